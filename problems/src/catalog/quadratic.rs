@@ -1,0 +1,185 @@
+//! Random quadratic problems with a chosen condition number.
+
+use std::sync::Arc;
+
+use crate::instance::Instance;
+use crate::linearization::Linearization;
+use crate::{Data, Lane, Problem, Result};
+
+/// `f_i = ½ xᵀQ_i x + q_iᵀx + uᵀB_i x + ½ c‖u‖²`, with `φ_i(x) = H_i x + l_i`.
+///
+/// The matrices are random. They are then scaled, and a multiple of the identity is added to each
+/// `Q_i`, so that the Hessian of `F` has its eigenvalues from exactly 1 to the condition number.
+#[derive(Clone)]
+pub struct Quadratic {
+    agents: Vec<Agent>,
+    aggregate_dim: usize,
+    c: f64,
+    start: Vec<f64>,
+}
+
+/// Matrices are stored by rows; `b` and `h` have one row per coordinate of `u`.
+#[derive(Clone)]
+struct Agent {
+    q: Vec<f64>,
+    linear: Vec<f64>,
+    b: Vec<f64>,
+    h: Vec<f64>,
+    l: Vec<f64>,
+}
+
+impl Quadratic {
+    /// Draws a problem in which agent `i` has `dims[i % dims.len()]` variables. `coupling` is the
+    /// size of the terms in `u` relative to `Q_i`.
+    pub fn new(
+        data: &mut Data,
+        dims: &[usize],
+        aggregate_dim: usize,
+        condition: f64,
+        coupling: f64,
+    ) -> Result<Self> {
+        let widest = dims.iter().copied().max().unwrap_or(0);
+        data.check_size(4 * (widest + aggregate_dim).saturating_pow(2))?;
+        let dims: Vec<usize> = dims.iter().copied().cycle().take(data.agents()).collect();
+        let mut stream = data.stream("quadratic");
+        let mut draw = |count: usize, size: f64| -> Vec<f64> {
+            (0..count).map(|_| size * stream.normal()).collect()
+        };
+        let agent = |&n: &usize| {
+            let unit = 1.0 / (n as f64).sqrt();
+            let root = draw(n * n, unit);
+            let entry = |k: usize| (0..n).map(|m| root[k / n * n + m] * root[k % n * n + m]).sum();
+            Agent {
+                q: (0..n * n).map(entry).collect(),
+                linear: draw(n, 1.0),
+                b: draw(aggregate_dim * n, coupling * unit),
+                h: draw(aggregate_dim * n, unit),
+                l: draw(aggregate_dim, 1.0),
+            }
+        };
+        let agents = dims.iter().map(agent).collect();
+        let start = data.vectors("x0", &dims, |data, name| data.optional(name, -10.0..10.0))?;
+        let mut problem = Self { agents, aggregate_dim, c: coupling, start };
+        problem.set_condition(condition)?;
+        data.keep("Q", &problem.gather(|agent| &agent.q));
+        data.keep("q_linear", &problem.gather(|agent| &agent.linear));
+        data.keep("B", &problem.gather(|agent| &agent.b));
+        data.keep("H", &problem.gather(|agent| &agent.h));
+        data.keep("l", &problem.gather(|agent| &agent.l));
+        data.keep("c", &[problem.c]);
+        Ok(problem)
+    }
+
+    fn gather(&self, part: impl Fn(&Agent) -> &Vec<f64>) -> Vec<f64> {
+        self.agents.iter().flat_map(part).copied().collect()
+    }
+
+    fn set_condition(&mut self, condition: f64) -> Result<()> {
+        let drawn = Instance::new(&Arc::new(self.clone()), &mut Data::seeded(0, self.agents()))?;
+        let all = vec![true; self.start.len()];
+        let ends = Linearization::at(&drawn, &self.start).hessian_extremes(&all);
+        // A single variable has one eigenvalue, and so no condition number to set.
+        let single = self.start.len() == 1;
+        let scale = if single { 1.0 } else { (condition - 1.0) / (ends.greatest - ends.least) };
+        self.c *= scale;
+        for agent in &mut self.agents {
+            agent.q.iter_mut().chain(&mut agent.b).for_each(|value| *value *= scale);
+            let diagonal = agent.q.iter_mut().step_by(agent.linear.len() + 1);
+            diagonal.for_each(|value| *value += 1.0 - scale * ends.least);
+        }
+        Ok(())
+    }
+}
+
+/// `out += M v`.
+#[inline(always)]
+fn add_product<L: Lane>(matrix: &[f64], v: &[L], out: &mut [L]) {
+    for (out, row) in out.iter_mut().zip(matrix.chunks_exact(v.len())) {
+        for (&v, &entry) in v.iter().zip(row) {
+            *out += v * entry;
+        }
+    }
+}
+
+/// `out += Mᵀv`.
+#[inline(always)]
+fn add_transposed_product<L: Lane>(matrix: &[f64], v: &[L], out: &mut [L]) {
+    for (&v, row) in v.iter().zip(matrix.chunks_exact(out.len())) {
+        for (out, &entry) in out.iter_mut().zip(row) {
+            *out += v * entry;
+        }
+    }
+}
+
+#[inline(always)]
+fn fill<L: Lane>(values: &[f64], out: &mut [L]) {
+    for (out, &value) in out.iter_mut().zip(values) {
+        *out = L::splat(value);
+    }
+}
+
+impl Problem for Quadratic {
+    const QUADRATIC: bool = true;
+
+    fn agents(&self) -> usize {
+        self.agents.len()
+    }
+
+    #[inline(always)]
+    fn dim(&self, agent: usize) -> usize {
+        self.agents[agent].linear.len()
+    }
+
+    #[inline(always)]
+    fn aggregate_dim(&self) -> usize {
+        self.aggregate_dim
+    }
+
+    fn start(&self) -> Vec<f64> {
+        self.start.clone()
+    }
+
+    #[inline(always)]
+    fn cost<L: Lane>(&self, agent: usize, x: &[L], u: &[L]) -> L {
+        let Agent { q, linear, b, .. } = &self.agents[agent];
+        let mut total = L::splat(0.0);
+        for (k, row) in q.chunks_exact(x.len()).enumerate() {
+            let mut curved = [L::splat(0.0)];
+            add_product(row, x, &mut curved);
+            total += (curved[0] * 0.5 + linear[k]) * x[k];
+        }
+        for (&u, row) in u.iter().zip(b.chunks_exact(x.len())) {
+            let mut coupled = [u * (0.5 * self.c)];
+            add_product(row, x, &mut coupled);
+            total += coupled[0] * u;
+        }
+        total
+    }
+
+    #[inline(always)]
+    fn grad_x<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]) {
+        let agent = &self.agents[agent];
+        fill(&agent.linear, out);
+        add_product(&agent.q, x, out);
+        add_transposed_product(&agent.b, u, out);
+    }
+
+    #[inline(always)]
+    fn grad_u<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]) {
+        for (out, &u) in out.iter_mut().zip(u) {
+            *out = u * self.c;
+        }
+        add_product(&self.agents[agent].b, x, out);
+    }
+
+    #[inline(always)]
+    fn phi<L: Lane>(&self, agent: usize, x: &[L], out: &mut [L]) {
+        fill(&self.agents[agent].l, out);
+        add_product(&self.agents[agent].h, x, out);
+    }
+
+    #[inline(always)]
+    fn add_jacobian<L: Lane>(&self, agent: usize, _x: &[L], s: &[L], out: &mut [L]) {
+        add_transposed_product(&self.agents[agent].h, s, out);
+    }
+}

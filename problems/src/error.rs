@@ -1,0 +1,103 @@
+//! The error that bad input produces, anywhere in the workspace.
+
+use std::fmt;
+
+/// A result whose failure is an [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What is wrong with an input, where, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    file: Option<String>,
+    line: Option<usize>,
+    cause: String,
+    remedy: Option<String>,
+}
+
+impl Error {
+    /// An error with this cause.
+    pub fn new(cause: impl Into<String>) -> Self {
+        Self { file: None, line: None, cause: cause.into(), remedy: None }
+    }
+
+    /// Adds what the user can do about it.
+    #[must_use]
+    pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.remedy = Some(remedy.into());
+        self
+    }
+
+    /// Names the line, counted from 1, unless the error already has a place.
+    #[must_use]
+    pub fn at_line(mut self, line: usize) -> Self {
+        if self.file.is_none() && line > 0 {
+            self.line.get_or_insert(line);
+        }
+        self
+    }
+
+    /// Names the file, unless the error already names one.
+    #[must_use]
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    /// Puts `subject: ` before the cause.
+    #[must_use]
+    pub fn about(mut self, subject: impl fmt::Display) -> Self {
+        self.cause = format!("{subject}: {}", self.cause);
+        self
+    }
+
+    /// Puts `text` after the cause.
+    pub(crate) fn followed_by(mut self, text: &str) -> Self {
+        self.cause.push_str(text);
+        self
+    }
+
+    /// The error for a name that is not among `valid`, which it lists.
+    pub fn unknown<'a>(what: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
+        let valid: Vec<&str> = valid.into_iter().collect();
+        let guess = nearest(name, &valid).map(|near| format!("did you mean `{near}`? "));
+        Self::new(format!("unknown {what} `{}`", excerpt(name))).remedy(format!(
+            "{}valid names: {}",
+            guess.unwrap_or_default(),
+            valid.join(", ")
+        ))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, "{file}, line {line}: ")?,
+            (Some(file), None) => write!(f, "{file}: ")?,
+            (None, Some(line)) => write!(f, "line {line}: ")?,
+            (None, None) => {}
+        }
+        f.write_str(&self.cause)?;
+        self.remedy.iter().try_for_each(|remedy| write!(f, "\n  help: {remedy}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str> {
+    let name = excerpt(name);
+    candidates
+        .iter()
+        .map(|&candidate| (strsim::osa_distance(&name, candidate), candidate))
+        .filter(|&(distance, candidate)| distance <= candidate.len() / 3)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// A piece of the user's text, short and printable enough to quote.
+pub(crate) fn excerpt(text: &str) -> String {
+    let mut characters = text.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c });
+    let mut short: String = characters.by_ref().take(60).collect();
+    short.extend(characters.next().map(|_| '…'));
+    short
+}

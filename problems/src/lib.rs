@@ -1,0 +1,51 @@
+//! What is solved: problems, graphs, mixing weights and the files they come from.
+//!
+//! N agents minimise `F(x) = Σ f_i(x_i, u(x))`, where `u(x)` is the average of `φ_i(x_i)`. A
+//! [`Problem`] supplies `f_i`, `φ_i` and their derivatives, and a [`Weights`] matrix says how the
+//! agents of a [`Graph`] average what they hear.
+//!
+//! Nothing here opens a file or depends on the CPU: sums have one order and transcendental
+//! functions come from `libm`. Most programs use these items through the `dagt` crate. Items that
+//! are hidden from this documentation are plumbing between the workspace's crates, not interface.
+
+mod catalog;
+mod constants;
+mod data;
+mod error;
+mod formula;
+mod instance;
+mod lane;
+mod linearization;
+mod minimize;
+mod network;
+mod objective;
+mod problem;
+mod random;
+#[doc(hidden)]
+pub mod read;
+mod spectrum;
+mod table;
+
+pub use catalog::{Cournot, Placement, Quadratic, Separable, Surveillance};
+pub use constants::{Constants, Curvature};
+pub use data::Data;
+pub use error::{Error, Result};
+pub use formula::Formula;
+pub use lane::Lane;
+pub use network::{Graph, Scheme, Topology, Weights};
+pub use problem::Problem;
+
+/// Plumbing between the workspace's crates. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::data::MAX_AGENTS;
+    pub use crate::error::nearest;
+    pub use crate::instance::{Bound, Instance};
+    pub use crate::linearization::Linearization;
+    pub use crate::network::MAX_LINKS;
+    pub use crate::objective::{Objective, mean_into};
+    pub use crate::problem::{Block, Evaluate, Term};
+    pub use crate::random::Stream;
+    pub use crate::spectrum::Extremes;
+    pub use crate::table::Table;
+}

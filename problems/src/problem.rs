@@ -1,0 +1,136 @@
+//! The trait that describes an aggregative problem.
+
+use std::ops::Range;
+
+use crate::{Curvature, Lane};
+
+/// The problem `min Σ f_i(x_i, u)`, where `u` is the average of `φ_i(x_i)`.
+///
+/// In every method `x` is the agent's own variable, of length [`dim`](Self::dim), and `u` and `s`
+/// have length [`aggregate_dim`](Self::aggregate_dim). Agents count from 0.
+pub trait Problem: Send + Sync + 'static {
+    /// Promises that `x_i` and `u` are single numbers, which selects the fastest kernel.
+    const SCALAR: bool = false;
+
+    /// Promises that every `f_i` is quadratic and every `φ_i` affine, so that the curvature at one
+    /// point holds everywhere.
+    const QUADRATIC: bool = false;
+
+    /// The number of agents, N.
+    fn agents(&self) -> usize;
+
+    /// The length of `x_i`.
+    #[inline(always)]
+    fn dim(&self, _agent: usize) -> usize {
+        1
+    }
+
+    /// The length of `u`.
+    #[inline(always)]
+    fn aggregate_dim(&self) -> usize {
+        1
+    }
+
+    /// The starting point `x_0`, agent by agent.
+    fn start(&self) -> Vec<f64>;
+
+    /// The point `x_{-1}` that heavy ball takes to precede the start.
+    fn before_start(&self) -> Vec<f64> {
+        self.start()
+    }
+
+    /// `f_i(x, u)`.
+    fn cost<L: Lane>(&self, agent: usize, x: &[L], u: &[L]) -> L;
+
+    /// Writes `∇₁f_i(x, u)`, the gradient in `x`.
+    fn grad_x<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]);
+
+    /// Writes `∇₂f_i(x, u)`, the gradient in `u`.
+    fn grad_u<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]);
+
+    /// Writes `φ_i(x)`.
+    fn phi<L: Lane>(&self, agent: usize, x: &[L], out: &mut [L]);
+
+    /// Adds `∇φ_i(x) s`, the transposed Jacobian of `φ_i` times `s`, to `out`.
+    fn add_jacobian<L: Lane>(&self, agent: usize, x: &[L], s: &[L], out: &mut [L]);
+
+    /// The unconstrained minimiser, if it has a closed form. Otherwise it is found numerically.
+    fn optimum(&self) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// Bounds on the curvature that hold everywhere, if they are known. Otherwise the curvature is
+    /// measured at the optimum.
+    fn curvature(&self) -> Option<Curvature> {
+        None
+    }
+
+    /// How much scratch memory `evaluate` needs.
+    #[doc(hidden)]
+    fn scratch(&self) -> usize {
+        0
+    }
+
+    /// Evaluates one term for consecutive agents. Interpreted problems override this, so that
+    /// they pay for each instruction once per block and not once per agent.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn evaluate<L: Lane>(&self, term: Term, block: &Block<L>, out: &mut [L], _scratch: &mut [L]) {
+        let d = self.aggregate_dim();
+        let mut from = 0;
+        for (k, agent) in block.agents.clone().enumerate() {
+            let (own, shared) = (from..from + self.dim(agent), k * d..(k + 1) * d);
+            from = own.end;
+            let x = &block.x[own.clone()];
+            match term {
+                Term::Cost => out[k] = self.cost(agent, x, &block.u[shared]),
+                Term::Phi => self.phi(agent, x, &mut out[shared]),
+                Term::GradU => self.grad_u(agent, x, &block.u[shared.clone()], &mut out[shared]),
+                Term::Direction => {
+                    self.grad_x(agent, x, &block.u[shared.clone()], &mut out[own.clone()]);
+                    self.add_jacobian(agent, x, &block.s[shared], &mut out[own]);
+                }
+            }
+        }
+    }
+}
+
+/// A quantity that each agent computes from its own `x`, `u` and `s`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Term {
+    /// `f_i(x, u)`.
+    Cost,
+    /// `φ_i(x)`.
+    Phi,
+    /// `∇₂f_i(x, u)`.
+    GradU,
+    /// `∇₁f_i(x, u) + ∇φ_i(x) s`: the agent's part of `∇F` when `u` and `s` are exact.
+    Direction,
+}
+
+/// The arguments of consecutive agents, each list flat. A term reads only what it depends on.
+pub struct Block<'a, L> {
+    /// The agents.
+    pub agents: Range<usize>,
+    /// Their variables.
+    pub x: &'a [L],
+    /// Their estimates of the aggregate.
+    pub u: &'a [L],
+    /// Their estimates of the average of `∇₂f`.
+    pub s: &'a [L],
+}
+
+/// A [`Problem`] behind a pointer, at one lane type.
+pub trait Evaluate<L>: Send + Sync {
+    /// Writes `term` for each agent of `block`.
+    fn write(&self, term: Term, block: &Block<L>, out: &mut [L], scratch: &mut [L]);
+}
+
+impl<L: Lane, P: Problem> Evaluate<L> for P {
+    fn write(&self, term: Term, block: &Block<L>, out: &mut [L], scratch: &mut [L]) {
+        L::vectorize(
+            #[inline(always)]
+            || self.evaluate(term, block, out, scratch),
+        );
+    }
+}

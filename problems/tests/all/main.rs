@@ -1,0 +1,9 @@
+//! Tests of problems, graphs and readers against references that are independent of them.
+
+mod catalog;
+mod formulas;
+mod fuzz;
+mod graph_files;
+mod networks;
+mod support;
+mod tables;

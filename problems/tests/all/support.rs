@@ -1,0 +1,45 @@
+use std::sync::Arc;
+
+use dagt_problems::internal::Instance;
+use dagt_problems::{Data, Problem, Result};
+use proptest::test_runner::{Config, RngSeed};
+
+pub fn seeded(cases: u32) -> Config {
+    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|n| n.parse().ok()).unwrap_or(cases);
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+pub fn instance<P: Problem>(
+    mut data: Data,
+    build: impl FnOnce(&mut Data) -> Result<P>,
+) -> Instance {
+    let problem = Arc::new(build(&mut data).unwrap());
+    Instance::new(&problem, &mut data).unwrap()
+}
+
+#[track_caller]
+pub fn assert_close(actual: &[f64], expected: &[f64], tolerance: f64) {
+    assert_eq!(actual.len(), expected.len());
+    for (k, (a, e)) in actual.iter().zip(expected).enumerate() {
+        assert!((a - e).abs() <= tolerance * (1.0 + e.abs()), "entry {k}: {a} is not {e}");
+    }
+}
+
+/// The gradient of F from its values alone.
+pub fn difference_gradient(instance: &Instance, x: &[f64]) -> Vec<f64> {
+    let mut objective = instance.objective();
+    let mut at = |k: usize, shift: f64| {
+        let mut moved = x.to_vec();
+        moved[k] += shift;
+        objective.value(&moved)
+    };
+    (0..x.len()).map(|k| (at(k, 1e-4) - at(k, -1e-4)) / 2e-4).collect()
+}
+
+#[track_caller]
+pub fn assert_says<T>(result: Result<T>, words: &[&str]) {
+    let Err(error) = result else { panic!("accepted, but should say {words:?}") };
+    for word in words {
+        assert!(error.to_string().contains(word), "`{word}` is missing from: {error}");
+    }
+}
