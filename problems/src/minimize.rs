@@ -50,7 +50,7 @@ fn descend(instance: &Instance) -> std::result::Result<Vec<f64>, &'static str> {
 
     for k in 0..(MAX_WORK / x.len()).clamp(MIN_STEPS, MAX_STEPS) {
         slope.copy_from_slice(objective.gradient(&y));
-        if !slope.iter().all(|value| value.is_finite()) {
+        if !slope.iter().all(|value| value.is_finite()) || !objective.value(&y).is_finite() {
             if streak == 0.0 {
                 return Err("the search left the domain of the cost");
             }
@@ -90,7 +90,7 @@ fn descend(instance: &Instance) -> std::result::Result<Vec<f64>, &'static str> {
             best.copy_from_slice(&next);
         }
         // The end is rounding noise, which shows as a residual that no longer improves.
-        let settled = best_move <= 1e-14 * travelled && k > best_at + 20 + k / 8;
+        let settled = best_move <= 1e-14 * travelled && k > best_at + 20 + k / 3;
         if best_move <= 1e-20 * travelled || settled {
             // At a kink the step collapses while the gradient stays large.
             let stationary = best_residual <= 1e-6 * largest_residual

@@ -1,0 +1,138 @@
+//! Which trackers, weights and channels go together.
+
+use dagt_problems::{Error, Result};
+
+use crate::tracker::Kind;
+use crate::{Metric, Quantity, Setup};
+
+/// The `row-stochastic` tracker keeps N numbers at each agent, which limits N.
+const MAX_PERRON_AGENTS: usize = 4096;
+
+/// The most rounds of gossip in one iteration.
+pub(crate) const MAX_GOSSIP: usize = 100_000;
+
+/// The most numbers in the state of one run: 16 GB.
+const MAX_FOOTPRINT: f64 = 2e9;
+
+fn refuse(cause: &str, remedy: &str) -> Result<()> {
+    Err(Error::new(cause).remedy(remedy))
+}
+
+impl Setup {
+    /// Refuses a setup that makes no sense, and says what to use instead.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<()> {
+        let (agents, nodes) = (self.model.instance().agents(), self.weights.graph().nodes());
+        if agents != nodes {
+            return refuse(
+                &format!("the graph has {nodes} nodes, but the problem has {agents} agents"),
+                "give one node for each agent",
+            );
+        }
+        if self.stop.tolerance.is_nan() || self.record.every == 0 {
+            return refuse("`tolerance` must be a number, and `every` at least 1", "correct them");
+        }
+        if let Some(simd) = self.simd.filter(|simd| !simd.is_available()) {
+            return refuse(&format!("this CPU lacks {}", simd.name()), "unset DAGT_SIMD");
+        }
+        if self.stop.metric == Metric::Mse || self.record.traces.contains(&Quantity::ObjectiveGap) {
+            self.model.optimum()?;
+        }
+        self.channel.check()?;
+        if self.method.central {
+            return Ok(());
+        }
+        if self.footprint() > MAX_FOOTPRINT {
+            return refuse(
+                &format!("one run would need {:.0} GB of memory", self.footprint() * 8e-9),
+                "lower `delay` or `jitter`, or use fewer agents or a sparser graph",
+            );
+        }
+        self.check_weights()?;
+        self.check_gossip()
+    }
+
+    fn check_weights(&self) -> Result<()> {
+        let (weights, kind) = (&self.weights, self.tracking.kind);
+        let agents = weights.graph().nodes();
+        let positive = || !weights.has_negative() && (0..agents).all(|i| weights.own(i) > 1e-12);
+        match (kind, weights.bad_row(), weights.bad_column()) {
+            (Kind::PushSum, _, Some((column, sum))) => refuse(
+                &format!(
+                    "push-sum needs columns that sum to 1, but column {} sums to {sum:.6}",
+                    column + 1
+                ),
+                "use `weights = \"column-stochastic\"`, or `tracker = \"row-stochastic\"`",
+            ),
+            (kind, Some((row, sum)), _) if kind != Kind::PushSum => refuse(
+                &format!(
+                    "this tracker needs rows that sum to 1, but row {} sums to {sum:.6}",
+                    row + 1
+                ),
+                "use `tracker = \"push-sum\"`, or `weights = \"row-stochastic\"`",
+            ),
+            (Kind::PushSum | Kind::RowStochastic, ..) if !positive() => refuse(
+                "this tracker divides by mixed weights, so none may be negative and each agent needs one of its own",
+                "use `weights = \"metropolis\"`",
+            ),
+            (Kind::RowStochastic, ..) if agents > MAX_PERRON_AGENTS => refuse(
+                &format!("the row-stochastic tracker is limited to {MAX_PERRON_AGENTS} agents"),
+                "use `tracker = \"push-sum\"`, which sends one more number and not N more",
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_gossip(&self) -> Result<()> {
+        if !(1..=MAX_GOSSIP).contains(&self.gossip) {
+            return refuse("`gossip` is out of range", &format!("make it 1 to {MAX_GOSSIP}"));
+        }
+        if self.gossip == 1 { Ok(()) } else { self.check_gossip_applies() }
+    }
+
+    /// Fails unless several rounds of Chebyshev gossip make sense here.
+    #[doc(hidden)]
+    pub fn check_gossip_applies(&self) -> Result<()> {
+        if !self.weights.is_symmetric() {
+            refuse("Chebyshev gossip needs symmetric weights", "use `gossip = 1`")
+        } else if self.channel.is_stale() || self.channel.is_intermittent() {
+            refuse(
+                "Chebyshev gossip needs the same links to deliver on time in every round",
+                "use `gossip = 1` with `tracker = \"push-sum\"`",
+            )
+        } else if matches!(self.tracking.kind, Kind::PushSum | Kind::RowStochastic) {
+            refuse(
+                "Chebyshev gossip has negative weights, which this tracker cannot divide by",
+                "use `tracker = \"plain\"` or `\"cumulative\"`, or `gossip = 1`",
+            )
+        } else {
+            Ok(())
+        }
+    }
+
+    /// One line on why this setup will not reach the optimum, if that is known.
+    #[doc(hidden)]
+    pub fn bias(&self) -> Option<String> {
+        let (channel, kind) = (&self.channel, self.tracking.kind);
+        let name = match kind {
+            _ if self.method.central || self.weights.graph().nodes() == 1 => return None,
+            Kind::PushSum | Kind::PlugIn => return None,
+            Kind::Plain => "plain",
+            Kind::RowStochastic => "row-stochastic",
+            Kind::Cumulative => "cumulative",
+        };
+        let keeps_average = kind != Kind::Cumulative && self.weights.is_symmetric();
+        let (fault, repair) = if channel.is_stale() {
+            ("is biased under delay or loss", "push-sum")
+        } else if channel.is_intermittent() && !keeps_average {
+            ("is biased when these links come and go", "push-sum")
+        } else if kind != Kind::RowStochastic && self.weights.bad_column().is_some() {
+            ("is biased when the weights' columns do not sum to 1", "row-stochastic")
+        } else if channel.is_inexact() && kind != Kind::Cumulative {
+            ("drifts under noise or quantization", "cumulative")
+        } else {
+            return None;
+        };
+        Some(format!("the {name} tracker {fault}; consider `tracker = \"{repair}\"`"))
+    }
+}

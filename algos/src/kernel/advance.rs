@@ -1,0 +1,104 @@
+//! One iteration of the algorithm, for some consecutive agents.
+
+use std::ops::Range;
+
+use dagt_problems::Lane;
+use dagt_problems::internal::{Block, Bound, Term};
+
+use super::passes::{RulePass, TrackerPass};
+use crate::Tuning;
+use crate::network::{Pair, Scales};
+
+/// What the agents read. Each slice begins at the first of them.
+pub(crate) struct Inputs<'a, L> {
+    pub tuning: Tuning<L>,
+    pub sent: &'a [Pair<L>],
+    pub bounds: Option<&'a [Bound]>,
+    /// The optimum, if the error is measured against it.
+    pub target: Option<&'a [f64]>,
+    pub scales: Scales<'a>,
+}
+
+/// What they write.
+pub(crate) struct Agents<'a, L> {
+    pub range: Range<usize>,
+    pub x: &'a mut [L],
+    /// The rule's memory.
+    pub memory: &'a mut [L],
+    /// The tracker's memory.
+    pub kept: &'a mut [L],
+    /// The mixed messages before the iteration, and the next ones to send after it.
+    pub next: &'a mut [Pair<L>],
+    /// A running sum of squared errors.
+    pub error: &'a mut L,
+}
+
+/// Working memory: two slices as long as `x`, and three as long as the messages.
+pub(crate) struct Scratch<'a, L> {
+    pub point: &'a mut [L],
+    pub gradient: &'a mut [L],
+    pub u: &'a mut [L],
+    pub s: &'a mut [L],
+    pub signal: &'a mut [L],
+}
+
+/// With `p` the rule's point, `u` and `s` the trackers' estimates, and `A` already applied:
+///
+/// ```text
+/// x⁺ = rule(x, ∇₁f(p, u) + ∇φ(p) s)
+/// u⁺ = track(A u, φ(p⁺))
+/// s⁺ = track(A s, ∇₂f(p⁺, u⁺))
+/// ```
+#[inline(always)]
+pub(crate) fn advance<L: Lane>(
+    mut evaluate: impl FnMut(Term, &Block<L>, &mut [L]),
+    rule: &(impl RulePass<L> + ?Sized),
+    tracker: &(impl TrackerPass<L> + ?Sized),
+    Inputs { tuning, sent, bounds, target, scales }: &Inputs<L>,
+    Agents { range, x, memory, kept, next, error }: Agents<L>,
+    Scratch { point, gradient, u, s, signal }: Scratch<L>,
+) {
+    rule.points(x, memory, point);
+    tracker.estimates(0, sent, kept, u);
+    tracker.estimates(1, sent, kept, s);
+    scale(u, scales.estimate, &range);
+    scale(s, scales.estimate, &range);
+    evaluate(Term::Direction, &Block { agents: range.clone(), x: point, u, s }, gradient);
+    rule.update(tuning, *bounds, gradient, x, memory);
+
+    rule.points(x, memory, point);
+    evaluate(Term::Phi, &Block { agents: range.clone(), x: point, u, s }, signal);
+    scale(signal, scales.signal, &range);
+    tracker.update(0, sent, signal, next, kept);
+
+    tracker.estimates(0, next, kept, u);
+    scale(u, scales.next_estimate, &range);
+    evaluate(Term::GradU, &Block { agents: range.clone(), x: point, u, s }, signal);
+    scale(signal, scales.signal, &range);
+    tracker.update(1, sent, signal, next, kept);
+
+    if let Some(target) = target {
+        add_squared_error(error, x, target);
+    }
+}
+
+/// Multiplies the values of each agent of `range` by its factor, if there are factors.
+#[inline(always)]
+pub(crate) fn scale<L: Lane>(values: &mut [L], factors: Option<&[f64]>, range: &Range<usize>) {
+    let Some(factors) = factors else { return };
+    let width = values.len() / range.len();
+    for (values, &factor) in values.chunks_exact_mut(width).zip(&factors[range.clone()]) {
+        for value in values {
+            *value = *value * factor;
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn add_squared_error<L: Lane>(sum: &mut L, x: &[L], target: &[f64]) {
+    let mut total = *sum;
+    for (&x, &target) in x.iter().zip(target) {
+        total += (x - target) * (x - target);
+    }
+    *sum = total;
+}

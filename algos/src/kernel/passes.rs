@@ -1,0 +1,159 @@
+//! Rules and trackers applied to whole slices, so that one virtual call serves many agents.
+
+use dagt_problems::internal::{Bound, Evaluate};
+use dagt_problems::{Lane, Problem};
+
+use super::advance::{Agents, Inputs};
+use super::fused::fused;
+use crate::network::{Pair, Source};
+use crate::rule::PaperRule;
+use crate::simd::{X4, X8};
+use crate::{Rule, Step, Tracker, Tuning};
+
+/// A rule or a tracker as a pass. One that is called through a pointer is `BOXED`, and must turn on
+/// the vector instructions itself; otherwise it is inlined into a caller that has.
+pub(crate) struct Pass<T, const BOXED: bool>(pub T);
+
+#[inline(always)]
+fn enter<L: Lane, const BOXED: bool>(work: impl FnOnce()) {
+    if BOXED { L::vectorize(work) } else { work() }
+}
+
+/// `memory` holds `Rule::MEMORY` numbers for each coordinate of `x`.
+pub(crate) trait RulePass<L>: Send + Sync {
+    fn points(&self, x: &[L], memory: &[L], out: &mut [L]);
+
+    fn update(
+        &self,
+        tuning: &Tuning<L>,
+        bounds: Option<&[Bound]>,
+        gradient: &[L],
+        x: &mut [L],
+        memory: &mut [L],
+    );
+}
+
+impl<L: Lane, R: Rule, const BOXED: bool> RulePass<L> for Pass<R, BOXED> {
+    #[inline(always)]
+    fn points(&self, x: &[L], memory: &[L], out: &mut [L]) {
+        enter::<L, BOXED>(
+            #[inline(always)]
+            || {
+                for k in 0..x.len() {
+                    out[k] = self.0.point(x[k], &memory[k * R::MEMORY..][..R::MEMORY]);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn update(
+        &self,
+        tuning: &Tuning<L>,
+        bounds: Option<&[Bound]>,
+        gradient: &[L],
+        x: &mut [L],
+        memory: &mut [L],
+    ) {
+        enter::<L, BOXED>(
+            #[inline(always)]
+            || {
+                let Tuning { step, momentum } = *tuning;
+                for k in 0..x.len() {
+                    let bound = bounds.map(|bounds| bounds[k]);
+                    let at = Step { x: x[k], gradient: gradient[k], step, momentum, bound };
+                    x[k] = self.0.update(at, &mut memory[k * R::MEMORY..][..R::MEMORY]);
+                }
+            },
+        );
+    }
+}
+
+/// `side` is 0 for `u` and 1 for `s`. `kept` holds `Tracker::MEMORY` numbers for each side of each
+/// message.
+pub(crate) trait TrackerPass<L>: Send + Sync {
+    fn estimates(&self, side: usize, messages: &[Pair<L>], kept: &[L], out: &mut [L]);
+
+    /// Replaces the mixed messages in `next` by the next ones to send.
+    fn update(
+        &self,
+        side: usize,
+        sent: &[Pair<L>],
+        signal: &[L],
+        next: &mut [Pair<L>],
+        kept: &mut [L],
+    );
+}
+
+impl<L: Lane, T: Tracker, const BOXED: bool> TrackerPass<L> for Pass<T, BOXED> {
+    #[inline(always)]
+    fn estimates(&self, side: usize, messages: &[Pair<L>], kept: &[L], out: &mut [L]) {
+        enter::<L, BOXED>(
+            #[inline(always)]
+            || {
+                for k in 0..messages.len() {
+                    let memory = &kept[(2 * k + side) * T::MEMORY..][..T::MEMORY];
+                    out[k] = self.0.estimate(messages[k].0[side], memory);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn update(
+        &self,
+        side: usize,
+        sent: &[Pair<L>],
+        signal: &[L],
+        next: &mut [Pair<L>],
+        kept: &mut [L],
+    ) {
+        enter::<L, BOXED>(
+            #[inline(always)]
+            || {
+                for k in 0..sent.len() {
+                    let memory = &mut kept[(2 * k + side) * T::MEMORY..][..T::MEMORY];
+                    let message = &mut next[k].0[side];
+                    *message = self.0.update(sent[k].0[side], *message, signal[k], memory);
+                }
+            },
+        );
+    }
+}
+
+pub(crate) trait ProblemPass<L>: Evaluate<L> {
+    /// Advances the agents of a scalar problem under the plain tracker, in one loop.
+    fn fused(&self, rule: PaperRule, source: &Source<L>, inputs: &Inputs<L>, agents: Agents<L>);
+}
+
+impl<L: Lane, P: Problem> ProblemPass<L> for P {
+    fn fused(&self, rule: PaperRule, source: &Source<L>, inputs: &Inputs<L>, agents: Agents<L>) {
+        if P::SCALAR {
+            fused(self, rule, source, inputs, agents);
+        }
+    }
+}
+
+pub(crate) trait AnyProblem: ProblemPass<f64> + ProblemPass<X4> + ProblemPass<X8> {}
+
+impl<P: Problem> AnyProblem for P {}
+
+pub(crate) trait AnyRule: RulePass<f64> + RulePass<X4> + RulePass<X8> {
+    fn start(&self, x: f64, before: f64, memory: &mut [f64]);
+}
+
+impl<R: Rule> AnyRule for Pass<R, true> {
+    fn start(&self, x: f64, before: f64, memory: &mut [f64]) {
+        self.0.start(x, before, memory);
+    }
+}
+
+pub(crate) trait AnyTracker: TrackerPass<f64> + TrackerPass<X4> + TrackerPass<X8> {
+    fn start(&self, signal: f64, memory: &mut [f64]) -> f64;
+}
+
+impl<T: Tracker> AnyTracker for Pass<T, true> {
+    fn start(&self, signal: f64, memory: &mut [f64]) -> f64 {
+        self.0.start(signal, memory)
+    }
+}

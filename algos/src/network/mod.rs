@@ -1,0 +1,19 @@
+//! From the messages that agents send to the mixtures that they receive.
+//!
+//! `Mixer` multiplies by the weights. `Wire` adds a channel's faults, as `Schedule` draws them.
+//! `Exchange` puts these together for one tracker.
+
+mod chebyshev;
+mod exchange;
+mod mixer;
+mod pair;
+mod perron;
+mod schedule;
+mod wire;
+
+pub(crate) use chebyshev::Chebyshev;
+pub(crate) use exchange::{Exchange, Scales};
+pub use mixer::Mixer;
+pub(crate) use mixer::{Rows, Source, Visit};
+pub(crate) use pair::Pair;
+pub(crate) use perron::Perron;

@@ -1,0 +1,153 @@
+//! What receivers hear over an imperfect channel.
+
+use dagt_problems::internal::Stream;
+use dagt_problems::{Lane, Weights};
+
+use super::schedule::{Event, Schedule};
+use super::{Mixer, Pair};
+use crate::Channel;
+
+/// Adding this and taking it away again rounds a number below 2⁵¹ to the nearest integer.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
+pub(super) struct Wire<'a, L> {
+    weights: &'a Weights,
+    mixer: &'a Mixer,
+    channel: Channel,
+    /// The broadcasts of the last `Channel::depth` rounds, as a ring, and the newest of them.
+    history: Vec<Pair<L>>,
+    newest: usize,
+    /// The newest values that have arrived over each link, where links differ.
+    held: Vec<Pair<L>>,
+    totals: Vec<Pair<L>>,
+    noise: Stream,
+    /// For each receiver, the standard deviation of the weighted sum of its links' noise.
+    spread: Vec<f64>,
+}
+
+impl<'a, L: Lane> Wire<'a, L> {
+    /// A wire for `width` pairs from each agent, on which only zeros have been sent.
+    pub(super) fn new(
+        weights: &'a Weights,
+        mixer: &'a Mixer,
+        channel: Channel,
+        width: usize,
+        seed: u64,
+    ) -> Self {
+        let (graph, zeros) = (weights.graph(), |count| vec![Pair::splat([0.0; 2]); count]);
+        let squares = |i| match weights.complete_weight() {
+            Some(link) => link * link * (graph.nodes() - 1) as f64,
+            None => weights.heard(i).map(|(_, weight)| weight * weight).sum(),
+        };
+        let noisy = if channel.noise > 0.0 { graph.nodes() } else { 0 };
+        Self {
+            weights,
+            mixer,
+            channel,
+            history: zeros(graph.nodes() * width * channel.depth()),
+            newest: 0,
+            held: zeros(if channel.is_per_link() { graph.links() * width } else { 0 }),
+            totals: zeros(width),
+            noise: Stream::new(seed, "channel/noise"),
+            spread: (0..noisy).map(|i| channel.noise * squares(i).sqrt()).collect(),
+        }
+    }
+
+    /// Makes it as if `first` had always been sent and heard in `lane`.
+    pub(super) fn load(&mut self, lane: usize, first: &[Pair<f64>]) {
+        let (graph, width) = (self.weights.graph(), self.totals.len());
+        Pair::load(&mut self.history, lane, first);
+        let sources = (0..graph.nodes()).flat_map(|i| graph.sources(i));
+        for (held, source) in self.held.chunks_exact_mut(width).zip(sources) {
+            Pair::load(held, lane, &first[source * width..][..width]);
+        }
+    }
+
+    /// Sends `values`, and writes for each receiver `Σ_{j≠i} a_ij h_j`, where `h_j` is the newest
+    /// value that it has from `j`. If `stand_in` is set, its own value replaces that of a link that
+    /// is down.
+    #[inline(always)]
+    pub(super) fn carry(
+        &mut self,
+        schedule: Option<&Schedule>,
+        stand_in: bool,
+        values: &[Pair<L>],
+        out: &mut [Pair<L>],
+    ) {
+        self.newest = (self.newest + 1) % self.channel.depth();
+        let broadcast = &mut self.history[self.newest * values.len()..][..values.len()];
+        broadcast.copy_from_slice(values);
+        if self.channel.quantization > 0.0 {
+            for value in broadcast.iter_mut().flat_map(|pair| &mut pair.0) {
+                let units = *value / self.channel.quantization;
+                let rounded = ((units + ROUNDER) - ROUNDER) * self.channel.quantization;
+                *value = units.abs().if_less(L::splat(ROUNDER / 3.0), rounded, *value);
+            }
+        }
+        match schedule {
+            Some(schedule) => self.hear_each_link(schedule, stand_in, values, out),
+            None => self.hear_all_alike(out),
+        }
+    }
+
+    /// Where in the history the broadcast of `age` rounds ago begins.
+    #[inline(always)]
+    fn sent_at(&self, age: usize, size: usize) -> usize {
+        size * if age <= self.newest {
+            self.newest - age
+        } else {
+            self.newest + self.channel.depth() - age
+        }
+    }
+
+    /// Independent Gaussian noise on a receiver's links adds up to one Gaussian, which is drawn.
+    #[inline(always)]
+    fn hear_all_alike(&mut self, out: &mut [Pair<L>]) {
+        let width = self.totals.len();
+        let arrived = &self.history[self.sent_at(self.channel.delay, out.len())..][..out.len()];
+        self.mixer.apply(arrived, &mut self.totals, out);
+        for (i, out) in out.chunks_exact_mut(width).enumerate() {
+            for (out, &own) in out.iter_mut().zip(&arrived[i * width..]) {
+                *out = *out - own * self.weights.own(i);
+                if let Some(&spread) = self.spread.get(i) {
+                    *out = *out + Pair::splat([self.noise.normal(), self.noise.normal()]) * spread;
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn hear_each_link(
+        &mut self,
+        schedule: &Schedule,
+        stand_in: bool,
+        values: &[Pair<L>],
+        out: &mut [Pair<L>],
+    ) {
+        let (width, weights, size) = (self.totals.len(), self.weights, out.len());
+        for column in 0..width {
+            let mut link = 0;
+            for i in 0..weights.graph().nodes() {
+                let mut sum = Pair::splat([0.0; 2]);
+                for (j, weight) in weights.heard(i) {
+                    let (event, held) = (schedule.events[link], link * width + column);
+                    if let Event::Fresh(age) = event {
+                        let mut value =
+                            self.history[self.sent_at(age.into(), size) + j * width + column];
+                        if self.channel.noise > 0.0 {
+                            value = value
+                                + Pair::splat([self.noise.normal(), self.noise.normal()])
+                                    * self.channel.noise;
+                        }
+                        self.held[held] = value;
+                    }
+                    let own = stand_in && event == Event::Down;
+                    sum = sum
+                        + if own { values[i * width + column] } else { self.held[held] } * weight;
+                    link += 1;
+                }
+                out[i * width + column] = sum;
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! A checked setup, with what all its runs share.
+
+use dagt_problems::Result;
+
+use crate::kernel::{Engine, Job, Queue, Start, Usage, run_lanes};
+use crate::network::{Chebyshev, Mixer, Perron};
+use crate::simd::{Simd, Width, X4, X8};
+use crate::tracker::Kind;
+use crate::tune::{Free, tune};
+use crate::{Metric, Outcome, Setup, Tuning};
+
+/// Above this many numbers of state, runs go one at a time, and threads share the agents instead.
+const MAX_FOOTPRINT_IN_LANES: f64 = 1.5e6;
+
+/// Runs one [`Setup`] at any step and momentum.
+pub struct Solver {
+    pub(crate) setup: Setup,
+    pub(crate) mixer: Mixer,
+    pub(crate) chebyshev: Option<Chebyshev>,
+    pub(crate) perron: Option<Perron>,
+    pub(crate) start: Start,
+}
+
+impl Solver {
+    /// Fails if the parts of `setup` do not go together, or if it needs an optimum that cannot be
+    /// found.
+    pub fn new(setup: Setup) -> Result<Self> {
+        setup.check()?;
+        Ok(Self {
+            mixer: Mixer::new(&setup.weights),
+            chebyshev: Chebyshev::new(&setup.weights, setup.gossip),
+            perron: (setup.tracking.kind == Kind::RowStochastic).then(Perron::default),
+            start: Start::new(&setup),
+            setup,
+        })
+    }
+
+    /// One run.
+    pub fn solve(&self, tuning: Tuning) -> Outcome {
+        self.sweep(&[tuning]).remove(0)
+    }
+
+    /// Many runs, side by side on the lanes of one thread.
+    pub fn sweep(&self, tunings: &[Tuning]) -> Vec<Outcome> {
+        let mut list = List::new(tunings);
+        self.run(&mut list, tunings.len());
+        list.into_outcomes()
+    }
+
+    /// The step and momentum that reach the tolerance soonest, found by a deterministic search.
+    pub fn best_tuning(&self) -> Tuning {
+        let free = Free { step: None, momentum: None, gossip: Some(self.setup.gossip) };
+        let choice = tune(&self.setup, free, &|| false);
+        choice.expect("the setup passed the same checks in `new`").tuning
+    }
+
+    /// Runs the jobs of `queue`, of which there are about `expected`.
+    #[doc(hidden)]
+    pub fn run(&self, queue: &mut dyn Queue, expected: usize) -> Usage {
+        let fits = expected > 1 && self.setup.footprint() <= MAX_FOOTPRINT_IN_LANES;
+        let automatic = || {
+            let enough = Simd::available().find(|simd| !fits || simd.lanes() >= expected);
+            enough.or_else(|| Simd::available().last())
+        };
+        // `Setup::check` has made sure that a pinned instruction set is available.
+        match self.setup.simd.or_else(automatic) {
+            Some(Simd::Avx512) => self.run_at::<X8>(queue),
+            Some(Simd::Avx2) => self.run_at::<X4>(queue),
+            _ => self.run_at::<f64>(queue),
+        }
+    }
+
+    fn run_at<L: Width>(&self, queue: &mut dyn Queue) -> Usage {
+        let everyone = 0..self.setup.model.instance().agents();
+        run_lanes::<L>(Engine::new(self, everyone), queue, &mut Engine::iterate)
+    }
+
+    #[doc(hidden)]
+    pub fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    /// The optimum, if the metric is measured against it.
+    pub(crate) fn target(&self) -> Option<&[f64]> {
+        (self.setup.stop.metric == Metric::Mse)
+            .then(|| self.setup.model.instance().reference_point())
+    }
+}
+
+/// A queue over a slice.
+pub(crate) struct List<'a> {
+    tunings: &'a [Tuning],
+    dealt: usize,
+    outcomes: Vec<Option<Outcome>>,
+}
+
+impl<'a> List<'a> {
+    pub(crate) fn new(tunings: &'a [Tuning]) -> Self {
+        Self { tunings, dealt: 0, outcomes: vec![None; tunings.len()] }
+    }
+
+    pub(crate) fn into_outcomes(self) -> Vec<Outcome> {
+        self.outcomes.into_iter().flatten().collect()
+    }
+}
+
+impl Queue for List<'_> {
+    fn next(&mut self) -> Option<Job> {
+        let tuning = *self.tunings.get(self.dealt)?;
+        self.dealt += 1;
+        Some(Job { id: self.dealt as u64 - 1, tuning, limit: u64::MAX })
+    }
+
+    fn finish(&mut self, job: Job, outcome: Outcome) {
+        self.outcomes[job.id as usize] = Some(outcome);
+    }
+}

@@ -1,0 +1,228 @@
+//! The search for the step, momentum and gossip that reach the tolerance soonest.
+//!
+//! A coarse grid finds the right region, and ever smaller boxes around the best run refine it. Each
+//! stage keeps only its winner. A run is cut off once it cannot win, which saves most of the work
+//! and cannot change the winner, so the result does not depend on the number of lanes.
+
+use dagt_problems::Result;
+
+use crate::compatibility::MAX_GOSSIP;
+use crate::kernel::{Job, Queue};
+use crate::network::Chebyshev;
+use crate::{Metric, Outcome, Record, Setup, Solver, Status, Tuning};
+
+/// The half-widths of the boxes, in `ln α` and in `−ln(1 − β)`.
+const BOXES: [(f64, f64); 7] =
+    [(0.9, 0.9), (0.6, 0.6), (0.35, 0.35), (0.2, 0.2), (0.1, 0.1), (0.05, 0.05), (0.02, 0.02)];
+
+/// The arithmetic that one box may cost, and the fewest and most runs that it has.
+const WORK_PER_BOX: u64 = 40_000_000;
+const RUNS_PER_BOX: (u64, u64) = (16, 480);
+
+/// The parameters of a run. `None` is to be chosen.
+#[derive(Clone, Copy, Debug)]
+pub struct Free {
+    /// The step.
+    pub step: Option<f64>,
+    /// The momentum.
+    pub momentum: Option<f64>,
+    /// The rounds of gossip.
+    pub gossip: Option<usize>,
+}
+
+/// The parameters that were chosen.
+#[derive(Clone, Copy, Debug)]
+pub struct Choice {
+    /// The step and momentum.
+    pub tuning: Tuning,
+    /// The rounds of gossip.
+    pub gossip: usize,
+}
+
+/// Runs that converge come first, by their iterations; then those that do not, by their error.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+struct Score {
+    diverged: bool,
+    iterations: u64,
+    error: f64,
+}
+
+const UNFINISHED: u64 = u64::MAX;
+
+/// Chooses what is `free` for the fewest rounds of communication. If nothing converges, it chooses
+/// for the least final error. After `cancelled` has returned true, the result means nothing.
+pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<Choice> {
+    let free = Free {
+        momentum: if setup.method.has_momentum() { free.momentum } else { Some(0.0) },
+        ..free
+    };
+    let mut setup = setup.clone();
+    setup.record = Record { state: false, ..Record::default() };
+    let mut options = match free.gossip {
+        Some(rounds) => vec![rounds],
+        None if setup.method.is_central() => vec![1],
+        None => {
+            let rounds = |factor| Chebyshev::rounds_for(&setup.weights, factor).min(MAX_GOSSIP);
+            [0.3, 0.15, 0.45, 0.6, 0.8].map(rounds).into_iter().chain([1]).collect()
+        }
+    };
+    let mut seen = Vec::new();
+    options.retain(|rounds| {
+        !seen.contains(rounds) && {
+            seen.push(*rounds);
+            true
+        }
+    });
+
+    let mut best: Option<(Score, Choice)> = None;
+    for gossip in options {
+        let mut trial = Setup { gossip, ..setup.clone() };
+        if let Some((score, _)) = best.filter(|(score, _)| score.iterations != UNFINISHED) {
+            trial.stop.max_iterations =
+                trial.stop.max_iterations.min(2 * score.iterations / gossip as u64);
+        }
+        let mut solver = Solver::new(trial)?;
+        // With no tolerance, or one beyond rounding, aim for ten digits.
+        let digits = if setup.stop.metric == Metric::Mse { 1e-20 } else { 1e-10 };
+        if setup.stop.tolerance < solver.start.scale * digits * 1e-8 {
+            solver.setup.stop.tolerance = solver.start.scale * digits;
+        }
+        let (mut score, tuning) = search(&solver, free, cancelled);
+        score.iterations = score.iterations.saturating_mul(gossip as u64);
+        if best.is_none_or(|(best, _)| score < best) {
+            best = Some((score, Choice { tuning, gossip }));
+        }
+    }
+    Ok(best.expect("there is at least one option").1)
+}
+
+fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, Tuning) {
+    let setup = &solver.setup;
+    let smoothness = setup.model.instance().curvature().0.hessian.1;
+    let unit = if smoothness > 0.0 && smoothness.is_finite() { 1.0 / smoothness } else { 1.0 };
+    let steps = free.step.map_or_else(
+        || (0..26).map(|k| rounded(3.0 * unit / f64::from(1 << k))).collect(),
+        |step| vec![step],
+    );
+    let momenta = match (free.momentum, free.step) {
+        (Some(momentum), _) => vec![momentum],
+        (None, Some(_)) => (0..48).map(|k| momentum_at(f64::from(k) / 8.0)).collect(),
+        (None, None) => vec![0.0, 0.3, 0.55, 0.75, 0.9, 0.97, 0.99],
+    };
+    let grid = momenta
+        .iter()
+        .flat_map(|&momentum| steps.iter().map(move |&step| Tuning::new(step, momentum)));
+    let mut alive: Vec<Tuning> = grid.collect();
+    let worst = (
+        Score { diverged: true, iterations: UNFINISHED, error: f64::INFINITY },
+        alive[steps.len() - 1],
+    );
+    let mut race = Race {
+        solver,
+        cancelled,
+        best: worst,
+        entrants: Vec::new(),
+        dealt: 0,
+        limit: 0,
+        diverged: Vec::new(),
+    };
+
+    // Short races first, since a long one is needed only if nothing finishes them.
+    while race.best.0.iterations == UNFINISHED
+        && (race.limit < setup.stop.max_iterations || race.limit == 0)
+    {
+        race.limit = (race.limit.saturating_mul(4)).max(48);
+        race.best = worst;
+        let horizon = race.limit.min(setup.stop.max_iterations).max(1) as f64;
+        let can_move =
+            |t: &&Tuning| free.step.is_some() || t.step * horizon >= unit * (1.0 - t.momentum);
+        race.run(alive.iter().filter(can_move).copied().collect());
+        alive.retain(|tuning| !race.diverged.contains(tuning));
+    }
+
+    let mut drawn = 0;
+    for (step_reach, momentum_reach) in BOXES {
+        let (score, centre) = race.best;
+        let length = score.iterations.min(setup.stop.max_iterations).max(1);
+        let both = free.step.is_none() && free.momentum.is_none();
+        let most = if both { RUNS_PER_BOX.1 } else { RUNS_PER_BOX.1 / 8 };
+        let runs = (WORK_PER_BOX / length.saturating_mul(setup.work())).clamp(RUNS_PER_BOX.0, most);
+        let entrant = |k: u64| {
+            // Roberts's sequence, from the plastic number, covers a square evenly at any length.
+            let [a, b] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2]
+                .map(|ratio| 2.0 * (0.5 + ratio * k as f64).fract() - 1.0);
+            let reach = -libm::log(1.0 - centre.momentum) + b * momentum_reach;
+            Tuning::new(
+                free.step.unwrap_or_else(|| rounded(centre.step * libm::exp(a * step_reach))),
+                free.momentum.unwrap_or_else(|| momentum_at(reach)),
+            )
+        };
+        if score.iterations > 0 && (free.step.is_none() || free.momentum.is_none()) {
+            race.run((drawn + 1..=drawn + runs).map(entrant).collect());
+        }
+        drawn += runs;
+    }
+    race.best
+}
+
+/// Four significant digits, so that a chosen value can be typed into a spec.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.3e}").parse().unwrap_or(value)
+}
+
+/// The momentum `1 − exp(−reach)`, to four decimals.
+fn momentum_at(reach: f64) -> f64 {
+    ((1.0 - libm::exp(-reach.max(0.0))) * 1e4).round().min(9999.0) / 1e4
+}
+
+struct Race<'a> {
+    solver: &'a Solver,
+    cancelled: &'a dyn Fn() -> bool,
+    best: (Score, Tuning),
+    entrants: Vec<Tuning>,
+    dealt: usize,
+    limit: u64,
+    diverged: Vec<Tuning>,
+}
+
+impl Race<'_> {
+    fn run(&mut self, entrants: Vec<Tuning>) {
+        let (solver, count) = (self.solver, entrants.len());
+        (self.entrants, self.dealt) = (entrants, 0);
+        solver.run(self, count);
+    }
+}
+
+impl Queue for Race<'_> {
+    fn next(&mut self) -> Option<Job> {
+        let tuning = *self.entrants.get(self.dealt).filter(|_| !(self.cancelled)())?;
+        self.dealt += 1;
+        let finished = self.best.0.iterations != UNFINISHED;
+        Some(Job {
+            id: 0,
+            tuning,
+            limit: if finished { self.best.0.iterations } else { self.limit },
+        })
+    }
+
+    fn finish(&mut self, job: Job, outcome: Outcome) {
+        let score = match outcome.status {
+            Status::Converged => {
+                Score { diverged: false, iterations: outcome.iterations, error: outcome.error }
+            }
+            Status::MaxIterations => {
+                Score { diverged: false, iterations: UNFINISHED, error: outcome.error }
+            }
+            Status::Diverged => return self.diverged.push(job.tuning),
+        };
+        // Ties go to the gentler parameters, whichever run ended first.
+        let rank = |(score, tuning): (Score, Tuning)| (score, tuning.momentum, tuning.step);
+        if rank((score, job.tuning)) < rank(self.best) {
+            self.best = (score, job.tuning);
+        }
+    }
+
+    fn cancelled(&mut self) -> bool {
+        (self.cancelled)()
+    }
+}

@@ -1,0 +1,61 @@
+use dagt_algos::{Method, Model, Outcome, Quantity, Setup, Solver, Tuning};
+use dagt_problems::{
+    Cournot, Data, Placement, Problem, Quadratic, Result, Scheme, Surveillance, Topology, Weights,
+};
+use proptest::test_runner::{Config, RngSeed};
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+pub fn model<P: Problem>(mut data: Data, build: impl FnOnce(&mut Data) -> Result<P>) -> Model {
+    Model::new(build(&mut data).unwrap(), &mut data).unwrap()
+}
+
+pub fn cournot(seed: u64, agents: usize) -> Model {
+    model(Data::seeded(seed, agents), |data| Cournot::new(data, 200.0, 0.01))
+}
+
+/// A scalar problem, two with vectors, and one that is not quadratic.
+pub fn any_model(which: usize, seed: u64, agents: usize) -> Model {
+    let data = Data::seeded(seed, agents);
+    match which % 4 {
+        0 => cournot(seed, agents),
+        1 => model(data, |data| Placement::new(data, 3, 2.0)),
+        2 => model(data, |data| Quadratic::new(data, &[1, 3, 2], 2, 6.0, 0.5)),
+        _ => model(data, |data| Surveillance::new(data, 5.0, 3.0)),
+    }
+}
+
+pub fn any_topology(which: usize) -> Topology {
+    [Topology::Ring, Topology::Complete, Topology::Star, Topology::Random(0.5)][which % 4]
+}
+
+pub fn methods() -> [Method; 3] {
+    [Method::dagt(), Method::heavy_ball(), Method::nesterov()]
+}
+
+pub fn setup_with(model: Model, topology: Topology, scheme: Scheme, method: Method) -> Setup {
+    let graph = topology.build(model.instance().agents(), 1).unwrap();
+    Setup::new(model, Weights::new(graph, scheme).unwrap(), method)
+}
+
+pub fn setup(model: Model, topology: Topology, method: Method) -> Setup {
+    setup_with(model, topology, Scheme::Metropolis, method)
+}
+
+pub fn solve(setup: &Setup, step: f64, momentum: f64) -> Outcome {
+    Solver::new(setup.clone()).unwrap().solve(Tuning::new(step, momentum))
+}
+
+/// Runs for exactly `iterations`, recording `traces`.
+pub fn traced(mut setup: Setup, iterations: u64, traces: &[Quantity]) -> Setup {
+    (setup.stop.tolerance, setup.stop.max_iterations) = (0.0, iterations);
+    setup.record.traces = traces.to_vec();
+    setup
+}
+
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+}

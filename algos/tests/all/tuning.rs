@@ -1,0 +1,56 @@
+use dagt_algos::internal::Simd;
+use dagt_algos::{Solver, Status, Tuning};
+use dagt_problems::Topology;
+
+use crate::support::*;
+
+#[test]
+fn the_search_comes_within_five_percent_of_a_fine_grid() {
+    let cases = [
+        (0, 50, Topology::Complete),
+        (0, 50, Topology::Random(0.3)),
+        (0, 20, Topology::Ring),
+        (0, 20, Topology::Star),
+        (1, 5, Topology::Ring),
+        (2, 8, Topology::Path),
+        (3, 10, Topology::Random(0.5)),
+    ];
+    let seeds = std::env::var("TUNING_SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
+    let mut misses = Vec::new();
+    for ((problem, agents, topology), seed) in
+        cases.into_iter().flat_map(|case| (0..seeds).map(move |seed| (case, seed)))
+    {
+        for (rule, method) in methods().into_iter().enumerate() {
+            let mut setup = setup(any_model(problem, seed, agents), topology, method);
+            let solver = Solver::new(setup.clone()).unwrap();
+            let tuned = solver.solve(solver.best_tuning());
+            assert_eq!(tuned.status, Status::Converged);
+            setup.stop.max_iterations = tuned.iterations;
+            let top = 4.0 / setup.model.instance().curvature().0.hessian.1;
+            let point = |k: i32| Tuning::new(top * 0.93f64.powi(k % 90), f64::from(k / 90) / 50.0);
+            let grid: Vec<_> = (0..if rule == 0 { 90 } else { 4500 }).map(point).collect();
+            let outcomes = Solver::new(setup).unwrap().sweep(&grid);
+            let best = outcomes
+                .iter()
+                .filter(|o| o.status == Status::Converged)
+                .map(|o| o.iterations)
+                .min();
+            if best.is_some_and(|best| tuned.iterations as f64 > 1.05 * best as f64) {
+                misses.push((problem, topology, seed, rule, tuned.iterations, best));
+            }
+        }
+    }
+    assert_eq!(misses, []);
+}
+
+#[test]
+fn the_search_chooses_alike_at_every_width() {
+    for delay in [0, 1] {
+        let choose = |simd| {
+            let mut setup = setup(cournot(4, 8), Topology::Ring, methods()[2].clone());
+            (setup.simd, setup.channel.delay, setup.stop.max_iterations) = (Some(simd), delay, 500);
+            Solver::new(setup).unwrap().best_tuning()
+        };
+        assert!(Simd::available().all(|simd| choose(simd) == choose(Simd::Scalar)));
+    }
+}
