@@ -1,1 +1,52 @@
-//! x
+//! Reproducible benchmarks for distributed aggregative optimization.
+//!
+//! N agents minimise `Σ f_i(x_i, u)`, where `u` is the average of `φ_i(x_i)`, and each talks only to
+//! its neighbours. This crate is the `dagt` command, and the library behind it.
+//!
+//! # Solving one problem
+//!
+//! ```
+//! use dagt::{Cournot, Data, Method, Model, Scheme, Setup, Solver, Status, Topology, Weights};
+//!
+//! let mut data = Data::seeded(1, 50);
+//! let model = Model::new(Cournot::new(&mut data, 200.0, 0.01)?, &mut data)?;
+//! let weights = Weights::new(Topology::Random(0.3).build(50, 1)?, Scheme::Metropolis)?;
+//! let solver = Solver::new(Setup::new(model, weights, Method::heavy_ball()))?;
+//! let outcome = solver.solve(solver.best_tuning());
+//!
+//! assert_eq!(outcome.status, Status::Converged);
+//! println!("{} iterations; the first generator makes {:.2}", outcome.iterations, outcome.x[0]);
+//! # Ok::<(), dagt::Error>(())
+//! ```
+//!
+//! # Adding your own
+//!
+//! Implement [`Rule`], [`Tracker`] or [`Problem`], test it with [`check_conformance`], and name it
+//! in a [`Registry`]. [`Registry::main`] is then the whole command line, with your addition in it.
+//! The crate's `examples` directory has one of each.
+
+mod analyze;
+mod cli;
+mod execute;
+mod failure;
+mod paper;
+mod plan;
+mod plot;
+mod registry;
+mod report;
+mod spec;
+mod store;
+mod text;
+
+pub use dagt_algos::{
+    Channel, Method, Metric, Model, Outcome, Quantity, Record, Rule, Setup, Solver, Status, Step,
+    Stop, Tracker, Tracking, Tuning, check_conformance,
+};
+pub use dagt_problems::{
+    Constants, Cournot, Curvature, Data, Error, Formula, Graph, Lane, Placement, Problem,
+    Quadratic, Result, Scheme, Separable, Surveillance, Topology, Weights,
+};
+pub use registry::Registry;
+
+/// The program's version, which results record.
+const VERSION: &str = env!("CARGO_PKG_VERSION");

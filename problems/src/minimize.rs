@@ -58,7 +58,7 @@ fn descend(instance: &Instance) -> std::result::Result<Vec<f64>, &'static str> {
             y.copy_from_slice(&x);
             continue;
         }
-        step *= 1.05;
+        step = f64::min(step * 1.05, 1e100);
         let moved = loop {
             for (k, next) in next.iter_mut().enumerate() {
                 let free = y[k] - step * slope[k];

@@ -45,10 +45,10 @@ impl<'a, L: Lane> Ledger<'a, L> {
         let width = mass.len() / weights.graph().nodes();
         self.kept.copy_from_slice(mass);
         for i in (0..weights.graph().nodes()).filter(|&i| schedule.is_none_or(|s| s.awake[i])) {
-            for k in i * width..(i + 1) * width {
+            for (k, &mass) in (i * width..(i + 1) * width).zip(&mass[i * width..]) {
                 // The sender gives up what the total really grew by, so rounding loses no mass.
-                let total = self.sent[k] + mass[k];
-                self.kept[k] = mass[k] - (total - self.sent[k]) * (1.0 - weights.own(i));
+                let total = self.sent[k] + mass;
+                self.kept[k] = mass - (total - self.sent[k]) * (1.0 - weights.own(i));
                 self.sent[k] = total;
             }
         }

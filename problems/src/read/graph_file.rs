@@ -94,6 +94,21 @@ impl GraphFile {
         self.edges.extend((self.directed && !one_way).then_some((to, from)));
     }
 
+    /// The number of nodes.
+    pub fn nodes(&self) -> usize {
+        self.labels.len()
+    }
+
+    /// The number of edges as listed.
+    pub fn edges(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// Whether the file says that its edges are one-way.
+    pub fn is_directed(&self) -> bool {
+        self.directed
+    }
+
     /// The graph, with notes on what was merged or dropped. `directed` overrides the file.
     pub fn graph(&self, directed: Option<bool>) -> Result<(Graph, Vec<String>)> {
         let directed = directed.unwrap_or(self.directed);

@@ -1,0 +1,160 @@
+//! The commands and their flags, whose comments are the help text.
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, Parser, Subcommand};
+
+use crate::plan::Shard;
+
+const EXAMPLES: &str = "\
+Examples:
+  dagt reproduce                 the paper's figures and an audit of its claims
+  dagt init && dagt run spec.toml && dagt report spec.h5
+
+Exit codes: 0 done, 1 failed or differs, 2 bad input, 130 interrupted.
+DAGT_SIMD=scalar|avx2|avx512 pins the vector instructions. All give the same bits.";
+
+/// Reproducible benchmarks for distributed aggregative optimization
+#[derive(Parser)]
+#[command(name = "dagt", version, after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Args)]
+pub(super) struct Threads {
+    /// Worker threads [default: one for each core]
+    #[arg(long = "threads", value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=4096))]
+    pub count: Option<usize>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Regenerate the paper's figures, and audit its claims
+    #[command(after_help = "Example:\n  dagt reproduce -o paper    then open paper/index.html")]
+    Reproduce {
+        /// Where to put everything
+        #[arg(short, long, value_name = "DIR", default_value = "results")]
+        output: PathBuf,
+        #[command(flatten)]
+        threads: Threads,
+    },
+    /// Write a commented spec to start from
+    #[command(
+        after_help = "Examples:\n  dagt init                  writes spec.toml\n  dagt init formula          your own cost\n  dagt init fig7 -o -        prints the spec of the paper's Fig. 7"
+    )]
+    Init {
+        /// `spec`, `formula`, `fig1` to `fig9`, or the name of any other figure of `reproduce`
+        #[arg(default_value = "spec")]
+        name: String,
+        /// The file to write, or `-` for standard output [default: NAME.toml]
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+    /// Show the problems, methods, trackers and topologies, with their settings
+    #[command(after_help = "Example:\n  dagt list | grep -A3 cournot")]
+    List,
+    /// Run a spec: one run or a grid. The same command resumes it
+    #[command(
+        after_help = "Examples:\n  dagt run grid.toml                     writes grid.h5\n  dagt run grid.toml --dry-run\n  dagt run grid.toml --json | head -1\n  dagt run grid.toml --shard 3/16        one job of an array\n  mpirun -n 8 dagt run grid.toml         in a build with `--features mpi`"
+    )]
+    Run(Run),
+    /// Give each run's constants, certified rate and exact rate
+    #[command(
+        after_help = "Examples:\n  dagt analyze spec.toml\n  dagt analyze spec.toml -o plots        also draws the certified and the stable regions"
+    )]
+    Analyze {
+        /// A TOML or JSON spec
+        spec: PathBuf,
+        /// Print one JSON object for each run
+        #[arg(long)]
+        json: bool,
+        /// Plot the regions over step and momentum into this directory
+        #[arg(short, long, value_name = "DIR")]
+        output: Option<PathBuf>,
+    },
+    /// Draw plots, tables and a web page for any results
+    #[command(
+        after_help = "Example:\n  dagt report grid.h5        then open grid-report/index.html"
+    )]
+    Report {
+        /// A file that `run` wrote
+        results: PathBuf,
+        /// Where to put the report [default: NAME-report]
+        #[arg(short, long, value_name = "DIR")]
+        output: Option<PathBuf>,
+    },
+    /// Print the table of runs as CSV
+    #[command(after_help = "Example:\n  dagt export grid.h5 > grid.csv")]
+    Export {
+        /// A file that `run` wrote
+        results: PathBuf,
+    },
+    /// Repeat a file's runs from that file alone, and compare every bit
+    #[command(
+        after_help = "Example:\n  dagt verify grid.h5        exits 0 if all match, and 1 if not"
+    )]
+    Verify {
+        /// A file that `run` wrote
+        results: PathBuf,
+        #[command(flatten)]
+        threads: Threads,
+    },
+    /// List the runs whose status or iteration count differs between two files
+    #[command(
+        after_help = "Example:\n  dagt diff old.h5 new.h5    exits 0 if none does, and 1 otherwise"
+    )]
+    Diff {
+        /// The earlier results
+        before: PathBuf,
+        /// The later results
+        after: PathBuf,
+    },
+    /// Join the shards of a grid into the file that an unsplit run gives
+    #[command(after_help = "Example:\n  dagt merge grid.*-of-16.h5 -o grid.h5")]
+    Merge {
+        /// All the shards, in any order
+        #[arg(required = true, value_name = "PART")]
+        parts: Vec<PathBuf>,
+        /// The file to write
+        #[arg(short, long, value_name = "OUT.h5")]
+        output: PathBuf,
+        /// Replace a file that holds other runs
+        #[arg(long)]
+        force: bool,
+    },
+    /// Print a script that completes dagt's commands in your shell
+    #[command(after_help = "Example:\n  source <(dagt completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    /// A TOML or JSON spec
+    pub spec: PathBuf,
+    /// The results file [default: the spec's name with .h5; none with --json]
+    #[arg(short, long, value_name = "OUT.h5")]
+    pub output: Option<PathBuf>,
+    /// Print one JSON object for each run, in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub threads: Threads,
+    /// Run only part I of N, counted from 1; `merge` joins the parts
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Replace a results file even if it holds runs that this spec lacks
+    #[arg(long)]
+    pub force: bool,
+    /// Check the spec, and give the number of runs and the size of the output
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Under mpirun, split each run's agents among the ranks, instead of dealing out whole runs
+    #[arg(long)]
+    pub split_agents: bool,
+}

@@ -1,0 +1,5 @@
+//! The `dagt` command.
+
+fn main() -> std::process::ExitCode {
+    dagt::Registry::new().main()
+}

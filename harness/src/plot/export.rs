@@ -1,0 +1,65 @@
+//! Figures as files.
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use krilla::Document;
+use krilla::geom::Size;
+use krilla::page::PageSettings;
+use krilla_svg::{SurfaceExt, SvgSettings};
+use rayon::prelude::*;
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg::{Options, Tree, fontdb};
+
+use super::Figure;
+use crate::Error;
+use crate::failure::{Done, Failure};
+
+/// Pixels of the PNG, and points of the PDF, to a unit of the SVG. A two-panel figure then spans a
+/// two-column page, at about 340 dots to the inch.
+const PNG_SCALE: f32 = 3.0;
+const PDF_SCALE: f32 = 0.64;
+
+static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
+    let mut fonts = fontdb::Database::new();
+    fonts.load_font_data(dejavu::sans::regular().to_vec());
+    Arc::new(fonts)
+});
+
+/// Writes each figure into `directory` as SVG, PNG and PDF, and returns the SVGs.
+pub(crate) fn save_all(figures: &[Figure], directory: &Path) -> Done<Vec<String>> {
+    std::fs::create_dir_all(directory).map_err(Failure::writing(directory))?;
+    let save = |figure: &Figure| {
+        let svg = figure.svg();
+        let tree =
+            Tree::from_str(&svg, &Options { fontdb: Arc::clone(&FONTS), ..Options::default() })
+                .ok();
+        let (png, pdf) = tree
+            .and_then(|tree| png(&tree).zip(pdf(&tree)))
+            .ok_or_else(|| Failure::Failed(Error::new(format!("cannot render {}", figure.name))))?;
+        for (extension, bytes) in [("svg", svg.as_bytes()), ("png", &png), ("pdf", &pdf)] {
+            let path = directory.join(format!("{}.{extension}", figure.name));
+            std::fs::write(&path, bytes).map_err(Failure::writing(&path))?;
+        }
+        Ok(svg)
+    };
+    figures.par_iter().with_max_len(1).map(save).collect()
+}
+
+fn png(tree: &Tree) -> Option<Vec<u8>> {
+    let size = tree.size().to_int_size().scale_by(PNG_SCALE)?;
+    let mut pixels = Pixmap::new(size.width(), size.height())?;
+    resvg::render(tree, Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
+    pixels.encode_png().ok()
+}
+
+fn pdf(tree: &Tree) -> Option<Vec<u8>> {
+    let size = Size::from_wh(tree.size().width() * PDF_SCALE, tree.size().height() * PDF_SCALE)?;
+    let mut document = Document::new();
+    let mut page = document.start_page_with(PageSettings::new(size));
+    let mut surface = page.surface();
+    surface.draw_svg(tree, size, SvgSettings::default());
+    surface.finish();
+    page.finish();
+    document.finish().ok()
+}
