@@ -1,0 +1,68 @@
+//! Snapshots of iteration counts and verdicts. `make review` shows what changed.
+
+use crate::support::*;
+
+fn snapshot(name: &str, table: &str) {
+    insta::with_settings!({ snapshot_path => workspace("golden"), prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!(name, table);
+    });
+}
+
+/// One line for each run. Columns have fixed widths, so a change touches only its own line.
+fn counts(desk: &Desk, results: &str) -> String {
+    let export = desk.dagt(&format!("export {results}")).ok().out;
+    let rows: Vec<Vec<&str>> = export.lines().map(|line| line.split(',').collect()).collect();
+    let shown = |&column: &usize| match rows[0][column] {
+        "method" | "step" | "momentum" | "status" | "iterations" | "error" => true,
+        "run" | "tuned" | "numbers" | "gradients" | "rho" | "rounds" | "probability" => false,
+        _ => rows[1..].iter().any(|row| row[column] != rows[1][column]),
+    };
+    let columns: Vec<usize> = (0..rows[0].len()).filter(shown).collect();
+    let cell = |row: &[&str], column: usize| match (rows[0][column], row[column].parse::<f64>()) {
+        ("error", Ok(error)) => format!("{error:.1e}"),
+        ("problem" | "topology" | "weights" | "tracker" | "status", _) => format!("{:18}", row[column]),
+        _ => format!("{:12}", row[column]),
+    };
+    rows.iter().map(|row| columns.iter().map(|&column| cell(row, column)).collect::<String>().trim_end().to_owned() + "\n").collect()
+}
+
+#[test]
+fn problem_by_topology_by_method() {
+    let desk = Desk::with(
+        r#"
+        problem = { kind = ["placement", "cournot", "separable", "quadratic", "surveillance"], agents = 12 }
+        network.topology = ["ring", "path", "star", "complete", "grid", "torus", "random", "regular", "geometric", "small-world"]
+        method = { step = 0.004, momentum = 0.3 }
+        "#,
+    );
+    desk.dagt("run spec.toml").ok();
+    snapshot("grid", &counts(&desk, "spec.h5"));
+}
+
+#[test]
+fn the_figures_and_the_verdicts() {
+    let desk = Desk::new();
+    desk.dagt("reproduce -o a").ok();
+    let page = desk.text("a/index.html");
+    for name in desk.files("a").iter().filter_map(|name| name.strip_suffix(".h5")) {
+        snapshot(name, &counts(&desk, &format!("a/{name}.h5")));
+        assert!(page.contains(&desk.text(&format!("a/{name}.svg"))));
+        assert!(desk.read(&format!("a/{name}.png")).starts_with(b"\x89PNG") && desk.read(&format!("a/{name}.pdf")).starts_with(b"%PDF"));
+    }
+    let claim = |claim: &serde_json::Value| {
+        let [id, verdict, measured] = ["id", "verdict", "measured"].map(|key| claim[key].as_str().unwrap());
+        format!("{id:24}{verdict}\n    {measured}\n")
+    };
+    snapshot("claims", &desk.json("a/claims.json").as_array().unwrap().iter().map(claim).collect::<String>());
+
+    desk.dagt("reproduce -o b --threads 3").ok();
+    assert_eq!(desk.files("a"), desk.files("b"));
+    for name in desk.files("a").iter().filter(|name| name.contains('.')) {
+        assert!(desk.read(&format!("a/{name}")) == desk.read(&format!("b/{name}")), "{name}");
+    }
+
+    let snapshots = std::fs::read_dir(workspace("golden")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let is_used = |name: &str| ["grid", "claims"].contains(&name) || desk.path(&format!("a/{name}.h5")).exists();
+    let orphans: Vec<_> = snapshots.filter(|name| name.strip_suffix(".snap").is_some_and(|name| !is_used(name))).collect();
+    assert!(orphans.is_empty(), "no test makes these snapshots, so remove them from golden/: {orphans:?}");
+}

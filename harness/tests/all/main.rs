@@ -1,0 +1,18 @@
+//! The `dagt` command, as its users meet it.
+
+mod analyze;
+mod bad_input;
+mod cases;
+#[cfg(feature = "mpi")]
+mod cluster;
+mod commands;
+mod docs;
+mod golden;
+#[cfg(feature = "hdf5-conformance")]
+mod hdf5_library;
+mod own_inputs;
+mod plug_ins;
+mod report;
+mod resume;
+mod same_bytes;
+mod support;

@@ -1,0 +1,83 @@
+//! The conformance check must catch each fault that it looks for. `examples` holds sound plug-ins.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use dagt::*;
+
+/// `f_i = (x + u)² + x²`, with a gradient in `u` that is multiplied by the field.
+struct Bowl(f64);
+
+impl Problem for Bowl {
+    fn agents(&self) -> usize {
+        3
+    }
+    fn start(&self) -> Vec<f64> {
+        vec![1.0, 2.0, 4.0]
+    }
+    fn cost<L: Lane>(&self, _: usize, x: &[L], u: &[L]) -> L {
+        (x[0] + u[0]) * (x[0] + u[0]) + x[0] * x[0]
+    }
+    fn grad_x<L: Lane>(&self, _: usize, x: &[L], u: &[L], out: &mut [L]) {
+        out[0] = x[0] * 4.0 + u[0] * 2.0;
+    }
+    fn grad_u<L: Lane>(&self, _: usize, x: &[L], u: &[L], out: &mut [L]) {
+        out[0] = (x[0] + u[0]) * 2.0 * self.0;
+    }
+    fn phi<L: Lane>(&self, _: usize, x: &[L], out: &mut [L]) {
+        out[0] = x[0];
+    }
+    fn add_jacobian<L: Lane>(&self, _: usize, _: &[L], s: &[L], out: &mut [L]) {
+        out[0] += s[0];
+    }
+}
+
+/// It either ignores the bounds, or keeps state outside its memory.
+struct Careless(Option<AtomicU64>);
+
+impl Rule for Careless {
+    const MEMORY: usize = 0;
+
+    fn update<L: Lane>(&self, at: Step<L>, _: &mut [L]) -> L {
+        match &self.0 {
+            Some(calls) => at.project(at.x - at.step * at.gradient / (1 + calls.fetch_add(1, Ordering::Relaxed)) as f64),
+            None => at.x - at.step * at.gradient,
+        }
+    }
+}
+
+struct Leaky;
+
+impl Tracker for Leaky {
+    const MEMORY: usize = 0;
+
+    fn start(&self, signal: f64, _: &mut [f64]) -> f64 {
+        signal
+    }
+    fn update<L: Lane>(&self, _: L, mixed: L, signal: L, _: &mut [L]) -> L {
+        (mixed + signal) * 0.5
+    }
+}
+
+#[test]
+fn the_conformance_check_names_each_fault() {
+    let check = |factor, method, tracking| {
+        let model = Model::new(Bowl(factor), &mut Data::seeded(0, 3)).unwrap();
+        check_conformance(&model, &method, &tracking).map_err(|error| error.to_string())
+    };
+    assert_eq!(check(1.0, Method::dagt(), Tracking::plain()), Ok(()));
+    assert!(check(1.001, Method::dagt(), Tracking::plain()).unwrap_err().contains("grad_u"));
+    assert!(check(1.0, Method::new(Careless(None)), Tracking::plain()).unwrap_err().contains("bounds"));
+    assert!(check(1.0, Method::new(Careless(Some(0.into()))), Tracking::plain()).unwrap_err().contains("other bits"));
+    assert!(check(1.0, Method::dagt(), Tracking::new(Leaky)).unwrap_err().contains("average"));
+}
+
+#[test]
+fn a_problems_own_setting_is_a_grid_axis() {
+    let desk = crate::support::Desk::with("problem = { kind = 'bowl', agents = 3, step = [1.0, 0.5] }\nmethod = { name = 'dagt', step = 0.05 }\nstop.metric = 'gradient'");
+    let registry = Registry::new().problem("bowl", "", [("step", 1.0)], |_, [factor]| Ok(Bowl(factor)));
+    let words = ["dagt".into(), "run".into(), desk.path("spec.toml"), "-o".into(), desk.path("out.h5")];
+    assert_eq!(registry.run(words), std::process::ExitCode::SUCCESS);
+    let table = desk.dagt("export out.h5").ok().out;
+    assert!(table.contains(",problem.step,") && table.matches(",converged,").count() == 2, "{table}");
+    desk.dagt("verify out.h5").fails(2, &["unknown kind `bowl`"]);
+}

@@ -1,0 +1,141 @@
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+pub const DAGT: &str = env!("CARGO_BIN_EXE_dagt");
+
+/// A grid of 144 short runs that records everything.
+pub const GRID: &str = r#"
+seed = [1, 2]
+problem = { kind = "cournot", agents = 8 }
+network = { topology = ["ring", "random"], probability = 0.5 }
+stop = { tolerance = 1e-8, max_iterations = 400 }
+record = { state = true, traces = ["error", "x"], every = 50 }
+[[method]]
+name = ["dagt-hb", "dagt-nes"]
+step = { from = 0.005, to = 0.8, count = 6, scale = "log" }
+momentum = [0.0, 0.3, 0.6]
+"#;
+
+/// A grid that takes long enough to be interrupted.
+pub const LONG: &str = r#"
+problem.kind = "cournot"
+stop = { tolerance = 0, max_iterations = 3000 }
+[[method]]
+name = "dagt-hb"
+step = { from = 0.0001, to = 0.002, count = 150 }
+momentum = { from = 0.0, to = 0.3, count = 40 }
+"#;
+
+/// A path within the workspace.
+pub fn workspace(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+/// An empty working directory.
+pub struct Desk(tempfile::TempDir);
+
+pub struct Ran {
+    pub code: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Self {
+        assert_eq!(self.code, Some(0), "{}{}", self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn fails(self, code: i32, words: &[&str]) -> Self {
+        assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
+        words.iter().for_each(|word| assert!(self.err.contains(word), "`{word}` is missing from: {}", self.err));
+        self
+    }
+
+    #[track_caller]
+    pub fn rows(self) -> Vec<Value> {
+        self.ok().out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// One that holds `spec.toml`.
+    pub fn with(spec: &str) -> Self {
+        let desk = Self::new();
+        desk.write("spec.toml", spec);
+        desk
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.read(name)).unwrap()
+    }
+
+    pub fn files(&self, directory: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.path(directory)).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// `program` with the words of `line`.
+    pub fn command(&self, program: &str, line: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(line.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    pub fn dagt(&self, line: &str) -> Ran {
+        Ran::of(&mut self.command(DAGT, line))
+    }
+
+    /// Starts `command`, and returns once `journal` has grown by some runs.
+    pub fn start(&self, command: &mut Command, journal: &str) -> Child {
+        let size = || std::fs::metadata(self.path(journal)).map_or(0, |file| file.len());
+        let (before, began) = (size(), Instant::now());
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        while size() < before + 2000 {
+            assert!(child.try_wait().unwrap().is_none() && began.elapsed().as_secs() < 300, "no run was journalled");
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        child
+    }
+}
+
+pub fn signal(name: &str, process: u32) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
+}
+
+pub fn numbers(list: &Value) -> Vec<f64> {
+    list.as_array().unwrap().iter().map(|value| value.as_f64().unwrap()).collect()
+}
