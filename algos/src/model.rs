@@ -29,6 +29,7 @@ impl Model {
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn instance(&self) -> &Instance {
         &self.instance
     }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use dagt_problems::Weights;
 
+use crate::rule::PaperRule;
 use crate::simd::Simd;
+use crate::tracker::Kind;
 use crate::{Channel, Method, Model, Quantity, Tracking};
 
 /// The measure of a run's error.
@@ -95,6 +97,20 @@ impl Setup {
             record: Record::default(),
             simd: None,
         }
+    }
+
+    /// The rule, if the kernel has a fused form of this setup.
+    #[inline]
+    pub(crate) fn fused_rule(&self) -> Option<PaperRule> {
+        let covered =
+            self.model.scalar && self.tracking.kind == Kind::Plain && !self.method.central;
+        self.method.paper.filter(|_| covered)
+    }
+
+    /// Whether a single run may use vector instructions.
+    #[inline]
+    pub(crate) fn may_vectorize(&self) -> bool {
+        self.simd != Some(Simd::Scalar)
     }
 
     /// About how many numbers the state of one run holds.

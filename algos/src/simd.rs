@@ -49,6 +49,51 @@ impl Simd {
     }
 }
 
+/// Calls `work` with the instructions of `L`. If that is a single lane and `wide` is set, it gets
+/// those of AVX2, so that the compiler can vectorise its loops over the agents.
+#[inline(always)]
+pub(crate) fn vectorize<L: Lane>(wide: bool, work: impl FnOnce()) {
+    if L::WIDTH == 1 && wide && Simd::Avx2.is_available() {
+        X4::vectorize(work)
+    } else {
+        L::vectorize(work)
+    }
+}
+
+/// Within `vectorize`, passes the references on to `work`. For a single lane they go through the
+/// parameters of a real function, which is the only way to tell the compiler that they do not
+/// overlap, and it vectorises no loop without knowing that.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn unaliased<L: Lane, P, A, B, C, D>(
+    wide: bool,
+    p: &P,
+    a: &mut [A],
+    b: &mut [B],
+    c: &mut [C],
+    d: &mut [D],
+    work: impl FnOnce(&P, &mut [A], &mut [B], &mut [C], &mut [D]),
+) {
+    #[cfg(target_arch = "x86_64")]
+    if L::WIDTH == 1 && wide && Simd::Avx2.is_available() {
+        #[target_feature(enable = "avx2")]
+        fn call<P, A, B, C, D>(
+            p: &P,
+            a: &mut [A],
+            b: &mut [B],
+            c: &mut [C],
+            d: &mut [D],
+            work: impl FnOnce(&P, &mut [A], &mut [B], &mut [C], &mut [D]),
+        ) {
+            work(p, a, b, c, d);
+        }
+        // SAFETY: the CPU has AVX2.
+        return unsafe { call(p, a, b, c, d, work) };
+    }
+    let _ = wide;
+    work(p, a, b, c, d);
+}
+
 /// The most lanes of any instruction set.
 pub(crate) const MAX_LANES: usize = 8;
 
@@ -109,8 +154,8 @@ mod x86 {
             impl $name {
                 #[inline(always)]
                 fn token() -> $token {
-                    // SAFETY: the type is private, and only `Solver::run` starts code that is
-                    // generic over it, for an instruction set that `Simd::is_available`.
+                    // SAFETY: the type is private, and only `Solver::run` and `vectorize` start code
+                    // that uses it, each for an instruction set that `Simd::is_available`.
                     unsafe { <$token>::new_unchecked() }
                 }
             }

@@ -72,7 +72,7 @@ impl Solver {
 
     fn run_at<L: Width>(&self, queue: &mut dyn Queue) -> Usage {
         let everyone = 0..self.setup.model.instance().agents();
-        run_lanes::<L>(Engine::new(self, everyone), queue, &mut Engine::iterate)
+        run_lanes::<L>(Engine::new(self, everyone), queue, &mut Engine::run)
     }
 
     #[doc(hidden)]
@@ -81,6 +81,7 @@ impl Solver {
     }
 
     /// The optimum, if the metric is measured against it.
+    #[inline]
     pub(crate) fn target(&self) -> Option<&[f64]> {
         (self.setup.stop.metric == Metric::Mse)
             .then(|| self.setup.model.instance().reference_point())

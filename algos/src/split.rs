@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use dagt_problems::{Error, Result};
 
-use crate::kernel::{Engine, add_squared_error, run_lanes};
+use crate::kernel::{Engine, ErrorSum, Watch, run_lanes};
 use crate::solver::List;
 use crate::tracker::Kind;
 use crate::{Metric, Outcome, Quantity, Setup, Solver, Tuning};
@@ -20,9 +20,9 @@ pub trait Peers {
     /// Sends `outgoing[p]` to process `p` and fills `incoming[p]` from it, where those are not empty.
     fn swap(&mut self, outgoing: &[Vec<f64>], incoming: &mut [Vec<f64>]);
 
-    /// Passes two numbers, at first zero, through each process's `fold` in turn, and returns the
+    /// Passes five numbers, at first zero, through each process's `fold` in turn, and returns the
     /// last process's result to all.
-    fn relay(&mut self, fold: &mut dyn FnMut([f64; 2]) -> [f64; 2]) -> [f64; 2];
+    fn relay(&mut self, fold: &mut dyn FnMut([f64; 5]) -> [f64; 5]) -> [f64; 5];
 }
 
 /// The tracker values that crossed from one process to another.
@@ -95,16 +95,19 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     };
     let tunings = [tuning];
     let mut list = List::new(&tunings);
-    run_lanes(Engine::new(solver, share(me)), &mut list, &mut iterate);
+    run_lanes(Engine::new(solver, share(me)), &mut list, &mut |engine, watch: &mut Watch<f64>| {
+        watch.follow(|| iterate(engine))
+    });
     let mut outcome = list.into_outcomes().remove(0);
 
     let own = [
         outgoing.iter().filter(|b| !b.is_empty()).count(),
         8 * outgoing.iter().map(Vec::len).sum::<usize>(),
     ];
-    let all =
-        peers.relay(&mut |[messages, bytes]| [messages + own[0] as f64, bytes + own[1] as f64]);
-    let [messages, bytes] = all.map(|each_round| each_round as u64 * outcome.iterations);
+    let all = peers.relay(&mut |[messages, bytes, ..]| {
+        [messages + own[0] as f64, bytes + own[1] as f64, 0.0, 0.0, 0.0]
+    });
+    let [messages, bytes, ..] = all.map(|each_round| each_round as u64 * outcome.iterations);
     if solver.setup.record.state {
         let part = |process: usize| outcome.x[instance.span(share(process))].to_vec();
         let (mut outgoing, mut incoming) = (vec![Vec::new(); count], vec![Vec::new(); count]);
@@ -122,23 +125,25 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     (outcome, Traffic { messages, bytes })
 }
 
-/// Carries the error's sum, `[finished blocks, the open block]`, through the `owned` agents in the
+/// Carries the error's sum, that of the finished blocks and the parts of the open one, through the `owned` agents in the
 /// order that a single process would, so that all stop at the same iteration as it does.
 fn continue_error(
     engine: &Engine<f64>,
     owned: Range<usize>,
-    [mut total, mut open]: [f64; 2],
-) -> [f64; 2] {
+    [mut total, open @ ..]: [f64; 5],
+) -> [f64; 5] {
+    let mut open = ErrorSum(open);
     let instance = engine.solver.setup.model.instance();
     for (block, x) in
         engine.blocks().filter(|(block, _)| block.start < owned.end && owned.start < block.end)
     {
         let span = instance.span(block.start.max(owned.start)..block.end.min(owned.end));
         let skipped = span.start - instance.span(block.clone()).start;
-        add_squared_error(&mut open, &x[skipped..], &instance.reference_point()[span]);
+        open.add_all(&x[skipped..][..span.len()], &instance.reference_point()[span]);
         if block.end <= owned.end {
-            (total, open) = (total + open, 0.0);
+            (total, open) = (total + open.total(), ErrorSum::new());
         }
     }
-    [total, open]
+    let [a, b, c, d] = open.0;
+    [total, a, b, c, d]
 }

@@ -15,8 +15,11 @@ use crate::{Metric, Outcome, Record, Setup, Solver, Status, Tuning};
 const BOXES: [(f64, f64); 7] =
     [(0.9, 0.9), (0.6, 0.6), (0.35, 0.35), (0.2, 0.2), (0.1, 0.1), (0.05, 0.05), (0.02, 0.02)];
 
+/// Longer races of the coarse grid enter only the steps near each momentum's best so far.
+const FULL_RACE: u64 = 192;
+
 /// The arithmetic that one box may cost, and the fewest and most runs that it has.
-const WORK_PER_BOX: u64 = 40_000_000;
+const WORK_PER_BOX: u64 = 20_000_000;
 const RUNS_PER_BOX: (u64, u64) = (16, 480);
 
 /// The parameters of a run. `None` is to be chosen.
@@ -125,6 +128,7 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
         dealt: 0,
         limit: 0,
         diverged: Vec::new(),
+        unfinished: Vec::new(),
     };
 
     // Short races first, since a long one is needed only if nothing finishes them.
@@ -136,7 +140,15 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
         let horizon = race.limit.min(setup.stop.max_iterations).max(1) as f64;
         let can_move =
             |t: &&Tuning| free.step.is_some() || t.step * horizon >= unit * (1.0 - t.momentum);
-        race.run(alive.iter().filter(can_move).copied().collect());
+        let mut entrants: Vec<Tuning> = alive.iter().filter(can_move).copied().collect();
+        if race.limit > FULL_RACE && free.step.is_none() {
+            entrants = entrants
+                .chunk_by(|a, b| a.momentum == b.momentum)
+                .flat_map(|steps| race.promising(steps))
+                .collect();
+        }
+        race.unfinished.clear();
+        race.run(entrants);
         alive.retain(|tuning| !race.diverged.contains(tuning));
     }
 
@@ -183,9 +195,26 @@ struct Race<'a> {
     dealt: usize,
     limit: u64,
     diverged: Vec<Tuning>,
+    /// With their final errors.
+    unfinished: Vec<(f64, Tuning)>,
 }
 
 impl Race<'_> {
+    /// Of one momentum's steps, largest first, those around the one that got furthest last time.
+    /// Most are smaller, since a step that is slowly unstable looks good in a short race.
+    fn promising(&self, steps: &[Tuning]) -> Vec<Tuning> {
+        let error = |tuning: &Tuning| {
+            self.unfinished
+                .iter()
+                .find(|(_, own)| own == tuning)
+                .map_or(f64::INFINITY, |(error, _)| *error)
+        };
+        let best = (0..steps.len())
+            .min_by(|&a, &b| error(&steps[a]).total_cmp(&error(&steps[b])))
+            .unwrap_or(0);
+        steps.iter().copied().skip(best.saturating_sub(1)).take(5).collect()
+    }
+
     fn run(&mut self, entrants: Vec<Tuning>) {
         let (solver, count) = (self.solver, entrants.len());
         (self.entrants, self.dealt) = (entrants, 0);
@@ -215,6 +244,9 @@ impl Queue for Race<'_> {
             }
             Status::Diverged => return self.diverged.push(job.tuning),
         };
+        if outcome.status == Status::MaxIterations {
+            self.unfinished.push((outcome.error, job.tuning));
+        }
         // Ties go to the gentler parameters, whichever run ended first.
         let rank = |(score, tuning): (Score, Tuning)| (score, tuning.momentum, tuning.step);
         if rank((score, job.tuning)) < rank(self.best) {

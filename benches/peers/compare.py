@@ -40,7 +40,9 @@ def dagt_peer(dagt: str, directory: Path, topology: str, method: str, iterations
 
     def run() -> Array:
         output.unlink(missing_ok=True)
-        subprocess.run([dagt, "run", spec, "-o", output, "--threads", "1"], check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(
+            [dagt, "run", spec, "-o", output, "--threads", "1"], check=True, stdout=subprocess.DEVNULL
+        )
         with h5py.File(output) as file:
             return np.array(file["runs/error"])
 
@@ -51,7 +53,9 @@ def dagt_peer(dagt: str, directory: Path, topology: str, method: str, iterations
         degrees, weights = np.bincount(sources), np.zeros((len(start), len(start)))
         weights[receivers, sources] = 1 / (1 + np.maximum(degrees[sources], degrees[receivers]))
         weights += np.diag(1 - weights.sum(axis=1))
-        optimum, steps, momenta = (file[path][:] for path in ("instances/optimum/values", "runs/step", "runs/momentum"))
+        optimum, steps, momenta = (
+            file[path][:] for path in ("instances/optimum/values", "runs/step", "runs/momentum")
+        )
     return Work(topology, 2 * kappa, theta - OMEGA1, start, optimum, weights, steps, momenta, iterations), run
 
 
@@ -65,7 +69,9 @@ def timed(peer: Peer) -> tuple[float, Array]:
 def at_its_best(work: Work, make: Callable[[Work, int, bool], Peer]) -> Peer:
     """A batched peer with the batch size and the mixing that suit it best here."""
     brief = replace(work, iterations=40)
-    trials = {(batch, dense): make(brief, batch, dense) for batch in (32, 96, 256, 1024) for dense in (False, True)}
+    trials = {
+        (batch, dense): make(brief, batch, dense) for batch in (32, 96, 256, 1024) for dense in (False, True)
+    }
     return make(work, *min(trials, key=lambda key: min(timed(trials[key])[0] for _ in range(2))))
 
 

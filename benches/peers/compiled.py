@@ -15,7 +15,9 @@ LANES = 32
 
 
 @njit(fastmath=True)
-def one_by_one(market: Market, shape: int, rows: Rows, steps: Array, momenta: Array, iterations: int) -> Array:
+def one_by_one(
+    market: Market, shape: int, rows: Rows, steps: Array, momenta: Array, iterations: int
+) -> Array:
     """Each run on its own, vectorised over the agents: the usual way to write it."""
     (slope, intercept, start, optimum), (starts, sources, weights) = market, rows
     n = len(start)
@@ -53,7 +55,9 @@ def one_by_one(market: Market, shape: int, rows: Rows, steps: Array, momenta: Ar
 
 
 @njit(fastmath=True)
-def side_by_side(market: Market, shape: int, rows: Rows, steps: Array, momenta: Array, iterations: int) -> Array:
+def side_by_side(
+    market: Market, shape: int, rows: Rows, steps: Array, momenta: Array, iterations: int
+) -> Array:
     """Vectorised over a block of runs, which is dagt's own design."""
     (slope, intercept, start, optimum), (starts, sources, weights) = market, rows
     n = len(start)

@@ -55,7 +55,9 @@ impl Problem for Charging {
 }
 
 fn main() -> std::process::ExitCode {
-    Registry::new().problem("charging", "loads under a shared price", [("price", 0.5)], Charging::new).main()
+    Registry::new()
+        .problem("charging", "loads under a shared price", [("price", 0.5)], Charging::new)
+        .main()
 }
 
 #[test]

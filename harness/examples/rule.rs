@@ -50,7 +50,8 @@ fn it_conforms() -> dagt::Result<()> {
 fn it_runs_from_the_command_line() {
     let directory = tempfile::tempdir().unwrap();
     let path = |name: &str| directory.path().join(name).display().to_string();
-    std::fs::write(path("a.toml"), "problem.kind = 'placement'\nmethod.name = ['dagt', 'triple']").unwrap();
+    std::fs::write(path("a.toml"), "problem.kind = 'placement'\nmethod.name = ['dagt', 'triple']")
+        .unwrap();
     let dagt = |words: &[&str]| registry().run(["dagt"].iter().chain(words));
     assert_eq!(dagt(&["run", &path("a.toml"), "-o", &path("a.h5")]), 0.into());
     assert_eq!(dagt(&["verify", &path("a.h5")]), 0.into());

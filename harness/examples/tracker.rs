@@ -29,7 +29,9 @@ impl Tracker for SecondOrder {
 const TRACKER: SecondOrder = SecondOrder { momentum: 0.7 };
 
 fn main() -> std::process::ExitCode {
-    Registry::new().tracker("second-order", "mixes with momentum; for long, thin graphs", TRACKER).main()
+    Registry::new()
+        .tracker("second-order", "mixes with momentum; for long, thin graphs", TRACKER)
+        .main()
 }
 
 #[cfg(test)]

@@ -105,6 +105,7 @@ impl Instance {
     }
 
     /// The number of agents.
+    #[inline]
     pub fn agents(&self) -> usize {
         self.offsets.len() - 1
     }
@@ -126,8 +127,9 @@ impl Instance {
     }
 
     /// The optimum if there is one, and otherwise the start.
+    #[inline]
     pub fn reference_point(&self) -> &[f64] {
-        self.optimum().unwrap_or(&self.start)
+        self.optimum.get_or_init(|| minimize(self)).as_deref().unwrap_or(&self.start)
     }
 
     /// The curvature, and whether it holds everywhere or only at the reference point.

@@ -58,7 +58,10 @@ fn descend(instance: &Instance) -> std::result::Result<Vec<f64>, &'static str> {
             y.copy_from_slice(&x);
             continue;
         }
-        step = f64::min(step * 1.05, 1e100);
+        step *= 1.05;
+        if step > 1e100 {
+            return Err("the cost flattens out without reaching a minimum");
+        }
         let moved = loop {
             for (k, next) in next.iter_mut().enumerate() {
                 let free = y[k] - step * slope[k];

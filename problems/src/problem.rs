@@ -71,6 +71,21 @@ pub trait Problem: Send + Sync + 'static {
         0
     }
 
+    /// Evaluates one term for one agent.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn write_agent<L: Lane>(&self, term: Term, agent: usize, [x, u, s]: [&[L]; 3], out: &mut [L]) {
+        match term {
+            Term::Cost => out[0] = self.cost(agent, x, u),
+            Term::Phi => self.phi(agent, x, out),
+            Term::GradU => self.grad_u(agent, x, u, out),
+            Term::Direction => {
+                self.grad_x(agent, x, u, out);
+                self.add_jacobian(agent, x, s, out);
+            }
+        }
+    }
+
     /// Evaluates one term for consecutive agents. Interpreted problems override this, so that
     /// they pay for each instruction once per block and not once per agent.
     #[doc(hidden)]
@@ -81,16 +96,16 @@ pub trait Problem: Send + Sync + 'static {
         for (k, agent) in block.agents.clone().enumerate() {
             let (own, shared) = (from..from + self.dim(agent), k * d..(k + 1) * d);
             from = own.end;
-            let x = &block.x[own.clone()];
-            match term {
-                Term::Cost => out[k] = self.cost(agent, x, &block.u[shared]),
-                Term::Phi => self.phi(agent, x, &mut out[shared]),
-                Term::GradU => self.grad_u(agent, x, &block.u[shared.clone()], &mut out[shared]),
-                Term::Direction => {
-                    self.grad_x(agent, x, &block.u[shared.clone()], &mut out[own.clone()]);
-                    self.add_jacobian(agent, x, &block.s[shared], &mut out[own]);
-                }
-            }
+            let (u, s) = (
+                block.u.get(shared.clone()).unwrap_or(&[]),
+                block.s.get(shared.clone()).unwrap_or(&[]),
+            );
+            let place = match term {
+                Term::Cost => k..k + 1,
+                Term::Phi | Term::GradU => shared,
+                Term::Direction => own.clone(),
+            };
+            self.write_agent(term, agent, [&block.x[own], u, s], &mut out[place]);
         }
     }
 }

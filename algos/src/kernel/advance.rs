@@ -12,10 +12,9 @@ use crate::network::{Pair, Scales};
 /// What the agents read. Each slice begins at the first of them.
 pub(crate) struct Inputs<'a, L> {
     pub tuning: Tuning<L>,
-    pub sent: &'a [Pair<L>],
+    /// The weighted averages of their own and their neighbours' messages.
+    pub mixed: &'a [Pair<L>],
     pub bounds: Option<&'a [Bound]>,
-    /// The optimum, if the error is measured against it.
-    pub target: Option<&'a [f64]>,
     pub scales: Scales<'a>,
 }
 
@@ -27,10 +26,8 @@ pub(crate) struct Agents<'a, L> {
     pub memory: &'a mut [L],
     /// The tracker's memory.
     pub kept: &'a mut [L],
-    /// The mixed messages before the iteration, and the next ones to send after it.
-    pub next: &'a mut [Pair<L>],
-    /// A running sum of squared errors.
-    pub error: &'a mut L,
+    /// Their messages.
+    pub sent: &'a mut [Pair<L>],
 }
 
 /// Working memory: two slices as long as `x`, and three as long as the messages.
@@ -54,32 +51,28 @@ pub(crate) fn advance<L: Lane>(
     mut evaluate: impl FnMut(Term, &Block<L>, &mut [L]),
     rule: &(impl RulePass<L> + ?Sized),
     tracker: &(impl TrackerPass<L> + ?Sized),
-    Inputs { tuning, sent, bounds, target, scales }: &Inputs<L>,
-    Agents { range, x, memory, kept, next, error }: Agents<L>,
+    Inputs { tuning, mixed, bounds, scales }: &Inputs<L>,
+    Agents { range, x, memory, kept, sent }: &mut Agents<L>,
     Scratch { point, gradient, u, s, signal }: Scratch<L>,
 ) {
     rule.points(x, memory, point);
     tracker.estimates(0, sent, kept, u);
     tracker.estimates(1, sent, kept, s);
-    scale(u, scales.estimate, &range);
-    scale(s, scales.estimate, &range);
+    scale(u, scales.estimate, range);
+    scale(s, scales.estimate, range);
     evaluate(Term::Direction, &Block { agents: range.clone(), x: point, u, s }, gradient);
     rule.update(tuning, *bounds, gradient, x, memory);
 
     rule.points(x, memory, point);
     evaluate(Term::Phi, &Block { agents: range.clone(), x: point, u, s }, signal);
-    scale(signal, scales.signal, &range);
-    tracker.update(0, sent, signal, next, kept);
+    scale(signal, scales.signal, range);
+    tracker.update(0, mixed, signal, sent, kept);
 
-    tracker.estimates(0, next, kept, u);
-    scale(u, scales.next_estimate, &range);
+    tracker.estimates(0, sent, kept, u);
+    scale(u, scales.next_estimate, range);
     evaluate(Term::GradU, &Block { agents: range.clone(), x: point, u, s }, signal);
-    scale(signal, scales.signal, &range);
-    tracker.update(1, sent, signal, next, kept);
-
-    if let Some(target) = target {
-        add_squared_error(error, x, target);
-    }
+    scale(signal, scales.signal, range);
+    tracker.update(1, mixed, signal, sent, kept);
 }
 
 /// Multiplies the values of each agent of `range` by its factor, if there are factors.
@@ -92,13 +85,4 @@ pub(crate) fn scale<L: Lane>(values: &mut [L], factors: Option<&[f64]>, range: &
             *value = *value * factor;
         }
     }
-}
-
-#[inline(always)]
-pub(crate) fn add_squared_error<L: Lane>(sum: &mut L, x: &[L], target: &[f64]) {
-    let mut total = *sum;
-    for (&x, &target) in x.iter().zip(target) {
-        total += (x - target) * (x - target);
-    }
-    *sum = total;
 }

@@ -2,41 +2,30 @@
 
 use std::ops::Range;
 
-use dagt_problems::internal::{Block, Objective, Term};
+use dagt_problems::internal::Objective;
 use rayon::prelude::*;
 
-use super::advance::{Agents, Inputs, Scratch, add_squared_error, advance};
-use crate::network::{Exchange, Pair, Scales, Source};
+use super::Watch;
+use super::advance::Agents;
+use super::fused::Task;
+use super::part::{Part, Round};
+use crate::network::{Exchange, Pair};
 use crate::simd::Width;
-use crate::tracker::Kind;
 use crate::{Solver, Tuning};
 
 /// Threads share the agents in blocks of this many. It also fixes the order of the error's sum.
 pub(crate) const BLOCK: usize = 4096;
 
-/// A stage handles this many agents before the next begins, so that they stay in the cache.
-const STRETCH: usize = 64;
-
 /// Numbers below this are set to zero now and then. They would soon be subnormal, or their squares
 /// would, and arithmetic on those is many times slower.
 const NEGLIGIBLE: f64 = 1e-150;
-
-/// The private state of one block of agents.
-struct Part<L> {
-    agents: Range<usize>,
-    x: Vec<L>,
-    memory: Vec<L>,
-    kept: Vec<L>,
-    error: L,
-    scratch: Vec<L>,
-}
 
 pub(crate) struct Engine<'a, L> {
     pub solver: &'a Solver,
     pub exchange: Exchange<'a, L>,
     /// Each agent's current message, coordinate by coordinate.
     pub sent: Vec<Pair<L>>,
-    next: Vec<Pair<L>>,
+    mixed: Vec<Pair<L>>,
     parts: Vec<Part<L>>,
     /// The agents that this process advances.
     owned: Range<usize>,
@@ -45,37 +34,11 @@ pub(crate) struct Engine<'a, L> {
     central: Option<(Objective<'a, L>, Vec<L>)>,
 }
 
-/// What all the parts share in one iteration.
-struct Round<'a, L> {
-    solver: &'a Solver,
-    tuning: Tuning<L>,
-    sent: &'a [Pair<L>],
-    source: Source<'a, L>,
-    scales: Scales<'a>,
-    awake: Option<&'a [bool]>,
-    target: Option<&'a [f64]>,
-    owned: Range<usize>,
-}
-
 impl<'a, L: Width> Engine<'a, L> {
     pub(crate) fn new(solver: &'a Solver, owned: Range<usize>) -> Self {
         let (setup, zero) = (&solver.setup, L::splat(0.0));
         let instance = setup.model.instance();
         let (agents, d) = (instance.agents(), instance.aggregate_dim);
-        let part = |first: usize| {
-            let agents = first..agents.min(first + BLOCK);
-            let size = instance.span(agents.clone()).len();
-            let widest = agents.clone().map(|i| instance.span(i..i + 1).len()).max().unwrap_or(0);
-            let stretch = STRETCH.min(agents.len());
-            Part {
-                x: vec![zero; size],
-                memory: vec![zero; size * setup.method.memory],
-                kept: vec![zero; 2 * agents.len() * d * setup.tracking.memory],
-                error: zero,
-                scratch: vec![zero; stretch * (2 * widest + 3 * d) + instance.scratch],
-                agents,
-            }
-        };
         let central = (setup.method.central || solver.target().is_none()).then(|| {
             let problem = L::problem(&*setup.model.problem);
             (Objective::new(instance, problem), vec![zero; instance.start.len()])
@@ -84,8 +47,11 @@ impl<'a, L: Width> Engine<'a, L> {
             solver,
             exchange: Exchange::new(solver),
             sent: vec![Pair([zero; 2]); agents * d],
-            next: vec![Pair([zero; 2]); agents * d],
-            parts: (0..agents).step_by(BLOCK).map(part).collect(),
+            mixed: vec![Pair([zero; 2]); agents * d],
+            parts: (0..agents)
+                .step_by(BLOCK)
+                .map(|first| Part::new(setup, first..agents.min(first + BLOCK)))
+                .collect(),
             owned,
             tuning: Tuning::new(zero, zero),
             central,
@@ -141,47 +107,104 @@ impl<'a, L: Width> Engine<'a, L> {
         self.parts.iter().map(|part| (part.agents.clone(), &part.x[..]))
     }
 
-    /// Advances every lane by one iteration, and returns the metric.
-    pub(crate) fn iterate(&mut self) -> L {
+    /// Advances every lane for as long as `watch` allows.
+    pub(crate) fn run(&mut self, watch: &mut Watch<L>) {
+        let (solver, setup) = (self.solver, &self.solver.setup);
+        let plain = self.exchange.is_direct() && setup.model.instance().bounds.is_none();
+        if let (Some(rule), Some(target), [part], true) =
+            (setup.fused_rule(), solver.target(), &mut self.parts[..], plain)
+        {
+            let task = &mut Task::Repeat {
+                tuning: self.tuning,
+                mixer: &solver.mixer,
+                mixed: &mut self.mixed,
+                target,
+                watch,
+            };
+            let agents = &mut Agents {
+                range: part.agents.clone(),
+                x: &mut part.x,
+                memory: &mut part.memory,
+                kept: &mut part.kept,
+                sent: &mut self.sent,
+            };
+            return L::problem(&*setup.model.problem).fused(
+                rule,
+                setup.may_vectorize(),
+                task,
+                agents,
+            );
+        }
         L::vectorize(
             #[inline(always)]
             || {
-                if self.solver.setup.method.central {
-                    self.advance_centrally();
-                } else {
-                    self.advance_network();
-                }
-                self.metric()
+                watch.follow(
+                    #[inline(always)]
+                    || self.iterate(),
+                )
             },
-        )
+        );
+    }
+
+    /// Advances every lane by one iteration, and returns the metric.
+    #[inline(always)]
+    pub(crate) fn iterate(&mut self) -> L {
+        if self.solver.setup.method.central {
+            self.advance_centrally();
+        } else {
+            self.mix();
+            self.advance_agents();
+        }
+        self.metric()
     }
 
     #[inline(always)]
-    fn advance_network(&mut self) {
-        self.exchange.communicate(&self.sent, &mut self.next);
-        let round = Round {
+    fn mix(&mut self) {
+        let (mixer, d) = (&self.solver.mixer, self.solver.setup.model.instance().aggregate_dim);
+        if self.exchange.communicate(&self.sent, &mut self.mixed) {
+            return;
+        }
+        let (first, sent) = (self.owned.start / BLOCK * BLOCK, &self.sent[..]);
+        let mixed =
+            &mut self.mixed[first * d..sent.len().min(self.owned.end.next_multiple_of(BLOCK) * d)];
+        let rows = |first: usize, out: &mut [Pair<L>]| {
+            L::vectorize(
+                #[inline(always)]
+                || mixer.apply(sent, d, first, out),
+            )
+        };
+        if self.parts.len() > 1 && mixer.is_divisible() {
+            mixed
+                .par_chunks_mut(BLOCK * d)
+                .enumerate()
+                .for_each(|(k, out)| rows(first + k * BLOCK, out));
+        } else {
+            rows(first, mixed);
+        }
+    }
+
+    #[inline(always)]
+    fn advance_agents(&mut self) {
+        let round = &Round {
             solver: self.solver,
             tuning: self.tuning,
-            sent: &self.sent,
-            source: self.exchange.source(&self.sent),
+            mixed: &self.mixed,
             scales: self.exchange.scales(),
             awake: self.exchange.awake(),
-            target: self.solver.target(),
             owned: self.owned.clone(),
         };
+        let advance = |(part, sent): (&mut Part<L>, &mut [Pair<L>])| {
+            L::vectorize(
+                #[inline(always)]
+                || part.advance(round, sent),
+            )
+        };
         if let [part] = &mut self.parts[..] {
-            round.advance_part(part, &mut self.next);
+            advance((part, &mut self.sent));
         } else {
-            let chunks =
-                self.next.par_chunks_mut(BLOCK * self.solver.setup.model.instance().aggregate_dim);
-            self.parts.par_iter_mut().zip(chunks).for_each(|(part, next)| {
-                L::vectorize(
-                    #[inline(always)]
-                    || round.advance_part(part, next),
-                );
-            });
+            let size = BLOCK * self.solver.setup.model.instance().aggregate_dim;
+            self.parts.par_iter_mut().zip(self.sent.par_chunks_mut(size)).for_each(advance);
         }
-        std::mem::swap(&mut self.sent, &mut self.next);
     }
 
     #[inline(always)]
@@ -203,10 +226,7 @@ impl<'a, L: Width> Engine<'a, L> {
                 &mut part.x,
                 &mut part.memory,
             );
-            part.error = L::splat(0.0);
-            if let Some(target) = self.solver.target() {
-                add_squared_error(&mut part.error, &part.x, &target[span]);
-            }
+            part.measure(self.solver);
         }
     }
 
@@ -224,68 +244,5 @@ impl<'a, L: Width> Engine<'a, L> {
             total += part.error;
         }
         total / instance.agents() as f64
-    }
-}
-
-impl<L: Width> Round<'_, L> {
-    #[inline(always)]
-    fn advance_part(&self, part: &mut Part<L>, next: &mut [Pair<L>]) {
-        let setup = &self.solver.setup;
-        let (instance, problem) = (setup.model.instance(), L::problem(&*setup.model.problem));
-        let (d, memory, kept) =
-            (instance.aggregate_dim, setup.method.memory, 2 * setup.tracking.memory);
-        let fusable = setup.model.scalar && setup.tracking.kind == Kind::Plain;
-        let fused = setup.method.paper.filter(|_| fusable);
-        let (first, end) = (part.agents.start, part.agents.end.min(self.owned.end));
-        part.error = L::splat(0.0);
-
-        let mut from = first.max(self.owned.start);
-        while from < end {
-            let mut to = if fused.is_some() { end } else { end.min(from + STRETCH) };
-            if let Some(awake) = self.awake {
-                to = (from..to).find(|&i| awake[i] != awake[from]).unwrap_or(to);
-            }
-            let (span, shared) = (instance.span(from..to), (from - first) * d..(to - first) * d);
-            let own = instance.span(first..from).len()..instance.span(first..to).len();
-            let inputs = Inputs {
-                tuning: self.tuning,
-                sent: &self.sent[from * d..to * d],
-                bounds: instance.bounds.as_ref().map(|bounds| &bounds[span.clone()]),
-                target: self.target.map(|target| &target[span.clone()]),
-                scales: self.scales,
-            };
-            let agents = Agents {
-                range: from..to,
-                x: &mut part.x[own.clone()],
-                memory: &mut part.memory[own.start * memory..own.end * memory],
-                kept: &mut part.kept[shared.start * kept..shared.end * kept],
-                next: &mut next[shared.clone()],
-                error: &mut part.error,
-            };
-            if self.awake.is_some_and(|awake| !awake[from]) {
-                agents.next.copy_from_slice(inputs.sent);
-                add_squared_error(agents.error, agents.x, inputs.target.unwrap_or(&[]));
-            } else if let Some(rule) = fused {
-                problem.fused(rule, &self.source, &inputs, agents);
-            } else {
-                self.source.write(from..to, agents.next);
-                let (point, rest) = part.scratch.split_at_mut(own.len());
-                let (gradient, rest) = rest.split_at_mut(own.len());
-                let (u, rest) = rest.split_at_mut(shared.len());
-                let (s, rest) = rest.split_at_mut(shared.len());
-                let (signal, rest) = rest.split_at_mut(shared.len());
-                advance(
-                    |term: Term, block: &Block<L>, out: &mut [L]| {
-                        problem.write(term, block, out, rest)
-                    },
-                    L::rule(&*setup.method.rule),
-                    L::tracker(&*setup.tracking.tracker),
-                    &inputs,
-                    agents,
-                    Scratch { point, gradient, u, s, signal },
-                );
-            }
-            from = to;
-        }
     }
 }

@@ -1,96 +1,277 @@
 //! `advance` for one agent at a time, with every type known, so that its stages stay in registers.
+//!
+//! This serves scalar problems under the plain tracker and the paper's rules. An iteration of 50
+//! agents takes a quarter of a microsecond, so where nothing else needs doing between iterations,
+//! the loop over them is here too.
 
-use dagt_problems::internal::{Block, Term};
+use std::marker::PhantomData;
+
+use dagt_problems::internal::{Block, Bound, Term};
 use dagt_problems::{Lane, Problem};
 
 use super::advance::{Agents, Inputs, Scratch, advance};
 use super::passes::Pass;
-use crate::Rule;
-use crate::network::{Rows, Scales, Source, Visit};
+use super::{ErrorSum, Watch};
+use crate::network::{Form, Mixer, Pair, Scales};
 use crate::rule::{Gradient, HeavyBall, Nesterov, PaperRule};
+use crate::simd::{unaliased, vectorize};
 use crate::tracker::Plain;
+use crate::{Rule, Tuning};
 
+/// What to do for some agents.
+pub(crate) enum Task<'a, L> {
+    /// One iteration, on messages that are mixed already.
+    Once(Inputs<'a, L>),
+    /// Whole iterations of all the agents, on a perfect channel and without bounds, while the watch
+    /// allows. It leaves the metric in the watch.
+    Repeat {
+        tuning: Tuning<L>,
+        mixer: &'a Mixer,
+        mixed: &'a mut [Pair<L>],
+        target: &'a [f64],
+        watch: &'a mut Watch<L>,
+    },
+}
+
+/// `wide` lets a single lane use vector instructions across its agents.
 pub(super) fn fused<L: Lane, P: Problem>(
     problem: &P,
     rule: PaperRule,
-    source: &Source<L>,
-    inputs: &Inputs<L>,
-    agents: Agents<L>,
+    wide: bool,
+    task: &mut Task<L>,
+    agents: &mut Agents<L>,
 ) {
-    let range = agents.range.clone();
     match rule {
-        PaperRule::Gradient => source.visit(range, 0, Loop(problem, Gradient, inputs, agents)),
-        PaperRule::HeavyBall => source.visit(range, 0, Loop(problem, HeavyBall, inputs, agents)),
-        PaperRule::Nesterov => source.visit(range, 0, Loop(problem, Nesterov, inputs, agents)),
-    }
-}
-
-struct Loop<'a, L, P, R>(&'a P, R, &'a Inputs<'a, L>, Agents<'a, L>);
-
-impl<L: Lane, P: Problem, R: Rule> Visit<L> for Loop<'_, L, P, R> {
-    #[inline(always)]
-    fn with(self, rows: impl Rows<L>) {
-        // The usual case gets a loop with no branch in it.
-        match (self.2.bounds, self.2.target) {
-            (None, Some(_)) => self.run::<true>(rows),
-            _ => self.run::<false>(rows),
+        PaperRule::Gradient => {
+            Kernel { problem, rule: Gradient, wide, lane: PhantomData }.enter(task, agents)
+        }
+        PaperRule::HeavyBall => {
+            Kernel { problem, rule: HeavyBall, wide, lane: PhantomData }.enter(task, agents)
+        }
+        PaperRule::Nesterov => {
+            Kernel { problem, rule: Nesterov, wide, lane: PhantomData }.enter(task, agents)
         }
     }
 }
 
-impl<L: Lane, P: Problem, R: Rule> Loop<'_, L, P, R> {
+struct Kernel<'a, P, R, L> {
+    problem: &'a P,
+    rule: R,
+    wide: bool,
+    lane: PhantomData<L>,
+}
+
+/// The state of the agents, as slices of one length. The rule's memory is empty if it has none.
+struct Columns<'a, L> {
+    x: &'a mut [L],
+    memory: &'a mut [L],
+    kept: &'a mut [[L; 2]],
+    sent: &'a mut [Pair<L>],
+}
+
+impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
+    fn enter(self, task: &mut Task<L>, agents: &mut Agents<L>) {
+        vectorize::<L>(
+            self.wide,
+            #[inline(always)]
+            move || {
+                let (first, n) = (agents.range.start, agents.range.len());
+                let mut state = Columns {
+                    x: &mut agents.x[..n],
+                    memory: &mut agents.memory[..n * R::MEMORY],
+                    kept: &mut agents.kept.as_chunks_mut().0[..n],
+                    sent: &mut agents.sent[..n],
+                };
+                match task {
+                    Task::Once(Inputs { tuning, mixed, bounds: None, .. }) => {
+                        self.all(first, *tuning, mixed, &mut state)
+                    }
+                    Task::Once(Inputs { tuning, mixed, bounds: Some(bounds), .. }) => {
+                        for k in 0..n {
+                            self.some(
+                                first,
+                                k,
+                                *tuning,
+                                [mixed[k]],
+                                Some(&[bounds[k]]),
+                                &mut state,
+                            );
+                        }
+                    }
+                    Task::Repeat { tuning, mixer, mixed, target, watch } => {
+                        let (tuning, mixed, target) = (*tuning, &mut mixed[..n], &target[..n]);
+                        watch.follow(
+                            #[inline(always)]
+                            || {
+                                self.iterate(tuning, mixer, mixed, target, &mut state).total()
+                                    / n as f64
+                            },
+                        );
+                    }
+                }
+            },
+        );
+    }
+
+    /// On a ring and on a complete graph, vector lanes mix as they go, which keeps every execution
+    /// unit busy. A single lane does better in separate loops, which the compiler vectorises.
     #[inline(always)]
-    fn run<const USUAL: bool>(self, mut rows: impl Rows<L>) {
-        let Self(problem, rule, all, Agents { range, x, memory, kept, next, error }) = self;
-        let (rule, tracker) = (Pass::<_, false>(rule), Pass::<_, false>(Plain));
-        let (count, tuning, zero) = (range.len(), all.tuning, L::splat(0.0));
-        let (x, next, sent) = (&mut x[..count], &mut next[..count], &all.sent[..count]);
-        let memory = &mut memory[..count * R::MEMORY];
-        let kept = &mut kept.as_chunks_mut::<2>().0[..count];
-        let bounds = if USUAL { None } else { all.bounds };
-        let target = if USUAL { Some(&all.target.unwrap_or(&[])[..count]) } else { all.target };
-        let mut sum = *error;
-        for k in 0..count {
-            let agent = range.start + k;
-            let (mut own_x, mut own_kept) = ([x[k]], kept[k]);
-            let mut own_memory = [if R::MEMORY == 1 { memory[k] } else { zero }];
-            let mut message = [rows.mixed(agent, &next[k])];
-            let [mut point, mut gradient, mut u, mut s, mut signal] = [[zero]; 5];
-            advance(
-                #[inline(always)]
-                |term: Term, block: &Block<L>, out: &mut [L]| {
-                    problem.evaluate(term, block, out, &mut [])
-                },
-                &rule,
-                &tracker,
-                &Inputs {
+    fn iterate(
+        &self,
+        tuning: Tuning<L>,
+        mixer: &Mixer,
+        mixed: &mut [Pair<L>],
+        target: &[f64],
+        state: &mut Columns<L>,
+    ) -> ErrorSum<L> {
+        match mixer.0 {
+            Form::Ring(ring) if L::WIDTH > 1 => {
+                let (mut before, mut here) = (state.sent[target.len() - 1], state.sent[0]);
+                mixed[0] = here;
+                self.mixing(
                     tuning,
-                    sent: &[sent[k]],
-                    bounds: bounds.map(|bounds| &bounds[k..][..1]),
-                    target: target.map(|target| &target[k..][..1]),
-                    scales: Scales::default(),
-                },
-                Agents {
-                    range: agent..agent + 1,
-                    x: &mut own_x,
-                    memory: &mut own_memory[..R::MEMORY],
-                    kept: &mut own_kept,
-                    next: &mut message,
-                    error: &mut sum,
-                },
-                Scratch {
-                    point: &mut point,
-                    gradient: &mut gradient,
-                    u: &mut u,
-                    s: &mut s,
-                    signal: &mut signal,
-                },
-            );
-            (x[k], kept[k], next[k]) = (own_x[0], own_kept, message[0]);
-            if R::MEMORY == 1 {
-                memory[k] = own_memory[0];
+                    target,
+                    state,
+                    #[inline(always)]
+                    |k, sent| {
+                        let after = *sent.get(k + 1).unwrap_or(&mixed[0]);
+                        let row = ring.row(before, here, after);
+                        (before, here) = (here, after);
+                        row
+                    },
+                )
+            }
+            Form::Complete(complete) if L::WIDTH > 1 => {
+                let total = complete.total(state.sent, 0, 1);
+                self.mixing(
+                    tuning,
+                    target,
+                    state,
+                    #[inline(always)]
+                    |k, sent| complete.row(sent[k], total),
+                )
+            }
+            _ if L::WIDTH > 1 => {
+                mixer.apply(state.sent, 1, 0, mixed);
+                self.mixing(
+                    tuning,
+                    target,
+                    state,
+                    #[inline(always)]
+                    |k, _| mixed[k],
+                )
+            }
+            _ => {
+                mixer.apply(state.sent, 1, 0, mixed);
+                self.all(0, tuning, mixed, state);
+                let mut error = ErrorSum::new();
+                error.add_all(state.x, target);
+                error
             }
         }
-        *error = sum;
     }
+
+    #[inline(always)]
+    fn all(&self, first: usize, tuning: Tuning<L>, mixed: &[Pair<L>], state: &mut Columns<L>) {
+        let Columns { x, memory, kept, sent } = state;
+        unaliased::<L, _, _, _, _, _>(
+            self.wide,
+            self.problem,
+            x,
+            memory,
+            kept,
+            sent,
+            #[inline(always)]
+            |problem, x, memory, kept, sent| {
+                let (n, kernel) = (x.len(), Kernel { problem, ..*self });
+                let state = &mut Columns {
+                    x,
+                    memory: &mut memory[..n * R::MEMORY],
+                    kept: &mut kept[..n],
+                    sent: &mut sent[..n],
+                };
+                for (k, &mixed) in mixed[..n].iter().enumerate() {
+                    kernel.some(first, k, tuning, [mixed], None, state);
+                }
+            },
+        );
+    }
+
+    /// Advances `C` agents from `first + k`, stage by stage, and returns their new `x`.
+    #[inline(always)]
+    fn some<const C: usize>(
+        &self,
+        first: usize,
+        k: usize,
+        tuning: Tuning<L>,
+        mixed: [Pair<L>; C],
+        bounds: Option<&[Bound]>,
+        state: &mut Columns<L>,
+    ) -> [L; C] {
+        let (mut x, mut kept, mut sent) =
+            (*at::<_, C>(state.x, k), *at::<_, C>(state.kept, k), *at::<_, C>(state.sent, k));
+        let mut memory = if R::MEMORY == 1 { *at(state.memory, k) } else { x };
+        let [mut point, mut gradient, mut u, mut s, mut signal] = [x; 5];
+        advance(
+            #[inline(always)]
+            |term: Term, block: &Block<L>, out: &mut [L]| {
+                for c in 0..C {
+                    let arguments = [&block.x[c..=c], &block.u[c..=c], &block.s[c..=c]];
+                    self.problem.write_agent(term, first + k + c, arguments, &mut out[c..=c]);
+                }
+            },
+            &Pass::<_, false>(self.rule),
+            &Pass::<_, false>(Plain),
+            &Inputs { tuning, mixed: &mixed, bounds, scales: Scales::default() },
+            &mut Agents {
+                range: first + k..first + k + C,
+                x: &mut x,
+                memory: &mut memory[..C * R::MEMORY],
+                kept: kept.as_flattened_mut(),
+                sent: &mut sent,
+            },
+            Scratch {
+                point: &mut point,
+                gradient: &mut gradient,
+                u: &mut u,
+                s: &mut s,
+                signal: &mut signal,
+            },
+        );
+        (*at(state.x, k), *at(state.kept, k), *at(state.sent, k)) = (x, kept, sent);
+        if R::MEMORY == 1 {
+            *at(state.memory, k) = memory;
+        }
+        x
+    }
+
+    /// Advances all the agents, `C` at a time. `row` gives each one's mixed messages, in order.
+    #[inline(always)]
+    fn mixing(
+        &self,
+        tuning: Tuning<L>,
+        target: &[f64],
+        state: &mut Columns<L>,
+        mut row: impl FnMut(usize, &[Pair<L>]) -> Pair<L>,
+    ) -> ErrorSum<L> {
+        // Two agents' chains of dependent operations overlap well, and still fit in the registers.
+        const C: usize = 2;
+        let (mut error, (groups, rest)) = (ErrorSum::new(), target.as_chunks::<C>());
+        for (k, target) in groups.iter().enumerate() {
+            let mut mixed = [Pair::splat([0.0; 2]); C];
+            for (c, mixed) in mixed.iter_mut().enumerate() {
+                *mixed = row(C * k + c, state.sent);
+            }
+            error.add_all(&self.some(0, C * k, tuning, mixed, None, state), target);
+        }
+        for (k, &target) in (C * groups.len()..).zip(rest) {
+            error.add(self.some(0, k, tuning, [row(k, state.sent)], None, state)[0], target);
+        }
+        error
+    }
+}
+
+#[inline(always)]
+fn at<T, const C: usize>(values: &mut [T], k: usize) -> &mut [T; C] {
+    &mut values[k..k + C].as_chunks_mut().0[0]
 }

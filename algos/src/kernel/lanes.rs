@@ -1,7 +1,7 @@
 //! The loop that owns stopping: it watches each lane, and refills those that finish.
 
-use super::Engine;
 use super::recorder::Recorder;
+use super::{Engine, Watch};
 use crate::network::Exchange;
 use crate::outcome::canonical;
 use crate::simd::{MAX_LANES, Width};
@@ -69,11 +69,11 @@ struct Lanes<'a, L> {
     exhausted: bool,
 }
 
-/// Runs every job of `queue`. `iterate` advances the engine once and returns the metric.
+/// Runs every job of `queue`. `run` advances the engine for as long as a watch allows.
 pub(crate) fn run_lanes<'a, L: Width>(
     engine: Engine<'a, L>,
     queue: &mut dyn Queue,
-    iterate: &mut impl FnMut(&mut Engine<'a, L>) -> L,
+    run: &mut impl FnMut(&mut Engine<'a, L>, &mut Watch<L>),
 ) -> Usage {
     let (solver, mut usage) = (engine.solver, Usage::default());
     let recorder = Recorder::new(solver);
@@ -86,21 +86,23 @@ pub(crate) fn run_lanes<'a, L: Width>(
         else {
             return usage;
         };
-        let idle = lanes.slots.each_ref().map(Option::is_none);
-        let ceilings =
-            lanes.slots.each_ref().map(|slot| slot.as_ref().map_or(0.0, |slot| slot.ceiling));
-        let mut steps = 0;
-        let errors = loop {
-            let errors = iterate(&mut lanes.engine);
-            steps += 1;
-            let mut going = steps < horizon.min(between_polls);
-            for (lane, &error) in errors.lanes().iter().enumerate() {
-                going &= idle[lane] | ((error >= tolerance) & (error <= ceilings[lane]));
-            }
-            if !going {
-                break errors;
-            }
+        let zero = L::splat(0.0);
+        let mut watch = Watch {
+            limit: horizon.min(between_polls),
+            floor: tolerance,
+            ceilings: zero,
+            active: zero,
+            steps: 0,
+            errors: zero,
         };
+        for (lane, slot) in lanes.slots.iter().enumerate() {
+            if let Some(slot) = slot {
+                (watch.ceilings.lanes_mut()[lane], watch.active.lanes_mut()[lane]) =
+                    (slot.ceiling, 1.0);
+            }
+        }
+        run(&mut lanes.engine, &mut watch);
+        let Watch { steps, errors, .. } = watch;
         usage.total += steps * L::WIDTH as u64;
         for (lane, &error) in errors.lanes().iter().enumerate() {
             if let Some(slot) = &mut lanes.slots[lane] {

@@ -3,9 +3,9 @@
 use dagt_problems::internal::{Bound, Evaluate};
 use dagt_problems::{Lane, Problem};
 
-use super::advance::{Agents, Inputs};
-use super::fused::fused;
-use crate::network::{Pair, Source};
+use super::advance::Agents;
+use super::fused::{Task, fused};
+use crate::network::Pair;
 use crate::rule::PaperRule;
 use crate::simd::{X4, X8};
 use crate::{Rule, Step, Tracker, Tuning};
@@ -74,13 +74,13 @@ impl<L: Lane, R: Rule, const BOXED: bool> RulePass<L> for Pass<R, BOXED> {
 pub(crate) trait TrackerPass<L>: Send + Sync {
     fn estimates(&self, side: usize, messages: &[Pair<L>], kept: &[L], out: &mut [L]);
 
-    /// Replaces the mixed messages in `next` by the next ones to send.
+    /// Replaces the messages that were sent by the next ones.
     fn update(
         &self,
         side: usize,
-        sent: &[Pair<L>],
+        mixed: &[Pair<L>],
         signal: &[L],
-        next: &mut [Pair<L>],
+        sent: &mut [Pair<L>],
         kept: &mut [L],
     );
 }
@@ -103,9 +103,9 @@ impl<L: Lane, T: Tracker, const BOXED: bool> TrackerPass<L> for Pass<T, BOXED> {
     fn update(
         &self,
         side: usize,
-        sent: &[Pair<L>],
+        mixed: &[Pair<L>],
         signal: &[L],
-        next: &mut [Pair<L>],
+        sent: &mut [Pair<L>],
         kept: &mut [L],
     ) {
         enter::<L, BOXED>(
@@ -113,8 +113,8 @@ impl<L: Lane, T: Tracker, const BOXED: bool> TrackerPass<L> for Pass<T, BOXED> {
             || {
                 for k in 0..sent.len() {
                     let memory = &mut kept[(2 * k + side) * T::MEMORY..][..T::MEMORY];
-                    let message = &mut next[k].0[side];
-                    *message = self.0.update(sent[k].0[side], *message, signal[k], memory);
+                    let message = &mut sent[k].0[side];
+                    *message = self.0.update(*message, mixed[k].0[side], signal[k], memory);
                 }
             },
         );
@@ -123,13 +123,13 @@ impl<L: Lane, T: Tracker, const BOXED: bool> TrackerPass<L> for Pass<T, BOXED> {
 
 pub(crate) trait ProblemPass<L>: Evaluate<L> {
     /// Advances the agents of a scalar problem under the plain tracker, in one loop.
-    fn fused(&self, rule: PaperRule, source: &Source<L>, inputs: &Inputs<L>, agents: Agents<L>);
+    fn fused(&self, rule: PaperRule, wide: bool, task: &mut Task<L>, agents: &mut Agents<L>);
 }
 
 impl<L: Lane, P: Problem> ProblemPass<L> for P {
-    fn fused(&self, rule: PaperRule, source: &Source<L>, inputs: &Inputs<L>, agents: Agents<L>) {
+    fn fused(&self, rule: PaperRule, wide: bool, task: &mut Task<L>, agents: &mut Agents<L>) {
         if P::SCALAR {
-            fused(self, rule, source, inputs, agents);
+            fused(self, rule, wide, task, agents);
         }
     }
 }

@@ -2,8 +2,7 @@
 
 use dagt_problems::internal::{Block, Term};
 
-use super::advance::add_squared_error;
-use super::{BLOCK, RulePass, TrackerPass};
+use super::{BLOCK, ErrorSum, RulePass, TrackerPass};
 use crate::network::Pair;
 use crate::tracker::Kind;
 use crate::{Metric, Setup};
@@ -53,9 +52,10 @@ impl Start {
                 let optimum = instance.reference_point();
                 let mut total = 0.0;
                 for first in (0..agents).step_by(BLOCK) {
-                    let (span, mut sum) = (instance.span(first..agents.min(first + BLOCK)), 0.0);
-                    add_squared_error(&mut sum, &x[span.clone()], &optimum[span]);
-                    total += sum;
+                    let (span, mut sum) =
+                        (instance.span(first..agents.min(first + BLOCK)), ErrorSum::new());
+                    sum.add_all(&x[span.clone()], &optimum[span]);
+                    total += sum.total();
                 }
                 (total / agents as f64, optimum.iter().map(|x| x * x).sum::<f64>() / agents as f64)
             }

@@ -2,9 +2,9 @@
 
 use dagt_problems::{Lane, Weights};
 
+use super::Pair;
 use super::schedule::Schedule;
 use super::wire::Wire;
-use super::{Pair, Source};
 use crate::tracker::Kind;
 use crate::{Channel, Solver};
 
@@ -79,7 +79,6 @@ pub(crate) struct Exchange<'a, L> {
     solver: &'a Solver,
     carrier: Carrier<'a, L>,
     schedule: Option<Schedule>,
-    totals: Vec<Pair<L>>,
     spare: [Vec<Pair<L>>; 2],
     /// The `row-stochastic` tracker's factors, and the rounds that they have been mixed for.
     perron: Vec<f64>,
@@ -113,7 +112,6 @@ impl<'a, L: Lane> Exchange<'a, L> {
             schedule: channel
                 .is_per_link()
                 .then(|| Schedule::new(weights.graph(), channel, setup.seed)),
-            totals: zeros(d),
             spare: [(); 2].map(|()| zeros(if solver.chebyshev.is_some() { n * d } else { 0 })),
             perron: vec![0.0; if solver.perron.is_some() { n } else { 0 }],
             rounds: 0,
@@ -138,45 +136,37 @@ impl<'a, L: Lane> Exchange<'a, L> {
         }
     }
 
-    fn is_direct(&self) -> bool {
+    /// Whether the agents mix by the weights alone, on a perfect channel.
+    pub(crate) fn is_direct(&self) -> bool {
         matches!(self.carrier, Carrier::Perfect) && self.solver.chebyshev.is_none()
     }
 
-    /// Does whatever of this iteration's mixing the agents cannot do as they go, into `next`.
+    /// Begins an iteration. Unless the mixing is direct, it does that, and returns true.
     #[inline(always)]
-    pub(crate) fn communicate(&mut self, sent: &[Pair<L>], next: &mut Vec<Pair<L>>) {
+    pub(crate) fn communicate(&mut self, sent: &[Pair<L>], mixed: &mut Vec<Pair<L>>) -> bool {
         let (solver, direct) = (self.solver, self.is_direct());
         self.rounds += 1;
         if let Some(perron) = &solver.perron {
             perron.factors(&solver.mixer, self.rounds, &mut self.perron);
         }
         if direct {
-            return solver.mixer.prepare(sent, &mut self.totals);
+            return false;
         }
         if let Some(schedule) = &mut self.schedule {
             schedule.advance();
         }
-        let Self { carrier, schedule, totals, spare, .. } = self;
+        let Self { carrier, schedule, spare, .. } = self;
         let mut round = |values: &[Pair<L>], out: &mut [Pair<L>]| {
             L::vectorize(
                 #[inline(always)]
-                || carrier.round(solver, schedule.as_ref(), totals, values, out),
+                || carrier.round(solver, schedule.as_ref(), values, out),
             );
         };
         match &solver.chebyshev {
-            Some(chebyshev) => chebyshev.apply(sent, next, spare, round),
-            None => round(sent, next),
+            Some(chebyshev) => chebyshev.apply(sent, mixed, spare, round),
+            None => round(sent, mixed),
         }
-    }
-
-    /// Where the agents find their mixed messages, after `communicate`.
-    #[inline(always)]
-    pub(crate) fn source<'b>(&'b self, sent: &'b [Pair<L>]) -> Source<'b, L> {
-        if self.is_direct() {
-            Source::Direct { mixer: &self.solver.mixer, values: sent, totals: &self.totals }
-        } else {
-            Source::Premixed
-        }
+        true
     }
 
     #[inline(always)]
@@ -225,13 +215,13 @@ impl<L: Lane> Carrier<'_, L> {
         &mut self,
         solver: &Solver,
         schedule: Option<&Schedule>,
-        totals: &mut [Pair<L>],
         values: &[Pair<L>],
         out: &mut [Pair<L>],
     ) {
-        let (weights, width) = (&*solver.setup.weights, totals.len());
+        let (weights, width) =
+            (&*solver.setup.weights, solver.setup.model.instance().aggregate_dim);
         match self {
-            Self::Perfect => solver.mixer.apply(values, totals, out),
+            Self::Perfect => solver.mixer.apply(values, width, 0, out),
             Self::Values(wire) => {
                 wire.carry(schedule, true, values, out);
                 for (i, out) in out.chunks_exact_mut(width).enumerate() {

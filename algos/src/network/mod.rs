@@ -9,11 +9,12 @@ mod mixer;
 mod pair;
 mod perron;
 mod schedule;
+mod sparse;
 mod wire;
 
 pub(crate) use chebyshev::Chebyshev;
 pub(crate) use exchange::{Exchange, Scales};
+pub(crate) use mixer::Form;
 pub use mixer::Mixer;
-pub(crate) use mixer::{Rows, Source, Visit};
 pub(crate) use pair::Pair;
 pub(crate) use perron::Perron;

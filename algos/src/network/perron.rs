@@ -31,7 +31,7 @@ impl Perron {
         }
         while factors.len() < round * n && !matrices[0].is_empty() {
             let [now, next] = matrices;
-            mixer.apply(now, &mut vec![Pair([0.0; 2]); width], next);
+            mixer.apply(now, width, 0, next);
             factors.extend((0..n).map(|i| 1.0 / (n as f64 * next[i * width + i / 2].0[i % 2])));
             let still = |a: f64, b: f64| (a - b).abs() <= 1e-15 * a;
             if now.iter().zip(&*next).all(|(a, b)| still(a.0[0], b.0[0]) && still(a.0[1], b.0[1])) {

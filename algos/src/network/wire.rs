@@ -19,7 +19,7 @@ pub(super) struct Wire<'a, L> {
     newest: usize,
     /// The newest values that have arrived over each link, where links differ.
     held: Vec<Pair<L>>,
-    totals: Vec<Pair<L>>,
+    width: usize,
     noise: Stream,
     /// For each receiver, the standard deviation of the weighted sum of its links' noise.
     spread: Vec<f64>,
@@ -47,7 +47,7 @@ impl<'a, L: Lane> Wire<'a, L> {
             history: zeros(graph.nodes() * width * channel.depth()),
             newest: 0,
             held: zeros(if channel.is_per_link() { graph.links() * width } else { 0 }),
-            totals: zeros(width),
+            width,
             noise: Stream::new(seed, "channel/noise"),
             spread: (0..noisy).map(|i| channel.noise * squares(i).sqrt()).collect(),
         }
@@ -55,7 +55,7 @@ impl<'a, L: Lane> Wire<'a, L> {
 
     /// Makes it as if `first` had always been sent and heard in `lane`.
     pub(super) fn load(&mut self, lane: usize, first: &[Pair<f64>]) {
-        let (graph, width) = (self.weights.graph(), self.totals.len());
+        let (graph, width) = (self.weights.graph(), self.width);
         Pair::load(&mut self.history, lane, first);
         let sources = (0..graph.nodes()).flat_map(|i| graph.sources(i));
         for (held, source) in self.held.chunks_exact_mut(width).zip(sources) {
@@ -103,9 +103,9 @@ impl<'a, L: Lane> Wire<'a, L> {
     /// Independent Gaussian noise on a receiver's links adds up to one Gaussian, which is drawn.
     #[inline(always)]
     fn hear_all_alike(&mut self, out: &mut [Pair<L>]) {
-        let width = self.totals.len();
+        let width = self.width;
         let arrived = &self.history[self.sent_at(self.channel.delay, out.len())..][..out.len()];
-        self.mixer.apply(arrived, &mut self.totals, out);
+        self.mixer.apply(arrived, width, 0, out);
         for (i, out) in out.chunks_exact_mut(width).enumerate() {
             for (out, &own) in out.iter_mut().zip(&arrived[i * width..]) {
                 *out = *out - own * self.weights.own(i);
@@ -124,7 +124,7 @@ impl<'a, L: Lane> Wire<'a, L> {
         values: &[Pair<L>],
         out: &mut [Pair<L>],
     ) {
-        let (width, weights, size) = (self.totals.len(), self.weights, out.len());
+        let (width, weights, size) = (self.width, self.weights, out.len());
         for column in 0..width {
             let mut link = 0;
             for i in 0..weights.graph().nodes() {

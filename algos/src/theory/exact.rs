@@ -133,9 +133,8 @@ fn mixing_matrix(solver: &Solver) -> Vec<Vec<f64>> {
     let n = solver.setup.weights.graph().nodes();
     let column = |j: usize| {
         let unit: Vec<_> = (0..n).map(|i| Pair([f64::from(u8::from(i == j)), 0.0])).collect();
-        let mix = |values: &[Pair<f64>], out: &mut [Pair<f64>]| {
-            solver.mixer.apply(values, &mut [Pair([0.0; 2])], out)
-        };
+        let mix =
+            |values: &[Pair<f64>], out: &mut [Pair<f64>]| solver.mixer.apply(values, 1, 0, out);
         let mut out = unit.clone();
         match &solver.chebyshev {
             Some(chebyshev) => {

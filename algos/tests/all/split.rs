@@ -29,10 +29,10 @@ impl Peers for Thread {
         }
     }
 
-    fn relay(&mut self, fold: &mut dyn FnMut([f64; 2]) -> [f64; 2]) -> [f64; 2] {
+    fn relay(&mut self, fold: &mut dyn FnMut([f64; 5]) -> [f64; 5]) -> [f64; 5] {
         let (last, receive) =
             (self.to.len() - 1, |p: usize| self.from[p].recv().unwrap().try_into().unwrap());
-        let own = fold(if self.me == 0 { [0.0; 2] } else { receive(self.me - 1) });
+        let own = fold(if self.me == 0 { [0.0; 5] } else { receive(self.me - 1) });
         if self.me == last {
             self.to[..last].iter().for_each(|to| to.send(own.to_vec()).unwrap());
             return own;

@@ -95,8 +95,9 @@ fn rates(runs: &Runs) -> Result<Figure> {
     for (style, (method, label)) in METHODS.into_iter().enumerate() {
         let measured = |row: usize| {
             let errors = runs.curves(row, Quantity::Error)?.concat();
+            // The middle half: the search favours runs that end in a lucky dip.
             let ((from, before), (to, after)) =
-                (errors[errors.len() / 4], errors[errors.len() - 1]);
+                (errors[errors.len() / 4], errors[errors.len() * 3 / 4]);
             Ok((
                 runs.table.number("condition", row),
                 1.0 - libm::pow(after / before, 0.5 / (to - from)),

@@ -43,18 +43,16 @@ pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
     ])
 }
 
-/// Adds an inset on the last iterations of the two curves that end closest together.
+/// If two curves end within 1% of each other, adds an inset on the last iterations before that.
 fn magnify_ends(panel: Panel) -> Panel {
     let mut ends: Vec<f64> =
         panel.series.iter().filter_map(|series| Some(series.points.last()?.0)).collect();
     ends.sort_by(f64::total_cmp);
-    let closest = ends
-        .array_windows()
-        .min_by(|[a, b], [c, d]| (b - a).total_cmp(&(d - c)))
-        .map(|[first, _]| *first);
-    let inset = closest.map(|end| {
-        let end = ends.iter().copied().find(|&other| other >= 0.97 * end).unwrap_or(end);
-        (end - (0.012 * end).ceil().max(2.0), end)
+    let close =
+        ends.array_windows().find(|[a, b]| b - a <= (0.01 * b).ceil()).map(|[first, _]| *first);
+    let inset = close.map(|end| {
+        let end = ends.iter().copied().find(|&other| other >= 0.95 * end).unwrap_or(end);
+        (end - (0.012 * end).ceil(), end)
     });
     Panel { inset, ..panel }
 }
@@ -255,7 +253,7 @@ fn topologies(runs: &Runs) -> Result<Figure> {
 fn faults(runs: &Runs) -> Result<Figure> {
     let panel = |title: &str, delay: &str| {
         Ok(Panel {
-            inset: Some((300.0, 320.0)),
+            inset: Some((100.0, 102.0)),
             ..error_panel(title, four_methods(runs, &[("delay", delay)])?)
         })
     };

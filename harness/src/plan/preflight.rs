@@ -68,7 +68,7 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
     }
     let inputs: usize = spec.files().iter().map(|input| input.bytes.len()).sum();
     let per_instance = instances / seen * (spec.seeds.len() * spec.problems.len()) as f64;
-    survey.bytes = survey.bytes / seen * spec.runs() as f64 + per_instance + inputs as f64 + 16e3;
+    survey.bytes = survey.bytes / seen * spec.runs() as f64 + per_instance + inputs as f64 + 64e3;
     Ok(survey)
 }
 

@@ -49,6 +49,8 @@ pub(crate) fn save_all(figures: &[Figure], directory: &Path) -> Done<Vec<String>
 fn png(tree: &Tree) -> Option<Vec<u8>> {
     let size = tree.size().to_int_size().scale_by(PNG_SCALE)?;
     let mut pixels = Pixmap::new(size.width(), size.height())?;
+    // Writing fresh pages before they are read spares the system a fault and a copy for each.
+    pixels.fill(resvg::tiny_skia::Color::WHITE);
     resvg::render(tree, Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
     pixels.encode_png().ok()
 }

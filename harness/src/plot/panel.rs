@@ -44,7 +44,7 @@ pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, cell: Rect, title: &str) 
     let y = Scale::fit(&panel.y, points.map(|p| p.1), 0.04);
     let (x_ticks, y_ticks) = (x.ticks(6), y.ticks(7));
     let left = if panel.bare { 10.0 } else { 32.0 + widest(&y_ticks, SMALL_FONT).max(30.0) };
-    let right = if panel.heatmap.is_some() { 72.0 } else { 20.0 };
+    let right = if panel.heatmap.is_some() { 72.0 } else { 24.0 };
     let labels = x_ticks.iter().filter(|(_, label)| label.is_some()).count() as f64;
     let slanted = (widest(&x_ticks, SMALL_FONT) + 4.0) * labels > cell.width - left - right;
     let below = if panel.bare {
@@ -210,14 +210,26 @@ fn draw_inset(canvas: &mut Canvas, panel: &Panel, main: &View, (from, to): (f64,
         points: series.points.iter().copied().filter(|p| (from..=to).contains(&p.0)).collect(),
         ..series.clone()
     };
-    let parts: Vec<Series> = panel.series.iter().map(near).collect();
+    let mut parts: Vec<Series> = panel.series.iter().map(near).collect();
+    // A curve that is far from the rest is left out, or they would merge again.
+    let middle =
+        |series: &Series| series.points.first().map_or(f64::NAN, |point| main.place(*point).1);
+    let heights: Vec<f64> = parts.iter().map(middle).collect();
+    parts.retain(|part| {
+        heights
+            .iter()
+            .filter(|height| (*height - middle(part)).abs() < 0.04 * main.rect.height)
+            .count()
+            > 1
+    });
     let (x_axis, y_axis) =
         (Axis::linear("").within(from, to), Axis { range: None, ..panel.y.clone() });
     let (x, y) = (
         Scale::fit(&x_axis, [].into_iter(), 0.0),
         Scale::fit(&y_axis, extent(&parts).map(|p| p.1), 0.05),
     );
-    let (x_ticks, y_ticks) = (x.ticks(3), y.ticks(4));
+    let (x_ticks, y_ticks) =
+        (x.ticks(if to - from < 3.0 { (to - from) as usize } else { 3 }), y.ticks(4));
     let (outer, gutter) = (main.rect, widest(&y_ticks, 8.5) + 12.0);
     let (width, height) = (0.3 * outer.width, 0.32 * outer.height);
     let (lefts, tops) = (

@@ -94,14 +94,17 @@ impl<'a> Ranking<'a> {
             parts.push(format!("gossip {}", text("gossip")));
         }
         parts.extend(
-            (varying.contains(&"tuned") && text("tuned").contains("step"))
-                .then(|| "tuned".to_owned()),
+            (text("tuned").contains("step") && self.has_given_steps()).then(|| "tuned".to_owned()),
         );
         let label = parts.join(", ");
         self.labels.iter().position(|own| *own == label).unwrap_or_else(|| {
             self.labels.push(label);
             self.labels.len() - 1
         })
+    }
+
+    fn has_given_steps(&self) -> bool {
+        self.table.levels("tuned").iter().any(|tuned| !tuned.to_string().contains("step"))
     }
 
     fn has_other_trackers(&self) -> bool {

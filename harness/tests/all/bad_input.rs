@@ -6,13 +6,19 @@ fn a_bad_spec_exits_2_says_why_and_writes_nothing() {
     let cases: &[(&str, &[&str])] = &[
         ("agnets = 5", &["spec.toml, line 3", "`agnets`", "did you mean `agents`", "omega1"]),
         ("[netwrok]", &["line 3", "`network`"]),
-        ("[[method]]\nstep = { from = 1, too = 2, count = 3 }", &["line 4", "method.step", "`too`", "scale"]),
+        (
+            "[[method]]\nstep = { from = 1, too = 2, count = 3 }",
+            &["line 4", "method.step", "`too`", "scale"],
+        ),
         ("[record]\ntraces = ['eror']", &["did you mean `error`"]),
         ("[[method]]\nname = 'adam'", &["line 4", "unknown method `adam`", "dagt-nes"]),
         ("[[method]]\nstep = [0.1, -0.1]", &["line 4", "method.step", "-0.1", "above 0"]),
         ("[[method]]\nstep = nan", &["method.step", "finite"]),
         ("[[method]]\nstep = []", &["empty list"]),
-        ("[[method]]\nmomentum = { from = 0, to = 0.9, count = 5, scale = 'log' }", &["above zero"]),
+        (
+            "[[method]]\nmomentum = { from = 0, to = 0.9, count = 5, scale = 'log' }",
+            &["above zero"],
+        ),
         ("agents = 0", &["line 3", "problem.agents", "from 1"]),
         ("agents = 2.5", &["whole number"]),
         ("agents = 3\ndata = 'two.csv'", &["`agents` is 3", "2 rows"]),
@@ -22,14 +28,23 @@ fn a_bad_spec_exits_2_says_why_and_writes_nothing() {
         ("lower = 3\nupper = 1", &["`lower` (3) is above"]),
         ("[network]\nfile = 'apart.txt'", &["apart.txt", "disconnected"]),
         ("[network]\ntopology = 'random'\nprobability = 0", &["line 5", "network.probability"]),
-        ("[network]\ntopology = 'random'\nprobability = 1e-9", &["disconnected", "network.probability"]),
+        (
+            "[network]\ntopology = 'random'\nprobability = 1e-9",
+            &["disconnected", "network.probability"],
+        ),
         ("agents = 4\n[network]\nfile = 'triangle.txt'", &["triangle.txt", "3 nodes", "4 agents"]),
         ("[network]\nweights = 'max-degree'", &["cannot mix"]),
         ("[network]\nloss = 1", &["network.loss", "below 1"]),
         ("[network]\nloss = 0.9\nburst = 2", &["`burst`", "at least 9"]),
         ("[network]\ndelay = 1\n[[method]]\ngossip = 'auto'", &["gossip = 1", "push-sum"]),
-        ("[[method]]\nstep = { from = 1, to = 2, count = 1e5 }\nmomentum = { from = 0, to = 1, count = 1e5 }", &["limit is 1,000,000,000"]),
-        ("agents = 100000\n[stop]\nmax_iterations = 1e9\n[record]\ntraces = ['x']", &["PB", "`every`"]),
+        (
+            "[[method]]\nstep = { from = 1, to = 2, count = 1e5 }\nmomentum = { from = 0, to = 1, count = 1e5 }",
+            &["limit is 1,000,000,000"],
+        ),
+        (
+            "agents = 100000\n[stop]\nmax_iterations = 1e9\n[record]\ntraces = ['x']",
+            &["PB", "`every`"],
+        ),
         ("omega1 = 2,5", &["line 3", "not valid TOML"]),
     ];
     let desk = Desk::with("");
@@ -54,7 +69,9 @@ fn a_bad_spec_exits_2_says_why_and_writes_nothing() {
 
 #[test]
 fn a_hundred_million_runs_are_allowed() {
-    let desk = Desk::with("problem.kind = 'cournot'\n[[method]]\nname = 'dagt-hb'\nstep = { from = 0.001, to = 1, count = 1e4 }\nmomentum = { from = 0, to = 1, count = 1e4 }");
+    let desk = Desk::with(
+        "problem.kind = 'cournot'\n[[method]]\nname = 'dagt-hb'\nstep = { from = 0.001, to = 1, count = 1e4 }\nmomentum = { from = 0, to = 1, count = 1e4 }",
+    );
     assert!(desk.dagt("run spec.toml --dry-run").ok().out.starts_with("100,000,000 runs"));
     assert_eq!(desk.files(""), ["spec.toml"]);
 }
@@ -72,9 +89,16 @@ fn a_truncated_foreign_or_newer_file_is_refused_by_every_reader() {
         file.set_attr("format_version", hdf5_pure::AttrValue::U64(99));
         file.write(desk.path(name)).unwrap();
     }
-    for (name, word) in [("truncated.h5", "truncated"), ("text.h5", "not an HDF5"), ("foreign.h5", "does not hold"), ("newer.h5", "newer")] {
+    for (name, word) in [
+        ("truncated.h5", "truncated"),
+        ("text.h5", "not an HDF5"),
+        ("foreign.h5", "does not hold"),
+        ("newer.h5", "newer"),
+    ] {
         let before = desk.read(name);
-        for command in ["export", "verify", "report", "diff good.h5", "merge -o out.h5", "run spec.toml -o"] {
+        for command in
+            ["export", "verify", "report", "diff good.h5", "merge -o out.h5", "run spec.toml -o"]
+        {
             desk.dagt(&format!("{command} {name}")).fails(2, &[name, word]);
         }
         assert_eq!(desk.read(name), before);
@@ -85,7 +109,9 @@ fn a_truncated_foreign_or_newer_file_is_refused_by_every_reader() {
 
 #[test]
 fn a_biased_combination_runs_with_one_note() {
-    let desk = Desk::with("problem.kind = 'placement'\nnetwork.delay = [1, 2]\nmethod.step = 0.001\nmethod.momentum = 0.1\nstop.max_iterations = 9");
+    let desk = Desk::with(
+        "problem.kind = 'placement'\nnetwork.delay = [1, 2]\nmethod.step = 0.001\nmethod.momentum = 0.1\nstop.max_iterations = 9",
+    );
     let ran = desk.dagt("run spec.toml --json").ok();
     assert!(ran.err.lines().count() == 1 && ran.err.contains("push-sum"), "{}", ran.err);
 }

@@ -14,13 +14,20 @@ fn every_reference_case_matches() {
         for expected in expected.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
             let same = |row: &&Value| {
                 ["topology", "method"].iter().all(|key| row[key] == expected[key])
-                    && ["step", "momentum"].iter().all(|key| row[key].as_f64() == expected[key].as_f64())
+                    && ["step", "momentum"]
+                        .iter()
+                        .all(|key| row[key].as_f64() == expected[key].as_f64())
             };
             let row = rows.iter().find(same).unwrap();
             assert_eq!(row["status"], expected["status"]);
             if expected["status"] != "diverged" {
                 assert_eq!(row["iterations"], expected["iterations"]);
-                assert!(numbers(&row["x"]).iter().zip(numbers(&expected["x"])).all(|(a, b)| (a - b).abs() < 1e-8));
+                assert!(
+                    numbers(&row["x"])
+                        .iter()
+                        .zip(numbers(&expected["x"]))
+                        .all(|(a, b)| (a - b).abs() < 1e-8)
+                );
             }
         }
     }

@@ -13,17 +13,24 @@ fn mpirun(desk: &Desk, ranks: usize, line: &str) -> Command {
 
 #[test]
 fn a_sweep_over_ranks_gives_the_same_bytes_and_only_rank_0_needs_the_files() {
-    let desk = Desk::with(&format!("{}[[method]]\nname = 'dagt'", GRID.replace("agents = 8", "data = 'a.csv'")));
+    let desk = Desk::with(&format!(
+        "{}[[method]]\nname = 'dagt'",
+        GRID.replace("agents = 8", "data = 'a.csv'")
+    ));
     desk.write("a.csv", "kappa,theta\n1,10\n2,11\n1.5,12\n0.7,19\n");
     std::fs::create_dir(desk.path("empty")).unwrap();
     desk.dagt("run spec.toml -o alone.h5").ok();
     let mut command = mpirun(&desk, 1, "run spec.toml --threads 1 : -n 2 --wdir");
-    Ran::of(command.arg(desk.path("empty")).arg(DAGT).args(["run", "spec.toml", "--threads", "2"])).ok();
+    Ran::of(command.arg(desk.path("empty")).arg(DAGT).args(["run", "spec.toml", "--threads", "2"]))
+        .ok();
     assert!(desk.read("spec.h5") == desk.read("alone.h5") && desk.files("empty").is_empty());
     assert_eq!(desk.json("spec.h5.json")["ranks"], 3);
 
     desk.write("spec.toml", "problem.knid = 'cournot'");
-    assert_eq!(Ran::of(&mut mpirun(&desk, 3, "run spec.toml")).fails(2, &[]).err.matches("`knid`").count(), 1);
+    assert_eq!(
+        Ran::of(&mut mpirun(&desk, 3, "run spec.toml")).fails(2, &[]).err.matches("`knid`").count(),
+        1
+    );
 }
 
 #[test]
@@ -32,10 +39,16 @@ fn a_killed_rank_ends_the_job_and_any_number_of_ranks_resumes_it() {
     desk.dagt("run spec.toml -o alone.h5").ok();
     for victim in ["OMPI_COMM_WORLD_RANK=1", "OMPI_COMM_WORLD_RANK=0"] {
         let job = desk.start(&mut mpirun(&desk, 2, "run spec.toml --threads 1"), "spec.h5.journal");
-        let ranks = std::fs::read_to_string(format!("/proc/{0}/task/{0}/children", job.id())).unwrap();
-        let is_victim = |rank: &&str| String::from_utf8_lossy(&std::fs::read(format!("/proc/{rank}/environ")).unwrap()).contains(victim);
+        let ranks =
+            std::fs::read_to_string(format!("/proc/{0}/task/{0}/children", job.id())).unwrap();
+        let is_victim = |rank: &&str| {
+            String::from_utf8_lossy(&std::fs::read(format!("/proc/{rank}/environ")).unwrap())
+                .contains(victim)
+        };
         signal("KILL", ranks.split_whitespace().find(is_victim).unwrap().parse().unwrap());
-        assert!(!job.wait_with_output().unwrap().status.success() && !desk.path("spec.h5").exists());
+        assert!(
+            !job.wait_with_output().unwrap().status.success() && !desk.path("spec.h5").exists()
+        );
     }
     Ran::of(&mut mpirun(&desk, 3, "run spec.toml --threads 1")).ok();
     assert!(desk.read("spec.h5") == desk.read("alone.h5"));
@@ -52,7 +65,13 @@ fn agents_over_ranks_give_the_same_bytes_and_count_their_messages() {
 
     let ring = "problem.kind = 'cournot'\nmethod = { name = 'dagt', step = 0.001 }\nstop.max_iterations = 10\n";
     desk.write("ring.toml", ring);
-    assert!(Ran::of(&mut mpirun(&desk, 2, "run ring.toml --split-agents")).ok().err.contains("20 messages with 640 bytes"));
+    assert!(
+        Ran::of(&mut mpirun(&desk, 2, "run ring.toml --split-agents"))
+            .ok()
+            .err
+            .contains("20 messages with 640 bytes")
+    );
     desk.write("ring.toml", format!("{ring}network.delay = 1"));
-    Ran::of(&mut mpirun(&desk, 2, "run ring.toml --split-agents --json")).fails(2, &["does not cover an imperfect channel"]);
+    Ran::of(&mut mpirun(&desk, 2, "run ring.toml --split-agents --json"))
+        .fails(2, &["does not cover an imperfect channel"]);
 }

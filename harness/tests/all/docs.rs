@@ -2,13 +2,19 @@ use crate::support::*;
 
 fn pages() -> Vec<String> {
     let docs = std::fs::read_dir(workspace("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md")).chain([workspace("README.md")]);
+    let pages = docs
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .chain([workspace("README.md")]);
     pages.map(|path| std::fs::read_to_string(path).unwrap()).collect()
 }
 
 /// The fenced blocks of a language, each with the rest of its opening line.
 fn blocks<'a>(page: &'a str, language: &str) -> Vec<(&'a str, &'a str)> {
-    page.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(language)?.split_once('\n')).collect()
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.strip_prefix(language)?.split_once('\n'))
+        .collect()
 }
 
 /// A block that opens with ```` ```text NAME ```` is a file that the page's specs may read.
@@ -18,9 +24,18 @@ fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
     for page in pages() {
         let desk = Desk::new();
         blocks(&page, "text ").into_iter().for_each(|(name, contents)| desk.write(name, contents));
-        for (_, spec) in blocks(&page, "toml").into_iter().filter(|(_, text)| !text.starts_with("[dependencies]")) {
+        for (_, spec) in blocks(&page, "toml")
+            .into_iter()
+            .filter(|(_, text)| !text.starts_with("[dependencies]"))
+        {
             desk.write("spec.toml", spec);
-            assert!(desk.dagt("run spec.toml --json").rows().iter().any(|row| row["status"] == "converged"), "{spec}");
+            assert!(
+                desk.dagt("run spec.toml --json")
+                    .rows()
+                    .iter()
+                    .any(|row| row["status"] == "converged"),
+                "{spec}"
+            );
             specs += 1;
         }
     }
@@ -30,7 +45,12 @@ fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
 #[test]
 fn the_docs_name_everything_that_list_shows() {
     let (docs, list) = (pages().concat(), Desk::new().dagt("list").ok().out);
-    let names = list.lines().filter(|line| line.starts_with(' ')).filter_map(|line| line.split_whitespace().next());
-    let missing: Vec<_> = names.filter(|name| !name.starts_with('(') && !docs.contains(&format!("`{name}`"))).collect();
+    let names = list
+        .lines()
+        .filter(|line| line.starts_with(' '))
+        .filter_map(|line| line.split_whitespace().next());
+    let missing: Vec<_> = names
+        .filter(|name| !name.starts_with('(') && !docs.contains(&format!("`{name}`")))
+        .collect();
     assert!(missing.is_empty() && list.contains("push-sum"), "{missing:?}");
 }

@@ -20,10 +20,22 @@ fn counts(desk: &Desk, results: &str) -> String {
     let columns: Vec<usize> = (0..rows[0].len()).filter(shown).collect();
     let cell = |row: &[&str], column: usize| match (rows[0][column], row[column].parse::<f64>()) {
         ("error", Ok(error)) => format!("{error:.1e}"),
-        ("problem" | "topology" | "weights" | "tracker" | "status", _) => format!("{:18}", row[column]),
+        ("problem" | "topology" | "weights" | "tracker" | "status", _) => {
+            format!("{:18}", row[column])
+        }
         _ => format!("{:12}", row[column]),
     };
-    rows.iter().map(|row| columns.iter().map(|&column| cell(row, column)).collect::<String>().trim_end().to_owned() + "\n").collect()
+    rows.iter()
+        .map(|row| {
+            columns
+                .iter()
+                .map(|&column| cell(row, column))
+                .collect::<String>()
+                .trim_end()
+                .to_owned()
+                + "\n"
+        })
+        .collect()
 }
 
 #[test]
@@ -47,13 +59,20 @@ fn the_figures_and_the_verdicts() {
     for name in desk.files("a").iter().filter_map(|name| name.strip_suffix(".h5")) {
         snapshot(name, &counts(&desk, &format!("a/{name}.h5")));
         assert!(page.contains(&desk.text(&format!("a/{name}.svg"))));
-        assert!(desk.read(&format!("a/{name}.png")).starts_with(b"\x89PNG") && desk.read(&format!("a/{name}.pdf")).starts_with(b"%PDF"));
+        assert!(
+            desk.read(&format!("a/{name}.png")).starts_with(b"\x89PNG")
+                && desk.read(&format!("a/{name}.pdf")).starts_with(b"%PDF")
+        );
     }
     let claim = |claim: &serde_json::Value| {
-        let [id, verdict, measured] = ["id", "verdict", "measured"].map(|key| claim[key].as_str().unwrap());
+        let [id, verdict, measured] =
+            ["id", "verdict", "measured"].map(|key| claim[key].as_str().unwrap());
         format!("{id:24}{verdict}\n    {measured}\n")
     };
-    snapshot("claims", &desk.json("a/claims.json").as_array().unwrap().iter().map(claim).collect::<String>());
+    snapshot(
+        "claims",
+        &desk.json("a/claims.json").as_array().unwrap().iter().map(claim).collect::<String>(),
+    );
 
     desk.dagt("reproduce -o b --threads 3").ok();
     assert_eq!(desk.files("a"), desk.files("b"));
@@ -61,8 +80,17 @@ fn the_figures_and_the_verdicts() {
         assert!(desk.read(&format!("a/{name}")) == desk.read(&format!("b/{name}")), "{name}");
     }
 
-    let snapshots = std::fs::read_dir(workspace("golden")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let is_used = |name: &str| ["grid", "claims"].contains(&name) || desk.path(&format!("a/{name}.h5")).exists();
-    let orphans: Vec<_> = snapshots.filter(|name| name.strip_suffix(".snap").is_some_and(|name| !is_used(name))).collect();
-    assert!(orphans.is_empty(), "no test makes these snapshots, so remove them from golden/: {orphans:?}");
+    let snapshots = std::fs::read_dir(workspace("golden"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let is_used = |name: &str| {
+        ["grid", "claims"].contains(&name) || desk.path(&format!("a/{name}.h5")).exists()
+    };
+    let orphans: Vec<_> = snapshots
+        .filter(|name| name.strip_suffix(".snap").is_some_and(|name| !is_used(name)))
+        .collect();
+    assert!(
+        orphans.is_empty(),
+        "no test makes these snapshots, so remove them from golden/: {orphans:?}"
+    );
 }

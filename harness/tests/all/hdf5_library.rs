@@ -30,11 +30,20 @@ fn libhdf5_reads_every_dataset_and_finds_our_values() {
 
     let reals = |path: &str| file.dataset(path).unwrap().read_raw::<f64>().unwrap();
     let texts = |path: &str| file.dataset(path).unwrap().read_raw::<VarLenUnicode>().unwrap();
-    assert!(rows.iter().zip(texts("runs/status")).all(|(row, status)| row["status"] == status.as_str()));
-    assert!(rows.iter().zip(reals("runs/iterations")).all(|(row, count)| row["iterations"].as_f64() == Some(count)));
+    assert!(
+        rows.iter().zip(texts("runs/status")).all(|(row, status)| row["status"] == status.as_str())
+    );
+    assert!(
+        rows.iter()
+            .zip(reals("runs/iterations"))
+            .all(|(row, count)| row["iterations"].as_f64() == Some(count))
+    );
     assert_eq!(reals("state/values")[3..6], numbers(&rows[1]["x"]));
     assert_eq!(texts("inputs/name")[0].as_str(), "é.csv");
-    assert_eq!(file.dataset("inputs/contents/values").unwrap().read_raw::<u8>().unwrap(), desk.read("é.csv"));
+    assert_eq!(
+        file.dataset("inputs/contents/values").unwrap().read_raw::<u8>().unwrap(),
+        desk.read("é.csv")
+    );
     assert_eq!(file.attr("format_version").unwrap().read_scalar::<u64>().unwrap(), 1);
     assert!(file.attr("spec").unwrap().read_scalar::<VarLenUnicode>().unwrap().contains("cournot"));
 }

@@ -15,7 +15,10 @@ fn close(a: &[f64], b: &[f64]) -> bool {
 #[test]
 fn a_typed_cournot_an_inline_table_and_a_spreadsheets_file_agree() {
     let desk = Desk::new();
-    desk.write("a.csv", "\u{feff}Our generators\r\nX0;Theta;KAPPA\r\n50;10,5;1\r\n\r\n60;12;1,5\r\n70;14;2\r\n");
+    desk.write(
+        "a.csv",
+        "\u{feff}Our generators\r\nX0;Theta;KAPPA\r\n50;10,5;1\r\n\r\n60;12;1,5\r\n70;14;2\r\n",
+    );
     let built_in = final_x(&desk, "kind = 'cournot'\ndata = 'a.csv'", "");
     let inline = "kind = 'cournot'\ndata = { kappa = [1, 1.5, 2], theta = [10.5, 12, 14], x0 = [50, 60, 70] }";
     assert_eq!(built_in, final_x(&desk, inline, ""));
@@ -27,13 +30,25 @@ fn a_typed_cournot_an_inline_table_and_a_spreadsheets_file_agree() {
 fn a_graph_file_gives_the_agent_count_and_may_give_the_weights() {
     let desk = Desk::new();
     desk.write("ring.txt", "# a ring\nSource,Target\na,b\nb,c\nc,d\nd,a\nb,a\n");
-    desk.write("weights.csv", "0.5,0.25,0,0.25\n0.25,0.5,0.25,0\n0,0.25,0.5,0.25\n0.25,0,0.25,0.5\n");
+    desk.write(
+        "weights.csv",
+        "0.5,0.25,0,0.25\n0.25,0.5,0.25,0\n0,0.25,0.5,0.25\n0.25,0,0.25,0.5\n",
+    );
     let ring = final_x(&desk, "kind = 'cournot'\nagents = 4", "");
     assert_eq!(ring, final_x(&desk, "kind = 'cournot'", "file = 'ring.txt'"));
     assert!(desk.dagt("run spec.toml").ok().err.contains("ring.txt: merged 1 parallel"));
-    assert!(close(&ring, &final_x(&desk, "kind = 'cournot'", "file = 'weights.csv'\nweights = 'given'")));
-    assert!((desk.dagt("analyze spec.toml --json").rows()[0]["rho"].as_f64().unwrap() - 0.5).abs() < 1e-12);
-    desk.write("weights.csv", "0.5,0.25,0,0.25\n0.25,0.5,0.25,0\n0,0.25,0.7,0.25\n0.25,0,0.25,0.5\n");
+    assert!(close(
+        &ring,
+        &final_x(&desk, "kind = 'cournot'", "file = 'weights.csv'\nweights = 'given'")
+    ));
+    assert!(
+        (desk.dagt("analyze spec.toml --json").rows()[0]["rho"].as_f64().unwrap() - 0.5).abs()
+            < 1e-12
+    );
+    desk.write(
+        "weights.csv",
+        "0.5,0.25,0,0.25\n0.25,0.5,0.25,0\n0,0.25,0.7,0.25\n0.25,0,0.25,0.5\n",
+    );
     desk.dagt("run spec.toml").fails(2, &["weights.csv", "row 3"]);
 }
 
@@ -41,9 +56,13 @@ fn a_graph_file_gives_the_agent_count_and_may_give_the_weights() {
 fn a_cost_with_no_optimum_says_so_and_can_stop_on_the_gradient() {
     let spec = "problem = { kind = 'formula', cost = '(u - 1)^2', agents = 4 }\nmethod = { name = 'dagt', step = 0.1 }\n";
     Desk::with(spec).dagt("run spec.toml").fails(2, &["no reference optimum", "gradient"]);
-    let rows = Desk::with(&format!("{spec}stop.metric = 'gradient'")).dagt("run spec.toml --json -o out.h5").rows();
+    let rows = Desk::with(&format!("{spec}stop.metric = 'gradient'"))
+        .dagt("run spec.toml --json -o out.h5")
+        .rows();
     assert_eq!(rows[0]["status"], "converged");
-    Desk::with(&spec.replace("- 1)", "- 1")).dagt("run spec.toml").fails(2, &["spec.toml", "`cost`", "character 9"]);
+    Desk::with(&spec.replace("- 1)", "- 1"))
+        .dagt("run spec.toml")
+        .fails(2, &["spec.toml", "`cost`", "character 9"]);
 }
 
 #[test]
@@ -52,7 +71,14 @@ fn a_spec_may_be_utf_16_or_json_and_lie_elsewhere() {
     std::fs::create_dir(desk.path("in")).unwrap();
     desk.write("in/a.csv", "kappa,theta\n1,10\n2,11\n");
     let toml = "[problem]\r\nkind = 'cournot'\r\ndata = 'a.csv'\r\n";
-    desk.write("in/a.toml", "\u{feff}".encode_utf16().chain(toml.encode_utf16()).flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    desk.write(
+        "in/a.toml",
+        "\u{feff}"
+            .encode_utf16()
+            .chain(toml.encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
     desk.write("in/b.json", r#"{"problem": {"data": "a.csv", "kind": "cournot"}}"#);
     desk.dagt("run in/a.toml").ok();
     desk.dagt("run in/b.json").ok();

@@ -39,7 +39,9 @@ impl Rule for Careless {
 
     fn update<L: Lane>(&self, at: Step<L>, _: &mut [L]) -> L {
         match &self.0 {
-            Some(calls) => at.project(at.x - at.step * at.gradient / (1 + calls.fetch_add(1, Ordering::Relaxed)) as f64),
+            Some(calls) => at.project(
+                at.x - at.step * at.gradient / (1 + calls.fetch_add(1, Ordering::Relaxed)) as f64,
+            ),
             None => at.x - at.step * at.gradient,
         }
     }
@@ -66,18 +68,31 @@ fn the_conformance_check_names_each_fault() {
     };
     assert_eq!(check(1.0, Method::dagt(), Tracking::plain()), Ok(()));
     assert!(check(1.001, Method::dagt(), Tracking::plain()).unwrap_err().contains("grad_u"));
-    assert!(check(1.0, Method::new(Careless(None)), Tracking::plain()).unwrap_err().contains("bounds"));
-    assert!(check(1.0, Method::new(Careless(Some(0.into()))), Tracking::plain()).unwrap_err().contains("other bits"));
+    assert!(
+        check(1.0, Method::new(Careless(None)), Tracking::plain()).unwrap_err().contains("bounds")
+    );
+    assert!(
+        check(1.0, Method::new(Careless(Some(0.into()))), Tracking::plain())
+            .unwrap_err()
+            .contains("other bits")
+    );
     assert!(check(1.0, Method::dagt(), Tracking::new(Leaky)).unwrap_err().contains("average"));
 }
 
 #[test]
 fn a_problems_own_setting_is_a_grid_axis() {
-    let desk = crate::support::Desk::with("problem = { kind = 'bowl', agents = 3, step = [1.0, 0.5] }\nmethod = { name = 'dagt', step = 0.05 }\nstop.metric = 'gradient'");
-    let registry = Registry::new().problem("bowl", "", [("step", 1.0)], |_, [factor]| Ok(Bowl(factor)));
-    let words = ["dagt".into(), "run".into(), desk.path("spec.toml"), "-o".into(), desk.path("out.h5")];
+    let desk = crate::support::Desk::with(
+        "problem = { kind = 'bowl', agents = 3, step = [1.0, 0.5] }\nmethod = { name = 'dagt', step = 0.05 }\nstop.metric = 'gradient'",
+    );
+    let registry =
+        Registry::new().problem("bowl", "", [("step", 1.0)], |_, [factor]| Ok(Bowl(factor)));
+    let words =
+        ["dagt".into(), "run".into(), desk.path("spec.toml"), "-o".into(), desk.path("out.h5")];
     assert_eq!(registry.run(words), std::process::ExitCode::SUCCESS);
     let table = desk.dagt("export out.h5").ok().out;
-    assert!(table.contains(",problem.step,") && table.matches(",converged,").count() == 2, "{table}");
+    assert!(
+        table.contains(",problem.step,") && table.matches(",converged,").count() == 2,
+        "{table}"
+    );
     desk.dagt("verify out.h5").fails(2, &["unknown kind `bowl`"]);
 }

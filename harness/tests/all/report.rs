@@ -9,37 +9,73 @@ fn report(spec: &str) -> Desk {
 }
 
 fn figures(desk: &Desk) -> Vec<String> {
-    desk.files("out").iter().filter_map(|name| Some(name.strip_suffix(".pdf")?.to_owned())).collect()
+    desk.files("out")
+        .iter()
+        .filter_map(|name| Some(name.strip_suffix(".pdf")?.to_owned()))
+        .collect()
 }
 
 #[test]
 fn a_grid_gets_the_plots_that_suit_it_and_its_true_best_settings() {
     let desk = report(GRID);
-    assert_eq!(figures(&desk), ["by-topology", "communication", "convergence-error", "graphs", "heatmap", "outcomes", "profile", "spectral-gap"]);
-    assert!(!desk.text("out/index.html").replace("http://www.w3.org/2000/svg", "").contains("http"));
+    assert_eq!(
+        figures(&desk),
+        [
+            "by-topology",
+            "communication",
+            "convergence-error",
+            "graphs",
+            "heatmap",
+            "outcomes",
+            "profile",
+            "spectral-gap"
+        ]
+    );
+    assert!(
+        !desk.text("out/index.html").replace("http://www.w3.org/2000/svg", "").contains("http")
+    );
 
     // With two seeds the median is the mean, and the seeds are 72 runs apart.
     let rows = desk.dagt("run spec.toml --json").rows();
-    let count = |run: usize| if rows[run]["status"] == "converged" { rows[run]["iterations"].as_f64().unwrap() } else { f64::INFINITY };
-    let fewest = (0..18).map(|run| 0.5 * (count(run) + count(run + 72))).fold(f64::INFINITY, f64::min);
+    let count = |run: usize| {
+        if rows[run]["status"] == "converged" {
+            rows[run]["iterations"].as_f64().unwrap()
+        } else {
+            f64::INFINITY
+        }
+    };
+    let fewest =
+        (0..18).map(|run| 0.5 * (count(run) + count(run + 72))).fold(f64::INFINITY, f64::min);
     let table = desk.text("out/best.csv");
-    let [header, first] = [0, 1].map(|line| table.lines().nth(line).unwrap().split(',').collect::<Vec<_>>());
-    assert_eq!(first[header.iter().position(|&name| name == "iterations").unwrap()], fewest.to_string());
+    let [header, first] =
+        [0, 1].map(|line| table.lines().nth(line).unwrap().split(',').collect::<Vec<_>>());
+    assert_eq!(
+        first[header.iter().position(|&name| name == "iterations").unwrap()],
+        fewest.to_string()
+    );
 }
 
 #[test]
 fn one_run_and_a_start_at_the_optimum_are_reported() {
     let single = report("problem.kind = 'placement'\nmethod.name = 'dagt'");
     assert_eq!(figures(&single), ["graphs", "outcomes"]);
-    let solved = report("seed = [1, 2]\nproblem = { kind = 'formula', cost = 'x^2 + u^2', agents = 1 }\nrecord.traces = ['error']");
+    let solved = report(
+        "seed = [1, 2]\nproblem = { kind = 'formula', cost = 'x^2 + u^2', agents = 1 }\nrecord.traces = ['error']",
+    );
     assert!(solved.text("out/index.html").contains("6 converged"));
 }
 
 #[test]
 fn nothing_unfinished_is_drawn_or_tabled_as_converged() {
-    let desk = report(&GRID.replace("max_iterations = 400", "max_iterations = 20").replace("1e-8", "1e-30"));
+    let desk = report(
+        &GRID.replace("max_iterations = 400", "max_iterations = 20").replace("1e-8", "1e-30"),
+    );
     let heatmap = desk.text("out/heatmap.svg");
-    assert!(!heatmap.contains(">best<") && !heatmap.contains(">iterations<") && heatmap.matches("url(#heatmap-unfinished)").count() > 2);
+    assert!(
+        !heatmap.contains(">best<")
+            && !heatmap.contains(">iterations<")
+            && heatmap.matches("url(#heatmap-unfinished)").count() > 2
+    );
     assert!(desk.text("out/convergence-error.svg").contains("did not converge"));
     assert_eq!(desk.text("out/best.tex").matches("0\\% & not reached").count(), 4);
 }
@@ -49,14 +85,23 @@ fn nothing_unfinished_is_drawn_or_tabled_as_converged() {
 fn file_names_stay_text() {
     let (desk, name) = (Desk::new(), "=<script>&_{x}%.txt");
     desk.write(name, "0 1\n1 2\n2 3\n3 4\n");
-    desk.write("spec.toml", format!("problem.kind = 'placement'\nnetwork = {{ topology = 'ring', file = '{name}' }}"));
+    desk.write(
+        "spec.toml",
+        format!("problem.kind = 'placement'\nnetwork = {{ topology = 'ring', file = '{name}' }}"),
+    );
     desk.dagt("run spec.toml -o <b>.h5").ok();
     desk.dagt("report <b>.h5 -o out").ok();
     for page in ["out/index.html", "out/graphs.svg"].map(|name| desk.text(name)) {
-        assert!(page.contains("=&lt;script&gt;&amp;_{x}%.txt") && !page.contains("<script") && !page.contains("<b>"));
+        assert!(
+            page.contains("=&lt;script&gt;&amp;_{x}%.txt")
+                && !page.contains("<script")
+                && !page.contains("<b>")
+        );
     }
     assert!(desk.text("out/best.tex").contains(r"=\textless{}script\textgreater{}\&\_\{x\}\%.txt"));
     for table in [desk.text("out/best.csv"), desk.dagt("export <b>.h5").ok().out] {
-        assert!(table.contains(&format!("'{name}")) && !table.contains(",=") && !table.contains("\n="));
+        assert!(
+            table.contains(&format!("'{name}")) && !table.contains(",=") && !table.contains("\n=")
+        );
     }
 }

@@ -21,7 +21,11 @@ fn kills_a_torn_tail_and_a_second_process_lose_nothing() {
     assert_eq!(ended.status.code(), Some(130));
     assert!(String::from_utf8_lossy(&ended.stderr).contains("resumes"));
 
-    for damage in [&|journal: &mut Vec<u8>| journal.truncate(journal.len() - 7), &|journal: &mut Vec<u8>| journal.extend([0xff; 90])] as [&dyn Fn(&mut Vec<u8>); 2] {
+    for damage in
+        [&|journal: &mut Vec<u8>| journal.truncate(journal.len() - 7), &|journal: &mut Vec<u8>| {
+            journal.extend([0xff; 90])
+        }] as [&dyn Fn(&mut Vec<u8>); 2]
+    {
         let mut killed = desk.start(&mut desk.command(DAGT, RUN), "spec.h5.journal");
         killed.kill().and_then(|()| killed.wait()).unwrap();
         let mut journal = desk.read("spec.h5.journal");
@@ -56,17 +60,25 @@ fn a_full_disk_keeps_what_was_written() {
 fn a_wider_or_reordered_grid_computes_only_what_is_new() {
     let desk = Desk::with(GRID);
     desk.dagt(RUN).ok();
-    let wider = GRID.replace("[1, 2]", "[3, 2, 1]").replace("count = 6", "count = 11").replace(r#"["ring", "random"]"#, r#"["random", "ring"]"#);
+    let wider = GRID
+        .replace("[1, 2]", "[3, 2, 1]")
+        .replace("count = 6", "count = 11")
+        .replace(r#"["ring", "random"]"#, r#"["random", "ring"]"#);
     desk.write("spec.toml", &wider);
     desk.dagt(RUN).ok();
     assert_eq!(tally(&desk), [396 - 144, 144]);
     desk.dagt("run spec.toml -o fresh.h5").ok();
     assert!(desk.read("spec.h5") == desk.read("fresh.h5"));
 
-    for (narrower, word) in [(GRID.to_owned(), "252 runs"), (wider.replace("state = true", "state = false"), "states or traces")] {
+    for (narrower, word) in [
+        (GRID.to_owned(), "252 runs"),
+        (wider.replace("state = true", "state = false"), "states or traces"),
+    ] {
         desk.write("spec.toml", narrower);
         desk.dagt(RUN).fails(2, &[word, "--force"]);
-        assert!(desk.read("spec.h5") == desk.read("fresh.h5") && !desk.path("spec.h5.journal").exists());
+        assert!(
+            desk.read("spec.h5") == desk.read("fresh.h5") && !desk.path("spec.h5.journal").exists()
+        );
     }
     desk.write("spec.toml", GRID);
     desk.dagt("run spec.toml --force").ok();
@@ -75,7 +87,9 @@ fn a_wider_or_reordered_grid_computes_only_what_is_new() {
 
 #[test]
 fn an_edited_data_file_is_never_served_old_results() {
-    let desk = Desk::with("problem = { kind = 'cournot', data = 'a.csv' }\nmethod = { name = 'dagt', step = [0.01, 0.05] }");
+    let desk = Desk::with(
+        "problem = { kind = 'cournot', data = 'a.csv' }\nmethod = { name = 'dagt', step = [0.01, 0.05] }",
+    );
     desk.write("a.csv", "kappa,theta\n1,10\n2,11\n");
     desk.dagt(RUN).ok();
     desk.write("old.h5", desk.read("spec.h5"));
@@ -88,7 +102,13 @@ fn an_edited_data_file_is_never_served_old_results() {
     desk.dagt("verify old.h5").ok();
     desk.dagt("diff old.h5 old.h5").ok();
     let changes = desk.dagt("diff old.h5 spec.h5").fails(1, &["2 runs"]).out;
-    assert_eq!(changes.lines().filter(|line| line.contains("step 0.0") && line.contains(" -> converged at")).count(), 2);
+    assert_eq!(
+        changes
+            .lines()
+            .filter(|line| line.contains("step 0.0") && line.contains(" -> converged at"))
+            .count(),
+        2
+    );
 }
 
 #[test]
@@ -96,7 +116,8 @@ fn an_altered_result_fails_verify_and_is_computed_again() {
     let desk = Desk::with(GRID);
     let error = desk.dagt("run spec.toml --json -o spec.h5").rows()[5]["error"].as_f64().unwrap();
     let (good, mut altered) = (desk.read("spec.h5"), desk.read("spec.h5"));
-    let places: Vec<_> = (0..good.len() - 8).filter(|&at| good[at..at + 8] == error.to_le_bytes()).collect();
+    let places: Vec<_> =
+        (0..good.len() - 8).filter(|&at| good[at..at + 8] == error.to_le_bytes()).collect();
     places.iter().for_each(|&at| altered[at] ^= 1);
     desk.write("spec.h5", altered);
     assert!(desk.dagt("verify spec.h5").fails(1, &["1 of 144"]).out.starts_with("run 5: error"));

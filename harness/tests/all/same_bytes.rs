@@ -38,10 +38,13 @@ fn threads_and_vector_widths_change_no_byte() {
 #[test]
 fn a_run_does_not_depend_on_the_rest_of_its_grid() {
     let spec = |seeds: &str, topologies: &str, steps: &str| {
-        let spec = format!("seed = {seeds}\nproblem.kind = 'cournot'\nnetwork = {{ topology = {topologies}, loss = 0.1, noise = 0.01 }}\nmethod = {{ name = 'dagt', step = {steps} }}\nstop.max_iterations = 30");
+        let spec = format!(
+            "seed = {seeds}\nproblem.kind = 'cournot'\nnetwork = {{ topology = {topologies}, loss = 0.1, noise = 0.01 }}\nmethod = {{ name = 'dagt', step = {steps} }}\nstop.max_iterations = 30"
+        );
         Desk::with(&spec).dagt("run spec.toml --json").rows()
     };
-    let (alone, among) = (spec("7", "'random'", "0.01"), spec("[3, 7]", "['ring', 'random']", "[0.02, 0.01]"));
+    let (alone, among) =
+        (spec("7", "'random'", "0.01"), spec("[3, 7]", "['ring', 'random']", "[0.02, 0.01]"));
     assert_eq!(alone[0]["error"], among[7]["error"]);
     assert_ne!(alone[0]["error"], among[3]["error"]);
 }
@@ -50,7 +53,9 @@ fn a_run_does_not_depend_on_the_rest_of_its_grid() {
 fn shards_merge_in_any_order_into_the_bytes_of_a_whole_run() {
     let desk = Desk::with(GRID);
     desk.dagt("run spec.toml").ok();
-    let sizes = [1, 2, 3].map(|index| desk.dagt(&format!("run spec.toml --shard {index}/3 --json -o {index}.h5")).rows().len());
+    let sizes = [1, 2, 3].map(|index| {
+        desk.dagt(&format!("run spec.toml --shard {index}/3 --json -o {index}.h5")).rows().len()
+    });
     assert!(sizes.iter().all(|size| (44..=52).contains(size)), "{sizes:?}");
     desk.dagt("verify 2.h5").ok();
     std::fs::remove_file(desk.path("spec.toml")).unwrap();
@@ -62,20 +67,33 @@ fn shards_merge_in_any_order_into_the_bytes_of_a_whole_run() {
     desk.dagt("merge 1.h5 2.h5 3.h5 again.h5 -o bad.h5").fails(2, &["again.h5", "overlaps 1.h5"]);
     desk.write("other.toml", GRID.replace("1e-8", "1e-7"));
     desk.dagt("run other.toml --shard 2/3").ok();
-    desk.dagt("merge 1.h5 other.2-of-3.h5 3.h5 -o bad.h5").fails(2, &["other.2-of-3.h5", "another spec"]);
+    desk.dagt("merge 1.h5 other.2-of-3.h5 3.h5 -o bad.h5")
+        .fails(2, &["other.2-of-3.h5", "another spec"]);
     assert!(!desk.files("").iter().any(|name| name.starts_with("bad")));
 }
 
 #[test]
 fn shards_are_even_in_cost_and_may_be_empty() {
-    let desk = Desk::with("seed = [1, 2]\nproblem = { kind = 'cournot', agents = [10, 11, 12, 13, 400] }\nmethod = { name = 'dagt', step = 1e-5 }\nstop.max_iterations = 5");
+    let desk = Desk::with(
+        "seed = [1, 2]\nproblem = { kind = 'cournot', agents = [10, 11, 12, 13, 400] }\nmethod = { name = 'dagt', step = 1e-5 }\nstop.max_iterations = 5",
+    );
     let agents = |index: u32| -> u64 {
-        desk.dagt(&format!("run spec.toml --json --shard {index}/2")).rows().iter().map(|row| row["agents"].as_u64().unwrap()).sum()
+        desk.dagt(&format!("run spec.toml --json --shard {index}/2"))
+            .rows()
+            .iter()
+            .map(|row| row["agents"].as_u64().unwrap())
+            .sum()
     };
     assert_eq!([agents(1), agents(2)], [446; 2]);
 
     desk.write("spec.toml", "problem.kind = 'placement'\nmethod.name = 'dagt'\nrecord = { state = true, traces = ['x'] }");
-    for line in ["run spec.toml", "run spec.toml --shard 1/2", "run spec.toml --shard 2/2", "report spec.2-of-2.h5", "verify spec.2-of-2.h5"] {
+    for line in [
+        "run spec.toml",
+        "run spec.toml --shard 1/2",
+        "run spec.toml --shard 2/2",
+        "report spec.2-of-2.h5",
+        "verify spec.2-of-2.h5",
+    ] {
         desk.dagt(line).ok();
     }
     desk.dagt("merge spec.2-of-2.h5 spec.1-of-2.h5 -o all.h5").ok();
@@ -87,7 +105,10 @@ fn shards_are_even_in_cost_and_may_be_empty() {
 fn stored_results_of_every_format_version_open_whole() {
     let desk = Desk::new();
     for name in ["results-v1.h5", "results-v1.csv", "results-v1.toml", "agents.csv", "journal-v1"] {
-        desk.write(name, std::fs::read(workspace(&format!("harness/tests/fixtures/{name}"))).unwrap());
+        desk.write(
+            name,
+            std::fs::read(workspace(&format!("harness/tests/fixtures/{name}"))).unwrap(),
+        );
     }
     assert_eq!(desk.dagt("export results-v1.h5").ok().out, desk.text("results-v1.csv"));
     desk.dagt("verify results-v1.h5").ok();

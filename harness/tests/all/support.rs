@@ -59,7 +59,9 @@ impl Ran {
     #[track_caller]
     pub fn fails(self, code: i32, words: &[&str]) -> Self {
         assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
-        words.iter().for_each(|word| assert!(self.err.contains(word), "`{word}` is missing from: {}", self.err));
+        words.iter().for_each(|word| {
+            assert!(self.err.contains(word), "`{word}` is missing from: {}", self.err)
+        });
         self
     }
 
@@ -103,7 +105,8 @@ impl Desk {
 
     pub fn files(&self, directory: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.path(directory)).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
     }
@@ -125,7 +128,10 @@ impl Desk {
         let (before, began) = (size(), Instant::now());
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         while size() < before + 2000 {
-            assert!(child.try_wait().unwrap().is_none() && began.elapsed().as_secs() < 300, "no run was journalled");
+            assert!(
+                child.try_wait().unwrap().is_none() && began.elapsed().as_secs() < 300,
+                "no run was journalled"
+            );
             std::thread::sleep(Duration::from_millis(2));
         }
         child
@@ -133,7 +139,13 @@ impl Desk {
 }
 
 pub fn signal(name: &str, process: u32) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{name} {process}")])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 pub fn numbers(list: &Value) -> Vec<f64> {

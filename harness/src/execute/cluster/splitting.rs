@@ -34,8 +34,8 @@ impl Peers for Ranks<'_> {
         });
     }
 
-    fn relay(&mut self, fold: &mut dyn FnMut([f64; 2]) -> [f64; 2]) -> [f64; 2] {
-        let (rank, last, mut sums) = (self.0.rank(), self.0.size() - 1, [0.0; 2]);
+    fn relay(&mut self, fold: &mut dyn FnMut([f64; 5]) -> [f64; 5]) -> [f64; 5] {
+        let (rank, last, mut sums) = (self.0.rank(), self.0.size() - 1, [0.0; 5]);
         if rank > 0 {
             self.0.process_at_rank(rank - 1).receive_into(&mut sums[..]);
         }

@@ -219,7 +219,7 @@ fn objective_bound<'a>(runs: impl Iterator<Item = &'a Trajectory>) -> Claim {
         id: "corollaries",
         place: "Corollaries 1 and 2",
         claim: "The objective gap is at most L₁/2 times the squared state error, so it too falls linearly.",
-        measured: format!("The gap is at most {} times that bound.", figure(worst, 4)),
+        measured: format!("The gap is at most {} times that bound.", format_args!("{worst:.4}")),
         rule: "Reproduced if the ratio never exceeds 1 by more than rounding (1e-6).",
         verdict: Verdict::of(worst <= 1.0 + 1e-6),
     }

@@ -203,7 +203,8 @@ fn converge(
     };
     measured.extend((!bad.is_empty()).then(|| {
         format!(
-            " The others end at errors of {} after {} iterations.",
+            " The {} that fail end at errors of {} after {} iterations.",
+            bad.len(),
             of(&bad, "error"),
             of(&bad, "iterations")
         )

@@ -1,0 +1,36 @@
+//! The test that ends a stretch of iterations.
+
+use dagt_problems::Lane;
+
+/// Iterations go on until `limit`, or until the metric of an active lane leaves its range.
+#[derive(Clone, Copy)]
+pub(crate) struct Watch<L> {
+    pub limit: u64,
+    pub floor: f64,
+    pub ceilings: L,
+    /// 1 in the lanes that hold a run, and 0 in the others.
+    pub active: L,
+    /// The iterations made, and the metric after the last.
+    pub steps: u64,
+    pub errors: L,
+}
+
+impl<L: Lane> Watch<L> {
+    /// Calls `iterate`, which returns the metric, at least once and for as long as all is in range.
+    #[inline(always)]
+    pub(crate) fn follow(&mut self, mut iterate: impl FnMut() -> L) {
+        loop {
+            let errors = iterate();
+            self.steps += 1;
+            // NaN is below no ceiling.
+            let high = errors.if_less(self.ceilings, L::splat(0.0), self.active);
+            let outside = errors.if_less(L::splat(self.floor), self.active, high);
+            if outside.lanes().iter().fold(0, |bits, flag| bits | flag.to_bits()) != 0
+                || self.steps >= self.limit
+            {
+                self.errors = errors;
+                return;
+            }
+        }
+    }
+}
