@@ -65,10 +65,8 @@ def compare(title: str, *cases: tuple[str, list[str]]) -> None:
     print(title)
     for cost in costs:
         busy = f"{cost.lanes_busy:.1%} of lanes busy" if cost.lanes_busy else ""
-        print(
-            f"  {cost.seconds:7.2f} s {cost.seconds / costs[0].seconds:6.2f}x {cost.megabytes:6.0f} MiB  {busy}",
-            flush=True,
-        )
+        ratio = cost.seconds / costs[0].seconds
+        print(f"  {cost.seconds:7.2f} s {ratio:6.2f}x {cost.megabytes:6.0f} MiB  {busy}", flush=True)
 
 
 def main(dagt: str, with_mpi: str | None) -> None:

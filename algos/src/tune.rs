@@ -42,15 +42,18 @@ pub struct Choice {
     pub gossip: usize,
 }
 
-/// Runs that converge come first, by their iterations; then those that do not, by their error.
+/// What a run's iterations count for, for each unit of `−ln(1 − β)`. Where the network is the limit,
+/// momenta near 1 can save a few iterations in a thousand, and would be poor advice.
+const PRICE_OF_MOMENTUM: f64 = 0.003;
+
+/// Runs that converge come first, by their cost; then those that do not, by their error.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 struct Score {
     diverged: bool,
-    iterations: u64,
+    /// The iterations with the price of momentum, or infinity.
+    cost: f64,
     error: f64,
 }
-
-const UNFINISHED: u64 = u64::MAX;
 
 /// Chooses what is `free` for the fewest rounds of communication. If nothing converges, it chooses
 /// for the least final error. After `cancelled` has returned true, the result means nothing.
@@ -80,9 +83,9 @@ pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<C
     let mut best: Option<(Score, Choice)> = None;
     for gossip in options {
         let mut trial = Setup { gossip, ..setup.clone() };
-        if let Some((score, _)) = best.filter(|(score, _)| score.iterations != UNFINISHED) {
+        if let Some((score, _)) = best.filter(|(score, _)| score.cost.is_finite()) {
             trial.stop.max_iterations =
-                trial.stop.max_iterations.min(2 * score.iterations / gossip as u64);
+                trial.stop.max_iterations.min(2 * score.cost as u64 / gossip as u64);
         }
         let mut solver = Solver::new(trial)?;
         // With no tolerance, or one beyond rounding, aim for ten digits.
@@ -91,7 +94,7 @@ pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<C
             solver.setup.stop.tolerance = solver.start.scale * digits;
         }
         let (mut score, tuning) = search(&solver, free, cancelled);
-        score.iterations = score.iterations.saturating_mul(gossip as u64);
+        score.cost *= gossip as f64;
         if best.is_none_or(|(best, _)| score < best) {
             best = Some((score, Choice { tuning, gossip }));
         }
@@ -117,7 +120,7 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
         .flat_map(|&momentum| steps.iter().map(move |&step| Tuning::new(step, momentum)));
     let mut alive: Vec<Tuning> = grid.collect();
     let worst = (
-        Score { diverged: true, iterations: UNFINISHED, error: f64::INFINITY },
+        Score { diverged: true, cost: f64::INFINITY, error: f64::INFINITY },
         alive[steps.len() - 1],
     );
     let mut race = Race {
@@ -132,7 +135,7 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
     };
 
     // Short races first, since a long one is needed only if nothing finishes them.
-    while race.best.0.iterations == UNFINISHED
+    while race.best.0.cost.is_infinite()
         && (race.limit < setup.stop.max_iterations || race.limit == 0)
     {
         race.limit = (race.limit.saturating_mul(4)).max(48);
@@ -155,7 +158,7 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
     let mut drawn = 0;
     for (step_reach, momentum_reach) in BOXES {
         let (score, centre) = race.best;
-        let length = score.iterations.min(setup.stop.max_iterations).max(1);
+        let length = (score.cost as u64).min(setup.stop.max_iterations).max(1);
         let both = free.step.is_none() && free.momentum.is_none();
         let most = if both { RUNS_PER_BOX.1 } else { RUNS_PER_BOX.1 / 8 };
         let runs = (WORK_PER_BOX / length.saturating_mul(setup.work())).clamp(RUNS_PER_BOX.0, most);
@@ -163,13 +166,13 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
             // Roberts's sequence, from the plastic number, covers a square evenly at any length.
             let [a, b] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2]
                 .map(|ratio| 2.0 * (0.5 + ratio * k as f64).fract() - 1.0);
-            let reach = -libm::log(1.0 - centre.momentum) + b * momentum_reach;
+            let reach = reach_of(centre.momentum) + b * momentum_reach;
             Tuning::new(
                 free.step.unwrap_or_else(|| rounded(centre.step * libm::exp(a * step_reach))),
                 free.momentum.unwrap_or_else(|| momentum_at(reach)),
             )
         };
-        if score.iterations > 0 && (free.step.is_none() || free.momentum.is_none()) {
+        if score.cost > 0.0 && (free.step.is_none() || free.momentum.is_none()) {
             race.run((drawn + 1..=drawn + runs).map(entrant).collect());
         }
         drawn += runs;
@@ -180,6 +183,11 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
 /// Four significant digits, so that a chosen value can be typed into a spec.
 fn rounded(value: f64) -> f64 {
     format!("{value:.3e}").parse().unwrap_or(value)
+}
+
+/// `−ln(1 − β)`, in which equal changes of momentum matter about equally.
+fn reach_of(momentum: f64) -> f64 {
+    -libm::log((1.0 - momentum).max(1e-4))
 }
 
 /// The momentum `1 − exp(−reach)`, to four decimals.
@@ -226,21 +234,24 @@ impl Queue for Race<'_> {
     fn next(&mut self) -> Option<Job> {
         let tuning = *self.entrants.get(self.dealt).filter(|_| !(self.cancelled)())?;
         self.dealt += 1;
-        let finished = self.best.0.iterations != UNFINISHED;
+        let finished = self.best.0.cost.is_finite();
         Some(Job {
             id: 0,
             tuning,
-            limit: if finished { self.best.0.iterations } else { self.limit },
+            limit: if finished { self.best.0.cost as u64 } else { self.limit },
         })
     }
 
     fn finish(&mut self, job: Job, outcome: Outcome) {
         let score = match outcome.status {
-            Status::Converged => {
-                Score { diverged: false, iterations: outcome.iterations, error: outcome.error }
-            }
+            Status::Converged => Score {
+                diverged: false,
+                cost: outcome.iterations as f64
+                    * (1.0 + PRICE_OF_MOMENTUM * reach_of(job.tuning.momentum)),
+                error: outcome.error,
+            },
             Status::MaxIterations => {
-                Score { diverged: false, iterations: UNFINISHED, error: outcome.error }
+                Score { diverged: false, cost: f64::INFINITY, error: outcome.error }
             }
             Status::Diverged => return self.diverged.push(job.tuning),
         };

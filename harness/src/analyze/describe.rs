@@ -169,18 +169,17 @@ impl Analysis {
                 ),
             );
         }
-        match self.limit() {
-            Some("network") => say(
-                "limit",
-                "the network: it mixes more slowly than that, so more links or `gossip` help most"
-                    .to_owned(),
-            ),
-            Some(_) => say(
-                "limit",
-                "the conditioning: the network mixes faster than that, so momentum helps most"
-                    .to_owned(),
-            ),
-            None => {}
+        if let Some(limit) = self.limit() {
+            let alone = self.alone.map(|alone| {
+                format!(" (with no network these parameters would give {})", rate(alone))
+            });
+            let advice = match self.network_limits_the_best() {
+                Some(true) if limit == "network" => "; more links or `gossip` help most",
+                Some(true) => "; at the best step it would be the network",
+                Some(false) if limit == "conditioning" => "; a better step or momentum helps most",
+                _ => "",
+            };
+            say("limit", format!("the {limit}{}{advice}", alone.unwrap_or_default()));
         }
         text
     }

@@ -32,6 +32,8 @@ pub(crate) struct Analysis {
     exact_rate: std::result::Result<f64, String>,
     /// The best that the rule could do with exact gradients.
     ideal: Option<(Tuning, f64)>,
+    /// The rate that the spec's own step and momentum would have with exact gradients.
+    alone: Option<f64>,
     /// On the `separable` problem: the rate of this run, in closed form.
     closed_form: Option<f64>,
 }
@@ -88,6 +90,10 @@ impl Analysis {
                 .and_then(|theorem| Ok(theorem.certificate(known()?))),
             exact_rate,
             ideal: rule.map(|rule| best_central(rule, curvature.hessian)),
+            alone: rule
+                .zip(tuning)
+                .filter(|_| group.free(run).step.is_some())
+                .map(|(rule, tuning)| central_rate(rule, curvature.hessian, tuning)),
             closed_form: rule.zip(tuning).filter(|_| decoupled).and_then(closed_form),
         })
     }
@@ -104,9 +110,19 @@ impl Analysis {
             .map_or(self.as_written, |certificate| certificate.comparison.constants)
     }
 
-    /// `network` if mixing is slower than the rule could be with exact gradients.
+    /// Whether mixing is slower than the rule could be, at its best, with exact gradients.
+    fn network_limits_the_best(&self) -> Option<bool> {
+        self.mixing_rate.zip(self.ideal).map(|(mixing, (_, ideal))| mixing > ideal + 1e-12)
+    }
+
+    /// `network` if this run loses a tenth of its speed to the network, and otherwise `conditioning`.
     fn limit(&self) -> Option<&'static str> {
-        let (mixing, (_, ideal)) = self.mixing_rate.zip(self.ideal)?;
-        Some(if mixing > ideal + 1e-12 { "network" } else { "conditioning" })
+        let slowed = self.alone.and_then(|alone| {
+            let rate = self.exact_rate.clone().ok().or(self.mixing_rate)?;
+            Some(alone < 1.0 && 1.0 - rate < 0.9 * (1.0 - alone))
+        });
+        slowed
+            .or(self.network_limits_the_best())
+            .map(|slowed| if slowed { "network" } else { "conditioning" })
     }
 }

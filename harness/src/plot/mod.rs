@@ -130,6 +130,10 @@ impl Series {
         Self { colour: GREY, width: 0.8, ..Self::line(label, 0, points) }
     }
 
+    pub(crate) fn thinned(self, factor: f64) -> Self {
+        Self { width: self.width * factor, ..self }
+    }
+
     pub(crate) fn marked(self, mark: Mark) -> Self {
         Self { mark: Some(mark), ..self }
     }

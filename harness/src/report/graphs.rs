@@ -47,7 +47,10 @@ fn panel(name: &str, links: &[[u64; 2]]) -> Panel {
     }
     let (axis, series) = (
         Axis::linear("").within(-1.06, 1.06),
-        vec![Series::guide("", strokes), Series::marks("", 0, places)],
+        vec![
+            Series::guide("", strokes).thinned(if links.len() > 400 { 0.25 } else { 1.0 }),
+            Series::marks("", 0, places),
+        ],
     );
     Panel { bare: true, ..Panel::new(name, axis.clone(), axis, series) }
 }

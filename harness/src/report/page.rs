@@ -75,7 +75,7 @@ impl Page {
     pub(crate) fn figure(&mut self, figure: &Figure, svg: &str) {
         let (name, columns) = (markup(&figure.name), figure.columns);
         self.body += &format!(
-            "<figure id=\"{name}\" class=\"columns-{columns}\"><div class=\"scroll\">{svg}</div>\n<figcaption>{}\n",
+            "<figure id=\"{name}\" class=\"columns-{columns}\">{svg}\n<figcaption>{}\n",
             markup(&figure.caption)
         );
         self.links(

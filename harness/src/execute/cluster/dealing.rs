@@ -8,7 +8,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, Source};
+use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
 
 use super::packet::{Packet, Unpacker};
 use crate::execute::worker::{Desk, work};
@@ -30,7 +30,7 @@ pub(super) fn serve(world: &SimpleCommunicator, desk: &dyn Desk) -> usize {
     // One for each rank at most, so that the caller gets to flush its journal.
     for _ in 0..world.size() {
         let Some((message, status)) = world.any_process().immediate_matched_probe() else { break };
-        let bytes: Vec<u8> = message.matched_receive_vec().0;
+        let bytes: Vec<u8> = (message, status).matched_receive_vec().0;
         let mut report = Unpacker(&bytes);
         let wanted = report.word().unwrap_or(0);
         while let (Some(run), Some(high), Some(low), Some(row)) =
@@ -131,7 +131,7 @@ pub(super) fn follow(
         drop(sender);
         let (mut asked, mut stock, mut reported) = (0, threads, Instant::now());
         while receiver.recv_timeout(PAUSE) != Err(mpsc::RecvTimeoutError::Disconnected) {
-            if let Some((message, _)) = root.immediate_matched_probe() {
+            if let Some(message) = root.immediate_matched_probe() {
                 desk.accept(&message.matched_receive_vec::<u8>().0, std::mem::take(&mut asked));
             }
             let mut tray = desk.tray();

@@ -90,7 +90,7 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
                         small: &[Trajectory]|
      -> Result<Claim> {
         let ((steps, within), (_, beyond)) =
-            (violations(small), violations(&over_seeds(method, &[1.9])?));
+            (violations(small), violations(&over_seeds(method, &[1.9, 3.0])?));
         let broken: Vec<_> = (0..4)
             .filter(|&row| beyond[row] > 0)
             .map(|row| format!("Lemma {}", first + row))
@@ -105,7 +105,7 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
             place,
             claim: "Under Assumptions 1–4, four inequalities bound the state error, the step and both tracking errors at every iteration.",
             measured: format!(
-                "With α ≤ 1/L₁, {} violations in {} iterations of three problems. At α = 1.9/L₁, {outside}. The proofs use α ≤ 1/L₁ through Lemma 1, though the statements leave it out.",
+                "With α ≤ 1/L₁, {} violations in {} iterations of three problems. At α = 1.9/L₁ or 3/L₁, {outside}. The proofs use α ≤ 1/L₁ through Lemma 1, though the statements leave it out.",
                 within.iter().sum::<u64>(),
                 count(steps)
             ),
