@@ -121,9 +121,24 @@ impl Setup {
         let mut numbers = (instance.start.len() * (1 + self.method.memory)) as f64
             + instance.agents() as f64 * pairs * per_agent;
         if self.channel.is_per_link() {
-            numbers += self.weights.graph().links() as f64 * (pairs + self.channel.depth() as f64);
+            numbers +=
+                self.weights.graph().links() as f64 * (pairs + self.channel.depth() as f64 + 6.0);
         }
         numbers
+    }
+
+    /// The most numbers that the traces of one run can hold, with their iterations.
+    #[doc(hidden)]
+    pub fn trace_size(&self) -> f64 {
+        let instance = self.model.instance();
+        let width = |quantity: &Quantity| match quantity {
+            Quantity::X => instance.start.len(),
+            Quantity::U => instance.agents() * instance.aggregate_dim,
+            _ => 1,
+        };
+        let sample = self.record.traces.iter().map(width).sum::<usize>()
+            + usize::from(!self.record.traces.is_empty());
+        sample as f64 * ((self.stop.max_iterations / self.record.every) as f64 + 2.0)
     }
 
     /// About how many arithmetic steps one iteration of one run takes.

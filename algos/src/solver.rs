@@ -12,6 +12,9 @@ use crate::{Metric, Outcome, Setup, Tuning};
 /// Above this many numbers of state, runs go one at a time, and threads share the agents instead.
 const MAX_FOOTPRINT_IN_LANES: f64 = 1.5e6;
 
+/// Likewise for the numbers in a run's traces, which are held until it ends.
+const MAX_TRACE_IN_LANES: f64 = 5e6;
+
 /// Runs one [`Setup`] at any step and momentum.
 pub struct Solver {
     pub(crate) setup: Setup,
@@ -57,7 +60,9 @@ impl Solver {
     /// Runs the jobs of `queue`, of which there are about `expected`.
     #[doc(hidden)]
     pub fn run(&self, queue: &mut dyn Queue, expected: usize) -> Usage {
-        let fits = expected > 1 && self.setup.footprint() <= MAX_FOOTPRINT_IN_LANES;
+        let fits = expected > 1
+            && self.setup.footprint() <= MAX_FOOTPRINT_IN_LANES
+            && self.setup.trace_size() <= MAX_TRACE_IN_LANES;
         let automatic = || {
             let enough = Simd::available().find(|simd| !fits || simd.lanes() >= expected);
             enough.or_else(|| Simd::available().last())

@@ -60,11 +60,19 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     let share = |process: usize| process * n / count..(process + 1) * n / count;
     // The places, among the messages, of the agents of `from` that those of `to` hear.
     let cut = |from: usize, to: usize| -> Vec<usize> {
-        let heard = share(to).filter(|_| from != to).flat_map(|i| graph.sources(i));
-        let mut agents: Vec<usize> = heard.filter(|j| share(from).contains(j)).collect();
-        agents.sort_unstable();
-        agents.dedup();
-        agents.iter().flat_map(|agent| agent * d..(agent + 1) * d).collect()
+        let (senders, mut heard) = (share(from), vec![false; share(from).len()]);
+        for source in share(to)
+            .filter(|_| from != to)
+            .flat_map(|i| graph.sources(i))
+            .filter(|j| senders.contains(j))
+        {
+            heard[source - senders.start] = true;
+        }
+        senders
+            .zip(heard)
+            .filter(|(_, heard)| *heard)
+            .flat_map(|(agent, _)| agent * d..(agent + 1) * d)
+            .collect()
     };
     let sends: Vec<_> = (0..count).map(|process| cut(me, process)).collect();
     let receives: Vec<_> = (0..count).map(|process| cut(process, me)).collect();

@@ -159,9 +159,11 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
     for (step_reach, momentum_reach) in BOXES {
         let (score, centre) = race.best;
         let length = (score.cost as u64).min(setup.stop.max_iterations).max(1);
+        // The two widest boxes must find the right valley among several.
+        let budget = WORK_PER_BOX * if step_reach > 0.5 { 3 } else { 1 };
         let both = free.step.is_none() && free.momentum.is_none();
         let most = if both { RUNS_PER_BOX.1 } else { RUNS_PER_BOX.1 / 8 };
-        let runs = (WORK_PER_BOX / length.saturating_mul(setup.work())).clamp(RUNS_PER_BOX.0, most);
+        let runs = (budget / length.saturating_mul(setup.work())).clamp(RUNS_PER_BOX.0, most);
         let entrant = |k: u64| {
             // Roberts's sequence, from the plastic number, covers a square evenly at any length.
             let [a, b] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2]

@@ -118,6 +118,7 @@ impl<'a, L: Width> Engine<'a, L> {
                 tuning: self.tuning,
                 mixer: &solver.mixer,
                 mixed: &mut self.mixed,
+                scratch: &mut part.scratch,
                 target,
                 watch,
             };

@@ -50,6 +50,12 @@ pub struct Usage {
     pub total: u64,
 }
 
+impl std::ops::AddAssign for Usage {
+    fn add_assign(&mut self, other: Self) {
+        (self.busy, self.total) = (self.busy + other.busy, self.total + other.total);
+    }
+}
+
 /// A run in a lane.
 struct Slot {
     job: Job,

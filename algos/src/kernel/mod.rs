@@ -10,6 +10,7 @@ mod fused;
 mod lanes;
 mod part;
 mod passes;
+mod planar;
 mod recorder;
 mod start;
 mod watch;

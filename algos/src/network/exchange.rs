@@ -39,6 +39,7 @@ impl<'a, L: Lane> Ledger<'a, L> {
         &mut self,
         weights: &Weights,
         schedule: Option<&Schedule>,
+        shares: &[f64],
         mass: &[Pair<L>],
         out: &mut [Pair<L>],
     ) {
@@ -47,7 +48,7 @@ impl<'a, L: Lane> Ledger<'a, L> {
         for i in (0..weights.graph().nodes()).filter(|&i| schedule.is_none_or(|s| s.awake[i])) {
             for (k, &mass) in (i * width..(i + 1) * width).zip(&mass[i * width..]) {
                 // The sender gives up what the total really grew by, so rounding loses no mass.
-                let total = self.sent[k] + mass;
+                let total = self.sent[k] + mass * shares[i];
                 self.kept[k] = mass - (total - self.sent[k]) * (1.0 - weights.own(i));
                 self.sent[k] = total;
             }
@@ -63,7 +64,12 @@ impl<'a, L: Lane> Ledger<'a, L> {
 struct Ratio<'a> {
     ledger: Ledger<'a, f64>,
     weights: [Vec<Pair<f64>>; 2],
-    /// Their reciprocals before and after the round.
+    /// No agent gives away more weight than leaves it this much. While nothing arrives, its weight
+    /// would otherwise shrink geometrically, and its estimate's response to its signal grow so.
+    floor: f64,
+    /// The share of its mass and weight that each agent mixes in this round.
+    shares: Vec<f64>,
+    /// The weights' reciprocals before and after the round.
     factors: [Vec<f64>; 2],
 }
 
@@ -97,6 +103,12 @@ impl<'a, L: Lane> Exchange<'a, L> {
             let ratio = Ratio {
                 ledger: Ledger::new(Wire::new(weights, mixer, exact, 1, setup.seed), n),
                 weights: [(); 2].map(|()| vec![Pair([1.0, 0.0]); n]),
+                floor: if channel.is_stale() || channel.is_intermittent() {
+                    0.5 / channel.depth() as f64
+                } else {
+                    0.0
+                },
+                shares: vec![1.0; n],
                 factors: [(); 2].map(|()| vec![1.0; n]),
             };
             Carrier::Mass(Box::new((Ledger::new(wire(), n * d), ratio)))
@@ -231,10 +243,18 @@ impl<L: Lane> Carrier<'_, L> {
                 }
             }
             Self::Mass(mass) => {
-                let (ledger, Ratio { ledger: of_weights, weights: [now, next], factors }) =
-                    &mut **mass;
-                ledger.mix(weights, schedule, values, out);
-                of_weights.mix(weights, schedule, now, next);
+                let (
+                    ledger,
+                    Ratio { ledger: of_weights, weights: [now, next], floor, shares, factors },
+                ) = &mut **mass;
+                for (i, (share, weight)) in
+                    shares.iter_mut().zip(&*now).enumerate().filter(|_| *floor > 0.0)
+                {
+                    *share =
+                        ((1.0 - *floor / weight.0[0]) / (1.0 - weights.own(i))).clamp(0.0, 1.0);
+                }
+                ledger.mix(weights, schedule, shares, values, out);
+                of_weights.mix(weights, schedule, shares, now, next);
                 std::mem::swap(now, next);
                 factors.swap(0, 1);
                 factors[1]

@@ -193,3 +193,22 @@ fn senseless_combinations_are_refused_with_the_one_to_use() {
             .contains("metropolis")
     );
 }
+
+#[test]
+fn push_sum_outlasts_long_delays_and_heavy_loss() {
+    for (topology, delay, loss) in [
+        (RANDOM, 7, 0.0),
+        (Topology::Complete, 3, 0.0),
+        (Topology::Complete, 10, 0.2),
+        (RANDOM, 0, 0.9),
+    ] {
+        let setup = on(topology, Scheme::Metropolis, Method::dagt(), Tracking::push_sum(), |c| {
+            (c.delay, c.loss) = (delay, loss)
+        });
+        assert_eq!(
+            solve(&setup, 0.01, 0.0).status,
+            Status::Converged,
+            "{topology:?} {delay} {loss}"
+        );
+    }
+}

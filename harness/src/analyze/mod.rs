@@ -45,7 +45,10 @@ impl Analysis {
             let free = group.free(run);
             (
                 builder.solver(&group)?,
-                free.step.zip(free.momentum).map(|(step, momentum)| Tuning::new(step, momentum)),
+                free.gossip
+                    .and(free.step)
+                    .zip(free.momentum)
+                    .map(|(step, momentum)| Tuning::new(step, momentum)),
             )
         } else {
             prepare(&group, run, builder, &|| false)
@@ -55,9 +58,7 @@ impl Analysis {
         let (curvature, global) = setup.model.instance().curvature();
         let known = || {
             tuning.ok_or_else(|| {
-                format!(
-                    "with over {MAX_AGENTS_TO_TUNE} agents, give numbers for `step` and `momentum`"
-                )
+                format!("with over {MAX_AGENTS_TO_TUNE} agents, give numbers in place of \"auto\"")
             })
         };
         let rate = |tuning| {

@@ -96,7 +96,7 @@ pub(super) fn verify(
     if differing == 0 {
         return Ok(writeln!(
             out,
-            "{} repeated, and every bit matches.",
+            "Repeated {}, and every bit of their results matches.",
             counted(results.len, "run")
         )?);
     }

@@ -7,7 +7,6 @@ use std::time::Instant;
 
 use super::arguments::Run;
 use super::{named_after, print};
-use crate::Registry;
 use crate::execute::{
     Cluster, Output, Replace, Sweep, Tally, catch_interrupts, check_space, thread_pool,
 };
@@ -16,10 +15,17 @@ use crate::plan::{Builder, Shard, preflight};
 use crate::spec::Spec;
 use crate::store::Journal;
 use crate::text::{count, counted, figure, size};
+use crate::{Error, Registry};
 
 pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Write) -> Done {
     let began = Instant::now();
     let mut cluster = Cluster::join(arguments.split_agents)?;
+    if arguments.split_agents {
+        // The main thread runs these itself, since it alone may call MPI, so they use the global pool.
+        let _ = rayon::ThreadPoolBuilder::new()
+            .num_threads(arguments.threads.count.unwrap_or(0))
+            .build_global();
+    }
     let pool = thread_pool(arguments.threads.count)?;
     if let Some(done) = cluster.as_mut().and_then(|cluster| cluster.follow(registry, &pool)) {
         return done;
@@ -58,6 +64,16 @@ pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Writ
         report_traffic(&sweep.finish(&pool, cluster.as_mut(), true)?);
         return print::json_lines(&mut sweep, out);
     };
+    if path
+        .canonicalize()
+        .ok()
+        .is_some_and(|path| arguments.spec.canonicalize().is_ok_and(|spec| spec == path))
+    {
+        return Err(Error::new("the results would replace the spec")
+            .remedy("choose another file with `-o`")
+            .in_file(path.display())
+            .into());
+    }
     let replace = if arguments.force { Replace::Forced } else { Replace::IfCovered };
     let mut output = Output::open(&spec, &builder, shard, &path, replace)?;
     let tally = output
@@ -86,10 +102,12 @@ fn output_path(arguments: &Run) -> Option<PathBuf> {
     let ending = arguments
         .shard
         .map_or(".h5".to_owned(), |shard| format!(".{}-of-{}.h5", shard.index, shard.count));
-    arguments
+    let path = arguments
         .output
         .clone()
-        .or_else(|| (!arguments.json).then(|| named_after(&arguments.spec, &ending)))
+        .or_else(|| (!arguments.json).then(|| named_after(&arguments.spec, &ending)))?;
+    // A link stays a link, and its target gets the results.
+    Some(if path.is_symlink() { path.canonicalize().unwrap_or(path) } else { path })
 }
 
 fn resumable(failure: Failure, path: &Path) -> Failure {

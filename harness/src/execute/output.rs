@@ -15,7 +15,7 @@ use crate::text::{counted, size};
 use crate::{Error, Result, VERSION};
 
 /// A run's traces are held in memory until it ends.
-const MAX_TRACE_BYTES: f64 = 4e9;
+const MAX_TRACE_BYTES: f64 = 2e9;
 
 /// What may happen to a file that is in the way.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,7 +46,9 @@ pub(crate) fn check_space(survey: &Survey, share: f64, path: &Path) -> Result<()
         survey.bytes * share,
         fs4::available_space(directory_of(path)).map_or(f64::MAX, |free| free as f64),
     );
-    if 3.0 * bytes > free {
+    let journalled =
+        std::fs::metadata(path.with_added_extension("journal")).map_or(0, |journal| journal.len());
+    if 3.0 * bytes > free + journalled as f64 {
         let cause = format!(
             "the results could take {}, and three times that while they are written, but the disk has {} free",
             size(bytes),
@@ -59,6 +61,17 @@ pub(crate) fn check_space(survey: &Survey, share: f64, path: &Path) -> Result<()
             "one run's traces could take {} of memory, and the limit is {}",
             size(survey.largest_trace),
             size(MAX_TRACE_BYTES)
+        );
+        return Err(Error::new(cause).remedy(remedy).in_file(path.display()));
+    }
+    // The HDF5 library must be able to address a whole dataset, though it never touches the memory.
+    if std::hint::black_box(&mut Vec::<u8>::new())
+        .try_reserve_exact((survey.lists * share) as usize)
+        .is_err()
+    {
+        let cause = format!(
+            "the states and traces could take {}, more than this machine's memory",
+            size(survey.lists * share)
         );
         return Err(Error::new(cause).remedy(remedy).in_file(path.display()));
     }
@@ -155,6 +168,10 @@ impl<'a> Output<'a> {
         let keeps_traces = old.traces.iter().all(|quantity| record.traces.contains(quantity))
             && (old.traces.is_empty() || every.is_some_and(|every| every % record.every == 0));
         let loss = match lacking {
+            0 if old.version != VERSION => format!(
+                "its runs were computed by dagt {}, and would be computed again",
+                old.version
+            ),
             0 if keeps_traces && (record.state || !old.has_state) => return Ok(()),
             0 => "it holds states or traces that this spec does not record".to_owned(),
             _ => format!(
@@ -216,6 +233,15 @@ impl<'a> Output<'a> {
             "build": self.build,
         });
         let path = self.path.with_added_extension("json");
+        if std::fs::read(&path).is_ok_and(|old| {
+            !String::from_utf8_lossy(&old).contains("finished_unix_time") && !old.is_empty()
+        }) {
+            note(&format!(
+                "{} is some other file, so the times are not written there",
+                path.display()
+            ));
+            return Ok(());
+        }
         std::fs::write(&path, format!("{facts:#}\n")).map_err(Failure::writing(&path))
     }
 }

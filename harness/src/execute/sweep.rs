@@ -113,12 +113,7 @@ impl<'a> Sweep<'a> {
                     (false, None) => break,
                     (false, Some(pause)) => std::thread::sleep(pause),
                     (true, _) => match receiver.recv_timeout(waiting.unwrap_or(TICK)) {
-                        Ok(used) => {
-                            tally.usage = Usage {
-                                busy: tally.usage.busy + used.busy,
-                                total: tally.usage.total + used.total,
-                            }
-                        }
+                        Ok(used) => tally.usage += used,
                         Err(stopped) => working = stopped == mpsc::RecvTimeoutError::Timeout,
                     },
                 }

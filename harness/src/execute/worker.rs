@@ -110,8 +110,7 @@ fn run_batch(
         refill: expected == BATCH,
         other: None,
     };
-    let used = solver.run(&mut feed, expected);
-    (usage.busy, usage.total) = (usage.busy + used.busy, usage.total + used.total);
+    *usage += solver.run(&mut feed, expected);
     Ok(feed.other)
 }
 

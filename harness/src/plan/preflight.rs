@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::{Builder, Columns, Group};
+use crate::Result;
 use crate::spec::Spec;
-use crate::{Quantity, Result};
 
 /// Groups beyond this time are checked when their turn comes.
 const BUDGET: Duration = Duration::from_millis(200);
@@ -15,6 +15,8 @@ pub(crate) struct Survey {
     pub notes: Vec<String>,
     /// The size of the results if every run goes to `max_iterations`.
     pub bytes: f64,
+    /// The part of that which is states and traces.
+    pub lists: f64,
     /// The size of the largest run's traces, likewise.
     pub largest_trace: f64,
 }
@@ -23,7 +25,8 @@ pub(crate) struct Survey {
 /// bad luck. If time is short it samples them, from both ends inwards.
 pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
     let (began, per_seed) = (Instant::now(), spec.runs() / spec.seeds.len());
-    let mut survey = Survey { notes: spec.notes.clone(), bytes: 0.0, largest_trace: 0.0 };
+    let mut survey =
+        Survey { notes: spec.notes.clone(), bytes: 0.0, lists: 0.0, largest_trace: 0.0 };
     let row = Columns::new(spec).bytes_per_run();
     let (mut unseen, mut seen, mut instances) = (0..per_seed, 0.0, 0.0);
     for turn in 0.. {
@@ -46,20 +49,9 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
                 survey.notes.push(note);
             }
         }
-        let instance = setup.model.instance();
-        let (x, u) =
-            (instance.start.len() as f64, (instance.agents() * instance.aggregate_dim) as f64);
-        let width = |quantity: &Quantity| match quantity {
-            Quantity::X => x,
-            Quantity::U => u,
-            _ => 1.0,
-        };
-        let sample: f64 = spec.record.traces.iter().map(width).sum();
-        let samples = (setup.stop.max_iterations / spec.record.every) as f64 + 2.0;
-        let trace = if sample > 0.0 { 8.0 * (sample + 1.0) * samples } else { 0.0 };
+        let (x, trace) = (setup.model.instance().start.len() as f64, 8.0 * setup.trace_size());
         let runs = (group.runs.end - group.runs.start) as f64;
-        survey.bytes +=
-            runs * (row + trace + if spec.record.state { 8.0 * (x + 1.0) } else { 0.0 });
+        survey.lists += runs * (trace + if spec.record.state { 8.0 * (x + 1.0) } else { 0.0 });
         survey.largest_trace = survey.largest_trace.max(trace);
         instances += runs
             * 8.0
@@ -68,7 +60,8 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
     }
     let inputs: usize = spec.files().iter().map(|input| input.bytes.len()).sum();
     let per_instance = instances / seen * (spec.seeds.len() * spec.problems.len()) as f64;
-    survey.bytes = survey.bytes / seen * spec.runs() as f64 + per_instance + inputs as f64 + 64e3;
+    survey.lists *= spec.runs() as f64 / seen;
+    survey.bytes = survey.lists + row * spec.runs() as f64 + per_instance + inputs as f64 + 64e3;
     Ok(survey)
 }
 

@@ -123,12 +123,11 @@ pub(super) fn by_axis(ranking: &Ranking) -> Vec<Figure> {
     let firsts: Vec<usize> =
         ranking.scenarios.iter().map(|scenario| scenario.entries[0].rows[0]).collect();
     let figure = |(number, &axis): (usize, &&str)| {
-        let others: Vec<&str> = ranking
-            .axes
-            .iter()
-            .copied()
-            .filter(|&other| other != axis && !(axis == "topology" && follows_topology(other)))
-            .collect();
+        // An axis that this one determines, as a problem does its size, is no separate setting.
+        let is_free = |other: &&str| {
+            table.group(&firsts, &[axis, other]).len() > table.group(&firsts, &[axis]).len()
+        };
+        let others: Vec<&str> = ranking.axes.iter().copied().filter(is_free).collect();
         let mut families = table.group(&firsts, &others);
         families.retain(|rows| rows.len() > 1);
         let caption = format!(
@@ -187,13 +186,4 @@ pub(super) fn by_axis(ranking: &Ranking) -> Vec<Figure> {
         Figure::new(&name, &caption, families.iter().take(MAX_PANELS).map(panel).collect())
     };
     ranking.axes.iter().enumerate().map(figure).collect()
-}
-
-/// Whether a column is a setting of some topologies only.
-fn follows_topology(column: &str) -> bool {
-    crate::spec::schema::topologies()
-        .entries
-        .iter()
-        .flat_map(|entry| &entry.item.0)
-        .any(|key| key.name == column)
 }

@@ -50,19 +50,36 @@ impl<'a> Ranking<'a> {
         };
         for rows in table.group(&table.rows(), &ranking.axes) {
             let mut entries = Vec::new();
-            for rows in table.group(&rows, &OF_METHOD[..3]) {
+            let variants = table.group(&rows, &OF_METHOD[..3]);
+            let kind = |row: usize| {
+                (
+                    table.text("method", row),
+                    table.text("tracker", row),
+                    table.text("tuned", row).contains("gossip"),
+                )
+            };
+            for rows in &variants {
+                let mixed =
+                    variants.iter().filter(|other| kind(other[0]) == kind(rows[0])).count() > 1;
                 let tuned = table.text("tuned", rows[0]);
                 let given = |names: &[&'static str]| {
                     names.iter().copied().filter(|name| !tuned.contains(name)).collect::<Vec<_>>()
                 };
-                for rows in table.group(&rows, &given(&["gossip"])) {
+                for rows in table.group(rows, &given(&["gossip"])) {
                     let candidates = table.group(&rows, &given(&["step", "momentum"]));
                     let scored = candidates.into_iter().map(|rows| (ranking.score(&rows), rows));
                     let best = scored
                         .reduce(|best, other| if other.0 < best.0 { other } else { best })
                         .unwrap_or_default()
                         .1;
-                    entries.push(Entry { style: ranking.style(rows[0], &varying), rows, best });
+                    // A list in the spec may repeat a value, and the repeats are not further seeds.
+                    let best =
+                        table.group(&best, &["seed"]).iter().map(|repeats| repeats[0]).collect();
+                    entries.push(Entry {
+                        style: ranking.style(rows[0], &varying, mixed),
+                        rows,
+                        best,
+                    });
                 }
             }
             ranking
@@ -82,7 +99,7 @@ impl<'a> Ranking<'a> {
         ]
     }
 
-    fn style(&mut self, row: usize, varying: &[&str]) -> usize {
+    fn style(&mut self, row: usize, varying: &[&str], mixed: bool) -> usize {
         let text = |name: &str| self.table.text(name, row);
         let mut parts = vec![text("method")];
         parts.extend(Some(text("tracker")).filter(|tracker| {
@@ -93,18 +110,17 @@ impl<'a> Ranking<'a> {
         } else if text("gossip") != "1" && varying.contains(&"gossip") {
             parts.push(format!("gossip {}", text("gossip")));
         }
+        // What was tuned is named only where the same method also ran with other things tuned.
+        let tuned = text("tuned").replace("gossip", "");
         parts.extend(
-            (text("tuned").contains("step") && self.has_given_steps()).then(|| "tuned".to_owned()),
+            (mixed && !tuned.trim().is_empty())
+                .then(|| format!("tuned {}", tuned.trim().replace(' ', " and "))),
         );
         let label = parts.join(", ");
         self.labels.iter().position(|own| *own == label).unwrap_or_else(|| {
             self.labels.push(label);
             self.labels.len() - 1
         })
-    }
-
-    fn has_given_steps(&self) -> bool {
-        self.table.levels("tuned").iter().any(|tuned| !tuned.to_string().contains("step"))
     }
 
     fn has_other_trackers(&self) -> bool {

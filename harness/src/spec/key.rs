@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::tree::{Node, Shape};
-use super::value::{Axis, Range, Value};
+use super::value::{Axis, Value};
 use crate::text::number;
 use crate::{Error, Result};
 
@@ -162,7 +162,7 @@ impl Key {
         } else if integers.is_some_and(|integers| count > integers) {
             Err(wrong("has fewer whole numbers than `count`"))
         } else {
-            Ok(Axis::Range(Range { ends, count, log }))
+            Ok(Axis::range(ends, count, log))
         }
     }
 

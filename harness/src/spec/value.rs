@@ -98,12 +98,14 @@ impl fmt::Display for Value {
     }
 }
 
-/// Evenly spaced numbers, computed when they are asked for.
+/// Evenly spaced numbers. A long range computes them when they are asked for.
 #[derive(Clone, Debug)]
 pub(crate) struct Range {
     pub ends: [Value; 2],
     pub count: u64,
     pub log: bool,
+    /// All the values, unless there are very many.
+    values: Vec<Value>,
 }
 
 #[derive(Clone, Debug)]
@@ -113,6 +115,16 @@ pub(crate) enum Axis {
 }
 
 impl Axis {
+    pub(crate) fn range(ends: [Value; 2], count: u64, log: bool) -> Self {
+        let range = Range { ends, count, log, values: Vec::new() };
+        let lazy = Self::Range(range.clone());
+        if count > 20_000 {
+            lazy
+        } else {
+            Self::Range(Range { values: (0..count).map(|index| lazy.at(index)).collect(), ..range })
+        }
+    }
+
     pub(crate) fn one(value: impl Into<Value>) -> Self {
         Self::List(vec![value.into()])
     }
@@ -135,6 +147,9 @@ impl Axis {
     pub(crate) fn at(&self, index: u64) -> Value {
         let range = match self {
             Self::List(values) => return values[index as usize].clone(),
+            Self::Range(range) if !range.values.is_empty() => {
+                return range.values[index as usize].clone();
+            }
             Self::Range(range) if index == 0 => return range.ends[0].clone(),
             Self::Range(range) if index + 1 == range.count => return range.ends[1].clone(),
             Self::Range(range) => range,
@@ -165,7 +180,7 @@ impl Axis {
         match self {
             Self::List(values) if values.len() == 1 => values[0].toml(),
             Self::List(values) => Value::Vector(values[..].into()).toml(),
-            Self::Range(Range { ends: [from, to], count, log }) => {
+            Self::Range(Range { ends: [from, to], count, log, .. }) => {
                 let scale = if *log { "log" } else { "linear" };
                 format!(
                     "{{ from = {}, to = {}, count = {count}, scale = \"{scale}\" }}",

@@ -338,7 +338,28 @@ impl Archive {
         self.window(path, rows, hdf5_pure::Dataset::read_f64_rows)
     }
 
-    pub(super) fn texts(&self, path: &str, rows: Range<u64>) -> Result<Vec<String>> {
-        self.window(path, rows, hdf5_pure::Dataset::read_string_rows)
+    /// A column has few distinct strings, so each is looked up once, by its reference.
+    pub(super) fn texts(&self, path: &str, rows: Range<u64>) -> Result<Vec<Arc<str>>> {
+        self.window(path, rows, |dataset, first, count| {
+            let (raw, mut known) =
+                (dataset.read_raw_rows(first, count)?, HashMap::<&[u8], Arc<str>>::new());
+            let mut texts = Vec::new();
+            for run in raw.as_chunks::<REFERENCE>().0.chunk_by(|a, b| a == b) {
+                if known.len() > 64 || raw.len() != count as usize * REFERENCE {
+                    break;
+                }
+                if !known.contains_key(&run[0][..]) {
+                    known.insert(
+                        &run[0],
+                        dataset.read_string_rows(first + texts.len() as u64, 1)?.concat().into(),
+                    );
+                }
+                texts.extend(std::iter::repeat_n(Arc::clone(&known[&run[0][..]]), run.len()));
+            }
+            if texts.len() as u64 == count {
+                return Ok(texts);
+            }
+            Ok(dataset.read_string_rows(first, count)?.into_iter().map(Arc::from).collect())
+        })
     }
 }

@@ -17,8 +17,11 @@ const HEADER: &[u8; 16] = b"dagt journal v\x00\x01";
 const PREFIX: usize = 12;
 const LABEL: usize = 24;
 
-/// Entries are written out once this many bytes wait, and read this many at a time.
+/// Entries are written out once this many bytes wait.
 const BUFFER: usize = 1 << 16;
+
+/// Rows are read back through a window of this size, which is small since merged ones lie scattered.
+const WINDOW: usize = 1 << 13;
 
 pub(crate) struct Journal {
     file: File,
@@ -164,10 +167,10 @@ impl Journal {
     fn bytes(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
         let (start, window) = &mut self.window;
         if offset < *start || offset + length as u64 > *start + window.len() as u64 {
-            *start = offset.saturating_sub(BUFFER as u64 / 4);
+            *start = offset.saturating_sub(WINDOW as u64 / 4);
             window.clear();
             self.file.seek(SeekFrom::Start(*start))?;
-            (&self.file).take((BUFFER + length) as u64).read_to_end(window)?;
+            (&self.file).take((WINDOW + length) as u64).read_to_end(window)?;
         }
         let from = (offset - *start) as usize;
         window.get(from..from + length).ok_or(io::ErrorKind::UnexpectedEof.into())

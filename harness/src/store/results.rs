@@ -71,12 +71,12 @@ impl Results {
             .remedy("upgrade dagt"));
         }
         let len = archive.len("runs/run")?;
-        let column = |name: String| {
+        let column = |name: Arc<str>| {
             let path = format!("runs/{name}");
             if archive.len(&path)? != len {
                 return Err(damaged(&format!("{path} has the wrong length")));
             }
-            Ok(Column { kind: archive.kind(&path)?, name })
+            Ok(Column { kind: archive.kind(&path)?, name: name.to_string() })
         };
         let names = archive.texts("schema/columns", 0..archive.len("schema/columns")?)?;
         let traced = Quantity::ALL
@@ -135,7 +135,8 @@ impl Results {
         let count = self.named(self.archive.len(names))?;
         Ok(self
             .named(self.archive.texts(names, 0..count))?
-            .into_iter()
+            .iter()
+            .map(Arc::to_string)
             .zip(self.lists(lists, 0..count, read)?)
             .collect())
     }
@@ -196,7 +197,7 @@ impl Results {
             Kind::Text => self
                 .archive
                 .texts(&path, rows)
-                .map(|texts| texts.into_iter().map(|text| Cell::Text(text.into())).collect()),
+                .map(|texts| texts.into_iter().map(Cell::Text).collect()),
         })
     }
 

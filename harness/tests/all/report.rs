@@ -105,3 +105,16 @@ fn file_names_stay_text() {
         );
     }
 }
+
+#[test]
+fn repeats_are_not_seeds_and_differently_tuned_runs_are_told_apart() {
+    let desk = report(
+        "seed = [1, 1, 2]\nproblem.kind = ['placement', 'separable']\nmethod = { name = 'dagt-hb', step = 0.01, momentum = ['auto', 0.1] }",
+    );
+    let table = desk.text("out/best.csv");
+    assert!(
+        table.contains("dagt-hb,0.01,0.1,2,") && table.contains("dagt-hb, tuned momentum"),
+        "{table}"
+    );
+    assert!(figures(&desk).contains(&"by-problem".to_owned()));
+}

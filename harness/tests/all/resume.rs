@@ -124,3 +124,15 @@ fn an_altered_result_fails_verify_and_is_computed_again() {
     desk.dagt(RUN).ok();
     assert!(tally(&desk) == [1, 143] && desk.read("spec.h5") == good);
 }
+
+#[test]
+fn the_users_own_files_and_links_are_left_alone() {
+    let (desk, spec) = (Desk::new(), r#"{"problem": {"kind": "placement"}}"#);
+    desk.write("a.json", spec);
+    desk.dagt("run a.json -o a").ok();
+    desk.dagt("run a.json -o ./a.json --force").fails(2, &["replace the spec"]);
+    assert_eq!(desk.text("a.json"), spec);
+    std::os::unix::fs::symlink("a", desk.path("link.h5")).unwrap();
+    desk.dagt("run a.json -o link.h5").ok();
+    assert!(desk.path("link.h5").is_symlink());
+}

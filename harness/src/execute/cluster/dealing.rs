@@ -136,7 +136,8 @@ pub(super) fn follow(
             }
             let mut tray = desk.tray();
             let short = asked == 0 && !tray.exhausted && 2 * tray.batches.len() < stock;
-            let due = !tray.rows.0.is_empty() && reported.elapsed() >= REPORT_EVERY;
+            // While an answer is on its way, sending could leave both sides waiting to be heard.
+            let due = asked == 0 && !tray.rows.0.is_empty() && reported.elapsed() >= REPORT_EVERY;
             if short {
                 // Keep about one report's worth in hand: enough never to wait, and no long tail.
                 let pace = std::mem::take(&mut tray.taken) as f64

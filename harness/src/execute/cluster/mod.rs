@@ -100,9 +100,9 @@ impl Cluster {
     ) -> Option<Traffic> {
         let mut packet = Packet::default();
         packet.bytes(spec.name.as_bytes()).bytes(spec.resolved().as_bytes());
-        spec.files()
-            .iter()
-            .for_each(|input| drop(packet.bytes(input.name.as_bytes()).bytes(&input.bytes)));
+        for input in spec.files() {
+            packet.bytes(input.name.as_bytes()).bytes(&input.bytes);
+        }
         self.broadcast(packet.0);
         self.working = Some(if self.split { 0 } else { self.ranks() - 1 });
         self.split.then(|| splitting::lead(self, spec, builder, desk))
