@@ -87,21 +87,23 @@ impl Rule for Gradient {
     }
 }
 
-/// DAGT-HB, after Polyak (1964): `x⁺ = x − α g + β (x − x⁻)`. It remembers `x⁻`.
+/// DAGT-HB, after Polyak (1964): `x⁺ = x − α g + β (x − x⁻)`. It remembers `x − x⁻`.
 #[derive(Clone, Copy)]
 pub(crate) struct HeavyBall;
 
 impl Rule for HeavyBall {
     const MEMORY: usize = 1;
 
-    fn start(&self, _x: f64, before: f64, memory: &mut [f64]) {
-        memory[0] = before;
+    fn start(&self, x: f64, before: f64, memory: &mut [f64]) {
+        memory[0] = x - before;
     }
 
     #[inline(always)]
     fn update<L: Lane>(&self, at: Step<L>, memory: &mut [L]) -> L {
-        let before = std::mem::replace(&mut memory[0], at.x);
-        at.project(at.x - at.step * at.gradient + at.momentum * (at.x - before))
+        let change = at.momentum * memory[0] - at.step * at.gradient;
+        let next = at.project(at.x + change);
+        memory[0] = if at.bound.is_some() { next - at.x } else { change };
+        next
     }
 }
 

@@ -156,14 +156,13 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
     }
 
     let mut drawn = 0;
-    for (step_reach, momentum_reach) in BOXES {
+    let (mut boxes, mut repeats) = (&BOXES[..], 0);
+    while let Some(&(step_reach, momentum_reach)) = boxes.first() {
         let (score, centre) = race.best;
         let length = (score.cost as u64).min(setup.stop.max_iterations).max(1);
-        // The two widest boxes must find the right valley among several.
-        let budget = WORK_PER_BOX * if step_reach > 0.5 { 3 } else { 1 };
         let both = free.step.is_none() && free.momentum.is_none();
         let most = if both { RUNS_PER_BOX.1 } else { RUNS_PER_BOX.1 / 8 };
-        let runs = (budget / length.saturating_mul(setup.work())).clamp(RUNS_PER_BOX.0, most);
+        let runs = (WORK_PER_BOX / length.saturating_mul(setup.work())).clamp(RUNS_PER_BOX.0, most);
         let entrant = |k: u64| {
             // Roberts's sequence, from the plastic number, covers a square evenly at any length.
             let [a, b] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2]
@@ -178,6 +177,12 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
             race.run((drawn + 1..=drawn + runs).map(entrant).collect());
         }
         drawn += runs;
+        // A box that gains much is on a slope or a ridge, and is moved along it before it shrinks.
+        if race.best.0.cost < 0.98 * score.cost && repeats < BOXES.len() {
+            repeats += 1;
+        } else {
+            boxes = &boxes[1..];
+        }
     }
     race.best
 }

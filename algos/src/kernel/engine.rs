@@ -118,7 +118,6 @@ impl<'a, L: Width> Engine<'a, L> {
                 tuning: self.tuning,
                 mixer: &solver.mixer,
                 mixed: &mut self.mixed,
-                scratch: &mut part.scratch,
                 target,
                 watch,
             };

@@ -28,7 +28,6 @@ pub(crate) enum Task<'a, L> {
         tuning: Tuning<L>,
         mixer: &'a Mixer,
         mixed: &'a mut [Pair<L>],
-        scratch: &'a mut [L],
         target: &'a [f64],
         watch: &'a mut Watch<L>,
     },
@@ -55,27 +54,19 @@ pub(super) fn fused<L: Lane, P: Problem>(
     }
 }
 
-pub(super) struct Kernel<'a, P, R, L> {
-    pub problem: &'a P,
-    pub rule: R,
-    pub wide: bool,
-    pub lane: PhantomData<L>,
+struct Kernel<'a, P, R, L> {
+    problem: &'a P,
+    rule: R,
+    wide: bool,
+    lane: PhantomData<L>,
 }
 
 /// The state of the agents, as slices of one length. The rule's memory is empty if it has none.
-pub(super) struct Columns<'a, L> {
-    pub x: &'a mut [L],
-    pub memory: &'a mut [L],
-    pub kept: &'a mut [[L; 2]],
-    pub sent: &'a mut [Pair<L>],
-}
-
-/// A copy of the state of a few agents.
-pub(super) struct Own<L, const C: usize> {
-    pub x: [L; C],
-    pub memory: [L; C],
-    pub kept: [[L; 2]; C],
-    pub sent: [Pair<L>; C],
+struct Columns<'a, L> {
+    x: &'a mut [L],
+    memory: &'a mut [L],
+    kept: &'a mut [[L; 2]],
+    sent: &'a mut [Pair<L>],
 }
 
 impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
@@ -107,24 +98,7 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                             );
                         }
                     }
-                    Task::Repeat {
-                        tuning,
-                        mixer: Mixer(form @ (Form::Ring(_) | Form::Complete(_))),
-                        scratch,
-                        target,
-                        watch,
-                        ..
-                    } if L::WIDTH == 1 && watch.limit > 4 => {
-                        self.repeat_in_planes(
-                            *tuning,
-                            form,
-                            scratch,
-                            &target[..n],
-                            watch,
-                            &mut state,
-                        );
-                    }
-                    Task::Repeat { tuning, mixer, mixed, target, watch, .. } => {
+                    Task::Repeat { tuning, mixer, mixed, target, watch } => {
                         let (tuning, mixed, target) = (*tuning, &mut mixed[..n], &target[..n]);
                         watch.follow(
                             #[inline(always)]
@@ -159,8 +133,8 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                     target,
                     state,
                     #[inline(always)]
-                    |k, sent| {
-                        let after = *sent.get(k + 1).unwrap_or(&mixed[0]);
+                    |k, is_last, sent| {
+                        let after = if is_last { mixed[0] } else { sent[k + 1] };
                         let row = ring.row(before, here, after);
                         (before, here) = (here, after);
                         row
@@ -168,13 +142,13 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                 )
             }
             Form::Complete(complete) if L::WIDTH > 1 => {
-                let total = complete.total(state.sent, 0, 1, Pair::splat([0.0; 2]));
+                let total = complete.total(state.sent, 0, 1);
                 self.mixing(
                     tuning,
                     target,
                     state,
                     #[inline(always)]
-                    |k, sent| complete.row(sent[k], total),
+                    |k, _, sent| complete.row(sent[k], total),
                 )
             }
             _ if L::WIDTH > 1 => {
@@ -184,7 +158,7 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                     target,
                     state,
                     #[inline(always)]
-                    |k, _| mixed[k],
+                    |k, _, _| mixed[k],
                 )
             }
             _ => {
@@ -223,46 +197,7 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
         );
     }
 
-    /// Advances `C` agents from `first`, stage by stage.
-    #[inline(always)]
-    pub(super) fn advance<const C: usize>(
-        &self,
-        first: usize,
-        tuning: Tuning<L>,
-        mixed: [Pair<L>; C],
-        bounds: Option<&[Bound]>,
-        Own { x, memory, kept, sent }: &mut Own<L, C>,
-    ) {
-        let [mut point, mut gradient, mut u, mut s, mut signal] = [*x; 5];
-        advance(
-            #[inline(always)]
-            |term: Term, block: &Block<L>, out: &mut [L]| {
-                for c in 0..C {
-                    let arguments = [&block.x[c..=c], &block.u[c..=c], &block.s[c..=c]];
-                    self.problem.write_agent(term, first + c, arguments, &mut out[c..=c]);
-                }
-            },
-            &Pass::<_, false>(self.rule),
-            &Pass::<_, false>(Plain),
-            &Inputs { tuning, mixed: &mixed, bounds, scales: Scales::default() },
-            &mut Agents {
-                range: first..first + C,
-                x,
-                memory: &mut memory[..C * R::MEMORY],
-                kept: kept.as_flattened_mut(),
-                sent,
-            },
-            Scratch {
-                point: &mut point,
-                gradient: &mut gradient,
-                u: &mut u,
-                s: &mut s,
-                signal: &mut signal,
-            },
-        );
-    }
-
-    /// Advances the `C` agents at the place `k` of `state`, and returns their new `x`.
+    /// Advances `C` agents from `first + k`, stage by stage, and returns their new `x`.
     #[inline(always)]
     fn some<const C: usize>(
         &self,
@@ -273,38 +208,69 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
         bounds: Option<&[Bound]>,
         state: &mut Columns<L>,
     ) -> [L; C] {
-        let memory = *at(if R::MEMORY == 1 { state.memory } else { state.x }, k);
-        let mut own =
-            Own { x: *at(state.x, k), memory, kept: *at(state.kept, k), sent: *at(state.sent, k) };
-        self.advance(first + k, tuning, mixed, bounds, &mut own);
-        (*at(state.x, k), *at(state.kept, k), *at(state.sent, k)) = (own.x, own.kept, own.sent);
+        let (mut x, mut kept, mut sent) =
+            (*at::<_, C>(state.x, k), *at::<_, C>(state.kept, k), *at::<_, C>(state.sent, k));
+        let mut memory = if R::MEMORY == 1 { *at(state.memory, k) } else { x };
+        let [mut point, mut gradient, mut u, mut s, mut signal] = [x; 5];
+        advance(
+            #[inline(always)]
+            |term: Term, block: &Block<L>, out: &mut [L]| {
+                for c in 0..C {
+                    let arguments = [&block.x[c..=c], &block.u[c..=c], &block.s[c..=c]];
+                    self.problem.write_agent(term, first + k + c, arguments, &mut out[c..=c]);
+                }
+            },
+            &Pass::<_, false>(self.rule),
+            &Pass::<_, false>(Plain),
+            &Inputs { tuning, mixed: &mixed, bounds, scales: Scales::default() },
+            &mut Agents {
+                range: first + k..first + k + C,
+                x: &mut x,
+                memory: &mut memory[..C * R::MEMORY],
+                kept: kept.as_flattened_mut(),
+                sent: &mut sent,
+            },
+            Scratch {
+                point: &mut point,
+                gradient: &mut gradient,
+                u: &mut u,
+                s: &mut s,
+                signal: &mut signal,
+            },
+        );
+        (*at(state.x, k), *at(state.kept, k), *at(state.sent, k)) = (x, kept, sent);
         if R::MEMORY == 1 {
-            *at(state.memory, k) = own.memory;
+            *at(state.memory, k) = memory;
         }
-        own.x
+        x
     }
 
-    /// Advances all the agents, `C` at a time. `row` gives each one's mixed messages, in order.
+    /// Advances all the agents, `C` at a time. `row` gives each one's mixed messages, in order, and
+    /// is told which is the last.
     #[inline(always)]
     fn mixing(
         &self,
         tuning: Tuning<L>,
         target: &[f64],
         state: &mut Columns<L>,
-        mut row: impl FnMut(usize, &[Pair<L>]) -> Pair<L>,
+        mut row: impl FnMut(usize, bool, &[Pair<L>]) -> Pair<L>,
     ) -> ErrorSum<L> {
         // Two agents' chains of dependent operations overlap well, and still fit in the registers.
         const C: usize = 2;
-        let (mut error, (groups, rest)) = (ErrorSum::new(), target.as_chunks::<C>());
+        let (mut error, last) = (ErrorSum::new(), target.len() - 1);
+        let groups = target[..last].as_chunks::<C>().0;
         for (k, target) in groups.iter().enumerate() {
             let mut mixed = [Pair::splat([0.0; 2]); C];
             for (c, mixed) in mixed.iter_mut().enumerate() {
-                *mixed = row(C * k + c, state.sent);
+                *mixed = row(C * k + c, false, state.sent);
             }
             error.add_all(&self.some(0, C * k, tuning, mixed, None, state), target);
         }
-        for (k, &target) in (C * groups.len()..).zip(rest) {
-            error.add(self.some(0, k, tuning, [row(k, state.sent)], None, state)[0], target);
+        for (k, &target) in target.iter().enumerate().skip(C * groups.len()) {
+            error.add(
+                self.some(0, k, tuning, [row(k, k == last, state.sent)], None, state)[0],
+                target,
+            );
         }
         error
     }

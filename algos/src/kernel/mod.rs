@@ -10,7 +10,6 @@ mod fused;
 mod lanes;
 mod part;
 mod passes;
-mod planar;
 mod recorder;
 mod start;
 mod watch;

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use dagt_problems::internal::{Block, Term};
 
+use super::ErrorSum;
 use super::advance::{Agents, Inputs, Scratch, advance};
 use super::fused::Task;
-use super::{ErrorSum, planar};
 use crate::network::{Pair, Scales};
 use crate::simd::Width;
 use crate::{Setup, Solver, Tuning};
@@ -23,7 +23,7 @@ pub(super) struct Part<L> {
     pub kept: Vec<L>,
     /// The sum of its squared errors.
     pub error: L,
-    pub scratch: Vec<L>,
+    scratch: Vec<L>,
 }
 
 /// What all the parts share in one iteration.
@@ -42,9 +42,6 @@ impl<L: Width> Part<L> {
         let (instance, zero) = (setup.model.instance(), L::splat(0.0));
         let (size, d) = (instance.span(agents.clone()).len(), instance.aggregate_dim);
         let widest = agents.clone().map(|i| instance.span(i..i + 1).len()).max().unwrap_or(0);
-        let staged = STRETCH.min(agents.len()) * (2 * widest + 3 * d) + instance.scratch;
-        let in_planes =
-            L::WIDTH == 1 && setup.fused_rule().is_some() && agents.len() == instance.agents();
         Self {
             x: vec![zero; size],
             memory: vec![zero; size * setup.method.memory],
@@ -52,7 +49,7 @@ impl<L: Width> Part<L> {
             error: zero,
             scratch: vec![
                 zero;
-                if in_planes { planar::scratch_size(agents.len()) } else { staged }
+                STRETCH.min(agents.len()) * (2 * widest + 3 * d) + instance.scratch
             ],
             agents,
         }

@@ -1,7 +1,5 @@
 //! Multiplication by the mixing matrix.
 
-use std::ops::{Add, Mul};
-
 use dagt_problems::{Lane, Weights};
 
 use super::Pair;
@@ -42,14 +40,8 @@ pub(crate) struct Complete {
 impl Complete {
     /// The weighted total of every `width`-th value. Four partial sums hide the latency of addition.
     #[inline(always)]
-    pub(crate) fn total<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(
-        self,
-        values: &[T],
-        column: usize,
-        width: usize,
-        zero: T,
-    ) -> T {
-        let [mut a, mut b, mut c, mut d] = [zero; 4];
+    pub(crate) fn total<L: Lane>(self, values: &[Pair<L>], column: usize, width: usize) -> Pair<L> {
+        let [mut a, mut b, mut c, mut d] = [Pair::splat([0.0; 2]); 4];
         let mut fours = values.chunks_exact(4 * width);
         for four in &mut fours {
             (a, b) = (a + four[column], b + four[column + width]);
@@ -127,7 +119,7 @@ impl Mixer {
             Form::Sparse(sparse) => sparse.write(values, width, first, out),
             &Form::Complete(complete) => {
                 for column in 0..width {
-                    let total = complete.total(values, column, width, Pair::splat([0.0; 2]));
+                    let total = complete.total(values, column, width);
                     for (out, here) in
                         out.chunks_exact_mut(width).zip(values[from..].chunks_exact(width))
                     {
