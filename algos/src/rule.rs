@@ -60,6 +60,10 @@ pub trait Rule: Send + Sync + 'static {
     /// Whether the rule reads [`Step::momentum`].
     const HAS_MOMENTUM: bool = true;
 
+    /// Spares the kernel a copy when `point` is not overridden.
+    #[doc(hidden)]
+    const POINT_IS_X: bool = false;
+
     /// Fills the memory, which begins at zero, from `x_0` and `x_{-1}`.
     fn start(&self, _x: f64, _before: f64, _memory: &mut [f64]) {}
 
@@ -80,6 +84,7 @@ pub(crate) struct Gradient;
 impl Rule for Gradient {
     const MEMORY: usize = 0;
     const HAS_MOMENTUM: bool = false;
+    const POINT_IS_X: bool = true;
 
     #[inline(always)]
     fn update<L: Lane>(&self, at: Step<L>, _memory: &mut [L]) -> L {
@@ -93,6 +98,7 @@ pub(crate) struct HeavyBall;
 
 impl Rule for HeavyBall {
     const MEMORY: usize = 1;
+    const POINT_IS_X: bool = true;
 
     fn start(&self, x: f64, before: f64, memory: &mut [f64]) {
         memory[0] = x - before;

@@ -146,6 +146,7 @@ impl Setup {
         let instance = self.model.instance();
         let by_mean = self.weights.complete_weight().is_some() && !self.channel.is_per_link();
         let links = if by_mean { instance.agents() } else { self.weights.graph().links() };
+        let links = if self.channel.is_per_link() { 8 * links } else { links };
         (8 * instance.start.len() + links * instance.aggregate_dim * self.gossip) as u64
     }
 }

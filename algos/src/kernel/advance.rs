@@ -30,13 +30,12 @@ pub(crate) struct Agents<'a, L> {
     pub sent: &'a mut [Pair<L>],
 }
 
-/// Working memory: two slices as long as `x`, and three as long as the messages.
+/// Working memory: two slices as long as `x`, and two as long as the messages.
 pub(crate) struct Scratch<'a, L> {
     pub point: &'a mut [L],
     pub gradient: &'a mut [L],
     pub u: &'a mut [L],
     pub s: &'a mut [L],
-    pub signal: &'a mut [L],
 }
 
 /// With `p` the rule's point, `u` and `s` the trackers' estimates, and `A` already applied:
@@ -53,26 +52,28 @@ pub(crate) fn advance<L: Lane>(
     tracker: &(impl TrackerPass<L> + ?Sized),
     Inputs { tuning, mixed, bounds, scales }: &Inputs<L>,
     Agents { range, x, memory, kept, sent }: &mut Agents<L>,
-    Scratch { point, gradient, u, s, signal }: Scratch<L>,
+    Scratch { point, gradient, u, s }: Scratch<L>,
 ) {
-    rule.points(x, memory, point);
-    tracker.estimates(0, sent, kept, u);
-    tracker.estimates(1, sent, kept, s);
+    tracker.estimates(sent, kept, u, s);
     scale(u, scales.estimate, range);
     scale(s, scales.estimate, range);
-    evaluate(Term::Direction, &Block { agents: range.clone(), x: point, u, s }, gradient);
+    evaluate(
+        Term::Direction,
+        &Block { agents: range.clone(), x: rule.points(x, memory, point), u, s },
+        gradient,
+    );
     rule.update(tuning, *bounds, gradient, x, memory);
 
-    rule.points(x, memory, point);
-    evaluate(Term::Phi, &Block { agents: range.clone(), x: point, u, s }, signal);
-    scale(signal, scales.signal, range);
-    tracker.update(0, mixed, signal, sent, kept);
+    // Each signal takes the place of the estimate that it is about to renew.
+    let x = rule.points(x, memory, point);
+    evaluate(Term::Phi, &Block { agents: range.clone(), x, u: &[], s: &[] }, u);
+    scale(u, scales.signal, range);
+    tracker.update(0, mixed, u, sent, kept);
 
-    tracker.estimates(0, sent, kept, u);
     scale(u, scales.next_estimate, range);
-    evaluate(Term::GradU, &Block { agents: range.clone(), x: point, u, s }, signal);
-    scale(signal, scales.signal, range);
-    tracker.update(1, mixed, signal, sent, kept);
+    evaluate(Term::GradU, &Block { agents: range.clone(), x, u, s: &[] }, s);
+    scale(s, scales.signal, range);
+    tracker.update(1, mixed, s, sent, kept);
 }
 
 /// Multiplies the values of each agent of `range` by its factor, if there are factors.

@@ -213,7 +213,9 @@ impl<'a, L: Width> Engine<'a, L> {
         let (instance, rule) =
             (self.solver.setup.model.instance(), L::rule(&*self.solver.setup.method.rule));
         for part in &self.parts {
-            rule.points(&part.x, &part.memory, &mut point[instance.span(part.agents.clone())]);
+            let own = &mut point[instance.span(part.agents.clone())];
+            own.copy_from_slice(&part.x);
+            rule.points(&part.x, &part.memory, own);
         }
         let gradient = objective.gradient(point);
         for part in &mut self.parts {

@@ -211,12 +211,16 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
         let (mut x, mut kept, mut sent) =
             (*at::<_, C>(state.x, k), *at::<_, C>(state.kept, k), *at::<_, C>(state.sent, k));
         let mut memory = if R::MEMORY == 1 { *at(state.memory, k) } else { x };
-        let [mut point, mut gradient, mut u, mut s, mut signal] = [x; 5];
+        let [mut point, mut gradient, mut u, mut s] = [x; 4];
         advance(
             #[inline(always)]
             |term: Term, block: &Block<L>, out: &mut [L]| {
                 for c in 0..C {
-                    let arguments = [&block.x[c..=c], &block.u[c..=c], &block.s[c..=c]];
+                    let arguments = [
+                        &block.x[c..=c],
+                        block.u.get(c..=c).unwrap_or(&[]),
+                        block.s.get(c..=c).unwrap_or(&[]),
+                    ];
                     self.problem.write_agent(term, first + k + c, arguments, &mut out[c..=c]);
                 }
             },
@@ -230,13 +234,7 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                 kept: kept.as_flattened_mut(),
                 sent: &mut sent,
             },
-            Scratch {
-                point: &mut point,
-                gradient: &mut gradient,
-                u: &mut u,
-                s: &mut s,
-                signal: &mut signal,
-            },
+            Scratch { point: &mut point, gradient: &mut gradient, u: &mut u, s: &mut s },
         );
         (*at(state.x, k), *at(state.kept, k), *at(state.sent, k)) = (x, kept, sent);
         if R::MEMORY == 1 {

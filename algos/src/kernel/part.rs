@@ -47,10 +47,7 @@ impl<L: Width> Part<L> {
             memory: vec![zero; size * setup.method.memory],
             kept: vec![zero; 2 * agents.len() * d * setup.tracking.memory],
             error: zero,
-            scratch: vec![
-                zero;
-                STRETCH.min(agents.len()) * (2 * widest + 3 * d) + instance.scratch
-            ],
+            scratch: vec![zero; STRETCH.min(agents.len()) * 2 * (widest + d) + instance.scratch],
             agents,
         }
     }
@@ -98,7 +95,6 @@ impl<L: Width> Part<L> {
                 let (gradient, rest) = rest.split_at_mut(own.len());
                 let (u, rest) = rest.split_at_mut(shared.len());
                 let (s, rest) = rest.split_at_mut(shared.len());
-                let (signal, rest) = rest.split_at_mut(shared.len());
                 let evaluate = |term: Term, block: &Block<L>, out: &mut [L]| {
                     problem.write(term, block, out, rest)
                 };
@@ -110,7 +106,7 @@ impl<L: Width> Part<L> {
                     tracker,
                     &inputs,
                     agents,
-                    Scratch { point, gradient, u, s, signal },
+                    Scratch { point, gradient, u, s },
                 );
             }
             from = to;

@@ -21,7 +21,8 @@ fn enter<L: Lane, const BOXED: bool>(work: impl FnOnce()) {
 
 /// `memory` holds `Rule::MEMORY` numbers for each coordinate of `x`.
 pub(crate) trait RulePass<L>: Send + Sync {
-    fn points(&self, x: &[L], memory: &[L], out: &mut [L]);
+    /// Where the gradients are taken: `x` itself, or else `out`, which it fills.
+    fn points<'a>(&self, x: &'a [L], memory: &[L], out: &'a mut [L]) -> &'a [L];
 
     fn update(
         &self,
@@ -35,7 +36,10 @@ pub(crate) trait RulePass<L>: Send + Sync {
 
 impl<L: Lane, R: Rule, const BOXED: bool> RulePass<L> for Pass<R, BOXED> {
     #[inline(always)]
-    fn points(&self, x: &[L], memory: &[L], out: &mut [L]) {
+    fn points<'a>(&self, x: &'a [L], memory: &[L], out: &'a mut [L]) -> &'a [L] {
+        if R::POINT_IS_X {
+            return x;
+        }
         enter::<L, BOXED>(
             #[inline(always)]
             || {
@@ -44,6 +48,7 @@ impl<L: Lane, R: Rule, const BOXED: bool> RulePass<L> for Pass<R, BOXED> {
                 }
             },
         );
+        out
     }
 
     #[inline(always)]
@@ -72,14 +77,14 @@ impl<L: Lane, R: Rule, const BOXED: bool> RulePass<L> for Pass<R, BOXED> {
 /// `side` is 0 for `u` and 1 for `s`. `kept` holds `Tracker::MEMORY` numbers for each side of each
 /// message.
 pub(crate) trait TrackerPass<L>: Send + Sync {
-    fn estimates(&self, side: usize, messages: &[Pair<L>], kept: &[L], out: &mut [L]);
+    fn estimates(&self, messages: &[Pair<L>], kept: &[L], u: &mut [L], s: &mut [L]);
 
-    /// Replaces the messages that were sent by the next ones.
+    /// Replaces the messages that were sent by the next ones, and `signal` by the new estimates.
     fn update(
         &self,
         side: usize,
         mixed: &[Pair<L>],
-        signal: &[L],
+        signal: &mut [L],
         sent: &mut [Pair<L>],
         kept: &mut [L],
     );
@@ -87,13 +92,15 @@ pub(crate) trait TrackerPass<L>: Send + Sync {
 
 impl<L: Lane, T: Tracker, const BOXED: bool> TrackerPass<L> for Pass<T, BOXED> {
     #[inline(always)]
-    fn estimates(&self, side: usize, messages: &[Pair<L>], kept: &[L], out: &mut [L]) {
+    fn estimates(&self, messages: &[Pair<L>], kept: &[L], u: &mut [L], s: &mut [L]) {
         enter::<L, BOXED>(
             #[inline(always)]
             || {
-                for k in 0..messages.len() {
-                    let memory = &kept[(2 * k + side) * T::MEMORY..][..T::MEMORY];
-                    out[k] = self.0.estimate(messages[k].0[side], memory);
+                for (k, ((message, u), s)) in messages.iter().zip(u).zip(s).enumerate() {
+                    let (of_u, of_s) =
+                        kept[2 * k * T::MEMORY..][..2 * T::MEMORY].split_at(T::MEMORY);
+                    (*u, *s) =
+                        (self.0.estimate(message.0[0], of_u), self.0.estimate(message.0[1], of_s));
                 }
             },
         );
@@ -104,7 +111,7 @@ impl<L: Lane, T: Tracker, const BOXED: bool> TrackerPass<L> for Pass<T, BOXED> {
         &self,
         side: usize,
         mixed: &[Pair<L>],
-        signal: &[L],
+        signal: &mut [L],
         sent: &mut [Pair<L>],
         kept: &mut [L],
     ) {
@@ -115,6 +122,7 @@ impl<L: Lane, T: Tracker, const BOXED: bool> TrackerPass<L> for Pass<T, BOXED> {
                     let memory = &mut kept[(2 * k + side) * T::MEMORY..][..T::MEMORY];
                     let message = &mut sent[k].0[side];
                     *message = self.0.update(*message, mixed[k].0[side], signal[k], memory);
+                    signal[k] = self.0.estimate(*message, memory);
                 }
             },
         );

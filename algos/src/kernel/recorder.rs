@@ -85,30 +85,24 @@ impl<'a> Recorder<'a> {
         RulePass::<f64>::points(&*setup.method.rule, x, &memory, &mut point);
 
         let everyone = 0..instance.agents();
-        let [mut u, mut estimate, mut signal, mut mean] = [(); 4].map(|()| vec![0.0; sent.len()]);
-        let (mut errors, mut scratch) = ([0.0; 2], vec![0.0; instance.scratch]);
+        let [mut u, mut s, mut signal, mut mean] = [(); 4].map(|()| vec![0.0; sent.len()]);
+        TrackerPass::<f64>::estimates(&*setup.tracking.tracker, &sent, &kept, &mut u, &mut s);
+        let (mut estimates, mut errors, mut scratch) =
+            ([u, s], [0.0; 2], vec![0.0; instance.scratch]);
         for (side, term) in [Term::Phi, Term::GradU].into_iter().enumerate() {
-            let block = Block { agents: everyone.clone(), x: &point, u: &u, s: &u };
+            let block = Block { agents: everyone.clone(), x: &point, u: &estimates[0], s: &[] };
             instance.problem.write(term, &block, &mut signal, &mut scratch);
             mean_into(&signal, instance.aggregate_dim, &mut mean);
+            let estimate = &mut estimates[side];
             if setup.method.central {
                 estimate.copy_from_slice(&mean);
             } else {
-                TrackerPass::<f64>::estimates(
-                    &*setup.tracking.tracker,
-                    side,
-                    &sent,
-                    &kept,
-                    &mut estimate,
-                );
-                scale(&mut estimate, engine.exchange.scales().next_estimate, &everyone);
+                scale(estimate, engine.exchange.scales().next_estimate, &everyone);
             }
             let squares = estimate.iter().zip(&mean).map(|(own, mean)| (own - mean) * (own - mean));
             errors[side] = squares.sum::<f64>().sqrt();
-            if side == 0 {
-                u.copy_from_slice(&estimate);
-            }
         }
+        let [u, _] = estimates;
         (u, errors)
     }
 }

@@ -44,7 +44,7 @@ impl Start {
                 let memory = &mut kept[(2 * k + side) * tracking.memory..][..tracking.memory];
                 message.0[side] = tracking.tracker.start(signal[k] * factor, memory);
             }
-            TrackerPass::<f64>::estimates(&*tracking.tracker, 0, &sent, &kept, &mut u);
+            TrackerPass::<f64>::estimates(&*tracking.tracker, &sent, &kept, &mut u, &mut signal);
         }
 
         let (error, scale) = match setup.stop.metric {

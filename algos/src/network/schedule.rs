@@ -3,20 +3,28 @@
 //! Each kind of event has its own stream, which advances alike whatever else happens. So every
 //! method on one seed meets the same events, and adding one fault does not move the others.
 
+use std::hint::select_unpredictable;
+
 use dagt_problems::Graph;
 use dagt_problems::internal::Stream;
 
 use crate::Channel;
 
-/// What a link does in one round.
+/// What a link does in one round. Any value but the two named ones is the age, in rounds, of the
+/// message that it delivers.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(super) enum Event {
+pub(super) struct Event(u16);
+
+impl Event {
     /// It is switched off, or one of its ends is asleep.
-    Down,
+    pub(super) const DOWN: Self = Self(u16::MAX);
     /// It delivers nothing newer than the receiver has.
-    Silent,
-    /// It delivers the message that was sent this many rounds ago.
-    Fresh(u16),
+    const SILENT: Self = Self(u16::MAX - 1);
+
+    #[inline(always)]
+    pub(super) fn age(self) -> Option<usize> {
+        (self.0 < Self::SILENT.0).then_some(self.0.into())
+    }
 }
 
 struct Link {
@@ -66,7 +74,7 @@ impl Schedule {
                 .map(|purpose| Stream::new(seed, &format!("channel/{purpose}"))),
             round: 0,
             awake: vec![true; graph.nodes()],
-            events: vec![Event::Silent; links.len()],
+            events: vec![Event::SILENT; links.len()],
             links,
             messages: 0,
             wakings: 0,
@@ -104,16 +112,13 @@ impl Schedule {
             let sends = link.up & self.awake[link.from as usize];
             self.messages += u64::from(sends);
             let slot = &mut due[if now + late < depth { now + late } else { now + late - depth }];
-            *slot = if sends & !link.losing { round } else { *slot };
-            let arrived = std::mem::take(&mut due[now]);
-            *event = if !(sends & self.awake[link.to as usize]) {
-                Event::Down
-            } else if arrived > link.newest {
-                link.newest = arrived;
-                Event::Fresh((round - arrived) as u16)
-            } else {
-                Event::Silent
-            };
+            *slot = select_unpredictable(sends & !link.losing, round, *slot);
+            let (arrived, live) =
+                (std::mem::take(&mut due[now]), sends & self.awake[link.to as usize]);
+            let fresh = live & (arrived > link.newest);
+            link.newest = select_unpredictable(fresh, arrived, link.newest);
+            let idle = select_unpredictable(live, Event::SILENT, Event::DOWN);
+            *event = select_unpredictable(fresh, Event((round - arrived) as u16), idle);
         }
     }
 }
@@ -142,9 +147,9 @@ mod tests {
     fn losses_have_the_stated_rate_and_burst_length() {
         for (burst, length) in [(0.0, 1.0 / 0.75), (6.0, 6.0)] {
             let rounds = history(Channel { loss: 0.25, burst, ..Channel::default() });
-            let lost = share(&rounds, Event::Silent);
+            let lost = share(&rounds, Event::SILENT);
             let begins = |[a, b]: &[Vec<Event>; 2]| {
-                a.iter().zip(b).filter(|&(&a, &b)| a != Event::Silent && b == Event::Silent).count()
+                a.iter().zip(b).filter(|&(&a, &b)| a != Event::SILENT && b == Event::SILENT).count()
             };
             let bursts: usize = rounds.array_windows().map(begins).sum();
             assert!((lost - 0.25).abs() < 0.01, "{lost}");
@@ -155,10 +160,10 @@ mod tests {
     #[test]
     fn a_late_message_never_replaces_a_newer_one() {
         let rounds = history(Channel { delay: 2, jitter: 3, ..Channel::default() });
-        let sent = rounds.iter().enumerate().filter_map(|(round, events)| match events[0] {
-            Event::Fresh(age) => Some((round - usize::from(age), age)),
-            _ => None,
-        });
+        let sent = rounds
+            .iter()
+            .enumerate()
+            .filter_map(|(round, events)| events[0].age().map(|age| (round - age, age)));
         let sent: Vec<_> = sent.collect();
         assert!(sent.array_windows().all(|[a, b]| a.0 < b.0));
         assert_eq!(sent.iter().map(|(_, age)| *age).min(), Some(2));
@@ -168,11 +173,11 @@ mod tests {
     #[test]
     fn an_edge_is_down_in_both_directions_for_a_whole_period() {
         let rounds = history(Channel { switching: 0.4, period: 5, ..Channel::default() });
-        assert!((share(&rounds, Event::Down) - 0.4).abs() < 0.01);
+        assert!((share(&rounds, Event::DOWN) - 0.4).abs() < 0.01);
         // Link 0 leads from agent 1 to agent 0, and link 2 leads back.
         assert!(rounds.iter().all(|events| events[0] == events[2]));
         assert!(rounds.chunks(5).all(|period| period.iter().all(|events| *events == period[0])));
         let sleepy = history(Channel { wake: 0.5, ..Channel::default() });
-        assert!((share(&sleepy, Event::Down) - 0.75).abs() < 0.01);
+        assert!((share(&sleepy, Event::DOWN) - 0.75).abs() < 0.01);
     }
 }

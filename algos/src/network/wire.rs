@@ -1,5 +1,7 @@
 //! What receivers hear over an imperfect channel.
 
+use std::hint::select_unpredictable;
+
 use dagt_problems::internal::Stream;
 use dagt_problems::{Lane, Weights};
 
@@ -93,11 +95,8 @@ impl<'a, L: Lane> Wire<'a, L> {
     /// Where in the history the broadcast of `age` rounds ago begins.
     #[inline(always)]
     fn sent_at(&self, age: usize, size: usize) -> usize {
-        size * if age <= self.newest {
-            self.newest - age
-        } else {
-            self.newest + self.channel.depth() - age
-        }
+        size * (self.newest + select_unpredictable(age > self.newest, self.channel.depth(), 0)
+            - age)
     }
 
     /// Independent Gaussian noise on a receiver's links adds up to one Gaussian, which is drawn.
@@ -130,20 +129,21 @@ impl<'a, L: Lane> Wire<'a, L> {
             for i in 0..weights.graph().nodes() {
                 let mut sum = Pair::splat([0.0; 2]);
                 for (j, weight) in weights.heard(i) {
-                    let (event, held) = (schedule.events[link], link * width + column);
-                    if let Event::Fresh(age) = event {
-                        let mut value =
-                            self.history[self.sent_at(age.into(), size) + j * width + column];
-                        if self.channel.noise > 0.0 {
-                            value = value
-                                + Pair::splat([self.noise.normal(), self.noise.normal()])
-                                    * self.channel.noise;
-                        }
-                        self.held[held] = value;
+                    // Events are random, so choosing between addresses beats branching.
+                    let (event, at) = (schedule.events[link], j * width + column);
+                    let (held, age) = (link * width + column, event.age());
+                    let fresh = &self.history[self.sent_at(age.unwrap_or(0), size) + at];
+                    let mut value = *select_unpredictable(age.is_some(), fresh, &self.held[held]);
+                    if self.channel.noise > 0.0 && age.is_some() {
+                        value = value
+                            + Pair::splat([self.noise.normal(), self.noise.normal()])
+                                * self.channel.noise;
                     }
-                    let own = stand_in && event == Event::Down;
+                    self.held[held] = value;
+                    let own = stand_in & (event == Event::DOWN);
                     sum = sum
-                        + if own { values[i * width + column] } else { self.held[held] } * weight;
+                        + *select_unpredictable(own, &values[i * width + column], &self.held[held])
+                            * weight;
                     link += 1;
                 }
                 out[i * width + column] = sum;

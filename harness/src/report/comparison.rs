@@ -129,6 +129,7 @@ pub(super) fn by_axis(ranking: &Ranking) -> Vec<Figure> {
         };
         let others: Vec<&str> = ranking.axes.iter().copied().filter(is_free).collect();
         let mut families = table.group(&firsts, &others);
+        families.iter_mut().for_each(|rows| rows.retain(|&row| !table.text(axis, row).is_empty()));
         families.retain(|rows| rows.len() > 1);
         let caption = format!(
             "Iterations against {axis}, at the best settings: the median over seeds, and their range. A point is drawn only if every seed converged.{}",

@@ -88,7 +88,40 @@ impl Expressions {
             (Power, _, Some(0.0)) => self.number(1.0),
             (Power, _, Some(0.5)) => self.unary(Unary::Sqrt, a),
             (Power, _, Some(n)) if n.fract() == 0.0 && n.abs() <= 64.0 => self.whole_power(a, n),
-            _ => self.intern(Node::Binary(operation, a, b)),
+            _ => self
+                .shortened(operation, a, b)
+                .unwrap_or_else(|| self.intern(Node::Binary(operation, a, b))),
+        }
+    }
+
+    /// The same value with one operation fewer in each iteration. Differentiation leaves many
+    /// negations and doublings, and both can be moved without changing a bit.
+    fn shortened(&mut self, operation: Binary, a: Id, b: Id) -> Option<Id> {
+        use Binary::{Add, Multiply, Subtract};
+        let is_leaf = |id: Id| matches!(self.nodes[id], Node::Number(_) | Node::Column(_));
+        let (a, b) = if operation == Multiply && is_leaf(b) { (b, a) } else { (a, b) };
+        let scales = operation == Multiply && is_leaf(a) && !is_leaf(b);
+        match (operation, self.nodes[a], self.nodes[b]) {
+            (Add, _, Node::Unary(Unary::Negate, b)) => {
+                Some(self.intern(Node::Binary(Subtract, a, b)))
+            }
+            (Add, Node::Unary(Unary::Negate, a), _) => {
+                Some(self.intern(Node::Binary(Subtract, b, a)))
+            }
+            (Subtract, _, Node::Unary(Unary::Negate, b)) => {
+                Some(self.intern(Node::Binary(Add, a, b)))
+            }
+            (_, _, Node::Unary(Unary::Negate, b)) if scales => {
+                let factor = self.unary(Unary::Negate, a);
+                Some(self.intern(Node::Binary(Multiply, factor, b)))
+            }
+            (_, _, Node::Binary(Multiply, two, b) | Node::Binary(Multiply, b, two))
+                if scales && self.value(two) == Some(2.0) =>
+            {
+                let factor = self.binary(Multiply, a, two);
+                Some(self.intern(Node::Binary(Multiply, factor, b)))
+            }
+            _ => None,
         }
     }
 
@@ -177,5 +210,13 @@ impl Expressions {
             });
         }
         varies
+    }
+}
+
+impl Variable {
+    /// How far apart consecutive agents' values lie, given the lengths of `x_i` and of `u`.
+    #[inline(always)]
+    pub(super) fn stride(self, dims: [usize; 2]) -> usize {
+        dims[usize::from(!matches!(self, Self::X(_)))]
     }
 }

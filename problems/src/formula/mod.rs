@@ -2,6 +2,7 @@
 
 mod expression;
 mod function;
+mod instruction;
 mod parser;
 mod tape;
 

@@ -3,31 +3,11 @@
 //! Running one instruction for many agents spreads the cost of interpreting it, which is what
 //! keeps a formula within a small factor of compiled code.
 
-use super::expression::{Expressions, Id, Node, Variable};
-use super::function::{Binary, Unary};
+use super::expression::{Expressions, Id, Node};
+use super::function::Binary;
+use super::instruction::{Inputs, Instruction, Operand, STRETCH};
 use crate::Lane;
 use crate::problem::Block;
-
-/// The agents that one register holds.
-const STRETCH: usize = 64;
-
-#[derive(Clone, Copy)]
-enum Operand {
-    Register(usize),
-    /// A number per agent that does not change during a run.
-    Fixed(usize),
-    /// An argument that has one coordinate, read in place.
-    Scalar(Variable),
-}
-
-#[derive(Clone, Copy)]
-enum Instruction {
-    /// One coordinate of an argument that has several.
-    Gather(Variable),
-    Copy(Operand),
-    Unary(Unary, Operand),
-    Binary(Binary, Operand, Operand),
-}
 
 /// The instructions for one term of a problem.
 pub(super) struct Tape {
@@ -49,13 +29,47 @@ impl Tape {
         dims: [usize; 2],
     ) -> Self {
         let (needed, varies) = (expressions.needed_by(roots), expressions.varying());
-        let operands = |id: Id| match expressions.nodes[id] {
+        let children = |id: Id| match expressions.nodes[id] {
             Node::Unary(_, a) => vec![a],
             Node::Binary(_, a, b) if a == b => vec![a],
             Node::Binary(_, a, b) => vec![a, b],
             _ => Vec::new(),
         };
-        let ids = || (0..needed.len()).filter(|&id| needed[id]);
+        let mut uses = vec![0; needed.len()];
+        (0..needed.len())
+            .filter(|&id| needed[id])
+            .flat_map(children)
+            .chain(roots.iter().copied())
+            .for_each(|id| uses[id] += 1);
+        // A product that only one sum uses is computed within that sum: the sum's other term, whether
+        // the product comes first, and the product.
+        let absorbed = |id: Id| {
+            let Node::Binary(Binary::Add | Binary::Subtract, a, b) = expressions.nodes[id] else {
+                return None;
+            };
+            let is_product = |term: Id| {
+                a != b
+                    && varies[term]
+                    && uses[term] == 1
+                    && matches!(expressions.nodes[term], Node::Binary(Binary::Multiply, ..))
+            };
+            [(b, true, a), (a, false, b)].into_iter().find(|&(.., term)| is_product(term))
+        };
+        let mut emitted = needed.clone();
+        (0..needed.len())
+            .filter(|&id| needed[id])
+            .filter_map(absorbed)
+            .for_each(|(.., product)| emitted[product] = false);
+        let operands = |id: Id| {
+            let mut operands = absorbed(id).map_or_else(
+                || children(id),
+                |(other, _, product)| [children(product), vec![other]].concat(),
+            );
+            operands.sort_unstable();
+            operands.dedup();
+            operands
+        };
+        let ids = || (0..emitted.len()).filter(|&id| emitted[id]);
         let mut last_use: Vec<Id> = (0..needed.len()).collect();
         ids().for_each(|id| operands(id).into_iter().for_each(|operand| last_use[operand] = id));
 
@@ -67,10 +81,20 @@ impl Tape {
             let outputs: Vec<usize> = (0..roots.len()).filter(|&k| roots[k] == id).collect();
             let instruction = match expressions.nodes[id] {
                 node if !varies[id] => Instruction::Copy(tape.precompute(node, &place, columns)),
-                Node::Variable(v) if tape.stride(v) == 1 => Instruction::Copy(Operand::Scalar(v)),
+                Node::Variable(v) if v.stride(dims) == 1 => Instruction::Copy(Operand::Scalar(v)),
                 Node::Variable(variable) => Instruction::Gather(variable),
                 Node::Unary(function, a) => Instruction::Unary(function, place[a]),
-                Node::Binary(operation, a, b) => Instruction::Binary(operation, place[a], place[b]),
+                Node::Binary(operation, a, b) => match absorbed(id) {
+                    Some((other, first, product)) => {
+                        let factors = children(product);
+                        Instruction::WithProduct(
+                            operation,
+                            first,
+                            [factors[0], factors[factors.len() - 1], other].map(|id| place[id]),
+                        )
+                    }
+                    None => Instruction::Binary(operation, place[a], place[b]),
+                },
                 Node::Number(_) | Node::Column(_) => continue,
             };
             if let (Instruction::Copy(operand), true) = (instruction, outputs.is_empty()) {
@@ -116,10 +140,6 @@ impl Tape {
         Operand::Fixed(self.fixed.len() - 1)
     }
 
-    fn stride(&self, variable: Variable) -> usize {
-        self.dims[usize::from(!matches!(variable, Variable::X(_)))]
-    }
-
     pub(super) fn scratch(&self) -> usize {
         self.registers * STRETCH
     }
@@ -133,7 +153,16 @@ impl Tape {
             for (step, &(instruction, register, ref outputs)) in self.steps.iter().enumerate() {
                 let (below, rest) = scratch.split_at_mut(register * STRETCH);
                 let (own, above) = rest.split_at_mut(STRETCH);
-                let inputs = Inputs { tape: self, block, from, count, register, below, above };
+                let inputs = Inputs {
+                    fixed: &self.fixed,
+                    dims: self.dims,
+                    block,
+                    from,
+                    count,
+                    register,
+                    below,
+                    above,
+                };
                 // The last instruction of a tape with one output writes it in place.
                 if self.outputs == 1 && step + 1 == self.steps.len() {
                     inputs.execute(instruction, out);
@@ -148,124 +177,5 @@ impl Tape {
                 }
             }
         }
-    }
-}
-
-/// Everything that an instruction may read: all but its own register.
-struct Inputs<'a, L> {
-    tape: &'a Tape,
-    block: &'a Block<'a, L>,
-    from: usize,
-    count: usize,
-    register: usize,
-    below: &'a [L],
-    above: &'a [L],
-}
-
-#[derive(Clone, Copy)]
-enum Values<'a, L> {
-    Lanes(&'a [L]),
-    PerAgent(&'a [f64]),
-    Shared(f64),
-}
-
-impl<L: Lane> Values<'_, L> {
-    #[inline(always)]
-    fn at(self, k: usize) -> L {
-        match self {
-            Self::Lanes(values) => values[k],
-            Self::PerAgent(values) => L::splat(values[k]),
-            Self::Shared(value) => L::splat(value),
-        }
-    }
-}
-
-impl<'a, L: Lane> Inputs<'a, L> {
-    #[inline(always)]
-    fn argument(&self, variable: Variable) -> &'a [L] {
-        let (all, coordinate) = match variable {
-            Variable::X(c) => (self.block.x, c),
-            Variable::U(c) => (self.block.u, c),
-            Variable::S(c) => (self.block.s, c),
-        };
-        &all[self.from * self.tape.stride(variable) + coordinate..]
-    }
-
-    #[inline(always)]
-    fn values(&self, operand: Operand) -> Values<'a, L> {
-        match operand {
-            Operand::Scalar(variable) => Values::Lanes(&self.argument(variable)[..self.count]),
-            Operand::Register(r) if r < self.register => {
-                Values::Lanes(&self.below[r * STRETCH..][..self.count])
-            }
-            Operand::Register(r) => {
-                Values::Lanes(&self.above[(r - self.register - 1) * STRETCH..][..self.count])
-            }
-            Operand::Fixed(index) => match &self.tape.fixed[index][..] {
-                &[value] => Values::Shared(value),
-                values => {
-                    Values::PerAgent(&values[self.block.agents.start + self.from..][..self.count])
-                }
-            },
-        }
-    }
-
-    /// The commonest operations are named one by one, so that each gets a loop of its own.
-    #[inline(always)]
-    fn execute(&self, instruction: Instruction, out: &mut [L]) {
-        match instruction {
-            Instruction::Gather(variable) => {
-                let values = self.argument(variable).iter().step_by(self.tape.stride(variable));
-                out.iter_mut().zip(values).for_each(|(out, &value)| *out = value);
-            }
-            Instruction::Copy(a) => {
-                let a = self.values(a);
-                for (k, out) in out.iter_mut().enumerate() {
-                    *out = a.at(k);
-                }
-            }
-            Instruction::Unary(function, a) => match function {
-                Unary::Negate => unary(Unary::Negate, self.values(a), out),
-                Unary::Square => unary(Unary::Square, self.values(a), out),
-                _ => unary(function, self.values(a), out),
-            },
-            Instruction::Binary(operation, a, b) => {
-                let (a, b) = (self.values(a), self.values(b));
-                match operation {
-                    Binary::Add => binary(Binary::Add, a, b, out),
-                    Binary::Subtract => binary(Binary::Subtract, a, b, out),
-                    Binary::Multiply => binary(Binary::Multiply, a, b, out),
-                    _ => binary_loop(operation, a, b, out),
-                }
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn unary<L: Lane>(function: Unary, a: Values<L>, out: &mut [L]) {
-    for (k, out) in out.iter_mut().enumerate() {
-        *out = function.apply(a.at(k));
-    }
-}
-
-/// Settles the kinds of the operands outside the loop.
-#[inline(always)]
-fn binary<L: Lane>(operation: Binary, a: Values<L>, b: Values<L>, out: &mut [L]) {
-    use Values::{Lanes, PerAgent, Shared};
-    match (a, b) {
-        (Lanes(a), Lanes(b)) => binary_loop(operation, Lanes(a), Lanes(b), out),
-        (Lanes(a), PerAgent(b)) => binary_loop(operation, Lanes(a), PerAgent(b), out),
-        (Lanes(a), Shared(b)) => binary_loop(operation, Lanes(a), Shared(b), out),
-        (PerAgent(a), Lanes(b)) => binary_loop(operation, PerAgent(a), Lanes(b), out),
-        (Shared(a), Lanes(b)) => binary_loop(operation, Shared(a), Lanes(b), out),
-        _ => binary_loop(operation, a, b, out),
-    }
-}
-
-#[inline(always)]
-fn binary_loop<L: Lane>(operation: Binary, a: Values<L>, b: Values<L>, out: &mut [L]) {
-    for (k, out) in out.iter_mut().enumerate() {
-        *out = operation.apply(a.at(k), b.at(k));
     }
 }

@@ -109,14 +109,13 @@ fn the_reference_optimum_is_found_or_its_absence_explained() {
     );
     assert_close(&[solve("1e-12*(x - 1e6)^2", 0.0).unwrap()], &[1e6], 1e-13);
     assert_close(&[solve("1e12*(x - 1e-6)^2", 0.0).unwrap() * 1e6], &[1.0], 1e-13);
-    for (cost, x0) in [
-        ("-x^2", 1.0),
-        ("-x^2", 0.0),
-        ("x", 0.0),
-        ("exp(x)", 0.0),
-        ("abs(x - 0.3)", 1.0),
-        ("u^2", 1.0),
-    ] {
+    // At a kink the search may give up, but must not name a wrong point.
+    assert!(
+        [0.3, 1e-3, 77.7]
+            .iter()
+            .all(|r| solve(&format!("abs(x - {r})"), 1.0).map_or(true, |x| (x - r).abs() < 1e-12))
+    );
+    for (cost, x0) in [("-x^2", 1.0), ("-x^2", 0.0), ("x", 0.0), ("exp(x)", 0.0), ("u^2", 1.0)] {
         assert_says(solve(cost, x0), &["no reference optimum"]);
     }
 }
