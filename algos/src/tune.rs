@@ -5,6 +5,7 @@
 //! and cannot change the winner, so the result does not depend on the number of lanes.
 
 use dagt_problems::Result;
+use dagt_problems::internal::Linearization;
 
 use crate::compatibility::MAX_GOSSIP;
 use crate::kernel::{Job, Queue};
@@ -104,10 +105,24 @@ pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<C
 
 fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, Tuning) {
     let setup = &solver.setup;
-    let smoothness = setup.model.instance().curvature().0.hessian.1;
-    let unit = if smoothness > 0.0 && smoothness.is_finite() { 1.0 / smoothness } else { 1.0 };
+    let instance = setup.model.instance();
+    let (curvature, global) = instance.curvature();
+    // A cost may be far steeper at the start than at the optimum, or the reverse.
+    let everywhere = vec![true; instance.start.len()];
+    let at_start = (!global).then(|| {
+        Linearization::at(instance, &instance.start).hessian_extremes(&everywhere).radius()
+    });
+    let units = || {
+        [Some(curvature.hessian.1), at_start]
+            .into_iter()
+            .flatten()
+            .filter(|l| l.is_normal() && *l > 0.0)
+            .map(f64::recip)
+    };
+    let [unit, top] = [f64::min, f64::max].map(|pick| units().reduce(pick).unwrap_or(1.0));
+    let above = libm::log2(top / unit).min(10.0) as i32;
     let steps = free.step.map_or_else(
-        || (0..26).map(|k| rounded(3.0 * unit / f64::from(1 << k))).collect(),
+        || (-above..26).map(|k| rounded(libm::ldexp(3.0 * unit, -k))).collect(),
         |step| vec![step],
     );
     let momenta = match (free.momentum, free.step) {

@@ -19,7 +19,7 @@ pub(crate) fn minimize(instance: &Instance) -> Result<Vec<f64>> {
     let not_found = |why: &str| {
         Error::new(format!("no reference optimum was found: {why}")).remedy(
             "set `metric = \"gradient\"` under [stop], which needs no optimum, \
-             or make the cost strongly convex",
+             or try another `x0`, or make the cost strongly convex",
         )
     };
     let x = descend(instance).map_err(not_found)?;

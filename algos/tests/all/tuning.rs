@@ -1,6 +1,6 @@
 use dagt_algos::internal::Simd;
 use dagt_algos::{Solver, Status, Tuning};
-use dagt_problems::Topology;
+use dagt_problems::{Data, Formula, Topology};
 
 use crate::support::*;
 
@@ -53,4 +53,13 @@ fn the_search_chooses_alike_at_every_width() {
         };
         assert!(Simd::available().all(|simd| choose(simd) == choose(Simd::Scalar)));
     }
+}
+
+#[test]
+fn the_search_copes_with_a_cost_that_is_flat_at_its_optimum() {
+    let quartic = |data: &mut Data| Formula::new(data, "(x - 1)^4 + (x - u)^4", &[], &[]);
+    let mut setup = setup(model(Data::seeded(0, 3), quartic), Topology::Ring, methods()[1].clone());
+    setup.stop.tolerance = 1e-3;
+    let solver = Solver::new(setup).unwrap();
+    assert_eq!(solver.solve(solver.best_tuning()).status, Status::Converged);
 }

@@ -27,6 +27,8 @@ pub(crate) struct Analysis {
     /// Whether the constants hold everywhere, and not only at the optimum.
     global: bool,
     quadratic: bool,
+    /// Whether the channel is.
+    perfect: bool,
     /// Each with the reason if there is none.
     certificate: std::result::Result<Certificate, String>,
     exact_rate: std::result::Result<f64, String>,
@@ -85,6 +87,7 @@ impl Analysis {
             mixing_rate,
             as_written: curvature.constants(1.0),
             global,
+            perfect: setup.channel.is_perfect(),
             quadratic: setup.model.instance().quadratic,
             certificate: Theorem::of(&solver)
                 .map_err(str::to_owned)
@@ -118,6 +121,9 @@ impl Analysis {
 
     /// `network` if this run loses a tenth of its speed to the network, and otherwise `conditioning`.
     fn limit(&self) -> Option<&'static str> {
+        if !self.perfect || self.exact_rate.as_ref().is_ok_and(|&rate| rate >= 1.0) {
+            return None;
+        }
         let slowed = self.alone.and_then(|alone| {
             let rate = self.exact_rate.clone().ok().or(self.mixing_rate)?;
             Some(alone < 1.0 && 1.0 - rate < 0.9 * (1.0 - alone))

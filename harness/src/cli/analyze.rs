@@ -42,6 +42,12 @@ pub(super) fn analyze(
         }
         out.flush()?;
     }
+    if !json && spec.runs() > MAX_IN_FULL {
+        writeln!(
+            out,
+            "For the reasons and the constants, use `--json`, or a spec of at most {MAX_IN_FULL} runs."
+        )?;
+    }
     let Some(directory) = plots else {
         if !json {
             writeln!(out, "Add `-o DIR` to plot the certified and the stable steps and momenta.")?;

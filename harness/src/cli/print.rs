@@ -49,9 +49,16 @@ pub(super) fn summary(sweep: &mut Sweep, out: &mut impl Write) -> Done {
     let place = |name: &str| columns.iter().position(|column| column.name == name).unwrap_or(0);
     let kind = ["problem", "topology", "method", "tracker"].map(place);
     let (mut listed, mut statuses): (Vec<(_, Vec<Cell>)>, _) = (Vec::new(), [0; 3]);
+    let mut first_seed = None;
     sweep.each(|finished| {
         let (row, cells) = (finished.row, finished.cells);
         statuses[row.status as usize] += 1;
+        // Other seeds are other problems, and the best over them would be the luckiest.
+        if total > MAX_LISTED
+            && *first_seed.get_or_insert(finished.group.seed) != finished.group.seed
+        {
+            return Ok(());
+        }
         let converged = row.status == Status::Converged;
         let score =
             (!converged, if converged { row.counts[0] } else { 0 }, row.error.min(f64::INFINITY));
@@ -82,7 +89,11 @@ pub(super) fn summary(sweep: &mut Sweep, out: &mut impl Write) -> Done {
     rows.extend(
         listed.iter().map(|(_, cells)| shown.iter().map(|&k| text(cells, k)).collect::<Vec<_>>()),
     );
-    let lead = if total > MAX_LISTED { "The best run of each method on each graph:\n" } else { "" };
+    let lead = if total > MAX_LISTED {
+        "The best run of each method on each graph, on the first seed:\n"
+    } else {
+        ""
+    };
     let [converged, diverged, unfinished] = statuses.map(count);
     let runs = counted(total as u64, "run");
     Ok(writeln!(

@@ -171,7 +171,7 @@ fn build_network(group: &Group) -> Result<Network> {
             group.agents
         ))
         .remedy(
-            "give one node for each agent, or leave `agents` out so that it follows from the file",
+            "give one node for each agent; without `agents` or `data`, the count follows from the file",
         )
         .in_file(name));
     }

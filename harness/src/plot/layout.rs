@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Rect, fitted, text_width};
 use super::panel::{self, SMALL_FONT};
-use super::{Figure, Series, heatmap};
+use super::{Figure, Mark, Series, heatmap};
 use crate::text::markup;
 
 const SWATCH: f64 = 26.0;
@@ -28,6 +28,7 @@ impl Figure {
                 entries.push((&series.label, Swatch::Series(series)));
             }
         }
+        entries.sort_by_key(|(_, swatch)| matches!(swatch, Swatch::Series(series) if series.mark == Some(Mark::Cross)));
         if self.panels.iter().any(|panel| panel.heatmap.is_some()) {
             heatmap::define_patterns(&mut canvas);
             entries

@@ -28,6 +28,13 @@ impl BestTable {
         ];
         let row = |(_, entry): (_, &Entry)| {
             let (rows, first) = (&entry.best, entry.best[0]);
+            // Tuned parameters differ by seed, so those of the median run are shown: a pair that was run.
+            let mut ranked = rows.clone();
+            ranked.sort_by(|&a, &b| {
+                table.number("iterations", a).total_cmp(&table.number("iterations", b))
+            });
+            let [step, momentum] =
+                ["step", "momentum"].map(|name| table.number(name, ranked[ranked.len() / 2]));
             let median = |name: &str| {
                 rows.iter().map(|&row| table.number(name, row)).collect::<Sample>().median()
             };
@@ -41,8 +48,8 @@ impl BestTable {
             cells.push(Cell::Text(ranking.labels[entry.style][..].into()));
             let rounds = ranking.costs(rows, "rounds").median();
             let numbers = [
-                median("step"),
-                median("momentum"),
+                step,
+                momentum,
                 rows.len() as f64,
                 ranking.success(rows),
                 iterations.median(),

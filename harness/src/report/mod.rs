@@ -53,7 +53,8 @@ pub(crate) fn write(results: &Results, directory: &Path) -> Done<usize> {
     page.text(
         "p",
         "The best step and momentum are those at which most seeds converge, and then in the fewest iterations. Figures are \
-         medians over seeds, and a run that did not converge counts as infinitely long. The interval is the bootstrap's.",
+         medians over seeds, and a run that did not converge counts as infinitely long. The interval is the bootstrap's. \
+         Tuned parameters are those of the median seed.",
     );
     let rows = best.readable();
     page.table("figures", &rows[..rows.len().min(MAX_ROWS + 1)]);

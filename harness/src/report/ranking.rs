@@ -91,7 +91,10 @@ impl<'a> Ranking<'a> {
 
     /// Less is better: most seeds converged, then fewest iterations, then least error.
     fn score(&self, rows: &[usize]) -> [f64; 3] {
-        let error = self.table.numbers("error");
+        // How large an error was when it was cut off says nothing.
+        let (stored, diverged) =
+            (self.table.numbers("error"), self.table.has_status(Status::Diverged));
+        let error = |row: usize| if diverged(row) { f64::INFINITY } else { stored(row) };
         [
             -self.success(rows),
             self.costs(rows, "iterations").median(),

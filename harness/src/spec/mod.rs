@@ -47,7 +47,13 @@ pub(crate) struct Spec {
 impl Spec {
     pub(crate) fn load(path: &Path, registry: &Arc<Registry>) -> Result<Self> {
         let name = path.display().to_string();
-        let text = decode(&inputs::read_file(path)?).map_err(|error| error.in_file(&name))?;
+        let bytes = inputs::read_file(path)?;
+        if bytes.starts_with(b"\x89HDF") {
+            return Err(Error::new("this is a results file, not a spec")
+                .remedy("give the TOML or JSON spec that made it")
+                .in_file(&name));
+        }
+        let text = decode(&bytes).map_err(|error| error.in_file(&name))?;
         Self::parse(&name, &text, Files::Beside(path.parent().unwrap_or(path)), registry)
     }
 

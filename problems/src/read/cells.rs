@@ -114,9 +114,18 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
+/// Whether text begins with `#N/A` or its kin: a spreadsheet's failed cell, which is no comment.
+pub(super) fn is_failed_cell(text: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"]
+        .iter()
+        .any(|cell| text.starts_with(cell))
+}
+
 /// Empties the lines that start with `#`, `%` or `//`, and keeps the numbering of the others.
 pub(super) fn without_comments(text: &str) -> impl Iterator<Item = &str> {
-    let is_comment =
-        |line: &str| ["#", "%", "//"].iter().any(|mark| line.trim_start().starts_with(mark));
+    let is_comment = |line: &str| {
+        !is_failed_cell(line)
+            && ["#", "%", "//"].iter().any(|mark| line.trim_start().starts_with(mark))
+    };
     text.lines().map(move |line| if is_comment(line) { "" } else { line })
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::cells::{Row, Sheet, without_comments};
+use super::cells::{Row, Sheet, is_failed_cell, without_comments};
 use super::graph_file::{GraphFile, Layout, numbered};
 use super::number::{looks_numeric, whole};
 use crate::error::excerpt;
@@ -184,7 +184,9 @@ fn edge_list(rows: &[Row], titled: Option<(usize, [usize; 2])>) -> Result<GraphF
             && labels.clone().count() == 2;
         let pair = columns.map(|c| if aligned { labels.next().unwrap_or("") } else { row.cell(c) });
         let fraction = |label: &str| label.parse::<f64>().is_ok_and(|value| value.fract() != 0.0);
-        if let Some(bad) = pair.iter().find(|label| label.is_empty() || fraction(label)) {
+        if let Some(bad) =
+            pair.iter().find(|label| label.is_empty() || fraction(label) || is_failed_cell(label))
+        {
             let found =
                 if bad.is_empty() { "nothing".into() } else { format!("`{}`", excerpt(bad)) };
             return Err(Error::new(format!("an edge needs two nodes, but one of them is {found}"))
@@ -194,6 +196,12 @@ fn edge_list(rows: &[Row], titled: Option<(usize, [usize; 2])>) -> Result<GraphF
         ends.extend(pair);
     }
     let nodes = number_nodes(&ends, &mut file.labels);
+    let names: Vec<&String> = file.labels.iter().filter(|label| whole(label).is_none()).collect();
+    if !names.is_empty() && 2 * names.len() < file.labels.len() {
+        let name = excerpt(names[0]);
+        file.notes
+            .push(format!("most nodes are numbers, but `{name}` is not, so all count as names"));
+    }
     // Gephi marks each edge as directed or undirected.
     let kind =
         titled.and_then(|(at, _)| rows[at].cells().position(|c| c.eq_ignore_ascii_case("type")));

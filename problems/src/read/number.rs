@@ -74,10 +74,10 @@ fn is_grouped(cell: &str, mark: char) -> bool {
         && tail.split(mark).all(|group| group.len() == 3 && digits(group))
 }
 
-/// A whole number, also when it is written as `3.0` or `3.000e+00`.
+/// A whole number, also when it is written as `3.0` or `3E+00`.
 pub(super) fn whole(cell: &str) -> Option<i64> {
     cell.parse().ok().or_else(|| {
-        let value: f64 = cell.parse().ok().filter(|_| cell.contains('.'))?;
+        let value: f64 = cell.parse().ok().filter(|_| cell.contains(['.', '+']))?;
         (value.fract() == 0.0 && value.abs() < 9e15).then_some(value as i64)
     })
 }

@@ -74,15 +74,7 @@ fn delimited(name: &str, text: &str) -> Result<Table> {
 /// The text without its comments, except that the line at index `keep` loses only its mark.
 fn uncommented(text: &str, keep: Option<usize>) -> String {
     let lines = without_comments(text).zip(text.lines()).enumerate().map(|(at, (kept, line))| {
-        // `#N/A` and its kin are a spreadsheet's failed cells, and a row of them is no comment.
-        let failed = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
-        if Some(at) == keep {
-            line.trim_start_matches(['#', '%', ' '])
-        } else if failed.iter().any(|cell| line.starts_with(cell)) {
-            line
-        } else {
-            kept
-        }
+        if Some(at) == keep { line.trim_start_matches(['#', '%', ' ']) } else { kept }
     });
     lines.collect::<Vec<_>>().join("\n")
 }

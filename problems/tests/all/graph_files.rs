@@ -113,3 +113,10 @@ fn a_users_weights_are_checked_row_by_row() {
     assert_says(weights("-0.5,1.5\n1.5,-0.5\n"), &["cannot mix"]);
     assert_says(weights("0 1\n1 2\n2 3\n"), &["needs a matrix"]);
 }
+
+#[test]
+fn a_spreadsheets_cells_are_read_or_named_and_never_dropped() {
+    assert_eq!(read("0E+00,1\n0,2\n1E+00,2\n2,3\n").unwrap(), read(KITE[0]).unwrap());
+    assert_says(read("source,target\n#N/A,1\n0,1\n1,2\n"), &["line 2", "#N/A"]);
+    assert!(read("0,1\n1,2\nn/a,2\n2,3\n").unwrap().1.contains("`n/a` is not"));
+}
