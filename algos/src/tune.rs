@@ -34,6 +34,13 @@ pub struct Free {
     pub gossip: Option<usize>,
 }
 
+impl Free {
+    /// The step and momentum, if both are given.
+    pub fn tuning(self) -> Option<Tuning> {
+        Some(Tuning::new(self.step?, self.momentum?))
+    }
+}
+
 /// The parameters that were chosen.
 #[derive(Clone, Copy, Debug)]
 pub struct Choice {
@@ -73,13 +80,8 @@ pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<C
             [0.3, 0.15, 0.45, 0.6, 0.8].map(rounds).into_iter().chain([1]).collect()
         }
     };
-    let mut seen = Vec::new();
-    options.retain(|rounds| {
-        !seen.contains(rounds) && {
-            seen.push(*rounds);
-            true
-        }
-    });
+    let mut seen = std::collections::HashSet::new();
+    options.retain(|rounds| seen.insert(*rounds));
 
     let mut best: Option<(Score, Choice)> = None;
     for gossip in options {
@@ -188,7 +190,7 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
                 free.momentum.unwrap_or_else(|| momentum_at(reach)),
             )
         };
-        if score.cost > 0.0 && (free.step.is_none() || free.momentum.is_none()) {
+        if score.cost > 0.0 && free.tuning().is_none() {
             race.run((drawn + 1..=drawn + runs).map(entrant).collect());
         }
         drawn += runs;
@@ -273,13 +275,11 @@ impl Queue for Race<'_> {
                 error: outcome.error,
             },
             Status::MaxIterations => {
+                self.unfinished.push((outcome.error, job.tuning));
                 Score { diverged: false, cost: f64::INFINITY, error: outcome.error }
             }
             Status::Diverged => return self.diverged.push(job.tuning),
         };
-        if outcome.status == Status::MaxIterations {
-            self.unfinished.push((outcome.error, job.tuning));
-        }
         // Ties go to the gentler parameters, whichever run ended first.
         let rank = |(score, tuning): (Score, Tuning)| (score, tuning.momentum, tuning.step);
         if rank((score, job.tuning)) < rank(self.best) {

@@ -214,6 +214,7 @@ impl<'a, L: Width> Engine<'a, L> {
             (self.solver.setup.model.instance(), L::rule(&*self.solver.setup.method.rule));
         for part in &self.parts {
             let own = &mut point[instance.span(part.agents.clone())];
+            // `points` leaves `own` alone for a rule whose point is `x`.
             own.copy_from_slice(&part.x);
             rule.points(&part.x, &part.memory, own);
         }

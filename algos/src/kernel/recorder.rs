@@ -81,8 +81,8 @@ impl<'a> Recorder<'a> {
         let (memory, kept): (Vec<f64>, Vec<f64>) = (memory.collect(), kept.collect());
         let sent: Vec<_> =
             engine.sent.iter().map(|pair| Pair(pair.0.map(|v| v.lanes()[lane]))).collect();
-        let mut point = x.to_vec();
-        RulePass::<f64>::points(&*setup.method.rule, x, &memory, &mut point);
+        let mut room = vec![0.0; x.len()];
+        let point = RulePass::<f64>::points(&*setup.method.rule, x, &memory, &mut room);
 
         let everyone = 0..instance.agents();
         let [mut u, mut s, mut signal, mut mean] = [(); 4].map(|()| vec![0.0; sent.len()]);
@@ -90,7 +90,7 @@ impl<'a> Recorder<'a> {
         let (mut estimates, mut errors, mut scratch) =
             ([u, s], [0.0; 2], vec![0.0; instance.scratch]);
         for (side, term) in [Term::Phi, Term::GradU].into_iter().enumerate() {
-            let block = Block { agents: everyone.clone(), x: &point, u: &estimates[0], s: &[] };
+            let block = Block { agents: everyone.clone(), x: point, u: &estimates[0], s: &[] };
             instance.problem.write(term, &block, &mut signal, &mut scratch);
             mean_into(&signal, instance.aggregate_dim, &mut mean);
             let estimate = &mut estimates[side];

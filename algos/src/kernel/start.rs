@@ -27,8 +27,8 @@ impl Start {
         for (k, &before) in instance.before_start.iter().enumerate() {
             method.rule.start(x[k], before, &mut memory[k * method.memory..][..method.memory]);
         }
-        let mut point = x.to_vec();
-        RulePass::<f64>::points(&*method.rule, x, &memory, &mut point);
+        let mut room = vec![0.0; x.len()];
+        let point = RulePass::<f64>::points(&*method.rule, x, &memory, &mut room);
 
         let count = agents * instance.aggregate_dim;
         let (mut sent, mut kept) =
@@ -38,7 +38,7 @@ impl Start {
         // The Perron estimate begins at V = I.
         let factor = if tracking.kind == Kind::RowStochastic { 1.0 / agents as f64 } else { 1.0 };
         for (side, term) in [Term::Phi, Term::GradU].into_iter().enumerate() {
-            let block = Block { agents: 0..agents, x: &point, u: &u, s: &u };
+            let block = Block { agents: 0..agents, x: point, u: &u, s: &u };
             instance.problem.write(term, &block, &mut signal, &mut scratch);
             for (k, message) in sent.iter_mut().enumerate() {
                 let memory = &mut kept[(2 * k + side) * tracking.memory..][..tracking.memory];

@@ -45,13 +45,7 @@ impl Analysis {
         let group = spec.group_of(run);
         let (solver, tuning) = if group.has_auto() && group.agents > MAX_AGENTS_TO_TUNE {
             let free = group.free(run);
-            (
-                builder.solver(&group)?,
-                free.gossip
-                    .and(free.step)
-                    .zip(free.momentum)
-                    .map(|(step, momentum)| Tuning::new(step, momentum)),
-            )
+            (builder.solver(&group)?, free.gossip.and(free.tuning()))
         } else {
             prepare(&group, run, builder, &|| false)
                 .map(|(solver, tuning)| (solver, Some(tuning)))?

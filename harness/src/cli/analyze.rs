@@ -65,13 +65,7 @@ fn plot(spec: &Spec, builder: &Builder, directory: &Path) -> Done<Vec<String>> {
     let (mut figures, mut next) = (Vec::new(), 0);
     for _ in 0..MAX_PLOTS {
         let group = spec.group_of(next);
-        let given = |run| {
-            group
-                .free(run)
-                .step
-                .zip(group.free(run).momentum)
-                .map(|(step, momentum)| Tuning::new(step, momentum))
-        };
+        let given = |run| group.free(run).tuning();
         let own: Vec<Tuning> = group.runs.clone().take(400).filter_map(given).collect();
         let mut setup = builder.setup(&group)?;
         if group.free(next).gossip.is_none() {

@@ -62,10 +62,8 @@ pub(crate) fn prepare(
     cancelled: &dyn Fn() -> bool,
 ) -> Result<(Solver, Tuning)> {
     let (mut setup, free) = (builder.setup(group)?, group.free(run));
-    let choice = match (free.step, free.momentum, free.gossip) {
-        (Some(step), Some(momentum), Some(gossip)) => {
-            Choice { tuning: Tuning::new(step, momentum), gossip }
-        }
+    let choice = match (free.tuning(), free.gossip) {
+        (Some(tuning), Some(gossip)) => Choice { tuning, gossip },
         _ => tune(&setup, free, cancelled)?,
     };
     setup.gossip = choice.gossip;
@@ -135,8 +133,7 @@ impl Queue for Feed<'_> {
         }
         // A search that was cancelled has chosen nothing that may be stored.
         let run = self.runs.next().filter(|_| !self.desk.is_cancelled())?;
-        let free = self.group.free(run);
-        let tuning = self.tuned.or_else(|| Some(Tuning::new(free.step?, free.momentum?)))?;
+        let tuning = self.tuned.or_else(|| self.group.free(run).tuning())?;
         Some(Job { id: run, tuning, limit: u64::MAX })
     }
 

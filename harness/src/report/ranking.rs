@@ -66,15 +66,7 @@ impl<'a> Ranking<'a> {
                     names.iter().copied().filter(|name| !tuned.contains(name)).collect::<Vec<_>>()
                 };
                 for rows in table.group(rows, &given(&["gossip"])) {
-                    let candidates = table.group(&rows, &given(&["step", "momentum"]));
-                    let scored = candidates.into_iter().map(|rows| (ranking.score(&rows), rows));
-                    let best = scored
-                        .reduce(|best, other| if other.0 < best.0 { other } else { best })
-                        .unwrap_or_default()
-                        .1;
-                    // A list in the spec may repeat a value, and the repeats are not further seeds.
-                    let best =
-                        table.group(&best, &["seed"]).iter().map(|repeats| repeats[0]).collect();
+                    let best = ranking.best(&rows, &given(&["step", "momentum"]));
                     entries.push(Entry {
                         style: ranking.style(rows[0], &varying, mixed),
                         rows,
@@ -87,6 +79,17 @@ impl<'a> Ranking<'a> {
                 .push(Scenario { label: ranking.describe(rows[0], &ranking.axes), entries });
         }
         ranking
+    }
+
+    /// The runs, one for each seed, at the best values of `settings`.
+    fn best(&self, rows: &[usize], settings: &[&str]) -> Vec<usize> {
+        let scored =
+            self.table.group(rows, settings).into_iter().map(|rows| (self.score(&rows), rows));
+        let (_, best) = scored
+            .reduce(|best, other| if other.0 < best.0 { other } else { best })
+            .unwrap_or_default();
+        // A list in the spec may repeat a value, and the repeats are not further seeds.
+        self.table.group(&best, &["seed"]).iter().map(|repeats| repeats[0]).collect()
     }
 
     /// Less is better: most seeds converged, then fewest iterations, then least error.
