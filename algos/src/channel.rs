@@ -80,7 +80,10 @@ impl Channel {
         if self.burst == 0.0 || self.loss == 0.0 {
             return [self.loss; 2];
         }
-        [self.loss / (self.burst * (1.0 - self.loss)), 1.0 - 1.0 / self.burst]
+        [
+            self.loss / (self.burst * (1.0 - self.loss)),
+            1.0 - 1.0 / self.burst,
+        ]
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -90,13 +93,29 @@ impl Channel {
         let burst_range = format!("0, or at least {least_burst} with this `loss`");
         let rules = [
             ("loss", chance(self.loss), "at least 0 and below 1"),
-            ("switching", chance(self.switching), "at least 0 and below 1"),
-            ("wake", self.wake > 0.0 && self.wake <= 1.0, "above 0 and at most 1"),
+            (
+                "switching",
+                chance(self.switching),
+                "at least 0 and below 1",
+            ),
+            (
+                "wake",
+                self.wake > 0.0 && self.wake <= 1.0,
+                "above 0 and at most 1",
+            ),
             ("noise", amount(self.noise), "0 or more"),
             ("quantization", amount(self.quantization), "0 or more"),
             ("period", self.period > 0, "1 or more"),
-            ("jitter", self.jitter < 60_000 - self.delay.min(59_999), "below 60000 with `delay`"),
-            ("burst", self.burst == 0.0 || amount(self.burst - least_burst), &burst_range),
+            (
+                "jitter",
+                self.jitter < 60_000 - self.delay.min(59_999),
+                "below 60000 with `delay`",
+            ),
+            (
+                "burst",
+                self.burst == 0.0 || amount(self.burst - least_burst),
+                &burst_range,
+            ),
         ];
         match rules.iter().find(|(_, valid, _)| !valid) {
             Some((key, _, range)) => {

@@ -30,10 +30,16 @@ impl Setup {
             );
         }
         if self.stop.tolerance.is_nan() || self.record.every == 0 {
-            return refuse("`tolerance` must be a number, and `every` at least 1", "correct them");
+            return refuse(
+                "`tolerance` must be a number, and `every` at least 1",
+                "correct them",
+            );
         }
         if let Some(simd) = self.simd.filter(|simd| !simd.is_available()) {
-            return refuse(&format!("this CPU lacks {}", simd.name()), "unset DAGT_SIMD");
+            return refuse(
+                &format!("this CPU lacks {}", simd.name()),
+                "unset DAGT_SIMD",
+            );
         }
         if self.stop.metric == Metric::Mse || self.record.traces.contains(&Quantity::ObjectiveGap) {
             self.model.optimum()?;
@@ -44,7 +50,10 @@ impl Setup {
         }
         if self.footprint() > MAX_FOOTPRINT {
             return refuse(
-                &format!("one run would need {:.0} GB of memory", self.footprint() * 8e-9),
+                &format!(
+                    "one run would need {:.0} GB of memory",
+                    self.footprint() * 8e-9
+                ),
                 "lower `delay` or `jitter`, or use fewer agents or a sparser graph",
             );
         }
@@ -85,16 +94,26 @@ impl Setup {
 
     fn check_gossip(&self) -> Result<()> {
         if !(1..=MAX_GOSSIP).contains(&self.gossip) {
-            return refuse("`gossip` is out of range", &format!("make it 1 to {MAX_GOSSIP}"));
+            return refuse(
+                "`gossip` is out of range",
+                &format!("make it 1 to {MAX_GOSSIP}"),
+            );
         }
-        if self.gossip == 1 { Ok(()) } else { self.check_gossip_applies() }
+        if self.gossip == 1 {
+            Ok(())
+        } else {
+            self.check_gossip_applies()
+        }
     }
 
     /// Fails unless several rounds of Chebyshev gossip make sense here.
     #[doc(hidden)]
     pub fn check_gossip_applies(&self) -> Result<()> {
         if !self.weights.is_symmetric() {
-            refuse("Chebyshev gossip needs symmetric weights", "use `gossip = 1`")
+            refuse(
+                "Chebyshev gossip needs symmetric weights",
+                "use `gossip = 1`",
+            )
         } else if self.channel.is_stale() || self.channel.is_intermittent() {
             refuse(
                 "Chebyshev gossip needs the same links to deliver on time in every round",
@@ -127,12 +146,17 @@ impl Setup {
         } else if channel.is_intermittent() && !keeps_average {
             ("is biased when these links come and go", "push-sum")
         } else if kind != Kind::RowStochastic && self.weights.bad_column().is_some() {
-            ("is biased when the weights' columns do not sum to 1", "row-stochastic")
+            (
+                "is biased when the weights' columns do not sum to 1",
+                "row-stochastic",
+            )
         } else if channel.is_inexact() && kind != Kind::Cumulative {
             ("drifts under noise or quantization", "cumulative")
         } else {
             return None;
         };
-        Some(format!("the {name} tracker {fault}; consider `tracker = \"{repair}\"`"))
+        Some(format!(
+            "the {name} tracker {fault}; consider `tracker = \"{repair}\"`"
+        ))
     }
 }

@@ -27,20 +27,38 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
     let weights = Arc::new(Weights::new(graph, Scheme::Metropolis)?);
     let mut setup = Setup::new(model.clone(), weights, method.clone());
     setup.tracking = tracking.clone();
-    (setup.stop.metric, setup.stop.tolerance, setup.stop.max_iterations) =
-        (Metric::Gradient, 0.0, 40);
+    (
+        setup.stop.metric,
+        setup.stop.tolerance,
+        setup.stop.max_iterations,
+    ) = (Metric::Gradient, 0.0, 40);
     setup.record.traces = vec![Quantity::X, Quantity::U, Quantity::STracking];
     let unit = 0.01 / instance.curvature().0.hessian.1;
-    let tunings: Vec<_> =
-        (1..=11).map(|k| Tuning::new(unit * f64::from(k), 0.03 * f64::from(k))).collect();
+    let tunings: Vec<_> = (1..=11)
+        .map(|k| Tuning::new(unit * f64::from(k), 0.03 * f64::from(k)))
+        .collect();
     let bits = |outcome: &Outcome| -> Vec<u64> {
-        let traces = setup.record.traces.iter().flat_map(|&quantity| outcome.trace(quantity));
+        let traces = setup
+            .record
+            .traces
+            .iter()
+            .flat_map(|&quantity| outcome.trace(quantity));
         traces.map(|value| value.to_bits()).collect()
     };
-    let scalar = Solver::new(Setup { simd: Some(Simd::Scalar), ..setup.clone() })?;
-    let alone: Vec<_> = tunings.iter().map(|&tuning| bits(&scalar.solve(tuning))).collect();
+    let scalar = Solver::new(Setup {
+        simd: Some(Simd::Scalar),
+        ..setup.clone()
+    })?;
+    let alone: Vec<_> = tunings
+        .iter()
+        .map(|&tuning| bits(&scalar.solve(tuning)))
+        .collect();
     for simd in Simd::available() {
-        let together = Solver::new(Setup { simd: Some(simd), ..setup.clone() })?.sweep(&tunings);
+        let together = Solver::new(Setup {
+            simd: Some(simd),
+            ..setup.clone()
+        })?
+        .sweep(&tunings);
         if !together.iter().map(bits).eq(alone.iter().cloned()) {
             return Err(Error::new(format!(
                 "the {} path gives other bits than a run alone",
@@ -52,7 +70,11 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
         }
     }
     // A rule may take its gradient away from x, so the average is checked under plain DAGT.
-    let outcome = Solver::new(Setup { method: Method::dagt(), ..setup })?.solve(tunings[0]);
+    let outcome = Solver::new(Setup {
+        method: Method::dagt(),
+        ..setup
+    })?
+    .solve(tunings[0]);
     if tracking.kind == crate::tracker::Kind::RowStochastic {
         Ok(())
     } else {
@@ -64,14 +86,25 @@ fn check_gradient(instance: &Instance) -> Result<()> {
     let mut objective = instance.objective();
     let (mut stream, x) = (Stream::new(0, "conformance"), &instance.start);
     for _ in 0..8 {
-        let direction: Vec<f64> =
-            x.iter().map(|x| stream.normal() * 1e-5 * x.abs().max(0.1)).collect();
-        let moved =
-            |sign: f64| x.iter().zip(&direction).map(|(x, d)| x + sign * d).collect::<Vec<_>>();
+        let direction: Vec<f64> = x
+            .iter()
+            .map(|x| stream.normal() * 1e-5 * x.abs().max(0.1))
+            .collect();
+        let moved = |sign: f64| {
+            x.iter()
+                .zip(&direction)
+                .map(|(x, d)| x + sign * d)
+                .collect::<Vec<_>>()
+        };
         let (ahead, behind) = (objective.value(&moved(1.0)), objective.value(&moved(-1.0)));
-        let terms = objective.gradient(x).iter().zip(&direction).map(|(slope, d)| slope * d);
-        let (slope, size) =
-            terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+        let terms = objective
+            .gradient(x)
+            .iter()
+            .zip(&direction)
+            .map(|(slope, d)| slope * d);
+        let (slope, size) = terms.fold((0.0, 0.0), |(sum, size), term| {
+            (sum + term, size + term.abs())
+        });
         let measured = 0.5 * (ahead - behind);
         let agrees = (measured - slope).abs() <= 1e-5 * size + 1e-13 * ahead.abs();
         if !agrees {
@@ -82,17 +115,23 @@ fn check_gradient(instance: &Instance) -> Result<()> {
         }
     }
     let at_start = objective.stationarity(x);
-    match instance.optimum().map(|optimum| objective.stationarity(optimum)) {
-        Ok(residual) if residual > 1e-6 * at_start.max(1.0) => {
-            Err(Error::new(format!("the gradient at the stated optimum has norm {residual:e}"))
-                .remedy("correct `optimum`, or leave it out to have it found numerically"))
-        }
+    match instance
+        .optimum()
+        .map(|optimum| objective.stationarity(optimum))
+    {
+        Ok(residual) if residual > 1e-6 * at_start.max(1.0) => Err(Error::new(format!(
+            "the gradient at the stated optimum has norm {residual:e}"
+        ))
+        .remedy("correct `optimum`, or leave it out to have it found numerically")),
         _ => Ok(()),
     }
 }
 
 fn check_bounds(method: &Method) -> Result<()> {
-    let bound = dagt_problems::internal::Bound { lower: -1.0, upper: 1.0 };
+    let bound = dagt_problems::internal::Bound {
+        lower: -1.0,
+        upper: 1.0,
+    };
     let (mut x, mut memory) = ([0.0], vec![0.0; method.memory]);
     method.rule.start(0.0, 0.0, &mut memory);
     for _ in 0..20 {
@@ -114,16 +153,38 @@ fn check_bounds(method: &Method) -> Result<()> {
 }
 
 fn check_average(instance: &Instance, outcome: &Outcome) -> Result<()> {
-    let (d, count) = (instance.aggregate_dim, instance.agents() * instance.aggregate_dim);
+    let (d, count) = (
+        instance.aggregate_dim,
+        instance.agents() * instance.aggregate_dim,
+    );
     let [mut signal, mut wanted, mut held] = [(); 3].map(|()| vec![0.0; count]);
     let states = outcome.trace(Quantity::X).chunks(instance.start.len());
-    for (k, (x, u)) in states.zip(outcome.trace(Quantity::U).chunks(count)).enumerate() {
-        let block = Block { agents: 0..instance.agents(), x, u, s: u };
-        instance.problem.write(Term::Phi, &block, &mut signal, &mut vec![0.0; instance.scratch]);
+    for (k, (x, u)) in states
+        .zip(outcome.trace(Quantity::U).chunks(count))
+        .enumerate()
+    {
+        let block = Block {
+            agents: 0..instance.agents(),
+            x,
+            u,
+            s: u,
+        };
+        instance.problem.write(
+            Term::Phi,
+            &block,
+            &mut signal,
+            &mut vec![0.0; instance.scratch],
+        );
         mean_into(&signal, d, &mut wanted);
         mean_into(u, d, &mut held);
-        let size = signal.iter().fold(0.0, |size: f64, value| size.max(value.abs()));
-        if !wanted.iter().zip(&held).all(|(wanted, held)| (wanted - held).abs() <= 1e-9 * size) {
+        let size = signal
+            .iter()
+            .fold(0.0, |size: f64, value| size.max(value.abs()));
+        if !wanted
+            .iter()
+            .zip(&held)
+            .all(|(wanted, held)| (wanted - held).abs() <= 1e-9 * size)
+        {
             return Err(Error::new(format!(
                 "at iteration {k} the estimates average to {:?}, but the signals to {:?}",
                 &held[..d],

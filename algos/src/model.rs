@@ -20,7 +20,11 @@ impl Model {
     /// Checks `problem`, and takes its bounds from the `data` that it was made from.
     pub fn new<P: Problem>(problem: P, data: &mut Data) -> Result<Self> {
         let problem = Arc::new(problem);
-        Ok(Self { instance: Arc::new(Instance::new(&problem, data)?), problem, scalar: P::SCALAR })
+        Ok(Self {
+            instance: Arc::new(Instance::new(&problem, data)?),
+            problem,
+            scalar: P::SCALAR,
+        })
     }
 
     /// The minimiser, agent by agent. Without a closed form it is searched for on first use.

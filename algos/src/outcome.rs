@@ -94,5 +94,9 @@ impl Outcome {
 
 /// The sign and payload of a NaN depend on the instructions that made it, so only one is reported.
 pub(crate) fn canonical(value: f64) -> f64 {
-    if value.is_nan() { f64::from_bits(0x7ff8 << 48) } else { value }
+    if value.is_nan() {
+        f64::from_bits(0x7ff8 << 48)
+    } else {
+        value
+    }
 }

@@ -108,7 +108,11 @@ impl Rule for HeavyBall {
     fn update<L: Lane>(&self, at: Step<L>, memory: &mut [L]) -> L {
         let change = at.momentum * memory[0] - at.step * at.gradient;
         let next = at.project(at.x + change);
-        memory[0] = if at.bound.is_some() { next - at.x } else { change };
+        memory[0] = if at.bound.is_some() {
+            next - at.x
+        } else {
+            change
+        };
         next
     }
 }
@@ -172,23 +176,35 @@ impl Method {
 
     /// DAGT: `x⁺ = x − α g`.
     pub fn dagt() -> Self {
-        Self { paper: Some(PaperRule::Gradient), ..Self::new(Gradient) }
+        Self {
+            paper: Some(PaperRule::Gradient),
+            ..Self::new(Gradient)
+        }
     }
 
     /// DAGT-HB: `x⁺ = x − α g + β (x − x⁻)`.
     pub fn heavy_ball() -> Self {
-        Self { paper: Some(PaperRule::HeavyBall), ..Self::new(HeavyBall) }
+        Self {
+            paper: Some(PaperRule::HeavyBall),
+            ..Self::new(HeavyBall)
+        }
     }
 
     /// DAGT-NES: `x⁺ = y − α g(y)` and `y⁺ = x⁺ + γ (x⁺ − x)`.
     pub fn nesterov() -> Self {
-        Self { paper: Some(PaperRule::Nesterov), ..Self::new(Nesterov) }
+        Self {
+            paper: Some(PaperRule::Nesterov),
+            ..Self::new(Nesterov)
+        }
     }
 
     /// The same rule on the exact gradient, with no network: a baseline.
     #[must_use]
     pub fn centralized(self) -> Self {
-        Self { central: true, ..self }
+        Self {
+            central: true,
+            ..self
+        }
     }
 
     #[doc(hidden)]

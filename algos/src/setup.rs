@@ -33,7 +33,11 @@ pub struct Stop {
 
 impl Default for Stop {
     fn default() -> Self {
-        Self { metric: Metric::Mse, tolerance: 1e-6, max_iterations: 20_000 }
+        Self {
+            metric: Metric::Mse,
+            tolerance: 1e-6,
+            max_iterations: 20_000,
+        }
     }
 }
 
@@ -51,7 +55,11 @@ pub struct Record {
 
 impl Default for Record {
     fn default() -> Self {
-        Self { state: true, traces: Vec::new(), every: 1 }
+        Self {
+            state: true,
+            traces: Vec::new(),
+            every: 1,
+        }
     }
 }
 
@@ -145,8 +153,16 @@ impl Setup {
     pub(crate) fn work(&self) -> u64 {
         let instance = self.model.instance();
         let by_mean = self.weights.complete_weight().is_some() && !self.channel.is_per_link();
-        let links = if by_mean { instance.agents() } else { self.weights.graph().links() };
-        let links = if self.channel.is_per_link() { 8 * links } else { links };
+        let links = if by_mean {
+            instance.agents()
+        } else {
+            self.weights.graph().links()
+        };
+        let links = if self.channel.is_per_link() {
+            8 * links
+        } else {
+            links
+        };
         (8 * instance.start.len() + links * instance.aggregate_dim * self.gossip) as u64
     }
 }

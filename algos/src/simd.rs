@@ -17,12 +17,18 @@ pub enum Simd {
 
 impl Simd {
     /// Every instruction set, narrowest first, with its name.
-    pub const ALL: [(&str, Self); 3] =
-        [("scalar", Self::Scalar), ("avx2", Self::Avx2), ("avx512", Self::Avx512)];
+    pub const ALL: [(&str, Self); 3] = [
+        ("scalar", Self::Scalar),
+        ("avx2", Self::Avx2),
+        ("avx512", Self::Avx512),
+    ];
 
     /// Those that this CPU has, narrowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().map(|(_, simd)| simd).filter(|simd| simd.is_available())
+        Self::ALL
+            .into_iter()
+            .map(|(_, simd)| simd)
+            .filter(|simd| simd.is_available())
     }
 
     /// Whether this CPU has it.

@@ -52,9 +52,15 @@ impl Solver {
 
     /// The step and momentum that reach the tolerance soonest, found by a deterministic search.
     pub fn best_tuning(&self) -> Tuning {
-        let free = Free { step: None, momentum: None, gossip: Some(self.setup.gossip) };
+        let free = Free {
+            step: None,
+            momentum: None,
+            gossip: Some(self.setup.gossip),
+        };
         let choice = tune(&self.setup, free, &|| false);
-        choice.expect("the setup passed the same checks in `new`").tuning
+        choice
+            .expect("the setup passed the same checks in `new`")
+            .tuning
     }
 
     /// Runs the jobs of `queue`, of which there are about `expected`.
@@ -102,7 +108,11 @@ pub(crate) struct List<'a> {
 
 impl<'a> List<'a> {
     pub(crate) fn new(tunings: &'a [Tuning]) -> Self {
-        Self { tunings, dealt: 0, outcomes: vec![None; tunings.len()] }
+        Self {
+            tunings,
+            dealt: 0,
+            outcomes: vec![None; tunings.len()],
+        }
     }
 
     pub(crate) fn into_outcomes(self) -> Vec<Outcome> {
@@ -114,7 +124,11 @@ impl Queue for List<'_> {
     fn next(&mut self) -> Option<Job> {
         let tuning = *self.tunings.get(self.dealt)?;
         self.dealt += 1;
-        Some(Job { id: self.dealt as u64 - 1, tuning, limit: u64::MAX })
+        Some(Job {
+            id: self.dealt as u64 - 1,
+            tuning,
+            limit: u64::MAX,
+        })
     }
 
     fn finish(&mut self, job: Job, outcome: Outcome) {

@@ -36,15 +36,25 @@ pub struct Traffic {
 
 /// Refuses a setup that cannot be split among `processes`.
 pub fn check_split(setup: &Setup, processes: usize) -> Result<()> {
-    let traces_more = setup.record.traces.iter().any(|&quantity| quantity != Quantity::Error);
+    let traces_more = setup
+        .record
+        .traces
+        .iter()
+        .any(|&quantity| quantity != Quantity::Error);
     let uncovered = [
         (setup.method.is_central(), "a centralized method"),
-        (matches!(setup.tracking.kind, Kind::PushSum | Kind::RowStochastic), "this tracker"),
+        (
+            matches!(setup.tracking.kind, Kind::PushSum | Kind::RowStochastic),
+            "this tracker",
+        ),
         (!setup.channel.is_perfect(), "an imperfect channel"),
         (setup.gossip != 1, "`gossip` above 1"),
         (setup.stop.metric != Metric::Mse, "`metric = \"gradient\"`"),
         (traces_more, "traces other than `error`"),
-        (setup.weights.graph().nodes() < processes, "more ranks than agents"),
+        (
+            setup.weights.graph().nodes() < processes,
+            "more ranks than agents",
+        ),
     ];
     match uncovered.iter().find(|(applies, _)| *applies) {
         None => Ok(()),
@@ -76,8 +86,12 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     };
     let sends: Vec<_> = (0..count).map(|process| cut(me, process)).collect();
     let receives: Vec<_> = (0..count).map(|process| cut(process, me)).collect();
-    let buffers =
-        |places: &[Vec<usize>]| places.iter().map(|p| vec![0.0; 2 * p.len()]).collect::<Vec<_>>();
+    let buffers = |places: &[Vec<usize>]| {
+        places
+            .iter()
+            .map(|p| vec![0.0; 2 * p.len()])
+            .collect::<Vec<_>>()
+    };
     let (mut outgoing, mut incoming) = (buffers(&sends), buffers(&receives));
 
     let mut iterate = |engine: &mut Engine<f64>| {
@@ -103,9 +117,11 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     };
     let tunings = [tuning];
     let mut list = List::new(&tunings);
-    run_lanes(Engine::new(solver, share(me)), &mut list, &mut |engine, watch: &mut Watch<f64>| {
-        watch.follow(|| iterate(engine))
-    });
+    run_lanes(
+        Engine::new(solver, share(me)),
+        &mut list,
+        &mut |engine, watch: &mut Watch<f64>| watch.follow(|| iterate(engine)),
+    );
     let mut outcome = list.into_outcomes().remove(0);
 
     let own = [
@@ -113,7 +129,13 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
         8 * outgoing.iter().map(Vec::len).sum::<usize>(),
     ];
     let all = peers.relay(&mut |[messages, bytes, ..]| {
-        [messages + own[0] as f64, bytes + own[1] as f64, 0.0, 0.0, 0.0]
+        [
+            messages + own[0] as f64,
+            bytes + own[1] as f64,
+            0.0,
+            0.0,
+            0.0,
+        ]
     });
     let [messages, bytes, ..] = all.map(|each_round| each_round as u64 * outcome.iterations);
     if solver.setup.record.state {
@@ -124,8 +146,10 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
             _ => outgoing[0] = part(me),
         }
         peers.swap(&outgoing, &mut incoming);
-        for (process, values) in
-            incoming.iter().enumerate().filter(|(_, values)| !values.is_empty())
+        for (process, values) in incoming
+            .iter()
+            .enumerate()
+            .filter(|(_, values)| !values.is_empty())
         {
             outcome.x[instance.span(share(process))].copy_from_slice(values);
         }
@@ -142,12 +166,16 @@ fn continue_error(
 ) -> [f64; 5] {
     let mut open = ErrorSum(open);
     let instance = engine.solver.setup.model.instance();
-    for (block, x) in
-        engine.blocks().filter(|(block, _)| block.start < owned.end && owned.start < block.end)
+    for (block, x) in engine
+        .blocks()
+        .filter(|(block, _)| block.start < owned.end && owned.start < block.end)
     {
         let span = instance.span(block.start.max(owned.start)..block.end.min(owned.end));
         let skipped = span.start - instance.span(block.clone()).start;
-        open.add_all(&x[skipped..][..span.len()], &instance.reference_point()[span]);
+        open.add_all(
+            &x[skipped..][..span.len()],
+            &instance.reference_point()[span],
+        );
         if block.end <= owned.end {
             (total, open) = (total + open.total(), ErrorSum::new());
         }

@@ -93,28 +93,44 @@ pub struct Tracking {
 impl Tracking {
     /// Any tracker.
     pub fn new<T: Tracker>(tracker: T) -> Self {
-        Self { tracker: Arc::new(Pass::<T, true>(tracker)), memory: T::MEMORY, kind: Kind::PlugIn }
+        Self {
+            tracker: Arc::new(Pass::<T, true>(tracker)),
+            memory: T::MEMORY,
+            kind: Kind::PlugIn,
+        }
     }
 
     /// The paper's tracker, `u⁺ = A u + v⁺ − v`.
     pub fn plain() -> Self {
-        Self { kind: Kind::Plain, ..Self::new(Plain) }
+        Self {
+            kind: Kind::Plain,
+            ..Self::new(Plain)
+        }
     }
 
     /// For row-stochastic weights: each agent learns its entry of the Perron vector, and divides
     /// its signal by it (Xi, Mai, Xin, Abed and Khan 2018).
     pub fn row_stochastic() -> Self {
-        Self { kind: Kind::RowStochastic, ..Self::plain() }
+        Self {
+            kind: Kind::RowStochastic,
+            ..Self::plain()
+        }
     }
 
     /// For column-stochastic weights, and late or lost messages: ratio consensus with running
     /// totals (Hadjicostis, Vaidya and Domínguez-García 2016).
     pub fn push_sum() -> Self {
-        Self { kind: Kind::PushSum, ..Self::plain() }
+        Self {
+            kind: Kind::PushSum,
+            ..Self::plain()
+        }
     }
 
     /// For noisy links: `z⁺ = A z + v`, read as `z⁺ − z` (Pu 2020).
     pub fn cumulative() -> Self {
-        Self { kind: Kind::Cumulative, ..Self::new(Cumulative) }
+        Self {
+            kind: Kind::Cumulative,
+            ..Self::new(Cumulative)
+        }
     }
 }

@@ -13,8 +13,15 @@ use crate::network::Chebyshev;
 use crate::{Metric, Outcome, Record, Setup, Solver, Status, Tuning};
 
 /// The half-widths of the boxes, in `ln α` and in `−ln(1 − β)`.
-const BOXES: [(f64, f64); 7] =
-    [(0.9, 0.9), (0.6, 0.6), (0.35, 0.35), (0.2, 0.2), (0.1, 0.1), (0.05, 0.05), (0.02, 0.02)];
+const BOXES: [(f64, f64); 7] = [
+    (0.9, 0.9),
+    (0.6, 0.6),
+    (0.35, 0.35),
+    (0.2, 0.2),
+    (0.1, 0.1),
+    (0.05, 0.05),
+    (0.02, 0.02),
+];
 
 /// Longer races of the coarse grid enter only the steps near each momentum's best so far.
 const FULL_RACE: u64 = 192;
@@ -67,17 +74,28 @@ struct Score {
 /// for the least final error. After `cancelled` has returned true, the result means nothing.
 pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<Choice> {
     let free = Free {
-        momentum: if setup.method.has_momentum() { free.momentum } else { Some(0.0) },
+        momentum: if setup.method.has_momentum() {
+            free.momentum
+        } else {
+            Some(0.0)
+        },
         ..free
     };
     let mut setup = setup.clone();
-    setup.record = Record { state: false, ..Record::default() };
+    setup.record = Record {
+        state: false,
+        ..Record::default()
+    };
     let mut options = match free.gossip {
         Some(rounds) => vec![rounds],
         None if setup.method.is_central() => vec![1],
         None => {
             let rounds = |factor| Chebyshev::rounds_for(&setup.weights, factor).min(MAX_GOSSIP);
-            [0.3, 0.15, 0.45, 0.6, 0.8].map(rounds).into_iter().chain([1]).collect()
+            [0.3, 0.15, 0.45, 0.6, 0.8]
+                .map(rounds)
+                .into_iter()
+                .chain([1])
+                .collect()
         }
     };
     let mut seen = std::collections::HashSet::new();
@@ -85,14 +103,23 @@ pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<C
 
     let mut best: Option<(Score, Choice)> = None;
     for gossip in options {
-        let mut trial = Setup { gossip, ..setup.clone() };
+        let mut trial = Setup {
+            gossip,
+            ..setup.clone()
+        };
         if let Some((score, _)) = best.filter(|(score, _)| score.cost.is_finite()) {
-            trial.stop.max_iterations =
-                trial.stop.max_iterations.min(2 * score.cost as u64 / gossip as u64);
+            trial.stop.max_iterations = trial
+                .stop
+                .max_iterations
+                .min(2 * score.cost as u64 / gossip as u64);
         }
         let mut solver = Solver::new(trial)?;
         // With no tolerance, or one beyond rounding, aim for ten digits.
-        let digits = if setup.stop.metric == Metric::Mse { 1e-20 } else { 1e-10 };
+        let digits = if setup.stop.metric == Metric::Mse {
+            1e-20
+        } else {
+            1e-10
+        };
         if setup.stop.tolerance < solver.start.scale * digits * 1e-8 {
             solver.setup.stop.tolerance = solver.start.scale * digits;
         }
@@ -112,7 +139,9 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
     // A cost may be far steeper at the start than at the optimum, or the reverse.
     let everywhere = vec![true; instance.start.len()];
     let at_start = (!global).then(|| {
-        Linearization::at(instance, &instance.start).hessian_extremes(&everywhere).radius()
+        Linearization::at(instance, &instance.start)
+            .hessian_extremes(&everywhere)
+            .radius()
     });
     let units = || {
         [Some(curvature.hessian.1), at_start]
@@ -124,7 +153,11 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
     let [unit, top] = [f64::min, f64::max].map(|pick| units().reduce(pick).unwrap_or(1.0));
     let above = libm::log2(top / unit).min(10.0) as i32;
     let steps = free.step.map_or_else(
-        || (-above..26).map(|k| rounded(libm::ldexp(3.0 * unit, -k))).collect(),
+        || {
+            (-above..26)
+                .map(|k| rounded(libm::ldexp(3.0 * unit, -k)))
+                .collect()
+        },
         |step| vec![step],
     );
     let momenta = match (free.momentum, free.step) {
@@ -137,7 +170,11 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
         .flat_map(|&momentum| steps.iter().map(move |&step| Tuning::new(step, momentum)));
     let mut alive: Vec<Tuning> = grid.collect();
     let worst = (
-        Score { diverged: true, cost: f64::INFINITY, error: f64::INFINITY },
+        Score {
+            diverged: true,
+            cost: f64::INFINITY,
+            error: f64::INFINITY,
+        },
         alive[steps.len() - 1],
     );
     let mut race = Race {
@@ -178,7 +215,11 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
         let (score, centre) = race.best;
         let length = (score.cost as u64).min(setup.stop.max_iterations).max(1);
         let both = free.step.is_none() && free.momentum.is_none();
-        let most = if both { RUNS_PER_BOX.1 } else { RUNS_PER_BOX.1 / 8 };
+        let most = if both {
+            RUNS_PER_BOX.1
+        } else {
+            RUNS_PER_BOX.1 / 8
+        };
         let runs = (WORK_PER_BOX / length.saturating_mul(setup.work())).clamp(RUNS_PER_BOX.0, most);
         let entrant = |k: u64| {
             // Roberts's sequence, from the plastic number, covers a square evenly at any length.
@@ -186,7 +227,8 @@ fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, 
                 .map(|ratio| 2.0 * (0.5 + ratio * k as f64).fract() - 1.0);
             let reach = reach_of(centre.momentum) + b * momentum_reach;
             Tuning::new(
-                free.step.unwrap_or_else(|| rounded(centre.step * libm::exp(a * step_reach))),
+                free.step
+                    .unwrap_or_else(|| rounded(centre.step * libm::exp(a * step_reach))),
                 free.momentum.unwrap_or_else(|| momentum_at(reach)),
             )
         };
@@ -216,7 +258,10 @@ fn reach_of(momentum: f64) -> f64 {
 
 /// The momentum `1 − exp(−reach)`, to four decimals.
 fn momentum_at(reach: f64) -> f64 {
-    ((1.0 - libm::exp(-reach.max(0.0))) * 1e4).round().min(9999.0) / 1e4
+    ((1.0 - libm::exp(-reach.max(0.0))) * 1e4)
+        .round()
+        .min(9999.0)
+        / 1e4
 }
 
 struct Race<'a> {
@@ -244,7 +289,12 @@ impl Race<'_> {
         let best = (0..steps.len())
             .min_by(|&a, &b| error(&steps[a]).total_cmp(&error(&steps[b])))
             .unwrap_or(0);
-        steps.iter().copied().skip(best.saturating_sub(1)).take(5).collect()
+        steps
+            .iter()
+            .copied()
+            .skip(best.saturating_sub(1))
+            .take(5)
+            .collect()
     }
 
     fn run(&mut self, entrants: Vec<Tuning>) {
@@ -256,13 +306,20 @@ impl Race<'_> {
 
 impl Queue for Race<'_> {
     fn next(&mut self) -> Option<Job> {
-        let tuning = *self.entrants.get(self.dealt).filter(|_| !(self.cancelled)())?;
+        let tuning = *self
+            .entrants
+            .get(self.dealt)
+            .filter(|_| !(self.cancelled)())?;
         self.dealt += 1;
         let finished = self.best.0.cost.is_finite();
         Some(Job {
             id: 0,
             tuning,
-            limit: if finished { self.best.0.cost as u64 } else { self.limit },
+            limit: if finished {
+                self.best.0.cost as u64
+            } else {
+                self.limit
+            },
         })
     }
 
@@ -276,7 +333,11 @@ impl Queue for Race<'_> {
             },
             Status::MaxIterations => {
                 self.unfinished.push((outcome.error, job.tuning));
-                Score { diverged: false, cost: f64::INFINITY, error: outcome.error }
+                Score {
+                    diverged: false,
+                    cost: f64::INFINITY,
+                    error: outcome.error,
+                }
             }
             Status::Diverged => return self.diverged.push(job.tuning),
         };

@@ -11,8 +11,11 @@ use dagt::{
 use dagt_algos::internal::Mixer;
 
 const AGENTS: usize = 50;
-const GRAPHS: [(&str, Topology); 3] =
-    [("ring", Topology::Ring), ("random", Topology::Random(0.3)), ("complete", Topology::Complete)];
+const GRAPHS: [(&str, Topology); 3] = [
+    ("ring", Topology::Ring),
+    ("random", Topology::Random(0.3)),
+    ("complete", Topology::Complete),
+];
 
 fn weights(topology: Topology, agents: usize) -> Weights {
     Weights::new(topology.build(agents, 1).unwrap(), Scheme::Metropolis).unwrap()
@@ -24,17 +27,26 @@ fn setup<P: Problem>(
     build: impl FnOnce(&mut Data) -> dagt::Result<P>,
 ) -> Setup {
     let model = Model::new(build(&mut data).unwrap(), &mut data).unwrap();
-    Setup::new(model, weights(topology, data.agents()), Method::heavy_ball())
+    Setup::new(
+        model,
+        weights(topology, data.agents()),
+        Method::heavy_ball(),
+    )
 }
 
 fn cournot(topology: Topology) -> Setup {
-    setup(topology, Data::seeded(1, AGENTS), |data| Cournot::new(data, 200.0, 0.01))
+    setup(topology, Data::seeded(1, AGENTS), |data| {
+        Cournot::new(data, 200.0, 0.01)
+    })
 }
 
 /// Times `runs` runs of a fixed length.
 fn steps(criterion: &mut Criterion, group: &str, name: &str, mut setup: Setup, runs: usize) {
     (setup.stop.tolerance, setup.stop.max_iterations) = (0.0, 1000);
-    let (solver, tunings) = (Solver::new(setup).unwrap(), vec![Tuning::new(1e-4, 0.3); runs]);
+    let (solver, tunings) = (
+        Solver::new(setup).unwrap(),
+        vec![Tuning::new(1e-4, 0.3); runs],
+    );
     let elements = Throughput::Elements((1000 * AGENTS * runs) as u64);
     criterion
         .benchmark_group(group)
@@ -50,12 +62,24 @@ fn step(criterion: &mut Criterion) {
     let column = |low: f64| -> Vec<f64> { (0..AGENTS).map(|i| low + i as f64 / 25.0).collect() };
     let data = Data::from_columns(1, &[("kappa", &column(0.5)), ("theta", &column(10.0))]).unwrap();
     let typed = |data: &mut Data| {
-        Formula::new(data, "kappa*x^2 + theta*x - (200 - 0.01*u)*x", &["N*x"], &[("x0", 75.0)])
+        Formula::new(
+            data,
+            "kappa*x^2 + theta*x - (200 - 0.01*u)*x",
+            &["N*x"],
+            &[("x0", 75.0)],
+        )
     };
-    steps(criterion, "step", "ring-formula", setup(Topology::Ring, data, typed), 8);
+    steps(
+        criterion,
+        "step",
+        "ring-formula",
+        setup(Topology::Ring, data, typed),
+        8,
+    );
 
-    let vectors =
-        setup(Topology::Ring, Data::seeded(1, AGENTS), |data| Surveillance::new(data, 5.0, 3.0));
+    let vectors = setup(Topology::Ring, Data::seeded(1, AGENTS), |data| {
+        Surveillance::new(data, 5.0, 3.0)
+    });
     let mut lossy = cournot(Topology::Random(0.3));
     (lossy.tracking, lossy.channel.delay, lossy.channel.loss) = (Tracking::push_sum(), 3, 0.25);
     for (name, setup) in [("ring-surveillance", vectors), ("random-lossy", lossy)] {
@@ -74,16 +98,20 @@ fn mixing(criterion: &mut Criterion) {
         let mixer = Mixer::new(&weights(topology, values.len()));
         criterion
             .benchmark_group("mixing")
-            .bench_function(name, |bencher| bencher.iter(|| mixer.times(black_box(&values))));
+            .bench_function(name, |bencher| {
+                bencher.iter(|| mixer.times(black_box(&values)))
+            });
     }
 }
 
 fn solve(criterion: &mut Criterion) {
     for (name, topology) in GRAPHS {
         let solver = Solver::new(cournot(topology)).unwrap();
-        criterion.benchmark_group("solve").bench_function(name, |bencher| {
-            bencher.iter(|| solver.solve(Tuning::new(0.003, 0.006)))
-        });
+        criterion
+            .benchmark_group("solve")
+            .bench_function(name, |bencher| {
+                bencher.iter(|| solver.solve(Tuning::new(0.003, 0.006)))
+            });
         criterion
             .benchmark_group("tune")
             .bench_function(name, |bencher| bencher.iter(|| solver.best_tuning()));
@@ -99,12 +127,17 @@ fn sweep(criterion: &mut Criterion) {
     );
     criterion
         .benchmark_group("sweep")
-        .bench_function("complete", |bencher| bencher.iter(|| solver.sweep(&tunings)));
+        .bench_function("complete", |bencher| {
+            bencher.iter(|| solver.sweep(&tunings))
+        });
 }
 
 fn quick() -> Criterion {
     let second = std::time::Duration::from_secs(1);
-    Criterion::default().sample_size(20).warm_up_time(second / 2).measurement_time(2 * second)
+    Criterion::default()
+        .sample_size(20)
+        .warm_up_time(second / 2)
+        .measurement_time(2 * second)
 }
 
 criterion_group! { name = benches; config = quick(); targets = step, mixing, solve, sweep }

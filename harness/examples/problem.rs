@@ -13,7 +13,10 @@ struct Charging {
 impl Charging {
     /// The column comes from the user's table, or else from the seed.
     fn new(data: &mut Data, [price]: [f64; 1]) -> Result<Self> {
-        Ok(Self { wish: data.required("wish", 1.0..3.0)?, price })
+        Ok(Self {
+            wish: data.required("wish", 1.0..3.0)?,
+            price,
+        })
     }
 }
 
@@ -56,7 +59,12 @@ impl Problem for Charging {
 
 fn main() -> std::process::ExitCode {
     Registry::new()
-        .problem("charging", "loads under a shared price", [("price", 0.5)], Charging::new)
+        .problem(
+            "charging",
+            "loads under a shared price",
+            [("price", 0.5)],
+            Charging::new,
+        )
         .main()
 }
 
@@ -64,5 +72,9 @@ fn main() -> std::process::ExitCode {
 fn it_conforms() -> Result<()> {
     let mut data = Data::seeded(1, 10);
     let model = dagt::Model::new(Charging::new(&mut data, [0.5])?, &mut data)?;
-    dagt::check_conformance(&model, &dagt::Method::heavy_ball(), &dagt::Tracking::plain())
+    dagt::check_conformance(
+        &model,
+        &dagt::Method::heavy_ball(),
+        &dagt::Tracking::plain(),
+    )
 }

@@ -32,7 +32,11 @@ impl Rule for TripleMomentum {
 }
 
 fn registry() -> Registry {
-    Registry::new().rule("triple", "triple momentum on tracked averages", TripleMomentum)
+    Registry::new().rule(
+        "triple",
+        "triple momentum on tracked averages",
+        TripleMomentum,
+    )
 }
 
 fn main() -> std::process::ExitCode {
@@ -43,19 +47,37 @@ fn main() -> std::process::ExitCode {
 fn it_conforms() -> dagt::Result<()> {
     let mut data = dagt::Data::seeded(1, 10);
     let model = dagt::Model::new(dagt::Cournot::new(&mut data, 200.0, 0.01)?, &mut data)?;
-    dagt::check_conformance(&model, &dagt::Method::new(TripleMomentum), &dagt::Tracking::plain())
+    dagt::check_conformance(
+        &model,
+        &dagt::Method::new(TripleMomentum),
+        &dagt::Tracking::plain(),
+    )
 }
 
 #[test]
 fn it_runs_from_the_command_line() {
     let directory = tempfile::tempdir().unwrap();
     let path = |name: &str| directory.path().join(name).display().to_string();
-    std::fs::write(path("a.toml"), "problem.kind = 'placement'\nmethod.name = ['dagt', 'triple']")
-        .unwrap();
+    std::fs::write(
+        path("a.toml"),
+        "problem.kind = 'placement'\nmethod.name = ['dagt', 'triple']",
+    )
+    .unwrap();
     let dagt = |words: &[&str]| registry().run(["dagt"].iter().chain(words));
-    assert_eq!(dagt(&["run", &path("a.toml"), "-o", &path("a.h5")]), 0.into());
+    assert_eq!(
+        dagt(&["run", &path("a.toml"), "-o", &path("a.h5")]),
+        0.into()
+    );
     assert_eq!(dagt(&["verify", &path("a.h5")]), 0.into());
-    assert_eq!(dagt(&["report", &path("a.h5"), "-o", &path("report")]), 0.into());
+    assert_eq!(
+        dagt(&["report", &path("a.h5"), "-o", &path("report")]),
+        0.into()
+    );
     let table = std::fs::read_to_string(path("report/best.csv")).unwrap();
-    assert!(table.lines().any(|row| row.starts_with("triple,") && !row.contains("inf")), "{table}");
+    assert!(
+        table
+            .lines()
+            .any(|row| row.starts_with("triple,") && !row.contains("inf")),
+        "{table}"
+    );
 }

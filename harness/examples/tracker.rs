@@ -30,7 +30,11 @@ const TRACKER: SecondOrder = SecondOrder { momentum: 0.7 };
 
 fn main() -> std::process::ExitCode {
     Registry::new()
-        .tracker("second-order", "mixes with momentum; for long, thin graphs", TRACKER)
+        .tracker(
+            "second-order",
+            "mixes with momentum; for long, thin graphs",
+            TRACKER,
+        )
         .main()
 }
 
@@ -45,7 +49,11 @@ mod tests {
 
     #[test]
     fn it_conforms() -> Result<()> {
-        check_conformance(&market()?, &Method::nesterov(), &Tracking::new(super::TRACKER))
+        check_conformance(
+            &market()?,
+            &Method::nesterov(),
+            &Tracking::new(super::TRACKER),
+        )
     }
 
     #[test]

@@ -38,15 +38,29 @@ impl<T> Shelf<T> {
         what: &'static str,
         items: impl IntoIterator<Item = (&'static str, &'static str, T)>,
     ) -> Self {
-        let entry = |(name, about, item)| Entry { name, about, plug_in: false, item };
-        Self { what, entries: items.into_iter().map(entry).collect() }
+        let entry = |(name, about, item)| Entry {
+            name,
+            about,
+            plug_in: false,
+            item,
+        };
+        Self {
+            what,
+            entries: items.into_iter().map(entry).collect(),
+        }
     }
 
     /// A plug-in takes the place of anything that had its name, so a later release's new names
     /// cannot break it.
     fn add(&mut self, name: &'static str, about: &'static str, item: T) {
-        self.entries.retain(|entry| !entry.name.eq_ignore_ascii_case(name));
-        self.entries.push(Entry { name, about, plug_in: true, item });
+        self.entries
+            .retain(|entry| !entry.name.eq_ignore_ascii_case(name));
+        self.entries.push(Entry {
+            name,
+            about,
+            plug_in: true,
+            item,
+        });
     }
 
     pub(crate) fn names(&self) -> Vec<&'static str> {
@@ -96,18 +110,38 @@ impl Registry {
     pub fn new() -> Self {
         let methods = [
             ("dagt", "gradient steps on tracked averages", Method::dagt()),
-            ("dagt-hb", "DAGT with heavy-ball momentum", Method::heavy_ball()),
-            ("dagt-nes", "DAGT with Nesterov's momentum", Method::nesterov()),
+            (
+                "dagt-hb",
+                "DAGT with heavy-ball momentum",
+                Method::heavy_ball(),
+            ),
+            (
+                "dagt-nes",
+                "DAGT with Nesterov's momentum",
+                Method::nesterov(),
+            ),
             (
                 "central-gd",
                 "gradient descent with no network: a baseline",
                 Method::dagt().centralized(),
             ),
-            ("central-hb", "heavy ball with no network", Method::heavy_ball().centralized()),
-            ("central-nes", "Nesterov's method with no network", Method::nesterov().centralized()),
+            (
+                "central-hb",
+                "heavy ball with no network",
+                Method::heavy_ball().centralized(),
+            ),
+            (
+                "central-nes",
+                "Nesterov's method with no network",
+                Method::nesterov().centralized(),
+            ),
         ];
         let trackers = [
-            ("plain", "the paper's; for perfect two-way links", Tracking::plain()),
+            (
+                "plain",
+                "the paper's; for perfect two-way links",
+                Tracking::plain(),
+            ),
             (
                 "row-stochastic",
                 "for one-way links, when senders do not know who hears them",
@@ -118,7 +152,11 @@ impl Registry {
                 "for delay, loss, sleep, switching and one-way links",
                 Tracking::push_sum(),
             ),
-            ("cumulative", "for noise and quantization", Tracking::cumulative()),
+            (
+                "cumulative",
+                "for noise and quantization",
+                Tracking::cumulative(),
+            ),
         ];
         Self {
             problems: Shelf::new("problem", built_in_problems()),
@@ -161,12 +199,19 @@ impl Registry {
         let keys =
             settings.map(|(name, default)| Key::real(name, f64::MIN..=f64::MAX, "").or(default));
         let build = move |data: &mut Data, given: &Settings, _| {
-            Model::new(build(data, settings.map(|(name, _)| given.real(name)))?, data)
+            Model::new(
+                build(data, settings.map(|(name, _)| given.real(name)))?,
+                data,
+            )
         };
         self.problems.add(
             name,
             about,
-            Family { keys: keys.to_vec(), agents: 50, build: Arc::new(build) },
+            Family {
+                keys: keys.to_vec(),
+                agents: 50,
+                build: Arc::new(build),
+            },
         );
         self
     }

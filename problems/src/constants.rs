@@ -46,7 +46,12 @@ impl Curvature {
         grad_u: (f64, f64),
         jacobian: f64,
     ) -> Self {
-        Self { hessian, direction, grad_u, jacobian }
+        Self {
+            hessian,
+            direction,
+            grad_u,
+            jacobian,
+        }
     }
 
     /// The constants when `φ` is multiplied by `scale`.
@@ -56,7 +61,11 @@ impl Curvature {
     pub fn constants(&self, scale: f64) -> Constants {
         Constants {
             mu: self.hessian.0,
-            l1: self.hessian.1.max(self.direction.0).max(self.direction.1 / scale),
+            l1: self
+                .hessian
+                .1
+                .max(self.direction.0)
+                .max(self.direction.1 / scale),
             l2: (self.grad_u.0 / scale).max(self.grad_u.1 / (scale * scale)),
             l3: self.jacobian * scale,
         }

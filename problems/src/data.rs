@@ -31,19 +31,37 @@ pub struct Data {
 impl Data {
     /// Columns for `agents` agents, drawn from `seed`.
     pub fn seeded(seed: u64, agents: usize) -> Self {
-        let common_bound = Bound { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
-        Self { seed, agents, table: None, common_bound, asked: Vec::new(), given: Vec::new() }
+        let common_bound = Bound {
+            lower: f64::NEG_INFINITY,
+            upper: f64::INFINITY,
+        };
+        Self {
+            seed,
+            agents,
+            table: None,
+            common_bound,
+            asked: Vec::new(),
+            given: Vec::new(),
+        }
     }
 
     /// The given columns. Those that a problem may do without are drawn from `seed`.
     pub fn from_columns(seed: u64, columns: &[(&str, &[f64])]) -> Result<Self> {
-        let columns = columns.iter().map(|&(name, values)| (name.to_owned(), values.to_vec()));
-        Ok(Self::from_table(seed, Arc::new(Table::new("data", columns.collect())?)))
+        let columns = columns
+            .iter()
+            .map(|&(name, values)| (name.to_owned(), values.to_vec()));
+        Ok(Self::from_table(
+            seed,
+            Arc::new(Table::new("data", columns.collect())?),
+        ))
     }
 
     #[doc(hidden)]
     pub fn from_table(seed: u64, table: Arc<Table>) -> Self {
-        Self { table: Some(Arc::clone(&table)), ..Self::seeded(seed, table.rows()) }
+        Self {
+            table: Some(Arc::clone(&table)),
+            ..Self::seeded(seed, table.rows())
+        }
     }
 
     /// Bounds every coordinate that no `lower` or `upper` column bounds.
@@ -91,7 +109,10 @@ impl Data {
             Some(table) if self.defines_problem() && !self.has(name) => {
                 let names: Vec<String> = table.names().take(30).map(excerpt).collect();
                 Err(Error::new(format!("the column `{name}` is missing"))
-                    .remedy(format!("add it to the header, which has: {}", names.join(", ")))
+                    .remedy(format!(
+                        "add it to the header, which has: {}",
+                        names.join(", ")
+                    ))
                     .in_file(table.source()))
             }
             _ => Ok(()),
@@ -136,7 +157,11 @@ impl Data {
 
     fn unchecked(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
         let key = name.to_lowercase();
-        let found = self.table.as_ref().map(|table| table.column(&key)).transpose()?;
+        let found = self
+            .table
+            .as_ref()
+            .map(|table| table.column(&key))
+            .transpose()?;
         let values = found.flatten().map(<[f64]>::to_vec);
         self.asked.push(key);
         values.iter().for_each(|values| self.keep(name, values));
@@ -151,7 +176,9 @@ impl Data {
         expected: &str,
         valid: impl Fn(f64) -> bool,
     ) -> Result<()> {
-        let Some(row) = values.iter().position(|&value| !valid(value)) else { return Ok(()) };
+        let Some(row) = values.iter().position(|&value| !valid(value)) else {
+            return Ok(());
+        };
         let error = Error::new(format!("`{name}` is {}", values[row]));
         Err(self.at_row(row, error.remedy(format!("it must be {expected}"))))
     }
@@ -168,8 +195,10 @@ impl Data {
         if per_agent.saturating_mul(self.agents) <= MAX_NUMBERS {
             return Ok(());
         }
-        Err(Error::new(format!("the problem would hold more than {MAX_NUMBERS} numbers"))
-            .remedy("lower the number of agents or the dimensions"))
+        Err(Error::new(format!(
+            "the problem would hold more than {MAX_NUMBERS} numbers"
+        ))
+        .remedy("lower the number of agents or the dimensions"))
     }
 
     /// The column for one coordinate of a vector: `name_1`, `name_2`, ..., or else `name` for all.
@@ -198,7 +227,9 @@ impl Data {
         }
         let columns = &columns;
         let rows = dims.iter().enumerate();
-        Ok(rows.flat_map(|(agent, &dim)| (0..dim).map(move |c| columns[c][agent])).collect())
+        Ok(rows
+            .flat_map(|(agent, &dim)| (0..dim).map(move |c| columns[c][agent]))
+            .collect())
     }
 
     /// The bound of every coordinate, or `None` when nothing is bounded.
@@ -210,20 +241,32 @@ impl Data {
         }
         let mut side = |name: &str, default: f64, open: f64| {
             self.vectors(name, dims, |data, name| {
-                let values = data.unchecked(name)?.unwrap_or_else(|| vec![default; data.agents]);
+                let values = data
+                    .unchecked(name)?
+                    .unwrap_or_else(|| vec![default; data.agents]);
                 let expected = format!("a finite number, or {open} for no bound");
-                data.check(name, &values, &expected, |value| value.is_finite() || value == open)?;
+                data.check(name, &values, &expected, |value| {
+                    value.is_finite() || value == open
+                })?;
                 Ok(values)
             })
         };
         let lower = side("lower", common.lower, f64::NEG_INFINITY)?;
         let upper = side("upper", common.upper, f64::INFINITY)?;
-        let bounds: Vec<Bound> =
-            lower.into_iter().zip(upper).map(|(lower, upper)| Bound { lower, upper }).collect();
-        let owners =
-            dims.iter().enumerate().flat_map(|(agent, &dim)| std::iter::repeat_n(agent, dim));
+        let bounds: Vec<Bound> = lower
+            .into_iter()
+            .zip(upper)
+            .map(|(lower, upper)| Bound { lower, upper })
+            .collect();
+        let owners = dims
+            .iter()
+            .enumerate()
+            .flat_map(|(agent, &dim)| std::iter::repeat_n(agent, dim));
         if let Some((bound, agent)) = bounds.iter().zip(owners).find(|(b, _)| b.lower > b.upper) {
-            let cause = format!("`lower` ({}) is above `upper` ({})", bound.lower, bound.upper);
+            let cause = format!(
+                "`lower` ({}) is above `upper` ({})",
+                bound.lower, bound.upper
+            );
             return Err(self.at_row(agent, Error::new(cause).remedy("swap or correct the two")));
         }
         Ok(bounds.iter().any(bounded).then_some(bounds))
@@ -234,18 +277,34 @@ impl Data {
     #[doc(hidden)]
     #[allow(clippy::type_complexity)]
     pub fn finish(self) -> Result<(Vec<(String, Vec<f64>)>, Option<String>)> {
-        let Some(table) = &self.table else { return Ok((self.given, None)) };
-        let missing: Vec<&str> =
-            self.asked.iter().map(String::as_str).filter(|name| !self.has(name)).collect();
-        let unused: Vec<&str> =
-            table.names().filter(|name| self.asked.iter().all(|asked| asked != name)).collect();
+        let Some(table) = &self.table else {
+            return Ok((self.given, None));
+        };
+        let missing: Vec<&str> = self
+            .asked
+            .iter()
+            .map(String::as_str)
+            .filter(|name| !self.has(name))
+            .collect();
+        let unused: Vec<&str> = table
+            .names()
+            .filter(|name| self.asked.iter().all(|asked| asked != name))
+            .collect();
         if let Some((name, meant)) = unused.iter().find_map(|n| Some((n, nearest(n, &missing)?))) {
-            return Err(Error::new(format!("the column `{}` is not used", excerpt(name)))
-                .remedy(format!("did you mean `{meant}`? Otherwise rename or remove it"))
-                .in_file(table.source()));
+            return Err(
+                Error::new(format!("the column `{}` is not used", excerpt(name)))
+                    .remedy(format!(
+                        "did you mean `{meant}`? Otherwise rename or remove it"
+                    ))
+                    .in_file(table.source()),
+            );
         }
         let unused: Vec<String> = unused.into_iter().take(30).map(excerpt).collect();
-        let note = format!("{}: ignoring the columns {}", table.source(), unused.join(", "));
+        let note = format!(
+            "{}: ignoring the columns {}",
+            table.source(),
+            unused.join(", ")
+        );
         Ok((self.given, (!unused.is_empty()).then_some(note)))
     }
 }

@@ -17,7 +17,12 @@ pub struct Error {
 impl Error {
     /// An error with this cause.
     pub fn new(cause: impl Into<String>) -> Self {
-        Self { file: None, line: None, cause: cause.into(), remedy: None }
+        Self {
+            file: None,
+            line: None,
+            cause: cause.into(),
+            remedy: None,
+        }
     }
 
     /// Adds what the user can do about it.
@@ -77,7 +82,9 @@ impl fmt::Display for Error {
             (None, None) => {}
         }
         f.write_str(&self.cause)?;
-        self.remedy.iter().try_for_each(|remedy| write!(f, "\n  help: {remedy}"))
+        self.remedy
+            .iter()
+            .try_for_each(|remedy| write!(f, "\n  help: {remedy}"))
     }
 }
 
@@ -96,7 +103,9 @@ pub fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str> {
 
 /// A piece of the user's text, short and printable enough to quote.
 pub(crate) fn excerpt(text: &str) -> String {
-    let mut characters = text.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c });
+    let mut characters = text
+        .chars()
+        .map(|c| if c.is_control() { '\u{fffd}' } else { c });
     let mut short: String = characters.by_ref().take(60).collect();
     short.extend(characters.next().map(|_| '…'));
     short

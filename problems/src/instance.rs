@@ -22,7 +22,9 @@ impl Bound {
     /// The nearest point of the interval. NaN stays NaN.
     #[inline(always)]
     pub fn project<L: Lane>(self, value: L) -> L {
-        value.greater(L::splat(self.lower)).lesser(L::splat(self.upper))
+        value
+            .greater(L::splat(self.lower))
+            .lesser(L::splat(self.upper))
     }
 }
 
@@ -50,7 +52,9 @@ pub struct Instance {
 impl Instance {
     /// Checks `problem` and takes its bounds from the `lower` and `upper` columns of `data`.
     pub fn new<P: Problem>(problem: &Arc<P>, data: &mut Data) -> Result<Self> {
-        let dims: Vec<usize> = (0..problem.agents()).map(|agent| problem.dim(agent)).collect();
+        let dims: Vec<usize> = (0..problem.agents())
+            .map(|agent| problem.dim(agent))
+            .collect();
         let mut offsets = vec![0];
         for dim in &dims {
             offsets.push(offsets[offsets.len() - 1] + dim);
@@ -60,19 +64,31 @@ impl Instance {
         let optimum = problem.optimum();
         let points = [Some(&start), Some(&before_start), optimum.as_ref()];
         if dims.len() != data.agents() {
-            let cause = format!("the problem has {} agents, not {}", dims.len(), data.agents());
+            let cause = format!(
+                "the problem has {} agents, not {}",
+                dims.len(),
+                data.agents()
+            );
             return Err(Error::new(cause).remedy("take the count from `Data::agents`"));
         }
         if dims.contains(&0) || aggregate_dim == 0 {
-            return Err(Error::new("every x_i, and u, needs at least one coordinate"));
+            return Err(Error::new(
+                "every x_i, and u, needs at least one coordinate",
+            ));
         }
-        if points.into_iter().flatten().any(|point| point.len() != size) {
+        if points
+            .into_iter()
+            .flatten()
+            .any(|point| point.len() != size)
+        {
             return Err(Error::new(format!(
                 "the start and the optimum must each hold {size} numbers"
             )));
         }
         if P::SCALAR && (size != dims.len() || aggregate_dim != 1) {
-            return Err(Error::new("the problem sets `SCALAR`, but x_i or u is a vector"));
+            return Err(Error::new(
+                "the problem sets `SCALAR`, but x_i or u is a vector",
+            ));
         }
         let bounds = data.bounds(&dims)?;
         for point in [&mut start, &mut before_start] {
@@ -97,9 +113,11 @@ impl Instance {
         };
         let at_start = instance.objective().gradient(&instance.start).to_vec();
         if !finite(&at_start) {
-            return Err(Error::new("the gradient is not finite at the starting point").remedy(
-                "choose an `x0` inside the domain of the cost, and data of a moderate size",
-            ));
+            return Err(
+                Error::new("the gradient is not finite at the starting point").remedy(
+                    "choose an `x0` inside the domain of the cost, and data of a moderate size",
+                ),
+            );
         }
         Ok(instance)
     }
@@ -123,32 +141,47 @@ impl Instance {
 
     /// The minimiser within the bounds, found on first use.
     pub fn optimum(&self) -> Result<&[f64]> {
-        self.optimum.get_or_init(|| minimize(self)).as_deref().map_err(Error::clone)
+        self.optimum
+            .get_or_init(|| minimize(self))
+            .as_deref()
+            .map_err(Error::clone)
     }
 
     /// The optimum if there is one, and otherwise the start.
     #[inline]
     pub fn reference_point(&self) -> &[f64] {
-        self.optimum.get_or_init(|| minimize(self)).as_deref().unwrap_or(&self.start)
+        self.optimum
+            .get_or_init(|| minimize(self))
+            .as_deref()
+            .unwrap_or(&self.start)
     }
 
     /// The curvature, and whether it holds everywhere or only at the reference point.
     pub fn curvature(&self) -> (Curvature, bool) {
         match (self.known_curvature)() {
             Some(curvature) => (curvature, true),
-            None => (Linearization::at(self, self.reference_point()).curvature(), self.quadratic),
+            None => (
+                Linearization::at(self, self.reference_point()).curvature(),
+                self.quadratic,
+            ),
         }
     }
 
     /// For each coordinate of the stationary point `x`, whether no bound holds it in place.
     pub fn free_coordinates(&self, x: &[f64]) -> Vec<bool> {
-        let Some(bounds) = &self.bounds else { return vec![true; x.len()] };
+        let Some(bounds) = &self.bounds else {
+            return vec![true; x.len()];
+        };
         let mut objective = self.objective();
         let held = |((&x, &slope), bound): ((&f64, &f64), &Bound)| {
             bound.lower == bound.upper
                 || (x <= bound.lower && slope > 0.0)
                 || (x >= bound.upper && slope < 0.0)
         };
-        x.iter().zip(objective.gradient(x)).zip(bounds).map(|each| !held(each)).collect()
+        x.iter()
+            .zip(objective.gradient(x))
+            .zip(bounds)
+            .map(|each| !held(each))
+            .collect()
     }
 }

@@ -66,25 +66,48 @@ impl Linearization {
         let (agents, d) = (instance.agents(), instance.aggregate_dim);
         let mut objective = instance.objective();
         objective.gradient(x);
-        let own: Vec<usize> = (0..=agents).map(|agent| instance.span(0..agent).end).collect();
+        let own: Vec<usize> = (0..=agents)
+            .map(|agent| instance.span(0..agent).end)
+            .collect();
         let shared: Vec<usize> = (0..=agents).map(|agent| agent * d).collect();
         let relative = if instance.quadratic { 1.0 } else { 1e-5 };
         let mut scratch = vec![0.0; instance.scratch];
 
         // Agents do not interact here, so one evaluation moves a coordinate of every agent.
         let mut differentiate = |term, by_x: bool| {
-            let rows = if term == Term::Direction { &own } else { &shared };
-            let (base, columns) = if by_x { (x, &own) } else { (&objective.u[..], &shared) };
+            let rows = if term == Term::Direction {
+                &own
+            } else {
+                &shared
+            };
+            let (base, columns) = if by_x {
+                (x, &own)
+            } else {
+                (&objective.u[..], &shared)
+            };
             let step = |at: usize| relative * base[at].abs().max(1e-2);
-            let widest = columns.windows(2).map(|span| span[1] - span[0]).max().unwrap_or(0);
+            let widest = columns
+                .windows(2)
+                .map(|span| span[1] - span[0])
+                .max()
+                .unwrap_or(0);
             let column = |c: usize| {
                 let moved = || (0..agents).filter(move |&i| columns[i] + c < columns[i + 1]);
                 let [mut ahead, behind] = [1.0, -1.0].map(|sign| {
                     let mut shifted = base.to_vec();
                     moved().for_each(|i| shifted[columns[i] + c] += sign * step(columns[i] + c));
-                    let (x, u) = if by_x { (&shifted[..], &objective.u) } else { (x, &shifted) };
+                    let (x, u) = if by_x {
+                        (&shifted[..], &objective.u)
+                    } else {
+                        (x, &shifted)
+                    };
                     let mut out = vec![0.0; rows[agents]];
-                    let block = Block { agents: 0..agents, x, u, s: &objective.s };
+                    let block = Block {
+                        agents: 0..agents,
+                        x,
+                        u,
+                        s: &objective.s,
+                    };
                     instance.problem.write(term, &block, &mut out, &mut scratch);
                     out
                 });
@@ -98,7 +121,11 @@ impl Linearization {
                 ahead
             };
             let values = (0..widest).map(column).collect();
-            Blocks { rows: rows.clone(), columns: columns.clone(), values }
+            Blocks {
+                rows: rows.clone(),
+                columns: columns.clone(),
+                values,
+            }
         };
         Self {
             xx: differentiate(Term::Direction, true),
@@ -125,7 +152,10 @@ impl Linearization {
 
     /// The change of `∇₁f + ∇φ s` under changes of `x`, `u` and `s`.
     pub fn direction(&self, x: &[f64], u: &[f64], s: &[f64]) -> Vec<f64> {
-        plus(plus(self.xx.times(x), self.ux.transposed_times(u)), self.phi.transposed_times(s))
+        plus(
+            plus(self.xx.times(x), self.ux.transposed_times(u)),
+            self.phi.transposed_times(s),
+        )
     }
 
     /// The change of the direction when `s` is the exact average of `∇₂f`.
@@ -140,7 +170,10 @@ impl Linearization {
     /// The extreme eigenvalues of the Hessian of `F`, restricted to the `free` coordinates.
     pub fn hessian_extremes(&self, free: &[bool]) -> Extremes {
         let restrict = |v: &mut [f64]| {
-            v.iter_mut().zip(free).filter(|(_, free)| !**free).for_each(|(v, _)| *v = 0.0);
+            v.iter_mut()
+                .zip(free)
+                .filter(|(_, free)| !**free)
+                .for_each(|(v, _)| *v = 0.0);
         };
         let hessian = |x: &[f64], out: &mut [f64]| {
             out.copy_from_slice(&self.direction_with_exact_s(x, &self.average(&self.phi.times(x))));
@@ -151,7 +184,10 @@ impl Linearization {
     /// The norm of `M`, given `v ↦ MᵀM v`.
     fn norm(&self, size: usize, gram: impl Fn(&[f64]) -> Vec<f64>) -> f64 {
         let apply = |v: &[f64], out: &mut [f64]| out.copy_from_slice(&gram(v));
-        lanczos(size, self.max_steps(), |_| {}, apply, top_end).greatest.max(0.0).sqrt()
+        lanczos(size, self.max_steps(), |_| {}, apply, top_end)
+            .greatest
+            .max(0.0)
+            .sqrt()
     }
 
     /// The constants of the paper's assumptions, as operator norms at this point.
@@ -161,7 +197,10 @@ impl Linearization {
         let spread = |g: &[f64]| self.average(&self.phi.times(g));
         let direction_x = self.norm(n, |x| {
             let g = self.direction_with_exact_s(x, &vec![0.0; m]);
-            plus(self.xx.transposed_times(&g), self.ux.transposed_times(&spread(&g)))
+            plus(
+                self.xx.transposed_times(&g),
+                self.ux.transposed_times(&spread(&g)),
+            )
         });
         let direction_u = self.norm(m, |u| {
             let g = self.direction_with_exact_s(&vec![0.0; n], u);

@@ -65,7 +65,10 @@ fn descend(instance: &Instance) -> std::result::Result<Vec<f64>, &'static str> {
         let moved = loop {
             for (k, next) in next.iter_mut().enumerate() {
                 let free = y[k] - step * slope[k];
-                *next = instance.bounds.as_ref().map_or(free, |bounds| bounds[k].project(free));
+                *next = instance
+                    .bounds
+                    .as_ref()
+                    .map_or(free, |bounds| bounds[k].project(free));
             }
             let (mut square, mut bend) = (0.0, 0.0);
             for (k, after) in objective.gradient(&next).iter().enumerate() {
@@ -105,7 +108,9 @@ fn descend(instance: &Instance) -> std::result::Result<Vec<f64>, &'static str> {
                 Err("the search stalled where the cost is not smooth")
             };
         }
-        let uphill: f64 = (0..x.len()).map(|k| (y[k] - next[k]) * (next[k] - x[k])).sum();
+        let uphill: f64 = (0..x.len())
+            .map(|k| (y[k] - next[k]) * (next[k] - x[k]))
+            .sum();
         streak = if uphill > 0.0 { 0.0 } else { streak + 1.0 };
         let momentum = streak / (streak + 3.0);
         for k in 0..x.len() {

@@ -33,14 +33,24 @@ impl<'a, L: Lane> Objective<'a, L> {
 
     #[inline(always)]
     fn write(&mut self, term: Term, x: &[L]) {
-        let block = Block { agents: 0..self.instance.agents(), x, u: &self.u, s: &self.s };
-        self.problem.write(term, &block, &mut self.out, &mut self.scratch);
+        let block = Block {
+            agents: 0..self.instance.agents(),
+            x,
+            u: &self.u,
+            s: &self.s,
+        };
+        self.problem
+            .write(term, &block, &mut self.out, &mut self.scratch);
     }
 
     #[inline(always)]
     fn aggregate(&mut self, x: &[L]) {
         self.write(Term::Phi, x);
-        mean_into(&self.out[..self.u.len()], self.instance.aggregate_dim, &mut self.u);
+        mean_into(
+            &self.out[..self.u.len()],
+            self.instance.aggregate_dim,
+            &mut self.u,
+        );
     }
 
     /// `F(x)`.
@@ -60,7 +70,11 @@ impl<'a, L: Lane> Objective<'a, L> {
     pub fn gradient(&mut self, x: &[L]) -> &[L] {
         self.aggregate(x);
         self.write(Term::GradU, x);
-        mean_into(&self.out[..self.s.len()], self.instance.aggregate_dim, &mut self.s);
+        mean_into(
+            &self.out[..self.s.len()],
+            self.instance.aggregate_dim,
+            &mut self.s,
+        );
         self.write(Term::Direction, x);
         &self.out[..x.len()]
     }
@@ -73,9 +87,9 @@ impl<'a, L: Lane> Objective<'a, L> {
         for (k, &slope) in self.gradient(x).iter().enumerate() {
             // Clamping the slope itself keeps the digits that x − (x − slope) would lose.
             let slope = match bounds {
-                Some(bounds) => {
-                    slope.greater(x[k] - bounds[k].upper).lesser(x[k] - bounds[k].lower)
-                }
+                Some(bounds) => slope
+                    .greater(x[k] - bounds[k].upper)
+                    .lesser(x[k] - bounds[k].lower),
                 None => slope,
             };
             total += slope * slope;

@@ -17,7 +17,10 @@ impl Stream {
         let mut key = [0; 32];
         key[..8].copy_from_slice(&seed.to_le_bytes());
         key[8..24].copy_from_slice(&xxhash_rust::xxh3::xxh3_128(purpose.as_bytes()).to_le_bytes());
-        Self { bits: ChaCha8Rng::from_seed(key), spare_normal: None }
+        Self {
+            bits: ChaCha8Rng::from_seed(key),
+            spare_normal: None,
+        }
     }
 
     /// Uniform on `[0, 1)`.

@@ -45,7 +45,10 @@ pub(crate) fn lanczos(
     let (mut scale, mut check_at, mut last): (f64, _, _) = (0.0, 24, [f64::NAN; 2]);
     while beta > 1e-13 * scale && diagonal.len() < max_steps {
         std::mem::swap(&mut previous, &mut current);
-        current.iter_mut().zip(&next).for_each(|(current, next)| *current = next / beta);
+        current
+            .iter_mut()
+            .zip(&next)
+            .for_each(|(current, next)| *current = next / beta);
         let coupling = if diagonal.is_empty() { 0.0 } else { beta };
         apply(&current, &mut next);
         let alpha = dot(&next, &current);
@@ -80,7 +83,11 @@ pub(crate) fn top_end(ends: Extremes) -> [f64; 2] {
 
 /// Bisection on Sturm counts. `off_diagonal[k]` joins rows `k − 1` and `k`.
 fn tridiagonal(diagonal: &[f64], off_diagonal: &[f64]) -> Extremes {
-    let largest = |values: &[f64]| values.iter().fold(0.0, |top: f64, value| top.max(value.abs()));
+    let largest = |values: &[f64]| {
+        values
+            .iter()
+            .fold(0.0, |top: f64, value| top.max(value.abs()))
+    };
     let reach = largest(diagonal) + 2.0 * largest(off_diagonal);
     let below = |shift: f64| {
         let mut pivot = 1.0;
@@ -113,7 +120,10 @@ pub(crate) fn diagonal_plus_ones(diagonal: &[f64], weight: f64) -> Extremes {
     if weight < 0.0 {
         let negated: Vec<f64> = diagonal.iter().map(|value| -value).collect();
         let ends = diagonal_plus_ones(&negated, -weight);
-        return Extremes { least: -ends.greatest, greatest: -ends.least };
+        return Extremes {
+            least: -ends.greatest,
+            greatest: -ends.least,
+        };
     }
     let (mut first, mut second, mut last) = (f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY);
     for &value in diagonal {

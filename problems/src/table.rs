@@ -28,7 +28,10 @@ impl Table {
             .remedy("give every column one value per agent")
             .in_file(source));
         }
-        let columns = columns.into_iter().map(|(name, values)| (name, Ok(values))).collect();
+        let columns = columns
+            .into_iter()
+            .map(|(name, values)| (name, Ok(values)))
+            .collect();
         Self::with_lines(source, rows, Vec::new(), columns)
     }
 
@@ -42,16 +45,23 @@ impl Table {
         for (name, _) in &mut columns {
             *name = name.to_lowercase();
             if !seen.insert(name.clone()) {
-                return Err(Error::new(format!("two columns are named `{}`", excerpt(name)))
-                    .remedy("rename or remove one; letter case does not tell them apart")
-                    .in_file(source));
+                return Err(
+                    Error::new(format!("two columns are named `{}`", excerpt(name)))
+                        .remedy("rename or remove one; letter case does not tell them apart")
+                        .in_file(source),
+                );
             }
         }
         if rows == 0 {
             let error = Error::new("the table has no rows").remedy("give one row per agent");
             return Err(error.in_file(source));
         }
-        Ok(Self { source: source.to_owned(), lines, rows, columns })
+        Ok(Self {
+            source: source.to_owned(),
+            lines,
+            rows,
+            columns,
+        })
     }
 
     /// The number of agents.
@@ -73,7 +83,9 @@ impl Table {
     pub fn column(&self, name: &str) -> Result<Option<&[f64]>> {
         let found = self.columns.iter().find(|(own, _)| own == name);
         let values = found.map(|(_, values)| values.as_deref());
-        values.transpose().map_err(|error| error.clone().in_file(&self.source))
+        values
+            .transpose()
+            .map_err(|error| error.clone().in_file(&self.source))
     }
 
     /// Places `error` at a row of this table.

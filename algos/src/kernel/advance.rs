@@ -50,28 +50,67 @@ pub(crate) fn advance<L: Lane>(
     mut evaluate: impl FnMut(Term, &Block<L>, &mut [L]),
     rule: &(impl RulePass<L> + ?Sized),
     tracker: &(impl TrackerPass<L> + ?Sized),
-    Inputs { tuning, mixed, bounds, scales }: &Inputs<L>,
-    Agents { range, x, memory, kept, sent }: &mut Agents<L>,
-    Scratch { point, gradient, u, s }: Scratch<L>,
+    Inputs {
+        tuning,
+        mixed,
+        bounds,
+        scales,
+    }: &Inputs<L>,
+    Agents {
+        range,
+        x,
+        memory,
+        kept,
+        sent,
+    }: &mut Agents<L>,
+    Scratch {
+        point,
+        gradient,
+        u,
+        s,
+    }: Scratch<L>,
 ) {
     tracker.estimates(sent, kept, u, s);
     scale(u, scales.estimate, range);
     scale(s, scales.estimate, range);
     evaluate(
         Term::Direction,
-        &Block { agents: range.clone(), x: rule.points(x, memory, point), u, s },
+        &Block {
+            agents: range.clone(),
+            x: rule.points(x, memory, point),
+            u,
+            s,
+        },
         gradient,
     );
     rule.update(tuning, *bounds, gradient, x, memory);
 
     // Each signal takes the place of the estimate that it is about to renew.
     let x = rule.points(x, memory, point);
-    evaluate(Term::Phi, &Block { agents: range.clone(), x, u: &[], s: &[] }, u);
+    evaluate(
+        Term::Phi,
+        &Block {
+            agents: range.clone(),
+            x,
+            u: &[],
+            s: &[],
+        },
+        u,
+    );
     scale(u, scales.signal, range);
     tracker.update(0, mixed, u, sent, kept);
 
     scale(u, scales.next_estimate, range);
-    evaluate(Term::GradU, &Block { agents: range.clone(), x, u, s: &[] }, s);
+    evaluate(
+        Term::GradU,
+        &Block {
+            agents: range.clone(),
+            x,
+            u,
+            s: &[],
+        },
+        s,
+    );
     scale(s, scales.signal, range);
     tracker.update(1, mixed, s, sent, kept);
 }

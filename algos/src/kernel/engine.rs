@@ -41,7 +41,10 @@ impl<'a, L: Width> Engine<'a, L> {
         let (agents, d) = (instance.agents(), instance.aggregate_dim);
         let central = (setup.method.central || solver.target().is_none()).then(|| {
             let problem = L::problem(&*setup.model.problem);
-            (Objective::new(instance, problem), vec![zero; instance.start.len()])
+            (
+                Objective::new(instance, problem),
+                vec![zero; instance.start.len()],
+            )
         });
         Self {
             solver,
@@ -84,9 +87,14 @@ impl<'a, L: Width> Engine<'a, L> {
 
     /// Sets the negligible numbers of `lane` to zero.
     pub(crate) fn flush(&mut self, lane: usize) {
-        let private =
-            self.parts.iter_mut().flat_map(|part| [&mut part.x, &mut part.memory, &mut part.kept]);
-        for value in private.flatten().chain(self.sent.iter_mut().flat_map(|pair| &mut pair.0)) {
+        let private = self
+            .parts
+            .iter_mut()
+            .flat_map(|part| [&mut part.x, &mut part.memory, &mut part.kept]);
+        for value in private
+            .flatten()
+            .chain(self.sent.iter_mut().flat_map(|pair| &mut pair.0))
+        {
             let value = &mut value.lanes_mut()[lane];
             if value.abs() < NEGLIGIBLE {
                 *value = 0.0;
@@ -97,23 +105,31 @@ impl<'a, L: Width> Engine<'a, L> {
     /// One lane of `x`, of the rule's memory or of the tracker's.
     pub(crate) fn read(&self, lane: usize) -> [impl Iterator<Item = f64>; 3] {
         [0, 1, 2].map(|field| {
-            let values = self.parts.iter().flat_map(move |p| [&p.x, &p.memory, &p.kept][field]);
+            let values = self
+                .parts
+                .iter()
+                .flat_map(move |p| [&p.x, &p.memory, &p.kept][field]);
             values.map(move |value| value.lanes()[lane])
         })
     }
 
     /// The `x` of each block.
     pub(crate) fn blocks(&self) -> impl Iterator<Item = (Range<usize>, &[L])> {
-        self.parts.iter().map(|part| (part.agents.clone(), &part.x[..]))
+        self.parts
+            .iter()
+            .map(|part| (part.agents.clone(), &part.x[..]))
     }
 
     /// Advances every lane for as long as `watch` allows.
     pub(crate) fn run(&mut self, watch: &mut Watch<L>) {
         let (solver, setup) = (self.solver, &self.solver.setup);
         let plain = self.exchange.is_direct() && setup.model.instance().bounds.is_none();
-        if let (Some(rule), Some(target), [part], true) =
-            (setup.fused_rule(), solver.target(), &mut self.parts[..], plain)
-        {
+        if let (Some(rule), Some(target), [part], true) = (
+            setup.fused_rule(),
+            solver.target(),
+            &mut self.parts[..],
+            plain,
+        ) {
             let task = &mut Task::Repeat {
                 tuning: self.tuning,
                 mixer: &solver.mixer,
@@ -160,7 +176,10 @@ impl<'a, L: Width> Engine<'a, L> {
 
     #[inline(always)]
     fn mix(&mut self) {
-        let (mixer, d) = (&self.solver.mixer, self.solver.setup.model.instance().aggregate_dim);
+        let (mixer, d) = (
+            &self.solver.mixer,
+            self.solver.setup.model.instance().aggregate_dim,
+        );
         if self.exchange.communicate(&self.sent, &mut self.mixed) {
             return;
         }
@@ -203,15 +222,22 @@ impl<'a, L: Width> Engine<'a, L> {
             advance((part, &mut self.sent));
         } else {
             let size = BLOCK * self.solver.setup.model.instance().aggregate_dim;
-            self.parts.par_iter_mut().zip(self.sent.par_chunks_mut(size)).for_each(advance);
+            self.parts
+                .par_iter_mut()
+                .zip(self.sent.par_chunks_mut(size))
+                .for_each(advance);
         }
     }
 
     #[inline(always)]
     fn advance_centrally(&mut self) {
-        let Some((objective, point)) = &mut self.central else { return };
-        let (instance, rule) =
-            (self.solver.setup.model.instance(), L::rule(&*self.solver.setup.method.rule));
+        let Some((objective, point)) = &mut self.central else {
+            return;
+        };
+        let (instance, rule) = (
+            self.solver.setup.model.instance(),
+            L::rule(&*self.solver.setup.method.rule),
+        );
         for part in &self.parts {
             let own = &mut point[instance.span(part.agents.clone())];
             // `points` leaves `own` alone for a rule whose point is `x`.

@@ -42,15 +42,27 @@ pub(super) fn fused<L: Lane, P: Problem>(
     agents: &mut Agents<L>,
 ) {
     match rule {
-        PaperRule::Gradient => {
-            Kernel { problem, rule: Gradient, wide, lane: PhantomData }.enter(task, agents)
+        PaperRule::Gradient => Kernel {
+            problem,
+            rule: Gradient,
+            wide,
+            lane: PhantomData,
         }
-        PaperRule::HeavyBall => {
-            Kernel { problem, rule: HeavyBall, wide, lane: PhantomData }.enter(task, agents)
+        .enter(task, agents),
+        PaperRule::HeavyBall => Kernel {
+            problem,
+            rule: HeavyBall,
+            wide,
+            lane: PhantomData,
         }
-        PaperRule::Nesterov => {
-            Kernel { problem, rule: Nesterov, wide, lane: PhantomData }.enter(task, agents)
+        .enter(task, agents),
+        PaperRule::Nesterov => Kernel {
+            problem,
+            rule: Nesterov,
+            wide,
+            lane: PhantomData,
         }
+        .enter(task, agents),
     }
 }
 
@@ -83,10 +95,18 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                     sent: &mut agents.sent[..n],
                 };
                 match task {
-                    Task::Once(Inputs { tuning, mixed, bounds: None, .. }) => {
-                        self.all(first, *tuning, mixed, &mut state)
-                    }
-                    Task::Once(Inputs { tuning, mixed, bounds: Some(bounds), .. }) => {
+                    Task::Once(Inputs {
+                        tuning,
+                        mixed,
+                        bounds: None,
+                        ..
+                    }) => self.all(first, *tuning, mixed, &mut state),
+                    Task::Once(Inputs {
+                        tuning,
+                        mixed,
+                        bounds: Some(bounds),
+                        ..
+                    }) => {
                         for k in 0..n {
                             self.some(
                                 first,
@@ -98,12 +118,19 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                             );
                         }
                     }
-                    Task::Repeat { tuning, mixer, mixed, target, watch } => {
+                    Task::Repeat {
+                        tuning,
+                        mixer,
+                        mixed,
+                        target,
+                        watch,
+                    } => {
                         let (tuning, mixed, target) = (*tuning, &mut mixed[..n], &target[..n]);
                         watch.follow(
                             #[inline(always)]
                             || {
-                                self.iterate(tuning, mixer, mixed, target, &mut state).total()
+                                self.iterate(tuning, mixer, mixed, target, &mut state)
+                                    .total()
                                     / n as f64
                             },
                         );
@@ -173,7 +200,12 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
 
     #[inline(always)]
     fn all(&self, first: usize, tuning: Tuning<L>, mixed: &[Pair<L>], state: &mut Columns<L>) {
-        let Columns { x, memory, kept, sent } = state;
+        let Columns {
+            x,
+            memory,
+            kept,
+            sent,
+        } = state;
         unaliased::<L, _, _, _, _, _>(
             self.wide,
             self.problem,
@@ -208,9 +240,16 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
         bounds: Option<&[Bound]>,
         state: &mut Columns<L>,
     ) -> [L; C] {
-        let (mut x, mut kept, mut sent) =
-            (*at::<_, C>(state.x, k), *at::<_, C>(state.kept, k), *at::<_, C>(state.sent, k));
-        let mut memory = if R::MEMORY == 1 { *at(state.memory, k) } else { x };
+        let (mut x, mut kept, mut sent) = (
+            *at::<_, C>(state.x, k),
+            *at::<_, C>(state.kept, k),
+            *at::<_, C>(state.sent, k),
+        );
+        let mut memory = if R::MEMORY == 1 {
+            *at(state.memory, k)
+        } else {
+            x
+        };
         let [mut point, mut gradient, mut u, mut s] = [x; 4];
         advance(
             #[inline(always)]
@@ -221,12 +260,18 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                         block.u.get(c..=c).unwrap_or(&[]),
                         block.s.get(c..=c).unwrap_or(&[]),
                     ];
-                    self.problem.write_agent(term, first + k + c, arguments, &mut out[c..=c]);
+                    self.problem
+                        .write_agent(term, first + k + c, arguments, &mut out[c..=c]);
                 }
             },
             &Pass::<_, false>(self.rule),
             &Pass::<_, false>(Plain),
-            &Inputs { tuning, mixed: &mixed, bounds, scales: Scales::default() },
+            &Inputs {
+                tuning,
+                mixed: &mixed,
+                bounds,
+                scales: Scales::default(),
+            },
             &mut Agents {
                 range: first + k..first + k + C,
                 x: &mut x,
@@ -234,7 +279,12 @@ impl<L: Lane, P: Problem, R: Rule + Copy> Kernel<'_, P, R, L> {
                 kept: kept.as_flattened_mut(),
                 sent: &mut sent,
             },
-            Scratch { point: &mut point, gradient: &mut gradient, u: &mut u, s: &mut s },
+            Scratch {
+                point: &mut point,
+                gradient: &mut gradient,
+                u: &mut u,
+                s: &mut s,
+            },
         );
         (*at(state.x, k), *at(state.kept, k), *at(state.sent, k)) = (x, kept, sent);
         if R::MEMORY == 1 {

@@ -83,12 +83,22 @@ pub(crate) fn run_lanes<'a, L: Width>(
 ) -> Usage {
     let (solver, mut usage) = (engine.solver, Usage::default());
     let recorder = Recorder::new(solver);
-    let mut lanes = Lanes { engine, recorder, slots: Default::default(), exhausted: false };
+    let mut lanes = Lanes {
+        engine,
+        recorder,
+        slots: Default::default(),
+        exhausted: false,
+    };
     let (tolerance, work) = (solver.setup.stop.tolerance, solver.setup.work());
     let (between_polls, mut since_poll) = ((WORK_BETWEEN_POLLS / work).max(1), 0);
     loop {
         lanes.refill(queue);
-        let Some(horizon) = lanes.slots.iter().flatten().map(|slot| lanes.horizon(slot)).min()
+        let Some(horizon) = lanes
+            .slots
+            .iter()
+            .flatten()
+            .map(|slot| lanes.horizon(slot))
+            .min()
         else {
             return usage;
         };
@@ -103,8 +113,10 @@ pub(crate) fn run_lanes<'a, L: Width>(
         };
         for (lane, slot) in lanes.slots.iter().enumerate() {
             if let Some(slot) = slot {
-                (watch.ceilings.lanes_mut()[lane], watch.active.lanes_mut()[lane]) =
-                    (slot.ceiling, 1.0);
+                (
+                    watch.ceilings.lanes_mut()[lane],
+                    watch.active.lanes_mut()[lane],
+                ) = (slot.ceiling, 1.0);
             }
         }
         run(&mut lanes.engine, &mut watch);
@@ -162,21 +174,37 @@ impl<L: Width> Lanes<'_, L> {
     fn horizon(&self, slot: &Slot) -> u64 {
         let record = &self.engine.solver.setup.record;
         let until = |every: u64| every - slot.iteration % every;
-        let sample = if record.traces.is_empty() { u64::MAX } else { until(record.every) };
+        let sample = if record.traces.is_empty() {
+            u64::MAX
+        } else {
+            until(record.every)
+        };
         let first = if slot.iteration == 0 { 1 } else { u64::MAX };
-        (slot.job.limit - slot.iteration).min(until(FLUSH_EVERY)).min(sample).min(first)
+        (slot.job.limit - slot.iteration)
+            .min(until(FLUSH_EVERY))
+            .min(sample)
+            .min(first)
     }
 
     fn inspect(&mut self, lane: usize, queue: &mut dyn Queue) {
-        let Some(slot) = &mut self.slots[lane] else { return };
+        let Some(slot) = &mut self.slots[lane] else {
+            return;
+        };
         let solver = self.engine.solver;
         let (setup, k) = (&solver.setup, slot.iteration);
         if k == 1 {
             // The first step counts towards the scale: a run may start at the optimum and leave it.
-            let factor =
-                if setup.stop.metric == Metric::Mse { DIVERGENCE * DIVERGENCE } else { DIVERGENCE };
+            let factor = if setup.stop.metric == Metric::Mse {
+                DIVERGENCE * DIVERGENCE
+            } else {
+                DIVERGENCE
+            };
             let scale = solver.start.scale.max(slot.error);
-            slot.ceiling = if scale > 0.0 { (factor * scale).min(f64::MAX) } else { factor };
+            slot.ceiling = if scale > 0.0 {
+                (factor * scale).min(f64::MAX)
+            } else {
+                factor
+            };
         }
         let status = if slot.error < setup.stop.tolerance {
             Some(Status::Converged)
@@ -187,7 +215,8 @@ impl<L: Width> Lanes<'_, L> {
         };
         if !slot.traces.is_empty() && (status.is_some() || k % setup.record.every == 0) {
             slot.samples.push(k);
-            self.recorder.sample(&self.engine, lane, slot.error, &mut slot.traces);
+            self.recorder
+                .sample(&self.engine, lane, slot.error, &mut slot.traces);
         }
         let Some(status) = status else {
             if k > 0 && k % FLUSH_EVERY == 0 {
@@ -195,7 +224,14 @@ impl<L: Width> Lanes<'_, L> {
             }
             return;
         };
-        let Some(Slot { job, error, samples, traces, .. }) = self.slots[lane].take() else {
+        let Some(Slot {
+            job,
+            error,
+            samples,
+            traces,
+            ..
+        }) = self.slots[lane].take()
+        else {
             return;
         };
         let [rounds, numbers, gradients] = self.engine.exchange.costs(k);
@@ -207,7 +243,11 @@ impl<L: Width> Lanes<'_, L> {
             numbers,
             gradients,
             error: canonical(error),
-            x: if setup.record.state { x.map(canonical).collect() } else { Vec::new() },
+            x: if setup.record.state {
+                x.map(canonical).collect()
+            } else {
+                Vec::new()
+            },
             samples,
             traces: setup.record.traces.iter().copied().zip(traces).collect(),
         };

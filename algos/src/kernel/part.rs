@@ -41,7 +41,11 @@ impl<L: Width> Part<L> {
     pub(super) fn new(setup: &Setup, agents: Range<usize>) -> Self {
         let (instance, zero) = (setup.model.instance(), L::splat(0.0));
         let (size, d) = (instance.span(agents.clone()).len(), instance.aggregate_dim);
-        let widest = agents.clone().map(|i| instance.span(i..i + 1).len()).max().unwrap_or(0);
+        let widest = agents
+            .clone()
+            .map(|i| instance.span(i..i + 1).len())
+            .max()
+            .unwrap_or(0);
         Self {
             x: vec![zero; size],
             memory: vec![zero; size * setup.method.memory],
@@ -56,14 +60,24 @@ impl<L: Width> Part<L> {
     #[inline(always)]
     pub(super) fn advance(&mut self, round: &Round<L>, sent: &mut [Pair<L>]) {
         let setup = &round.solver.setup;
-        let (instance, problem, fused) =
-            (setup.model.instance(), L::problem(&*setup.model.problem), setup.fused_rule());
-        let (d, memory, kept) =
-            (instance.aggregate_dim, setup.method.memory, 2 * setup.tracking.memory);
+        let (instance, problem, fused) = (
+            setup.model.instance(),
+            L::problem(&*setup.model.problem),
+            setup.fused_rule(),
+        );
+        let (d, memory, kept) = (
+            instance.aggregate_dim,
+            setup.method.memory,
+            2 * setup.tracking.memory,
+        );
         let (first, end) = (self.agents.start, self.agents.end.min(round.owned.end));
         let mut from = first.max(round.owned.start);
         while from < end {
-            let mut to = if fused.is_some() { end } else { end.min(from + STRETCH) };
+            let mut to = if fused.is_some() {
+                end
+            } else {
+                end.min(from + STRETCH)
+            };
             if let Some(awake) = round.awake {
                 to = (from..to).find(|&i| !awake[i]).unwrap_or(to);
                 if to == from {
@@ -78,7 +92,10 @@ impl<L: Width> Part<L> {
             let inputs = Inputs {
                 tuning: round.tuning,
                 mixed: &round.mixed[from * d..to * d],
-                bounds: instance.bounds.as_ref().map(|bounds| &bounds[instance.span(from..to)]),
+                bounds: instance
+                    .bounds
+                    .as_ref()
+                    .map(|bounds| &bounds[instance.span(from..to)]),
                 scales: round.scales,
             };
             let agents = &mut Agents {
@@ -98,15 +115,22 @@ impl<L: Width> Part<L> {
                 let evaluate = |term: Term, block: &Block<L>, out: &mut [L]| {
                     problem.write(term, block, out, rest)
                 };
-                let (rule, tracker) =
-                    (L::rule(&*setup.method.rule), L::tracker(&*setup.tracking.tracker));
+                let (rule, tracker) = (
+                    L::rule(&*setup.method.rule),
+                    L::tracker(&*setup.tracking.tracker),
+                );
                 advance(
                     evaluate,
                     rule,
                     tracker,
                     &inputs,
                     agents,
-                    Scratch { point, gradient, u, s },
+                    Scratch {
+                        point,
+                        gradient,
+                        u,
+                        s,
+                    },
                 );
             }
             from = to;
@@ -119,7 +143,10 @@ impl<L: Width> Part<L> {
     pub(super) fn measure(&mut self, solver: &Solver) {
         if let Some(target) = solver.target() {
             let mut sum = ErrorSum::new();
-            sum.add_all(&self.x, &target[solver.setup.model.instance().span(self.agents.clone())]);
+            sum.add_all(
+                &self.x,
+                &target[solver.setup.model.instance().span(self.agents.clone())],
+            );
             self.error = sum.total();
         }
     }

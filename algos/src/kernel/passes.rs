@@ -66,7 +66,13 @@ impl<L: Lane, R: Rule, const BOXED: bool> RulePass<L> for Pass<R, BOXED> {
                 let Tuning { step, momentum } = *tuning;
                 for k in 0..x.len() {
                     let bound = bounds.map(|bounds| bounds[k]);
-                    let at = Step { x: x[k], gradient: gradient[k], step, momentum, bound };
+                    let at = Step {
+                        x: x[k],
+                        gradient: gradient[k],
+                        step,
+                        momentum,
+                        bound,
+                    };
                     x[k] = self.0.update(at, &mut memory[k * R::MEMORY..][..R::MEMORY]);
                 }
             },
@@ -99,8 +105,10 @@ impl<L: Lane, T: Tracker, const BOXED: bool> TrackerPass<L> for Pass<T, BOXED> {
                 for (k, ((message, u), s)) in messages.iter().zip(u).zip(s).enumerate() {
                     let (of_u, of_s) =
                         kept[2 * k * T::MEMORY..][..2 * T::MEMORY].split_at(T::MEMORY);
-                    (*u, *s) =
-                        (self.0.estimate(message.0[0], of_u), self.0.estimate(message.0[1], of_s));
+                    (*u, *s) = (
+                        self.0.estimate(message.0[0], of_u),
+                        self.0.estimate(message.0[1], of_s),
+                    );
                 }
             },
         );

@@ -18,7 +18,10 @@ pub(super) struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub(super) fn new(solver: &'a Solver) -> Self {
-        Self { solver, objective: None }
+        Self {
+            solver,
+            objective: None,
+        }
     }
 
     /// Appends each recorded quantity of `lane` to its trace.
@@ -30,7 +33,9 @@ impl<'a> Recorder<'a> {
         traces: &mut [Vec<f64>],
     ) {
         let quantities = &self.solver.setup.record.traces;
-        let needs_x = quantities.iter().any(|&quantity| quantity != Quantity::Error);
+        let needs_x = quantities
+            .iter()
+            .any(|&quantity| quantity != Quantity::Error);
         let [x, ..] = engine.read(lane);
         let x: Vec<f64> = if needs_x { x.collect() } else { Vec::new() };
         let mut tracked = None;
@@ -53,7 +58,9 @@ impl<'a> Recorder<'a> {
                     }
                 }
             }
-            trace[from..].iter_mut().for_each(|value| *value = canonical(*value));
+            trace[from..]
+                .iter_mut()
+                .for_each(|value| *value = canonical(*value));
         }
     }
 
@@ -63,7 +70,11 @@ impl<'a> Recorder<'a> {
             let (instance, traces) = (setup.model.instance(), &setup.record.traces);
             let mut objective = instance.objective();
             let needed = traces.contains(&Quantity::ObjectiveGap);
-            let best = if needed { objective.value(instance.reference_point()) } else { 0.0 };
+            let best = if needed {
+                objective.value(instance.reference_point())
+            } else {
+                0.0
+            };
             (objective, best)
         })
     }
@@ -79,8 +90,11 @@ impl<'a> Recorder<'a> {
         let instance = setup.model.instance();
         let [_, memory, kept] = engine.read(lane);
         let (memory, kept): (Vec<f64>, Vec<f64>) = (memory.collect(), kept.collect());
-        let sent: Vec<_> =
-            engine.sent.iter().map(|pair| Pair(pair.0.map(|v| v.lanes()[lane]))).collect();
+        let sent: Vec<_> = engine
+            .sent
+            .iter()
+            .map(|pair| Pair(pair.0.map(|v| v.lanes()[lane])))
+            .collect();
         let mut room = vec![0.0; x.len()];
         let point = RulePass::<f64>::points(&*setup.method.rule, x, &memory, &mut room);
 
@@ -90,8 +104,15 @@ impl<'a> Recorder<'a> {
         let (mut estimates, mut errors, mut scratch) =
             ([u, s], [0.0; 2], vec![0.0; instance.scratch]);
         for (side, term) in [Term::Phi, Term::GradU].into_iter().enumerate() {
-            let block = Block { agents: everyone.clone(), x: point, u: &estimates[0], s: &[] };
-            instance.problem.write(term, &block, &mut signal, &mut scratch);
+            let block = Block {
+                agents: everyone.clone(),
+                x: point,
+                u: &estimates[0],
+                s: &[],
+            };
+            instance
+                .problem
+                .write(term, &block, &mut signal, &mut scratch);
             mean_into(&signal, instance.aggregate_dim, &mut mean);
             let estimate = &mut estimates[side];
             if setup.method.central {
@@ -99,7 +120,10 @@ impl<'a> Recorder<'a> {
             } else {
                 scale(estimate, engine.exchange.scales().next_estimate, &everyone);
             }
-            let squares = estimate.iter().zip(&mean).map(|(own, mean)| (own - mean) * (own - mean));
+            let squares = estimate
+                .iter()
+                .zip(&mean)
+                .map(|(own, mean)| (own - mean) * (own - mean));
             errors[side] = squares.sum::<f64>().sqrt();
         }
         let [u, _] = estimates;

@@ -25,21 +25,38 @@ impl Start {
         let (x, agents) = (&instance.start[..], instance.agents());
         let mut memory = vec![0.0; x.len() * method.memory];
         for (k, &before) in instance.before_start.iter().enumerate() {
-            method.rule.start(x[k], before, &mut memory[k * method.memory..][..method.memory]);
+            method.rule.start(
+                x[k],
+                before,
+                &mut memory[k * method.memory..][..method.memory],
+            );
         }
         let mut room = vec![0.0; x.len()];
         let point = RulePass::<f64>::points(&*method.rule, x, &memory, &mut room);
 
         let count = agents * instance.aggregate_dim;
-        let (mut sent, mut kept) =
-            (vec![Pair([0.0; 2]); count], vec![0.0; 2 * count * tracking.memory]);
+        let (mut sent, mut kept) = (
+            vec![Pair([0.0; 2]); count],
+            vec![0.0; 2 * count * tracking.memory],
+        );
         let (mut u, mut signal) = (vec![0.0; count], vec![0.0; count]);
         let mut scratch = vec![0.0; instance.scratch];
         // The Perron estimate begins at V = I.
-        let factor = if tracking.kind == Kind::RowStochastic { 1.0 / agents as f64 } else { 1.0 };
+        let factor = if tracking.kind == Kind::RowStochastic {
+            1.0 / agents as f64
+        } else {
+            1.0
+        };
         for (side, term) in [Term::Phi, Term::GradU].into_iter().enumerate() {
-            let block = Block { agents: 0..agents, x: point, u: &u, s: &u };
-            instance.problem.write(term, &block, &mut signal, &mut scratch);
+            let block = Block {
+                agents: 0..agents,
+                x: point,
+                u: &u,
+                s: &u,
+            };
+            instance
+                .problem
+                .write(term, &block, &mut signal, &mut scratch);
             for (k, message) in sent.iter_mut().enumerate() {
                 let memory = &mut kept[(2 * k + side) * tracking.memory..][..tracking.memory];
                 message.0[side] = tracking.tracker.start(signal[k] * factor, memory);
@@ -52,12 +69,17 @@ impl Start {
                 let optimum = instance.reference_point();
                 let mut total = 0.0;
                 for first in (0..agents).step_by(BLOCK) {
-                    let (span, mut sum) =
-                        (instance.span(first..agents.min(first + BLOCK)), ErrorSum::new());
+                    let (span, mut sum) = (
+                        instance.span(first..agents.min(first + BLOCK)),
+                        ErrorSum::new(),
+                    );
                     sum.add_all(&x[span.clone()], &optimum[span]);
                     total += sum.total();
                 }
-                (total / agents as f64, optimum.iter().map(|x| x * x).sum::<f64>() / agents as f64)
+                (
+                    total / agents as f64,
+                    optimum.iter().map(|x| x * x).sum::<f64>() / agents as f64,
+                )
             }
             Metric::Gradient => {
                 let mut objective = instance.objective();
@@ -65,6 +87,12 @@ impl Start {
                 (objective.stationarity(x), objective.stationarity(&nearby))
             }
         };
-        Self { memory, sent, kept, error, scale: error.max(scale) }
+        Self {
+            memory,
+            sent,
+            kept,
+            error,
+            scale: error.max(scale),
+        }
     }
 }

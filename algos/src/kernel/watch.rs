@@ -25,7 +25,11 @@ impl<L: Lane> Watch<L> {
             // NaN is below no ceiling.
             let high = errors.if_less(self.ceilings, L::splat(0.0), self.active);
             let outside = errors.if_less(L::splat(self.floor), self.active, high);
-            if outside.lanes().iter().fold(0, |bits, flag| bits | flag.to_bits()) != 0
+            if outside
+                .lanes()
+                .iter()
+                .fold(0, |bits, flag| bits | flag.to_bits())
+                != 0
                 || self.steps >= self.limit
             {
                 self.errors = errors;

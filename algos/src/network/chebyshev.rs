@@ -21,7 +21,11 @@ impl Chebyshev {
     pub(crate) fn new(weights: &Weights, rounds: usize) -> Option<Self> {
         let ends = (rounds > 1).then(|| weights.spectrum()).flatten()?;
         let centre = 0.5 * (ends.least + ends.greatest);
-        Some(Self { rounds, centre, spread: (ends.greatest - centre) / (1.0 - centre) })
+        Some(Self {
+            rounds,
+            centre,
+            spread: (ends.greatest - centre) / (1.0 - centre),
+        })
     }
 
     /// The rounds that shrink disagreement by about `factor`.

@@ -31,7 +31,12 @@ struct Ledger<'a, L> {
 impl<'a, L: Lane> Ledger<'a, L> {
     fn new(wire: Wire<'a, L>, size: usize) -> Self {
         let zeros = vec![Pair::splat([0.0; 2]); size];
-        Self { wire, sent: zeros.clone(), heard: zeros.clone(), kept: zeros }
+        Self {
+            wire,
+            sent: zeros.clone(),
+            heard: zeros.clone(),
+            kept: zeros,
+        }
     }
 
     #[inline(always)]
@@ -96,10 +101,18 @@ impl<'a, L: Lane> Exchange<'a, L> {
         let (setup, mixer) = (&solver.setup, &solver.mixer);
         let (weights, instance) = (&*setup.weights, setup.model.instance());
         let (n, d) = (instance.agents(), instance.aggregate_dim);
-        let channel = if setup.method.central { Channel::default() } else { setup.channel };
+        let channel = if setup.method.central {
+            Channel::default()
+        } else {
+            setup.channel
+        };
         let wire = || Wire::new(weights, mixer, channel, d, setup.seed);
         let carrier = if setup.tracking.kind == Kind::PushSum {
-            let exact = Channel { noise: 0.0, quantization: 0.0, ..channel };
+            let exact = Channel {
+                noise: 0.0,
+                quantization: 0.0,
+                ..channel
+            };
             let ratio = Ratio {
                 ledger: Ledger::new(Wire::new(weights, mixer, exact, 1, setup.seed), n),
                 weights: [(); 2].map(|()| vec![Pair([1.0, 0.0]); n]),
@@ -167,7 +180,12 @@ impl<'a, L: Lane> Exchange<'a, L> {
         if let Some(schedule) = &mut self.schedule {
             schedule.advance();
         }
-        let Self { carrier, schedule, spare, .. } = self;
+        let Self {
+            carrier,
+            schedule,
+            spare,
+            ..
+        } = self;
         let mut round = |values: &[Pair<L>], out: &mut [Pair<L>]| {
             L::vectorize(
                 #[inline(always)]
@@ -188,13 +206,20 @@ impl<'a, L: Lane> Exchange<'a, L> {
             _ => None,
         };
         let signal = self.solver.perron.is_some().then_some(&self.perron[..]);
-        Scales { signal, estimate: factors(0), next_estimate: factors(1) }
+        Scales {
+            signal,
+            estimate: factors(0),
+            next_estimate: factors(1),
+        }
     }
 
     /// Who is awake, unless everyone always is.
     #[inline(always)]
     pub(crate) fn awake(&self) -> Option<&[bool]> {
-        let sleepy = self.schedule.as_ref().filter(|_| self.solver.setup.channel.wake < 1.0);
+        let sleepy = self
+            .schedule
+            .as_ref()
+            .filter(|_| self.solver.setup.channel.wake < 1.0);
         sleepy.map(|schedule| &schedule.awake[..])
     }
 
@@ -202,8 +227,11 @@ impl<'a, L: Lane> Exchange<'a, L> {
     pub(crate) fn costs(&self, iteration: u64) -> [u64; 3] {
         let setup = &self.solver.setup;
         let (graph, d) = (setup.weights.graph(), setup.model.instance().aggregate_dim);
-        let rounds =
-            if setup.method.central { 0 } else { iteration.saturating_mul(setup.gossip as u64) };
+        let rounds = if setup.method.central {
+            0
+        } else {
+            iteration.saturating_mul(setup.gossip as u64)
+        };
         let (messages, gradients) = match &self.schedule {
             Some(schedule) => (schedule.messages, schedule.wakings),
             None => (
@@ -216,7 +244,11 @@ impl<'a, L: Lane> Exchange<'a, L> {
             Kind::RowStochastic => graph.nodes(),
             _ => 0,
         };
-        [rounds, messages.saturating_mul((2 * d + extra) as u64), gradients]
+        [
+            rounds,
+            messages.saturating_mul((2 * d + extra) as u64),
+            gradients,
+        ]
     }
 }
 
@@ -230,8 +262,10 @@ impl<L: Lane> Carrier<'_, L> {
         values: &[Pair<L>],
         out: &mut [Pair<L>],
     ) {
-        let (weights, width) =
-            (&*solver.setup.weights, solver.setup.model.instance().aggregate_dim);
+        let (weights, width) = (
+            &*solver.setup.weights,
+            solver.setup.model.instance().aggregate_dim,
+        );
         match self {
             Self::Perfect => solver.mixer.apply(values, width, 0, out),
             Self::Values(wire) => {
@@ -245,10 +279,19 @@ impl<L: Lane> Carrier<'_, L> {
             Self::Mass(mass) => {
                 let (
                     ledger,
-                    Ratio { ledger: of_weights, weights: [now, next], floor, shares, factors },
+                    Ratio {
+                        ledger: of_weights,
+                        weights: [now, next],
+                        floor,
+                        shares,
+                        factors,
+                    },
                 ) = &mut **mass;
-                for (i, (share, weight)) in
-                    shares.iter_mut().zip(&*now).enumerate().filter(|_| *floor > 0.0)
+                for (i, (share, weight)) in shares
+                    .iter_mut()
+                    .zip(&*now)
+                    .enumerate()
+                    .filter(|_| *floor > 0.0)
                 {
                     *share =
                         ((1.0 - *floor / weight.0[0]) / (1.0 - weights.own(i))).clamp(0.0, 1.0);

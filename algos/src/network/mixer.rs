@@ -55,7 +55,11 @@ impl Complete {
 
     #[inline(always)]
     pub(crate) fn row<L: Lane>(self, here: Pair<L>, total: Pair<L>) -> Pair<L> {
-        if self.own == 0.0 { total } else { here * self.own + total }
+        if self.own == 0.0 {
+            total
+        } else {
+            here * self.own + total
+        }
     }
 }
 
@@ -65,14 +69,20 @@ impl Mixer {
         let (n, own) = (weights.graph().nodes(), weights.own(0));
         if let Some(link) = weights.complete_weight() {
             // Most schemes give the plain mean, apart from rounding.
-            let own = if (own - link).abs() < 1e-15 { 0.0 } else { own - link };
+            let own = if (own - link).abs() < 1e-15 {
+                0.0
+            } else {
+                own - link
+            };
             return Self(Form::Complete(Complete { own, link }));
         }
         let link = weights.heard(0).next().map_or(0.0, |(_, weight)| weight);
         let in_ring = |i: usize| {
             let (before, after) = ((i + n - 1) % n, (i + 1) % n);
             weights.own(i) == own
-                && weights.heard(i).eq([(before.min(after), link), (before.max(after), link)])
+                && weights
+                    .heard(i)
+                    .eq([(before.min(after), link), (before.max(after), link)])
         };
         Self(if (0..n).all(in_ring) {
             Form::Ring(Ring { own, link })
@@ -120,8 +130,9 @@ impl Mixer {
             &Form::Complete(complete) => {
                 for column in 0..width {
                     let total = complete.total(values, column, width);
-                    for (out, here) in
-                        out.chunks_exact_mut(width).zip(values[from..].chunks_exact(width))
+                    for (out, here) in out
+                        .chunks_exact_mut(width)
+                        .zip(values[from..].chunks_exact(width))
                     {
                         out[column] = complete.row(here[column], total);
                     }
@@ -129,9 +140,13 @@ impl Mixer {
             }
             &Form::Ring(ring) => {
                 let (low, high) = (from.max(width), to.min(all - width).max(from.max(width)));
-                let sides = values[low - width..].iter().zip(&values[(low + width).min(all)..]);
-                for ((out, &here), (&before, &after)) in
-                    out[low - from..high - from].iter_mut().zip(&values[low..]).zip(sides)
+                let sides = values[low - width..]
+                    .iter()
+                    .zip(&values[(low + width).min(all)..]);
+                for ((out, &here), (&before, &after)) in out[low - from..high - from]
+                    .iter_mut()
+                    .zip(&values[low..])
+                    .zip(sides)
                 {
                     *out = ring.row(before, here, after);
                 }

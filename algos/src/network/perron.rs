@@ -34,7 +34,11 @@ impl Perron {
             mixer.apply(now, width, 0, next);
             factors.extend((0..n).map(|i| 1.0 / (n as f64 * next[i * width + i / 2].0[i % 2])));
             let still = |a: f64, b: f64| (a - b).abs() <= 1e-15 * a;
-            if now.iter().zip(&*next).all(|(a, b)| still(a.0[0], b.0[0]) && still(a.0[1], b.0[1])) {
+            if now
+                .iter()
+                .zip(&*next)
+                .all(|(a, b)| still(a.0[0], b.0[0]) && still(a.0[1], b.0[1]))
+            {
                 *matrices = Default::default();
             }
             matrices.swap(0, 1);

@@ -63,8 +63,18 @@ impl Schedule {
                 let shared = channel.switching > 0.0 && !graph.is_directed();
                 let reverse =
                     || links.binary_search_by_key(&(from, to), |link| (link.to, link.from));
-                let twin = shared.then(reverse).and_then(Result::ok).unwrap_or(links.len()) as u32;
-                links.push(Link { from, to, twin, up: true, losing: false, newest: 0 });
+                let twin = shared
+                    .then(reverse)
+                    .and_then(Result::ok)
+                    .unwrap_or(links.len()) as u32;
+                links.push(Link {
+                    from,
+                    to,
+                    twin,
+                    up: true,
+                    losing: false,
+                    newest: 0,
+                });
             }
         }
         Self {
@@ -85,7 +95,9 @@ impl Schedule {
     pub(super) fn advance(&mut self) {
         let (channel, [wake, switching, loss, jitter]) = (&self.channel, &mut self.streams);
         if channel.wake < 1.0 {
-            self.awake.iter_mut().for_each(|awake| *awake = wake.chance(channel.wake));
+            self.awake
+                .iter_mut()
+                .for_each(|awake| *awake = wake.chance(channel.wake));
         }
         self.wakings += self.awake.iter().filter(|&&awake| awake).count() as u64;
         if channel.switching > 0.0 && self.round.is_multiple_of(channel.period as u64) {
@@ -99,22 +111,39 @@ impl Schedule {
             }
         }
         // The first round draws from the stationary distribution of the loss chain.
-        let chances = if self.round == 0 { [channel.loss; 2] } else { channel.loss_chances() };
+        let chances = if self.round == 0 {
+            [channel.loss; 2]
+        } else {
+            channel.loss_chances()
+        };
         self.round += 1;
         let (depth, round) = (channel.depth(), self.round);
         let now = (round % depth as u64) as usize;
-        for ((link, due), event) in
-            self.links.iter_mut().zip(self.due.chunks_exact_mut(depth)).zip(&mut self.events)
+        for ((link, due), event) in self
+            .links
+            .iter_mut()
+            .zip(self.due.chunks_exact_mut(depth))
+            .zip(&mut self.events)
         {
             link.losing = channel.loss > 0.0 && loss.chance(chances[usize::from(link.losing)]);
             let late = channel.delay
-                + if channel.jitter > 0 { jitter.below(channel.jitter + 1) } else { 0 };
+                + if channel.jitter > 0 {
+                    jitter.below(channel.jitter + 1)
+                } else {
+                    0
+                };
             let sends = link.up & self.awake[link.from as usize];
             self.messages += u64::from(sends);
-            let slot = &mut due[if now + late < depth { now + late } else { now + late - depth }];
+            let slot = &mut due[if now + late < depth {
+                now + late
+            } else {
+                now + late - depth
+            }];
             *slot = select_unpredictable(sends & !link.losing, round, *slot);
-            let (arrived, live) =
-                (std::mem::take(&mut due[now]), sends & self.awake[link.to as usize]);
+            let (arrived, live) = (
+                std::mem::take(&mut due[now]),
+                sends & self.awake[link.to as usize],
+            );
             let fresh = live & (arrived > link.newest);
             link.newest = select_unpredictable(fresh, arrived, link.newest);
             let idle = select_unpredictable(live, Event::SILENT, Event::DOWN);
@@ -140,16 +169,28 @@ mod tests {
     }
 
     fn share(history: &[Vec<Event>], event: Event) -> f64 {
-        history.iter().flatten().filter(|&&own| own == event).count() as f64 / 400_000.0
+        history
+            .iter()
+            .flatten()
+            .filter(|&&own| own == event)
+            .count() as f64
+            / 400_000.0
     }
 
     #[test]
     fn losses_have_the_stated_rate_and_burst_length() {
         for (burst, length) in [(0.0, 1.0 / 0.75), (6.0, 6.0)] {
-            let rounds = history(Channel { loss: 0.25, burst, ..Channel::default() });
+            let rounds = history(Channel {
+                loss: 0.25,
+                burst,
+                ..Channel::default()
+            });
             let lost = share(&rounds, Event::SILENT);
             let begins = |[a, b]: &[Vec<Event>; 2]| {
-                a.iter().zip(b).filter(|&(&a, &b)| a != Event::SILENT && b == Event::SILENT).count()
+                a.iter()
+                    .zip(b)
+                    .filter(|&(&a, &b)| a != Event::SILENT && b == Event::SILENT)
+                    .count()
             };
             let bursts: usize = rounds.array_windows().map(begins).sum();
             assert!((lost - 0.25).abs() < 0.01, "{lost}");
@@ -159,7 +200,11 @@ mod tests {
 
     #[test]
     fn a_late_message_never_replaces_a_newer_one() {
-        let rounds = history(Channel { delay: 2, jitter: 3, ..Channel::default() });
+        let rounds = history(Channel {
+            delay: 2,
+            jitter: 3,
+            ..Channel::default()
+        });
         let sent = rounds
             .iter()
             .enumerate()
@@ -172,12 +217,23 @@ mod tests {
 
     #[test]
     fn an_edge_is_down_in_both_directions_for_a_whole_period() {
-        let rounds = history(Channel { switching: 0.4, period: 5, ..Channel::default() });
+        let rounds = history(Channel {
+            switching: 0.4,
+            period: 5,
+            ..Channel::default()
+        });
         assert!((share(&rounds, Event::DOWN) - 0.4).abs() < 0.01);
         // Link 0 leads from agent 1 to agent 0, and link 2 leads back.
         assert!(rounds.iter().all(|events| events[0] == events[2]));
-        assert!(rounds.chunks(5).all(|period| period.iter().all(|events| *events == period[0])));
-        let sleepy = history(Channel { wake: 0.5, ..Channel::default() });
+        assert!(
+            rounds
+                .chunks(5)
+                .all(|period| period.iter().all(|events| *events == period[0]))
+        );
+        let sleepy = history(Channel {
+            wake: 0.5,
+            ..Channel::default()
+        });
         assert!((share(&sleepy, Event::DOWN) - 0.75).abs() < 0.01);
     }
 }

@@ -37,7 +37,9 @@ impl Rows {
         order.sort_by_key(|&i| std::cmp::Reverse(degree(i)));
         let (mut rows, mut rest) = (Self::default(), &order[..]);
         while let Some(&longest) = rest.first() {
-            let wide = rest.get(3).is_some_and(|&shortest| degree(longest) <= 2 * degree(shortest));
+            let wide = rest
+                .get(3)
+                .is_some_and(|&shortest| degree(longest) <= 2 * degree(shortest));
             let agents;
             (agents, rest) = rest.split_at(if wide { 4 } else { 1 });
             rows.push(matrix, agents, first);
@@ -60,7 +62,8 @@ impl Rows {
             .map(|row| row.iter().take_while(|entry| entry.1 == row[0].1).count())
             .min()
             .unwrap_or(0);
-        self.indices.extend(agents.iter().map(|&i| (i - first) as u32));
+        self.indices
+            .extend(agents.iter().map(|&i| (i - first) as u32));
         self.weights.extend(rows.iter().map(|row| row[0].1));
         for step in 0..rows[0].len() {
             for (row, &i) in rows.iter().zip(agents) {
@@ -69,7 +72,11 @@ impl Rows {
                 self.weights.extend((step >= alike).then_some(weight));
             }
         }
-        self.slices.push(Slice { wide: agents.len() == 4, alike, weighted: rows[0].len() - alike });
+        self.slices.push(Slice {
+            wide: agents.len() == 4,
+            alike,
+            weighted: rows[0].len() - alike,
+        });
     }
 }
 
@@ -128,7 +135,10 @@ impl Sparse {
         first: usize,
         out: &mut [Pair<L>],
     ) {
-        for (rows, out) in self.0[first / BLOCK..].iter().zip(out.chunks_mut(BLOCK * width)) {
+        for (rows, out) in self.0[first / BLOCK..]
+            .iter()
+            .zip(out.chunks_mut(BLOCK * width))
+        {
             let lists = &mut (&rows.indices[..], &rows.weights[..]);
             for slice in &rows.slices {
                 if slice.wide {

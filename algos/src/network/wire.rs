@@ -41,17 +41,27 @@ impl<'a, L: Lane> Wire<'a, L> {
             Some(link) => link * link * (graph.nodes() - 1) as f64,
             None => weights.heard(i).map(|(_, weight)| weight * weight).sum(),
         };
-        let noisy = if channel.noise > 0.0 { graph.nodes() } else { 0 };
+        let noisy = if channel.noise > 0.0 {
+            graph.nodes()
+        } else {
+            0
+        };
         Self {
             weights,
             mixer,
             channel,
             history: zeros(graph.nodes() * width * channel.depth()),
             newest: 0,
-            held: zeros(if channel.is_per_link() { graph.links() * width } else { 0 }),
+            held: zeros(if channel.is_per_link() {
+                graph.links() * width
+            } else {
+                0
+            }),
             width,
             noise: Stream::new(seed, "channel/noise"),
-            spread: (0..noisy).map(|i| channel.noise * squares(i).sqrt()).collect(),
+            spread: (0..noisy)
+                .map(|i| channel.noise * squares(i).sqrt())
+                .collect(),
         }
     }
 
@@ -83,7 +93,9 @@ impl<'a, L: Lane> Wire<'a, L> {
             for value in broadcast.iter_mut().flat_map(|pair| &mut pair.0) {
                 let units = *value / self.channel.quantization;
                 let rounded = ((units + ROUNDER) - ROUNDER) * self.channel.quantization;
-                *value = units.abs().if_less(L::splat(ROUNDER / 3.0), rounded, *value);
+                *value = units
+                    .abs()
+                    .if_less(L::splat(ROUNDER / 3.0), rounded, *value);
             }
         }
         match schedule {

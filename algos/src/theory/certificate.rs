@@ -27,7 +27,11 @@ impl Comparison {
     /// `P` from Lemmas 7 to 10, or `Q` from Lemmas 12 to 15.
     pub fn matrix(&self, tuning: Tuning) -> Matrix {
         let (Constants { mu, l1, l2, l3, .. }, a) = (self.constants, tuning.step);
-        let m = if self.rule == PaperRule::Gradient { 0.0 } else { tuning.momentum };
+        let m = if self.rule == PaperRule::Gradient {
+            0.0
+        } else {
+            tuning.momentum
+        };
         let mut state = [1.0 - mu * a, m, a * l1, a * l3];
         let mut difference = [a * l1 * (1.0 + l3), m, a * l1, a * l3];
         // How far the point moves at which the trackers' signals are taken.
@@ -54,13 +58,18 @@ impl Comparison {
     /// The spectral radius of the matrix, for a step of at most `1/μ`.
     pub fn radius(&self, tuning: Tuning) -> f64 {
         let matrix = self.matrix(tuning);
-        let bound = matrix.iter().map(|row| row.iter().sum::<f64>()).fold(1.0, f64::max);
+        let bound = matrix
+            .iter()
+            .map(|row| row.iter().sum::<f64>())
+            .fold(1.0, f64::max);
         last_true(bound, |value| !exceeds_radius(&matrix, value))
     }
 
     /// The largest step that is certified with this momentum, or 0 if none is.
     pub fn largest_step(&self, momentum: f64) -> f64 {
-        last_true(1.0 / self.constants.l1, |step| self.certifies(Tuning::new(step, momentum)))
+        last_true(1.0 / self.constants.l1, |step| {
+            self.certifies(Tuning::new(step, momentum))
+        })
     }
 
     /// The positive vector that the paper suggests in its remarks on the theorems.
@@ -73,19 +82,25 @@ impl Comparison {
     /// Whether `M z < z` for the test vector, which is enough for a radius below 1 (Lemma 3).
     fn contracts(&self, tuning: Tuning) -> bool {
         let z = self.test_vector();
-        let image = self.matrix(tuning).map(|row| (0..4).map(|j| row[j] * z[j]).sum::<f64>());
+        let image = self
+            .matrix(tuning)
+            .map(|row| (0..4).map(|j| row[j] * z[j]).sum::<f64>());
         (0..4).all(|i| image[i] < z[i])
     }
 
     /// The explicit bound `ᾱ`, solved from `M z < z`.
     pub fn explicit_step(&self) -> f64 {
-        last_true(1.0 / self.constants.l1, |step| self.contracts(Tuning::new(step, 0.0)))
+        last_true(1.0 / self.constants.l1, |step| {
+            self.contracts(Tuning::new(step, 0.0))
+        })
     }
 
     /// The explicit bound `β̄` or `γ̄` at a step below `ᾱ`, and 0 at any other.
     pub fn explicit_momentum(&self, step: f64) -> f64 {
         let valid = step * self.constants.l1 <= 1.0 && self.rule != PaperRule::Gradient;
-        last_true(1.0, |momentum| valid && self.contracts(Tuning::new(step, momentum)))
+        last_true(1.0, |momentum| {
+            valid && self.contracts(Tuning::new(step, momentum))
+        })
     }
 }
 
@@ -144,10 +159,16 @@ impl Theorem {
         if setup.model.instance().bounds.is_some() {
             return Err("the theorems do not cover bounds");
         }
-        let rho = solver.mixing_rate().ok_or("the theorems need symmetric weights")?;
+        let rho = solver
+            .mixing_rate()
+            .ok_or("the theorems need symmetric weights")?;
         let curvature = setup.model.instance().curvature().0;
         if curvature.hessian.0 > 0.0 {
-            Ok(Self { rule, curvature, rho })
+            Ok(Self {
+                rule,
+                curvature,
+                rho,
+            })
         } else {
             Err("the theorems need a strongly convex cost")
         }
@@ -155,12 +176,20 @@ impl Theorem {
 
     /// The inequalities when `φ` is multiplied by `scale`.
     pub fn at_scale(&self, scale: f64) -> Comparison {
-        Comparison { rule: self.rule, constants: self.curvature.constants(scale), rho: self.rho }
+        Comparison {
+            rule: self.rule,
+            constants: self.curvature.constants(scale),
+            rho: self.rho,
+        }
     }
 
     /// The scale at which `cost` is least, among those that put `L₃` between 1e-5 and 1e3.
     fn best_scale(&self, cost: impl Fn(Comparison) -> f64) -> f64 {
-        let unit = if self.curvature.jacobian > 0.0 { 1.0 / self.curvature.jacobian } else { 1.0 };
+        let unit = if self.curvature.jacobian > 0.0 {
+            1.0 / self.curvature.jacobian
+        } else {
+            1.0
+        };
         let mut best = (cost(self.at_scale(1.0)), 1.0);
         let (mut centre, mut reach) = (-1.0, 4.0);
         for _ in 0..4 {
@@ -187,7 +216,9 @@ impl Theorem {
     pub fn certificate(&self, tuning: Tuning) -> Certificate {
         let (largest_step, widest) = self.largest_step(tuning.momentum);
         let rate = |comparison: Comparison| {
-            comparison.certifies(tuning).then(|| comparison.radius(tuning))
+            comparison
+                .certifies(tuning)
+                .then(|| comparison.radius(tuning))
         };
         let cost = |scale: f64| rate(self.at_scale(scale)).unwrap_or(f64::INFINITY);
         let quickest = self.best_scale(|comparison| rate(comparison).unwrap_or(f64::INFINITY));
@@ -197,6 +228,11 @@ impl Theorem {
             () => self.largest_step(0.0).1,
         };
         let comparison = self.at_scale(scale);
-        Certificate { scale, comparison, rate: rate(comparison), largest_step }
+        Certificate {
+            scale,
+            comparison,
+            rate: rate(comparison),
+            largest_step,
+        }
     }
 }

@@ -18,7 +18,11 @@ pub fn central_rate(rule: PaperRule, (mu, l): (f64, f64), tuning: Tuning) -> f64
             PaperRule::Nesterov => (shrink * (1.0 + m), shrink * m),
         };
         let discriminant = sum * sum - 4.0 * product;
-        if discriminant < 0.0 { product.sqrt() } else { 0.5 * (sum.abs() + discriminant.sqrt()) }
+        if discriminant < 0.0 {
+            product.sqrt()
+        } else {
+            0.5 * (sum.abs() + discriminant.sqrt())
+        }
     };
     at(mu).max(at(l))
 }
@@ -27,14 +31,23 @@ pub fn central_rate(rule: PaperRule, (mu, l): (f64, f64), tuning: Tuning) -> f64
 pub fn best_central(rule: PaperRule, (mu, l): (f64, f64)) -> (Tuning, f64) {
     let kappa = l / mu;
     match rule {
-        PaperRule::Gradient => (Tuning::new(2.0 / (mu + l), 0.0), (kappa - 1.0) / (kappa + 1.0)),
+        PaperRule::Gradient => (
+            Tuning::new(2.0 / (mu + l), 0.0),
+            (kappa - 1.0) / (kappa + 1.0),
+        ),
         PaperRule::HeavyBall => {
-            let (q, roots) = ((kappa.sqrt() - 1.0) / (kappa.sqrt() + 1.0), l.sqrt() + mu.sqrt());
+            let (q, roots) = (
+                (kappa.sqrt() - 1.0) / (kappa.sqrt() + 1.0),
+                l.sqrt() + mu.sqrt(),
+            );
             (Tuning::new(4.0 / (roots * roots), q * q), q)
         }
         PaperRule::Nesterov => {
             let root = (3.0 * kappa + 1.0).sqrt();
-            (Tuning::new(4.0 / (3.0 * l + mu), (root - 2.0) / (root + 2.0)), 1.0 - 2.0 / root)
+            (
+                Tuning::new(4.0 / (3.0 * l + mu), (root - 2.0) / (root + 2.0)),
+                1.0 - 2.0 / root,
+            )
         }
     }
 }

@@ -40,24 +40,44 @@ impl<'a> Iteration<'a> {
         }
         let size = state_size(setup);
         if size > MAX_STATE {
-            return Err(format!("the state has {size} numbers, and the limit is {MAX_STATE}"));
+            return Err(format!(
+                "the state has {size} numbers, and the limit is {MAX_STATE}"
+            ));
         }
-        let optimum = instance.optimum().map_err(|_| "no optimum was found to linearise at")?;
+        let optimum = instance
+            .optimum()
+            .map_err(|_| "no optimum was found to linearise at")?;
 
-        let mixing = if central { Vec::new() } else { mixing_matrix(solver) };
+        let mixing = if central {
+            Vec::new()
+        } else {
+            mixing_matrix(solver)
+        };
         let (mut conserved, mut factors) = (vec![1.0 / n as f64; n], [vec![1.0; n], vec![1.0; n]]);
         if !central && !setup.weights.is_symmetric() {
             let perron = perron_vector(&mixing, kind == Kind::PushSum);
-            let reciprocals = perron.iter().map(|share| 1.0 / (n as f64 * share)).collect();
+            let reciprocals = perron
+                .iter()
+                .map(|share| 1.0 / (n as f64 * share))
+                .collect();
             if kind == Kind::PushSum {
                 factors[1] = reciprocals;
             } else {
                 (conserved, factors[0]) = (perron, reciprocals);
             }
         }
-        let (linear, free) =
-            (Linearization::at(instance, optimum), instance.free_coordinates(optimum));
-        Ok(Self { solver, linear, free, mixing, conserved, factors })
+        let (linear, free) = (
+            Linearization::at(instance, optimum),
+            instance.free_coordinates(optimum),
+        );
+        Ok(Self {
+            solver,
+            linear,
+            free,
+            mixing,
+            conserved,
+            factors,
+        })
     }
 
     /// The number of rows of the matrix.
@@ -123,8 +143,11 @@ impl<'a> Iteration<'a> {
 
 fn state_size(setup: &Setup) -> usize {
     let instance = setup.model.instance();
-    let trackers =
-        if setup.method.central { 0 } else { 2 * instance.agents() * instance.aggregate_dim };
+    let trackers = if setup.method.central {
+        0
+    } else {
+        2 * instance.agents() * instance.aggregate_dim
+    };
     instance.start.len() * (1 + setup.method.memory) + trackers
 }
 
@@ -132,7 +155,9 @@ fn state_size(setup: &Setup) -> usize {
 fn mixing_matrix(solver: &Solver) -> Vec<Vec<f64>> {
     let n = solver.setup.weights.graph().nodes();
     let column = |j: usize| {
-        let unit: Vec<_> = (0..n).map(|i| Pair([f64::from(u8::from(i == j)), 0.0])).collect();
+        let unit: Vec<_> = (0..n)
+            .map(|i| Pair([f64::from(u8::from(i == j)), 0.0]))
+            .collect();
         let mix =
             |values: &[Pair<f64>], out: &mut [Pair<f64>]| solver.mixer.apply(values, 1, 0, out);
         let mut out = unit.clone();
@@ -154,7 +179,9 @@ fn perron_vector(columns: &[Vec<f64>], right: bool) -> Vec<f64> {
     let entry = |i: usize, j: usize| if right { columns[j][i] } else { columns[i][j] };
     // Adding 11ᵀ to the singular I − A picks the solution whose sum is 1.
     let system = Mat::from_fn(n, n, |i, j| f64::from(u8::from(i == j)) - entry(i, j) + 1.0);
-    let solution = system.partial_piv_lu().solve(Mat::from_fn(n, 1, |_, _| 1.0));
+    let solution = system
+        .partial_piv_lu()
+        .solve(Mat::from_fn(n, 1, |_, _| 1.0));
     (0..n).map(|i| solution[(i, 0)]).collect()
 }
 
@@ -163,5 +190,10 @@ pub fn eigenvalue_radius(size: usize, entry: impl Fn(usize, usize) -> f64) -> Op
     let matrix = Mat::from_fn(size, size, entry);
     let eigenvalues = (matrix.is_all_finite() && matrix.norm_max() < 1e100)
         .then(|| matrix.eigenvalues().ok())??;
-    Some(eigenvalues.iter().map(|z| z.re.hypot(z.im)).fold(0.0, f64::max))
+    Some(
+        eigenvalues
+            .iter()
+            .map(|z| z.re.hypot(z.im))
+            .fold(0.0, f64::max),
+    )
 }

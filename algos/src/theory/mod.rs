@@ -18,7 +18,9 @@ pub use crate::rule::PaperRule;
 impl Solver {
     /// The factor by which one iteration's mixing shrinks disagreement, for symmetric weights.
     pub fn mixing_rate(&self) -> Option<f64> {
-        self.chebyshev.map(|chebyshev| chebyshev.rho()).or_else(|| self.setup.weights.rho())
+        self.chebyshev
+            .map(|chebyshev| chebyshev.rho())
+            .or_else(|| self.setup.weights.rho())
     }
 }
 
@@ -27,7 +29,10 @@ fn last_true(high: f64, holds: impl Fn(f64) -> bool) -> f64 {
     if holds(high) {
         return high;
     }
-    let Some(mut low) = (1..100).map(|k| libm::ldexp(high, -k)).find(|&value| holds(value)) else {
+    let Some(mut low) = (1..100)
+        .map(|k| libm::ldexp(high, -k))
+        .find(|&value| holds(value))
+    else {
         return 0.0;
     };
     let mut high = 2.0 * low;

@@ -43,7 +43,10 @@ fn a_longer_run_allocates_no_more() {
             }
             let solver = Solver::new(setup).unwrap();
             let before = ALLOCATIONS.get();
-            assert_eq!(solver.sweep(&[Tuning::new(1e-3, 0.1); 5])[4].iterations, iterations);
+            assert_eq!(
+                solver.sweep(&[Tuning::new(1e-3, 0.1); 5])[4].iterations,
+                iterations
+            );
             ALLOCATIONS.get() - before
         };
         assert_eq!(count(3), count(3000));

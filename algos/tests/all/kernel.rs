@@ -18,7 +18,12 @@ fn transcription(
 ) -> Vec<f64> {
     let (n, d) = (problem.agents(), problem.aggregate_dim());
     let mut a = Mat::from_fn(n, n, |i, j| if i == j { setup.weights.own(i) } else { 0.0 });
-    (0..n).for_each(|i| setup.weights.heard(i).for_each(|(j, weight)| a[(i, j)] = weight));
+    (0..n).for_each(|i| {
+        setup
+            .weights
+            .heard(i)
+            .for_each(|(j, weight)| a[(i, j)] = weight)
+    });
     let own = |x: &[f64], i: usize| x[setup.model.instance().span(i..i + 1)].to_vec();
     let row = |m: &Mat<f64>, i: usize| m.row(i).iter().copied().collect::<Vec<_>>();
     let rows = |write: &dyn Fn(usize, &mut [f64])| {
@@ -41,11 +46,16 @@ fn transcription(
             problem.add_jacobian(i, &own(&y, i), &row(&s, i), &mut out);
             out
         };
-        let (g, [beta, gamma]) =
-            ((0..n).flat_map(slope).collect::<Vec<_>>(), [[0.0, 0.0], [m, 0.0], [0.0, m]][rule]);
-        let next: Vec<_> =
-            (0..x.len()).map(|k| y[k] - alpha * g[k] + beta * (x[k] - before[k])).collect();
-        let next_y: Vec<_> = (0..x.len()).map(|k| next[k] + gamma * (next[k] - x[k])).collect();
+        let (g, [beta, gamma]) = (
+            (0..n).flat_map(slope).collect::<Vec<_>>(),
+            [[0.0, 0.0], [m, 0.0], [0.0, m]][rule],
+        );
+        let next: Vec<_> = (0..x.len())
+            .map(|k| y[k] - alpha * g[k] + beta * (x[k] - before[k]))
+            .collect();
+        let next_y: Vec<_> = (0..x.len())
+            .map(|k| next[k] + gamma * (next[k] - x[k]))
+            .collect();
         let next_u = &a * &u + phi(&next_y) - phi(&y);
         s = &a * &s + grad_u(&next_y, &next_u) - grad_u(&y, &u);
         (before, x, y, u) = (x, next, next_y, next_u);
@@ -57,16 +67,26 @@ fn assert_transcribed<P: Problem>(agents: usize, build: impl Fn(&mut Data) -> P)
     for (rule, topology) in (0..3).flat_map(|rule| (0..4).map(move |t| (rule, any_topology(t)))) {
         let model = model(Data::seeded(3, agents), |data| Ok(build(data)));
         let setup = traced(setup(model, topology, methods()[rule].clone()), 25, &[]);
-        let expected =
-            transcription(&build(&mut Data::seeded(3, agents)), &setup, rule, (0.02, 0.3), 25);
-        assert!(distance(&solve(&setup, 0.02, 0.3).x, &expected) < 1e-10, "{rule} {topology:?}");
+        let expected = transcription(
+            &build(&mut Data::seeded(3, agents)),
+            &setup,
+            rule,
+            (0.02, 0.3),
+            25,
+        );
+        assert!(
+            distance(&solve(&setup, 0.02, 0.3).x, &expected) < 1e-10,
+            "{rule} {topology:?}"
+        );
     }
 }
 
 #[test]
 fn the_iterates_are_those_of_the_papers_equations() {
     assert_transcribed(7, |data| Cournot::new(data, 200.0, 0.01).unwrap());
-    assert_transcribed(70, |data| Quadratic::new(data, &[2, 1, 3], 2, 5.0, 0.5).unwrap());
+    assert_transcribed(70, |data| {
+        Quadratic::new(data, &[2, 1, 3], 2, 5.0, 0.5).unwrap()
+    });
     assert_transcribed(5, |data| dagt_problems::Placement::paper(data, 20.0));
 }
 
@@ -155,7 +175,9 @@ fn everything_built_in_conforms() {
 
 #[test]
 fn blocks_of_agents_agree_with_the_closed_form_for_any_thread_count() {
-    let model = model(Data::seeded(1, 9000), |data| Cournot::new(data, 200.0, 1e-5));
+    let model = model(Data::seeded(1, 9000), |data| {
+        Cournot::new(data, 200.0, 1e-5)
+    });
     let mut setup = setup(model, Topology::Regular(6), Method::heavy_ball());
     setup.stop.tolerance = 1e-16;
     let with = |threads| {
@@ -175,22 +197,32 @@ fn blocks_of_agents_agree_with_the_closed_form_for_any_thread_count() {
 fn divergence_is_judged_against_the_problems_scale() {
     for scale in [1e-40, 1.0, 1e40] {
         let constants = [("x0", 3.0 * scale), ("r", scale)];
-        let model =
-            model(Data::seeded(0, 4), |data| Formula::new(data, "(x - r)^2", &[], &constants));
+        let model = model(Data::seeded(0, 4), |data| {
+            Formula::new(data, "(x - r)^2", &[], &constants)
+        });
         let mut setup = setup(model, Topology::Ring, Method::dagt());
         setup.stop.tolerance = 1e-12 * scale * scale;
         assert_eq!(solve(&setup, 0.1, 0.0).status, Status::Converged);
         // The error doubles in each step, and the first step counts towards the scale.
         let unstable = solve(&setup, 1.5, 0.0);
-        assert_eq!((unstable.status, unstable.iterations), (Status::Diverged, 28));
+        assert_eq!(
+            (unstable.status, unstable.iterations),
+            (Status::Diverged, 28)
+        );
         assert_eq!(solve(&setup, 1e300, 0.0).status, Status::Diverged);
     }
 }
 
 #[test]
 fn a_run_towards_zero_skips_the_subnormal_numbers() {
-    let model = model(Data::seeded(0, 3), |data| Formula::new(data, "x^2", &[], &[("x0", 1.0)]));
-    let outcome = solve(&traced(setup(model, Topology::Ring, Method::dagt()), 9000, &[]), 0.1, 0.0);
+    let model = model(Data::seeded(0, 3), |data| {
+        Formula::new(data, "x^2", &[], &[("x0", 1.0)])
+    });
+    let outcome = solve(
+        &traced(setup(model, Topology::Ring, Method::dagt()), 9000, &[]),
+        0.1,
+        0.0,
+    );
     assert_eq!(outcome.x, [0.0; 3]);
 }
 
@@ -210,7 +242,11 @@ fn traces_are_thinned_and_end_with_the_last_iterate() {
         [0, 10, 20, 25].map(|k| full.trace(Quantity::Error)[k])
     );
     let (mu, l) = setup.model.instance().curvature().0.hessian;
-    for (gap, mse) in full.trace(Quantity::ObjectiveGap).iter().zip(full.trace(Quantity::Error)) {
+    for (gap, mse) in full
+        .trace(Quantity::ObjectiveGap)
+        .iter()
+        .zip(full.trace(Quantity::Error))
+    {
         assert!((mu..l).contains(&(2.0 * gap / (5.0 * mse))));
     }
 }
@@ -221,14 +257,24 @@ fn refilling_keeps_the_lanes_busy() {
     impl Queue for Grid {
         fn next(&mut self) -> Option<Job> {
             self.0 = self.0.checked_sub(1)?;
-            let tuning =
-                Tuning::new(0.001 * 1.2f64.powi(self.0 as i32 / 16), (self.0 % 16) as f64 / 17.0);
-            Some(Job { id: self.0, tuning, limit: u64::MAX })
+            let tuning = Tuning::new(
+                0.001 * 1.2f64.powi(self.0 as i32 / 16),
+                (self.0 % 16) as f64 / 17.0,
+            );
+            Some(Job {
+                id: self.0,
+                tuning,
+                limit: u64::MAX,
+            })
         }
         fn finish(&mut self, _job: Job, _outcome: Outcome) {}
     }
-    let solver =
-        Solver::new(setup(cournot(1, 10), Topology::Complete, Method::heavy_ball())).unwrap();
+    let solver = Solver::new(setup(
+        cournot(1, 10),
+        Topology::Complete,
+        Method::heavy_ball(),
+    ))
+    .unwrap();
     let usage = solver.run(&mut Grid(512), 512);
     assert!(usage.busy as f64 > 0.9 * usage.total as f64, "{usage:?}");
 }

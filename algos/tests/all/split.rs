@@ -24,17 +24,28 @@ impl Peers for Thread {
             .zip(&self.to)
             .filter(|(v, _)| !v.is_empty())
             .for_each(|(v, to)| to.send(v.clone()).unwrap());
-        for (values, from) in incoming.iter_mut().zip(&self.from).filter(|(v, _)| !v.is_empty()) {
+        for (values, from) in incoming
+            .iter_mut()
+            .zip(&self.from)
+            .filter(|(v, _)| !v.is_empty())
+        {
             values.copy_from_slice(&from.recv().unwrap());
         }
     }
 
     fn relay(&mut self, fold: &mut dyn FnMut([f64; 5]) -> [f64; 5]) -> [f64; 5] {
-        let (last, receive) =
-            (self.to.len() - 1, |p: usize| self.from[p].recv().unwrap().try_into().unwrap());
-        let own = fold(if self.me == 0 { [0.0; 5] } else { receive(self.me - 1) });
+        let (last, receive) = (self.to.len() - 1, |p: usize| {
+            self.from[p].recv().unwrap().try_into().unwrap()
+        });
+        let own = fold(if self.me == 0 {
+            [0.0; 5]
+        } else {
+            receive(self.me - 1)
+        });
         if self.me == last {
-            self.to[..last].iter().for_each(|to| to.send(own.to_vec()).unwrap());
+            self.to[..last]
+                .iter()
+                .for_each(|to| to.send(own.to_vec()).unwrap());
             return own;
         }
         self.to[self.me + 1].send(own.to_vec()).unwrap();
@@ -43,8 +54,13 @@ impl Peers for Thread {
 }
 
 fn split(solver: &Solver, tuning: Tuning, count: usize) -> (Outcome, Traffic) {
-    let mut threads: Vec<_> =
-        (0..count).map(|me| Thread { me, to: Vec::new(), from: Vec::new() }).collect();
+    let mut threads: Vec<_> = (0..count)
+        .map(|me| Thread {
+            me,
+            to: Vec::new(),
+            from: Vec::new(),
+        })
+        .collect();
     for (from, to) in (0..count).flat_map(|from| (0..count).map(move |to| (from, to))) {
         let (sender, receiver) = channel();
         threads[from].to.push(sender);
@@ -63,7 +79,11 @@ fn split(solver: &Solver, tuning: Tuning, count: usize) -> (Outcome, Traffic) {
 fn a_split_run_has_the_bits_of_a_whole_one() {
     let tuning = Tuning::new(0.02, 0.3);
     for k in 0..12 {
-        let mut setup = setup(any_model(k, 1, 11), any_topology(k / 3), methods()[k % 3].clone());
+        let mut setup = setup(
+            any_model(k, 1, 11),
+            any_topology(k / 3),
+            methods()[k % 3].clone(),
+        );
         setup.stop.max_iterations = 300;
         let solver = Solver::new(setup).unwrap();
         assert_eq!(split(&solver, tuning, 1 + k % 5).0, solver.solve(tuning));
@@ -72,9 +92,19 @@ fn a_split_run_has_the_bits_of_a_whole_one() {
 
 #[test]
 fn only_the_values_at_the_cuts_of_a_ring_travel() {
-    let setup = traced(setup(cournot(1, 10_000), Topology::Ring, methods()[1].clone()), 20, &[]);
+    let setup = traced(
+        setup(cournot(1, 10_000), Topology::Ring, methods()[1].clone()),
+        20,
+        &[],
+    );
     let (solver, tuning) = (Solver::new(setup).unwrap(), Tuning::new(1e-4, 0.3));
     let (outcome, traffic) = split(&solver, tuning, 3);
     assert_eq!(outcome, solver.solve(tuning));
-    assert_eq!(traffic, Traffic { messages: 6 * 20, bytes: 6 * 20 * 16 });
+    assert_eq!(
+        traffic,
+        Traffic {
+            messages: 6 * 20,
+            bytes: 6 * 20 * 16
+        }
+    );
 }

@@ -5,7 +5,12 @@ use dagt_problems::{
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn model<P: Problem>(mut data: Data, build: impl FnOnce(&mut Data) -> Result<P>) -> Model {
@@ -13,7 +18,9 @@ pub fn model<P: Problem>(mut data: Data, build: impl FnOnce(&mut Data) -> Result
 }
 
 pub fn cournot(seed: u64, agents: usize) -> Model {
-    model(Data::seeded(seed, agents), |data| Cournot::new(data, 200.0, 0.01))
+    model(Data::seeded(seed, agents), |data| {
+        Cournot::new(data, 200.0, 0.01)
+    })
 }
 
 /// A scalar problem, two with vectors, and one that is not quadratic.
@@ -28,7 +35,12 @@ pub fn any_model(which: usize, seed: u64, agents: usize) -> Model {
 }
 
 pub fn any_topology(which: usize) -> Topology {
-    [Topology::Ring, Topology::Complete, Topology::Star, Topology::Random(0.5)][which % 4]
+    [
+        Topology::Ring,
+        Topology::Complete,
+        Topology::Star,
+        Topology::Random(0.5),
+    ][which % 4]
 }
 
 pub fn methods() -> [Method; 3] {
@@ -45,7 +57,9 @@ pub fn setup(model: Model, topology: Topology, method: Method) -> Setup {
 }
 
 pub fn solve(setup: &Setup, step: f64, momentum: f64) -> Outcome {
-    Solver::new(setup.clone()).unwrap().solve(Tuning::new(step, momentum))
+    Solver::new(setup.clone())
+        .unwrap()
+        .solve(Tuning::new(step, momentum))
 }
 
 /// Runs for exactly `iterations`, recording `traces`.
@@ -57,5 +71,9 @@ pub fn traced(mut setup: Setup, iterations: u64, traces: &[Quantity]) -> Setup {
 
 pub fn distance(a: &[f64], b: &[f64]) -> f64 {
     assert_eq!(a.len(), b.len());
-    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| (a - b) * (a - b))
+        .sum::<f64>()
+        .sqrt()
 }

@@ -8,10 +8,17 @@ use proptest::prelude::*;
 
 use crate::support::*;
 
-const RULES: [PaperRule; 3] = [PaperRule::Gradient, PaperRule::HeavyBall, PaperRule::Nesterov];
+const RULES: [PaperRule; 3] = [
+    PaperRule::Gradient,
+    PaperRule::HeavyBall,
+    PaperRule::Nesterov,
+];
 
 fn exact(setup: &Setup, tuning: Tuning) -> f64 {
-    Iteration::new(&Solver::new(setup.clone()).unwrap()).unwrap().rate(tuning).unwrap()
+    Iteration::new(&Solver::new(setup.clone()).unwrap())
+        .unwrap()
+        .rate(tuning)
+        .unwrap()
 }
 
 /// The rate at which the error fell over the second half of its way down to 1e-18.
@@ -38,12 +45,20 @@ fn the_largest_certified_steps_are_those_found_by_a_separate_implementation() {
 #[test]
 fn q_is_the_matrix_that_the_paper_prints() {
     let (mu, l1, l2, l3, rho, a, g) = (2.0, 7.0, 3.0, 0.6, 0.4, 0.01, 0.2);
-    let comparison =
-        Comparison { rule: PaperRule::Nesterov, constants: Constants::new(mu, l1, l2, l3), rho };
+    let comparison = Comparison {
+        rule: PaperRule::Nesterov,
+        constants: Constants::new(mu, l1, l2, l3),
+        rho,
+    };
     let bracket = (1.0 + g) * (1.0 + a * l1 + a * l1 * l3) + 1.0;
     let printed = [
         [1.0 - mu * a, (1.0 - mu * a) * g, a * l1, a * l3],
-        [a * l1 * (1.0 + l3), g * (1.0 + a * l1 + a * l1 * l3), a * l1, a * l3],
+        [
+            a * l1 * (1.0 + l3),
+            g * (1.0 + a * l1 + a * l1 * l3),
+            a * l1,
+            a * l3,
+        ],
         [
             a * l1 * l3 * (1.0 + l3) * (g + 1.0),
             g * l3 * bracket,
@@ -58,8 +73,10 @@ fn q_is_the_matrix_that_the_paper_prints() {
         ],
     ];
     assert!(
-        distance(comparison.matrix(Tuning::new(a, g)).as_flattened(), printed.as_flattened())
-            < 1e-14
+        distance(
+            comparison.matrix(Tuning::new(a, g)).as_flattened(),
+            printed.as_flattened()
+        ) < 1e-14
     );
 }
 
@@ -150,10 +167,13 @@ fn the_exact_rate_finds_the_edge_of_stability_and_heeds_bounds() {
             "{step}"
         );
     }
-    let bounded =
-        model(Data::seeded(1, 8).bounded(0.0, 50.0), |data| Cournot::new(data, 200.0, 0.01));
-    let (bounded, tuning) =
-        (setup(bounded, Topology::Complete, Method::nesterov()), Tuning::new(0.01, 0.2));
+    let bounded = model(Data::seeded(1, 8).bounded(0.0, 50.0), |data| {
+        Cournot::new(data, 200.0, 0.01)
+    });
+    let (bounded, tuning) = (
+        setup(bounded, Topology::Complete, Method::nesterov()),
+        Tuning::new(0.01, 0.2),
+    );
     assert!((measured(&bounded, tuning).ln() / exact(&bounded, tuning).ln() - 1.0).abs() < 0.04);
 }
 
@@ -162,7 +182,12 @@ fn the_exact_rate_is_the_measured_slope() {
     let miss = |k: usize| {
         let (model, method) = (any_model(k, k as u64, 6), methods()[k % 3].clone());
         let directed = |scheme| {
-            setup_with(model.clone(), Topology::DirectedRandom(0.4), scheme, method.clone())
+            setup_with(
+                model.clone(),
+                Topology::DirectedRandom(0.4),
+                scheme,
+                method.clone(),
+            )
         };
         let mut setup = match k % 5 {
             0 => directed(Scheme::RowStochastic),
@@ -179,11 +204,18 @@ fn the_exact_rate_is_the_measured_slope() {
         let (exact, measured) = (exact(&setup, tuning), measured(&setup, tuning));
         // An unstable run of a cost that is not quadratic may end in a cycle, and have no slope.
         assert_eq!(exact < 1.0, measured < 0.9999);
-        if exact < 1.0 { (measured.ln() / exact.ln() - 1.0).abs() } else { 0.0 }
+        if exact < 1.0 {
+            (measured.ln() / exact.ln() - 1.0).abs()
+        } else {
+            0.0
+        }
     };
     let mut misses: Vec<f64> = (0..60).map(miss).collect();
     misses.sort_by(f64::total_cmp);
     // Where the start hardly excites the slowest mode, the next may still lead when rounding ends
     // the run.
-    assert!(misses[30] < 0.005 && misses[53] < 0.05 && misses[59] < 0.15, "{misses:?}");
+    assert!(
+        misses[30] < 0.005 && misses[53] < 0.05 && misses[59] < 0.15,
+        "{misses:?}"
+    );
 }

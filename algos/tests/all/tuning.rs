@@ -17,8 +17,9 @@ fn the_search_comes_within_five_percent_of_a_fine_grid() {
     ];
     let seeds = std::env::var("TUNING_SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
     let mut misses = Vec::new();
-    for ((problem, agents, topology), seed) in
-        cases.into_iter().flat_map(|case| (0..seeds).map(move |seed| (case, seed)))
+    for ((problem, agents, topology), seed) in cases
+        .into_iter()
+        .flat_map(|case| (0..seeds).map(move |seed| (case, seed)))
     {
         for (rule, method) in methods().into_iter().enumerate() {
             let mut setup = setup(any_model(problem, seed, agents), topology, method);
@@ -58,7 +59,11 @@ fn the_search_chooses_alike_at_every_width() {
 #[test]
 fn the_search_copes_with_a_cost_that_is_flat_at_its_optimum() {
     let quartic = |data: &mut Data| Formula::new(data, "(x - 1)^4 + (x - u)^4", &[], &[]);
-    let mut setup = setup(model(Data::seeded(0, 3), quartic), Topology::Ring, methods()[1].clone());
+    let mut setup = setup(
+        model(Data::seeded(0, 3), quartic),
+        Topology::Ring,
+        methods()[1].clone(),
+    );
     setup.stop.tolerance = 1e-3;
     let solver = Solver::new(setup).unwrap();
     assert_eq!(solver.solve(solver.best_tuning()).status, Status::Converged);

@@ -10,7 +10,11 @@ use crate::{Constants, Tuning};
 /// A rate, with enough digits to show how far it is from 1.
 fn rate(value: f64) -> String {
     let nines = (-libm::log10((1.0 - value).abs())).clamp(0.0, 11.0) as usize;
-    if value < 1e-9 { "0".to_owned() } else { figure(value, 4 + nines) }
+    if value < 1e-9 {
+        "0".to_owned()
+    } else {
+        figure(value, 4 + nines)
+    }
 }
 
 fn constants_in_words(Constants { mu, l1, l2, l3, .. }: Constants) -> String {
@@ -24,13 +28,19 @@ fn constants_in_words(Constants { mu, l1, l2, l3, .. }: Constants) -> String {
 }
 
 fn matrix_name(certificate: &Certificate) -> (&'static str, u8) {
-    if certificate.comparison.rule == PaperRule::Nesterov { ("Q", 2) } else { ("P", 1) }
+    if certificate.comparison.rule == PaperRule::Nesterov {
+        ("Q", 2)
+    } else {
+        ("P", 1)
+    }
 }
 
 fn certificate_json(certificate: &Certificate, tuning: Tuning) -> Value {
     let comparison = certificate.comparison;
-    let (matrix, step_allowed) =
-        (comparison.matrix(tuning), tuning.step * comparison.constants.l1 <= 1.0);
+    let (matrix, step_allowed) = (
+        comparison.matrix(tuning),
+        tuning.step * comparison.constants.l1 <= 1.0,
+    );
     json!({
         "theorem": matrix_name(certificate).1,
         "matrix": matrix,
@@ -70,7 +80,10 @@ impl Analysis {
             "no_certificate": self.certificate.as_ref().err(),
             "no_exact_rate": self.exact_rate.as_ref().err(),
         });
-        let settings = self.settings.iter().map(|(name, cell)| (name.clone(), cell.json()));
+        let settings = self
+            .settings
+            .iter()
+            .map(|(name, cell)| (name.clone(), cell.json()));
         settings
             .chain(
                 facts
@@ -92,7 +105,11 @@ impl Analysis {
         let mut parts: Vec<String> = given.map(|(name, text)| format!("{name} {text}")).collect();
         parts.extend((self.gossip > 1).then(|| format!("gossip {}", self.gossip)));
         parts.extend(self.tuning.map(|tuning| {
-            format!("step {}, momentum {}", figure(tuning.step, 6), figure(tuning.momentum, 6))
+            format!(
+                "step {}, momentum {}",
+                figure(tuning.step, 6),
+                figure(tuning.momentum, 6)
+            )
         }));
         printable(&parts.join(", "))
     }
@@ -100,8 +117,10 @@ impl Analysis {
     /// The two rates and the limit, on one line.
     pub(crate) fn brief(&self) -> String {
         let or_none = |value: Option<f64>| value.map_or("none".to_owned(), rate);
-        let limit =
-            self.limit().map(|limit| format!(", limited by the {limit}")).unwrap_or_default();
+        let limit = self
+            .limit()
+            .map(|limit| format!(", limited by the {limit}"))
+            .unwrap_or_default();
         format!(
             "  certified rate {}, exact rate {}{limit}\n",
             or_none(self.certified_rate()),
@@ -116,7 +135,9 @@ impl Analysis {
             .mixing_rate
             .filter(|_| self.gossip > 1)
             .map(|all| format!(", and {} over {} rounds of gossip", rate(all), self.gossip));
-        let rho = self.rho.map(|rho| format!("rho = {}{}", rate(rho), gossip.unwrap_or_default()));
+        let rho = self
+            .rho
+            .map(|rho| format!("rho = {}{}", rate(rho), gossip.unwrap_or_default()));
         say(
             "network",
             rho.unwrap_or("the weights are not symmetric, so rho is not defined".to_owned()),
@@ -124,7 +145,11 @@ impl Analysis {
         say(
             "constants",
             constants_in_words(self.as_written)
-                + if self.global { "" } else { " (measured at the optimum)" },
+                + if self.global {
+                    ""
+                } else {
+                    " (measured at the optimum)"
+                },
         );
         match (&self.certificate, self.tuning) {
             (Ok(certificate), Some(tuning)) => {
@@ -135,7 +160,11 @@ impl Analysis {
                 format!("none: {}", other.as_ref().err().map_or("", String::as_str)),
             ),
         }
-        let local = if self.quadratic { "" } else { " near the optimum" };
+        let local = if self.quadratic {
+            ""
+        } else {
+            " near the optimum"
+        };
         say(
             "exact rate",
             match self.exact_rate {
@@ -171,7 +200,10 @@ impl Analysis {
         }
         if let Some(limit) = self.limit() {
             let alone = self.alone.map(|alone| {
-                format!(" (with no network these parameters would give {})", rate(alone))
+                format!(
+                    " (with no network these parameters would give {})",
+                    rate(alone)
+                )
             });
             let advice = match self.network_limits_the_best() {
                 Some(true) if limit == "network" => "; more links or `gossip` help most",
@@ -179,7 +211,10 @@ impl Analysis {
                 Some(false) if limit == "conditioning" => "; a better step or momentum helps most",
                 _ => "",
             };
-            say("limit", format!("the {limit}{}{advice}", alone.unwrap_or_default()));
+            say(
+                "limit",
+                format!("the {limit}{}{advice}", alone.unwrap_or_default()),
+            );
         }
         text
     }
@@ -221,12 +256,17 @@ impl Analysis {
             },
         );
         for (k, row) in matrix.iter().enumerate() {
-            let lead = if k == 0 { format!("{name} =") } else { String::new() };
+            let lead = if k == 0 {
+                format!("{name} =")
+            } else {
+                String::new()
+            };
             say(
                 "",
                 format!(
                     "{lead:3}{}",
-                    row.map(|entry| format!("{:>12}", figure(entry, 5))).concat()
+                    row.map(|entry| format!("{:>12}", figure(entry, 5)))
+                        .concat()
                 ),
             );
         }
@@ -245,7 +285,10 @@ impl Analysis {
             .unwrap_or_default();
         say(
             "",
-            format!("explicit bounds: step < {}{momentum}", figure(comparison.explicit_step(), 4)),
+            format!(
+                "explicit bounds: step < {}{momentum}",
+                figure(comparison.explicit_step(), 4)
+            ),
         );
         say(
             "",

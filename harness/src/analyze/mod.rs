@@ -62,9 +62,14 @@ impl Analysis {
                 .rate(tuning)
                 .ok_or_else(|| "the step is too large to compute with".to_owned())
         };
-        let rule = setup.method.paper_rule().filter(|_| curvature.hessian.0 > 0.0);
-        let (exact_rate, mixing_rate) =
-            (known().and_then(rate), solver.mixing_rate().filter(|_| !setup.method.is_central()));
+        let rule = setup
+            .method
+            .paper_rule()
+            .filter(|_| curvature.hessian.0 > 0.0);
+        let (exact_rate, mixing_rate) = (
+            known().and_then(rate),
+            solver.mixing_rate().filter(|_| !setup.method.is_central()),
+        );
         let decoupled = group.problem.text("kind") == "separable"
             && setup.channel.is_perfect()
             && setup.model.instance().bounds.is_none();
@@ -74,7 +79,12 @@ impl Analysis {
         };
         let cells = columns.settings(&group, run);
         Ok(Self {
-            settings: columns.all.into_iter().map(|column| column.name).zip(cells).collect(),
+            settings: columns
+                .all
+                .into_iter()
+                .map(|column| column.name)
+                .zip(cells)
+                .collect(),
             gossip: setup.gossip,
             tuning,
             rho: setup.weights.rho(),
@@ -105,12 +115,16 @@ impl Analysis {
     fn constants(&self) -> Constants {
         self.certificate
             .as_ref()
-            .map_or(self.as_written, |certificate| certificate.comparison.constants)
+            .map_or(self.as_written, |certificate| {
+                certificate.comparison.constants
+            })
     }
 
     /// Whether mixing is slower than the rule could be, at its best, with exact gradients.
     fn network_limits_the_best(&self) -> Option<bool> {
-        self.mixing_rate.zip(self.ideal).map(|(mixing, (_, ideal))| mixing > ideal + 1e-12)
+        self.mixing_rate
+            .zip(self.ideal)
+            .map(|(mixing, (_, ideal))| mixing > ideal + 1e-12)
     }
 
     /// `network` if this run loses a tenth of its speed to the network, and otherwise `conditioning`.

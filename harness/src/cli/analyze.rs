@@ -25,12 +25,16 @@ pub(super) fn analyze(
     out: &mut impl Write,
 ) -> Done {
     let (spec, builder) = (Spec::load(path, registry)?, Builder::new()?);
-    preflight(&spec, &builder)?.notes.iter().for_each(|text| note(text));
+    preflight(&spec, &builder)?
+        .notes
+        .iter()
+        .for_each(|text| note(text));
     let chunk = 8 * rayon::current_num_threads();
     for first in (0..spec.runs()).step_by(chunk) {
         let runs = (first..spec.runs().min(first + chunk as u64)).into_par_iter();
-        for analysis in
-            runs.map(|run| Analysis::of(&spec, &builder, run)).collect::<Result<Vec<_>>>()?
+        for analysis in runs
+            .map(|run| Analysis::of(&spec, &builder, run))
+            .collect::<Result<Vec<_>>>()?
         {
             match () {
                 () if json => writeln!(out, "{}", analysis.json())?,
@@ -50,12 +54,19 @@ pub(super) fn analyze(
     }
     let Some(directory) = plots else {
         if !json {
-            writeln!(out, "Add `-o DIR` to plot the certified and the stable steps and momenta.")?;
+            writeln!(
+                out,
+                "Add `-o DIR` to plot the certified and the stable steps and momenta."
+            )?;
         }
         return Ok(());
     };
     for name in plot(&spec, &builder, directory)?.iter().filter(|_| !json) {
-        writeln!(out, "Drew {}", directory.join(format!("{name}.svg")).display())?;
+        writeln!(
+            out,
+            "Drew {}",
+            directory.join(format!("{name}.svg")).display()
+        )?;
     }
     Ok(())
 }
@@ -69,8 +80,10 @@ fn plot(spec: &Spec, builder: &Builder, directory: &Path) -> Done<Vec<String>> {
         let own: Vec<Tuning> = group.runs.clone().take(400).filter_map(given).collect();
         let mut setup = builder.setup(&group)?;
         if group.free(next).gossip.is_none() {
-            setup.gossip =
-                crate::execute::prepare(&group, next, builder, &|| false)?.0.setup().gossip;
+            setup.gossip = crate::execute::prepare(&group, next, builder, &|| false)?
+                .0
+                .setup()
+                .gossip;
         }
         let title = format!(
             "{}, {}, {}, seed {}",
@@ -79,7 +92,12 @@ fn plot(spec: &Spec, builder: &Builder, directory: &Path) -> Done<Vec<String>> {
             group.graph_name(),
             group.seed
         );
-        match stability_figure(&format!("stability-{next}"), &title, &Solver::new(setup)?, &own) {
+        match stability_figure(
+            &format!("stability-{next}"),
+            &title,
+            &Solver::new(setup)?,
+            &own,
+        ) {
             Ok(figure) => figures.push(figure),
             Err(why) => note(&format!("no plot for {title}: {why}")),
         }

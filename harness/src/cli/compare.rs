@@ -22,9 +22,13 @@ pub(super) fn stored_runs(results: &Results, spec: &Spec) -> Done<Vec<u64>> {
     let mut runs = Vec::new();
     for rows in results.windows(1 << 16) {
         let cells = results.cells(&results.columns[0], rows)?;
-        runs.extend(
-            cells.iter().map(|cell| if let Cell::Count(run) = cell { *run } else { u64::MAX }),
-        );
+        runs.extend(cells.iter().map(|cell| {
+            if let Cell::Count(run) = cell {
+                *run
+            } else {
+                u64::MAX
+            }
+        }));
     }
     let whole = results.shard.count > 1 || runs.len() as u64 == spec.runs();
     if whole
@@ -66,7 +70,11 @@ pub(super) fn verify(
         let (key, row) = sweep.journal.read(offsets.next().copied().unwrap_or(0))?;
         let cells = columns.cells(walker.group_of(stored.run), stored.run, &row);
         let again = |name: &str| {
-            columns.all.iter().position(|column| column.name == name).map(|k| &cells[k])
+            columns
+                .all
+                .iter()
+                .position(|column| column.name == name)
+                .map(|k| &cells[k])
         };
         let changed = results
             .columns
@@ -115,9 +123,14 @@ pub(super) fn verify(
 pub(super) fn diff(files: [&Results; 2], out: &mut impl Write) -> Done {
     let tables = [Table::read(files[0])?, Table::read(files[1])?];
     let mut axes = vec!["topology", "method"];
-    for name in tables.iter().flat_map(Table::varying).chain(["step", "momentum"]) {
-        let in_both =
-            files.iter().all(|file| file.columns.iter().any(|column| column.name == name));
+    for name in tables
+        .iter()
+        .flat_map(Table::varying)
+        .chain(["step", "momentum"])
+    {
+        let in_both = files
+            .iter()
+            .all(|file| file.columns.iter().any(|column| column.name == name));
         axes.extend(
             (!axes.contains(&name) && name != "tuned" && !OUTCOMES.contains(&name) && in_both)
                 .then_some(name),
@@ -132,30 +145,48 @@ pub(super) fn diff(files: [&Results; 2], out: &mut impl Write) -> Done {
                 table.text(name, row)
             }
         };
-        let parts =
-            axes.iter().map(|name| (name, value(name))).filter(|(_, value)| !value.is_empty());
+        let parts = axes
+            .iter()
+            .map(|name| (name, value(name)))
+            .filter(|(_, value)| !value.is_empty());
         printable(
-            &parts.map(|(name, value)| format!("{name} {value}")).collect::<Vec<_>>().join(", "),
+            &parts
+                .map(|(name, value)| format!("{name} {value}"))
+                .collect::<Vec<_>>()
+                .join(", "),
         )
     };
     let outcome = |table: &Table, row: usize| {
-        format!("{} at {}", table.text("status", row), table.text("iterations", row))
+        format!(
+            "{} at {}",
+            table.text("status", row),
+            table.text("iterations", row)
+        )
     };
     let [before, after] = &tables;
 
     // Equal content keys settle a match outright; the settings match up the rest.
-    let keys = [files[0].keys(0..files[0].len)?, files[1].keys(0..files[1].len)?];
+    let keys = [
+        files[0].keys(0..files[0].len)?,
+        files[1].keys(0..files[1].len)?,
+    ];
     let (mut partner, mut taken) = (vec![None; after.len], vec![false; before.len]);
     for by_key in [true, false] {
         let label = |side: usize, row: usize| {
-            if by_key { keys[side][row] } else { xxh3_128(describe(&tables[side], row).as_bytes()) }
+            if by_key {
+                keys[side][row]
+            } else {
+                xxh3_128(describe(&tables[side], row).as_bytes())
+            }
         };
         let mut waiting: HashMap<u128, VecDeque<usize>> = HashMap::new();
         (0..before.len)
             .filter(|&row| !taken[row])
             .for_each(|row| waiting.entry(label(0, row)).or_default().push_back(row));
-        for (row, partner) in
-            partner.iter_mut().enumerate().filter(|(_, partner)| partner.is_none())
+        for (row, partner) in partner
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, partner)| partner.is_none())
         {
             *partner = waiting
                 .get_mut(&label(1, row))
@@ -166,18 +197,32 @@ pub(super) fn diff(files: [&Results; 2], out: &mut impl Write) -> Done {
     let changes = partner.iter().enumerate().filter_map(|(row, old)| {
         match old.map(|old| outcome(before, old)) {
             Some(old) if old == outcome(after, row) => None,
-            Some(old) => {
-                Some(format!("{}: {old} -> {}", describe(after, row), outcome(after, row)))
-            }
-            None => Some(format!("{}: only in {}", describe(after, row), files[1].name)),
+            Some(old) => Some(format!(
+                "{}: {old} -> {}",
+                describe(after, row),
+                outcome(after, row)
+            )),
+            None => Some(format!(
+                "{}: only in {}",
+                describe(after, row),
+                files[1].name
+            )),
         }
     });
     let gone = (0..before.len)
         .filter(|&row| !taken[row])
         .map(|row| format!("{}: only in {}", describe(before, row), files[0].name));
     // The exit code must tell the result even to a reader that has gone.
-    match changes.chain(gone).map(|line| drop(writeln!(out, "{line}"))).count() {
-        0 => Ok(writeln!(out, "No status or count differs in {}.", counted(files[1].len, "run"))?),
+    match changes
+        .chain(gone)
+        .map(|line| drop(writeln!(out, "{line}")))
+        .count()
+    {
+        0 => Ok(writeln!(
+            out,
+            "No status or count differs in {}.",
+            counted(files[1].len, "run")
+        )?),
         changed => Err(Failure::Failed(Error::new(format!(
             "the files differ in {}",
             counted(changed as u64, "run")

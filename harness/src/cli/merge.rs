@@ -23,7 +23,11 @@ pub(super) fn merge(
     let first = Results::open(&parts[0])?;
     check_parts(&first, parts)?;
     let (spec, builder) = (first.load_spec(registry)?, Builder::new()?);
-    let replace = if force { Replace::Forced } else { Replace::IfCovered };
+    let replace = if force {
+        Replace::Forced
+    } else {
+        Replace::IfCovered
+    };
     let mut output = Output::open(&spec, &builder, Shard::WHOLE, path, replace)?;
     output.written_by(&first.version);
     let mut seen = vec![false; spec.runs() as usize];
@@ -33,7 +37,11 @@ pub(super) fn merge(
         part.each(|stored| {
             let twice = std::mem::replace(&mut seen[stored.run as usize], true);
             if twice || !stored.intact {
-                let cause = if twice { "is in another part too" } else { "fails its checksum" };
+                let cause = if twice {
+                    "is in another part too"
+                } else {
+                    "fails its checksum"
+                };
                 return Err(Error::new(format!("run {} {cause}", stored.run))
                     .remedy("run this shard again")
                     .in_file(&part.name)
@@ -67,12 +75,20 @@ fn check_parts(first: &Results, parts: &[PathBuf]) -> Result<()> {
         let mismatches = [
             (part.spec != first.spec, "comes from another spec"),
             (part.inputs()? != inputs, "was made from other input files"),
-            (part.shard.count != count, "belongs to a split into another number of shards"),
-            (part.version != first.version, "was written by another version of dagt"),
+            (
+                part.shard.count != count,
+                "belongs to a split into another number of shards",
+            ),
+            (
+                part.version != first.version,
+                "was written by another version of dagt",
+            ),
         ];
         if let Some((_, how)) = mismatches.iter().find(|(applies, _)| *applies) {
             let error = Error::new(format!("this part does not match {}: it {how}", first.name));
-            return Err(error.remedy("merge only the shards of one job array").in_file(&part.name));
+            return Err(error
+                .remedy("merge only the shards of one job array")
+                .in_file(&part.name));
         }
         if let Some(other) = names.insert(part.shard.index, part.name.clone()) {
             let error = Error::new(format!(

@@ -41,7 +41,9 @@ pub(crate) fn main(registry: &Arc<Registry>, words: Vec<OsString>) -> ExitCode {
         Failure::Interrupted(message) => message.clone(),
         Failure::Closed => String::new(),
     };
-    message.lines().for_each(|line| drop(writeln!(io::stderr(), "{}", printable(line))));
+    message
+        .lines()
+        .for_each(|line| drop(writeln!(io::stderr(), "{}", printable(line))));
     ExitCode::from(failure.code())
 }
 
@@ -54,7 +56,11 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut (impl Write + 
         Command::Reproduce { output, threads } => {
             catch_interrupts();
             let summary = paper::reproduce(&output, &thread_pool(threads.count)?)?;
-            Ok(writeln!(out, "{summary}\nOpen {}", output.join("index.html").display())?)
+            Ok(writeln!(
+                out,
+                "{summary}\nOpen {}",
+                output.join("index.html").display()
+            )?)
         }
         Command::Report { results, output } => {
             let directory = output.unwrap_or_else(|| named_after(&results, "-report"));
@@ -73,9 +79,11 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut (impl Write + 
         Command::Diff { before, after } => {
             compare::diff([&Results::open(&before)?, &Results::open(&after)?], out)
         }
-        Command::Merge { parts, output, force } => {
-            merge::merge(&parts, &output, force, registry, out)
-        }
+        Command::Merge {
+            parts,
+            output,
+            force,
+        } => merge::merge(&parts, &output, force, registry, out),
         Command::Init { name, output } => init(&name, output, out),
         Command::List => Ok(out.write_all(list::list(registry).as_bytes())?),
         Command::Completions { shell } => {
@@ -112,5 +120,9 @@ fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) -> Done {
         return Err(error.in_file(path.display()).into());
     }
     std::fs::write(&path, text).map_err(Failure::writing(&path))?;
-    Ok(writeln!(out, "Wrote {0}. Run it with: dagt run {0}", path.display())?)
+    Ok(writeln!(
+        out,
+        "Wrote {0}. Run it with: dagt run {0}",
+        path.display()
+    )?)
 }

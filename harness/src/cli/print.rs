@@ -21,7 +21,12 @@ pub(super) fn json_lines(sweep: &mut Sweep, out: &mut impl Write) -> Done {
     let state = sweep.spec.record.state;
     sweep.each(|finished| {
         for (k, (name, cell)) in names.iter().zip(finished.cells).enumerate() {
-            write!(out, "{}{name}:{}", if k == 0 { '{' } else { ',' }, cell.json())?;
+            write!(
+                out,
+                "{}{name}:{}",
+                if k == 0 { '{' } else { ',' },
+                cell.json()
+            )?;
         }
         if state {
             out.write_all(b",\"x\":")?;
@@ -34,19 +39,32 @@ pub(super) fn json_lines(sweep: &mut Sweep, out: &mut impl Write) -> Done {
 pub(super) fn export(results: &Results, out: &mut impl Write) -> Done {
     let mut writer = csv::Writer::from_writer(out);
     let mut write = |cells: Vec<String>| {
-        writer.write_record(cells).map_err(|error| match error.into_kind() {
-            csv::ErrorKind::Io(cause) => cause,
-            other => io::Error::other(format!("{other:?}")),
-        })
+        writer
+            .write_record(cells)
+            .map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(cause) => cause,
+                other => io::Error::other(format!("{other:?}")),
+            })
     };
-    write(results.columns.iter().map(|column| spreadsheet(&column.name)).collect())?;
+    write(
+        results
+            .columns
+            .iter()
+            .map(|column| spreadsheet(&column.name))
+            .collect(),
+    )?;
     results.each_cells(|cells| Ok(write(cells.iter().map(Cell::for_spreadsheet).collect())?))?;
     Ok(writer.flush()?)
 }
 
 pub(super) fn summary(sweep: &mut Sweep, out: &mut impl Write) -> Done {
     let (columns, total) = (Columns::new(sweep.spec).all, sweep.offsets.len());
-    let place = |name: &str| columns.iter().position(|column| column.name == name).unwrap_or(0);
+    let place = |name: &str| {
+        columns
+            .iter()
+            .position(|column| column.name == name)
+            .unwrap_or(0)
+    };
     let kind = ["problem", "topology", "method", "tracker"].map(place);
     let (mut listed, mut statuses): (Vec<(_, Vec<Cell>)>, _) = (Vec::new(), [0; 3]);
     let mut first_seed = None;
@@ -60,8 +78,11 @@ pub(super) fn summary(sweep: &mut Sweep, out: &mut impl Write) -> Done {
             return Ok(());
         }
         let converged = row.status == Status::Converged;
-        let score =
-            (!converged, if converged { row.counts[0] } else { 0 }, row.error.min(f64::INFINITY));
+        let score = (
+            !converged,
+            if converged { row.counts[0] } else { 0 },
+            row.error.min(f64::INFINITY),
+        );
         let rival = listed
             .iter()
             .position(|(_, own)| total > MAX_LISTED && kind.iter().all(|&k| own[k] == cells[k]));
@@ -87,7 +108,9 @@ pub(super) fn summary(sweep: &mut Sweep, out: &mut impl Write) -> Done {
     };
     let mut rows = vec![shown.iter().map(|&k| columns[k].name.clone()).collect()];
     rows.extend(
-        listed.iter().map(|(_, cells)| shown.iter().map(|&k| text(cells, k)).collect::<Vec<_>>()),
+        listed
+            .iter()
+            .map(|(_, cells)| shown.iter().map(|&k| text(cells, k)).collect::<Vec<_>>()),
     );
     let lead = if total > MAX_LISTED {
         "The best run of each method on each graph, on the first seed:\n"

@@ -27,7 +27,10 @@ pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Writ
             .build_global();
     }
     let pool = thread_pool(arguments.threads.count)?;
-    if let Some(done) = cluster.as_mut().and_then(|cluster| cluster.follow(registry, &pool)) {
+    if let Some(done) = cluster
+        .as_mut()
+        .and_then(|cluster| cluster.follow(registry, &pool))
+    {
         return done;
     }
     let (spec, builder) = (Spec::load(&arguments.spec, registry)?, Builder::new()?);
@@ -41,12 +44,17 @@ pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Writ
     let space = check_space(
         &survey,
         share,
-        &path.clone().unwrap_or_else(|| std::env::temp_dir().join("dagt")),
+        &path
+            .clone()
+            .unwrap_or_else(|| std::env::temp_dir().join("dagt")),
     );
     if arguments.dry_run {
         let runs = shard.select(&spec).len() as u64;
         space.err().iter().for_each(|refusal| {
-            note(&format!("this would be refused: {}", refusal.to_string().replace("\n ", ";")))
+            note(&format!(
+                "this would be refused: {}",
+                refusal.to_string().replace("\n ", ";")
+            ))
         });
         let json = serde_json::json!({ "runs": runs, "bytes": (survey.bytes * share) as u64 });
         let words = format!(
@@ -54,7 +62,15 @@ pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Writ
             counted(runs, "run"),
             size(survey.bytes * share)
         );
-        return Ok(writeln!(out, "{}", if arguments.json { json.to_string() } else { words })?);
+        return Ok(writeln!(
+            out,
+            "{}",
+            if arguments.json {
+                json.to_string()
+            } else {
+                words
+            }
+        )?);
     }
     space?;
     catch_interrupts();
@@ -74,15 +90,21 @@ pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Writ
             .in_file(path.display())
             .into());
     }
-    let replace = if arguments.force { Replace::Forced } else { Replace::IfCovered };
+    let replace = if arguments.force {
+        Replace::Forced
+    } else {
+        Replace::IfCovered
+    };
     let mut output = Output::open(&spec, &builder, shard, &path, replace)?;
     let tally = output
         .sweep
         .finish(&pool, cluster.as_mut(), true)
         .map_err(|failure| resumable(failure, &path))?;
     output.save().map_err(|failure| resumable(failure, &path))?;
-    let (seconds, ranks) =
-        (began.elapsed().as_secs_f64(), cluster.as_ref().map_or(1, Cluster::ranks));
+    let (seconds, ranks) = (
+        began.elapsed().as_secs_f64(),
+        cluster.as_ref().map_or(1, Cluster::ranks),
+    );
     output.save_sidecar(&tally, seconds, pool.current_num_threads(), ranks)?;
     report_traffic(&tally);
     if arguments.json {
@@ -99,15 +121,19 @@ pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Writ
 }
 
 fn output_path(arguments: &Run) -> Option<PathBuf> {
-    let ending = arguments
-        .shard
-        .map_or(".h5".to_owned(), |shard| format!(".{}-of-{}.h5", shard.index, shard.count));
+    let ending = arguments.shard.map_or(".h5".to_owned(), |shard| {
+        format!(".{}-of-{}.h5", shard.index, shard.count)
+    });
     let path = arguments
         .output
         .clone()
         .or_else(|| (!arguments.json).then(|| named_after(&arguments.spec, &ending)))?;
     // A link stays a link, and its target gets the results.
-    Some(if path.is_symlink() { path.canonicalize().unwrap_or(path) } else { path })
+    Some(if path.is_symlink() {
+        path.canonicalize().unwrap_or(path)
+    } else {
+        path
+    })
 }
 
 fn resumable(failure: Failure, path: &Path) -> Failure {

@@ -92,14 +92,26 @@ impl<'a> Output<'a> {
                 .remedy("name a file with `-o`, such as results.h5");
             return Err(error.in_file(path.display()).into());
         }
-        let executable = || std::env::current_exe().and_then(std::fs::read).unwrap_or_default();
-        let build = spec.uses_plug_ins().then(|| format!("{:016x}", xxh3_64(&executable())));
+        let executable = || {
+            std::env::current_exe()
+                .and_then(std::fs::read)
+                .unwrap_or_default()
+        };
+        let build = spec
+            .uses_plug_ins()
+            .then(|| format!("{:016x}", xxh3_64(&executable())));
         let recipe =
             xxh3_64(format!("{VERSION} {build:?} {}", record_section(&spec.resolved())).as_bytes());
         let (journal, known, others) = Journal::open(path, recipe)?;
         let sweep = Sweep::new(spec, builder, shard.select(spec), journal);
-        let mut output =
-            Self { sweep, path, shard, version: VERSION.to_owned(), build, strays: others };
+        let mut output = Self {
+            sweep,
+            path,
+            shard,
+            version: VERSION.to_owned(),
+            build,
+            strays: others,
+        };
 
         let old = match replace {
             _ if !path.exists() => None,
@@ -123,9 +135,14 @@ impl<'a> Output<'a> {
         replace: Replace,
     ) -> Done {
         let keys = keys(self.sweep.spec, &self.sweep.selection);
-        let mut offsets: HashMap<u128, u64> =
-            keys.iter().map(|key| (*key, known.get(key).copied().unwrap_or(0))).collect();
-        self.strays += known.keys().filter(|key| !offsets.contains_key(key)).count();
+        let mut offsets: HashMap<u128, u64> = keys
+            .iter()
+            .map(|key| (*key, known.get(key).copied().unwrap_or(0)))
+            .collect();
+        self.strays += known
+            .keys()
+            .filter(|key| !offsets.contains_key(key))
+            .count();
         drop(known);
         if let Some(old) = old {
             if replace == Replace::IfCovered {
@@ -134,19 +151,29 @@ impl<'a> Output<'a> {
             let sidecar =
                 std::fs::read_to_string(self.path.with_added_extension("json")).unwrap_or_default();
             let same_code = old.version == VERSION
-                && self.build.as_ref().is_none_or(|build| sidecar.contains(build));
+                && self
+                    .build
+                    .as_ref()
+                    .is_none_or(|build| sidecar.contains(build));
             if same_code && record_section(&old.spec) == record_section(&self.sweep.spec.resolved())
             {
                 let imported = old.each(|stored| {
                     if let Some(offset @ 0) = offsets.get_mut(&stored.key).filter(|_| stored.intact)
                     {
-                        *offset = self.sweep.journal.append(stored.key, &stored.row.encode())?;
+                        *offset = self
+                            .sweep
+                            .journal
+                            .append(stored.key, &stored.row.encode())?;
                     }
                     Ok(())
                 });
                 // What a damaged file cannot give is computed again.
                 imported.or_else(|failure| {
-                    if matches!(failure, Failure::Input(_)) { Ok(()) } else { Err(failure) }
+                    if matches!(failure, Failure::Input(_)) {
+                        Ok(())
+                    } else {
+                        Err(failure)
+                    }
                 })?;
             }
         }
@@ -157,15 +184,21 @@ impl<'a> Output<'a> {
     fn check_nothing_is_lost(&self, old: &Results, wanted: &HashMap<u128, u64>) -> Result<()> {
         let mut lacking = 0;
         for rows in old.windows(1 << 16) {
-            lacking +=
-                old.keys(rows)?.iter().filter(|key| !wanted.contains_key(key)).count() as u64;
+            lacking += old
+                .keys(rows)?
+                .iter()
+                .filter(|key| !wanted.contains_key(key))
+                .count() as u64;
         }
         let record = &self.sweep.spec.record;
         let every = record_section(&old.spec)
             .rsplit("every = ")
             .next()
             .and_then(|every| every.trim().parse::<u64>().ok());
-        let keeps_traces = old.traces.iter().all(|quantity| record.traces.contains(quantity))
+        let keeps_traces = old
+            .traces
+            .iter()
+            .all(|quantity| record.traces.contains(quantity))
             && (old.traces.is_empty() || every.is_some_and(|every| every % record.every == 0));
         let loss = match lacking {
             0 if old.version != VERSION => format!(

@@ -53,7 +53,13 @@ impl<'a> Sweep<'a> {
         selection: Selection,
         journal: Journal,
     ) -> Self {
-        Self { spec, builder, offsets: vec![0; selection.len()], selection, journal }
+        Self {
+            spec,
+            builder,
+            offsets: vec![0; selection.len()],
+            selection,
+            journal,
+        }
     }
 
     /// Calls `visit` with each run, in the grid's order, once all are finished.
@@ -61,11 +67,19 @@ impl<'a> Sweep<'a> {
         let (mut walker, mut columns) = (Walker::new(self.spec), Columns::new(self.spec));
         for (position, &offset) in self.offsets.iter().enumerate() {
             if interrupted() {
-                return Err(interruption(self.offsets.len() as u64, self.offsets.len() as u64));
+                return Err(interruption(
+                    self.offsets.len() as u64,
+                    self.offsets.len() as u64,
+                ));
             }
             let (run, (key, row)) = (self.selection.run(position), self.journal.read(offset)?);
             let group = walker.group_of(run);
-            visit(Finished { group, key, cells: &columns.cells(group, run, &row), row: &row })?;
+            visit(Finished {
+                group,
+                key,
+                cells: &columns.cells(group, run, &row),
+                row: &row,
+            })?;
         }
         Ok(())
     }
@@ -92,7 +106,10 @@ impl<'a> Sweep<'a> {
             cancelled: AtomicBool::new(false),
         };
         let bar = progress_bar(total - reused, progress);
-        let mut tally = Tally { reused, ..Tally::default() };
+        let mut tally = Tally {
+            reused,
+            ..Tally::default()
+        };
         if let Some(cluster) = &mut cluster {
             tally.traffic = cluster.begin(spec, builder, &desk);
         }
@@ -136,7 +153,11 @@ impl<'a> Sweep<'a> {
 }
 
 fn interruption(done: u64, total: u64) -> Failure {
-    Failure::Interrupted(format!("interrupted after {} of {}", count(done), counted(total, "run")))
+    Failure::Interrupted(format!(
+        "interrupted after {} of {}",
+        count(done),
+        counted(total, "run")
+    ))
 }
 
 fn progress_bar(total: u64, wanted: bool) -> ProgressBar {
@@ -172,7 +193,12 @@ impl<'a> Home<'a> {
 
 impl Desk for Home<'_> {
     fn take(&self) -> Option<Vec<u64>> {
-        let Books { offsets, walker, dealt, .. } = &mut *self.books();
+        let Books {
+            offsets,
+            walker,
+            dealt,
+            ..
+        } = &mut *self.books();
         *dealt += offsets[*dealt..]
             .iter()
             .position(|&offset| offset == 0)

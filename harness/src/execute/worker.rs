@@ -33,7 +33,9 @@ pub(super) trait Desk: Sync {
 
 /// A pool of `threads`, by default one for each core.
 pub(crate) fn thread_pool(threads: Option<usize>) -> Done<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(0))
+        .build();
     pool.map_err(|cause| {
         Failure::Failed(
             Error::new(format!("cannot start the threads: {cause}")).remedy("lower `--threads`"),
@@ -76,7 +78,10 @@ pub(super) fn row(setup: &Setup, tuning: Tuning, outcome: Outcome) -> Row {
         .then(|| setup.weights.rho())
         .flatten();
     Row::new(
-        Choice { tuning, gossip: setup.gossip },
+        Choice {
+            tuning,
+            gossip: setup.gossip,
+        },
         rho.unwrap_or(f64::NAN),
         &setup.record,
         outcome,
@@ -134,12 +139,17 @@ impl Queue for Feed<'_> {
         // A search that was cancelled has chosen nothing that may be stored.
         let run = self.runs.next().filter(|_| !self.desk.is_cancelled())?;
         let tuning = self.tuned.or_else(|| self.group.free(run).tuning())?;
-        Some(Job { id: run, tuning, limit: u64::MAX })
+        Some(Job {
+            id: run,
+            tuning,
+            limit: u64::MAX,
+        })
     }
 
     fn finish(&mut self, job: Job, outcome: Outcome) {
         let key = self.group.key_of(self.group.free(job.id));
-        self.desk.put(job.id, key, &row(self.setup, job.tuning, outcome).encode());
+        self.desk
+            .put(job.id, key, &row(self.setup, job.tuning, outcome).encode());
     }
 
     fn cancelled(&mut self) -> bool {

@@ -7,8 +7,11 @@ use super::runs::{Conditions, Library, Runs};
 use crate::plot::{Axis, Figure, Mark, Panel, Series};
 use crate::{Quantity, Result};
 
-pub(super) const RULES: [PaperRule; 3] =
-    [PaperRule::Gradient, PaperRule::HeavyBall, PaperRule::Nesterov];
+pub(super) const RULES: [PaperRule; 3] = [
+    PaperRule::Gradient,
+    PaperRule::HeavyBall,
+    PaperRule::Nesterov,
+];
 
 /// Their places are their styles.
 const TRACKERS: [&str; 4] = ["plain", "push-sum", "cumulative", "row-stochastic"];
@@ -16,12 +19,20 @@ const TRACKERS: [&str; 4] = ["plain", "push-sum", "cumulative", "row-stochastic"
 pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
     let faulty = library.get("push-sum")?;
     let push_sum = vec![
-        trackers(faulty, "random graph", &[("topology", "random"), ("switching", "0")])?,
+        trackers(
+            faulty,
+            "random graph",
+            &[("topology", "random"), ("switching", "0")],
+        )?,
         trackers(faulty, "directed graph", &[("topology", "directed-random")])?,
         trackers(faulty, "links off half the time", &[("switching", "0.5")])?,
     ];
     let single = |name: &str, caption: &str| {
-        Ok(Figure::new(name, caption, vec![trackers(library.get(name)?, "", &[])?]))
+        Ok(Figure::new(
+            name,
+            caption,
+            vec![trackers(library.get(name)?, "", &[])?],
+        ))
     };
     let figures = [
         Ok(tuned(library.get("tuned")?)),
@@ -36,7 +47,10 @@ pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
             "DAGT-HB in the Cournot market, with noise of standard deviation 0.01 on every number received.",
         ),
         gossip(library.get("gossip")?),
-        single("directed", "DAGT-HB in the Cournot market, on an unbalanced directed graph."),
+        single(
+            "directed",
+            "DAGT-HB in the Cournot market, on an unbalanced directed graph.",
+        ),
         surveillance(library.get("surveillance")?),
     ];
     figures.into_iter().collect()
@@ -54,15 +68,23 @@ fn trackers(runs: &Runs, title: &str, conditions: Conditions) -> Result<Panel> {
             runs.errors(&[conditions, &[("tracker", tracker)]].concat())?,
         ))
     };
-    Ok(error_panel(title, present.map(line).collect::<Result<_>>()?))
+    Ok(error_panel(
+        title,
+        present.map(line).collect::<Result<_>>()?,
+    ))
 }
 
 fn tuned(runs: &Runs) -> Figure {
-    let names: Vec<String> =
-        runs.table.levels("topology").iter().map(ToString::to_string).collect();
+    let names: Vec<String> = runs
+        .table
+        .levels("topology")
+        .iter()
+        .map(ToString::to_string)
+        .collect();
     let series = |(style, (method, label)): (usize, (&str, &str))| {
-        let samples =
-            names.iter().map(|name| runs.iterations(&[("method", method), ("topology", name)]));
+        let samples = names
+            .iter()
+            .map(|name| runs.iterations(&[("method", method), ("topology", name)]));
         let placed: Vec<_> = samples
             .enumerate()
             .map(|(k, sample)| (k as f64 + 0.22 * (style as f64 - 1.0), sample))
@@ -74,14 +96,20 @@ fn tuned(runs: &Runs) -> Figure {
         Series::marks(
             label,
             style,
-            placed.iter().map(|(x, sample)| (*x, sample.median())).collect(),
+            placed
+                .iter()
+                .map(|(x, sample)| (*x, sample.median()))
+                .collect(),
         )
         .banded(band)
     };
     let series = METHODS.into_iter().enumerate().map(series).collect();
     let panel = Panel::new(
         "",
-        Axis { names, ..Axis::linear("topology") },
+        Axis {
+            names,
+            ..Axis::linear("topology")
+        },
         Axis::log(&crate::plot::math("iterations to 10^{−6}")),
         series,
     );
@@ -105,7 +133,11 @@ fn rates(runs: &Runs) -> Result<Figure> {
         };
         let predicted =
             kappas().map(|kappa| (kappa, 1.0 - best_central(RULES[style], (1.0, kappa)).1));
-        series.push(Series::line(&format!("{label}, predicted"), style, predicted.collect()));
+        series.push(Series::line(
+            &format!("{label}, predicted"),
+            style,
+            predicted.collect(),
+        ));
         series.push(Series::marks(
             "",
             style,
@@ -117,9 +149,16 @@ fn rates(runs: &Runs) -> Result<Figure> {
         ));
     }
     // What the paper prints as DAGT-NES's rate is its best momentum.
-    let printed = kappas()
-        .map(|kappa| (kappa, 1.0 - best_central(PaperRule::Nesterov, (1.0, kappa)).0.momentum));
-    series.push(Series::guide("DAGT-NES, as printed in the paper", printed.collect()));
+    let printed = kappas().map(|kappa| {
+        (
+            kappa,
+            1.0 - best_central(PaperRule::Nesterov, (1.0, kappa)).0.momentum,
+        )
+    });
+    series.push(Series::guide(
+        "DAGT-NES, as printed in the paper",
+        printed.collect(),
+    ));
     let panel = Panel::new(
         "",
         Axis::log("condition number κ"),
@@ -135,7 +174,10 @@ fn gossip(runs: &Runs) -> Result<Figure> {
         runs.row(&[("method", "dagt-hb"), ("gossip", "1")])?,
         runs.row(&[("tuned", "step momentum gossip")])?,
     );
-    let label = format!("DAGT-HB, {} rounds of gossip", runs.table.text("gossip", gossiping));
+    let label = format!(
+        "DAGT-HB, {} rounds of gossip",
+        runs.table.text("gossip", gossiping)
+    );
     let line = |label: &str, style: usize, row: usize, per_iteration: f64| {
         let points = runs
             .curves(row, Quantity::Error)?
@@ -149,10 +191,13 @@ fn gossip(runs: &Runs) -> Result<Figure> {
         line(&label, 1, gossiping, runs.table.number("gossip", gossiping)),
     ];
     let mut by_iterations = vec![line(&label, 1, gossiping, 1.0)?];
-    for (k, (method, label)) in
-        [("gd", "gradient descent"), ("hb", "heavy ball"), ("nes", "Nesterov")]
-            .into_iter()
-            .enumerate()
+    for (k, (method, label)) in [
+        ("gd", "gradient descent"),
+        ("hb", "heavy ball"),
+        ("nes", "Nesterov"),
+    ]
+    .into_iter()
+    .enumerate()
     {
         by_iterations.push(line(
             &format!("centralized {label}"),
@@ -178,25 +223,48 @@ fn gossip(runs: &Runs) -> Result<Figure> {
 fn surveillance(runs: &Runs) -> Result<Figure> {
     let row = runs.row(&[("method", "dagt")])?;
     let column = |name: &str| runs.results.of_instance(row, name);
-    let intruders: Vec<_> =
-        column("data/intruder_1")?.into_iter().zip(column("data/intruder_2")?).collect();
-    let ends: Vec<_> = column("optimum")?.as_chunks().0.iter().map(|&[x, y]| (x, y)).collect();
-    let (low, high, gap) =
-        (runs.table.number("lower", row), runs.table.number("upper", row), (f64::NAN, f64::NAN));
-    let sights = ends.iter().zip(&intruders).flat_map(|(&robot, &intruder)| [robot, intruder, gap]);
+    let intruders: Vec<_> = column("data/intruder_1")?
+        .into_iter()
+        .zip(column("data/intruder_2")?)
+        .collect();
+    let ends: Vec<_> = column("optimum")?
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&[x, y]| (x, y))
+        .collect();
+    let (low, high, gap) = (
+        runs.table.number("lower", row),
+        runs.table.number("upper", row),
+        (f64::NAN, f64::NAN),
+    );
+    let sights = ends
+        .iter()
+        .zip(&intruders)
+        .flat_map(|(&robot, &intruder)| [robot, intruder, gap]);
     let field = vec![
         Series::guide("robot to its intruder", sights.collect()),
         Series::line(
             "walls",
             5,
-            vec![(low, low), (high, low), (high, high), (low, high), (low, low)],
+            vec![
+                (low, low),
+                (high, low),
+                (high, high),
+                (low, high),
+                (low, low),
+            ],
         ),
         Series::marks("robots", 3, ends),
         Series::marks("intruders", 4, intruders),
         Series::marks("protected point", 6, vec![(0.0, 0.0)]).marked(Mark::Star),
     ];
     let line = |(style, (method, label))| {
-        Ok(Series::line(label, style, runs.errors(&[("method", method)])?))
+        Ok(Series::line(
+            label,
+            style,
+            runs.errors(&[("method", method)])?,
+        ))
     };
     let panels = vec![
         Panel::new(
@@ -207,7 +275,11 @@ fn surveillance(runs: &Runs) -> Result<Figure> {
         ),
         error_panel(
             "every method tuned",
-            METHODS.into_iter().enumerate().map(line).collect::<Result<_>>()?,
+            METHODS
+                .into_iter()
+                .enumerate()
+                .map(line)
+                .collect::<Result<_>>()?,
         ),
     ];
     Ok(Figure::new(

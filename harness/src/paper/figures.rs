@@ -6,8 +6,11 @@ use crate::report::costs;
 use crate::{Quantity, Result};
 
 /// The three methods: their names in specs and in the paper. Their places are their styles.
-pub(super) const METHODS: [(&str, &str); 3] =
-    [("dagt", "DAGT"), ("dagt-hb", "DAGT-HB"), ("dagt-nes", "DAGT-NES")];
+pub(super) const METHODS: [(&str, &str); 3] = [
+    ("dagt", "DAGT"),
+    ("dagt-hb", "DAGT-HB"),
+    ("dagt-nes", "DAGT-NES"),
+];
 
 const STAND_IN: &str = "row-stochastic DAGT (stand-in for A-DAGT)";
 
@@ -16,7 +19,12 @@ pub(super) fn iteration_axis() -> Axis {
 }
 
 pub(super) fn error_panel(title: &str, series: Vec<Series>) -> Panel {
-    Panel::new(title, iteration_axis(), Axis::log("mean squared state error"), series)
+    Panel::new(
+        title,
+        iteration_axis(),
+        Axis::log("mean squared state error"),
+        series,
+    )
 }
 
 pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
@@ -45,13 +53,22 @@ pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
 
 /// If two curves end within 1% of each other, adds an inset on the last iterations before that.
 fn magnify_ends(panel: Panel) -> Panel {
-    let mut ends: Vec<f64> =
-        panel.series.iter().filter_map(|series| Some(series.points.last()?.0)).collect();
+    let mut ends: Vec<f64> = panel
+        .series
+        .iter()
+        .filter_map(|series| Some(series.points.last()?.0))
+        .collect();
     ends.sort_by(f64::total_cmp);
-    let close =
-        ends.array_windows().find(|[a, b]| b - a <= (0.01 * b).ceil()).map(|[first, _]| *first);
+    let close = ends
+        .array_windows()
+        .find(|[a, b]| b - a <= (0.01 * b).ceil())
+        .map(|[first, _]| *first);
     let inset = close.map(|end| {
-        let end = ends.iter().copied().find(|&other| other >= 0.95 * end).unwrap_or(end);
+        let end = ends
+            .iter()
+            .copied()
+            .find(|&other| other >= 0.95 * end)
+            .unwrap_or(end);
         (end - (0.012 * end).ceil(), end)
     });
     Panel { inset, ..panel }
@@ -66,21 +83,32 @@ fn four_methods(runs: &Runs, conditions: Conditions) -> Result<Vec<Series>> {
             runs.errors(&[conditions, &[("method", method), ("tracker", tracker)]].concat())?,
         ))
     };
-    plain.into_iter().chain([(STAND_IN, "dagt", "row-stochastic")]).enumerate().map(line).collect()
+    plain
+        .into_iter()
+        .chain([(STAND_IN, "dagt", "row-stochastic")])
+        .enumerate()
+        .map(line)
+        .collect()
 }
 
 /// Level lines at `values`, as long as `curve`.
 fn levels(label: &str, values: impl Iterator<Item = f64>, curve: &[(f64, f64)]) -> Vec<Series> {
     let end = curve.last().map_or(1.0, |point| point.0);
-    values.map(|value| Series::guide(label, vec![(0.0, value), (end, value)])).collect()
+    values
+        .map(|value| Series::guide(label, vec![(0.0, value), (end, value)]))
+        .collect()
 }
 
 fn placement(runs: &Runs, number: u8, method: &str) -> Result<Figure> {
     let (optimum, mut panels) = (runs.results.of_instance(0, "optimum")?, Vec::new());
-    for (quantity, c) in
-        [Quantity::X, Quantity::U].into_iter().flat_map(|quantity| [(quantity, 0), (quantity, 1)])
+    for (quantity, c) in [Quantity::X, Quantity::U]
+        .into_iter()
+        .flat_map(|quantity| [(quantity, 0), (quantity, 1)])
     {
-        let (curves, best) = (runs.curves(0, quantity)?, optimum[c..].iter().step_by(2).copied());
+        let (curves, best) = (
+            runs.curves(0, quantity)?,
+            optimum[c..].iter().step_by(2).copied(),
+        );
         let mut series = match quantity {
             Quantity::X => levels("optimum", best, &curves[0]),
             _ => levels(
@@ -91,7 +119,10 @@ fn placement(runs: &Runs, number: u8, method: &str) -> Result<Figure> {
         };
         let agents = curves.into_iter().skip(c).step_by(2).enumerate();
         series.extend(agents.map(|(i, curve)| Series::line(&format!("agent {}", i + 1), i, curve)));
-        let (symbol, ordinal) = (format!("{}_{{i,k}}", quantity.name()), ["first", "second"][c]);
+        let (symbol, ordinal) = (
+            format!("{}_{{i,k}}", quantity.name()),
+            ["first", "second"][c],
+        );
         let title = math(&format!("{method}: {ordinal} coordinate of {symbol}"));
         panels.push(Panel::new(
             &title,
@@ -124,8 +155,10 @@ fn objective_gaps(runs: &Runs) -> Result<Figure> {
             };
             Ok(Series::line(&label, style, squares.collect()))
         };
-        let (title, y) =
-            (format!("{title}, momentum {symbol}"), Axis::log(&math("(F(x_{k}) − F(x*))^{2}")));
+        let (title, y) = (
+            format!("{title}, momentum {symbol}"),
+            Axis::log(&math("(F(x_{k}) − F(x*))^{2}")),
+        );
         Ok(magnify_ends(Panel::new(
             &title,
             iteration_axis(),
@@ -133,7 +166,11 @@ fn objective_gaps(runs: &Runs) -> Result<Figure> {
             rows.enumerate().map(line).collect::<Result<_>>()?,
         )))
     };
-    let panels = METHODS[1..].iter().zip(["β", "γ"]).map(panel).collect::<Result<_>>()?;
+    let panels = METHODS[1..]
+        .iter()
+        .zip(["β", "γ"])
+        .map(panel)
+        .collect::<Result<_>>()?;
     Ok(Figure::new(
         "fig4",
         "Fig. 4. The squared objective gap on the placement problem as the momentum grows, at α = 0.005.",
@@ -148,14 +185,22 @@ fn outputs(runs: &Runs) -> Result<Figure> {
             let curves = runs.curves(row, Quantity::X)?;
             let mut series = levels(
                 "optimum",
-                runs.results.of_instance(row, "optimum")?.into_iter().step_by(10),
+                runs.results
+                    .of_instance(row, "optimum")?
+                    .into_iter()
+                    .step_by(10),
                 &curves[0],
             );
             let shown = curves.into_iter().step_by(10).enumerate();
             series.extend(shown.map(|(k, curve)| {
                 Series::line(&math(&format!("x_{{{},k}}", 10 * k + 1)), k, curve)
             }));
-            Ok(Panel::new(title, iteration_axis(), Axis::linear(&math("output x_{i,k}")), series))
+            Ok(Panel::new(
+                title,
+                iteration_axis(),
+                Axis::linear(&math("output x_{i,k}")),
+                series,
+            ))
         };
     let panels = METHODS[1..].iter().map(panel).collect::<Result<_>>()?;
     Ok(Figure::new(
@@ -204,9 +249,13 @@ fn momentum_sweep(runs: &Runs) -> Figure {
                 vec![(low, 1.0, 1e9), (high, 1.0, 1e9)],
             ));
         }
-        let counts = series.iter().flat_map(|series| &series.points).map(|point| point.1);
-        let (low, high) =
-            counts.fold((f64::MAX, 1.0), |(low, high), count| (count.min(low), count.max(high)));
+        let counts = series
+            .iter()
+            .flat_map(|series| &series.points)
+            .map(|point| point.1);
+        let (low, high) = counts.fold((f64::MAX, 1.0), |(low, high), count| {
+            (count.min(low), count.max(high))
+        });
         let y = Axis::log(&math("iterations to 10^{−6}")).within(low / 1.3, high * 1.3);
         series.swap(1, 2);
         Panel::new(
@@ -220,7 +269,12 @@ fn momentum_sweep(runs: &Runs) -> Figure {
     Figure::new(
         "fig7",
         caption,
-        [("0.003", "the paper's step"), ("0.15", "a step near the best")].map(panel).to_vec(),
+        [
+            ("0.003", "the paper's step"),
+            ("0.15", "a step near the best"),
+        ]
+        .map(panel)
+        .to_vec(),
     )
 }
 
@@ -257,9 +311,12 @@ fn faults(runs: &Runs) -> Result<Figure> {
             ..error_panel(title, four_methods(runs, &[("delay", delay)])?)
         })
     };
-    let panels = [panel("two-step delay", "2"), panel("noise of standard deviation 0.01", "0")]
-        .into_iter()
-        .collect::<Result<_>>()?;
+    let panels = [
+        panel("two-step delay", "2"),
+        panel("noise of standard deviation 0.01", "0"),
+    ]
+    .into_iter()
+    .collect::<Result<_>>()?;
     Ok(Figure::new(
         "fig9",
         "Fig. 9. The state error in the Cournot market under delay and under noise. No run reaches the optimum.",

@@ -79,15 +79,21 @@ pub(crate) fn reproduce(directory: &Path, pool: &rayon::ThreadPool) -> Done<Stri
     let json: serde_json::Value = claims.iter().map(Claim::json).collect();
     write_file(directory, "claims.json", format!("{json:#}\n").as_bytes())?;
     page(&figures, &svgs, &claims).save(directory)?;
-    Ok(format!("Drew the paper's 9 figures and {} more. {}", figures.len() - 9, tally(&claims)))
+    Ok(format!(
+        "Drew the paper's 9 figures and {} more. {}",
+        figures.len() - 9,
+        tally(&claims)
+    ))
 }
 
 /// Most specs have few runs, so three are kept under way, for every thread to have work.
 fn run_all(directory: &Path, pool: &rayon::ThreadPool) -> Done<Vec<(&'static str, Runs)>> {
     let registry = Arc::new(Registry::new());
     let run = |&(name, text): &(&'static str, &str)| {
-        let (spec, builder) =
-            (Spec::parse(name, text, Files::Stored(&[]), &registry)?, Builder::new()?);
+        let (spec, builder) = (
+            Spec::parse(name, text, Files::Stored(&[]), &registry)?,
+            Builder::new()?,
+        );
         let path = directory.join(format!("{name}.h5"));
         let mut output = Output::open(&spec, &builder, Shard::WHOLE, &path, Replace::Afresh)?;
         output.sweep.finish(pool, None, false)?;
@@ -103,7 +109,10 @@ fn tally(claims: &[Claim]) -> String {
     let counts = Verdict::ALL.map(|verdict| {
         format!(
             "{} {}",
-            claims.iter().filter(|claim| claim.verdict == verdict).count(),
+            claims
+                .iter()
+                .filter(|claim| claim.verdict == verdict)
+                .count(),
             verdict.name()
         )
     });
@@ -131,10 +140,15 @@ fn page(figures: &[Figure], svgs: &[String], claims: &[Claim]) -> Page {
     show(&mut page, 0..9);
     page.heading("claims", "The claims");
     page.text("p", &format!("{} Each verdict is computed by the rule beside it. Counts are medians over 20 seeds unless a range is given.", tally(claims)));
-    let header = ["Place", "Claimed", "Measured", "Rule", "Verdict"].map(str::to_owned).to_vec();
+    let header = ["Place", "Claimed", "Measured", "Rule", "Verdict"]
+        .map(str::to_owned)
+        .to_vec();
     page.table(
         "claims",
-        &[header].into_iter().chain(claims.iter().map(Claim::cells)).collect::<Vec<_>>(),
+        &[header]
+            .into_iter()
+            .chain(claims.iter().map(Claim::cells))
+            .collect::<Vec<_>>(),
     );
     page.links("Also as", &["claims.json"]);
     page.heading("beyond", "Beyond the paper");

@@ -16,7 +16,11 @@ pub(super) struct Library(pub Vec<(&'static str, Runs)>);
 
 impl Library {
     pub(super) fn get(&self, name: &str) -> Result<&Runs> {
-        let found = self.0.iter().find(|(own, _)| *own == name).map(|(_, runs)| runs);
+        let found = self
+            .0
+            .iter()
+            .find(|(own, _)| *own == name)
+            .map(|(_, runs)| runs);
         found.ok_or_else(|| Error::new(format!("no results are named {name}")))
     }
 }
@@ -27,7 +31,10 @@ pub(super) type Conditions<'a> = &'a [(&'a str, &'a str)];
 impl Runs {
     pub(super) fn open(path: &Path) -> Result<Self> {
         let results = Results::open(path)?;
-        Ok(Self { table: Table::read(&results)?, results })
+        Ok(Self {
+            table: Table::read(&results)?,
+            results,
+        })
     }
 
     /// The first run that meets the conditions.
@@ -45,7 +52,11 @@ impl Runs {
 
     /// A column of those runs.
     pub(super) fn sample(&self, conditions: Conditions, column: &str) -> Sample {
-        self.table.find(conditions).into_iter().map(self.table.numbers(column)).collect()
+        self.table
+            .find(conditions)
+            .into_iter()
+            .map(self.table.numbers(column))
+            .collect()
     }
 
     /// Each coordinate of a trace, against the iteration.
@@ -64,6 +75,8 @@ impl Runs {
 
     /// The error of the first run that meets the conditions.
     pub(super) fn errors(&self, conditions: Conditions) -> Result<Vec<(f64, f64)>> {
-        Ok(self.curves(self.row(conditions)?, Quantity::Error)?.concat())
+        Ok(self
+            .curves(self.row(conditions)?, Quantity::Error)?
+            .concat())
     }
 }

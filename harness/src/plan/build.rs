@@ -25,8 +25,10 @@ type Cached<K, V> = (K, usize, Arc<OnceLock<Result<V>>>);
 impl<K: PartialEq, V: Clone> Cache<K, V> {
     fn get(&self, key: K, agents: usize, build: impl FnOnce() -> Result<V>) -> Result<V> {
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known =
-            entries.iter().position(|entry| entry.0 == key).and_then(|at| entries.remove(at));
+        let known = entries
+            .iter()
+            .position(|entry| entry.0 == key)
+            .and_then(|at| entries.remove(at));
         let entry = known.unwrap_or((key, agents, Arc::default()));
         let cell = Arc::clone(&entry.2);
         entries.push_front(entry);
@@ -54,24 +56,46 @@ pub(crate) struct Builder {
 impl Builder {
     /// Reads `DAGT_SIMD`.
     pub(crate) fn new() -> Result<Self> {
-        let pinned =
-            std::env::var_os("DAGT_SIMD").unwrap_or_default().to_string_lossy().to_lowercase();
-        let simd = Simd::ALL.iter().find(|(name, _)| *name == pinned).map(|&(_, simd)| simd);
+        let pinned = std::env::var_os("DAGT_SIMD")
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let simd = Simd::ALL
+            .iter()
+            .find(|(name, _)| *name == pinned)
+            .map(|&(_, simd)| simd);
         if simd.is_none() && !pinned.is_empty() {
-            return Err(Error::unknown("DAGT_SIMD", &pinned, Simd::ALL.map(|(name, _)| name)));
+            return Err(Error::unknown(
+                "DAGT_SIMD",
+                &pinned,
+                Simd::ALL.map(|(name, _)| name),
+            ));
         }
-        Ok(Self { simd, problems: Cache(Mutex::default()), networks: Cache(Mutex::default()) })
+        Ok(Self {
+            simd,
+            problems: Cache(Mutex::default()),
+            networks: Cache(Mutex::default()),
+        })
     }
 
     /// The widest instruction set that will be used.
     pub(crate) fn simd(&self) -> Simd {
-        self.simd.or(Simd::available().last()).unwrap_or(Simd::Scalar)
+        self.simd
+            .or(Simd::available().last())
+            .unwrap_or(Simd::Scalar)
     }
 
     pub(crate) fn problem(&self, group: &Group) -> Result<Arc<Built>> {
-        let build =
-            || build_problem(group).map(Arc::new).map_err(|error| group.blame("problem", error));
-        self.problems.get((group.seed, group.places[0], group.agents), group.agents, build)
+        let build = || {
+            build_problem(group)
+                .map(Arc::new)
+                .map_err(|error| group.blame("problem", error))
+        };
+        self.problems.get(
+            (group.seed, group.places[0], group.agents),
+            group.agents,
+            build,
+        )
     }
 
     pub(crate) fn network(&self, group: &Group) -> Result<Network> {
@@ -91,22 +115,43 @@ impl Builder {
     /// The checked setup. With `gossip = "auto"` it has one round.
     pub(crate) fn setup(&self, group: &Group) -> Result<Setup> {
         let registry = &group.spec.registry;
-        let (weights, method) =
-            (self.network(group)?.0, registry.methods.get(group.method.text("name"))?);
-        let mut setup =
-            Setup::new(self.problem(group)?.model.clone(), weights, method.item.clone());
+        let (weights, method) = (
+            self.network(group)?.0,
+            registry.methods.get(group.method.text("name"))?,
+        );
+        let mut setup = Setup::new(
+            self.problem(group)?.model.clone(),
+            weights,
+            method.item.clone(),
+        );
         if !method.item.is_central() {
-            setup.tracking = registry.trackers.get(group.method.text("tracker"))?.item.clone();
+            setup.tracking = registry
+                .trackers
+                .get(group.method.text("tracker"))?
+                .item
+                .clone();
         }
         let gossip = group.free(group.runs.start).gossip;
-        (setup.gossip, setup.channel, setup.seed) =
-            (gossip.unwrap_or(1), schema::channel(&group.network), group.seed);
-        (setup.stop, setup.record, setup.simd) =
-            (schema::stop(&group.stop), group.spec.record.clone(), self.simd);
-        let checked = setup
-            .check()
-            .and_then(|()| if gossip.is_none() { setup.check_gossip_applies() } else { Ok(()) });
-        checked.map(|()| setup).map_err(|error| group.blame("method", error))
+        (setup.gossip, setup.channel, setup.seed) = (
+            gossip.unwrap_or(1),
+            schema::channel(&group.network),
+            group.seed,
+        );
+        (setup.stop, setup.record, setup.simd) = (
+            schema::stop(&group.stop),
+            group.spec.record.clone(),
+            self.simd,
+        );
+        let checked = setup.check().and_then(|()| {
+            if gossip.is_none() {
+                setup.check_gossip_applies()
+            } else {
+                Ok(())
+            }
+        });
+        checked
+            .map(|()| setup)
+            .map_err(|error| group.blame("method", error))
     }
 
     pub(crate) fn solver(&self, group: &Group) -> Result<Solver> {
@@ -136,15 +181,26 @@ fn build_problem(group: &Group) -> Result<Built> {
         settings.real("lower").max(f64::NEG_INFINITY),
         settings.real("upper").min(f64::INFINITY),
     );
-    let family = &group.spec.registry.problems.get(settings.text("kind"))?.item;
+    let family = &group
+        .spec
+        .registry
+        .problems
+        .get(settings.text("kind"))?
+        .item;
     let model = (family.build)(&mut data, settings, group.is_bare())?;
     let (columns, note) = data.finish()?;
-    Ok(Built { model, columns, notes: note.into_iter().collect() })
+    Ok(Built {
+        model,
+        columns,
+        notes: note.into_iter().collect(),
+    })
 }
 
 fn build_network(group: &Group) -> Result<Network> {
-    let scheme =
-        schema::SCHEMES.iter().find(|(name, _)| *name == group.weights).map(|&(_, scheme)| scheme);
+    let scheme = schema::SCHEMES
+        .iter()
+        .find(|(name, _)| *name == group.weights)
+        .map(|&(_, scheme)| scheme);
     let input = group.network.input("file");
     let Some((name, Content::Graph(file))) = input.map(|input| (&input.name, &input.content))
     else {
@@ -175,5 +231,8 @@ fn build_network(group: &Group) -> Result<Network> {
         )
         .in_file(name));
     }
-    Ok((weights.into(), notes.iter().map(|note| format!("{name}: {note}")).collect()))
+    Ok((
+        weights.into(),
+        notes.iter().map(|note| format!("{name}: {note}")).collect(),
+    ))
 }

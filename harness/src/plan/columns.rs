@@ -9,8 +9,15 @@ use crate::store::Row;
 use crate::text::{number, spreadsheet};
 
 /// The columns that say how a run went. The others say what it was.
-pub(crate) const OUTCOMES: [&str; 7] =
-    ["status", "iterations", "rounds", "numbers", "gradients", "error", "rho"];
+pub(crate) const OUTCOMES: [&str; 7] = [
+    "status",
+    "iterations",
+    "rounds",
+    "numbers",
+    "gradients",
+    "error",
+    "rho",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -41,7 +48,11 @@ impl PartialEq for Cell {
 
 impl Cell {
     pub(crate) fn for_spreadsheet(&self) -> String {
-        if let Self::Text(text) = self { spreadsheet(text) } else { self.to_string() }
+        if let Self::Text(text) = self {
+            spreadsheet(text)
+        } else {
+            self.to_string()
+        }
     }
 
     /// A number that is not finite is `null`.
@@ -110,7 +121,10 @@ const TRAILING: [(&str, Kind); 11] = [
 
 impl Columns {
     pub(crate) fn new(spec: &Spec) -> Self {
-        let fixed = |(name, kind): (&str, Kind)| Column { name: name.to_owned(), kind };
+        let fixed = |(name, kind): (&str, Kind)| Column {
+            name: name.to_owned(),
+            kind,
+        };
         let (mut all, mut further) = (LEADING.map(fixed).to_vec(), Vec::new());
         for (section, (title, grid)) in spec.grids().into_iter().enumerate().take(3) {
             for setting in grid.0.iter().flat_map(|branch| &branch.0) {
@@ -143,7 +157,11 @@ impl Columns {
                     || TRAILING.iter().any(|own| own.0 == name)
                     || name == "instance";
                 all.push(Column {
-                    name: if taken { format!("{title}.{name}") } else { name.to_owned() },
+                    name: if taken {
+                        format!("{title}.{name}")
+                    } else {
+                        name.to_owned()
+                    },
                     kind,
                 });
                 further.push((section, Arc::clone(&setting.name)));
@@ -155,10 +173,20 @@ impl Columns {
                 .into_iter()
                 .enumerate()
                 .filter(|(bit, _)| set >> bit & 1 == 1);
-            names.map(|(_, name)| name).collect::<Vec<_>>().join(" ").into()
+            names
+                .map(|(_, name)| name)
+                .collect::<Vec<_>>()
+                .join(" ")
+                .into()
         };
         let statuses = crate::Status::ALL.map(|status| status.name().into());
-        Self { all, further, shared: None, statuses, tuned: (0..8).map(tuned).collect() }
+        Self {
+            all,
+            further,
+            shared: None,
+            statuses,
+            tuned: (0..8).map(tuned).collect(),
+        }
     }
 
     /// With the run's instance, key and checksum.
@@ -172,7 +200,11 @@ impl Columns {
 
     /// The cells of the columns that come before `gossip`.
     pub(crate) fn settings(&mut self, group: &Group, run: u64) -> Vec<Cell> {
-        if self.shared.as_ref().is_none_or(|(first, _)| *first != group.runs.start) {
+        if self
+            .shared
+            .as_ref()
+            .is_none_or(|(first, _)| *first != group.runs.start)
+        {
             let text = |text: &str| Cell::Text(text.into());
             let mut cells = vec![
                 Cell::Count(run),
@@ -196,7 +228,12 @@ impl Columns {
         }
         let mut cells = Vec::with_capacity(self.all.len());
         cells.push(Cell::Count(run));
-        cells.extend(self.shared.iter().flat_map(|(_, shared)| &shared[1..]).cloned());
+        cells.extend(
+            self.shared
+                .iter()
+                .flat_map(|(_, shared)| &shared[1..])
+                .cloned(),
+        );
         cells
     }
 
@@ -207,7 +244,11 @@ impl Columns {
         let tuned = usize::from(free.step.is_none())
             + 2 * usize::from(free.momentum.is_none())
             + 4 * usize::from(free.gossip.is_none());
-        cells.extend([Cell::Count(row.gossip), Cell::Real(row.step), Cell::Real(row.momentum)]);
+        cells.extend([
+            Cell::Count(row.gossip),
+            Cell::Real(row.step),
+            Cell::Real(row.momentum),
+        ]);
         cells.extend(
             [&self.tuned[tuned], &self.statuses[row.status as usize]]
                 .map(|text| Cell::Text(Arc::clone(text))),

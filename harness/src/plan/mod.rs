@@ -77,14 +77,22 @@ impl Spec {
     /// Whether it uses a problem, method or tracker that is not built in.
     pub(crate) fn uses_plug_ins(&self) -> bool {
         let registry = &self.registry;
-        self.written("kind")
-            .any(|name| registry.problems.get(name.text()).is_ok_and(|entry| entry.plug_in))
-            || self
-                .written("name")
-                .any(|name| registry.methods.get(name.text()).is_ok_and(|entry| entry.plug_in))
-            || self
-                .written("tracker")
-                .any(|name| registry.trackers.get(name.text()).is_ok_and(|entry| entry.plug_in))
+        self.written("kind").any(|name| {
+            registry
+                .problems
+                .get(name.text())
+                .is_ok_and(|entry| entry.plug_in)
+        }) || self.written("name").any(|name| {
+            registry
+                .methods
+                .get(name.text())
+                .is_ok_and(|entry| entry.plug_in)
+        }) || self.written("tracker").any(|name| {
+            registry
+                .trackers
+                .get(name.text())
+                .is_ok_and(|entry| entry.plug_in)
+        })
     }
 }
 
@@ -109,12 +117,17 @@ impl Group<'_> {
     fn settle(&mut self) {
         static TOPOLOGIES: std::sync::LazyLock<crate::registry::Shelf<schema::Shape>> =
             std::sync::LazyLock::new(schema::topologies);
-        let shape =
-            TOPOLOGIES.entries.iter().find(|entry| entry.name == self.network.text("topology"));
+        let shape = TOPOLOGIES
+            .entries
+            .iter()
+            .find(|entry| entry.name == self.network.text("topology"));
         self.topology = shape.map(|entry| (entry.item.1)(&self.network));
         let (mut nodes, mut directed) = (None, self.topology.is_some_and(Topology::is_directed));
         if let Some(Content::Graph(file)) = self.network.input("file").map(|input| &input.content) {
-            (nodes, directed) = (Some(file.nodes()), self.directed().unwrap_or(file.is_directed()));
+            (nodes, directed) = (
+                Some(file.nodes()),
+                self.directed().unwrap_or(file.is_directed()),
+            );
         }
         let family = self.spec.registry.problems.get(self.problem.text("kind"));
         self.agents = match self.problem.input("data").map(|input| &input.content) {
@@ -122,20 +135,24 @@ impl Group<'_> {
             _ if !self.is_bare() => self.problem.count("agents"),
             _ => nodes.unwrap_or(family.map_or(0, |family| family.item.agents)),
         };
-        self.weights =
-            match (self.network.text("weights"), directed, self.method.text("tracker")) {
-                ("", false, _) => "metropolis",
-                ("", true, "push-sum") => "column-stochastic",
-                ("", true, _) => "row-stochastic",
-                (given, ..) => given,
-            }
-            .to_owned();
+        self.weights = match (
+            self.network.text("weights"),
+            directed,
+            self.method.text("tracker"),
+        ) {
+            ("", false, _) => "metropolis",
+            ("", true, "push-sum") => "column-stochastic",
+            ("", true, _) => "row-stochastic",
+            (given, ..) => given,
+        }
+        .to_owned();
 
         // Defaults are left out, so that a key added in a later release changes no run's key.
         let paper = self.is_bare() && self.problem.text("kind") == "placement";
         let mut text = format!("{} {} {paper} {}", self.seed, self.agents, self.weights);
-        for (section, settings) in
-            [&self.problem, &self.network, &self.stop, &self.method].iter().enumerate()
+        for (section, settings) in [&self.problem, &self.network, &self.stop, &self.method]
+            .iter()
+            .enumerate()
         {
             for (name, value) in settings.unusual() {
                 let _ = match value {
@@ -154,12 +171,18 @@ impl Group<'_> {
     }
 
     fn directed(&self) -> Option<bool> {
-        self.network.get("directed").map(|flag| *flag == Value::Flag(true))
+        self.network
+            .get("directed")
+            .map(|flag| *flag == Value::Flag(true))
     }
 
     /// The topology's name, or the file's.
     pub(crate) fn graph_name(&self) -> &str {
-        self.network.text(if self.topology.is_some() { "topology" } else { "file" })
+        self.network.text(if self.topology.is_some() {
+            "topology"
+        } else {
+            "file"
+        })
     }
 
     /// The parameters that the spec gives a run.
@@ -168,17 +191,19 @@ impl Group<'_> {
         Free {
             step: steps.at(within / momenta.len()).real(),
             momentum: momenta.at(within % momenta.len()).real(),
-            gossip: self
-                .method
-                .get("gossip")
-                .map_or(Some(1), |rounds| rounds.count().map(|rounds| rounds as usize)),
+            gossip: self.method.get("gossip").map_or(Some(1), |rounds| {
+                rounds.count().map(|rounds| rounds as usize)
+            }),
         }
     }
 
     /// Whether any of its runs has a parameter to be searched for.
     pub(crate) fn has_auto(&self) -> bool {
         self.method.get("gossip") == Some(&Value::Auto)
-            || self.tunings.iter().any(|axis| axis.written().contains(&Value::Auto))
+            || self
+                .tunings
+                .iter()
+                .any(|axis| axis.written().contains(&Value::Auto))
     }
 
     /// The content key of the run with these parameters.
@@ -186,8 +211,11 @@ impl Group<'_> {
         let [step, momentum] =
             [free.step, free.momentum].map(|value| value.map_or(u64::MAX, f64::to_bits));
         xxh3_128(
-            [self.key.to_le_bytes(), (u128::from(step) << 64 | u128::from(momentum)).to_le_bytes()]
-                .as_flattened(),
+            [
+                self.key.to_le_bytes(),
+                (u128::from(step) << 64 | u128::from(momentum)).to_le_bytes(),
+            ]
+            .as_flattened(),
         )
     }
 
@@ -198,8 +226,11 @@ impl Group<'_> {
             "network" => format!("network `{}`", self.graph_name()),
             _ => format!("`{}` on `{}`", self.method.text("name"), self.graph_name()),
         };
-        let seed =
-            if self.spec.seeds.len() > 1 { format!(", seed {}", self.seed) } else { String::new() };
+        let seed = if self.spec.seeds.len() > 1 {
+            format!(", seed {}", self.seed)
+        } else {
+            String::new()
+        };
         error.about(subject + &seed).in_file(&self.spec.name)
     }
 }

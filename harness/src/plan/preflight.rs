@@ -25,17 +25,28 @@ pub(crate) struct Survey {
 /// bad luck. If time is short it samples them, from both ends inwards.
 pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
     let (began, per_seed) = (Instant::now(), spec.runs() / spec.seeds.len());
-    let mut survey =
-        Survey { notes: spec.notes.clone(), bytes: 0.0, lists: 0.0, largest_trace: 0.0 };
+    let mut survey = Survey {
+        notes: spec.notes.clone(),
+        bytes: 0.0,
+        lists: 0.0,
+        largest_trace: 0.0,
+    };
     let row = Columns::new(spec).bytes_per_run();
     let (mut unseen, mut seen, mut instances) = (0..per_seed, 0.0, 0.0);
     for turn in 0.. {
         if unseen.is_empty() || (turn >= 2 && began.elapsed() > BUDGET) {
             break;
         }
-        let group = spec.group_of(if turn % 2 == 0 { unseen.start } else { unseen.end - 1 });
-        unseen =
-            if turn % 2 == 0 { group.runs.end..unseen.end } else { unseen.start..group.runs.start };
+        let group = spec.group_of(if turn % 2 == 0 {
+            unseen.start
+        } else {
+            unseen.end - 1
+        });
+        unseen = if turn % 2 == 0 {
+            group.runs.end..unseen.end
+        } else {
+            unseen.start..group.runs.start
+        };
         let (setup, built) = (builder.setup(&group)?, builder.problem(&group)?);
         for note in built
             .notes
@@ -49,13 +60,26 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
                 survey.notes.push(note);
             }
         }
-        let (x, trace) = (setup.model.instance().start.len() as f64, 8.0 * setup.trace_size());
+        let (x, trace) = (
+            setup.model.instance().start.len() as f64,
+            8.0 * setup.trace_size(),
+        );
         let runs = (group.runs.end - group.runs.start) as f64;
-        survey.lists += runs * (trace + if spec.record.state { 8.0 * (x + 1.0) } else { 0.0 });
+        survey.lists += runs
+            * (trace
+                + if spec.record.state {
+                    8.0 * (x + 1.0)
+                } else {
+                    0.0
+                });
         survey.largest_trace = survey.largest_trace.max(trace);
         instances += runs
             * 8.0
-            * (x + built.columns.iter().map(|(_, values)| values.len() as f64).sum::<f64>());
+            * (x + built
+                .columns
+                .iter()
+                .map(|(_, values)| values.len() as f64)
+                .sum::<f64>());
         seen += runs;
     }
     let inputs: usize = spec.files().iter().map(|input| input.bytes.len()).sum();

@@ -70,17 +70,25 @@ impl Shard {
         if self == Self::WHOLE {
             return Selection::First(spec.runs());
         }
-        let mut loads: BinaryHeap<_> =
-            (1..=self.count).map(|shard| Reverse((0u128, shard))).collect();
+        let mut loads: BinaryHeap<_> = (1..=self.count)
+            .map(|shard| Reverse((0u128, shard)))
+            .collect();
         let (mut walker, mut own) = (Walker::new(spec), Vec::new());
         for first in (0..spec.runs()).step_by(WINDOW as usize) {
             let runs = first..spec.runs().min(first + WINDOW);
             let mut costs: Vec<_> = runs
-                .map(|run| (Reverse(expected_cost(walker.group_of(run), run) as u64), run))
+                .map(|run| {
+                    (
+                        Reverse(expected_cost(walker.group_of(run), run) as u64),
+                        run,
+                    )
+                })
                 .collect();
             costs.sort_unstable();
             for (Reverse(cost), run) in costs {
-                let Some(mut lightest) = loads.peek_mut() else { break };
+                let Some(mut lightest) = loads.peek_mut() else {
+                    break;
+                };
                 lightest.0.0 += u128::from(cost.max(1));
                 own.extend((lightest.0.1 == self.index).then_some(run));
             }
@@ -92,9 +100,15 @@ impl Shard {
 
 /// The work of an iteration times a guess at their number, from the spec alone.
 fn expected_cost(group: &Group, run: u64) -> f64 {
-    let (free, stop, channel) =
-        (group.free(run), schema::stop(&group.stop), schema::channel(&group.network));
-    let degree = match (group.topology, group.network.input("file").map(|input| &input.content)) {
+    let (free, stop, channel) = (
+        group.free(run),
+        schema::stop(&group.stop),
+        schema::channel(&group.network),
+    );
+    let degree = match (
+        group.topology,
+        group.network.input("file").map(|input| &input.content),
+    ) {
         (Some(crate::Topology::Complete), _) if !channel.is_per_link() => 1.0,
         (Some(topology), _) => topology.mean_degree(group.agents),
         (_, Some(Content::Graph(file))) => 2.0 * file.edges() as f64 / file.nodes() as f64,

@@ -15,15 +15,24 @@ const SCRIPT_SIZE: f64 = 0.72;
 /// Reads `_{..}` and `^{..}` in one of our own labels. Users' text never comes this way.
 pub(crate) fn math(label: &str) -> String {
     let [down, up, back] = SHIFTS.map(String::from);
-    label.replace("_{", &down).replace("^{", &up).replace('}', &back)
+    label
+        .replace("_{", &down)
+        .replace("^{", &up)
+        .replace('}', &back)
 }
 
 /// The pieces of a label, each with its offset below the baseline in ems.
 fn spans(label: &str) -> impl Iterator<Item = (&str, f64)> {
     let offsets = label.matches(SHIFTS).map(|shift| {
-        [0.22, -0.4, 0.0][SHIFTS.iter().position(|&c| shift.starts_with(c)).unwrap_or(2)]
+        [0.22, -0.4, 0.0][SHIFTS
+            .iter()
+            .position(|&c| shift.starts_with(c))
+            .unwrap_or(2)]
     });
-    label.split(SHIFTS).zip([0.0].into_iter().chain(offsets)).filter(|(text, _)| !text.is_empty())
+    label
+        .split(SHIFTS)
+        .zip([0.0].into_iter().chain(offsets))
+        .filter(|(text, _)| !text.is_empty())
 }
 
 pub(super) fn text_width(label: &str, size: f64) -> f64 {
@@ -81,11 +90,19 @@ impl Rect {
 
     /// The point at these shares of the width and the height, from the lower left.
     pub(super) fn at(self, across: f64, up: f64) -> Point {
-        (self.x + across * self.width, self.bottom() - up * self.height)
+        (
+            self.x + across * self.width,
+            self.bottom() - up * self.height,
+        )
     }
 
     pub(super) fn corners(self) -> [Point; 4] {
-        [self.at(0.0, 0.0), self.at(1.0, 0.0), self.at(1.0, 1.0), self.at(0.0, 1.0)]
+        [
+            self.at(0.0, 0.0),
+            self.at(1.0, 0.0),
+            self.at(1.0, 1.0),
+            self.at(0.0, 1.0),
+        ]
     }
 }
 
@@ -144,14 +161,22 @@ impl Canvas {
     }
 
     pub(super) fn frame(&mut self, rect: Rect, fill: &str) {
-        self.polygons([&rect.corners()[..]], fill, r##"stroke="#222" stroke-width="0.8""##);
+        self.polygons(
+            [&rect.corners()[..]],
+            fill,
+            r##"stroke="#222" stroke-width="0.8""##,
+        );
     }
 
     /// `anchor` is `start`, `middle` or `end`, and `turn` is in degrees.
     pub(super) fn text(&mut self, (x, y): Point, size: f64, anchor: &str, turn: f64, label: &str) {
         let (mut inner, mut level) = (String::new(), 0.0);
         for (text, offset) in spans(label) {
-            let own = if offset == 0.0 { size } else { size * SCRIPT_SIZE };
+            let own = if offset == 0.0 {
+                size
+            } else {
+                size * SCRIPT_SIZE
+            };
             let _ = write!(
                 inner,
                 r#"<tspan dy="{:.2}" font-size="{own:.1}">{}</tspan>"#,
@@ -186,15 +211,21 @@ impl Canvas {
             (0..corners).map(corner).collect()
         };
         let outlines: Vec<_> = centres.iter().map(outline).collect();
-        let edge = if mark == Mark::Star { r##"stroke="#fff" stroke-width="0.9""## } else { "" };
+        let edge = if mark == Mark::Star {
+            r##"stroke="#fff" stroke-width="0.9""##
+        } else {
+            ""
+        };
         self.polygons(outlines.iter().map(Vec::as_slice), colour, edge);
     }
 
     /// Draws only within `rect`.
     pub(super) fn clipped(&mut self, rect: Rect, draw: impl FnOnce(&mut Self)) {
         self.clips += 1;
-        let (id, data) =
-            (format!("{}-{}", self.prefix, self.clips), path_data([&rect.corners()[..]], "Z"));
+        let (id, data) = (
+            format!("{}-{}", self.prefix, self.clips),
+            path_data([&rect.corners()[..]], "Z"),
+        );
         self.raw(format_args!(
             r#"<clipPath id="{id}"><path d="{data}"/></clipPath><g clip-path="url(#{id})">"#
         ));

@@ -31,9 +31,14 @@ pub(crate) fn save_all(figures: &[Figure], directory: &Path) -> Done<Vec<String>
     std::fs::create_dir_all(directory).map_err(Failure::writing(directory))?;
     let save = |figure: &Figure| {
         let svg = figure.svg();
-        let tree =
-            Tree::from_str(&svg, &Options { fontdb: Arc::clone(&FONTS), ..Options::default() })
-                .ok();
+        let tree = Tree::from_str(
+            &svg,
+            &Options {
+                fontdb: Arc::clone(&FONTS),
+                ..Options::default()
+            },
+        )
+        .ok();
         let (png, pdf) = tree
             .and_then(|tree| png(&tree).zip(pdf(&tree)))
             .ok_or_else(|| Failure::Failed(Error::new(format!("cannot render {}", figure.name))))?;
@@ -51,12 +56,19 @@ fn png(tree: &Tree) -> Option<Vec<u8>> {
     let mut pixels = Pixmap::new(size.width(), size.height())?;
     // Writing fresh pages before they are read spares the system a fault and a copy for each.
     pixels.fill(resvg::tiny_skia::Color::WHITE);
-    resvg::render(tree, Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
+    resvg::render(
+        tree,
+        Transform::from_scale(PNG_SCALE, PNG_SCALE),
+        &mut pixels.as_mut(),
+    );
     pixels.encode_png().ok()
 }
 
 fn pdf(tree: &Tree) -> Option<Vec<u8>> {
-    let size = Size::from_wh(tree.size().width() * PDF_SCALE, tree.size().height() * PDF_SCALE)?;
+    let size = Size::from_wh(
+        tree.size().width() * PDF_SCALE,
+        tree.size().height() * PDF_SCALE,
+    )?;
     let mut document = Document::new();
     let mut page = document.start_page_with(PageSettings::new(size));
     let mut surface = page.surface();

@@ -8,8 +8,13 @@ use super::panel::{SMALL_FONT, View};
 use super::scale::Scale;
 
 /// Five stops of van der Walt and Smith's viridis, from few iterations to many.
-const STOPS: [[f64; 3]; 5] =
-    [[253., 231., 37.], [94., 201., 98.], [33., 145., 140.], [59., 82., 139.], [68., 1., 84.]];
+const STOPS: [[f64; 3]; 5] = [
+    [253., 231., 37.],
+    [94., 201., 98.],
+    [33., 145., 140.],
+    [59., 82., 139.],
+    [68., 1., 84.],
+];
 const SHADES: u32 = 48;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,8 +44,10 @@ pub(super) fn failures(canvas: &Canvas) -> [(&'static str, String); 2] {
 }
 
 pub(super) fn define_patterns(canvas: &mut Canvas) {
-    let (prefix, tile) =
-        (canvas.prefix.clone(), r#"width="6" height="6" patternUnits="userSpaceOnUse""#);
+    let (prefix, tile) = (
+        canvas.prefix.clone(),
+        r#"width="6" height="6" patternUnits="userSpaceOnUse""#,
+    );
     canvas.raw(format_args!(
         r##"<defs><pattern id="{prefix}-diverged" {tile}><rect width="6" height="6" fill="#c4c4c4"/><path d="M0 6L6 0" stroke="#777" stroke-width="0.8"/></pattern><pattern id="{prefix}-unfinished" {tile}><rect width="6" height="6" fill="#fff"/><circle cx="3" cy="3" r="0.8" fill="#777"/></pattern></defs>"##
     ));
@@ -49,7 +56,11 @@ pub(super) fn define_patterns(canvas: &mut Canvas) {
 impl Heatmap {
     pub(super) fn draw(&self, canvas: &mut Canvas, view: &View) {
         let count = |tile: &Tile| {
-            if let Tile::Converged(count) = tile { Some(count.max(1.0)) } else { None }
+            if let Tile::Converged(count) = tile {
+                Some(count.max(1.0))
+            } else {
+                None
+            }
         };
         let axis = Axis::log("iterations");
         let scale = Scale::fit(&axis, self.0.iter().flatten().filter_map(count), 0.0);
@@ -78,23 +89,39 @@ impl Heatmap {
                 &format!(r#"stroke="{fill}" stroke-width="0.5""#),
             );
         };
-        by_fill.iter().for_each(|(fill, outlines)| paint(canvas, outlines, fill));
+        by_fill
+            .iter()
+            .for_each(|(fill, outlines)| paint(canvas, outlines, fill));
         if !self.0.iter().flatten().any(|tile| count(tile).is_some()) {
             return;
         }
-        let bar = Rect { x: view.rect.right() + 8.0, width: 10.0, ..view.rect };
+        let bar = Rect {
+            x: view.rect.right() + 8.0,
+            width: 10.0,
+            ..view.rect
+        };
         for k in 0..SHADES {
             let [low, high] = [k, k + 1].map(|k| f64::from(k) / f64::from(SHADES));
             paint(
                 canvas,
-                &[[bar.at(0.0, low), bar.at(1.0, low), bar.at(1.0, high), bar.at(0.0, high)]],
+                &[[
+                    bar.at(0.0, low),
+                    bar.at(1.0, low),
+                    bar.at(1.0, high),
+                    bar.at(0.0, high),
+                ]],
                 &shade(0.5 * (low + high)),
             );
         }
         canvas.frame(bar, "none");
         for (share, label) in scale.ticks(5) {
             let (x, y) = bar.at(1.0, share);
-            canvas.line((x, y), (x + if label.is_some() { 3.5 } else { 2.0 }, y), "#222", 0.8);
+            canvas.line(
+                (x, y),
+                (x + if label.is_some() { 3.5 } else { 2.0 }, y),
+                "#222",
+                0.8,
+            );
             label
                 .iter()
                 .for_each(|label| canvas.text((x + 5.0, y + 3.5), 9.5, "start", 0.0, label));

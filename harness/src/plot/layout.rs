@@ -17,7 +17,11 @@ impl Figure {
     pub(crate) fn svg(&self) -> String {
         let (width, height) =
             [(520.0, 350.0), (400.0, 300.0), (330.0, 280.0)][self.columns.clamp(1, 3) - 1];
-        let mut canvas = Canvas { svg: String::new(), prefix: markup(&self.name), clips: 0 };
+        let mut canvas = Canvas {
+            svg: String::new(),
+            prefix: markup(&self.name),
+            clips: 0,
+        };
         let mut entries: Vec<(&str, Swatch)> = Vec::new();
         for series in self.panels.iter().flat_map(|panel| &panel.series) {
             let empty = series.points.is_empty() && series.band.is_empty();
@@ -63,10 +67,14 @@ impl Figure {
 
 /// Centred rows of entries. Returns where they end.
 fn draw_legend(canvas: &mut Canvas, entries: &[(&str, Swatch)], width: f64, mut top: f64) -> f64 {
-    let labels: Vec<String> =
-        entries.iter().map(|(label, _)| fitted(label, SMALL_FONT, width - 80.0)).collect();
-    let widths: Vec<f64> =
-        labels.iter().map(|label| SWATCH + 22.0 + text_width(label, SMALL_FONT)).collect();
+    let labels: Vec<String> = entries
+        .iter()
+        .map(|(label, _)| fitted(label, SMALL_FONT, width - 80.0))
+        .collect();
+    let widths: Vec<f64> = labels
+        .iter()
+        .map(|label| SWATCH + 22.0 + text_width(label, SMALL_FONT))
+        .collect();
     let mut first = 0;
     while first < entries.len() {
         let used = |end: usize| widths[first..end].iter().sum::<f64>();
@@ -76,7 +84,12 @@ fn draw_legend(canvas: &mut Canvas, entries: &[(&str, Swatch)], width: f64, mut 
             .unwrap_or(first + 1);
         let (mut x, y) = (0.5 * (width - used(end)) + 8.0, top + 0.5 * LEGEND_ROW);
         for k in first..end {
-            let patch = Rect { x: x + 4.0, y: y - 5.0, width: SWATCH - 8.0, height: 10.0 };
+            let patch = Rect {
+                x: x + 4.0,
+                y: y - 5.0,
+                width: SWATCH - 8.0,
+                height: 10.0,
+            };
             match &entries[k].1 {
                 Swatch::Fill(fill) => canvas.frame(patch, fill),
                 Swatch::Series(series) => {
@@ -100,7 +113,13 @@ fn draw_legend(canvas: &mut Canvas, entries: &[(&str, Swatch)], width: f64, mut 
                     }
                 }
             }
-            canvas.text((x + SWATCH + 5.0, y + 3.8), SMALL_FONT, "start", 0.0, &labels[k]);
+            canvas.text(
+                (x + SWATCH + 5.0, y + 3.8),
+                SMALL_FONT,
+                "start",
+                0.0,
+                &labels[k],
+            );
             x += widths[k];
         }
         (first, top) = (end, top + LEGEND_ROW);

@@ -25,8 +25,17 @@ pub(crate) struct Figure {
 impl Figure {
     /// Two panels to a row, or three if there are exactly three.
     pub(crate) fn new(name: &str, caption: &str, panels: Vec<Panel>) -> Self {
-        let columns = if panels.len() == 3 { 3 } else { panels.len().clamp(1, 2) };
-        Self { name: name.to_owned(), caption: caption.to_owned(), columns, panels }
+        let columns = if panels.len() == 3 {
+            3
+        } else {
+            panels.len().clamp(1, 2)
+        };
+        Self {
+            name: name.to_owned(),
+            caption: caption.to_owned(),
+            columns,
+            panels,
+        }
     }
 }
 
@@ -42,15 +51,24 @@ pub(crate) struct Axis {
 
 impl Axis {
     pub(crate) fn linear(label: &str) -> Self {
-        Self { label: label.to_owned(), ..Self::default() }
+        Self {
+            label: label.to_owned(),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn log(label: &str) -> Self {
-        Self { log: true, ..Self::linear(label) }
+        Self {
+            log: true,
+            ..Self::linear(label)
+        }
     }
 
     pub(crate) fn within(self, low: f64, high: f64) -> Self {
-        Self { range: Some((low, high)), ..self }
+        Self {
+            range: Some((low, high)),
+            ..self
+        }
     }
 }
 
@@ -69,7 +87,13 @@ pub(crate) struct Panel {
 
 impl Panel {
     pub(crate) fn new(title: &str, x: Axis, y: Axis, series: Vec<Series>) -> Self {
-        Self { title: title.to_owned(), x, y, series, ..Self::default() }
+        Self {
+            title: title.to_owned(),
+            x,
+            y,
+            series,
+            ..Self::default()
+        }
     }
 }
 
@@ -83,8 +107,9 @@ pub(crate) enum Mark {
 }
 
 /// Okabe and Ito's palette, which stays distinct under colour blindness.
-const PALETTE: [&str; 7] =
-    ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
+const PALETTE: [&str; 7] = [
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000",
+];
 const DASHES: [&str; 5] = ["none", "6 3", "1.5 2.5", "8 2.5 1.5 2.5", "3.5 2"];
 const GREY: &str = "#777777";
 
@@ -105,7 +130,10 @@ pub(crate) struct Series {
 impl Series {
     /// A line in the colour and dash pattern numbered `style`.
     pub(crate) fn line(label: &str, style: usize, points: Vec<(f64, f64)>) -> Self {
-        let (colour, dash) = (PALETTE[style % PALETTE.len()], Some(DASHES[style % DASHES.len()]));
+        let (colour, dash) = (
+            PALETTE[style % PALETTE.len()],
+            Some(DASHES[style % DASHES.len()]),
+        );
         Self {
             label: label.to_owned(),
             points,
@@ -118,24 +146,42 @@ impl Series {
     }
 
     pub(crate) fn marks(label: &str, style: usize, points: Vec<(f64, f64)>) -> Self {
-        Self { dash: None, mark: Some(Mark::Shape(style)), ..Self::line(label, style, points) }
+        Self {
+            dash: None,
+            mark: Some(Mark::Shape(style)),
+            ..Self::line(label, style, points)
+        }
     }
 
     pub(crate) fn area(label: &str, style: usize, band: Vec<(f64, f64, f64)>) -> Self {
-        Self { dash: None, band, ..Self::line(label, style, Vec::new()) }
+        Self {
+            dash: None,
+            band,
+            ..Self::line(label, style, Vec::new())
+        }
     }
 
     /// A thin grey line, for something to compare with.
     pub(crate) fn guide(label: &str, points: Vec<(f64, f64)>) -> Self {
-        Self { colour: GREY, width: 0.8, ..Self::line(label, 0, points) }
+        Self {
+            colour: GREY,
+            width: 0.8,
+            ..Self::line(label, 0, points)
+        }
     }
 
     pub(crate) fn thinned(self, factor: f64) -> Self {
-        Self { width: self.width * factor, ..self }
+        Self {
+            width: self.width * factor,
+            ..self
+        }
     }
 
     pub(crate) fn marked(self, mark: Mark) -> Self {
-        Self { mark: Some(mark), ..self }
+        Self {
+            mark: Some(mark),
+            ..self
+        }
     }
 
     pub(crate) fn banded(self, band: Vec<(f64, f64, f64)>) -> Self {

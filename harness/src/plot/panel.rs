@@ -25,7 +25,11 @@ fn extent(series: &[Series]) -> impl Iterator<Item = Point> + Clone + '_ {
         .iter()
         .flat_map(|series| &series.band)
         .flat_map(|&(x, low, high)| [(x, low), (x, high)]);
-    series.iter().flat_map(|series| &series.points).copied().chain(bands)
+    series
+        .iter()
+        .flat_map(|series| &series.points)
+        .copied()
+        .chain(bands)
 }
 
 fn widest(ticks: &[Tick], size: f64) -> f64 {
@@ -40,17 +44,29 @@ fn widest(ticks: &[Tick], size: f64) -> f64 {
 pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, cell: Rect, title: &str) {
     let points = extent(&panel.series);
     let has_marks = panel.series.iter().any(|series| series.mark.is_some());
-    let x = Scale::fit(&panel.x, points.clone().map(|p| p.0), if has_marks { 0.04 } else { 0.0 });
+    let x = Scale::fit(
+        &panel.x,
+        points.clone().map(|p| p.0),
+        if has_marks { 0.04 } else { 0.0 },
+    );
     let y = Scale::fit(&panel.y, points.map(|p| p.1), 0.04);
     let (x_ticks, y_ticks) = (x.ticks(6), y.ticks(7));
-    let left = if panel.bare { 10.0 } else { 32.0 + widest(&y_ticks, SMALL_FONT).max(30.0) };
+    let left = if panel.bare {
+        10.0
+    } else {
+        32.0 + widest(&y_ticks, SMALL_FONT).max(30.0)
+    };
     let right = if panel.heatmap.is_some() { 72.0 } else { 24.0 };
     let labels = x_ticks.iter().filter(|(_, label)| label.is_some()).count() as f64;
     let slanted = (widest(&x_ticks, SMALL_FONT) + 4.0) * labels > cell.width - left - right;
     let below = if panel.bare {
         8.0
     } else {
-        44.0 + if slanted { 0.5 * widest(&x_ticks, SMALL_FONT).min(90.0) } else { 0.0 }
+        44.0 + if slanted {
+            0.5 * widest(&x_ticks, SMALL_FONT).min(90.0)
+        } else {
+            0.0
+        }
     };
     let mut rect = Rect {
         x: cell.x + left,
@@ -60,10 +76,17 @@ pub(super) fn draw(canvas: &mut Canvas, panel: &Panel, cell: Rect, title: &str) 
     };
     let size = (FONT * (cell.width - 20.0) / text_width(title, FONT)).clamp(9.0, FONT);
     let title = fitted(title, size, cell.width - 19.0);
-    let middle = rect.at(0.5, 0.0).0.min(cell.right() - 0.5 * text_width(&title, size) - 8.0);
+    let middle = rect
+        .at(0.5, 0.0)
+        .0
+        .min(cell.right() - 0.5 * text_width(&title, size) - 8.0);
     canvas.text((middle, cell.y + 17.0), size, "middle", 0.0, &title);
     if panel.bare {
-        rect = Rect { x: rect.at(0.5, 0.0).0 - 0.5 * rect.height, width: rect.height, ..rect };
+        rect = Rect {
+            x: rect.at(0.5, 0.0).0 - 0.5 * rect.height,
+            width: rect.height,
+            ..rect
+        };
     }
     let view = View { rect, x, y };
     if let Some(heatmap) = &panel.heatmap {
@@ -123,9 +146,13 @@ fn draw_axes(
         let (x, y) = rect.at(*share, 0.0);
         strokes.push([(x, y), (x, y + if label.is_some() { 4.0 } else { 2.0 })]);
         match label {
-            Some(label) if slanted => {
-                canvas.text((x + 3.0, y + 13.0), size, "end", -32.0, &fitted(label, size, 90.0))
-            }
+            Some(label) if slanted => canvas.text(
+                (x + 3.0, y + 13.0),
+                size,
+                "end",
+                -32.0,
+                &fitted(label, size, 90.0),
+            ),
             Some(label) => canvas.text((x, y + size + 5.5), size, "middle", 0.0, label),
             None => {}
         }
@@ -137,7 +164,12 @@ fn draw_axes(
             .iter()
             .for_each(|label| canvas.text((x - 6.0, y + 0.36 * size), size, "end", 0.0, label));
     }
-    canvas.lines(strokes.iter().map(|stroke| &stroke[..]), "#222", 0.8, "none");
+    canvas.lines(
+        strokes.iter().map(|stroke| &stroke[..]),
+        "#222",
+        0.8,
+        "none",
+    );
     canvas.frame(rect, "none");
 }
 
@@ -150,7 +182,12 @@ fn draw_series(canvas: &mut Canvas, view: &View, all: &[Series]) {
                 .map(|&(x, low, high)| [view.place((x, low)), view.place((x, high))]);
             let edges: Vec<_> = edges.filter(|edge| edge.iter().all(is_placed)).collect();
             if series.mark.is_some() && series.dash.is_none() {
-                canvas.lines(edges.iter().map(|edge| &edge[..]), series.colour, 1.1, "none");
+                canvas.lines(
+                    edges.iter().map(|edge| &edge[..]),
+                    series.colour,
+                    1.1,
+                    "none",
+                );
             } else {
                 let outline: Vec<_> = edges
                     .iter()
@@ -161,11 +198,22 @@ fn draw_series(canvas: &mut Canvas, view: &View, all: &[Series]) {
             }
         }
         for series in all {
-            let mut placed: Vec<Point> =
-                series.points.iter().map(|&point| view.place(point)).collect();
+            let mut placed: Vec<Point> = series
+                .points
+                .iter()
+                .map(|&point| view.place(point))
+                .collect();
             if let Some(dash) = series.dash {
-                let pieces: Vec<_> = placed.split(|point| !is_placed(point)).map(thinned).collect();
-                canvas.lines(pieces.iter().map(Vec::as_slice), series.colour, series.width, dash);
+                let pieces: Vec<_> = placed
+                    .split(|point| !is_placed(point))
+                    .map(thinned)
+                    .collect();
+                canvas.lines(
+                    pieces.iter().map(Vec::as_slice),
+                    series.colour,
+                    series.width,
+                    dash,
+                );
             }
             if let Some(mark) = series.mark {
                 let mut seen = std::collections::HashSet::new();
@@ -207,13 +255,22 @@ fn thinned(line: &[Point]) -> Vec<Point> {
 /// The inset takes the corner that has the least data.
 fn draw_inset(canvas: &mut Canvas, panel: &Panel, main: &View, (from, to): (f64, f64)) {
     let near = |series: &Series| Series {
-        points: series.points.iter().copied().filter(|p| (from..=to).contains(&p.0)).collect(),
+        points: series
+            .points
+            .iter()
+            .copied()
+            .filter(|p| (from..=to).contains(&p.0))
+            .collect(),
         ..series.clone()
     };
     let mut parts: Vec<Series> = panel.series.iter().map(near).collect();
     // A curve that is far from the rest is left out, or they would merge again.
-    let middle =
-        |series: &Series| series.points.first().map_or(f64::NAN, |point| main.place(*point).1);
+    let middle = |series: &Series| {
+        series
+            .points
+            .first()
+            .map_or(f64::NAN, |point| main.place(*point).1)
+    };
     let heights: Vec<f64> = parts.iter().map(middle).collect();
     parts.retain(|part| {
         heights
@@ -222,14 +279,25 @@ fn draw_inset(canvas: &mut Canvas, panel: &Panel, main: &View, (from, to): (f64,
             .count()
             > 1
     });
-    let (x_axis, y_axis) =
-        (Axis::linear("").within(from, to), Axis { range: None, ..panel.y.clone() });
+    let (x_axis, y_axis) = (
+        Axis::linear("").within(from, to),
+        Axis {
+            range: None,
+            ..panel.y.clone()
+        },
+    );
     let (x, y) = (
         Scale::fit(&x_axis, [].into_iter(), 0.0),
         Scale::fit(&y_axis, extent(&parts).map(|p| p.1), 0.05),
     );
-    let (x_ticks, y_ticks) =
-        (x.ticks(if to - from < 3.0 { (to - from) as usize } else { 3 }), y.ticks(4));
+    let (x_ticks, y_ticks) = (
+        x.ticks(if to - from < 3.0 {
+            (to - from) as usize
+        } else {
+            3
+        }),
+        y.ticks(4),
+    );
     let (outer, gutter) = (main.rect, widest(&y_ticks, 8.5) + 12.0);
     let (width, height) = (0.3 * outer.width, 0.32 * outer.height);
     let (lefts, tops) = (
@@ -257,7 +325,9 @@ fn draw_inset(canvas: &mut Canvas, panel: &Panel, main: &View, (from, to): (f64,
             })
             .count()
     };
-    let Some(rect) = corners.into_iter().min_by_key(covered) else { return };
+    let Some(rect) = corners.into_iter().min_by_key(covered) else {
+        return;
+    };
     if covered(&rect) == 0 {
         canvas.polygons([&backdrop(rect).corners()[..]], "#fff", "");
     }
@@ -265,17 +335,26 @@ fn draw_inset(canvas: &mut Canvas, panel: &Panel, main: &View, (from, to): (f64,
     draw_series(canvas, &View { rect, x, y }, &panel.series);
     draw_axes(canvas, rect, [&x_ticks, &y_ticks], 8.5, false);
 
-    let places: Vec<Point> =
-        extent(&parts).map(|point| main.place(point)).filter(is_placed).collect();
+    let places: Vec<Point> = extent(&parts)
+        .map(|point| main.place(point))
+        .filter(is_placed)
+        .collect();
     let span = |of: fn(&Point) -> f64| {
         places
             .iter()
             .map(of)
-            .fold((f64::MAX, f64::MIN), |(low, high), v| (low.min(v - 2.5), high.max(v + 2.5)))
+            .fold((f64::MAX, f64::MIN), |(low, high), v| {
+                (low.min(v - 2.5), high.max(v + 2.5))
+            })
     };
     let ((left, right), (top, bottom)) = (span(|p| p.0), span(|p| p.1));
     if !places.is_empty() {
-        let outline = Rect { x: left, y: top, width: right - left, height: bottom - top };
+        let outline = Rect {
+            x: left,
+            y: top,
+            width: right - left,
+            height: bottom - top,
+        };
         canvas.polygons(
             [&outline.corners()[..]],
             "none",

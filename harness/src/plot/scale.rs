@@ -19,19 +19,28 @@ pub(super) type Tick = (f64, Option<String>);
 impl<'a> Scale<'a> {
     /// Fits `values`, with `margin` of their extent to spare at each end.
     pub(super) fn fit(axis: &'a Axis, values: impl Iterator<Item = f64>, margin: f64) -> Self {
-        let mut scale = Self { axis, low: 0.0, high: 1.0 };
+        let mut scale = Self {
+            axis,
+            low: 0.0,
+            high: 1.0,
+        };
         let shown = values
             .filter(|value| value.is_finite())
             .map(|value| scale.warp(value))
             .filter(|value| value.is_finite());
-        let (low, high) = shown
-            .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = shown.fold((f64::MAX, f64::MIN), |(low, high), value| {
+            (low.min(value), high.max(value))
+        });
         (scale.low, scale.high) = match axis.range {
             Some((low, high)) if low < high => (scale.warp(low), scale.warp(high)),
             _ if !axis.names.is_empty() => (-0.5, axis.names.len() as f64 - 0.5),
             _ if low > high => (0.0, 1.0),
             _ if high - low <= 1e-12 * high.abs() => {
-                let half = if axis.log || low == 0.0 { 0.5 } else { 0.1 * low.abs() };
+                let half = if axis.log || low == 0.0 {
+                    0.5
+                } else {
+                    0.1 * low.abs()
+                };
                 (low - half, high + half)
             }
             _ => (low - margin * (high - low), high + margin * (high - low)),
@@ -41,7 +50,11 @@ impl<'a> Scale<'a> {
 
     fn warp(&self, value: f64) -> f64 {
         let value = value.clamp(-LIMIT, LIMIT);
-        if self.axis.log { libm::log10(value) } else { value }
+        if self.axis.log {
+            libm::log10(value)
+        } else {
+            value
+        }
     }
 
     /// From 0 at the low end to 1 at the high; NaN for a value that has no place.
@@ -58,7 +71,11 @@ impl<'a> Scale<'a> {
     pub(super) fn ticks(&self, most: usize) -> Vec<Tick> {
         let names = &self.axis.names;
         let ticks: Vec<Tick> = if !names.is_empty() {
-            let every = if names.len() <= 2 * most { 1 } else { names.len().div_ceil(most) };
+            let every = if names.len() <= 2 * most {
+                1
+            } else {
+                names.len().div_ceil(most)
+            };
             names
                 .iter()
                 .enumerate()
@@ -72,8 +89,12 @@ impl<'a> Scale<'a> {
         } else {
             self.decade_ticks(most)
         };
-        let placed = ticks.into_iter().map(|(value, label)| (self.share(value), label));
-        placed.filter(|(share, _)| (-1e-9..=1.0 + 1e-9).contains(share)).collect()
+        let placed = ticks
+            .into_iter()
+            .map(|(value, label)| (self.share(value), label));
+        placed
+            .filter(|(share, _)| (-1e-9..=1.0 + 1e-9).contains(share))
+            .collect()
     }
 
     fn decade_ticks(&self, most: usize) -> Vec<Tick> {
@@ -104,9 +125,11 @@ impl<'a> Scale<'a> {
 fn even_ticks(low: f64, high: f64, most: usize) -> Vec<Tick> {
     let rough = (high - low) / most as f64;
     let unit = libm::exp10(libm::log10(rough).floor());
-    let gap =
-        [1.0, 2.0, 5.0].into_iter().find(|factor| factor * unit >= rough * 0.999).unwrap_or(10.0)
-            * unit;
+    let gap = [1.0, 2.0, 5.0]
+        .into_iter()
+        .find(|factor| factor * unit >= rough * 0.999)
+        .unwrap_or(10.0)
+        * unit;
     let first = (low / gap - 1e-9).ceil();
     (0..=most + 1)
         .map(|k| (first + k as f64) * gap + 0.0)

@@ -31,12 +31,17 @@ impl BestTable {
             // Tuned parameters differ by seed, so those of the median run are shown: a pair that was run.
             let mut ranked = rows.clone();
             ranked.sort_by(|&a, &b| {
-                table.number("iterations", a).total_cmp(&table.number("iterations", b))
+                table
+                    .number("iterations", a)
+                    .total_cmp(&table.number("iterations", b))
             });
             let [step, momentum] =
                 ["step", "momentum"].map(|name| table.number(name, ranked[ranked.len() / 2]));
             let median = |name: &str| {
-                rows.iter().map(|&row| table.number(name, row)).collect::<Sample>().median()
+                rows.iter()
+                    .map(|&row| table.number(name, row))
+                    .collect::<Sample>()
+                    .median()
             };
             let iterations = ranking.costs(rows, "iterations");
             let (low, high) = iterations.interval().unwrap_or((f64::NAN, f64::NAN));
@@ -61,8 +66,17 @@ impl BestTable {
             cells.extend(numbers.map(Cell::Real));
             cells
         };
-        let header = ranking.axes.iter().copied().chain(figures).map(str::to_owned).collect();
-        Self { header, rows: ranking.entries().map(row).collect() }
+        let header = ranking
+            .axes
+            .iter()
+            .copied()
+            .chain(figures)
+            .map(str::to_owned)
+            .collect();
+        Self {
+            header,
+            rows: ranking.entries().map(row).collect(),
+        }
     }
 
     /// The header and the rows as people read them, with the interval in one cell.
@@ -78,20 +92,36 @@ impl BestTable {
             "rounds",
             "final error",
         ];
-        let header =
-            self.header[..first].iter().cloned().chain(titles.map(str::to_owned)).collect();
+        let header = self.header[..first]
+            .iter()
+            .cloned()
+            .chain(titles.map(str::to_owned))
+            .collect();
         let row = |cells: &Vec<Cell>| {
-            let at =
-                |k: usize| if let Cell::Real(value) = cells[first + k] { value } else { f64::NAN };
+            let at = |k: usize| {
+                if let Cell::Real(value) = cells[first + k] {
+                    value
+                } else {
+                    f64::NAN
+                }
+            };
             let cost = |k: usize| {
-                if at(k).is_finite() { figure(at(k), 9) } else { "not reached".to_owned() }
+                if at(k).is_finite() {
+                    figure(at(k), 9)
+                } else {
+                    "not reached".to_owned()
+                }
             };
             let interval = if at(5).is_finite() {
                 format!("{} to {}", cost(5), cost(6))
             } else {
                 String::new()
             };
-            let share = if at(3) == 1.0 { 100.0 } else { (100.0 * at(3)).round().min(99.0) };
+            let share = if at(3) == 1.0 {
+                100.0
+            } else {
+                (100.0 * at(3)).round().min(99.0)
+            };
             let figures = [
                 figure(at(0), 4),
                 figure(at(1), 4),
@@ -102,14 +132,27 @@ impl BestTable {
                 cost(7),
                 figure(at(8), 3),
             ];
-            cells[..first].iter().map(Cell::to_string).chain(figures).collect()
+            cells[..first]
+                .iter()
+                .map(Cell::to_string)
+                .chain(figures)
+                .collect()
         };
-        [header].into_iter().chain(self.rows.iter().map(row)).collect()
+        [header]
+            .into_iter()
+            .chain(self.rows.iter().map(row))
+            .collect()
     }
 
     pub(super) fn latex(&self) -> String {
         let line = |row: &Vec<String>| {
-            format!("{} \\\\\n", row.iter().map(|cell| latex(cell)).collect::<Vec<_>>().join(" & "))
+            format!(
+                "{} \\\\\n",
+                row.iter()
+                    .map(|cell| latex(cell))
+                    .collect::<Vec<_>>()
+                    .join(" & ")
+            )
         };
         let (lines, columns) = (
             self.readable().iter().map(line).collect::<Vec<_>>(),

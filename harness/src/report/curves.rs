@@ -19,9 +19,15 @@ pub(super) fn figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure
         Quantity::STracking => Some("tracking error of s".to_owned()),
         _ => None,
     };
-    let scalars: Vec<_> =
-        results.traces.iter().filter_map(|&quantity| Some((quantity, label(quantity)?))).collect();
-    let mut views: Vec<_> = scalars.iter().map(|scalar| (scalar, "iterations")).collect();
+    let scalars: Vec<_> = results
+        .traces
+        .iter()
+        .filter_map(|&quantity| Some((quantity, label(quantity)?)))
+        .collect();
+    let mut views: Vec<_> = scalars
+        .iter()
+        .map(|scalar| (scalar, "iterations"))
+        .collect();
     // Communication is worth its own figure where it is not simply in step with the iterations.
     let rate = |row: &usize| {
         ranking.table.number("numbers", *row) / ranking.table.number("iterations", *row)
@@ -54,11 +60,19 @@ pub(super) fn figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure
             } else {
                 "mean squared error"
             };
-            let x = Axis::linear(if cost == "numbers" { "numbers sent" } else { "iteration" });
+            let x = Axis::linear(if cost == "numbers" {
+                "numbers sent"
+            } else {
+                "iteration"
+            });
             panels.push(Panel::new(
                 &scenario.label,
                 x,
-                Axis::log(if *quantity == Quantity::Error { metric } else { label }),
+                Axis::log(if *quantity == Quantity::Error {
+                    metric
+                } else {
+                    label
+                }),
                 series,
             ));
         }
@@ -84,9 +98,14 @@ fn curve(
     quantity: Quantity,
     cost: &str,
 ) -> Result<Vec<Series>> {
-    let (table, rows) = (ranking.table, &entry.best[..entry.best.len().min(MAX_SEEDS)]);
-    let mut traces =
-        rows.iter().map(|&row| results.trace(row, quantity)).collect::<Result<Vec<_>>>()?;
+    let (table, rows) = (
+        ranking.table,
+        &entry.best[..entry.best.len().min(MAX_SEEDS)],
+    );
+    let mut traces = rows
+        .iter()
+        .map(|&row| results.trace(row, quantity))
+        .collect::<Result<Vec<_>>>()?;
     traces.retain(|(samples, values)| !samples.is_empty() && samples.len() == values.len());
     traces.sort_by_key(|(samples, _)| samples[samples.len() - 1]);
     let per_iteration = rows
@@ -94,25 +113,41 @@ fn curve(
         .map(|&row| table.number(cost, row) / table.number("iterations", row).max(1.0))
         .collect::<Sample>()
         .median();
-    let Some((grid, _)) =
-        traces.get(traces.len() / 2).filter(|_| per_iteration > 0.0 || cost == "iterations")
+    let Some((grid, _)) = traces
+        .get(traces.len() / 2)
+        .filter(|_| per_iteration > 0.0 || cost == "iterations")
     else {
         return Ok(Vec::new());
     };
     let (mut points, mut band) = (Vec::new(), Vec::new());
-    for &k in grid.iter().step_by(grid.len().div_ceil(MAX_POINTS)).chain(grid.last()) {
+    for &k in grid
+        .iter()
+        .step_by(grid.len().div_ceil(MAX_POINTS))
+        .chain(grid.last())
+    {
         let value = |(samples, values): &(Vec<u64>, Vec<f64>)| {
             values[samples.partition_point(|&own| own <= k).max(1) - 1]
         };
         let (sample, x) = (
             traces.iter().map(value).collect::<Sample>(),
-            k as f64 * if cost == "iterations" { 1.0 } else { per_iteration },
+            k as f64
+                * if cost == "iterations" {
+                    1.0
+                } else {
+                    per_iteration
+                },
         );
         points.push((x, sample.median()));
         band.extend((traces.len() > 1).then(|| (x, sample.quantile(0.0), sample.quantile(1.0))));
     }
     let converged = table.has_status(Status::Converged);
-    let end = points.iter().rev().find(|point| point.1.is_finite()).copied().into_iter().collect();
+    let end = points
+        .iter()
+        .rev()
+        .find(|point| point.1.is_finite())
+        .copied()
+        .into_iter()
+        .collect();
     let line = Series::line(&ranking.labels[entry.style], entry.style, points).banded(band);
     Ok(match entry.best.iter().all(|&row| converged(row)) {
         true => vec![line, Series::marks("", entry.style, end)],

@@ -8,8 +8,10 @@ use crate::plot::{Axis, Figure, Panel, Series};
 type Point = (f64, f64);
 
 pub(super) fn figure(graphs: &[(String, Vec<u64>)]) -> Figure {
-    let panels: Vec<Panel> =
-        graphs.iter().map(|(name, links)| panel(name, links.as_chunks().0)).collect();
+    let panels: Vec<Panel> = graphs
+        .iter()
+        .map(|(name, links)| panel(name, links.as_chunks().0))
+        .collect();
     let columns = panels.len().clamp(1, 3);
     Figure {
         columns,
@@ -27,13 +29,19 @@ fn panel(name: &str, links: &[[u64; 2]]) -> Panel {
         .filter(|link| link.iter().all(|&node| node < 1000))
         .map(|link| link.map(|node| node as usize))
         .collect();
-    let places = layout(links.iter().flatten().max().map_or(1, |last| last + 1), &links);
+    let places = layout(
+        links.iter().flatten().max().map_or(1, |last| last + 1),
+        &links,
+    );
     let (all, mut strokes): (HashSet<_>, _) = (links.iter().collect(), Vec::new());
     let gap = (f64::NAN, f64::NAN);
     for &[from, to] in &links {
         let ((x0, y0), (x1, y1), two_way) = (places[from], places[to], all.contains(&[to, from]));
         strokes.extend(
-            (!two_way || from < to).then_some([(x0, y0), (x1, y1), gap]).into_iter().flatten(),
+            (!two_way || from < to)
+                .then_some([(x0, y0), (x1, y1), gap])
+                .into_iter()
+                .flatten(),
         );
         if !two_way {
             let length = libm::hypot(x1 - x0, y1 - y0).max(1e-9);
@@ -52,7 +60,10 @@ fn panel(name: &str, links: &[[u64; 2]]) -> Panel {
             Series::marks("", 0, places),
         ],
     );
-    Panel { bare: true, ..Panel::new(name, axis.clone(), axis, series) }
+    Panel {
+        bare: true,
+        ..Panel::new(name, axis.clone(), axis, series)
+    }
 }
 
 /// Stress majorization (Gansner, Koren and North 2004) from a circle, scaled into the unit disc.
@@ -77,12 +88,23 @@ fn layout(n: usize, links: &[[usize; 2]]) -> Vec<Point> {
     let hops: Vec<Vec<f64>> = (0..n).map(hops_from).collect();
     let radius = 0.5 * hops.iter().flatten().copied().fold(1.0, f64::max);
     let on_circle = |k: usize| libm::sincos(TAU * k as f64 / n as f64);
-    let mut places: Vec<Point> =
-        (0..n).map(on_circle).map(|(x, y)| (radius * x, radius * y)).collect();
+    let mut places: Vec<Point> = (0..n)
+        .map(on_circle)
+        .map(|(x, y)| (radius * x, radius * y))
+        .collect();
     // A dense graph has no shape to find, and reads best on the circle.
-    for i in (0..if links.len() > n * n / 5 && n > 12 { 0 } else { 150 * n }).map(|step| step % n) {
+    for i in (0..if links.len() > n * n / 5 && n > 12 {
+        0
+    } else {
+        150 * n
+    })
+        .map(|step| step % n)
+    {
         let (mut x, mut y, mut total) = (0.0, 0.0, 0.0);
-        for (&(xj, yj), &wanted) in places.iter().zip(&hops[i]).filter(|(_, wanted)| **wanted > 0.0)
+        for (&(xj, yj), &wanted) in places
+            .iter()
+            .zip(&hops[i])
+            .filter(|(_, wanted)| **wanted > 0.0)
         {
             let (dx, dy, weight) = (places[i].0 - xj, places[i].1 - yj, 1.0 / (wanted * wanted));
             let stretch = wanted / (dx * dx + dy * dy).sqrt().max(1e-9);
@@ -96,9 +118,9 @@ fn layout(n: usize, links: &[[usize; 2]]) -> Vec<Point> {
             places[i] = (x / total, y / total);
         }
     }
-    let centre = places
-        .iter()
-        .fold((0.0, 0.0), |sum, place| (sum.0 + place.0 / n as f64, sum.1 + place.1 / n as f64));
+    let centre = places.iter().fold((0.0, 0.0), |sum, place| {
+        (sum.0 + place.0 / n as f64, sum.1 + place.1 / n as f64)
+    });
     let reach = places
         .iter()
         .map(|place| libm::hypot(place.0 - centre.0, place.1 - centre.1))

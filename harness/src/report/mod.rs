@@ -36,17 +36,32 @@ pub(crate) fn write(results: &Results, directory: &Path) -> Done<usize> {
     figures.extend(tuning::figures(&ranking));
     figures.extend(comparison::by_axis(&ranking));
     figures.extend(
-        [comparison::spectral_gap(&ranking), comparison::profile(&ranking)].into_iter().flatten(),
+        [
+            comparison::spectral_gap(&ranking),
+            comparison::profile(&ranking),
+        ]
+        .into_iter()
+        .flatten(),
     );
-    figures.extend([comparison::outcomes(&ranking), graphs::figure(&results.graphs()?)]);
+    figures.extend([
+        comparison::outcomes(&ranking),
+        graphs::figure(&results.graphs()?),
+    ]);
     figures.retain(|figure| !figure.panels.is_empty());
     let svgs = save_all(&figures, directory)?;
 
     let best = BestTable::new(&ranking);
-    write_file(directory, "best.csv", &best.csv().map_err(Failure::writing(directory))?)?;
+    write_file(
+        directory,
+        "best.csv",
+        &best.csv().map_err(Failure::writing(directory))?,
+    )?;
     write_file(directory, "best.tex", best.latex().as_bytes())?;
 
-    let name = Path::new(&results.name).file_name().unwrap_or_default().to_string_lossy();
+    let name = Path::new(&results.name)
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
     let mut page = Page::new(&format!("Report on {name}"));
     page.text("p", &overview(results, &ranking));
     page.text("h2", "Best settings");
@@ -59,7 +74,10 @@ pub(crate) fn write(results: &Results, directory: &Path) -> Done<usize> {
     let rows = best.readable();
     page.table("figures", &rows[..rows.len().min(MAX_ROWS + 1)]);
     let lead = if best.rows.len() > MAX_ROWS {
-        format!("These are the first {MAX_ROWS} of {} rows. All are in", best.rows.len())
+        format!(
+            "These are the first {MAX_ROWS} of {} rows. All are in",
+            best.rows.len()
+        )
     } else {
         "Also as".to_owned()
     };
@@ -80,7 +98,10 @@ pub(crate) fn write(results: &Results, directory: &Path) -> Done<usize> {
             ),
         );
     }
-    figures.iter().zip(&svgs).for_each(|(figure, svg)| page.figure(figure, svg));
+    figures
+        .iter()
+        .zip(&svgs)
+        .for_each(|(figure, svg)| page.figure(figure, svg));
     page.text("h2", "Spec");
     page.code(&results.spec);
     page.save(directory).map(|()| figures.len())
@@ -89,16 +110,27 @@ pub(crate) fn write(results: &Results, directory: &Path) -> Done<usize> {
 fn overview(results: &Results, ranking: &Ranking) -> String {
     let table = ranking.table;
     let [converged, diverged, unfinished] = Status::ALL.map(|status| {
-        count((0..table.len).filter(|&row| table.has_status(status)(row)).count() as u64)
+        count(
+            (0..table.len)
+                .filter(|&row| table.has_status(status)(row))
+                .count() as u64,
+        )
     });
-    let varying: Vec<_> = table.varying().into_iter().filter(|&name| name != "tuned").collect();
+    let varying: Vec<_> = table
+        .varying()
+        .into_iter()
+        .filter(|&name| name != "tuned")
+        .collect();
     let axes = if varying.is_empty() {
         String::new()
     } else {
         format!(" They differ in {}.", varying.join(", "))
     };
     let part = if results.shard.count > 1 {
-        format!(" This is only shard {} of {}.", results.shard.index, results.shard.count)
+        format!(
+            " This is only shard {} of {}.",
+            results.shard.index, results.shard.count
+        )
     } else {
         String::new()
     };
@@ -112,7 +144,15 @@ fn overview(results: &Results, ranking: &Ranking) -> String {
 /// A cost of some runs, which is infinite for those that did not converge.
 pub(crate) fn costs(table: &Table, rows: &[usize], column: &str) -> Sample {
     let (converged, cost) = (table.has_status(Status::Converged), table.numbers(column));
-    rows.iter().map(|&row| if converged(row) { cost(row) } else { f64::INFINITY }).collect()
+    rows.iter()
+        .map(|&row| {
+            if converged(row) {
+                cost(row)
+            } else {
+                f64::INFINITY
+            }
+        })
+        .collect()
 }
 
 /// A sentence for a caption, if there are more things than panels.
@@ -126,7 +166,13 @@ fn shown(count: usize, things: &str) -> String {
 
 /// An x axis that is logarithmic if the values are positive and far apart.
 fn spread_axis(label: &str, series: &[Series]) -> Axis {
-    let values = series.iter().flat_map(|series| &series.points).map(|point| point.0);
+    let values = series
+        .iter()
+        .flat_map(|series| &series.points)
+        .map(|point| point.0);
     let (low, high) = values.fold((f64::MAX, 0.0), |(low, high), x| (x.min(low), x.max(high)));
-    Axis { log: low > 0.0 && high > 20.0 * low, ..Axis::linear(label) }
+    Axis {
+        log: low > 0.0 && high > 20.0 * low,
+        ..Axis::linear(label)
+    }
 }

@@ -13,8 +13,10 @@ pub(crate) struct Page {
 
 /// A table whose first row is its header. Each cell is labelled, for narrow screens.
 fn table(class: &str, rows: &[Vec<String>]) -> String {
-    let header: String =
-        rows[0].iter().map(|title| format!("<th scope=\"col\">{}</th>", markup(title))).collect();
+    let header: String = rows[0]
+        .iter()
+        .map(|title| format!("<th scope=\"col\">{}</th>", markup(title)))
+        .collect();
     let row = |cells: &Vec<String>| {
         let cell = |(text, title): (&String, &String)| {
             let verdict = if title == "Verdict" {
@@ -22,9 +24,16 @@ fn table(class: &str, rows: &[Vec<String>]) -> String {
             } else {
                 String::new()
             };
-            format!("<td data-label=\"{}\"{verdict}>{}</td>", markup(title), markup(text))
+            format!(
+                "<td data-label=\"{}\"{verdict}>{}</td>",
+                markup(title),
+                markup(text)
+            )
         };
-        format!("<tr>{}</tr>\n", cells.iter().zip(&rows[0]).map(cell).collect::<String>())
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().zip(&rows[0]).map(cell).collect::<String>()
+        )
     };
     let body: String = rows[1..].iter().map(row).collect();
     format!(
@@ -34,7 +43,10 @@ fn table(class: &str, rows: &[Vec<String>]) -> String {
 
 impl Page {
     pub(crate) fn new(title: &str) -> Self {
-        Self { title: markup(title), body: String::new() }
+        Self {
+            title: markup(title),
+            body: String::new(),
+        }
     }
 
     pub(crate) fn text(&mut self, tag: &str, text: &str) {
@@ -49,14 +61,19 @@ impl Page {
     pub(crate) fn contents(&mut self, headings: &[(&str, &str)]) {
         let link =
             |(id, text): &(&str, &str)| format!("<a href=\"#{}\">{}</a>", markup(id), markup(text));
-        self.body +=
-            &format!("<nav>{}</nav>\n", headings.iter().map(link).collect::<Vec<_>>().join(" · "));
+        self.body += &format!(
+            "<nav>{}</nav>\n",
+            headings.iter().map(link).collect::<Vec<_>>().join(" · ")
+        );
     }
 
     /// Text that keeps its lines, of which very long ones are cut short.
     pub(crate) fn code(&mut self, text: &str) {
         let line = |line: &str| markup(&line.chars().take(2000).collect::<String>()) + "\n";
-        self.body += &format!("<pre>{}</pre>\n", text.lines().map(line).collect::<String>());
+        self.body += &format!(
+            "<pre>{}</pre>\n",
+            text.lines().map(line).collect::<String>()
+        );
     }
 
     pub(crate) fn table(&mut self, class: &str, rows: &[Vec<String>]) {
@@ -69,7 +86,11 @@ impl Page {
             .iter()
             .map(|file| format!("<a href=\"{0}\">{0}</a>", markup(file.as_ref())))
             .collect();
-        self.body += &format!("<p class=\"files\">{} {}</p>\n", markup(lead), links.join(" · "));
+        self.body += &format!(
+            "<p class=\"files\">{} {}</p>\n",
+            markup(lead),
+            links.join(" · ")
+        );
     }
 
     pub(crate) fn figure(&mut self, figure: &Figure, svg: &str) {

@@ -59,11 +59,18 @@ impl<'a> Ranking<'a> {
                 )
             };
             for rows in &variants {
-                let mixed =
-                    variants.iter().filter(|other| kind(other[0]) == kind(rows[0])).count() > 1;
+                let mixed = variants
+                    .iter()
+                    .filter(|other| kind(other[0]) == kind(rows[0]))
+                    .count()
+                    > 1;
                 let tuned = table.text("tuned", rows[0]);
                 let given = |names: &[&'static str]| {
-                    names.iter().copied().filter(|name| !tuned.contains(name)).collect::<Vec<_>>()
+                    names
+                        .iter()
+                        .copied()
+                        .filter(|name| !tuned.contains(name))
+                        .collect::<Vec<_>>()
                 };
                 for rows in table.group(rows, &given(&["gossip"])) {
                     let best = ranking.best(&rows, &given(&["step", "momentum"]));
@@ -74,34 +81,53 @@ impl<'a> Ranking<'a> {
                     });
                 }
             }
-            ranking
-                .scenarios
-                .push(Scenario { label: ranking.describe(rows[0], &ranking.axes), entries });
+            ranking.scenarios.push(Scenario {
+                label: ranking.describe(rows[0], &ranking.axes),
+                entries,
+            });
         }
         ranking
     }
 
     /// The runs, one for each seed, at the best values of `settings`.
     fn best(&self, rows: &[usize], settings: &[&str]) -> Vec<usize> {
-        let scored =
-            self.table.group(rows, settings).into_iter().map(|rows| (self.score(&rows), rows));
+        let scored = self
+            .table
+            .group(rows, settings)
+            .into_iter()
+            .map(|rows| (self.score(&rows), rows));
         let (_, best) = scored
             .reduce(|best, other| if other.0 < best.0 { other } else { best })
             .unwrap_or_default();
         // A list in the spec may repeat a value, and the repeats are not further seeds.
-        self.table.group(&best, &["seed"]).iter().map(|repeats| repeats[0]).collect()
+        self.table
+            .group(&best, &["seed"])
+            .iter()
+            .map(|repeats| repeats[0])
+            .collect()
     }
 
     /// Less is better: most seeds converged, then fewest iterations, then least error.
     fn score(&self, rows: &[usize]) -> [f64; 3] {
         // How large an error was when it was cut off says nothing.
-        let (stored, diverged) =
-            (self.table.numbers("error"), self.table.has_status(Status::Diverged));
-        let error = |row: usize| if diverged(row) { f64::INFINITY } else { stored(row) };
+        let (stored, diverged) = (
+            self.table.numbers("error"),
+            self.table.has_status(Status::Diverged),
+        );
+        let error = |row: usize| {
+            if diverged(row) {
+                f64::INFINITY
+            } else {
+                stored(row)
+            }
+        };
         [
             -self.success(rows),
             self.costs(rows, "iterations").median(),
-            rows.iter().map(|&row| error(row)).collect::<Sample>().median(),
+            rows.iter()
+                .map(|&row| error(row))
+                .collect::<Sample>()
+                .median(),
         ]
     }
 
@@ -123,10 +149,13 @@ impl<'a> Ranking<'a> {
                 .then(|| format!("tuned {}", tuned.trim().replace(' ', " and "))),
         );
         let label = parts.join(", ");
-        self.labels.iter().position(|own| *own == label).unwrap_or_else(|| {
-            self.labels.push(label);
-            self.labels.len() - 1
-        })
+        self.labels
+            .iter()
+            .position(|own| *own == label)
+            .unwrap_or_else(|| {
+                self.labels.push(label);
+                self.labels.len() - 1
+            })
     }
 
     fn has_other_trackers(&self) -> bool {

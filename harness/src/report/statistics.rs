@@ -6,8 +6,10 @@ pub(crate) struct Sample(Vec<f64>);
 impl FromIterator<f64> for Sample {
     /// NaN counts as infinite.
     fn from_iter<T: IntoIterator<Item = f64>>(values: T) -> Self {
-        let mut values: Vec<f64> =
-            values.into_iter().map(|value| value.min(f64::INFINITY)).collect();
+        let mut values: Vec<f64> = values
+            .into_iter()
+            .map(|value| value.min(f64::INFINITY))
+            .collect();
         values.sort_by(f64::total_cmp);
         Self(values)
     }
@@ -17,7 +19,10 @@ impl Sample {
     /// The value with this share of the sample below it, interpolated; NaN for an empty sample.
     pub(crate) fn quantile(&self, share: f64) -> f64 {
         let place = share * (self.0.len() as f64 - 1.0);
-        match (self.0.get(place.floor() as usize), self.0.get(place.ceil() as usize)) {
+        match (
+            self.0.get(place.floor() as usize),
+            self.0.get(place.ceil() as usize),
+        ) {
             (Some(&low), Some(&high)) if low < high => low + (high - low) * place.fract(),
             (low, _) => low.copied().unwrap_or(f64::NAN),
         }
@@ -58,12 +63,22 @@ mod tests {
 
     #[test]
     fn the_interval_is_that_of_drawn_resamples() {
-        let (sample, mut stream) =
-            ((0..31).map(f64::from).collect::<Sample>(), Stream::new(1, "test"));
+        let (sample, mut stream) = (
+            (0..31).map(f64::from).collect::<Sample>(),
+            Stream::new(1, "test"),
+        );
         let medians: Sample = (0..40_000)
-            .map(|_| (0..31).map(|_| stream.below(31) as f64).collect::<Sample>().median())
+            .map(|_| {
+                (0..31)
+                    .map(|_| stream.below(31) as f64)
+                    .collect::<Sample>()
+                    .median()
+            })
             .collect();
-        assert_eq!(sample.interval(), Some((medians.quantile(0.025), medians.quantile(0.975))));
+        assert_eq!(
+            sample.interval(),
+            Some((medians.quantile(0.025), medians.quantile(0.975)))
+        );
     }
 
     #[test]

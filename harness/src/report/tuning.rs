@@ -14,8 +14,13 @@ const MAX_TILES: usize = 128;
 /// The values that an entry's runs were given for `name`, in order.
 fn levels(ranking: &Ranking, entry: &Entry, name: &str) -> Vec<f64> {
     let tuned = ranking.table.text("tuned", entry.rows[0]).contains(name);
-    let mut values: Vec<f64> =
-        entry.rows.iter().copied().filter(|_| !tuned).map(ranking.table.numbers(name)).collect();
+    let mut values: Vec<f64> = entry
+        .rows
+        .iter()
+        .copied()
+        .filter(|_| !tuned)
+        .map(ranking.table.numbers(name))
+        .collect();
     values.sort_by(f64::total_cmp);
     values.dedup();
     values
@@ -27,7 +32,11 @@ fn tile(ranking: &Ranking, rows: &[usize]) -> Tile {
         () if ranking.success(rows) == 1.0 => {
             Tile::Converged(ranking.costs(rows, "iterations").median())
         }
-        () if rows.iter().copied().any(ranking.table.has_status(Status::Diverged)) => {
+        () if rows
+            .iter()
+            .copied()
+            .any(ranking.table.has_status(Status::Diverged)) =>
+        {
             Tile::Diverged
         }
         () => Tile::Unfinished,
@@ -60,16 +69,26 @@ pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
                 [false, false] => {}
             }
         }
-        for (which, series) in
-            series.into_iter().enumerate().filter(|(_, series)| !series.is_empty())
+        for (which, series) in series
+            .into_iter()
+            .enumerate()
+            .filter(|(_, series)| !series.is_empty())
         {
             let x = spread_axis(["step", "momentum"][which], &series);
-            lines[which].push(Panel::new(&scenario.label, x, Axis::log("iterations"), series));
+            lines[which].push(Panel::new(
+                &scenario.label,
+                x,
+                Axis::log("iterations"),
+                series,
+            ));
         }
     }
     let caption = "Iterations over step and momentum: the median over seeds. A cell is coloured only if every seed converged.";
-    let mut figures =
-        vec![Figure::new("heatmap", &format!("{caption}{}", shown(count, "grids")), maps)];
+    let mut figures = vec![Figure::new(
+        "heatmap",
+        &format!("{caption}{}", shown(count, "grids")),
+        maps,
+    )];
     for (name, mut panels) in ["step", "momentum"].into_iter().zip(lines) {
         let caption = format!(
             "Iterations against the {name}, where every seed converged.{}",
@@ -83,10 +102,19 @@ pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
 
 fn line(ranking: &Ranking, entry: &Entry, name: &str) -> Series {
     let point = |rows: &Vec<usize>| {
-        let count = if let Tile::Converged(count) = tile(ranking, rows) { count } else { f64::NAN };
+        let count = if let Tile::Converged(count) = tile(ranking, rows) {
+            count
+        } else {
+            f64::NAN
+        };
         (ranking.table.number(name, rows[0]), count)
     };
-    let mut points: Vec<_> = ranking.table.group(&entry.rows, &[name]).iter().map(point).collect();
+    let mut points: Vec<_> = ranking
+        .table
+        .group(&entry.rows, &[name])
+        .iter()
+        .map(point)
+        .collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     Series::line(&ranking.labels[entry.style], entry.style, points).marked(Mark::Shape(entry.style))
 }
@@ -100,7 +128,9 @@ fn heatmap(ranking: &Ranking, entry: &Entry, title: &str, mut levels: [Vec<f64>;
     }
     let find = |row: usize| {
         let [i, j] = [0, 1].map(|axis| {
-            levels[axis].binary_search_by(|level| level.total_cmp(&columns[axis](row))).ok()
+            levels[axis]
+                .binary_search_by(|level| level.total_cmp(&columns[axis](row)))
+                .ok()
         });
         i.zip(j)
     };
@@ -112,7 +142,11 @@ fn heatmap(ranking: &Ranking, entry: &Entry, title: &str, mut levels: [Vec<f64>;
         .for_each(|(cell, row)| cells.entry(cell).or_default().push(row));
     let row = |j: usize| {
         (0..levels[0].len())
-            .map(|i| cells.get(&(i, j)).map_or(Tile::Absent, |rows| tile(ranking, rows)))
+            .map(|i| {
+                cells
+                    .get(&(i, j))
+                    .map_or(Tile::Absent, |rows| tile(ranking, rows))
+            })
             .collect()
     };
     let star = find(entry.best[0])

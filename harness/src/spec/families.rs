@@ -20,7 +20,11 @@ fn family<P: Problem>(
     let build = move |data: &mut Data, settings: &Settings, bare| {
         Model::new(build(data, settings, bare)?, data)
     };
-    Family { keys, agents: 50, build: Arc::new(build) }
+    Family {
+        keys,
+        agents: 50,
+        build: Arc::new(build),
+    }
 }
 
 pub(crate) fn built_in_problems() -> [(&'static str, &'static str, Family); 6] {
@@ -29,11 +33,21 @@ pub(crate) fn built_in_problems() -> [(&'static str, &'static str, Family); 6] {
     let condition = || Key::real("condition", 1.0..=1e12, "the condition number of F").or(100.0);
     let placement = vec![
         dim(),
-        Key::real("weight", ABOVE_ZERO..=f64::MAX, "ω_i, unless a column gives it").or(20.0),
+        Key::real(
+            "weight",
+            ABOVE_ZERO..=f64::MAX,
+            "ω_i, unless a column gives it",
+        )
+        .or(20.0),
     ];
     let cournot = vec![
         Key::real("omega1", any.clone(), "the price at no output").or(200.0),
-        Key::real("omega2", amount.clone(), "the fall in price for each unit of output").or(0.01),
+        Key::real(
+            "omega2",
+            amount.clone(),
+            "the fall in price for each unit of output",
+        )
+        .or(0.01),
     ];
     let quadratic = vec![
         dim(),
@@ -47,35 +61,63 @@ pub(crate) fn built_in_problems() -> [(&'static str, &'static str, Family); 6] {
         Key::real("coupling", 0.0..=1e6, "the size of the terms in u").or(0.5),
     ];
     let surveillance = vec![
-        Key::real("pursuit", amount.clone(), "the pull towards each robot's intruder").or(5.0),
-        Key::real("guard", amount, "the pull of the team's centre towards the protected point")
-            .or(3.0),
+        Key::real(
+            "pursuit",
+            amount.clone(),
+            "the pull towards each robot's intruder",
+        )
+        .or(5.0),
+        Key::real(
+            "guard",
+            amount,
+            "the pull of the team's centre towards the protected point",
+        )
+        .or(3.0),
     ];
     let formula = vec![
-        Key::new("cost", Type::Text, "f_i, in x and u or in x1, x2, ... and u1, u2, ..."),
+        Key::new(
+            "cost",
+            Type::Text,
+            "f_i, in x and u or in x1, x2, ... and u1, u2, ...",
+        ),
         Key::new(
             "phi",
             Type::Vector(Type::Text.into()),
             "φ_i, one formula for each coordinate of u; otherwise x",
         ),
-        Key::real("x0", any.clone(), "the start, unless a column gives it; otherwise 0"),
-        Key::real("constants", any, "a table of named numbers, each a possible axis"),
+        Key::real(
+            "x0",
+            any.clone(),
+            "the start, unless a column gives it; otherwise 0",
+        ),
+        Key::real(
+            "constants",
+            any,
+            "a table of named numbers, each a possible axis",
+        ),
     ];
     [
         (
             "placement",
             "entities between their anchors and their centre; alone, the paper's five",
-            Family { agents: 5, ..family(placement, build_placement) },
+            Family {
+                agents: 5,
+                ..family(placement, build_placement)
+            },
         ),
         (
             "cournot",
             "generators in a market; columns kappa, theta, sigma, x0",
-            family(cournot, |data, s, _| Cournot::new(data, s.real("omega1"), s.real("omega2"))),
+            family(cournot, |data, s, _| {
+                Cournot::new(data, s.real("omega1"), s.real("omega2"))
+            }),
         ),
         (
             "separable",
             "the example of the paper's Discussion; columns c, h, l, x0",
-            family(vec![condition()], |data, s, _| Separable::new(data, s.real("condition"))),
+            family(vec![condition()], |data, s, _| {
+                Separable::new(data, s.real("condition"))
+            }),
         ),
         (
             "quadratic",
@@ -89,7 +131,11 @@ pub(crate) fn built_in_problems() -> [(&'static str, &'static str, Family); 6] {
                 Surveillance::new(data, s.real("pursuit"), s.real("guard"))
             }),
         ),
-        ("formula", "your own cost, differentiated exactly", family(formula, build_formula)),
+        (
+            "formula",
+            "your own cost, differentiated exactly",
+            family(formula, build_formula),
+        ),
     ]
 }
 
@@ -102,10 +148,20 @@ fn build_placement(data: &mut Data, settings: &Settings, bare: bool) -> Result<P
 }
 
 fn build_quadratic(data: &mut Data, s: &Settings, _: bool) -> Result<Quadratic> {
-    let mut dims: Vec<usize> =
-        s.vector("dims").iter().filter_map(Value::count).map(|dim| dim as usize).collect();
+    let mut dims: Vec<usize> = s
+        .vector("dims")
+        .iter()
+        .filter_map(Value::count)
+        .map(|dim| dim as usize)
+        .collect();
     dims.extend(dims.is_empty().then(|| s.count("dim")));
-    Quadratic::new(data, &dims, s.count("aggregate_dim"), s.real("condition"), s.real("coupling"))
+    Quadratic::new(
+        data,
+        &dims,
+        s.count("aggregate_dim"),
+        s.real("condition"),
+        s.real("coupling"),
+    )
 }
 
 fn build_formula(data: &mut Data, settings: &Settings, _: bool) -> Result<Formula> {
@@ -115,7 +171,16 @@ fn build_formula(data: &mut Data, settings: &Settings, _: bool) -> Result<Formul
     }
     let phi: Vec<&str> = settings.vector("phi").iter().map(Value::text).collect();
     let constants = settings.iter().filter_map(|(name, value)| {
-        Some((name.strip_prefix(CONSTANT).or((name == "x0").then_some(name))?, value.real()?))
+        Some((
+            name.strip_prefix(CONSTANT)
+                .or((name == "x0").then_some(name))?,
+            value.real()?,
+        ))
     });
-    Formula::new(data, settings.text("cost"), &phi, &constants.collect::<Vec<_>>())
+    Formula::new(
+        data,
+        settings.text("cost"),
+        &phi,
+        &constants.collect::<Vec<_>>(),
+    )
 }

@@ -28,7 +28,9 @@ pub(crate) struct Settings(Vec<(Arc<str>, Value, bool)>);
 
 impl Branch {
     pub(crate) fn len(&self) -> u64 {
-        self.0.iter().fold(1, |product, setting| product.saturating_mul(setting.axis.len()))
+        self.0.iter().fold(1, |product, setting| {
+            product.saturating_mul(setting.axis.len())
+        })
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&Setting> {
@@ -50,7 +52,9 @@ impl Branch {
 
 impl Grid {
     pub(crate) fn len(&self) -> u64 {
-        self.0.iter().fold(0, |sum, branch| sum.saturating_add(branch.len()))
+        self.0
+            .iter()
+            .fold(0, |sum, branch| sum.saturating_add(branch.len()))
     }
 
     /// The branch that holds a point, and the point's place in it.
@@ -95,11 +99,16 @@ impl Settings {
 
     /// Those that differ from their defaults.
     pub(crate) fn unusual(&self) -> impl Iterator<Item = (&str, &Value)> {
-        self.0.iter().filter(|(.., usual)| !usual).map(|(name, value, _)| (&**name, value))
+        self.0
+            .iter()
+            .filter(|(.., usual)| !usual)
+            .map(|(name, value, _)| (&**name, value))
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&Value> {
-        self.iter().find(|(own, _)| *own == name).map(|(_, value)| value)
+        self.iter()
+            .find(|(own, _)| *own == name)
+            .map(|(_, value)| value)
     }
 
     /// NaN if it is absent or `auto`.
@@ -118,10 +127,18 @@ impl Settings {
     }
 
     pub(crate) fn vector(&self, name: &str) -> &[Value] {
-        if let Some(Value::Vector(items)) = self.get(name) { items } else { &[] }
+        if let Some(Value::Vector(items)) = self.get(name) {
+            items
+        } else {
+            &[]
+        }
     }
 
     pub(crate) fn input(&self, name: &str) -> Option<&super::Input> {
-        if let Some(Value::Input(input)) = self.get(name) { Some(input) } else { None }
+        if let Some(Value::Input(input)) = self.get(name) {
+            Some(input)
+        } else {
+            None
+        }
     }
 }

@@ -54,7 +54,11 @@ pub(super) fn read_file(path: &Path) -> Result<Vec<u8>> {
         |cause: String| Error::new(format!("cannot read `{}`: {cause}", path.display()));
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path).and_then(|file| {
-        let limit = if file.metadata()?.is_file() { MAX_BYTES } else { MAX_BYTES / 32 };
+        let limit = if file.metadata()?.is_file() {
+            MAX_BYTES
+        } else {
+            MAX_BYTES / 32
+        };
         Ok(file.take(limit).read_to_end(&mut bytes)? as u64 == limit)
     });
     match read {
@@ -75,8 +79,10 @@ impl Files<'_> {
             }
             Self::Beside(directory) => read_file(&directory.join(name)),
             Self::Stored(files) => {
-                let found =
-                    files.iter().find(|(own, _)| own == name).map(|(_, bytes)| bytes.clone());
+                let found = files
+                    .iter()
+                    .find(|(own, _)| own == name)
+                    .map(|(_, bytes)| bytes.clone());
                 found.ok_or_else(|| Error::new(format!("the input `{name}` is not stored")))
             }
         }
@@ -88,33 +94,56 @@ impl Files<'_> {
         let one = |node: &Node| {
             let (name, bytes, content) = match &node.shape {
                 Shape::Text(name) if !name.is_empty() => {
-                    let bytes =
-                        self.bytes(name).map_err(|error| error.about(place).at_line(node.line))?;
+                    let bytes = self
+                        .bytes(name)
+                        .map_err(|error| error.about(place).at_line(node.line))?;
                     let content = if is_graph {
                         GraphFile::read(&bytes, layout).map(Content::Graph)
                     } else {
                         read_table(name, &bytes).map(|table| Content::Table(table.into()))
                     };
-                    (name.clone(), bytes, content.map_err(|error| error.in_file(name))?)
+                    (
+                        name.clone(),
+                        bytes,
+                        content.map_err(|error| error.in_file(name))?,
+                    )
                 }
                 Shape::Table(_) if !is_graph => {
                     let (text, table) = inline_table(node, place)?;
-                    (String::new(), text.into_bytes(), Content::Table(table.into()))
+                    (
+                        String::new(),
+                        text.into_bytes(),
+                        Content::Table(table.into()),
+                    )
                 }
                 _ => return Err(node.not(place, "a file's name")),
             };
-            Ok(Value::Input(Arc::new(Input { name, hash: xxh3_128(&bytes), bytes, content })))
+            Ok(Value::Input(Arc::new(Input {
+                name,
+                hash: xxh3_128(&bytes),
+                bytes,
+                content,
+            })))
         };
         if node.items().is_empty() {
             return Err(node.not(place, "a file's name"));
         }
-        node.items().iter().map(one).collect::<Result<_>>().map(Axis::List)
+        node.items()
+            .iter()
+            .map(one)
+            .collect::<Result<_>>()
+            .map(Axis::List)
     }
 }
 
 /// The table, and its text in a standard form. A single number stands for a whole column.
 fn inline_table(node: &Node, place: &str) -> Result<(String, Table)> {
-    let rows = node.entries().iter().map(|(_, column)| column.items().len()).max().unwrap_or(0);
+    let rows = node
+        .entries()
+        .iter()
+        .map(|(_, column)| column.items().len())
+        .max()
+        .unwrap_or(0);
     let mut columns = Vec::new();
     for (name, column) in node.entries() {
         let place = format!("{place}.{name}");
@@ -123,11 +152,23 @@ fn inline_table(node: &Node, place: &str) -> Result<(String, Table)> {
                 .filter(|value| !value.is_nan())
                 .ok_or_else(|| item.not(&place, "a list of numbers"))
         };
-        let values = column.items().iter().map(number).collect::<Result<Vec<f64>>>()?;
+        let values = column
+            .items()
+            .iter()
+            .map(number)
+            .collect::<Result<Vec<f64>>>()?;
         let listed = matches!(column.shape, Shape::List(_));
-        columns.push((name.clone(), if listed { values } else { values.repeat(rows) }));
+        columns.push((
+            name.clone(),
+            if listed { values } else { values.repeat(rows) },
+        ));
     }
     columns.sort_by(|a, b| a.0.cmp(&b.0));
-    let written = columns.iter().map(|(name, values)| format!("{} = {values:?}", quoted(name)));
-    Ok((format!("{{ {} }}", written.collect::<Vec<_>>().join(", ")), Table::new(place, columns)?))
+    let written = columns
+        .iter()
+        .map(|(name, values)| format!("{} = {values:?}", quoted(name)));
+    Ok((
+        format!("{{ {} }}", written.collect::<Vec<_>>().join(", ")),
+        Table::new(place, columns)?,
+    ))
 }

@@ -34,7 +34,12 @@ pub(crate) struct Key {
 
 impl Key {
     pub(crate) fn new(name: &'static str, kind: Type, about: &'static str) -> Self {
-        Self { name, kind, default: None, about }
+        Self {
+            name,
+            kind,
+            default: None,
+            about,
+        }
     }
 
     pub(crate) fn real(
@@ -55,13 +60,24 @@ impl Key {
 
     /// Sets the default. A key whose default is `Auto` accepts `"auto"`, as does `gossip`.
     pub(crate) fn or(self, default: impl Into<Value>) -> Self {
-        Self { default: Some(default.into()), ..self }
+        Self {
+            default: Some(default.into()),
+            ..self
+        }
     }
 
     /// The names that it chooses among, if any.
     pub(crate) fn names(&self) -> &[&'static str] {
-        let kind = if let Type::Vector(item) = &self.kind { item } else { &self.kind };
-        if let Type::Name(names) = kind { names } else { &[] }
+        let kind = if let Type::Vector(item) = &self.kind {
+            item
+        } else {
+            &self.kind
+        };
+        if let Type::Name(names) = kind {
+            names
+        } else {
+            &[]
+        }
     }
 
     fn accepts_auto(&self) -> bool {
@@ -71,7 +87,10 @@ impl Key {
     /// Reads a value, a list of values or a range. `place` names the key for errors.
     pub(super) fn axis(&self, node: &Node, place: &str) -> Result<Axis> {
         let whole = matches!(self.kind, Type::Vector(_))
-            && !node.items().iter().any(|item| matches!(item.shape, Shape::List(_)));
+            && !node
+                .items()
+                .iter()
+                .any(|item| matches!(item.shape, Shape::List(_)));
         match &node.shape {
             Shape::List(items) if items.is_empty() => Err(node.not(place, &self.expected())),
             Shape::List(items) if !whole => items
@@ -94,8 +113,14 @@ impl Key {
             (Type::Flag, Shape::Flag(value)) => Some(Value::Flag(*value)),
             (Type::Text, Shape::Text(text)) => Some(text.as_str().into()),
             (Type::Name(names), Shape::Text(text)) => {
-                let found = names.iter().find(|name| name.eq_ignore_ascii_case(text.trim()));
-                let what = if self.name == "name" { "method" } else { self.name };
+                let found = names
+                    .iter()
+                    .find(|name| name.eq_ignore_ascii_case(text.trim()));
+                let what = if self.name == "name" {
+                    "method"
+                } else {
+                    self.name
+                };
                 let unknown = || {
                     Error::unknown(what, text, names.iter().copied())
                         .about(place)
@@ -103,18 +128,22 @@ impl Key {
                 };
                 Some((*found.ok_or_else(unknown)?).into())
             }
-            (Type::Count(range), Shape::Integer(value)) => {
-                u64::try_from(*value).ok().filter(|value| range.contains(value)).map(Value::Count)
-            }
+            (Type::Count(range), Shape::Integer(value)) => u64::try_from(*value)
+                .ok()
+                .filter(|value| range.contains(value))
+                .map(Value::Count),
             // People write 1e6 for a million.
             (Type::Count(range), &Shape::Real(value))
                 if value.fract() == 0.0 && (0.0..9e15).contains(&value) =>
             {
-                range.contains(&(value as u64)).then_some(Value::Count(value as u64))
+                range
+                    .contains(&(value as u64))
+                    .then_some(Value::Count(value as u64))
             }
-            (Type::Real(range), _) => {
-                node.number().filter(|value| range.contains(value)).map(Value::Real)
-            }
+            (Type::Real(range), _) => node
+                .number()
+                .filter(|value| range.contains(value))
+                .map(Value::Real),
             (Type::Vector(kind), _) if !node.items().is_empty() => {
                 let inner = Self::new(self.name, (**kind).clone(), "");
                 Some(Value::Vector(
@@ -153,7 +182,9 @@ impl Key {
             .zip(ends[1].count())
             .map(|(from, to)| from.abs_diff(to).saturating_add(1));
         let count = part(Self::count("count", 1..=u64::MAX, ""))?.and_then(|count| count.count());
-        let count = count.or(integers.filter(|_| !log)).ok_or_else(|| wrong("lacks `count`"))?;
+        let count = count
+            .or(integers.filter(|_| !log))
+            .ok_or_else(|| wrong("lacks `count`"))?;
         let reals = ends.each_ref().map(|end| end.real().unwrap_or(0.0));
         if log && reals.iter().any(|&end| end <= 0.0) {
             Err(wrong("is logarithmic, so its ends must be above zero"))
@@ -174,7 +205,10 @@ impl Key {
             Type::Input => "a file's name".to_owned(),
             Type::Name(names) => format!("one of {}", names.join(", ")),
             Type::Vector(kind) => {
-                format!("a list, each item {}", Self::new("", (**kind).clone(), "").expected())
+                format!(
+                    "a list, each item {}",
+                    Self::new("", (**kind).clone(), "").expected()
+                )
             }
             Type::Count(range) if *range.end() >= i64::MAX as u64 => {
                 format!("a whole number, {} or more", range.start())
@@ -196,6 +230,10 @@ impl Key {
                 format!("a finite number{low}{high}")
             }
         };
-        if self.accepts_auto() { format!("{plain}, or \"auto\"") } else { plain }
+        if self.accepts_auto() {
+            format!("{plain}, or \"auto\"")
+        } else {
+            plain
+        }
     }
 }

@@ -54,7 +54,12 @@ impl Spec {
                 .in_file(&name));
         }
         let text = decode(&bytes).map_err(|error| error.in_file(&name))?;
-        Self::parse(&name, &text, Files::Beside(path.parent().unwrap_or(path)), registry)
+        Self::parse(
+            &name,
+            &text,
+            Files::Beside(path.parent().unwrap_or(path)),
+            registry,
+        )
     }
 
     pub(crate) fn parse(
@@ -69,9 +74,19 @@ impl Spec {
                 "the top level",
                 &["seed", "problem", "network", "method", "stop", "record"],
             )?;
-            let (seed, mut reader) =
-                (schema::seed_key(), Reader { root: &root, files, registry, notes: Vec::new() });
-            let seeds = root.get("seed").map(|node| seed.axis(node, "seed")).transpose()?;
+            let (seed, mut reader) = (
+                schema::seed_key(),
+                Reader {
+                    root: &root,
+                    files,
+                    registry,
+                    notes: Vec::new(),
+                },
+            );
+            let seeds = root
+                .get("seed")
+                .map(|node| seed.axis(node, "seed"))
+                .transpose()?;
             let spec = Self {
                 name: name.to_owned(),
                 registry: Arc::clone(registry),
@@ -103,7 +118,9 @@ impl Spec {
     pub(crate) fn runs(&self) -> u64 {
         self.grids()
             .iter()
-            .fold(self.seeds.len(), |runs, (_, grid)| runs.saturating_mul(grid.len()))
+            .fold(self.seeds.len(), |runs, (_, grid)| {
+                runs.saturating_mul(grid.len())
+            })
     }
 
     /// The sections, from the one that varies slowest. The seed is slower still.
@@ -141,8 +158,15 @@ impl Spec {
     /// A spec for the same runs in the same order, in a standard form with every default.
     pub(crate) fn resolved(&self) -> String {
         let mut text = format!("seed = {}\n", self.seeds.toml());
-        self.grids().iter().for_each(|(section, grid)| grid.write_toml(section, &mut text));
-        let Record { state, traces, every, .. } = &self.record;
+        self.grids()
+            .iter()
+            .for_each(|(section, grid)| grid.write_toml(section, &mut text));
+        let Record {
+            state,
+            traces,
+            every,
+            ..
+        } = &self.record;
         let traces: Vec<_> = traces.iter().map(|quantity| quantity.name()).collect();
         text + &format!("\n[record]\nstate = {state}\ntraces = {traces:?}\nevery = {every}\n")
     }

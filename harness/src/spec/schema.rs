@@ -18,7 +18,12 @@ pub(crate) const SCHEMES: [(&str, Scheme); 6] = [
 ];
 
 pub(crate) fn seed_key() -> Key {
-    Key::count("seed", 0..=u64::MAX, "keys the random problem, graph and channel").or(1)
+    Key::count(
+        "seed",
+        0..=u64::MAX,
+        "keys the random problem, graph and channel",
+    )
+    .or(1)
 }
 
 /// The keys that every problem has, after `kind`.
@@ -49,11 +54,20 @@ pub(crate) type Shape = (Vec<Key>, fn(&Settings) -> Topology);
 pub(crate) fn topologies() -> Shelf<Shape> {
     let probability =
         || vec![Key::real("probability", ABOVE_ZERO..=1.0, "the chance of each link").or(0.3)];
-    let degree =
-        || Key::count("degree", 1..=MAX_AGENTS as u64, "the neighbours of each agent").or(4);
-    let radius =
-        Key::real("radius", ABOVE_ZERO..=f64::MAX, "the reach of an agent; auto is √(2 ln N / πN)")
-            .or(Value::Auto);
+    let degree = || {
+        Key::count(
+            "degree",
+            1..=MAX_AGENTS as u64,
+            "the neighbours of each agent",
+        )
+        .or(4)
+    };
+    let radius = Key::real(
+        "radius",
+        ABOVE_ZERO..=f64::MAX,
+        "the reach of an agent; auto is √(2 ln N / πN)",
+    )
+    .or(Value::Auto);
     let rewire = Key::real("rewire", 0.0..=1.0, "the chance that an edge is moved").or(0.1);
     let shapes: [(_, _, Shape); 13] = [
         (
@@ -61,11 +75,27 @@ pub(crate) fn topologies() -> Shelf<Shape> {
             "agent i is joined to i + 1, and the last to the first",
             (vec![], |_| Topology::Ring),
         ),
-        ("path", "a ring without its closing edge", (vec![], |_| Topology::Path)),
+        (
+            "path",
+            "a ring without its closing edge",
+            (vec![], |_| Topology::Path),
+        ),
         ("star", "agent 0 is the hub", (vec![], |_| Topology::Star)),
-        ("complete", "every pair is joined", (vec![], |_| Topology::Complete)),
-        ("grid", "a nearly square lattice", (vec![], |_| Topology::Grid)),
-        ("torus", "a grid that wraps around", (vec![], |_| Topology::Torus)),
+        (
+            "complete",
+            "every pair is joined",
+            (vec![], |_| Topology::Complete),
+        ),
+        (
+            "grid",
+            "a nearly square lattice",
+            (vec![], |_| Topology::Grid),
+        ),
+        (
+            "torus",
+            "a grid that wraps around",
+            (vec![], |_| Topology::Torus),
+        ),
         (
             "random",
             "Erdős–Rényi, drawn again until connected",
@@ -79,14 +109,22 @@ pub(crate) fn topologies() -> Shelf<Shape> {
         (
             "geometric",
             "near points of the unit square are joined",
-            (vec![radius], |s| Topology::Geometric(s.get("radius").and_then(Value::real))),
+            (vec![radius], |s| {
+                Topology::Geometric(s.get("radius").and_then(Value::real))
+            }),
         ),
         (
             "small-world",
             "Watts–Strogatz",
-            (vec![degree(), rewire], |s| Topology::SmallWorld(s.count("degree"), s.real("rewire"))),
+            (vec![degree(), rewire], |s| {
+                Topology::SmallWorld(s.count("degree"), s.real("rewire"))
+            }),
         ),
-        ("directed-ring", "agent i sends to i + 1 only", (vec![], |_| Topology::DirectedRing)),
+        (
+            "directed-ring",
+            "agent i sends to i + 1 only",
+            (vec![], |_| Topology::DirectedRing),
+        ),
         (
             "exponential",
             "agent i sends to i + 1, i + 2, i + 4, ...",
@@ -95,7 +133,9 @@ pub(crate) fn topologies() -> Shelf<Shape> {
         (
             "directed-random",
             "random one-way links, strongly connected",
-            (probability(), |s| Topology::DirectedRandom(s.real("probability"))),
+            (probability(), |s| {
+                Topology::DirectedRandom(s.real("probability"))
+            }),
         ),
     ];
     Shelf::new("topology", shapes)
@@ -104,7 +144,11 @@ pub(crate) fn topologies() -> Shelf<Shape> {
 /// The keys of a graph from a file. `file` comes first.
 pub(crate) fn file_keys() -> Vec<Key> {
     vec![
-        Key::new("file", Type::Input, "an edge list, a matrix, GraphML, GML or Matrix Market"),
+        Key::new(
+            "file",
+            Type::Input,
+            "an edge list, a matrix, GraphML, GML or Matrix Market",
+        ),
         Key::new(
             "directed",
             Type::Flag,
@@ -120,7 +164,11 @@ pub(crate) fn file_keys() -> Vec<Key> {
 
 /// The keys that every network has.
 pub(crate) fn network_keys() -> Vec<Key> {
-    let schemes = SCHEMES.iter().map(|(name, _)| *name).chain(["given"]).collect();
+    let schemes = SCHEMES
+        .iter()
+        .map(|(name, _)| *name)
+        .chain(["given"])
+        .collect();
     let perfect = Channel::default();
     vec![
         Key::new(
@@ -129,8 +177,12 @@ pub(crate) fn network_keys() -> Vec<Key> {
             "auto is metropolis, or on one-way links what the tracker needs",
         )
         .or(Value::Auto),
-        Key::count("delay", 0..=50_000, "neighbours' values arrive this many rounds late")
-            .or(perfect.delay as u64),
+        Key::count(
+            "delay",
+            0..=50_000,
+            "neighbours' values arrive this many rounds late",
+        )
+        .or(perfect.delay as u64),
         Key::count("jitter", 0..=9_999, "and up to this many more, at random")
             .or(perfect.jitter as u64),
         Key::real("loss", 0.0..=BELOW_ONE, "the chance that a message is lost").or(perfect.loss),
@@ -140,18 +192,30 @@ pub(crate) fn network_keys() -> Vec<Key> {
             "the mean length of a run of losses; 0 for independent ones",
         )
         .or(perfect.burst),
-        Key::real("noise", 0.0..=f64::MAX, "the standard deviation added to each received number")
-            .or(perfect.noise),
+        Key::real(
+            "noise",
+            0.0..=f64::MAX,
+            "the standard deviation added to each received number",
+        )
+        .or(perfect.noise),
         Key::real(
             "quantization",
             0.0..=f64::MAX,
             "numbers are rounded to multiples of this when sent",
         )
         .or(perfect.quantization),
-        Key::real("wake", ABOVE_ZERO..=1.0, "the chance that an agent is awake in an iteration")
-            .or(perfect.wake),
-        Key::real("switching", 0.0..=BELOW_ONE, "the chance that a link is switched off")
-            .or(perfect.switching),
+        Key::real(
+            "wake",
+            ABOVE_ZERO..=1.0,
+            "the chance that an agent is awake in an iteration",
+        )
+        .or(perfect.wake),
+        Key::real(
+            "switching",
+            0.0..=BELOW_ONE,
+            "the chance that a link is switched off",
+        )
+        .or(perfect.switching),
         Key::count("period", 1..=u32::MAX.into(), "the rounds between switches")
             .or(perfect.period as u64),
     ]
@@ -177,9 +241,18 @@ pub(crate) fn method_keys(registry: &Registry) -> Vec<Key> {
             "how the two averages are estimated",
         )
         .or("plain"),
-        Key::count("gossip", 1..=100_000, "rounds of Chebyshev mixing in each iteration").or(1),
-        Key::real("step", ABOVE_ZERO..=f64::MAX, "α; auto searches for the fewest iterations")
-            .or(Value::Auto),
+        Key::count(
+            "gossip",
+            1..=100_000,
+            "rounds of Chebyshev mixing in each iteration",
+        )
+        .or(1),
+        Key::real(
+            "step",
+            ABOVE_ZERO..=f64::MAX,
+            "α; auto searches for the fewest iterations",
+        )
+        .or(Value::Auto),
         Key::real("momentum", 0.0..=f64::MAX, "β or γ; likewise").or(Value::Auto),
     ]
 }
@@ -193,17 +266,28 @@ pub(crate) fn stop_keys() -> Vec<Key> {
             "(1/N) Σ |x_i − x_i*|², or |∇F(x)|",
         )
         .or("mse"),
-        Key::real("tolerance", 0.0..=f64::MAX, "a run has converged below this; 0 runs to the end")
-            .or(usual.tolerance),
-        Key::count("max_iterations", 0..=i64::MAX as u64, "a run ends here at the latest")
-            .or(usual.max_iterations),
+        Key::real(
+            "tolerance",
+            0.0..=f64::MAX,
+            "a run has converged below this; 0 runs to the end",
+        )
+        .or(usual.tolerance),
+        Key::count(
+            "max_iterations",
+            0..=i64::MAX as u64,
+            "a run ends here at the latest",
+        )
+        .or(usual.max_iterations),
     ]
 }
 
 pub(crate) fn stop(settings: &Settings) -> Stop {
     let mut stop = Stop::default();
-    stop.metric =
-        if settings.text("metric") == "gradient" { Metric::Gradient } else { Metric::Mse };
+    stop.metric = if settings.text("metric") == "gradient" {
+        Metric::Gradient
+    } else {
+        Metric::Mse
+    };
     stop.tolerance = settings.real("tolerance");
     stop.max_iterations = settings.count("max_iterations") as u64;
     stop
@@ -214,8 +298,16 @@ pub(crate) fn record_keys() -> [Key; 3] {
     let quantity = Type::Name(Quantity::ALL.map(|(name, _)| name).to_vec());
     [
         Key::new("state", Type::Flag, "keep each run's final x").or(Value::Flag(false)),
-        Key::new("traces", Type::Vector(quantity.into()), "what to keep along each run"),
-        Key::count("every", 1..=i64::MAX as u64, "traces keep each such iteration, and the last")
-            .or(1),
+        Key::new(
+            "traces",
+            Type::Vector(quantity.into()),
+            "what to keep along each run",
+        ),
+        Key::count(
+            "every",
+            1..=i64::MAX as u64,
+            "traces keep each such iteration, and the last",
+        )
+        .or(1),
     ]
 }

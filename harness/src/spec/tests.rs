@@ -5,7 +5,12 @@ use super::*;
 
 fn parse(text: &str) -> Result<Spec> {
     let files = [("a.csv".to_owned(), b"kappa,theta\n1,10\n2,11\n".to_vec())];
-    Spec::parse("spec", text, Files::Stored(&files), &Arc::new(Registry::new()))
+    Spec::parse(
+        "spec",
+        text,
+        Files::Stored(&files),
+        &Arc::new(Registry::new()),
+    )
 }
 
 const FULL: &str = r#"seed = { from = 1, to = 3 }
@@ -31,7 +36,10 @@ traces = ["x", "error"]
 
 #[test]
 fn a_setting_multiplies_only_the_branches_that_have_it() {
-    assert_eq!(parse(FULL).unwrap().runs(), 3 * (2 + 2) * (1 + 2) * (6 + 12 + 6));
+    assert_eq!(
+        parse(FULL).unwrap().runs(),
+        3 * (2 + 2) * (1 + 2) * (6 + 12 + 6)
+    );
 }
 
 #[test]
@@ -41,7 +49,9 @@ fn ranges_give_round_numbers_and_their_exact_ends() {
             "problem.kind = 'cournot'\nmethod = {{ name = 'dagt-hb', {key} = {range} }}"
         ))
         .unwrap();
-        (0..spec.runs()).map(|k| spec.methods.at(k).real(key)).collect::<Vec<_>>()
+        (0..spec.runs())
+            .map(|k| spec.methods.at(k).real(key))
+            .collect::<Vec<_>>()
     };
     assert_eq!(
         values("momentum", "{ from = 0, to = 0.5, count = 6 }"),
@@ -51,7 +61,10 @@ fn ranges_give_round_numbers_and_their_exact_ends() {
         values("step", "{ from = 1, to = 1e-3, count = 4, scale = 'log' }"),
         [1.0, 0.1, 0.01, 0.001]
     );
-    assert_eq!(values("gossip", "{ from = 9, to = 1, count = 3 }"), [9.0, 5.0, 1.0]);
+    assert_eq!(
+        values("gossip", "{ from = 9, to = 1, count = 3 }"),
+        [9.0, 5.0, 1.0]
+    );
 }
 
 #[test]

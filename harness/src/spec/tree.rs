@@ -27,7 +27,10 @@ pub(super) enum Shape {
 }
 
 impl Node {
-    pub(super) const EMPTY: Self = Self { shape: Shape::Table(Vec::new()), line: 0 };
+    pub(super) const EMPTY: Self = Self {
+        shape: Shape::Table(Vec::new()),
+        line: 0,
+    };
 
     /// JSON begins with a brace, and TOML cannot.
     pub(super) fn parse(text: &str) -> Result<Self> {
@@ -44,7 +47,10 @@ impl Node {
                     .remedy("write text in straight quotes, and numbers with a point, as in `step = 0.5`")
                     .at_line(error.span().map_or(0, |span| line(span.start)))
             })?;
-            from_toml(&Spanned::new(0..0, DeValue::Table(table.into_inner())), &line)?
+            from_toml(
+                &Spanned::new(0..0, DeValue::Table(table.into_inner())),
+                &line,
+            )?
         };
         root.fold_case()?;
         Ok(root)
@@ -69,17 +75,28 @@ impl Node {
     }
 
     pub(super) fn get(&self, key: &str) -> Option<&Self> {
-        self.entries().iter().find(|(own, _)| own == key).map(|(_, node)| node)
+        self.entries()
+            .iter()
+            .find(|(own, _)| own == key)
+            .map(|(_, node)| node)
     }
 
     /// The entries of a table, and none for anything else.
     pub(super) fn entries(&self) -> &[(String, Self)] {
-        if let Shape::Table(entries) = &self.shape { entries } else { &[] }
+        if let Shape::Table(entries) = &self.shape {
+            entries
+        } else {
+            &[]
+        }
     }
 
     /// The items of a list, and otherwise the node itself.
     pub(super) fn items(&self) -> &[Self] {
-        if let Shape::List(items) = &self.shape { items } else { std::slice::from_ref(self) }
+        if let Shape::List(items) = &self.shape {
+            items
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     pub(super) fn number(&self) -> Option<f64> {
@@ -94,9 +111,16 @@ impl Node {
     /// Fails unless this is a table whose keys are all among `valid`.
     pub(super) fn check_keys(&self, place: &str, valid: &[&str]) -> Result<()> {
         if !matches!(self.shape, Shape::Table(_)) {
-            return Err(self.not(place, &format!("a table, with keys among: {}", valid.join(", "))));
+            return Err(self.not(
+                place,
+                &format!("a table, with keys among: {}", valid.join(", ")),
+            ));
         }
-        match self.entries().iter().find(|(key, _)| !valid.contains(&key.as_str())) {
+        match self
+            .entries()
+            .iter()
+            .find(|(key, _)| !valid.contains(&key.as_str()))
+        {
             Some((key, node)) => Err(Error::unknown("key", key, valid.iter().copied())
                 .about(place)
                 .at_line(node.line)),
@@ -119,7 +143,11 @@ impl fmt::Display for Node {
             Shape::Integer(value) => write!(f, "{value}"),
             Shape::Real(value) => write!(f, "{value:?}"),
             Shape::Text(text) => {
-                write!(f, "the text {:?}", text.chars().take(60).collect::<String>())
+                write!(
+                    f,
+                    "the text {:?}",
+                    text.chars().take(60).collect::<String>()
+                )
             }
             Shape::List(items) if items.is_empty() => f.write_str("an empty list"),
             Shape::List(_) => f.write_str("a list"),
@@ -142,13 +170,19 @@ fn from_toml(value: &Spanned<DeValue>, line_of: &impl Fn(usize) -> usize) -> Res
             i128::from_str_radix(value.as_str(), value.radix())
                 .map_err(|_| unreadable("so large an integer"))?,
         ),
-        DeValue::Float(value) => {
-            Shape::Real(value.as_str().parse().map_err(|_| unreadable("this number"))?)
-        }
+        DeValue::Float(value) => Shape::Real(
+            value
+                .as_str()
+                .parse()
+                .map_err(|_| unreadable("this number"))?,
+        ),
         DeValue::Datetime(_) => return Err(unreadable("a date")),
-        DeValue::Array(items) => {
-            Shape::List(items.iter().map(|item| from_toml(item, line_of)).collect::<Result<_>>()?)
-        }
+        DeValue::Array(items) => Shape::List(
+            items
+                .iter()
+                .map(|item| from_toml(item, line_of))
+                .collect::<Result<_>>()?,
+        ),
         DeValue::Table(table) => {
             let entries = table
                 .iter()
@@ -162,7 +196,8 @@ fn from_toml(value: &Spanned<DeValue>, line_of: &impl Fn(usize) -> usize) -> Res
 /// `serde_json::Value` would keep only the last of two equal keys.
 impl<'de> Deserialize<'de> for Node {
     fn deserialize<D: Deserializer<'de>>(json: D) -> std::result::Result<Self, D::Error> {
-        json.deserialize_any(Json).map(|shape| Self { shape, line: 0 })
+        json.deserialize_any(Json)
+            .map(|shape| Self { shape, line: 0 })
     }
 }
 

@@ -46,7 +46,11 @@ impl Value {
     }
 
     pub(crate) fn count(&self) -> Option<u64> {
-        if let Self::Count(value) = *self { Some(value) } else { None }
+        if let Self::Count(value) = *self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     /// The text of a name, a formula or a file's name; otherwise empty.
@@ -68,7 +72,10 @@ impl Value {
             }
             Self::Text(_) | Self::Input(_) => quoted(self.text()),
             Self::Vector(items) => {
-                format!("[{}]", items.iter().map(Self::toml).collect::<Vec<_>>().join(", "))
+                format!(
+                    "[{}]",
+                    items.iter().map(Self::toml).collect::<Vec<_>>().join(", ")
+                )
             }
             Self::Flag(_) | Self::Count(_) => self.to_string(),
         }
@@ -91,9 +98,13 @@ impl fmt::Display for Value {
                 write!(f, "inline {:08x}", input.hash as u32)
             }
             Self::Text(_) | Self::Input(_) => f.write_str(self.text()),
-            Self::Vector(items) => {
-                f.write_str(&items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
-            }
+            Self::Vector(items) => f.write_str(
+                &items
+                    .iter()
+                    .map(Self::to_string)
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            ),
         }
     }
 }
@@ -116,12 +127,20 @@ pub(crate) enum Axis {
 
 impl Axis {
     pub(crate) fn range(ends: [Value; 2], count: u64, log: bool) -> Self {
-        let range = Range { ends, count, log, values: Vec::new() };
+        let range = Range {
+            ends,
+            count,
+            log,
+            values: Vec::new(),
+        };
         let lazy = Self::Range(range.clone());
         if count > 20_000 {
             lazy
         } else {
-            Self::Range(Range { values: (0..count).map(|index| lazy.at(index)).collect(), ..range })
+            Self::Range(Range {
+                values: (0..count).map(|index| lazy.at(index)).collect(),
+                ..range
+            })
         }
     }
 
@@ -157,7 +176,11 @@ impl Axis {
         if let ([Value::Count(from), Value::Count(to)], false) = (&range.ends, range.log) {
             let (span, gaps) = (u128::from(from.abs_diff(*to)), u128::from(range.count - 1));
             let offset = ((span * u128::from(index) + gaps / 2) / gaps) as u64;
-            return Value::Count(if from < to { from + offset } else { from - offset });
+            return Value::Count(if from < to {
+                from + offset
+            } else {
+                from - offset
+            });
         }
         let [from, to] = range.ends.each_ref().map(|end| end.real().unwrap_or(0.0));
         let share = index as f64 / (range.count - 1) as f64;
@@ -180,7 +203,12 @@ impl Axis {
         match self {
             Self::List(values) if values.len() == 1 => values[0].toml(),
             Self::List(values) => Value::Vector(values[..].into()).toml(),
-            Self::Range(Range { ends: [from, to], count, log, .. }) => {
+            Self::Range(Range {
+                ends: [from, to],
+                count,
+                log,
+                ..
+            }) => {
                 let scale = if *log { "log" } else { "linear" };
                 format!(
                     "{{ from = {}, to = {}, count = {count}, scale = \"{scale}\" }}",

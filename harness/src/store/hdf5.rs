@@ -65,8 +65,17 @@ impl Draft {
     /// The dataset at `path`, which is made if it is new. With no `kind` it holds bytes.
     pub(super) fn dataset(&mut self, path: &str, kind: Option<Kind>) -> Handle {
         self.names.get(path).copied().unwrap_or_else(|| {
-            self.spools.push(Spool { kind, count: 0, tail: Vec::new(), spilled: None, last: None });
-            *self.names.entry(path.to_owned()).or_insert(Handle(self.spools.len() - 1))
+            self.spools.push(Spool {
+                kind,
+                count: 0,
+                tail: Vec::new(),
+                spilled: None,
+                last: None,
+            });
+            *self
+                .names
+                .entry(path.to_owned())
+                .or_insert(Handle(self.spools.len() - 1))
         })
     }
 
@@ -92,7 +101,9 @@ impl Draft {
     }
 
     pub(super) fn extend(&mut self, dataset: Handle, values: &[f64]) -> io::Result<()> {
-        values.iter().try_for_each(|value| self.put(dataset, &value.to_le_bytes(), 1))
+        values
+            .iter()
+            .try_for_each(|value| self.put(dataset, &value.to_le_bytes(), 1))
     }
 
     /// Adds `count` items, which `bytes` encodes.
@@ -125,33 +136,56 @@ impl Draft {
             );
         }
         let mut labels = vec![""; self.labels.len()];
-        self.labels.iter().for_each(|(text, &label)| labels[label as usize] = text);
+        self.labels
+            .iter()
+            .for_each(|(text, &label)| labels[label as usize] = text);
         builder.create_dataset(LABELS).with_vlen_strings(&labels);
-        let paths: Vec<(&str, Handle)> =
-            self.names.iter().map(|(path, &handle)| (&path[..], handle)).collect();
+        let paths: Vec<(&str, Handle)> = self
+            .names
+            .iter()
+            .map(|(path, &handle)| (&path[..], handle))
+            .collect();
         for (name, members) in groups(&paths) {
             let group = self.lay_out(builder.create_group(name), &members);
             builder.add_group(group.finish());
         }
-        let mut file =
-            File::options().read(true).write(true).create(true).truncate(true).open(path)?;
+        let mut file = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .open(path)?;
         let mut buffered = BufWriter::new(&file);
         builder.finish_to(&mut buffered).map_err(to_io)?;
-        buffered.into_inner().map_err(io::IntoInnerError::into_error)?;
+        buffered
+            .into_inner()
+            .map_err(io::IntoInnerError::into_error)?;
 
         let layout = hdf5_pure::File::open_streaming(path).map_err(to_io)?;
-        let references =
-            layout.dataset(LABELS).and_then(|labels| labels.read_raw()).map_err(to_io)?;
+        let references = layout
+            .dataset(LABELS)
+            .and_then(|labels| labels.read_raw())
+            .map_err(to_io)?;
         for (name, handle) in &self.names {
-            let place = layout.dataset(name).and_then(|dataset| dataset.layout()).map_err(to_io)?;
+            let place = layout
+                .dataset(name)
+                .and_then(|dataset| dataset.layout())
+                .map_err(to_io)?;
             let spool = &mut self.spools[handle.0];
             match place {
                 _ if spool.count == 0 => {}
-                Layout::Contiguous { address: Some(address), .. } => {
+                Layout::Contiguous {
+                    address: Some(address),
+                    ..
+                } => {
                     file.seek(SeekFrom::Start(address))?;
                     spool.pour(&references, &mut file)?;
                 }
-                _ => return Err(io::Error::other("the HDF5 library chose an unexpected layout")),
+                _ => {
+                    return Err(io::Error::other(
+                        "the HDF5 library chose an unexpected layout",
+                    ));
+                }
             }
         }
         file.sync_all()
@@ -193,8 +227,9 @@ fn string_type() -> Datatype {
 /// The paths that have a directory, by that directory.
 fn groups<'a>(paths: &[(&'a str, Handle)]) -> BTreeMap<&'a str, Vec<(&'a str, Handle)>> {
     let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (group, rest, handle) in
-        paths.iter().filter_map(|&(path, handle)| path.split_once('/').map(|(a, b)| (a, b, handle)))
+    for (group, rest, handle) in paths
+        .iter()
+        .filter_map(|&(path, handle)| path.split_once('/').map(|(a, b)| (a, b, handle)))
     {
         groups.entry(group).or_default().push((rest, handle));
     }
@@ -212,7 +247,13 @@ impl Spool {
                 references.as_chunks::<REFERENCE>().0[u64::from_le_bytes(*label) as usize]
             };
             out.write_all(
-                bytes.as_chunks().0.iter().map(reference).collect::<Vec<_>>().as_flattened(),
+                bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(reference)
+                    .collect::<Vec<_>>()
+                    .as_flattened(),
             )
         };
         if let Some(mut file) = self.spilled.take() {
@@ -275,16 +316,25 @@ impl Archive {
                 file.superblock().eof_address
             )));
         }
-        Ok(Self { file, size: metadata.len() })
+        Ok(Self {
+            file,
+            size: metadata.len(),
+        })
     }
 
     /// The attributes of the root that are whole numbers or text.
     pub(super) fn attributes(&self) -> Result<HashMap<String, Cell>> {
         let cell = |value: &AttrValue| {
-            value.as_u64().map(Cell::Count).or(value.as_str().map(|text| Cell::Text(text.into())))
+            value
+                .as_u64()
+                .map(Cell::Count)
+                .or(value.as_str().map(|text| Cell::Text(text.into())))
         };
         let all = guarded("its attributes", || self.file.root().attrs())?;
-        Ok(all.into_iter().filter_map(|(name, value)| Some((name, cell(&value)?))).collect())
+        Ok(all
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, cell(&value)?)))
+            .collect())
     }
 
     pub(super) fn has(&self, path: &str) -> bool {
@@ -312,7 +362,10 @@ impl Archive {
         rows: Range<u64>,
         read: fn(&hdf5_pure::Dataset, u64, u64) -> std::result::Result<Vec<T>, hdf5_pure::Error>,
     ) -> Result<Vec<T>> {
-        let count = rows.end.checked_sub(rows.start).filter(|_| rows.end <= self.size);
+        let count = rows
+            .end
+            .checked_sub(rows.start)
+            .filter(|_| rows.end <= self.size);
         let values = match count {
             Some(1..) => guarded(path, || {
                 read(&self.file.dataset(path)?, rows.start, rows.end - rows.start)
@@ -341,8 +394,10 @@ impl Archive {
     /// A column has few distinct strings, so each is looked up once, by its reference.
     pub(super) fn texts(&self, path: &str, rows: Range<u64>) -> Result<Vec<Arc<str>>> {
         self.window(path, rows, |dataset, first, count| {
-            let (raw, mut known) =
-                (dataset.read_raw_rows(first, count)?, HashMap::<&[u8], Arc<str>>::new());
+            let (raw, mut known) = (
+                dataset.read_raw_rows(first, count)?,
+                HashMap::<&[u8], Arc<str>>::new(),
+            );
             let mut texts = Vec::new();
             for run in raw.as_chunks::<REFERENCE>().0.chunk_by(|a, b| a == b) {
                 if known.len() > 64 || raw.len() != count as usize * REFERENCE {
@@ -351,15 +406,25 @@ impl Archive {
                 if !known.contains_key(&run[0][..]) {
                     known.insert(
                         &run[0],
-                        dataset.read_string_rows(first + texts.len() as u64, 1)?.concat().into(),
+                        dataset
+                            .read_string_rows(first + texts.len() as u64, 1)?
+                            .concat()
+                            .into(),
                     );
                 }
-                texts.extend(std::iter::repeat_n(Arc::clone(&known[&run[0][..]]), run.len()));
+                texts.extend(std::iter::repeat_n(
+                    Arc::clone(&known[&run[0][..]]),
+                    run.len(),
+                ));
             }
             if texts.len() as u64 == count {
                 return Ok(texts);
             }
-            Ok(dataset.read_string_rows(first, count)?.into_iter().map(Arc::from).collect())
+            Ok(dataset
+                .read_string_rows(first, count)?
+                .into_iter()
+                .map(Arc::from)
+                .collect())
         })
     }
 }

@@ -61,11 +61,13 @@ impl Journal {
     /// many other entries it has.
     pub(crate) fn open(output: &Path, recipe: u64) -> Done<(Self, HashMap<u128, u64>, usize)> {
         let path = output.with_added_extension("journal");
-        let file = lock(&path).map_err(Failure::writing(output))?.ok_or_else(|| {
-            Error::new("another process is writing these results")
-                .remedy("wait for it, or choose another file with `-o`")
-                .in_file(output.display())
-        })?;
+        let file = lock(&path)
+            .map_err(Failure::writing(output))?
+            .ok_or_else(|| {
+                Error::new("another process is writing these results")
+                    .remedy("wait for it, or choose another file with `-o`")
+                    .in_file(output.display())
+            })?;
         let mut head = Vec::new();
         (&file)
             .take(HEADER.len() as u64)
@@ -80,14 +82,18 @@ impl Journal {
                 .into());
         }
         let mut journal = Self::around(file, Some(path.clone()), recipe);
-        let (known, others) = journal.recover(head == HEADER).map_err(Failure::writing(&path))?;
+        let (known, others) = journal
+            .recover(head == HEADER)
+            .map_err(Failure::writing(&path))?;
         Ok((journal, known, others))
     }
 
     /// Reads the entries up to the first torn one, and cuts the file there.
     fn recover(&mut self, has_header: bool) -> io::Result<(HashMap<u128, u64>, usize)> {
-        let (size, mut reader) =
-            (self.file.metadata()?.len(), BufReader::with_capacity(BUFFER, &self.file));
+        let (size, mut reader) = (
+            self.file.metadata()?.len(),
+            BufReader::with_capacity(BUFFER, &self.file),
+        );
         let (mut known, mut others, mut prefix, mut body) =
             (HashMap::new(), 0, [0; PREFIX], Vec::new());
         self.written = if has_header { HEADER.len() as u64 } else { 0 };
@@ -99,8 +105,9 @@ impl Journal {
             }
             body.resize(length as usize, 0);
             reader.read_exact(&mut body)?;
-            let Some((key, rest)) =
-                body.split_first_chunk().filter(|_| crc32fast::hash(&body) == sum)
+            let Some((key, rest)) = body
+                .split_first_chunk()
+                .filter(|_| crc32fast::hash(&body) == sum)
             else {
                 break;
             };
@@ -112,15 +119,22 @@ impl Journal {
             self.written += PREFIX as u64 + length;
         }
         self.file.set_len(self.written)?;
-        self.waiting.extend(if has_header { &[][..] } else { HEADER });
+        self.waiting
+            .extend(if has_header { &[][..] } else { HEADER });
         Ok((known, others))
     }
 
     /// Adds an encoded row, and returns where it is. No entry is at 0.
     pub(crate) fn append(&mut self, key: u128, row: &[u8]) -> Done<u64> {
         let start = self.waiting.len();
-        self.waiting.extend_from_slice(&((LABEL + row.len()) as u64).to_le_bytes());
-        for part in [&[0; 4][..], &key.to_le_bytes(), &self.recipe.to_le_bytes(), row] {
+        self.waiting
+            .extend_from_slice(&((LABEL + row.len()) as u64).to_le_bytes());
+        for part in [
+            &[0; 4][..],
+            &key.to_le_bytes(),
+            &self.recipe.to_le_bytes(),
+            row,
+        ] {
             self.waiting.extend_from_slice(part);
         }
         let sum = crc32fast::hash(&self.waiting[start + PREFIX..]);
@@ -153,8 +167,10 @@ impl Journal {
     /// The key and the row at `offset`.
     pub(crate) fn read(&mut self, offset: u64) -> Done<(u128, Row)> {
         self.flush()?;
-        let entry =
-            self.bytes(offset, PREFIX).map(|prefix| split_prefix(prefix).0).and_then(|length| {
+        let entry = self
+            .bytes(offset, PREFIX)
+            .map(|prefix| split_prefix(prefix).0)
+            .and_then(|length| {
                 let body = self.bytes(offset + PREFIX as u64, length as usize)?;
                 let key = body.first_chunk().copied().map(u128::from_le_bytes);
                 key.zip(body.get(LABEL..).and_then(Row::decode))
@@ -170,10 +186,14 @@ impl Journal {
             *start = offset.saturating_sub(WINDOW as u64 / 4);
             window.clear();
             self.file.seek(SeekFrom::Start(*start))?;
-            (&self.file).take((WINDOW + length) as u64).read_to_end(window)?;
+            (&self.file)
+                .take((WINDOW + length) as u64)
+                .read_to_end(window)?;
         }
         let from = (offset - *start) as usize;
-        window.get(from..from + length).ok_or(io::ErrorKind::UnexpectedEof.into())
+        window
+            .get(from..from + length)
+            .ok_or(io::ErrorKind::UnexpectedEof.into())
     }
 
     /// Lets the journal be removed when it is dropped.
@@ -184,7 +204,10 @@ impl Journal {
 
 impl Drop for Journal {
     fn drop(&mut self) {
-        let empty = self.file.metadata().is_ok_and(|file| file.len() <= HEADER.len() as u64);
+        let empty = self
+            .file
+            .metadata()
+            .is_ok_and(|file| file.len() <= HEADER.len() as u64);
         if let Some(path) = self.path.as_ref().filter(|_| self.spent || empty) {
             let _ = fs::remove_file(path);
         }
@@ -193,14 +216,21 @@ impl Drop for Journal {
 
 fn split_prefix(prefix: &[u8]) -> (u64, u32) {
     let (length, sum) = (prefix.first_chunk().copied(), prefix.last_chunk().copied());
-    (length.map_or(0, u64::from_le_bytes), sum.map_or(0, u32::from_le_bytes))
+    (
+        length.map_or(0, u64::from_le_bytes),
+        sum.map_or(0, u32::from_le_bytes),
+    )
 }
 
 /// Opens and locks `path`, or returns `None` if another process holds it.
 fn lock(path: &Path) -> io::Result<Option<File>> {
     loop {
-        let file =
-            File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => return Ok(None),
             // Some cluster file systems have no locks, and must still be usable.

@@ -22,5 +22,7 @@ const FORMAT: &str = "dagt-results";
 
 /// The directory that a file is in.
 pub(crate) fn directory_of(path: &std::path::Path) -> &std::path::Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(".".as_ref())
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(".".as_ref())
 }

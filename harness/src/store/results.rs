@@ -56,7 +56,9 @@ impl Results {
                 .ok_or_else(|| damaged(&format!("`{name}` is missing")))
         };
         let count = |name: &str| {
-            text(name)?.parse::<u64>().map_err(|_| damaged(&format!("`{name}` is not a number")))
+            text(name)?
+                .parse::<u64>()
+                .map_err(|_| damaged(&format!("`{name}` is not a number")))
         };
         if text("format").ok().as_deref() != Some(FORMAT) {
             return Err(Error::new("this HDF5 file does not hold dagt's results")
@@ -64,7 +66,11 @@ impl Results {
         }
         let format = count("format_version")?;
         if format != FORMAT_VERSION {
-            let age = if format > FORMAT_VERSION { "is newer than" } else { "is unknown to" };
+            let age = if format > FORMAT_VERSION {
+                "is newer than"
+            } else {
+                "is unknown to"
+            };
             return Err(Error::new(format!(
                 "its format version {format} {age} this dagt, which reads version {FORMAT_VERSION}"
             ))
@@ -76,7 +82,10 @@ impl Results {
             if archive.len(&path)? != len {
                 return Err(damaged(&format!("{path} has the wrong length")));
             }
-            Ok(Column { kind: archive.kind(&path)?, name: name.to_string() })
+            Ok(Column {
+                kind: archive.kind(&path)?,
+                name: name.to_string(),
+            })
         };
         let names = archive.texts("schema/columns", 0..archive.len("schema/columns")?)?;
         let traced = Quantity::ALL
@@ -86,7 +95,9 @@ impl Results {
             name: name.to_owned(),
             version: text("dagt_version")?,
             spec: text("spec")?,
-            shard: format!("{}/{}", count("shard")?, count("shards")?).parse().map_err(damaged)?,
+            shard: format!("{}/{}", count("shard")?, count("shards")?)
+                .parse()
+                .map_err(damaged)?,
             len,
             columns: names.into_iter().map(column).collect::<Result<_>>()?,
             has_state: archive.has("state/values"),
@@ -106,9 +117,10 @@ impl Results {
         rows: Range<u64>,
         read: fn(&Archive, &str, Range<u64>) -> Result<Vec<T>>,
     ) -> Result<Vec<Vec<T>>> {
-        let offsets = self.named(
-            self.archive.counts(&format!("{path}/offsets"), rows.start..rows.end.saturating_add(1)),
-        )?;
+        let offsets = self.named(self.archive.counts(
+            &format!("{path}/offsets"),
+            rows.start..rows.end.saturating_add(1),
+        ))?;
         if !offsets.is_sorted() || offsets.is_empty() {
             return self.named(Err(damaged(&format!("{path} has offsets out of order"))));
         }
@@ -156,23 +168,33 @@ impl Results {
 
     /// The spec that made it, from the file alone.
     pub(crate) fn load_spec(&self, registry: &Arc<Registry>) -> Result<Spec> {
-        Spec::parse(&self.name, &self.spec, Files::Stored(&self.inputs()?), registry)
+        Spec::parse(
+            &self.name,
+            &self.spec,
+            Files::Stored(&self.inputs()?),
+            registry,
+        )
     }
 
     /// The iterations at which a run was sampled, and its trace there.
     pub(crate) fn trace(&self, row: usize, quantity: Quantity) -> Result<(Vec<u64>, Vec<f64>)> {
         let rows = row as u64..row as u64 + 1;
-        let samples = self.lists("traces/iteration", rows.clone(), Archive::counts)?.concat();
+        let samples = self
+            .lists("traces/iteration", rows.clone(), Archive::counts)?
+            .concat();
         Ok((
             samples,
-            self.lists(&format!("traces/{}", quantity.name()), rows, Archive::reals)?.concat(),
+            self.lists(&format!("traces/{}", quantity.name()), rows, Archive::reals)?
+                .concat(),
         ))
     }
 
     /// `optimum`, or `data/` and a column's name, for the problem that a run solves.
     pub(crate) fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
-        let instance =
-            self.named(self.archive.counts("runs/instance", row as u64..row as u64 + 1))?[0];
+        let instance = self.named(
+            self.archive
+                .counts("runs/instance", row as u64..row as u64 + 1),
+        )?[0];
         Ok(self
             .lists(
                 &format!("instances/{list}"),
@@ -204,7 +226,9 @@ impl Results {
     /// All the rows, in windows of at most `size`.
     pub(crate) fn windows(&self, size: u64) -> impl Iterator<Item = Range<u64>> + use<> {
         let len = self.len;
-        (0..len).step_by(size as usize).map(move |first| first..len.min(first + size))
+        (0..len)
+            .step_by(size as usize)
+            .map(move |first| first..len.min(first + size))
     }
 
     /// Calls `visit` with the cells of each run.
@@ -214,8 +238,10 @@ impl Results {
     }
 
     fn table_rows(&self, rows: Range<u64>) -> Result<Vec<Vec<Cell>>> {
-        let mut table: Vec<_> =
-            rows.clone().map(|_| Vec::with_capacity(self.columns.len())).collect();
+        let mut table: Vec<_> = rows
+            .clone()
+            .map(|_| Vec::with_capacity(self.columns.len()))
+            .collect();
         for column in &self.columns {
             table
                 .iter_mut()
@@ -228,7 +254,10 @@ impl Results {
     /// The keys of some runs.
     pub(crate) fn keys(&self, rows: Range<u64>) -> Result<Vec<u128>> {
         let [high, low] = ["high", "low"].map(|half| {
-            self.named(self.archive.counts(&format!("integrity/key_{half}"), rows.clone()))
+            self.named(
+                self.archive
+                    .counts(&format!("integrity/key_{half}"), rows.clone()),
+            )
         });
         Ok(high?
             .into_iter()
@@ -239,9 +268,16 @@ impl Results {
 
     /// Calls `visit` with each run, whole.
     pub(crate) fn each(&self, mut visit: impl FnMut(Stored) -> Done) -> Done {
-        let traces = self.traces.iter().map(|quantity| format!("traces/{}", quantity.name()));
-        let paths: Vec<String> =
-            self.has_state.then(|| "state".to_owned()).into_iter().chain(traces).collect();
+        let traces = self
+            .traces
+            .iter()
+            .map(|quantity| format!("traces/{}", quantity.name()));
+        let paths: Vec<String> = self
+            .has_state
+            .then(|| "state".to_owned())
+            .into_iter()
+            .chain(traces)
+            .collect();
         let numbers = paths
             .iter()
             .map(|path| self.named(self.archive.len(&format!("{path}/values"))))
@@ -249,24 +285,38 @@ impl Results {
         for rows in
             self.windows((WINDOW_NUMBERS / (numbers / self.len.max(1)).max(1)).clamp(1, WINDOW))
         {
-            let lists = paths
-                .iter()
-                .map(|path| self.lists(path, rows.clone(), Archive::reals).map(Vec::into_iter));
+            let lists = paths.iter().map(|path| {
+                self.lists(path, rows.clone(), Archive::reals)
+                    .map(Vec::into_iter)
+            });
             let mut lists = lists.collect::<Result<Vec<_>>>()?;
             let samples = (!self.traces.is_empty())
                 .then(|| self.lists("traces/iteration", rows.clone(), Archive::counts));
             let mut samples = samples.transpose()?.into_iter().flatten();
             let checksums = self.named(self.archive.counts("integrity/checksum", rows.clone()))?;
-            for ((cells, key), checksum) in
-                self.table_rows(rows.clone())?.into_iter().zip(self.keys(rows)?).zip(checksums)
+            for ((cells, key), checksum) in self
+                .table_rows(rows.clone())?
+                .into_iter()
+                .zip(self.keys(rows)?)
+                .zip(checksums)
             {
                 let (run, mut row) = self.named(
                     scalars(&cells).ok_or_else(|| damaged("/runs has unexpected columns")),
                 )?;
                 let mut own = lists.iter_mut().filter_map(Iterator::next);
-                row.x = if self.has_state { own.next().unwrap_or_default() } else { Vec::new() };
+                row.x = if self.has_state {
+                    own.next().unwrap_or_default()
+                } else {
+                    Vec::new()
+                };
                 (row.traces, row.samples) = (own.collect(), samples.next().unwrap_or_default());
-                visit(Stored { run, key, intact: row.checksum() == checksum, cells, row })?;
+                visit(Stored {
+                    run,
+                    key,
+                    intact: row.checksum() == checksum,
+                    cells,
+                    row,
+                })?;
             }
         }
         Ok(())
@@ -294,7 +344,9 @@ fn scalars(cells: &[Cell]) -> Option<(u64, Row)> {
     else {
         return None;
     };
-    let status = Status::ALL.into_iter().find(|own| own.name() == &**status)?;
+    let status = Status::ALL
+        .into_iter()
+        .find(|own| own.name() == &**status)?;
     let (x, samples, traces) = Default::default();
     Some((
         run,

@@ -27,7 +27,12 @@ impl Row {
             step: choice.tuning.step,
             momentum: choice.tuning.momentum,
             status: outcome.status,
-            counts: [outcome.iterations, outcome.rounds, outcome.numbers, outcome.gradients],
+            counts: [
+                outcome.iterations,
+                outcome.rounds,
+                outcome.numbers,
+                outcome.gradients,
+            ],
             error: outcome.error,
             rho,
             x: std::mem::take(&mut outcome.x),
@@ -44,7 +49,10 @@ impl Row {
     pub(crate) fn encode(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(96);
         let mut put = |word: u64| bytes.extend_from_slice(&word.to_le_bytes());
-        [self.gossip, self.status as u64].into_iter().chain(self.counts).for_each(&mut put);
+        [self.gossip, self.status as u64]
+            .into_iter()
+            .chain(self.counts)
+            .for_each(&mut put);
         [self.step, self.momentum, self.error, self.rho]
             .map(f64::to_bits)
             .into_iter()

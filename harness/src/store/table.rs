@@ -39,14 +39,24 @@ impl Table {
             }
             columns.push((
                 column.name.clone(),
-                if measured { Values::Numbers(numbers) } else { Values::Levels { levels, codes } },
+                if measured {
+                    Values::Numbers(numbers)
+                } else {
+                    Values::Levels { levels, codes }
+                },
             ));
         }
-        Ok(Self { len: results.len as usize, columns })
+        Ok(Self {
+            len: results.len as usize,
+            columns,
+        })
     }
 
     fn column(&self, name: &str) -> Option<&Values> {
-        self.columns.iter().find(|(own, _)| own == name).map(|(_, values)| values)
+        self.columns
+            .iter()
+            .find(|(own, _)| own == name)
+            .map(|(_, values)| values)
     }
 
     pub(crate) fn rows(&self) -> Vec<usize> {
@@ -93,13 +103,21 @@ impl Table {
     /// The rows in which each of these columns reads as given.
     pub(crate) fn find(&self, conditions: &[(&str, &str)]) -> Vec<usize> {
         (0..self.len)
-            .filter(|&row| conditions.iter().all(|(name, text)| self.text(name, row) == *text))
+            .filter(|&row| {
+                conditions
+                    .iter()
+                    .all(|(name, text)| self.text(name, row) == *text)
+            })
             .collect()
     }
 
     /// The distinct values of a setting.
     pub(crate) fn levels(&self, name: &str) -> &[Cell] {
-        if let Some(Values::Levels { levels, .. }) = self.column(name) { levels } else { &[] }
+        if let Some(Values::Levels { levels, .. }) = self.column(name) {
+            levels
+        } else {
+            &[]
+        }
     }
 
     /// The settings that have more than one value.
@@ -107,14 +125,20 @@ impl Table {
         let varies = |(name, values): &&(String, Values)| {
             matches!(values, Values::Levels { levels, .. } if levels.len() > 1) && name != "status"
         };
-        self.columns.iter().filter(varies).map(|(name, _)| &name[..]).collect()
+        self.columns
+            .iter()
+            .filter(varies)
+            .map(|(name, _)| &name[..])
+            .collect()
     }
 
     /// Sorts `rows` into groups that agree in the settings `by`, in order of first appearance.
     pub(crate) fn group(&self, rows: &[usize], by: &[&str]) -> Vec<Vec<usize>> {
         let (mut numbers, mut count) = (vec![0; rows.len()], usize::from(!rows.is_empty()));
         for name in by {
-            let Some(Values::Levels { codes, .. }) = self.column(name) else { continue };
+            let Some(Values::Levels { codes, .. }) = self.column(name) else {
+                continue;
+            };
             let mut known: HashMap<(usize, u32), usize> = HashMap::new();
             for (number, &row) in numbers.iter_mut().zip(rows) {
                 let next = known.len();
@@ -123,7 +147,10 @@ impl Table {
             count = known.len();
         }
         let mut groups = vec![Vec::new(); count];
-        numbers.iter().zip(rows).for_each(|(&number, &row)| groups[number].push(row));
+        numbers
+            .iter()
+            .zip(rows)
+            .for_each(|(&number, &row)| groups[number].push(row));
         groups
     }
 }

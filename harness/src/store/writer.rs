@@ -26,8 +26,10 @@ struct Ragged {
 impl Ragged {
     fn new(draft: &mut Draft, path: &str, kind: Option<Kind>) -> io::Result<Self> {
         let values = draft.dataset(&format!("{path}/values"), kind);
-        let ragged =
-            Self { values, offsets: draft.dataset(&format!("{path}/offsets"), Some(Kind::Count)) };
+        let ragged = Self {
+            values,
+            offsets: draft.dataset(&format!("{path}/offsets"), Some(Kind::Count)),
+        };
         ragged.close_up_to(draft, 0).map(|()| ragged)
     }
 
@@ -42,7 +44,9 @@ impl Ragged {
     }
 
     fn push(self, draft: &mut Draft, values: &[f64]) -> io::Result<()> {
-        draft.extend(self.values, values).and_then(|()| self.close(draft))
+        draft
+            .extend(self.values, values)
+            .and_then(|()| self.close(draft))
     }
 }
 
@@ -69,7 +73,8 @@ impl Instances {
         }
         if !self.current.1.contains_key(&group.agents) {
             self.current.1.insert(group.agents, self.count);
-            self.add(draft, group, &*builder.problem(group)?).map_err(failed)?;
+            self.add(draft, group, &*builder.problem(group)?)
+                .map_err(failed)?;
         }
         let name = format!("{}, {} agents", group.graph_name(), group.agents);
         if self.graphs.len() < MAX_GRAPHS && group.agents <= 400 && !self.graphs.contains(&name) {
@@ -82,9 +87,15 @@ impl Instances {
     fn add(&mut self, draft: &mut Draft, group: &Group, built: &Built) -> io::Result<()> {
         let instance = built.model.instance();
         // The search for an optimum can be long, so a large problem that does not need it is spared.
-        let needed = group.spec.written("metric").any(|metric| metric.text() == "mse")
+        let needed = group
+            .spec
+            .written("metric")
+            .any(|metric| metric.text() == "mse")
             || instance.start.len() <= 10_000;
-        let optimum = needed.then(|| instance.optimum().ok()).flatten().unwrap_or(&[]);
+        let optimum = needed
+            .then(|| instance.optimum().ok())
+            .flatten()
+            .unwrap_or(&[]);
         let data = built
             .columns
             .iter()
@@ -98,10 +109,18 @@ impl Instances {
             list.close_up_to(draft, self.count)?;
             list.push(draft, values)?;
         }
-        let best = if optimum.is_empty() { f64::NAN } else { instance.objective().value(optimum) };
+        let best = if optimum.is_empty() {
+            f64::NAN
+        } else {
+            instance.objective().value(optimum)
+        };
         let scalars = [
             ("agents", Kind::Count, Cell::Count(group.agents as u64)),
-            ("aggregate_dim", Kind::Count, Cell::Count(instance.aggregate_dim as u64)),
+            (
+                "aggregate_dim",
+                Kind::Count,
+                Cell::Count(instance.aggregate_dim as u64),
+            ),
             ("objective", Kind::Real, Cell::Real(best)),
         ];
         for (name, kind, cell) in scalars {
@@ -143,15 +162,29 @@ pub(crate) fn write_results(sweep: &mut Sweep, shard: Shard, version: &str, path
         .iter()
         .map(|column| draft.dataset(&format!("runs/{}", column.name), Some(column.kind)))
         .collect();
-    let counts = ["runs/instance", "integrity/key_high", "integrity/key_low", "integrity/checksum"]
-        .map(|path| draft.dataset(path, Some(Kind::Count)));
+    let counts = [
+        "runs/instance",
+        "integrity/key_high",
+        "integrity/key_low",
+        "integrity/checksum",
+    ]
+    .map(|path| draft.dataset(path, Some(Kind::Count)));
     let mut ragged = |path: &str, kind| Ragged::new(draft, path, Some(kind)).map_err(&failed);
-    let state = spec.record.state.then(|| ragged("state", Kind::Real)).transpose()?;
+    let state = spec
+        .record
+        .state
+        .then(|| ragged("state", Kind::Real))
+        .transpose()?;
     let samples = (!spec.record.traces.is_empty())
         .then(|| ragged("traces/iteration", Kind::Count))
         .transpose()?;
     let trace = |quantity: &Quantity| ragged(&format!("traces/{}", quantity.name()), Kind::Real);
-    let traces = spec.record.traces.iter().map(trace).collect::<Done<Vec<_>>>()?;
+    let traces = spec
+        .record
+        .traces
+        .iter()
+        .map(trace)
+        .collect::<Done<Vec<_>>>()?;
 
     let (mut instances, mut last) = (Instances::default(), (u64::MAX, 0));
     sweep.each(|finished| {
@@ -172,14 +205,19 @@ pub(crate) fn write_results(sweep: &mut Sweep, shard: Shard, version: &str, path
                 .iter()
                 .zip(words)
                 .try_for_each(|(&dataset, word)| draft.push(dataset, &Cell::Count(word)))?;
-            state.iter().try_for_each(|state| state.push(draft, &row.x))?;
+            state
+                .iter()
+                .try_for_each(|state| state.push(draft, &row.x))?;
             if let Some(samples) = samples {
                 row.samples
                     .iter()
                     .try_for_each(|&k| draft.push(samples.values, &Cell::Count(k)))?;
                 samples.close(draft)?;
             }
-            traces.iter().zip(&row.traces).try_for_each(|(trace, values)| trace.push(draft, values))
+            traces
+                .iter()
+                .zip(&row.traces)
+                .try_for_each(|(trace, values)| trace.push(draft, values))
         };
         write().map_err(&failed)
     })?;
@@ -198,8 +236,12 @@ pub(crate) fn write_results(sweep: &mut Sweep, shard: Shard, version: &str, path
         ("shards", Cell::Count(shard.count)),
     ];
     let temporary = path.with_added_extension("tmp");
-    let saved = file.save(&temporary, &attributes).and_then(|()| std::fs::rename(&temporary, path));
-    saved.inspect_err(|_| drop(std::fs::remove_file(&temporary))).map_err(&failed)
+    let saved = file
+        .save(&temporary, &attributes)
+        .and_then(|()| std::fs::rename(&temporary, path));
+    saved
+        .inspect_err(|_| drop(std::fs::remove_file(&temporary)))
+        .map_err(&failed)
 }
 
 /// The files that the spec names, and the order of the columns.
@@ -214,5 +256,7 @@ fn write_inputs(draft: &mut Draft, spec: &Spec, columns: &[Column]) -> io::Resul
         contents.close(draft)?;
     }
     let order = draft.dataset("schema/columns", Some(Kind::Text));
-    columns.iter().try_for_each(|column| draft.push(order, &Cell::Text(column.name[..].into())))
+    columns
+        .iter()
+        .try_for_each(|column| draft.push(order, &Cell::Text(column.name[..].into())))
 }

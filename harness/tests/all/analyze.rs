@@ -27,7 +27,10 @@ fn the_papers_placement_problem_has_the_constants_derived_by_hand() {
             && small["certificate"]["jury"] == serde_json::json!([true, true, true, true, true])
     );
     assert!(rows[1]["certified_rate"].is_null() && rows[1]["exact_rate"].as_f64().unwrap() < 1.0);
-    assert_eq!(desk.files("plots"), ["stability-0.pdf", "stability-0.png", "stability-0.svg"]);
+    assert_eq!(
+        desk.files("plots"),
+        ["stability-0.pdf", "stability-0.png", "stability-0.svg"]
+    );
     let words = desk.dagt("analyze spec.toml").ok().out;
     assert!(
         words.contains("Theorem 1 certifies") && words.contains("the step is above 1/L1"),
@@ -62,6 +65,9 @@ fn the_closed_form_is_the_exact_rate_and_auto_is_what_run_chooses() {
             .abs()
                 < 1e-6
         );
-        assert_eq!([&analysis["step"], &analysis["momentum"]], [&run["step"], &run["momentum"]]);
+        assert_eq!(
+            [&analysis["step"], &analysis["momentum"]],
+            [&run["step"], &run["momentum"]]
+        );
     }
 }

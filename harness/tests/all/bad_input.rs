@@ -4,15 +4,29 @@ use crate::support::*;
 fn a_bad_spec_exits_2_says_why_and_writes_nothing() {
     let cournot = "[problem]\nkind = 'cournot'\n";
     let cases: &[(&str, &[&str])] = &[
-        ("agnets = 5", &["spec.toml, line 3", "`agnets`", "did you mean `agents`", "omega1"]),
+        (
+            "agnets = 5",
+            &[
+                "spec.toml, line 3",
+                "`agnets`",
+                "did you mean `agents`",
+                "omega1",
+            ],
+        ),
         ("[netwrok]", &["line 3", "`network`"]),
         (
             "[[method]]\nstep = { from = 1, too = 2, count = 3 }",
             &["line 4", "method.step", "`too`", "scale"],
         ),
         ("[record]\ntraces = ['eror']", &["did you mean `error`"]),
-        ("[[method]]\nname = 'adam'", &["line 4", "unknown method `adam`", "dagt-nes"]),
-        ("[[method]]\nstep = [0.1, -0.1]", &["line 4", "method.step", "-0.1", "above 0"]),
+        (
+            "[[method]]\nname = 'adam'",
+            &["line 4", "unknown method `adam`", "dagt-nes"],
+        ),
+        (
+            "[[method]]\nstep = [0.1, -0.1]",
+            &["line 4", "method.step", "-0.1", "above 0"],
+        ),
         ("[[method]]\nstep = nan", &["method.step", "finite"]),
         ("[[method]]\nstep = []", &["empty list"]),
         (
@@ -23,20 +37,41 @@ fn a_bad_spec_exits_2_says_why_and_writes_nothing() {
         ("agents = 2.5", &["whole number"]),
         ("agents = 3\ndata = 'two.csv'", &["`agents` is 3", "2 rows"]),
         ("data = 'nan.csv'", &["nan.csv, line 3", "theta"]),
-        ("data = { kappa = [1, nan], theta = 2 }", &["line 3", "problem.data.kappa"]),
-        ("data = 'absent.csv'", &["line 3", "absent.csv", "relative to the spec"]),
+        (
+            "data = { kappa = [1, nan], theta = 2 }",
+            &["line 3", "problem.data.kappa"],
+        ),
+        (
+            "data = 'absent.csv'",
+            &["line 3", "absent.csv", "relative to the spec"],
+        ),
         ("lower = 3\nupper = 1", &["`lower` (3) is above"]),
-        ("[network]\nfile = 'apart.txt'", &["apart.txt", "disconnected"]),
-        ("[network]\ntopology = 'random'\nprobability = 0", &["line 5", "network.probability"]),
+        (
+            "[network]\nfile = 'apart.txt'",
+            &["apart.txt", "disconnected"],
+        ),
+        (
+            "[network]\ntopology = 'random'\nprobability = 0",
+            &["line 5", "network.probability"],
+        ),
         (
             "[network]\ntopology = 'random'\nprobability = 1e-9",
             &["disconnected", "network.probability"],
         ),
-        ("agents = 4\n[network]\nfile = 'triangle.txt'", &["triangle.txt", "3 nodes", "4 agents"]),
+        (
+            "agents = 4\n[network]\nfile = 'triangle.txt'",
+            &["triangle.txt", "3 nodes", "4 agents"],
+        ),
         ("[network]\nweights = 'max-degree'", &["cannot mix"]),
         ("[network]\nloss = 1", &["network.loss", "below 1"]),
-        ("[network]\nloss = 0.9\nburst = 2", &["`burst`", "at least 9"]),
-        ("[network]\ndelay = 1\n[[method]]\ngossip = 'auto'", &["gossip = 1", "push-sum"]),
+        (
+            "[network]\nloss = 0.9\nburst = 2",
+            &["`burst`", "at least 9"],
+        ),
+        (
+            "[network]\ndelay = 1\n[[method]]\ngossip = 'auto'",
+            &["gossip = 1", "push-sum"],
+        ),
         (
             "[[method]]\nstep = { from = 1, to = 2, count = 1e5 }\nmomentum = { from = 0, to = 1, count = 1e5 }",
             &["limit is 1,000,000,000"],
@@ -59,11 +94,13 @@ fn a_bad_spec_exits_2_says_why_and_writes_nothing() {
         assert_eq!(desk.files(""), before, "{rest}");
     }
     desk.write("spec.toml", "seed = 1");
-    desk.dagt("run spec.toml").fails(2, &["problem.kind", "cournot"]);
+    desk.dagt("run spec.toml")
+        .fails(2, &["problem.kind", "cournot"]);
     desk.dagt("run absent.toml").fails(2, &["absent.toml"]);
     desk.dagt("run spec.toml --shard 0/2").fails(2, &["I/N"]);
     desk.write("spec.toml", cournot);
-    desk.dagt("run spec.toml -o nowhere/out.h5").fails(2, &["nowhere/out.h5"]);
+    desk.dagt("run spec.toml -o nowhere/out.h5")
+        .fails(2, &["nowhere/out.h5"]);
     Ran::of(desk.command(DAGT, "run spec.toml").env("DAGT_SIMD", "neon")).fails(2, &["avx512"]);
 }
 
@@ -72,7 +109,12 @@ fn a_hundred_million_runs_are_allowed() {
     let desk = Desk::with(
         "problem.kind = 'cournot'\n[[method]]\nname = 'dagt-hb'\nstep = { from = 0.001, to = 1, count = 1e4 }\nmomentum = { from = 0, to = 1, count = 1e4 }",
     );
-    assert!(desk.dagt("run spec.toml --dry-run").ok().out.starts_with("100,000,000 runs"));
+    assert!(
+        desk.dagt("run spec.toml --dry-run")
+            .ok()
+            .out
+            .starts_with("100,000,000 runs")
+    );
     assert_eq!(desk.files(""), ["spec.toml"]);
 }
 
@@ -85,7 +127,10 @@ fn a_truncated_foreign_or_newer_file_is_refused_by_every_reader() {
     desk.write("text.h5", "hello");
     for (name, format) in [("foreign.h5", "other"), ("newer.h5", "dagt-results")] {
         let mut file = hdf5_pure::FileBuilder::new();
-        file.set_attr("format", hdf5_pure::AttrValue::VarLenString(format.to_owned()));
+        file.set_attr(
+            "format",
+            hdf5_pure::AttrValue::VarLenString(format.to_owned()),
+        );
         file.set_attr("format_version", hdf5_pure::AttrValue::U64(99));
         file.write(desk.path(name)).unwrap();
     }
@@ -96,10 +141,16 @@ fn a_truncated_foreign_or_newer_file_is_refused_by_every_reader() {
         ("newer.h5", "newer"),
     ] {
         let before = desk.read(name);
-        for command in
-            ["export", "verify", "report", "diff good.h5", "merge -o out.h5", "run spec.toml -o"]
-        {
-            desk.dagt(&format!("{command} {name}")).fails(2, &[name, word]);
+        for command in [
+            "export",
+            "verify",
+            "report",
+            "diff good.h5",
+            "merge -o out.h5",
+            "run spec.toml -o",
+        ] {
+            desk.dagt(&format!("{command} {name}"))
+                .fails(2, &[name, word]);
         }
         assert_eq!(desk.read(name), before);
         desk.dagt(&format!("run spec.toml --force -o {name}")).ok();
@@ -113,5 +164,9 @@ fn a_biased_combination_runs_with_one_note() {
         "problem.kind = 'placement'\nnetwork.delay = [1, 2]\nmethod.step = 0.001\nmethod.momentum = 0.1\nstop.max_iterations = 9",
     );
     let ran = desk.dagt("run spec.toml --json").ok();
-    assert!(ran.err.lines().count() == 1 && ran.err.contains("push-sum"), "{}", ran.err);
+    assert!(
+        ran.err.lines().count() == 1 && ran.err.contains("push-sum"),
+        "{}",
+        ran.err
+    );
 }

@@ -11,9 +11,14 @@ fn every_reference_case_matches() {
         let rows = Ran::of(Desk::new().command(DAGT, "run --json").arg(&case)).rows();
         let expected = std::fs::read_to_string(case.with_extension("expected.jsonl")).unwrap();
         assert_eq!(rows.len(), expected.lines().count());
-        for expected in expected.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
+        for expected in expected
+            .lines()
+            .map(|line| serde_json::from_str::<Value>(line).unwrap())
+        {
             let same = |row: &&Value| {
-                ["topology", "method"].iter().all(|key| row[key] == expected[key])
+                ["topology", "method"]
+                    .iter()
+                    .all(|key| row[key] == expected[key])
                     && ["step", "momentum"]
                         .iter()
                         .all(|key| row[key].as_f64() == expected[key].as_f64())

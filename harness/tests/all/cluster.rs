@@ -21,14 +21,23 @@ fn a_sweep_over_ranks_gives_the_same_bytes_and_only_rank_0_needs_the_files() {
     std::fs::create_dir(desk.path("empty")).unwrap();
     desk.dagt("run spec.toml -o alone.h5").ok();
     let mut command = mpirun(&desk, 1, "run spec.toml --threads 1 : -n 2 --wdir");
-    Ran::of(command.arg(desk.path("empty")).arg(DAGT).args(["run", "spec.toml", "--threads", "2"]))
-        .ok();
+    Ran::of(
+        command
+            .arg(desk.path("empty"))
+            .arg(DAGT)
+            .args(["run", "spec.toml", "--threads", "2"]),
+    )
+    .ok();
     assert!(desk.read("spec.h5") == desk.read("alone.h5") && desk.files("empty").is_empty());
     assert_eq!(desk.json("spec.h5.json")["ranks"], 3);
 
     desk.write("spec.toml", "problem.knid = 'cournot'");
     assert_eq!(
-        Ran::of(&mut mpirun(&desk, 3, "run spec.toml")).fails(2, &[]).err.matches("`knid`").count(),
+        Ran::of(&mut mpirun(&desk, 3, "run spec.toml"))
+            .fails(2, &[])
+            .err
+            .matches("`knid`")
+            .count(),
         1
     );
 }
@@ -38,14 +47,25 @@ fn a_killed_rank_ends_the_job_and_any_number_of_ranks_resumes_it() {
     let desk = Desk::with(&LONG.replace("count = 150", "count = 600"));
     desk.dagt("run spec.toml -o alone.h5").ok();
     for victim in ["OMPI_COMM_WORLD_RANK=1", "OMPI_COMM_WORLD_RANK=0"] {
-        let job = desk.start(&mut mpirun(&desk, 2, "run spec.toml --threads 1"), "spec.h5.journal");
+        let job = desk.start(
+            &mut mpirun(&desk, 2, "run spec.toml --threads 1"),
+            "spec.h5.journal",
+        );
         let ranks =
             std::fs::read_to_string(format!("/proc/{0}/task/{0}/children", job.id())).unwrap();
         let is_victim = |rank: &&str| {
             String::from_utf8_lossy(&std::fs::read(format!("/proc/{rank}/environ")).unwrap())
                 .contains(victim)
         };
-        signal("KILL", ranks.split_whitespace().find(is_victim).unwrap().parse().unwrap());
+        signal(
+            "KILL",
+            ranks
+                .split_whitespace()
+                .find(is_victim)
+                .unwrap()
+                .parse()
+                .unwrap(),
+        );
         assert!(
             !job.wait_with_output().unwrap().status.success() && !desk.path("spec.h5").exists()
         );

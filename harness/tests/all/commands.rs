@@ -26,20 +26,28 @@ fn init_writes_specs_that_run_and_never_overwrites() {
 #[test]
 fn a_dry_run_counts_the_runs_and_bounds_the_size() {
     let desk = Desk::with(
-        &GRID.replace("1e-8", "0").replace("0.8", "0.01").replace("every = 50", "every = 2"),
+        &GRID
+            .replace("1e-8", "0")
+            .replace("0.8", "0.01")
+            .replace("every = 50", "every = 2"),
     );
     let estimate = &desk.dagt("run spec.toml --dry-run --json").rows()[0];
     assert_eq!(desk.files(""), ["spec.toml"]);
     desk.dagt("run spec.toml").ok();
     let ratio = estimate["bytes"].as_f64().unwrap() / desk.read("spec.h5").len() as f64;
-    assert!(estimate["runs"] == 144 && (1.0..1.1).contains(&ratio), "{ratio}");
+    assert!(
+        estimate["runs"] == 144 && (1.0..1.1).contains(&ratio),
+        "{ratio}"
+    );
 }
 
 #[test]
 fn export_and_json_give_the_same_table() {
     let desk = Desk::with(GRID);
-    let (rows, table) =
-        (desk.dagt("run spec.toml --json -o out.h5").rows(), desk.dagt("export out.h5").ok().out);
+    let (rows, table) = (
+        desk.dagt("run spec.toml --json -o out.h5").rows(),
+        desk.dagt("export out.h5").ok().out,
+    );
     let header: Vec<_> = table.lines().next().unwrap().split(',').collect();
     assert_eq!(table.lines().count(), 145);
     for (row, line) in rows.iter().zip(table.lines().skip(1)) {
@@ -69,7 +77,13 @@ fn a_closed_pipe_ends_every_command_quietly() {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         assert_eq!(
-            Ran::of(desk.command(DAGT, line).stdout(writer).stderr(Stdio::piped())).ok().err,
+            Ran::of(
+                desk.command(DAGT, line)
+                    .stdout(writer)
+                    .stderr(Stdio::piped())
+            )
+            .ok()
+            .err,
             "",
             "{line}"
         );
@@ -94,7 +108,10 @@ fn every_help_text_has_an_example_and_no_colour_in_a_pipe() {
         "completions",
     ] {
         let help = desk.dagt(&format!("{command} --help")).ok().out;
-        assert!(help.contains("Example") && !help.contains('\u{1b}'), "{help}");
+        assert!(
+            help.contains("Example") && !help.contains('\u{1b}'),
+            "{help}"
+        );
         assert!(desk.dagt("completions zsh").ok().out.contains(command));
     }
 }
@@ -103,7 +120,10 @@ fn every_help_text_has_an_example_and_no_colour_in_a_pipe() {
 #[test]
 fn a_build_without_mpi_notices_mpirun() {
     let desk = Desk::with(GRID);
-    Ran::of(desk.command(DAGT, "run spec.toml").env("OMPI_COMM_WORLD_SIZE", "4"))
-        .fails(2, &["4 ranks", "--features mpi"]);
+    Ran::of(
+        desk.command(DAGT, "run spec.toml")
+            .env("OMPI_COMM_WORLD_SIZE", "4"),
+    )
+    .fails(2, &["4 ranks", "--features mpi"]);
     assert_eq!(desk.files(""), ["spec.toml"]);
 }

@@ -1,11 +1,15 @@
 use crate::support::*;
 
 fn pages() -> Vec<String> {
-    let docs = std::fs::read_dir(workspace("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let docs = std::fs::read_dir(workspace("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let pages = docs
         .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
         .chain([workspace("README.md")]);
-    pages.map(|path| std::fs::read_to_string(path).unwrap()).collect()
+    pages
+        .map(|path| std::fs::read_to_string(path).unwrap())
+        .collect()
 }
 
 /// The fenced blocks of a language, each with the rest of its opening line.
@@ -23,7 +27,9 @@ fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
     let mut specs = 0;
     for page in pages() {
         let desk = Desk::new();
-        blocks(&page, "text ").into_iter().for_each(|(name, contents)| desk.write(name, contents));
+        blocks(&page, "text ")
+            .into_iter()
+            .for_each(|(name, contents)| desk.write(name, contents));
         for (_, spec) in blocks(&page, "toml")
             .into_iter()
             .filter(|(_, text)| !text.starts_with("[dependencies]"))
@@ -52,5 +58,8 @@ fn the_docs_name_everything_that_list_shows() {
     let missing: Vec<_> = names
         .filter(|name| !name.starts_with('(') && !docs.contains(&format!("`{name}`")))
         .collect();
-    assert!(missing.is_empty() && list.contains("push-sum"), "{missing:?}");
+    assert!(
+        missing.is_empty() && list.contains("push-sum"),
+        "{missing:?}"
+    );
 }

@@ -11,7 +11,10 @@ fn snapshot(name: &str, table: &str) {
 /// One line for each run. Columns have fixed widths, so a change touches only its own line.
 fn counts(desk: &Desk, results: &str) -> String {
     let export = desk.dagt(&format!("export {results}")).ok().out;
-    let rows: Vec<Vec<&str>> = export.lines().map(|line| line.split(',').collect()).collect();
+    let rows: Vec<Vec<&str>> = export
+        .lines()
+        .map(|line| line.split(',').collect())
+        .collect();
     let shown = |&column: &usize| match rows[0][column] {
         "method" | "step" | "momentum" | "status" | "iterations" | "error" => true,
         "run" | "tuned" | "numbers" | "gradients" | "rho" | "rounds" | "probability" => false,
@@ -56,7 +59,11 @@ fn the_figures_and_the_verdicts() {
     let desk = Desk::new();
     desk.dagt("reproduce -o a").ok();
     let page = desk.text("a/index.html");
-    for name in desk.files("a").iter().filter_map(|name| name.strip_suffix(".h5")) {
+    for name in desk
+        .files("a")
+        .iter()
+        .filter_map(|name| name.strip_suffix(".h5"))
+    {
         snapshot(name, &counts(&desk, &format!("a/{name}.h5")));
         assert!(page.contains(&desk.text(&format!("a/{name}.svg"))));
         assert!(
@@ -71,13 +78,22 @@ fn the_figures_and_the_verdicts() {
     };
     snapshot(
         "claims",
-        &desk.json("a/claims.json").as_array().unwrap().iter().map(claim).collect::<String>(),
+        &desk
+            .json("a/claims.json")
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(claim)
+            .collect::<String>(),
     );
 
     desk.dagt("reproduce -o b --threads 3").ok();
     assert_eq!(desk.files("a"), desk.files("b"));
     for name in desk.files("a").iter().filter(|name| name.contains('.')) {
-        assert!(desk.read(&format!("a/{name}")) == desk.read(&format!("b/{name}")), "{name}");
+        assert!(
+            desk.read(&format!("a/{name}")) == desk.read(&format!("b/{name}")),
+            "{name}"
+        );
     }
 
     let snapshots = std::fs::read_dir(workspace("golden"))
@@ -87,7 +103,10 @@ fn the_figures_and_the_verdicts() {
         ["grid", "claims"].contains(&name) || desk.path(&format!("a/{name}.h5")).exists()
     };
     let orphans: Vec<_> = snapshots
-        .filter(|name| name.strip_suffix(".snap").is_some_and(|name| !is_used(name)))
+        .filter(|name| {
+            name.strip_suffix(".snap")
+                .is_some_and(|name| !is_used(name))
+        })
         .collect();
     assert!(
         orphans.is_empty(),

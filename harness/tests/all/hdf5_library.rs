@@ -29,9 +29,16 @@ fn libhdf5_reads_every_dataset_and_finds_our_values() {
     assert!(read_all(&file) > 40);
 
     let reals = |path: &str| file.dataset(path).unwrap().read_raw::<f64>().unwrap();
-    let texts = |path: &str| file.dataset(path).unwrap().read_raw::<VarLenUnicode>().unwrap();
+    let texts = |path: &str| {
+        file.dataset(path)
+            .unwrap()
+            .read_raw::<VarLenUnicode>()
+            .unwrap()
+    };
     assert!(
-        rows.iter().zip(texts("runs/status")).all(|(row, status)| row["status"] == status.as_str())
+        rows.iter()
+            .zip(texts("runs/status"))
+            .all(|(row, status)| row["status"] == status.as_str())
     );
     assert!(
         rows.iter()
@@ -41,9 +48,24 @@ fn libhdf5_reads_every_dataset_and_finds_our_values() {
     assert_eq!(reals("state/values")[3..6], numbers(&rows[1]["x"]));
     assert_eq!(texts("inputs/name")[0].as_str(), "é.csv");
     assert_eq!(
-        file.dataset("inputs/contents/values").unwrap().read_raw::<u8>().unwrap(),
+        file.dataset("inputs/contents/values")
+            .unwrap()
+            .read_raw::<u8>()
+            .unwrap(),
         desk.read("é.csv")
     );
-    assert_eq!(file.attr("format_version").unwrap().read_scalar::<u64>().unwrap(), 1);
-    assert!(file.attr("spec").unwrap().read_scalar::<VarLenUnicode>().unwrap().contains("cournot"));
+    assert_eq!(
+        file.attr("format_version")
+            .unwrap()
+            .read_scalar::<u64>()
+            .unwrap(),
+        1
+    );
+    assert!(
+        file.attr("spec")
+            .unwrap()
+            .read_scalar::<VarLenUnicode>()
+            .unwrap()
+            .contains("cournot")
+    );
 }

@@ -2,7 +2,10 @@ use crate::support::*;
 
 fn final_x(desk: &Desk, problem: &str, network: &str) -> Vec<f64> {
     let rest = "method = { name = 'dagt-nes', step = 0.02, momentum = 0.3 }\nstop.tolerance = 1e-22\nrecord.state = true";
-    desk.write("spec.toml", format!("{rest}\n[problem]\n{problem}\n[network]\n{network}"));
+    desk.write(
+        "spec.toml",
+        format!("{rest}\n[problem]\n{problem}\n[network]\n{network}"),
+    );
     let rows = desk.dagt("run spec.toml --json").rows();
     assert_eq!(rows[0]["status"], "converged");
     numbers(&rows[0]["x"])
@@ -29,33 +32,55 @@ fn a_typed_cournot_an_inline_table_and_a_spreadsheets_file_agree() {
 #[test]
 fn a_graph_file_gives_the_agent_count_and_may_give_the_weights() {
     let desk = Desk::new();
-    desk.write("ring.txt", "# a ring\nSource,Target\na,b\nb,c\nc,d\nd,a\nb,a\n");
+    desk.write(
+        "ring.txt",
+        "# a ring\nSource,Target\na,b\nb,c\nc,d\nd,a\nb,a\n",
+    );
     desk.write(
         "weights.csv",
         "0.5,0.25,0,0.25\n0.25,0.5,0.25,0\n0,0.25,0.5,0.25\n0.25,0,0.25,0.5\n",
     );
     let ring = final_x(&desk, "kind = 'cournot'\nagents = 4", "");
-    assert_eq!(ring, final_x(&desk, "kind = 'cournot'", "file = 'ring.txt'"));
-    assert!(desk.dagt("run spec.toml").ok().err.contains("ring.txt: merged 1 parallel"));
+    assert_eq!(
+        ring,
+        final_x(&desk, "kind = 'cournot'", "file = 'ring.txt'")
+    );
+    assert!(
+        desk.dagt("run spec.toml")
+            .ok()
+            .err
+            .contains("ring.txt: merged 1 parallel")
+    );
     assert!(close(
         &ring,
-        &final_x(&desk, "kind = 'cournot'", "file = 'weights.csv'\nweights = 'given'")
+        &final_x(
+            &desk,
+            "kind = 'cournot'",
+            "file = 'weights.csv'\nweights = 'given'"
+        )
     ));
     assert!(
-        (desk.dagt("analyze spec.toml --json").rows()[0]["rho"].as_f64().unwrap() - 0.5).abs()
+        (desk.dagt("analyze spec.toml --json").rows()[0]["rho"]
+            .as_f64()
+            .unwrap()
+            - 0.5)
+            .abs()
             < 1e-12
     );
     desk.write(
         "weights.csv",
         "0.5,0.25,0,0.25\n0.25,0.5,0.25,0\n0,0.25,0.7,0.25\n0.25,0,0.25,0.5\n",
     );
-    desk.dagt("run spec.toml").fails(2, &["weights.csv", "row 3"]);
+    desk.dagt("run spec.toml")
+        .fails(2, &["weights.csv", "row 3"]);
 }
 
 #[test]
 fn a_cost_with_no_optimum_says_so_and_can_stop_on_the_gradient() {
     let spec = "problem = { kind = 'formula', cost = '(u - 1)^2', agents = 4 }\nmethod = { name = 'dagt', step = 0.1 }\n";
-    Desk::with(spec).dagt("run spec.toml").fails(2, &["no reference optimum", "gradient"]);
+    Desk::with(spec)
+        .dagt("run spec.toml")
+        .fails(2, &["no reference optimum", "gradient"]);
     let rows = Desk::with(&format!("{spec}stop.metric = 'gradient'"))
         .dagt("run spec.toml --json -o out.h5")
         .rows();
@@ -79,7 +104,10 @@ fn a_spec_may_be_utf_16_or_json_and_lie_elsewhere() {
             .flat_map(u16::to_le_bytes)
             .collect::<Vec<_>>(),
     );
-    desk.write("in/b.json", r#"{"problem": {"data": "a.csv", "kind": "cournot"}}"#);
+    desk.write(
+        "in/b.json",
+        r#"{"problem": {"data": "a.csv", "kind": "cournot"}}"#,
+    );
     desk.dagt("run in/a.toml").ok();
     desk.dagt("run in/b.json").ok();
     assert!(desk.read("a.h5") == desk.read("b.h5"));

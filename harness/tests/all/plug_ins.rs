@@ -67,16 +67,30 @@ fn the_conformance_check_names_each_fault() {
         check_conformance(&model, &method, &tracking).map_err(|error| error.to_string())
     };
     assert_eq!(check(1.0, Method::dagt(), Tracking::plain()), Ok(()));
-    assert!(check(1.001, Method::dagt(), Tracking::plain()).unwrap_err().contains("grad_u"));
     assert!(
-        check(1.0, Method::new(Careless(None)), Tracking::plain()).unwrap_err().contains("bounds")
-    );
-    assert!(
-        check(1.0, Method::new(Careless(Some(0.into()))), Tracking::plain())
+        check(1.001, Method::dagt(), Tracking::plain())
             .unwrap_err()
-            .contains("other bits")
+            .contains("grad_u")
     );
-    assert!(check(1.0, Method::dagt(), Tracking::new(Leaky)).unwrap_err().contains("average"));
+    assert!(
+        check(1.0, Method::new(Careless(None)), Tracking::plain())
+            .unwrap_err()
+            .contains("bounds")
+    );
+    assert!(
+        check(
+            1.0,
+            Method::new(Careless(Some(0.into()))),
+            Tracking::plain()
+        )
+        .unwrap_err()
+        .contains("other bits")
+    );
+    assert!(
+        check(1.0, Method::dagt(), Tracking::new(Leaky))
+            .unwrap_err()
+            .contains("average")
+    );
 }
 
 #[test]
@@ -86,13 +100,19 @@ fn a_problems_own_setting_is_a_grid_axis() {
     );
     let registry =
         Registry::new().problem("bowl", "", [("step", 1.0)], |_, [factor]| Ok(Bowl(factor)));
-    let words =
-        ["dagt".into(), "run".into(), desk.path("spec.toml"), "-o".into(), desk.path("out.h5")];
+    let words = [
+        "dagt".into(),
+        "run".into(),
+        desk.path("spec.toml"),
+        "-o".into(),
+        desk.path("out.h5"),
+    ];
     assert_eq!(registry.run(words), std::process::ExitCode::SUCCESS);
     let table = desk.dagt("export out.h5").ok().out;
     assert!(
         table.contains(",problem.step,") && table.matches(",converged,").count() == 2,
         "{table}"
     );
-    desk.dagt("verify out.h5").fails(2, &["unknown kind `bowl`"]);
+    desk.dagt("verify out.h5")
+        .fails(2, &["unknown kind `bowl`"]);
 }

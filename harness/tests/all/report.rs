@@ -32,7 +32,10 @@ fn a_grid_gets_the_plots_that_suit_it_and_its_true_best_settings() {
         ]
     );
     assert!(
-        !desk.text("out/index.html").replace("http://www.w3.org/2000/svg", "").contains("http")
+        !desk
+            .text("out/index.html")
+            .replace("http://www.w3.org/2000/svg", "")
+            .contains("http")
     );
 
     // With two seeds the median is the mean, and the seeds are 72 runs apart.
@@ -44,13 +47,23 @@ fn a_grid_gets_the_plots_that_suit_it_and_its_true_best_settings() {
             f64::INFINITY
         }
     };
-    let fewest =
-        (0..18).map(|run| 0.5 * (count(run) + count(run + 72))).fold(f64::INFINITY, f64::min);
+    let fewest = (0..18)
+        .map(|run| 0.5 * (count(run) + count(run + 72)))
+        .fold(f64::INFINITY, f64::min);
     let table = desk.text("out/best.csv");
-    let [header, first] =
-        [0, 1].map(|line| table.lines().nth(line).unwrap().split(',').collect::<Vec<_>>());
+    let [header, first] = [0, 1].map(|line| {
+        table
+            .lines()
+            .nth(line)
+            .unwrap()
+            .split(',')
+            .collect::<Vec<_>>()
+    });
     assert_eq!(
-        first[header.iter().position(|&name| name == "iterations").unwrap()],
+        first[header
+            .iter()
+            .position(|&name| name == "iterations")
+            .unwrap()],
         fewest.to_string()
     );
 }
@@ -68,7 +81,9 @@ fn one_run_and_a_start_at_the_optimum_are_reported() {
 #[test]
 fn nothing_unfinished_is_drawn_or_tabled_as_converged() {
     let desk = report(
-        &GRID.replace("max_iterations = 400", "max_iterations = 20").replace("1e-8", "1e-30"),
+        &GRID
+            .replace("max_iterations = 400", "max_iterations = 20")
+            .replace("1e-8", "1e-30"),
     );
     let heatmap = desk.text("out/heatmap.svg");
     assert!(
@@ -76,8 +91,16 @@ fn nothing_unfinished_is_drawn_or_tabled_as_converged() {
             && !heatmap.contains(">iterations<")
             && heatmap.matches("url(#heatmap-unfinished)").count() > 2
     );
-    assert!(desk.text("out/convergence-error.svg").contains("did not converge"));
-    assert_eq!(desk.text("out/best.tex").matches("0\\% & not reached").count(), 4);
+    assert!(
+        desk.text("out/convergence-error.svg")
+            .contains("did not converge")
+    );
+    assert_eq!(
+        desk.text("out/best.tex")
+            .matches("0\\% & not reached")
+            .count(),
+        4
+    );
 }
 
 #[cfg(unix)]
@@ -98,8 +121,14 @@ fn file_names_stay_text() {
                 && !page.contains("<b>")
         );
     }
-    assert!(desk.text("out/best.tex").contains(r"=\textless{}script\textgreater{}\&\_\{x\}\%.txt"));
-    for table in [desk.text("out/best.csv"), desk.dagt("export <b>.h5").ok().out] {
+    assert!(
+        desk.text("out/best.tex")
+            .contains(r"=\textless{}script\textgreater{}\&\_\{x\}\%.txt")
+    );
+    for table in [
+        desk.text("out/best.csv"),
+        desk.dagt("export <b>.h5").ok().out,
+    ] {
         assert!(
             table.contains(&format!("'{name}")) && !table.contains(",=") && !table.contains("\n=")
         );

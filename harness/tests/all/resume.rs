@@ -15,16 +15,19 @@ fn kills_a_torn_tail_and_a_second_process_lose_nothing() {
 
     let interrupted = desk.start(&mut desk.command(DAGT, RUN), "spec.h5.journal");
     signal("STOP", interrupted.id());
-    desk.dagt("run spec.toml --force").fails(2, &["spec.h5", "another process"]);
-    ["INT", "CONT"].iter().for_each(|name| signal(name, interrupted.id()));
+    desk.dagt("run spec.toml --force")
+        .fails(2, &["spec.h5", "another process"]);
+    ["INT", "CONT"]
+        .iter()
+        .for_each(|name| signal(name, interrupted.id()));
     let ended = interrupted.wait_with_output().unwrap();
     assert_eq!(ended.status.code(), Some(130));
     assert!(String::from_utf8_lossy(&ended.stderr).contains("resumes"));
 
-    for damage in
-        [&|journal: &mut Vec<u8>| journal.truncate(journal.len() - 7), &|journal: &mut Vec<u8>| {
-            journal.extend([0xff; 90])
-        }] as [&dyn Fn(&mut Vec<u8>); 2]
+    for damage in [
+        &|journal: &mut Vec<u8>| journal.truncate(journal.len() - 7),
+        &|journal: &mut Vec<u8>| journal.extend([0xff; 90]),
+    ] as [&dyn Fn(&mut Vec<u8>); 2]
     {
         let mut killed = desk.start(&mut desk.command(DAGT, RUN), "spec.h5.journal");
         killed.kill().and_then(|()| killed.wait()).unwrap();
@@ -72,7 +75,10 @@ fn a_wider_or_reordered_grid_computes_only_what_is_new() {
 
     for (narrower, word) in [
         (GRID.to_owned(), "252 runs"),
-        (wider.replace("state = true", "state = false"), "states or traces"),
+        (
+            wider.replace("state = true", "state = false"),
+            "states or traces",
+        ),
     ] {
         desk.write("spec.toml", narrower);
         desk.dagt(RUN).fails(2, &[word, "--force"]);
@@ -114,13 +120,21 @@ fn an_edited_data_file_is_never_served_old_results() {
 #[test]
 fn an_altered_result_fails_verify_and_is_computed_again() {
     let desk = Desk::with(GRID);
-    let error = desk.dagt("run spec.toml --json -o spec.h5").rows()[5]["error"].as_f64().unwrap();
+    let error = desk.dagt("run spec.toml --json -o spec.h5").rows()[5]["error"]
+        .as_f64()
+        .unwrap();
     let (good, mut altered) = (desk.read("spec.h5"), desk.read("spec.h5"));
-    let places: Vec<_> =
-        (0..good.len() - 8).filter(|&at| good[at..at + 8] == error.to_le_bytes()).collect();
+    let places: Vec<_> = (0..good.len() - 8)
+        .filter(|&at| good[at..at + 8] == error.to_le_bytes())
+        .collect();
     places.iter().for_each(|&at| altered[at] ^= 1);
     desk.write("spec.h5", altered);
-    assert!(desk.dagt("verify spec.h5").fails(1, &["1 of 144"]).out.starts_with("run 5: error"));
+    assert!(
+        desk.dagt("verify spec.h5")
+            .fails(1, &["1 of 144"])
+            .out
+            .starts_with("run 5: error")
+    );
     desk.dagt(RUN).ok();
     assert!(tally(&desk) == [1, 143] && desk.read("spec.h5") == good);
 }
@@ -130,7 +144,8 @@ fn the_users_own_files_and_links_are_left_alone() {
     let (desk, spec) = (Desk::new(), r#"{"problem": {"kind": "placement"}}"#);
     desk.write("a.json", spec);
     desk.dagt("run a.json -o a").ok();
-    desk.dagt("run a.json -o ./a.json --force").fails(2, &["replace the spec"]);
+    desk.dagt("run a.json -o ./a.json --force")
+        .fails(2, &["replace the spec"]);
     assert_eq!(desk.text("a.json"), spec);
     std::os::unix::fs::symlink("a", desk.path("link.h5")).unwrap();
     desk.dagt("run a.json -o link.h5").ok();

@@ -31,7 +31,10 @@ fn threads_and_vector_widths_change_no_byte() {
     for (threads, simd) in (1..).step_by(2).zip(Simd::available()) {
         let line = format!("run spec.toml --threads {threads} -o {threads}.h5");
         Ran::of(desk.command(DAGT, &line).env("DAGT_SIMD", simd.name())).ok();
-        assert!(desk.read(&format!("{threads}.h5")) == desk.read("spec.h5"), "{simd:?}");
+        assert!(
+            desk.read(&format!("{threads}.h5")) == desk.read("spec.h5"),
+            "{simd:?}"
+        );
     }
 }
 
@@ -43,8 +46,10 @@ fn a_run_does_not_depend_on_the_rest_of_its_grid() {
         );
         Desk::with(&spec).dagt("run spec.toml --json").rows()
     };
-    let (alone, among) =
-        (spec("7", "'random'", "0.01"), spec("[3, 7]", "['ring', 'random']", "[0.02, 0.01]"));
+    let (alone, among) = (
+        spec("7", "'random'", "0.01"),
+        spec("[3, 7]", "['ring', 'random']", "[0.02, 0.01]"),
+    );
     assert_eq!(alone[0]["error"], among[7]["error"]);
     assert_ne!(alone[0]["error"], among[3]["error"]);
 }
@@ -54,17 +59,26 @@ fn shards_merge_in_any_order_into_the_bytes_of_a_whole_run() {
     let desk = Desk::with(GRID);
     desk.dagt("run spec.toml").ok();
     let sizes = [1, 2, 3].map(|index| {
-        desk.dagt(&format!("run spec.toml --shard {index}/3 --json -o {index}.h5")).rows().len()
+        desk.dagt(&format!(
+            "run spec.toml --shard {index}/3 --json -o {index}.h5"
+        ))
+        .rows()
+        .len()
     });
-    assert!(sizes.iter().all(|size| (44..=52).contains(size)), "{sizes:?}");
+    assert!(
+        sizes.iter().all(|size| (44..=52).contains(size)),
+        "{sizes:?}"
+    );
     desk.dagt("verify 2.h5").ok();
     std::fs::remove_file(desk.path("spec.toml")).unwrap();
     desk.dagt("merge 3.h5 1.h5 2.h5 -o all.h5").ok();
     assert!(desk.read("all.h5") == desk.read("spec.h5"));
 
-    desk.dagt("merge 3.h5 1.h5 -o bad.h5").fails(2, &["missing", "2/3"]);
+    desk.dagt("merge 3.h5 1.h5 -o bad.h5")
+        .fails(2, &["missing", "2/3"]);
     desk.write("again.h5", desk.read("1.h5"));
-    desk.dagt("merge 1.h5 2.h5 3.h5 again.h5 -o bad.h5").fails(2, &["again.h5", "overlaps 1.h5"]);
+    desk.dagt("merge 1.h5 2.h5 3.h5 again.h5 -o bad.h5")
+        .fails(2, &["again.h5", "overlaps 1.h5"]);
     desk.write("other.toml", GRID.replace("1e-8", "1e-7"));
     desk.dagt("run other.toml --shard 2/3").ok();
     desk.dagt("merge 1.h5 other.2-of-3.h5 3.h5 -o bad.h5")
@@ -96,7 +110,8 @@ fn shards_are_even_in_cost_and_may_be_empty() {
     ] {
         desk.dagt(line).ok();
     }
-    desk.dagt("merge spec.2-of-2.h5 spec.1-of-2.h5 -o all.h5").ok();
+    desk.dagt("merge spec.2-of-2.h5 spec.1-of-2.h5 -o all.h5")
+        .ok();
     assert!(desk.read("all.h5") == desk.read("spec.h5"));
 }
 
@@ -104,13 +119,22 @@ fn shards_are_even_in_cost_and_may_be_empty() {
 #[test]
 fn stored_results_of_every_format_version_open_whole() {
     let desk = Desk::new();
-    for name in ["results-v1.h5", "results-v1.csv", "results-v1.toml", "agents.csv", "journal-v1"] {
+    for name in [
+        "results-v1.h5",
+        "results-v1.csv",
+        "results-v1.toml",
+        "agents.csv",
+        "journal-v1",
+    ] {
         desk.write(
             name,
             std::fs::read(workspace(&format!("harness/tests/fixtures/{name}"))).unwrap(),
         );
     }
-    assert_eq!(desk.dagt("export results-v1.h5").ok().out, desk.text("results-v1.csv"));
+    assert_eq!(
+        desk.dagt("export results-v1.h5").ok().out,
+        desk.text("results-v1.csv")
+    );
     desk.dagt("verify results-v1.h5").ok();
     desk.dagt("report results-v1.h5").ok();
     desk.write("resumed.h5.journal", desk.read("journal-v1"));

@@ -47,7 +47,11 @@ impl Ran {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+        Self {
+            code: output.status.code(),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 
     #[track_caller]
@@ -60,14 +64,22 @@ impl Ran {
     pub fn fails(self, code: i32, words: &[&str]) -> Self {
         assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
         words.iter().for_each(|word| {
-            assert!(self.err.contains(word), "`{word}` is missing from: {}", self.err)
+            assert!(
+                self.err.contains(word),
+                "`{word}` is missing from: {}",
+                self.err
+            )
         });
         self
     }
 
     #[track_caller]
     pub fn rows(self) -> Vec<Value> {
-        self.ok().out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.ok()
+            .out
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 }
 
@@ -105,8 +117,9 @@ impl Desk {
 
     pub fn files(&self, directory: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.path(directory)).unwrap();
-        let mut names: Vec<_> =
-            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<_> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -114,7 +127,9 @@ impl Desk {
     /// `program` with the words of `line`.
     pub fn command(&self, program: &str, line: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(line.split_whitespace()).current_dir(self.0.path());
+        command
+            .args(line.split_whitespace())
+            .current_dir(self.0.path());
         command
     }
 
@@ -126,7 +141,11 @@ impl Desk {
     pub fn start(&self, command: &mut Command, journal: &str) -> Child {
         let size = || std::fs::metadata(self.path(journal)).map_or(0, |file| file.len());
         let (before, began) = (size(), Instant::now());
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         while size() < before + 2000 {
             assert!(
                 child.try_wait().unwrap().is_none() && began.elapsed().as_secs() < 300,
@@ -149,5 +168,9 @@ pub fn signal(name: &str, process: u32) {
 }
 
 pub fn numbers(list: &Value) -> Vec<f64> {
-    list.as_array().unwrap().iter().map(|value| value.as_f64().unwrap()).collect()
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(|value| value.as_f64().unwrap())
+        .collect()
 }

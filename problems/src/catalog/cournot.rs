@@ -19,11 +19,24 @@ impl Cournot {
     /// Reads the columns `kappa`, `theta`, `sigma` and `x0`, or draws them from the paper's ranges.
     pub fn new(data: &mut Data, omega1: f64, omega2: f64) -> Result<Self> {
         let kappa = data.required("kappa", 0.5..2.5)?;
-        data.check("kappa", &kappa, "zero or more, or the cost is not convex", |k| k >= 0.0)?;
+        data.check(
+            "kappa",
+            &kappa,
+            "zero or more, or the cost is not convex",
+            |k| k >= 0.0,
+        )?;
         let theta = data.required("theta", 10.0..20.0)?;
-        let sigma_range = if data.defines_problem() { 0.0..0.0 } else { 5.0..20.0 };
+        let sigma_range = if data.defines_problem() {
+            0.0..0.0
+        } else {
+            5.0..20.0
+        };
         Ok(Self {
-            marginal: kappa.iter().zip(theta).map(|(k, theta)| [2.0 * k, theta - omega1]).collect(),
+            marginal: kappa
+                .iter()
+                .zip(theta)
+                .map(|(k, theta)| [2.0 * k, theta - omega1])
+                .collect(),
             sigma: data.optional("sigma", sigma_range)?,
             start: data.optional("x0", 50.0..100.0)?,
             omega2,
@@ -74,13 +87,26 @@ impl Problem for Cournot {
     /// Each generator sets `2κx + θ − ω₁ + 2ω₂u` to zero, and summing over them gives `u`.
     fn optimum(&self) -> Option<Vec<f64>> {
         // The formula divides by κ: a nearly linear cost is better left to the numerical search.
-        if self.marginal.iter().any(|[slope, _]| *slope <= 1e-6 * self.omega2) {
+        if self
+            .marginal
+            .iter()
+            .any(|[slope, _]| *slope <= 1e-6 * self.omega2)
+        {
             return None;
         }
-        let alone: f64 = self.marginal.iter().map(|[slope, intercept]| -intercept / slope).sum();
+        let alone: f64 = self
+            .marginal
+            .iter()
+            .map(|[slope, intercept]| -intercept / slope)
+            .sum();
         let give: f64 = self.marginal.iter().map(|[slope, _]| 1.0 / slope).sum();
         let price = 2.0 * self.omega2 * alone / (1.0 + 2.0 * self.omega2 * give);
-        Some(self.marginal.iter().map(|[slope, intercept]| -(intercept + price) / slope).collect())
+        Some(
+            self.marginal
+                .iter()
+                .map(|[slope, intercept]| -(intercept + price) / slope)
+                .collect(),
+        )
     }
 
     fn curvature(&self) -> Option<Curvature> {

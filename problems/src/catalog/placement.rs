@@ -42,7 +42,13 @@ impl Placement {
         data.check("weight", &weight, "above zero", |weight| weight > 0.0)?;
         let anchor = data.vectors("r", &dims, |data, name| data.required(name, 0.0..10.0))?;
         let start = data.vectors("x0", &dims, |data, name| data.optional(name, 0.0..10.0))?;
-        Ok(Self { dim, weight, anchor, before_start: start.clone(), start })
+        Ok(Self {
+            dim,
+            weight,
+            anchor,
+            before_start: start.clone(),
+            start,
+        })
     }
 
     #[inline(always)]
@@ -113,7 +119,12 @@ impl Problem for Placement {
         let share = |agent: usize| self.weight[agent] / (self.weight[agent] + 1.0);
         let total: f64 = (0..self.agents()).map(share).sum();
         let centre: Vec<f64> = (0..self.dim)
-            .map(|c| (0..self.agents()).map(|i| share(i) * self.anchor(i)[c]).sum::<f64>() / total)
+            .map(|c| {
+                (0..self.agents())
+                    .map(|i| share(i) * self.anchor(i)[c])
+                    .sum::<f64>()
+                    / total
+            })
             .collect();
         let place = |(k, anchor): (usize, &f64)| {
             let weight = self.weight[k / self.dim];
@@ -123,10 +134,19 @@ impl Problem for Placement {
     }
 
     fn curvature(&self) -> Option<Curvature> {
-        let diagonal: Vec<f64> = self.weight.iter().map(|weight| 2.0 * weight + 2.0).collect();
+        let diagonal: Vec<f64> = self
+            .weight
+            .iter()
+            .map(|weight| 2.0 * weight + 2.0)
+            .collect();
         let hessian = diagonal_plus_ones(&diagonal, -2.0 / self.agents() as f64);
         let in_u = if self.agents() > 1 { 2.0 } else { 0.0 };
         let ends = (hessian.least, hessian.greatest);
-        Some(Curvature::new(ends, (hessian.greatest, in_u), (2.0, 2.0), 1.0))
+        Some(Curvature::new(
+            ends,
+            (hessian.greatest, in_u),
+            (2.0, 2.0),
+            1.0,
+        ))
     }
 }

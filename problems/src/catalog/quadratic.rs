@@ -48,7 +48,11 @@ impl Quadratic {
         let agent = |&n: &usize| {
             let unit = 1.0 / (n as f64).sqrt();
             let root = draw(n * n, unit);
-            let entry = |k: usize| (0..n).map(|m| root[k / n * n + m] * root[k % n * n + m]).sum();
+            let entry = |k: usize| {
+                (0..n)
+                    .map(|m| root[k / n * n + m] * root[k % n * n + m])
+                    .sum()
+            };
             Agent {
                 q: (0..n * n).map(entry).collect(),
                 linear: draw(n, 1.0),
@@ -59,7 +63,12 @@ impl Quadratic {
         };
         let agents = dims.iter().map(agent).collect();
         let start = data.vectors("x0", &dims, |data, name| data.optional(name, -10.0..10.0))?;
-        let mut problem = Self { agents, aggregate_dim, c: coupling, start };
+        let mut problem = Self {
+            agents,
+            aggregate_dim,
+            c: coupling,
+            start,
+        };
         problem.set_condition(condition)?;
         data.keep("Q", &problem.gather(|agent| &agent.q));
         data.keep("q_linear", &problem.gather(|agent| &agent.linear));
@@ -80,10 +89,18 @@ impl Quadratic {
         let ends = Linearization::at(&drawn, &self.start).hessian_extremes(&all);
         // A single variable has one eigenvalue, and so no condition number to set.
         let single = self.start.len() == 1;
-        let scale = if single { 1.0 } else { (condition - 1.0) / (ends.greatest - ends.least) };
+        let scale = if single {
+            1.0
+        } else {
+            (condition - 1.0) / (ends.greatest - ends.least)
+        };
         self.c *= scale;
         for agent in &mut self.agents {
-            agent.q.iter_mut().chain(&mut agent.b).for_each(|value| *value *= scale);
+            agent
+                .q
+                .iter_mut()
+                .chain(&mut agent.b)
+                .for_each(|value| *value *= scale);
             let diagonal = agent.q.iter_mut().step_by(agent.linear.len() + 1);
             diagonal.for_each(|value| *value += 1.0 - scale * ends.least);
         }

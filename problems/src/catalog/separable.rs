@@ -27,7 +27,11 @@ impl Separable {
             }
         })?;
         data.check("c", &c, "above zero", |c| c > 0.0)?;
-        let offset_range = if data.defines_problem() { 0.0..0.0 } else { -1.0..1.0 };
+        let offset_range = if data.defines_problem() {
+            0.0..0.0
+        } else {
+            -1.0..1.0
+        };
         Ok(Self {
             c,
             h: data.required("h", 0.5..1.5)?,
@@ -76,13 +80,24 @@ impl Problem for Separable {
     }
 
     fn optimum(&self) -> Option<Vec<f64>> {
-        Some(self.h.iter().zip(&self.c).map(|(h, c)| -h * self.share / c).collect())
+        Some(
+            self.h
+                .iter()
+                .zip(&self.c)
+                .map(|(h, c)| -h * self.share / c)
+                .collect(),
+        )
     }
 
     fn curvature(&self) -> Option<Curvature> {
         let least = self.c.iter().copied().fold(f64::INFINITY, f64::min);
         let greatest = self.c.iter().copied().fold(0.0, f64::max);
         let steepest = self.h.iter().map(|h| h.abs()).fold(0.0, f64::max);
-        Some(Curvature::new((least, greatest), (greatest, 0.0), (0.0, 0.0), steepest))
+        Some(Curvature::new(
+            (least, greatest),
+            (greatest, 0.0),
+            (0.0, 0.0),
+            steepest,
+        ))
     }
 }

@@ -29,13 +29,16 @@ impl Surveillance {
     /// `pursuit` is `a` and `guard` is `w`.
     pub fn new(data: &mut Data, pursuit: f64, guard: f64) -> Result<Self> {
         if guard * BEND >= 1.0 {
-            return Err(Error::new(format!("`guard` = {guard} may make the cost non-convex"))
-                .remedy(format!("keep it below {:.1}", 1.0 / BEND)));
+            return Err(
+                Error::new(format!("`guard` = {guard} may make the cost non-convex"))
+                    .remedy(format!("keep it below {:.1}", 1.0 / BEND)),
+            );
         }
         let dims = vec![2; data.agents()];
         Ok(Self {
-            intruder: data
-                .vectors("intruder", &dims, |data, name| data.required(name, -6.0..12.0))?,
+            intruder: data.vectors("intruder", &dims, |data, name| {
+                data.required(name, -6.0..12.0)
+            })?,
             start: data.vectors("x0", &dims, |data, name| data.optional(name, -10.0..10.0))?,
             pursuit,
             guard,
@@ -118,6 +121,11 @@ impl Problem for Surveillance {
         let bend = self.guard * BEND;
         let own = 1.0 + self.pursuit + bend;
         let hessian = (1.0 - bend, own + self.guard);
-        Some(Curvature::new(hessian, (own, self.guard), (0.0, self.guard), 1.0))
+        Some(Curvature::new(
+            hessian,
+            (own, self.guard),
+            (0.0, self.guard),
+            1.0,
+        ))
     }
 }

@@ -99,7 +99,11 @@ impl Expressions {
     fn shortened(&mut self, operation: Binary, a: Id, b: Id) -> Option<Id> {
         use Binary::{Add, Multiply, Subtract};
         let is_leaf = |id: Id| matches!(self.nodes[id], Node::Number(_) | Node::Column(_));
-        let (a, b) = if operation == Multiply && is_leaf(b) { (b, a) } else { (a, b) };
+        let (a, b) = if operation == Multiply && is_leaf(b) {
+            (b, a)
+        } else {
+            (a, b)
+        };
         let scales = operation == Multiply && is_leaf(a) && !is_leaf(b);
         match (operation, self.nodes[a], self.nodes[b]) {
             (Add, _, Node::Unary(Unary::Negate, b)) => {
@@ -135,7 +139,11 @@ impl Expressions {
         let half = self.number((n / 2.0).floor());
         let root = self.binary(Binary::Power, base, half);
         let square = self.unary(Unary::Square, root);
-        if n % 2.0 == 0.0 { square } else { self.binary(Binary::Multiply, square, base) }
+        if n % 2.0 == 0.0 {
+            square
+        } else {
+            self.binary(Binary::Multiply, square, base)
+        }
     }
 
     /// For each node up to the last of `roots`, whether a root depends on it.
@@ -164,8 +172,9 @@ impl Expressions {
                 _ if !varies[id] || self.value(adjoint) == Some(0.0) => continue,
                 Node::Unary(function, a) => vec![(a, function.derivative(self, a, id))],
                 Node::Binary(operation, a, b) => {
-                    let sides =
-                        [(a, true), (b, false)].into_iter().filter(|&(side, _)| varies[side]);
+                    let sides = [(a, true), (b, false)]
+                        .into_iter()
+                        .filter(|&(side, _)| varies[side]);
                     sides
                         .map(|(side, left)| (side, operation.derivative(self, [a, b], id, left)))
                         .collect()

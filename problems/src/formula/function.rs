@@ -136,7 +136,12 @@ impl Unary {
             Self::Asin | Self::Acos => {
                 let inside = one_and_square(e, Subtract, a);
                 let below = e.unary(Self::Sqrt, inside);
-                with(e, if self == Self::Asin { 1.0 } else { -1.0 }, Divide, below)
+                with(
+                    e,
+                    if self == Self::Asin { 1.0 } else { -1.0 },
+                    Divide,
+                    below,
+                )
             }
             Self::Atan => {
                 let below = one_and_square(e, Add, a);
@@ -209,7 +214,11 @@ impl Binary {
             (Self::Min | Self::Max, _) => {
                 let [low, high] = if self == Self::Min { [b, a] } else { [a, b] };
                 let takes_right = e.binary(Self::Less, low, high);
-                if left { e.binary(Self::Subtract, one, takes_right) } else { takes_right }
+                if left {
+                    e.binary(Self::Subtract, one, takes_right)
+                } else {
+                    takes_right
+                }
             }
         }
     }

@@ -95,8 +95,13 @@ impl<'a, L: Lane> Inputs<'a, L> {
     pub(super) fn execute(&self, instruction: Instruction, out: &mut [L]) {
         match instruction {
             Instruction::Gather(variable) => {
-                let values = self.argument(variable).iter().step_by(variable.stride(self.dims));
-                out.iter_mut().zip(values).for_each(|(out, &value)| *out = value);
+                let values = self
+                    .argument(variable)
+                    .iter()
+                    .step_by(variable.stride(self.dims));
+                out.iter_mut()
+                    .zip(values)
+                    .for_each(|(out, &value)| *out = value);
             }
             Instruction::Copy(a) => {
                 let a = self.values(a);

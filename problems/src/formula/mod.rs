@@ -49,7 +49,10 @@ struct Names<'a> {
 
 impl Names<'_> {
     fn constant(&self, name: &str) -> Option<f64> {
-        self.constants.iter().find(|(own, _)| own.to_lowercase() == name).map(|&(_, value)| value)
+        self.constants
+            .iter()
+            .find(|(own, _)| own.to_lowercase() == name)
+            .map(|&(_, value)| value)
     }
 
     fn resolve(&mut self, expressions: &mut Expressions, written: &str) -> Result<Id> {
@@ -59,12 +62,15 @@ impl Names<'_> {
         }
         if self.data.has(&name) {
             if self.constant(&name).is_some() {
-                return Err(Error::new(format!("`{name}` is both a column and a constant"))
-                    .remedy("remove one of the two"));
+                return Err(
+                    Error::new(format!("`{name}` is both a column and a constant"))
+                        .remedy("remove one of the two"),
+                );
             }
             let known = self.columns.iter().position(|(own, _)| *own == name);
             if known.is_none() {
-                self.columns.extend(self.data.column(&name)?.map(|values| (name, values)));
+                self.columns
+                    .extend(self.data.column(&name)?.map(|values| (name, values)));
             }
             return Ok(expressions.intern(Node::Column(known.unwrap_or(self.columns.len() - 1))));
         }
@@ -75,7 +81,10 @@ impl Names<'_> {
             _ => None,
         };
         let value = self.constant(&name).or(built_in).ok_or_else(|| {
-            let given = self.data.names().chain(self.constants.iter().map(|&(name, _)| name));
+            let given = self
+                .data
+                .names()
+                .chain(self.constants.iter().map(|&(name, _)| name));
             Error::unknown(
                 "name",
                 written,
@@ -94,7 +103,11 @@ impl Names<'_> {
         if digits.starts_with('0') || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
             return Ok(None);
         }
-        let coordinate = if digits.is_empty() { 1 } else { digits.parse().unwrap_or(usize::MAX) };
+        let coordinate = if digits.is_empty() {
+            1
+        } else {
+            digits.parse().unwrap_or(usize::MAX)
+        };
         let limit = [MAX_DIM, self.aggregate_limit][which];
         if self.data.has(name) || self.constant(name).is_some() {
             return Err(Error::new(format!(
@@ -117,18 +130,26 @@ impl Names<'_> {
     }
 
     fn parse(&mut self, expressions: &mut Expressions, key: &str, text: &str) -> Result<Id> {
-        parser::parse(text, expressions, &mut |expressions, name| self.resolve(expressions, name))
-            .map_err(|error| error.about(format_args!("`{key}`")))
+        parser::parse(text, expressions, &mut |expressions, name| {
+            self.resolve(expressions, name)
+        })
+        .map_err(|error| error.about(format_args!("`{key}`")))
     }
 
     fn start(&mut self, dim: usize) -> Result<Vec<f64>> {
         let constants = self.constants;
-        let constant =
-            |name: &str| constants.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
-        self.data.vectors("x0", &vec![dim; self.data.agents()], |data, name| {
-            let value = constant(name).or(constant("x0")).map_or(0.0, |&(_, value)| value);
-            data.optional(name, value..value)
-        })
+        let constant = |name: &str| {
+            constants
+                .iter()
+                .find(|(own, _)| own.eq_ignore_ascii_case(name))
+        };
+        self.data
+            .vectors("x0", &vec![dim; self.data.agents()], |data, name| {
+                let value = constant(name)
+                    .or(constant("x0"))
+                    .map_or(0.0, |&(_, value)| value);
+                data.optional(name, value..value)
+            })
     }
 }
 
@@ -141,7 +162,9 @@ impl Formula {
         constants: &[(&str, f64)],
     ) -> Result<Self> {
         if phi.len() > MAX_DIM {
-            return Err(Error::new(format!("`phi` may have at most {MAX_DIM} coordinates")));
+            return Err(Error::new(format!(
+                "`phi` may have at most {MAX_DIM} coordinates"
+            )));
         }
         let (agents, e) = (data.agents(), &mut Expressions::default());
         let mut names = Names {
@@ -152,13 +175,17 @@ impl Formula {
             bare: [false; 2],
             aggregate_limit: 0,
         };
-        let mut phi =
-            phi.iter().map(|text| names.parse(e, "phi", text)).collect::<Result<Vec<_>>>()?;
+        let mut phi = phi
+            .iter()
+            .map(|text| names.parse(e, "phi", text))
+            .collect::<Result<Vec<_>>>()?;
         names.aggregate_limit = if phi.is_empty() { MAX_DIM } else { phi.len() };
         let cost = names.parse(e, "cost", cost)?;
         if phi.is_empty() {
             names.dims[0] = names.dims[0].max(names.dims[1]);
-            phi = (0..names.dims[0]).map(|c| e.intern(Node::Variable(Variable::X(c)))).collect();
+            phi = (0..names.dims[0])
+                .map(|c| e.intern(Node::Variable(Variable::X(c))))
+                .collect();
         }
         let dims = [names.dims[0], phi.len()];
         if dims[0] == 0 {
@@ -171,9 +198,14 @@ impl Formula {
             ))
             .remedy(format!("write `{name}1`, `{name}2` and so on")));
         }
-        names
-            .data
-            .check_size(dims[0] + if names.columns.is_empty() { 0 } else { e.nodes.len() })?;
+        names.data.check_size(
+            dims[0]
+                + if names.columns.is_empty() {
+                    0
+                } else {
+                    e.nodes.len()
+                },
+        )?;
 
         // The gradient in x of s·φ is ∇φ s.
         let zero = e.number(0.0);
@@ -186,15 +218,24 @@ impl Formula {
         let (of_cost, of_weighted) = (e.gradient(cost), e.gradient(weighted));
         let partials =
             |of: &HashMap<Variable, Id>, variable: fn(usize) -> Variable, dim| -> Vec<Id> {
-                (0..dim).map(|c| of.get(&variable(c)).copied().unwrap_or(zero)).collect()
+                (0..dim)
+                    .map(|c| of.get(&variable(c)).copied().unwrap_or(zero))
+                    .collect()
             };
         let jacobian = partials(&of_weighted, Variable::X, dims[0]);
-        let grad_x = partials(&of_cost, Variable::X, dims[0]).into_iter().zip(&jacobian);
-        let direction: Vec<Id> =
-            grad_x.map(|(own, &rest)| e.binary(Binary::Add, own, rest)).collect();
+        let grad_x = partials(&of_cost, Variable::X, dims[0])
+            .into_iter()
+            .zip(&jacobian);
+        let direction: Vec<Id> = grad_x
+            .map(|(own, &rest)| e.binary(Binary::Add, own, rest))
+            .collect();
 
         let start = names.start(dims[0])?;
-        let columns: Vec<Vec<f64>> = names.columns.into_iter().map(|(_, values)| values).collect();
+        let columns: Vec<Vec<f64>> = names
+            .columns
+            .into_iter()
+            .map(|(_, values)| values)
+            .collect();
         let compile = |roots: &[Id]| Tape::new(e, roots, &columns, dims);
         Ok(Self {
             agents,
@@ -210,7 +251,12 @@ impl Formula {
 
     /// One term of one agent. The kernel goes through `evaluate` instead, which does not allocate.
     fn single<L: Lane>(&self, term: Term, agent: usize, [x, u, s]: [&[L]; 3], out: &mut [L]) {
-        let block = Block { agents: agent..agent + 1, x, u, s };
+        let block = Block {
+            agents: agent..agent + 1,
+            x,
+            u,
+            s,
+        };
         self.evaluate(term, &block, out, &mut vec![L::splat(0.0); self.scratch()]);
     }
 }
@@ -239,7 +285,12 @@ impl Problem for Formula {
     }
 
     fn grad_x<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]) {
-        self.single(Term::Direction, agent, [x, u, &vec![L::splat(0.0); u.len()]], out);
+        self.single(
+            Term::Direction,
+            agent,
+            [x, u, &vec![L::splat(0.0); u.len()]],
+            out,
+        );
     }
 
     fn grad_u<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]) {
@@ -251,10 +302,21 @@ impl Problem for Formula {
     }
 
     fn add_jacobian<L: Lane>(&self, agent: usize, x: &[L], s: &[L], out: &mut [L]) {
-        let block = Block { agents: agent..agent + 1, x, u: &[], s };
+        let block = Block {
+            agents: agent..agent + 1,
+            x,
+            u: &[],
+            s,
+        };
         let mut product = out.to_vec();
-        self.jacobian.run(&block, &mut product, &mut vec![L::splat(0.0); self.jacobian.scratch()]);
-        out.iter_mut().zip(product).for_each(|(out, term)| *out += term);
+        self.jacobian.run(
+            &block,
+            &mut product,
+            &mut vec![L::splat(0.0); self.jacobian.scratch()],
+        );
+        out.iter_mut()
+            .zip(product)
+            .for_each(|(out, term)| *out += term);
     }
 
     fn scratch(&self) -> usize {

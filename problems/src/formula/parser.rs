@@ -32,10 +32,18 @@ pub(super) fn parse(
     };
     let text: Vec<char> = text.chars().map(plain).take(MAX_LENGTH + 1).collect();
     if text.len() > MAX_LENGTH {
-        return Err(Error::new(format!("a formula may have at most {MAX_LENGTH} characters"))
-            .remedy("move repeated numbers into columns or constants"));
+        return Err(Error::new(format!(
+            "a formula may have at most {MAX_LENGTH} characters"
+        ))
+        .remedy("move repeated numbers into columns or constants"));
     }
-    let mut parser = Parser { text, at: 0, depth: 0, expressions, resolve };
+    let mut parser = Parser {
+        text,
+        at: 0,
+        depth: 0,
+        expressions,
+        resolve,
+    };
     let root = parser.sum()?;
     match parser.peek() {
         None => Ok(root),
@@ -59,12 +67,18 @@ impl Parser<'_, '_> {
     }
 
     fn skip(&mut self, wanted: impl Fn(char) -> bool) {
-        self.at += self.text[self.at..].iter().take_while(|&&c| wanted(c)).count();
+        self.at += self.text[self.at..]
+            .iter()
+            .take_while(|&&c| wanted(c))
+            .count();
     }
 
     fn eat(&mut self, token: &str) -> bool {
         self.peek();
-        let found = token.chars().enumerate().all(|(k, c)| self.text.get(self.at + k) == Some(&c));
+        let found = token
+            .chars()
+            .enumerate()
+            .all(|(k, c)| self.text.get(self.at + k) == Some(&c));
         self.at += if found { token.len() } else { 0 };
         found
     }
@@ -72,9 +86,15 @@ impl Parser<'_, '_> {
     /// Shows the formula around character `at`, with a caret under it.
     fn point(&self, at: usize, error: Error) -> Error {
         let from = at.saturating_sub(40);
-        let shown: String = self.text[from..].iter().take(70).filter(|c| !c.is_control()).collect();
+        let shown: String = self.text[from..]
+            .iter()
+            .take(70)
+            .filter(|c| !c.is_control())
+            .collect();
         let caret = format!("\n    {shown}\n    {}^", " ".repeat(at - from));
-        error.about(format_args!("character {}", at + 1)).followed_by(&caret)
+        error
+            .about(format_args!("character {}", at + 1))
+            .followed_by(&caret)
     }
 
     fn expected(&mut self, what: &str) -> Error {
@@ -82,7 +102,10 @@ impl Parser<'_, '_> {
             None => Error::new(format!("expected {what}, but the formula ends")),
             Some(c) => Error::new(format!("expected {what}, but found `{}`", c.escape_debug())),
         };
-        self.point(self.at, error.remedy("write every product with `*`, and close every bracket"))
+        self.point(
+            self.at,
+            error.remedy("write every product with `*`, and close every bracket"),
+        )
     }
 
     /// Operands joined from left to right by `operators`.
@@ -101,7 +124,10 @@ impl Parser<'_, '_> {
 
     fn sum(&mut self) -> Result<Id> {
         self.chain([("+", Binary::Add), ("-", Binary::Subtract)], |parser| {
-            parser.chain([("*", Binary::Multiply), ("/", Binary::Divide)], Self::signed)
+            parser.chain(
+                [("*", Binary::Multiply), ("/", Binary::Divide)],
+                Self::signed,
+            )
         })
     }
 
@@ -140,7 +166,11 @@ impl Parser<'_, '_> {
 
     fn sum_before(&mut self, token: &str) -> Result<Id> {
         let inner = self.sum()?;
-        if self.eat(token) { Ok(inner) } else { Err(self.expected(&format!("`{token}`"))) }
+        if self.eat(token) {
+            Ok(inner)
+        } else {
+            Err(self.expected(&format!("`{token}`")))
+        }
     }
 
     fn number(&mut self) -> Result<Id> {

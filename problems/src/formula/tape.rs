@@ -53,7 +53,9 @@ impl Tape {
                     && uses[term] == 1
                     && matches!(expressions.nodes[term], Node::Binary(Binary::Multiply, ..))
             };
-            [(b, true, a), (a, false, b)].into_iter().find(|&(.., term)| is_product(term))
+            [(b, true, a), (a, false, b)]
+                .into_iter()
+                .find(|&(.., term)| is_product(term))
         };
         let mut emitted = needed.clone();
         (0..needed.len())
@@ -71,10 +73,19 @@ impl Tape {
         };
         let ids = || (0..emitted.len()).filter(|&id| emitted[id]);
         let mut last_use: Vec<Id> = (0..needed.len()).collect();
-        ids().for_each(|id| operands(id).into_iter().for_each(|operand| last_use[operand] = id));
+        ids().for_each(|id| {
+            operands(id)
+                .into_iter()
+                .for_each(|operand| last_use[operand] = id)
+        });
 
-        let mut tape =
-            Self { steps: Vec::new(), fixed: Vec::new(), registers: 0, outputs: roots.len(), dims };
+        let mut tape = Self {
+            steps: Vec::new(),
+            fixed: Vec::new(),
+            registers: 0,
+            outputs: roots.len(),
+            dims,
+        };
         let mut place = vec![Operand::Fixed(0); needed.len()];
         let mut free: Vec<usize> = Vec::new();
         for id in ids() {
@@ -108,7 +119,11 @@ impl Tape {
                 Instruction::Copy(operand) => operand,
                 _ => Operand::Register(register),
             };
-            for done in operands(id).into_iter().chain([id]).filter(|&used| last_use[used] == id) {
+            for done in operands(id)
+                .into_iter()
+                .chain([id])
+                .filter(|&used| last_use[used] == id)
+            {
                 if let Operand::Register(register) = place[done] {
                     free.push(register);
                 }

@@ -23,7 +23,9 @@ impl Graph {
     /// A graph from `(from, to)` pairs. Repeated edges count once and self-loops are dropped.
     pub fn new(nodes: usize, edges: &[(usize, usize)], directed: bool) -> Result<Self> {
         if !(1..=MAX_AGENTS).contains(&nodes) {
-            return Err(Error::new(format!("a graph needs 1 to {MAX_AGENTS} nodes, not {nodes}")));
+            return Err(Error::new(format!(
+                "a graph needs 1 to {MAX_AGENTS} nodes, not {nodes}"
+            )));
         }
         if let Some((from, to)) = edges.iter().find(|(from, to)| *from.max(to) >= nodes) {
             return Err(Error::new(format!(
@@ -44,14 +46,24 @@ impl Graph {
             return Ok(Self::complete(nodes));
         }
         let mut starts = vec![0; nodes + 1];
-        links.iter().for_each(|&(to, _)| starts[to as usize + 1] += 1);
+        links
+            .iter()
+            .for_each(|&(to, _)| starts[to as usize + 1] += 1);
         (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
         let sources = links.iter().map(|&(_, from)| from).collect();
-        Ok(Self { nodes, directed, rows: Some((starts, sources)) })
+        Ok(Self {
+            nodes,
+            directed,
+            rows: Some((starts, sources)),
+        })
     }
 
     pub(super) fn complete(nodes: usize) -> Self {
-        Self { nodes, directed: false, rows: None }
+        Self {
+            nodes,
+            directed: false,
+            rows: None,
+        }
     }
 
     /// The number of agents.
@@ -128,15 +140,25 @@ impl Graph {
 
     /// Fails unless every agent can reach every other. `name` gives a node's name for the message.
     pub(crate) fn check_connected(&self, name: impl Fn(usize) -> String) -> Result<()> {
-        let Some((from, to)) = self.unreachable_pair() else { return Ok(()) };
+        let Some((from, to)) = self.unreachable_pair() else {
+            return Ok(());
+        };
         let (state, remedy) = if self.directed {
-            ("not strongly connected", "add links, or set `directed = false` if they are two-way")
+            (
+                "not strongly connected",
+                "add links, or set `directed = false` if they are two-way",
+            )
         } else {
-            ("disconnected", "add edges until it is connected: agents cannot agree across a gap")
+            (
+                "disconnected",
+                "add edges until it is connected: agents cannot agree across a gap",
+            )
         };
         let (from, to) = (name(from), name(to));
-        Err(Error::new(format!("the graph is {state}: no path leads from {from} to {to}"))
-            .remedy(remedy))
+        Err(Error::new(format!(
+            "the graph is {state}: no path leads from {from} to {to}"
+        ))
+        .remedy(remedy))
     }
 }
 
@@ -145,6 +167,8 @@ pub(super) fn check_links(links: f64) -> Result<()> {
     if links <= MAX_LINKS as f64 {
         return Ok(());
     }
-    Err(Error::new(format!("the graph would have {links:.3e} links; the limit is {MAX_LINKS}"))
-        .remedy("use fewer agents, or a lower `probability`, `radius` or `degree`"))
+    Err(Error::new(format!(
+        "the graph would have {links:.3e} links; the limit is {MAX_LINKS}"
+    ))
+    .remedy("use fewer agents, or a lower `probability`, `radius` or `degree`"))
 }

@@ -17,7 +17,10 @@ pub(super) fn spectrum(weights: &Weights) -> Extremes {
     let n = weights.graph().nodes();
     if let Some(shared) = weights.complete_weight() {
         let value = if n == 1 { 0.0 } else { 1.0 - shared * n as f64 };
-        return Extremes { least: value, greatest: value };
+        return Extremes {
+            least: value,
+            greatest: value,
+        };
     }
     if n > SMALL
         && let Some(ends) = by_inversion(weights)
@@ -26,7 +29,9 @@ pub(super) fn spectrum(weights: &Weights) -> Extremes {
     }
     let multiply = |v: &[f64], out: &mut [f64]| {
         for (i, out) in out.iter_mut().enumerate() {
-            *out = weights.heard(i).fold(weights.own(i) * v[i], |sum, (j, w)| sum + w * v[j]);
+            *out = weights
+                .heard(i)
+                .fold(weights.own(i) * v[i], |sum, (j, w)| sum + w * v[j]);
         }
     };
     lanczos(n, 5_000, remove_mean, multiply, both_ends)
@@ -44,9 +49,20 @@ fn by_inversion(weights: &Weights) -> Option<Extremes> {
     let mut order = graph.search(*graph.search(0).0.last()?).0;
     order.reverse();
     // Gershgorin's discs bound the spectrum; just outside them the shifted matrix is definite.
-    let reach = |i: usize| weights.heard(i).map(|(_, weight)| weight.abs()).sum::<f64>();
-    let top = (0..n).map(|i| weights.own(i) + reach(i)).fold(f64::MIN, f64::max) + 1e-10;
-    let bottom = (0..n).map(|i| weights.own(i) - reach(i)).fold(f64::MAX, f64::min) - 1e-10;
+    let reach = |i: usize| {
+        weights
+            .heard(i)
+            .map(|(_, weight)| weight.abs())
+            .sum::<f64>()
+    };
+    let top = (0..n)
+        .map(|i| weights.own(i) + reach(i))
+        .fold(f64::MIN, f64::max)
+        + 1e-10;
+    let bottom = (0..n)
+        .map(|i| weights.own(i) - reach(i))
+        .fold(f64::MAX, f64::min)
+        - 1e-10;
     let distance_to = |shift: f64, sign: f64| {
         let factor = Cholesky::new(weights, &order, shift, sign)?;
         let solve = |v: &[f64], out: &mut [f64]| {
@@ -72,15 +88,22 @@ impl Cholesky {
     /// `None` if the band is too wide.
     fn new(weights: &Weights, order: &[usize], shift: f64, sign: f64) -> Option<Self> {
         let mut place = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(row, &node)| place[node] = row);
-        let leftmost =
-            |(row, &node)| weights.heard(node).fold(row, |m: usize, (j, _)| m.min(place[j]));
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(row, &node)| place[node] = row);
+        let leftmost = |(row, &node)| {
+            weights
+                .heard(node)
+                .fold(row, |m: usize, (j, _)| m.min(place[j]))
+        };
         let first: Vec<usize> = order.iter().enumerate().map(leftmost).collect();
         let (mut starts, mut work) = (vec![0], 0.0);
         for row in 0..order.len() {
             starts.push(starts[row] + row - first[row] + 1);
-            work +=
-                (first[row]..row).map(|c| (c - first[c].max(first[row]) + 1) as f64).sum::<f64>();
+            work += (first[row]..row)
+                .map(|c| (c - first[c].max(first[row]) + 1) as f64)
+                .sum::<f64>();
             if work > MAX_FACTOR_WORK || starts[row + 1] > 30_000_000 {
                 return None;
             }
@@ -93,16 +116,24 @@ impl Cholesky {
                 rest[place[j] - from] = -sign * weight;
             }
             for column in from..row {
-                let (above, shared) =
-                    (&done[starts[column]..starts[column + 1]], first[column].max(from));
-                let known =
-                    dot(&rest[shared - from..column - from], &above[shared - first[column]..]);
+                let (above, shared) = (
+                    &done[starts[column]..starts[column + 1]],
+                    first[column].max(from),
+                );
+                let known = dot(
+                    &rest[shared - from..column - from],
+                    &above[shared - first[column]..],
+                );
                 rest[column - from] = (rest[column - from] - known) / above[above.len() - 1];
             }
             let pivot = sign * (shift - weights.own(node)) - dot(&rest[..width], &rest[..width]);
             rest[width] = (pivot > 0.0).then(|| pivot.sqrt())?;
         }
-        Some(Self { first, starts, values })
+        Some(Self {
+            first,
+            starts,
+            values,
+        })
     }
 
     /// Row `row` of `L`, left of the diagonal, and the diagonal.
@@ -120,7 +151,10 @@ impl Cholesky {
             let (left, diagonal) = self.row(row);
             v[row] /= diagonal;
             let solved = v[row];
-            v[self.first[row]..row].iter_mut().zip(left).for_each(|(v, l)| *v -= l * solved);
+            v[self.first[row]..row]
+                .iter_mut()
+                .zip(left)
+                .for_each(|(v, l)| *v -= l * solved);
         }
     }
 }

@@ -43,13 +43,19 @@ pub enum Topology {
 impl Topology {
     /// Whether its links are one-way.
     pub fn is_directed(self) -> bool {
-        matches!(self, Self::DirectedRing | Self::Exponential | Self::DirectedRandom(_))
+        matches!(
+            self,
+            Self::DirectedRing | Self::Exponential | Self::DirectedRandom(_)
+        )
     }
 
     /// Whether the graph depends on the seed.
     pub fn is_random(self) -> bool {
         use Topology::{DirectedRandom, Geometric, Random, Regular, SmallWorld};
-        matches!(self, Random(_) | Regular(_) | Geometric(_) | SmallWorld(..) | DirectedRandom(_))
+        matches!(
+            self,
+            Random(_) | Regular(_) | Geometric(_) | SmallWorld(..) | DirectedRandom(_)
+        )
     }
 
     /// About how many neighbours an agent has among `nodes`.
@@ -84,7 +90,9 @@ impl Topology {
         let mut stream = Stream::new(seed, "graph");
         let draws = (4e6 / (links + nodes as f64)).clamp(3.0, 1000.0) as usize;
         for _ in 0..draws {
-            let Some(edges) = self.edges(nodes, &mut stream)? else { continue };
+            let Some(edges) = self.edges(nodes, &mut stream)? else {
+                continue;
+            };
             let graph = Graph::new(nodes, &edges, self.is_directed())?;
             if graph.unreachable_pair().is_none() {
                 return Ok(graph);
@@ -113,16 +121,24 @@ impl Topology {
             Self::Random(probability) => bernoulli(n, probability, stream),
             Self::DirectedRandom(probability) => {
                 let mut edges = bernoulli(n, probability, stream);
-                edges.extend(bernoulli(n, probability, stream).into_iter().map(|(i, j)| (j, i)));
+                edges.extend(
+                    bernoulli(n, probability, stream)
+                        .into_iter()
+                        .map(|(i, j)| (j, i)),
+                );
                 edges
             }
-            Self::Exponential => {
-                (0..40).map(|power| 1 << power).take_while(|&hop| hop < n).flat_map(hops).collect()
-            }
+            Self::Exponential => (0..40)
+                .map(|power| 1 << power)
+                .take_while(|&hop| hop < n)
+                .flat_map(hops)
+                .collect(),
             Self::Geometric(given) => geometric(n, radius(given, n), stream),
             Self::Regular(degree) if n * degree % 2 == 1 => {
-                return Err(Error::new(format!("no graph on {n} agents has degree {degree}"))
-                    .remedy("make `degree` or the number of agents even"));
+                return Err(
+                    Error::new(format!("no graph on {n} agents has degree {degree}"))
+                        .remedy("make `degree` or the number of agents even"),
+                );
             }
             Self::Regular(degree) => return Ok(regular(n, degree, stream)),
             Self::SmallWorld(degree, _) if degree % 2 == 1 => {
@@ -133,7 +149,14 @@ impl Topology {
             }
             Self::SmallWorld(degree, rewiring) => {
                 let rewire = |(i, j)| {
-                    (i, if stream.chance(rewiring) { (i + 1 + stream.below(n - 1)) % n } else { j })
+                    (
+                        i,
+                        if stream.chance(rewiring) {
+                            (i + 1 + stream.below(n - 1)) % n
+                        } else {
+                            j
+                        },
+                    )
                 };
                 (1..=degree / 2).flat_map(hops).map(rewire).collect()
             }
@@ -149,7 +172,9 @@ fn radius(given: Option<f64>, nodes: usize) -> f64 {
 /// with a short last row.
 fn lattice(n: usize, wrap: bool) -> Edges {
     let side = n.isqrt();
-    let rows = (1..=side).rev().find(|rows| n.is_multiple_of(*rows) && 4 * rows * rows >= n);
+    let rows = (1..=side)
+        .rev()
+        .find(|rows| n.is_multiple_of(*rows) && 4 * rows * rows >= n);
     let width = rows.map_or(side + 1, |rows| n / rows);
     let mut edges = Vec::new();
     for i in 0..n {
@@ -187,8 +212,12 @@ fn regular(n: usize, degree: usize, stream: &mut Stream) -> Option<Edges> {
     for _ in 0..50 {
         (1..stubs.len()).for_each(|k| stubs.swap(k, stream.below(k + 1)));
         let mut clashes = |a: usize, b: usize| a == b || !edges.insert((a.max(b), a.min(b)));
-        stubs =
-            stubs.chunks(2).filter(|pair| clashes(pair[0], pair[1])).flatten().copied().collect();
+        stubs = stubs
+            .chunks(2)
+            .filter(|pair| clashes(pair[0], pair[1]))
+            .flatten()
+            .copied()
+            .collect();
     }
     stubs.is_empty().then(|| {
         if dense {

@@ -60,7 +60,9 @@ impl Weights {
         let mut told = heard.clone();
         if graph.is_directed() {
             told.fill(0);
-            (0..n).flat_map(|node| graph.sources(node)).for_each(|source| told[source] += 1);
+            (0..n)
+                .flat_map(|node| graph.sources(node))
+                .for_each(|source| told[source] += 1);
         }
         let most = heard.iter().copied().max().unwrap_or(0).max(1) as f64;
         let constant = match scheme {
@@ -73,14 +75,17 @@ impl Weights {
             _ => 1.0 / most,
         };
         let share = |degree: usize| 1.0 / (1.0 + degree as f64);
-        let weights =
-            Self::from_rule(graph, scheme == Scheme::ColumnStochastic, |i, j| match scheme {
+        let weights = Self::from_rule(
+            graph,
+            scheme == Scheme::ColumnStochastic,
+            |i, j| match scheme {
                 Scheme::Metropolis => share(heard[i].max(heard[j])),
                 Scheme::LazyMetropolis => 0.5 * share(heard[i].max(heard[j])),
                 Scheme::MaxDegree | Scheme::BestConstant => constant,
                 Scheme::RowStochastic => share(heard[i]),
                 Scheme::ColumnStochastic => share(told[j]),
-            });
+            },
+        );
         weights.check_aperiodic()?;
         Ok(weights)
     }
@@ -88,36 +93,61 @@ impl Weights {
     /// A matrix from its nonzero entries `(row, column, weight)`. Its rows, or its columns, must
     /// sum to 1. Sums within 1e-4 of that, as rounding leaves them, are mended on the diagonal.
     pub fn from_entries(nodes: usize, entries: &[(usize, usize, f64)]) -> Result<Self> {
-        let mut entries: Vec<_> = entries.iter().copied().filter(|entry| entry.2 != 0.0).collect();
+        let mut entries: Vec<_> = entries
+            .iter()
+            .copied()
+            .filter(|entry| entry.2 != 0.0)
+            .collect();
         entries.sort_by_key(|&(i, j, _)| (i, j));
-        if let Some([(i, j, _), _]) =
-            entries.array_windows().find(|[a, b]| (a.0, a.1) == (b.0, b.1))
+        if let Some([(i, j, _), _]) = entries
+            .array_windows()
+            .find(|[a, b]| (a.0, a.1) == (b.0, b.1))
         {
-            return Err(Error::new(format!("row {}, column {} is given twice", i + 1, j + 1)));
+            return Err(Error::new(format!(
+                "row {}, column {} is given twice",
+                i + 1,
+                j + 1
+            )));
         }
         let at = |i: usize, j: usize| {
             let found = entries.binary_search_by_key(&(i, j), |&(i, j, _)| (i, j));
             found.map_or(0.0, |k| entries[k].2)
         };
-        let symmetric = entries.iter().all(|&(i, j, weight)| (weight - at(j, i)).abs() <= EXACT);
+        let symmetric = entries
+            .iter()
+            .all(|&(i, j, weight)| (weight - at(j, i)).abs() <= EXACT);
         let edges: Vec<_> = entries.iter().map(|&(i, j, _)| (j, i)).collect();
         let graph = Graph::new(nodes, &edges, !symmetric)?;
         let bad_row = first_bad_sum(nodes, entries.iter().map(|&(i, _, w)| (i, w)), PRINTED);
         let bad_column = first_bad_sum(nodes, entries.iter().map(|&(_, j, w)| (j, w)), PRINTED);
         if let (Some((row, sum)), Some(_)) = (bad_row, bad_column) {
-            return Err(Error::new(format!("row {} of the weights sums to {sum}, not 1", row + 1))
-                .remedy("make every row sum to 1 (or, for push-sum, every column)"));
+            return Err(Error::new(format!(
+                "row {} of the weights sums to {sum}, not 1",
+                row + 1
+            ))
+            .remedy("make every row sum to 1 (or, for push-sum, every column)"));
         }
         graph.check_connected(|node| format!("row {}", node + 1))?;
         let negative = entries.iter().find(|entry| entry.2 < 0.0);
         if let (Some((i, j, _)), false) = (negative, symmetric) {
-            return Err(Error::new(format!("row {}, column {} is negative", i + 1, j + 1))
-                .remedy("only a symmetric matrix may have negative weights"));
+            return Err(
+                Error::new(format!("row {}, column {} is negative", i + 1, j + 1))
+                    .remedy("only a symmetric matrix may have negative weights"),
+            );
         }
-        let weight = |i: usize, j: usize| if symmetric { at(i.max(j), i.min(j)) } else { at(i, j) };
+        let weight = |i: usize, j: usize| {
+            if symmetric {
+                at(i.max(j), i.min(j))
+            } else {
+                at(i, j)
+            }
+        };
         let weights = Self::from_links(graph, bad_row.is_some(), weight);
         weights.check_aperiodic()?;
-        match weights.rho().filter(|&rho| negative.is_some() && rho >= 1.0 - EXACT) {
+        match weights
+            .rho()
+            .filter(|&rho| negative.is_some() && rho >= 1.0 - EXACT)
+        {
             Some(rho) => Err(cannot_mix(&format!("rho = {rho:.4}"))),
             None => Ok(weights),
         }
@@ -146,7 +176,9 @@ impl Weights {
         let links = || (0..n).flat_map(|i| graph.sources(i).map(move |j| (i, j)));
         let link: Vec<f64> = links().map(|(i, j)| weight(i, j)).collect();
         let mut own = vec![0.0; n];
-        links().zip(&link).for_each(|((i, j), w)| own[if by_column { j } else { i }] += w);
+        links()
+            .zip(&link)
+            .for_each(|((i, j), w)| own[if by_column { j } else { i }] += w);
         own.iter_mut().for_each(|given| *given = 1.0 - *given);
         let symmetric = !graph.is_directed() && links().all(|(i, j)| weight(i, j) == weight(j, i));
         let bad_sum = |pick: fn((usize, usize)) -> usize| {
@@ -154,7 +186,15 @@ impl Weights {
             first_bad_sum(n, terms.chain(own.iter().copied().enumerate()), EXACT)
         };
         let (bad_row, bad_column) = (bad_sum(|(i, _)| i), bad_sum(|(_, j)| j));
-        Self { graph, own, link, symmetric, bad_row, bad_column, spectrum: OnceLock::new() }
+        Self {
+            graph,
+            own,
+            link,
+            symmetric,
+            bad_row,
+            bad_column,
+            spectrum: OnceLock::new(),
+        }
     }
 
     /// Without self-weights, a graph whose cycle lengths share a factor oscillates for ever.
@@ -172,7 +212,11 @@ impl Weights {
                 (period, other) = (other, period % other);
             }
         }
-        if period == 1 { Ok(()) } else { Err(cannot_mix("rho = 1")) }
+        if period == 1 {
+            Ok(())
+        } else {
+            Err(cannot_mix("rho = 1"))
+        }
     }
 
     /// The graph.
@@ -190,7 +234,10 @@ impl Weights {
     #[inline]
     pub fn heard(&self, agent: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         let last = self.link.len().saturating_sub(1);
-        let weights = self.graph.links_of(agent).map(move |link| self.link[link.min(last)]);
+        let weights = self
+            .graph
+            .links_of(agent)
+            .map(move |link| self.link[link.min(last)]);
         self.graph.sources(agent).zip(weights)
     }
 
@@ -202,7 +249,8 @@ impl Weights {
     /// The extreme eigenvalues other than that of agreement, if `A` is symmetric.
     #[doc(hidden)]
     pub fn spectrum(&self) -> Option<Extremes> {
-        self.symmetric.then(|| *self.spectrum.get_or_init(|| mixing_rate::spectrum(self)))
+        self.symmetric
+            .then(|| *self.spectrum.get_or_init(|| mixing_rate::spectrum(self)))
     }
 
     /// Whether `A` equals its transpose.
@@ -231,7 +279,10 @@ impl Weights {
     /// Whether any weight is negative.
     #[doc(hidden)]
     pub fn has_negative(&self) -> bool {
-        self.own.iter().chain(&self.link).any(|&weight| weight < -EXACT)
+        self.own
+            .iter()
+            .chain(&self.link)
+            .any(|&weight| weight < -EXACT)
     }
 }
 
@@ -247,8 +298,8 @@ fn first_bad_sum(
 }
 
 fn cannot_mix(rho: &str) -> Error {
-    Error::new(format!("these weights cannot mix on this graph ({rho}): the agents never agree"))
-        .remedy(
-            "use `weights = \"metropolis\"`, or others that give each agent a weight of its own",
-        )
+    Error::new(format!(
+        "these weights cannot mix on this graph ({rho}): the agents never agree"
+    ))
+    .remedy("use `weights = \"metropolis\"`, or others that give each agent a weight of its own")
 }

@@ -29,7 +29,12 @@ const ENDS: [(&str, &str); 14] = [
 pub(super) fn read(text: &str, layout: Option<Layout>) -> Result<GraphFile> {
     // networkx appends a dictionary of attributes, and people append remarks.
     let content = |line| without_suffix(without_suffix(line, " {"), " #");
-    let sheet = Sheet::new(&without_comments(text).map(content).collect::<Vec<_>>().join("\n"))?;
+    let sheet = Sheet::new(
+        &without_comments(text)
+            .map(content)
+            .collect::<Vec<_>>()
+            .join("\n"),
+    )?;
     if sheet.rows.is_empty() {
         return Ok(GraphFile::default());
     }
@@ -60,7 +65,9 @@ struct Block<'a> {
 impl<'a> Block<'a> {
     fn find(rows: &'a [Row]) -> Self {
         let is_data = |row: &Row| !row.cell(0).is_empty() && row.cells().skip(1).any(looks_numeric);
-        let first = rows.iter().position(|row| is_data(row) || looks_numeric(row.cell(0)));
+        let first = rows
+            .iter()
+            .position(|row| is_data(row) || looks_numeric(row.cell(0)));
         let (above, mut rows) = rows.split_at(first.unwrap_or(0));
         let mut has_header = above.last().is_some_and(|row| row.width() > 1);
         // Without an index, pandas still writes the header 0, 1, 2, ...
@@ -72,7 +79,11 @@ impl<'a> Block<'a> {
         let named = rows.iter().all(|row| !looks_numeric(row.cell(0)));
         let indexed =
             above.last().is_some_and(|row| row.cell(0).is_empty()) && width == rows.len() + 1;
-        Self { rows, first_column: usize::from(named || indexed), has_header }
+        Self {
+            rows,
+            first_column: usize::from(named || indexed),
+            has_header,
+        }
     }
 
     fn cell(&self, row: usize, column: usize) -> &str {
@@ -98,7 +109,11 @@ impl<'a> Block<'a> {
             |row| (0..2).all(|c| whole(self.cell(row, c)).is_none_or(|v| v == 0 || v == 1));
         if width != n {
             let misshapen = width > 2 && n > 2 && (0..n).all(binary);
-            return Ok(if misshapen { Layout::Matrix } else { Layout::Edges });
+            return Ok(if misshapen {
+                Layout::Matrix
+            } else {
+                Layout::Edges
+            });
         }
         let hollow = (0..n).all(|k| whole(self.cell(k, k)) == Some(0));
         let symmetric = (0..n).all(|i| (0..i).all(|j| self.cell(i, j) == self.cell(j, i)));
@@ -109,8 +124,10 @@ impl<'a> Block<'a> {
         } else if proper_edges && !(hollow && symmetric) {
             Ok(Layout::Edges)
         } else {
-            Err(Error::new(format!("these {n} rows of {n} numbers could be edges or a matrix"))
-                .remedy("set `format = \"edges\"` or `format = \"matrix\"` under [network]"))
+            Err(Error::new(format!(
+                "these {n} rows of {n} numbers could be edges or a matrix"
+            ))
+            .remedy("set `format = \"edges\"` or `format = \"matrix\"` under [network]"))
         }
     }
 
@@ -129,10 +146,15 @@ impl<'a> Block<'a> {
             for j in 0..n {
                 let value = sheet.notation.parse(self.cell(i, j)).and_then(|value| {
                     let error = || Error::new(format!("{value} is not a finite number"));
-                    Some(value).filter(|value| value.is_finite()).ok_or_else(error)
+                    Some(value)
+                        .filter(|value| value.is_finite())
+                        .ok_or_else(error)
                 });
-                let place =
-                    |error: Error| error.about(format_args!("column {}", j + 1)).at_line(row.line);
+                let place = |error: Error| {
+                    error
+                        .about(format_args!("column {}", j + 1))
+                        .at_line(row.line)
+                };
                 entries.extend(Some((i, j, value.map_err(place)?)).filter(|entry| entry.2 != 0.0));
             }
         }
@@ -147,10 +169,15 @@ impl<'a> Block<'a> {
 /// The header of an edge list: its row, and the columns of the two ends.
 fn titled_columns(rows: &[Row]) -> Option<(usize, [usize; 2])> {
     rows.iter().take(10).enumerate().find_map(|(at, row)| {
-        let simplify = |cell: &str| cell.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+        let simplify = |cell: &str| {
+            cell.to_lowercase()
+                .replace(|c: char| !c.is_alphanumeric(), "")
+        };
         let titles: Vec<String> = row.cells().map(simplify).collect();
         let place = |title: &str| titles.iter().position(|own| own == title);
-        let columns = ENDS.iter().find_map(|(from, to)| Some([place(from)?, place(to)?]))?;
+        let columns = ENDS
+            .iter()
+            .find_map(|(from, to)| Some([place(from)?, place(to)?]))?;
         // `u v` is an edge, not a header, in a graph that has a node called `u`.
         let is_title = |cell: &str| columns.iter().any(|&c| row.cell(c) == cell);
         let mut others = rows.iter().filter(|other| other.line != row.line);
@@ -168,7 +195,11 @@ fn edge_list(rows: &[Row], titled: Option<(usize, [usize; 2])>) -> Result<GraphF
             let words = rows.iter().take_while(|row| numbers(row) == 0).count();
             let numbered = words < rows.len() && rows[words..].iter().all(|row| numbers(row) == 2);
             let lone = |row: &&Row| row.width() == 1 && numbers(row) == 0;
-            let skipped = if numbered { words } else { rows.iter().take_while(lone).count() };
+            let skipped = if numbered {
+                words
+            } else {
+                rows.iter().take_while(lone).count()
+            };
             let note = |row: &Row| format!("took line {} for a title or header", row.line);
             file.notes.extend(rows[..skipped].iter().take(5).map(note));
             (&rows[skipped..], [0, 1])
@@ -182,29 +213,49 @@ fn edge_list(rows: &[Row], titled: Option<(usize, [usize; 2])>) -> Result<GraphF
             && row.width() > 2
             && row.cell(1).is_empty()
             && labels.clone().count() == 2;
-        let pair = columns.map(|c| if aligned { labels.next().unwrap_or("") } else { row.cell(c) });
+        let pair = columns.map(|c| {
+            if aligned {
+                labels.next().unwrap_or("")
+            } else {
+                row.cell(c)
+            }
+        });
         let fraction = |label: &str| label.parse::<f64>().is_ok_and(|value| value.fract() != 0.0);
-        if let Some(bad) =
-            pair.iter().find(|label| label.is_empty() || fraction(label) || is_failed_cell(label))
+        if let Some(bad) = pair
+            .iter()
+            .find(|label| label.is_empty() || fraction(label) || is_failed_cell(label))
         {
-            let found =
-                if bad.is_empty() { "nothing".into() } else { format!("`{}`", excerpt(bad)) };
-            return Err(Error::new(format!("an edge needs two nodes, but one of them is {found}"))
-                .remedy("write one edge per line, with whole numbers or names, as `0 1`")
-                .at_line(row.line));
+            let found = if bad.is_empty() {
+                "nothing".into()
+            } else {
+                format!("`{}`", excerpt(bad))
+            };
+            return Err(Error::new(format!(
+                "an edge needs two nodes, but one of them is {found}"
+            ))
+            .remedy("write one edge per line, with whole numbers or names, as `0 1`")
+            .at_line(row.line));
         }
         ends.extend(pair);
     }
     let nodes = number_nodes(&ends, &mut file.labels);
-    let names: Vec<&String> = file.labels.iter().filter(|label| whole(label).is_none()).collect();
+    let names: Vec<&String> = file
+        .labels
+        .iter()
+        .filter(|label| whole(label).is_none())
+        .collect();
     if !names.is_empty() && 2 * names.len() < file.labels.len() {
         let name = excerpt(names[0]);
-        file.notes
-            .push(format!("most nodes are numbers, but `{name}` is not, so all count as names"));
+        file.notes.push(format!(
+            "most nodes are numbers, but `{name}` is not, so all count as names"
+        ));
     }
     // Gephi marks each edge as directed or undirected.
-    let kind =
-        titled.and_then(|(at, _)| rows[at].cells().position(|c| c.eq_ignore_ascii_case("type")));
+    let kind = titled.and_then(|(at, _)| {
+        rows[at]
+            .cells()
+            .position(|c| c.eq_ignore_ascii_case("type"))
+    });
     let one_way = |row: &Row| kind.is_some_and(|c| row.cell(c).eq_ignore_ascii_case("directed"));
     file.directed = body.iter().any(one_way);
     for (row, pair) in body.iter().zip(nodes.chunks(2)) {
@@ -215,7 +266,11 @@ fn edge_list(rows: &[Row], titled: Option<(usize, [usize; 2])>) -> Result<GraphF
 
 /// Numbers the nodes: whole numbers in numeric order, other labels as they first appear.
 fn number_nodes(ends: &[&str], labels: &mut Vec<String>) -> Vec<usize> {
-    if let Some(numbers) = ends.iter().map(|label| whole(label)).collect::<Option<Vec<i64>>>() {
+    if let Some(numbers) = ends
+        .iter()
+        .map(|label| whole(label))
+        .collect::<Option<Vec<i64>>>()
+    {
         let mut sorted = numbers.clone();
         sorted.sort_unstable();
         sorted.dedup();

@@ -30,9 +30,10 @@ impl<'a> Iterator for Tokens<'a> {
                 '#' => self.rest.find('\n').unwrap_or(all),
                 '[' | ']' => 1,
                 '"' => self.rest[1..].find('"').map_or(all, |at| at + 2),
-                _ => {
-                    self.rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(all)
-                }
+                _ => self
+                    .rest
+                    .find(|c: char| c.is_whitespace() || "[]\"".contains(c))
+                    .unwrap_or(all),
             };
             let token = self.advance(length);
             if !token.starts_with('#') {
@@ -44,12 +45,22 @@ impl<'a> Iterator for Tokens<'a> {
 
 /// Whether `graph [` comes near the start.
 pub(super) fn is_gml(text: &str) -> bool {
-    let head: Vec<&str> = Tokens { rest: text, line: 1 }.take(40).map(|(_, token)| token).collect();
-    head.array_windows().any(|[key, value]| key.eq_ignore_ascii_case("graph") && *value == "[")
+    let head: Vec<&str> = Tokens {
+        rest: text,
+        line: 1,
+    }
+    .take(40)
+    .map(|(_, token)| token)
+    .collect();
+    head.array_windows()
+        .any(|[key, value]| key.eq_ignore_ascii_case("graph") && *value == "[")
 }
 
 pub(super) fn read(text: &str) -> Result<GraphFile> {
-    let mut tokens = Tokens { rest: text, line: 1 };
+    let mut tokens = Tokens {
+        rest: text,
+        line: 1,
+    };
     let (mut nodes, mut edges) = (Vec::new(), Vec::new());
     let (mut directed, mut graphs) = (false, 0);
     // The keys of the lists that are open, and the fields of the open node or edge.
@@ -80,9 +91,12 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
         let Some(value) =
             value.filter(|&value| value != "]" && key.starts_with(char::is_alphabetic))
         else {
-            return Err(Error::new(format!("expected a key and its value at `{}`", excerpt(key)))
-                .remedy("put text that has spaces in double quotes")
-                .at_line(line));
+            return Err(Error::new(format!(
+                "expected a key and its value at `{}`",
+                excerpt(key)
+            ))
+            .remedy("put text that has spaces in double quotes")
+            .at_line(line));
         };
         match (open.len(), key.to_lowercase(), value.trim_matches('"')) {
             (depth, key, _) if value == "[" => {
@@ -97,13 +111,18 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
         }
     }
     if let Some((line, list)) = open.pop() {
-        return Err(Error::new(format!("the list `{}` is never closed", excerpt(&list)))
-            .remedy("the file may be cut short: copy it again")
-            .at_line(line));
+        return Err(
+            Error::new(format!("the list `{}` is never closed", excerpt(&list)))
+                .remedy("the file may be cut short: copy it again")
+                .at_line(line),
+        );
     }
     if graphs > 1 {
         return Err(Error::new("the file holds several graphs").remedy("keep one"));
     }
-    let edges: Vec<_> = edges.into_iter().map(|(line, ends)| (line, ends, directed)).collect();
+    let edges: Vec<_> = edges
+        .into_iter()
+        .map(|(line, ends)| (line, ends, directed))
+        .collect();
     GraphFile::from_declarations(&nodes, &edges, directed)
 }

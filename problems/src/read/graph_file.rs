@@ -33,7 +33,10 @@ impl GraphFile {
         let head = text.trim_start();
         let file = if head.starts_with('<') {
             graphml::read(&text)
-        } else if head.get(..14).is_some_and(|mark| mark.eq_ignore_ascii_case("%%MatrixMarket")) {
+        } else if head
+            .get(..14)
+            .is_some_and(|mark| mark.eq_ignore_ascii_case("%%MatrixMarket"))
+        {
             matrix_market::read(&text)
         } else if gml::is_gml(&text) {
             gml::read(&text)
@@ -53,10 +56,21 @@ impl GraphFile {
     pub(super) fn from_matrix(labels: Vec<String>, mut entries: Vec<(usize, usize, f64)>) -> Self {
         entries.retain(|entry| entry.2 != 0.0);
         entries.sort_by_key(|&(row, column, _)| (row, column));
-        let edges: Vec<_> = entries.iter().map(|&(row, column, _)| (row, column)).collect();
-        let directed = edges.iter().any(|&(i, j)| edges.binary_search(&(j, i)).is_err());
+        let edges: Vec<_> = entries
+            .iter()
+            .map(|&(row, column, _)| (row, column))
+            .collect();
+        let directed = edges
+            .iter()
+            .any(|&(i, j)| edges.binary_search(&(j, i)).is_err());
         let values = Some(entries.iter().map(|entry| entry.2).collect());
-        Self { labels, edges, values, directed, notes: Vec::new() }
+        Self {
+            labels,
+            edges,
+            values,
+            directed,
+            notes: Vec::new(),
+        }
     }
 
     /// A graph from declared nodes and edges, each with its line.
@@ -73,14 +87,25 @@ impl GraphFile {
             }
         }
         let labels = nodes.iter().map(|(_, id)| (*id).to_owned()).collect();
-        let directed = if edges.is_empty() { directed } else { edges.iter().any(|edge| edge.2) };
-        let mut file = Self { labels, directed, ..Self::default() };
+        let directed = if edges.is_empty() {
+            directed
+        } else {
+            edges.iter().any(|edge| edge.2)
+        };
+        let mut file = Self {
+            labels,
+            directed,
+            ..Self::default()
+        };
         for &(line, ends, one_way) in edges {
             let [from, to] = ends.map(|id| {
                 index.get(id).copied().ok_or_else(|| {
-                    Error::new(format!("an edge names the undeclared node `{}`", excerpt(id)))
-                        .remedy("declare the node, or remove the edge")
-                        .at_line(line)
+                    Error::new(format!(
+                        "an edge names the undeclared node `{}`",
+                        excerpt(id)
+                    ))
+                    .remedy("declare the node, or remove the edge")
+                    .at_line(line)
                 })
             });
             file.push_edge(from?, to?, one_way);
@@ -91,7 +116,8 @@ impl GraphFile {
     /// Adds an edge. In a directed graph a two-way edge is two links.
     pub(super) fn push_edge(&mut self, from: usize, to: usize, one_way: bool) {
         self.edges.push((from, to));
-        self.edges.extend((self.directed && !one_way).then_some((to, from)));
+        self.edges
+            .extend((self.directed && !one_way).then_some((to, from)));
     }
 
     /// The number of nodes.
@@ -117,7 +143,11 @@ impl GraphFile {
         let loops = self.edges.iter().filter(|(from, to)| from == to).count();
         // A matrix lists each two-way edge twice, and that is no repetition.
         let listed_twice = self.values.is_some() && !self.directed;
-        let distinct = if directed || listed_twice { graph.links() } else { graph.links() / 2 };
+        let distinct = if directed || listed_twice {
+            graph.links()
+        } else {
+            graph.links() / 2
+        };
         let parallel = (self.edges.len() - loops).saturating_sub(distinct);
         let mut notes = self.notes.clone();
         notes.extend((parallel > 0).then(|| format!("merged {parallel} parallel edges")));
@@ -136,8 +166,12 @@ impl GraphFile {
             Error::new("`weights = \"given\"` needs a matrix, but this file lists edges")
                 .remedy("give the square weight matrix as CSV or Matrix Market")
         })?;
-        let entries: Vec<_> =
-            self.edges.iter().zip(values).map(|(&(i, j), &w)| (i, j, w)).collect();
+        let entries: Vec<_> = self
+            .edges
+            .iter()
+            .zip(values)
+            .map(|(&(i, j), &w)| (i, j, w))
+            .collect();
         Weights::from_entries(self.labels.len(), &entries)
     }
 }

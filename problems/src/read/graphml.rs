@@ -12,14 +12,18 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
     let skipped = text.len() - text.trim_start().len();
     check_depth(text)?;
     let document = Document::parse(&text[skipped..]).map_err(|error| {
-        Error::new(format!("this is not well-formed XML without a DTD: {error}"))
-            .remedy("export the graph again as GraphML")
+        Error::new(format!(
+            "this is not well-formed XML without a DTD: {error}"
+        ))
+        .remedy("export the graph again as GraphML")
     })?;
     let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
     let line = |node: Node| 1 + breaks.partition_point(|&at| at < skipped + node.range().start);
     let named = |name: &'static str| {
-        let structural =
-            |node: &Node| node.ancestors().all(|outer| outer.tag_name().name() != "data");
+        let structural = |node: &Node| {
+            node.ancestors()
+                .all(|outer| outer.tag_name().name() != "data")
+        };
         document
             .descendants()
             .filter(move |node| node.tag_name().name() == name && structural(node))
@@ -31,20 +35,32 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
         );
     };
     if let Some(extra) = named("graph").nth(1).or_else(|| named("hyperedge").next()) {
-        return Err(Error::new("nested graphs, several graphs and hyperedges are not supported")
-            .remedy("export one flat graph")
-            .at_line(line(extra)));
+        return Err(
+            Error::new("nested graphs, several graphs and hyperedges are not supported")
+                .remedy("export one flat graph")
+                .at_line(line(extra)),
+        );
     }
-    let directed = graph.attribute("edgedefault").is_some_and(|kind| kind.trim() == "directed");
+    let directed = graph
+        .attribute("edgedefault")
+        .is_some_and(|kind| kind.trim() == "directed");
     let (mut nodes, mut edges) = (Vec::new(), Vec::new());
     for node in named("node") {
         nodes.push((line(node), attribute(node, "id", line(node))?));
     }
     for edge in named("edge") {
         let at = line(edge);
-        let one_way =
-            edge.attribute("directed").map_or(directed, |flag| flag == "true" || flag == "1");
-        edges.push((at, [attribute(edge, "source", at)?, attribute(edge, "target", at)?], one_way));
+        let one_way = edge
+            .attribute("directed")
+            .map_or(directed, |flag| flag == "true" || flag == "1");
+        edges.push((
+            at,
+            [
+                attribute(edge, "source", at)?,
+                attribute(edge, "target", at)?,
+            ],
+            one_way,
+        ));
     }
     GraphFile::from_declarations(&nodes, &edges, directed)
 }
@@ -75,7 +91,9 @@ fn check_depth(text: &str) -> Result<()> {
             depth += 1;
         }
         if depth > MAX_DEPTH {
-            return Err(Error::new(format!("the XML is nested more than {MAX_DEPTH} levels deep")));
+            return Err(Error::new(format!(
+                "the XML is nested more than {MAX_DEPTH} levels deep"
+            )));
         }
     }
     Ok(())

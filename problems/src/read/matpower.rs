@@ -20,20 +20,29 @@ pub(super) fn read(name: &str, text: &str) -> Result<Table> {
     // A second block of rows, if present, prices reactive power.
     if costs.len() != units.len() && costs.len() != 2 * units.len() {
         let (costs, units) = (costs.len(), units.len());
-        return Err(Error::new(format!("`mpc.gencost` has {costs} rows for {units} generators"))
-            .remedy("give one cost row per row of `mpc.gen`"));
+        return Err(Error::new(format!(
+            "`mpc.gencost` has {costs} rows for {units} generators"
+        ))
+        .remedy("give one cost row per row of `mpc.gen`"));
     }
     let (mut lines, mut rows) = (Vec::new(), Vec::new());
     for ((line, unit), (cost_line, cost)) in units.iter().zip(&costs) {
         if unit.len() <= MINIMUM || unit[STATUS].is_nan() {
             return Err(
-                Error::new("a row of `mpc.gen` needs 10 numbers, up to Pmin").at_line(*line)
+                Error::new("a row of `mpc.gen` needs 10 numbers, up to Pmin").at_line(*line),
             );
         }
         if unit[STATUS] > 0.0 {
             let [kappa, theta, sigma] =
                 quadratic(cost).map_err(|error| error.at_line(*cost_line))?;
-            rows.push([kappa, theta, sigma, unit[OUTPUT], unit[MINIMUM], unit[MAXIMUM]]);
+            rows.push([
+                kappa,
+                theta,
+                sigma,
+                unit[OUTPUT],
+                unit[MINIMUM],
+                unit[MAXIMUM],
+            ]);
             lines.push(*line);
         }
     }
@@ -42,7 +51,9 @@ pub(super) fn read(name: &str, text: &str) -> Result<Table> {
             Error::new("no generator is in service").remedy("set a status in `mpc.gen` to 1")
         );
     }
-    let names = ["kappa", "theta", "sigma", "x0", "lower", "upper"].into_iter().enumerate();
+    let names = ["kappa", "theta", "sigma", "x0", "lower", "upper"]
+        .into_iter()
+        .enumerate();
     let columns =
         names.map(|(c, name)| (name.to_owned(), Ok(rows.iter().map(|row| row[c]).collect())));
     Table::with_lines(name, rows.len(), lines, columns.collect())
@@ -52,8 +63,11 @@ pub(super) fn read(name: &str, text: &str) -> Result<Table> {
 fn quadratic(cost: &[f64]) -> Result<[f64; 3]> {
     let coefficients = match cost {
         [1.0, ..] => {
-            return Err(Error::new("this generator's cost is piecewise linear (model 1)")
-                .remedy("the methods need smooth costs: fit a polynomial (model 2) of degree 2"));
+            return Err(
+                Error::new("this generator's cost is piecewise linear (model 1)").remedy(
+                    "the methods need smooth costs: fit a polynomial (model 2) of degree 2",
+                ),
+            );
         }
         [2.0, _, _, count, rest @ ..] if count.fract() == 0.0 && *count >= 0.0 => {
             rest.get(..*count as usize)
@@ -81,7 +95,11 @@ fn code_lines(text: &str) -> Vec<&str> {
             "%}" => depth = depth.saturating_sub(1),
             _ => {}
         }
-        if depth > 0 { "" } else { line.split(['%', '#']).next().unwrap_or("").trim() }
+        if depth > 0 {
+            ""
+        } else {
+            line.split(['%', '#']).next().unwrap_or("").trim()
+        }
     });
     lines.collect()
 }
@@ -100,29 +118,45 @@ fn matrix(code: &[&str], field: &str) -> Result<Vec<Row>> {
             .remedy("give a MATPOWER case, format version 2, with generator costs"));
     };
     let computed = |at: usize| {
-        Error::new(format!("`mpc.{field}` is computed or changed by code, which is not run"))
-            .remedy("load the case in MATPOWER and write it out with `savecase`")
-            .at_line(at + 1)
+        Error::new(format!(
+            "`mpc.{field}` is computed or changed by code, which is not run"
+        ))
+        .remedy("load the case in MATPOWER and write it out with `savecase`")
+        .at_line(at + 1)
     };
     if let Some((at, ..)) = uses.next() {
         return Err(computed(at));
     }
-    let first = value.trim().strip_prefix('[').filter(|_| whole).ok_or_else(|| computed(start))?;
+    let first = value
+        .trim()
+        .strip_prefix('[')
+        .filter(|_| whole)
+        .ok_or_else(|| computed(start))?;
     let mut rows: Vec<Row> = Vec::new();
     let mut row_is_open = false;
-    for (at, line) in std::iter::once(first).chain(code[start + 1..].iter().copied()).enumerate() {
+    for (at, line) in std::iter::once(first)
+        .chain(code[start + 1..].iter().copied())
+        .enumerate()
+    {
         let line_number = start + at + 1;
-        let (line, continued) =
-            line.split_once("...").map_or((line, false), |(kept, _)| (kept, true));
-        let (inside, after) = line.split_once(']').map_or((line, None), |(a, b)| (a, Some(b)));
+        let (line, continued) = line
+            .split_once("...")
+            .map_or((line, false), |(kept, _)| (kept, true));
+        let (inside, after) = line
+            .split_once(']')
+            .map_or((line, None), |(a, b)| (a, Some(b)));
         for (index, part) in inside.split(';').enumerate() {
             row_is_open &= index == 0;
-            for word in
-                part.split(|c: char| c == ',' || c.is_whitespace()).filter(|w| !w.is_empty())
+            for word in part
+                .split(|c: char| c == ',' || c.is_whitespace())
+                .filter(|w| !w.is_empty())
             {
                 let value = word.parse().map_err(|_| {
-                    Error::new(format!("`{}` in `mpc.{field}` is not a number", excerpt(word)))
-                        .at_line(line_number)
+                    Error::new(format!(
+                        "`{}` in `mpc.{field}` is not a number",
+                        excerpt(word)
+                    ))
+                    .at_line(line_number)
                 })?;
                 match rows.last_mut() {
                     Some((_, row)) if row_is_open => row.push(value),
@@ -145,7 +179,10 @@ fn matrix(code: &[&str], field: &str) -> Result<Vec<Row>> {
 
 /// A missing number would shift the rest of a generator's row into the wrong columns.
 fn rectangular(rows: Vec<Row>, field: &str) -> Result<Vec<Row>> {
-    match rows.iter().find(|(_, row)| field == "gen" && row.len() != rows[0].1.len()) {
+    match rows
+        .iter()
+        .find(|(_, row)| field == "gen" && row.len() != rows[0].1.len())
+    {
         Some((line, row)) => {
             let (count, first) = (row.len(), rows[0].1.len());
             Err(Error::new(format!(

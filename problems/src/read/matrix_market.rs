@@ -6,7 +6,12 @@ use crate::error::excerpt;
 use crate::{Error, Result};
 
 pub(super) fn read(text: &str) -> Result<GraphFile> {
-    let banner = text.trim_start().lines().next().unwrap_or("").to_lowercase();
+    let banner = text
+        .trim_start()
+        .lines()
+        .next()
+        .unwrap_or("")
+        .to_lowercase();
     let (sparse, pattern, symmetric) = match banner.split_whitespace().collect::<Vec<_>>()[..] {
         [
             _,
@@ -14,16 +19,22 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
             format @ ("coordinate" | "array"),
             field,
             symmetry @ ("general" | "symmetric"),
-        ] if matches!(field, "real" | "double" | "integer" | "pattern") => {
-            (format == "coordinate", field == "pattern", symmetry == "symmetric")
-        }
+        ] if matches!(field, "real" | "double" | "integer" | "pattern") => (
+            format == "coordinate",
+            field == "pattern",
+            symmetry == "symmetric",
+        ),
         _ => {
-            return Err(Error::new(format!("unsupported header `{}`", excerpt(&banner)))
-                .remedy("give a real, integer or pattern matrix that is general or symmetric")
-                .at_line(1));
+            return Err(
+                Error::new(format!("unsupported header `{}`", excerpt(&banner)))
+                    .remedy("give a real, integer or pattern matrix that is general or symmetric")
+                    .at_line(1),
+            );
         }
     };
-    let lines = without_comments(text).zip(1..).filter(|(line, _)| !line.trim().is_empty());
+    let lines = without_comments(text)
+        .zip(1..)
+        .filter(|(line, _)| !line.trim().is_empty());
     let mut rows = Vec::new();
     for (line, at) in lines {
         let number = |word: &str| {
@@ -32,16 +43,26 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
                 Error::new(format!("`{}` is not a number", excerpt(word))).at_line(at)
             })
         };
-        rows.push((at, line.split_whitespace().map(number).collect::<Result<Vec<f64>>>()?));
+        rows.push((
+            at,
+            line.split_whitespace()
+                .map(number)
+                .collect::<Result<Vec<f64>>>()?,
+        ));
     }
     let Some(((size_line, size), body)) = rows.split_first() else {
         return Ok(GraphFile::default());
     };
     let (n, promised) = match (&size[..], sparse) {
         (&[n, columns, count], true) if n == columns => (n, count),
-        (&[n, columns], false) if n == columns => {
-            (n, if symmetric { n * (n + 1.0) / 2.0 } else { n * n })
-        }
+        (&[n, columns], false) if n == columns => (
+            n,
+            if symmetric {
+                n * (n + 1.0) / 2.0
+            } else {
+                n * n
+            },
+        ),
         _ => return Err(Error::new("expected the size of a square matrix").at_line(*size_line)),
     };
     if promised != body.len() as f64 {
@@ -73,8 +94,11 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
             (&[value], false) => dense.next().zip(Some(value)),
             _ => None,
         };
-        let malformed =
-            || Error::new(format!("expected one entry, with indices from 1 to {nodes}"));
+        let malformed = || {
+            Error::new(format!(
+                "expected one entry, with indices from 1 to {nodes}"
+            ))
+        };
         let ((i, j), value) = entry.ok_or_else(|| malformed().at_line(*at))?;
         entries.push((i, j, value));
         entries.extend((symmetric && i != j).then_some((j, i, value)));

@@ -17,7 +17,11 @@ pub(super) struct Notation {
 impl Notation {
     /// The notation of a file with these cells.
     pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, semicolons: bool) -> Self {
-        let mut notation = Self { comma: false, point: false, semicolons };
+        let mut notation = Self {
+            comma: false,
+            point: false,
+            semicolons,
+        };
         for cell in cells.filter(|cell| looks_numeric(cell)) {
             match cell.rfind([',', '.']).map(|at| cell.as_bytes()[at] as char) {
                 Some(',') if !is_grouped(cell, ',') => notation.comma = true,
@@ -58,20 +62,26 @@ pub(super) fn looks_numeric(cell: &str) -> bool {
     let body = cell.trim_start_matches(['-', '+', '\u{2212}']);
     body.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',')
         && body.contains(|c: char| c.is_ascii_digit())
-        && body.chars().all(|c| c.is_ascii_digit() || ".,eE+-\u{2212}".contains(c))
+        && body
+            .chars()
+            .all(|c| c.is_ascii_digit() || ".,eE+-\u{2212}".contains(c))
 }
 
 /// Whether a cell has the form `12,345`, with `mark` in place of the comma.
 fn is_grouped(cell: &str, mark: char) -> bool {
     let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    let Some((head, tail)) = cell.trim_start_matches(['-', '+', '\u{2212}']).split_once(mark)
+    let Some((head, tail)) = cell
+        .trim_start_matches(['-', '+', '\u{2212}'])
+        .split_once(mark)
     else {
         return false;
     };
     (1..=3).contains(&head.len())
         && !head.starts_with('0')
         && digits(head)
-        && tail.split(mark).all(|group| group.len() == 3 && digits(group))
+        && tail
+            .split(mark)
+            .all(|group| group.len() == 3 && digits(group))
 }
 
 /// A whole number, also when it is written as `3.0` or `3E+00`.

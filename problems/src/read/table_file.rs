@@ -41,10 +41,11 @@ fn delimited(name: &str, text: &str) -> Result<Table> {
             .remedy("give one value per column; decimal commas need semicolons between cells")
             .at_line(row.line));
         }
-        if row
-            .cells()
-            .any(|cell| ["total", "sum"].iter().any(|word| cell.eq_ignore_ascii_case(word)))
-        {
+        if row.cells().any(|cell| {
+            ["total", "sum"]
+                .iter()
+                .any(|word| cell.eq_ignore_ascii_case(word))
+        }) {
             let error = Error::new("this row is a total, not an agent").remedy("remove it");
             return Err(error.at_line(row.line));
         }
@@ -57,12 +58,19 @@ fn delimited(name: &str, text: &str) -> Result<Table> {
         };
         let value = |row: &Row| match open.filter(|_| row.cell(c).is_empty()) {
             Some(unbounded) => Ok(unbounded),
-            None => (sheet.notation.parse(row.cell(c)))
-                .map_err(|error| error.about(format_args!("column `{title}`")).at_line(row.line)),
+            None => (sheet.notation.parse(row.cell(c))).map_err(|error| {
+                error
+                    .about(format_args!("column `{title}`"))
+                    .at_line(row.line)
+            }),
         };
         (title.to_owned(), body.iter().map(value).collect())
     };
-    let columns = header.cells().enumerate().filter(|(_, title)| !title.is_empty()).map(column);
+    let columns = header
+        .cells()
+        .enumerate()
+        .filter(|(_, title)| !title.is_empty())
+        .map(column);
     Table::with_lines(
         name,
         body.len(),
@@ -73,9 +81,16 @@ fn delimited(name: &str, text: &str) -> Result<Table> {
 
 /// The text without its comments, except that the line at index `keep` loses only its mark.
 fn uncommented(text: &str, keep: Option<usize>) -> String {
-    let lines = without_comments(text).zip(text.lines()).enumerate().map(|(at, (kept, line))| {
-        if Some(at) == keep { line.trim_start_matches(['#', '%', ' ']) } else { kept }
-    });
+    let lines = without_comments(text)
+        .zip(text.lines())
+        .enumerate()
+        .map(|(at, (kept, line))| {
+            if Some(at) == keep {
+                line.trim_start_matches(['#', '%', ' '])
+            } else {
+                kept
+            }
+        });
     lines.collect::<Vec<_>>().join("\n")
 }
 
@@ -92,8 +107,14 @@ fn header_row(rows: &[Row]) -> Result<usize> {
         (Some(at), _) => {
             // A row as wide as the header, just above it, is the real header of a row of text.
             let wide = |row: &Row| row.width() == rows[at - 1].width() && row.width() > 1;
-            let failed = rows[at - 1].cells().all(|cell| cell == rows[at - 1].cell(0));
-            Ok(if at >= 2 && failed && wide(&rows[at - 2]) { at - 2 } else { at - 1 })
+            let failed = rows[at - 1]
+                .cells()
+                .all(|cell| cell == rows[at - 1].cell(0));
+            Ok(if at >= 2 && failed && wide(&rows[at - 2]) {
+                at - 2
+            } else {
+                at - 1
+            })
         }
         (None, Some(first)) if has_number(first) => Err(Error::new("the table has no header")
             .remedy("put a row of column names above the numbers")

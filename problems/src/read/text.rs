@@ -25,12 +25,19 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         }
     };
     let Some(text) = text.filter(|text: &String| !text.contains('\0')) else {
-        return Err(Error::new("this is not a text file, or its encoding is damaged")
-            .remedy("save it as plain text in UTF-8; unpack it first if it is compressed"));
+        return Err(
+            Error::new("this is not a text file, or its encoding is damaged")
+                .remedy("save it as plain text in UTF-8; unpack it first if it is compressed"),
+        );
     };
     // A mark may be doubled, and DOS programs end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
+    Ok(text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 fn unmarked(bytes: &[u8]) -> &'static Encoding {
@@ -43,5 +50,8 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Option<String> {
-    bytes.chunks(4).map(|chunk| char::from_u32(unit(chunk.try_into().ok()?))).collect()
+    bytes
+        .chunks(4)
+        .map(|chunk| char::from_u32(unit(chunk.try_into().ok()?)))
+        .collect()
 }

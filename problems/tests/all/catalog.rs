@@ -12,12 +12,16 @@ fn quadratics(seed: u64, agents: usize) -> Vec<Instance> {
     let weights: Vec<f64> = (0..agents).map(|i| 0.5 + i as f64).collect();
     let uneven = Data::from_columns(seed, &[("weight", &weights), ("r", &weights)]).unwrap();
     vec![
-        instance(Data::seeded(seed, 5), |data| Ok(Placement::paper(data, 20.0))),
+        instance(Data::seeded(seed, 5), |data| {
+            Ok(Placement::paper(data, 20.0))
+        }),
         instance(data(), |data| Placement::new(data, 3, 2.0)),
         instance(uneven, |data| Placement::new(data, 1, 2.0)),
         instance(data(), |data| Cournot::new(data, 200.0, 0.01)),
         instance(data(), |data| Separable::new(data, 30.0)),
-        instance(data(), |data| Quadratic::new(data, &[2, 4, 1], 3, 50.0, 0.5)),
+        instance(data(), |data| {
+            Quadratic::new(data, &[2, 4, 1], 3, 50.0, 0.5)
+        }),
     ]
 }
 
@@ -30,7 +34,9 @@ fn hessian(instance: &Instance, x: &[f64], step: f64) -> Mat<f64> {
         objective.gradient(&moved).to_vec()
     };
     let columns: Vec<_> = (0..x.len()).map(|k| (at(k, step), at(k, -step))).collect();
-    Mat::from_fn(x.len(), x.len(), |i, j| (columns[j].0[i] - columns[j].1[i]) / (2.0 * step))
+    Mat::from_fn(x.len(), x.len(), |i, j| {
+        (columns[j].0[i] - columns[j].1[i]) / (2.0 * step)
+    })
 }
 
 fn ends(matrix: &Mat<f64>) -> [f64; 2] {
@@ -41,29 +47,41 @@ fn ends(matrix: &Mat<f64>) -> [f64; 2] {
 #[test]
 fn gradients_agree_with_finite_differences() {
     for (seed, agents) in [(1, 1), (2, 2), (3, 9)] {
-        let robots = instance(Data::seeded(seed, agents), |data| Surveillance::new(data, 5.0, 3.0));
+        let robots = instance(Data::seeded(seed, agents), |data| {
+            Surveillance::new(data, 5.0, 3.0)
+        });
         for instance in quadratics(seed, agents).into_iter().chain([robots]) {
             let expected = difference_gradient(&instance, &instance.start);
-            assert_close(instance.objective().gradient(&instance.start), &expected, 1e-6);
+            assert_close(
+                instance.objective().gradient(&instance.start),
+                &expected,
+                1e-6,
+            );
         }
     }
 }
 
 #[test]
 fn optima_agree_with_a_dense_solve() {
-    for instance in [(1, 1), (2, 2), (3, 20)].into_iter().flat_map(|(seed, n)| quadratics(seed, n))
+    for instance in [(1, 1), (2, 2), (3, 20)]
+        .into_iter()
+        .flat_map(|(seed, n)| quadratics(seed, n))
     {
         let origin = vec![0.0; instance.start.len()];
         let slope = instance.objective().gradient(&origin).to_vec();
         let right = Mat::from_fn(slope.len(), 1, |i, _| -slope[i]);
-        let solved = hessian(&instance, &origin, 1.0).partial_piv_lu().solve(right);
+        let solved = hessian(&instance, &origin, 1.0)
+            .partial_piv_lu()
+            .solve(right);
         assert_close(instance.optimum().unwrap(), solved.col_as_slice(0), 1e-11);
     }
 }
 
 #[test]
 fn closed_form_constants_agree_with_dense_spectra_and_with_measured_norms() {
-    for instance in [(1, 1), (2, 2), (3, 20)].into_iter().flat_map(|(seed, n)| quadratics(seed, n))
+    for instance in [(1, 1), (2, 2), (3, 20)]
+        .into_iter()
+        .flat_map(|(seed, n)| quadratics(seed, n))
     {
         let (stated, global) = instance.curvature();
         assert!(global);
@@ -71,7 +89,13 @@ fn closed_form_constants_agree_with_dense_spectra_and_with_measured_norms() {
         assert_close(&[stated.hessian.0, stated.hessian.1], &dense, 1e-9);
         let measured = Linearization::at(&instance, &instance.start).curvature();
         let list = |c: dagt_problems::Curvature| {
-            [c.direction.0, c.direction.1, c.grad_u.0, c.grad_u.1, c.jacobian]
+            [
+                c.direction.0,
+                c.direction.1,
+                c.grad_u.0,
+                c.grad_u.1,
+                c.jacobian,
+            ]
         };
         assert_close(&list(stated), &list(measured), 1e-7);
     }
@@ -90,9 +114,14 @@ fn the_papers_placement_has_the_known_optimum_and_constants() {
 #[test]
 fn a_quadratic_has_the_condition_number_asked_for() {
     for condition in [1.0, 7.0, 1e4, 1e6] {
-        let problem =
-            instance(Data::seeded(4, 12), |data| Quadratic::new(data, &[3], 2, condition, 0.5));
-        assert_close(&ends(&hessian(&problem, &problem.start, 1.0)), &[1.0, condition], 1e-7);
+        let problem = instance(Data::seeded(4, 12), |data| {
+            Quadratic::new(data, &[3], 2, condition, 0.5)
+        });
+        assert_close(
+            &ends(&hessian(&problem, &problem.start, 1.0)),
+            &[1.0, condition],
+            1e-7,
+        );
         let residual = problem.objective().stationarity(problem.optimum().unwrap());
         assert!(residual < 1e-12 * condition, "{residual} at {condition}");
     }
@@ -101,12 +130,21 @@ fn a_quadratic_has_the_condition_number_asked_for() {
 #[test]
 fn surveillance_stays_within_its_stated_curvature() {
     for seed in 0..10 {
-        let robots = instance(Data::seeded(seed, 6), |data| Surveillance::new(data, 5.0, 10.0));
+        let robots = instance(Data::seeded(seed, 6), |data| {
+            Surveillance::new(data, 5.0, 10.0)
+        });
         let stated = robots.curvature().0.hessian;
         let [start, best] = [&robots.start[..], robots.optimum().unwrap()]
             .map(|x| ends(&hessian(&robots, x, 1e-5)));
-        assert!([start, best].iter().all(|[low, high]| stated.0 <= *low && *high <= stated.1));
-        assert!((start[1] - best[1]).abs() > 0.1, "the cost should not be quadratic");
+        assert!(
+            [start, best]
+                .iter()
+                .all(|[low, high]| stated.0 <= *low && *high <= stated.1)
+        );
+        assert!(
+            (start[1] - best[1]).abs() > 0.1,
+            "the cost should not be quadratic"
+        );
         assert!(robots.objective().stationarity(robots.optimum().unwrap()) < 1e-13);
     }
 }
@@ -120,8 +158,9 @@ fn a_bounded_optimum_satisfies_the_merit_order() {
         ("lower", &[0.0, 0.0, 0.0, 1.0, 0.0]),
         ("upper", &[f64::INFINITY, 4.0, 50.0, 9.0, 6.0]),
     ];
-    let market =
-        instance(Data::from_columns(0, &columns).unwrap(), |data| Cournot::new(data, 30.0, 0.5));
+    let market = instance(Data::from_columns(0, &columns).unwrap(), |data| {
+        Cournot::new(data, 30.0, 0.5)
+    });
     assert_close(market.optimum().unwrap(), &[5.0, 4.0, 2.0, 1.0, 6.0], 1e-12);
     assert!(market.objective().stationarity(&[5.0, 4.0, 2.0, 1.0, 6.0]) < 1e-12);
 }
@@ -131,7 +170,10 @@ fn a_minimum_that_is_missing_or_not_unique_is_reported() {
     for theta in [[5.0, 5.0], [5.0, 6.0]] {
         let data = Data::from_columns(0, &[("kappa", &[0.0, 0.0]), ("theta", &theta)]).unwrap();
         let market = instance(data, |data| Cournot::new(data, 30.0, 0.5));
-        assert_says(market.optimum(), &["no reference optimum", "metric = \"gradient\""]);
+        assert_says(
+            market.optimum(),
+            &["no reference optimum", "metric = \"gradient\""],
+        );
     }
 }
 
@@ -144,12 +186,27 @@ fn bad_columns_are_named() {
     };
     let (kappa, theta) = (("kappa", &[1.0, 2.0][..]), ("theta", &[1.0, 2.0][..]));
     assert_says(build(&[kappa]), &["`theta` is missing"]);
-    assert_says(build(&[kappa, ("theta", &[1.0, f64::NAN])]), &["row 2", "`theta` is NaN"]);
-    assert_says(build(&[("kappa", &[1.0, -2.0]), theta]), &["row 2", "not convex"]);
-    assert_says(build(&[kappa, theta, ("uper", &[1.0, 2.0])]), &["`uper`", "did you mean `upper`"]);
+    assert_says(
+        build(&[kappa, ("theta", &[1.0, f64::NAN])]),
+        &["row 2", "`theta` is NaN"],
+    );
+    assert_says(
+        build(&[("kappa", &[1.0, -2.0]), theta]),
+        &["row 2", "not convex"],
+    );
+    assert_says(
+        build(&[kappa, theta, ("uper", &[1.0, 2.0])]),
+        &["`uper`", "did you mean `upper`"],
+    );
     assert_says(
         build(&[kappa, theta, ("lower", &[3.0, 0.0]), ("upper", &[1.0, 2.0])]),
         &["row 1", "above"],
     );
-    assert!(build(&[kappa, theta, ("bus", &[1.0, 2.0])]).unwrap().1.unwrap().contains("bus"));
+    assert!(
+        build(&[kappa, theta, ("bus", &[1.0, 2.0])])
+            .unwrap()
+            .1
+            .unwrap()
+            .contains("bus")
+    );
 }

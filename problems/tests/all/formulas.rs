@@ -4,7 +4,12 @@ use proptest::prelude::*;
 use crate::support::{assert_close, assert_says, difference_gradient, instance, seeded};
 
 fn compile(cost: &str, phi: &[&str]) -> Result<Formula> {
-    Formula::new(&mut Data::from_columns(0, &[("Rate", &[2.0, 3.0])])?, cost, phi, &[("k", 5.0)])
+    Formula::new(
+        &mut Data::from_columns(0, &[("Rate", &[2.0, 3.0])])?,
+        cost,
+        phi,
+        &[("k", 5.0)],
+    )
 }
 
 #[test]
@@ -20,10 +25,17 @@ fn precedence_is_that_of_mathematics() {
         ("2 * -x", -6.0),
         ("(1 + x) * .5 − u", -2.0),
         ("x^-2 + x^5 + x^0.5", 1.0 / 9.0 + 243.0 + 3f64.sqrt()),
-        ("rate * K * N + min(x, u) + max(x, u) + pow(x, u)", 30.0 + 3.0 + 4.0 + 81.0),
+        (
+            "rate * K * N + min(x, u) + max(x, u) + pow(x, u)",
+            30.0 + 3.0 + 4.0 + 81.0,
+        ),
         ("log(1 + exp(1000 * x)) + cos(pi) + ln(e)", 3000.0),
     ] {
-        assert_close(&[compile(text, &[]).unwrap().cost(1, &[3.0], &[4.0])], &[expected], 1e-15);
+        assert_close(
+            &[compile(text, &[]).unwrap().cost(1, &[3.0], &[4.0])],
+            &[expected],
+            1e-15,
+        );
     }
 }
 
@@ -31,27 +43,50 @@ fn precedence_is_that_of_mathematics() {
 fn every_function_has_the_derivative_that_differences_give() {
     let unary = "sqrt abs sign exp expm1 log ln log1p log2 log10 sin cos tan asin acos atan sinh \
                  cosh tanh sigmoid softplus";
-    let unary = unary.split_whitespace().map(|name| format!("{name}(0.3*x + 0.2*u*rate)"));
-    let binary = ["min(x, u)", "max(x^2, u)", "x^u", "rate^x", "x^rate", "x/u", "u/x^3", "x*x"];
+    let unary = unary
+        .split_whitespace()
+        .map(|name| format!("{name}(0.3*x + 0.2*u*rate)"));
+    let binary = [
+        "min(x, u)",
+        "max(x^2, u)",
+        "x^u",
+        "rate^x",
+        "x^rate",
+        "x/u",
+        "u/x^3",
+        "x*x",
+    ];
     for cost in unary.chain(binary.map(String::from)) {
         let data =
             Data::from_columns(0, &[("rate", &[1.0, 1.5, 2.5]), ("x0", &[0.9, 0.3, 0.7])]).unwrap();
         let problem = instance(data, |data| Formula::new(data, &cost, &["tanh(x)"], &[]));
         let expected = difference_gradient(&problem, &problem.start);
-        assert_close(problem.objective().gradient(&problem.start), &expected, 1e-6);
+        assert_close(
+            problem.objective().gradient(&problem.start),
+            &expected,
+            1e-6,
+        );
     }
 }
 
 #[test]
 fn a_typed_cournot_is_the_built_in_one() {
-    let column = |from: f64| (0..150).map(|i| from + f64::from(i) / 100.0).collect::<Vec<_>>();
+    let column = |from: f64| {
+        (0..150)
+            .map(|i| from + f64::from(i) / 100.0)
+            .collect::<Vec<_>>()
+    };
     let (kappa, theta, x0) = (column(0.5), column(10.0), column(50.0));
     let data =
         || Data::from_columns(0, &[("kappa", &kappa), ("theta", &theta), ("x0", &x0)]).unwrap();
     let cost = "kappa*x^2 + theta*x - (200 - 0.01*u)*x";
     let typed = instance(data(), |data| Formula::new(data, cost, &["N*x"], &[]));
     let built_in = instance(data(), |data| Cournot::new(data, 200.0, 0.01));
-    assert_close(typed.objective().gradient(&x0), built_in.objective().gradient(&x0), 1e-13);
+    assert_close(
+        typed.objective().gradient(&x0),
+        built_in.objective().gradient(&x0),
+        1e-13,
+    );
     assert_close(typed.optimum().unwrap(), built_in.optimum().unwrap(), 1e-13);
 }
 
@@ -59,26 +94,46 @@ fn a_typed_cournot_is_the_built_in_one() {
 fn vectors_take_their_sizes_from_the_formulas() {
     let data = Data::from_columns(0, &[("x0_1", &[1.0, 2.0]), ("x0_3", &[0.5, -1.0])]).unwrap();
     let phi = ["x1*x2", "sin(x3)"];
-    let problem =
-        instance(data, |data| Formula::new(data, "x1^2 + x2*u1 + x3*u2^2", &phi, &[("x0", 7.0)]));
+    let problem = instance(data, |data| {
+        Formula::new(data, "x1^2 + x2*u1 + x3*u2^2", &phi, &[("x0", 7.0)])
+    });
     assert_eq!(
         (&problem.start[..], problem.aggregate_dim),
         (&[1.0, 7.0, 0.5, 2.0, 7.0, -1.0][..], 2)
     );
     let expected = difference_gradient(&problem, &problem.start);
-    assert_close(problem.objective().gradient(&problem.start), &expected, 1e-6);
+    assert_close(
+        problem.objective().gradient(&problem.start),
+        &expected,
+        1e-6,
+    );
 }
 
 #[test]
 fn errors_point_at_the_character() {
-    assert_says(compile("x^2 + * u", &[]), &["`cost`", "character 7", "x^2 + * u\n          ^"]);
-    assert_says(compile("x^2 + rte", &[]), &["character 7", "did you mean `rate`"]);
+    assert_says(
+        compile("x^2 + * u", &[]),
+        &["`cost`", "character 7", "x^2 + * u\n          ^"],
+    );
+    assert_says(
+        compile("x^2 + rte", &[]),
+        &["character 7", "did you mean `rate`"],
+    );
     assert_says(compile("2x", &[]), &["character 2", "an operator"]);
     assert_says(compile("(x + 1", &[]), &["character 7", "`)`"]);
-    assert_says(compile("sine(x)", &[]), &["character 1", "unknown function", "sinh"]);
+    assert_says(
+        compile("sine(x)", &[]),
+        &["character 1", "unknown function", "sinh"],
+    );
     assert_says(compile("x + 1e999", &[]), &["character 5", "finite"]);
-    assert_says(compile("x^2", &["x + u"]), &["`phi`", "character 5", "cannot depend on u"]);
-    assert_says(compile("x^2 + u2", &["x"]), &["character 7", "one for each"]);
+    assert_says(
+        compile("x^2", &["x + u"]),
+        &["`phi`", "character 5", "cannot depend on u"],
+    );
+    assert_says(
+        compile("x^2 + u2", &["x"]),
+        &["character 7", "one for each"],
+    );
     assert_says(compile("x^2 + x2", &[]), &["2 coordinates"]);
     assert_says(compile("x99999999999999999999999", &[]), &["at most 64"]);
     assert_says(compile(&"(".repeat(5000), &[]), &["100 levels"]);
@@ -96,26 +151,41 @@ fn the_longest_formulas_compile_without_deep_recursion() {
 #[test]
 fn the_reference_optimum_is_found_or_its_absence_explained() {
     let solve = |cost: &str, x0: f64| {
-        let problem =
-            instance(Data::seeded(0, 3), |data| Formula::new(data, cost, &[], &[("x0", x0)]));
+        let problem = instance(Data::seeded(0, 3), |data| {
+            Formula::new(data, cost, &[], &[("x0", x0)])
+        });
         problem.optimum().map(|x| x[0])
     };
     assert_close(&[solve("x - 2*log(x)", 30.0).unwrap()], &[2.0], 1e-13);
-    assert_close(&[solve("exp(x) - 3*u + (x - u)^2", -5.0).unwrap()], &[3f64.ln()], 1e-13);
+    assert_close(
+        &[solve("exp(x) - 3*u + (x - u)^2", -5.0).unwrap()],
+        &[3f64.ln()],
+        1e-13,
+    );
     assert_close(
         &[solve("(x - 1)^2", 1.0).unwrap(), solve("x^2", 4.0).unwrap()],
         &[1.0, 0.0],
         1e-15,
     );
     assert_close(&[solve("1e-12*(x - 1e6)^2", 0.0).unwrap()], &[1e6], 1e-13);
-    assert_close(&[solve("1e12*(x - 1e-6)^2", 0.0).unwrap() * 1e6], &[1.0], 1e-13);
+    assert_close(
+        &[solve("1e12*(x - 1e-6)^2", 0.0).unwrap() * 1e6],
+        &[1.0],
+        1e-13,
+    );
     // At a kink the search may give up, but must not name a wrong point.
     assert!(
         [0.3, 1e-3, 77.7]
             .iter()
             .all(|r| solve(&format!("abs(x - {r})"), 1.0).map_or(true, |x| (x - r).abs() < 1e-12))
     );
-    for (cost, x0) in [("-x^2", 1.0), ("-x^2", 0.0), ("x", 0.0), ("exp(x)", 0.0), ("u^2", 1.0)] {
+    for (cost, x0) in [
+        ("-x^2", 1.0),
+        ("-x^2", 0.0),
+        ("x", 0.0),
+        ("exp(x)", 0.0),
+        ("u^2", 1.0),
+    ] {
         assert_says(solve(cost, x0), &["no reference optimum"]);
     }
 }
@@ -136,15 +206,17 @@ fn expression() -> impl Strategy<Value = (String, f64)> {
         prop::sample::select(leaves.to_vec()).prop_map(|(text, value)| (text.to_owned(), value));
     leaf.prop_recursive(5, 40, 2, |inner| {
         (inner.clone(), inner, 0..7)
-            .prop_map(|((a, p), (b, q), kind): ((String, f64), (String, f64), i32)| match kind {
-                0 => (format!("({a} + {b})"), p + q),
-                1 => (format!("({a} - {b})"), p - q),
-                2 => (format!("({a} * {b})"), p * q),
-                3 => (format!("({a} / (2 + sin({b})))"), p / (2.0 + q.sin())),
-                4 => (format!("(-{a}^2)"), -(p * p)),
-                5 => (format!("tanh({a})^3 * 1"), p.tanh().powi(3)),
-                _ => (format!("(-({a}))"), -p),
-            })
+            .prop_map(
+                |((a, p), (b, q), kind): ((String, f64), (String, f64), i32)| match kind {
+                    0 => (format!("({a} + {b})"), p + q),
+                    1 => (format!("({a} - {b})"), p - q),
+                    2 => (format!("({a} * {b})"), p * q),
+                    3 => (format!("({a} / (2 + sin({b})))"), p / (2.0 + q.sin())),
+                    4 => (format!("(-{a}^2)"), -(p * p)),
+                    5 => (format!("tanh({a})^3 * 1"), p.tanh().powi(3)),
+                    _ => (format!("(-({a}))"), -p),
+                },
+            )
             .prop_map(|(text, value)| (format!("({text})"), value))
     })
 }

@@ -41,8 +41,10 @@ const PIECES: [&str; 28] = [
 
 fn mutated(samples: Vec<&'static str>) -> impl Strategy<Value = Vec<u8>> {
     let piece = prop_oneof![4 => select(PIECES.to_vec()).prop_map(Vec::from), 1 => prop::collection::vec(any::<u8>(), 0..3)];
-    let edits =
-        prop::collection::vec((any::<Index>(), prop_oneof![0..3usize, 0..40usize], piece), 1..6);
+    let edits = prop::collection::vec(
+        (any::<Index>(), prop_oneof![0..3usize, 0..40usize], piece),
+        1..6,
+    );
     (select(samples), edits).prop_map(|(sample, edits)| {
         let mut bytes = Vec::from(sample);
         for (at, cut, piece) in edits {

@@ -5,7 +5,12 @@ use crate::support::{assert_close, assert_says};
 
 fn read(text: &str) -> Result<(Vec<Vec<usize>>, String)> {
     let (graph, notes) = GraphFile::read(text.as_bytes(), None)?.graph(None)?;
-    Ok(((0..graph.nodes()).map(|node| graph.sources(node).collect()).collect(), notes.join("; ")))
+    Ok((
+        (0..graph.nodes())
+            .map(|node| graph.sources(node).collect())
+            .collect(),
+        notes.join("; "),
+    ))
 }
 
 /// A triangle 0, 1, 2 with a tail from 2 to 3, in every format.
@@ -62,7 +67,10 @@ fn direction_follows_the_file() {
     ] {
         assert_eq!(read(text).unwrap().0, cycle, "{text}");
     }
-    let (graph, _) = GraphFile::read(b"0 1\n1 2\n2 0\n", None).unwrap().graph(Some(true)).unwrap();
+    let (graph, _) = GraphFile::read(b"0 1\n1 2\n2 0\n", None)
+        .unwrap()
+        .graph(Some(true))
+        .unwrap();
     assert_eq!(graph.links(), 3);
 }
 
@@ -96,7 +104,12 @@ fn a_small_square_file_that_reads_both_ways_asks_which() {
     assert_eq!(read(text).unwrap().0.len(), 3);
     let both = "0 5 2\n5 0 3\n2 4 0\n";
     assert_says(read(both), &["edges or a matrix", "format"]);
-    assert!(GraphFile::read(both.as_bytes(), Some(Layout::Matrix)).unwrap().graph(None).is_ok());
+    assert!(
+        GraphFile::read(both.as_bytes(), Some(Layout::Matrix))
+            .unwrap()
+            .graph(None)
+            .is_ok()
+    );
 }
 
 #[test]
@@ -109,14 +122,28 @@ fn a_users_weights_are_checked_row_by_row() {
     let by_rows = weights("0.5,0.5,0\n0,0.2,0.8\n0.1,0,0.9\n").unwrap();
     assert_eq!(by_rows.heard(1).collect::<Vec<_>>(), [(2, 0.8)]);
     assert!(by_rows.bad_row().is_none() && by_rows.bad_column().is_some());
-    assert_says(weights("0.5,0.5,0\n0.5,0.2,0.2\n0,0.2,0.8\n"), &["row 2", "sums to 0.8999"]);
+    assert_says(
+        weights("0.5,0.5,0\n0.5,0.2,0.2\n0,0.2,0.8\n"),
+        &["row 2", "sums to 0.8999"],
+    );
     assert_says(weights("-0.5,1.5\n1.5,-0.5\n"), &["cannot mix"]);
     assert_says(weights("0 1\n1 2\n2 3\n"), &["needs a matrix"]);
 }
 
 #[test]
 fn a_spreadsheets_cells_are_read_or_named_and_never_dropped() {
-    assert_eq!(read("0E+00,1\n0,2\n1E+00,2\n2,3\n").unwrap(), read(KITE[0]).unwrap());
-    assert_says(read("source,target\n#N/A,1\n0,1\n1,2\n"), &["line 2", "#N/A"]);
-    assert!(read("0,1\n1,2\nn/a,2\n2,3\n").unwrap().1.contains("`n/a` is not"));
+    assert_eq!(
+        read("0E+00,1\n0,2\n1E+00,2\n2,3\n").unwrap(),
+        read(KITE[0]).unwrap()
+    );
+    assert_says(
+        read("source,target\n#N/A,1\n0,1\n1,2\n"),
+        &["line 2", "#N/A"],
+    );
+    assert!(
+        read("0,1\n1,2\nn/a,2\n2,3\n")
+            .unwrap()
+            .1
+            .contains("`n/a` is not")
+    );
 }

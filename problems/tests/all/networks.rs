@@ -17,15 +17,21 @@ const UNDIRECTED: [Topology; 10] = [
     Topology::Geometric(None),
     Topology::SmallWorld(4, 0.2),
 ];
-const SYMMETRIC: [Scheme; 4] =
-    [Scheme::Metropolis, Scheme::LazyMetropolis, Scheme::MaxDegree, Scheme::BestConstant];
+const SYMMETRIC: [Scheme; 4] = [
+    Scheme::Metropolis,
+    Scheme::LazyMetropolis,
+    Scheme::MaxDegree,
+    Scheme::BestConstant,
+];
 
 fn dense(weights: &Weights) -> Mat<f64> {
     let n = weights.graph().nodes();
     let mut matrix = Mat::zeros(n, n);
     for i in 0..n {
         matrix[(i, i)] = weights.own(i);
-        weights.heard(i).for_each(|(j, weight)| matrix[(i, j)] = weight);
+        weights
+            .heard(i)
+            .for_each(|(j, weight)| matrix[(i, j)] = weight);
     }
     matrix
 }
@@ -41,13 +47,16 @@ fn dense_rho(matrix: &Mat<f64>) -> f64 {
 }
 
 fn degrees(graph: &Graph) -> Vec<usize> {
-    (0..graph.nodes()).map(|node| graph.sources(node).len()).collect()
+    (0..graph.nodes())
+        .map(|node| graph.sources(node).len())
+        .collect()
 }
 
 #[test]
 fn every_scheme_is_symmetric_and_stochastic_or_else_cannot_mix() {
-    for (topology, n) in
-        UNDIRECTED.into_iter().flat_map(|t| (1..=9).chain([50]).map(move |n| (t, n)))
+    for (topology, n) in UNDIRECTED
+        .into_iter()
+        .flat_map(|t| (1..=9).chain([50]).map(move |n| (t, n)))
     {
         let graph = topology.build(n, 7).unwrap();
         for scheme in SYMMETRIC {
@@ -55,10 +64,14 @@ fn every_scheme_is_symmetric_and_stochastic_or_else_cannot_mix() {
             let Ok(weights) = Weights::new(graph.clone(), scheme) else {
                 let degree = degrees(&graph);
                 let most = *degree.iter().max().unwrap() as f64;
-                let mut matrix =
-                    Mat::from_fn(n, n, |i, j| f64::from(i == j) * (1.0 - degree[i] as f64 / most));
+                let mut matrix = Mat::from_fn(n, n, |i, j| {
+                    f64::from(i == j) * (1.0 - degree[i] as f64 / most)
+                });
                 (0..n).for_each(|i| graph.sources(i).for_each(|j| matrix[(i, j)] = 1.0 / most));
-                assert!(scheme == Scheme::MaxDegree && dense_rho(&matrix) > 1.0 - 1e-12, "{case}");
+                assert!(
+                    scheme == Scheme::MaxDegree && dense_rho(&matrix) > 1.0 - 1e-12,
+                    "{case}"
+                );
                 continue;
             };
             let matrix = dense(&weights);
@@ -66,15 +79,21 @@ fn every_scheme_is_symmetric_and_stochastic_or_else_cannot_mix() {
             let sums: Vec<f64> = (0..n).map(|i| matrix.row(i).sum()).collect();
             assert_close(&sums, &vec![1.0; n], 1e-14);
             let rho = weights.rho().unwrap();
-            assert!(rho < 1.0 - 1e-6 && (rho - dense_rho(&matrix)).abs() < 1e-11, "{case}: {rho}");
+            assert!(
+                rho < 1.0 - 1e-6 && (rho - dense_rho(&matrix)).abs() < 1e-11,
+                "{case}: {rho}"
+            );
         }
     }
 }
 
 #[test]
 fn the_best_constant_beats_its_neighbours() {
-    let weights =
-        Weights::new(Topology::Random(0.3).build(20, 1).unwrap(), Scheme::BestConstant).unwrap();
+    let weights = Weights::new(
+        Topology::Random(0.3).build(20, 1).unwrap(),
+        Scheme::BestConstant,
+    )
+    .unwrap();
     let (best, identity) = (dense(&weights), Mat::<f64>::identity(20, 20));
     for factor in [0.99, 1.01] {
         assert!(
@@ -85,48 +104,96 @@ fn the_best_constant_beats_its_neighbours() {
 
 #[test]
 fn an_even_ring_without_self_weights_is_refused() {
-    assert_says(Weights::new(Topology::Ring.build(6, 0).unwrap(), Scheme::MaxDegree), &["rho = 1"]);
-    assert_says(Weights::from_entries(3, &[(0, 1, 1.0), (1, 2, 1.0), (2, 0, 1.0)]), &["rho = 1"]);
+    assert_says(
+        Weights::new(Topology::Ring.build(6, 0).unwrap(), Scheme::MaxDegree),
+        &["rho = 1"],
+    );
+    assert_says(
+        Weights::from_entries(3, &[(0, 1, 1.0), (1, 2, 1.0), (2, 0, 1.0)]),
+        &["rho = 1"],
+    );
 }
 
 #[test]
 fn rho_of_large_sparse_graphs_matches_closed_forms() {
     let gap = |topology: Topology, n, scheme| {
-        1.0 - Weights::new(topology.build(n, 0).unwrap(), scheme).unwrap().rho().unwrap()
+        1.0 - Weights::new(topology.build(n, 0).unwrap(), scheme)
+            .unwrap()
+            .rho()
+            .unwrap()
     };
     let wave = |period: f64| 4.0 * (PI / period).sin().powi(2);
     for (measured, exact) in [
-        (gap(Topology::Ring, 100_000, Scheme::Metropolis), wave(1e5) / 3.0),
-        (gap(Topology::Path, 5_000, Scheme::Metropolis), wave(1e4) / 3.0),
+        (
+            gap(Topology::Ring, 100_000, Scheme::Metropolis),
+            wave(1e5) / 3.0,
+        ),
+        (
+            gap(Topology::Path, 5_000, Scheme::Metropolis),
+            wave(1e4) / 3.0,
+        ),
         (gap(Topology::Star, 100_000, Scheme::Metropolis), 1e-5),
-        (gap(Topology::Torus, 2_500, Scheme::Metropolis), wave(50.0) / 5.0),
-        (gap(Topology::Ring, 5_000, Scheme::BestConstant), 2.0 * wave(5e3) / (wave(5e3) + 4.0)),
+        (
+            gap(Topology::Torus, 2_500, Scheme::Metropolis),
+            wave(50.0) / 5.0,
+        ),
+        (
+            gap(Topology::Ring, 5_000, Scheme::BestConstant),
+            2.0 * wave(5e3) / (wave(5e3) + 4.0),
+        ),
     ] {
-        assert!((measured / exact - 1.0).abs() < 1e-5, "{measured} is not {exact}");
+        assert!(
+            (measured / exact - 1.0).abs() < 1e-5,
+            "{measured} is not {exact}"
+        );
     }
-    for topology in [Topology::Geometric(None), Topology::Regular(3), Topology::Grid] {
+    for topology in [
+        Topology::Geometric(None),
+        Topology::Regular(3),
+        Topology::Grid,
+    ] {
         let weights = Weights::new(topology.build(450, 3).unwrap(), Scheme::Metropolis).unwrap();
-        assert_close(&[weights.rho().unwrap()], &[dense_rho(&dense(&weights))], 1e-10);
+        assert_close(
+            &[weights.rho().unwrap()],
+            &[dense_rho(&dense(&weights))],
+            1e-10,
+        );
     }
 }
 
 #[test]
 fn families_have_their_defining_shapes() {
     let build = |topology: Topology, n| topology.build(n, 5).unwrap();
-    assert_eq!(build(Topology::Ring, 5).sources(0).collect::<Vec<_>>(), [1, 4]);
+    assert_eq!(
+        build(Topology::Ring, 5).sources(0).collect::<Vec<_>>(),
+        [1, 4]
+    );
     assert_eq!(degrees(&build(Topology::Star, 4)), [3, 1, 1, 1]);
     assert_eq!(degrees(&build(Topology::Grid, 6)), [2, 3, 2, 2, 3, 2]);
     assert_eq!(degrees(&build(Topology::Torus, 50)), [4; 50]);
     assert_eq!(degrees(&build(Topology::Regular(3), 40)), [3; 40]);
     assert_eq!(degrees(&build(Topology::Regular(17), 20)), [17; 20]);
     assert_eq!(degrees(&build(Topology::SmallWorld(6, 0.0), 20)), [6; 20]);
-    assert_eq!(build(Topology::DirectedRing, 5).sources(0).collect::<Vec<_>>(), [4]);
-    assert_eq!(build(Topology::Exponential, 8).sources(7).collect::<Vec<_>>(), [3, 5, 6]);
+    assert_eq!(
+        build(Topology::DirectedRing, 5)
+            .sources(0)
+            .collect::<Vec<_>>(),
+        [4]
+    );
+    assert_eq!(
+        build(Topology::Exponential, 8)
+            .sources(7)
+            .collect::<Vec<_>>(),
+        [3, 5, 6]
+    );
     for topology in [Topology::Random(0.1), Topology::DirectedRandom(0.1)] {
         let share = build(topology, 600).links() as f64 / (600.0 * 599.0);
         assert!((share - 0.1).abs() < 0.003, "{share}");
     }
-    assert_eq!(build(Topology::Complete, 1_000_000).links(), 999_999_000_000);
+    assert_eq!(
+        build(Topology::Complete, 1_000_000).links(),
+        999_999_000_000
+    );
 }
 
 #[test]
@@ -143,10 +210,16 @@ fn one_sided_weights_sum_to_one_on_their_own_side_only() {
 
 #[test]
 fn graphs_that_cannot_be_connected_are_refused() {
-    assert_says(Topology::Random(0.0).build(10, 1), &["disconnected", "probability"]);
+    assert_says(
+        Topology::Random(0.0).build(10, 1),
+        &["disconnected", "probability"],
+    );
     assert_says(Topology::Random(1e-300).build(10, 1), &["disconnected"]);
     assert_says(Topology::Regular(3).build(9, 1), &["degree 3"]);
     assert_says(Topology::Random(0.3).build(1_000_000, 1), &["limit"]);
     let one_way = Graph::new(3, &[(0, 1), (1, 2), (2, 1)], true).unwrap();
-    assert_says(Weights::new(one_way, Scheme::RowStochastic), &["not strongly connected"]);
+    assert_says(
+        Weights::new(one_way, Scheme::RowStochastic),
+        &["not strongly connected"],
+    );
 }

@@ -5,8 +5,16 @@ use dagt_problems::{Data, Problem, Result};
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn seeded(cases: u32) -> Config {
-    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|n| n.parse().ok()).unwrap_or(cases);
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    let cases = std::env::var("PROPTEST_CASES")
+        .ok()
+        .and_then(|n| n.parse().ok())
+        .unwrap_or(cases);
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn instance<P: Problem>(
@@ -21,7 +29,10 @@ pub fn instance<P: Problem>(
 pub fn assert_close(actual: &[f64], expected: &[f64], tolerance: f64) {
     assert_eq!(actual.len(), expected.len());
     for (k, (a, e)) in actual.iter().zip(expected).enumerate() {
-        assert!((a - e).abs() <= tolerance * (1.0 + e.abs()), "entry {k}: {a} is not {e}");
+        assert!(
+            (a - e).abs() <= tolerance * (1.0 + e.abs()),
+            "entry {k}: {a} is not {e}"
+        );
     }
 }
 
@@ -33,13 +44,20 @@ pub fn difference_gradient(instance: &Instance, x: &[f64]) -> Vec<f64> {
         moved[k] += shift;
         objective.value(&moved)
     };
-    (0..x.len()).map(|k| (at(k, 1e-4) - at(k, -1e-4)) / 2e-4).collect()
+    (0..x.len())
+        .map(|k| (at(k, 1e-4) - at(k, -1e-4)) / 2e-4)
+        .collect()
 }
 
 #[track_caller]
 pub fn assert_says<T>(result: Result<T>, words: &[&str]) {
-    let Err(error) = result else { panic!("accepted, but should say {words:?}") };
+    let Err(error) = result else {
+        panic!("accepted, but should say {words:?}")
+    };
     for word in words {
-        assert!(error.to_string().contains(word), "`{word}` is missing from: {error}");
+        assert!(
+            error.to_string().contains(word),
+            "`{word}` is missing from: {error}"
+        );
     }
 }

@@ -5,7 +5,10 @@ use crate::support::assert_says;
 
 fn columns(name: &str, bytes: &[u8], names: &[&str]) -> Result<Vec<Vec<f64>>> {
     let table = read_table(name, bytes)?;
-    names.iter().map(|name| Ok(table.column(name)?.expect(name).to_vec())).collect()
+    names
+        .iter()
+        .map(|name| Ok(table.column(name)?.expect(name).to_vec()))
+        .collect()
 }
 
 fn read(text: impl AsRef<[u8]>) -> Result<Vec<Vec<f64>>> {
@@ -16,7 +19,10 @@ fn read(text: impl AsRef<[u8]>) -> Result<Vec<Vec<f64>>> {
 fn files_as_people_save_them_give_the_same_numbers() {
     let clean = "kappa,theta\n1.5,-2\n0.125,1e3\n";
     let utf16 = |order: fn(u16) -> [u8; 2], mark: &str| -> Vec<u8> {
-        format!("{mark}{clean}").encode_utf16().flat_map(order).collect()
+        format!("{mark}{clean}")
+            .encode_utf16()
+            .flat_map(order)
+            .collect()
     };
     let encoded = [
         utf16(u16::to_le_bytes, "\u{feff}"),
@@ -37,7 +43,11 @@ fn files_as_people_save_them_give_the_same_numbers() {
         "# kappa theta\n  1.5    -2\n0.125  1e3\n",
         "% saved by a script\nkappa,theta,note\n1.5,-2,\"two\nlines\"\n0.125,1e3,x\n",
     ];
-    for bytes in encoded.iter().map(Vec::as_slice).chain(written.map(str::as_bytes)) {
+    for bytes in encoded
+        .iter()
+        .map(Vec::as_slice)
+        .chain(written.map(str::as_bytes))
+    {
         assert_eq!(
             read(bytes),
             Ok(vec![vec![1.5, 0.125], vec![-2.0, 1e3]]),
@@ -49,16 +59,37 @@ fn files_as_people_save_them_give_the_same_numbers() {
 
 #[test]
 fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
-    assert_says(read("kappa\ttheta\n1,500\t2\n"), &["g.csv, line 2", "`kappa`", "ambiguous"]);
-    assert_says(read("kappa;theta\n1,5;2\n1.500;3\n"), &["line 3", "ambiguous"]);
-    assert_says(read("kappa,theta\n1.5,\"1,234.5\"\n"), &["line 2", "thousands"]);
+    assert_says(
+        read("kappa\ttheta\n1,500\t2\n"),
+        &["g.csv, line 2", "`kappa`", "ambiguous"],
+    );
+    assert_says(
+        read("kappa;theta\n1,5;2\n1.500;3\n"),
+        &["line 3", "ambiguous"],
+    );
+    assert_says(
+        read("kappa,theta\n1.5,\"1,234.5\"\n"),
+        &["line 2", "thousands"],
+    );
     assert_says(read("kappa,theta\n1,2\n1,5,2,5\n"), &["line 3", "4 cells"]);
     assert_says(read("kappa,theta\n1,2\n\n3\n"), &["line 4", "1 cells"]);
     assert_says(read("kappa,theta\n1,2\n3,\n"), &["line 3", "empty"]);
-    assert_says(read("kappa,theta\n1,2\n#N/A,2\n"), &["line 3", "not a number"]);
-    assert_says(read("kappa,theta\nNA,NA\n1,2\n"), &["line 2", "not a number"]);
-    assert_says(read("kappa,theta,note\n1,2,\"open\n3,4,x\n"), &["line 2", "not closed"]);
-    assert_says(read("name,kappa,theta\na,1,2\nTotal,1,2\n"), &["line 3", "total"]);
+    assert_says(
+        read("kappa,theta\n1,2\n#N/A,2\n"),
+        &["line 3", "not a number"],
+    );
+    assert_says(
+        read("kappa,theta\nNA,NA\n1,2\n"),
+        &["line 2", "not a number"],
+    );
+    assert_says(
+        read("kappa,theta,note\n1,2,\"open\n3,4,x\n"),
+        &["line 2", "not closed"],
+    );
+    assert_says(
+        read("name,kappa,theta\na,1,2\nTotal,1,2\n"),
+        &["line 3", "total"],
+    );
     assert_says(read("kappa,KAPPA\n1,2\n"), &["two columns"]);
     assert_says(read("1,2\n3,4\n"), &["no header"]);
     assert_says(read(""), &["no rows"]);
@@ -67,7 +98,12 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
 
 #[test]
 fn an_empty_bound_is_no_bound() {
-    let bounds = columns("g.csv", b"kappa,lower,upper\n1,,5\n2,0,\n", &["lower", "upper"]).unwrap();
+    let bounds = columns(
+        "g.csv",
+        b"kappa,lower,upper\n1,,5\n2,0,\n",
+        &["lower", "upper"],
+    )
+    .unwrap();
     assert_eq!(bounds, [[f64::NEG_INFINITY, 0.0], [5.0, f64::INFINITY]]);
 }
 
@@ -89,7 +125,11 @@ mpc.gencost = [2 0 0 3 0.02 11 100; 1 0 0 2 0 0 60 900;
 #[test]
 fn a_matpower_case_gives_its_units_in_service() {
     let read = |text: &str| {
-        columns("case.m", text.as_bytes(), &["kappa", "theta", "sigma", "x0", "lower", "upper"])
+        columns(
+            "case.m",
+            text.as_bytes(),
+            &["kappa", "theta", "sigma", "x0", "lower", "upper"],
+        )
     };
     let expected = [
         [0.02, 0.0],
@@ -100,9 +140,24 @@ fn a_matpower_case_gives_its_units_in_service() {
         [80.0, f64::INFINITY],
     ];
     assert_eq!(read(CASE).unwrap(), expected);
-    assert_says(read(&CASE.replace("100 0  60", "100 1  60")), &["case.m, line 12", "piecewise"]);
-    assert_says(read(&CASE.replace("3 0.02", "4 1 0.02")), &["degree above 2"]);
-    assert_says(read(&CASE.replace("30 0 10", "30 10")), &["line 8", "9 numbers"]);
-    assert_says(read(&format!("{CASE}mpc.gen(:, 9) = 5;")), &["line 14", "not run"]);
-    assert_says(read(&CASE.replace("gencost", "other")), &["no `mpc.gencost"]);
+    assert_says(
+        read(&CASE.replace("100 0  60", "100 1  60")),
+        &["case.m, line 12", "piecewise"],
+    );
+    assert_says(
+        read(&CASE.replace("3 0.02", "4 1 0.02")),
+        &["degree above 2"],
+    );
+    assert_says(
+        read(&CASE.replace("30 0 10", "30 10")),
+        &["line 8", "9 numbers"],
+    );
+    assert_says(
+        read(&format!("{CASE}mpc.gen(:, 9) = 5;")),
+        &["line 14", "not run"],
+    );
+    assert_says(
+        read(&CASE.replace("gencost", "other")),
+        &["no `mpc.gencost"],
+    );
 }

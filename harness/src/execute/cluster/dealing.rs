@@ -29,7 +29,9 @@ pub(super) fn serve(world: &SimpleCommunicator, desk: &dyn Desk) -> usize {
     let mut farewells = 0;
     // One for each rank at most, so that the caller gets to flush its journal.
     for _ in 0..world.size() {
-        let Some((message, status)) = world.any_process().immediate_matched_probe() else { break };
+        let Some((message, status)) = world.any_process().immediate_matched_probe() else {
+            break;
+        };
         let bytes: Vec<u8> = (message, status).matched_receive_vec().0;
         let mut report = Unpacker(&bytes);
         let wanted = report.word().unwrap_or(0);
@@ -43,9 +45,14 @@ pub(super) fn serve(world: &SimpleCommunicator, desk: &dyn Desk) -> usize {
         } else if wanted > 0 {
             let mut answer = Packet::default();
             for runs in (0..wanted).map_while(|_| desk.take()) {
-                runs.iter().fold(answer.word(runs.len() as u64), |answer, &run| answer.word(run));
+                runs.iter()
+                    .fold(answer.word(runs.len() as u64), |answer, &run| {
+                        answer.word(run)
+                    });
             }
-            world.process_at_rank(status.source_rank()).send(&answer.0[..]);
+            world
+                .process_at_rank(status.source_rank())
+                .send(&answer.0[..]);
         }
     }
     farewells
@@ -77,7 +84,8 @@ impl Away {
     fn accept(&self, answer: &[u8], asked: usize) {
         let (mut answer, mut tray, mut given) = (Unpacker(answer), self.tray(), 0);
         while let Some(length) = answer.word() {
-            tray.batches.push_back((0..length).filter_map(|_| answer.word()).collect());
+            tray.batches
+                .push_back((0..length).filter_map(|_| answer.word()).collect());
             given += 1;
         }
         tray.exhausted = given < asked;
@@ -89,14 +97,21 @@ impl Desk for Away {
     fn take(&self) -> Option<Vec<u64>> {
         let waits =
             |tray: &mut Tray| tray.batches.is_empty() && !tray.exhausted && tray.failure.is_none();
-        let mut tray =
-            self.filled.wait_while(self.tray(), waits).unwrap_or_else(PoisonError::into_inner);
+        let mut tray = self
+            .filled
+            .wait_while(self.tray(), waits)
+            .unwrap_or_else(PoisonError::into_inner);
         tray.taken += 1;
         tray.batches.pop_front().filter(|_| tray.failure.is_none())
     }
 
     fn put(&self, run: u64, key: u128, row: &[u8]) {
-        self.tray().rows.word(run).word((key >> 64) as u64).word(key as u64).bytes(row);
+        self.tray()
+            .rows
+            .word(run)
+            .word((key >> 64) as u64)
+            .word(key as u64)
+            .bytes(row);
     }
 
     fn fail(&self, failure: Failure) {
@@ -116,8 +131,11 @@ pub(super) fn follow(
     builder: &Builder,
     pool: &rayon::ThreadPool,
 ) -> Done {
-    let (desk, root, threads) =
-        (Away::default(), world.process_at_rank(0), pool.current_num_threads());
+    let (desk, root, threads) = (
+        Away::default(),
+        world.process_at_rank(0),
+        pool.current_num_threads(),
+    );
     let report = |wanted: u64| {
         let rows = std::mem::take(&mut desk.tray().rows);
         root.send(&[&wanted.to_le_bytes()[..], &rows.0].concat()[..]);
@@ -132,7 +150,10 @@ pub(super) fn follow(
         let (mut asked, mut stock, mut reported) = (0, threads, Instant::now());
         while receiver.recv_timeout(PAUSE) != Err(mpsc::RecvTimeoutError::Disconnected) {
             if let Some(message) = root.immediate_matched_probe() {
-                desk.accept(&message.matched_receive_vec::<u8>().0, std::mem::take(&mut asked));
+                desk.accept(
+                    &message.matched_receive_vec::<u8>().0,
+                    std::mem::take(&mut asked),
+                );
             }
             let mut tray = desk.tray();
             let short = asked == 0 && !tray.exhausted && 2 * tray.batches.len() < stock;

@@ -42,7 +42,12 @@ impl Cluster {
             mpi::initialize_with_threading(mpi::Threading::Funneled).ok_or_else(|| {
                 Failure::Failed(Error::new("MPI can be started only once in a process"))
             })?;
-        Ok(Some(Self { world: universe.world(), universe: Some(universe), split, working: None }))
+        Ok(Some(Self {
+            world: universe.world(),
+            universe: Some(universe),
+            split,
+            working: None,
+        }))
     }
 
     pub(crate) fn ranks(&self) -> usize {
@@ -54,7 +59,9 @@ impl Cluster {
         let (root, mut length) = (self.world.process_at_rank(0), bytes.len() as u64);
         root.broadcast_into(&mut length);
         bytes.resize(length as usize, 0);
-        bytes.chunks_mut(1 << 30).for_each(|chunk| root.broadcast_into(chunk));
+        bytes
+            .chunks_mut(1 << 30)
+            .for_each(|chunk| root.broadcast_into(chunk));
         bytes
     }
 
@@ -67,10 +74,15 @@ impl Cluster {
         (self.world.rank() != 0).then(|| {
             let bytes = self.broadcast(Vec::new());
             let mut parts = Unpacker(&bytes);
-            let mut text =
-                || parts.bytes().map(|bytes| String::from_utf8_lossy(bytes).into_owned());
+            let mut text = || {
+                parts
+                    .bytes()
+                    .map(|bytes| String::from_utf8_lossy(bytes).into_owned())
+            };
             // Nothing comes if rank 0 has found a mistake, which it reports itself.
-            let (Some(name), Some(resolved)) = (text(), text()) else { return Ok(()) };
+            let (Some(name), Some(resolved)) = (text(), text()) else {
+                return Ok(());
+            };
             let file = || {
                 Some((
                     String::from_utf8_lossy(parts.bytes()?).into_owned(),
@@ -79,8 +91,10 @@ impl Cluster {
             };
             let files: Vec<_> = std::iter::from_fn(file).collect();
             self.working = Some(1);
-            let (spec, builder) =
-                (Spec::parse(&name, &resolved, Files::Stored(&files), registry)?, Builder::new()?);
+            let (spec, builder) = (
+                Spec::parse(&name, &resolved, Files::Stored(&files), registry)?,
+                Builder::new()?,
+            );
             if self.split {
                 splitting::follow(self, &spec, &builder)?;
             } else {
@@ -99,13 +113,16 @@ impl Cluster {
         desk: &dyn Desk,
     ) -> Option<Traffic> {
         let mut packet = Packet::default();
-        packet.bytes(spec.name.as_bytes()).bytes(spec.resolved().as_bytes());
+        packet
+            .bytes(spec.name.as_bytes())
+            .bytes(spec.resolved().as_bytes());
         for input in spec.files() {
             packet.bytes(input.name.as_bytes()).bytes(&input.bytes);
         }
         self.broadcast(packet.0);
         self.working = Some(if self.split { 0 } else { self.ranks() - 1 });
-        self.split.then(|| splitting::lead(self, spec, builder, desk))
+        self.split
+            .then(|| splitting::lead(self, spec, builder, desk))
     }
 
     /// Answers the ranks that have reported. Returns how long to pause, or `None` once all are done.

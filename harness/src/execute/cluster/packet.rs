@@ -19,7 +19,11 @@ pub(super) struct Unpacker<'a>(pub &'a [u8]);
 
 impl<'a> Unpacker<'a> {
     pub(super) fn word(&mut self) -> Option<u64> {
-        self.0.split_off(..8)?.try_into().ok().map(u64::from_le_bytes)
+        self.0
+            .split_off(..8)?
+            .try_into()
+            .ok()
+            .map(u64::from_le_bytes)
     }
 
     pub(super) fn bytes(&mut self) -> Option<&'a [u8]> {

@@ -24,13 +24,17 @@ impl Peers for Ranks<'_> {
             let sends = (0..).zip(outgoing).filter(|(_, values)| !values.is_empty());
             let requests: Vec<_> = sends
                 .map(|(rank, values)| {
-                    self.0.process_at_rank(rank).immediate_send(scope, &values[..])
+                    self.0
+                        .process_at_rank(rank)
+                        .immediate_send(scope, &values[..])
                 })
                 .collect();
             for (rank, values) in (0..).zip(incoming).filter(|(_, values)| !values.is_empty()) {
                 self.0.process_at_rank(rank).receive_into(&mut values[..]);
             }
-            requests.into_iter().for_each(|request| request.wait_without_status());
+            requests
+                .into_iter()
+                .for_each(|request| request.wait_without_status());
         });
     }
 
@@ -57,7 +61,10 @@ pub(super) fn lead(cluster: &Cluster, spec: &Spec, builder: &Builder, desk: &dyn
         check_split(solver.setup(), cluster.ranks()).map_err(|error| error.in_file(&spec.name))?;
         if !desk.is_cancelled() {
             let mut order = Packet::default();
-            order.word(run).word(tuning.step.to_bits()).word(tuning.momentum.to_bits());
+            order
+                .word(run)
+                .word(tuning.step.to_bits())
+                .word(tuning.momentum.to_bits());
             cluster.broadcast(order.0);
             let (outcome, traffic) = solve_split(&solver, tuning, &mut Ranks(&cluster.world));
             total = Traffic {
@@ -73,7 +80,10 @@ pub(super) fn lead(cluster: &Cluster, spec: &Spec, builder: &Builder, desk: &dyn
         }
         Ok(())
     };
-    if let Err(error) = std::iter::from_fn(|| desk.take()).flatten().try_for_each(&mut one) {
+    if let Err(error) = std::iter::from_fn(|| desk.take())
+        .flatten()
+        .try_for_each(&mut one)
+    {
         desk.fail(error.into());
     }
     cluster.broadcast(Vec::new());
@@ -89,6 +99,10 @@ pub(super) fn follow(cluster: &Cluster, spec: &Spec, builder: &Builder) -> Done 
             return Ok(());
         };
         let tuning = Tuning::new(f64::from_bits(step), f64::from_bits(momentum));
-        solve_split(&builder.solver(&spec.group_of(run))?, tuning, &mut Ranks(&cluster.world));
+        solve_split(
+            &builder.solver(&spec.group_of(run))?,
+            tuning,
+            &mut Ranks(&cluster.world),
+        );
     }
 }

@@ -21,7 +21,11 @@ fn trials(rule: PaperRule) -> Vec<(Comparison, Tuning)> {
         let [step, momentum] =
             [1.0 / l1, 1.0 / l2.max(l3)].map(|most| most * libm::exp10(-3.0 * stream.unit()));
         (
-            Comparison { rule, constants: Constants::new(1.0, l1, l2, l3), rho },
+            Comparison {
+                rule,
+                constants: Constants::new(1.0, l1, l2, l3),
+                rho,
+            },
             Tuning::new(step, momentum),
         )
     };
@@ -38,8 +42,18 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
     Ok(vec![
         jury_test(&of_p),
         matrix_p(&of_p),
-        coefficients("coefficients-p", "Theorem 1, a₀ to a₃", &of_p, printed::coefficients_of_p),
-        coefficients("coefficients-q", "Theorem 2, a₀ to a₃", &of_q, printed::coefficients_of_q),
+        coefficients(
+            "coefficients-p",
+            "Theorem 1, a₀ to a₃",
+            &of_p,
+            printed::coefficients_of_p,
+        ),
+        coefficients(
+            "coefficients-q",
+            "Theorem 2, a₀ to a₃",
+            &of_q,
+            printed::coefficients_of_q,
+        ),
         relaxation,
         gamma,
         theta,
@@ -49,11 +63,16 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
 }
 
 fn jury_test(trials: &[(Comparison, Tuning)]) -> Claim {
-    let verdicts =
-        trials.iter().map(|(comparison, tuning)| comparison.matrix(*tuning)).map(|matrix| {
+    let verdicts = trials
+        .iter()
+        .map(|(comparison, tuning)| comparison.matrix(*tuning))
+        .map(|matrix| {
             let stable =
                 eigenvalue_radius(4, |i, j| matrix[i][j]).is_some_and(|radius| radius < 1.0);
-            (stable, jury(characteristic_polynomial(&matrix)) == [true; 5])
+            (
+                stable,
+                jury(characteristic_polynomial(&matrix)) == [true; 5],
+            )
         });
     let (stable, agreeing) = verdicts.fold((0, 0), |(stable, agreeing), (a, b)| {
         (stable + usize::from(a), agreeing + usize::from(a == b))
@@ -72,8 +91,10 @@ fn jury_test(trials: &[(Comparison, Tuning)]) -> Claim {
 
 fn matrix_p(trials: &[(Comparison, Tuning)]) -> Claim {
     let matches = |(comparison, tuning): &&(Comparison, Tuning)| {
-        let (row, [first, third]) =
-            (comparison.matrix(*tuning)[3], printed::p_entries(comparison, *tuning));
+        let (row, [first, third]) = (
+            comparison.matrix(*tuning)[3],
+            printed::p_entries(comparison, *tuning),
+        );
         agree(row[0], first) && agree(row[2], third)
     };
     let matching = trials.iter().filter(matches).count();
@@ -103,7 +124,9 @@ fn coefficients(
         }
         agree(wanted, derived) || agree(wanted, characteristic_polynomial(&matrix)[k])
     };
-    let right = (0..4).filter(|&k| trials.iter().all(|trial| matches(k, trial))).count();
+    let right = (0..4)
+        .filter(|&k| trials.iter().all(|trial| matches(k, trial)))
+        .count();
     Claim {
         id,
         place,
@@ -125,12 +148,18 @@ fn relaxed(trials: &[(Comparison, Tuning)]) -> [Claim; 3] {
             })
             .count()
     };
-    let entries = (0..16).map(|k| (k / 4, k % 4)).filter(|&(i, j)| short(i, j) > 0);
-    let entries: Vec<_> =
-        entries.map(|(i, j)| format!("entry ({}, {}) in {}", i + 1, j + 1, short(i, j))).collect();
+    let entries = (0..16)
+        .map(|k| (k / 4, k % 4))
+        .filter(|&(i, j)| short(i, j) > 0);
+    let entries: Vec<_> = entries
+        .map(|(i, j)| format!("entry ({}, {}) in {}", i + 1, j + 1, short(i, j)))
+        .collect();
     // What row 4 of R t < t allows: a momentum at the trial's step, and a step for r44 < 1.
     let gammas = trials.iter().map(|(c, tuning)| {
-        let (t, row) = (c.test_vector(), printed::r(c, Tuning::new(tuning.step, 1.0))[3]);
+        let (t, row) = (
+            c.test_vector(),
+            printed::r(c, Tuning::new(tuning.step, 1.0))[3],
+        );
         printed::gamma_4(c, tuning.step, t)
             / ((t[3] - row[0] * t[0] - row[2] * t[2] - row[3] * t[3]) / (row[1] * t[1]))
     });
@@ -184,7 +213,9 @@ fn relaxed(trials: &[(Comparison, Tuning)]) -> [Claim; 3] {
 /// The largest of `0, 0.01, ..., 0.99` at which `holds`, which must then hold for all below it.
 fn largest_rho(holds: impl Fn(f64) -> bool) -> Option<f64> {
     let rhos: Vec<f64> = (0..100).map(|k| f64::from(k) / 100.0).collect();
-    rhos.partition_point(|&rho| holds(rho)).checked_sub(1).map(|k| rhos[k])
+    rhos.partition_point(|&rho| holds(rho))
+        .checked_sub(1)
+        .map(|k| rhos[k])
 }
 
 fn up_to(rho: Option<f64>) -> String {
@@ -194,9 +225,17 @@ fn up_to(rho: Option<f64>) -> String {
 /// The theorems for the paper's placement problem (0) or Cournot market (1) on one seed.
 fn theorems(problem: usize, seed: u64) -> Result<[Theorem; 2]> {
     let setup = &setups(seed, &Method::dagt())?[problem];
-    let (curvature, rho) =
-        (setup.model.instance().curvature().0, setup.weights.rho().unwrap_or(1.0));
-    Ok([PaperRule::HeavyBall, PaperRule::Nesterov].map(|rule| Theorem { rule, curvature, rho }))
+    let (curvature, rho) = (
+        setup.model.instance().curvature().0,
+        setup.weights.rho().unwrap_or(1.0),
+    );
+    Ok(
+        [PaperRule::HeavyBall, PaperRule::Nesterov].map(|rule| Theorem {
+            rule,
+            curvature,
+            rho,
+        }),
+    )
 }
 
 /// Whether both theorems certify the paper's step and momenta, with `φ` as written or at its best scale.
@@ -206,27 +245,40 @@ fn certified(
     (step, momenta): (f64, [f64; 2]),
     rescale: bool,
 ) -> bool {
-    theorems.into_iter().zip(momenta).all(|(theorem, momentum)| {
-        let theorem = Theorem { rho, ..theorem };
-        if rescale {
-            theorem.largest_step(momentum).0 >= step
-        } else {
-            theorem.at_scale(1.0).certifies(Tuning::new(step, momentum))
-        }
-    })
+    theorems
+        .into_iter()
+        .zip(momenta)
+        .all(|(theorem, momentum)| {
+            let theorem = Theorem { rho, ..theorem };
+            if rescale {
+                theorem.largest_step(momentum).0 >= step
+            } else {
+                theorem.at_scale(1.0).certifies(Tuning::new(step, momentum))
+            }
+        })
 }
 
 const BOUNDS_RULE: &str = "Reproduced if the chosen parameters are certified on all 20 seeds' graphs, with φ as written; under conditions if on some graph, at some scale of φ.";
 
 fn placement_bounds() -> Result<Claim> {
-    let (all, chosen) =
-        (SEEDS.map(|seed| theorems(0, seed)).collect::<Result<Vec<_>>>()?, (0.005, [0.009, 0.008]));
-    let bounds = [0.0, 0.2, 0.5]
-        .map(|rho| figure(Theorem { rho, ..all[0][0] }.at_scale(1.0).largest_step(0.0), 3));
+    let (all, chosen) = (
+        SEEDS
+            .map(|seed| theorems(0, seed))
+            .collect::<Result<Vec<_>>>()?,
+        (0.005, [0.009, 0.008]),
+    );
+    let bounds = [0.0, 0.2, 0.5].map(|rho| {
+        figure(
+            Theorem { rho, ..all[0][0] }.at_scale(1.0).largest_step(0.0),
+            3,
+        )
+    });
     let [written, rescaled] =
         [false, true].map(|rescale| largest_rho(|rho| certified(all[0], rho, chosen, rescale)));
-    let passing =
-        all.iter().filter(|theorems| certified(**theorems, theorems[0].rho, chosen, false)).count();
+    let passing = all
+        .iter()
+        .filter(|theorems| certified(**theorems, theorems[0].rho, chosen, false))
+        .count();
     Ok(Claim {
         id: "placement-bounds",
         place: "Simulation 1, bounds",
@@ -247,10 +299,17 @@ fn placement_bounds() -> Result<Claim> {
 }
 
 fn cournot_bounds() -> Result<Claim> {
-    let (all, chosen) =
-        (SEEDS.map(|seed| theorems(1, seed)).collect::<Result<Vec<_>>>()?, (0.003, [0.006, 0.005]));
+    let (all, chosen) = (
+        SEEDS
+            .map(|seed| theorems(1, seed))
+            .collect::<Result<Vec<_>>>()?,
+        (0.003, [0.006, 0.005]),
+    );
     let [written, rescaled] = [false, true].map(|rescale| {
-        largest_rho(|rho| all.iter().all(|theorems| certified(*theorems, rho, chosen, rescale)))
+        largest_rho(|rho| {
+            all.iter()
+                .all(|theorems| certified(*theorems, rho, chosen, rescale))
+        })
     });
     let [passing, passing_rescaled] = [false, true].map(|rescale| {
         all.iter()

@@ -21,24 +21,31 @@ fn rates(method: Method, kappa: f64, tuning: Tuning) -> Result<Sample> {
             method.clone(),
         ))?;
         // Six decimals: at a double eigenvalue the rest depend on the CPU.
-        let rate =
-            Iteration::new(&solver).map_err(Error::new)?.rate(tuning).unwrap_or(f64::INFINITY);
+        let rate = Iteration::new(&solver)
+            .map_err(Error::new)?
+            .rate(tuning)
+            .unwrap_or(f64::INFINITY);
         Ok((rate * 1e6).round() / 1e6)
     };
     SEEDS.map(rate).collect()
 }
 
 fn all_near(rates: &Sample, value: f64) -> bool {
-    [0.0, 1.0].iter().all(|&share| (rates.quantile(share) - value).abs() < 1e-4)
+    [0.0, 1.0]
+        .iter()
+        .all(|&share| (rates.quantile(share) - value).abs() < 1e-4)
 }
 
 const KAPPA: f64 = 100.0;
 const NEAR: &str = "Reproduced if the exact rate at κ = 100 is within 1e-4 of the claim.";
 
 pub(super) fn claims() -> Result<Vec<Claim>> {
-    let [(plain, plain_rate), (heavy, q), (nesterov, _)] =
-        [PaperRule::Gradient, PaperRule::HeavyBall, PaperRule::Nesterov]
-            .map(|rule| best_central(rule, (1.0, KAPPA)));
+    let [(plain, plain_rate), (heavy, q), (nesterov, _)] = [
+        PaperRule::Gradient,
+        PaperRule::HeavyBall,
+        PaperRule::Nesterov,
+    ]
+    .map(|rule| best_central(rule, (1.0, KAPPA)));
     let of_dagt = rates(Method::dagt(), KAPPA, plain)?;
     let (as_printed, of_heavy_ball) = (
         rates(Method::heavy_ball(), KAPPA, Tuning::new(heavy.step, q))?,
@@ -108,8 +115,10 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
 fn same_step() -> Result<[Claim; 3]> {
     let at = |kappa: f64| -> Result<[(f64, f64); 3]> {
         let step = 2.0 / (1.0 + kappa);
-        let (beta, gamma) =
-            ((1.0 - (step * kappa).sqrt()).powi(2), (1.0 - step.sqrt()) / (1.0 + step.sqrt()));
+        let (beta, gamma) = (
+            (1.0 - (step * kappa).sqrt()).powi(2),
+            (1.0 - step.sqrt()) / (1.0 + step.sqrt()),
+        );
         let worst = |method, momentum| {
             rates(method, kappa, Tuning::new(step, momentum)).map(|rates| rates.quantile(1.0))
         };
@@ -117,14 +126,24 @@ fn same_step() -> Result<[Claim; 3]> {
         Ok([
             (worst(Method::dagt(), 0.0)?, 1.0),
             (worst(Method::heavy_ball(), beta)?, beta),
-            (worst(Method::nesterov(), gamma)?, ((1.0 - step) * gamma).sqrt()),
+            (
+                worst(Method::nesterov(), gamma)?,
+                ((1.0 - step) * gamma).sqrt(),
+            ),
         ])
     };
     let (ten, hundred) = (at(10.0)?, at(KAPPA)?);
-    let within =
-        |method: usize| [ten, hundred].iter().all(|rates| rates[method].0 <= rates[method].1);
+    let within = |method: usize| {
+        [ten, hundred]
+            .iter()
+            .all(|rates| rates[method].0 <= rates[method].1)
+    };
     let wins = |method: usize| {
-        Verdict::of([ten, hundred].iter().all(|rates| rates[method].0 < rates[0].0))
+        Verdict::of(
+            [ten, hundred]
+                .iter()
+                .all(|rates| rates[method].0 < rates[0].0),
+        )
     };
     let against_dagt = |method: usize| {
         let [a, b, c, d] =

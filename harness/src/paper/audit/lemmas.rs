@@ -32,15 +32,23 @@ fn trajectories(mut setup: Setup, multiples: &[f64]) -> Result<Vec<Trajectory>> 
         Quantity::ObjectiveGap,
     ];
     let solver = Solver::new(setup)?;
-    let (comparison, optimum) = (theorem(&solver)?.at_scale(1.0), solver.setup().model.optimum()?);
+    let (comparison, optimum) = (
+        theorem(&solver)?.at_scale(1.0),
+        solver.setup().model.optimum()?,
+    );
     let tunings: Vec<_> = multiples
         .iter()
         .flat_map(|multiple| {
             [0.01, 0.5].map(|m| Tuning::new(multiple / comparison.constants.l1, m))
         })
         .collect();
-    let distance =
-        |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt();
+    let distance = |a: &[f64], b: &[f64]| {
+        a.iter()
+            .zip(b)
+            .map(|(a, b)| (a - b) * (a - b))
+            .sum::<f64>()
+            .sqrt()
+    };
     let trajectory = |(outcome, &tuning): (Outcome, &Tuning)| {
         let x: Vec<_> = outcome.trace(Quantity::X).chunks(optimum.len()).collect();
         let v = |k: usize| {
@@ -48,9 +56,19 @@ fn trajectories(mut setup: Setup, multiples: &[f64]) -> Result<Vec<Trajectory>> 
                 .map(|quantity| outcome.trace(quantity)[k]);
             [distance(x[k], optimum), distance(x[k], x[k - 1]), u, s]
         };
-        Trajectory { comparison, tuning, v: (1..x.len()).map(v).collect(), outcome }
+        Trajectory {
+            comparison,
+            tuning,
+            v: (1..x.len()).map(v).collect(),
+            outcome,
+        }
     };
-    Ok(solver.sweep(&tunings).into_iter().zip(&tunings).map(trajectory).collect())
+    Ok(solver
+        .sweep(&tunings)
+        .into_iter()
+        .zip(&tunings)
+        .map(trajectory)
+        .collect())
 }
 
 fn over_seeds(method: &Method, multiples: &[f64]) -> Result<Vec<Trajectory>> {
@@ -71,8 +89,11 @@ fn violations(runs: &[Trajectory]) -> (u64, [u64; 4]) {
         for [before, after] in run.v.array_windows() {
             steps += 1;
             for row in 0..4 {
-                let bound: f64 =
-                    matrix[row].iter().zip(before).map(|(entry, value)| entry * value).sum();
+                let bound: f64 = matrix[row]
+                    .iter()
+                    .zip(before)
+                    .map(|(entry, value)| entry * value)
+                    .sum();
                 broken[row] += u64::from(after[row] > bound * (1.0 + 1e-9) + 1e-9);
             }
         }
@@ -82,15 +103,20 @@ fn violations(runs: &[Trajectory]) -> (u64, [u64; 4]) {
 
 pub(super) fn claims() -> Result<Vec<Claim>> {
     let (heavy_ball, nesterov) = (Method::heavy_ball(), Method::nesterov());
-    let small = [over_seeds(&heavy_ball, &[0.1, 1.0])?, over_seeds(&nesterov, &[0.1, 1.0])?];
+    let small = [
+        over_seeds(&heavy_ball, &[0.1, 1.0])?,
+        over_seeds(&nesterov, &[0.1, 1.0])?,
+    ];
     let inequalities = |id,
                         place,
                         first: usize,
                         method: &Method,
                         small: &[Trajectory]|
      -> Result<Claim> {
-        let ((steps, within), (_, beyond)) =
-            (violations(small), violations(&over_seeds(method, &[1.9, 3.0])?));
+        let ((steps, within), (_, beyond)) = (
+            violations(small),
+            violations(&over_seeds(method, &[1.9, 3.0])?),
+        );
         let broken: Vec<_> = (0..4)
             .filter(|&row| beyond[row] > 0)
             .map(|row| format!("Lemma {}", first + row))
@@ -126,7 +152,11 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
 
 fn smoothness() -> Result<Claim> {
     let ratio = |seed| {
-        let curvature = setups(seed, &Method::dagt())?[1].model.instance().curvature().0;
+        let curvature = setups(seed, &Method::dagt())?[1]
+            .model
+            .instance()
+            .curvature()
+            .0;
         Ok(curvature.hessian.1 / curvature.direction.0.max(curvature.direction.1))
     };
     let ratios = SEEDS.map(ratio).collect::<Result<Sample>>()?;
@@ -150,12 +180,22 @@ fn conservation(runs: &[Trajectory]) -> Claim {
             .map(|quantity| run.outcome.trace(quantity).as_chunks::<10>().0);
         let gap = |(x, u): (&[f64; 10], &[f64; 10])| {
             (0..2)
-                .map(|c| (c..10).step_by(2).map(|k| (u[k] - x[k]) / 5.0).sum::<f64>().abs())
+                .map(|c| {
+                    (c..10)
+                        .step_by(2)
+                        .map(|k| (u[k] - x[k]) / 5.0)
+                        .sum::<f64>()
+                        .abs()
+                })
                 .fold(0.0, f64::max)
         };
         x.iter().zip(u).map(gap).fold(0.0, f64::max)
     };
-    let worst = runs.iter().filter(|run| run.outcome.x.len() == 10).map(drift).fold(0.0, f64::max);
+    let worst = runs
+        .iter()
+        .filter(|run| run.outcome.x.len() == 10)
+        .map(drift)
+        .fold(0.0, f64::max);
     Claim {
         id: "conserved-average",
         place: "Section on DAGT-HB",
@@ -171,8 +211,11 @@ fn conservation(runs: &[Trajectory]) -> Claim {
 
 fn linear_convergence(id: &'static str, place: &'static str, method: &Method) -> Result<Claim> {
     let (mut total, mut faster) = (0, 0);
-    for mut setup in
-        SEEDS.map(|seed| setups(seed, method)).collect::<Result<Vec<_>>>()?.into_iter().flatten()
+    for mut setup in SEEDS
+        .map(|seed| setups(seed, method))
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .flatten()
     {
         (
             setup.stop.tolerance,
@@ -183,15 +226,22 @@ fn linear_convergence(id: &'static str, place: &'static str, method: &Method) ->
         let solver = Solver::new(setup)?;
         let (largest, scale) = theorem(&solver)?.largest_step(0.005);
         let tuning = Tuning::new(0.5 * largest, 0.005);
-        let (outcome, certified) =
-            (solver.solve(tuning), theorem(&solver)?.at_scale(scale).radius(tuning));
-        let (errors, half) = (outcome.trace(Quantity::Error), (outcome.samples.len() - 1) / 2);
+        let (outcome, certified) = (
+            solver.solve(tuning),
+            theorem(&solver)?.at_scale(scale).radius(tuning),
+        );
+        let (errors, half) = (
+            outcome.trace(Quantity::Error),
+            (outcome.samples.len() - 1) / 2,
+        );
         let measured = libm::pow(
             outcome.error / errors[half],
             0.5 / (outcome.iterations - outcome.samples[half]) as f64,
         );
-        (total, faster) =
-            (total + 1, faster + usize::from(measured <= certified && certified < 1.0));
+        (total, faster) = (
+            total + 1,
+            faster + usize::from(measured <= certified && certified < 1.0),
+        );
     }
     Ok(Claim {
         id,
@@ -219,7 +269,10 @@ fn objective_bound<'a>(runs: impl Iterator<Item = &'a Trajectory>) -> Claim {
         id: "corollaries",
         place: "Corollaries 1 and 2",
         claim: "The objective gap is at most L₁/2 times the squared state error, so it too falls linearly.",
-        measured: format!("The gap is at most {} times that bound.", format_args!("{worst:.4}")),
+        measured: format!(
+            "The gap is at most {} times that bound.",
+            format_args!("{worst:.4}")
+        ),
         rule: "Reproduced if the ratio never exceeds 1 by more than rounding (1e-6).",
         verdict: Verdict::of(worst <= 1.0 + 1e-6),
     }

@@ -28,12 +28,20 @@ pub(super) enum Verdict {
 }
 
 impl Verdict {
-    pub(super) const ALL: [Self; 4] =
-        [Self::Reproduced, Self::Conditional, Self::NotReproduced, Self::Unchecked];
+    pub(super) const ALL: [Self; 4] = [
+        Self::Reproduced,
+        Self::Conditional,
+        Self::NotReproduced,
+        Self::Unchecked,
+    ];
 
     pub(super) fn name(self) -> &'static str {
-        ["reproduced", "reproduced under stated conditions", "not reproduced", "cannot be checked"]
-            [self as usize]
+        [
+            "reproduced",
+            "reproduced under stated conditions",
+            "not reproduced",
+            "cannot be checked",
+        ][self as usize]
     }
 
     fn of(holds: bool) -> Self {
@@ -60,23 +68,38 @@ pub(super) struct Claim {
 
 impl Claim {
     pub(super) fn json(&self) -> serde_json::Value {
-        let Self { id, place, claim, measured, rule, verdict } = self;
+        let Self {
+            id,
+            place,
+            claim,
+            measured,
+            rule,
+            verdict,
+        } = self;
         json!({ "id": id, "place": place, "claim": claim, "measured": measured, "rule": rule, "verdict": verdict.name() })
     }
 
     pub(super) fn cells(&self) -> Vec<String> {
-        [self.place, self.claim, &self.measured, self.rule, self.verdict.name()]
-            .map(str::to_owned)
-            .to_vec()
+        [
+            self.place,
+            self.claim,
+            &self.measured,
+            self.rule,
+            self.verdict.name(),
+        ]
+        .map(str::to_owned)
+        .to_vec()
     }
 }
 
 /// In the order of the paper: theory, discussion, simulations.
 pub(super) fn claims(library: &Library) -> Result<Vec<Claim>> {
-    let parts: [&(dyn Fn() -> Result<Vec<Claim>> + Sync); 4] =
-        [&lemmas::claims, &certificates::claims, &discussion::claims, &|| {
-            simulations::claims(library)
-        }];
+    let parts: [&(dyn Fn() -> Result<Vec<Claim>> + Sync); 4] = [
+        &lemmas::claims,
+        &certificates::claims,
+        &discussion::claims,
+        &|| simulations::claims(library),
+    ];
     Ok(parts
         .par_iter()
         .map(|part| part())
@@ -90,18 +113,35 @@ pub(super) fn claims(library: &Library) -> Result<Vec<Claim>> {
 fn setups(seed: u64, method: &Method) -> Result<[Setup; 3]> {
     let on_random_graph = |model: Model, probability: f64| -> Result<Setup> {
         let graph = Topology::Random(probability).build(model.instance().agents(), seed)?;
-        Ok(Setup::new(model, Weights::new(graph, Scheme::Metropolis)?, method.clone()))
+        Ok(Setup::new(
+            model,
+            Weights::new(graph, Scheme::Metropolis)?,
+            method.clone(),
+        ))
     };
     let [mut five, mut fifty, mut eight] = [5, 50, 8].map(|agents| Data::seeded(seed, agents));
     Ok([
-        on_random_graph(Model::new(Placement::paper(&mut five, 20.0), &mut five)?, 0.5)?,
-        on_random_graph(Model::new(Cournot::new(&mut fifty, 200.0, 0.01)?, &mut fifty)?, 0.3)?,
-        on_random_graph(Model::new(Surveillance::new(&mut eight, 5.0, 3.0)?, &mut eight)?, 0.5)?,
+        on_random_graph(
+            Model::new(Placement::paper(&mut five, 20.0), &mut five)?,
+            0.5,
+        )?,
+        on_random_graph(
+            Model::new(Cournot::new(&mut fifty, 200.0, 0.01)?, &mut fifty)?,
+            0.3,
+        )?,
+        on_random_graph(
+            Model::new(Surveillance::new(&mut eight, 5.0, 3.0)?, &mut eight)?,
+            0.5,
+        )?,
     ])
 }
 
 /// `3 to 7`, or one figure if all agree.
 fn span(sample: &Sample, digits: usize) -> String {
     let [low, high] = [0.0, 1.0].map(|share| figure(sample.quantile(share), digits));
-    if low == high { low } else { format!("{low} to {high}") }
+    if low == high {
+        low
+    } else {
+        format!("{low} to {high}")
+    }
 }

@@ -8,13 +8,20 @@ use crate::{Constants, Tuning};
 /// The two entries of `P` that differ from Lemma 10: `p41` and `p43`.
 pub(super) fn p_entries(comparison: &Comparison, tuning: Tuning) -> [f64; 2] {
     let (Constants { l1, l2, l3, .. }, a) = (comparison.constants, tuning.step);
-    [a * l1 * l3 * (1.0 + l3) * (1.0 + l3), a * l1 * l3 * (1.0 + l3) + 2.0 * l2]
+    [
+        a * l1 * l3 * (1.0 + l3) * (1.0 + l3),
+        a * l1 * l3 * (1.0 + l3) + 2.0 * l2,
+    ]
 }
 
 /// `a0` to `a3` of Theorem 1.
 pub(super) fn coefficients_of_p(comparison: &Comparison, tuning: Tuning) -> [f64; 4] {
-    let (Constants { mu, l1, l2, l3, .. }, rho, a, b) =
-        (comparison.constants, comparison.rho, tuning.step, tuning.momentum);
+    let (Constants { mu, l1, l2, l3, .. }, rho, a, b) = (
+        comparison.constants,
+        comparison.rho,
+        tuning.step,
+        tuning.momentum,
+    );
     let (d1, d2, d3) = (
         1.0 - mu * a - a * l1 * (1.0 + l3),
         l3 * (1.0 + l3) * (l2 - l3),
@@ -36,9 +43,16 @@ pub(super) fn coefficients_of_p(comparison: &Comparison, tuning: Tuning) -> [f64
 
 /// `a0` to `a3` of Theorem 2, reading its stray `r` as `γ`.
 pub(super) fn coefficients_of_q(comparison: &Comparison, tuning: Tuning) -> [f64; 4] {
-    let (Constants { mu, l1, l2, l3, .. }, rho, a, g) =
-        (comparison.constants, comparison.rho, tuning.step, tuning.momentum);
-    let (e1, e2) = (a * (mu + l1 * (1.0 + l3)), a * l2 * (rho * (1.0 + l3) - 2.0 * l3));
+    let (Constants { mu, l1, l2, l3, .. }, rho, a, g) = (
+        comparison.constants,
+        comparison.rho,
+        tuning.step,
+        tuning.momentum,
+    );
+    let (e1, e2) = (
+        a * (mu + l1 * (1.0 + l3)),
+        a * l2 * (rho * (1.0 + l3) - 2.0 * l3),
+    );
     let (e3, e4) = (g * (1.0 + a * l1 + a * l1 * l3), a * l2 * l3 * (1.0 + l3));
     [
         (e1 - 1.0) * (a * l3 * (rho * a * l1 - e2) + rho * rho * e3)
@@ -59,8 +73,12 @@ pub(super) fn coefficients_of_q(comparison: &Comparison, tuning: Tuning) -> [f64
 
 /// The relaxed matrix `R` of Theorem 2.
 pub(super) fn r(comparison: &Comparison, tuning: Tuning) -> Matrix {
-    let (Constants { mu, l1, l2, l3, .. }, rho, a, g) =
-        (comparison.constants, comparison.rho, tuning.step, tuning.momentum);
+    let (Constants { mu, l1, l2, l3, .. }, rho, a, g) = (
+        comparison.constants,
+        comparison.rho,
+        tuning.step,
+        tuning.momentum,
+    );
     [
         [1.0 - mu * a, (1.0 - mu * a) * g, a * l1, a * l3],
         [a * l1 * (1.0 + l3), g * (2.0 + l3), a * l1, a * l3],

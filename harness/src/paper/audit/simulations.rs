@@ -50,8 +50,10 @@ pub(super) fn claims(library: &Library) -> Result<Vec<Claim>> {
 
 /// The median iterations of DAGT, DAGT-HB and DAGT-NES.
 fn medians(runs: &Runs, conditions: Conditions) -> [f64; 3] {
-    METHODS
-        .map(|(method, _)| runs.iterations(&[conditions, &[("method", method)]].concat()).median())
+    METHODS.map(|(method, _)| {
+        runs.iterations(&[conditions, &[("method", method)]].concat())
+            .median()
+    })
 }
 
 fn saves_a_tenth([dagt, heavy_ball, nesterov]: [f64; 3]) -> bool {
@@ -63,8 +65,12 @@ fn listed([dagt, heavy_ball, nesterov]: [f64; 3]) -> String {
 }
 
 fn printed_optimum(runs: &Runs) -> Result<Claim> {
-    let printed = [9.7524, 4.1248, 1.810, 3.1714, 2.1333, 6.9810, 7.8416, 9.8381, 3.0857, 8.8857];
-    let pairs = printed.into_iter().zip(runs.results.of_instance(0, "optimum")?);
+    let printed = [
+        9.7524, 4.1248, 1.810, 3.1714, 2.1333, 6.9810, 7.8416, 9.8381, 3.0857, 8.8857,
+    ];
+    let pairs = printed
+        .into_iter()
+        .zip(runs.results.of_instance(0, "optimum")?);
     let wrong: Vec<_> = pairs
         .filter(|(printed, exact)| (printed - exact).abs() > 1e-4)
         .map(|(printed, exact)| format!("{exact:.4} for the printed {printed}"))
@@ -89,15 +95,20 @@ fn reaches_the_centre(runs: &Runs) -> Result<Claim> {
         .flat_map(|(method, _)| runs.table.find(&[("method", method)]))
         .collect();
     let miss = |&row: &usize| {
-        let ends =
-            runs.curves(row, Quantity::U)?.into_iter().filter_map(|curve| Some(curve.last()?.1));
+        let ends = runs
+            .curves(row, Quantity::U)?
+            .into_iter()
+            .filter_map(|curve| Some(curve.last()?.1));
         Ok(ends
             .zip([4.8, 6.6].iter().cycle())
             .map(|(u, centre)| (u - centre).abs())
             .fold(0.0, f64::max))
     };
     let (worst, counts) = (
-        rows.iter().map(miss).collect::<Result<Sample>>()?.quantile(1.0),
+        rows.iter()
+            .map(miss)
+            .collect::<Result<Sample>>()?
+            .quantile(1.0),
         costs(&runs.table, &rows, "iterations"),
     );
     Ok(Claim {
@@ -139,7 +150,10 @@ fn speed_up(
 fn more_momentum(runs: &Runs) -> Result<Claim> {
     let count = |row: usize| {
         let gaps = runs.curves(row, Quantity::ObjectiveGap)?.concat();
-        Ok(gaps.iter().find(|(_, gap)| gap * gap < 1e-20).map_or(f64::INFINITY, |(k, _)| *k))
+        Ok(gaps
+            .iter()
+            .find(|(_, gap)| gap * gap < 1e-20)
+            .map_or(f64::INFINITY, |(k, _)| *k))
     };
     let median = |method: &str, momentum: &str| -> Result<f64> {
         Ok(runs
@@ -170,7 +184,8 @@ fn more_momentum(runs: &Runs) -> Result<Claim> {
         ),
         rule: "Reproduced if the counts never rise, and end lower than they begin.",
         verdict: Verdict::of(
-            both.iter().all(|counts| counts.is_sorted_by(|a, b| a >= b) && counts[3] < counts[0]),
+            both.iter()
+                .all(|counts| counts.is_sorted_by(|a, b| a >= b) && counts[3] < counts[0]),
         ),
     })
 }
@@ -185,17 +200,28 @@ fn converge(
 ) -> Claim {
     let rows: Vec<usize> = METHODS[1..]
         .iter()
-        .flat_map(|(method, _)| runs.table.find(&[conditions, &[("method", method)]].concat()))
+        .flat_map(|(method, _)| {
+            runs.table
+                .find(&[conditions, &[("method", method)]].concat())
+        })
         .collect();
-    let (good, bad): (Vec<usize>, Vec<usize>) =
-        rows.iter().partition(|&&row| runs.table.has_status(Status::Converged)(row));
+    let (good, bad): (Vec<usize>, Vec<usize>) = rows
+        .iter()
+        .partition(|&&row| runs.table.has_status(Status::Converged)(row));
     let of = |rows: &[usize], column: &str| {
         span(
-            &rows.iter().map(|&row| runs.table.number(column, row)).collect(),
+            &rows
+                .iter()
+                .map(|&row| runs.table.number(column, row))
+                .collect(),
             if column == "error" { 2 } else { 6 },
         )
     };
-    let mut measured = format!("{} of {} runs reach an error of 1e-6", good.len(), rows.len());
+    let mut measured = format!(
+        "{} of {} runs reach an error of 1e-6",
+        good.len(),
+        rows.len()
+    );
     measured += &if good.is_empty() {
         ".".to_owned()
     } else {
@@ -237,14 +263,22 @@ fn best_momenta(runs: &Runs) -> [Claim; 2] {
     let bests = |step: &str| {
         [1, 2].map(|method| {
             let seeds = runs.table.group(
-                &runs.table.find(&[("method", METHODS[method].0), ("step", step)]),
+                &runs
+                    .table
+                    .find(&[("method", METHODS[method].0), ("step", step)]),
                 &["seed"],
             );
             let count = |row: &usize| costs(&runs.table, &[*row], "iterations").median();
             let best = |rows: &Vec<usize>| {
-                rows.iter().copied().min_by(|a, b| count(a).total_cmp(&count(b)))
+                rows.iter()
+                    .copied()
+                    .min_by(|a, b| count(a).total_cmp(&count(b)))
             };
-            seeds.iter().filter_map(best).map(runs.table.numbers("momentum")).collect::<Sample>()
+            seeds
+                .iter()
+                .filter_map(best)
+                .map(runs.table.numbers("momentum"))
+                .collect::<Sample>()
         })
     };
     let (stated, larger, all) = (bests("0.003"), bests("0.15"), runs.sample(&[], "momentum"));
@@ -290,7 +324,8 @@ fn more_links(runs: &Runs) -> [Claim; 2] {
     let graphs = ["complete", "star", "ring"];
     let counts = graphs.map(|topology| medians(runs, &[("topology", topology)]));
     let sent = graphs.map(|topology| {
-        runs.sample(&[("topology", topology), ("method", "dagt-hb")], "numbers").median()
+        runs.sample(&[("topology", topology), ("method", "dagt-hb")], "numbers")
+            .median()
     });
     [
         Claim {
@@ -328,10 +363,18 @@ fn noise(runs: &Runs) -> Result<Claim> {
         .table
         .rows()
         .into_iter()
-        .map(|row| runs.curves(row, Quantity::Error).map(|curves| curves.concat()))
+        .map(|row| {
+            runs.curves(row, Quantity::Error)
+                .map(|curves| curves.concat())
+        })
         .collect::<Result<Vec<_>>>()?;
     let at = |k: f64| {
-        curves.iter().flatten().filter(|point| point.0 == k).map(|point| point.1).sum::<f64>()
+        curves
+            .iter()
+            .flatten()
+            .filter(|point| point.0 == k)
+            .map(|point| point.1)
+            .sum::<f64>()
             / curves.len() as f64
     };
     let [start, early, late] = [0.0, 3000.0, 20_000.0].map(at);
