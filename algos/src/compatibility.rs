@@ -3,7 +3,7 @@
 use dagt_problems::{Error, Result};
 
 use crate::tracker::Kind;
-use crate::{Metric, Quantity, Setup};
+use crate::{Metric, Quantity, Setup, advice};
 
 /// The `row-stochastic` tracker keeps N numbers at each agent, which limits N.
 const MAX_PERRON_AGENTS: usize = 4096;
@@ -38,7 +38,7 @@ impl Setup {
         if let Some(simd) = self.simd.filter(|simd| !simd.is_available()) {
             return refuse(
                 &format!("this CPU lacks {}", simd.name()),
-                "unset DAGT_SIMD",
+                advice::UNPIN_THE_INSTRUCTIONS,
             );
         }
         if self.stop.metric == Metric::Mse || self.record.traces.contains(&Quantity::ObjectiveGap) {
@@ -71,22 +71,22 @@ impl Setup {
                     "push-sum needs columns that sum to 1, but column {} sums to {sum:.6}",
                     column + 1
                 ),
-                "use `weights = \"column-stochastic\"`, or `tracker = \"row-stochastic\"`",
+                advice::MAKE_COLUMNS_SUM_TO_ONE,
             ),
             (kind, Some((row, sum)), _) if kind != Kind::PushSum => refuse(
                 &format!(
                     "this tracker needs rows that sum to 1, but row {} sums to {sum:.6}",
                     row + 1
                 ),
-                "use `tracker = \"push-sum\"`, or `weights = \"row-stochastic\"`",
+                advice::MAKE_ROWS_SUM_TO_ONE,
             ),
             (Kind::PushSum | Kind::RowStochastic, ..) if !positive() => refuse(
                 "this tracker divides by mixed weights, so none may be negative and each agent needs one of its own",
-                "use `weights = \"metropolis\"`",
+                advice::USE_POSITIVE_WEIGHTS,
             ),
             (Kind::RowStochastic, ..) if agents > MAX_PERRON_AGENTS => refuse(
                 &format!("the row-stochastic tracker is limited to {MAX_PERRON_AGENTS} agents"),
-                "use `tracker = \"push-sum\"`, which sends one more number and not N more",
+                advice::SEND_FEWER_NUMBERS,
             ),
             _ => Ok(()),
         }
@@ -112,17 +112,17 @@ impl Setup {
         if !self.weights.is_symmetric() {
             refuse(
                 "Chebyshev gossip needs symmetric weights",
-                "use `gossip = 1`",
+                advice::GOSSIP_ONCE,
             )
         } else if self.channel.is_stale() || self.channel.is_intermittent() {
             refuse(
                 "Chebyshev gossip needs the same links to deliver on time in every round",
-                "use `gossip = 1` with `tracker = \"push-sum\"`",
+                advice::GOSSIP_ONCE_WITH_PUSH_SUM,
             )
         } else if matches!(self.tracking.kind, Kind::PushSum | Kind::RowStochastic) {
             refuse(
                 "Chebyshev gossip has negative weights, which this tracker cannot divide by",
-                "use `tracker = \"plain\"` or `\"cumulative\"`, or `gossip = 1`",
+                advice::GOSSIP_WITH_ANOTHER_TRACKER,
             )
         } else {
             Ok(())
@@ -142,21 +142,25 @@ impl Setup {
         };
         let keeps_average = kind != Kind::Cumulative && self.weights.is_symmetric();
         let (fault, repair) = if channel.is_stale() {
-            ("is biased under delay or loss", "push-sum")
+            ("is biased under delay or loss", advice::CONSIDER_PUSH_SUM)
         } else if channel.is_intermittent() && !keeps_average {
-            ("is biased when these links come and go", "push-sum")
+            (
+                "is biased when these links come and go",
+                advice::CONSIDER_PUSH_SUM,
+            )
         } else if kind != Kind::RowStochastic && self.weights.bad_column().is_some() {
             (
                 "is biased when the weights' columns do not sum to 1",
-                "row-stochastic",
+                advice::CONSIDER_ROW_STOCHASTIC,
             )
         } else if channel.is_inexact() && kind != Kind::Cumulative {
-            ("drifts under noise or quantization", "cumulative")
+            (
+                "drifts under noise or quantization",
+                advice::CONSIDER_CUMULATIVE,
+            )
         } else {
             return None;
         };
-        Some(format!(
-            "the {name} tracker {fault}; consider `tracker = \"{repair}\"`"
-        ))
+        Some(format!("the {name} tracker {fault}; {repair}"))
     }
 }

@@ -7,6 +7,8 @@
 //! runs it at any number of step sizes and momenta, one run to a SIMD lane, with the same bits at
 //! every width. Nothing here does I/O. Most programs use these items through the `dagt` crate.
 
+#[doc(hidden)]
+pub mod advice;
 mod channel;
 mod compatibility;
 mod conformance;

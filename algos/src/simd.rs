@@ -44,7 +44,7 @@ impl Simd {
         }
     }
 
-    /// Its name in `DAGT_SIMD`.
+    /// Its name.
     pub fn name(self) -> &'static str {
         Self::ALL[self as usize].0
     }

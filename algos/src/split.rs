@@ -48,9 +48,9 @@ pub fn check_split(setup: &Setup, processes: usize) -> Result<()> {
             "this tracker",
         ),
         (!setup.channel.is_perfect(), "an imperfect channel"),
-        (setup.gossip != 1, "`gossip` above 1"),
-        (setup.stop.metric != Metric::Mse, "`metric = \"gradient\"`"),
-        (traces_more, "traces other than `error`"),
+        (setup.gossip != 1, "several rounds of gossip"),
+        (setup.stop.metric != Metric::Mse, "stopping on the gradient"),
+        (traces_more, "traces other than the error"),
         (
             setup.weights.graph().nodes() < processes,
             "more ranks than agents",

@@ -43,8 +43,8 @@ pub use dagt_algos::{
     Stop, Tracker, Tracking, Tuning, check_conformance,
 };
 pub use dagt_problems::{
-    Constants, Cournot, Curvature, Data, Error, Formula, Graph, Lane, Placement, Problem,
-    Quadratic, Result, Scheme, Separable, Surveillance, Topology, Weights,
+    Constants, Cournot, Curvature, Data, Error, ErrorKind, Formula, Graph, Lane, Placement,
+    Problem, Quadratic, Result, Scheme, Separable, Surveillance, Topology, Weights,
 };
 pub use registry::Registry;
 

@@ -1,13 +1,26 @@
-//! The error that bad input produces, anywhere in the workspace.
+//! The error of the whole workspace.
 
 use std::fmt;
 
 /// A result whose failure is an [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// What is wrong with an input, where, and what to do about it.
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Something that the caller gave is wrong, and must be changed.
+    Input,
+    /// The machine failed, as when a disk is full. The same call may succeed later.
+    System,
+    /// The work was cancelled before it ended.
+    Cancelled,
+}
+
+/// What went wrong, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
+    kind: ErrorKind,
     file: Option<String>,
     line: Option<usize>,
     cause: String,
@@ -15,9 +28,10 @@ pub struct Error {
 }
 
 impl Error {
-    /// An error with this cause.
+    /// An error in the input, with this cause.
     pub fn new(cause: impl Into<String>) -> Self {
         Self {
+            kind: ErrorKind::Input,
             file: None,
             line: None,
             cause: cause.into(),
@@ -25,7 +39,39 @@ impl Error {
         }
     }
 
-    /// Adds what the user can do about it.
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The cause, without its place or its remedy.
+    pub fn message(&self) -> &str {
+        &self.cause
+    }
+
+    /// What the user can do about it, if that is known.
+    pub fn help(&self) -> Option<&str> {
+        self.remedy.as_deref()
+    }
+
+    /// The file or other input that it concerns, if any.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    /// The line that it concerns, counted from 1, if that is known.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// Makes it an error of another kind.
+    #[must_use]
+    pub fn of_kind(mut self, kind: ErrorKind) -> Self {
+        self.kind = kind;
+        self
+    }
+
+    /// Sets what the user can do about it.
     #[must_use]
     pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
         self.remedy = Some(remedy.into());

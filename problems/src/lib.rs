@@ -8,6 +8,8 @@
 //! functions come from `libm`. Most programs use these items through the `dagt` crate. Items that
 //! are hidden from this documentation are plumbing between the workspace's crates, not interface.
 
+#[doc(hidden)]
+pub mod advice;
 mod catalog;
 mod constants;
 mod data;
@@ -29,7 +31,7 @@ mod table;
 pub use catalog::{Cournot, Placement, Quadratic, Separable, Surveillance};
 pub use constants::{Constants, Curvature};
 pub use data::Data;
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use formula::Formula;
 pub use lane::Lane;
 pub use network::{Graph, Scheme, Topology, Weights};

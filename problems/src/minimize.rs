@@ -7,7 +7,7 @@
 use crate::instance::Instance;
 use crate::linearization::Linearization;
 use crate::spectrum::dot;
-use crate::{Error, Result};
+use crate::{Error, Result, advice};
 
 /// The search gives up after this many coordinates have been updated, or after `MAX_STEPS`.
 const MAX_WORK: usize = 30_000_000;
@@ -17,10 +17,8 @@ const MIN_STEPS: usize = 2_000;
 /// A strict local minimiser of `instance`, to the precision of its gradients.
 pub(crate) fn minimize(instance: &Instance) -> Result<Vec<f64>> {
     let not_found = |why: &str| {
-        Error::new(format!("no reference optimum was found: {why}")).remedy(
-            "set `metric = \"gradient\"` under [stop], which needs no optimum, \
-             or try another `x0`, or make the cost strongly convex",
-        )
+        Error::new(format!("no reference optimum was found: {why}"))
+            .remedy(advice::STOP_ON_THE_GRADIENT)
     };
     let x = descend(instance).map_err(not_found)?;
     let free = instance.free_coordinates(&x);

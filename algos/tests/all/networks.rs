@@ -284,7 +284,8 @@ fn senseless_combinations_are_refused_with_the_one_to_use() {
             .contains("column-stochastic")
     );
     assert!(
-        refusal(DIRECTED, Scheme::RowStochastic, Tracking::plain(), 2, 0).contains("gossip = 1")
+        refusal(DIRECTED, Scheme::RowStochastic, Tracking::plain(), 2, 0)
+            .contains("one round of gossip")
     );
     assert!(refusal(RANDOM, Scheme::Metropolis, Tracking::plain(), 2, 1).contains("push-sum"));
     assert!(refusal(RANDOM, Scheme::Metropolis, Tracking::push_sum(), 2, 0).contains("plain"));

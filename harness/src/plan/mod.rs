@@ -231,6 +231,8 @@ impl Group<'_> {
         } else {
             String::new()
         };
-        error.about(subject + &seed).in_file(&self.spec.name)
+        crate::spec::wording::error(error)
+            .about(subject + &seed)
+            .in_file(&self.spec.name)
     }
 }

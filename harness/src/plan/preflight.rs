@@ -56,6 +56,7 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
             .chain(setup.bias())
             .chain(slow_search(&group))
         {
+            let note = crate::spec::wording::note(note);
             if !survey.notes.contains(&note) {
                 survey.notes.push(note);
             }

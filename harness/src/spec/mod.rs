@@ -11,6 +11,7 @@ pub(crate) mod schema;
 mod sections;
 mod tree;
 mod value;
+pub(crate) mod wording;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -112,7 +113,7 @@ impl Spec {
             }
             Ok(spec)
         };
-        read().map_err(|error| error.in_file(name))
+        read().map_err(|error| wording::error(error).in_file(name))
     }
 
     pub(crate) fn runs(&self) -> u64 {

@@ -30,7 +30,7 @@ impl Surveillance {
     pub fn new(data: &mut Data, pursuit: f64, guard: f64) -> Result<Self> {
         if guard * BEND >= 1.0 {
             return Err(
-                Error::new(format!("`guard` = {guard} may make the cost non-convex"))
+                Error::new(format!("a `guard` of {guard} may make the cost non-convex"))
                     .remedy(format!("keep it below {:.1}", 1.0 / BEND)),
             );
         }

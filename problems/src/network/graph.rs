@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::data::MAX_AGENTS;
-use crate::{Error, Result};
+use crate::{Error, Result, advice};
 
 /// The most one-way links that are ever stored or simulated one by one.
 pub const MAX_LINKS: usize = 200_000_000;
@@ -144,10 +144,7 @@ impl Graph {
             return Ok(());
         };
         let (state, remedy) = if self.directed {
-            (
-                "not strongly connected",
-                "add links, or set `directed = false` if they are two-way",
-            )
+            ("not strongly connected", advice::READ_AS_TWO_WAY)
         } else {
             (
                 "disconnected",

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::graph::{Graph, check_links};
 use crate::random::Stream;
-use crate::{Error, Result};
+use crate::{Error, Result, advice};
 
 type Edges = Vec<(usize, usize)>;
 
@@ -98,15 +98,17 @@ impl Topology {
                 return Ok(graph);
             }
         }
-        let (key, value) = match self {
-            Self::Random(p) | Self::DirectedRandom(p) => ("probability", p),
-            Self::Geometric(given) => ("radius", radius(given, nodes)),
-            _ => ("degree", self.mean_degree(nodes)),
+        let (name, value, remedy) = match self {
+            Self::Random(p) | Self::DirectedRandom(p) => {
+                ("probability", p, advice::RAISE_THE_PROBABILITY)
+            }
+            Self::Geometric(given) => ("radius", radius(given, nodes), advice::RAISE_THE_RADIUS),
+            _ => ("degree", self.mean_degree(nodes), advice::RAISE_THE_DEGREE),
         };
         Err(Error::new(format!(
-            "{draws} random graphs on {nodes} agents with `{key}` = {value} were all disconnected"
+            "{draws} random graphs on {nodes} agents with {name} {value} were all disconnected"
         ))
-        .remedy(format!("raise `network.{key}`")))
+        .remedy(remedy))
     }
 
     /// One draw, or `None` if it got stuck.

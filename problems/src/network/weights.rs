@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::graph::Graph;
 use super::mixing_rate;
 use crate::spectrum::Extremes;
-use crate::{Error, Result};
+use crate::{Error, Result, advice};
 
 /// How far from 1 a sum of weights may be through rounding alone.
 const EXACT: f64 = 1e-12;
@@ -53,7 +53,7 @@ impl Weights {
             return Err(Error::new(
                 "symmetric weights need two-way links, but the graph is directed",
             )
-            .remedy("use `weights = \"row-stochastic\"` or `\"column-stochastic\"`"));
+            .remedy(advice::USE_ONE_WAY_WEIGHTS));
         }
         let n = graph.nodes();
         let heard: Vec<usize> = (0..n).map(|node| graph.sources(node).len()).collect();
@@ -301,5 +301,5 @@ fn cannot_mix(rho: &str) -> Error {
     Error::new(format!(
         "these weights cannot mix on this graph ({rho}): the agents never agree"
     ))
-    .remedy("use `weights = \"metropolis\"`, or others that give each agent a weight of its own")
+    .remedy(advice::USE_MIXING_WEIGHTS)
 }

@@ -6,7 +6,7 @@ use super::cells::{Row, Sheet, is_failed_cell, without_comments};
 use super::graph_file::{GraphFile, Layout, numbered};
 use super::number::{looks_numeric, whole};
 use crate::error::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Result, advice};
 
 /// Titles of the two columns of an edge list, without case or punctuation.
 const ENDS: [(&str, &str); 14] = [
@@ -127,7 +127,7 @@ impl<'a> Block<'a> {
             Err(Error::new(format!(
                 "these {n} rows of {n} numbers could be edges or a matrix"
             ))
-            .remedy("set `format = \"edges\"` or `format = \"matrix\"` under [network]"))
+            .remedy(advice::STATE_THE_LAYOUT))
         }
     }
 
@@ -140,7 +140,7 @@ impl<'a> Block<'a> {
                 return Err(Error::new(format!(
                     "the matrix has {n} rows, but this one has {width} numbers"
                 ))
-                .remedy("make it square, or set `format = \"edges\"` if it is an edge list")
+                .remedy(advice::MAKE_IT_SQUARE)
                 .at_line(row.line));
             }
             for j in 0..n {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{decode, delimited_graph, gml, graphml, matrix_market};
 use crate::error::excerpt;
-use crate::{Error, Graph, Result, Weights};
+use crate::{Error, Graph, Result, Weights, advice};
 
 /// What a delimited file holds, for the few small files in which that is ambiguous.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,9 +153,7 @@ impl GraphFile {
         notes.extend((parallel > 0).then(|| format!("merged {parallel} parallel edges")));
         notes.extend((loops > 0).then(|| format!("dropped {loops} self-loops")));
         if self.values.iter().flatten().any(|&value| value != 1.0) {
-            notes.push(
-                "only the pattern is used; `weights = \"given\"` uses the numbers".to_owned(),
-            );
+            notes.push(advice::ONLY_THE_PATTERN.to_owned());
         }
         Ok((graph, notes))
     }
@@ -163,7 +161,7 @@ impl GraphFile {
     /// The file's own numbers as mixing weights: row `i` holds the weights that agent `i` applies.
     pub fn weights(&self) -> Result<Weights> {
         let values = self.values.as_ref().ok_or_else(|| {
-            Error::new("`weights = \"given\"` needs a matrix, but this file lists edges")
+            Error::new("weights can be taken only from a matrix, but this file lists edges")
                 .remedy("give the square weight matrix as CSV or Matrix Market")
         })?;
         let entries: Vec<_> = self

@@ -3,7 +3,7 @@
 
 use crate::error::excerpt;
 use crate::table::Table;
-use crate::{Error, Result};
+use crate::{Error, Result, advice};
 
 /// Columns of `mpc.gen`.
 const OUTPUT: usize = 1;
@@ -79,7 +79,7 @@ fn quadratic(cost: &[f64]) -> Result<[f64; 3]> {
     let (higher, kept) = coefficients.split_at(coefficients.len().saturating_sub(3));
     if higher.iter().any(|&coefficient| coefficient != 0.0) {
         return Err(Error::new("this generator's cost has a degree above 2")
-            .remedy("fit a quadratic, or write the cost with `kind = \"formula\"`"));
+            .remedy(advice::WRITE_A_FORMULA));
     }
     let mut padded = [0.0; 3];
     padded[3 - kept.len()..].copy_from_slice(kept);

@@ -172,7 +172,7 @@ fn a_minimum_that_is_missing_or_not_unique_is_reported() {
         let market = instance(data, |data| Cournot::new(data, 30.0, 0.5));
         assert_says(
             market.optimum(),
-            &["no reference optimum", "metric = \"gradient\""],
+            &["no reference optimum", "stop on the gradient"],
         );
     }
 }

@@ -103,7 +103,7 @@ fn a_small_square_file_that_reads_both_ways_asks_which() {
     let text = "0 1 2\n1 0 3\n2 3 0\n";
     assert_eq!(read(text).unwrap().0.len(), 3);
     let both = "0 5 2\n5 0 3\n2 4 0\n";
-    assert_says(read(both), &["edges or a matrix", "format"]);
+    assert_says(read(both), &["edges or a matrix", "say whether"]);
     assert!(
         GraphFile::read(both.as_bytes(), Some(Layout::Matrix))
             .unwrap()

@@ -1,0 +1,89 @@
+//! The advice of the lower crates, which know nothing of specs, as a spec's author needs it.
+
+use dagt_algos::advice as algos;
+use dagt_problems::advice as problems;
+
+use crate::Error;
+
+/// The error, with a remedy that says what to write in a spec.
+pub(crate) fn error(error: Error) -> Error {
+    match error.help().and_then(remedy) {
+        Some(remedy) => error.remedy(remedy),
+        None => error,
+    }
+}
+
+fn remedy(plain: &str) -> Option<&'static str> {
+    Some(match plain {
+        problems::STOP_ON_THE_GRADIENT => {
+            "set `metric = \"gradient\"` under [stop], which needs no optimum, \
+             or try another `x0`, or make the cost strongly convex"
+        }
+        problems::WRITE_A_FORMULA => {
+            r#"fit a quadratic, or write the cost with `kind = "formula"`"#
+        }
+        problems::RAISE_THE_PROBABILITY => "raise `network.probability`",
+        problems::RAISE_THE_RADIUS => "raise `network.radius`",
+        problems::RAISE_THE_DEGREE => "raise `network.degree`",
+        problems::READ_AS_TWO_WAY => "add links, or set `directed = false` if they are two-way",
+        problems::USE_ONE_WAY_WEIGHTS => {
+            r#"use `weights = "row-stochastic"` or `"column-stochastic"`"#
+        }
+        problems::USE_MIXING_WEIGHTS => {
+            r#"use `weights = "metropolis"`, or others that give each agent a weight of its own"#
+        }
+        problems::STATE_THE_LAYOUT => {
+            r#"set `format = "edges"` or `format = "matrix"` under [network]"#
+        }
+        problems::MAKE_IT_SQUARE => {
+            r#"make it square, or set `format = "edges"` if it is an edge list"#
+        }
+        algos::UNPIN_THE_INSTRUCTIONS => "unset DAGT_SIMD",
+        algos::MAKE_COLUMNS_SUM_TO_ONE => {
+            r#"use `weights = "column-stochastic"`, or `tracker = "row-stochastic"`"#
+        }
+        algos::MAKE_ROWS_SUM_TO_ONE => {
+            r#"use `tracker = "push-sum"`, or `weights = "row-stochastic"`"#
+        }
+        algos::USE_POSITIVE_WEIGHTS => r#"use `weights = "metropolis"`"#,
+        algos::SEND_FEWER_NUMBERS => {
+            r#"use `tracker = "push-sum"`, which sends one more number and not N more"#
+        }
+        algos::GOSSIP_ONCE => "use `gossip = 1`",
+        algos::GOSSIP_ONCE_WITH_PUSH_SUM => r#"use `gossip = 1` with `tracker = "push-sum"`"#,
+        algos::GOSSIP_WITH_ANOTHER_TRACKER => {
+            r#"use `tracker = "plain"` or `"cumulative"`, or `gossip = 1`"#
+        }
+        _ => return None,
+    })
+}
+
+/// The endings of notes, as the lower crates word them and as a spec's author needs them.
+const ENDINGS: [(&str, &str); 4] = [
+    (
+        problems::ONLY_THE_PATTERN,
+        r#"only the pattern is used; `weights = "given"` uses the numbers"#,
+    ),
+    (
+        algos::CONSIDER_PUSH_SUM,
+        r#"consider `tracker = "push-sum"`"#,
+    ),
+    (
+        algos::CONSIDER_ROW_STOCHASTIC,
+        r#"consider `tracker = "row-stochastic"`"#,
+    ),
+    (
+        algos::CONSIDER_CUMULATIVE,
+        r#"consider `tracker = "cumulative"`"#,
+    ),
+];
+
+/// The note, with an ending that says what to write in a spec.
+pub(crate) fn note(note: String) -> String {
+    for (plain, in_a_spec) in ENDINGS {
+        if let Some(beginning) = note.strip_suffix(plain) {
+            return format!("{beginning}{in_a_spec}");
+        }
+    }
+    note
+}
