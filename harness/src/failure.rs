@@ -30,24 +30,16 @@ impl Failure {
 
     /// For `map_err`, when writing `path` fails.
     pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
-        move |cause| {
-            use io::ErrorKind::{AlreadyExists, IsADirectory, NotADirectory, NotFound};
-            let error = Error::new(format!("cannot write: {cause}")).in_file(path.display());
-            match cause.kind() {
-                NotFound | NotADirectory | IsADirectory | AlreadyExists => {
-                    Self::Input(error.remedy("choose another place with `-o`"))
-                }
-                _ => Self::Failed(error.remedy(
-                    "make room or grant access, and repeat the command: finished runs are kept",
-                )),
-            }
-        }
+        move |cause| crate::files::writing(path)(cause).into()
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self::Input(error)
+        match error.kind() {
+            crate::ErrorKind::Input => Self::Input(error),
+            _ => Self::Failed(error),
+        }
     }
 }
 

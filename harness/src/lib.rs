@@ -25,10 +25,12 @@
 //! in a [`Registry`]. [`Registry::main`] is then the whole command line, with your addition in it.
 //! The crate's `examples` directory has one of each.
 
+mod advice;
 mod analyze;
 mod cli;
 mod execute;
 mod failure;
+mod files;
 mod paper;
 mod plan;
 mod plot;

@@ -1,7 +1,7 @@
 //! Numbers and tables for people to read, and users' text made safe for each place that it goes.
 
 /// `value` to `digits` significant digits, with no trailing zeros.
-pub(crate) fn figure(value: f64, digits: usize) -> String {
+pub(crate) fn significant(value: f64, digits: usize) -> String {
     number(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
 }
 
@@ -41,7 +41,10 @@ pub(crate) fn size(bytes: f64) -> String {
         .take_while(|&power| bytes >= 1000f64.powi(power))
         .count();
     let unit = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"][power];
-    format!("{} {unit}", figure(bytes / 1000f64.powi(power as i32), 3))
+    format!(
+        "{} {unit}",
+        significant(bytes / 1000f64.powi(power as i32), 3)
+    )
 }
 
 /// Rows with their columns lined up. Columns of numbers are set to the right.
@@ -131,7 +134,11 @@ mod tests {
     #[test]
     fn numbers_are_short() {
         assert_eq!(
-            [figure(0.123456, 3), figure(9.996e-7, 3), figure(3048.0, 4)],
+            [
+                significant(0.123456, 3),
+                significant(9.996e-7, 3),
+                significant(3048.0, 4)
+            ],
             ["0.123", "1e-6", "3048"]
         );
         assert_eq!(

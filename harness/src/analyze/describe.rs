@@ -4,7 +4,7 @@ use dagt_algos::theory::{Certificate, PaperRule, characteristic_polynomial, jury
 use serde_json::{Value, json};
 
 use super::Analysis;
-use crate::text::{figure, printable};
+use crate::text::{printable, significant};
 use crate::{Constants, Tuning};
 
 /// A rate, with enough digits to show how far it is from 1.
@@ -13,17 +13,17 @@ fn rate(value: f64) -> String {
     if value < 1e-9 {
         "0".to_owned()
     } else {
-        figure(value, 4 + nines)
+        significant(value, 4 + nines)
     }
 }
 
 fn constants_in_words(Constants { mu, l1, l2, l3, .. }: Constants) -> String {
     format!(
         "mu = {}, L1 = {}, L2 = {}, L3 = {}",
-        figure(mu, 5),
-        figure(l1, 5),
-        figure(l2, 5),
-        figure(l3, 5)
+        significant(mu, 5),
+        significant(l1, 5),
+        significant(l2, 5),
+        significant(l3, 5)
     )
 }
 
@@ -107,8 +107,8 @@ impl Analysis {
         parts.extend(self.tuning.map(|tuning| {
             format!(
                 "step {}, momentum {}",
-                figure(tuning.step, 6),
-                figure(tuning.momentum, 6)
+                significant(tuning.step, 6),
+                significant(tuning.momentum, 6)
             )
         }));
         printable(&parts.join(", "))
@@ -169,7 +169,7 @@ impl Analysis {
             "exact rate",
             match self.exact_rate {
                 Ok(exact) if exact < 1.0 => {
-                    let tenfold = figure(libm::log(0.1) / libm::log(exact.max(1e-9)), 3);
+                    let tenfold = significant(libm::log(0.1) / libm::log(exact.max(1e-9)), 3);
                     format!(
                         "{}{local}: the distance to the optimum falls tenfold every {tenfold} iterations",
                         rate(exact)
@@ -189,7 +189,7 @@ impl Analysis {
             );
         }
         if let Some((tuning, ideal)) = self.ideal {
-            let (step, momentum) = (figure(tuning.step, 4), figure(tuning.momentum, 4));
+            let (step, momentum) = (significant(tuning.step, 4), significant(tuning.momentum, 4));
             say(
                 "ideal",
                 format!(
@@ -232,7 +232,7 @@ impl Analysis {
             format!(
                 "{} with phi scaled by {}, which certifies most",
                 constants_in_words(comparison.constants),
-                figure(certificate.scale, 3)
+                significant(certificate.scale, 3)
             ),
         );
         say(
@@ -247,7 +247,7 @@ impl Analysis {
                 ),
                 None if tuning.step * l1 > 1.0 => format!(
                     "Theorem {theorem} does not apply: the step is above 1/L1 = {}",
-                    figure(1.0 / l1, 4)
+                    significant(1.0 / l1, 4)
                 ),
                 None => format!(
                     "Theorem {theorem} does not certify this run: {name} has spectral radius {}",
@@ -265,7 +265,7 @@ impl Analysis {
                 "",
                 format!(
                     "{lead:3}{}",
-                    row.map(|entry| format!("{:>12}", figure(entry, 5)))
+                    row.map(|entry| format!("{:>12}", significant(entry, 5)))
                         .concat()
                 ),
             );
@@ -276,18 +276,18 @@ impl Analysis {
             "",
             format!(
                 "a0 to a3 = {}; {passed} of Jury's 5 conditions hold",
-                coefficients.map(|a| figure(a, 6)).join(", ")
+                coefficients.map(|a| significant(a, 6)).join(", ")
             ),
         );
         let momentum = Some(comparison.explicit_momentum(tuning.step)).filter(|&bound| bound > 0.0);
         let momentum = momentum
-            .map(|bound| format!(", and at this step momentum < {}", figure(bound, 4)))
+            .map(|bound| format!(", and at this step momentum < {}", significant(bound, 4)))
             .unwrap_or_default();
         say(
             "",
             format!(
                 "explicit bounds: step < {}{momentum}",
-                figure(comparison.explicit_step(), 4)
+                significant(comparison.explicit_step(), 4)
             ),
         );
         say(
@@ -296,7 +296,7 @@ impl Analysis {
                 0.0 => "no step is certified with this much momentum".to_owned(),
                 largest => format!(
                     "the largest certified step with this momentum is {}",
-                    figure(largest, 4)
+                    significant(largest, 4)
                 ),
             },
         );

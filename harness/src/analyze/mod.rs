@@ -7,8 +7,9 @@ use dagt_algos::theory::{Certificate, Iteration, PaperRule, Theorem, best_centra
 pub(crate) use stability::stability_figure;
 
 use crate::execute::prepare;
-use crate::plan::{Builder, Cell, Columns};
+use crate::plan::{Builder, Columns};
 use crate::spec::Spec;
+use crate::store::Cell;
 use crate::{Constants, Result, Tuning};
 
 /// Beyond this many agents, `auto` is left unsettled: its trial runs would take minutes.

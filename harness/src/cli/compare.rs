@@ -8,8 +8,10 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::execute::{Sweep, catch_interrupts, thread_pool};
 use crate::failure::{Done, Failure, note};
-use crate::plan::{Builder, Cell, Columns, OUTCOMES, Selection, Walker};
+use crate::plan::{Builder, Columns, Selection, Walker};
 use crate::spec::Spec;
+use crate::store::Cell;
+use crate::store::column::OUTCOMES;
 use crate::store::{Journal, Results, Table};
 use crate::text::{count, counted, printable};
 use crate::{Error, Registry, VERSION};

@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use crate::Status;
 use crate::execute::Sweep;
 use crate::failure::Done;
-use crate::plan::{Cell, Columns};
+use crate::plan::Columns;
+use crate::store::Cell;
 use crate::store::Results;
-use crate::text::{aligned, count, counted, figure, spreadsheet};
+use crate::text::{aligned, count, counted, significant, spreadsheet};
 
 /// A summary lists every run up to this many, and beyond it the best of each method on each graph.
 const MAX_LISTED: usize = 40;
@@ -102,7 +103,7 @@ pub(super) fn summary(sweep: &mut Sweep, out: &mut impl Write) -> Done {
     let shown: Vec<usize> = (0..columns.len()).filter(shown).collect();
     let text = |cells: &[Cell], k: usize| match cells[k] {
         Cell::Real(value) if !value.is_nan() => {
-            figure(value, if k == place("error") { 3 } else { 5 })
+            significant(value, if k == place("error") { 3 } else { 5 })
         }
         ref other => other.to_string(),
     };

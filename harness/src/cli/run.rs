@@ -14,7 +14,7 @@ use crate::failure::{Done, Failure, note};
 use crate::plan::{Builder, Shard, preflight};
 use crate::spec::Spec;
 use crate::store::Journal;
-use crate::text::{count, counted, figure, size};
+use crate::text::{count, counted, significant, size};
 use crate::{Error, Registry};
 
 pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Write) -> Done {
@@ -116,7 +116,7 @@ pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Writ
         out,
         "Wrote {} in {} s ({computed} computed, {reused} reused).",
         path.display(),
-        figure(seconds, 2)
+        significant(seconds, 2)
     )?)
 }
 

@@ -8,9 +8,10 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Sweep, Tally};
 use crate::failure::{Done, Failure, note};
+use crate::files::directory_of;
 use crate::plan::{Builder, Selection, Shard, Survey, Walker};
 use crate::spec::Spec;
-use crate::store::{Journal, Results, directory_of, write_results};
+use crate::store::{Journal, Results, write_results};
 use crate::text::{counted, size};
 use crate::{Error, Result, VERSION};
 

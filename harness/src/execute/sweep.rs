@@ -11,8 +11,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::worker::{BATCH, Desk, work};
 use super::{Cluster, interrupted};
 use crate::failure::{Done, Failure};
-use crate::plan::{Builder, Cell, Columns, Group, Selection, Walker};
+use crate::plan::{Builder, Columns, Group, Selection, Walker};
 use crate::spec::Spec;
+use crate::store::Cell;
 use crate::store::{Journal, Row};
 use crate::text::{count, counted};
 

@@ -222,12 +222,14 @@ fn gossip(runs: &Runs) -> Result<Figure> {
 
 fn surveillance(runs: &Runs) -> Result<Figure> {
     let row = runs.row(&[("method", "dagt")])?;
-    let column = |name: &str| runs.results.of_instance(row, name);
-    let intruders: Vec<_> = column("data/intruder_1")?
+    let column = |name: &str| runs.results.data(row, name);
+    let intruders: Vec<_> = column("intruder_1")?
         .into_iter()
-        .zip(column("data/intruder_2")?)
+        .zip(column("intruder_2")?)
         .collect();
-    let ends: Vec<_> = column("optimum")?
+    let ends: Vec<_> = runs
+        .results
+        .solution(row)?
         .as_chunks()
         .0
         .iter()

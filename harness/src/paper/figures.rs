@@ -100,7 +100,7 @@ fn levels(label: &str, values: impl Iterator<Item = f64>, curve: &[(f64, f64)]) 
 }
 
 fn placement(runs: &Runs, number: u8, method: &str) -> Result<Figure> {
-    let (optimum, mut panels) = (runs.results.of_instance(0, "optimum")?, Vec::new());
+    let (optimum, mut panels) = (runs.results.solution(0)?, Vec::new());
     for (quantity, c) in [Quantity::X, Quantity::U]
         .into_iter()
         .flat_map(|quantity| [(quantity, 0), (quantity, 1)])
@@ -185,10 +185,7 @@ fn outputs(runs: &Runs) -> Result<Figure> {
             let curves = runs.curves(row, Quantity::X)?;
             let mut series = levels(
                 "optimum",
-                runs.results
-                    .of_instance(row, "optimum")?
-                    .into_iter()
-                    .step_by(10),
+                runs.results.solution(row)?.into_iter().step_by(10),
                 &curves[0],
             );
             let shown = curves.into_iter().step_by(10).enumerate();

@@ -1,9 +1,7 @@
 //! The stored results that the figures and the audit read.
 
-use std::path::Path;
-
 use crate::report::{Sample, costs};
-use crate::store::{Results, Table};
+use crate::store::{Results, Table, Trace};
 use crate::{Error, Quantity, Result};
 
 pub(super) struct Runs {
@@ -29,8 +27,7 @@ impl Library {
 pub(super) type Conditions<'a> = &'a [(&'a str, &'a str)];
 
 impl Runs {
-    pub(super) fn open(path: &Path) -> Result<Self> {
-        let results = Results::open(path)?;
+    pub(super) fn new(results: Results) -> Result<Self> {
         Ok(Self {
             table: Table::read(&results)?,
             results,
@@ -61,7 +58,10 @@ impl Runs {
 
     /// Each coordinate of a trace, against the iteration.
     pub(super) fn curves(&self, row: usize, quantity: Quantity) -> Result<Vec<Vec<(f64, f64)>>> {
-        let (samples, values) = self.results.trace(row, quantity)?;
+        let Trace {
+            iterations: samples,
+            values,
+        } = self.results.trace(row, quantity)?;
         let width = values.len() / samples.len().max(1);
         let curve = |c: usize| {
             samples

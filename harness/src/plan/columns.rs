@@ -1,90 +1,14 @@
 //! The table of runs: which columns a spec has, and each run's cells.
 
-use std::fmt;
 use std::sync::Arc;
 
 use super::Group;
 use crate::spec::{Spec, Value};
-use crate::store::Row;
-use crate::text::{number, spreadsheet};
-
-/// The columns that say how a run went. The others say what it was.
-pub(crate) const OUTCOMES: [&str; 7] = [
-    "status",
-    "iterations",
-    "rounds",
-    "numbers",
-    "gradients",
-    "error",
-    "rho",
-];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Count,
-    Real,
-    Text,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Cell {
-    Count(u64),
-    /// NaN where a setting does not apply.
-    Real(f64),
-    Text(Arc<str>),
-}
-
-/// Cells are equal if their bits are.
-impl PartialEq for Cell {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Count(a), Self::Count(b)) => a == b,
-            (Self::Real(a), Self::Real(b)) => a.to_bits() == b.to_bits(),
-            (Self::Text(a), Self::Text(b)) => a == b,
-            _ => false,
-        }
-    }
-}
-
-impl Cell {
-    pub(crate) fn for_spreadsheet(&self) -> String {
-        if let Self::Text(text) = self {
-            spreadsheet(text)
-        } else {
-            self.to_string()
-        }
-    }
-
-    /// A number that is not finite is `null`.
-    pub(crate) fn json(&self) -> serde_json::Value {
-        match self {
-            Self::Count(value) => (*value).into(),
-            Self::Real(value) => (*value).into(),
-            Self::Text(text) => (**text).into(),
-        }
-    }
-}
-
-impl fmt::Display for Cell {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Count(value) => write!(f, "{value}"),
-            Self::Real(value) if value.is_nan() => Ok(()),
-            Self::Real(value) => f.write_str(&number(*value)),
-            Self::Text(text) => f.write_str(text),
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Column {
-    pub name: String,
-    pub kind: Kind,
-}
+use crate::store::{Cell, Heading, Kind, Row};
 
 /// The columns of one spec: the fixed ones, and one for each setting that leaves its default.
 pub(crate) struct Columns {
-    pub all: Vec<Column>,
+    pub all: Vec<Heading>,
     /// The section and the key behind each of the further columns.
     further: Vec<(usize, Arc<str>)>,
     /// The first run of the group last seen, and the cells that it shares.
@@ -121,7 +45,7 @@ const TRAILING: [(&str, Kind); 11] = [
 
 impl Columns {
     pub(crate) fn new(spec: &Spec) -> Self {
-        let fixed = |(name, kind): (&str, Kind)| Column {
+        let fixed = |(name, kind): (&str, Kind)| Heading {
             name: name.to_owned(),
             kind,
         };
@@ -156,7 +80,7 @@ impl Columns {
                 let taken = all.iter().any(|own| own.name == name)
                     || TRAILING.iter().any(|own| own.0 == name)
                     || name == "instance";
-                all.push(Column {
+                all.push(Heading {
                     name: if taken {
                         format!("{title}.{name}")
                     } else {

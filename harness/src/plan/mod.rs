@@ -12,7 +12,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 pub(crate) use build::{Builder, Built};
-pub(crate) use columns::{Cell, Column, Columns, Kind, OUTCOMES};
+pub(crate) use columns::Columns;
 use dagt_algos::internal::Free;
 pub(crate) use preflight::{Survey, preflight};
 pub(crate) use shard::{Selection, Shard};

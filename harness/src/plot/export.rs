@@ -12,8 +12,8 @@ use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree, fontdb};
 
 use super::Figure;
-use crate::Error;
-use crate::failure::{Done, Failure};
+use crate::files::{write_file, writing};
+use crate::{Error, ErrorKind, Result};
 
 /// Pixels of the PNG, and points of the PDF, to a unit of the SVG. A two-panel figure then spans a
 /// two-column page, at about 340 dots to the inch.
@@ -27,8 +27,8 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
 });
 
 /// Writes each figure into `directory` as SVG, PNG and PDF, and returns the SVGs.
-pub(crate) fn save_all(figures: &[Figure], directory: &Path) -> Done<Vec<String>> {
-    std::fs::create_dir_all(directory).map_err(Failure::writing(directory))?;
+pub(crate) fn save_all(figures: &[Figure], directory: &Path) -> Result<Vec<String>> {
+    std::fs::create_dir_all(directory).map_err(writing(directory))?;
     let save = |figure: &Figure| {
         let svg = figure.svg();
         let tree = Tree::from_str(
@@ -41,10 +41,11 @@ pub(crate) fn save_all(figures: &[Figure], directory: &Path) -> Done<Vec<String>
         .ok();
         let (png, pdf) = tree
             .and_then(|tree| png(&tree).zip(pdf(&tree)))
-            .ok_or_else(|| Failure::Failed(Error::new(format!("cannot render {}", figure.name))))?;
+            .ok_or_else(|| {
+                Error::new(format!("cannot render {}", figure.name)).of_kind(ErrorKind::System)
+            })?;
         for (extension, bytes) in [("svg", svg.as_bytes()), ("png", &png), ("pdf", &pdf)] {
-            let path = directory.join(format!("{}.{extension}", figure.name));
-            std::fs::write(&path, bytes).map_err(Failure::writing(&path))?;
+            write_file(directory, &format!("{}.{extension}", figure.name), bytes)?;
         }
         Ok(svg)
     };

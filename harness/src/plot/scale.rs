@@ -1,7 +1,7 @@
 //! From an axis and its data to positions and ticks.
 
 use super::{Axis, math};
-use crate::text::figure;
+use crate::text::significant;
 
 /// Beyond this, a value is drawn at the edge.
 const LIMIT: f64 = 1e300;
@@ -145,7 +145,7 @@ pub(super) fn scientific(value: f64, digits: usize) -> String {
             1.0 => math(&format!("10^{{{power}}}")),
             mantissa => math(&format!("{mantissa}×10^{{{power}}}")),
         },
-        _ => figure(value, digits),
+        _ => significant(value, digits),
     };
     text.replace('-', "−")
 }

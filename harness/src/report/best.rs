@@ -2,8 +2,8 @@
 
 use super::Sample;
 use super::ranking::{Entry, Ranking};
-use crate::plan::Cell;
-use crate::text::{figure, latex, spreadsheet};
+use crate::store::Cell;
+use crate::text::{latex, significant, spreadsheet};
 
 pub(super) struct BestTable {
     header: Vec<String>,
@@ -107,7 +107,7 @@ impl BestTable {
             };
             let cost = |k: usize| {
                 if at(k).is_finite() {
-                    figure(at(k), 9)
+                    significant(at(k), 9)
                 } else {
                     "not reached".to_owned()
                 }
@@ -123,14 +123,14 @@ impl BestTable {
                 (100.0 * at(3)).round().min(99.0)
             };
             let figures = [
-                figure(at(0), 4),
-                figure(at(1), 4),
+                significant(at(0), 4),
+                significant(at(1), 4),
                 cost(2),
                 format!("{share}%"),
                 cost(4),
                 interval,
                 cost(7),
-                figure(at(8), 3),
+                significant(at(8), 3),
             ];
             cells[..first]
                 .iter()

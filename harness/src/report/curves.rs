@@ -104,7 +104,11 @@ fn curve(
     );
     let mut traces = rows
         .iter()
-        .map(|&row| results.trace(row, quantity))
+        .map(|&row| {
+            results
+                .trace(row, quantity)
+                .map(|trace| (trace.iterations, trace.values))
+        })
         .collect::<Result<Vec<_>>>()?;
     traces.retain(|(samples, values)| !samples.is_empty() && samples.len() == values.len());
     traces.sort_by_key(|(samples, _)| samples[samples.len() - 1]);

@@ -5,12 +5,14 @@ use std::f64::consts::TAU;
 
 use crate::plot::{Axis, Figure, Panel, Series};
 
+use crate::store::StoredGraph;
+
 type Point = (f64, f64);
 
-pub(super) fn figure(graphs: &[(String, Vec<u64>)]) -> Figure {
+pub(super) fn figure(graphs: &[StoredGraph]) -> Figure {
     let panels: Vec<Panel> = graphs
         .iter()
-        .map(|(name, links)| panel(name, links.as_chunks().0))
+        .map(|graph| panel(&graph.name, graph.links.as_chunks().0))
         .collect();
     let columns = panels.len().clamp(1, 3);
     Figure {

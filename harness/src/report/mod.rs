@@ -12,15 +12,16 @@ mod tuning;
 use std::path::Path;
 
 use best::BestTable;
-pub(crate) use page::{Page, write_file};
+pub(crate) use page::Page;
 use ranking::Ranking;
 pub(crate) use statistics::Sample;
 
-use crate::Status;
-use crate::failure::{Done, Failure};
+use crate::files::{write_file, writing};
 use crate::plot::{Axis, Series, save_all};
+use crate::spec::Outline;
 use crate::store::{Results, Table};
 use crate::text::{count, counted};
+use crate::{Result, Status};
 
 /// The most panels in a figure, methods in a panel, and rows of the table on the page.
 const MAX_PANELS: usize = 12;
@@ -28,9 +29,10 @@ const MAX_METHODS: usize = 14;
 const MAX_ROWS: usize = 200;
 
 /// Writes the report into `directory`, and returns how many figures it has.
-pub(crate) fn write(results: &Results, directory: &Path) -> Done<usize> {
+pub(crate) fn write(results: &Results, directory: &Path) -> Result<usize> {
     let table = Table::read(results)?;
-    let ranking = Ranking::new(results, &table);
+    let outline = Outline::parse(&results.name, &results.spec)?;
+    let ranking = Ranking::new(&table, outline.weights_are_auto);
     let mut figures = curves::figures(results, &ranking)?;
     let has_curves = !figures.is_empty();
     figures.extend(tuning::figures(&ranking));
@@ -54,7 +56,7 @@ pub(crate) fn write(results: &Results, directory: &Path) -> Done<usize> {
     write_file(
         directory,
         "best.csv",
-        &best.csv().map_err(Failure::writing(directory))?,
+        &best.csv().map_err(writing(directory))?,
     )?;
     write_file(directory, "best.tex", best.latex().as_bytes())?;
 

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::failure::{Done, Failure};
+use crate::Result;
+use crate::files::write_file;
 use crate::plot::Figure;
 use crate::text::markup;
 
@@ -106,7 +107,7 @@ impl Page {
         self.body += "</figcaption></figure>\n";
     }
 
-    pub(crate) fn save(&self, directory: &Path) -> Done {
+    pub(crate) fn save(&self, directory: &Path) -> Result<()> {
         let Self { title, body } = self;
         let html = format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -116,9 +117,4 @@ impl Page {
         );
         write_file(directory, "index.html", html.as_bytes())
     }
-}
-
-pub(crate) fn write_file(directory: &Path, name: &str, bytes: &[u8]) -> Done {
-    let path = directory.join(name);
-    std::fs::write(&path, bytes).map_err(Failure::writing(&path))
 }

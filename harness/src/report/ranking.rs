@@ -2,7 +2,7 @@
 
 use super::Sample;
 use crate::Status;
-use crate::store::{Results, Table};
+use crate::store::Table;
 
 /// The settings that belong to a method. All others but the seed make up the scenario.
 const OF_METHOD: [&str; 6] = ["method", "tracker", "tuned", "gossip", "step", "momentum"];
@@ -31,13 +31,8 @@ pub(super) struct Ranking<'a> {
 }
 
 impl<'a> Ranking<'a> {
-    pub(super) fn new(results: &Results, table: &'a Table) -> Self {
-        // Weights left to `auto` follow from the tracker and the graph.
-        let weights_follow = results
-            .spec
-            .lines()
-            .filter(|line| line.starts_with("weights ="))
-            .all(|line| line.ends_with("\"auto\""));
+    /// Weights left to `auto` follow from the tracker and the graph, and so are no axis.
+    pub(super) fn new(table: &'a Table, weights_follow: bool) -> Self {
         let is_axis = |name: &&str| {
             !OF_METHOD.contains(name) && *name != "seed" && !(*name == "weights" && weights_follow)
         };

@@ -6,7 +6,7 @@ use super::ranking::{Entry, Ranking};
 use super::{MAX_PANELS, shown, spread_axis};
 use crate::Status;
 use crate::plot::{Axis, Figure, Heatmap, Mark, Panel, Series, Tile};
-use crate::text::figure;
+use crate::text::significant;
 
 /// A larger grid is shown by evenly spaced rows and columns, and those of its best cell.
 const MAX_TILES: usize = 128;
@@ -153,7 +153,7 @@ fn heatmap(ranking: &Ranking, entry: &Entry, title: &str, mut levels: [Vec<f64>;
         .filter(|_| ranking.success(&entry.best) == 1.0)
         .map(|(i, j)| (i as f64, j as f64));
     let axis = |name: &str, levels: &[f64]| Axis {
-        names: levels.iter().map(|&level| figure(level, 3)).collect(),
+        names: levels.iter().map(|&level| significant(level, 3)).collect(),
         ..Axis::linear(name)
     };
     Panel {

@@ -1,6 +1,6 @@
 //! The files that a spec names, and its inline tables.
 
-use std::io::Read;
+use crate::files::read_file;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -11,9 +11,6 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::tree::{Node, Shape};
 use super::value::{Axis, Value, quoted};
 use crate::{Error, Result};
-
-/// The largest input file.
-const MAX_BYTES: u64 = 1 << 31;
 
 /// A file's name as the spec gives it, and its contents.
 pub(crate) type NamedBytes = (String, Vec<u8>);
@@ -45,28 +42,6 @@ pub(crate) struct Input {
 impl PartialEq for Input {
     fn eq(&self, other: &Self) -> bool {
         self.hash == other.hash
-    }
-}
-
-/// Reads a whole file, unless it is endless or huge.
-pub(super) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let unreadable =
-        |cause: String| Error::new(format!("cannot read `{}`: {cause}", path.display()));
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| {
-        let limit = if file.metadata()?.is_file() {
-            MAX_BYTES
-        } else {
-            MAX_BYTES / 32
-        };
-        Ok(file.take(limit).read_to_end(&mut bytes)? as u64 == limit)
-    });
-    match read {
-        Ok(false) => Ok(bytes),
-        Ok(true) => Err(unreadable("it is too large".to_owned())
-            .remedy("a file may have 2 GB, and a pipe 64 MB")),
-        Err(cause) => Err(unreadable(cause.to_string())
-            .remedy("check the name; paths in a spec are relative to the spec")),
     }
 }
 

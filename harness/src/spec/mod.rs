@@ -7,6 +7,7 @@ mod families;
 mod grid;
 mod inputs;
 mod key;
+mod outline;
 pub(crate) mod schema;
 mod sections;
 mod tree;
@@ -21,6 +22,7 @@ pub(crate) use families::built_in_problems;
 pub(crate) use grid::{Grid, Settings};
 pub(crate) use inputs::{Content, Files, Input, NamedBytes};
 pub(crate) use key::Key;
+pub(crate) use outline::Outline;
 use sections::Reader;
 use tree::Node;
 pub(crate) use value::{Axis, Value};
@@ -48,7 +50,7 @@ pub(crate) struct Spec {
 impl Spec {
     pub(crate) fn load(path: &Path, registry: &Arc<Registry>) -> Result<Self> {
         let name = path.display().to_string();
-        let bytes = inputs::read_file(path)?;
+        let bytes = crate::files::read_file(path)?;
         if bytes.starts_with(b"\x89HDF") {
             return Err(Error::new("this is a results file, not a spec")
                 .remedy("give the TOML or JSON spec that made it")
@@ -96,7 +98,7 @@ impl Spec {
                 networks: reader.networks()?,
                 stops: reader.stops()?,
                 methods: reader.methods()?,
-                record: reader.record()?,
+                record: sections::read_record(&root)?,
                 notes: reader.notes,
             };
             if spec.runs() > MAX_RUNS {

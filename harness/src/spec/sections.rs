@@ -224,29 +224,25 @@ impl<'a> Reader<'a> {
             .collect::<Result<_>>()
             .map(Grid)
     }
-
-    pub(super) fn record(&self) -> Result<Record> {
-        let (block, keys) = (
-            self.root.get("record").unwrap_or(&EMPTY),
-            schema::record_keys(),
-        );
-        block.check_keys("record", &names(&keys))?;
-        let [state, traces, every] = keys.map(|key| match block.get(key.name) {
-            Some(node) if key.name == "traces" && node.items().is_empty() => Ok(None),
-            Some(node) => key.value(node, &format!("record.{}", key.name)).map(Some),
-            None => Ok(key.default),
-        });
-        let mut record = Record::default();
-        record.state = state? == Some(Value::Flag(true));
-        record.every = every?.and_then(|every| every.count()).unwrap_or(1);
-        if let Some(Value::Vector(wanted)) = traces? {
-            let listed = Quantity::ALL
-                .into_iter()
-                .filter(|(name, _)| wanted.contains(&(*name).into()));
-            record.traces = listed.map(|(_, quantity)| quantity).collect();
-        }
-        Ok(record)
+}
+pub(super) fn read_record(root: &Node) -> Result<Record> {
+    let (block, keys) = (root.get("record").unwrap_or(&EMPTY), schema::record_keys());
+    block.check_keys("record", &names(&keys))?;
+    let [state, traces, every] = keys.map(|key| match block.get(key.name) {
+        Some(node) if key.name == "traces" && node.items().is_empty() => Ok(None),
+        Some(node) => key.value(node, &format!("record.{}", key.name)).map(Some),
+        None => Ok(key.default),
+    });
+    let mut record = Record::default();
+    record.state = state? == Some(Value::Flag(true));
+    record.every = every?.and_then(|every| every.count()).unwrap_or(1);
+    if let Some(Value::Vector(wanted)) = traces? {
+        let listed = Quantity::ALL
+            .into_iter()
+            .filter(|(name, _)| wanted.contains(&(*name).into()));
+        record.traces = listed.map(|(_, quantity)| quantity).collect();
     }
+    Ok(record)
 }
 
 fn layout(block: &Node) -> Result<Option<Layout>> {

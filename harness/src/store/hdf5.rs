@@ -17,7 +17,8 @@ use hdf5_pure::{
     AttrValue, CharacterSet, DType, Datatype, FileBuilder, GroupBuilder, Layout, StringPadding,
 };
 
-use crate::plan::{Cell, Kind};
+use crate::store::Cell;
+use crate::store::Kind;
 use crate::{Error, Result};
 
 /// A spool moves to disk when it holds this many bytes.

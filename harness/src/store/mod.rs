@@ -1,5 +1,7 @@
 //! Results on disk: the journal that a sweep appends to, and the HDF5 file that it ends in.
 
+mod cell;
+pub(crate) mod column;
 mod hdf5;
 mod journal;
 mod results;
@@ -7,8 +9,10 @@ mod row;
 mod table;
 mod writer;
 
+pub(crate) use cell::{Cell, Heading, Kind};
 pub(crate) use journal::Journal;
-pub(crate) use results::Results;
+pub use results::Trace;
+pub(crate) use results::{Results, StoredGraph};
 pub(crate) use row::Row;
 pub(crate) use table::Table;
 pub(crate) use writer::write_results;
@@ -19,10 +23,3 @@ const FORMAT_VERSION: u64 = 1;
 
 /// The `format` attribute, which tells our files from other HDF5 files.
 const FORMAT: &str = "dagt-results";
-
-/// The directory that a file is in.
-pub(crate) fn directory_of(path: &std::path::Path) -> &std::path::Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(".".as_ref())
-}

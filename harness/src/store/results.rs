@@ -7,8 +7,11 @@ use std::sync::Arc;
 use super::hdf5::{Archive, damaged};
 use super::{FORMAT, FORMAT_VERSION, Row};
 use crate::failure::Done;
-use crate::plan::{Cell, Column, Kind, Shard};
+use crate::plan::Shard;
 use crate::spec::{Files, NamedBytes, Spec};
+use crate::store::Cell;
+use crate::store::Heading;
+use crate::store::Kind;
 use crate::{Error, Quantity, Registry, Result, Status};
 
 /// Runs are read this many at a time, or fewer if their lists are long.
@@ -25,7 +28,7 @@ pub(crate) struct Results {
     pub spec: String,
     pub shard: Shard,
     pub len: u64,
-    pub columns: Vec<Column>,
+    pub columns: Vec<Heading>,
     pub has_state: bool,
     pub traces: Vec<Quantity>,
 }
@@ -38,6 +41,23 @@ pub(crate) struct Stored {
     pub row: Row,
     /// Whether the row still has the checksum that it was written with.
     pub intact: bool,
+}
+
+/// A quantity along one run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The iterations at which it was sampled.
+    pub iterations: Vec<u64>,
+    /// Its values, sample by sample.
+    pub values: Vec<f64>,
+}
+
+/// A small graph that was kept for drawing.
+pub(crate) struct StoredGraph {
+    pub name: String,
+    /// `from, to` for each link.
+    pub links: Vec<u64>,
 }
 
 impl Results {
@@ -82,7 +102,7 @@ impl Results {
             if archive.len(&path)? != len {
                 return Err(damaged(&format!("{path} has the wrong length")));
             }
-            Ok(Column {
+            Ok(Heading {
                 kind: archive.kind(&path)?,
                 name: name.to_string(),
             })
@@ -158,9 +178,13 @@ impl Results {
     }
 
     /// The graphs that were kept for drawing: their names, and `from, to` for each link.
-    pub(crate) fn graphs(&self) -> Result<Vec<(String, Vec<u64>)>> {
+    pub(crate) fn graphs(&self) -> Result<Vec<StoredGraph>> {
         if self.archive.has("graphs/name") {
-            self.named_lists("graphs/name", "graphs/links", Archive::counts)
+            Ok(self
+                .named_lists("graphs/name", "graphs/links", Archive::counts)?
+                .into_iter()
+                .map(|(name, links)| StoredGraph { name, links })
+                .collect())
         } else {
             Ok(Vec::new())
         }
@@ -177,20 +201,21 @@ impl Results {
     }
 
     /// The iterations at which a run was sampled, and its trace there.
-    pub(crate) fn trace(&self, row: usize, quantity: Quantity) -> Result<(Vec<u64>, Vec<f64>)> {
+    pub(crate) fn trace(&self, row: usize, quantity: Quantity) -> Result<Trace> {
         let rows = row as u64..row as u64 + 1;
         let samples = self
             .lists("traces/iteration", rows.clone(), Archive::counts)?
             .concat();
-        Ok((
-            samples,
-            self.lists(&format!("traces/{}", quantity.name()), rows, Archive::reals)?
+        Ok(Trace {
+            iterations: samples,
+            values: self
+                .lists(&format!("traces/{}", quantity.name()), rows, Archive::reals)?
                 .concat(),
-        ))
+        })
     }
 
     /// `optimum`, or `data/` and a column's name, for the problem that a run solves.
-    pub(crate) fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
+    fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
         let instance = self.named(
             self.archive
                 .counts("runs/instance", row as u64..row as u64 + 1),
@@ -204,8 +229,18 @@ impl Results {
             .concat())
     }
 
+    /// The optimum of the problem that a run solves.
+    pub(crate) fn solution(&self, row: usize) -> Result<Vec<f64>> {
+        self.of_instance(row, "optimum")
+    }
+
+    /// A column of the data of the problem that a run solves.
+    pub(crate) fn data(&self, row: usize, name: &str) -> Result<Vec<f64>> {
+        self.of_instance(row, &format!("data/{name}"))
+    }
+
     /// Some cells of one column.
-    pub(crate) fn cells(&self, column: &Column, rows: Range<u64>) -> Result<Vec<Cell>> {
+    pub(crate) fn cells(&self, column: &Heading, rows: Range<u64>) -> Result<Vec<Cell>> {
         let path = format!("runs/{}", column.name);
         self.named(match column.kind {
             Kind::Count => self

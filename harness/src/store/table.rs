@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::Results;
-use crate::plan::{Cell, OUTCOMES};
+use crate::store::Cell;
+use crate::store::column::OUTCOMES;
 use crate::{Result, Status};
 
 /// A column. Settings and texts have few distinct values, so each is stored once.

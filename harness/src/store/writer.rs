@@ -8,8 +8,11 @@ use super::hdf5::{Draft, Handle};
 use super::{FORMAT, FORMAT_VERSION};
 use crate::execute::Sweep;
 use crate::failure::{Done, Failure};
-use crate::plan::{Builder, Built, Cell, Column, Columns, Group, Kind, Shard};
+use crate::plan::{Builder, Built, Columns, Group, Shard};
 use crate::spec::Spec;
+use crate::store::Cell;
+use crate::store::Heading;
+use crate::store::Kind;
 use crate::{Graph, Quantity};
 
 /// The most graphs that are kept for drawing, and the most links in each.
@@ -153,7 +156,7 @@ fn add_graph(draft: &mut Draft, name: &str, graph: &Graph) -> io::Result<()> {
 /// Writes a finished sweep beside `path`, and renames it into place.
 pub(crate) fn write_results(sweep: &mut Sweep, shard: Shard, version: &str, path: &Path) -> Done {
     let (spec, builder, failed) = (sweep.spec, sweep.builder, Failure::writing(path));
-    let mut file = Draft::new(super::directory_of(path));
+    let mut file = Draft::new(crate::files::directory_of(path));
     let draft = &mut file;
     let columns = Columns::new(spec).all;
     write_inputs(draft, spec, &columns).map_err(&failed)?;
@@ -245,7 +248,7 @@ pub(crate) fn write_results(sweep: &mut Sweep, shard: Shard, version: &str, path
 }
 
 /// The files that the spec names, and the order of the columns.
-fn write_inputs(draft: &mut Draft, spec: &Spec, columns: &[Column]) -> io::Result<()> {
+fn write_inputs(draft: &mut Draft, spec: &Spec, columns: &[Heading]) -> io::Result<()> {
     let (names, contents) = (
         draft.dataset("inputs/name", Some(Kind::Text)),
         Ragged::new(draft, "inputs/contents", None)?,

@@ -7,7 +7,7 @@ use dagt_problems::internal::Stream;
 
 use super::{Claim, SEEDS, Verdict, printed, setups, span};
 use crate::report::Sample;
-use crate::text::figure;
+use crate::text::significant;
 use crate::{Constants, Method, Result, Tuning};
 
 const TRIALS: usize = 200;
@@ -268,7 +268,7 @@ fn placement_bounds() -> Result<Claim> {
         (0.005, [0.009, 0.008]),
     );
     let bounds = [0.0, 0.2, 0.5].map(|rho| {
-        figure(
+        significant(
             Theorem { rho, ..all[0][0] }.at_scale(1.0).largest_step(0.0),
             3,
         )

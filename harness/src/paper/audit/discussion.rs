@@ -4,7 +4,7 @@ use dagt_algos::theory::{Iteration, PaperRule, best_central};
 
 use super::{Claim, SEEDS, Verdict, span};
 use crate::report::Sample;
-use crate::text::figure;
+use crate::text::significant;
 use crate::{
     Data, Error, Method, Model, Result, Scheme, Separable, Setup, Solver, Topology, Tuning, Weights,
 };
@@ -62,7 +62,7 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
             measured: format!(
                 "{}, against the claimed {}.",
                 span(&of_dagt, 4),
-                figure(plain_rate, 4)
+                significant(plain_rate, 4)
             ),
             rule: NEAR,
             verdict: Verdict::of(all_near(&of_dagt, plain_rate)),
@@ -74,7 +74,7 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
             measured: format!(
                 "The printed β gives {}, and q is {}. With β = q² the rate is {}.",
                 span(&as_printed, 4),
-                figure(q, 4),
+                significant(q, 4),
                 span(&of_heavy_ball, 4)
             ),
             rule: NEAR,
@@ -86,9 +86,9 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
             claim: "The best rate is (√(3κ+1) − 2)/(√(3κ+1) + 2), which is ahead of DAGT-HB.",
             measured: format!(
                 "That expression, {}, is the best momentum. The rate is {}, which is 1 − 2/√(3κ+1), against DAGT-HB's {}.",
-                figure(nesterov.momentum, 4),
+                significant(nesterov.momentum, 4),
                 span(&of_nesterov, 4),
-                figure(heavy_ball, 4)
+                significant(heavy_ball, 4)
             ),
             rule: NEAR,
             verdict: Verdict::of(all_near(&of_nesterov, nesterov.momentum)),
@@ -99,9 +99,9 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
             claim: "When ρ is small enough, both accelerated methods have better rates than DAGT.",
             measured: format!(
                 "At κ = 100 and ρ = 0: {} for DAGT, {} for DAGT-HB and {} for DAGT-NES.",
-                figure(dagt, 4),
-                figure(heavy_ball, 4),
-                figure(nes, 4)
+                significant(dagt, 4),
+                significant(heavy_ball, 4),
+                significant(nes, 4)
             ),
             rule: "Reproduced if both rates are below DAGT's, each at its best parameters.",
             verdict: Verdict::of(heavy_ball < dagt && nes < dagt),
@@ -146,8 +146,8 @@ fn same_step() -> Result<[Claim; 3]> {
         )
     };
     let against_dagt = |method: usize| {
-        let [a, b, c, d] =
-            [ten[method].0, ten[0].0, hundred[method].0, hundred[0].0].map(|rate| figure(rate, 4));
+        let [a, b, c, d] = [ten[method].0, ten[0].0, hundred[method].0, hundred[0].0]
+            .map(|rate| significant(rate, 4));
         format!(
             "Its rate is {a} against DAGT's {b} at κ = 10, and {c} against {d} at κ = 100. A rate above 1 diverges."
         )
@@ -160,10 +160,10 @@ fn same_step() -> Result<[Claim; 3]> {
             claim: "Heavy ball's radius is at most β, and Nesterov's at most √((1 − αμ)γ).",
             measured: format!(
                 "At κ = 100 and α = 2/(μ + L₁) they are {} against the bound {}, and {} against {}. Heavy ball's eigenvalues come in pairs whose product is β, so its radius is at least √β.",
-                figure(hundred[1].0, 4),
-                figure(hundred[1].1, 4),
-                figure(hundred[2].0, 4),
-                figure(hundred[2].1, 4)
+                significant(hundred[1].0, 4),
+                significant(hundred[1].1, 4),
+                significant(hundred[2].0, 4),
+                significant(hundred[2].1, 4)
             ),
             rule: "Reproduced if both bounds hold at κ = 10 and 100.",
             verdict: Verdict::of(within(1) && within(2)),

@@ -4,7 +4,7 @@ use dagt_algos::theory::{Comparison, Theorem};
 
 use super::{Claim, SEEDS, Verdict, setups, span};
 use crate::report::Sample;
-use crate::text::{count, figure};
+use crate::text::{count, significant};
 use crate::{Error, Method, Outcome, Quantity, Result, Setup, Solver, Tuning};
 
 const STEPS: u64 = 40;
@@ -202,7 +202,7 @@ fn conservation(runs: &[Trajectory]) -> Claim {
         claim: "The estimates u average to the average of φ at every iteration.",
         measured: format!(
             "On the placement problem the two differ by at most {}.",
-            figure(worst, 1)
+            significant(worst, 1)
         ),
         rule: "Reproduced if they never differ by more than 1e-12.",
         verdict: Verdict::of(worst <= 1e-12),

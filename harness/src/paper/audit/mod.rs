@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::runs::Library;
 use crate::report::Sample;
-use crate::text::figure;
+use crate::text::significant;
 use crate::{
     Cournot, Data, Method, Model, Placement, Result, Scheme, Setup, Surveillance, Topology, Weights,
 };
@@ -138,7 +138,7 @@ fn setups(seed: u64, method: &Method) -> Result<[Setup; 3]> {
 
 /// `3 to 7`, or one figure if all agree.
 fn span(sample: &Sample, digits: usize) -> String {
-    let [low, high] = [0.0, 1.0].map(|share| figure(sample.quantile(share), digits));
+    let [low, high] = [0.0, 1.0].map(|share| significant(sample.quantile(share), digits));
     if low == high {
         low
     } else {

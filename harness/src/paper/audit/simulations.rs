@@ -4,7 +4,7 @@ use super::{Claim, Verdict, span};
 use crate::paper::figures::{BEST_MOMENTA, METHODS};
 use crate::paper::runs::{Conditions, Library, Runs};
 use crate::report::{Sample, costs};
-use crate::text::figure;
+use crate::text::significant;
 use crate::{Quantity, Result, Status};
 
 pub(super) fn claims(library: &Library) -> Result<Vec<Claim>> {
@@ -68,9 +68,7 @@ fn printed_optimum(runs: &Runs) -> Result<Claim> {
     let printed = [
         9.7524, 4.1248, 1.810, 3.1714, 2.1333, 6.9810, 7.8416, 9.8381, 3.0857, 8.8857,
     ];
-    let pairs = printed
-        .into_iter()
-        .zip(runs.results.of_instance(0, "optimum")?);
+    let pairs = printed.into_iter().zip(runs.results.solution(0)?);
     let wrong: Vec<_> = pairs
         .filter(|(printed, exact)| (printed - exact).abs() > 1e-4)
         .map(|(printed, exact)| format!("{exact:.4} for the printed {printed}"))
@@ -118,7 +116,7 @@ fn reaches_the_centre(runs: &Runs) -> Result<Claim> {
         measured: format!(
             "They reach an error of 1e-6 in {} iterations, when every estimate is within {} of that point.",
             span(&counts, 6),
-            figure(worst, 2)
+            significant(worst, 2)
         ),
         rule: "Reproduced if every run converges, with every estimate within 0.05.",
         verdict: Verdict::of(counts.quantile(1.0).is_finite() && worst < 0.05),
@@ -292,7 +290,7 @@ fn best_momenta(runs: &Runs) -> [Claim; 2] {
         all.quantile(0.0) < best.quantile(0.0) && best.quantile(1.0) < all.quantile(1.0)
     };
     let [[a, b], [c, d]] =
-        [&stated, &larger].map(|bests| bests.each_ref().map(|best| figure(best.median(), 3)));
+        [&stated, &larger].map(|bests| bests.each_ref().map(|best| significant(best.median(), 3)));
     [
         Claim {
             id: "fig7-shape",
@@ -350,7 +348,7 @@ fn more_links(runs: &Runs) -> [Claim; 2] {
             claim: "That speed costs more communication.",
             measured: format!(
                 "DAGT-HB sends {} times as many numbers on the complete graph as on the ring.",
-                figure(sent[0] / sent[2], 3)
+                significant(sent[0] / sent[2], 3)
             ),
             rule: "Reproduced if it sends more on the complete graph than on both others.",
             verdict: Verdict::of(sent[0] > sent[1].max(sent[2])),
@@ -384,9 +382,9 @@ fn noise(runs: &Runs) -> Result<Claim> {
         claim: "The methods are robust to white noise on every message.",
         measured: format!(
             "With noise 0.01, DAGT-HB's mean error falls from {} to {} at iteration 3,000, and is {} at 20,000. The trackers add the noise up.",
-            figure(start, 2),
-            figure(early, 2),
-            figure(late, 2)
+            significant(start, 2),
+            significant(early, 2),
+            significant(late, 2)
         ),
         rule: "Reproduced if the mean error over the seeds does not double between those two iterations.",
         verdict: Verdict::of(late < 2.0 * early),
