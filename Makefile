@@ -4,6 +4,7 @@ PYTHON ?= python3
 BASELINE ?= saved
 DAGT := $(or $(CARGO_TARGET_DIR),target)/release/dagt
 VENV := .venv-peers
+TEST := cargo test --locked --release --config .cargo/checked.toml
 
 .PHONY: reproduce build test lint review fuzz bench-save bench-compare bench-peers bench-scale
 
@@ -15,7 +16,7 @@ build:
 
 # A snapshot that is changed or new fails, and prints its diff.
 test:
-	INSTA_UPDATE=no cargo test --locked --no-fail-fast
+	INSTA_UPDATE=no $(TEST) --no-fail-fast
 
 lint:
 	cargo fmt --check
@@ -23,13 +24,13 @@ lint:
 
 # Rewrites golden/ and shows the changes. Keep them with `git add`, or drop them with `git restore`.
 review:
-	INSTA_UPDATE=always cargo test --locked --test all golden
+	INSTA_UPDATE=always $(TEST) --test all golden
 	git add --intent-to-add golden
 	git diff golden
 
 # The parsers' property tests, for a hundred times as long.
 fuzz:
-	PROPTEST_CASES=200000 cargo test --locked --lib --test all -- fuzz:: spec::
+	PROPTEST_CASES=200000 $(TEST) --lib --test all -- fuzz:: spec::
 
 bench-save:
 	cargo bench --bench dagt -- --save-baseline $(BASELINE)
