@@ -1,14 +1,20 @@
 //! Numbers and tables for people to read, and users' text made safe for each place that it goes.
 
+/// Numbers of this size are written out, and others with an exponent.
+const PLAIN: std::ops::Range<f64> = 1e-4..1e9;
+
+/// One very long cell must not pad every other line of its column.
+const MAX_COLUMN_WIDTH: usize = 200;
+
 /// `value` to `digits` significant digits, with no trailing zeros.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
-    number(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+    let rounded = format!("{value:.*e}", digits - 1);
+    number(rounded.parse().unwrap_or(value))
 }
 
 /// The shortest text that reads back as `value`.
 pub(crate) fn number(value: f64) -> String {
-    let plain = value == 0.0 || (1e-4..1e9).contains(&value.abs()) || !value.is_finite();
-    if plain {
+    if value == 0.0 || PLAIN.contains(&value.abs()) || !value.is_finite() {
         format!("{value}")
     } else {
         format!("{value:e}")
@@ -18,63 +24,49 @@ pub(crate) fn number(value: f64) -> String {
 /// `12,345`.
 pub(crate) fn count(value: u64) -> String {
     let digits = value.to_string();
-    let groups = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .map(String::from_utf8_lossy);
-    groups.collect::<Vec<_>>().join(",")
+    let groups = digits.as_bytes().rchunks(3).rev();
+    let groups: Vec<_> = groups.map(String::from_utf8_lossy).collect();
+    groups.join(",")
 }
 
 /// `1 run`, `2 runs`.
 pub(crate) fn counted(value: u64, noun: &str) -> String {
-    format!(
-        "{} {noun}{}",
-        count(value),
-        if value == 1 { "" } else { "s" }
-    )
+    let plural = if value == 1 { "" } else { "s" };
+    format!("{} {noun}{plural}", count(value))
 }
 
 /// `1.5 GB`.
 pub(crate) fn size(bytes: f64) -> String {
-    let power = (1..=6)
-        .take_while(|&power| bytes >= 1000f64.powi(power))
-        .count();
-    let unit = ["bytes", "kB", "MB", "GB", "TB", "PB", "EB"][power];
-    format!(
-        "{} {unit}",
-        significant(bytes / 1000f64.powi(power as i32), 3)
-    )
+    let mut unit = "bytes";
+    let mut scale = 1.0;
+    for larger in ["kB", "MB", "GB", "TB", "PB", "EB"] {
+        if bytes >= 1000.0 * scale {
+            unit = larger;
+            scale *= 1000.0;
+        }
+    }
+    format!("{} {unit}", significant(bytes / scale, 3))
 }
 
-/// Rows with their columns lined up. Columns of numbers are set to the right.
+/// Rows with their columns lined up. The first is the header. Columns of numbers are set to the right.
 pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
-    let columns = rows.first().map_or(0, Vec::len);
-    let layout = |c: usize| {
-        let numeric =
-            |cell: &String| cell.is_empty() || cell.replace(',', "").parse::<f64>().is_ok();
-        let width = rows
-            .iter()
-            .map(|row| row[c].chars().count())
-            .max()
-            .unwrap_or(0);
-        (width.min(200), rows[1..].iter().all(|row| numeric(&row[c])))
-    };
-    let layout: Vec<_> = (0..columns).map(layout).collect();
-    let line =
-        |row: &Vec<String>| {
-            let cells = row.iter().map(|cell| printable(cell)).zip(&layout).map(
-                |(cell, &(width, right))| {
-                    if right {
-                        format!("{cell:>width$}")
-                    } else {
-                        format!("{cell:width$}")
-                    }
-                },
-            );
-            format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
-        };
-    rows.iter().map(line).collect()
+    let is_numeric = |cell: &str| cell.is_empty() || cell.replace(',', "").parse::<f64>().is_ok();
+    let mut lines = vec![Vec::new(); rows.len()];
+    for column in 0..rows.first().map_or(0, Vec::len) {
+        let widths = rows.iter().map(|row| row[column].chars().count());
+        let width = widths.max().unwrap_or(0).min(MAX_COLUMN_WIDTH);
+        let holds_numbers = rows[1..].iter().all(|row| is_numeric(&row[column]));
+        for (line, row) in lines.iter_mut().zip(rows) {
+            let cell = printable(&row[column]);
+            line.push(if holds_numbers {
+                format!("{cell:>width$}")
+            } else {
+                format!("{cell:width$}")
+            });
+        }
+    }
+    let finished = |cells: &Vec<String>| format!("{}\n", cells.join("  ").trim_end());
+    lines.iter().map(finished).collect()
 }
 
 /// Without the control characters that would steer a terminal or break XML.
@@ -87,16 +79,12 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// For HTML and SVG, in text or in a quoted attribute.
 pub(crate) fn markup(text: &str) -> String {
-    let pairs = [
-        ('&', "&amp;"),
-        ('<', "&lt;"),
-        ('>', "&gt;"),
-        ('"', "&quot;"),
-        ('\'', "&#39;"),
-    ];
-    pairs
-        .iter()
-        .fold(printable(text), |text, (from, to)| text.replace(*from, to))
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
 }
 
 /// For LaTeX, in a table cell.
