@@ -12,6 +12,13 @@ const MAX_FILE_BYTES: u64 = 1 << 31;
 /// A pipe or a device may never end, so it is given up on much sooner.
 const MAX_PIPE_BYTES: u64 = 1 << 26;
 
+/// A file's name as a spec gives it, and its contents.
+#[derive(PartialEq, Eq)]
+pub(crate) struct NamedBytes {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
 /// Reads a whole file, unless it is endless or huge.
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |cause: &str| Error::new(format!("cannot read `{}`: {cause}", path.display()));

@@ -3,7 +3,26 @@
 //! N agents minimise `Σ f_i(x_i, u)`, where `u` is the average of `φ_i(x_i)`, and each talks only to
 //! its neighbours. This crate is the `dagt` command, and the library behind it.
 //!
-//! # Solving one problem
+//! # Running a spec
+//!
+//! An [`Experiment`] runs a spec, as `dagt run` does, and gives its [`Results`].
+//!
+//! ```
+//! let spec = r#"
+//!     seed = [1, 2, 3]
+//!     problem = { kind = "cournot", agents = 20 }
+//!     method = { name = ["dagt", "dagt-hb"], step = 0.02, momentum = 0.3 }
+//! "#;
+//! let results = dagt::Experiment::from_text(spec).run()?;
+//!
+//! assert_eq!(results.len(), 6);
+//! for (method, iterations) in results.texts("method")?.iter().zip(results.numbers("iterations")?) {
+//!     println!("{method} took {iterations} iterations");
+//! }
+//! # Ok::<(), dagt::Error>(())
+//! ```
+//!
+//! # Solving one problem, with no spec
 //!
 //! ```
 //! use dagt::{Cournot, Data, Method, Model, Scheme, Setup, Solver, Status, Topology, Weights};
@@ -22,22 +41,25 @@
 //! # Adding your own
 //!
 //! Implement [`Rule`], [`Tracker`] or [`Problem`], test it with [`check_conformance`], and name it
-//! in a [`Registry`]. [`Registry::main`] is then the whole command line, with your addition in it.
+//! in a [`Registry`]. An experiment can use that, and [`Registry::main`] is the whole command line
+//! with your addition in it.
 //! The crate's `examples` directory has one of each.
 
 mod advice;
 mod analyze;
 mod cli;
 mod execute;
-mod failure;
+mod experiment;
 mod files;
 mod paper;
 mod plan;
 mod plot;
 mod registry;
 mod report;
+mod settings;
 mod spec;
 mod store;
+mod stored;
 mod text;
 
 pub use dagt_algos::{
@@ -48,7 +70,10 @@ pub use dagt_problems::{
     Constants, Cournot, Curvature, Data, Error, ErrorKind, Formula, Graph, Lane, Placement,
     Problem, Quadratic, Result, Scheme, Separable, Surveillance, Topology, Weights,
 };
+pub use execute::{CancelToken, Event, Progress};
+pub use experiment::Experiment;
 pub use registry::Registry;
+pub use store::{Column, Results, Trace};
 
 /// The program's version, which results record.
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,77 +1,11 @@
 //! The problems, methods and trackers that a spec may name.
 
-use std::process::ExitCode;
 use std::sync::Arc;
 
-use crate::spec::{Key, Settings, built_in_problems};
-use crate::{Data, Error, Method, Model, Problem, Result, Rule, Tracker, Tracking};
-
-/// Makes a problem. The flag says that the spec gave neither `agents` nor `data`.
-pub(crate) type Build = dyn Fn(&mut Data, &Settings, bool) -> Result<Model> + Send + Sync;
-
-/// A family of problems.
-#[derive(Clone)]
-pub(crate) struct Family {
-    pub keys: Vec<Key>,
-    /// The number of agents when nothing else gives it.
-    pub agents: usize,
-    pub build: Arc<Build>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Entry<T> {
-    pub name: &'static str,
-    pub about: &'static str,
-    pub plug_in: bool,
-    pub item: T,
-}
-
-/// Named items of one kind.
-#[derive(Clone)]
-pub(crate) struct Shelf<T> {
-    what: &'static str,
-    pub entries: Vec<Entry<T>>,
-}
-
-impl<T> Shelf<T> {
-    pub(crate) fn new(
-        what: &'static str,
-        items: impl IntoIterator<Item = (&'static str, &'static str, T)>,
-    ) -> Self {
-        let entry = |(name, about, item)| Entry {
-            name,
-            about,
-            plug_in: false,
-            item,
-        };
-        Self {
-            what,
-            entries: items.into_iter().map(entry).collect(),
-        }
-    }
-
-    /// A plug-in takes the place of anything that had its name, so a later release's new names
-    /// cannot break it.
-    fn add(&mut self, name: &'static str, about: &'static str, item: T) {
-        self.entries
-            .retain(|entry| !entry.name.eq_ignore_ascii_case(name));
-        self.entries.push(Entry {
-            name,
-            about,
-            plug_in: true,
-            item,
-        });
-    }
-
-    pub(crate) fn names(&self) -> Vec<&'static str> {
-        self.entries.iter().map(|entry| entry.name).collect()
-    }
-
-    pub(crate) fn get(&self, name: &str) -> Result<&Entry<T>> {
-        let found = self.entries.iter().find(|entry| entry.name == name);
-        found.ok_or_else(|| Error::unknown(self.what, name, self.names()))
-    }
-}
+use crate::settings::problem::{BuildProblem, Family, ProblemSettings};
+use crate::settings::topologies::{self, GraphFamily};
+use crate::settings::{NamedList, Point, families, method, real};
+use crate::{Data, Method, Model, Problem, Result, Rule, Tracker, Tracking};
 
 /// Everything that a spec may name: what is built in, and what you add.
 ///
@@ -94,9 +28,10 @@ impl<T> Shelf<T> {
 /// ```
 #[derive(Clone)]
 pub struct Registry {
-    pub(crate) problems: Shelf<Family>,
-    pub(crate) methods: Shelf<Method>,
-    pub(crate) trackers: Shelf<Tracking>,
+    pub(crate) problems: NamedList<Family>,
+    pub(crate) topologies: NamedList<GraphFamily>,
+    pub(crate) methods: NamedList<Method>,
+    pub(crate) trackers: NamedList<Tracking>,
 }
 
 impl Default for Registry {
@@ -108,67 +43,18 @@ impl Default for Registry {
 impl Registry {
     /// What the `dagt` command has.
     pub fn new() -> Self {
-        let methods = [
-            ("dagt", "gradient steps on tracked averages", Method::dagt()),
-            (
-                "dagt-hb",
-                "DAGT with heavy-ball momentum",
-                Method::heavy_ball(),
-            ),
-            (
-                "dagt-nes",
-                "DAGT with Nesterov's momentum",
-                Method::nesterov(),
-            ),
-            (
-                "central-gd",
-                "gradient descent with no network: a baseline",
-                Method::dagt().centralized(),
-            ),
-            (
-                "central-hb",
-                "heavy ball with no network",
-                Method::heavy_ball().centralized(),
-            ),
-            (
-                "central-nes",
-                "Nesterov's method with no network",
-                Method::nesterov().centralized(),
-            ),
-        ];
-        let trackers = [
-            (
-                "plain",
-                "the paper's; for perfect two-way links",
-                Tracking::plain(),
-            ),
-            (
-                "row-stochastic",
-                "for one-way links, when senders do not know who hears them",
-                Tracking::row_stochastic(),
-            ),
-            (
-                "push-sum",
-                "for delay, loss, sleep, switching and one-way links",
-                Tracking::push_sum(),
-            ),
-            (
-                "cumulative",
-                "for noise and quantization",
-                Tracking::cumulative(),
-            ),
-        ];
         Self {
-            problems: Shelf::new("problem", built_in_problems()),
-            methods: Shelf::new("method", methods),
-            trackers: Shelf::new("tracker", trackers),
+            problems: families::built_in(),
+            topologies: topologies::built_in(),
+            methods: built_in_methods(),
+            trackers: built_in_trackers(),
         }
     }
 
     /// Adds an update rule, for `name` under `[[method]]`. `about` is its line in `dagt list`.
     #[must_use]
     pub fn rule(mut self, name: &'static str, about: &'static str, rule: impl Rule) -> Self {
-        self.methods.add(name, about, Method::new(rule));
+        self.methods.add_plug_in(name, about, Method::new(rule));
         self
     }
 
@@ -180,7 +66,8 @@ impl Registry {
         about: &'static str,
         tracker: impl Tracker,
     ) -> Self {
-        self.trackers.add(name, about, Tracking::new(tracker));
+        self.trackers
+            .add_plug_in(name, about, Tracking::new(tracker));
         self
     }
 
@@ -197,32 +84,91 @@ impl Registry {
         build: impl Fn(&mut Data, [f64; N]) -> Result<P> + Send + Sync + 'static,
     ) -> Self {
         let keys =
-            settings.map(|(name, default)| Key::real(name, f64::MIN..=f64::MAX, "").or(default));
-        let build = move |data: &mut Data, given: &Settings, _| {
-            Model::new(
-                build(data, settings.map(|(name, _)| given.real(name)))?,
-                data,
-            )
+            settings.map(|(name, default)| real(f64::MIN..=f64::MAX).or(default).key(name, ""));
+        let build = Arc::new(build);
+        let decode = move |point: &Point| -> Box<dyn BuildProblem> {
+            Box::new(PlugInProblem {
+                values: settings.map(|(name, _)| point.decode(name)),
+                build: Arc::clone(&build),
+            })
         };
-        self.problems.add(
-            name,
-            about,
-            Family {
-                keys: keys.to_vec(),
-                agents: 50,
-                build: Arc::new(build),
-            },
-        );
+        let family = Family {
+            keys: keys.to_vec(),
+            decode: Arc::new(decode),
+        };
+        self.problems.add_plug_in(name, about, family);
         self
     }
+}
 
-    /// Runs the command line of this process, and returns its exit code.
-    pub fn main(self) -> ExitCode {
-        self.run(std::env::args_os())
-    }
+/// The decoded settings of a plug-in's problem, with its function that makes it.
+struct PlugInProblem<F, const N: usize> {
+    values: [f64; N],
+    build: Arc<F>,
+}
 
-    /// Runs a command line whose first word is the program's name.
-    pub fn run(self, words: impl IntoIterator<Item = impl Into<std::ffi::OsString>>) -> ExitCode {
-        crate::cli::main(&Arc::new(self), words.into_iter().map(Into::into).collect())
+impl<P, F, const N: usize> BuildProblem for PlugInProblem<F, N>
+where
+    P: Problem,
+    F: Fn(&mut Data, [f64; N]) -> Result<P> + Send + Sync,
+{
+    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
+        Model::new((self.build)(data, self.values)?, data)
     }
+}
+
+fn built_in_methods() -> NamedList<Method> {
+    let mut methods = NamedList::new();
+    methods.add("dagt", "gradient steps on tracked averages", Method::dagt());
+    methods.add(
+        "dagt-hb",
+        "DAGT with heavy-ball momentum",
+        Method::heavy_ball(),
+    );
+    methods.add(
+        "dagt-nes",
+        "DAGT with Nesterov's momentum",
+        Method::nesterov(),
+    );
+    methods.add(
+        "central-gd",
+        "gradient descent with no network: a baseline",
+        Method::dagt().centralized(),
+    );
+    methods.add(
+        "central-hb",
+        "heavy ball with no network",
+        Method::heavy_ball().centralized(),
+    );
+    methods.add(
+        "central-nes",
+        "Nesterov's method with no network",
+        Method::nesterov().centralized(),
+    );
+    methods
+}
+
+fn built_in_trackers() -> NamedList<Tracking> {
+    let mut trackers = NamedList::new();
+    trackers.add(
+        method::PLAIN,
+        "the paper's; for perfect two-way links",
+        Tracking::plain(),
+    );
+    trackers.add(
+        "row-stochastic",
+        "for one-way links, when senders do not know who hears them",
+        Tracking::row_stochastic(),
+    );
+    trackers.add(
+        method::PUSH_SUM,
+        "for delay, loss, sleep, switching and one-way links",
+        Tracking::push_sum(),
+    );
+    trackers.add(
+        "cumulative",
+        "for noise and quantization",
+        Tracking::cumulative(),
+    );
+    trackers
 }

@@ -1,11 +1,12 @@
 //! The commands and their flags, whose comments are the help text.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 
-use crate::plan::Shard;
+use crate::execute::MAX_THREADS;
+use crate::store::Shard;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,6 +15,57 @@ Examples:
 
 Exit codes: 0 done, 1 failed or differs, 2 bad input, 130 interrupted.
 DAGT_SIMD=scalar|avx2|avx512 pins the vector instructions. All give the same bits.";
+
+const REPRODUCE_EXAMPLES: &str = "\
+Example:
+  dagt reproduce -o paper    then open paper/index.html";
+
+const INIT_EXAMPLES: &str = "\
+Examples:
+  dagt init                  writes spec.toml
+  dagt init formula          your own cost
+  dagt init fig7 -o -        prints the spec of the paper's Fig. 7";
+
+const LIST_EXAMPLES: &str = "\
+Example:
+  dagt list | grep -A3 cournot";
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  dagt run grid.toml                     writes grid.h5
+  dagt run grid.toml --dry-run
+  dagt run grid.toml --json | head -1
+  dagt run grid.toml --shard 3/16        one job of an array
+  mpirun -n 8 dagt run grid.toml         in a build with `--features mpi`";
+
+const ANALYZE_EXAMPLES: &str = "\
+Examples:
+  dagt analyze spec.toml
+  dagt analyze spec.toml -o plots        also draws the certified and the stable regions";
+
+const REPORT_EXAMPLES: &str = "\
+Example:
+  dagt report grid.h5        then open grid-report/index.html";
+
+const EXPORT_EXAMPLES: &str = "\
+Example:
+  dagt export grid.h5 > grid.csv";
+
+const VERIFY_EXAMPLES: &str = "\
+Example:
+  dagt verify grid.h5        exits 0 if all match, and 1 if not";
+
+const DIFF_EXAMPLES: &str = "\
+Example:
+  dagt diff old.h5 new.h5    exits 0 if none does, and 1 otherwise";
+
+const MERGE_EXAMPLES: &str = "\
+Example:
+  dagt merge grid.*-of-16.h5 -o grid.h5";
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Example:
+  source <(dagt completions bash)";
 
 /// Reproducible benchmarks for distributed aggregative optimization
 #[derive(Parser)]
@@ -26,14 +78,25 @@ pub(super) struct Arguments {
 #[derive(Args)]
 pub(super) struct Threads {
     /// Worker threads [default: one for each core]
-    #[arg(long = "threads", value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(1..=4096))]
-    pub count: Option<usize>,
+    #[arg(long = "threads", value_name = "N", value_parser = thread_count())]
+    count: Option<usize>,
+}
+
+fn thread_count() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MAX_THREADS as u64)
+}
+
+impl Threads {
+    /// 0 stands for one for each core.
+    pub(super) fn count(&self) -> usize {
+        self.count.unwrap_or(0)
+    }
 }
 
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Regenerate the paper's figures, and audit its claims
-    #[command(after_help = "Example:\n  dagt reproduce -o paper    then open paper/index.html")]
+    #[command(after_help = REPRODUCE_EXAMPLES)]
     Reproduce {
         /// Where to put everything
         #[arg(short, long, value_name = "DIR", default_value = "results")]
@@ -42,9 +105,7 @@ pub(super) enum Command {
         threads: Threads,
     },
     /// Write a commented spec to start from
-    #[command(
-        after_help = "Examples:\n  dagt init                  writes spec.toml\n  dagt init formula          your own cost\n  dagt init fig7 -o -        prints the spec of the paper's Fig. 7"
-    )]
+    #[command(after_help = INIT_EXAMPLES)]
     Init {
         /// `spec`, `formula`, `fig1` to `fig9`, or the name of any other figure of `reproduce`
         #[arg(default_value = "spec")]
@@ -54,31 +115,16 @@ pub(super) enum Command {
         output: Option<PathBuf>,
     },
     /// Show the problems, methods, trackers and topologies, with their settings
-    #[command(after_help = "Example:\n  dagt list | grep -A3 cournot")]
+    #[command(after_help = LIST_EXAMPLES)]
     List,
     /// Run a spec: one run or a grid. The same command resumes it
-    #[command(
-        after_help = "Examples:\n  dagt run grid.toml                     writes grid.h5\n  dagt run grid.toml --dry-run\n  dagt run grid.toml --json | head -1\n  dagt run grid.toml --shard 3/16        one job of an array\n  mpirun -n 8 dagt run grid.toml         in a build with `--features mpi`"
-    )]
+    #[command(after_help = RUN_EXAMPLES)]
     Run(Run),
     /// Give each run's constants, certified rate and exact rate
-    #[command(
-        after_help = "Examples:\n  dagt analyze spec.toml\n  dagt analyze spec.toml -o plots        also draws the certified and the stable regions"
-    )]
-    Analyze {
-        /// A TOML or JSON spec
-        spec: PathBuf,
-        /// Print one JSON object for each run
-        #[arg(long)]
-        json: bool,
-        /// Plot the regions over step and momentum into this directory
-        #[arg(short, long, value_name = "DIR")]
-        output: Option<PathBuf>,
-    },
+    #[command(after_help = ANALYZE_EXAMPLES)]
+    Analyze(Analyze),
     /// Draw plots, tables and a web page for any results
-    #[command(
-        after_help = "Example:\n  dagt report grid.h5        then open grid-report/index.html"
-    )]
+    #[command(after_help = REPORT_EXAMPLES)]
     Report {
         /// A file that `run` wrote
         results: PathBuf,
@@ -87,15 +133,13 @@ pub(super) enum Command {
         output: Option<PathBuf>,
     },
     /// Print the table of runs as CSV
-    #[command(after_help = "Example:\n  dagt export grid.h5 > grid.csv")]
+    #[command(after_help = EXPORT_EXAMPLES)]
     Export {
         /// A file that `run` wrote
         results: PathBuf,
     },
     /// Repeat a file's runs from that file alone, and compare every bit
-    #[command(
-        after_help = "Example:\n  dagt verify grid.h5        exits 0 if all match, and 1 if not"
-    )]
+    #[command(after_help = VERIFY_EXAMPLES)]
     Verify {
         /// A file that `run` wrote
         results: PathBuf,
@@ -103,9 +147,7 @@ pub(super) enum Command {
         threads: Threads,
     },
     /// List the runs whose status or iteration count differs between two files
-    #[command(
-        after_help = "Example:\n  dagt diff old.h5 new.h5    exits 0 if none does, and 1 otherwise"
-    )]
+    #[command(after_help = DIFF_EXAMPLES)]
     Diff {
         /// The earlier results
         before: PathBuf,
@@ -113,20 +155,10 @@ pub(super) enum Command {
         after: PathBuf,
     },
     /// Join the shards of a grid into the file that an unsplit run gives
-    #[command(after_help = "Example:\n  dagt merge grid.*-of-16.h5 -o grid.h5")]
-    Merge {
-        /// All the shards, in any order
-        #[arg(required = true, value_name = "PART")]
-        parts: Vec<PathBuf>,
-        /// The file to write
-        #[arg(short, long, value_name = "OUT.h5")]
-        output: PathBuf,
-        /// Replace a file that holds other runs
-        #[arg(long)]
-        force: bool,
-    },
+    #[command(after_help = MERGE_EXAMPLES)]
+    Merge(Merge),
     /// Print a script that completes dagt's commands in your shell
-    #[command(after_help = "Example:\n  source <(dagt completions bash)")]
+    #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -157,4 +189,36 @@ pub(super) struct Run {
     /// Under mpirun, split each run's agents among the ranks, instead of dealing out whole runs
     #[arg(long)]
     pub split_agents: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Analyze {
+    /// A TOML or JSON spec
+    pub spec: PathBuf,
+    /// Print one JSON object for each run
+    #[arg(long)]
+    pub json: bool,
+    /// Plot the regions over step and momentum into this directory
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Merge {
+    /// All the shards, in any order
+    #[arg(required = true, value_name = "PART")]
+    pub parts: Vec<PathBuf>,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT.h5")]
+    pub output: PathBuf,
+    /// Replace a file that holds other runs
+    #[arg(long)]
+    pub force: bool,
+}
+
+/// The default name of an output: the stem of `path` with a new ending, in the working directory.
+pub(super) fn named_after(path: &Path, ending: &str) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or("results".as_ref()).to_owned();
+    name.push(ending);
+    name.into()
 }

@@ -1,83 +1,98 @@
 //! `dagt list`.
 
 use crate::Registry;
-use crate::registry::Shelf;
-use crate::spec::{Key, Value, schema};
+use crate::settings::network::{self, NetworkSettings};
+use crate::settings::problem::ProblemSettings;
+use crate::settings::run::{RecordSettings, StopSettings, seed_key};
+use crate::settings::{Key, NamedList, Settings, method};
 
-fn keys(keys: &[Key], indent: usize) -> String {
-    let line = |key: &Key| {
-        let setting = key.default.as_ref().map_or(key.name.to_owned(), |default| {
-            format!("{} = {}", key.name, Value::toml(default))
-        });
-        let mut text = format!(
-            "{:indent$}{setting:width$} {}",
-            "",
-            key.about,
-            width = 27 - indent
-        )
-        .trim_end()
-        .to_owned();
-        if key.names().len() > 1 && key.name != "tracker" {
-            text += &format!("\n{:28}({})", "", key.names().join(", "));
-        }
-        text + "\n"
-    };
-    keys.iter().map(line).collect()
+/// The column at which every description begins.
+const MARGIN: usize = 28;
+
+/// The indents of a name or a common key, and of a key that belongs to the name above it.
+const OUTER: usize = 2;
+const INNER: usize = 6;
+
+fn line(indent: usize, name: &str, about: &str) -> String {
+    format!(
+        "{:indent$}{name:width$} {about}",
+        "",
+        width = MARGIN - 1 - indent
+    )
 }
 
-fn shelf<T>(shelf: &Shelf<T>, own: impl Fn(&T) -> &[Key]) -> String {
-    shelf
-        .entries
-        .iter()
-        .map(|entry| {
-            format!(
-                "  {:25} {}\n{}",
-                entry.name,
-                entry.about,
-                keys(own(&entry.item), 6)
-            )
-        })
-        .collect()
+fn key_lines(keys: &[Key], indent: usize) -> String {
+    let mut text = String::new();
+    for key in keys {
+        let setting = match &key.default {
+            Some(default) => format!("{} = {}", key.name, default.toml()),
+            None => key.name.to_owned(),
+        };
+        text += line(indent, &setting, key.about).trim_end();
+        text += "\n";
+        // The trackers have a section of their own.
+        let names = key.kind.names();
+        if names.len() > 1 && key.name != method::TRACKER {
+            text += &format!("{:MARGIN$}({})\n", "", names.join(", "));
+        }
+    }
+    text
+}
+
+fn entry_lines<T>(list: &NamedList<T>, keys_of: impl Fn(&T) -> &[Key]) -> String {
+    let mut text = String::new();
+    for entry in &list.entries {
+        text += &line(OUTER, entry.name, entry.about);
+        text += "\n";
+        text += &key_lines(keys_of(&entry.item), INNER);
+    }
+    text
 }
 
 pub(super) fn list(registry: &Registry) -> String {
-    let sections = [
-        (
-            "Problems, for `kind` under [problem]",
-            shelf(&registry.problems, |family| &family.keys),
-        ),
-        (
-            "Settings of every problem",
-            keys(&schema::problem_keys(), 2),
-        ),
-        (
-            "Topologies, for `topology` under [network]; the default is ring",
-            shelf(&schema::topologies(), |shape| &shape.0),
-        ),
-        ("A graph from a file", keys(&schema::file_keys(), 2)),
-        (
-            "Settings of every network",
-            keys(&schema::network_keys(), 2),
-        ),
-        (
-            "Methods, for `name` under [[method]]; the default is the first three",
-            shelf(&registry.methods, |_| &[]),
-        ),
-        (
-            "Trackers, for `tracker` under [[method]]",
-            shelf(&registry.trackers, |_| &[]),
-        ),
-        (
-            "Settings of every method",
-            keys(&schema::method_keys(registry), 2),
-        ),
-        ("Settings under [stop]", keys(&schema::stop_keys(), 2)),
-        ("Settings under [record]", keys(&schema::record_keys(), 2)),
-        ("At the top of a spec", keys(&[schema::seed_key()], 2)),
-    ];
-    let text: String = sections
-        .iter()
-        .map(|(title, body)| format!("{title}\n{body}\n"))
-        .collect();
-    text + "Outside [record], any setting may be a list, and any number a range: each is an axis of the grid.\n"
+    let mut text = String::new();
+    let mut section = |title: &str, body: String| text += &format!("{title}\n{body}\n");
+    section(
+        "Problems, for `kind` under [problem]",
+        entry_lines(&registry.problems, |family| &family.keys),
+    );
+    section(
+        "Settings of every problem",
+        key_lines(&ProblemSettings::keys(), OUTER),
+    );
+    section(
+        "Topologies, for `topology` under [network]; the default is ring",
+        entry_lines(&registry.topologies, |family| &family.keys),
+    );
+    section(
+        "A graph from a file",
+        key_lines(&network::file_keys(), OUTER),
+    );
+    section(
+        "Settings of every network",
+        key_lines(&NetworkSettings::keys(), OUTER),
+    );
+    section(
+        "Methods, for `name` under [[method]]; the default is the first three",
+        entry_lines(&registry.methods, |_| &[]),
+    );
+    section(
+        "Trackers, for `tracker` under [[method]]",
+        entry_lines(&registry.trackers, |_| &[]),
+    );
+    section(
+        "Settings of every method",
+        key_lines(&method::keys(registry.trackers.names()), OUTER),
+    );
+    section(
+        "Settings under [stop]",
+        key_lines(&StopSettings::keys(), OUTER),
+    );
+    section(
+        "Settings under [record]",
+        key_lines(&RecordSettings::keys(), OUTER),
+    );
+    section("At the top of a spec", key_lines(&[seed_key()], OUTER));
+    text + "Outside [record], any setting may be a list, and any number a range: \
+            each is an axis of the grid.\n"
 }

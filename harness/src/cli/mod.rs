@@ -1,29 +1,49 @@
-//! The command line. Each command is a thin function over the other modules.
+//! The command line. Each command is a thin client of the library, and only this module prints.
 
 mod analyze;
 mod arguments;
-mod compare;
+#[cfg(feature = "mpi")]
+mod cluster;
+mod failure;
+mod init;
 mod list;
-mod merge;
-mod print;
+mod process;
+mod rows;
 mod run;
+mod stored;
+mod summary;
+mod terminal;
 
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
+use failure::{CommandResult, Failure};
 
-use crate::execute::{catch_interrupts, thread_pool};
-use crate::failure::{Done, Failure};
+use crate::execute::{CancelToken, thread_pool};
 use crate::store::Results;
-use crate::text::{counted, printable};
-use crate::{Error, Registry, paper, report};
+use crate::{Registry, paper};
 
-pub(crate) fn main(registry: &Arc<Registry>, words: Vec<OsString>) -> ExitCode {
+impl Registry {
+    /// Runs the command line of this process, and returns its exit code.
+    pub fn main(self) -> ExitCode {
+        self.run(std::env::args_os())
+    }
+
+    /// Runs a command line whose first word is the program's name.
+    ///
+    /// Like the `dagt` command, it prints, and handles Ctrl-C. To run a spec from within a program,
+    /// use an [`Experiment`](crate::Experiment).
+    pub fn run(self, words: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+        main(&Arc::new(self), words.into_iter().map(Into::into).collect())
+    }
+}
+
+fn main(registry: &Arc<Registry>, words: Vec<OsString>) -> ExitCode {
     let command = match Arguments::try_parse_from(words) {
         Ok(arguments) => arguments.command,
         Err(error) => {
@@ -32,61 +52,34 @@ pub(crate) fn main(registry: &Arc<Registry>, words: Vec<OsString>) -> ExitCode {
         }
     };
     let mut out = BufWriter::new(io::stdout());
-    let done = dispatch(command, registry, &mut out);
-    let Err(failure) = done.and(out.flush().map_err(Failure::from)) else {
-        return ExitCode::SUCCESS;
-    };
-    let message = match &failure {
-        Failure::Input(error) | Failure::Failed(error) => format!("error: {error}"),
-        Failure::Interrupted(message) => message.clone(),
-        Failure::Closed => String::new(),
-    };
-    message
-        .lines()
-        .for_each(|line| drop(writeln!(io::stderr(), "{}", printable(line))));
-    ExitCode::from(failure.code())
+    let outcome = dispatch(command, registry, &mut out);
+    let flushed = out.flush().map_err(Failure::from);
+    match outcome.and(flushed) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            let code = failure.exit_code();
+            terminal::report(failure);
+            ExitCode::from(code)
+        }
+    }
 }
 
-fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut (impl Write + Send)) -> Done {
+fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) -> CommandResult {
     match command {
         Command::Run(arguments) => run::run(&arguments, registry, out),
-        Command::Analyze { spec, json, output } => {
-            analyze::analyze(&spec, json, output.as_deref(), registry, out)
-        }
-        Command::Reproduce { output, threads } => {
-            catch_interrupts();
-            let summary = paper::reproduce(&output, &thread_pool(threads.count)?)?;
-            Ok(writeln!(
-                out,
-                "{summary}\nOpen {}",
-                output.join("index.html").display()
-            )?)
-        }
-        Command::Report { results, output } => {
-            let directory = output.unwrap_or_else(|| named_after(&results, "-report"));
-            let figures = report::write(&Results::open(&results)?, &directory)? as u64;
-            Ok(writeln!(
-                out,
-                "Drew {}. Open {}",
-                counted(figures, "figure"),
-                directory.join("index.html").display()
-            )?)
-        }
-        Command::Export { results } => print::export(&Results::open(&results)?, out),
+        Command::Analyze(arguments) => analyze::analyze(&arguments, registry, out),
+        Command::Reproduce { output, threads } => reproduce(&output, threads.count(), out),
+        Command::Report { results, output } => stored::report(&results, output, out),
+        Command::Export { results } => rows::csv(&Results::open(results)?, out),
         Command::Verify { results, threads } => {
-            compare::verify(&Results::open(&results)?, threads.count, registry, out)
+            stored::verify(&results, threads.count(), registry, out)
         }
-        Command::Diff { before, after } => {
-            compare::diff([&Results::open(&before)?, &Results::open(&after)?], out)
-        }
-        Command::Merge {
-            parts,
-            output,
-            force,
-        } => merge::merge(&parts, &output, force, registry, out),
-        Command::Init { name, output } => init(&name, output, out),
+        Command::Diff { before, after } => stored::diff(&before, &after, out),
+        Command::Merge(arguments) => stored::merge(&arguments, registry, out),
+        Command::Init { name, output } => init::init(&name, output, out),
         Command::List => Ok(out.write_all(list::list(registry).as_bytes())?),
         Command::Completions { shell } => {
+            // The generator would panic on a closed pipe, so it writes to memory.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "dagt", &mut script);
             Ok(out.write_all(&script)?)
@@ -94,35 +87,12 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut (impl Write + 
     }
 }
 
-/// The stem of `path` with a new ending, in the working directory.
-fn named_after(path: &Path, ending: &str) -> PathBuf {
-    let mut name = path.file_stem().unwrap_or("results".as_ref()).to_owned();
-    name.push(ending);
-    name.into()
-}
-
-fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) -> Done {
-    let starters = [
-        ("spec", include_str!("starters/spec.toml")),
-        ("formula", include_str!("starters/formula.toml")),
-    ];
-    let all = || starters.iter().chain(&paper::SPECS);
-    let found = all().find(|(own, _)| own.eq_ignore_ascii_case(name));
-    let (name, text) =
-        found.ok_or_else(|| Error::unknown("spec", name, all().map(|(name, _)| *name)))?;
-    let path = output.unwrap_or_else(|| format!("{name}.toml").into());
-    if path == Path::new("-") {
-        return Ok(out.write_all(text.as_bytes())?);
-    }
-    if path.exists() {
-        let error = Error::new("this file exists already")
-            .remedy("name another with `-o`, or print the spec with `-o -`");
-        return Err(error.in_file(path.display()).into());
-    }
-    std::fs::write(&path, text).map_err(Failure::writing(&path))?;
-    Ok(writeln!(
-        out,
-        "Wrote {0}. Run it with: dagt run {0}",
-        path.display()
-    )?)
+fn reproduce(directory: &Path, threads: usize, out: &mut impl Write) -> CommandResult {
+    let token = CancelToken::new();
+    process::cancel_on_interrupt(&token);
+    let pool = thread_pool(threads)?;
+    let summary = paper::reproduce(directory, &pool, process::pinned_simd()?, &token)?;
+    writeln!(out, "{summary}")?;
+    writeln!(out, "Open {}", directory.join("index.html").display())?;
+    Ok(())
 }

@@ -3,155 +3,152 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
 
-use super::arguments::Run;
-use super::{named_after, print};
-use crate::execute::{
-    Cluster, Output, Replace, Sweep, Tally, catch_interrupts, check_space, thread_pool,
-};
-use crate::failure::{Done, Failure, note};
-use crate::plan::{Builder, Shard, preflight};
-use crate::spec::Spec;
-use crate::store::Journal;
+use super::arguments::{Run, named_after};
+use super::failure::CommandResult;
+use super::summary::summary;
+use super::{process, rows, terminal};
+use crate::execute::{CancelToken, Cluster, thread_pool};
+use crate::experiment::{Experiment, Finished, Prepared};
+use crate::store::{Journal, Shard};
 use crate::text::{count, counted, significant, size};
-use crate::{Error, Registry};
+use crate::{Error, ErrorKind, Registry};
 
-pub(super) fn run(arguments: &Run, registry: &Arc<Registry>, out: &mut impl Write) -> Done {
-    let began = Instant::now();
-    let mut cluster = Cluster::join(arguments.split_agents)?;
-    if arguments.split_agents {
-        // The main thread runs these itself, since it alone may call MPI, so they use the global pool.
-        let _ = rayon::ThreadPoolBuilder::new()
-            .num_threads(arguments.threads.count.unwrap_or(0))
-            .build_global();
+/// Runs alone, or as one of the ranks that a launcher has started.
+#[cfg(feature = "mpi")]
+pub(super) fn run(
+    arguments: &Run,
+    registry: &Arc<Registry>,
+    out: &mut impl Write,
+) -> CommandResult {
+    let threads = arguments.threads.count();
+    match super::cluster::Ranks::join(arguments.split_agents, threads)? {
+        None => lead(arguments, registry, None, out),
+        Some(mut ranks) if ranks.is_leader() => lead(arguments, registry, Some(&mut ranks), out),
+        Some(mut ranks) => Ok(ranks.follow(registry, threads)?),
     }
-    let pool = thread_pool(arguments.threads.count)?;
-    if let Some(done) = cluster
-        .as_mut()
-        .and_then(|cluster| cluster.follow(registry, &pool))
-    {
-        return done;
+}
+
+/// Runs alone. As one of several ranks it refuses, since each would compute the whole grid.
+#[cfg(not(feature = "mpi"))]
+pub(super) fn run(
+    arguments: &Run,
+    registry: &Arc<Registry>,
+    out: &mut impl Write,
+) -> CommandResult {
+    let ranks = process::launched_ranks();
+    let cause = if ranks > 1 {
+        format!("mpirun started this as one of {ranks} ranks, but this dagt was built without MPI")
+    } else if arguments.split_agents {
+        "`--split-agents` needs MPI, but this dagt was built without it".to_owned()
+    } else {
+        return lead(arguments, registry, None, out);
+    };
+    let remedy = "build it with `--features mpi`, or run it alone, or use `--shard`";
+    Err(Error::new(cause).remedy(remedy).into())
+}
+
+/// The part of the process that reads the spec and writes the results.
+fn lead(
+    arguments: &Run,
+    registry: &Arc<Registry>,
+    cluster: Option<&mut dyn Cluster>,
+    out: &mut impl Write,
+) -> CommandResult {
+    let token = CancelToken::new();
+    let mut experiment = Experiment::from_file(&arguments.spec)
+        .registry(Arc::clone(registry))
+        .force(arguments.force)
+        .shard(arguments.shard.unwrap_or(Shard::WHOLE))
+        .simd(process::pinned_simd()?)
+        .observer(terminal::observer())
+        .cancel_token(&token);
+    if let Some(path) = output_path(arguments) {
+        experiment = experiment.output(path);
     }
-    let (spec, builder) = (Spec::load(&arguments.spec, registry)?, Builder::new()?);
-    let (survey, shard, path) = (
-        preflight(&spec, &builder)?,
-        arguments.shard.unwrap_or(Shard::WHOLE),
-        output_path(arguments),
-    );
-    survey.notes.iter().for_each(|text| note(text));
-    let share = 1.0 / shard.count as f64;
-    let space = check_space(
-        &survey,
-        share,
-        &path
-            .clone()
-            .unwrap_or_else(|| std::env::temp_dir().join("dagt")),
-    );
+    let prepared = experiment.prepare()?;
     if arguments.dry_run {
-        let runs = shard.select(&spec).len() as u64;
-        space.err().iter().for_each(|refusal| {
-            note(&format!(
-                "this would be refused: {}",
-                refusal.to_string().replace("\n ", ";")
-            ))
-        });
-        let json = serde_json::json!({ "runs": runs, "bytes": (survey.bytes * share) as u64 });
-        let words = format!(
-            "{}; the results take at most about {}",
-            counted(runs, "run"),
-            size(survey.bytes * share)
-        );
-        return Ok(writeln!(
-            out,
-            "{}",
-            if arguments.json {
-                json.to_string()
-            } else {
-                words
-            }
-        )?);
+        return dry_run(&prepared, arguments.json, out);
     }
-    space?;
-    catch_interrupts();
 
-    let Some(path) = path else {
-        let mut sweep = Sweep::new(&spec, &builder, shard.select(&spec), Journal::temporary()?);
-        report_traffic(&sweep.finish(&pool, cluster.as_mut(), true)?);
-        return print::json_lines(&mut sweep, out);
-    };
-    if path
-        .canonicalize()
-        .ok()
-        .is_some_and(|path| arguments.spec.canonicalize().is_ok_and(|spec| spec == path))
-    {
-        return Err(Error::new("the results would replace the spec")
-            .remedy("choose another file with `-o`")
-            .in_file(path.display())
-            .into());
-    }
-    let replace = if arguments.force {
-        Replace::Forced
-    } else {
-        Replace::IfCovered
-    };
-    let mut output = Output::open(&spec, &builder, shard, &path, replace)?;
-    let tally = output
-        .sweep
-        .finish(&pool, cluster.as_mut(), true)
-        .map_err(|failure| resumable(failure, &path))?;
-    output.save().map_err(|failure| resumable(failure, &path))?;
-    let (seconds, ranks) = (
-        began.elapsed().as_secs_f64(),
-        cluster.as_ref().map_or(1, Cluster::ranks),
-    );
-    output.save_sidecar(&tally, seconds, pool.current_num_threads(), ranks)?;
-    report_traffic(&tally);
-    if arguments.json {
-        return print::json_lines(&mut output.sweep, out);
-    }
-    print::summary(&mut output.sweep, out)?;
-    let (computed, reused) = (count(tally.computed), count(tally.reused));
-    Ok(writeln!(
-        out,
-        "Wrote {} in {} s ({computed} computed, {reused} reused).",
-        path.display(),
-        significant(seconds, 2)
-    )?)
-}
-
-fn output_path(arguments: &Run) -> Option<PathBuf> {
-    let ending = arguments.shard.map_or(".h5".to_owned(), |shard| {
-        format!(".{}-of-{}.h5", shard.index, shard.count)
-    });
-    let path = arguments
-        .output
-        .clone()
-        .or_else(|| (!arguments.json).then(|| named_after(&arguments.spec, &ending)))?;
-    // A link stays a link, and its target gets the results.
-    Some(if path.is_symlink() {
-        path.canonicalize().unwrap_or(path)
-    } else {
-        path
-    })
-}
-
-fn resumable(failure: Failure, path: &Path) -> Failure {
-    match failure {
-        Failure::Interrupted(message) => Failure::Interrupted(format!(
-            "{message}; the same command resumes from {}.journal",
-            path.display()
-        )),
-        other => other,
-    }
-}
-
-fn report_traffic(tally: &Tally) {
-    if let Some(traffic) = tally.traffic {
-        note(&format!(
+    // Until here there was nothing to keep, so Ctrl-C could simply end the process.
+    process::cancel_on_interrupt(&token);
+    let output = prepared.output().map(Path::to_owned);
+    let pool = thread_pool(arguments.threads.count())?;
+    let finished = prepared.run(&pool, cluster);
+    let finished = finished.map_err(|error| with_how_to_resume(error, output.as_deref()))?;
+    if let Some(traffic) = finished.tally.traffic {
+        terminal::note(&format!(
             "the ranks sent each other {} with {} of tracker values",
             counted(traffic.messages, "message"),
             counted(traffic.bytes, "byte")
         ));
     }
+    match output {
+        Some(path) if !arguments.json => print_summary(&finished, &path, out),
+        _ => rows::json_lines(&finished.results, &token, out),
+    }
+}
+
+fn output_path(arguments: &Run) -> Option<PathBuf> {
+    if arguments.output.is_some() || arguments.json {
+        return arguments.output.clone();
+    }
+    let ending = match arguments.shard {
+        Some(Shard { index, count }) => format!(".{index}-of-{count}.h5"),
+        None => ".h5".to_owned(),
+    };
+    Some(named_after(&arguments.spec, &ending))
+}
+
+fn dry_run(prepared: &Prepared, json: bool, out: &mut impl Write) -> CommandResult {
+    if let Err(refusal) = prepared.check_space() {
+        let on_one_line = refusal.to_string().replace("\n ", ";");
+        terminal::note(&format!("this would be refused: {on_one_line}"));
+    }
+    let runs = prepared.runs();
+    let bytes = prepared.bytes();
+    if json {
+        writeln!(
+            out,
+            "{}",
+            serde_json::json!({ "runs": runs, "bytes": bytes as u64 })
+        )?;
+    } else {
+        let runs = counted(runs, "run");
+        writeln!(
+            out,
+            "{runs}; the results take at most about {}",
+            size(bytes)
+        )?;
+    }
+    Ok(())
+}
+
+fn with_how_to_resume(error: Error, output: Option<&Path>) -> Error {
+    match output {
+        Some(path) if error.kind() == ErrorKind::Cancelled => {
+            let journal = Journal::path_for(path);
+            Error::new(format!(
+                "{error}; the same command resumes from {}",
+                journal.display()
+            ))
+            .of_kind(ErrorKind::Cancelled)
+        }
+        _ => error,
+    }
+}
+
+fn print_summary(finished: &Finished, path: &Path, out: &mut impl Write) -> CommandResult {
+    let progress = finished.tally.progress;
+    writeln!(out, "{}", summary(&finished.results)?)?;
+    writeln!(
+        out,
+        "Wrote {} in {} s ({} computed, {} reused).",
+        path.display(),
+        significant(finished.seconds, 2),
+        count(progress.computed),
+        count(progress.reused)
+    )?;
+    Ok(())
 }

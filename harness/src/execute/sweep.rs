@@ -1,47 +1,39 @@
 //! A sweep: the runs that are wanted, where each finished one is, and the loop that finishes them.
 
-use std::io::IsTerminal;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use dagt_algos::internal::{Traffic, Usage};
-use indicatif::{ProgressBar, ProgressStyle};
+use rayon::ThreadPool;
 
-use super::worker::{BATCH, Desk, work};
-use super::{Cluster, interrupted};
-use crate::failure::{Done, Failure};
-use crate::plan::{Builder, Columns, Group, Selection, Walker};
+use super::coordinator::{Cluster, Coordinator};
+use super::monitor::{CancelToken, Monitor, Progress};
+use super::worker::{BATCH, work};
+use crate::plan::{Builder, GroupFinder, Selection};
 use crate::spec::Spec;
-use crate::store::Cell;
 use crate::store::{Journal, Row};
-use crate::text::{count, counted};
+use crate::{Error, Result};
 
-/// Finished runs reach the journal at least this often.
+/// Finished runs reach the journal, and the observer hears of them, at least this often.
 const TICK: Duration = Duration::from_millis(25);
 
-pub(crate) struct Sweep<'a> {
-    pub spec: &'a Spec,
-    pub builder: &'a Builder,
-    pub selection: Selection,
-    pub journal: Journal,
-    /// For each selected run, its place in the journal, or 0 until it has one.
-    pub offsets: Vec<u64>,
-}
+/// The offset of a run that is not in the journal. The journal's header is there, and no entry.
+pub(super) const UNFINISHED: u64 = 0;
 
-/// A finished run.
-pub(crate) struct Finished<'a> {
-    pub group: &'a Group<'a>,
-    pub key: u128,
-    pub cells: &'a [Cell],
-    pub row: &'a Row,
+pub(crate) struct Sweep<'a> {
+    pub(super) spec: &'a Spec,
+    pub(super) builder: &'a Builder,
+    pub(super) selection: Selection,
+    pub(super) journal: Journal,
+    /// For each selected run, its place in the journal.
+    pub(super) offsets: Vec<u64>,
 }
 
 /// What it took to finish a sweep.
-#[derive(Default)]
 pub(crate) struct Tally {
-    pub computed: u64,
-    pub reused: u64,
+    pub progress: Progress,
     pub usage: Usage,
     /// Set if the agents were split among ranks.
     pub traffic: Option<Traffic>,
@@ -57,190 +49,223 @@ impl<'a> Sweep<'a> {
         Self {
             spec,
             builder,
-            offsets: vec![0; selection.len()],
+            offsets: vec![UNFINISHED; selection.len()],
             selection,
             journal,
         }
     }
 
-    /// Calls `visit` with each run, in the grid's order, once all are finished.
-    pub(crate) fn each(&mut self, mut visit: impl FnMut(Finished) -> Done) -> Done {
-        let (mut walker, mut columns) = (Walker::new(self.spec), Columns::new(self.spec));
-        for (position, &offset) in self.offsets.iter().enumerate() {
-            if interrupted() {
-                return Err(interruption(
-                    self.offsets.len() as u64,
-                    self.offsets.len() as u64,
-                ));
-            }
-            let (run, (key, row)) = (self.selection.run(position), self.journal.read(offset)?);
-            let group = walker.group_of(run);
-            visit(Finished {
-                group,
-                key,
-                cells: &columns.cells(group, run, &row),
-                row: &row,
-            })?;
-        }
+    /// Takes a run that was finished elsewhere, for the given row of the selection.
+    pub(crate) fn adopt(&mut self, row: usize, key: u128, finished: &Row) -> Result<()> {
+        self.offsets[row] = self.journal.append(key, &finished.encode())?;
         Ok(())
+    }
+
+    /// The key and the outcome of a finished row of the selection.
+    pub(crate) fn read(&mut self, row: usize) -> Result<(u128, Row)> {
+        self.journal.read(self.offsets[row])
     }
 
     /// Computes the runs that are missing, on `pool` and on the other ranks of `cluster`.
     pub(crate) fn finish(
         &mut self,
-        pool: &rayon::ThreadPool,
-        mut cluster: Option<&mut Cluster>,
-        progress: bool,
-    ) -> Done<Tally> {
-        let (spec, builder, total) = (self.spec, self.builder, self.offsets.len() as u64);
-        let reused = self.offsets.iter().filter(|&&offset| offset != 0).count() as u64;
-        let desk = Home {
-            selection: &self.selection,
-            books: Mutex::new(Books {
-                journal: &mut self.journal,
-                offsets: &mut self.offsets,
-                walker: Walker::new(spec),
-                dealt: 0,
-                computed: 0,
-                failure: None,
-            }),
-            cancelled: AtomicBool::new(false),
+        pool: &ThreadPool,
+        mut cluster: Option<&mut (dyn Cluster + '_)>,
+        monitor: &mut Monitor,
+    ) -> Result<Tally> {
+        let spec = self.spec;
+        let builder = self.builder;
+        let coordinator = LocalCoordinator::new(self, monitor.token.clone());
+        monitor.progress(coordinator.progress());
+        let traffic = match &mut cluster {
+            Some(cluster) => cluster.begin(spec, builder, &coordinator),
+            None => None,
         };
-        let bar = progress_bar(total - reused, progress);
-        let mut tally = Tally {
-            reused,
-            ..Tally::default()
-        };
-        if let Some(cluster) = &mut cluster {
-            tally.traffic = cluster.begin(spec, builder, &desk);
-        }
-        pool.in_place_scope(|scope| {
+        let usage = pool.in_place_scope(|scope| {
             let (sender, receiver) = mpsc::channel();
             for _ in 0..pool.current_num_threads() {
-                let (sender, desk) = (sender.clone(), &desk);
-                scope.spawn(move |_| sender.send(work(spec, builder, desk)).unwrap_or(()));
+                let sender = sender.clone();
+                let coordinator = &coordinator;
+                scope.spawn(move |_| {
+                    let _ = sender.send(work(spec, builder, coordinator));
+                });
             }
             drop(sender);
-            let (mut working, mut ticked) = (true, Instant::now());
-            loop {
-                let waiting = cluster
-                    .as_mut()
-                    .and_then(|cluster| cluster.serve(&desk))
-                    .filter(|_| !desk.is_cancelled());
-                match (working, waiting) {
-                    (false, None) => break,
-                    (false, Some(pause)) => std::thread::sleep(pause),
-                    (true, _) => match receiver.recv_timeout(waiting.unwrap_or(TICK)) {
-                        Ok(used) => tally.usage += used,
-                        Err(stopped) => working = stopped == mpsc::RecvTimeoutError::Timeout,
-                    },
-                }
-                if ticked.elapsed() >= TICK {
-                    ticked = Instant::now();
-                    desk.flush();
-                    bar.set_position(desk.books().computed);
-                }
-            }
+            supervise(&coordinator, &receiver, cluster, monitor)
         });
-        desk.flush();
-        tally.computed = desk.books().computed;
-        bar.finish_and_clear();
-        match desk.books().failure.take() {
-            Some(failure) => Err(failure),
-            None if interrupted() => Err(interruption(reused + tally.computed, total)),
-            None => Ok(tally),
+        coordinator.flush();
+        let progress = coordinator.progress();
+        monitor.progress(progress);
+        if let Some(error) = coordinator.state().error.take() {
+            return Err(error);
+        }
+        if monitor.token.is_cancelled() {
+            return Err(progress.cancellation());
+        }
+        Ok(Tally {
+            progress,
+            usage,
+            traffic,
+        })
+    }
+}
+
+/// The calling thread's part while the workers run: it serves the other ranks, flushes the journal
+/// and tells the observer. Each worker sends its usage as it ends.
+fn supervise(
+    coordinator: &LocalCoordinator,
+    workers: &mpsc::Receiver<Usage>,
+    mut cluster: Option<&mut (dyn Cluster + '_)>,
+    monitor: &mut Monitor,
+) -> Usage {
+    // If the observer panics, the workers must stop too, or the panic would wait for the whole grid.
+    let _stop = StopOnPanic(coordinator);
+    let mut usage = Usage::default();
+    let mut last_tick = Instant::now();
+    loop {
+        let mut pause = cluster
+            .as_mut()
+            .and_then(|cluster| cluster.serve(coordinator));
+        if coordinator.has_stopped() {
+            // The other ranks are not waited for.
+            pause = None;
+        }
+        match (workers.recv_timeout(pause.unwrap_or(TICK)), pause) {
+            (Ok(used), _) => usage += used,
+            (Err(RecvTimeoutError::Timeout), _) => {}
+            (Err(RecvTimeoutError::Disconnected), Some(pause)) => std::thread::sleep(pause),
+            (Err(RecvTimeoutError::Disconnected), None) => return usage,
+        }
+        if last_tick.elapsed() >= TICK {
+            last_tick = Instant::now();
+            coordinator.flush();
+            monitor.progress(coordinator.progress());
         }
     }
 }
 
-fn interruption(done: u64, total: u64) -> Failure {
-    Failure::Interrupted(format!(
-        "interrupted after {} of {}",
-        count(done),
-        counted(total, "run")
-    ))
-}
+struct StopOnPanic<'a, 'b>(&'a LocalCoordinator<'b>);
 
-fn progress_bar(total: u64, wanted: bool) -> ProgressBar {
-    if !wanted || !std::io::stderr().is_terminal() {
-        return ProgressBar::hidden();
+impl Drop for StopOnPanic<'_, '_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.has_failed.store(true, Ordering::Relaxed);
+        }
     }
-    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} runs, {eta} left");
-    ProgressBar::new(total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
-/// The desk of the process that owns the journal.
-struct Home<'a> {
+/// The coordinator of the process that owns the journal.
+struct LocalCoordinator<'a> {
     selection: &'a Selection,
-    books: Mutex<Books<'a>>,
-    cancelled: AtomicBool,
+    state: Mutex<State<'a>>,
+    /// Workers ask very often whether to stop, so this is outside the lock.
+    has_failed: AtomicBool,
+    token: CancelToken,
 }
 
-struct Books<'a> {
+struct State<'a> {
     journal: &'a mut Journal,
     offsets: &'a mut [u64],
-    walker: Walker<'a>,
-    /// The runs before this position have been dealt, or were finished already.
-    dealt: usize,
-    computed: u64,
-    failure: Option<Failure>,
+    groups: GroupFinder<'a>,
+    /// The rows before this one have been handed out, or were finished already.
+    next_row: usize,
+    progress: Progress,
+    /// The first that occurred.
+    error: Option<Error>,
 }
 
-impl<'a> Home<'a> {
-    fn books(&self) -> MutexGuard<'_, Books<'a>> {
-        self.books.lock().unwrap_or_else(PoisonError::into_inner)
+impl<'a> LocalCoordinator<'a> {
+    fn new(sweep: &'a mut Sweep, token: CancelToken) -> Self {
+        let reused = sweep.offsets.iter().filter(|&&offset| offset != UNFINISHED);
+        let progress = Progress {
+            computed: 0,
+            reused: reused.count() as u64,
+            total: sweep.offsets.len() as u64,
+        };
+        let state = State {
+            journal: &mut sweep.journal,
+            offsets: &mut sweep.offsets,
+            groups: GroupFinder::new(sweep.spec),
+            next_row: 0,
+            progress,
+            error: None,
+        };
+        Self {
+            selection: &sweep.selection,
+            state: Mutex::new(state),
+            has_failed: AtomicBool::new(false),
+            token,
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State<'a>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn progress(&self) -> Progress {
+        self.state().progress
+    }
+
+    fn record(&self, run: u64, key: u128, row: &[u8]) -> Result<()> {
+        let mut state = self.state();
+        let offset = state.journal.append(key, row)?;
+        if let Some(row) = self.selection.row(run) {
+            state.offsets[row] = offset;
+            state.progress.computed += 1;
+        }
+        Ok(())
     }
 }
 
-impl Desk for Home<'_> {
+impl Coordinator for LocalCoordinator<'_> {
     fn take(&self) -> Option<Vec<u64>> {
-        let Books {
+        if self.has_stopped() {
+            return None;
+        }
+        let State {
             offsets,
-            walker,
-            dealt,
+            groups,
+            next_row,
             ..
-        } = &mut *self.books();
-        *dealt += offsets[*dealt..]
-            .iter()
-            .position(|&offset| offset == 0)
-            .filter(|_| !self.is_cancelled())?;
-        let group = walker.group_of(self.selection.run(*dealt));
-        let (size, mut runs) = (if group.has_auto() { 1 } else { BATCH }, Vec::new());
-        while runs.len() < size
-            && *dealt < offsets.len()
-            && self.selection.run(*dealt) < group.runs.end
-        {
-            runs.extend((offsets[*dealt] == 0).then(|| self.selection.run(*dealt)));
-            *dealt += 1;
+        } = &mut *self.state();
+        let is_unfinished = |offset: &u64| *offset == UNFINISHED;
+        *next_row += offsets[*next_row..].iter().position(is_unfinished)?;
+        let group = groups.group_of(self.selection.run(*next_row));
+        // A search fills the lanes with its own trial runs.
+        let size = if group.has_auto() { 1 } else { BATCH };
+        let mut runs = Vec::new();
+        while runs.len() < size && *next_row < offsets.len() {
+            let run = self.selection.run(*next_row);
+            if run >= group.runs.end {
+                break;
+            }
+            if is_unfinished(&offsets[*next_row]) {
+                runs.push(run);
+            }
+            *next_row += 1;
         }
         Some(runs)
     }
 
     fn put(&self, run: u64, key: u128, row: &[u8]) {
-        let mut books = self.books();
-        match (books.journal.append(key, row), self.selection.row(run)) {
-            (Ok(offset), Some(position)) => {
-                (books.offsets[position], books.computed) = (offset, books.computed + 1)
-            }
-            (Ok(_), None) => {}
-            (Err(failure), _) => {
-                drop(books);
-                self.fail(failure);
-            }
+        if let Err(error) = self.record(run, key, row) {
+            self.fail(error);
         }
     }
 
     fn flush(&self) {
-        let flushed = self.books().journal.flush();
-        flushed.unwrap_or_else(|failure| self.fail(failure));
+        let flushed = self.state().journal.flush();
+        if let Err(error) = flushed {
+            self.fail(error);
+        }
     }
 
-    fn fail(&self, failure: Failure) {
-        self.cancelled.store(true, Ordering::Relaxed);
-        self.books().failure.get_or_insert(failure);
+    fn fail(&self, error: Error) {
+        self.has_failed.store(true, Ordering::Relaxed);
+        self.state().error.get_or_insert(error);
     }
 
-    fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed) || interrupted()
+    fn has_stopped(&self) -> bool {
+        self.has_failed.load(Ordering::Relaxed) || self.token.is_cancelled()
     }
 }

@@ -1,24 +1,36 @@
 //! The specs behind the figures and the audit, and the running of them.
 
 use std::path::Path;
-use std::sync::Arc;
 
+use dagt_algos::internal::Simd;
+use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::runs::{Library, Runs};
-use crate::Registry;
-use crate::execute::{Output, Replace};
-use crate::failure::Done;
-use crate::plan::{Builder, Shard};
-use crate::spec::{Files, Spec};
-use crate::store::Results;
+use crate::Result;
+use crate::execute::{CancelToken, thread_pool};
+use crate::experiment::Experiment;
+
+/// Most specs have few runs, so this many are kept under way, for every thread to have work.
+const SPECS_AT_ONCE: usize = 3;
+
+/// A spec that is built into the program.
+pub(crate) struct EmbeddedSpec {
+    pub name: &'static str,
+    pub text: &'static str,
+}
 
 macro_rules! embedded {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("specs/", $name, ".toml")))),*] };
+    ($($name:literal),*) => {
+        [$(EmbeddedSpec {
+            name: $name,
+            text: include_str!(concat!("specs/", $name, ".toml")),
+        }),*]
+    };
 }
 
 /// The spec of each figure: the paper's nine, and then ours.
-pub(crate) const SPECS: [(&str, &str); 16] = embedded!(
+pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 16] = embedded!(
     "fig1",
     "fig2",
     "fig3",
@@ -37,7 +49,7 @@ pub(crate) const SPECS: [(&str, &str); 16] = embedded!(
     "surveillance"
 );
 
-const AUDIT_SPECS: [(&str, &str); 10] = embedded!(
+const AUDIT_SPECS: [EmbeddedSpec; 10] = embedded!(
     "audit/placement",
     "audit/placement-tuned",
     "audit/momentum",
@@ -50,28 +62,24 @@ const AUDIT_SPECS: [(&str, &str); 10] = embedded!(
     "audit/directed"
 );
 
-/// Most specs have few runs, so three are kept under way, for every thread to have work.
-pub(super) fn run_all(directory: &Path, pool: &rayon::ThreadPool) -> Done<Library> {
-    let registry = Arc::new(Registry::new());
-    let run = |&(name, text): &(&'static str, &str)| {
-        let (spec, builder) = (
-            Spec::parse(name, text, Files::Stored(&[]), &registry)?,
-            Builder::new()?,
-        );
-        let path = directory.join(format!("{name}.h5"));
-        let mut output = Output::open(&spec, &builder, Shard::WHOLE, &path, Replace::Afresh)?;
-        output.sweep.finish(pool, None, false)?;
-        output.save()?;
-        Ok((name, Runs::new(Results::open(&path)?)?))
+/// Runs every spec on `pool`, into a file of its name in `directory`.
+pub(super) fn run_all(
+    directory: &Path,
+    pool: &ThreadPool,
+    simd: Option<Simd>,
+    token: &CancelToken,
+) -> Result<Library> {
+    let run = |spec: &EmbeddedSpec| {
+        let experiment = Experiment::from_text(spec.text)
+            .output(directory.join(format!("{}.h5", spec.name)))
+            .afresh()
+            .simd(simd)
+            .cancel_token(token);
+        let finished = experiment.prepare()?.run(pool, None)?;
+        Ok((spec.name, Runs::new(finished.results)?))
     };
-    let specs: Vec<_> = SPECS.iter().chain(&AUDIT_SPECS).collect();
-    crate::execute::thread_pool(Some(3))?
-        .install(|| {
-            specs
-                .into_par_iter()
-                .with_max_len(1)
-                .map(run)
-                .collect::<Done<_>>()
-        })
-        .map(Library)
+    let specs: Vec<&EmbeddedSpec> = FIGURE_SPECS.iter().chain(&AUDIT_SPECS).collect();
+    let one_by_one = specs.into_par_iter().with_max_len(1);
+    let all: Result<_> = thread_pool(SPECS_AT_ONCE)?.install(|| one_by_one.map(run).collect());
+    all.map(Library)
 }

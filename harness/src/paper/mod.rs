@@ -11,14 +11,22 @@ mod runs;
 
 use std::path::Path;
 
-pub(crate) use experiments::SPECS;
+use dagt_algos::internal::Simd;
+pub(crate) use experiments::{EmbeddedSpec, FIGURE_SPECS};
+use rayon::ThreadPool;
 
-use crate::failure::Done;
+use crate::Result;
+use crate::execute::CancelToken;
 use crate::files::writing;
 
 /// Writes everything into `directory`, and returns a summary.
-pub(crate) fn reproduce(directory: &Path, pool: &rayon::ThreadPool) -> Done<String> {
+pub(crate) fn reproduce(
+    directory: &Path,
+    pool: &ThreadPool,
+    simd: Option<Simd>,
+    token: &CancelToken,
+) -> Result<String> {
     std::fs::create_dir_all(directory.join("audit")).map_err(writing(directory))?;
-    let library = experiments::run_all(directory, pool)?;
-    Ok(pool.install(|| page::write(&library, directory))?)
+    let library = experiments::run_all(directory, pool, simd, token)?;
+    pool.install(|| page::write(&library, directory))
 }

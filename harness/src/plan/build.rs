@@ -1,238 +1,242 @@
-//! From a group's settings to its problem, its weights and its setup.
+//! From a group's settings to its problem, its weights and its solver.
 
-use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
-use dagt_algos::internal::Simd;
+use dagt_algos::internal::{Choice, Simd, tune};
 
-use super::Group;
-use crate::spec::{Content, schema};
-use crate::{Data, Error, Model, Result, Setup, Solver, Weights};
+use super::cache::Cache;
+use super::decoded::GraphChoice;
+use super::group::Group;
+use crate::settings::OrAuto;
+use crate::settings::network::{FileSettings, Weighting};
+use crate::spec::wording;
+use crate::{Data, Error, Model, Result, Setup, Solver, Tuning, Weights};
 
 /// A problem, with the columns that it was made from.
-pub(crate) struct Built {
+pub(crate) struct BuiltProblem {
     pub model: Model,
     pub columns: Vec<(String, Vec<f64>)>,
+    /// A remark on its table.
+    pub note: Option<String>,
+}
+
+#[derive(Clone)]
+pub(crate) struct BuiltNetwork {
+    pub weights: Arc<Weights>,
+    /// Remarks on its file.
     pub notes: Vec<String>,
 }
 
-/// The last few things built, so that threads and consecutive groups share them.
-struct Cache<K, V>(Mutex<VecDeque<Cached<K, V>>>);
-
-/// A key, the number of agents, and what was built.
-type Cached<K, V> = (K, usize, Arc<OnceLock<Result<V>>>);
-
-impl<K: PartialEq, V: Clone> Cache<K, V> {
-    fn get(&self, key: K, agents: usize, build: impl FnOnce() -> Result<V>) -> Result<V> {
-        let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = entries
-            .iter()
-            .position(|entry| entry.0 == key)
-            .and_then(|at| entries.remove(at));
-        let entry = known.unwrap_or((key, agents, Arc::default()));
-        let cell = Arc::clone(&entry.2);
-        entries.push_front(entry);
-        while entries.len() > 64
-            || (entries.len() > 1 && entries.iter().map(|entry| entry.1).sum::<usize>() > 100_000)
-        {
-            entries.pop_back();
-        }
-        drop(entries);
-        cell.get_or_init(build).clone()
-    }
+/// A solver, and the step and momentum of one of its runs.
+pub(crate) struct Tuned {
+    pub solver: Solver,
+    pub tuning: Tuning,
 }
 
-/// A network, with remarks on its file.
-type Network = (Arc<Weights>, Vec<String>);
+#[derive(PartialEq)]
+struct ProblemKey {
+    seed: u64,
+    place: u64,
+    agents: usize,
+}
+
+#[derive(PartialEq)]
+struct NetworkKey {
+    /// `None` for a graph that all seeds share.
+    seed: Option<u64>,
+    place: u64,
+    agents: usize,
+    weighting: Weighting,
+}
 
 /// Builds the groups of one spec.
 pub(crate) struct Builder {
-    simd: Option<Simd>,
-    /// By seed, place and number of agents.
-    problems: Cache<(u64, u64, usize), Arc<Built>>,
-    networks: Cache<(u64, u64, usize, String), Network>,
+    pinned: Option<Simd>,
+    problems: Cache<ProblemKey, Arc<BuiltProblem>>,
+    networks: Cache<NetworkKey, BuiltNetwork>,
 }
 
 impl Builder {
-    /// Reads `DAGT_SIMD`.
-    pub(crate) fn new() -> Result<Self> {
-        let pinned = std::env::var_os("DAGT_SIMD")
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let simd = Simd::ALL
-            .iter()
-            .find(|(name, _)| *name == pinned)
-            .map(|&(_, simd)| simd);
-        if simd.is_none() && !pinned.is_empty() {
-            return Err(Error::unknown(
-                "DAGT_SIMD",
-                &pinned,
-                Simd::ALL.map(|(name, _)| name),
-            ));
+    /// Its solvers use the `pinned` instruction set, or else choose their own.
+    pub(crate) fn new(pinned: Option<Simd>) -> Self {
+        Self {
+            pinned,
+            problems: Cache::new(),
+            networks: Cache::new(),
         }
-        Ok(Self {
-            simd,
-            problems: Cache(Mutex::default()),
-            networks: Cache(Mutex::default()),
-        })
     }
 
     /// The widest instruction set that will be used.
     pub(crate) fn simd(&self) -> Simd {
-        self.simd
-            .or(Simd::available().last())
-            .unwrap_or(Simd::Scalar)
+        let widest = Simd::available().last();
+        self.pinned.or(widest).unwrap_or(Simd::Scalar)
     }
 
-    pub(crate) fn problem(&self, group: &Group) -> Result<Arc<Built>> {
-        let build = || {
-            build_problem(group)
-                .map(Arc::new)
-                .map_err(|error| group.blame("problem", error))
+    pub(crate) fn problem(&self, group: &Group) -> Result<Arc<BuiltProblem>> {
+        let key = ProblemKey {
+            seed: group.seed,
+            place: group.places.problem,
+            agents: group.agents,
         };
-        self.problems.get(
-            (group.seed, group.places[0], group.agents),
-            group.agents,
-            build,
-        )
+        let built = self
+            .problems
+            .get(key, group.agents, || build_problem(group).map(Arc::new));
+        built.map_err(|error| blame(group, &format!("problem `{}`", group.problem.kind), error))
     }
 
-    pub(crate) fn network(&self, group: &Group) -> Result<Network> {
-        let seed = if group.topology.is_some_and(|topology| topology.is_random()) {
-            group.seed
-        } else {
-            0
+    pub(crate) fn network(&self, group: &Group) -> Result<BuiltNetwork> {
+        let graph = &group.network.graph;
+        let key = NetworkKey {
+            seed: graph.is_random().then_some(group.seed),
+            place: group.places.network,
+            agents: group.agents,
+            weighting: group.weighting,
         };
-        let build = || build_network(group).map_err(|error| group.blame("network", error));
-        self.networks.get(
-            (seed, group.places[1], group.agents, group.weights.clone()),
-            group.agents,
-            build,
-        )
+        let built = self
+            .networks
+            .get(key, group.agents, || build_network(group));
+        built.map_err(|error| blame(group, &format!("network `{}`", graph.name()), error))
     }
 
     /// The checked setup. With `gossip = "auto"` it has one round.
     pub(crate) fn setup(&self, group: &Group) -> Result<Setup> {
-        let registry = &group.spec.registry;
-        let (weights, method) = (
-            self.network(group)?.0,
-            registry.methods.get(group.method.text("name"))?,
-        );
-        let mut setup = Setup::new(
-            self.problem(group)?.model.clone(),
-            weights,
-            method.item.clone(),
-        );
-        if !method.item.is_central() {
-            setup.tracking = registry
-                .trackers
-                .get(group.method.text("tracker"))?
-                .item
-                .clone();
+        let method = &group.method;
+        let weights = self.network(group)?.weights;
+        let model = self.problem(group)?.model.clone();
+        let mut setup = Setup::new(model, weights, method.rule.item.clone());
+        if let Some(tracker) = method.tracker {
+            setup.tracking = tracker.item.clone();
         }
-        let gossip = group.free(group.runs.start).gossip;
-        (setup.gossip, setup.channel, setup.seed) = (
-            gossip.unwrap_or(1),
-            schema::channel(&group.network),
-            group.seed,
-        );
-        (setup.stop, setup.record, setup.simd) = (
-            schema::stop(&group.stop),
-            group.spec.record.clone(),
-            self.simd,
-        );
-        let checked = setup.check().and_then(|()| {
-            if gossip.is_none() {
-                setup.check_gossip_applies()
-            } else {
-                Ok(())
-            }
-        });
-        checked
-            .map(|()| setup)
-            .map_err(|error| group.blame("method", error))
+        setup.gossip = method.gossip.given().unwrap_or(1);
+        setup.channel = group.network.common.channel();
+        setup.seed = group.seed;
+        setup.stop = group.stop;
+        setup.record = group.spec.record.clone();
+        setup.simd = self.pinned;
+
+        let blame_method = |error| {
+            let subject = format!("`{}` on `{}`", method.rule.name, group.network.graph.name());
+            blame(group, &subject, error)
+        };
+        setup.check().map_err(blame_method)?;
+        if method.gossip == OrAuto::Auto {
+            setup.check_gossip_applies().map_err(blame_method)?;
+        }
+        Ok(setup)
     }
 
     pub(crate) fn solver(&self, group: &Group) -> Result<Solver> {
         Solver::new(self.setup(group)?)
     }
+
+    /// The solver for a run, with whatever is `auto` searched for. Once `cancelled` has returned
+    /// true, the result means nothing.
+    pub(crate) fn tuned(
+        &self,
+        group: &Group,
+        run: u64,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Tuned> {
+        let mut setup = self.setup(group)?;
+        let free = group.free(run);
+        let choice = match (free.tuning(), free.gossip) {
+            (Some(tuning), Some(gossip)) => Choice { tuning, gossip },
+            _ => tune(&setup, free, cancelled)?,
+        };
+        setup.gossip = choice.gossip;
+        Ok(Tuned {
+            solver: Solver::new(setup)?,
+            tuning: choice.tuning,
+        })
+    }
 }
 
-fn build_problem(group: &Group) -> Result<Built> {
-    let settings = &group.problem;
-    let data = match settings.input("data").map(|input| &input.content) {
-        Some(Content::Table(table)) => {
-            let agents = settings.count("agents");
-            if agents != 0 && agents != table.rows() {
-                return Err(Error::new(format!(
-                    "`agents` is {agents}, but {} has {} rows",
-                    table.source(),
-                    table.rows()
-                ))
-                .remedy("leave `agents` out: it follows from the data"));
+/// Says which part of the spec an error belongs to.
+fn blame(group: &Group, subject: &str, error: Error) -> Error {
+    let error = wording::error(error);
+    let error = if group.spec.seeds.len() > 1 {
+        error.about(format_args!("{subject}, seed {}", group.seed))
+    } else {
+        error.about(subject)
+    };
+    error.in_file(&group.spec.name)
+}
+
+fn build_problem(group: &Group) -> Result<BuiltProblem> {
+    let settings = &group.problem.common;
+    let data = match &settings.data {
+        None => Data::seeded(group.seed, group.agents),
+        Some(input) => {
+            let table = &input.table;
+            if let Some(agents) = settings.agents
+                && agents != table.rows()
+            {
+                let rows = format!("{} has {} rows", table.source(), table.rows());
+                return Err(Error::new(format!("`agents` is {agents}, but {rows}"))
+                    .remedy("leave `agents` out: it follows from the data"));
             }
             Data::from_table(group.seed, Arc::clone(table))
         }
-        _ => Data::seeded(group.seed, group.agents),
     };
-    // An absent bound is NaN, which `max` and `min` pass over.
-    let mut data = data.bounded(
-        settings.real("lower").max(f64::NEG_INFINITY),
-        settings.real("upper").min(f64::INFINITY),
-    );
-    let family = &group
-        .spec
-        .registry
-        .problems
-        .get(settings.text("kind"))?
-        .item;
-    let model = (family.build)(&mut data, settings, group.is_bare())?;
+    let lower = settings.lower.unwrap_or(f64::NEG_INFINITY);
+    let upper = settings.upper.unwrap_or(f64::INFINITY);
+    let mut data = data.bounded(lower, upper);
+    let model = group.problem.own.build(&mut data, settings)?;
     let (columns, note) = data.finish()?;
-    Ok(Built {
+    Ok(BuiltProblem {
         model,
         columns,
-        notes: note.into_iter().collect(),
+        note,
     })
 }
 
-fn build_network(group: &Group) -> Result<Network> {
-    let scheme = schema::SCHEMES
-        .iter()
-        .find(|(name, _)| *name == group.weights)
-        .map(|&(_, scheme)| scheme);
-    let input = group.network.input("file");
-    let Some((name, Content::Graph(file))) = input.map(|input| (&input.name, &input.content))
-    else {
-        let (topology, scheme) = group.topology.zip(scheme).ok_or_else(|| {
-            Error::new("`weights = \"given\"` needs a matrix")
-                .remedy("name its file with `network.file`")
-        })?;
-        return Ok((
-            Weights::new(topology.build(group.agents, group.seed)?, scheme)?.into(),
-            Vec::new(),
-        ));
-    };
-    let from_file = || match scheme {
-        Some(scheme) => file
-            .graph(group.directed())
-            .and_then(|(graph, notes)| Ok((Weights::new(graph, scheme)?, notes))),
-        None => Ok((file.weights()?, Vec::new())),
-    };
-    let (weights, notes) = from_file().map_err(|error| error.in_file(name))?;
-    if file.nodes() != group.agents {
-        return Err(Error::new(format!(
-            "the graph has {} nodes, but the problem has {} agents",
-            file.nodes(),
-            group.agents
-        ))
-        .remedy(
-            "give one node for each agent; without `agents` or `data`, the count follows from the file",
-        )
-        .in_file(name));
+fn build_network(group: &Group) -> Result<BuiltNetwork> {
+    match (&group.network.graph, group.weighting) {
+        (GraphChoice::File(settings), _) => {
+            let network = network_from_file(settings, group.weighting, group.agents);
+            network.map_err(|error| error.in_file(&settings.file.source.name))
+        }
+        (GraphChoice::BuiltIn { topology, .. }, Weighting::Scheme(scheme)) => {
+            let graph = topology.build(group.agents, group.seed)?;
+            Ok(BuiltNetwork {
+                weights: Weights::new(graph, scheme)?.into(),
+                notes: Vec::new(),
+            })
+        }
+        (GraphChoice::BuiltIn { .. }, Weighting::Given) => {
+            Err(Error::new("`weights = \"given\"` needs a matrix")
+                .remedy("name its file with `network.file`"))
+        }
     }
-    Ok((
-        weights.into(),
-        notes.iter().map(|note| format!("{name}: {note}")).collect(),
-    ))
+}
+
+fn network_from_file(
+    settings: &FileSettings,
+    weighting: Weighting,
+    agents: usize,
+) -> Result<BuiltNetwork> {
+    let file = &settings.file.contents;
+    let mut notes = Vec::new();
+    let weights = match weighting {
+        Weighting::Given => file.weights()?,
+        Weighting::Scheme(scheme) => {
+            let (graph, remarks) = file.graph(settings.directed)?;
+            for remark in remarks {
+                notes.push(format!("{}: {remark}", settings.file.source.name));
+            }
+            Weights::new(graph, scheme)?
+        }
+    };
+    let nodes = file.nodes();
+    if nodes != agents {
+        let cause = format!("the graph has {nodes} nodes, but the problem has {agents} agents");
+        return Err(Error::new(cause).remedy(
+            "give one node for each agent; \
+             without `agents` or `data`, the count follows from the file",
+        ));
+    }
+    Ok(BuiltNetwork {
+        weights: weights.into(),
+        notes,
+    })
 }

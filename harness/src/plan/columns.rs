@@ -2,183 +2,230 @@
 
 use std::sync::Arc;
 
-use super::Group;
-use crate::spec::{Spec, Value};
-use crate::store::{Cell, Heading, Kind, Row};
+use dagt_algos::internal::Free;
+
+use super::group::Group;
+use crate::Status;
+use crate::settings::{Choice, Value};
+use crate::spec::{Dimension, Grid, Section, Spec};
+use crate::store::{Cell, Heading, Kind, Row, column};
+
+/// The columns before those of the further settings. `Columns::of_group` fills them.
+const LEADING: [(&str, Kind); 8] = [
+    (column::RUN, Kind::Count),
+    (column::SEED, Kind::Count),
+    (column::PROBLEM, Kind::Text),
+    (column::AGENTS, Kind::Count),
+    (column::TOPOLOGY, Kind::Text),
+    (column::WEIGHTS, Kind::Text),
+    (column::METHOD, Kind::Text),
+    (column::TRACKER, Kind::Text),
+];
+
+/// The columns after them. `Columns::cells` fills them.
+const TRAILING: [(&str, Kind); 11] = [
+    (column::GOSSIP, Kind::Count),
+    (column::STEP, Kind::Real),
+    (column::MOMENTUM, Kind::Real),
+    (column::TUNED, Kind::Text),
+    (column::STATUS, Kind::Text),
+    (column::ITERATIONS, Kind::Count),
+    (column::ROUNDS, Kind::Count),
+    (column::NUMBERS, Kind::Count),
+    (column::GRADIENTS, Kind::Count),
+    (column::ERROR, Kind::Real),
+    (column::RHO, Kind::Real),
+];
+
+/// A setting that has a column because it leaves its default somewhere in the spec.
+struct Further {
+    section: Section,
+    key: Arc<str>,
+    kind: Kind,
+}
 
 /// The columns of one spec: the fixed ones, and one for each setting that leaves its default.
 pub(crate) struct Columns {
-    pub all: Vec<Heading>,
-    /// The section and the key behind each of the further columns.
-    further: Vec<(usize, Arc<str>)>,
-    /// The first run of the group last seen, and the cells that it shares.
-    shared: Option<(u64, Vec<Cell>)>,
-    /// The names of the statuses, and of each set of parameters that may be tuned.
-    statuses: [Arc<str>; 3],
-    tuned: Vec<Arc<str>>,
+    pub headings: Vec<Heading>,
+    further: Vec<Further>,
+    /// The first run of the group last seen, and the cells that its runs share.
+    latest_group: Option<u64>,
+    shared: Vec<Cell>,
+    /// Texts that recur in every row, made once: each status, and each set of tuned parameters.
+    statuses: [Cell; Status::ALL.len()],
+    tuned: Vec<(Searched, Cell)>,
 }
-
-const LEADING: [(&str, Kind); 8] = [
-    ("run", Kind::Count),
-    ("seed", Kind::Count),
-    ("problem", Kind::Text),
-    ("agents", Kind::Count),
-    ("topology", Kind::Text),
-    ("weights", Kind::Text),
-    ("method", Kind::Text),
-    ("tracker", Kind::Text),
-];
-
-const TRAILING: [(&str, Kind); 11] = [
-    ("gossip", Kind::Count),
-    ("step", Kind::Real),
-    ("momentum", Kind::Real),
-    ("tuned", Kind::Text),
-    ("status", Kind::Text),
-    ("iterations", Kind::Count),
-    ("rounds", Kind::Count),
-    ("numbers", Kind::Count),
-    ("gradients", Kind::Count),
-    ("error", Kind::Real),
-    ("rho", Kind::Real),
-];
 
 impl Columns {
     pub(crate) fn new(spec: &Spec) -> Self {
+        let further = further_settings(spec);
         let fixed = |(name, kind): (&str, Kind)| Heading {
             name: name.to_owned(),
             kind,
         };
-        let (mut all, mut further) = (LEADING.map(fixed).to_vec(), Vec::new());
-        for (section, (title, grid)) in spec.grids().into_iter().enumerate().take(3) {
-            for setting in grid.0.iter().flat_map(|branch| &branch.0) {
-                let name = &*setting.name;
-                let usual = setting
-                    .axis
-                    .written()
-                    .iter()
-                    .all(|value| Some(value) == setting.default.as_ref());
-                let covered = matches!(name, "kind" | "agents" | "topology" | "file" | "weights");
-                if usual || covered || further.contains(&(section, Arc::clone(&setting.name))) {
-                    continue;
-                }
-                let values = || {
-                    grid.0
-                        .iter()
-                        .filter_map(|branch| branch.get(name))
-                        .flat_map(|own| own.axis.written())
-                };
-                let everywhere = grid.0.iter().all(|branch| branch.get(name).is_some());
-                let kind = match () {
-                    () if everywhere && values().all(|value| value.count().is_some()) => {
-                        Kind::Count
-                    }
-                    () if values().any(|value| value.real().is_some()) => Kind::Real,
-                    () => Kind::Text,
-                };
-                // A plug-in's setting may have the name of another column.
-                let taken = all.iter().any(|own| own.name == name)
-                    || TRAILING.iter().any(|own| own.0 == name)
-                    || name == "instance";
-                all.push(Heading {
-                    name: if taken {
-                        format!("{title}.{name}")
-                    } else {
-                        name.to_owned()
-                    },
-                    kind,
-                });
-                further.push((section, Arc::clone(&setting.name)));
-            }
+        let mut headings = LEADING.map(fixed).to_vec();
+        for setting in &further {
+            let key = &*setting.key;
+            // A plug-in's setting may have the name of another column.
+            let is_taken = headings.iter().any(|heading| heading.name == key)
+                || TRAILING.iter().any(|(name, _)| *name == key)
+                || key == column::INSTANCE;
+            let name = if is_taken {
+                format!("{}.{key}", setting.section.name())
+            } else {
+                key.to_owned()
+            };
+            headings.push(Heading {
+                name,
+                kind: setting.kind,
+            });
         }
-        all.extend(TRAILING.map(fixed));
-        let tuned = |set: usize| {
-            let names = ["step", "momentum", "gossip"]
-                .into_iter()
-                .enumerate()
-                .filter(|(bit, _)| set >> bit & 1 == 1);
-            names
-                .map(|(_, name)| name)
-                .collect::<Vec<_>>()
-                .join(" ")
-                .into()
-        };
-        let statuses = crate::Status::ALL.map(|status| status.name().into());
+        headings.extend(TRAILING.map(fixed));
         Self {
-            all,
+            headings,
             further,
-            shared: None,
-            statuses,
-            tuned: (0..8).map(tuned).collect(),
+            latest_group: None,
+            shared: Vec::new(),
+            statuses: Status::ALL.map(|status| Cell::text(status.name())),
+            tuned: Vec::new(),
         }
-    }
-
-    /// With the run's instance, key and checksum.
-    pub(crate) fn bytes_per_run(&self) -> f64 {
-        self.all
-            .iter()
-            .map(|column| if column.kind == Kind::Text { 16.0 } else { 8.0 })
-            .sum::<f64>()
-            + 32.0
     }
 
     /// The cells of the columns that come before `gossip`.
     pub(crate) fn settings(&mut self, group: &Group, run: u64) -> Vec<Cell> {
-        if self
-            .shared
-            .as_ref()
-            .is_none_or(|(first, _)| *first != group.runs.start)
-        {
-            let text = |text: &str| Cell::Text(text.into());
-            let mut cells = vec![
-                Cell::Count(run),
-                Cell::Count(group.seed),
-                text(group.problem.text("kind")),
-                Cell::Count(group.agents as u64),
-                text(group.graph_name()),
-                text(&group.weights),
-                text(group.method.text("name")),
-                text(group.method.get("tracker").map_or("none", Value::text)),
-            ];
-            for ((section, name), column) in self.further.iter().zip(&self.all[LEADING.len()..]) {
-                let value = [&group.problem, &group.network, &group.stop][*section].get(name);
-                cells.push(match column.kind {
-                    Kind::Count => Cell::Count(value.and_then(Value::count).unwrap_or(0)),
-                    Kind::Real => Cell::Real(value.and_then(Value::real).unwrap_or(f64::NAN)),
-                    Kind::Text => text(&value.map(Value::to_string).unwrap_or_default()),
-                });
-            }
-            self.shared = Some((group.runs.start, cells));
+        if self.latest_group != Some(group.runs.start) {
+            self.latest_group = Some(group.runs.start);
+            self.shared = self.of_group(group);
         }
-        let mut cells = Vec::with_capacity(self.all.len());
+        let mut cells = Vec::with_capacity(self.headings.len());
         cells.push(Cell::Count(run));
-        cells.extend(
-            self.shared
-                .iter()
-                .flat_map(|(_, shared)| &shared[1..])
-                .cloned(),
-        );
+        cells.extend_from_slice(&self.shared);
+        cells
+    }
+
+    fn of_group(&self, group: &Group) -> Vec<Cell> {
+        let mut cells = vec![
+            Cell::Count(group.seed),
+            Cell::text(group.problem.kind),
+            Cell::Count(group.agents as u64),
+            Cell::text(group.network.graph.name()),
+            Cell::text(group.weighting.name()),
+            Cell::text(group.method.rule.name),
+            Cell::text(group.method.tracker.map_or("none", |tracker| tracker.name)),
+        ];
+        for setting in &self.further {
+            let value = group.points.get(setting.section).get(&setting.key);
+            cells.push(cell_of(value, setting.kind));
+        }
         cells
     }
 
     /// The cells of all the columns.
     pub(crate) fn cells(&mut self, group: &Group, run: u64, row: &Row) -> Vec<Cell> {
         let mut cells = self.settings(group, run);
-        let free = group.free(run);
-        let tuned = usize::from(free.step.is_none())
-            + 2 * usize::from(free.momentum.is_none())
-            + 4 * usize::from(free.gossip.is_none());
         cells.extend([
             Cell::Count(row.gossip),
             Cell::Real(row.step),
             Cell::Real(row.momentum),
+            self.tuned_cell(Searched::of(group.free(run))),
+            self.statuses[row.status as usize].clone(),
+            Cell::Count(row.iterations),
+            Cell::Count(row.rounds),
+            Cell::Count(row.numbers),
+            Cell::Count(row.gradients),
+            Cell::Real(row.error),
+            Cell::Real(row.rho),
         ]);
-        cells.extend(
-            [&self.tuned[tuned], &self.statuses[row.status as usize]]
-                .map(|text| Cell::Text(Arc::clone(text))),
-        );
-        cells.extend(row.counts.map(Cell::Count));
-        cells.extend([Cell::Real(row.error), Cell::Real(row.rho)]);
         cells
+    }
+
+    fn tuned_cell(&mut self, tuned: Searched) -> Cell {
+        if let Some((_, cell)) = self.tuned.iter().find(|(own, _)| *own == tuned) {
+            return cell.clone();
+        }
+        let cell = Cell::text(&tuned.names().join(" "));
+        self.tuned.push((tuned, cell.clone()));
+        cell
+    }
+}
+
+/// Which parameters of a run are searched for.
+#[derive(Clone, Copy, PartialEq)]
+struct Searched {
+    step: bool,
+    momentum: bool,
+    gossip: bool,
+}
+
+impl Searched {
+    fn of(free: Free) -> Self {
+        Self {
+            step: free.step.is_none(),
+            momentum: free.momentum.is_none(),
+            gossip: free.gossip.is_none(),
+        }
+    }
+
+    fn names(self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        if self.step {
+            names.push(column::STEP);
+        }
+        if self.momentum {
+            names.push(column::MOMENTUM);
+        }
+        if self.gossip {
+            names.push(column::GOSSIP);
+        }
+        names
+    }
+}
+
+fn further_settings(spec: &Spec) -> Vec<Further> {
+    let mut further: Vec<Further> = Vec::new();
+    for section in Section::ALL {
+        let grid = spec.grids.get(section);
+        for dimension in grid.dimensions().filter(|own| needs_a_column(own)) {
+            let is_same = |known: &Further| known.section == section && known.key == dimension.name;
+            if !further.iter().any(is_same) {
+                further.push(Further {
+                    section,
+                    key: Arc::clone(&dimension.name),
+                    kind: kind_of(grid, &dimension.name),
+                });
+            }
+        }
+    }
+    further
+}
+
+fn needs_a_column(dimension: &Dimension) -> bool {
+    let mut values = dimension.axis.written().iter();
+    !dimension.has_fixed_column && values.any(|value| !dimension.is_default(value))
+}
+
+/// Only a column of reals has a NaN to say that a setting does not apply, so whole numbers get a
+/// column of counts only if every run has one.
+fn kind_of(grid: &Grid, key: &str) -> Kind {
+    let is_everywhere = grid
+        .branches
+        .iter()
+        .all(|branch| branch.axis(key).is_some());
+    if is_everywhere && grid.written(key).all(|value| value.count().is_some()) {
+        Kind::Count
+    } else if grid.written(key).any(|value| value.real().is_some()) {
+        Kind::Real
+    } else {
+        Kind::Text
+    }
+}
+
+fn cell_of(value: Option<&Value>, kind: Kind) -> Cell {
+    match (kind, value) {
+        (Kind::Count, Some(&Value::Count(count))) => Cell::Count(count),
+        (Kind::Count, _) => unreachable!("every run has a count in such a column"),
+        (Kind::Real, value) => Cell::Real(value.and_then(Value::real).unwrap_or(f64::NAN)),
+        (Kind::Text, Some(value)) => Cell::text(&value.to_string()),
+        (Kind::Text, None) => Cell::text(""),
     }
 }

@@ -2,95 +2,137 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Builder, Columns, Group};
+use super::build::Builder;
+use super::columns::Columns;
+use super::group::Group;
 use crate::Result;
-use crate::spec::Spec;
+use crate::spec::{Spec, wording};
+use crate::store::Kind;
 
 /// Groups beyond this time are checked when their turn comes.
 const BUDGET: Duration = Duration::from_millis(200);
 
-/// What the look found.
+/// From this many agents on, `auto` takes long enough to deserve a note.
+const MANY_AGENTS: usize = 20_000;
+
+/// The sizes of things in a results file, in bytes.
+const NUMBER_BYTES: f64 = 8.0;
+const TEXT_BYTES: f64 = 16.0;
+const HEADER_BYTES: f64 = 64e3;
+
+/// Beside its cells, a run has the number of its instance, the two halves of its key and a checksum.
+const HIDDEN_NUMBERS_PER_RUN: f64 = 4.0;
+
+/// What the look found. Sizes are in bytes, and assume that every run goes to `max_iterations`.
 pub(crate) struct Survey {
     /// Remarks for the user, each once.
     pub notes: Vec<String>,
-    /// The size of the results if every run goes to `max_iterations`.
+    /// The size of the results.
     pub bytes: f64,
     /// The part of that which is states and traces.
-    pub lists: f64,
-    /// The size of the largest run's traces, likewise.
+    pub states_and_traces: f64,
+    /// The size of the largest run's traces.
     pub largest_trace: f64,
 }
 
-/// Builds the groups of the first seed, which is enough to meet every mistake that is not a seed's
-/// bad luck. If time is short it samples them, from both ends inwards.
-pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
-    let (began, per_seed) = (Instant::now(), spec.runs() / spec.seeds.len());
-    let mut survey = Survey {
-        notes: spec.notes.clone(),
-        bytes: 0.0,
-        lists: 0.0,
-        largest_trace: 0.0,
-    };
-    let row = Columns::new(spec).bytes_per_run();
-    let (mut unseen, mut seen, mut instances) = (0..per_seed, 0.0, 0.0);
-    for turn in 0.. {
-        if unseen.is_empty() || (turn >= 2 && began.elapsed() > BUDGET) {
-            break;
-        }
-        let group = spec.group_of(if turn % 2 == 0 {
-            unseen.start
-        } else {
-            unseen.end - 1
-        });
-        unseen = if turn % 2 == 0 {
-            group.runs.end..unseen.end
-        } else {
-            unseen.start..group.runs.start
-        };
-        let (setup, built) = (builder.setup(&group)?, builder.problem(&group)?);
-        for note in built
-            .notes
-            .iter()
-            .cloned()
-            .chain(builder.network(&group)?.1)
-            .chain(setup.bias())
-            .chain(slow_search(&group))
-        {
-            let note = crate::spec::wording::note(note);
-            if !survey.notes.contains(&note) {
-                survey.notes.push(note);
-            }
-        }
-        let (x, trace) = (
-            setup.model.instance().start.len() as f64,
-            8.0 * setup.trace_size(),
-        );
-        let runs = (group.runs.end - group.runs.start) as f64;
-        survey.lists += runs
-            * (trace
-                + if spec.record.state {
-                    8.0 * (x + 1.0)
-                } else {
-                    0.0
-                });
-        survey.largest_trace = survey.largest_trace.max(trace);
-        instances += runs
-            * 8.0
-            * (x + built
-                .columns
-                .iter()
-                .map(|(_, values)| values.len() as f64)
-                .sum::<f64>());
-        seen += runs;
-    }
-    let inputs: usize = spec.files().iter().map(|input| input.bytes.len()).sum();
-    let per_instance = instances / seen * (spec.seeds.len() * spec.problems.len()) as f64;
-    survey.lists *= spec.runs() as f64 / seen;
-    survey.bytes = survey.lists + row * spec.runs() as f64 + per_instance + inputs as f64 + 64e3;
-    Ok(survey)
+/// Sums over the runs of the groups that were looked at.
+#[derive(Default)]
+struct Seen {
+    notes: Vec<String>,
+    runs: f64,
+    states_and_traces: f64,
+    /// The size of each run's problem, as it is stored.
+    instances: f64,
+    largest_trace: f64,
 }
 
-fn slow_search(group: &Group) -> Option<String> {
-    let note = "\"auto\" makes a few hundred trial runs, which is slow with so many agents; numbers for `step` and `momentum` skip it";
-    (group.has_auto() && group.agents >= 20_000).then(|| note.to_owned())
+/// Builds the groups of the first seed, which is enough to meet every mistake that is not a seed's
+/// bad luck. If time is short it samples them, from both ends inwards, since the extreme values of
+/// an axis are the likeliest to be wrong.
+pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
+    let began = Instant::now();
+    let mut seen = Seen {
+        notes: spec.notes.clone(),
+        ..Seen::default()
+    };
+    let mut unseen = 0..spec.runs() / spec.seeds.len();
+    for turn in 0.. {
+        let has_seen_both_ends = turn >= 2;
+        if unseen.is_empty() || (has_seen_both_ends && began.elapsed() > BUDGET) {
+            break;
+        }
+        if turn % 2 == 0 {
+            let group = Group::of(spec, unseen.start);
+            unseen.start = group.runs.end;
+            seen.add(&group, builder)?;
+        } else {
+            let group = Group::of(spec, unseen.end - 1);
+            unseen.end = group.runs.start;
+            seen.add(&group, builder)?;
+        }
+    }
+    Ok(seen.scaled_to(spec))
+}
+
+impl Seen {
+    fn add(&mut self, group: &Group, builder: &Builder) -> Result<()> {
+        let setup = builder.setup(group)?;
+        let problem = builder.problem(group)?;
+        let mut notes = Vec::from_iter(problem.note.clone());
+        notes.extend(builder.network(group)?.notes);
+        notes.extend(setup.bias());
+        if group.has_auto() && group.agents >= MANY_AGENTS {
+            let note = "\"auto\" makes a few hundred trial runs, which is slow with so many \
+                        agents; numbers for `step` and `momentum` skip it";
+            notes.push(note.to_owned());
+        }
+        for note in notes.into_iter().map(wording::note) {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+
+        let runs = (group.runs.end - group.runs.start) as f64;
+        let variables = setup.model.instance().start.len() as f64;
+        let data: usize = problem.columns.iter().map(|(_, values)| values.len()).sum();
+        let trace = NUMBER_BYTES * setup.trace_size();
+        let state = if setup.record.state {
+            // With its offset in the list.
+            NUMBER_BYTES * (variables + 1.0)
+        } else {
+            0.0
+        };
+        self.runs += runs;
+        self.states_and_traces += runs * (trace + state);
+        self.instances += runs * NUMBER_BYTES * (variables + data as f64);
+        self.largest_trace = self.largest_trace.max(trace);
+        Ok(())
+    }
+
+    /// Takes the runs that were seen for a fair sample of all.
+    fn scaled_to(self, spec: &Spec) -> Survey {
+        let runs = spec.runs() as f64;
+        let states_and_traces = self.states_and_traces * (runs / self.runs);
+        let problems = (spec.seeds.len() * spec.grids.problem.len()) as f64;
+        let instances = self.instances / self.runs * problems;
+        let inputs: usize = spec.files().iter().map(|file| file.bytes.len()).sum();
+        let table = bytes_per_row(spec) * runs;
+        Survey {
+            notes: self.notes,
+            bytes: states_and_traces + table + instances + inputs as f64 + HEADER_BYTES,
+            states_and_traces,
+            largest_trace: self.largest_trace,
+        }
+    }
+}
+
+fn bytes_per_row(spec: &Spec) -> f64 {
+    let mut bytes = HIDDEN_NUMBERS_PER_RUN * NUMBER_BYTES;
+    for heading in Columns::new(spec).headings {
+        bytes += match heading.kind {
+            Kind::Text => TEXT_BYTES,
+            Kind::Count | Kind::Real => NUMBER_BYTES,
+        };
+    }
+    bytes
 }

@@ -3,142 +3,138 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::families::CONSTANT;
-use super::value::{Axis, Value, quoted};
+use super::sections::Section;
+use crate::settings::{Axis, Key, Point, Setting, Value, quoted};
 
-/// A key with its values in one branch.
+/// A key with the values that one branch gives it.
 #[derive(Clone, Debug)]
-pub(crate) struct Setting {
+pub(crate) struct Dimension {
     pub name: Arc<str>,
     pub axis: Axis,
     pub default: Option<Value>,
+    pub has_fixed_column: bool,
+}
+
+impl Dimension {
+    pub(super) fn new(key: &Key, axis: Axis) -> Self {
+        Self {
+            name: key.name.into(),
+            axis,
+            default: key.default.clone(),
+            has_fixed_column: key.has_fixed_column,
+        }
+    }
+
+    pub(crate) fn is_default(&self, value: &Value) -> bool {
+        self.default.as_ref() == Some(value)
+    }
+
+    /// Its line in a resolved spec.
+    fn toml(&self) -> String {
+        let name = match self.name.split_once('.') {
+            // The part after the dot is the user's own, and may need quotes.
+            Some((key, own)) => format!("{key}.{}", quoted(own)),
+            None => self.name.to_string(),
+        };
+        format!("{name} = {}", self.axis.toml())
+    }
 }
 
 /// The product of some axes, the last varying fastest. Each kind of problem, topology and method
 /// has its own branch, so that it is not repeated for settings that it does not have.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Branch(pub Vec<Setting>);
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Grid(pub Vec<Branch>);
-
-/// One point of a grid.
 #[derive(Clone, Debug)]
-pub(crate) struct Settings(Vec<(Arc<str>, Value, bool)>);
+pub(crate) struct Branch {
+    pub dimensions: Vec<Dimension>,
+}
 
 impl Branch {
-    pub(crate) fn len(&self) -> u64 {
-        self.0.iter().fold(1, |product, setting| {
-            product.saturating_mul(setting.axis.len())
-        })
+    /// The product of all the dimensions of `parts`, in order.
+    pub(super) fn of(parts: &[&[Dimension]]) -> Self {
+        Self {
+            dimensions: parts.concat(),
+        }
     }
 
-    pub(crate) fn get(&self, name: &str) -> Option<&Setting> {
-        self.0.iter().find(|setting| &*setting.name == name)
+    fn len(&self) -> u64 {
+        let lengths = self.dimensions.iter().map(|own| own.axis.len());
+        lengths.fold(1, u64::saturating_mul)
     }
 
-    pub(crate) fn at(&self, mut index: u64) -> Settings {
-        let pick = |setting: &Setting| {
-            let value = setting.axis.at(index % setting.axis.len());
-            index /= setting.axis.len();
-            let usual = setting.default.as_ref() == Some(&value);
-            (Arc::clone(&setting.name), value, usual)
-        };
-        let mut values: Vec<_> = self.0.iter().rev().map(pick).collect();
-        values.reverse();
-        Settings(values)
+    pub(crate) fn axis(&self, name: &str) -> Option<&Axis> {
+        let found = self.dimensions.iter().find(|own| &*own.name == name);
+        found.map(|dimension| &dimension.axis)
     }
+
+    /// Reads `index` as a number whose digits are places on the axes.
+    pub(crate) fn at(&self, mut index: u64) -> Point {
+        let mut settings = Vec::with_capacity(self.dimensions.len());
+        for dimension in self.dimensions.iter().rev() {
+            let value = dimension.axis.at(index % dimension.axis.len());
+            index /= dimension.axis.len();
+            settings.push(Setting {
+                name: Arc::clone(&dimension.name),
+                is_default: dimension.is_default(&value),
+                value,
+            });
+        }
+        settings.reverse();
+        Point { settings }
+    }
+}
+
+/// The points of its branches, one branch after another.
+#[derive(Clone, Debug)]
+pub(crate) struct Grid {
+    pub branches: Vec<Branch>,
 }
 
 impl Grid {
     pub(crate) fn len(&self) -> u64 {
-        self.0
+        self.branches
             .iter()
-            .fold(0, |sum, branch| sum.saturating_add(branch.len()))
+            .map(Branch::len)
+            .fold(0, u64::saturating_add)
     }
 
     /// The branch that holds a point, and the point's place in it.
     pub(crate) fn locate(&self, mut index: u64) -> (&Branch, u64) {
-        for branch in &self.0 {
-            match index.checked_sub(branch.len()) {
-                Some(rest) => index = rest,
-                None => return (branch, index),
+        for branch in &self.branches {
+            if index < branch.len() {
+                return (branch, index);
             }
+            index -= branch.len();
         }
         unreachable!("a plan asks only for the points that it has")
     }
 
-    pub(crate) fn at(&self, index: u64) -> Settings {
+    pub(crate) fn at(&self, index: u64) -> Point {
         let (branch, index) = self.locate(index);
         branch.at(index)
     }
 
+    pub(crate) fn dimensions(&self) -> impl Iterator<Item = &Dimension> {
+        self.branches.iter().flat_map(|branch| &branch.dimensions)
+    }
+
+    /// Every value that is written for `key`, in any branch.
+    pub(crate) fn written<'a>(&'a self, key: &'a str) -> impl Iterator<Item = &'a Value> {
+        let axes = self.branches.iter().filter_map(|branch| branch.axis(key));
+        axes.flat_map(Axis::written)
+    }
+
     /// One block for each branch, with the defaults written out.
-    pub(super) fn write_toml(&self, section: &str, out: &mut String) {
-        for branch in &self.0 {
-            let many = self.0.len() > 1 || section == "method";
-            out.push_str(&if many {
-                format!("\n[[{section}]]\n")
-            } else {
-                format!("\n[{section}]\n")
-            });
-            for Setting { name, axis, .. } in &branch.0 {
-                let name = name
-                    .strip_prefix(CONSTANT)
-                    .map_or(name.to_string(), |own| format!("{CONSTANT}{}", quoted(own)));
-                let _ = writeln!(out, "{name} = {}", axis.toml());
+    pub(super) fn write_toml(&self, section: Section, out: &mut String) {
+        let is_list = self.branches.len() > 1 || section == Section::Method;
+        let header = if is_list {
+            format!("[[{}]]", section.name())
+        } else {
+            format!("[{}]", section.name())
+        };
+        for branch in &self.branches {
+            let _ = writeln!(out, "\n{header}");
+            for dimension in &branch.dimensions {
+                let _ = writeln!(out, "{}", dimension.toml());
             }
-        }
-    }
-}
-
-impl Settings {
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
-        self.0.iter().map(|(name, value, _)| (&**name, value))
-    }
-
-    /// Those that differ from their defaults.
-    pub(crate) fn unusual(&self) -> impl Iterator<Item = (&str, &Value)> {
-        self.0
-            .iter()
-            .filter(|(.., usual)| !usual)
-            .map(|(name, value, _)| (&**name, value))
-    }
-
-    pub(crate) fn get(&self, name: &str) -> Option<&Value> {
-        self.iter()
-            .find(|(own, _)| *own == name)
-            .map(|(_, value)| value)
-    }
-
-    /// NaN if it is absent or `auto`.
-    pub(crate) fn real(&self, name: &str) -> f64 {
-        self.get(name).and_then(Value::real).unwrap_or(f64::NAN)
-    }
-
-    /// 0 if it is absent or `auto`.
-    pub(crate) fn count(&self, name: &str) -> usize {
-        self.get(name).and_then(Value::count).unwrap_or(0) as usize
-    }
-
-    /// Empty if it is absent or `auto`.
-    pub(crate) fn text(&self, name: &str) -> &str {
-        self.get(name).map_or("", Value::text)
-    }
-
-    pub(crate) fn vector(&self, name: &str) -> &[Value] {
-        if let Some(Value::Vector(items)) = self.get(name) {
-            items
-        } else {
-            &[]
-        }
-    }
-
-    pub(crate) fn input(&self, name: &str) -> Option<&super::Input> {
-        if let Some(Value::Input(input)) = self.get(name) {
-            Some(input)
-        } else {
-            None
         }
     }
 }

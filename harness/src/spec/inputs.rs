@@ -1,149 +1,160 @@
-//! The files that a spec names, and its inline tables.
+//! The tables and graphs that a spec names, and its inline tables.
 
-use crate::files::read_file;
 use std::path::Path;
 use std::sync::Arc;
 
 use dagt_problems::internal::Table;
 use dagt_problems::read::{GraphFile, Layout, read_table};
-use xxhash_rust::xxh3::xxh3_128;
 
 use super::tree::{Node, Shape};
-use super::value::{Axis, Value, quoted};
+use crate::files::{NamedBytes, read_file};
+use crate::settings::{Axis, GraphInput, Source, TableInput, Value, quoted};
 use crate::{Error, Result};
 
-/// A file's name as the spec gives it, and its contents.
-pub(crate) type NamedBytes = (String, Vec<u8>);
-
-/// Where a spec's files are.
-#[derive(Clone, Copy)]
-pub(crate) enum Files<'a> {
-    /// Relative to this directory.
-    Beside(&'a Path),
+/// Where the inputs that a spec names are to be found.
+pub(crate) enum Inputs<'a> {
+    /// Among those that were given from memory, and otherwise in files relative to the directory.
+    Given {
+        in_memory: &'a [Value],
+        directory: &'a Path,
+    },
     /// Stored with the spec.
     Stored(&'a [NamedBytes]),
 }
 
-#[derive(Debug)]
-pub(crate) enum Content {
-    Table(Arc<Table>),
-    Graph(GraphFile),
-}
-
-#[derive(Debug)]
-pub(crate) struct Input {
-    /// Empty for an inline table, whose bytes are its TOML.
-    pub name: String,
-    pub bytes: Vec<u8>,
-    pub hash: u128,
-    pub content: Content,
-}
-
-impl PartialEq for Input {
-    fn eq(&self, other: &Self) -> bool {
-        self.hash == other.hash
+impl Inputs<'_> {
+    /// Reads a table's name, an inline table, or a list of those.
+    pub(super) fn tables(&self, node: &Node, place: &str) -> Result<Axis> {
+        each_item(node, place, |item| {
+            if matches!(item.shape, Shape::Table(_)) {
+                return inline_table(item, place);
+            }
+            let name = input_name(item, place)?;
+            match self.in_memory(name) {
+                Some(table @ Value::Table(_)) => Ok(table.clone()),
+                Some(_) => Err(item.mismatch(place, "the name of a table, and not of a graph")),
+                None => table_file(self.source(name, item, place)?),
+            }
+        })
     }
-}
 
-impl Files<'_> {
-    fn bytes(self, name: &str) -> Result<Vec<u8>> {
+    /// Reads a graph's name, or a list of those.
+    pub(super) fn graphs(&self, node: &Node, place: &str, layout: Option<Layout>) -> Result<Axis> {
+        each_item(node, place, |item| {
+            let name = input_name(item, place)?;
+            match self.in_memory(name) {
+                Some(graph @ Value::Graph(_)) => Ok(graph.clone()),
+                Some(_) => Err(item.mismatch(place, "the name of a graph, and not of a table")),
+                None => graph_file(self.source(name, item, place)?, layout),
+            }
+        })
+    }
+
+    /// All those that were given from memory.
+    pub(super) fn all_in_memory(&self) -> &[Value] {
         match self {
-            // A spec from Windows may use its slashes.
-            Self::Beside(directory) if !directory.join(name).exists() => {
-                read_file(&directory.join(name.replace('\\', "/")))
-            }
-            Self::Beside(directory) => read_file(&directory.join(name)),
-            Self::Stored(files) => {
-                let found = files
-                    .iter()
-                    .find(|(own, _)| own == name)
-                    .map(|(_, bytes)| bytes.clone());
-                found.ok_or_else(|| Error::new(format!("the input `{name}` is not stored")))
-            }
+            Self::Given { in_memory, .. } => in_memory,
+            Self::Stored(_) => &[],
         }
     }
 
-    /// Reads `problem.data`, or `network.file` in the given layout.
-    pub(super) fn axis(self, node: &Node, place: &str, layout: Option<Layout>) -> Result<Axis> {
-        let is_graph = place == "network.file";
-        let one = |node: &Node| {
-            let (name, bytes, content) = match &node.shape {
-                Shape::Text(name) if !name.is_empty() => {
-                    let bytes = self
-                        .bytes(name)
-                        .map_err(|error| error.about(place).at_line(node.line))?;
-                    let content = if is_graph {
-                        GraphFile::read(&bytes, layout).map(Content::Graph)
-                    } else {
-                        read_table(name, &bytes).map(|table| Content::Table(table.into()))
-                    };
-                    (
-                        name.clone(),
-                        bytes,
-                        content.map_err(|error| error.in_file(name))?,
-                    )
-                }
-                Shape::Table(_) if !is_graph => {
-                    let (text, table) = inline_table(node, place)?;
-                    (
-                        String::new(),
-                        text.into_bytes(),
-                        Content::Table(table.into()),
-                    )
-                }
-                _ => return Err(node.not(place, "a file's name")),
-            };
-            Ok(Value::Input(Arc::new(Input {
-                name,
-                hash: xxh3_128(&bytes),
-                bytes,
-                content,
-            })))
-        };
-        if node.items().is_empty() {
-            return Err(node.not(place, "a file's name"));
+    /// Of two with the same name, the later one counts.
+    fn in_memory(&self, name: &str) -> Option<&Value> {
+        let is_named = |input: &&Value| input.source().is_some_and(|source| source.name == name);
+        self.all_in_memory().iter().rfind(is_named)
+    }
+
+    fn source(&self, name: &str, node: &Node, place: &str) -> Result<Source> {
+        match self.bytes(name) {
+            Ok(bytes) => Ok(Source::new(name, bytes)),
+            Err(error) => Err(error.about(place).at_line(node.line)),
         }
-        node.items()
-            .iter()
-            .map(one)
-            .collect::<Result<_>>()
-            .map(Axis::List)
+    }
+
+    fn bytes(&self, name: &str) -> Result<Vec<u8>> {
+        match self {
+            Self::Given {
+                in_memory,
+                directory,
+            } => {
+                let mut path = directory.join(name);
+                if !path.exists() {
+                    // A spec from Windows may use its slashes.
+                    path = directory.join(name.replace('\\', "/"));
+                }
+                match read_file(&path) {
+                    Err(error) if !in_memory.is_empty() && !path.exists() => {
+                        let names: Vec<String> = in_memory.iter().map(Value::toml).collect();
+                        Err(error.remedy(format!("name a file, or one of {}", names.join(", "))))
+                    }
+                    read => read,
+                }
+            }
+            Self::Stored(files) => match files.iter().find(|file| file.name == name) {
+                Some(file) => Ok(file.bytes.clone()),
+                None => Err(Error::new(format!("the input `{name}` is not stored"))),
+            },
+        }
     }
 }
 
-/// The table, and its text in a standard form. A single number stands for a whole column.
-fn inline_table(node: &Node, place: &str) -> Result<(String, Table)> {
-    let rows = node
+fn each_item(node: &Node, place: &str, read: impl Fn(&Node) -> Result<Value>) -> Result<Axis> {
+    if node.items().is_empty() {
+        return Err(node.mismatch(place, "a file's name"));
+    }
+    let values: Result<Vec<Value>> = node.items().iter().map(read).collect();
+    values.map(Axis::List)
+}
+
+fn input_name<'a>(node: &'a Node, place: &str) -> Result<&'a str> {
+    match &node.shape {
+        Shape::Text(name) if !name.is_empty() => Ok(name),
+        _ => Err(node.mismatch(place, "a file's name")),
+    }
+}
+
+fn table_file(source: Source) -> Result<Value> {
+    let table = Arc::new(read_table(&source.name, &source.bytes)?);
+    Ok(Value::Table(Arc::new(TableInput { source, table })))
+}
+
+pub(super) fn graph_file(source: Source, layout: Option<Layout>) -> Result<Value> {
+    let contents =
+        GraphFile::read(&source.bytes, layout).map_err(|error| error.in_file(&source.name))?;
+    Ok(Value::Graph(Arc::new(GraphInput { source, contents })))
+}
+
+/// A single number stands for a whole column.
+fn inline_table(node: &Node, place: &str) -> Result<Value> {
+    let lengths = node
         .entries()
         .iter()
-        .map(|(_, column)| column.items().len())
-        .max()
-        .unwrap_or(0);
+        .map(|(_, column)| column.items().len());
+    let rows = lengths.max().unwrap_or(0);
     let mut columns = Vec::new();
     for (name, column) in node.entries() {
-        let place = format!("{place}.{name}");
-        let number = |item: &Node| {
-            item.number()
-                .filter(|value| !value.is_nan())
-                .ok_or_else(|| item.not(&place, "a list of numbers"))
-        };
-        let values = column
-            .items()
-            .iter()
-            .map(number)
-            .collect::<Result<Vec<f64>>>()?;
-        let listed = matches!(column.shape, Shape::List(_));
-        columns.push((
-            name.clone(),
-            if listed { values } else { values.repeat(rows) },
-        ));
+        let mut values = Vec::new();
+        for item in column.items() {
+            match item.number() {
+                Some(value) if !value.is_nan() => values.push(value),
+                _ => return Err(item.mismatch(&format!("{place}.{name}"), "a list of numbers")),
+            }
+        }
+        if !matches!(column.shape, Shape::List(_)) {
+            values = values.repeat(rows);
+        }
+        columns.push((name.clone(), values));
     }
-    columns.sort_by(|a, b| a.0.cmp(&b.0));
-    let written = columns
+
+    // The text is hashed into the runs' keys, so it has one form however the table was written.
+    columns.sort_by(|(a, _), (b, _)| a.cmp(b));
+    let written: Vec<String> = columns
         .iter()
-        .map(|(name, values)| format!("{} = {values:?}", quoted(name)));
-    Ok((
-        format!("{{ {} }}", written.collect::<Vec<_>>().join(", ")),
-        Table::new(place, columns)?,
-    ))
+        .map(|(name, values)| format!("{} = {values:?}", quoted(name)))
+        .collect();
+    let text = format!("{{ {} }}", written.join(", "));
+    Ok(Value::Table(Arc::new(TableInput {
+        source: Source::new("", text.into_bytes()),
+        table: Arc::new(Table::new(place, columns)?),
+    })))
 }

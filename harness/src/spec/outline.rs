@@ -1,6 +1,6 @@
 //! What a stored spec says about its file as a whole.
 
-use super::sections::read_record;
+use super::reader::read_record;
 use super::tree::{Node, Shape};
 use crate::{Record, Result};
 
@@ -14,8 +14,8 @@ pub(crate) struct Outline {
 impl Outline {
     pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
         let read = || -> Result<Self> {
-            let root = Node::parse(text)?;
-            let networks = root.get("network").map_or(&[][..], Node::items);
+            let root = Node::from_text(text)?;
+            let networks = root.get("network").map(Node::items).unwrap_or_default();
             let mut weights = networks.iter().filter_map(|network| network.get("weights"));
             Ok(Self {
                 record: read_record(&root)?,

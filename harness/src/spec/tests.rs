@@ -1,16 +1,19 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::*;
+use super::Spec;
+use crate::files::NamedBytes;
+use crate::plan::Group;
+use crate::settings::Settings;
+use crate::settings::network::NetworkSettings;
+use crate::{Channel, Registry, Result};
 
 fn parse(text: &str) -> Result<Spec> {
-    let files = [("a.csv".to_owned(), b"kappa,theta\n1,10\n2,11\n".to_vec())];
-    Spec::parse(
-        "spec",
-        text,
-        Files::Stored(&files),
-        &Arc::new(Registry::new()),
-    )
+    let table = NamedBytes {
+        name: "a.csv".to_owned(),
+        bytes: b"kappa,theta\n1,10\n2,11\n".to_vec(),
+    };
+    Spec::stored("spec", text, &[table], &Registry::new().into())
 }
 
 const FULL: &str = r#"seed = { from = 1, to = 3 }
@@ -50,7 +53,7 @@ fn ranges_give_round_numbers_and_their_exact_ends() {
         ))
         .unwrap();
         (0..spec.runs())
-            .map(|k| spec.methods.at(k).real(key))
+            .map(|k| spec.grids.method.at(k).decode::<f64>(key))
             .collect::<Vec<_>>()
     };
     assert_eq!(
@@ -78,6 +81,25 @@ fn json_and_toml_in_any_case_resolve_alike() {
     assert!(twice.err().unwrap().to_string().contains("twice"));
 }
 
+#[test]
+fn each_key_of_the_channel_reaches_its_own_field() {
+    let channel = |network: &str| {
+        let spec = parse(&format!("problem.kind = 'cournot'\n[network]\n{network}")).unwrap();
+        NetworkSettings::decode(&spec.grids.network.at(0)).channel()
+    };
+    assert_eq!(channel(""), Channel::default());
+    let given = channel(
+        "delay = 2\njitter = 3\nperiod = 4\nloss = 0.1\nburst = 5\n\
+         noise = 0.2\nquantization = 0.3\nwake = 0.4\nswitching = 0.5",
+    );
+    assert_eq!([given.delay, given.jitter, given.period], [2, 3, 4]);
+    assert_eq!([given.loss, given.burst, given.noise], [0.1, 5.0, 0.2]);
+    assert_eq!(
+        [given.quantization, given.wake, given.switching],
+        [0.3, 0.4, 0.5]
+    );
+}
+
 proptest! {
     #![proptest_config(Config {
         cases: std::env::var("PROPTEST_CASES").map_or(2000, |cases| cases.parse().unwrap()),
@@ -97,7 +119,8 @@ proptest! {
         if let Ok(spec) = parse(&text) {
             let again = parse(&spec.resolved()).unwrap();
             prop_assert_eq!((again.resolved(), again.runs()), (spec.resolved(), spec.runs()));
-            prop_assert_eq!(again.group_of(spec.runs() - 1).key, spec.group_of(spec.runs() - 1).key);
+            let last = spec.runs() - 1;
+            prop_assert_eq!(Group::of(&again, last).key_of(last), Group::of(&spec, last).key_of(last));
         }
     }
 }

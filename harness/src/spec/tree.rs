@@ -1,18 +1,23 @@
-//! TOML and JSON as one tree, in which each node knows its line if the parser tells it.
+//! TOML, JSON and Rust's values as one tree, in which each node knows its line if the parser tells it.
 
+use std::collections::HashSet;
 use std::fmt;
 
+use serde::Serialize;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::{Error, Result};
 
+/// An error quotes at most this many characters of the user's text.
+const MAX_QUOTED: usize = 60;
+
 #[derive(Clone, Debug)]
-pub(super) struct Node {
-    pub shape: Shape,
+pub(crate) struct Node {
+    pub(super) shape: Shape,
     /// Counted from 1, and 0 if it is unknown.
-    pub line: usize,
+    pub(super) line: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -33,42 +38,44 @@ impl Node {
     };
 
     /// JSON begins with a brace, and TOML cannot.
-    pub(super) fn parse(text: &str) -> Result<Self> {
+    pub(crate) fn from_text(text: &str) -> Result<Self> {
         let mut root = if text.trim_start().starts_with('{') {
-            serde_json::from_str(text).map_err(|error| {
-                Error::new(format!("this is not valid JSON: {error}"))
-                    .remedy("mend the syntax there")
-            })?
+            parse_json(text)?
         } else {
-            let ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
-            let line = |at: usize| 1 + ends.partition_point(|&end| end < at);
-            let table = DeTable::parse(text).map_err(|error| {
-                Error::new(format!("this is not valid TOML: {}", error.message()))
-                    .remedy("write text in straight quotes, and numbers with a point, as in `step = 0.5`")
-                    .at_line(error.span().map_or(0, |span| line(span.start)))
-            })?;
-            from_toml(
-                &Spanned::new(0..0, DeValue::Table(table.into_inner())),
-                &line,
-            )?
+            parse_toml(text)?
         };
         root.fold_case()?;
         Ok(root)
     }
 
+    /// By way of TOML's values, which unlike JSON's can hold the infinite bounds of a spec.
+    pub(crate) fn from_value(value: &impl Serialize) -> Result<Self> {
+        let unfit = |cause: String| {
+            Error::new(format!("this value cannot be a spec: {cause}"))
+                .remedy("give maps, lists, numbers, text and flags, and leave out what is absent")
+        };
+        let value = toml::Value::try_from(value).map_err(|error| unfit(error.to_string()))?;
+        let mut root = Self::deserialize(value).map_err(|error| unfit(error.to_string()))?;
+        root.fold_case()?;
+        Ok(root)
+    }
+
+    /// Puts every key in lower case.
     fn fold_case(&mut self) -> Result<()> {
         match &mut self.shape {
             Shape::List(items) => items.iter_mut().try_for_each(Self::fold_case),
             Shape::Table(entries) => {
-                let mut seen = std::collections::HashSet::new();
-                entries.iter_mut().try_for_each(|(key, node)| {
+                let mut seen = HashSet::new();
+                for (key, node) in entries {
                     *key = key.to_lowercase();
                     if !seen.insert(key.clone()) {
-                        let error = Error::new(format!("the key `{key}` is given twice"));
-                        return Err(error.remedy("keep one of them").at_line(node.line));
+                        return Err(Error::new(format!("the key `{key}` is given twice"))
+                            .remedy("keep one of them")
+                            .at_line(node.line));
                     }
-                    node.fold_case()
-                })
+                    node.fold_case()?;
+                }
+                Ok(())
             }
             _ => Ok(()),
         }
@@ -111,7 +118,7 @@ impl Node {
     /// Fails unless this is a table whose keys are all among `valid`.
     pub(super) fn check_keys(&self, place: &str, valid: &[&str]) -> Result<()> {
         if !matches!(self.shape, Shape::Table(_)) {
-            return Err(self.not(
+            return Err(self.mismatch(
                 place,
                 &format!("a table, with keys among: {}", valid.join(", ")),
             ));
@@ -129,7 +136,7 @@ impl Node {
     }
 
     /// The error for a node that is not what `place` needs.
-    pub(super) fn not(&self, place: &str, expected: &str) -> Error {
+    pub(super) fn mismatch(&self, place: &str, expected: &str) -> Error {
         Error::new(format!("`{place}` is {self}"))
             .remedy(format!("it must be {expected}"))
             .at_line(self.line)
@@ -146,7 +153,7 @@ impl fmt::Display for Node {
                 write!(
                     f,
                     "the text {:?}",
-                    text.chars().take(60).collect::<String>()
+                    text.chars().take(MAX_QUOTED).collect::<String>()
                 )
             }
             Shape::List(items) if items.is_empty() => f.write_str("an empty list"),
@@ -154,6 +161,24 @@ impl fmt::Display for Node {
             Shape::Table(_) => f.write_str("a table"),
         }
     }
+}
+
+fn parse_json(text: &str) -> Result<Node> {
+    serde_json::from_str(text).map_err(|error| {
+        Error::new(format!("this is not valid JSON: {error}")).remedy("mend the syntax there")
+    })
+}
+
+fn parse_toml(text: &str) -> Result<Node> {
+    let line_ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let line_of = |byte: usize| 1 + line_ends.partition_point(|&end| end < byte);
+    let table = DeTable::parse(text).map_err(|error| {
+        Error::new(format!("this is not valid TOML: {}", error.message()))
+            .remedy("write text in straight quotes, and numbers with a point, as in `step = 0.5`")
+            .at_line(error.span().map_or(0, |span| line_of(span.start)))
+    })?;
+    let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+    from_toml(&root, &line_of)
 }
 
 fn from_toml(value: &Spanned<DeValue>, line_of: &impl Fn(usize) -> usize) -> Result<Node> {
@@ -166,79 +191,84 @@ fn from_toml(value: &Spanned<DeValue>, line_of: &impl Fn(usize) -> usize) -> Res
     let shape = match value.get_ref() {
         DeValue::Boolean(value) => Shape::Flag(*value),
         DeValue::String(text) => Shape::Text(text.to_string()),
-        DeValue::Integer(value) => Shape::Integer(
-            i128::from_str_radix(value.as_str(), value.radix())
-                .map_err(|_| unreadable("so large an integer"))?,
-        ),
-        DeValue::Float(value) => Shape::Real(
-            value
-                .as_str()
-                .parse()
-                .map_err(|_| unreadable("this number"))?,
-        ),
+        DeValue::Integer(value) => {
+            let parsed = i128::from_str_radix(value.as_str(), value.radix());
+            Shape::Integer(parsed.map_err(|_| unreadable("so large an integer"))?)
+        }
+        DeValue::Float(value) => {
+            let parsed = value.as_str().parse();
+            Shape::Real(parsed.map_err(|_| unreadable("this number"))?)
+        }
         DeValue::Datetime(_) => return Err(unreadable("a date")),
-        DeValue::Array(items) => Shape::List(
-            items
-                .iter()
-                .map(|item| from_toml(item, line_of))
-                .collect::<Result<_>>()?,
-        ),
+        DeValue::Array(items) => {
+            let items = items.iter().map(|item| from_toml(item, line_of));
+            Shape::List(items.collect::<Result<_>>()?)
+        }
         DeValue::Table(table) => {
-            let entries = table
-                .iter()
-                .map(|(key, value)| Ok((key.get_ref().to_string(), from_toml(value, line_of)?)));
-            Shape::Table(entries.collect::<Result<_>>()?)
+            let mut entries = Vec::new();
+            for (key, value) in table {
+                entries.push((key.get_ref().to_string(), from_toml(value, line_of)?));
+            }
+            Shape::Table(entries)
         }
     };
     Ok(Node { shape, line })
 }
 
+/// The result of a step of serde's, whose errors are its own.
+type Parsed<T, E> = std::result::Result<T, E>;
+
 /// `serde_json::Value` would keep only the last of two equal keys.
 impl<'de> Deserialize<'de> for Node {
-    fn deserialize<D: Deserializer<'de>>(json: D) -> std::result::Result<Self, D::Error> {
-        json.deserialize_any(Json)
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
+        deserializer
+            .deserialize_any(ShapeVisitor)
             .map(|shape| Self { shape, line: 0 })
     }
 }
 
-struct Json;
+struct ShapeVisitor;
 
-impl<'de> Visitor<'de> for Json {
+impl<'de> Visitor<'de> for ShapeVisitor {
     type Value = Shape;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a value; leave the key out to get its default")
     }
 
-    fn visit_bool<E: de::Error>(self, value: bool) -> std::result::Result<Shape, E> {
+    fn visit_bool<E: de::Error>(self, value: bool) -> Parsed<Shape, E> {
         Ok(Shape::Flag(value))
     }
 
-    fn visit_i64<E: de::Error>(self, value: i64) -> std::result::Result<Shape, E> {
+    fn visit_i64<E: de::Error>(self, value: i64) -> Parsed<Shape, E> {
         Ok(Shape::Integer(value.into()))
     }
 
-    fn visit_u64<E: de::Error>(self, value: u64) -> std::result::Result<Shape, E> {
+    fn visit_u64<E: de::Error>(self, value: u64) -> Parsed<Shape, E> {
         Ok(Shape::Integer(value.into()))
     }
 
-    fn visit_f64<E: de::Error>(self, value: f64) -> std::result::Result<Shape, E> {
+    fn visit_f64<E: de::Error>(self, value: f64) -> Parsed<Shape, E> {
         Ok(Shape::Real(value))
     }
 
-    fn visit_str<E: de::Error>(self, text: &str) -> std::result::Result<Shape, E> {
+    fn visit_str<E: de::Error>(self, text: &str) -> Parsed<Shape, E> {
         Ok(Shape::Text(text.to_owned()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> std::result::Result<Shape, A::Error> {
-        std::iter::from_fn(|| items.next_element().transpose())
-            .collect::<std::result::Result<_, _>>()
-            .map(Shape::List)
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Parsed<Shape, A::Error> {
+        let mut list = Vec::new();
+        while let Some(item) = items.next_element()? {
+            list.push(item);
+        }
+        Ok(Shape::List(list))
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> std::result::Result<Shape, A::Error> {
-        std::iter::from_fn(|| entries.next_entry().transpose())
-            .collect::<std::result::Result<_, _>>()
-            .map(Shape::Table)
+    fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Parsed<Shape, A::Error> {
+        let mut table = Vec::new();
+        while let Some(entry) = entries.next_entry()? {
+            table.push(entry);
+        }
+        Ok(Shape::Table(table))
     }
 }

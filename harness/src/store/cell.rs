@@ -44,6 +44,27 @@ impl Cell {
         Self::Text(text.into())
     }
 
+    pub(crate) fn as_count(&self) -> Option<u64> {
+        match *self {
+            Self::Count(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_real(&self) -> Option<f64> {
+        match *self {
+            Self::Real(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_text(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
     pub(crate) fn for_spreadsheet(&self) -> String {
         match self {
             Self::Text(text) => spreadsheet(text),

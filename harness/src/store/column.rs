@@ -22,3 +22,6 @@ pub(crate) const RHO: &str = "rho";
 
 /// The columns that say how a run went. The others say what it was.
 pub(crate) const OUTCOMES: [&str; 7] = [STATUS, ITERATIONS, ROUNDS, NUMBERS, GRADIENTS, ERROR, RHO];
+
+/// Each run's place among the stored problems. It lies beside the table, and is no part of it.
+pub(crate) const INSTANCE: &str = "instance";

@@ -1,21 +1,25 @@
 //! The append-only file of finished runs, which is also the lock on their output.
 //!
-//! After the header, each entry is its length (8 bytes), a CRC-32 of the rest (4), the run's key
-//! (16), the recipe (8) and the encoded row. Reading stops at the first entry that fails its check.
+//! After the header, each entry is a prefix and a body. The prefix is the body's length (8 bytes)
+//! and its CRC-32 (4). The body is the run's key (16), the recipe (8) and the encoded row. Reading
+//! stops at the first entry that fails its check.
 
 use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::Row;
-use crate::Error;
-use crate::failure::{Done, Failure};
+use tempfile::SpooledTempFile;
+
+use super::row::Row;
+use crate::files::writing;
+use crate::{Error, Result, advice};
 
 /// The last byte is the format's version.
 const HEADER: &[u8; 16] = b"dagt journal v\x00\x01";
-const PREFIX: usize = 12;
-const LABEL: usize = 24;
+
+const LENGTH_BYTES: usize = size_of::<u64>();
+const PREFIX_BYTES: usize = LENGTH_BYTES + size_of::<u32>();
 
 /// Entries are written out once this many bytes wait.
 const BUFFER: usize = 1 << 16;
@@ -23,122 +27,110 @@ const BUFFER: usize = 1 << 16;
 /// Rows are read back through a window of this size, which is small since merged ones lie scattered.
 const WINDOW: usize = 1 << 13;
 
+/// A journal with no file stays in memory up to this size, which holds some 250,000 bare rows.
+const MAX_IN_MEMORY: usize = 1 << 25;
+
+trait Storage: Read + Write + Seek + Send {}
+
+impl<T: Read + Write + Seek + Send> Storage for T {}
+
 pub(crate) struct Journal {
-    file: File,
-    /// `None` for a journal that vanishes with the process.
+    storage: Box<dyn Storage>,
+    /// `None` for a journal that vanishes when it is dropped.
     path: Option<PathBuf>,
     /// A hash of what else decides a row: the program's version, and what is recorded.
     recipe: u64,
+    /// How many bytes are in the storage. Those in `waiting` follow them.
     written: u64,
     waiting: Vec<u8>,
-    /// Where the bytes last read begin, and those bytes.
-    window: (u64, Vec<u8>),
+    /// The bytes last read, and where they begin.
+    window: Vec<u8>,
+    window_start: u64,
     /// Set once the journal holds nothing that is not safe elsewhere.
-    spent: bool,
+    is_spent: bool,
+}
+
+/// What a journal held when it was opened.
+#[derive(Default)]
+pub(crate) struct Recovered {
+    /// Where the entries of our recipe are, by key.
+    pub offsets: HashMap<u128, u64>,
+    /// How many entries have another recipe.
+    pub of_other_recipes: usize,
+    /// The size of the header and the sound entries.
+    length: u64,
 }
 
 impl Journal {
-    fn around(file: File, path: Option<PathBuf>, recipe: u64) -> Self {
+    /// Around storage whose first `length` bytes are sound.
+    fn new(storage: Box<dyn Storage>, length: u64, path: Option<PathBuf>, recipe: u64) -> Self {
         Self {
-            file,
+            storage,
             path,
             recipe,
-            written: 0,
-            waiting: Vec::new(),
-            window: Default::default(),
-            spent: false,
-        }
-    }
-
-    pub(crate) fn temporary() -> Done<Self> {
-        let file = tempfile::tempfile().map_err(Failure::writing(&std::env::temp_dir()))?;
-        let mut journal = Self::around(file, None, 0);
-        journal.waiting.extend(HEADER);
-        Ok(journal)
-    }
-
-    /// Locks the journal of `output`. Returns where its entries of this recipe are, by key, and how
-    /// many other entries it has.
-    pub(crate) fn open(output: &Path, recipe: u64) -> Done<(Self, HashMap<u128, u64>, usize)> {
-        let path = output.with_added_extension("journal");
-        let file = lock(&path)
-            .map_err(Failure::writing(output))?
-            .ok_or_else(|| {
-                Error::new("another process is writing these results")
-                    .remedy("wait for it, or choose another file with `-o`")
-                    .in_file(output.display())
-            })?;
-        let mut head = Vec::new();
-        (&file)
-            .take(HEADER.len() as u64)
-            .read_to_end(&mut head)
-            .map_err(Failure::writing(&path))?;
-        // A crash can leave zeros in place of what was being written.
-        if !HEADER.starts_with(&head) && head.iter().any(|&byte| byte != 0) {
-            let error = Error::new("this is not a journal that this version of dagt can read");
-            return Err(error
-                .remedy("move it away, or choose another file with `-o`")
-                .in_file(path.display())
-                .into());
-        }
-        let mut journal = Self::around(file, Some(path.clone()), recipe);
-        let (known, others) = journal
-            .recover(head == HEADER)
-            .map_err(Failure::writing(&path))?;
-        Ok((journal, known, others))
-    }
-
-    /// Reads the entries up to the first torn one, and cuts the file there.
-    fn recover(&mut self, has_header: bool) -> io::Result<(HashMap<u128, u64>, usize)> {
-        let (size, mut reader) = (
-            self.file.metadata()?.len(),
-            BufReader::with_capacity(BUFFER, &self.file),
-        );
-        let (mut known, mut others, mut prefix, mut body) =
-            (HashMap::new(), 0, [0; PREFIX], Vec::new());
-        self.written = if has_header { HEADER.len() as u64 } else { 0 };
-        while has_header && size - self.written >= PREFIX as u64 {
-            reader.read_exact(&mut prefix)?;
-            let (length, sum) = split_prefix(&prefix);
-            if length < LABEL as u64 || length > size - self.written - PREFIX as u64 {
-                break;
-            }
-            body.resize(length as usize, 0);
-            reader.read_exact(&mut body)?;
-            let Some((key, rest)) = body
-                .split_first_chunk()
-                .filter(|_| crc32fast::hash(&body) == sum)
-            else {
-                break;
-            };
-            if rest.starts_with(&self.recipe.to_le_bytes()) {
-                known.insert(u128::from_le_bytes(*key), self.written);
+            written: length,
+            waiting: if length == 0 {
+                HEADER.to_vec()
             } else {
-                others += 1;
-            }
-            self.written += PREFIX as u64 + length;
+                Vec::new()
+            },
+            window: Vec::new(),
+            window_start: 0,
+            is_spent: false,
         }
-        self.file.set_len(self.written)?;
-        self.waiting
-            .extend(if has_header { &[][..] } else { HEADER });
-        Ok((known, others))
+    }
+
+    /// One that is in memory while it is small, and then in a nameless temporary file.
+    pub(crate) fn temporary() -> Self {
+        Self::new(Box::new(SpooledTempFile::new(MAX_IN_MEMORY)), 0, None, 0)
+    }
+
+    pub(crate) fn path_for(output: &Path) -> PathBuf {
+        output.with_added_extension("journal")
+    }
+
+    /// Locks the journal of `output`, reads it up to the first torn entry, and cuts it there.
+    pub(crate) fn open(output: &Path, recipe: u64) -> Result<(Self, Recovered)> {
+        let path = Self::path_for(output);
+        let Some(file) = lock(&path).map_err(writing(output))? else {
+            return Err(Error::new("another process is writing these results")
+                .remedy(advice::WAIT_FOR_THE_WRITER)
+                .in_file(output.display()));
+        };
+        let mut head = Vec::new();
+        let mut beginning = (&file).take(HEADER.len() as u64);
+        beginning.read_to_end(&mut head).map_err(writing(&path))?;
+        // A crash can leave part of the header, or zeros in place of what was being written.
+        let is_ours = HEADER.starts_with(&head) || head.iter().all(|&byte| byte == 0);
+        if !is_ours {
+            return Err(
+                Error::new("this is not a journal that this version of dagt can read")
+                    .remedy(advice::MOVE_THE_JOURNAL)
+                    .in_file(path.display()),
+            );
+        }
+        let recovered = if head == HEADER {
+            read_entries(&file, recipe).map_err(writing(&path))?
+        } else {
+            Recovered::default()
+        };
+        file.set_len(recovered.length).map_err(writing(&path))?;
+        let journal = Self::new(Box::new(file), recovered.length, Some(path), recipe);
+        Ok((journal, recovered))
     }
 
     /// Adds an encoded row, and returns where it is. No entry is at 0.
-    pub(crate) fn append(&mut self, key: u128, row: &[u8]) -> Done<u64> {
+    pub(crate) fn append(&mut self, key: u128, row: &[u8]) -> Result<u64> {
         let start = self.waiting.len();
-        self.waiting
-            .extend_from_slice(&((LABEL + row.len()) as u64).to_le_bytes());
-        for part in [
-            &[0; 4][..],
-            &key.to_le_bytes(),
-            &self.recipe.to_le_bytes(),
-            row,
-        ] {
-            self.waiting.extend_from_slice(part);
-        }
-        let sum = crc32fast::hash(&self.waiting[start + PREFIX..]);
-        self.waiting[start + 8..start + PREFIX].copy_from_slice(&sum.to_le_bytes());
+        self.waiting.resize(start + PREFIX_BYTES, 0);
+        self.waiting.extend_from_slice(&key.to_le_bytes());
+        self.waiting.extend_from_slice(&self.recipe.to_le_bytes());
+        self.waiting.extend_from_slice(row);
+        let (prefix, body) = self.waiting[start..].split_at_mut(PREFIX_BYTES);
+        let (length, checksum) = prefix.split_at_mut(LENGTH_BYTES);
+        length.copy_from_slice(&(body.len() as u64).to_le_bytes());
+        checksum.copy_from_slice(&crc32fast::hash(body).to_le_bytes());
+
         let offset = self.written + start as u64;
         if self.waiting.len() >= BUFFER {
             self.flush()?;
@@ -147,79 +139,140 @@ impl Journal {
     }
 
     /// Hands what waits to the system, which keeps it even if this process is killed.
-    pub(crate) fn flush(&mut self) -> Done {
-        if !self.waiting.is_empty() {
-            let done = self
-                .file
-                .seek(SeekFrom::Start(self.written))
-                .and_then(|_| self.file.write_all(&self.waiting));
-            done.map_err(|cause| self.failure(cause))?;
-            self.written += self.waiting.len() as u64;
-            self.waiting.clear();
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        if self.waiting.is_empty() {
+            return Ok(());
         }
+        self.write_waiting().map_err(|cause| self.failure(cause))
+    }
+
+    fn write_waiting(&mut self) -> io::Result<()> {
+        self.storage.seek(SeekFrom::Start(self.written))?;
+        self.storage.write_all(&self.waiting)?;
+        self.written += self.waiting.len() as u64;
+        self.waiting.clear();
         Ok(())
     }
 
-    fn failure(&self, cause: io::Error) -> Failure {
-        Failure::writing(&self.path.clone().unwrap_or_else(std::env::temp_dir))(cause)
+    fn failure(&self, cause: io::Error) -> Error {
+        let path = self.path.clone().unwrap_or_else(std::env::temp_dir);
+        writing(&path)(cause)
     }
 
     /// The key and the row at `offset`.
-    pub(crate) fn read(&mut self, offset: u64) -> Done<(u128, Row)> {
+    pub(crate) fn read(&mut self, offset: u64) -> Result<(u128, Row)> {
         self.flush()?;
-        let entry = self
-            .bytes(offset, PREFIX)
-            .map(|prefix| split_prefix(prefix).0)
-            .and_then(|length| {
-                let body = self.bytes(offset + PREFIX as u64, length as usize)?;
-                let key = body.first_chunk().copied().map(u128::from_le_bytes);
-                key.zip(body.get(LABEL..).and_then(Row::decode))
-                    .ok_or(io::ErrorKind::InvalidData.into())
-            });
-        entry.map_err(|cause| self.failure(cause))
+        match self.read_entry(offset) {
+            Ok(Some(entry)) => Ok(entry),
+            Ok(None) => Err(self.failure(io::ErrorKind::InvalidData.into())),
+            Err(cause) => Err(self.failure(cause)),
+        }
     }
 
-    /// Rows are read nearly in the order that they were written, so the window reaches back a bit.
+    fn read_entry(&mut self, offset: u64) -> io::Result<Option<(u128, Row)>> {
+        let prefix = Prefix::parse(self.bytes(offset, PREFIX_BYTES)?);
+        let body = self.bytes(offset + PREFIX_BYTES as u64, prefix.length as usize)?;
+        Ok(Body::parse(body).and_then(|body| Some((body.key, Row::decode(body.row)?))))
+    }
+
     fn bytes(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
-        let (start, window) = &mut self.window;
-        if offset < *start || offset + length as u64 > *start + window.len() as u64 {
-            *start = offset.saturating_sub(WINDOW as u64 / 4);
-            window.clear();
-            self.file.seek(SeekFrom::Start(*start))?;
-            (&self.file)
-                .take((WINDOW + length) as u64)
-                .read_to_end(window)?;
+        let window_end = self.window_start + self.window.len() as u64;
+        if offset < self.window_start || offset + length as u64 > window_end {
+            // Rows are read nearly in the order that they were written, so it reaches back a bit.
+            self.window_start = offset.saturating_sub(WINDOW as u64 / 4);
+            self.window.clear();
+            self.storage.seek(SeekFrom::Start(self.window_start))?;
+            let mut part = (&mut self.storage).take((WINDOW + length) as u64);
+            part.read_to_end(&mut self.window)?;
         }
-        let from = (offset - *start) as usize;
-        window
-            .get(from..from + length)
-            .ok_or(io::ErrorKind::UnexpectedEof.into())
+        let from = (offset - self.window_start) as usize;
+        let bytes = self.window.get(from..from + length);
+        bytes.ok_or(io::ErrorKind::UnexpectedEof.into())
     }
 
     /// Lets the journal be removed when it is dropped.
     pub(crate) fn retire(&mut self) {
-        self.spent = true;
+        self.is_spent = true;
     }
 }
 
 impl Drop for Journal {
     fn drop(&mut self) {
-        let empty = self
-            .file
-            .metadata()
-            .is_ok_and(|file| file.len() <= HEADER.len() as u64);
-        if let Some(path) = self.path.as_ref().filter(|_| self.spent || empty) {
+        // The file is asked, since a write that failed halfway may have left whole entries in it.
+        let size = self.storage.seek(SeekFrom::End(0));
+        let is_empty = size.is_ok_and(|size| size <= HEADER.len() as u64);
+        if let Some(path) = &self.path
+            && (self.is_spent || is_empty)
+        {
             let _ = fs::remove_file(path);
         }
     }
 }
 
-fn split_prefix(prefix: &[u8]) -> (u64, u32) {
-    let (length, sum) = (prefix.first_chunk().copied(), prefix.last_chunk().copied());
-    (
-        length.map_or(0, u64::from_le_bytes),
-        sum.map_or(0, u32::from_le_bytes),
-    )
+struct Prefix {
+    length: u64,
+    checksum: u32,
+}
+
+impl Prefix {
+    fn parse(bytes: &[u8]) -> Self {
+        Self {
+            length: bytes.first_chunk().copied().map_or(0, u64::from_le_bytes),
+            checksum: bytes.last_chunk().copied().map_or(0, u32::from_le_bytes),
+        }
+    }
+}
+
+struct Body<'a> {
+    key: u128,
+    recipe: u64,
+    row: &'a [u8],
+}
+
+impl<'a> Body<'a> {
+    fn parse(bytes: &'a [u8]) -> Option<Self> {
+        let (key, rest) = bytes.split_first_chunk()?;
+        let (recipe, row) = rest.split_first_chunk()?;
+        Some(Self {
+            key: u128::from_le_bytes(*key),
+            recipe: u64::from_le_bytes(*recipe),
+            row,
+        })
+    }
+}
+
+/// Reads on from the end of the header.
+fn read_entries(file: &File, recipe: u64) -> io::Result<Recovered> {
+    let size = file.metadata()?.len();
+    let mut reader = BufReader::with_capacity(BUFFER, file);
+    let mut recovered = Recovered {
+        length: HEADER.len() as u64,
+        ..Recovered::default()
+    };
+    let mut bytes = Vec::new();
+    while let Some(room) = size.checked_sub(recovered.length + PREFIX_BYTES as u64) {
+        let mut prefix = [0; PREFIX_BYTES];
+        reader.read_exact(&mut prefix)?;
+        let prefix = Prefix::parse(&prefix);
+        if prefix.length > room {
+            break;
+        }
+        bytes.resize(prefix.length as usize, 0);
+        reader.read_exact(&mut bytes)?;
+        if crc32fast::hash(&bytes) != prefix.checksum {
+            break;
+        }
+        let Some(body) = Body::parse(&bytes) else {
+            break;
+        };
+        if body.recipe == recipe {
+            recovered.offsets.insert(body.key, recovered.length);
+        } else {
+            recovered.of_other_recipes += 1;
+        }
+        recovered.length += PREFIX_BYTES as u64 + prefix.length;
+    }
+    Ok(recovered)
 }
 
 /// Opens and locks `path`, or returns `None` if another process holds it.

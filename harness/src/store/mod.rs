@@ -1,25 +1,29 @@
-//! Results on disk: the journal that a sweep appends to, and the HDF5 file that it ends in.
+//! Results: the journal that a sweep appends to, and the datasets that it ends in, which are kept in
+//! memory or in an HDF5 file.
+//!
+//! Nothing here knows how runs are specified or computed.
 
+mod access;
 mod cell;
 pub(crate) mod column;
+mod datasets;
+mod draft;
 mod hdf5;
 mod journal;
+mod layout;
 mod results;
 mod row;
+mod shard;
+mod spool;
 mod table;
 mod writer;
 
+pub use access::{Column, Trace};
 pub(crate) use cell::{Cell, Heading, Kind};
-pub(crate) use journal::Journal;
-pub use results::Trace;
-pub(crate) use results::{Results, StoredGraph};
+pub(crate) use journal::{Journal, Recovered};
+pub use results::Results;
+pub(crate) use results::{StoredGraph, StoredRun};
 pub(crate) use row::Row;
+pub(crate) use shard::Shard;
 pub(crate) use table::Table;
-pub(crate) use writer::write_results;
-
-/// The layout of the HDF5 file, which docs/results.md describes. A change to it needs a new number,
-/// a way to read the old one, and a fixture of each.
-const FORMAT_VERSION: u64 = 1;
-
-/// The `format` attribute, which tells our files from other HDF5 files.
-const FORMAT: &str = "dagt-results";
+pub(crate) use writer::{Destination, Header, InstanceData, Writer};

@@ -1,56 +1,69 @@
-//! Reading a results file.
+//! Reading results, in windows, so that memory does not grow with their size.
 
+use std::collections::HashMap;
+use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::hdf5::{Archive, damaged};
-use super::{FORMAT, FORMAT_VERSION, Row};
-use crate::failure::Done;
-use crate::plan::Shard;
-use crate::spec::{Files, NamedBytes, Spec};
-use crate::store::Cell;
-use crate::store::Heading;
-use crate::store::Kind;
-use crate::{Error, Quantity, Registry, Result, Status};
+use super::cell::{Cell, Heading, Kind};
+use super::column;
+use super::datasets::{Datasets, damaged};
+use super::hdf5::Archive;
+use super::layout::{self, FORMAT_VERSION, attribute};
+use super::row::{Row, RowColumns};
+use super::shard::Shard;
+use crate::files::NamedBytes;
+use crate::{Error, Quantity, Result};
 
-/// Runs are read this many at a time, or fewer if their lists are long.
-const WINDOW: u64 = 8192;
-const WINDOW_NUMBERS: u64 = 1 << 22;
+/// One column is read this many rows at a time.
+const COLUMN_WINDOW: u64 = 1 << 16;
 
-pub(crate) struct Results {
-    archive: Archive,
+/// Whole runs are read this many at a time, or fewer if their states and traces are long.
+const RUN_WINDOW: u64 = 8192;
+
+/// About the most numbers of states and traces that are read at a time: 32 MB.
+const NUMBERS_IN_WINDOW: u64 = 1 << 22;
+
+/// The results of an [`Experiment`](crate::Experiment), or of a stored file.
+///
+/// They are a table with one row for each run, in the order of the grid. A row's number, from 0,
+/// also picks that run's [state](Self::state), [solution](Self::solution) and
+/// [traces](Self::trace). Nothing is read until it is asked for, so results may be far larger than
+/// memory.
+pub struct Results {
+    datasets: Box<dyn Datasets>,
     /// What errors call it.
-    pub name: String,
+    pub(crate) name: String,
     /// The version of dagt that wrote it.
-    pub version: String,
+    pub(crate) version: String,
     /// The resolved spec.
-    pub spec: String,
-    pub shard: Shard,
-    pub len: u64,
-    pub columns: Vec<Heading>,
-    pub has_state: bool,
-    pub traces: Vec<Quantity>,
+    pub(crate) spec: String,
+    pub(crate) shard: Shard,
+    pub(crate) len: u64,
+    pub(crate) columns: Vec<Heading>,
+    pub(crate) has_state: bool,
+    pub(crate) traces: Vec<Quantity>,
+    pub(crate) notes: Vec<String>,
 }
 
-/// One run, as a file holds it.
-pub(crate) struct Stored {
+impl fmt::Debug for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Results")
+            .field("name", &self.name)
+            .field("len", &self.len)
+            .finish_non_exhaustive()
+    }
+}
+
+/// One run, whole.
+pub(crate) struct StoredRun {
     pub run: u64,
     pub key: u128,
     pub cells: Vec<Cell>,
     pub row: Row,
     /// Whether the row still has the checksum that it was written with.
-    pub intact: bool,
-}
-
-/// A quantity along one run.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Trace {
-    /// The iterations at which it was sampled.
-    pub iterations: Vec<u64>,
-    /// Its values, sample by sample.
-    pub values: Vec<f64>,
+    pub is_intact: bool,
 }
 
 /// A small graph that was kept for drawing.
@@ -60,342 +73,298 @@ pub(crate) struct StoredGraph {
     pub links: Vec<u64>,
 }
 
+/// A method of `Datasets` that reads some rows of a dataset.
+type ReadRows<T> = fn(&(dyn Datasets + 'static), &str, Range<u64>) -> Result<Vec<T>>;
+
 impl Results {
-    pub(crate) fn open(path: &Path) -> Result<Self> {
-        let name = path.display().to_string();
-        Self::read_header(path, &name).map_err(|error| error.in_file(&name))
+    /// Opens a file that an [`Experiment`](crate::Experiment) or the `dagt` command wrote, in this
+    /// or any earlier release.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        let archive = Archive::open(path.as_ref()).map_err(|error| error.in_file(&name))?;
+        Self::read(Box::new(archive), &name)
     }
 
-    fn read_header(path: &Path, name: &str) -> Result<Self> {
-        let archive = Archive::open(path)?;
-        let attributes = archive.attributes()?;
-        let text = |name: &str| {
-            attributes
-                .get(name)
-                .map(Cell::to_string)
-                .ok_or_else(|| damaged(&format!("`{name}` is missing")))
-        };
-        let count = |name: &str| {
-            text(name)?
-                .parse::<u64>()
-                .map_err(|_| damaged(&format!("`{name}` is not a number")))
-        };
-        if text("format").ok().as_deref() != Some(FORMAT) {
-            return Err(Error::new("this HDF5 file does not hold dagt's results")
-                .remedy("give the `.h5` file that `dagt run` wrote"));
-        }
-        let format = count("format_version")?;
-        if format != FORMAT_VERSION {
-            let age = if format > FORMAT_VERSION {
-                "is newer than"
-            } else {
-                "is unknown to"
-            };
-            return Err(Error::new(format!(
-                "its format version {format} {age} this dagt, which reads version {FORMAT_VERSION}"
-            ))
-            .remedy("upgrade dagt"));
-        }
-        let len = archive.len("runs/run")?;
-        let column = |name: Arc<str>| {
-            let path = format!("runs/{name}");
-            if archive.len(&path)? != len {
-                return Err(damaged(&format!("{path} has the wrong length")));
-            }
-            Ok(Heading {
-                kind: archive.kind(&path)?,
-                name: name.to_string(),
-            })
-        };
-        let names = archive.texts("schema/columns", 0..archive.len("schema/columns")?)?;
-        let traced = Quantity::ALL
-            .into_iter()
-            .filter(|(name, _)| archive.has(&format!("traces/{name}/values")));
+    pub(super) fn read(datasets: Box<dyn Datasets>, name: &str) -> Result<Self> {
+        Self::read_header(datasets, name).map_err(|error| error.in_file(name))
+    }
+
+    fn read_header(datasets: Box<dyn Datasets>, name: &str) -> Result<Self> {
+        let attributes = Attributes(datasets.attributes()?);
+        attributes.check_format()?;
+        let len = datasets.len(&layout::column(column::RUN))?;
+        let shard = Shard::new(
+            attributes.count(attribute::SHARD)?,
+            attributes.count(attribute::SHARDS)?,
+        );
+        let quantities = Quantity::ALL.into_iter().map(|(_, quantity)| quantity);
+        let is_traced =
+            |quantity: &Quantity| datasets.has(&layout::values(&layout::trace(*quantity)));
         Ok(Self {
             name: name.to_owned(),
-            version: text("dagt_version")?,
-            spec: text("spec")?,
-            shard: format!("{}/{}", count("shard")?, count("shards")?)
-                .parse()
-                .map_err(damaged)?,
+            version: attributes.text(attribute::DAGT_VERSION)?,
+            spec: attributes.text(attribute::SPEC)?,
+            shard: shard.map_err(|why| damaged(&why))?,
             len,
-            columns: names.into_iter().map(column).collect::<Result<_>>()?,
-            has_state: archive.has("state/values"),
-            traces: traced.map(|(_, quantity)| quantity).collect(),
-            archive,
+            columns: read_headings(&*datasets, len)?,
+            has_state: datasets.has(&layout::values(layout::STATE)),
+            traces: quantities.filter(is_traced).collect(),
+            notes: Vec::new(),
+            datasets,
         })
     }
 
-    fn named<T>(&self, result: Result<T>) -> Result<T> {
-        result.map_err(|error| error.in_file(&self.name))
+    pub(super) fn error(&self, error: Error) -> Error {
+        error.in_file(&self.name)
     }
 
-    /// The lists `rows` of a ragged group.
-    fn lists<T: Clone>(
+    pub(super) fn has(&self, path: &str) -> bool {
+        self.datasets.has(path)
+    }
+
+    fn length_of(&self, path: &str) -> Result<u64> {
+        self.datasets.len(path).map_err(|error| self.error(error))
+    }
+
+    /// Some rows of a dataset.
+    pub(super) fn rows_of<T>(
         &self,
         path: &str,
         rows: Range<u64>,
-        read: fn(&Archive, &str, Range<u64>) -> Result<Vec<T>>,
-    ) -> Result<Vec<Vec<T>>> {
-        let offsets = self.named(self.archive.counts(
-            &format!("{path}/offsets"),
-            rows.start..rows.end.saturating_add(1),
-        ))?;
-        if !offsets.is_sorted() || offsets.is_empty() {
-            return self.named(Err(damaged(&format!("{path} has offsets out of order"))));
-        }
-        let values = self.named(read(
-            &self.archive,
-            &format!("{path}/values"),
-            offsets[0]..offsets[offsets.len() - 1],
-        ))?;
-        Ok(offsets
-            .array_windows()
-            .map(|[from, to]| {
-                values[(from - offsets[0]) as usize..(to - offsets[0]) as usize].to_vec()
-            })
-            .collect())
+        read: ReadRows<T>,
+    ) -> Result<Vec<T>> {
+        read(&*self.datasets, path, rows).map_err(|error| self.error(error))
     }
 
-    /// The names in a group, each with its list.
-    fn named_lists<T: Clone>(
+    /// Some entries of a list.
+    pub(super) fn entries_of<T: Clone>(
         &self,
-        names: &str,
-        lists: &str,
-        read: fn(&Archive, &str, Range<u64>) -> Result<Vec<T>>,
-    ) -> Result<Vec<(String, Vec<T>)>> {
-        let count = self.named(self.archive.len(names))?;
-        Ok(self
-            .named(self.archive.texts(names, 0..count))?
-            .iter()
-            .map(Arc::to_string)
-            .zip(self.lists(lists, 0..count, read)?)
-            .collect())
-    }
-
-    pub(crate) fn inputs(&self) -> Result<Vec<NamedBytes>> {
-        self.named_lists("inputs/name", "inputs/contents", Archive::bytes)
-    }
-
-    /// The graphs that were kept for drawing: their names, and `from, to` for each link.
-    pub(crate) fn graphs(&self) -> Result<Vec<StoredGraph>> {
-        if self.archive.has("graphs/name") {
-            Ok(self
-                .named_lists("graphs/name", "graphs/links", Archive::counts)?
-                .into_iter()
-                .map(|(name, links)| StoredGraph { name, links })
-                .collect())
-        } else {
-            Ok(Vec::new())
+        list: &str,
+        entries: Range<u64>,
+        read: ReadRows<T>,
+    ) -> Result<Vec<Vec<T>>> {
+        let bounds = entries.start..entries.end.saturating_add(1);
+        let offsets = self.rows_of(&layout::offsets(list), bounds, Datasets::counts)?;
+        if offsets.is_empty() || !offsets.is_sorted() {
+            return Err(self.error(damaged(&format!("{list} has offsets out of order"))));
         }
+        let first = offsets[0];
+        let last = offsets[offsets.len() - 1];
+        let values = self.rows_of(&layout::values(list), first..last, read)?;
+        let entry =
+            |[from, to]: &[u64; 2]| values[(from - first) as usize..(to - first) as usize].to_vec();
+        Ok(offsets.array_windows().map(entry).collect())
     }
 
-    /// The spec that made it, from the file alone.
-    pub(crate) fn load_spec(&self, registry: &Arc<Registry>) -> Result<Spec> {
-        Spec::parse(
-            &self.name,
-            &self.spec,
-            Files::Stored(&self.inputs()?),
-            registry,
-        )
+    /// All of a dataset of names.
+    fn names(&self, path: &str) -> Result<Vec<Arc<str>>> {
+        self.rows_of(path, 0..self.length_of(path)?, Datasets::texts)
     }
 
-    /// The iterations at which a run was sampled, and its trace there.
-    pub(crate) fn trace(&self, row: usize, quantity: Quantity) -> Result<Trace> {
-        let rows = row as u64..row as u64 + 1;
-        let samples = self
-            .lists("traces/iteration", rows.clone(), Archive::counts)?
-            .concat();
-        Ok(Trace {
-            iterations: samples,
-            values: self
-                .lists(&format!("traces/{}", quantity.name()), rows, Archive::reals)?
-                .concat(),
-        })
+    /// The files that the spec names.
+    pub(crate) fn inputs(&self) -> Result<Vec<NamedBytes>> {
+        let names = self.names(layout::INPUT_NAMES)?;
+        let contents = self.entries_of(
+            layout::INPUT_CONTENTS,
+            0..names.len() as u64,
+            Datasets::bytes,
+        )?;
+        let named = |(name, bytes): (&Arc<str>, _)| NamedBytes {
+            name: name.to_string(),
+            bytes,
+        };
+        Ok(names.iter().zip(contents).map(named).collect())
     }
 
-    /// `optimum`, or `data/` and a column's name, for the problem that a run solves.
-    fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
-        let instance = self.named(
-            self.archive
-                .counts("runs/instance", row as u64..row as u64 + 1),
-        )?[0];
-        Ok(self
-            .lists(
-                &format!("instances/{list}"),
-                instance..instance.saturating_add(1),
-                Archive::reals,
-            )?
-            .concat())
-    }
-
-    /// The optimum of the problem that a run solves.
-    pub(crate) fn solution(&self, row: usize) -> Result<Vec<f64>> {
-        self.of_instance(row, "optimum")
-    }
-
-    /// A column of the data of the problem that a run solves.
-    pub(crate) fn data(&self, row: usize, name: &str) -> Result<Vec<f64>> {
-        self.of_instance(row, &format!("data/{name}"))
-    }
-
-    /// Some cells of one column.
-    pub(crate) fn cells(&self, column: &Heading, rows: Range<u64>) -> Result<Vec<Cell>> {
-        let path = format!("runs/{}", column.name);
-        self.named(match column.kind {
-            Kind::Count => self
-                .archive
-                .counts(&path, rows)
-                .map(|values| values.into_iter().map(Cell::Count).collect()),
-            Kind::Real => self
-                .archive
-                .reals(&path, rows)
-                .map(|values| values.into_iter().map(Cell::Real).collect()),
-            Kind::Text => self
-                .archive
-                .texts(&path, rows)
-                .map(|texts| texts.into_iter().map(Cell::Text).collect()),
-        })
+    /// The graphs that were kept for drawing.
+    pub(crate) fn graphs(&self) -> Result<Vec<StoredGraph>> {
+        if !self.has(layout::GRAPH_NAMES) {
+            return Ok(Vec::new());
+        }
+        let names = self.names(layout::GRAPH_NAMES)?;
+        let links =
+            self.entries_of(layout::GRAPH_LINKS, 0..names.len() as u64, Datasets::counts)?;
+        let named = |(name, links): (&Arc<str>, _)| StoredGraph {
+            name: name.to_string(),
+            links,
+        };
+        Ok(names.iter().zip(links).map(named).collect())
     }
 
     /// All the rows, in windows of at most `size`.
     pub(crate) fn windows(&self, size: u64) -> impl Iterator<Item = Range<u64>> + use<> {
         let len = self.len;
-        (0..len)
-            .step_by(size as usize)
-            .map(move |first| first..len.min(first + size))
+        let firsts = (0..len).step_by(size as usize);
+        firsts.map(move |first| first..len.min(first + size))
     }
 
-    /// Calls `visit` with the cells of each run.
-    pub(crate) fn each_cells(&self, mut visit: impl FnMut(Vec<Cell>) -> Done) -> Done {
-        self.windows(WINDOW)
-            .try_for_each(|rows| self.table_rows(rows)?.into_iter().try_for_each(&mut visit))
+    /// All the rows, in windows that suit reading one column.
+    pub(crate) fn column_windows(&self) -> impl Iterator<Item = Range<u64>> + use<> {
+        self.windows(COLUMN_WINDOW)
     }
 
-    fn table_rows(&self, rows: Range<u64>) -> Result<Vec<Vec<Cell>>> {
-        let mut table: Vec<_> = rows
-            .clone()
-            .map(|_| Vec::with_capacity(self.columns.len()))
-            .collect();
-        for column in &self.columns {
-            table
-                .iter_mut()
-                .zip(self.cells(column, rows.clone())?)
-                .for_each(|(row, cell)| row.push(cell));
+    /// All the rows, in windows that suit reading every column.
+    pub(crate) fn table_windows(&self) -> impl Iterator<Item = Range<u64>> + use<> {
+        self.windows(RUN_WINDOW)
+    }
+
+    /// All the rows, in windows that suit reading their states and traces too.
+    pub(crate) fn run_windows(&self) -> Result<impl Iterator<Item = Range<u64>> + use<>> {
+        let mut numbers = 0;
+        if self.has_state {
+            numbers += self.length_of(&layout::values(layout::STATE))?;
+        }
+        for &quantity in &self.traces {
+            numbers += self.length_of(&layout::values(&layout::trace(quantity)))?;
+        }
+        let per_run = (numbers / self.len.max(1)).max(1);
+        Ok(self.windows((NUMBERS_IN_WINDOW / per_run).clamp(1, RUN_WINDOW)))
+    }
+
+    /// Some cells of one column.
+    pub(crate) fn cells(&self, heading: &Heading, rows: Range<u64>) -> Result<Vec<Cell>> {
+        fn into_cells<T>(values: Vec<T>, cell: impl Fn(T) -> Cell) -> Vec<Cell> {
+            values.into_iter().map(cell).collect()
+        }
+        let path = layout::column(&heading.name);
+        Ok(match heading.kind {
+            Kind::Count => into_cells(self.rows_of(&path, rows, Datasets::counts)?, Cell::Count),
+            Kind::Real => into_cells(self.rows_of(&path, rows, Datasets::reals)?, Cell::Real),
+            Kind::Text => into_cells(self.rows_of(&path, rows, Datasets::texts)?, Cell::Text),
+        })
+    }
+
+    /// The cells of some rows, row by row.
+    pub(crate) fn table_rows(&self, rows: Range<u64>) -> Result<Vec<Vec<Cell>>> {
+        let empty_row = |_| Vec::with_capacity(self.columns.len());
+        let mut table: Vec<Vec<Cell>> = rows.clone().map(empty_row).collect();
+        for heading in &self.columns {
+            for (row, cell) in table.iter_mut().zip(self.cells(heading, rows.clone())?) {
+                row.push(cell);
+            }
         }
         Ok(table)
     }
 
-    /// The keys of some runs.
-    pub(crate) fn keys(&self, rows: Range<u64>) -> Result<Vec<u128>> {
-        let [high, low] = ["high", "low"].map(|half| {
-            self.named(
-                self.archive
-                    .counts(&format!("integrity/key_{half}"), rows.clone()),
-            )
-        });
-        Ok(high?
-            .into_iter()
-            .zip(low?)
-            .map(|(high, low)| u128::from(high) << 64 | u128::from(low))
-            .collect())
+    /// The numbers that some rows' runs have in their grid.
+    pub(crate) fn run_numbers(&self, rows: Range<u64>) -> Result<Vec<u64>> {
+        self.rows_of(&layout::column(column::RUN), rows, Datasets::counts)
     }
 
-    /// Calls `visit` with each run, whole.
-    pub(crate) fn each(&self, mut visit: impl FnMut(Stored) -> Done) -> Done {
-        let traces = self
-            .traces
-            .iter()
-            .map(|quantity| format!("traces/{}", quantity.name()));
-        let paths: Vec<String> = self
-            .has_state
-            .then(|| "state".to_owned())
-            .into_iter()
-            .chain(traces)
-            .collect();
-        let numbers = paths
-            .iter()
-            .map(|path| self.named(self.archive.len(&format!("{path}/values"))))
-            .sum::<Result<u64>>()?;
-        for rows in
-            self.windows((WINDOW_NUMBERS / (numbers / self.len.max(1)).max(1)).clamp(1, WINDOW))
-        {
-            let lists = paths.iter().map(|path| {
-                self.lists(path, rows.clone(), Archive::reals)
-                    .map(Vec::into_iter)
+    /// The final `x` of some runs, which must have been recorded.
+    pub(crate) fn states(&self, rows: Range<u64>) -> Result<Vec<Vec<f64>>> {
+        self.entries_of(layout::STATE, rows, Datasets::reals)
+    }
+
+    /// The keys of some runs.
+    pub(crate) fn keys(&self, rows: Range<u64>) -> Result<Vec<u128>> {
+        let high = self.rows_of(layout::KEY_HIGH, rows.clone(), Datasets::counts)?;
+        let low = self.rows_of(layout::KEY_LOW, rows, Datasets::counts)?;
+        let join = |(high, low)| u128::from(high) << 64 | u128::from(low);
+        Ok(high.into_iter().zip(low).map(join).collect())
+    }
+
+    /// The cells of some runs, each with the same as a row that lacks its state and traces.
+    pub(crate) fn rows(&self, rows: Range<u64>) -> Result<Vec<(Vec<Cell>, Row)>> {
+        let unexpected = || self.error(damaged("/runs has unexpected columns"));
+        let places = RowColumns::among(&self.columns).ok_or_else(unexpected)?;
+        let mut read = Vec::new();
+        for cells in self.table_rows(rows)? {
+            let row = places.row(&cells).ok_or_else(unexpected)?;
+            read.push((cells, row));
+        }
+        Ok(read)
+    }
+
+    /// Some runs, whole.
+    pub(crate) fn runs(&self, rows: Range<u64>) -> Result<Vec<StoredRun>> {
+        let numbers = self.run_numbers(rows.clone())?;
+        let keys = self.keys(rows.clone())?;
+        let mut runs = Vec::new();
+        for (place, (cells, row)) in self.rows(rows.clone())?.into_iter().enumerate() {
+            runs.push(StoredRun {
+                run: numbers[place],
+                key: keys[place],
+                cells,
+                row,
+                is_intact: false,
             });
-            let mut lists = lists.collect::<Result<Vec<_>>>()?;
-            let samples = (!self.traces.is_empty())
-                .then(|| self.lists("traces/iteration", rows.clone(), Archive::counts));
-            let mut samples = samples.transpose()?.into_iter().flatten();
-            let checksums = self.named(self.archive.counts("integrity/checksum", rows.clone()))?;
-            for ((cells, key), checksum) in self
-                .table_rows(rows.clone())?
-                .into_iter()
-                .zip(self.keys(rows)?)
-                .zip(checksums)
-            {
-                let (run, mut row) = self.named(
-                    scalars(&cells).ok_or_else(|| damaged("/runs has unexpected columns")),
-                )?;
-                let mut own = lists.iter_mut().filter_map(Iterator::next);
-                row.x = if self.has_state {
-                    own.next().unwrap_or_default()
-                } else {
-                    Vec::new()
-                };
-                (row.traces, row.samples) = (own.collect(), samples.next().unwrap_or_default());
-                visit(Stored {
-                    run,
-                    key,
-                    intact: row.checksum() == checksum,
-                    cells,
-                    row,
-                })?;
+        }
+        self.add_states_and_traces(&mut runs, rows.clone())?;
+        let checksums = self.rows_of(layout::CHECKSUM, rows, Datasets::counts)?;
+        for (run, checksum) in runs.iter_mut().zip(checksums) {
+            run.is_intact = run.row.checksum() == checksum;
+        }
+        Ok(runs)
+    }
+
+    fn add_states_and_traces(&self, runs: &mut [StoredRun], rows: Range<u64>) -> Result<()> {
+        if self.has_state {
+            for (run, x) in runs.iter_mut().zip(self.states(rows.clone())?) {
+                run.row.x = x;
+            }
+        }
+        if !self.traces.is_empty() {
+            let all = self.entries_of(layout::SAMPLES, rows.clone(), Datasets::counts)?;
+            for (run, samples) in runs.iter_mut().zip(all) {
+                run.row.samples = samples;
+            }
+        }
+        for &quantity in &self.traces {
+            let all = self.entries_of(&layout::trace(quantity), rows.clone(), Datasets::reals)?;
+            for (run, values) in runs.iter_mut().zip(all) {
+                run.row.traces.push(values);
             }
         }
         Ok(())
     }
 }
 
-/// The inverse of `Columns::cells`.
-fn scalars(cells: &[Cell]) -> Option<(u64, Row)> {
-    use Cell::{Count, Real, Text};
-    let &[
-        Count(run),
-        ..,
-        Count(gossip),
-        Real(step),
-        Real(momentum),
-        _,
-        Text(ref status),
-        Count(a),
-        Count(b),
-        Count(c),
-        Count(d),
-        Real(error),
-        Real(rho),
-    ] = cells
-    else {
-        return None;
-    };
-    let status = Status::ALL
-        .into_iter()
-        .find(|own| own.name() == &**status)?;
-    let (x, samples, traces) = Default::default();
-    Some((
-        run,
-        Row {
-            gossip,
-            step,
-            momentum,
-            status,
-            counts: [a, b, c, d],
-            error,
-            rho,
-            x,
-            samples,
-            traces,
-        },
-    ))
+/// The columns, in their order. Each must have `len` rows.
+fn read_headings(datasets: &dyn Datasets, len: u64) -> Result<Vec<Heading>> {
+    let count = datasets.len(layout::COLUMN_ORDER)?;
+    let mut headings = Vec::new();
+    for name in datasets.texts(layout::COLUMN_ORDER, 0..count)? {
+        let path = layout::column(&name);
+        if datasets.len(&path)? != len {
+            return Err(damaged(&format!("{path} has the wrong length")));
+        }
+        headings.push(Heading {
+            name: name.to_string(),
+            kind: datasets.kind(&path)?,
+        });
+    }
+    Ok(headings)
+}
+
+/// The attributes of the root, by name.
+struct Attributes(HashMap<String, Cell>);
+
+impl Attributes {
+    fn text(&self, name: &str) -> Result<String> {
+        let found = self.0.get(name).map(Cell::to_string);
+        found.ok_or_else(|| damaged(&format!("`{name}` is missing")))
+    }
+
+    fn count(&self, name: &str) -> Result<u64> {
+        let parsed = self.text(name)?.parse();
+        parsed.map_err(|_| damaged(&format!("`{name}` is not a number")))
+    }
+
+    fn check_format(&self) -> Result<()> {
+        if self.text(attribute::FORMAT).as_deref() != Ok(layout::FORMAT) {
+            return Err(Error::new("this HDF5 file does not hold dagt's results")
+                .remedy("give the `.h5` file that `dagt run` wrote"));
+        }
+        let version = self.count(attribute::FORMAT_VERSION)?;
+        let relation = match version {
+            FORMAT_VERSION => return Ok(()),
+            newer if newer > FORMAT_VERSION => "is newer than",
+            _ => "is unknown to",
+        };
+        let cause = format!(
+            "its format version {version} {relation} this dagt, which reads version {FORMAT_VERSION}"
+        );
+        Err(Error::new(cause).remedy("upgrade dagt"))
+    }
 }

@@ -1,8 +1,14 @@
 //! What is stored of one run, and its encoding in the journal and between ranks.
 
-use dagt_algos::internal::Choice;
+use super::cell::{Cell, Heading};
+use super::column;
+use crate::{Outcome, Setup, Status, Tuning};
 
-use crate::{Outcome, Record, Status};
+/// Beyond this many agents the table has no `rho`, which could cost more than the runs.
+const MAX_AGENTS_FOR_RHO: usize = 2000;
+
+/// The size of an encoded row that has no state and no traces.
+const BARE_BYTES: usize = 96;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Row {
@@ -10,91 +16,171 @@ pub(crate) struct Row {
     pub step: f64,
     pub momentum: f64,
     pub status: Status,
-    /// Iterations, rounds, numbers and gradients.
-    pub counts: [u64; 4],
+    pub iterations: u64,
+    pub rounds: u64,
+    pub numbers: u64,
+    pub gradients: u64,
     pub error: f64,
+    /// NaN if it is not defined, or not computed.
     pub rho: f64,
     pub x: Vec<f64>,
+    /// The iterations that the traces hold.
     pub samples: Vec<u64>,
     /// In the order of `Record::traces`.
     pub traces: Vec<Vec<f64>>,
 }
 
 impl Row {
-    pub(crate) fn new(choice: Choice, rho: f64, record: &Record, mut outcome: Outcome) -> Self {
+    /// The row of a run that has ended.
+    pub(crate) fn new(setup: &Setup, tuning: Tuning, outcome: Outcome) -> Self {
+        let rho = if setup.weights.graph().nodes() <= MAX_AGENTS_FOR_RHO {
+            setup.weights.rho()
+        } else {
+            None
+        };
+        let traced = setup.record.traces.iter();
+        let traces = traced.map(|&quantity| outcome.trace(quantity).to_vec());
         Self {
-            gossip: choice.gossip as u64,
-            step: choice.tuning.step,
-            momentum: choice.tuning.momentum,
+            traces: traces.collect(),
+            gossip: setup.gossip as u64,
+            step: tuning.step,
+            momentum: tuning.momentum,
             status: outcome.status,
-            counts: [
-                outcome.iterations,
-                outcome.rounds,
-                outcome.numbers,
-                outcome.gradients,
-            ],
+            iterations: outcome.iterations,
+            rounds: outcome.rounds,
+            numbers: outcome.numbers,
+            gradients: outcome.gradients,
             error: outcome.error,
-            rho,
-            x: std::mem::take(&mut outcome.x),
-            samples: std::mem::take(&mut outcome.samples),
-            traces: record
-                .traces
-                .iter()
-                .map(|&quantity| outcome.trace(quantity).to_vec())
-                .collect(),
+            rho: rho.unwrap_or(f64::NAN),
+            x: outcome.x,
+            samples: outcome.samples,
         }
     }
 
     /// Little-endian 64-bit words: ten scalars, and then each list after its length.
     pub(crate) fn encode(&self) -> Vec<u8> {
-        let mut bytes = Vec::with_capacity(96);
+        let mut bytes = Vec::with_capacity(BARE_BYTES);
         let mut put = |word: u64| bytes.extend_from_slice(&word.to_le_bytes());
-        [self.gossip, self.status as u64]
-            .into_iter()
-            .chain(self.counts)
-            .for_each(&mut put);
-        [self.step, self.momentum, self.error, self.rho]
-            .map(f64::to_bits)
-            .into_iter()
-            .for_each(&mut put);
+        put(self.gossip);
+        put(self.status as u64);
+        put(self.iterations);
+        put(self.rounds);
+        put(self.numbers);
+        put(self.gradients);
+        put(self.step.to_bits());
+        put(self.momentum.to_bits());
+        put(self.error.to_bits());
+        put(self.rho.to_bits());
         put(self.samples.len() as u64);
-        self.samples.iter().copied().for_each(&mut put);
+        for &iteration in &self.samples {
+            put(iteration);
+        }
         for list in [&self.x].into_iter().chain(&self.traces) {
             put(list.len() as u64);
-            list.iter().for_each(|value| put(value.to_bits()));
+            for value in list {
+                put(value.to_bits());
+            }
         }
         bytes
     }
 
-    pub(crate) fn decode(bytes: &[u8]) -> Option<Self> {
-        let (head, mut rest) = bytes.as_chunks::<8>().0.split_first_chunk::<10>()?;
-        let [gossip, status, counts @ .., step, momentum, error, rho] =
-            head.map(u64::from_le_bytes);
-        let mut list = || {
-            let length = u64::from_le_bytes(*rest.split_off_first()?);
-            rest.split_off(..usize::try_from(length).ok()?)
-        };
-        let samples = list()?.iter().copied().map(u64::from_le_bytes).collect();
-        let mut reals = std::iter::from_fn(list)
-            .map(|words| words.iter().copied().map(f64::from_le_bytes).collect());
-        let [step, momentum, error, rho] = [step, momentum, error, rho].map(f64::from_bits);
-        let status = *Status::ALL.get(status as usize)?;
+    pub(super) fn decode(bytes: &[u8]) -> Option<Self> {
+        let (rest, _) = bytes.as_chunks();
+        let mut words = Words { rest };
+        // The fields are read in the order that they are written here, which is that of `encode`.
         Some(Self {
-            gossip,
-            step,
-            momentum,
-            status,
-            counts,
-            error,
-            rho,
-            x: reals.next()?,
-            samples,
-            traces: reals.collect(),
+            gossip: words.count()?,
+            status: *Status::ALL.get(words.count()? as usize)?,
+            iterations: words.count()?,
+            rounds: words.count()?,
+            numbers: words.count()?,
+            gradients: words.count()?,
+            step: words.real()?,
+            momentum: words.real()?,
+            error: words.real()?,
+            rho: words.real()?,
+            samples: words.list(u64::from_le_bytes)?,
+            x: words.list(f64::from_le_bytes)?,
+            traces: std::iter::from_fn(|| words.list(f64::from_le_bytes)).collect(),
         })
     }
 
     /// Guards a stored run, so that a damaged one is never passed on as a result.
-    pub(crate) fn checksum(&self) -> u64 {
+    pub(super) fn checksum(&self) -> u64 {
         xxhash_rust::xxh3::xxh3_64(&self.encode())
+    }
+}
+
+/// The words of an encoded row that are still to be read.
+struct Words<'a> {
+    rest: &'a [[u8; 8]],
+}
+
+impl Words<'_> {
+    fn count(&mut self) -> Option<u64> {
+        self.rest.split_off_first().copied().map(u64::from_le_bytes)
+    }
+
+    fn real(&mut self) -> Option<f64> {
+        self.count().map(f64::from_bits)
+    }
+
+    fn list<T>(&mut self, from_bytes: fn([u8; 8]) -> T) -> Option<Vec<T>> {
+        let length = usize::try_from(self.count()?).ok()?;
+        let words = self.rest.split_off(..length)?;
+        Some(words.iter().copied().map(from_bytes).collect())
+    }
+}
+
+/// Where in a table's cells the scalars of a row are.
+pub(super) struct RowColumns {
+    gossip: usize,
+    step: usize,
+    momentum: usize,
+    status: usize,
+    iterations: usize,
+    rounds: usize,
+    numbers: usize,
+    gradients: usize,
+    error: usize,
+    rho: usize,
+}
+
+impl RowColumns {
+    /// `None` if a column is missing.
+    pub(super) fn among(columns: &[Heading]) -> Option<Self> {
+        let find = |name: &str| columns.iter().position(|column| column.name == name);
+        Some(Self {
+            gossip: find(column::GOSSIP)?,
+            step: find(column::STEP)?,
+            momentum: find(column::MOMENTUM)?,
+            status: find(column::STATUS)?,
+            iterations: find(column::ITERATIONS)?,
+            rounds: find(column::ROUNDS)?,
+            numbers: find(column::NUMBERS)?,
+            gradients: find(column::GRADIENTS)?,
+            error: find(column::ERROR)?,
+            rho: find(column::RHO)?,
+        })
+    }
+
+    /// The row without its state and traces, or `None` if a cell is not what it should be.
+    pub(super) fn row(&self, cells: &[Cell]) -> Option<Row> {
+        let status = cells[self.status].as_text()?;
+        Some(Row {
+            gossip: cells[self.gossip].as_count()?,
+            step: cells[self.step].as_real()?,
+            momentum: cells[self.momentum].as_real()?,
+            status: Status::ALL.into_iter().find(|own| own.name() == status)?,
+            iterations: cells[self.iterations].as_count()?,
+            rounds: cells[self.rounds].as_count()?,
+            numbers: cells[self.numbers].as_count()?,
+            gradients: cells[self.gradients].as_count()?,
+            error: cells[self.error].as_real()?,
+            rho: cells[self.rho].as_real()?,
+            x: Vec::new(),
+            samples: Vec::new(),
+            traces: Vec::new(),
+        })
     }
 }

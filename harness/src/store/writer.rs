@@ -1,265 +1,302 @@
-//! The layout of a results file.
+//! Putting results together, run by run.
 
 use std::collections::HashMap;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::hdf5::{Draft, Handle};
-use super::{FORMAT, FORMAT_VERSION};
-use crate::execute::Sweep;
-use crate::failure::{Done, Failure};
-use crate::plan::{Builder, Built, Columns, Group, Shard};
-use crate::spec::Spec;
-use crate::store::Cell;
-use crate::store::Heading;
-use crate::store::Kind;
-use crate::{Graph, Quantity};
+use super::cell::{Cell, Heading, Kind};
+use super::draft::{Draft, Element, Handle};
+use super::layout::{self, attribute};
+use super::results::Results;
+use super::row::Row;
+use super::shard::Shard;
+use super::{column, hdf5};
+use crate::files::{directory_of, writing};
+use crate::{Graph, Record, Result};
 
-/// The most graphs that are kept for drawing, and the most links in each.
-const MAX_GRAPHS: usize = 12;
-const MAX_DRAWN_LINKS: usize = 6000;
+/// Results with no file take about this much memory. The rest goes into nameless temporary files.
+const MAX_IN_MEMORY: usize = 1 << 25;
 
-/// Lists of different lengths: list `k` is `values[offsets[k]..offsets[k + 1]]`.
+const COUNTS: Element = Element::Cell(Kind::Count);
+const REALS: Element = Element::Cell(Kind::Real);
+const TEXTS: Element = Element::Cell(Kind::Text);
+
+/// Where results end up.
 #[derive(Clone, Copy)]
-struct Ragged {
+pub(crate) enum Destination<'a> {
+    File(&'a Path),
+    /// In memory, with this name for errors.
+    Memory(&'a str),
+}
+
+/// What is known of some results before their first run.
+pub(crate) struct Header<'a> {
+    /// The version of dagt that computed them.
+    pub version: &'a str,
+    /// The resolved spec.
+    pub spec: &'a str,
+    pub shard: Shard,
+    pub columns: &'a [Heading],
+    pub record: &'a Record,
+    /// The name and the contents of each file that the spec names.
+    pub inputs: &'a [(&'a str, &'a [u8])],
+}
+
+/// One problem that some runs solve.
+pub(crate) struct InstanceData<'a> {
+    pub agents: usize,
+    pub aggregate_dim: usize,
+    /// Empty if it is not known.
+    pub optimum: &'a [f64],
+    /// The objective there, or NaN.
+    pub objective: f64,
+    pub columns: &'a [(String, Vec<f64>)],
+}
+
+/// A list of lists, as `layout` describes it.
+#[derive(Clone, Copy)]
+struct List {
     values: Handle,
     offsets: Handle,
 }
 
-impl Ragged {
-    fn new(draft: &mut Draft, path: &str, kind: Option<Kind>) -> io::Result<Self> {
-        let values = draft.dataset(&format!("{path}/values"), kind);
-        let ragged = Self {
-            values,
-            offsets: draft.dataset(&format!("{path}/offsets"), Some(Kind::Count)),
+impl List {
+    /// The list at `path`, which is made if it is new.
+    fn at(draft: &mut Draft, path: &str, element: Element) -> io::Result<Self> {
+        let list = Self {
+            values: draft.dataset(&layout::values(path), element),
+            offsets: draft.dataset(&layout::offsets(path), COUNTS),
         };
-        ragged.close_up_to(draft, 0).map(|()| ragged)
+        list.pad_to(draft, 0)?;
+        Ok(list)
     }
 
-    /// Ends the open list, and adds empty ones, until there are `lists`.
-    fn close_up_to(self, draft: &mut Draft, lists: u64) -> io::Result<()> {
-        let end = Cell::Count(draft.len(self.values));
-        (draft.len(self.offsets)..=lists).try_for_each(|_| draft.push(self.offsets, &end))
-    }
-
-    fn close(self, draft: &mut Draft) -> io::Result<()> {
-        self.close_up_to(draft, draft.len(self.offsets))
-    }
-
-    fn push(self, draft: &mut Draft, values: &[f64]) -> io::Result<()> {
-        draft
-            .extend(self.values, values)
-            .and_then(|()| self.close(draft))
-    }
-}
-
-/// The problems that the runs solve, and a few of their graphs.
-#[derive(Default)]
-struct Instances {
-    count: u64,
-    /// The numbers of those of the current seed and problem, by their agents.
-    current: ((u64, u64), HashMap<usize, u64>),
-    lists: HashMap<String, Ragged>,
-    graphs: Vec<String>,
-}
-
-impl Instances {
-    fn number(
-        &mut self,
-        draft: &mut Draft,
-        group: &Group,
-        builder: &Builder,
-        failed: &impl Fn(io::Error) -> Failure,
-    ) -> Done<u64> {
-        if self.current.0 != (group.seed, group.places[0]) {
-            self.current = ((group.seed, group.places[0]), HashMap::new());
+    /// Adds empty entries until there are `entries`.
+    fn pad_to(self, draft: &mut Draft, entries: u64) -> io::Result<()> {
+        // There is one offset more than there are entries.
+        while draft.get(self.offsets).len() <= entries {
+            self.end_entry(draft)?;
         }
-        if !self.current.1.contains_key(&group.agents) {
-            self.current.1.insert(group.agents, self.count);
-            self.add(draft, group, &*builder.problem(group)?)
-                .map_err(failed)?;
-        }
-        let name = format!("{}, {} agents", group.graph_name(), group.agents);
-        if self.graphs.len() < MAX_GRAPHS && group.agents <= 400 && !self.graphs.contains(&name) {
-            add_graph(draft, &name, builder.network(group)?.0.graph()).map_err(failed)?;
-            self.graphs.push(name);
-        }
-        Ok(self.current.1[&group.agents])
-    }
-
-    fn add(&mut self, draft: &mut Draft, group: &Group, built: &Built) -> io::Result<()> {
-        let instance = built.model.instance();
-        // The search for an optimum can be long, so a large problem that does not need it is spared.
-        let needed = group
-            .spec
-            .written("metric")
-            .any(|metric| metric.text() == "mse")
-            || instance.start.len() <= 10_000;
-        let optimum = needed
-            .then(|| instance.optimum().ok())
-            .flatten()
-            .unwrap_or(&[]);
-        let data = built
-            .columns
-            .iter()
-            .map(|(name, values)| (format!("data/{}", name.replace('/', "_")), &values[..]));
-        for (name, values) in data.chain([("optimum".to_owned(), optimum)]) {
-            let list = match self.lists.get(&name) {
-                Some(&list) => list,
-                None => Ragged::new(draft, &format!("instances/{name}"), Some(Kind::Real))?,
-            };
-            self.lists.insert(name, list);
-            list.close_up_to(draft, self.count)?;
-            list.push(draft, values)?;
-        }
-        let best = if optimum.is_empty() {
-            f64::NAN
-        } else {
-            instance.objective().value(optimum)
-        };
-        let scalars = [
-            ("agents", Kind::Count, Cell::Count(group.agents as u64)),
-            (
-                "aggregate_dim",
-                Kind::Count,
-                Cell::Count(instance.aggregate_dim as u64),
-            ),
-            ("objective", Kind::Real, Cell::Real(best)),
-        ];
-        for (name, kind, cell) in scalars {
-            let dataset = draft.dataset(&format!("instances/{name}"), Some(kind));
-            draft.push(dataset, &cell)?;
-        }
-        self.count += 1;
         Ok(())
     }
-}
 
-fn add_graph(draft: &mut Draft, name: &str, graph: &Graph) -> io::Result<()> {
-    if graph.links() > MAX_DRAWN_LINKS {
-        return Ok(());
+    fn end_entry(self, draft: &mut Draft) -> io::Result<()> {
+        let end = draft.get(self.values).len();
+        draft.push(self.offsets, &Cell::Count(end))
     }
-    let (names, links) = (
-        draft.dataset("graphs/name", Some(Kind::Text)),
-        Ragged::new(draft, "graphs/links", Some(Kind::Count))?,
-    );
-    draft.push(names, &Cell::Text(name.into()))?;
-    for to in 0..graph.nodes() {
-        graph
-            .sources(to)
-            .flat_map(|from| [from, to])
-            .try_for_each(|node| draft.push(links.values, &Cell::Count(node as u64)))?;
-    }
-    links.close(draft)
-}
 
-/// Writes a finished sweep beside `path`, and renames it into place.
-pub(crate) fn write_results(sweep: &mut Sweep, shard: Shard, version: &str, path: &Path) -> Done {
-    let (spec, builder, failed) = (sweep.spec, sweep.builder, Failure::writing(path));
-    let mut file = Draft::new(crate::files::directory_of(path));
-    let draft = &mut file;
-    let columns = Columns::new(spec).all;
-    write_inputs(draft, spec, &columns).map_err(&failed)?;
-
-    let table: Vec<_> = columns
-        .iter()
-        .map(|column| draft.dataset(&format!("runs/{}", column.name), Some(column.kind)))
-        .collect();
-    let counts = [
-        "runs/instance",
-        "integrity/key_high",
-        "integrity/key_low",
-        "integrity/checksum",
-    ]
-    .map(|path| draft.dataset(path, Some(Kind::Count)));
-    let mut ragged = |path: &str, kind| Ragged::new(draft, path, Some(kind)).map_err(&failed);
-    let state = spec
-        .record
-        .state
-        .then(|| ragged("state", Kind::Real))
-        .transpose()?;
-    let samples = (!spec.record.traces.is_empty())
-        .then(|| ragged("traces/iteration", Kind::Count))
-        .transpose()?;
-    let trace = |quantity: &Quantity| ragged(&format!("traces/{}", quantity.name()), Kind::Real);
-    let traces = spec
-        .record
-        .traces
-        .iter()
-        .map(trace)
-        .collect::<Done<Vec<_>>>()?;
-
-    let (mut instances, mut last) = (Instances::default(), (u64::MAX, 0));
-    sweep.each(|finished| {
-        if last.0 != finished.group.runs.start {
-            last = (
-                finished.group.runs.start,
-                instances.number(draft, finished.group, builder, &failed)?,
-            );
+    fn push_reals(self, draft: &mut Draft, values: &[f64]) -> io::Result<()> {
+        for value in values {
+            draft.push_bytes(self.values, &value.to_le_bytes())?;
         }
-        let (row, key) = (finished.row, finished.key);
-        let mut write = || {
-            table
-                .iter()
-                .zip(finished.cells)
-                .try_for_each(|(&dataset, cell)| draft.push(dataset, cell))?;
-            let words = [last.1, (key >> 64) as u64, key as u64, row.checksum()];
-            counts
-                .iter()
-                .zip(words)
-                .try_for_each(|(&dataset, word)| draft.push(dataset, &Cell::Count(word)))?;
-            state
-                .iter()
-                .try_for_each(|state| state.push(draft, &row.x))?;
-            if let Some(samples) = samples {
-                row.samples
-                    .iter()
-                    .try_for_each(|&k| draft.push(samples.values, &Cell::Count(k)))?;
-                samples.close(draft)?;
-            }
-            traces
-                .iter()
-                .zip(&row.traces)
-                .try_for_each(|(trace, values)| trace.push(draft, values))
-        };
-        write().map_err(&failed)
-    })?;
-    instances
-        .lists
-        .values()
-        .try_for_each(|list| list.close_up_to(draft, instances.count))
-        .map_err(&failed)?;
+        self.end_entry(draft)
+    }
 
-    let attributes = [
-        ("format", Cell::Text(FORMAT.into())),
-        ("format_version", Cell::Count(FORMAT_VERSION)),
-        ("dagt_version", Cell::Text(version.into())),
-        ("spec", Cell::Text(spec.resolved().into())),
-        ("shard", Cell::Count(shard.index)),
-        ("shards", Cell::Count(shard.count)),
-    ];
-    let temporary = path.with_added_extension("tmp");
-    let saved = file
-        .save(&temporary, &attributes)
-        .and_then(|()| std::fs::rename(&temporary, path));
-    saved
-        .inspect_err(|_| drop(std::fs::remove_file(&temporary)))
-        .map_err(&failed)
+    fn push_counts(self, draft: &mut Draft, values: &[u64]) -> io::Result<()> {
+        for value in values {
+            draft.push_bytes(self.values, &value.to_le_bytes())?;
+        }
+        self.end_entry(draft)
+    }
 }
 
-/// The files that the spec names, and the order of the columns.
-fn write_inputs(draft: &mut Draft, spec: &Spec, columns: &[Heading]) -> io::Result<()> {
-    let (names, contents) = (
-        draft.dataset("inputs/name", Some(Kind::Text)),
-        Ragged::new(draft, "inputs/contents", None)?,
-    );
-    for input in spec.files() {
-        draft.push(names, &Cell::Text(input.name[..].into()))?;
-        draft.put(contents.values, &input.bytes, input.bytes.len())?;
-        contents.close(draft)?;
+/// The datasets that get an entry for every run.
+struct PerRun {
+    table: Vec<Handle>,
+    instance: Handle,
+    key_high: Handle,
+    key_low: Handle,
+    checksum: Handle,
+    state: Option<List>,
+    samples: Option<List>,
+    traces: Vec<List>,
+}
+
+impl PerRun {
+    fn new(draft: &mut Draft, header: &Header) -> io::Result<Self> {
+        let mut table = Vec::new();
+        for heading in header.columns {
+            table.push(draft.dataset(&layout::column(&heading.name), Element::Cell(heading.kind)));
+        }
+        let mut datasets = Self {
+            table,
+            instance: draft.dataset(&layout::column(column::INSTANCE), COUNTS),
+            key_high: draft.dataset(layout::KEY_HIGH, COUNTS),
+            key_low: draft.dataset(layout::KEY_LOW, COUNTS),
+            checksum: draft.dataset(layout::CHECKSUM, COUNTS),
+            state: None,
+            samples: None,
+            traces: Vec::new(),
+        };
+        if header.record.state {
+            datasets.state = Some(List::at(draft, layout::STATE, REALS)?);
+        }
+        if !header.record.traces.is_empty() {
+            datasets.samples = Some(List::at(draft, layout::SAMPLES, COUNTS)?);
+        }
+        for &quantity in &header.record.traces {
+            datasets
+                .traces
+                .push(List::at(draft, &layout::trace(quantity), REALS)?);
+        }
+        Ok(datasets)
     }
-    let order = draft.dataset("schema/columns", Some(Kind::Text));
-    columns
-        .iter()
-        .try_for_each(|column| draft.push(order, &Cell::Text(column.name[..].into())))
+}
+
+pub(crate) struct Writer<'a> {
+    destination: Destination<'a>,
+    draft: Draft,
+    per_run: PerRun,
+    instances: u64,
+    /// The lists with an entry for every instance, by path. Not every problem has every column.
+    instance_lists: HashMap<String, List>,
+}
+
+impl Destination<'_> {
+    /// The place to blame if writing fails.
+    pub(crate) fn path(self) -> PathBuf {
+        match self {
+            Self::File(path) => path.to_owned(),
+            Self::Memory(_) => std::env::temp_dir(),
+        }
+    }
+}
+
+impl<'a> Writer<'a> {
+    pub(crate) fn new(header: &Header, destination: Destination<'a>) -> io::Result<Self> {
+        let mut draft = match destination {
+            Destination::File(path) => Draft::new(directory_of(path).to_owned(), 0),
+            Destination::Memory(_) => Draft::new(std::env::temp_dir(), MAX_IN_MEMORY),
+        };
+        write_header(&mut draft, header)?;
+        Ok(Self {
+            destination,
+            per_run: PerRun::new(&mut draft, header)?,
+            draft,
+            instances: 0,
+            instance_lists: HashMap::new(),
+        })
+    }
+
+    /// Adds a run, which solves the problem that `add_instance` numbered `instance`.
+    pub(crate) fn add_run(
+        &mut self,
+        key: u128,
+        instance: u64,
+        cells: &[Cell],
+        row: &Row,
+    ) -> io::Result<()> {
+        let Self { draft, per_run, .. } = self;
+        for (&dataset, cell) in per_run.table.iter().zip(cells) {
+            draft.push(dataset, cell)?;
+        }
+        draft.push(per_run.instance, &Cell::Count(instance))?;
+        draft.push(per_run.key_high, &Cell::Count((key >> 64) as u64))?;
+        draft.push(per_run.key_low, &Cell::Count(key as u64))?;
+        draft.push(per_run.checksum, &Cell::Count(row.checksum()))?;
+        if let Some(state) = per_run.state {
+            state.push_reals(draft, &row.x)?;
+        }
+        if let Some(samples) = per_run.samples {
+            samples.push_counts(draft, &row.samples)?;
+        }
+        for (trace, values) in per_run.traces.iter().zip(&row.traces) {
+            trace.push_reals(draft, values)?;
+        }
+        Ok(())
+    }
+
+    /// Adds a problem, and returns its number.
+    pub(crate) fn add_instance(&mut self, instance: &InstanceData) -> io::Result<u64> {
+        for (name, values) in instance.columns {
+            self.add_to_instance_list(layout::data(name), values)?;
+        }
+        self.add_to_instance_list(layout::OPTIMUM.to_owned(), instance.optimum)?;
+
+        let draft = &mut self.draft;
+        let agents = draft.dataset(layout::INSTANCE_AGENTS, COUNTS);
+        draft.push(agents, &Cell::Count(instance.agents as u64))?;
+        let aggregate_dim = draft.dataset(layout::INSTANCE_AGGREGATE_DIM, COUNTS);
+        draft.push(aggregate_dim, &Cell::Count(instance.aggregate_dim as u64))?;
+        let objective = draft.dataset(layout::INSTANCE_OBJECTIVE, REALS);
+        draft.push(objective, &Cell::Real(instance.objective))?;
+        self.instances += 1;
+        Ok(self.instances - 1)
+    }
+
+    fn add_to_instance_list(&mut self, path: String, values: &[f64]) -> io::Result<()> {
+        let list = match self.instance_lists.get(&path) {
+            Some(&known) => known,
+            None => List::at(&mut self.draft, &path, REALS)?,
+        };
+        self.instance_lists.insert(path, list);
+        list.pad_to(&mut self.draft, self.instances)?;
+        list.push_reals(&mut self.draft, values)
+    }
+
+    /// Adds a graph for reports to draw.
+    pub(crate) fn add_graph(&mut self, name: &str, graph: &Graph) -> io::Result<()> {
+        let mut ends = Vec::new();
+        for to in 0..graph.nodes() {
+            for from in graph.sources(to) {
+                ends.extend([from as u64, to as u64]);
+            }
+        }
+        let draft = &mut self.draft;
+        let names = draft.dataset(layout::GRAPH_NAMES, TEXTS);
+        draft.push(names, &Cell::text(name))?;
+        List::at(draft, layout::GRAPH_LINKS, COUNTS)?.push_counts(draft, &ends)
+    }
+
+    /// Puts the results in their destination, and opens them there.
+    pub(crate) fn finish(mut self) -> Result<Results> {
+        for list in self.instance_lists.values() {
+            let padded = list.pad_to(&mut self.draft, self.instances);
+            padded.map_err(writing(&self.destination.path()))?;
+        }
+        match self.destination {
+            Destination::Memory(name) => Results::read(Box::new(self.draft), name),
+            Destination::File(path) => {
+                replace_file(&self.draft, path).map_err(writing(path))?;
+                Results::open(path)
+            }
+        }
+    }
+}
+
+/// Writes beside `path` and then renames, so that `path` is whole at every moment.
+fn replace_file(draft: &Draft, path: &Path) -> io::Result<()> {
+    let temporary = path.with_added_extension("tmp");
+    let saved = hdf5::save(draft, &temporary).and_then(|()| std::fs::rename(&temporary, path));
+    if saved.is_err() {
+        let _ = std::fs::remove_file(&temporary);
+    }
+    saved
+}
+
+/// The attributes, the files that the spec names, and the order of the columns.
+fn write_header(draft: &mut Draft, header: &Header) -> io::Result<()> {
+    draft.attributes = vec![
+        (attribute::FORMAT, Cell::text(layout::FORMAT)),
+        (
+            attribute::FORMAT_VERSION,
+            Cell::Count(layout::FORMAT_VERSION),
+        ),
+        (attribute::DAGT_VERSION, Cell::text(header.version)),
+        (attribute::SPEC, Cell::text(header.spec)),
+        (attribute::SHARD, Cell::Count(header.shard.index)),
+        (attribute::SHARDS, Cell::Count(header.shard.count)),
+    ];
+    let names = draft.dataset(layout::INPUT_NAMES, TEXTS);
+    let contents = List::at(draft, layout::INPUT_CONTENTS, Element::Byte)?;
+    for (name, bytes) in header.inputs {
+        draft.push(names, &Cell::text(name))?;
+        draft.push_bytes(contents.values, bytes)?;
+        contents.end_entry(draft)?;
+    }
+    let order = draft.dataset(layout::COLUMN_ORDER, TEXTS);
+    for heading in header.columns {
+        draft.push(order, &Cell::text(&heading.name))?;
+    }
+    Ok(())
 }

@@ -1,0 +1,71 @@
+//! Every run on standard output, as JSON or as CSV.
+
+use std::io::{self, Write};
+
+use super::failure::CommandResult;
+use crate::execute::{CancelToken, Progress};
+use crate::store::{Cell, Results};
+use crate::text::spreadsheet;
+
+/// One object on each line, with the final `x` if that was recorded.
+pub(super) fn json_lines(
+    results: &Results,
+    token: &CancelToken,
+    out: &mut impl Write,
+) -> CommandResult {
+    let quoted = |name: &str| serde_json::Value::from(name).to_string();
+    let names: Vec<String> = results.column_names().map(quoted).collect();
+    for rows in results.run_windows()? {
+        if token.is_cancelled() {
+            return Err(Progress::all(results.len).cancellation().into());
+        }
+        let states = if results.has_state {
+            results.states(rows.clone())?
+        } else {
+            Vec::new()
+        };
+        for (place, cells) in results.table_rows(rows)?.iter().enumerate() {
+            json_line(&names, cells, states.get(place), out)?;
+        }
+    }
+    Ok(())
+}
+
+fn json_line(
+    names: &[String],
+    cells: &[Cell],
+    x: Option<&Vec<f64>>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut separator = '{';
+    for (name, cell) in names.iter().zip(cells) {
+        write!(out, "{separator}{name}:{}", cell.json())?;
+        separator = ',';
+    }
+    if let Some(x) = x {
+        out.write_all(b",\"x\":")?;
+        serde_json::to_writer(&mut *out, x)?;
+    }
+    out.write_all(b"}\n")
+}
+
+pub(super) fn csv(results: &Results, out: &mut impl Write) -> CommandResult {
+    let mut writer = csv::Writer::from_writer(out);
+    let header = results.column_names().map(spreadsheet);
+    writer.write_record(header).map_err(to_io)?;
+    for rows in results.table_windows() {
+        for cells in results.table_rows(rows)? {
+            let record = cells.iter().map(Cell::for_spreadsheet);
+            writer.write_record(record).map_err(to_io)?;
+        }
+    }
+    Ok(writer.flush()?)
+}
+
+/// The library's own conversion would hide that the pipe is closed.
+fn to_io(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(cause) => cause,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}

@@ -1,0 +1,102 @@
+//! `dagt report`, `verify`, `diff` and `merge`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::arguments::{Merge, named_after};
+use super::failure::{CommandResult, Failure};
+use super::{process, terminal};
+use crate::execute::{CancelToken, Monitor, Replace, thread_pool};
+use crate::plan::Builder;
+use crate::store::Results;
+use crate::stored::{self, Diff};
+use crate::text::{count, counted, printable};
+use crate::{Error, Registry, report};
+
+pub(super) fn report(path: &Path, output: Option<PathBuf>, out: &mut impl Write) -> CommandResult {
+    let directory = output.unwrap_or_else(|| named_after(path, "-report"));
+    let results = Results::open(path)?;
+    let figures = thread_pool(0)?.install(|| report::write(&results, &directory))?;
+    let figures = counted(figures as u64, "figure");
+    let page = directory.join("index.html");
+    Ok(writeln!(out, "Drew {figures}. Open {}", page.display())?)
+}
+
+pub(super) fn verify(
+    path: &Path,
+    threads: usize,
+    registry: &Arc<Registry>,
+    out: &mut impl Write,
+) -> CommandResult {
+    let results = Results::open(path)?;
+    let builder = Builder::new(process::pinned_simd()?);
+    let pool = thread_pool(threads)?;
+    let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
+    process::cancel_on_interrupt(&monitor.token);
+    let verification = stored::verify(&results, registry, &builder, &pool, &mut monitor)?;
+
+    let runs = counted(results.len, "run");
+    if verification.differing == 0 {
+        return Ok(writeln!(
+            out,
+            "Repeated {runs}, and every bit of their results matches."
+        )?);
+    }
+    print_differences(verification.descriptions, out);
+    let differing = count(verification.differing);
+    let error = Error::new(format!("{differing} of {runs} came out differently"));
+    Err(Failure::Differs(error.in_file(&results.name)))
+}
+
+pub(super) fn diff(before: &Path, after: &Path, out: &mut impl Write) -> CommandResult {
+    let before = Results::open(before)?;
+    let after = Results::open(after)?;
+    let differing = print_differences(Diff::new(&before, &after)?.lines(), out);
+    if differing == 0 {
+        let runs = counted(after.len, "run");
+        return Ok(writeln!(out, "No status or count differs in {runs}.")?);
+    }
+    let runs = counted(differing, "run");
+    Err(Failure::Differs(Error::new(format!(
+        "the files differ in {runs}"
+    ))))
+}
+
+/// Returns how many there are.
+fn print_differences(lines: impl IntoIterator<Item = String>, out: &mut impl Write) -> u64 {
+    let mut count = 0;
+    for line in lines {
+        // The exit code must tell the result even to a reader that has gone.
+        let _ = writeln!(out, "{}", printable(&line));
+        count += 1;
+    }
+    count
+}
+
+pub(super) fn merge(
+    arguments: &Merge,
+    registry: &Arc<Registry>,
+    out: &mut impl Write,
+) -> CommandResult {
+    let Merge {
+        parts,
+        output,
+        force,
+    } = arguments;
+    let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
+    let results = stored::merge(
+        parts,
+        output,
+        Replace::with_force(*force),
+        registry,
+        &mut monitor,
+    )?;
+    let runs = counted(results.len, "run");
+    let parts = counted(parts.len() as u64, "part");
+    Ok(writeln!(
+        out,
+        "Joined {runs} from {parts} into {}.",
+        output.display()
+    )?)
+}

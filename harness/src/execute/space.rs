@@ -1,0 +1,64 @@
+//! Refusing results that might not fit, before any run.
+
+use std::path::Path;
+
+use crate::files::directory_of;
+use crate::plan::Survey;
+use crate::store::Journal;
+use crate::text::size;
+use crate::{Error, Result};
+
+/// A run's traces are held in memory until it ends.
+const MAX_TRACE_BYTES: f64 = 2e9;
+
+/// While a file is put together, its results are also in the journal and in the draft.
+const COPIES: f64 = 3.0;
+
+/// Fails if the given `share` of a spec's results might not fit at `path`, or in memory.
+pub(crate) fn check_space(survey: &Survey, share: f64, path: &Path) -> Result<()> {
+    match shortage(survey, share, path) {
+        None => Ok(()),
+        Some(cause) => Err(Error::new(cause).in_file(path.display()).remedy(
+            "under [record], raise `every` or trace less; \
+             or lower `max_iterations`, or the number of runs",
+        )),
+    }
+}
+
+fn shortage(survey: &Survey, share: f64, path: &Path) -> Option<String> {
+    let bytes = survey.bytes * share;
+    let free = fs4::available_space(directory_of(path)).map_or(f64::MAX, |free| free as f64);
+    let journalled = std::fs::metadata(Journal::path_for(path)).map_or(0, |file| file.len());
+    if COPIES * bytes > free + journalled as f64 {
+        return Some(format!(
+            "the results could take {}, and three times that while they are written, \
+             but the disk has {} free",
+            size(bytes),
+            size(free)
+        ));
+    }
+    if survey.largest_trace > MAX_TRACE_BYTES {
+        return Some(format!(
+            "one run's traces could take {} of memory, and the limit is {}",
+            size(survey.largest_trace),
+            size(MAX_TRACE_BYTES)
+        ));
+    }
+    // The HDF5 library must be able to address a whole dataset, though it never touches the memory.
+    let states_and_traces = survey.states_and_traces * share;
+    if !can_address(states_and_traces as usize) {
+        return Some(format!(
+            "the states and traces could take {}, more than this machine's memory",
+            size(states_and_traces)
+        ));
+    }
+    None
+}
+
+fn can_address(bytes: usize) -> bool {
+    // Without `black_box` the compiler would drop an allocation that is never used.
+    let mut trial = Vec::<u8>::new();
+    std::hint::black_box(&mut trial)
+        .try_reserve_exact(bytes)
+        .is_ok()
+}

@@ -1,0 +1,239 @@
+//! Running a spec, as one call.
+
+mod prepared;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use dagt_algos::internal::Simd;
+use prepared::Target;
+pub(crate) use prepared::{Finished, Prepared};
+
+use crate::execute::{CancelToken, Event, Monitor, Replace, thread_pool};
+use crate::plan::Builder;
+use crate::settings::Value;
+use crate::spec::{Inputs, Node, Spec, graph_in_memory, matrix_in_memory, table_in_memory};
+use crate::store::{Results, Shard};
+use crate::{Graph, Registry, Result};
+
+/// What errors call a spec that has no file.
+const NAMELESS: &str = "spec";
+
+/// A spec, with its inputs and the options for running it.
+///
+/// ```
+/// use dagt::{Experiment, Quantity};
+///
+/// let spec = r#"
+///     problem = { kind = "cournot", data = "market" }
+///     method = { name = "dagt-hb", step = [0.01, 0.05], momentum = 0.3 }
+///     record = { state = true, traces = ["error"] }
+/// "#;
+/// let market: [(&str, &[f64]); 2] = [("kappa", &[1.0, 1.5, 2.0]), ("theta", &[10.0, 12.0, 14.0])];
+/// let results = Experiment::from_text(spec).table("market", &market)?.run()?;
+///
+/// assert_eq!(results.texts("status")?, ["converged", "converged"]);
+/// println!("iterations: {:?}", results.numbers("iterations")?);
+/// println!("x: {:?}", results.state(0)?);
+/// println!("errors: {:?}", results.trace(0, Quantity::Error)?.values);
+/// # Ok::<(), dagt::Error>(())
+/// ```
+///
+/// It prints nothing, handles no signal and keeps no global state, so any number may run in one
+/// process, one after another or at once. Its results are the same, to the bit, as `dagt run`'s.
+#[must_use = "an experiment does nothing until it is run"]
+pub struct Experiment<'a> {
+    source: Source,
+    in_memory: Vec<Value>,
+    registry: Option<Arc<Registry>>,
+    threads: usize,
+    simd: Option<Simd>,
+    target: Target,
+    monitor: Monitor<'a>,
+}
+
+/// Where the spec is.
+enum Source {
+    File(PathBuf),
+    Text(String),
+    Value(Result<Node>),
+}
+
+impl<'a> Experiment<'a> {
+    fn new(source: Source) -> Self {
+        Self {
+            source,
+            in_memory: Vec::new(),
+            registry: None,
+            threads: 0,
+            simd: None,
+            target: Target {
+                path: None,
+                replace: Replace::IfCovered,
+                shard: Shard::WHOLE,
+            },
+            monitor: Monitor::new(|_| {}, CancelToken::new()),
+        }
+    }
+
+    /// The spec in a TOML or JSON file. The paths in it are relative to that file.
+    ///
+    /// Here and with the other two sources, a mistake in the spec is reported by [`run`](Self::run).
+    pub fn from_file(path: impl Into<PathBuf>) -> Self {
+        Self::new(Source::File(path.into()))
+    }
+
+    /// A spec as TOML or JSON text. The paths in it are relative to the working directory.
+    pub fn from_text(text: impl Into<String>) -> Self {
+        Self::new(Source::Text(text.into()))
+    }
+
+    /// A spec as any value that serializes to a spec's maps and lists, such as a
+    /// `serde_json::Value` or a struct of your own. The paths in it are relative to the working
+    /// directory, and its whole numbers must be below 2⁶³.
+    ///
+    /// ```
+    /// let steps: Vec<f64> = (1..=5).map(|k| 0.001 * f64::from(k)).collect();
+    /// let spec = serde_json::json!({
+    ///     "problem": { "kind": "placement" },
+    ///     "method": { "name": "dagt", "step": steps },
+    /// });
+    /// assert_eq!(dagt::Experiment::from_value(&spec).run()?.numbers("step")?, steps);
+    /// # Ok::<(), dagt::Error>(())
+    /// ```
+    pub fn from_value(spec: &impl serde::Serialize) -> Self {
+        Self::new(Source::Value(Node::from_value(spec)))
+    }
+
+    /// Gives a table from memory: named columns, with one number for each agent. The spec uses it
+    /// with `data = "NAME"` under `[problem]`.
+    ///
+    /// An input from memory takes the place of a file of that name, and is stored with the results
+    /// as a file would be. One that the spec does not name is an error.
+    pub fn table(mut self, name: &str, columns: &[(&str, &[f64])]) -> Result<Self> {
+        self.in_memory.push(table_in_memory(name, columns)?);
+        Ok(self)
+    }
+
+    /// Gives a graph from memory, whose node `i` is agent `i`. The spec uses it with
+    /// `file = "NAME"` under `[network]`.
+    pub fn graph(mut self, name: &str, graph: &Graph) -> Result<Self> {
+        self.in_memory.push(graph_in_memory(name, graph)?);
+        Ok(self)
+    }
+
+    /// Gives a square matrix from memory, by its nonzero entries `(row, column, value)`, counted
+    /// from 0. The spec uses it with `file = "NAME"` under `[network]`. With `weights = "given"`,
+    /// row `i` holds the weights that agent `i` applies.
+    pub fn matrix(
+        mut self,
+        name: &str,
+        size: usize,
+        entries: &[(usize, usize, f64)],
+    ) -> Result<Self> {
+        self.in_memory.push(matrix_in_memory(name, size, entries)?);
+        Ok(self)
+    }
+
+    /// Lets the spec name your own problems, rules and trackers.
+    pub fn registry(mut self, registry: impl Into<Arc<Registry>>) -> Self {
+        self.registry = Some(registry.into());
+        self
+    }
+
+    /// Sets the number of worker threads. The default, 0, is one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Stores the results in an HDF5 file, as `dagt run -o` does. By default there is no file.
+    ///
+    /// The runs that the file already holds are reused, and so are those that a cancelled or killed
+    /// experiment finished. If the file holds runs that this spec lacks, it is an error.
+    pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
+        let path: PathBuf = path.into();
+        // A link stays a link, and its target gets the results.
+        self.target.path = Some(match path.canonicalize() {
+            Ok(target) if path.is_symlink() => target,
+            _ => path,
+        });
+        self
+    }
+
+    /// Whether to replace the [`output`](Self::output) even if that loses some of its runs.
+    pub fn force(mut self, force: bool) -> Self {
+        self.target.replace = Replace::with_force(force);
+        self
+    }
+
+    /// Has `observer` told of notes and progress. It is called on the thread that calls
+    /// [`run`](Self::run).
+    pub fn observer(mut self, observer: impl FnMut(Event) + Send + 'a) -> Self {
+        self.monitor.observer = Box::new(observer);
+        self
+    }
+
+    /// Lets `token` stop the experiment. [`run`](Self::run) then returns an error of the kind
+    /// [`Cancelled`](crate::ErrorKind::Cancelled), and keeps the finished runs only if there is an
+    /// [`output`](Self::output).
+    pub fn cancel_token(mut self, token: &CancelToken) -> Self {
+        self.monitor.token = token.clone();
+        self
+    }
+
+    /// Reads and checks the spec, computes its runs, and returns when all have ended.
+    ///
+    /// A run that diverges is a result, and no error.
+    pub fn run(self) -> Result<Results> {
+        let threads = self.threads;
+        let prepared = self.prepare()?;
+        Ok(prepared.run(&thread_pool(threads)?, None)?.results)
+    }
+
+    /// Runs only one part of the grid.
+    pub(crate) fn shard(mut self, shard: Shard) -> Self {
+        self.target.shard = shard;
+        self
+    }
+
+    /// Replaces the output unread.
+    pub(crate) fn afresh(mut self) -> Self {
+        self.target.replace = Replace::Afresh;
+        self
+    }
+
+    /// Pins the instruction set, or with `None` leaves it to be chosen.
+    pub(crate) fn simd(mut self, simd: Option<Simd>) -> Self {
+        self.simd = simd;
+        self
+    }
+
+    /// The first half of `run`, which reads and checks, but computes no run and writes nothing.
+    pub(crate) fn prepare(self) -> Result<Prepared<'a>> {
+        let mut name = NAMELESS.to_owned();
+        let mut directory = Path::new("");
+        let root = match &self.source {
+            Source::File(path) => {
+                
+                name = path.display().to_string();
+                directory = path.parent().unwrap_or(path);
+                &Node::from_text(&Spec::text_of(path)?)
+            }
+            Source::Text(text) => &Node::from_text(text),
+            Source::Value(root) => root,
+        };
+        let root = root
+            .as_ref()
+            .map_err(|error| error.clone().in_file(&name))?;
+        let inputs = Inputs::Given {
+            in_memory: &self.in_memory,
+            directory,
+        };
+        let spec = Spec::read(&name, root, &inputs, &self.registry.unwrap_or_default())?;
+        if let Source::File(path) = &self.source {
+            self.target.check_is_not(path)?;
+        }
+        Prepared::new(spec, Builder::new(self.simd), self.target, self.monitor)
+    }
+}

@@ -1,0 +1,117 @@
+//! One point of each section's grid, decoded into structs.
+
+use crate::settings::method::{self, MixingSettings};
+use crate::settings::network::{self, FileSettings, NetworkSettings};
+use crate::settings::problem::{self, BuildProblem, ProblemSettings};
+use crate::settings::{Entry, NamedList, OrAuto, Point, Settings};
+use crate::{Method, Registry, Topology, Tracking};
+
+/// The entry that a point picks under `key`, if it has that key.
+fn picked<'a, T>(point: &Point, key: &str, list: &'a NamedList<T>) -> Option<&'a Entry<T>> {
+    let name = point.get(key)?.text()?;
+    Some(list.get(name))
+}
+
+pub(crate) struct ProblemChoice {
+    pub kind: &'static str,
+    pub common: ProblemSettings,
+    /// The settings of its family.
+    pub own: Box<dyn BuildProblem>,
+}
+
+impl ProblemChoice {
+    pub(super) fn decode(point: &Point, registry: &Registry) -> Self {
+        let family = picked(point, problem::KIND, &registry.problems);
+        let family = family.expect("every problem has a kind");
+        Self {
+            kind: family.name,
+            common: ProblemSettings::decode(point),
+            own: (family.item.decode)(point),
+        }
+    }
+}
+
+pub(crate) struct NetworkChoice {
+    pub graph: GraphChoice,
+    pub common: NetworkSettings,
+}
+
+pub(crate) enum GraphChoice {
+    BuiltIn {
+        name: &'static str,
+        topology: Topology,
+    },
+    File(FileSettings),
+}
+
+impl NetworkChoice {
+    pub(super) fn decode(point: &Point, registry: &Registry) -> Self {
+        let graph = match picked(point, network::TOPOLOGY, &registry.topologies) {
+            Some(family) => GraphChoice::BuiltIn {
+                name: family.name,
+                topology: (family.item.decode)(point),
+            },
+            None => GraphChoice::File(FileSettings::decode(point)),
+        };
+        Self {
+            graph,
+            common: NetworkSettings::decode(point),
+        }
+    }
+}
+
+impl GraphChoice {
+    /// The topology's name, or the file's.
+    pub(crate) fn name(&self) -> &str {
+        match self {
+            Self::BuiltIn { name, .. } => name,
+            Self::File(settings) => &settings.file.source.name,
+        }
+    }
+
+    pub(super) fn is_directed(&self) -> bool {
+        match self {
+            Self::BuiltIn { topology, .. } => topology.is_directed(),
+            Self::File(settings) => settings
+                .directed
+                .unwrap_or(settings.file.contents.is_directed()),
+        }
+    }
+
+    /// Whether it depends on the seed.
+    pub(super) fn is_random(&self) -> bool {
+        matches!(self, Self::BuiltIn { topology, .. } if topology.is_random())
+    }
+
+    /// The number of nodes, if it does not follow the problem's.
+    pub(super) fn nodes(&self) -> Option<usize> {
+        match self {
+            Self::BuiltIn { .. } => None,
+            Self::File(settings) => Some(settings.file.contents.nodes()),
+        }
+    }
+}
+
+pub(crate) struct MethodChoice<'a> {
+    pub rule: &'a Entry<Method>,
+    /// `None` for a centralized method.
+    pub tracker: Option<&'a Entry<Tracking>>,
+    pub gossip: OrAuto<usize>,
+}
+
+impl<'a> MethodChoice<'a> {
+    pub(super) fn decode(point: &Point, registry: &'a Registry) -> Self {
+        let rule = picked(point, method::NAME, &registry.methods);
+        let rule = rule.expect("every method has a name");
+        let gossip = if rule.item.is_central() {
+            OrAuto::Given(1)
+        } else {
+            MixingSettings::decode(point).gossip
+        };
+        Self {
+            rule,
+            tracker: picked(point, method::TRACKER, &registry.trackers),
+            gossip,
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! The runs that differ only in step and momentum, with their settings decoded.
+
+use std::ops::Range;
+
+use dagt_algos::internal::Free;
+
+use super::decoded::{GraphChoice, MethodChoice, NetworkChoice, ProblemChoice};
+use super::keys::{Settled, group_key, run_key};
+use crate::settings::network::Weighting;
+use crate::settings::run::StopSettings;
+use crate::settings::{Axis, OrAuto, Point, Settings, Value, families, method};
+use crate::spec::{BySection, Spec};
+use crate::{Scheme, Stop};
+
+pub(crate) struct Group<'a> {
+    pub spec: &'a Spec,
+    pub runs: Range<u64>,
+    pub seed: u64,
+    pub problem: ProblemChoice,
+    pub network: NetworkChoice,
+    pub method: MethodChoice<'a>,
+    pub stop: Stop,
+    /// The number of agents, whatever it follows from.
+    pub agents: usize,
+    /// The weights, with `auto` settled.
+    pub weighting: Weighting,
+    /// Where its first run lies in each section's grid.
+    pub places: BySection<u64>,
+    /// The settings as they are written, for the columns of the results.
+    pub(super) points: BySection<Point>,
+    steps: &'a Axis,
+    momenta: &'a Axis,
+    key: u128,
+}
+
+impl<'a> Group<'a> {
+    /// The group that holds a run.
+    pub(crate) fn of(spec: &'a Spec, run: u64) -> Self {
+        let grids = &spec.grids;
+        let (seed, mut places) = locate(spec, run);
+
+        let (branch, place_in_branch) = grids.method.locate(places.method);
+        let steps = branch.axis(method::STEP).expect("every method has a step");
+        let momenta = branch.axis(method::MOMENTUM).expect("and a momentum");
+        // These two vary fastest, so a group is one whole turn of them.
+        let size = steps.len() * momenta.len();
+        let place_in_group = place_in_branch % size;
+        let first = run - place_in_group;
+        places.method -= place_in_group;
+
+        let points = BySection {
+            problem: grids.problem.at(places.problem),
+            network: grids.network.at(places.network),
+            stop: grids.stop.at(places.stop),
+            method: grids.method.at(places.method),
+        };
+        let problem = ProblemChoice::decode(&points.problem, &spec.registry);
+        let network = NetworkChoice::decode(&points.network, &spec.registry);
+        let method = MethodChoice::decode(&points.method, &spec.registry);
+        let settled = Settled {
+            seed,
+            agents: settle_agents(&problem, &network.graph),
+            is_bare_placement: problem.kind == families::PLACEMENT
+                && problem.common.leaves_agents_open(),
+            weighting: settle_weighting(&network, &method),
+        };
+        Self {
+            spec,
+            runs: first..first + size,
+            seed,
+            problem,
+            network,
+            method,
+            stop: StopSettings::decode(&points.stop).stop(),
+            agents: settled.agents,
+            weighting: settled.weighting,
+            places,
+            steps,
+            momenta,
+            key: group_key(&settled, &points),
+            points,
+        }
+    }
+
+    /// The parameters that the spec gives a run.
+    pub(crate) fn free(&self, run: u64) -> Free {
+        let place = run - self.runs.start;
+        let step: OrAuto<f64> = self.steps.at(place / self.momenta.len()).decode();
+        let momentum: OrAuto<f64> = self.momenta.at(place % self.momenta.len()).decode();
+        Free {
+            step: step.given(),
+            momentum: momentum.given(),
+            gossip: self.method.gossip.given(),
+        }
+    }
+
+    /// Whether any of its runs has a parameter to be searched for.
+    pub(crate) fn has_auto(&self) -> bool {
+        self.method.gossip == OrAuto::Auto
+            || self.steps.written().contains(&Value::Auto)
+            || self.momenta.written().contains(&Value::Auto)
+    }
+
+    /// The content key of a run.
+    pub(crate) fn key_of(&self, run: u64) -> u128 {
+        run_key(self.key, self.free(run))
+    }
+}
+
+/// A run's seed, and its place in each grid. They are the digits of its number, the last digit
+/// being the method's place.
+fn locate(spec: &Spec, run: u64) -> (u64, BySection<u64>) {
+    let mut rest = run;
+    let mut next_digit = |base: u64| {
+        let digit = rest % base;
+        rest /= base;
+        digit
+    };
+    let places = BySection {
+        method: next_digit(spec.grids.method.len()),
+        stop: next_digit(spec.grids.stop.len()),
+        network: next_digit(spec.grids.network.len()),
+        problem: next_digit(spec.grids.problem.len()),
+    };
+    (spec.seeds.at(rest).decode(), places)
+}
+
+fn settle_agents(problem: &ProblemChoice, graph: &GraphChoice) -> usize {
+    let rows = problem.common.data.as_ref().map(|data| data.table.rows());
+    rows.or(problem.common.agents)
+        .or(graph.nodes())
+        .unwrap_or(problem.own.usual_agents())
+}
+
+fn settle_weighting(network: &NetworkChoice, method: &MethodChoice) -> Weighting {
+    if let OrAuto::Given(weighting) = network.common.weights {
+        return weighting;
+    }
+    // On one-way links no simple rule makes both rows and columns sum to 1, so the tracker decides.
+    let is_push_sum = method
+        .tracker
+        .is_some_and(|tracker| tracker.name == method::PUSH_SUM);
+    Weighting::Scheme(if !network.graph.is_directed() {
+        Scheme::Metropolis
+    } else if is_push_sum {
+        Scheme::ColumnStochastic
+    } else {
+        Scheme::RowStochastic
+    })
+}
+
+/// Finds the groups of runs that are asked for more or less in order, decoding each only once.
+pub(crate) struct GroupFinder<'a> {
+    latest: Group<'a>,
+}
+
+impl<'a> GroupFinder<'a> {
+    pub(crate) fn new(spec: &'a Spec) -> Self {
+        Self {
+            latest: Group::of(spec, 0),
+        }
+    }
+
+    pub(crate) fn group_of(&mut self, run: u64) -> &Group<'a> {
+        if !self.latest.runs.contains(&run) {
+            self.latest = Group::of(self.latest.spec, run);
+        }
+        &self.latest
+    }
+}

@@ -1,0 +1,58 @@
+//! The content keys by which runs are found again.
+//!
+//! Results store these keys, so the text that is hashed is part of the format.
+
+use std::fmt::Write;
+
+use dagt_algos::internal::Free;
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::settings::network::Weighting;
+use crate::settings::{Choice, Point};
+use crate::spec::{BySection, Section};
+
+/// The first two are hashed as they were settled, so that writing out what would follow anyway
+/// finds the same runs. The others are hashed run by run.
+const HASHED_APART: [&str; 4] = ["agents", "weights", "step", "momentum"];
+
+/// What a group's key holds apart from its settings as they are written.
+pub(super) struct Settled {
+    pub seed: u64,
+    pub agents: usize,
+    /// Whether the problem may be the paper's own placement instance, and not a drawn one.
+    pub is_bare_placement: bool,
+    pub weighting: Weighting,
+}
+
+/// A hash of all that decides a group's outcomes, apart from step and momentum.
+pub(super) fn group_key(settled: &Settled, points: &BySection<Point>) -> u128 {
+    let mut text = format!(
+        "{} {} {} {}",
+        settled.seed,
+        settled.agents,
+        settled.is_bare_placement,
+        settled.weighting.name()
+    );
+    for (number, section) in Section::ALL.into_iter().enumerate() {
+        for setting in &points.get(section).settings {
+            // Defaults are left out, so that a key added in a later release changes no run's key.
+            if setting.is_default || HASHED_APART.contains(&&*setting.name) {
+                continue;
+            }
+            let value = match setting.value.source() {
+                Some(source) => format!("{:x}", source.hash),
+                None => setting.value.toml(),
+            };
+            let _ = write!(text, "\n{number} {} {value}", setting.name);
+        }
+    }
+    xxh3_128(text.as_bytes())
+}
+
+/// The key of the group's run that has these parameters.
+pub(super) fn run_key(group_key: u128, free: Free) -> u128 {
+    // All ones is a NaN, which no spec can give, and so can stand for "auto".
+    let bits = |value: Option<f64>| u128::from(value.map_or(u64::MAX, f64::to_bits));
+    let parameters = bits(free.step) << 64 | bits(free.momentum);
+    xxh3_128([group_key.to_le_bytes(), parameters.to_le_bytes()].as_flattened())
+}

@@ -1,0 +1,197 @@
+//! The built-in problems, as a spec sees them.
+
+use std::sync::Arc;
+
+use super::declare::{Field, named_reals, real, settings, size, text, vector};
+use super::decode::NamedReals;
+use super::key::ABOVE_ZERO;
+use super::named::NamedList;
+use super::problem::{BuildProblem, Family, ProblemSettings};
+use crate::{
+    Cournot, Data, Error, Formula, Model, Placement, Quadratic, Result, Separable, Surveillance,
+};
+
+pub(crate) const PLACEMENT: &str = "placement";
+pub(crate) const SEPARABLE: &str = "separable";
+
+/// The longest `x_i` or `u`.
+const MAX_DIM: usize = 10_000;
+
+/// The paper's placement instance has five agents in the plane.
+const PAPER_AGENTS: usize = 5;
+const PAPER_DIM: usize = 2;
+
+pub(crate) fn built_in() -> NamedList<Family> {
+    let mut families = NamedList::new();
+    families.add(
+        PLACEMENT,
+        "entities between their anchors and their centre; alone, the paper's five",
+        Family::of::<PlacementSettings>(),
+    );
+    families.add(
+        "cournot",
+        "generators in a market; columns kappa, theta, sigma, x0",
+        Family::of::<CournotSettings>(),
+    );
+    families.add(
+        SEPARABLE,
+        "the example of the paper's Discussion; columns c, h, l, x0",
+        Family::of::<SeparableSettings>(),
+    );
+    families.add(
+        "quadratic",
+        "random, strongly convex and coupled through u",
+        Family::of::<QuadraticSettings>(),
+    );
+    families.add(
+        "surveillance",
+        "robots between intruders and a protected point; not quadratic",
+        Family::of::<SurveillanceSettings>(),
+    );
+    families.add(
+        "formula",
+        "your own cost, differentiated exactly",
+        Family::of::<FormulaSettings>(),
+    );
+    families
+}
+
+fn condition_number() -> Field<f64> {
+    real(1.0..=1e12).or(100.0)
+}
+
+settings! {
+    struct PlacementSettings {
+        /// the length of each x_i
+        dim: usize = size(1..=MAX_DIM).or(PAPER_DIM),
+        /// ω_i, unless a column gives it
+        weight: f64 = real(ABOVE_ZERO..=f64::MAX).or(20.0),
+    }
+}
+
+impl BuildProblem for PlacementSettings {
+    fn build(&self, data: &mut Data, common: &ProblemSettings) -> Result<Model> {
+        let has_paper_size = self.dim == PAPER_DIM && data.agents() == PAPER_AGENTS;
+        let problem = if common.leaves_agents_open() && has_paper_size {
+            Placement::paper(data, self.weight)
+        } else {
+            Placement::new(data, self.dim, self.weight)?
+        };
+        Model::new(problem, data)
+    }
+
+    fn usual_agents(&self) -> usize {
+        PAPER_AGENTS
+    }
+
+    fn dim(&self) -> Option<usize> {
+        Some(self.dim)
+    }
+}
+
+settings! {
+    struct CournotSettings {
+        /// the price at no output
+        omega1: f64 = real(f64::MIN..=f64::MAX).or(200.0),
+        /// the fall in price for each unit of output
+        omega2: f64 = real(0.0..=f64::MAX).or(0.01),
+    }
+}
+
+impl BuildProblem for CournotSettings {
+    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
+        Model::new(Cournot::new(data, self.omega1, self.omega2)?, data)
+    }
+}
+
+settings! {
+    struct SeparableSettings {
+        /// the condition number of F
+        condition: f64 = condition_number(),
+    }
+}
+
+impl BuildProblem for SeparableSettings {
+    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
+        Model::new(Separable::new(data, self.condition)?, data)
+    }
+}
+
+settings! {
+    struct QuadraticSettings {
+        /// the length of each x_i
+        dim: usize = size(1..=MAX_DIM).or(2),
+        /// lengths that the agents take in turn, in place of `dim`
+        dims: Option<Vec<usize>> = vector(size(1..=MAX_DIM)).optional(),
+        /// the length of u
+        aggregate_dim: usize = size(1..=MAX_DIM).or(2),
+        /// the condition number of F
+        condition: f64 = condition_number(),
+        /// the size of the terms in u
+        coupling: f64 = real(0.0..=1e6).or(0.5),
+    }
+}
+
+impl BuildProblem for QuadraticSettings {
+    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
+        let dims = self.dims.clone().unwrap_or_else(|| vec![self.dim]);
+        let problem = Quadratic::new(
+            data,
+            &dims,
+            self.aggregate_dim,
+            self.condition,
+            self.coupling,
+        )?;
+        Model::new(problem, data)
+    }
+
+    fn dim(&self) -> Option<usize> {
+        Some(self.dim)
+    }
+}
+
+settings! {
+    struct SurveillanceSettings {
+        /// the pull towards each robot's intruder
+        pursuit: f64 = real(0.0..=f64::MAX).or(5.0),
+        /// the pull of the team's centre towards the protected point
+        guard: f64 = real(0.0..=f64::MAX).or(3.0),
+    }
+}
+
+impl BuildProblem for SurveillanceSettings {
+    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
+        Model::new(Surveillance::new(data, self.pursuit, self.guard)?, data)
+    }
+}
+
+settings! {
+    struct FormulaSettings {
+        /// f_i, in x and u or in x1, x2, ... and u1, u2, ...
+        cost: Option<Arc<str>> = text().optional(),
+        /// φ_i, one formula for each coordinate of u; otherwise x
+        phi: Option<Vec<Arc<str>>> = vector(text()).optional(),
+        /// the start, unless a column gives it; otherwise 0
+        x0: Option<f64> = real(f64::MIN..=f64::MAX).optional(),
+        /// a table of named numbers, each a possible axis
+        constants: NamedReals = named_reals(),
+    }
+}
+
+impl BuildProblem for FormulaSettings {
+    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
+        let Some(cost) = &self.cost else {
+            return Err(Error::new("a formula problem needs `cost`")
+                .remedy("add, for example, cost = \"(x - 1)^2 + u^2\""));
+        };
+        let phi: Vec<&str> = self.phi.iter().flatten().map(Arc::as_ref).collect();
+        let mut constants = Vec::new();
+        if let Some(x0) = self.x0 {
+            constants.push(("x0", x0));
+        }
+        for (name, value) in &self.constants.0 {
+            constants.push((name.as_str(), *value));
+        }
+        Model::new(Formula::new(data, cost, &phi, &constants)?, data)
+    }
+}

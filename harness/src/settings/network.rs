@@ -1,0 +1,105 @@
+//! The settings of every network, and those of a graph from a file.
+
+use std::sync::Arc;
+
+use dagt_problems::read::Layout;
+
+use super::declare::{Settings, choice, flag, graph, real, settings, size};
+use super::decode::{Choice, OrAuto};
+use super::input::GraphInput;
+use super::key::{ABOVE_ZERO, BELOW_ONE, Key};
+use crate::{Channel, Scheme};
+
+/// The key that picks a built-in graph.
+pub(crate) const TOPOLOGY: &str = "topology";
+
+/// The key that names a graph's file, and so makes `FileSettings` apply.
+pub(crate) const FILE: &str = "file";
+
+settings! {
+    pub(crate) struct NetworkSettings {
+        /// auto is metropolis, or on one-way links what the tracker needs
+        weights: OrAuto<Weighting> = choice().or_auto().in_fixed_column(),
+        /// neighbours' values arrive this many rounds late
+        delay: usize = size(0..=50_000).or(0),
+        /// and up to this many more, at random
+        jitter: usize = size(0..=9_999).or(0),
+        /// the chance that a message is lost
+        loss: f64 = real(0.0..=BELOW_ONE).or(0.0),
+        /// the mean length of a run of losses; 0 for independent ones
+        burst: f64 = real(0.0..=f64::MAX).or(0.0),
+        /// the standard deviation added to each received number
+        noise: f64 = real(0.0..=f64::MAX).or(0.0),
+        /// numbers are rounded to multiples of this when sent
+        quantization: f64 = real(0.0..=f64::MAX).or(0.0),
+        /// the chance that an agent is awake in an iteration
+        wake: f64 = real(ABOVE_ZERO..=1.0).or(1.0),
+        /// the chance that a link is switched off
+        switching: f64 = real(0.0..=BELOW_ONE).or(0.0),
+        /// the rounds between switches
+        period: usize = size(1..=u32::MAX as usize).or(1),
+    }
+}
+
+impl NetworkSettings {
+    pub(crate) fn channel(&self) -> Channel {
+        let mut channel = Channel::default();
+        channel.delay = self.delay;
+        channel.jitter = self.jitter;
+        channel.loss = self.loss;
+        channel.burst = self.burst;
+        channel.noise = self.noise;
+        channel.quantization = self.quantization;
+        channel.wake = self.wake;
+        channel.switching = self.switching;
+        channel.period = self.period;
+        channel
+    }
+}
+
+/// Where the mixing weights come from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Weighting {
+    /// A rule, applied to the graph.
+    Scheme(Scheme),
+    /// The numbers in the graph's file.
+    Given,
+}
+
+impl Choice for Weighting {
+    const NAMES: &[(&str, Self)] = &[
+        ("metropolis", Self::Scheme(Scheme::Metropolis)),
+        ("lazy-metropolis", Self::Scheme(Scheme::LazyMetropolis)),
+        ("max-degree", Self::Scheme(Scheme::MaxDegree)),
+        ("best-constant", Self::Scheme(Scheme::BestConstant)),
+        ("row-stochastic", Self::Scheme(Scheme::RowStochastic)),
+        ("column-stochastic", Self::Scheme(Scheme::ColumnStochastic)),
+        ("given", Self::Given),
+    ];
+}
+
+settings! {
+    pub(crate) struct FileSettings {
+        /// an edge list, a matrix, GraphML, GML or Matrix Market
+        file: Arc<GraphInput> = graph().required().in_fixed_column(),
+        /// whether its edges are one-way; otherwise as the file says
+        directed: Option<bool> = flag().optional(),
+    }
+}
+
+settings! {
+    /// How to read a graph's file. A file is read once, so these are not axes.
+    pub(crate) struct ReadingSettings {
+        /// settles a small file that could be either
+        format: Option<Layout> = choice().optional(),
+    }
+}
+
+impl Choice for Layout {
+    const NAMES: &[(&str, Self)] = &[("edges", Self::Edges), ("matrix", Self::Matrix)];
+}
+
+/// All the keys of a graph from a file.
+pub(crate) fn file_keys() -> Vec<Key> {
+    [FileSettings::keys(), ReadingSettings::keys()].concat()
+}

@@ -1,0 +1,70 @@
+//! The settings of every problem, and what a family of problems adds to them.
+
+use std::sync::Arc;
+
+use dagt_problems::internal::MAX_AGENTS;
+
+use super::declare::{Settings, real, settings, size, table};
+use super::input::TableInput;
+use super::key::Key;
+use super::point::Point;
+use crate::{Data, Model, Result};
+
+/// The key that picks a family.
+pub(crate) const KIND: &str = "kind";
+
+/// The number of agents when nothing else gives it, as in the paper's market.
+pub(crate) const USUAL_AGENTS: usize = 50;
+
+settings! {
+    pub(crate) struct ProblemSettings {
+        /// how many to draw; otherwise as `data` or the graph file has
+        agents: Option<usize> = size(1..=MAX_AGENTS).optional().in_fixed_column(),
+        /// a CSV file or MATPOWER case, or a table of columns: one row per agent
+        data: Option<Arc<TableInput>> = table().optional(),
+        /// a bound on every coordinate that no column bounds
+        lower: Option<f64> = real(f64::NEG_INFINITY..=f64::MAX).optional(),
+        /// likewise from above
+        upper: Option<f64> = real(f64::MIN..=f64::INFINITY).optional(),
+    }
+}
+
+impl ProblemSettings {
+    /// Whether the spec says nothing about who the agents are.
+    pub(crate) fn leaves_agents_open(&self) -> bool {
+        self.agents.is_none() && self.data.is_none()
+    }
+}
+
+/// The decoded settings of one family, which know how to make its problem.
+pub(crate) trait BuildProblem: Send + Sync {
+    fn build(&self, data: &mut Data, common: &ProblemSettings) -> Result<Model>;
+
+    /// The number of agents when nothing else gives it.
+    fn usual_agents(&self) -> usize {
+        USUAL_AGENTS
+    }
+
+    /// The length of each `x_i`, if a setting gives it. It serves only to guess a run's cost.
+    fn dim(&self) -> Option<usize> {
+        None
+    }
+}
+
+type DecodeProblem = dyn Fn(&Point) -> Box<dyn BuildProblem> + Send + Sync;
+
+/// A family of problems: its own keys, and how they are decoded.
+#[derive(Clone)]
+pub(crate) struct Family {
+    pub keys: Vec<Key>,
+    pub decode: Arc<DecodeProblem>,
+}
+
+impl Family {
+    pub(super) fn of<S: Settings + BuildProblem + 'static>() -> Self {
+        Self {
+            keys: S::keys(),
+            decode: Arc::new(|point| Box::new(S::decode(point))),
+        }
+    }
+}

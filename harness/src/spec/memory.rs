@@ -1,0 +1,146 @@
+//! Tables and graphs that are given from memory.
+//!
+//! Results must be repeatable from their file alone. So each is written out in a format that our
+//! readers know, and those bytes are stored as a file's would be.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use dagt_problems::internal::Table;
+use dagt_problems::read::read_table;
+
+use super::inputs::graph_file;
+use crate::settings::{Source, TableInput, Value};
+use crate::{Error, Graph, Result};
+
+/// Written out, this many links take about the 2 GB that an input file may have.
+const MAX_LINKS: usize = 50_000_000;
+
+/// Columns of numbers, stored as CSV.
+pub(crate) fn table_in_memory(name: &str, columns: &[(&str, &[f64])]) -> Result<Value> {
+    check_name(name)?;
+    for (title, values) in columns {
+        check_column(title, values).map_err(|error| error.in_file(name))?;
+    }
+    let owned = columns
+        .iter()
+        .map(|&(title, values)| (title.to_owned(), values.to_vec()));
+    let table = Table::new(name, owned.collect())?;
+    let text = csv(columns, table.rows());
+    if !read_table(name, text.as_bytes()).is_ok_and(|again| has_same_bits(&table, &again)) {
+        return Err(Error::new(
+            "under this name the table would be stored as another kind of file",
+        )
+        .remedy("give it a plain name, such as `agents`")
+        .in_file(name));
+    }
+    Ok(Value::Table(Arc::new(TableInput {
+        source: Source::new(name, text.into_bytes()),
+        table: Arc::new(table),
+    })))
+}
+
+fn check_name(name: &str) -> Result<()> {
+    if name.is_empty() {
+        return Err(Error::new("a table or a graph needs a name")
+            .remedy("give the name that the spec has under `data` or `file`"));
+    }
+    Ok(())
+}
+
+fn check_column(title: &str, values: &[f64]) -> Result<()> {
+    let is_word = title.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && title.chars().all(|c| c.is_alphanumeric() || c == '_');
+    if !is_word {
+        return Err(Error::new(format!("a column cannot be named {title:?}"))
+            .remedy("use letters, digits and `_`, and begin with a letter"));
+    }
+    match values.iter().position(|value| value.is_nan()) {
+        Some(row) => Err(Error::new(format!("row {}: `{title}` is NaN", row + 1))
+            .remedy("give a number; a bound that is absent is infinite")),
+        None => Ok(()),
+    }
+}
+
+fn csv(columns: &[(&str, &[f64])], rows: usize) -> String {
+    let titles: Vec<&str> = columns.iter().map(|(title, _)| *title).collect();
+    let mut text = titles.join(",") + "\n";
+    for row in 0..rows {
+        let cells: Vec<String> = columns
+            .iter()
+            .map(|(_, values)| cell(values[row]))
+            .collect();
+        let _ = writeln!(text, "{}", cells.join(","));
+    }
+    text
+}
+
+/// A number that reads back exactly, and that no reader can take for a word or for thousands.
+fn cell(value: f64) -> String {
+    match value {
+        f64::INFINITY => "1e999".to_owned(),
+        f64::NEG_INFINITY => "-1e999".to_owned(),
+        finite => format!("{finite:e}"),
+    }
+}
+
+fn has_same_bits(table: &Table, other: &Table) -> bool {
+    let bits = |table: &Table, name: &str| -> Option<Vec<u64>> {
+        let values = table.column(name).ok()??;
+        Some(values.iter().map(|value| value.to_bits()).collect())
+    };
+    table
+        .names()
+        .all(|name| bits(table, name) == bits(other, name))
+}
+
+/// A graph, stored as GML, which keeps the order of the nodes and whether the links are one-way.
+pub(crate) fn graph_in_memory(name: &str, graph: &Graph) -> Result<Value> {
+    check_name(name)?;
+    if graph.links() > MAX_LINKS {
+        return Err(
+            Error::new(format!("the graph has more than {MAX_LINKS} links"))
+                .remedy("use a built-in topology, whose links are not stored with the results")
+                .in_file(name),
+        );
+    }
+    let mut text = format!("graph [\ndirected {}\n", u8::from(graph.is_directed()));
+    for node in 0..graph.nodes() {
+        let _ = writeln!(text, "node [ id {node} ]");
+    }
+    for to in 0..graph.nodes() {
+        // A two-way edge is two links, and is written once.
+        for from in graph
+            .sources(to)
+            .filter(|&from| graph.is_directed() || from < to)
+        {
+            let _ = writeln!(text, "edge [ source {from} target {to} ]");
+        }
+    }
+    text += "]\n";
+    graph_file(Source::new(name, text.into_bytes()), None)
+}
+
+/// A square matrix from its entries `(row, column, value)`, stored as Matrix Market.
+pub(crate) fn matrix_in_memory(
+    name: &str,
+    size: usize,
+    entries: &[(usize, usize, f64)],
+) -> Result<Value> {
+    check_name(name)?;
+    let mut text = "%%MatrixMarket matrix coordinate real general\n".to_owned();
+    let _ = writeln!(text, "{size} {size} {}", entries.len());
+    for &(row, column, value) in entries {
+        if row >= size || column >= size || !value.is_finite() {
+            return Err(Error::new(format!(
+                "the entry ({row}, {column}) = {value} does not fit"
+            ))
+            .remedy(format!(
+                "give finite numbers, in rows and columns below {size}"
+            ))
+            .in_file(name));
+        }
+        let _ = writeln!(text, "{} {} {value:e}", row + 1, column + 1);
+    }
+    graph_file(Source::new(name, text.into_bytes()), None)
+}

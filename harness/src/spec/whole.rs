@@ -1,0 +1,172 @@
+//! A spec that has been read and checked.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use dagt_problems::read::decode;
+
+use super::grid::Grid;
+use super::inputs::Inputs;
+use super::reader::{Reader, read_record};
+use super::sections::{BySection, Section};
+use super::tree::Node;
+use super::wording;
+use crate::files::{NamedBytes, read_file};
+use crate::settings::run::record_toml;
+use crate::settings::{Axis, NamedList, Source, Value, method, problem};
+use crate::text::count;
+use crate::{Error, Metric, Record, Registry, Result};
+
+/// The most runs in one spec.
+const MAX_RUNS: u64 = 1_000_000_000;
+
+const TOP_LEVEL_KEYS: [&str; 6] = ["seed", "problem", "network", "method", "stop", "record"];
+
+/// The first bytes of every HDF5 file.
+const HDF5_SIGNATURE: &[u8] = b"\x89HDF";
+
+pub(crate) struct Spec {
+    /// What errors call it.
+    pub name: String,
+    pub registry: Arc<Registry>,
+    pub seeds: Axis,
+    pub grids: BySection<Grid>,
+    pub record: Record,
+    /// Remarks on keys that have no effect.
+    pub notes: Vec<String>,
+}
+
+impl Spec {
+    /// The text of a spec's file, in whatever encoding it was saved.
+    pub(crate) fn text_of(path: &Path) -> Result<String> {
+        let bytes = read_file(path)?;
+        if bytes.starts_with(HDF5_SIGNATURE) {
+            return Err(Error::new("this is a results file, not a spec")
+                .remedy("give the TOML or JSON spec that made it")
+                .in_file(path.display()));
+        }
+        decode(&bytes).map_err(|error| error.in_file(path.display()))
+    }
+
+    /// A spec from its text and the contents of its files, as results store them.
+    pub(crate) fn stored(
+        name: &str,
+        text: &str,
+        files: &[NamedBytes],
+        registry: &Arc<Registry>,
+    ) -> Result<Self> {
+        let root = Node::from_text(text).map_err(|error| error.in_file(name))?;
+        Self::read(name, &root, &Inputs::Stored(files), registry)
+    }
+
+    pub(crate) fn read(
+        name: &str,
+        root: &Node,
+        inputs: &Inputs,
+        registry: &Arc<Registry>,
+    ) -> Result<Self> {
+        let read = || {
+            root.check_keys("the top level", &TOP_LEVEL_KEYS)?;
+            let mut reader = Reader {
+                root,
+                inputs,
+                registry,
+                notes: Vec::new(),
+            };
+            let spec = Self {
+                name: name.to_owned(),
+                registry: Arc::clone(registry),
+                seeds: reader.seeds()?,
+                grids: reader.grids()?,
+                record: read_record(root)?,
+                notes: reader.notes,
+            };
+            spec.check_size()?;
+            spec.check_all_are_named(inputs.all_in_memory())?;
+            Ok(spec)
+        };
+        read().map_err(|error| wording::error(error).in_file(name))
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let runs = match self.runs() {
+            0..=MAX_RUNS => return Ok(()),
+            u64::MAX => "over 1e19".to_owned(),
+            runs => count(runs),
+        };
+        let limit = count(MAX_RUNS);
+        Err(Error::new(format!(
+            "the grid has {runs} runs, and the limit is {limit}"
+        ))
+        .remedy("lower a `count`, or shorten a list"))
+    }
+
+    /// An input that the spec forgot to name would leave it to run, unnoticed, on a drawn one.
+    fn check_all_are_named(&self, in_memory: &[Value]) -> Result<()> {
+        let named = self.files();
+        for input in in_memory {
+            let name = input.to_string();
+            if named.iter().all(|source| source.name != name) {
+                let (key, section) = match input {
+                    Value::Table(_) => ("data", "problem"),
+                    _ => ("file", "network"),
+                };
+                return Err(Error::new(format!(
+                    "`{name}` was given, but the spec does not name it"
+                ))
+                .remedy(format!("set `{key} = {}` under [{section}]", input.toml())));
+            }
+        }
+        Ok(())
+    }
+
+    /// The number of runs, or `u64::MAX` if there are more.
+    pub(crate) fn runs(&self) -> u64 {
+        let lengths = Section::ALL.map(|section| self.grids.get(section).len());
+        lengths
+            .into_iter()
+            .fold(self.seeds.len(), u64::saturating_mul)
+    }
+
+    /// The inputs that it names, each once.
+    pub(crate) fn files(&self) -> Vec<&Source> {
+        let mut files: Vec<&Source> = Vec::new();
+        for section in Section::ALL {
+            let dimensions = self.grids.get(section).dimensions();
+            let values = dimensions.flat_map(|dimension| dimension.axis.written());
+            for source in values.filter_map(Value::source) {
+                if !source.is_inline() && files.iter().all(|known| known.name != source.name) {
+                    files.push(source);
+                }
+            }
+        }
+        files
+    }
+
+    /// Whether any of its runs stops on `metric`.
+    pub(crate) fn uses_metric(&self, metric: Metric) -> bool {
+        let dimensions = self.grids.stop.dimensions();
+        let mut values = dimensions.flat_map(|dimension| dimension.axis.written());
+        values.any(|value| *value == metric.into())
+    }
+
+    /// Whether it uses a problem, method or tracker that is not built in.
+    pub(crate) fn uses_plug_ins(&self) -> bool {
+        fn names_one<T>(grid: &Grid, key: &str, list: &NamedList<T>) -> bool {
+            let mut names = grid.written(key).filter_map(Value::text);
+            names.any(|name| list.get(name).is_plug_in)
+        }
+        names_one(&self.grids.problem, problem::KIND, &self.registry.problems)
+            || names_one(&self.grids.method, method::NAME, &self.registry.methods)
+            || names_one(&self.grids.method, method::TRACKER, &self.registry.trackers)
+    }
+
+    /// A spec for the same runs in the same order, in a standard form with every default.
+    pub(crate) fn resolved(&self) -> String {
+        let mut text = format!("seed = {}\n", self.seeds.toml());
+        for section in Section::ALL {
+            self.grids.get(section).write_toml(section, &mut text);
+        }
+        text + "\n[record]" + &record_toml(&self.record)
+    }
+}

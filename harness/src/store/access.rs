@@ -1,0 +1,163 @@
+//! Results as a program reads them: columns, states, solutions and traces.
+
+use std::sync::Arc;
+
+use super::cell::Kind;
+use super::datasets::Datasets;
+use super::results::Results;
+use super::{column, layout};
+use crate::text::counted;
+use crate::{Error, Quantity, Result};
+
+/// One column of the table of runs, in the type that it is stored in.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Column {
+    /// Whole numbers, such as `seed` and `iterations`.
+    Counts(Vec<u64>),
+    /// Numbers, such as `step` and `error`, with NaN where a setting does not apply.
+    Reals(Vec<f64>),
+    /// Text, such as `method` and `status`, which is empty where a setting does not apply.
+    Texts(Vec<Arc<str>>),
+}
+
+/// A quantity along one run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The iterations at which it was sampled.
+    pub iterations: Vec<u64>,
+    /// One value for each sample. For [`Quantity::X`] and [`Quantity::U`] a sample is many values,
+    /// agent by agent, and the samples follow one another.
+    pub values: Vec<f64>,
+}
+
+impl Results {
+    /// The number of runs.
+    pub fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    /// Whether there are no runs, as can be so for one shard of a small grid.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The spec that made them, as TOML with every default written out.
+    pub fn spec(&self) -> &str {
+        &self.spec
+    }
+
+    /// The remarks that the experiment made, such as on a key that has no effect. They are not
+    /// stored, so results that are opened from a file have none.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The names of the columns, in their order.
+    pub fn column_names(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|heading| heading.name.as_str())
+    }
+
+    /// A column, with one entry for each run.
+    ///
+    /// A setting other than the fixed few has a column only if the spec moves it from its default.
+    pub fn column(&self, name: &str) -> Result<Column> {
+        let Some(heading) = self.columns.iter().find(|heading| heading.name == name) else {
+            return Err(self.error(Error::unknown("column", name, self.column_names())));
+        };
+        let path = layout::column(name);
+        let rows = 0..self.len;
+        Ok(match heading.kind {
+            Kind::Count => Column::Counts(self.rows_of(&path, rows, Datasets::counts)?),
+            Kind::Real => Column::Reals(self.rows_of(&path, rows, Datasets::reals)?),
+            Kind::Text => Column::Texts(self.rows_of(&path, rows, Datasets::texts)?),
+        })
+    }
+
+    /// A column of numbers, whole or not. A count above 2⁵³ is rounded; [`column`](Self::column)
+    /// gives it exactly.
+    pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        match self.column(name)? {
+            Column::Counts(counts) => Ok(counts.into_iter().map(|count| count as f64).collect()),
+            Column::Reals(reals) => Ok(reals),
+            Column::Texts(_) => {
+                let error = Error::new(format!("the column `{name}` holds text"));
+                Err(self.error(error.remedy("read it with `texts`")))
+            }
+        }
+    }
+
+    /// A column of text.
+    pub fn texts(&self, name: &str) -> Result<Vec<String>> {
+        match self.column(name)? {
+            Column::Texts(texts) => Ok(texts.iter().map(Arc::to_string).collect()),
+            Column::Counts(_) | Column::Reals(_) => {
+                let error = Error::new(format!("the column `{name}` holds numbers"));
+                Err(self.error(error.remedy("read it with `numbers`")))
+            }
+        }
+    }
+
+    /// A run's final `x`, agent by agent. The spec must have `state = true` under `[record]`.
+    pub fn state(&self, row: usize) -> Result<Vec<f64>> {
+        let row = self.check_row(row)?;
+        if !self.has_state {
+            let error = Error::new("the states were not recorded");
+            return Err(self.error(error.remedy("set `state = true` under [record]")));
+        }
+        Ok(self.states(row..row + 1)?.concat())
+    }
+
+    /// The optimum `x*` of the problem that a run solves, agent by agent.
+    pub fn solution(&self, row: usize) -> Result<Vec<f64>> {
+        let optimum = self.of_instance(row, layout::OPTIMUM)?;
+        if optimum.is_empty() {
+            let error = Error::new("no optimum was found for this problem, or none was needed");
+            return Err(self.error(error.remedy("with `metric = \"mse\"` it is searched for")));
+        }
+        Ok(optimum)
+    }
+
+    /// A quantity along a run. The spec must list it in `traces` under `[record]`.
+    pub fn trace(&self, row: usize, quantity: Quantity) -> Result<Trace> {
+        let row = self.check_row(row)?;
+        if !self.traces.contains(&quantity) {
+            let name = quantity.name();
+            let error = Error::new(format!("`{name}` was not traced"))
+                .remedy(format!("add \"{name}\" to `traces` under [record]"));
+            return Err(self.error(error));
+        }
+        let samples = self.entries_of(layout::SAMPLES, row..row + 1, Datasets::counts)?;
+        let values = self.entries_of(&layout::trace(quantity), row..row + 1, Datasets::reals)?;
+        Ok(Trace {
+            iterations: samples.concat(),
+            values: values.concat(),
+        })
+    }
+
+    /// A column of the data of the problem that a run solves.
+    pub(crate) fn data(&self, row: usize, name: &str) -> Result<Vec<f64>> {
+        self.of_instance(row, &layout::data(name))
+    }
+
+    /// A list's entry for the problem that a run solves.
+    fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
+        let row = self.check_row(row)?;
+        let path = layout::column(column::INSTANCE);
+        let instance = self.rows_of(&path, row..row + 1, Datasets::counts)?[0];
+        let entry = self.entries_of(list, instance..instance.saturating_add(1), Datasets::reals)?;
+        Ok(entry.concat())
+    }
+
+    fn check_row(&self, row: usize) -> Result<u64> {
+        if row < self.len() {
+            return Ok(row as u64);
+        }
+        let error = Error::new(format!(
+            "there is no row {row} among {}",
+            counted(self.len, "run")
+        ));
+        Err(self.error(error.remedy("rows count from 0")))
+    }
+}

@@ -1,0 +1,33 @@
+//! One-dimensional datasets that can be read in windows, wherever they are kept.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::cell::{Cell, Kind};
+use crate::{Error, Result, advice};
+
+/// What an HDF5 file and a draft in memory have in common, so that results read either alike.
+pub(super) trait Datasets: Send + Sync {
+    /// The attributes of the root that are whole numbers or text.
+    fn attributes(&self) -> Result<HashMap<String, Cell>>;
+
+    fn has(&self, path: &str) -> bool;
+
+    fn len(&self, path: &str) -> Result<u64>;
+
+    fn kind(&self, path: &str) -> Result<Kind>;
+
+    fn bytes(&self, path: &str, rows: Range<u64>) -> Result<Vec<u8>>;
+
+    fn counts(&self, path: &str, rows: Range<u64>) -> Result<Vec<u64>>;
+
+    fn reals(&self, path: &str, rows: Range<u64>) -> Result<Vec<f64>>;
+
+    fn texts(&self, path: &str, rows: Range<u64>) -> Result<Vec<Arc<str>>>;
+}
+
+pub(super) fn damaged(detail: &str) -> Error {
+    Error::new(format!("the file is truncated or damaged ({detail})"))
+        .remedy(advice::REPAIR_THE_FILE)
+}

@@ -1,0 +1,62 @@
+//! The names of everything in a results file, which docs/results.md describes.
+//!
+//! A *list* is a group of `values` and `offsets`, in which entry `k` is
+//! `values[offsets[k]..offsets[k + 1]]`.
+
+use crate::Quantity;
+
+/// A change to the layout needs a new number, a way to read the old one, and a fixture of each.
+pub(super) const FORMAT_VERSION: u64 = 1;
+
+/// The `format` attribute, which tells our files from other HDF5 files.
+pub(super) const FORMAT: &str = "dagt-results";
+
+/// The attributes of the root.
+pub(super) mod attribute {
+    pub(in crate::store) const FORMAT: &str = "format";
+    pub(in crate::store) const FORMAT_VERSION: &str = "format_version";
+    pub(in crate::store) const DAGT_VERSION: &str = "dagt_version";
+    pub(in crate::store) const SPEC: &str = "spec";
+    pub(in crate::store) const SHARD: &str = "shard";
+    pub(in crate::store) const SHARDS: &str = "shards";
+}
+
+pub(super) const COLUMN_ORDER: &str = "schema/columns";
+pub(super) const KEY_HIGH: &str = "integrity/key_high";
+pub(super) const KEY_LOW: &str = "integrity/key_low";
+pub(super) const CHECKSUM: &str = "integrity/checksum";
+pub(super) const INPUT_NAMES: &str = "inputs/name";
+pub(super) const GRAPH_NAMES: &str = "graphs/name";
+pub(super) const INSTANCE_AGENTS: &str = "instances/agents";
+pub(super) const INSTANCE_AGGREGATE_DIM: &str = "instances/aggregate_dim";
+pub(super) const INSTANCE_OBJECTIVE: &str = "instances/objective";
+
+// These are lists.
+pub(super) const STATE: &str = "state";
+pub(super) const SAMPLES: &str = "traces/iteration";
+pub(super) const INPUT_CONTENTS: &str = "inputs/contents";
+pub(super) const GRAPH_LINKS: &str = "graphs/links";
+pub(super) const OPTIMUM: &str = "instances/optimum";
+
+/// A column of the table of runs.
+pub(super) fn column(name: &str) -> String {
+    format!("runs/{name}")
+}
+
+/// The list of a quantity's traces.
+pub(super) fn trace(quantity: Quantity) -> String {
+    format!("traces/{}", quantity.name())
+}
+
+/// The list of one column of the problems' data. A slash in its name would make a group.
+pub(super) fn data(name: &str) -> String {
+    format!("instances/data/{}", name.replace('/', "_"))
+}
+
+pub(super) fn values(list: &str) -> String {
+    format!("{list}/values")
+}
+
+pub(super) fn offsets(list: &str) -> String {
+    format!("{list}/offsets")
+}
