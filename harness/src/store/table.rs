@@ -2,50 +2,45 @@
 
 use std::collections::HashMap;
 
-use super::Results;
-use crate::store::Cell;
-use crate::store::column::OUTCOMES;
+use crate::store::column::{OUTCOMES, RUN, STATUS};
+use crate::store::{Cell, Heading, Results};
 use crate::{Result, Status};
 
-/// A column. Settings and texts have few distinct values, so each is stored once.
-enum Values {
-    Levels { levels: Vec<Cell>, codes: Vec<u32> },
-    Numbers(Vec<f64>),
-}
+/// Cells are read this many at a time, so that a whole column of them is never in memory.
+const WINDOW: u64 = 1 << 16;
 
 pub(crate) struct Table {
     pub len: usize,
-    columns: Vec<(String, Values)>,
+    columns: Vec<Column>,
+}
+
+struct Column {
+    name: String,
+    values: Values,
+}
+
+enum Values {
+    /// Settings and texts have few distinct values, the levels, so each is stored once. A row's
+    /// code is the place of its level.
+    Levels {
+        levels: Vec<Cell>,
+        codes: Vec<u32>,
+    },
+    Numbers(Vec<f64>),
 }
 
 impl Table {
     pub(crate) fn read(results: &Results) -> Result<Self> {
         let mut columns = Vec::new();
-        for column in &results.columns {
-            let measured = column.name == "run"
-                || (OUTCOMES.contains(&&column.name[..]) && column.name != "status");
-            let (mut numbers, mut levels, mut codes) = (Vec::new(), Vec::new(), Vec::new());
-            let mut known: HashMap<String, u32> = HashMap::new();
-            for rows in results.windows(1 << 16) {
-                for cell in results.cells(column, rows)? {
-                    match codes.last().copied() {
-                        _ if measured => numbers.push(number(&cell)),
-                        Some(last) if levels[last as usize] == cell => codes.push(last),
-                        _ => codes.push(*known.entry(cell.to_string()).or_insert_with(|| {
-                            levels.push(cell);
-                            levels.len() as u32 - 1
-                        })),
-                    }
-                }
-            }
-            columns.push((
-                column.name.clone(),
-                if measured {
-                    Values::Numbers(numbers)
-                } else {
-                    Values::Levels { levels, codes }
-                },
-            ));
+        for heading in &results.columns {
+            let name = heading.name.clone();
+            let differs_by_run = name == RUN || (OUTCOMES.contains(&&name[..]) && name != STATUS);
+            let values = if differs_by_run {
+                read_numbers(results, heading)?
+            } else {
+                read_levels(results, heading)?
+            };
+            columns.push(Column { name, values });
         }
         Ok(Self {
             len: results.len as usize,
@@ -53,22 +48,21 @@ impl Table {
         })
     }
 
-    fn column(&self, name: &str) -> Option<&Values> {
-        self.columns
-            .iter()
-            .find(|(own, _)| own == name)
-            .map(|(_, values)| values)
+    fn values(&self, name: &str) -> Option<&Values> {
+        let column = self.columns.iter().find(|column| column.name == name)?;
+        Some(&column.values)
     }
 
     pub(crate) fn rows(&self) -> Vec<usize> {
         (0..self.len).collect()
     }
 
-    /// A column as numbers, with NaN for text or for a column that is absent.
+    /// A function from a row to its number in a column, which is looked up only once. It gives NaN
+    /// for text, or for a column that is absent.
     pub(crate) fn numbers(&self, name: &str) -> impl Fn(usize) -> f64 + Copy + use<'_> {
-        let column = self.column(name);
-        move |row| match column {
-            Some(Values::Numbers(values)) => values[row],
+        let values = self.values(name);
+        move |row| match values {
+            Some(Values::Numbers(numbers)) => numbers[row],
             Some(Values::Levels { levels, codes }) => number(&levels[codes[row] as usize]),
             None => f64::NAN,
         }
@@ -80,80 +74,139 @@ impl Table {
 
     /// Empty for a column that is absent.
     pub(crate) fn text(&self, name: &str, row: usize) -> String {
-        match self.column(name) {
-            Some(Values::Numbers(values)) => Cell::Real(values[row]).to_string(),
+        match self.values(name) {
+            Some(Values::Numbers(numbers)) => Cell::Real(numbers[row]).to_string(),
             Some(Values::Levels { levels, codes }) => levels[codes[row] as usize].to_string(),
             None => String::new(),
         }
     }
 
-    /// Whether each row has `status`.
-    pub(crate) fn has_status(&self, status: Status) -> impl Fn(usize) -> bool + Copy + use<'_> {
-        let (wanted, codes) = match self.column("status") {
-            Some(Values::Levels { levels, codes }) => (
-                levels.iter().position(
-                    |level| matches!(level, Cell::Text(name) if **name == *status.name()),
-                ),
-                &codes[..],
-            ),
-            _ => (None, &[][..]),
-        };
-        move |row| wanted.is_some_and(|wanted| codes[row] as usize == wanted)
-    }
-
-    /// The rows in which each of these columns reads as given.
-    pub(crate) fn find(&self, conditions: &[(&str, &str)]) -> Vec<usize> {
-        (0..self.len)
-            .filter(|&row| {
-                conditions
-                    .iter()
-                    .all(|(name, text)| self.text(name, row) == *text)
-            })
-            .collect()
-    }
-
     /// The distinct values of a setting.
     pub(crate) fn levels(&self, name: &str) -> &[Cell] {
-        if let Some(Values::Levels { levels, .. }) = self.column(name) {
-            levels
-        } else {
-            &[]
+        match self.values(name) {
+            Some(Values::Levels { levels, .. }) => levels,
+            _ => &[],
+        }
+    }
+
+    /// Each row's place among the levels of a setting.
+    fn codes(&self, name: &str) -> Option<&[u32]> {
+        match self.values(name)? {
+            Values::Levels { codes, .. } => Some(codes),
+            Values::Numbers(_) => None,
         }
     }
 
     /// The settings that have more than one value.
     pub(crate) fn varying(&self) -> Vec<&str> {
-        let varies = |(name, values): &&(String, Values)| {
-            matches!(values, Values::Levels { levels, .. } if levels.len() > 1) && name != "status"
+        let mut names = Vec::new();
+        for Column { name, values } in &self.columns {
+            if let Values::Levels { levels, .. } = values
+                && levels.len() > 1
+                && name != STATUS
+            {
+                names.push(&name[..]);
+            }
+        }
+        names
+    }
+
+    /// A function that tells whether a row has `status`.
+    pub(crate) fn has_status(&self, status: Status) -> impl Fn(usize) -> bool + Copy + use<'_> {
+        let is_wanted =
+            |level: &Cell| matches!(level, Cell::Text(name) if **name == *status.name());
+        let wanted = self.levels(STATUS).iter().position(is_wanted);
+        let codes = self.codes(STATUS).unwrap_or_default();
+        move |row| wanted.is_some_and(|wanted| codes[row] as usize == wanted)
+    }
+
+    pub(crate) fn rows_with_status(&self, status: Status) -> impl Iterator<Item = usize> {
+        let has_status = self.has_status(status);
+        (0..self.len).filter(move |&row| has_status(row))
+    }
+
+    pub(crate) fn all_converged(&self, rows: &[usize]) -> bool {
+        rows.iter().copied().all(self.has_status(Status::Converged))
+    }
+
+    /// The share of `rows` that converged.
+    pub(crate) fn success_rate(&self, rows: &[usize]) -> f64 {
+        let converged = self.has_status(Status::Converged);
+        rows.iter().filter(|&&row| converged(row)).count() as f64 / rows.len() as f64
+    }
+
+    /// The rows in which each of these columns reads as given.
+    pub(crate) fn find(&self, conditions: &[(&str, &str)]) -> Vec<usize> {
+        let meets_all = |&row: &usize| {
+            conditions
+                .iter()
+                .all(|(name, text)| self.text(name, row) == *text)
         };
-        self.columns
-            .iter()
-            .filter(varies)
-            .map(|(name, _)| &name[..])
-            .collect()
+        (0..self.len).filter(meets_all).collect()
+    }
+
+    /// `rows` in increasing order of their numbers in a column. Equals keep their order.
+    pub(crate) fn sorted_by(&self, rows: &[usize], name: &str) -> Vec<usize> {
+        let number = self.numbers(name);
+        let mut sorted = rows.to_vec();
+        sorted.sort_by(|&a, &b| number(a).total_cmp(&number(b)));
+        sorted
     }
 
     /// Sorts `rows` into groups that agree in the settings `by`, in order of first appearance.
     pub(crate) fn group(&self, rows: &[usize], by: &[&str]) -> Vec<Vec<usize>> {
-        let (mut numbers, mut count) = (vec![0; rows.len()], usize::from(!rows.is_empty()));
-        for name in by {
-            let Some(Values::Levels { codes, .. }) = self.column(name) else {
-                continue;
-            };
-            let mut known: HashMap<(usize, u32), usize> = HashMap::new();
-            for (number, &row) in numbers.iter_mut().zip(rows) {
-                let next = known.len();
-                *number = *known.entry((*number, codes[row])).or_insert(next);
-            }
-            count = known.len();
+        if rows.is_empty() {
+            return Vec::new();
         }
-        let mut groups = vec![Vec::new(); count];
-        numbers
-            .iter()
-            .zip(rows)
-            .for_each(|(&number, &row)| groups[number].push(row));
+        // All begin in one group, and each setting splits the groups by its levels.
+        let mut group_of_each = vec![0; rows.len()];
+        let mut group_count = 1;
+        for codes in by.iter().filter_map(|name| self.codes(name)) {
+            let mut new_groups: HashMap<(usize, u32), usize> = HashMap::new();
+            for (group, &row) in group_of_each.iter_mut().zip(rows) {
+                let unused = new_groups.len();
+                *group = *new_groups.entry((*group, codes[row])).or_insert(unused);
+            }
+            group_count = new_groups.len();
+        }
+        let mut groups = vec![Vec::new(); group_count];
+        for (&group, &row) in group_of_each.iter().zip(rows) {
+            groups[group].push(row);
+        }
         groups
     }
+}
+
+fn read_numbers(results: &Results, heading: &Heading) -> Result<Values> {
+    let mut numbers = Vec::new();
+    for rows in results.windows(WINDOW) {
+        numbers.extend(results.cells(heading, rows)?.iter().map(number));
+    }
+    Ok(Values::Numbers(numbers))
+}
+
+fn read_levels(results: &Results, heading: &Heading) -> Result<Values> {
+    let mut levels: Vec<Cell> = Vec::new();
+    let mut codes: Vec<u32> = Vec::new();
+    let mut code_of_text: HashMap<String, u32> = HashMap::new();
+    for rows in results.windows(WINDOW) {
+        for cell in results.cells(heading, rows)? {
+            // Most cells repeat the one above, which spares making their text.
+            if let Some(&above) = codes.last()
+                && levels[above as usize] == cell
+            {
+                codes.push(above);
+                continue;
+            }
+            let unused = levels.len() as u32;
+            let code = *code_of_text.entry(cell.to_string()).or_insert(unused);
+            if code == unused {
+                levels.push(cell);
+            }
+            codes.push(code);
+        }
+    }
+    Ok(Values::Levels { levels, codes })
 }
 
 fn number(cell: &Cell) -> f64 {
