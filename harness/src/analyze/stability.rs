@@ -3,11 +3,21 @@
 use dagt_algos::theory::{Iteration, Theorem};
 use rayon::prelude::*;
 
-use crate::plot::{Axis, Figure, Mark, Panel, Series};
+use crate::plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series};
 use crate::{Solver, Tuning};
 
 /// The plot takes some 200 eigenvalue problems, so its limit is lower than that of one rate.
 const MAX_STATE: usize = 500;
+
+/// With exact gradients, heavy ball is stable for `α < 2(1 + β)/L`, and the other rules for no
+/// more. So the search for the edge begins below this multiple of `1/L`.
+const MAX_STEP: f64 = 4.0;
+
+/// The search divides the step by 4 up to this many times, until it is stable.
+const QUARTERINGS: i32 = 11;
+
+/// It then halves the logarithm of that factor this many times: `4^(1/64)` is about 1.02.
+const BISECTIONS: usize = 6;
 
 /// The figure, or why it cannot be drawn. `own` are the spec's runs.
 pub(crate) fn stability_figure(
@@ -16,101 +26,114 @@ pub(crate) fn stability_figure(
     solver: &Solver,
     own: &[Tuning],
 ) -> Result<Figure, String> {
-    let (iteration, setup) = (Iteration::new(solver)?, solver.setup());
+    let iteration = Iteration::new(solver)?;
     if iteration.size() > MAX_STATE {
         return Err(format!(
             "the state has {} numbers, and the plot's limit is {MAX_STATE}",
             iteration.size()
         ));
     }
-    let (curvature, global) = setup.model.instance().curvature();
+    let (curvature, global) = solver.setup().model.instance().curvature();
+    let (_, greatest_curvature) = curvature.hessian;
     let best = solver.best_tuning();
-    let momenta: Vec<f64> = (0..20).map(|k| f64::from(k) / 20.0).chain([0.99]).collect();
-    let edge = |momentum: f64| edge_of_stability(&iteration, momentum, 4.0 / curvature.hessian.1);
-    let stable: Vec<(f64, f64)> = if setup.method.has_momentum() {
-        momenta
-            .par_iter()
-            .map(|&momentum| (momentum, edge(momentum)))
-            .collect()
-    } else {
-        let step = edge(0.0);
-        momenta.iter().map(|&momentum| (momentum, step)).collect()
+    let stable = stable_edge(solver, &iteration, MAX_STEP / greatest_curvature);
+    // A curvature that holds only near the optimum certifies nothing.
+    let certified = match Theorem::of(solver) {
+        Ok(theorem) if global => certified_edge(&theorem),
+        _ => Vec::new(),
     };
-    let theorem = Theorem::of(solver).ok().filter(|_| global);
-    let certified = |momentum: f64| Some((momentum, theorem?.largest_step(momentum).0));
-    let certified: Vec<(f64, f64)> = (0..=198)
-        .into_par_iter()
-        .filter_map(|k| certified(f64::from(k) / 200.0))
-        .collect();
 
-    let steps = stable
+    // The certified steps fall towards zero as the momentum grows, so only the first must be seen.
+    let in_view = stable
         .iter()
         .chain(certified.first())
-        .map(|point| point.1)
-        .chain(own.iter().chain([&best]).map(|tuning| tuning.step));
-    let (low, high) = steps
-        .filter(|&step| step > 0.0)
-        .fold((f64::MAX, 0.0), |(low, high), step| {
-            (step.min(low), step.max(high))
-        });
-    let floor = low / 10.0;
-    let region = |label: &str, style: usize, edge: &[(f64, f64)]| {
-        let edge: Vec<_> = edge
-            .iter()
-            .map(|&(momentum, step)| (momentum, step.max(floor / 2.0)))
-            .collect();
-        [
-            Series::area(
-                label,
-                style,
-                edge.iter()
-                    .map(|&(momentum, step)| (momentum, floor / 2.0, step))
-                    .collect(),
-            ),
-            Series::line("", style, edge),
-        ]
-    };
-    let place = |tuning: &Tuning| (tuning.momentum, tuning.step);
-    let mut series = [
-        region("stable", 0, &stable),
-        region("certified", 1, &certified),
-    ]
-    .concat();
+        .chain(own)
+        .chain([&best]);
+    let steps = Interval::spanning(in_view.map(|tuning| tuning.step).filter(|&step| step > 0.0));
+    let floor = steps.low / 10.0;
+
+    let mut series = Vec::new();
+    series.extend(region("stable", 0, &stable, floor));
+    series.extend(region("certified", 1, &certified, floor));
     series.push(Series::marks(
         "the spec's runs",
         2,
-        own.iter().map(place).collect(),
+        own.iter().map(point).collect(),
     ));
-    series.push(Series::marks("fewest iterations", 6, vec![place(&best)]).marked(Mark::Star));
-    let panel = Panel::new(
-        title,
-        Axis::linear("momentum").within(-0.02, 1.0),
-        Axis::log("step").within(floor, 2.0 * high),
-        series,
-    );
+    series.push(Series::star("fewest iterations", BLACK, Some(point(&best))));
+    let x = Axis::linear("momentum").within(-0.02, 1.0);
+    let y = Axis::log("step").within(floor, 2.0 * steps.high);
+    let caption =
+        "The steps and momenta that the theorem certifies, and those that are really stable.";
     Ok(Figure::new(
         name,
-        "The steps and momenta that the theorem certifies, and those that are really stable.",
-        vec![panel],
+        caption,
+        vec![Panel::new(title, x, y, series)],
     ))
 }
 
-/// The largest stable step below `top`, to about 2%, taking the stable steps to form an interval.
-fn edge_of_stability(iteration: &Iteration, momentum: f64, top: f64) -> f64 {
-    let stable = |step: f64| {
-        iteration
-            .rate(Tuning::new(step, momentum))
-            .is_some_and(|rate| rate < 1.0)
+fn point(tuning: &Tuning) -> Point {
+    (tuning.momentum, tuning.step)
+}
+
+/// The area below an edge, and the line along it. Both reach below the `floor` of the axis.
+fn region(label: &str, style: usize, edge: &[Tuning], floor: f64) -> [Series; 2] {
+    let low = floor / 2.0;
+    let line: Vec<Point> = edge
+        .iter()
+        .map(|tuning| (tuning.momentum, tuning.step.max(low)))
+        .collect();
+    let band = line
+        .iter()
+        .map(|&(x, high)| Band { x, low, high })
+        .collect();
+    [
+        Series::area(label, style, band),
+        Series::line("", style, line),
+    ]
+}
+
+/// The largest certified step at the momenta 0, 0.005, ..., 0.99.
+fn certified_edge(theorem: &Theorem) -> Vec<Tuning> {
+    let edge_at = |k: i32| {
+        let momentum = f64::from(k) / 200.0;
+        let (step, _) = theorem.largest_step(momentum);
+        Tuning::new(step, momentum)
     };
-    let Some(mut step) = (1..12)
-        .map(|k| libm::ldexp(top, -2 * k))
-        .find(|&step| stable(step))
-    else {
+    (0..=198).into_par_iter().map(edge_at).collect()
+}
+
+/// The largest stable step below `top` at the momenta 0, 0.05, ..., 0.95 and 0.99.
+fn stable_edge(solver: &Solver, iteration: &Iteration, top: f64) -> Vec<Tuning> {
+    let momenta: Vec<f64> = (0..20).map(|k| f64::from(k) / 20.0).chain([0.99]).collect();
+    if solver.setup().method.has_momentum() {
+        let edge_at =
+            |&momentum: &f64| Tuning::new(largest_stable_step(iteration, momentum, top), momentum);
+        momenta.par_iter().map(edge_at).collect()
+    } else {
+        let step = largest_stable_step(iteration, 0.0, top);
+        momenta
+            .iter()
+            .map(|&momentum| Tuning::new(step, momentum))
+            .collect()
+    }
+}
+
+/// The largest stable step below `top`, to about 2%, taking the stable steps to form an interval.
+fn largest_stable_step(iteration: &Iteration, momentum: f64, top: f64) -> f64 {
+    let is_stable = |step: f64| {
+        let rate = iteration.rate(Tuning::new(step, momentum));
+        rate.is_some_and(|rate| rate < 1.0)
+    };
+    let mut quartered = (1..=QUARTERINGS).map(|k| libm::ldexp(top, -2 * k));
+    let Some(mut step) = quartered.find(|&step| is_stable(step)) else {
         return 0.0;
     };
     let mut factor: f64 = 2.0;
-    for _ in 0..6 {
-        step *= if stable(step * factor) { factor } else { 1.0 };
+    for _ in 0..BISECTIONS {
+        if is_stable(step * factor) {
+            step *= factor;
+        }
         factor = factor.sqrt();
     }
     step

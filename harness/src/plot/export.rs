@@ -11,7 +11,8 @@ use rayon::prelude::*;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree, fontdb};
 
-use super::Figure;
+use super::figure::Figure;
+use super::layout;
 use crate::files::{write_file, writing};
 use crate::{Error, ErrorKind, Result};
 
@@ -29,27 +30,32 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
 /// Writes each figure into `directory` as SVG, PNG and PDF, and returns the SVGs.
 pub(crate) fn save_all(figures: &[Figure], directory: &Path) -> Result<Vec<String>> {
     std::fs::create_dir_all(directory).map_err(writing(directory))?;
-    let save = |figure: &Figure| {
-        let svg = figure.svg();
-        let tree = Tree::from_str(
-            &svg,
-            &Options {
-                fontdb: Arc::clone(&FONTS),
-                ..Options::default()
-            },
-        )
-        .ok();
-        let (png, pdf) = tree
-            .and_then(|tree| png(&tree).zip(pdf(&tree)))
-            .ok_or_else(|| {
-                Error::new(format!("cannot render {}", figure.name)).of_kind(ErrorKind::System)
-            })?;
-        for (extension, bytes) in [("svg", svg.as_bytes()), ("png", &png), ("pdf", &pdf)] {
-            write_file(directory, &format!("{}.{extension}", figure.name), bytes)?;
-        }
-        Ok(svg)
+    figures
+        .par_iter()
+        .with_max_len(1)
+        .map(|figure| save(figure, directory))
+        .collect()
+}
+
+fn save(figure: &Figure, directory: &Path) -> Result<String> {
+    let name = &figure.name;
+    let cannot_render = || Error::new(format!("cannot render {name}")).of_kind(ErrorKind::System);
+    let svg = layout::svg(figure);
+    let tree = parse(&svg).ok_or_else(cannot_render)?;
+    let png = png(&tree).ok_or_else(cannot_render)?;
+    let pdf = pdf(&tree).ok_or_else(cannot_render)?;
+    write_file(directory, &format!("{name}.svg"), svg.as_bytes())?;
+    write_file(directory, &format!("{name}.png"), &png)?;
+    write_file(directory, &format!("{name}.pdf"), &pdf)?;
+    Ok(svg)
+}
+
+fn parse(svg: &str) -> Option<Tree> {
+    let options = Options {
+        fontdb: Arc::clone(&FONTS),
+        ..Options::default()
     };
-    figures.par_iter().with_max_len(1).map(save).collect()
+    Tree::from_str(svg, &options).ok()
 }
 
 fn png(tree: &Tree) -> Option<Vec<u8>> {

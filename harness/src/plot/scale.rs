@@ -1,151 +1,195 @@
 //! From an axis and its data to positions and ticks.
 
-use super::{Axis, math};
+use super::figure::Axis;
+use super::geometry::Interval;
+use super::label::math;
 use crate::text::significant;
 
-/// Beyond this, a value is drawn at the edge.
-const LIMIT: f64 = 1e300;
+/// A larger value is drawn as if it were this, so that the length of an axis stays finite.
+const MAX_VALUE: f64 = 1e300;
+const MAX_POWER: i32 = 300;
+
+/// A point is placed within this many lengths of the axis, so that coordinates stay short.
+const MAX_SHARE: f64 = 50.0;
+
+/// Values that differ by no more than this share of their size count as one value.
+const SAME_VALUE: f64 = 1e-12;
+
+/// A tick that rounding puts this little beyond the end of an axis is still on it.
+const ROUNDING: f64 = 1e-9;
+
+/// A logarithmic axis of fewer decades may hold no power of ten, and gets evenly spaced ticks.
+const MIN_DECADES: f64 = 0.8;
+/// With fewer decades, 2 and 5 times a power of ten are labelled too.
+const FEW_DECADES: f64 = 2.0;
+/// With more decades, ticks between the powers of ten would crowd.
+const MANY_DECADES: f64 = 9.0;
+/// With more decades, so would the powers of ten that have no label.
+const VERY_MANY_DECADES: f64 = 60.0;
 
 pub(super) struct Scale<'a> {
-    pub axis: &'a Axis,
-    /// The ends, as logarithms on a logarithmic axis.
-    low: f64,
-    high: f64,
+    axis: &'a Axis,
+    /// As logarithms on a logarithmic axis.
+    ends: Interval,
 }
 
-/// A position, and its label; a minor tick has none.
-pub(super) type Tick = (f64, Option<String>);
+pub(super) struct Tick {
+    /// Its position, from 0 at the low end of the axis to 1 at the high.
+    pub share: f64,
+    /// A minor tick has none.
+    pub label: Option<String>,
+}
 
 impl<'a> Scale<'a> {
-    /// Fits `values`, with `margin` of their extent to spare at each end.
+    /// Fits `values`, with `margin` of their extent to spare at each end, unless the axis has a
+    /// range or names.
     pub(super) fn fit(axis: &'a Axis, values: impl Iterator<Item = f64>, margin: f64) -> Self {
-        let mut scale = Self {
-            axis,
-            low: 0.0,
-            high: 1.0,
-        };
-        let shown = values
-            .filter(|value| value.is_finite())
-            .map(|value| scale.warp(value))
-            .filter(|value| value.is_finite());
-        let (low, high) = shown.fold((f64::MAX, f64::MIN), |(low, high), value| {
-            (low.min(value), high.max(value))
-        });
-        (scale.low, scale.high) = match axis.range {
-            Some((low, high)) if low < high => (scale.warp(low), scale.warp(high)),
-            _ if !axis.names.is_empty() => (-0.5, axis.names.len() as f64 - 0.5),
-            _ if low > high => (0.0, 1.0),
-            _ if high - low <= 1e-12 * high.abs() => {
-                let half = if axis.log || low == 0.0 {
-                    0.5
-                } else {
-                    0.1 * low.abs()
-                };
-                (low - half, high + half)
+        let ends = match axis.range {
+            Some(Interval { low, high }) if low < high => {
+                Interval::new(warp(axis, low), warp(axis, high))
             }
-            _ => (low - margin * (high - low), high + margin * (high - low)),
+            _ if !axis.names.is_empty() => Interval::new(-0.5, axis.names.len() as f64 - 0.5),
+            _ => ends_around(axis, values, margin),
         };
-        scale
-    }
-
-    fn warp(&self, value: f64) -> f64 {
-        let value = value.clamp(-LIMIT, LIMIT);
-        if self.axis.log {
-            libm::log10(value)
-        } else {
-            value
-        }
+        Self { axis, ends }
     }
 
     /// From 0 at the low end to 1 at the high; NaN for a value that has no place.
     pub(super) fn share(&self, value: f64) -> f64 {
-        let warped = self.warp(value);
+        let warped = warp(self.axis, value);
         if warped.is_finite() {
-            ((warped - self.low) / (self.high - self.low)).clamp(-50.0, 50.0)
+            ((warped - self.ends.low) / self.ends.length()).clamp(-MAX_SHARE, MAX_SHARE)
         } else {
             f64::NAN
         }
     }
 
-    /// Ticks with at most about `most` labels, by their shares.
+    /// Ticks with at most about `most` labels.
     pub(super) fn ticks(&self, most: usize) -> Vec<Tick> {
-        let names = &self.axis.names;
-        let ticks: Vec<Tick> = if !names.is_empty() {
-            let every = if names.len() <= 2 * most {
-                1
-            } else {
-                names.len().div_ceil(most)
-            };
-            names
-                .iter()
-                .enumerate()
-                .step_by(every)
-                .map(|(k, name)| (k as f64, Some(name.clone())))
-                .collect()
+        let mut ticks = if !self.axis.names.is_empty() {
+            self.named_ticks(most)
         } else if !self.axis.log {
-            even_ticks(self.low, self.high, most)
-        } else if self.high - self.low < 0.8 {
-            even_ticks(libm::exp10(self.low), libm::exp10(self.high), most)
+            self.even_ticks(self.ends, most)
+        } else if self.ends.length() < MIN_DECADES {
+            let values = Interval::new(libm::exp10(self.ends.low), libm::exp10(self.ends.high));
+            self.even_ticks(values, most)
         } else {
             self.decade_ticks(most)
         };
-        let placed = ticks
-            .into_iter()
-            .map(|(value, label)| (self.share(value), label));
-        placed
-            .filter(|(share, _)| (-1e-9..=1.0 + 1e-9).contains(share))
+        let on_axis = Interval::new(0.0, 1.0).widened(ROUNDING);
+        ticks.retain(|tick| on_axis.contains(tick.share));
+        ticks
+    }
+
+    fn tick(&self, value: f64, label: Option<String>) -> Tick {
+        Tick {
+            share: self.share(value),
+            label,
+        }
+    }
+
+    /// A name cannot be guessed from its neighbours, so up to twice `most` are all shown.
+    fn named_ticks(&self, most: usize) -> Vec<Tick> {
+        let names = &self.axis.names;
+        let every = if names.len() <= 2 * most {
+            1
+        } else {
+            names.len().div_ceil(most)
+        };
+        (0..names.len())
+            .step_by(every)
+            .map(|k| self.tick(k as f64, Some(names[k].clone())))
             .collect()
     }
 
+    /// Multiples of 1, 2 or 5 times a power of ten.
+    fn even_ticks(&self, values: Interval, most: usize) -> Vec<Tick> {
+        let rough_gap = values.length() / most as f64;
+        let unit = libm::exp10(libm::log10(rough_gap).floor());
+        let is_enough = |factor: &f64| factor * unit >= rough_gap * 0.999;
+        let gap = [1.0, 2.0, 5.0].into_iter().find(is_enough).unwrap_or(10.0) * unit;
+        let first = (values.low / gap - ROUNDING).ceil();
+        let tick = |k: usize| {
+            // Adding zero turns −0 into 0.
+            let value = (first + k as f64) * gap + 0.0;
+            self.tick(value, Some(scientific(value, 10)))
+        };
+        (0..=most + 1).map(tick).collect()
+    }
+
+    /// The powers of ten and, if there is room, their multiples.
     fn decade_ticks(&self, most: usize) -> Vec<Tick> {
-        let decades = self.high - self.low;
-        let every = [1, 2, 3, 4, 5, 10, 20, 50, 100]
+        let decades = self.ends.length();
+        let label_every = [1, 2, 3, 4, 5, 10, 20, 50, 100]
             .into_iter()
             .find(|&every| decades <= f64::from(every) * most as f64)
             .unwrap_or(200);
+        let first_power = (self.ends.low.floor() as i32).max(-MAX_POWER);
+        let last_power = (self.ends.high.ceil() as i32).min(MAX_POWER);
+        let last_digit = if decades <= MANY_DECADES { 9 } else { 1 };
         let mut ticks = Vec::new();
-        for power in (self.low.floor() as i32).max(-300)..=(self.high.ceil() as i32).min(300) {
-            for digit in 1..if decades <= 9.0 { 10 } else { 2 } {
+        for power in first_power..=last_power {
+            for digit in 1..=last_digit {
                 let value = f64::from(digit) * libm::exp10(power.into());
                 let label = match digit {
-                    1 | 2 | 5 if decades < 2.0 => Some(scientific(value, 1)),
-                    1 if power % every == 0 => {
-                        Some(math(&format!("10^{{{power}}}")).replace('-', "−"))
-                    }
+                    1 | 2 | 5 if decades < FEW_DECADES => Some(scientific(value, 1)),
+                    1 if power % label_every == 0 => Some(power_of_ten(&power.to_string())),
                     _ => None,
                 };
-                ticks.extend((label.is_some() || decades <= 60.0).then_some((value, label)));
+                if label.is_some() || decades <= VERY_MANY_DECADES {
+                    ticks.push(self.tick(value, label));
+                }
             }
         }
         ticks
     }
 }
 
-/// Multiples of 1, 2 or 5 times a power of ten.
-fn even_ticks(low: f64, high: f64, most: usize) -> Vec<Tick> {
-    let rough = (high - low) / most as f64;
-    let unit = libm::exp10(libm::log10(rough).floor());
-    let gap = [1.0, 2.0, 5.0]
-        .into_iter()
-        .find(|factor| factor * unit >= rough * 0.999)
-        .unwrap_or(10.0)
-        * unit;
-    let first = (low / gap - 1e-9).ceil();
-    (0..=most + 1)
-        .map(|k| (first + k as f64) * gap + 0.0)
-        .map(|value| (value, Some(scientific(value, 10))))
-        .collect()
+/// A value in the units in which the axis is evenly spaced.
+fn warp(axis: &Axis, value: f64) -> f64 {
+    let value = value.clamp(-MAX_VALUE, MAX_VALUE);
+    if axis.log { libm::log10(value) } else { value }
+}
+
+/// The warped ends of an axis that shows all those `values` that it can.
+fn ends_around(axis: &Axis, values: impl Iterator<Item = f64>, margin: f64) -> Interval {
+    let warped = values
+        .filter(|value| value.is_finite())
+        .map(|value| warp(axis, value))
+        .filter(|warped| warped.is_finite());
+    let data = Interval::spanning(warped);
+    if data.low > data.high {
+        Interval::new(0.0, 1.0)
+    } else if data.length() > SAME_VALUE * data.high.abs() {
+        data.widened(margin * data.length())
+    } else if axis.log || data.low == 0.0 {
+        data.widened(0.5)
+    } else {
+        data.widened(0.1 * data.low.abs())
+    }
 }
 
 /// `0.25`, or `2.5×10⁻⁷`.
-pub(super) fn scientific(value: f64, digits: usize) -> String {
-    let plain = value == 0.0 || (1e-3..1e6).contains(&value.abs());
-    let text = match format!("{value:.*e}", digits - 1).split_once('e') {
-        Some((mantissa, power)) if !plain => match mantissa.parse().unwrap_or(0.0) {
-            1.0 => math(&format!("10^{{{power}}}")),
-            mantissa => math(&format!("{mantissa}×10^{{{power}}}")),
-        },
-        _ => significant(value, digits),
-    };
+fn scientific(value: f64, digits: usize) -> String {
+    let is_plain = value == 0.0 || (1e-3..1e6).contains(&value.abs());
+    let text = format!("{value:.*e}", digits - 1);
+    match text.split_once('e') {
+        Some((mantissa, power)) if !is_plain => {
+            let mantissa: f64 = mantissa.parse().unwrap_or(0.0);
+            if mantissa == 1.0 {
+                power_of_ten(power)
+            } else {
+                with_minus_signs(&format!("{mantissa}×{}", power_of_ten(power)))
+            }
+        }
+        _ => with_minus_signs(&significant(value, digits)),
+    }
+}
+
+fn power_of_ten(power: &str) -> String {
+    with_minus_signs(&math(&format!("10^{{{power}}}")))
+}
+
+fn with_minus_signs(text: &str) -> String {
     text.replace('-', "−")
 }
