@@ -1,176 +1,210 @@
 //! The table of each method's best settings, as HTML, CSV and LaTeX.
 
-use super::Sample;
 use super::ranking::{Entry, Ranking};
-use crate::store::Cell;
+use super::statistics::{Sample, costs};
+use crate::plot::Interval;
+use crate::store::column::{ERROR, ITERATIONS, METHOD, MOMENTUM, ROUNDS, STEP};
+use crate::store::{Cell, Table};
 use crate::text::{latex, significant, spreadsheet};
 
-pub(super) struct BestTable {
-    header: Vec<String>,
-    /// NaN is a figure that does not exist, and infinity a tolerance that was not reached.
-    pub rows: Vec<Vec<Cell>>,
+/// The names of the numbers that end each row of the CSV file.
+const CSV_NUMBERS: [&str; 9] = [
+    STEP,
+    MOMENTUM,
+    "seeds",
+    "success_rate",
+    ITERATIONS,
+    "iterations_low",
+    "iterations_high",
+    ROUNDS,
+    ERROR,
+];
+
+/// The titles of the same numbers for people, with the interval in one cell.
+const READABLE_NUMBERS: [&str; 8] = [
+    "step",
+    "momentum",
+    "seeds",
+    "converged",
+    "iterations",
+    "95% interval",
+    "rounds",
+    "final error",
+];
+
+pub(super) struct BestTable<'a> {
+    /// The settings that tell scenarios apart, and then the method.
+    settings: Vec<&'a str>,
+    rows: Vec<Row>,
 }
 
-impl BestTable {
-    pub(super) fn new(ranking: &Ranking) -> Self {
-        let table = ranking.table;
-        let figures = [
-            "method",
-            "step",
-            "momentum",
-            "seeds",
-            "success_rate",
-            "iterations",
-            "iterations_low",
-            "iterations_high",
-            "rounds",
-            "error",
-        ];
-        let row = |(_, entry): (_, &Entry)| {
-            let (rows, first) = (&entry.best, entry.best[0]);
-            // Tuned parameters differ by seed, so those of the median run are shown: a pair that was run.
-            let mut ranked = rows.clone();
-            ranked.sort_by(|&a, &b| {
-                table
-                    .number("iterations", a)
-                    .total_cmp(&table.number("iterations", b))
-            });
-            let [step, momentum] =
-                ["step", "momentum"].map(|name| table.number(name, ranked[ranked.len() / 2]));
-            let median = |name: &str| {
-                rows.iter()
-                    .map(|&row| table.number(name, row))
-                    .collect::<Sample>()
-                    .median()
-            };
-            let iterations = ranking.costs(rows, "iterations");
-            let (low, high) = iterations.interval().unwrap_or((f64::NAN, f64::NAN));
-            let setting = |name: &&str| match table.number(name, first) {
-                value if value.is_nan() => Cell::Text(table.text(name, first).into()),
-                value => Cell::Real(value),
-            };
-            let mut cells: Vec<Cell> = ranking.axes.iter().map(setting).collect();
-            cells.push(Cell::Text(ranking.labels[entry.style][..].into()));
-            let rounds = ranking.costs(rows, "rounds").median();
-            let numbers = [
-                step,
-                momentum,
-                rows.len() as f64,
-                ranking.success(rows),
-                iterations.median(),
-                low,
-                high,
-                rounds,
-                median("error"),
-            ];
-            cells.extend(numbers.map(Cell::Real));
-            cells
-        };
-        let header = ranking
-            .axes
-            .iter()
-            .copied()
-            .chain(figures)
-            .map(str::to_owned)
+/// One method in one scenario. NaN is a number that does not exist, and infinity a tolerance that
+/// was not reached.
+struct Row {
+    /// Its values of the table's settings.
+    settings: Vec<Cell>,
+    step: f64,
+    momentum: f64,
+    seeds: usize,
+    success_rate: f64,
+    iterations: f64,
+    /// Of the median iterations.
+    interval: Interval,
+    rounds: f64,
+    error: f64,
+}
+
+impl<'a> BestTable<'a> {
+    pub(super) fn new(ranking: &Ranking<'a>) -> Self {
+        let mut settings = ranking.axes.clone();
+        settings.push(METHOD);
+        let rows = ranking
+            .entries()
+            .map(|entry| Row::new(ranking, entry))
             .collect();
-        Self {
-            header,
-            rows: ranking.entries().map(row).collect(),
-        }
+        Self { settings, rows }
     }
 
-    /// The header and the rows as people read them, with the interval in one cell.
-    pub(super) fn readable(&self) -> Vec<Vec<String>> {
-        let first = self.header.len() - 9;
-        let titles = [
-            "step",
-            "momentum",
-            "seeds",
-            "converged",
-            "iterations",
-            "95% interval",
-            "rounds",
-            "final error",
-        ];
-        let header = self.header[..first]
-            .iter()
-            .cloned()
-            .chain(titles.map(str::to_owned))
-            .collect();
-        let row = |cells: &Vec<Cell>| {
-            let at = |k: usize| {
-                if let Cell::Real(value) = cells[first + k] {
-                    value
-                } else {
-                    f64::NAN
-                }
-            };
-            let cost = |k: usize| {
-                if at(k).is_finite() {
-                    significant(at(k), 9)
-                } else {
-                    "not reached".to_owned()
-                }
-            };
-            let interval = if at(5).is_finite() {
-                format!("{} to {}", cost(5), cost(6))
-            } else {
-                String::new()
-            };
-            let share = if at(3) == 1.0 {
-                100.0
-            } else {
-                (100.0 * at(3)).round().min(99.0)
-            };
-            let figures = [
-                significant(at(0), 4),
-                significant(at(1), 4),
-                cost(2),
-                format!("{share}%"),
-                cost(4),
-                interval,
-                cost(7),
-                significant(at(8), 3),
-            ];
-            cells[..first]
-                .iter()
-                .map(Cell::to_string)
-                .chain(figures)
-                .collect()
-        };
-        [header]
-            .into_iter()
-            .chain(self.rows.iter().map(row))
-            .collect()
+    /// The titles of the columns of `readable_rows`.
+    pub(super) fn titles(&self) -> Vec<&str> {
+        [&self.settings[..], &READABLE_NUMBERS].concat()
+    }
+
+    pub(super) fn readable_rows(&self) -> Vec<Vec<String>> {
+        self.rows.iter().map(Row::readable).collect()
     }
 
     pub(super) fn latex(&self) -> String {
-        let line = |row: &Vec<String>| {
-            format!(
-                "{} \\\\\n",
-                row.iter()
-                    .map(|cell| latex(cell))
-                    .collect::<Vec<_>>()
-                    .join(" & ")
-            )
-        };
-        let (lines, columns) = (
-            self.readable().iter().map(line).collect::<Vec<_>>(),
-            "l".repeat(self.header.len() - 9) + &"r".repeat(8),
-        );
+        let alignment = "l".repeat(self.settings.len()) + &"r".repeat(READABLE_NUMBERS.len());
+        let header = latex_line(&self.titles());
+        let body: String = self
+            .rows
+            .iter()
+            .map(|row| latex_line(&row.readable()))
+            .collect();
         format!(
-            "\\begin{{tabular}}{{{columns}}}\n\\hline\n{}\\hline\n{}\\hline\n\\end{{tabular}}\n",
-            lines[0],
-            lines[1..].concat()
+            "\\begin{{tabular}}{{{alignment}}}\n\
+             \\hline\n{header}\\hline\n{body}\\hline\n\
+             \\end{{tabular}}\n"
         )
     }
 
     pub(super) fn csv(&self) -> std::io::Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(self.header.iter().map(|name| spreadsheet(name)))?;
-        self.rows
-            .iter()
-            .try_for_each(|row| writer.write_record(row.iter().map(Cell::for_spreadsheet)))?;
+        let names = self.settings.iter().chain(&CSV_NUMBERS);
+        writer.write_record(names.map(|name| spreadsheet(name)))?;
+        for row in &self.rows {
+            let numbers = row.csv_numbers().map(Cell::Real);
+            let cells = row.settings.iter().chain(&numbers);
+            writer.write_record(cells.map(Cell::for_spreadsheet))?;
+        }
         writer.into_inner().map_err(|error| error.into_error())
     }
+}
+
+impl Row {
+    fn new(ranking: &Ranking, entry: &Entry) -> Self {
+        let table = ranking.table;
+        let runs = &entry.best;
+        let mut settings: Vec<Cell> = ranking
+            .axes
+            .iter()
+            .map(|axis| setting(table, axis, runs[0]))
+            .collect();
+        settings.push(Cell::text(ranking.label(entry)));
+        // Tuned parameters differ by seed, so those of the median run are shown: a pair that was
+        // run.
+        let typical = median_run(table, runs);
+        let iterations = costs(table, runs, ITERATIONS);
+        let errors: Sample = runs.iter().copied().map(table.numbers(ERROR)).collect();
+        Self {
+            settings,
+            step: table.number(STEP, typical),
+            momentum: table.number(MOMENTUM, typical),
+            seeds: runs.len(),
+            success_rate: table.success_rate(runs),
+            iterations: iterations.median(),
+            interval: iterations
+                .interval()
+                .unwrap_or(Interval::new(f64::NAN, f64::NAN)),
+            rounds: costs(table, runs, ROUNDS).median(),
+            error: errors.median(),
+        }
+    }
+
+    fn csv_numbers(&self) -> [f64; CSV_NUMBERS.len()] {
+        [
+            self.step,
+            self.momentum,
+            self.seeds as f64,
+            self.success_rate,
+            self.iterations,
+            self.interval.low,
+            self.interval.high,
+            self.rounds,
+            self.error,
+        ]
+    }
+
+    fn readable(&self) -> Vec<String> {
+        let Interval { low, high } = self.interval;
+        let interval = if low.is_finite() {
+            format!("{} to {}", cost_text(low), cost_text(high))
+        } else {
+            String::new()
+        };
+        let numbers: [String; READABLE_NUMBERS.len()] = [
+            significant(self.step, 4),
+            significant(self.momentum, 4),
+            self.seeds.to_string(),
+            percentage(self.success_rate),
+            cost_text(self.iterations),
+            interval,
+            cost_text(self.rounds),
+            significant(self.error, 3),
+        ];
+        self.settings
+            .iter()
+            .map(Cell::to_string)
+            .chain(numbers)
+            .collect()
+    }
+}
+
+/// A setting of a run: a number if it is one, and otherwise its text.
+fn setting(table: &Table, name: &str, row: usize) -> Cell {
+    let value = table.number(name, row);
+    if value.is_nan() {
+        Cell::text(&table.text(name, row))
+    } else {
+        Cell::Real(value)
+    }
+}
+
+/// The one of `rows` that is in the middle by its iterations.
+fn median_run(table: &Table, rows: &[usize]) -> usize {
+    table.sorted_by(rows, ITERATIONS)[rows.len() / 2]
+}
+
+fn cost_text(cost: f64) -> String {
+    if cost.is_finite() {
+        significant(cost, 9)
+    } else {
+        "not reached".to_owned()
+    }
+}
+
+/// Nothing short of the whole is rounded up to 100%.
+fn percentage(share: f64) -> String {
+    let percent = if share == 1.0 {
+        100.0
+    } else {
+        (100.0 * share).round().min(99.0)
+    };
+    format!("{percent}%")
+}
+
+fn latex_line(cells: &[impl AsRef<str>]) -> String {
+    let cells: Vec<String> = cells.iter().map(|cell| latex(cell.as_ref())).collect();
+    format!("{} \\\\\n", cells.join(" & "))
 }

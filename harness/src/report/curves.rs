@@ -1,160 +1,196 @@
 //! Convergence curves: the median and the range over seeds, at each method's best settings.
 
-use super::ranking::{Entry, Ranking};
-use super::{MAX_METHODS, MAX_PANELS, Sample, shown};
+use super::panels::{MAX_METHODS, MAX_PANELS, truncation_note};
+use super::ranking::{Entry, Ranking, Scenario};
+use super::statistics::Sample;
 use crate::plot::{Axis, Figure, Panel, Series, math};
-use crate::store::Results;
-use crate::{Quantity, Result, Status};
+use crate::store::column::{ITERATIONS, NUMBERS};
+use crate::store::{Results, Table, Trace};
+use crate::{Quantity, Result};
 
 /// The most seeds in a curve, and the most points.
 const MAX_SEEDS: usize = 100;
 const MAX_POINTS: usize = 1500;
 
+/// Methods whose numbers sent per iteration are within this factor would give the same picture
+/// against communication as against iterations.
+const SIMILAR_TRAFFIC: f64 = 1.05;
+
+/// What the x axis counts.
+#[derive(Clone, Copy)]
+enum Cost {
+    Iterations,
+    NumbersSent,
+}
+
+impl Cost {
+    fn axis(self) -> Axis {
+        match self {
+            Self::Iterations => Axis::linear("iteration"),
+            Self::NumbersSent => Axis::linear("numbers sent"),
+        }
+    }
+
+    /// What one iteration of some runs costs, unless it costs nothing.
+    fn per_iteration(self, table: &Table, rows: &[usize]) -> Option<f64> {
+        match self {
+            Self::Iterations => Some(1.0),
+            Self::NumbersSent => {
+                let sent = |&row: &usize| {
+                    table.number(NUMBERS, row) / table.number(ITERATIONS, row).max(1.0)
+                };
+                let median = rows.iter().map(sent).collect::<Sample>().median();
+                (median > 0.0).then_some(median)
+            }
+        }
+    }
+}
+
+/// What one figure shows.
+struct Plot {
+    quantity: Quantity,
+    /// Of the y axis.
+    label: String,
+    cost: Cost,
+}
+
+/// One figure for each traced scalar, and the first of them again against communication.
 pub(super) fn figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure>> {
-    let label = |quantity: Quantity| match quantity {
+    let mut plots = Vec::new();
+    for &quantity in &results.traces {
+        if let Some(label) = label(quantity) {
+            plots.push(Plot {
+                quantity,
+                label,
+                cost: Cost::Iterations,
+            });
+        }
+    }
+    if let Some(first) = plots.first()
+        && traffic_differs(ranking)
+    {
+        plots.push(Plot {
+            quantity: first.quantity,
+            label: first.label.clone(),
+            cost: Cost::NumbersSent,
+        });
+    }
+    plots
+        .iter()
+        .map(|plot| plot.figure(results, ranking))
+        .collect()
+}
+
+/// The label of a quantity that is one number, and so makes a curve.
+fn label(quantity: Quantity) -> Option<String> {
+    match quantity {
         Quantity::Error => Some("stopping metric".to_owned()),
         Quantity::ObjectiveGap => Some(math("F(x_{k}) − F(x*)")),
         Quantity::Gradient => Some(math("‖∇F(x_{k})‖")),
         Quantity::UTracking => Some("tracking error of u".to_owned()),
         Quantity::STracking => Some("tracking error of s".to_owned()),
         _ => None,
-    };
-    let scalars: Vec<_> = results
-        .traces
-        .iter()
-        .filter_map(|&quantity| Some((quantity, label(quantity)?)))
-        .collect();
-    let mut views: Vec<_> = scalars
-        .iter()
-        .map(|scalar| (scalar, "iterations"))
-        .collect();
-    // Communication is worth its own figure where it is not simply in step with the iterations.
-    let rate = |row: &usize| {
-        ranking.table.number("numbers", *row) / ranking.table.number("iterations", *row)
-    };
-    let rates: Sample = ranking
-        .entries()
-        .map(|(_, entry)| rate(&entry.best[0]))
-        .filter(|rate| *rate > 0.0)
-        .collect();
-    views.extend(
-        scalars
-            .first()
-            .filter(|_| rates.quantile(1.0) > 1.05 * rates.quantile(0.0))
-            .map(|scalar| (scalar, "numbers")),
-    );
-
-    let mut figures = Vec::new();
-    for ((quantity, label), cost) in views {
-        let mut panels = Vec::new();
-        for scenario in ranking.scenarios.iter().take(MAX_PANELS) {
-            let curves = scenario
-                .entries
-                .iter()
-                .take(MAX_METHODS)
-                .map(|entry| curve(results, ranking, entry, *quantity, cost));
-            let series = curves.collect::<Result<Vec<_>>>()?.concat();
-            let metric = if ranking.table.text("metric", scenario.entries[0].best[0]) == "gradient"
-            {
-                "gradient norm"
-            } else {
-                "mean squared error"
-            };
-            let x = Axis::linear(if cost == "numbers" {
-                "numbers sent"
-            } else {
-                "iteration"
-            });
-            panels.push(Panel::new(
-                &scenario.label,
-                x,
-                Axis::log(if *quantity == Quantity::Error {
-                    metric
-                } else {
-                    label
-                }),
-                series,
-            ));
-        }
-        let name = if cost == "numbers" {
-            "communication".to_owned()
-        } else {
-            format!("convergence-{}", quantity.name())
-        };
-        let caption = format!(
-            "Each method at its best settings: the median over seeds, and their range. A cross ends a curve unless every seed converged.{}",
-            shown(ranking.scenarios.len(), "scenarios")
-        );
-        figures.push(Figure::new(&name, &caption, panels));
     }
-    Ok(figures)
 }
 
-/// A run that has ended keeps its last value, and the curve ends with the median run.
-fn curve(
-    results: &Results,
-    ranking: &Ranking,
-    entry: &Entry,
-    quantity: Quantity,
-    cost: &str,
-) -> Result<Vec<Series>> {
-    let (table, rows) = (
-        ranking.table,
-        &entry.best[..entry.best.len().min(MAX_SEEDS)],
-    );
-    let mut traces = rows
-        .iter()
-        .map(|&row| {
-            results
-                .trace(row, quantity)
-                .map(|trace| (trace.iterations, trace.values))
-        })
-        .collect::<Result<Vec<_>>>()?;
-    traces.retain(|(samples, values)| !samples.is_empty() && samples.len() == values.len());
-    traces.sort_by_key(|(samples, _)| samples[samples.len() - 1]);
-    let per_iteration = rows
-        .iter()
-        .map(|&row| table.number(cost, row) / table.number("iterations", row).max(1.0))
-        .collect::<Sample>()
-        .median();
-    let Some((grid, _)) = traces
-        .get(traces.len() / 2)
-        .filter(|_| per_iteration > 0.0 || cost == "iterations")
-    else {
-        return Ok(Vec::new());
-    };
-    let (mut points, mut band) = (Vec::new(), Vec::new());
-    for &k in grid
-        .iter()
-        .step_by(grid.len().div_ceil(MAX_POINTS))
-        .chain(grid.last())
-    {
-        let value = |(samples, values): &(Vec<u64>, Vec<f64>)| {
-            values[samples.partition_point(|&own| own <= k).max(1) - 1]
-        };
-        let (sample, x) = (
-            traces.iter().map(value).collect::<Sample>(),
-            k as f64
-                * if cost == "iterations" {
-                    1.0
-                } else {
-                    per_iteration
-                },
-        );
-        points.push((x, sample.median()));
-        band.extend((traces.len() > 1).then(|| (x, sample.quantile(0.0), sample.quantile(1.0))));
-    }
-    let converged = table.has_status(Status::Converged);
-    let end = points
-        .iter()
-        .rev()
-        .find(|point| point.1.is_finite())
-        .copied()
-        .into_iter()
+/// Whether some methods send more numbers in an iteration than others.
+fn traffic_differs(ranking: &Ranking) -> bool {
+    let table = ranking.table;
+    let traffic: Sample = ranking
+        .entries()
+        .map(|entry| entry.best[0])
+        .map(|row| table.number(NUMBERS, row) / table.number(ITERATIONS, row))
+        .filter(|&sent| sent > 0.0)
         .collect();
-    let line = Series::line(&ranking.labels[entry.style], entry.style, points).banded(band);
-    Ok(match entry.best.iter().all(|&row| converged(row)) {
-        true => vec![line, Series::marks("", entry.style, end)],
-        false => vec![line, Series::crosses("did not converge on every seed", end)],
-    })
+    traffic.greatest() > SIMILAR_TRAFFIC * traffic.least()
+}
+
+impl Plot {
+    fn figure(&self, results: &Results, ranking: &Ranking) -> Result<Figure> {
+        let mut panels = Vec::new();
+        for scenario in ranking.scenarios.iter().take(MAX_PANELS) {
+            let mut series = Vec::new();
+            for entry in scenario.entries.iter().take(MAX_METHODS) {
+                series.extend(self.curve(results, ranking, entry)?);
+            }
+            let y = self.y_axis(ranking.table, scenario);
+            panels.push(Panel::new(&scenario.label, self.cost.axis(), y, series));
+        }
+        let name = match self.cost {
+            Cost::Iterations => format!("convergence-{}", self.quantity.name()),
+            Cost::NumbersSent => "communication".to_owned(),
+        };
+        let caption = format!(
+            "Each method at its best settings: the median over seeds, and their range. A cross \
+             ends a curve unless every seed converged.{}",
+            truncation_note(ranking.scenarios.len(), "scenarios")
+        );
+        Ok(Figure::new(&name, &caption, panels))
+    }
+
+    /// The error is named after the metric that the scenario stops by.
+    fn y_axis(&self, table: &Table, scenario: &Scenario) -> Axis {
+        if self.quantity != Quantity::Error {
+            Axis::log(&self.label)
+        } else if table.text("metric", scenario.entries[0].best[0]) == "gradient" {
+            Axis::log("gradient norm")
+        } else {
+            Axis::log("mean squared error")
+        }
+    }
+
+    /// An entry's line and the mark at its end, or nothing if it has nothing to show.
+    fn curve(&self, results: &Results, ranking: &Ranking, entry: &Entry) -> Result<Vec<Series>> {
+        let rows = &entry.best[..entry.best.len().min(MAX_SEEDS)];
+        let traces = traces_by_length(results, rows, self.quantity)?;
+        // The curve ends with the median run.
+        let Some(median_run) = traces.get(traces.len() / 2) else {
+            return Ok(Vec::new());
+        };
+        let Some(cost_per_iteration) = self.cost.per_iteration(ranking.table, rows) else {
+            return Ok(Vec::new());
+        };
+        let mut line = Series::line(ranking.label(entry), entry.style, Vec::new());
+        let iterations = &median_run.iterations;
+        let every = iterations.len().div_ceil(MAX_POINTS);
+        for &iteration in iterations.iter().step_by(every).chain(iterations.last()) {
+            let x = iteration as f64 * cost_per_iteration;
+            let values: Sample = traces
+                .iter()
+                .map(|trace| value_at(trace, iteration))
+                .collect();
+            line.points.push((x, values.median()));
+            if traces.len() > 1 {
+                line.band.push(values.band_at(x));
+            }
+        }
+        let last_finite = line.points.iter().copied().rfind(|(_, y)| y.is_finite());
+        let end = Vec::from_iter(last_finite);
+        let end = if ranking.table.all_converged(&entry.best) {
+            Series::marks("", entry.style, end)
+        } else {
+            Series::crosses("did not converge on every seed", end)
+        };
+        Ok(vec![line, end])
+    }
+}
+
+/// The traces of some runs that have one value for each sample, from the shortest run to the
+/// longest.
+fn traces_by_length(results: &Results, rows: &[usize], quantity: Quantity) -> Result<Vec<Trace>> {
+    let mut traces = Vec::new();
+    for &row in rows {
+        let trace = results.trace(row, quantity)?;
+        if !trace.iterations.is_empty() && trace.iterations.len() == trace.values.len() {
+            traces.push(trace);
+        }
+    }
+    traces.sort_by_key(|trace| trace.iterations.last().copied());
+    Ok(traces)
+}
+
+/// The last value that was sampled by `iteration`. So a run that has ended keeps its last value.
+fn value_at(trace: &Trace, iteration: u64) -> f64 {
+    let samples = trace.iterations.partition_point(|&own| own <= iteration);
+    trace.values[samples.saturating_sub(1)]
 }

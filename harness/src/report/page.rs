@@ -7,39 +7,37 @@ use crate::files::write_file;
 use crate::plot::Figure;
 use crate::text::markup;
 
+/// A longer line of code, such as a long list in a spec, is cut to this many characters.
+const MAX_LINE_LENGTH: usize = 2000;
+
 pub(crate) struct Page {
     title: String,
     body: String,
 }
 
-/// A table whose first row is its header. Each cell is labelled, for narrow screens.
-fn table(class: &str, rows: &[Vec<String>]) -> String {
-    let header: String = rows[0]
-        .iter()
-        .map(|title| format!("<th scope=\"col\">{}</th>", markup(title)))
-        .collect();
-    let row = |cells: &Vec<String>| {
-        let cell = |(text, title): (&String, &String)| {
-            let verdict = if title == "Verdict" {
-                format!(" data-verdict=\"{}\"", markup(text))
-            } else {
-                String::new()
-            };
-            format!(
-                "<td data-label=\"{}\"{verdict}>{}</td>",
-                markup(title),
-                markup(text)
-            )
-        };
-        format!(
-            "<tr>{}</tr>\n",
-            cells.iter().zip(&rows[0]).map(cell).collect::<String>()
-        )
-    };
-    let body: String = rows[1..].iter().map(row).collect();
-    format!(
-        "<div class=\"scroll\"><table class=\"{class}\">\n<thead><tr>{header}</tr></thead>\n<tbody>\n{body}</tbody></table></div>\n"
-    )
+/// A heading that can be linked to.
+#[derive(Clone, Copy)]
+pub(crate) struct Section {
+    pub id: &'static str,
+    pub title: &'static str,
+}
+
+/// The kinds of table that `page.css` knows.
+#[derive(Clone, Copy)]
+pub(crate) enum TableStyle {
+    /// Settings, and then numbers.
+    Figures,
+    /// Sentences.
+    Claims,
+}
+
+impl TableStyle {
+    fn class(self) -> &'static str {
+        match self {
+            Self::Figures => "figures",
+            Self::Claims => "claims",
+        }
+    }
 }
 
 impl Page {
@@ -50,42 +48,60 @@ impl Page {
         }
     }
 
-    pub(crate) fn text(&mut self, tag: &str, text: &str) {
-        self.body += &format!("<{tag}>{}</{tag}>\n", markup(text));
+    pub(crate) fn paragraph(&mut self, text: &str) {
+        self.body += &format!("<p>{}</p>\n", markup(text));
     }
 
-    pub(crate) fn heading(&mut self, id: &str, text: &str) {
-        self.body += &format!("<h2 id=\"{}\">{}</h2>\n", markup(id), markup(text));
+    pub(crate) fn heading(&mut self, text: &str) {
+        self.body += &format!("<h2>{}</h2>\n", markup(text));
     }
 
-    /// Links to headings, by their ids and texts.
-    pub(crate) fn contents(&mut self, headings: &[(&str, &str)]) {
-        let link =
-            |(id, text): &(&str, &str)| format!("<a href=\"#{}\">{}</a>", markup(id), markup(text));
-        self.body += &format!(
-            "<nav>{}</nav>\n",
-            headings.iter().map(link).collect::<Vec<_>>().join(" · ")
-        );
+    pub(crate) fn section(&mut self, Section { id, title }: Section) {
+        self.body += &format!("<h2 id=\"{}\">{}</h2>\n", markup(id), markup(title));
     }
 
-    /// Text that keeps its lines, of which very long ones are cut short.
+    /// A line of links to sections.
+    pub(crate) fn contents(&mut self, sections: &[Section]) {
+        let links: Vec<String> = sections
+            .iter()
+            .map(|section| link(&format!("#{}", section.id), section.title))
+            .collect();
+        self.body += &format!("<nav>{}</nav>\n", links.join(" · "));
+    }
+
+    /// Text that keeps its lines.
     pub(crate) fn code(&mut self, text: &str) {
-        let line = |line: &str| markup(&line.chars().take(2000).collect::<String>()) + "\n";
-        self.body += &format!(
-            "<pre>{}</pre>\n",
-            text.lines().map(line).collect::<String>()
-        );
+        self.body += "<pre>";
+        for line in text.lines() {
+            let line: String = line.chars().take(MAX_LINE_LENGTH).collect();
+            self.body += &markup(&line);
+            self.body += "\n";
+        }
+        self.body += "</pre>\n";
     }
 
-    pub(crate) fn table(&mut self, class: &str, rows: &[Vec<String>]) {
-        self.body += &table(class, rows);
+    pub(crate) fn table(&mut self, style: TableStyle, titles: &[&str], rows: &[Vec<String>]) {
+        let class = style.class();
+        self.body += &format!("<div class=\"scroll\"><table class=\"{class}\">\n<thead><tr>");
+        for title in titles {
+            self.body += &format!("<th scope=\"col\">{}</th>", markup(title));
+        }
+        self.body += "</tr></thead>\n<tbody>\n";
+        for row in rows {
+            self.body += "<tr>";
+            for (title, text) in titles.iter().zip(row) {
+                self.body += &cell(title, text);
+            }
+            self.body += "</tr>\n";
+        }
+        self.body += "</tbody></table></div>\n";
     }
 
     /// Links to files beside the page, after a lead-in.
     pub(crate) fn links(&mut self, lead: &str, files: &[impl AsRef<str>]) {
-        let links: Vec<_> = files
+        let links: Vec<String> = files
             .iter()
-            .map(|file| format!("<a href=\"{0}\">{0}</a>", markup(file.as_ref())))
+            .map(|file| link(file.as_ref(), file.as_ref()))
             .collect();
         self.body += &format!(
             "<p class=\"files\">{} {}</p>\n",
@@ -94,27 +110,46 @@ impl Page {
         );
     }
 
-    pub(crate) fn figure(&mut self, figure: &Figure, svg: &str) {
-        let (name, columns) = (markup(&figure.name), figure.columns);
-        self.body += &format!(
-            "<figure id=\"{name}\" class=\"columns-{columns}\">{svg}\n<figcaption>{}\n",
-            markup(&figure.caption)
-        );
-        self.links(
-            "",
-            &["svg", "png", "pdf"].map(|extension| format!("{}.{extension}", figure.name)),
-        );
-        self.body += "</figcaption></figure>\n";
+    /// Each figure as its SVG, with its caption and links to its files.
+    pub(crate) fn figures(&mut self, figures: &[Figure], svgs: &[String]) {
+        for (figure, svg) in figures.iter().zip(svgs) {
+            self.body += &format!(
+                "<figure id=\"{}\" class=\"columns-{}\">{svg}\n<figcaption>{}\n",
+                markup(&figure.name),
+                figure.columns,
+                markup(&figure.caption)
+            );
+            let files = ["svg", "png", "pdf"].map(|ending| format!("{}.{ending}", figure.name));
+            self.links("", &files);
+            self.body += "</figcaption></figure>\n";
+        }
     }
 
     pub(crate) fn save(&self, directory: &Path) -> Result<()> {
         let Self { title, body } = self;
+        let style = include_str!("page.css");
         let html = format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<link rel=\"icon\" href=\"data:,\">\n\
-             <title>{title}</title>\n<style>\n{}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n",
-            include_str!("page.css")
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <link rel=\"icon\" href=\"data:,\">\n\
+             <title>{title}</title>\n<style>\n{style}</style>\n</head>\n\
+             <body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
         );
         write_file(directory, "index.html", html.as_bytes())
+    }
+}
+
+fn link(target: &str, text: &str) -> String {
+    format!("<a href=\"{}\">{}</a>", markup(target), markup(text))
+}
+
+/// A cell carries the title of its column, for narrow screens. The style sheet colours a verdict.
+fn cell(title: &str, text: &str) -> String {
+    let label = markup(title);
+    let text = markup(text);
+    if title == "Verdict" {
+        format!("<td data-label=\"{label}\" data-verdict=\"{text}\">{text}</td>")
+    } else {
+        format!("<td data-label=\"{label}\">{text}</td>")
     }
 }

@@ -1,11 +1,22 @@
 //! Sorts runs into scenarios and methods, and finds each method's best settings.
 
-use super::Sample;
+use super::statistics::{Sample, costs};
 use crate::Status;
 use crate::store::Table;
+use crate::store::column::{
+    ERROR, GOSSIP, ITERATIONS, METHOD, MOMENTUM, PROBLEM, SEED, STEP, TOPOLOGY, TRACKER, TUNED,
+    WEIGHTS,
+};
 
 /// The settings that belong to a method. All others but the seed make up the scenario.
-const OF_METHOD: [&str; 6] = ["method", "tracker", "tuned", "gossip", "step", "momentum"];
+const OF_METHOD: [&str; 6] = [METHOD, TRACKER, TUNED, GOSSIP, STEP, MOMENTUM];
+
+/// The settings whose values are understood without their names.
+const SELF_EXPLANATORY: [&str; 4] = [PROBLEM, TOPOLOGY, WEIGHTS, "data"];
+
+/// The tracker of a centralized method, and the paper's own.
+pub(super) const NO_TRACKER: &str = "none";
+const PLAIN_TRACKER: &str = "plain";
 
 /// One method in one scenario.
 pub(super) struct Entry {
@@ -16,9 +27,16 @@ pub(super) struct Entry {
     pub best: Vec<usize>,
 }
 
+/// One problem, network and stopping rule, over all its seeds.
 pub(super) struct Scenario {
     pub label: String,
     pub entries: Vec<Entry>,
+}
+
+impl Scenario {
+    pub(super) fn first_row(&self) -> usize {
+        self.entries[0].rows[0]
+    }
 }
 
 pub(super) struct Ranking<'a> {
@@ -32,157 +50,188 @@ pub(super) struct Ranking<'a> {
 
 impl<'a> Ranking<'a> {
     /// Weights left to `auto` follow from the tracker and the graph, and so are no axis.
-    pub(super) fn new(table: &'a Table, weights_follow: bool) -> Self {
-        let is_axis = |name: &&str| {
-            !OF_METHOD.contains(name) && *name != "seed" && !(*name == "weights" && weights_follow)
-        };
-        let varying = table.varying();
-        let mut ranking = Self {
-            table,
-            axes: varying.iter().copied().filter(is_axis).collect(),
-            scenarios: Vec::new(),
-            labels: Vec::new(),
-        };
-        for rows in table.group(&table.rows(), &ranking.axes) {
-            let mut entries = Vec::new();
-            let variants = table.group(&rows, &OF_METHOD[..3]);
-            let kind = |row: usize| {
-                (
-                    table.text("method", row),
-                    table.text("tracker", row),
-                    table.text("tuned", row).contains("gossip"),
-                )
-            };
-            for rows in &variants {
-                let mixed = variants
-                    .iter()
-                    .filter(|other| kind(other[0]) == kind(rows[0]))
-                    .count()
-                    > 1;
-                let tuned = table.text("tuned", rows[0]);
-                let given = |names: &[&'static str]| {
-                    names
-                        .iter()
-                        .copied()
-                        .filter(|name| !tuned.contains(name))
-                        .collect::<Vec<_>>()
-                };
-                for rows in table.group(rows, &given(&["gossip"])) {
-                    let best = ranking.best(&rows, &given(&["step", "momentum"]));
-                    entries.push(Entry {
-                        style: ranking.style(rows[0], &varying, mixed),
-                        rows,
-                        best,
-                    });
-                }
-            }
-            ranking.scenarios.push(Scenario {
-                label: ranking.describe(rows[0], &ranking.axes),
-                entries,
+    pub(super) fn new(table: &'a Table, weights_are_auto: bool) -> Self {
+        let mut axes = table.varying();
+        axes.retain(|name| !OF_METHOD.contains(name) && *name != SEED);
+        if weights_are_auto {
+            axes.retain(|&name| name != WEIGHTS);
+        }
+        let mut labels = Vec::new();
+        let mut scenarios = Vec::new();
+        for rows in table.group(&table.rows(), &axes) {
+            scenarios.push(Scenario {
+                label: describe(table, rows[0], &axes),
+                entries: entries(table, &rows, &mut labels),
             });
         }
-        ranking
-    }
-
-    /// The runs, one for each seed, at the best values of `settings`.
-    fn best(&self, rows: &[usize], settings: &[&str]) -> Vec<usize> {
-        let scored = self
-            .table
-            .group(rows, settings)
-            .into_iter()
-            .map(|rows| (self.score(&rows), rows));
-        let (_, best) = scored
-            .reduce(|best, other| if other.0 < best.0 { other } else { best })
-            .unwrap_or_default();
-        // A list in the spec may repeat a value, and the repeats are not further seeds.
-        self.table
-            .group(&best, &["seed"])
-            .iter()
-            .map(|repeats| repeats[0])
-            .collect()
-    }
-
-    /// Less is better: most seeds converged, then fewest iterations, then least error.
-    fn score(&self, rows: &[usize]) -> [f64; 3] {
-        // How large an error was when it was cut off says nothing.
-        let (stored, diverged) = (
-            self.table.numbers("error"),
-            self.table.has_status(Status::Diverged),
-        );
-        let error = |row: usize| {
-            if diverged(row) {
-                f64::INFINITY
-            } else {
-                stored(row)
-            }
-        };
-        [
-            -self.success(rows),
-            self.costs(rows, "iterations").median(),
-            rows.iter()
-                .map(|&row| error(row))
-                .collect::<Sample>()
-                .median(),
-        ]
-    }
-
-    fn style(&mut self, row: usize, varying: &[&str], mixed: bool) -> usize {
-        let text = |name: &str| self.table.text(name, row);
-        let mut parts = vec![text("method")];
-        parts.extend(Some(text("tracker")).filter(|tracker| {
-            tracker != "none" && (tracker != "plain" || self.has_other_trackers())
-        }));
-        if text("tuned").contains("gossip") {
-            parts.push("gossip auto".to_owned());
-        } else if text("gossip") != "1" && varying.contains(&"gossip") {
-            parts.push(format!("gossip {}", text("gossip")));
+        Self {
+            table,
+            axes,
+            scenarios,
+            labels,
         }
+    }
+
+    pub(super) fn label(&self, entry: &Entry) -> &str {
+        &self.labels[entry.style]
+    }
+
+    /// The entries of all the scenarios.
+    pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.scenarios.iter().flat_map(|scenario| &scenario.entries)
+    }
+}
+
+/// The values that a row has on some axes.
+pub(super) fn describe(table: &Table, row: usize, axes: &[&str]) -> String {
+    let mut parts = Vec::new();
+    for name in axes {
+        let value = table.text(name, row);
+        if value.is_empty() {
+            continue;
+        }
+        if SELF_EXPLANATORY.contains(name) {
+            parts.push(value);
+        } else {
+            parts.push(format!("{name} {value}"));
+        }
+    }
+    parts.join(", ")
+}
+
+/// Whether the tuner chose this setting of a run, and not the spec.
+pub(super) fn is_tuned(table: &Table, setting: &str, row: usize) -> bool {
+    table.text(TUNED, row).contains(setting)
+}
+
+/// Sorts the `rows` of one scenario into its entries, and adds their labels to `labels`.
+fn entries(table: &Table, rows: &[usize], labels: &mut Vec<String>) -> Vec<Entry> {
+    let variants = table.group(rows, &[METHOD, TRACKER, TUNED]);
+    let mut entries = Vec::new();
+    for variant in &variants {
+        let first = variant[0];
         // What was tuned is named only where the same method also ran with other things tuned.
-        let tuned = text("tuned").replace("gossip", "");
-        parts.extend(
-            (mixed && !tuned.trim().is_empty())
-                .then(|| format!("tuned {}", tuned.trim().replace(' ', " and "))),
-        );
-        let label = parts.join(", ");
-        self.labels
+        let alike = variants
             .iter()
-            .position(|own| *own == label)
-            .unwrap_or_else(|| {
-                self.labels.push(label);
-                self.labels.len() - 1
+            .filter(|other| is_same_method(table, other[0], first));
+        let needs_telling_apart = alike.count() > 1;
+        let given_gossip = given(table, &[GOSSIP], first);
+        let given_parameters = given(table, &[STEP, MOMENTUM], first);
+        for rows in table.group(variant, &given_gossip) {
+            let mut label = method_label(table, rows[0]);
+            if needs_telling_apart {
+                label += &tuning_suffix(table, rows[0]);
+            }
+            entries.push(Entry {
+                style: style_of(label, labels),
+                best: best_runs(table, &rows, &given_parameters),
+                rows,
+            });
+        }
+    }
+    entries
+}
+
+/// Those of `settings` that the spec gave for a run. Tuned ones differ by seed, and group nothing.
+fn given<'a>(table: &Table, settings: &[&'a str], row: usize) -> Vec<&'a str> {
+    settings
+        .iter()
+        .copied()
+        .filter(|setting| !is_tuned(table, setting, row))
+        .collect()
+}
+
+/// Whether two runs agree in method, in tracker, and in whether their gossip was tuned.
+fn is_same_method(table: &Table, a: usize, b: usize) -> bool {
+    table.text(METHOD, a) == table.text(METHOD, b)
+        && table.text(TRACKER, a) == table.text(TRACKER, b)
+        && is_tuned(table, GOSSIP, a) == is_tuned(table, GOSSIP, b)
+}
+
+/// The method's name, with its tracker and its gossip where they tell it from others.
+fn method_label(table: &Table, row: usize) -> String {
+    let mut label = table.text(METHOD, row);
+    let tracker = table.text(TRACKER, row);
+    if tracker != NO_TRACKER && (tracker != PLAIN_TRACKER || has_other_trackers(table)) {
+        label += &format!(", {tracker}");
+    }
+    let gossip = table.text(GOSSIP, row);
+    if is_tuned(table, GOSSIP, row) {
+        label += ", gossip auto";
+    } else if gossip != "1" && table.levels(GOSSIP).len() > 1 {
+        label += &format!(", gossip {gossip}");
+    }
+    label
+}
+
+fn has_other_trackers(table: &Table) -> bool {
+    let mut trackers = table.levels(TRACKER).iter().map(ToString::to_string);
+    trackers.any(|tracker| tracker != PLAIN_TRACKER && tracker != NO_TRACKER)
+}
+
+/// Such as `, tuned step and momentum`, or nothing if neither was tuned.
+fn tuning_suffix(table: &Table, row: usize) -> String {
+    match table.text(TUNED, row).replace(GOSSIP, "").trim() {
+        "" => String::new(),
+        tuned => format!(", tuned {}", tuned.replace(' ', " and ")),
+    }
+}
+
+/// The place of `label` among `labels`, to which it is added if it is new.
+fn style_of(label: String, labels: &mut Vec<String>) -> usize {
+    if let Some(style) = labels.iter().position(|known| *known == label) {
+        return style;
+    }
+    labels.push(label);
+    labels.len() - 1
+}
+
+/// The runs, one for each seed, at the best values of `settings`. Of equals, the first wins.
+fn best_runs(table: &Table, rows: &[usize], settings: &[&str]) -> Vec<usize> {
+    let mut best = Vec::new();
+    let mut best_score = None;
+    for candidate in table.group(rows, settings) {
+        let score = Score::of(table, &candidate);
+        if best_score.is_none_or(|best_score| score < best_score) {
+            best = candidate;
+            best_score = Some(score);
+        }
+    }
+    // A list in the spec may repeat a value, and the repeats are not further seeds.
+    table
+        .group(&best, &[SEED])
+        .iter()
+        .map(|repeats| repeats[0])
+        .collect()
+}
+
+/// How well some runs did. Less is better, and each field counts only if those before it are equal.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Score {
+    failure_rate: f64,
+    median_iterations: f64,
+    median_error: f64,
+}
+
+impl Score {
+    fn of(table: &Table, rows: &[usize]) -> Self {
+        let error = table.numbers(ERROR);
+        let diverged = table.has_status(Status::Diverged);
+        // How large an error was when it was cut off says nothing.
+        let errors: Sample = rows
+            .iter()
+            .map(|&row| {
+                if diverged(row) {
+                    f64::INFINITY
+                } else {
+                    error(row)
+                }
             })
-    }
-
-    fn has_other_trackers(&self) -> bool {
-        self.table
-            .levels("tracker")
-            .iter()
-            .any(|tracker| !matches!(&tracker.to_string()[..], "plain" | "none"))
-    }
-
-    /// The values that a row has on some axes.
-    pub(super) fn describe(&self, row: usize, axes: &[&str]) -> String {
-        let part = |name: &&str| match self.table.text(name, row) {
-            text if text.is_empty() => None,
-            text if matches!(*name, "problem" | "topology" | "weights" | "data") => Some(text),
-            text => Some(format!("{name} {text}")),
-        };
-        axes.iter().filter_map(part).collect::<Vec<_>>().join(", ")
-    }
-
-    /// The share of `rows` that converged.
-    pub(super) fn success(&self, rows: &[usize]) -> f64 {
-        let converged = self.table.has_status(Status::Converged);
-        rows.iter().filter(|&&row| converged(row)).count() as f64 / rows.len() as f64
-    }
-
-    pub(super) fn costs(&self, rows: &[usize], column: &str) -> Sample {
-        super::costs(self.table, rows, column)
-    }
-
-    pub(super) fn entries(&self) -> impl Iterator<Item = (&Scenario, &Entry)> {
-        self.scenarios
-            .iter()
-            .flat_map(|scenario| scenario.entries.iter().map(move |entry| (scenario, entry)))
+            .collect();
+        Self {
+            failure_rate: 1.0 - table.success_rate(rows),
+            median_iterations: costs(table, rows, ITERATIONS).median(),
+            median_error: errors.median(),
+        }
     }
 }

@@ -1,58 +1,117 @@
 //! Medians and their intervals. A run that did not converge counts as infinitely long.
 
-/// Values in increasing order.
-pub(crate) struct Sample(Vec<f64>);
+use crate::Status;
+use crate::plot::{Band, Interval};
+use crate::store::Table;
+
+/// The chances below the two ends of a 95% interval.
+const LOWER_LEVEL: f64 = 0.025;
+const UPPER_LEVEL: f64 = 0.975;
+
+/// A statistical sample: the values of one quantity over several runs. Its statistics are NaN if it
+/// is empty.
+pub(crate) struct Sample {
+    sorted: Vec<f64>,
+}
 
 impl FromIterator<f64> for Sample {
     /// NaN counts as infinite.
     fn from_iter<T: IntoIterator<Item = f64>>(values: T) -> Self {
-        let mut values: Vec<f64> = values
+        let mut sorted: Vec<f64> = values
             .into_iter()
-            .map(|value| value.min(f64::INFINITY))
+            .map(|value| if value.is_nan() { f64::INFINITY } else { value })
             .collect();
-        values.sort_by(f64::total_cmp);
-        Self(values)
+        sorted.sort_by(f64::total_cmp);
+        Self { sorted }
     }
 }
 
 impl Sample {
-    /// The value with this share of the sample below it, interpolated; NaN for an empty sample.
-    pub(crate) fn quantile(&self, share: f64) -> f64 {
-        let place = share * (self.0.len() as f64 - 1.0);
-        match (
-            self.0.get(place.floor() as usize),
-            self.0.get(place.ceil() as usize),
-        ) {
-            (Some(&low), Some(&high)) if low < high => low + (high - low) * place.fract(),
-            (low, _) => low.copied().unwrap_or(f64::NAN),
-        }
+    pub(crate) fn least(&self) -> f64 {
+        self.quantile(0.0)
     }
 
     pub(crate) fn median(&self) -> f64 {
         self.quantile(0.5)
     }
 
-    /// The 95% percentile-bootstrap interval of the median, which needs two values or more.
-    ///
-    /// No resamples are drawn. The `m`-th least of a resample is at most the `j`-th least of the
-    /// sample when `m` or more of its draws are among those `j`, a binomial chance (Efron 1982).
-    pub(crate) fn interval(&self) -> Option<(f64, f64)> {
-        let n = self.0.len();
-        let chance = |m: usize, j: usize| -> f64 {
-            let (p, factorial) = (j as f64 / n as f64, |k: usize| libm::lgamma(k as f64 + 1.0));
-            let ways = |k: usize| factorial(n) - factorial(k) - factorial(n - k);
-            (m..=n)
-                .map(|k| {
-                    libm::exp(
-                        ways(k) + k as f64 * libm::log(p) + (n - k) as f64 * libm::log(1.0 - p),
-                    )
-                })
-                .sum()
-        };
-        let ranks: Vec<usize> = (1..n).collect();
-        let end = |m: usize, level: f64| self.0[ranks.partition_point(|&j| chance(m, j) < level)];
-        (n > 1).then(|| (end(n.div_ceil(2), 0.025), end(n / 2 + 1, 0.975)))
+    pub(crate) fn greatest(&self) -> f64 {
+        self.quantile(1.0)
     }
+
+    /// Its whole range, to be drawn at `x`.
+    pub(crate) fn band_at(&self, x: f64) -> Band {
+        Band {
+            x,
+            low: self.least(),
+            high: self.greatest(),
+        }
+    }
+
+    /// The value with this share of the sample below it, interpolated.
+    fn quantile(&self, share: f64) -> f64 {
+        if self.sorted.is_empty() {
+            return f64::NAN;
+        }
+        let place = share * (self.sorted.len() as f64 - 1.0);
+        let low = self.sorted[place.floor() as usize];
+        let high = self.sorted[place.ceil() as usize];
+        // Between two infinite values, interpolation would give NaN.
+        if low < high {
+            low + (high - low) * place.fract()
+        } else {
+            low
+        }
+    }
+
+    /// The 95% percentile-bootstrap interval of the median, which needs two values or more.
+    pub(crate) fn interval(&self) -> Option<Interval> {
+        let n = self.sorted.len();
+        if n < 2 {
+            return None;
+        }
+        // For an even `n` the median lies between two ranks, and each end takes the outer one.
+        Some(Interval {
+            low: self.bootstrap_quantile(n.div_ceil(2), LOWER_LEVEL),
+            high: self.bootstrap_quantile(n / 2 + 1, UPPER_LEVEL),
+        })
+    }
+
+    /// The quantile at `level`, over all resamples, of a resample's `rank`-th least value.
+    ///
+    /// No resamples are drawn. That value is at most the `j`-th least of the sample when `rank` or
+    /// more of the draws are among those `j`, a binomial chance (Efron 1982).
+    fn bootstrap_quantile(&self, rank: usize, level: f64) -> f64 {
+        let n = self.sorted.len();
+        let chance = |j: usize| binomial_tail(n, j as f64 / n as f64, rank);
+        let candidates: Vec<usize> = (1..n).collect();
+        self.sorted[candidates.partition_point(|&j| chance(j) < level)]
+    }
+}
+
+/// The chance of `least` or more successes in `n` trials, each with the chance `p`.
+fn binomial_tail(n: usize, p: f64, least: usize) -> f64 {
+    let log_factorial = |k: usize| libm::lgamma(k as f64 + 1.0);
+    let exactly = |k: usize| {
+        let log_ways = log_factorial(n) - log_factorial(k) - log_factorial(n - k);
+        libm::exp(log_ways + k as f64 * libm::log(p) + (n - k) as f64 * libm::log(1.0 - p))
+    };
+    (least..=n).map(exactly).sum()
+}
+
+/// A cost of some runs, which is infinite for those that did not converge.
+pub(crate) fn costs(table: &Table, rows: &[usize], column: &str) -> Sample {
+    let converged = table.has_status(Status::Converged);
+    let cost = table.numbers(column);
+    rows.iter()
+        .map(|&row| {
+            if converged(row) {
+                cost(row)
+            } else {
+                f64::INFINITY
+            }
+        })
+        .collect()
 }
 
 #[cfg(test)]
@@ -63,22 +122,12 @@ mod tests {
 
     #[test]
     fn the_interval_is_that_of_drawn_resamples() {
-        let (sample, mut stream) = (
-            (0..31).map(f64::from).collect::<Sample>(),
-            Stream::new(1, "test"),
-        );
-        let medians: Sample = (0..40_000)
-            .map(|_| {
-                (0..31)
-                    .map(|_| stream.below(31) as f64)
-                    .collect::<Sample>()
-                    .median()
-            })
-            .collect();
-        assert_eq!(
-            sample.interval(),
-            Some((medians.quantile(0.025), medians.quantile(0.975)))
-        );
+        let sample: Sample = (0..31).map(f64::from).collect();
+        let mut stream = Stream::new(1, "test");
+        let mut resample = || -> Sample { (0..31).map(|_| stream.below(31) as f64).collect() };
+        let medians: Sample = (0..40_000).map(|_| resample().median()).collect();
+        let drawn = Interval::new(medians.quantile(0.025), medians.quantile(0.975));
+        assert_eq!(sample.interval(), Some(drawn));
     }
 
     #[test]

@@ -1,168 +1,194 @@
 //! How the iterations depend on step and momentum.
+//!
+//! A method that ran with several of both gets a heatmap. One that ran with several of only one
+//! gets a line.
 
-use std::collections::HashMap;
-
-use super::ranking::{Entry, Ranking};
-use super::{MAX_PANELS, shown, spread_axis};
+use super::panels::{MAX_PANELS, iterations_axis, truncation_note, x_axis_for};
+use super::ranking::{Entry, Ranking, Scenario, is_tuned};
+use super::statistics::costs;
 use crate::Status;
 use crate::plot::{Axis, Figure, Heatmap, Mark, Panel, Series, Tile};
+use crate::store::Table;
+use crate::store::column::{ITERATIONS, MOMENTUM, STEP};
 use crate::text::significant;
 
-/// A larger grid is shown by evenly spaced rows and columns, and those of its best cell.
+/// A grid with more rows or columns is shown by evenly spaced ones, and those of its best cell.
 const MAX_TILES: usize = 128;
 
-/// The values that an entry's runs were given for `name`, in order.
-fn levels(ranking: &Ranking, entry: &Entry, name: &str) -> Vec<f64> {
-    let tuned = ranking.table.text("tuned", entry.rows[0]).contains(name);
+/// The values that the spec gave one method's runs, in increasing order.
+struct Grid {
+    steps: Vec<f64>,
+    momenta: Vec<f64>,
+}
+
+impl Grid {
+    fn of(table: &Table, entry: &Entry) -> Self {
+        Self {
+            steps: given_values(table, entry, STEP),
+            momenta: given_values(table, entry, MOMENTUM),
+        }
+    }
+}
+
+/// The distinct values of a setting among an entry's runs, or none if the tuner chose them.
+fn given_values(table: &Table, entry: &Entry, setting: &str) -> Vec<f64> {
+    if is_tuned(table, setting, entry.rows[0]) {
+        return Vec::new();
+    }
     let mut values: Vec<f64> = entry
         .rows
         .iter()
         .copied()
-        .filter(|_| !tuned)
-        .map(ranking.table.numbers(name))
+        .map(table.numbers(setting))
         .collect();
     values.sort_by(f64::total_cmp);
     values.dedup();
     values
 }
 
-/// A cell counts as converged only if all its seeds did.
-fn tile(ranking: &Ranking, rows: &[usize]) -> Tile {
-    match () {
-        () if ranking.success(rows) == 1.0 => {
-            Tile::Converged(ranking.costs(rows, "iterations").median())
-        }
-        () if rows
-            .iter()
-            .copied()
-            .any(ranking.table.has_status(Status::Diverged)) =>
-        {
-            Tile::Diverged
-        }
-        () => Tile::Unfinished,
-    }
-}
-
 pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
-    let (mut maps, mut count, mut lines) = (Vec::new(), 0, [Vec::new(), Vec::new()]);
+    let mut heatmaps = Vec::new();
+    let mut grid_count = 0;
+    let mut step_panels = Vec::new();
+    let mut momentum_panels = Vec::new();
     for scenario in &ranking.scenarios {
-        let mut series = [Vec::new(), Vec::new()];
+        let mut step_lines = Vec::new();
+        let mut momentum_lines = Vec::new();
         for entry in &scenario.entries {
-            let (label, both) = (
-                &ranking.labels[entry.style],
-                ["step", "momentum"].map(|name| levels(ranking, entry, name)),
-            );
-            match both.each_ref().map(|levels| levels.len() > 1) {
-                [true, true] => {
-                    let title = if scenario.label.is_empty() {
-                        label.clone()
-                    } else {
-                        format!("{label}: {}", scenario.label)
-                    };
-                    maps.extend(
-                        (count < MAX_PANELS).then(|| heatmap(ranking, entry, &title, both)),
-                    );
-                    count += 1;
+            let grid = Grid::of(ranking.table, entry);
+            let step_varies = grid.steps.len() > 1;
+            let momentum_varies = grid.momenta.len() > 1;
+            if step_varies && momentum_varies {
+                grid_count += 1;
+                if heatmaps.len() < MAX_PANELS {
+                    heatmaps.push(heatmap_panel(ranking, scenario, entry, &grid));
                 }
-                [true, false] => series[0].push(line(ranking, entry, "step")),
-                [false, true] => series[1].push(line(ranking, entry, "momentum")),
-                [false, false] => {}
+            } else if step_varies {
+                step_lines.push(line(ranking, entry, STEP));
+            } else if momentum_varies {
+                momentum_lines.push(line(ranking, entry, MOMENTUM));
             }
         }
-        for (which, series) in series
-            .into_iter()
-            .enumerate()
-            .filter(|(_, series)| !series.is_empty())
-        {
-            let x = spread_axis(["step", "momentum"][which], &series);
-            lines[which].push(Panel::new(
-                &scenario.label,
-                x,
-                Axis::log("iterations"),
-                series,
-            ));
+        if !step_lines.is_empty() {
+            step_panels.push(line_panel(scenario, STEP, step_lines));
+        }
+        if !momentum_lines.is_empty() {
+            momentum_panels.push(line_panel(scenario, MOMENTUM, momentum_lines));
         }
     }
-    let caption = "Iterations over step and momentum: the median over seeds. A cell is coloured only if every seed converged.";
-    let mut figures = vec![Figure::new(
-        "heatmap",
-        &format!("{caption}{}", shown(count, "grids")),
-        maps,
-    )];
-    for (name, mut panels) in ["step", "momentum"].into_iter().zip(lines) {
-        let caption = format!(
-            "Iterations against the {name}, where every seed converged.{}",
-            shown(panels.len(), "scenarios")
-        );
-        panels.truncate(MAX_PANELS);
-        figures.push(Figure::new(name, &caption, panels));
-    }
-    figures
+    let caption = format!(
+        "Iterations over step and momentum: the median over seeds. A cell is coloured only if \
+         every seed converged.{}",
+        truncation_note(grid_count, "grids")
+    );
+    vec![
+        Figure::new("heatmap", &caption, heatmaps),
+        line_figure(STEP, step_panels),
+        line_figure(MOMENTUM, momentum_panels),
+    ]
 }
 
-fn line(ranking: &Ranking, entry: &Entry, name: &str) -> Series {
-    let point = |rows: &Vec<usize>| {
-        let count = if let Tile::Converged(count) = tile(ranking, rows) {
-            count
-        } else {
-            f64::NAN
+/// How the seeds of one step and momentum did. They count as converged only if all did.
+fn tile(table: &Table, rows: &[usize]) -> Tile {
+    if rows.is_empty() {
+        Tile::Absent
+    } else if table.all_converged(rows) {
+        Tile::Converged {
+            iterations: costs(table, rows, ITERATIONS).median(),
+        }
+    } else if rows.iter().copied().any(table.has_status(Status::Diverged)) {
+        Tile::Diverged
+    } else {
+        Tile::Unfinished
+    }
+}
+
+fn line_figure(setting: &str, mut panels: Vec<Panel>) -> Figure {
+    let caption = format!(
+        "Iterations against the {setting}, where every seed converged.{}",
+        truncation_note(panels.len(), "scenarios")
+    );
+    panels.truncate(MAX_PANELS);
+    Figure::new(setting, &caption, panels)
+}
+
+fn line_panel(scenario: &Scenario, setting: &str, lines: Vec<Series>) -> Panel {
+    let x = x_axis_for(setting, &lines);
+    Panel::new(&scenario.label, x, iterations_axis(), lines)
+}
+
+fn line(ranking: &Ranking, entry: &Entry, setting: &str) -> Series {
+    let table = ranking.table;
+    let mut points = Vec::new();
+    for rows in table.group(&entry.rows, &[setting]) {
+        let iterations = match tile(table, &rows) {
+            Tile::Converged { iterations } => iterations,
+            _ => f64::NAN,
         };
-        (ranking.table.number(name, rows[0]), count)
-    };
-    let mut points: Vec<_> = ranking
-        .table
-        .group(&entry.rows, &[name])
-        .iter()
-        .map(point)
-        .collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Series::line(&ranking.labels[entry.style], entry.style, points).marked(Mark::Shape(entry.style))
+        points.push((table.number(setting, rows[0]), iterations));
+    }
+    points.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+    Series::line(ranking.label(entry), entry.style, points).marked(Mark::Shape(entry.style))
 }
 
-fn heatmap(ranking: &Ranking, entry: &Entry, title: &str, mut levels: [Vec<f64>; 2]) -> Panel {
-    let columns = ["step", "momentum"].map(|name| ranking.table.numbers(name));
-    let best = columns.map(|column| column(entry.best[0]));
-    for (levels, best) in levels.iter_mut().zip(best) {
-        let (every, mut k) = (levels.len().div_ceil(MAX_TILES), 0..);
-        levels.retain(|&level| k.next().is_some_and(|k| k % every == 0) || level == best);
+fn heatmap_panel(ranking: &Ranking, scenario: &Scenario, entry: &Entry, grid: &Grid) -> Panel {
+    let table = ranking.table;
+    let step = table.numbers(STEP);
+    let momentum = table.numbers(MOMENTUM);
+    let best = entry.best[0];
+    let steps = drawn_values(&grid.steps, step(best));
+    let momenta = drawn_values(&grid.momenta, momentum(best));
+    let cell_of = |row: usize| {
+        Some((
+            position(&steps, step(row))?,
+            position(&momenta, momentum(row))?,
+        ))
+    };
+
+    let mut cells = vec![vec![Vec::new(); steps.len()]; momenta.len()];
+    for &row in &entry.rows {
+        if let Some((x, y)) = cell_of(row) {
+            cells[y][x].push(row);
+        }
     }
-    let find = |row: usize| {
-        let [i, j] = [0, 1].map(|axis| {
-            levels[axis]
-                .binary_search_by(|level| level.total_cmp(&columns[axis](row)))
-                .ok()
-        });
-        i.zip(j)
+    let tiles = |cells: &Vec<Vec<usize>>| cells.iter().map(|runs| tile(table, runs)).collect();
+    let heatmap = Heatmap {
+        rows: cells.iter().map(tiles).collect(),
     };
-    let mut cells: HashMap<(usize, usize), Vec<usize>> = HashMap::new();
-    entry
-        .rows
-        .iter()
-        .filter_map(|&row| Some((find(row)?, row)))
-        .for_each(|(cell, row)| cells.entry(cell).or_default().push(row));
-    let row = |j: usize| {
-        (0..levels[0].len())
-            .map(|i| {
-                cells
-                    .get(&(i, j))
-                    .map_or(Tile::Absent, |rows| tile(ranking, rows))
-            })
-            .collect()
+
+    let star = match cell_of(best) {
+        Some((x, y)) if table.all_converged(&entry.best) => Some((x as f64, y as f64)),
+        _ => None,
     };
-    let star = find(entry.best[0])
-        .filter(|_| ranking.success(&entry.best) == 1.0)
-        .map(|(i, j)| (i as f64, j as f64));
-    let axis = |name: &str, levels: &[f64]| Axis {
-        names: levels.iter().map(|&level| significant(level, 3)).collect(),
-        ..Axis::linear(name)
-    };
+    let mut title = ranking.label(entry).to_owned();
+    if !scenario.label.is_empty() {
+        title += &format!(": {}", scenario.label);
+    }
+    let x = heatmap_axis(STEP, &steps);
+    let y = heatmap_axis(MOMENTUM, &momenta);
     Panel {
-        heatmap: Some(Heatmap((0..levels[1].len()).map(row).collect())),
-        ..Panel::new(
-            title,
-            axis("step", &levels[0]),
-            axis("momentum", &levels[1]),
-            vec![Series::marks("best", 1, star.into_iter().collect()).marked(Mark::Star)],
-        )
+        heatmap: Some(heatmap),
+        ..Panel::new(&title, x, y, vec![Series::star("best", 1, star)])
     }
+}
+
+/// At most `MAX_TILES` evenly spaced values, and the best one.
+fn drawn_values(values: &[f64], best: f64) -> Vec<f64> {
+    let every = values.len().div_ceil(MAX_TILES);
+    let mut drawn = Vec::new();
+    for (k, &value) in values.iter().enumerate() {
+        if k % every == 0 || value == best {
+            drawn.push(value);
+        }
+    }
+    drawn
+}
+
+fn position(sorted: &[f64], value: f64) -> Option<usize> {
+    sorted.binary_search_by(|own| own.total_cmp(&value)).ok()
+}
+
+fn heatmap_axis(setting: &str, values: &[f64]) -> Axis {
+    let names = values.iter().map(|&value| significant(value, 3)).collect();
+    Axis::named(setting, names)
 }

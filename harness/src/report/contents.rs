@@ -1,0 +1,123 @@
+//! What a report holds, and in which order.
+
+use std::path::Path;
+
+use super::best::BestTable;
+use super::page::{Page, TableStyle};
+use super::panels::MAX_METHODS;
+use super::ranking::Ranking;
+use super::{by_axis, curves, graphs, outcomes, profile, spectral_gap, tuning};
+use crate::files::{write_file, writing};
+use crate::plot::{Figure, save_all};
+use crate::spec::Outline;
+use crate::store::column::TUNED;
+use crate::store::{Results, Table};
+use crate::text::{count, counted};
+use crate::{Result, Status};
+
+/// The most rows of the table of best settings on the page. The files have them all.
+const MAX_ROWS: usize = 200;
+
+const CSV_FILE: &str = "best.csv";
+const LATEX_FILE: &str = "best.tex";
+
+/// Writes the report into `directory`, and returns how many figures it has.
+pub(crate) fn write(results: &Results, directory: &Path) -> Result<usize> {
+    let table = Table::read(results)?;
+    let outline = Outline::parse(&results.name, &results.spec)?;
+    let ranking = Ranking::new(&table, outline.weights_are_auto);
+
+    let mut figures = curves::figures(results, &ranking)?;
+    let has_curves = !figures.is_empty();
+    figures.extend(other_figures(results, &ranking)?);
+    figures.retain(|figure| !figure.panels.is_empty());
+    let svgs = save_all(&figures, directory)?;
+
+    let best = BestTable::new(&ranking);
+    let csv = best.csv().map_err(writing(directory))?;
+    write_file(directory, CSV_FILE, &csv)?;
+    write_file(directory, LATEX_FILE, best.latex().as_bytes())?;
+
+    let name = Path::new(&results.name).file_name().unwrap_or_default();
+    let mut page = Page::new(&format!("Report on {}", name.to_string_lossy()));
+    page.paragraph(&overview(results, &table));
+    add_best_settings(&mut page, &best);
+    page.heading("Figures");
+    if !has_curves {
+        page.paragraph(
+            "For convergence curves, run the spec with traces = [\"error\"] under [record].",
+        );
+    }
+    let methods = ranking.labels.len();
+    if methods > MAX_METHODS {
+        page.paragraph(&format!(
+            "The figures show the first {MAX_METHODS} of {methods} methods."
+        ));
+    }
+    page.figures(&figures, &svgs);
+    page.heading("Spec");
+    page.code(&results.spec);
+    page.save(directory)?;
+    Ok(figures.len())
+}
+
+/// The figures that need no traces. Some may have no panels.
+fn other_figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure>> {
+    let mut figures = tuning::figures(ranking);
+    figures.extend(by_axis::figures(ranking));
+    if let Some(figure) = spectral_gap::figure(ranking) {
+        figures.push(figure);
+    }
+    if let Some(figure) = profile::figure(ranking) {
+        figures.push(figure);
+    }
+    figures.push(outcomes::figure(ranking.table));
+    figures.push(graphs::figure(&results.graphs()?));
+    Ok(figures)
+}
+
+/// How many runs there are, how they ended, and what they differ in.
+fn overview(results: &Results, table: &Table) -> String {
+    let ended = |status: Status| count(table.rows_with_status(status).count() as u64);
+    let mut text = format!(
+        "{} by dagt {}: {} converged, {} diverged and {} reached the iteration limit.",
+        counted(table.len as u64, "run"),
+        results.version,
+        ended(Status::Converged),
+        ended(Status::Diverged),
+        ended(Status::MaxIterations),
+    );
+    let mut varying = table.varying();
+    varying.retain(|&name| name != TUNED);
+    if !varying.is_empty() {
+        text += &format!(" They differ in {}.", varying.join(", "));
+    }
+    let shard = &results.shard;
+    if shard.count > 1 {
+        text += &format!(" This is only shard {} of {}.", shard.index, shard.count);
+    }
+    text
+}
+
+fn add_best_settings(page: &mut Page, best: &BestTable) {
+    page.heading("Best settings");
+    page.paragraph(
+        "The best step and momentum are those at which most seeds converge, and then in the fewest \
+         iterations. Figures are medians over seeds, and a run that did not converge counts as \
+         infinitely long. The interval is the bootstrap's. Tuned parameters are those of the \
+         median seed.",
+    );
+    let rows = best.readable_rows();
+    let total = rows.len();
+    page.table(
+        TableStyle::Figures,
+        &best.titles(),
+        &rows[..total.min(MAX_ROWS)],
+    );
+    let lead = if total > MAX_ROWS {
+        format!("These are the first {MAX_ROWS} of {total} rows. All are in")
+    } else {
+        "Also as".to_owned()
+    };
+    page.links(&lead, &[CSV_FILE, LATEX_FILE]);
+}
