@@ -1,292 +1,222 @@
 //! The figures that go beyond the paper.
 
-use dagt_algos::theory::{PaperRule, best_central};
+use dagt_algos::theory::best_central;
 
-use super::figures::{METHODS, error_panel};
-use super::runs::{Conditions, Library, Runs};
-use crate::plot::{Axis, Figure, Mark, Panel, Series};
+use super::figures::{error_panel, iterations_to_converge_axis};
+use super::methods::{DAGT, HEAVY_BALL, METHODS, NESTEROV};
+use super::runs::{Conditions, Library, Runs, rate_between};
+use crate::plot::{Axis, BLACK, Figure, LINE_BREAK, Panel, Point, Series};
+use crate::store::column::{GOSSIP, METHOD, TOPOLOGY, TRACKER, TUNED};
 use crate::{Quantity, Result};
-
-pub(super) const RULES: [PaperRule; 3] = [
-    PaperRule::Gradient,
-    PaperRule::HeavyBall,
-    PaperRule::Nesterov,
-];
 
 /// Their places are their styles.
 const TRACKERS: [&str; 4] = ["plain", "push-sum", "cumulative", "row-stochastic"];
 
 pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
-    let faulty = library.get("push-sum")?;
-    let push_sum = vec![
+    Ok(vec![
+        tuned(library.get("tuned")?),
+        rates(library.get("rates")?)?,
+        push_sum(library.get("push-sum")?)?,
         trackers(
-            faulty,
-            "random graph",
-            &[("topology", "random"), ("switching", "0")],
-        )?,
-        trackers(faulty, "directed graph", &[("topology", "directed-random")])?,
-        trackers(faulty, "links off half the time", &[("switching", "0.5")])?,
-    ];
-    let single = |name: &str, caption: &str| {
-        Ok(Figure::new(
-            name,
-            caption,
-            vec![trackers(library.get(name)?, "", &[])?],
-        ))
-    };
-    let figures = [
-        Ok(tuned(library.get("tuned")?)),
-        rates(library.get("rates")?),
-        Ok(Figure::new(
-            "push-sum",
-            "DAGT-HB in the Cournot market, with a delay of 3 rounds and a quarter of the messages lost.",
-            push_sum,
-        )),
-        single(
+            library,
             "noise",
-            "DAGT-HB in the Cournot market, with noise of standard deviation 0.01 on every number received.",
-        ),
-        gossip(library.get("gossip")?),
-        single(
+            "DAGT-HB in the Cournot market, with noise of standard deviation 0.01 on every number \
+             received.",
+        )?,
+        gossip(library.get("gossip")?)?,
+        trackers(
+            library,
             "directed",
             "DAGT-HB in the Cournot market, on an unbalanced directed graph.",
-        ),
-        surveillance(library.get("surveillance")?),
-    ];
-    figures.into_iter().collect()
-}
-
-fn trackers(runs: &Runs, title: &str, conditions: Conditions) -> Result<Panel> {
-    let present = TRACKERS
-        .into_iter()
-        .enumerate()
-        .filter(|(_, tracker)| runs.row(&[("tracker", tracker)]).is_ok());
-    let line = |(style, tracker)| {
-        Ok(Series::line(
-            &format!("{tracker} tracker"),
-            style,
-            runs.errors(&[conditions, &[("tracker", tracker)]].concat())?,
-        ))
-    };
-    Ok(error_panel(
-        title,
-        present.map(line).collect::<Result<_>>()?,
-    ))
+        )?,
+        surveillance(library.get("surveillance")?)?,
+    ])
 }
 
 fn tuned(runs: &Runs) -> Figure {
-    let names: Vec<String> = runs
-        .table
-        .levels("topology")
-        .iter()
-        .map(ToString::to_string)
-        .collect();
-    let series = |(style, (method, label)): (usize, (&str, &str))| {
-        let samples = names
-            .iter()
-            .map(|name| runs.iterations(&[("method", method), ("topology", name)]));
-        let placed: Vec<_> = samples
-            .enumerate()
-            .map(|(k, sample)| (k as f64 + 0.22 * (style as f64 - 1.0), sample))
-            .collect();
-        let band = placed
-            .iter()
-            .map(|(x, sample)| (*x, sample.quantile(0.0), sample.quantile(1.0)))
-            .collect();
-        Series::marks(
-            label,
-            style,
-            placed
-                .iter()
-                .map(|(x, sample)| (*x, sample.median()))
-                .collect(),
-        )
-        .banded(band)
-    };
-    let series = METHODS.into_iter().enumerate().map(series).collect();
-    let panel = Panel::new(
-        "",
-        Axis {
-            names,
-            ..Axis::linear("topology")
-        },
-        Axis::log(&crate::plot::math("iterations to 10^{−6}")),
-        series,
-    );
-    let caption = "Every method at its own best step and momentum in the Cournot market: the median and the range over three seeds.";
+    let levels = runs.table.levels(TOPOLOGY);
+    let topologies: Vec<String> = levels.iter().map(ToString::to_string).collect();
+    let mut series = Vec::new();
+    for method in METHODS {
+        // The three methods stand side by side at each topology.
+        let offset = 0.22 * (method.style as f64 - 1.0);
+        let mut medians = Vec::new();
+        let mut ranges = Vec::new();
+        for (place, topology) in topologies.iter().enumerate() {
+            let iterations = runs.iterations(&[(METHOD, method.name), (TOPOLOGY, topology)]);
+            let x = place as f64 + offset;
+            medians.push((x, iterations.median()));
+            ranges.push(iterations.band_at(x));
+        }
+        series.push(Series::marks(method.label, method.style, medians).banded(ranges));
+    }
+    let x = Axis::named("topology", topologies);
+    let panel = Panel::new("", x, iterations_to_converge_axis(), series);
+    let caption = "Every method at its own best step and momentum in the Cournot market: the \
+                   median and the range over three seeds.";
     Figure::new("tuned", caption, vec![panel])
 }
 
 fn rates(runs: &Runs) -> Result<Figure> {
-    let kappas = || (8..=50).map(|k| libm::exp2(f64::from(k) / 4.0));
     let mut series = Vec::new();
-    for (style, (method, label)) in METHODS.into_iter().enumerate() {
-        let measured = |row: usize| {
-            let errors = runs.curves(row, Quantity::Error)?.concat();
-            // The middle half: the search favours runs that end in a lucky dip.
-            let ((from, before), (to, after)) =
-                (errors[errors.len() / 4], errors[errors.len() * 3 / 4]);
-            Ok((
-                runs.table.number("condition", row),
-                1.0 - libm::pow(after / before, 0.5 / (to - from)),
-            ))
-        };
-        let predicted =
-            kappas().map(|kappa| (kappa, 1.0 - best_central(RULES[style], (1.0, kappa)).1));
-        series.push(Series::line(
-            &format!("{label}, predicted"),
-            style,
-            predicted.collect(),
-        ));
-        series.push(Series::marks(
-            "",
-            style,
-            runs.table
-                .find(&[("method", method)])
-                .into_iter()
-                .map(measured)
-                .collect::<Result<_>>()?,
-        ));
+    for method in METHODS {
+        let predicted = rate_curve(|kappa| {
+            let (_, rate) = best_central(method.rule, (1.0, kappa));
+            rate
+        });
+        let label = format!("{}, predicted", method.label);
+        series.push(Series::line(&label, method.style, predicted));
+        let mut measured = Vec::new();
+        for row in runs.table.find(&[(METHOD, method.name)]) {
+            let kappa = runs.table.number("condition", row);
+            measured.push((kappa, 1.0 - measured_rate(runs, row)?));
+        }
+        series.push(Series::marks("", method.style, measured));
     }
     // What the paper prints as DAGT-NES's rate is its best momentum.
-    let printed = kappas().map(|kappa| {
-        (
-            kappa,
-            1.0 - best_central(PaperRule::Nesterov, (1.0, kappa)).0.momentum,
-        )
+    let printed = rate_curve(|kappa| {
+        let (tuning, _) = best_central(NESTEROV.rule, (1.0, kappa));
+        tuning.momentum
     });
-    series.push(Series::guide(
-        "DAGT-NES, as printed in the paper",
-        printed.collect(),
-    ));
-    let panel = Panel::new(
-        "",
-        Axis::log("condition number κ"),
-        Axis::log("1 − rate (higher is faster)"),
-        series,
-    );
-    let caption = "The rates measured on the separable problem with tuned parameters (marks), and the corrected closed forms (lines).";
-    Ok(Figure::new("rates", caption, vec![panel]))
+    series.push(Series::guide("DAGT-NES, as printed in the paper", printed));
+    let x = Axis::log("condition number κ");
+    let y = Axis::log("1 − rate (higher is faster)");
+    let caption = "The rates measured on the separable problem with tuned parameters (marks), and \
+                   the corrected closed forms (lines).";
+    Ok(Figure::new(
+        "rates",
+        caption,
+        vec![Panel::new("", x, y, series)],
+    ))
+}
+
+/// `1 − rate` against `κ`, at four points to each doubling from 4 to just beyond the spec's 4096.
+fn rate_curve(rate: impl Fn(f64) -> f64) -> Vec<Point> {
+    (8..=50)
+        .map(|k| libm::exp2(f64::from(k) / 4.0))
+        .map(|kappa| (kappa, 1.0 - rate(kappa)))
+        .collect()
+}
+
+/// The rate over the middle half of a run. The tuner favours runs that end in a lucky dip.
+fn measured_rate(runs: &Runs, row: usize) -> Result<f64> {
+    let errors = runs.curve(row, Quantity::Error)?;
+    Ok(rate_between(
+        errors[errors.len() / 4],
+        errors[errors.len() * 3 / 4],
+    ))
+}
+
+fn push_sum(runs: &Runs) -> Result<Figure> {
+    let steady_random = [(TOPOLOGY, "random"), ("switching", "0")];
+    let panels = vec![
+        tracker_panel(runs, "random graph", &steady_random)?,
+        tracker_panel(runs, "directed graph", &[(TOPOLOGY, "directed-random")])?,
+        tracker_panel(runs, "links off half the time", &[("switching", "0.5")])?,
+    ];
+    let caption = "DAGT-HB in the Cournot market, with a delay of 3 rounds and a quarter of the \
+                   messages lost.";
+    Ok(Figure::new("push-sum", caption, panels))
+}
+
+/// The trackers of the spec `name`, in one panel.
+fn trackers(library: &Library, name: &str, caption: &str) -> Result<Figure> {
+    let panel = tracker_panel(library.get(name)?, "", &[])?;
+    Ok(Figure::new(name, caption, vec![panel]))
+}
+
+/// The error under each tracker that the spec ran.
+fn tracker_panel(runs: &Runs, title: &str, conditions: Conditions) -> Result<Panel> {
+    let mut series = Vec::new();
+    for (style, tracker) in TRACKERS.into_iter().enumerate() {
+        if runs.table.find(&[(TRACKER, tracker)]).is_empty() {
+            continue;
+        }
+        let errors = runs.errors(&[conditions, &[(TRACKER, tracker)]].concat())?;
+        series.push(Series::line(&format!("{tracker} tracker"), style, errors));
+    }
+    Ok(error_panel(title, series))
 }
 
 fn gossip(runs: &Runs) -> Result<Figure> {
-    let (plain, gossiping) = (
-        runs.row(&[("method", "dagt-hb"), ("gossip", "1")])?,
-        runs.row(&[("tuned", "step momentum gossip")])?,
-    );
-    let label = format!(
-        "DAGT-HB, {} rounds of gossip",
-        runs.table.text("gossip", gossiping)
-    );
-    let line = |label: &str, style: usize, row: usize, per_iteration: f64| {
-        let points = runs
-            .curves(row, Quantity::Error)?
-            .concat()
-            .into_iter()
-            .map(|(k, error)| (k * per_iteration, error));
-        Ok(Series::line(label, style, points.collect()))
-    };
-    let by_rounds = [
-        line("DAGT-HB, one round", 0, plain, 1.0),
-        line(&label, 1, gossiping, runs.table.number("gossip", gossiping)),
+    let one_round = runs.errors(&[(METHOD, HEAVY_BALL.name), (GOSSIP, "1")])?;
+    let gossiping = runs.first(&[(TUNED, "step momentum gossip")])?;
+    let rounds = runs.table.number(GOSSIP, gossiping);
+    let label = format!("DAGT-HB, {rounds} rounds of gossip");
+    let by_iteration = runs.curve(gossiping, Quantity::Error)?;
+    let by_round = by_iteration
+        .iter()
+        .map(|&(k, error)| (k * rounds, error))
+        .collect();
+
+    let on_ring = vec![
+        Series::line("DAGT-HB, one round", 0, one_round),
+        Series::line(&label, 1, by_round),
     ];
-    let mut by_iterations = vec![line(&label, 1, gossiping, 1.0)?];
-    for (k, (method, label)) in [
-        ("gd", "gradient descent"),
-        ("hb", "heavy ball"),
-        ("nes", "Nesterov"),
-    ]
-    .into_iter()
-    .enumerate()
-    {
-        by_iterations.push(line(
-            &format!("centralized {label}"),
-            k + 2,
-            runs.row(&[("method", &format!("central-{method}"))])?,
-            1.0,
-        )?);
-    }
+    let centralized = |method: &str| runs.errors(&[(METHOD, method)]);
+    let against_centralized = vec![
+        Series::line(&label, 1, by_iteration),
+        Series::line(
+            "centralized gradient descent",
+            2,
+            centralized("central-gd")?,
+        ),
+        Series::line("centralized heavy ball", 3, centralized("central-hb")?),
+        Series::line("centralized Nesterov", 4, centralized("central-nes")?),
+    ];
     let panels = vec![
         Panel {
             x: Axis::linear("rounds of communication"),
-            ..error_panel("on the ring", by_rounds.into_iter().collect::<Result<_>>()?)
+            ..error_panel("on the ring", on_ring)
         },
-        error_panel("against methods with no network", by_iterations),
+        error_panel("against methods with no network", against_centralized),
     ];
-    Ok(Figure::new(
-        "gossip",
-        "Chebyshev gossip in the Cournot market on the ring, with every method tuned.",
-        panels,
-    ))
+    let caption = "Chebyshev gossip in the Cournot market on the ring, with every method tuned.";
+    Ok(Figure::new("gossip", caption, panels))
 }
 
 fn surveillance(runs: &Runs) -> Result<Figure> {
-    let row = runs.row(&[("method", "dagt")])?;
-    let column = |name: &str| runs.results.data(row, name);
-    let intruders: Vec<_> = column("intruder_1")?
-        .into_iter()
-        .zip(column("intruder_2")?)
-        .collect();
-    let ends: Vec<_> = runs
-        .results
-        .solution(row)?
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&[x, y]| (x, y))
-        .collect();
-    let (low, high, gap) = (
-        runs.table.number("lower", row),
-        runs.table.number("upper", row),
-        (f64::NAN, f64::NAN),
-    );
-    let sights = ends
-        .iter()
-        .zip(&intruders)
-        .flat_map(|(&robot, &intruder)| [robot, intruder, gap]);
-    let field = vec![
-        Series::guide("robot to its intruder", sights.collect()),
-        Series::line(
-            "walls",
-            5,
-            vec![
-                (low, low),
-                (high, low),
-                (high, high),
-                (low, high),
-                (low, low),
-            ],
-        ),
-        Series::marks("robots", 3, ends),
+    let field = field_panel(runs, runs.first(&[(METHOD, DAGT.name)])?)?;
+    let mut series = Vec::new();
+    for method in METHODS {
+        let errors = runs.errors(&[(METHOD, method.name)])?;
+        series.push(Series::line(method.label, method.style, errors));
+    }
+    let panels = vec![field, error_panel("every method tuned", series)];
+    let caption =
+        "Twelve robots within walls guard a point: a cost that is not quadratic, under bounds.";
+    Ok(Figure::new("surveillance", caption, panels))
+}
+
+/// A map of the surveillance problem that a run solves, with the robots at the optimum.
+fn field_panel(runs: &Runs, row: usize) -> Result<Panel> {
+    let intruders_x = runs.results.data(row, "intruder_1")?;
+    let intruders_y = runs.results.data(row, "intruder_2")?;
+    let intruders: Vec<Point> = intruders_x.into_iter().zip(intruders_y).collect();
+    let solution = runs.results.solution(row)?;
+    let (positions, _) = solution.as_chunks();
+    let robots: Vec<Point> = positions.iter().map(|&[x, y]| (x, y)).collect();
+    let mut sight_lines = Vec::new();
+    for (&robot, &intruder) in robots.iter().zip(&intruders) {
+        sight_lines.extend([robot, intruder, LINE_BREAK]);
+    }
+    let low = runs.table.number("lower", row);
+    let high = runs.table.number("upper", row);
+    let walls = vec![
+        (low, low),
+        (high, low),
+        (high, high),
+        (low, high),
+        (low, low),
+    ];
+    let series = vec![
+        Series::guide("robot to its intruder", sight_lines),
+        Series::line("walls", 5, walls),
+        Series::marks("robots", 3, robots),
         Series::marks("intruders", 4, intruders),
-        Series::marks("protected point", 6, vec![(0.0, 0.0)]).marked(Mark::Star),
+        Series::star("protected point", BLACK, Some((0.0, 0.0))),
     ];
-    let line = |(style, (method, label))| {
-        Ok(Series::line(
-            label,
-            style,
-            runs.errors(&[("method", method)])?,
-        ))
-    };
-    let panels = vec![
-        Panel::new(
-            "the best positions",
-            Axis::linear("first coordinate"),
-            Axis::linear("second coordinate"),
-            field,
-        ),
-        error_panel(
-            "every method tuned",
-            METHODS
-                .into_iter()
-                .enumerate()
-                .map(line)
-                .collect::<Result<_>>()?,
-        ),
-    ];
-    Ok(Figure::new(
-        "surveillance",
-        "Twelve robots within walls guard a point: a cost that is not quadratic, under bounds.",
-        panels,
-    ))
+    let x = Axis::linear("first coordinate");
+    let y = Axis::linear("second coordinate");
+    Ok(Panel::new("the best positions", x, y, series))
 }

@@ -1,47 +1,46 @@
 //! The paper's Figs. 1 to 9.
 
+use super::methods::{
+    ACCELERATED, BETA, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, METHODS, Momentum, NESTEROV,
+    PaperMethod, STATED_STEP,
+};
 use super::runs::{Conditions, Library, Runs};
-use crate::plot::{Axis, Figure, Mark, Panel, Series, math};
-use crate::report::costs;
+use crate::plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series, all_points, math};
+use crate::store::column::{METHOD, MOMENTUM, STEP, TOPOLOGY, TRACKER};
 use crate::{Quantity, Result};
 
-/// The three methods: their names in specs and in the paper. Their places are their styles.
-pub(super) const METHODS: [(&str, &str); 3] = [
-    ("dagt", "DAGT"),
-    ("dagt-hb", "DAGT-HB"),
-    ("dagt-nes", "DAGT-NES"),
-];
+/// How many figures the paper has.
+pub(super) const COUNT: usize = 9;
 
 const STAND_IN: &str = "row-stochastic DAGT (stand-in for A-DAGT)";
 
-pub(super) fn iteration_axis() -> Axis {
-    Axis::linear("iteration k")
-}
+/// The placement problem is in the plane.
+const COORDINATES: [&str; 2] = ["first", "second"];
 
-pub(super) fn error_panel(title: &str, series: Vec<Series>) -> Panel {
-    Panel::new(
-        title,
-        iteration_axis(),
-        Axis::log("mean squared state error"),
-        series,
-    )
-}
+/// Fig. 5 shows one in this many generators.
+const GENERATOR_STRIDE: usize = 10;
 
-pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
-    let comparison = |name: &str, caption: &str| -> Result<Figure> {
-        let panel = error_panel("", four_methods(library.get(name)?, &[])?);
-        Ok(Figure::new(name, caption, vec![magnify_ends(panel)]))
-    };
-    Ok(vec![
-        placement(library.get("fig1")?, 1, "DAGT-HB")?,
-        placement(library.get("fig2")?, 2, "DAGT-NES")?,
+/// Two curves cannot be told apart if their lengths differ by no more than this share.
+const CLOSE_ENDS: f64 = 0.01;
+/// The inset that parts them stops at the end of any curve that is at least this share as long.
+const NEARLY_AS_LONG: f64 = 0.95;
+/// It shows this share of the iterations up to there.
+const MAGNIFIED: f64 = 0.012;
+
+pub(super) fn all(library: &Library) -> Result<[Figure; COUNT]> {
+    Ok([
+        positions(library.get("fig1")?, 1, HEAVY_BALL)?,
+        positions(library.get("fig2")?, 2, NESTEROV)?,
         comparison(
+            library,
             "fig3",
-            "Fig. 3. The state error on the placement problem, at α = 0.005, β = 0.009 and γ = 0.008.",
+            "Fig. 3. The state error on the placement problem, at α = 0.005, β = 0.009 and \
+             γ = 0.008.",
         )?,
         objective_gaps(library.get("fig4")?)?,
         outputs(library.get("fig5")?)?,
         comparison(
+            library,
             "fig6",
             "Fig. 6. The state error in the Cournot market, at α = 0.003, β = 0.006 and γ = 0.005.",
         )?,
@@ -51,272 +50,258 @@ pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
     ])
 }
 
-/// If two curves end within 1% of each other, adds an inset on the last iterations before that.
+fn iteration_axis() -> Axis {
+    Axis::linear("iteration k")
+}
+
+pub(super) fn iterations_to_converge_axis() -> Axis {
+    Axis::log(&math("iterations to 10^{−6}"))
+}
+
+pub(super) fn error_panel(title: &str, series: Vec<Series>) -> Panel {
+    let y = Axis::log("mean squared state error");
+    Panel::new(title, iteration_axis(), y, series)
+}
+
+/// If two curves end close together, adds an inset on the last iterations before that.
 fn magnify_ends(panel: Panel) -> Panel {
-    let mut ends: Vec<f64> = panel
+    let last_points = panel
         .series
         .iter()
-        .filter_map(|series| Some(series.points.last()?.0))
-        .collect();
+        .filter_map(|series| series.points.last());
+    let mut ends: Vec<f64> = last_points.map(|&(iteration, _)| iteration).collect();
     ends.sort_by(f64::total_cmp);
-    let close = ends
-        .array_windows()
-        .find(|[a, b]| b - a <= (0.01 * b).ceil())
-        .map(|[first, _]| *first);
-    let inset = close.map(|end| {
-        let end = ends
-            .iter()
-            .copied()
-            .find(|&other| other >= 0.95 * end)
-            .unwrap_or(end);
-        (end - (0.012 * end).ceil(), end)
-    });
-    Panel { inset, ..panel }
-}
-
-fn four_methods(runs: &Runs, conditions: Conditions) -> Result<Vec<Series>> {
-    let plain = METHODS.map(|(method, label)| (label, method, "plain"));
-    let line = |(style, (label, method, tracker))| {
-        Ok(Series::line(
-            label,
-            style,
-            runs.errors(&[conditions, &[("method", method), ("tracker", tracker)]].concat())?,
-        ))
+    let are_close = |[a, b]: &&[f64; 2]| b - a <= (CLOSE_ENDS * b).ceil();
+    let Some(&[close, _]) = ends.array_windows().find(are_close) else {
+        return panel;
     };
-    plain
+    let end = ends
         .into_iter()
-        .chain([(STAND_IN, "dagt", "row-stochastic")])
-        .enumerate()
-        .map(line)
-        .collect()
+        .find(|&end| end >= NEARLY_AS_LONG * close)
+        .unwrap_or(close);
+    Panel {
+        inset: Some(Interval::new(end - (MAGNIFIED * end).ceil(), end)),
+        ..panel
+    }
 }
 
-/// Level lines at `values`, as long as `curve`.
-fn levels(label: &str, values: impl Iterator<Item = f64>, curve: &[(f64, f64)]) -> Vec<Series> {
-    let end = curve.last().map_or(1.0, |point| point.0);
-    values
-        .map(|value| Series::guide(label, vec![(0.0, value), (end, value)]))
-        .collect()
-}
-
-fn placement(runs: &Runs, number: u8, method: &str) -> Result<Figure> {
-    let (optimum, mut panels) = (runs.results.solution(0)?, Vec::new());
-    for (quantity, c) in [Quantity::X, Quantity::U]
-        .into_iter()
-        .flat_map(|quantity| [(quantity, 0), (quantity, 1)])
-    {
-        let (curves, best) = (
-            runs.curves(0, quantity)?,
-            optimum[c..].iter().step_by(2).copied(),
-        );
-        let mut series = match quantity {
-            Quantity::X => levels("optimum", best, &curves[0]),
-            _ => levels(
-                "optimum",
-                [best.sum::<f64>() / (optimum.len() / 2) as f64].into_iter(),
-                &curves[0],
-            ),
-        };
-        let agents = curves.into_iter().skip(c).step_by(2).enumerate();
-        series.extend(agents.map(|(i, curve)| Series::line(&format!("agent {}", i + 1), i, curve)));
-        let (symbol, ordinal) = (
-            format!("{}_{{i,k}}", quantity.name()),
-            ["first", "second"][c],
-        );
-        let title = math(&format!("{method}: {ordinal} coordinate of {symbol}"));
-        panels.push(Panel::new(
-            &title,
-            iteration_axis(),
-            Axis::linear(&math(&format!("{symbol}({})", c + 1))),
-            series,
+/// The errors of the paper's three methods, and of the stand-in for its baseline.
+fn four_methods(runs: &Runs, conditions: Conditions) -> Result<Vec<Series>> {
+    let errors = |method: PaperMethod, tracker: &str| {
+        runs.errors(&[conditions, &[(METHOD, method.name), (TRACKER, tracker)]].concat())
+    };
+    let mut series = Vec::new();
+    for method in METHODS {
+        series.push(Series::line(
+            method.label,
+            method.style,
+            errors(method, "plain")?,
         ));
     }
+    let stand_in = errors(DAGT, "row-stochastic")?;
+    series.push(Series::line(STAND_IN, METHODS.len(), stand_in));
+    Ok(series)
+}
+
+/// A level line at each optimal value, as long as `curve`.
+fn optimum_lines(values: &[f64], curve: &[Point]) -> Vec<Series> {
+    let end = curve.last().map_or(1.0, |&(iteration, _)| iteration);
+    values
+        .iter()
+        .map(|&value| Series::guide("optimum", vec![(0.0, value), (end, value)]))
+        .collect()
+}
+
+/// Figs. 1 and 2.
+fn positions(runs: &Runs, number: u8, method: PaperMethod) -> Result<Figure> {
+    let mut panels = Vec::new();
+    for quantity in [Quantity::X, Quantity::U] {
+        for coordinate in 0..COORDINATES.len() {
+            panels.push(position_panel(runs, method, quantity, coordinate)?);
+        }
+    }
     let caption = format!(
-        "Fig. {number}. The agents' positions x, and their estimates u of the centre, under {method} on the placement problem."
+        "Fig. {number}. The agents' positions x, and their estimates u of the centre, under {} on \
+         the placement problem.",
+        method.label
     );
     Ok(Figure::new(&format!("fig{number}"), &caption, panels))
 }
 
+/// One coordinate of every agent's `x` or `u`, in the spec's only run.
+fn position_panel(
+    runs: &Runs,
+    method: PaperMethod,
+    quantity: Quantity,
+    coordinate: usize,
+) -> Result<Panel> {
+    let solution = runs.results.solution(0)?;
+    let optima: Vec<f64> = solution
+        .into_iter()
+        .skip(coordinate)
+        .step_by(COORDINATES.len())
+        .collect();
+    let curves = runs.curves(0, quantity)?;
+    let mut series = if quantity == Quantity::X {
+        optimum_lines(&optima, &curves[0])
+    } else {
+        let centre = optima.iter().sum::<f64>() / optima.len() as f64;
+        optimum_lines(&[centre], &curves[0])
+    };
+    let of_agents = curves
+        .into_iter()
+        .skip(coordinate)
+        .step_by(COORDINATES.len());
+    for (agent, curve) in of_agents.enumerate() {
+        series.push(Series::line(&format!("agent {}", agent + 1), agent, curve));
+    }
+    let symbol = format!("{}_{{i,k}}", quantity.name());
+    let ordinal = COORDINATES[coordinate];
+    let title = format!("{}: {ordinal} coordinate of {symbol}", method.label);
+    let y = Axis::linear(&math(&format!("{symbol}({})", coordinate + 1)));
+    Ok(Panel::new(&math(&title), iteration_axis(), y, series))
+}
+
+/// Figs. 3 and 6.
+fn comparison(library: &Library, name: &str, caption: &str) -> Result<Figure> {
+    let panel = error_panel("", four_methods(library.get(name)?, &[])?);
+    Ok(Figure::new(name, caption, vec![magnify_ends(panel)]))
+}
+
+/// Fig. 4.
 fn objective_gaps(runs: &Runs) -> Result<Figure> {
-    let panel = |(&(method, title), symbol): (&(&str, &str), &str)| {
-        let rows = [runs.row(&[("method", "dagt")])?]
-            .into_iter()
-            .chain(runs.table.find(&[("method", method)]));
-        let line = |(style, row)| {
-            let squares = runs
-                .curves(row, Quantity::ObjectiveGap)?
-                .concat()
-                .into_iter()
-                .map(|(k, gap)| (k, gap * gap));
-            let label = if style == 0 {
-                "momentum 0 (DAGT)".to_owned()
-            } else {
-                format!("momentum {}", runs.table.text("momentum", row))
-            };
-            Ok(Series::line(&label, style, squares.collect()))
-        };
-        let (title, y) = (
-            format!("{title}, momentum {symbol}"),
-            Axis::log(&math("(F(x_{k}) − F(x*))^{2}")),
-        );
-        Ok(magnify_ends(Panel::new(
-            &title,
-            iteration_axis(),
-            y,
-            rows.enumerate().map(line).collect::<Result<_>>()?,
-        )))
-    };
-    let panels = METHODS[1..]
-        .iter()
-        .zip(["β", "γ"])
-        .map(panel)
-        .collect::<Result<_>>()?;
-    Ok(Figure::new(
-        "fig4",
-        "Fig. 4. The squared objective gap on the placement problem as the momentum grows, at α = 0.005.",
-        panels,
-    ))
+    let panels = vec![gap_panel(runs, BETA)?, gap_panel(runs, GAMMA)?];
+    let caption = "Fig. 4. The squared objective gap on the placement problem as the momentum \
+                   grows, at α = 0.005.";
+    Ok(Figure::new("fig4", caption, panels))
 }
 
+fn gap_panel(runs: &Runs, Momentum { method, symbol, .. }: Momentum) -> Result<Panel> {
+    let squared_gaps = |row: usize| -> Result<Vec<Point>> {
+        let gaps = runs.curve(row, Quantity::ObjectiveGap)?;
+        Ok(gaps.into_iter().map(|(k, gap)| (k, gap * gap)).collect())
+    };
+    let dagt = runs.first(&[(METHOD, DAGT.name)])?;
+    let mut series = vec![Series::line("momentum 0 (DAGT)", 0, squared_gaps(dagt)?)];
+    for row in runs.table.find(&[(METHOD, method.name)]) {
+        let label = format!("momentum {}", runs.table.text(MOMENTUM, row));
+        series.push(Series::line(&label, series.len(), squared_gaps(row)?));
+    }
+    let title = format!("{}, momentum {symbol}", method.label);
+    let y = Axis::log(&math("(F(x_{k}) − F(x*))^{2}"));
+    Ok(magnify_ends(Panel::new(
+        &title,
+        iteration_axis(),
+        y,
+        series,
+    )))
+}
+
+/// Fig. 5.
 fn outputs(runs: &Runs) -> Result<Figure> {
-    let panel =
-        |&(method, title): &(&str, &str)| {
-            let row = runs.row(&[("method", method)])?;
-            let curves = runs.curves(row, Quantity::X)?;
-            let mut series = levels(
-                "optimum",
-                runs.results.solution(row)?.into_iter().step_by(10),
-                &curves[0],
-            );
-            let shown = curves.into_iter().step_by(10).enumerate();
-            series.extend(shown.map(|(k, curve)| {
-                Series::line(&math(&format!("x_{{{},k}}", 10 * k + 1)), k, curve)
-            }));
-            Ok(Panel::new(
-                title,
-                iteration_axis(),
-                Axis::linear(&math("output x_{i,k}")),
-                series,
-            ))
-        };
-    let panels = METHODS[1..].iter().map(panel).collect::<Result<_>>()?;
-    Ok(Figure::new(
-        "fig5",
-        "Fig. 5. The outputs of five of the 50 generators in the Cournot market.",
-        panels,
-    ))
+    let mut panels = Vec::new();
+    for method in ACCELERATED {
+        let row = runs.first(&[(METHOD, method.name)])?;
+        let curves = runs.curves(row, Quantity::X)?;
+        let solution = runs.results.solution(row)?;
+        let optima: Vec<f64> = solution.into_iter().step_by(GENERATOR_STRIDE).collect();
+        let mut series = optimum_lines(&optima, &curves[0]);
+        for (style, curve) in curves.into_iter().step_by(GENERATOR_STRIDE).enumerate() {
+            let label = math(&format!("x_{{{},k}}", GENERATOR_STRIDE * style + 1));
+            series.push(Series::line(&label, style, curve));
+        }
+        let y = Axis::linear(&math("output x_{i,k}"));
+        panels.push(Panel::new(method.label, iteration_axis(), y, series));
+    }
+    let caption = "Fig. 5. The outputs of five of the 50 generators in the Cournot market.";
+    Ok(Figure::new("fig5", caption, panels))
 }
 
-/// Where the paper finds the best `β` and the best `γ`.
-pub(super) const BEST_MOMENTA: [(f64, f64); 2] = [(0.4, 0.5), (0.5, 0.6)];
-
+/// Fig. 7.
 fn momentum_sweep(runs: &Runs) -> Figure {
-    let panel = |(step, remark): (&str, &str)| {
-        let (mut series, mut areas) = (Vec::new(), Vec::new());
-        for (style, (method, label)) in METHODS.into_iter().enumerate().skip(1) {
-            let point = |row: usize| {
-                (
-                    runs.table.number("momentum", row),
-                    costs(&runs.table, &[row], "iterations").median(),
-                )
-            };
-            let points: Vec<_> = runs
-                .table
-                .find(&[("method", method), ("step", step)])
-                .into_iter()
-                .map(point)
-                .collect();
-            let best = points.iter().copied().min_by(|a, b| a.1.total_cmp(&b.1));
-            series.push(Series::line(
-                label,
-                style,
-                points
-                    .iter()
-                    .map(|&(m, k)| (m, if k.is_finite() { k } else { f64::NAN }))
-                    .collect(),
-            ));
-            series.push(
-                Series::marks("fewest iterations", 6, best.into_iter().collect())
-                    .marked(Mark::Star),
-            );
-            let ((low, high), symbol) = (BEST_MOMENTA[style - 1], ["β", "γ"][style - 1]);
-            areas.push(Series::area(
-                &format!("the paper's best {symbol}"),
-                style,
-                vec![(low, 1.0, 1e9), (high, 1.0, 1e9)],
-            ));
-        }
-        let counts = series
-            .iter()
-            .flat_map(|series| &series.points)
-            .map(|point| point.1);
-        let (low, high) = counts.fold((f64::MAX, 1.0), |(low, high), count| {
-            (count.min(low), count.max(high))
-        });
-        let y = Axis::log(&math("iterations to 10^{−6}")).within(low / 1.3, high * 1.3);
-        series.swap(1, 2);
-        Panel::new(
-            &format!("α = {step}, {remark}"),
-            Axis::linear("momentum β or γ").within(0.0, 1.0),
-            y,
-            [series, areas].concat(),
-        )
-    };
-    let caption = "Fig. 7. Iterations against momentum in the Cournot market, on the complete graph. A curve stops where the method no longer converges.";
-    Figure::new(
-        "fig7",
-        caption,
-        [
-            ("0.003", "the paper's step"),
-            ("0.15", "a step near the best"),
-        ]
-        .map(panel)
-        .to_vec(),
+    let panels = vec![
+        momentum_panel(runs, STATED_STEP, "the paper's step"),
+        momentum_panel(runs, LARGER_STEP, "a step near the best"),
+    ];
+    let caption = "Fig. 7. Iterations against momentum in the Cournot market, on the complete \
+                   graph. A curve stops where the method no longer converges.";
+    Figure::new("fig7", caption, panels)
+}
+
+fn momentum_panel(runs: &Runs, step: &str, remark: &str) -> Panel {
+    let point = |row: usize| (runs.table.number(MOMENTUM, row), runs.iterations_of(row));
+    let mut lines = Vec::new();
+    let mut stars = Vec::new();
+    for method in ACCELERATED {
+        let rows = runs.table.find(&[(METHOD, method.name), (STEP, step)]);
+        let points = rows.iter().map(|&row| point(row)).map(break_if_infinite);
+        lines.push(Series::line(method.label, method.style, points.collect()));
+        let best = runs.quickest(&rows).map(point);
+        stars.push(Series::star("fewest iterations", BLACK, best));
+    }
+    let mut series = [lines, stars].concat();
+    let counts = Interval::spanning(all_points(&series).map(|(_, count)| count));
+    series.push(claimed_best(BETA));
+    series.push(claimed_best(GAMMA));
+    let x = Axis::linear("momentum β or γ").within(0.0, 1.0);
+    let y = iterations_to_converge_axis().within(counts.low / 1.3, counts.high * 1.3);
+    Panel::new(&format!("α = {step}, {remark}"), x, y, series)
+}
+
+/// An infinite value would be drawn at the edge of the panel.
+fn break_if_infinite((x, y): Point) -> Point {
+    (x, if y.is_finite() { y } else { f64::NAN })
+}
+
+/// A stripe over the whole height of the panel, where the paper finds the best momentum.
+fn claimed_best(
+    Momentum {
+        method,
+        symbol,
+        best,
+    }: Momentum,
+) -> Series {
+    let stripe = [best.low, best.high].map(|x| Band {
+        x,
+        low: 1.0,
+        high: 1e9,
+    });
+    Series::area(
+        &format!("the paper's best {symbol}"),
+        method.style,
+        stripe.to_vec(),
     )
 }
 
+/// Fig. 8.
 fn topologies(runs: &Runs) -> Result<Figure> {
-    let panel = |&(method, title): &(&str, &str)| {
-        let line = |(style, topology)| {
-            Ok(Series::line(
-                topology,
-                style,
-                runs.errors(&[("method", method), ("topology", topology)])?,
-            ))
-        };
-        Ok(magnify_ends(error_panel(
-            title,
-            ["star", "ring", "complete"]
-                .into_iter()
-                .enumerate()
-                .map(line)
-                .collect::<Result<_>>()?,
-        )))
-    };
-    let panels = METHODS[1..].iter().map(panel).collect::<Result<_>>()?;
-    Ok(Figure::new(
-        "fig8",
-        "Fig. 8. The state error in the Cournot market on three graphs.",
-        panels,
-    ))
+    let mut panels = Vec::new();
+    for method in ACCELERATED {
+        let mut series = Vec::new();
+        for (style, topology) in ["star", "ring", "complete"].into_iter().enumerate() {
+            let errors = runs.errors(&[(METHOD, method.name), (TOPOLOGY, topology)])?;
+            series.push(Series::line(topology, style, errors));
+        }
+        panels.push(magnify_ends(error_panel(method.label, series)));
+    }
+    let caption = "Fig. 8. The state error in the Cournot market on three graphs.";
+    Ok(Figure::new("fig8", caption, panels))
 }
 
+/// Fig. 9. Its noisy network is the one with no delay.
 fn faults(runs: &Runs) -> Result<Figure> {
-    let panel = |title: &str, delay: &str| {
+    let panel = |title: &str, delay: &str| -> Result<Panel> {
+        let series = four_methods(runs, &[("delay", delay)])?;
         Ok(Panel {
-            inset: Some((100.0, 102.0)),
-            ..error_panel(title, four_methods(runs, &[("delay", delay)])?)
+            inset: Some(Interval::new(100.0, 102.0)),
+            ..error_panel(title, series)
         })
     };
-    let panels = [
-        panel("two-step delay", "2"),
-        panel("noise of standard deviation 0.01", "0"),
-    ]
-    .into_iter()
-    .collect::<Result<_>>()?;
-    Ok(Figure::new(
-        "fig9",
-        "Fig. 9. The state error in the Cournot market under delay and under noise. No run reaches the optimum.",
-        panels,
-    ))
+    let panels = vec![
+        panel("two-step delay", "2")?,
+        panel("noise of standard deviation 0.01", "0")?,
+    ];
+    let caption = "Fig. 9. The state error in the Cournot market under delay and under noise. No \
+                   run reaches the optimum.";
+    Ok(Figure::new("fig9", caption, panels))
 }

@@ -6,6 +6,7 @@ mod audit;
 mod experiments;
 mod extensions;
 mod figures;
+mod methods;
 mod page;
 mod runs;
 

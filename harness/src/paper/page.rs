@@ -7,78 +7,100 @@ use super::runs::Library;
 use super::{extensions, figures};
 use crate::files::write_file;
 use crate::plot::{Figure, save_all};
-use crate::report::Page;
+use crate::report::{Page, Section, TableStyle};
 use crate::{Result, VERSION};
 
-const PAPER: &str = "“Accelerated Distributed Aggregative Optimization” by Jiaxu Liu, Song Chen, Shengze Cai, Chao Xu and Jian Chu";
+const PAPER: &str = "“Accelerated Distributed Aggregative Optimization” by Jiaxu Liu, Song Chen, \
+    Shengze Cai, Chao Xu and Jian Chu";
+
+const CLAIMS_FILE: &str = "claims.json";
+
+const PAPER_SECTION: Section = Section {
+    id: "paper",
+    title: "The paper's figures",
+};
+const CLAIMS_SECTION: Section = Section {
+    id: "claims",
+    title: "The claims",
+};
+const BEYOND_SECTION: Section = Section {
+    id: "beyond",
+    title: "Beyond the paper",
+};
+
+/// The paper's figures and then ours, each with its SVG.
+struct Drawings {
+    figures: Vec<Figure>,
+    svgs: Vec<String>,
+}
 
 /// Writes the figures, the claims and the page into `directory`, and returns a summary.
 pub(super) fn write(library: &Library, directory: &Path) -> Result<String> {
-    let draw = || {
-        let mut figures = figures::all(library)?;
-        figures.extend(extensions::all(library)?);
-        save_all(&figures, directory).map(|svgs| (figures, svgs))
-    };
-    let (figures, claims) = rayon::join(draw, || audit::claims(library));
-    let ((figures, svgs), claims) = (figures?, claims?);
+    let (drawings, claims) = rayon::join(|| draw(library, directory), || audit::claims(library));
+    let drawings = drawings?;
+    let claims = claims?;
     let json: serde_json::Value = claims.iter().map(Claim::json).collect();
-    write_file(directory, "claims.json", format!("{json:#}\n").as_bytes())?;
-    page(&figures, &svgs, &claims).save(directory)?;
+    write_file(directory, CLAIMS_FILE, format!("{json:#}\n").as_bytes())?;
+    page(&drawings, &claims).save(directory)?;
     Ok(format!(
-        "Drew the paper's 9 figures and {} more. {}",
-        figures.len() - 9,
+        "Drew the paper's {} figures and {} more. {}",
+        figures::COUNT,
+        drawings.figures.len() - figures::COUNT,
         tally(&claims)
     ))
 }
 
+fn draw(library: &Library, directory: &Path) -> Result<Drawings> {
+    let mut figures = Vec::from(figures::all(library)?);
+    figures.extend(extensions::all(library)?);
+    let svgs = save_all(&figures, directory)?;
+    Ok(Drawings { figures, svgs })
+}
+
+/// A sentence on how many claims have each verdict.
 fn tally(claims: &[Claim]) -> String {
     let counts = Verdict::ALL.map(|verdict| {
-        format!(
-            "{} {}",
-            claims
-                .iter()
-                .filter(|claim| claim.verdict == verdict)
-                .count(),
-            verdict.name()
-        )
+        let count = claims
+            .iter()
+            .filter(|claim| claim.verdict == verdict)
+            .count();
+        format!("{count} {}", verdict.name())
     });
     format!("Of {} claims: {}.", claims.len(), counts.join(", "))
 }
 
-fn page(figures: &[Figure], svgs: &[String], claims: &[Claim]) -> Page {
+fn page(Drawings { figures, svgs }: &Drawings, claims: &[Claim]) -> Page {
     let mut page = Page::new("Accelerated Distributed Aggregative Optimization, reproduced");
-    page.text("p", &format!("This page regenerates the figures of {PAPER}, and checks the paper's claims. It was made by dagt {VERSION}."));
-    page.text(
-        "p",
-        "The paper gives no seeds, graphs or weights, so the instances here are our own: uniform draws from its ranges, \
-         connected Erdős–Rényi graphs, and Metropolis weights. It does not define its baseline A-DAGT, and DAGT with a \
-         row-stochastic tracker stands in for that. The command “dagt init fig3” writes the spec of Fig. 3, and likewise for the others.",
+    page.paragraph(&format!(
+        "This page regenerates the figures of {PAPER}, and checks the paper's claims. It was made \
+         by dagt {VERSION}."
+    ));
+    page.paragraph(
+        "The paper gives no seeds, graphs or weights, so the instances here are our own: uniform \
+         draws from its ranges, connected Erdős–Rényi graphs, and Metropolis weights. It does not \
+         define its baseline A-DAGT, and DAGT with a row-stochastic tracker stands in for that. \
+         The command “dagt init fig3” writes the spec of Fig. 3, and likewise for the others.",
     );
-    page.contents(&[
-        ("paper", "The paper's figures"),
-        ("claims", "The claims"),
-        ("beyond", "Beyond the paper"),
-    ]);
-    let show = |page: &mut Page, range: std::ops::Range<usize>| {
-        range.for_each(|k| page.figure(&figures[k], &svgs[k]))
-    };
-    page.heading("paper", "The paper's figures");
-    show(&mut page, 0..9);
-    page.heading("claims", "The claims");
-    page.text("p", &format!("{} Each verdict is computed by the rule beside it. Counts are medians over 20 seeds unless a range is given.", tally(claims)));
-    let header = ["Place", "Claimed", "Measured", "Rule", "Verdict"]
-        .map(str::to_owned)
-        .to_vec();
-    page.table(
-        "claims",
-        &[header]
-            .into_iter()
-            .chain(claims.iter().map(Claim::cells))
-            .collect::<Vec<_>>(),
+    page.contents(&[PAPER_SECTION, CLAIMS_SECTION, BEYOND_SECTION]);
+
+    page.section(PAPER_SECTION);
+    page.figures(&figures[..figures::COUNT], &svgs[..figures::COUNT]);
+
+    page.section(CLAIMS_SECTION);
+    page.paragraph(&format!(
+        "{} Each verdict is computed by the rule beside it. Counts are medians over 20 seeds \
+         unless a range is given.",
+        tally(claims)
+    ));
+    let rows: Vec<_> = claims.iter().map(Claim::cells).collect();
+    page.table(TableStyle::Claims, &Claim::TITLES, &rows);
+    page.links("Also as", &[CLAIMS_FILE]);
+
+    page.section(BEYOND_SECTION);
+    page.paragraph(
+        "These figures are ours. The paper's theorems do not cover the other trackers, gossip \
+         under faults or bounds: those results are measured.",
     );
-    page.links("Also as", &["claims.json"]);
-    page.heading("beyond", "Beyond the paper");
-    page.text("p", "These figures are ours. The paper's theorems do not cover the other trackers, gossip under faults or bounds: those results are measured.");
-    show(&mut page, 9..figures.len());
+    page.figures(&figures[figures::COUNT..], &svgs[figures::COUNT..]);
     page
 }

@@ -1,26 +1,28 @@
 //! The stored results that the figures and the audit read.
 
+use crate::plot::Point;
 use crate::report::{Sample, costs};
+use crate::store::column::ITERATIONS;
 use crate::store::{Results, Table, Trace};
 use crate::{Error, Quantity, Result};
 
-pub(super) struct Runs {
-    pub results: Results,
-    pub table: Table,
-}
-
-/// The results of every embedded spec, by name.
+/// The runs of every embedded spec, by the spec's name.
 pub(super) struct Library(pub Vec<(&'static str, Runs)>);
 
 impl Library {
     pub(super) fn get(&self, name: &str) -> Result<&Runs> {
-        let found = self
-            .0
-            .iter()
-            .find(|(own, _)| *own == name)
-            .map(|(_, runs)| runs);
-        found.ok_or_else(|| Error::new(format!("no results are named {name}")))
+        let Self(named_runs) = self;
+        match named_runs.iter().find(|(own, _)| *own == name) {
+            Some((_, runs)) => Ok(runs),
+            None => Err(Error::new(format!("no results are named {name}"))),
+        }
     }
+}
+
+/// The runs of one spec.
+pub(super) struct Runs {
+    pub results: Results,
+    pub table: Table,
 }
 
 /// Columns, and what they must read.
@@ -28,55 +30,73 @@ pub(super) type Conditions<'a> = &'a [(&'a str, &'a str)];
 
 impl Runs {
     pub(super) fn new(results: Results) -> Result<Self> {
-        Ok(Self {
-            table: Table::read(&results)?,
-            results,
-        })
+        let table = Table::read(&results)?;
+        Ok(Self { results, table })
     }
 
     /// The first run that meets the conditions.
-    pub(super) fn row(&self, conditions: Conditions) -> Result<usize> {
-        let found = self.table.find(conditions).first().copied();
-        found.ok_or_else(|| {
-            Error::new(format!("no run has {conditions:?}")).in_file(&self.results.name)
-        })
+    pub(super) fn first(&self, conditions: Conditions) -> Result<usize> {
+        match self.table.find(conditions).first() {
+            Some(&row) => Ok(row),
+            None => {
+                Err(Error::new(format!("no run has {conditions:?}")).in_file(&self.results.name))
+            }
+        }
     }
 
     /// The iterations that those runs took to converge.
     pub(super) fn iterations(&self, conditions: Conditions) -> Sample {
-        costs(&self.table, &self.table.find(conditions), "iterations")
+        costs(&self.table, &self.table.find(conditions), ITERATIONS)
     }
 
-    /// A column of those runs.
-    pub(super) fn sample(&self, conditions: Conditions, column: &str) -> Sample {
-        self.table
-            .find(conditions)
-            .into_iter()
+    /// The iterations that one run took to converge: infinite if it did not.
+    pub(super) fn iterations_of(&self, row: usize) -> f64 {
+        costs(&self.table, &[row], ITERATIONS).median()
+    }
+
+    /// The first of `rows` that converged in the fewest iterations.
+    pub(super) fn quickest(&self, rows: &[usize]) -> Option<usize> {
+        rows.iter()
+            .copied()
+            .min_by(|&a, &b| self.iterations_of(a).total_cmp(&self.iterations_of(b)))
+    }
+
+    /// The values that `rows` have in a column.
+    pub(super) fn values(&self, rows: &[usize], column: &str) -> Sample {
+        rows.iter()
+            .copied()
             .map(self.table.numbers(column))
             .collect()
     }
 
     /// Each coordinate of a trace, against the iteration.
-    pub(super) fn curves(&self, row: usize, quantity: Quantity) -> Result<Vec<Vec<(f64, f64)>>> {
-        let Trace {
-            iterations: samples,
-            values,
-        } = self.results.trace(row, quantity)?;
-        let width = values.len() / samples.len().max(1);
-        let curve = |c: usize| {
-            samples
+    pub(super) fn curves(&self, row: usize, quantity: Quantity) -> Result<Vec<Vec<Point>>> {
+        let Trace { iterations, values } = self.results.trace(row, quantity)?;
+        let coordinates = values.len() / iterations.len().max(1);
+        let curve = |coordinate: usize| {
+            let own_values = values[coordinate..].iter().step_by(coordinates);
+            iterations
                 .iter()
-                .zip(values[c..].iter().step_by(width))
+                .zip(own_values)
                 .map(|(&k, &value)| (k as f64, value))
                 .collect()
         };
-        Ok((0..width).map(curve).collect())
+        Ok((0..coordinates).map(curve).collect())
     }
 
-    /// The error of the first run that meets the conditions.
-    pub(super) fn errors(&self, conditions: Conditions) -> Result<Vec<(f64, f64)>> {
-        Ok(self
-            .curves(self.row(conditions)?, Quantity::Error)?
-            .concat())
+    /// The trace of a quantity that is one number, against the iteration.
+    pub(super) fn curve(&self, row: usize, quantity: Quantity) -> Result<Vec<Point>> {
+        Ok(self.curves(row, quantity)?.concat())
     }
+
+    /// The error of the first run that meets the conditions, against the iteration.
+    pub(super) fn errors(&self, conditions: Conditions) -> Result<Vec<Point>> {
+        self.curve(self.first(conditions)?, Quantity::Error)
+    }
+}
+
+/// The factor by which `‖x − x*‖` shrinks in an iteration, between two points of a curve of errors.
+/// Those are squared distances, so the root that is taken is of twice the iterations.
+pub(super) fn rate_between((from, before): Point, (to, after): Point) -> f64 {
+    libm::pow(after / before, 0.5 / (to - from))
 }

@@ -1,32 +1,35 @@
 //! Formulas exactly as the paper prints them, to be compared with computed ones. Nothing else may
 //! use these: several are wrong.
+//!
+//! `a`, `b` and `g` are the paper's `α`, `β` and `γ`.
 
 use dagt_algos::theory::{Comparison, Matrix};
 
 use crate::{Constants, Tuning};
 
-/// The two entries of `P` that differ from Lemma 10: `p41` and `p43`.
-pub(super) fn p_entries(comparison: &Comparison, tuning: Tuning) -> [f64; 2] {
-    let (Constants { l1, l2, l3, .. }, a) = (comparison.constants, tuning.step);
-    [
-        a * l1 * l3 * (1.0 + l3) * (1.0 + l3),
-        a * l1 * l3 * (1.0 + l3) + 2.0 * l2,
-    ]
+/// `p₄₁`, one of the two entries of `P` that differ from Lemma 10.
+pub(super) fn p_41(comparison: &Comparison, tuning: Tuning) -> f64 {
+    let Constants { l1, l3, .. } = comparison.constants;
+    let a = tuning.step;
+    a * l1 * l3 * (1.0 + l3) * (1.0 + l3)
+}
+
+/// `p₄₃`, the other.
+pub(super) fn p_43(comparison: &Comparison, tuning: Tuning) -> f64 {
+    let Constants { l1, l2, l3, .. } = comparison.constants;
+    let a = tuning.step;
+    a * l1 * l3 * (1.0 + l3) + 2.0 * l2
 }
 
 /// `a0` to `a3` of Theorem 1.
 pub(super) fn coefficients_of_p(comparison: &Comparison, tuning: Tuning) -> [f64; 4] {
-    let (Constants { mu, l1, l2, l3, .. }, rho, a, b) = (
-        comparison.constants,
-        comparison.rho,
-        tuning.step,
-        tuning.momentum,
-    );
-    let (d1, d2, d3) = (
-        1.0 - mu * a - a * l1 * (1.0 + l3),
-        l3 * (1.0 + l3) * (l2 - l3),
-        -2.0 * a * l2 + rho * (1.0 + l3),
-    );
+    let Constants { mu, l1, l2, l3, .. } = comparison.constants;
+    let rho = comparison.rho;
+    let a = tuning.step;
+    let b = tuning.momentum;
+    let d1 = 1.0 - mu * a - a * l1 * (1.0 + l3);
+    let d2 = l3 * (1.0 + l3) * (l2 - l3);
+    let d3 = -2.0 * a * l2 + rho * (1.0 + l3);
     [
         b * d1 * rho * (rho + 2.0 * a * d2),
         b * (-d1 * rho + (d1 + rho) * (-rho + 2.0 * a * d2))
@@ -43,17 +46,14 @@ pub(super) fn coefficients_of_p(comparison: &Comparison, tuning: Tuning) -> [f64
 
 /// `a0` to `a3` of Theorem 2, reading its stray `r` as `γ`.
 pub(super) fn coefficients_of_q(comparison: &Comparison, tuning: Tuning) -> [f64; 4] {
-    let (Constants { mu, l1, l2, l3, .. }, rho, a, g) = (
-        comparison.constants,
-        comparison.rho,
-        tuning.step,
-        tuning.momentum,
-    );
-    let (e1, e2) = (
-        a * (mu + l1 * (1.0 + l3)),
-        a * l2 * (rho * (1.0 + l3) - 2.0 * l3),
-    );
-    let (e3, e4) = (g * (1.0 + a * l1 + a * l1 * l3), a * l2 * l3 * (1.0 + l3));
+    let Constants { mu, l1, l2, l3, .. } = comparison.constants;
+    let rho = comparison.rho;
+    let a = tuning.step;
+    let g = tuning.momentum;
+    let e1 = a * (mu + l1 * (1.0 + l3));
+    let e2 = a * l2 * (rho * (1.0 + l3) - 2.0 * l3);
+    let e3 = g * (1.0 + a * l1 + a * l1 * l3);
+    let e4 = a * l2 * l3 * (1.0 + l3);
     [
         (e1 - 1.0) * (a * l3 * (rho * a * l1 - e2) + rho * rho * e3)
             + rho * rho * a * g * e1 * l1 * (1.0 + l3),
@@ -73,12 +73,10 @@ pub(super) fn coefficients_of_q(comparison: &Comparison, tuning: Tuning) -> [f64
 
 /// The relaxed matrix `R` of Theorem 2.
 pub(super) fn r(comparison: &Comparison, tuning: Tuning) -> Matrix {
-    let (Constants { mu, l1, l2, l3, .. }, rho, a, g) = (
-        comparison.constants,
-        comparison.rho,
-        tuning.step,
-        tuning.momentum,
-    );
+    let Constants { mu, l1, l2, l3, .. } = comparison.constants;
+    let rho = comparison.rho;
+    let a = tuning.step;
+    let g = tuning.momentum;
     [
         [1.0 - mu * a, (1.0 - mu * a) * g, a * l1, a * l3],
         [a * l1 * (1.0 + l3), g * (2.0 + l3), a * l1, a * l3],
@@ -99,11 +97,13 @@ pub(super) fn r(comparison: &Comparison, tuning: Tuning) -> Matrix {
 
 /// `Γ₄`, for the test vector `t`.
 pub(super) fn gamma_4(comparison: &Comparison, a: f64, t: [f64; 4]) -> f64 {
-    let (Constants { l1, l2, l3, .. }, rho) = (comparison.constants, comparison.rho);
-    let room = (1.0 - rho - a * l2 * (1.0 + l3) * (1.0 + l3)) * t[3]
-        - a * l1 * (l2 + 1.0) * (1.0 + l3) * (1.0 + l3) * t[0]
-        - (a * l1 * (l2 + 1.0) * (1.0 + l3) + 2.0 * l2) * t[2];
-    room / (l2 * (1.0 + l3) * t[1])
+    let Constants { l1, l2, l3, .. } = comparison.constants;
+    let rho = comparison.rho;
+    let [t1, t2, t3, t4] = t;
+    let room = (1.0 - rho - a * l2 * (1.0 + l3) * (1.0 + l3)) * t4
+        - a * l1 * (l2 + 1.0) * (1.0 + l3) * (1.0 + l3) * t1
+        - (a * l1 * (l2 + 1.0) * (1.0 + l3) + 2.0 * l2) * t3;
+    room / (l2 * (1.0 + l3) * t2)
 }
 
 /// `Θ₄`.
