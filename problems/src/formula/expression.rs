@@ -1,11 +1,23 @@
-//! Expressions as a shared graph, simplified as they are built, and their derivatives.
+//! Expressions as a shared graph, simplified as they are built.
 
 use std::collections::HashMap;
 
+use super::function::Binary::{Add, Divide, Multiply, Power, Subtract};
 use super::function::{Binary, Unary};
 
 /// The place of a node in its [`Expressions`]. A node's operands always come before it.
 pub(super) type Id = usize;
+
+/// The largest whole exponent that is done by multiplying. The rounding error of that grows with
+/// the exponent, and the error of `pow` does not.
+const MAX_WHOLE_POWER: f64 = 64.0;
+
+/// The lengths of `x_i` and of `u`.
+#[derive(Clone, Copy)]
+pub(super) struct Dims {
+    pub x: usize,
+    pub u: usize,
+}
 
 /// An argument of the cost, with its coordinate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,6 +25,17 @@ pub(super) enum Variable {
     X(usize),
     U(usize),
     S(usize),
+}
+
+impl Variable {
+    /// How far apart consecutive agents' values lie.
+    #[inline(always)]
+    pub(super) fn stride(self, dims: Dims) -> usize {
+        match self {
+            Self::X(_) => dims.x,
+            Self::U(_) | Self::S(_) => dims.u,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +49,18 @@ pub(super) enum Node {
     Binary(Binary, Id, Id),
 }
 
+impl Node {
+    /// The nodes that it reads, each once.
+    pub(super) fn operands(self) -> Vec<Id> {
+        match self {
+            Self::Number(_) | Self::Column(_) | Self::Variable(_) => Vec::new(),
+            Self::Unary(_, a) => vec![a],
+            Self::Binary(_, a, b) if a == b => vec![a],
+            Self::Binary(_, a, b) => vec![a, b],
+        }
+    }
+}
+
 /// All the expressions of a problem. Equal subexpressions are one node, and so are computed once.
 #[derive(Default)]
 pub(super) struct Expressions {
@@ -34,6 +69,7 @@ pub(super) struct Expressions {
 }
 
 impl Expressions {
+    /// The place of `node`, which is added as it stands unless it is there already.
     pub(super) fn intern(&mut self, node: Node) -> Id {
         *self.known.entry(node).or_insert_with(|| {
             self.nodes.push(node);
@@ -45,6 +81,7 @@ impl Expressions {
         self.intern(Node::Number(value.to_bits()))
     }
 
+    /// The value of a node that is a plain number.
     pub(super) fn value(&self, id: Id) -> Option<f64> {
         match self.nodes[id] {
             Node::Number(bits) => Some(f64::from_bits(bits)),
@@ -52,79 +89,111 @@ impl Expressions {
         }
     }
 
+    /// `function(a)`, simplified.
     pub(super) fn unary(&mut self, function: Unary, a: Id) -> Id {
-        let exponent = |id: Id| match self.nodes[id] {
+        if let Some(value) = self.value(a) {
+            return self.number(function.apply(value));
+        }
+        if function == Unary::Negate
+            && let Some(inner) = self.negated(a)
+        {
+            return inner;
+        }
+        // log(1 + exp(z)) overflows as written, long before its value is large.
+        if let Some(z) = self.softplus_argument(function, a) {
+            return self.intern(Node::Unary(Unary::Softplus, z));
+        }
+        self.intern(Node::Unary(function, a))
+    }
+
+    /// `z`, if `function(a)` is `log(1 + exp(z))`.
+    fn softplus_argument(&self, function: Unary, a: Id) -> Option<Id> {
+        let added_to_one = match (function, self.nodes[a]) {
+            (Unary::Log1p, _) => a,
+            (Unary::Log, Node::Binary(Add, left, right)) if self.value(left) == Some(1.0) => right,
+            (Unary::Log, Node::Binary(Add, left, right)) if self.value(right) == Some(1.0) => left,
+            _ => return None,
+        };
+        match self.nodes[added_to_one] {
             Node::Unary(Unary::Exp, z) => Some(z),
             _ => None,
-        };
-        // log(1 + exp(z)) overflows as written, long before its value is large.
-        let softplus = match (function, self.nodes[a]) {
-            (Unary::Log1p, _) => exponent(a),
-            (Unary::Log, Node::Binary(Binary::Add, p, q)) if self.value(p) == Some(1.0) => {
-                exponent(q)
-            }
-            (Unary::Log, Node::Binary(Binary::Add, p, q)) if self.value(q) == Some(1.0) => {
-                exponent(p)
-            }
-            _ => None,
-        };
-        match (function, self.nodes[a], softplus) {
-            (_, Node::Number(bits), _) => self.number(function.apply(f64::from_bits(bits))),
-            (Unary::Negate, Node::Unary(Unary::Negate, inner), _) => inner,
-            (.., Some(z)) => self.intern(Node::Unary(Unary::Softplus, z)),
-            _ => self.intern(Node::Unary(function, a)),
         }
     }
 
+    /// `operation` on `a` and `b`, simplified.
     pub(super) fn binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
-        use Binary::{Add, Divide, Multiply, Power, Subtract};
         match (operation, self.value(a), self.value(b)) {
             (_, Some(a), Some(b)) => self.number(operation.apply(a, b)),
-            (Add, Some(0.0), _) | (Multiply, Some(1.0), _) | (Multiply, _, Some(0.0)) => b,
-            (Add | Subtract, _, Some(0.0)) | (Multiply | Divide | Power, _, Some(1.0)) => a,
+            (Add, Some(0.0), _) => b,
+            (Add | Subtract, _, Some(0.0)) => a,
+            (Subtract, Some(0.0), _) => self.unary(Unary::Negate, b),
             (Multiply | Divide, Some(0.0), _) => a,
-            (Subtract, Some(0.0), _) | (Multiply, Some(-1.0), _) => self.unary(Unary::Negate, b),
+            (Multiply, _, Some(0.0)) => b,
+            (Multiply, Some(1.0), _) => b,
+            (Multiply | Divide | Power, _, Some(1.0)) => a,
+            (Multiply, Some(-1.0), _) => self.unary(Unary::Negate, b),
             (Multiply, _, Some(-1.0)) => self.unary(Unary::Negate, a),
             (Power, _, Some(0.0)) => self.number(1.0),
             (Power, _, Some(0.5)) => self.unary(Unary::Sqrt, a),
-            (Power, _, Some(n)) if n.fract() == 0.0 && n.abs() <= 64.0 => self.whole_power(a, n),
-            _ => self
-                .shortened(operation, a, b)
-                .unwrap_or_else(|| self.intern(Node::Binary(operation, a, b))),
+            (Power, _, Some(n)) if n.fract() == 0.0 && n.abs() <= MAX_WHOLE_POWER => {
+                self.whole_power(a, n)
+            }
+            _ => {
+                let node = self.shortened(operation, a, b);
+                self.intern(node.unwrap_or(Node::Binary(operation, a, b)))
+            }
         }
+    }
+
+    /// `operation` on a plain `number`, on the left, and `b`.
+    pub(super) fn with_number(&mut self, number: f64, operation: Binary, b: Id) -> Id {
+        let a = self.number(number);
+        self.binary(operation, a, b)
     }
 
     /// The same value with one operation fewer in each iteration. Differentiation leaves many
     /// negations and doublings, and both can be moved without changing a bit.
-    fn shortened(&mut self, operation: Binary, a: Id, b: Id) -> Option<Id> {
-        use Binary::{Add, Multiply, Subtract};
-        let is_leaf = |id: Id| matches!(self.nodes[id], Node::Number(_) | Node::Column(_));
-        let (a, b) = if operation == Multiply && is_leaf(b) {
-            (b, a)
-        } else {
-            (a, b)
-        };
-        let scales = operation == Multiply && is_leaf(a) && !is_leaf(b);
-        match (operation, self.nodes[a], self.nodes[b]) {
-            (Add, _, Node::Unary(Unary::Negate, b)) => {
-                Some(self.intern(Node::Binary(Subtract, a, b)))
-            }
-            (Add, Node::Unary(Unary::Negate, a), _) => {
-                Some(self.intern(Node::Binary(Subtract, b, a)))
-            }
-            (Subtract, _, Node::Unary(Unary::Negate, b)) => {
-                Some(self.intern(Node::Binary(Add, a, b)))
-            }
-            (_, _, Node::Unary(Unary::Negate, b)) if scales => {
-                let factor = self.unary(Unary::Negate, a);
-                Some(self.intern(Node::Binary(Multiply, factor, b)))
-            }
-            (_, _, Node::Binary(Multiply, two, b) | Node::Binary(Multiply, b, two))
-                if scales && self.value(two) == Some(2.0) =>
-            {
-                let factor = self.binary(Multiply, a, two);
-                Some(self.intern(Node::Binary(Multiply, factor, b)))
-            }
+    fn shortened(&mut self, operation: Binary, a: Id, b: Id) -> Option<Node> {
+        match (operation, self.negated(a), self.negated(b)) {
+            (Add, _, Some(minus_b)) => Some(Node::Binary(Subtract, a, minus_b)),
+            (Add, Some(minus_a), _) => Some(Node::Binary(Subtract, b, minus_a)),
+            (Subtract, _, Some(minus_b)) => Some(Node::Binary(Add, a, minus_b)),
+            (Multiply, ..) if self.is_coefficient(b) => self.shortened_product(b, a),
+            (Multiply, ..) if self.is_coefficient(a) => self.shortened_product(a, b),
+            _ => None,
+        }
+    }
+
+    /// `coefficient · term`, with a negation or doubling of the term moved into the coefficient.
+    fn shortened_product(&mut self, coefficient: Id, term: Id) -> Option<Node> {
+        if let Some(inner) = self.negated(term) {
+            let negative = self.unary(Unary::Negate, coefficient);
+            return Some(Node::Binary(Multiply, negative, inner));
+        }
+        let half = self.doubled(term)?;
+        let two = self.number(2.0);
+        let double = self.binary(Multiply, coefficient, two);
+        Some(Node::Binary(Multiply, double, half))
+    }
+
+    /// Whether a node is a number or a column.
+    fn is_coefficient(&self, id: Id) -> bool {
+        matches!(self.nodes[id], Node::Number(_) | Node::Column(_))
+    }
+
+    /// `z`, if the node is `−z`.
+    fn negated(&self, id: Id) -> Option<Id> {
+        match self.nodes[id] {
+            Node::Unary(Unary::Negate, z) => Some(z),
+            _ => None,
+        }
+    }
+
+    /// `z`, if the node is `2 · z` or `z · 2`.
+    fn doubled(&self, id: Id) -> Option<Id> {
+        match self.nodes[id] {
+            Node::Binary(Multiply, left, z) if self.value(left) == Some(2.0) => Some(z),
+            Node::Binary(Multiply, z, right) if self.value(right) == Some(2.0) => Some(z),
             _ => None,
         }
     }
@@ -132,78 +201,18 @@ impl Expressions {
     /// Powers by squaring run on the lanes, which `pow` does not.
     fn whole_power(&mut self, base: Id, n: f64) -> Id {
         if n < 0.0 {
-            let (one, power) = (self.number(1.0), self.number(-n));
-            let below = self.binary(Binary::Power, base, power);
-            return self.binary(Binary::Divide, one, below);
+            let one = self.number(1.0);
+            let exponent = self.number(-n);
+            let denominator = self.binary(Power, base, exponent);
+            return self.binary(Divide, one, denominator);
         }
         let half = self.number((n / 2.0).floor());
-        let root = self.binary(Binary::Power, base, half);
+        let root = self.binary(Power, base, half);
         let square = self.unary(Unary::Square, root);
         if n % 2.0 == 0.0 {
             square
         } else {
-            self.binary(Binary::Multiply, square, base)
-        }
-    }
-
-    /// For each node up to the last of `roots`, whether a root depends on it.
-    pub(super) fn needed_by(&self, roots: &[Id]) -> Vec<bool> {
-        let mut needed = vec![false; roots.iter().max().map_or(0, |last| last + 1)];
-        roots.iter().for_each(|&root| needed[root] = true);
-        for id in (0..needed.len()).rev() {
-            match self.nodes[id] {
-                Node::Unary(_, a) if needed[id] => needed[a] = true,
-                Node::Binary(_, a, b) if needed[id] => (needed[a], needed[b]) = (true, true),
-                _ => {}
-            }
-        }
-        needed
-    }
-
-    /// The derivatives of `root`, by one reverse sweep. A variable that is absent has none.
-    pub(super) fn gradient(&mut self, root: Id) -> HashMap<Variable, Id> {
-        let varies = self.varying();
-        let mut adjoints = vec![self.number(0.0); root + 1];
-        adjoints[root] = self.number(1.0);
-        let mut gradient = HashMap::new();
-        for id in (0..=root).rev() {
-            let adjoint = adjoints[id];
-            let partials = match self.nodes[id] {
-                _ if !varies[id] || self.value(adjoint) == Some(0.0) => continue,
-                Node::Unary(function, a) => vec![(a, function.derivative(self, a, id))],
-                Node::Binary(operation, a, b) => {
-                    let sides = [(a, true), (b, false)]
-                        .into_iter()
-                        .filter(|&(side, _)| varies[side]);
-                    sides
-                        .map(|(side, left)| (side, operation.derivative(self, [a, b], id, left)))
-                        .collect()
-                }
-                Node::Variable(variable) => {
-                    gradient.insert(variable, adjoint);
-                    continue;
-                }
-                Node::Number(_) | Node::Column(_) => continue,
-            };
-            for (operand, partial) in partials {
-                let term = self.scaled(adjoint, partial, &varies);
-                adjoints[operand] = self.binary(Binary::Add, adjoints[operand], term);
-            }
-        }
-        gradient
-    }
-
-    /// `factor · term`, with the factors that do not vary gathered, so that they are multiplied
-    /// once and not in every iteration.
-    fn scaled(&mut self, factor: Id, term: Id, varies: &[bool]) -> Id {
-        match self.nodes[term] {
-            Node::Binary(Binary::Multiply, a, b)
-                if self.value(a).is_some() && varies.get(factor) == Some(&false) =>
-            {
-                let gathered = self.binary(Binary::Multiply, factor, a);
-                self.binary(Binary::Multiply, gathered, b)
-            }
-            _ => self.binary(Binary::Multiply, factor, term),
+            self.binary(Multiply, square, base)
         }
     }
 
@@ -219,13 +228,5 @@ impl Expressions {
             });
         }
         varies
-    }
-}
-
-impl Variable {
-    /// How far apart consecutive agents' values lie, given the lengths of `x_i` and of `u`.
-    #[inline(always)]
-    pub(super) fn stride(self, dims: [usize; 2]) -> usize {
-        dims[usize::from(!matches!(self, Self::X(_)))]
     }
 }

@@ -1,8 +1,5 @@
-//! The operations of a formula: the name, value and derivative of each.
+//! The operations of a formula: the name and value of each.
 
-use std::f64::consts::{LN_2, LN_10};
-
-use super::expression::{Expressions, Id};
 use crate::Lane;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -96,66 +93,10 @@ impl Unary {
             Self::Cosh => libm::cosh,
             Self::Tanh => libm::tanh,
             Self::Sigmoid => |z| 1.0 / (1.0 + libm::exp(-z)),
+            // log(1 + exp(z)), written so that exp never overflows.
             Self::Softplus => |z| z.greater(0.0) + libm::log1p(libm::exp(-z.abs())),
         };
         a.map(function)
-    }
-
-    /// The derivative at `a`, where the function's value is `value`.
-    pub(super) fn derivative(self, e: &mut Expressions, a: Id, value: Id) -> Id {
-        use Binary::{Add, Divide, Multiply, Subtract};
-        let with = |e: &mut Expressions, number: f64, operation: Binary, other: Id| {
-            let number = e.number(number);
-            e.binary(operation, number, other)
-        };
-        let one_and_square = |e: &mut Expressions, operation: Binary, of: Id| {
-            let square = e.unary(Self::Square, of);
-            with(e, 1.0, operation, square)
-        };
-        match self {
-            Self::Negate => e.number(-1.0),
-            Self::Sign => e.number(0.0),
-            Self::Square => with(e, 2.0, Multiply, a),
-            Self::Sqrt => with(e, 0.5, Divide, value),
-            Self::Abs => e.unary(Self::Sign, a),
-            Self::Exp => value,
-            Self::Expm1 => e.unary(Self::Exp, a),
-            Self::Log => with(e, 1.0, Divide, a),
-            Self::Log2 => with(e, 1.0 / LN_2, Divide, a),
-            Self::Log10 => with(e, 1.0 / LN_10, Divide, a),
-            Self::Log1p => {
-                let below = with(e, 1.0, Add, a);
-                with(e, 1.0, Divide, below)
-            }
-            Self::Sin => e.unary(Self::Cos, a),
-            Self::Cos => {
-                let sine = e.unary(Self::Sin, a);
-                e.unary(Self::Negate, sine)
-            }
-            Self::Tan => one_and_square(e, Add, value),
-            Self::Asin | Self::Acos => {
-                let inside = one_and_square(e, Subtract, a);
-                let below = e.unary(Self::Sqrt, inside);
-                with(
-                    e,
-                    if self == Self::Asin { 1.0 } else { -1.0 },
-                    Divide,
-                    below,
-                )
-            }
-            Self::Atan => {
-                let below = one_and_square(e, Add, a);
-                with(e, 1.0, Divide, below)
-            }
-            Self::Sinh => e.unary(Self::Cosh, a),
-            Self::Cosh => e.unary(Self::Sinh, a),
-            Self::Tanh => one_and_square(e, Subtract, value),
-            Self::Sigmoid => {
-                let rest = with(e, 1.0, Subtract, value);
-                e.binary(Multiply, value, rest)
-            }
-            Self::Softplus => e.unary(Self::Sigmoid, a),
-        }
     }
 }
 
@@ -178,47 +119,6 @@ impl Binary {
                     *base = libm::pow(*base, exponent);
                 }
                 a
-            }
-        }
-    }
-
-    /// The derivative in the `left` or the right operand, where the result is `value`.
-    pub(super) fn derivative(
-        self,
-        e: &mut Expressions,
-        [a, b]: [Id; 2],
-        value: Id,
-        left: bool,
-    ) -> Id {
-        let one = e.number(1.0);
-        match (self, left) {
-            (Self::Add, _) | (Self::Subtract, true) => one,
-            (Self::Subtract, false) => e.number(-1.0),
-            (Self::Less, _) => e.number(0.0),
-            (Self::Multiply, true) => b,
-            (Self::Multiply, false) => a,
-            (Self::Divide, true) => e.binary(Self::Divide, one, b),
-            (Self::Divide, false) => {
-                let ratio = e.binary(Self::Divide, value, b);
-                e.unary(Unary::Negate, ratio)
-            }
-            (Self::Power, true) => {
-                let lowered = e.binary(Self::Subtract, b, one);
-                let power = e.binary(Self::Power, a, lowered);
-                e.binary(Self::Multiply, b, power)
-            }
-            (Self::Power, false) => {
-                let log = e.unary(Unary::Log, a);
-                e.binary(Self::Multiply, value, log)
-            }
-            (Self::Min | Self::Max, _) => {
-                let [low, high] = if self == Self::Min { [b, a] } else { [a, b] };
-                let takes_right = e.binary(Self::Less, low, high);
-                if left {
-                    e.binary(Self::Subtract, one, takes_right)
-                } else {
-                    takes_right
-                }
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The instructions of a tape, each a loop over a stretch of agents.
 
-use super::expression::Variable;
+use super::expression::{Dims, Variable};
 use super::function::{Binary, Unary};
 use crate::Lane;
 use crate::problem::Block;
@@ -8,6 +8,7 @@ use crate::problem::Block;
 /// The agents that one register holds.
 pub(super) const STRETCH: usize = 64;
 
+/// Where an instruction finds a value.
 #[derive(Clone, Copy)]
 pub(super) enum Operand {
     Register(usize),
@@ -24,24 +25,53 @@ pub(super) enum Instruction {
     Copy(Operand),
     Unary(Unary, Operand),
     Binary(Binary, Operand, Operand),
-    /// A sum or difference, one of whose terms is the product of the first two operands: the left
-    /// term if the flag is set. It saves a pass over memory, and still rounds twice.
-    WithProduct(Binary, bool, [Operand; 3]),
+    /// A sum or difference, one of whose terms is a product. It saves a pass over memory, and
+    /// still rounds twice.
+    WithProduct {
+        combination: Combination,
+        left_factor: Operand,
+        right_factor: Operand,
+        other: Operand,
+    },
+}
+
+/// How a product and one other term are combined.
+#[derive(Clone, Copy)]
+pub(super) enum Combination {
+    Sum,
+    ProductMinusOther,
+    OtherMinusProduct,
+}
+
+impl Combination {
+    #[inline(always)]
+    fn apply<L: Lane>(self, product: L, other: L) -> L {
+        match self {
+            Self::Sum => product + other,
+            Self::ProductMinusOther => product - other,
+            Self::OtherMinusProduct => other - product,
+        }
+    }
 }
 
 /// Everything that an instruction may read: all but its own register.
 pub(super) struct Inputs<'a, L> {
     pub fixed: &'a [Vec<f64>],
-    /// The lengths of `x_i` and of `u`.
-    pub dims: [usize; 2],
+    pub dims: Dims,
     pub block: &'a Block<'a, L>,
+    /// The first agent of the stretch, counted within the block.
     pub from: usize,
+    /// The number of agents in the stretch.
     pub count: usize,
+    /// The register that is being written.
     pub register: usize,
+    /// The registers before it.
     pub below: &'a [L],
+    /// The registers after it.
     pub above: &'a [L],
 }
 
+/// The value of an operand for each agent of a stretch.
 #[derive(Clone, Copy)]
 enum Values<'a, L> {
     Lanes(&'a [L]),
@@ -61,6 +91,7 @@ impl<L: Lane> Values<'_, L> {
 }
 
 impl<'a, L: Lane> Inputs<'a, L> {
+    /// The block's `x`, `u` or `s`, from the first agent's value of `variable` on.
     #[inline(always)]
     fn argument(&self, variable: Variable) -> &'a [L] {
         let (all, coordinate) = match variable {
@@ -99,9 +130,9 @@ impl<'a, L: Lane> Inputs<'a, L> {
                     .argument(variable)
                     .iter()
                     .step_by(variable.stride(self.dims));
-                out.iter_mut()
-                    .zip(values)
-                    .for_each(|(out, &value)| *out = value);
+                for (out, &value) in out.iter_mut().zip(values) {
+                    *out = value;
+                }
             }
             Instruction::Copy(a) => {
                 let a = self.values(a);
@@ -114,31 +145,25 @@ impl<'a, L: Lane> Inputs<'a, L> {
                 Unary::Square => unary(Unary::Square, self.values(a), out),
                 _ => unary(function, self.values(a), out),
             },
-            Instruction::WithProduct(operation, first, [a, b, c]) => {
-                let operands = [self.values(a), self.values(b), self.values(c)];
-                match (operation, first) {
-                    (Binary::Add, _) => with_product(
-                        operands,
-                        out,
-                        #[inline(always)]
-                        |product, c| product + c,
-                    ),
-                    (_, true) => with_product(
-                        operands,
-                        out,
-                        #[inline(always)]
-                        |product, c| product - c,
-                    ),
-                    (_, false) => with_product(
-                        operands,
-                        out,
-                        #[inline(always)]
-                        |product, c| c - product,
-                    ),
+            Instruction::WithProduct {
+                combination,
+                left_factor,
+                right_factor,
+                other,
+            } => {
+                use Combination::{OtherMinusProduct, ProductMinusOther, Sum};
+                let a = self.values(left_factor);
+                let b = self.values(right_factor);
+                let other = self.values(other);
+                match combination {
+                    Sum => with_product(Sum, a, b, other, out),
+                    ProductMinusOther => with_product(ProductMinusOther, a, b, other, out),
+                    OtherMinusProduct => with_product(OtherMinusProduct, a, b, other, out),
                 }
             }
             Instruction::Binary(operation, a, b) => {
-                let (a, b) = (self.values(a), self.values(b));
+                let a = self.values(a);
+                let b = self.values(b);
                 match operation {
                     Binary::Add => binary(Binary::Add, a, b, out),
                     Binary::Subtract => binary(Binary::Subtract, a, b, out),
@@ -157,7 +182,8 @@ fn unary<L: Lane>(function: Unary, a: Values<L>, out: &mut [L]) {
     }
 }
 
-/// Settles the kinds of the operands outside the loop.
+/// Settles the kinds of the operands outside the loop. The arms look alike, but each inlines its
+/// own copy of the loop, in which the kinds are known and nothing is left to branch on.
 #[inline(always)]
 fn binary<L: Lane>(operation: Binary, a: Values<L>, b: Values<L>, out: &mut [L]) {
     use Values::{Lanes, PerAgent, Shared};
@@ -178,38 +204,57 @@ fn binary_loop<L: Lane>(operation: Binary, a: Values<L>, b: Values<L>, out: &mut
     }
 }
 
-/// Settles the kinds of the operands outside the loop. One factor at least varies, and it is put first.
+/// Combines `a · b` with `other`. As in `binary`, the kinds are settled outside the loop: here
+/// those of the factors, of which one at least varies and is put first.
 #[inline(always)]
-fn with_product<L: Lane>([a, b, c]: [Values<L>; 3], out: &mut [L], combine: impl Fn(L, L) -> L) {
+fn with_product<L: Lane>(
+    combination: Combination,
+    a: Values<L>,
+    b: Values<L>,
+    other: Values<L>,
+    out: &mut [L],
+) {
     use Values::{Lanes, PerAgent, Shared};
-    macro_rules! each_kind {
-        ($values:ident, $body:expr) => {
-            match $values {
-                Lanes(values) => {
-                    let $values = Lanes(&values[..out.len()]);
-                    $body
-                }
-                PerAgent(values) => {
-                    let $values = PerAgent::<L>(&values[..out.len()]);
-                    $body
-                }
-                Shared(value) => {
-                    let $values = Shared::<L>(value);
-                    $body
-                }
-            }
-        };
-    }
-    let ((Lanes(a), b) | (b, Lanes(a))) = (a, b) else {
-        unreachable!("constants are multiplied beforehand")
+    let (a, b) = match (a, b) {
+        (Lanes(varying), factor) | (factor, Lanes(varying)) => (varying, factor),
+        _ => unreachable!("constants are multiplied beforehand"),
     };
-    each_kind!(
-        b,
-        each_kind!(
-            c,
-            for (k, (out, &a)) in out.iter_mut().zip(a).enumerate() {
-                *out = combine(a * b.at(k), c.at(k));
-            }
-        )
-    );
+    // Slices as long as `out` let the compiler drop the loop's bounds checks.
+    let count = out.len();
+    match b {
+        Lanes(b) => with_factors(combination, a, Lanes(&b[..count]), other, out),
+        PerAgent(b) => with_factors(combination, a, PerAgent(&b[..count]), other, out),
+        Shared(b) => with_factors(combination, a, Shared(b), other, out),
+    }
+}
+
+/// Settles the kind of `other`.
+#[inline(always)]
+fn with_factors<L: Lane>(
+    combination: Combination,
+    a: &[L],
+    b: Values<L>,
+    other: Values<L>,
+    out: &mut [L],
+) {
+    use Values::{Lanes, PerAgent, Shared};
+    let count = out.len();
+    match other {
+        Lanes(other) => product_loop(combination, a, b, Lanes(&other[..count]), out),
+        PerAgent(other) => product_loop(combination, a, b, PerAgent(&other[..count]), out),
+        Shared(other) => product_loop(combination, a, b, Shared(other), out),
+    }
+}
+
+#[inline(always)]
+fn product_loop<L: Lane>(
+    combination: Combination,
+    a: &[L],
+    b: Values<L>,
+    other: Values<L>,
+    out: &mut [L],
+) {
+    for (k, (out, &a)) in out.iter_mut().zip(a).enumerate() {
+        *out = combination.apply(a * b.at(k), other.at(k));
+    }
 }

@@ -7,7 +7,7 @@
 //! atom    = number | name | name "(" sum ("," sum)? ")" | "(" sum ")"
 //! ```
 
-use super::expression::{Expressions, Id};
+use super::expression::{Expressions, Id, Node};
 use super::function::{Binary, Unary};
 use crate::{Error, Result};
 
@@ -17,16 +17,26 @@ const MAX_LENGTH: usize = 10_000;
 /// The deepest that brackets, signs and powers may nest.
 const MAX_DEPTH: usize = 100;
 
-/// Gives the expression that a name stands for.
-pub(super) type Resolve<'a> = dyn FnMut(&mut Expressions, &str) -> Result<Id> + 'a;
+/// The most characters of a formula that an error shows, so that they fit on one line.
+const SHOWN: usize = 70;
 
+/// How many of those may come before the place of the error.
+const SHOWN_BEFORE: usize = 40;
+
+/// The minus sign of typeset text, which comes along when a formula is pasted from a paper.
+const TYPESET_MINUS: char = '\u{2212}';
+
+/// Gives the node that a name stands for.
+pub(super) type Resolve<'a> = dyn FnMut(&str) -> Result<Node> + 'a;
+
+/// Adds the formula in `text` to `expressions`, and returns its root.
 pub(super) fn parse(
     text: &str,
     expressions: &mut Expressions,
     resolve: &mut Resolve,
 ) -> Result<Id> {
     let plain = |c: char| match c {
-        '\u{2212}' => '-',
+        TYPESET_MINUS => '-',
         _ if c.is_whitespace() => ' ',
         _ => c,
     };
@@ -54,6 +64,7 @@ pub(super) fn parse(
 
 struct Parser<'a, 'r> {
     text: Vec<char>,
+    /// The next character to read.
     at: usize,
     depth: usize,
     expressions: &'a mut Expressions,
@@ -61,6 +72,7 @@ struct Parser<'a, 'r> {
 }
 
 impl Parser<'_, '_> {
+    /// Skips spaces, and returns the character after them.
     fn peek(&mut self) -> Option<char> {
         self.skip(|c| c == ' ');
         self.text.get(self.at).copied()
@@ -73,22 +85,25 @@ impl Parser<'_, '_> {
             .count();
     }
 
+    /// Reads `token` if it comes next.
     fn eat(&mut self, token: &str) -> bool {
         self.peek();
         let found = token
             .chars()
             .enumerate()
             .all(|(k, c)| self.text.get(self.at + k) == Some(&c));
-        self.at += if found { token.len() } else { 0 };
+        if found {
+            self.at += token.len();
+        }
         found
     }
 
     /// Shows the formula around character `at`, with a caret under it.
     fn point(&self, at: usize, error: Error) -> Error {
-        let from = at.saturating_sub(40);
+        let from = at.saturating_sub(SHOWN_BEFORE);
         let shown: String = self.text[from..]
             .iter()
-            .take(70)
+            .take(SHOWN)
             .filter(|c| !c.is_control())
             .collect();
         let caret = format!("\n    {shown}\n    {}^", " ".repeat(at - from));
@@ -108,29 +123,37 @@ impl Parser<'_, '_> {
         )
     }
 
-    /// Operands joined from left to right by `operators`.
-    fn chain(
-        &mut self,
-        operators: [(&str, Binary); 2],
-        operand: fn(&mut Self) -> Result<Id>,
-    ) -> Result<Id> {
-        let mut left = operand(self)?;
-        while let Some(&(_, operation)) = operators.iter().find(|(token, _)| self.eat(token)) {
-            let right = operand(self)?;
+    fn sum(&mut self) -> Result<Id> {
+        let mut left = self.product()?;
+        loop {
+            let operation = if self.eat("+") {
+                Binary::Add
+            } else if self.eat("-") {
+                Binary::Subtract
+            } else {
+                return Ok(left);
+            };
+            let right = self.product()?;
             left = self.expressions.binary(operation, left, right);
         }
-        Ok(left)
     }
 
-    fn sum(&mut self) -> Result<Id> {
-        self.chain([("+", Binary::Add), ("-", Binary::Subtract)], |parser| {
-            parser.chain(
-                [("*", Binary::Multiply), ("/", Binary::Divide)],
-                Self::signed,
-            )
-        })
+    fn product(&mut self) -> Result<Id> {
+        let mut left = self.signed()?;
+        loop {
+            let operation = if self.eat("*") {
+                Binary::Multiply
+            } else if self.eat("/") {
+                Binary::Divide
+            } else {
+                return Ok(left);
+            };
+            let right = self.signed()?;
+            left = self.expressions.binary(operation, left, right);
+        }
     }
 
+    /// Every recursion passes through here, so this is where the depth is limited.
     fn signed(&mut self) -> Result<Id> {
         if self.depth > MAX_DEPTH {
             let cause = format!("a formula may nest at most {MAX_DEPTH} levels deep");
@@ -164,6 +187,7 @@ impl Parser<'_, '_> {
         }
     }
 
+    /// A sum, and then the `token` that must follow it.
     fn sum_before(&mut self, token: &str) -> Result<Id> {
         let inner = self.sum()?;
         if self.eat(token) {
@@ -176,6 +200,7 @@ impl Parser<'_, '_> {
     fn number(&mut self) -> Result<Id> {
         let start = self.at;
         self.skip(|c| c.is_ascii_digit() || c == '.');
+        // An `e` begins an exponent only if digits follow it.
         if let ['e' | 'E', '+' | '-', '0'..='9', ..] | ['e' | 'E', '0'..='9', ..] =
             self.text[self.at..]
         {
@@ -193,23 +218,32 @@ impl Parser<'_, '_> {
         let start = self.at;
         self.skip(|c| c.is_alphanumeric() || c == '_');
         let name: String = self.text[start..self.at].iter().collect();
-        if !self.eat("(") {
-            return (self.resolve)(self.expressions, &name)
-                .map_err(|error| self.point(start, error));
+        if self.eat("(") {
+            return self.call(&name, start);
         }
-        let is = |known: &str| known.eq_ignore_ascii_case(&name);
-        if let Some(&(_, function)) = Unary::NAMED.iter().find(|(known, _)| is(known)) {
-            let operand = self.sum_before(")")?;
-            return Ok(self.expressions.unary(function, operand));
+        match (self.resolve)(&name) {
+            Ok(node) => Ok(self.expressions.intern(node)),
+            Err(error) => Err(self.point(start, error)),
         }
-        if let Some(&(_, operation)) = Binary::NAMED.iter().find(|(known, _)| is(known)) {
-            let (a, b) = (self.sum_before(",")?, self.sum_before(")")?);
-            return Ok(self.expressions.binary(operation, a, b));
+    }
+
+    /// The arguments and the closing bracket of the function `name`, which is written at `start`.
+    fn call(&mut self, name: &str, start: usize) -> Result<Id> {
+        for (known, function) in Unary::NAMED {
+            if known.eq_ignore_ascii_case(name) {
+                let operand = self.sum_before(")")?;
+                return Ok(self.expressions.unary(function, operand));
+            }
         }
-        let known = Unary::NAMED
-            .map(|(name, _)| name)
-            .into_iter()
-            .chain(Binary::NAMED.map(|(name, _)| name));
-        Err(self.point(start, Error::unknown("function", &name, known)))
+        for (known, operation) in Binary::NAMED {
+            if known.eq_ignore_ascii_case(name) {
+                let a = self.sum_before(",")?;
+                let b = self.sum_before(")")?;
+                return Ok(self.expressions.binary(operation, a, b));
+            }
+        }
+        let mut known = Vec::from(Unary::NAMED.map(|(name, _)| name));
+        known.extend(Binary::NAMED.map(|(name, _)| name));
+        Err(self.point(start, Error::unknown("function", name, known)))
     }
 }
