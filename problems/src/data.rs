@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::bound::Bound;
 use crate::error::{excerpt, nearest};
-use crate::instance::Bound;
 use crate::random::Stream;
 use crate::table::Table;
 use crate::{Error, Result};
@@ -15,6 +15,9 @@ pub const MAX_AGENTS: usize = 100_000_000;
 /// The most numbers that one problem may store, which keeps a typing error from filling memory.
 const MAX_NUMBERS: usize = 500_000_000;
 
+/// The most column names that a message lists, since a wrong file can have thousands.
+const MAX_LISTED: usize = 30;
+
 /// The source of a problem's columns, each with one number per agent.
 ///
 /// A column comes from the user's table if it has one of that name, and otherwise from a random
@@ -23,23 +26,22 @@ pub struct Data {
     seed: u64,
     agents: usize,
     table: Option<Arc<Table>>,
+    /// The bound of every coordinate that no column bounds.
     common_bound: Bound,
+    /// The names that were looked for in the table, whether or not it has them.
     asked: Vec<String>,
+    /// The columns that were handed out.
     given: Vec<(String, Vec<f64>)>,
 }
 
 impl Data {
     /// Columns for `agents` agents, drawn from `seed`.
     pub fn seeded(seed: u64, agents: usize) -> Self {
-        let common_bound = Bound {
-            lower: f64::NEG_INFINITY,
-            upper: f64::INFINITY,
-        };
         Self {
             seed,
             agents,
             table: None,
-            common_bound,
+            common_bound: Bound::OPEN,
             asked: Vec::new(),
             given: Vec::new(),
         }
@@ -49,11 +51,10 @@ impl Data {
     pub fn from_columns(seed: u64, columns: &[(&str, &[f64])]) -> Result<Self> {
         let columns = columns
             .iter()
-            .map(|&(name, values)| (name.to_owned(), values.to_vec()));
-        Ok(Self::from_table(
-            seed,
-            Arc::new(Table::new("data", columns.collect())?),
-        ))
+            .map(|&(name, values)| (name.to_owned(), values.to_vec()))
+            .collect();
+        let table = Table::new("data", columns)?;
+        Ok(Self::from_table(seed, Arc::new(table)))
     }
 
     #[doc(hidden)]
@@ -90,6 +91,7 @@ impl Data {
         self.or_drawn(name, |stream| stream.uniform(range.start, range.end))
     }
 
+    /// The column of the table, or else one `draw` for each agent in turn.
     pub(crate) fn or_drawn(
         &mut self,
         name: &str,
@@ -104,19 +106,18 @@ impl Data {
         Ok(values)
     }
 
+    /// Fails if a table defines the problem but lacks this column.
     pub(crate) fn insist_on(&self, name: &str) -> Result<()> {
-        match &self.table {
-            Some(table) if self.defines_problem() && !self.has(name) => {
-                let names: Vec<String> = table.names().take(30).map(excerpt).collect();
-                Err(Error::new(format!("the column `{name}` is missing"))
-                    .remedy(format!(
-                        "add it to the header, which has: {}",
-                        names.join(", ")
-                    ))
-                    .in_file(table.source()))
-            }
-            _ => Ok(()),
+        let Some(table) = &self.table else {
+            return Ok(());
+        };
+        if self.has(name) || !self.defines_problem() {
+            return Ok(());
         }
+        let header = list_names(table.names());
+        Err(Error::new(format!("the column `{name}` is missing"))
+            .remedy(format!("add it to the header, which has: {header}"))
+            .in_file(table.source()))
     }
 
     /// Whether there is a table with more in it than starting points and bounds.
@@ -155,16 +156,17 @@ impl Data {
         Ok(values)
     }
 
+    /// A column of the table, whatever numbers it holds.
     fn unchecked(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
         let key = name.to_lowercase();
-        let found = self
-            .table
-            .as_ref()
-            .map(|table| table.column(&key))
-            .transpose()?;
-        let values = found.flatten().map(<[f64]>::to_vec);
+        let values = match &self.table {
+            Some(table) => table.column(&key)?.map(<[f64]>::to_vec),
+            None => None,
+        };
         self.asked.push(key);
-        values.iter().for_each(|values| self.keep(name, values));
+        if let Some(values) = &values {
+            self.keep(name, values);
+        }
         Ok(values)
     }
 
@@ -202,7 +204,7 @@ impl Data {
     }
 
     /// The column for one coordinate of a vector: `name_1`, `name_2`, ..., or else `name` for all.
-    pub(crate) fn coordinate(&mut self, name: &str, coordinate: usize, dim: usize) -> String {
+    fn coordinate_name(&mut self, name: &str, coordinate: usize, dim: usize) -> String {
         let own = format!("{name}_{}", coordinate + 1);
         if self.has(&own) || (dim > 1 && !self.has(name)) {
             self.asked.push(name.to_owned());
@@ -222,54 +224,69 @@ impl Data {
         let widest = dims.iter().copied().max().unwrap_or(0);
         let mut columns = Vec::new();
         for coordinate in 0..widest {
-            let name = self.coordinate(name, coordinate, widest);
+            let name = self.coordinate_name(name, coordinate, widest);
             columns.push(column(self, &name)?);
         }
-        let columns = &columns;
-        let rows = dims.iter().enumerate();
-        Ok(rows
-            .flat_map(|(agent, &dim)| (0..dim).map(move |c| columns[c][agent]))
-            .collect())
+        let mut flat = Vec::with_capacity(dims.iter().sum());
+        for (agent, &dim) in dims.iter().enumerate() {
+            for column in &columns[..dim] {
+                flat.push(column[agent]);
+            }
+        }
+        Ok(flat)
     }
 
     /// The bound of every coordinate, or `None` when nothing is bounded.
     pub(crate) fn bounds(&mut self, dims: &[usize]) -> Result<Option<Vec<Bound>>> {
         let common = self.common_bound;
-        let bounded = |bound: &Bound| bound.lower.is_finite() || bound.upper.is_finite();
-        if self.table.is_none() && !bounded(&common) {
+        if self.table.is_none() && !common.restricts() {
             return Ok(None);
         }
-        let mut side = |name: &str, default: f64, open: f64| {
-            self.vectors(name, dims, |data, name| {
-                let values = data
-                    .unchecked(name)?
-                    .unwrap_or_else(|| vec![default; data.agents]);
-                let expected = format!("a finite number, or {open} for no bound");
-                data.check(name, &values, &expected, |value| {
-                    value.is_finite() || value == open
-                })?;
-                Ok(values)
-            })
-        };
-        let lower = side("lower", common.lower, f64::NEG_INFINITY)?;
-        let upper = side("upper", common.upper, f64::INFINITY)?;
+        let lower = self.vectors("lower", dims, |data, name| {
+            data.bound_column(name, common.lower, Bound::OPEN.lower)
+        })?;
+        let upper = self.vectors("upper", dims, |data, name| {
+            data.bound_column(name, common.upper, Bound::OPEN.upper)
+        })?;
         let bounds: Vec<Bound> = lower
             .into_iter()
             .zip(upper)
             .map(|(lower, upper)| Bound { lower, upper })
             .collect();
-        let owners = dims
-            .iter()
-            .enumerate()
-            .flat_map(|(agent, &dim)| std::iter::repeat_n(agent, dim));
-        if let Some((bound, agent)) = bounds.iter().zip(owners).find(|(b, _)| b.lower > b.upper) {
-            let cause = format!(
-                "`lower` ({}) is above `upper` ({})",
-                bound.lower, bound.upper
-            );
-            return Err(self.at_row(agent, Error::new(cause).remedy("swap or correct the two")));
+        self.check_order(&bounds, dims)?;
+        if bounds.iter().any(|bound| bound.restricts()) {
+            Ok(Some(bounds))
+        } else {
+            Ok(None)
         }
-        Ok(bounds.iter().any(bounded).then_some(bounds))
+    }
+
+    /// One end of each agent's bound, or `default` without a column. `open` is the infinity that
+    /// stands for no bound at this end.
+    fn bound_column(&mut self, name: &str, default: f64, open: f64) -> Result<Vec<f64>> {
+        let values = self
+            .unchecked(name)?
+            .unwrap_or_else(|| vec![default; self.agents]);
+        let expected = format!("a finite number, or {open} for no bound");
+        self.check(name, &values, &expected, |value| {
+            value.is_finite() || value == open
+        })?;
+        Ok(values)
+    }
+
+    /// Fails at the first agent that has a lower bound above its upper bound.
+    fn check_order(&self, bounds: &[Bound], dims: &[usize]) -> Result<()> {
+        let mut from = 0;
+        for (agent, &dim) in dims.iter().enumerate() {
+            for &Bound { lower, upper } in &bounds[from..from + dim] {
+                if lower > upper {
+                    let error = Error::new(format!("`lower` ({lower}) is above `upper` ({upper})"));
+                    return Err(self.at_row(agent, error.remedy("swap or correct the two")));
+                }
+            }
+            from += dim;
+        }
+        Ok(())
     }
 
     /// The columns that were handed out, and a note on those of the table that nothing asked for.
@@ -277,34 +294,38 @@ impl Data {
     #[doc(hidden)]
     #[allow(clippy::type_complexity)]
     pub fn finish(self) -> Result<(Vec<(String, Vec<f64>)>, Option<String>)> {
-        let Some(table) = &self.table else {
-            return Ok((self.given, None));
+        let note = match &self.table {
+            Some(table) => self.note_on_unused(table)?,
+            None => None,
         };
-        let missing: Vec<&str> = self
-            .asked
-            .iter()
-            .map(String::as_str)
-            .filter(|name| !self.has(name))
-            .collect();
+        Ok((self.given, note))
+    }
+
+    fn note_on_unused(&self, table: &Table) -> Result<Option<String>> {
+        let asked = || self.asked.iter().map(String::as_str);
+        let missing: Vec<&str> = asked().filter(|name| !self.has(name)).collect();
         let unused: Vec<&str> = table
             .names()
-            .filter(|name| self.asked.iter().all(|asked| asked != name))
+            .filter(|&name| asked().all(|asked| asked != name))
             .collect();
-        if let Some((name, meant)) = unused.iter().find_map(|n| Some((n, nearest(n, &missing)?))) {
-            return Err(
-                Error::new(format!("the column `{}` is not used", excerpt(name)))
-                    .remedy(format!(
-                        "did you mean `{meant}`? Otherwise rename or remove it"
-                    ))
-                    .in_file(table.source()),
-            );
+        if unused.is_empty() {
+            return Ok(None);
         }
-        let unused: Vec<String> = unused.into_iter().take(30).map(excerpt).collect();
-        let note = format!(
-            "{}: ignoring the columns {}",
-            table.source(),
-            unused.join(", ")
-        );
-        Ok((self.given, (!unused.is_empty()).then_some(note)))
+        let source = table.source();
+        for name in &unused {
+            if let Some(meant) = nearest(name, &missing) {
+                let cause = format!("the column `{}` is not used", excerpt(name));
+                let remedy = format!("did you mean `{meant}`? Otherwise rename or remove it");
+                return Err(Error::new(cause).remedy(remedy).in_file(source));
+            }
+        }
+        let names = list_names(unused.into_iter());
+        Ok(Some(format!("{source}: ignoring the columns {names}")))
     }
+}
+
+/// Column names, for a message.
+fn list_names<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names: Vec<String> = names.take(MAX_LISTED).map(excerpt).collect();
+    names.join(", ")
 }

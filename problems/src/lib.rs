@@ -10,9 +10,11 @@
 
 #[doc(hidden)]
 pub mod advice;
+mod bound;
 mod catalog;
 mod constants;
 mod data;
+mod differences;
 mod error;
 mod formula;
 mod instance;
@@ -21,12 +23,14 @@ mod linearization;
 mod minimize;
 mod network;
 mod objective;
+mod posed;
 mod problem;
 mod random;
 #[doc(hidden)]
 pub mod read;
 mod spectrum;
 mod table;
+mod vector;
 
 pub use catalog::{Cournot, Placement, Quadratic, Separable, Surveillance};
 pub use constants::{Constants, Curvature};
@@ -40,12 +44,14 @@ pub use problem::Problem;
 /// Plumbing between the workspace's crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::bound::Bound;
     pub use crate::data::MAX_AGENTS;
     pub use crate::error::nearest;
-    pub use crate::instance::{Bound, Instance};
+    pub use crate::instance::Instance;
     pub use crate::linearization::Linearization;
     pub use crate::network::MAX_LINKS;
     pub use crate::objective::{Objective, mean_into};
+    pub use crate::posed::PosedProblem;
     pub use crate::problem::{Block, Evaluate, Term};
     pub use crate::random::Stream;
     pub use crate::spectrum::Extremes;

@@ -1,43 +1,21 @@
 //! The second derivatives of a problem at one point, as one small matrix per agent and pair.
 
 use crate::Curvature;
-use crate::instance::Instance;
+use crate::differences::{Argument, Blocks, Differences};
 use crate::objective::mean_into;
-use crate::problem::{Block, Term};
-use crate::spectrum::{Extremes, both_ends, lanczos, top_end};
+use crate::posed::PosedProblem;
+use crate::problem::Term;
+use crate::spectrum::{Extremes, Wanted, lanczos};
+use crate::vector::plus;
 
-/// A block-diagonal matrix with one block per agent.
-pub struct Blocks {
-    /// Where each agent's rows begin, and likewise its columns.
-    rows: Vec<usize>,
-    columns: Vec<usize>,
-    /// `values[c][row]` is the entry of that row in its own block's column `c`.
-    values: Vec<Vec<f64>>,
-}
+/// The most Lanczos steps times coordinates, which bounds the time spent on one eigenvalue.
+const MAX_WORK: usize = 20_000_000;
 
-impl Blocks {
-    fn each(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        for (rows, columns) in self.rows.windows(2).zip(self.columns.windows(2)) {
-            for (column, values) in (columns[0]..columns[1]).zip(&self.values) {
-                (rows[0]..rows[1]).for_each(|row| visit(row, column, values[row]));
-            }
-        }
-    }
+/// The Lanczos steps that even the largest problem is allowed.
+const MIN_STEPS: usize = 30;
 
-    /// The matrix times `v`.
-    pub fn times(&self, v: &[f64]) -> Vec<f64> {
-        let mut out = vec![0.0; self.rows[self.rows.len() - 1]];
-        self.each(|row, column, value| out[row] += value * v[column]);
-        out
-    }
-
-    /// The transposed matrix times `v`.
-    pub fn transposed_times(&self, v: &[f64]) -> Vec<f64> {
-        let mut out = vec![0.0; self.columns[self.columns.len() - 1]];
-        self.each(|row, column, value| out[column] += value * v[row]);
-        out
-    }
-}
+/// The Lanczos steps that even the smallest problem is limited to.
+const MAX_STEPS: usize = 3000;
 
 /// How each agent's terms respond to small changes of its own arguments.
 pub struct Linearization {
@@ -49,93 +27,30 @@ pub struct Linearization {
     pub uu: Blocks,
     /// `∂φ/∂x`.
     pub phi: Blocks,
-    size: usize,
-    agents: usize,
     aggregate_dim: usize,
 }
 
-fn plus(mut a: Vec<f64>, b: Vec<f64>) -> Vec<f64> {
-    a.iter_mut().zip(b).for_each(|(a, b)| *a += b);
-    a
-}
-
 impl Linearization {
-    /// Central differences at `x`, with exact trackers. They are exact for a quadratic problem,
-    /// which therefore takes long steps.
-    pub fn at(instance: &Instance, x: &[f64]) -> Self {
-        let (agents, d) = (instance.agents(), instance.aggregate_dim);
-        let mut objective = instance.objective();
-        objective.gradient(x);
-        let own: Vec<usize> = (0..=agents)
-            .map(|agent| instance.span(0..agent).end)
-            .collect();
-        let shared: Vec<usize> = (0..=agents).map(|agent| agent * d).collect();
-        let relative = if instance.quadratic { 1.0 } else { 1e-5 };
-        let mut scratch = vec![0.0; instance.scratch];
-
-        // Agents do not interact here, so one evaluation moves a coordinate of every agent.
-        let mut differentiate = |term, by_x: bool| {
-            let rows = if term == Term::Direction {
-                &own
-            } else {
-                &shared
-            };
-            let (base, columns) = if by_x {
-                (x, &own)
-            } else {
-                (&objective.u[..], &shared)
-            };
-            let step = |at: usize| relative * base[at].abs().max(1e-2);
-            let widest = columns
-                .windows(2)
-                .map(|span| span[1] - span[0])
-                .max()
-                .unwrap_or(0);
-            let column = |c: usize| {
-                let moved = || (0..agents).filter(move |&i| columns[i] + c < columns[i + 1]);
-                let [mut ahead, behind] = [1.0, -1.0].map(|sign| {
-                    let mut shifted = base.to_vec();
-                    moved().for_each(|i| shifted[columns[i] + c] += sign * step(columns[i] + c));
-                    let (x, u) = if by_x {
-                        (&shifted[..], &objective.u)
-                    } else {
-                        (x, &shifted)
-                    };
-                    let mut out = vec![0.0; rows[agents]];
-                    let block = Block {
-                        agents: 0..agents,
-                        x,
-                        u,
-                        s: &objective.s,
-                    };
-                    instance.problem.write(term, &block, &mut out, &mut scratch);
-                    out
-                });
-                for i in moved() {
-                    for row in rows[i]..rows[i + 1] {
-                        let slope = (ahead[row] - behind[row]) / (2.0 * step(columns[i] + c));
-                        // A probe can leave the cost's domain at a coordinate held by a bound.
-                        ahead[row] = if slope.is_finite() { slope } else { 0.0 };
-                    }
-                }
-                ahead
-            };
-            let values = (0..widest).map(column).collect();
-            Blocks {
-                rows: rows.clone(),
-                columns: columns.clone(),
-                values,
-            }
-        };
+    /// Central differences at `x`, with exact trackers.
+    pub fn at(posed: &PosedProblem, x: &[f64]) -> Self {
+        let differences = Differences::around(posed, x);
         Self {
-            xx: differentiate(Term::Direction, true),
-            ux: differentiate(Term::GradU, true),
-            uu: differentiate(Term::GradU, false),
-            phi: differentiate(Term::Phi, true),
-            size: x.len(),
-            agents,
-            aggregate_dim: d,
+            xx: differences.jacobian(Term::Direction, Argument::X),
+            ux: differences.jacobian(Term::GradU, Argument::X),
+            uu: differences.jacobian(Term::GradU, Argument::U),
+            phi: differences.jacobian(Term::Phi, Argument::X),
+            aggregate_dim: posed.aggregate_dim,
         }
+    }
+
+    /// The length of all the agents' `x_i` together.
+    fn x_size(&self) -> usize {
+        self.xx.width()
+    }
+
+    /// The length of all the agents' copies of `u` together.
+    fn u_size(&self) -> usize {
+        self.uu.width()
     }
 
     /// Replaces each agent's part of `v` by the network's average.
@@ -145,17 +60,20 @@ impl Linearization {
         out
     }
 
+    /// The change of the exact aggregate under a change of `x`.
+    fn aggregate(&self, x: &[f64]) -> Vec<f64> {
+        self.average(&self.phi.times(x))
+    }
+
     /// The change of `∇₂f` under changes of `x` and `u`.
     pub fn grad_u(&self, x: &[f64], u: &[f64]) -> Vec<f64> {
-        plus(self.ux.times(x), self.uu.times(u))
+        plus(self.ux.times(x), &self.uu.times(u))
     }
 
     /// The change of `∇₁f + ∇φ s` under changes of `x`, `u` and `s`.
     pub fn direction(&self, x: &[f64], u: &[f64], s: &[f64]) -> Vec<f64> {
-        plus(
-            plus(self.xx.times(x), self.ux.transposed_times(u)),
-            self.phi.transposed_times(s),
-        )
+        let through_x_and_u = plus(self.xx.times(x), &self.ux.transposed_times(u));
+        plus(through_x_and_u, &self.phi.transposed_times(s))
     }
 
     /// The change of the direction when `s` is the exact average of `∇₂f`.
@@ -164,55 +82,68 @@ impl Linearization {
     }
 
     fn max_steps(&self) -> usize {
-        (20_000_000 / self.size).clamp(30, 3000)
+        (MAX_WORK / self.x_size()).clamp(MIN_STEPS, MAX_STEPS)
     }
 
     /// The extreme eigenvalues of the Hessian of `F`, restricted to the `free` coordinates.
     pub fn hessian_extremes(&self, free: &[bool]) -> Extremes {
         let restrict = |v: &mut [f64]| {
-            v.iter_mut()
-                .zip(free)
-                .filter(|(_, free)| !**free)
-                .for_each(|(v, _)| *v = 0.0);
+            for (value, &is_free) in v.iter_mut().zip(free) {
+                if !is_free {
+                    *value = 0.0;
+                }
+            }
         };
+        // With exact u and s, the direction is ∇F.
         let hessian = |x: &[f64], out: &mut [f64]| {
-            out.copy_from_slice(&self.direction_with_exact_s(x, &self.average(&self.phi.times(x))));
+            out.copy_from_slice(&self.direction_with_exact_s(x, &self.aggregate(x)));
         };
-        lanczos(self.size, self.max_steps(), restrict, hessian, both_ends)
-    }
-
-    /// The norm of `M`, given `v ↦ MᵀM v`.
-    fn norm(&self, size: usize, gram: impl Fn(&[f64]) -> Vec<f64>) -> f64 {
-        let apply = |v: &[f64], out: &mut [f64]| out.copy_from_slice(&gram(v));
-        lanczos(size, self.max_steps(), |_| {}, apply, top_end)
-            .greatest
-            .max(0.0)
-            .sqrt()
+        let steps = self.max_steps();
+        lanczos(self.x_size(), steps, restrict, hessian, Wanted::BothEnds)
     }
 
     /// The constants of the paper's assumptions, as operator norms at this point.
     pub fn curvature(&self) -> Curvature {
-        let (n, m) = (self.size, self.agents * self.aggregate_dim);
-        let hessian = self.hessian_extremes(&vec![true; n]);
-        let spread = |g: &[f64]| self.average(&self.phi.times(g));
-        let direction_x = self.norm(n, |x| {
-            let g = self.direction_with_exact_s(x, &vec![0.0; m]);
-            plus(
-                self.xx.transposed_times(&g),
-                self.ux.transposed_times(&spread(&g)),
-            )
-        });
-        let direction_u = self.norm(m, |u| {
-            let g = self.direction_with_exact_s(&vec![0.0; n], u);
-            self.grad_u(&g, &spread(&g))
-        });
-        let of =
-            |blocks: &Blocks, size| self.norm(size, |v| blocks.transposed_times(&blocks.times(v)));
-        Curvature::new(
-            (hessian.least, hessian.greatest),
-            (direction_x, direction_u),
-            (of(&self.ux, n), of(&self.uu, m)),
-            of(&self.phi, n),
-        )
+        let hessian = self.hessian_extremes(&vec![true; self.x_size()]);
+        Curvature {
+            hessian: (hessian.least, hessian.greatest),
+            direction: (self.direction_norm_in_x(), self.direction_norm_in_u()),
+            grad_u: (self.blocks_norm(&self.ux), self.blocks_norm(&self.uu)),
+            jacobian: self.blocks_norm(&self.phi),
+        }
+    }
+
+    /// The norm of `M = xx + phiᵀ K ux`, where `K` averages: the direction's derivative in `x`.
+    fn direction_norm_in_x(&self) -> f64 {
+        let fixed_u = vec![0.0; self.u_size()];
+        self.norm(self.x_size(), |x| {
+            let image = self.direction_with_exact_s(x, &fixed_u);
+            // Mᵀ = xxᵀ + uxᵀ K phi.
+            let through_s = self.ux.transposed_times(&self.aggregate(&image));
+            plus(self.xx.transposed_times(&image), &through_s)
+        })
+    }
+
+    /// The norm of `M = uxᵀ + phiᵀ K uu`: the direction's derivative in `u`.
+    fn direction_norm_in_u(&self) -> f64 {
+        let fixed_x = vec![0.0; self.x_size()];
+        self.norm(self.u_size(), |u| {
+            let image = self.direction_with_exact_s(&fixed_x, u);
+            // Mᵀ = ux + uu K phi, since uu is symmetric.
+            self.grad_u(&image, &self.aggregate(&image))
+        })
+    }
+
+    fn blocks_norm(&self, blocks: &Blocks) -> f64 {
+        self.norm(blocks.width(), |v| {
+            blocks.transposed_times(&blocks.times(v))
+        })
+    }
+
+    /// The norm of a matrix `M` with `size` columns, given `v ↦ MᵀM v`.
+    fn norm(&self, size: usize, gram: impl Fn(&[f64]) -> Vec<f64>) -> f64 {
+        let apply = |v: &[f64], out: &mut [f64]| out.copy_from_slice(&gram(v));
+        let ends = lanczos(size, self.max_steps(), |_| {}, apply, Wanted::Greatest);
+        ends.greatest.max(0.0).sqrt()
     }
 }

@@ -3,28 +3,72 @@
 //! The method is accelerated projected gradient descent (Beck and Teboulle's FISTA) with
 //! O'Donoghue and Candès's gradient restart. The step is found from gradients alone, because
 //! values of `F` stop telling points apart at half the digits that gradients resolve.
+//!
+//! A user's problem may have any units, so lengths are judged against the largest length that the
+//! search has met, and residuals against the largest residual.
 
-use crate::instance::Instance;
 use crate::linearization::Linearization;
-use crate::spectrum::dot;
+use crate::objective::{Objective, free_coordinates};
+use crate::posed::PosedProblem;
+use crate::vector::{all_finite, norm};
 use crate::{Error, Result, advice};
 
-/// The search gives up after this many coordinates have been updated, or after `MAX_STEPS`.
+/// The search gives up after this many updates of a coordinate, which bounds its time.
 const MAX_WORK: usize = 30_000_000;
-const MAX_STEPS: usize = 200_000;
-const MIN_STEPS: usize = 2_000;
 
-/// A strict local minimiser of `instance`, to the precision of its gradients.
-pub(crate) fn minimize(instance: &Instance) -> Result<Vec<f64>> {
-    let not_found = |why: &str| {
-        Error::new(format!("no reference optimum was found: {why}"))
-            .remedy(advice::STOP_ON_THE_GRADIENT)
-    };
-    let x = descend(instance).map_err(not_found)?;
-    let free = instance.free_coordinates(&x);
+/// The iterations that even the smallest problem is limited to.
+const MAX_ITERATIONS: usize = 200_000;
+
+/// The iterations that even the largest problem is allowed.
+const MIN_ITERATIONS: usize = 2_000;
+
+/// The step grows by this factor in each iteration, so that it recovers where the cost is flatter.
+const STEP_GROWTH: f64 = 1.05;
+
+/// A step that fails its test shrinks by this factor.
+const STEP_SHRINKAGE: f64 = 0.5;
+
+/// The step follows the inverse of the curvature, so a longer one means that none is left.
+const MAX_STEP: f64 = 1e100;
+
+/// A cost that refuses even this step has a gradient that jumps, or no value.
+const MIN_STEP: f64 = 1e-100;
+
+/// An iterate of a greater norm is running away. Its square is still far from overflow.
+const MAX_NORM: f64 = 1e60;
+
+/// A point can be the answer only if the relative move to it was this short. Far from the minimum,
+/// a flat stretch has small residuals too, but long moves.
+const CANDIDATE_MOVE: f64 = 1e-9;
+
+/// A relative move this short is some tens of units in the last place: it may be rounding noise.
+const NOISY_MOVE: f64 = 1e-14;
+
+/// A relative move this short ends the search at once. Near a minimum at zero there is no rounding
+/// noise to wait for, and the residual would go on improving down to underflow.
+const NEGLIGIBLE_MOVE: f64 = 1e-20;
+
+/// The search waits for a better residual for this many iterations, and for a third of all its
+/// iterations besides, because a slow search also swings slowly.
+const PATIENCE: usize = 20;
+
+/// At a smooth minimum the residual has fallen to this share of its largest value, at most.
+const STATIONARY_RESIDUAL: f64 = 1e-6;
+
+/// A search that ends within this many iterations, without moving, began at the minimum. It never
+/// saw a large residual, so its residual cannot be asked to fall.
+const IDLE_ITERATIONS: usize = 40;
+
+/// A least curvature below this share of the greatest cannot be told from zero by differences.
+const FLAT_CURVATURE: f64 = 1e-9;
+
+/// A strict local minimiser of `posed`, to the precision of its gradients.
+pub(crate) fn minimize(posed: &PosedProblem) -> Result<Vec<f64>> {
+    let x = Search::new(posed).run()?;
+    let free = free_coordinates(posed, &x);
     if free.contains(&true) {
-        let curvature = Linearization::at(instance, &x).hessian_extremes(&free);
-        let strict = curvature.least > 1e-9 * curvature.greatest.abs();
+        let curvature = Linearization::at(posed, &x).hessian_extremes(&free);
+        let strict = curvature.least > FLAT_CURVATURE * curvature.greatest.abs();
         if !strict {
             return Err(not_found(
                 "the search ended where the cost is flat or curves downwards in some direction, \
@@ -35,86 +79,188 @@ pub(crate) fn minimize(instance: &Instance) -> Result<Vec<f64>> {
     Ok(x)
 }
 
-fn descend(instance: &Instance) -> std::result::Result<Vec<f64>, &'static str> {
-    let norm = |v: &[f64]| dot(v, v).sqrt();
-    let mut objective = instance.objective();
-    let mut x = instance.start.clone();
-    let (mut y, mut next, mut slope) = (x.clone(), x.clone(), x.clone());
-    let (mut step, mut streak) = (1.0, 0.0);
-    let mut travelled: f64 = 0.0;
-    let (mut best, mut best_move, mut best_at) = (x.clone(), f64::INFINITY, 0);
-    let mut largest_residual: f64 = 0.0;
-    let mut best_residual = f64::INFINITY;
+fn not_found(why: &str) -> Error {
+    Error::new(format!("no reference optimum was found: {why}"))
+        .remedy(advice::STOP_ON_THE_GRADIENT)
+}
 
-    for k in 0..(MAX_WORK / x.len()).clamp(MIN_STEPS, MAX_STEPS) {
-        slope.copy_from_slice(objective.gradient(&y));
-        if !slope.iter().all(|value| value.is_finite()) || !objective.value(&y).is_finite() {
-            if streak == 0.0 {
-                return Err("the search left the domain of the cost");
-            }
-            streak = 0.0;
-            y.copy_from_slice(&x);
-            continue;
+/// The best point so far.
+struct Candidate {
+    x: Vec<f64>,
+    /// The length of the move that reached it.
+    moved: f64,
+    /// That length over the step: the norm of the projected gradient.
+    residual: f64,
+    iteration: usize,
+}
+
+/// The state of the descent.
+struct Search<'a> {
+    posed: &'a PosedProblem,
+    objective: Objective<'a, f64>,
+    /// The current iterate.
+    x: Vec<f64>,
+    /// `x` carried on by momentum, from where the next step is taken.
+    y: Vec<f64>,
+    /// `∇F(y)`.
+    slope: Vec<f64>,
+    /// `P(y − step · ∇F(y))`, the next iterate.
+    next: Vec<f64>,
+    step: f64,
+    /// The iterations since the momentum was last dropped.
+    streak: usize,
+    /// The largest norm of an iterate or of a move: the unit of relative moves.
+    length_scale: f64,
+    largest_residual: f64,
+    best: Candidate,
+}
+
+impl<'a> Search<'a> {
+    fn new(posed: &'a PosedProblem) -> Self {
+        let start = &posed.start;
+        Self {
+            posed,
+            objective: Objective::scalar(posed),
+            x: start.clone(),
+            y: start.clone(),
+            slope: vec![0.0; start.len()],
+            next: vec![0.0; start.len()],
+            step: 1.0,
+            streak: 0,
+            length_scale: 0.0,
+            largest_residual: 0.0,
+            best: Candidate {
+                x: start.clone(),
+                moved: f64::INFINITY,
+                residual: f64::INFINITY,
+                iteration: 0,
+            },
         }
-        step *= 1.05;
-        if step > 1e100 {
-            return Err("the cost flattens out without reaching a minimum");
-        }
-        let moved = loop {
-            for (k, next) in next.iter_mut().enumerate() {
-                let free = y[k] - step * slope[k];
-                *next = instance
-                    .bounds
-                    .as_ref()
-                    .map_or(free, |bounds| bounds[k].project(free));
-            }
-            let (mut square, mut bend) = (0.0, 0.0);
-            for (k, after) in objective.gradient(&next).iter().enumerate() {
-                square += (next[k] - y[k]) * (next[k] - y[k]);
-                bend += (after - slope[k]) * (after - slope[k]);
-            }
-            let moved = square.sqrt();
-            if step * bend.sqrt() <= moved && objective.value(&next).is_finite() {
-                break moved;
-            }
-            step *= 0.5;
-            if step < 1e-100 {
-                return Err("the cost is not smooth, or not defined, near the points searched");
-            }
-        };
-        let size = norm(&next);
-        if size > 1e60 {
-            return Err("the cost decreases without bound");
-        }
-        travelled = travelled.max(size).max(moved);
-        let residual = moved / step;
-        largest_residual = largest_residual.max(residual);
-        if residual < best_residual && moved <= 1e-9 * travelled {
-            (best_residual, best_move, best_at) = (residual, moved, k);
-            best.copy_from_slice(&next);
-        }
-        // The end is rounding noise, which shows as a residual that no longer improves.
-        let settled = best_move <= 1e-14 * travelled && k > best_at + 20 + k / 3;
-        if best_move <= 1e-20 * travelled || settled {
-            // At a kink the step collapses while the gradient stays large.
-            let stationary = best_residual <= 1e-6 * largest_residual
-                && objective.stationarity(&best) <= 1e-6 * largest_residual.max(1.0);
-            let at_start = k < 40 && x == instance.start;
-            return if stationary || at_start {
-                Ok(best)
-            } else {
-                Err("the search stalled where the cost is not smooth")
-            };
-        }
-        let uphill: f64 = (0..x.len())
-            .map(|k| (y[k] - next[k]) * (next[k] - x[k]))
-            .sum();
-        streak = if uphill > 0.0 { 0.0 } else { streak + 1.0 };
-        let momentum = streak / (streak + 3.0);
-        for k in 0..x.len() {
-            y[k] = next[k] + momentum * (next[k] - x[k]);
-        }
-        x.copy_from_slice(&next);
     }
-    Err("the search did not settle")
+
+    /// Descends to a stationary point.
+    fn run(mut self) -> Result<Vec<f64>> {
+        let iterations = (MAX_WORK / self.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
+        for iteration in 0..iterations {
+            self.slope.copy_from_slice(self.objective.gradient(&self.y));
+            if !all_finite(&self.slope) || !self.objective.value(&self.y).is_finite() {
+                self.return_to_domain()?;
+                continue;
+            }
+            let moved = self.take_step()?;
+            self.record(moved, iteration)?;
+            if self.has_settled(iteration) {
+                return self.conclude(iteration);
+            }
+            self.extrapolate();
+        }
+        Err(not_found("the search did not settle"))
+    }
+
+    /// Drops the momentum that carried `y` out of the domain of the cost.
+    fn return_to_domain(&mut self) -> Result<()> {
+        if self.streak == 0 {
+            return Err(not_found("the search left the domain of the cost"));
+        }
+        self.streak = 0;
+        self.y.copy_from_slice(&self.x);
+        Ok(())
+    }
+
+    /// Sets `next`, shortening the step until it is safe, and returns the length of the move.
+    fn take_step(&mut self) -> Result<f64> {
+        self.step *= STEP_GROWTH;
+        if self.step > MAX_STEP {
+            return Err(not_found(
+                "the cost flattens out without reaching a minimum",
+            ));
+        }
+        loop {
+            self.propose();
+            let moved = distance(&self.next, &self.y);
+            let slope_change = distance(self.objective.gradient(&self.next), &self.slope);
+            // This is step ≤ 1/L, for the Lipschitz constant L that the move itself shows.
+            if self.step * slope_change <= moved && self.objective.value(&self.next).is_finite() {
+                return Ok(moved);
+            }
+            self.step *= STEP_SHRINKAGE;
+            if self.step < MIN_STEP {
+                return Err(not_found(
+                    "the cost is not smooth, or not defined, near the points searched",
+                ));
+            }
+        }
+    }
+
+    /// Sets `next` for the current step.
+    fn propose(&mut self) {
+        for (k, next) in self.next.iter_mut().enumerate() {
+            *next = self.y[k] - self.step * self.slope[k];
+            if let Some(bounds) = &self.posed.bounds {
+                *next = bounds[k].project(*next);
+            }
+        }
+    }
+
+    /// Updates the scales, and keeps `next` if it is the best point so far.
+    fn record(&mut self, moved: f64, iteration: usize) -> Result<()> {
+        let size = norm(&self.next);
+        if size > MAX_NORM {
+            return Err(not_found("the cost decreases without bound"));
+        }
+        let residual = moved / self.step;
+        self.length_scale = self.length_scale.max(size).max(moved);
+        self.largest_residual = self.largest_residual.max(residual);
+        if residual < self.best.residual && moved <= CANDIDATE_MOVE * self.length_scale {
+            self.best.x.copy_from_slice(&self.next);
+            self.best.moved = moved;
+            self.best.residual = residual;
+            self.best.iteration = iteration;
+        }
+        Ok(())
+    }
+
+    /// Whether only rounding noise is left, which shows as a residual that no longer improves.
+    fn has_settled(&self, iteration: usize) -> bool {
+        let negligible = self.best.moved <= NEGLIGIBLE_MOVE * self.length_scale;
+        let noisy = self.best.moved <= NOISY_MOVE * self.length_scale;
+        let waited = iteration > self.best.iteration + PATIENCE + iteration / 3;
+        negligible || (noisy && waited)
+    }
+
+    /// The best point, unless it is at a kink: there the moves are short because the step has
+    /// collapsed, while the gradient stays large.
+    fn conclude(mut self, iteration: usize) -> Result<Vec<f64>> {
+        // A move that rounds to nothing has a residual of zero, so the gradient is checked too.
+        let gradient_limit = STATIONARY_RESIDUAL * self.largest_residual.max(1.0);
+        let stationary = self.best.residual <= STATIONARY_RESIDUAL * self.largest_residual
+            && self.objective.stationarity(&self.best.x) <= gradient_limit;
+        let began_there = iteration < IDLE_ITERATIONS && self.x == self.posed.start;
+        if stationary || began_there {
+            Ok(self.best.x)
+        } else {
+            Err(not_found("the search stalled where the cost is not smooth"))
+        }
+    }
+
+    /// Moves `x` to `next`, and `y` beyond it by Nesterov's momentum `k / (k + 3)`.
+    fn extrapolate(&mut self) {
+        // y − next points along the gradient. The momentum restarts when x moves along it too.
+        let uphill: f64 = (0..self.x.len())
+            .map(|k| (self.y[k] - self.next[k]) * (self.next[k] - self.x[k]))
+            .sum();
+        self.streak = if uphill > 0.0 { 0 } else { self.streak + 1 };
+        let streak = self.streak as f64;
+        let momentum = streak / (streak + 3.0);
+        for ((y, &next), &x) in self.y.iter_mut().zip(&self.next).zip(&self.x) {
+            *y = next + momentum * (next - x);
+        }
+        self.x.copy_from_slice(&self.next);
+    }
+}
+
+/// `‖a − b‖`.
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    let square: f64 = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum();
+    square.sqrt()
 }

@@ -1,12 +1,12 @@
 //! `F` and its gradient, computed centrally from the agents' terms.
 
 use crate::Lane;
-use crate::instance::Instance;
+use crate::posed::PosedProblem;
 use crate::problem::{Block, Evaluate, Term};
 
 /// Evaluates the global objective, in memory that it allocates once.
 pub struct Objective<'a, L> {
-    instance: &'a Instance,
+    posed: &'a PosedProblem,
     problem: &'a dyn Evaluate<L>,
     /// The exact aggregate, once per agent, at the point last given to `gradient`.
     pub u: Vec<L>,
@@ -16,25 +16,33 @@ pub struct Objective<'a, L> {
     scratch: Vec<L>,
 }
 
+impl<'a> Objective<'a, f64> {
+    /// The objective of `posed`, for one point at a time.
+    pub(crate) fn scalar(posed: &'a PosedProblem) -> Self {
+        Self::new(posed, &*posed.problem)
+    }
+}
+
 impl<'a, L: Lane> Objective<'a, L> {
-    /// The objective of `instance`, whose problem at this lane type is `problem`.
-    pub fn new(instance: &'a Instance, problem: &'a dyn Evaluate<L>) -> Self {
+    /// The objective of `posed`, whose problem at this lane type is `problem`.
+    pub fn new(posed: &'a PosedProblem, problem: &'a dyn Evaluate<L>) -> Self {
         let zeros = |count| vec![L::splat(0.0); count];
-        let shared = instance.agents() * instance.aggregate_dim;
+        let shared = posed.agents() * posed.aggregate_dim;
         Self {
-            instance,
+            posed,
             problem,
             u: zeros(shared),
             s: zeros(shared),
-            out: zeros(shared.max(instance.start.len())),
-            scratch: zeros(instance.scratch),
+            out: zeros(shared.max(posed.start.len())),
+            scratch: zeros(posed.scratch),
         }
     }
 
+    /// Writes every agent's `term` to `out`.
     #[inline(always)]
     fn write(&mut self, term: Term, x: &[L]) {
         let block = Block {
-            agents: 0..self.instance.agents(),
+            agents: 0..self.posed.agents(),
             x,
             u: &self.u,
             s: &self.s,
@@ -43,12 +51,13 @@ impl<'a, L: Lane> Objective<'a, L> {
             .write(term, &block, &mut self.out, &mut self.scratch);
     }
 
+    /// Sets `u` to the average of `φ_i(x_i)`.
     #[inline(always)]
     fn aggregate(&mut self, x: &[L]) {
         self.write(Term::Phi, x);
         mean_into(
             &self.out[..self.u.len()],
-            self.instance.aggregate_dim,
+            self.posed.aggregate_dim,
             &mut self.u,
         );
     }
@@ -59,7 +68,7 @@ impl<'a, L: Lane> Objective<'a, L> {
         self.aggregate(x);
         self.write(Term::Cost, x);
         let mut total = L::splat(0.0);
-        for &cost in &self.out[..self.instance.agents()] {
+        for &cost in &self.out[..self.posed.agents()] {
             total += cost;
         }
         total
@@ -72,7 +81,7 @@ impl<'a, L: Lane> Objective<'a, L> {
         self.write(Term::GradU, x);
         mean_into(
             &self.out[..self.s.len()],
-            self.instance.aggregate_dim,
+            self.posed.aggregate_dim,
             &mut self.s,
         );
         self.write(Term::Direction, x);
@@ -82,7 +91,7 @@ impl<'a, L: Lane> Objective<'a, L> {
     /// `‖∇F(x)‖`, or under bounds the norm of the projected gradient `x − P(x − ∇F(x))`.
     #[inline(always)]
     pub fn stationarity(&mut self, x: &[L]) -> L {
-        let bounds = self.instance.bounds.as_deref();
+        let bounds = self.posed.bounds.as_deref();
         let mut total = L::splat(0.0);
         for (k, &slope) in self.gradient(x).iter().enumerate() {
             // Clamping the slope itself keeps the digits that x − (x − slope) would lose.
@@ -96,6 +105,18 @@ impl<'a, L: Lane> Objective<'a, L> {
         }
         total.sqrt()
     }
+}
+
+/// For each coordinate of the stationary point `x`, whether no bound holds it in place.
+pub(crate) fn free_coordinates(posed: &PosedProblem, x: &[f64]) -> Vec<bool> {
+    let Some(bounds) = &posed.bounds else {
+        return vec![true; x.len()];
+    };
+    let mut objective = Objective::scalar(posed);
+    let slope = objective.gradient(x);
+    (0..x.len())
+        .map(|k| !bounds[k].holds(x[k], slope[k]))
+        .collect()
 }
 
 /// Fills every row of `out` with the mean of the rows of `rows`, which are `width` long.

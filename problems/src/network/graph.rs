@@ -8,6 +8,9 @@ use crate::{Error, Result, advice};
 /// The most one-way links that are ever stored or simulated one by one.
 pub const MAX_LINKS: usize = 200_000_000;
 
+/// `(from, to)` pairs of agents.
+pub(super) type Edges = Vec<(usize, usize)>;
+
 /// For each agent, the agents that it hears. An undirected edge is two links.
 ///
 /// A complete graph stores nothing, so it costs no more than a ring.
@@ -15,8 +18,46 @@ pub const MAX_LINKS: usize = 200_000_000;
 pub struct Graph {
     nodes: usize,
     directed: bool,
-    /// Compressed rows: where each agent's sources begin, and the sources. `None` when complete.
-    rows: Option<(Vec<u32>, Vec<u32>)>,
+    /// `None` when the graph is complete.
+    rows: Option<Rows>,
+}
+
+/// The links in compressed rows, one row for each agent that hears.
+#[derive(Clone, Debug)]
+struct Rows {
+    /// Where each agent's sources begin, and then the number of links.
+    starts: Vec<u32>,
+    sources: Vec<u32>,
+}
+
+impl Rows {
+    /// Compresses sorted `(to, from)` pairs.
+    fn new(nodes: usize, links: &[(u32, u32)]) -> Self {
+        let mut starts = vec![0; nodes + 1];
+        for &(to, _) in links {
+            starts[to as usize + 1] += 1;
+        }
+        for node in 0..nodes {
+            starts[node + 1] += starts[node];
+        }
+        let sources = links.iter().map(|&(_, from)| from).collect();
+        Self { starts, sources }
+    }
+}
+
+/// What a breadth-first search finds.
+pub(super) struct Search {
+    /// The nodes that reach the root, nearest first.
+    pub order: Vec<usize>,
+    /// The number of links from each node to the root, if it has a path there.
+    pub distance: Vec<Option<u32>>,
+}
+
+impl Search {
+    /// The first node that has no path to the root.
+    fn first_missed(&self) -> Option<usize> {
+        self.distance.iter().position(Option::is_none)
+    }
 }
 
 impl Graph {
@@ -45,16 +86,10 @@ impl Graph {
         if !directed && links.len() == nodes * (nodes - 1) {
             return Ok(Self::complete(nodes));
         }
-        let mut starts = vec![0; nodes + 1];
-        links
-            .iter()
-            .for_each(|&(to, _)| starts[to as usize + 1] += 1);
-        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
-        let sources = links.iter().map(|&(_, from)| from).collect();
         Ok(Self {
             nodes,
             directed,
-            rows: Some((starts, sources)),
+            rows: Some(Rows::new(nodes, &links)),
         })
     }
 
@@ -92,25 +127,52 @@ impl Graph {
         let links = self.links_of(node);
         let first = links.start;
         links.map(move |link| match &self.rows {
-            Some((_, sources)) => sources[link] as usize,
+            Some(rows) => rows.sources[link] as usize,
+            // Every agent in turn, stepping over `node` itself.
             None => link - first + usize::from(link - first >= node),
         })
+    }
+
+    /// `(i, j)` for each agent `i` and each `j` that it hears, in the order of the links.
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        (0..self.nodes).flat_map(|i| self.sources(i).map(move |j| (i, j)))
+    }
+
+    /// How many agents each agent hears.
+    pub(super) fn in_degrees(&self) -> Vec<usize> {
+        (0..self.nodes)
+            .map(|node| self.links_of(node).len())
+            .collect()
+    }
+
+    /// How many agents hear each agent.
+    pub(super) fn out_degrees(&self) -> Vec<usize> {
+        if !self.directed {
+            return self.in_degrees();
+        }
+        let mut degrees = vec![0; self.nodes];
+        for (_, source) in self.pairs() {
+            degrees[source] += 1;
+        }
+        degrees
     }
 
     /// The numbers of the links into `node`.
     #[inline]
     pub(super) fn links_of(&self, node: usize) -> Range<usize> {
         match &self.rows {
-            Some((starts, _)) => starts[node] as usize..starts[node + 1] as usize,
+            Some(Rows { starts, .. }) => starts[node] as usize..starts[node + 1] as usize,
             None => node * (self.nodes - 1)..(node + 1) * (self.nodes - 1),
         }
     }
 
-    /// The nodes that reach `root`, breadth first, and each node's distance to it.
-    pub(super) fn search(&self, root: usize) -> (Vec<usize>, Vec<Option<u32>>) {
+    /// Follows the links backwards from `root`, breadth first.
+    pub(super) fn search(&self, root: usize) -> Search {
         let mut distance = vec![None; self.nodes];
         distance[root] = Some(0);
-        let (mut order, mut next) = (vec![root], 0);
+        let mut order = vec![root];
+        let mut next = 0;
+        // Stopping once all are found spares a complete graph its N² links.
         while next < order.len() && order.len() < self.nodes {
             let further = distance[order[next]].map(|d| d + 1);
             for source in self.sources(order[next]) {
@@ -121,21 +183,40 @@ impl Graph {
             }
             next += 1;
         }
-        (order, distance)
+        Search { order, distance }
+    }
+
+    /// Whether the lengths of the cycles of this connected graph have no common factor.
+    pub(super) fn is_aperiodic(&self) -> bool {
+        // Three agents that all hear each other have cycles of lengths 2 and 3.
+        if self.is_complete() && self.nodes > 2 {
+            return true;
+        }
+        // A link from j to i gives j a second way to the root, longer than its shortest by the
+        // detour. The detours have the same common factors as the lengths of the cycles.
+        let distance = self.search(0).distance;
+        let level = |node: usize| distance[node].unwrap_or(0);
+        let mut period = 0;
+        for (i, j) in self.pairs() {
+            let detour = (level(i) + 1).abs_diff(level(j));
+            period = greatest_common_divisor(period, detour);
+        }
+        period == 1
     }
 
     /// A pair `(from, to)` with no path between them, unless the graph is strongly connected.
     pub(crate) fn unreachable_pair(&self) -> Option<(usize, usize)> {
-        let missed = |graph: &Self| graph.search(0).1.iter().position(Option::is_none);
-        if let Some(node) = missed(self) {
+        if let Some(node) = self.search(0).first_missed() {
             return Some((node, 0));
         }
         if !self.directed {
             return None;
         }
-        let flip = |to| self.sources(to).map(move |from| (to, from));
-        let flipped: Vec<_> = (0..self.nodes).flat_map(flip).collect();
-        Some((0, missed(&Self::new(self.nodes, &flipped, true).ok()?)?))
+        // Every node reaches node 0. Node 0 reaches them all if the same holds with links reversed.
+        let reversed_links: Edges = self.pairs().collect();
+        let reversed = Self::new(self.nodes, &reversed_links, true).ok()?;
+        let node = reversed.search(0).first_missed()?;
+        Some((0, node))
     }
 
     /// Fails unless every agent can reach every other. `name` gives a node's name for the message.
@@ -143,19 +224,22 @@ impl Graph {
         let Some((from, to)) = self.unreachable_pair() else {
             return Ok(());
         };
-        let (state, remedy) = if self.directed {
-            ("not strongly connected", advice::READ_AS_TWO_WAY)
+        let gap = format!("no path leads from {} to {}", name(from), name(to));
+        Err(if self.directed {
+            Error::new(format!("the graph is not strongly connected: {gap}"))
+                .remedy(advice::READ_AS_TWO_WAY)
         } else {
-            (
-                "disconnected",
-                "add edges until it is connected: agents cannot agree across a gap",
-            )
-        };
-        let (from, to) = (name(from), name(to));
-        Err(Error::new(format!(
-            "the graph is {state}: no path leads from {from} to {to}"
-        ))
-        .remedy(remedy))
+            Error::new(format!("the graph is disconnected: {gap}"))
+                .remedy("add edges until it is connected: agents cannot agree across a gap")
+        })
+    }
+}
+
+fn greatest_common_divisor(a: u32, b: u32) -> u32 {
+    if b == 0 {
+        a
+    } else {
+        greatest_common_divisor(b, a % b)
     }
 }
 

@@ -3,19 +3,30 @@
 //! Lanczos iteration is quick when the graph mixes well. When it mixes badly the graph is long and
 //! thin, so its matrix has a narrow band, and Lanczos on the factorised inverse is quick instead.
 
-use super::Weights;
-use crate::spectrum::{Extremes, both_ends, dot, lanczos, top_end};
+use super::cholesky::Cholesky;
+use super::graph::Graph;
+use super::matrix::Matrix;
+use crate::spectrum::{Extremes, Wanted, lanczos};
 
 /// Up to this many agents, plain Lanczos can afford to run to completion.
 const SMALL: usize = 400;
 
-/// The most multiplications that one factorisation may cost.
-const MAX_FACTOR_WORK: f64 = 1e9;
+/// The most steps of plain Lanczos, each of which is one round of mixing.
+const MAX_PLAIN_STEPS: usize = 5_000;
+
+/// The most steps on an inverse. Each is dearer, but inversion spreads out the eigenvalues near
+/// the shift, so fewer are needed.
+const MAX_INVERSE_STEPS: usize = 600;
+
+/// How far outside Gershgorin's bounds a shift lies. An eigenvalue can be on a bound, as that of
+/// agreement is, and the shifted matrix must stay definite through rounding.
+const SHIFT_MARGIN: f64 = 1e-10;
 
 /// The extreme eigenvalues of `A` on the vectors that sum to zero.
-pub(super) fn spectrum(weights: &Weights) -> Extremes {
-    let n = weights.graph().nodes();
-    if let Some(shared) = weights.complete_weight() {
+pub(super) fn spectrum(matrix: &Matrix) -> Extremes {
+    let n = matrix.graph.nodes();
+    if let Some(shared) = matrix.complete_weight() {
+        // A = (1 − N a) I + a 11ᵀ, and a single agent has nobody to disagree with.
         let value = if n == 1 { 0.0 } else { 1.0 - shared * n as f64 };
         return Extremes {
             least: value,
@@ -23,138 +34,63 @@ pub(super) fn spectrum(weights: &Weights) -> Extremes {
         };
     }
     if n > SMALL
-        && let Some(ends) = by_inversion(weights)
+        && let Some(ends) = by_inversion(matrix)
     {
         return ends;
     }
-    let multiply = |v: &[f64], out: &mut [f64]| {
-        for (i, out) in out.iter_mut().enumerate() {
-            *out = weights
-                .heard(i)
-                .fold(weights.own(i) * v[i], |sum, (j, w)| sum + w * v[j]);
-        }
-    };
-    lanczos(n, 5_000, remove_mean, multiply, both_ends)
+    let multiply = |v: &[f64], out: &mut [f64]| matrix.multiply(v, out);
+    lanczos(n, MAX_PLAIN_STEPS, remove_mean, multiply, Wanted::BothEnds)
 }
 
 fn remove_mean(v: &mut [f64]) {
     let mean = v.iter().sum::<f64>() / v.len() as f64;
-    v.iter_mut().for_each(|value| *value -= mean);
+    for value in v {
+        *value -= mean;
+    }
 }
 
-fn by_inversion(weights: &Weights) -> Option<Extremes> {
-    let graph = weights.graph();
-    let n = graph.nodes();
-    // Breadth-first from a far node, reversed, keeps neighbours close (Cuthill and McKee 1969).
-    let mut order = graph.search(*graph.search(0).0.last()?).0;
-    order.reverse();
-    // Gershgorin's discs bound the spectrum; just outside them the shifted matrix is definite.
-    let reach = |i: usize| {
-        weights
-            .heard(i)
-            .map(|(_, weight)| weight.abs())
-            .sum::<f64>()
-    };
-    let top = (0..n)
-        .map(|i| weights.own(i) + reach(i))
-        .fold(f64::MIN, f64::max)
-        + 1e-10;
-    let bottom = (0..n)
-        .map(|i| weights.own(i) - reach(i))
-        .fold(f64::MAX, f64::min)
-        - 1e-10;
-    let distance_to = |shift: f64, sign: f64| {
-        let factor = Cholesky::new(weights, &order, shift, sign)?;
-        let solve = |v: &[f64], out: &mut [f64]| {
-            out.copy_from_slice(v);
-            factor.solve(out);
-        };
-        Some(1.0 / lanczos(n, 600, remove_mean, solve, top_end).greatest)
-    };
+/// Finds each end of the spectrum from a shift just beyond it. `None` if the band is too wide.
+fn by_inversion(matrix: &Matrix) -> Option<Extremes> {
+    let order = narrow_order(&matrix.graph)?;
+    let bounds = gershgorin_bounds(matrix);
+    let above = bounds.greatest + SHIFT_MARGIN;
+    let below = bounds.least - SHIFT_MARGIN;
     Some(Extremes {
-        greatest: top - distance_to(top, 1.0)?,
-        least: bottom + distance_to(bottom, -1.0)?,
+        greatest: above - distance_to_spectrum(matrix, &order, above, 1.0)?,
+        least: below + distance_to_spectrum(matrix, &order, below, -1.0)?,
     })
 }
 
-/// The factor `L` of `sign · (shift · I − A) = LLᵀ`. Row `r` is stored from its first nonzero.
-struct Cholesky {
-    first: Vec<usize>,
-    starts: Vec<usize>,
-    values: Vec<f64>,
+/// An order of the agents that keeps neighbours close: breadth first from a far node, and then
+/// reversed (Cuthill and McKee 1969).
+fn narrow_order(graph: &Graph) -> Option<Vec<usize>> {
+    let far_node = *graph.search(0).order.last()?;
+    let mut order = graph.search(far_node).order;
+    order.reverse();
+    Some(order)
 }
 
-impl Cholesky {
-    /// `None` if the band is too wide.
-    fn new(weights: &Weights, order: &[usize], shift: f64, sign: f64) -> Option<Self> {
-        let mut place = vec![0; order.len()];
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(row, &node)| place[node] = row);
-        let leftmost = |(row, &node)| {
-            weights
-                .heard(node)
-                .fold(row, |m: usize, (j, _)| m.min(place[j]))
-        };
-        let first: Vec<usize> = order.iter().enumerate().map(leftmost).collect();
-        let (mut starts, mut work) = (vec![0], 0.0);
-        for row in 0..order.len() {
-            starts.push(starts[row] + row - first[row] + 1);
-            work += (first[row]..row)
-                .map(|c| (c - first[c].max(first[row]) + 1) as f64)
-                .sum::<f64>();
-            if work > MAX_FACTOR_WORK || starts[row + 1] > 30_000_000 {
-                return None;
-            }
-        }
-        let mut values = vec![0.0; starts[order.len()]];
-        for (row, &node) in order.iter().enumerate() {
-            let (done, rest) = values.split_at_mut(starts[row]);
-            let (from, width) = (first[row], row - first[row]);
-            for (j, weight) in weights.heard(node).filter(|&(j, _)| place[j] < row) {
-                rest[place[j] - from] = -sign * weight;
-            }
-            for column in from..row {
-                let (above, shared) = (
-                    &done[starts[column]..starts[column + 1]],
-                    first[column].max(from),
-                );
-                let known = dot(
-                    &rest[shared - from..column - from],
-                    &above[shared - first[column]..],
-                );
-                rest[column - from] = (rest[column - from] - known) / above[above.len() - 1];
-            }
-            let pivot = sign * (shift - weights.own(node)) - dot(&rest[..width], &rest[..width]);
-            rest[width] = (pivot > 0.0).then(|| pivot.sqrt())?;
-        }
-        Some(Self {
-            first,
-            starts,
-            values,
-        })
+/// Every eigenvalue lies within `Σ_{j≠i} |a_ij|` of some `a_ii`.
+fn gershgorin_bounds(matrix: &Matrix) -> Extremes {
+    let mut least = f64::MAX;
+    let mut greatest = f64::MIN;
+    for (i, own) in matrix.own.iter().enumerate() {
+        let radius: f64 = matrix.heard(i).map(|(_, weight)| weight.abs()).sum();
+        least = least.min(own - radius);
+        greatest = greatest.max(own + radius);
     }
+    Extremes { least, greatest }
+}
 
-    /// Row `row` of `L`, left of the diagonal, and the diagonal.
-    fn row(&self, row: usize) -> (&[f64], f64) {
-        let last = self.starts[row + 1] - 1;
-        (&self.values[self.starts[row]..last], self.values[last])
-    }
-
-    fn solve(&self, v: &mut [f64]) {
-        for row in 0..v.len() {
-            let (left, diagonal) = self.row(row);
-            v[row] = (v[row] - dot(left, &v[self.first[row]..row])) / diagonal;
-        }
-        for row in (0..v.len()).rev() {
-            let (left, diagonal) = self.row(row);
-            v[row] /= diagonal;
-            let solved = v[row];
-            v[self.first[row]..row]
-                .iter_mut()
-                .zip(left)
-                .for_each(|(v, l)| *v -= l * solved);
-        }
-    }
+/// The distance from `shift` to the nearest eigenvalue: one over the greatest eigenvalue of the
+/// inverse. `sign` is 1 for a shift above the spectrum, and −1 for one below it.
+fn distance_to_spectrum(matrix: &Matrix, order: &[usize], shift: f64, sign: f64) -> Option<f64> {
+    let factor = Cholesky::new(matrix, order, shift, sign)?;
+    let solve = |v: &[f64], out: &mut [f64]| {
+        out.copy_from_slice(v);
+        factor.solve(out);
+    };
+    let n = order.len();
+    let inverse = lanczos(n, MAX_INVERSE_STEPS, remove_mean, solve, Wanted::Greatest);
+    Some(1.0 / inverse.greatest)
 }

@@ -1,10 +1,15 @@
 //! Who talks to whom, and with what weight.
 
+mod cholesky;
+mod entries;
 mod graph;
+mod matrix;
 mod mixing_rate;
+mod random_graphs;
 mod topology;
 mod weights;
 
+pub(crate) use entries::{Entries, Entry};
 pub use graph::{Graph, MAX_LINKS};
 pub use topology::Topology;
 pub use weights::{Scheme, Weights};

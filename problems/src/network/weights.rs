@@ -2,7 +2,9 @@
 
 use std::sync::OnceLock;
 
-use super::graph::Graph;
+use super::entries::{Entries, Entry};
+use super::graph::{Edges, Graph};
+use super::matrix::{Matrix, Stochastic};
 use super::mixing_rate;
 use crate::spectrum::Extremes;
 use crate::{Error, Result, advice};
@@ -34,10 +36,7 @@ pub enum Scheme {
 /// A matrix `A` that mixes: agent `i` forms `Σ_j a_ij v_j` from what it hears.
 #[derive(Clone, Debug)]
 pub struct Weights {
-    graph: Graph,
-    own: Vec<f64>,
-    /// One weight per link, or a single one that all the links of a complete graph share.
-    link: Vec<f64>,
+    matrix: Matrix,
     symmetric: bool,
     bad_row: Option<(usize, f64)>,
     bad_column: Option<(usize, f64)>,
@@ -55,37 +54,7 @@ impl Weights {
             )
             .remedy(advice::USE_ONE_WAY_WEIGHTS));
         }
-        let n = graph.nodes();
-        let heard: Vec<usize> = (0..n).map(|node| graph.sources(node).len()).collect();
-        let mut told = heard.clone();
-        if graph.is_directed() {
-            told.fill(0);
-            (0..n)
-                .flat_map(|node| graph.sources(node))
-                .for_each(|source| told[source] += 1);
-        }
-        let most = heard.iter().copied().max().unwrap_or(0).max(1) as f64;
-        let constant = match scheme {
-            Scheme::BestConstant if n > 1 => {
-                // The eigenvalues of I − L/2d give those of the Laplacian L.
-                let probe = Self::from_rule(graph.clone(), false, |_, _| 0.5 / most);
-                let ends = mixing_rate::spectrum(&probe);
-                1.0 / (most * (2.0 - ends.greatest - ends.least))
-            }
-            _ => 1.0 / most,
-        };
-        let share = |degree: usize| 1.0 / (1.0 + degree as f64);
-        let weights = Self::from_rule(
-            graph,
-            scheme == Scheme::ColumnStochastic,
-            |i, j| match scheme {
-                Scheme::Metropolis => share(heard[i].max(heard[j])),
-                Scheme::LazyMetropolis => 0.5 * share(heard[i].max(heard[j])),
-                Scheme::MaxDegree | Scheme::BestConstant => constant,
-                Scheme::RowStochastic => share(heard[i]),
-                Scheme::ColumnStochastic => share(told[j]),
-            },
-        );
+        let weights = Self::from_scheme(graph, scheme);
         weights.check_aperiodic()?;
         Ok(weights)
     }
@@ -93,126 +62,101 @@ impl Weights {
     /// A matrix from its nonzero entries `(row, column, weight)`. Its rows, or its columns, must
     /// sum to 1. Sums within 1e-4 of that, as rounding leaves them, are mended on the diagonal.
     pub fn from_entries(nodes: usize, entries: &[(usize, usize, f64)]) -> Result<Self> {
-        let mut entries: Vec<_> = entries
+        let entries = entries
             .iter()
-            .copied()
-            .filter(|entry| entry.2 != 0.0)
+            .map(|&(row, column, value)| Entry { row, column, value });
+        let entries = Entries::new(entries.collect());
+        entries.check_distinct()?;
+        let symmetric = entries.is_symmetric(EXACT);
+        // a_ij weighs what i hears from j, so its link runs from the column to the row.
+        let edges: Edges = entries
+            .iter()
+            .map(|entry| (entry.column, entry.row))
             .collect();
-        entries.sort_by_key(|&(i, j, _)| (i, j));
-        if let Some([(i, j, _), _]) = entries
-            .array_windows()
-            .find(|[a, b]| (a.0, a.1) == (b.0, b.1))
-        {
-            return Err(Error::new(format!(
-                "row {}, column {} is given twice",
-                i + 1,
-                j + 1
-            )));
-        }
-        let at = |i: usize, j: usize| {
-            let found = entries.binary_search_by_key(&(i, j), |&(i, j, _)| (i, j));
-            found.map_or(0.0, |k| entries[k].2)
-        };
-        let symmetric = entries
-            .iter()
-            .all(|&(i, j, weight)| (weight - at(j, i)).abs() <= EXACT);
-        let edges: Vec<_> = entries.iter().map(|&(i, j, _)| (j, i)).collect();
         let graph = Graph::new(nodes, &edges, !symmetric)?;
-        let bad_row = first_bad_sum(nodes, entries.iter().map(|&(i, _, w)| (i, w)), PRINTED);
-        let bad_column = first_bad_sum(nodes, entries.iter().map(|&(_, j, w)| (j, w)), PRINTED);
-        if let (Some((row, sum)), Some(_)) = (bad_row, bad_column) {
-            return Err(Error::new(format!(
-                "row {} of the weights sums to {sum}, not 1",
-                row + 1
-            ))
-            .remedy("make every row sum to 1 (or, for push-sum, every column)"));
-        }
+        let stochastic = stochastic_side(&entries, nodes)?;
         graph.check_connected(|node| format!("row {}", node + 1))?;
-        let negative = entries.iter().find(|entry| entry.2 < 0.0);
-        if let (Some((i, j, _)), false) = (negative, symmetric) {
-            return Err(
-                Error::new(format!("row {}, column {} is negative", i + 1, j + 1))
-                    .remedy("only a symmetric matrix may have negative weights"),
-            );
+        let negative = entries.iter().find(|entry| entry.value < 0.0);
+        if !symmetric && let Some(entry) = negative {
+            return Err(Error::new(format!("{} is negative", entry.place()))
+                .remedy("only a symmetric matrix may have negative weights"));
         }
-        let weight = |i: usize, j: usize| {
+        let weights = Self::from_links(graph, stochastic, |i, j| {
+            // Taking both from the lower triangle makes a nearly symmetric matrix exactly so.
             if symmetric {
-                at(i.max(j), i.min(j))
+                entries.at(i.max(j), i.min(j))
             } else {
-                at(i, j)
+                entries.at(i, j)
             }
-        };
-        let weights = Self::from_links(graph, bad_row.is_some(), weight);
+        });
         weights.check_aperiodic()?;
-        match weights
-            .rho()
-            .filter(|&rho| negative.is_some() && rho >= 1.0 - EXACT)
+        // Connected and aperiodic is enough to mix only when no weight is negative.
+        if let Some(rho) = weights.rho()
+            && negative.is_some()
+            && rho >= 1.0 - EXACT
         {
-            Some(rho) => Err(cannot_mix(&format!("rho = {rho:.4}"))),
-            None => Ok(weights),
+            return Err(cannot_mix(&format!("rho = {rho:.4}")));
         }
+        Ok(weights)
     }
 
-    /// Like `from_links`, for a rule that treats all the links of a complete graph alike.
-    fn from_rule(graph: Graph, by_column: bool, weight: impl Fn(usize, usize) -> f64) -> Self {
-        if !graph.is_complete() {
-            return Self::from_links(graph, by_column, weight);
-        }
-        let (n, shared) = (graph.nodes(), weight(0, 0));
-        Self {
-            graph,
-            own: vec![1.0 - shared * (n - 1) as f64; n],
-            link: vec![shared],
-            symmetric: true,
-            bad_row: None,
-            bad_column: None,
-            spectrum: OnceLock::new(),
-        }
-    }
-
-    /// Weighs each link, and sets the diagonal so that the rows, or the columns, sum to 1.
-    fn from_links(graph: Graph, by_column: bool, weight: impl Fn(usize, usize) -> f64) -> Self {
-        let n = graph.nodes();
-        let links = || (0..n).flat_map(|i| graph.sources(i).map(move |j| (i, j)));
-        let link: Vec<f64> = links().map(|(i, j)| weight(i, j)).collect();
-        let mut own = vec![0.0; n];
-        links()
-            .zip(&link)
-            .for_each(|((i, j), w)| own[if by_column { j } else { i }] += w);
-        own.iter_mut().for_each(|given| *given = 1.0 - *given);
-        let symmetric = !graph.is_directed() && links().all(|(i, j)| weight(i, j) == weight(j, i));
-        let bad_sum = |pick: fn((usize, usize)) -> usize| {
-            let terms = links().map(pick).zip(link.iter().copied());
-            first_bad_sum(n, terms.chain(own.iter().copied().enumerate()), EXACT)
+    fn from_scheme(graph: Graph, scheme: Scheme) -> Self {
+        let heard = graph.in_degrees();
+        let told = graph.out_degrees();
+        let max_degree = heard.iter().copied().max().unwrap_or(0).max(1) as f64;
+        let constant = if scheme == Scheme::BestConstant && graph.nodes() > 1 {
+            best_constant(&graph, max_degree)
+        } else {
+            1.0 / max_degree
         };
-        let (bad_row, bad_column) = (bad_sum(|(i, _)| i), bad_sum(|(_, j)| j));
+        let share = |degree: usize| 1.0 / (1.0 + degree as f64);
+        let weight = |i: usize, j: usize| match scheme {
+            Scheme::Metropolis => share(heard[i].max(heard[j])),
+            Scheme::LazyMetropolis => 0.5 * share(heard[i].max(heard[j])),
+            Scheme::MaxDegree | Scheme::BestConstant => constant,
+            Scheme::RowStochastic => share(heard[i]),
+            Scheme::ColumnStochastic => share(told[j]),
+        };
+        // Every scheme treats all the links of a complete graph alike.
+        if graph.is_complete() {
+            return Self {
+                matrix: Matrix::uniform(graph, weight(0, 0)),
+                symmetric: true,
+                bad_row: None,
+                bad_column: None,
+                spectrum: OnceLock::new(),
+            };
+        }
+        let stochastic = match scheme {
+            Scheme::ColumnStochastic => Stochastic::Columns,
+            _ => Stochastic::Rows,
+        };
+        Self::from_links(graph, stochastic, weight)
+    }
+
+    /// Weighs each link, and notes what kind of matrix results.
+    fn from_links(
+        graph: Graph,
+        stochastic: Stochastic,
+        weight: impl Fn(usize, usize) -> f64,
+    ) -> Self {
+        let symmetric =
+            !graph.is_directed() && graph.pairs().all(|(i, j)| weight(i, j) == weight(j, i));
+        let matrix = Matrix::from_links(graph, stochastic, weight);
+        let sums = matrix.sums();
         Self {
-            graph,
-            own,
-            link,
+            matrix,
             symmetric,
-            bad_row,
-            bad_column,
+            bad_row: first_bad_sum(&sums.rows, EXACT),
+            bad_column: first_bad_sum(&sums.columns, EXACT),
             spectrum: OnceLock::new(),
         }
     }
 
     /// Without self-weights, a graph whose cycle lengths share a factor oscillates for ever.
     fn check_aperiodic(&self) -> Result<()> {
-        let n = self.graph.nodes();
-        if self.own.iter().any(|own| own.abs() > EXACT) || (self.graph.is_complete() && n > 2) {
-            return Ok(());
-        }
-        let distance = self.graph.search(0).1;
-        let level = |node: usize| distance[node].unwrap_or(0);
-        let mut period = 0;
-        for (i, j) in (0..n).flat_map(|i| self.graph.sources(i).map(move |j| (i, j))) {
-            let mut other = (level(i) + 1).abs_diff(level(j));
-            while other != 0 {
-                (period, other) = (other, period % other);
-            }
-        }
-        if period == 1 {
+        let has_self_weight = self.matrix.own.iter().any(|own| own.abs() > EXACT);
+        if has_self_weight || self.graph().is_aperiodic() {
             Ok(())
         } else {
             Err(cannot_mix("rho = 1"))
@@ -221,24 +165,19 @@ impl Weights {
 
     /// The graph.
     pub fn graph(&self) -> &Graph {
-        &self.graph
+        &self.matrix.graph
     }
 
     /// `a_ii`.
     #[inline]
     pub fn own(&self, agent: usize) -> f64 {
-        self.own[agent]
+        self.matrix.own[agent]
     }
 
     /// `(j, a_ij)` for each agent `j` that `agent` hears.
     #[inline]
     pub fn heard(&self, agent: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
-        let last = self.link.len().saturating_sub(1);
-        let weights = self
-            .graph
-            .links_of(agent)
-            .map(move |link| self.link[link.min(last)]);
-        self.graph.sources(agent).zip(weights)
+        self.matrix.heard(agent)
     }
 
     /// `ρ = ‖A − 11ᵀ/N‖`, the factor by which one round shrinks disagreement, if `A` is symmetric.
@@ -249,8 +188,11 @@ impl Weights {
     /// The extreme eigenvalues other than that of agreement, if `A` is symmetric.
     #[doc(hidden)]
     pub fn spectrum(&self) -> Option<Extremes> {
-        self.symmetric
-            .then(|| *self.spectrum.get_or_init(|| mixing_rate::spectrum(self)))
+        if !self.symmetric {
+            return None;
+        }
+        let compute = || mixing_rate::spectrum(&self.matrix);
+        Some(*self.spectrum.get_or_init(compute))
     }
 
     /// Whether `A` equals its transpose.
@@ -261,7 +203,7 @@ impl Weights {
     /// The weight that all links share, if the graph is complete and they do.
     #[doc(hidden)]
     pub fn complete_weight(&self) -> Option<f64> {
-        (self.graph.is_complete() && self.link.len() == 1).then(|| self.link[0])
+        self.matrix.complete_weight()
     }
 
     /// The first row that does not sum to 1, with its sum.
@@ -279,22 +221,38 @@ impl Weights {
     /// Whether any weight is negative.
     #[doc(hidden)]
     pub fn has_negative(&self) -> bool {
-        self.own
-            .iter()
-            .chain(&self.link)
-            .any(|&weight| weight < -EXACT)
+        let mut weights = self.matrix.own.iter().chain(&self.matrix.link);
+        weights.any(|&weight| weight < -EXACT)
     }
 }
 
-fn first_bad_sum(
-    count: usize,
-    terms: impl Iterator<Item = (usize, f64)>,
-    tolerance: f64,
-) -> Option<(usize, f64)> {
-    let mut sums = vec![0.0; count];
-    terms.for_each(|(at, weight)| sums[at] += weight);
-    let good = |sum: f64| (sum - 1.0).abs() <= tolerance;
-    sums.into_iter().enumerate().find(|&(_, sum)| !good(sum))
+/// `2 / (λ₂ + λ_N)`, for the eigenvalues `λ` of the graph's Laplacian `L`.
+fn best_constant(graph: &Graph, max_degree: f64) -> f64 {
+    // The weight 1/2d on each link gives I − L/2d. Its eigenvalues are μ = 1 − λ/2d, so
+    // λ₂ + λ_N = 2d (2 − μ_max − μ_min).
+    let probe = Matrix::uniform(graph.clone(), 0.5 / max_degree);
+    let ends = mixing_rate::spectrum(&probe);
+    1.0 / (max_degree * (2.0 - ends.greatest - ends.least))
+}
+
+/// Whether the rows of a user's matrix sum to 1, or else its columns. One of the two must.
+fn stochastic_side(entries: &Entries, nodes: usize) -> Result<Stochastic> {
+    let sums = entries.sums(nodes);
+    let Some((row, sum)) = first_bad_sum(&sums.rows, PRINTED) else {
+        return Ok(Stochastic::Rows);
+    };
+    if first_bad_sum(&sums.columns, PRINTED).is_none() {
+        return Ok(Stochastic::Columns);
+    }
+    let cause = format!("row {} of the weights sums to {sum}, not 1", row + 1);
+    Err(Error::new(cause).remedy("make every row sum to 1 (or, for push-sum, every column)"))
+}
+
+/// The place and the value of the first sum that is not within `tolerance` of 1.
+fn first_bad_sum(sums: &[f64], tolerance: f64) -> Option<(usize, f64)> {
+    let is_good = |sum: f64| (sum - 1.0).abs() <= tolerance;
+    let index = sums.iter().position(|&sum| !is_good(sum))?;
+    Some((index, sums[index]))
 }
 
 fn cannot_mix(rho: &str) -> Error {

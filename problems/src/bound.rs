@@ -1,0 +1,40 @@
+//! Bounds on single coordinates.
+
+use crate::Lane;
+
+/// The interval that one coordinate of `x` must stay in.
+#[derive(Clone, Copy, Debug)]
+pub struct Bound {
+    /// The least value, or −∞.
+    pub lower: f64,
+    /// The greatest value, or +∞.
+    pub upper: f64,
+}
+
+impl Bound {
+    /// The whole real line.
+    pub(crate) const OPEN: Self = Self {
+        lower: f64::NEG_INFINITY,
+        upper: f64::INFINITY,
+    };
+
+    /// The nearest point of the interval. NaN stays NaN.
+    #[inline(always)]
+    pub fn project<L: Lane>(self, value: L) -> L {
+        value
+            .greater(L::splat(self.lower))
+            .lesser(L::splat(self.upper))
+    }
+
+    /// Whether either end is finite.
+    pub(crate) fn restricts(self) -> bool {
+        self.lower.is_finite() || self.upper.is_finite()
+    }
+
+    /// Whether the bound stops a coordinate at `value` from moving down a cost of this `slope`.
+    pub(crate) fn holds(self, value: f64, slope: f64) -> bool {
+        self.lower == self.upper
+            || (value <= self.lower && slope > 0.0)
+            || (value >= self.upper && slope < 0.0)
+    }
+}

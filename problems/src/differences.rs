@@ -1,0 +1,195 @@
+//! The derivatives of the agents' terms, by central differences.
+
+use crate::objective::Objective;
+use crate::posed::PosedProblem;
+use crate::problem::{Block, Term};
+
+/// The relative step for a cost that is not quadratic. It is near the cube root of the machine's
+/// precision, where the errors of truncation and of rounding balance.
+const SHORT_STEP: f64 = 1e-5;
+
+/// The relative step for a quadratic problem. Its differences have no truncation error, and a
+/// long step loses the fewest digits to rounding.
+const LONG_STEP: f64 = 1.0;
+
+/// Steps are relative to a coordinate's size, or to this if it is smaller, so that zero moves too.
+const LEAST_SIZE: f64 = 1e-2;
+
+/// A block-diagonal matrix with one block per agent.
+pub struct Blocks {
+    /// Where each agent's rows begin, and then the number of rows.
+    rows: Vec<usize>,
+    /// The same for columns.
+    columns: Vec<usize>,
+    /// `values[c][row]` is the entry of that row in its own block's column `c`.
+    values: Vec<Vec<f64>>,
+}
+
+impl Blocks {
+    fn agents(&self) -> usize {
+        self.rows.len() - 1
+    }
+
+    /// Calls `visit` with the row, the column and the value of each entry of each block.
+    fn visit_entries(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        for agent in 0..self.agents() {
+            let rows = self.rows[agent]..self.rows[agent + 1];
+            let columns = self.columns[agent]..self.columns[agent + 1];
+            for (column, values) in columns.zip(&self.values) {
+                for row in rows.clone() {
+                    visit(row, column, values[row]);
+                }
+            }
+        }
+    }
+
+    /// The number of columns.
+    pub(crate) fn width(&self) -> usize {
+        self.columns[self.agents()]
+    }
+
+    /// The matrix times `v`.
+    pub fn times(&self, v: &[f64]) -> Vec<f64> {
+        let mut out = vec![0.0; self.rows[self.agents()]];
+        self.visit_entries(|row, column, value| out[row] += value * v[column]);
+        out
+    }
+
+    /// The transposed matrix times `v`.
+    pub fn transposed_times(&self, v: &[f64]) -> Vec<f64> {
+        let mut out = vec![0.0; self.width()];
+        self.visit_entries(|row, column, value| out[column] += value * v[row]);
+        out
+    }
+}
+
+/// The argument that a derivative is taken in.
+#[derive(Clone, Copy)]
+pub(crate) enum Argument {
+    X,
+    U,
+}
+
+/// A point `x` with its exact `u` and `s`, around which terms are differentiated.
+pub(crate) struct Differences<'a> {
+    posed: &'a PosedProblem,
+    x: &'a [f64],
+    u: Vec<f64>,
+    s: Vec<f64>,
+    /// Where each agent's part of `u` begins, and then the length of `u`.
+    u_offsets: Vec<usize>,
+}
+
+impl<'a> Differences<'a> {
+    pub(crate) fn around(posed: &'a PosedProblem, x: &'a [f64]) -> Self {
+        let mut objective = Objective::scalar(posed);
+        objective.gradient(x);
+        Self {
+            posed,
+            x,
+            u: objective.u,
+            s: objective.s,
+            u_offsets: (0..=posed.agents())
+                .map(|agent| agent * posed.aggregate_dim)
+                .collect(),
+        }
+    }
+
+    /// The Jacobian of each agent's `term` in its own `argument`.
+    pub(crate) fn jacobian(&self, term: Term, argument: Argument) -> Blocks {
+        let columns = self.columns(argument);
+        let widest = (0..self.posed.agents())
+            .map(|agent| columns[agent + 1] - columns[agent])
+            .max()
+            .unwrap_or(0);
+        Blocks {
+            rows: self.rows(term).to_vec(),
+            columns: columns.to_vec(),
+            values: (0..widest)
+                .map(|coordinate| self.slopes(term, argument, coordinate))
+                .collect(),
+        }
+    }
+
+    /// Where each agent's part of `term` begins.
+    fn rows(&self, term: Term) -> &[usize] {
+        match term {
+            Term::Direction => &self.posed.offsets,
+            _ => &self.u_offsets,
+        }
+    }
+
+    /// Where each agent's part of `argument` begins.
+    fn columns(&self, argument: Argument) -> &[usize] {
+        match argument {
+            Argument::X => &self.posed.offsets,
+            Argument::U => &self.u_offsets,
+        }
+    }
+
+    /// The derivative of every agent's `term` in one coordinate of its `argument`. Agents do not
+    /// interact here, so one pair of evaluations serves them all.
+    fn slopes(&self, term: Term, argument: Argument, coordinate: usize) -> Vec<f64> {
+        let rows = self.rows(term);
+        let columns = self.columns(argument);
+        let centre = match argument {
+            Argument::X => self.x,
+            Argument::U => &self.u,
+        };
+        let moved_agents = (0..self.posed.agents())
+            .filter(|&agent| columns[agent] + coordinate < columns[agent + 1]);
+
+        let mut ahead = centre.to_vec();
+        let mut behind = centre.to_vec();
+        for agent in moved_agents.clone() {
+            let at = columns[agent] + coordinate;
+            ahead[at] += self.step(centre[at]);
+            behind[at] -= self.step(centre[at]);
+        }
+        let term_ahead = self.evaluate(term, argument, &ahead);
+        let term_behind = self.evaluate(term, argument, &behind);
+
+        let mut slopes = vec![0.0; term_ahead.len()];
+        for agent in moved_agents {
+            let step = self.step(centre[columns[agent] + coordinate]);
+            for row in rows[agent]..rows[agent + 1] {
+                let slope = (term_ahead[row] - term_behind[row]) / (2.0 * step);
+                // A probe can leave the cost's domain at a coordinate held by a bound.
+                if slope.is_finite() {
+                    slopes[row] = slope;
+                }
+            }
+        }
+        slopes
+    }
+
+    /// How far a coordinate at `value` is moved each way.
+    fn step(&self, value: f64) -> f64 {
+        let relative = if self.posed.quadratic {
+            LONG_STEP
+        } else {
+            SHORT_STEP
+        };
+        relative * value.abs().max(LEAST_SIZE)
+    }
+
+    /// Every agent's `term`, with `values` in place of `argument`.
+    fn evaluate(&self, term: Term, argument: Argument, values: &[f64]) -> Vec<f64> {
+        let agents = self.posed.agents();
+        let mut block = Block {
+            agents: 0..agents,
+            x: self.x,
+            u: &self.u,
+            s: &self.s,
+        };
+        match argument {
+            Argument::X => block.x = values,
+            Argument::U => block.u = values,
+        }
+        let mut out = vec![0.0; self.rows(term)[agents]];
+        let mut scratch = vec![0.0; self.posed.scratch];
+        let problem = &self.posed.problem;
+        problem.write(term, &block, &mut out, &mut scratch);
+        out
+    }
+}

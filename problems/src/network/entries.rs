@@ -1,0 +1,71 @@
+//! A sparse matrix as a user gives it: a list of entries.
+
+use super::matrix::Sums;
+use crate::{Error, Result};
+
+/// One entry of a matrix. Rows and columns count from 0.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub row: usize,
+    pub column: usize,
+    pub value: f64,
+}
+
+impl Entry {
+    pub(crate) fn position(&self) -> (usize, usize) {
+        (self.row, self.column)
+    }
+
+    /// Its position as a message gives it.
+    pub(super) fn place(&self) -> String {
+        format!("row {}, column {}", self.row + 1, self.column + 1)
+    }
+}
+
+/// The nonzero entries of a matrix, row by row.
+pub(crate) struct Entries(Vec<Entry>);
+
+impl Entries {
+    pub(crate) fn new(mut entries: Vec<Entry>) -> Self {
+        entries.retain(|entry| entry.value != 0.0);
+        entries.sort_by_key(Entry::position);
+        Self(entries)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Entry> {
+        self.0.iter()
+    }
+
+    /// The value at a position, which is zero where there is no entry.
+    pub(crate) fn at(&self, row: usize, column: usize) -> f64 {
+        match self.0.binary_search_by_key(&(row, column), Entry::position) {
+            Ok(index) => self.0[index].value,
+            Err(_) => 0.0,
+        }
+    }
+
+    /// Fails if a position has two entries.
+    pub(super) fn check_distinct(&self) -> Result<()> {
+        for [entry, next] in self.0.array_windows() {
+            if entry.position() == next.position() {
+                return Err(Error::new(format!("{} is given twice", entry.place())));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether each entry is within `tolerance` of its mirror image.
+    pub(super) fn is_symmetric(&self, tolerance: f64) -> bool {
+        self.iter()
+            .all(|entry| (entry.value - self.at(entry.column, entry.row)).abs() <= tolerance)
+    }
+
+    /// The sums of a matrix with `size` rows.
+    pub(super) fn sums(&self, size: usize) -> Sums {
+        let mut sums = Sums::zero(size);
+        for entry in self.iter() {
+            sums.add(entry.row, entry.column, entry.value);
+        }
+        sums
+    }
+}
