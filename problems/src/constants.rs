@@ -59,14 +59,14 @@ impl Curvature {
     /// `L₁` is never less than the smoothness of `F`. The paper's proofs use it as such, though
     /// Assumption 2 alone does not imply it.
     pub fn constants(&self, scale: f64) -> Constants {
+        let (convexity, smoothness) = self.hessian;
+        let (direction_in_x, direction_in_u) = self.direction;
+        let (grad_u_in_x, grad_u_in_u) = self.grad_u;
+        // u grows by the scale, so each derivative in u shrinks by it, and ∇₂f is one already.
         Constants {
-            mu: self.hessian.0,
-            l1: self
-                .hessian
-                .1
-                .max(self.direction.0)
-                .max(self.direction.1 / scale),
-            l2: (self.grad_u.0 / scale).max(self.grad_u.1 / (scale * scale)),
+            mu: convexity,
+            l1: smoothness.max(direction_in_x).max(direction_in_u / scale),
+            l2: (grad_u_in_x / scale).max(grad_u_in_u / (scale * scale)),
             l3: self.jacobian * scale,
         }
     }

@@ -2,6 +2,12 @@
 
 use std::fmt;
 
+/// The most characters of the user's text that a message quotes, so that it fits on a line.
+const MAX_QUOTED: usize = 60;
+
+/// A misspelling has at most one slip for this many letters of the name that was meant.
+const LETTERS_PER_SLIP: usize = 3;
+
 /// A result whose failure is an [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -110,12 +116,12 @@ impl Error {
     /// The error for a name that is not among `valid`, which it lists.
     pub fn unknown<'a>(what: &str, name: &str, valid: impl IntoIterator<Item = &'a str>) -> Self {
         let valid: Vec<&str> = valid.into_iter().collect();
-        let guess = nearest(name, &valid).map(|near| format!("did you mean `{near}`? "));
-        Self::new(format!("unknown {what} `{}`", excerpt(name))).remedy(format!(
-            "{}valid names: {}",
-            guess.unwrap_or_default(),
-            valid.join(", ")
-        ))
+        let guess = match nearest(name, &valid) {
+            Some(near) => format!("did you mean `{near}`? "),
+            None => String::new(),
+        };
+        Self::new(format!("unknown {what} `{}`", excerpt(name)))
+            .remedy(format!("{guess}valid names: {}", valid.join(", ")))
     }
 }
 
@@ -128,9 +134,10 @@ impl fmt::Display for Error {
             (None, None) => {}
         }
         f.write_str(&self.cause)?;
-        self.remedy
-            .iter()
-            .try_for_each(|remedy| write!(f, "\n  help: {remedy}"))
+        if let Some(remedy) = &self.remedy {
+            write!(f, "\n  help: {remedy}")?;
+        }
+        Ok(())
     }
 }
 
@@ -142,7 +149,7 @@ pub fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str> {
     candidates
         .iter()
         .map(|&candidate| (strsim::osa_distance(&name, candidate), candidate))
-        .filter(|&(distance, candidate)| distance <= candidate.len() / 3)
+        .filter(|&(distance, candidate)| distance <= candidate.len() / LETTERS_PER_SLIP)
         .min()
         .map(|(_, candidate)| candidate)
 }
@@ -152,7 +159,9 @@ pub(crate) fn excerpt(text: &str) -> String {
     let mut characters = text
         .chars()
         .map(|c| if c.is_control() { '\u{fffd}' } else { c });
-    let mut short: String = characters.by_ref().take(60).collect();
-    short.extend(characters.next().map(|_| '…'));
+    let mut short: String = characters.by_ref().take(MAX_QUOTED).collect();
+    if characters.next().is_some() {
+        short.push('…');
+    }
     short
 }

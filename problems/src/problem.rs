@@ -94,12 +94,12 @@ pub trait Problem: Send + Sync + 'static {
         let d = self.aggregate_dim();
         let mut from = 0;
         for (k, agent) in block.agents.clone().enumerate() {
-            let (own, shared) = (from..from + self.dim(agent), k * d..(k + 1) * d);
+            let own = from..from + self.dim(agent);
+            let shared = k * d..(k + 1) * d;
             from = own.end;
-            let (u, s) = (
-                block.u.get(shared.clone()).unwrap_or(&[]),
-                block.s.get(shared.clone()).unwrap_or(&[]),
-            );
+            // A caller may leave out the arguments that the term does not read.
+            let u = block.u.get(shared.clone()).unwrap_or(&[]);
+            let s = block.s.get(shared.clone()).unwrap_or(&[]);
             let place = match term {
                 Term::Cost => k..k + 1,
                 Term::Phi | Term::GradU => shared,

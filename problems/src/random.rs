@@ -8,6 +8,7 @@ use rand_chacha::rand_core::{RngCore, SeedableRng};
 #[derive(Clone)]
 pub struct Stream {
     bits: ChaCha8Rng,
+    /// Normal draws come in pairs, and this is the second.
     spare_normal: Option<f64>,
 }
 
@@ -23,7 +24,7 @@ impl Stream {
         }
     }
 
-    /// Uniform on `[0, 1)`.
+    /// Uniform on `[0, 1)`, from the top 53 bits of a draw: as many as an `f64` holds.
     #[inline]
     pub fn unit(&mut self) -> f64 {
         (self.bits.next_u64() >> 11) as f64 / (1u64 << 53) as f64
@@ -40,7 +41,7 @@ impl Stream {
         f64::from(self.bits.next_u32()) < probability * (1u64 << 32) as f64
     }
 
-    /// Uniform on `0..count`.
+    /// Uniform on `0..count`: a draw, read as a fraction of 2⁶⁴, times `count`.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {
         ((u128::from(self.bits.next_u64()) * count as u128) >> 64) as usize
@@ -52,7 +53,8 @@ impl Stream {
             return spare;
         }
         loop {
-            let (a, b) = (self.uniform(-1.0, 1.0), self.uniform(-1.0, 1.0));
+            let a = self.uniform(-1.0, 1.0);
+            let b = self.uniform(-1.0, 1.0);
             let square = a * a + b * b;
             if square > 0.0 && square < 1.0 {
                 let factor = (-2.0 * libm::log(square) / square).sqrt();

@@ -3,16 +3,29 @@
 use crate::spectrum::diagonal_plus_ones;
 use crate::{Curvature, Data, Lane, Problem, Result};
 
+/// The closed form divides by `2κ`, and loses its digits once that is below this share of `ω₂`.
+/// Such a nearly linear cost is left to the numerical search.
+const NEARLY_LINEAR: f64 = 1e-6;
+
 /// The social cost of a Nash–Cournot market: `f_i = κ_i x² + θ_i x + σ_i − (ω₁ − ω₂u) x`.
 ///
 /// The aggregate `u` is the total output, so `φ_i(x) = N x`.
 pub struct Cournot {
-    /// Per generator: `2κ` and `θ − ω₁`, the slope and intercept of its marginal cost.
-    marginal: Vec<[f64; 2]>,
+    marginal: Vec<Marginal>,
     sigma: Vec<f64>,
     start: Vec<f64>,
     omega2: f64,
+    /// N.
     count: f64,
+}
+
+/// One generator's marginal cost, less the price `ω₁`, as a line in its output.
+#[derive(Clone, Copy)]
+struct Marginal {
+    /// `2κ`.
+    slope: f64,
+    /// `θ − ω₁`.
+    intercept: f64,
 }
 
 impl Cournot {
@@ -23,9 +36,10 @@ impl Cournot {
             "kappa",
             &kappa,
             "zero or more, or the cost is not convex",
-            |k| k >= 0.0,
+            |kappa| kappa >= 0.0,
         )?;
         let theta = data.required("theta", 10.0..20.0)?;
+        // A user's own market gets no fixed costs that the user did not give.
         let sigma_range = if data.defines_problem() {
             0.0..0.0
         } else {
@@ -35,7 +49,10 @@ impl Cournot {
             marginal: kappa
                 .iter()
                 .zip(theta)
-                .map(|(k, theta)| [2.0 * k, theta - omega1])
+                .map(|(kappa, theta)| Marginal {
+                    slope: 2.0 * kappa,
+                    intercept: theta - omega1,
+                })
                 .collect(),
             sigma: data.optional("sigma", sigma_range)?,
             start: data.optional("x0", 50.0..100.0)?,
@@ -59,13 +76,13 @@ impl Problem for Cournot {
 
     #[inline(always)]
     fn cost<L: Lane>(&self, agent: usize, x: &[L], u: &[L]) -> L {
-        let [slope, intercept] = self.marginal[agent];
+        let Marginal { slope, intercept } = self.marginal[agent];
         (x[0] * (0.5 * slope) + intercept + u[0] * self.omega2) * x[0] + self.sigma[agent]
     }
 
     #[inline(always)]
     fn grad_x<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]) {
-        let [slope, intercept] = self.marginal[agent];
+        let Marginal { slope, intercept } = self.marginal[agent];
         out[0] = x[0] * slope + intercept + u[0] * self.omega2;
     }
 
@@ -86,38 +103,29 @@ impl Problem for Cournot {
 
     /// Each generator sets `2κx + θ − ω₁ + 2ω₂u` to zero, and summing over them gives `u`.
     fn optimum(&self) -> Option<Vec<f64>> {
-        // The formula divides by κ: a nearly linear cost is better left to the numerical search.
-        if self
-            .marginal
-            .iter()
-            .any(|[slope, _]| *slope <= 1e-6 * self.omega2)
-        {
+        let lines = || self.marginal.iter();
+        if lines().any(|line| line.slope <= NEARLY_LINEAR * self.omega2) {
             return None;
         }
-        let alone: f64 = self
-            .marginal
-            .iter()
-            .map(|[slope, intercept]| -intercept / slope)
-            .sum();
-        let give: f64 = self.marginal.iter().map(|[slope, _]| 1.0 / slope).sum();
-        let price = 2.0 * self.omega2 * alone / (1.0 + 2.0 * self.omega2 * give);
-        Some(
-            self.marginal
-                .iter()
-                .map(|[slope, intercept]| -(intercept + price) / slope)
-                .collect(),
-        )
+        // With the charge p = 2ω₂u, the total output is u = free_output − p · sensitivity.
+        let free_output: f64 = lines().map(|line| -line.intercept / line.slope).sum();
+        let sensitivity: f64 = lines().map(|line| 1.0 / line.slope).sum();
+        let charge = 2.0 * self.omega2 * free_output / (1.0 + 2.0 * self.omega2 * sensitivity);
+        let outputs = lines().map(|line| -(line.intercept + charge) / line.slope);
+        Some(outputs.collect())
     }
 
+    /// `F` holds the term `ω₂(Σx)²`, so its Hessian is `diag(2κ) + 2ω₂11ᵀ`. With `u` held fixed,
+    /// only the half of that coupling which passes through `∇₂f` is left.
     fn curvature(&self) -> Option<Curvature> {
-        let slopes: Vec<f64> = self.marginal.iter().map(|[slope, _]| *slope).collect();
+        let slopes: Vec<f64> = self.marginal.iter().map(|line| line.slope).collect();
         let hessian = diagonal_plus_ones(&slopes, 2.0 * self.omega2);
-        let direction = diagonal_plus_ones(&slopes, self.omega2).radius();
-        Some(Curvature::new(
-            (hessian.least, hessian.greatest),
-            (direction, self.omega2),
-            (self.omega2, 0.0),
-            self.count,
-        ))
+        let direction_in_x = diagonal_plus_ones(&slopes, self.omega2).radius();
+        Some(Curvature {
+            hessian: (hessian.least, hessian.greatest),
+            direction: (direction_in_x, self.omega2),
+            grad_u: (self.omega2, 0.0),
+            jacobian: self.count,
+        })
     }
 }

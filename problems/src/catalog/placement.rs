@@ -1,8 +1,12 @@
 //! The paper's first simulation: free entities between their anchors and their own centre.
 
-use super::squared_distance;
+use super::distance::squared_distance;
 use crate::spectrum::diagonal_plus_ones;
 use crate::{Curvature, Data, Lane, Problem, Result};
+
+/// The vectors that each agent stores are no more than this: its anchor, its two starting points
+/// and its weight.
+const VECTORS_PER_AGENT: usize = 4;
 
 /// Optimal placement: `f_i = ω_i‖x − r_i‖² + ‖x − u‖²`, with `φ_i(x) = x`.
 pub struct Placement {
@@ -36,7 +40,7 @@ impl Placement {
     /// Reads the columns `r_1`, `r_2`, ..., `x0_1`, `x0_2`, ... and `weight`. Points that are not
     /// given are uniform on `[0, 10]` in each of `dim` coordinates, and `ω_i` is `weight`.
     pub fn new(data: &mut Data, dim: usize, weight: f64) -> Result<Self> {
-        data.check_size(4 * dim)?;
+        data.check_size(VECTORS_PER_AGENT * dim)?;
         let dims = vec![dim; data.agents()];
         let weight = data.optional("weight", weight..weight)?;
         data.check("weight", &weight, "above zero", |weight| weight > 0.0)?;
@@ -114,25 +118,29 @@ impl Problem for Placement {
         }
     }
 
-    /// `x_i = (ω_i r_i + u) / (ω_i + 1)`, so `u` is the anchors' mean weighted by `ω_i / (ω_i + 1)`.
+    /// `x_i = (ω_i r_i + u) / (ω_i + 1)`, so `u` is the anchors' mean, weighted by
+    /// `ω_i / (ω_i + 1)`.
     fn optimum(&self) -> Option<Vec<f64>> {
+        let agents = 0..self.agents();
         let share = |agent: usize| self.weight[agent] / (self.weight[agent] + 1.0);
-        let total: f64 = (0..self.agents()).map(share).sum();
-        let centre: Vec<f64> = (0..self.dim)
-            .map(|c| {
-                (0..self.agents())
-                    .map(|i| share(i) * self.anchor(i)[c])
-                    .sum::<f64>()
-                    / total
-            })
-            .collect();
-        let place = |(k, anchor): (usize, &f64)| {
-            let weight = self.weight[k / self.dim];
-            (weight * anchor + centre[k % self.dim]) / (weight + 1.0)
-        };
-        Some(self.anchor.iter().enumerate().map(place).collect())
+        let total_share: f64 = agents.clone().map(share).sum();
+        let mut centre = Vec::with_capacity(self.dim);
+        for c in 0..self.dim {
+            let weighted: f64 = agents.clone().map(|i| share(i) * self.anchor(i)[c]).sum();
+            centre.push(weighted / total_share);
+        }
+        let mut optimum = Vec::with_capacity(self.anchor.len());
+        for (agent, weight) in self.weight.iter().enumerate() {
+            for (anchor, centre) in self.anchor(agent).iter().zip(&centre) {
+                optimum.push((weight * anchor + centre) / (weight + 1.0));
+            }
+        }
+        Some(optimum)
     }
 
+    /// In each coordinate the Hessian of `F` is `diag(2ω + 2) − (2/N) 11ᵀ`, and so is the
+    /// direction's derivative in `x`. Its derivative in `u` is `−2(I − 11ᵀ/N)`, which is zero for a
+    /// single agent.
     fn curvature(&self) -> Option<Curvature> {
         let diagonal: Vec<f64> = self
             .weight
@@ -140,13 +148,12 @@ impl Problem for Placement {
             .map(|weight| 2.0 * weight + 2.0)
             .collect();
         let hessian = diagonal_plus_ones(&diagonal, -2.0 / self.agents() as f64);
-        let in_u = if self.agents() > 1 { 2.0 } else { 0.0 };
-        let ends = (hessian.least, hessian.greatest);
-        Some(Curvature::new(
-            ends,
-            (hessian.greatest, in_u),
-            (2.0, 2.0),
-            1.0,
-        ))
+        let direction_in_u = if self.agents() > 1 { 2.0 } else { 0.0 };
+        Some(Curvature {
+            hessian: (hessian.least, hessian.greatest),
+            direction: (hessian.greatest, direction_in_u),
+            grad_u: (2.0, 2.0),
+            jacobian: 1.0,
+        })
     }
 }

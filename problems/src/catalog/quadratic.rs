@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use crate::instance::Instance;
 use crate::linearization::Linearization;
+use crate::random::Stream;
+use crate::vector::dot;
 use crate::{Data, Lane, Problem, Result};
 
 /// `f_i = ½ xᵀQ_i x + q_iᵀx + uᵀB_i x + ½ c‖u‖²`, with `φ_i(x) = H_i x + l_i`.
@@ -28,6 +30,33 @@ struct Agent {
     l: Vec<f64>,
 }
 
+impl Agent {
+    /// Draws the terms of an agent with `n` variables.
+    fn draw(stream: &mut Stream, n: usize, aggregate_dim: usize, coupling: f64) -> Self {
+        // Entries of this size give rows whose length is about 1, whatever n is.
+        let unit = 1.0 / (n as f64).sqrt();
+        let root = normal_draws(stream, n * n, unit);
+        // Q = RRᵀ is symmetric and has no negative eigenvalue.
+        let mut q = Vec::with_capacity(n * n);
+        for i in 0..n {
+            for j in 0..n {
+                q.push(dot(&root[i * n..][..n], &root[j * n..][..n]));
+            }
+        }
+        Self {
+            q,
+            linear: normal_draws(stream, n, 1.0),
+            b: normal_draws(stream, aggregate_dim * n, coupling * unit),
+            h: normal_draws(stream, aggregate_dim * n, unit),
+            l: normal_draws(stream, aggregate_dim, 1.0),
+        }
+    }
+}
+
+fn normal_draws(stream: &mut Stream, count: usize, deviation: f64) -> Vec<f64> {
+    (0..count).map(|_| deviation * stream.normal()).collect()
+}
+
 impl Quadratic {
     /// Draws a problem in which agent `i` has `dims[i % dims.len()]` variables. `coupling` is the
     /// size of the terms in `u` relative to `Q_i`.
@@ -39,29 +68,14 @@ impl Quadratic {
         coupling: f64,
     ) -> Result<Self> {
         let widest = dims.iter().copied().max().unwrap_or(0);
+        // An agent has about (n + d)² numbers, and the factor leaves room for their copies.
         data.check_size(4 * (widest + aggregate_dim).saturating_pow(2))?;
         let dims: Vec<usize> = dims.iter().copied().cycle().take(data.agents()).collect();
         let mut stream = data.stream("quadratic");
-        let mut draw = |count: usize, size: f64| -> Vec<f64> {
-            (0..count).map(|_| size * stream.normal()).collect()
-        };
-        let agent = |&n: &usize| {
-            let unit = 1.0 / (n as f64).sqrt();
-            let root = draw(n * n, unit);
-            let entry = |k: usize| {
-                (0..n)
-                    .map(|m| root[k / n * n + m] * root[k % n * n + m])
-                    .sum()
-            };
-            Agent {
-                q: (0..n * n).map(entry).collect(),
-                linear: draw(n, 1.0),
-                b: draw(aggregate_dim * n, coupling * unit),
-                h: draw(aggregate_dim * n, unit),
-                l: draw(aggregate_dim, 1.0),
-            }
-        };
-        let agents = dims.iter().map(agent).collect();
+        let agents = dims
+            .iter()
+            .map(|&n| Agent::draw(&mut stream, n, aggregate_dim, coupling))
+            .collect();
         let start = data.vectors("x0", &dims, |data, name| data.optional(name, -10.0..10.0))?;
         let mut problem = Self {
             agents,
@@ -79,10 +93,13 @@ impl Quadratic {
         Ok(problem)
     }
 
+    /// One part of every agent, end to end.
     fn gather(&self, part: impl Fn(&Agent) -> &Vec<f64>) -> Vec<f64> {
         self.agents.iter().flat_map(part).copied().collect()
     }
 
+    /// Moves the ends of the Hessian's spectrum to 1 and `condition`. The Hessian is linear in
+    /// `Q`, `B` and `c` together, so scaling them scales it, and adding `tI` to each `Q` shifts it.
     fn set_condition(&mut self, condition: f64) -> Result<()> {
         let drawn = Instance::new(&Arc::new(self.clone()), &mut Data::seeded(0, self.agents()))?;
         let all = vec![true; self.start.len()];
@@ -95,14 +112,15 @@ impl Quadratic {
             (condition - 1.0) / (ends.greatest - ends.least)
         };
         self.c *= scale;
+        let shift = 1.0 - scale * ends.least;
         for agent in &mut self.agents {
-            agent
-                .q
-                .iter_mut()
-                .chain(&mut agent.b)
-                .for_each(|value| *value *= scale);
-            let diagonal = agent.q.iter_mut().step_by(agent.linear.len() + 1);
-            diagonal.for_each(|value| *value += 1.0 - scale * ends.least);
+            for value in agent.q.iter_mut().chain(&mut agent.b) {
+                *value *= scale;
+            }
+            let n = agent.linear.len();
+            for k in 0..n {
+                agent.q[k * n + k] += shift;
+            }
         }
         Ok(())
     }
@@ -128,6 +146,7 @@ fn add_transposed_product<L: Lane>(matrix: &[f64], v: &[L], out: &mut [L]) {
     }
 }
 
+/// `out = values`, in every lane.
 #[inline(always)]
 fn fill<L: Lane>(values: &[f64], out: &mut [L]) {
     for (out, &value) in out.iter_mut().zip(values) {

@@ -1,5 +1,6 @@
 //! The example of the paper's Discussion, whose rates have closed forms.
 
+use crate::vector::largest_magnitude;
 use crate::{Curvature, Data, Lane, Problem, Result};
 
 /// `f_i = c_i x² / 2 + u / N`, with `φ_i(x) = h_i x + l_i`.
@@ -8,6 +9,7 @@ pub struct Separable {
     h: Vec<f64>,
     l: Vec<f64>,
     start: Vec<f64>,
+    /// `1 / N`.
     share: f64,
 }
 
@@ -16,17 +18,21 @@ impl Separable {
     /// last has `condition`, and the others are uniform between them.
     pub fn new(data: &mut Data, condition: f64) -> Result<Self> {
         data.insist_on("c")?;
-        let (last, mut agent) = (data.agents(), 0);
+        let agents = data.agents();
+        let mut drawn = 0;
         let c = data.or_drawn("c", |stream| {
-            agent += 1;
+            drawn += 1;
             let between = stream.uniform(1.0, condition);
-            match agent {
-                1 => 1.0,
-                _ if agent == last => condition,
-                _ => between,
+            if drawn == 1 {
+                1.0
+            } else if drawn == agents {
+                condition
+            } else {
+                between
             }
         })?;
         data.check("c", &c, "above zero", |c| c > 0.0)?;
+        // A user's own problem gets no offsets that the user did not give.
         let offset_range = if data.defines_problem() {
             0.0..0.0
         } else {
@@ -37,7 +43,7 @@ impl Separable {
             h: data.required("h", 0.5..1.5)?,
             l: data.optional("l", offset_range)?,
             start: data.optional("x0", 5.0..10.0)?,
-            share: 1.0 / last as f64,
+            share: 1.0 / agents as f64,
         })
     }
 }
@@ -79,25 +85,21 @@ impl Problem for Separable {
         out[0] += s[0] * self.h[agent];
     }
 
+    /// `F = Σ c_i x_i² / 2 + u`, whose slope in `x_i` is `c_i x_i + h_i / N`.
     fn optimum(&self) -> Option<Vec<f64>> {
-        Some(
-            self.h
-                .iter()
-                .zip(&self.c)
-                .map(|(h, c)| -h * self.share / c)
-                .collect(),
-        )
+        let coefficients = self.h.iter().zip(&self.c);
+        Some(coefficients.map(|(h, c)| -h * self.share / c).collect())
     }
 
+    /// The Hessian of `F` is `diag(c)`, and `∇₂f` is constant.
     fn curvature(&self) -> Option<Curvature> {
         let least = self.c.iter().copied().fold(f64::INFINITY, f64::min);
         let greatest = self.c.iter().copied().fold(0.0, f64::max);
-        let steepest = self.h.iter().map(|h| h.abs()).fold(0.0, f64::max);
-        Some(Curvature::new(
-            (least, greatest),
-            (greatest, 0.0),
-            (0.0, 0.0),
-            steepest,
-        ))
+        Some(Curvature {
+            hessian: (least, greatest),
+            direction: (greatest, 0.0),
+            grad_u: (0.0, 0.0),
+            jacobian: largest_magnitude(&self.h),
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! Robots between intruders and a protected point: smooth and strongly convex, but not quadratic.
 
-use super::squared_distance;
+use super::distance::squared_distance;
 use crate::{Curvature, Data, Error, Lane, Problem, Result};
 
 /// The distance at which a robot's reported position saturates.
@@ -8,6 +8,9 @@ const RANGE: f64 = 10.0;
 
 /// A bound on `|φ''| = 3t / (RANGE (1 + t²)^(5/2))`, which peaks at `t = z / RANGE = 1/2`.
 const BEND: f64 = 0.8587 / RANGE;
+
+/// The protected point.
+const ORIGIN: [f64; 2] = [0.0; 2];
 
 /// Robots in the plane guard the origin, each against its own intruder at `p_i`:
 ///
@@ -79,9 +82,9 @@ impl Problem for Surveillance {
 
     #[inline(always)]
     fn cost<L: Lane>(&self, agent: usize, x: &[L], u: &[L]) -> L {
-        squared_distance(x, &[0.0; 2]) * 0.5
+        squared_distance(x, &ORIGIN) * 0.5
             + smooth_distance(x, &self.intruder[2 * agent..]) * self.pursuit
-            + smooth_distance(u, &[0.0; 2]) * self.guard
+            + smooth_distance(u, &ORIGIN) * self.guard
     }
 
     #[inline(always)]
@@ -95,7 +98,7 @@ impl Problem for Surveillance {
 
     #[inline(always)]
     fn grad_u<L: Lane>(&self, _agent: usize, _x: &[L], u: &[L], out: &mut [L]) {
-        let pull = L::splat(self.guard) / smooth_distance(u, &[0.0; 2]);
+        let pull = L::splat(self.guard) / smooth_distance(u, &ORIGIN);
         for c in 0..2 {
             out[c] = u[c] * pull;
         }
@@ -117,15 +120,15 @@ impl Problem for Surveillance {
     }
 
     /// `‖∇₂f‖ ≤ w`, so the bend of `φ` adds at most `w · BEND` to the curvature, or takes it away.
+    /// A smooth distance has a curvature between 0 and 1, so the two add at most `a` and `w`.
     fn curvature(&self) -> Option<Curvature> {
         let bend = self.guard * BEND;
-        let own = 1.0 + self.pursuit + bend;
-        let hessian = (1.0 - bend, own + self.guard);
-        Some(Curvature::new(
-            hessian,
-            (own, self.guard),
-            (0.0, self.guard),
-            1.0,
-        ))
+        let direction_in_x = 1.0 + self.pursuit + bend;
+        Some(Curvature {
+            hessian: (1.0 - bend, direction_in_x + self.guard),
+            direction: (direction_in_x, self.guard),
+            grad_u: (0.0, self.guard),
+            jacobian: 1.0,
+        })
     }
 }
