@@ -1,5 +1,7 @@
 //! A table with one row per agent.
 
+use std::collections::HashSet;
+
 use crate::error::excerpt;
 use crate::{Error, Result};
 
@@ -13,7 +15,14 @@ pub struct Table {
     /// The line of each row in its file; empty for a table that was written inline.
     lines: Vec<usize>,
     rows: usize,
-    columns: Vec<(String, Result<Vec<f64>>)>,
+    columns: Vec<Column>,
+}
+
+/// The numbers under one name, or why they could not be read.
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub name: String,
+    pub values: Result<Vec<f64>>,
 }
 
 impl Table {
@@ -21,7 +30,8 @@ impl Table {
     pub fn new(source: &str, columns: Vec<(String, Vec<f64>)>) -> Result<Self> {
         let rows = columns.first().map_or(0, |(_, values)| values.len());
         if let Some((name, values)) = columns.iter().find(|(_, values)| values.len() != rows) {
-            let (first, count) = (&columns[0].0, values.len());
+            let (first, _) = &columns[0];
+            let count = values.len();
             return Err(Error::new(format!(
                 "column `{name}` has {count} values, but column `{first}` has {rows}"
             ))
@@ -30,19 +40,23 @@ impl Table {
         }
         let columns = columns
             .into_iter()
-            .map(|(name, values)| (name, Ok(values)))
+            .map(|(name, values)| Column {
+                name,
+                values: Ok(values),
+            })
             .collect();
         Self::with_lines(source, rows, Vec::new(), columns)
     }
 
+    /// A table that remembers the line of each row, for its messages.
     pub(crate) fn with_lines(
         source: &str,
         rows: usize,
         lines: Vec<usize>,
-        mut columns: Vec<(String, Result<Vec<f64>>)>,
+        mut columns: Vec<Column>,
     ) -> Result<Self> {
-        let mut seen = std::collections::HashSet::new();
-        for (name, _) in &mut columns {
+        let mut seen = HashSet::new();
+        for Column { name, .. } in &mut columns {
             *name = name.to_lowercase();
             if !seen.insert(name.clone()) {
                 return Err(
@@ -76,24 +90,26 @@ impl Table {
 
     /// The names of the columns.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().map(|(name, _)| name.as_str())
+        self.columns.iter().map(|column| column.name.as_str())
     }
 
     /// A column, if there is one of this name.
     pub fn column(&self, name: &str) -> Result<Option<&[f64]>> {
-        let found = self.columns.iter().find(|(own, _)| own == name);
-        let values = found.map(|(_, values)| values.as_deref());
-        values
-            .transpose()
-            .map_err(|error| error.clone().in_file(&self.source))
+        let Some(column) = self.columns.iter().find(|column| column.name == name) else {
+            return Ok(None);
+        };
+        match &column.values {
+            Ok(values) => Ok(Some(values)),
+            Err(error) => Err(error.clone().in_file(&self.source)),
+        }
     }
 
     /// Places `error` at a row of this table.
     pub(crate) fn at_row(&self, row: usize, error: Error) -> Error {
-        match self.lines.get(row) {
+        let placed = match self.lines.get(row) {
             Some(&line) => error.at_line(line),
             None => error.about(format_args!("row {}", row + 1)),
-        }
-        .in_file(&self.source)
+        };
+        placed.in_file(&self.source)
     }
 }

@@ -2,8 +2,21 @@
 
 use csv::StringRecord;
 
+use super::delimiter;
 use super::number::Notation;
 use crate::{Error, Result};
+
+/// What a spreadsheet writes in a cell whose formula has failed.
+const FAILED_CELLS: [&str; 7] = [
+    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
+];
+
+/// What a comment line begins with.
+const COMMENT_MARKS: [&str; 3] = ["#", "%", "//"];
+
+const NO_BREAK_SPACE: char = '\u{a0}';
+const ZERO_WIDTH_SPACE: char = '\u{200b}';
+const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// A row that is not empty.
 pub(super) struct Row {
@@ -15,7 +28,8 @@ pub(super) struct Row {
 impl Row {
     /// A cell without surrounding space; empty beyond the end of the row.
     pub(super) fn cell(&self, column: usize) -> &str {
-        let invisible = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+        let invisible =
+            |c: char| c.is_whitespace() || matches!(c, ZERO_WIDTH_SPACE | BYTE_ORDER_MARK);
         let cell = self
             .record
             .get(column)
@@ -28,7 +42,7 @@ impl Row {
     }
 
     /// The cells up to the last one that is not empty.
-    pub(super) fn cells(&self) -> impl Iterator<Item = &str> + Clone {
+    pub(super) fn cells(&self) -> impl Iterator<Item = &str> {
         (0..self.width()).map(|column| self.cell(column))
     }
 
@@ -36,7 +50,7 @@ impl Row {
     pub(super) fn width(&self) -> usize {
         (0..self.record.len())
             .rfind(|&column| !self.cell(column).is_empty())
-            .map_or(0, |c| c + 1)
+            .map_or(0, |last| last + 1)
     }
 
     /// The number of cells, empty ones included.
@@ -55,55 +69,28 @@ impl Sheet {
     /// Splits at tabs, semicolons, commas, bars or spaces: the first that most lines contain, or
     /// the one that a `sep=` line declares.
     pub(super) fn new(text: &str) -> Result<Self> {
-        let declared = match text
-            .lines()
-            .next()
-            .map(|line| line.trim_matches('"').as_bytes())
-        {
-            Some([b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter]) => Some(*delimiter),
-            _ => None,
-        };
-        let delimiter = declared.or_else(|| sniff(text));
+        let declared = delimiter::declared(text);
+        let delimiter = declared.or_else(|| delimiter::guess(text));
         let mut rows = match delimiter {
             Some(delimiter) => split(text, delimiter)?,
-            None => split(&text.replace(['\t', '\u{a0}'], " "), b' ')?,
+            None => split_at_white_space(text)?,
         };
-        if delimiter.is_none() {
-            for row in &mut rows {
-                row.record = row.record.iter().filter(|cell| !cell.is_empty()).collect();
-            }
+        rows.retain(|row| row.width() > 0);
+        if declared.is_some() {
+            rows.retain(|row| row.line != 1);
         }
-        rows.retain(|row| row.width() > 0 && !(declared.is_some() && row.line == 1));
-        let notation = Notation::of(rows.iter().flat_map(Row::cells), delimiter == Some(b';'));
+        let notation = Notation::of(rows.iter().flat_map(Row::cells), delimiter);
         Ok(Self { rows, notation })
     }
 }
 
-fn sniff(text: &str) -> Option<u8> {
-    let unquoted = |line: &str| line.trim().split('"').step_by(2).collect::<String>();
-    let lines = text.lines().filter(|line| !line.trim().is_empty());
-    let lines: Vec<String> = lines.take(200).map(unquoted).collect();
-    let share = |mark: u8| {
-        lines
-            .iter()
-            .filter(|line| line.contains(mark as char))
-            .count()
-    };
-    // Titles come first, so the last line speaks for a short file.
-    let in_last = |mark: u8| lines.last().is_some_and(|line| line.contains(mark as char));
-    let marks = b"\t;,|".iter().copied();
-    let common = |&mark: &u8| 2 * share(mark) > lines.len();
-    let found = marks
-        .clone()
-        .find(common)
-        .or_else(|| marks.clone().find(|&m| m != b'\t' && in_last(m)));
-    // Tabs that only align columns, or that alternate with spaces, are white space.
-    let aligned = |line: &String| {
-        !line.contains('\t') && line.split(' ').all(|word| word.parse::<f64>().is_ok())
-    };
-    found.filter(|&mark| {
-        mark != b'\t' || !lines.iter().any(|line| line.contains(' ') && aligned(line))
-    })
+/// Any run of white space separates two cells.
+fn split_at_white_space(text: &str) -> Result<Vec<Row>> {
+    let mut rows = split(&text.replace(['\t', NO_BREAK_SPACE], " "), b' ')?;
+    for row in &mut rows {
+        row.record = row.record.iter().filter(|cell| !cell.is_empty()).collect();
+    }
+    Ok(rows)
 }
 
 fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
@@ -112,53 +99,58 @@ fn split(text: &str, delimiter: u8) -> Result<Vec<Row>> {
         .flexible(true)
         .delimiter(delimiter)
         .from_reader(text.as_bytes());
-    let (mut rows, mut line, mut seen) = (Vec::new(), 1, 0);
+    let mut rows = Vec::new();
     let mut record = StringRecord::new();
+    let mut bytes_read = 0;
+    let mut lines_read = 0;
     while reader
         .read_record(&mut record)
         .map_err(|error| Error::new(error.to_string()))?
     {
+        // The source of a record begins with the empty lines before it.
         let end = (reader.position().byte() as usize).min(text.len());
-        let source = &text.as_bytes()[seen..end];
-        let count = |mark: u8| source.iter().filter(|&&byte| byte == mark).count();
-        let first = line + source.iter().take_while(|&&byte| byte == b'\n').count();
-        // A stray quote would silently swallow the rows after it.
-        let swallows = |cell: &str| {
-            cell.lines()
-                .skip(1)
-                .any(|line| line.contains(delimiter as char))
-        };
-        if record.iter().any(swallows) && (count(b'"') % 2 == 1 || delimiter == b' ') {
+        let source = &text.as_bytes()[bytes_read..end];
+        let empty_lines = source.iter().take_while(|&&byte| byte == b'\n').count();
+        let line = lines_read + empty_lines + 1;
+        if has_stray_quote(&record, source, delimiter) {
             return Err(Error::new("a quotation mark is not closed")
                 .remedy("close it, or remove it")
-                .at_line(first));
+                .at_line(line));
         }
         rows.push(Row {
-            line: first,
+            line,
             record: record.iter().collect(),
         });
-        (line, seen) = (line + count(b'\n'), end);
+        bytes_read = end;
+        lines_read += count(source, b'\n');
     }
     Ok(rows)
 }
 
-/// Whether text begins with `#N/A` or its kin: a spreadsheet's failed cell, which is no comment.
-pub(super) fn is_failed_cell(text: &str) -> bool {
-    [
-        "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
-    ]
-    .iter()
-    .any(|cell| text.starts_with(cell))
+/// Whether a quote has silently swallowed the rows after it: a cell runs on into lines that have
+/// delimiters. Quotes that pair up excuse that, except where spaces are the delimiter.
+fn has_stray_quote(record: &StringRecord, source: &[u8], delimiter: u8) -> bool {
+    let mut later_lines = record.iter().flat_map(|cell| cell.lines().skip(1));
+    let swallows_rows = later_lines.any(|line| line.contains(delimiter as char));
+    swallows_rows && (count(source, b'"') % 2 == 1 || delimiter == b' ')
 }
 
-/// Empties the lines that start with `#`, `%` or `//`, and keeps the numbering of the others.
+fn count(bytes: &[u8], wanted: u8) -> usize {
+    bytes.iter().filter(|&&byte| byte == wanted).count()
+}
+
+/// Whether text begins with `#N/A` or its kin: a spreadsheet's failed cell, which is no comment.
+pub(super) fn is_failed_cell(text: &str) -> bool {
+    FAILED_CELLS.iter().any(|cell| text.starts_with(cell))
+}
+
+/// Empties the lines that are comments, and so keeps the numbering of the others.
 pub(super) fn without_comments(text: &str) -> impl Iterator<Item = &str> {
-    let is_comment = |line: &str| {
-        !is_failed_cell(line)
-            && ["#", "%", "//"]
-                .iter()
-                .any(|mark| line.trim_start().starts_with(mark))
-    };
     text.lines()
-        .map(move |line| if is_comment(line) { "" } else { line })
+        .map(|line| if is_comment(line) { "" } else { line })
+}
+
+fn is_comment(line: &str) -> bool {
+    let content = line.trim_start();
+    COMMENT_MARKS.iter().any(|mark| content.starts_with(mark)) && !is_failed_cell(line)
 }

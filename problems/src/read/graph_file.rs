@@ -1,9 +1,7 @@
 //! A graph as a file gives it, in any of the formats.
 
-use std::collections::HashMap;
-
-use super::{decode, delimited_graph, gml, graphml, matrix_market};
 use crate::error::excerpt;
+use crate::network::{Entries, Entry};
 use crate::{Error, Graph, Result, Weights, advice};
 
 /// What a delimited file holds, for the few small files in which that is ambiguous.
@@ -15,109 +13,58 @@ pub enum Layout {
     Matrix,
 }
 
+/// Which way an edge carries messages.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Direction {
+    #[default]
+    TwoWay,
+    OneWay,
+}
+
+impl Direction {
+    pub(super) fn one_way_if(condition: bool) -> Self {
+        if condition {
+            Self::OneWay
+        } else {
+            Self::TwoWay
+        }
+    }
+}
+
 /// The nodes and edges of a file, in the file's order.
 #[derive(Debug, Default)]
 pub struct GraphFile {
     pub(super) labels: Vec<String>,
+    /// `(from, to)`, as places in `labels`.
     pub(super) edges: Vec<(usize, usize)>,
     /// For a matrix, the entry behind each edge.
     pub(super) values: Option<Vec<f64>>,
     pub(super) directed: bool,
+    /// What the reader guessed, for the user to check.
     pub(super) notes: Vec<String>,
 }
 
 impl GraphFile {
-    /// Reads an edge list, a matrix, GraphML, GML or Matrix Market, told apart by their contents.
-    pub fn read(bytes: &[u8], layout: Option<Layout>) -> Result<Self> {
-        let text = decode(bytes)?;
-        let head = text.trim_start();
-        let file = if head.starts_with('<') {
-            graphml::read(&text)
-        } else if head
-            .get(..14)
-            .is_some_and(|mark| mark.eq_ignore_ascii_case("%%MatrixMarket"))
-        {
-            matrix_market::read(&text)
-        } else if gml::is_gml(&text) {
-            gml::read(&text)
-        } else {
-            delimited_graph::read(&text, layout)
-        }?;
-        if file.labels.is_empty() {
-            return Err(
-                Error::new("the file holds no graph").remedy("give one edge per line, as `0 1`")
-            );
-        }
-        Ok(file)
-    }
-
-    /// A matrix from its entries `(row, column, value)`. A nonzero entry is an edge from the row's
-    /// node to the column's, and the graph is directed unless those edges all come in pairs.
-    pub(super) fn from_matrix(labels: Vec<String>, mut entries: Vec<(usize, usize, f64)>) -> Self {
-        entries.retain(|entry| entry.2 != 0.0);
-        entries.sort_by_key(|&(row, column, _)| (row, column));
-        let edges: Vec<_> = entries
-            .iter()
-            .map(|&(row, column, _)| (row, column))
-            .collect();
-        let directed = edges
-            .iter()
-            .any(|&(i, j)| edges.binary_search(&(j, i)).is_err());
-        let values = Some(entries.iter().map(|entry| entry.2).collect());
+    /// A matrix from its entries. A nonzero entry is an edge from the row's node to the column's,
+    /// and the graph is directed unless those edges all come in pairs.
+    pub(super) fn from_matrix(labels: Vec<String>, entries: Vec<Entry>) -> Self {
+        let entries = Entries::new(entries);
+        let is_unpaired = |entry: &Entry| entries.at(entry.column, entry.row) == 0.0;
         Self {
             labels,
-            edges,
-            values,
-            directed,
+            edges: entries.iter().map(Entry::position).collect(),
+            values: Some(entries.iter().map(|entry| entry.value).collect()),
+            directed: entries.iter().any(is_unpaired),
             notes: Vec::new(),
         }
     }
 
-    /// A graph from declared nodes and edges, each with its line.
-    pub(super) fn from_declarations(
-        nodes: &[(usize, &str)],
-        edges: &[(usize, [&str; 2], bool)],
-        directed: bool,
-    ) -> Result<Self> {
-        let mut index = HashMap::new();
-        for &(line, id) in nodes {
-            if index.insert(id, index.len()).is_some() {
-                let error = Error::new(format!("the node `{}` is declared twice", excerpt(id)));
-                return Err(error.remedy("give each node its own id").at_line(line));
-            }
-        }
-        let labels = nodes.iter().map(|(_, id)| (*id).to_owned()).collect();
-        let directed = if edges.is_empty() {
-            directed
-        } else {
-            edges.iter().any(|edge| edge.2)
-        };
-        let mut file = Self {
-            labels,
-            directed,
-            ..Self::default()
-        };
-        for &(line, ends, one_way) in edges {
-            let [from, to] = ends.map(|id| {
-                index.get(id).copied().ok_or_else(|| {
-                    Error::new(format!(
-                        "an edge names the undeclared node `{}`",
-                        excerpt(id)
-                    ))
-                    .remedy("declare the node, or remove the edge")
-                    .at_line(line)
-                })
-            });
-            file.push_edge(from?, to?, one_way);
-        }
-        Ok(file)
-    }
-
     /// Adds an edge. In a directed graph a two-way edge is two links.
-    pub(super) fn push_edge(&mut self, from: usize, to: usize, one_way: bool) {
+    pub(super) fn push_edge(&mut self, from: usize, to: usize, direction: Direction) {
         self.edges.push((from, to));
-        self.edges
-            .extend((self.directed && !one_way).then_some((to, from)));
+        if self.directed && direction == Direction::TwoWay {
+            self.edges.push((to, from));
+        }
     }
 
     /// The number of nodes.
@@ -140,22 +87,32 @@ impl GraphFile {
         let directed = directed.unwrap_or(self.directed);
         let graph = Graph::new(self.labels.len(), &self.edges, directed)?;
         graph.check_connected(|node| format!("node `{}`", excerpt(&self.labels[node])))?;
+        let notes = self.notes_on(&graph);
+        Ok((graph, notes))
+    }
+
+    /// The reader's notes, and what the file has that `graph` has not.
+    fn notes_on(&self, graph: &Graph) -> Vec<String> {
         let loops = self.edges.iter().filter(|(from, to)| from == to).count();
         // A matrix lists each two-way edge twice, and that is no repetition.
         let listed_twice = self.values.is_some() && !self.directed;
-        let distinct = if directed || listed_twice {
+        let distinct = if graph.is_directed() || listed_twice {
             graph.links()
         } else {
             graph.links() / 2
         };
         let parallel = (self.edges.len() - loops).saturating_sub(distinct);
         let mut notes = self.notes.clone();
-        notes.extend((parallel > 0).then(|| format!("merged {parallel} parallel edges")));
-        notes.extend((loops > 0).then(|| format!("dropped {loops} self-loops")));
+        if parallel > 0 {
+            notes.push(format!("merged {parallel} parallel edges"));
+        }
+        if loops > 0 {
+            notes.push(format!("dropped {loops} self-loops"));
+        }
         if self.values.iter().flatten().any(|&value| value != 1.0) {
             notes.push(advice::ONLY_THE_PATTERN.to_owned());
         }
-        Ok((graph, notes))
+        notes
     }
 
     /// The file's own numbers as mixing weights: row `i` holds the weights that agent `i` applies.
@@ -168,7 +125,7 @@ impl GraphFile {
             .edges
             .iter()
             .zip(values)
-            .map(|(&(i, j), &w)| (i, j, w))
+            .map(|(&(row, column), &value)| (row, column, value))
             .collect();
         Weights::from_entries(self.labels.len(), &entries)
     }

@@ -1,93 +1,121 @@
 //! GraphML.
 
-use roxmltree::{Document, Node};
+use roxmltree::{Document, Node as Element};
 
-use super::graph_file::GraphFile;
+use super::declarations::{Declarations, Edge, Node};
+use super::graph_file::{Direction, GraphFile};
 use crate::{Error, Result};
 
 /// Deeper XML is refused, because the parser recurses on each level.
 const MAX_DEPTH: usize = 200;
 
-pub(super) fn read(text: &str) -> Result<GraphFile> {
-    let skipped = text.len() - text.trim_start().len();
-    check_depth(text)?;
-    let document = Document::parse(&text[skipped..]).map_err(|error| {
-        Error::new(format!(
-            "this is not well-formed XML without a DTD: {error}"
-        ))
-        .remedy("export the graph again as GraphML")
-    })?;
-    let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
-    let line = |node: Node| 1 + breaks.partition_point(|&at| at < skipped + node.range().start);
-    let named = |name: &'static str| {
-        let structural = |node: &Node| {
-            node.ancestors()
-                .all(|outer| outer.tag_name().name() != "data")
-        };
-        document
-            .descendants()
-            .filter(move |node| node.tag_name().name() == name && structural(node))
-    };
-    let root = document.root_element().tag_name().name();
-    let Some(graph) = named("graph").next().filter(|_| root == "graphml") else {
-        return Err(
-            Error::new("this XML holds no GraphML <graph>").remedy("export the graph as GraphML")
-        );
-    };
-    if let Some(extra) = named("graph").nth(1).or_else(|| named("hyperedge").next()) {
-        return Err(
-            Error::new("nested graphs, several graphs and hyperedges are not supported")
-                .remedy("export one flat graph")
-                .at_line(line(extra)),
-        );
-    }
-    let directed = graph
-        .attribute("edgedefault")
-        .is_some_and(|kind| kind.trim() == "directed");
-    let (mut nodes, mut edges) = (Vec::new(), Vec::new());
-    for node in named("node") {
-        nodes.push((line(node), attribute(node, "id", line(node))?));
-    }
-    for edge in named("edge") {
-        let at = line(edge);
-        let one_way = edge
-            .attribute("directed")
-            .map_or(directed, |flag| flag == "true" || flag == "1");
-        edges.push((
-            at,
-            [
-                attribute(edge, "source", at)?,
-                attribute(edge, "target", at)?,
-            ],
-            one_way,
-        ));
-    }
-    GraphFile::from_declarations(&nodes, &edges, directed)
+pub(super) fn is_xml(text: &str) -> bool {
+    text.trim_start().starts_with('<')
 }
 
-fn attribute<'a>(node: Node<'a, '_>, name: &str, line: usize) -> Result<&'a str> {
-    let tag = node.tag_name().name();
-    node.attribute(name)
-        .ok_or_else(|| Error::new(format!("this <{tag}> has no `{name}`")).at_line(line))
+pub(super) fn read(text: &str) -> Result<GraphFile> {
+    let xml = Xml::parse(text)?;
+    let edge_default = xml.only_graph()?.attribute("edgedefault");
+    let one_way = edge_default.is_some_and(|kind| kind.trim() == "directed");
+    let mut declarations = Declarations {
+        direction: Direction::one_way_if(one_way),
+        ..Declarations::default()
+    };
+    for node in xml.elements("node") {
+        declarations.nodes.push(Node {
+            line: xml.line(node),
+            id: xml.attribute(node, "id")?,
+        });
+    }
+    for edge in xml.elements("edge") {
+        declarations.edges.push(Edge {
+            line: xml.line(edge),
+            source: xml.attribute(edge, "source")?,
+            target: xml.attribute(edge, "target")?,
+            direction: edge
+                .attribute("directed")
+                .map(|flag| Direction::one_way_if(flag == "true" || flag == "1")),
+        });
+    }
+    declarations.resolve()
+}
+
+/// A parsed document that knows the lines of its elements.
+struct Xml<'a> {
+    document: Document<'a>,
+    /// The bytes of white space before the document, where XML allows none before `<?xml`.
+    skipped: usize,
+    /// The place of each line break in the whole text.
+    line_breaks: Vec<usize>,
+}
+
+impl<'a> Xml<'a> {
+    fn parse(text: &'a str) -> Result<Self> {
+        check_depth(text)?;
+        let trimmed = text.trim_start();
+        let document = Document::parse(trimmed).map_err(|error| {
+            let cause = format!("this is not well-formed XML without a DTD: {error}");
+            Error::new(cause).remedy("export the graph again as GraphML")
+        })?;
+        Ok(Self {
+            document,
+            skipped: text.len() - trimmed.len(),
+            line_breaks: text.match_indices('\n').map(|(at, _)| at).collect(),
+        })
+    }
+
+    fn line(&self, element: Element) -> usize {
+        let start = self.skipped + element.range().start;
+        1 + self.line_breaks.partition_point(|&at| at < start)
+    }
+
+    /// The elements of one name, apart from those inside `<data>`, which may hold any XML.
+    fn elements(&self, name: &'static str) -> impl Iterator<Item = Element<'_, 'a>> {
+        let in_data = |element: Element| element.ancestors().any(|outer| tag(outer) == "data");
+        self.document
+            .descendants()
+            .filter(move |&element| tag(element) == name && !in_data(element))
+    }
+
+    /// An attribute that `element` must have.
+    fn attribute<'e>(&self, element: Element<'e, 'a>, name: &str) -> Result<&'e str> {
+        element.attribute(name).ok_or_else(|| {
+            let cause = format!("this <{}> has no `{name}`", tag(element));
+            Error::new(cause).at_line(self.line(element))
+        })
+    }
+
+    /// The `<graph>`, which must be the only one, and flat.
+    fn only_graph(&self) -> Result<Element<'_, 'a>> {
+        let mut graphs = self.elements("graph");
+        let graph = match graphs.next() {
+            Some(graph) if tag(self.document.root_element()) == "graphml" => graph,
+            _ => {
+                let error = Error::new("this XML holds no GraphML <graph>");
+                return Err(error.remedy("export the graph as GraphML"));
+            }
+        };
+        if let Some(extra) = graphs.chain(self.elements("hyperedge")).next() {
+            let cause = "nested graphs, several graphs and hyperedges are not supported";
+            return Err(Error::new(cause)
+                .remedy("export one flat graph")
+                .at_line(self.line(extra)));
+        }
+        Ok(graph)
+    }
+}
+
+/// The name of an element, without its namespace.
+fn tag<'e>(element: Element<'e, '_>) -> &'e str {
+    element.tag_name().name()
 }
 
 fn check_depth(text: &str) -> Result<()> {
-    let mut depth = 0usize;
+    let mut depth: usize = 0;
     for tag in text.split('<').skip(1) {
-        // Text inside quotes could pass for the end of an empty element.
-        let mut quote = None;
-        let end = tag.find(|c| {
-            match quote {
-                None if c == '"' || c == '\'' => quote = Some(c),
-                Some(open) if c == open => quote = None,
-                _ => {}
-            }
-            quote.is_none() && c == '>'
-        });
         if tag.starts_with('/') {
             depth = depth.saturating_sub(1);
-        } else if !tag.starts_with(['?', '!']) && !end.is_some_and(|end| tag[..end].ends_with('/'))
-        {
+        } else if !tag.starts_with(['?', '!']) && !closes_itself(tag) {
             depth += 1;
         }
         if depth > MAX_DEPTH {
@@ -97,4 +125,18 @@ fn check_depth(text: &str) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Whether the tag that `text` begins with ends in `/>`. Text inside quotes could pass for that.
+fn closes_itself(text: &str) -> bool {
+    let mut open_quote = None;
+    for (at, c) in text.char_indices() {
+        match open_quote {
+            Some(quote) if c == quote => open_quote = None,
+            None if c == '"' || c == '\'' => open_quote = Some(c),
+            None if c == '>' => return text[..at].ends_with('/'),
+            _ => {}
+        }
+    }
+    false
 }

@@ -1,107 +1,176 @@
-//! Matrix Market files, sparse or dense.
+//! Matrix Market files, sparse or dense: a banner, a line of sizes, and one entry to a line.
 
 use super::cells::without_comments;
 use super::graph_file::{GraphFile, numbered};
 use crate::error::excerpt;
+use crate::network::Entry;
 use crate::{Error, Result};
 
+/// The first word of every such file.
+const MARK: &str = "%%MatrixMarket";
+
+pub(super) fn is_matrix_market(text: &str) -> bool {
+    let head = text.trim_start().get(..MARK.len());
+    head.is_some_and(|head| head.eq_ignore_ascii_case(MARK))
+}
+
 pub(super) fn read(text: &str) -> Result<GraphFile> {
-    let banner = text
-        .trim_start()
-        .lines()
-        .next()
-        .unwrap_or("")
-        .to_lowercase();
-    let (sparse, pattern, symmetric) = match banner.split_whitespace().collect::<Vec<_>>()[..] {
-        [
-            _,
-            "matrix",
-            format @ ("coordinate" | "array"),
-            field,
-            symmetry @ ("general" | "symmetric"),
-        ] if matches!(field, "real" | "double" | "integer" | "pattern") => (
-            format == "coordinate",
-            field == "pattern",
-            symmetry == "symmetric",
-        ),
-        _ => {
-            return Err(
-                Error::new(format!("unsupported header `{}`", excerpt(&banner)))
-                    .remedy("give a real, integer or pattern matrix that is general or symmetric")
-                    .at_line(1),
-            );
-        }
-    };
-    let lines = without_comments(text)
-        .zip(1..)
-        .filter(|(line, _)| !line.trim().is_empty());
-    let mut rows = Vec::new();
-    for (line, at) in lines {
-        let number = |word: &str| {
-            let value = word.parse().ok().filter(|value: &f64| value.is_finite());
-            value.ok_or_else(|| {
-                Error::new(format!("`{}` is not a number", excerpt(word))).at_line(at)
-            })
-        };
-        rows.push((
-            at,
-            line.split_whitespace()
-                .map(number)
-                .collect::<Result<Vec<f64>>>()?,
-        ));
-    }
-    let Some(((size_line, size), body)) = rows.split_first() else {
+    let banner = Banner::read(text)?;
+    let rows = read_rows(text)?;
+    let Some((sizes, body)) = rows.split_first() else {
         return Ok(GraphFile::default());
     };
-    let (n, promised) = match (&size[..], sparse) {
-        (&[n, columns, count], true) if n == columns => (n, count),
-        (&[n, columns], false) if n == columns => (
-            n,
-            if symmetric {
-                n * (n + 1.0) / 2.0
-            } else {
-                n * n
-            },
-        ),
-        _ => return Err(Error::new("expected the size of a square matrix").at_line(*size_line)),
+    let nodes = count_nodes(banner, &sizes.numbers, body.len())
+        .map_err(|error| error.at_line(sizes.line))?;
+    let entries = read_entries(banner, nodes, body)?;
+    Ok(GraphFile::from_matrix(numbered(nodes), entries))
+}
+
+/// What the first line says about the matrix.
+#[derive(Clone, Copy)]
+struct Banner {
+    /// Each entry comes with its row and column. Otherwise all are listed, column by column.
+    sparse: bool,
+    /// Entries need no value, and are then 1.
+    pattern: bool,
+    /// Only one triangle is listed.
+    symmetric: bool,
+}
+
+impl Banner {
+    fn read(text: &str) -> Result<Self> {
+        let first_line = text.trim_start().lines().next().unwrap_or("");
+        let banner = first_line.to_lowercase();
+        let words: Vec<&str> = banner.split_whitespace().collect();
+        if let [_, "matrix", format, field, symmetry] = words[..]
+            && matches!(format, "coordinate" | "array")
+            && matches!(field, "real" | "double" | "integer" | "pattern")
+            && matches!(symmetry, "general" | "symmetric")
+        {
+            return Ok(Self {
+                sparse: format == "coordinate",
+                pattern: field == "pattern",
+                symmetric: symmetry == "symmetric",
+            });
+        }
+        let cause = format!("unsupported header `{}`", excerpt(&banner));
+        Err(Error::new(cause)
+            .remedy("give a real, integer or pattern matrix that is general or symmetric")
+            .at_line(1))
+    }
+}
+
+/// A line that is neither empty nor a comment.
+struct Row {
+    line: usize,
+    numbers: Vec<f64>,
+}
+
+fn read_rows(text: &str) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    for (content, line) in without_comments(text).zip(1..) {
+        let numbers = content
+            .split_whitespace()
+            .map(finite_number)
+            .collect::<Result<Vec<f64>>>()
+            .map_err(|error| error.at_line(line))?;
+        if !numbers.is_empty() {
+            rows.push(Row { line, numbers });
+        }
+    }
+    Ok(rows)
+}
+
+fn finite_number(word: &str) -> Result<f64> {
+    match word.parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok(value),
+        _ => Err(Error::new(format!("`{}` is not a number", excerpt(word)))),
+    }
+}
+
+/// The number of nodes, from the line of `sizes`, which must agree with the entries `listed`.
+fn count_nodes(banner: Banner, sizes: &[f64], listed: usize) -> Result<usize> {
+    let not_square = || Error::new("expected the size of a square matrix");
+    let &[n, columns, ref rest @ ..] = sizes else {
+        return Err(not_square());
     };
-    if promised != body.len() as f64 {
-        return Err(Error::new(format!(
-            "{promised} entries are announced, but {} follow",
-            body.len()
-        ))
-        .remedy("the file may be cut short: copy it again")
-        .at_line(*size_line));
+    let promised = match *rest {
+        _ if n != columns => return Err(not_square()),
+        [count] if banner.sparse => count,
+        [] if !banner.sparse && banner.symmetric => n * (n + 1.0) / 2.0,
+        [] if !banner.sparse => n * n,
+        _ => return Err(not_square()),
+    };
+    if promised != listed as f64 {
+        let cause = format!("{promised} entries are announced, but {listed} follow");
+        return Err(Error::new(cause).remedy("the file may be cut short: copy it again"));
     }
     // This also bounds the memory by the length of the file, whatever size it announces.
     if n < 1.0 || n.fract() != 0.0 || n > promised + 1.0 {
         return Err(Error::new(format!(
             "the graph is disconnected: {promised} entries cannot join {n} nodes"
-        ))
-        .at_line(*size_line));
+        )));
     }
-    let nodes = n as usize;
-    let mut dense =
-        (0..nodes).flat_map(|j| (if symmetric { j } else { 0 }..nodes).map(move |i| (i, j)));
-    let index = |value: f64| {
-        (value.fract() == 0.0 && (1.0..=n).contains(&value)).then(|| value as usize - 1)
-    };
+    Ok(n as usize)
+}
+
+/// Every entry of the matrix, with the mirror images that a symmetric file leaves out.
+fn read_entries(banner: Banner, nodes: usize, body: &[Row]) -> Result<Vec<Entry>> {
+    let mut positions = dense_positions(banner, nodes);
     let mut entries = Vec::new();
-    for (at, row) in body {
-        let entry = match (&row[..], sparse) {
-            (&[i, j], true) if pattern => index(i).zip(index(j)).zip(Some(1.0)),
-            (&[i, j, value], true) => index(i).zip(index(j)).zip(Some(value)),
-            (&[value], false) => dense.next().zip(Some(value)),
-            _ => None,
+    for Row { line, numbers } in body {
+        let entry = if banner.sparse {
+            sparse_entry(banner, nodes, numbers)
+        } else {
+            dense_entry(positions.next(), numbers)
         };
-        let malformed = || {
-            Error::new(format!(
-                "expected one entry, with indices from 1 to {nodes}"
-            ))
+        let Some(entry) = entry else {
+            let cause = format!("expected one entry, with indices from 1 to {nodes}");
+            return Err(Error::new(cause).at_line(*line));
         };
-        let ((i, j), value) = entry.ok_or_else(|| malformed().at_line(*at))?;
-        entries.push((i, j, value));
-        entries.extend((symmetric && i != j).then_some((j, i, value)));
+        entries.push(entry);
+        if banner.symmetric && entry.row != entry.column {
+            entries.push(Entry {
+                row: entry.column,
+                column: entry.row,
+                value: entry.value,
+            });
+        }
     }
-    Ok(GraphFile::from_matrix(numbered(nodes), entries))
+    Ok(entries)
+}
+
+/// The `(row, column)` of each line of a dense file.
+fn dense_positions(banner: Banner, nodes: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..nodes).flat_map(move |column| {
+        let first_row = if banner.symmetric { column } else { 0 };
+        (first_row..nodes).map(move |row| (row, column))
+    })
+}
+
+fn dense_entry(position: Option<(usize, usize)>, numbers: &[f64]) -> Option<Entry> {
+    let (row, column) = position?;
+    match *numbers {
+        [value] => Some(Entry { row, column, value }),
+        _ => None,
+    }
+}
+
+fn sparse_entry(banner: Banner, nodes: usize, numbers: &[f64]) -> Option<Entry> {
+    let value = match *numbers {
+        [_, _] if banner.pattern => 1.0,
+        [_, _, value] => value,
+        _ => return None,
+    };
+    Some(Entry {
+        row: index(numbers[0], nodes)?,
+        column: index(numbers[1], nodes)?,
+        value,
+    })
+}
+
+/// An index from 0, if `written` is a whole number from 1 to `nodes`.
+fn index(written: f64, nodes: usize) -> Option<usize> {
+    let valid = written.fract() == 0.0 && (1.0..=nodes as f64).contains(&written);
+    valid.then(|| written as usize - 1)
 }

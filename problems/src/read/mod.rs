@@ -1,11 +1,17 @@
 //! Readers for the files that users bring. Each takes the file's bytes.
 
 mod cells;
+mod declarations;
 mod delimited_graph;
+mod delimiter;
+mod edge_list;
 mod gml;
 mod graph_file;
+mod graph_formats;
 mod graphml;
+mod matlab;
 mod matpower;
+mod matrix_block;
 mod matrix_market;
 mod number;
 mod table_file;

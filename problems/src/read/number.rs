@@ -3,6 +3,14 @@
 use crate::error::excerpt;
 use crate::{Error, Result};
 
+/// The minus sign of typeset text, which some locales also write in numbers.
+const TYPESET_MINUS: char = '\u{2212}';
+
+const SIGNS: [char; 3] = ['-', '+', TYPESET_MINUS];
+
+/// Just below 2⁵³, beyond which an `f64` no longer tells neighbouring whole numbers apart.
+const MAX_EXACT: f64 = 9e15;
+
 /// What a file has shown about its decimal mark.
 #[derive(Clone, Copy)]
 pub(super) struct Notation {
@@ -15,15 +23,16 @@ pub(super) struct Notation {
 }
 
 impl Notation {
-    /// The notation of a file with these cells.
-    pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, semicolons: bool) -> Self {
+    /// The notation of a file with these cells, and this delimiter between them.
+    pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, delimiter: Option<u8>) -> Self {
         let mut notation = Self {
             comma: false,
             point: false,
-            semicolons,
+            semicolons: delimiter == Some(b';'),
         };
         for cell in cells.filter(|cell| looks_numeric(cell)) {
-            match cell.rfind([',', '.']).map(|at| cell.as_bytes()[at] as char) {
+            // Of two marks, the decimal one is the last.
+            match cell.chars().rfind(|&c| c == ',' || c == '.') {
                 Some(',') if !is_grouped(cell, ',') => notation.comma = true,
                 Some('.') if !is_grouped(cell, '.') => notation.point = true,
                 _ => {}
@@ -35,45 +44,47 @@ impl Notation {
     /// The value of a cell. A mark that could be a thousands separator is an error unless the
     /// rest of the file settles what it means.
     pub(super) fn parse(self, cell: &str) -> Result<f64> {
-        let quoted = || format!("`{}`", excerpt(cell));
+        if self.is_ambiguous(cell) {
+            let quoted = excerpt(cell);
+            let cause = format!("`{quoted}` is ambiguous: it may have a thousands separator");
+            return Err(Error::new(cause)
+                .remedy("save numbers with one kind of decimal mark and no thousands separators"));
+        }
+        if cell.is_empty() {
+            return Err(Error::new("the cell is empty").remedy("fill it in"));
+        }
+        let plain = cell.replace(TYPESET_MINUS, "-").replace(',', ".");
+        plain.parse().map_err(|_| {
+            Error::new(format!("`{}` is not a number", excerpt(cell)))
+                .remedy("write a plain number, with no unit or thousands separator")
+        })
+    }
+
+    /// Whether a number has a mark that may separate thousands. A point is taken for a decimal
+    /// mark unless the file speaks against it, and a comma only if the file speaks for it.
+    fn is_ambiguous(self, cell: &str) -> bool {
         let comma_is_decimal = !self.point && (self.comma || self.semicolons);
-        let ambiguous = (is_grouped(cell, ',') && !comma_is_decimal)
-            || (is_grouped(cell, '.') && self.comma)
-            || (cell.contains(',') && cell.contains('.'));
-        if ambiguous && looks_numeric(cell) {
-            return Err(Error::new(format!(
-                "{} is ambiguous: it may have a thousands separator",
-                quoted()
-            ))
-            .remedy("save numbers with one kind of decimal mark and no thousands separators"));
-        }
-        let plain = cell.replace('\u{2212}', "-").replace(',', ".");
-        match plain.parse::<f64>() {
-            Ok(value) => Ok(value),
-            Err(_) if cell.is_empty() => Err(Error::new("the cell is empty").remedy("fill it in")),
-            Err(_) => Err(Error::new(format!("{} is not a number", quoted()))
-                .remedy("write a plain number, with no unit or thousands separator")),
-        }
+        let doubtful_comma = is_grouped(cell, ',') && !comma_is_decimal;
+        let doubtful_point = is_grouped(cell, '.') && self.comma;
+        let both_marks = cell.contains(',') && cell.contains('.');
+        (doubtful_comma || doubtful_point || both_marks) && looks_numeric(cell)
     }
 }
 
 /// Whether a cell is made of the characters of a number.
 pub(super) fn looks_numeric(cell: &str) -> bool {
-    let body = cell.trim_start_matches(['-', '+', '\u{2212}']);
+    let body = cell.trim_start_matches(SIGNS);
     body.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',')
         && body.contains(|c: char| c.is_ascii_digit())
         && body
             .chars()
-            .all(|c| c.is_ascii_digit() || ".,eE+-\u{2212}".contains(c))
+            .all(|c| c.is_ascii_digit() || ".,eE".contains(c) || SIGNS.contains(&c))
 }
 
 /// Whether a cell has the form `12,345`, with `mark` in place of the comma.
 fn is_grouped(cell: &str, mark: char) -> bool {
     let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    let Some((head, tail)) = cell
-        .trim_start_matches(['-', '+', '\u{2212}'])
-        .split_once(mark)
-    else {
+    let Some((head, tail)) = cell.trim_start_matches(SIGNS).split_once(mark) else {
         return false;
     };
     (1..=3).contains(&head.len())
@@ -86,8 +97,13 @@ fn is_grouped(cell: &str, mark: char) -> bool {
 
 /// A whole number, also when it is written as `3.0` or `3E+00`.
 pub(super) fn whole(cell: &str) -> Option<i64> {
-    cell.parse().ok().or_else(|| {
-        let value: f64 = cell.parse().ok().filter(|_| cell.contains(['.', '+']))?;
-        (value.fract() == 0.0 && value.abs() < 9e15).then_some(value as i64)
-    })
+    if let Ok(value) = cell.parse() {
+        return Some(value);
+    }
+    // A program that prints 3 as a float writes a point or a signed exponent. `3e1` may be a name.
+    if !cell.contains(['.', '+']) {
+        return None;
+    }
+    let value: f64 = cell.parse().ok()?;
+    (value.fract() == 0.0 && value.abs() < MAX_EXACT).then_some(value as i64)
 }

@@ -1,0 +1,83 @@
+//! Graphs that declare each node by an id, and each edge by two ids, as GML and GraphML do.
+
+use std::collections::HashMap;
+
+use super::graph_file::{Direction, GraphFile};
+use crate::error::excerpt;
+use crate::{Error, Result};
+
+pub(super) struct Node<'a> {
+    pub line: usize,
+    pub id: &'a str,
+}
+
+pub(super) struct Edge<'a> {
+    pub line: usize,
+    pub source: &'a str,
+    pub target: &'a str,
+    /// Its own direction, if it states one.
+    pub direction: Option<Direction>,
+}
+
+/// What a file declares, in the file's order.
+#[derive(Default)]
+pub(super) struct Declarations<'a> {
+    pub nodes: Vec<Node<'a>>,
+    pub edges: Vec<Edge<'a>>,
+    /// The direction of the edges that state none.
+    pub direction: Direction,
+}
+
+impl Declarations<'_> {
+    /// Numbers the nodes, and finds the two ends of each edge.
+    pub(super) fn resolve(&self) -> Result<GraphFile> {
+        let numbers = self.number_nodes()?;
+        let mut file = GraphFile {
+            labels: self.nodes.iter().map(|node| node.id.to_owned()).collect(),
+            directed: self.is_directed(),
+            ..GraphFile::default()
+        };
+        for edge in &self.edges {
+            let number = |id: &str| match numbers.get(id) {
+                Some(&number) => Ok(number),
+                None => Err(undeclared(id).at_line(edge.line)),
+            };
+            let from = number(edge.source)?;
+            let to = number(edge.target)?;
+            file.push_edge(from, to, self.direction_of(edge));
+        }
+        Ok(file)
+    }
+
+    fn number_nodes(&self) -> Result<HashMap<&str, usize>> {
+        let mut numbers = HashMap::new();
+        for (number, node) in self.nodes.iter().enumerate() {
+            if numbers.insert(node.id, number).is_some() {
+                let cause = format!("the node `{}` is declared twice", excerpt(node.id));
+                return Err(Error::new(cause)
+                    .remedy("give each node its own id")
+                    .at_line(node.line));
+            }
+        }
+        Ok(numbers)
+    }
+
+    fn direction_of(&self, edge: &Edge) -> Direction {
+        edge.direction.unwrap_or(self.direction)
+    }
+
+    /// One edge that is one-way makes the graph directed. Without edges, the default decides.
+    fn is_directed(&self) -> bool {
+        if self.edges.is_empty() {
+            return self.direction == Direction::OneWay;
+        }
+        self.edges
+            .iter()
+            .any(|edge| self.direction_of(edge) == Direction::OneWay)
+    }
+}
+
+fn undeclared(id: &str) -> Error {
+    let cause = format!("an edge names the undeclared node `{}`", excerpt(id));
+    Error::new(cause).remedy("declare the node, or remove the edge")
+}
