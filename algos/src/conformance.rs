@@ -33,7 +33,7 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
         setup.stop.max_iterations,
     ) = (Metric::Gradient, 0.0, 40);
     setup.record.traces = vec![Quantity::X, Quantity::U, Quantity::STracking];
-    let unit = 0.01 / instance.curvature().0.hessian.1;
+    let unit = 0.01 / instance.curvature().curvature.hessian.1;
     let tunings: Vec<_> = (1..=11)
         .map(|k| Tuning::new(unit * f64::from(k), 0.03 * f64::from(k)))
         .collect();

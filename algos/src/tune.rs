@@ -5,7 +5,7 @@
 //! and cannot change the winner, so the result does not depend on the number of lanes.
 
 use dagt_problems::Result;
-use dagt_problems::internal::Linearization;
+use dagt_problems::internal::{Linearization, Measured};
 
 use crate::compatibility::MAX_GOSSIP;
 use crate::kernel::{Job, Queue};
@@ -135,7 +135,7 @@ pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<C
 fn search(solver: &Solver, free: Free, cancelled: &dyn Fn() -> bool) -> (Score, Tuning) {
     let setup = &solver.setup;
     let instance = setup.model.instance();
-    let (curvature, global) = instance.curvature();
+    let Measured { curvature, global } = instance.curvature();
     // A cost may be far steeper at the start than at the optimum, or the reverse.
     let everywhere = vec![true; instance.start.len()];
     let at_start = (!global).then(|| {

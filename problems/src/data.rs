@@ -34,6 +34,14 @@ pub struct Data {
     given: Vec<(String, Vec<f64>)>,
 }
 
+/// What is left of [`Data`] once the problem is built.
+pub struct Finished {
+    /// The columns that were handed out, each with its name.
+    pub columns: Vec<(String, Vec<f64>)>,
+    /// A note on the columns of the table that nothing asked for, if there are any.
+    pub note: Option<String>,
+}
+
 impl Data {
     /// Columns for `agents` agents, drawn from `seed`.
     pub fn seeded(seed: u64, agents: usize) -> Self {
@@ -292,13 +300,15 @@ impl Data {
     /// The columns that were handed out, and a note on those of the table that nothing asked for.
     /// An unused column whose name is nearly that of a missing one is an error.
     #[doc(hidden)]
-    #[allow(clippy::type_complexity)]
-    pub fn finish(self) -> Result<(Vec<(String, Vec<f64>)>, Option<String>)> {
+    pub fn finish(self) -> Result<Finished> {
         let note = match &self.table {
             Some(table) => self.note_on_unused(table)?,
             None => None,
         };
-        Ok((self.given, note))
+        Ok(Finished {
+            columns: self.given,
+            note,
+        })
     }
 
     fn note_on_unused(&self, table: &Table) -> Result<Option<String>> {

@@ -18,6 +18,15 @@ pub struct Instance {
     known_curvature: Box<dyn Fn() -> Option<Curvature> + Send + Sync>,
 }
 
+/// The curvature of a problem, and where it holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Measured {
+    /// The curvature.
+    pub curvature: Curvature,
+    /// Whether it holds everywhere, and not only at the reference point.
+    pub global: bool,
+}
+
 impl Deref for Instance {
     type Target = PosedProblem;
 
@@ -75,14 +84,17 @@ impl Instance {
         self.optimum.get_or_init(|| minimize(&self.posed))
     }
 
-    /// The curvature, and whether it holds everywhere or only at the reference point.
-    pub fn curvature(&self) -> (Curvature, bool) {
+    /// The curvature that the problem states, or else the one at the reference point.
+    pub fn curvature(&self) -> Measured {
         match (self.known_curvature)() {
-            Some(curvature) => (curvature, true),
-            None => (
-                Linearization::at(self, self.reference_point()).curvature(),
-                self.quadratic,
-            ),
+            Some(curvature) => Measured {
+                curvature,
+                global: true,
+            },
+            None => Measured {
+                curvature: Linearization::at(self, self.reference_point()).curvature(),
+                global: self.quadratic,
+            },
         }
     }
 

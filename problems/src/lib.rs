@@ -45,9 +45,9 @@ pub use problem::Problem;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::bound::Bound;
-    pub use crate::data::MAX_AGENTS;
+    pub use crate::data::{Finished, MAX_AGENTS};
     pub use crate::error::nearest;
-    pub use crate::instance::Instance;
+    pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;
     pub use crate::network::MAX_LINKS;
     pub use crate::objective::{Objective, mean_into};

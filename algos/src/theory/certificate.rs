@@ -162,7 +162,7 @@ impl Theorem {
         let rho = solver
             .mixing_rate()
             .ok_or("the theorems need symmetric weights")?;
-        let curvature = setup.model.instance().curvature().0;
+        let curvature = setup.model.instance().curvature().curvature;
         if curvature.hessian.0 > 0.0 {
             Ok(Self {
                 rule,

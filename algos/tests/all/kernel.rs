@@ -241,7 +241,7 @@ fn traces_are_thinned_and_end_with_the_last_iterate() {
         thin.trace(Quantity::Error),
         [0, 10, 20, 25].map(|k| full.trace(Quantity::Error)[k])
     );
-    let (mu, l) = setup.model.instance().curvature().0.hessian;
+    let (mu, l) = setup.model.instance().curvature().curvature.hessian;
     for (gap, mse) in full
         .trace(Quantity::ObjectiveGap)
         .iter()

@@ -27,7 +27,7 @@ fn the_search_comes_within_five_percent_of_a_fine_grid() {
             let tuned = solver.solve(solver.best_tuning());
             assert_eq!(tuned.status, Status::Converged);
             setup.stop.max_iterations = tuned.iterations;
-            let top = 4.0 / setup.model.instance().curvature().0.hessian.1;
+            let top = 4.0 / setup.model.instance().curvature().curvature.hessian.1;
             let point = |k: i32| Tuning::new(top * 0.93f64.powi(k % 90), f64::from(k / 90) / 50.0);
             let grid: Vec<_> = (0..if rule == 0 { 90 } else { 4500 }).map(point).collect();
             let outcomes = Solver::new(setup).unwrap().sweep(&grid);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use dagt_algos::theory::{Certificate, Iteration, PaperRule, Theorem, best_central, central_rate};
+use dagt_problems::internal::Measured;
 use rayon::prelude::*;
 
 use crate::plan::{Builder, Columns, Group};
@@ -102,7 +103,7 @@ impl Analysis {
         let (solver, tuning) = solver_and_tuning(group, builder, run)?;
         let setup = solver.setup();
         let instance = setup.model.instance();
-        let (curvature, is_global) = instance.curvature();
+        let Measured { curvature, global } = instance.curvature();
         let mixing_rate = if setup.method.is_central() {
             None
         } else {
@@ -116,7 +117,7 @@ impl Analysis {
             rho: setup.weights.rho(),
             mixing_rate,
             as_written: curvature.constants(1.0),
-            is_global,
+            is_global: global,
             is_quadratic: instance.quadratic,
             has_perfect_channel: setup.channel.is_perfect(),
             certificate: certificate(&solver, tuning),

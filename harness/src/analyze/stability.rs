@@ -1,6 +1,7 @@
 //! The plot of where a method is certified, where it is really stable, and where it is best.
 
 use dagt_algos::theory::{Iteration, Theorem};
+use dagt_problems::internal::Measured;
 use rayon::prelude::*;
 
 use crate::plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series};
@@ -33,7 +34,7 @@ pub(crate) fn stability_figure(
             iteration.size()
         ));
     }
-    let (curvature, global) = solver.setup().model.instance().curvature();
+    let Measured { curvature, global } = solver.setup().model.instance().curvature();
     let (_, greatest_curvature) = curvature.hessian;
     let best = solver.best_tuning();
     let stable = stable_edge(solver, &iteration, MAX_STEP / greatest_curvature);

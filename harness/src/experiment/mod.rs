@@ -215,7 +215,6 @@ impl<'a> Experiment<'a> {
         let mut directory = Path::new("");
         let root = match &self.source {
             Source::File(path) => {
-                
                 name = path.display().to_string();
                 directory = path.parent().unwrap_or(path);
                 &Node::from_text(&Spec::text_of(path)?)

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::{Choice, Simd, tune};
+use dagt_problems::internal::Finished;
 
 use super::cache::Cache;
 use super::decoded::GraphChoice;
@@ -182,7 +183,7 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
     let upper = settings.upper.unwrap_or(f64::INFINITY);
     let mut data = data.bounded(lower, upper);
     let model = group.problem.own.build(&mut data, settings)?;
-    let (columns, note) = data.finish()?;
+    let Finished { columns, note } = data.finish()?;
     Ok(BuiltProblem {
         model,
         columns,

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use dagt_problems::internal::{Instance, Linearization};
+use dagt_problems::internal::{Instance, Linearization, Measured};
 use dagt_problems::{Cournot, Data, Placement, Quadratic, Separable, Surveillance};
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
@@ -83,7 +83,10 @@ fn closed_form_constants_agree_with_dense_spectra_and_with_measured_norms() {
         .into_iter()
         .flat_map(|(seed, n)| quadratics(seed, n))
     {
-        let (stated, global) = instance.curvature();
+        let Measured {
+            curvature: stated,
+            global,
+        } = instance.curvature();
         assert!(global);
         let dense = ends(&hessian(&instance, &instance.start, 1.0));
         assert_close(&[stated.hessian.0, stated.hessian.1], &dense, 1e-9);
@@ -107,7 +110,7 @@ fn the_papers_placement_has_the_known_optimum_and_constants() {
     let optimum = instance.optimum().unwrap();
     assert_close(&optimum[..4], &[9.7524, 4.1238, 1.1810, 3.1714], 3e-5);
     assert_close(&[instance.objective().value(optimum)], &[95.238095], 1e-8);
-    let c = instance.curvature().0.constants(1.0);
+    let c = instance.curvature().curvature.constants(1.0);
     assert_close(&[c.mu, c.l1, c.l2, c.l3], &[40.0, 42.0, 2.0, 1.0], 1e-13);
 }
 
@@ -133,7 +136,7 @@ fn surveillance_stays_within_its_stated_curvature() {
         let robots = instance(Data::seeded(seed, 6), |data| {
             Surveillance::new(data, 5.0, 10.0)
         });
-        let stated = robots.curvature().0.hessian;
+        let stated = robots.curvature().curvature.hessian;
         let [start, best] = [&robots.start[..], robots.optimum().unwrap()]
             .map(|x| ends(&hessian(&robots, x, 1e-5)));
         assert!(
@@ -205,7 +208,7 @@ fn bad_columns_are_named() {
     assert!(
         build(&[kappa, theta, ("bus", &[1.0, 2.0])])
             .unwrap()
-            .1
+            .note
             .unwrap()
             .contains("bus")
     );

@@ -144,7 +144,7 @@ fn instances(setup_of: fn(u64, &Method) -> Result<Setup>) -> Result<Vec<Instance
     let mut instances = Vec::new();
     for seed in SEEDS {
         let setup = setup_of(seed, &Method::dagt())?;
-        let (curvature, _) = setup.model.instance().curvature();
+        let curvature = setup.model.instance().curvature().curvature;
         let rho = setup.weights.rho().unwrap_or(1.0);
         instances.push(Instance { curvature, rho });
     }

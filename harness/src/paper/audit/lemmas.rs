@@ -50,7 +50,7 @@ fn smoothness() -> Result<Claim> {
 /// constant.
 fn curvature_over_lipschitz(seed: u64) -> Result<f64> {
     let setup = cournot(seed, &Method::dagt())?;
-    let (curvature, _) = setup.model.instance().curvature();
+    let curvature = setup.model.instance().curvature().curvature;
     let (_, greatest) = curvature.hessian;
     let (in_x, in_u) = curvature.direction;
     Ok(greatest / in_x.max(in_u))
