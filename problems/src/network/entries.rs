@@ -23,30 +23,35 @@ impl Entry {
 }
 
 /// The nonzero entries of a matrix, row by row.
-pub(crate) struct Entries(Vec<Entry>);
+pub(crate) struct Entries {
+    sorted: Vec<Entry>,
+}
 
 impl Entries {
     pub(crate) fn new(mut entries: Vec<Entry>) -> Self {
         entries.retain(|entry| entry.value != 0.0);
         entries.sort_by_key(Entry::position);
-        Self(entries)
+        Self { sorted: entries }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Entry> {
-        self.0.iter()
+        self.sorted.iter()
     }
 
     /// The value at a position, which is zero where there is no entry.
     pub(crate) fn at(&self, row: usize, column: usize) -> f64 {
-        match self.0.binary_search_by_key(&(row, column), Entry::position) {
-            Ok(index) => self.0[index].value,
+        match self
+            .sorted
+            .binary_search_by_key(&(row, column), Entry::position)
+        {
+            Ok(index) => self.sorted[index].value,
             Err(_) => 0.0,
         }
     }
 
     /// Fails if a position has two entries.
     pub(super) fn check_distinct(&self) -> Result<()> {
-        for [entry, next] in self.0.array_windows() {
+        for [entry, next] in self.sorted.array_windows() {
             if entry.position() == next.position() {
                 return Err(Error::new(format!("{} is given twice", entry.place())));
             }

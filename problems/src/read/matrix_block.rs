@@ -62,7 +62,7 @@ impl<'a> MatrixBlock<'a> {
         }
         let like_weights = self.in_first_two_columns(could_be_weight);
         if width != n {
-            // Three edges or more cannot all lie between nodes 0 and 1. This is a matrix with a
+            // Three proper edges cannot all lie between nodes 0 and 1. This is a matrix with a
             // row or column missing, and reading it as one says so.
             if width > 2 && n > 2 && like_weights {
                 return Ok(Layout::Matrix);
