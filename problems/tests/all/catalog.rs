@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use dagt_problems::internal::{Instance, Linearization, Measured};
-use dagt_problems::{Cournot, Data, Placement, Quadratic, Separable, Surveillance};
+use dagt_problems::internal::{Extremes, Instance, Linearization, Measured};
+use dagt_problems::{Cournot, Curvature, Data, Placement, Quadratic, Separable, Surveillance};
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 
@@ -25,6 +25,14 @@ fn quadratics(seed: u64, agents: usize) -> Vec<Instance> {
     ]
 }
 
+/// The quadratic problems for one agent, for two and for many.
+fn quadratics_of_each_size() -> Vec<Instance> {
+    let mut all = quadratics(1, 1);
+    all.extend(quadratics(2, 2));
+    all.extend(quadratics(3, 20));
+    all
+}
+
 /// The Hessian of a quadratic F, column by column.
 fn hessian(instance: &Instance, x: &[f64], step: f64) -> Mat<f64> {
     let mut objective = instance.objective();
@@ -33,15 +41,19 @@ fn hessian(instance: &Instance, x: &[f64], step: f64) -> Mat<f64> {
         moved[k] += shift;
         objective.gradient(&moved).to_vec()
     };
-    let columns: Vec<_> = (0..x.len()).map(|k| (at(k, step), at(k, -step))).collect();
+    let ahead: Vec<_> = (0..x.len()).map(|k| at(k, step)).collect();
+    let behind: Vec<_> = (0..x.len()).map(|k| at(k, -step)).collect();
     Mat::from_fn(x.len(), x.len(), |i, j| {
-        (columns[j].0[i] - columns[j].1[i]) / (2.0 * step)
+        (ahead[j][i] - behind[j][i]) / (2.0 * step)
     })
 }
 
-fn ends(matrix: &Mat<f64>) -> [f64; 2] {
+fn ends(matrix: &Mat<f64>) -> Extremes {
     let values = matrix.self_adjoint_eigenvalues(Side::Lower).unwrap();
-    [values[0], values[values.len() - 1]]
+    Extremes {
+        least: values[0],
+        greatest: values[values.len() - 1],
+    }
 }
 
 #[test]
@@ -63,10 +75,7 @@ fn gradients_agree_with_finite_differences() {
 
 #[test]
 fn optima_agree_with_a_dense_solve() {
-    for instance in [(1, 1), (2, 2), (3, 20)]
-        .into_iter()
-        .flat_map(|(seed, n)| quadratics(seed, n))
-    {
+    for instance in quadratics_of_each_size() {
         let origin = vec![0.0; instance.start.len()];
         let slope = instance.objective().gradient(&origin).to_vec();
         let right = Mat::from_fn(slope.len(), 1, |i, _| -slope[i]);
@@ -79,19 +88,17 @@ fn optima_agree_with_a_dense_solve() {
 
 #[test]
 fn closed_form_constants_agree_with_dense_spectra_and_with_measured_norms() {
-    for instance in [(1, 1), (2, 2), (3, 20)]
-        .into_iter()
-        .flat_map(|(seed, n)| quadratics(seed, n))
-    {
+    for instance in quadratics_of_each_size() {
         let Measured {
             curvature: stated,
             global,
         } = instance.curvature();
         assert!(global);
         let dense = ends(&hessian(&instance, &instance.start, 1.0));
-        assert_close(&[stated.hessian.0, stated.hessian.1], &dense, 1e-9);
+        let (least, greatest) = stated.hessian;
+        assert_close(&[least, greatest], &[dense.least, dense.greatest], 1e-9);
         let measured = Linearization::at(&instance, &instance.start).curvature();
-        let list = |c: dagt_problems::Curvature| {
+        let list = |c: Curvature| {
             [
                 c.direction.0,
                 c.direction.1,
@@ -120,11 +127,8 @@ fn a_quadratic_has_the_condition_number_asked_for() {
         let problem = instance(Data::seeded(4, 12), |data| {
             Quadratic::new(data, &[3], 2, condition, 0.5)
         });
-        assert_close(
-            &ends(&hessian(&problem, &problem.start, 1.0)),
-            &[1.0, condition],
-            1e-7,
-        );
+        let dense = ends(&hessian(&problem, &problem.start, 1.0));
+        assert_close(&[dense.least, dense.greatest], &[1.0, condition], 1e-7);
         let residual = problem.objective().stationarity(problem.optimum().unwrap());
         assert!(residual < 1e-12 * condition, "{residual} at {condition}");
     }
@@ -136,16 +140,14 @@ fn surveillance_stays_within_its_stated_curvature() {
         let robots = instance(Data::seeded(seed, 6), |data| {
             Surveillance::new(data, 5.0, 10.0)
         });
-        let stated = robots.curvature().curvature.hessian;
-        let [start, best] = [&robots.start[..], robots.optimum().unwrap()]
-            .map(|x| ends(&hessian(&robots, x, 1e-5)));
+        let (least, greatest) = robots.curvature().curvature.hessian;
+        let at_start = ends(&hessian(&robots, &robots.start, 1e-5));
+        let at_optimum = ends(&hessian(&robots, robots.optimum().unwrap(), 1e-5));
+        for dense in [at_start, at_optimum] {
+            assert!(least <= dense.least && dense.greatest <= greatest);
+        }
         assert!(
-            [start, best]
-                .iter()
-                .all(|[low, high]| stated.0 <= *low && *high <= stated.1)
-        );
-        assert!(
-            (start[1] - best[1]).abs() > 0.1,
+            (at_start.greatest - at_optimum.greatest).abs() > 0.1,
             "the cost should not be quadratic"
         );
         assert!(robots.objective().stationarity(robots.optimum().unwrap()) < 1e-13);
@@ -187,7 +189,8 @@ fn bad_columns_are_named() {
         Instance::new(&Arc::new(Cournot::new(&mut data, 200.0, 0.01)?), &mut data)?;
         data.finish()
     };
-    let (kappa, theta) = (("kappa", &[1.0, 2.0][..]), ("theta", &[1.0, 2.0][..]));
+    let kappa = ("kappa", &[1.0, 2.0][..]);
+    let theta = ("theta", &[1.0, 2.0][..]);
     assert_says(build(&[kappa]), &["`theta` is missing"]);
     assert_says(
         build(&[kappa, ("theta", &[1.0, f64::NAN])]),
@@ -205,11 +208,6 @@ fn bad_columns_are_named() {
         build(&[kappa, theta, ("lower", &[3.0, 0.0]), ("upper", &[1.0, 2.0])]),
         &["row 1", "above"],
     );
-    assert!(
-        build(&[kappa, theta, ("bus", &[1.0, 2.0])])
-            .unwrap()
-            .note
-            .unwrap()
-            .contains("bus")
-    );
+    let finished = build(&[kappa, theta, ("bus", &[1.0, 2.0])]).unwrap();
+    assert!(finished.note.unwrap().contains("bus"));
 }

@@ -76,7 +76,9 @@ fn a_typed_cournot_is_the_built_in_one() {
             .map(|i| from + f64::from(i) / 100.0)
             .collect::<Vec<_>>()
     };
-    let (kappa, theta, x0) = (column(0.5), column(10.0), column(50.0));
+    let kappa = column(0.5);
+    let theta = column(10.0);
+    let x0 = column(50.0);
     let data =
         || Data::from_columns(0, &[("kappa", &kappa), ("theta", &theta), ("x0", &x0)]).unwrap();
     let cost = "kappa*x^2 + theta*x - (200 - 0.01*u)*x";
@@ -97,10 +99,8 @@ fn vectors_take_their_sizes_from_the_formulas() {
     let problem = instance(data, |data| {
         Formula::new(data, "x1^2 + x2*u1 + x3*u2^2", &phi, &[("x0", 7.0)])
     });
-    assert_eq!(
-        (&problem.start[..], problem.aggregate_dim),
-        (&[1.0, 7.0, 0.5, 2.0, 7.0, -1.0][..], 2)
-    );
+    assert_eq!(problem.start, [1.0, 7.0, 0.5, 2.0, 7.0, -1.0]);
+    assert_eq!(problem.aggregate_dim, 2);
     let expected = difference_gradient(&problem, &problem.start);
     assert_close(
         problem.objective().gradient(&problem.start),
@@ -174,11 +174,11 @@ fn the_reference_optimum_is_found_or_its_absence_explained() {
         1e-13,
     );
     // At a kink the search may give up, but must not name a wrong point.
-    assert!(
-        [0.3, 1e-3, 77.7]
-            .iter()
-            .all(|r| solve(&format!("abs(x - {r})"), 1.0).map_or(true, |x| (x - r).abs() < 1e-12))
-    );
+    for kink in [0.3, 1e-3, 77.7] {
+        if let Ok(x) = solve(&format!("abs(x - {kink})"), 1.0) {
+            assert!((x - kink).abs() < 1e-12);
+        }
+    }
     for (cost, x0) in [
         ("-x^2", 1.0),
         ("-x^2", 0.0),
@@ -227,12 +227,16 @@ proptest! {
     #[test]
     fn compiled_formulas_keep_their_value_and_slope((text, value) in expression()) {
         let formula = compile(&text, &["x1", "x2"]).unwrap();
-        let (x, u) = ([0.7, -0.4], [1.3, 0.2]);
+        let x = [0.7, -0.4];
+        let u = [1.3, 0.2];
         assert_close(&[formula.cost(1, &x, &u)], &[value], 1e-10);
-        let (mut in_x, mut in_u) = ([0.0; 2], [0.0; 2]);
+        let mut in_x = [0.0; 2];
+        let mut in_u = [0.0; 2];
         formula.grad_x(1, &x, &u, &mut in_x);
         formula.grad_u(1, &x, &u, &mut in_u);
-        let along = |t: f64| formula.cost(1, &[x[0] + t, x[1] + 2.0 * t], &[u[0] + 3.0 * t, u[1] - t]);
+        let along = |t: f64| {
+            formula.cost(1, &[x[0] + t, x[1] + 2.0 * t], &[u[0] + 3.0 * t, u[1] - t])
+        };
         let slope = in_x[0] + 2.0 * in_x[1] + 3.0 * in_u[0] - in_u[1];
         prop_assume!(value.abs() < 1e3);
         assert_close(&[slope], &[(along(1e-7) - along(-1e-7)) / 2e-7], 1e-4);

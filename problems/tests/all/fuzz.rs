@@ -40,7 +40,10 @@ const PIECES: [&str; 28] = [
 ];
 
 fn mutated(samples: Vec<&'static str>) -> impl Strategy<Value = Vec<u8>> {
-    let piece = prop_oneof![4 => select(PIECES.to_vec()).prop_map(Vec::from), 1 => prop::collection::vec(any::<u8>(), 0..3)];
+    let piece = prop_oneof![
+        4 => select(PIECES.to_vec()).prop_map(Vec::from),
+        1 => prop::collection::vec(any::<u8>(), 0..3),
+    ];
     let edits = prop::collection::vec(
         (any::<Index>(), prop_oneof![0..3usize, 0..40usize], piece),
         1..6,
@@ -74,7 +77,11 @@ proptest! {
 
     #[test]
     fn a_table_that_is_read_is_rectangular(
-        bytes in mutated(vec!["t\nkappa;theta\n1,5;2\n3;\"4\"\n", "# a b\n1 2\n3 4\n", crate::tables::CASE]),
+        bytes in mutated(vec![
+            "t\nkappa;theta\n1,5;2\n3;\"4\"\n",
+            "# a b\n1 2\n3 4\n",
+            crate::tables::CASE,
+        ]),
     ) {
         let Ok(table) = read_table("t", &bytes) else { return Ok(()) };
         for column in table.names().filter_map(|name| table.column(name).ok()) {
@@ -84,11 +91,16 @@ proptest! {
 
     #[test]
     fn a_formula_compiles_and_runs_or_is_explained(
-        bytes in mutated(vec!["2*(x - 1e-3)^2 + log(1 + exp(x - u))", "-min(x1, u2)**-2 / tanh(x2)"]),
+        bytes in mutated(vec![
+            "2*(x - 1e-3)^2 + log(1 + exp(x - u))",
+            "-min(x1, u2)**-2 / tanh(x2)",
+        ]),
     ) {
-        match Formula::new(&mut Data::seeded(0, 2), &String::from_utf8_lossy(&bytes), &[], &[]) {
+        let cost = String::from_utf8_lossy(&bytes);
+        match Formula::new(&mut Data::seeded(0, 2), &cost, &[], &[]) {
             Ok(formula) => {
-                let (x, mut out) = (vec![0.5; formula.dim(0)], vec![0.0; formula.dim(0)]);
+                let x = vec![0.5; formula.dim(0)];
+                let mut out = vec![0.0; formula.dim(0)];
                 formula.grad_x(1, &x, &x, &mut out);
                 prop_assert_eq!(formula.aggregate_dim(), x.len());
             }

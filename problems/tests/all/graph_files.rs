@@ -3,14 +3,22 @@ use dagt_problems::read::{GraphFile, Layout};
 
 use crate::support::{assert_close, assert_says};
 
-fn read(text: &str) -> Result<(Vec<Vec<usize>>, String)> {
+/// A graph as it was read.
+#[derive(Debug, PartialEq)]
+struct Read {
+    /// The agents that each agent hears.
+    sources: Vec<Vec<usize>>,
+    notes: String,
+}
+
+fn read(text: &str) -> Result<Read> {
     let (graph, notes) = GraphFile::read(text.as_bytes(), None)?.graph(None)?;
-    Ok((
-        (0..graph.nodes())
+    Ok(Read {
+        sources: (0..graph.nodes())
             .map(|node| graph.sources(node).collect())
             .collect(),
-        notes.join("; "),
-    ))
+        notes: notes.join("; "),
+    })
 }
 
 /// A triangle 0, 1, 2 with a tail from 2 to 3, in every format.
@@ -19,7 +27,8 @@ pub const KITE: [&str; 19] = [
     "3,4\r\n1,2\r\n1,3\r\n2,3",
     "# Nodes: 4\n# FromNodeId\tToNodeId\n100\t30\n5\t9\n5\t30\n9\t30\n",
     "zug bern {'weight': 1, 'km': 2}\nzug sion {}\nbern sion {}\nsion chur {}\n",
-    "Id,Target,Source,Type\n0,\"b, c\",a,Undirected\n1,d,a,Undirected\n2,d,\"b, c\",Undirected\n3,e,d,Undirected\n",
+    "Id,Target,Source,Type\n0,\"b, c\",a,Undirected\n1,d,a,Undirected\n\
+     2,d,\"b, c\",Undirected\n3,e,d,Undirected\n",
     "My network\nnode a;node b;km\n0;1;2,5\n0;2;1,0\n1;2;7\n2;3;4\n",
     "0.000e+00 1.000e+00\n0.000e+00 2.000e+00\n1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n",
     "0 1 5 1\n0 2 7 1\n1 2 2 1\n2 3 1 1\n",
@@ -32,28 +41,33 @@ pub const KITE: [&str; 19] = [
     "a;b;c;d\n0;2,5;1;0\n2,5;0;1;0\n1;1;0;1\n0;0;1;0\n",
     "%%MatrixMarket matrix coordinate pattern symmetric\n% a kite\n4 4 4\n2 1\n3 1\n3 2\n4 3\n",
     "%%MatrixMarket matrix array real symmetric\n4 4\n0\n1\n1\n0\n0\n1\n0\n0\n1\n0\n",
-    "Creator \"x\"\ngraph [ # a kite\n node [ id 7 label \"a ] b\" graphics [ id 1 ] ] node [ id 5 ] node [ id 1 ] node [ id 2 ]\n\
-     edge [ source 7 target 5 id \"e\" ] edge [ source 7 target 1 ] edge [ source 5 target 1 ] edge [ source 1 target 2 ] ]",
-    "<?xml version='1.0'?><graphml xmlns='http://graphml.graphdrawing.org/xmlns'><graph edgedefault='undirected'>\
-     <node id='z'/><node id='y'><data key='d'><node/></data></node><node id='x'/><node id='w'/><edge source='z' target='y'/>\
-     <edge source='z' target='x'/><edge source='y' target='x'/><edge source='x' target='w'/></graph></graphml>",
+    "Creator \"x\"\ngraph [ # a kite\n node [ id 7 label \"a ] b\" graphics [ id 1 ] ] \
+     node [ id 5 ] node [ id 1 ] node [ id 2 ]\n\
+     edge [ source 7 target 5 id \"e\" ] edge [ source 7 target 1 ] \
+     edge [ source 5 target 1 ] edge [ source 1 target 2 ] ]",
+    "<?xml version='1.0'?><graphml xmlns='http://graphml.graphdrawing.org/xmlns'>\
+     <graph edgedefault='undirected'>\
+     <node id='z'/><node id='y'><data key='d'><node/></data></node><node id='x'/>\
+     <node id='w'/><edge source='z' target='y'/>\
+     <edge source='z' target='x'/><edge source='y' target='x'/><edge source='x' target='w'/>\
+     </graph></graphml>",
 ];
 
 #[test]
 fn every_format_gives_the_same_graph() {
     for text in KITE {
         let expected = vec![vec![1, 2], vec![0, 2], vec![0, 1, 3], vec![2]];
-        assert_eq!(read(text).map(|(rows, _)| rows), Ok(expected), "{text}");
+        assert_eq!(read(text).map(|read| read.sources), Ok(expected), "{text}");
     }
 }
 
 #[test]
 fn parallel_edges_and_loops_are_noted() {
     assert_eq!(
-        read("0 1\n1 0\n1 1\n1 2\n").unwrap().1,
+        read("0 1\n1 0\n1 1\n1 2\n").unwrap().notes,
         "merged 1 parallel edges; dropped 1 self-loops"
     );
-    assert_eq!(read(KITE[10]).unwrap().1, "");
+    assert_eq!(read(KITE[10]).unwrap().notes, "");
 }
 
 #[test]
@@ -65,7 +79,7 @@ fn direction_follows_the_file() {
         "graph [ directed 1 node [ id 0 ] node [ id 1 ] node [ id 2 ] edge [ source 0 target 1 ] \
          edge [ source 1 target 2 ] edge [ source 2 target 0 ] ]",
     ] {
-        assert_eq!(read(text).unwrap().0, cycle, "{text}");
+        assert_eq!(read(text).unwrap().sources, cycle, "{text}");
     }
     let (graph, _) = GraphFile::read(b"0 1\n1 2\n2 0\n", None)
         .unwrap()
@@ -101,7 +115,7 @@ fn broken_graphs_are_refused() {
 #[test]
 fn a_small_square_file_that_reads_both_ways_asks_which() {
     let text = "0 1 2\n1 0 3\n2 3 0\n";
-    assert_eq!(read(text).unwrap().0.len(), 3);
+    assert_eq!(read(text).unwrap().sources.len(), 3);
     let both = "0 5 2\n5 0 3\n2 4 0\n";
     assert_says(read(both), &["edges or a matrix", "say whether"]);
     assert!(
@@ -127,7 +141,7 @@ fn a_users_weights_are_checked_row_by_row() {
         &["row 2", "sums to 0.8999"],
     );
     assert_says(weights("-0.5,1.5\n1.5,-0.5\n"), &["cannot mix"]);
-    assert_says(weights("0 1\n1 2\n2 3\n"), &["needs a matrix"]);
+    assert_says(weights("0 1\n1 2\n2 3\n"), &["only from a matrix"]);
 }
 
 #[test]
@@ -143,7 +157,7 @@ fn a_spreadsheets_cells_are_read_or_named_and_never_dropped() {
     assert!(
         read("0,1\n1,2\nn/a,2\n2,3\n")
             .unwrap()
-            .1
+            .notes
             .contains("`n/a` is not")
     );
 }

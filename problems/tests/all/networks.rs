@@ -29,9 +29,9 @@ fn dense(weights: &Weights) -> Mat<f64> {
     let mut matrix = Mat::zeros(n, n);
     for i in 0..n {
         matrix[(i, i)] = weights.own(i);
-        weights
-            .heard(i)
-            .for_each(|(j, weight)| matrix[(i, j)] = weight);
+        for (j, weight) in weights.heard(i) {
+            matrix[(i, j)] = weight;
+        }
     }
     matrix
 }
@@ -52,37 +52,45 @@ fn degrees(graph: &Graph) -> Vec<usize> {
         .collect()
 }
 
+/// The weights `1 / d_max`, whether or not they mix.
+fn dense_max_degree(graph: &Graph) -> Mat<f64> {
+    let n = graph.nodes();
+    let degree = degrees(graph);
+    let most = *degree.iter().max().unwrap() as f64;
+    let mut matrix = Mat::zeros(n, n);
+    for i in 0..n {
+        matrix[(i, i)] = 1.0 - degree[i] as f64 / most;
+        for j in graph.sources(i) {
+            matrix[(i, j)] = 1.0 / most;
+        }
+    }
+    matrix
+}
+
+fn check_scheme(graph: &Graph, scheme: Scheme, case: &str) {
+    let Ok(weights) = Weights::new(graph.clone(), scheme) else {
+        assert_eq!(scheme, Scheme::MaxDegree, "{case}");
+        assert!(dense_rho(&dense_max_degree(graph)) > 1.0 - 1e-12, "{case}");
+        return;
+    };
+    let n = graph.nodes();
+    let matrix = dense(&weights);
+    assert_eq!(matrix, matrix.transpose(), "{case}");
+    let sums: Vec<f64> = (0..n).map(|i| matrix.row(i).sum()).collect();
+    assert_close(&sums, &vec![1.0; n], 1e-14);
+    let rho = weights.rho().unwrap();
+    assert!(rho < 1.0 - 1e-6, "{case}: {rho}");
+    assert!((rho - dense_rho(&matrix)).abs() < 1e-11, "{case}: {rho}");
+}
+
 #[test]
 fn every_scheme_is_symmetric_and_stochastic_or_else_cannot_mix() {
-    for (topology, n) in UNDIRECTED
-        .into_iter()
-        .flat_map(|t| (1..=9).chain([50]).map(move |n| (t, n)))
-    {
-        let graph = topology.build(n, 7).unwrap();
-        for scheme in SYMMETRIC {
-            let case = format!("{topology:?}, {n}, {scheme:?}");
-            let Ok(weights) = Weights::new(graph.clone(), scheme) else {
-                let degree = degrees(&graph);
-                let most = *degree.iter().max().unwrap() as f64;
-                let mut matrix = Mat::from_fn(n, n, |i, j| {
-                    f64::from(i == j) * (1.0 - degree[i] as f64 / most)
-                });
-                (0..n).for_each(|i| graph.sources(i).for_each(|j| matrix[(i, j)] = 1.0 / most));
-                assert!(
-                    scheme == Scheme::MaxDegree && dense_rho(&matrix) > 1.0 - 1e-12,
-                    "{case}"
-                );
-                continue;
-            };
-            let matrix = dense(&weights);
-            assert_eq!(matrix, matrix.transpose(), "{case}");
-            let sums: Vec<f64> = (0..n).map(|i| matrix.row(i).sum()).collect();
-            assert_close(&sums, &vec![1.0; n], 1e-14);
-            let rho = weights.rho().unwrap();
-            assert!(
-                rho < 1.0 - 1e-6 && (rho - dense_rho(&matrix)).abs() < 1e-11,
-                "{case}: {rho}"
-            );
+    for topology in UNDIRECTED {
+        for n in (1..=9).chain([50]) {
+            let graph = topology.build(n, 7).unwrap();
+            for scheme in SYMMETRIC {
+                check_scheme(&graph, scheme, &format!("{topology:?}, {n}, {scheme:?}"));
+            }
         }
     }
 }
@@ -94,7 +102,8 @@ fn the_best_constant_beats_its_neighbours() {
         Scheme::BestConstant,
     )
     .unwrap();
-    let (best, identity) = (dense(&weights), Mat::<f64>::identity(20, 20));
+    let best = dense(&weights);
+    let identity = Mat::<f64>::identity(20, 20);
     for factor in [0.99, 1.01] {
         assert!(
             dense_rho(&(&identity + (&best - &identity) * faer::Scale(factor))) > dense_rho(&best)
