@@ -118,7 +118,7 @@ impl GraphFile {
     /// The file's own numbers as mixing weights: row `i` holds the weights that agent `i` applies.
     pub fn weights(&self) -> Result<Weights> {
         let values = self.values.as_ref().ok_or_else(|| {
-            Error::new("weights can be taken only from a matrix, but this file lists edges")
+            Error::new("taking a file's own weights needs a matrix, but this file lists edges")
                 .remedy("give the square weight matrix as CSV or Matrix Market")
         })?;
         let entries: Vec<_> = self

@@ -141,7 +141,7 @@ fn a_users_weights_are_checked_row_by_row() {
         &["row 2", "sums to 0.8999"],
     );
     assert_says(weights("-0.5,1.5\n1.5,-0.5\n"), &["cannot mix"]);
-    assert_says(weights("0 1\n1 2\n2 3\n"), &["only from a matrix"]);
+    assert_says(weights("0 1\n1 2\n2 3\n"), &["needs a matrix"]);
 }
 
 #[test]
