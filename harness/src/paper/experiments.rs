@@ -6,7 +6,7 @@ use dagt_algos::internal::Simd;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use super::runs::{Library, Runs};
+use super::runs::{Runs, RunsBySpec};
 use crate::Result;
 use crate::execute::{CancelToken, thread_pool};
 use crate::experiment::Experiment;
@@ -68,7 +68,7 @@ pub(super) fn run_all(
     pool: &ThreadPool,
     simd: Option<Simd>,
     token: &CancelToken,
-) -> Result<Library> {
+) -> Result<RunsBySpec> {
     let run = |spec: &EmbeddedSpec| {
         let experiment = Experiment::from_text(spec.text)
             .output(directory.join(format!("{}.h5", spec.name)))
@@ -81,5 +81,5 @@ pub(super) fn run_all(
     let specs: Vec<&EmbeddedSpec> = FIGURE_SPECS.iter().chain(&AUDIT_SPECS).collect();
     let one_by_one = specs.into_par_iter().with_max_len(1);
     let all: Result<_> = thread_pool(SPECS_AT_ONCE)?.install(|| one_by_one.map(run).collect());
-    all.map(Library)
+    all.map(RunsBySpec)
 }

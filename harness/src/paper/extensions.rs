@@ -4,7 +4,7 @@ use dagt_algos::theory::best_central;
 
 use super::figures::{error_panel, iterations_to_converge_axis};
 use super::methods::{DAGT, HEAVY_BALL, METHODS, NESTEROV};
-use super::runs::{Conditions, Library, Runs, rate_between};
+use super::runs::{Conditions, Runs, RunsBySpec, rate_between};
 use crate::plot::{Axis, BLACK, Figure, LINE_BREAK, Panel, Point, Series};
 use crate::store::column::{GOSSIP, METHOD, TOPOLOGY, TRACKER, TUNED};
 use crate::{Quantity, Result};
@@ -12,24 +12,24 @@ use crate::{Quantity, Result};
 /// Their places are their styles.
 const TRACKERS: [&str; 4] = ["plain", "push-sum", "cumulative", "row-stochastic"];
 
-pub(super) fn all(library: &Library) -> Result<Vec<Figure>> {
+pub(super) fn all(by_spec: &RunsBySpec) -> Result<Vec<Figure>> {
     Ok(vec![
-        tuned(library.get("tuned")?),
-        rates(library.get("rates")?)?,
-        push_sum(library.get("push-sum")?)?,
+        tuned(by_spec.get("tuned")?),
+        rates(by_spec.get("rates")?)?,
+        push_sum(by_spec.get("push-sum")?)?,
         trackers(
-            library,
+            by_spec,
             "noise",
             "DAGT-HB in the Cournot market, with noise of standard deviation 0.01 on every number \
              received.",
         )?,
-        gossip(library.get("gossip")?)?,
+        gossip(by_spec.get("gossip")?)?,
         trackers(
-            library,
+            by_spec,
             "directed",
             "DAGT-HB in the Cournot market, on an unbalanced directed graph.",
         )?,
-        surveillance(library.get("surveillance")?)?,
+        surveillance(by_spec.get("surveillance")?)?,
     ])
 }
 
@@ -120,8 +120,8 @@ fn push_sum(runs: &Runs) -> Result<Figure> {
 }
 
 /// The trackers of the spec `name`, in one panel.
-fn trackers(library: &Library, name: &str, caption: &str) -> Result<Figure> {
-    let panel = tracker_panel(library.get(name)?, "", &[])?;
+fn trackers(by_spec: &RunsBySpec, name: &str, caption: &str) -> Result<Figure> {
+    let panel = tracker_panel(by_spec.get(name)?, "", &[])?;
     Ok(Figure::new(name, caption, vec![panel]))
 }
 

@@ -4,7 +4,7 @@ use super::methods::{
     ACCELERATED, BETA, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, METHODS, Momentum, NESTEROV,
     PaperMethod, STATED_STEP,
 };
-use super::runs::{Conditions, Library, Runs};
+use super::runs::{Conditions, Runs, RunsBySpec};
 use crate::plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series, all_points, math};
 use crate::store::column::{METHOD, MOMENTUM, STEP, TOPOLOGY, TRACKER};
 use crate::{Quantity, Result};
@@ -27,26 +27,26 @@ const NEARLY_AS_LONG: f64 = 0.95;
 /// It shows this share of the iterations up to there.
 const MAGNIFIED: f64 = 0.012;
 
-pub(super) fn all(library: &Library) -> Result<[Figure; COUNT]> {
+pub(super) fn all(by_spec: &RunsBySpec) -> Result<[Figure; COUNT]> {
     Ok([
-        positions(library.get("fig1")?, 1, HEAVY_BALL)?,
-        positions(library.get("fig2")?, 2, NESTEROV)?,
+        positions(by_spec.get("fig1")?, 1, HEAVY_BALL)?,
+        positions(by_spec.get("fig2")?, 2, NESTEROV)?,
         comparison(
-            library,
+            by_spec,
             "fig3",
             "Fig. 3. The state error on the placement problem, at α = 0.005, β = 0.009 and \
              γ = 0.008.",
         )?,
-        objective_gaps(library.get("fig4")?)?,
-        outputs(library.get("fig5")?)?,
+        objective_gaps(by_spec.get("fig4")?)?,
+        outputs(by_spec.get("fig5")?)?,
         comparison(
-            library,
+            by_spec,
             "fig6",
             "Fig. 6. The state error in the Cournot market, at α = 0.003, β = 0.006 and γ = 0.005.",
         )?,
-        momentum_sweep(library.get("fig7")?),
-        topologies(library.get("fig8")?)?,
-        faults(library.get("fig9")?)?,
+        momentum_sweep(by_spec.get("fig7")?),
+        topologies(by_spec.get("fig8")?)?,
+        faults(by_spec.get("fig9")?)?,
     ])
 }
 
@@ -163,8 +163,8 @@ fn position_panel(
 }
 
 /// Figs. 3 and 6.
-fn comparison(library: &Library, name: &str, caption: &str) -> Result<Figure> {
-    let panel = error_panel("", four_methods(library.get(name)?, &[])?);
+fn comparison(by_spec: &RunsBySpec, name: &str, caption: &str) -> Result<Figure> {
+    let panel = error_panel("", four_methods(by_spec.get(name)?, &[])?);
     Ok(Figure::new(name, caption, vec![magnify_ends(panel)]))
 }
 

@@ -28,6 +28,6 @@ pub(crate) fn reproduce(
     token: &CancelToken,
 ) -> Result<String> {
     std::fs::create_dir_all(directory.join("audit")).map_err(writing(directory))?;
-    let library = experiments::run_all(directory, pool, simd, token)?;
-    pool.install(|| page::write(&library, directory))
+    let by_spec = experiments::run_all(directory, pool, simd, token)?;
+    pool.install(|| page::write(&by_spec, directory))
 }

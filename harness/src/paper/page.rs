@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::audit::{self, Claim, Verdict};
-use super::runs::Library;
+use super::runs::RunsBySpec;
 use super::{extensions, figures};
 use crate::files::write_file;
 use crate::plot::{Figure, save_all};
@@ -35,8 +35,8 @@ struct Drawings {
 }
 
 /// Writes the figures, the claims and the page into `directory`, and returns a summary.
-pub(super) fn write(library: &Library, directory: &Path) -> Result<String> {
-    let (drawings, claims) = rayon::join(|| draw(library, directory), || audit::claims(library));
+pub(super) fn write(by_spec: &RunsBySpec, directory: &Path) -> Result<String> {
+    let (drawings, claims) = rayon::join(|| draw(by_spec, directory), || audit::claims(by_spec));
     let drawings = drawings?;
     let claims = claims?;
     let json: serde_json::Value = claims.iter().map(Claim::json).collect();
@@ -50,9 +50,9 @@ pub(super) fn write(library: &Library, directory: &Path) -> Result<String> {
     ))
 }
 
-fn draw(library: &Library, directory: &Path) -> Result<Drawings> {
-    let mut figures = Vec::from(figures::all(library)?);
-    figures.extend(extensions::all(library)?);
+fn draw(by_spec: &RunsBySpec, directory: &Path) -> Result<Drawings> {
+    let mut figures = Vec::from(figures::all(by_spec)?);
+    figures.extend(extensions::all(by_spec)?);
     let svgs = save_all(&figures, directory)?;
     Ok(Drawings { figures, svgs })
 }

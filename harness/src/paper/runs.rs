@@ -7,9 +7,9 @@ use crate::store::{Results, Table, Trace};
 use crate::{Error, Quantity, Result};
 
 /// The runs of every embedded spec, by the spec's name.
-pub(super) struct Library(pub Vec<(&'static str, Runs)>);
+pub(super) struct RunsBySpec(pub Vec<(&'static str, Runs)>);
 
-impl Library {
+impl RunsBySpec {
     pub(super) fn get(&self, name: &str) -> Result<&Runs> {
         let Self(named_runs) = self;
         match named_runs.iter().find(|(own, _)| *own == name) {

@@ -19,17 +19,17 @@ use rayon::prelude::*;
 
 pub(super) use claim::{Claim, Verdict};
 
-use super::runs::Library;
+use super::runs::RunsBySpec;
 use crate::Result;
 
 /// In the order of the paper: theory, discussion, simulations.
-pub(super) fn claims(library: &Library) -> Result<Vec<Claim>> {
+pub(super) fn claims(by_spec: &RunsBySpec) -> Result<Vec<Claim>> {
     let parts: [&(dyn Fn() -> Result<Vec<Claim>> + Sync); 5] = [
         &lemmas::claims,
         &|| Ok(matrices::claims()),
         &bounds::claims,
         &discussion::claims,
-        &|| simulations::claims(library),
+        &|| simulations::claims(by_spec),
     ];
     let claims: Vec<Vec<Claim>> = parts.par_iter().map(|part| part()).collect::<Result<_>>()?;
     Ok(claims.into_iter().flatten().collect())

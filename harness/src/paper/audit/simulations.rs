@@ -3,10 +3,10 @@
 use super::claim::Claim;
 use super::{convergence, momentum, speed};
 use crate::Result;
-use crate::paper::runs::Library;
+use crate::paper::runs::RunsBySpec;
 
-pub(super) fn claims(library: &Library) -> Result<Vec<Claim>> {
-    let runs = |name: &str| library.get(&format!("audit/{name}"));
+pub(super) fn claims(by_spec: &RunsBySpec) -> Result<Vec<Claim>> {
+    let runs = |name: &str| by_spec.get(&format!("audit/{name}"));
     let placement = runs("placement")?;
     let cournot = runs("cournot")?;
     let cournot_tuned = runs("cournot-tuned")?;
