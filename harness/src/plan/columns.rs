@@ -111,7 +111,12 @@ impl Columns {
             Cell::text(group.network.graph.name()),
             Cell::text(group.weighting.name()),
             Cell::text(group.method.rule.name),
-            Cell::text(group.method.tracker.map_or("none", |tracker| tracker.name)),
+            Cell::text(
+                group
+                    .method
+                    .tracker
+                    .map_or(column::NO_TRACKER, |tracker| tracker.name),
+            ),
         ];
         for setting in &self.further {
             let value = group.points.get(setting.section).get(&setting.key);

@@ -2,10 +2,11 @@
 
 use super::statistics::{Sample, costs};
 use crate::Status;
+use crate::settings::method::PLAIN;
 use crate::store::Table;
 use crate::store::column::{
-    ERROR, GOSSIP, ITERATIONS, METHOD, MOMENTUM, PROBLEM, SEED, STEP, TOPOLOGY, TRACKER, TUNED,
-    WEIGHTS,
+    ERROR, GOSSIP, ITERATIONS, METHOD, MOMENTUM, NO_TRACKER, PROBLEM, SEED, STEP, TOPOLOGY,
+    TRACKER, TUNED, WEIGHTS,
 };
 
 /// The settings that belong to a method. All others but the seed make up the scenario.
@@ -13,10 +14,6 @@ const OF_METHOD: [&str; 6] = [METHOD, TRACKER, TUNED, GOSSIP, STEP, MOMENTUM];
 
 /// The settings whose values are understood without their names.
 const SELF_EXPLANATORY: [&str; 4] = [PROBLEM, TOPOLOGY, WEIGHTS, "data"];
-
-/// The tracker of a centralized method, and the paper's own.
-pub(super) const NO_TRACKER: &str = "none";
-const PLAIN_TRACKER: &str = "plain";
 
 /// One method in one scenario.
 pub(super) struct Entry {
@@ -152,7 +149,7 @@ fn is_same_method(table: &Table, a: usize, b: usize) -> bool {
 fn method_label(table: &Table, row: usize) -> String {
     let mut label = table.text(METHOD, row);
     let tracker = table.text(TRACKER, row);
-    if tracker != NO_TRACKER && (tracker != PLAIN_TRACKER || has_other_trackers(table)) {
+    if tracker != NO_TRACKER && (tracker != PLAIN || has_other_trackers(table)) {
         label += &format!(", {tracker}");
     }
     let gossip = table.text(GOSSIP, row);
@@ -166,7 +163,7 @@ fn method_label(table: &Table, row: usize) -> String {
 
 fn has_other_trackers(table: &Table) -> bool {
     let mut trackers = table.levels(TRACKER).iter().map(ToString::to_string);
-    trackers.any(|tracker| tracker != PLAIN_TRACKER && tracker != NO_TRACKER)
+    trackers.any(|tracker| tracker != PLAIN && tracker != NO_TRACKER)
 }
 
 /// Such as `, tuned step and momentum`, or nothing if neither was tuned.

@@ -1,10 +1,10 @@
 //! Iterations against how well the graph mixes.
 
 use super::panels::{MAX_METHODS, iterations_axis};
-use super::ranking::{NO_TRACKER, Ranking};
+use super::ranking::Ranking;
 use crate::Status;
 use crate::plot::{Axis, Figure, Panel, Series, all_points};
-use crate::store::column::{ITERATIONS, RHO, TRACKER};
+use crate::store::column::{ITERATIONS, NO_TRACKER, RHO, TRACKER};
 
 /// Gaps whose ratio is this close to 1 count as the same.
 const SAME_GAP: f64 = 1e-6;

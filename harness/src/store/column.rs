@@ -20,6 +20,9 @@ pub(crate) const GRADIENTS: &str = "gradients";
 pub(crate) const ERROR: &str = "error";
 pub(crate) const RHO: &str = "rho";
 
+/// The tracker of a centralized method.
+pub(crate) const NO_TRACKER: &str = "none";
+
 /// The columns that say how a run went. The others say what it was.
 pub(crate) const OUTCOMES: [&str; 7] = [STATUS, ITERATIONS, ROUNDS, NUMBERS, GRADIENTS, ERROR, RHO];
 

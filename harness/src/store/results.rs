@@ -192,7 +192,7 @@ impl Results {
     }
 
     /// All the rows, in windows of at most `size`.
-    pub(crate) fn windows(&self, size: u64) -> impl Iterator<Item = Range<u64>> + use<> {
+    fn windows(&self, size: u64) -> impl Iterator<Item = Range<u64>> + use<> {
         let len = self.len;
         let firsts = (0..len).step_by(size as usize);
         firsts.map(move |first| first..len.min(first + size))

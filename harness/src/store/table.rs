@@ -2,12 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::store::column::{OUTCOMES, RUN, STATUS};
-use crate::store::{Cell, Heading, Results};
+use super::cell::{Cell, Heading};
+use super::column::{OUTCOMES, RUN, STATUS};
+use super::results::Results;
 use crate::{Result, Status};
-
-/// Cells are read this many at a time, so that a whole column of them is never in memory.
-const WINDOW: u64 = 1 << 16;
 
 pub(crate) struct Table {
     pub len: usize,
@@ -179,7 +177,7 @@ impl Table {
 
 fn read_numbers(results: &Results, heading: &Heading) -> Result<Values> {
     let mut numbers = Vec::new();
-    for rows in results.windows(WINDOW) {
+    for rows in results.column_windows() {
         numbers.extend(results.cells(heading, rows)?.iter().map(number));
     }
     Ok(Values::Numbers(numbers))
@@ -189,7 +187,7 @@ fn read_levels(results: &Results, heading: &Heading) -> Result<Values> {
     let mut levels: Vec<Cell> = Vec::new();
     let mut codes: Vec<u32> = Vec::new();
     let mut code_of_text: HashMap<String, u32> = HashMap::new();
-    for rows in results.windows(WINDOW) {
+    for rows in results.column_windows() {
         for cell in results.cells(heading, rows)? {
             // Most cells repeat the one above, which spares making their text.
             if let Some(&above) = codes.last()
