@@ -1,5 +1,7 @@
 //! The command line. Each command is a thin client of the library, and only this module prints.
 
+#![allow(clippy::disallowed_methods)]
+
 mod analyze;
 mod arguments;
 #[cfg(feature = "mpi")]
