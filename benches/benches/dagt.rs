@@ -42,11 +42,10 @@ fn cournot(topology: Topology) -> Setup {
 
 /// Times `runs` runs of a fixed length.
 fn steps(criterion: &mut Criterion, group: &str, name: &str, mut setup: Setup, runs: usize) {
-    (setup.stop.tolerance, setup.stop.max_iterations) = (0.0, 1000);
-    let (solver, tunings) = (
-        Solver::new(setup).unwrap(),
-        vec![Tuning::new(1e-4, 0.3); runs],
-    );
+    setup.stop.tolerance = 0.0;
+    setup.stop.max_iterations = 1000;
+    let solver = Solver::new(setup).unwrap();
+    let tunings = vec![Tuning::new(1e-4, 0.3); runs];
     let elements = Throughput::Elements((1000 * AGENTS * runs) as u64);
     criterion
         .benchmark_group(group)
@@ -81,7 +80,9 @@ fn step(criterion: &mut Criterion) {
         Surveillance::new(data, 5.0, 3.0)
     });
     let mut lossy = cournot(Topology::Random(0.3));
-    (lossy.tracking, lossy.channel.delay, lossy.channel.loss) = (Tracking::push_sum(), 3, 0.25);
+    lossy.tracking = Tracking::push_sum();
+    lossy.channel.delay = 3;
+    lossy.channel.loss = 0.25;
     for (name, setup) in [("ring-surveillance", vectors), ("random-lossy", lossy)] {
         steps(criterion, "step", name, setup.clone(), 8);
         steps(criterion, "step-alone", name, setup, 1);
@@ -121,10 +122,8 @@ fn solve(criterion: &mut Criterion) {
 /// A grid to tolerance, whose runs end at very different times.
 fn sweep(criterion: &mut Criterion) {
     let tuning = |k: i32| Tuning::new(0.001 * 1.2f64.powi(k / 32), f64::from(k % 32) / 33.0);
-    let (solver, tunings) = (
-        Solver::new(cournot(Topology::Complete)).unwrap(),
-        (0..1024).map(tuning).collect::<Vec<_>>(),
-    );
+    let solver = Solver::new(cournot(Topology::Complete)).unwrap();
+    let tunings = (0..1024).map(tuning).collect::<Vec<_>>();
     criterion
         .benchmark_group("sweep")
         .bench_function("complete", |bencher| {

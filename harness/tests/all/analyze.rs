@@ -4,14 +4,15 @@ use crate::support::*;
 
 #[test]
 fn the_papers_placement_problem_has_the_constants_derived_by_hand() {
-    let desk = Desk::with(
+    let dir = Workdir::with(
         "problem.kind = 'placement'\nnetwork.topology = 'complete'\nmethod = { name = 'dagt-hb', step = [0.005, 0.03], momentum = 0.009 }",
     );
-    let rows = desk.dagt("analyze spec.toml --json -o plots").rows();
+    let rows = dir.dagt("analyze spec.toml --json -o plots").rows();
     let near = |value: &serde_json::Value, expected: f64| {
         (value.as_f64().unwrap() - expected).abs() < 1e-9
     };
-    let (small, written) = (&rows[0], &rows[0]["as_written"]);
+    let small = &rows[0];
+    let written = &rows[0]["as_written"];
     assert!(
         near(&small["mu"], 40.0)
             && near(&written["l1"], 42.0)
@@ -19,8 +20,8 @@ fn the_papers_placement_problem_has_the_constants_derived_by_hand() {
             && near(&written["l3"], 1.0)
     );
     assert!(near(&small["rho"], 0.0) && small["limit"] == "conditioning");
-    let [exact, certified] =
-        ["exact_rate", "certified_rate"].map(|key| small[key].as_f64().unwrap());
+    let exact = small["exact_rate"].as_f64().unwrap();
+    let certified = small["certified_rate"].as_f64().unwrap();
     assert!(
         exact < certified
             && certified < 1.0
@@ -28,10 +29,10 @@ fn the_papers_placement_problem_has_the_constants_derived_by_hand() {
     );
     assert!(rows[1]["certified_rate"].is_null() && rows[1]["exact_rate"].as_f64().unwrap() < 1.0);
     assert_eq!(
-        desk.files("plots"),
+        dir.files("plots"),
         ["stability-0.pdf", "stability-0.png", "stability-0.svg"]
     );
-    let words = desk.dagt("analyze spec.toml").ok().out;
+    let words = dir.dagt("analyze spec.toml").ok().out;
     assert!(
         words.contains("Theorem 1 certifies") && words.contains("the step is above 1/L1"),
         "{words}"
@@ -40,9 +41,10 @@ fn the_papers_placement_problem_has_the_constants_derived_by_hand() {
 
 #[test]
 fn rho_is_exact_on_a_ring_of_100_000() {
-    let row = &Desk::with("problem = { kind = 'cournot', agents = 100000 }\nmethod.name = 'dagt'")
-        .dagt("analyze spec.toml --json")
-        .rows()[0];
+    let row =
+        &Workdir::with("problem = { kind = 'cournot', agents = 100000 }\nmethod.name = 'dagt'")
+            .dagt("analyze spec.toml --json")
+            .rows()[0];
     let gap = 4.0 / 3.0 * (PI / 1e5).sin().powi(2);
     assert!(((1.0 - row["rho"].as_f64().unwrap()) / gap - 1.0).abs() < 1e-4);
     assert!(row["limit"] == "network" && row["exact_rate"].is_null());
@@ -50,14 +52,14 @@ fn rho_is_exact_on_a_ring_of_100_000() {
 
 #[test]
 fn the_closed_form_is_the_exact_rate_and_auto_is_what_run_chooses() {
-    let desk = Desk::with(
+    let dir = Workdir::with(
         "problem = { kind = 'separable', agents = 6 }\nnetwork.topology = ['complete', 'path']",
     );
-    for (analysis, run) in desk
+    for (analysis, run) in dir
         .dagt("analyze spec.toml --json")
         .rows()
         .iter()
-        .zip(desk.dagt("run spec.toml --json").rows())
+        .zip(dir.dagt("run spec.toml --json").rows())
     {
         assert!(
             (analysis["closed_form_rate"].as_f64().unwrap()

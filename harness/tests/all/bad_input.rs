@@ -82,49 +82,120 @@ fn a_bad_spec_exits_2_says_why_and_writes_nothing() {
         ),
         ("omega1 = 2,5", &["line 3", "not valid TOML"]),
     ];
-    let desk = Desk::with("");
-    desk.write("two.csv", "kappa,theta\n1,10\n2,11\n");
-    desk.write("nan.csv", "kappa,theta\n1,10\n2,NaN\n");
-    desk.write("apart.txt", "0 1\n2 3\n3 4\n");
-    desk.write("triangle.txt", "0 1\n1 2\n2 0\n");
-    let before = desk.files("");
+    let dir = Workdir::with("");
+    dir.write("two.csv", "kappa,theta\n1,10\n2,11\n");
+    dir.write("nan.csv", "kappa,theta\n1,10\n2,NaN\n");
+    dir.write("apart.txt", "0 1\n2 3\n3 4\n");
+    dir.write("triangle.txt", "0 1\n1 2\n2 0\n");
+    let before = dir.files("");
     for (rest, words) in cases {
-        desk.write("spec.toml", format!("{cournot}{rest}\n"));
-        assert_eq!(desk.dagt("run spec.toml").fails(2, words).out, "");
-        assert_eq!(desk.files(""), before, "{rest}");
+        dir.write("spec.toml", format!("{cournot}{rest}\n"));
+        assert_eq!(dir.dagt("run spec.toml").fails(2, words).out, "");
+        assert_eq!(dir.files(""), before, "{rest}");
     }
-    desk.write("spec.toml", "seed = 1");
-    desk.dagt("run spec.toml")
+    dir.write("spec.toml", "seed = 1");
+    dir.dagt("run spec.toml")
         .fails(2, &["problem.kind", "cournot"]);
-    desk.dagt("run absent.toml").fails(2, &["absent.toml"]);
-    desk.dagt("run spec.toml --shard 0/2").fails(2, &["I/N"]);
-    desk.write("spec.toml", cournot);
-    desk.dagt("run spec.toml -o nowhere/out.h5")
+    dir.dagt("run absent.toml").fails(2, &["absent.toml"]);
+    dir.dagt("run spec.toml --shard 0/2").fails(2, &["I/N"]);
+    dir.write("spec.toml", cournot);
+    dir.dagt("run spec.toml -o nowhere/out.h5")
         .fails(2, &["nowhere/out.h5"]);
-    Ran::of(desk.command(DAGT, "run spec.toml").env("DAGT_SIMD", "neon")).fails(2, &["avx512"]);
+    Output::of(dir.command(DAGT, "run spec.toml").env("DAGT_SIMD", "neon")).fails(2, &["avx512"]);
+}
+
+/// The lower crates give this advice in plain words, and a spec's author must get it as keys.
+#[test]
+fn advice_says_what_to_write_in_the_spec() {
+    let cases = [
+        (
+            "network = { topology = 'geometric', radius = 1e-3 }",
+            "`network.radius`",
+        ),
+        (
+            "network = { topology = 'regular', degree = 1 }",
+            "`network.degree`",
+        ),
+        (
+            "network = { file = 'path.txt', directed = true }",
+            "`directed = false`",
+        ),
+        (
+            "network = { file = 'either.txt' }",
+            r#"`format = "edges"` or"#,
+        ),
+        (
+            "network = { file = 'path.txt', format = 'matrix' }",
+            r#"or set `format = "edges"`"#,
+        ),
+        (
+            "network = { topology = 'exponential', weights = 'metropolis' }",
+            r#"`weights = "row-stochastic"` or"#,
+        ),
+        (
+            "network.weights = 'max-degree'",
+            r#"`weights = "metropolis"`, or"#,
+        ),
+        (
+            "network = { topology = 'star', weights = 'column-stochastic' }",
+            r#"`tracker = "push-sum"`, or"#,
+        ),
+        (
+            "network = { topology = 'star', weights = 'row-stochastic' }\nmethod.tracker = 'push-sum'",
+            r#"`weights = "column-stochastic"`"#,
+        ),
+        (
+            "network = { topology = 'star', weights = 'max-degree' }\nmethod.tracker = 'push-sum'",
+            r#"`weights = "metropolis"`"#,
+        ),
+        (
+            "problem.agents = 5000\nmethod.tracker = 'row-stochastic'",
+            r#"`tracker = "push-sum"`, which"#,
+        ),
+        (
+            "network.topology = 'exponential'\nmethod.gossip = 2",
+            "use `gossip = 1`",
+        ),
+        (
+            "method = { tracker = 'push-sum', gossip = 2 }",
+            r#"`tracker = "plain"` or"#,
+        ),
+        ("problem.data = 'cubic.m'", r#"`kind = "formula"`"#),
+    ];
+    let dir = Workdir::new();
+    dir.write("path.txt", "0 1\n1 2\n2 3\n");
+    dir.write("either.txt", "0 2 3\n2 0 4\n3 5 0\n");
+    dir.write(
+        "cubic.m",
+        "mpc.gen = [1 0 0 0 0 1 100 1 9 0];\nmpc.gencost = [2 0 0 4 1 1 1 1];\n",
+    );
+    for (rest, advice) in cases {
+        dir.write("spec.toml", format!("problem.kind = 'cournot'\n{rest}\n"));
+        dir.dagt("run spec.toml --dry-run").fails(2, &[advice]);
+    }
 }
 
 #[test]
 fn a_hundred_million_runs_are_allowed() {
-    let desk = Desk::with(
+    let dir = Workdir::with(
         "problem.kind = 'cournot'\n[[method]]\nname = 'dagt-hb'\nstep = { from = 0.001, to = 1, count = 1e4 }\nmomentum = { from = 0, to = 1, count = 1e4 }",
     );
     assert!(
-        desk.dagt("run spec.toml --dry-run")
+        dir.dagt("run spec.toml --dry-run")
             .ok()
             .out
             .starts_with("100,000,000 runs")
     );
-    assert_eq!(desk.files(""), ["spec.toml"]);
+    assert_eq!(dir.files(""), ["spec.toml"]);
 }
 
 #[test]
 fn a_truncated_foreign_or_newer_file_is_refused_by_every_reader() {
-    let desk = Desk::with(GRID);
-    desk.dagt("run spec.toml -o good.h5").ok();
-    let good = desk.read("good.h5");
-    desk.write("truncated.h5", &good[..good.len() - 100]);
-    desk.write("text.h5", "hello");
+    let dir = Workdir::with(GRID);
+    dir.dagt("run spec.toml -o good.h5").ok();
+    let good = dir.read("good.h5");
+    dir.write("truncated.h5", &good[..good.len() - 100]);
+    dir.write("text.h5", "hello");
     for (name, format) in [("foreign.h5", "other"), ("newer.h5", "dagt-results")] {
         let mut file = hdf5_pure::FileBuilder::new();
         file.set_attr(
@@ -132,7 +203,7 @@ fn a_truncated_foreign_or_newer_file_is_refused_by_every_reader() {
             hdf5_pure::AttrValue::VarLenString(format.to_owned()),
         );
         file.set_attr("format_version", hdf5_pure::AttrValue::U64(99));
-        file.write(desk.path(name)).unwrap();
+        file.write(dir.path(name)).unwrap();
     }
     for (name, word) in [
         ("truncated.h5", "truncated"),
@@ -140,7 +211,7 @@ fn a_truncated_foreign_or_newer_file_is_refused_by_every_reader() {
         ("foreign.h5", "does not hold"),
         ("newer.h5", "newer"),
     ] {
-        let before = desk.read(name);
+        let before = dir.read(name);
         for command in [
             "export",
             "verify",
@@ -149,24 +220,24 @@ fn a_truncated_foreign_or_newer_file_is_refused_by_every_reader() {
             "merge -o out.h5",
             "run spec.toml -o",
         ] {
-            desk.dagt(&format!("{command} {name}"))
+            dir.dagt(&format!("{command} {name}"))
                 .fails(2, &[name, word]);
         }
-        assert_eq!(desk.read(name), before);
-        desk.dagt(&format!("run spec.toml --force -o {name}")).ok();
-        assert!(desk.read(name) == good);
+        assert_eq!(dir.read(name), before);
+        dir.dagt(&format!("run spec.toml --force -o {name}")).ok();
+        assert!(dir.read(name) == good);
     }
 }
 
 #[test]
 fn a_biased_combination_runs_with_one_note() {
-    let desk = Desk::with(
+    let dir = Workdir::with(
         "problem.kind = 'placement'\nnetwork.delay = [1, 2]\nmethod.step = 0.001\nmethod.momentum = 0.1\nstop.max_iterations = 9",
     );
-    let ran = desk.dagt("run spec.toml --json").ok();
+    let output = dir.dagt("run spec.toml --json").ok();
     assert!(
-        ran.err.lines().count() == 1 && ran.err.contains("push-sum"),
+        output.err.lines().count() == 1 && output.err.contains("push-sum"),
         "{}",
-        ran.err
+        output.err
     );
 }

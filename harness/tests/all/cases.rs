@@ -8,7 +8,7 @@ use crate::support::*;
 fn every_reference_case_matches() {
     for name in ["cournot", "cournot-delay", "placement"] {
         let case = workspace(&format!("harness/tests/cases/{name}.toml"));
-        let rows = Ran::of(Desk::new().command(DAGT, "run --json").arg(&case)).rows();
+        let rows = Output::of(Workdir::new().command(DAGT, "run --json").arg(&case)).rows();
         let expected = std::fs::read_to_string(case.with_extension("expected.jsonl")).unwrap();
         assert_eq!(rows.len(), expected.lines().count());
         for expected in expected

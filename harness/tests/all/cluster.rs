@@ -4,36 +4,36 @@ use std::process::Command;
 
 use crate::support::*;
 
-fn mpirun(desk: &Desk, ranks: usize, line: &str) -> Command {
+fn mpirun(dir: &Workdir, ranks: usize, line: &str) -> Command {
     let options = "--allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1";
-    let mut command = desk.command("mpirun", &format!("{options} -n {ranks}"));
+    let mut command = dir.command("mpirun", &format!("{options} -n {ranks}"));
     command.arg(DAGT).args(line.split_whitespace());
     command
 }
 
 #[test]
 fn a_sweep_over_ranks_gives_the_same_bytes_and_only_rank_0_needs_the_files() {
-    let desk = Desk::with(&format!(
+    let dir = Workdir::with(&format!(
         "{}[[method]]\nname = 'dagt'",
         GRID.replace("agents = 8", "data = 'a.csv'")
     ));
-    desk.write("a.csv", "kappa,theta\n1,10\n2,11\n1.5,12\n0.7,19\n");
-    std::fs::create_dir(desk.path("empty")).unwrap();
-    desk.dagt("run spec.toml -o alone.h5").ok();
-    let mut command = mpirun(&desk, 1, "run spec.toml --threads 1 : -n 2 --wdir");
-    Ran::of(
-        command
-            .arg(desk.path("empty"))
-            .arg(DAGT)
-            .args(["run", "spec.toml", "--threads", "2"]),
-    )
+    dir.write("a.csv", "kappa,theta\n1,10\n2,11\n1.5,12\n0.7,19\n");
+    std::fs::create_dir(dir.path("empty")).unwrap();
+    dir.dagt("run spec.toml -o alone.h5").ok();
+    let mut command = mpirun(&dir, 1, "run spec.toml --threads 1 : -n 2 --wdir");
+    Output::of(command.arg(dir.path("empty")).arg(DAGT).args([
+        "run",
+        "spec.toml",
+        "--threads",
+        "2",
+    ]))
     .ok();
-    assert!(desk.read("spec.h5") == desk.read("alone.h5") && desk.files("empty").is_empty());
-    assert_eq!(desk.json("spec.h5.json")["ranks"], 3);
+    assert!(dir.read("spec.h5") == dir.read("alone.h5") && dir.files("empty").is_empty());
+    assert_eq!(dir.json("spec.h5.json")["ranks"], 3);
 
-    desk.write("spec.toml", "problem.knid = 'cournot'");
+    dir.write("spec.toml", "problem.knid = 'cournot'");
     assert_eq!(
-        Ran::of(&mut mpirun(&desk, 3, "run spec.toml"))
+        Output::of(&mut mpirun(&dir, 3, "run spec.toml"))
             .fails(2, &[])
             .err
             .matches("`knid`")
@@ -44,11 +44,11 @@ fn a_sweep_over_ranks_gives_the_same_bytes_and_only_rank_0_needs_the_files() {
 
 #[test]
 fn a_killed_rank_ends_the_job_and_any_number_of_ranks_resumes_it() {
-    let desk = Desk::with(&LONG.replace("count = 150", "count = 600"));
-    desk.dagt("run spec.toml -o alone.h5").ok();
+    let dir = Workdir::with(&LONG.replace("count = 150", "count = 600"));
+    dir.dagt("run spec.toml -o alone.h5").ok();
     for victim in ["OMPI_COMM_WORLD_RANK=1", "OMPI_COMM_WORLD_RANK=0"] {
-        let job = desk.start(
-            &mut mpirun(&desk, 2, "run spec.toml --threads 1"),
+        let job = dir.start(
+            &mut mpirun(&dir, 2, "run spec.toml --threads 1"),
             "spec.h5.journal",
         );
         let ranks =
@@ -66,32 +66,30 @@ fn a_killed_rank_ends_the_job_and_any_number_of_ranks_resumes_it() {
                 .parse()
                 .unwrap(),
         );
-        assert!(
-            !job.wait_with_output().unwrap().status.success() && !desk.path("spec.h5").exists()
-        );
+        assert!(!job.wait_with_output().unwrap().status.success() && !dir.path("spec.h5").exists());
     }
-    Ran::of(&mut mpirun(&desk, 3, "run spec.toml --threads 1")).ok();
-    assert!(desk.read("spec.h5") == desk.read("alone.h5"));
-    assert!(desk.json("spec.h5.json")["reused"].as_u64().unwrap() > 0);
+    Output::of(&mut mpirun(&dir, 3, "run spec.toml --threads 1")).ok();
+    assert!(dir.read("spec.h5") == dir.read("alone.h5"));
+    assert!(dir.json("spec.h5.json")["reused"].as_u64().unwrap() > 0);
 }
 
 #[test]
 fn agents_over_ranks_give_the_same_bytes_and_count_their_messages() {
     let spec = "problem = { kind = ['cournot', 'quadratic'], agents = 11 }\nnetwork.topology = ['ring', 'random', 'complete']\nstop.max_iterations = 150\nrecord = { state = true, traces = ['error'] }";
-    let desk = Desk::with(spec);
-    desk.dagt("run spec.toml -o alone.h5").ok();
-    Ran::of(&mut mpirun(&desk, 3, "run spec.toml --split-agents")).ok();
-    assert!(desk.read("spec.h5") == desk.read("alone.h5"));
+    let dir = Workdir::with(spec);
+    dir.dagt("run spec.toml -o alone.h5").ok();
+    Output::of(&mut mpirun(&dir, 3, "run spec.toml --split-agents")).ok();
+    assert!(dir.read("spec.h5") == dir.read("alone.h5"));
 
     let ring = "problem.kind = 'cournot'\nmethod = { name = 'dagt', step = 0.001 }\nstop.max_iterations = 10\n";
-    desk.write("ring.toml", ring);
+    dir.write("ring.toml", ring);
     assert!(
-        Ran::of(&mut mpirun(&desk, 2, "run ring.toml --split-agents"))
+        Output::of(&mut mpirun(&dir, 2, "run ring.toml --split-agents"))
             .ok()
             .err
             .contains("20 messages with 640 bytes")
     );
-    desk.write("ring.toml", format!("{ring}network.delay = 1"));
-    Ran::of(&mut mpirun(&desk, 2, "run ring.toml --split-agents --json"))
+    dir.write("ring.toml", format!("{ring}network.delay = 1"));
+    Output::of(&mut mpirun(&dir, 2, "run ring.toml --split-agents --json"))
         .fails(2, &["does not cover an imperfect channel"]);
 }

@@ -26,17 +26,17 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<(&'a str, &'a str)> {
 fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
     let mut specs = 0;
     for page in pages() {
-        let desk = Desk::new();
-        blocks(&page, "text ")
-            .into_iter()
-            .for_each(|(name, contents)| desk.write(name, contents));
+        let dir = Workdir::new();
+        for (name, contents) in blocks(&page, "text ") {
+            dir.write(name, contents);
+        }
         for (_, spec) in blocks(&page, "toml")
             .into_iter()
             .filter(|(_, text)| !text.starts_with("[dependencies]"))
         {
-            desk.write("spec.toml", spec);
+            dir.write("spec.toml", spec);
             assert!(
-                desk.dagt("run spec.toml --json")
+                dir.dagt("run spec.toml --json")
                     .rows()
                     .iter()
                     .any(|row| row["status"] == "converged"),
@@ -50,7 +50,8 @@ fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
 
 #[test]
 fn the_docs_name_everything_that_list_shows() {
-    let (docs, list) = (pages().concat(), Desk::new().dagt("list").ok().out);
+    let docs = pages().concat();
+    let list = Workdir::new().dagt("list").ok().out;
     let names = list
         .lines()
         .filter(|line| line.starts_with(' '))

@@ -9,8 +9,8 @@ fn snapshot(name: &str, table: &str) {
 }
 
 /// One line for each run. Columns have fixed widths, so a change touches only its own line.
-fn counts(desk: &Desk, results: &str) -> String {
-    let export = desk.dagt(&format!("export {results}")).ok().out;
+fn counts(dir: &Workdir, results: &str) -> String {
+    let export = dir.dagt(&format!("export {results}")).ok().out;
     let rows: Vec<Vec<&str>> = export
         .lines()
         .map(|line| line.split(',').collect())
@@ -43,43 +43,43 @@ fn counts(desk: &Desk, results: &str) -> String {
 
 #[test]
 fn problem_by_topology_by_method() {
-    let desk = Desk::with(
+    let dir = Workdir::with(
         r#"
         problem = { kind = ["placement", "cournot", "separable", "quadratic", "surveillance"], agents = 12 }
         network.topology = ["ring", "path", "star", "complete", "grid", "torus", "random", "regular", "geometric", "small-world"]
         method = { step = 0.004, momentum = 0.3 }
         "#,
     );
-    desk.dagt("run spec.toml").ok();
-    snapshot("grid", &counts(&desk, "spec.h5"));
+    dir.dagt("run spec.toml").ok();
+    snapshot("grid", &counts(&dir, "spec.h5"));
 }
 
 #[test]
 fn the_figures_and_the_verdicts() {
-    let desk = Desk::new();
-    desk.dagt("reproduce -o a").ok();
-    let page = desk.text("a/index.html");
-    for name in desk
+    let dir = Workdir::new();
+    dir.dagt("reproduce -o a").ok();
+    let page = dir.text("a/index.html");
+    for name in dir
         .files("a")
         .iter()
         .filter_map(|name| name.strip_suffix(".h5"))
     {
-        snapshot(name, &counts(&desk, &format!("a/{name}.h5")));
-        assert!(page.contains(&desk.text(&format!("a/{name}.svg"))));
+        snapshot(name, &counts(&dir, &format!("a/{name}.h5")));
+        assert!(page.contains(&dir.text(&format!("a/{name}.svg"))));
         assert!(
-            desk.read(&format!("a/{name}.png")).starts_with(b"\x89PNG")
-                && desk.read(&format!("a/{name}.pdf")).starts_with(b"%PDF")
+            dir.read(&format!("a/{name}.png")).starts_with(b"\x89PNG")
+                && dir.read(&format!("a/{name}.pdf")).starts_with(b"%PDF")
         );
     }
     let claim = |claim: &serde_json::Value| {
-        let [id, verdict, measured] =
-            ["id", "verdict", "measured"].map(|key| claim[key].as_str().unwrap());
+        let id = claim["id"].as_str().unwrap();
+        let verdict = claim["verdict"].as_str().unwrap();
+        let measured = claim["measured"].as_str().unwrap();
         format!("{id:24}{verdict}\n    {measured}\n")
     };
     snapshot(
         "claims",
-        &desk
-            .json("a/claims.json")
+        &dir.json("a/claims.json")
             .as_array()
             .unwrap()
             .iter()
@@ -87,11 +87,11 @@ fn the_figures_and_the_verdicts() {
             .collect::<String>(),
     );
 
-    desk.dagt("reproduce -o b --threads 3").ok();
-    assert_eq!(desk.files("a"), desk.files("b"));
-    for name in desk.files("a").iter().filter(|name| name.contains('.')) {
+    dir.dagt("reproduce -o b --threads 3").ok();
+    assert_eq!(dir.files("a"), dir.files("b"));
+    for name in dir.files("a").iter().filter(|name| name.contains('.')) {
         assert!(
-            desk.read(&format!("a/{name}")) == desk.read(&format!("b/{name}")),
+            dir.read(&format!("a/{name}")) == dir.read(&format!("b/{name}")),
             "{name}"
         );
     }
@@ -100,7 +100,7 @@ fn the_figures_and_the_verdicts() {
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let is_used = |name: &str| {
-        ["grid", "claims"].contains(&name) || desk.path(&format!("a/{name}.h5")).exists()
+        ["grid", "claims"].contains(&name) || dir.path(&format!("a/{name}.h5")).exists()
     };
     let orphans: Vec<_> = snapshots
         .filter(|name| {

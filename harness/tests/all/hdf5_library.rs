@@ -20,12 +20,12 @@ fn read_all(group: &hdf5::Group) -> usize {
 
 #[test]
 fn libhdf5_reads_every_dataset_and_finds_our_values() {
-    let desk = Desk::with(&GRID.replace("agents = 8", "data = 'é.csv'"));
-    desk.write("é.csv", "kappa,theta\n1,10\n2,11\n1.5,12\n");
-    let rows = desk.dagt("run spec.toml --json -o out.h5").rows();
-    desk.dagt("run spec.toml --shard 200/200 -o empty.h5").ok();
-    assert!(read_all(&hdf5::File::open(desk.path("empty.h5")).unwrap()) > 20);
-    let file = hdf5::File::open(desk.path("out.h5")).unwrap();
+    let dir = Workdir::with(&GRID.replace("agents = 8", "data = 'é.csv'"));
+    dir.write("é.csv", "kappa,theta\n1,10\n2,11\n1.5,12\n");
+    let rows = dir.dagt("run spec.toml --json -o out.h5").rows();
+    dir.dagt("run spec.toml --shard 200/200 -o empty.h5").ok();
+    assert!(read_all(&hdf5::File::open(dir.path("empty.h5")).unwrap()) > 20);
+    let file = hdf5::File::open(dir.path("out.h5")).unwrap();
     assert!(read_all(&file) > 40);
 
     let reals = |path: &str| file.dataset(path).unwrap().read_raw::<f64>().unwrap();
@@ -52,7 +52,7 @@ fn libhdf5_reads_every_dataset_and_finds_our_values() {
             .unwrap()
             .read_raw::<u8>()
             .unwrap(),
-        desk.read("é.csv")
+        dir.read("é.csv")
     );
     assert_eq!(
         file.attr("format_version")

@@ -1,4 +1,4 @@
-//! The `dagt` command, as its users meet it.
+//! The `dagt` command and library, as their users meet them.
 
 mod analyze;
 mod bad_input;
@@ -10,6 +10,8 @@ mod docs;
 mod golden;
 #[cfg(feature = "hdf5-conformance")]
 mod hdf5_library;
+mod in_memory;
+mod library;
 mod own_inputs;
 mod plug_ins;
 mod report;

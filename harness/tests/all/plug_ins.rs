@@ -95,7 +95,7 @@ fn the_conformance_check_names_each_fault() {
 
 #[test]
 fn a_problems_own_setting_is_a_grid_axis() {
-    let desk = crate::support::Desk::with(
+    let dir = crate::support::Workdir::with(
         "problem = { kind = 'bowl', agents = 3, step = [1.0, 0.5] }\nmethod = { name = 'dagt', step = 0.05 }\nstop.metric = 'gradient'",
     );
     let registry =
@@ -103,16 +103,35 @@ fn a_problems_own_setting_is_a_grid_axis() {
     let words = [
         "dagt".into(),
         "run".into(),
-        desk.path("spec.toml"),
+        dir.path("spec.toml"),
         "-o".into(),
-        desk.path("out.h5"),
+        dir.path("out.h5"),
     ];
     assert_eq!(registry.run(words), std::process::ExitCode::SUCCESS);
-    let table = desk.dagt("export out.h5").ok().out;
+    let table = dir.dagt("export out.h5").ok().out;
     assert!(
         table.contains(",problem.step,") && table.matches(",converged,").count() == 2,
         "{table}"
     );
-    desk.dagt("verify out.h5")
-        .fails(2, &["unknown kind `bowl`"]);
+    dir.dagt("verify out.h5").fails(2, &["unknown kind `bowl`"]);
+}
+
+#[test]
+fn an_experiment_runs_a_plug_in_whose_settings_share_names_with_common_ones() {
+    let settings = [("factor", 1.0), ("data", 2.0)];
+    let registry = Registry::new().problem("bowl", "", settings, |_, [factor, data]| {
+        assert_eq!(data, 2.0);
+        Ok(Bowl(factor))
+    });
+    let spec = r#"
+        problem = { kind = "bowl", agents = 3, factor = [1.0, 0.5] }
+        method = { name = "dagt", step = 0.05 }
+        stop.metric = "gradient"
+    "#;
+    let results = Experiment::from_text(spec)
+        .registry(registry)
+        .run()
+        .unwrap();
+    assert_eq!(results.numbers("factor").unwrap(), [1.0, 0.5]);
+    assert_eq!(results.texts("status").unwrap(), ["converged"; 2]);
 }

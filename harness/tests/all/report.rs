@@ -1,15 +1,15 @@
 use crate::support::*;
 
-fn report(spec: &str) -> Desk {
-    let desk = Desk::with(spec);
-    desk.dagt("run spec.toml").ok();
-    desk.dagt("report spec.h5 -o out").ok();
-    assert!(!desk.text("out/index.html").contains("NaN"));
-    desk
+fn report(spec: &str) -> Workdir {
+    let dir = Workdir::with(spec);
+    dir.dagt("run spec.toml").ok();
+    dir.dagt("report spec.h5 -o out").ok();
+    assert!(!dir.text("out/index.html").contains("NaN"));
+    dir
 }
 
-fn figures(desk: &Desk) -> Vec<String> {
-    desk.files("out")
+fn figures(dir: &Workdir) -> Vec<String> {
+    dir.files("out")
         .iter()
         .filter_map(|name| Some(name.strip_suffix(".pdf")?.to_owned()))
         .collect()
@@ -17,9 +17,9 @@ fn figures(desk: &Desk) -> Vec<String> {
 
 #[test]
 fn a_grid_gets_the_plots_that_suit_it_and_its_true_best_settings() {
-    let desk = report(GRID);
+    let dir = report(GRID);
     assert_eq!(
-        figures(&desk),
+        figures(&dir),
         [
             "by-topology",
             "communication",
@@ -32,14 +32,13 @@ fn a_grid_gets_the_plots_that_suit_it_and_its_true_best_settings() {
         ]
     );
     assert!(
-        !desk
-            .text("out/index.html")
+        !dir.text("out/index.html")
             .replace("http://www.w3.org/2000/svg", "")
             .contains("http")
     );
 
     // With two seeds the median is the mean, and the seeds are 72 runs apart.
-    let rows = desk.dagt("run spec.toml --json").rows();
+    let rows = dir.dagt("run spec.toml --json").rows();
     let count = |run: usize| {
         if rows[run]["status"] == "converged" {
             rows[run]["iterations"].as_f64().unwrap()
@@ -50,15 +49,12 @@ fn a_grid_gets_the_plots_that_suit_it_and_its_true_best_settings() {
     let fewest = (0..18)
         .map(|run| 0.5 * (count(run) + count(run + 72)))
         .fold(f64::INFINITY, f64::min);
-    let table = desk.text("out/best.csv");
-    let [header, first] = [0, 1].map(|line| {
-        table
-            .lines()
-            .nth(line)
-            .unwrap()
-            .split(',')
-            .collect::<Vec<_>>()
-    });
+    let table = dir.text("out/best.csv");
+    let mut lines = table
+        .lines()
+        .map(|line| line.split(',').collect::<Vec<_>>());
+    let header = lines.next().unwrap();
+    let first = lines.next().unwrap();
     assert_eq!(
         first[header
             .iter()
@@ -80,23 +76,23 @@ fn one_run_and_a_start_at_the_optimum_are_reported() {
 
 #[test]
 fn nothing_unfinished_is_drawn_or_tabled_as_converged() {
-    let desk = report(
+    let dir = report(
         &GRID
             .replace("max_iterations = 400", "max_iterations = 20")
             .replace("1e-8", "1e-30"),
     );
-    let heatmap = desk.text("out/heatmap.svg");
+    let heatmap = dir.text("out/heatmap.svg");
     assert!(
         !heatmap.contains(">best<")
             && !heatmap.contains(">iterations<")
             && heatmap.matches("url(#heatmap-unfinished)").count() > 2
     );
     assert!(
-        desk.text("out/convergence-error.svg")
+        dir.text("out/convergence-error.svg")
             .contains("did not converge")
     );
     assert_eq!(
-        desk.text("out/best.tex")
+        dir.text("out/best.tex")
             .matches("0\\% & not reached")
             .count(),
         4
@@ -106,15 +102,16 @@ fn nothing_unfinished_is_drawn_or_tabled_as_converged() {
 #[cfg(unix)]
 #[test]
 fn file_names_stay_text() {
-    let (desk, name) = (Desk::new(), "=<script>&_{x}%.txt");
-    desk.write(name, "0 1\n1 2\n2 3\n3 4\n");
-    desk.write(
+    let dir = Workdir::new();
+    let name = "=<script>&_{x}%.txt";
+    dir.write(name, "0 1\n1 2\n2 3\n3 4\n");
+    dir.write(
         "spec.toml",
         format!("problem.kind = 'placement'\nnetwork = {{ topology = 'ring', file = '{name}' }}"),
     );
-    desk.dagt("run spec.toml -o <b>.h5").ok();
-    desk.dagt("report <b>.h5 -o out").ok();
-    for page in ["out/index.html", "out/graphs.svg"].map(|name| desk.text(name)) {
+    dir.dagt("run spec.toml -o <b>.h5").ok();
+    dir.dagt("report <b>.h5 -o out").ok();
+    for page in ["out/index.html", "out/graphs.svg"].map(|name| dir.text(name)) {
         assert!(
             page.contains("=&lt;script&gt;&amp;_{x}%.txt")
                 && !page.contains("<script")
@@ -122,13 +119,10 @@ fn file_names_stay_text() {
         );
     }
     assert!(
-        desk.text("out/best.tex")
+        dir.text("out/best.tex")
             .contains(r"=\textless{}script\textgreater{}\&\_\{x\}\%.txt")
     );
-    for table in [
-        desk.text("out/best.csv"),
-        desk.dagt("export <b>.h5").ok().out,
-    ] {
+    for table in [dir.text("out/best.csv"), dir.dagt("export <b>.h5").ok().out] {
         assert!(
             table.contains(&format!("'{name}")) && !table.contains(",=") && !table.contains("\n=")
         );
@@ -137,13 +131,13 @@ fn file_names_stay_text() {
 
 #[test]
 fn repeats_are_not_seeds_and_differently_tuned_runs_are_told_apart() {
-    let desk = report(
+    let dir = report(
         "seed = [1, 1, 2]\nproblem.kind = ['placement', 'separable']\nmethod = { name = 'dagt-hb', step = 0.01, momentum = ['auto', 0.1] }",
     );
-    let table = desk.text("out/best.csv");
+    let table = dir.text("out/best.csv");
     assert!(
         table.contains("dagt-hb,0.01,0.1,2,") && table.contains("dagt-hb, tuned momentum"),
         "{table}"
     );
-    assert!(figures(&desk).contains(&"by-problem".to_owned()));
+    assert!(figures(&dir).contains(&"by-problem".to_owned()));
 }

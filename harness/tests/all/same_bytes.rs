@@ -26,13 +26,13 @@ name = "dagt"
 
 #[test]
 fn threads_and_vector_widths_change_no_byte() {
-    let desk = Desk::with(MIXED);
-    desk.dagt("run spec.toml").ok();
+    let dir = Workdir::with(MIXED);
+    dir.dagt("run spec.toml").ok();
     for (threads, simd) in (1..).step_by(2).zip(Simd::available()) {
         let line = format!("run spec.toml --threads {threads} -o {threads}.h5");
-        Ran::of(desk.command(DAGT, &line).env("DAGT_SIMD", simd.name())).ok();
+        Output::of(dir.command(DAGT, &line).env("DAGT_SIMD", simd.name())).ok();
         assert!(
-            desk.read(&format!("{threads}.h5")) == desk.read("spec.h5"),
+            dir.read(&format!("{threads}.h5")) == dir.read("spec.h5"),
             "{simd:?}"
         );
     }
@@ -44,22 +44,20 @@ fn a_run_does_not_depend_on_the_rest_of_its_grid() {
         let spec = format!(
             "seed = {seeds}\nproblem.kind = 'cournot'\nnetwork = {{ topology = {topologies}, loss = 0.1, noise = 0.01 }}\nmethod = {{ name = 'dagt', step = {steps} }}\nstop.max_iterations = 30"
         );
-        Desk::with(&spec).dagt("run spec.toml --json").rows()
+        Workdir::with(&spec).dagt("run spec.toml --json").rows()
     };
-    let (alone, among) = (
-        spec("7", "'random'", "0.01"),
-        spec("[3, 7]", "['ring', 'random']", "[0.02, 0.01]"),
-    );
+    let alone = spec("7", "'random'", "0.01");
+    let among = spec("[3, 7]", "['ring', 'random']", "[0.02, 0.01]");
     assert_eq!(alone[0]["error"], among[7]["error"]);
     assert_ne!(alone[0]["error"], among[3]["error"]);
 }
 
 #[test]
 fn shards_merge_in_any_order_into_the_bytes_of_a_whole_run() {
-    let desk = Desk::with(GRID);
-    desk.dagt("run spec.toml").ok();
+    let dir = Workdir::with(GRID);
+    dir.dagt("run spec.toml").ok();
     let sizes = [1, 2, 3].map(|index| {
-        desk.dagt(&format!(
+        dir.dagt(&format!(
             "run spec.toml --shard {index}/3 --json -o {index}.h5"
         ))
         .rows()
@@ -69,30 +67,30 @@ fn shards_merge_in_any_order_into_the_bytes_of_a_whole_run() {
         sizes.iter().all(|size| (44..=52).contains(size)),
         "{sizes:?}"
     );
-    desk.dagt("verify 2.h5").ok();
-    std::fs::remove_file(desk.path("spec.toml")).unwrap();
-    desk.dagt("merge 3.h5 1.h5 2.h5 -o all.h5").ok();
-    assert!(desk.read("all.h5") == desk.read("spec.h5"));
+    dir.dagt("verify 2.h5").ok();
+    std::fs::remove_file(dir.path("spec.toml")).unwrap();
+    dir.dagt("merge 3.h5 1.h5 2.h5 -o all.h5").ok();
+    assert!(dir.read("all.h5") == dir.read("spec.h5"));
 
-    desk.dagt("merge 3.h5 1.h5 -o bad.h5")
+    dir.dagt("merge 3.h5 1.h5 -o bad.h5")
         .fails(2, &["missing", "2/3"]);
-    desk.write("again.h5", desk.read("1.h5"));
-    desk.dagt("merge 1.h5 2.h5 3.h5 again.h5 -o bad.h5")
+    dir.write("again.h5", dir.read("1.h5"));
+    dir.dagt("merge 1.h5 2.h5 3.h5 again.h5 -o bad.h5")
         .fails(2, &["again.h5", "overlaps 1.h5"]);
-    desk.write("other.toml", GRID.replace("1e-8", "1e-7"));
-    desk.dagt("run other.toml --shard 2/3").ok();
-    desk.dagt("merge 1.h5 other.2-of-3.h5 3.h5 -o bad.h5")
+    dir.write("other.toml", GRID.replace("1e-8", "1e-7"));
+    dir.dagt("run other.toml --shard 2/3").ok();
+    dir.dagt("merge 1.h5 other.2-of-3.h5 3.h5 -o bad.h5")
         .fails(2, &["other.2-of-3.h5", "another spec"]);
-    assert!(!desk.files("").iter().any(|name| name.starts_with("bad")));
+    assert!(!dir.files("").iter().any(|name| name.starts_with("bad")));
 }
 
 #[test]
 fn shards_are_even_in_cost_and_may_be_empty() {
-    let desk = Desk::with(
+    let dir = Workdir::with(
         "seed = [1, 2]\nproblem = { kind = 'cournot', agents = [10, 11, 12, 13, 400] }\nmethod = { name = 'dagt', step = 1e-5 }\nstop.max_iterations = 5",
     );
     let agents = |index: u32| -> u64 {
-        desk.dagt(&format!("run spec.toml --json --shard {index}/2"))
+        dir.dagt(&format!("run spec.toml --json --shard {index}/2"))
             .rows()
             .iter()
             .map(|row| row["agents"].as_u64().unwrap())
@@ -100,7 +98,7 @@ fn shards_are_even_in_cost_and_may_be_empty() {
     };
     assert_eq!([agents(1), agents(2)], [446; 2]);
 
-    desk.write("spec.toml", "problem.kind = 'placement'\nmethod.name = 'dagt'\nrecord = { state = true, traces = ['x'] }");
+    dir.write("spec.toml", "problem.kind = 'placement'\nmethod.name = 'dagt'\nrecord = { state = true, traces = ['x'] }");
     for line in [
         "run spec.toml",
         "run spec.toml --shard 1/2",
@@ -108,17 +106,17 @@ fn shards_are_even_in_cost_and_may_be_empty() {
         "report spec.2-of-2.h5",
         "verify spec.2-of-2.h5",
     ] {
-        desk.dagt(line).ok();
+        dir.dagt(line).ok();
     }
-    desk.dagt("merge spec.2-of-2.h5 spec.1-of-2.h5 -o all.h5")
+    dir.dagt("merge spec.2-of-2.h5 spec.1-of-2.h5 -o all.h5")
         .ok();
-    assert!(desk.read("all.h5") == desk.read("spec.h5"));
+    assert!(dir.read("all.h5") == dir.read("spec.h5"));
 }
 
 /// Each format version has a fixture, made by the last release that wrote it.
 #[test]
 fn stored_results_of_every_format_version_open_whole() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for name in [
         "results-v1.h5",
         "results-v1.csv",
@@ -126,18 +124,18 @@ fn stored_results_of_every_format_version_open_whole() {
         "agents.csv",
         "journal-v1",
     ] {
-        desk.write(
+        dir.write(
             name,
             std::fs::read(workspace(&format!("harness/tests/fixtures/{name}"))).unwrap(),
         );
     }
     assert_eq!(
-        desk.dagt("export results-v1.h5").ok().out,
-        desk.text("results-v1.csv")
+        dir.dagt("export results-v1.h5").ok().out,
+        dir.text("results-v1.csv")
     );
-    desk.dagt("verify results-v1.h5").ok();
-    desk.dagt("report results-v1.h5").ok();
-    desk.write("resumed.h5.journal", desk.read("journal-v1"));
-    desk.dagt("run results-v1.toml -o resumed.h5").ok();
-    desk.dagt("diff results-v1.h5 resumed.h5").ok();
+    dir.dagt("verify results-v1.h5").ok();
+    dir.dagt("report results-v1.h5").ok();
+    dir.write("resumed.h5.journal", dir.read("journal-v1"));
+    dir.dagt("run results-v1.toml -o resumed.h5").ok();
+    dir.dagt("diff results-v1.h5 resumed.h5").ok();
 }

@@ -35,15 +35,15 @@ pub fn workspace(path: &str) -> PathBuf {
 }
 
 /// An empty working directory.
-pub struct Desk(tempfile::TempDir);
+pub struct Workdir(tempfile::TempDir);
 
-pub struct Ran {
+pub struct Output {
     pub code: Option<i32>,
     pub out: String,
     pub err: String,
 }
 
-impl Ran {
+impl Output {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
@@ -63,13 +63,13 @@ impl Ran {
     #[track_caller]
     pub fn fails(self, code: i32, words: &[&str]) -> Self {
         assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
-        words.iter().for_each(|word| {
+        for word in words {
             assert!(
                 self.err.contains(word),
                 "`{word}` is missing from: {}",
                 self.err
-            )
-        });
+            );
+        }
         self
     }
 
@@ -83,16 +83,16 @@ impl Ran {
     }
 }
 
-impl Desk {
+impl Workdir {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
     /// One that holds `spec.toml`.
     pub fn with(spec: &str) -> Self {
-        let desk = Self::new();
-        desk.write("spec.toml", spec);
-        desk
+        let dir = Self::new();
+        dir.write("spec.toml", spec);
+        dir
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -133,14 +133,15 @@ impl Desk {
         command
     }
 
-    pub fn dagt(&self, line: &str) -> Ran {
-        Ran::of(&mut self.command(DAGT, line))
+    pub fn dagt(&self, line: &str) -> Output {
+        Output::of(&mut self.command(DAGT, line))
     }
 
     /// Starts `command`, and returns once `journal` has grown by some runs.
     pub fn start(&self, command: &mut Command, journal: &str) -> Child {
         let size = || std::fs::metadata(self.path(journal)).map_or(0, |file| file.len());
-        let (before, began) = (size(), Instant::now());
+        let before = size();
+        let began = Instant::now();
         let mut child = command
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
