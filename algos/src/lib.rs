@@ -39,6 +39,7 @@ pub use tracker::{Tracker, Tracking};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::kernel::{Job, Queue, Usage};
+    pub use crate::model::Precompiled;
     pub use crate::network::Mixer;
     pub use crate::simd::Simd;
     pub use crate::split::{Peers, Traffic, check_split, solve_split};

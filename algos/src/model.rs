@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use dagt_problems::internal::Instance;
-use dagt_problems::{Data, Problem, Result};
+use dagt_problems::{
+    Cournot, Data, Formula, Placement, Problem, Quadratic, Result, Separable, Surveillance,
+};
 
 use crate::kernel::AnyProblem;
 
@@ -38,3 +40,32 @@ impl Model {
         &self.instance
     }
 }
+
+/// A problem of the catalog, whose kernels are compiled in this crate.
+///
+/// [`Model::new`] is generic, so every crate that calls it compiles the problem's kernels again, for
+/// each instruction set and at that crate's level of optimization.
+pub trait Precompiled {
+    /// The same as [`Model::new`].
+    fn into_model(self, data: &mut Data) -> Result<Model>;
+}
+
+macro_rules! precompile {
+    ($($problem:ty),*) => {$(
+        impl Precompiled for $problem {
+            #[inline(never)]
+            fn into_model(self, data: &mut Data) -> Result<Model> {
+                Model::new(self, data)
+            }
+        }
+    )*};
+}
+
+precompile!(
+    Cournot,
+    Formula,
+    Placement,
+    Quadratic,
+    Separable,
+    Surveillance
+);

@@ -1,4 +1,4 @@
-use dagt_algos::internal::{Job, Queue, Simd};
+use dagt_algos::internal::{Job, Precompiled, Queue, Simd};
 use dagt_algos::{
     Method, Metric, Outcome, Quantity, Setup, Solver, Status, Tracking, Tuning, check_conformance,
 };
@@ -63,7 +63,7 @@ fn transcription(
     x
 }
 
-fn assert_transcribed<P: Problem>(agents: usize, build: impl Fn(&mut Data) -> P) {
+fn assert_transcribed<P: Problem + Precompiled>(agents: usize, build: impl Fn(&mut Data) -> P) {
     for (rule, topology) in (0..3).flat_map(|rule| (0..4).map(move |t| (rule, any_topology(t)))) {
         let model = model(Data::seeded(3, agents), |data| Ok(build(data)));
         let setup = traced(setup(model, topology, methods()[rule].clone()), 25, &[]);

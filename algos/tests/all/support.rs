@@ -1,6 +1,7 @@
+use dagt_algos::internal::Precompiled;
 use dagt_algos::{Method, Model, Outcome, Quantity, Setup, Solver, Tuning};
 use dagt_problems::{
-    Cournot, Data, Placement, Problem, Quadratic, Result, Scheme, Surveillance, Topology, Weights,
+    Cournot, Data, Placement, Quadratic, Result, Scheme, Surveillance, Topology, Weights,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -13,8 +14,8 @@ pub fn seeded(cases: u32) -> Config {
     }
 }
 
-pub fn model<P: Problem>(mut data: Data, build: impl FnOnce(&mut Data) -> Result<P>) -> Model {
-    Model::new(build(&mut data).unwrap(), &mut data).unwrap()
+pub fn model<P: Precompiled>(mut data: Data, build: impl FnOnce(&mut Data) -> Result<P>) -> Model {
+    build(&mut data).unwrap().into_model(&mut data).unwrap()
 }
 
 pub fn cournot(seed: u64, agents: usize) -> Model {

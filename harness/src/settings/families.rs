@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use dagt_algos::internal::Precompiled;
+
 use super::declare::{Field, named_reals, real, settings, size, text, vector};
 use super::decode::NamedReals;
 use super::key::ABOVE_ZERO;
@@ -77,7 +79,7 @@ impl BuildProblem for PlacementSettings {
         } else {
             Placement::new(data, self.dim, self.weight)?
         };
-        Model::new(problem, data)
+        problem.into_model(data)
     }
 
     fn usual_agents(&self) -> usize {
@@ -100,7 +102,7 @@ settings! {
 
 impl BuildProblem for CournotSettings {
     fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
-        Model::new(Cournot::new(data, self.omega1, self.omega2)?, data)
+        Cournot::new(data, self.omega1, self.omega2)?.into_model(data)
     }
 }
 
@@ -113,7 +115,7 @@ settings! {
 
 impl BuildProblem for SeparableSettings {
     fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
-        Model::new(Separable::new(data, self.condition)?, data)
+        Separable::new(data, self.condition)?.into_model(data)
     }
 }
 
@@ -142,7 +144,7 @@ impl BuildProblem for QuadraticSettings {
             self.condition,
             self.coupling,
         )?;
-        Model::new(problem, data)
+        problem.into_model(data)
     }
 
     fn dim(&self) -> Option<usize> {
@@ -161,7 +163,7 @@ settings! {
 
 impl BuildProblem for SurveillanceSettings {
     fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
-        Model::new(Surveillance::new(data, self.pursuit, self.guard)?, data)
+        Surveillance::new(data, self.pursuit, self.guard)?.into_model(data)
     }
 }
 
@@ -192,6 +194,6 @@ impl BuildProblem for FormulaSettings {
         for (name, value) in &self.constants.0 {
             constants.push((name.as_str(), *value));
         }
-        Model::new(Formula::new(data, cost, &phi, &constants)?, data)
+        Formula::new(data, cost, &phi, &constants)?.into_model(data)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use dagt_algos::internal::Precompiled;
+
 use crate::{
     Cournot, Data, Method, Model, Placement, Result, Scheme, Separable, Setup, Surveillance,
     Topology, Weights,
@@ -17,21 +19,21 @@ pub(super) const PLACEMENT_DIMENSION: usize = 2;
 /// The paper's first simulation. Only its graph depends on the seed.
 pub(super) fn placement(seed: u64, method: &Method) -> Result<Setup> {
     let mut data = Data::seeded(seed, PLACEMENT_AGENTS);
-    let model = Model::new(Placement::paper(&mut data, 20.0), &mut data)?;
+    let model = Placement::paper(&mut data, 20.0).into_model(&mut data)?;
     on_graph(model, Topology::Random(0.5), seed, method)
 }
 
 /// The paper's second simulation.
 pub(super) fn cournot(seed: u64, method: &Method) -> Result<Setup> {
     let mut data = Data::seeded(seed, 50);
-    let model = Model::new(Cournot::new(&mut data, 200.0, 0.01)?, &mut data)?;
+    let model = Cournot::new(&mut data, 200.0, 0.01)?.into_model(&mut data)?;
     on_graph(model, Topology::Random(0.3), seed, method)
 }
 
 /// A problem of ours that is not quadratic.
 fn surveillance(seed: u64, method: &Method) -> Result<Setup> {
     let mut data = Data::seeded(seed, 8);
-    let model = Model::new(Surveillance::new(&mut data, 5.0, 3.0)?, &mut data)?;
+    let model = Surveillance::new(&mut data, 5.0, 3.0)?.into_model(&mut data)?;
     on_graph(model, Topology::Random(0.5), seed, method)
 }
 
@@ -50,7 +52,7 @@ pub(super) fn three_problems(method: &Method) -> Result<Vec<Setup>> {
 /// `ρ = 0`.
 pub(super) fn separable(seed: u64, method: &Method, kappa: f64) -> Result<Setup> {
     let mut data = Data::seeded(seed, 6);
-    let model = Model::new(Separable::new(&mut data, kappa)?, &mut data)?;
+    let model = Separable::new(&mut data, kappa)?.into_model(&mut data)?;
     on_graph(model, Topology::Complete, seed, method)
 }
 
