@@ -2,9 +2,14 @@
 
 PYTHON ?= python3
 BASELINE ?= saved
-DAGT := $(or $(CARGO_TARGET_DIR),target)/release/dagt
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+DAGT := $(TARGET)/release/dagt
 VENV := .venv-peers
-TEST := cargo test --locked --release --config .cargo/checked.toml
+
+# The tests share the intermediate files of `make build`, but their checked `dagt` goes elsewhere.
+# The benchmarks are left out: they turn on features of our dependencies, which would be built again.
+TEST := CARGO_BUILD_BUILD_DIR="$(TARGET)" cargo test --target-dir "$(TARGET)/checked" --locked \
+	--release --config .cargo/checked.toml --workspace --exclude dagt-benches
 
 .PHONY: reproduce build test lint review fuzz bench-save bench-compare bench-peers bench-scale
 
@@ -14,9 +19,9 @@ reproduce: build
 build:
 	cargo build --release --locked
 
-# A snapshot that is changed or new fails, and prints its diff.
+# A snapshot that is changed or new fails, and prints its diff. ARGS go to `cargo test`.
 test:
-	INSTA_UPDATE=no $(TEST) --no-fail-fast
+	INSTA_UPDATE=no $(TEST) --no-fail-fast $(ARGS)
 
 lint:
 	cargo fmt --check

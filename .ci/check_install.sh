@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs dagt in both ways that users can, and has each copy reproduce the paper in an empty
-# directory. The two must give the same bytes.
+# directory. The two must give the same bytes, though their numbers of threads differ.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$PWD/target}"
@@ -21,8 +21,10 @@ done
 (cd "$work/dagt-$version" && cargo build --quiet --release "${patches[@]}")
 install -D "$CARGO_TARGET_DIR/release/dagt" "$work/package/bin/dagt"
 
+threads=2
 for way in git package; do
     mkdir "$work/$way/empty"
-    (cd "$work/$way/empty" && ../bin/dagt reproduce && test -s results/fig9.pdf)
+    (cd "$work/$way/empty" && ../bin/dagt reproduce --threads $threads && test -s results/fig9.pdf)
+    threads=3
 done
 diff -r "$work/git/empty" "$work/package/empty"

@@ -87,15 +87,6 @@ fn the_figures_and_the_verdicts() {
             .collect::<String>(),
     );
 
-    dir.dagt("reproduce -o b --threads 3").ok();
-    assert_eq!(dir.files("a"), dir.files("b"));
-    for name in dir.files("a").iter().filter(|name| name.contains('.')) {
-        assert!(
-            dir.read(&format!("a/{name}")) == dir.read(&format!("b/{name}")),
-            "{name}"
-        );
-    }
-
     let snapshots = std::fs::read_dir(workspace("golden"))
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
