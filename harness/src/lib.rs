@@ -77,3 +77,8 @@ pub use store::{Column, Results, Trace};
 
 /// The program's version, which results record.
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// Has the tests run the manual's examples.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;
