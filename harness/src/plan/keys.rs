@@ -12,8 +12,14 @@ use crate::settings::{Choice, Point};
 use crate::spec::{BySection, Section};
 
 /// The first two are hashed as they were settled, so that writing out what would follow anyway
-/// finds the same runs. The others are hashed run by run.
-const HASHED_APART: [&str; 4] = ["agents", "weights", "step", "momentum"];
+/// finds the same runs. The others are hashed run by run. A plug-in's problem may have a setting of
+/// any of these names, so each goes with its section.
+const HASHED_APART: [(Section, &str); 4] = [
+    (Section::Problem, "agents"),
+    (Section::Network, "weights"),
+    (Section::Method, "step"),
+    (Section::Method, "momentum"),
+];
 
 /// What a group's key holds apart from its settings as they are written.
 pub(super) struct Settled {
@@ -36,7 +42,7 @@ pub(super) fn group_key(settled: &Settled, points: &BySection<Point>) -> u128 {
     for (number, section) in Section::ALL.into_iter().enumerate() {
         for setting in &points.get(section).settings {
             // Defaults are left out, so that a key added in a later release changes no run's key.
-            if setting.is_default || HASHED_APART.contains(&&*setting.name) {
+            if setting.is_default || HASHED_APART.contains(&(section, &setting.name)) {
                 continue;
             }
             let value = match setting.value.source() {
