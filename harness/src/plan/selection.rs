@@ -10,7 +10,7 @@ use crate::spec::Spec;
 use crate::store::Shard;
 
 /// Runs are balanced this many at a time, so that memory does not grow with the grid.
-const WINDOW: u64 = 1 << 16;
+const WINDOW: usize = 1 << 16;
 
 /// Some runs of a spec, in order. A run's *row* is its place among them.
 pub(crate) enum Selection {
@@ -26,21 +26,30 @@ struct Load {
 }
 
 impl Selection {
-    /// Deals the costliest run to the least loaded shard, again and again (Graham 1969). Every shard
-    /// makes the same deal, and keeps its own runs.
+    /// A shard's part of the whole grid.
     pub(crate) fn of(spec: &Spec, shard: Shard) -> Self {
         if shard == Shard::WHOLE {
             return Self::First(spec.runs());
         }
+        Self::Listed(Self::deal(spec, 0..spec.runs(), shard))
+    }
+
+    /// Deals the costliest of `runs` to the least loaded shard, again and again (Graham 1969). Every
+    /// shard makes the same deal, and keeps its own runs.
+    pub(crate) fn deal(spec: &Spec, mut runs: impl Iterator<Item = u64>, shard: Shard) -> Vec<u64> {
         let unloaded = (1..=shard.count).map(|shard| Reverse(Load { cost: 0, shard }));
         let mut lightest_first: BinaryHeap<_> = unloaded.collect();
         let mut groups = GroupFinder::new(spec);
         let mut own = Vec::new();
-        for first in (0..spec.runs()).step_by(WINDOW as usize) {
+        loop {
             let mut costliest_first = Vec::new();
-            for run in first..spec.runs().min(first + WINDOW) {
+            for run in runs.by_ref().take(WINDOW) {
                 let cost = expected_cost(groups.group_of(run), run) as u64;
                 costliest_first.push((Reverse(cost), run));
+            }
+            if costliest_first.is_empty() {
+                own.sort_unstable();
+                return own;
             }
             costliest_first.sort_unstable();
             for (Reverse(cost), run) in costliest_first {
@@ -52,8 +61,6 @@ impl Selection {
                 }
             }
         }
-        own.sort_unstable();
-        Self::Listed(own)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -78,8 +85,7 @@ impl Selection {
     }
 }
 
-// The guesses below only balance the shards. They also decide which shard has which run, so a change
-// to one would keep the shards of different releases from being merged.
+// The guesses below only balance the shards.
 
 /// An agent's own arithmetic in an iteration, in units of mixing one neighbour's value.
 const OWN_WORK: f64 = 8.0;
