@@ -10,7 +10,7 @@ pub(crate) const NAME_A_FILE: &str = "name a file for the output, such as result
 
 pub(crate) const WAIT_FOR_THE_WRITER: &str = "wait for it, or choose another output file";
 
-pub(crate) const MOVE_THE_JOURNAL: &str = "move it away, or choose another output file";
+pub(crate) const MOVE_IT_AWAY: &str = "move it away, or choose another output file";
 
 pub(crate) const REPLACE_THE_FILE: &str =
     "choose another output file, or replace this one with `force`";

@@ -138,7 +138,8 @@ pub(super) enum Command {
         /// A file that `run` wrote
         results: PathBuf,
     },
-    /// Repeat a file's runs from that file alone, and compare every bit
+    /// Repeat a file's runs from that file alone, and compare every bit. Another build's runs may
+    /// differ by rounding
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify {
         /// A file that `run` wrote

@@ -10,7 +10,7 @@ use super::{process, terminal};
 use crate::execute::{CancelToken, Monitor, Replace, thread_pool};
 use crate::plan::Builder;
 use crate::store::Results;
-use crate::stored::{self, Diff};
+use crate::stored::{self, Diff, Verification};
 use crate::text::{count, counted, printable};
 use crate::{Error, Registry, report};
 
@@ -40,13 +40,31 @@ pub(super) fn verify(
     if verification.differing == 0 {
         return Ok(writeln!(
             out,
-            "Repeated {runs}, and every bit of their results matches."
+            "Repeated {runs}, {}",
+            agreement(&verification)
         )?);
     }
     print_differences(verification.descriptions, out);
     let differing = count(verification.differing);
     let error = Error::new(format!("{differing} of {runs} came out differently"));
     Err(Failure::Differs(error.in_file(&results.name)))
+}
+
+/// How closely the runs match, when none differs.
+fn agreement(verification: &Verification) -> String {
+    if verification.rounded == 0 {
+        return "and every bit of their results matches.".to_owned();
+    }
+    let rounded = count(verification.rounded);
+    let mut text = format!("and all match: {rounded} up to rounding, and any others in every bit.");
+    if verification.amplified > 0 {
+        text += &format!(
+            "\nOf those, {} could be compared only loosely, since rounding is amplified: \
+             a change in the last digits of the step moves the result as far.",
+            count(verification.amplified)
+        );
+    }
+    text
 }
 
 pub(super) fn diff(before: &Path, after: &Path, out: &mut impl Write) -> CommandResult {

@@ -41,7 +41,7 @@ fn with_flags(remedy: &str) -> Option<&'static str> {
         advice::CHOOSE_ANOTHER_FILE => "choose another file with `-o`",
         advice::NAME_A_FILE => "name a file with `-o`, such as results.h5",
         advice::WAIT_FOR_THE_WRITER => "wait for it, or choose another file with `-o`",
-        advice::MOVE_THE_JOURNAL => "move it away, or choose another file with `-o`",
+        advice::MOVE_IT_AWAY => "move it away, or choose another file with `-o`",
         advice::REPLACE_THE_FILE => {
             "choose another file with `-o`, or replace this one with `--force`"
         }

@@ -6,10 +6,9 @@ use std::path::Path;
 use super::monitor::{CancelToken, Progress};
 use super::sweep::Sweep;
 use crate::files::writing;
-use crate::plan::{Builder, Columns, Group, GroupFinder};
-
+use crate::plan::{Builder, BuiltProblem, Columns, Group, GroupFinder};
 use crate::spec::Spec;
-use crate::store::{Destination, Header, InstanceData, Results, Shard, Writer};
+use crate::store::{Destination, Header, InstanceData, Numerics, Results, Shard, Writer};
 use crate::{Metric, Result};
 
 /// The most graphs that are kept for drawing, which is as many as a figure has panels.
@@ -24,11 +23,11 @@ const MAX_DRAWN_LINKS: usize = 6000;
 const MAX_VARIABLES_FOR_OPTIMUM: usize = 10_000;
 
 impl Sweep<'_> {
-    /// The results, once every run is finished. `version` is that of the dagt that computed them.
+    /// The results, once every run is finished. `numerics` are those that computed them.
     pub(crate) fn assemble(
         &mut self,
         shard: Shard,
-        version: &str,
+        numerics: &Numerics,
         destination: Destination,
         token: &CancelToken,
     ) -> Result<Results> {
@@ -41,7 +40,7 @@ impl Sweep<'_> {
             .map(|file| (&file.name[..], &file.bytes[..]))
             .collect();
         let header = Header {
-            version,
+            numerics,
             spec: &spec.resolved(),
             shard,
             columns: &columns.headings,
@@ -50,7 +49,7 @@ impl Sweep<'_> {
         };
         let mut writer = Writer::new(&header, destination).map_err(writing(&path))?;
 
-        let mut instances = Instances::new(spec, self.builder, &path);
+        let mut instances = Instances::new(self.builder, &path);
         let mut groups = GroupFinder::new(spec);
         let mut group_end = 0;
         let mut instance = 0;
@@ -65,13 +64,32 @@ impl Sweep<'_> {
                 instance = instances.number_of(group, &mut writer)?;
                 instances.keep_graph(group, &mut writer)?;
             }
-            let (key, finished) = self.read(row)?;
+            let key = group.key_of(run);
+            let finished = self.read(row, key)?;
             let cells = columns.cells(group, run, &finished);
             writer
                 .add_run(key, instance, &cells, &finished)
                 .map_err(writing(&path))?;
         }
-        writer.finish()
+        writer.finish(&|| self.journal.check_is_ours())
+    }
+}
+
+/// What the results of `spec` hold of one of its problems.
+pub(crate) fn instance_data<'a>(spec: &Spec, problem: &'a BuiltProblem) -> InstanceData<'a> {
+    let instance = problem.model.instance();
+    let is_small = instance.start.len() <= MAX_VARIABLES_FOR_OPTIMUM;
+    let optimum = if is_small || spec.uses_metric(Metric::Mse) {
+        instance.optimum().ok()
+    } else {
+        None
+    };
+    InstanceData {
+        agents: instance.agents(),
+        aggregate_dim: instance.aggregate_dim,
+        optimum: optimum.unwrap_or_default(),
+        objective: optimum.map_or(f64::NAN, |x| instance.objective().value(x)),
+        columns: &problem.columns,
     }
 }
 
@@ -80,8 +98,6 @@ struct Instances<'a> {
     builder: &'a Builder,
     /// The place to blame if writing fails.
     path: &'a Path,
-    /// Whether any run is measured against its optimum.
-    needs_optimum: bool,
     /// The seed and the problem's place of the latest group. Runs never return to earlier ones.
     seed: u64,
     place: u64,
@@ -91,11 +107,10 @@ struct Instances<'a> {
 }
 
 impl<'a> Instances<'a> {
-    fn new(spec: &Spec, builder: &'a Builder, path: &'a Path) -> Self {
+    fn new(builder: &'a Builder, path: &'a Path) -> Self {
         Self {
             builder,
             path,
-            needs_optimum: spec.uses_metric(Metric::Mse),
             seed: 0,
             place: 0,
             numbers: HashMap::new(),
@@ -120,19 +135,7 @@ impl<'a> Instances<'a> {
 
     fn write_problem(&self, group: &Group, writer: &mut Writer) -> Result<u64> {
         let problem = self.builder.problem(group)?;
-        let instance = problem.model.instance();
-        let optimum = if self.needs_optimum || instance.start.len() <= MAX_VARIABLES_FOR_OPTIMUM {
-            instance.optimum().ok()
-        } else {
-            None
-        };
-        let data = InstanceData {
-            agents: group.agents,
-            aggregate_dim: instance.aggregate_dim,
-            optimum: optimum.unwrap_or_default(),
-            objective: optimum.map_or(f64::NAN, |x| instance.objective().value(x)),
-            columns: &problem.columns,
-        };
+        let data = instance_data(group.spec, &problem);
         writer.add_instance(&data).map_err(writing(self.path))
     }
 

@@ -7,17 +7,20 @@ mod assemble;
 mod coordinator;
 mod monitor;
 mod output;
+mod share;
 mod sidecar;
 mod space;
 mod sweep;
 mod worker;
 
+pub(crate) use assemble::instance_data;
 pub(crate) use coordinator::Cluster;
 #[cfg(feature = "mpi")]
 pub(crate) use coordinator::Coordinator;
 pub(crate) use monitor::Monitor;
 pub use monitor::{CancelToken, Event, Progress};
 pub(crate) use output::{Output, Replace};
+pub(crate) use share::share;
 pub(crate) use sidecar::Sidecar;
 pub(crate) use space::check_space;
 pub(crate) use sweep::{Sweep, Tally};

@@ -49,6 +49,15 @@ impl Progress {
         self.computed + self.reused
     }
 
+    /// That of work that has not begun.
+    pub(crate) fn none_of(total: u64) -> Self {
+        Self {
+            computed: 0,
+            reused: 0,
+            total,
+        }
+    }
+
     /// That of work whose runs are all finished.
     pub(crate) fn all(total: u64) -> Self {
         Self {
@@ -97,7 +106,7 @@ impl<'a> Monitor<'a> {
         self.notes.push(note);
     }
 
-    pub(super) fn progress(&mut self, progress: Progress) {
+    pub(crate) fn progress(&mut self, progress: Progress) {
         (self.observer)(Event::Progress(progress));
     }
 }

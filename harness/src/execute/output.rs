@@ -6,14 +6,14 @@ use std::path::Path;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::monitor::Monitor;
-use super::sidecar;
+use super::share::share;
 use super::sweep::{Sweep, UNFINISHED};
-use crate::plan::{Builder, GroupFinder, Selection};
+use crate::plan::{Builder, GroupFinder};
 use crate::settings::run::record_toml;
 use crate::spec::{Outline, Spec};
-use crate::store::{Destination, Journal, Recovered, Results, Shard};
+use crate::store::{Destination, Journal, Numerics, Recovered, Results, Shard};
 use crate::text::counted;
-use crate::{Error, Record, Result, VERSION, advice};
+use crate::{Error, Record, Result, advice};
 
 /// What may happen to a file that is in the way.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,12 +34,14 @@ impl Replace {
 
 pub(crate) struct Output<'a> {
     pub sweep: Sweep<'a>,
-    /// A hash of the executable if the spec uses plug-ins, whose code has no version to go by.
-    pub build: Option<String>,
+    /// The build whose runs go into the file.
+    pub numerics: Numerics,
+    /// Whether an earlier file's runs are passed over, because their plug-ins may have changed.
+    pub has_other_plug_ins: bool,
     path: &'a Path,
     shard: Shard,
     replace: Replace,
-    /// Finished runs in the journal that belong to another spec.
+    /// Finished runs in the journal that belong to another spec or build.
     foreign_runs: usize,
 }
 
@@ -55,6 +57,18 @@ impl Earlier {
         let record = Outline::parse(&results.name, &results.spec)?.record;
         Ok(Self { results, record })
     }
+
+    /// `None` if there is none, or none that matters.
+    fn find(path: &Path, replace: Replace) -> Result<Option<Self>> {
+        if replace == Replace::Afresh || !path.exists() {
+            return Ok(None);
+        }
+        match Self::open(path) {
+            Ok(earlier) => Ok(Some(earlier)),
+            Err(_) if replace == Replace::Forced => Ok(None),
+            Err(error) => Err(error.remedy(advice::REPLACE_THE_FILE)),
+        }
+    }
 }
 
 /// For each run that is wanted, by key, its place in the journal.
@@ -68,42 +82,31 @@ impl<'a> Output<'a> {
         shard: Shard,
         path: &'a Path,
         replace: Replace,
+        numerics: Numerics,
     ) -> Result<Self> {
         if path.exists() && !path.is_file() {
             return Err(Error::new("this is not a regular file")
                 .remedy(advice::NAME_A_FILE)
                 .in_file(path.display()));
         }
-        let build = spec.uses_plug_ins().then(hash_of_executable);
-        let recipe = format!("{VERSION} {build:?} {}", record_toml(&spec.record));
+        let recipe = format!("{numerics} {}", record_toml(&spec.record));
         let (journal, recovered) = Journal::open(path, xxh3_64(recipe.as_bytes()))?;
+        let earlier = Earlier::find(path, replace)?;
+        let selection = share(spec, shard, earlier.as_ref().map(|own| &own.results));
         let mut output = Self {
-            sweep: Sweep::new(spec, builder, Selection::of(spec, shard), journal),
-            build,
+            sweep: Sweep::new(spec, builder, selection, journal),
+            numerics,
+            has_other_plug_ins: false,
             path,
             shard,
             replace,
             foreign_runs: recovered.of_other_recipes,
         };
-        if replace != Replace::Afresh {
-            output.reuse(recovered)?;
-        }
+        output.reuse(earlier, recovered)?;
         Ok(output)
     }
 
-    fn earlier(&self) -> Result<Option<Earlier>> {
-        if !self.path.exists() {
-            return Ok(None);
-        }
-        match Earlier::open(self.path) {
-            Ok(earlier) => Ok(Some(earlier)),
-            Err(_) if self.replace == Replace::Forced => Ok(None),
-            Err(error) => Err(error.remedy(advice::REPLACE_THE_FILE)),
-        }
-    }
-
-    fn reuse(&mut self, recovered: Recovered) -> Result<()> {
-        let earlier = self.earlier()?;
+    fn reuse(&mut self, earlier: Option<Earlier>, recovered: Recovered) -> Result<()> {
         let journalled = recovered.offsets;
         // The keys take memory for every run, which a fresh start is spared.
         if earlier.is_none() && journalled.is_empty() {
@@ -122,7 +125,10 @@ impl<'a> Output<'a> {
             if self.replace == Replace::IfCovered {
                 self.check_nothing_is_lost(&earlier, &wanted)?;
             }
-            if self.would_compute_alike(&earlier) {
+            let numerics = &earlier.results.numerics;
+            self.has_other_plug_ins = numerics.plug_ins != self.numerics.plug_ins;
+            // Only then would a run with the same key get the same row now.
+            if *numerics == self.numerics && earlier.record == self.sweep.spec.record {
                 self.import(&earlier.results, &mut wanted)?;
             }
         }
@@ -136,14 +142,6 @@ impl<'a> Output<'a> {
         let mut groups = GroupFinder::new(self.sweep.spec);
         let runs = (0..selection.len()).map(|row| selection.run(row));
         runs.map(|run| groups.group_of(run).key_of(run)).collect()
-    }
-
-    /// Whether a run with the same key would get the same row now.
-    fn would_compute_alike(&self, earlier: &Earlier) -> bool {
-        let is_same_build = |build: &String| sidecar::names_build(self.path, build);
-        earlier.results.version == VERSION
-            && self.build.as_ref().is_none_or(is_same_build)
-            && earlier.record == self.sweep.spec.record
     }
 
     /// Copies the wanted runs into the journal. What a damaged file cannot give is computed again.
@@ -171,12 +169,18 @@ impl<'a> Output<'a> {
             let keys = results.keys(rows)?;
             lacking += keys.iter().filter(|key| !wanted.contains_key(key)).count() as u64;
         }
-        let loss = if lacking > 0 {
-            let runs = counted(lacking, "run");
+        let runs = counted(lacking, "run");
+        let loss = if lacking > 0 && results.shard != self.shard {
+            let theirs = part_in_words(results.shard);
+            let ours = part_in_words(self.shard);
+            format!("it holds {theirs}, with {runs} that {ours} of this spec lacks")
+        } else if lacking > 0 {
             format!("it holds {runs} that this spec lacks, or whose input files have changed")
-        } else if results.version != VERSION {
-            let version = &results.version;
-            format!("its runs were computed by dagt {version}, and would be computed again")
+        } else if !results.numerics.is_same_dagt(&self.numerics) {
+            format!(
+                "its runs come from another build, {}, and would be replaced",
+                results.numerics
+            )
         } else if !records_all_of(&self.sweep.spec.record, &earlier.record) {
             "it holds states or traces that this spec does not record".to_owned()
         } else {
@@ -187,16 +191,15 @@ impl<'a> Output<'a> {
             .in_file(&results.name))
     }
 
-    /// Writes the finished sweep, and lets its journal go. `version` is that of the dagt that
-    /// computed the runs.
-    pub(crate) fn save(&mut self, version: &str, monitor: &mut Monitor) -> Result<Results> {
+    /// Writes the finished sweep, and lets its journal go.
+    pub(crate) fn save(&mut self, monitor: &mut Monitor) -> Result<Results> {
         let destination = Destination::File(self.path);
-        let results = self
-            .sweep
-            .assemble(self.shard, version, destination, &monitor.token)?;
-        if self.replace == Replace::IfCovered && self.foreign_runs > 0 {
+        let results =
+            self.sweep
+                .assemble(self.shard, &self.numerics, destination, &monitor.token)?;
+        if self.replace != Replace::Forced && self.foreign_runs > 0 {
             monitor.note(format!(
-                "{} is kept, as it holds {} of an unfinished other spec; {}",
+                "{} is kept, as it holds {} from another spec or build; {}",
                 Journal::path_for(self.path).display(),
                 counted(self.foreign_runs as u64, "run"),
                 advice::GIVE_UP_THE_JOURNAL
@@ -208,9 +211,11 @@ impl<'a> Output<'a> {
     }
 }
 
-fn hash_of_executable() -> String {
-    let executable = std::env::current_exe().and_then(std::fs::read);
-    format!("{:016x}", xxh3_64(&executable.unwrap_or_default()))
+fn part_in_words(shard: Shard) -> String {
+    match shard {
+        Shard::WHOLE => "the whole grid".to_owned(),
+        _ => format!("shard {shard}"),
+    }
 }
 
 /// Whether `new` keeps every state and every sample that `old` does.

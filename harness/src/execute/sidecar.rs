@@ -29,11 +29,6 @@ fn path_beside(results: &Path) -> PathBuf {
     results.with_added_extension("json")
 }
 
-/// Whether the sidecar of `results` says that this build computed them.
-pub(super) fn names_build(results: &Path, build: &str) -> bool {
-    std::fs::read_to_string(path_beside(results)).is_ok_and(|text| text.contains(build))
-}
-
 impl Sidecar<'_> {
     pub(crate) fn save_beside(&self, results: &Path, monitor: &mut Monitor) -> Result<()> {
         let path = path_beside(results);

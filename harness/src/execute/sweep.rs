@@ -61,9 +61,20 @@ impl<'a> Sweep<'a> {
         Ok(())
     }
 
-    /// The key and the outcome of a finished row of the selection.
-    pub(crate) fn read(&mut self, row: usize) -> Result<(u128, Row)> {
-        self.journal.read(self.offsets[row])
+    /// How many runs are still to be finished.
+    pub(crate) fn unfinished(&self) -> u64 {
+        let offsets = self.offsets.iter();
+        offsets.filter(|&&offset| offset == UNFINISHED).count() as u64
+    }
+
+    /// Makes the finished runs safe from the end of this process.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        self.journal.flush()
+    }
+
+    /// The outcome of a finished row of the selection, whose run has this `key`.
+    pub(crate) fn read(&mut self, row: usize, key: u128) -> Result<Row> {
+        self.journal.read(self.offsets[row], key)
     }
 
     /// Computes the runs that are missing, on `pool` and on the other ranks of `cluster`.
@@ -176,11 +187,11 @@ struct State<'a> {
 
 impl<'a> LocalCoordinator<'a> {
     fn new(sweep: &'a mut Sweep, token: CancelToken) -> Self {
-        let reused = sweep.offsets.iter().filter(|&&offset| offset != UNFINISHED);
+        let total = sweep.offsets.len() as u64;
         let progress = Progress {
             computed: 0,
-            reused: reused.count() as u64,
-            total: sweep.offsets.len() as u64,
+            reused: total - sweep.unfinished(),
+            total,
         };
         let state = State {
             journal: &mut sweep.journal,

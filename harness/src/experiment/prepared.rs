@@ -5,11 +5,13 @@ use std::time::Instant;
 
 use rayon::ThreadPool;
 
-use crate::execute::{Cluster, Monitor, Output, Replace, Sidecar, Sweep, Tally, check_space};
+use crate::execute::{
+    Cluster, Monitor, Output, Replace, Sidecar, Sweep, Tally, check_space, share,
+};
 use crate::plan::{Builder, Selection, Survey, preflight};
 use crate::spec::Spec;
-use crate::store::{Destination, Journal, Results, Shard};
-use crate::{Error, Result, VERSION, advice};
+use crate::store::{Destination, Journal, Numerics, Results, Shard};
+use crate::{Error, Result, advice};
 
 /// Which runs are wanted, and where they go.
 pub(super) struct Target {
@@ -78,15 +80,16 @@ impl<'a> Prepared<'a> {
     }
 
     pub(crate) fn runs(&self) -> u64 {
-        Selection::of(&self.spec, self.target.shard).len() as u64
+        let earlier = self.output().and_then(|path| Results::open(path).ok());
+        share(&self.spec, self.target.shard, earlier.as_ref()).len() as u64
     }
 
     /// The size of the results if every run goes to `max_iterations`.
     pub(crate) fn bytes(&self) -> f64 {
-        self.survey.bytes * self.share()
+        self.survey.bytes * self.fraction()
     }
 
-    fn share(&self) -> f64 {
+    fn fraction(&self) -> f64 {
         1.0 / self.target.shard.count as f64
     }
 
@@ -95,7 +98,7 @@ impl<'a> Prepared<'a> {
         let temporary = std::env::temp_dir().join("dagt");
         check_space(
             &self.survey,
-            self.share(),
+            self.fraction(),
             self.output().unwrap_or(&temporary),
         )
     }
@@ -125,8 +128,9 @@ impl<'a> Prepared<'a> {
         let mut sweep = Sweep::new(&self.spec, &self.builder, selection, Journal::temporary());
         let tally = sweep.finish(pool, cluster, &mut self.monitor)?;
         let destination = Destination::Memory(&self.spec.name);
+        let numerics = Numerics::own(self.spec.uses_plug_ins());
         Ok(Finished {
-            results: sweep.assemble(shard, VERSION, destination, &self.monitor.token)?,
+            results: sweep.assemble(shard, &numerics, destination, &self.monitor.token)?,
             tally,
             seconds: self.began.elapsed().as_secs_f64(),
         })
@@ -140,9 +144,16 @@ impl<'a> Prepared<'a> {
     ) -> Result<Finished> {
         let Target { shard, replace, .. } = self.target;
         let ranks = cluster.as_ref().map_or(1, |cluster| cluster.ranks());
-        let mut output = Output::open(&self.spec, &self.builder, shard, path, replace)?;
+        let numerics = Numerics::own(self.spec.uses_plug_ins());
+        let mut output = Output::open(&self.spec, &self.builder, shard, path, replace, numerics)?;
+        if output.has_other_plug_ins {
+            self.monitor.note(format!(
+                "{} was not written by this program with these plug-ins, so none of it is reused",
+                path.display()
+            ));
+        }
         let tally = output.sweep.finish(pool, cluster, &mut self.monitor)?;
-        let results = output.save(VERSION, &mut self.monitor)?;
+        let results = output.save(&mut self.monitor)?;
         let seconds = self.began.elapsed().as_secs_f64();
         if replace != Replace::Afresh {
             let sidecar = Sidecar {
@@ -151,7 +162,7 @@ impl<'a> Prepared<'a> {
                 simd: self.builder.simd(),
                 threads: pool.current_num_threads(),
                 ranks,
-                build: output.build.as_deref(),
+                build: output.numerics.plug_ins.as_deref(),
             };
             sidecar.save_beside(path, &mut self.monitor)?;
         }

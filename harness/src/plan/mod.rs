@@ -12,7 +12,7 @@ mod keys;
 mod preflight;
 mod selection;
 
-pub(crate) use build::{Builder, Tuned};
+pub(crate) use build::{Builder, BuiltProblem, Tuned};
 pub(crate) use columns::Columns;
 pub(crate) use group::{Group, GroupFinder};
 pub(crate) use preflight::{Survey, preflight};

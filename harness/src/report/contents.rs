@@ -82,7 +82,7 @@ fn overview(results: &Results, table: &Table) -> String {
     let mut text = format!(
         "{} by dagt {}: {} converged, {} diverged and {} reached the iteration limit.",
         counted(table.len as u64, "run"),
-        results.version,
+        results.numerics.version,
         ended(Status::Converged),
         ended(Status::Diverged),
         ended(Status::MaxIterations),

@@ -1,19 +1,20 @@
-//! The append-only file of finished runs, which is also the lock on their output.
+//! The append-only file of finished runs.
 //!
 //! After the header, each entry is a prefix and a body. The prefix is the body's length (8 bytes)
 //! and its CRC-32 (4). The body is the run's key (16), the recipe (8) and the encoded row. Reading
-//! stops at the first entry that fails its check.
+//! stops at the first entry that fails its check, and each entry is checked again when it is used.
 
 use std::collections::HashMap;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::SpooledTempFile;
 
+use super::lock::Lock;
 use super::row::Row;
 use crate::files::writing;
-use crate::{Error, Result, advice};
+use crate::{Error, ErrorKind, Result, advice};
 
 /// The last byte is the format's version.
 const HEADER: &[u8; 16] = b"dagt journal v\x00\x01";
@@ -37,8 +38,8 @@ impl<T: Read + Write + Seek + Send> Storage for T {}
 pub(crate) struct Journal {
     storage: Box<dyn Storage>,
     /// `None` for a journal that vanishes when it is dropped.
-    path: Option<PathBuf>,
-    /// A hash of what else decides a row: the program's version, and what is recorded.
+    place: Option<Place>,
+    /// A hash of what else decides a row: the build's numerics, and what is recorded.
     recipe: u64,
     /// How many bytes are in the storage. Those in `waiting` follow them.
     written: u64,
@@ -48,6 +49,12 @@ pub(crate) struct Journal {
     window_start: u64,
     /// Set once the journal holds nothing that is not safe elsewhere.
     is_spent: bool,
+}
+
+/// Where a journal is, and our right to it.
+struct Place {
+    path: PathBuf,
+    lock: Lock,
 }
 
 /// What a journal held when it was opened.
@@ -63,10 +70,10 @@ pub(crate) struct Recovered {
 
 impl Journal {
     /// Around storage whose first `length` bytes are sound.
-    fn new(storage: Box<dyn Storage>, length: u64, path: Option<PathBuf>, recipe: u64) -> Self {
+    fn new(storage: Box<dyn Storage>, length: u64, place: Option<Place>, recipe: u64) -> Self {
         Self {
             storage,
-            path,
+            place,
             recipe,
             written: length,
             waiting: if length == 0 {
@@ -92,11 +99,7 @@ impl Journal {
     /// Locks the journal of `output`, reads it up to the first torn entry, and cuts it there.
     pub(crate) fn open(output: &Path, recipe: u64) -> Result<(Self, Recovered)> {
         let path = Self::path_for(output);
-        let Some(file) = lock(&path).map_err(writing(output))? else {
-            return Err(Error::new("another process is writing these results")
-                .remedy(advice::WAIT_FOR_THE_WRITER)
-                .in_file(output.display()));
-        };
+        let (lock, file) = Lock::take(output, &path)?;
         let mut head = Vec::new();
         let mut beginning = (&file).take(HEADER.len() as u64);
         beginning.read_to_end(&mut head).map_err(writing(&path))?;
@@ -105,7 +108,7 @@ impl Journal {
         if !is_ours {
             return Err(
                 Error::new("this is not a journal that this version of dagt can read")
-                    .remedy(advice::MOVE_THE_JOURNAL)
+                    .remedy(advice::MOVE_IT_AWAY)
                     .in_file(path.display()),
             );
         }
@@ -115,7 +118,8 @@ impl Journal {
             Recovered::default()
         };
         file.set_len(recovered.length).map_err(writing(&path))?;
-        let journal = Self::new(Box::new(file), recovered.length, Some(path), recipe);
+        let place = Place { path, lock };
+        let journal = Self::new(Box::new(file), recovered.length, Some(place), recipe);
         Ok((journal, recovered))
     }
 
@@ -143,7 +147,16 @@ impl Journal {
         if self.waiting.is_empty() {
             return Ok(());
         }
+        self.check_is_ours()?;
         self.write_waiting().map_err(|cause| self.failure(cause))
+    }
+
+    /// Fails if another process has taken the journal and its output over.
+    pub(crate) fn check_is_ours(&self) -> Result<()> {
+        match &self.place {
+            Some(place) => place.lock.check(),
+            None => Ok(()),
+        }
     }
 
     fn write_waiting(&mut self) -> io::Result<()> {
@@ -154,25 +167,45 @@ impl Journal {
         Ok(())
     }
 
-    fn failure(&self, cause: io::Error) -> Error {
-        let path = self.path.clone().unwrap_or_else(std::env::temp_dir);
-        writing(&path)(cause)
-    }
-
-    /// The key and the row at `offset`.
-    pub(crate) fn read(&mut self, offset: u64) -> Result<(u128, Row)> {
-        self.flush()?;
-        match self.read_entry(offset) {
-            Ok(Some(entry)) => Ok(entry),
-            Ok(None) => Err(self.failure(io::ErrorKind::InvalidData.into())),
-            Err(cause) => Err(self.failure(cause)),
+    /// The place to blame if something fails.
+    fn path(&self) -> PathBuf {
+        match &self.place {
+            Some(place) => place.path.clone(),
+            None => std::env::temp_dir(),
         }
     }
 
-    fn read_entry(&mut self, offset: u64) -> io::Result<Option<(u128, Row)>> {
+    fn failure(&self, cause: io::Error) -> Error {
+        writing(&self.path())(cause)
+    }
+
+    /// The row at `offset`, which must be that of the run with this `key`.
+    pub(crate) fn read(&mut self, offset: u64, key: u128) -> Result<Row> {
+        self.flush()?;
+        match self.read_entry(offset, key) {
+            Ok(Some(row)) => Ok(row),
+            Err(cause) if cause.kind() != io::ErrorKind::UnexpectedEof => Err(self.failure(cause)),
+            _ => Err(Error::new(
+                "a finished run has been overwritten, by another process or the disk",
+            )
+            .of_kind(ErrorKind::System)
+            .remedy("repeat the command when no other is writing these results")
+            .in_file(self.path().display())),
+        }
+    }
+
+    /// `None` if the entry is not the one that was written.
+    fn read_entry(&mut self, offset: u64, key: u128) -> io::Result<Option<Row>> {
+        let recipe = self.recipe;
         let prefix = Prefix::parse(self.bytes(offset, PREFIX_BYTES)?);
-        let body = self.bytes(offset + PREFIX_BYTES as u64, prefix.length as usize)?;
-        Ok(Body::parse(body).and_then(|body| Some((body.key, Row::decode(body.row)?))))
+        if prefix.length > self.written - offset {
+            return Ok(None);
+        }
+        let bytes = self.bytes(offset + PREFIX_BYTES as u64, prefix.length as usize)?;
+        Ok(match Body::checked(bytes, &prefix) {
+            Some(body) if body.key == key && body.recipe == recipe => Row::decode(body.row),
+            _ => None,
+        })
     }
 
     fn bytes(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
@@ -201,10 +234,11 @@ impl Drop for Journal {
         // The file is asked, since a write that failed halfway may have left whole entries in it.
         let size = self.storage.seek(SeekFrom::End(0));
         let is_empty = size.is_ok_and(|size| size <= HEADER.len() as u64);
-        if let Some(path) = &self.path
+        if let Some(place) = &self.place
             && (self.is_spent || is_empty)
+            && place.lock.check().is_ok()
         {
-            let _ = fs::remove_file(path);
+            let _ = fs::remove_file(&place.path);
         }
     }
 }
@@ -230,7 +264,10 @@ struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    fn parse(bytes: &'a [u8]) -> Option<Self> {
+    fn checked(bytes: &'a [u8], prefix: &Prefix) -> Option<Self> {
+        if crc32fast::hash(bytes) != prefix.checksum {
+            return None;
+        }
         let (key, rest) = bytes.split_first_chunk()?;
         let (recipe, row) = rest.split_first_chunk()?;
         Some(Self {
@@ -259,10 +296,7 @@ fn read_entries(file: &File, recipe: u64) -> io::Result<Recovered> {
         }
         bytes.resize(prefix.length as usize, 0);
         reader.read_exact(&mut bytes)?;
-        if crc32fast::hash(&bytes) != prefix.checksum {
-            break;
-        }
-        let Some(body) = Body::parse(&bytes) else {
+        let Some(body) = Body::checked(&bytes, &prefix) else {
             break;
         };
         if body.recipe == recipe {
@@ -275,32 +309,49 @@ fn read_entries(file: &File, recipe: u64) -> io::Result<Recovered> {
     Ok(recovered)
 }
 
-/// Opens and locks `path`, or returns `None` if another process holds it.
-fn lock(path: &Path) -> io::Result<Option<File>> {
-    loop {
-        let file = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(path)?;
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => return Ok(None),
-            // Some cluster file systems have no locks, and must still be usable.
-            Err(TryLockError::Error(_)) => return Ok(Some(file)),
-            // The last holder may have removed the file between our opening and our locking it.
-            Ok(()) if is_removed(&file)? => {}
-            Ok(()) => return Ok(Some(file)),
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An encoded row with no state and no traces, whose `gossip` is `mark`.
+    fn row(mark: u8) -> Vec<u8> {
+        let mut bytes = vec![0; 96];
+        bytes[0] = mark;
+        bytes
+    }
+
+    /// What a second writer would put at the same place, were the locks to fail.
+    fn journal_of(key: u128, recipe: u64) -> Vec<u8> {
+        let mut other = Journal::temporary();
+        other.recipe = recipe;
+        other.append(key, &row(2)).unwrap();
+        other.waiting.clone()
+    }
+
+    #[test]
+    fn an_entry_that_is_overwritten_is_never_read_as_the_run() {
+        let (key, recipe) = (7, 3);
+        let mut flipped = journal_of(key, recipe);
+        *flipped.last_mut().unwrap() ^= 1;
+        let overwritings = [
+            journal_of(key + 1, recipe),
+            journal_of(key, recipe + 1),
+            flipped,
+            vec![0xff; 200],
+            vec![0; 200],
+            HEADER.to_vec(),
+        ];
+        for bytes in overwritings {
+            let directory = tempfile::tempdir().unwrap();
+            let output = directory.path().join("a.h5");
+            let (mut journal, _) = Journal::open(&output, recipe).unwrap();
+            let offset = journal.append(key, &row(1)).unwrap();
+            assert_eq!(journal.read(offset, key).unwrap().gossip, 1);
+
+            journal.window.clear();
+            fs::write(Journal::path_for(&output), bytes).unwrap();
+            let error = journal.read(offset, key).unwrap_err();
+            assert!(error.message().contains("overwritten"), "{error}");
         }
     }
-}
-
-#[cfg(unix)]
-fn is_removed(file: &File) -> io::Result<bool> {
-    Ok(std::os::unix::fs::MetadataExt::nlink(&file.metadata()?) == 0)
-}
-
-#[cfg(not(unix))]
-fn is_removed(_file: &File) -> io::Result<bool> {
-    Ok(false)
 }

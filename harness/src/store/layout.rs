@@ -5,7 +5,8 @@
 
 use crate::Quantity;
 
-/// A change to the layout needs a new number, a way to read the old one, and a fixture of each.
+/// A change that a reader of this layout would trip on needs a new number, a way to read the old
+/// one, and a fixture of each. A further attribute or column does not.
 pub(super) const FORMAT_VERSION: u64 = 1;
 
 /// The `format` attribute, which tells our files from other HDF5 files.
@@ -16,6 +17,8 @@ pub(super) mod attribute {
     pub(in crate::store) const FORMAT: &str = "format";
     pub(in crate::store) const FORMAT_VERSION: &str = "format_version";
     pub(in crate::store) const DAGT_VERSION: &str = "dagt_version";
+    pub(in crate::store) const NUMERICS: &str = "numerics";
+    pub(in crate::store) const PLUG_INS: &str = "plug_ins";
     pub(in crate::store) const SPEC: &str = "spec";
     pub(in crate::store) const SHARD: &str = "shard";
     pub(in crate::store) const SHARDS: &str = "shards";

@@ -11,6 +11,7 @@ use super::column;
 use super::datasets::{Datasets, damaged};
 use super::hdf5::Archive;
 use super::layout::{self, FORMAT_VERSION, attribute};
+use super::numerics::Numerics;
 use super::row::{Row, RowColumns};
 use super::shard::Shard;
 use crate::files::NamedBytes;
@@ -35,8 +36,8 @@ pub struct Results {
     datasets: Box<dyn Datasets>,
     /// What errors call it.
     pub(crate) name: String,
-    /// The version of dagt that wrote it.
-    pub(crate) version: String,
+    /// The build that computed its runs.
+    pub(crate) numerics: Numerics,
     /// The resolved spec.
     pub(crate) spec: String,
     pub(crate) shard: Shard,
@@ -102,7 +103,11 @@ impl Results {
             |quantity: &Quantity| datasets.has(&layout::values(&layout::trace(*quantity)));
         Ok(Self {
             name: name.to_owned(),
-            version: attributes.text(attribute::DAGT_VERSION)?,
+            numerics: Numerics {
+                version: attributes.text(attribute::DAGT_VERSION)?,
+                sources: attributes.text(attribute::NUMERICS).ok(),
+                plug_ins: attributes.text(attribute::PLUG_INS).ok(),
+            },
             spec: attributes.text(attribute::SPEC)?,
             shard: shard.map_err(|why| damaged(&why))?,
             len,
@@ -122,7 +127,7 @@ impl Results {
         self.datasets.has(path)
     }
 
-    fn length_of(&self, path: &str) -> Result<u64> {
+    pub(super) fn length_of(&self, path: &str) -> Result<u64> {
         self.datasets.len(path).map_err(|error| self.error(error))
     }
 

@@ -5,12 +5,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::cell::{Cell, Heading, Kind};
+use super::column;
 use super::draft::{Draft, Element, Handle};
 use super::layout::{self, attribute};
+use super::numerics::Numerics;
+use super::replace::replace_file;
 use super::results::Results;
 use super::row::Row;
 use super::shard::Shard;
-use super::{column, hdf5};
 use crate::files::{directory_of, writing};
 use crate::{Graph, Record, Result};
 
@@ -31,8 +33,8 @@ pub(crate) enum Destination<'a> {
 
 /// What is known of some results before their first run.
 pub(crate) struct Header<'a> {
-    /// The version of dagt that computed them.
-    pub version: &'a str,
+    /// The build that computed them.
+    pub numerics: &'a Numerics,
     /// The resolved spec.
     pub spec: &'a str,
     pub shard: Shard,
@@ -248,8 +250,9 @@ impl<'a> Writer<'a> {
         List::at(draft, layout::GRAPH_LINKS, COUNTS)?.push_counts(draft, &ends)
     }
 
-    /// Puts the results in their destination, and opens them there.
-    pub(crate) fn finish(mut self) -> Result<Results> {
+    /// Puts the results in their destination, and opens them there. A file is replaced only while
+    /// `check_is_ours` passes.
+    pub(crate) fn finish(mut self, check_is_ours: &dyn Fn() -> Result<()>) -> Result<Results> {
         for list in self.instance_lists.values() {
             let padded = list.pad_to(&mut self.draft, self.instances);
             padded.map_err(writing(&self.destination.path()))?;
@@ -257,21 +260,11 @@ impl<'a> Writer<'a> {
         match self.destination {
             Destination::Memory(name) => Results::read(Box::new(self.draft), name),
             Destination::File(path) => {
-                replace_file(&self.draft, path).map_err(writing(path))?;
+                replace_file(&self.draft, path, check_is_ours)?;
                 Results::open(path)
             }
         }
     }
-}
-
-/// Writes beside `path` and then renames, so that `path` is whole at every moment.
-fn replace_file(draft: &Draft, path: &Path) -> io::Result<()> {
-    let temporary = path.with_added_extension("tmp");
-    let saved = hdf5::save(draft, &temporary).and_then(|()| std::fs::rename(&temporary, path));
-    if saved.is_err() {
-        let _ = std::fs::remove_file(&temporary);
-    }
-    saved
 }
 
 /// The attributes, the files that the spec names, and the order of the columns.
@@ -282,11 +275,24 @@ fn write_header(draft: &mut Draft, header: &Header) -> io::Result<()> {
             attribute::FORMAT_VERSION,
             Cell::Count(layout::FORMAT_VERSION),
         ),
-        (attribute::DAGT_VERSION, Cell::text(header.version)),
+        (
+            attribute::DAGT_VERSION,
+            Cell::text(&header.numerics.version),
+        ),
         (attribute::SPEC, Cell::text(header.spec)),
         (attribute::SHARD, Cell::Count(header.shard.index)),
         (attribute::SHARDS, Cell::Count(header.shard.count)),
     ];
+    if let Some(hash) = &header.numerics.sources {
+        draft
+            .attributes
+            .push((attribute::NUMERICS, Cell::text(hash)));
+    }
+    if let Some(hash) = &header.numerics.plug_ins {
+        draft
+            .attributes
+            .push((attribute::PLUG_INS, Cell::text(hash)));
+    }
     let names = draft.dataset(layout::INPUT_NAMES, TEXTS);
     let contents = List::at(draft, layout::INPUT_CONTENTS, Element::Byte)?;
     for (name, bytes) in header.inputs {

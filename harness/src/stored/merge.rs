@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::instances::{Finding, InstanceCheck};
 use super::origin::{runs_of, spec_of};
 use crate::execute::{Monitor, Output, Replace, Sweep};
-use crate::files::NamedBytes;
-use crate::plan::Builder;
-use crate::store::{Results, Shard};
-use crate::{Error, Registry, Result};
+use crate::files::{NamedBytes, is_same_file};
+use crate::plan::{Builder, GroupFinder};
+use crate::store::{Numerics, Results, Shard};
+use crate::text::counted;
+use crate::{Error, Registry, Result, advice};
 
 /// An error lists at most this many missing shards.
 const MAX_LISTED: usize = 200;
@@ -25,42 +27,91 @@ pub(crate) fn merge(
 ) -> Result<Results> {
     let first = Results::open(&parts[0])?;
     check_parts(&first, parts)?;
+    if let Some(part) = parts.iter().find(|part| is_same_file(part, path)) {
+        return Err(Error::new("the joined results would replace this part")
+            .remedy(advice::CHOOSE_ANOTHER_FILE)
+            .in_file(part.display()));
+    }
     let spec = spec_of(&first, registry)?;
     let builder = Builder::new(None);
-    let mut output = Output::open(&spec, &builder, Shard::WHOLE, path, replace)?;
-    let mut is_seen = vec![false; spec.runs() as usize];
+    let numerics = first.numerics.clone();
+    let is_own = numerics == Numerics::own(spec.uses_plug_ins());
+    let mut output = Output::open(&spec, &builder, Shard::WHOLE, path, replace, numerics)?;
+    let mut merger = Merger {
+        sweep: &mut output.sweep,
+        groups: GroupFinder::new(&spec),
+        builder: &builder,
+        is_own,
+    };
     for part in parts {
         let part = Results::open(part)?;
         runs_of(&part, &spec)?;
-        adopt_part(&part, &mut output.sweep, &mut is_seen)?;
+        merger.adopt(&part)?;
     }
-    if let Some(run) = is_seen.iter().position(|seen| !seen) {
-        return Err(Error::new(format!("no part holds run {run}")).remedy("run the shards again"));
+    check_is_complete(&mut output.sweep, path)?;
+    if !is_own {
+        monitor.note(format!(
+            "the parts come from another build, {}; their runs are joined as they are",
+            first.numerics
+        ));
     }
-    output.save(&first.version, monitor)
+    output.save(monitor)
 }
 
-fn adopt_part(part: &Results, sweep: &mut Sweep, is_seen: &mut [bool]) -> Result<()> {
-    let refusal = |run: u64, why: &str| {
-        Error::new(format!("run {run} {why}"))
-            .remedy("run this shard again")
-            .in_file(&part.name)
-    };
-    for rows in part.run_windows()? {
-        for stored in part.runs(rows)? {
-            // In the whole grid, a run's row is its number.
-            let row = stored.run as usize;
-            if is_seen[row] {
-                return Err(refusal(stored.run, "is in another part too"));
+struct Merger<'a, 'b> {
+    sweep: &'a mut Sweep<'b>,
+    groups: GroupFinder<'b>,
+    builder: &'b Builder,
+    /// Whether this build made the parts.
+    is_own: bool,
+}
+
+impl Merger<'_, '_> {
+    fn adopt(&mut self, part: &Results) -> Result<()> {
+        let refusal = |run: u64, why: &str| {
+            Error::new(format!("run {run}: {why}"))
+                .remedy("run this shard again")
+                .in_file(&part.name)
+        };
+        let mut instances = InstanceCheck::new(part, self.builder, self.is_own)?;
+        for rows in part.run_windows()? {
+            let numbers = instances.numbers(rows.clone())?;
+            for (stored, instance) in part.runs(rows)?.iter().zip(numbers) {
+                let group = self.groups.group_of(stored.run);
+                let key = group.key_of(stored.run);
+                if !stored.is_intact || (self.is_own && stored.key != key) {
+                    return Err(refusal(stored.run, "it fails its checksum or its key"));
+                }
+                // The problems are written anew, so this build must make the ones that were solved.
+                if !self.is_own
+                    && let Finding::Differs(how) = instances.check(instance, group)?
+                {
+                    let remedy = "merge the parts with the build that made them";
+                    return Err(refusal(stored.run, &how).remedy(remedy));
+                }
+                // In the whole grid, a run's row is its number.
+                self.sweep.adopt(stored.run as usize, key, &stored.row)?;
             }
-            if !stored.is_intact {
-                return Err(refusal(stored.run, "fails its checksum"));
-            }
-            is_seen[row] = true;
-            sweep.adopt(row, stored.key, &stored.row)?;
         }
+        Ok(())
     }
-    Ok(())
+}
+
+/// Shards can leave gaps if some were run before their spec was widened, and others only after.
+fn check_is_complete(sweep: &mut Sweep, path: &Path) -> Result<()> {
+    let missing = sweep.unfinished();
+    if missing == 0 {
+        return Ok(());
+    }
+    sweep.flush()?;
+    Err(Error::new(format!(
+        "the parts lack {}, as they can if the spec was changed before every shard had finished",
+        counted(missing, "run")
+    ))
+    .remedy(format!(
+        "`dagt run SPEC -o {}` computes only those, since the others are now in its journal",
+        path.display()
+    )))
 }
 
 /// Fails unless the parts are the shards of one grid, each exactly once.
@@ -69,6 +120,15 @@ fn check_parts(first: &Results, parts: &[PathBuf]) -> Result<()> {
     let mut names = BTreeMap::new();
     for part in parts {
         let part = Results::open(part)?;
+        if part.numerics != first.numerics {
+            let cause = format!(
+                "this part comes from another build than {}: {}, and not {}",
+                first.name, part.numerics, first.numerics
+            );
+            return Err(Error::new(cause)
+                .remedy("run every shard with one build; `--force` replaces another's runs")
+                .in_file(&part.name));
+        }
         if let Some(how) = mismatch(&part, first, &inputs)? {
             return Err(
                 Error::new(format!("this part does not match {}: it {how}", first.name))
@@ -117,8 +177,6 @@ fn mismatch(
         Some("was made from other input files")
     } else if part.shard.count != first.shard.count {
         Some("belongs to a split into another number of shards")
-    } else if part.version != first.version {
-        Some("was written by another version of dagt")
     } else {
         None
     })

@@ -1,32 +1,55 @@
-//! Repeating a file's runs, and comparing every bit.
+//! Repeating a file's runs. Within one build every bit must match, and across builds all but rounding.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::ThreadPool;
+use rayon::prelude::*;
 
+use super::instances::{Finding, InstanceCheck};
 use super::origin::{runs_of, spec_of};
-use crate::execute::{Monitor, Sweep};
-use crate::plan::{Builder, Columns, GroupFinder, Selection};
-use crate::store::{Cell, Heading, Journal, Results, Row, StoredRun};
-use crate::{Registry, Result, VERSION};
+use super::repeat::{Verdict, in_words, judge};
+use crate::execute::{Monitor, Progress, Sweep};
+use crate::plan::{Builder, Columns, Group, GroupFinder, Selection};
+use crate::spec::Spec;
+use crate::store::{Cell, Heading, Journal, Numerics, Results, Row, StoredRun};
+use crate::{Registry, Result};
 
 /// This many of the runs that differ are described.
 const MAX_DESCRIBED: usize = 20;
 
+/// A thread repeats at most this many of another build's runs in one go: twice the widest lanes.
+const BATCH: usize = 16;
+
 #[derive(Default)]
 pub(crate) struct Verification {
+    /// How many runs differ by rounding alone.
+    pub rounded: u64,
+    /// How many of those amplify it, and so could be compared only loosely.
+    pub amplified: u64,
     /// How many runs came out differently.
     pub differing: u64,
     /// A line on each of the first few.
     pub descriptions: Vec<String>,
 }
 
-/// A run as it comes out now.
-struct Repeated<'a> {
-    key: u128,
-    row: Row,
-    cells: Vec<Cell>,
-    headings: &'a [Heading],
+impl Verification {
+    fn add(&mut self, run: u64, verdict: Verdict) {
+        match verdict {
+            Verdict::Same => {}
+            Verdict::Rounding => self.rounded += 1,
+            Verdict::Amplified => {
+                self.rounded += 1;
+                self.amplified += 1;
+            }
+            Verdict::Differs(difference) => {
+                self.differing += 1;
+                if self.descriptions.len() < MAX_DESCRIBED {
+                    self.descriptions.push(format!("run {run}: {difference}"));
+                }
+            }
+        }
+    }
 }
 
 pub(crate) fn verify(
@@ -37,59 +60,161 @@ pub(crate) fn verify(
     monitor: &mut Monitor,
 ) -> Result<Verification> {
     let spec = spec_of(results, registry)?;
-    if results.version != VERSION {
-        let Results { name, version, .. } = results;
-        monitor.note(format!(
-            "{name} was written by dagt {version}, and this is {VERSION}"
-        ));
+    let runs = runs_of(results, &spec)?;
+    let own = Numerics::own(spec.uses_plug_ins());
+    let is_own = results.numerics == own;
+    let mut verifier = Verifier {
+        results,
+        spec: &spec,
+        builder,
+        groups: GroupFinder::new(&spec),
+        columns: Columns::new(&spec),
+        instances: InstanceCheck::new(results, builder, is_own)?,
+        // The first release left some settings of a plug-in out of the keys.
+        checks_keys: results.numerics.sources.is_some() || !spec.uses_plug_ins(),
+    };
+    if is_own {
+        let mut sweep = Sweep::new(
+            &spec,
+            builder,
+            Selection::Listed(runs),
+            Journal::temporary(),
+        );
+        sweep.finish(pool, None, monitor)?;
+        return verifier.bit_for_bit(&mut sweep);
     }
-    let selection = Selection::Listed(runs_of(results, &spec)?);
-    let mut sweep = Sweep::new(&spec, builder, selection, Journal::temporary());
-    sweep.finish(pool, None, monitor)?;
-
-    let mut verification = Verification::default();
-    let mut groups = GroupFinder::new(&spec);
-    let mut columns = Columns::new(&spec);
-    for rows in results.run_windows()? {
-        for (row, stored) in rows.clone().zip(results.runs(rows)?) {
-            let (key, row) = sweep.read(row as usize)?;
-            let repeated = Repeated {
-                key,
-                cells: columns.cells(groups.group_of(stored.run), stored.run, &row),
-                row,
-                headings: &columns.headings,
-            };
-            if let Some(difference) = difference(&results.columns, &stored, &repeated) {
-                verification.differing += 1;
-                if verification.descriptions.len() < MAX_DESCRIBED {
-                    verification
-                        .descriptions
-                        .push(format!("run {}: {difference}", stored.run));
-                }
-            }
-        }
-    }
-    Ok(verification)
+    monitor.note(format!(
+        "{} comes from {}, and this is {own}; so each run is repeated with its stored parameters, \
+         and may differ by rounding",
+        results.name, results.numerics
+    ));
+    verifier.up_to_rounding(pool, monitor)
 }
 
-/// The first way in which a run differs, in words.
-fn difference(headings: &[Heading], stored: &StoredRun, repeated: &Repeated) -> Option<String> {
-    // Columns are matched by name, since a later release may have more of them.
-    for (Heading { name, .. }, cell) in headings.iter().zip(&stored.cells) {
-        let place = repeated.headings.iter().position(|own| own.name == *name);
-        let again = place.map(|place| &repeated.cells[place]);
-        if again != Some(cell) {
-            let again = again.map(Cell::to_string).unwrap_or_default();
-            return Some(format!(
-                "{name} is stored as {cell}, but comes out as {again}"
-            ));
+struct Verifier<'a> {
+    results: &'a Results,
+    spec: &'a Spec,
+    builder: &'a Builder,
+    groups: GroupFinder<'a>,
+    columns: Columns,
+    instances: InstanceCheck<'a>,
+    checks_keys: bool,
+}
+
+/// Neighbouring runs that one solver can repeat.
+struct Batch {
+    /// Their places in the window.
+    places: Range<usize>,
+    /// How far the optimum of their problem has moved.
+    shift: f64,
+}
+
+impl Verifier<'_> {
+    /// Compares the file with a finished sweep of its runs.
+    fn bit_for_bit(&mut self, sweep: &mut Sweep) -> Result<Verification> {
+        let mut verification = Verification::default();
+        for rows in self.results.run_windows()? {
+            let numbers = self.instances.numbers(rows.clone())?;
+            let runs = self.results.runs(rows.clone())?;
+            for ((row, stored), instance) in rows.zip(&runs).zip(numbers) {
+                let key = self.groups.group_of(stored.run).key_of(stored.run);
+                let again = sweep.read(row as usize, key)?;
+                let verdict = match self.inspect(stored, &again, instance)? {
+                    Finding::Differs(difference) => Verdict::Differs(difference),
+                    Finding::Same { .. } => Verdict::Same,
+                };
+                verification.add(stored.run, verdict);
+            }
         }
+        Ok(verification)
     }
-    if repeated.row.encode() != stored.row.encode() {
-        Some("its state or its traces differ".to_owned())
-    } else if repeated.key != stored.key || !stored.is_intact {
-        Some("its key or checksum does not match the spec and inputs".to_owned())
-    } else {
-        None
+
+    fn up_to_rounding(&mut self, pool: &ThreadPool, monitor: &mut Monitor) -> Result<Verification> {
+        let mut verification = Verification::default();
+        let mut progress = Progress::none_of(self.results.len);
+        monitor.progress(progress);
+        for rows in self.results.run_windows()? {
+            let numbers = self.instances.numbers(rows.clone())?;
+            let runs = self.results.runs(rows)?;
+            let mut batches = Vec::new();
+            for (place, stored) in runs.iter().enumerate() {
+                match self.inspect(stored, &stored.row, numbers[place])? {
+                    Finding::Differs(how) => verification.add(stored.run, Verdict::Differs(how)),
+                    Finding::Same { shift } => self.enlist(&mut batches, &runs, place, shift),
+                }
+            }
+            let Self { spec, builder, .. } = *self;
+            let token = &monitor.token;
+            let judge_batch = |batch: &Batch| {
+                let runs = &runs[batch.places.clone()];
+                let group = Group::of(spec, runs[0].run);
+                judge(&group, runs, batch.shift, builder, token)
+            };
+            let verdicts: Result<Vec<_>> = pool.install(|| {
+                batches
+                    .par_iter()
+                    .with_max_len(1)
+                    .map(judge_batch)
+                    .collect()
+            });
+            if token.is_cancelled() {
+                return Err(progress.cancellation());
+            }
+            let places = batches.iter().flat_map(|batch| batch.places.clone());
+            for (place, verdict) in places.zip(verdicts?.concat()) {
+                verification.add(runs[place].run, verdict);
+            }
+            progress.computed += runs.len() as u64;
+            monitor.progress(progress);
+        }
+        Ok(verification)
+    }
+
+    /// Puts the run at `place` in the last batch if it belongs there, and otherwise in a new one.
+    fn enlist(&mut self, batches: &mut Vec<Batch>, runs: &[StoredRun], place: usize, shift: f64) {
+        let run = &runs[place];
+        if let Some(Batch { places, .. }) = batches.last_mut() {
+            let first = &runs[places.start];
+            if places.end == place
+                && places.len() < BATCH
+                && first.row.gossip == run.row.gossip
+                && self.groups.group_of(run.run).runs.contains(&first.run)
+            {
+                places.end += 1;
+                return;
+            }
+        }
+        batches.push(Batch {
+            places: place..place + 1,
+            shift,
+        });
+    }
+
+    /// Compares a stored run, bit for bit, with how this build would store the `expected` row. It
+    /// then checks the run's problem, which is stored under the number `instance`.
+    fn inspect(&mut self, stored: &StoredRun, expected: &Row, instance: u64) -> Result<Finding> {
+        let group = self.groups.group_of(stored.run);
+        let cells = self.columns.cells(group, stored.run, expected);
+        // Columns are matched by name, since a later release may have more of them.
+        for (Heading { name, .. }, cell) in self.results.columns.iter().zip(&stored.cells) {
+            let place = self
+                .columns
+                .headings
+                .iter()
+                .position(|own| own.name == *name);
+            let again = place.map(|place| &cells[place]);
+            if again != Some(cell) {
+                let again = again.map(Cell::to_string).unwrap_or_default();
+                return Ok(Finding::Differs(in_words(name, cell, again)));
+            }
+        }
+        let differs = |how: &str| Ok(Finding::Differs(how.to_owned()));
+        if expected.encode() != stored.row.encode() {
+            return differs("its state or its traces differ");
+        }
+        if !stored.is_intact || (self.checks_keys && stored.key != group.key_of(stored.run)) {
+            return differs("its key or checksum does not match the spec and inputs");
+        }
+        self.instances.check(instance, group)
     }
 }

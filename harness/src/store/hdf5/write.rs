@@ -9,7 +9,7 @@ use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use hdf5_pure::{
-    AttrValue, CharacterSet, Datatype, FileBuilder, GroupBuilder, Layout, StringPadding,
+    AttrValue, CharacterSet, Datatype, FileBuilder, GroupBuilder, Layout, LibVer, StringPadding,
 };
 
 use crate::store::cell::{Cell, Kind};
@@ -26,7 +26,7 @@ type Member<'a> = (&'a str, &'a Dataset);
 
 /// Writes the file, and waits until it is on the disk.
 pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
-    let mut file = File::create(path)?;
+    let mut file = File::create_new(path)?;
     let mut buffered = BufWriter::new(&file);
     lay_out(draft).finish_to(&mut buffered).map_err(to_io)?;
     buffered
@@ -57,6 +57,8 @@ pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
 /// The file with its attributes and labels, and with zeros in every other dataset.
 fn lay_out(draft: &Draft) -> FileBuilder {
     let mut builder = FileBuilder::new();
+    // MATLAB had HDF5 1.8 until R2021b.
+    builder.with_libver_bounds(LibVer::Earliest, LibVer::V18);
     for (name, cell) in &draft.attributes {
         let value = match cell {
             Cell::Count(value) => AttrValue::U64(*value),

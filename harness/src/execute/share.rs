@@ -1,0 +1,62 @@
+//! Which runs a shard has, when its file is there already.
+//!
+//! A fresh deal depends on the whole grid, so after a widening it would move most runs to another
+//! shard, which would compute them again. Instead each shard keeps the runs that it has, and only
+//! those that the earlier spec lacked are dealt out. Every file holds that spec, so the shards agree
+//! on this without seeing one another.
+
+use std::collections::HashSet;
+
+use crate::Result;
+use crate::plan::{GroupFinder, Selection};
+use crate::spec::Spec;
+use crate::store::{Results, Shard};
+
+/// The runs of `shard`, whose file holds the `earlier` results.
+pub(crate) fn share(spec: &Spec, shard: Shard, earlier: Option<&Results>) -> Selection {
+    if let Some(earlier) = earlier
+        && earlier.shard == shard
+        && shard != Shard::WHOLE
+        && let Ok(runs) = kept_and_new(spec, earlier)
+    {
+        return Selection::Listed(runs);
+    }
+    Selection::of(spec, shard)
+}
+
+fn kept_and_new(spec: &Spec, earlier: &Results) -> Result<Vec<u64>> {
+    let old_spec = Spec::stored(
+        &earlier.name,
+        &earlier.spec,
+        &earlier.inputs()?,
+        &spec.registry,
+    )?;
+    // The stored keys are not used, since another build may have read the inputs differently.
+    let mut old_keys: Vec<u128> = keys_of(&old_spec).collect();
+    let mut own_keys = HashSet::new();
+    for run in earlier.run_numbers(0..earlier.len)? {
+        if let Some(&key) = old_keys.get(run as usize) {
+            own_keys.insert(key);
+        }
+    }
+    old_keys.sort_unstable();
+
+    let mut kept = Vec::new();
+    let mut new = Vec::new();
+    for (run, key) in (0..).zip(keys_of(spec)) {
+        if own_keys.contains(&key) {
+            kept.push(run);
+        } else if old_keys.binary_search(&key).is_err() {
+            new.push(run);
+        }
+    }
+    kept.extend(Selection::deal(spec, new.into_iter(), earlier.shard));
+    kept.sort_unstable();
+    Ok(kept)
+}
+
+/// The key of every run, in order.
+fn keys_of(spec: &Spec) -> impl Iterator<Item = u128> {
+    let mut groups = GroupFinder::new(spec);
+    (0..spec.runs()).map(move |run| groups.group_of(run).key_of(run))
+}

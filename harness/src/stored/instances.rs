@@ -1,0 +1,129 @@
+//! Whether the problems that a file holds are those that its spec gives now.
+
+use std::ops::Range;
+
+use super::rounding::{ACCURACY, ROUNDING, is_close, largest};
+use crate::Result;
+use crate::execute::instance_data;
+use crate::plan::{Builder, Group};
+use crate::store::{InstanceData, InstanceReader, Results, StoredInstance};
+
+pub(super) struct InstanceCheck<'a> {
+    reader: InstanceReader<'a>,
+    builder: &'a Builder,
+    /// Whether every bit must match, as it must within one build.
+    is_exact: bool,
+    /// The last check, which serves for the runs that follow on the same problem.
+    latest: Option<(Subject, Finding)>,
+}
+
+/// A stored problem, and the problem of the spec that it is compared with.
+#[derive(PartialEq)]
+struct Subject {
+    number: u64,
+    seed: u64,
+    place: u64,
+    agents: usize,
+}
+
+#[derive(Clone)]
+pub(super) enum Finding {
+    /// It is the same problem. Its optimum has moved by at most `shift` in any coordinate.
+    Same { shift: f64 },
+    /// The first difference, in words.
+    Differs(String),
+}
+
+impl<'a> InstanceCheck<'a> {
+    pub(super) fn new(results: &'a Results, builder: &'a Builder, is_exact: bool) -> Result<Self> {
+        Ok(Self {
+            reader: InstanceReader::new(results)?,
+            builder,
+            is_exact,
+            latest: None,
+        })
+    }
+
+    /// The numbers of the problems that some rows' runs solve.
+    pub(super) fn numbers(&self, rows: Range<u64>) -> Result<Vec<u64>> {
+        self.reader.numbers(rows)
+    }
+
+    /// Compares the stored problem `number` with that of `group`.
+    pub(super) fn check(&mut self, number: u64, group: &Group) -> Result<Finding> {
+        let subject = Subject {
+            number,
+            seed: group.seed,
+            place: group.places.problem,
+            agents: group.agents,
+        };
+        if let Some((known, finding)) = &self.latest
+            && *known == subject
+        {
+            return Ok(finding.clone());
+        }
+        let finding = self.compare(number, group)?;
+        self.latest = Some((subject, finding.clone()));
+        Ok(finding)
+    }
+
+    fn compare(&mut self, number: u64, group: &Group) -> Result<Finding> {
+        let differs = |name: &str| {
+            Ok(Finding::Differs(format!(
+                "its problem differs from /instances/{name}"
+            )))
+        };
+        let problem = self.builder.problem(group)?;
+        let own = instance_data(group.spec, &problem);
+        let Some(stored) = self.reader.instance(number)? else {
+            return differs("agents");
+        };
+        if stored.agents != own.agents as u64 {
+            return differs("agents");
+        }
+        if stored.aggregate_dim != own.aggregate_dim as u64 {
+            return differs("aggregate_dim");
+        }
+        for (name, values) in own.columns {
+            if !self.data_agrees(number, name, values)? {
+                return differs(&format!("data/{name}"));
+            }
+        }
+        // A later build may find an optimum where an earlier one found none.
+        if !self.is_exact && stored.optimum.is_empty() {
+            return Ok(Finding::Same { shift: 0.0 });
+        }
+
+        let instance = problem.model.instance();
+        let size = largest(&instance.start).max(largest(own.optimum));
+        if !self.agree(&stored.optimum, own.optimum, ACCURACY * size) {
+            return differs("optimum");
+        }
+        let at_start = instance.objective().value(&instance.start);
+        let size = largest(&[at_start, own.objective]);
+        if !self.agree(&[stored.objective], &[own.objective], ACCURACY * size) {
+            return differs("objective");
+        }
+        Ok(Finding::Same {
+            shift: shift_of_optimum(&stored, &own),
+        })
+    }
+
+    fn data_agrees(&mut self, number: u64, name: &str, own: &[f64]) -> Result<bool> {
+        let stored = self.reader.data(number, name)?.to_vec();
+        // A later build may store more columns.
+        let is_new = !self.is_exact && stored.is_empty();
+        Ok(is_new || self.agree(&stored, own, ROUNDING * largest(own)))
+    }
+
+    fn agree(&self, stored: &[f64], own: &[f64], allowed: f64) -> bool {
+        let allowed = if self.is_exact { 0.0 } else { allowed };
+        let mut pairs = stored.iter().zip(own);
+        stored.len() == own.len() && pairs.all(|(&a, &b)| is_close(a, b, allowed))
+    }
+}
+
+fn shift_of_optimum(stored: &StoredInstance, own: &InstanceData) -> f64 {
+    let pairs = stored.optimum.iter().zip(own.optimum);
+    pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
+}

@@ -1,0 +1,243 @@
+//! Repeating another build's runs with the parameters that they were stored with, and judging
+//! whether they differ by more than rounding.
+//!
+//! `"auto"` is not searched for again, since a change in the last bit can send a search elsewhere.
+
+use dagt_algos::internal::{Job, Queue};
+
+use super::rounding::{ACCURACY, Yardstick, is_close};
+use crate::execute::CancelToken;
+use crate::plan::{Builder, Group};
+use crate::store::{Row, StoredRun};
+use crate::text::number;
+use crate::{Outcome, Result, Setup, Solver, Status, Tuning};
+
+/// The step is changed by these shares, a little more than rounding would, to see how much a run
+/// amplifies such a change. There are as many as the widest lanes hold.
+const NUDGES: [f64; 8] = [1e-14, -1e-14, 2e-14, -2e-14, 3e-14, -3e-14, 4e-14, -4e-14];
+
+/// A run is erratic if a nudge changes its final error by this share, as in chaos.
+const ERRATIC: f64 = 0.01;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Verdict {
+    /// Every bit matches.
+    Same,
+    Rounding,
+    /// It differs by more, but so does the run itself when it is nudged.
+    Amplified,
+    /// The first difference, in words.
+    Differs(String),
+}
+
+/// The verdicts on some runs of one group, which have the same `gossip`. `shift` is how far the
+/// optimum has moved. Once `token` is cancelled, they mean nothing.
+pub(super) fn judge(
+    group: &Group,
+    runs: &[StoredRun],
+    shift: f64,
+    builder: &Builder,
+    token: &CancelToken,
+) -> Result<Vec<Verdict>> {
+    let mut setup = builder.setup(group)?;
+    if group.method.gossip.given().is_none() {
+        setup.gossip = runs[0].row.gossip as usize;
+    }
+    let solver = Solver::new(setup)?;
+    let tuning_of = |stored: &StoredRun| {
+        let free = group.free(stored.run);
+        Tuning::new(
+            free.step.unwrap_or(stored.row.step),
+            free.momentum.unwrap_or(stored.row.momentum),
+        )
+    };
+    let tunings: Vec<Tuning> = runs.iter().map(tuning_of).collect();
+    let judge = Judge {
+        solver: &solver,
+        yardstick: Yardstick::new(solver.setup(), shift),
+        token,
+    };
+    let repeats = repeat(&solver, &tunings, token);
+    let pairs = runs.iter().zip(&repeats);
+    pairs
+        .map(|(stored, again)| judge.verdict(&stored.row, again))
+        .collect()
+}
+
+struct Judge<'a> {
+    solver: &'a Solver,
+    yardstick: Yardstick<'a>,
+    token: &'a CancelToken,
+}
+
+impl Judge<'_> {
+    fn verdict(&self, stored: &Row, again: &Row) -> Result<Verdict> {
+        if stored.encode() == again.encode() {
+            return Ok(Verdict::Same);
+        }
+        if let Some(difference) = parameter_difference(stored, again) {
+            return Ok(Verdict::Differs(difference));
+        }
+        let Some(difference) = self.difference(stored, again, &[]) else {
+            return Ok(Verdict::Rounding);
+        };
+        if self.part_on_the_threshold(stored, again)? {
+            return Ok(Verdict::Rounding);
+        }
+        Ok(if self.amplifies_enough(stored, again) {
+            Verdict::Amplified
+        } else {
+            Verdict::Differs(difference)
+        })
+    }
+
+    fn difference(&self, stored: &Row, again: &Row, nudged: &[Row]) -> Option<String> {
+        if !end_alike(stored, again) {
+            let ending = |row: &Row| format!("{} at {}", row.status.name(), row.iterations);
+            return Some(in_words("it", ending(stored), ending(again)));
+        }
+        self.difference_in_values(stored, again, nudged)
+    }
+
+    /// For runs of the same length.
+    fn difference_in_values(&self, stored: &Row, again: &Row, nudged: &[Row]) -> Option<String> {
+        let costs = [
+            ("rounds", stored.rounds, again.rounds),
+            ("numbers", stored.numbers, again.numbers),
+            ("gradients", stored.gradients, again.gradients),
+        ];
+        if let Some((name, old, new)) = costs.into_iter().find(|(_, old, new)| old != new) {
+            return Some(in_words(name, old, new));
+        }
+        match self.yardstick.final_difference(stored, again, nudged) {
+            Some("error") => {
+                return Some(in_words("error", number(stored.error), number(again.error)));
+            }
+            Some(name) => return Some(format!("its {name} differs")),
+            None => {}
+        }
+        if stored.samples != again.samples {
+            return Some("its traces hold other iterations".to_owned());
+        }
+        let samples = stored.samples.len();
+        let quantity = self
+            .yardstick
+            .trace_difference(stored, again, nudged, samples)?;
+        Some(format!("its trace of {} differs", quantity.name()))
+    }
+
+    /// Whether one run stopped just within the tolerance, where the other just missed it.
+    fn part_on_the_threshold(&self, stored: &Row, again: &Row) -> Result<bool> {
+        let barely_stops = |one: &Row, other: &Row| {
+            one.status == Status::Converged
+                && one.iterations <= other.iterations
+                && self.yardstick.ends_on_the_threshold(one)
+        };
+        if end_alike(stored, again) || !(barely_stops(stored, again) || barely_stops(again, stored))
+        {
+            return Ok(false);
+        }
+        // Their values can be compared only at the same iteration.
+        let mut setup = self.solver.setup().clone();
+        setup.stop.tolerance = 0.0;
+        setup.stop.max_iterations = stored.iterations.min(setup.stop.max_iterations);
+        let tuning = Tuning::new(again.step, again.momentum);
+        let as_long = repeat(&Solver::new(setup)?, &[tuning], self.token);
+        Ok(as_long.first().is_some_and(|row| {
+            row.iterations == stored.iterations
+                && self.difference_in_values(stored, row, &[]).is_none()
+        }))
+    }
+
+    /// Whether the run differs as much from itself, when its step is changed in the last digits.
+    fn amplifies_enough(&self, stored: &Row, again: &Row) -> bool {
+        let tunings = NUDGES.map(|nudge| Tuning::new(again.step * (1.0 + nudge), again.momentum));
+        let nudged = repeat(self.solver, &tunings, self.token);
+        let ends_otherwise = |row: &Row| !end_alike(row, again);
+        let strays = |row: &Row| !is_close(row.error, again.error, ERRATIC * again.error);
+        let is_erratic = nudged.iter().any(ends_otherwise)
+            || (ends_otherwise(stored) && nudged.iter().any(strays));
+        if !is_erratic {
+            return self.difference(stored, again, &nudged).is_none();
+        }
+        // How it ends is a matter of chance, but its traces must agree for as long as they can.
+        let in_common = |row: &Row| {
+            let pairs = row.samples.iter().zip(&again.samples);
+            pairs.take_while(|(a, b)| a == b).count()
+        };
+        let samples = nudged
+            .iter()
+            .map(in_common)
+            .fold(in_common(stored), usize::min);
+        let difference = self
+            .yardstick
+            .trace_difference(stored, again, &nudged, samples);
+        difference.is_none()
+    }
+}
+
+fn end_alike(a: &Row, b: &Row) -> bool {
+    a.status == b.status && a.iterations == b.iterations
+}
+
+fn parameter_difference(stored: &Row, again: &Row) -> Option<String> {
+    let allowances = [
+        ("gossip", stored.gossip as f64, again.gossip as f64, 0.0),
+        ("step", stored.step, again.step, 0.0),
+        ("momentum", stored.momentum, again.momentum, 0.0),
+        ("rho", stored.rho, again.rho, ACCURACY),
+    ];
+    let mut allowances = allowances.into_iter();
+    let (name, old, new, _) = allowances.find(|&(_, a, b, allowed)| !is_close(a, b, allowed))?;
+    Some(in_words(name, number(old), number(new)))
+}
+
+pub(super) fn in_words(name: &str, stored: impl ToString, again: impl ToString) -> String {
+    let stored = stored.to_string();
+    let again = again.to_string();
+    format!("{name} is stored as {stored}, but comes out as {again}")
+}
+
+/// The rows of some runs, in order. Some are missing if `token` is cancelled.
+fn repeat(solver: &Solver, tunings: &[Tuning], token: &CancelToken) -> Vec<Row> {
+    let mut queue = Repeats {
+        setup: solver.setup(),
+        tunings,
+        rows: Vec::new(),
+        token,
+    };
+    solver.run(&mut queue, tunings.len());
+    queue.rows.into_iter().map_while(|row| row).collect()
+}
+
+struct Repeats<'a> {
+    setup: &'a Setup,
+    tunings: &'a [Tuning],
+    /// One for each run that has been handed out.
+    rows: Vec<Option<Row>>,
+    token: &'a CancelToken,
+}
+
+impl Queue for Repeats<'_> {
+    fn next(&mut self) -> Option<Job> {
+        let id = self.rows.len();
+        let tuning = *self.tunings.get(id)?;
+        self.rows.push(None);
+        Some(Job {
+            id: id as u64,
+            tuning,
+            limit: u64::MAX,
+        })
+    }
+
+    fn finish(&mut self, job: Job, outcome: Outcome) {
+        self.rows[job.id as usize] = Some(Row::new(self.setup, job.tuning, outcome));
+    }
+
+    fn cancelled(&mut self) -> bool {
+        self.token.is_cancelled()
+    }
+}
+
+#[cfg(test)]
+mod tests;
