@@ -9,10 +9,6 @@ const HEADER: usize = 16;
 const ENTRY: usize = 132;
 const GARBAGE: usize = 90;
 
-fn tally(dir: &Workdir) -> [u64; 2] {
-    ["computed", "reused"].map(|key| dir.json("spec.h5.json")[key].as_u64().unwrap())
-}
-
 #[test]
 fn kills_a_torn_tail_and_a_second_process_lose_nothing() {
     let dir = Workdir::with(LONG);
@@ -22,7 +18,7 @@ fn kills_a_torn_tail_and_a_second_process_lose_nothing() {
     signal("STOP", interrupted.id());
     dir.dagt("run spec.toml --force")
         .fails(2, &["spec.h5", "another process"]);
-    signal("INT", interrupted.id());
+    signal("TERM", interrupted.id());
     signal("CONT", interrupted.id());
     let ended = interrupted.wait_with_output().unwrap();
     assert_eq!(ended.status.code(), Some(130));
@@ -47,7 +43,9 @@ fn kills_a_torn_tail_and_a_second_process_lose_nothing() {
 
     dir.dagt(RUN).ok();
     assert!(dir.read("spec.h5") == dir.read("whole.h5"));
-    assert!(entries > 30 && (entries as u64 - 2..entries as u64).contains(&tally(&dir)[1]));
+    assert!(
+        entries > 30 && (entries as u64 - 2..entries as u64).contains(&dir.tally("spec.h5")[1])
+    );
     assert!(!dir.path("spec.h5.journal").exists());
 }
 
@@ -60,7 +58,7 @@ fn a_full_disk_keeps_what_was_written() {
     Output::of(dir.command("sh", "-c").arg(limited))
         .fails(1, &["spec.h5", "finished runs are kept"]);
     dir.dagt(RUN).ok();
-    assert!(dir.read("spec.h5") == dir.read("whole.h5") && tally(&dir)[1] > 10);
+    assert!(dir.read("spec.h5") == dir.read("whole.h5") && dir.tally("spec.h5")[1] > 10);
 }
 
 #[test]
@@ -73,7 +71,7 @@ fn a_wider_or_reordered_grid_computes_only_what_is_new() {
         .replace(r#"["ring", "random"]"#, r#"["random", "ring"]"#);
     dir.write("spec.toml", &wider);
     dir.dagt(RUN).ok();
-    assert_eq!(tally(&dir), [396 - 144, 144]);
+    assert_eq!(dir.tally("spec.h5"), [396 - 144, 144]);
     dir.dagt("run spec.toml -o fresh.h5").ok();
     assert!(dir.read("spec.h5") == dir.read("fresh.h5"));
 
@@ -92,7 +90,7 @@ fn a_wider_or_reordered_grid_computes_only_what_is_new() {
     }
     dir.write("spec.toml", GRID);
     dir.dagt("run spec.toml --force").ok();
-    assert_eq!(tally(&dir), [0, 144]);
+    assert_eq!(dir.tally("spec.h5"), [0, 144]);
 }
 
 #[test]
@@ -106,7 +104,7 @@ fn an_edited_data_file_is_never_served_old_results() {
     dir.write("a.csv", "kappa,theta\n0.5,10\n2,11\n");
     dir.dagt(RUN).fails(2, &["input files have changed"]);
     dir.dagt("run spec.toml --force").ok();
-    assert_eq!(tally(&dir), [2, 0]);
+    assert_eq!(dir.tally("spec.h5"), [2, 0]);
 
     std::fs::remove_file(dir.path("a.csv")).unwrap();
     dir.dagt("verify old.h5").ok();
@@ -128,14 +126,11 @@ fn an_altered_result_fails_verify_and_is_computed_again() {
         .as_f64()
         .unwrap();
     let good = dir.read("spec.h5");
-    let mut altered = dir.read("spec.h5");
-    let places: Vec<_> = (0..good.len() - 8)
-        .filter(|&at| good[at..at + 8] == error.to_le_bytes())
-        .collect();
-    for at in places {
-        altered[at] ^= 1;
-    }
-    dir.write("spec.h5", altered);
+    dir.patch(
+        "spec.h5",
+        &error.to_le_bytes(),
+        &error.next_up().to_le_bytes(),
+    );
     assert!(
         dir.dagt("verify spec.h5")
             .fails(1, &["1 of 144"])
@@ -143,7 +138,7 @@ fn an_altered_result_fails_verify_and_is_computed_again() {
             .starts_with("run 5: error")
     );
     dir.dagt(RUN).ok();
-    assert!(tally(&dir) == [1, 143] && dir.read("spec.h5") == good);
+    assert!(dir.tally("spec.h5") == [1, 143] && dir.read("spec.h5") == good);
 }
 
 #[test]

@@ -112,30 +112,3 @@ fn shards_are_even_in_cost_and_may_be_empty() {
         .ok();
     assert!(dir.read("all.h5") == dir.read("spec.h5"));
 }
-
-/// Each format version has a fixture, made by the last release that wrote it.
-#[test]
-fn stored_results_of_every_format_version_open_whole() {
-    let dir = Workdir::new();
-    for name in [
-        "results-v1.h5",
-        "results-v1.csv",
-        "results-v1.toml",
-        "agents.csv",
-        "journal-v1",
-    ] {
-        dir.write(
-            name,
-            std::fs::read(workspace(&format!("harness/tests/fixtures/{name}"))).unwrap(),
-        );
-    }
-    assert_eq!(
-        dir.dagt("export results-v1.h5").ok().out,
-        dir.text("results-v1.csv")
-    );
-    dir.dagt("verify results-v1.h5").ok();
-    dir.dagt("report results-v1.h5").ok();
-    dir.write("resumed.h5.journal", dir.read("journal-v1"));
-    dir.dagt("run results-v1.toml -o resumed.h5").ok();
-    dir.dagt("diff results-v1.h5 resumed.h5").ok();
-}

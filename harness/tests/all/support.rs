@@ -115,6 +115,26 @@ impl Workdir {
         serde_json::from_slice(&self.read(name)).unwrap()
     }
 
+    /// How many runs were computed, and how many reused, for the results of this name.
+    pub fn tally(&self, name: &str) -> [u64; 2] {
+        let sidecar = self.json(&format!("{name}.json"));
+        ["computed", "reused"].map(|key| sidecar[key].as_u64().unwrap())
+    }
+
+    /// Overwrites every `old` in a file with `new`, which has its length.
+    #[track_caller]
+    pub fn patch(&self, name: &str, old: &[u8], new: &[u8]) {
+        let before = self.read(name);
+        let mut after = before.clone();
+        for (at, window) in before.windows(old.len()).enumerate() {
+            if window == old {
+                after[at..at + old.len()].copy_from_slice(new);
+            }
+        }
+        assert!(after != before, "{name} has nothing to patch");
+        self.write(name, after);
+    }
+
     pub fn files(&self, directory: &str) -> Vec<String> {
         let entries = std::fs::read_dir(self.path(directory)).unwrap();
         let mut names: Vec<_> = entries
