@@ -4,7 +4,13 @@
 #   job=$(sbatch --parsable array.slurm grid.toml)
 #   sbatch --dependency=afterok:$job --wrap 'dagt merge grid.*-of-16.h5 -o grid.h5'
 #
-# A task that runs out of time has lost nothing: submit the same array again.
+# A task that failed or ran out of time has lost nothing. Submit the whole array again, or only
+# those tasks:
+#
+#   sbatch --array=3,11 array.slurm grid.toml
+#
+# The number of shards is the size of the largest array so far, which is kept in grid.shards. To
+# choose it yourself, give it after the spec.
 #SBATCH --job-name=dagt
 #SBATCH --array=1-16
 #SBATCH --cpus-per-task=8
@@ -12,6 +18,22 @@
 #SBATCH --time=01:00:00
 set -euo pipefail
 
-exec dagt run "$1" \
-    --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT" \
+spec=$1
+record=$(basename "${spec%.*}").shards
+
+# Slurm counts only the tasks of this submission, which may be a few of the shards.
+known=$(cat "$record" 2>/dev/null || echo 0)
+shards=${2:-$((known > SLURM_ARRAY_TASK_COUNT ? known : SLURM_ARRAY_TASK_COUNT))}
+if ((${SLURM_ARRAY_TASK_MAX:-$SLURM_ARRAY_TASK_ID} > shards)); then
+    echo "array.slurm: the tasks go beyond $shards shards; give their number after the spec" >&2
+    exit 2
+fi
+if ((shards != known)); then
+    # Other tasks may be reading it, so it is replaced in one step.
+    echo "$shards" >"$record.$SLURM_ARRAY_TASK_ID"
+    mv "$record.$SLURM_ARRAY_TASK_ID" "$record"
+fi
+
+exec dagt run "$spec" \
+    --shard "$SLURM_ARRAY_TASK_ID/$shards" \
     --threads "$SLURM_CPUS_PER_TASK"
