@@ -10,10 +10,11 @@ use std::{env, fs, io};
 
 /// The parts of this crate that only show or compare finished runs. A new part counts until it is
 /// listed here, since a needless recomputation does less harm than a stale result.
-const PRESENTATION: [&str; 7] = [
+const PRESENTATION: [&str; 8] = [
     "dagt/analyze",
     "dagt/cli",
     "dagt/diagnosis",
+    "dagt/folder",
     "dagt/paper",
     "dagt/plot",
     "dagt/report",

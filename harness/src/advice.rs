@@ -15,6 +15,9 @@ pub(crate) const MOVE_IT_AWAY: &str = "move it away, or choose another output fi
 pub(crate) const REPLACE_THE_FILE: &str =
     "choose another output file, or replace this one with `force`";
 
+pub(crate) const MOVE_OR_REPLACE_IT: &str =
+    "move it away, choose another place for the output, or replace it with `force`";
+
 pub(crate) const GIVE_UP_THE_RUNS: &str =
     "choose another output file, or give them up with `force`";
 

@@ -1,8 +1,8 @@
 //! Reading and writing whole files, with errors that name them.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::{Error, ErrorKind, Result, advice};
 
@@ -12,11 +12,20 @@ const MAX_FILE_BYTES: u64 = 1 << 31;
 /// A pipe or a device may never end, so it is given up on much sooner.
 const MAX_PIPE_BYTES: u64 = 1 << 26;
 
-/// A file's name as a spec gives it, and its contents.
+/// A file's name, and its contents.
 #[derive(PartialEq, Eq)]
 pub(crate) struct NamedBytes {
     pub name: String,
     pub bytes: Vec<u8>,
+}
+
+impl NamedBytes {
+    pub(crate) fn new(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        Self {
+            name: name.to_owned(),
+            bytes: bytes.into(),
+        }
+    }
 }
 
 /// Reads a whole file, unless it is endless or huge.
@@ -44,10 +53,36 @@ fn read_within_limit(path: &Path) -> io::Result<Option<Vec<u8>>> {
     Ok((length < limit).then_some(bytes))
 }
 
-/// Writes the file `name` in `directory`.
-pub(crate) fn write_file(directory: &Path, name: &str, bytes: &[u8]) -> Result<()> {
-    let path = directory.join(name);
-    std::fs::write(&path, bytes).map_err(writing(&path))
+/// `None` unless it is a regular file that can be read.
+pub(crate) fn read_regular_file(path: &Path) -> Option<Vec<u8>> {
+    if !path.is_file() {
+        return None;
+    }
+    read_file(path).ok()
+}
+
+/// Where a file is written before it gets its name. No user's file is likely to end so.
+pub(crate) fn unfinished_beside(path: &Path) -> PathBuf {
+    path.with_added_extension("dagt-unfinished")
+}
+
+/// Writes a file so that it has its old contents or its new, and never a part of them.
+pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    let target = behind_link(path);
+    let unfinished = unfinished_beside(&target);
+    let written = fs::write(&unfinished, bytes).and_then(|()| fs::rename(&unfinished, &target));
+    if written.is_err() {
+        let _ = fs::remove_file(&unfinished);
+    }
+    written.map_err(writing(path))
+}
+
+/// The file that a link leads to, or else `path` itself. Writing there lets the link stay a link.
+pub(crate) fn behind_link(path: &Path) -> PathBuf {
+    match path.canonicalize() {
+        Ok(target) if path.is_symlink() => target,
+        _ => path.to_owned(),
+    }
 }
 
 /// For `map_err`, when writing `path` fails.
@@ -74,7 +109,16 @@ pub(crate) fn directory_of(path: &Path) -> &Path {
     }
 }
 
-/// Whether two paths lead to one file that exists, by whatever links.
-pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+/// Fails if `output` is one of `inputs`, by whatever name.
+pub(crate) fn check_is_no_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let Ok(target) = output.canonicalize() else {
+        return Ok(());
+    };
+    let is_target = |input: &PathBuf| input.canonicalize().is_ok_and(|own| own == target);
+    if inputs.iter().any(is_target) {
+        return Err(Error::new("this file is an input, and would be replaced")
+            .remedy(advice::CHOOSE_ANOTHER_PLACE)
+            .in_file(output.display()));
+    }
+    Ok(())
 }

@@ -51,6 +51,7 @@ mod cli;
 mod execute;
 mod experiment;
 mod files;
+mod folder;
 mod paper;
 mod plan;
 mod plot;

@@ -1,19 +1,19 @@
 //! `dagt analyze`.
 
 use std::io::Write;
-use std::path::Path;
 use std::sync::Arc;
 
 use rayon::ThreadPool;
 
 use super::arguments::Analyze;
 use super::failure::CommandResult;
-use super::{process, terminal};
+use super::{simd, terminal};
 use crate::Registry;
 use crate::analyze::{Analysis, StabilityPlots};
 use crate::execute::thread_pool;
 use crate::experiment::{Experiment, Prepared};
-use crate::plot::save_all;
+use crate::folder::Folder;
+use crate::plot::render_all;
 
 /// Up to this many runs are described in full.
 const MAX_IN_FULL: u64 = 24;
@@ -28,17 +28,16 @@ pub(super) fn analyze(
 ) -> CommandResult {
     let prepared = Experiment::from_file(&arguments.spec)
         .registry(Arc::clone(registry))
-        .simd(process::pinned_simd()?)
+        .simd(simd::pinned()?)
         .observer(terminal::observer())
         .prepare()?;
-    let pool = thread_pool(0)?;
+    let pool = thread_pool(arguments.threads.count())?;
     print_analyses(&prepared, &pool, arguments.json, out)?;
-    match &arguments.output {
+    let open = |directory| Folder::open(directory, "analyze", arguments.force, &prepared.inputs);
+    match arguments.output.as_deref().map(open).transpose()? {
         // Standard output holds nothing but JSON, if that was asked for.
-        Some(directory) if arguments.json => {
-            plot(&prepared, &pool, directory, &mut std::io::sink())
-        }
-        Some(directory) => plot(&prepared, &pool, directory, out),
+        Some(folder) if arguments.json => plot(&prepared, &pool, folder, &mut std::io::sink()),
+        Some(folder) => plot(&prepared, &pool, folder, out),
         None if arguments.json => Ok(()),
         None => {
             let hint = "Add `-o DIR` to plot the certified and the stable steps and momenta.";
@@ -82,7 +81,7 @@ fn print_analyses(
 fn plot(
     prepared: &Prepared,
     pool: &ThreadPool,
-    directory: &Path,
+    mut folder: Folder,
     out: &mut impl Write,
 ) -> CommandResult {
     let Prepared { spec, builder, .. } = prepared;
@@ -90,9 +89,10 @@ fn plot(
     for note in &plots.notes {
         terminal::note(note);
     }
-    pool.install(|| save_all(&plots.figures, directory))?;
+    let rendered = pool.install(|| render_all(&plots.figures))?;
+    folder.write(&rendered.files)?;
     for figure in &plots.figures {
-        let path = directory.join(format!("{}.svg", figure.name));
+        let path = folder.path(&format!("{}.svg", figure.name));
         writeln!(out, "Drew {}", path.display())?;
     }
     Ok(())

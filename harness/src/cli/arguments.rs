@@ -97,13 +97,7 @@ impl Threads {
 pub(super) enum Command {
     /// Regenerate the paper's figures, and audit its claims
     #[command(after_help = REPRODUCE_EXAMPLES)]
-    Reproduce {
-        /// Where to put everything
-        #[arg(short, long, value_name = "DIR", default_value = "results")]
-        output: PathBuf,
-        #[command(flatten)]
-        threads: Threads,
-    },
+    Reproduce(Reproduce),
     /// Write a commented spec to start from
     #[command(after_help = INIT_EXAMPLES)]
     Init {
@@ -125,13 +119,7 @@ pub(super) enum Command {
     Analyze(Analyze),
     /// Draw plots, tables and a web page for any results
     #[command(after_help = REPORT_EXAMPLES)]
-    Report {
-        /// A file that `run` wrote
-        results: PathBuf,
-        /// Where to put the report [default: NAME-report]
-        #[arg(short, long, value_name = "DIR")]
-        output: Option<PathBuf>,
-    },
+    Report(Report),
     /// Print the table of runs as CSV
     #[command(after_help = EXPORT_EXAMPLES)]
     Export {
@@ -167,6 +155,30 @@ pub(super) enum Command {
 }
 
 #[derive(Args)]
+pub(super) struct Reproduce {
+    /// Where to put everything
+    #[arg(short, long, value_name = "DIR", default_value = "results")]
+    pub output: PathBuf,
+    /// Replace files there that this command did not write, or that have changed since
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub threads: Threads,
+}
+
+#[derive(Args)]
+pub(super) struct Report {
+    /// A file that `run` wrote
+    pub results: PathBuf,
+    /// Where to put the report [default: NAME-report]
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    /// Replace files there that this command did not write, or that have changed since
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
 pub(super) struct Run {
     /// A TOML or JSON spec
     pub spec: PathBuf,
@@ -181,7 +193,10 @@ pub(super) struct Run {
     /// Run only part I of N, counted from 1; `merge` joins the parts
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
-    /// Replace a results file even if it holds runs that this spec lacks
+    /// Have the ranks of an MPI job work on this one shard together, and not each on its own
+    #[arg(long, requires = "shard")]
+    pub over_ranks: bool,
+    /// Replace a results file even if it holds runs that this spec lacks, or another build's
     #[arg(long)]
     pub force: bool,
     /// Check the spec, and give the number of runs and the size of the output
@@ -202,6 +217,11 @@ pub(super) struct Analyze {
     /// Plot the regions over step and momentum into this directory
     #[arg(short, long, value_name = "DIR")]
     pub output: Option<PathBuf>,
+    /// Replace files there that this command did not write, or that have changed since
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub threads: Threads,
 }
 
 #[derive(Args)]

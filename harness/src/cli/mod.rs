@@ -8,25 +8,28 @@ mod arguments;
 mod cluster;
 mod failure;
 mod init;
+mod launch;
 mod list;
-mod process;
 mod rows;
 mod run;
+mod signals;
+mod simd;
 mod stored;
 mod summary;
 mod terminal;
 
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, Reproduce};
 use clap::{CommandFactory, Parser};
 use failure::{CommandResult, Failure};
 
 use crate::execute::{CancelToken, thread_pool};
+use crate::folder::Folder;
+use crate::report::Page;
 use crate::store::Results;
 use crate::{Registry, paper};
 
@@ -70,8 +73,8 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) ->
     match command {
         Command::Run(arguments) => run::run(&arguments, registry, out),
         Command::Analyze(arguments) => analyze::analyze(&arguments, registry, out),
-        Command::Reproduce { output, threads } => reproduce(&output, threads.count(), out),
-        Command::Report { results, output } => stored::report(&results, output, out),
+        Command::Reproduce(arguments) => reproduce(&arguments, out),
+        Command::Report(arguments) => stored::report(&arguments, out),
         Command::Export { results } => rows::csv(&Results::open(results)?, out),
         Command::Verify { results, threads } => {
             stored::verify(&results, threads.count(), registry, out)
@@ -89,12 +92,13 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) ->
     }
 }
 
-fn reproduce(directory: &Path, threads: usize, out: &mut impl Write) -> CommandResult {
+fn reproduce(arguments: &Reproduce, out: &mut impl Write) -> CommandResult {
+    let mut folder = Folder::open(&arguments.output, "reproduce", arguments.force, &[])?;
     let token = CancelToken::new();
-    process::cancel_on_interrupt(&token);
-    let pool = thread_pool(threads)?;
-    let summary = paper::reproduce(directory, &pool, process::pinned_simd()?, &token)?;
+    signals::cancel_on_interrupt(&token);
+    let pool = thread_pool(arguments.threads.count())?;
+    let summary = paper::reproduce(&mut folder, &pool, simd::pinned()?, &token)?;
     writeln!(out, "{summary}")?;
-    writeln!(out, "Open {}", directory.join("index.html").display())?;
+    writeln!(out, "Open {}", folder.path(Page::NAME).display())?;
     Ok(())
 }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use super::arguments::{Run, named_after};
 use super::failure::CommandResult;
+use super::launch::{Launch, launch};
 use super::summary::summary;
-use super::{process, rows, terminal};
+use super::{rows, signals, simd, terminal};
 use crate::execute::{CancelToken, Cluster, thread_pool};
 use crate::experiment::{Experiment, Finished, Prepared};
 use crate::store::{Journal, Shard};
@@ -21,11 +22,15 @@ pub(super) fn run(
     registry: &Arc<Registry>,
     out: &mut impl Write,
 ) -> CommandResult {
+    if launch(arguments) == Launch::Alone && !arguments.split_agents {
+        return lead(arguments, registry, None, out);
+    }
     let threads = arguments.threads.count();
-    match super::cluster::Ranks::join(arguments.split_agents, threads)? {
-        None => lead(arguments, registry, None, out),
-        Some(mut ranks) if ranks.is_leader() => lead(arguments, registry, Some(&mut ranks), out),
-        Some(mut ranks) => Ok(ranks.follow(registry, threads)?),
+    let mut ranks = super::cluster::Ranks::join(arguments.split_agents, threads)?;
+    if ranks.is_leader() {
+        lead(arguments, registry, Some(&mut ranks), out)
+    } else {
+        Ok(ranks.follow(registry, threads)?)
     }
 }
 
@@ -36,15 +41,18 @@ pub(super) fn run(
     registry: &Arc<Registry>,
     out: &mut impl Write,
 ) -> CommandResult {
-    let ranks = process::launched_ranks();
-    let cause = if ranks > 1 {
-        format!("mpirun started this as one of {ranks} ranks, but this dagt was built without MPI")
-    } else if arguments.split_agents {
-        "`--split-agents` needs MPI, but this dagt was built without it".to_owned()
-    } else {
-        return lead(arguments, registry, None, out);
+    let cause = match launch(arguments) {
+        Launch::Together { ranks } => {
+            let ranks = ranks.map_or("several".to_owned(), |ranks| ranks.to_string());
+            format!("this was started as one of {ranks} ranks, but this dagt was built without MPI")
+        }
+        Launch::Alone if arguments.split_agents => {
+            "`--split-agents` needs MPI, but this dagt was built without it".to_owned()
+        }
+        Launch::Alone => return lead(arguments, registry, None, out),
     };
-    let remedy = "build it with `--features mpi`, or run it alone, or use `--shard`";
+    let remedy =
+        "build it with `--features mpi`, or run it alone, or give each task its own `--shard`";
     Err(Error::new(cause).remedy(remedy).into())
 }
 
@@ -60,7 +68,7 @@ fn lead(
         .registry(Arc::clone(registry))
         .force(arguments.force)
         .shard(arguments.shard.unwrap_or(Shard::WHOLE))
-        .simd(process::pinned_simd()?)
+        .simd(simd::pinned()?)
         .observer(terminal::observer())
         .cancel_token(&token);
     if let Some(path) = output_path(arguments) {
@@ -72,7 +80,7 @@ fn lead(
     }
 
     // Until here there was nothing to keep, so Ctrl-C could simply end the process.
-    process::cancel_on_interrupt(&token);
+    signals::cancel_on_interrupt(&token);
     let output = prepared.output().map(Path::to_owned);
     let pool = thread_pool(arguments.threads.count())?;
     let finished = prepared.run(&pool, cluster);

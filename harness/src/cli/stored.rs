@@ -1,25 +1,32 @@
 //! `dagt report`, `verify`, `diff` and `merge`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use super::arguments::{Merge, named_after};
+use super::arguments::{Merge, Report, named_after};
 use super::failure::{CommandResult, Failure};
-use super::{process, terminal};
+use super::{signals, simd, terminal};
 use crate::execute::{CancelToken, Monitor, Replace, thread_pool};
+use crate::files::behind_link;
+use crate::folder::Folder;
 use crate::plan::Builder;
+use crate::report::Page;
 use crate::store::Results;
 use crate::stored::{self, Diff, Verification};
 use crate::text::{count, counted, printable};
 use crate::{Error, Registry, report};
 
-pub(super) fn report(path: &Path, output: Option<PathBuf>, out: &mut impl Write) -> CommandResult {
-    let directory = output.unwrap_or_else(|| named_after(path, "-report"));
+pub(super) fn report(arguments: &Report, out: &mut impl Write) -> CommandResult {
+    let path = &arguments.results;
+    let default = named_after(path, "-report");
+    let directory = arguments.output.as_ref().unwrap_or(&default);
     let results = Results::open(path)?;
-    let figures = thread_pool(0)?.install(|| report::write(&results, &directory))?;
+    let inputs = std::slice::from_ref(path);
+    let mut folder = Folder::open(directory, "report", arguments.force, inputs)?;
+    let figures = thread_pool(0)?.install(|| report::write(&results, &mut folder))?;
     let figures = counted(figures as u64, "figure");
-    let page = directory.join("index.html");
+    let page = folder.path(Page::NAME);
     Ok(writeln!(out, "Drew {figures}. Open {}", page.display())?)
 }
 
@@ -30,10 +37,10 @@ pub(super) fn verify(
     out: &mut impl Write,
 ) -> CommandResult {
     let results = Results::open(path)?;
-    let builder = Builder::new(process::pinned_simd()?);
+    let builder = Builder::new(simd::pinned()?);
     let pool = thread_pool(threads)?;
     let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
-    process::cancel_on_interrupt(&monitor.token);
+    signals::cancel_on_interrupt(&monitor.token);
     let verification = stored::verify(&results, registry, &builder, &pool, &mut monitor)?;
 
     let runs = counted(results.len, "run");
@@ -105,7 +112,7 @@ pub(super) fn merge(
     let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
     let results = stored::merge(
         parts,
-        output,
+        &behind_link(output),
         Replace::with_force(*force),
         registry,
         &mut monitor,

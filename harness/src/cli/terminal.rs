@@ -45,6 +45,9 @@ fn with_flags(remedy: &str) -> Option<&'static str> {
         advice::REPLACE_THE_FILE => {
             "choose another file with `-o`, or replace this one with `--force`"
         }
+        advice::MOVE_OR_REPLACE_IT => {
+            "move it away, choose another directory with `-o`, or replace it with `--force`"
+        }
         advice::GIVE_UP_THE_RUNS => "choose another file with `-o`, or give them up with `--force`",
         advice::REPAIR_THE_FILE => "copy it again, or repeat its spec with `--force`",
         advice::USE_FEWER_THREADS => "lower `--threads`",

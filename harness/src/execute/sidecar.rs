@@ -25,13 +25,13 @@ pub(crate) struct Sidecar<'a> {
     pub build: Option<&'a str>,
 }
 
-fn path_beside(results: &Path) -> PathBuf {
-    results.with_added_extension("json")
-}
-
 impl Sidecar<'_> {
+    pub(crate) fn path_beside(results: &Path) -> PathBuf {
+        results.with_added_extension("json")
+    }
+
     pub(crate) fn save_beside(&self, results: &Path, monitor: &mut Monitor) -> Result<()> {
-        let path = path_beside(results);
+        let path = Self::path_beside(results);
         let old = std::fs::read(&path).unwrap_or_default();
         if !old.is_empty() && !String::from_utf8_lossy(&old).contains(FINISHED) {
             let path = path.display();

@@ -10,6 +10,7 @@ use prepared::Target;
 pub(crate) use prepared::{Finished, Prepared};
 
 use crate::execute::{CancelToken, Event, Monitor, Replace, thread_pool};
+use crate::files::behind_link;
 use crate::plan::Builder;
 use crate::settings::Value;
 use crate::spec::{Inputs, Node, Spec, graph_in_memory, matrix_in_memory, table_in_memory};
@@ -150,18 +151,15 @@ impl<'a> Experiment<'a> {
     /// Stores the results in an HDF5 file, as `dagt run -o` does. By default there is no file.
     ///
     /// The runs that the file already holds are reused, and so are those that a cancelled or killed
-    /// experiment finished. If the file holds runs that this spec lacks, it is an error.
+    /// experiment finished. If the file holds runs that this spec lacks, or another build's, it is
+    /// an error.
     pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
-        let path: PathBuf = path.into();
-        // A link stays a link, and its target gets the results.
-        self.target.path = Some(match path.canonicalize() {
-            Ok(target) if path.is_symlink() => target,
-            _ => path,
-        });
+        self.target.path = Some(behind_link(&path.into()));
         self
     }
 
-    /// Whether to replace the [`output`](Self::output) even if that loses some of its runs.
+    /// Whether to replace the [`output`](Self::output) even if that loses some of its runs, or it
+    /// holds another build's. The spec and the files that it names are never replaced.
     pub fn force(mut self, force: bool) -> Self {
         self.target.replace = Replace::with_force(force);
         self
@@ -230,9 +228,11 @@ impl<'a> Experiment<'a> {
             directory,
         };
         let spec = Spec::read(&name, root, &inputs, &self.registry.unwrap_or_default())?;
+        let mut paths = inputs.paths_of(&spec.files());
         if let Source::File(path) = &self.source {
-            self.target.check_is_not(path)?;
+            paths.push(path.clone());
         }
-        Prepared::new(spec, Builder::new(self.simd), self.target, self.monitor)
+        let builder = Builder::new(self.simd);
+        Prepared::new(spec, builder, paths, self.target, self.monitor)
     }
 }

@@ -5,13 +5,14 @@ use std::time::Instant;
 
 use rayon::ThreadPool;
 
+use crate::Result;
 use crate::execute::{
     Cluster, Monitor, Output, Replace, Sidecar, Sweep, Tally, check_space, share,
 };
+use crate::files::check_is_no_input;
 use crate::plan::{Builder, Selection, Survey, preflight};
 use crate::spec::Spec;
 use crate::store::{Destination, Journal, Numerics, Results, Shard};
-use crate::{Error, Result, advice};
 
 /// Which runs are wanted, and where they go.
 pub(super) struct Target {
@@ -21,24 +22,11 @@ pub(super) struct Target {
     pub shard: Shard,
 }
 
-impl Target {
-    /// Fails if the results would replace the file of their own spec.
-    pub(super) fn check_is_not(&self, spec: &Path) -> Result<()> {
-        if let Some(path) = &self.path
-            && let Ok(output) = path.canonicalize()
-            && spec.canonicalize().is_ok_and(|spec| spec == output)
-        {
-            return Err(Error::new("the results would replace the spec")
-                .remedy(advice::CHOOSE_ANOTHER_FILE)
-                .in_file(path.display()));
-        }
-        Ok(())
-    }
-}
-
 pub(crate) struct Prepared<'a> {
     pub spec: Spec,
     pub builder: Builder,
+    /// The files that were read: the spec's own, and those that it names.
+    pub inputs: Vec<PathBuf>,
     survey: Survey,
     target: Target,
     monitor: Monitor<'a>,
@@ -56,10 +44,14 @@ impl<'a> Prepared<'a> {
     pub(super) fn new(
         spec: Spec,
         builder: Builder,
+        inputs: Vec<PathBuf>,
         target: Target,
         mut monitor: Monitor<'a>,
     ) -> Result<Self> {
         let began = Instant::now();
+        if let Some(path) = &target.path {
+            check_is_no_input(path, &inputs)?;
+        }
         let survey = preflight(&spec, &builder)?;
         for note in &survey.notes {
             monitor.note(note.clone());
@@ -67,6 +59,7 @@ impl<'a> Prepared<'a> {
         Ok(Self {
             spec,
             builder,
+            inputs,
             survey,
             target,
             monitor,

@@ -1,6 +1,7 @@
 //! The specs behind the figures and the audit, and the running of them.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use dagt_algos::internal::Simd;
 use rayon::ThreadPool;
@@ -8,8 +9,11 @@ use rayon::prelude::*;
 
 use super::runs::{Runs, RunsBySpec};
 use crate::Result;
-use crate::execute::{CancelToken, thread_pool};
+use crate::execute::{CancelToken, Sidecar, thread_pool};
 use crate::experiment::Experiment;
+use crate::folder::Folder;
+use crate::spec::Spec;
+use crate::store::Results;
 
 /// Most specs have few runs, so this many are kept under way, for every thread to have work.
 const SPECS_AT_ONCE: usize = 3;
@@ -18,6 +22,23 @@ const SPECS_AT_ONCE: usize = 3;
 pub(crate) struct EmbeddedSpec {
     pub name: &'static str,
     pub text: &'static str,
+}
+
+impl EmbeddedSpec {
+    fn file_name(&self) -> String {
+        format!("{}.h5", self.name)
+    }
+
+    /// Whether `reproduce` wrote a file, going by its contents: it has this spec's results, and not
+    /// the sidecar that any other command writes.
+    fn has_left(&self, path: &Path) -> bool {
+        let resolved = |text: &str| {
+            let spec = Spec::stored(self.name, text, &[], &Arc::default());
+            spec.map(|spec| spec.resolved())
+        };
+        let is_of_spec = |results: Results| resolved(results.spec()) == resolved(self.text);
+        !Sidecar::path_beside(path).exists() && Results::open(path).is_ok_and(is_of_spec)
+    }
 }
 
 macro_rules! embedded {
@@ -62,24 +83,44 @@ const AUDIT_SPECS: [EmbeddedSpec; 10] = embedded!(
     "audit/directed"
 );
 
-/// Runs every spec on `pool`, into a file of its name in `directory`.
+fn all_specs() -> Vec<&'static EmbeddedSpec> {
+    FIGURE_SPECS.iter().chain(&AUDIT_SPECS).collect()
+}
+
+/// Fails if `run_all` would replace a file that is not its own.
+pub(super) fn check(folder: &Folder) -> Result<()> {
+    for spec in all_specs() {
+        let name = spec.file_name();
+        // The first release kept no list of its files, and one that is interrupted keeps none.
+        if let Err(refusal) = folder.check(&name)
+            && !spec.has_left(&folder.path(&name))
+        {
+            return Err(refusal);
+        }
+    }
+    Ok(())
+}
+
+/// Runs every spec on `pool`, into a file of its name in `folder`.
 pub(super) fn run_all(
-    directory: &Path,
+    folder: &mut Folder,
     pool: &ThreadPool,
     simd: Option<Simd>,
     token: &CancelToken,
 ) -> Result<RunsBySpec> {
     let run = |spec: &EmbeddedSpec| {
         let experiment = Experiment::from_text(spec.text)
-            .output(directory.join(format!("{}.h5", spec.name)))
+            .output(folder.path(&spec.file_name()))
             .afresh()
             .simd(simd)
             .cancel_token(token);
         let finished = experiment.prepare()?.run(pool, None)?;
         Ok((spec.name, Runs::new(finished.results)?))
     };
-    let specs: Vec<&EmbeddedSpec> = FIGURE_SPECS.iter().chain(&AUDIT_SPECS).collect();
-    let one_by_one = specs.into_par_iter().with_max_len(1);
+    let one_by_one = all_specs().into_par_iter().with_max_len(1);
     let all: Result<_> = thread_pool(SPECS_AT_ONCE)?.install(|| one_by_one.map(run).collect());
+    for spec in all_specs() {
+        folder.adopt(&spec.file_name());
+    }
     all.map(RunsBySpec)
 }

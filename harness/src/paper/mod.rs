@@ -10,8 +10,6 @@ mod methods;
 mod page;
 mod runs;
 
-use std::path::Path;
-
 use dagt_algos::internal::Simd;
 pub(crate) use experiments::{EmbeddedSpec, FIGURE_SPECS};
 use rayon::ThreadPool;
@@ -19,15 +17,19 @@ use rayon::ThreadPool;
 use crate::Result;
 use crate::execute::CancelToken;
 use crate::files::writing;
+use crate::folder::Folder;
 
-/// Writes everything into `directory`, and returns a summary.
+/// Writes everything into `folder`, and returns a summary.
 pub(crate) fn reproduce(
-    directory: &Path,
+    folder: &mut Folder,
     pool: &ThreadPool,
     simd: Option<Simd>,
     token: &CancelToken,
 ) -> Result<String> {
-    std::fs::create_dir_all(directory.join("audit")).map_err(writing(directory))?;
-    let by_spec = experiments::run_all(directory, pool, simd, token)?;
-    pool.install(|| page::write(&by_spec, directory))
+    page::check(folder)?;
+    experiments::check(folder)?;
+    let audit = folder.path("audit");
+    std::fs::create_dir_all(&audit).map_err(writing(&audit))?;
+    let by_spec = experiments::run_all(folder, pool, simd, token)?;
+    pool.install(|| page::write(&by_spec, folder))
 }

@@ -1,12 +1,12 @@
 //! Everything that `reproduce` makes of the stored runs: figures, claims and the page.
 
-use std::path::Path;
-
 use super::audit::{self, Claim, Verdict};
+use super::experiments::FIGURE_SPECS;
 use super::runs::RunsBySpec;
 use super::{extensions, figures};
-use crate::files::write_file;
-use crate::plot::{Figure, save_all};
+use crate::files::NamedBytes;
+use crate::folder::Folder;
+use crate::plot::{ENDINGS, Figure, Rendered, render_all};
 use crate::report::{Page, Section, TableStyle};
 use crate::{Result, VERSION};
 
@@ -28,33 +28,47 @@ const BEYOND_SECTION: Section = Section {
     title: "Beyond the paper",
 };
 
-/// The paper's figures and then ours, each with its SVG.
+/// The paper's figures, and then ours.
 struct Drawings {
     figures: Vec<Figure>,
-    svgs: Vec<String>,
+    rendered: Rendered,
 }
 
-/// Writes the figures, the claims and the page into `directory`, and returns a summary.
-pub(super) fn write(by_spec: &RunsBySpec, directory: &Path) -> Result<String> {
-    let (drawings, claims) = rayon::join(|| draw(by_spec, directory), || audit::claims(by_spec));
-    let drawings = drawings?;
+/// Fails if `write` would be refused, which is better known before the runs than after.
+pub(super) fn check(folder: &Folder) -> Result<()> {
+    folder.check(Page::NAME)?;
+    folder.check(CLAIMS_FILE)?;
+    for spec in &FIGURE_SPECS {
+        for ending in ENDINGS {
+            folder.check(&format!("{}.{ending}", spec.name))?;
+        }
+    }
+    Ok(())
+}
+
+/// Writes the figures, the claims and the page into `folder`, and returns a summary.
+pub(super) fn write(by_spec: &RunsBySpec, folder: &mut Folder) -> Result<String> {
+    let (drawings, claims) = rayon::join(|| draw(by_spec), || audit::claims(by_spec));
+    let Drawings { figures, rendered } = drawings?;
+    let Rendered { svgs, mut files } = rendered;
     let claims = claims?;
     let json: serde_json::Value = claims.iter().map(Claim::json).collect();
-    write_file(directory, CLAIMS_FILE, format!("{json:#}\n").as_bytes())?;
-    page(&drawings, &claims).save(directory)?;
+    files.push(NamedBytes::new(CLAIMS_FILE, format!("{json:#}\n")));
+    files.push(page(&figures, &svgs, &claims).file());
+    folder.write(&files)?;
     Ok(format!(
         "Drew the paper's {} figures and {} more. {}",
         figures::COUNT,
-        drawings.figures.len() - figures::COUNT,
+        figures.len() - figures::COUNT,
         tally(&claims)
     ))
 }
 
-fn draw(by_spec: &RunsBySpec, directory: &Path) -> Result<Drawings> {
+fn draw(by_spec: &RunsBySpec) -> Result<Drawings> {
     let mut figures = Vec::from(figures::all(by_spec)?);
     figures.extend(extensions::all(by_spec)?);
-    let svgs = save_all(&figures, directory)?;
-    Ok(Drawings { figures, svgs })
+    let rendered = render_all(&figures)?;
+    Ok(Drawings { figures, rendered })
 }
 
 /// A sentence on how many claims have each verdict.
@@ -69,7 +83,7 @@ fn tally(claims: &[Claim]) -> String {
     format!("Of {} claims: {}.", claims.len(), counts.join(", "))
 }
 
-fn page(Drawings { figures, svgs }: &Drawings, claims: &[Claim]) -> Page {
+fn page(figures: &[Figure], svgs: &[String], claims: &[Claim]) -> Page {
     let mut page = Page::new("Accelerated Distributed Aggregative Optimization, reproduced");
     page.paragraph(&format!(
         "This page regenerates the figures of {PAPER}, and checks the paper's claims. It was made \

@@ -1,6 +1,5 @@
 //! Figures as files.
 
-use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use krilla::Document;
@@ -13,7 +12,7 @@ use resvg::usvg::{Options, Tree, fontdb};
 
 use super::figure::Figure;
 use super::layout;
-use crate::files::{write_file, writing};
+use crate::files::NamedBytes;
 use crate::{Error, ErrorKind, Result};
 
 /// Pixels of the PNG, and points of the PDF, to a unit of the SVG. A two-panel figure then spans a
@@ -27,27 +26,44 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
     Arc::new(fonts)
 });
 
-/// Writes each figure into `directory` as SVG, PNG and PDF, and returns the SVGs.
-pub(crate) fn save_all(figures: &[Figure], directory: &Path) -> Result<Vec<String>> {
-    std::fs::create_dir_all(directory).map_err(writing(directory))?;
-    figures
-        .par_iter()
-        .with_max_len(1)
-        .map(|figure| save(figure, directory))
-        .collect()
+/// The endings of a figure's files.
+pub(crate) const ENDINGS: [&str; 3] = ["svg", "png", "pdf"];
+
+#[derive(Default)]
+pub(crate) struct Rendered {
+    /// One for each figure.
+    pub svgs: Vec<String>,
+    /// Each figure as SVG, PNG and PDF.
+    pub files: Vec<NamedBytes>,
 }
 
-fn save(figure: &Figure, directory: &Path) -> Result<String> {
+pub(crate) fn render_all(figures: &[Figure]) -> Result<Rendered> {
+    let one_by_one = figures.par_iter().with_max_len(1);
+    let each: Vec<Result<Rendered>> = one_by_one.map(render).collect();
+    let mut all = Rendered::default();
+    for rendered in each {
+        let Rendered { svgs, files } = rendered?;
+        all.svgs.extend(svgs);
+        all.files.extend(files);
+    }
+    Ok(all)
+}
+
+fn render(figure: &Figure) -> Result<Rendered> {
     let name = &figure.name;
     let cannot_render = || Error::new(format!("cannot render {name}")).of_kind(ErrorKind::System);
     let svg = layout::svg(figure);
     let tree = parse(&svg).ok_or_else(cannot_render)?;
     let png = png(&tree).ok_or_else(cannot_render)?;
     let pdf = pdf(&tree).ok_or_else(cannot_render)?;
-    write_file(directory, &format!("{name}.svg"), svg.as_bytes())?;
-    write_file(directory, &format!("{name}.png"), &png)?;
-    write_file(directory, &format!("{name}.pdf"), &pdf)?;
-    Ok(svg)
+    Ok(Rendered {
+        files: vec![
+            NamedBytes::new(&format!("{name}.svg"), svg.as_bytes()),
+            NamedBytes::new(&format!("{name}.png"), png),
+            NamedBytes::new(&format!("{name}.pdf"), pdf),
+        ],
+        svgs: vec![svg],
+    })
 }
 
 fn parse(svg: &str) -> Option<Tree> {

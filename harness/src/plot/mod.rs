@@ -4,7 +4,7 @@
 //! bytes are the same on any machine.
 //!
 //! `figure` and `series` describe a figure. `layout` draws it, by way of `panel` and `legend`, on a
-//! `canvas`, and `export` writes the files.
+//! `canvas`, and `export` makes the files.
 
 mod axes;
 mod canvas;
@@ -21,7 +21,7 @@ mod scale;
 mod series;
 mod view;
 
-pub(crate) use export::save_all;
+pub(crate) use export::{ENDINGS, Rendered, render_all};
 pub(crate) use figure::{Axis, Figure, Heatmap, Panel, Tile};
 pub(crate) use geometry::{Interval, LINE_BREAK, Point};
 pub(crate) use label::math;

@@ -7,8 +7,9 @@ use super::page::{Page, TableStyle};
 use super::panels::MAX_METHODS;
 use super::ranking::Ranking;
 use super::{by_axis, curves, graphs, outcomes, profile, spectral_gap, tuning};
-use crate::files::{write_file, writing};
-use crate::plot::{Figure, save_all};
+use crate::files::{NamedBytes, writing};
+use crate::folder::Folder;
+use crate::plot::{Figure, Rendered, render_all};
 use crate::spec::Outline;
 use crate::store::column::TUNED;
 use crate::store::{Results, Table};
@@ -21,8 +22,8 @@ const MAX_ROWS: usize = 200;
 const CSV_FILE: &str = "best.csv";
 const LATEX_FILE: &str = "best.tex";
 
-/// Writes the report into `directory`, and returns how many figures it has.
-pub(crate) fn write(results: &Results, directory: &Path) -> Result<usize> {
+/// Writes the report into `folder`, and returns how many figures it has.
+pub(crate) fn write(results: &Results, folder: &mut Folder) -> Result<usize> {
     let table = Table::read(results)?;
     let outline = Outline::parse(&results.name, &results.spec)?;
     let ranking = Ranking::new(&table, outline.weights_are_auto);
@@ -31,12 +32,12 @@ pub(crate) fn write(results: &Results, directory: &Path) -> Result<usize> {
     let has_curves = !figures.is_empty();
     figures.extend(other_figures(results, &ranking)?);
     figures.retain(|figure| !figure.panels.is_empty());
-    let svgs = save_all(&figures, directory)?;
+    let Rendered { svgs, mut files } = render_all(&figures)?;
 
     let best = BestTable::new(&ranking);
-    let csv = best.csv().map_err(writing(directory))?;
-    write_file(directory, CSV_FILE, &csv)?;
-    write_file(directory, LATEX_FILE, best.latex().as_bytes())?;
+    let csv = best.csv().map_err(writing(&folder.path(CSV_FILE)))?;
+    files.push(NamedBytes::new(CSV_FILE, csv));
+    files.push(NamedBytes::new(LATEX_FILE, best.latex()));
 
     let name = Path::new(&results.name).file_name().unwrap_or_default();
     let mut page = Page::new(&format!("Report on {}", name.to_string_lossy()));
@@ -57,7 +58,8 @@ pub(crate) fn write(results: &Results, directory: &Path) -> Result<usize> {
     page.figures(&figures, &svgs);
     page.heading("Spec");
     page.code(&results.spec);
-    page.save(directory)?;
+    files.push(page.file());
+    folder.write(&files)?;
     Ok(figures.len())
 }
 

@@ -1,10 +1,7 @@
 //! Self-contained HTML pages. Every piece of text is escaped here.
 
-use std::path::Path;
-
-use crate::Result;
-use crate::files::write_file;
-use crate::plot::Figure;
+use crate::files::NamedBytes;
+use crate::plot::{ENDINGS, Figure};
 use crate::text::markup;
 
 /// A longer line of code, such as a long list in a spec, is cut to this many characters.
@@ -41,6 +38,9 @@ impl TableStyle {
 }
 
 impl Page {
+    /// The name of its file.
+    pub(crate) const NAME: &str = "index.html";
+
     pub(crate) fn new(title: &str) -> Self {
         Self {
             title: markup(title),
@@ -119,13 +119,13 @@ impl Page {
                 figure.columns,
                 markup(&figure.caption)
             );
-            let files = ["svg", "png", "pdf"].map(|ending| format!("{}.{ending}", figure.name));
+            let files = ENDINGS.map(|ending| format!("{}.{ending}", figure.name));
             self.links("", &files);
             self.body += "</figcaption></figure>\n";
         }
     }
 
-    pub(crate) fn save(&self, directory: &Path) -> Result<()> {
+    pub(crate) fn file(&self) -> NamedBytes {
         let Self { title, body } = self;
         let style = include_str!("page.css");
         let html = format!(
@@ -135,7 +135,7 @@ impl Page {
              <title>{title}</title>\n<style>\n{style}</style>\n</head>\n\
              <body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
         );
-        write_file(directory, "index.html", html.as_bytes())
+        NamedBytes::new(Self::NAME, html)
     }
 }
 

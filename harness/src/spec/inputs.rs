@@ -1,6 +1,6 @@
 //! The tables and graphs that a spec names, and its inline tables.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use dagt_problems::internal::Table;
@@ -50,6 +50,16 @@ impl Inputs<'_> {
         })
     }
 
+    /// Where those of `sources` that are files lie.
+    pub(crate) fn paths_of(&self, sources: &[&Source]) -> Vec<PathBuf> {
+        let Self::Given { directory, .. } = self else {
+            return Vec::new();
+        };
+        let names = sources.iter().map(|source| &source.name);
+        let files = names.filter(|name| self.in_memory(name).is_none());
+        files.map(|name| path_of(directory, name)).collect()
+    }
+
     /// All those that were given from memory.
     pub(super) fn all_in_memory(&self) -> &[Value] {
         match self {
@@ -77,11 +87,7 @@ impl Inputs<'_> {
                 in_memory,
                 directory,
             } => {
-                let mut path = directory.join(name);
-                if !path.exists() {
-                    // A spec from Windows may use its slashes.
-                    path = directory.join(name.replace('\\', "/"));
-                }
+                let path = path_of(directory, name);
                 match read_file(&path) {
                     Err(error) if !in_memory.is_empty() && !path.exists() => {
                         let names: Vec<String> = in_memory.iter().map(Value::toml).collect();
@@ -96,6 +102,15 @@ impl Inputs<'_> {
             },
         }
     }
+}
+
+fn path_of(directory: &Path, name: &str) -> PathBuf {
+    let path = directory.join(name);
+    if path.exists() {
+        return path;
+    }
+    // A spec from Windows may use its slashes.
+    directory.join(name.replace('\\', "/"))
 }
 
 fn each_item(node: &Node, place: &str, read: impl Fn(&Node) -> Result<Value>) -> Result<Axis> {

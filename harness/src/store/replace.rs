@@ -7,10 +7,7 @@ use std::path::Path;
 use super::draft::Draft;
 use super::hdf5;
 use crate::Result;
-use crate::files::{directory_of, writing};
-
-/// Ends the name of a file that is still being written. No user's file is likely to have it.
-const UNFINISHED: &str = "dagt-unfinished";
+use crate::files::{directory_of, unfinished_beside, writing};
 
 /// Writes beside `path` and then renames. When it returns, the file is on the disk under its name,
 /// so its journal may go.
@@ -19,7 +16,7 @@ pub(super) fn replace_file(
     path: &Path,
     check_is_ours: &dyn Fn() -> Result<()>,
 ) -> Result<()> {
-    let unfinished = path.with_added_extension(UNFINISHED);
+    let unfinished = unfinished_beside(path);
     check_is_ours()?;
     // A kill may have left one. It is removed and not reopened, so that a process that still writes
     // to it cannot mix its bytes with ours.

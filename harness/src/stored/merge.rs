@@ -7,11 +7,11 @@ use std::sync::Arc;
 use super::instances::{Finding, InstanceCheck};
 use super::origin::{runs_of, spec_of};
 use crate::execute::{Monitor, Output, Replace, Sweep};
-use crate::files::{NamedBytes, is_same_file};
+use crate::files::{NamedBytes, check_is_no_input};
 use crate::plan::{Builder, GroupFinder};
 use crate::store::{Numerics, Results, Shard};
 use crate::text::counted;
-use crate::{Error, Registry, Result, advice};
+use crate::{Error, Registry, Result};
 
 /// An error lists at most this many missing shards.
 const MAX_LISTED: usize = 200;
@@ -27,11 +27,7 @@ pub(crate) fn merge(
 ) -> Result<Results> {
     let first = Results::open(&parts[0])?;
     check_parts(&first, parts)?;
-    if let Some(part) = parts.iter().find(|part| is_same_file(part, path)) {
-        return Err(Error::new("the joined results would replace this part")
-            .remedy(advice::CHOOSE_ANOTHER_FILE)
-            .in_file(part.display()));
-    }
+    check_is_no_input(path, parts)?;
     let spec = spec_of(&first, registry)?;
     let builder = Builder::new(None);
     let numerics = first.numerics.clone();

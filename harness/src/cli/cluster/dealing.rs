@@ -9,10 +9,10 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
+use mpi::traits::Communicator;
 use rayon::ThreadPool;
 
-use super::packet::{Packet, Unpacker};
+use super::packet::{Packet, Received, Unpacker, poll, send};
 use crate::execute::{Coordinator, work};
 use crate::plan::Builder;
 use crate::spec::Spec;
@@ -38,10 +38,9 @@ pub(super) fn serve(world: &SimpleCommunicator, coordinator: &dyn Coordinator) -
     let mut farewells = 0;
     // One for each rank at most, so that the caller gets to flush its journal.
     for _ in 0..world.size() {
-        let Some(probed) = world.any_process().immediate_matched_probe() else {
+        let Some(Received { sender, bytes }) = poll(world, &world.any_process()) else {
             break;
         };
-        let (bytes, status) = probed.matched_receive_vec::<u8>();
         let mut report = Unpacker::new(&bytes);
         let wanted = report.word().unwrap_or(0);
         while let (Some(run), Some(key), Some(row)) = (report.word(), report.key(), report.bytes())
@@ -52,9 +51,7 @@ pub(super) fn serve(world: &SimpleCommunicator, coordinator: &dyn Coordinator) -
             farewells += 1;
         } else if wanted > 0 {
             let answer = batches(coordinator, wanted);
-            world
-                .process_at_rank(status.source_rank())
-                .send(&answer.bytes[..]);
+            send(&world.process_at_rank(sender), &answer);
         }
     }
     farewells
@@ -156,9 +153,8 @@ struct Reporter<'a> {
 
 impl Reporter<'_> {
     fn poll(&mut self) {
-        if let Some(probed) = self.world.process_at_rank(0).immediate_matched_probe() {
-            let (answer, _) = probed.matched_receive_vec::<u8>();
-            self.coordinator.accept(&answer, self.asked);
+        if let Some(answer) = poll(self.world, &self.world.process_at_rank(0)) {
+            self.coordinator.accept(&answer.bytes, self.asked);
             self.asked = 0;
         }
         // While an answer is on its way, sending could leave both sides waiting to be heard.
@@ -186,7 +182,7 @@ impl Reporter<'_> {
         let mut report = Packet::default();
         report.put_word(wanted);
         report.bytes.extend(rows.bytes);
-        self.world.process_at_rank(0).send(&report.bytes[..]);
+        send(&self.world.process_at_rank(0), &report);
         self.last_report = Instant::now();
     }
 }

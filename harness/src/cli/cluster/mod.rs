@@ -11,16 +11,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use dagt_algos::internal::Traffic;
+use mpi::Threading;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 use packet::{Packet, Unpacker, broadcast, receive_broadcast};
 
-use super::process;
+use super::simd;
 use crate::execute::{Cluster, Coordinator, thread_pool};
 use crate::files::NamedBytes;
 use crate::plan::Builder;
 use crate::spec::Spec;
+use crate::store::Numerics;
 use crate::{Error, ErrorKind, Registry, Result};
 
 /// This process, among those of an MPI job.
@@ -35,16 +37,20 @@ pub(super) struct Ranks {
 }
 
 impl Ranks {
-    /// `None` for a process that runs alone.
-    pub(super) fn join(splits_agents: bool, threads: usize) -> Result<Option<Self>> {
-        let is_launched = process::launched_ranks() > 1 || std::env::var_os("PMIX_RANK").is_some();
-        if !is_launched && !splits_agents {
-            return Ok(None);
-        }
-        let Some((universe, _)) = mpi::initialize_with_threading(mpi::Threading::Funneled) else {
+    pub(super) fn join(splits_agents: bool, threads: usize) -> Result<Self> {
+        let Some((universe, granted)) = mpi::initialize_with_threading(Threading::Funneled) else {
             let error = Error::new("MPI can be started only once in a process");
             return Err(error.of_kind(ErrorKind::System));
         };
+        if granted < Threading::Funneled {
+            return Err(
+                Error::new("this MPI allows no threads in a rank, and dagt needs them")
+                    .of_kind(ErrorKind::System)
+                    .remedy(
+                        "use an MPI with MPI_THREAD_FUNNELED, or give each task its own `--shard`",
+                    ),
+            );
+        }
         if splits_agents {
             // The main thread does these runs itself, since it alone may call MPI. It belongs to no
             // pool, so their helpers come from the global one.
@@ -52,12 +58,12 @@ impl Ranks {
                 .num_threads(threads)
                 .build_global();
         }
-        Ok(Some(Self {
+        Ok(Self {
             world: universe.world(),
             universe: Some(universe),
             splits_agents,
             working: None,
-        }))
+        })
     }
 
     pub(super) fn is_leader(&self) -> bool {
@@ -69,9 +75,11 @@ impl Ranks {
         let message = receive_broadcast(&self.world);
         let mut parts = Unpacker::new(&message);
         // Nothing comes if rank 0 has found a mistake, which it reports itself.
-        let (Some(name), Some(resolved)) = (parts.text(), parts.text()) else {
+        let Some(leaders_numerics) = parts.text() else {
             return Ok(());
         };
+        let name = parts.text().unwrap_or_default();
+        let resolved = parts.text().unwrap_or_default();
         let mut files = Vec::new();
         while let (Some(name), Some(bytes)) = (parts.text(), parts.bytes()) {
             files.push(NamedBytes {
@@ -81,7 +89,15 @@ impl Ranks {
         }
         self.working = Some(1);
         let spec = Spec::stored(&name, &resolved, &files, registry)?;
-        let builder = Builder::new(process::pinned_simd()?);
+        let numerics = Numerics::own(spec.uses_plug_ins()).to_string();
+        if numerics != leaders_numerics {
+            let rank = self.world.rank();
+            return Err(Error::new(format!(
+                "rank {rank} runs {numerics}, but rank 0 runs {leaders_numerics}"
+            ))
+            .remedy("install the same build on every node"));
+        }
+        let builder = Builder::new(simd::pinned()?);
         if self.splits_agents {
             splitting::follow(&self.world, &spec, &builder)?;
         } else {
@@ -104,6 +120,8 @@ impl Cluster for Ranks {
         coordinator: &dyn Coordinator,
     ) -> Option<Traffic> {
         let mut packet = Packet::default();
+        let numerics = Numerics::own(spec.uses_plug_ins());
+        packet.put_bytes(numerics.to_string().as_bytes());
         packet.put_bytes(spec.name.as_bytes());
         packet.put_bytes(spec.resolved().as_bytes());
         for file in spec.files() {

@@ -1,10 +1,11 @@
 //! Messages between ranks: 64-bit words, and byte strings after their lengths.
 
-use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Root};
+use mpi::topology::{Process, SimpleCommunicator};
+use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Root, Source};
 
-/// MPI counts a message's items in 32 bits, so a long broadcast goes in pieces of this many bytes.
-const PIECE: usize = 1 << 30;
+/// MPI counts a message's items in 31 bits, so anything long goes in pieces of this many bytes. They
+/// are far below that limit so that the cutting is in everyday use, and still cost nothing.
+pub(super) const PIECE: usize = 1 << 20;
 
 #[derive(Default)]
 pub(super) struct Packet {
@@ -56,6 +57,35 @@ impl<'a> Unpacker<'a> {
     pub(super) fn text(&mut self) -> Option<String> {
         Some(String::from_utf8_lossy(self.bytes()?).into_owned())
     }
+}
+
+/// Sends a packet of any length. Its last piece is the only one that is not full, and may be empty.
+pub(super) fn send(receiver: &Process, packet: &Packet) {
+    let (pieces, last) = packet.bytes.as_chunks::<PIECE>();
+    for piece in pieces {
+        receiver.send(&piece[..]);
+    }
+    receiver.send(last);
+}
+
+pub(super) struct Received {
+    pub sender: mpi::Rank,
+    pub bytes: Vec<u8>,
+}
+
+/// A packet that `source` has begun to send, if there is one.
+pub(super) fn poll(world: &SimpleCommunicator, source: &impl Source) -> Option<Received> {
+    let (mut bytes, status) = source
+        .immediate_matched_probe()?
+        .matched_receive_vec::<u8>();
+    let sender = status.source_rank();
+    let mut has_more = bytes.len() == PIECE;
+    while has_more {
+        let (piece, _) = world.process_at_rank(sender).receive_vec::<u8>();
+        has_more = piece.len() == PIECE;
+        bytes.extend(piece);
+    }
+    Some(Received { sender, bytes })
 }
 
 /// Rank 0's side of a broadcast.

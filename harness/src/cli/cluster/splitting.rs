@@ -4,12 +4,14 @@ use dagt_algos::internal::{Peers, Traffic, check_split, solve_split};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Root, Source};
 
-use super::packet::{Packet, Unpacker, broadcast, receive_broadcast};
+use super::packet::{PIECE, Packet, Unpacker, broadcast, receive_broadcast};
 use crate::execute::Coordinator;
 use crate::plan::{Builder, Group, Tuned};
 use crate::spec::Spec;
 use crate::store::Row;
 use crate::{Result, Tuning};
+
+const VALUES_IN_PIECE: usize = PIECE / size_of::<f64>();
 
 struct MpiPeers<'a> {
     world: &'a SimpleCommunicator,
@@ -25,16 +27,14 @@ impl Peers for MpiPeers<'_> {
         mpi::request::scope(|scope| {
             let mut requests = Vec::new();
             for (rank, values) in (0..).zip(outgoing) {
-                if !values.is_empty() {
+                for piece in values.chunks(VALUES_IN_PIECE) {
                     let peer = self.world.process_at_rank(rank);
-                    requests.push(peer.immediate_send(scope, &values[..]));
+                    requests.push(peer.immediate_send(scope, piece));
                 }
             }
             for (rank, values) in (0..).zip(incoming) {
-                if !values.is_empty() {
-                    self.world
-                        .process_at_rank(rank)
-                        .receive_into(&mut values[..]);
+                for piece in values.chunks_mut(VALUES_IN_PIECE) {
+                    self.world.process_at_rank(rank).receive_into(piece);
                 }
             }
             for request in requests {
