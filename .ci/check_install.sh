@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs dagt in both ways that users can, and has each copy reproduce the paper in an empty
-# directory. The two must give the same bytes, though their numbers of threads differ.
+# directory. The two must give the same bytes, with the same hash of their sources, though their
+# numbers of threads differ.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$PWD/target}"
@@ -28,3 +29,10 @@ for way in git package; do
     threads=3
 done
 diff -r "$work/git/empty" "$work/package/empty"
+
+# It must know its own files again, with the list of them and, like the first release, without.
+cd "$work/git/empty"
+../bin/dagt reproduce
+rm results/.dagt-written
+../bin/dagt reproduce
+diff -r . "$work/package/empty"

@@ -29,7 +29,7 @@ fn the_papers_placement_problem_has_the_constants_derived_by_hand() {
     );
     assert!(rows[1]["certified_rate"].is_null() && rows[1]["exact_rate"].as_f64().unwrap() < 1.0);
     assert_eq!(
-        dir.files("plots"),
+        dir.files("plots")[1..],
         ["stability-0.pdf", "stability-0.png", "stability-0.svg"]
     );
     let words = dir.dagt("analyze spec.toml").ok().out;

@@ -4,9 +4,14 @@ use std::process::Command;
 
 use crate::support::*;
 
-fn mpirun(dir: &Workdir, ranks: usize, line: &str) -> Command {
+/// `mpirun`, with no command yet.
+fn launcher(dir: &Workdir, ranks: usize) -> Command {
     let options = "--allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1";
-    let mut command = dir.command("mpirun", &format!("{options} -n {ranks}"));
+    dir.command("mpirun", &format!("{options} -n {ranks}"))
+}
+
+fn mpirun(dir: &Workdir, ranks: usize, line: &str) -> Command {
+    let mut command = launcher(dir, ranks);
     command.arg(DAGT).args(line.split_whitespace());
     command
 }
@@ -92,4 +97,43 @@ fn agents_over_ranks_give_the_same_bytes_and_count_their_messages() {
     dir.write("ring.toml", format!("{ring}network.delay = 1"));
     Output::of(&mut mpirun(&dir, 2, "run ring.toml --split-agents --json"))
         .fails(2, &["does not cover an imperfect channel"]);
+}
+
+#[test]
+fn ranks_may_have_a_shard_each_or_share_one() {
+    let dir = Workdir::with(GRID);
+    dir.dagt("run spec.toml -o alone.h5").ok();
+    let in_a_shell = |arguments: &str| {
+        let script = format!("'{DAGT}' run spec.toml {arguments}");
+        Output::of(launcher(&dir, 2).args(["sh", "-c", &script])).ok();
+    };
+    in_a_shell("--shard $((OMPI_COMM_WORLD_RANK + 1))/4");
+    in_a_shell("--shard 3/4 --over-ranks");
+    Output::of(&mut mpirun(&dir, 2, "run spec.toml --shard 4/4")).ok();
+
+    let parts = [1, 2, 3, 4].map(|index| format!("spec.{index}-of-4.h5"));
+    let ranks = parts
+        .clone()
+        .map(|part| dir.json(&format!("{part}.json"))["ranks"].clone());
+    assert_eq!(ranks, [1, 1, 2, 2]);
+    dir.dagt(&format!("merge {} -o all.h5", parts.join(" ")))
+        .ok();
+    assert!(dir.read("all.h5") == dir.read("alone.h5"));
+}
+
+#[test]
+fn messages_longer_than_one_piece_arrive_whole() {
+    let long_rows = "problem = { kind = 'cournot', agents = 200 }\nmethod = { name = 'dagt', step = { from = 1e-4, to = 1e-3, count = 40 } }\nstop.max_iterations = 1000\nrecord.traces = ['x']";
+    let wide_border = "problem = { kind = 'cournot', agents = 140000, omega2 = 1e-6 }\nnetwork.topology = 'star'\nmethod = { name = 'dagt', step = 0.01 }\nstop.max_iterations = 3\nrecord.state = true";
+    for (spec, flag) in [(long_rows, ""), (wide_border, "--split-agents")] {
+        let dir = Workdir::with(spec);
+        dir.dagt("run spec.toml -o alone.h5").ok();
+        Output::of(&mut mpirun(
+            &dir,
+            2,
+            &format!("run spec.toml --threads 1 {flag}"),
+        ))
+        .ok();
+        assert!(dir.read("spec.h5") == dir.read("alone.h5"));
+    }
 }

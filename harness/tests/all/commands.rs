@@ -114,14 +114,49 @@ fn every_help_text_has_an_example_and_no_colour_in_a_pipe() {
     }
 }
 
+/// What Open MPI, MPICH, Slurm with PMIx, and PMIx alone tell one of four tasks.
+const LAUNCHES: [&[(&str, &str)]; 4] = [
+    &[("OMPI_COMM_WORLD_SIZE", "4"), ("PMIX_RANK", "0")],
+    &[("PMI_SIZE", "4")],
+    &[("PMIX_RANK", "0"), ("SLURM_STEP_NUM_TASKS", "4")],
+    &[("PMIX_RANK", "2")],
+];
+
+fn launched(dir: &Workdir, line: &str, variables: &[(&str, &str)]) -> Output {
+    Output::of(dir.command(DAGT, line).envs(variables.iter().copied()))
+}
+
 #[cfg(not(feature = "mpi"))]
 #[test]
-fn a_build_without_mpi_notices_mpirun() {
+fn a_build_without_mpi_notices_that_it_is_one_of_several_ranks() {
     let dir = Workdir::with(GRID);
-    Output::of(
-        dir.command(DAGT, "run spec.toml")
-            .env("OMPI_COMM_WORLD_SIZE", "4"),
+    for variables in LAUNCHES {
+        launched(&dir, "run spec.toml", variables).fails(2, &["ranks", "--features mpi"]);
+    }
+    let line = "run spec.toml --shard 1/2";
+    launched(
+        &dir,
+        line,
+        &[("OMPI_COMM_WORLD_SIZE", "4"), ("OMPI_ARGV", line)],
     )
-    .fails(2, &["4 ranks", "--features mpi"]);
+    .fails(2, &["4 ranks"]);
     assert_eq!(dir.files(""), ["spec.toml"]);
+
+    let only_task = [
+        ("PMIX_RANK", "0"),
+        ("SLURM_STEP_NUM_TASKS", "1"),
+        ("SLURM_NTASKS", "4"),
+    ];
+    launched(&dir, "run spec.toml", &only_task).ok();
+}
+
+#[test]
+fn a_shard_runs_as_one_task_of_any_launcher() {
+    let dir = Workdir::with(GRID);
+    for (index, variables) in (1..).zip(LAUNCHES) {
+        let line = format!("run spec.toml --shard {index}/4 -o {index}.h5");
+        launched(&dir, &line, variables).ok();
+    }
+    let merged = dir.dagt("merge 1.h5 2.h5 3.h5 4.h5 -o all.h5").ok();
+    assert!(merged.out.contains("144 runs"));
 }

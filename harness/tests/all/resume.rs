@@ -142,15 +142,21 @@ fn an_altered_result_fails_verify_and_is_computed_again() {
 }
 
 #[test]
-fn the_users_own_files_and_links_are_left_alone() {
-    let dir = Workdir::new();
-    let spec = r#"{"problem": {"kind": "placement"}}"#;
-    dir.write("a.json", spec);
-    dir.dagt("run a.json -o a").ok();
-    dir.dagt("run a.json -o ./a.json --force")
-        .fails(2, &["replace the spec"]);
-    assert_eq!(dir.text("a.json"), spec);
-    std::os::unix::fs::symlink("a", dir.path("link.h5")).unwrap();
-    dir.dagt("run a.json -o link.h5").ok();
-    assert!(dir.path("link.h5").is_symlink());
+fn a_signal_that_was_ignored_stays_ignored() {
+    let dir = Workdir::with(LONG);
+    let start = |setting: &str| {
+        let mut command = dir.command("sh", "-c");
+        command.arg(format!("{setting} exec '{DAGT}' {RUN}"));
+        dir.start(&mut command, "spec.h5.journal")
+    };
+    let mut deaf_to_hangups = start("trap '' HUP;");
+    signal("TERM", deaf_to_hangups.id());
+    assert_eq!(deaf_to_hangups.wait().unwrap().code(), Some(130));
+
+    let deaf = start("trap '' HUP INT TERM;");
+    for name in ["HUP", "INT", "TERM"] {
+        signal(name, deaf.id());
+    }
+    assert!(deaf.wait_with_output().unwrap().status.success());
+    assert_eq!(dir.tally("spec.h5").iter().sum::<u64>(), 6000);
 }

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# On a file system with no locks, one of two writers must be refused, and a kill must not block the
+# next run. Usage: check_no_locks.sh PATH_TO_DAGT
+set -euo pipefail
+dagt=$(realpath "$1")
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cc -shared -fPIC -o "$work/no_locks.so" "$(dirname "$0")/no_locks.c"
+cd "$work"
+
+cat >grid.toml <<'SPEC'
+problem.kind = "cournot"
+stop = { tolerance = 0, max_iterations = 5000 }
+method = { name = "dagt", step = { from = 0.0001, to = 0.002, count = 6000 } }
+SPEC
+"$dagt" run grid.toml -o right.h5 >/dev/null
+export LD_PRELOAD=$work/no_locks.so
+
+for trial in 1 2 3; do
+    "$dagt" run grid.toml -o $trial.h5 --threads 1 >first.log 2>&1 &
+    first=$!
+    "$dagt" run grid.toml -o $trial.h5 --threads 1 >second.log 2>&1 || true
+    wait $first || true
+    cmp right.h5 $trial.h5
+    [ "$(cat first.log second.log | grep -c 'another process is writing')" = 1 ]
+done
+
+"$dagt" run grid.toml --threads 1 &
+victim=$!
+until [ -s grid.h5.journal ]; do sleep 0.01; done
+kill -KILL $victim
+wait $victim || true
+test -e grid.h5.lock
+"$dagt" run grid.toml | tail -1
+cmp right.h5 grid.h5
+test ! -e grid.h5.lock
