@@ -2,6 +2,7 @@
 
 use super::ranking::{Entry, Ranking};
 use super::statistics::{Sample, costs};
+use crate::Status;
 use crate::plot::Interval;
 use crate::store::column::{ERROR, ITERATIONS, METHOD, MOMENTUM, ROUNDS, STEP};
 use crate::store::{Cell, Table};
@@ -181,9 +182,12 @@ fn setting(table: &Table, name: &str, row: usize) -> Cell {
     }
 }
 
-/// The one of `rows` that is in the middle by its iterations.
+/// The one of `rows` that is in the middle by its iterations. A run that diverged early was not quick.
 fn median_run(table: &Table, rows: &[usize]) -> usize {
-    table.sorted_by(rows, ITERATIONS)[rows.len() / 2]
+    let converged = table.has_status(Status::Converged);
+    let mut quickest_first = table.sorted_by(rows, ITERATIONS);
+    quickest_first.sort_by_key(|&row| !converged(row));
+    quickest_first[rows.len() / 2]
 }
 
 fn cost_text(cost: f64) -> String {

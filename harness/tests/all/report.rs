@@ -141,3 +141,17 @@ fn repeats_are_not_seeds_and_differently_tuned_runs_are_told_apart() {
     );
     assert!(figures(&dir).contains(&"by-problem".to_owned()));
 }
+
+#[test]
+fn the_median_seed_counts_a_divergence_as_long() {
+    // The step is at the edge of stability, which the steepest seeds cross.
+    let dir = report(
+        "seed = { from = 1, to = 9, count = 9 }\nproblem = { kind = 'cournot', agents = 3 }\nmethod = { name = 'central-hb', step = 0.9 }",
+    );
+    let mut rows = dir.dagt("run spec.toml --json").rows();
+    let diverged = rows.iter().filter(|row| row["status"] == "diverged");
+    assert!((1..=4).contains(&diverged.count()));
+    rows.sort_by_key(|row| (row["status"] != "converged", row["iterations"].as_u64()));
+    let momentum = format!(",{},", rows[4]["momentum"]);
+    assert!(dir.text("out/best.csv").contains(&momentum), "{momentum}");
+}
