@@ -16,8 +16,8 @@ use crate::{Outcome, Result, Setup, Solver, Status, Tuning};
 /// amplifies such a change. There are as many as the widest lanes hold.
 const NUDGES: [f64; 8] = [1e-14, -1e-14, 2e-14, -2e-14, 3e-14, -3e-14, 4e-14, -4e-14];
 
-/// A run is erratic if a nudge changes its final error by this share, as in chaos.
-const ERRATIC: f64 = 0.01;
+/// A run is taken for chaotic if a nudge changes its final error by this share.
+const CHAOS: f64 = 0.01;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Verdict {
@@ -153,14 +153,23 @@ impl Judge<'_> {
     fn amplifies_enough(&self, stored: &Row, again: &Row) -> bool {
         let tunings = NUDGES.map(|nudge| Tuning::new(again.step * (1.0 + nudge), again.momentum));
         let nudged = repeat(self.solver, &tunings, self.token);
-        let ends_otherwise = |row: &Row| !end_alike(row, again);
-        let strays = |row: &Row| !is_close(row.error, again.error, ERRATIC * again.error);
-        let is_erratic = nudged.iter().any(ends_otherwise)
-            || (ends_otherwise(stored) && nudged.iter().any(strays));
-        if !is_erratic {
+        let strays = |row: &Row| {
+            !is_close(row.error, again.error, CHAOS * again.error)
+                && self.yardstick.final_difference(row, again, &[]).is_some()
+        };
+        let is_chaotic = nudged.iter().any(strays);
+        let is_end_steady = nudged.iter().all(|row| end_alike(row, again));
+        if is_end_steady && (end_alike(stored, again) || !is_chaotic) {
             return self.difference(stored, again, &nudged).is_none();
         }
-        // How it ends is a matter of chance, but its traces must agree for as long as they can.
+
+        // When it ends is a matter of chance. Where it ends must still be plausible.
+        let is_plausible = if stored.status != again.status {
+            is_chaotic || nudged.iter().any(|row| row.status == stored.status)
+        } else {
+            let difference = self.yardstick.final_difference(stored, again, &nudged);
+            stored.status == Status::Diverged || difference.is_none()
+        };
         let in_common = |row: &Row| {
             let pairs = row.samples.iter().zip(&again.samples);
             pairs.take_while(|(a, b)| a == b).count()
@@ -172,7 +181,7 @@ impl Judge<'_> {
         let difference = self
             .yardstick
             .trace_difference(stored, again, &nudged, samples);
-        difference.is_none()
+        is_plausible && difference.is_none()
     }
 }
 

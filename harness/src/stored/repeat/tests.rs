@@ -116,3 +116,21 @@ fn what_was_searched_for_is_taken_as_it_is_stored() {
         [Verdict::Differs(difference.into())]
     );
 }
+
+/// Whether such a run ever meets its tolerance is luck, but where it settles is not.
+#[test]
+fn a_run_down_to_the_last_bits_must_still_end_in_the_same_place() {
+    let spec = |price: f64| {
+        format!(
+            "seed = {{ from = 1, to = 12, count = 12 }}
+             problem = {{ kind = 'cournot', agents = 5, omega1 = {price:?} }}
+             method = {{ name = 'dagt', step = 0.1 }}
+             stop = {{ tolerance = [1e-26, 1e-27, 1e-28], max_iterations = 1000 }}
+             record.state = true"
+        )
+    };
+    let rounded = verdicts(&spec(200_f64.next_up()), &spec(200.0));
+    assert!(!rounded.iter().any(is_real), "{rounded:?}");
+    let changed = verdicts(&spec(200.0001), &spec(200.0));
+    assert!(changed.iter().all(is_real), "{changed:?}");
+}
