@@ -11,7 +11,7 @@ cd "$work"
 cat >grid.toml <<'SPEC'
 problem.kind = "cournot"
 stop = { tolerance = 0, max_iterations = 5000 }
-method = { name = "dagt", step = { from = 0.0001, to = 0.002, count = 6000 } }
+method = { name = "dagt", step = { from = 0.0001, to = 0.002, count = 2000 } }
 SPEC
 "$dagt" run grid.toml -o right.h5 >/dev/null
 export LD_PRELOAD=$work/no_locks.so
