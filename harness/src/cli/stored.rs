@@ -63,10 +63,10 @@ fn agreement(verification: &Verification) -> String {
         return "and every bit of their results matches.".to_owned();
     }
     let rounded = count(verification.rounded);
-    let mut text = format!("and all match: {rounded} up to rounding, and any others in every bit.");
+    let mut text = format!("and their results match, {rounded} of them only up to rounding.");
     if verification.amplified > 0 {
         text += &format!(
-            "\nOf those, {} could be compared only loosely, since rounding is amplified: \
+            "\nOf those, {} amplified it and could be compared only loosely: \
              a change in the last digits of the step moves the result as far.",
             count(verification.amplified)
         );

@@ -12,9 +12,13 @@ use crate::store::{Row, StoredRun};
 use crate::text::number;
 use crate::{Outcome, Result, Setup, Solver, Status, Tuning};
 
-/// The step is changed by these shares, a little more than rounding would, to see how much a run
-/// amplifies such a change. There are as many as the widest lanes hold.
-const NUDGES: [f64; 8] = [1e-14, -1e-14, 2e-14, -2e-14, 3e-14, -3e-14, 4e-14, -4e-14];
+/// The step is changed by these shares, to see how much a run amplifies a small change. They exceed
+/// rounding, since bounds can hide most of a change in the step. There is one for each lane.
+const NUDGES: [f64; 8] = [1e-13, -1e-13, 1e-12, -1e-12, 5e-12, -5e-12, 1e-11, -1e-11];
+
+/// Each nudge settles a tie between two levels like the toss of a coin, so it takes many to be sure
+/// of seeing both sides.
+const TOSSES: usize = 24;
 
 /// A run is taken for chaotic if a nudge changes its final error by this share.
 const CHAOS: f64 = 0.01;
@@ -84,7 +88,8 @@ impl Judge<'_> {
         if self.part_on_the_threshold(stored, again)? {
             return Ok(Verdict::Rounding);
         }
-        Ok(if self.amplifies_enough(stored, again) {
+        let nudged = self.nudged(again)?;
+        Ok(if self.amplifies_enough(stored, again, &nudged) {
             Verdict::Amplified
         } else {
             Verdict::Differs(difference)
@@ -149,10 +154,30 @@ impl Judge<'_> {
         }))
     }
 
-    /// Whether the run differs as much from itself, when its step is changed in the last digits.
-    fn amplifies_enough(&self, stored: &Row, again: &Row) -> bool {
-        let tunings = NUDGES.map(|nudge| Tuning::new(again.step * (1.0 + nudge), again.momentum));
-        let nudged = repeat(self.solver, &tunings, self.token);
+    /// The run again, with its step changed in the last digits.
+    fn nudged(&self, run: &Row) -> Result<Vec<Row>> {
+        let tunings = NUDGES.map(|nudge| Tuning::new(run.step * (1.0 + nudge), run.momentum));
+        if self.solver.setup().channel.quantization == 0.0 {
+            return Ok(repeat(self.solver, &tunings, self.token));
+        }
+        // An agent at its bound can send, or creep up to, a number that is exactly between two
+        // levels. Rounding then decides a whole level, and the step has no say in it.
+        let mut rows = Vec::new();
+        for (nudge, tuning) in NUDGES.into_iter().zip(tunings).cycle().take(TOSSES) {
+            let mut setup = self.solver.setup().clone();
+            // The noise takes other signs with another seed, but the run's own faults must not move.
+            if !setup.channel.is_per_link() && setup.channel.noise == 0.0 {
+                setup.seed = rows.len() as u64;
+            }
+            setup.channel.quantization *= 1.0 + nudge;
+            setup.channel.noise += nudge.abs() * self.yardstick.u;
+            rows.extend(repeat(&Solver::new(setup)?, &[tuning], self.token));
+        }
+        Ok(rows)
+    }
+
+    /// Whether the `nudged` repeats differ from the plain one about as much as the stored run does.
+    fn amplifies_enough(&self, stored: &Row, again: &Row, nudged: &[Row]) -> bool {
         let strays = |row: &Row| {
             !is_close(row.error, again.error, CHAOS * again.error)
                 && self.yardstick.final_difference(row, again, &[]).is_some()
@@ -160,14 +185,14 @@ impl Judge<'_> {
         let is_chaotic = nudged.iter().any(strays);
         let is_end_steady = nudged.iter().all(|row| end_alike(row, again));
         if is_end_steady && (end_alike(stored, again) || !is_chaotic) {
-            return self.difference(stored, again, &nudged).is_none();
+            return self.difference(stored, again, nudged).is_none();
         }
 
         // When it ends is a matter of chance. Where it ends must still be plausible.
         let is_plausible = if stored.status != again.status {
             is_chaotic || nudged.iter().any(|row| row.status == stored.status)
         } else {
-            let difference = self.yardstick.final_difference(stored, again, &nudged);
+            let difference = self.yardstick.final_difference(stored, again, nudged);
             stored.status == Status::Diverged || difference.is_none()
         };
         let in_common = |row: &Row| {
@@ -180,7 +205,7 @@ impl Judge<'_> {
             .fold(in_common(stored), usize::min);
         let difference = self
             .yardstick
-            .trace_difference(stored, again, &nudged, samples);
+            .trace_difference(stored, again, nudged, samples);
         is_plausible && difference.is_none()
     }
 }

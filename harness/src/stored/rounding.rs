@@ -33,7 +33,7 @@ pub(super) fn largest(values: &[f64]) -> f64 {
 pub(super) struct Yardstick<'a> {
     setup: &'a Setup,
     x: f64,
-    u: f64,
+    pub u: f64,
     gradient: f64,
     objective: f64,
     /// The number of coordinates, by whose root a norm exceeds its terms.

@@ -134,3 +134,18 @@ fn a_run_down_to_the_last_bits_must_still_end_in_the_same_place() {
     let changed = verdicts(&spec(200.0001), &spec(200.0));
     assert!(changed.iter().all(is_real), "{changed:?}");
 }
+
+#[test]
+fn a_tie_between_two_levels_may_go_either_way() {
+    let spec = |level: f64| {
+        format!(
+            "problem = {{ kind = 'formula', cost = '(x + r)^2 + (u - 1)^2', lower = 0.25, data = {{ r = [9, -2, -1] }} }}
+             network = {{ topology = 'path', quantization = {level:?} }}
+             method = {{ name = 'dagt', step = 0.01 }}
+             stop = {{ tolerance = 0, max_iterations = 30 }}"
+        )
+    };
+    let above = spec(0.5_f64.next_up());
+    let below = spec(0.5_f64.next_down());
+    assert_eq!(verdicts(&above, &below), [Verdict::Amplified]);
+}
