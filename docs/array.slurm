@@ -9,7 +9,7 @@
 #
 #   sbatch --array=3,11 array.slurm grid.toml
 #
-# The number of shards is the size of the largest array so far, which is kept in grid.shards. To
+# The number of shards is the size of the array, unless files of a larger split are here already. To
 # choose it yourself, give it after the spec.
 #SBATCH --job-name=dagt
 #SBATCH --array=1-16
@@ -19,20 +19,20 @@
 set -euo pipefail
 
 spec=$1
-record=$(basename "${spec%.*}").shards
 
 # Slurm counts only the tasks of this submission, which may be a few of the shards.
-known=$(cat "$record" 2>/dev/null || echo 0)
-shards=${2:-$((known > SLURM_ARRAY_TASK_COUNT ? known : SLURM_ARRAY_TASK_COUNT))}
+shards=$SLURM_ARRAY_TASK_COUNT
+for file in "$(basename "${spec%.*}")".*-of-*.h5*; do
+    if [[ $file =~ -of-([0-9]+)\.h5(\.journal)?$ ]] && ((BASH_REMATCH[1] > shards)); then
+        shards=${BASH_REMATCH[1]}
+    fi
+done
+shards=${2:-$shards}
 if ((${SLURM_ARRAY_TASK_MAX:-$SLURM_ARRAY_TASK_ID} > shards)); then
     echo "array.slurm: the tasks go beyond $shards shards; give their number after the spec" >&2
     exit 2
 fi
-if ((shards != known)); then
-    # Other tasks may be reading it, so it is replaced in one step.
-    echo "$shards" >"$record.$SLURM_ARRAY_TASK_ID"
-    mv "$record.$SLURM_ARRAY_TASK_ID" "$record"
-fi
+echo "array.slurm: shard $SLURM_ARRAY_TASK_ID of $shards" >&2
 
 exec dagt run "$spec" \
     --shard "$SLURM_ARRAY_TASK_ID/$shards" \
