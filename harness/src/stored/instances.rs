@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::rounding::{ACCURACY, ROUNDING, is_close, largest};
-use crate::Result;
 use crate::execute::instance_data;
 use crate::plan::{Builder, Group};
 use crate::store::{InstanceData, InstanceReader, Results, StoredInstance};
+use crate::{Metric, Result};
 
 pub(super) struct InstanceCheck<'a> {
     reader: InstanceReader<'a>,
@@ -90,7 +90,8 @@ impl<'a> InstanceCheck<'a> {
             }
         }
         // A later build may find an optimum where an earlier one found none.
-        if !self.is_exact && stored.optimum.is_empty() {
+        let had_none = stored.optimum.is_empty() && stored.objective.is_nan();
+        if had_none && !self.is_exact && group.stop.metric != Metric::Mse {
             return Ok(Finding::Same { shift: 0.0 });
         }
 
@@ -111,9 +112,7 @@ impl<'a> InstanceCheck<'a> {
 
     fn data_agrees(&mut self, number: u64, name: &str, own: &[f64]) -> Result<bool> {
         let stored = self.reader.data(number, name)?.to_vec();
-        // A later build may store more columns.
-        let is_new = !self.is_exact && stored.is_empty();
-        Ok(is_new || self.agree(&stored, own, ROUNDING * largest(own)))
+        Ok(self.agree(&stored, own, ROUNDING * largest(own)))
     }
 
     fn agree(&self, stored: &[f64], own: &[f64], allowed: f64) -> bool {

@@ -82,6 +82,9 @@ impl Judge<'_> {
         if let Some(difference) = parameter_difference(stored, again) {
             return Ok(Verdict::Differs(difference));
         }
+        if stored.traces.len() != again.traces.len() {
+            return Ok(Verdict::Differs("it has other traces than its spec".into()));
+        }
         let Some(difference) = self.difference(stored, again, &[]) else {
             return Ok(Verdict::Rounding);
         };
