@@ -6,7 +6,7 @@ use std::path::Path;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::monitor::Monitor;
-use super::share::share;
+use super::share::{share, with_journalled};
 use super::sweep::{Sweep, UNFINISHED};
 use crate::plan::{Builder, GroupFinder};
 use crate::settings::run::record_toml;
@@ -93,6 +93,7 @@ impl<'a> Output<'a> {
         let (journal, recovered) = Journal::open(path, xxh3_64(recipe.as_bytes()))?;
         let earlier = Earlier::find(path, replace)?;
         let selection = share(spec, shard, earlier.as_ref().map(|own| &own.results));
+        let selection = with_journalled(selection, spec, &recovered.offsets);
         let mut output = Self {
             sweep: Sweep::new(spec, builder, selection, journal),
             numerics,

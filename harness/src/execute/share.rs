@@ -5,7 +5,7 @@
 //! those that the earlier spec lacked are dealt out. Every file holds that spec, so the shards agree
 //! on this without seeing one another.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use crate::Result;
 use crate::plan::{GroupFinder, Selection};
@@ -22,6 +22,31 @@ pub(crate) fn share(spec: &Spec, shard: Shard, earlier: Option<&Results>) -> Sel
         return Selection::Listed(runs);
     }
     Selection::of(spec, shard)
+}
+
+/// Adds to a shard's runs those of the spec that it finished before it was interrupted, and that a
+/// change to the spec has since dealt to another. No other shard can reach them.
+pub(super) fn with_journalled(
+    selection: Selection,
+    spec: &Spec,
+    journalled: &HashMap<u128, u64>,
+) -> Selection {
+    let mut runs = match selection {
+        Selection::Listed(runs) if !journalled.is_empty() => runs,
+        whole_or_fresh => return whole_or_fresh,
+    };
+    let mut groups = GroupFinder::new(spec);
+    let mut own_keys: HashSet<u128> = runs
+        .iter()
+        .map(|&run| groups.group_of(run).key_of(run))
+        .collect();
+    for (run, key) in (0..).zip(keys_of(spec)) {
+        if journalled.contains_key(&key) && own_keys.insert(key) {
+            runs.push(run);
+        }
+    }
+    runs.sort_unstable();
+    Selection::Listed(runs)
 }
 
 fn kept_and_new(spec: &Spec, earlier: &Results) -> Result<Vec<u64>> {

@@ -63,3 +63,22 @@ fn gaps_from_widening_an_unfinished_array_are_found_and_filled() {
     assert!(refusal.err.contains(&format!("lack {computed} runs")));
     assert!(computed < 264 / 3 && equals_a_fresh_run(&dir));
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_shard_keeps_what_it_finished_when_the_grid_is_widened() {
+    let dir = Workdir::with(LONG);
+    let line = "run spec.toml --shard 2/3 --threads 1";
+    let mut shard = dir.start(&mut dir.command(DAGT, line), "spec.2-of-3.h5.journal");
+    signal("TERM", shard.id());
+    assert_eq!(shard.wait().unwrap().code(), Some(130));
+    // The header has 16 bytes, and an entry 132.
+    let finished = (dir.read("spec.2-of-3.h5.journal").len() as u64 - 16) / 132;
+
+    dir.write(
+        "spec.toml",
+        format!("{LONG}[[method]]\nname = 'dagt'\nstep = 0.001\ngossip = 2"),
+    );
+    assert_eq!(dir.dagt(line).ok().err, "");
+    assert_eq!(dir.tally("spec.2-of-3.h5")[1], finished);
+}
