@@ -63,18 +63,26 @@ pub(crate) fn read_regular_file(path: &Path) -> Option<Vec<u8>> {
 
 /// Where a file is written before it gets its name. No user's file is likely to end so.
 pub(crate) fn unfinished_beside(path: &Path) -> PathBuf {
-    path.with_added_extension("dagt-unfinished")
+    path.with_added_extension("dagttmp")
 }
 
 /// Writes a file so that it has its old contents or its new, and never a part of them.
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     let target = behind_link(path);
     let unfinished = unfinished_beside(&target);
-    let written = fs::write(&unfinished, bytes).and_then(|()| fs::rename(&unfinished, &target));
+    let written = fs::write(&unfinished, bytes).and_then(|()| rename_over(&unfinished, &target));
     if written.is_err() {
         let _ = fs::remove_file(&unfinished);
     }
     written.map_err(writing(path))
+}
+
+/// Puts a new file in the place of an old one, whose permissions it takes if it can.
+pub(crate) fn rename_over(new: &Path, old: &Path) -> io::Result<()> {
+    if let Ok(metadata) = fs::metadata(old) {
+        let _ = fs::set_permissions(new, metadata.permissions());
+    }
+    fs::rename(new, old)
 }
 
 /// The file that a link leads to, or else `path` itself. Writing there lets the link stay a link.

@@ -10,6 +10,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use manifest::Manifest;
+use unlisted::Unlisted;
 
 use crate::files::{NamedBytes, check_is_no_input, read_regular_file, write_whole, writing};
 use crate::{Error, Result, advice};
@@ -21,8 +22,8 @@ pub(crate) struct Folder {
     force: bool,
     inputs: Vec<PathBuf>,
     manifest: Manifest,
-    /// Whether the manifest had any file of this command when it was read.
-    is_listed: bool,
+    /// What an earlier release left, if the manifest had no file of this command.
+    unlisted: Unlisted,
 }
 
 impl Folder {
@@ -45,14 +46,23 @@ impl Folder {
                 ));
             }
         };
-        Ok(Self {
+        let unlisted = if manifest.knows(command) {
+            Unlisted::default()
+        } else {
+            Unlisted::find(command, directory)
+        };
+        let mut folder = Self {
             directory: directory.to_owned(),
             command,
             force,
             inputs: inputs.to_vec(),
-            is_listed: manifest.knows(command),
             manifest,
-        })
+            unlisted,
+        };
+        for name in folder.unlisted.names.clone() {
+            folder.adopt(&name);
+        }
+        Ok(folder)
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {
@@ -68,20 +78,21 @@ impl Folder {
             return Ok(());
         }
         let hashes = self.manifest.hashes(command, name);
-        let is_ours = if self.is_listed {
-            read_regular_file(&path).is_some_and(|bytes| hashes.contains(&manifest::hash(&bytes)))
-        } else {
-            unlisted::is_written_by(command, &path)
-        };
-        if is_ours {
+        if read_regular_file(&path).is_some_and(|bytes| hashes.contains(&manifest::hash(&bytes))) {
             return Ok(());
         }
-        let cause = if hashes.is_empty() {
+        let cause = if hashes.is_empty() && !self.unlisted.is_newer(&path) {
             format!("this file would be replaced, but `dagt {command}` did not write it")
         } else {
             format!("this file would be replaced, but has changed since `dagt {command}` wrote it")
         };
         Err(refusal(&cause, &path))
+    }
+
+    /// Whether nothing here speaks for or against a file's being the command's own.
+    pub(crate) fn is_silent_on(&self, name: &str) -> bool {
+        self.manifest.hashes(self.command, name).is_empty()
+            && !self.unlisted.is_newer(&self.path(name))
     }
 
     /// Counts a file that the command has written by other means among its own.
@@ -104,9 +115,6 @@ impl Folder {
 
         // If this is cut short, each file has its old contents or its new, and both must be listed.
         for file in files {
-            if let Some(old) = read_regular_file(&self.path(&file.name)).filter(|_| !self.force) {
-                self.manifest.add(self.command, &file.name, &old);
-            }
             self.manifest.add(self.command, &file.name, &file.bytes);
         }
         self.save_manifest()?;
@@ -117,7 +125,7 @@ impl Folder {
         self.save_manifest()
     }
 
-    fn save_manifest(&self) -> Result<()> {
+    pub(crate) fn save_manifest(&self) -> Result<()> {
         write_whole(&self.path(manifest::NAME), self.manifest.text().as_bytes())
     }
 }

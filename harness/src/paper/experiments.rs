@@ -91,9 +91,9 @@ fn all_specs() -> Vec<&'static EmbeddedSpec> {
 pub(super) fn check(folder: &Folder) -> Result<()> {
     for spec in all_specs() {
         let name = spec.file_name();
-        // The first release kept no list of its files, and one that is interrupted keeps none.
+        // The first release kept no list of its files, and a command that is killed keeps none.
         if let Err(refusal) = folder.check(&name)
-            && !spec.has_left(&folder.path(&name))
+            && !(folder.is_silent_on(&name) && spec.has_left(&folder.path(&name)))
         {
             return Err(refusal);
         }
@@ -119,8 +119,12 @@ pub(super) fn run_all(
     };
     let one_by_one = all_specs().into_par_iter().with_max_len(1);
     let all: Result<_> = thread_pool(SPECS_AT_ONCE)?.install(|| one_by_one.map(run).collect());
+    // This counts even after an interruption, which leaves some of the files new.
     for spec in all_specs() {
-        folder.adopt(&spec.file_name());
+        if spec.has_left(&folder.path(&spec.file_name())) || all.is_ok() {
+            folder.adopt(&spec.file_name());
+        }
     }
-    all.map(RunsBySpec)
+    let saved = folder.save_manifest();
+    all.and_then(|all| saved.map(|()| RunsBySpec(all)))
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::draft::Draft;
 use super::hdf5;
 use crate::Result;
-use crate::files::{directory_of, unfinished_beside, writing};
+use crate::files::{directory_of, rename_over, unfinished_beside, writing};
 
 /// Writes beside `path` and then renames. When it returns, the file is on the disk under its name,
 /// so its journal may go.
@@ -23,7 +23,7 @@ pub(super) fn replace_file(
     let _ = fs::remove_file(&unfinished);
     let saved = hdf5::save(draft, &unfinished);
     check_is_ours()?;
-    if let Err(cause) = saved.and_then(|()| fs::rename(&unfinished, path)) {
+    if let Err(cause) = saved.and_then(|()| rename_over(&unfinished, path)) {
         let _ = fs::remove_file(&unfinished);
         return Err(writing(path)(cause));
     }

@@ -87,6 +87,12 @@ fn the_figures_and_the_verdicts() {
             .collect::<String>(),
     );
 
+    let mut edited = dir.read("a/noise.h5");
+    edited.extend(b"a user's addition");
+    dir.write("a/noise.h5", edited);
+    dir.dagt("reproduce -o a")
+        .fails(2, &["noise.h5", "has changed since"]);
+
     let snapshots = std::fs::read_dir(workspace("golden"))
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());

@@ -70,8 +70,17 @@ fn a_report_replaces_only_what_it_wrote_and_nobody_changed() {
     dir.dagt("report other.h5 -o .").ok();
     assert!(dir.text("index.html").contains("Report on other.h5"));
 
-    // The first release kept no list of its files.
+    // The first release kept no list of its files, so an edit shows only by its time.
     std::fs::remove_file(dir.path(".dagt-written")).unwrap();
+    dir.write("best.csv", MINE);
+    let edited = std::fs::File::options()
+        .write(true)
+        .open(dir.path("best.csv"));
+    let later = std::time::SystemTime::now() + std::time::Duration::from_secs(60);
+    edited.unwrap().set_modified(later).unwrap();
+    dir.dagt("report spec.h5 -o .")
+        .fails(2, &["best.csv", "has changed since"]);
+    std::fs::remove_file(dir.path("best.csv")).unwrap();
     dir.dagt("report spec.h5 -o .").ok();
 
     dir.write("best.tex", MINE);
