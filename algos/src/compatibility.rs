@@ -41,8 +41,11 @@ impl Setup {
                 advice::UNPIN_THE_INSTRUCTIONS,
             );
         }
-        if self.stop.metric == Metric::Mse || self.record.traces.contains(&Quantity::ObjectiveGap) {
+        if self.stop.metric == Metric::Mse {
             self.model.optimum()?;
+        }
+        if self.stop.metric == Metric::Gap || self.record.traces.contains(&Quantity::ObjectiveGap) {
+            self.model.instance().any_optimum()?;
         }
         self.channel.check()?;
         if self.method.central {

@@ -17,6 +17,8 @@ pub enum Metric {
     Mse,
     /// `‖∇F(x)‖`, or under bounds the norm of the projected gradient.
     Gradient,
+    /// `|F(x) − F*| / max(1, |F*|)`, which serves where the minimiser is not unique.
+    Gap,
 }
 
 /// When a run ends.
@@ -164,5 +166,16 @@ impl Setup {
             links
         };
         (8 * instance.start.len() + links * instance.aggregate_dim * self.gossip) as u64
+    }
+
+    /// The same for a run that has a solver to itself, and so pays for the Perron estimates too.
+    #[doc(hidden)]
+    pub fn work_alone(&self) -> u64 {
+        let graph = self.weights.graph();
+        if self.tracking.kind == Kind::RowStochastic {
+            self.work() + (graph.nodes() * graph.links()) as u64
+        } else {
+            self.work()
+        }
     }
 }

@@ -49,7 +49,10 @@ pub fn check_split(setup: &Setup, processes: usize) -> Result<()> {
         ),
         (!setup.channel.is_perfect(), "an imperfect channel"),
         (setup.gossip != 1, "several rounds of gossip"),
-        (setup.stop.metric != Metric::Mse, "stopping on the gradient"),
+        (
+            setup.stop.metric != Metric::Mse,
+            "stopping on the gradient or the gap",
+        ),
         (traces_more, "traces other than the error"),
         (
             setup.weights.graph().nodes() < processes,

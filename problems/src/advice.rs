@@ -6,6 +6,10 @@
 pub const STOP_ON_THE_GRADIENT: &str = "stop on the gradient, which needs no optimum, \
     or try another `x0`, or make the cost strongly convex";
 
+/// For a problem with many minimisers.
+pub const STOP_ON_THE_GAP: &str =
+    "stop on the gap in the cost, which is the same for every minimiser, or stop on the gradient";
+
 /// For a cost that a MATPOWER case gives as a polynomial of high degree.
 pub const WRITE_A_FORMULA: &str = "fit a quadratic, or write the cost as a formula";
 

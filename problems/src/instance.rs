@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
 use crate::linearization::Linearization;
-use crate::minimize::minimize;
+use crate::minimum::Minimum;
 use crate::objective::{Objective, free_coordinates};
 use crate::posed::PosedProblem;
 use crate::vector::all_finite;
@@ -14,8 +14,8 @@ use crate::{Curvature, Data, Error, Problem, Result};
 /// `start` and `span`, can be used on it directly.
 pub struct Instance {
     posed: PosedProblem,
-    optimum: OnceLock<Result<Vec<f64>>>,
-    known_curvature: Box<dyn Fn() -> Option<Curvature> + Send + Sync>,
+    optimum: OnceLock<Result<Minimum>>,
+    known_curvature: Arc<dyn Fn() -> Option<Curvature> + Send + Sync>,
 }
 
 /// The curvature of a problem, and where it holds.
@@ -51,7 +51,7 @@ impl Instance {
         // A closed form knows nothing of the bounds, so under bounds the optimum is searched for.
         let optimum = match closed_form {
             Some(point) if posed.bounds.is_none() && all_finite(&point) => {
-                OnceLock::from(Ok(point))
+                OnceLock::from(Ok(Minimum::unique(point)))
             }
             _ => OnceLock::new(),
         };
@@ -59,8 +59,18 @@ impl Instance {
         Ok(Self {
             posed,
             optimum,
-            known_curvature: Box::new(move || source.curvature()),
+            known_curvature: Arc::new(move || source.curvature()),
         })
+    }
+
+    /// The same problem from another start. It keeps the optimum, if that has been found.
+    #[must_use]
+    pub fn started_at(&self, start: Vec<f64>) -> Self {
+        Self {
+            posed: self.posed.started_at(start),
+            optimum: self.optimum.clone(),
+            known_curvature: Arc::clone(&self.known_curvature),
+        }
     }
 
     /// An evaluator of `F` and `∇F`.
@@ -70,18 +80,28 @@ impl Instance {
 
     /// The minimiser within the bounds, found on first use.
     pub fn optimum(&self) -> Result<&[f64]> {
-        self.search_once().as_deref().map_err(Error::clone)
+        let minimum = self.search_once().as_ref().map_err(Error::clone)?;
+        minimum.only_point()
     }
 
-    /// The optimum if there is one, and otherwise the start.
+    /// The same, or one of the minimisers if there are many.
+    pub fn any_optimum(&self) -> Result<&[f64]> {
+        let minimum = self.search_once().as_ref().map_err(Error::clone)?;
+        Ok(&minimum.point)
+    }
+
+    /// A minimiser if there is one, and otherwise the start.
     #[inline]
     pub fn reference_point(&self) -> &[f64] {
-        self.search_once().as_deref().unwrap_or(&self.start)
+        match self.search_once() {
+            Ok(minimum) => &minimum.point,
+            Err(_) => &self.start,
+        }
     }
 
     #[inline]
-    fn search_once(&self) -> &Result<Vec<f64>> {
-        self.optimum.get_or_init(|| minimize(&self.posed))
+    fn search_once(&self) -> &Result<Minimum> {
+        self.optimum.get_or_init(|| Minimum::find(&self.posed))
     }
 
     /// The curvature that the problem states, or else the one at the reference point.

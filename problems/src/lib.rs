@@ -21,6 +21,7 @@ mod instance;
 mod lane;
 mod linearization;
 mod minimize;
+mod minimum;
 mod network;
 mod objective;
 mod posed;

@@ -1,4 +1,4 @@
-//! The reference optimum of a problem that has no closed form.
+//! The descent to the optimum of a problem that has no closed form.
 //!
 //! The method is accelerated projected gradient descent (Beck and Teboulle's FISTA) with
 //! O'Donoghue and Candès's gradient restart. The step is found from gradients alone, because
@@ -7,8 +7,7 @@
 //! A user's problem may have any units, so lengths are judged against the largest length that the
 //! search has met, and residuals against the largest residual.
 
-use crate::linearization::Linearization;
-use crate::objective::{Objective, free_coordinates};
+use crate::objective::Objective;
 use crate::posed::PosedProblem;
 use crate::vector::{all_finite, norm};
 use crate::{Error, Result, advice};
@@ -59,27 +58,13 @@ const STATIONARY_RESIDUAL: f64 = 1e-6;
 /// saw a large residual, so its residual cannot be asked to fall.
 const IDLE_ITERATIONS: usize = 40;
 
-/// A least curvature below this share of the greatest cannot be told from zero by differences.
-const FLAT_CURVATURE: f64 = 1e-9;
-
-/// A strict local minimiser of `posed`, to the precision of its gradients.
-pub(crate) fn minimize(posed: &PosedProblem) -> Result<Vec<f64>> {
-    let x = Search::new(posed).run()?;
-    let free = free_coordinates(posed, &x);
-    if free.contains(&true) {
-        let curvature = Linearization::at(posed, &x).hessian_extremes(&free);
-        let strict = curvature.least > FLAT_CURVATURE * curvature.greatest.abs();
-        if !strict {
-            return Err(not_found(
-                "the search ended where the cost is flat or curves downwards in some direction, \
-                 so the minimum is missing or not unique",
-            ));
-        }
-    }
-    Ok(x)
+/// A stationary point of `posed`, to the precision of its gradients.
+pub(crate) fn descend(posed: &PosedProblem) -> Result<Vec<f64>> {
+    Search::new(posed).run()
 }
 
-fn not_found(why: &str) -> Error {
+/// The error for a problem that has no reference optimum.
+pub(crate) fn not_found(why: &str) -> Error {
     Error::new(format!("no reference optimum was found: {why}"))
         .remedy(advice::STOP_ON_THE_GRADIENT)
 }

@@ -74,6 +74,12 @@ impl<'a, L: Lane> Objective<'a, L> {
         total
     }
 
+    /// `|F(x) − F*| / max(1, |F*|)`, where `F*` is `least`.
+    #[inline(always)]
+    pub fn relative_gap(&mut self, x: &[L], least: f64) -> L {
+        (self.value(x) - least).abs() / least.abs().max(1.0)
+    }
+
     /// `∇F(x)`.
     #[inline(always)]
     pub fn gradient(&mut self, x: &[L]) -> &[L] {

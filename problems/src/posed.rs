@@ -8,6 +8,7 @@ use crate::problem::Evaluate;
 use crate::{Data, Error, Problem, Result};
 
 /// All that is known of a problem before anything has been solved.
+#[derive(Clone)]
 pub struct PosedProblem {
     /// The problem at the scalar lane type.
     pub problem: Arc<dyn Evaluate<f64>>,
@@ -65,6 +66,17 @@ impl PosedProblem {
             project(&mut posed.before_start, bounds);
         }
         Ok(posed)
+    }
+
+    /// The same problem from the nearest point to `start` within the bounds.
+    pub(crate) fn started_at(&self, mut start: Vec<f64>) -> Self {
+        if let Some(bounds) = &self.bounds {
+            project(&mut start, bounds);
+        }
+        Self {
+            start,
+            ..self.clone()
+        }
     }
 
     /// The number of agents.

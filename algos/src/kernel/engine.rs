@@ -266,7 +266,10 @@ impl<'a, L: Width> Engine<'a, L> {
             for part in &self.parts {
                 x[instance.span(part.agents.clone())].copy_from_slice(&part.x);
             }
-            return objective.stationarity(x);
+            return match self.solver.start.least_cost {
+                Some(least) => objective.relative_gap(x, least),
+                None => objective.stationarity(x),
+            };
         }
         let mut total = L::splat(0.0);
         for part in &self.parts {

@@ -194,10 +194,10 @@ impl<L: Width> Lanes<'_, L> {
         let (setup, k) = (&solver.setup, slot.iteration);
         if k == 1 {
             // The first step counts towards the scale: a run may start at the optimum and leave it.
-            let factor = if setup.stop.metric == Metric::Mse {
-                DIVERGENCE * DIVERGENCE
-            } else {
+            let factor = if setup.stop.metric == Metric::Gradient {
                 DIVERGENCE
+            } else {
+                DIVERGENCE * DIVERGENCE
             };
             let scale = solver.start.scale.max(slot.error);
             slot.ceiling = if scale > 0.0 {

@@ -16,6 +16,8 @@ pub(crate) struct Start {
     pub error: f64,
     /// A value of the metric that is typical of the problem, even if the start is the optimum.
     pub scale: f64,
+    /// `F*`, if the metric is the gap.
+    pub least_cost: Option<f64>,
 }
 
 impl Start {
@@ -64,6 +66,7 @@ impl Start {
             TrackerPass::<f64>::estimates(&*tracking.tracker, &sent, &kept, &mut u, &mut signal);
         }
 
+        let mut least_cost = None;
         let (error, scale) = match setup.stop.metric {
             Metric::Mse => {
                 let optimum = instance.reference_point();
@@ -86,6 +89,12 @@ impl Start {
                 let nearby: Vec<f64> = x.iter().map(|x| x * 1.001).collect();
                 (objective.stationarity(x), objective.stationarity(&nearby))
             }
+            Metric::Gap => {
+                let mut objective = instance.objective();
+                let least = objective.value(instance.reference_point());
+                least_cost = Some(least);
+                (objective.relative_gap(x, least), 1.0)
+            }
         };
         Self {
             memory,
@@ -93,6 +102,7 @@ impl Start {
             kept,
             error,
             scale: error.max(scale),
+            least_cost,
         }
     }
 }

@@ -131,12 +131,13 @@ impl Plot {
     /// The error is named after the metric that the scenario stops by.
     fn y_axis(&self, table: &Table, scenario: &Scenario) -> Axis {
         if self.quantity != Quantity::Error {
-            Axis::log(&self.label)
-        } else if table.text("metric", scenario.entries[0].best[0]) == "gradient" {
-            Axis::log("gradient norm")
-        } else {
-            Axis::log("mean squared error")
+            return Axis::log(&self.label);
         }
+        Axis::log(match &*table.text("metric", scenario.entries[0].best[0]) {
+            "gradient" => "gradient norm",
+            "gap" => "relative gap in the cost",
+            _ => "mean squared error",
+        })
     }
 
     /// An entry's line and the mark at its end, or nothing if it has nothing to show.

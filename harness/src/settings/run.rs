@@ -12,7 +12,7 @@ pub(crate) fn seed_key() -> Key {
 
 settings! {
     pub(crate) struct StopSettings {
-        /// (1/N) Σ |x_i − x_i*|², or |∇F(x)|
+        /// (1/N) Σ |x_i − x_i*|², |∇F(x)|, or |F(x) − F*| / max(1, |F*|)
         metric: Metric = choice().or(Stop::default().metric),
         /// a run has converged below this; 0 runs to the end
         tolerance: f64 = real(0.0..=f64::MAX).or(Stop::default().tolerance),
@@ -32,7 +32,11 @@ impl StopSettings {
 }
 
 impl Choice for Metric {
-    const NAMES: &[(&str, Self)] = &[("mse", Self::Mse), ("gradient", Self::Gradient)];
+    const NAMES: &[(&str, Self)] = &[
+        ("mse", Self::Mse),
+        ("gradient", Self::Gradient),
+        ("gap", Self::Gap),
+    ];
 }
 
 settings! {

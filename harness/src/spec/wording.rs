@@ -19,6 +19,10 @@ fn remedy(plain: &str) -> Option<&'static str> {
             "set `metric = \"gradient\"` under [stop], which needs no optimum, \
              or try another `x0`, or make the cost strongly convex"
         }
+        problems::STOP_ON_THE_GAP => {
+            "set `metric = \"gap\"` under [stop], which is the same for every minimiser, \
+             or `metric = \"gradient\"`"
+        }
         problems::WRITE_A_FORMULA => {
             r#"fit a quadratic, or write the cost with `kind = "formula"`"#
         }

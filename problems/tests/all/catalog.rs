@@ -183,6 +183,39 @@ fn a_minimum_that_is_missing_or_not_unique_is_reported() {
 }
 
 #[test]
+fn tied_units_are_named_wherever_the_search_ends() {
+    // At the price 13 − 0.02 u the units at 10 share 150, and the one at 20 is off.
+    let market = |upper: &[f64], x0: &[f64], omega1: f64| {
+        let columns: [(&str, &[f64]); 5] = [
+            ("kappa", &[0.0; 3]),
+            ("theta", &[10.0, 20.0, 10.0]),
+            ("lower", &[0.0; 3]),
+            ("upper", upper),
+            ("x0", x0),
+        ];
+        instance(Data::from_columns(0, &columns).unwrap(), |data| {
+            Cournot::new(data, omega1, 0.01)
+        })
+    };
+    // The search ends with both inside their limits, or with one at its upper or its lower limit.
+    for omega1 in [13.0, 13.1, 12.9, 12.7] {
+        for (upper, x0) in [
+            ([100.0, 100.0, 100.0], [0.0, 0.0, 0.0]),
+            ([20.0, 100.0, 200.0], [0.0, 0.0, 0.0]),
+            ([300.0, 100.0, 300.0], [0.0, 0.0, 300.0]),
+        ] {
+            let tied = market(&upper, &x0, omega1);
+            assert_says(tied.optimum(), &["not unique", "agents 1 and 3", "gap"]);
+            let x = tied.any_optimum().unwrap();
+            assert_close(&[x[0] + x[2], x[1]], &[50.0 * (omega1 - 10.0), 0.0], 1e-10);
+        }
+    }
+    // With no room to trade output, equal costs are no tie.
+    let full = market(&[75.0, 100.0, 75.0], &[0.0; 3], 14.0);
+    assert_eq!(full.optimum().unwrap(), [75.0, 0.0, 75.0]);
+}
+
+#[test]
 fn bad_columns_are_named() {
     let build = |columns: &[(&str, &[f64])]| {
         let mut data = Data::from_columns(0, columns)?;
