@@ -55,8 +55,20 @@ impl Channel {
     }
 
     /// Whether a number may change on its way.
-    pub(crate) fn is_inexact(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_inexact(&self) -> bool {
         self.noise > 0.0 || self.quantization > 0.0
+    }
+
+    /// The same channel with no noise and no quantization.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_exact_numbers(self) -> Self {
+        Self {
+            noise: 0.0,
+            quantization: 0.0,
+            ..self
+        }
     }
 
     /// Whether a link may be out of use, as both its ends know.

@@ -21,9 +21,11 @@ mod setup;
 mod simd;
 mod solver;
 mod split;
+mod surge;
 #[doc(hidden)]
 pub mod theory;
 mod tracker;
+mod trend;
 mod tune;
 
 pub use channel::Channel;
@@ -43,5 +45,7 @@ pub mod internal {
     pub use crate::network::Mixer;
     pub use crate::simd::Simd;
     pub use crate::split::{Peers, Traffic, check_split, solve_split};
+    pub use crate::surge::Surge;
+    pub use crate::trend::Trend;
     pub use crate::tune::{Choice, Free, tune};
 }

@@ -34,6 +34,14 @@ impl Model {
         self.instance.optimum()
     }
 
+    /// The same problem from another start.
+    pub(crate) fn started_at(&self, start: Vec<f64>) -> Self {
+        Self {
+            instance: Arc::new(self.instance.started_at(start)),
+            ..self.clone()
+        }
+    }
+
     #[doc(hidden)]
     #[inline]
     pub fn instance(&self) -> &Instance {

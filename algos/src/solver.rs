@@ -1,5 +1,7 @@
 //! A checked setup, with what all its runs share.
 
+use std::sync::Arc;
+
 use dagt_problems::Result;
 
 use crate::kernel::{Engine, Job, Queue, Start, Usage, run_lanes};
@@ -15,12 +17,15 @@ const MAX_FOOTPRINT_IN_LANES: f64 = 1.5e6;
 /// Likewise for the numbers in a run's traces, which are held until it ends.
 const MAX_TRACE_IN_LANES: f64 = 5e6;
 
+/// Rounding leaves a run at least this close to the optimum, as a share of the problem's scale.
+const TEN_DIGITS: f64 = 1e-10;
+
 /// Runs one [`Setup`] at any step and momentum.
 pub struct Solver {
     pub(crate) setup: Setup,
     pub(crate) mixer: Mixer,
     pub(crate) chebyshev: Option<Chebyshev>,
-    pub(crate) perron: Option<Perron>,
+    pub(crate) perron: Option<Arc<Perron>>,
     pub(crate) start: Start,
 }
 
@@ -32,10 +37,22 @@ impl Solver {
         Ok(Self {
             mixer: Mixer::new(&setup.weights),
             chebyshev: Chebyshev::new(&setup.weights, setup.gossip),
-            perron: (setup.tracking.kind == Kind::RowStochastic).then(Perron::default),
+            perron: (setup.tracking.kind == Kind::RowStochastic).then(Arc::default),
             start: Start::new(&setup),
             setup,
         })
+    }
+
+    /// The solver of another setup. On the same weights, it shares what is dear to compute of them.
+    #[doc(hidden)]
+    pub fn for_setup(&self, setup: Setup) -> Result<Self> {
+        let mut solver = Self::new(setup)?;
+        if let (Some(new), Some(known)) = (&mut solver.perron, &self.perron)
+            && Arc::ptr_eq(&solver.setup.weights, &self.setup.weights)
+        {
+            *new = Arc::clone(known);
+        }
+        Ok(solver)
     }
 
     /// One run.
@@ -50,7 +67,21 @@ impl Solver {
         list.into_outcomes()
     }
 
-    /// The step and momentum that reach the tolerance soonest, found by a deterministic search.
+    /// The same, or `None` if `cancelled` stopped a run by returning true.
+    #[doc(hidden)]
+    pub fn sweep_unless(
+        &self,
+        tunings: &[Tuning],
+        cancelled: &dyn Fn() -> bool,
+    ) -> Option<Vec<Outcome>> {
+        let mut list = List::new(tunings);
+        list.cancelled = cancelled;
+        self.run(&mut list, tunings.len());
+        list.outcomes.into_iter().collect()
+    }
+
+    /// The step and momentum that reach the tolerance soonest and stay there, found by a
+    /// deterministic search. They never take more iterations than the step that it finds for DAGT.
     pub fn best_tuning(&self) -> Tuning {
         let free = Free {
             step: None,
@@ -91,6 +122,26 @@ impl Solver {
         &self.setup
     }
 
+    /// The metric of a point that is off the optimum by this share of the problem's scale.
+    pub(crate) fn error_at(&self, share: f64) -> f64 {
+        match self.setup.stop.metric {
+            Metric::Mse => self.start.scale * (share * share),
+            Metric::Gradient | Metric::Gap => self.start.scale * share,
+        }
+    }
+
+    /// The metric at the start.
+    #[doc(hidden)]
+    pub fn first_error(&self) -> f64 {
+        self.start.error
+    }
+
+    /// An error that rounding does not keep a run from reaching. Smaller ones may be its noise.
+    #[doc(hidden)]
+    pub fn finest_error(&self) -> f64 {
+        self.error_at(TEN_DIGITS)
+    }
+
     /// The optimum, if the metric is measured against it.
     #[inline]
     pub(crate) fn target(&self) -> Option<&[f64]> {
@@ -104,6 +155,7 @@ pub(crate) struct List<'a> {
     tunings: &'a [Tuning],
     dealt: usize,
     outcomes: Vec<Option<Outcome>>,
+    cancelled: &'a dyn Fn() -> bool,
 }
 
 impl<'a> List<'a> {
@@ -112,6 +164,7 @@ impl<'a> List<'a> {
             tunings,
             dealt: 0,
             outcomes: vec![None; tunings.len()],
+            cancelled: &|| false,
         }
     }
 
@@ -133,5 +186,9 @@ impl Queue for List<'_> {
 
     fn finish(&mut self, job: Job, outcome: Outcome) {
         self.outcomes[job.id as usize] = Some(outcome);
+    }
+
+    fn cancelled(&mut self) -> bool {
+        (self.cancelled)()
     }
 }

@@ -108,11 +108,7 @@ impl<'a, L: Lane> Exchange<'a, L> {
         };
         let wire = || Wire::new(weights, mixer, channel, d, setup.seed);
         let carrier = if setup.tracking.kind == Kind::PushSum {
-            let exact = Channel {
-                noise: 0.0,
-                quantization: 0.0,
-                ..channel
-            };
+            let exact = channel.with_exact_numbers();
             let ratio = Ratio {
                 ledger: Ledger::new(Wire::new(weights, mixer, exact, 1, setup.seed), n),
                 weights: [(); 2].map(|()| vec![Pair([1.0, 0.0]); n]),

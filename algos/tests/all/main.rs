@@ -2,6 +2,8 @@
 
 mod allocation;
 mod kernel;
+mod luck;
+mod momentum;
 mod networks;
 mod split;
 mod support;

@@ -1,5 +1,6 @@
 use dagt_algos::internal::Precompiled;
 use dagt_algos::{Method, Model, Outcome, Quantity, Setup, Solver, Tuning};
+use dagt_problems::internal::Stream;
 use dagt_problems::{
     Cournot, Data, Placement, Quadratic, Result, Scheme, Surveillance, Topology, Weights,
 };
@@ -22,6 +23,40 @@ pub fn cournot(seed: u64, agents: usize) -> Model {
     model(Data::seeded(seed, agents), |data| {
         Cournot::new(data, 200.0, 0.01)
     })
+}
+
+/// A market of 3 to 16 units with limits, of which some have linear costs, and most end at a limit.
+pub fn bounded_market(seed: u64) -> Model {
+    let mut stream = Stream::new(seed, "market");
+    let agents = 3 + stream.below(14);
+    let omega1 = stream.uniform(15.0, 40.0);
+    let mut column = |draw: fn(&mut Stream) -> f64| -> Vec<f64> {
+        (0..agents).map(|_| draw(&mut stream)).collect()
+    };
+    let kappa = column(|stream| [0.0, 0.002, 0.01, 0.05][stream.below(4)]);
+    let theta = column(|stream| stream.uniform(5.0, 30.0));
+    let upper = column(|stream| stream.uniform(20.0, 160.0));
+    market(&kappa, &theta, &upper, omega1)
+}
+
+/// A market whose units start at their lower limit, 0.
+pub fn market(kappa: &[f64], theta: &[f64], upper: &[f64], omega1: f64) -> Model {
+    let zeros = vec![0.0; kappa.len()];
+    let columns = [
+        ("kappa", kappa),
+        ("theta", theta),
+        ("upper", upper),
+        ("lower", &zeros),
+        ("x0", &zeros),
+    ];
+    model(Data::from_columns(0, &columns).unwrap(), |data| {
+        Cournot::new(data, omega1, 0.01)
+    })
+}
+
+/// The seeds of a test of the search: a few, or as many as `TUNING_SEEDS` says.
+pub fn tuning_seeds(few: u64) -> std::ops::Range<u64> {
+    0..std::env::var("TUNING_SEEDS").map_or(few, |seeds| seeds.parse().unwrap())
 }
 
 /// A scalar problem, two with vectors, and one that is not quadratic.

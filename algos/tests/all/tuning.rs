@@ -1,6 +1,8 @@
-use dagt_algos::internal::Simd;
+use std::cell::Cell;
+
+use dagt_algos::internal::{Free, Simd, tune};
 use dagt_algos::{Solver, Status, Tuning};
-use dagt_problems::{Data, Formula, Topology};
+use dagt_problems::{Cournot, Data, Formula, Topology};
 
 use crate::support::*;
 
@@ -15,11 +17,10 @@ fn the_search_comes_within_five_percent_of_a_fine_grid() {
         (2, 8, Topology::Path),
         (3, 10, Topology::Random(0.5)),
     ];
-    let seeds = std::env::var("TUNING_SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
     let mut misses = Vec::new();
     for ((problem, agents, topology), seed) in cases
         .into_iter()
-        .flat_map(|case| (0..seeds).map(move |seed| (case, seed)))
+        .flat_map(|case| tuning_seeds(1).map(move |seed| (case, seed)))
     {
         for (rule, method) in methods().into_iter().enumerate() {
             let mut setup = setup(any_model(problem, seed, agents), topology, method);
@@ -54,6 +55,56 @@ fn the_search_chooses_alike_at_every_width() {
         };
         assert!(Simd::available().all(|simd| choose(simd) == choose(Simd::Scalar)));
     }
+}
+
+#[test]
+fn the_search_chooses_alike_at_every_width_where_winners_are_lucky() {
+    for seed in 0..6 {
+        let choose = |simd| {
+            let mut setup = setup(bounded_market(seed), Topology::Star, methods()[1].clone());
+            setup.simd = Some(simd);
+            Solver::new(setup).unwrap().best_tuning()
+        };
+        let scalar = choose(Simd::Scalar);
+        assert!(Simd::available().skip(1).all(|simd| choose(simd) == scalar));
+    }
+}
+
+#[test]
+fn a_search_that_would_never_end_can_be_cancelled() {
+    // Under delay the plain tracker settles on a wrong point.
+    let mut setup = setup(cournot(4, 8), Topology::Ring, methods()[1].clone());
+    setup.channel.delay = 2;
+    setup.stop.tolerance = 1e-12;
+    setup.stop.max_iterations = 1 << 50;
+    let free = Free {
+        step: None,
+        momentum: None,
+        gossip: Some(1),
+    };
+    let asked = Cell::new(0);
+    let cancelled = || asked.replace(asked.get() + 1) > 50;
+    tune(&setup, free, &cancelled).unwrap();
+    assert!(asked.get() > 50);
+}
+
+#[test]
+fn the_search_copes_with_a_start_near_the_optimum() {
+    // The trackers begin far from agreement, so any useful step first makes the error grow.
+    let kappa: Vec<f64> = (1..=30).map(|k| 0.005 * f64::from(k)).collect();
+    let market = |x0: &[f64]| {
+        let columns = [("kappa", &kappa[..]), ("theta", &[20.0; 30]), ("x0", x0)];
+        let data = Data::from_columns(0, &columns).unwrap();
+        model(data, |data| Cournot::new(data, 100.0, 0.01))
+    };
+    let mut near = market(&[0.0; 30]).optimum().unwrap().to_vec();
+    near[0] += 0.1;
+    let solver = Solver::new(setup(market(&near), Topology::Ring, methods()[0].clone())).unwrap();
+    assert_eq!(
+        solver.solve(Tuning::new(0.2, 0.0)).status,
+        Status::Converged
+    );
+    assert_eq!(solver.solve(solver.best_tuning()).status, Status::Converged);
 }
 
 #[test]

@@ -1,0 +1,22 @@
+//! The search for the step, momentum and gossip that reach the tolerance soonest.
+//!
+//! | file | job |
+//! |---|---|
+//! | `choose` | Tries each number of rounds of gossip, and holds the winner against no momentum. |
+//! | `search` | A coarse grid, and then ever smaller boxes around the best run. |
+//! | `run_on` | Tells a winner that stays converged from one that was lucky. |
+//! | `race` | Runs some candidates, and ranks them. |
+//! | `space` | The parameters that are free, and the candidates that are drawn from them. |
+//! | `score` | What makes one run better than another. |
+//!
+//! Each uses only those below it. No result depends on the number of lanes.
+
+mod choose;
+mod race;
+mod run_on;
+mod score;
+mod search;
+mod space;
+
+pub use choose::{Choice, tune};
+pub use space::Free;

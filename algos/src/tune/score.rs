@@ -1,0 +1,96 @@
+//! What makes one run better than another.
+
+use std::cmp::Ordering;
+
+use super::space::reach_of;
+use crate::{Outcome, Status, Tuning};
+
+/// What a run's iterations count for, for each unit of `−ln(1 − β)`. Where the network is the limit,
+/// momenta near 1 can save a few iterations in a thousand, and would be poor advice.
+const PRICE_OF_MOMENTUM: f64 = 0.003;
+
+/// A cost below this share of another is a clear gain, and worth following further.
+const CLEAR_GAIN: f64 = 0.98;
+
+/// Less is better. Runs that converge come first, by their cost, and then the others, by their error.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) struct Score {
+    /// Whether the run diverged, or converged only by luck.
+    pub failed: bool,
+    /// The iterations with the price of momentum, or infinity if it did not converge.
+    pub cost: f64,
+    pub error: f64,
+}
+
+impl Score {
+    pub(super) const FAILED: Self = Self {
+        failed: true,
+        cost: f64::INFINITY,
+        error: f64::INFINITY,
+    };
+
+    pub(super) fn has_converged(self) -> bool {
+        self.cost.is_finite()
+    }
+
+    pub(super) fn clearly_beats(self, other: Self) -> bool {
+        self.cost < CLEAR_GAIN * other.cost
+    }
+
+    /// The score in rounds of communication, if each iteration has `gossip` of them.
+    pub(super) fn in_rounds(self, gossip: usize) -> Self {
+        Self {
+            cost: self.cost * gossip as f64,
+            ..self
+        }
+    }
+}
+
+/// A candidate, and how its run went.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Trial {
+    pub tuning: Tuning,
+    pub iterations: u64,
+    pub score: Score,
+}
+
+impl Trial {
+    pub(super) fn new(tuning: Tuning, outcome: &Outcome) -> Self {
+        let price = 1.0 + PRICE_OF_MOMENTUM * reach_of(tuning.momentum);
+        let cost = match outcome.status {
+            Status::Converged => outcome.iterations as f64 * price,
+            Status::MaxIterations => f64::INFINITY,
+            Status::Diverged => return Self::failed(tuning),
+        };
+        Self {
+            tuning,
+            iterations: outcome.iterations,
+            score: Score {
+                failed: false,
+                cost,
+                error: outcome.error,
+            },
+        }
+    }
+
+    pub(super) fn failed(tuning: Tuning) -> Self {
+        Self {
+            tuning,
+            iterations: 0,
+            score: Score::FAILED,
+        }
+    }
+
+    /// The better trial comes first. Ties go to the gentler parameters, whichever run ended first.
+    pub(super) fn order(&self, other: &Self) -> Ordering {
+        let rank = |trial: &Self| (trial.score, trial.tuning.momentum, trial.tuning.step);
+        // A run whose error is NaN has diverged, so no score holds one.
+        rank(self)
+            .partial_cmp(&rank(other))
+            .unwrap_or(Ordering::Equal)
+    }
+
+    pub(super) fn beats(&self, other: &Self) -> bool {
+        !self.score.failed && self.order(other).is_lt()
+    }
+}
