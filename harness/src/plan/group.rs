@@ -94,6 +94,19 @@ impl<'a> Group<'a> {
         }
     }
 
+    /// The least step and momentum that the spec gives its runs, or `None` where one is `auto`.
+    pub(super) fn least_parameters(&self) -> Free {
+        let least = |axis: &Axis| {
+            let mut values = axis.written().iter().map(Value::real);
+            values.try_fold(f64::INFINITY, |least, value| Some(least.min(value?)))
+        };
+        Free {
+            step: least(self.steps),
+            momentum: least(self.momenta),
+            gossip: self.method.gossip.given(),
+        }
+    }
+
     /// Whether any of its runs has a parameter to be searched for.
     pub(crate) fn has_auto(&self) -> bool {
         self.method.gossip == OrAuto::Auto

@@ -6,11 +6,14 @@
 mod build;
 mod cache;
 mod columns;
+mod corner;
 mod decoded;
 mod group;
 mod keys;
+mod no_effect;
 mod preflight;
 mod selection;
+mod surge;
 
 pub(crate) use build::{Builder, Tuned};
 pub(crate) use columns::Columns;

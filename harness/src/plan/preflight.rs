@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::build::Builder;
 use super::columns::Columns;
 use super::group::Group;
+use super::{corner, no_effect, surge};
 use crate::Result;
 use crate::spec::{Spec, wording};
 use crate::store::Kind;
@@ -39,6 +40,10 @@ pub(crate) struct Survey {
 #[derive(Default)]
 struct Seen {
     notes: Vec<String>,
+    /// Whether another seed would change any of them.
+    seed_matters: bool,
+    /// One note on a surge is enough, though a grid may have it on many graphs.
+    has_noted_a_surge: bool,
     runs: f64,
     states_and_traces: f64,
     /// The size of each run's problem, as it is stored.
@@ -55,6 +60,7 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
         notes: spec.notes.clone(),
         ..Seen::default()
     };
+    seen.note(no_effect::notes(spec));
     let mut unseen = 0..spec.runs() / spec.seeds.len();
     for turn in 0.. {
         let has_seen_both_ends = turn >= 2;
@@ -71,10 +77,21 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
             seen.add(&group, builder)?;
         }
     }
+    if unseen.is_empty() && !seen.seed_matters {
+        seen.note([no_effect::ON_THE_SEEDS.to_owned()]);
+    }
     Ok(seen.scaled_to(spec))
 }
 
 impl Seen {
+    fn note(&mut self, notes: impl IntoIterator<Item = String>) {
+        for note in notes.into_iter().map(wording::note) {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+    }
+
     fn add(&mut self, group: &Group, builder: &Builder) -> Result<()> {
         let setup = builder.setup(group)?;
         let problem = builder.problem(group)?;
@@ -86,11 +103,15 @@ impl Seen {
                         agents; numbers for `step` and `momentum` skip it";
             notes.push(note.to_owned());
         }
-        for note in notes.into_iter().map(wording::note) {
-            if !self.notes.contains(&note) {
-                self.notes.push(note);
-            }
+        notes.extend(corner::note(group, &setup));
+        if !self.has_noted_a_surge
+            && let Some(note) = surge::note(group, &setup)
+        {
+            self.has_noted_a_surge = true;
+            notes.push(note);
         }
+        self.note(notes);
+        self.seed_matters = self.seed_matters || no_effect::seed_matters(group, builder);
 
         let runs = (group.runs.end - group.runs.start) as f64;
         let variables = setup.model.instance().start.len() as f64;

@@ -14,7 +14,11 @@ use crate::{
 };
 
 pub(crate) const PLACEMENT: &str = "placement";
+pub(crate) const COURNOT: &str = "cournot";
 pub(crate) const SEPARABLE: &str = "separable";
+
+/// The key of the Cournot market's price at no output.
+pub(crate) const OMEGA1: &str = "omega1";
 
 /// The longest `x_i` or `u`.
 const MAX_DIM: usize = 10_000;
@@ -31,7 +35,7 @@ pub(crate) fn built_in() -> NamedList<Family> {
         Family::of::<PlacementSettings>(),
     );
     families.add(
-        "cournot",
+        COURNOT,
         "generators in a market; columns kappa, theta, sigma, x0",
         Family::of::<CournotSettings>(),
     );

@@ -11,7 +11,7 @@ mod values;
 mod whole;
 pub(crate) mod wording;
 
-pub(crate) use grid::{Dimension, Grid};
+pub(crate) use grid::{Branch, Dimension, Grid};
 pub(crate) use inputs::Inputs;
 pub(crate) use memory::{graph_in_memory, matrix_in_memory, table_in_memory};
 pub(crate) use outline::Outline;

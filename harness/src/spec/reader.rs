@@ -171,6 +171,16 @@ impl<'a> Reader<'a> {
             ]));
         }
 
+        for dimension in &mixing {
+            let name = &*dimension.name;
+            let is_used = branches.iter().any(|branch| branch.axis(name).is_some());
+            let mut values = dimension.axis.written().iter();
+            if !is_used && values.any(|value| !dimension.is_default(value)) {
+                let note = format!("`method.{name}` has no effect on centralized methods");
+                self.notes.push(note);
+            }
+        }
+
         let momenta = momentum.iter().flat_map(|own| own.axis.written());
         if !momentum_is_used && momenta.filter_map(Value::real).any(|value| value > 0.0) {
             let note = "`method.momentum` has no effect on a method without momentum";

@@ -14,6 +14,7 @@ mod in_memory;
 mod library;
 mod own_inputs;
 mod plug_ins;
+mod preflight;
 mod report;
 mod resume;
 mod same_bytes;

@@ -1,0 +1,159 @@
+//! Notes on settings that change no run of the whole grid.
+//!
+//! The spec's reader remarks on the keys that it drops. These are the ones that it keeps.
+
+use super::build::Builder;
+use super::group::Group;
+use crate::settings::network::{self, NetworkSettings};
+use crate::settings::{Settings, Value, method, topologies};
+use crate::spec::{Branch, Dimension, Grid, Spec};
+
+/// Settings of a network, each with the one that it only modifies.
+const MODIFIERS: [(&str, &str); 2] = [("burst", "loss"), ("period", "switching")];
+
+/// Settings of a problem, each with the column of `data` that takes its place.
+const COLUMNS: [(&str, &str); 5] = [
+    ("lower", "lower"),
+    ("upper", "upper"),
+    ("x0", "x0"),
+    ("weight", "weight"),
+    ("condition", "c"),
+];
+
+/// Beyond this many agents, a second problem is not built just to see whether the seed matters.
+const MAX_AGENTS_TO_COMPARE: usize = 10_000;
+
+/// The note for a spec in none of whose groups the [seed matters](seed_matters).
+pub(super) const ON_THE_SEEDS: &str =
+    "`seed` has no effect, since nothing in these runs is random; every seed repeats the first";
+
+/// The notes that follow from the spec alone.
+pub(super) fn notes(spec: &Spec) -> Vec<String> {
+    let mut notes = network_notes(spec);
+    notes.extend(problem_notes(&spec.grids.problem));
+    if spec.record.every != 1 && spec.record.traces.is_empty() {
+        notes.push("`record.every` has no effect without `traces`".to_owned());
+    }
+    notes
+}
+
+fn network_notes(spec: &Spec) -> Vec<String> {
+    let grid = &spec.grids.network;
+    let mut methods = spec
+        .grids
+        .method
+        .written(method::NAME)
+        .filter_map(Value::text);
+    if methods.all(|name| spec.registry.methods.get(name).item.is_central()) {
+        let keys = NetworkSettings::keys();
+        let names = [network::TOPOLOGY]
+            .into_iter()
+            .chain(keys.iter().map(|key| key.name));
+        let set = names.filter(|name| is_idle(grid, name, |_| true));
+        let note = |name| format!("`network.{name}` has no effect on centralized methods");
+        return set.map(note).collect();
+    }
+    let mut notes = Vec::new();
+    for (modifier, modified) in MODIFIERS {
+        if is_idle(grid, modifier, |branch| !sets(branch, modified)) {
+            notes.push(format!(
+                "`network.{modifier}` has no effect without `{modified}`"
+            ));
+        }
+    }
+    notes
+}
+
+fn problem_notes(grid: &Grid) -> Vec<String> {
+    let mut notes = Vec::new();
+    if is_idle(grid, "dim", |branch| sets(branch, "dims")) {
+        notes.push("`problem.dim` has no effect beside `dims`".to_owned());
+    }
+    for (key, column) in COLUMNS {
+        if is_idle(grid, key, |branch| has_column(branch, column)) {
+            notes.push(format!(
+                "`problem.{key}` has no effect, since the data has the column `{column}`"
+            ));
+        }
+    }
+    for dimension in grid.dimensions() {
+        let key = &*dimension.name;
+        if let Some(constant) = key.strip_prefix("constants.")
+            && is_idle(grid, key, |branch| !uses_constant(branch, constant))
+        {
+            notes.push(format!(
+                "`problem.{key}` has no effect, since no formula names it"
+            ));
+        }
+    }
+    notes
+}
+
+/// Whether some branch sets `key`, and each that does so `ignores` it.
+fn is_idle(grid: &Grid, key: &str, ignores: impl Fn(&Branch) -> bool) -> bool {
+    let mut setters = grid
+        .branches
+        .iter()
+        .filter(|branch| sets(branch, key))
+        .peekable();
+    setters.peek().is_some() && setters.all(ignores)
+}
+
+/// Whether `key` leaves its default anywhere in the branch.
+fn sets(branch: &Branch, key: &str) -> bool {
+    let is_usual = |dimension: &Dimension, value: &Value| {
+        dimension.is_default(value)
+            || (key == network::TOPOLOGY && value.text() == Some(topologies::USUAL))
+    };
+    let mut own = branch.dimensions.iter().filter(|own| &*own.name == key);
+    own.any(|own| own.axis.written().iter().any(|value| !is_usual(own, value)))
+}
+
+/// Whether the branch has data, and all its tables have `column`.
+fn has_column(branch: &Branch, column: &str) -> bool {
+    let has_it = |value: &Value| match value {
+        Value::Table(input) => input.table.names().any(|name| name == column),
+        _ => false,
+    };
+    branch
+        .axis("data")
+        .is_some_and(|axis| axis.written().iter().all(has_it))
+}
+
+fn uses_constant(branch: &Branch, constant: &str) -> bool {
+    let constant = constant.to_lowercase();
+    let axes = ["cost", "phi"]
+        .into_iter()
+        .filter_map(|key| branch.axis(key));
+    let mut formulas = axes.flat_map(|axis| axis.written()).map(Value::to_string);
+    let names_it = |formula: String| {
+        let mut words = formula.split(|c: char| !c.is_alphanumeric() && c != '_');
+        words.any(|word| word.to_lowercase() == constant)
+    };
+    // The start may be given as a constant, and then no formula needs to name it.
+    constant.starts_with("x0") || formulas.any(names_it)
+}
+
+/// Whether another seed may change the runs of a group of the first seed.
+pub(super) fn seed_matters(group: &Group, builder: &Builder) -> bool {
+    let spec = group.spec;
+    if spec.seeds.len() == 1 || group.agents > MAX_AGENTS_TO_COMPARE {
+        return true;
+    }
+    let channel = group.network.common.channel();
+    let is_random = group.network.graph.is_random() || channel.is_per_link() || channel.noise > 0.0;
+    if is_random && !group.method.rule.item.is_central() {
+        return true;
+    }
+    let under_last_seed = group.runs.start + spec.runs() - spec.runs() / spec.seeds.len();
+    let other = Group::of(spec, under_last_seed);
+    let (Ok(first), Ok(last)) = (builder.problem(group), builder.problem(&other)) else {
+        return true;
+    };
+    // Whatever a problem draws shows in its columns, its start, or its gradient there.
+    let [own, others] = [&first, &last].map(|problem| problem.model.instance());
+    other.seed == group.seed
+        || first.columns != last.columns
+        || own.start != others.start
+        || own.objective().gradient(&own.start) != others.objective().gradient(&own.start)
+}
