@@ -48,6 +48,7 @@
 mod advice;
 mod analyze;
 mod cli;
+mod diagnosis;
 mod execute;
 mod experiment;
 mod files;

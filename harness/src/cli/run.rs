@@ -11,7 +11,7 @@ use super::{process, rows, terminal};
 use crate::execute::{CancelToken, Cluster, thread_pool};
 use crate::experiment::{Experiment, Finished, Prepared};
 use crate::store::{Journal, Shard};
-use crate::text::{count, counted, significant, size};
+use crate::text::{count, counted, printable, significant, size};
 use crate::{Error, ErrorKind, Registry};
 
 /// Runs alone, or as one of the ranks that a launcher has started.
@@ -86,7 +86,12 @@ fn lead(
     }
     match output {
         Some(path) if !arguments.json => print_summary(&finished, &path, out),
-        _ => rows::json_lines(&finished.results, &token, out),
+        _ => {
+            for line in &finished.diagnosis {
+                terminal::note(line);
+            }
+            rows::json_lines(&finished.results, &token, out)
+        }
     }
 }
 
@@ -142,6 +147,9 @@ fn with_how_to_resume(error: Error, output: Option<&Path>) -> Error {
 fn print_summary(finished: &Finished, path: &Path, out: &mut impl Write) -> CommandResult {
     let progress = finished.tally.progress;
     writeln!(out, "{}", summary(&finished.results)?)?;
+    for line in &finished.diagnosis {
+        writeln!(out, "  {}", printable(line))?;
+    }
     writeln!(
         out,
         "Wrote {} in {} s ({} computed, {} reused).",

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use rayon::ThreadPool;
 
+use crate::diagnosis::diagnose;
 use crate::execute::{Cluster, Monitor, Output, Replace, Sidecar, Sweep, Tally, check_space};
 use crate::plan::{Builder, Selection, Survey, preflight};
 use crate::spec::Spec;
@@ -47,6 +48,8 @@ pub(crate) struct Finished {
     pub results: Results,
     pub tally: Tally,
     pub seconds: f64,
+    /// Why some runs did not converge. The notes of `results` end with the same lines.
+    pub diagnosis: Vec<String>,
 }
 
 impl<'a> Prepared<'a> {
@@ -111,7 +114,14 @@ impl<'a> Prepared<'a> {
             Some(path) => self.run_into_file(&path, pool, cluster)?,
             None => self.run_in_memory(pool, cluster)?,
         };
-        finished.results.notes = self.monitor.notes;
+        // Only `reproduce` runs afresh, and its runs that fail are meant to.
+        if self.target.replace != Replace::Afresh {
+            let token = &self.monitor.token;
+            let cancelled = || token.is_cancelled();
+            let (spec, builder, results) = (&self.spec, &self.builder, &finished.results);
+            finished.diagnosis = pool.install(|| diagnose(spec, builder, results, &cancelled))?;
+        }
+        finished.results.notes = [self.monitor.notes, finished.diagnosis.clone()].concat();
         Ok(finished)
     }
 
@@ -129,6 +139,7 @@ impl<'a> Prepared<'a> {
             results: sweep.assemble(shard, VERSION, destination, &self.monitor.token)?,
             tally,
             seconds: self.began.elapsed().as_secs_f64(),
+            diagnosis: Vec::new(),
         })
     }
 
@@ -159,6 +170,7 @@ impl<'a> Prepared<'a> {
             results,
             tally,
             seconds,
+            diagnosis: Vec::new(),
         })
     }
 }

@@ -235,8 +235,11 @@ fn a_biased_combination_runs_with_one_note() {
         "problem.kind = 'placement'\nnetwork.delay = [1, 2]\nmethod.step = 0.001\nmethod.momentum = 0.1\nstop.max_iterations = 9",
     );
     let output = dir.dagt("run spec.toml --json").ok();
+    // The notes that come after the runs name one.
+    let lines = output.err.lines();
+    let before: Vec<&str> = lines.take_while(|line| !line.contains("run 0")).collect();
     assert!(
-        output.err.lines().count() == 1 && output.err.contains("push-sum"),
+        before.len() == 1 && before[0].contains("push-sum"),
         "{}",
         output.err
     );

@@ -246,7 +246,9 @@ fn notes_reach_the_observer_before_any_run_and_stay_with_the_results() {
         "`network.degree` has no effect on these topologies",
         "the plain tracker drifts under noise or quantization; consider `tracker = \"cumulative\"`",
     ];
-    assert_eq!(results.notes(), notes);
+    // The last note, on why the run did not converge, comes after the runs.
+    assert_eq!(results.notes()[..2], notes);
+    assert!(results.notes()[2].starts_with("run 0 "));
     assert_eq!(heard[..3], [notes[0], notes[1], "progress"]);
 }
 

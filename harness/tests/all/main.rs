@@ -6,6 +6,7 @@ mod cases;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod commands;
+mod diagnosis;
 mod docs;
 mod golden;
 #[cfg(feature = "hdf5-conformance")]

@@ -1,0 +1,200 @@
+//! The causes and the remedies, in words.
+
+use std::fmt;
+
+use crate::text::{count, counted, significant};
+
+/// A place is given by at most this many of its coordinates.
+const MAX_COORDINATES: usize = 4;
+
+/// Why a run did not converge.
+pub(super) enum Cause {
+    StepTooLarge(Remedy),
+    StepTooSmall(Remedy),
+    MomentumTooLarge(Remedy),
+    SlowMixing(Remedy),
+    /// The tracker does not suit the channel or the weights, as `fault` says.
+    BiasedTracker {
+        fault: String,
+        remedy: Remedy,
+    },
+    /// The `row-stochastic` tracker multiplies the signals by up to `surge`.
+    Surge {
+        surge: f64,
+        remedy: Remedy,
+    },
+    /// It converges after `needed` iterations.
+    TooFewIterations {
+        needed: u64,
+    },
+    NoiseFloor(Floor),
+    RoundingFloor(Floor),
+    /// It came to rest at `x`, whose cost is `excess` above the reference optimum's.
+    OtherMinimum {
+        x: Vec<f64>,
+        reference: Vec<f64>,
+        excess: f64,
+    },
+    /// It diverges at every step that was tried.
+    Unbounded,
+    /// It is on its way, for all that is known.
+    StillFalling {
+        from: f64,
+        to: f64,
+        iterations: u64,
+    },
+    /// It gets no further, and nothing that was tried helps.
+    Stalled {
+        level: f64,
+    },
+}
+
+/// An error that a run cannot get below.
+pub(super) struct Floor {
+    pub level: f64,
+    /// Whether the run had got down to it by its end.
+    pub was_reached: bool,
+}
+
+/// Some settings to try.
+pub(super) struct Remedy {
+    /// Lines of a spec.
+    pub settings: Vec<String>,
+    pub evidence: Evidence,
+}
+
+/// How a trial of a remedy ended.
+#[derive(Clone, Copy)]
+pub(super) enum Evidence {
+    Converged { iterations: u64 },
+    Reached { error: f64 },
+    NotTried,
+}
+
+impl Remedy {
+    pub(super) fn untried(settings: Vec<String>) -> Self {
+        Self {
+            settings,
+            evidence: Evidence::NotTried,
+        }
+    }
+}
+
+/// The line of a spec that gives `key` a name, or `"auto"`.
+pub(super) fn named(key: &str, name: &str) -> String {
+    format!("{key} = \"{name}\"")
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::StepTooLarge(remedy) => write!(f, "the step is too large; {remedy}"),
+            Self::StepTooSmall(remedy) => write!(f, "the step is too small; {remedy}"),
+            Self::MomentumTooLarge(remedy) => write!(f, "the momentum is too large; {remedy}"),
+            Self::SlowMixing(remedy) => write!(f, "the network's mixing is the limit; {remedy}"),
+            Self::BiasedTracker { fault, remedy } => write!(f, "{fault}; {remedy}"),
+            Self::Surge { surge, remedy } => write!(
+                f,
+                "on this graph the row-stochastic tracker multiplies signals by {} or more; {remedy}",
+                significant(*surge, 2)
+            ),
+            Self::TooFewIterations { needed } => write!(
+                f,
+                "it was stopped too soon, and converges in {}; try `{}`",
+                counted(*needed, "iteration"),
+                room_for(*needed)
+            ),
+            Self::NoiseFloor(floor) => write!(f, "noise or quantization {floor}"),
+            Self::RoundingFloor(floor) => write!(f, "rounding {floor}"),
+            Self::OtherMinimum {
+                x,
+                reference,
+                excess,
+            } => write!(
+                f,
+                "it settled at another minimum, x = {}, whose cost is {} {} than at the reference, \
+                 x* = {}; try `metric = \"gradient\"`, which accepts any minimum, or another `x0`",
+                place(x),
+                significant(excess.abs(), 3),
+                if *excess < 0.0 { "lower" } else { "higher" },
+                place(reference)
+            ),
+            Self::Unbounded => f.write_str(
+                "no step that was tried brings the error down; \
+                 check that the cost has a minimum, and that `x0` is near enough to it",
+            ),
+            Self::StillFalling {
+                from,
+                to,
+                iterations,
+            } => write!(
+                f,
+                "the error falls from {} to {} in {} iterations; raise `max_iterations`",
+                significant(*from, 2),
+                significant(*to, 2),
+                count(*iterations)
+            ),
+            Self::Stalled { level } => write!(
+                f,
+                "the error stops falling near {}, and no setting that was tried helps; \
+                 `traces = [\"error\", \"u_tracking\"]` under [record] shows whether the agents agree",
+                significant(*level, 2)
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Remedy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "try `{}`", self.settings.join("` and `"))?;
+        match self.evidence {
+            Evidence::Converged { iterations } => {
+                let iterations = counted(iterations, "iteration");
+                write!(f, " (a trial converged in {iterations})")
+            }
+            Evidence::Reached { error } => {
+                let error = significant(error, 2);
+                write!(f, " (a trial ended at an error of {error})")
+            }
+            Evidence::NotTried => Ok(()),
+        }
+    }
+}
+
+impl fmt::Display for Floor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "holds the error near {}, above the tolerance; try `tolerance = {}`",
+            significant(self.level, 2),
+            round_above(self.level)
+        )?;
+        if !self.was_reached {
+            f.write_str(", and raise `max_iterations`")?;
+        }
+        Ok(())
+    }
+}
+
+/// The line of a spec that leaves room for a run of `needed` iterations.
+pub(super) fn room_for(needed: u64) -> String {
+    format!("max_iterations = {}", round_above(needed as f64))
+}
+
+/// A number of one digit that is safely above `value`, and at most about twice it.
+fn round_above(value: f64) -> String {
+    // Rounding to one digit takes away less than a third.
+    significant(1.5 * value, 1)
+}
+
+/// `0.96 in every coordinate`, or `(1, 2, 3, 4, ...)`.
+fn place(x: &[f64]) -> String {
+    let text = |value: &f64| significant(*value, 4);
+    let first = text(&x[0]);
+    if x.iter().all(|value| text(value) == first) {
+        return format!("{first} in every coordinate");
+    }
+    let shown: Vec<String> = x.iter().take(MAX_COORDINATES).map(text).collect();
+    let rest = if x.len() > shown.len() { ", ..." } else { "" };
+    format!("({}{rest})", shown.join(", "))
+}

@@ -1,0 +1,215 @@
+//! Finds a case's cause, by running it again with one thing changed.
+
+use super::cases::Case;
+use super::cause::{Cause, Floor};
+use super::changes::{self, Bias};
+use super::sequel::Sequel;
+use super::trials::{Attempt, Trials, has_converged, longer_limit};
+use crate::settings::method::MOMENTUM;
+use crate::{Metric, Setup, Tuning};
+
+/// A change names the cause only if it is this many times quicker than simply running on.
+const CLEAR_GAIN: u64 = 4;
+
+/// A point is stationary if its gradient is below this share of that at the start.
+const STATIONARY: f64 = 1e-6;
+
+/// It is another point than the reference if they are apart by this share of their size.
+const APART: f64 = 1e-3;
+
+/// A run has got down to a floor if its error is within this factor of it.
+const NEAR_THE_FLOOR: f64 = 10.0;
+
+/// The likeliest cause. Those that no step can cure are looked for first.
+pub(super) fn examine(case: &Case, trials: &Trials) -> Cause {
+    let examination = Examination {
+        case,
+        trials,
+        sequel: Sequel::of(case, trials),
+    };
+    let questions = [
+        Examination::rounding,
+        Examination::other_minimum,
+        Examination::wrong_point,
+        Examination::noise,
+        Examination::surge,
+        Examination::momentum_alone,
+        Examination::step,
+        Examination::momentum_and_step,
+        Examination::mixing,
+    ];
+    let cause = questions.iter().find_map(|ask| ask(&examination));
+    cause.unwrap_or_else(|| examination.what_is_left())
+}
+
+struct Examination<'a> {
+    case: &'a Case<'a>,
+    trials: &'a Trials<'a>,
+    sequel: Sequel,
+}
+
+impl Examination<'_> {
+    /// Whether `attempt` converged, and far sooner than the run would have.
+    fn cures(&self, attempt: &Attempt) -> bool {
+        match (attempt.iterations, &self.sequel) {
+            (Some(own), Sequel::Converges { iterations }) => CLEAR_GAIN * own <= *iterations,
+            (own, _) => own.is_some(),
+        }
+    }
+
+    fn rounding(&self) -> Option<Cause> {
+        let Sequel::Stalls { level, .. } = self.sequel else {
+            return None;
+        };
+        let is_rounding = level <= self.trials.solver().finest_error();
+        is_rounding.then(|| Cause::RoundingFloor(self.floor(level)))
+    }
+
+    fn floor(&self, level: f64) -> Floor {
+        let was_reached = self.case.error <= NEAR_THE_FLOOR * level;
+        let own_error = if was_reached { self.case.error } else { 0.0 };
+        Floor {
+            level: level.max(own_error),
+            was_reached,
+        }
+    }
+
+    fn other_minimum(&self) -> Option<Cause> {
+        let setup = self.trials.setup();
+        let instance = setup.model.instance();
+        let Sequel::Stalls { x, .. } = &self.sequel else {
+            return None;
+        };
+        if setup.stop.metric == Metric::Gradient || instance.quadratic {
+            return None;
+        }
+        let reference = instance.reference_point();
+        let mut objective = instance.objective();
+        let is_stationary =
+            objective.stationarity(x) <= STATIONARY * objective.stationarity(&instance.start);
+        let size = x
+            .iter()
+            .chain(reference)
+            .fold(0.0, |size, x| x.abs().max(size));
+        let is_apart = x
+            .iter()
+            .zip(reference)
+            .any(|(x, own)| (x - own).abs() > APART * size);
+        (is_stationary && is_apart).then(|| Cause::OtherMinimum {
+            excess: objective.value(x) - objective.value(reference),
+            x: x.clone(),
+            reference: reference.to_vec(),
+        })
+    }
+
+    /// The run settles on a wrong point, as its tracker is known to do even with exact numbers.
+    fn wrong_point(&self) -> Option<Cause> {
+        self.with_exact_numbers().bias()?;
+        matches!(self.sequel, Sequel::Stalls { .. }).then(|| self.biased_tracker())?
+    }
+
+    /// The run converges once the numbers that are sent are exact.
+    fn noise(&self) -> Option<Cause> {
+        let is_noise = self.is_noisy()
+            && !self.case.has_diverged
+            && has_converged(self.trials.as_given(&self.with_exact_numbers()));
+        let level = match self.sequel {
+            Sequel::Stalls { level, .. } => level,
+            _ => self.case.error,
+        };
+        is_noise.then(|| self.drift_or_floor(level))
+    }
+
+    fn is_noisy(&self) -> bool {
+        let setup = self.trials.setup();
+        setup.channel.is_inexact() && !setup.method.is_central()
+    }
+
+    fn with_exact_numbers(&self) -> Setup {
+        let mut setup = self.trials.setup().clone();
+        setup.channel = setup.channel.with_exact_numbers();
+        setup
+    }
+
+    fn drift_or_floor(&self, level: f64) -> Cause {
+        let floor = || Cause::NoiseFloor(self.floor(level));
+        self.biased_tracker().unwrap_or_else(floor)
+    }
+
+    fn biased_tracker(&self) -> Option<Cause> {
+        let Bias { fault, mut change } = changes::bias(self.case, self.trials.setup())?;
+        change.setup.stop.max_iterations = longer_limit(&change.setup);
+        let attempt = self.trials.preferably_as_given(&change.setup)?;
+        let remedy = self.trials.remedy(change.settings, attempt);
+        Some(Cause::BiasedTracker { fault, remedy })
+    }
+
+    fn surge(&self) -> Option<Cause> {
+        let surge = self.trials.setup().surge()?;
+        let change = changes::push_sum(self.case, self.trials.setup())?;
+        let attempt = self.trials.as_given(&change.setup)?;
+        self.cures(&attempt).then(|| Cause::Surge {
+            surge: surge.factor,
+            remedy: self.trials.remedy(change.settings, attempt),
+        })
+    }
+
+    fn step(&self) -> Option<Cause> {
+        let given = self.case.given.step?;
+        // No step makes up for such a momentum.
+        if self.case.tuning.momentum >= 1.0 {
+            return None;
+        }
+        let attempt = self.trials.at_any_step(self.trials.setup())?;
+        let remedy = self.trials.remedy(Vec::new(), attempt);
+        // For a run that blows up, a smaller step that makes progress is evidence enough.
+        let is_steadier = matches!(self.sequel, Sequel::Diverges) && self.makes_progress(&attempt);
+        if attempt.step < given && (self.cures(&attempt) || is_steadier) {
+            return Some(Cause::StepTooLarge(remedy));
+        }
+        (attempt.step > given && self.cures(&attempt)).then_some(Cause::StepTooSmall(remedy))
+    }
+
+    fn momentum_alone(&self) -> Option<Cause> {
+        let same_step = [Tuning::new(self.case.given.step?, 0.0)];
+        self.momentum(|setup| self.trials.best_of(setup, &same_step))
+    }
+
+    fn momentum_and_step(&self) -> Option<Cause> {
+        self.momentum(|setup| self.trials.at_momentum(setup, 0.0))
+    }
+
+    /// Blames a momentum that is given, if the trial `without` it does far better.
+    fn momentum(&self, without: impl Fn(&Setup) -> Option<Attempt>) -> Option<Cause> {
+        let given = self.case.given.momentum.filter(|&given| given > 0.0)?;
+        let attempt = without(self.trials.setup())?;
+        let is_steadier = given >= 1.0 && self.makes_progress(&attempt);
+        let remedy = self.trials.remedy(vec![format!("{MOMENTUM} = 0")], attempt);
+        (self.cures(&attempt) || is_steadier).then_some(Cause::MomentumTooLarge(remedy))
+    }
+
+    fn mixing(&self) -> Option<Cause> {
+        let change = changes::faster_mixing(self.case, self.trials.setup())?;
+        let attempt = self.trials.preferably_as_given(&change.setup)?;
+        let remedy = self.trials.remedy(change.settings, attempt);
+        self.cures(&attempt).then_some(Cause::SlowMixing(remedy))
+    }
+
+    fn makes_progress(&self, attempt: &Attempt) -> bool {
+        attempt.error < self.trials.solver().first_error()
+    }
+
+    fn what_is_left(&self) -> Cause {
+        match self.sequel {
+            Sequel::Converges { iterations } => Cause::TooFewIterations { needed: iterations },
+            Sequel::Falls { error, iterations } => Cause::StillFalling {
+                from: self.trials.solver().first_error(),
+                to: error,
+                iterations,
+            },
+            Sequel::Stalls { level, .. } if self.is_noisy() => self.drift_or_floor(level),
+            Sequel::Stalls { level, .. } => Cause::Stalled { level },
+            Sequel::Diverges => Cause::Unbounded,
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Examines a few cases, and gives one line for each cause.
+
+use std::mem::discriminant;
+
+use super::cases::{Case, MAX_CASES, find_cases};
+use super::cause::Cause;
+use super::examine::examine;
+use super::guess::guess;
+use super::trials::{Budget, Trials};
+use crate::Result;
+use crate::plan::Builder;
+use crate::spec::Spec;
+use crate::store::Results;
+
+/// The cases that have one kind of cause. The first speaks for all.
+struct Finding {
+    subject: String,
+    cause: Cause,
+    other_runs: Vec<u64>,
+}
+
+/// Remarks on the runs that did not converge. Once `cancelled` returns true, it gives what it has.
+pub(crate) fn diagnose(
+    spec: &Spec,
+    builder: &Builder,
+    results: &Results,
+    cancelled: &dyn Fn() -> bool,
+) -> Result<Vec<String>> {
+    let budget = Budget::new();
+    let mut findings: Vec<Finding> = Vec::new();
+    let mut ending = None;
+    for (examined, case) in find_cases(spec, results)?.into_iter().enumerate() {
+        if budget.is_low() || examined == MAX_CASES {
+            let first = case.group.runs.start;
+            ending = Some(format!("the runs from {first} on were not examined"));
+            break;
+        }
+        let mut setup = builder.setup(&case.group)?;
+        setup.gossip = case.gossip;
+        let trials = Trials::new(&case, setup, &budget, cancelled)?;
+        let cause = if trials.can_repeat_the_run() {
+            examine(&case, &trials)
+        } else {
+            guess(&case, &trials)
+        };
+        // Trials that were cut short prove nothing.
+        if cancelled() {
+            break;
+        }
+        let is_alike = |known: &&mut Finding| discriminant(&known.cause) == discriminant(&cause);
+        match findings.iter_mut().find(is_alike) {
+            Some(known) => known.other_runs.push(case.run),
+            None => findings.push(Finding {
+                subject: subject(&case),
+                cause,
+                other_runs: Vec::new(),
+            }),
+        }
+    }
+    Ok(findings.iter().map(Finding::line).chain(ending).collect())
+}
+
+fn subject(case: &Case) -> String {
+    let rule = case.group.method.rule;
+    if rule.item.is_central() {
+        return format!("run {} ({})", case.run, rule.name);
+    }
+    let graph = case.group.network.graph.name();
+    format!("run {} ({} on {graph})", case.run, rule.name)
+}
+
+impl Finding {
+    fn line(&self) -> String {
+        let others: Vec<String> = self.other_runs.iter().map(u64::to_string).collect();
+        let likewise = match &others[..] {
+            [] => String::new(),
+            [run] => format!(", like run {run}"),
+            runs => format!(", like runs {}", runs.join(", ")),
+        };
+        format!("{}{likewise}: {}", self.subject, self.cause)
+    }
+}

@@ -1,0 +1,252 @@
+//! Runs a case again with something changed, within a budget.
+
+use std::cell::{Cell, OnceCell};
+
+use dagt_problems::internal::Linearization;
+
+use super::cases::Case;
+use super::cause::{Evidence, Remedy, room_for};
+use crate::settings::method::STEP;
+use crate::text::{number, significant};
+use crate::{Outcome, Record, Result, Setup, Solver, Status, Stop, Tuning};
+
+/// The most arithmetic in one trial: some tenths of a second.
+const WORK_OF_A_TRIAL: u64 = 300_000_000;
+
+/// No further case is begun after this much in all.
+const WORK_IN_ALL: u64 = 600_000_000;
+
+/// Building a case, and looking at it without a trial, costs about as much as this many iterations.
+const ITERATIONS_TO_BUILD: u64 = 100;
+
+/// Trials that cannot have this many iterations would show little.
+const MIN_ITERATIONS: u64 = 1000;
+
+/// A run that is allowed to go on gets this many times its limit, and at least the usual limit.
+const STRETCH: u64 = 8;
+
+/// Steps are tried this many at a time, which fills the widest lanes.
+const STEPS_AT_ONCE: usize = 8;
+
+/// They are halved from `1.5/L`, which gradient descent can take, for two such batches.
+const FIRST_STEP: f64 = 1.5;
+const STEPS: usize = 2 * STEPS_AT_ONCE;
+
+/// The arithmetic that all the cases have spent.
+pub(super) struct Budget {
+    spent: Cell<u64>,
+}
+
+impl Budget {
+    pub(super) fn new() -> Self {
+        Self {
+            spent: Cell::new(0),
+        }
+    }
+
+    pub(super) fn is_low(&self) -> bool {
+        self.spent.get() > WORK_IN_ALL
+    }
+
+    fn spend(&self, setup: &Setup, iterations: u64) {
+        let work = iterations.saturating_mul(setup.work_alone());
+        self.spent.set(self.spent.get().saturating_add(work));
+    }
+}
+
+/// The best of some trials.
+#[derive(Clone, Copy)]
+pub(super) struct Attempt {
+    pub step: f64,
+    /// `None` if it did not converge.
+    pub iterations: Option<u64>,
+    pub error: f64,
+}
+
+impl Attempt {
+    fn is_better_than(&self, other: &Self) -> bool {
+        let rank = |own: &Self| (own.iterations.unwrap_or(u64::MAX), own.error);
+        rank(self) < rank(other)
+    }
+}
+
+/// The trials of one case.
+pub(super) struct Trials<'a> {
+    case: &'a Case<'a>,
+    /// That of the case, with nothing recorded.
+    solver: Solver,
+    steps: OnceCell<Vec<f64>>,
+    budget: &'a Budget,
+    cancelled: &'a dyn Fn() -> bool,
+}
+
+impl<'a> Trials<'a> {
+    pub(super) fn new(
+        case: &'a Case<'a>,
+        mut setup: Setup,
+        budget: &'a Budget,
+        cancelled: &'a dyn Fn() -> bool,
+    ) -> Result<Self> {
+        setup.record = Record::default();
+        setup.record.state = false;
+        budget.spend(&setup, ITERATIONS_TO_BUILD);
+        Ok(Self {
+            case,
+            solver: Solver::new(setup)?,
+            steps: OnceCell::new(),
+            budget,
+            cancelled,
+        })
+    }
+
+    pub(super) fn solver(&self) -> &Solver {
+        &self.solver
+    }
+
+    pub(super) fn setup(&self) -> &Setup {
+        self.solver.setup()
+    }
+
+    pub(super) fn can_repeat_the_run(&self) -> bool {
+        affordable_iterations(self.setup()) >= self.case.iterations.max(MIN_ITERATIONS)
+    }
+
+    /// The outcomes of `tunings`, cut off where the budget of a trial ends. There are none if the
+    /// parts of `setup` do not go together.
+    pub(super) fn run(&self, mut setup: Setup, tunings: &[Tuning]) -> Vec<Outcome> {
+        setup.stop.max_iterations = setup.stop.max_iterations.min(affordable_iterations(&setup));
+        let Ok(solver) = self.solver.for_setup(setup) else {
+            return Vec::new();
+        };
+        let outcomes = solver.sweep_unless(tunings, self.cancelled);
+        let outcomes = outcomes.unwrap_or_default();
+        let longest = outcomes.iter().map(|outcome| outcome.iterations).max();
+        self.budget.spend(solver.setup(), longest.unwrap_or(0));
+        outcomes
+    }
+
+    /// How the case fares on `setup`, if its step is changed only where it is `"auto"`.
+    pub(super) fn as_given(&self, setup: &Setup) -> Option<Attempt> {
+        match self.case.given.step {
+            Some(_) => self.best_of(setup, &[self.case.tuning]),
+            None => self.at_any_step(setup),
+        }
+    }
+
+    /// The same, but other steps are tried too if the given one does not converge.
+    pub(super) fn preferably_as_given(&self, setup: &Setup) -> Option<Attempt> {
+        let as_given = self.as_given(setup);
+        if self.case.given.step.is_none() || has_converged(as_given) {
+            return as_given;
+        }
+        better(as_given, self.at_any_step(setup))
+    }
+
+    /// How the case fares on `setup` at the best of many steps. A momentum that is `"auto"` is
+    /// tried as 0, which the search never loses to, and then as it was chosen.
+    pub(super) fn at_any_step(&self, setup: &Setup) -> Option<Attempt> {
+        let chosen = self.case.tuning.momentum;
+        if self.case.given.momentum.is_some() || chosen == 0.0 {
+            return self.at_momentum(setup, chosen);
+        }
+        let without = self.at_momentum(setup, 0.0);
+        if has_converged(without) {
+            return without;
+        }
+        better(without, self.at_momentum(setup, chosen))
+    }
+
+    /// The best of many steps, at one momentum.
+    pub(super) fn at_momentum(&self, setup: &Setup, momentum: f64) -> Option<Attempt> {
+        let mut best = None;
+        for steps in self.steps().chunks(STEPS_AT_ONCE) {
+            let tuning = |&step: &f64| Tuning::new(step, momentum);
+            let tunings: Vec<Tuning> = steps.iter().map(tuning).collect();
+            best = better(best, self.best_of(setup, &tunings));
+            // Smaller steps are worth trying only if the smallest so far did best, or all diverged.
+            if best.is_some_and(|best| best.step != steps[steps.len() - 1]) || has_converged(best) {
+                break;
+            }
+        }
+        best
+    }
+
+    /// `None` if they all diverge.
+    pub(super) fn best_of(&self, setup: &Setup, tunings: &[Tuning]) -> Option<Attempt> {
+        let mut best = None;
+        for (tuning, outcome) in tunings.iter().zip(self.run(setup.clone(), tunings)) {
+            let attempt = Attempt {
+                step: tuning.step,
+                iterations: (outcome.status == Status::Converged).then_some(outcome.iterations),
+                error: outcome.error,
+            };
+            if outcome.status != Status::Diverged {
+                best = better(best, Some(attempt));
+            }
+        }
+        best
+    }
+
+    /// `settings`, and the step and the iterations of `attempt` if the spec does not allow those.
+    pub(super) fn remedy(&self, mut settings: Vec<String>, attempt: Attempt) -> Remedy {
+        if self
+            .case
+            .given
+            .step
+            .is_some_and(|step| step != attempt.step)
+        {
+            settings.push(format!("{STEP} = {}", number(attempt.step)));
+        }
+        let limit = self.setup().stop.max_iterations;
+        settings.extend(attempt.iterations.filter(|&own| own > limit).map(room_for));
+        let evidence = match attempt.iterations {
+            Some(iterations) => Evidence::Converged { iterations },
+            None => Evidence::Reached {
+                error: attempt.error,
+            },
+        };
+        Remedy { settings, evidence }
+    }
+
+    /// The steps to try, largest first, with two digits so that they are easy to type.
+    fn steps(&self) -> &[f64] {
+        self.steps.get_or_init(|| {
+            let instance = self.setup().model.instance();
+            let everywhere = vec![true; instance.start.len()];
+            let at_start = Linearization::at(instance, &instance.start);
+            let curvature = at_start.hessian_extremes(&everywhere).radius();
+            let first = FIRST_STEP
+                / if curvature.is_normal() {
+                    curvature
+                } else {
+                    1.0
+                };
+            let halved = |times: usize| libm::ldexp(first, -(times as i32));
+            let rounded = |step: f64| significant(step, 2).parse().unwrap_or(step);
+            (0..STEPS).map(halved).map(rounded).collect()
+        })
+    }
+}
+
+/// The iterations that one trial of `setup` may take.
+fn affordable_iterations(setup: &Setup) -> u64 {
+    WORK_OF_A_TRIAL / setup.work_alone()
+}
+
+/// The limit of a run of `setup` that is allowed to go on.
+pub(super) fn longer_limit(setup: &Setup) -> u64 {
+    let stretched = STRETCH.saturating_mul(setup.stop.max_iterations);
+    let wanted = stretched.max(Stop::default().max_iterations);
+    wanted.min(affordable_iterations(setup))
+}
+
+pub(super) fn has_converged(attempt: Option<Attempt>) -> bool {
+    attempt.is_some_and(|attempt| attempt.iterations.is_some())
+}
+
+fn better(first: Option<Attempt>, second: Option<Attempt>) -> Option<Attempt> {
+    match (first, second) {
+        (Some(first), Some(second)) if second.is_better_than(&first) => Some(second),
+        _ => first.or(second),
+    }
+}

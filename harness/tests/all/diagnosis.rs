@@ -1,0 +1,192 @@
+//! What is said of runs that do not converge, and that each remedy cures its case.
+
+use dagt::{Experiment, Results};
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn run(spec: &Value) -> Results {
+    Experiment::from_value(spec).run().unwrap()
+}
+
+/// The notes that name a run.
+fn diagnosis(spec: &Value) -> Vec<String> {
+    let mut notes = run(spec).notes().to_vec();
+    notes.retain(|note| note.starts_with("run "));
+    notes
+}
+
+/// The spec with each `key = value` that `note` quotes.
+fn with_remedy(spec: &Value, note: &str) -> Value {
+    let mut spec = spec.clone();
+    let quoted = note.split('`').skip(1).step_by(2);
+    for (key, value) in quoted.filter_map(|setting| setting.split_once(" = ")) {
+        let section = match key {
+            "metric" | "tolerance" | "max_iterations" => "stop",
+            "topology" | "weights" => "network",
+            _ => "method",
+        };
+        spec[section][key] = serde_json::from_str(value).unwrap();
+    }
+    spec
+}
+
+/// The spec gets one line, which has these words, and whose remedy makes all its runs converge.
+#[track_caller]
+fn assert_cured(spec: &Value, words: &[&str]) {
+    let lines = diagnosis(spec);
+    assert_eq!(lines.len(), 1, "{lines:?}");
+    let line = &lines[0];
+    assert!(words.iter().all(|word| line.contains(word)), "{line}");
+    let statuses = run(&with_remedy(spec, line)).texts("status").unwrap();
+    assert!(statuses.iter().all(|own| own == "converged"), "{line}");
+}
+
+/// A small market, with these sections.
+fn market(network: Value, method: Value, stop: Value) -> Value {
+    let problem = json!({ "kind": "cournot", "agents": 10 });
+    json!({ "problem": problem, "network": network, "method": method, "stop": stop })
+}
+
+fn dagt(step: f64) -> Value {
+    json!({ "name": "dagt", "step": step })
+}
+
+#[test]
+fn a_step_or_momentum_that_is_off_is_named() {
+    let spec = |method| market(json!({}), method, json!({ "max_iterations": 2000 }));
+    let heavy_ball = |momentum| json!({ "name": "dagt-hb", "step": 0.05, "momentum": momentum });
+    assert_cured(&spec(dagt(3.0)), &["the step is too large"]);
+    assert_cured(&spec(dagt(1e-4)), &["the step is too small"]);
+    assert_cured(&spec(dagt(1e-12)), &["the step is too small"]);
+    assert_cured(&spec(heavy_ball(1.5)), &["the momentum is too large"]);
+    assert_cured(&spec(heavy_ball(0.9999)), &["the momentum is too large"]);
+    let central = json!({ "name": "central-gd", "step": 3.0 });
+    assert_cured(&spec(central), &["(central-gd)", "too large"]);
+
+    // Under bounds such a step swings for ever, and does not diverge.
+    let mut bounded = spec(dagt(3.0));
+    bounded["problem"]["lower"] = json!(0);
+    bounded["problem"]["upper"] = json!(100);
+    assert_eq!(run(&bounded).texts("status").unwrap(), ["max-iterations"]);
+    assert_cured(&bounded, &["the step is too large"]);
+}
+
+#[test]
+fn slow_mixing_is_named_once_for_all_the_methods() {
+    let mut spec = market(json!({}), json!({}), json!({ "max_iterations": 300 }));
+    spec["problem"]["agents"] = json!(40);
+    let words = ["like runs 1, 2", "mixing is the limit", "gossip = \"auto\""];
+    assert_cured(&spec, &words);
+    spec["method"] = dagt(0.1);
+    assert_cured(&spec, &words[1..]);
+
+    // Gossip does not apply to one-way links.
+    spec["network"]["topology"] = json!("directed-ring");
+    assert_cured(&spec, &["mixing is the limit", "topology = \"complete\""]);
+}
+
+#[test]
+fn a_limit_that_is_simply_too_low_is_named() {
+    for (step, limit) in [(json!(0.2), 5), (json!("auto"), 5), (json!(0.2), 30)] {
+        let method = json!({ "name": "dagt", "step": step });
+        let spec = market(json!({}), method, json!({ "max_iterations": limit }));
+        assert_cured(&spec, &["stopped too soon", "max_iterations"]);
+    }
+}
+
+#[test]
+fn a_tracker_that_does_not_suit_the_network_is_named() {
+    let spec = |network| market(network, dagt(0.02), json!({ "max_iterations": 3000 }));
+    assert_cured(&spec(json!({ "delay": 2 })), &["biased", "push-sum"]);
+    assert_cured(&spec(json!({ "noise": 0.002 })), &["drifts", "cumulative"]);
+    let unbalanced = json!({ "topology": "directed-random" });
+    assert_cured(&spec(unbalanced), &["columns", "row-stochastic"]);
+    let lossy = json!({ "topology": "directed-random", "weights": "row-stochastic", "loss": 0.1 });
+    assert_cured(&spec(lossy), &["push-sum", "column-stochastic"]);
+
+    let method = json!({ "name": "dagt", "tracker": "row-stochastic", "step": 0.01 });
+    let mut ring = market(json!({ "topology": "directed-ring" }), method, json!({}));
+    ring["problem"]["agents"] = json!(24);
+    assert_cured(&ring, &["multiplies signals", "push-sum"]);
+}
+
+#[test]
+fn a_floor_above_the_tolerance_is_named() {
+    let method = json!({ "name": "dagt", "tracker": "cumulative", "step": 0.05 });
+    let stop = json!({ "tolerance": 1e-12, "max_iterations": 2000 });
+    for network in [json!({ "noise": 0.1 }), json!({ "quantization": 0.1 })] {
+        let spec = market(network, method.clone(), stop.clone());
+        assert_cured(&spec, &["noise or quantization holds", "tolerance"]);
+    }
+    let stop = json!({ "tolerance": 1e-40, "max_iterations": 2000 });
+    assert_cured(&market(json!({}), dagt(0.05), stop), &["rounding holds"]);
+}
+
+#[test]
+fn another_minimum_is_named_with_its_place() {
+    let cost = "(x^2 - 1)^2 + 0.3*x + 0.01*u^2";
+    let spec = json!({
+        "problem": { "kind": "formula", "cost": cost, "x0": 1.2, "agents": 4 },
+        "method": dagt(0.01),
+    });
+    assert_cured(&spec, &["another minimum", "0.9574", "-1.033", "higher"]);
+}
+
+#[test]
+fn a_cost_with_no_minimum_is_not_blamed_on_the_step() {
+    let spec = json!({
+        "problem": { "kind": "formula", "cost": "-x^2 + 0.1*u", "x0": 1, "agents": 3 },
+        "method": dagt(0.1),
+        "stop": { "metric": "gradient", "max_iterations": 500 },
+    });
+    assert!(diagnosis(&spec)[0].contains("check that the cost has a minimum"));
+}
+
+#[test]
+fn failures_that_are_expected_get_no_remark() {
+    let steps = json!({ "name": "dagt", "step": [3.0, 1e-6, 0.1, 5.0] });
+    assert!(diagnosis(&market(json!({}), steps, json!({}))).is_empty());
+    let to_the_end = json!({ "tolerance": 0, "max_iterations": 50 });
+    assert!(diagnosis(&market(json!({}), dagt(0.1), to_the_end.clone())).is_empty());
+    assert!(diagnosis(&market(json!({}), dagt(3.0), to_the_end))[0].contains("too large"));
+}
+
+#[test]
+fn many_seeds_and_steps_get_one_line_about_the_best() {
+    let steps = json!({ "name": "dagt", "step": [9.0, 3.0, 5.0] });
+    let mut spec = market(json!({}), steps, json!({}));
+    spec["seed"] = json!({ "from": 1, "to": 30 });
+    let lines = diagnosis(&spec);
+    assert!(lines.len() == 1 && lines[0].starts_with("run 1 (dagt on ring): "));
+}
+
+#[test]
+fn a_grid_with_many_cases_says_where_the_examination_stopped() {
+    let limits = json!({ "max_iterations": { "from": 100, "to": 130 } });
+    let results = run(&market(json!({}), dagt(3.0), limits));
+    assert_eq!(results.notes().len(), 2);
+    assert_eq!(results.notes()[1], "the runs from 9 on were not examined");
+}
+
+#[test]
+fn a_network_too_large_for_trials_is_judged_without_them() {
+    let mut spec = market(json!({}), dagt(0.1), json!({ "max_iterations": 150 }));
+    spec["problem"] = json!({ "kind": "cournot", "agents": 31_000, "omega2": 1e-6 });
+    spec["stop"]["tolerance"] = json!(1e-5);
+    assert_cured(&spec, &["mixing is the limit", "regular"]);
+    spec["network"]["topology"] = json!("regular");
+    spec["method"] = dagt(1.0);
+    assert_cured(&spec, &["too large"]);
+}
+
+#[test]
+fn the_command_prints_the_cause_with_the_summary_or_beside_the_json() {
+    let dir = Workdir::with("problem.kind = 'placement'\nmethod = { name = 'dagt', step = 1 }");
+    let cause = "run 0 (dagt on ring): the step is too large";
+    let plain = dir.dagt("run spec.toml").ok();
+    assert!(plain.out.contains(cause) && !plain.err.contains(cause));
+    let json = dir.dagt("run spec.toml --json");
+    assert!(json.err.contains(cause));
+    assert_eq!(json.rows().len(), 1);
+}
