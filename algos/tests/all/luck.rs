@@ -66,7 +66,8 @@ fn under_noise_the_choice_has_its_floor_below_the_tolerance() {
         let outcome = solver.solve(tuning);
         assert_eq!(outcome.status, Status::Converged);
 
-        let long = traced(setup, 20 * outcome.iterations, &[Quantity::Error]);
+        // The search asks for half, but judges from a sample, so a little less is allowed here.
+        let long = traced(setup, 20_000, &[Quantity::Error]);
         let run_on = solve(&long, tuning.step, tuning.momentum);
         let errors = &run_on.trace(Quantity::Error)[outcome.iterations as usize..];
         let below = errors.iter().filter(|&&error| error < 1e-5).count();
