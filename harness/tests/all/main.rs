@@ -6,6 +6,7 @@ mod cases;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod commands;
+mod diagnosis;
 mod docs;
 mod golden;
 #[cfg(feature = "hdf5-conformance")]
@@ -15,6 +16,7 @@ mod library;
 mod other_builds;
 mod own_inputs;
 mod plug_ins;
+mod preflight;
 mod report;
 mod resume;
 mod same_bytes;
