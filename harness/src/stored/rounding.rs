@@ -89,6 +89,11 @@ impl<'a> Yardstick<'a> {
                     is_squared: true,
                 }
             }
+            Quantity::Error if self.setup.stop.metric == Metric::Gap => {
+                let instance = self.setup.model.instance();
+                let least = instance.objective().value(instance.reference_point());
+                plain(self.objective / least.abs().max(1.0))
+            }
             Quantity::X => plain(self.x),
             Quantity::U => plain(self.u),
             Quantity::UTracking => plain(self.u * self.variables.sqrt()),

@@ -22,7 +22,7 @@ fn market(price: f64, record: &str) -> String {
         r#"
         problem = {{ kind = "cournot", agents = 7, omega1 = {price:?} }}
         network = [{{ topology = "path" }}, {{ delay = 1, loss = 0.2 }}, {{ noise = 0.01 }}]
-        stop = {{ metric = ["mse", "gradient"], tolerance = [1e-3, 1e-9], max_iterations = 300 }}
+        stop = {{ metric = ["mse", "gradient", "gap"], tolerance = [1e-3, 1e-9], max_iterations = 300 }}
         method = {{ name = "dagt-hb", tracker = ["plain", "push-sum"], step = [0.002, 0.1, 2], momentum = 0.2 }}
         record = {{ {record} }}
         "#
