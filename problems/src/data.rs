@@ -7,6 +7,7 @@ use crate::bound::Bound;
 use crate::error::{excerpt, nearest};
 use crate::random::Stream;
 use crate::table::Table;
+use crate::words::list_names;
 use crate::{Error, Result};
 
 /// The most agents that a problem may have.
@@ -14,9 +15,6 @@ pub const MAX_AGENTS: usize = 100_000_000;
 
 /// The most numbers that one problem may store, which keeps a typing error from filling memory.
 const MAX_NUMBERS: usize = 500_000_000;
-
-/// The most column names that a message lists, since a wrong file can have thousands.
-const MAX_LISTED: usize = 30;
 
 /// The source of a problem's columns, each with one number per agent.
 ///
@@ -141,6 +139,11 @@ impl Data {
 
     pub(crate) fn has(&self, name: &str) -> bool {
         self.names().any(|own| own == name)
+    }
+
+    /// Whether a column's title is written just so, letter case included.
+    pub(crate) fn has_title(&self, title: &str) -> bool {
+        self.table.iter().any(|table| table.has_title(title))
     }
 
     /// The random stream of this problem for `purpose`.
@@ -332,10 +335,4 @@ impl Data {
         let names = list_names(unused.into_iter());
         Ok(Some(format!("{source}: ignoring the columns {names}")))
     }
-}
-
-/// Column names, for a message.
-fn list_names<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    let names: Vec<String> = names.take(MAX_LISTED).map(excerpt).collect();
-    names.join(", ")
 }

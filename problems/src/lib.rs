@@ -31,6 +31,7 @@ pub mod read;
 mod spectrum;
 mod table;
 mod vector;
+mod words;
 
 pub use catalog::{Cournot, Placement, Quadratic, Separable, Surveillance};
 pub use constants::{Constants, Curvature};
@@ -47,6 +48,7 @@ pub mod internal {
     pub use crate::bound::Bound;
     pub use crate::data::{Finished, MAX_AGENTS};
     pub use crate::error::nearest;
+    pub use crate::formula::BUILT_IN_NAMES;
     pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;
     pub use crate::network::MAX_LINKS;

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::error::excerpt;
+use crate::words::{counted, list_names};
 use crate::{Error, Result};
 
 /// Named columns of equal length. Names are in lower case.
@@ -11,18 +12,52 @@ use crate::{Error, Result};
 /// carry labels and remarks.
 #[derive(Clone, Debug)]
 pub struct Table {
-    source: String,
-    /// The line of each row in its file; empty for a table that was written inline.
-    lines: Vec<usize>,
+    origin: Origin,
     rows: usize,
     columns: Vec<Column>,
+}
+
+/// Where a table was written, for messages.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    source: String,
+    /// The kind of file, such as "a CSV table".
+    format: &'static str,
+    /// The line of each row in its file; empty for a table that was written inline.
+    pub lines: Vec<usize>,
+    /// What the reader guessed or left out, for the user to check.
+    pub notes: Vec<String>,
+}
+
+impl Origin {
+    pub(crate) fn new(source: &str, format: &'static str) -> Self {
+        Self {
+            source: source.to_owned(),
+            format,
+            lines: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
 }
 
 /// The numbers under one name, or why they could not be read.
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
-    pub name: String,
-    pub values: Result<Vec<f64>>,
+    /// As it was written.
+    title: String,
+    /// In lower case.
+    name: String,
+    values: Result<Vec<f64>>,
+}
+
+impl Column {
+    pub(crate) fn new(title: &str, values: Result<Vec<f64>>) -> Self {
+        Self {
+            title: title.to_owned(),
+            name: title.to_lowercase(),
+            values,
+        }
+    }
 }
 
 impl Table {
@@ -40,42 +75,66 @@ impl Table {
         }
         let columns = columns
             .into_iter()
-            .map(|(name, values)| Column {
-                name,
-                values: Ok(values),
-            })
+            .map(|(title, values)| Column::new(&title, Ok(values)))
             .collect();
-        Self::with_lines(source, rows, Vec::new(), columns)
+        Self::from_origin(Origin::new(source, "a table"), rows, columns)
     }
 
-    /// A table that remembers the line of each row, for its messages.
-    pub(crate) fn with_lines(
-        source: &str,
-        rows: usize,
-        lines: Vec<usize>,
-        mut columns: Vec<Column>,
-    ) -> Result<Self> {
+    /// A table that remembers where it was read, for its messages.
+    pub(crate) fn from_origin(origin: Origin, rows: usize, columns: Vec<Column>) -> Result<Self> {
         let mut seen = HashSet::new();
-        for Column { name, .. } in &mut columns {
-            *name = name.to_lowercase();
-            if !seen.insert(name.clone()) {
+        for Column { name, .. } in &columns {
+            if !seen.insert(name) {
                 return Err(
                     Error::new(format!("two columns are named `{}`", excerpt(name)))
                         .remedy("rename or remove one; letter case does not tell them apart")
-                        .in_file(source),
+                        .in_file(origin.source),
                 );
             }
         }
         if rows == 0 {
             let error = Error::new("the table has no rows").remedy("give one row per agent");
-            return Err(error.in_file(source));
+            return Err(error.in_file(origin.source));
         }
         Ok(Self {
-            source: source.to_owned(),
-            lines,
+            origin,
             rows,
             columns,
         })
+    }
+
+    /// The table with only these rows, which it must have.
+    pub fn with_rows(&self, rows: &[usize]) -> Self {
+        let mut table = self.clone();
+        table.rows = rows.len();
+        if !self.origin.lines.is_empty() {
+            table.origin.lines = rows.iter().map(|&row| self.origin.lines[row]).collect();
+        }
+        for column in &mut table.columns {
+            if let Ok(values) = &mut column.values {
+                *values = rows.iter().map(|&row| values[row]).collect();
+            }
+        }
+        table
+    }
+
+    /// What was read, such as "a CSV table with 3 rows and the columns kappa, theta".
+    pub fn describe(&self) -> String {
+        let format = self.origin.format;
+        let rows = counted(self.rows, "row");
+        let titles = list_names(self.columns.iter().map(|column| column.title.as_str()));
+        let plural = if self.columns.len() == 1 { "" } else { "s" };
+        format!("{format} with {rows} and the column{plural} {titles}")
+    }
+
+    /// What the reader guessed or left out, for the user to check.
+    pub fn notes(&self) -> &[String] {
+        &self.origin.notes
+    }
+
+    /// Whether a column's title is written just so, letter case included.
+    pub(crate) fn has_title(&self, title: &str) -> bool {
+        self.columns.iter().any(|column| column.title == title)
     }
 
     /// The number of agents.
@@ -85,7 +144,7 @@ impl Table {
 
     /// Where the table was written.
     pub fn source(&self) -> &str {
-        &self.source
+        &self.origin.source
     }
 
     /// The names of the columns.
@@ -100,16 +159,16 @@ impl Table {
         };
         match &column.values {
             Ok(values) => Ok(Some(values)),
-            Err(error) => Err(error.clone().in_file(&self.source)),
+            Err(error) => Err(error.clone().in_file(self.source())),
         }
     }
 
     /// Places `error` at a row of this table.
     pub(crate) fn at_row(&self, row: usize, error: Error) -> Error {
-        let placed = match self.lines.get(row) {
+        let placed = match self.origin.lines.get(row) {
             Some(&line) => error.at_line(line),
             None => error.about(format_args!("row {}", row + 1)),
         };
-        placed.in_file(&self.source)
+        placed.in_file(self.source())
     }
 }

@@ -15,6 +15,8 @@ use function::Binary;
 use names::{MAX_DIM, Names};
 use tape::Tape;
 
+pub use names::BUILT_IN_NAMES;
+
 use crate::problem::{Block, Term};
 use crate::{Data, Error, Lane, Problem, Result};
 
@@ -77,6 +79,7 @@ impl Parsed {
             x: x_dim,
             u: phi.len(),
         };
+        names.check_hidden_constants()?;
         names.x.check_bare("x", dims.x)?;
         names.u.check_bare("u", dims.u)?;
         Ok(Self {

@@ -1,11 +1,16 @@
 //! What the names in a formula mean: variables, columns and constants.
 
+use std::collections::HashSet;
+
 use super::expression::{Expressions, Id, Node, Variable};
 use super::parser;
 use crate::{Data, Error, Result};
 
 /// The most coordinates that `x_i` or `u` may have.
 pub(super) const MAX_DIM: usize = 64;
+
+/// The numbers that every formula knows.
+pub const BUILT_IN_NAMES: [&str; 3] = ["N", "pi", "e"];
 
 /// The vectors that a formula can name.
 #[derive(Clone, Copy)]
@@ -41,6 +46,8 @@ pub(super) struct Names<'a> {
     column_names: Vec<String>,
     /// The columns that the formulas use, which `Node::Column` indexes.
     pub columns: Vec<Vec<f64>>,
+    /// The names that the formulas use, as they are written.
+    written: HashSet<String>,
     pub x: Usage,
     pub u: Usage,
     /// How many coordinates of `u` may be used; none inside `φ`.
@@ -54,6 +61,7 @@ impl<'a> Names<'a> {
             constants,
             column_names: Vec::new(),
             columns: Vec::new(),
+            written: HashSet::new(),
             x: Usage::default(),
             u: Usage::default(),
             aggregate_limit: 0,
@@ -83,10 +91,17 @@ impl<'a> Names<'a> {
     }
 
     /// A name is a variable, a column, the user's constant or a built-in one, in that order.
+    /// But a name in the exact letter case wins, so that a column `n` does not hide `N`.
     fn resolve(&mut self, written: &str) -> Result<Node> {
         let name = written.to_lowercase();
         if let Some(variable) = self.variable(&name)? {
             return Ok(Node::Variable(variable));
+        }
+        self.written.insert(written.to_owned());
+        if self.means_built_in(written)
+            && let Some(value) = self.built_in(&name)
+        {
+            return Ok(Node::Number(value.to_bits()));
         }
         if self.data.has(&name) {
             return Ok(Node::Column(self.column(name)?));
@@ -95,6 +110,34 @@ impl<'a> Names<'a> {
             Some(value) => Ok(Node::Number(value.to_bits())),
             None => Err(self.unknown(written)),
         }
+    }
+
+    /// Whether a built-in name is written just so, and none of the user's is.
+    fn means_built_in(&self, written: &str) -> bool {
+        BUILT_IN_NAMES.contains(&written)
+            && !self.data.has_title(written)
+            && self.constants.iter().all(|&(own, _)| own != written)
+    }
+
+    /// Fails if the formulas say only `N` where the constant is `n`, or the like. A constant is
+    /// given in order to be used, so the user can hardly have meant the built-in one.
+    pub(super) fn check_hidden_constants(&self) -> Result<()> {
+        for &(own, _) in self.constants {
+            let spellings: Vec<&String> = self
+                .written
+                .iter()
+                .filter(|written| written.eq_ignore_ascii_case(own))
+                .collect();
+            if let [only] = spellings[..]
+                && self.means_built_in(only)
+            {
+                let cause = format!("`{only}` is built in, and the constant `{own}` is not used");
+                return Err(Error::new(cause).remedy(format!(
+                    "write `{own}` in the formula, or remove the constant"
+                )));
+            }
+        }
+        Ok(())
     }
 
     fn constant(&self, name: &str) -> Option<f64> {
@@ -117,7 +160,7 @@ impl<'a> Names<'a> {
         let mut valid = vec!["x", "u"];
         valid.extend(self.data.names());
         valid.extend(self.constants.iter().map(|&(name, _)| name));
-        valid.extend(["N", "pi", "e"]);
+        valid.extend(BUILT_IN_NAMES);
         Error::unknown("name", written, valid)
     }
 

@@ -1,9 +1,10 @@
 //! A graph in delimited text, which is an edge list or a matrix.
 
-use super::cells::{Sheet, without_comments};
+use super::comments::without_comments;
 use super::edge_list::{self, Header};
 use super::graph_file::{GraphFile, Layout};
 use super::matrix_block::MatrixBlock;
+use super::sheet::Sheet;
 use crate::Result;
 
 /// What ends the useful part of a line: the attributes that networkx appends, or a remark.
@@ -11,7 +12,7 @@ const TRAILERS: [&str; 2] = [" {", " #"];
 
 pub(super) fn read(text: &str, layout: Option<Layout>) -> Result<GraphFile> {
     let lines: Vec<&str> = without_comments(text).map(without_trailer).collect();
-    let sheet = Sheet::new(&lines.join("\n"))?;
+    let sheet = Sheet::from_text(&lines.join("\n"))?;
     if sheet.rows.is_empty() {
         return Ok(GraphFile::default());
     }

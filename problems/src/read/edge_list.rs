@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::cells::{Row, is_failed_cell};
+use super::comments::is_failed_cell;
 use super::graph_file::{Direction, GraphFile};
 use super::number::whole;
+use super::row::Row;
 use crate::error::excerpt;
 use crate::{Error, Result};
 

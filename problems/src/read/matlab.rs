@@ -1,8 +1,11 @@
 //! The matrices that a MATPOWER case writes out in full. The file is read as data, and no MATLAB
 //! is run.
 
+use super::matlab_statements::{Assignment, assignments, lines_of_code};
 use crate::error::excerpt;
 use crate::{Error, Result};
+
+const SAVE_THE_CASE: &str = "load the case in MATPOWER and write it out with `savecase`";
 
 /// A row of a matrix.
 pub(super) struct Row {
@@ -11,96 +14,96 @@ pub(super) struct Row {
     pub numbers: Vec<f64>,
 }
 
-/// The lines of a file, each without its comment.
-pub(super) struct Code<'a> {
-    lines: Vec<&'a str>,
+/// What to do about an entry that is not a plain number, such as `135/sqrt(3)`.
+#[derive(Clone, Copy, PartialEq)]
+enum Expressions {
+    Refuse,
+    ReadAsNan,
 }
 
-/// A line that assigns to a field.
-struct Assignment<'a> {
-    line: usize,
-    /// Whether it sets only a part, as `mpc.gen(:, 9) = 5` does.
-    indexed: bool,
-    /// The rest of the line after the `=`.
-    value: &'a str,
+/// The code of a file, without its comments.
+pub(super) struct Code {
+    lines: Vec<String>,
+    assignments: Vec<Assignment>,
 }
 
-impl<'a> Code<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        let mut lines = Vec::new();
-        // Block comments nest.
-        let mut depth: usize = 0;
-        for line in text.lines() {
-            match line.trim() {
-                "%{" => depth += 1,
-                "%}" => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            if depth > 0 {
-                lines.push("");
-            } else {
-                // Octave's comments begin with `#`.
-                let end = line.find(['%', '#']).unwrap_or(line.len());
-                lines.push(line[..end].trim());
-            }
-        }
-        Self { lines }
+impl Code {
+    pub(super) fn new(text: &str) -> Self {
+        let lines = lines_of_code(text);
+        let assignments = assignments(&lines);
+        Self { lines, assignments }
     }
 
     /// The matrix that is assigned to one `field` of the case, once and in full.
     pub(super) fn matrix(&self, field: &str) -> Result<Vec<Row>> {
-        let assignments = self.assignments(field);
-        let assignment = match &assignments[..] {
-            [] => {
-                return Err(Error::new(format!("there is no `mpc.{field} = [...]`"))
-                    .remedy("give a MATPOWER case, format version 2, with generator costs"));
-            }
-            [only] => only,
-            [_, second, ..] => return Err(computed(field, second.line)),
-        };
-        match assignment.value.trim().strip_prefix('[') {
-            Some(rest) if !assignment.indexed => self.read_to_bracket(field, assignment.line, rest),
-            _ => Err(computed(field, assignment.line)),
-        }
+        let matrix = self.literal(field, Expressions::Refuse, |_| false)?;
+        matrix.ok_or_else(|| {
+            Error::new(format!("there is no `mpc.{field} = [...]`"))
+                .remedy("give a MATPOWER case, format version 2, with generator costs")
+        })
     }
 
-    /// The assignments to `field`, whatever the case itself is called.
-    fn assignments(&self, field: &str) -> Vec<Assignment<'a>> {
-        let suffix = format!(".{field}");
-        let mut assignments = Vec::new();
-        for (text, line) in self.lines.iter().zip(1..) {
-            let Some((before, value)) = text.split_once('=') else {
-                continue;
-            };
-            let target = before.rsplit(';').next().unwrap_or(before).trim();
-            let before_index = target.split('(').next().unwrap_or(target).trim();
-            let whole = target.ends_with(&suffix);
-            if whole || before_index.ends_with(&suffix) {
-                assignments.push(Assignment {
-                    line,
-                    indexed: !whole,
-                    value,
-                });
-            }
+    /// A matrix of which only some columns matter, if the case has it. Code may change a part of it
+    /// whose index `is_harmless`, and entries that are not plain numbers are NaN.
+    pub(super) fn partial_matrix(
+        &self,
+        field: &str,
+        is_harmless: fn(&str) -> bool,
+    ) -> Result<Option<Vec<Row>>> {
+        self.literal(field, Expressions::ReadAsNan, is_harmless)
+    }
+
+    fn literal(
+        &self,
+        field: &str,
+        expressions: Expressions,
+        is_harmless: fn(&str) -> bool,
+    ) -> Result<Option<Vec<Row>>> {
+        let mut from_first = self
+            .assignments
+            .iter()
+            .skip_while(|assignment| assignment.index_of(field).is_none());
+        let Some(first) = from_first.next() else {
+            return Ok(None);
+        };
+        let case = first.variable_with(field);
+        let changes_it = |later: &&Assignment| match later.index_of(field) {
+            Some(index) => !is_harmless(index),
+            None => later.may_replace(case),
+        };
+        if let Some(change) = from_first.find(changes_it) {
+            return Err(computed(field, change.line));
         }
-        assignments
+        let value = &self.lines[first.line - 1][first.value_start..];
+        match value.trim().strip_prefix('[') {
+            Some(rest) if first.index_of(field) == Some("") => self
+                .read_to_bracket(field, first.line, rest, expressions)
+                .map(Some),
+            _ => Err(computed(field, first.line)),
+        }
     }
 
     /// Reads rows up to the `]`. `rest` is what follows the `[` on `first_line`.
-    fn read_to_bracket(&self, field: &str, first_line: usize, rest: &str) -> Result<Vec<Row>> {
-        let later_lines = self.lines[first_line..].iter().copied();
+    fn read_to_bracket(
+        &self,
+        field: &str,
+        first_line: usize,
+        rest: &str,
+        expressions: Expressions,
+    ) -> Result<Vec<Row>> {
+        let later_lines = self.lines[first_line..].iter().map(String::as_str);
         let mut rows = Rows::default();
         for (text, line) in std::iter::once(rest).chain(later_lines).zip(first_line..) {
             // `...` continues the row on the next line, and makes a comment of what follows it.
             let (text, after_dots) = cut(text, "...");
             let (inside, after_bracket) = cut(text, "]");
-            rows.read(inside, line, field)?;
+            rows.read(inside, line, field, expressions)?;
             if after_dots.is_none() {
                 rows.end_row();
             }
             match after_bracket.map(str::trim) {
                 None => {}
-                Some(after) if after.is_empty() || after.starts_with(';') => {
+                Some(after) if after.is_empty() || after.starts_with([';', ',']) => {
                     return Ok(rows.rows);
                 }
                 // Anything else, such as `'` or `* 2`, changes the matrix.
@@ -121,9 +124,7 @@ fn cut<'a>(text: &'a str, mark: &str) -> (&'a str, Option<&'a str>) {
 
 fn computed(field: &str, line: usize) -> Error {
     let cause = format!("`mpc.{field}` is computed or changed by code, which is not run");
-    Error::new(cause)
-        .remedy("load the case in MATPOWER and write it out with `savecase`")
-        .at_line(line)
+    Error::new(cause).remedy(SAVE_THE_CASE).at_line(line)
 }
 
 /// The rows of a matrix that is being read.
@@ -136,16 +137,26 @@ struct Rows {
 
 impl Rows {
     /// Reads the numbers of one line, in which each `;` ends a row.
-    fn read(&mut self, text: &str, line: usize, field: &str) -> Result<()> {
+    fn read(
+        &mut self,
+        text: &str,
+        line: usize,
+        field: &str,
+        expressions: Expressions,
+    ) -> Result<()> {
         for (index, part) in text.split(';').enumerate() {
             if index > 0 {
                 self.end_row();
             }
             let words = part.split(|c: char| c == ',' || c.is_whitespace());
             for word in words.filter(|word| !word.is_empty()) {
-                let Ok(number) = word.parse() else {
-                    let cause = format!("`{}` in `mpc.{field}` is not a number", excerpt(word));
-                    return Err(Error::new(cause).at_line(line));
+                let number = match word.parse() {
+                    Ok(number) => number,
+                    Err(_) if expressions == Expressions::ReadAsNan => f64::NAN,
+                    Err(_) => {
+                        let cause = format!("`{}` in `mpc.{field}` is not a number", excerpt(word));
+                        return Err(Error::new(cause).remedy(SAVE_THE_CASE).at_line(line));
+                    }
                 };
                 self.push(number, line);
             }

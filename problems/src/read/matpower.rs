@@ -1,15 +1,27 @@
 //! The generators of a MATPOWER case (Zimmerman, Murillo-Sánchez and Thomas 2011), as the
 //! columns of the Cournot problem.
 
+use std::collections::HashSet;
+
 use super::matlab::{Code, Row};
-use crate::table::{Column, Table};
+use crate::table::{Column, Origin, Table};
+use crate::words::counted;
 use crate::{Error, Result, advice};
 
-/// The columns of `mpc.gen`, from 0, that hold `Pg`, the status, `Pmax` and `Pmin`.
+/// The columns of `mpc.gen`, from 0, that hold the bus, `Pg`, the status, `Pmax` and `Pmin`.
+const BUS: usize = 0;
 const OUTPUT: usize = 1;
 const STATUS: usize = 7;
 const MAXIMUM: usize = 8;
 const MINIMUM: usize = 9;
+
+/// The type, in the second column of `mpc.bus`, of a bus that is cut off from the grid.
+const ISOLATED: f64 = 4.0;
+
+/// MATPOWER's names for the columns of `mpc.bus` after the number and the type.
+const LATER_BUS_COLUMNS: [&str; 11] = [
+    "PD", "QD", "GS", "BS", "BUS_AREA", "VM", "VA", "BASE_KV", "ZONE", "VMAX", "VMIN",
+];
 
 /// The models of cost that the first column of `mpc.gencost` can name.
 const PIECEWISE_LINEAR: f64 = 1.0;
@@ -45,7 +57,50 @@ pub(super) fn read(name: &str, text: &str) -> Result<Table> {
         );
         return Err(Error::new(cause).remedy("give one cost row per row of `mpc.gen`"));
     }
-    table(name, &in_service(&units, &costs)?)
+    let mut origin = Origin::new(name, "a MATPOWER case");
+    let isolated = isolated_buses(&code)?;
+    let generators = in_service(&units, &costs, &isolated, &mut origin.notes)?;
+    table(origin, &generators)
+}
+
+/// The numbers of the isolated buses, as bits.
+fn isolated_buses(code: &Code) -> Result<HashSet<u64>> {
+    let buses = code.partial_matrix("bus", spares_number_and_type)?;
+    let mut isolated = HashSet::new();
+    for bus in buses.unwrap_or_default() {
+        match bus.numbers[..] {
+            [number, ISOLATED, ..] => {
+                isolated.insert(number.to_bits());
+            }
+            [_, kind, ..] if !kind.is_nan() => {}
+            _ => {
+                return Err(Error::new("this row of `mpc.bus` gives no type")
+                    .remedy("begin it with the bus's number and its type, from 1 to 4")
+                    .at_line(bus.line));
+            }
+        }
+    }
+    Ok(isolated)
+}
+
+/// Whether an index such as `(:, [PD, QD])` picks only later columns of `mpc.bus`. Many published
+/// cases convert the units of their loads so.
+fn spares_number_and_type(index: &str) -> bool {
+    let Some(inside) = index.strip_suffix(')') else {
+        return false;
+    };
+    let is_list = inside.trim_end().ends_with(']');
+    let Some((_, columns)) = inside.rsplit_once(if is_list { '[' } else { ',' }) else {
+        return false;
+    };
+    let is_later = |column: &str| {
+        LATER_BUS_COLUMNS.contains(&column) || column.parse().is_ok_and(|place: u32| place > 2)
+    };
+    let mut words = columns
+        .split([',', ' ', ':', ']'])
+        .filter(|word| !word.is_empty())
+        .peekable();
+    words.peek().is_some() && words.all(is_later)
 }
 
 /// A missing number would shift the rest of a generator's row into the wrong columns.
@@ -61,16 +116,28 @@ fn check_rectangular(units: &[Row]) -> Result<()> {
     Ok(())
 }
 
-/// The generators that are in service. The costs of the others are not looked at.
-fn in_service(units: &[Row], costs: &[Row]) -> Result<Vec<Generator>> {
+/// The generators that are switched on and whose bus is not isolated, as MATPOWER has it. The
+/// costs of the others are not looked at.
+fn in_service(
+    units: &[Row],
+    costs: &[Row],
+    isolated: &HashSet<u64>,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Generator>> {
     let mut generators = Vec::new();
+    let mut cut_off = 0;
     for (unit, cost) in units.iter().zip(costs) {
         let numbers = &unit.numbers;
         if numbers.len() <= MINIMUM || numbers[STATUS].is_nan() {
             let error = Error::new("a row of `mpc.gen` needs 10 numbers, up to Pmin");
             return Err(error.at_line(unit.line));
         }
-        if numbers[STATUS] > 0.0 {
+        if numbers[STATUS] <= 0.0 {
+            continue;
+        }
+        if isolated.contains(&numbers[BUS].to_bits()) {
+            cut_off += 1;
+        } else {
             generators.push(Generator {
                 line: unit.line,
                 cost: quadratic(&cost.numbers).map_err(|error| error.at_line(cost.line))?,
@@ -82,7 +149,11 @@ fn in_service(units: &[Row], costs: &[Row]) -> Result<Vec<Generator>> {
     }
     if generators.is_empty() {
         let error = Error::new("no generator is in service");
-        return Err(error.remedy("set a status in `mpc.gen` to 1"));
+        return Err(error.remedy("set a status in `mpc.gen` to 1, on a bus that is not isolated"));
+    }
+    if cut_off > 0 {
+        let generators = counted(cut_off, "generator");
+        notes.push(format!("left out {generators} on isolated buses (type 4)"));
     }
     Ok(generators)
 }
@@ -125,10 +196,9 @@ fn polynomial(row: &[f64]) -> Option<&[f64]> {
     rest.get(..*count as usize)
 }
 
-fn table(name: &str, generators: &[Generator]) -> Result<Table> {
-    let column = |name: &str, value: fn(&Generator) -> f64| Column {
-        name: name.to_owned(),
-        values: Ok(generators.iter().map(value).collect()),
+fn table(mut origin: Origin, generators: &[Generator]) -> Result<Table> {
+    let column = |name: &str, value: fn(&Generator) -> f64| {
+        Column::new(name, Ok(generators.iter().map(value).collect()))
     };
     let columns = vec![
         column("kappa", |generator| generator.cost.kappa),
@@ -138,6 +208,6 @@ fn table(name: &str, generators: &[Generator]) -> Result<Table> {
         column("lower", |generator| generator.minimum),
         column("upper", |generator| generator.maximum),
     ];
-    let lines = generators.iter().map(|generator| generator.line).collect();
-    Table::with_lines(name, generators.len(), lines, columns)
+    origin.lines = generators.iter().map(|generator| generator.line).collect();
+    Table::from_origin(origin, generators.len(), columns)
 }

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::cells::Row;
 use super::graph_file::{GraphFile, Layout, numbered};
 use super::number::{Notation, looks_numeric, whole};
+use super::row::Row;
 use crate::network::Entry;
 use crate::{Error, Result, advice};
 

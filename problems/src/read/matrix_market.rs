@@ -1,6 +1,6 @@
 //! Matrix Market files, sparse or dense: a banner, a line of sizes, and one entry to a line.
 
-use super::cells::without_comments;
+use super::comments::without_comments;
 use super::graph_file::{GraphFile, numbered};
 use crate::error::excerpt;
 use crate::network::Entry;

@@ -9,7 +9,10 @@ const TYPESET_MINUS: char = '\u{2212}';
 const SIGNS: [char; 3] = ['-', '+', TYPESET_MINUS];
 
 /// Just below 2⁵³, beyond which an `f64` no longer tells neighbouring whole numbers apart.
-const MAX_EXACT: f64 = 9e15;
+pub(super) const MAX_EXACT: f64 = 9e15;
+
+/// What R, pandas, MATLAB, databases and people write where a value is missing.
+const MISSING: [&str; 7] = ["NA", "NaN", "<NA>", "N/A", "None", "null", "missing"];
 
 /// What a file has shown about its decimal mark.
 #[derive(Clone, Copy)]
@@ -23,14 +26,14 @@ pub(super) struct Notation {
 }
 
 impl Notation {
-    /// The notation of a file with these cells, and this delimiter between them.
-    pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, delimiter: Option<u8>) -> Self {
+    /// The notation of a file with these cells, which may have `semicolons` between them.
+    pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, semicolons: bool) -> Self {
         let mut notation = Self {
             comma: false,
             point: false,
-            semicolons: delimiter == Some(b';'),
+            semicolons,
         };
-        for cell in cells.filter(|cell| looks_numeric(cell)) {
+        for cell in cells.filter(|cell| cell.contains([',', '.']) && looks_numeric(cell)) {
             // Of two marks, the decimal one is the last.
             match cell.chars().rfind(|&c| c == ',' || c == '.') {
                 Some(',') if !is_grouped(cell, ',') => notation.comma = true,
@@ -55,8 +58,12 @@ impl Notation {
         }
         let plain = cell.replace(TYPESET_MINUS, "-").replace(',', ".");
         plain.parse().map_err(|_| {
-            Error::new(format!("`{}` is not a number", excerpt(cell)))
-                .remedy("write a plain number, with no unit or thousands separator")
+            let remedy = if is_missing(cell) {
+                "the value is missing: fill it in"
+            } else {
+                "write a plain number, with no unit or thousands separator"
+            };
+            Error::new(format!("`{}` is not a number", excerpt(cell))).remedy(remedy)
         })
     }
 
@@ -79,6 +86,11 @@ pub(super) fn looks_numeric(cell: &str) -> bool {
         && body
             .chars()
             .all(|c| c.is_ascii_digit() || ".,eE".contains(c) || SIGNS.contains(&c))
+}
+
+/// Whether a cell is empty, or holds a word for a missing value.
+pub(super) fn is_missing(cell: &str) -> bool {
+    cell.is_empty() || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 /// Whether a cell has the form `12,345`, with `mark` in place of the comma.

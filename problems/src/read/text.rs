@@ -5,9 +5,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::{Error, Result};
 
 /// How a ZIP archive begins, which is what `.xlsx` and `.ods` files are.
-const ZIP: &[u8] = b"PK\x03\x04";
+pub(super) const ZIP: &[u8] = b"PK\x03\x04";
 
-/// How a compound file begins, which is what an `.xls` file is.
+/// How a compound file begins, which is what an `.xls` file is, and a workbook with a password.
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 /// Decodes UTF-8, UTF-16, UTF-32 or Windows-1252, and ends every line with `\n`.
@@ -16,9 +16,8 @@ const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 /// safe, and labels that differ stay different.
 pub fn decode(bytes: &[u8]) -> Result<String> {
     if bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE) {
-        return Err(
-            Error::new("this is a spreadsheet or an archive, not text").remedy("save it as CSV")
-        );
+        return Err(Error::new("this is a spreadsheet or an archive, not text")
+            .remedy("save a table or a graph as CSV, or as `.xlsx` with no password"));
     }
     let Some(text) = characters(bytes).filter(|text| !text.contains('\0')) else {
         return Err(

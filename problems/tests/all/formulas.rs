@@ -110,6 +110,24 @@ fn vectors_take_their_sizes_from_the_formulas() {
 }
 
 #[test]
+fn a_name_in_the_exact_letter_case_wins() {
+    let slope = |title: &str, cost: &str, constants: &[(&str, f64)]| -> Result<f64> {
+        let mut data = Data::from_columns(0, &[(title, &[5.0, 7.0])])?;
+        let mut out = [0.0];
+        Formula::new(&mut data, cost, &[], constants)?.grad_x(0, &[0.0], &[0.0], &mut out);
+        Ok(out[0])
+    };
+    assert_eq!(slope("n", "x*n/N", &[]), Ok(2.5));
+    assert_eq!(slope("N", "x*N", &[]), Ok(5.0));
+    assert_eq!(slope("N", "x*n", &[]), Ok(5.0));
+    assert_eq!(slope("a", "x*n*A", &[]), Ok(10.0));
+    assert_eq!(slope("E", "x*E*e", &[]), Ok(5.0 * std::f64::consts::E));
+    assert_eq!(slope("a", "x*n/N", &[("n", 3.0)]), Ok(1.5));
+    assert_eq!(slope("a", "x*N", &[("N", 3.0)]), Ok(3.0));
+    assert_says(slope("a", "x*N", &[("n", 3.0)]), &["`n` is not used"]);
+}
+
+#[test]
 fn errors_point_at_the_character() {
     assert_says(
         compile("x^2 + * u", &[]),

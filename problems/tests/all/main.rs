@@ -7,3 +7,4 @@ mod graph_files;
 mod networks;
 mod support;
 mod tables;
+mod workbooks;

@@ -96,6 +96,65 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
     assert_says(read(b"PK\x03\x04"), &["spreadsheet"]);
 }
 
+/// The table of the first test, as pandas and R write it.
+pub const FROM_PANDAS_AND_R: [&str; 14] = [
+    ",,kappa,theta\na,1,1.5,-2\na,2,0.125,1e3\n",
+    "zone,unit,kappa,theta\na,1,1.5,-2\na,2,0.125,1e3\n",
+    " kappa theta\n0 1.5 -2\n1 0.125 1e3\n",
+    "   kappa   theta\n0  1.500    -2.0\n1  0.125  1000.0",
+    "      kappa   theta\nunit               \n7     1.500    -2.0\n3     0.125  1000.0",
+    "     kappa   theta\na 1  1.500    -2.0\n  2  0.125  1000.0",
+    "          kappa   theta\nNew York  1.500    -2.0\nBoston    0.125  1000.0",
+    "        kappa   theta\n(0, 0)  1.500    -2.0\n(0, 1)  0.125  1000.0",
+    "    name  kappa   theta\nNew York  1.500    -2.0\n  Boston  0.125  1000.0",
+    "Our units\n\n  kappa theta\n4 1.500    -2\n9 0.125  1000\n",
+    "\"kappa\" \"theta\"\n\"4\" 1.5 -2\n\"9\" 0.125 1000\n",
+    "\"kappa\",\"theta\"\n\"New York\",1.5,-2\n\"Boston\",0.125,1000\n",
+    "kappa\ttheta\n1\t1.5\t-2\n2\t0.125\t1000\n",
+    "\"\";\"kappa\";\"theta\"\n\"1\";1,5;-2\n\"2\";0,125;1000\n",
+];
+
+#[test]
+fn an_index_or_row_names_are_no_column() {
+    for text in FROM_PANDAS_AND_R {
+        let expected = vec![vec![1.5, 0.125], vec![-2.0, 1e3]];
+        assert_eq!(read(text), Ok(expected), "{text}");
+    }
+    let unquoted = read_table("g", FROM_PANDAS_AND_R[12].as_bytes()).unwrap();
+    assert!(unquoted.notes()[0].contains("row names"));
+}
+
+#[test]
+fn a_cell_too_many_is_not_always_a_row_name() {
+    for text in [
+        "kappa,theta\n1,5,12\n2,5,15\n",
+        "name,kappa,theta\na,1,5,12\nb,2,5,15\n",
+        "kappa theta\n1.5 12 50\n2.5 15 60\n",
+        "name kappa theta\na 1 12 50\nb 2 15 60\n",
+    ] {
+        assert_says(read(text), &["line 2", "cells, but the header has"]);
+    }
+    assert_says(read("kappa,,theta\n1,2,3\n"), &["column 2", "no title"]);
+}
+
+#[test]
+fn a_missing_value_is_no_bound_and_no_number() {
+    for text in [
+        "\"\",\"kappa\",\"upper\"\n\"1\",1,80\n\"2\",2,NA\n",
+        "   kappa  upper\n0      1   80.0\n1      2    NaN",
+        "   kappa  upper\n0      1     80\n1      2   <NA>",
+    ] {
+        let upper = columns("g", text.as_bytes(), &["upper"]).unwrap();
+        assert_eq!(upper, [[80.0, f64::INFINITY]]);
+    }
+    assert_says(read("kappa,theta\n1,2\n3,NA\n"), &["line 3", "missing"]);
+    assert_says(read("kappa theta\n1 2\n #N/A 2\n"), &["line 3", "#N/A"]);
+    assert_says(
+        columns("g", b"kappa,upper\n1,#N/A\n", &["upper"]),
+        &["line 2", "#N/A"],
+    );
+}
+
 #[test]
 fn an_empty_bound_is_no_bound() {
     let bounds = columns(
@@ -160,4 +219,48 @@ fn a_matpower_case_gives_its_units_in_service() {
         read(&CASE.replace("gencost", "other")),
         &["no `mpc.gencost"],
     );
+}
+
+/// The buses of `CASE`, of which the third is isolated.
+pub const BUSES: &str = "mpc.bus = [1 3 50 135/sqrt(3); 2 2 0 345; 3 4 0 345];
+mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3;
+";
+
+#[test]
+fn a_generator_on_an_isolated_bus_is_out_of_service() {
+    let table = read_table("case.m", format!("{CASE}{BUSES}").as_bytes()).unwrap();
+    assert_eq!(table.column("theta"), Ok(Some(&[11.0][..])));
+    assert!(table.notes()[0].contains("1 generator on isolated"));
+}
+
+#[test]
+fn code_that_changes_a_case_is_refused_wherever_it_stands() {
+    let read = |code: &str| read_table("case.m", format!("{CASE}{BUSES}{code}").as_bytes());
+    for code in [
+        "for k = 1:2, mpc.gen(k, 9) = 5; end",
+        "for k = 1:2 mpc.gencost(k, 5) = 5; end",
+        "if x == 1, mpc.gen(1, 8) = 0; end",
+        "k = 2; mpc.gen(k, :) = [];",
+        "mpc.gen(mpc.gen(:, 9) >= 50, 8) = 0;",
+        "fprintf('%d', k'); mpc.gen(1, 9) = 5;",
+        "[mpc.gen, n] = trim(mpc.gen);",
+        "mpc.gen += 1;",
+        "mpc.('gen')(1, 9) = 5;",
+        "mpc = modify(mpc);",
+        "mpc.bus(1, BUS_TYPE) = 4;",
+        "mpc.bus(1, [2 3]) = 4;",
+        "mpc.bus(1, :) = [];",
+    ] {
+        assert_says(read(code), &["line 16", "not run", "savecase"]);
+    }
+    assert_says(read("mpc.gen(1, ...\n 9) = 5;"), &["line 17", "not run"]);
+    for code in [
+        "total = sum(mpc.gen(:, 9));",
+        "load(mpc.gen(:, 1)) = 0;",
+        "if mpc.gen(1, 9) >= 5, disp('mpc.gen = 5'); end",
+        "mpc.genfuel = {'coal'};",
+        "mpc.bus(:, 3:4) = 0;",
+    ] {
+        assert!(read(code).is_ok(), "{code}");
+    }
 }

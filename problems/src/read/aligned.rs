@@ -1,0 +1,107 @@
+//! Tables whose columns are aligned on the right, as pandas' `to_string` and R's `print` give them.
+//!
+//! Splitting at spaces does not do for these. The index has no title, its outer levels are left
+//! blank where they repeat, and names may have spaces in them.
+
+use super::row::Row;
+
+/// The most lines of titles above such a table.
+const MAX_TITLES: usize = 3;
+
+/// Splits the lines again, by position, if they are such a table and if `rows`, which were split at
+/// spaces, differ in length.
+pub(super) fn split_by_position(text: &str, rows: &mut Vec<Row>) {
+    if !is_ragged(rows) || text.contains(['\t', '"']) {
+        return;
+    }
+    let texts: Vec<&str> = text.lines().map(str::trim_end).collect();
+    for titles in 0..=MAX_TITLES.min(rows.len()) {
+        if !is_ragged(&rows[titles..]) {
+            return;
+        }
+        let lines = rows[titles..].iter().map(|row| Line {
+            number: row.line,
+            text: texts[row.line - 1],
+        });
+        if let Some(table) = split_table(lines.collect()) {
+            rows.truncate(titles);
+            rows.extend(table);
+            return;
+        }
+    }
+}
+
+fn is_ragged(rows: &[Row]) -> bool {
+    rows.iter().any(|row| row.width() != rows[0].width())
+}
+
+struct Line<'a> {
+    number: usize,
+    text: &'a str,
+}
+
+impl Line<'_> {
+    fn length(&self) -> usize {
+        self.text.chars().count()
+    }
+}
+
+/// The rows of a table whose header is the first of `lines`, of which there are two at least.
+fn split_table(mut lines: Vec<Line>) -> Option<Vec<Row>> {
+    let header = lines[0].text;
+    let length = lines[0].length();
+    let indent = header.chars().take_while(|&c| c == ' ').count();
+    // pandas puts the titles of the index on a line of their own, left of all the others.
+    let has_index_titles = lines.len() > 2 && lines[1].length() < indent;
+    if has_index_titles {
+        lines.remove(1);
+    }
+    let is_padded = indent > 0 || lines.iter().any(|line| line.text.contains("  "));
+    if !is_padded || lines.iter().any(|line| line.length() != length) {
+        return None;
+    }
+
+    let gaps = gaps(&lines, length);
+    let letters: Vec<char> = header.chars().collect();
+    let ends_a_title = |&at: &usize| letters[at - 1] != ' ' && (at == length || gaps[at]);
+    let index_end = end_of_index(&gaps[..indent]);
+    if has_index_titles && index_end.is_none() {
+        return None;
+    }
+    let mut cuts = vec![0];
+    cuts.extend(index_end);
+    cuts.extend((1..=length).filter(ends_a_title));
+    // With nothing to cut, a lone number above a table would pass for its header.
+    if cuts.len() < 3 {
+        return None;
+    }
+    Some(lines.iter().map(|line| cut(line, &cuts)).collect())
+}
+
+/// For each position, whether every line has a space there.
+fn gaps(lines: &[Line], length: usize) -> Vec<bool> {
+    let mut gaps = vec![true; length];
+    for line in lines {
+        for (gap, c) in gaps.iter_mut().zip(line.text.chars()) {
+            *gap &= c == ' ';
+        }
+    }
+    gaps
+}
+
+/// Where the index ends, if there is one. `gaps` reach up to the first title.
+fn end_of_index(gaps: &[bool]) -> Option<usize> {
+    let first_letter = gaps.iter().position(|&gap| !gap)?;
+    let after_it = first_letter..gaps.len();
+    // A gap of one space may lie within the names of the first column, so a wider one is surer.
+    let wide = after_it.clone().rfind(|&at| gaps[at] && gaps[at - 1]);
+    wide.or(after_it.clone().rfind(|&at| gaps[at]))
+}
+
+fn cut(line: &Line, cuts: &[usize]) -> Row {
+    let letters: Vec<char> = line.text.chars().collect();
+    let cells = cuts
+        .array_windows()
+        .map(|&[from, to]| String::from_iter(&letters[from..to]));
+    Row::new(line.number, cells)
+}
