@@ -19,7 +19,12 @@ pub const RAISE_THE_RADIUS: &str = "raise the radius";
 pub const RAISE_THE_DEGREE: &str = "raise the degree";
 
 /// For a directed graph that is not strongly connected.
-pub const READ_AS_TWO_WAY: &str = "add links, or read them as two-way if they are";
+pub const READ_AS_TWO_WAY: &str = "add links, or read them as two-way if they are, \
+    or keep only the largest component";
+
+/// For a graph that is not connected.
+pub const KEEP_THE_LARGEST: &str = "agents cannot agree across a gap: \
+    add edges, or keep only the largest component";
 
 /// For symmetric weights on a directed graph.
 pub const USE_ONE_WAY_WEIGHTS: &str = "use row-stochastic or column-stochastic weights";
@@ -33,6 +38,26 @@ pub const STATE_THE_LAYOUT: &str = "say whether it is an edge list or a matrix";
 
 /// For a matrix that is not square.
 pub const MAKE_IT_SQUARE: &str = "make it square, or say so if it is an edge list";
+
+/// For an edge list whose ends could be in several columns.
+pub const NAME_THE_COLUMNS: &str = "name the columns of the source and the target";
+
+/// For node-link JSON whose links have their ends under other keys.
+pub const NAME_THE_KEYS: &str = "name the keys of the source and the target";
+
+/// For an edge list in which spaces may be part of the names.
+pub const USE_A_DELIMITER: &str = "if names have spaces, put a comma or a tab between them \
+    as the delimiter; otherwise name the columns of the source and the target";
+
+/// For a file that could be an edge list or an adjacency list.
+pub const EDGES_OR_NEIGHBOURS: &str = "say whether it is an edge list or an adjacency list";
+
+/// For a first line that may be an edge or something else.
+pub const REMOVE_IT_OR_SAY_EDGES: &str =
+    "remove the line if it is no edge, or else say that the file is an edge list";
+
+/// A remark on the weights of edges.
+pub const WEIGHTS_NEED_A_MATRIX: &str = "only a matrix can give the mixing weights";
 
 /// A remark on a matrix that is read as a graph.
 pub const ONLY_THE_PATTERN: &str = "only the pattern is used, and not the numbers";

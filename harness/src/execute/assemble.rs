@@ -6,7 +6,7 @@ use std::path::Path;
 use super::monitor::{CancelToken, Progress};
 use super::sweep::Sweep;
 use crate::files::writing;
-use crate::plan::{Builder, Columns, Group, GroupFinder};
+use crate::plan::{Builder, Columns, Group, GroupFinder, Population};
 
 use crate::spec::Spec;
 use crate::store::{Destination, Header, InstanceData, Results, Shard, Writer};
@@ -86,7 +86,7 @@ struct Instances<'a> {
     seed: u64,
     place: u64,
     /// The numbers of that problem's instances, by their agents, which a graph's file may decide.
-    numbers: HashMap<usize, u64>,
+    numbers: HashMap<Population, u64>,
     graph_names: Vec<String>,
 }
 
@@ -110,11 +110,11 @@ impl<'a> Instances<'a> {
             self.place = group.places.problem;
             self.numbers.clear();
         }
-        if let Some(&known) = self.numbers.get(&group.agents) {
+        if let Some(&known) = self.numbers.get(&group.population()) {
             return Ok(known);
         }
         let number = self.write_problem(group, writer)?;
-        self.numbers.insert(group.agents, number);
+        self.numbers.insert(group.population(), number);
         Ok(number)
     }
 

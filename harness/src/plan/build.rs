@@ -7,9 +7,9 @@ use dagt_problems::internal::Finished;
 
 use super::cache::Cache;
 use super::decoded::GraphChoice;
-use super::group::Group;
+use super::group::{Group, Population};
 use crate::settings::OrAuto;
-use crate::settings::network::{FileSettings, Weighting};
+use crate::settings::network::{UsedGraph, Weighting};
 use crate::spec::wording;
 use crate::{Data, Error, Model, Result, Setup, Solver, Tuning, Weights};
 
@@ -38,7 +38,7 @@ pub(crate) struct Tuned {
 struct ProblemKey {
     seed: u64,
     place: u64,
-    agents: usize,
+    population: Population,
 }
 
 #[derive(PartialEq)]
@@ -77,7 +77,7 @@ impl Builder {
         let key = ProblemKey {
             seed: group.seed,
             place: group.places.problem,
-            agents: group.agents,
+            population: group.population(),
         };
         let built = self
             .problems
@@ -168,15 +168,21 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
     let data = match &settings.data {
         None => Data::seeded(group.seed, group.agents),
         Some(input) => {
-            let table = &input.table;
+            let table = match group.kept_rows() {
+                Some(rows) => Arc::new(input.table.with_rows(rows)),
+                None => Arc::clone(&input.table),
+            };
             if let Some(agents) = settings.agents
                 && agents != table.rows()
             {
-                let rows = format!("{} has {} rows", table.source(), table.rows());
+                let mut rows = format!("{} has {} rows", table.source(), table.rows());
+                if group.kept_rows().is_some() {
+                    rows += " in the graph's largest component";
+                }
                 return Err(Error::new(format!("`agents` is {agents}, but {rows}"))
                     .remedy("leave `agents` out: it follows from the data"));
             }
-            Data::from_table(group.seed, Arc::clone(table))
+            Data::from_table(group.seed, table)
         }
     };
     let lower = settings.lower.unwrap_or(f64::NEG_INFINITY);
@@ -194,8 +200,9 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
 fn build_network(group: &Group) -> Result<BuiltNetwork> {
     match (&group.network.graph, group.weighting) {
         (GraphChoice::File(settings), _) => {
-            let network = network_from_file(settings, group.weighting, group.agents);
-            network.map_err(|error| error.in_file(&settings.file.source.name))
+            let name = &settings.file.source.name;
+            let graph = settings.used(group.network.common.weights);
+            network_from_file(name, &graph, group).map_err(|error| error.in_file(name))
         }
         (GraphChoice::BuiltIn { topology, .. }, Weighting::Scheme(scheme)) => {
             let graph = topology.build(group.agents, group.seed)?;
@@ -211,33 +218,48 @@ fn build_network(group: &Group) -> Result<BuiltNetwork> {
     }
 }
 
-fn network_from_file(
-    settings: &FileSettings,
-    weighting: Weighting,
-    agents: usize,
-) -> Result<BuiltNetwork> {
-    let file = &settings.file.contents;
-    let mut notes = Vec::new();
-    let weights = match weighting {
-        Weighting::Given => file.weights()?,
+fn network_from_file(name: &str, graph: &UsedGraph, group: &Group) -> Result<BuiltNetwork> {
+    let file = graph.contents;
+    let (weights, remarks) = match group.weighting {
+        Weighting::Given => {
+            let weights = file.weights().map_err(|error| match graph.kept {
+                // Its rows are not numbered as those of the file are.
+                Some(_) => error.about("within the largest component"),
+                None => error,
+            })?;
+            (weights, file.notes().to_vec())
+        }
         Weighting::Scheme(scheme) => {
-            let (graph, remarks) = file.graph(settings.directed)?;
-            for remark in remarks {
-                notes.push(format!("{}: {remark}", settings.file.source.name));
-            }
-            Weights::new(graph, scheme)?
+            let (links, remarks) = file.graph(graph.directed)?;
+            (Weights::new(links, scheme)?, remarks)
         }
     };
-    let nodes = file.nodes();
-    if nodes != agents {
-        let cause = format!("the graph has {nodes} nodes, but the problem has {agents} agents");
-        return Err(Error::new(cause).remedy(
-            "give one node for each agent; \
-             without `agents` or `data`, the count follows from the file",
-        ));
-    }
+    check_one_node_per_agent(graph, group.agents)?;
     Ok(BuiltNetwork {
         weights: weights.into(),
-        notes,
+        notes: remarks
+            .iter()
+            .map(|remark| format!("{name}: {remark}"))
+            .collect(),
     })
+}
+
+fn check_one_node_per_agent(graph: &UsedGraph, agents: usize) -> Result<()> {
+    let nodes = graph.contents.nodes();
+    if nodes == agents {
+        return Ok(());
+    }
+    let has = match graph.kept {
+        Some(_) => format!(
+            "the largest component has {nodes} of the {} nodes",
+            graph.all_nodes
+        ),
+        None => format!("the graph has {nodes} nodes"),
+    };
+    Err(
+        Error::new(format!("{has}, but the problem has {agents} agents")).remedy(
+            "give one node for each agent; \
+         without `agents` or `data`, the count follows from the file",
+        ),
+    )
 }

@@ -1,7 +1,7 @@
 //! One point of each section's grid, decoded into structs.
 
 use crate::settings::method::{self, MixingSettings};
-use crate::settings::network::{self, FileSettings, NetworkSettings};
+use crate::settings::network::{self, FileSettings, NetworkSettings, UsedGraph};
 use crate::settings::problem::{self, BuildProblem, ProblemSettings};
 use crate::settings::{Entry, NamedList, OrAuto, Point, Settings};
 use crate::{Method, Registry, Topology, Tracking};
@@ -58,6 +58,14 @@ impl NetworkChoice {
             common: NetworkSettings::decode(point),
         }
     }
+
+    /// The graph, if it comes from a file. Its nodes then do not follow the problem's agents.
+    pub(super) fn used_file(&self) -> Option<UsedGraph<'_>> {
+        match &self.graph {
+            GraphChoice::BuiltIn { .. } => None,
+            GraphChoice::File(settings) => Some(settings.used(self.common.weights)),
+        }
+    }
 }
 
 impl GraphChoice {
@@ -81,14 +89,6 @@ impl GraphChoice {
     /// Whether it depends on the seed.
     pub(super) fn is_random(&self) -> bool {
         matches!(self, Self::BuiltIn { topology, .. } if topology.is_random())
-    }
-
-    /// The number of nodes, if it does not follow the problem's.
-    pub(super) fn nodes(&self) -> Option<usize> {
-        match self {
-            Self::BuiltIn { .. } => None,
-            Self::File(settings) => Some(settings.file.contents.nodes()),
-        }
     }
 }
 

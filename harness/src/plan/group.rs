@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use dagt_algos::internal::Free;
 
-use super::decoded::{GraphChoice, MethodChoice, NetworkChoice, ProblemChoice};
+use super::decoded::{MethodChoice, NetworkChoice, ProblemChoice};
 use super::keys::{Settled, group_key, run_key};
 use crate::settings::network::Weighting;
 use crate::settings::run::StopSettings;
@@ -33,6 +33,14 @@ pub(crate) struct Group<'a> {
     key: u128,
 }
 
+/// What the network may decide about a problem. Groups that agree in this, in the seed and in the
+/// problem's settings have the same problem.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) struct Population {
+    agents: usize,
+    kept_rows: Option<Vec<usize>>,
+}
+
 impl<'a> Group<'a> {
     /// The group that holds a run.
     pub(crate) fn of(spec: &'a Spec, run: u64) -> Self {
@@ -59,7 +67,7 @@ impl<'a> Group<'a> {
         let method = MethodChoice::decode(&points.method, &spec.registry);
         let settled = Settled {
             seed,
-            agents: settle_agents(&problem, &network.graph),
+            agents: settle_agents(&problem, &network),
             is_bare_placement: problem.kind == families::PLACEMENT
                 && problem.common.leaves_agents_open(),
             weighting: settle_weighting(&network, &method),
@@ -79,6 +87,19 @@ impl<'a> Group<'a> {
             momenta,
             key: group_key(&settled, &points),
             points,
+        }
+    }
+
+    /// The rows of the table that are agents, if the graph leaves some of them out.
+    pub(super) fn kept_rows(&self) -> Option<&[usize]> {
+        kept_rows(&self.problem, &self.network)
+    }
+
+    /// Who its agents are.
+    pub(crate) fn population(&self) -> Population {
+        Population {
+            agents: self.agents,
+            kept_rows: self.kept_rows().map(<[usize]>::to_vec),
         }
     }
 
@@ -125,10 +146,21 @@ fn locate(spec: &Spec, run: u64) -> (u64, BySection<u64>) {
     (spec.seeds.at(rest).decode(), places)
 }
 
-fn settle_agents(problem: &ProblemChoice, graph: &GraphChoice) -> usize {
+/// Row k is node k of the whole file, so a row goes where its node goes. A table with fewer rows
+/// than the file has nodes is for the kept nodes alone.
+fn kept_rows<'a>(problem: &ProblemChoice, network: &'a NetworkChoice) -> Option<&'a [usize]> {
+    let rows = problem.common.data.as_ref()?.table.rows();
+    let graph = network.used_file()?;
+    graph.kept.filter(|_| rows == graph.all_nodes)
+}
+
+fn settle_agents(problem: &ProblemChoice, network: &NetworkChoice) -> usize {
+    if let Some(kept) = kept_rows(problem, network) {
+        return kept.len();
+    }
     let rows = problem.common.data.as_ref().map(|data| data.table.rows());
     rows.or(problem.common.agents)
-        .or(graph.nodes())
+        .or(network.used_file().map(|graph| graph.contents.nodes()))
         .unwrap_or(problem.own.usual_agents())
 }
 

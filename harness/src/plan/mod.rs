@@ -14,6 +14,6 @@ mod selection;
 
 pub(crate) use build::{Builder, Tuned};
 pub(crate) use columns::Columns;
-pub(crate) use group::{Group, GroupFinder};
+pub(crate) use group::{Group, GroupFinder, Population};
 pub(crate) use preflight::{Survey, preflight};
 pub(crate) use selection::Selection;

@@ -4,6 +4,8 @@ use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use dagt_problems::read::ColumnName;
+
 use super::decode::{Choice, NamedReals, OrAuto};
 use super::input::{GraphInput, TableInput};
 use super::key::{Key, Type};
@@ -90,6 +92,10 @@ pub(super) fn size(range: RangeInclusive<usize>) -> Allowed<usize> {
 
 pub(super) fn text() -> Allowed<Arc<str>> {
     allowed(Type::Text)
+}
+
+pub(super) fn column() -> Allowed<ColumnName> {
+    allowed(Type::Column)
 }
 
 pub(super) fn choice<T: Choice>() -> Allowed<T> {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use dagt_problems::read::ColumnName;
+
 use super::input::{GraphInput, TableInput};
 use super::point::Point;
 use super::value::Value;
@@ -83,6 +85,15 @@ impl FromValue for Arc<str> {
         match value {
             Value::Text(text) => Some(Arc::clone(text)),
             _ => None,
+        }
+    }
+}
+
+impl FromValue for ColumnName {
+    fn from_value(value: &Value) -> Option<Self> {
+        match value {
+            Value::Text(title) => Some(Self::Title(title.to_string())),
+            place => usize::from_value(place).map(Self::Place),
         }
     }
 }

@@ -21,6 +21,8 @@ pub(crate) enum Type {
     Real(RangeInclusive<f64>),
     Name(Vec<&'static str>),
     Text,
+    /// A column of a file: its title, or its place from 1.
+    Column,
     /// A list that is one value. A list of such lists is an axis.
     Vector(Box<Type>),
     /// The name of a table's file, or an inline table.
@@ -91,6 +93,7 @@ impl Type {
         match self {
             Self::Flag => "true or false".to_owned(),
             Self::Text => "text".to_owned(),
+            Self::Column => "a column's title, or its number from 1".to_owned(),
             Self::Table | Self::Graph => "a file's name".to_owned(),
             Self::NamedReals => "a table, such as { c = 2.0 }".to_owned(),
             Self::Name(names) => format!("one of {}", names.join(", ")),

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use dagt_problems::read::Layout;
+use dagt_problems::read::{ColumnName, Ends, GraphFile, Hints, Layout};
 
-use super::declare::{Settings, choice, flag, graph, real, settings, size};
+use super::declare::{Settings, choice, column, flag, graph, real, settings, size};
 use super::decode::{Choice, OrAuto};
 use super::input::GraphInput;
 use super::key::{ABOVE_ZERO, BELOW_ONE, Key};
-use crate::{Channel, Scheme};
+use crate::{Channel, Error, Result, Scheme};
 
 /// The key that picks a built-in graph.
 pub(crate) const TOPOLOGY: &str = "topology";
@@ -80,23 +80,98 @@ impl Choice for Weighting {
 
 settings! {
     pub(crate) struct FileSettings {
-        /// an edge list, a matrix, GraphML, GML or Matrix Market
+        /// an edge list, a matrix, GraphML, GML, node-link JSON or Matrix Market
         file: Arc<GraphInput> = graph().required().in_fixed_column(),
         /// whether its edges are one-way; otherwise as the file says
         directed: Option<bool> = flag().optional(),
+        /// "largest" keeps only the largest connected part of the graph
+        component: Option<Part> = choice().optional(),
+    }
+}
+
+/// Which part of a graph to keep.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Part {
+    Largest,
+}
+
+impl Choice for Part {
+    const NAMES: &[(&str, Self)] = &[("largest", Self::Largest)];
+}
+
+/// A graph's file as the runs use it.
+pub(crate) struct UsedGraph<'a> {
+    /// Without the nodes that are left out.
+    pub contents: &'a GraphFile,
+    /// The places of its nodes in the whole file, if any are left out.
+    pub kept: Option<&'a [usize]>,
+    /// The number of nodes in the whole file.
+    pub all_nodes: usize,
+    /// Whether its edges are one-way, if the spec overrides the file.
+    pub directed: Option<bool>,
+}
+
+impl FileSettings {
+    pub(crate) fn used(&self, weights: OrAuto<Weighting>) -> UsedGraph<'_> {
+        let whole = &self.file.contents;
+        // A matrix of weights says for itself who hears whom.
+        let directed = self
+            .directed
+            .filter(|_| weights != OrAuto::Given(Weighting::Given));
+        let mut used = UsedGraph {
+            contents: whole,
+            kept: None,
+            all_nodes: whole.nodes(),
+            directed,
+        };
+        if self.component == Some(Part::Largest) {
+            let component = whole.largest_component(directed);
+            if component.nodes.len() < whole.nodes() {
+                used.contents = &component.file;
+                used.kept = Some(&component.nodes);
+            }
+        }
+        used
     }
 }
 
 settings! {
     /// How to read a graph's file. A file is read once, so these are not axes.
     pub(crate) struct ReadingSettings {
-        /// settles a small file that could be either
+        /// settles a file that could be more than one of these
         format: Option<Layout> = choice().optional(),
+        /// the column where each edge begins: its title, or its number from 1
+        source: Option<ColumnName> = column().optional(),
+        /// likewise, where it ends
+        target: Option<ColumnName> = column().optional(),
+    }
+}
+
+impl ReadingSettings {
+    pub(crate) fn hints(self) -> Result<Hints> {
+        let ends = match (self.source, self.target) {
+            (Some(source), Some(target)) => Some(Ends { source, target }),
+            (None, None) => None,
+            _ => {
+                return Err(
+                    Error::new("`network.source` and `network.target` go together")
+                        .remedy("give both, or neither"),
+                );
+            }
+        };
+        Ok(Hints {
+            layout: self.format,
+            ends,
+        })
     }
 }
 
 impl Choice for Layout {
-    const NAMES: &[(&str, Self)] = &[("edges", Self::Edges), ("matrix", Self::Matrix)];
+    const NAMES: &[(&str, Self)] = &[
+        ("edges", Self::Edges),
+        ("matrix", Self::Matrix),
+        ("adjacency-list", Self::AdjacencyList),
+    ];
 }
 
 /// All the keys of a graph from a file.

@@ -55,7 +55,7 @@ impl Branch {
         }
     }
 
-    fn len(&self) -> u64 {
+    pub(super) fn len(&self) -> u64 {
         let lengths = self.dimensions.iter().map(|own| own.axis.len());
         lengths.fold(1, u64::saturating_mul)
     }

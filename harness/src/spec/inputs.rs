@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use dagt_problems::internal::Table;
-use dagt_problems::read::{GraphFile, Layout, read_table};
+use dagt_problems::read::{GraphFile, Hints, read_table};
 
 use super::tree::{Node, Shape};
 use crate::files::{NamedBytes, read_file};
@@ -39,13 +39,13 @@ impl Inputs<'_> {
     }
 
     /// Reads a graph's name, or a list of those.
-    pub(super) fn graphs(&self, node: &Node, place: &str, layout: Option<Layout>) -> Result<Axis> {
+    pub(super) fn graphs(&self, node: &Node, place: &str, hints: &Hints) -> Result<Axis> {
         each_item(node, place, |item| {
             let name = input_name(item, place)?;
             match self.in_memory(name) {
                 Some(graph @ Value::Graph(_)) => Ok(graph.clone()),
                 Some(_) => Err(item.mismatch(place, "the name of a graph, and not of a table")),
-                None => graph_file(self.source(name, item, place)?, layout),
+                None => graph_file(self.source(name, item, place)?, hints),
             }
         })
     }
@@ -118,9 +118,9 @@ fn table_file(source: Source) -> Result<Value> {
     Ok(Value::Table(Arc::new(TableInput { source, table })))
 }
 
-pub(super) fn graph_file(source: Source, layout: Option<Layout>) -> Result<Value> {
+pub(super) fn graph_file(source: Source, hints: &Hints) -> Result<Value> {
     let contents =
-        GraphFile::read(&source.bytes, layout).map_err(|error| error.in_file(&source.name))?;
+        GraphFile::read(&source.bytes, hints).map_err(|error| error.in_file(&source.name))?;
     Ok(Value::Graph(Arc::new(GraphInput { source, contents })))
 }
 

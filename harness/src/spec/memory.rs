@@ -7,7 +7,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use dagt_problems::internal::Table;
-use dagt_problems::read::read_table;
+use dagt_problems::read::{Hints, read_table};
 
 use super::inputs::graph_file;
 use crate::settings::{Source, TableInput, Value};
@@ -118,7 +118,7 @@ pub(crate) fn graph_in_memory(name: &str, graph: &Graph) -> Result<Value> {
         }
     }
     text += "]\n";
-    graph_file(Source::new(name, text.into_bytes()), None)
+    graph_file(Source::new(name, text.into_bytes()), &Hints::default())
 }
 
 /// A square matrix from its entries `(row, column, value)`, stored as Matrix Market.
@@ -142,5 +142,5 @@ pub(crate) fn matrix_in_memory(
         }
         let _ = writeln!(text, "{} {} {value:e}", row + 1, column + 1);
     }
-    graph_file(Source::new(name, text.into_bytes()), None)
+    graph_file(Source::new(name, text.into_bytes()), &Hints::default())
 }

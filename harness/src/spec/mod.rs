@@ -5,6 +5,7 @@ mod inputs;
 mod memory;
 mod outline;
 mod reader;
+mod readings;
 mod sections;
 mod tree;
 mod values;

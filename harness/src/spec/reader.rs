@@ -276,7 +276,8 @@ impl Block<'_> {
             Type::Table => self.inputs.tables(node, &place)?,
             Type::Graph => {
                 let reading: ReadingSettings = read_single(self.section, self.node)?;
-                self.inputs.graphs(node, &place, reading.format)?
+                let hints = reading.hints().map_err(|error| error.at_line(node.line))?;
+                self.inputs.graphs(node, &place, &hints)?
             }
             _ => read_axis(key, node, &place)?,
         };

@@ -13,7 +13,75 @@ fn parse(text: &str) -> Result<Spec> {
         name: "a.csv".to_owned(),
         bytes: b"kappa,theta\n1,10\n2,11\n".to_vec(),
     };
-    Spec::stored("spec", text, &[table], &Registry::new().into())
+    let graph = NamedBytes {
+        name: "links.txt".to_owned(),
+        bytes: b"p,q\n0,1\n1,0\n1,2\n2,3\n3,1\n3,4\n".to_vec(),
+    };
+    Spec::stored("spec", text, &[table, graph], &Registry::new().into())
+}
+
+fn with_graph(keys: &str) -> Spec {
+    let problem = "problem = { kind = 'cournot', data = ['a.csv', { kappa = 1, theta = 2 }] }";
+    parse(&format!("{problem}\n[network]\nfile = 'links.txt'\n{keys}")).unwrap()
+}
+
+#[test]
+fn readings_say_what_is_made_of_each_file() {
+    let table = "a.csv: a CSV table with 2 rows and the columns kappa, theta";
+    let graph = |rest: &str| format!("links.txt: an edge list with {rest}");
+    assert_eq!(
+        with_graph("delay = { from = 0, to = 50000 }").readings(),
+        [table, &graph("5 nodes and 5 links, two-way")]
+    );
+    assert_eq!(
+        with_graph("directed = [true, false]\ncomponent = 'largest'").readings(),
+        [
+            table,
+            &graph("4 nodes and 5 links, one-way"),
+            &graph("5 nodes and 5 links, two-way")
+        ]
+    );
+    assert!(
+        parse("problem.kind = 'cournot'")
+            .unwrap()
+            .readings()
+            .is_empty()
+    );
+}
+
+#[test]
+fn how_a_file_is_read_is_part_of_the_runs_keys_and_of_the_resolved_spec() {
+    let mut keys = Vec::new();
+    for reading in [
+        "",
+        "component = 'largest'",
+        "source = 'p'\ntarget = 'q'",
+        "source = 'q'\ntarget = 'p'",
+        "source = 2\ntarget = 1",
+    ] {
+        let spec = with_graph(reading);
+        let key = Group::of(&spec, 0).key_of(0);
+        let again = parse(&spec.resolved()).unwrap();
+        assert_eq!(Group::of(&again, 0).key_of(0), key);
+        assert!(!keys.contains(&key), "{reading}");
+        keys.push(key);
+    }
+}
+
+#[test]
+fn a_comment_in_json_is_called_one() {
+    let spec = r#"{"problem": {"kind": "cournot"}}"#;
+    for (text, line) in [
+        (format!("// a note\n{spec}"), 1),
+        (format!("\n/* a\nnote */\n{spec}"), 2),
+        (format!("# a note\n{spec}"), 1),
+        (format!("{spec}\n// a note"), 2),
+        (spec.replace(": {", ":\n{ // a note\n"), 2),
+    ] {
+        let error = parse(&text).err().unwrap();
+        assert_eq!(error.message(), "JSON has no comments", "{text}");
+        assert_eq!(error.line(), Some(line));
+    }
 }
 
 const FULL: &str = r#"seed = { from = 1, to = 3 }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use dagt_problems::internal::BUILT_IN_NAMES;
 use serde::Serialize;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
@@ -12,6 +13,12 @@ use crate::{Error, Result};
 
 /// An error quotes at most this many characters of the user's text.
 const MAX_QUOTED: usize = 60;
+
+/// The keys of the tables in which the user names things for formulas.
+const TABLES_OF_NAMES: [&str; 2] = ["data", "constants"];
+
+/// What a comment begins with, in the languages that people write JSON from.
+const COMMENT_MARKS: [&str; 3] = ["//", "/*", "#"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -27,7 +34,7 @@ pub(super) enum Shape {
     Real(f64),
     Text(String),
     List(Vec<Node>),
-    /// The keys are in lower case.
+    /// The keys are in lower case, except as `fold_case` says.
     Table(Vec<(String, Node)>),
 }
 
@@ -42,9 +49,9 @@ impl Node {
         let mut root = if text.trim_start().starts_with('{') {
             parse_json(text)?
         } else {
-            parse_toml(text)?
+            parse_toml(text).map_err(|error| comment_before_json(text).unwrap_or(error))?
         };
-        root.fold_case()?;
+        root.fold_case("")?;
         Ok(root)
     }
 
@@ -56,24 +63,33 @@ impl Node {
         };
         let value = toml::Value::try_from(value).map_err(|error| unfit(error.to_string()))?;
         let mut root = Self::deserialize(value).map_err(|error| unfit(error.to_string()))?;
-        root.fold_case()?;
+        root.fold_case("")?;
         Ok(root)
     }
 
-    /// Puts every key in lower case.
-    fn fold_case(&mut self) -> Result<()> {
+    /// Puts every key in lower case, except that a column or a constant such as `N` keeps its
+    /// case, which tells it from the built-in name. `own_key` is the key that this node is under.
+    fn fold_case(&mut self, own_key: &str) -> Result<()> {
         match &mut self.shape {
-            Shape::List(items) => items.iter_mut().try_for_each(Self::fold_case),
+            Shape::List(items) => items
+                .iter_mut()
+                .try_for_each(|item| item.fold_case(own_key)),
             Shape::Table(entries) => {
                 let mut seen = HashSet::new();
                 for (key, node) in entries {
-                    *key = key.to_lowercase();
-                    if !seen.insert(key.clone()) {
-                        return Err(Error::new(format!("the key `{key}` is given twice"))
+                    let folded = key.to_lowercase();
+                    if !seen.insert(folded.clone()) {
+                        return Err(Error::new(format!("the key `{folded}` is given twice"))
                             .remedy("keep one of them")
                             .at_line(node.line));
                     }
-                    node.fold_case()?;
+                    node.fold_case(&folded)?;
+                    let is_built_in = BUILT_IN_NAMES
+                        .iter()
+                        .any(|name| name.eq_ignore_ascii_case(key));
+                    if !(is_built_in && TABLES_OF_NAMES.contains(&own_key)) {
+                        *key = folded;
+                    }
                 }
                 Ok(())
             }
@@ -165,8 +181,36 @@ impl fmt::Display for Node {
 
 fn parse_json(text: &str) -> Result<Node> {
     serde_json::from_str(text).map_err(|error| {
+        // The parser counts lines and bytes from 1, and stops at the first byte that is wrong.
+        let line = text.lines().nth(error.line().saturating_sub(1));
+        let rest = line.and_then(|line| line.get(error.column().saturating_sub(1)..));
+        if rest.is_some_and(is_comment) {
+            return json_has_no_comments(error.line());
+        }
         Error::new(format!("this is not valid JSON: {error}")).remedy("mend the syntax there")
     })
+}
+
+/// The error for a text that would begin as JSON does, but for the comments above it.
+fn comment_before_json(text: &str) -> Option<Error> {
+    let mut rest = text.trim_start();
+    let blank_lines = text[..text.len() - rest.len()].matches('\n').count();
+    while is_comment(rest) {
+        let end = if rest.starts_with("/*") { "*/" } else { "\n" };
+        rest = rest.split_once(end)?.1.trim_start();
+    }
+    rest.starts_with('{')
+        .then(|| json_has_no_comments(blank_lines + 1))
+}
+
+fn is_comment(text: &str) -> bool {
+    COMMENT_MARKS.iter().any(|mark| text.starts_with(mark))
+}
+
+fn json_has_no_comments(line: usize) -> Error {
+    Error::new("JSON has no comments")
+        .remedy("remove the comment, or write the spec in TOML, where comments begin with `#`")
+        .at_line(line)
 }
 
 fn parse_toml(text: &str) -> Result<Node> {

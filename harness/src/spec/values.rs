@@ -36,6 +36,10 @@ pub(super) fn read_value(key: &Key, node: &Node, place: &str) -> Result<Value> {
         }
         (Type::Flag, Shape::Flag(value)) => Some(Value::Flag(*value)),
         (Type::Text, Shape::Text(text)) => Some(text.as_str().into()),
+        (Type::Column, Shape::Text(title)) => Some(title.as_str().into()),
+        (Type::Column, shape) => whole_number(shape)
+            .filter(|&place| place > 0)
+            .map(Value::Count),
         (Type::Name(_), Shape::Text(text)) => {
             let name = find_name(key, text).map_err(|error| error.about(place).at_line(node.line));
             Some(name?.into())

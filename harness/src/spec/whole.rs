@@ -13,7 +13,7 @@ use super::tree::Node;
 use super::wording;
 use crate::files::{NamedBytes, read_file};
 use crate::settings::run::record_toml;
-use crate::settings::{Axis, NamedList, Source, Value, method, problem};
+use crate::settings::{Axis, NamedList, Source, TableInput, Value, method, problem};
 use crate::text::count;
 use crate::{Error, Metric, Record, Registry, Result};
 
@@ -32,7 +32,7 @@ pub(crate) struct Spec {
     pub seeds: Axis,
     pub grids: BySection<Grid>,
     pub record: Record,
-    /// Remarks on keys that have no effect.
+    /// Remarks on keys that have no effect, and on how tables were read.
     pub notes: Vec<String>,
 }
 
@@ -73,7 +73,7 @@ impl Spec {
                 registry,
                 notes: Vec::new(),
             };
-            let spec = Self {
+            let mut spec = Self {
                 name: name.to_owned(),
                 registry: Arc::clone(registry),
                 seeds: reader.seeds()?,
@@ -81,6 +81,7 @@ impl Spec {
                 record: read_record(root)?,
                 notes: reader.notes,
             };
+            spec.notes.extend(spec.notes_on_tables());
             spec.check_size()?;
             spec.check_all_are_named(inputs.all_in_memory())?;
             Ok(spec)
@@ -141,6 +142,38 @@ impl Spec {
             }
         }
         files
+    }
+
+    /// The tables that it names, each once.
+    pub(super) fn table_files(&self) -> Vec<&TableInput> {
+        let mut tables: Vec<&TableInput> = Vec::new();
+        let dimensions = self.grids.problem.dimensions();
+        for value in dimensions.flat_map(|dimension| dimension.axis.written()) {
+            if let Value::Table(input) = value
+                && !input.source.is_inline()
+                && tables
+                    .iter()
+                    .all(|known| known.source.name != input.source.name)
+            {
+                tables.push(input);
+            }
+        }
+        tables
+    }
+
+    fn notes_on_tables(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        for input in self.table_files() {
+            let name = &input.source.name;
+            notes.extend(
+                input
+                    .table
+                    .notes()
+                    .iter()
+                    .map(|note| format!("{name}: {note}")),
+            );
+        }
+        notes
     }
 
     /// Whether any of its runs stops on `metric`.

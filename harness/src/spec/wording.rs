@@ -25,7 +25,31 @@ fn remedy(plain: &str) -> Option<&'static str> {
         problems::RAISE_THE_PROBABILITY => "raise `network.probability`",
         problems::RAISE_THE_RADIUS => "raise `network.radius`",
         problems::RAISE_THE_DEGREE => "raise `network.degree`",
-        problems::READ_AS_TWO_WAY => "add links, or set `directed = false` if they are two-way",
+        problems::READ_AS_TWO_WAY => {
+            "add links, or set `directed = false` if they are two-way, \
+             or keep only the largest component with `component = \"largest\"` under [network]"
+        }
+        problems::KEEP_THE_LARGEST => {
+            "agents cannot agree across a gap: add edges, \
+             or keep only the largest component with `component = \"largest\"` under [network]"
+        }
+        problems::NAME_THE_COLUMNS => {
+            "set `source` and `target` under [network] to the titles of the two columns of nodes, \
+             or to their numbers from 1"
+        }
+        problems::NAME_THE_KEYS => {
+            "set `source` and `target` under [network] to the keys that hold the two nodes"
+        }
+        problems::USE_A_DELIMITER => {
+            "if names have spaces, put a comma or a tab between them as the delimiter; \
+             otherwise number the columns of nodes under [network], as `source = 1` and `target = 2`"
+        }
+        problems::EDGES_OR_NEIGHBOURS => {
+            r#"set `format = "edges"` or `format = "adjacency-list"` under [network]"#
+        }
+        problems::REMOVE_IT_OR_SAY_EDGES => {
+            r#"remove the line if it is no edge, or else set `format = "edges"` under [network]"#
+        }
         problems::USE_ONE_WAY_WEIGHTS => {
             r#"use `weights = "row-stochastic"` or `"column-stochastic"`"#
         }
@@ -59,7 +83,11 @@ fn remedy(plain: &str) -> Option<&'static str> {
 }
 
 /// The endings of notes, as the lower crates word them and as a spec's author needs them.
-const ENDINGS: [(&str, &str); 4] = [
+const ENDINGS: [(&str, &str); 5] = [
+    (
+        problems::WEIGHTS_NEED_A_MATRIX,
+        r#"to mix with weights of your own, give a matrix and `weights = "given"`"#,
+    ),
     (
         problems::ONLY_THE_PATTERN,
         r#"only the pattern is used; `weights = "given"` uses the numbers"#,

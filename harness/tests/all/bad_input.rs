@@ -48,7 +48,19 @@ fn a_bad_spec_exits_2_says_why_and_writes_nothing() {
         ("lower = 3\nupper = 1", &["`lower` (3) is above"]),
         (
             "[network]\nfile = 'apart.txt'",
-            &["apart.txt", "disconnected"],
+            &["apart.txt", "3 and 2 nodes", r#"`component = "largest"`"#],
+        ),
+        (
+            "data = 'two.csv'\n[network]\nfile = 'apart.txt'\ncomponent = 'largest'",
+            &["3 of the 5 nodes", "2 agents"],
+        ),
+        (
+            "[network]\nfile = 'apart.txt'\nsource = 1",
+            &["line 4", "`network.target`", "both"],
+        ),
+        (
+            "[network]\nfile = 'apart.txt'\nsource = 0\ntarget = 1",
+            &["line 5", "network.source", "from 1"],
         ),
         (
             "[network]\ntopology = 'random'\nprobability = 0",
@@ -160,10 +172,32 @@ fn advice_says_what_to_write_in_the_spec() {
             "method = { tracker = 'push-sum', gossip = 2 }",
             r#"`tracker = "plain"` or"#,
         ),
+        ("network.file = 'spaced.txt'", "`source = 1` and"),
+        (
+            "network.file = 'indexed.txt'",
+            "`source` and `target` under",
+        ),
+        ("network.file = 'keys.json'", "`source` and `target` under"),
+        (
+            "network.file = 'neighbours.txt'",
+            r#"`format = "adjacency-list"`"#,
+        ),
+        (
+            "network.file = 'counted.txt'",
+            r#"or else set `format = "edges"`"#,
+        ),
         ("problem.data = 'cubic.m'", r#"`kind = "formula"`"#),
     ];
     let dir = Workdir::new();
     dir.write("path.txt", "0 1\n1 2\n2 3\n");
+    dir.write("spaced.txt", "Rye Boston\nBoston New Haven\n");
+    dir.write("indexed.txt", "e1,a,b\ne2,b,c\ne3,c,a\n");
+    dir.write(
+        "keys.json",
+        r#"{"nodes": [0, 1], "links": [{"from": 0, "to": 1}]}"#,
+    );
+    dir.write("neighbours.txt", "0 1 2\n1 2\n2\n");
+    dir.write("counted.txt", "4 3\n1 2\n2 3\n3 4\n");
     dir.write("either.txt", "0 2 3\n2 0 4\n3 5 0\n");
     dir.write(
         "cubic.m",

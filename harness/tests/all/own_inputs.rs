@@ -109,3 +109,81 @@ fn a_spec_may_be_utf_16_or_json_and_lie_elsewhere() {
     dir.dagt("run in/b.json").ok();
     assert!(dir.read("a.h5") == dir.read("b.h5"));
 }
+
+#[test]
+fn a_column_or_constant_hides_no_name_in_another_letter_case() {
+    let dir = Workdir::new();
+    let x = |rest: &str| {
+        let x = final_x(&dir, &format!("kind = 'formula'\n{rest}"), "");
+        dir.dagt("run spec.toml --force").ok();
+        dir.dagt("verify spec.h5").ok();
+        x
+    };
+    // The gradient is 2(x − n) + 2u/3, and so u = 4.5.
+    let expected = [3.5, 4.5, 5.5];
+    for problem in [
+        "cost = '(x - n)^2 + u^2/N'\ndata = { n = [5, 6, 7] }",
+        "cost = '(x - N)^2 + u^2/3'\ndata = { N = [5, 6, 7] }",
+        "cost = '(x - r)^2 + 2*u^2/N'\ndata = { r = [5, 6, 7] }\nconstants = { N = 6.0 }",
+    ] {
+        assert!(close(&x(problem), &expected), "{problem}");
+    }
+}
+
+/// Each agent's optimum is its own `r`.
+const OWN_TARGETS: &str = "kind = 'formula'\ncost = '(x - r)^2'\ndata = ";
+
+#[test]
+fn the_rows_of_the_data_go_where_their_nodes_go() {
+    let dir = Workdir::new();
+    dir.write("a.txt", "0 2\n1 3\n3 4\n");
+    dir.write("b.txt", "0 1\n1 2\n3 4\n");
+    let all = format!("{OWN_TARGETS}{{ r = [10, 11, 12, 13, 14] }}");
+    let kept = format!("{OWN_TARGETS}{{ r = [11, 13, 14] }}");
+    for problem in [&kept, &all] {
+        let x = final_x(&dir, problem, "file = 'a.txt'\ncomponent = 'largest'");
+        assert!(close(&x, &[11.0, 13.0, 14.0]));
+    }
+
+    // Two graphs that keep equally many rows still give two problems.
+    final_x(
+        &dir,
+        &all,
+        "file = ['a.txt', 'b.txt']\ncomponent = 'largest'",
+    );
+    let output = dir.dagt("run spec.toml --json -o out.h5");
+    assert!(output.err.contains("3 of the 5 nodes, and left out 0, 2"));
+    assert!(close(&numbers(&output.rows()[1]["x"]), &[10.0, 11.0, 12.0]));
+    dir.dagt("verify out.h5").ok();
+}
+
+#[test]
+fn the_largest_component_keeps_its_given_weights() {
+    let dir = Workdir::new();
+    dir.write("w.csv", "0.75,0,0.25\n0,1,0\n0.25,0,0.75\n");
+    let network = "file = 'w.csv'\nweights = 'given'\ncomponent = 'largest'";
+    assert_eq!(final_x(&dir, "kind = 'cournot'", network).len(), 2);
+    let rho = dir.dagt("run spec.toml --json").rows()[0]["rho"].as_f64();
+    assert!(close(&[rho.unwrap()], &[0.5]));
+}
+
+#[test]
+fn named_columns_and_a_workbook_are_read_again_from_the_results_alone() {
+    let dir = Workdir::new();
+    // pandas wrote it, from the column r = 1.234, -5, 0.1 with an index of two levels.
+    let workbook = workspace("harness/tests/fixtures/inputs/agents.xlsx");
+    dir.write("agents.xlsx", std::fs::read(workbook).unwrap());
+    dir.write("links.csv", "from,to,a,b\nx,y,0,1\nx,y,1,2\n");
+    let problem = format!("{OWN_TARGETS}'agents.xlsx'");
+    let x = final_x(
+        &dir,
+        &problem,
+        "file = 'links.csv'\nsource = 'a'\ntarget = 4",
+    );
+    assert!(close(&x, &[1.234, -5.0, 0.1]));
+    dir.dagt("run spec.toml").ok();
+    for name in ["agents.xlsx", "links.csv"] {
+        std::fs::remove_file(dir.path(name)).unwrap();
+    }
+    dir.dagt("verify spec.h5").ok();
+}

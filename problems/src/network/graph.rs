@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::data::MAX_AGENTS;
-use crate::{Error, Result, advice};
+use crate::{Error, Result};
 
 /// The most one-way links that are ever stored or simulated one by one.
 pub const MAX_LINKS: usize = 200_000_000;
@@ -217,21 +217,6 @@ impl Graph {
         let reversed = Self::new(self.nodes, &reversed_links, true).ok()?;
         let node = reversed.search(0).first_missed()?;
         Some((0, node))
-    }
-
-    /// Fails unless every agent can reach every other. `name` gives a node's name for the message.
-    pub(crate) fn check_connected(&self, name: impl Fn(usize) -> String) -> Result<()> {
-        let Some((from, to)) = self.unreachable_pair() else {
-            return Ok(());
-        };
-        let gap = format!("no path leads from {} to {}", name(from), name(to));
-        Err(if self.directed {
-            Error::new(format!("the graph is not strongly connected: {gap}"))
-                .remedy(advice::READ_AS_TWO_WAY)
-        } else {
-            Error::new(format!("the graph is disconnected: {gap}"))
-                .remedy("add edges until it is connected: agents cannot agree across a gap")
-        })
     }
 }
 

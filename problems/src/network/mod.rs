@@ -1,6 +1,7 @@
 //! Who talks to whom, and with what weight.
 
 mod cholesky;
+mod components;
 mod entries;
 mod graph;
 mod matrix;

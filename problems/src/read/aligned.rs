@@ -3,6 +3,7 @@
 //! Splitting at spaces does not do for these. The index has no title, its outer levels are left
 //! blank where they repeat, and names may have spaces in them.
 
+use super::number::looks_numeric;
 use super::row::Row;
 
 /// The most lines of titles above such a table.
@@ -48,29 +49,27 @@ impl Line<'_> {
 
 /// The rows of a table whose header is the first of `lines`, of which there are two at least.
 fn split_table(mut lines: Vec<Line>) -> Option<Vec<Row>> {
-    let header = lines[0].text;
-    let length = lines[0].length();
-    let indent = header.chars().take_while(|&c| c == ' ').count();
+    let indent = lines[0].text.chars().take_while(|&c| c == ' ').count();
     // pandas puts the titles of the index on a line of their own, left of all the others.
     let has_index_titles = lines.len() > 2 && lines[1].length() < indent;
     if has_index_titles {
         lines.remove(1);
     }
+    let (header, body) = lines.split_first()?;
+    let length = body[0].length();
     let is_padded = indent > 0 || lines.iter().any(|line| line.text.contains("  "));
-    if !is_padded || lines.iter().any(|line| line.length() != length) {
+    if !is_padded || header.length() > length || body.iter().any(|line| line.length() != length) {
         return None;
     }
 
-    let gaps = gaps(&lines, length);
-    let letters: Vec<char> = header.chars().collect();
-    let ends_a_title = |&at: &usize| letters[at - 1] != ' ' && (at == length || gaps[at]);
-    let index_end = end_of_index(&gaps[..indent]);
+    let body_gaps = gaps(body, length);
+    let index_end = end_of_index(&body_gaps[..indent]);
     if has_index_titles && index_end.is_none() {
         return None;
     }
     let mut cuts = vec![0];
     cuts.extend(index_end);
-    cuts.extend((1..=length).filter(ends_a_title));
+    cuts.extend(ends_of_columns(header, &body_gaps, index_end.unwrap_or(0))?);
     // With nothing to cut, a lone number above a table would pass for its header.
     if cuts.len() < 3 {
         return None;
@@ -89,6 +88,32 @@ fn gaps(lines: &[Line], length: usize) -> Vec<bool> {
     gaps
 }
 
+/// Where each column from `start` on ends: after its values, once a title has stood above them.
+/// `None` if the titles are not aligned with the values.
+fn ends_of_columns(header: &Line, body_gaps: &[bool], start: usize) -> Option<Vec<usize>> {
+    let length = body_gaps.len();
+    let mut letters: Vec<char> = header.text.chars().collect();
+    letters.resize(length, ' ');
+    let mut ends = Vec::new();
+    let mut title = String::new();
+    for at in start..length {
+        if letters[at] != ' ' || !title.is_empty() {
+            title.push(letters[at]);
+        }
+        let is_before_gap = at + 1 == length || (body_gaps[at + 1] && letters[at + 1] == ' ');
+        if title.is_empty() || body_gaps[at] || !is_before_gap {
+            continue;
+        }
+        // pandas pads titles that are numbers on the right, to the length of the longest.
+        if letters[at] == ' ' && !looks_numeric(title.trim_end()) {
+            return None;
+        }
+        ends.push(at + 1);
+        title.clear();
+    }
+    (ends.last() == Some(&length)).then_some(ends)
+}
+
 /// Where the index ends, if there is one. `gaps` reach up to the first title.
 fn end_of_index(gaps: &[bool]) -> Option<usize> {
     let first_letter = gaps.iter().position(|&gap| !gap)?;
@@ -99,7 +124,8 @@ fn end_of_index(gaps: &[bool]) -> Option<usize> {
 }
 
 fn cut(line: &Line, cuts: &[usize]) -> Row {
-    let letters: Vec<char> = line.text.chars().collect();
+    let mut letters: Vec<char> = line.text.chars().collect();
+    letters.resize(cuts[cuts.len() - 1], ' ');
     let cells = cuts
         .array_windows()
         .map(|&[from, to]| String::from_iter(&letters[from..to]));

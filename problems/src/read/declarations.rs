@@ -1,10 +1,11 @@
-//! Graphs that declare each node by an id, and each edge by two ids, as GML and GraphML do.
+//! Graphs that declare each node by an id, and each edge by two ids, as GML, GraphML and
+//! node-link JSON do.
 
 use std::collections::HashMap;
 
 use super::graph_file::{Direction, GraphFile};
 use crate::error::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Result, advice};
 
 pub(super) struct Node<'a> {
     pub line: usize,
@@ -26,17 +27,22 @@ pub(super) struct Declarations<'a> {
     pub edges: Vec<Edge<'a>>,
     /// The direction of the edges that state none.
     pub direction: Direction,
+    /// Whether any edge has a weight other than 1.
+    pub weighted: bool,
 }
 
 impl Declarations<'_> {
     /// Numbers the nodes, and finds the two ends of each edge.
-    pub(super) fn resolve(&self) -> Result<GraphFile> {
+    pub(super) fn resolve(&self, format: &'static str) -> Result<GraphFile> {
         let numbers = self.number_nodes()?;
-        let mut file = GraphFile {
-            labels: self.nodes.iter().map(|node| node.id.to_owned()).collect(),
-            directed: self.is_directed(),
-            ..GraphFile::default()
-        };
+        let labels = self.nodes.iter().map(|node| node.id.to_owned());
+        let mut file = GraphFile::new(format, labels.collect());
+        file.directed = self.is_directed();
+        if self.weighted {
+            let advice = advice::WEIGHTS_NEED_A_MATRIX;
+            file.notes
+                .push(format!("the attribute `weight` is ignored; {advice}"));
+        }
         for edge in &self.edges {
             let number = |id: &str| match numbers.get(id) {
                 Some(&number) => Ok(number),

@@ -40,10 +40,12 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
 
 /// The text of the token after `key`, if the two make a pair.
 fn value_of<'a>(key: Token, next: Option<Token<'a>>) -> Result<&'a str> {
+    // The standard has keys begin with a letter, but igraph and Graphviz also write `_pos`.
+    let is_key = key
+        .text
+        .starts_with(|c: char| c.is_alphabetic() || c == '_');
     match next {
-        Some(value) if value.text != "]" && key.text.starts_with(char::is_alphabetic) => {
-            Ok(value.text)
-        }
+        Some(value) if value.text != "]" && is_key => Ok(value.text),
         _ => {
             let cause = format!("expected a key and its value at `{}`", excerpt(key.text));
             Err(Error::new(cause)
@@ -171,13 +173,20 @@ impl<'a> Reader<'a> {
 
     /// Keeps the few values that matter. Deeper lists, such as `graphics`, have ids of their own.
     fn set_field(&mut self, key: Token, value: &'a str) {
+        if self.open.first().is_none_or(|list| list.key != "graph") {
+            return;
+        }
         match (self.open.len(), key.text.to_lowercase().as_str()) {
             (IN_GRAPH, "directed") => {
-                self.declarations.direction = Direction::one_way_if(value != "0");
+                self.declarations.direction =
+                    Direction::one_way_if(!matches!(value, "0" | "false" | "False"));
             }
             (IN_ITEM, "id") => self.fields.id = Some(value),
             (IN_ITEM, "source") => self.fields.source = Some(value),
             (IN_ITEM, "target") => self.fields.target = Some(value),
+            (IN_ITEM, "weight") if self.open[IN_GRAPH].key == "edge" => {
+                self.declarations.weighted |= value.parse() != Ok(1.0);
+            }
             _ => {}
         }
     }
@@ -209,6 +218,6 @@ impl<'a> Reader<'a> {
         if self.graphs > 1 {
             return Err(Error::new("the file holds several graphs").remedy("keep one"));
         }
-        self.declarations.resolve()
+        self.declarations.resolve("GML")
     }
 }

@@ -1,17 +1,12 @@
 //! A graph as a file gives it, in any of the formats.
 
+use std::sync::OnceLock;
+
+use super::look_alikes;
 use crate::error::excerpt;
 use crate::network::{Entries, Entry};
+use crate::words::{counted, list_names};
 use crate::{Error, Graph, Result, Weights, advice};
-
-/// What a delimited file holds, for the few small files in which that is ambiguous.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layout {
-    /// One edge per row.
-    Edges,
-    /// An adjacency or weight matrix.
-    Matrix,
-}
 
 /// Which way an edge carries messages.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -34,6 +29,8 @@ impl Direction {
 /// The nodes and edges of a file, in the file's order.
 #[derive(Debug, Default)]
 pub struct GraphFile {
+    /// The kind of file, such as "an edge list".
+    pub(super) format: &'static str,
     pub(super) labels: Vec<String>,
     /// `(from, to)`, as places in `labels`.
     pub(super) edges: Vec<(usize, usize)>,
@@ -42,20 +39,46 @@ pub struct GraphFile {
     pub(super) directed: bool,
     /// What the reader guessed, for the user to check.
     pub(super) notes: Vec<String>,
+    /// Whether the ends of the edges were taken from where the user said.
+    pub(super) has_named_ends: bool,
+    /// The largest component if the edges are two-way, and if they are one-way. Every run asks
+    /// for it, so it is found only once.
+    largest: [OnceLock<Box<Component>>; 2],
+}
+
+/// The largest part of a graph within which every node reaches every other.
+#[derive(Debug)]
+pub struct Component {
+    /// The places of its nodes in the whole file, in increasing order.
+    pub nodes: Vec<usize>,
+    /// The file without the other nodes.
+    pub file: GraphFile,
 }
 
 impl GraphFile {
+    /// A graph with these nodes, and as yet no edges.
+    pub(super) fn new(format: &'static str, labels: Vec<String>) -> Self {
+        Self {
+            format,
+            labels,
+            ..Self::default()
+        }
+    }
+
     /// A matrix from its entries. A nonzero entry is an edge from the row's node to the column's,
     /// and the graph is directed unless those edges all come in pairs.
-    pub(super) fn from_matrix(labels: Vec<String>, entries: Vec<Entry>) -> Self {
+    pub(super) fn from_matrix(
+        format: &'static str,
+        labels: Vec<String>,
+        entries: Vec<Entry>,
+    ) -> Self {
         let entries = Entries::new(entries);
         let is_unpaired = |entry: &Entry| entries.at(entry.column, entry.row) == 0.0;
         Self {
-            labels,
             edges: entries.iter().map(Entry::position).collect(),
             values: Some(entries.iter().map(|entry| entry.value).collect()),
             directed: entries.iter().any(is_unpaired),
-            notes: Vec::new(),
+            ..Self::new(format, labels)
         }
     }
 
@@ -82,13 +105,104 @@ impl GraphFile {
         self.directed
     }
 
+    /// What the reader guessed or left out, for the user to check.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// What was read, such as "an edge list with 4 nodes and 4 links, two-way". `directed`
+    /// overrides the file.
+    pub fn describe(&self, directed: Option<bool>) -> String {
+        let directed = directed.unwrap_or(self.directed);
+        let links = self
+            .unchecked_graph(directed)
+            .map_or(self.edges(), |graph| {
+                // A two-way link carries messages both ways, but people count it once.
+                graph.links() / if directed { 1 } else { 2 }
+            });
+        let format = self.format;
+        let nodes = counted(self.nodes(), "node");
+        let links = counted(links, "link");
+        let direction = if directed { "one-way" } else { "two-way" };
+        format!("{format} with {nodes} and {links}, {direction}")
+    }
+
+    fn unchecked_graph(&self, directed: bool) -> Result<Graph> {
+        Graph::new(self.labels.len(), &self.edges, directed)
+    }
+
     /// The graph, with notes on what was merged or dropped. `directed` overrides the file.
     pub fn graph(&self, directed: Option<bool>) -> Result<(Graph, Vec<String>)> {
-        let directed = directed.unwrap_or(self.directed);
-        let graph = Graph::new(self.labels.len(), &self.edges, directed)?;
-        graph.check_connected(|node| format!("node `{}`", excerpt(&self.labels[node])))?;
+        let graph = self.unchecked_graph(directed.unwrap_or(self.directed))?;
+        let name = |node: usize| format!("node `{}`", excerpt(&self.labels[node]));
+        if let Err(error) = graph.check_connected(name) {
+            // Two spellings of one name may be what cut the graph apart.
+            return Err(match look_alikes::remark(&self.labels) {
+                Some(remark) => error.followed_by(&format!("; {remark}")),
+                None => error,
+            });
+        }
         let notes = self.notes_on(&graph);
         Ok((graph, notes))
+    }
+
+    /// The largest component, which is strongly connected if the edges are one-way. Of equal ones
+    /// it is the one with the earliest node. `directed` overrides the file.
+    pub fn largest_component(&self, directed: Option<bool>) -> &Component {
+        let directed = directed.unwrap_or(self.directed);
+        self.largest[usize::from(directed)].get_or_init(|| {
+            // A graph that is too large to be built stays whole, and `graph` then says why.
+            let components = self
+                .unchecked_graph(directed)
+                .and_then(|graph| graph.components())
+                .unwrap_or_else(|_| vec![(0..self.nodes()).collect()]);
+            let mut file = self.with_nodes(&components[0]);
+            file.notes.extend(self.note_on_dropped(&components));
+            Box::new(Component {
+                nodes: components[0].clone(),
+                file,
+            })
+        })
+    }
+
+    /// The file with only these nodes, and the edges between them.
+    fn with_nodes(&self, nodes: &[usize]) -> Self {
+        let mut new_place = vec![None; self.nodes()];
+        for (place, &node) in nodes.iter().enumerate() {
+            new_place[node] = Some(place);
+        }
+        let labels = nodes.iter().map(|&node| self.labels[node].clone());
+        let mut file = Self::new(self.format, labels.collect());
+        let mut kept_edges = Vec::new();
+        for (edge, &(from, to)) in self.edges.iter().enumerate() {
+            if let (Some(from), Some(to)) = (new_place[from], new_place[to]) {
+                file.edges.push((from, to));
+                kept_edges.push(edge);
+            }
+        }
+        if let Some(values) = &self.values {
+            file.values = Some(kept_edges.iter().map(|&edge| values[edge]).collect());
+        }
+        file.directed = self.directed;
+        file.notes.clone_from(&self.notes);
+        file
+    }
+
+    fn note_on_dropped(&self, components: &[Vec<usize>]) -> Option<String> {
+        let [kept, next, ..] = components else {
+            return None;
+        };
+        let which = if kept.len() == next.len() {
+            "the first of the largest components"
+        } else {
+            "the largest component"
+        };
+        let dropped = components[1..].iter().flatten();
+        let names = list_names(dropped.map(|&node| self.labels[node].as_str()));
+        let (kept, all) = (kept.len(), self.nodes());
+        Some(format!(
+            "kept {which}, with {kept} of the {all} nodes, and left out {names}"
+        ))
     }
 
     /// The reader's notes, and what the file has that `graph` has not.

@@ -1,5 +1,7 @@
 //! GraphML.
 
+use std::collections::HashSet;
+
 use roxmltree::{Document, Node as Element};
 
 use super::declarations::{Declarations, Edge, Node};
@@ -37,7 +39,8 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
                 .map(|flag| Direction::one_way_if(flag == "true" || flag == "1")),
         });
     }
-    declarations.resolve()
+    declarations.weighted = xml.has_weights();
+    declarations.resolve("GraphML")
 }
 
 /// A parsed document that knows the lines of its elements.
@@ -83,6 +86,22 @@ impl<'a> Xml<'a> {
             let cause = format!("this <{}> has no `{name}`", tag(element));
             Error::new(cause).at_line(self.line(element))
         })
+    }
+
+    /// Whether an edge has data under the name `weight`, other than 1.
+    fn has_weights(&self) -> bool {
+        let is_weight = |key: &Element| {
+            let name = key.attribute("attr.name").unwrap_or("");
+            name.eq_ignore_ascii_case("weight")
+        };
+        let keys = self.elements("key").filter(is_weight);
+        let ids: HashSet<&str> = keys.filter_map(|key| key.attribute("id")).collect();
+        !ids.is_empty()
+            && self
+                .elements("edge")
+                .flat_map(|edge| edge.children())
+                .filter(|data| data.attribute("key").is_some_and(|id| ids.contains(id)))
+                .any(|data| data.text().unwrap_or("").trim().parse() != Ok(1.0))
     }
 
     /// The `<graph>`, which must be the only one, and flat.

@@ -2,41 +2,99 @@
 
 use std::collections::HashSet;
 
-use super::graph_file::{GraphFile, Layout, numbered};
-use super::number::{Notation, looks_numeric, whole};
-use super::row::Row;
+use super::graph_file::{GraphFile, numbered};
+use super::matrix_labels;
+use super::number::{Notation, is_missing, looks_numeric, whole};
+use super::row::{HEADER_ROWS, Row};
+use super::row_names::{are_distinct, counts_up};
 use crate::network::Entry;
 use crate::{Error, Result, advice};
+
+/// With fewer rows than this, the shape of a block says nothing: an edge list has two columns too.
+const FEWEST_ROWS: usize = 3;
 
 /// The part of a sheet that would be the matrix: below titles, and right of row labels.
 pub(super) struct MatrixBlock<'a> {
     rows: &'a [Row],
     /// Whether the first cell of each row is its label.
     has_labels: bool,
-    has_header: bool,
+    header: Option<&'a Row>,
 }
 
 impl<'a> MatrixBlock<'a> {
     /// Finds the block among the rows of a sheet, which must have one at least.
     pub(super) fn find(rows: &'a [Row]) -> Self {
+        let mut labelled = (0..rows.len().min(HEADER_ROWS)).map(|at| Self {
+            rows: &rows[at + 1..],
+            has_labels: true,
+            header: Some(&rows[at]),
+        });
+        labelled
+            .find(Self::has_matching_labels)
+            .unwrap_or_else(|| Self::find_by_shape(rows))
+    }
+
+    fn find_by_shape(rows: &'a [Row]) -> Self {
         let first = rows.iter().position(is_data).unwrap_or(0);
         let (titles, mut rows) = rows.split_at(first);
-        let row_above = titles.last();
-        let width = rows[0].width();
-        let mut has_header = row_above.is_some_and(|row| row.width() > 1);
-        if starts_with_column_numbers(rows) {
+        let mut header = titles.last().filter(|row| row.width() > 1);
+        let has_full_header = header.is_some_and(|row| row.width() == rows[0].width());
+        if !has_full_header && starts_with_column_numbers(rows) {
+            header = Some(&rows[0]);
             rows = &rows[1..];
-            has_header = true;
+        } else if starts_with_its_size(rows) {
+            rows = &rows[1..];
         }
-        let named = rows.iter().all(|row| !looks_numeric(row.cell(0)));
-        // Labels that are numbers show by an empty corner above them, and one column too many.
-        let empty_corner = row_above.is_some_and(|row| row.cell(0).is_empty());
-        let indexed = empty_corner && width == rows.len() + 1;
-        Self {
+        let labelled = Self {
             rows,
-            has_labels: named || indexed,
-            has_header,
+            has_labels: true,
+            header,
+        };
+        let is_named = rows.iter().all(|row| !is_number_or_flag(row.cell(0)));
+        Self {
+            has_labels: is_named || labelled.has_numbers_for_labels(),
+            ..labelled
         }
+    }
+
+    /// Labels that are numbers show by an empty corner above them, or by being one column too many
+    /// for what is plainly a matrix.
+    fn has_numbers_for_labels(&self) -> bool {
+        if self.header.is_some_and(|header| header.indent() > 0) {
+            return true;
+        }
+        if self.width(0) != self.size() || !are_distinct(self.rows, 0) {
+            return false;
+        }
+        let is_like_weights = |row: &Row| row.cells().skip(1).all(could_be_weight);
+        self.size() >= FEWEST_ROWS
+            && (self.rows.iter().all(is_like_weights) || self.has_zero_diagonal())
+            && (self.is_symmetric() || self.has_zero_diagonal())
+    }
+
+    /// Whether the header has the labels of the rows, in any order. Nothing but a matrix does.
+    pub(super) fn has_matching_labels(&self) -> bool {
+        let Some(header) = self.header else {
+            return false;
+        };
+        self.has_labels
+            && self.size() > 1
+            && header.width() == self.size() + 1
+            && !looks_numeric(header.cell(0))
+            && matrix_labels::matched(&self.row_labels(), &self.column_labels()).is_some()
+    }
+
+    fn row_labels(&self) -> Vec<&'a str> {
+        self.rows.iter().map(|row| row.cell(0)).collect()
+    }
+
+    /// The labels above the columns, whether or not the header has a corner.
+    fn column_labels(&self) -> Vec<&'a str> {
+        let Some(header) = self.header else {
+            return Vec::new();
+        };
+        let corner = usize::from(header.width() > self.size());
+        header.cells().skip(corner).collect()
     }
 
     fn size(&self) -> usize {
@@ -49,45 +107,64 @@ impl<'a> MatrixBlock<'a> {
         self.rows[row].width().saturating_sub(label)
     }
 
+    /// Whether a row reaches across the square, if only with empty cells.
+    fn is_full(&self, row: usize) -> bool {
+        let written = self.rows[row].written_width() - usize::from(self.has_labels);
+        (self.width(row)..=written).contains(&self.size())
+    }
+
     fn cell(&self, row: usize, column: usize) -> &str {
         self.rows[row].cell(usize::from(self.has_labels) + column)
     }
 
     /// Decides between edges and a matrix, or fails if the numbers would do for both.
-    pub(super) fn guess_layout(&self) -> Result<Layout> {
+    pub(super) fn is_matrix(&self) -> Result<bool> {
         let n = self.size();
-        let width = self.width(0);
-        if width < 2 || !self.in_first_two_columns(looks_numeric) {
-            return Ok(Layout::Edges);
+        // Empty cells at the end of a row may hide how wide it is.
+        let width = (0..n).map(|row| self.width(row)).max().unwrap_or(0);
+        let has_several_indices = self.header.is_some_and(|header| header.indent() > 1);
+        if width < 2 || (width == 2 && n != 2) || has_several_indices {
+            return Ok(false);
         }
-        let like_weights = self.in_first_two_columns(could_be_weight);
+        if !self.first_two_columns().all(is_number_or_flag) {
+            return Ok(width == n && self.is_matrix_with_gaps());
+        }
+        let like_weights = self.first_two_columns().all(could_be_weight);
         if width != n {
             // Three proper edges cannot all lie between nodes 0 and 1. This is a matrix with a
             // row or column missing, and reading it as one says so.
-            if width > 2 && n > 2 && like_weights {
-                return Ok(Layout::Matrix);
-            }
-            return Ok(Layout::Edges);
+            return Ok(n >= FEWEST_ROWS && like_weights);
         }
-        if self.has_labels && self.has_header {
-            return Ok(Layout::Matrix);
-        }
+        let like_edges = self.makes_proper_edges();
         let symmetric = self.is_symmetric();
-        if self.makes_proper_edges() {
-            let like_adjacency = symmetric && self.has_zero_diagonal();
-            if !like_adjacency {
-                return Ok(Layout::Edges);
+        let zero_diagonal = self.has_zero_diagonal();
+        if !like_edges && (like_weights || symmetric) {
+            return Ok(true);
+        }
+        if self.has_labels && self.header.is_some() {
+            if symmetric || zero_diagonal {
+                return Ok(true);
             }
-        } else if like_weights || symmetric {
-            return Ok(Layout::Matrix);
+        } else if like_edges && !(symmetric && zero_diagonal) {
+            return Ok(false);
         }
         let cause = format!("these {n} rows of {n} numbers could be edges or a matrix");
         Err(Error::new(cause).remedy(advice::STATE_THE_LAYOUT))
     }
 
-    /// Whether `test` holds for every cell that would be the end of an edge.
-    fn in_first_two_columns(&self, test: fn(&str) -> bool) -> bool {
-        (0..self.size()).all(|row| test(self.cell(row, 0)) && test(self.cell(row, 1)))
+    /// Missing values, or one slip of the pen, leave a square a matrix. Reading it as one names
+    /// the cell.
+    fn is_matrix_with_gaps(&self) -> bool {
+        let is_word = |cell: &&str| !is_number_or_flag(cell) && !is_missing(cell);
+        self.size() >= FEWEST_ROWS
+            && (0..self.size()).all(|row| self.is_full(row))
+            && self.first_two_columns().filter(is_word).count() <= 1
+            && (self.first_two_columns().all(could_be_weight) || self.is_symmetric())
+    }
+
+    /// The cells that would be the ends of edges.
+    fn first_two_columns(&self) -> impl Iterator<Item = &str> {
+        (0..self.size()).flat_map(|row| [self.cell(row, 0), self.cell(row, 1)])
     }
 
     /// The first two columns of a matrix make poor edges: fractions, loops and repetitions.
@@ -117,31 +194,42 @@ impl<'a> MatrixBlock<'a> {
         (0..self.size()).all(|i| (0..i).all(|j| self.cell(i, j) == self.cell(j, i)))
     }
 
-    /// Reads the block as a square matrix.
+    /// Reads the block as a square matrix. The nodes are in the order of the rows.
     pub(super) fn read(&self, notation: Notation) -> Result<GraphFile> {
         let mut entries = Vec::new();
         for row in 0..self.size() {
             self.read_row(row, notation, &mut entries)
                 .map_err(|error| error.at_line(self.rows[row].line))?;
         }
-        let labels = if self.has_labels {
-            self.rows.iter().map(|row| row.cell(0).to_owned()).collect()
-        } else {
-            numbered(self.size())
-        };
-        Ok(GraphFile::from_matrix(labels, entries))
+        if !self.has_labels {
+            return Ok(GraphFile::from_matrix(
+                "a matrix",
+                numbered(self.size()),
+                entries,
+            ));
+        }
+        let labels = self.row_labels();
+        if let Some(header) = self.header {
+            let node_of = matrix_labels::row_of_each_column(&labels, &self.column_labels())
+                .map_err(|error| error.at_line(header.line))?;
+            for entry in &mut entries {
+                entry.column = node_of[entry.column];
+            }
+        }
+        let labels = labels.into_iter().map(str::to_owned).collect();
+        Ok(GraphFile::from_matrix("a matrix", labels, entries))
     }
 
     /// Adds the nonzero entries of one row.
     fn read_row(&self, row: usize, notation: Notation, entries: &mut Vec<Entry>) -> Result<()> {
         let n = self.size();
         let width = self.width(row);
-        if width != n {
+        if !self.is_full(row) {
             let cause = format!("the matrix has {n} rows, but this one has {width} numbers");
             return Err(Error::new(cause).remedy(advice::MAKE_IT_SQUARE));
         }
         for column in 0..n {
-            let value = finite_number(self.cell(row, column), notation)
+            let value = entry(self.cell(row, column), notation)
                 .map_err(|error| error.about(format_args!("column {}", column + 1)))?;
             if value != 0.0 {
                 entries.push(Entry { row, column, value });
@@ -154,29 +242,57 @@ impl<'a> MatrixBlock<'a> {
 /// Whether a row begins with a number, or has a label and then numbers.
 fn is_data(row: &Row) -> bool {
     let first = row.cell(0);
-    looks_numeric(first) || (!first.is_empty() && row.cells().skip(1).any(looks_numeric))
+    if first.is_empty() {
+        // It is a header with an empty corner, unless it has a gap or repeats a number.
+        let mut seen = HashSet::new();
+        let mut entries = row.cells().skip(row.indent());
+        return row.cells().any(looks_numeric) && !entries.all(|cell| seen.insert(cell));
+    }
+    row.cells().any(is_number_or_flag)
 }
 
 /// Whether the first row counts the columns of a square below it, from 0 or from 1. Without an
 /// index, pandas still writes such a header. Two columns could as well be the edge `0 1`.
 fn starts_with_column_numbers(rows: &[Row]) -> bool {
     let first = &rows[0];
-    let counts_from = |from: i64| {
-        let mut numbered_cells = first.cells().zip(from..);
-        numbered_cells.all(|(cell, number)| whole(cell) == Some(number))
-    };
-    first.width() > 2 && rows.len() == first.width() + 1 && (counts_from(0) || counts_from(1))
+    first.width() > 2 && rows.len() == first.width() + 1 && counts_up(first.cells())
 }
 
-/// Whether a number is 0, 1 or a fraction, as in a matrix. An edge list soon has a node 2.
+/// Whether the first row is `n` or `n n`, above a square of that size.
+fn starts_with_its_size(rows: &[Row]) -> bool {
+    let n = rows.len() - 1;
+    n >= FEWEST_ROWS
+        && rows[0].width() <= 2
+        && rows[0].cells().all(|cell| whole(cell) == Some(n as i64))
+        && rows[1..].iter().all(|row| row.width() == n)
+}
+
+/// Whether a number is 0, ±1 or a fraction, as in a matrix. An edge list soon has a node 2.
 fn could_be_weight(cell: &str) -> bool {
-    matches!(whole(cell), None | Some(0 | 1))
+    matches!(whole(cell), None | Some(-1..=1))
 }
 
-fn finite_number(cell: &str, notation: Notation) -> Result<f64> {
-    let value = notation.parse(cell)?;
-    if !value.is_finite() {
-        return Err(Error::new(format!("{value} is not a finite number")));
+/// The value of `TRUE` or `False`, of which R and pandas make a matrix too.
+fn flag(cell: &str) -> Option<f64> {
+    if cell.eq_ignore_ascii_case("true") {
+        Some(1.0)
+    } else {
+        cell.eq_ignore_ascii_case("false").then_some(0.0)
     }
-    Ok(value)
+}
+
+fn is_number_or_flag(cell: &str) -> bool {
+    looks_numeric(cell) || flag(cell).is_some()
+}
+
+fn entry(cell: &str, notation: Notation) -> Result<f64> {
+    let no_link = |error: Error| error.remedy("write 0 where there is no link");
+    match flag(cell).map_or_else(|| notation.parse(cell), Ok) {
+        Ok(value) if value.is_finite() => Ok(value),
+        Ok(value) => Err(no_link(Error::new(format!(
+            "{value} is not a finite number"
+        )))),
+        Err(error) if is_missing(cell) => Err(no_link(error)),
+        Err(error) => Err(error),
+    }
 }

@@ -9,6 +9,10 @@ use crate::{Error, Result};
 /// The first word of every such file.
 const MARK: &str = "%%MatrixMarket";
 
+/// The most nodes that a file may announce beyond those that its entries can name. It bounds the
+/// memory by the length of the file.
+const MAX_ISOLATED_NODES: f64 = 100_000.0;
+
 pub(super) fn is_matrix_market(text: &str) -> bool {
     let head = text.trim_start().get(..MARK.len());
     head.is_some_and(|head| head.eq_ignore_ascii_case(MARK))
@@ -23,7 +27,11 @@ pub(super) fn read(text: &str) -> Result<GraphFile> {
     let nodes = count_nodes(banner, &sizes.numbers, body.len())
         .map_err(|error| error.at_line(sizes.line))?;
     let entries = read_entries(banner, nodes, body)?;
-    Ok(GraphFile::from_matrix(numbered(nodes), entries))
+    Ok(GraphFile::from_matrix(
+        "a Matrix Market matrix",
+        numbered(nodes),
+        entries,
+    ))
 }
 
 /// What the first line says about the matrix.
@@ -39,7 +47,10 @@ struct Banner {
 
 impl Banner {
     fn read(text: &str) -> Result<Self> {
-        let first_line = text.trim_start().lines().next().unwrap_or("");
+        let mut lines = text.lines().zip(1..);
+        let (first_line, line) = lines
+            .find(|(line, _)| !line.trim().is_empty())
+            .unwrap_or(("", 1));
         let banner = first_line.to_lowercase();
         let words: Vec<&str> = banner.split_whitespace().collect();
         if let [_, "matrix", format, field, symmetry] = words[..]
@@ -56,7 +67,7 @@ impl Banner {
         let cause = format!("unsupported header `{}`", excerpt(&banner));
         Err(Error::new(cause)
             .remedy("give a real, integer or pattern matrix that is general or symmetric")
-            .at_line(1))
+            .at_line(line))
     }
 }
 
@@ -105,11 +116,12 @@ fn count_nodes(banner: Banner, sizes: &[f64], listed: usize) -> Result<usize> {
         let cause = format!("{promised} entries are announced, but {listed} follow");
         return Err(Error::new(cause).remedy("the file may be cut short: copy it again"));
     }
-    // This also bounds the memory by the length of the file, whatever size it announces.
-    if n < 1.0 || n.fract() != 0.0 || n > promised + 1.0 {
-        return Err(Error::new(format!(
-            "the graph is disconnected: {promised} entries cannot join {n} nodes"
-        )));
+    if n < 1.0 || n.fract() != 0.0 {
+        return Err(not_square());
+    }
+    if n > 2.0 * promised + MAX_ISOLATED_NODES {
+        let cause = format!("the graph is disconnected: {promised} entries cannot join {n} nodes");
+        return Err(Error::new(cause).remedy("correct the size of the matrix"));
     }
     Ok(n as usize)
 }

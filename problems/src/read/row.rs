@@ -2,6 +2,9 @@
 
 use std::iter::once;
 
+/// A header is looked for in this many rows, since only a few titles can come before it.
+pub(super) const HEADER_ROWS: usize = 10;
+
 const ZERO_WIDTH_SPACE: char = '\u{200b}';
 const BYTE_ORDER_MARK: char = '\u{feff}';
 

@@ -1,6 +1,7 @@
 //! Tests of problems, graphs and readers against references that are independent of them.
 
 mod catalog;
+mod edge_lists;
 mod formulas;
 mod fuzz;
 mod graph_files;

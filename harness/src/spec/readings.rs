@@ -1,0 +1,50 @@
+//! What was read from each file of a spec, in words, so that the user can check it.
+
+use super::grid::Branch;
+use super::whole::Spec;
+use crate::settings::network::{self, FileSettings, NetworkSettings};
+use crate::settings::{Axis, Settings};
+
+/// The keys that decide what is made of a graph's file.
+const GRAPH_KEYS: [&str; 4] = [network::FILE, "directed", "component", "weights"];
+
+impl Spec {
+    /// One line for each file, such as "links.txt: an edge list with 4 nodes and 4 links, two-way".
+    /// A graph that the grid uses in several ways has a line for each.
+    #[allow(dead_code)]
+    pub(crate) fn readings(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        for input in self.table_files() {
+            lines.push(format!("{}: {}", input.source.name, input.table.describe()));
+        }
+        for branch in &self.grids.network.branches {
+            for line in graph_readings(branch) {
+                if !lines.contains(&line) {
+                    lines.push(line);
+                }
+            }
+        }
+        lines
+    }
+}
+
+fn graph_readings(branch: &Branch) -> Vec<String> {
+    if branch.axis(network::FILE).is_none() {
+        return Vec::new();
+    }
+    // The other axes may be very long, and one value of each will do.
+    let mut ways = branch.clone();
+    for dimension in &mut ways.dimensions {
+        if !GRAPH_KEYS.contains(&&*dimension.name) {
+            dimension.axis = Axis::one(dimension.axis.at(0));
+        }
+    }
+    let describe = |index: u64| {
+        let point = ways.at(index);
+        let settings = FileSettings::decode(&point);
+        let used = settings.used(NetworkSettings::decode(&point).weights);
+        let name = &settings.file.source.name;
+        format!("{name}: {}", used.contents.describe(used.directed))
+    };
+    (0..ways.len()).map(describe).collect()
+}
