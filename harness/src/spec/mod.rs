@@ -2,6 +2,7 @@
 
 mod grid;
 mod inputs;
+mod json_comments;
 mod memory;
 mod outline;
 mod reader;

@@ -9,6 +9,7 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::json_comments;
 use crate::{Error, Result};
 
 /// An error quotes at most this many characters of the user's text.
@@ -16,9 +17,6 @@ const MAX_QUOTED: usize = 60;
 
 /// The keys of the tables in which the user names things for formulas.
 const TABLES_OF_NAMES: [&str; 2] = ["data", "constants"];
-
-/// What a comment begins with, in the languages that people write JSON from.
-const COMMENT_MARKS: [&str; 3] = ["//", "/*", "#"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -49,7 +47,7 @@ impl Node {
         let mut root = if text.trim_start().starts_with('{') {
             parse_json(text)?
         } else {
-            parse_toml(text).map_err(|error| comment_before_json(text).unwrap_or(error))?
+            parse_toml(text).map_err(|error| json_comments::above(text).unwrap_or(error))?
         };
         root.fold_case("")?;
         Ok(root)
@@ -181,36 +179,10 @@ impl fmt::Display for Node {
 
 fn parse_json(text: &str) -> Result<Node> {
     serde_json::from_str(text).map_err(|error| {
-        // The parser counts lines and bytes from 1, and stops at the first byte that is wrong.
-        let line = text.lines().nth(error.line().saturating_sub(1));
-        let rest = line.and_then(|line| line.get(error.column().saturating_sub(1)..));
-        if rest.is_some_and(is_comment) {
-            return json_has_no_comments(error.line());
-        }
-        Error::new(format!("this is not valid JSON: {error}")).remedy("mend the syntax there")
+        json_comments::at(text, &error).unwrap_or_else(|| {
+            Error::new(format!("this is not valid JSON: {error}")).remedy("mend the syntax there")
+        })
     })
-}
-
-/// The error for a text that would begin as JSON does, but for the comments above it.
-fn comment_before_json(text: &str) -> Option<Error> {
-    let mut rest = text.trim_start();
-    let blank_lines = text[..text.len() - rest.len()].matches('\n').count();
-    while is_comment(rest) {
-        let end = if rest.starts_with("/*") { "*/" } else { "\n" };
-        rest = rest.split_once(end)?.1.trim_start();
-    }
-    rest.starts_with('{')
-        .then(|| json_has_no_comments(blank_lines + 1))
-}
-
-fn is_comment(text: &str) -> bool {
-    COMMENT_MARKS.iter().any(|mark| text.starts_with(mark))
-}
-
-fn json_has_no_comments(line: usize) -> Error {
-    Error::new("JSON has no comments")
-        .remedy("remove the comment, or write the spec in TOML, where comments begin with `#`")
-        .at_line(line)
 }
 
 fn parse_toml(text: &str) -> Result<Node> {

@@ -9,24 +9,32 @@ use super::row::Row;
 /// The most lines of titles above such a table.
 const MAX_TITLES: usize = 3;
 
-/// Splits the lines again, by position, if they are such a table and if `rows`, which were split at
-/// spaces, differ in length.
+/// Splits the lines again, by position, if they are such a table and splitting them at spaces into
+/// `rows` has gone wrong.
 pub(super) fn split_by_position(text: &str, rows: &mut Vec<Row>) {
-    if !is_ragged(rows) || text.contains(['\t', '"']) {
+    let has_header = rows
+        .first()
+        .is_some_and(|row| !row.cells().any(looks_numeric));
+    if !(has_header || is_ragged(rows)) || text.contains(['\t', '"']) {
         return;
     }
     let texts: Vec<&str> = text.lines().map(str::trim_end).collect();
-    for titles in 0..=MAX_TITLES.min(rows.len()) {
-        if !is_ragged(&rows[titles..]) {
-            return;
-        }
-        let lines = rows[titles..].iter().map(|row| Line {
+    for titles in 0..rows.len().saturating_sub(1).min(MAX_TITLES + 1) {
+        let block = &rows[titles..];
+        let lines = block.iter().map(|row| Line {
             number: row.line,
             text: texts[row.line - 1],
         });
-        if let Some(table) = split_table(lines.collect()) {
+        // A title of two words makes up for the one that the index lacks, and the rows look even.
+        let looks_even = !is_ragged(block);
+        if let Some(table) = split_table(lines.collect())
+            && (!looks_even || table[0].indent() > 0)
+        {
             rows.truncate(titles);
             rows.extend(table);
+            return;
+        }
+        if looks_even {
             return;
         }
     }

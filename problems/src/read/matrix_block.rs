@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::graph_file::{GraphFile, numbered};
+use super::matrix_cells::{could_be_weight, entry, is_number_or_flag};
 use super::matrix_labels;
 use super::number::{Notation, is_missing, looks_numeric, whole};
 use super::row::{HEADER_ROWS, Row};
@@ -12,6 +13,9 @@ use crate::{Error, Result, advice};
 
 /// With fewer rows than this, the shape of a block says nothing: an edge list has two columns too.
 const FEWEST_ROWS: usize = 3;
+
+/// The most rows that a labelled matrix may have too many, such as one of units and one of totals.
+const MAX_EXTRA_ROWS: usize = 2;
 
 /// The part of a sheet that would be the matrix: below titles, and right of row labels.
 pub(super) struct MatrixBlock<'a> {
@@ -72,16 +76,28 @@ impl<'a> MatrixBlock<'a> {
             && (self.is_symmetric() || self.has_zero_diagonal())
     }
 
-    /// Whether the header has the labels of the rows, in any order. Nothing but a matrix does.
+    /// Whether the header has the labels of the rows, as only that of a matrix does. It is a matrix
+    /// even with a row too many, such as a total, and reading it as one says so.
     pub(super) fn has_matching_labels(&self) -> bool {
         let Some(header) = self.header else {
             return false;
         };
-        self.has_labels
-            && self.size() > 1
-            && header.width() == self.size() + 1
-            && !looks_numeric(header.cell(0))
-            && matrix_labels::matched(&self.row_labels(), &self.column_labels()).is_some()
+        let columns = header.width() - 1;
+        let fits = (columns..=columns + MAX_EXTRA_ROWS).contains(&self.size());
+        if !self.has_labels || !fits || columns < 2 || looks_numeric(header.cell(0)) {
+            return false;
+        }
+        let labels: Vec<&str> = header.cells().skip(1).collect();
+        if self.size() == columns {
+            return matrix_labels::matched(&self.row_labels(), &labels).is_some();
+        }
+        // pandas numbers both the index and the untitled columns of an edge list from 0.
+        let may_be_edges = header.indent() > 0 && counts_up(labels.iter().copied());
+        let is_numbers = |row: &&Row| row.cells().skip(1).all(looks_numeric);
+        let rows: HashSet<&str> = self.row_labels().into_iter().collect();
+        !may_be_edges
+            && self.rows.iter().filter(is_numbers).count() >= columns
+            && labels.iter().all(|label| rows.contains(label))
     }
 
     fn row_labels(&self) -> Vec<&'a str> {
@@ -209,6 +225,8 @@ impl<'a> MatrixBlock<'a> {
             ));
         }
         let labels = self.row_labels();
+        matrix_labels::check_no_total(&labels)
+            .map_err(|error| error.at_line(self.rows[self.size() - 1].line))?;
         if let Some(header) = self.header {
             let node_of = matrix_labels::row_of_each_column(&labels, &self.column_labels())
                 .map_err(|error| error.at_line(header.line))?;
@@ -251,11 +269,23 @@ fn is_data(row: &Row) -> bool {
     row.cells().any(is_number_or_flag)
 }
 
-/// Whether the first row counts the columns of a square below it, from 0 or from 1. Without an
-/// index, pandas still writes such a header. Two columns could as well be the edge `0 1`.
+/// Whether the first row numbers the columns of a square below it. Without an index, pandas still
+/// writes such a header. Two columns could as well be the edge `0 1`.
 fn starts_with_column_numbers(rows: &[Row]) -> bool {
     let first = &rows[0];
-    first.width() > 2 && rows.len() == first.width() + 1 && counts_up(first.cells())
+    if first.width() < FEWEST_ROWS || rows.len() != first.width() + 1 {
+        return false;
+    }
+    let below = MatrixBlock {
+        rows: &rows[1..],
+        has_labels: false,
+        header: None,
+    };
+    // The labels of a graph's nodes need not be in order.
+    let labels: HashSet<i64> = first.cells().filter_map(whole).collect();
+    let is_like_labels = labels.len() == first.width() && !below.makes_proper_edges();
+    counts_up(first.cells())
+        || (is_like_labels && (below.has_zero_diagonal() || below.is_symmetric()))
 }
 
 /// Whether the first row is `n` or `n n`, above a square of that size.
@@ -265,34 +295,4 @@ fn starts_with_its_size(rows: &[Row]) -> bool {
         && rows[0].width() <= 2
         && rows[0].cells().all(|cell| whole(cell) == Some(n as i64))
         && rows[1..].iter().all(|row| row.width() == n)
-}
-
-/// Whether a number is 0, ±1 or a fraction, as in a matrix. An edge list soon has a node 2.
-fn could_be_weight(cell: &str) -> bool {
-    matches!(whole(cell), None | Some(-1..=1))
-}
-
-/// The value of `TRUE` or `False`, of which R and pandas make a matrix too.
-fn flag(cell: &str) -> Option<f64> {
-    if cell.eq_ignore_ascii_case("true") {
-        Some(1.0)
-    } else {
-        cell.eq_ignore_ascii_case("false").then_some(0.0)
-    }
-}
-
-fn is_number_or_flag(cell: &str) -> bool {
-    looks_numeric(cell) || flag(cell).is_some()
-}
-
-fn entry(cell: &str, notation: Notation) -> Result<f64> {
-    let no_link = |error: Error| error.remedy("write 0 where there is no link");
-    match flag(cell).map_or_else(|| notation.parse(cell), Ok) {
-        Ok(value) if value.is_finite() => Ok(value),
-        Ok(value) => Err(no_link(Error::new(format!(
-            "{value} is not a finite number"
-        )))),
-        Err(error) if is_missing(cell) => Err(no_link(error)),
-        Err(error) => Err(error),
-    }
 }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::number::whole;
-use super::row_names::counts_up;
+use super::row_names::{counts_up, is_total};
 use crate::error::excerpt;
 use crate::{Error, Result};
 
@@ -34,6 +34,16 @@ pub(super) fn row_of_each_column(rows: &[&str], columns: &[&str]) -> Result<Vec<
         None => "two columns have the same label".to_owned(),
     };
     Err(Error::new(cause).remedy("give the rows and the columns the same labels, each once"))
+}
+
+/// Fails if the last row adds up the others. It would be a node that is joined to them all.
+pub(super) fn check_no_total(rows: &[&str]) -> Result<()> {
+    if rows.last().is_some_and(|label| is_total(label)) {
+        return Err(
+            Error::new("this row is a total, not a node").remedy("remove it, and its column")
+        );
+    }
+    Ok(())
 }
 
 fn matched_by(rows: &[&str], columns: &[&str], key: fn(&str) -> String) -> Option<Vec<usize>> {

@@ -17,6 +17,7 @@ mod matlab;
 mod matlab_statements;
 mod matpower;
 mod matrix_block;
+mod matrix_cells;
 mod matrix_labels;
 mod matrix_market;
 mod node_link;

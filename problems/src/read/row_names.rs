@@ -5,6 +5,14 @@ use std::collections::HashSet;
 use super::number::whole;
 use super::row::Row;
 
+/// Words that mark the row in which a spreadsheet adds up the others.
+const TOTALS: [&str; 2] = ["total", "sum"];
+
+/// Whether a cell names a row of totals.
+pub(super) fn is_total(cell: &str) -> bool {
+    TOTALS.iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
 /// Whether every row has one cell more than the header, and a first cell of its own. R's
 /// `write.table` gives the names of the rows no title.
 pub(super) fn header_is_one_short(header: &Row, body: &[Row]) -> bool {

@@ -66,9 +66,10 @@ impl Sheet {
 
 /// Any run of white space separates two cells, unless the columns show by their alignment.
 fn split_at_white_space(text: &str) -> Result<Vec<Row>> {
-    let mut rows = split(&text.replace(['\t', NO_BREAK_SPACE], " "), b' ')?;
+    let text = text.replace(NO_BREAK_SPACE, " ");
+    let mut rows = split(&text.replace('\t', " "), b' ')?;
     rows.retain(|row| row.width() > 0);
-    aligned::split_by_position(text, &mut rows);
+    aligned::split_by_position(&text, &mut rows);
     Ok(rows)
 }
 

@@ -3,15 +3,12 @@
 use super::comments::without_comments;
 use super::number::{Notation, is_missing, looks_numeric};
 use super::row::Row;
-use super::row_names::{counts_rows, header_is_one_short};
+use super::row_names::{counts_rows, header_is_one_short, is_total};
 use super::sheet::{Separator, Sheet};
 use super::text::decode;
 use super::{matpower, workbook};
 use crate::table::{Column, Origin, Table};
 use crate::{Error, Result};
-
-/// Words that mark the row in which a spreadsheet adds up the others.
-const TOTALS: [&str; 2] = ["total", "sum"];
 
 /// Titles that belong to the names of the rows, so that a header with one does not lack it.
 const NAME_TITLES: [&str; 5] = ["name", "id", "label", "agent", "unit"];
@@ -176,7 +173,6 @@ fn check_row(row: &Row, header: &Row, separator: Separator) -> Result<()> {
             _ => "give one title and one value per column",
         }));
     }
-    let is_total = |cell: &str| TOTALS.iter().any(|word| cell.eq_ignore_ascii_case(word));
     if row.cells().any(is_total) {
         return Err(Error::new("this row is a total, not an agent").remedy("remove it"));
     }

@@ -203,7 +203,7 @@ fn a_bad_banner_is_reported_at_its_own_line() {
 }
 
 /// The kite as a matrix with labels, an index or a size.
-pub const KITE_AS_MATRIX: [&str; 15] = [
+pub const KITE_AS_MATRIX: [&str; 16] = [
     ",d,c,a,b\na,0,1,0,1\nb,0,1,1,0\nc,1,0,1,1\nd,0,1,0,0\n",
     ",1,2,3,4\n4,0,1,1,0\n3,0,1,0,1\n2,1,0,1,1\n1,0,1,0,0\n",
     "node,0,1,2,3\n0,0,1,1,0\n1,1,0,1,0\n2,1,1,0,1\n3,0,0,1,0\n",
@@ -216,6 +216,7 @@ pub const KITE_AS_MATRIX: [&str; 15] = [
     "   0  1  2  3\n0  0  1  1  0\n1  1  0  1  0\n2  1  1  0  1\n3  0  0  1  0",
     "     10   3    24   17\n17  0.0  1.0  1.0  0.0\n3   0.0  0.0  1.0  1.0\n\
      24  1.0  1.0  0.0  1.0\n10  0.0  0.0  1.0  0.0",
+    "17,3,24,10\n0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n",
     ";a;b;c;d\na;0;1;1;0\nb;1;0;1;0\nc;1;1;0;1\nd;0;0;1;0\n",
     "4\n0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n",
     "FALSE,TRUE,TRUE,FALSE\nTRUE,FALSE,TRUE,FALSE\nTRUE,TRUE,FALSE,TRUE\nFALSE,FALSE,TRUE,FALSE\n",
@@ -230,6 +231,14 @@ fn the_columns_of_a_matrix_are_matched_to_its_rows_by_label() {
     assert_says(
         read(",b,a,x\na,1,0,0\nb,0,1,1\nc,1,0,0\n"),
         &["line 1", "`x` has no row"],
+    );
+    assert_says(
+        read(",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\nAll,2,2,2\n"),
+        &["4 rows"],
+    );
+    assert_says(
+        read(",a,b,Sum\na,0,1,1\nb,1,0,1\nSum,1,1,2\n"),
+        &["line 4", "total"],
     );
 }
 

@@ -97,7 +97,7 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
 }
 
 /// The table of the first test, as pandas and R write it.
-pub const FROM_PANDAS_AND_R: [&str; 14] = [
+pub const FROM_PANDAS_AND_R: [&str; 15] = [
     ",,kappa,theta\na,1,1.5,-2\na,2,0.125,1e3\n",
     "zone,unit,kappa,theta\na,1,1.5,-2\na,2,0.125,1e3\n",
     " kappa theta\n0 1.5 -2\n1 0.125 1e3\n",
@@ -112,6 +112,7 @@ pub const FROM_PANDAS_AND_R: [&str; 14] = [
     "\"kappa\",\"theta\"\n\"New York\",1.5,-2\n\"Boston\",0.125,1000\n",
     "kappa\ttheta\n1\t1.5\t-2\n2\t0.125\t1000\n",
     "\"\";\"kappa\";\"theta\"\n\"1\";1,5;-2\n\"2\";0,125;1000\n",
+    "   kappa   theta unit name\n0  1.500    -2.0         a\n1  0.125  1000.0         b",
 ];
 
 #[test]

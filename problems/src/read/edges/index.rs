@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::labels::{self, Numbering};
+use super::titles::{self, simplify};
 use crate::read::number::{looks_numeric, whole};
 use crate::read::row::Row;
 use crate::read::row_names::{are_distinct, counts_rows, header_is_one_short};
@@ -42,21 +43,24 @@ pub(super) fn could_be_index(rows: &[Row], column: usize) -> bool {
     let is_number = |row: &Row, offset: usize| whole(row.cell(column + offset)).is_some();
     let has_like_ends =
         |row: &Row| row.width() > column + 2 && is_number(row, 1) == is_number(row, 2);
-    if rows.len() < FEWEST_ROWS || !rows.iter().all(has_like_ends) || !are_distinct(rows, column) {
+    if rows.len() < 2 || !rows.iter().all(has_like_ends) || !are_distinct(rows, column) {
         return false;
     }
     // A weighted path or ring has its sources in order, as an index would be.
-    if is_chain(rows, column) && !is_chain(rows, column + 1) {
+    let is_sound_as_it_is = || makes_a_graph(rows, column);
+    if is_chain(rows, column) && !is_chain(rows, column + 1) && is_sound_as_it_is() {
         return false;
     }
     let Some(after_index) = as_graph(rows, column + 1) else {
         return false;
     };
-    if !makes_a_graph(rows, column) {
+    if !is_sound_as_it_is() {
         return true;
     }
     // Both make a graph. Weights would seldom fill the gaps between the numbers of the nodes.
-    counts_rows(rows, column) && (after_index.is_without_gaps() || !after_index.is_numeric)
+    rows.len() >= FEWEST_ROWS
+        && counts_rows(rows, column)
+        && (after_index.is_without_gaps() || !after_index.is_numeric)
 }
 
 /// Whether each edge begins where the one before it ended.
@@ -85,30 +89,27 @@ pub(in crate::read) fn header_lacks_corner(rows: &[Row]) -> Result<bool> {
         return Ok(false);
     }
     let is_square = header.width() == body.len();
-    let titles: HashSet<&str> = header.cells().collect();
+    let labels: HashSet<&str> = header.cells().collect();
     let titles_are_words = !header.cells().any(looks_numeric);
     // With two columns, `0 1` above `0 1 5` and `1 0 5` are as likely edges.
     let could_be_titles = titles_are_words || header.starts_quoted || header.width() > 2;
-    if is_square && could_be_titles && body.iter().all(|row| titles.contains(row.cell(0))) {
+    if is_square && could_be_titles && body.iter().all(|row| labels.contains(row.cell(0))) {
         return Ok(true);
     }
     let is_quoted_number = |row: &Row| row.starts_quoted && whole(row.cell(0)).is_some();
     if header.starts_quoted && body.iter().all(is_quoted_number) {
         return Ok(true);
     }
-    if !titles_are_words || !counts_rows(body, 0) {
+    let first_title = simplify(header.cell(0));
+    let titles_the_index = titles::is_vague(&first_title) || titles::names_the_edge(&first_title);
+    if !titles_are_words || titles_the_index || !counts_rows(body, 0) {
         return Ok(false);
     }
-    if !makes_a_graph(body, 0) {
-        let fits = makes_a_graph(body, 1) || (is_square && body.len() >= FEWEST_ROWS);
-        return if fits {
-            Ok(true)
-        } else {
-            Err(in_doubt(body, 0))
-        };
-    }
-    if could_be_index(body, 0) {
+    let fits_as_it_is = makes_a_graph(body, 0);
+    let could_be_matrix = is_square && body.len() >= FEWEST_ROWS && !fits_as_it_is;
+    let fits_with_corner = makes_a_graph(body, 1) || could_be_matrix;
+    if fits_as_it_is == fits_with_corner {
         return Err(in_doubt(body, 0));
     }
-    Ok(false)
+    Ok(fits_with_corner)
 }
