@@ -11,10 +11,11 @@ const COMMENT_MARKS: [&str; 3] = ["#", "%", "//"];
 
 /// Whether text begins with `#N/A` or its kin: a spreadsheet's failed cell, which is no comment.
 pub(super) fn is_failed_cell(text: &str) -> bool {
-    FAILED_CELLS.iter().any(|cell| {
-        text.strip_prefix(cell)
-            .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
-    })
+    text.starts_with('#')
+        && FAILED_CELLS.iter().any(|cell| {
+            text.strip_prefix(cell)
+                .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+        })
 }
 
 /// Empties the lines that are comments, and so keeps the numbering of the others.

@@ -28,7 +28,13 @@ pub(super) struct MatrixBlock<'a> {
 impl<'a> MatrixBlock<'a> {
     /// Finds the block among the rows of a sheet, which must have one at least.
     pub(super) fn find(rows: &'a [Row]) -> Self {
-        let mut labelled = (0..rows.len().min(HEADER_ROWS)).map(|at| Self {
+        // The last rows of an edge list may look like a small matrix by chance.
+        let is_below_titles = |&at: &usize| {
+            let is_title = |row: &Row| row.width() < rows[at].width() || !is_data(row);
+            rows[..at].iter().all(is_title)
+        };
+        let headers = (0..rows.len().min(HEADER_ROWS)).filter(is_below_titles);
+        let mut labelled = headers.map(|at| Self {
             rows: &rows[at + 1..],
             has_labels: true,
             header: Some(&rows[at]),
@@ -154,7 +160,9 @@ impl<'a> MatrixBlock<'a> {
         let like_edges = self.makes_proper_edges();
         let symmetric = self.is_symmetric();
         let zero_diagonal = self.has_zero_diagonal();
-        if !like_edges && (like_weights || symmetric) {
+        // Three rows of weighted edges may have a zero diagonal by chance, but hardly more.
+        let like_adjacency = symmetric || (zero_diagonal && n > FEWEST_ROWS);
+        if !like_edges && (like_weights || like_adjacency) {
             return Ok(true);
         }
         if self.has_labels && self.header.is_some() {

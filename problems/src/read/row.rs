@@ -5,6 +5,9 @@ use std::iter::once;
 /// A header is looked for in this many rows, since only a few titles can come before it.
 pub(super) const HEADER_ROWS: usize = 10;
 
+/// Room for a usual line of an edge list, which spares a large file many reallocations.
+const USUAL_BYTES: usize = 24;
+
 const ZERO_WIDTH_SPACE: char = '\u{200b}';
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -22,7 +25,7 @@ pub(super) struct Row {
 
 impl Row {
     pub(super) fn new(line: usize, cells: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let mut text = String::new();
+        let mut text = String::with_capacity(USUAL_BYTES);
         let mut ends = Vec::new();
         for cell in cells {
             text.push_str(trimmed(cell.as_ref()));
@@ -92,6 +95,10 @@ impl Row {
 }
 
 fn trimmed(cell: &str) -> &str {
+    let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
+        return cell;
+    }
     let invisible = |c: char| c.is_whitespace() || matches!(c, ZERO_WIDTH_SPACE | BYTE_ORDER_MARK);
     let cell = cell.trim_matches(invisible);
     // The CSV reader leaves the quotes of a cell that has a space before them.

@@ -10,7 +10,7 @@ fn kite() -> Vec<Vec<usize>> {
 }
 
 /// The kite as programs write it, each with a part of its note, or none.
-pub const WRITTEN: [(&str, &str); 34] = [
+pub const WRITTEN: [(&str, &str); 35] = [
     // networkx
     (
         "(0, 0) (0, 1) {}\n(0, 0) (1, 0) {}\n(0, 1) (1, 0) {}\n(1, 0) (1, 1) {}\n",
@@ -65,6 +65,7 @@ pub const WRITTEN: [(&str, &str); 34] = [
         ",name,bus0,bus1,weight\n0,l,1,2,1\n1,l,1,3,2\n2,l,2,3,1\n3,l,3,4,1\n",
         "column `weight`",
     ),
+    ("id,source,target\n7,1,2\nx,1,3\n3,2,3\n1,3,4\n", ""),
     // R
     (
         "\"from\" \"to\"\n\"1\" \"a\" \"b\"\n\"2\" \"a\" \"c\"\n\"3\" \"b\" \"c\"\n\"4\" \"c\" \"d\"\n",
@@ -198,6 +199,8 @@ fn a_count_line_is_no_edge() {
         graph.sources,
         [vec![1, 2, 3], vec![0, 2], vec![0, 1, 3], vec![0, 2]]
     );
+    let from_networkx = read("4 3 {}\n3 2 {}\n2 1 {}\n1 4 {}\n").unwrap();
+    assert_eq!(from_networkx.sources, [[1, 3], [0, 2], [1, 3], [0, 2]]);
     let ring = read_graph_with(b"4 3\n3 2\n2 1\n1 4\n", &layout(Layout::Edges)).unwrap();
     assert_eq!(ring.sources, [[1, 3], [0, 2], [1, 3], [0, 2]]);
 }

@@ -96,6 +96,9 @@ pub(super) fn check_cells(
     if list.header.is_some_and(fits_header) {
         return Ok(());
     }
+    if list.body.iter().all(|row| row.width() <= 2) {
+        return Ok(());
+    }
     let mut suspect = row_with_a_third_node(list);
     if is_spaced {
         suspect = row_with_a_cut_name(list, attributes).or(suspect);
@@ -132,19 +135,22 @@ fn row_with_a_cut_name<'a>(list: &Arrangement<'a>, attributes: Attributes) -> Op
         return Some(first);
     }
     let has_word = |row: &'a Row| list.further_cells(row).any(is_word);
-    let pairs: HashSet<[&str; 2]> = list.body.iter().map(|row| list.labels(row)).collect();
-    let repeats_pairs = pairs.len() < list.body.len();
+    let repeats_a_pair = || {
+        let mut pairs = HashSet::new();
+        !list.body.iter().all(|row| pairs.insert(list.labels(row)))
+    };
 
     let is_cut = if list.body.iter().any(|row| row.width() != first.width()) {
         // Only weights may be left out here and there. `Bus 1 2` is no edge from `Bus` to `1`.
         let ends_in_number = |row: &'a Row| list.labels(row).map(is_word) == [true, false];
         let mut longer = list.body.iter().filter(has_more);
-        repeats_pairs || longer.any(|row| has_word(row) || ends_in_number(row))
+        longer.any(|row| has_word(row) || ends_in_number(row)) || repeats_a_pair()
     } else {
         // `Bus 1 Bus 2` names no third node, but both names begin alike.
         let begins_twice = |row: &'a Row| list.further_cells(row).any(|cell| cell == row.cell(0));
         let has_untitled_words = list.header.is_some() && list.body.iter().any(has_word);
-        let is_one_pair = repeats_pairs && pairs.len() == 1;
+        let is_same_pair = |row: &'a Row| list.labels(row) == list.labels(first);
+        let is_one_pair = list.body.len() > 1 && list.body.iter().all(is_same_pair);
         has_untitled_words || is_one_pair || list.body.iter().all(begins_twice)
     };
     is_cut.then_some(first)

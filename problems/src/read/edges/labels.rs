@@ -10,6 +10,8 @@ use crate::{Error, Result};
 /// What other notations put between two nodes, as in `0 -> 1`, or in place of rows left out.
 const PUNCTUATION: &str = "-<>=.:→—…";
 
+const NOT_FINITE: [&str; 3] = ["nan", "inf", "infinity"];
+
 const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 
 /// Fails if a cell cannot be the label of a node.
@@ -30,10 +32,13 @@ pub(super) fn not_a_node(label: &str) -> Error {
 }
 
 fn is_label(cell: &str) -> bool {
-    if cell.bytes().all(|byte| byte.is_ascii_digit()) {
-        return !cell.is_empty();
+    // Nearly every label of a large file is settled here.
+    if cell.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        let is_not_finite = NOT_FINITE
+            .iter()
+            .any(|word| cell.eq_ignore_ascii_case(word));
+        return !cell.is_empty() && !is_not_finite;
     }
-    // `nan` and `inf` parse too, and have no whole part.
     let is_fraction = cell.parse::<f64>().is_ok_and(|value| value.fract() != 0.0);
     let is_punctuation = cell.chars().all(|c| PUNCTUATION.contains(c));
     let is_cut_apart = BRACKETS

@@ -43,13 +43,12 @@ pub(in crate::read) fn strip(text: &str) -> Stripped {
 
 /// The first `mark` outside quotes that passes `test`, which gets the text before it and the rest.
 fn find_unquoted(line: &str, mark: char, test: impl Fn(&str, &str) -> bool) -> Option<usize> {
-    if !line.contains(mark) {
-        return None;
-    }
-    let mut is_quoted = false;
-    for (at, c) in line.char_indices() {
-        is_quoted ^= c == '"';
-        if c == mark && !is_quoted && test(&line[..at], &line[at..]) {
+    let mut quotes = 0;
+    let mut counted_to = 0;
+    for (at, _) in line.match_indices(mark) {
+        quotes += line[counted_to..at].matches('"').count();
+        counted_to = at;
+        if quotes % 2 == 0 && test(&line[..at], &line[at..]) {
             return Some(at);
         }
     }
@@ -90,7 +89,10 @@ fn starts_attributes(before: &str, rest: &str) -> bool {
 }
 
 fn has_weight(attributes: &str) -> bool {
-    let Some((_, rest)) = attributes.split_once("'weight': ") else {
+    let mut after_quotes = attributes
+        .match_indices('\'')
+        .map(|(at, _)| &attributes[at..]);
+    let Some(rest) = after_quotes.find_map(|rest| rest.strip_prefix("'weight': ")) else {
         return false;
     };
     let value = rest.split([',', '}']).next().unwrap_or(rest);

@@ -1,7 +1,5 @@
 //! Reads an edge list, once its rows have been explained.
 
-use std::collections::HashSet;
-
 use super::columns::{Arrangement, Evidence, simple_titles};
 use super::count_line::{self, FirstRow};
 use super::labels::{self, Numbering};
@@ -68,12 +66,14 @@ impl EdgeList<'_> {
             },
         };
         let is_stated = self.hints.layout == Some(Layout::Edges) || self.hints.ends.is_some();
-        if list.header.is_none() && !self.preamble.is_konect {
+        // KONECT and networkx write nothing but edges.
+        let has_known_writer = self.preamble.is_konect || self.attributes.present;
+        if list.header.is_none() && !has_known_writer {
             list.body = without_count_line(list.body, is_stated, notes)?;
             if self.hints.ends.is_none() && index::could_be_index(list.body, 0) {
                 return Err(index::in_doubt(list.body, 0));
             }
-            if !is_stated && !self.attributes.present {
+            if !is_stated {
                 doubts::check_layout(&list, self.sheet.separator)?;
             }
         }
@@ -239,6 +239,8 @@ fn notes_on_titles(list: &Arrangement) -> Vec<String> {
 }
 
 fn are_all_paired(pairs: &[(usize, usize)]) -> bool {
-    let links: HashSet<(usize, usize)> = pairs.iter().copied().collect();
-    pairs.iter().all(|&(from, to)| links.contains(&(to, from)))
+    let mut links = pairs.to_vec();
+    links.sort_unstable();
+    let has = |link: (usize, usize)| links.binary_search(&link).is_ok();
+    pairs.iter().all(|&(from, to)| has((to, from)))
 }
