@@ -17,6 +17,6 @@ mod surge;
 
 pub(crate) use build::{Builder, BuiltProblem, Tuned};
 pub(crate) use columns::Columns;
-pub(crate) use group::{Group, GroupFinder};
+pub(crate) use group::{Group, GroupFinder, Population};
 pub(crate) use preflight::{Survey, preflight};
 pub(crate) use selection::Selection;

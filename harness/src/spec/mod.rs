@@ -2,9 +2,11 @@
 
 mod grid;
 mod inputs;
+mod json_comments;
 mod memory;
 mod outline;
 mod reader;
+mod readings;
 mod sections;
 mod tree;
 mod values;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::rounding::{ACCURACY, ROUNDING, is_close, largest};
 use crate::execute::instance_data;
-use crate::plan::{Builder, Group};
+use crate::plan::{Builder, Group, Population};
 use crate::store::{InstanceData, InstanceReader, Results, StoredInstance};
 use crate::{Metric, Result};
 
@@ -23,7 +23,7 @@ struct Subject {
     number: u64,
     seed: u64,
     place: u64,
-    agents: usize,
+    population: Population,
 }
 
 #[derive(Clone)]
@@ -55,7 +55,7 @@ impl<'a> InstanceCheck<'a> {
             number,
             seed: group.seed,
             place: group.places.problem,
-            agents: group.agents,
+            population: group.population(),
         };
         if let Some((known, finding)) = &self.latest
             && *known == subject
