@@ -61,8 +61,8 @@ def definition(modules: dict[Module, str], module: Module, path: Module) -> Modu
         for imported in expand(tree):
             if imported[-1] == first and imported[0] != first:
                 return definition(modules, module, imported + rest)
-    defined = re.search(rf"\b(fn|struct|enum|trait|type|const|static|macro_rules!) {first}\b", modules[module])
-    return module if defined else None
+    pattern = rf"\b(fn|struct|enum|trait|type|const|static|macro_rules!) {first}\b"
+    return module if re.search(pattern, modules[module]) else None
 
 
 def dependencies(modules: dict[Module, str], module: Module) -> set[Module]:

@@ -55,10 +55,13 @@ fn with_flags(remedy: &str) -> Option<&'static str> {
     })
 }
 
-/// An observer that prints notes, and on a terminal shows a progress bar.
+/// An observer that prints what was read and noted, and on a terminal shows a progress bar.
 pub(super) fn observer() -> impl FnMut(Event) + Send {
     let mut bar = None;
     move |event| match event {
+        Event::Read(text) => {
+            let _ = writeln!(io::stderr(), "read {}", printable(text));
+        }
         Event::Note(text) => note(text),
         Event::Progress(progress) => {
             let bar = bar.get_or_insert_with(|| progress_bar(progress));

@@ -79,6 +79,8 @@ impl Progress {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event<'a> {
+    /// What was read from one input, such as "g.txt: an edge list with 4 nodes and 4 links, two-way".
+    Read(&'a str),
     /// A remark for the user, such as that a key has no effect or that a tracker is biased.
     Note(&'a str),
     /// Sent before the first run, about every 25 ms after that, and once the runs have ended.

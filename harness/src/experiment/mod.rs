@@ -165,7 +165,7 @@ impl<'a> Experiment<'a> {
         self
     }
 
-    /// Has `observer` told of notes and progress. It is called on the thread that calls
+    /// Has `observer` told of inputs, notes and progress. It is called on the thread that calls
     /// [`run`](Self::run).
     pub fn observer(mut self, observer: impl FnMut(Event) + Send + 'a) -> Self {
         self.monitor.observer = Box::new(observer);

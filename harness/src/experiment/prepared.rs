@@ -8,7 +8,7 @@ use rayon::ThreadPool;
 use crate::Result;
 use crate::diagnosis::diagnose;
 use crate::execute::{
-    Cluster, Monitor, Output, Replace, Sidecar, Sweep, Tally, check_space, share,
+    Cluster, Event, Monitor, Output, Replace, Sidecar, Sweep, Tally, check_space, share,
 };
 use crate::files::check_is_no_input;
 use crate::plan::{Builder, Selection, Survey, preflight};
@@ -43,7 +43,7 @@ pub(crate) struct Finished {
 }
 
 impl<'a> Prepared<'a> {
-    /// Looks the spec over, and tells the observer of its notes.
+    /// Looks the spec over, and tells the observer what was read and noted.
     pub(super) fn new(
         spec: Spec,
         builder: Builder,
@@ -54,6 +54,10 @@ impl<'a> Prepared<'a> {
         let began = Instant::now();
         if let Some(path) = &target.path {
             check_is_no_input(path, &inputs)?;
+        }
+        // These come first, since they may explain why the look fails.
+        for reading in spec.readings() {
+            (monitor.observer)(Event::Read(&reading));
         }
         let survey = preflight(&spec, &builder)?;
         for note in &survey.notes {

@@ -11,7 +11,6 @@ const GRAPH_KEYS: [&str; 4] = [network::FILE, "directed", "component", "weights"
 impl Spec {
     /// One line for each file, such as "links.txt: an edge list with 4 nodes and 4 links, two-way".
     /// A graph that the grid uses in several ways has a line for each.
-    #[allow(dead_code)]
     pub(crate) fn readings(&self) -> Vec<String> {
         let mut lines = Vec::new();
         for input in self.table_files() {

@@ -160,3 +160,19 @@ fn a_shard_runs_as_one_task_of_any_launcher() {
     let merged = dir.dagt("merge 1.h5 2.h5 3.h5 4.h5 -o all.h5").ok();
     assert!(merged.out.contains("144 runs"));
 }
+
+#[test]
+fn a_run_and_a_dry_run_say_what_they_read() {
+    let dir =
+        Workdir::with("problem = { kind = 'cournot', data = 'a.csv' }\nnetwork.file = 'g.txt'");
+    dir.write("a.csv", "kappa,theta\n1,10\n2,11\n3,12\n");
+    dir.write("g.txt", "# Directed graph\n1 2\n2 3\n3 1\n");
+    for flag in ["--dry-run", "--json", ""] {
+        let said = dir.dagt(&format!("run spec.toml {flag}")).ok().err;
+        let graph = "read g.txt: an edge list with 3 nodes and 3 links, one-way\n";
+        assert!(
+            said.starts_with("read a.csv: ") && said.contains(graph),
+            "{said}"
+        );
+    }
+}
