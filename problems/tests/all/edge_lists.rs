@@ -278,3 +278,9 @@ fn a_workbook_may_hold_one_graph() {
     assert_eq!(read(&[&matrix]).unwrap().sources, kite());
     assert_says(read(&[&edges, &matrix]), &["`S1` and `S2`"]);
 }
+
+#[test]
+fn a_header_with_nothing_below_it_is_no_edge() {
+    assert_says(read(",a,b,c,d\n"), &["line 1", "two nodes"]);
+    assert_eq!(read("a,b,2.5\n").unwrap().sources, [[1], [0]]);
+}

@@ -99,6 +99,12 @@ pub(super) fn check_cells(
     if list.body.iter().all(|row| row.width() <= 2) {
         return Ok(());
     }
+    // One row of words is more likely a header whose file was cut short than a single edge.
+    if let [row] = list.body
+        && list.further_cells(row).any(is_word)
+    {
+        return Err(too_many_cells(row, separator));
+    }
     let mut suspect = row_with_a_third_node(list);
     if is_spaced {
         suspect = row_with_a_cut_name(list, attributes).or(suspect);
