@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use dagt_problems::internal::Table;
-use dagt_problems::read::{GraphFile, Hints, read_table};
+use dagt_problems::read::{ColumnName, Ends, GraphFile, Hints, Layout, read_table};
 
 use super::tree::{Node, Shape};
 use crate::files::{NamedBytes, read_file};
@@ -45,9 +45,26 @@ impl Inputs<'_> {
             match self.in_memory(name) {
                 Some(graph @ Value::Graph(_)) => Ok(graph.clone()),
                 Some(_) => Err(item.mismatch(place, "the name of a graph, and not of a table")),
-                None => graph_file(self.source(name, item, place)?, hints),
+                None => self.graph(name, item, place, hints),
             }
         })
+    }
+
+    fn graph(&self, name: &str, node: &Node, place: &str, hints: &Hints) -> Result<Value> {
+        let read = graph_file(self.source(name, node, place)?, hints);
+        if read.is_ok() || !matches!(self, Self::Stored(_)) {
+            return read;
+        }
+        // The first release had no doubts, and took the first two columns. Nobody can add a hint to
+        // the spec in its results, and `verify` will show whether that was the graph.
+        let as_first_released = Hints {
+            layout: Some(Layout::Edges),
+            ends: Some(Ends {
+                source: ColumnName::Place(1),
+                target: ColumnName::Place(2),
+            }),
+        };
+        graph_file(self.source(name, node, place)?, &as_first_released).or(read)
     }
 
     /// Where those of `sources` that are files lie.

@@ -38,6 +38,14 @@ fn stored_results_of_every_format_version_open_whole() {
 }
 
 #[test]
+fn results_verify_though_their_graph_would_now_need_a_hint() {
+    let dir = fixtures();
+    dir.dagt("run doubtful-v1.toml -o new.h5")
+        .fails(2, &["doubtful.txt"]);
+    dir.dagt("verify doubtful-v1.h5").ok();
+}
+
+#[test]
 fn the_first_releases_runs_are_not_reused_and_not_lost() {
     let dir = fixtures();
     let old = dir.read("results-v1.h5");
