@@ -16,7 +16,10 @@ use crate::{Error, Result};
 pub(super) fn read_text(text: &str, hints: &Hints) -> Result<GraphFile> {
     let stripped = lines::strip(text);
     let sheet = Sheet::from_text(&stripped.text)?;
-    read_sheet(sheet, &Preamble::read(text), stripped.attributes, hints)
+    let note = sheet.note_on_comments(text);
+    let mut file = read_sheet(sheet, &Preamble::read(text), stripped.attributes, hints)?;
+    file.notes.extend(note);
+    Ok(file)
 }
 
 pub(super) fn read_workbook(bytes: &[u8], hints: &Hints) -> Result<GraphFile> {
@@ -65,10 +68,10 @@ fn read_sheet(
     let is_matrix = match hints.layout {
         Some(layout) => layout == Layout::Matrix,
         None if hints.ends.is_some() || preamble.is_konect || attributes.present => false,
-        None if block.has_matching_labels() => true,
+        None if block.has_matching_labels() => !block.is_indexed_edges()?,
         None if Arrangement::by_titles(&sheet.rows).is_some() => false,
         None if columns::has_titles_of_edges(&sheet.rows[0]) => false,
-        None => block.is_matrix()?,
+        None => !block.is_indexed_edges()? && block.is_matrix()?,
     };
     if is_matrix {
         return block.read(sheet.notation);

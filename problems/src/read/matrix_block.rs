@@ -7,7 +7,7 @@ use super::matrix_cells::{could_be_weight, entry, is_number_or_flag};
 use super::matrix_labels;
 use super::number::{Notation, is_missing, looks_numeric, whole};
 use super::row::{HEADER_ROWS, Row};
-use super::row_names::{are_distinct, counts_up};
+use super::row_names::{are_distinct, counts_rows, counts_up};
 use crate::network::Entry;
 use crate::{Error, Result, advice};
 
@@ -106,6 +106,34 @@ impl<'a> MatrixBlock<'a> {
             && labels.iter().all(|label| rows.contains(label))
     }
 
+    /// Whether it is so small a square that it may as well be a few edges after their index. A
+    /// matrix of two nodes would have to be a strange one, so that is taken for edges.
+    pub(super) fn is_indexed_edges(&self) -> Result<bool> {
+        let n = self.size();
+        let is_small_square =
+            (2..=FEWEST_ROWS).contains(&n) && (0..n).all(|row| self.width(row) == n);
+        if !is_small_square
+            || !self.has_labels
+            || self.header.is_none()
+            || !counts_rows(self.rows, 0)
+        {
+            return Ok(false);
+        }
+        if !self.first_two_columns().any(is_number_or_flag) {
+            return Ok(true);
+        }
+        match self.makes_proper_edges() {
+            true if n == FEWEST_ROWS => Err(self.in_doubt()),
+            are_edges => Ok(are_edges),
+        }
+    }
+
+    fn in_doubt(&self) -> Error {
+        let n = self.size();
+        let cause = format!("these {n} rows of {n} numbers could be edges or a matrix");
+        Error::new(cause).remedy(advice::STATE_THE_LAYOUT)
+    }
+
     fn row_labels(&self) -> Vec<&'a str> {
         self.rows.iter().map(|row| row.cell(0)).collect()
     }
@@ -172,8 +200,7 @@ impl<'a> MatrixBlock<'a> {
         } else if like_edges && !(symmetric && zero_diagonal) {
             return Ok(false);
         }
-        let cause = format!("these {n} rows of {n} numbers could be edges or a matrix");
-        Err(Error::new(cause).remedy(advice::STATE_THE_LAYOUT))
+        Err(self.in_doubt())
     }
 
     /// Missing values, or one slip of the pen, leave a square a matrix. Reading it as one names

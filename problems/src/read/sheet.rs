@@ -2,6 +2,7 @@
 
 use csv::StringRecord;
 
+use super::comments::is_comment;
 use super::number::Notation;
 use super::row::Row;
 use super::{aligned, delimiter, tuples};
@@ -61,6 +62,26 @@ impl Sheet {
             }
         }
         Ok(Self::new(rows, separator))
+    }
+
+    /// A note if a comment among the rows of `text` may be a row whose first name begins with `#`.
+    pub(super) fn note_on_comments(&self, text: &str) -> Option<String> {
+        let Separator::Delimiter(delimiter) = self.separator else {
+            return None;
+        };
+        let first = self.rows.first()?;
+        let is_like_a_row = |line: &str| {
+            let cells = || 1 + count(line.as_bytes(), delimiter);
+            is_comment(line)
+                && !line.trim_start()[1..].starts_with(' ')
+                && cells() == first.written_width()
+        };
+        let mut later_lines = (1..).zip(text.lines()).skip(first.line);
+        let (line, _) = later_lines.find(|(_, line)| is_like_a_row(line))?;
+        Some(format!(
+            "left out line {line} and any like it as comments, though it has the cells of a row; \
+             quote the first cell to keep it"
+        ))
     }
 }
 

@@ -31,7 +31,9 @@ fn read_any_format(name: &str, bytes: &[u8]) -> Result<Table> {
         Separator::Delimiter(b',' | b';') => "a CSV table",
         _ => "a text table",
     };
-    read_rows(sheet, Origin::new(name, format))
+    let mut origin = Origin::new(name, format);
+    origin.notes.extend(sheet.note_on_comments(&text));
+    read_rows(sheet, origin)
 }
 
 fn read_workbook(name: &str, bytes: &[u8]) -> Result<Table> {

@@ -10,7 +10,7 @@ fn kite() -> Vec<Vec<usize>> {
 }
 
 /// The kite as programs write it, each with a part of its note, or none.
-pub const WRITTEN: [(&str, &str); 35] = [
+pub const WRITTEN: [(&str, &str); 39] = [
     // networkx
     (
         "(0, 0) (0, 1) {}\n(0, 0) (1, 0) {}\n(0, 1) (1, 0) {}\n(1, 0) (1, 1) {}\n",
@@ -101,6 +101,17 @@ pub const WRITTEN: [(&str, &str); 35] = [
     (
         "Bus #1,Bus #2\nBus #1,Bus #3\nBus #2,Bus #3 # a remark\nBus #3,Bus #4\n",
         "",
+    ),
+    // A stacked adjacency frame has the ends in its index.
+    (",,0\n0,1,1\n0,2,1\n1,2,1\n2,3,1\n", "nodes in the index"),
+    (
+        ",,weight,km\n0,1,1,5\n0,2,1,6\n1,2,1,7\n2,3,1,8\n",
+        "nodes in the index",
+    ),
+    (",,0\na,b,1\na,c,1\nb,c,1\nc,d,1\n", "nodes in the index"),
+    (
+        "source,target\na,b\n#e,a\na,c\nb,c\nc,d\n",
+        "left out line 3",
     ),
     ("4 4\n0 1\n0 2\n1 2\n2 3\n", "line 1 for the counts"),
     ("4\n0 1\n0 2\n1 2\n2 3\n", "line 1 for the counts"),
@@ -283,4 +294,26 @@ fn a_workbook_may_hold_one_graph() {
 fn a_header_with_nothing_below_it_is_no_edge() {
     assert_says(read(",a,b,c,d\n"), &["line 1", "two nodes"]);
     assert_eq!(read("a,b,2.5\n").unwrap().sources, [[1], [0]]);
+}
+
+#[test]
+fn a_few_edges_after_their_index_are_not_taken_for_a_matrix() {
+    let path = [vec![1], vec![0, 2], vec![1]];
+    for text in [
+        "\"V1\" \"V2\"\n\"1\" 0 1\n\"2\" 1 2\n",
+        "\"a\" \"b\"\n\"1\" 1 2\n\"2\" 2 3\n",
+        "   0  1\n0  1  2\n1  2  3\n",
+        ",0,1\n0,a,b\n1,b,c\n",
+    ] {
+        assert_eq!(read(text).unwrap().sources, path, "{text}");
+    }
+    assert_says(
+        read(",0,1,2\n0,0,1,5\n1,1,2,1\n2,2,3,2\n"),
+        &["edges or a matrix"],
+    );
+    assert_eq!(read(",0,1\n0,0,1\n1,1,0\n").unwrap().sources, [[1], [0]]);
+    assert_eq!(
+        read(",0,1,2\n0,0,2,0\n1,2,0,3\n2,0,3,0\n").unwrap().sources,
+        path
+    );
 }

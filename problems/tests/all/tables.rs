@@ -265,3 +265,12 @@ fn code_that_changes_a_case_is_refused_wherever_it_stands() {
         assert!(read(code).is_ok(), "{code}");
     }
 }
+
+#[test]
+fn a_row_that_is_taken_for_a_comment_is_noted() {
+    let table = |text: &str| read_table("g.csv", text.as_bytes()).unwrap();
+    let bare = table("unit,kappa\n#1,1\nG2,2\n");
+    assert!(bare.rows() == 1 && bare.notes()[0].contains("line 2"));
+    let quoted = table("unit,kappa\n\"#1\",1\n# old, unused\nG2,2\n");
+    assert!(quoted.rows() == 2 && quoted.notes().is_empty());
+}

@@ -212,8 +212,8 @@ fn is_unknown_header(first: &Row, body: &[Row]) -> bool {
         return false;
     };
     if first.indent() > 0 {
-        // The empty corner above an index.
-        return second.indent() < first.indent() && first.width() >= first.indent() + 2;
+        // The empty corner above an index. The ends follow it, or are two of its levels.
+        return second.indent() < first.indent() && first.width() >= 3;
     }
     if first.cells().any(looks_numeric) {
         // pandas numbers the columns that have no titles.
@@ -235,6 +235,12 @@ fn ends_below(header: &Row, body: &[Row]) -> Result<EndColumns> {
     let width = body.iter().map(Row::width).max().unwrap_or(0);
     // Words above the edges may be a sentence, and no header.
     if titles.len() < 3 || width < 3 {
+        return Ok(EndColumns::starting_at(0));
+    }
+    // With fewer than two columns that could be ends, they are the levels of the index.
+    let could_be_ends = titles.iter().skip(header.indent());
+    let could_be_ends = could_be_ends.filter(|title| !titles::is_quantity(title));
+    if header.indent() >= 2 && could_be_ends.count() < 2 {
         return Ok(EndColumns::starting_at(0));
     }
     // A column of the edges' own names has no name twice, unless it is one level of an index.

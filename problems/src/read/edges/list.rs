@@ -230,9 +230,14 @@ fn notes_on_titles(list: &Arrangement) -> Vec<String> {
     {
         let source = excerpt(header.cell(list.ends.source));
         let target = excerpt(header.cell(list.ends.target));
+        let place = if source.is_empty() && target.is_empty() {
+            "in the index".to_owned()
+        } else {
+            format!("under `{source}` and `{target}`")
+        };
+        let line = header.line;
         notes.push(format!(
-            "took line {} for a header, with the nodes under `{source}` and `{target}`",
-            header.line
+            "took line {line} for a header, with the nodes {place}"
         ));
     }
     notes
