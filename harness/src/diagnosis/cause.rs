@@ -67,7 +67,7 @@ pub(super) struct Remedy {
 #[derive(Clone, Copy)]
 pub(super) enum Evidence {
     Converged { iterations: u64 },
-    Reached { error: f64 },
+    Reached { error: f64, iterations: u64 },
     NotTried,
 }
 
@@ -152,9 +152,10 @@ impl fmt::Display for Remedy {
                 let iterations = counted(iterations, "iteration");
                 write!(f, " (a trial converged in {iterations})")
             }
-            Evidence::Reached { error } => {
+            Evidence::Reached { error, iterations } => {
                 let error = significant(error, 2);
-                write!(f, " (a trial ended at an error of {error})")
+                let iterations = counted(iterations, "iteration");
+                write!(f, " (a trial had an error of {error} after {iterations})")
             }
             Evidence::NotTried => Ok(()),
         }

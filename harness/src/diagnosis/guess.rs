@@ -14,9 +14,12 @@ use crate::{Setup, Weights};
 const STEP_CUT: f64 = 10.0;
 
 /// Mixing is the limit if the spectral gap is below this, and the whole run shrinks disagreement by
-/// fewer factors of e than this.
+/// fewer factors of e than this. Trackers need many more of them than plain averaging does.
 const NARROW_GAP: f64 = 0.01;
-const FEW_E_FOLDS: f64 = 3.0;
+const FEW_E_FOLDS: f64 = 100.0;
+
+/// Beyond this many agents, the search for the rounds of gossip would take many minutes.
+const MAX_AGENTS_FOR_GOSSIP: usize = 5000;
 
 /// Judges from the run's final error, the start's, and the graph. Its remedies are not tried.
 pub(super) fn guess(case: &Case, trials: &Trials) -> Cause {
@@ -45,9 +48,15 @@ pub(super) fn guess(case: &Case, trials: &Trials) -> Cause {
         return Cause::BiasedTracker { fault, remedy };
     }
     if mixes_too_slowly(setup, case.iterations) {
-        // Gossip would need a search, and on such a graph very many rounds.
-        let expander = named("topology", "regular");
-        return Cause::SlowMixing(Remedy::untried(vec![expander]));
+        let may_gossip = case.group.agents <= MAX_AGENTS_FOR_GOSSIP
+            && case.given.gossip.is_some()
+            && setup.check_gossip_applies().is_ok();
+        let setting = if may_gossip {
+            named("gossip", "auto")
+        } else {
+            named("topology", "regular")
+        };
+        return Cause::SlowMixing(Remedy::untried(vec![setting]));
     }
     if case.error > first_error {
         return smaller_step();

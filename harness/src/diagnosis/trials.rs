@@ -60,6 +60,8 @@ pub(super) struct Attempt {
     pub step: f64,
     /// `None` if it did not converge.
     pub iterations: Option<u64>,
+    /// The iterations that it made, whether or not it converged.
+    length: u64,
     pub error: f64,
 }
 
@@ -178,6 +180,7 @@ impl<'a> Trials<'a> {
             let attempt = Attempt {
                 step: tuning.step,
                 iterations: (outcome.status == Status::Converged).then_some(outcome.iterations),
+                length: outcome.iterations,
                 error: outcome.error,
             };
             if outcome.status != Status::Diverged {
@@ -198,11 +201,14 @@ impl<'a> Trials<'a> {
             settings.push(format!("{STEP} = {}", number(attempt.step)));
         }
         let limit = self.setup().stop.max_iterations;
-        settings.extend(attempt.iterations.filter(|&own| own > limit).map(room_for));
+        if attempt.length > limit {
+            settings.push(room_for(attempt.length));
+        }
         let evidence = match attempt.iterations {
             Some(iterations) => Evidence::Converged { iterations },
             None => Evidence::Reached {
                 error: attempt.error,
+                iterations: attempt.length,
             },
         };
         Remedy { settings, evidence }

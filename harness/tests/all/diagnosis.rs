@@ -181,6 +181,14 @@ fn a_network_too_large_for_trials_is_judged_without_them() {
 }
 
 #[test]
+fn a_long_run_on_a_long_ring_is_blamed_on_the_mixing() {
+    let mut spec = market(json!({}), dagt(0.01), json!({ "max_iterations": 200_000 }));
+    spec["problem"] = json!({ "kind": "cournot", "agents": 400 });
+    let results = run(&spec);
+    assert!(results.notes()[0].ends_with(r#"mixing is the limit; try `gossip = "auto"`"#));
+}
+
+#[test]
 fn the_command_prints_the_cause_with_the_summary_or_beside_the_json() {
     let dir = Workdir::with("problem.kind = 'placement'\nmethod = { name = 'dagt', step = 1 }");
     let cause = "run 0 (dagt on ring): the step is too large";
