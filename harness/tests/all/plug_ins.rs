@@ -135,3 +135,36 @@ fn an_experiment_runs_a_plug_in_whose_settings_share_names_with_common_ones() {
     assert_eq!(results.numbers("factor").unwrap(), [1.0, 0.5]);
     assert_eq!(results.texts("status").unwrap(), ["converged"; 2]);
 }
+
+#[test]
+fn a_plug_ins_runs_are_reused_and_merged_only_within_one_program() {
+    let spec = |steps: &str| {
+        format!(
+            "problem = {{ kind = 'bowl', agents = 3, step = {steps} }}\nmethod = {{ name = 'dagt', step = 0.05 }}\nstop.metric = 'gradient'"
+        )
+    };
+    let dir = crate::support::Workdir::with(&spec("[0.5, 0.8]"));
+    let dagt = |line: &str| {
+        let registry =
+            Registry::new().problem("bowl", "", [("step", 1.0)], |_, [factor]| Ok(Bowl(factor)));
+        let in_dir = |word: &str| match word.contains('.') {
+            true => dir.path(word),
+            false => word.into(),
+        };
+        registry.run(line.split(' ').map(in_dir))
+    };
+    assert_eq!(dagt("dagt run spec.toml --shard 1/2 -o 1.h5"), 0.into());
+    assert_eq!(dagt("dagt run spec.toml --shard 2/2 -o 2.h5"), 0.into());
+    let hash = dir.json("2.h5.json")["build"].as_str().unwrap().to_owned();
+    dir.patch("2.h5", hash.as_bytes(), b"0123456789abcdef");
+    assert_eq!(dagt("dagt merge 1.h5 2.h5 -o all.h5"), 2.into());
+
+    assert_eq!(dagt("dagt run spec.toml --shard 2/2 -o 2.h5"), 0.into());
+    assert_eq!(dir.tally("2.h5"), [1, 0]);
+    assert_eq!(dagt("dagt merge 1.h5 2.h5 -o all.h5"), 0.into());
+
+    // The problem's `step` is part of the key, though the method's is hashed apart.
+    dir.write("spec.toml", spec("[0.5, 0.8, 0.9]"));
+    assert_eq!(dagt("dagt run spec.toml -o all.h5"), 0.into());
+    assert_eq!(dir.tally("all.h5"), [1, 2]);
+}

@@ -42,7 +42,7 @@ fn threads_and_vector_widths_change_no_byte() {
 fn a_run_does_not_depend_on_the_rest_of_its_grid() {
     let spec = |seeds: &str, topologies: &str, steps: &str| {
         let spec = format!(
-            "seed = {seeds}\nproblem.kind = 'cournot'\nnetwork = {{ topology = {topologies}, loss = 0.1, noise = 0.01 }}\nmethod = {{ name = 'dagt', step = {steps} }}\nstop.max_iterations = 30"
+            "seed = {seeds}\nproblem.kind = 'cournot'\nnetwork = {{ topology = {topologies}, loss = 0.1, noise = 0.01 }}\nmethod = {{ name = 'dagt', step = {steps} }}\nstop = {{ tolerance = 0, max_iterations = 30 }}"
         );
         Workdir::with(&spec).dagt("run spec.toml --json").rows()
     };

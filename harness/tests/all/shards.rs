@@ -67,7 +67,8 @@ fn gaps_from_widening_an_unfinished_array_are_found_and_filled() {
 #[cfg(unix)]
 #[test]
 fn an_interrupted_shard_keeps_what_it_finished_when_the_grid_is_widened() {
-    let dir = Workdir::with(LONG);
+    let long = LONG.replace("count = 150", "count = 300");
+    let dir = Workdir::with(&long);
     let line = "run spec.toml --shard 2/3 --threads 1";
     let mut shard = dir.start(&mut dir.command(DAGT, line), "spec.2-of-3.h5.journal");
     signal("TERM", shard.id());
@@ -77,7 +78,7 @@ fn an_interrupted_shard_keeps_what_it_finished_when_the_grid_is_widened() {
 
     dir.write(
         "spec.toml",
-        format!("{LONG}[[method]]\nname = 'dagt'\nstep = 0.001\ngossip = 2"),
+        format!("{long}[[method]]\nname = 'dagt'\nstep = 0.001\ngossip = 2"),
     );
     assert_eq!(dir.dagt(line).ok().err, "");
     assert_eq!(dir.tally("spec.2-of-3.h5")[1], finished);
