@@ -3,14 +3,12 @@
 //!
 //! `"auto"` is not searched for again, since a change in the last bit can send a search elsewhere.
 
-use dagt_algos::internal::{Job, Queue};
-
 use super::rounding::{ACCURACY, Yardstick, is_close};
 use crate::execute::CancelToken;
 use crate::plan::{Builder, Group};
 use crate::store::{Row, StoredRun};
 use crate::text::number;
-use crate::{Outcome, Result, Setup, Solver, Status, Tuning};
+use crate::{Result, Solver, Status, Tuning};
 
 /// The step is changed by these shares, to see how much a run amplifies a small change. They exceed
 /// rounding, since bounds can hide most of a change in the step. There is one for each lane.
@@ -150,7 +148,7 @@ impl Judge<'_> {
         setup.stop.tolerance = 0.0;
         setup.stop.max_iterations = stored.iterations.min(setup.stop.max_iterations);
         let tuning = Tuning::new(again.step, again.momentum);
-        let as_long = repeat(&Solver::new(setup)?, &[tuning], self.token);
+        let as_long = repeat(&self.solver.for_setup(setup)?, &[tuning], self.token);
         Ok(as_long.first().is_some_and(|row| {
             row.iterations == stored.iterations
                 && self.difference_in_values(stored, row, &[]).is_none()
@@ -174,7 +172,11 @@ impl Judge<'_> {
             }
             setup.channel.quantization *= 1.0 + nudge;
             setup.channel.noise += nudge.abs() * self.yardstick.u;
-            rows.extend(repeat(&Solver::new(setup)?, &[tuning], self.token));
+            rows.extend(repeat(
+                &self.solver.for_setup(setup)?,
+                &[tuning],
+                self.token,
+            ));
         }
         Ok(rows)
     }
@@ -235,45 +237,13 @@ pub(super) fn in_words(name: &str, stored: impl ToString, again: impl ToString) 
     format!("{name} is stored as {stored}, but comes out as {again}")
 }
 
-/// The rows of some runs, in order. Some are missing if `token` is cancelled.
+/// The rows of some runs, in order. There may be none if `token` is cancelled.
 fn repeat(solver: &Solver, tunings: &[Tuning], token: &CancelToken) -> Vec<Row> {
-    let mut queue = Repeats {
-        setup: solver.setup(),
-        tunings,
-        rows: Vec::new(),
-        token,
-    };
-    solver.run(&mut queue, tunings.len());
-    queue.rows.into_iter().map_while(|row| row).collect()
-}
-
-struct Repeats<'a> {
-    setup: &'a Setup,
-    tunings: &'a [Tuning],
-    /// One for each run that has been handed out.
-    rows: Vec<Option<Row>>,
-    token: &'a CancelToken,
-}
-
-impl Queue for Repeats<'_> {
-    fn next(&mut self) -> Option<Job> {
-        let id = self.rows.len();
-        let tuning = *self.tunings.get(id)?;
-        self.rows.push(None);
-        Some(Job {
-            id: id as u64,
-            tuning,
-            limit: u64::MAX,
-        })
-    }
-
-    fn finish(&mut self, job: Job, outcome: Outcome) {
-        self.rows[job.id as usize] = Some(Row::new(self.setup, job.tuning, outcome));
-    }
-
-    fn cancelled(&mut self) -> bool {
-        self.token.is_cancelled()
-    }
+    let outcomes = solver.sweep_unless(tunings, &|| token.is_cancelled());
+    let pairs = tunings.iter().zip(outcomes.unwrap_or_default());
+    pairs
+        .map(|(&tuning, outcome)| Row::new(solver.setup(), tuning, outcome))
+        .collect()
 }
 
 #[cfg(test)]
