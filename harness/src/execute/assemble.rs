@@ -125,11 +125,12 @@ impl<'a> Instances<'a> {
             self.place = group.places.problem;
             self.numbers.clear();
         }
-        if let Some(&known) = self.numbers.get(&group.population()) {
+        let population = group.population();
+        if let Some(&known) = self.numbers.get(&population) {
             return Ok(known);
         }
         let number = self.write_problem(group, writer)?;
-        self.numbers.insert(group.population(), number);
+        self.numbers.insert(population, number);
         Ok(number)
     }
 

@@ -142,7 +142,7 @@ impl<'a> Output<'a> {
         let selection = &self.sweep.selection;
         let mut groups = GroupFinder::new(self.sweep.spec);
         let runs = (0..selection.len()).map(|row| selection.run(row));
-        runs.map(|run| groups.group_of(run).key_of(run)).collect()
+        runs.map(|run| groups.key_of(run)).collect()
     }
 
     /// Copies the wanted runs into the journal. What a damaged file cannot give is computed again.

@@ -36,10 +36,7 @@ pub(super) fn with_journalled(
         whole_or_fresh => return whole_or_fresh,
     };
     let mut groups = GroupFinder::new(spec);
-    let mut own_keys: HashSet<u128> = runs
-        .iter()
-        .map(|&run| groups.group_of(run).key_of(run))
-        .collect();
+    let mut own_keys: HashSet<u128> = runs.iter().map(|&run| groups.key_of(run)).collect();
     for (run, key) in (0..).zip(keys_of(spec)) {
         if journalled.contains_key(&key) && own_keys.insert(key) {
             runs.push(run);
@@ -83,5 +80,5 @@ fn kept_and_new(spec: &Spec, earlier: &Results) -> Result<Vec<u64>> {
 /// The key of every run, in order.
 fn keys_of(spec: &Spec) -> impl Iterator<Item = u128> {
     let mut groups = GroupFinder::new(spec);
-    (0..spec.runs()).map(move |run| groups.group_of(run).key_of(run))
+    (0..spec.runs()).map(move |run| groups.key_of(run))
 }

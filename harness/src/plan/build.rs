@@ -34,11 +34,22 @@ pub(crate) struct Tuned {
     pub tuning: Tuning,
 }
 
+/// Groups of one spec that agree in this have the same problem.
 #[derive(PartialEq)]
-struct ProblemKey {
+pub(crate) struct ProblemKey {
     seed: u64,
     place: u64,
     population: Population,
+}
+
+impl ProblemKey {
+    pub(crate) fn of(group: &Group) -> Self {
+        Self {
+            seed: group.seed,
+            place: group.places.problem,
+            population: group.population(),
+        }
+    }
 }
 
 #[derive(PartialEq)]
@@ -74,11 +85,7 @@ impl Builder {
     }
 
     pub(crate) fn problem(&self, group: &Group) -> Result<Arc<BuiltProblem>> {
-        let key = ProblemKey {
-            seed: group.seed,
-            place: group.places.problem,
-            population: group.population(),
-        };
+        let key = ProblemKey::of(group);
         let built = self
             .problems
             .get(key, group.agents, || build_problem(group).map(Arc::new));

@@ -212,4 +212,8 @@ impl<'a> GroupFinder<'a> {
         }
         &self.latest
     }
+
+    pub(crate) fn key_of(&mut self, run: u64) -> u128 {
+        self.group_of(run).key_of(run)
+    }
 }

@@ -15,7 +15,7 @@ mod preflight;
 mod selection;
 mod surge;
 
-pub(crate) use build::{Builder, BuiltProblem, Tuned};
+pub(crate) use build::{Builder, BuiltProblem, ProblemKey, Tuned};
 pub(crate) use columns::Columns;
 pub(crate) use group::{Group, GroupFinder, Population};
 pub(crate) use preflight::{Survey, preflight};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::rounding::{ACCURACY, ROUNDING, is_close, largest};
 use crate::execute::instance_data;
-use crate::plan::{Builder, Group, Population};
+use crate::plan::{Builder, Group, ProblemKey};
 use crate::store::{InstanceData, InstanceReader, Results, StoredInstance};
 use crate::{Metric, Result};
 
@@ -21,9 +21,7 @@ pub(super) struct InstanceCheck<'a> {
 #[derive(PartialEq)]
 struct Subject {
     number: u64,
-    seed: u64,
-    place: u64,
-    population: Population,
+    problem: ProblemKey,
 }
 
 #[derive(Clone)]
@@ -53,9 +51,7 @@ impl<'a> InstanceCheck<'a> {
     pub(super) fn check(&mut self, number: u64, group: &Group) -> Result<Finding> {
         let subject = Subject {
             number,
-            seed: group.seed,
-            place: group.places.problem,
-            population: group.population(),
+            problem: ProblemKey::of(group),
         };
         if let Some((known, finding)) = &self.latest
             && *known == subject

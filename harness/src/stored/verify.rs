@@ -117,7 +117,7 @@ impl Verifier<'_> {
             let numbers = self.instances.numbers(rows.clone())?;
             let runs = self.results.runs(rows.clone())?;
             for ((row, stored), instance) in rows.zip(&runs).zip(numbers) {
-                let key = self.groups.group_of(stored.run).key_of(stored.run);
+                let key = self.groups.key_of(stored.run);
                 let again = sweep.read(row as usize, key)?;
                 let verdict = match self.inspect(stored, &again, instance)? {
                     Finding::Differs(difference) => Verdict::Differs(difference),
