@@ -102,6 +102,11 @@ impl Linearization {
         lanczos(self.x_size(), steps, restrict, hessian, Wanted::BothEnds)
     }
 
+    /// The greatest curvature of `F` in any direction, whether it bends up or down.
+    pub fn steepest_curvature(&self) -> f64 {
+        self.hessian_extremes(&vec![true; self.x_size()]).radius()
+    }
+
     /// The constants of the paper's assumptions, as operator norms at this point.
     pub fn curvature(&self) -> Curvature {
         let hessian = self.hessian_extremes(&vec![true; self.x_size()]);

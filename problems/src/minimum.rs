@@ -6,6 +6,7 @@ use crate::objective::{Objective, free_coordinates};
 use crate::posed::PosedProblem;
 use crate::random::Stream;
 use crate::vector::largest_magnitude;
+use crate::words::join_with_and;
 use crate::{Error, Result, advice};
 
 /// A least curvature below this share of the greatest cannot be told from zero by differences.
@@ -144,6 +145,5 @@ fn listed(agents: &[usize]) -> String {
     if agents.len() > MAX_NAMED {
         names.push(format!("{} more", agents.len() - MAX_NAMED));
     }
-    let last = names.pop().unwrap_or_default();
-    format!("{} and {last}", names.join(", "))
+    join_with_and(names)
 }

@@ -19,3 +19,9 @@ pub(crate) fn list_names<'a>(mut names: impl Iterator<Item = &'a str>) -> String
     }
     listed.join(", ")
 }
+
+/// `a, b and c`. There must be two or more.
+pub(crate) fn join_with_and(mut items: Vec<String>) -> String {
+    let last = items.pop().unwrap_or_default();
+    format!("{} and {last}", items.join(", "))
+}

@@ -151,9 +151,8 @@ fn unit_steps(instance: &Instance) -> Vec<f64> {
     let Measured { curvature, global } = instance.curvature();
     let mut curvatures = vec![curvature.hessian.1];
     if !global {
-        let everywhere = vec![true; instance.start.len()];
         let at_start = Linearization::at(instance, &instance.start);
-        curvatures.push(at_start.hessian_extremes(&everywhere).radius());
+        curvatures.push(at_start.steepest_curvature());
     }
     curvatures.retain(|curvature| curvature.is_normal() && *curvature > 0.0);
     curvatures.into_iter().map(f64::recip).collect()

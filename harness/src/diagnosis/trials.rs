@@ -218,15 +218,12 @@ impl<'a> Trials<'a> {
     fn steps(&self) -> &[f64] {
         self.steps.get_or_init(|| {
             let instance = self.setup().model.instance();
-            let everywhere = vec![true; instance.start.len()];
-            let at_start = Linearization::at(instance, &instance.start);
-            let curvature = at_start.hessian_extremes(&everywhere).radius();
-            let first = FIRST_STEP
-                / if curvature.is_normal() {
-                    curvature
-                } else {
-                    1.0
-                };
+            let curvature = Linearization::at(instance, &instance.start).steepest_curvature();
+            let first = if curvature.is_normal() {
+                FIRST_STEP / curvature
+            } else {
+                FIRST_STEP
+            };
             let halved = |times: usize| libm::ldexp(first, -(times as i32));
             let rounded = |step: f64| significant(step, 2).parse().unwrap_or(step);
             (0..STEPS).map(halved).map(rounded).collect()

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::graph::{Edges, Graph};
+use crate::words::join_with_and;
 use crate::{Error, Result, advice};
 
 /// The most sizes that a message lists.
@@ -79,12 +80,10 @@ impl Graph {
 fn sizes(components: &[Vec<usize>]) -> String {
     let count = components.len();
     let largest = components.iter().take(MAX_SIZES);
-    let mut sizes: Vec<String> = largest.map(|nodes| nodes.len().to_string()).collect();
-    let last = sizes.pop().unwrap_or_default();
-    let sizes = format!("{} and {last} nodes", sizes.join(", "));
+    let sizes = join_with_and(largest.map(|nodes| nodes.len().to_string()).collect());
     if count > MAX_SIZES {
-        format!("the largest of its {count} components have {sizes}")
+        format!("the largest of its {count} components have {sizes} nodes")
     } else {
-        format!("its {count} components have {sizes}")
+        format!("its {count} components have {sizes} nodes")
     }
 }
