@@ -1,5 +1,7 @@
 //! Which trackers, weights and channels go together.
 
+use std::fmt;
+
 use dagt_problems::{Error, Result};
 
 use crate::tracker::Kind;
@@ -13,6 +15,21 @@ pub(crate) const MAX_GOSSIP: usize = 100_000;
 
 /// The most numbers in the state of one run: 16 GB.
 const MAX_FOOTPRINT: f64 = 2e9;
+
+/// Why a tracker will not reach the optimum on its network.
+#[derive(Debug, PartialEq)]
+pub struct Bias {
+    /// What is wrong, with the tracker as its subject.
+    pub fault: String,
+    /// The [`advice`] that names a tracker that suits.
+    pub repair: &'static str,
+}
+
+impl fmt::Display for Bias {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}; {}", self.fault, self.repair)
+    }
+}
 
 fn refuse(cause: &str, remedy: &str) -> Result<()> {
     Err(Error::new(cause).remedy(remedy))
@@ -132,9 +149,9 @@ impl Setup {
         }
     }
 
-    /// One line on why this setup will not reach the optimum, if that is known.
+    /// Why this setup will not reach the optimum, if that is known.
     #[doc(hidden)]
-    pub fn bias(&self) -> Option<String> {
+    pub fn bias(&self) -> Option<Bias> {
         let (channel, kind) = (&self.channel, self.tracking.kind);
         let name = match kind {
             _ if self.method.central || self.weights.graph().nodes() == 1 => return None,
@@ -164,6 +181,9 @@ impl Setup {
         } else {
             return None;
         };
-        Some(format!("the {name} tracker {fault}; {repair}"))
+        Some(Bias {
+            fault: format!("the {name} tracker {fault}"),
+            repair,
+        })
     }
 }

@@ -40,6 +40,7 @@ pub use tracker::{Tracker, Tracking};
 /// Plumbing between the workspace's crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::compatibility::Bias;
     pub use crate::kernel::{Job, Queue, Usage};
     pub use crate::model::Precompiled;
     pub use crate::network::Mixer;

@@ -53,7 +53,7 @@ fn push_sum_converges_where_the_plain_tracker_stays_wrong() {
         );
         let plain = on(topology, for_plain, method, Tracking::plain(), fault);
         assert!(solve(&plain, 0.003, 0.006).error > 1.0);
-        assert!(plain.bias().unwrap().contains("push-sum"));
+        assert!(plain.bias().unwrap().to_string().contains("push-sum"));
     }
 }
 
@@ -166,6 +166,7 @@ fn the_row_stochastic_tracker_removes_the_bias_of_an_unbalanced_graph() {
             with(Tracking::plain())
                 .bias()
                 .unwrap()
+                .to_string()
                 .contains("row-stochastic")
         );
     }

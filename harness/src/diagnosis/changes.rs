@@ -1,6 +1,7 @@
 //! The changes to a case's tracker or network that may cure it.
 
 use dagt_algos::advice;
+use dagt_algos::internal::Bias;
 
 use super::cases::Case;
 use super::cause::named;
@@ -18,25 +19,13 @@ pub(super) struct Change {
     pub settings: Vec<String>,
 }
 
-/// What is wrong with a tracker, and the change to one that suits.
-pub(super) struct Bias {
-    pub fault: String,
-    pub change: Change,
-}
-
-/// The known bias of the case's tracker.
-pub(super) fn bias(case: &Case, setup: &Setup) -> Option<Bias> {
-    let remark = setup.bias()?;
-    let (fault, repair) = remark.rsplit_once("; ")?;
-    let change = match repair {
-        advice::CONSIDER_PUSH_SUM => push_sum(case, setup)?,
-        advice::CONSIDER_CUMULATIVE => tracker(setup, "cumulative", Tracking::cumulative()),
-        _ => tracker(setup, "row-stochastic", Tracking::row_stochastic()),
-    };
-    Some(Bias {
-        fault: fault.to_owned(),
-        change,
-    })
+/// The change to the tracker that is free of `bias`.
+pub(super) fn unbiased(case: &Case, setup: &Setup, bias: &Bias) -> Option<Change> {
+    match bias.repair {
+        advice::CONSIDER_PUSH_SUM => push_sum(case, setup),
+        advice::CONSIDER_CUMULATIVE => Some(tracker(setup, "cumulative", Tracking::cumulative())),
+        _ => Some(tracker(setup, "row-stochastic", Tracking::row_stochastic())),
+    }
 }
 
 /// Push-sum, with weights whose columns sum to 1.

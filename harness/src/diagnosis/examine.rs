@@ -2,7 +2,7 @@
 
 use super::cases::Case;
 use super::cause::{Cause, Floor};
-use super::changes::{self, Bias};
+use super::changes;
 use super::sequel::Sequel;
 use super::trials::{Attempt, Trials, has_converged, longer_limit};
 use crate::settings::method::MOMENTUM;
@@ -51,10 +51,11 @@ struct Examination<'a> {
 impl Examination<'_> {
     /// Whether `attempt` converged, and far sooner than the run would have.
     fn cures(&self, attempt: &Attempt) -> bool {
-        match (attempt.iterations, &self.sequel) {
-            (Some(own), Sequel::Converges { iterations }) => CLEAR_GAIN * own <= *iterations,
-            (own, _) => own.is_some(),
-        }
+        let is_far_sooner = match self.sequel {
+            Sequel::Converges { iterations } => CLEAR_GAIN * attempt.iterations <= iterations,
+            _ => true,
+        };
+        attempt.has_converged && is_far_sooner
     }
 
     fn rounding(&self) -> Option<Cause> {
@@ -137,11 +138,15 @@ impl Examination<'_> {
     }
 
     fn biased_tracker(&self) -> Option<Cause> {
-        let Bias { fault, mut change } = changes::bias(self.case, self.trials.setup())?;
+        let bias = self.trials.setup().bias()?;
+        let mut change = changes::unbiased(self.case, self.trials.setup(), &bias)?;
         change.setup.stop.max_iterations = longer_limit(&change.setup);
         let attempt = self.trials.preferably_as_given(&change.setup)?;
         let remedy = self.trials.remedy(change.settings, attempt);
-        Some(Cause::BiasedTracker { fault, remedy })
+        Some(Cause::BiasedTracker {
+            fault: bias.fault,
+            remedy,
+        })
     }
 
     fn surge(&self) -> Option<Cause> {

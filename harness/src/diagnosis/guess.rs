@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::cases::Case;
 use super::cause::{Cause, Remedy, named};
-use super::changes::{self, Bias};
+use super::changes;
 use super::trials::Trials;
 use crate::settings::method::{MOMENTUM, STEP};
 use crate::text::significant;
@@ -43,9 +43,13 @@ pub(super) fn guess(case: &Case, trials: &Trials) -> Cause {
     if case.has_diverged {
         return smaller_step();
     }
-    if let Some(Bias { fault, change }) = changes::bias(case, setup) {
-        let remedy = Remedy::untried(change.settings);
-        return Cause::BiasedTracker { fault, remedy };
+    if let Some(bias) = setup.bias()
+        && let Some(change) = changes::unbiased(case, setup, &bias)
+    {
+        return Cause::BiasedTracker {
+            fault: bias.fault,
+            remedy: Remedy::untried(change.settings),
+        };
     }
     if mixes_too_slowly(setup, case.iterations) {
         let may_gossip = case.group.agents <= MAX_AGENTS_FOR_GOSSIP

@@ -58,17 +58,20 @@ impl Budget {
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
     pub step: f64,
-    /// `None` if it did not converge.
-    pub iterations: Option<u64>,
-    /// The iterations that it made, whether or not it converged.
-    length: u64,
+    pub has_converged: bool,
+    pub iterations: u64,
     pub error: f64,
 }
 
 impl Attempt {
     fn is_better_than(&self, other: &Self) -> bool {
-        let rank = |own: &Self| (own.iterations.unwrap_or(u64::MAX), own.error);
-        rank(self) < rank(other)
+        if self.has_converged != other.has_converged {
+            return self.has_converged;
+        }
+        if self.has_converged && self.iterations != other.iterations {
+            return self.iterations < other.iterations;
+        }
+        self.error < other.error
     }
 }
 
@@ -179,8 +182,8 @@ impl<'a> Trials<'a> {
         for (tuning, outcome) in tunings.iter().zip(self.run(setup.clone(), tunings)) {
             let attempt = Attempt {
                 step: tuning.step,
-                iterations: (outcome.status == Status::Converged).then_some(outcome.iterations),
-                length: outcome.iterations,
+                has_converged: outcome.status == Status::Converged,
+                iterations: outcome.iterations,
                 error: outcome.error,
             };
             if outcome.status != Status::Diverged {
@@ -200,16 +203,15 @@ impl<'a> Trials<'a> {
         {
             settings.push(format!("{STEP} = {}", number(attempt.step)));
         }
-        let limit = self.setup().stop.max_iterations;
-        if attempt.length > limit {
-            settings.push(room_for(attempt.length));
+        let iterations = attempt.iterations;
+        if iterations > self.setup().stop.max_iterations {
+            settings.push(room_for(iterations));
         }
-        let evidence = match attempt.iterations {
-            Some(iterations) => Evidence::Converged { iterations },
-            None => Evidence::Reached {
-                error: attempt.error,
-                iterations: attempt.length,
-            },
+        let evidence = if attempt.has_converged {
+            Evidence::Converged { iterations }
+        } else {
+            let error = attempt.error;
+            Evidence::Reached { error, iterations }
         };
         Remedy { settings, evidence }
     }
@@ -244,7 +246,7 @@ pub(super) fn longer_limit(setup: &Setup) -> u64 {
 }
 
 pub(super) fn has_converged(attempt: Option<Attempt>) -> bool {
-    attempt.is_some_and(|attempt| attempt.iterations.is_some())
+    attempt.is_some_and(|attempt| attempt.has_converged)
 }
 
 fn better(first: Option<Attempt>, second: Option<Attempt>) -> Option<Attempt> {

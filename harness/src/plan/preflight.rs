@@ -97,7 +97,9 @@ impl Seen {
         let problem = builder.problem(group)?;
         let mut notes = Vec::from_iter(problem.note.clone());
         notes.extend(builder.network(group)?.notes);
-        notes.extend(setup.bias());
+        if let Some(bias) = setup.bias() {
+            notes.push(bias.to_string());
+        }
         if group.has_auto() && group.agents >= MANY_AGENTS {
             let note = "\"auto\" makes a few hundred trial runs, which is slow with so many \
                         agents; numbers for `step` and `momentum` skip it";
