@@ -4,8 +4,6 @@
 
 pub(crate) const CHOOSE_ANOTHER_PLACE: &str = "choose another place for the output";
 
-pub(crate) const CHOOSE_ANOTHER_FILE: &str = "choose another output file";
-
 pub(crate) const NAME_A_FILE: &str = "name a file for the output, such as results.h5";
 
 pub(crate) const WAIT_FOR_THE_WRITER: &str = "wait for it, or choose another output file";

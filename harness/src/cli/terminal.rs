@@ -38,7 +38,6 @@ pub(super) fn report(failure: Failure) {
 fn with_flags(remedy: &str) -> Option<&'static str> {
     Some(match remedy {
         advice::CHOOSE_ANOTHER_PLACE => "choose another place with `-o`",
-        advice::CHOOSE_ANOTHER_FILE => "choose another file with `-o`",
         advice::NAME_A_FILE => "name a file with `-o`, such as results.h5",
         advice::WAIT_FOR_THE_WRITER => "wait for it, or choose another file with `-o`",
         advice::MOVE_IT_AWAY => "move it away, or choose another file with `-o`",

@@ -121,7 +121,7 @@ pub(super) fn run_all(
     let all: Result<_> = thread_pool(SPECS_AT_ONCE)?.install(|| one_by_one.map(run).collect());
     // This counts even after an interruption, which leaves some of the files new.
     for spec in all_specs() {
-        if spec.has_left(&folder.path(&spec.file_name())) || all.is_ok() {
+        if all.is_ok() || spec.has_left(&folder.path(&spec.file_name())) {
             folder.adopt(&spec.file_name());
         }
     }
