@@ -46,6 +46,10 @@ pub const MAKE_IT_SQUARE: &str = "make it square, or say so if it is an edge lis
 /// For an edge list whose ends could be in several columns.
 pub const NAME_THE_COLUMNS: &str = "name the columns of the source and the target";
 
+/// For an edge list whose titles are in a comment, and put the ends in unusual columns.
+pub const UNCOMMENT_THE_HEADER: &str =
+    "remove the mark that makes it a comment, or number the columns of the source and the target";
+
 /// For node-link JSON whose links have their ends under other keys.
 pub const NAME_THE_KEYS: &str = "name the keys of the source and the target";
 

@@ -41,6 +41,10 @@ fn remedy(plain: &str) -> Option<&'static str> {
             "set `source` and `target` under [network] to the titles of the two columns of nodes, \
              or to their numbers from 1"
         }
+        problems::UNCOMMENT_THE_HEADER => {
+            "remove the mark that makes it a comment, or set `source` and `target` under [network] \
+             to the numbers of the two columns of nodes, from 1"
+        }
         problems::NAME_THE_KEYS => {
             "set `source` and `target` under [network] to the keys that hold the two nodes"
         }

@@ -240,6 +240,47 @@ fn comments_declare_the_direction_and_the_sides() {
 }
 
 #[test]
+fn titles_in_a_comment_are_not_overruled_by_the_order_of_the_columns() {
+    for (text, line, source, target) in [
+        (
+            "# time,source,target\n9,0,1\n9,0,2\n9,1,2\n9,2,3\n",
+            "line 1",
+            2,
+            3,
+        ),
+        (
+            "% from weight to\n// ---\n0 2 1\n0 3 2\n1 3 2\n2 1 3\n",
+            "line 1",
+            1,
+            3,
+        ),
+        (
+            "// A kite\n\n#ToNodeId\tFromNodeId\n1\t0\n2\t0\n2\t1\n3\t2\n",
+            "line 3",
+            2,
+            1,
+        ),
+    ] {
+        let columns = format!("column {source} and the target in column {target}");
+        assert_says(read(text), &[line, &columns]);
+
+        // Both remedies work.
+        let ends = Some(Ends {
+            source: ColumnName::Place(source),
+            target: ColumnName::Place(target),
+        });
+        let numbered = read_graph_with(text.as_bytes(), &Hints { layout: None, ends });
+        assert_eq!(numbered.unwrap().sources, kite(), "{text}");
+        let uncommented = text.replace(['#', '%'], "");
+        assert_eq!(read(&uncommented).unwrap().sources, kite(), "{text}");
+    }
+    for comment in ["# source target", "# an edge goes from i to j"] {
+        let graph = read(&format!("{comment}\n0 1\n0 2\n1 2\n2 3\n")).unwrap();
+        assert_eq!(graph.sources, kite(), "{comment}");
+    }
+}
+
+#[test]
 fn the_user_may_name_the_columns_or_the_layout() {
     let named = |text: &str, source: ColumnName, target: ColumnName| -> Result<Read> {
         let ends = Some(Ends { source, target });

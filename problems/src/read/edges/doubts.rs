@@ -4,11 +4,12 @@
 use std::collections::HashSet;
 
 use super::adjacency;
-use super::columns::{Arrangement, Evidence};
+use super::columns::{Arrangement, Evidence, simple_titles};
 use super::lines::Attributes;
+use super::titles::find_ends;
 use crate::error::excerpt;
 use crate::read::number::{is_missing, looks_numeric, whole};
-use crate::read::row::Row;
+use crate::read::row::{HEADER_ROWS, Row};
 use crate::read::row_names::counts_up;
 use crate::read::sheet::Separator;
 use crate::{Error, Result, advice};
@@ -31,6 +32,29 @@ pub(super) fn check_layout(list: &Arrangement, separator: Separator) -> Result<(
         return Err(Error::new(cause)
             .remedy(advice::REMOVE_IT_OR_SAY_EDGES)
             .at_line(first.line));
+    }
+    Ok(())
+}
+
+/// Fails if a comment with one title for each column puts the ends elsewhere than `list` has them.
+/// It is not simply taken for the header, since a sentence such as `from i to j` can look like one.
+pub(super) fn check_comments(list: &Arrangement, comments: &[Row]) -> Result<()> {
+    let width = list.body.iter().map(Row::width).max();
+    let nearest = comments.iter().rev().take(HEADER_ROWS);
+    for comment in nearest.filter(|row| Some(row.width()) == width) {
+        if let Some(ends) = find_ends(&simple_titles(comment))
+            && ends != list.ends
+        {
+            let source = ends.source + 1;
+            let target = ends.target + 1;
+            let cause = format!(
+                "this comment may be a header, with the source in column {source} and the target \
+                 in column {target}"
+            );
+            return Err(Error::new(cause)
+                .remedy(advice::UNCOMMENT_THE_HEADER)
+                .at_line(comment.line));
+        }
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use crate::read::comments::{is_failed_cell, without_comments};
 use crate::read::number::looks_numeric;
 
-const DELIMITERS: [char; 4] = ['\t', ',', ';', '|'];
+pub(super) const DELIMITERS: [char; 4] = ['\t', ',', ';', '|'];
 
 /// A file without its comments, its remarks and the attributes that networkx appends.
 pub(in crate::read) struct Stripped {

@@ -65,6 +65,9 @@ impl EdgeList<'_> {
                 None => Arrangement::by_position(rows)?,
             },
         };
+        if list.header.is_none() && list.evidence == Evidence::Position {
+            doubts::check_comments(&list, &self.preamble.comments)?;
+        }
         let is_stated = self.hints.layout == Some(Layout::Edges) || self.hints.ends.is_some();
         // KONECT and networkx write nothing but edges.
         let has_known_writer = self.preamble.is_konect || self.attributes.present;

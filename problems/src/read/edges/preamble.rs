@@ -1,6 +1,8 @@
 //! What the comments at the top of a file declare, as SNAP, KONECT and networkx write them.
 
+use super::lines::DELIMITERS;
 use crate::read::comments::is_comment;
+use crate::read::row::Row;
 
 /// KONECT's words for what the third column holds.
 const KONECT_WEIGHTS: [&str; 10] = [
@@ -41,6 +43,8 @@ pub(in crate::read) struct Preamble {
     pub nodes: Option<usize>,
     /// The number of edges that KONECT announces.
     pub edges: Option<usize>,
+    /// The comments as cells, since SNAP and NumPy write the titles of the columns in one.
+    pub comments: Vec<Row>,
 }
 
 impl Preamble {
@@ -52,6 +56,7 @@ impl Preamble {
         for (index, line) in top.enumerate() {
             preamble.is_adjacency_list |= index == 1 && line.starts_with("# GMT ");
             preamble.read_comment(&line.trim().to_lowercase());
+            preamble.comments.push(cells_of_comment(index + 1, line));
         }
         preamble
     }
@@ -82,5 +87,14 @@ impl Preamble {
             ["nodes", nodes, "edges", _] => self.nodes = nodes.parse().ok(),
             _ => {}
         }
+    }
+}
+
+fn cells_of_comment(line: usize, comment: &str) -> Row {
+    let text = comment.trim().trim_start_matches(['#', '%', '/']).trim();
+    if text.contains(DELIMITERS) {
+        Row::new(line, text.split(DELIMITERS))
+    } else {
+        Row::new(line, text.split_whitespace())
     }
 }
