@@ -28,3 +28,9 @@ pub(super) fn is_comment(line: &str) -> bool {
     let content = line.trim_start();
     COMMENT_MARKS.iter().any(|mark| content.starts_with(mark)) && !is_failed_cell(content)
 }
+
+/// The text of a comment. Its mark may be repeated, as in `##` or `%%`.
+pub(super) fn without_mark(comment: &str) -> &str {
+    let is_of_a_mark = |c: char| COMMENT_MARKS.iter().any(|mark| mark.contains(c));
+    comment.trim_start().trim_start_matches(is_of_a_mark).trim()
+}

@@ -2,7 +2,7 @@
 
 /// The possible delimiters, the surest sign first: a file with tabs or semicolons between its
 /// cells often has commas within them.
-const DELIMITERS: [u8; 4] = *b"\t;,|";
+pub(super) const DELIMITERS: [char; 4] = ['\t', ';', ',', '|'];
 
 /// The lines that are looked at: enough to outnumber any titles, without reading a large file.
 const SAMPLE_LINES: usize = 200;
@@ -25,29 +25,29 @@ pub(super) fn guess(text: &str) -> Option<u8> {
         .collect();
     let delimiter = in_most_lines(&sample).or_else(|| in_last_line(&sample))?;
     // Tabs that alternate with spaces from line to line are white space.
-    if delimiter == b'\t' && sample.iter().any(|line| is_spaced_numbers(line)) {
+    if delimiter == '\t' && sample.iter().any(|line| is_spaced_numbers(line)) {
         return None;
     }
-    Some(delimiter)
+    Some(delimiter as u8)
 }
 
 fn outside_quotes(line: &str) -> String {
     line.split('"').step_by(2).collect()
 }
 
-fn in_most_lines(lines: &[String]) -> Option<u8> {
+fn in_most_lines(lines: &[String]) -> Option<char> {
     DELIMITERS.into_iter().find(|&delimiter| {
-        let having = lines.iter().filter(|line| line.contains(delimiter as char));
+        let having = lines.iter().filter(|line| line.contains(delimiter));
         2 * having.count() > lines.len()
     })
 }
 
 /// Titles come first, so the last line speaks for a short file. A stray tab is only white space.
-fn in_last_line(lines: &[String]) -> Option<u8> {
+fn in_last_line(lines: &[String]) -> Option<char> {
     let last = lines.last()?;
     DELIMITERS
         .into_iter()
-        .find(|&delimiter| delimiter != b'\t' && last.contains(delimiter as char))
+        .find(|&delimiter| delimiter != '\t' && last.contains(delimiter))
 }
 
 /// Whether a line is several numbers with single spaces between them.

@@ -1,9 +1,8 @@
 //! The part of each line that holds its cells.
 
 use crate::read::comments::{is_failed_cell, without_comments};
+use crate::read::delimiter::DELIMITERS;
 use crate::read::number::looks_numeric;
-
-pub(super) const DELIMITERS: [char; 4] = ['\t', ',', ';', '|'];
 
 /// A file without its comments, its remarks and the attributes that networkx appends.
 pub(in crate::read) struct Stripped {

@@ -1,7 +1,7 @@
 //! What the comments at the top of a file declare, as SNAP, KONECT and networkx write them.
 
-use super::lines::DELIMITERS;
-use crate::read::comments::is_comment;
+use crate::read::comments::{is_comment, without_mark};
+use crate::read::delimiter::DELIMITERS;
 use crate::read::row::Row;
 
 /// KONECT's words for what the third column holds.
@@ -91,7 +91,7 @@ impl Preamble {
 }
 
 fn cells_of_comment(line: usize, comment: &str) -> Row {
-    let text = comment.trim().trim_start_matches(['#', '%', '/']).trim();
+    let text = without_mark(comment);
     if text.contains(DELIMITERS) {
         Row::new(line, text.split(DELIMITERS))
     } else {
