@@ -10,11 +10,11 @@ trap 'rm -rf "$work"' EXIT
 
 cargo install --quiet --locked --git "file://$PWD" --root "$work/git" dagt
 
-# Until the crates are published, the packaged dagt must find its two siblings by path.
+# Until the crates are published, the packaged dagt must find its siblings by path.
 cargo package --quiet --locked --no-verify --allow-dirty --workspace --exclude dagt-benches
 version=$(cargo pkgid -p dagt | sed 's/.*[#@]//')
 patches=()
-for crate in dagt-problems dagt-algos dagt; do
+for crate in dagt-equations dagt-problems dagt-algos dagt; do
     tar -xzmf "$CARGO_TARGET_DIR/package/$crate-$version.crate" -C "$work"
     test -s "$work/$crate-$version/LICENSE-MIT"
     [ $crate = dagt ] || patches+=(--config "patch.crates-io.$crate.path='$work/$crate-$version'")

@@ -32,6 +32,7 @@ fn main() -> io::Result<()> {
         ("dagt", PathBuf::from("src")),
         ("algos", announced("DEP_DAGT_ALGOS_SOURCES")),
         ("problems", announced("DEP_DAGT_PROBLEMS_SOURCES")),
+        ("equations", announced("DEP_DAGT_EQUATIONS_SOURCES")),
     ];
     let mut sources = Sources::new();
     for (name, directory) in directories {

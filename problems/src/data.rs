@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::bound::Bound;
-use crate::error::{excerpt, nearest};
+use crate::columns::Columns;
 use crate::random::Stream;
 use crate::table::Table;
 use crate::words::list_names;
 use crate::{Error, Result};
+use dagt_equations::{Array, Column, excerpt, nearest};
 
 /// The most agents that a problem may have.
 pub const MAX_AGENTS: usize = 100_000_000;
@@ -29,13 +30,13 @@ pub struct Data {
     /// The names that were looked for in the table, whether or not it has them.
     asked: Vec<String>,
     /// The columns that were handed out.
-    given: Vec<(String, Vec<f64>)>,
+    given: Vec<(String, Column)>,
 }
 
 /// What is left of [`Data`] once the problem is built.
 pub struct Finished {
     /// The columns that were handed out, each with its name.
-    pub columns: Vec<(String, Vec<f64>)>,
+    pub columns: Vec<(String, Column)>,
     /// A note on the columns of the table that nothing asked for, if there are any.
     pub note: Option<String>,
 }
@@ -154,7 +155,7 @@ impl Data {
     /// Stores numbers with the results.
     pub(crate) fn keep(&mut self, name: &str, values: &[f64]) {
         if self.given.iter().all(|(own, _)| own != name) {
-            self.given.push((name.to_owned(), values.to_vec()));
+            self.given.push((name.to_owned(), values.into()));
         }
     }
 
@@ -298,6 +299,23 @@ impl Data {
             from += dim;
         }
         Ok(())
+    }
+
+    /// The table, and all that has been handed out so far.
+    pub(crate) fn columns(&self) -> Columns {
+        Columns::new(self.table.clone(), &self.given, self.agents)
+    }
+
+    /// Notes that a method reads `name`, so that no such column, vector or matrix counts as unused.
+    #[doc(hidden)]
+    pub fn mark_as_read(&mut self, name: &str) {
+        let name = name.to_lowercase();
+        let read = match Array::find(&name, self.names()) {
+            _ if self.has(&name) => vec![name],
+            Ok(Some(array)) => array.columns,
+            _ => Vec::new(),
+        };
+        self.asked.extend(read);
     }
 
     /// The columns that were handed out, and a note on those of the table that nothing asked for.

@@ -3,10 +3,14 @@
 use std::ops::Deref;
 use std::sync::{Arc, OnceLock};
 
+use crate::columns::Columns;
 use crate::linearization::Linearization;
 use crate::minimum::Minimum;
 use crate::objective::{Objective, free_coordinates};
 use crate::posed::PosedProblem;
+use crate::problem::Term;
+use crate::symbolic::Symbolic;
+use crate::tracing::trace;
 use crate::vector::all_finite;
 use crate::{Curvature, Data, Error, Problem, Result};
 
@@ -16,6 +20,9 @@ pub struct Instance {
     posed: PosedProblem,
     optimum: OnceLock<Result<Minimum>>,
     known_curvature: Arc<dyn Fn() -> Option<Curvature> + Send + Sync>,
+    symbolic: Arc<dyn Fn(Term) -> Option<Symbolic> + Send + Sync>,
+    /// The agents' data, which a method's equations may read.
+    pub columns: Arc<Columns>,
 }
 
 /// The curvature of a problem, and where it holds.
@@ -56,9 +63,17 @@ impl Instance {
             _ => OnceLock::new(),
         };
         let source = Arc::clone(problem);
+        let traced = Arc::clone(problem);
+        let known = Term::ALL.map(|_| OnceLock::new());
+        let symbolic = move |term: Term| {
+            let find = || traced.symbolic(term).or_else(|| trace(&*traced, term));
+            known[term as usize].get_or_init(find).clone()
+        };
         Ok(Self {
             posed,
             optimum,
+            symbolic: Arc::new(symbolic),
+            columns: Arc::new(data.columns()),
             known_curvature: Arc::new(move || source.curvature()),
         })
     }
@@ -70,7 +85,14 @@ impl Instance {
             posed: self.posed.started_at(start),
             optimum: self.optimum.clone(),
             known_curvature: Arc::clone(&self.known_curvature),
+            symbolic: Arc::clone(&self.symbolic),
+            columns: Arc::clone(&self.columns),
         }
+    }
+
+    /// A term as a graph, if it can be one. It is found on first use.
+    pub fn symbolic(&self, term: Term) -> Option<Symbolic> {
+        (self.symbolic)(term)
     }
 
     /// An evaluator of `F` and `∇F`.

@@ -12,13 +12,12 @@
 pub mod advice;
 mod bound;
 mod catalog;
+mod columns;
 mod constants;
 mod data;
 mod differences;
-mod error;
 mod formula;
 mod instance;
-mod lane;
 mod linearization;
 mod minimize;
 mod minimum;
@@ -30,26 +29,29 @@ mod random;
 #[doc(hidden)]
 pub mod read;
 mod spectrum;
+mod symbolic;
 mod table;
+mod tracing;
 mod vector;
 mod words;
 
 pub use catalog::{Cournot, Placement, Quadratic, Separable, Surveillance};
 pub use constants::{Constants, Curvature};
+pub use dagt_equations::{Error, ErrorKind, Lane, Result};
 pub use data::Data;
-pub use error::{Error, ErrorKind, Result};
 pub use formula::Formula;
-pub use lane::Lane;
 pub use network::{Graph, Scheme, Topology, Weights};
 pub use problem::Problem;
 
 /// Plumbing between the workspace's crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use dagt_equations::nearest;
+
     pub use crate::bound::Bound;
+    pub use crate::columns::Columns;
     pub use crate::data::{Finished, MAX_AGENTS};
-    pub use crate::error::nearest;
-    pub use crate::formula::BUILT_IN_NAMES;
+    pub use crate::formula::{BUILT_IN_NAMES, MAX_DIM as MAX_FORMULA_DIM};
     pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;
     pub use crate::network::MAX_LINKS;
@@ -58,5 +60,6 @@ pub mod internal {
     pub use crate::problem::{Block, Evaluate, Term};
     pub use crate::random::Stream;
     pub use crate::spectrum::Extremes;
+    pub use crate::symbolic::Symbolic;
     pub use crate::table::Table;
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::symbolic::Symbolic;
 use crate::{Curvature, Lane};
 
 /// The problem `min Σ f_i(x_i, u)`, where `u` is the average of `φ_i(x_i)`.
@@ -9,7 +10,8 @@ use crate::{Curvature, Lane};
 /// In every method `x` is the agent's own variable, of length [`dim`](Self::dim), and `u` and `s`
 /// have length [`aggregate_dim`](Self::aggregate_dim). Agents count from 0.
 pub trait Problem: Send + Sync + 'static {
-    /// Promises that `x_i` and `u` are single numbers, which selects the fastest kernel.
+    /// Promises that `x_i` and `u` are single numbers. The promise is checked, and changes
+    /// nothing else.
     const SCALAR: bool = false;
 
     /// Promises that every `f_i` is quadratic and every `φ_i` affine, so that the curvature at one
@@ -71,6 +73,12 @@ pub trait Problem: Send + Sync + 'static {
         0
     }
 
+    /// A term as a graph, if the problem has one already.
+    #[doc(hidden)]
+    fn symbolic(&self, _term: Term) -> Option<Symbolic> {
+        None
+    }
+
     /// Evaluates one term for one agent.
     #[doc(hidden)]
     #[inline(always)]
@@ -78,7 +86,12 @@ pub trait Problem: Send + Sync + 'static {
         match term {
             Term::Cost => out[0] = self.cost(agent, x, u),
             Term::Phi => self.phi(agent, x, out),
+            Term::GradX => self.grad_x(agent, x, u, out),
             Term::GradU => self.grad_u(agent, x, u, out),
+            Term::Jacobian => {
+                out.fill(L::splat(0.0));
+                self.add_jacobian(agent, x, s, out);
+            }
             Term::Direction => {
                 self.grad_x(agent, x, u, out);
                 self.add_jacobian(agent, x, s, out);
@@ -103,7 +116,7 @@ pub trait Problem: Send + Sync + 'static {
             let place = match term {
                 Term::Cost => k..k + 1,
                 Term::Phi | Term::GradU => shared,
-                Term::Direction => own.clone(),
+                Term::GradX | Term::Jacobian | Term::Direction => own.clone(),
             };
             self.write_agent(term, agent, [&block.x[own], u, s], &mut out[place]);
         }
@@ -117,10 +130,40 @@ pub enum Term {
     Cost,
     /// `φ_i(x)`.
     Phi,
+    /// `∇₁f_i(x, u)`.
+    GradX,
     /// `∇₂f_i(x, u)`.
     GradU,
+    /// `∇φ_i(x) s`.
+    Jacobian,
     /// `∇₁f_i(x, u) + ∇φ_i(x) s`: the agent's part of `∇F` when `u` and `s` are exact.
     Direction,
+}
+
+impl Term {
+    /// Every term, in order.
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Cost,
+        Self::Phi,
+        Self::GradX,
+        Self::GradU,
+        Self::Jacobian,
+        Self::Direction,
+    ];
+
+    /// Whether it has a coordinate for each one of `x`.
+    pub fn is_like_x(self) -> bool {
+        matches!(self, Self::GradX | Self::Jacobian | Self::Direction)
+    }
+
+    /// How many numbers it has, if `x` and `u` have these lengths.
+    pub fn length(self, x_dim: usize, u_dim: usize) -> usize {
+        match self {
+            Self::Cost => 1,
+            Self::Phi | Self::GradU => u_dim,
+            Self::GradX | Self::Jacobian | Self::Direction => x_dim,
+        }
+    }
 }
 
 /// The arguments of consecutive agents, each list flat. A term reads only what it depends on.

@@ -24,6 +24,13 @@ impl Stream {
         }
     }
 
+    /// Goes to the `draw`-th 64-bit draw of one `chapter` of the stream. Chapters do not overlap.
+    pub fn seek(&mut self, chapter: u64, draw: u64) {
+        self.bits.set_stream(chapter);
+        self.bits.set_word_pos(2 * u128::from(draw));
+        self.spare_normal = None;
+    }
+
     /// Uniform on `[0, 1)`, from the top 53 bits of a draw: as many as an `f64` holds.
     #[inline]
     pub fn unit(&mut self) -> f64 {

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::error::excerpt;
 use crate::words::{counted, list_names};
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 /// Named columns of equal length. Names are in lower case.
 ///

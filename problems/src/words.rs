@@ -1,6 +1,6 @@
 //! Counts and lists, as messages give them.
 
-use crate::error::excerpt;
+use dagt_equations::excerpt;
 
 /// The most names that a message lists, since a wrong file can have thousands.
 const MAX_LISTED: usize = 30;

@@ -16,7 +16,7 @@ use crate::{Data, Error, Model, Result, Setup, Solver, Tuning, Weights};
 /// A problem, with the columns that it was made from.
 pub(crate) struct BuiltProblem {
     pub model: Model,
-    pub columns: Vec<(String, Vec<f64>)>,
+    pub columns: Vec<(String, Arc<[f64]>)>,
     /// A remark on its table.
     pub note: Option<String>,
 }

@@ -52,7 +52,7 @@ pub(crate) struct InstanceData<'a> {
     pub optimum: &'a [f64],
     /// The objective there, or NaN.
     pub objective: f64,
-    pub columns: &'a [(String, Vec<f64>)],
+    pub columns: &'a [(String, std::sync::Arc<[f64]>)],
 }
 
 /// A list of lists, as `layout` describes it.

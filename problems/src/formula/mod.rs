@@ -1,124 +1,113 @@
 //! Problems whose cost and `φ` are written as formulas, and differentiated exactly.
 
-mod compiler;
-mod derivative;
-mod expression;
-mod function;
-mod instruction;
+mod compiled;
 mod names;
-mod parser;
-mod tape;
 
-use derivative::Gradient;
-use expression::{Dims, Expressions, Id, Node, Variable};
-use function::Binary;
-use names::{MAX_DIM, Names};
-use tape::Tape;
+use std::sync::Arc;
 
-pub use names::BUILT_IN_NAMES;
+use dagt_equations::{Binary, Formula as Text, Gradient, Graph, Id, Shape};
+
+use compiled::{Compiled, Variables};
+use names::Names;
+
+pub use names::{BUILT_IN_NAMES, MAX_DIM};
 
 use crate::problem::{Block, Term};
+use crate::symbolic::Symbolic;
 use crate::{Data, Error, Lane, Problem, Result};
 
 /// A problem given by the text of `f_i` and `φ_i`.
 ///
-/// The variables are `x` and `u`, or `x1, x2, ...` and `u1, u2, ...`. Any other name is a column
-/// of the data, a constant, `N`, `pi` or `e`. The start is the column or constant `x0`, or
-/// `x0_1, x0_2, ...`, and otherwise zero.
+/// The variables are `x` and `u`, whose coordinates are `x1, x2, ...` and `u1, u2, ...`. Any other
+/// name is a column of the data, a constant, `N`, `pi` or `e`. The columns `r_1, r_2, ...` are also
+/// the vector `r`, and `M_1_1, M_1_2, ...` the matrix `M`. The start is the column or constant
+/// `x0`, or `x0_1, x0_2, ...`, and otherwise zero.
 pub struct Formula {
     agents: usize,
-    dims: Dims,
+    x_dim: usize,
+    u_dim: usize,
     start: Vec<f64>,
-    cost: Tape,
-    phi: Tape,
-    grad_u: Tape,
-    /// `∇φ s`.
-    jacobian: Tape,
-    direction: Tape,
+    graph: Arc<Graph>,
+    /// In the order of `Term::ALL`.
+    terms: [Compiled; Term::ALL.len()],
 }
 
 /// The formulas as the user wrote them.
-struct Parsed {
+struct Written {
+    graph: Graph,
+    variables: Variables,
     cost: Id,
     phi: Vec<Id>,
-    dims: Dims,
-    /// The columns that they use.
-    columns: Vec<Vec<f64>>,
 }
 
-impl Parsed {
-    fn new(
-        expressions: &mut Expressions,
-        mut names: Names,
-        cost: &str,
-        phi: &[&str],
-    ) -> Result<Self> {
+impl Written {
+    fn new(mut names: Names, dim: Option<usize>, cost: &str, phi: &[&str]) -> Result<Self> {
+        let parse_phi = |text: &&str| Text::parse(text).map_err(|error| error.about("`phi`"));
+        let phi_texts = phi.iter().map(parse_phi).collect::<Result<Vec<Text>>>()?;
+        let cost_text = Text::parse(cost).map_err(|error| error.about("`cost`"))?;
+        names.make_x(dim, &cost_text, &phi_texts)?;
+
+        let mut phi = Vec::new();
+        for text in &phi_texts {
+            let value = text.evaluate(&mut names);
+            let value = value.map_err(|error| error.about("`phi`"))?;
+            if matches!(value.shape, Shape::Matrix { .. }) {
+                let error = Error::new(format!("`phi` gives {}", value.shape));
+                return Err(error.remedy("give a number or a vector, such as `M @ x`"));
+            }
+            phi.extend(value.nodes);
+        }
+        if phi_texts.is_empty() {
+            phi.clone_from(&names.variables.x);
+        }
         if phi.len() > MAX_DIM {
-            return Err(Error::new(format!(
-                "`phi` may have at most {MAX_DIM} coordinates"
-            )));
+            let error = Error::new(format!("`phi` may have at most {MAX_DIM} coordinates"));
+            return Err(error.remedy("aggregate fewer numbers"));
         }
-        let mut phi = phi
-            .iter()
-            .map(|text| names.parse_phi(expressions, text))
-            .collect::<Result<Vec<Id>>>()?;
-        let aggregate_limit = if phi.is_empty() { MAX_DIM } else { phi.len() };
-        let cost = names.parse_cost(expressions, cost, aggregate_limit)?;
-        let mut x_dim = names.x.highest;
-        if phi.is_empty() {
-            // φ(x) = x, so x and u are equally long.
-            x_dim = x_dim.max(names.u.highest);
-            phi = (0..x_dim)
-                .map(|c| expressions.intern(Node::Variable(Variable::X(c))))
-                .collect();
+        names.make_u(phi.len());
+
+        let cost = cost_text.evaluate(&mut names);
+        let cost = cost.map_err(|error| error.about("`cost`"))?;
+        if cost.shape != Shape::Number {
+            let cause = format!(
+                "`cost` must be a number, but has {} coordinates",
+                cost.nodes.len()
+            );
+            let remedy = "add them up with `sum(…)` or `dot(…, …)`, or write `x1`, `x2` and so on";
+            return Err(Error::new(cause).remedy(remedy));
         }
-        if x_dim == 0 {
-            return Err(Error::new("neither `cost` nor `phi` depends on x"));
-        }
-        let dims = Dims {
-            x: x_dim,
-            u: phi.len(),
-        };
-        names.check_hidden_constants()?;
-        names.x.check_bare("x", dims.x)?;
-        names.u.check_bare("u", dims.u)?;
+        names.check_use(phi_texts.is_empty())?;
         Ok(Self {
-            cost,
+            graph: names.graph,
+            variables: names.variables,
+            cost: cost.nodes[0],
             phi,
-            dims,
-            columns: names.columns,
         })
     }
-}
 
-/// The derivatives that the methods need, one node for each coordinate.
-struct Derivatives {
-    grad_u: Vec<Id>,
-    jacobian: Vec<Id>,
-    direction: Vec<Id>,
-}
-
-impl Derivatives {
-    fn new(expressions: &mut Expressions, parsed: &Parsed) -> Self {
+    /// The nodes of every term, in the order of `Term::ALL`.
+    fn differentiate(&mut self) -> [Vec<Id>; Term::ALL.len()] {
+        let Variables { x, u, s } = &self.variables;
+        let graph = &mut self.graph;
         // The gradient in x of s·φ is ∇φ s.
-        let mut weighted_phi = expressions.number(0.0);
-        for (c, &component) in parsed.phi.iter().enumerate() {
-            let s = expressions.intern(Node::Variable(Variable::S(c)));
-            let term = expressions.binary(Binary::Multiply, s, component);
-            weighted_phi = expressions.binary(Binary::Add, weighted_phi, term);
-        }
-        let of_cost = Gradient::of(expressions, parsed.cost);
-        let of_weighted_phi = Gradient::of(expressions, weighted_phi);
-        let grad_x = of_cost.in_vector(Variable::X, parsed.dims.x);
-        let jacobian = of_weighted_phi.in_vector(Variable::X, parsed.dims.x);
-        let direction = (0..parsed.dims.x)
-            .map(|c| expressions.binary(Binary::Add, grad_x[c], jacobian[c]))
-            .collect();
-        Self {
-            grad_u: of_cost.in_vector(Variable::U, parsed.dims.u),
-            jacobian,
-            direction,
-        }
+        let products = s.iter().zip(&self.phi);
+        let products = products.map(|(&s, &phi)| graph.binary(Binary::Multiply, s, phi));
+        let products = products.collect();
+        let weighted_phi = graph.sum(products);
+
+        let of_cost = Gradient::of(graph, self.cost);
+        let grad_x = of_cost.in_variables(x);
+        let jacobian = Gradient::of(graph, weighted_phi).in_variables(x);
+        Term::ALL.map(|term| match term {
+            Term::Cost => vec![self.cost],
+            Term::Phi => self.phi.clone(),
+            Term::GradX => grad_x.clone(),
+            Term::GradU => of_cost.in_variables(u),
+            Term::Jacobian => jacobian.clone(),
+            Term::Direction => (0..x.len())
+                .map(|c| graph.binary(Binary::Add, grad_x[c], jacobian[c]))
+                .collect(),
+        })
     }
 }
 
@@ -138,48 +127,69 @@ fn read_start(data: &mut Data, constants: &[(&str, f64)], dim: usize) -> Result<
 }
 
 impl Formula {
-    /// Compiles `cost` and one formula per coordinate of `φ`. With no `phi`, `φ(x) = x`.
+    /// Compiles `cost` and the formulas of `φ`, each of which gives one coordinate or several. With
+    /// no `phi`, `φ(x) = x`. The length of `x` is the highest coordinate that they name.
     pub fn new(
         data: &mut Data,
         cost: &str,
         phi: &[&str],
         constants: &[(&str, f64)],
     ) -> Result<Self> {
-        let mut expressions = Expressions::default();
-        let parsed = Parsed::new(&mut expressions, Names::new(data, constants), cost, phi)?;
-        let dims = parsed.dims;
-        let mut stored_per_agent = dims.x;
-        if !parsed.columns.is_empty() {
-            // Any node may depend on the columns alone, and is then stored for each agent.
-            stored_per_agent += expressions.nodes.len();
-        }
-        data.check_size(stored_per_agent)?;
+        Self::compile(data, None, cost, phi, constants)
+    }
 
-        let derivatives = Derivatives::new(&mut expressions, &parsed);
-        let compile = |roots: &[Id]| compiler::compile(&expressions, roots, &parsed.columns, dims);
+    /// The same, for an `x` of length `dim`.
+    pub fn with_dim(
+        data: &mut Data,
+        dim: usize,
+        cost: &str,
+        phi: &[&str],
+        constants: &[(&str, f64)],
+    ) -> Result<Self> {
+        Self::compile(data, Some(dim), cost, phi, constants)
+    }
+
+    fn compile(
+        data: &mut Data,
+        dim: Option<usize>,
+        cost: &str,
+        phi: &[&str],
+        constants: &[(&str, f64)],
+    ) -> Result<Self> {
+        let mut written = Written::new(Names::new(data, constants), dim, cost, phi)?;
+        let terms = written.differentiate();
+        let Written {
+            graph, variables, ..
+        } = written;
+        let x_dim = variables.x.len();
+
+        // What depends on the columns alone is stored for each agent.
+        let constants_of_terms = terms.iter().flat_map(|term| graph.constants_of(term));
+        let stored = constants_of_terms.filter(|&id| graph.value(id).is_none());
+        data.check_size(x_dim + stored.count())?;
+
+        let agents = data.agents();
         Ok(Self {
-            agents: data.agents(),
-            dims,
-            start: read_start(data, constants, dims.x)?,
-            cost: compile(&[parsed.cost]),
-            phi: compile(&parsed.phi),
-            grad_u: compile(&derivatives.grad_u),
-            jacobian: compile(&derivatives.jacobian),
-            direction: compile(&derivatives.direction),
+            agents,
+            x_dim,
+            u_dim: variables.u.len(),
+            start: read_start(data, constants, x_dim)?,
+            terms: terms.map(|results| Compiled::new(&graph, &variables, results, agents)),
+            graph: Arc::new(graph),
         })
     }
-}
 
-/// Runs a tape for one agent. The kernel goes through `evaluate` instead, which does not allocate.
-fn run_single<L: Lane>(tape: &Tape, agent: usize, x: &[L], u: &[L], s: &[L], out: &mut [L]) {
-    let block = Block {
-        agents: agent..agent + 1,
-        x,
-        u,
-        s,
-    };
-    let mut scratch = vec![L::splat(0.0); tape.scratch()];
-    tape.run(&block, out, &mut scratch);
+    /// One term of one agent. Blocks of agents go through `evaluate`, which does not allocate.
+    fn single<L: Lane>(&self, term: Term, agent: usize, [x, u, s]: [&[L]; 3], out: &mut [L]) {
+        let block = Block {
+            agents: agent..agent + 1,
+            x,
+            u,
+            s,
+        };
+        let compiled = &self.terms[term as usize];
+        compiled.run(&block, out, &mut vec![L::splat(0.0); compiled.scratch()]);
+    }
 }
 
 impl Problem for Formula {
@@ -188,11 +198,11 @@ impl Problem for Formula {
     }
 
     fn dim(&self, _agent: usize) -> usize {
-        self.dims.x
+        self.x_dim
     }
 
     fn aggregate_dim(&self) -> usize {
-        self.dims.u
+        self.u_dim
     }
 
     fn start(&self) -> Vec<f64> {
@@ -201,45 +211,43 @@ impl Problem for Formula {
 
     fn cost<L: Lane>(&self, agent: usize, x: &[L], u: &[L]) -> L {
         let mut out = [L::splat(0.0)];
-        run_single(&self.cost, agent, x, u, &[], &mut out);
+        self.single(Term::Cost, agent, [x, u, &[]], &mut out);
         out[0]
     }
 
     fn grad_x<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]) {
-        // The direction is ∇₁f + ∇φ s.
-        let s = vec![L::splat(0.0); u.len()];
-        run_single(&self.direction, agent, x, u, &s, out);
+        self.single(Term::GradX, agent, [x, u, &[]], out);
     }
 
     fn grad_u<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]) {
-        run_single(&self.grad_u, agent, x, u, &[], out);
+        self.single(Term::GradU, agent, [x, u, &[]], out);
     }
 
     fn phi<L: Lane>(&self, agent: usize, x: &[L], out: &mut [L]) {
-        run_single(&self.phi, agent, x, &[], &[], out);
+        self.single(Term::Phi, agent, [x, &[], &[]], out);
     }
 
     fn add_jacobian<L: Lane>(&self, agent: usize, x: &[L], s: &[L], out: &mut [L]) {
         let mut product = vec![L::splat(0.0); out.len()];
-        run_single(&self.jacobian, agent, x, &[], s, &mut product);
+        self.single(Term::Jacobian, agent, [x, &[], s], &mut product);
         for (out, term) in out.iter_mut().zip(product) {
             *out += term;
         }
     }
 
     fn scratch(&self) -> usize {
-        let tapes = [&self.cost, &self.phi, &self.grad_u, &self.direction];
-        tapes.map(Tape::scratch).into_iter().max().unwrap_or(0)
+        self.terms.iter().map(Compiled::scratch).max().unwrap_or(0)
     }
 
     #[inline(always)]
     fn evaluate<L: Lane>(&self, term: Term, block: &Block<L>, out: &mut [L], scratch: &mut [L]) {
-        let tape = match term {
-            Term::Cost => &self.cost,
-            Term::Phi => &self.phi,
-            Term::GradU => &self.grad_u,
-            Term::Direction => &self.direction,
-        };
-        tape.run(block, out, scratch);
+        self.terms[term as usize].run(block, out, scratch);
+    }
+
+    fn symbolic(&self, term: Term) -> Option<Symbolic> {
+        Some(Symbolic {
+            graph: Arc::clone(&self.graph),
+            results: self.terms[term as usize].results.clone(),
+        })
     }
 }

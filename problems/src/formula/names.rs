@@ -1,115 +1,131 @@
 //! What the names in a formula mean: variables, columns and constants.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use super::expression::{Expressions, Id, Node, Variable};
-use super::parser;
+use dagt_equations::{Array, Formula as Text, Graph, Id, Scope, Value};
+
+use super::compiled::Variables;
 use crate::{Data, Error, Result};
 
 /// The most coordinates that `x_i` or `u` may have.
-pub(super) const MAX_DIM: usize = 64;
+pub const MAX_DIM: usize = 1000;
 
 /// The numbers that every formula knows.
 pub const BUILT_IN_NAMES: [&str; 3] = ["N", "pi", "e"];
 
-/// The vectors that a formula can name.
-#[derive(Clone, Copy)]
-enum Vector {
-    X,
-    U,
+/// A name that is `x` or `u`, alone or with a coordinate.
+struct Variable {
+    is_x: bool,
+    /// Counted from 1.
+    coordinate: Option<usize>,
 }
 
-/// How the formulas so far have used one vector.
-#[derive(Default)]
-pub(super) struct Usage {
-    /// The highest coordinate, counted from 1.
-    pub highest: usize,
-    /// Whether it appeared without a coordinate.
-    bare: bool,
-}
-
-impl Usage {
-    /// Fails if a vector of several coordinates was used as one number.
-    pub(super) fn check_bare(&self, name: &str, dim: usize) -> Result<()> {
-        if self.bare && dim > 1 {
-            let cause = format!("`{name}` has {dim} coordinates, but is also used whole");
-            return Err(Error::new(cause).remedy(format!("write `{name}1`, `{name}2` and so on")));
+impl Variable {
+    fn named(written: &str) -> Option<Self> {
+        let (letter, digits) = written.split_at_checked(1)?;
+        // Coordinates count from 1, which leaves `x0` to name the start.
+        let is_coordinate = !digits.starts_with('0') && digits.bytes().all(|b| b.is_ascii_digit());
+        if !is_coordinate || !matches!(letter, "x" | "X" | "u" | "U") {
+            return None;
         }
-        Ok(())
+        Some(Self {
+            is_x: letter.eq_ignore_ascii_case("x"),
+            coordinate: (!digits.is_empty()).then(|| digits.parse().unwrap_or(usize::MAX)),
+        })
     }
 }
 
-/// Gives the names of the formulas their meaning, and notes which coordinates are used.
+/// Gives the names of the formulas their meaning.
 pub(super) struct Names<'a> {
+    pub graph: Graph,
+    /// `u` is empty until `φ` is known.
+    pub variables: Variables,
     data: &'a mut Data,
     constants: &'a [(&'a str, f64)],
-    column_names: Vec<String>,
-    /// The columns that the formulas use, which `Node::Column` indexes.
-    pub columns: Vec<Vec<f64>>,
+    /// The columns that have been read.
+    columns: HashMap<String, Id>,
     /// The names that the formulas use, as they are written.
     written: HashSet<String>,
-    pub x: Usage,
-    pub u: Usage,
-    /// How many coordinates of `u` may be used; none inside `φ`.
-    aggregate_limit: usize,
+}
+
+impl Scope for Names<'_> {
+    fn graph(&mut self) -> &mut Graph {
+        &mut self.graph
+    }
+
+    /// A name is a variable, a column, the user's constant, a built-in one, or several columns, in
+    /// that order. But a name in the exact letter case wins, so that a column `n` does not hide `N`.
+    fn name(&mut self, written: &str) -> Result<Value> {
+        let name = written.to_lowercase();
+        self.written.insert(written.to_owned());
+        if let Some(variable) = Variable::named(written) {
+            return self.variable(&name, &variable);
+        }
+        if self.means_built_in(written)
+            && let Some(value) = self.built_in(&name)
+        {
+            return Ok(Value::number(self.graph.number(value)));
+        }
+        if self.data.has(&name) {
+            return self.column(name).map(Value::number);
+        }
+        if let Some(value) = self.constant(&name).or(self.built_in(&name)) {
+            return Ok(Value::number(self.graph.number(value)));
+        }
+        let array = Array::find(&name, self.data.names())?;
+        let Array { shape, columns } = array.ok_or_else(|| self.unknown(written))?;
+        let nodes = columns.into_iter().map(|name| self.column(name));
+        Ok(Value::new(shape, nodes.collect::<Result<_>>()?))
+    }
 }
 
 impl<'a> Names<'a> {
     pub(super) fn new(data: &'a mut Data, constants: &'a [(&'a str, f64)]) -> Self {
         Self {
+            graph: Graph::default(),
+            variables: Variables {
+                x: Vec::new(),
+                u: Vec::new(),
+                s: Vec::new(),
+            },
             data,
             constants,
-            column_names: Vec::new(),
-            columns: Vec::new(),
+            columns: HashMap::new(),
             written: HashSet::new(),
-            x: Usage::default(),
-            u: Usage::default(),
-            aggregate_limit: 0,
         }
     }
 
-    /// Parses one coordinate of `φ`.
-    pub(super) fn parse_phi(&mut self, expressions: &mut Expressions, text: &str) -> Result<Id> {
-        self.aggregate_limit = 0;
-        self.parse(expressions, "phi", text)
+    /// Makes the variables of `x`: `dim` of them, or else as many as the formulas name.
+    pub(super) fn make_x(&mut self, dim: Option<usize>, cost: &Text, phi: &[Text]) -> Result<()> {
+        let names = phi.iter().chain([cost]).flat_map(Text::names);
+        // Where φ(x) = x, u is as long as x.
+        let of_x = names
+            .filter_map(Variable::named)
+            .filter(|variable| variable.is_x || phi.is_empty());
+        let highest = of_x.filter_map(|variable| variable.coordinate).max();
+        let dim = dim.unwrap_or(highest.unwrap_or(1).min(MAX_DIM));
+        if !(1..=MAX_DIM).contains(&dim) {
+            let error = Error::new(format!("`dim` is {dim}"));
+            return Err(error.remedy(format!("make it 1 to {MAX_DIM}")));
+        }
+        self.variables.x = self.graph.variables(dim);
+        Ok(())
     }
 
-    /// Parses the cost, in which `u` may have up to `aggregate_limit` coordinates.
-    pub(super) fn parse_cost(
-        &mut self,
-        expressions: &mut Expressions,
-        text: &str,
-        aggregate_limit: usize,
-    ) -> Result<Id> {
-        self.aggregate_limit = aggregate_limit;
-        self.parse(expressions, "cost", text)
+    /// Makes the variables of `u` and `s`.
+    pub(super) fn make_u(&mut self, dim: usize) {
+        self.variables.u = self.graph.variables(dim);
+        self.variables.s = self.graph.variables(dim);
     }
 
-    fn parse(&mut self, expressions: &mut Expressions, key: &str, text: &str) -> Result<Id> {
-        parser::parse(text, expressions, &mut |name| self.resolve(name))
-            .map_err(|error| error.about(format_args!("`{key}`")))
-    }
-
-    /// A name is a variable, a column, the user's constant or a built-in one, in that order.
-    /// But a name in the exact letter case wins, so that a column `n` does not hide `N`.
-    fn resolve(&mut self, written: &str) -> Result<Node> {
-        let name = written.to_lowercase();
-        if let Some(variable) = self.variable(&name)? {
-            return Ok(Node::Variable(variable));
+    /// Fails if the formulas, now that all are read, leave out what they need.
+    pub(super) fn check_use(&self, phi_is_x: bool) -> Result<()> {
+        let mut variables = self.written.iter().filter_map(|name| Variable::named(name));
+        if !variables.any(|variable| variable.is_x || phi_is_x) {
+            let error = Error::new("neither `cost` nor `phi` depends on x");
+            return Err(error.remedy("call the agent's own variable `x`"));
         }
-        self.written.insert(written.to_owned());
-        if self.means_built_in(written)
-            && let Some(value) = self.built_in(&name)
-        {
-            return Ok(Node::Number(value.to_bits()));
-        }
-        if self.data.has(&name) {
-            return Ok(Node::Column(self.column(name)?));
-        }
-        match self.constant(&name).or(self.built_in(&name)) {
-            Some(value) => Ok(Node::Number(value.to_bits())),
-            None => Err(self.unknown(written)),
-        }
+        self.check_hidden_constants()
     }
 
     /// Whether a built-in name is written just so, and none of the user's is.
@@ -121,7 +137,7 @@ impl<'a> Names<'a> {
 
     /// Fails if the formulas say only `N` where the constant is `n`, or the like. A constant is
     /// given in order to be used, so the user can hardly have meant the built-in one.
-    pub(super) fn check_hidden_constants(&self) -> Result<()> {
+    fn check_hidden_constants(&self) -> Result<()> {
         for &(own, _) in self.constants {
             let spellings: Vec<&String> = self
                 .written
@@ -164,65 +180,46 @@ impl<'a> Names<'a> {
         Error::unknown("name", written, valid)
     }
 
-    /// The place in `columns` of a column that the data has. It is read on first use.
-    fn column(&mut self, name: String) -> Result<usize> {
+    /// The node of a column that the data has. It is read on first use.
+    fn column(&mut self, name: String) -> Result<Id> {
         if self.constant(&name).is_some() {
             let error = Error::new(format!("`{name}` is both a column and a constant"));
             return Err(error.remedy("remove one of the two"));
         }
-        if let Some(index) = self.column_names.iter().position(|own| *own == name) {
-            return Ok(index);
+        if let Some(&id) = self.columns.get(&name) {
+            return Ok(id);
         }
-        if let Some(values) = self.data.column(&name)? {
-            self.column_names.push(name);
-            self.columns.push(values);
-        }
-        Ok(self.columns.len() - 1)
+        let values = self.data.column(&name)?.expect("the data has it");
+        let id = self.graph.column(&values.into());
+        self.columns.insert(name, id);
+        Ok(id)
     }
 
-    /// The variable that `name` stands for, if it is `x` or `u`, alone or with a coordinate.
-    fn variable(&mut self, name: &str) -> Result<Option<Variable>> {
-        let (vector, digits) = match name.split_at_checked(1) {
-            Some(("x", digits)) => (Vector::X, digits),
-            Some(("u", digits)) => (Vector::U, digits),
-            _ => return Ok(None),
-        };
-        // Coordinates count from 1, which leaves `x0` to name the start.
-        if digits.starts_with('0') || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            return Ok(None);
-        }
+    fn variable(&self, name: &str, variable: &Variable) -> Result<Value> {
         if self.data.has(name) || self.constant(name).is_some() {
             let cause = format!("`{name}` is a variable, and also a column or constant");
             return Err(Error::new(cause).remedy("rename the column or constant"));
         }
-        let bare = digits.is_empty();
-        let coordinate = if bare {
-            1
-        } else {
-            digits.parse().unwrap_or(usize::MAX)
-        };
-        self.check_coordinate(vector, coordinate)?;
-        let (usage, variable) = match vector {
-            Vector::X => (&mut self.x, Variable::X(coordinate - 1)),
-            Vector::U => (&mut self.u, Variable::U(coordinate - 1)),
-        };
-        usage.bare |= bare;
-        usage.highest = usage.highest.max(coordinate);
-        Ok(Some(variable))
-    }
-
-    fn check_coordinate(&self, vector: Vector, coordinate: usize) -> Result<()> {
-        let limit = match vector {
-            Vector::X => MAX_DIM,
-            Vector::U => self.aggregate_limit,
-        };
-        if coordinate <= limit {
-            return Ok(());
+        let Variables { x, u, .. } = &self.variables;
+        let vector = if variable.is_x { x } else { u };
+        let length = vector.len();
+        if length == 0 {
+            let error = Error::new("`phi` cannot depend on u, which is its own average");
+            return Err(error.remedy("write it in x alone"));
         }
-        Err(Error::new(match limit {
-            0 => "`phi` cannot depend on u, which is its own average".to_owned(),
-            MAX_DIM => format!("a vector may have at most {MAX_DIM} coordinates"),
-            _ => format!("u has {limit} coordinates: one for each `phi`"),
-        }))
+        match variable.coordinate {
+            None => Ok(Value::vector(vector.clone())),
+            Some(coordinate) if coordinate <= length => Ok(Value::number(vector[coordinate - 1])),
+            Some(coordinate) => {
+                let cause = if coordinate > MAX_DIM {
+                    format!("a vector may have at most {MAX_DIM} coordinates")
+                } else if variable.is_x {
+                    format!("x has {length} coordinates, as `dim` says")
+                } else {
+                    format!("u has {length} coordinates: one for each that `phi` gives")
+                };
+                Err(Error::new(cause).remedy(format!("count them from 1 to {length}")))
+            }
+        }
     }
 }

@@ -4,8 +4,8 @@
 use std::collections::HashMap;
 
 use super::graph_file::{Direction, GraphFile};
-use crate::error::excerpt;
 use crate::{Error, Result, advice};
+use dagt_equations::excerpt;
 
 pub(super) struct Node<'a> {
     pub line: usize,

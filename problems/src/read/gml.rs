@@ -2,8 +2,8 @@
 
 use super::declarations::{Declarations, Edge, Node};
 use super::graph_file::{Direction, GraphFile};
-use crate::error::excerpt;
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 /// `graph [` is looked for among this many tokens. Only a few pairs, such as `Creator` and
 /// `Version`, come before it.

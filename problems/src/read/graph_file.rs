@@ -3,10 +3,10 @@
 use std::sync::OnceLock;
 
 use super::look_alikes;
-use crate::error::excerpt;
 use crate::network::{Entries, Entry};
 use crate::words::{counted, list_names};
 use crate::{Error, Graph, Result, Weights, advice};
+use dagt_equations::excerpt;
 
 /// Which way an edge carries messages.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

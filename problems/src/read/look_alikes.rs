@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::excerpt;
+use dagt_equations::excerpt;
 
 /// A remark on the first two labels that differ only in letter case or in Unicode form, as `é`
 /// does from `e` with an accent after it.

@@ -2,8 +2,8 @@
 //! is run.
 
 use super::matlab_statements::{Assignment, assignments, lines_of_code};
-use crate::error::excerpt;
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 const SAVE_THE_CASE: &str = "load the case in MATPOWER and write it out with `savecase`";
 

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::number::whole;
 use super::row_names::{counts_up, is_total};
-use crate::error::excerpt;
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 /// For each column the row that has its label, if every column has one of its own.
 pub(super) fn matched(rows: &[&str], columns: &[&str]) -> Option<Vec<usize>> {

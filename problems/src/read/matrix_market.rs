@@ -2,9 +2,9 @@
 
 use super::comments::without_comments;
 use super::graph_file::{GraphFile, numbered};
-use crate::error::excerpt;
 use crate::network::Entry;
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 /// The first word of every such file.
 const MARK: &str = "%%MatrixMarket";

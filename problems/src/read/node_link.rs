@@ -5,8 +5,8 @@ use serde_json::Value;
 use super::declarations::{Declarations, Edge, Node};
 use super::graph_file::{Direction, GraphFile};
 use super::hints::{ColumnName, Ends};
-use crate::error::excerpt;
 use crate::{Error, Result, advice};
+use dagt_equations::excerpt;
 
 const USE_NODE_LINK_DATA: &str = "save what networkx's `node_link_data` gives, or GraphML";
 

@@ -1,7 +1,7 @@
 //! Numbers as spreadsheets write them.
 
-use crate::error::excerpt;
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 /// The minus sign of typeset text, which some locales also write in numbers.
 const TYPESET_MINUS: char = '\u{2212}';

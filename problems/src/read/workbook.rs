@@ -12,8 +12,8 @@ use super::number::MAX_EXACT;
 use super::row::Row;
 use super::sheet::{Separator, Sheet};
 use super::text::ZIP;
-use crate::error::excerpt;
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 /// The most bytes that a workbook may unpack to. It is enough for five million cells, and keeps a
 /// small archive from filling the memory.

@@ -153,7 +153,7 @@ fn errors_point_at_the_character() {
         &["character 7", "one for each"],
     );
     assert_says(compile("x^2 + x2", &[]), &["2 coordinates"]);
-    assert_says(compile("x99999999999999999999999", &[]), &["at most 64"]);
+    assert_says(compile("x99999999999999999999999", &[]), &["at most 1000"]);
     assert_says(compile(&"(".repeat(5000), &[]), &["100 levels"]);
     assert_says(compile(&"x+".repeat(6000), &[]), &["10000 characters"]);
 }

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use super::labels::{self, Numbering};
 use super::lines::Attributes;
-use crate::error::excerpt;
 use crate::read::graph_file::GraphFile;
 use crate::read::row::Row;
 use crate::read::row_names::are_distinct;
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 pub(in crate::read) fn read(rows: &[Row]) -> Result<GraphFile> {
     let mut cells = Vec::new();

@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use super::index;
 use super::titles::{self, EndColumns, simplify};
-use crate::error::excerpt;
 use crate::read::hints::{ColumnName, Ends};
 use crate::read::number::{looks_numeric, whole};
 use crate::read::row::{HEADER_ROWS, Row};
 use crate::read::row_names::{are_distinct, counts_rows, counts_up};
 use crate::words::list_names;
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 /// How the two columns were found.
 #[derive(Clone, Copy, PartialEq)]

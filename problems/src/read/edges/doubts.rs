@@ -7,12 +7,12 @@ use super::adjacency;
 use super::columns::{Arrangement, Evidence, simple_titles};
 use super::lines::Attributes;
 use super::titles::find_ends;
-use crate::error::excerpt;
 use crate::read::number::{is_missing, looks_numeric, whole};
 use crate::read::row::{HEADER_ROWS, Row};
 use crate::read::row_names::counts_up;
 use crate::read::sheet::Separator;
 use crate::{Error, Result, advice};
+use dagt_equations::excerpt;
 
 /// Fails if a file without a header may hold something else than one edge in each row.
 pub(super) fn check_layout(list: &Arrangement, separator: Separator) -> Result<()> {

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::error::excerpt;
 use crate::read::comments::is_failed_cell;
 use crate::read::number::{is_missing, whole};
 use crate::{Error, Result};
+use dagt_equations::excerpt;
 
 /// What other notations put between two nodes, as in `0 -> 1`, or in place of rows left out.
 const PUNCTUATION: &str = "-<>=.:→—…";

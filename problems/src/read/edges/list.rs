@@ -6,13 +6,13 @@ use super::labels::{self, Numbering};
 use super::lines::Attributes;
 use super::preamble::Preamble;
 use super::{doubts, index, titles};
-use crate::error::excerpt;
 use crate::read::graph_file::{Direction, GraphFile};
 use crate::read::hints::{Hints, Layout};
 use crate::read::number::looks_numeric;
 use crate::read::row::{HEADER_ROWS, Row};
 use crate::read::sheet::Sheet;
 use crate::{Error, Result, advice};
+use dagt_equations::excerpt;
 
 /// The most skipped rows that get a note each, so that a long preamble does not flood the screen.
 const MAX_SKIP_NOTES: usize = 5;

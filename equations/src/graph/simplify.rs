@@ -1,96 +1,55 @@
-//! Expressions as a shared graph, simplified as they are built.
+//! Operations are added to a graph here, and simplified on the way.
 
-use std::collections::HashMap;
-
-use super::function::Binary::{Add, Divide, Multiply, Power, Subtract};
+use super::function::Binary::{Add, Divide, Max, Min, Multiply, Power, Subtract};
 use super::function::{Binary, Unary};
-
-/// The place of a node in its [`Expressions`]. A node's operands always come before it.
-pub(super) type Id = usize;
+use super::nodes::{Graph, Id, Node};
 
 /// The largest whole exponent that is done by multiplying. The rounding error of that grows with
 /// the exponent, and the error of `pow` does not.
 const MAX_WHOLE_POWER: f64 = 64.0;
 
-/// The lengths of `x_i` and of `u`.
-#[derive(Clone, Copy)]
-pub(super) struct Dims {
-    pub x: usize,
-    pub u: usize,
-}
+impl Graph {
+    /// Copies `roots` of another graph into this one, with `variables` in place of its own.
+    pub fn import(&mut self, other: &Self, roots: &[Id], variables: &[Id]) -> Vec<Id> {
+        let mut copies = vec![0; other.size()];
+        for id in other.needed_for(roots, |_| false) {
+            copies[id] = match other.node(id) {
+                Node::Number(bits) => self.number(f64::from_bits(bits)),
+                Node::Column(index) => self.column(other.column_values(index)),
+                Node::Variable(index) => variables[index],
+                Node::Unary(function, a) => self.unary(function, copies[a]),
+                Node::Binary(operation, a, b) => self.binary(operation, copies[a], copies[b]),
+                Node::Select(test, a, b) => self.select(copies[test], copies[a], copies[b]),
+            };
+        }
+        roots.iter().map(|&root| copies[root]).collect()
+    }
 
-/// An argument of the cost, with its coordinate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Variable {
-    X(usize),
-    U(usize),
-    S(usize),
-}
-
-impl Variable {
-    /// How far apart consecutive agents' values lie.
-    #[inline(always)]
-    pub(super) fn stride(self, dims: Dims) -> usize {
-        match self {
-            Self::X(_) => dims.x,
-            Self::U(_) | Self::S(_) => dims.u,
+    /// `then` where `condition` is above zero, and elsewhere `otherwise`.
+    pub fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
+        match self.value(condition) {
+            Some(value) if value > 0.0 => then,
+            Some(_) => otherwise,
+            None if then == otherwise => then,
+            None => self.intern(Node::Select(condition, then, otherwise)),
         }
     }
-}
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Node {
-    /// The bits of a number.
-    Number(u64),
-    /// A column of the data.
-    Column(usize),
-    Variable(Variable),
-    Unary(Unary, Id),
-    Binary(Binary, Id, Id),
-}
-
-impl Node {
-    /// The nodes that it reads, each once.
-    pub(super) fn operands(self) -> Vec<Id> {
-        match self {
-            Self::Number(_) | Self::Column(_) | Self::Variable(_) => Vec::new(),
-            Self::Unary(_, a) => vec![a],
-            Self::Binary(_, a, b) if a == b => vec![a],
-            Self::Binary(_, a, b) => vec![a, b],
-        }
-    }
-}
-
-/// All the expressions of a problem. Equal subexpressions are one node, and so are computed once.
-#[derive(Default)]
-pub(super) struct Expressions {
-    pub nodes: Vec<Node>,
-    known: HashMap<Node, Id>,
-}
-
-impl Expressions {
-    /// The place of `node`, which is added as it stands unless it is there already.
-    pub(super) fn intern(&mut self, node: Node) -> Id {
-        *self.known.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            self.nodes.len() - 1
-        })
+    /// The nearest number to `value` from `low` to `high`. NaN stays NaN.
+    pub fn clip(&mut self, value: Id, low: Id, high: Id) -> Id {
+        let raised = self.binary(Max, value, low);
+        self.binary(Min, raised, high)
     }
 
-    pub(super) fn number(&mut self, value: f64) -> Id {
-        self.intern(Node::Number(value.to_bits()))
-    }
-
-    /// The value of a node that is a plain number.
-    pub(super) fn value(&self, id: Id) -> Option<f64> {
-        match self.nodes[id] {
-            Node::Number(bits) => Some(f64::from_bits(bits)),
-            _ => None,
-        }
+    /// The sum of `terms`, from the first to the last.
+    pub fn sum(&mut self, terms: Vec<Id>) -> Id {
+        let zero = self.number(0.0);
+        let add = |total: Id, term: Id| self.binary(Add, total, term);
+        terms.into_iter().fold(zero, add)
     }
 
     /// `function(a)`, simplified.
-    pub(super) fn unary(&mut self, function: Unary, a: Id) -> Id {
+    pub fn unary(&mut self, function: Unary, a: Id) -> Id {
         if let Some(value) = self.value(a) {
             return self.number(function.apply(value));
         }
@@ -108,20 +67,20 @@ impl Expressions {
 
     /// `z`, if `function(a)` is `log(1 + exp(z))`.
     fn softplus_argument(&self, function: Unary, a: Id) -> Option<Id> {
-        let added_to_one = match (function, self.nodes[a]) {
+        let added_to_one = match (function, self.node(a)) {
             (Unary::Log1p, _) => a,
             (Unary::Log, Node::Binary(Add, left, right)) if self.value(left) == Some(1.0) => right,
             (Unary::Log, Node::Binary(Add, left, right)) if self.value(right) == Some(1.0) => left,
             _ => return None,
         };
-        match self.nodes[added_to_one] {
+        match self.node(added_to_one) {
             Node::Unary(Unary::Exp, z) => Some(z),
             _ => None,
         }
     }
 
     /// `operation` on `a` and `b`, simplified.
-    pub(super) fn binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
+    pub fn binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
         match (operation, self.value(a), self.value(b)) {
             (_, Some(a), Some(b)) => self.number(operation.apply(a, b)),
             (Add, Some(0.0), _) => b,
@@ -133,6 +92,7 @@ impl Expressions {
             (Multiply | Divide | Power, _, Some(1.0)) => a,
             (Multiply, Some(-1.0), _) => self.unary(Unary::Negate, b),
             (Multiply, _, Some(-1.0)) => self.unary(Unary::Negate, a),
+            (Max, _, Some(f64::NEG_INFINITY)) | (Min, _, Some(f64::INFINITY)) => a,
             (Power, _, Some(0.0)) => self.number(1.0),
             (Power, _, Some(0.5)) => self.unary(Unary::Sqrt, a),
             (Power, _, Some(n)) if n.fract() == 0.0 && n.abs() <= MAX_WHOLE_POWER => {
@@ -178,12 +138,12 @@ impl Expressions {
 
     /// Whether a node is a number or a column.
     fn is_coefficient(&self, id: Id) -> bool {
-        matches!(self.nodes[id], Node::Number(_) | Node::Column(_))
+        matches!(self.node(id), Node::Number(_) | Node::Column(_))
     }
 
     /// `z`, if the node is `−z`.
     fn negated(&self, id: Id) -> Option<Id> {
-        match self.nodes[id] {
+        match self.node(id) {
             Node::Unary(Unary::Negate, z) => Some(z),
             _ => None,
         }
@@ -191,7 +151,7 @@ impl Expressions {
 
     /// `z`, if the node is `2 · z` or `z · 2`.
     fn doubled(&self, id: Id) -> Option<Id> {
-        match self.nodes[id] {
+        match self.node(id) {
             Node::Binary(Multiply, left, z) if self.value(left) == Some(2.0) => Some(z),
             Node::Binary(Multiply, z, right) if self.value(right) == Some(2.0) => Some(z),
             _ => None,
@@ -214,19 +174,5 @@ impl Expressions {
         } else {
             self.binary(Multiply, square, base)
         }
-    }
-
-    /// For each node, whether it depends on a variable.
-    pub(super) fn varying(&self) -> Vec<bool> {
-        let mut varies: Vec<bool> = Vec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
-            varies.push(match *node {
-                Node::Number(_) | Node::Column(_) => false,
-                Node::Variable(_) => true,
-                Node::Unary(_, a) => varies[a],
-                Node::Binary(_, a, b) => varies[a] || varies[b],
-            });
-        }
-        varies
     }
 }

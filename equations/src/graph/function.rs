@@ -2,13 +2,18 @@
 
 use crate::Lane;
 
+/// A function of one number. Each is named as in C, or else as in a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Unary {
+#[allow(missing_docs)]
+pub enum Unary {
     Negate,
     Square,
     Sqrt,
     Abs,
     Sign,
+    /// To the nearest whole number, and from halfway to the even one, as in NumPy.
+    Round,
+    Floor,
     Exp,
     Expm1,
     Log,
@@ -28,8 +33,10 @@ pub(super) enum Unary {
     Softplus,
 }
 
+/// An operation on two numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Binary {
+#[allow(missing_docs)]
+pub enum Binary {
     Add,
     Subtract,
     Multiply,
@@ -39,13 +46,23 @@ pub(super) enum Binary {
     Max,
     /// 1 where the left operand is the smaller, and otherwise 0.
     Less,
+    /// The same, but also 1 where they are equal.
+    LessOrEqual,
+}
+
+/// `then` where `condition` is above zero, and elsewhere `otherwise`.
+#[inline(always)]
+pub(crate) fn select<L: Lane>(condition: L, then: L, otherwise: L) -> L {
+    L::splat(0.0).if_less(condition, then, otherwise)
 }
 
 impl Unary {
-    pub(super) const NAMED: [(&str, Self); 21] = [
+    pub(crate) const NAMED: [(&str, Self); 23] = [
         ("sqrt", Self::Sqrt),
         ("abs", Self::Abs),
         ("sign", Self::Sign),
+        ("round", Self::Round),
+        ("floor", Self::Floor),
         ("exp", Self::Exp),
         ("expm1", Self::Expm1),
         ("log", Self::Log),
@@ -67,7 +84,7 @@ impl Unary {
     ];
 
     #[inline(always)]
-    pub(super) fn apply<L: Lane>(self, a: L) -> L {
+    pub(crate) fn apply<L: Lane>(self, a: L) -> L {
         let zero = L::splat(0.0);
         let function: fn(f64) -> f64 = match self {
             Self::Negate => return -a,
@@ -77,6 +94,8 @@ impl Unary {
             Self::Sign => {
                 return a.if_less(zero, L::splat(-1.0), zero.if_less(a, L::splat(1.0), a));
             }
+            Self::Round => return a.map(f64::round_ties_even),
+            Self::Floor => return a.map(f64::floor),
             Self::Exp => libm::exp,
             Self::Expm1 => libm::expm1,
             Self::Log => libm::log,
@@ -101,11 +120,11 @@ impl Unary {
 }
 
 impl Binary {
-    pub(super) const NAMED: [(&str, Self); 3] =
+    pub(crate) const NAMED: [(&str, Self); 3] =
         [("min", Self::Min), ("max", Self::Max), ("pow", Self::Power)];
 
     #[inline(always)]
-    pub(super) fn apply<L: Lane>(self, mut a: L, b: L) -> L {
+    pub(crate) fn apply<L: Lane>(self, a: L, b: L) -> L {
         match self {
             Self::Add => a + b,
             Self::Subtract => a - b,
@@ -114,12 +133,16 @@ impl Binary {
             Self::Min => a.lesser(b),
             Self::Max => a.greater(b),
             Self::Less => a.if_less(b, L::splat(1.0), L::splat(0.0)),
-            Self::Power => {
-                for (base, &exponent) in a.lanes_mut().iter_mut().zip(b.lanes()) {
-                    *base = libm::pow(*base, exponent);
-                }
-                a
-            }
+            Self::LessOrEqual => lane_by_lane(a, b, |a, b| f64::from(u8::from(a <= b))),
+            Self::Power => lane_by_lane(a, b, libm::pow),
         }
     }
+}
+
+#[inline(always)]
+fn lane_by_lane<L: Lane>(mut a: L, b: L, operation: impl Fn(f64, f64) -> f64) -> L {
+    for (a, &b) in a.lanes_mut().iter_mut().zip(b.lanes()) {
+        *a = operation(*a, b);
+    }
+    a
 }

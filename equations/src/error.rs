@@ -108,7 +108,9 @@ impl Error {
     }
 
     /// Puts `text` after the cause.
-    pub(crate) fn followed_by(mut self, text: &str) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn followed_by(mut self, text: &str) -> Self {
         self.cause.push_str(text);
         self
     }
@@ -155,7 +157,7 @@ pub fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str> {
 }
 
 /// A piece of the user's text, short and printable enough to quote.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     let mut characters = text
         .chars()
         .map(|c| if c.is_control() { '\u{fffd}' } else { c });

@@ -1,0 +1,208 @@
+//! Exact derivatives of expressions, which are expressions in their turn.
+
+use std::f64::consts::{LN_2, LN_10};
+
+use super::function::Binary::{
+    Add, Divide, Less, LessOrEqual, Max, Min, Multiply, Power, Subtract,
+};
+use super::function::{Binary, Unary};
+use super::nodes::{Graph, Id, Node};
+
+/// The derivatives of one expression in each node that it reads.
+pub struct Gradient {
+    adjoints: Vec<Id>,
+    zero: Id,
+}
+
+impl Gradient {
+    /// Differentiates `root` by one reverse sweep. A node's adjoint is the derivative of `root` in
+    /// that node, and is complete once every later node has passed its own on by the chain rule.
+    ///
+    /// The branch that a `where` does not take may have no finite slope, and 0 × NaN is NaN. So each
+    /// node also gets a flag, 1 where `root` really reads it, and passes nothing on elsewhere.
+    pub fn of(graph: &mut Graph, root: Id) -> Self {
+        let zero = graph.number(0.0);
+        let one = graph.number(1.0);
+        let mut adjoints = vec![zero; root + 1];
+        let mut is_read = vec![zero; root + 1];
+        adjoints[root] = one;
+        is_read[root] = one;
+        for id in (0..=root).rev() {
+            let adjoint = adjoints[id];
+            if graph.value(adjoint) == Some(0.0) {
+                continue;
+            }
+            let is_choice = matches!(graph.node(id), Node::Select(..));
+            for Slope { operand, slope } in graph.slopes(id) {
+                let mut reads = is_read[id];
+                if is_choice {
+                    reads = graph.binary(Multiply, reads, slope);
+                }
+                let term = scaled(graph, adjoint, slope);
+                let term = graph.select(reads, term, zero);
+                adjoints[operand] = graph.binary(Add, adjoints[operand], term);
+                is_read[operand] = graph.select(reads, one, is_read[operand]);
+            }
+        }
+        Self { adjoints, zero }
+    }
+
+    /// The derivatives in these variables.
+    pub fn in_variables(&self, variables: &[Id]) -> Vec<Id> {
+        let adjoint = |&id: &Id| self.adjoints.get(id).copied().unwrap_or(self.zero);
+        variables.iter().map(adjoint).collect()
+    }
+}
+
+/// The derivative of a node in one of its operands.
+#[derive(Clone, Copy)]
+pub struct Slope {
+    /// The operand.
+    pub operand: Id,
+    /// The node of the derivative.
+    pub slope: Id,
+}
+
+#[derive(Clone, Copy)]
+enum Side {
+    Left,
+    Right,
+}
+
+impl Graph {
+    /// The derivatives of node `id` in those of its operands that vary.
+    pub fn slopes(&mut self, id: Id) -> Vec<Slope> {
+        let mut slopes = Vec::new();
+        match self.node(id) {
+            Node::Unary(function, operand) if self.varies(operand) => {
+                let slope = unary_slope(self, function, operand, id);
+                slopes.push(Slope { operand, slope });
+            }
+            Node::Binary(operation, a, b) => {
+                for (side, operand) in [(Side::Left, a), (Side::Right, b)] {
+                    if self.varies(operand) {
+                        let slope = binary_slope(self, operation, a, b, id, side);
+                        slopes.push(Slope { operand, slope });
+                    }
+                }
+            }
+            Node::Select(condition, then, otherwise) => {
+                let zero = self.number(0.0);
+                let one = self.number(1.0);
+                for (operand, if_true, if_false) in [(then, one, zero), (otherwise, zero, one)] {
+                    if self.varies(operand) {
+                        let slope = self.select(condition, if_true, if_false);
+                        slopes.push(Slope { operand, slope });
+                    }
+                }
+            }
+            _ => {}
+        }
+        slopes
+    }
+}
+
+/// `factor · term`, with the factors that do not vary gathered, so that they are multiplied once
+/// and not in every iteration.
+fn scaled(graph: &mut Graph, factor: Id, term: Id) -> Id {
+    if !graph.varies(factor)
+        && let Node::Binary(Multiply, number, rest) = graph.node(term)
+        && graph.value(number).is_some()
+    {
+        let gathered = graph.binary(Multiply, factor, number);
+        return graph.binary(Multiply, gathered, rest);
+    }
+    graph.binary(Multiply, factor, term)
+}
+
+/// The derivative of `function` at `a`, where its value is `value`.
+fn unary_slope(graph: &mut Graph, function: Unary, a: Id, value: Id) -> Id {
+    match function {
+        Unary::Negate => graph.number(-1.0),
+        Unary::Sign | Unary::Round | Unary::Floor => graph.number(0.0),
+        Unary::Square => graph.with_number(2.0, Multiply, a),
+        Unary::Sqrt => graph.with_number(0.5, Divide, value),
+        Unary::Abs => graph.unary(Unary::Sign, a),
+        Unary::Exp => value,
+        Unary::Expm1 => graph.unary(Unary::Exp, a),
+        Unary::Log => graph.with_number(1.0, Divide, a),
+        Unary::Log2 => graph.with_number(1.0 / LN_2, Divide, a),
+        Unary::Log10 => graph.with_number(1.0 / LN_10, Divide, a),
+        Unary::Log1p => {
+            let denominator = graph.with_number(1.0, Add, a);
+            graph.with_number(1.0, Divide, denominator)
+        }
+        Unary::Sin => graph.unary(Unary::Cos, a),
+        Unary::Cos => {
+            let sine = graph.unary(Unary::Sin, a);
+            graph.unary(Unary::Negate, sine)
+        }
+        Unary::Tan => one_plus_square(graph, value),
+        Unary::Asin | Unary::Acos => {
+            let sign = if function == Unary::Asin { 1.0 } else { -1.0 };
+            let inside = one_minus_square(graph, a);
+            let denominator = graph.unary(Unary::Sqrt, inside);
+            graph.with_number(sign, Divide, denominator)
+        }
+        Unary::Atan => {
+            let denominator = one_plus_square(graph, a);
+            graph.with_number(1.0, Divide, denominator)
+        }
+        Unary::Sinh => graph.unary(Unary::Cosh, a),
+        Unary::Cosh => graph.unary(Unary::Sinh, a),
+        Unary::Tanh => one_minus_square(graph, value),
+        Unary::Sigmoid => {
+            let rest = graph.with_number(1.0, Subtract, value);
+            graph.binary(Multiply, value, rest)
+        }
+        Unary::Softplus => graph.unary(Unary::Sigmoid, a),
+    }
+}
+
+fn one_plus_square(graph: &mut Graph, a: Id) -> Id {
+    let square = graph.unary(Unary::Square, a);
+    graph.with_number(1.0, Add, square)
+}
+
+fn one_minus_square(graph: &mut Graph, a: Id) -> Id {
+    let square = graph.unary(Unary::Square, a);
+    graph.with_number(1.0, Subtract, square)
+}
+
+/// The derivative of `value`, which is `operation` on `a` and `b`, in the operand on one `side`.
+fn binary_slope(graph: &mut Graph, operation: Binary, a: Id, b: Id, value: Id, side: Side) -> Id {
+    let one = graph.number(1.0);
+    match (operation, side) {
+        (Add, _) | (Subtract, Side::Left) => one,
+        (Subtract, Side::Right) => graph.number(-1.0),
+        (Less | LessOrEqual, _) => graph.number(0.0),
+        (Multiply, Side::Left) => b,
+        (Multiply, Side::Right) => a,
+        (Divide, Side::Left) => graph.binary(Divide, one, b),
+        (Divide, Side::Right) => {
+            let ratio = graph.binary(Divide, value, b);
+            graph.unary(Unary::Negate, ratio)
+        }
+        (Power, Side::Left) => {
+            let lowered = graph.binary(Subtract, b, one);
+            let power = graph.binary(Power, a, lowered);
+            graph.binary(Multiply, b, power)
+        }
+        (Power, Side::Right) => {
+            let log = graph.unary(Unary::Log, a);
+            graph.binary(Multiply, value, log)
+        }
+        // The slope is 1 in the operand that is taken, which at a tie is the left one.
+        (Min | Max, _) => {
+            let takes_right = if operation == Min {
+                graph.binary(Less, b, a)
+            } else {
+                graph.binary(Less, a, b)
+            };
+            match side {
+                Side::Left => graph.binary(Subtract, one, takes_right),
+                Side::Right => takes_right,
+            }
+        }
+    }
+}

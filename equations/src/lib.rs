@@ -1,0 +1,25 @@
+//!
+//! A text is parsed once, in `syntax`. Its vectors and matrices are then written out as operations
+//! on single numbers, in a [`Graph`] that shares and simplifies them and can differentiate them. A
+//! Any part of a graph can be compiled to a [`Program`], which runs on [`Lane`]s.
+//!
+//! Nothing here knows a problem or a network. This crate serves the others of its workspace:
+//! only [`Error`], [`ErrorKind`], [`Result`] and [`Lane`], which `dagt` exports, are stable.
+
+mod arrays;
+mod error;
+mod formula;
+mod graph;
+mod lane;
+mod program;
+mod syntax;
+mod value;
+
+pub use arrays::Array;
+pub use error::{Error, ErrorKind, Result, excerpt, nearest};
+pub use formula::{Formula, Scope};
+pub use graph::{Binary, Column, Gradient, Graph, Id, Node, Slope, Unary};
+pub use lane::Lane;
+pub use program::{Combination, Instruction, Layout, Operation, Place, Program, Store, compile};
+pub use syntax::Primitive;
+pub use value::{Shape, Value};

@@ -1,0 +1,125 @@
+//! The instructions of a program, and the memory that they work on.
+
+use crate::graph::{Binary, Unary};
+
+/// An instruction handles at most this many vectors before the next begins, so that the registers
+/// stay in the nearest cache.
+const STRETCH: usize = 64;
+
+/// Where a value is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    /// One vector, which serves every agent.
+    Uniform(usize),
+    /// A value for each agent.
+    Plane(usize),
+    /// A value for each agent, which lasts only until its last reader.
+    Register(usize),
+}
+
+/// What an instruction computes from its operands, which are nodes or places.
+#[derive(Clone, Copy, Debug)]
+pub enum Operation<T> {
+    /// The operand itself.
+    Copy(T),
+    /// A function of it.
+    Unary(Unary, T),
+    /// An operation on two.
+    Binary(Binary, T, T),
+    /// The second where the first is above zero, and otherwise the third.
+    Select(T, T, T),
+    /// The product of the first two, combined with the third. It saves a pass over memory, and
+    /// still rounds twice.
+    WithProduct(Combination, T, T, T),
+}
+
+/// How a product and one other term are combined.
+#[derive(Clone, Copy, Debug)]
+pub enum Combination {
+    /// `a b + c`
+    Sum,
+    /// `a b − c`
+    ProductMinusOther,
+    /// `c − a b`
+    OtherMinusProduct,
+}
+
+impl<T: Copy> Operation<T> {
+    /// The same operation on other operands.
+    #[inline(always)]
+    pub fn map<U>(self, mut new: impl FnMut(T) -> U) -> Operation<U> {
+        match self {
+            Self::Copy(a) => Operation::Copy(new(a)),
+            Self::Unary(function, a) => Operation::Unary(function, new(a)),
+            Self::Binary(operation, a, b) => Operation::Binary(operation, new(a), new(b)),
+            Self::Select(a, b, c) => Operation::Select(new(a), new(b), new(c)),
+            Self::WithProduct(how, a, b, c) => Operation::WithProduct(how, new(a), new(b), new(c)),
+        }
+    }
+
+    /// Its operands, in order.
+    pub fn operands(self) -> Vec<T> {
+        let mut operands = Vec::new();
+        self.map(|operand| operands.push(operand));
+        operands
+    }
+}
+
+/// An operation, and where its result goes. That may be the place of one of its operands.
+#[derive(Clone, Copy, Debug)]
+pub struct Instruction {
+    /// What is computed.
+    pub operation: Operation<Place>,
+    /// Where it goes.
+    pub result: Place,
+}
+
+/// Instructions that compute each agent's values from its own.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// They run in this order.
+    pub instructions: Vec<Instruction>,
+    /// How many registers they use.
+    pub registers: usize,
+}
+
+/// How one block of memory holds the uniforms, then the registers, and then the planes. All sizes
+/// count vectors, each of which holds one agent of several runs, or several agents of one run.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    first_register: usize,
+    first_plane: usize,
+    /// The length of a register.
+    pub(super) stretch: usize,
+    /// From the start of one plane to that of the next.
+    pitch: usize,
+    /// The length of the block.
+    pub size: usize,
+}
+
+impl Layout {
+    /// The layout for these numbers of places, with planes that hold `length` vectors.
+    pub fn new(uniforms: usize, registers: usize, planes: usize, length: usize) -> Self {
+        let stretch = length.min(STRETCH);
+        // Planes that lie a large power of two apart would fight over the same lines of the cache.
+        let pitch = if length > STRETCH { length + 8 } else { length };
+        let first_plane = uniforms + registers * stretch;
+        Self {
+            first_register: uniforms,
+            first_plane,
+            stretch,
+            pitch,
+            size: first_plane + planes * pitch,
+        }
+    }
+
+    /// Where in the block a place begins.
+    #[inline(always)]
+    pub fn start(&self, place: Place) -> usize {
+        match place {
+            Place::Uniform(index) => index,
+            Place::Register(index) => self.first_register + index * self.stretch,
+            Place::Plane(index) => self.first_plane + index * self.pitch,
+        }
+    }
+}

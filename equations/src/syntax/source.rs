@@ -1,0 +1,72 @@
+//! The text that the user wrote, and errors that point into it.
+
+use crate::{Error, Result};
+
+/// The most characters that a formula, or a method's equations, may have.
+const MAX_LENGTH: usize = 10_000;
+
+/// The most characters of a line that an error shows, so that they fit on a screen.
+const SHOWN: usize = 70;
+
+/// How many of those may come before the place of the error.
+const SHOWN_BEFORE: usize = 40;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    /// With plain spaces, signs and primes, and with spaces in place of comments.
+    pub characters: Vec<char>,
+    /// Whether it is a method's equations. A formula is one line, however it was broken.
+    pub has_lines: bool,
+}
+
+impl Source {
+    pub(super) fn new(text: &str, has_lines: bool) -> Result<Self> {
+        let mut characters = Vec::new();
+        let mut in_comment = false;
+        for character in text.chars().take(MAX_LENGTH + 1) {
+            in_comment = character == '#' || (in_comment && character != '\n');
+            characters.push(match character {
+                '\n' if has_lines => '\n',
+                _ if in_comment || character.is_whitespace() => ' ',
+                // These come along when equations are pasted from a paper.
+                '\u{2212}' => '-',
+                '\u{2019}' | '\u{2032}' => '\'',
+                _ => character,
+            });
+        }
+        if characters.len() > MAX_LENGTH {
+            let subject = if has_lines { "a method" } else { "a formula" };
+            let cause = format!("{subject} may have at most {MAX_LENGTH} characters");
+            return Err(Error::new(cause).remedy("move repeated numbers into columns or constants"));
+        }
+        Ok(Self {
+            characters,
+            has_lines,
+        })
+    }
+
+    /// The line of character `at`, counted from 1.
+    pub(crate) fn line_of(&self, at: usize) -> usize {
+        let breaks = self.characters[..at].iter().filter(|&&c| c == '\n');
+        breaks.count() + 1
+    }
+
+    /// Adds the text around character `at` to `error`, with a caret under it.
+    pub(crate) fn point(&self, at: usize, error: Error) -> Error {
+        let previous_break = self.characters[..at].iter().rposition(|&c| c == '\n');
+        let line_start = previous_break.map_or(0, |place| place + 1);
+        let from = line_start.max(at.saturating_sub(SHOWN_BEFORE));
+        let rest_of_line = self.characters[from..].iter().take_while(|&&c| c != '\n');
+        let shown: String = rest_of_line
+            .take(SHOWN)
+            .map(|&c| if c.is_control() { '\u{fffd}' } else { c })
+            .collect();
+        let indent = " ".repeat(at - from);
+        let error = error.followed_by(&format!("\n    {}\n    {indent}^", shown.trim_end()));
+        if self.has_lines {
+            error.at_line(self.line_of(at))
+        } else {
+            error.about(format_args!("character {}", at + 1))
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! What the parser produces, and the functions that it knows.
+
+use crate::graph::{Binary, Unary};
+
+/// One line of a method.
+#[derive(Clone, Debug)]
+pub(crate) struct Line {
+    pub role: Role,
+    pub name: String,
+    /// The character at which the name stands.
+    pub at: usize,
+    pub formula: Vec<Item>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// `name = …`
+    Value,
+    /// `name' = …`
+    Next,
+    /// `initial name = …`
+    Initial,
+}
+
+/// A formula is a list of items with each operation after its operands: `a b +` for `a + b`. So it
+/// can be evaluated with a stack, and however long it is, nothing recurses.
+#[derive(Clone, Debug)]
+pub(crate) struct Item {
+    pub token: Token,
+    /// The character at which it was written.
+    pub at: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Token {
+    Number(f64),
+    Name(String),
+    /// `name'`
+    Next(String),
+    Operator(Operator),
+    Call(Function),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Binary(Binary),
+    /// The operation with its operands exchanged, as `a > b` is `b < a`.
+    Reversed(Binary),
+    /// `@`
+    MatrixProduct,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Function {
+    Unary(Unary),
+    Binary(Binary),
+    Sum,
+    Dot,
+    Norm,
+    Mod,
+    Clip,
+    Where,
+    Primitive(Primitive),
+}
+
+/// A function that only a method can call, since it needs a problem, a network or an iteration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Primitive {
+    /// `phi(x)`
+    Phi,
+    /// `cost(x, u)`
+    Cost,
+    /// `grad1(x, u)`
+    Grad1,
+    /// `grad2(x, u)`
+    Grad2,
+    /// `jacobian(x, s)`
+    Jacobian,
+    /// `project(x)`
+    Project,
+    /// `project_aggregate(u)`
+    ProjectAggregate,
+    /// `vertex(g)`
+    Vertex,
+    /// `mix(v)`
+    Mix,
+    /// `track(v)`
+    Track,
+    /// `previous(v)`
+    Previous,
+    /// `normal(v)`
+    Normal,
+    /// `laplace(v)`
+    Laplace,
+}
+
+impl Primitive {
+    const NAMED: [(&str, Self); 13] = [
+        ("phi", Self::Phi),
+        ("cost", Self::Cost),
+        ("grad1", Self::Grad1),
+        ("grad2", Self::Grad2),
+        ("jacobian", Self::Jacobian),
+        ("project", Self::Project),
+        ("project_aggregate", Self::ProjectAggregate),
+        ("vertex", Self::Vertex),
+        ("mix", Self::Mix),
+        ("track", Self::Track),
+        ("previous", Self::Previous),
+        ("normal", Self::Normal),
+        ("laplace", Self::Laplace),
+    ];
+
+    /// Its name in the language.
+    pub fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+
+    /// Whether it draws random numbers.
+    pub fn is_random(self) -> bool {
+        matches!(self, Self::Normal | Self::Laplace)
+    }
+}
+
+impl Function {
+    /// Those that a formula may call, or with `in_method` those that a method may.
+    pub(super) fn named(in_method: bool) -> Vec<(&'static str, Self)> {
+        let mut named = Vec::new();
+        if in_method {
+            named.extend(Primitive::NAMED.map(|(name, own)| (name, Self::Primitive(own))));
+        }
+        named.extend(Unary::NAMED.map(|(name, own)| (name, Self::Unary(own))));
+        named.extend(Binary::NAMED.map(|(name, own)| (name, Self::Binary(own))));
+        named.extend([
+            ("mod", Self::Mod),
+            ("clip", Self::Clip),
+            ("where", Self::Where),
+            ("sum", Self::Sum),
+            ("dot", Self::Dot),
+            ("norm", Self::Norm),
+        ]);
+        named
+    }
+
+    /// What its arguments are called in a message.
+    pub(crate) fn arguments(self) -> &'static [&'static str] {
+        use Primitive::{Cost, Grad1, Grad2, Jacobian, Phi, Project, ProjectAggregate, Vertex};
+        match self {
+            Self::Primitive(Phi | Project) => &["x"],
+            Self::Primitive(Cost | Grad1 | Grad2) => &["x", "u"],
+            Self::Primitive(Jacobian) => &["x", "s"],
+            Self::Primitive(ProjectAggregate) => &["u"],
+            Self::Primitive(Vertex) => &["g"],
+            Self::Primitive(_) | Self::Unary(_) | Self::Sum | Self::Norm => &["v"],
+            Self::Binary(_) | Self::Dot | Self::Mod => &["a", "b"],
+            Self::Clip => &["v", "low", "high"],
+            Self::Where => &["a < b", "p", "q"],
+        }
+    }
+}

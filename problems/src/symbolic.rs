@@ -1,0 +1,15 @@
+//! A problem's terms as nodes of a graph, which a method's equations can take in.
+
+use std::sync::Arc;
+
+use dagt_equations::{Graph, Id};
+
+/// One term, for all agents at once. The variables of its graph are the coordinates of `x`, then
+/// those of `u`, and then those of `s`.
+#[derive(Clone)]
+pub struct Symbolic {
+    /// The graph.
+    pub graph: Arc<Graph>,
+    /// One node for each coordinate of the term.
+    pub results: Vec<Id>,
+}
