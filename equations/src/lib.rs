@@ -1,6 +1,8 @@
+//! The language in which costs and methods are written.
 //!
 //! A text is parsed once, in `syntax`. Its vectors and matrices are then written out as operations
 //! on single numbers, in a [`Graph`] that shares and simplifies them and can differentiate them. A
+//! cost is one [`Formula`]. A method is several [`Equations`], which become a [`System`] of states.
 //! Any part of a graph can be compiled to a [`Program`], which runs on [`Lane`]s.
 //!
 //! Nothing here knows a problem or a network. This crate serves the others of its workspace:
@@ -11,6 +13,7 @@ mod error;
 mod formula;
 mod graph;
 mod lane;
+mod method;
 mod program;
 mod syntax;
 mod value;
@@ -20,6 +23,7 @@ pub use error::{Error, ErrorKind, Result, excerpt, nearest};
 pub use formula::{Formula, Scope};
 pub use graph::{Binary, Column, Gradient, Graph, Id, Node, Slope, Unary};
 pub use lane::Lane;
+pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
 pub use program::{Combination, Instruction, Layout, Operation, Place, Program, Store, compile};
 pub use syntax::Primitive;
 pub use value::{Shape, Value};

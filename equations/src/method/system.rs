@@ -1,0 +1,98 @@
+//! Numbers that last from one iteration to the next.
+
+use std::collections::HashMap;
+
+use crate::graph::{Graph, Id};
+
+/// One number that each agent keeps.
+#[derive(Clone, Copy, Debug)]
+pub struct State {
+    /// The variable that holds it.
+    pub now: Id,
+    /// Its value before the first iteration, which depends on no variable.
+    pub start: Id,
+    /// Its value for the next iteration.
+    pub next: Id,
+}
+
+/// One iteration, as a graph from the states to their next values.
+#[derive(Clone, Default)]
+pub struct System {
+    /// The graph.
+    pub graph: Graph,
+    states: Vec<State>,
+    /// The place in `states` of each variable, and of each node that stands for one.
+    places: HashMap<Id, usize>,
+    first_iteration: Option<Id>,
+}
+
+impl System {
+    /// All the states.
+    pub fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    /// The variable that is 1 until the agent has made an iteration and then 0, if one was needed.
+    pub fn first_iteration(&self) -> Option<Id> {
+        self.first_iteration
+    }
+
+    /// Adds a state that equals the node `initial` in the first iteration, and returns its value.
+    pub fn state(&mut self, initial: Id) -> Id {
+        let copied = self.places.get(&initial).map(|&place| self.states[place]);
+        if let Some(copied) = copied.filter(|copied| copied.now == initial) {
+            return self.state(copied.start);
+        }
+        if !self.graph.varies(initial) {
+            let now = self.graph.variable();
+            self.places.insert(now, self.states.len());
+            self.states.push(State {
+                now,
+                start: initial,
+                next: now,
+            });
+            return now;
+        }
+        // Its start is only known within the first iteration, and so is chosen there.
+        let zero = self.graph.number(0.0);
+        let stored = self.state(zero);
+        let is_first = self.is_first();
+        let value = self.graph.select(is_first, initial, stored);
+        self.places.insert(value, self.places[&stored]);
+        value
+    }
+
+    /// Sets the next value of the state that [`state`](Self::state) returned as `value`.
+    pub fn set_next(&mut self, value: Id, next: Id) {
+        self.states[self.places[&value]].next = next;
+    }
+
+    /// `value` at the iteration before, and itself at the first.
+    pub fn previous(&mut self, value: Id) -> Id {
+        if !self.graph.varies(value) {
+            return value;
+        }
+        let previous = self.state(value);
+        self.set_next(previous, value);
+        previous
+    }
+
+    /// A node that is 1 until the agent has made an iteration, and then 0.
+    pub fn is_first(&mut self) -> Id {
+        if let Some(known) = self.first_iteration {
+            return known;
+        }
+        let zero = self.graph.number(0.0);
+        let one = self.graph.number(1.0);
+        let is_first = self.state(one);
+        self.set_next(is_first, zero);
+        *self.first_iteration.insert(is_first)
+    }
+
+    /// Makes every state stay as it is, except where `condition` is above zero.
+    pub fn advance_only_if(&mut self, condition: Id) {
+        for state in &mut self.states {
+            state.next = self.graph.select(condition, state.next, state.now);
+        }
+    }
+}
