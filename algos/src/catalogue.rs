@@ -1,0 +1,249 @@
+//! The methods that are built in, each as the text of its equations.
+
+/// A method that is built in.
+#[derive(Clone, Copy, Debug)]
+pub struct Listed {
+    /// Its name in a spec.
+    pub name: &'static str,
+    /// What it does, in a line.
+    pub about: &'static str,
+    /// Where the idea comes from.
+    pub source: &'static str,
+    /// How far the equations were checked against that source.
+    pub standing: &'static str,
+    /// Whether it looks for a Nash equilibrium, and not for the optimum.
+    pub seeks_nash: bool,
+    /// In the order of their names.
+    pub parameters: &'static [Searched],
+    /// Its text.
+    pub equations: &'static str,
+}
+
+/// A parameter of a listed method, with the range that is searched for it.
+#[derive(Clone, Copy, Debug)]
+pub struct Searched {
+    /// Its name.
+    pub name: &'static str,
+    /// The least value that is tried.
+    pub low: f64,
+    /// The greatest.
+    pub high: f64,
+}
+
+const fn searched(name: &'static str, low: f64, high: f64) -> Searched {
+    Searched { name, low, high }
+}
+
+const THE_PAPER: &str =
+    "Liu, Chen, Cai, Xu and Chu, Accelerated Distributed Aggregative Optimization";
+const AS_PRINTED: &str = "the paper's equations, with a projection added";
+const FROM_PUBLIC_CODE: &str = "follows public code by others";
+const UNCHECKED: &str = "our reading; the authors' equations were not at hand";
+
+pub(crate) const DAGT: Listed = Listed {
+    name: "dagt",
+    about: "gradient steps on tracked averages",
+    source: "Li, Xie and Hong (2022)",
+    standing: "as Liu, Chen, Cai, Xu and Chu state it, with a projection added",
+    seeks_nash: false,
+    parameters: &[],
+    equations: "\
+u = track(phi(x))
+s = track(grad2(x, u))
+x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+",
+};
+
+pub(crate) const HEAVY_BALL: Listed = Listed {
+    name: "dagt-hb",
+    about: "DAGT with heavy-ball momentum",
+    source: THE_PAPER,
+    standing: AS_PRINTED,
+    seeks_nash: false,
+    parameters: &[],
+    equations: "\
+initial before = x_before
+u = track(phi(x))
+s = track(grad2(x, u))
+x' = project(x + momentum*(x - before) - step*(grad1(x, u) + jacobian(x, s)))
+before' = x
+",
+};
+
+pub(crate) const NESTEROV: Listed = Listed {
+    name: "dagt-nes",
+    about: "DAGT with Nesterov's momentum",
+    source: THE_PAPER,
+    standing: AS_PRINTED,
+    seeks_nash: false,
+    parameters: &[],
+    equations: "\
+y = x + momentum*(x - previous(x))
+u = track(phi(y))
+s = track(grad2(y, u))
+x' = project(y - step*(grad1(y, u) + jacobian(y, s)))
+",
+};
+
+/// The paper's three methods, and then others of the field.
+pub static CATALOGUE: [Listed; 13] = [
+    DAGT,
+    HEAVY_BALL,
+    NESTEROV,
+    Listed {
+        name: "relaxed",
+        about: "DAGT that moves only part of the way to its projected step",
+        source: "Carnevale, Camisa and Notarstefano, projected aggregative tracking (arXiv 2104.09847)",
+        standing: FROM_PUBLIC_CODE,
+        seeks_nash: false,
+        parameters: &[searched("relaxation", 0.05, 1.0)],
+        equations: "\
+u = track(phi(x))
+s = track(grad2(x, u))
+x' = x + relaxation*(project(x - step*(grad1(x, u) + jacobian(x, s))) - x)
+",
+    },
+    Listed {
+        name: "diminishing",
+        about: "DAGT with a step that shrinks as 1/√k",
+        source: "Li, Yi and Xie, online gradient tracking (arXiv 2007.06844)",
+        standing: UNCHECKED,
+        seeks_nash: false,
+        parameters: &[],
+        equations: "\
+u = track(phi(x))
+s = track(grad2(x, u))
+x' = project(x - step/sqrt(k + 1)*(grad1(x, u) + jacobian(x, s)))
+",
+    },
+    Listed {
+        name: "both-momenta",
+        about: "DAGT with Nesterov's and heavy-ball momentum together",
+        source: "the method that public code calls MDGT, where it runs with the row-stochastic tracker",
+        standing: FROM_PUBLIC_CODE,
+        seeks_nash: false,
+        parameters: &[],
+        equations: "\
+y = x + momentum*(x - previous(x))
+u = track(phi(y))
+s = track(grad2(y, u))
+x' = project(y - step*(grad1(y, u) + jacobian(y, s)) + momentum*(x - previous(x)))
+",
+    },
+    Listed {
+        name: "frank-wolfe",
+        about: "moves towards a vertex of the set, with no projection",
+        source: "Wang and Yi, Frank-Wolfe with gradient tracking",
+        standing: UNCHECKED,
+        seeks_nash: false,
+        parameters: &[searched("offset", 1.0, 10.0)],
+        equations: "\
+own_u = z + phi(x)
+own_s = w + grad2(x, own_u)
+u = mix(own_u)
+s = mix(own_s)
+x' = x + offset/(k + offset)*(vertex(grad1(x, u) + jacobian(x, s)) - x)
+z' = u - phi(x)
+w' = s - grad2(x, own_u)
+",
+    },
+    Listed {
+        name: "quantized",
+        about: "sends whole multiples of a shrinking unit",
+        source: "Chen and Liang, aggregative optimization with quantized communication",
+        standing: UNCHECKED,
+        seeks_nash: false,
+        parameters: &[
+            searched("decay", 0.9, 0.9999),
+            searched("scale", 0.1, 100.0),
+        ],
+        equations: "\
+u = z + phi(x)
+s = w + grad2(x, u)
+x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+level = scale*decay^k
+known_u' = known_u + level*round((u - known_u)/level)
+known_s' = known_s + level*round((s - known_s)/level)
+z' = z + mix(known_u') - known_u'
+w' = w + mix(known_s') - known_s'
+",
+    },
+    Listed {
+        name: "majorization",
+        about: "DAGT-HB on a convex surrogate, which is renewed every `inner` iterations",
+        source: "the remark on non-convex costs in the Discussion of Liu, Chen, Cai, Xu and Chu, with a proximal surrogate",
+        standing: "our reading",
+        seeks_nash: false,
+        parameters: &[
+            searched("inner", 1.0, 100.0),
+            searched("proximity", 0.01, 100.0),
+        ],
+        equations: "\
+initial anchor = x
+u = track(phi(x))
+s = track(grad2(x, u))
+g = grad1(x, u) + jacobian(x, s) + proximity*(x - anchor)
+x' = project(x - step*g + momentum*(x - previous(x)))
+anchor' = where(mod(k + 1, round(inner)) < 1, x', anchor)
+",
+    },
+    Listed {
+        name: "nash-diminishing",
+        about: "seeks a Nash equilibrium, with a shrinking step",
+        source: "Koshal, Nedić and Shanbhag (arXiv 1605.00267)",
+        standing: "follows a public transcription of its equations",
+        seeks_nash: true,
+        parameters: &[searched("decay", 0.51, 1.0)],
+        equations: "\
+u = mix(z + phi(x))
+x' = project(x - step/(k + 1)^decay*(grad1(x, u) + jacobian(x, grad2(x, u))/N))
+z' = u - phi(x)
+",
+    },
+    Listed {
+        name: "nash-tracking",
+        about: "seeks a Nash equilibrium, with a constant step",
+        source: "Carnevale, Fabiani, Fele, Margellos and Notarstefano, TRADES (arXiv 2210.14547)",
+        standing: UNCHECKED,
+        seeks_nash: true,
+        parameters: &[searched("relaxation", 0.05, 1.0)],
+        equations: "\
+u = track(phi(x))
+x' = x + relaxation*(project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N)) - x)
+",
+    },
+    Listed {
+        name: "primal-dual",
+        about: "prices bounds on the aggregate; without them it is DAGT",
+        source: "the augmented Lagrangian method, with a multiplier that the agents agree on by mixing",
+        standing: "ours",
+        seeks_nash: false,
+        parameters: &[
+            searched("dual_step", 0.001, 1.0),
+            searched("penalty", 0.0001, 100.0),
+        ],
+        equations: "\
+u = track(phi(x))
+s = track(grad2(x, u))
+shifted = u + multiplier/penalty
+price = penalty*(shifted - project_aggregate(shifted))
+x' = project(x - step*(grad1(x, u) + jacobian(x, s + price)))
+multiplier' = mix(multiplier) + dual_step*(price - multiplier)
+",
+    },
+    Listed {
+        name: "double-momentum",
+        about: "DAGT-HB with momentum in the trackers too",
+        source: "DAGT-HB, with second-order mixing (Muthukrishnan, Ghosh and Schultz 1998) in both trackers",
+        standing: "ours",
+        seeks_nash: false,
+        parameters: &[searched("gain", 0.3, 4.0), searched("inertia", 0.0, 0.99)],
+        equations: "\
+u = z + phi(x)
+s = w + grad2(x, u)
+x' = project(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)))
+z' = z + gain*(mix(u) - u) + inertia*(z - previous(z))
+w' = w + gain*(mix(s) - s) + inertia*(w - previous(w))
+",
+    },
+];
