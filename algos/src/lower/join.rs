@@ -1,0 +1,170 @@
+//! One graph for a whole iteration of a setup.
+
+use dagt_equations::{Binary, Built, Counts, Host, Id, System, Watched};
+use dagt_problems::internal::Term;
+use dagt_problems::{Error, Result};
+
+use super::joiner::{Joiner, Purpose};
+use super::step::{Action, Step};
+use crate::erased::AnyRule;
+use crate::method::Form;
+use crate::{Quantity, Setup};
+
+/// An iteration: states, the arithmetic that gives their next values, and the steps between.
+pub(crate) struct Joined {
+    pub system: System,
+    pub steps: Vec<Step>,
+    /// The states that are the coordinates of `x`.
+    pub x: Vec<Id>,
+    /// The variables of the step, the momentum and the method's own parameters.
+    pub parameters: Vec<Id>,
+    /// The variable `k`.
+    pub iteration: Id,
+    pub watches: Watches<Vec<Id>>,
+    pub counts: Counts,
+}
+
+/// What the traces need beside `x`. What none needs is empty.
+#[derive(Default)]
+pub(crate) struct Watches<T> {
+    /// The estimates `u`, and the signal whose average they follow.
+    pub u: T,
+    pub u_signal: T,
+    pub s: T,
+    pub s_signal: T,
+}
+
+/// Fails if the method's equations do not fit the problem, or lack what is to be traced.
+pub(crate) fn join(setup: &Setup, purpose: Purpose) -> Result<Joined> {
+    let (mut joiner, built) = match &setup.method.form {
+        Form::Equations(equations) => equations.build(|| Joiner::new(setup, purpose))?,
+        Form::Rule(rule) => {
+            let mut joiner = Joiner::new(setup, purpose);
+            let built = add_rule(&mut joiner, setup, &**rule);
+            (joiner, built)
+        }
+    };
+    let watches = watch(&mut joiner, &built, &setup.record.traces)?;
+    if purpose == Purpose::Running {
+        joiner.steps.bundle_messages();
+        if setup.channel.wake < 1.0 && !setup.method.central {
+            let awake = joiner.steps.shared(&mut joiner.system.graph, Action::Awake);
+            joiner.system.advance_only_if(awake);
+        }
+    }
+    Ok(Joined {
+        system: joiner.system,
+        steps: joiner.steps.0,
+        x: built.x,
+        parameters: built.parameters,
+        iteration: built.iteration,
+        watches,
+        counts: built.counts,
+    })
+}
+
+/// An estimate that no `track` gives is taken to follow `φ(x)`, or `∇₂f(x, u)`.
+fn watch(joiner: &mut Joiner, built: &Built, traces: &[Quantity]) -> Result<Watches<Vec<Id>>> {
+    let needed =
+        |name: &str, watched: &Option<Watched>, quantity: Quantity| {
+            watched.clone().ok_or_else(|| {
+                let trace = quantity.name();
+                Error::new(format!(
+                "the trace `{trace}` needs a value named `{name}`, in the shape of the aggregate"
+            ))
+            .remedy(format!("call the estimate `{name}` in the equations, or drop the trace"))
+            })
+        };
+    let mut watches = Watches::<Vec<Id>>::default();
+    for &quantity in traces {
+        match quantity {
+            Quantity::U => watches.u = needed("u", &built.u, quantity)?.estimate,
+            Quantity::UTracking => {
+                let u = needed("u", &built.u, quantity)?;
+                watches.u = u.estimate;
+                watches.u_signal = match u.signal {
+                    Some(signal) => signal,
+                    None => joiner.term(Term::Phi, std::slice::from_ref(&built.x)),
+                };
+            }
+            Quantity::STracking => {
+                let s = needed("s", &built.s, quantity)?;
+                watches.s = s.estimate;
+                watches.s_signal = match s.signal {
+                    Some(signal) => signal,
+                    None => {
+                        let u = needed("u", &built.u, quantity)?.estimate;
+                        joiner.term(Term::GradU, &[built.x.clone(), u])
+                    }
+                };
+            }
+            _ => {}
+        }
+    }
+    Ok(watches)
+}
+
+/// A rule in Rust is DAGT with two steps of its own: `p = point(x)`, and `x' = update(x, g(p))`.
+fn add_rule(joiner: &mut Joiner, setup: &Setup, rule: &dyn AnyRule) -> Built {
+    let kept = add_rule_states(joiner, setup, rule);
+    let parameters = joiner.system.graph.variables(2);
+    let iteration = joiner.system.graph.variable();
+
+    let point_of = |row: &Vec<Id>| joiner.step(Action::RulePoint, row.clone(), 1)[0];
+    let point: Vec<Id> = kept.iter().map(point_of).collect();
+    let phi = joiner.term(Term::Phi, std::slice::from_ref(&point));
+    let u = joiner.track(&phi);
+    let grad_u = joiner.term(Term::GradU, &[point.clone(), u.clone()]);
+    let s = joiner.track(&grad_u);
+    let grad_x = joiner.term(Term::GradX, &[point.clone(), u.clone()]);
+    let jacobian = joiner.term(Term::Jacobian, &[point, s.clone()]);
+
+    for (c, states) in kept.iter().enumerate() {
+        let gradient = joiner
+            .system
+            .graph
+            .binary(Binary::Add, grad_x[c], jacobian[c]);
+        let row = [states, &[gradient][..], &parameters].concat();
+        let nexts = joiner.step(Action::RuleUpdate(c), row, states.len());
+        for (&state, next) in states.iter().zip(nexts) {
+            joiner.system.set_next(state, next);
+        }
+    }
+    let watched = |estimate, signal| Watched {
+        estimate,
+        signal: Some(signal),
+    };
+    Built {
+        x: kept.iter().map(|states| states[0]).collect(),
+        parameters,
+        iteration,
+        counts: Counts {
+            rounds: 1,
+            tracked: u.len() + s.len(),
+            mixed: 0,
+            gradients: 1,
+        },
+        u: Some(watched(u, phi)),
+        s: Some(watched(s, grad_u)),
+    }
+}
+
+/// For each coordinate: the state `x`, and then those of the rule's memory.
+fn add_rule_states(joiner: &mut Joiner, setup: &Setup, rule: &dyn AnyRule) -> Vec<Vec<Id>> {
+    let instance = setup.model.instance();
+    let length = rule.memory();
+    let mut memory = vec![0.0; instance.start.len() * length];
+    for (place, &x) in instance.start.iter().enumerate() {
+        let own = &mut memory[place * length..][..length];
+        rule.start(x, instance.before_start[place], own);
+    }
+    let mut starts = vec![joiner.start(false)];
+    for index in 0..length {
+        starts.push(joiner.coordinates(|place| memory[place * length + index]));
+    }
+    let states_of = |c: usize| {
+        let states = starts.iter().map(|start| joiner.system.state(start[c]));
+        states.collect()
+    };
+    (0..starts[0].len()).map(states_of).collect()
+}

@@ -1,0 +1,227 @@
+//! Answers a method's calls, for the problem and the tracker of a setup.
+
+use std::collections::HashMap;
+
+use dagt_equations::{Binary, Column, Host, Id, Primitive, Shape, Sizes, System};
+use dagt_problems::internal::{Bound, Instance, Term};
+use dagt_problems::{Error, Result};
+
+use super::step::{Action, Steps};
+use super::trackers::Trackers;
+use crate::Setup;
+
+/// What a graph is built for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// The problem's terms and the tracker's recursion are written into it.
+    Running,
+    /// Each stays one step.
+    Analysis,
+}
+
+/// The nodes of the bounds on one coordinate.
+#[derive(Clone, Copy)]
+struct Interval {
+    lower: Id,
+    upper: Id,
+}
+
+pub(super) struct Joiner<'a> {
+    pub system: System,
+    pub steps: Steps,
+    setup: &'a Setup,
+    instance: &'a Instance,
+    purpose: Purpose,
+    sizes: Sizes,
+    /// The columns that have been read.
+    columns: HashMap<String, Column>,
+    intervals: Option<Vec<Interval>>,
+    draws: usize,
+}
+
+impl<'a> Joiner<'a> {
+    pub(super) fn new(setup: &'a Setup, purpose: Purpose) -> Self {
+        let instance = setup.model.instance();
+        let agents = instance.agents();
+        let widest = instance.widest();
+        let is_even = widest * agents == instance.start.len();
+        Self {
+            system: System::default(),
+            steps: Steps::default(),
+            setup,
+            instance,
+            purpose,
+            sizes: Sizes {
+                agents,
+                x: if is_even {
+                    Shape::vector(widest)
+                } else {
+                    Shape::Uneven(widest)
+                },
+                u: Shape::vector(instance.aggregate_dim),
+            },
+            columns: HashMap::new(),
+            intervals: None,
+            draws: 0,
+        }
+    }
+
+    /// One node for each coordinate of `x`. `value` takes a place in the flat `x`, and an agent that
+    /// lacks the coordinate gets 0.
+    pub(super) fn coordinates(&mut self, value: impl Fn(usize) -> f64) -> Vec<Id> {
+        let mut nodes = Vec::new();
+        for coordinate in 0..self.sizes.x.size() {
+            let of_agent =
+                |agent: usize| self.instance.place(agent, coordinate).map_or(0.0, &value);
+            let column: Column = (0..self.sizes.agents).map(of_agent).collect();
+            nodes.push(if column.iter().all(|&own| own == column[0]) {
+                self.system.graph.number(column[0])
+            } else {
+                self.system.graph.column(&column)
+            });
+        }
+        nodes
+    }
+
+    pub(super) fn step(&mut self, action: Action, arguments: Vec<Id>, count: usize) -> Vec<Id> {
+        let graph = &mut self.system.graph;
+        self.steps.add(graph, action, arguments, count)
+    }
+
+    /// `arguments` are `x`, and then `u` or `s` if the term reads one.
+    pub(super) fn term(&mut self, term: Term, arguments: &[Vec<Id>]) -> Vec<Id> {
+        let is_running = self.purpose == Purpose::Running;
+        if is_running && let Some(symbolic) = self.instance.symbolic(term) {
+            // No term that a method can call reads both u and s, so one list serves as both.
+            let second = arguments.get(1).map_or(&[][..], Vec::as_slice);
+            let variables = [&arguments[0][..], second, second].concat();
+            let graph = &mut self.system.graph;
+            return graph.import(&symbolic.graph, &symbolic.results, &variables);
+        }
+        let count = term.length(self.sizes.x.size(), self.sizes.u.size());
+        self.step(Action::Term(term), arguments.concat(), count)
+    }
+
+    pub(super) fn track(&mut self, signals: &[Id]) -> Vec<Id> {
+        if self.setup.method.central {
+            return self.step(Action::Average, signals.to_vec(), signals.len());
+        }
+        if self.purpose == Purpose::Analysis {
+            return self.step(Action::Track, signals.to_vec(), signals.len());
+        }
+        let mut trackers = Trackers {
+            system: &mut self.system,
+            steps: &mut self.steps,
+            tracking: &self.setup.tracking,
+            agents: self.sizes.agents,
+        };
+        trackers.track(signals)
+    }
+
+    fn intervals(&mut self, bounds: &[Bound]) -> Vec<Interval> {
+        if self.intervals.is_none() {
+            let lower = self.coordinates(|place| bounds[place].lower);
+            let upper = self.coordinates(|place| bounds[place].upper);
+            let interval = |(lower, upper)| Interval { lower, upper };
+            self.intervals = Some(lower.into_iter().zip(upper).map(interval).collect());
+        }
+        self.intervals.clone().unwrap_or_default()
+    }
+
+    fn project(&mut self, x: &[Id]) -> Vec<Id> {
+        let Some(bounds) = &self.instance.bounds else {
+            return x.to_vec();
+        };
+        let intervals = self.intervals(bounds);
+        let graph = &mut self.system.graph;
+        let clip = |(&x, own): (&Id, Interval)| graph.clip(x, own.lower, own.upper);
+        x.iter().zip(intervals).map(clip).collect()
+    }
+
+    /// The corner of the box that lies furthest against `slopes`.
+    fn vertex(&mut self, slopes: &[Id]) -> Result<Vec<Id>> {
+        let is_finite = |bound: &Bound| bound.lower.is_finite() && bound.upper.is_finite();
+        let bounds = self.instance.bounds.as_ref();
+        let Some(bounds) = bounds.filter(|bounds| bounds.iter().all(is_finite)) else {
+            let error = Error::new("`vertex` needs a bounded set, and this problem's is not");
+            return Err(error.remedy("give every coordinate a finite `lower` and `upper`"));
+        };
+        let intervals = self.intervals(bounds);
+        let graph = &mut self.system.graph;
+        let zero = graph.number(0.0);
+        let corner = |(&slope, own): (&Id, Interval)| {
+            let falls = graph.binary(Binary::Less, slope, zero);
+            graph.select(falls, own.upper, own.lower)
+        };
+        Ok(slopes.iter().zip(intervals).map(corner).collect())
+    }
+}
+
+impl Host for Joiner<'_> {
+    fn system(&mut self) -> &mut System {
+        &mut self.system
+    }
+
+    fn sizes(&self) -> Sizes {
+        self.sizes
+    }
+
+    fn start(&mut self, before: bool) -> Vec<Id> {
+        let instance = self.instance;
+        let point = if before {
+            &instance.before_start
+        } else {
+            &instance.start
+        };
+        self.coordinates(|place| point[place])
+    }
+
+    fn presence(&mut self) -> Vec<Id> {
+        self.coordinates(|_| 1.0)
+    }
+
+    fn column_names(&self) -> Vec<String> {
+        self.instance.columns.names()
+    }
+
+    fn column(&mut self, name: &str) -> Result<Column> {
+        if !self.columns.contains_key(name) {
+            let column = self.instance.columns.get(name)?;
+            self.columns.insert(name.to_owned(), column);
+        }
+        Ok(self.columns[name].clone())
+    }
+
+    fn call(
+        &mut self,
+        primitive: Primitive,
+        arguments: &[Vec<Id>],
+        rounds: usize,
+    ) -> Result<Vec<Id>> {
+        let first = &arguments[0];
+        Ok(match primitive {
+            Primitive::Phi => self.term(Term::Phi, arguments),
+            Primitive::Cost => self.term(Term::Cost, arguments),
+            Primitive::Grad1 => self.term(Term::GradX, arguments),
+            Primitive::Grad2 => self.term(Term::GradU, arguments),
+            Primitive::Jacobian => self.term(Term::Jacobian, arguments),
+            Primitive::Project => self.project(first),
+            // No problem bounds its aggregate.
+            Primitive::ProjectAggregate => first.clone(),
+            Primitive::Vertex => self.vertex(first)?,
+            Primitive::Mix if !self.setup.method.central => {
+                self.step(Action::Mix(rounds), first.clone(), first.len())
+            }
+            Primitive::Mix | Primitive::Track => self.track(first),
+            Primitive::Normal | Primitive::Laplace => {
+                let action = Action::Draw {
+                    kind: primitive,
+                    call: self.draws,
+                };
+                self.draws += 1;
+                self.step(action, Vec::new(), first.len())
+            }
+            Primitive::Previous => unreachable!("the equations keep their own past"),
+        })
+    }
+}
