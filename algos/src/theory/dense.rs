@@ -1,0 +1,177 @@
+//! An iteration's graph, evaluated plainly at every agent, with exact trackers.
+
+use dagt_equations::{Id, Node};
+use dagt_problems::internal::{Block, Instance, Term};
+
+use crate::lower::{Action, Joined, Step};
+use crate::network::{Links, Pair};
+
+/// A number for each node of a graph and each agent.
+#[derive(Clone)]
+pub(super) struct Values {
+    /// Agent by agent.
+    numbers: Vec<f64>,
+    nodes: usize,
+}
+
+impl Values {
+    pub(super) fn zeros(nodes: usize, agents: usize) -> Self {
+        Self {
+            numbers: vec![0.0; nodes * agents],
+            nodes,
+        }
+    }
+
+    pub(super) fn of_agent(&mut self, agent: usize) -> &mut [f64] {
+        &mut self.numbers[agent * self.nodes..][..self.nodes]
+    }
+
+    pub(super) fn get(&self, id: Id, agent: usize) -> f64 {
+        self.numbers[agent * self.nodes + id]
+    }
+
+    /// One node at every agent.
+    pub(super) fn column(&self, id: Id) -> Vec<f64> {
+        self.numbers[id..]
+            .iter()
+            .step_by(self.nodes)
+            .copied()
+            .collect()
+    }
+
+    pub(super) fn set_column(&mut self, id: Id, values: impl IntoIterator<Item = f64>) {
+        for (slot, value) in self.numbers[id..]
+            .iter_mut()
+            .step_by(self.nodes)
+            .zip(values)
+        {
+            *slot = value;
+        }
+    }
+
+    /// A vector at every agent, as one flat list. With `like_x`, each agent has its own length.
+    pub(super) fn flat(&self, instance: &Instance, ids: &[Id], like_x: bool) -> Vec<f64> {
+        let places = entries(instance, ids, like_x);
+        places.map(|(id, agent)| self.get(id, agent)).collect()
+    }
+
+    /// The reverse.
+    pub(super) fn set_flat(&mut self, instance: &Instance, ids: &[Id], like_x: bool, flat: &[f64]) {
+        for ((id, agent), &value) in entries(instance, ids, like_x).zip(flat) {
+            self.of_agent(agent)[id] = value;
+        }
+    }
+}
+
+fn entries(instance: &Instance, ids: &[Id], like_x: bool) -> impl Iterator<Item = (Id, usize)> {
+    (0..instance.agents()).flat_map(move |agent| {
+        let own_length = instance.span(agent..agent + 1).len();
+        let length = if like_x { own_length } else { ids.len() };
+        ids[..length].iter().map(move |&id| (id, agent))
+    })
+}
+
+/// The next thing to compute.
+#[derive(Clone, Copy)]
+pub(super) enum Task {
+    Node(Id),
+    /// The step at this place in the list.
+    Step(usize),
+}
+
+/// Every node and step, each after what it reads.
+pub(super) fn tasks(joined: &Joined) -> Vec<Task> {
+    let graph = &joined.system.graph;
+    let mut steps = joined.steps.iter().enumerate().peekable();
+    let mut tasks = Vec::new();
+    for id in 0..graph.size() {
+        // A step's results are made together, just after its arguments.
+        if let Some((index, _)) = steps.next_if(|(_, step)| step.results[0] == id) {
+            tasks.push(Task::Step(index));
+        } else if !matches!(graph.node(id), Node::Variable(_)) {
+            tasks.push(Task::Node(id));
+        }
+    }
+    tasks
+}
+
+/// The arguments of a step that evaluates a term, each as one flat list.
+pub(super) struct Arguments {
+    pub x: Vec<f64>,
+    /// `u` or `s`, or nothing.
+    pub second: Vec<f64>,
+}
+
+impl Arguments {
+    pub(super) fn of(instance: &Instance, step: &Step, values: &Values) -> Self {
+        let (x, second) = step.arguments.split_at(instance.widest());
+        Self {
+            x: values.flat(instance, x, true),
+            second: values.flat(instance, second, false),
+        }
+    }
+}
+
+/// What one iteration's mixing makes of a number at each agent.
+pub(super) fn mix(links: &Links, values: &[f64]) -> Vec<f64> {
+    let Some(chebyshev) = &links.chebyshev else {
+        return links.mixer.times(values);
+    };
+    let pairs: Vec<_> = values.iter().map(|&value| Pair([value, 0.0])).collect();
+    let round = |values: &[Pair<f64>], out: &mut [Pair<f64>]| links.mixer.apply(values, 1, 0, out);
+    let mut out = pairs.clone();
+    chebyshev.apply(&pairs, &mut out, &mut [pairs.clone(), pairs.clone()], round);
+    out.iter().map(|pair| pair.0[0]).collect()
+}
+
+/// The mean of `values`, at each agent.
+pub(super) fn average(values: &[f64]) -> Vec<f64> {
+    vec![values.iter().sum::<f64>() / values.len() as f64; values.len()]
+}
+
+/// Computes all of `values` from its states and parameters. Without `links`, `mix` is exact too.
+pub(super) fn evaluate(
+    joined: &Joined,
+    tasks: &[Task],
+    instance: &Instance,
+    links: Option<&Links>,
+    values: &mut Values,
+) {
+    for &task in tasks {
+        let step = match task {
+            Task::Step(index) => &joined.steps[index],
+            Task::Node(id) => {
+                for agent in 0..instance.agents() {
+                    let own = values.of_agent(agent);
+                    own[id] = joined.system.graph.evaluate(id, agent, own);
+                }
+                continue;
+            }
+        };
+        if let Action::Term(term) = step.action {
+            evaluate_term(instance, term, step, values);
+            continue;
+        }
+        for (&argument, &result) in step.arguments.iter().zip(&step.results) {
+            let sent = values.column(argument);
+            match (step.action, links) {
+                (Action::Mix(_), Some(links)) => values.set_column(result, mix(links, &sent)),
+                _ => values.set_column(result, average(&sent)),
+            }
+        }
+    }
+}
+
+fn evaluate_term(instance: &Instance, term: Term, step: &Step, values: &mut Values) {
+    let Arguments { x, second } = Arguments::of(instance, step, values);
+    let block = Block {
+        agents: 0..instance.agents(),
+        x: &x,
+        u: &second,
+        s: &second,
+    };
+    let mut out = vec![0.0; instance.agents() * step.results.len()];
+    let mut scratch = vec![0.0; instance.scratch];
+    instance.problem.write(term, &block, &mut out, &mut scratch);
+    values.set_flat(instance, &step.results, term.is_like_x(), &out);
+}

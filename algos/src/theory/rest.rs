@@ -1,0 +1,157 @@
+//! The values that a method's states come to rest at, when `x` is the optimum.
+//!
+//! The optimum is known, but what a method's other states hold there is not. So the method is run
+//! from the optimum until they stand still.
+
+use dagt_equations::State;
+use dagt_problems::internal::Instance;
+
+use super::dense::{Task, Values, evaluate};
+use crate::lower::Joined;
+use crate::network::Links;
+
+/// States have settled once they move by less than this share of the largest.
+const SETTLED: f64 = 1e-12;
+
+/// The real iteration may move them by this share, since a reference optimum has an error too.
+const AT_REST: f64 = 1e-7;
+
+/// Shares are taken of at least this, for a problem in which everything is zero.
+const LEAST_SCALE: f64 = 1e-6;
+
+/// An attempt ends after this many iterations, or this much arithmetic.
+const MAX_ITERATIONS: usize = 20_000;
+const MAX_WORK: usize = 100_000_000;
+
+/// A way to let the states settle.
+struct Attempt {
+    /// Whether `x` is held at the optimum, and `mix` gives the exact average. That is quick, and
+    /// works even if the method is unstable.
+    is_helped: bool,
+    /// The share of its move that each state makes. Less than all of it calms a swing.
+    share: f64,
+}
+
+const ATTEMPTS: [Attempt; 3] = [
+    Attempt {
+        is_helped: true,
+        share: 1.0,
+    },
+    Attempt {
+        is_helped: true,
+        share: 0.1,
+    },
+    Attempt {
+        is_helped: false,
+        share: 1.0,
+    },
+];
+
+pub(super) struct Settler<'a> {
+    pub joined: &'a Joined,
+    pub tasks: &'a [Task],
+    pub instance: &'a Instance,
+    pub links: &'a Links,
+    pub optimum: &'a [f64],
+}
+
+impl Settler<'_> {
+    /// Every node in the first iteration from the optimum, with these values of the parameters.
+    pub(super) fn first_iteration(&self, parameters: &[f64]) -> Values {
+        let joined = self.joined;
+        let mut values = Values::zeros(joined.system.graph.size(), self.instance.agents());
+        for (&id, &value) in joined.parameters.iter().zip(parameters) {
+            values.set_column(id, std::iter::repeat(value));
+        }
+        values.set_flat(self.instance, &joined.x, true, self.optimum);
+        // This gives the starts, which depend on no state.
+        self.evaluate(&mut values, true);
+        let states = joined.system.states();
+        for state in states {
+            let origin = states[state.origin].now;
+            let start = if joined.x.contains(&origin) {
+                origin
+            } else {
+                state.start
+            };
+            values.set_column(state.now, values.column(start));
+        }
+        self.evaluate(&mut values, true);
+        values
+    }
+
+    /// Every node at rest, if the states come to a rest at the optimum.
+    pub(super) fn rest(&self, first_iteration: &Values) -> Option<Values> {
+        ATTEMPTS.iter().find_map(|attempt| {
+            let mut values = self.settle(first_iteration, attempt);
+            self.is_at_rest(&mut values).then_some(values)
+        })
+    }
+
+    /// Every node, once the other states have settled around an `x` that is held at the optimum.
+    pub(super) fn held(&self, first_iteration: &Values) -> Values {
+        self.settle(first_iteration, &ATTEMPTS[0])
+    }
+
+    fn settle(&self, first_iteration: &Values, attempt: &Attempt) -> Values {
+        let work = self.tasks.len() * self.instance.agents();
+        let mut values = first_iteration.clone();
+        for _ in 0..MAX_ITERATIONS.min(MAX_WORK / work) {
+            let moved = self.advance(&mut values, attempt);
+            if moved < SETTLED || moved.is_nan() {
+                break;
+            }
+        }
+        values
+    }
+
+    fn evaluate(&self, values: &mut Values, mixes_exactly: bool) {
+        let links = (!mixes_exactly).then_some(self.links);
+        evaluate(self.joined, self.tasks, self.instance, links, values);
+    }
+
+    /// Makes an iteration, and returns the greatest move as a share of the greatest state.
+    fn advance(&self, values: &mut Values, attempt: &Attempt) -> f64 {
+        let present = values.clone();
+        let mut greatest_move: f64 = 0.0;
+        let mut scale = LEAST_SCALE;
+        for state in self.joined.system.states() {
+            let is_held = attempt.is_helped && self.joined.x.contains(&state.now);
+            for agent in (0..self.instance.agents()).filter(|&own| has(self.instance, own, state)) {
+                let now = present.get(state.now, agent);
+                let change = present.get(state.next, agent) - now;
+                if !change.is_finite() {
+                    return f64::NAN;
+                }
+                scale = scale.max(now.abs());
+                if !is_held {
+                    greatest_move = greatest_move.max(change.abs());
+                    values.of_agent(agent)[state.now] = now + attempt.share * change;
+                }
+            }
+        }
+        self.evaluate(values, attempt.is_helped);
+        greatest_move / scale
+    }
+
+    /// Whether `x` is the optimum, and the method itself would move nothing.
+    fn is_at_rest(&self, values: &mut Values) -> bool {
+        self.evaluate(values, false);
+        let unhelped = Attempt {
+            is_helped: false,
+            share: 1.0,
+        };
+        let x = values.flat(self.instance, &self.joined.x, true);
+        let size = self.optimum.iter().chain(&self.instance.start);
+        let scale = size.fold(LEAST_SCALE, |scale, x| scale.max(x.abs()));
+        let mut pairs = x.iter().zip(self.optimum);
+        pairs.all(|(x, optimum)| (x - optimum).abs() < AT_REST * scale)
+            && self.advance(&mut values.clone(), &unhelped) < AT_REST
+    }
+}
+
+/// Whether an agent has a state. It lacks those that only pad a vector to another agent's length.
+pub(super) fn has(instance: &Instance, agent: usize, state: &State) -> bool {
+    let coordinate = state.uneven_coordinate.unwrap_or(0);
+    instance.place(agent, coordinate).is_some()
+}
