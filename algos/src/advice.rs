@@ -37,3 +37,6 @@ pub const CONSIDER_ROW_STOCHASTIC: &str = "consider the row-stochastic tracker";
 
 /// Ends a remark on a tracker that adds up noise.
 pub const CONSIDER_CUMULATIVE: &str = "consider the cumulative tracker";
+
+/// Ends a remark on a method that mixes for itself on a network that biases it.
+pub const CONSIDER_TRACK: &str = "consider a method that uses `track`, with a tracker that suits";

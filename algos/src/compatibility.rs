@@ -4,7 +4,8 @@ use std::fmt;
 
 use dagt_problems::{Error, Result};
 
-use crate::tracker::Kind;
+use crate::lower::{Joined, Purpose, join};
+use crate::tracking::Kind;
 use crate::{Metric, Quantity, Setup, advice};
 
 /// The `row-stochastic` tracker keeps N numbers at each agent, which limits N.
@@ -16,10 +17,10 @@ pub(crate) const MAX_GOSSIP: usize = 100_000;
 /// The most numbers in the state of one run: 16 GB.
 const MAX_FOOTPRINT: f64 = 2e9;
 
-/// Why a tracker will not reach the optimum on its network.
+/// Why a tracker, or a method's own mixing, will not reach the optimum on its network.
 #[derive(Debug, PartialEq)]
 pub struct Bias {
-    /// What is wrong, with the tracker as its subject.
+    /// What is wrong.
     pub fault: String,
     /// The [`advice`] that names a tracker that suits.
     pub repair: &'static str,
@@ -39,6 +40,24 @@ impl Setup {
     /// Refuses a setup that makes no sense, and says what to use instead.
     #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
+        self.check_parts()?;
+        self.check_size(&join(self, Purpose::Analysis)?)
+    }
+
+    pub(crate) fn check_size(&self, joined: &Joined) -> Result<()> {
+        let results: usize = joined.steps.iter().map(|step| step.results.len()).sum();
+        let footprint = self.footprint(joined.system.states().len() + results, joined.counts);
+        if footprint <= MAX_FOOTPRINT {
+            return Ok(());
+        }
+        refuse(
+            &format!("one run would need {:.0} GB of memory", footprint * 8e-9),
+            "lower `delay` or `jitter`, or use fewer agents or a sparser graph",
+        )
+    }
+
+    /// All the checks that do not write out the method's equations.
+    pub(crate) fn check_parts(&self) -> Result<()> {
         let (agents, nodes) = (self.model.instance().agents(), self.weights.graph().nodes());
         if agents != nodes {
             return refuse(
@@ -68,16 +87,10 @@ impl Setup {
         if self.method.central {
             return Ok(());
         }
-        if self.footprint() > MAX_FOOTPRINT {
-            return refuse(
-                &format!(
-                    "one run would need {:.0} GB of memory",
-                    self.footprint() * 8e-9
-                ),
-                "lower `delay` or `jitter`, or use fewer agents or a sparser graph",
-            );
+        // `mix` multiplies by any weights. A method that has only that may correct for them itself.
+        if self.method.tracks() {
+            self.check_weights()?;
         }
-        self.check_weights()?;
         self.check_gossip()
     }
 
@@ -139,7 +152,7 @@ impl Setup {
                 "Chebyshev gossip needs the same links to deliver on time in every round",
                 advice::GOSSIP_ONCE_WITH_PUSH_SUM,
             )
-        } else if matches!(self.tracking.kind, Kind::PushSum | Kind::RowStochastic) {
+        } else if matches!(self.tracker(), Some(Kind::PushSum | Kind::RowStochastic)) {
             refuse(
                 "Chebyshev gossip has negative weights, which this tracker cannot divide by",
                 advice::GOSSIP_WITH_ANOTHER_TRACKER,
@@ -152,9 +165,25 @@ impl Setup {
     /// Why this setup will not reach the optimum, if that is known.
     #[doc(hidden)]
     pub fn bias(&self) -> Option<Bias> {
-        let (channel, kind) = (&self.channel, self.tracking.kind);
+        if self.weights.graph().nodes() == 1 {
+            return None;
+        }
+        self.bias_of_tracker().or_else(|| self.bias_of_mixing())
+    }
+
+    fn bias_of_mixing(&self) -> Option<Bias> {
+        let loses_the_sum = self.channel.is_stale() || self.weights.bad_column().is_some();
+        (self.method.mixes() && loses_the_sum).then(|| Bias {
+            fault: "`mix` keeps no average under delay or loss, or where the weights' columns do \
+                    not sum to 1"
+                .to_owned(),
+            repair: advice::CONSIDER_TRACK,
+        })
+    }
+
+    fn bias_of_tracker(&self) -> Option<Bias> {
+        let (channel, kind) = (&self.channel, self.tracker()?);
         let name = match kind {
-            _ if self.method.central || self.weights.graph().nodes() == 1 => return None,
             Kind::PushSum | Kind::PlugIn => return None,
             Kind::Plain => "plain",
             Kind::RowStochastic => "row-stochastic",

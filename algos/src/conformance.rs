@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use dagt_problems::internal::{Block, Instance, Stream, Term, mean_into};
-use dagt_problems::{Error, Result, Scheme, Topology, Weights};
+use dagt_problems::{Data, Error, Formula, Result, Scheme, Topology, Weights};
 
-use crate::kernel::RulePass;
+use crate::model::Precompiled;
 use crate::simd::Simd;
 use crate::{Method, Metric, Model, Outcome, Quantity, Setup, Solver, Tracking, Tuning};
 
@@ -33,6 +33,10 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
         setup.stop.max_iterations,
     ) = (Metric::Gradient, 0.0, 40);
     setup.record.traces = vec![Quantity::X, Quantity::U, Quantity::STracking];
+    if setup.check().is_err() {
+        // Equations need not call their estimates `u` and `s`.
+        setup.record.traces = vec![Quantity::X];
+    }
     let unit = 0.01 / instance.curvature().curvature.hessian.1;
     let tunings: Vec<_> = (1..=11)
         .map(|k| Tuning::new(unit * f64::from(k), 0.03 * f64::from(k)))
@@ -70,12 +74,10 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
         }
     }
     // A rule may take its gradient away from x, so the average is checked under plain DAGT.
-    let outcome = Solver::new(Setup {
-        method: Method::dagt(),
-        ..setup
-    })?
-    .solve(tunings[0]);
-    if tracking.kind == crate::tracker::Kind::RowStochastic {
+    setup.method = Method::dagt();
+    setup.record.traces = vec![Quantity::X, Quantity::U];
+    let outcome = Solver::new(setup)?.solve(tunings[0]);
+    if tracking.kind == crate::tracking::Kind::RowStochastic {
         Ok(())
     } else {
         check_average(instance, &outcome)
@@ -127,27 +129,23 @@ fn check_gradient(instance: &Instance) -> Result<()> {
     }
 }
 
+/// One agent is pushed against a bound. Equations that read a problem's data cannot be tried so.
 fn check_bounds(method: &Method) -> Result<()> {
-    let bound = dagt_problems::internal::Bound {
-        lower: -1.0,
-        upper: 1.0,
+    let mut data = Data::seeded(0, 1).bounded(-1.0, 1.0);
+    let model = Formula::new(&mut data, "5*x", &[], &[])?.into_model(&mut data)?;
+    let weights = Weights::new(Topology::Path.build(1, 0)?, Scheme::Metropolis)?;
+    let mut setup = Setup::new(model, weights, method.clone());
+    setup.stop.metric = Metric::Gradient;
+    setup.stop.tolerance = 0.0;
+    setup.stop.max_iterations = 20;
+    setup.record.traces = vec![Quantity::X];
+    let Ok(solver) = Solver::new(setup) else {
+        return Ok(());
     };
-    let (mut x, mut memory) = ([0.0], vec![0.0; method.memory]);
-    method.rule.start(0.0, 0.0, &mut memory);
-    for _ in 0..20 {
-        RulePass::<f64>::update(
-            &*method.rule,
-            &Tuning::new(1.0, 0.5),
-            Some(&[bound]),
-            &[5.0],
-            &mut x,
-            &mut memory,
-        );
-        if x[0].abs() > 1.0 {
-            return Err(
-                Error::new("the rule steps outside the bounds").remedy("return `at.project(...)`")
-            );
-        }
+    let outcome = solver.solve(Tuning::new(1.0, 0.5));
+    if outcome.trace(Quantity::X).iter().any(|x| x.abs() > 1.0) {
+        let remedy = "return `at.project(...)`, or in equations write `x' = project(…)`";
+        return Err(Error::new("the rule steps outside the bounds").remedy(remedy));
     }
     Ok(())
 }

@@ -1,18 +1,23 @@
-//! How it is solved: update rules, trackers, channels, the lane kernel and the convergence theory.
+//! How it is solved: methods, trackers, channels, the engine and the convergence theory.
 //!
 //! The algorithms are DAGT (Li, Xie and Hong 2022), and DAGT-HB and DAGT-NES from "Accelerated
 //! Distributed Aggregative Optimization" by Jiaxu Liu, Song Chen, Shengze Cai, Chao Xu and Jian Chu.
 //!
-//! A [`Setup`] names a problem, a network, a [`Rule`], a [`Tracker`] and a [`Channel`]. A [`Solver`]
+//! A [`Setup`] names a problem, a network, a [`Method`], a [`Tracking`] and a [`Channel`]. A [`Solver`]
 //! runs it at any number of step sizes and momenta, one run to a SIMD lane, with the same bits at
 //! every width. Nothing here does I/O. Most programs use these items through the `dagt` crate.
 
 #[doc(hidden)]
 pub mod advice;
+mod catalogue;
 mod channel;
 mod compatibility;
 mod conformance;
+mod erased;
+mod error_sum;
 mod kernel;
+mod lower;
+mod method;
 mod model;
 mod network;
 mod outcome;
@@ -21,25 +26,30 @@ mod setup;
 mod simd;
 mod solver;
 mod split;
+mod start;
 mod surge;
 #[doc(hidden)]
 pub mod theory;
 mod tracker;
+mod tracking;
 mod trend;
 mod tune;
 
 pub use channel::Channel;
 pub use conformance::check_conformance;
+pub use method::Method;
 pub use model::Model;
 pub use outcome::{Outcome, Quantity, Status};
-pub use rule::{Method, Rule, Step, Tuning};
+pub use rule::{Rule, Step, Tuning};
 pub use setup::{Metric, Record, Setup, Stop};
 pub use solver::Solver;
-pub use tracker::{Tracker, Tracking};
+pub use tracker::Tracker;
+pub use tracking::Tracking;
 
 /// Plumbing between the workspace's crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::catalogue::{CATALOGUE, Listed, Searched};
     pub use crate::compatibility::Bias;
     pub use crate::kernel::{Job, Queue, Usage};
     pub use crate::model::Precompiled;
@@ -48,5 +58,5 @@ pub mod internal {
     pub use crate::split::{Peers, Traffic, check_split, solve_split};
     pub use crate::surge::Surge;
     pub use crate::trend::Trend;
-    pub use crate::tune::{Choice, Free, tune};
+    pub use crate::tune::{Choice, Free, Wanted, tune};
 }

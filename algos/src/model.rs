@@ -7,7 +7,7 @@ use dagt_problems::{
     Cournot, Data, Formula, Placement, Problem, Quadratic, Result, Separable, Surveillance,
 };
 
-use crate::kernel::AnyProblem;
+use crate::erased::AnyProblem;
 
 /// A [`Problem`] with its bounds and its optimum, ready for a [`Setup`](crate::Setup). Clones share
 /// one problem.
@@ -15,7 +15,6 @@ use crate::kernel::AnyProblem;
 pub struct Model {
     pub(crate) instance: Arc<Instance>,
     pub(crate) problem: Arc<dyn AnyProblem>,
-    pub(crate) scalar: bool,
 }
 
 impl Model {
@@ -25,7 +24,6 @@ impl Model {
         Ok(Self {
             instance: Arc::new(Instance::new(&problem, data)?),
             problem,
-            scalar: P::SCALAR,
         })
     }
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use dagt_equations::Counts;
 use dagt_problems::Weights;
 
-use crate::rule::PaperRule;
 use crate::simd::Simd;
-use crate::tracker::Kind;
+use crate::tracking::Kind;
 use crate::{Channel, Method, Model, Quantity, Tracking};
 
 /// The measure of a run's error.
@@ -73,7 +73,7 @@ pub struct Setup {
     pub model: Model,
     /// The network, with one node for each agent.
     pub weights: Arc<Weights>,
-    /// The update rule.
+    /// The method.
     pub method: Method,
     /// The tracker. The default is the paper's.
     pub tracking: Tracking,
@@ -109,30 +109,22 @@ impl Setup {
         }
     }
 
-    /// The rule, if the kernel has a fused form of this setup.
-    #[inline]
-    pub(crate) fn fused_rule(&self) -> Option<PaperRule> {
-        let covered =
-            self.model.scalar && self.tracking.kind == Kind::Plain && !self.method.central;
-        self.method.paper.filter(|_| covered)
+    /// The tracker, unless the method needs none.
+    pub(crate) fn tracker(&self) -> Option<Kind> {
+        self.method.tracks().then_some(self.tracking.kind)
     }
 
-    /// Whether a single run may use vector instructions.
-    #[inline]
-    pub(crate) fn may_vectorize(&self) -> bool {
-        self.simd != Some(Simd::Scalar)
-    }
-
-    /// About how many numbers the state of one run holds.
-    pub(crate) fn footprint(&self) -> f64 {
-        let instance = self.model.instance();
-        let pairs = 2.0 * instance.aggregate_dim as f64;
-        let per_agent = (3 + self.tracking.memory) as f64 + self.channel.depth() as f64;
-        let mut numbers = (instance.start.len() * (1 + self.method.memory)) as f64
-            + instance.agents() as f64 * pairs * per_agent;
+    /// About how many numbers one run holds, if each agent keeps `planes` of them.
+    pub(crate) fn footprint(&self, planes: usize, counts: Counts) -> f64 {
+        let agents = self.model.instance().agents() as f64;
+        if self.method.central {
+            return agents * planes as f64;
+        }
+        let sent = (counts.tracked + counts.mixed) as f64;
+        let depth = self.channel.depth() as f64;
+        let mut numbers = agents * (planes as f64 + sent * depth);
         if self.channel.is_per_link() {
-            numbers +=
-                self.weights.graph().links() as f64 * (pairs + self.channel.depth() as f64 + 6.0);
+            numbers += self.weights.graph().links() as f64 * (sent + depth + 6.0);
         }
         numbers
     }
@@ -172,7 +164,7 @@ impl Setup {
     #[doc(hidden)]
     pub fn work_alone(&self) -> u64 {
         let graph = self.weights.graph();
-        if self.tracking.kind == Kind::RowStochastic {
+        if self.tracker() == Some(Kind::RowStochastic) {
             self.work() + (graph.nodes() * graph.links()) as u64
         } else {
             self.work()

@@ -1,8 +1,7 @@
 //! The vector lane types, and the choice between them at run time.
 
 use dagt_problems::Lane;
-
-use crate::kernel::{AnyProblem, AnyRule, AnyTracker, ProblemPass, RulePass, TrackerPass};
+use pulp::bytemuck::{Pod, Zeroable};
 
 /// An instruction set. All give the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,6 +30,11 @@ impl Simd {
             .filter(|simd| simd.is_available())
     }
 
+    /// The widest that this CPU has.
+    pub fn widest() -> Self {
+        Self::available().last().unwrap_or(Self::Scalar)
+    }
+
     /// Whether this CPU has it.
     pub fn is_available(self) -> bool {
         match self {
@@ -50,87 +54,47 @@ impl Simd {
     }
 
     /// How many runs it advances at once.
+    #[inline(always)]
     pub fn lanes(self) -> usize {
         [1, 4, 8][self as usize]
     }
 }
 
-/// Calls `work` with the instructions of `L`. If that is a single lane and `wide` is set, it gets
-/// those of AVX2, so that the compiler can vectorise its loops over the agents.
-#[inline(always)]
-pub(crate) fn vectorize<L: Lane>(wide: bool, work: impl FnOnce()) {
-    if L::WIDTH == 1 && wide && Simd::Avx2.is_available() {
-        X4::vectorize(work)
-    } else {
-        L::vectorize(work)
-    }
-}
-
-/// Within `vectorize`, passes the references on to `work`. For a single lane they go through the
-/// parameters of a real function, which is the only way to tell the compiler that they do not
-/// overlap, and it vectorises no loop without knowing that.
-#[inline(always)]
-#[allow(unsafe_code)]
-pub(crate) fn unaliased<L: Lane, P, A, B, C, D>(
-    wide: bool,
-    p: &P,
-    a: &mut [A],
-    b: &mut [B],
-    c: &mut [C],
-    d: &mut [D],
-    work: impl FnOnce(&P, &mut [A], &mut [B], &mut [C], &mut [D]),
-) {
-    #[cfg(target_arch = "x86_64")]
-    if L::WIDTH == 1 && wide && Simd::Avx2.is_available() {
-        #[target_feature(enable = "avx2")]
-        fn call<P, A, B, C, D>(
-            p: &P,
-            a: &mut [A],
-            b: &mut [B],
-            c: &mut [C],
-            d: &mut [D],
-            work: impl FnOnce(&P, &mut [A], &mut [B], &mut [C], &mut [D]),
-        ) {
-            work(p, a, b, c, d);
-        }
-        // SAFETY: the CPU has AVX2.
-        return unsafe { call(p, a, b, c, d, work) };
-    }
-    let _ = wide;
-    work(p, a, b, c, d);
-}
-
 /// The most lanes of any instruction set.
 pub(crate) const MAX_LANES: usize = 8;
 
-/// A lane type that the type-erased parts of a setup are compiled for.
-pub(crate) trait Width: Lane {
-    fn problem(problem: &dyn AnyProblem) -> &dyn ProblemPass<Self>;
-    fn rule(rule: &dyn AnyRule) -> &dyn RulePass<Self>;
-    fn tracker(tracker: &dyn AnyTracker) -> &dyn TrackerPass<Self>;
+/// A lane type that memory can be viewed as.
+pub(crate) trait Vector: Lane + Pod {}
+
+impl<L: Lane + Pod> Vector for L {}
+
+/// Memory that is aligned for the widest vectors.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(crate) struct Line([f64; MAX_LANES]);
+
+impl Line {
+    /// At least `count` numbers.
+    pub(crate) fn zeros(count: usize) -> Vec<Self> {
+        vec![Self::zeroed(); count.div_ceil(MAX_LANES)]
+    }
 }
 
-macro_rules! width {
-    ($lane:ty) => {
-        impl Width for $lane {
-            fn problem(problem: &dyn AnyProblem) -> &dyn ProblemPass<Self> {
-                problem
-            }
-            fn rule(rule: &dyn AnyRule) -> &dyn RulePass<Self> {
-                rule
-            }
-            fn tracker(tracker: &dyn AnyTracker) -> &dyn TrackerPass<Self> {
-                tracker
-            }
-        }
+/// For types that are nothing but `f64`s.
+macro_rules! plain_numbers {
+    ($name:ty) => {
+        // SAFETY: its size is a multiple of its alignment, so it has no padding, and any bits are
+        // an `f64`.
+        #[allow(unsafe_code)]
+        unsafe impl pulp::bytemuck::Zeroable for $name {}
+
+        // SAFETY: likewise.
+        #[allow(unsafe_code)]
+        unsafe impl pulp::bytemuck::Pod for $name {}
     };
 }
 
-width!(f64);
-#[cfg(target_arch = "x86_64")]
-width!(X4);
-#[cfg(target_arch = "x86_64")]
-width!(X8);
+plain_numbers!(Line);
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use x86::{X4, X8};
@@ -157,11 +121,13 @@ mod x86 {
             #[repr(C, align($align))]
             pub(crate) struct $name($raw);
 
+            plain_numbers!($name);
+
             impl $name {
                 #[inline(always)]
                 fn token() -> $token {
-                    // SAFETY: the type is private, and only `Solver::run` and `vectorize` start code
-                    // that uses it, each for an instruction set that `Simd::is_available`.
+                    // SAFETY: the type is private, and only `Solver::run` starts code that uses it,
+                    // and only for an instruction set that `Simd::is_available`.
                     unsafe { <$token>::new_unchecked() }
                 }
             }

@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use dagt_problems::Result;
 
-use crate::kernel::{Engine, Job, Queue, Start, Usage, run_lanes};
-use crate::network::{Chebyshev, Mixer, Perron};
-use crate::simd::{Simd, Width, X4, X8};
-use crate::tracker::Kind;
-use crate::tune::{Free, tune};
+use crate::erased::Width;
+use crate::kernel::{Engine, Job, Prepared, Queue, Usage, run_lanes};
+use crate::simd::{Simd, X4, X8};
 use crate::{Metric, Outcome, Setup, Tuning};
 
 /// Above this many numbers of state, runs go one at a time, and threads share the agents instead.
@@ -22,33 +20,25 @@ const TEN_DIGITS: f64 = 1e-10;
 
 /// Runs one [`Setup`] at any step and momentum.
 pub struct Solver {
-    pub(crate) setup: Setup,
-    pub(crate) mixer: Mixer,
-    pub(crate) chebyshev: Option<Chebyshev>,
-    pub(crate) perron: Option<Arc<Perron>>,
-    pub(crate) start: Start,
+    pub(crate) prepared: Prepared,
 }
 
 impl Solver {
     /// Fails if the parts of `setup` do not go together, or if it needs an optimum that cannot be
     /// found.
     pub fn new(setup: Setup) -> Result<Self> {
-        setup.check()?;
-        Ok(Self {
-            mixer: Mixer::new(&setup.weights),
-            chebyshev: Chebyshev::new(&setup.weights, setup.gossip),
-            perron: (setup.tracking.kind == Kind::RowStochastic).then(Arc::default),
-            start: Start::new(&setup),
-            setup,
-        })
+        let prepared = Prepared::new(setup)?;
+        Ok(Self { prepared })
     }
 
     /// The solver of another setup. On the same weights, it shares what is dear to compute of them.
     #[doc(hidden)]
     pub fn for_setup(&self, setup: Setup) -> Result<Self> {
         let mut solver = Self::new(setup)?;
-        if let (Some(new), Some(known)) = (&mut solver.perron, &self.perron)
-            && Arc::ptr_eq(&solver.setup.weights, &self.setup.weights)
+        if let (Some(new), Some(known)) = (
+            &mut solver.prepared.links.perron,
+            &self.prepared.links.perron,
+        ) && Arc::ptr_eq(&solver.prepared.setup.weights, &self.setup().weights)
         {
             *new = Arc::clone(known);
         }
@@ -80,73 +70,59 @@ impl Solver {
         list.outcomes.into_iter().collect()
     }
 
-    /// The step and momentum that reach the tolerance soonest and stay there, found by a
-    /// deterministic search. They never take more iterations than the step that it finds for DAGT.
-    pub fn best_tuning(&self) -> Tuning {
-        let free = Free {
-            step: None,
-            momentum: None,
-            gossip: Some(self.setup.gossip),
-        };
-        let choice = tune(&self.setup, free, &|| false);
-        choice
-            .expect("the setup passed the same checks in `new`")
-            .tuning
-    }
-
     /// Runs the jobs of `queue`, of which there are about `expected`.
     #[doc(hidden)]
     pub fn run(&self, queue: &mut dyn Queue, expected: usize) -> Usage {
-        let fits = expected > 1
-            && self.setup.footprint() <= MAX_FOOTPRINT_IN_LANES
-            && self.setup.trace_size() <= MAX_TRACE_IN_LANES;
-        let automatic = || {
-            let enough = Simd::available().find(|simd| !fits || simd.lanes() >= expected);
-            enough.or_else(|| Simd::available().last())
-        };
-        // `Setup::check` has made sure that a pinned instruction set is available.
-        match self.setup.simd.or_else(automatic) {
-            Some(Simd::Avx512) => self.run_at::<X8>(queue),
-            Some(Simd::Avx2) => self.run_at::<X4>(queue),
-            _ => self.run_at::<f64>(queue),
+        let setup = self.setup();
+        let takes_lanes = expected > 1
+            && self.prepared.footprint() <= MAX_FOOTPRINT_IN_LANES
+            && setup.trace_size() <= MAX_TRACE_IN_LANES;
+        if !takes_lanes {
+            return self.run_at::<f64>(queue, self.simd_for_one_run());
+        }
+        let enough = || Simd::available().find(|simd| simd.lanes() >= expected);
+        match setup.simd.or_else(enough).unwrap_or_else(Simd::widest) {
+            Simd::Avx512 => self.run_at::<X8>(queue, Simd::Avx512),
+            Simd::Avx2 => self.run_at::<X4>(queue, Simd::Avx2),
+            Simd::Scalar => self.run_at::<f64>(queue, Simd::Scalar),
         }
     }
 
-    fn run_at<L: Width>(&self, queue: &mut dyn Queue) -> Usage {
-        let everyone = 0..self.setup.model.instance().agents();
-        run_lanes::<L>(Engine::new(self, everyone), queue, &mut Engine::run)
+    /// A run that is alone fills its vectors with agents. `Setup::check` has made sure that a
+    /// pinned instruction set is available.
+    pub(crate) fn simd_for_one_run(&self) -> Simd {
+        self.setup().simd.unwrap_or_else(Simd::widest)
+    }
+
+    fn run_at<L: Width>(&self, queue: &mut dyn Queue, simd: Simd) -> Usage {
+        let everyone = 0..self.setup().model.instance().agents();
+        let engine = Engine::<L>::new(&self.prepared, everyone, simd);
+        run_lanes(engine, queue, &mut Engine::run)
     }
 
     #[doc(hidden)]
     pub fn setup(&self) -> &Setup {
-        &self.setup
+        &self.prepared.setup
     }
 
     /// The metric of a point that is off the optimum by this share of the problem's scale.
     pub(crate) fn error_at(&self, share: f64) -> f64 {
-        match self.setup.stop.metric {
-            Metric::Mse => self.start.scale * (share * share),
-            Metric::Gradient | Metric::Gap => self.start.scale * share,
+        match self.setup().stop.metric {
+            Metric::Mse => self.prepared.start.scale * (share * share),
+            Metric::Gradient | Metric::Gap => self.prepared.start.scale * share,
         }
     }
 
     /// The metric at the start.
     #[doc(hidden)]
     pub fn first_error(&self) -> f64 {
-        self.start.error
+        self.prepared.start.error
     }
 
     /// An error that rounding does not keep a run from reaching. Smaller ones may be its noise.
     #[doc(hidden)]
     pub fn finest_error(&self) -> f64 {
         self.error_at(TEN_DIGITS)
-    }
-
-    /// The optimum, if the metric is measured against it.
-    #[inline]
-    pub(crate) fn target(&self) -> Option<&[f64]> {
-        (self.setup.stop.metric == Metric::Mse)
-            .then(|| self.setup.model.instance().reference_point())
     }
 }
 
@@ -180,6 +156,7 @@ impl Queue for List<'_> {
         Some(Job {
             id: self.dealt as u64 - 1,
             tuning,
+            parameters: Vec::new(),
             limit: u64::MAX,
         })
     }

@@ -3,13 +3,13 @@
 //! Each process advances its own agents with the ordinary engine, and sends only the messages that
 //! another process's agents hear.
 
-use std::ops::Range;
-
 use dagt_problems::{Error, Result};
 
-use crate::kernel::{Engine, ErrorSum, Watch, run_lanes};
+use crate::error_sum::ErrorSum;
+use crate::kernel::{Engine, Watch, run_lanes};
+use crate::network::Pair;
 use crate::solver::List;
-use crate::tracker::Kind;
+use crate::tracking::Kind;
 use crate::{Metric, Outcome, Quantity, Setup, Solver, Tuning};
 
 /// The processes that share a run. All of them call each method together.
@@ -25,7 +25,7 @@ pub trait Peers {
     fn relay(&mut self, fold: &mut dyn FnMut([f64; 5]) -> [f64; 5]) -> [f64; 5];
 }
 
-/// The tracker values that crossed from one process to another.
+/// The values that crossed from one process to another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Traffic {
     /// The messages between processes.
@@ -44,7 +44,7 @@ pub fn check_split(setup: &Setup, processes: usize) -> Result<()> {
     let uncovered = [
         (setup.method.is_central(), "a centralized method"),
         (
-            matches!(setup.tracking.kind, Kind::PushSum | Kind::RowStochastic),
+            matches!(setup.tracker(), Some(Kind::PushSum | Kind::RowStochastic)),
             "this tracker",
         ),
         (!setup.channel.is_perfect(), "an imperfect channel"),
@@ -68,80 +68,62 @@ pub fn check_split(setup: &Setup, processes: usize) -> Result<()> {
 
 /// This process's part of one run, with the traffic of all. Process 0 gets the whole final `x`.
 pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (Outcome, Traffic) {
-    let (instance, graph) = (solver.setup.model.instance(), solver.setup.weights.graph());
-    let ((me, count), n, d) = (peers.place(), instance.agents(), instance.aggregate_dim);
-    let share = |process: usize| process * n / count..(process + 1) * n / count;
-    // The places, among the messages, of the agents of `from` that those of `to` hear.
-    let cut = |from: usize, to: usize| -> Vec<usize> {
-        let (senders, mut heard) = (share(from), vec![false; share(from).len()]);
-        for source in share(to)
-            .filter(|_| from != to)
-            .flat_map(|i| graph.sources(i))
-            .filter(|j| senders.contains(j))
-        {
-            heard[source - senders.start] = true;
-        }
-        senders
-            .zip(heard)
-            .filter(|(_, heard)| *heard)
-            .flat_map(|(agent, _)| agent * d..(agent + 1) * d)
-            .collect()
+    let instance = solver.setup().model.instance();
+    let graph = solver.setup().weights.graph();
+    let (me, count) = peers.place();
+    let agents = instance.agents();
+    let share = |process: usize| process * agents / count..(process + 1) * agents / count;
+    // The agents of process `from` that those of process `to` hear.
+    let cut = |from: usize, to: usize| {
+        let sources = share(to).flat_map(|agent| graph.sources(agent));
+        let is_sent = |source: &usize| from != to && share(from).contains(source);
+        let mut heard: Vec<usize> = sources.filter(is_sent).collect();
+        heard.sort_unstable();
+        heard.dedup();
+        heard
     };
-    let sends: Vec<_> = (0..count).map(|process| cut(me, process)).collect();
-    let receives: Vec<_> = (0..count).map(|process| cut(process, me)).collect();
-    let buffers = |places: &[Vec<usize>]| {
-        places
-            .iter()
-            .map(|p| vec![0.0; 2 * p.len()])
-            .collect::<Vec<_>>()
+    let mut border = Border {
+        sends: (0..count).map(|process| cut(me, process)).collect(),
+        receives: (0..count).map(|process| cut(process, me)).collect(),
+        outgoing: vec![Vec::new(); count],
+        incoming: vec![Vec::new(); count],
+        traffic: Traffic::default(),
     };
-    let (mut outgoing, mut incoming) = (buffers(&sends), buffers(&receives));
 
     let mut iterate = |engine: &mut Engine<f64>| {
-        for (buffer, places) in outgoing.iter_mut().zip(&sends) {
-            buffer
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(places)
-                .for_each(|(pair, &at)| *pair = engine.sent[at].0);
-        }
-        peers.swap(&outgoing, &mut incoming);
-        for (buffer, places) in incoming.iter().zip(&receives) {
-            buffer
-                .as_chunks()
-                .0
-                .iter()
-                .zip(places)
-                .for_each(|(pair, &at)| engine.sent[at].0 = *pair);
-        }
-        engine.iterate();
-        peers.relay(&mut |sums| continue_error(engine, share(me), sums))[0] / n as f64
+        engine.advance(Some(&mut |sent, pairs| border.swap(peers, sent, pairs)));
+        let sums = peers.relay(&mut |[mut total, open @ ..]| {
+            let mut open = ErrorSum(open);
+            engine.continue_errors(&mut total, &mut open);
+            let [a, b, c, d] = open.0;
+            [total, a, b, c, d]
+        });
+        sums[0] / agents as f64
     };
     let tunings = [tuning];
     let mut list = List::new(&tunings);
     run_lanes(
-        Engine::new(solver, share(me)),
+        Engine::new(&solver.prepared, share(me), solver.simd_for_one_run()),
         &mut list,
         &mut |engine, watch: &mut Watch<f64>| watch.follow(|| iterate(engine)),
     );
     let mut outcome = list.into_outcomes().remove(0);
 
-    let own = [
-        outgoing.iter().filter(|b| !b.is_empty()).count(),
-        8 * outgoing.iter().map(Vec::len).sum::<usize>(),
-    ];
-    let all = peers.relay(&mut |[messages, bytes, ..]| {
+    let own = border.traffic;
+    let [messages, bytes, ..] = peers.relay(&mut |[messages, bytes, ..]| {
         [
-            messages + own[0] as f64,
-            bytes + own[1] as f64,
+            messages + own.messages as f64,
+            bytes + own.bytes as f64,
             0.0,
             0.0,
             0.0,
         ]
     });
-    let [messages, bytes, ..] = all.map(|each_round| each_round as u64 * outcome.iterations);
-    if solver.setup.record.state {
+    let traffic = Traffic {
+        messages: messages as u64,
+        bytes: bytes as u64,
+    };
+    if solver.setup().record.state {
         let part = |process: usize| outcome.x[instance.span(share(process))].to_vec();
         let (mut outgoing, mut incoming) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         match me {
@@ -157,32 +139,40 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
             outcome.x[instance.span(share(process))].copy_from_slice(values);
         }
     }
-    (outcome, Traffic { messages, bytes })
+    (outcome, traffic)
 }
 
-/// Carries the error's sum, that of the finished blocks and the parts of the open one, through the `owned` agents in the
-/// order that a single process would, so that all stop at the same iteration as it does.
-fn continue_error(
-    engine: &Engine<f64>,
-    owned: Range<usize>,
-    [mut total, open @ ..]: [f64; 5],
-) -> [f64; 5] {
-    let mut open = ErrorSum(open);
-    let instance = engine.solver.setup.model.instance();
-    for (block, x) in engine
-        .blocks()
-        .filter(|(block, _)| block.start < owned.end && owned.start < block.end)
-    {
-        let span = instance.span(block.start.max(owned.start)..block.end.min(owned.end));
-        let skipped = span.start - instance.span(block.clone()).start;
-        open.add_all(
-            &x[skipped..][..span.len()],
-            &instance.reference_point()[span],
-        );
-        if block.end <= owned.end {
-            (total, open) = (total + open.total(), ErrorSum::new());
+/// Where this process's agents meet those of the others. Each list has an entry for each process.
+struct Border {
+    /// Its agents that the other hears, and the other's that it hears.
+    sends: Vec<Vec<usize>>,
+    receives: Vec<Vec<usize>>,
+    outgoing: Vec<Vec<f64>>,
+    incoming: Vec<Vec<f64>>,
+    /// What it has sent so far.
+    traffic: Traffic,
+}
+
+impl Border {
+    /// Sends the rows of `sent` that others hear, and fills in those that they send.
+    fn swap(&mut self, peers: &mut dyn Peers, sent: &mut [Pair<f64>], pairs: usize) {
+        let row = |agent: usize| agent * pairs..(agent + 1) * pairs;
+        for (buffer, agents) in self.outgoing.iter_mut().zip(&self.sends) {
+            buffer.clear();
+            let own_pairs = agents.iter().flat_map(|&agent| &sent[row(agent)]);
+            buffer.extend(own_pairs.flat_map(|pair| pair.0));
+            self.traffic.messages += u64::from(!buffer.is_empty());
+            self.traffic.bytes += size_of_val(&buffer[..]) as u64;
+        }
+        for (buffer, agents) in self.incoming.iter_mut().zip(&self.receives) {
+            buffer.resize(2 * pairs * agents.len(), 0.0);
+        }
+        peers.swap(&self.outgoing, &mut self.incoming);
+        for (buffer, agents) in self.incoming.iter().zip(&self.receives) {
+            let places = agents.iter().flat_map(|&agent| row(agent));
+            for (place, &pair) in places.zip(buffer.as_chunks().0) {
+                sent[place] = Pair(pair);
+            }
         }
     }
-    let [a, b, c, d] = open.0;
-    [total, a, b, c, d]
 }

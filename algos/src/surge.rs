@@ -4,7 +4,7 @@
 //! on a balanced graph, but until the agent's own value comes back to it, it grows as `a_ii⁻ᵏ`.
 
 use crate::Setup;
-use crate::tracker::Kind;
+use crate::tracking::Kind;
 
 /// A smaller factor is like an uneven Perron vector, which a run takes in its stride.
 const NOTABLE: f64 = 10.0;
@@ -36,7 +36,7 @@ impl Setup {
     /// large graph only the first agents are looked at.
     #[doc(hidden)]
     pub fn surge(&self) -> Option<Surge> {
-        if self.tracking.kind != Kind::RowStochastic || self.method.central {
+        if self.tracker() != Some(Kind::RowStochastic) {
             return None;
         }
         let weights = &self.weights;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use dagt_algos::internal::{CATALOGUE, Listed};
+
 use crate::settings::problem::{BuildProblem, Family, ProblemSettings};
 use crate::settings::topologies::{self, GraphFamily};
 use crate::settings::{NamedList, Point, families, method, real};
@@ -49,6 +51,17 @@ impl Registry {
             methods: built_in_methods(),
             trackers: built_in_trackers(),
         }
+    }
+
+    /// What the catalogue says of the method `name`, unless a plug-in has taken its place.
+    pub(crate) fn listed(&self, name: &str) -> Option<&'static Listed> {
+        let listed = CATALOGUE.iter().find(|listed| listed.name == name);
+        listed.filter(|_| {
+            self.methods
+                .entries
+                .iter()
+                .any(|own| own.name == name && !own.is_plug_in)
+        })
     }
 
     /// Adds an update rule, for `name` under `[[method]]`. `about` is its line in `dagt list`.
@@ -119,17 +132,9 @@ where
 
 fn built_in_methods() -> NamedList<Method> {
     let mut methods = NamedList::new();
-    methods.add("dagt", "gradient steps on tracked averages", Method::dagt());
-    methods.add(
-        "dagt-hb",
-        "DAGT with heavy-ball momentum",
-        Method::heavy_ball(),
-    );
-    methods.add(
-        "dagt-nes",
-        "DAGT with Nesterov's momentum",
-        Method::nesterov(),
-    );
+    for listed in &CATALOGUE {
+        methods.add(listed.name, listed.about, Method::listed(listed));
+    }
     methods.add(
         "central-gd",
         "gradient descent with no network: a baseline",

@@ -65,30 +65,43 @@ impl Blocks {
 
 /// The argument that a derivative is taken in.
 #[derive(Clone, Copy)]
-pub(crate) enum Argument {
+pub enum Argument {
+    /// The agent's variable.
     X,
+    /// Its estimate of the aggregate.
     U,
+    /// Its estimate of the average of `∇₂f`.
+    S,
 }
 
-/// A point `x` with its exact `u` and `s`, around which terms are differentiated.
-pub(crate) struct Differences<'a> {
+/// A point `x`, `u`, `s`, around which terms are differentiated.
+pub struct Differences<'a> {
     posed: &'a PosedProblem,
     x: &'a [f64],
     u: Vec<f64>,
     s: Vec<f64>,
     /// Where each agent's part of `u` begins, and then the length of `u`.
     u_offsets: Vec<usize>,
+    /// The same for one number at each agent.
+    cost_offsets: Vec<usize>,
 }
 
 impl<'a> Differences<'a> {
+    /// At `x`, with the exact `u` and `s`.
     pub(crate) fn around(posed: &'a PosedProblem, x: &'a [f64]) -> Self {
         let mut objective = Objective::scalar(posed);
         objective.gradient(x);
+        Self::at(posed, x, objective.u, objective.s)
+    }
+
+    /// At any point. What a term does not read may be empty.
+    pub fn at(posed: &'a PosedProblem, x: &'a [f64], u: Vec<f64>, s: Vec<f64>) -> Self {
         Self {
             posed,
             x,
-            u: objective.u,
-            s: objective.s,
+            u,
+            s,
+            cost_offsets: (0..=posed.agents()).collect(),
             u_offsets: (0..=posed.agents())
                 .map(|agent| agent * posed.aggregate_dim)
                 .collect(),
@@ -96,7 +109,7 @@ impl<'a> Differences<'a> {
     }
 
     /// The Jacobian of each agent's `term` in its own `argument`.
-    pub(crate) fn jacobian(&self, term: Term, argument: Argument) -> Blocks {
+    pub fn jacobian(&self, term: Term, argument: Argument) -> Blocks {
         let columns = self.columns(argument);
         let widest = (0..self.posed.agents())
             .map(|agent| columns[agent + 1] - columns[agent])
@@ -114,7 +127,8 @@ impl<'a> Differences<'a> {
     /// Where each agent's part of `term` begins.
     fn rows(&self, term: Term) -> &[usize] {
         match term {
-            Term::Direction => &self.posed.offsets,
+            Term::Cost => &self.cost_offsets,
+            _ if term.is_like_x() => &self.posed.offsets,
             _ => &self.u_offsets,
         }
     }
@@ -123,7 +137,7 @@ impl<'a> Differences<'a> {
     fn columns(&self, argument: Argument) -> &[usize] {
         match argument {
             Argument::X => &self.posed.offsets,
-            Argument::U => &self.u_offsets,
+            Argument::U | Argument::S => &self.u_offsets,
         }
     }
 
@@ -135,6 +149,7 @@ impl<'a> Differences<'a> {
         let centre = match argument {
             Argument::X => self.x,
             Argument::U => &self.u,
+            Argument::S => &self.s,
         };
         let moved_agents = (0..self.posed.agents())
             .filter(|&agent| columns[agent] + coordinate < columns[agent + 1]);
@@ -185,6 +200,7 @@ impl<'a> Differences<'a> {
         match argument {
             Argument::X => block.x = values,
             Argument::U => block.u = values,
+            Argument::S => block.s = values,
         }
         let mut out = vec![0.0; self.rows(term)[agents]];
         let mut scratch = vec![0.0; self.posed.scratch];

@@ -51,6 +51,7 @@ pub mod internal {
     pub use crate::bound::Bound;
     pub use crate::columns::Columns;
     pub use crate::data::{Finished, MAX_AGENTS};
+    pub use crate::differences::{Argument, Blocks, Differences};
     pub use crate::formula::{BUILT_IN_NAMES, MAX_DIM as MAX_FORMULA_DIM};
     pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;

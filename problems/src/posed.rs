@@ -26,6 +26,7 @@ pub struct PosedProblem {
     pub quadratic: bool,
     /// Where each agent's variables begin in the flat `x`, and then the length of `x`.
     pub(crate) offsets: Vec<usize>,
+    widest: usize,
 }
 
 impl PosedProblem {
@@ -48,6 +49,7 @@ impl PosedProblem {
             scratch: problem.scratch(),
             quadratic: P::QUADRATIC,
             offsets: offsets(&dims),
+            widest: dims.iter().copied().max().unwrap_or(0),
         };
         posed.check_dims(&dims, data.agents())?;
         posed.check_length(&posed.start)?;
@@ -89,6 +91,19 @@ impl PosedProblem {
     #[inline]
     pub fn span(&self, agents: Range<usize>) -> Range<usize> {
         self.offsets[agents.start]..self.offsets[agents.end]
+    }
+
+    /// Where one coordinate of an agent lies in the flat `x`, if the agent has it.
+    #[inline]
+    pub fn place(&self, agent: usize, coordinate: usize) -> Option<usize> {
+        let place = self.offsets[agent] + coordinate;
+        (place < self.offsets[agent + 1]).then_some(place)
+    }
+
+    /// The length of the longest `x_i`.
+    #[inline]
+    pub fn widest(&self) -> usize {
+        self.widest
     }
 
     /// The length of the flat `x`.

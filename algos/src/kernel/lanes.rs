@@ -1,10 +1,11 @@
 //! The loop that owns stopping: it watches each lane, and refills those that finish.
 
+use super::engine::Engine;
 use super::recorder::Recorder;
-use super::{Engine, Watch};
-use crate::network::Exchange;
+use super::watch::Watch;
+use crate::erased::Width;
 use crate::outcome::canonical;
-use crate::simd::{MAX_LANES, Width};
+use crate::simd::MAX_LANES;
 use crate::{Metric, Outcome, Status, Tuning};
 
 /// A run has diverged when `x` is this many times further off than the problem's scale.
@@ -17,12 +18,14 @@ const FLUSH_EVERY: u64 = 1024;
 const WORK_BETWEEN_POLLS: u64 = 1 << 22;
 
 /// One run of a solver.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Job {
     /// The caller's name for it.
     pub id: u64,
     /// Its step and momentum.
     pub tuning: Tuning,
+    /// Its method's other parameters, or none to take those of the setup.
+    pub parameters: Vec<f64>,
     /// It ends here, if that is sooner than the setup says.
     pub limit: u64,
 }
@@ -66,12 +69,17 @@ struct Slot {
     ceiling: f64,
     samples: Vec<u64>,
     traces: Vec<Vec<f64>>,
+    /// Whether its last sample lacks the estimates, which the next iteration gives.
+    awaits_estimates: bool,
+    /// How it ended, without the traces, if it goes on only for those estimates.
+    ending: Option<Outcome>,
 }
 
 struct Lanes<'a, L> {
     engine: Engine<'a, L>,
     recorder: Recorder<'a>,
     slots: [Option<Slot>; MAX_LANES],
+    has_clock: bool,
     exhausted: bool,
 }
 
@@ -81,16 +89,21 @@ pub(crate) fn run_lanes<'a, L: Width>(
     queue: &mut dyn Queue,
     run: &mut impl FnMut(&mut Engine<'a, L>, &mut Watch<L>),
 ) -> Usage {
-    let (solver, mut usage) = (engine.solver, Usage::default());
-    let recorder = Recorder::new(solver);
+    let prepared = engine.prepared;
+    let mut usage = Usage::default();
+    let recorder = Recorder::new(&prepared.setup);
     let mut lanes = Lanes {
         engine,
         recorder,
         slots: Default::default(),
+        has_clock: prepared.has_clock(),
         exhausted: false,
     };
-    let (tolerance, work) = (solver.setup.stop.tolerance, solver.setup.work());
-    let (between_polls, mut since_poll) = ((WORK_BETWEEN_POLLS / work).max(1), 0);
+    let tolerance = prepared.setup.stop.tolerance;
+    let arithmetic = prepared.plan.instructions() * prepared.setup.model.instance().agents();
+    let work = prepared.setup.work().max(arithmetic as u64);
+    let between_polls = (WORK_BETWEEN_POLLS / work).max(1);
+    let mut since_poll = 0;
     loop {
         lanes.refill(queue);
         let Some(horizon) = lanes
@@ -142,13 +155,13 @@ pub(crate) fn run_lanes<'a, L: Width>(
 impl<L: Width> Lanes<'_, L> {
     /// Where the network has a clock of its own, runs must start together to meet the same events.
     fn refill(&mut self, queue: &mut dyn Queue) {
-        if self.engine.exchange.has_clock() {
+        if self.has_clock {
             if self.slots.iter().any(Option::is_some) || self.exhausted {
                 return;
             }
-            self.engine.exchange = Exchange::new(self.engine.solver);
+            self.engine.restart_network();
         }
-        let setup = &self.engine.solver.setup;
+        let setup = &self.engine.prepared.setup;
         for lane in 0..L::WIDTH {
             while self.slots[lane].is_none() && !self.exhausted {
                 let Some(mut job) = queue.next() else {
@@ -156,14 +169,19 @@ impl<L: Width> Lanes<'_, L> {
                     break;
                 };
                 job.limit = job.limit.min(setup.stop.max_iterations);
-                self.engine.load(lane, job.tuning);
+                if job.parameters.is_empty() {
+                    job.parameters.clone_from(&setup.method.parameters);
+                }
+                self.engine.load(lane, job.tuning, &job.parameters);
                 self.slots[lane] = Some(Slot {
                     job,
                     iteration: 0,
-                    error: self.engine.solver.start.error,
+                    error: self.engine.prepared.start.error,
                     ceiling: f64::MAX,
                     samples: Vec::new(),
                     traces: vec![Vec::new(); setup.record.traces.len()],
+                    awaits_estimates: false,
+                    ending: None,
                 });
                 self.inspect(lane, queue);
             }
@@ -172,26 +190,34 @@ impl<L: Width> Lanes<'_, L> {
 
     /// How many iterations a run can go before `inspect` has work to do, unless it ends.
     fn horizon(&self, slot: &Slot) -> u64 {
-        let record = &self.engine.solver.setup.record;
+        if slot.iteration == 0 || slot.awaits_estimates {
+            return 1;
+        }
+        let record = &self.engine.prepared.setup.record;
         let until = |every: u64| every - slot.iteration % every;
         let sample = if record.traces.is_empty() {
             u64::MAX
         } else {
             until(record.every)
         };
-        let first = if slot.iteration == 0 { 1 } else { u64::MAX };
         (slot.job.limit - slot.iteration)
             .min(until(FLUSH_EVERY))
             .min(sample)
-            .min(first)
     }
 
     fn inspect(&mut self, lane: usize, queue: &mut dyn Queue) {
         let Some(slot) = &mut self.slots[lane] else {
             return;
         };
-        let solver = self.engine.solver;
-        let (setup, k) = (&solver.setup, slot.iteration);
+        if std::mem::take(&mut slot.awaits_estimates) {
+            self.recorder
+                .sample_estimates(&self.engine, lane, &mut slot.traces);
+        }
+        if slot.ending.is_some() {
+            return self.finish(lane, queue);
+        }
+        let prepared = self.engine.prepared;
+        let (setup, k) = (&prepared.setup, slot.iteration);
         if k == 1 {
             // The first step counts towards the scale: a run may start at the optimum and leave it.
             let factor = if setup.stop.metric == Metric::Gradient {
@@ -199,7 +225,7 @@ impl<L: Width> Lanes<'_, L> {
             } else {
                 DIVERGENCE * DIVERGENCE
             };
-            let scale = solver.start.scale.max(slot.error);
+            let scale = prepared.start.scale.max(slot.error);
             slot.ceiling = if scale > 0.0 {
                 (factor * scale).min(f64::MAX)
             } else {
@@ -217,6 +243,7 @@ impl<L: Width> Lanes<'_, L> {
             slot.samples.push(k);
             self.recorder
                 .sample(&self.engine, lane, slot.error, &mut slot.traces);
+            slot.awaits_estimates = self.recorder.follows_estimates();
         }
         let Some(status) = status else {
             if k > 0 && k % FLUSH_EVERY == 0 {
@@ -224,33 +251,35 @@ impl<L: Width> Lanes<'_, L> {
             }
             return;
         };
-        let Some(Slot {
-            job,
-            error,
-            samples,
-            traces,
-            ..
-        }) = self.slots[lane].take()
-        else {
-            return;
-        };
-        let [rounds, numbers, gradients] = self.engine.exchange.costs(k);
-        let [x, ..] = self.engine.read(lane);
-        let outcome = Outcome {
+        let costs = self.engine.costs(k);
+        let mut x = Vec::new();
+        if setup.record.state {
+            x = self.engine.x(lane).into_iter().map(canonical).collect();
+        }
+        slot.ending = Some(Outcome {
             status,
             iterations: k,
-            rounds,
-            numbers,
-            gradients,
-            error: canonical(error),
-            x: if setup.record.state {
-                x.map(canonical).collect()
-            } else {
-                Vec::new()
-            },
-            samples,
-            traces: setup.record.traces.iter().copied().zip(traces).collect(),
-        };
-        queue.finish(job, outcome);
+            rounds: costs.rounds,
+            numbers: costs.numbers,
+            gradients: costs.gradients,
+            error: canonical(slot.error),
+            x,
+            samples: std::mem::take(&mut slot.samples),
+            traces: Vec::new(),
+        });
+        if !slot.awaits_estimates {
+            self.finish(lane, queue);
+        }
+    }
+
+    /// Hands in the run of a lane, which has ended.
+    fn finish(&mut self, lane: usize, queue: &mut dyn Queue) {
+        if let Some(slot) = self.slots[lane].take()
+            && let Some(mut outcome) = slot.ending
+        {
+            let quantities = self.engine.prepared.setup.record.traces.iter().copied();
+            outcome.traces = quantities.zip(slot.traces).collect();
+            queue.finish(slot.job, outcome);
+        }
     }
 }

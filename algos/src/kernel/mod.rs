@@ -1,25 +1,29 @@
-//! The iteration, written once for every lane type.
+//! The one engine, which runs the plan of any method on lanes of any width.
 //!
-//! `advance` is the algorithm. `Engine` holds its state in `part`s and feeds it, either stage by stage through
-//! type-erased `passes`, or `fused` into one loop. `lanes` owns stopping and refilling.
+//! | file | job |
+//! |---|---|
+//! | `lanes` | Stops runs, and refills their lanes. |
+//! | `recorder` | The traces. |
+//! | `engine` | One iteration of all the agents: each stage's steps, and then its program. |
+//! | `messages` | The steps that go over the network. |
+//! | `calls` | The steps that each agent makes alone: plug-ins and random numbers. |
+//! | `block` | The memory of some consecutive agents. |
+//! | `prepared` | What all the runs of a setup share. |
+//! | `watch` | The test that ends a stretch of iterations. |
+//!
+//! Each uses only those below it.
 
-mod advance;
+mod block;
+mod calls;
 mod engine;
-mod error;
-mod fused;
 mod lanes;
-mod part;
-mod passes;
+mod messages;
+mod prepared;
 mod recorder;
-mod start;
 mod watch;
 
-pub(crate) use engine::{BLOCK, Engine};
-pub(crate) use error::ErrorSum;
+pub(crate) use engine::Engine;
 pub(crate) use lanes::run_lanes;
 pub use lanes::{Job, Queue, Usage};
-pub(crate) use passes::{
-    AnyProblem, AnyRule, AnyTracker, Pass, ProblemPass, RulePass, TrackerPass,
-};
-pub(crate) use start::Start;
+pub(crate) use prepared::Prepared;
 pub(crate) use watch::Watch;

@@ -1,30 +1,35 @@
 //! The quantities that are traced along a run.
 
-use dagt_problems::internal::{Block, Objective, Term, mean_into};
+use dagt_problems::internal::{Objective, mean_into};
 
-use super::advance::scale;
-use super::{Engine, RulePass, TrackerPass};
-use crate::network::Pair;
+use super::engine::Engine;
+use crate::erased::Width;
 use crate::outcome::canonical;
-use crate::simd::Width;
-use crate::{Quantity, Solver};
+use crate::{Quantity, Setup};
 
 /// Measures one lane at a time, from a copy of its state.
 pub(super) struct Recorder<'a> {
-    solver: &'a Solver,
+    setup: &'a Setup,
     /// With `F(x*)`. It is made for the first quantity that needs it.
     objective: Option<(Objective<'a, f64>, f64)>,
 }
 
 impl<'a> Recorder<'a> {
-    pub(super) fn new(solver: &'a Solver) -> Self {
+    pub(super) fn new(setup: &'a Setup) -> Self {
         Self {
-            solver,
+            setup,
             objective: None,
         }
     }
 
-    /// Appends each recorded quantity of `lane` to its trace.
+    /// Whether an estimate is traced. Those of an iteration are known only once it has been made.
+    pub(super) fn follows_estimates(&self) -> bool {
+        let estimates = [Quantity::U, Quantity::UTracking, Quantity::STracking];
+        let mut traces = self.setup.record.traces.iter();
+        traces.any(|quantity| estimates.contains(quantity))
+    }
+
+    /// Appends to the traces all that follows from the `x` of `lane`.
     pub(super) fn sample<L: Width>(
         &mut self,
         engine: &Engine<L>,
@@ -32,40 +37,51 @@ impl<'a> Recorder<'a> {
         error: f64,
         traces: &mut [Vec<f64>],
     ) {
-        let quantities = &self.solver.setup.record.traces;
-        let needs_x = quantities
-            .iter()
-            .any(|&quantity| quantity != Quantity::Error);
-        let [x, ..] = engine.read(lane);
-        let x: Vec<f64> = if needs_x { x.collect() } else { Vec::new() };
-        let mut tracked = None;
-        for (quantity, trace) in quantities.iter().zip(traces) {
-            let from = trace.len();
+        let known_x = std::cell::OnceCell::new();
+        let x = || known_x.get_or_init(|| engine.x(lane));
+        for (quantity, trace) in self.setup.record.traces.iter().zip(traces) {
             match quantity {
-                Quantity::Error => trace.push(error),
-                Quantity::X => trace.extend(&x),
-                Quantity::Gradient => trace.push(self.objective().0.stationarity(&x)),
+                Quantity::Error => trace.push(canonical(error)),
+                Quantity::X => trace.extend(x().iter().copied().map(canonical)),
+                Quantity::Gradient => trace.push(canonical(self.objective().0.stationarity(x()))),
                 Quantity::ObjectiveGap => {
                     let (objective, best) = self.objective();
-                    trace.push(objective.value(&x) - *best);
+                    trace.push(canonical(objective.value(x()) - *best));
                 }
-                Quantity::U | Quantity::UTracking | Quantity::STracking => {
-                    let (u, errors) =
-                        tracked.get_or_insert_with(|| self.trackers(engine, lane, &x));
-                    match quantity {
-                        Quantity::U => trace.extend(&*u),
-                        _ => trace.push(errors[usize::from(*quantity == Quantity::STracking)]),
-                    }
-                }
+                Quantity::U | Quantity::UTracking | Quantity::STracking => {}
             }
-            trace[from..]
-                .iter_mut()
-                .for_each(|value| *value = canonical(*value));
+        }
+    }
+
+    /// Appends the estimates of the iteration that `lane` has just made.
+    pub(super) fn sample_estimates<L: Width>(
+        &self,
+        engine: &Engine<L>,
+        lane: usize,
+        traces: &mut [Vec<f64>],
+    ) {
+        let watches = &engine.prepared.plan.watches;
+        let distance = |estimate: &[usize], signal: &[usize]| {
+            let estimates = engine.read(estimate, lane);
+            let mut means = vec![0.0; estimates.len()];
+            mean_into(&engine.read(signal, lane), signal.len(), &mut means);
+            let errors = estimates.iter().zip(&means).map(|(own, mean)| own - mean);
+            canonical(errors.map(|error| error * error).sum::<f64>().sqrt())
+        };
+        for (quantity, trace) in self.setup.record.traces.iter().zip(traces) {
+            match quantity {
+                Quantity::U => {
+                    trace.extend(engine.read(&watches.u, lane).into_iter().map(canonical))
+                }
+                Quantity::UTracking => trace.push(distance(&watches.u, &watches.u_signal)),
+                Quantity::STracking => trace.push(distance(&watches.s, &watches.s_signal)),
+                _ => {}
+            }
         }
     }
 
     fn objective(&mut self) -> &mut (Objective<'a, f64>, f64) {
-        let setup = &self.solver.setup;
+        let setup = self.setup;
         self.objective.get_or_insert_with(|| {
             let (instance, traces) = (setup.model.instance(), &setup.record.traces);
             let mut objective = instance.objective();
@@ -77,56 +93,5 @@ impl<'a> Recorder<'a> {
             };
             (objective, best)
         })
-    }
-
-    /// The estimates `u`, and the distances of `u` and `s` from the averages that they track.
-    fn trackers<L: Width>(
-        &self,
-        engine: &Engine<L>,
-        lane: usize,
-        x: &[f64],
-    ) -> (Vec<f64>, [f64; 2]) {
-        let setup = &self.solver.setup;
-        let instance = setup.model.instance();
-        let [_, memory, kept] = engine.read(lane);
-        let (memory, kept): (Vec<f64>, Vec<f64>) = (memory.collect(), kept.collect());
-        let sent: Vec<_> = engine
-            .sent
-            .iter()
-            .map(|pair| Pair(pair.0.map(|v| v.lanes()[lane])))
-            .collect();
-        let mut room = vec![0.0; x.len()];
-        let point = RulePass::<f64>::points(&*setup.method.rule, x, &memory, &mut room);
-
-        let everyone = 0..instance.agents();
-        let [mut u, mut s, mut signal, mut mean] = [(); 4].map(|()| vec![0.0; sent.len()]);
-        TrackerPass::<f64>::estimates(&*setup.tracking.tracker, &sent, &kept, &mut u, &mut s);
-        let (mut estimates, mut errors, mut scratch) =
-            ([u, s], [0.0; 2], vec![0.0; instance.scratch]);
-        for (side, term) in [Term::Phi, Term::GradU].into_iter().enumerate() {
-            let block = Block {
-                agents: everyone.clone(),
-                x: point,
-                u: &estimates[0],
-                s: &[],
-            };
-            instance
-                .problem
-                .write(term, &block, &mut signal, &mut scratch);
-            mean_into(&signal, instance.aggregate_dim, &mut mean);
-            let estimate = &mut estimates[side];
-            if setup.method.central {
-                estimate.copy_from_slice(&mean);
-            } else {
-                scale(estimate, engine.exchange.scales().next_estimate, &everyone);
-            }
-            let squares = estimate
-                .iter()
-                .zip(&mean)
-                .map(|(own, mean)| (own - mean) * (own - mean));
-            errors[side] = squares.sum::<f64>().sqrt();
-        }
-        let [u, _] = estimates;
-        (u, errors)
     }
 }

@@ -1,8 +1,8 @@
 //! Multiplication by the mixing matrix.
 
-use dagt_problems::{Lane, Weights};
+use dagt_problems::Weights;
 
-use super::Pair;
+use super::pair::Amount;
 use super::sparse::Sparse;
 
 /// The weights, in the form that is quickest to multiply by. The form depends on the weights alone,
@@ -24,7 +24,7 @@ pub(crate) struct Ring {
 
 impl Ring {
     #[inline(always)]
-    pub(crate) fn row<L: Lane>(self, before: Pair<L>, here: Pair<L>, after: Pair<L>) -> Pair<L> {
+    pub(crate) fn row<T: Amount>(self, before: T, here: T, after: T) -> T {
         here * self.own + (before + after) * self.link
     }
 }
@@ -40,8 +40,8 @@ pub(crate) struct Complete {
 impl Complete {
     /// The weighted total of every `width`-th value. Four partial sums hide the latency of addition.
     #[inline(always)]
-    pub(crate) fn total<L: Lane>(self, values: &[Pair<L>], column: usize, width: usize) -> Pair<L> {
-        let [mut a, mut b, mut c, mut d] = [Pair::splat([0.0; 2]); 4];
+    pub(crate) fn total<T: Amount>(self, values: &[T], column: usize, width: usize) -> T {
+        let [mut a, mut b, mut c, mut d] = [T::zero(); 4];
         let mut fours = values.chunks_exact(4 * width);
         for four in &mut fours {
             (a, b) = (a + four[column], b + four[column + width]);
@@ -54,7 +54,7 @@ impl Complete {
     }
 
     #[inline(always)]
-    pub(crate) fn row<L: Lane>(self, here: Pair<L>, total: Pair<L>) -> Pair<L> {
+    pub(crate) fn row<T: Amount>(self, here: T, total: T) -> T {
         if self.own == 0.0 {
             total
         } else {
@@ -93,10 +93,9 @@ impl Mixer {
 
     /// `A v`, for one number at each agent.
     pub fn times(&self, values: &[f64]) -> Vec<f64> {
-        let pairs: Vec<_> = values.iter().map(|&value| Pair([value, 0.0])).collect();
-        let mut out = pairs.clone();
-        self.apply(&pairs, 1, 0, &mut out);
-        out.iter().map(|pair| pair.0[0]).collect()
+        let mut out = values.to_vec();
+        self.apply(values, 1, 0, &mut out);
+        out
     }
 
     /// Whether some rows cost much less than all, so that threads can share them.
@@ -107,13 +106,7 @@ impl Mixer {
     /// Writes the rows of `A values` for some whole blocks of agents, from the agent `first` until
     /// `out` is full. Each agent has `width` values.
     #[inline(always)]
-    pub(crate) fn apply<L: Lane>(
-        &self,
-        values: &[Pair<L>],
-        width: usize,
-        first: usize,
-        out: &mut [Pair<L>],
-    ) {
+    pub(crate) fn apply<T: Amount>(&self, values: &[T], width: usize, first: usize, out: &mut [T]) {
         // A known width makes much tighter loops.
         if width == 1 {
             self.write(values, 1, first, out)
@@ -123,7 +116,7 @@ impl Mixer {
     }
 
     #[inline(always)]
-    fn write<L: Lane>(&self, values: &[Pair<L>], width: usize, first: usize, out: &mut [Pair<L>]) {
+    fn write<T: Amount>(&self, values: &[T], width: usize, first: usize, out: &mut [T]) {
         let (from, to, all) = (first * width, first * width + out.len(), values.len());
         match &self.0 {
             Form::Sparse(sparse) => sparse.write(values, width, first, out),

@@ -1,12 +1,42 @@
-//! The two trackers' messages, which always travel together.
+//! Messages, two numbers at a time.
 
 use std::ops::{Add, Mul, Sub};
 
 use dagt_problems::Lane;
+use pulp::bytemuck::{Pod, Zeroable};
 
-/// One coordinate of an agent's messages: that for `u`, and that for `s`.
+/// What can be mixed: one number in each lane, or a pair of them.
+pub(crate) trait Amount: Copy + Add<Output = Self> + Mul<f64, Output = Self> {
+    fn zero() -> Self;
+}
+
+impl<L: Lane> Amount for L {
+    #[inline(always)]
+    fn zero() -> Self {
+        L::splat(0.0)
+    }
+}
+
+impl<L: Lane> Amount for Pair<L> {
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::splat([0.0; 2])
+    }
+}
+
+/// Two numbers of an agent's message. Most methods send two for each coordinate of `u`, and a link
+/// is then looked up once for both.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(crate) struct Pair<L>(pub [L; 2]);
+
+// SAFETY: it has the layout of an array, and an array of such values is one too.
+#[allow(unsafe_code)]
+unsafe impl<L: Zeroable> Zeroable for Pair<L> {}
+
+// SAFETY: likewise.
+#[allow(unsafe_code)]
+unsafe impl<L: Pod> Pod for Pair<L> {}
 
 impl<L: Lane> Pair<L> {
     #[inline(always)]
@@ -14,11 +44,11 @@ impl<L: Lane> Pair<L> {
         Self([L::splat(values[0]), L::splat(values[1])])
     }
 
-    /// Copies `values` into one lane of `pairs`, over and over until that is full.
-    pub(crate) fn load(pairs: &mut [Self], lane: usize, values: &[Pair<f64>]) {
+    /// Copies one lane of `values` to `pairs`, over and over until that is full.
+    pub(crate) fn load(pairs: &mut [Self], lane: usize, values: &[Self]) {
         for (pair, value) in pairs.iter_mut().zip(values.iter().cycle()) {
-            pair.0[0].lanes_mut()[lane] = value.0[0];
-            pair.0[1].lanes_mut()[lane] = value.0[1];
+            pair.0[0].lanes_mut()[lane] = value.0[0].lanes()[lane];
+            pair.0[1].lanes_mut()[lane] = value.0[1].lanes()[lane];
         }
     }
 }

@@ -38,7 +38,7 @@ struct Link {
     newest: u64,
 }
 
-pub(super) struct Schedule {
+pub(crate) struct Schedule {
     channel: Channel,
     links: Vec<Link>,
     /// For each link and each round to come, the round of the newest message that arrives then.
@@ -48,7 +48,7 @@ pub(super) struct Schedule {
     round: u64,
     pub awake: Vec<bool>,
     /// In the order of `Graph::sources`, receiver by receiver.
-    pub events: Vec<Event>,
+    pub(super) events: Vec<Event>,
     /// The messages sent so far.
     pub messages: u64,
     /// The times that an agent has been awake.
@@ -92,7 +92,7 @@ impl Schedule {
     }
 
     /// Draws the next round.
-    pub(super) fn advance(&mut self) {
+    pub(crate) fn advance(&mut self) {
         let (channel, [wake, switching, loss, jitter]) = (&self.channel, &mut self.streams);
         if channel.wake < 1.0 {
             self.awake

@@ -4,10 +4,12 @@
 //! mispredicted. So the rows of a block are sorted by length, and padded to equal lengths in fours
 //! (the SELL-C-σ format of Kreutzer, Hager, Wellein, Fehske and Bishop 2014).
 
-use dagt_problems::{Lane, Weights};
+use dagt_problems::Weights;
 
-use super::Pair;
-use crate::kernel::BLOCK;
+use super::pair::Amount;
+
+/// Threads share the agents in blocks of this many. It also fixes the order of the error's sum.
+pub(crate) const BLOCK: usize = 4096;
 
 pub(crate) struct Sparse(Vec<Rows>);
 
@@ -83,12 +85,12 @@ impl Rows {
 impl Slice {
     /// Writes its `C` rows, and takes what it has read off the front of the lists.
     #[inline(always)]
-    fn write<L: Lane, const C: usize>(
+    fn write<T: Amount, const C: usize>(
         &self,
         lists: &mut (&[u32], &[f64]),
-        values: &[Pair<L>],
+        values: &[T],
         width: usize,
-        out: &mut [Pair<L>],
+        out: &mut [T],
     ) {
         let (indices, other_indices) = lists.0.split_at(C * (1 + self.alike + self.weighted));
         let (weights, other_weights) = lists.1.split_at(C * (1 + self.weighted));
@@ -96,7 +98,7 @@ impl Slice {
         let (indices, weights) = (indices.as_chunks::<C>().0, weights.as_chunks::<C>().0);
         let (alike, weighted) = indices[1..].split_at(self.alike);
         for column in 0..width {
-            let mut sums = [Pair::splat([0.0; 2]); C];
+            let mut sums = [T::zero(); C];
             for sources in alike {
                 for (sum, &source) in sums.iter_mut().zip(sources) {
                     *sum = *sum + values[source as usize * width + column];
@@ -128,13 +130,7 @@ impl Sparse {
     }
 
     #[inline(always)]
-    pub(super) fn write<L: Lane>(
-        &self,
-        values: &[Pair<L>],
-        width: usize,
-        first: usize,
-        out: &mut [Pair<L>],
-    ) {
+    pub(super) fn write<T: Amount>(&self, values: &[T], width: usize, first: usize, out: &mut [T]) {
         for (rows, out) in self.0[first / BLOCK..]
             .iter()
             .zip(out.chunks_mut(BLOCK * width))
@@ -142,9 +138,9 @@ impl Sparse {
             let lists = &mut (&rows.indices[..], &rows.weights[..]);
             for slice in &rows.slices {
                 if slice.wide {
-                    slice.write::<L, 4>(lists, values, width, out)
+                    slice.write::<T, 4>(lists, values, width, out)
                 } else {
-                    slice.write::<L, 1>(lists, values, width, out)
+                    slice.write::<T, 1>(lists, values, width, out)
                 }
             }
         }

@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 use dagt_problems::internal::Stream;
 use dagt_problems::{Lane, Weights};
 
+use super::links::Links;
 use super::schedule::{Event, Schedule};
 use super::{Mixer, Pair};
 use crate::Channel;
@@ -29,13 +30,8 @@ pub(super) struct Wire<'a, L> {
 
 impl<'a, L: Lane> Wire<'a, L> {
     /// A wire for `width` pairs from each agent, on which only zeros have been sent.
-    pub(super) fn new(
-        weights: &'a Weights,
-        mixer: &'a Mixer,
-        channel: Channel,
-        width: usize,
-        seed: u64,
-    ) -> Self {
+    pub(super) fn new(links: &'a Links, channel: Channel, width: usize, noise: Stream) -> Self {
+        let weights = &*links.weights;
         let (graph, zeros) = (weights.graph(), |count| vec![Pair::splat([0.0; 2]); count]);
         let squares = |i| match weights.complete_weight() {
             Some(link) => link * link * (graph.nodes() - 1) as f64,
@@ -48,7 +44,7 @@ impl<'a, L: Lane> Wire<'a, L> {
         };
         Self {
             weights,
-            mixer,
+            mixer: &links.mixer,
             channel,
             history: zeros(graph.nodes() * width * channel.depth()),
             newest: 0,
@@ -58,7 +54,7 @@ impl<'a, L: Lane> Wire<'a, L> {
                 0
             }),
             width,
-            noise: Stream::new(seed, "channel/noise"),
+            noise,
             spread: (0..noisy)
                 .map(|i| channel.noise * squares(i).sqrt())
                 .collect(),
@@ -66,7 +62,7 @@ impl<'a, L: Lane> Wire<'a, L> {
     }
 
     /// Makes it as if `first` had always been sent and heard in `lane`.
-    pub(super) fn load(&mut self, lane: usize, first: &[Pair<f64>]) {
+    pub(super) fn load(&mut self, lane: usize, first: &[Pair<L>]) {
         let (graph, width) = (self.weights.graph(), self.width);
         Pair::load(&mut self.history, lane, first);
         let sources = (0..graph.nodes()).flat_map(|i| graph.sources(i));

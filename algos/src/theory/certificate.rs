@@ -6,7 +6,7 @@
 use dagt_problems::{Constants, Curvature};
 
 use super::{PaperRule, last_true};
-use crate::tracker::Kind;
+use crate::tracking::Kind;
 use crate::{Solver, Tuning};
 
 /// A 4 × 4 matrix, by rows.
@@ -146,7 +146,7 @@ pub struct Certificate {
 impl Theorem {
     /// The theorem for a solver, or why none covers it.
     pub fn of(solver: &Solver) -> Result<Self, &'static str> {
-        let setup = &solver.setup;
+        let setup = solver.setup();
         let rule = setup.method.paper.filter(|_| !setup.method.central);
         let rule = rule.ok_or("the theorems cover DAGT, DAGT-HB and DAGT-NES")?;
         // On a perfect channel the cumulative tracker has the plain one's estimates.

@@ -1,199 +1,385 @@
-//! The exact rate: the spectral radius of the iteration, linearised at the optimum.
+//! The exact rate: the spectral radius of a method's equations, linearised at the optimum.
 
-use dagt_problems::internal::Linearization;
-use faer::Mat;
+use dagt_equations::{Id, Node, Slope, Unary};
+use dagt_problems::internal::{Argument, Blocks, Differences, Instance, Term};
+use faer::{Mat, c64};
 
-use crate::kernel::RulePass;
-use crate::network::Pair;
-use crate::tracker::Kind;
-use crate::{Setup, Solver, Tuning};
+use super::dense::{Arguments, Task, Values, average, mix, tasks};
+use super::eigenvalues::{eigenvalues, radius};
+use super::rest::{Settler, has};
+use crate::lower::{Action, Joined, Purpose, Step, join};
+use crate::network::Links;
+use crate::tracking::Kind;
+use crate::{Record, Setup, Solver, Tuning};
 
-/// The most numbers that the state may have, since its matrix is dense: `x`, the rule's memory, and
-/// both trackers. That is 400 scalar agents with momentum.
+/// The most numbers that the state may have, since its matrix is dense: those of the method's own
+/// states, and of its trackers. That is 400 scalar agents for the paper's methods with momentum.
 pub const MAX_STATE: usize = 1600;
+
+/// An eigenvalue this near to 1 may be that of a conserved quantity.
+const NEAR_ONE: f64 = 1e-6;
+
+/// A pivot below this share of the first is taken for zero. Slow mixing gives some near 1e-5.
+const NEGLIGIBLE_PIVOT: f64 = 1e-11;
+
+/// One number of the state.
+#[derive(Clone, Copy)]
+struct Entry {
+    agent: usize,
+    /// The variable that holds it, and the node of its next value.
+    now: Id,
+    next: Id,
+    /// The variable of the state whose start it shares.
+    origin: Id,
+}
 
 /// The linear map of one solver, for any step and momentum.
 pub struct Iteration<'a> {
-    solver: &'a Solver,
-    linear: Linearization,
-    /// The coordinates of `x` that no bound holds.
-    free: Vec<bool>,
-    /// One iteration's mixing matrix, by columns. Empty for a centralized method.
-    mixing: Vec<Vec<f64>>,
+    setup: &'a Setup,
+    links: &'a Links,
+    optimum: &'a [f64],
+    joined: Joined,
+    tasks: Vec<Task>,
+    /// For each node of the iteration, its derivatives in its operands.
+    slopes: Vec<Vec<Slope>>,
+    /// The method's own part of the state. That of the trackers follows it.
+    entries: Vec<Entry>,
+    size: usize,
+    limits: Limits,
+}
+
+/// What a tracker's corrections tend to, for each agent.
+struct Limits {
     /// The weights of the average that mixing conserves.
     conserved: Vec<f64>,
-    /// The limits of the factors on the signals and on the estimates.
-    factors: [Vec<f64>; 2],
+    on_signal: Vec<f64>,
+    on_estimate: Vec<f64>,
+}
+
+/// All the derivatives at one point.
+struct Linear {
+    values: Values,
+    /// For each step that evaluates a term, its Jacobians in its one or two arguments.
+    jacobians: Vec<Vec<Blocks>>,
 }
 
 impl<'a> Iteration<'a> {
     /// The map, or why there is none.
     pub fn new(solver: &'a Solver) -> Result<Self, String> {
-        let (setup, kind) = (&solver.setup, solver.setup.tracking.kind);
-        let (instance, central) = (setup.model.instance(), setup.method.central);
-        let n = instance.agents();
-        if setup.method.paper.is_none() || kind == Kind::PlugIn {
-            return Err("a plug-in rule or tracker may not be linear".to_owned());
-        }
-        if !central && (!setup.channel.is_perfect() || setup.bias().is_some()) {
-            return Err("it needs a perfect channel and an unbiased tracker".to_owned());
-        }
-        let size = state_size(setup);
+        let setup = solver.setup();
+        let links = &solver.prepared.links;
+        let instance = setup.model.instance();
+        check_applies(setup)?;
+        let mut untraced = setup.clone();
+        untraced.record = Record::default();
+        let joined = join(&untraced, Purpose::Analysis);
+        let mut joined = joined.map_err(|error| error.message().to_owned())?;
+
+        let entries = entries_of(&joined, instance);
+        let tracks = joined
+            .steps
+            .iter()
+            .filter(|own| own.action == Action::Track);
+        let tracked: usize = tracks.map(|step| step.results.len()).sum();
+        let size = entries.len() + tracked * instance.agents();
         if size > MAX_STATE {
             return Err(format!(
                 "the state has {size} numbers, and the limit is {MAX_STATE}"
             ));
         }
-        let optimum = instance
-            .optimum()
-            .map_err(|_| "no optimum was found to linearise at")?;
+        let optimum = instance.optimum();
+        let optimum = optimum.map_err(|_| "no optimum was found to linearise at")?;
 
-        let mixing = if central {
-            Vec::new()
-        } else {
-            mixing_matrix(solver)
-        };
-        let (mut conserved, mut factors) = (vec![1.0 / n as f64; n], [vec![1.0; n], vec![1.0; n]]);
-        if !central && !setup.weights.is_symmetric() {
-            let perron = perron_vector(&mixing, kind == Kind::PushSum);
-            let reciprocals = perron
-                .iter()
-                .map(|share| 1.0 / (n as f64 * share))
-                .collect();
-            if kind == Kind::PushSum {
-                factors[1] = reciprocals;
-            } else {
-                (conserved, factors[0]) = (perron, reciprocals);
-            }
-        }
-        let (linear, free) = (
-            Linearization::at(instance, optimum),
-            instance.free_coordinates(optimum),
-        );
+        check_is_smooth(&joined)?;
+        let graph = &mut joined.system.graph;
+        let slopes = (0..graph.size()).map(|id| graph.slopes(id)).collect();
         Ok(Self {
-            solver,
-            linear,
-            free,
-            mixing,
-            conserved,
-            factors,
+            setup,
+            links,
+            optimum,
+            tasks: tasks(&joined),
+            joined,
+            slopes,
+            entries,
+            size,
+            limits: Limits::new(setup, links),
         })
     }
 
     /// The number of rows of the matrix.
     pub fn size(&self) -> usize {
-        state_size(&self.solver.setup)
+        self.size
     }
 
     /// The factor by which the error shrinks in each iteration in the long run, to ten decimals.
     /// Its last bits would depend on the CPU.
     pub fn rate(&self, tuning: Tuning) -> Option<f64> {
-        let size = self.size();
-        let unit = |j: usize| (0..size).map(|i| f64::from(u8::from(i == j))).collect();
-        let columns: Vec<_> = (0..size).map(|j| self.apply(tuning, unit(j))).collect();
-        eigenvalue_radius(size, |i, j| columns[j][i]).map(|rate| (rate * 1e10).round() / 1e10)
+        self.rate_or_why_not(tuning).ok()
     }
 
-    /// The state is `x`, the rule's memory, and each tracker's message less its signal. The average
-    /// of those differences is conserved and starts at zero, so it is removed.
-    fn apply(&self, tuning: Tuning, mut state: Vec<f64>) -> Vec<f64> {
-        let (method, n) = (&self.solver.setup.method, self.free.len());
-        let (x, rest) = state.split_at_mut(n);
-        let (memory, offsets) = rest.split_at_mut(n * method.memory);
-        let hold = |values: &mut [f64]| {
-            values
-                .iter_mut()
-                .zip(self.free.iter().cycle())
-                .filter(|(_, free)| !**free)
-                .for_each(|(v, _)| *v = 0.0);
+    /// The same, or why there is none.
+    pub fn rate_or_why_not(&self, tuning: Tuning) -> Result<f64, String> {
+        let settler = Settler {
+            joined: &self.joined,
+            tasks: &self.tasks,
+            instance: self.setup.model.instance(),
+            links: self.links,
+            optimum: self.optimum,
         };
-        hold(x);
-        hold(memory);
-        let mut point = x.to_vec();
-        RulePass::<f64>::points(&*method.rule, x, memory, &mut point);
-        let (of_u, of_s) = offsets.split_at_mut(offsets.len() / 2);
-        let u = self.track(self.linear.phi.times(&point), of_u);
-        let s = self.track(self.linear.grad_u(&point, &u), of_s);
-        let mut gradient = self.linear.direction(&point, &u, &s);
-        hold(&mut gradient);
-        RulePass::<f64>::update(&*method.rule, &tuning, None, &gradient, x, memory);
+        let method = &self.setup.method;
+        let parameters = [&[tuning.step, tuning.momentum][..], &method.parameters].concat();
+        let first = settler.first_iteration(&parameters);
+        let rest = settler.rest(&first);
+        // The paper's methods are known to rest there, however inexact the optimum is.
+        let rest = rest.or_else(|| method.paper.map(|_| settler.held(&first)));
+        let linear = self.linearise(rest.ok_or("these equations do not rest at the optimum")?);
+        let columns: Vec<_> = (0..self.size)
+            .map(|j| self.apply(&linear, self.indicator(|i| i == j)))
+            .collect();
+        let mut eigenvalues = eigenvalues(self.size, |i, j| columns[j][i])
+            .ok_or("the step is too large to compute with, or a slope is not finite")?;
+
+        let from_one = |z: &c64| (z.re - 1.0).hypot(z.im);
+        eigenvalues.sort_by(|a, b| from_one(a).total_cmp(&from_one(b)));
+        let near_one = eigenvalues.partition_point(|z| from_one(z) < NEAR_ONE);
+        if near_one > 0 && method.paper.is_none() {
+            let harmless = self.harmless_invariants(&columns, &self.linearise(first));
+            eigenvalues.drain(..harmless.min(near_one));
+        }
+        Ok((radius(&eigenvalues) * 1e10).round() / 1e10)
+    }
+
+    /// A state that is 1 at the chosen places, and 0 elsewhere.
+    fn indicator(&self, is_chosen: impl Fn(usize) -> bool) -> Vec<f64> {
+        (0..self.size)
+            .map(|i| f64::from(u8::from(is_chosen(i))))
+            .collect()
+    }
+
+    /// A method that mixes for itself conserves sums, and each gives an eigenvalue of 1. That slows
+    /// nothing if no start can change the sum. Such sums `w` have `wᵀ(J − I) = 0` and `wᵀB = 0`,
+    /// where `B` is the derivative of the first iteration in `x₀`. This counts them.
+    fn harmless_invariants(&self, columns: &[Vec<f64>], first: &Linear) -> usize {
+        let mut rows = columns.to_vec();
+        for (j, row) in rows.iter_mut().enumerate() {
+            row[j] -= 1.0;
+        }
+        for x in self
+            .entries
+            .iter()
+            .filter(|own| self.joined.x.contains(&own.now))
+        {
+            let starts_there = |own: &Entry| own.origin == x.now && own.agent == x.agent;
+            let moved = self.indicator(|i| self.entries.get(i).is_some_and(starts_there));
+            rows.push(self.apply(first, moved));
+        }
+        let factors = Mat::from_fn(rows.len(), self.size, |i, j| rows[i][j]).col_piv_qr();
+        let pivot = |k: usize| factors.R()[(k, k)].abs();
+        (0..self.size)
+            .filter(|&k| pivot(k) <= NEGLIGIBLE_PIVOT * pivot(0))
+            .count()
+    }
+
+    fn linearise(&self, values: Values) -> Linear {
+        let instance = self.setup.model.instance();
+        let jacobians_of = |step: &Step| {
+            let Action::Term(term) = step.action else {
+                return Vec::new();
+            };
+            let Arguments { x, second } = Arguments::of(instance, step, &values);
+            let differences = Differences::at(instance, &x, second.clone(), second);
+            let arguments: &[Argument] = match term {
+                Term::Phi => &[Argument::X],
+                Term::Jacobian => &[Argument::X, Argument::S],
+                _ => &[Argument::X, Argument::U],
+            };
+            arguments
+                .iter()
+                .map(|&own| differences.jacobian(term, own))
+                .collect()
+        };
+        Linear {
+            jacobians: self.joined.steps.iter().map(jacobians_of).collect(),
+            values,
+        }
+    }
+
+    /// What one iteration makes of a small change of the state.
+    fn apply(&self, linear: &Linear, mut state: Vec<f64>) -> Vec<f64> {
+        let instance = self.setup.model.instance();
+        let agents = instance.agents();
+        let (own, of_trackers) = state.split_at_mut(self.entries.len());
+        let mut offsets = of_trackers.chunks_exact_mut(agents);
+        let mut changes = Values::zeros(self.slopes.len(), agents);
+        for (entry, &change) in self.entries.iter().zip(&*own) {
+            changes.of_agent(entry.agent)[entry.now] = change;
+        }
+        for &task in &self.tasks {
+            match task {
+                Task::Node(id) => self.apply_node(id, &linear.values, &mut changes),
+                Task::Step(index) => {
+                    let step = &self.joined.steps[index];
+                    if let Action::Term(term) = step.action {
+                        apply_term(instance, term, step, &linear.jacobians[index], &mut changes);
+                        continue;
+                    }
+                    for (&argument, &result) in step.arguments.iter().zip(&step.results) {
+                        let sent = changes.column(argument);
+                        let heard = match step.action {
+                            Action::Mix(_) => mix(self.links, &sent),
+                            Action::Track => self.track(&sent, offsets.next().expect("counted")),
+                            _ => average(&sent),
+                        };
+                        changes.set_column(result, heard);
+                    }
+                }
+            }
+        }
+        for (entry, change) in self.entries.iter().zip(own) {
+            *change = changes.get(entry.next, entry.agent);
+        }
         state
     }
 
-    /// Returns the estimates of `signal`, and advances their `offset`.
-    fn track(&self, signal: Vec<f64>, offset: &mut [f64]) -> Vec<f64> {
-        if self.mixing.is_empty() {
-            return self.linear.average(&signal);
-        }
-        let (n, mut estimate) = (self.mixing.len(), signal.clone());
-        let d = signal.len() / n;
-        for c in 0..d {
-            let mean: f64 = (0..n).map(|i| self.conserved[i] * offset[i * d + c]).sum();
-            let own = |i: usize| signal[i * d + c] * self.factors[0][i];
-            let message: Vec<f64> = (0..n).map(|i| offset[i * d + c] - mean + own(i)).collect();
-            for i in 0..n {
-                estimate[i * d + c] = message[i] * self.factors[1][i];
-                offset[i * d + c] =
-                    (0..n).map(|j| self.mixing[j][i] * message[j]).sum::<f64>() - own(i);
+    /// The chain rule. A slope of 0 passes nothing on, not even from a branch that has no value.
+    fn apply_node(&self, id: Id, values: &Values, changes: &mut Values) {
+        for own in self.slopes.get(id).into_iter().flatten() {
+            for agent in 0..self.setup.model.instance().agents() {
+                let slope = values.get(own.slope, agent);
+                let changes = changes.of_agent(agent);
+                if slope != 0.0 && changes[own.operand] != 0.0 {
+                    changes[id] += slope * changes[own.operand];
+                }
             }
         }
-        estimate
+    }
+
+    /// Returns the estimates of `signal`, and advances `offset`, which is each agent's message less
+    /// its signal. The average of those is conserved and starts at zero, so it is removed.
+    fn track(&self, signal: &[f64], offset: &mut [f64]) -> Vec<f64> {
+        let limits = &self.limits;
+        let agents = 0..signal.len();
+        let mean: f64 = agents
+            .clone()
+            .map(|i| limits.conserved[i] * offset[i])
+            .sum();
+        let own = |i: usize| signal[i] * limits.on_signal[i];
+        let message: Vec<f64> = agents.clone().map(|i| offset[i] - mean + own(i)).collect();
+        for (i, mixed) in mix(self.links, &message).into_iter().enumerate() {
+            offset[i] = mixed - own(i);
+        }
+        agents.map(|i| message[i] * limits.on_estimate[i]).collect()
     }
 }
 
-fn state_size(setup: &Setup) -> usize {
-    let instance = setup.model.instance();
-    let trackers = if setup.method.central {
-        0
-    } else {
-        2 * instance.agents() * instance.aggregate_dim
-    };
-    instance.start.len() * (1 + setup.method.memory) + trackers
-}
-
-/// What the solver's own mixing makes of each unit vector.
-fn mixing_matrix(solver: &Solver) -> Vec<Vec<f64>> {
-    let n = solver.setup.weights.graph().nodes();
-    let column = |j: usize| {
-        let unit: Vec<_> = (0..n)
-            .map(|i| Pair([f64::from(u8::from(i == j)), 0.0]))
-            .collect();
-        let mix =
-            |values: &[Pair<f64>], out: &mut [Pair<f64>]| solver.mixer.apply(values, 1, 0, out);
-        let mut out = unit.clone();
-        match &solver.chebyshev {
-            Some(chebyshev) => {
-                chebyshev.apply(&unit, &mut out, &mut [unit.clone(), unit.clone()], mix)
-            }
-            None => mix(&unit, &mut out),
+fn apply_term(
+    instance: &Instance,
+    term: Term,
+    step: &Step,
+    jacobians: &[Blocks],
+    changes: &mut Values,
+) {
+    let Arguments { x, second } = Arguments::of(instance, step, changes);
+    let mut change = jacobians[0].times(&x);
+    if let Some(in_second) = jacobians.get(1) {
+        for (change, more) in change.iter_mut().zip(in_second.times(&second)) {
+            *change += more;
         }
-        out.iter().map(|pair| pair.0[0]).collect()
-    };
-    (0..n).map(column).collect()
+    }
+    changes.set_flat(instance, &step.results, term.is_like_x(), &change);
 }
 
-/// The right or the left eigenvector for the eigenvalue 1, summing to 1.
-fn perron_vector(columns: &[Vec<f64>], right: bool) -> Vec<f64> {
+fn check_applies(setup: &Setup) -> Result<(), &'static str> {
+    let method = &setup.method;
+    let equations = method.equations();
+    let Some(equations) = equations.filter(|_| setup.tracker() != Some(Kind::PlugIn)) else {
+        return Err("a plug-in rule or tracker may not be linear");
+    };
+    if equations.reads("k") {
+        Err("the equations depend on k, so the error falls at no fixed rate")
+    } else if method.is_random() {
+        Err("the equations draw random numbers")
+    } else if !method.central && (!setup.channel.is_perfect() || setup.bias().is_some()) {
+        Err("it needs a perfect channel and an unbiased tracker")
+    } else {
+        Ok(())
+    }
+}
+
+/// Jumps have the slope 0 on both sides, which says nothing of what they do.
+fn check_is_smooth(joined: &Joined) -> Result<(), &'static str> {
+    let graph = &joined.system.graph;
+    let mut moves = vec![false; graph.size()];
+    for id in 0..graph.size() {
+        let node = graph.node(id);
+        moves[id] = match node {
+            Node::Variable(_) => !joined.parameters.contains(&id),
+            _ => node.operands().any(|operand| moves[operand]),
+        };
+        if moves[id]
+            && matches!(
+                node,
+                Node::Unary(Unary::Sign | Unary::Round | Unary::Floor, _)
+            )
+        {
+            return Err("`sign`, `round`, `floor` and `mod` jump, and so cannot be linearised");
+        }
+    }
+    Ok(())
+}
+
+fn entries_of(joined: &Joined, instance: &Instance) -> Vec<Entry> {
+    let states = joined.system.states();
+    let mut entries = Vec::new();
+    for state in states {
+        for agent in (0..instance.agents()).filter(|&agent| has(instance, agent, state)) {
+            entries.push(Entry {
+                agent,
+                now: state.now,
+                next: state.next,
+                origin: states[state.origin].now,
+            });
+        }
+    }
+    entries
+}
+
+impl Limits {
+    fn new(setup: &Setup, links: &Links) -> Self {
+        let agents = setup.weights.graph().nodes();
+        let mut limits = Self {
+            conserved: vec![1.0 / agents as f64; agents],
+            on_signal: vec![1.0; agents],
+            on_estimate: vec![1.0; agents],
+        };
+        if let Some(kind) = setup.tracker()
+            && !setup.weights.is_symmetric()
+        {
+            let perron = perron_vector(links, kind == Kind::PushSum);
+            let reciprocals = perron.iter().map(|share| 1.0 / (agents as f64 * share));
+            if kind == Kind::PushSum {
+                limits.on_estimate = reciprocals.collect();
+            } else {
+                limits.on_signal = reciprocals.collect();
+                limits.conserved = perron;
+            }
+        }
+        limits
+    }
+}
+
+/// The right or the left eigenvector of the mixing for the eigenvalue 1, summing to 1.
+fn perron_vector(links: &Links, right: bool) -> Vec<f64> {
     use faer::linalg::solvers::Solve;
-    let n = columns.len();
+    let n = links.weights.graph().nodes();
+    let identity = |i: usize, j: usize| f64::from(u8::from(i == j));
+    let column = |j: usize| mix(links, &(0..n).map(|i| identity(i, j)).collect::<Vec<_>>());
+    let columns: Vec<Vec<f64>> = (0..n).map(column).collect();
     let entry = |i: usize, j: usize| if right { columns[j][i] } else { columns[i][j] };
     // Adding 11ᵀ to the singular I − A picks the solution whose sum is 1.
-    let system = Mat::from_fn(n, n, |i, j| f64::from(u8::from(i == j)) - entry(i, j) + 1.0);
+    let system = Mat::from_fn(n, n, |i, j| identity(i, j) - entry(i, j) + 1.0);
     let solution = system
         .partial_piv_lu()
         .solve(Mat::from_fn(n, 1, |_, _| 1.0));
     (0..n).map(|i| solution[(i, 0)]).collect()
-}
-
-/// The spectral radius of a dense matrix, unless it is not finite.
-pub fn eigenvalue_radius(size: usize, entry: impl Fn(usize, usize) -> f64) -> Option<f64> {
-    let matrix = Mat::from_fn(size, size, entry);
-    let eigenvalues = (matrix.is_all_finite() && matrix.norm_max() < 1e100)
-        .then(|| matrix.eigenvalues().ok())??;
-    Some(
-        eigenvalues
-            .iter()
-            .map(|z| z.re.hypot(z.im))
-            .fold(0.0, f64::max),
-    )
 }

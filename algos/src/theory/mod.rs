@@ -4,23 +4,27 @@
 
 mod certificate;
 mod closed_form;
+mod dense;
+mod eigenvalues;
 mod exact;
 mod jury;
+mod rest;
 
 pub use certificate::{Certificate, Comparison, Matrix, Theorem};
 pub use closed_form::{best_central, central_rate};
-pub use exact::{Iteration, MAX_STATE, eigenvalue_radius};
+pub use eigenvalues::eigenvalue_radius;
+pub use exact::{Iteration, MAX_STATE};
 pub use jury::{characteristic_polynomial, jury};
 
 use crate::Solver;
-pub use crate::rule::PaperRule;
+pub use crate::method::PaperRule;
 
 impl Solver {
     /// The factor by which one iteration's mixing shrinks disagreement, for symmetric weights.
     pub fn mixing_rate(&self) -> Option<f64> {
-        self.chebyshev
-            .map(|chebyshev| chebyshev.rho())
-            .or_else(|| self.setup.weights.rho())
+        let links = &self.prepared.links;
+        let of_gossip = links.chebyshev.map(|chebyshev| chebyshev.rho());
+        of_gossip.or_else(|| links.weights.rho())
     }
 }
 

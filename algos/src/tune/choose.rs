@@ -2,9 +2,10 @@
 
 use dagt_problems::Result;
 
+use super::evolve::evolve;
 use super::score::{Score, Trial};
 use super::search::search;
-use super::space::{Free, Space};
+use super::space::{Candidate, Free, Space};
 use crate::compatibility::MAX_GOSSIP;
 use crate::network::Chebyshev;
 use crate::{Record, Setup, Solver, Tuning};
@@ -22,12 +23,14 @@ const GOSSIP_SLACK: u64 = 2;
 const UNREACHABLE: f64 = 1e-8;
 
 /// The parameters that were chosen.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Choice {
     /// The step and momentum.
     pub tuning: Tuning,
     /// The rounds of gossip.
     pub gossip: usize,
+    /// The method's own parameters.
+    pub parameters: Vec<f64>,
 }
 
 /// Chooses what is `free` for the fewest rounds of communication, among the parameters that stay
@@ -35,21 +38,29 @@ pub struct Choice {
 /// true, the result means nothing.
 ///
 /// A free momentum never takes more rounds than momentum 0 would, with the rest chosen in this way.
-pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<Choice> {
+pub fn tune(setup: &Setup, free: &Free, cancelled: &dyn Fn() -> bool) -> Result<Choice> {
     let mut setup = setup.clone();
     setup.record = Record {
         state: false,
         ..Record::default()
     };
+    if !free.parameters.is_empty() {
+        setup.method = setup.method.with_parameters(&free.typical_parameters());
+    }
+    let mut free = free.clone();
+    if !setup.method.has_step() {
+        free.step = Some(0.0);
+    }
+    let free = &free;
     let chooser = Chooser {
         solver: Solver::new(setup)?,
         cancelled,
     };
-    let without_momentum = Free {
+    let without_momentum = &Free {
         momentum: Some(0.0),
-        ..free
+        ..free.clone()
     };
-    if !chooser.solver.setup.method.has_momentum() {
+    if !chooser.solver.setup().method.has_momentum() {
         return chooser.choose(without_momentum);
     }
     if free.momentum.is_some() {
@@ -61,7 +72,7 @@ pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<C
     let plain = chooser.scored(chooser.choose(without_momentum)?)?;
     let mut rival = chooser.scored(chooser.choose(free)?)?;
     if plain.score.clearly_beats(rival.score) {
-        rival = chooser.scored(chooser.refine(plain.choice, free)?)?;
+        rival = chooser.scored(chooser.refine(&plain.choice, free)?)?;
     }
     let winner = if rival.score < plain.score {
         rival
@@ -69,6 +80,23 @@ pub fn tune(setup: &Setup, free: Free, cancelled: &dyn Fn() -> bool) -> Result<C
         plain
     };
     Ok(winner.choice)
+}
+
+impl Solver {
+    /// The step and momentum that reach the tolerance soonest and stay there, found by a
+    /// deterministic search. They never take more iterations than the best step with no momentum.
+    pub fn best_tuning(&self) -> Tuning {
+        let free = Free {
+            step: None,
+            momentum: None,
+            gossip: Some(self.setup().gossip),
+            parameters: Vec::new(),
+        };
+        let choice = tune(self.setup(), &free, &|| false);
+        choice
+            .expect("the setup passed the same checks in `new`")
+            .tuning
+    }
 }
 
 impl Setup {
@@ -85,22 +113,9 @@ impl Setup {
 }
 
 /// A choice, with its score in rounds.
-#[derive(Clone, Copy)]
 struct Scored {
     choice: Choice,
     score: Score,
-}
-
-impl Scored {
-    fn new(trial: &Trial, gossip: usize) -> Self {
-        Self {
-            choice: Choice {
-                tuning: trial.tuning,
-                gossip,
-            },
-            score: trial.score.in_rounds(gossip),
-        }
-    }
 }
 
 struct Chooser<'a> {
@@ -111,56 +126,102 @@ struct Chooser<'a> {
 
 impl Chooser<'_> {
     /// Searches at each number of rounds of gossip.
-    fn choose(&self, free: Free) -> Result<Choice> {
+    fn choose(&self, free: &Free) -> Result<Choice> {
         if let (Some(tuning), Some(gossip)) = (free.tuning(), free.gossip) {
-            return Ok(Choice { tuning, gossip });
+            return Ok(self.with_own_parameters(tuning, gossip));
         }
-        let space = Space::new(self.solver.setup.model.instance(), free);
+        let space = Space::new(self.solver.setup().model.instance(), free);
         let mut best: Option<Scored> = None;
         for gossip in self.gossip_options(free) {
             let mut setup = self.setup_to_search(gossip);
-            if let Some(best) = best.filter(|best| best.score.has_converged()) {
-                let limit = GOSSIP_SLACK.saturating_mul(best.score.cost as u64) / gossip as u64;
+            let to_beat = best.as_ref().map(|best| best.score);
+            if let Some(score) = to_beat.filter(|score| score.has_converged()) {
+                let limit = GOSSIP_SLACK.saturating_mul(score.cost as u64) / gossip as u64;
                 setup.stop.max_iterations = setup.stop.max_iterations.min(limit);
             }
             let is_best =
-                |trial: &Trial| best.is_none_or(|best| trial.score.in_rounds(gossip) < best.score);
+                |own: &Trial| to_beat.is_none_or(|best| own.score.in_rounds(gossip) < best);
             let solver = self.solver.for_setup(setup)?;
-            let trial = search(&solver, &space, None, is_best, self.cancelled)?;
+            let (choice, trial) = if free.searches_own_parameters() {
+                let (Candidate { tuning, parameters }, trial) =
+                    evolve(&solver, &space, self.cancelled)?;
+                (
+                    Choice {
+                        tuning,
+                        gossip,
+                        parameters,
+                    },
+                    trial,
+                )
+            } else {
+                let trial = search(&solver, &space, None, is_best, self.cancelled)?;
+                (self.with_own_parameters(trial.tuning, gossip), trial)
+            };
             if is_best(&trial) {
-                best = Some(Scored::new(&trial, gossip));
+                let score = trial.score.in_rounds(gossip);
+                best = Some(Scored { choice, score });
             }
         }
         Ok(best.expect("there is at least one option").choice)
     }
 
-    /// Searches only around `centre`, at its rounds of gossip.
-    fn refine(&self, centre: Choice, free: Free) -> Result<Choice> {
-        let space = Space::new(self.solver.setup.model.instance(), free);
-        let solver = self.solver.for_setup(self.setup_to_search(centre.gossip))?;
-        let from = Some(centre.tuning);
-        let trial = search(&solver, &space, from, |_| true, self.cancelled)?;
-        Ok(Scored::new(&trial, centre.gossip).choice)
+    /// A choice that leaves the method's own parameters as they are.
+    fn with_own_parameters(&self, tuning: Tuning, gossip: usize) -> Choice {
+        Choice {
+            tuning,
+            gossip,
+            parameters: self.solver.setup().method.parameters.clone(),
+        }
+    }
+
+    /// Searches only around the step and momentum of `centre`, with the rest as it has them.
+    fn refine(&self, centre: &Choice, free: &Free) -> Result<Choice> {
+        let step_and_momentum = Free {
+            parameters: Vec::new(),
+            ..free.clone()
+        };
+        let space = Space::new(self.solver.setup().model.instance(), &step_and_momentum);
+        let solver = self.solver.for_setup(self.setup_for(centre))?;
+        let trial = search(
+            &solver,
+            &space,
+            Some(centre.tuning),
+            |_| true,
+            self.cancelled,
+        )?;
+        Ok(Choice {
+            tuning: trial.tuning,
+            ..centre.clone()
+        })
     }
 
     /// Makes the run that the caller would make with `choice`.
     fn scored(&self, choice: Choice) -> Result<Scored> {
-        let mut setup = self.setup_to_search(choice.gossip);
+        let mut setup = self.setup_for(&choice);
         // Even a tolerance that was taken for unreachable can be met, by an error of exactly 0.
-        if self.solver.setup.stop.tolerance > 0.0 {
-            setup.stop = self.solver.setup.stop;
+        if self.solver.setup().stop.tolerance > 0.0 {
+            setup.stop = self.solver.setup().stop;
         }
         let solver = self.solver.for_setup(setup)?;
         let trial = match solver.sweep_unless(&[choice.tuning], self.cancelled) {
             Some(outcomes) => Trial::new(choice.tuning, &outcomes[0]),
             None => Trial::failed(choice.tuning),
         };
-        Ok(Scored::new(&trial, choice.gossip))
+        Ok(Scored {
+            score: trial.score.in_rounds(choice.gossip),
+            choice,
+        })
+    }
+
+    fn setup_for(&self, choice: &Choice) -> Setup {
+        let mut setup = self.setup_to_search(choice.gossip);
+        setup.method = setup.method.with_parameters(&choice.parameters);
+        setup
     }
 
     /// The caller's setup with these rounds of gossip, and with a tolerance that can be reached.
     fn setup_to_search(&self, gossip: usize) -> Setup {
-        let mut setup = self.solver.setup.clone();
+        let mut setup = self.solver.setup().clone();
         setup.gossip = gossip;
         let finest = self.solver.finest_error();
         if setup.stop.tolerance < UNREACHABLE * finest {
@@ -169,8 +230,8 @@ impl Chooser<'_> {
         setup
     }
 
-    fn gossip_options(&self, free: Free) -> Vec<usize> {
-        let setup = &self.solver.setup;
+    fn gossip_options(&self, free: &Free) -> Vec<usize> {
+        let setup = self.solver.setup();
         if let Some(rounds) = free.gossip {
             return vec![rounds];
         }

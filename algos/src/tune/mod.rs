@@ -1,9 +1,10 @@
-//! The search for the step, momentum and gossip that reach the tolerance soonest.
+//! The search for the step, momentum, gossip and other parameters that reach the tolerance soonest.
 //!
 //! | file | job |
 //! |---|---|
 //! | `choose` | Tries each number of rounds of gossip, and holds the winner against no momentum. |
-//! | `search` | A coarse grid, and then ever smaller boxes around the best run. |
+//! | `evolve` | Differential evolution, where a method's own parameters are searched for. |
+//! | `search` | Otherwise a coarse grid, and then ever smaller boxes around the best run. |
 //! | `run_on` | Tells a winner that stays converged from one that was lucky. |
 //! | `race` | Runs some candidates, and ranks them. |
 //! | `space` | The parameters that are free, and the candidates that are drawn from them. |
@@ -12,6 +13,7 @@
 //! Each uses only those below it. No result depends on the number of lanes.
 
 mod choose;
+mod evolve;
 mod race;
 mod run_on;
 mod score;
@@ -19,4 +21,4 @@ mod search;
 mod space;
 
 pub use choose::{Choice, tune};
-pub use space::Free;
+pub use space::{Free, Wanted};

@@ -47,6 +47,7 @@ impl Queue for Race<'_> {
         Some(Job {
             id: 0,
             tuning: *self.waiting.next()?,
+            parameters: Vec::new(),
             limit: self.cutoff.limit,
         })
     }

@@ -59,7 +59,7 @@ pub(super) struct RunOn<'a> {
 impl<'a> RunOn<'a> {
     /// `unit_step` is `1/L`, which turns a gradient into a length.
     pub(super) fn new(solver: &'a Solver, unit_step: f64, cancelled: &'a dyn Fn() -> bool) -> Self {
-        let mut quiet = solver.setup.clone();
+        let mut quiet = solver.setup().clone();
         let start = nudged_start(quiet.model.instance(), unit_step);
         quiet.model = quiet.model.started_at(start);
         quiet.channel = quiet.channel.with_exact_numbers();
@@ -80,7 +80,7 @@ impl<'a> RunOn<'a> {
 
     /// Those of `winners` that stay converged, in the same order. Each must have converged.
     pub(super) fn survivors(&self, winners: &[Trial], demand: Demand) -> Result<Vec<Trial>> {
-        let setup = &self.solver.setup;
+        let setup = self.solver.setup();
         let length = winners.iter().map(|trial| trial.iterations).max();
         let length = length.unwrap_or(0);
         // Runs that began within the tolerance never used their parameters.

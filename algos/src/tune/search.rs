@@ -145,7 +145,7 @@ impl Search<'_> {
 
     /// Short races come first, since a long one is needed only if nothing finishes them.
     fn race_the_grid(&mut self) -> Result<()> {
-        let max_iterations = self.solver.setup.stop.max_iterations;
+        let max_iterations = self.solver.setup().stop.max_iterations;
         let mut ladders = self.space.ladders();
         let mut trials = Vec::new();
         let mut length = FIRST_RACE;
@@ -200,7 +200,7 @@ impl Search<'_> {
     }
 
     fn runs_in_a_box(&self) -> u64 {
-        let setup = &self.solver.setup;
+        let setup = self.solver.setup();
         let iterations = (self.best.score.cost as u64).min(setup.stop.max_iterations);
         let work_of_a_run = iterations.max(1).saturating_mul(setup.work());
         let dimensions = self.space.dimensions() as u32;

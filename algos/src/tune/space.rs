@@ -24,8 +24,19 @@ const FINE_SPACING: f64 = 0.125;
 /// Momenta are multiples of one over this, so that they can be typed into a spec.
 const MOMENTUM_UNITS: f64 = 1e4;
 
+/// Evolution searches the step from this share of the coarse grid's largest to this many times it.
+/// A method of the user's own may well take longer steps than gradient descent can.
+const LEAST_STEP_SHARE: f64 = 1e-5;
+const GREATEST_STEP_SHARE: f64 = 30.0;
+
+/// And the momentum up to this.
+const GREATEST_MOMENTUM: f64 = 0.999;
+
+/// A range whose ends differ by this factor or more is searched on a logarithmic scale.
+const WIDE_RANGE: f64 = 20.0;
+
 /// The parameters of a run. `None` is to be chosen.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Free {
     /// The step.
     pub step: Option<f64>,
@@ -33,20 +44,96 @@ pub struct Free {
     pub momentum: Option<f64>,
     /// The rounds of gossip.
     pub gossip: Option<usize>,
+    /// The method's own, or none to leave them as they are.
+    pub parameters: Vec<Wanted>,
 }
 
-impl Free {
-    /// The step and momentum, if both are given.
-    pub fn tuning(self) -> Option<Tuning> {
-        Some(Tuning::new(self.step?, self.momentum?))
+/// What is asked of one of a method's own parameters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Wanted {
+    /// This value.
+    Given(f64),
+    /// The best value in a range.
+    Between {
+        /// Its lower end.
+        low: f64,
+        /// Its upper end.
+        high: f64,
+    },
+}
+
+impl Wanted {
+    /// The value, if it is given.
+    pub fn given(self) -> Option<f64> {
+        match self {
+            Self::Given(value) => Some(value),
+            Self::Between { .. } => None,
+        }
+    }
+
+    /// The value at this share of its range, on a scale on which equal moves matter about equally.
+    fn at(self, share: f64) -> f64 {
+        let (low, high) = match self {
+            Self::Given(value) => return value,
+            Self::Between { low, high } => (low, high),
+        };
+        let is_wide = |least: f64, greatest: f64| least > 0.0 && greatest >= WIDE_RANGE * least;
+        let value = if is_wide(low, high) {
+            rounded(geometric(low, high, share))
+        } else if low >= 0.0 && is_wide(1.0 - high, 1.0 - low) {
+            // Like a momentum, it matters by its distance from 1.
+            let distance = geometric(1.0 - low, 1.0 - high, share);
+            format!("{:.12}", 1.0 - rounded(distance))
+                .parse()
+                .unwrap_or(low)
+        } else {
+            let exact = low * (1.0 - share) + high * share;
+            let is_narrow = high - low < NARROW_RANGE * exact.abs();
+            if is_narrow { exact } else { rounded(exact) }
+        };
+        value.clamp(low, high)
     }
 }
 
-/// A number of a [`Tuning`] that can be searched for.
+/// In a range below this share of its numbers, four digits would leave too few to choose from.
+const NARROW_RANGE: f64 = 0.1;
+
+fn geometric(from: f64, to: f64, share: f64) -> f64 {
+    libm::exp(libm::log(from) * (1.0 - share) + libm::log(to) * share)
+}
+
+impl Free {
+    /// The step and momentum, if they and the method's own parameters are all given.
+    pub fn tuning(&self) -> Option<Tuning> {
+        let tuning = Tuning::new(self.step?, self.momentum?);
+        (!self.searches_own_parameters()).then_some(tuning)
+    }
+
+    /// The method's own parameters, with the middle of its range for each that is searched for.
+    pub fn typical_parameters(&self) -> Vec<f64> {
+        self.parameters.iter().map(|own| own.at(0.5)).collect()
+    }
+
+    /// Whether any of the method's own parameters is to be chosen.
+    pub fn searches_own_parameters(&self) -> bool {
+        self.parameters.iter().any(|own| own.given().is_none())
+    }
+}
+
+/// All the numbers in which the runs of a search differ.
+#[derive(Clone, Debug)]
+pub(super) struct Candidate {
+    pub tuning: Tuning,
+    pub parameters: Vec<f64>,
+}
+
+/// A number that can be searched for.
 #[derive(Clone, Copy, PartialEq)]
 enum Parameter {
     Step,
     Momentum,
+    /// One of the method's own.
+    Own(usize),
 }
 
 impl Parameter {
@@ -55,6 +142,7 @@ impl Parameter {
         match self {
             Self::Step => tuning.step = rounded(tuning.step * libm::exp(offset)),
             Self::Momentum => tuning.momentum = momentum_at(reach_of(tuning.momentum) + offset),
+            Self::Own(_) => unreachable!("boxes are not searched along a method's own parameters"),
         }
     }
 }
@@ -67,18 +155,24 @@ pub(super) struct Space {
     /// The coarse grid's steps, largest first.
     steps: Vec<f64>,
     momenta: Vec<f64>,
+    own: Vec<Wanted>,
     /// `1/L`, for the greatest curvature `L` that was seen.
     unit_step: f64,
 }
 
 impl Space {
-    pub(super) fn new(instance: &Instance, given: Free) -> Self {
+    pub(super) fn new(instance: &Instance, given: &Free) -> Self {
         let mut free = Vec::new();
         if given.step.is_none() {
             free.push(Parameter::Step);
         }
         if given.momentum.is_none() {
             free.push(Parameter::Momentum);
+        }
+        for (index, wanted) in given.parameters.iter().enumerate() {
+            if wanted.given().is_none() {
+                free.push(Parameter::Own(index));
+            }
         }
 
         let units = unit_steps(instance);
@@ -101,6 +195,7 @@ impl Space {
             free,
             steps,
             momenta,
+            own: given.parameters.clone(),
             unit_step,
         }
     }
@@ -135,14 +230,39 @@ impl Space {
         self.free.contains(&Parameter::Step) && travel < self.unit_step * (1.0 - tuning.momentum)
     }
 
-    /// Point `index` of a sequence that fills a box evenly, wherever the sequence is cut.
+    /// Point `index` of a sequence that fills the unit cube evenly, wherever the sequence is cut.
+    pub(super) fn even_place(&self, index: u64) -> Vec<f64> {
+        let share = |stride: &f64| (0.5 + stride * index as f64).fract();
+        self.strides.iter().map(share).collect()
+    }
+
+    /// The same for a box around `centre`.
     pub(super) fn point_in_box(&self, centre: Tuning, half_width: f64, index: u64) -> Tuning {
         let mut point = centre;
-        for (parameter, stride) in self.free.iter().zip(&self.strides) {
-            let share = (0.5 + stride * index as f64).fract();
+        for (parameter, share) in self.free.iter().zip(self.even_place(index)) {
             parameter.shift(&mut point, (2.0 * share - 1.0) * half_width);
         }
         point
+    }
+
+    /// The candidate at a place in the unit cube, which spans the whole range of each parameter.
+    pub(super) fn candidate_at(&self, place: &[f64]) -> Candidate {
+        let mut tuning = Tuning::new(self.steps[0], self.momenta[0]);
+        let mut parameters: Vec<f64> = self.own.iter().map(|own| own.at(0.0)).collect();
+        for (&parameter, &share) in self.free.iter().zip(place) {
+            match parameter {
+                Parameter::Step => {
+                    let least = LEAST_STEP_SHARE * FIRST_STEP * self.unit_step;
+                    let greatest = GREATEST_STEP_SHARE * self.steps[0];
+                    tuning.step = rounded(geometric(least, greatest, share));
+                }
+                Parameter::Momentum => {
+                    tuning.momentum = momentum_at(share * reach_of(GREATEST_MOMENTUM));
+                }
+                Parameter::Own(index) => parameters[index] = self.own[index].at(share),
+            }
+        }
+        Candidate { tuning, parameters }
     }
 }
 

@@ -262,6 +262,7 @@ fn refilling_keeps_the_lanes_busy() {
                 (self.0 % 16) as f64 / 17.0,
             );
             Some(Job {
+                parameters: Vec::new(),
                 id: self.0,
                 tuning,
                 limit: u64::MAX,

@@ -10,6 +10,7 @@ const ALL_FREE: Free = Free {
     step: None,
     momentum: None,
     gossip: Some(1),
+    parameters: Vec::new(),
 };
 
 /// The rounds that DAGT, DAGT-HB and DAGT-NES take once tuned, or `u64::MAX` if they do not converge.
@@ -17,7 +18,7 @@ fn tuned_rounds(setup: &Setup, free: Free) -> [u64; 3] {
     methods().map(|method| {
         let mut setup = setup.clone();
         setup.method = method;
-        let choice = tune(&setup, free, &|| false).unwrap();
+        let choice = tune(&setup, &free, &|| false).unwrap();
         setup.gossip = choice.gossip;
         let outcome = solve(&setup, choice.tuning.step, choice.tuning.momentum);
         match outcome.status {

@@ -178,10 +178,11 @@ fn chebyshev_gossip_saves_five_sixths_of_the_rounds_on_a_ring() {
     let [plain, gossiping] = [Some(1), None].map(|gossip| {
         let choice = tune(
             &setup,
-            Free {
+            &Free {
                 step: None,
                 momentum: None,
                 gossip,
+                parameters: Vec::new(),
             },
             &|| false,
         )

@@ -81,10 +81,11 @@ fn a_search_that_would_never_end_can_be_cancelled() {
         step: None,
         momentum: None,
         gossip: Some(1),
+        parameters: Vec::new(),
     };
     let asked = Cell::new(0);
     let cancelled = || asked.replace(asked.get() + 1) > 50;
-    tune(&setup, free, &cancelled).unwrap();
+    tune(&setup, &free, &cancelled).unwrap();
     assert!(asked.get() > 50);
 }
 

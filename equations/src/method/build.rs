@@ -5,6 +5,7 @@ use std::f64::consts::{E, PI};
 
 use super::equations::Equations;
 use super::host::{Built, Counts, Host, Watched};
+use super::system::System;
 use crate::arrays::Array;
 use crate::formula::{Scope, evaluate, names_in};
 use crate::graph::{Graph, Id};
@@ -69,7 +70,7 @@ impl<'a, H: Host> Builder<'a, H> {
         let sizes = host.sizes();
         let start = host.start(false);
         let system = host.system();
-        let x = start.iter().map(|&start| system.state(start)).collect();
+        let x = system.states_for(sizes.x, &start, System::state);
         let graph = &mut system.graph;
         graph.allow(OPERATIONS_PER_COORDINATE * (sizes.x.size() + sizes.u.size()));
         let iteration = graph.variable();
@@ -143,7 +144,7 @@ impl<'a, H: Host> Builder<'a, H> {
             return Err(self.misshapen(line, shape, start.shape));
         };
         let system = self.host.system();
-        let nodes = starts.iter().map(|&start| system.state(start)).collect();
+        let nodes = system.states_for(shape, &starts, System::state);
         let mut value = Value::new(shape, nodes);
         value.rounds = start.rounds;
         self.values.insert(&line.name, value);
@@ -349,7 +350,7 @@ impl<H: Host> Scope for Builder<'_, H> {
         let rounds = given.iter().map(|value| value.rounds).max().unwrap_or(0);
         let nodes = if primitive == Primitive::Previous {
             let system = self.host.system();
-            call.1[0].iter().map(|&id| system.previous(id)).collect()
+            system.states_for(result_shape, &call.1[0], System::previous)
         } else {
             self.host.call(primitive, &call.1, rounds)?
         };

@@ -35,7 +35,7 @@ pub trait Host {
     fn column_names(&self) -> Vec<String>;
 
     /// One of those columns.
-    fn column(&self, name: &str) -> Result<Column>;
+    fn column(&mut self, name: &str) -> Result<Column>;
 
     /// The result of any primitive but `previous`, from arguments that have the shapes it needs.
     /// `rounds` counts the rounds of messages that the arguments wait for.

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::graph::{Graph, Id};
+use crate::value::Shape;
 
 /// One number that each agent keeps.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +14,10 @@ pub struct State {
     pub start: Id,
     /// Its value for the next iteration.
     pub next: Id,
+    /// The place of the state whose start it takes, which is its own unless it begins as a copy.
+    pub origin: usize,
+    /// Which coordinate it is, if it belongs to a vector that not every agent has in full.
+    pub uneven_coordinate: Option<usize>,
 }
 
 /// One iteration, as a graph from the states to their next values.
@@ -32,16 +37,13 @@ impl System {
         &self.states
     }
 
-    /// The variable that is 1 until the agent has made an iteration and then 0, if one was needed.
-    pub fn first_iteration(&self) -> Option<Id> {
-        self.first_iteration
-    }
-
     /// Adds a state that equals the node `initial` in the first iteration, and returns its value.
     pub fn state(&mut self, initial: Id) -> Id {
         let copied = self.places.get(&initial).map(|&place| self.states[place]);
         if let Some(copied) = copied.filter(|copied| copied.now == initial) {
-            return self.state(copied.start);
+            let value = self.state(copied.start);
+            self.states[self.places[&value]].origin = copied.origin;
+            return value;
         }
         if !self.graph.varies(initial) {
             let now = self.graph.variable();
@@ -50,6 +52,8 @@ impl System {
                 now,
                 start: initial,
                 next: now,
+                origin: self.states.len(),
+                uneven_coordinate: None,
             });
             return now;
         }
@@ -62,13 +66,29 @@ impl System {
         value
     }
 
+    /// Makes a state for each number of a value, with `make`, and returns their values.
+    pub(super) fn states_for(
+        &mut self,
+        shape: Shape,
+        nodes: &[Id],
+        make: fn(&mut Self, Id) -> Id,
+    ) -> Vec<Id> {
+        let values: Vec<Id> = nodes.iter().map(|&node| make(self, node)).collect();
+        for (coordinate, value) in values.iter().enumerate() {
+            if let (Shape::Uneven(_), Some(&place)) = (shape, self.places.get(value)) {
+                self.states[place].uneven_coordinate = Some(coordinate);
+            }
+        }
+        values
+    }
+
     /// Sets the next value of the state that [`state`](Self::state) returned as `value`.
     pub fn set_next(&mut self, value: Id, next: Id) {
         self.states[self.places[&value]].next = next;
     }
 
     /// `value` at the iteration before, and itself at the first.
-    pub fn previous(&mut self, value: Id) -> Id {
+    pub(super) fn previous(&mut self, value: Id) -> Id {
         if !self.graph.varies(value) {
             return value;
         }

@@ -10,7 +10,7 @@ use crate::plan::{Builder, Columns, Group};
 use crate::settings::families;
 use crate::spec::Spec;
 use crate::store::Cell;
-use crate::{Constants, Result, Solver, Tuning};
+use crate::{Constants, Method, Result, Solver, Tuning};
 
 /// Beyond this many agents, `auto` is left unsettled: its trial runs would take minutes.
 const MAX_AGENTS_TO_TUNE: usize = 1000;
@@ -30,6 +30,8 @@ pub(crate) struct Analysis {
     pub(super) gossip: usize,
     /// `None` if it is `auto` and the problem is too large to search.
     pub(super) tuning: Option<Tuning>,
+    /// The method's own, by name, likewise.
+    pub(super) parameters: Vec<(String, f64)>,
     pub(super) rho: Option<f64>,
     /// That of all an iteration's rounds of gossip.
     pub(super) mixing_rate: Option<f64>,
@@ -114,6 +116,9 @@ impl Analysis {
             settings: settings_of(group, run),
             gossip: setup.gossip,
             tuning,
+            parameters: tuning
+                .map(|_| named_parameters(&setup.method))
+                .unwrap_or_default(),
             rho: setup.weights.rho(),
             mixing_rate,
             as_written: curvature.constants(1.0),
@@ -208,6 +213,15 @@ fn solver_and_tuning(
     Ok((tuned.solver, Some(tuned.tuning)))
 }
 
+fn named_parameters(method: &Method) -> Vec<(String, f64)> {
+    let names = method
+        .equations()
+        .map(|own| own.parameters())
+        .unwrap_or_default();
+    let values = method.parameters().iter().copied();
+    names.iter().cloned().zip(values).collect()
+}
+
 fn settings_of(group: &Group, run: u64) -> Vec<(String, Cell)> {
     let mut columns = Columns::new(group.spec);
     let cells = columns.settings(group, run);
@@ -228,6 +242,5 @@ fn certificate(solver: &Solver, tuning: Option<Tuning>) -> OrWhyNot<Certificate>
 
 fn exact_rate(solver: &Solver, tuning: Option<Tuning>) -> OrWhyNot<f64> {
     let tuning = known(tuning)?;
-    let rate = Iteration::new(solver)?.rate(tuning);
-    rate.ok_or_else(|| "the step is too large to compute with".to_owned())
+    Iteration::new(solver)?.rate_or_why_not(tuning)
 }

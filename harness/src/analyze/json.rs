@@ -16,6 +16,13 @@ impl Analysis {
         if let Value::Object(findings) = self.findings() {
             object.extend(findings);
         }
+        if !self.parameters.is_empty() {
+            let entry = |(name, value): &(String, f64)| (name.clone(), Value::from(*value));
+            object.insert(
+                "parameters".to_owned(),
+                self.parameters.iter().map(entry).collect(),
+            );
+        }
         Value::Object(object)
     }
 

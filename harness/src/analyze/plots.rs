@@ -4,7 +4,6 @@ use super::stability::stability_figure;
 
 use crate::plan::{Builder, Group};
 use crate::plot::Figure;
-use crate::settings::OrAuto;
 use crate::spec::Spec;
 use crate::{Result, Tuning};
 
@@ -44,15 +43,19 @@ impl StabilityPlots {
 
     fn add(&mut self, group: &Group, builder: &Builder) -> Result<()> {
         let first = group.runs.start;
-        let solver = match group.method.gossip {
-            OrAuto::Auto => builder.tuned(group, first, &|| false)?.solver,
-            OrAuto::Given(_) => builder.solver(group)?,
+        // The plot is for the gossip and the method's own parameters of the first run.
+        let free = group.free(first);
+        let solver = if free.gossip.is_none() || free.searches_own_parameters() {
+            builder.tuned(group, first, &|| false)?.solver
+        } else {
+            builder.solver(group)?
         };
-        let marked = group.runs.clone().take(MAX_MARKED_RUNS);
+        let runs = group.runs.clone().take(MAX_MARKED_RUNS);
+        let marked = runs.filter(|&run| group.free(run).parameters == free.parameters);
         let given: Vec<Tuning> = marked.filter_map(|run| group.free(run).tuning()).collect();
         let title = format!(
             "{}, {}, {}, seed {}",
-            group.method.rule.name,
+            group.method.chosen.name,
             group.problem.kind,
             group.network.graph.name(),
             group.seed

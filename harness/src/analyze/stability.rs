@@ -27,6 +27,9 @@ pub(crate) fn stability_figure(
     solver: &Solver,
     own: &[Tuning],
 ) -> Result<Figure, String> {
+    if !solver.setup().method.has_step() {
+        return Err("the method has no step".to_owned());
+    }
     let iteration = Iteration::new(solver)?;
     if iteration.size() > MAX_STATE {
         return Err(format!(
@@ -37,7 +40,13 @@ pub(crate) fn stability_figure(
     let Measured { curvature, global } = solver.setup().model.instance().curvature();
     let (_, greatest_curvature) = curvature.hessian;
     let best = solver.best_tuning();
-    let stable = stable_edge(solver, &iteration, MAX_STEP / greatest_curvature);
+    let mut top = MAX_STEP / greatest_curvature;
+    if solver.setup().method.paper_rule().is_none() {
+        // Other equations may have no rate at all, or bear far longer steps.
+        iteration.rate_or_why_not(best)?;
+        top = top.max(best.step * MAX_STEP) * MAX_STEP;
+    }
+    let stable = stable_edge(solver, &iteration, top);
     // A curvature that holds only near the optimum certifies nothing.
     let certified = match Theorem::of(solver) {
         Ok(theorem) if global => certified_edge(&theorem),

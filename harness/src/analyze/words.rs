@@ -66,6 +66,9 @@ impl Analysis {
             parts.push(format!("step {}", significant(tuning.step, 6)));
             parts.push(format!("momentum {}", significant(tuning.momentum, 6)));
         }
+        for (name, value) in &self.parameters {
+            parts.push(format!("{name} {}", significant(*value, 6)));
+        }
         printable(&parts.join(", "))
     }
 

@@ -101,7 +101,7 @@ pub(super) enum Command {
     /// Write a commented spec to start from
     #[command(after_help = INIT_EXAMPLES)]
     Init {
-        /// `spec`, `formula`, `fig1` to `fig9`, or the name of any other figure of `reproduce`
+        /// `spec`, `formula`, a method of `dagt list`, `fig1` to `fig9`, or any other figure of `reproduce`
         #[arg(default_value = "spec")]
         name: String,
         /// The file to write, or `-` for standard output [default: NAME.toml]

@@ -3,10 +3,12 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use dagt_algos::internal::{CATALOGUE, Listed, Searched};
+
 use super::failure::CommandResult;
-use crate::Error;
 use crate::files::writing;
 use crate::paper::{EmbeddedSpec, FIGURE_SPECS};
+use crate::{Error, Method};
 
 const STARTERS: [EmbeddedSpec; 2] = [
     EmbeddedSpec {
@@ -20,13 +22,17 @@ const STARTERS: [EmbeddedSpec; 2] = [
 ];
 
 pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) -> CommandResult {
-    let all = || STARTERS.iter().chain(&FIGURE_SPECS);
-    let Some(spec) = all().find(|spec| spec.name.eq_ignore_ascii_case(name)) else {
-        return Err(Error::unknown("spec", name, all().map(|spec| spec.name)).into());
+    let embedded = STARTERS.iter().chain(&FIGURE_SPECS);
+    let mut specs: Vec<_> = embedded
+        .map(|own| (own.name, own.text.to_owned()))
+        .collect();
+    specs.extend(CATALOGUE.iter().map(|own| (own.name, method_spec(own))));
+    let Some((name, text)) = specs.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)) else {
+        return Err(Error::unknown("spec", name, specs.iter().map(|&(own, _)| own)).into());
     };
-    let path = output.unwrap_or_else(|| format!("{}.toml", spec.name).into());
+    let path = output.unwrap_or_else(|| format!("{name}.toml").into());
     if path == Path::new("-") {
-        return Ok(out.write_all(spec.text.as_bytes())?);
+        return Ok(out.write_all(text.as_bytes())?);
     }
     if path.exists() {
         let error = Error::new("this file exists already")
@@ -34,7 +40,63 @@ pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) ->
             .in_file(path.display());
         return Err(error.into());
     }
-    std::fs::write(&path, spec.text).map_err(writing(&path))?;
+    std::fs::write(&path, text).map_err(writing(&path))?;
     writeln!(out, "Wrote {0}. Run it with: dagt run {0}", path.display())?;
     Ok(())
+}
+
+/// A spec that runs a copy of a listed method beside DAGT-HB.
+fn method_spec(listed: &Listed) -> String {
+    let Listed {
+        name,
+        about,
+        source,
+        standing,
+        equations,
+        ..
+    } = listed;
+    let method = Method::listed(listed);
+    let mut keys = String::new();
+    if method.has_step() {
+        keys += "step = \"auto\"\n";
+    }
+    if method.has_momentum() {
+        keys += "momentum = \"auto\"\n";
+    }
+    for Searched { name, low, high } in listed.parameters {
+        keys += &format!("parameters.{name} = {{ search = [{low:?}, {high:?}] }}\n");
+    }
+    if listed.seeks_nash {
+        keys += "seeks = \"nash\"\n";
+    }
+    format!(
+        r#"# {name}: {about}.
+# Source: {source}.
+# Standing: {standing}.
+
+[problem]
+kind = "cournot"
+agents = 10
+lower = 0
+upper = 100
+
+[network]
+topology = "random"
+
+# Change these equations as you like. Every agent evaluates them in order, once in each iteration.
+[[method]]
+name = "my-{name}"
+{keys}equations = """
+{equations}"""
+
+[[method]]
+name = "dagt-hb"
+
+[stop]
+max_iterations = 5000
+
+[record]
+traces = ["error"]
+"#
+    )
 }

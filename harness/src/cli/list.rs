@@ -1,5 +1,7 @@
 //! `dagt list`.
 
+use dagt_algos::internal::Searched;
+
 use crate::Registry;
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::ProblemSettings;
@@ -49,6 +51,25 @@ fn entry_lines<T>(list: &NamedList<T>, keys_of: impl Fn(&T) -> &[Key]) -> String
     text
 }
 
+/// Each method, and for those of the catalogue their source, their standing and their parameters.
+fn method_lines(registry: &Registry) -> String {
+    let mut lines = Vec::new();
+    for entry in &registry.methods.entries {
+        lines.push(line(OUTER, entry.name, entry.about));
+        let Some(listed) = registry.listed(entry.name) else {
+            continue;
+        };
+        lines.push(line(INNER, "", &format!("source: {}", listed.source)));
+        lines.push(line(INNER, "", &format!("standing: {}", listed.standing)));
+        for Searched { name, low, high } in listed.parameters {
+            let range = format!("a parameter; auto searches from {low} to {high}");
+            lines.push(line(INNER, &format!("{name} = \"auto\""), &range));
+        }
+    }
+    lines.push("  `dagt init NAME` writes a method's equations, to copy and change.".to_owned());
+    lines.join("\n") + "\n"
+}
+
 pub(super) fn list(registry: &Registry) -> String {
     let mut text = String::new();
     let mut section = |title: &str, body: String| text += &format!("{title}\n{body}\n");
@@ -74,7 +95,7 @@ pub(super) fn list(registry: &Registry) -> String {
     );
     section(
         "Methods, for `name` under [[method]]; the default is the first three",
-        entry_lines(&registry.methods, |_| &[]),
+        method_lines(registry),
     );
     section(
         "Trackers, for `tracker` under [[method]]",

@@ -127,6 +127,7 @@ impl Summary<'_> {
             TOPOLOGY | METHOD | STEP | MOMENTUM | STATUS | ITERATIONS | ERROR => true,
             RUN | TUNED | NUMBERS | GRADIENTS | RHO => false,
             ROUNDS => rows.any(|cells| cells[place] != cells[self.place(ITERATIONS)]),
+            _ if parameters(&self.results.columns).contains(&place) => true,
             _ => rows.any(|cells| cells[place] != self.listed[0].cells[place]),
         }
     }

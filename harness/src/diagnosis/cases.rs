@@ -1,7 +1,7 @@
 //! Finds the runs that deserve a remark.
 //!
-//! A grid of steps is expected to hold some that fail. So a group of runs that differ only in step
-//! and momentum is a case only if none of them converged, and then its best run stands for it.
+//! A grid of steps is expected to hold some that fail. So a group of runs that differ only in their
+//! parameters is a case only if none of them converged, and then its best run stands for it.
 
 use std::ops::Range;
 
@@ -26,6 +26,7 @@ pub(super) struct Case<'a> {
     pub given: Free,
     /// Those that it ran with.
     pub tuning: Tuning,
+    pub parameters: Vec<f64>,
     pub gossip: usize,
     pub has_diverged: bool,
     pub iterations: u64,
@@ -128,9 +129,10 @@ impl<'a> Suspect<'a> {
         self.failures == self.group.runs.end - self.group.runs.start
     }
 
-    /// Whether its runs were meant to go to the end, and one did.
+    /// Whether its runs were meant to go to the end, or not to the optimum, and one did.
     fn ended_as_meant(&self) -> bool {
-        self.group.stop.tolerance == 0.0 && self.best.error.is_finite()
+        let is_meant = self.group.stop.tolerance == 0.0 || self.group.method.chosen.seeks_nash;
+        is_meant && self.best.error.is_finite()
     }
 
     /// Whether it differs from `case` in nothing but the seed.
@@ -148,6 +150,7 @@ impl<'a> Suspect<'a> {
             group: self.group,
             run,
             tuning: Tuning::new(stored.step, stored.momentum),
+            parameters: stored.parameters,
             gossip: stored.gossip as usize,
             has_diverged: stored.status == Status::Diverged,
             iterations: stored.iterations,

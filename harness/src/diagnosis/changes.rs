@@ -24,6 +24,7 @@ pub(super) fn unbiased(case: &Case, setup: &Setup, bias: &Bias) -> Option<Change
     match bias.repair {
         advice::CONSIDER_PUSH_SUM => push_sum(case, setup),
         advice::CONSIDER_CUMULATIVE => Some(tracker(setup, "cumulative", Tracking::cumulative())),
+        advice::CONSIDER_TRACK => None,
         _ => Some(tracker(setup, "row-stochastic", Tracking::row_stochastic())),
     }
 }

@@ -37,6 +37,7 @@ pub(crate) fn diagnose(
         }
         let mut setup = builder.setup(&case.group)?;
         setup.gossip = case.gossip;
+        setup.method = setup.method.with_parameters(&case.parameters);
         let trials = Trials::new(&case, setup, &budget, cancelled)?;
         let cause = if trials.can_repeat_the_run() {
             examine(&case, &trials)
@@ -61,12 +62,12 @@ pub(crate) fn diagnose(
 }
 
 fn subject(case: &Case) -> String {
-    let rule = case.group.method.rule;
-    if rule.item.is_central() {
-        return format!("run {} ({})", case.run, rule.name);
+    let chosen = case.group.method.chosen;
+    if chosen.method.is_central() {
+        return format!("run {} ({})", case.run, chosen.name);
     }
     let graph = case.group.network.graph.name();
-    format!("run {} ({} on {graph})", case.run, rule.name)
+    format!("run {} ({} on {graph})", case.run, chosen.name)
 }
 
 impl Finding {

@@ -219,6 +219,9 @@ impl<'a> Trials<'a> {
     /// The steps to try, largest first, with two digits so that they are easy to type.
     fn steps(&self) -> &[f64] {
         self.steps.get_or_init(|| {
+            if !self.setup().method.has_step() {
+                return vec![self.case.tuning.step];
+            }
             let instance = self.setup().model.instance();
             let curvature = Linearization::at(instance, &instance.start).steepest_curvature();
             let first = if curvature.is_normal() {

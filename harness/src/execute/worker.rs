@@ -103,15 +103,25 @@ impl Queue for GroupQueue<'_> {
             return None;
         }
         let run = self.runs.next()?;
+        let (tuning, parameters) = match self.searched {
+            // The solver was made for this run, and has its parameters.
+            Some(tuning) => (tuning, Vec::new()),
+            None => {
+                let free = self.group.free(run);
+                (free.tuning()?, free.typical_parameters())
+            }
+        };
         Some(Job {
             id: run,
-            tuning: self.searched.or_else(|| self.group.free(run).tuning())?,
+            tuning,
+            parameters,
             limit: u64::MAX,
         })
     }
 
     fn finish(&mut self, job: Job, outcome: Outcome) {
-        let row = Row::new(self.setup, job.tuning, outcome);
+        let mut row = Row::new(self.setup, job.tuning, outcome);
+        row.parameters = job.parameters;
         self.coordinator
             .put(job.id, self.group.key_of(job.id), &row.encode());
     }

@@ -28,7 +28,7 @@ pub(crate) struct BuiltNetwork {
     pub notes: Vec<String>,
 }
 
-/// A solver, and the step and momentum of one of its runs.
+/// The solver of one run, whose method has that run's own parameters, and its step and momentum.
 pub(crate) struct Tuned {
     pub solver: Solver,
     pub tuning: Tuning,
@@ -80,8 +80,7 @@ impl Builder {
 
     /// The widest instruction set that will be used.
     pub(crate) fn simd(&self) -> Simd {
-        let widest = Simd::available().last();
-        self.pinned.or(widest).unwrap_or(Simd::Scalar)
+        self.pinned.unwrap_or_else(Simd::widest)
     }
 
     pub(crate) fn problem(&self, group: &Group) -> Result<Arc<BuiltProblem>> {
@@ -106,12 +105,18 @@ impl Builder {
         built.map_err(|error| blame(group, &format!("network `{}`", graph.name()), error))
     }
 
-    /// The checked setup. With `gossip = "auto"` it has one round.
+    /// The checked setup. With `gossip = "auto"` it has one round, and the method's own parameters
+    /// are those of the group's first run.
     pub(crate) fn setup(&self, group: &Group) -> Result<Setup> {
         let method = &group.method;
         let weights = self.network(group)?.weights;
         let model = self.problem(group)?.model.clone();
-        let mut setup = Setup::new(model, weights, method.rule.item.clone());
+        let parameters = group.free(group.runs.start).typical_parameters();
+        let mut setup = Setup::new(
+            model,
+            weights,
+            method.chosen.method.with_parameters(&parameters),
+        );
         if let Some(tracker) = method.tracker {
             setup.tracking = tracker.item.clone();
         }
@@ -123,8 +128,12 @@ impl Builder {
         setup.simd = self.pinned;
 
         let blame_method = |error| {
-            let subject = format!("`{}` on `{}`", method.rule.name, group.network.graph.name());
-            blame(group, &subject, error)
+            let subject = format!(
+                "`{}` on `{}`",
+                method.chosen.name,
+                group.network.graph.name()
+            );
+            blame(group, &subject, method.chosen.place.locate(error))
         };
         setup.check().map_err(blame_method)?;
         if method.gossip == OrAuto::Auto {
@@ -148,10 +157,15 @@ impl Builder {
         let mut setup = self.setup(group)?;
         let free = group.free(run);
         let choice = match (free.tuning(), free.gossip) {
-            (Some(tuning), Some(gossip)) => Choice { tuning, gossip },
-            _ => tune(&setup, free, cancelled)?,
+            (Some(tuning), Some(gossip)) => Choice {
+                tuning,
+                gossip,
+                parameters: free.typical_parameters(),
+            },
+            _ => tune(&setup, &free, cancelled)?,
         };
         setup.gossip = choice.gossip;
+        setup.method = setup.method.with_parameters(&choice.parameters);
         Ok(Tuned {
             solver: Solver::new(setup)?,
             tuning: choice.tuning,
@@ -196,6 +210,13 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
     let upper = settings.upper.unwrap_or(f64::INFINITY);
     let mut data = data.bounded(lower, upper);
     let model = group.problem.own.build(&mut data, settings)?;
+    let typed = group
+        .spec
+        .methods()
+        .filter_map(|chosen| chosen.method.equations());
+    for name in typed.flat_map(|equations| equations.names()) {
+        data.mark_as_read(name);
+    }
     let Finished { columns, note } = data.finish()?;
     Ok(BuiltProblem {
         model,

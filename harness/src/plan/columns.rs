@@ -1,13 +1,14 @@
 //! The table of runs: which columns a spec has, and each run's cells.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use dagt_algos::internal::Free;
 
 use super::group::Group;
 use crate::Status;
-use crate::settings::{Choice, Value};
-use crate::spec::{Dimension, Grid, Section, Spec};
+use crate::settings::{Choice, Value, method};
+use crate::spec::{Branch, Dimension, Grid, Section, Spec};
 use crate::store::{Cell, Heading, Kind, Row, column};
 
 /// The columns before those of the further settings. `Columns::of_group` fills them.
@@ -22,11 +23,15 @@ const LEADING: [(&str, Kind); 8] = [
     (column::TRACKER, Kind::Text),
 ];
 
-/// The columns after them. `Columns::cells` fills them.
-const TRAILING: [(&str, Kind); 11] = [
+/// The columns after them, which those of the methods' own parameters follow.
+const TUNABLE: [(&str, Kind); 3] = [
     (column::GOSSIP, Kind::Count),
     (column::STEP, Kind::Real),
     (column::MOMENTUM, Kind::Real),
+];
+
+/// The last columns. `Columns::cells` fills these, and those above.
+const TRAILING: [(&str, Kind); 8] = [
     (column::TUNED, Kind::Text),
     (column::STATUS, Kind::Text),
     (column::ITERATIONS, Kind::Count),
@@ -44,16 +49,24 @@ struct Further {
     kind: Kind,
 }
 
+/// A parameter that some method has.
+struct Parameter {
+    name: String,
+    column: String,
+}
+
 /// The columns of one spec: the fixed ones, and one for each setting that leaves its default.
 pub(crate) struct Columns {
     pub headings: Vec<Heading>,
     further: Vec<Further>,
+    /// Those of all the methods, in the order of their names.
+    parameters: Vec<Parameter>,
     /// The first run of the group last seen, and the cells that its runs share.
     latest_group: Option<u64>,
     shared: Vec<Cell>,
     /// Texts that recur in every row, made once: each status, and each set of tuned parameters.
     statuses: [Cell; Status::ALL.len()],
-    tuned: Vec<(Searched, Cell)>,
+    tuned: Vec<Cell>,
 }
 
 impl Columns {
@@ -65,25 +78,27 @@ impl Columns {
         };
         let mut headings = LEADING.map(fixed).to_vec();
         for setting in &further {
-            let key = &*setting.key;
-            // A plug-in's setting may have the name of another column.
-            let is_taken = headings.iter().any(|heading| heading.name == key)
-                || TRAILING.iter().any(|(name, _)| *name == key)
-                || key == column::INSTANCE;
-            let name = if is_taken {
-                format!("{}.{key}", setting.section.name())
-            } else {
-                key.to_owned()
-            };
+            let name = free_name(&headings, setting.section.name(), &setting.key);
             headings.push(Heading {
                 name,
                 kind: setting.kind,
+            });
+        }
+        headings.extend(TUNABLE.map(fixed));
+        let mut parameters = Vec::new();
+        for name in parameter_names(spec) {
+            let column = free_name(&headings, method::PARAMETERS, name);
+            headings.push(fixed((&column, Kind::Real)));
+            parameters.push(Parameter {
+                name: name.to_owned(),
+                column,
             });
         }
         headings.extend(TRAILING.map(fixed));
         Self {
             headings,
             further,
+            parameters,
             latest_group: None,
             shared: Vec::new(),
             statuses: Status::ALL.map(|status| Cell::text(status.name())),
@@ -110,7 +125,7 @@ impl Columns {
             Cell::Count(group.agents as u64),
             Cell::text(group.network.graph.name()),
             Cell::text(group.weighting.name()),
-            Cell::text(group.method.rule.name),
+            Cell::text(&group.method.chosen.name),
             Cell::text(
                 group
                     .method
@@ -132,7 +147,14 @@ impl Columns {
             Cell::Count(row.gossip),
             Cell::Real(row.step),
             Cell::Real(row.momentum),
-            self.tuned_cell(Searched::of(group.free(run))),
+        ]);
+        for parameter in &self.parameters {
+            let place = place_of(parameter, group);
+            let value = place.and_then(|place| row.parameters.get(place));
+            cells.push(Cell::Real(value.copied().unwrap_or(f64::NAN)));
+        }
+        cells.extend([
+            self.tuned_cell(group, &group.free(run)),
             self.statuses[row.status as usize].clone(),
             Cell::Count(row.iterations),
             Cell::Count(row.rounds),
@@ -144,45 +166,56 @@ impl Columns {
         cells
     }
 
-    fn tuned_cell(&mut self, tuned: Searched) -> Cell {
-        if let Some((_, cell)) = self.tuned.iter().find(|(own, _)| *own == tuned) {
-            return cell.clone();
-        }
-        let cell = Cell::text(&tuned.names().join(" "));
-        self.tuned.push((tuned, cell.clone()));
-        cell
-    }
-}
-
-/// Which parameters of a run are searched for.
-#[derive(Clone, Copy, PartialEq)]
-struct Searched {
-    step: bool,
-    momentum: bool,
-    gossip: bool,
-}
-
-impl Searched {
-    fn of(free: Free) -> Self {
-        Self {
-            step: free.step.is_none(),
-            momentum: free.momentum.is_none(),
-            gossip: free.gossip.is_none(),
-        }
-    }
-
-    fn names(self) -> Vec<&'static str> {
+    /// The columns of what was searched for in a run.
+    fn tuned_cell(&mut self, group: &Group, free: &Free) -> Cell {
         let mut names = Vec::new();
-        if self.step {
+        if free.step.is_none() {
             names.push(column::STEP);
         }
-        if self.momentum {
+        if free.momentum.is_none() {
             names.push(column::MOMENTUM);
         }
-        if self.gossip {
+        if free.gossip.is_none() {
             names.push(column::GOSSIP);
         }
-        names
+        for parameter in &self.parameters {
+            let wanted = place_of(parameter, group).map(|place| free.parameters[place]);
+            if wanted.is_some_and(|wanted| wanted.given().is_none()) {
+                names.push(&parameter.column);
+            }
+        }
+        let text = names.join(" ");
+        if let Some(cell) = self.tuned.iter().find(|own| own.as_text() == Some(&text)) {
+            return cell.clone();
+        }
+        self.tuned.push(Cell::text(&text));
+        Cell::text(&text)
+    }
+}
+
+/// The place of a parameter among those of a group's method, if that has it.
+fn place_of(parameter: &Parameter, group: &Group) -> Option<usize> {
+    let mut own = group.parameters.iter();
+    own.position(|(name, _)| *name == parameter.name)
+}
+
+fn parameter_names(spec: &Spec) -> BTreeSet<&str> {
+    let branches = spec.grids.method.branches.iter();
+    branches
+        .flat_map(Branch::parameters)
+        .map(|(name, _)| name)
+        .collect()
+}
+
+/// A setting of the user's own may have the name of another column, and then gets a `prefix`.
+fn free_name(earlier: &[Heading], prefix: &str, name: &str) -> String {
+    let is_taken = earlier.iter().any(|heading| heading.name == name)
+        || TUNABLE.iter().chain(&TRAILING).any(|(own, _)| *own == name)
+        || name == column::INSTANCE;
+    if is_taken {
+        format!("{prefix}.{name}")
+    } else {
+        name.to_owned()
     }
 }
 

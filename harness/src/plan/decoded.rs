@@ -1,10 +1,10 @@
 //! One point of each section's grid, decoded into structs.
 
-use crate::settings::method::{self, MixingSettings};
+use crate::settings::method::{self, ChosenMethod, MixingSettings};
 use crate::settings::network::{self, FileSettings, NetworkSettings, UsedGraph};
 use crate::settings::problem::{self, BuildProblem, ProblemSettings};
 use crate::settings::{Entry, NamedList, OrAuto, Point, Settings};
-use crate::{Method, Registry, Topology, Tracking};
+use crate::{Registry, Topology, Tracking};
 
 /// The entry that a point picks under `key`, if it has that key.
 fn picked<'a, T>(point: &Point, key: &str, list: &'a NamedList<T>) -> Option<&'a Entry<T>> {
@@ -93,23 +93,21 @@ impl GraphChoice {
 }
 
 pub(crate) struct MethodChoice<'a> {
-    pub rule: &'a Entry<Method>,
-    /// `None` for a centralized method.
+    pub chosen: &'a ChosenMethod,
+    /// `None` for a method that needs none.
     pub tracker: Option<&'a Entry<Tracking>>,
     pub gossip: OrAuto<usize>,
 }
 
 impl<'a> MethodChoice<'a> {
-    pub(super) fn decode(point: &Point, registry: &'a Registry) -> Self {
-        let rule = picked(point, method::NAME, &registry.methods);
-        let rule = rule.expect("every method has a name");
-        let gossip = if rule.item.is_central() {
-            OrAuto::Given(1)
-        } else {
+    pub(super) fn decode(point: &Point, chosen: &'a ChosenMethod, registry: &'a Registry) -> Self {
+        let gossip = if chosen.method.tracks() || chosen.method.mixes() {
             MixingSettings::decode(point).gossip
+        } else {
+            OrAuto::Given(1)
         };
         Self {
-            rule,
+            chosen,
             tracker: picked(point, method::TRACKER, &registry.trackers),
             gossip,
         }

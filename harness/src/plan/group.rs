@@ -1,8 +1,8 @@
-//! The runs that differ only in step and momentum, with their settings decoded.
+//! The runs that differ only in their method's parameters, with their settings decoded.
 
 use std::ops::Range;
 
-use dagt_algos::internal::Free;
+use dagt_algos::internal::{Free, Wanted};
 
 use super::decoded::{MethodChoice, NetworkChoice, ProblemChoice};
 use super::keys::{Settled, group_key, run_key};
@@ -28,7 +28,10 @@ pub(crate) struct Group<'a> {
     pub places: BySection<u64>,
     /// The settings as they are written, for the columns of the results.
     pub(super) points: BySection<Point>,
-    steps: &'a Axis,
+    /// The method's own parameters, each with its name.
+    pub(super) parameters: Vec<(&'a str, &'a Axis)>,
+    /// `None` for a method that has no step.
+    steps: Option<&'a Axis>,
     momenta: &'a Axis,
     key: u128,
 }
@@ -48,10 +51,12 @@ impl<'a> Group<'a> {
         let (seed, mut places) = locate(spec, run);
 
         let (branch, place_in_branch) = grids.method.locate(places.method);
-        let steps = branch.axis(method::STEP).expect("every method has a step");
-        let momenta = branch.axis(method::MOMENTUM).expect("and a momentum");
-        // These two vary fastest, so a group is one whole turn of them.
-        let size = steps.len() * momenta.len();
+        let parameters: Vec<_> = branch.parameters().collect();
+        let steps = branch.axis(method::STEP);
+        let momenta = branch.axis(method::MOMENTUM).expect("if only 0");
+        // These vary fastest, so a group is one whole turn of them.
+        let axes = parameters.iter().map(|&(_, axis)| axis).chain(steps);
+        let size = axes.map(Axis::len).product::<u64>() * momenta.len();
         let place_in_group = place_in_branch % size;
         let first = run - place_in_group;
         places.method -= place_in_group;
@@ -64,7 +69,7 @@ impl<'a> Group<'a> {
         };
         let problem = ProblemChoice::decode(&points.problem, &spec.registry);
         let network = NetworkChoice::decode(&points.network, &spec.registry);
-        let method = MethodChoice::decode(&points.method, &spec.registry);
+        let method = MethodChoice::decode(&points.method, branch.chosen_method(), &spec.registry);
         let settled = Settled {
             seed,
             agents: settle_agents(&problem, &network),
@@ -83,6 +88,7 @@ impl<'a> Group<'a> {
             agents: settled.agents,
             weighting: settled.weighting,
             places,
+            parameters,
             steps,
             momenta,
             key: group_key(&settled, &points),
@@ -105,13 +111,25 @@ impl<'a> Group<'a> {
 
     /// The parameters that the spec gives a run.
     pub(crate) fn free(&self, run: u64) -> Free {
-        let place = run - self.runs.start;
-        let step: OrAuto<f64> = self.steps.at(place / self.momenta.len()).decode();
-        let momentum: OrAuto<f64> = self.momenta.at(place % self.momenta.len()).decode();
+        let mut rest = run - self.runs.start;
+        let mut next_value = |axis: &Axis| {
+            let value = axis.at(rest % axis.len());
+            rest /= axis.len();
+            value
+        };
+        // From the one that varies fastest.
+        let momentum = next_value(self.momenta).real();
+        let step = self
+            .steps
+            .map_or(Some(0.0), |steps| next_value(steps).real());
+        let own = self.parameters.iter().rev();
+        let mut parameters: Vec<_> = own.map(|(_, axis)| wanted(&next_value(axis))).collect();
+        parameters.reverse();
         Free {
-            step: step.given(),
-            momentum: momentum.given(),
+            step,
+            momentum,
             gossip: self.method.gossip.given(),
+            parameters,
         }
     }
 
@@ -122,22 +140,32 @@ impl<'a> Group<'a> {
             values.try_fold(f64::INFINITY, |least, value| Some(least.min(value?)))
         };
         Free {
-            step: least(self.steps),
+            step: self.steps.map_or(Some(0.0), least),
             momentum: least(self.momenta),
-            gossip: self.method.gossip.given(),
+            ..self.free(self.runs.start)
         }
     }
 
     /// Whether any of its runs has a parameter to be searched for.
     pub(crate) fn has_auto(&self) -> bool {
-        self.method.gossip == OrAuto::Auto
-            || self.steps.written().contains(&Value::Auto)
-            || self.momenta.written().contains(&Value::Auto)
+        let own = self.parameters.iter().map(|&(_, axis)| axis);
+        let mut values = own
+            .chain(self.steps)
+            .chain([self.momenta])
+            .flat_map(Axis::written);
+        self.method.gossip == OrAuto::Auto || values.any(|value| value.real().is_none())
     }
 
     /// The content key of a run.
     pub(crate) fn key_of(&self, run: u64) -> u128 {
-        run_key(self.key, self.free(run))
+        run_key(self.key, &self.free(run))
+    }
+}
+
+fn wanted(value: &Value) -> Wanted {
+    match *value {
+        Value::Search { low, high } => Wanted::Between { low, high },
+        _ => Wanted::Given(value.decode()),
     }
 }
 

@@ -4,11 +4,11 @@
 
 use std::fmt::Write;
 
-use dagt_algos::internal::Free;
+use dagt_algos::internal::{Free, Wanted};
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::settings::network::Weighting;
-use crate::settings::{Choice, Point};
+use crate::settings::{Choice, Point, method};
 use crate::spec::{BySection, Section};
 
 /// The first two are hashed as they were settled, so that writing out what would follow anyway
@@ -30,7 +30,7 @@ pub(super) struct Settled {
     pub weighting: Weighting,
 }
 
-/// A hash of all that decides a group's outcomes, apart from step and momentum.
+/// A hash of all that decides a group's outcomes, apart from the values of its method's parameters.
 pub(super) fn group_key(settled: &Settled, points: &BySection<Point>) -> u128 {
     let mut text = format!(
         "{} {} {} {}",
@@ -45,7 +45,10 @@ pub(super) fn group_key(settled: &Settled, points: &BySection<Point>) -> u128 {
             if setting.is_default || HASHED_APART.contains(&(section, &setting.name)) {
                 continue;
             }
+            let is_parameter =
+                section == Section::Method && method::parameter_name(&setting.name).is_some();
             let value = match setting.value.source() {
+                _ if is_parameter => String::new(),
                 Some(source) => format!("{:x}", source.hash),
                 None => setting.value.toml(),
             };
@@ -56,9 +59,21 @@ pub(super) fn group_key(settled: &Settled, points: &BySection<Point>) -> u128 {
 }
 
 /// The key of the group's run that has these parameters.
-pub(super) fn run_key(group_key: u128, free: Free) -> u128 {
+pub(super) fn run_key(group_key: u128, free: &Free) -> u128 {
     // All ones is a NaN, which no spec can give, and so can stand for "auto".
     let bits = |value: Option<f64>| u128::from(value.map_or(u64::MAX, f64::to_bits));
     let parameters = bits(free.step) << 64 | bits(free.momentum);
-    xxh3_128([group_key.to_le_bytes(), parameters.to_le_bytes()].as_flattened())
+    let mut key = combined(group_key, parameters);
+    for wanted in &free.parameters {
+        let (low, high) = match *wanted {
+            Wanted::Given(value) => (value, value),
+            Wanted::Between { low, high } => (low, high),
+        };
+        key = combined(key, bits(Some(low)) << 64 | bits(Some(high)));
+    }
+    key
+}
+
+fn combined(key: u128, more: u128) -> u128 {
+    xxh3_128([key.to_le_bytes(), more.to_le_bytes()].as_flattened())
 }

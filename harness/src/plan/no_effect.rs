@@ -5,7 +5,7 @@
 use super::build::Builder;
 use super::group::Group;
 use crate::settings::network::{self, NetworkSettings};
-use crate::settings::{Settings, Value, method, topologies};
+use crate::settings::{Settings, Value, topologies};
 use crate::spec::{Branch, Dimension, Grid, Spec};
 
 /// Settings of a network, each with the one that it only modifies.
@@ -39,12 +39,7 @@ pub(super) fn notes(spec: &Spec) -> Vec<String> {
 
 fn network_notes(spec: &Spec) -> Vec<String> {
     let grid = &spec.grids.network;
-    let mut methods = spec
-        .grids
-        .method
-        .written(method::NAME)
-        .filter_map(Value::text);
-    if methods.all(|name| spec.registry.methods.get(name).item.is_central()) {
+    if spec.methods().all(|chosen| chosen.method.is_central()) {
         let keys = NetworkSettings::keys();
         let names = [network::TOPOLOGY]
             .into_iter()
@@ -142,7 +137,8 @@ pub(super) fn seed_matters(group: &Group, builder: &Builder) -> bool {
     }
     let channel = group.network.common.channel();
     let is_random = group.network.graph.is_random() || channel.is_per_link() || channel.noise > 0.0;
-    if is_random && !group.method.rule.item.is_central() {
+    let method = &group.method.chosen.method;
+    if method.is_random() || (is_random && !method.is_central()) {
         return true;
     }
     let under_last_seed = group.runs.start + spec.runs() - spec.runs() / spec.seeds.len();

@@ -61,6 +61,13 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
         ..Seen::default()
     };
     seen.note(no_effect::notes(spec));
+    for chosen in spec.methods().filter(|chosen| chosen.seeks_nash) {
+        seen.note([format!(
+            "`{}` seeks a Nash equilibrium, but its error is measured against the optimum",
+            chosen.name
+        )]);
+    }
+    check_each_method(spec, builder)?;
     let mut unseen = 0..spec.runs() / spec.seeds.len();
     for turn in 0.. {
         let has_seen_both_ends = turn >= 2;
@@ -81,6 +88,18 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
         seen.note([no_effect::ON_THE_SEEDS.to_owned()]);
     }
     Ok(seen.scaled_to(spec))
+}
+
+/// However many groups there are, every method's equations are tried on the first problem.
+fn check_each_method(spec: &Spec, builder: &Builder) -> Result<()> {
+    let mut first_run = 0;
+    for branch in &spec.grids.method.branches {
+        if branch.chosen_method().method.paper_rule().is_none() {
+            builder.setup(&Group::of(spec, first_run))?;
+        }
+        first_run += branch.len();
+    }
+    Ok(())
 }
 
 impl Seen {

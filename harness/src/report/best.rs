@@ -1,17 +1,15 @@
 //! The table of each method's best settings, as HTML, CSV and LaTeX.
 
-use super::ranking::{Entry, Ranking};
+use super::ranking::{Entry, Ranking, all_parameters};
 use super::statistics::{Sample, costs};
 use crate::Status;
 use crate::plot::Interval;
-use crate::store::column::{ERROR, ITERATIONS, METHOD, MOMENTUM, ROUNDS, STEP};
+use crate::store::column::{ERROR, ITERATIONS, METHOD, ROUNDS};
 use crate::store::{Cell, Table};
 use crate::text::{latex, significant, spreadsheet};
 
 /// The names of the numbers that end each row of the CSV file.
-const CSV_NUMBERS: [&str; 9] = [
-    STEP,
-    MOMENTUM,
+const CSV_NUMBERS: [&str; 7] = [
     "seeds",
     "success_rate",
     ITERATIONS,
@@ -22,9 +20,7 @@ const CSV_NUMBERS: [&str; 9] = [
 ];
 
 /// The titles of the same numbers for people, with the interval in one cell.
-const READABLE_NUMBERS: [&str; 8] = [
-    "step",
-    "momentum",
+const READABLE_NUMBERS: [&str; 6] = [
     "seeds",
     "converged",
     "iterations",
@@ -36,6 +32,8 @@ const READABLE_NUMBERS: [&str; 8] = [
 pub(super) struct BestTable<'a> {
     /// The settings that tell scenarios apart, and then the method.
     settings: Vec<&'a str>,
+    /// The step, the momentum, and the methods' own parameters.
+    parameters: Vec<&'a str>,
     rows: Vec<Row>,
 }
 
@@ -44,8 +42,7 @@ pub(super) struct BestTable<'a> {
 struct Row {
     /// Its values of the table's settings.
     settings: Vec<Cell>,
-    step: f64,
-    momentum: f64,
+    parameters: Vec<f64>,
     seeds: usize,
     success_rate: f64,
     iterations: f64,
@@ -63,12 +60,16 @@ impl<'a> BestTable<'a> {
             .entries()
             .map(|entry| Row::new(ranking, entry))
             .collect();
-        Self { settings, rows }
+        Self {
+            settings,
+            parameters: all_parameters(ranking.table),
+            rows,
+        }
     }
 
     /// The titles of the columns of `readable_rows`.
     pub(super) fn titles(&self) -> Vec<&str> {
-        [&self.settings[..], &READABLE_NUMBERS].concat()
+        [&self.settings[..], &self.parameters, &READABLE_NUMBERS].concat()
     }
 
     pub(super) fn readable_rows(&self) -> Vec<Vec<String>> {
@@ -76,7 +77,8 @@ impl<'a> BestTable<'a> {
     }
 
     pub(super) fn latex(&self) -> String {
-        let alignment = "l".repeat(self.settings.len()) + &"r".repeat(READABLE_NUMBERS.len());
+        let numbers = self.parameters.len() + READABLE_NUMBERS.len();
+        let alignment = "l".repeat(self.settings.len()) + &"r".repeat(numbers);
         let header = latex_line(&self.titles());
         let body: String = self
             .rows
@@ -92,10 +94,15 @@ impl<'a> BestTable<'a> {
 
     pub(super) fn csv(&self) -> std::io::Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        let names = self.settings.iter().chain(&CSV_NUMBERS);
+        let names = self
+            .settings
+            .iter()
+            .chain(&self.parameters)
+            .chain(&CSV_NUMBERS);
         writer.write_record(names.map(|name| spreadsheet(name)))?;
         for row in &self.rows {
-            let numbers = row.csv_numbers().map(Cell::Real);
+            let numbers = [&row.parameters[..], &row.csv_numbers()].concat();
+            let numbers: Vec<Cell> = numbers.into_iter().map(Cell::Real).collect();
             let cells = row.settings.iter().chain(&numbers);
             writer.write_record(cells.map(Cell::for_spreadsheet))?;
         }
@@ -113,15 +120,17 @@ impl Row {
             .map(|axis| setting(table, axis, runs[0]))
             .collect();
         settings.push(Cell::text(ranking.label(entry)));
-        // Tuned parameters differ by seed, so those of the median run are shown: a pair that was
+        // Tuned parameters differ by seed, so those of the median run are shown: a set that was
         // run.
         let typical = median_run(table, runs);
         let iterations = costs(table, runs, ITERATIONS);
         let errors: Sample = runs.iter().copied().map(table.numbers(ERROR)).collect();
         Self {
             settings,
-            step: table.number(STEP, typical),
-            momentum: table.number(MOMENTUM, typical),
+            parameters: all_parameters(table)
+                .iter()
+                .map(|name| table.number(name, typical))
+                .collect(),
             seeds: runs.len(),
             success_rate: table.success_rate(runs),
             iterations: iterations.median(),
@@ -135,8 +144,6 @@ impl Row {
 
     fn csv_numbers(&self) -> [f64; CSV_NUMBERS.len()] {
         [
-            self.step,
-            self.momentum,
             self.seeds as f64,
             self.success_rate,
             self.iterations,
@@ -155,8 +162,6 @@ impl Row {
             String::new()
         };
         let numbers: [String; READABLE_NUMBERS.len()] = [
-            significant(self.step, 4),
-            significant(self.momentum, 4),
             self.seeds.to_string(),
             percentage(self.success_rate),
             cost_text(self.iterations),
@@ -167,6 +172,7 @@ impl Row {
         self.settings
             .iter()
             .map(Cell::to_string)
+            .chain(self.parameters.iter().map(|&value| parameter_text(value)))
             .chain(numbers)
             .collect()
     }
@@ -188,6 +194,15 @@ fn median_run(table: &Table, rows: &[usize]) -> usize {
     let mut quickest_first = table.sorted_by(rows, ITERATIONS);
     quickest_first.sort_by_key(|&row| !converged(row));
     quickest_first[rows.len() / 2]
+}
+
+/// Nothing for a parameter that the method does not have.
+fn parameter_text(value: f64) -> String {
+    if value.is_nan() {
+        String::new()
+    } else {
+        significant(value, 4)
+    }
 }
 
 fn cost_text(cost: f64) -> String {

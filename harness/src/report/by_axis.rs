@@ -2,7 +2,9 @@
 //!
 //! Here a scenario is stood for by its first row of the table.
 
-use super::panels::{MAX_METHODS, MAX_PANELS, iterations_axis, truncation_note, x_axis_for};
+use super::panels::{
+    MAX_METHODS, MAX_PANELS, file_name, iterations_axis, truncation_note, x_axis_for,
+};
 use super::ranking::{Entry, Ranking, Scenario, describe};
 use super::statistics::costs;
 use crate::plot::{Axis, Figure, Mark, Panel, Series};
@@ -17,18 +19,14 @@ pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
     let scenarios: Vec<usize> = ranking.scenarios.iter().map(Scenario::first_row).collect();
     let mut figures = Vec::new();
     for (index, axis) in ranking.axes.iter().enumerate() {
-        figures.push(figure(ranking, &scenarios, axis, &file_name(axis, index)));
+        figures.push(figure(
+            ranking,
+            &scenarios,
+            axis,
+            &file_name("by", axis, index),
+        ));
     }
     figures
-}
-
-/// An axis's name comes from the results file, and goes into a file's name only if it is plain.
-fn file_name(axis: &str, index: usize) -> String {
-    if axis.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
-        format!("by-{axis}")
-    } else {
-        format!("by-axis-{}", index + 1)
-    }
 }
 
 fn figure(ranking: &Ranking, scenarios: &[usize], axis: &str, name: &str) -> Figure {

@@ -104,7 +104,7 @@ fn overview(results: &Results, table: &Table) -> String {
 fn add_best_settings(page: &mut Page, best: &BestTable) {
     page.heading("Best settings");
     page.paragraph(
-        "The best step and momentum are those at which most seeds converge, and then in the fewest \
+        "The best parameters are those at which most seeds converge, and then in the fewest \
          iterations. Figures are medians over seeds, and a run that did not converge counts as \
          infinitely long. The interval is the bootstrap's. Tuned parameters are those of the \
          median seed.",

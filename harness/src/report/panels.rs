@@ -31,3 +31,13 @@ pub(super) fn x_axis_for(label: &str, series: &[Series]) -> Axis {
 pub(super) fn iterations_axis() -> Axis {
     Axis::log("iterations")
 }
+
+/// The name of a figure on the axis at `index`. An axis's own name comes from the results file, and
+/// goes into a file's name only if it is plain.
+pub(super) fn file_name(prefix: &str, axis: &str, index: usize) -> String {
+    if axis.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        format!("{prefix}-{axis}")
+    } else {
+        format!("{prefix}-axis-{}", index + 1)
+    }
+}

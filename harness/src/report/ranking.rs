@@ -9,7 +9,8 @@ use crate::store::column::{
     TRACKER, TUNED, WEIGHTS,
 };
 
-/// The settings that belong to a method. All others but the seed make up the scenario.
+/// The settings that belong to a method, beside its own parameters. All others but the seed make up
+/// the scenario.
 const OF_METHOD: [&str; 6] = [METHOD, TRACKER, TUNED, GOSSIP, STEP, MOMENTUM];
 
 /// The settings whose values are understood without their names.
@@ -20,7 +21,7 @@ pub(super) struct Entry {
     /// Its place among all the labels, which fixes its colour.
     pub style: usize,
     pub rows: Vec<usize>,
-    /// The runs, one for each seed, of its best step and momentum.
+    /// The runs, one for each seed, of its best parameters.
     pub best: Vec<usize>,
 }
 
@@ -50,6 +51,7 @@ impl<'a> Ranking<'a> {
     pub(super) fn new(table: &'a Table, weights_are_auto: bool) -> Self {
         let mut axes = table.varying();
         axes.retain(|name| !OF_METHOD.contains(name) && *name != SEED);
+        axes.retain(|name| !table.parameters().contains(name));
         if weights_are_auto {
             axes.retain(|&name| name != WEIGHTS);
         }
@@ -98,7 +100,12 @@ pub(super) fn describe(table: &Table, row: usize, axes: &[&str]) -> String {
 
 /// Whether the tuner chose this setting of a run, and not the spec.
 pub(super) fn is_tuned(table: &Table, setting: &str, row: usize) -> bool {
-    table.text(TUNED, row).contains(setting)
+    table.text(TUNED, row).split(' ').any(|own| own == setting)
+}
+
+/// The step, the momentum, and the methods' own parameters.
+pub(super) fn all_parameters(table: &Table) -> Vec<&str> {
+    [vec![STEP, MOMENTUM], table.parameters()].concat()
 }
 
 /// Sorts the `rows` of one scenario into its entries, and adds their labels to `labels`.
@@ -113,7 +120,7 @@ fn entries(table: &Table, rows: &[usize], labels: &mut Vec<String>) -> Vec<Entry
             .filter(|other| is_same_method(table, other[0], first));
         let needs_telling_apart = alike.count() > 1;
         let given_gossip = given(table, &[GOSSIP], first);
-        let given_parameters = given(table, &[STEP, MOMENTUM], first);
+        let given_parameters = given(table, &all_parameters(table), first);
         for rows in table.group(variant, &given_gossip) {
             let mut label = method_label(table, rows[0]);
             if needs_telling_apart {
@@ -166,12 +173,15 @@ fn has_other_trackers(table: &Table) -> bool {
     trackers.any(|tracker| tracker != PLAIN && tracker != NO_TRACKER)
 }
 
-/// Such as `, tuned step and momentum`, or nothing if neither was tuned.
+/// Such as `, tuned step and momentum`, or nothing if no parameter was tuned.
 fn tuning_suffix(table: &Table, row: usize) -> String {
-    match table.text(TUNED, row).replace(GOSSIP, "").trim() {
-        "" => String::new(),
-        tuned => format!(", tuned {}", tuned.replace(' ', " and ")),
+    let tuned = table.text(TUNED, row);
+    let mut names: Vec<&str> = tuned.split_whitespace().collect();
+    names.retain(|&name| name != GOSSIP);
+    if names.is_empty() {
+        return String::new();
     }
+    format!(", tuned {}", names.join(" and "))
 }
 
 /// The place of `label` among `labels`, to which it is added if it is new.

@@ -1,10 +1,10 @@
-//! How the iterations depend on step and momentum.
+//! How the iterations depend on a method's parameters.
 //!
-//! A method that ran with several of both gets a heatmap. One that ran with several of only one
-//! gets a line.
+//! A method that ran with several values of one parameter gets a line. Otherwise it gets a heatmap
+//! for each two that it ran with several of, with any others at their best.
 
-use super::panels::{MAX_PANELS, iterations_axis, truncation_note, x_axis_for};
-use super::ranking::{Entry, Ranking, Scenario, is_tuned};
+use super::panels::{MAX_PANELS, file_name, iterations_axis, truncation_note, x_axis_for};
+use super::ranking::{Entry, Ranking, Scenario, all_parameters, is_tuned};
 use super::statistics::costs;
 use crate::Status;
 use crate::plot::{Axis, Figure, Heatmap, Mark, Panel, Series, Tile};
@@ -15,19 +15,20 @@ use crate::text::significant;
 /// A grid with more rows or columns is shown by evenly spaced ones, and those of its best cell.
 const MAX_TILES: usize = 128;
 
-/// The values that the spec gave one method's runs, in increasing order.
-struct Grid {
-    steps: Vec<f64>,
-    momenta: Vec<f64>,
+/// A parameter that the spec gave one method several values of.
+struct Varied<'a> {
+    name: &'a str,
+    /// In increasing order.
+    values: Vec<f64>,
 }
 
-impl Grid {
-    fn of(table: &Table, entry: &Entry) -> Self {
-        Self {
-            steps: given_values(table, entry, STEP),
-            momenta: given_values(table, entry, MOMENTUM),
-        }
-    }
+fn varied<'a>(table: &'a Table, entry: &Entry) -> Vec<Varied<'a>> {
+    let of = |name| Varied {
+        name,
+        values: given_values(table, entry, name),
+    };
+    let all = all_parameters(table).into_iter().map(of);
+    all.filter(|own| own.values.len() > 1).collect()
 }
 
 /// The distinct values of a setting among an entry's runs, or none if the tuner chose them.
@@ -41,54 +42,65 @@ fn given_values(table: &Table, entry: &Entry, setting: &str) -> Vec<f64> {
         .copied()
         .map(table.numbers(setting))
         .collect();
+    values.retain(|value| !value.is_nan());
     values.sort_by(f64::total_cmp);
     values.dedup();
     values
 }
 
 pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
-    let mut heatmaps = Vec::new();
-    let mut grid_count = 0;
-    let mut step_panels = Vec::new();
-    let mut momentum_panels = Vec::new();
-    for scenario in &ranking.scenarios {
-        let mut step_lines = Vec::new();
-        let mut momentum_lines = Vec::new();
-        for entry in &scenario.entries {
-            let grid = Grid::of(ranking.table, entry);
-            let step_varies = grid.steps.len() > 1;
-            let momentum_varies = grid.momenta.len() > 1;
-            if step_varies && momentum_varies {
-                grid_count += 1;
-                if heatmaps.len() < MAX_PANELS {
-                    heatmaps.push(heatmap_panel(ranking, scenario, entry, &grid));
-                }
-            } else if step_varies {
-                step_lines.push(line(ranking, entry, STEP));
-            } else if momentum_varies {
-                momentum_lines.push(line(ranking, entry, MOMENTUM));
+    let mut figures = vec![heatmap_figure(ranking)];
+    for (index, name) in all_parameters(ranking.table).into_iter().enumerate() {
+        let mut panels = Vec::new();
+        for scenario in &ranking.scenarios {
+            let varies_alone = |entry: &&Entry| matches!(&varied(ranking.table, entry)[..], [only] if only.name == name);
+            let entries = scenario.entries.iter().filter(varies_alone);
+            let lines: Vec<Series> = entries.map(|entry| line(ranking, entry, name)).collect();
+            if !lines.is_empty() {
+                panels.push(line_panel(scenario, name, lines));
             }
         }
-        if !step_lines.is_empty() {
-            step_panels.push(line_panel(scenario, STEP, step_lines));
-        }
-        if !momentum_lines.is_empty() {
-            momentum_panels.push(line_panel(scenario, MOMENTUM, momentum_lines));
-        }
+        figures.push(line_figure(name, index, panels));
     }
-    let caption = format!(
-        "Iterations over step and momentum: the median over seeds. A cell is coloured only if \
-         every seed converged.{}",
-        truncation_note(grid_count, "grids")
-    );
-    vec![
-        Figure::new("heatmap", &caption, heatmaps),
-        line_figure(STEP, step_panels),
-        line_figure(MOMENTUM, momentum_panels),
-    ]
+    figures
 }
 
-/// How the seeds of one step and momentum did. They count as converged only if all did.
+fn heatmap_figure(ranking: &Ranking) -> Figure {
+    let mut panels = Vec::new();
+    let mut count = 0;
+    for scenario in &ranking.scenarios {
+        for entry in &scenario.entries {
+            let varied = varied(ranking.table, entry);
+            for (index, across) in varied.iter().enumerate() {
+                for up in &varied[index + 1..] {
+                    count += 1;
+                    if panels.len() < MAX_PANELS {
+                        panels.push(heatmap_panel(
+                            ranking,
+                            scenario,
+                            entry,
+                            [across, up],
+                            &varied,
+                        ));
+                    }
+                }
+            }
+        }
+    }
+    let subject = if ranking.table.parameters().is_empty() {
+        "step and momentum"
+    } else {
+        "two parameters, with any others at their best"
+    };
+    let caption = format!(
+        "Iterations over {subject}: the median over seeds. A cell is coloured only if every seed \
+         converged.{}",
+        truncation_note(count, "grids")
+    );
+    Figure::new("heatmap", &caption, panels)
+}
+
+/// How the seeds of one cell did. They count as converged only if all did.
 fn tile(table: &Table, rows: &[usize]) -> Tile {
     if rows.is_empty() {
         Tile::Absent
@@ -103,13 +115,17 @@ fn tile(table: &Table, rows: &[usize]) -> Tile {
     }
 }
 
-fn line_figure(setting: &str, mut panels: Vec<Panel>) -> Figure {
+fn line_figure(setting: &str, index: usize, mut panels: Vec<Panel>) -> Figure {
     let caption = format!(
         "Iterations against the {setting}, where every seed converged.{}",
         truncation_note(panels.len(), "scenarios")
     );
     panels.truncate(MAX_PANELS);
-    Figure::new(setting, &caption, panels)
+    let name = match setting {
+        STEP | MOMENTUM => setting.to_owned(),
+        _ => file_name("parameter", setting, index),
+    };
+    Figure::new(&name, &caption, panels)
 }
 
 fn line_panel(scenario: &Scenario, setting: &str, lines: Vec<Series>) -> Panel {
@@ -131,23 +147,29 @@ fn line(ranking: &Ranking, entry: &Entry, setting: &str) -> Series {
     Series::line(ranking.label(entry), entry.style, points).marked(Mark::Shape(entry.style))
 }
 
-fn heatmap_panel(ranking: &Ranking, scenario: &Scenario, entry: &Entry, grid: &Grid) -> Panel {
+fn heatmap_panel(
+    ranking: &Ranking,
+    scenario: &Scenario,
+    entry: &Entry,
+    [across, up]: [&Varied; 2],
+    varied: &[Varied],
+) -> Panel {
     let table = ranking.table;
-    let step = table.numbers(STEP);
-    let momentum = table.numbers(MOMENTUM);
     let best = entry.best[0];
-    let steps = drawn_values(&grid.steps, step(best));
-    let momenta = drawn_values(&grid.momenta, momentum(best));
-    let cell_of = |row: usize| {
-        Some((
-            position(&steps, step(row))?,
-            position(&momenta, momentum(row))?,
-        ))
-    };
+    let x_of = table.numbers(across.name);
+    let y_of = table.numbers(up.name);
+    let xs = drawn_values(&across.values, x_of(best));
+    let ys = drawn_values(&up.values, y_of(best));
+    let cell_of = |row: usize| Some((position(&xs, x_of(row))?, position(&ys, y_of(row))?));
 
-    let mut cells = vec![vec![Vec::new(); steps.len()]; momenta.len()];
+    let others = varied
+        .iter()
+        .filter(|own| own.name != across.name && own.name != up.name);
+    let others: Vec<_> = others.map(|own| table.numbers(own.name)).collect();
+    let mut cells = vec![vec![Vec::new(); xs.len()]; ys.len()];
     for &row in &entry.rows {
-        if let Some((x, y)) = cell_of(row) {
+        let others_are_best = others.iter().all(|other| other(row) == other(best));
+        if others_are_best && let Some((x, y)) = cell_of(row) {
             cells[y][x].push(row);
         }
     }
@@ -164,8 +186,8 @@ fn heatmap_panel(ranking: &Ranking, scenario: &Scenario, entry: &Entry, grid: &G
     if !scenario.label.is_empty() {
         title += &format!(": {}", scenario.label);
     }
-    let x = heatmap_axis(STEP, &steps);
-    let y = heatmap_axis(MOMENTUM, &momenta);
+    let x = heatmap_axis(across.name, &xs);
+    let y = heatmap_axis(up.name, &ys);
     Panel {
         heatmap: Some(heatmap),
         ..Panel::new(&title, x, y, vec![Series::star("best", 1, star)])

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::Precompiled;
+use dagt_problems::internal::MAX_FORMULA_DIM;
 
 use super::declare::{Field, named_reals, real, settings, size, text, vector};
 use super::decode::NamedReals;
@@ -175,7 +176,9 @@ settings! {
     struct FormulaSettings {
         /// f_i, in x and u or in x1, x2, ... and u1, u2, ...
         cost: Option<Arc<str>> = text().optional(),
-        /// φ_i, one formula for each coordinate of u; otherwise x
+        /// the length of each x_i; otherwise the highest coordinate that is named
+        dim: Option<usize> = size(1..=MAX_FORMULA_DIM).optional(),
+        /// φ_i, as one formula or one for each coordinate of u; otherwise x
         phi: Option<Vec<Arc<str>>> = vector(text()).optional(),
         /// the start, unless a column gives it; otherwise 0
         x0: Option<f64> = real(f64::MIN..=f64::MAX).optional(),
@@ -198,6 +201,14 @@ impl BuildProblem for FormulaSettings {
         for (name, value) in &self.constants.0 {
             constants.push((name.as_str(), *value));
         }
-        Formula::new(data, cost, &phi, &constants)?.into_model(data)
+        let formula = match self.dim {
+            Some(dim) => Formula::with_dim(data, dim, cost, &phi, &constants),
+            None => Formula::new(data, cost, &phi, &constants),
+        };
+        formula?.into_model(data)
+    }
+
+    fn dim(&self) -> Option<usize> {
+        self.dim
     }
 }

@@ -1,11 +1,12 @@
 //! The settings of a method.
 //!
-//! The step and the momentum are no fields of a struct. They differ from run to run within a group,
-//! which keeps their whole axes.
+//! The step, the momentum and a method's own parameters are no fields of a struct. They differ from
+//! run to run within a group, which keeps their whole axes.
 
 use super::declare::{Settings, real, settings, size};
 use super::decode::OrAuto;
-use super::key::{ABOVE_ZERO, Key};
+use super::key::{ABOVE_ZERO, Key, Type};
+use crate::{Error, Method};
 
 /// The key that picks a method.
 pub(crate) const NAME: &str = "name";
@@ -13,6 +14,12 @@ pub(crate) const NAME: &str = "name";
 pub(crate) const TRACKER: &str = "tracker";
 pub(crate) const STEP: &str = "step";
 pub(crate) const MOMENTUM: &str = "momentum";
+pub(crate) const EQUATIONS: &str = "equations";
+pub(crate) const PARAMETERS: &str = "parameters";
+pub(crate) const SEEKS: &str = "seeks";
+
+/// What a method seeks, if it is not the optimum.
+pub(crate) const NASH: &str = "nash";
 
 /// The methods of a spec that names none: the paper's three.
 pub(crate) const USUAL: [&str; 3] = ["dagt", "dagt-hb", "dagt-nes"];
@@ -31,14 +38,78 @@ settings! {
     }
 }
 
-/// The keys of a method that uses the network, which may choose among these `trackers`.
-pub(crate) fn mixing_keys(trackers: Vec<&'static str>) -> Vec<Key> {
-    let tracker = Key {
+/// A method as a spec has chosen or typed it.
+pub(crate) struct ChosenMethod {
+    pub name: String,
+    pub method: Method,
+    pub is_plug_in: bool,
+    pub seeks_nash: bool,
+    pub place: TextPlace,
+}
+
+impl std::fmt::Debug for ChosenMethod {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+/// Where a method's equations are in its spec. Line 0 stands for one that is not known.
+#[derive(Clone, Copy)]
+pub(crate) enum TextPlace {
+    /// They begin on this line, and each of their lines is one of the spec.
+    From(usize),
+    /// They are named, or written with escapes, on this line.
+    Within(usize),
+}
+
+impl TextPlace {
+    pub(crate) fn line(self) -> usize {
+        match self {
+            Self::From(line) | Self::Within(line) => line,
+        }
+    }
+
+    /// Moves an error from a line of the equations, if it is at one, to the line of the spec.
+    pub(crate) fn locate(self, error: Error) -> Error {
+        let (Some(own_line), None) = (error.line(), error.file()) else {
+            return error;
+        };
+        let mut moved =
+            Error::new(error.message()).about(format_args!("line {own_line} of its equations"));
+        if let Some(remedy) = error.help() {
+            moved = moved.remedy(remedy);
+        }
+        moved.at_line(match self {
+            Self::From(first) => first + own_line - 1,
+            Self::Within(line) => line,
+        })
+    }
+}
+
+/// The parameter that a setting such as `parameters.gain` gives.
+pub(crate) fn parameter_name(setting: &str) -> Option<&str> {
+    setting.strip_prefix(PARAMETERS)?.strip_prefix('.')
+}
+
+/// The key of a method that calls `track`, which may choose among these `trackers`.
+pub(crate) fn tracker_key(trackers: Vec<&'static str>) -> Key {
+    Key {
         default: Some(PLAIN.into()),
-        about: "how the two averages are estimated",
+        about: "how `track` estimates an average",
         ..Key::selector(TRACKER, trackers)
-    };
-    [vec![tracker], MixingSettings::keys()].concat()
+    }
+}
+
+/// The keys of a method that uses the network.
+pub(crate) fn mixing_keys() -> Vec<Key> {
+    MixingSettings::keys()
+}
+
+pub(crate) fn seeks_key() -> Key {
+    Key {
+        about: "what those equations look for",
+        ..Key::new(SEEKS, Type::Name(vec!["optimum", NASH]))
+    }
 }
 
 pub(crate) fn step_key() -> Key {
@@ -53,5 +124,20 @@ pub(crate) fn momentum_key() -> Key {
 
 /// All the keys after `name`.
 pub(crate) fn keys(trackers: Vec<&'static str>) -> Vec<Key> {
-    [mixing_keys(trackers), vec![step_key(), momentum_key()]].concat()
+    let parameters = Key {
+        about: "a table of the method's own: each a number, an axis or { search = [low, high] }",
+        ..Key::new(PARAMETERS, Type::NamedReals)
+    };
+    let equations = Key {
+        about: "a method of your own, with any `name` that is not listed above",
+        ..Key::new(EQUATIONS, Type::Text)
+    };
+    let own = vec![
+        step_key(),
+        momentum_key(),
+        parameters,
+        equations,
+        seeks_key(),
+    ];
+    [vec![tracker_key(trackers)], mixing_keys(), own].concat()
 }

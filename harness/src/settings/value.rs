@@ -9,6 +9,11 @@ use crate::text::number;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Value {
     Auto,
+    /// The best number in a range.
+    Search {
+        low: f64,
+        high: f64,
+    },
     Flag(bool),
     Count(u64),
     Real(f64),
@@ -88,6 +93,7 @@ impl Value {
         match self {
             Self::Flag(_) | Self::Count(_) => self.to_string(),
             Self::Real(value) => format!("{value:?}"),
+            Self::Search { low, high } => format!("{{ search = [{low:?}, {high:?}] }}"),
             Self::Vector(items) => toml_list(items),
             Self::Table(input) if input.source.is_inline() => {
                 String::from_utf8_lossy(&input.source.bytes).into_owned()
@@ -103,7 +109,7 @@ impl Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Auto => f.write_str("auto"),
+            Self::Auto | Self::Search { .. } => f.write_str("auto"),
             Self::Flag(value) => write!(f, "{value}"),
             Self::Count(value) => write!(f, "{value}"),
             Self::Real(value) => f.write_str(&number(*value)),

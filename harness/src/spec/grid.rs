@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use super::sections::Section;
+use crate::settings::method::{self, ChosenMethod};
 use crate::settings::{Axis, Key, Point, Setting, Value, quoted};
 
 /// A key with the values that one branch gives it.
@@ -45,6 +46,8 @@ impl Dimension {
 #[derive(Clone, Debug)]
 pub(crate) struct Branch {
     pub dimensions: Vec<Dimension>,
+    /// In the grid of methods, the one that it runs.
+    pub(super) method: Option<Arc<ChosenMethod>>,
 }
 
 impl Branch {
@@ -52,10 +55,23 @@ impl Branch {
     pub(super) fn of(parts: &[&[Dimension]]) -> Self {
         Self {
             dimensions: parts.concat(),
+            method: None,
         }
     }
 
-    pub(super) fn len(&self) -> u64 {
+    pub(crate) fn chosen_method(&self) -> &ChosenMethod {
+        self.method
+            .as_ref()
+            .expect("each branch of the methods has one")
+    }
+
+    /// The method's own parameters, in the order of their names, each with that name.
+    pub(crate) fn parameters(&self) -> impl Iterator<Item = (&str, &Axis)> {
+        let dimensions = self.dimensions.iter();
+        dimensions.filter_map(|own| Some((method::parameter_name(&own.name)?, &own.axis)))
+    }
+
+    pub(crate) fn len(&self) -> u64 {
         let lengths = self.dimensions.iter().map(|own| own.axis.len());
         lengths.fold(1, u64::saturating_mul)
     }

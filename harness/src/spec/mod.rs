@@ -1,9 +1,11 @@
 //! Specs: from TOML, JSON or a value to checked grids of settings.
 
+mod block;
 mod grid;
 mod inputs;
 mod json_comments;
 mod memory;
+mod methods;
 mod outline;
 mod reader;
 mod readings;

@@ -10,6 +10,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::json_comments;
+use crate::settings::method::PARAMETERS;
 use crate::{Error, Result};
 
 /// An error quotes at most this many characters of the user's text.
@@ -23,6 +24,8 @@ pub(crate) struct Node {
     pub(super) shape: Shape,
     /// Counted from 1, and 0 if it is unknown.
     pub(super) line: usize,
+    /// The line on which it ends, likewise.
+    last_line: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +43,7 @@ impl Node {
     pub(super) const EMPTY: Self = Self {
         shape: Shape::Table(Vec::new()),
         line: 0,
+        last_line: 0,
     };
 
     /// JSON begins with a brace, and TOML cannot.
@@ -66,7 +70,8 @@ impl Node {
     }
 
     /// Puts every key in lower case, except that a column or a constant such as `N` keeps its
-    /// case, which tells it from the built-in name. `own_key` is the key that this node is under.
+    /// case, which tells it from the built-in name. So does any parameter of a method.
+    /// `own_key` is the key that this node is under.
     fn fold_case(&mut self, own_key: &str) -> Result<()> {
         match &mut self.shape {
             Shape::List(items) => items
@@ -85,7 +90,8 @@ impl Node {
                     let is_built_in = BUILT_IN_NAMES
                         .iter()
                         .any(|name| name.eq_ignore_ascii_case(key));
-                    if !(is_built_in && TABLES_OF_NAMES.contains(&own_key)) {
+                    let is_name = is_built_in && TABLES_OF_NAMES.contains(&own_key);
+                    if !is_name && own_key != PARAMETERS {
                         *key = folded;
                     }
                 }
@@ -118,6 +124,16 @@ impl Node {
         } else {
             std::slice::from_ref(self)
         }
+    }
+
+    /// The line on which a text begins, if each of its lines is a line of the file.
+    pub(super) fn first_line_of_text(&self) -> Option<usize> {
+        let Shape::Text(text) = &self.shape else {
+            return None;
+        };
+        let first = self.last_line.checked_sub(text.matches('\n').count())?;
+        // TOML drops a line break that follows the opening quotes.
+        (self.line > 0 && (self.line..=self.line + 1).contains(&first)).then_some(first)
     }
 
     pub(super) fn number(&self) -> Option<f64> {
@@ -228,7 +244,11 @@ fn from_toml(value: &Spanned<DeValue>, line_of: &impl Fn(usize) -> usize) -> Res
             Shape::Table(entries)
         }
     };
-    Ok(Node { shape, line })
+    Ok(Node {
+        shape,
+        line,
+        last_line: line_of(value.span().end.saturating_sub(1)),
+    })
 }
 
 /// The result of a step of serde's, whose errors are its own.
@@ -239,7 +259,10 @@ impl<'de> Deserialize<'de> for Node {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
         deserializer
             .deserialize_any(ShapeVisitor)
-            .map(|shape| Self { shape, line: 0 })
+            .map(|shape| Self {
+                shape,
+                ..Self::EMPTY
+            })
     }
 }
 

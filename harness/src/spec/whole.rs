@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use dagt_problems::read::decode;
 
-use super::grid::Grid;
+use super::grid::{Branch, Grid};
 use super::inputs::Inputs;
 use super::reader::{Reader, read_record};
 use super::sections::{BySection, Section};
 use super::tree::Node;
 use super::wording;
 use crate::files::{NamedBytes, read_file};
+use crate::settings::method::ChosenMethod;
 use crate::settings::run::record_toml;
 use crate::settings::{Axis, NamedList, Source, TableInput, Value, method, problem};
 use crate::text::count;
@@ -183,6 +184,11 @@ impl Spec {
         values.any(|value| *value == metric.into())
     }
 
+    /// Its methods. One may come more than once.
+    pub(crate) fn methods(&self) -> impl Iterator<Item = &ChosenMethod> {
+        self.grids.method.branches.iter().map(Branch::chosen_method)
+    }
+
     /// Whether it uses a problem, method or tracker that is not built in.
     pub(crate) fn uses_plug_ins(&self) -> bool {
         fn names_one<T>(grid: &Grid, key: &str, list: &NamedList<T>) -> bool {
@@ -190,7 +196,7 @@ impl Spec {
             names.any(|name| list.get(name).is_plug_in)
         }
         names_one(&self.grids.problem, problem::KIND, &self.registry.problems)
-            || names_one(&self.grids.method, method::NAME, &self.registry.methods)
+            || self.methods().any(|chosen| chosen.is_plug_in)
             || names_one(&self.grids.method, method::TRACKER, &self.registry.trackers)
     }
 

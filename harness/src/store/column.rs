@@ -1,5 +1,9 @@
 //! The names of the columns that every table of runs has. docs/results.md gives their meanings.
 
+use std::ops::Range;
+
+use super::cell::Heading;
+
 pub(crate) const RUN: &str = "run";
 pub(crate) const SEED: &str = "seed";
 pub(crate) const PROBLEM: &str = "problem";
@@ -20,7 +24,7 @@ pub(crate) const GRADIENTS: &str = "gradients";
 pub(crate) const ERROR: &str = "error";
 pub(crate) const RHO: &str = "rho";
 
-/// The tracker of a centralized method.
+/// The tracker of a method that needs none.
 pub(crate) const NO_TRACKER: &str = "none";
 
 /// The columns that say how a run went. The others say what it was.
@@ -28,3 +32,12 @@ pub(crate) const OUTCOMES: [&str; 7] = [STATUS, ITERATIONS, ROUNDS, NUMBERS, GRA
 
 /// Each run's place among the stored problems. It lies beside the table, and is no part of it.
 pub(crate) const INSTANCE: &str = "instance";
+
+/// The places of the methods' own parameters, which are the columns between `momentum` and `tuned`.
+pub(crate) fn parameters(columns: &[Heading]) -> Range<usize> {
+    let find = |name: &str| columns.iter().position(|column| column.name == name);
+    match (find(MOMENTUM), find(TUNED)) {
+        (Some(momentum), Some(tuned)) if momentum < tuned => momentum + 1..tuned,
+        _ => 0..0,
+    }
+}

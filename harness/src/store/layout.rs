@@ -7,7 +7,12 @@ use crate::Quantity;
 
 /// A change that a reader of this layout would trip on needs a new number, a way to read the old
 /// one, and a fixture of each. A further attribute or column does not.
-pub(super) const FORMAT_VERSION: u64 = 1;
+///
+/// Version 2 adds the parameters of methods to the runs' checksums.
+pub(super) const FORMAT_VERSION: u64 = 2;
+
+/// A file that has no such parameters is still written in version 1, which every release reads.
+pub(super) const FIRST_VERSION: u64 = 1;
 
 /// The `format` attribute, which tells our files from other HDF5 files.
 pub(super) const FORMAT: &str = "dagt-results";

@@ -10,7 +10,7 @@ use super::cell::{Cell, Heading, Kind};
 use super::column;
 use super::datasets::{Datasets, damaged};
 use super::hdf5::Archive;
-use super::layout::{self, FORMAT_VERSION, attribute};
+use super::layout::{self, FIRST_VERSION, FORMAT_VERSION, attribute};
 use super::numerics::Numerics;
 use super::row::{Row, RowColumns};
 use super::shard::Shard;
@@ -363,12 +363,12 @@ impl Attributes {
         }
         let version = self.count(attribute::FORMAT_VERSION)?;
         let relation = match version {
-            FORMAT_VERSION => return Ok(()),
+            FIRST_VERSION..=FORMAT_VERSION => return Ok(()),
             newer if newer > FORMAT_VERSION => "is newer than",
             _ => "is unknown to",
         };
         let cause = format!(
-            "its format version {version} {relation} this dagt, which reads version {FORMAT_VERSION}"
+            "its format version {version} {relation} this dagt, which reads up to version {FORMAT_VERSION}"
         );
         Err(Error::new(cause).remedy("upgrade dagt"))
     }

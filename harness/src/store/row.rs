@@ -1,5 +1,7 @@
 //! What is stored of one run, and its encoding in the journal and between ranks.
 
+use std::ops::Range;
+
 use super::cell::{Cell, Heading};
 use super::column;
 use crate::{Outcome, Setup, Status, Tuning};
@@ -15,6 +17,8 @@ pub(crate) struct Row {
     pub gossip: u64,
     pub step: f64,
     pub momentum: f64,
+    /// The method's own, in the order of their names.
+    pub parameters: Vec<f64>,
     pub status: Status,
     pub iterations: u64,
     pub rounds: u64,
@@ -45,6 +49,7 @@ impl Row {
             gossip: setup.gossip as u64,
             step: tuning.step,
             momentum: tuning.momentum,
+            parameters: setup.method.parameters().to_vec(),
             status: outcome.status,
             iterations: outcome.iterations,
             rounds: outcome.rounds,
@@ -57,12 +62,14 @@ impl Row {
         }
     }
 
-    /// Little-endian 64-bit words: ten scalars, and then each list after its length.
+    /// Little-endian 64-bit words: ten scalars, the method's own parameters, and then each list
+    /// after its length. The high half of the status's word counts the parameters, so a row that has
+    /// none is as it was in format version 1.
     pub(crate) fn encode(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(BARE_BYTES);
         let mut put = |word: u64| bytes.extend_from_slice(&word.to_le_bytes());
         put(self.gossip);
-        put(self.status as u64);
+        put(self.status as u64 | (self.parameters.len() as u64) << 32);
         put(self.iterations);
         put(self.rounds);
         put(self.numbers);
@@ -71,6 +78,9 @@ impl Row {
         put(self.momentum.to_bits());
         put(self.error.to_bits());
         put(self.rho.to_bits());
+        for value in &self.parameters {
+            put(value.to_bits());
+        }
         put(self.samples.len() as u64);
         for &iteration in &self.samples {
             put(iteration);
@@ -88,9 +98,11 @@ impl Row {
         let (rest, _) = bytes.as_chunks();
         let mut words = Words { rest };
         // The fields are read in the order that they are written here, which is that of `encode`.
+        let gossip = words.count()?;
+        let status = words.count()?;
         Some(Self {
-            gossip: words.count()?,
-            status: *Status::ALL.get(words.count()? as usize)?,
+            gossip,
+            status: *Status::ALL.get(status as u32 as usize)?,
             iterations: words.count()?,
             rounds: words.count()?,
             numbers: words.count()?,
@@ -99,6 +111,9 @@ impl Row {
             momentum: words.real()?,
             error: words.real()?,
             rho: words.real()?,
+            parameters: (0..status >> 32)
+                .map(|_| words.real())
+                .collect::<Option<_>>()?,
             samples: words.list(u64::from_le_bytes)?,
             x: words.list(f64::from_le_bytes)?,
             traces: std::iter::from_fn(|| words.list(f64::from_le_bytes)).collect(),
@@ -137,6 +152,7 @@ pub(super) struct RowColumns {
     gossip: usize,
     step: usize,
     momentum: usize,
+    parameters: Range<usize>,
     status: usize,
     iterations: usize,
     rounds: usize,
@@ -154,6 +170,7 @@ impl RowColumns {
             gossip: find(column::GOSSIP)?,
             step: find(column::STEP)?,
             momentum: find(column::MOMENTUM)?,
+            parameters: column::parameters(columns),
             status: find(column::STATUS)?,
             iterations: find(column::ITERATIONS)?,
             rounds: find(column::ROUNDS)?,
@@ -167,7 +184,11 @@ impl RowColumns {
     /// The row without its state and traces, or `None` if a cell is not what it should be.
     pub(super) fn row(&self, cells: &[Cell]) -> Option<Row> {
         let status = cells[self.status].as_text()?;
+        let of_any_method = cells[self.parameters.clone()].iter().map(Cell::as_real);
+        let mut parameters: Vec<f64> = of_any_method.collect::<Option<_>>()?;
+        parameters.retain(|value| !value.is_nan());
         Some(Row {
+            parameters,
             gossip: cells[self.gossip].as_count()?,
             step: cells[self.step].as_real()?,
             momentum: cells[self.momentum].as_real()?,

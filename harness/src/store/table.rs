@@ -1,15 +1,18 @@
 //! The table of runs in memory, for sorting into groups.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::cell::{Cell, Heading};
-use super::column::{OUTCOMES, RUN, STATUS};
+use super::column::{self, OUTCOMES, RUN, STATUS};
 use super::results::Results;
 use crate::{Result, Status};
 
 pub(crate) struct Table {
     pub len: usize,
     columns: Vec<Column>,
+    /// The places of the methods' own parameters.
+    parameters: Range<usize>,
 }
 
 struct Column {
@@ -43,12 +46,19 @@ impl Table {
         Ok(Self {
             len: results.len as usize,
             columns,
+            parameters: column::parameters(&results.columns),
         })
     }
 
     fn values(&self, name: &str) -> Option<&Values> {
         let column = self.columns.iter().find(|column| column.name == name)?;
         Some(&column.values)
+    }
+
+    /// The columns of the methods' own parameters.
+    pub(crate) fn parameters(&self) -> Vec<&str> {
+        let columns = self.columns[self.parameters.clone()].iter();
+        columns.map(|column| column.name.as_str()).collect()
     }
 
     pub(crate) fn rows(&self) -> Vec<usize> {

@@ -269,12 +269,14 @@ impl<'a> Writer<'a> {
 
 /// The attributes, the files that the spec names, and the order of the columns.
 fn write_header(draft: &mut Draft, header: &Header) -> io::Result<()> {
+    let version = if column::parameters(header.columns).is_empty() {
+        layout::FIRST_VERSION
+    } else {
+        layout::FORMAT_VERSION
+    };
     draft.attributes = vec![
         (attribute::FORMAT, Cell::text(layout::FORMAT)),
-        (
-            attribute::FORMAT_VERSION,
-            Cell::Count(layout::FORMAT_VERSION),
-        ),
+        (attribute::FORMAT_VERSION, Cell::Count(version)),
         (
             attribute::DAGT_VERSION,
             Cell::text(&header.numerics.version),

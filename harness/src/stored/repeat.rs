@@ -8,7 +8,7 @@ use crate::execute::CancelToken;
 use crate::plan::{Builder, Group};
 use crate::store::{Row, StoredRun};
 use crate::text::number;
-use crate::{Result, Solver, Status, Tuning};
+use crate::{Result, Setup, Solver, Status, Tuning};
 
 /// The step is changed by these shares, to see how much a run amplifies a small change. They exceed
 /// rounding, since bounds can hide most of a change in the step. There is one for each lane.
@@ -41,7 +41,37 @@ pub(super) fn judge(
     builder: &Builder,
     token: &CancelToken,
 ) -> Result<Vec<Verdict>> {
-    let mut setup = builder.setup(group)?;
+    let mut verdicts = Vec::new();
+    let parameters_of = |stored: &StoredRun| {
+        let free = group.free(stored.run);
+        let mut parameters = free.typical_parameters();
+        for (index, &found) in stored.row.parameters.iter().enumerate() {
+            if free
+                .parameters
+                .get(index)
+                .is_some_and(|wanted| wanted.given().is_none())
+            {
+                parameters[index] = found;
+            }
+        }
+        parameters
+    };
+    for alike in runs.chunk_by(|a, b| parameters_of(a) == parameters_of(b)) {
+        let mut setup = builder.setup(group)?;
+        setup.method = setup.method.with_parameters(&parameters_of(&alike[0]));
+        verdicts.extend(judge_on(setup, group, alike, shift, token)?);
+    }
+    Ok(verdicts)
+}
+
+/// The same for runs whose method's own parameters are those of `setup`.
+fn judge_on(
+    mut setup: Setup,
+    group: &Group,
+    runs: &[StoredRun],
+    shift: f64,
+    token: &CancelToken,
+) -> Result<Vec<Verdict>> {
     if group.method.gossip.given().is_none() {
         setup.gossip = runs[0].row.gossip as usize;
     }
@@ -220,6 +250,9 @@ fn end_alike(a: &Row, b: &Row) -> bool {
 }
 
 fn parameter_difference(stored: &Row, again: &Row) -> Option<String> {
+    if stored.parameters != again.parameters {
+        return Some("its method has other parameters than its spec gives".to_owned());
+    }
     let allowances = [
         ("gossip", stored.gossip as f64, again.gossip as f64, 0.0),
         ("step", stored.step, again.step, 0.0),

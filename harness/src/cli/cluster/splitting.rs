@@ -9,7 +9,7 @@ use crate::execute::Coordinator;
 use crate::plan::{Builder, Group, Tuned};
 use crate::spec::Spec;
 use crate::store::Row;
-use crate::{Result, Tuning};
+use crate::{Result, Solver, Tuning};
 
 const VALUES_IN_PIECE: usize = PIECE / size_of::<f64>();
 
@@ -106,6 +106,9 @@ fn lead_run(
     order.put_word(run);
     order.put_word(tuning.step.to_bits());
     order.put_word(tuning.momentum.to_bits());
+    for value in solver.setup().method.parameters() {
+        order.put_word(value.to_bits());
+    }
     broadcast(world, order);
 
     let (outcome, traffic) = solve_split(&solver, tuning, &mut MpiPeers { world });
@@ -125,7 +128,12 @@ pub(super) fn follow(world: &SimpleCommunicator, spec: &Spec, builder: &Builder)
             return Ok(());
         };
         let tuning = Tuning::new(f64::from_bits(step), f64::from_bits(momentum));
-        let solver = builder.solver(&Group::of(spec, run))?;
+        let parameters: Vec<f64> = std::iter::from_fn(|| order.word())
+            .map(f64::from_bits)
+            .collect();
+        let mut setup = builder.setup(&Group::of(spec, run))?;
+        setup.method = setup.method.with_parameters(&parameters);
+        let solver = Solver::new(setup)?;
         solve_split(&solver, tuning, &mut MpiPeers { world });
     }
 }

@@ -1,0 +1,148 @@
+//! Problems, rules and trackers in Rust, behind pointers.
+//!
+//! One virtual call serves many agents. A rule or a tracker gets a row of numbers for each, and
+//! leaves its results at the start of that row.
+
+use dagt_problems::internal::{Bound, Evaluate};
+use dagt_problems::{Lane, Problem};
+
+use crate::simd::{Vector, X4, X8};
+use crate::{Rule, Step, Tracker};
+
+/// A rule or a tracker, compiled for every lane type.
+pub(crate) struct Erased<T>(pub T);
+
+pub(crate) trait RuleOnRows<L> {
+    /// From `[x, memory…]` to `[point]`.
+    fn points(&self, rows: &mut [L]);
+
+    /// From `[x, memory…, gradient, step, momentum]` to `[next x, memory…]`. `bound` gives that of
+    /// each row.
+    fn update(&self, rows: &mut [L], bound: &dyn Fn(usize) -> Option<Bound>);
+}
+
+impl<L: Lane, R: Rule> RuleOnRows<L> for Erased<R> {
+    fn points(&self, rows: &mut [L]) {
+        L::vectorize(
+            #[inline(always)]
+            || {
+                for row in rows.chunks_exact_mut(1 + R::MEMORY) {
+                    row[0] = self.0.point(row[0], &row[1..]);
+                }
+            },
+        );
+    }
+
+    fn update(&self, rows: &mut [L], bound: &dyn Fn(usize) -> Option<Bound>) {
+        L::vectorize(
+            #[inline(always)]
+            || {
+                for (k, row) in rows.chunks_exact_mut(4 + R::MEMORY).enumerate() {
+                    let at = Step {
+                        x: row[0],
+                        gradient: row[1 + R::MEMORY],
+                        step: row[2 + R::MEMORY],
+                        momentum: row[3 + R::MEMORY],
+                        bound: bound(k),
+                    };
+                    row[0] = self.0.update(at, &mut row[1..][..R::MEMORY]);
+                }
+            },
+        );
+    }
+}
+
+pub(crate) trait AnyRule:
+    RuleOnRows<f64> + RuleOnRows<X4> + RuleOnRows<X8> + Send + Sync
+{
+    fn memory(&self) -> usize;
+    fn has_momentum(&self) -> bool;
+    fn start(&self, x: f64, before: f64, memory: &mut [f64]);
+}
+
+impl<R: Rule> AnyRule for Erased<R> {
+    fn memory(&self) -> usize {
+        R::MEMORY
+    }
+
+    fn has_momentum(&self) -> bool {
+        R::HAS_MOMENTUM
+    }
+
+    fn start(&self, x: f64, before: f64, memory: &mut [f64]) {
+        self.0.start(x, before, memory);
+    }
+}
+
+pub(crate) trait TrackerOnRows<L> {
+    /// From `[last message, memory…, mixed, signal, is first]` to `[message, memory…, estimate]`.
+    fn update(&self, rows: &mut [L]);
+}
+
+impl<L: Lane, T: Tracker> TrackerOnRows<L> for Erased<T> {
+    fn update(&self, rows: &mut [L]) {
+        L::vectorize(
+            #[inline(always)]
+            || {
+                for row in rows.chunks_exact_mut(4 + T::MEMORY) {
+                    let (kept, rest) = row.split_at_mut(1 + T::MEMORY);
+                    let (mixed, signal, is_first) = (rest[0], rest[1], rest[2]);
+                    kept[0] = self.0.update(kept[0], mixed, signal, &mut kept[1..]);
+                    for lane in (0..L::WIDTH).filter(|&lane| is_first.lanes()[lane] > 0.0) {
+                        let mut fresh = vec![0.0; kept.len()];
+                        fresh[0] = self.0.start(signal.lanes()[lane], &mut fresh[1..]);
+                        for (slot, value) in kept.iter_mut().zip(fresh) {
+                            slot.lanes_mut()[lane] = value;
+                        }
+                    }
+                    rest[0] = self.0.estimate(kept[0], &kept[1..]);
+                }
+            },
+        );
+    }
+}
+
+pub(crate) trait AnyTracker:
+    TrackerOnRows<f64> + TrackerOnRows<X4> + TrackerOnRows<X8> + Send + Sync
+{
+    fn memory(&self) -> usize;
+}
+
+impl<T: Tracker> AnyTracker for Erased<T> {
+    fn memory(&self) -> usize {
+        T::MEMORY
+    }
+}
+
+pub(crate) trait AnyProblem: Evaluate<f64> + Evaluate<X4> + Evaluate<X8> {}
+
+impl<P: Problem> AnyProblem for P {}
+
+/// A lane type that all of these are compiled for.
+pub(crate) trait Width: Vector {
+    fn problem(problem: &dyn AnyProblem) -> &dyn Evaluate<Self>;
+    fn rule(rule: &dyn AnyRule) -> &dyn RuleOnRows<Self>;
+    fn tracker(tracker: &dyn AnyTracker) -> &dyn TrackerOnRows<Self>;
+}
+
+macro_rules! width {
+    ($lane:ty) => {
+        impl Width for $lane {
+            fn problem(problem: &dyn AnyProblem) -> &dyn Evaluate<Self> {
+                problem
+            }
+            fn rule(rule: &dyn AnyRule) -> &dyn RuleOnRows<Self> {
+                rule
+            }
+            fn tracker(tracker: &dyn AnyTracker) -> &dyn TrackerOnRows<Self> {
+                tracker
+            }
+        }
+    };
+}
+
+width!(f64);
+#[cfg(target_arch = "x86_64")]
+width!(X4);
+#[cfg(target_arch = "x86_64")]
+width!(X8);

@@ -1,0 +1,145 @@
+//! The steps that go over the network.
+
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use rayon::prelude::*;
+
+use super::block::Block;
+use crate::lower::Step;
+use crate::network::{BLOCK, Exchange, Links, Pair, Schedule};
+use crate::simd::Vector;
+
+/// Fills in what other processes have sent. It gets every agent's pairs, and how many each has.
+pub(crate) type Relay<'a, L> = dyn FnMut(&mut [Pair<L>], usize) + 'a;
+
+/// The messages of one step.
+pub(super) struct Messages<'a, L> {
+    links: &'a Links,
+    pub exchange: Exchange<'a, L>,
+    /// Each agent's numbers side by side, so that a receiver finds them in one place. They are
+    /// empty for as long as the planes can be mixed where they are.
+    sent: Vec<Pair<L>>,
+    mixed: Vec<Pair<L>>,
+}
+
+impl<'a, L: Vector> Messages<'a, L> {
+    pub(super) fn new(links: &'a Links, exchange: Exchange<'a, L>) -> Self {
+        Self {
+            links,
+            exchange,
+            sent: Vec::new(),
+            mixed: Vec::new(),
+        }
+    }
+
+    /// Sends the arguments of `step`, and writes their mixtures to its results.
+    #[inline(always)]
+    pub(super) fn send(
+        &mut self,
+        step: &Step,
+        blocks: &mut [Block<L>],
+        schedule: Option<&Schedule>,
+        relay: Option<&mut Relay<L>>,
+    ) {
+        if let ([block], true, None) = (&mut *blocks, self.exchange.is_direct(), &relay) {
+            for (&argument, &result) in step.arguments.iter().zip(&step.results) {
+                let (values, out) = block.two_planes(argument, result);
+                self.links.mixer.apply(values, 1, 0, out);
+            }
+        } else {
+            self.send_in_pairs(step, blocks, schedule, relay);
+        }
+    }
+
+    fn send_in_pairs(
+        &mut self,
+        step: &Step,
+        blocks: &mut [Block<L>],
+        schedule: Option<&Schedule>,
+        relay: Option<&mut Relay<L>>,
+    ) {
+        let pairs = step.arguments.len().div_ceil(2);
+        let size = self.links.weights.graph().nodes() * pairs;
+        self.sent.resize(size, Pair::splat([0.0; 2]));
+        self.mixed.resize(size, Pair::splat([0.0; 2]));
+
+        with_rows(
+            blocks,
+            &mut self.sent,
+            pairs,
+            #[inline(always)]
+            |block, _, rows| {
+                let own = block.agents.start % BLOCK * pairs..;
+                let rows = cast_slice_mut(&mut rows[own]);
+                block.gather(&step.arguments, 0..block.agents.len(), rows, 2 * pairs);
+            },
+        );
+        if let Some(relay) = relay {
+            relay(&mut self.sent, pairs);
+        }
+        let (mixer, sent) = (&self.links.mixer, &self.sent);
+        let is_by_block = self.exchange.is_direct() && mixer.is_divisible();
+        if !is_by_block {
+            self.exchange.communicate(schedule, sent, &mut self.mixed);
+        }
+        with_rows(
+            blocks,
+            &mut self.mixed,
+            pairs,
+            #[inline(always)]
+            |block, first, rows| {
+                if is_by_block {
+                    mixer.apply(sent, pairs, first, rows);
+                }
+                let own = block.agents.start % BLOCK * pairs..;
+                let rows = cast_slice(&rows[own]);
+                block.scatter(&step.results, 0..block.agents.len(), rows, 2 * pairs);
+            },
+        );
+    }
+}
+
+/// Gives `work` each block, with the first agent and the rows of the whole `BLOCK` that it lies in.
+/// Only where processes share a run may a block be less than that.
+fn with_rows<L: Vector>(
+    blocks: &mut [Block<L>],
+    all_rows: &mut [Pair<L>],
+    pairs: usize,
+    work: impl Fn(&mut Block<L>, usize, &mut [Pair<L>]) + Sync,
+) {
+    let first_of = |block: &Block<L>| block.agents.start / BLOCK * BLOCK;
+    let one = |(block, rows): (&mut Block<L>, &mut [Pair<L>])| {
+        L::vectorize(
+            #[inline(always)]
+            || work(block, first_of(block), rows),
+        );
+    };
+    let rows = &mut all_rows[first_of(&blocks[0]) * pairs..];
+    if blocks.len() == 1 {
+        blocks
+            .iter_mut()
+            .zip(rows.chunks_mut(BLOCK * pairs))
+            .for_each(one);
+    } else {
+        blocks
+            .par_iter_mut()
+            .zip(rows.par_chunks_mut(BLOCK * pairs))
+            .for_each(one);
+    }
+}
+
+/// Writes the exact average of each argument of `step` to its result, at every agent.
+#[inline(always)]
+pub(super) fn average<L: Vector>(step: &Step, blocks: &mut [Block<L>], agents: usize) {
+    for (&argument, &result) in step.arguments.iter().zip(&step.results) {
+        let mut total = L::splat(0.0);
+        for block in blocks.iter() {
+            for &value in block.plane(argument) {
+                total += value;
+            }
+        }
+        let mean = total / agents as f64;
+        for block in blocks.iter_mut() {
+            block.plane_mut(result).fill(mean);
+        }
+    }
+}

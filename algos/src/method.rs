@@ -1,0 +1,195 @@
+//! A method, whether it is written as equations or in Rust.
+
+use std::sync::Arc;
+
+use dagt_equations::{Equations, Primitive};
+use dagt_problems::{Error, Result};
+
+use crate::Rule;
+use crate::catalogue::{DAGT, HEAVY_BALL, Listed, NESTEROV};
+use crate::erased::{AnyRule, Erased};
+
+/// The rules of the paper, which its theory covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PaperRule {
+    /// DAGT.
+    Gradient,
+    /// DAGT-HB.
+    HeavyBall,
+    /// DAGT-NES.
+    Nesterov,
+}
+
+/// How a method is written.
+#[derive(Clone)]
+pub(crate) enum Form {
+    Equations(Arc<Equations>),
+    Rule(Arc<dyn AnyRule>),
+}
+
+/// Some equations or a [`Rule`], ready for a [`Setup`](crate::Setup).
+#[derive(Clone)]
+pub struct Method {
+    pub(crate) form: Form,
+    /// The values of the equations' own parameters, in their order.
+    pub(crate) parameters: Vec<f64>,
+    pub(crate) paper: Option<PaperRule>,
+    pub(crate) central: bool,
+}
+
+impl Method {
+    /// Any rule.
+    pub fn new<R: Rule>(rule: R) -> Self {
+        Self::of(Form::Rule(Arc::new(Erased(rule))), Vec::new())
+    }
+
+    /// The method with these `equations`, which may read the names of `parameters`.
+    ///
+    /// It fails if the text is wrong in itself. Names of data and shapes are checked once there is
+    /// a problem, by [`Solver::new`](crate::Solver::new). An error's line counts within the text.
+    ///
+    /// ```
+    /// let equations = "
+    ///     u = track(phi(x))
+    ///     s = track(grad2(x, u))
+    ///     g = grad1(x, u) + jacobian(x, s)
+    ///     x' = project(x - step*clip(g, -limit, limit))
+    /// ";
+    /// let method = dagt_algos::Method::from_equations(equations, &[("limit", 10.0)])?;
+    /// # Ok::<(), dagt_problems::Error>(())
+    /// ```
+    pub fn from_equations(equations: &str, parameters: &[(&str, f64)]) -> Result<Self> {
+        let (names, values): (Vec<&str>, Vec<f64>) = parameters.iter().copied().unzip();
+        if let Some((name, value)) = parameters.iter().find(|(_, value)| !value.is_finite()) {
+            let error = Error::new(format!("the parameter `{name}` is {value}"));
+            return Err(error.remedy("give it a finite number"));
+        }
+        let equations = Equations::new(equations, &names)?;
+        Ok(Self::of(Form::Equations(Arc::new(equations)), values))
+    }
+
+    fn of(form: Form, parameters: Vec<f64>) -> Self {
+        Self {
+            form,
+            parameters,
+            paper: None,
+            central: false,
+        }
+    }
+
+    /// DAGT: `x⁺ = x − α g`.
+    pub fn dagt() -> Self {
+        Self::listed(&DAGT)
+    }
+
+    /// DAGT-HB: `x⁺ = x − α g + β (x − x⁻)`.
+    pub fn heavy_ball() -> Self {
+        Self::listed(&HEAVY_BALL)
+    }
+
+    /// DAGT-NES: `x⁺ = y − α g(y)` and `y⁺ = x⁺ + γ (x⁺ − x)`.
+    pub fn nesterov() -> Self {
+        Self::listed(&NESTEROV)
+    }
+
+    /// A method of the catalogue, with each parameter at the low end of its range.
+    #[doc(hidden)]
+    pub fn listed(listed: &Listed) -> Self {
+        let parameters = listed.parameters.iter();
+        let parameters: Vec<_> = parameters.map(|own| (own.name, own.low)).collect();
+        let method = Self::from_equations(listed.equations, &parameters);
+        let rules = [
+            (DAGT.name, PaperRule::Gradient),
+            (HEAVY_BALL.name, PaperRule::HeavyBall),
+            (NESTEROV.name, PaperRule::Nesterov),
+        ];
+        let paper = rules.into_iter().find(|&(name, _)| name == listed.name);
+        Self {
+            paper: paper.map(|(_, rule)| rule),
+            ..method.expect("every text of the catalogue is tested")
+        }
+    }
+
+    /// The same method with exact averages and no network: a baseline.
+    #[must_use]
+    pub fn centralized(self) -> Self {
+        Self {
+            central: true,
+            ..self
+        }
+    }
+
+    /// The same method with other values for all its own parameters.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_parameters(&self, values: &[f64]) -> Self {
+        assert_eq!(values.len(), self.parameters.len());
+        Self {
+            parameters: values.to_vec(),
+            ..self.clone()
+        }
+    }
+
+    /// The values of its own parameters.
+    #[doc(hidden)]
+    pub fn parameters(&self) -> &[f64] {
+        &self.parameters
+    }
+
+    /// Its equations, unless it is written in Rust.
+    #[doc(hidden)]
+    pub fn equations(&self) -> Option<&Equations> {
+        match &self.form {
+            Form::Equations(equations) => Some(equations),
+            Form::Rule(_) => None,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn has_step(&self) -> bool {
+        self.equations().is_none_or(|own| own.reads("step"))
+    }
+
+    #[doc(hidden)]
+    pub fn has_momentum(&self) -> bool {
+        match &self.form {
+            Form::Equations(equations) => equations.reads("momentum"),
+            Form::Rule(rule) => rule.has_momentum(),
+        }
+    }
+
+    /// Whether it needs a tracker.
+    #[doc(hidden)]
+    pub fn tracks(&self) -> bool {
+        !self.central
+            && self
+                .equations()
+                .is_none_or(|own| own.calls(Primitive::Track))
+    }
+
+    /// Whether it sends messages without a tracker.
+    #[doc(hidden)]
+    pub fn mixes(&self) -> bool {
+        !self.central
+            && self
+                .equations()
+                .is_some_and(|own| own.calls(Primitive::Mix))
+    }
+
+    /// Whether it draws random numbers.
+    #[doc(hidden)]
+    pub fn is_random(&self) -> bool {
+        let draws = |own: &Equations| own.calls(Primitive::Normal) || own.calls(Primitive::Laplace);
+        self.equations().is_some_and(draws)
+    }
+
+    #[doc(hidden)]
+    pub fn is_central(&self) -> bool {
+        self.central
+    }
+
+    #[doc(hidden)]
+    pub fn paper_rule(&self) -> Option<PaperRule> {
+        self.paper
+    }
+}

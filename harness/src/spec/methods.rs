@@ -1,0 +1,343 @@
+//! Reading one `[[method]]`: methods by name, or one that is typed as its equations.
+
+use std::sync::Arc;
+
+use dagt_algos::internal::{Listed, Searched};
+
+use super::block::{Block, selection};
+use super::grid::{Branch, Dimension};
+use super::tree::{Node, Shape};
+use super::values::{read_axis, read_value};
+use crate::settings::method::{self, ChosenMethod, TextPlace};
+use crate::settings::{Axis, Key, Type, Value};
+use crate::{Error, Method, Registry, Result};
+
+/// The most characters in a typed method's name, which labels rows and curves.
+const MAX_NAME: usize = 60;
+
+/// A method of a block, with the settings that only it has.
+struct Candidate {
+    chosen: Arc<ChosenMethod>,
+    /// Its name, and for a typed method its text.
+    definition: Vec<Dimension>,
+    parameters: Vec<Dimension>,
+}
+
+/// One branch for each method of `block`. Remarks on keys that have no effect go to `notes`.
+pub(super) fn read_methods(
+    block: &Block,
+    registry: &Registry,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Branch>> {
+    let selector = Key::selector(method::NAME, registry.methods.names());
+    let trackers = registry.trackers.names();
+    block.check_keys(&[vec![selector.clone()], method::keys(trackers.clone())].concat())?;
+    let candidates = match block.node.get(method::EQUATIONS) {
+        Some(equations) => vec![typed(block, equations, registry)?],
+        None => named(block, &selector, registry)?,
+    };
+
+    let tracker = block.dimensions(&[method::tracker_key(trackers)])?;
+    let gossip = block.dimensions(&method::mixing_keys())?;
+    let step = block.dimensions(&[method::step_key()])?;
+    let momentum = block.dimensions(&[method::momentum_key()])?;
+    let no_momentum = [Dimension::new(&method::momentum_key(), Axis::one(0.0))];
+
+    let mut branches = Vec::new();
+    for candidate in &candidates {
+        let own = &candidate.chosen.method;
+        // What a group of runs may differ in comes last, so that its runs are adjacent.
+        let mut branch = Branch::of(&[
+            &candidate.definition,
+            if own.tracks() { &tracker } else { &[] },
+            if own.tracks() || own.mixes() {
+                &gossip
+            } else {
+                &[]
+            },
+            &candidate.parameters,
+            if own.has_step() { &step } else { &[] },
+            if own.has_momentum() {
+                &momentum
+            } else {
+                &no_momentum
+            },
+        ]);
+        branch.method = Some(Arc::clone(&candidate.chosen));
+        branches.push(branch);
+    }
+    notes.extend(check_tracker(block, &candidates)?);
+    notes.extend(idle_settings(
+        &candidates,
+        &[tracker, gossip, step, momentum].concat(),
+    ));
+    Ok(branches)
+}
+
+/// The methods that a block names.
+fn named(block: &Block, selector: &Key, registry: &Registry) -> Result<Vec<Candidate>> {
+    if let Some(node) = block.node.get(method::SEEKS) {
+        let error =
+            Error::new("`method.seeks` describes a method's `equations`, and there are none");
+        return Err(error
+            .remedy("remove it: a named method says what it seeks")
+            .at_line(node.line));
+    }
+    let given = given_parameters(block)?;
+    let mut known = Vec::new();
+    let mut candidates = Vec::new();
+    for name in block.chosen(selector, &method::USUAL)? {
+        let listed = registry.listed(name);
+        let mut parameters = Vec::new();
+        for range in listed.map_or(&[][..], |listed| listed.parameters) {
+            known.push(range.name);
+            let node = given.iter().find(|(own, _)| own == range.name);
+            parameters.push(parameter(
+                range.name,
+                node.map(|(_, node)| node),
+                Some(range),
+            )?);
+        }
+        let entry = registry.methods.get(name);
+        candidates.push(Candidate {
+            chosen: Arc::new(ChosenMethod {
+                name: name.to_owned(),
+                method: entry.item.clone(),
+                is_plug_in: entry.is_plug_in,
+                seeks_nash: listed.is_some_and(|listed: &Listed| listed.seeks_nash),
+                place: TextPlace::Within(block.node.line),
+            }),
+            definition: selection(selector, name).to_vec(),
+            parameters,
+        });
+    }
+    match given
+        .iter()
+        .find(|(name, _)| !known.contains(&name.as_str()))
+    {
+        None => Ok(candidates),
+        Some((name, node)) => {
+            let mut error = Error::unknown("parameter", name, known.iter().copied());
+            if known.is_empty() || [method::STEP, method::MOMENTUM].contains(&name.as_str()) {
+                error = error.remedy(
+                    "`dagt list` shows each method's parameters; \
+                     `step` and `momentum` are keys of their own",
+                );
+            }
+            Err(error.about("method.parameters").at_line(node.line))
+        }
+    }
+}
+
+/// The method that a block gives the `equations` of.
+fn typed(block: &Block, equations: &Node, registry: &Registry) -> Result<Candidate> {
+    let Shape::Text(text) = &equations.shape else {
+        let expected = "one text, between lines of \"\"\"; give each method its own [[method]]";
+        return Err(equations.mismatch("method.equations", expected));
+    };
+    let name = label(block, equations, registry)?;
+    let mut given: Vec<_> = given_parameters(block)?.iter().collect();
+    given.sort_by_key(|(name, _)| name);
+    let place = match equations.first_line_of_text() {
+        Some(line) => TextPlace::From(line),
+        None => TextPlace::Within(equations.line),
+    };
+    let stand_ins: Vec<_> = given.iter().map(|(name, _)| (name.as_str(), 0.0)).collect();
+    let method = Method::from_equations(text, &stand_ins).map_err(|error| {
+        // An error that points at no equation is about a parameter, or about the text as a whole.
+        let parameters = block
+            .node
+            .get(method::PARAMETERS)
+            .filter(|_| error.message().contains("parameter"));
+        let line = parameters.unwrap_or(equations).line;
+        place
+            .locate(error)
+            .about(format_args!("method `{name}`"))
+            .at_line(line)
+    })?;
+
+    let fixed = |key: &'static str, value: &str| {
+        Dimension::new(&Key::selector(key, Vec::new()), Axis::one(value))
+    };
+    let mut definition = vec![fixed(method::NAME, &name), fixed(method::EQUATIONS, text)];
+    let seeks = match block.node.get(method::SEEKS) {
+        Some(node) => Some(read_value(&method::seeks_key(), node, "method.seeks")?),
+        None => None,
+    };
+    let seeks_nash = seeks == Some(method::NASH.into());
+    if seeks_nash {
+        definition.push(fixed(method::SEEKS, method::NASH));
+    }
+    let parameters = given
+        .iter()
+        .map(|(name, node)| parameter(name, Some(node), None));
+    Ok(Candidate {
+        parameters: parameters.collect::<Result<_>>()?,
+        definition,
+        chosen: Arc::new(ChosenMethod {
+            name,
+            method,
+            is_plug_in: false,
+            seeks_nash,
+            place,
+        }),
+    })
+}
+
+/// The name of a typed method.
+fn label(block: &Block, equations: &Node, registry: &Registry) -> Result<String> {
+    let Some(node) = block.node.get(method::NAME) else {
+        let error = Error::new("a method with `equations` needs a `name`");
+        return Err(error
+            .remedy("add, for example, name = \"mine\"")
+            .at_line(equations.line));
+    };
+    let is_fit = |name: &str| {
+        (1..=MAX_NAME).contains(&name.chars().count()) && !name.contains(char::is_control)
+    };
+    let name = match &node.shape {
+        Shape::Text(text) if is_fit(text.trim()) => text.trim(),
+        _ => {
+            let expected = format!("one label of up to {MAX_NAME} characters, beside `equations`");
+            return Err(node.mismatch("method.name", &expected));
+        }
+    };
+    if registry
+        .methods
+        .names()
+        .iter()
+        .any(|own| own.eq_ignore_ascii_case(name))
+    {
+        return Err(
+            Error::new(format!("`{name}` is already the name of a method"))
+                .remedy(format!(
+                    "call yours something else, such as \"my-{name}\", or remove `equations`"
+                ))
+                .at_line(node.line),
+        );
+    }
+    Ok(name.to_owned())
+}
+
+/// Runs under one name are compared as one method, so they must be one.
+pub(super) fn check_names_are_distinct(branches: &[Branch]) -> Result<()> {
+    let text_of = |branch: &Branch| branch.axis(method::EQUATIONS).map(Axis::toml);
+    for (index, branch) in branches.iter().enumerate() {
+        let chosen = branch.chosen_method();
+        let clashes = |other: &Branch| {
+            other.chosen_method().name == chosen.name && text_of(other) != text_of(branch)
+        };
+        if text_of(branch).is_some() && branches[..index].iter().any(clashes) {
+            let cause = format!(
+                "two methods named `{}` have different equations",
+                chosen.name
+            );
+            return Err(Error::new(cause)
+                .remedy("rename one of them")
+                .at_line(chosen.place.line()));
+        }
+    }
+    Ok(())
+}
+
+fn given_parameters<'a>(block: &Block<'a>) -> Result<&'a [(String, Node)]> {
+    match block.node.get(method::PARAMETERS) {
+        None => Ok(&[]),
+        Some(node) if matches!(node.shape, Shape::Table(_)) => Ok(node.entries()),
+        Some(node) => Err(node.mismatch("method.parameters", "a table, such as { gain = 2.0 }")),
+    }
+}
+
+/// The values that `node` gives a parameter. `"auto"` is the `listed` range, and so is no value.
+fn parameter(name: &str, node: Option<&Node>, listed: Option<&Searched>) -> Result<Dimension> {
+    let place = format!("method.parameters.{name}");
+    let automatic = listed.map(|range| Value::Search {
+        low: range.low,
+        high: range.high,
+    });
+    let number = Key::new(method::PARAMETERS, Type::ANY_REAL);
+    let read_one = |node: &Node| match (&node.shape, &automatic) {
+        (Shape::Text(text), Some(range)) if text.eq_ignore_ascii_case("auto") => Ok(range.clone()),
+        (Shape::Table(_), _) => search(node, &place),
+        _ => read_value(&number, node, &place).map_err(|error| {
+            error.remedy("give a number, a list, a range, or { search = [low, high] }")
+        }),
+    };
+    let axis = match node {
+        None => Axis::List(automatic.iter().cloned().collect()),
+        Some(node) if node.items().is_empty() || node.get("from").is_some() => {
+            read_axis(&number, node, &place)?
+        }
+        Some(node) => Axis::List(node.items().iter().map(read_one).collect::<Result<_>>()?),
+    };
+    Ok(Dimension {
+        name: format!("{}.{name}", method::PARAMETERS).into(),
+        axis,
+        default: None,
+        has_fixed_column: true,
+    })
+}
+
+/// Reads `{ search = [low, high] }`.
+fn search(node: &Node, place: &str) -> Result<Value> {
+    node.check_keys(place, &["search"])?;
+    let ends = node.get("search").map(Node::items).unwrap_or_default();
+    let ends: Vec<Option<f64>> = ends.iter().map(Node::number).collect();
+    match ends[..] {
+        [Some(low), Some(high)] if low < high && (high - low).is_finite() => {
+            Ok(Value::Search { low, high })
+        }
+        _ => Err(Error::new(format!("`{place}` has no range to search"))
+            .remedy("write it as { search = [low, high] }, with two finite numbers in order")
+            .at_line(node.line)),
+    }
+}
+
+/// Refuses a tracker that none of the block's methods can use, and remarks on one that some cannot.
+fn check_tracker(block: &Block, candidates: &[Candidate]) -> Result<Option<String>> {
+    let lacks_track =
+        |own: &&Candidate| !own.chosen.method.tracks() && !own.chosen.method.is_central();
+    let (Some(node), Some(lacking)) = (
+        block.node.get(method::TRACKER),
+        candidates.iter().find(lacks_track),
+    ) else {
+        return Ok(None);
+    };
+    let name = &lacking.chosen.name;
+    if candidates.iter().any(|own| own.chosen.method.tracks()) {
+        return Ok(Some(format!(
+            "`method.tracker` has no effect on `{name}`, which has no `track`"
+        )));
+    }
+    Err(Error::new(format!(
+        "`tracker` chooses what `track` does, but `{name}` never calls that"
+    ))
+    .remedy("remove `tracker`, or estimate the averages with `track(…)` in place of `mix(…)`")
+    .at_line(node.line))
+}
+
+/// Remarks on the `settings` that are given, but that no method of the block has.
+fn idle_settings(candidates: &[Candidate], settings: &[Dimension]) -> Vec<String> {
+    let any = |has: fn(&Method) -> bool| candidates.iter().any(|own| has(&own.chosen.method));
+    let mut notes = Vec::new();
+    for dimension in settings {
+        let name = &*dimension.name;
+        let (is_used, subject) = match name {
+            method::STEP => (any(Method::has_step), "a method without a step"),
+            method::MOMENTUM => (any(Method::has_momentum), "a method without momentum"),
+            _ if any(Method::is_central) => (
+                any(Method::tracks) || any(Method::mixes),
+                "centralized methods",
+            ),
+            _ => (
+                any(Method::tracks) || any(Method::mixes),
+                "a method that sends nothing",
+            ),
+        };
+        let is_set = |value: &Value| !dimension.is_default(value) && value.real() != Some(0.0);
+        if !is_used && dimension.axis.written().iter().any(is_set) {
+            notes.push(format!("`method.{name}` has no effect on {subject}"));
+        }
+    }
+    notes
+}
