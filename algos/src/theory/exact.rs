@@ -4,7 +4,7 @@ use dagt_equations::{Id, Node, Slope, Unary};
 use dagt_problems::internal::{Argument, Blocks, Differences, Instance, Term};
 use faer::{Mat, c64};
 
-use super::dense::{Arguments, Task, Values, average, mix, tasks};
+use super::dense::{Arguments, Task, Values, average, evaluate, mix, tasks};
 use super::eigenvalues::{eigenvalues, radius};
 use super::rest::{Settler, has};
 use crate::lower::{Action, Joined, Purpose, Step, join};
@@ -19,8 +19,8 @@ pub const MAX_STATE: usize = 1600;
 /// An eigenvalue this near to 1 may be that of a conserved quantity.
 const NEAR_ONE: f64 = 1e-6;
 
-/// A pivot below this share of the first is taken for zero. Slow mixing gives some near 1e-5.
-const NEGLIGIBLE_PIVOT: f64 = 1e-11;
+/// A pivot below this share of the first is taken for zero. Finite differences are no more exact.
+const NEGLIGIBLE_PIVOT: f64 = 1e-9;
 
 /// One number of the state.
 #[derive(Clone, Copy)]
@@ -143,10 +143,25 @@ impl<'a> Iteration<'a> {
         eigenvalues.sort_by(|a, b| from_one(a).total_cmp(&from_one(b)));
         let near_one = eigenvalues.partition_point(|z| from_one(z) < NEAR_ONE);
         if near_one > 0 && method.paper.is_none() {
-            let harmless = self.harmless_invariants(&columns, &self.linearise(first));
+            let harmless = self.harmless_invariants(&columns, &self.at_the_start(linear));
             eigenvalues.drain(..harmless.min(near_one));
         }
         Ok((radius(&eigenvalues) * 1e10).round() / 1e10)
+    }
+
+    /// The same derivatives, but through the `initial` lines, as in the first iteration.
+    fn at_the_start(&self, mut linear: Linear) -> Linear {
+        let system = &self.joined.system;
+        if let Some(is_first) = system.first_iteration() {
+            linear.values.set_column(is_first, std::iter::repeat(1.0));
+        }
+        // The nodes of the slopes come after those of the iteration, which stay at rest.
+        let slopes: Vec<_> = (self.slopes.len()..system.graph.size())
+            .map(Task::Node)
+            .collect();
+        let instance = self.setup.model.instance();
+        evaluate(&self.joined, &slopes, instance, None, &mut linear.values);
+        linear
     }
 
     /// A state that is 1 at the chosen places, and 0 elsewhere.

@@ -1,9 +1,12 @@
 //! The kernel, the networks, the tuner and the theory, against references of their own.
 
 mod allocation;
+mod catalogue;
+mod equations;
 mod kernel;
 mod luck;
 mod momentum;
+mod naive;
 mod networks;
 mod split;
 mod support;

@@ -37,6 +37,11 @@ impl System {
         &self.states
     }
 
+    /// The variable of [`is_first`](Self::is_first), if that was ever needed.
+    pub fn first_iteration(&self) -> Option<Id> {
+        self.first_iteration
+    }
+
     /// Adds a state that equals the node `initial` in the first iteration, and returns its value.
     pub fn state(&mut self, initial: Id) -> Id {
         let copied = self.places.get(&initial).map(|&place| self.states[place]);

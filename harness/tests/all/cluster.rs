@@ -137,3 +137,18 @@ fn messages_longer_than_one_piece_arrive_whole() {
         assert!(dir.read("spec.h5") == dir.read("alone.h5"));
     }
 }
+
+#[test]
+fn a_typed_method_gives_the_same_bytes_over_ranks() {
+    let dir = Workdir::with(&crate::typed::TYPED.replace(", \"u\"]", "]"));
+    dir.dagt("run spec.toml -o alone.h5").ok();
+    for (name, option) in [("dealt.h5", ""), ("split.h5", "--split-agents")] {
+        Output::of(&mut mpirun(
+            &dir,
+            3,
+            &format!("run spec.toml -o {name} {option}"),
+        ))
+        .ok();
+        assert!(dir.read(name) == dir.read("alone.h5"), "{name}");
+    }
+}

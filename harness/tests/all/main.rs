@@ -22,4 +22,5 @@ mod resume;
 mod same_bytes;
 mod shards;
 mod support;
+mod typed;
 mod users_files;

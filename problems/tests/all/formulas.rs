@@ -260,3 +260,77 @@ proptest! {
         assert_close(&[slope], &[(along(1e-7) - along(-1e-7)) / 2e-7], 1e-4);
     }
 }
+
+/// One agent, with the vector r = (1, 2, 3) and the matrix M = ((1, 0, 2), (0, 3, −1)).
+fn with_vectors(cost: &str, phi: &[&str]) -> Result<Formula> {
+    let names = [
+        "r_1", "r_2", "r_3", "M_1_1", "M_1_2", "M_1_3", "M_2_1", "M_2_2", "M_2_3",
+    ];
+    let values = [
+        [1.0],
+        [2.0],
+        [3.0],
+        [1.0],
+        [0.0],
+        [2.0],
+        [0.0],
+        [3.0],
+        [-1.0],
+    ];
+    let columns: Vec<(&str, &[f64])> = names
+        .into_iter()
+        .zip(values.iter().map(|v| &v[..]))
+        .collect();
+    Formula::with_dim(&mut Data::from_columns(0, &columns)?, 3, cost, phi, &[])
+}
+
+#[test]
+fn vectors_and_matrices_have_their_values_and_slopes() {
+    let (x, u) = ([2.2, -1.4, 0.7], [0.5, 4.0]);
+    for (text, expected) in [
+        ("sum(x) + dot(x, r) + x @ r + x3", 1.5 + 1.5 + 1.5 + 0.7),
+        ("norm(x - r)", (1.44f64 + 11.56 + 5.29).sqrt()),
+        ("dot(M @ x, u) + u @ M @ r", (1.8 - 19.6) + 15.5),
+        ("sum(round(x)*x + floor(x)) + round(2.5)", 6.5 + 0.0 + 2.0),
+        ("sum(mod(x, 1)^2)", 0.04 + 0.36 + 0.49),
+        ("sum(clip(x, -1, r)*x)", 2.2 + 1.4 + 0.49),
+        (
+            "sum(where(x > 0, x*log(x), x^2))",
+            2.2 * 2.2f64.ln() + 1.96 + 0.7 * 0.7f64.ln(),
+        ),
+        (
+            "sum(where(r <= 2, x, 0) + where(r >= 3, 10*x, 0))",
+            0.8 + 7.0,
+        ),
+    ] {
+        let formula = with_vectors(text, &["M @ x"]).unwrap();
+        assert_close(&[formula.cost(0, &x, &u)], &[expected], 1e-13);
+        let mut slopes = [0.0; 3];
+        formula.grad_x(0, &x, &u, &mut slopes);
+        let difference = |c: usize| {
+            let (mut ahead, mut behind) = (x, x);
+            ahead[c] += 1e-6;
+            behind[c] -= 1e-6;
+            (formula.cost(0, &ahead, &u) - formula.cost(0, &behind, &u)) / 2e-6
+        };
+        assert_close(&slopes, &[0, 1, 2].map(difference), 1e-7);
+    }
+    let mut slopes = [1.0; 3];
+    let at_zero = with_vectors("norm(x)^2 + norm(x)", &[]).unwrap();
+    at_zero.grad_x(0, &[0.0; 3], &[0.0; 3], &mut slopes);
+    assert_eq!(slopes, [0.0; 3]);
+
+    assert_says(
+        with_vectors("sum(x + u)", &["M @ x"]),
+        &["character 7", "vector of 3 and a vector of 2"],
+    );
+    assert_says(
+        with_vectors("(x - r)^2", &[]),
+        &["must be a number", "sum("],
+    );
+    assert_says(with_vectors("x4", &[]), &["x has 3 coordinates"]);
+    assert_says(
+        with_vectors("sum(mix(x))", &[]),
+        &["unknown function `mix`"],
+    );
+}

@@ -1,0 +1,328 @@
+//! Methods that are typed as equations.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use dagt_algos::internal::Simd;
+use dagt_algos::{Method, Metric, Model, Quantity, Setup, Solver, Status, Tracking, Tuning};
+use dagt_problems::internal::Stream;
+use dagt_problems::{Data, Formula, Lane, Problem, Quadratic, Topology};
+use proptest::prelude::*;
+
+use crate::naive::{BOUND, DIM, Field, Program, World};
+use crate::support::*;
+
+/// The problem of the naive evaluator. If it counts, it cannot be traced into a graph.
+struct Coupled {
+    c: Vec<f64>,
+    r: Field,
+    calls_of_phi: Option<Arc<AtomicUsize>>,
+}
+
+impl Coupled {
+    fn seen<L: Lane>(&self, value: L) -> L {
+        match self.calls_of_phi {
+            Some(_) => value.map(|value| value),
+            None => value,
+        }
+    }
+}
+
+impl Problem for Coupled {
+    fn agents(&self) -> usize {
+        self.c.len()
+    }
+    fn dim(&self, _: usize) -> usize {
+        DIM
+    }
+    fn aggregate_dim(&self) -> usize {
+        DIM
+    }
+    fn start(&self) -> Vec<f64> {
+        vec![0.5; DIM * self.c.len()]
+    }
+    fn cost<L: Lane>(&self, i: usize, x: &[L], u: &[L]) -> L {
+        let term =
+            |c: usize| (x[c] - self.r[i][c]) * (x[c] - self.r[i][c]) * self.c[i] + x[c] * u[c];
+        self.seen(term(0) + term(1) + term(2))
+    }
+    fn grad_x<L: Lane>(&self, i: usize, x: &[L], u: &[L], out: &mut [L]) {
+        (0..DIM).for_each(|c| out[c] = self.seen(x[c] - self.r[i][c]) * (2.0 * self.c[i]) + u[c]);
+    }
+    fn grad_u<L: Lane>(&self, _: usize, x: &[L], _: &[L], out: &mut [L]) {
+        (0..DIM).for_each(|c| out[c] = self.seen(x[c]));
+    }
+    fn phi<L: Lane>(&self, _: usize, x: &[L], out: &mut [L]) {
+        if let Some(calls) = &self.calls_of_phi {
+            calls.fetch_add(1, Ordering::Relaxed);
+        }
+        (0..DIM).for_each(|c| out[c] = self.seen(x[c]) + x[c] * x[c] * 0.25);
+    }
+    fn add_jacobian<L: Lane>(&self, _: usize, x: &[L], s: &[L], out: &mut [L]) {
+        (0..DIM).for_each(|c| out[c] += (self.seen(x[c]) * 0.5 + 1.0) * s[c]);
+    }
+}
+
+enum Written {
+    AsFormula,
+    InRust(Option<Arc<AtomicUsize>>),
+}
+
+fn coupled(agents: usize, topology: Topology, written: Written, method: Method) -> (Setup, World) {
+    let mut stream = Stream::new(7, "world");
+    let mut field = |length: usize| -> Field {
+        let row = |_| (0..length).map(|_| stream.uniform(-0.6, 0.6)).collect();
+        (0..agents).map(row).collect()
+    };
+    let c: Vec<f64> = field(1).iter().map(|own| 1.5 + own[0]).collect();
+    let (r, m) = (field(DIM), field(DIM * DIM));
+    let column = |field: &Field, k: usize| field.iter().map(|own| own[k]).collect::<Vec<_>>();
+    let mut columns = vec![("c".to_owned(), c.clone())];
+    columns.extend((0..DIM).map(|k| (format!("r_{}", k + 1), column(&r, k))));
+    let entry = |k: usize| (format!("M_{}_{}", k / DIM + 1, k % DIM + 1), column(&m, k));
+    columns.extend((0..DIM * DIM).map(entry));
+    let columns: Vec<_> = columns
+        .iter()
+        .map(|(name, own)| (&name[..], &own[..]))
+        .collect();
+    let mut data = Data::from_columns(0, &columns)
+        .unwrap()
+        .bounded(-BOUND, BOUND);
+    let model = match written {
+        Written::AsFormula => model(data, |data| {
+            let cost = "c*sum((x - r)^2) + dot(x, u)";
+            Formula::with_dim(data, DIM, cost, &["x + x^2/4"], &[("x0", 0.5)])
+        }),
+        Written::InRust(calls_of_phi) => {
+            let (c, r) = (c.clone(), r.clone());
+            Model::new(Coupled { c, r, calls_of_phi }, &mut data).unwrap()
+        }
+    };
+    let setup = setup(model, topology, method);
+    let mut weights = vec![vec![0.0; agents]; agents];
+    for (i, row) in weights.iter_mut().enumerate() {
+        row[i] = setup.weights.own(i);
+        setup
+            .weights
+            .heard(i)
+            .for_each(|(j, weight)| row[j] = weight);
+    }
+    let (step, gain) = (0.0, 0.4);
+    (
+        setup,
+        World {
+            c,
+            r,
+            m,
+            weights,
+            step,
+            gain,
+        },
+    )
+}
+
+fn typed(equations: &str) -> Method {
+    Method::from_equations(equations, &[]).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn random_programs_equal_a_naive_evaluator_on_every_vector_path(
+        seed in any::<u64>(), agents in prop::sample::select(vec![3, 8, 13, 70]), graph in 0..4usize, form in 0..3usize,
+    ) {
+        const ITERATIONS: u64 = 5;
+        let text = Program::random(seed).to_string();
+        let method = Method::from_equations(&text, &[("gain", 0.4)]).unwrap();
+        let written = match form {
+            0 => Written::AsFormula,
+            1 => Written::InRust(None),
+            _ => Written::InRust(Some(Arc::default())),
+        };
+        let (setup, mut world) = coupled(agents, any_topology(graph), written, method);
+        let mut setup = traced(setup, ITERATIONS, &[]);
+        let tunings: Vec<_> = (1..=9).map(|k| Tuning::new(0.1 * f64::from(k), 0.0)).collect();
+        world.step = tunings[8].step;
+        let expected = Program::random(seed).run(&world, vec![vec![0.5; DIM]; agents], ITERATIONS);
+
+        let mut first = None;
+        for simd in Simd::available() {
+            setup.simd = Some(simd);
+            let solver = Solver::new(setup.clone()).unwrap();
+            for x in [solver.sweep(&tunings).remove(8).x, solver.solve(tunings[8]).x] {
+                prop_assert!(distance(&x, &expected.concat()) < 1e-7, "{text}");
+                prop_assert_eq!(first.get_or_insert(x.clone()), &x, "{}", text);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_signal_is_evaluated_once_however_often_it_is_written() {
+    let calls = Arc::new(AtomicUsize::new(0));
+    let method =
+        typed("u = mix(z + phi(x))\nx' = x - step*grad1(x, u + phi(x) - phi(x))\nz' = u - phi(x)");
+    let (setup, _) = coupled(
+        4,
+        Topology::Ring,
+        Written::InRust(Some(calls.clone())),
+        method,
+    );
+    let count = |iterations| {
+        let solver = Solver::new(traced(setup.clone(), iterations, &[])).unwrap();
+        calls.store(0, Ordering::Relaxed);
+        solver.solve(Tuning::new(0.01, 0.0));
+        calls.load(Ordering::Relaxed)
+    };
+    assert_eq!(count(30) - count(20), 4 * 10);
+}
+
+#[test]
+fn costs_are_counted_from_the_equations() {
+    // Rounds, numbers and gradients of one agent, whose x and u have three coordinates.
+    for (equations, expected) in [
+        (
+            "u = track(phi(x))\nx' = x - step*track(grad2(x, u))",
+            [1, 6, 1],
+        ),
+        ("x' = mix(mix(x)) + mix(x) - step*mix(c)", [2, 7, 0]),
+        (
+            "x' = mix(x - step*grad1(x, mix(x))) + grad1(x, x)/9",
+            [2, 6, 2],
+        ),
+        (
+            "initial g = grad1(x, 0)\ng' = grad1(x, track(x))\nx' = x - step*g",
+            [1, 3, 1],
+        ),
+        ("x' = x - step*(x - r)", [0, 0, 0]),
+    ] {
+        let (mut setup, _) = coupled(5, Topology::Ring, Written::AsFormula, typed(equations));
+        setup.gossip = 3;
+        let outcome = solve(&traced(setup, 7, &[]), 0.01, 0.0);
+        let each = [
+            outcome.rounds / (3 * 7),
+            outcome.numbers / (3 * 7 * 10),
+            outcome.gradients / (7 * 5),
+        ];
+        assert_eq!(each, expected, "{equations}");
+    }
+}
+
+const BY_HAND: &str = "
+    initial u = phi(x)
+    initial s = grad2(x, u)
+    x' = x - step*(grad1(x, u) + jacobian(x, s))
+    u' = mix(u) + phi(x') - phi(x)
+    s' = mix(s) + grad2(x', u') - grad2(x, u)
+";
+
+#[test]
+fn mixing_by_hand_is_the_plain_tracker_on_any_channel() {
+    let traces = [
+        Quantity::X,
+        Quantity::U,
+        Quantity::UTracking,
+        Quantity::STracking,
+    ];
+    for which in 0..12 {
+        let run = |method| {
+            let mut setup = traced(
+                setup(any_model(which, 2, 7), Topology::Ring, method),
+                60,
+                &traces,
+            );
+            let channel = &mut setup.channel;
+            match which / 4 {
+                0 => setup.gossip = 3,
+                1 => (channel.delay, channel.loss, channel.jitter) = (2, 0.2, 1),
+                _ => (channel.wake, channel.switching) = (0.6, 0.3),
+            }
+            solve(&setup, 0.004, 0.0)
+        };
+        let (typed, built_in) = (run(typed(BY_HAND)), run(Method::dagt()));
+        assert_eq!(
+            (typed.rounds, typed.numbers),
+            (built_in.rounds, built_in.numbers)
+        );
+        for quantity in traces {
+            assert!(
+                distance(typed.trace(quantity), built_in.trace(quantity)) < 1e-8,
+                "{which}"
+            );
+        }
+    }
+}
+
+#[test]
+fn random_numbers_are_standard_and_belong_to_their_agent_iteration_and_call() {
+    let draws = |equations: &str, agents: usize, seed: u64| {
+        let mut setup = setup(cournot(1, agents), Topology::Ring, typed(equations));
+        setup.seed = seed;
+        let solver = Solver::new(traced(setup, 20, &[Quantity::X])).unwrap();
+        let tuning = Tuning::new(1.0, 0.0);
+        let alone = solver.solve(tuning);
+        assert_eq!(solver.sweep(&[tuning; 9])[8], alone);
+        alone.trace(Quantity::X)[agents..].to_vec()
+    };
+    let moment = |values: &[f64], power| {
+        values.iter().map(|z| z.powi(power)).sum::<f64>() / values.len() as f64
+    };
+    for (equations, variance, kurtosis) in [
+        ("x' = normal(x)", 1.0, 3.0),
+        ("x' = laplace(x)", 2.0, 6.0),
+        ("x' = normal(x) - normal(x)", 2.0, 3.0),
+        (
+            "z = normal(x)\nx' = where(k < 1, normal(x) + z, z - previous(z))",
+            2.0,
+            3.0,
+        ),
+    ] {
+        let values = draws(equations, 5000, 1);
+        assert!(moment(&values, 1).abs() < 0.02);
+        assert!(
+            (moment(&values, 2) / variance - 1.0).abs() < 0.03,
+            "{equations}"
+        );
+        assert!((moment(&values, 4) / (variance * variance) / kurtosis - 1.0).abs() < 0.08);
+    }
+    let many = draws("x' = normal(x)", 5000, 1);
+    assert_eq!(many[5000..5004], draws("x' = normal(x)", 4, 1)[4..8]);
+    assert_ne!(many[..4], many[4096..4100]);
+    assert_ne!(many[..4], draws("x' = normal(x)", 4, 2)[..4]);
+}
+
+#[test]
+fn each_agent_sums_only_the_coordinates_that_it_has() {
+    let uneven = || {
+        model(Data::seeded(1, 4), |data| {
+            Quadratic::new(data, &[1, 3], 2, 5.0, 0.5)
+        })
+    };
+    let setup_of = |equations| traced(setup(uneven(), Topology::Ring, typed(equations)), 1, &[]);
+    let x = solve(&setup_of("x' = sum(0*x + 1)"), 1.0, 0.0).x;
+    assert_eq!(x, [1.0, 3.0, 3.0, 3.0, 1.0, 3.0, 3.0, 3.0]);
+    let refusal = Solver::new(setup_of("x' = mix(x)")).err().unwrap();
+    assert!(refusal.message().contains("differs from agent to agent"));
+}
+
+#[test]
+fn a_typed_method_takes_every_tracker() {
+    let relaxed = "
+        u = track(phi(x))
+        s = track(grad2(x, u))
+        x' = x + (project(x - step*(grad1(x, u) + jacobian(x, s))) - x)/2
+    ";
+    for (tracking, loss) in [
+        (Tracking::plain(), 0.0),
+        (Tracking::cumulative(), 0.0),
+        (Tracking::row_stochastic(), 0.0),
+        (Tracking::push_sum(), 0.3),
+    ] {
+        let mut setup = setup(cournot(1, 8), Topology::Random(0.5), typed(relaxed));
+        setup.tracking = tracking;
+        setup.channel.loss = loss;
+        setup.stop.metric = Metric::Gradient;
+        assert_eq!(solve(&setup, 0.05, 0.0).status, Status::Converged);
+    }
+}

@@ -1,0 +1,5 @@
+//! The language by itself: what it refuses, and that nothing breaks it.
+
+mod fuzz;
+mod mistakes;
+mod support;

@@ -1,0 +1,54 @@
+use dagt_equations::{
+    Column, Counts, Equations, Host, Id, Primitive, Result, Shape, Sizes, System,
+};
+
+/// Two agents, whose x has three coordinates and whose u has two. Every call gives new variables.
+#[derive(Default)]
+struct Plain(System);
+
+impl Host for Plain {
+    fn system(&mut self) -> &mut System {
+        &mut self.0
+    }
+
+    fn sizes(&self) -> Sizes {
+        Sizes {
+            agents: 2,
+            x: Shape::Vector(3),
+            u: Shape::Vector(2),
+        }
+    }
+
+    fn start(&mut self, _before: bool) -> Vec<Id> {
+        vec![self.0.graph.number(1.0); 3]
+    }
+
+    fn presence(&mut self) -> Vec<Id> {
+        Vec::new()
+    }
+
+    fn column_names(&self) -> Vec<String> {
+        let entries = (0..6).map(|k| format!("m_{}_{}", k / 3 + 1, k % 3 + 1));
+        entries
+            .chain(["kappa", "gap_1", "gap_3"].map(String::from))
+            .collect()
+    }
+
+    fn column(&mut self, _name: &str) -> Result<Column> {
+        Ok([1.0, 2.0].into())
+    }
+
+    fn call(&mut self, primitive: Primitive, arguments: &[Vec<Id>], _: usize) -> Result<Vec<Id>> {
+        let count = match primitive {
+            Primitive::Cost => 1,
+            Primitive::Phi | Primitive::Grad2 => 2,
+            _ => arguments[0].len(),
+        };
+        Ok(self.0.graph.variables(count))
+    }
+}
+
+pub fn build(text: &str, parameters: &[&str]) -> Result<Counts> {
+    let (_, built) = Equations::new(text, parameters)?.build(Plain::default)?;
+    Ok(built.counts)
+}
