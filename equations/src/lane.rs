@@ -50,6 +50,16 @@ pub trait Lane:
     #[doc(hidden)]
     fn vectorize<R>(work: impl FnOnce() -> R) -> R;
 
+    /// `self · factor + term`, rounded once.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn fused_mul_add(mut self, factor: Self, term: Self) -> Self {
+        for (lane, value) in self.lanes_mut().iter_mut().enumerate() {
+            *value = value.mul_add(factor.lanes()[lane], term.lanes()[lane]);
+        }
+        self
+    }
+
     /// Applies `function` to each lane. Take it from `libm` to get the same bits on any machine.
     #[inline(always)]
     fn map(mut self, function: impl Fn(f64) -> f64) -> Self {

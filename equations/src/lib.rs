@@ -3,7 +3,8 @@
 //! A text is parsed once, in `syntax`. Its vectors and matrices are then written out as operations
 //! on single numbers, in a [`Graph`] that shares and simplifies them and can differentiate them. A
 //! cost is one [`Formula`]. A method is several [`Equations`], which become a [`System`] of states.
-//! Any part of a graph can be compiled to a [`Program`], which runs on [`Lane`]s.
+//! Any part of a graph can be compiled to a [`Program`], which is interpreted on [`Lane`]s, or
+//! turned into machine [`Code`].
 //!
 //! Nothing here knows a problem or a network. This crate serves the others of its workspace:
 //! only [`Error`], [`ErrorKind`], [`Result`] and [`Lane`], which `dagt` exports, are stable.
@@ -14,6 +15,7 @@ mod formula;
 mod graph;
 mod lane;
 mod method;
+mod native;
 mod program;
 mod syntax;
 mod value;
@@ -21,9 +23,10 @@ mod value;
 pub use arrays::Array;
 pub use error::{Error, ErrorKind, Result, excerpt, nearest};
 pub use formula::{Formula, Scope};
-pub use graph::{Binary, Column, Gradient, Graph, Id, Node, Slope, Unary};
+pub use graph::{Binary, Column, Combination, Gradient, Graph, Id, Node, Slope, Unary};
 pub use lane::Lane;
 pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
-pub use program::{Combination, Instruction, Layout, Operation, Place, Program, Store, compile};
+pub use native::{Code, Widths, is_native};
+pub use program::{Instruction, Layout, Operation, Place, Program, Store, compile};
 pub use syntax::Primitive;
 pub use value::{Shape, Value};

@@ -96,6 +96,7 @@ impl Graph {
                     }
                 }
             }
+            Node::Fused(..) => unreachable!("slopes are taken before products are fused"),
             _ => {}
         }
         slopes
@@ -120,6 +121,7 @@ fn unary_slope(graph: &mut Graph, function: Unary, a: Id, value: Id) -> Id {
     match function {
         Unary::Negate => graph.number(-1.0),
         Unary::Sign | Unary::Round | Unary::Floor => graph.number(0.0),
+        Unary::ShiftUp | Unary::ShiftDown => unreachable!("slopes are taken before bits are handled"),
         Unary::Square => graph.with_number(2.0, Multiply, a),
         Unary::Sqrt => graph.with_number(0.5, Divide, value),
         Unary::Abs => graph.unary(Unary::Sign, a),
@@ -176,6 +178,7 @@ fn binary_slope(graph: &mut Graph, operation: Binary, a: Id, b: Id, value: Id, s
         (Add, _) | (Subtract, Side::Left) => one,
         (Subtract, Side::Right) => graph.number(-1.0),
         (Less | LessOrEqual, _) => graph.number(0.0),
+        (Binary::And | Binary::Or, _) => unreachable!("slopes are taken before bits are handled"),
         (Multiply, Side::Left) => b,
         (Multiply, Side::Right) => a,
         (Divide, Side::Left) => graph.binary(Divide, one, b),

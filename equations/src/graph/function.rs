@@ -31,6 +31,10 @@ pub enum Unary {
     Tanh,
     Sigmoid,
     Softplus,
+    /// Moves the last twelve bits to the place of the sign and the exponent.
+    ShiftUp,
+    /// The reverse.
+    ShiftDown,
 }
 
 /// An operation on two numbers.
@@ -48,6 +52,31 @@ pub enum Binary {
     Less,
     /// The same, but also 1 where they are equal.
     LessOrEqual,
+    /// These two act on the bits.
+    And,
+    Or,
+}
+
+/// How a product and one other term are combined, with a single rounding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Combination {
+    /// `a b + c`
+    Sum,
+    /// `a b − c`
+    ProductMinusOther,
+    /// `c − a b`
+    OtherMinusProduct,
+}
+
+impl Combination {
+    #[inline(always)]
+    pub(crate) fn apply<L: Lane>(self, a: L, b: L, c: L) -> L {
+        match self {
+            Self::Sum => a.fused_mul_add(b, c),
+            Self::ProductMinusOther => a.fused_mul_add(b, -c),
+            Self::OtherMinusProduct => (-a).fused_mul_add(b, c),
+        }
+    }
 }
 
 /// `then` where `condition` is above zero, and elsewhere `otherwise`.
@@ -96,6 +125,8 @@ impl Unary {
             }
             Self::Round => return a.map(f64::round_ties_even),
             Self::Floor => return a.map(f64::floor),
+            Self::ShiftUp => return a.map(|a| f64::from_bits(a.to_bits() << 52)),
+            Self::ShiftDown => return a.map(|a| f64::from_bits(a.to_bits() >> 52)),
             Self::Exp => libm::exp,
             Self::Expm1 => libm::expm1,
             Self::Log => libm::log,
@@ -134,6 +165,8 @@ impl Binary {
             Self::Max => a.greater(b),
             Self::Less => a.if_less(b, L::splat(1.0), L::splat(0.0)),
             Self::LessOrEqual => lane_by_lane(a, b, |a, b| f64::from(u8::from(a <= b))),
+            Self::And => lane_by_lane(a, b, |a, b| f64::from_bits(a.to_bits() & b.to_bits())),
+            Self::Or => lane_by_lane(a, b, |a, b| f64::from_bits(a.to_bits() | b.to_bits())),
             Self::Power => lane_by_lane(a, b, libm::pow),
         }
     }

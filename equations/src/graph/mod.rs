@@ -1,13 +1,16 @@
 //! Expressions on single numbers, as a shared graph that is simplified as it is built.
 //!
 //! `nodes` stores the graph, `simplify` adds operations to it, and `derivative` differentiates them.
+//! Before a method runs, `rewrite` fuses its products, and `elementary` writes out its functions.
 
 mod derivative;
+mod elementary;
 mod function;
 mod nodes;
+mod rewrite;
 mod simplify;
 
 pub use derivative::{Gradient, Slope};
 pub(crate) use function::select;
-pub use function::{Binary, Unary};
+pub use function::{Binary, Combination, Unary};
 pub use nodes::{Column, Graph, Id, Node};

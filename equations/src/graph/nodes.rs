@@ -1,9 +1,10 @@
 //! The nodes of a graph, and walks over them.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::function::{Binary, Unary, select};
+use rustc_hash::FxHashMap;
+
+use super::function::{Binary, Combination, Unary, select};
 use crate::{Error, Result};
 
 /// The most operations on single numbers that one text may stand for. It keeps a product of large
@@ -31,6 +32,8 @@ pub enum Node {
     Binary(Binary, Id, Id),
     /// The second node where the first is above zero, and otherwise the third.
     Select(Id, Id, Id),
+    /// The product of the first two nodes, combined with the third.
+    Fused(Combination, Id, Id, Id),
 }
 
 impl Node {
@@ -40,9 +43,20 @@ impl Node {
             Self::Number(_) | Self::Column(_) | Self::Variable(_) => ([0; 3], 0),
             Self::Unary(_, a) => ([a, 0, 0], 1),
             Self::Binary(_, a, b) => ([a, b, 0], 2),
-            Self::Select(condition, a, b) => ([condition, a, b], 3),
+            Self::Select(a, b, c) | Self::Fused(_, a, b, c) => ([a, b, c], 3),
         };
         operands.into_iter().take(count)
+    }
+
+    /// The same operation on other nodes.
+    pub(super) fn map(self, new: impl Fn(Id) -> Id) -> Self {
+        match self {
+            Self::Number(_) | Self::Column(_) | Self::Variable(_) => self,
+            Self::Unary(function, a) => Self::Unary(function, new(a)),
+            Self::Binary(operation, a, b) => Self::Binary(operation, new(a), new(b)),
+            Self::Select(a, b, c) => Self::Select(new(a), new(b), new(c)),
+            Self::Fused(how, a, b, c) => Self::Fused(how, new(a), new(b), new(c)),
+        }
     }
 }
 
@@ -52,14 +66,21 @@ pub struct Graph {
     nodes: Vec<Node>,
     /// For each node, whether it depends on a variable.
     varying: Vec<bool>,
-    known: HashMap<Node, Id>,
+    known: FxHashMap<Node, Id>,
     columns: Vec<Column>,
     /// The node of each column, by the address of its numbers.
-    known_columns: HashMap<usize, Id>,
+    known_columns: FxHashMap<usize, Id>,
     variables: usize,
     operations: usize,
     /// Operations that are allowed beyond the usual limit.
     allowance: usize,
+}
+
+/// Graphs are equal if they differ in nothing but the numbers in their columns.
+impl PartialEq for Graph {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes
+    }
 }
 
 impl Graph {
@@ -175,6 +196,7 @@ impl Graph {
             Node::Unary(function, a) => function.apply(values[a]),
             Node::Binary(operation, a, b) => operation.apply(values[a], values[b]),
             Node::Select(condition, a, b) => select(values[condition], values[a], values[b]),
+            Node::Fused(how, a, b, c) => how.apply(values[a], values[b], values[c]),
         }
     }
 

@@ -19,6 +19,7 @@ impl Graph {
                 Node::Variable(index) => variables[index],
                 Node::Unary(function, a) => self.unary(function, copies[a]),
                 Node::Binary(operation, a, b) => self.binary(operation, copies[a], copies[b]),
+                fused @ Node::Fused(..) => self.intern(fused.map(|operand| copies[operand])),
                 Node::Select(test, a, b) => self.select(copies[test], copies[a], copies[b]),
             };
         }

@@ -1,12 +1,12 @@
 //! Numbers that last from one iteration to the next.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::graph::{Graph, Id};
 use crate::value::Shape;
 
 /// One number that each agent keeps.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct State {
     /// The variable that holds it.
     pub now: Id,
@@ -27,7 +27,7 @@ pub struct System {
     pub graph: Graph,
     states: Vec<State>,
     /// The place in `states` of each variable, and of each node that stands for one.
-    places: HashMap<Id, usize>,
+    places: FxHashMap<Id, usize>,
     first_iteration: Option<Id>,
 }
 
@@ -112,6 +112,11 @@ impl System {
         let is_first = self.state(one);
         self.set_next(is_first, zero);
         *self.first_iteration.insert(is_first)
+    }
+
+    /// Its graph and its states.
+    pub fn into_parts(self) -> (Graph, Vec<State>) {
+        (self.graph, self.states)
     }
 
     /// Makes every state stay as it is, except where `condition` is above zero.

@@ -3,10 +3,10 @@
 //! A state's next value goes to the place of its present one. So a store waits until the node that
 //! is there has been read for the last time.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::instruction::{Instruction, Operation, Place, Program};
-use super::products::{Task, tasks};
+use super::order::{Task, tasks};
 use crate::graph::{Graph, Id};
 
 /// A node whose value a program must leave in a place.
@@ -20,7 +20,7 @@ pub struct Store {
 
 /// The program that makes `stores`. The nodes in `given` are in their places when it begins, and
 /// they must include every number, column and variable that is read.
-pub fn compile(graph: &Graph, given: &HashMap<Id, Place>, stores: &[Store]) -> Program {
+pub fn compile(graph: &Graph, given: &FxHashMap<Id, Place>, stores: &[Store]) -> Program {
     let mut stores = stores.to_vec();
     stores.retain(|store| given.get(&store.node) != Some(&store.place));
     let roots: Vec<Id> = stores.iter().map(|store| store.node).collect();
@@ -30,9 +30,9 @@ pub fn compile(graph: &Graph, given: &HashMap<Id, Place>, stores: &[Store]) -> P
         program: Program::default(),
         places: vec![None; graph.size()],
         readers_left: vec![0; graph.size()],
-        occupants: HashMap::new(),
-        wanted_at: HashMap::new(),
-        waiting: HashMap::new(),
+        occupants: FxHashMap::default(),
+        wanted_at: FxHashMap::default(),
+        waiting: FxHashMap::default(),
         free_registers: Vec::new(),
         ready: Vec::new(),
     };
@@ -73,11 +73,11 @@ struct Emitter {
     /// For each node, the instructions and stores that have yet to read it.
     readers_left: Vec<usize>,
     /// The given nodes that will still be read, by their places.
-    occupants: HashMap<Place, Id>,
+    occupants: FxHashMap<Place, Id>,
     /// The places that each node must be stored in.
-    wanted_at: HashMap<Id, Vec<Place>>,
+    wanted_at: FxHashMap<Id, Vec<Place>>,
     /// The stores that have not been made, by their places.
-    waiting: HashMap<Place, Id>,
+    waiting: FxHashMap<Place, Id>,
     free_registers: Vec<usize>,
     /// Places whose stores may have become possible.
     ready: Vec<Place>,

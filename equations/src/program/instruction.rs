@@ -1,6 +1,6 @@
 //! The instructions of a program, and the memory that they work on.
 
-use crate::graph::{Binary, Unary};
+use crate::graph::{Binary, Combination, Unary};
 
 /// An instruction handles at most this many vectors before the next begins, so that the registers
 /// stay in the nearest cache.
@@ -13,6 +13,10 @@ pub enum Place {
     Uniform(usize),
     /// A value for each agent.
     Plane(usize),
+    /// What the agent before has in a plane. Only machine code can read this.
+    Before(usize),
+    /// Likewise the agent after.
+    After(usize),
     /// A value for each agent, which lasts only until its last reader.
     Register(usize),
 }
@@ -28,20 +32,8 @@ pub enum Operation<T> {
     Binary(Binary, T, T),
     /// The second where the first is above zero, and otherwise the third.
     Select(T, T, T),
-    /// The product of the first two, combined with the third. It saves a pass over memory, and
-    /// still rounds twice.
-    WithProduct(Combination, T, T, T),
-}
-
-/// How a product and one other term are combined.
-#[derive(Clone, Copy, Debug)]
-pub enum Combination {
-    /// `a b + c`
-    Sum,
-    /// `a b − c`
-    ProductMinusOther,
-    /// `c − a b`
-    OtherMinusProduct,
+    /// The product of the first two, combined with the third.
+    Fused(Combination, T, T, T),
 }
 
 impl<T: Copy> Operation<T> {
@@ -53,7 +45,7 @@ impl<T: Copy> Operation<T> {
             Self::Unary(function, a) => Operation::Unary(function, new(a)),
             Self::Binary(operation, a, b) => Operation::Binary(operation, new(a), new(b)),
             Self::Select(a, b, c) => Operation::Select(new(a), new(b), new(c)),
-            Self::WithProduct(how, a, b, c) => Operation::WithProduct(how, new(a), new(b), new(c)),
+            Self::Fused(how, a, b, c) => Operation::Fused(how, new(a), new(b), new(c)),
         }
     }
 
@@ -83,6 +75,27 @@ pub struct Program {
     pub registers: usize,
 }
 
+impl Program {
+    /// The same program on other planes.
+    #[must_use]
+    pub fn with_planes(&self, new: impl Fn(usize) -> usize) -> Self {
+        let moved = |place: Place| match place {
+            Place::Plane(index) => Place::Plane(new(index)),
+            Place::Before(index) => Place::Before(new(index)),
+            Place::After(index) => Place::After(new(index)),
+            Place::Uniform(_) | Place::Register(_) => place,
+        };
+        let instructions = self.instructions.iter().map(|own| Instruction {
+            operation: own.operation.map(moved),
+            result: moved(own.result),
+        });
+        Self {
+            instructions: instructions.collect(),
+            registers: self.registers,
+        }
+    }
+}
+
 /// How one block of memory holds the uniforms, then the registers, and then the planes. All sizes
 /// count vectors, each of which holds one agent of several runs, or several agents of one run.
 #[derive(Clone, Copy, Debug)]
@@ -93,6 +106,9 @@ pub struct Layout {
     pub(super) stretch: usize,
     /// From the start of one plane to that of the next.
     pitch: usize,
+    /// The length of a plane.
+    pub length: usize,
+    planes: usize,
     /// The length of the block.
     pub size: usize,
 }
@@ -101,14 +117,17 @@ impl Layout {
     /// The layout for these numbers of places, with planes that hold `length` vectors.
     pub fn new(uniforms: usize, registers: usize, planes: usize, length: usize) -> Self {
         let stretch = length.min(STRETCH);
-        // Planes that lie a large power of two apart would fight over the same lines of the cache.
-        let pitch = if length > STRETCH { length + 8 } else { length };
-        let first_plane = uniforms + registers * stretch;
+        // Each plane has a spare vector at both ends, for the neighbours of its first and last agent.
+        // Long ones would otherwise lie a power of two apart, and fight over lines of the cache.
+        let pitch = length + if length > STRETCH { 10 } else { 2 };
+        let first_plane = uniforms + registers * stretch + 1;
         Self {
             first_register: uniforms,
             first_plane,
             stretch,
             pitch,
+            length,
+            planes,
             size: first_plane + planes * pitch,
         }
     }
@@ -119,7 +138,16 @@ impl Layout {
         match place {
             Place::Uniform(index) => index,
             Place::Register(index) => self.first_register + index * self.stretch,
-            Place::Plane(index) => self.first_plane + index * self.pitch,
+            Place::Plane(index) | Place::Before(index) | Place::After(index) => self.first_plane + index * self.pitch,
+        }
+    }
+
+    /// Whether a uniform or a plane is one of the block's.
+    pub(crate) fn holds(&self, place: Place) -> bool {
+        match place {
+            Place::Uniform(index) => index < self.first_register,
+            Place::Plane(index) | Place::Before(index) | Place::After(index) => index < self.planes,
+            Place::Register(_) => false,
         }
     }
 }

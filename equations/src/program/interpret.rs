@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::instruction::{Combination, Layout, Operation, Place, Program};
+use super::instruction::{Layout, Operation, Place, Program};
 use crate::Lane;
-use crate::graph::{Binary, Unary, select};
+use crate::graph::{Binary, Combination, Unary, select};
 
 impl Program {
     /// Runs it on the first `length` vectors of each plane of `memory`.
@@ -87,6 +87,7 @@ impl<V: Lane> Stretch<'_, V> {
         let skipped = match place {
             Place::Plane(_) => self.from,
             Place::Uniform(_) | Place::Register(_) => 0,
+            Place::Before(_) | Place::After(_) => unreachable!("only machine code is given these"),
         };
         &self.cells[self.layout.start(place) + skipped..][..self.count]
     }
@@ -94,7 +95,7 @@ impl<V: Lane> Stretch<'_, V> {
     /// The commonest operations are named one by one, so that each gets loops of its own.
     #[inline(always)]
     fn execute(&self, operation: Operation<Place>, result: Place) {
-        use Combination::{OtherMinusProduct, ProductMinusOther, Sum};
+        use Combination::Sum;
         match operation {
             Operation::Copy(a) => fill!(self, result, |a| a),
             Operation::Unary(Unary::Negate, a) => fill!(self, result, |a| -a),
@@ -105,13 +106,8 @@ impl<V: Lane> Stretch<'_, V> {
             Operation::Binary(Binary::Multiply, a, b) => fill!(self, result, |a, b| a * b),
             Operation::Binary(other, a, b) => fill!(self, result, |a, b| other.apply(a, b)),
             Operation::Select(a, b, c) => fill!(self, result, |a, b, c| select(a, b, c)),
-            Operation::WithProduct(Sum, a, b, c) => fill!(self, result, |a, b, c| a * b + c),
-            Operation::WithProduct(ProductMinusOther, a, b, c) => {
-                fill!(self, result, |a, b, c| a * b - c)
-            }
-            Operation::WithProduct(OtherMinusProduct, a, b, c) => {
-                fill!(self, result, |a, b, c| c - a * b)
-            }
+            Operation::Fused(Sum, a, b, c) => fill!(self, result, |a, b, c| Sum.apply(a, b, c)),
+            Operation::Fused(other, a, b, c) => fill!(self, result, |a, b, c| other.apply(a, b, c)),
         }
     }
 }

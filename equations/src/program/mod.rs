@@ -6,7 +6,7 @@
 mod compile;
 mod instruction;
 mod interpret;
-mod products;
+mod order;
 
 pub use compile::{Store, compile};
-pub use instruction::{Combination, Instruction, Layout, Operation, Place, Program};
+pub use instruction::{Instruction, Layout, Operation, Place, Program};

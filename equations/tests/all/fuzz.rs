@@ -2,9 +2,8 @@
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::{Config, RngSeed};
 
-use crate::support::build;
+use crate::support::{build, seeded};
 
 const SOUND: &str = "initial a = x_before\ny = x + gain*(x - previous(a)) # look ahead\n\
     u = track(phi(y))\ns = mix(z + grad2(y, u))\nz' = where(k < 2, s, M @ y)\n\
@@ -53,18 +52,8 @@ const PIECES: [&str; 40] = [
     "\u{feff}",
 ];
 
-fn seeded() -> Config {
-    let cases = std::env::var("PROPTEST_CASES").map_or(4000, |cases| cases.parse().unwrap());
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    }
-}
-
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(seeded(4000))]
 
     #[test]
     fn a_damaged_method_is_built_or_refused_with_a_remedy(

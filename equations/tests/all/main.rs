@@ -2,4 +2,5 @@
 
 mod fuzz;
 mod mistakes;
+mod programs;
 mod support;

@@ -1,6 +1,7 @@
 use dagt_equations::{
     Column, Counts, Equations, Host, Id, Primitive, Result, Shape, Sizes, System,
 };
+use proptest::test_runner::{Config, RngSeed};
 
 /// Two agents, whose x has three coordinates and whose u has two. Every call gives new variables.
 #[derive(Default)]
@@ -51,4 +52,14 @@ impl Host for Plain {
 pub fn build(text: &str, parameters: &[&str]) -> Result<Counts> {
     let (_, built) = Equations::new(text, parameters)?.build(Plain::default)?;
     Ok(built.counts)
+}
+
+/// So many cases from a fixed seed, unless `PROPTEST_CASES` asks for another number.
+pub fn seeded(cases: u32) -> Config {
+    Config {
+        cases: std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap()),
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }

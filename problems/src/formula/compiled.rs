@@ -1,6 +1,6 @@
 //! One term of a formula, compiled for callers that hold their numbers agent by agent.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use dagt_equations::{Column, Graph, Id, Layout, Place, Program, Store, compile};
 
@@ -49,7 +49,7 @@ impl Compiled {
         results: Vec<Id>,
         agents: usize,
     ) -> Self {
-        let mut given = HashMap::new();
+        let mut given = FxHashMap::default();
         let needed = graph.needed_for(&results, |_| false);
         let mut inputs = Vec::new();
         for (argument, ids) in [&variables.x, &variables.u, &variables.s]

@@ -1,0 +1,174 @@
+//! The loops of some programs, in memory that can be executed.
+
+use std::sync::OnceLock;
+
+use memmap2::{Mmap, MmapMut};
+
+use super::allocate::{Trip, allocate};
+use super::encode::{Address, Base, Bytes, REGISTERS, VECTOR_BYTES};
+use super::select::{Body, CONSTANTS};
+use crate::program::{Layout, Place, Program};
+
+/// A trip of a loop serves at most this many vectors.
+const MAX_VECTORS: usize = 4;
+
+/// It serves only as many as keep it within this many instructions, which the processor can keep
+/// decoded.
+const MAX_TRIP: usize = 600;
+
+/// An instruction may need this many registers at once: three operands and a result.
+const MIN_UNPINNED: usize = 4;
+
+/// The sizes of things in a block's memory, in numbers.
+#[derive(Clone, Copy)]
+pub struct Widths {
+    /// What the layout counts as a vector: a multiple of four.
+    pub vector: usize,
+    /// What one agent has in a plane.
+    pub agent: usize,
+}
+
+/// Some programs, each as a function.
+pub struct Code {
+    memory: Mmap,
+    /// Where each begins.
+    starts: Vec<usize>,
+    /// The numbers in a vector of the layout, and the vectors in a plane.
+    width: usize,
+    length: usize,
+    size: usize,
+}
+
+impl Code {
+    /// The largest block that addresses reach, in numbers.
+    pub const MAX_BLOCK: usize = 1 << 26;
+
+    /// Whether this CPU has the instructions, and the system lets a program make code.
+    pub fn is_available() -> bool {
+        static IS_AVAILABLE: OnceLock<bool> = OnceLock::new();
+        #[cfg(target_arch = "x86_64")]
+        let has_instructions = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+        #[cfg(not(target_arch = "x86_64"))]
+        let has_instructions = false;
+        *IS_AVAILABLE.get_or_init(|| has_instructions && executable(&[0]).is_ok())
+    }
+
+    /// The code of `programs`, all of whose nodes must be native, for one layout of a block.
+    pub fn new(programs: &[&Program], layout: &Layout, widths: Widths) -> Self {
+        assert!(Self::is_available() && widths.vector.is_multiple_of(4));
+        assert!(widths.agent <= widths.vector);
+        let mut assembler = Assembler {
+            layout,
+            widths,
+            bytes: Bytes::default(),
+            spills: 0,
+        };
+        let starts = programs.iter().map(|own| assembler.function(own)).collect();
+        Self {
+            memory: executable(&assembler.bytes.0).expect("no memory is left for a few pages of code"),
+            starts,
+            width: widths.vector,
+            length: layout.length,
+            size: (layout.size + assembler.spills) * widths.vector,
+        }
+    }
+
+    /// The numbers in a block: those of the layout, and room to put values aside.
+    pub fn block_size(&self) -> usize {
+        self.size
+    }
+
+    /// Runs one of the programs on the first `length` vectors of each plane of `block`.
+    #[inline(always)]
+    pub fn run(&self, program: usize, block: &mut [f64], length: usize) {
+        assert!(block.len() >= self.size && length <= self.length);
+        let function = self.memory[self.starts[program]..].as_ptr();
+        // A vector of the layout may be several of the processor's. Each has its own lanes, and so
+        // its own part of every uniform.
+        for part in (0..self.width).step_by(4) {
+            call(function, block[part..].as_mut_ptr(), length);
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+#[inline(always)]
+fn call(function: *const u8, block: *mut f64, length: usize) {
+    type Loop = unsafe extern "sysv64" fn(*mut f64, usize, *mut f64, *const [f64; 4]);
+    // SAFETY: `Assembler::function` wrote a function of this type there, whose instructions the CPU
+    // has. It touches only the constants, and the places that `Assembler::address` checked against
+    // the layout. `Code::run` has checked that the block holds all of those.
+    unsafe { std::mem::transmute::<*const u8, Loop>(function)(block, length, block, CONSTANTS.as_ptr()) }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn call(_function: *const u8, _block: *mut f64, _length: usize) {
+    unreachable!("no `Code` is made here, so its {} constants lie idle", CONSTANTS.len())
+}
+
+/// Memory is never writable and executable at once.
+fn executable(bytes: &[u8]) -> std::io::Result<Mmap> {
+    let mut memory = MmapMut::map_anon(bytes.len().max(1))?;
+    memory[..bytes.len()].copy_from_slice(bytes);
+    memory.make_exec()
+}
+
+struct Assembler<'a> {
+    layout: &'a Layout,
+    widths: Widths,
+    bytes: Bytes,
+    /// The most values that a trip puts aside.
+    spills: usize,
+}
+
+impl Assembler<'_> {
+    /// The address of a number, counted from the start of the block.
+    fn at(base: Base, number: usize) -> Address {
+        let offset = i32::try_from(number * size_of::<f64>());
+        let offset = offset.expect("a block is smaller than `MAX_BLOCK`");
+        Address { base, offset }
+    }
+
+    /// That of `place` for one vector of a trip.
+    fn address(&self, place: Place, vector: usize) -> Address {
+        assert!(self.layout.holds(place));
+        let Widths { vector: width, agent } = self.widths;
+        let start = self.layout.start(place) * width;
+        match place {
+            Place::Plane(_) => Self::at(Base::Moving, start + vector * width),
+            Place::Before(_) => Self::at(Base::Moving, start + vector * width - agent),
+            Place::After(_) => Self::at(Base::Moving, start + vector * width + agent),
+            Place::Uniform(_) | Place::Register(_) => Self::at(Base::Fixed, start),
+        }
+    }
+
+    /// A trip for so many vectors. The registers that it leaves over hold uniforms.
+    fn trip(&self, program: &Program, vectors: usize) -> Trip {
+        let body = Body::new(program, vectors, &|place, vector| self.address(place, vector));
+        let slot = |index: usize| Self::at(Base::Fixed, (self.layout.size + index) * self.widths.vector);
+        let unpinned = allocate(&body, 0, &slot);
+        match REGISTERS - unpinned.pressure.max(MIN_UNPINNED) {
+            0 => unpinned,
+            pins => allocate(&body, pins, &slot),
+        }
+    }
+
+    /// Adds a loop over as many vectors at a time as fit the registers, and one for the rest.
+    /// Returns where the function begins.
+    fn function(&mut self, program: &Program) -> usize {
+        let start = self.bytes.0.len();
+        let most = (MAX_TRIP / program.instructions.len().max(1)).min(MAX_VECTORS);
+        let several = (2..=most).rev().map(|vectors| (vectors, self.trip(program, vectors)));
+        let mut loops: Vec<_> = several.filter(|(_, trip)| trip.spills == 0).take(1).collect();
+        loops.push((1, self.trip(program, 1)));
+        for (vectors, trip) in loops {
+            let stride = vectors * self.widths.vector / 4 * VECTOR_BYTES;
+            self.bytes.0.extend(trip.setup.0);
+            self.bytes.repeat(&trip.bytes.0, vectors as u8, stride as i32);
+            self.spills = self.spills.max(trip.spills);
+        }
+        self.bytes.finish_function();
+        start
+    }
+}
