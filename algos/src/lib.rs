@@ -14,7 +14,6 @@ mod channel;
 mod compatibility;
 mod conformance;
 mod erased;
-mod error_sum;
 mod kernel;
 mod lower;
 mod method;
@@ -27,6 +26,7 @@ mod simd;
 mod solver;
 mod split;
 mod start;
+mod sum;
 mod surge;
 #[doc(hidden)]
 pub mod theory;
@@ -51,7 +51,7 @@ pub use tracking::Tracking;
 pub mod internal {
     pub use crate::catalogue::{CATALOGUE, Listed, Searched};
     pub use crate::compatibility::Bias;
-    pub use crate::kernel::{Job, Queue, Usage};
+    pub use crate::kernel::{Guest, Job, Plans, Queue, Usage};
     pub use crate::model::Precompiled;
     pub use crate::network::Mixer;
     pub use crate::simd::Simd;

@@ -109,6 +109,11 @@ impl Setup {
         }
     }
 
+    /// The instruction set that is pinned, or else the best.
+    pub(crate) fn instructions(&self) -> Simd {
+        self.simd.unwrap_or_else(Simd::preferred)
+    }
+
     /// The tracker, unless the method needs none.
     pub(crate) fn tracker(&self) -> Option<Kind> {
         self.method.tracks().then_some(self.tracking.kind)

@@ -5,14 +5,20 @@ use std::sync::Arc;
 use dagt_problems::Result;
 
 use crate::erased::Width;
-use crate::kernel::{Engine, Job, Prepared, Queue, Usage, run_lanes};
-use crate::simd::{Simd, X4, X8};
+use crate::kernel::{Engine, Guest, Job, Ownership, Plans, Prepared, Queue, Usage, run_lanes};
+use crate::simd::{MAX_LANES, Portable, Simd, Wide, X4, X8};
 use crate::{Metric, Outcome, Setup, Tuning};
 
 /// Above this many numbers of state, runs go one at a time, and threads share the agents instead.
 const MAX_FOOTPRINT_IN_LANES: f64 = 1.5e6;
 
-/// Likewise for the numbers in a run's traces, which are held until it ends.
+/// Up to this many, sixteen runs still fit in the cache.
+const MAX_FOOTPRINT_IN_WIDE_LANES: f64 = 3e4;
+
+/// Sixteen lanes end unevenly, which is worth it only for this many runs.
+const MIN_RUNS_IN_WIDE_LANES: usize = 2 * MAX_LANES;
+
+/// Runs also go one at a time above this many numbers in their traces, which are held to the end.
 const MAX_TRACE_IN_LANES: f64 = 5e6;
 
 /// Rounding leaves a run at least this close to the optimum, as a share of the problem's scale.
@@ -20,29 +26,48 @@ const TEN_DIGITS: f64 = 1e-10;
 
 /// Runs one [`Setup`] at any step and momentum.
 pub struct Solver {
-    pub(crate) prepared: Prepared,
+    pub(crate) prepared: Arc<Prepared>,
 }
 
 impl Solver {
     /// Fails if the parts of `setup` do not go together, or if it needs an optimum that cannot be
     /// found.
     pub fn new(setup: Setup) -> Result<Self> {
-        let prepared = Prepared::new(setup)?;
+        Self::with_plans(setup, &Plans::default())
+    }
+
+    /// The same, with one of `plans` if that fits.
+    #[doc(hidden)]
+    pub fn with_plans(setup: Setup, plans: &Plans) -> Result<Self> {
+        let prepared = Arc::new(Prepared::new(setup, plans, Ownership::OneProcess)?);
         Ok(Self { prepared })
     }
 
-    /// The solver of another setup. On the same weights, it shares what is dear to compute of them.
+    /// The solver of another setup. It shares with this one what is dear to compute, where it can.
     #[doc(hidden)]
     pub fn for_setup(&self, setup: Setup) -> Result<Self> {
-        let mut solver = Self::new(setup)?;
-        if let (Some(new), Some(known)) = (
-            &mut solver.prepared.links.perron,
-            &self.prepared.links.perron,
-        ) && Arc::ptr_eq(&solver.prepared.setup.weights, &self.setup().weights)
+        let plans = Plans::with(&self.prepared.plan);
+        let mut prepared = Prepared::new(setup, &plans, Ownership::OneProcess)?;
+        if let (Some(new), Some(known)) = (&mut prepared.links.perron, &self.prepared.links.perron)
+            && Arc::ptr_eq(&prepared.setup.weights, &self.setup().weights)
         {
             *new = Arc::clone(known);
         }
-        Ok(solver)
+        let prepared = Arc::new(prepared);
+        Ok(Self { prepared })
+    }
+
+    /// Whether its lanes can hold the runs of other problems on the same network.
+    #[doc(hidden)]
+    pub fn takes_guests(&self) -> bool {
+        self.prepared.takes_guests()
+    }
+
+    /// What lets the runs of `other` into its lanes, if they fit there.
+    #[doc(hidden)]
+    pub fn admit(&self, other: &Self) -> Option<Guest> {
+        let fits = self.prepared.admits(&other.prepared);
+        fits.then(|| Guest(Arc::clone(&other.prepared)))
     }
 
     /// One run.
@@ -74,29 +99,31 @@ impl Solver {
     #[doc(hidden)]
     pub fn run(&self, queue: &mut dyn Queue, expected: usize) -> Usage {
         let setup = self.setup();
-        let takes_lanes = expected > 1
-            && self.prepared.footprint() <= MAX_FOOTPRINT_IN_LANES
-            && setup.trace_size() <= MAX_TRACE_IN_LANES;
-        if !takes_lanes {
-            return self.run_at::<f64>(queue, self.simd_for_one_run());
+        let footprint = self.prepared.footprint();
+        let traces = setup.trace_size();
+        // A run that is alone fills its vectors with agents.
+        if expected < 2 || footprint > MAX_FOOTPRINT_IN_LANES || traces > MAX_TRACE_IN_LANES {
+            return self.run_at::<f64>(queue);
         }
-        let enough = || Simd::available().find(|simd| simd.lanes() >= expected);
-        match setup.simd.or_else(enough).unwrap_or_else(Simd::widest) {
-            Simd::Avx512 => self.run_at::<X8>(queue, Simd::Avx512),
-            Simd::Avx2 => self.run_at::<X4>(queue, Simd::Avx2),
-            Simd::Scalar => self.run_at::<f64>(queue, Simd::Scalar),
+        // Where links are looked up one by one, more lanes share that cost. Elsewhere fewer are
+        // better, since they stay in the nearest cache.
+        let goes_wide = !self.prepared.plan.is_inlined
+            && expected >= MIN_RUNS_IN_WIDE_LANES
+            && footprint <= MAX_FOOTPRINT_IN_WIDE_LANES
+            && 2.0 * traces <= MAX_TRACE_IN_LANES;
+        // `Setup::check` has made sure that a pinned instruction set is available.
+        match setup.instructions() {
+            Simd::Avx2 if goes_wide => self.run_at::<Wide>(queue),
+            Simd::Avx2 => self.run_at::<X4>(queue),
+            Simd::Avx512 => self.run_at::<X8>(queue),
+            Simd::Portable => self.run_at::<Portable>(queue),
+            Simd::Scalar => self.run_at::<f64>(queue),
         }
     }
 
-    /// A run that is alone fills its vectors with agents. `Setup::check` has made sure that a
-    /// pinned instruction set is available.
-    pub(crate) fn simd_for_one_run(&self) -> Simd {
-        self.setup().simd.unwrap_or_else(Simd::widest)
-    }
-
-    fn run_at<L: Width>(&self, queue: &mut dyn Queue, simd: Simd) -> Usage {
+    fn run_at<L: Width>(&self, queue: &mut dyn Queue) -> Usage {
         let everyone = 0..self.setup().model.instance().agents();
-        let engine = Engine::<L>::new(&self.prepared, everyone, simd);
+        let engine = Engine::<L>::new(&self.prepared, everyone);
         run_lanes(engine, queue, &mut Engine::run)
     }
 
@@ -157,6 +184,7 @@ impl Queue for List<'_> {
             id: self.dealt as u64 - 1,
             tuning,
             parameters: Vec::new(),
+            guest: None,
             limit: u64::MAX,
         })
     }

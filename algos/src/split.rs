@@ -5,10 +5,10 @@
 
 use dagt_problems::{Error, Result};
 
-use crate::error_sum::ErrorSum;
-use crate::kernel::{Engine, Watch, run_lanes};
+use crate::kernel::{Engine, Ownership, Plans, Prepared, Watch, run_lanes};
 use crate::network::Pair;
 use crate::solver::List;
+use crate::sum::Sum;
 use crate::tracking::Kind;
 use crate::{Metric, Outcome, Quantity, Setup, Solver, Tuning};
 
@@ -93,17 +93,19 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     let mut iterate = |engine: &mut Engine<f64>| {
         engine.advance(Some(&mut |sent, pairs| border.swap(peers, sent, pairs)));
         let sums = peers.relay(&mut |[mut total, open @ ..]| {
-            let mut open = ErrorSum(open);
+            let mut open = Sum(open);
             engine.continue_errors(&mut total, &mut open);
             let [a, b, c, d] = open.0;
             [total, a, b, c, d]
         });
         sums[0] / agents as f64
     };
+    let prepared = Prepared::new(solver.setup().clone(), &Plans::default(), Ownership::Split);
+    let prepared = prepared.expect("the setup passed the same checks for the solver");
     let tunings = [tuning];
     let mut list = List::new(&tunings);
     run_lanes(
-        Engine::new(&solver.prepared, share(me), solver.simd_for_one_run()),
+        Engine::new(&prepared, share(me)),
         &mut list,
         &mut |engine, watch: &mut Watch<f64>| watch.follow(|| iterate(engine)),
     );

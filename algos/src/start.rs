@@ -1,7 +1,5 @@
 //! The metric at iteration 0, which every run of a setup shares.
 
-use crate::error_sum::ErrorSum;
-use crate::network::BLOCK;
 use crate::{Metric, Setup};
 
 pub(crate) struct Start {
@@ -22,15 +20,8 @@ impl Start {
         let (error, scale) = match setup.stop.metric {
             Metric::Mse => {
                 let optimum = instance.reference_point();
-                let mut total = 0.0;
-                for first in (0..agents).step_by(BLOCK) {
-                    let (span, mut sum) = (
-                        instance.span(first..agents.min(first + BLOCK)),
-                        ErrorSum::new(),
-                    );
-                    sum.add_all(&x[span.clone()], &optimum[span]);
-                    total += sum.total();
-                }
+                let errors = x.iter().zip(optimum).map(|(x, best)| x - best);
+                let total: f64 = errors.map(|error| error * error).sum();
                 (
                     total / agents as f64,
                     optimum.iter().map(|x| x * x).sum::<f64>() / agents as f64,

@@ -5,13 +5,13 @@
 //! several agents of one run, and the same code serves both.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use dagt_equations::{Layout, Place, Program};
+use dagt_equations::{Code, Layout, Place, Program};
 use dagt_problems::internal::Instance;
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
 
-use crate::lower::{Initial, Plan};
-use crate::simd::{Line, Simd, Vector, X4, X8};
+use crate::lower::{Initial, Inputs, Plan};
+use crate::simd::{Aligned, Portable, Simd, Vector, X4, X8};
 
 /// Numbers below this are set to zero now and then. They would soon be subnormal, or their squares
 /// would, and arithmetic on those is many times slower.
@@ -20,36 +20,43 @@ const NEGLIGIBLE: f64 = 1e-150;
 /// `L` holds one agent's number in every run.
 pub(super) struct Block<L> {
     pub agents: Range<usize>,
-    /// Room for a step, or the metric, to lay its numbers out agent by agent.
+    /// Room for a step to lay its numbers out agent by agent.
     pub scratch: Vec<L>,
-    memory: Vec<Line>,
-    /// The instructions of the programs, whose vectors the layout counts.
+    memory: Aligned,
+    /// The programs as machine code, or else the instructions that the interpreter uses.
+    code: Option<Arc<Code>>,
     simd: Simd,
     layout: Layout,
-    /// The vectors in a plane.
+    /// The `L`s in one of the layout's vectors.
+    per_vector: usize,
+    /// The vectors that its agents fill in a plane.
     length: usize,
 }
 
 impl<L: Vector> Block<L> {
-    pub(super) fn new(plan: &Plan, agents: Range<usize>, simd: Simd) -> Self {
-        let length = (agents.len() * L::WIDTH).div_ceil(simd.lanes());
-        let layout = Layout::new(plan.uniforms, plan.registers(), plan.planes, length);
+    pub(super) fn new(plan: &Plan, inputs: &Inputs, agents: Range<usize>, simd: Simd) -> Self {
+        let width = L::WIDTH.max(simd.lanes());
+        let layout = plan.layout(L::WIDTH, width);
+        let code = plan.code(L::WIDTH, width);
+        let size = code
+            .as_ref()
+            .map_or(layout.size * width, |code| code.block_size());
         let mut block = Self {
+            length: (agents.len() * L::WIDTH).div_ceil(width),
             agents,
             scratch: Vec::new(),
-            memory: Line::zeros(layout.size * simd.lanes()),
+            memory: Aligned::zeros(size),
+            code,
             simd,
             layout,
-            length,
+            per_vector: width / L::WIDTH,
         };
-        for (index, &number) in plan.numbers.iter().enumerate() {
-            block.set_uniform(
-                Plan::ITERATION + 1 + plan.parameters + index,
-                L::splat(number),
-            );
+        let first_number = Plan::ITERATION + 1 + plan.joined.parameters.len();
+        for (index, &number) in (first_number..).zip(&plan.places.numbers) {
+            block.set_uniform(index, L::splat(number));
         }
-        for (index, column) in plan.columns.iter().enumerate() {
-            block.spread(plan.states.len() + index, |agent| column[agent]);
+        for (plane, column) in (inputs.states.len()..).zip(&inputs.columns) {
+            block.spread(plane, |agent| column[agent]);
         }
         block
     }
@@ -57,7 +64,7 @@ impl<L: Vector> Block<L> {
     /// Where a place begins, counted in `L`s.
     #[inline(always)]
     fn start(&self, place: Place) -> usize {
-        self.layout.start(place) * (self.simd.lanes() / L::WIDTH)
+        self.layout.start(place) * self.per_vector
     }
 
     #[inline(always)]
@@ -68,20 +75,27 @@ impl<L: Vector> Block<L> {
 
     #[inline(always)]
     pub(super) fn plane(&self, plane: usize) -> &[L] {
-        &cast_slice(&self.memory)[self.span(plane)]
+        &self.memory.view()[self.span(plane)]
     }
 
     #[inline(always)]
     pub(super) fn plane_mut(&mut self, plane: usize) -> &mut [L] {
         let span = self.span(plane);
-        &mut cast_slice_mut(&mut self.memory)[span]
+        &mut self.memory.view_mut()[span]
+    }
+
+    /// A plane with the spare place at each of its ends.
+    #[inline(always)]
+    pub(super) fn with_ends(&mut self, plane: usize) -> &mut [L] {
+        let span = self.span(plane);
+        &mut self.memory.view_mut()[span.start - 1..span.end + 1]
     }
 
     /// One plane to read, and another to write.
     #[inline(always)]
     pub(super) fn two_planes(&mut self, from: usize, to: usize) -> (&[L], &mut [L]) {
         let spans = [self.span(from), self.span(to)];
-        let planes = cast_slice_mut(&mut self.memory).get_disjoint_mut(spans);
+        let planes = self.memory.view_mut().get_disjoint_mut(spans);
         let [from, to] = planes.expect("no step writes a plane that it reads");
         (from, to)
     }
@@ -97,26 +111,37 @@ impl<L: Vector> Block<L> {
     #[inline(always)]
     pub(super) fn set_uniform(&mut self, index: usize, value: L) {
         let span = self.start(Place::Uniform(index))..self.start(Place::Uniform(index + 1));
-        cast_slice_mut(&mut self.memory)[span].fill(value);
+        self.memory.view_mut()[span].fill(value);
     }
 
     /// Puts the states of `lane` at their start.
-    pub(super) fn load(&mut self, plan: &Plan, lane: usize) {
-        let first = self.agents.start;
-        for (plane, initial) in plan.states.iter().enumerate() {
-            for (k, slot) in self.plane_mut(plane).iter_mut().enumerate() {
-                slot.lanes_mut()[lane] = match initial {
-                    Initial::Number(number) => *number,
-                    Initial::Column(column) => column[first + k],
-                };
+    pub(super) fn load_states(&mut self, inputs: &Inputs, lane: usize) {
+        for (plane, initial) in inputs.states.iter().enumerate() {
+            match initial {
+                Initial::Number(number) => self.fill_lane(plane, lane, |_| *number),
+                Initial::Column(column) => self.fill_lane(plane, lane, |agent| column[agent]),
             }
         }
     }
 
-    /// Sets the negligible states of `lane` to zero, with those of the agents that only pad a plane.
-    pub(super) fn flush(&mut self, plan: &Plan, lane: usize) {
-        let states = self.start(Place::Plane(0))..self.start(Place::Plane(plan.states.len()));
-        for slot in &mut cast_slice_mut::<_, L>(&mut self.memory)[states] {
+    /// Gives `lane` the columns of a problem.
+    pub(super) fn load_columns(&mut self, inputs: &Inputs, lane: usize) {
+        for (plane, column) in (inputs.states.len()..).zip(&inputs.columns) {
+            self.fill_lane(plane, lane, |agent| column[agent]);
+        }
+    }
+
+    fn fill_lane(&mut self, plane: usize, lane: usize, value: impl Fn(usize) -> f64) {
+        let agents = self.agents.clone();
+        for (slot, agent) in self.plane_mut(plane).iter_mut().zip(agents) {
+            slot.lanes_mut()[lane] = value(agent);
+        }
+    }
+
+    /// Sets the negligible numbers of `lane` in the first planes to zero, with those that only pad them.
+    pub(super) fn flush(&mut self, planes: usize, lane: usize) {
+        let states = self.start(Place::Plane(0))..self.start(Place::Plane(planes)) - 1;
+        for slot in &mut self.memory.view_mut::<L>()[states] {
             let value = &mut slot.lanes_mut()[lane];
             if value.abs() < NEGLIGIBLE {
                 *value = 0.0;
@@ -124,25 +149,23 @@ impl<L: Vector> Block<L> {
         }
     }
 
-    /// Runs a program for every agent.
+    /// Runs a program for every agent. `number` is its place in the machine code.
     #[inline(always)]
-    pub(super) fn run(&mut self, program: &Program) {
-        self.run_over(program, self.length);
+    pub(super) fn run(&mut self, program: &Program, number: usize) {
+        match &self.code {
+            Some(code) => code.run(number, self.memory.view_mut(), self.length),
+            None => self.interpret(program, self.length),
+        }
     }
 
-    /// Runs a program that reads and writes uniforms alone.
-    #[inline(always)]
-    pub(super) fn run_once(&mut self, program: &Program) {
-        self.run_over(program, 1);
-    }
-
-    #[inline(always)]
-    fn run_over(&mut self, program: &Program, length: usize) {
-        let (memory, layout) = (&mut self.memory[..], &self.layout);
+    /// Runs a program on the first `length` vectors of its planes.
+    pub(super) fn interpret(&mut self, program: &Program, length: usize) {
+        let (memory, layout) = (&mut self.memory, &self.layout);
         match self.simd {
-            Simd::Scalar => program.run::<f64>(cast_slice_mut(memory), layout, length),
-            Simd::Avx2 => program.run::<X4>(cast_slice_mut(memory), layout, length),
-            Simd::Avx512 => program.run::<X8>(cast_slice_mut(memory), layout, length),
+            _ if self.per_vector == 1 => program.run::<L>(memory.view_mut(), layout, length),
+            Simd::Avx512 => program.run::<X8>(memory.view_mut(), layout, length),
+            Simd::Avx2 => program.run::<X4>(memory.view_mut(), layout, length),
+            _ => program.run::<Portable>(memory.view_mut(), layout, length),
         }
     }
 

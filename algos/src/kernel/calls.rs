@@ -135,7 +135,7 @@ fn random_number(kind: Primitive, stream: &mut Stream) -> f64 {
 
 /// The first `size` places of `scratch`, which grows to hold them.
 #[inline(always)]
-pub(super) fn at_least<L: Width>(scratch: &mut Vec<L>, size: usize) -> &mut [L] {
+fn at_least<L: Width>(scratch: &mut Vec<L>, size: usize) -> &mut [L] {
     if scratch.len() < size {
         scratch.resize(size, L::splat(0.0));
     }

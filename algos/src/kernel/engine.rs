@@ -6,17 +6,16 @@ use dagt_problems::internal::{Objective, Stream};
 use rayon::prelude::*;
 
 use super::block::Block;
-use super::calls::at_least;
-use super::messages::{Messages, Relay, average};
+use super::messages::{Messages, Relay, average, show_neighbours, take_totals};
 use super::prepared::Prepared;
 use super::watch::Watch;
-use crate::Tuning;
 use crate::erased::Width;
-use crate::error_sum::ErrorSum;
-use crate::lower::{Action, Plan, Step};
+use crate::lower::{Action, Inputs, Plan, Stencil, Step};
 use crate::network::{BLOCK, Exchange, Schedule};
-use crate::simd::Simd;
+use crate::simd::{MAX_LANES, Simd};
+use crate::sum::Sum;
 use crate::tracking::Kind;
+use crate::{Metric, Tuning};
 
 /// What a run has spent.
 pub(super) struct Costs {
@@ -32,8 +31,13 @@ pub(crate) struct Engine<'a, L> {
     network: Network<'a, L>,
     /// Each lane's `k`, and then its step, its momentum and its other parameters.
     uniforms: Vec<L>,
-    /// Whether the blocks have yet to be given those.
-    has_new_uniforms: bool,
+    /// Whether the next iteration is the first of some lane.
+    has_new_run: bool,
+    /// Whether the planes that have twins have changed places.
+    is_odd: bool,
+    /// The lanes that hold the columns of another problem.
+    has_guest: [bool; MAX_LANES],
+    simd: Simd,
     /// Unless the metric is the distance from the optimum: an evaluator, and room for a whole `x`.
     objective: Option<(Objective<'a, L>, Vec<L>)>,
     /// Each block's sum of squared errors.
@@ -55,7 +59,8 @@ impl<'a, L: Width> Network<'a, L> {
     fn new(prepared: &'a Prepared) -> Self {
         let links = &prepared.links;
         let mut messages = Vec::new();
-        for step in prepared.plan.steps() {
+        let (stages, _) = prepared.plan.routine(false, false);
+        for step in stages.iter().flat_map(|stage| &stage.steps) {
             let pairs = step.arguments.len().div_ceil(2);
             let exchange = match step.action {
                 Action::Track if prepared.setup.tracking.kind == Kind::PushSum => {
@@ -77,18 +82,22 @@ impl<'a, L: Width> Network<'a, L> {
 }
 
 impl<'a, L: Width> Engine<'a, L> {
-    /// It advances the `owned` agents. Its programs use `simd`, which is that of `L` unless that
-    /// is a single lane.
-    pub(crate) fn new(prepared: &'a Prepared, owned: Range<usize>, simd: Simd) -> Self {
+    /// It advances the `owned` agents. `L` is a single lane, or else has the setup's instructions.
+    pub(crate) fn new(prepared: &'a Prepared, owned: Range<usize>) -> Self {
+        let simd = prepared.setup.instructions();
         let instance = prepared.setup.model.instance();
         let zero = L::splat(0.0);
-        let block_at = |first: usize| {
+        let block_at = |number: usize| {
+            let first = number * BLOCK;
             let agents = first.max(owned.start)..owned.end.min(first + BLOCK);
-            Block::new(&prepared.plan, agents, simd)
+            Block::new(&prepared.plan, &prepared.inputs, agents, simd)
         };
-        let firsts = (owned.start / BLOCK * BLOCK..owned.end).step_by(BLOCK);
-        let blocks: Vec<Block<L>> = firsts.map(block_at).collect();
-        let objective = prepared.target().is_none().then(|| {
+        let numbers = owned.start / BLOCK..owned.end.div_ceil(BLOCK);
+        let blocks: Vec<Block<L>> = match numbers.len() {
+            1 => numbers.map(block_at).collect(),
+            _ => numbers.into_par_iter().map(block_at).collect(),
+        };
+        let objective = (prepared.setup.stop.metric != Metric::Mse).then(|| {
             let problem = L::problem(&*prepared.setup.model.problem);
             let objective = Objective::new(instance, problem);
             (objective, vec![zero; instance.start.len()])
@@ -98,8 +107,11 @@ impl<'a, L: Width> Engine<'a, L> {
             errors: vec![zero; blocks.len()],
             blocks,
             network: Network::new(prepared),
-            uniforms: vec![zero; 1 + prepared.plan.parameters],
-            has_new_uniforms: true,
+            uniforms: vec![zero; 1 + prepared.plan.joined.parameters.len()],
+            has_new_run: true,
+            is_odd: false,
+            has_guest: [false; MAX_LANES],
+            simd,
             objective,
         }
     }
@@ -111,17 +123,28 @@ impl<'a, L: Width> Engine<'a, L> {
         }
     }
 
-    /// Puts a run at its start into `lane`.
-    pub(super) fn load(&mut self, lane: usize, tuning: Tuning, parameters: &[f64]) {
+    /// Puts a run at its start into `lane`. It has the numbers of a `guest`, or else the setup's own.
+    pub(super) fn load(
+        &mut self,
+        lane: usize,
+        tuning: Tuning,
+        parameters: &[f64],
+        guest: Option<&Inputs>,
+    ) {
         let first_uniforms = [0.0, tuning.step, tuning.momentum];
         let values = first_uniforms.iter().chain(parameters);
         for (uniform, &value) in self.uniforms.iter_mut().zip(values) {
             uniform.lanes_mut()[lane] = value;
         }
-        self.has_new_uniforms = true;
-        for block in &mut self.blocks {
-            block.load(&self.prepared.plan, lane);
-        }
+        self.has_new_run = true;
+        let inputs = guest.unwrap_or(&self.prepared.inputs);
+        let had_guest = std::mem::replace(&mut self.has_guest[lane], guest.is_some());
+        each(&mut self.blocks, |block| {
+            block.load_states(inputs, lane);
+            if had_guest || guest.is_some() {
+                block.load_columns(inputs, lane);
+            }
+        });
         for (_, messages) in &mut self.network.messages {
             messages.exchange.load(lane);
         }
@@ -130,8 +153,12 @@ impl<'a, L: Width> Engine<'a, L> {
     /// Sets the negligible numbers of `lane` to zero.
     pub(super) fn flush(&mut self, lane: usize) {
         for block in &mut self.blocks {
-            block.flush(&self.prepared.plan, lane);
+            block.flush(self.prepared.inputs.states.len(), lane);
         }
+    }
+
+    fn x_planes(&self) -> &'a [usize] {
+        &self.prepared.plan.x[usize::from(self.is_odd)]
     }
 
     /// One lane of `x`, agent by agent. The agents of other processes are left at zero.
@@ -139,7 +166,7 @@ impl<'a, L: Width> Engine<'a, L> {
         let instance = self.prepared.setup.model.instance();
         let mut x = vec![0.0; instance.start.len()];
         for block in &self.blocks {
-            for (coordinate, &plane) in self.prepared.plan.x.iter().enumerate() {
+            for (coordinate, &plane) in self.x_planes().iter().enumerate() {
                 for (agent, value) in block.agents.clone().zip(block.plane(plane)) {
                     if let Some(place) = instance.place(agent, coordinate) {
                         x[place] = value.lanes()[lane];
@@ -164,7 +191,7 @@ impl<'a, L: Width> Engine<'a, L> {
     /// What a run has spent when it reaches `iteration`.
     pub(super) fn costs(&self, iteration: u64) -> Costs {
         let setup = &self.prepared.setup;
-        let counts = self.prepared.plan.counts;
+        let counts = self.prepared.plan.joined.counts;
         let graph = setup.weights.graph();
         let exchanges = if setup.method.central {
             0
@@ -193,7 +220,7 @@ impl<'a, L: Width> Engine<'a, L> {
 
     /// Advances every lane for as long as `watch` allows.
     pub(crate) fn run(&mut self, watch: &mut Watch<L>) {
-        L::vectorize(
+        self.simd.vectorize::<L>(
             #[inline(always)]
             || {
                 watch.follow(
@@ -210,32 +237,58 @@ impl<'a, L: Width> Engine<'a, L> {
     /// Advances every lane by one iteration.
     #[inline(always)]
     pub(crate) fn advance(&mut self, mut relay: Option<&mut Relay<L>>) {
-        let plan = &self.prepared.plan;
-        if std::mem::take(&mut self.has_new_uniforms) || plan.reads_iteration {
-            for block in &mut self.blocks {
-                for (index, &value) in self.uniforms.iter().enumerate() {
-                    block.set_uniform(Plan::ITERATION + index, value);
-                }
-                block.run_once(&plan.prologue);
-            }
-            self.uniforms[Plan::ITERATION] += L::splat(1.0);
+        let plan = &*self.prepared.plan;
+        let has_new_run = std::mem::take(&mut self.has_new_run);
+        if has_new_run || plan.reads_iteration {
+            self.renew_uniforms();
         }
+        self.uniforms[Plan::ITERATION] += L::splat(1.0);
         if let Some(schedule) = &mut self.network.schedule {
             schedule.advance();
         }
-        for stage in &plan.stages {
+        let (stages, first_number) = plan.routine(has_new_run, self.is_odd);
+        for (number, stage) in (first_number..).zip(stages) {
             for step in &stage.steps {
-                self.make_step(step, relay.as_deref_mut());
+                match (step.action, plan.style.stencil) {
+                    (Action::Neighbours, _) => show_neighbours(step, &mut self.blocks),
+                    (Action::Total, Some(Stencil::Complete { link, .. })) => {
+                        take_totals(step, &mut self.blocks, link)
+                    }
+                    _ => self.make_step(step, relay.as_deref_mut()),
+                }
             }
             if !stage.program.instructions.is_empty() {
-                each(&mut self.blocks, |block| block.run(&stage.program));
+                each(
+                    &mut self.blocks,
+                    #[inline(always)]
+                    |block| block.run(&stage.program, number),
+                );
             }
         }
+        self.is_odd = !self.is_odd;
         self.network.clock += 1;
     }
 
-    #[inline(always)]
+    fn renew_uniforms(&mut self) {
+        for block in &mut self.blocks {
+            for (index, &value) in (Plan::ITERATION..).zip(&self.uniforms) {
+                block.set_uniform(index, value);
+            }
+            block.interpret(&self.prepared.plan.places.prologue, 1);
+        }
+    }
+
+    /// It is kept out of `advance`, whose loop is all that the simplest methods need.
+    #[inline(never)]
     fn make_step(&mut self, step: &Step, relay: Option<&mut Relay<L>>) {
+        self.simd.vectorize::<L>(
+            #[inline(always)]
+            || self.dispatch(step, relay),
+        );
+    }
+
+    #[inline(always)]
+    fn dispatch(&mut self, step: &Step, relay: Option<&mut Relay<L>>) {
         let Prepared { setup, links, .. } = self.prepared;
         let Network {
             schedule,
@@ -256,6 +309,7 @@ impl<'a, L: Width> Engine<'a, L> {
                     .1
                     .send(step, blocks, schedule.as_ref(), relay);
             }
+            Action::Neighbours | Action::Total => unreachable!("`advance` makes these"),
             Action::Average => average(step, blocks, agents),
             Action::Term(_) | Action::RulePoint | Action::RuleUpdate(_) | Action::Tracker => {
                 each(blocks, |block| block.call(setup, step));
@@ -286,50 +340,72 @@ impl<'a, L: Width> Engine<'a, L> {
 
     #[inline(always)]
     fn metric(&mut self) -> L {
-        let prepared = self.prepared;
-        let instance = prepared.setup.model.instance();
-        if let Some((objective, x)) = &mut self.objective {
-            for block in &self.blocks {
-                let own = &mut x[instance.span(block.agents.clone())];
-                block.gather_x(instance, &prepared.plan.x, 0..block.agents.len(), own);
-            }
-            return match prepared.start.least_cost {
-                Some(least) => objective.relative_gap(x, least),
-                None => objective.stationarity(x),
-            };
+        let Some(&plane) = self.prepared.plan.outputs.errors.first() else {
+            return self.metric_of_the_cost();
+        };
+        let agents = self.prepared.plan.style.agents as f64;
+        match &self.blocks[..] {
+            [block] => sum_of(block.plane(plane)) / agents,
+            _ => self.sum_over_blocks(plane) / agents,
         }
-        let mut total = L::splat(0.0);
-        if let [block] = &mut self.blocks[..] {
-            total += add_errors(prepared, block, ErrorSum::new()).total();
-        } else {
-            let measure = |(block, error): (&mut Block<L>, &mut L)| {
-                *error = L::vectorize(
-                    #[inline(always)]
-                    || add_errors(prepared, block, ErrorSum::new()).total(),
-                );
-            };
-            self.blocks
-                .par_iter_mut()
-                .zip(&mut self.errors)
-                .for_each(measure);
-            for &error in &self.errors {
-                total += error;
-            }
-        }
-        total / instance.agents() as f64
+    }
+
+    #[inline(never)]
+    fn sum_over_blocks(&mut self, plane: usize) -> L {
+        let measure = |(block, error): (&Block<L>, &mut L)| {
+            self.simd.vectorize::<L>(
+                #[inline(always)]
+                || *error = sum_of(block.plane(plane)),
+            );
+        };
+        self.blocks
+            .par_iter()
+            .zip(&mut self.errors)
+            .for_each(measure);
+        self.errors
+            .iter()
+            .fold(L::splat(0.0), |total, &error| total + error)
+    }
+
+    /// The gradient or the gap.
+    #[inline(never)]
+    fn metric_of_the_cost(&mut self) -> L {
+        let instance = self.prepared.setup.model.instance();
+        let planes = self.x_planes();
+        let (objective, x) = self.objective.as_mut().expect("such a metric has one");
+        L::vectorize(
+            #[inline(always)]
+            || {
+                for block in &self.blocks {
+                    let own = &mut x[instance.span(block.agents.clone())];
+                    block.gather_x(instance, planes, 0..block.agents.len(), own);
+                }
+                match self.prepared.start.least_cost {
+                    Some(least) => objective.relative_gap(x, least),
+                    None => objective.stationarity(x),
+                }
+            },
+        )
     }
 
     /// Carries the sum of squared errors through this process's agents, in the order that a single
     /// process would. `total` is that of the finished blocks, and `open` that of the one under way.
-    pub(crate) fn continue_errors(&mut self, total: &mut L, open: &mut ErrorSum<L>) {
-        let agents = self.prepared.setup.model.instance().agents();
-        for block in &mut self.blocks {
-            *open = add_errors(self.prepared, block, *open);
-            if block.agents.end % BLOCK == 0 || block.agents.end == agents {
-                *total += std::mem::replace(open, ErrorSum::new()).total();
+    pub(crate) fn continue_errors(&self, total: &mut L, open: &mut Sum<L>) {
+        let plan = &self.prepared.plan;
+        for block in &self.blocks {
+            open.add_all(block.plane(plan.outputs.errors[0]));
+            if block.agents.end % BLOCK == 0 || block.agents.end == plan.style.agents {
+                *total += std::mem::replace(open, Sum::new()).total();
             }
         }
     }
+}
+
+#[inline(always)]
+fn sum_of<L: Width>(values: &[L]) -> L {
+    let mut sum = Sum::new();
+    sum.add_all(values);
+    sum.total()
 }
 
 /// Does `work` on every block, on several threads if there are several blocks.
@@ -346,25 +422,4 @@ fn spread<L: Width>(blocks: &mut [Block<L>], step: &Step, value: impl Fn(usize) 
     for block in blocks {
         block.spread(step.results[0], &value);
     }
-}
-
-/// Adds the squared errors of a block's agents to `sum`.
-#[inline(always)]
-fn add_errors<L: Width>(
-    prepared: &Prepared,
-    block: &mut Block<L>,
-    mut sum: ErrorSum<L>,
-) -> ErrorSum<L> {
-    let instance = prepared.setup.model.instance();
-    let target = &instance.reference_point()[instance.span(block.agents.clone())];
-    if let [plane] = prepared.plan.x[..] {
-        sum.add_all(block.plane(plane), target);
-    } else {
-        let mut scratch = std::mem::take(&mut block.scratch);
-        let x = at_least(&mut scratch, target.len());
-        block.gather_x(instance, &prepared.plan.x, 0..block.agents.len(), x);
-        sum.add_all(x, target);
-        block.scratch = scratch;
-    }
-    sum
 }

@@ -1,6 +1,9 @@
 //! The loop that owns stopping: it watches each lane, and refills those that finish.
 
+use std::sync::Arc;
+
 use super::engine::Engine;
+use super::prepared::Prepared;
 use super::recorder::Recorder;
 use super::watch::Watch;
 use crate::erased::Width;
@@ -17,8 +20,12 @@ const FLUSH_EVERY: u64 = 1024;
 /// The queue is asked whether to go on after about this much arithmetic: a few milliseconds.
 const WORK_BETWEEN_POLLS: u64 = 1 << 22;
 
+/// Another setup, whose runs a solver can take into its own lanes.
+#[derive(Clone)]
+pub struct Guest(pub(crate) Arc<Prepared>);
+
 /// One run of a solver.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Job {
     /// The caller's name for it.
     pub id: u64,
@@ -26,6 +33,8 @@ pub struct Job {
     pub tuning: Tuning,
     /// Its method's other parameters, or none to take those of the setup.
     pub parameters: Vec<f64>,
+    /// Its setup, if that is not the solver's own.
+    pub guest: Option<Guest>,
     /// It ends here, if that is sooner than the setup says.
     pub limit: u64,
 }
@@ -65,6 +74,8 @@ struct Slot {
     /// Its iteration count, and its metric there.
     iteration: u64,
     error: f64,
+    /// A value of the metric that is typical of its problem.
+    scale: f64,
     /// The metric beyond which it has diverged.
     ceiling: f64,
     samples: Vec<u64>,
@@ -169,14 +180,22 @@ impl<L: Width> Lanes<'_, L> {
                     break;
                 };
                 job.limit = job.limit.min(setup.stop.max_iterations);
+                let guest = job.guest.as_ref().map(|guest| &*guest.0);
+                let own = guest.unwrap_or(self.engine.prepared);
                 if job.parameters.is_empty() {
-                    job.parameters.clone_from(&setup.method.parameters);
+                    job.parameters.clone_from(&own.setup.method.parameters);
                 }
-                self.engine.load(lane, job.tuning, &job.parameters);
+                self.engine.load(
+                    lane,
+                    job.tuning,
+                    &job.parameters,
+                    guest.map(|guest| &guest.inputs),
+                );
                 self.slots[lane] = Some(Slot {
-                    job,
                     iteration: 0,
-                    error: self.engine.prepared.start.error,
+                    error: own.start.error,
+                    scale: own.start.scale,
+                    job,
                     ceiling: f64::MAX,
                     samples: Vec::new(),
                     traces: vec![Vec::new(); setup.record.traces.len()],
@@ -225,7 +244,7 @@ impl<L: Width> Lanes<'_, L> {
             } else {
                 DIVERGENCE * DIVERGENCE
             };
-            let scale = prepared.start.scale.max(slot.error);
+            let scale = slot.scale.max(slot.error);
             slot.ceiling = if scale > 0.0 {
                 (factor * scale).min(f64::MAX)
             } else {

@@ -7,6 +7,7 @@ use super::block::Block;
 use crate::lower::Step;
 use crate::network::{BLOCK, Exchange, Links, Pair, Schedule};
 use crate::simd::Vector;
+use crate::sum::Sum;
 
 /// Fills in what other processes have sent. It gets every agent's pairs, and how many each has.
 pub(crate) type Relay<'a, L> = dyn FnMut(&mut [Pair<L>], usize) + 'a;
@@ -140,6 +141,41 @@ pub(super) fn average<L: Vector>(step: &Step, blocks: &mut [Block<L>], agents: u
         let mean = total / agents as f64;
         for block in blocks.iter_mut() {
             block.plane_mut(result).fill(mean);
+        }
+    }
+}
+
+/// Puts the neighbours of each block's first and last agent beside the arguments of `step`.
+#[inline(always)]
+pub(super) fn show_neighbours<L: Vector>(step: &Step, blocks: &mut [Block<L>]) {
+    for &plane in &step.arguments {
+        if let [block] = blocks {
+            let values = block.with_ends(plane);
+            let last = values.len() - 2;
+            values[0] = values[last];
+            values[last + 1] = values[1];
+            continue;
+        }
+        for own in 0..blocks.len() {
+            let next = (own + 1) % blocks.len();
+            let last = blocks[own].agents.len();
+            blocks[next].with_ends(plane)[0] = blocks[own].with_ends(plane)[last];
+            blocks[own].with_ends(plane)[last + 1] = blocks[next].with_ends(plane)[1];
+        }
+    }
+}
+
+/// Sets the uniforms that `step` gives to `link` times the sum of each of its arguments.
+#[inline(always)]
+pub(super) fn take_totals<L: Vector>(step: &Step, blocks: &mut [Block<L>], link: f64) {
+    for (&plane, &uniform) in step.arguments.iter().zip(&step.results) {
+        let mut sum = Sum::new();
+        for block in blocks.iter() {
+            sum.add_all(block.plane(plane));
+        }
+        let total = sum.total() * link;
+        for block in blocks.iter_mut() {
+            block.set_uniform(uniform, total);
         }
     }
 }

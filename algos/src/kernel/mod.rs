@@ -24,6 +24,7 @@ mod watch;
 
 pub(crate) use engine::Engine;
 pub(crate) use lanes::run_lanes;
-pub use lanes::{Job, Queue, Usage};
-pub(crate) use prepared::Prepared;
+pub use lanes::{Guest, Job, Queue, Usage};
+pub use prepared::Plans;
+pub(crate) use prepared::{Ownership, Prepared};
 pub(crate) use watch::Watch;

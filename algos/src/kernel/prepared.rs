@@ -1,22 +1,70 @@
 //! What all the runs of a setup share.
 
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use dagt_equations::Code;
 use dagt_problems::Result;
 
-use crate::lower::{Plan, Purpose, join};
+use crate::lower::{Action, Inputs, Joined, Plan, Purpose, Stencil, Style, join};
 use crate::network::Links;
+use crate::simd::Simd;
 use crate::start::Start;
 use crate::tracking::Kind;
-use crate::{Channel, Metric, Setup};
+use crate::{Channel, Metric, Quantity, Setup};
+
+/// So many plans are kept. They are searched one by one.
+const MAX_PLANS: usize = 16;
+
+/// Plans for more agents are not kept. They hold on to a problem, and cost little beside its runs.
+const MAX_AGENTS_TO_KEEP: usize = 10_000;
+
+/// The last few plans, for setups that differ only in their numbers or their network.
+#[derive(Default)]
+pub struct Plans(Mutex<VecDeque<Arc<Plan>>>);
+
+impl Plans {
+    pub(crate) fn with(plan: &Arc<Plan>) -> Self {
+        Self(Mutex::new([Arc::clone(plan)].into()))
+    }
+
+    fn find(&self, joined: &Joined, style: Style) -> Option<Arc<Plan>> {
+        let plans = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_same = |plan: &&Arc<Plan>| plan.style == style && plan.joined == *joined;
+        plans.iter().find(is_same).cloned()
+    }
+
+    /// If another thread has made the same plan meanwhile, that one is kept and returned.
+    fn add(&self, plan: Plan) -> Arc<Plan> {
+        let plan = self
+            .find(&plan.joined, plan.style)
+            .unwrap_or_else(|| Arc::new(plan));
+        if plan.style.agents <= MAX_AGENTS_TO_KEEP {
+            let mut plans = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            plans.push_front(Arc::clone(&plan));
+            plans.truncate(MAX_PLANS);
+        }
+        plan
+    }
+}
+
+/// Who advances the agents of a run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Ownership {
+    OneProcess,
+    Split,
+}
 
 pub(crate) struct Prepared {
     pub setup: Setup,
     pub links: Links,
-    pub plan: Plan,
+    pub plan: Arc<Plan>,
+    pub inputs: Inputs,
     pub start: Start,
 }
 
 impl Prepared {
-    pub(crate) fn new(setup: Setup) -> Result<Self> {
+    pub(crate) fn new(setup: Setup, plans: &Plans, ownership: Ownership) -> Result<Self> {
         setup.check_parts()?;
         let joined = join(&setup, Purpose::Running)?;
         setup.check_size(&joined)?;
@@ -29,36 +77,84 @@ impl Prepared {
         if setup.tracker() == Some(Kind::RowStochastic) {
             links.perron = Some(Default::default());
         }
+        let is_direct = channel.is_perfect()
+            && links.chebyshev.is_none()
+            && setup.tracker() != Some(Kind::PushSum)
+            && ownership == Ownership::OneProcess;
+        let style = Style {
+            agents: setup.model.instance().agents(),
+            wants_native: setup.instructions() == Simd::Avx2 && Code::is_available(),
+            stencil: Stencil::of(&links.mixer.0).filter(|_| is_direct),
+            may_sleep: channel.wake < 1.0,
+        };
+        let (inputs, plan) = match plans.find(&joined, style) {
+            Some(plan) => (plan.inputs(&joined.system.graph), plan),
+            None => {
+                let plan = Plan::new(joined, style);
+                (plan.inputs(&plan.joined.system.graph), plans.add(plan))
+            }
+        };
         Ok(Self {
             links,
-            plan: Plan::new(&joined, setup.model.instance().agents()),
+            plan,
+            inputs,
             start: Start::new(&setup),
             setup,
         })
     }
 
-    /// The optimum, if the metric is measured against it.
-    #[inline]
-    pub(crate) fn target(&self) -> Option<&[f64]> {
-        (self.setup.stop.metric == Metric::Mse)
-            .then(|| self.setup.model.instance().reference_point())
+    /// Whether a seed has a say in its iterations.
+    fn is_random(&self) -> bool {
+        let channel = self.links.channel;
+        channel.is_per_link() || channel.noise > 0.0 || self.setup.method.is_random()
     }
 
     /// Whether an iteration depends on its round, so that all lanes must start together to meet
     /// the same events.
     pub(crate) fn has_clock(&self) -> bool {
-        let channel = self.links.channel;
-        channel.is_per_link()
-            || channel.noise > 0.0
-            || self.setup.method.is_random()
+        self.is_random()
             || matches!(
                 self.setup.tracker(),
                 Some(Kind::PushSum | Kind::RowStochastic)
             )
     }
 
+    /// Whether all that a lane needs of its problem is in its planes. Its neighbours may then hold
+    /// other problems.
+    pub(crate) fn takes_guests(&self) -> bool {
+        let calls_rust = |action| {
+            matches!(
+                action,
+                Action::Term(_) | Action::RuleUpdate(_) | Action::Tracker
+            )
+        };
+        let needs_the_cost =
+            |own: &Quantity| matches!(own, Quantity::Gradient | Quantity::ObjectiveGap);
+        self.setup.stop.metric == Metric::Mse
+            && !self.is_random()
+            && !self
+                .plan
+                .joined
+                .steps
+                .iter()
+                .any(|step| calls_rust(step.action))
+            && !self.setup.record.traces.iter().any(needs_the_cost)
+    }
+
+    /// Whether the runs of `other` would have the same bits in these lanes.
+    pub(crate) fn admits(&self, other: &Self) -> bool {
+        let (own, setup) = (&self.setup, &other.setup);
+        self.takes_guests()
+            && Arc::ptr_eq(&self.plan, &other.plan)
+            && Arc::ptr_eq(&own.weights, &setup.weights)
+            && (own.tracker(), own.gossip, own.channel)
+                == (setup.tracker(), setup.gossip, setup.channel)
+            && (own.stop, &own.record) == (setup.stop, &setup.record)
+    }
+
     /// About how many numbers one run holds.
     pub(crate) fn footprint(&self) -> f64 {
-        self.setup.footprint(self.plan.planes, self.plan.counts)
+        self.setup
+            .footprint(self.plan.places.planes, self.plan.joined.counts)
     }
 }

@@ -60,7 +60,7 @@ impl<'a> Recorder<'a> {
         lane: usize,
         traces: &mut [Vec<f64>],
     ) {
-        let watches = &engine.prepared.plan.watches;
+        let watches = &engine.prepared.plan.outputs;
         let distance = |estimate: &[usize], signal: &[usize]| {
             let estimates = engine.read(estimate, lane);
             let mut means = vec![0.0; estimates.len()];

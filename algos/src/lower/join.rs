@@ -1,6 +1,6 @@
 //! One graph for a whole iteration of a setup.
 
-use dagt_equations::{Binary, Built, Counts, Host, Id, System, Watched};
+use dagt_equations::{Binary, Built, Counts, Host, Id, System, Unary, Watched};
 use dagt_problems::internal::Term;
 use dagt_problems::{Error, Result};
 
@@ -8,9 +8,10 @@ use super::joiner::{Joiner, Purpose};
 use super::step::{Action, Step};
 use crate::erased::AnyRule;
 use crate::method::Form;
-use crate::{Quantity, Setup};
+use crate::{Metric, Quantity, Setup};
 
 /// An iteration: states, the arithmetic that gives their next values, and the steps between.
+#[derive(PartialEq)]
 pub(crate) struct Joined {
     pub system: System,
     pub steps: Vec<Step>,
@@ -20,18 +21,51 @@ pub(crate) struct Joined {
     pub parameters: Vec<Id>,
     /// The variable `k`.
     pub iteration: Id,
-    pub watches: Watches<Vec<Id>>,
+    pub outputs: Outputs,
     pub counts: Counts,
+    /// The states whose start is never read, in order.
+    pub spare_states: Vec<Id>,
+    /// For each node of the method proper, whether it may be fused with the sum that reads it. What
+    /// is traced has no say in that, and so changes no bit.
+    pub lone_products: Vec<bool>,
 }
 
-/// What the traces need beside `x`. What none needs is empty.
-#[derive(Default)]
-pub(crate) struct Watches<T> {
+/// What is read after an iteration, as nodes or as planes. What is not needed is empty.
+#[derive(Default, PartialEq)]
+pub(crate) struct Outputs {
+    /// Each agent's squared distance from the optimum.
+    pub errors: Vec<Id>,
     /// The estimates `u`, and the signal whose average they follow.
-    pub u: T,
-    pub u_signal: T,
-    pub s: T,
-    pub s_signal: T,
+    pub u: Vec<Id>,
+    pub u_signal: Vec<Id>,
+    pub s: Vec<Id>,
+    pub s_signal: Vec<Id>,
+}
+
+impl Outputs {
+    pub(super) fn all(&self) -> Vec<Id> {
+        [
+            &self.errors[..],
+            &self.u,
+            &self.u_signal,
+            &self.s,
+            &self.s_signal,
+        ]
+        .concat()
+    }
+
+    /// The places of each part, if `all` are numbered from `first`.
+    pub(super) fn numbered_from(&self, first: usize) -> Self {
+        let mut numbers = first..;
+        let mut take = |part: &[Id]| numbers.by_ref().take(part.len()).collect();
+        Self {
+            errors: take(&self.errors),
+            u: take(&self.u),
+            u_signal: take(&self.u_signal),
+            s: take(&self.s),
+            s_signal: take(&self.s_signal),
+        }
+    }
 }
 
 /// Fails if the method's equations do not fit the problem, or lack what is to be traced.
@@ -44,12 +78,27 @@ pub(crate) fn join(setup: &Setup, purpose: Purpose) -> Result<Joined> {
             (joiner, built)
         }
     };
-    let watches = watch(&mut joiner, &built, &setup.record.traces)?;
+    let nexts = joiner.system.states().iter().map(|state| state.next);
+    let arguments = joiner
+        .steps
+        .0
+        .iter()
+        .flat_map(|step| step.arguments.iter().copied());
+    let lone_products = joiner
+        .system
+        .graph
+        .lone_products(&nexts.chain(arguments).collect::<Vec<_>>());
+    let mut outputs = watch(&mut joiner, &built, &setup.record.traces)?;
     if purpose == Purpose::Running {
         joiner.steps.bundle_messages();
         if setup.channel.wake < 1.0 && !setup.method.central {
             let awake = joiner.steps.shared(&mut joiner.system.graph, Action::Awake);
             joiner.system.advance_only_if(awake);
+        }
+        if setup.stop.metric == Metric::Mse {
+            outputs
+                .errors
+                .push(squared_error(&mut joiner, setup, &built.x));
         }
     }
     Ok(Joined {
@@ -58,13 +107,32 @@ pub(crate) fn join(setup: &Setup, purpose: Purpose) -> Result<Joined> {
         x: built.x,
         parameters: built.parameters,
         iteration: built.iteration,
-        watches,
+        outputs,
+        spare_states: joiner.history.spare,
+        lone_products,
         counts: built.counts,
     })
 }
 
+/// How far an agent's next `x` is from the optimum.
+fn squared_error(joiner: &mut Joiner, setup: &Setup, x: &[Id]) -> Id {
+    let optimum = setup.model.instance().reference_point();
+    let targets = joiner.coordinates(|place| optimum[place]);
+    let presence = joiner.presence();
+    let mut squares = Vec::new();
+    for (c, &target) in targets.iter().enumerate() {
+        let next = joiner.system.next_of(x[c]);
+        let graph = &mut joiner.system.graph;
+        let error = graph.binary(Binary::Subtract, next, target);
+        let square = graph.unary(Unary::Square, error);
+        let zero = graph.number(0.0);
+        squares.push(graph.select(presence[c], square, zero));
+    }
+    joiner.system.graph.sum(squares)
+}
+
 /// An estimate that no `track` gives is taken to follow `φ(x)`, or `∇₂f(x, u)`.
-fn watch(joiner: &mut Joiner, built: &Built, traces: &[Quantity]) -> Result<Watches<Vec<Id>>> {
+fn watch(joiner: &mut Joiner, built: &Built, traces: &[Quantity]) -> Result<Outputs> {
     let needed =
         |name: &str, watched: &Option<Watched>, quantity: Quantity| {
             watched.clone().ok_or_else(|| {
@@ -75,7 +143,7 @@ fn watch(joiner: &mut Joiner, built: &Built, traces: &[Quantity]) -> Result<Watc
             .remedy(format!("call the estimate `{name}` in the equations, or drop the trace"))
             })
         };
-    let mut watches = Watches::<Vec<Id>>::default();
+    let mut watches = Outputs::default();
     for &quantity in traces {
         match quantity {
             Quantity::U => watches.u = needed("u", &built.u, quantity)?.estimate,

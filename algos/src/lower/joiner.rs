@@ -7,7 +7,7 @@ use dagt_problems::internal::{Bound, Instance, Term};
 use dagt_problems::{Error, Result};
 
 use super::step::{Action, Steps};
-use super::trackers::Trackers;
+use super::trackers::{History, Trackers};
 use crate::Setup;
 
 /// What a graph is built for.
@@ -29,12 +29,14 @@ struct Interval {
 pub(super) struct Joiner<'a> {
     pub system: System,
     pub steps: Steps,
+    pub history: History,
     setup: &'a Setup,
     instance: &'a Instance,
     purpose: Purpose,
     sizes: Sizes,
     /// The columns that have been read.
     columns: HashMap<String, Column>,
+    start: Option<Vec<Id>>,
     intervals: Option<Vec<Interval>>,
     draws: usize,
 }
@@ -48,6 +50,8 @@ impl<'a> Joiner<'a> {
         Self {
             system: System::default(),
             steps: Steps::default(),
+            history: History::default(),
+            start: None,
             setup,
             instance,
             purpose,
@@ -90,6 +94,7 @@ impl<'a> Joiner<'a> {
 
     /// `arguments` are `x`, and then `u` or `s` if the term reads one.
     pub(super) fn term(&mut self, term: Term, arguments: &[Vec<Id>]) -> Vec<Id> {
+        self.history.points.extend(arguments.iter().flatten());
         let is_running = self.purpose == Purpose::Running;
         if is_running && let Some(symbolic) = self.instance.symbolic(term) {
             // No term that a method can call reads both u and s, so one list serves as both.
@@ -112,7 +117,9 @@ impl<'a> Joiner<'a> {
         let mut trackers = Trackers {
             system: &mut self.system,
             steps: &mut self.steps,
+            history: &mut self.history,
             tracking: &self.setup.tracking,
+            is_perfect: self.setup.channel.is_perfect(),
             agents: self.sizes.agents,
         };
         trackers.track(signals)
@@ -168,16 +175,20 @@ impl Host for Joiner<'_> {
 
     fn start(&mut self, before: bool) -> Vec<Id> {
         let instance = self.instance;
-        let point = if before {
-            &instance.before_start
-        } else {
-            &instance.start
-        };
-        self.coordinates(|place| point[place])
+        if before && instance.before_start != instance.start {
+            return self.coordinates(|place| instance.before_start[place]);
+        }
+        if self.start.is_none() {
+            self.start = Some(self.coordinates(|place| instance.start[place]));
+        }
+        self.start.clone().unwrap_or_default()
     }
 
     fn presence(&mut self) -> Vec<Id> {
-        self.coordinates(|_| 1.0)
+        match self.sizes.x {
+            Shape::Uneven(_) => self.coordinates(|_| 1.0),
+            even => vec![self.system.graph.number(1.0); even.size()],
+        }
     }
 
     fn column_names(&self) -> Vec<String> {

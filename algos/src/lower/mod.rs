@@ -2,8 +2,10 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `plan` | Gives every value a place, and compiles the programs. |
+//! | `plan` | Puts the passes below together, and keeps what they make. |
+//! | `places` | Gives every value a place, and compiles the programs. |
 //! | `stages` | Finds when each value is computed. |
+//! | `flow` | Rewrites the graph for speed. |
 //! | `join` | Builds the graph of a setup, from equations or from a rule in Rust. |
 //! | `joiner` | Answers the method's calls: with the problem's own nodes, or with a step. |
 //! | `trackers` | The recursion of each tracker. |
@@ -11,14 +13,17 @@
 //!
 //! Each uses only those below it.
 
+mod flow;
 mod join;
 mod joiner;
+mod places;
 mod plan;
 mod stages;
 mod step;
 mod trackers;
 
+pub(crate) use flow::Stencil;
 pub(crate) use join::{Joined, join};
 pub(crate) use joiner::Purpose;
-pub(crate) use plan::{Initial, Plan};
+pub(crate) use plan::{Initial, Inputs, Plan, Style};
 pub(crate) use step::{Action, Step};

@@ -1,290 +1,188 @@
-//! An iteration as programs and steps, with a place in memory for every value.
+//! A method on a problem, ready to run. It holds none of the problem's numbers, so one plan serves
+//! every seed.
 
-use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
 
-use dagt_equations::{Column, Counts, Graph, Id, Node, Place, Program, Store, compile};
+use dagt_equations::{Binary, Code, Column, Graph, Id, Layout, Program, Widths};
 
-use super::join::{Joined, Watches};
-use super::stages::Timing;
-use super::step::Step;
+use super::flow::{Flow, Stencil};
+use super::join::{Joined, Outputs};
+use super::places::{Places, Stage};
+use crate::network::BLOCK;
+use crate::simd::MAX_LANES;
+
+/// How a setup would like to be run. No choice here changes a bit.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Style {
+    pub agents: usize,
+    pub wants_native: bool,
+    pub stencil: Option<Stencil>,
+    /// Whether agents may sleep, and so make their first iterations at different times.
+    pub may_sleep: bool,
+}
 
 /// What a plane holds when a run begins.
-#[derive(Clone)]
 pub(crate) enum Initial {
     Number(f64),
     Column(Column),
 }
 
-/// The planes of one vector that the traces need.
-pub(crate) type Estimate = Vec<usize>;
-
-/// Some steps, and then a program.
-#[derive(Default)]
-pub(crate) struct Stage {
-    pub steps: Vec<Step>,
-    pub program: Program,
-}
-
-/// The planes are the states, then the columns, and then values that pass from stage to stage. The
-/// uniforms are `k`, the parameters, the numbers, and then what follows from those alone.
-pub(crate) struct Plan {
+/// A problem's numbers, for the first planes of a plan.
+pub(crate) struct Inputs {
     pub states: Vec<Initial>,
     pub columns: Vec<Column>,
-    pub planes: usize,
-    pub parameters: usize,
-    pub numbers: Vec<f64>,
-    pub uniforms: usize,
-    /// Computes the last kind of uniform.
-    pub prologue: Program,
+}
+
+/// The planes are the states, the columns, the outputs, and then values that pass from stage to
+/// stage. The uniforms are `k`, the parameters, the numbers, and then what is computed.
+pub(crate) struct Plan {
+    /// What it was made from, by which it is found again.
+    pub joined: Joined,
+    pub style: Style,
+    pub is_native: bool,
+    pub is_inlined: bool,
+    pub places: Places,
+    /// The plane of each coordinate of `x`, after an even number of iterations and after an odd.
+    pub x: [Vec<usize>; 2],
+    pub outputs: Outputs,
+    /// Whether an iteration other than the first reads `k`.
     pub reads_iteration: bool,
-    pub stages: Vec<Stage>,
-    /// The plane of each coordinate of `x`.
-    pub x: Vec<usize>,
-    pub watches: Watches<Estimate>,
-    pub counts: Counts,
+    /// The stages of later iterations, and then those of a first one if they differ.
+    routines: Vec<[Vec<Stage>; 2]>,
+    /// For one lane, for a few, and for many. It is made on first use.
+    codes: [OnceLock<Arc<Code>>; 3],
 }
 
 impl Plan {
     /// The uniform that holds `k`. The parameters follow it.
     pub(crate) const ITERATION: usize = 0;
 
-    pub(crate) fn new(joined: &Joined, agents: usize) -> Self {
-        let graph = &joined.system.graph;
-        let states = joined.system.states();
-        let roots = roots_of(joined);
-        let needed = graph.needed_for(&roots, |id| !graph.varies(id));
-        let timing = Timing::new(joined, &needed);
-        let mut planner = Planner {
-            graph,
-            places: HashMap::new(),
-            planes: 0,
-            uniforms: 0,
-            stores: vec![Vec::new(); timing.stages],
-            timing,
-        };
-
-        for state in states {
-            planner.give_plane(state.now);
+    pub(crate) fn new(joined: Joined, style: Style) -> Self {
+        let mut graph = joined.system.graph.clone();
+        let uniforms = [&[joined.iteration][..], &joined.parameters].concat();
+        let mut flow = Flow::of(&joined);
+        flow.fuse(&mut graph, &joined.lone_products);
+        flow.merge_states(&mut graph, &joined.spare_states);
+        // Each node may need a plane, and a place to be put aside in.
+        let size = graph.size() * (style.agents.min(BLOCK) + 8 * MAX_LANES);
+        let is_native =
+            style.wants_native && size < Code::MAX_BLOCK && flow.is_native(&graph, &uniforms);
+        // Only machine code can read a plane one agent along.
+        let stencil = style
+            .stencil
+            .filter(|own| is_native || matches!(own, Stencil::Complete { .. }));
+        if let Some(stencil) = stencil {
+            flow.inline(&mut graph, stencil);
         }
-        let x = joined.x.iter().map(|&id| planner.plane_of(id)).collect();
-        for &id in [joined.iteration].iter().chain(&joined.parameters) {
-            planner.give_uniform(id);
-        }
-        let mut numbers = Vec::new();
-        let mut columns = Vec::new();
-        for id in graph.constants_of(&roots) {
-            if let Some(number) = graph.value(id) {
-                planner.give_uniform(id);
-                numbers.push(number);
-            } else {
-                planner.give_plane(id);
-                columns.push(id);
+        let flows = match joined.system.first_iteration() {
+            Some(is_first) if !style.may_sleep => {
+                by_iteration(flow, &mut graph, is_first, joined.iteration)
             }
-        }
-        let prologue = planner.prologue(&needed);
-        planner.place_states(joined);
-        let mut stages = planner.place_steps(joined);
-        let watches = Watches {
-            u: planner.copies(&joined.watches.u),
-            u_signal: planner.copies(&joined.watches.u_signal),
-            s: planner.copies(&joined.watches.s),
-            s_signal: planner.copies(&joined.watches.s_signal),
+            _ => vec![flow],
         };
-        planner.place_carried(&needed);
-        for (index, stage) in stages.iter_mut().enumerate() {
-            stage.program = planner.program(index);
-        }
 
-        let starts: Vec<Id> = states.iter().map(|state| state.start).collect();
-        Self {
-            states: initial_values(graph, &starts, agents),
-            columns: graph.tabulate(&columns, agents),
-            planes: planner.planes,
-            parameters: joined.parameters.len(),
-            numbers,
-            uniforms: planner.uniforms,
-            prologue,
-            reads_iteration: needed.contains(&joined.iteration),
-            stages,
-            x,
-            watches,
-            counts: joined.counts,
+        let mut places = Places::new(&graph, &flows, &uniforms);
+        let mut routines = Vec::new();
+        for flow in &flows {
+            let even = places.stages(&graph, flow);
+            let odd = even
+                .iter()
+                .map(|stage| stage.with_planes(|plane| places.twin_of(plane)));
+            let odd = odd.collect();
+            routines.push([even, odd]);
         }
+        let even_x: Vec<usize> = joined.x.iter().map(|&id| places.plane_of(id)).collect();
+        let odd_x = even_x.iter().map(|&plane| places.twin_of(plane)).collect();
+        let read_later = graph.needed_for(&flows[0].roots(), |_| false);
+        Self {
+            style,
+            is_native,
+            is_inlined: stencil.is_some(),
+            x: [even_x, odd_x],
+            outputs: joined.outputs.numbered_from(places.first_output),
+            reads_iteration: read_later.contains(&joined.iteration),
+            routines,
+            codes: Default::default(),
+            places,
+            joined,
+        }
+    }
+
+    /// The numbers of a problem whose graph is equal to this plan's.
+    pub(crate) fn inputs(&self, graph: &Graph) -> Inputs {
+        let agents = self.style.agents;
+        let starts = &self.places.starts;
+        let mut differing = starts.clone();
+        differing.retain(|&id| graph.value(id).is_none());
+        let mut columns = graph.tabulate(&differing, agents).into_iter();
+        let initial = |&id: &Id| match graph.value(id) {
+            Some(number) => Some(Initial::Number(number)),
+            None => columns.next().map(Initial::Column),
+        };
+        Inputs {
+            states: starts.iter().filter_map(initial).collect(),
+            columns: graph.tabulate(&self.places.columns, agents),
+        }
+    }
+
+    /// The stages of an iteration, and the number of the first one's program in the machine code.
+    #[inline(always)]
+    pub(crate) fn routine(&self, may_be_first: bool, is_odd: bool) -> (&[Stage], usize) {
+        let which = if may_be_first {
+            self.routines.len() - 1
+        } else {
+            0
+        };
+        let stages = &self.routines[which][usize::from(is_odd)];
+        let skipped = 2 * which * self.routines[0][0].len() + usize::from(is_odd) * stages.len();
+        (stages, skipped)
     }
 
     fn programs(&self) -> impl Iterator<Item = &Program> {
-        let of_stages = self.stages.iter().map(|stage| &stage.program);
-        of_stages.chain([&self.prologue])
+        let stages = self.routines.iter().flatten().flatten();
+        stages.map(|stage| &stage.program)
     }
 
-    /// The most registers that a program needs.
-    pub(crate) fn registers(&self) -> usize {
-        self.programs().map(|own| own.registers).max().unwrap_or(0)
+    /// The layout of every block, if a vector holds `width` numbers and an agent has `lanes`.
+    pub(crate) fn layout(&self, lanes: usize, width: usize) -> Layout {
+        let interpreted = self.programs().filter(|_| !self.is_native);
+        let programs = interpreted.chain([&self.places.prologue]);
+        let registers = programs.map(|own| own.registers).max().unwrap_or(0);
+        let length = (self.style.agents.min(BLOCK) * lanes).div_ceil(width);
+        Layout::new(self.places.uniforms, registers, self.places.planes, length)
+    }
+
+    /// The machine code for that layout, if the plan has any.
+    pub(crate) fn code(&self, lanes: usize, width: usize) -> Option<Arc<Code>> {
+        let new = || {
+            let programs: Vec<&Program> = self.programs().collect();
+            let widths = Widths {
+                vector: width,
+                agent: lanes,
+            };
+            Arc::new(Code::new(&programs, &self.layout(lanes, width), widths))
+        };
+        let slot = &self.codes[usize::from(lanes > 1) + usize::from(lanes == MAX_LANES)];
+        self.is_native.then(|| Arc::clone(slot.get_or_init(new)))
     }
 
     /// The instructions of one iteration.
     pub(crate) fn instructions(&self) -> usize {
-        self.programs().map(|own| own.instructions.len()).sum()
-    }
-
-    /// Every step, in order.
-    pub(crate) fn steps(&self) -> impl Iterator<Item = &Step> {
-        self.stages.iter().flat_map(|stage| &stage.steps)
+        let stages = self.routines[0][0].iter();
+        stages.map(|stage| stage.program.instructions.len()).sum()
     }
 }
 
-/// The nodes that are wanted for their own sake.
-fn roots_of(joined: &Joined) -> Vec<Id> {
-    let watches = &joined.watches;
-    let mut roots = [&watches.u, &watches.u_signal, &watches.s, &watches.s_signal]
-        .map(Vec::as_slice)
-        .concat();
-    roots.extend(joined.system.states().iter().map(|state| state.next));
-    roots.extend(joined.steps.iter().flat_map(|step| &step.arguments));
-    roots
-}
-
-fn initial_values(graph: &Graph, starts: &[Id], agents: usize) -> Vec<Initial> {
-    let mut differing = starts.to_vec();
-    differing.retain(|&id| graph.value(id).is_none());
-    let mut columns = graph.tabulate(&differing, agents).into_iter();
-    let initial = |&id: &Id| match graph.value(id) {
-        Some(number) => Some(Initial::Number(number)),
-        None => columns.next().map(Initial::Column),
+/// `flow` for the later iterations, which need not ask whether they are the first, and for an
+/// iteration that is the first in some lanes.
+fn by_iteration(flow: Flow, graph: &mut Graph, is_first: Id, iteration: Id) -> Vec<Flow> {
+    let never = graph.number(0.0);
+    let one = graph.number(1.0);
+    let at_zero = graph.binary(Binary::Less, iteration, one);
+    let specialised = |answer: Id| {
+        let mut own = flow.clone();
+        own.replace_states(graph, &[(is_first, answer)].into_iter().collect());
+        own
     };
-    starts.iter().filter_map(initial).collect()
-}
-
-struct Planner<'a> {
-    graph: &'a Graph,
-    timing: Timing,
-    /// Where the nodes are that outlast a program.
-    places: HashMap<Id, Place>,
-    planes: usize,
-    uniforms: usize,
-    /// What the program of each stage must leave in a plane.
-    stores: Vec<Vec<Store>>,
-}
-
-impl Planner<'_> {
-    fn new_plane(&mut self) -> usize {
-        self.planes += 1;
-        self.planes - 1
-    }
-
-    fn give_plane(&mut self, id: Id) {
-        let plane = self.new_plane();
-        self.places.insert(id, Place::Plane(plane));
-    }
-
-    fn give_uniform(&mut self, id: Id) -> Place {
-        let place = Place::Uniform(self.uniforms);
-        self.uniforms += 1;
-        self.places.insert(id, place);
-        place
-    }
-
-    fn store(&mut self, stage: usize, node: Id, plane: usize) {
-        let place = Place::Plane(plane);
-        self.stores[stage].push(Store { node, place });
-    }
-
-    /// A new plane that the stage of `id` writes it to.
-    fn copy(&mut self, id: Id) -> usize {
-        let plane = self.new_plane();
-        self.store(self.timing.of_node[id], id, plane);
-        plane
-    }
-
-    fn copies(&mut self, ids: &[Id]) -> Vec<usize> {
-        ids.iter().map(|&id| self.copy(id)).collect()
-    }
-
-    /// A plane that holds `id` once its stage is over.
-    fn plane_of(&mut self, id: Id) -> usize {
-        if let Some(&Place::Plane(plane)) = self.places.get(&id) {
-            return plane;
-        }
-        let plane = self.copy(id);
-        self.places.entry(id).or_insert(Place::Plane(plane));
-        plane
-    }
-
-    /// What all agents share, such as `step/sqrt(k + 1)`, is computed once for them all.
-    fn prologue(&mut self, needed: &[Id]) -> Program {
-        let given = self.places.clone();
-        let mut stores = Vec::new();
-        for &node in needed {
-            let is_uniform = |id: Id| matches!(self.places.get(&id), Some(Place::Uniform(_)));
-            let is_computed = self.graph.varies(node) && !self.is_variable(node);
-            if is_computed && self.graph.node(node).operands().all(is_uniform) {
-                let place = self.give_uniform(node);
-                stores.push(Store { node, place });
-            }
-        }
-        compile(self.graph, &given, &stores)
-    }
-
-    fn is_variable(&self, id: Id) -> bool {
-        matches!(self.graph.node(id), Node::Variable(_))
-    }
-
-    /// Where it can, a next value is made in its state's plane, and is read there afterwards.
-    fn place_states(&mut self, joined: &Joined) {
-        for (plane, state) in joined.system.states().iter().enumerate() {
-            let stage = self.timing.of_state[plane];
-            let is_made_then = self.timing.of_node[state.next] == stage;
-            // A step comes before the program of its stage, which may still read the state.
-            let is_by_step = self.is_variable(state.next);
-            let is_clear = !is_by_step || self.timing.last_read[state.now] < stage;
-            if is_made_then && is_clear && !self.places.contains_key(&state.next) {
-                self.places.insert(state.next, Place::Plane(plane));
-                if is_by_step {
-                    continue;
-                }
-            }
-            self.store(stage, state.next, plane);
-        }
-    }
-
-    fn place_steps(&mut self, joined: &Joined) -> Vec<Stage> {
-        for &result in joined.steps.iter().flat_map(|step| &step.results) {
-            if !self.places.contains_key(&result) {
-                self.give_plane(result);
-            }
-        }
-        let mut stages = Vec::new();
-        stages.resize_with(self.timing.stages, Stage::default);
-        for (index, step) in joined.steps.iter().enumerate() {
-            let placed = Step {
-                action: step.action,
-                arguments: step.arguments.iter().map(|&id| self.plane_of(id)).collect(),
-                results: step.results.iter().map(|&id| self.plane_of(id)).collect(),
-            };
-            stages[self.timing.of_step[index]].steps.push(placed);
-        }
-        stages
-    }
-
-    /// Gives a plane to each value that a later stage reads.
-    fn place_carried(&mut self, needed: &[Id]) {
-        for &id in needed {
-            let is_carried = self.timing.last_read[id] > self.timing.of_node[id];
-            if is_carried && !self.places.contains_key(&id) {
-                self.plane_of(id);
-            }
-        }
-    }
-
-    fn program(&self, stage: usize) -> Program {
-        if self.stores[stage].is_empty() {
-            return Program::default();
-        }
-        let mut given = self.places.clone();
-        given.retain(|&id, place| {
-            let is_computed = self.graph.varies(id) && !self.is_variable(id);
-            !is_computed || matches!(place, Place::Uniform(_)) || self.timing.of_node[id] < stage
-        });
-        compile(self.graph, &given, &self.stores[stage])
-    }
+    [never, at_zero].map(specialised).into()
 }

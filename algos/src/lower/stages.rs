@@ -5,7 +5,8 @@
 
 use dagt_equations::{Graph, Id};
 
-use super::join::Joined;
+use super::flow::Flow;
+use super::step::Action;
 
 pub(super) struct Timing {
     /// The stage of each node.
@@ -16,23 +17,40 @@ pub(super) struct Timing {
     pub of_state: Vec<usize>,
     /// For each node, the last stage that reads it.
     pub last_read: Vec<usize>,
+    /// For each node, whether it is a uniform that a step gives.
+    pub is_total: Vec<bool>,
+    /// For each node, whether it is a state.
+    is_state: Vec<bool>,
     pub stages: usize,
 }
 
 impl Timing {
     /// `needed` are the nodes that matter, in order.
-    pub(super) fn new(joined: &Joined, needed: &[Id]) -> Self {
-        let graph = &joined.system.graph;
+    pub(super) fn new(graph: &Graph, flow: &Flow, needed: &[Id]) -> Self {
         let mut timing = Self {
             of_node: vec![0; graph.size()],
-            of_step: vec![0; joined.steps.len()],
-            of_state: vec![0; joined.system.states().len()],
+            of_step: vec![0; flow.steps.len()],
+            of_state: vec![0; flow.states.len()],
             last_read: vec![0; graph.size()],
+            is_total: vec![false; graph.size()],
+            is_state: vec![false; graph.size()],
             stages: 1,
         };
+        for state in &flow.states {
+            timing.is_state[state.now] = true;
+        }
+        for step in flow
+            .steps
+            .iter()
+            .filter(|step| step.action == Action::Total)
+        {
+            for &result in &step.results {
+                timing.is_total[result] = true;
+            }
+        }
         // Messages that travel together make their results wait for later nodes, so one pass over
         // the nodes is not enough.
-        while timing.postpone_steps(joined) {
+        while timing.postpone_steps(flow) {
             timing.follow_operands(graph, needed);
         }
         timing.stages += timing.of_step.iter().max().unwrap_or(&0);
@@ -42,12 +60,12 @@ impl Timing {
                 timing.note_read(operand, timing.of_node[id]);
             }
         }
-        for (index, step) in joined.steps.iter().enumerate() {
+        for (index, step) in flow.steps.iter().enumerate() {
             for &argument in &step.arguments {
                 timing.note_read(argument, timing.of_step[index]);
             }
         }
-        while timing.postpone_states(joined) {}
+        while timing.postpone_states(flow) {}
         timing
     }
 
@@ -64,10 +82,12 @@ impl Timing {
     }
 
     /// Puts each step after its arguments, and says whether any had to move.
-    fn postpone_steps(&mut self, joined: &Joined) -> bool {
+    fn postpone_steps(&mut self, flow: &Flow) -> bool {
         let mut has_moved = false;
-        for (step, stage) in joined.steps.iter().zip(&mut self.of_step) {
-            let after = step.arguments.iter().map(|&id| self.of_node[id] + 1);
+        for (step, stage) in flow.steps.iter().zip(&mut self.of_step) {
+            // A state is there before the first program.
+            let computed = step.arguments.iter().filter(|&&id| !self.is_state[id]);
+            let after = computed.map(|&id| self.of_node[id] + 1);
             let earliest = after.max().unwrap_or(0);
             has_moved |= earliest > *stage;
             *stage = earliest;
@@ -80,9 +100,9 @@ impl Timing {
 
     /// A state changes once its next value is known, and its present one has been read for the last
     /// time. That may be by another state that takes it over. Says whether any had to wait longer.
-    fn postpone_states(&mut self, joined: &Joined) -> bool {
+    fn postpone_states(&mut self, flow: &Flow) -> bool {
         let mut has_moved = false;
-        for (index, state) in joined.system.states().iter().enumerate() {
+        for (index, state) in flow.states.iter().enumerate() {
             let earliest = self.of_node[state.next].max(self.last_read[state.now]);
             has_moved |= earliest > self.of_state[index];
             self.of_state[index] = earliest;

@@ -20,6 +20,10 @@ pub(crate) enum Action {
     Mix(usize),
     /// The same for the tracker's messages. In an analysis it is the whole of `track`.
     Track,
+    /// On a ring: lets each agent read what the agents before and after it have.
+    Neighbours,
+    /// On a complete graph: what every agent hears of all together. Its results are uniforms.
+    Total,
     /// The exact average over the agents.
     Average,
     /// 1 at the agents that are awake.
@@ -30,8 +34,15 @@ pub(crate) enum Action {
     MassFactor,
 }
 
+impl Action {
+    /// Whether it mixes its arguments over the network.
+    pub(crate) fn sends(self) -> bool {
+        matches!(self, Self::Mix(_) | Self::Track)
+    }
+}
+
 /// It fills some variables from the values of some nodes. In a plan, both are numbers of planes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Step {
     pub action: Action,
     pub arguments: Vec<Id>,
@@ -71,7 +82,7 @@ impl Steps {
     /// Makes one step of all the messages that travel together. They go coordinate by coordinate,
     /// which is the order in which a channel draws their noise.
     pub(super) fn bundle_messages(&mut self) {
-        let is_message = |step: &mut Step| matches!(step.action, Action::Mix(_) | Action::Track);
+        let is_message = |step: &mut Step| step.action.sends();
         let mut messages: Vec<Step> = self.0.extract_if(.., is_message).collect();
         while let Some(action) = messages.first().map(|step| step.action) {
             let together: Vec<Step> = messages

@@ -4,12 +4,24 @@
 //! `mixed`, the mixture of the last iteration's messages. Its states start at zero, so that the
 //! first estimate is `v` itself.
 
-use dagt_equations::Binary::{Add, Multiply, Subtract};
-use dagt_equations::{Id, System};
+use dagt_equations::Binary::{Add, Divide, Multiply, Subtract};
+use dagt_equations::{Graph, Id, Node, System, Unary};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::step::{Action, Steps};
 use crate::Tracking;
 use crate::tracking::Kind;
+
+/// What the trackers of a method have in common.
+#[derive(Default)]
+pub(super) struct History {
+    /// The nodes at which the problem's terms are evaluated.
+    pub points: FxHashSet<Id>,
+    /// The states that hold some nodes' values of the last iteration.
+    last: FxHashMap<Id, Id>,
+    /// Those of them whose start is never read, in order.
+    pub spare: Vec<Id>,
+}
 
 /// What a tracker makes of one coordinate.
 struct Tracked {
@@ -21,41 +33,127 @@ struct Tracked {
 pub(super) struct Trackers<'a> {
     pub system: &'a mut System,
     pub steps: &'a mut Steps,
+    pub history: &'a mut History,
     pub tracking: &'a Tracking,
+    /// Whether the channel is perfect.
+    pub is_perfect: bool,
     pub agents: usize,
 }
 
 impl Trackers<'_> {
     /// The estimates of the averages of `signals`.
     pub(super) fn track(&mut self, signals: &[Id]) -> Vec<Id> {
-        let factor = (self.tracking.kind == Kind::RowStochastic).then(|| self.perron_factor());
-        let mut states = Vec::new();
-        let mut messages = Vec::new();
-        let mut estimates = Vec::new();
-        for &signal in signals {
-            let mixed = self.new_state();
-            let tracked = match (&self.tracking.plug_in, factor) {
+        let count = signals.len();
+        let kept: Vec<Id> = (0..count).map(|_| self.new_state()).collect();
+        // On a perfect channel it does not matter when a message is mixed. So it is kept as it was
+        // sent, and mixed where it is needed. On any other channel the mixture is kept.
+        let keeps_message = self.is_perfect && self.tracking.kind != Kind::PushSum;
+        let mixed = if keeps_message {
+            self.send(kept.clone())
+        } else {
+            kept.clone()
+        };
+        let tracked = self.recursion(&mixed, signals);
+        let mut nexts: Vec<Id> = tracked.iter().map(|own| own.message).collect();
+        if keeps_message {
+            self.history
+                .last
+                .extend(nexts.iter().copied().zip(kept.iter().copied()));
+        } else {
+            nexts = self.send(nexts);
+        }
+        for (state, next) in kept.into_iter().zip(nexts) {
+            self.system.set_next(state, next);
+        }
+        tracked.iter().map(|own| own.estimate).collect()
+    }
+
+    fn send(&mut self, messages: Vec<Id>) -> Vec<Id> {
+        let count = messages.len();
+        self.steps
+            .add(&mut self.system.graph, Action::Track, messages, count)
+    }
+
+    fn recursion(&mut self, mixed: &[Id], signals: &[Id]) -> Vec<Tracked> {
+        let kind = self.tracking.kind;
+        let factor = (kind == Kind::RowStochastic).then(|| self.perron_factor());
+        let changes = match kind {
+            Kind::Plain | Kind::PushSum => self.linear_changes(signals),
+            _ => vec![None; signals.len()],
+        };
+        let mut tracked = Vec::new();
+        for ((&mixed, &signal), change) in mixed.iter().zip(signals).zip(changes) {
+            tracked.push(match (&self.tracking.plug_in, factor) {
                 (Some(tracker), _) => self.plug_in(tracker.memory(), mixed, signal),
                 (None, Some(factor)) => {
                     let scaled = self.system.graph.binary(Multiply, signal, factor);
-                    self.plain(mixed, scaled)
+                    self.plain(mixed, scaled, None)
                 }
-                _ if self.tracking.kind == Kind::PushSum => self.push_sum(mixed, signal),
-                _ if self.tracking.kind == Kind::Cumulative => self.cumulative(mixed, signal),
-                _ => self.plain(mixed, signal),
-            };
-            states.push(mixed);
-            messages.push(tracked.message);
-            estimates.push(tracked.estimate);
+                _ if kind == Kind::PushSum => self.push_sum(mixed, signal, change),
+                _ if kind == Kind::Cumulative => self.cumulative(mixed, signal),
+                _ => self.plain(mixed, signal, change),
+            });
+        }
+        tracked
+    }
+
+    /// The change since the last iteration of each signal that is affine in the points. It follows
+    /// from theirs, which signals share: `φ(x) − φ(x⁻)` is then one product with `x − x⁻`.
+    fn linear_changes(&mut self, signals: &[Id]) -> Vec<Option<Id>> {
+        let graph = &self.system.graph;
+        let is_leaf = |id: Id| self.history.points.contains(&id) || !graph.varies(id);
+        let mut is_affine = vec![false; graph.size()];
+        for id in graph.needed_for(signals, is_leaf) {
+            let node = graph.node(id);
+            is_affine[id] = is_leaf(id)
+                || (is_linear(graph, node) && node.operands().all(|own| is_affine[own]));
+        }
+        let affine: Vec<Id> = signals
+            .iter()
+            .copied()
+            .filter(|&id| is_affine[id])
+            .collect();
+        let mut changes = vec![None; graph.size()];
+        for id in graph.needed_for(&affine, is_leaf) {
+            changes[id] = Some(self.change_of(id, &changes));
+        }
+        signals.iter().map(|&id| changes[id]).collect()
+    }
+
+    /// The change of a point, a constant or a linear operation, from those of its operands.
+    fn change_of(&mut self, id: Id, changes: &[Option<Id>]) -> Id {
+        if !self.system.graph.varies(id) {
+            return self.system.graph.number(0.0);
+        }
+        if self.history.points.contains(&id) {
+            let last = self.last(id);
+            return self.system.graph.binary(Subtract, id, last);
         }
         let graph = &mut self.system.graph;
-        let mixtures = self
-            .steps
-            .add(graph, Action::Track, messages, signals.len());
-        for (mixed, next) in states.into_iter().zip(mixtures) {
-            self.system.set_next(mixed, next);
+        let change = |operand: Id| changes[operand].expect("operands come first");
+        match graph.node(id) {
+            Node::Binary(operation @ (Add | Subtract), a, b) => {
+                graph.binary(operation, change(a), change(b))
+            }
+            Node::Binary(operation, a, factor) if graph.varies(a) => {
+                graph.binary(operation, change(a), factor)
+            }
+            Node::Binary(_, factor, b) => graph.binary(Multiply, factor, change(b)),
+            Node::Unary(negation, a) => graph.unary(negation, change(a)),
+            _ => unreachable!("it is linear"),
         }
-        estimates
+    }
+
+    /// A node's value in the last iteration. In the first it means nothing.
+    fn last(&mut self, id: Id) -> Id {
+        if let Some(&state) = self.history.last.get(&id) {
+            return state;
+        }
+        let state = self.new_state();
+        self.system.set_next(state, id);
+        self.history.last.insert(id, state);
+        self.history.spare.push(state);
+        state
     }
 
     fn new_state(&mut self) -> Id {
@@ -63,12 +161,18 @@ impl Trackers<'_> {
         self.system.state(zero)
     }
 
-    /// `u⁺ = A u + v⁺ − v`.
-    fn plain(&mut self, mixed: Id, signal: Id) -> Tracked {
-        let last_signal = self.new_state();
-        self.system.set_next(last_signal, signal);
-        let change = self.system.graph.binary(Subtract, signal, last_signal);
-        let message = self.system.graph.binary(Add, mixed, change);
+    /// `u⁺ = A u + v⁺ − v`. The signal's `change` is used if it is known.
+    fn plain(&mut self, mixed: Id, signal: Id, change: Option<Id>) -> Tracked {
+        let message = if let Some(change) = change {
+            let is_first = self.system.is_first();
+            let later = self.system.graph.binary(Add, mixed, change);
+            self.system.graph.select(is_first, signal, later)
+        } else {
+            let last_signal = self.new_state();
+            self.system.set_next(last_signal, signal);
+            let change = self.system.graph.binary(Subtract, signal, last_signal);
+            self.system.graph.binary(Add, mixed, change)
+        };
         Tracked {
             message,
             estimate: message,
@@ -76,8 +180,8 @@ impl Trackers<'_> {
     }
 
     /// The plain recursion on a mass, which is read over the agent's weight.
-    fn push_sum(&mut self, mixed: Id, signal: Id) -> Tracked {
-        let message = self.plain(mixed, signal).message;
+    fn push_sum(&mut self, mixed: Id, signal: Id, change: Option<Id>) -> Tracked {
+        let message = self.plain(mixed, signal, change).message;
         let factor = self
             .steps
             .shared(&mut self.system.graph, Action::MassFactor);
@@ -122,5 +226,15 @@ impl Trackers<'_> {
             message: results[0],
             estimate: results[memory + 1],
         }
+    }
+}
+
+/// Whether an operation is linear in those of its operands that vary.
+fn is_linear(graph: &Graph, node: Node) -> bool {
+    match node {
+        Node::Unary(Unary::Negate, _) | Node::Binary(Add | Subtract, ..) => true,
+        Node::Binary(Multiply, a, b) => !graph.varies(a) || !graph.varies(b),
+        Node::Binary(Divide, _, b) => !graph.varies(b),
+        _ => false,
     }
 }

@@ -2,8 +2,8 @@
 
 use dagt_problems::Weights;
 
-use super::pair::Amount;
 use super::sparse::Sparse;
+use crate::sum::{Amount, Sum};
 
 /// The weights, in the form that is quickest to multiply by. The form depends on the weights alone,
 /// and so does the order of each sum.
@@ -18,8 +18,8 @@ pub(crate) enum Form {
 /// Each agent hears the one before and the one after, and all are alike.
 #[derive(Clone, Copy)]
 pub(crate) struct Ring {
-    own: f64,
-    link: f64,
+    pub own: f64,
+    pub link: f64,
 }
 
 impl Ring {
@@ -33,24 +33,19 @@ impl Ring {
 #[derive(Clone, Copy)]
 pub(crate) struct Complete {
     /// An agent's own weight, less the share that the total gives it.
-    own: f64,
-    link: f64,
+    pub own: f64,
+    pub link: f64,
 }
 
 impl Complete {
-    /// The weighted total of every `width`-th value. Four partial sums hide the latency of addition.
+    /// The weighted total of every `width`-th value.
     #[inline(always)]
     pub(crate) fn total<T: Amount>(self, values: &[T], column: usize, width: usize) -> T {
-        let [mut a, mut b, mut c, mut d] = [T::zero(); 4];
-        let mut fours = values.chunks_exact(4 * width);
-        for four in &mut fours {
-            (a, b) = (a + four[column], b + four[column + width]);
-            (c, d) = (c + four[column + 2 * width], d + four[column + 3 * width]);
+        let mut sum = Sum::new();
+        for row in values.chunks_exact(width) {
+            sum.add(row[column]);
         }
-        for row in fours.remainder().chunks_exact(width) {
-            a = a + row[column];
-        }
-        ((a + b) + (c + d)) * self.link
+        sum.total() * self.link
     }
 
     #[inline(always)]

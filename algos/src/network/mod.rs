@@ -17,6 +17,7 @@ mod wire;
 pub(crate) use chebyshev::Chebyshev;
 pub(crate) use exchange::Exchange;
 pub(crate) use links::Links;
+pub(crate) use mixer::Form;
 pub use mixer::Mixer;
 pub(crate) use pair::Pair;
 pub(crate) use schedule::Schedule;

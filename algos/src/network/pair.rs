@@ -5,17 +5,7 @@ use std::ops::{Add, Mul, Sub};
 use dagt_problems::Lane;
 use pulp::bytemuck::{Pod, Zeroable};
 
-/// What can be mixed: one number in each lane, or a pair of them.
-pub(crate) trait Amount: Copy + Add<Output = Self> + Mul<f64, Output = Self> {
-    fn zero() -> Self;
-}
-
-impl<L: Lane> Amount for L {
-    #[inline(always)]
-    fn zero() -> Self {
-        L::splat(0.0)
-    }
-}
+use crate::sum::Amount;
 
 impl<L: Lane> Amount for Pair<L> {
     #[inline(always)]

@@ -6,7 +6,7 @@
 
 use dagt_problems::Weights;
 
-use super::pair::Amount;
+use crate::sum::Amount;
 
 /// Threads share the agents in blocks of this many. It also fixes the order of the error's sum.
 pub(crate) const BLOCK: usize = 4096;

@@ -249,6 +249,7 @@ impl Queue for Heat<'_> {
             id: self.started as u64,
             tuning: candidate.tuning,
             parameters: candidate.parameters.clone(),
+            guest: None,
             limit: (self.limit)(self.started),
         };
         self.started += 1;

@@ -48,6 +48,7 @@ impl Queue for Race<'_> {
             id: 0,
             tuning: *self.waiting.next()?,
             parameters: Vec::new(),
+            guest: None,
             limit: self.cutoff.limit,
         })
     }

@@ -263,6 +263,7 @@ fn refilling_keeps_the_lanes_busy() {
             );
             Some(Job {
                 parameters: Vec::new(),
+                guest: None,
                 id: self.0,
                 tuning,
                 limit: u64::MAX,

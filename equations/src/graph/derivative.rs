@@ -121,7 +121,9 @@ fn unary_slope(graph: &mut Graph, function: Unary, a: Id, value: Id) -> Id {
     match function {
         Unary::Negate => graph.number(-1.0),
         Unary::Sign | Unary::Round | Unary::Floor => graph.number(0.0),
-        Unary::ShiftUp | Unary::ShiftDown => unreachable!("slopes are taken before bits are handled"),
+        Unary::ShiftUp | Unary::ShiftDown => {
+            unreachable!("slopes are taken before bits are handled")
+        }
         Unary::Square => graph.with_number(2.0, Multiply, a),
         Unary::Sqrt => graph.with_number(0.5, Divide, value),
         Unary::Abs => graph.unary(Unary::Sign, a),

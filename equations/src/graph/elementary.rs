@@ -69,7 +69,11 @@ impl Graph {
             Unary::Log => self.log(a),
             Unary::Log1p => self.log1p(a),
             Unary::Log2 | Unary::Log10 => {
-                let factor = if function == Unary::Log2 { LOG2_E } else { LOG10_E };
+                let factor = if function == Unary::Log2 {
+                    LOG2_E
+                } else {
+                    LOG10_E
+                };
                 let log = self.log(a);
                 self.by_number(Multiply, log, factor)
             }
@@ -182,7 +186,9 @@ impl Graph {
         let below = self.by_number(Add, m, 1.0);
         let s = self.plain(Divide, above, below);
         let square = self.plain(Multiply, s, s);
-        let coefficients: Vec<f64> = (1..TERMS_OF_LOG).map(|k| 2.0 / f64::from(2 * k + 1)).collect();
+        let coefficients: Vec<f64> = (1..TERMS_OF_LOG)
+            .map(|k| 2.0 / f64::from(2 * k + 1))
+            .collect();
         let rest = self.polynomial(square, &coefficients);
         let cube = self.plain(Multiply, square, s);
         let twice = self.plain(Add, s, s);
@@ -194,7 +200,8 @@ impl Graph {
 
     /// `log` where `x` is finite and above zero, and elsewhere what the logarithm gives.
     fn log_at_the_ends(&mut self, x: Id, log: Id) -> Id {
-        let [zero, least, none] = [0.0, f64::NEG_INFINITY, f64::NAN].map(|value| self.number(value));
+        let [zero, least, none] =
+            [0.0, f64::NEG_INFINITY, f64::NAN].map(|value| self.number(value));
         let is_finite = self.by_number(Less, x, f64::INFINITY);
         let if_positive = self.select(is_finite, log, x);
         let is_zero = self.plain(LessOrEqual, zero, x);

@@ -8,7 +8,11 @@ impl Graph {
     ///
     /// `replace` is asked about each node that varies. It gets the copies so far, and may give a
     /// node to stand for it. Nothing is simplified but choices, so the other nodes keep their bits.
-    pub fn rewrite(&mut self, roots: &[Id], mut replace: impl FnMut(&mut Self, Id, &[Id]) -> Option<Id>) -> Vec<Id> {
+    pub fn rewrite(
+        &mut self,
+        roots: &[Id],
+        mut replace: impl FnMut(&mut Self, Id, &[Id]) -> Option<Id>,
+    ) -> Vec<Id> {
         let mut copies: Vec<Id> = (0..self.size()).collect();
         for id in self.needed_for(roots, |id| !self.varies(id)) {
             if self.varies(id) {
@@ -57,12 +61,25 @@ impl Graph {
             Node::Binary(Binary::Add, a, b) if is_lone(b) => (Combination::Sum, b, a),
             Node::Binary(Binary::Add, a, b) if is_lone(a) => (Combination::Sum, a, b),
             // Two products that are equal must cancel, so both are rounded.
-            Node::Binary(Binary::Subtract, a, b) if self.factors(a).and(self.factors(b)).is_some() => return None,
-            Node::Binary(Binary::Subtract, a, b) if is_lone(b) => (Combination::OtherMinusProduct, b, a),
-            Node::Binary(Binary::Subtract, a, b) if is_lone(a) => (Combination::ProductMinusOther, a, b),
+            Node::Binary(Binary::Subtract, a, b)
+                if self.factors(a).and(self.factors(b)).is_some() =>
+            {
+                return None;
+            }
+            Node::Binary(Binary::Subtract, a, b) if is_lone(b) => {
+                (Combination::OtherMinusProduct, b, a)
+            }
+            Node::Binary(Binary::Subtract, a, b) if is_lone(a) => {
+                (Combination::ProductMinusOther, a, b)
+            }
             _ => return None,
         };
         let (a, b) = self.factors(product)?;
-        Some(self.intern(Node::Fused(combination, copies[a], copies[b], copies[other])))
+        Some(self.intern(Node::Fused(
+            combination,
+            copies[a],
+            copies[b],
+            copies[other],
+        )))
     }
 }

@@ -21,7 +21,7 @@ pub struct State {
 }
 
 /// One iteration, as a graph from the states to their next values.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct System {
     /// The graph.
     pub graph: Graph,
@@ -114,9 +114,9 @@ impl System {
         *self.first_iteration.insert(is_first)
     }
 
-    /// Its graph and its states.
-    pub fn into_parts(self) -> (Graph, Vec<State>) {
-        (self.graph, self.states)
+    /// The next value of a state.
+    pub fn next_of(&self, value: Id) -> Id {
+        self.states[self.places[&value]].next
     }
 
     /// Makes every state stay as it is, except where `condition` is above zero.

@@ -68,13 +68,17 @@ struct Allocator<'a> {
 impl Allocator<'_> {
     /// Loads the shared values that are read most often.
     fn pin(&mut self, count: usize) {
-        let mut shared: Vec<Value> = (0..self.homes.len()).filter(|&v| self.is_shared[v]).collect();
+        let mut shared: Vec<Value> = (0..self.homes.len())
+            .filter(|&v| self.is_shared[v])
+            .collect();
         shared.sort_by_key(|&value| std::cmp::Reverse(self.reads[value].len()));
         for value in shared.into_iter().take(count) {
             self.unpinned -= 1;
             self.held[self.unpinned] = Some(value);
             let home = self.in_memory(value);
-            self.trip.setup.put(encode::LOAD, self.unpinned as Register, 0, home);
+            self.trip
+                .setup
+                .put(encode::LOAD, self.unpinned as Register, 0, home);
         }
     }
 
@@ -108,7 +112,12 @@ impl Allocator<'_> {
             let slot = (self.spill_slot)(self.trip.spills);
             self.trip.spills += 1;
             self.homes[evicted] = Some(slot);
-            self.trip.bytes.put(encode::STORE, register as Register, 0, Operand::Memory(slot));
+            self.trip.bytes.put(
+                encode::STORE,
+                register as Register,
+                0,
+                Operand::Memory(slot),
+            );
         }
         self.held[register] = Some(value);
         self.trip.pressure = self.trip.pressure.max(register + 1);
@@ -118,7 +127,9 @@ impl Allocator<'_> {
     fn load(&mut self, value: Value) -> Register {
         self.register_of(value).unwrap_or_else(|| {
             let register = self.claim(value);
-            self.trip.bytes.put(encode::LOAD, register, 0, self.in_memory(value));
+            self.trip
+                .bytes
+                .put(encode::LOAD, register, 0, self.in_memory(value));
             register
         })
     }
@@ -171,7 +182,8 @@ impl Allocator<'_> {
                 (encode::SHIFT, direction, self.result(result), a)
             }
             Action::Blend(mask, then, otherwise) => {
-                let (mask, otherwise, then) = (self.load(mask), self.load(otherwise), self.fetch(then));
+                let (mask, otherwise, then) =
+                    (self.load(mask), self.load(otherwise), self.fetch(then));
                 (encode::blend(mask), self.result(result), otherwise, then)
             }
             Action::Store(address, value) => {
@@ -222,6 +234,8 @@ impl Allocator<'_> {
         };
         self.held[usize::from(first)] = Some(result);
         self.release();
-        self.trip.bytes.put(encode::fused(signs, added), first, second, third);
+        self.trip
+            .bytes
+            .put(encode::fused(signs, added), first, second, third);
     }
 }

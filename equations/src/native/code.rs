@@ -65,7 +65,8 @@ impl Code {
         };
         let starts = programs.iter().map(|own| assembler.function(own)).collect();
         Self {
-            memory: executable(&assembler.bytes.0).expect("no memory is left for a few pages of code"),
+            memory: executable(&assembler.bytes.0)
+                .expect("no memory is left for a few pages of code"),
             starts,
             width: widths.vector,
             length: layout.length,
@@ -99,12 +100,17 @@ fn call(function: *const u8, block: *mut f64, length: usize) {
     // SAFETY: `Assembler::function` wrote a function of this type there, whose instructions the CPU
     // has. It touches only the constants, and the places that `Assembler::address` checked against
     // the layout. `Code::run` has checked that the block holds all of those.
-    unsafe { std::mem::transmute::<*const u8, Loop>(function)(block, length, block, CONSTANTS.as_ptr()) }
+    unsafe {
+        std::mem::transmute::<*const u8, Loop>(function)(block, length, block, CONSTANTS.as_ptr())
+    }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
 fn call(_function: *const u8, _block: *mut f64, _length: usize) {
-    unreachable!("no `Code` is made here, so its {} constants lie idle", CONSTANTS.len())
+    unreachable!(
+        "no `Code` is made here, so its {} constants lie idle",
+        CONSTANTS.len()
+    )
 }
 
 /// Memory is never writable and executable at once.
@@ -133,7 +139,10 @@ impl Assembler<'_> {
     /// That of `place` for one vector of a trip.
     fn address(&self, place: Place, vector: usize) -> Address {
         assert!(self.layout.holds(place));
-        let Widths { vector: width, agent } = self.widths;
+        let Widths {
+            vector: width,
+            agent,
+        } = self.widths;
         let start = self.layout.start(place) * width;
         match place {
             Place::Plane(_) => Self::at(Base::Moving, start + vector * width),
@@ -145,8 +154,11 @@ impl Assembler<'_> {
 
     /// A trip for so many vectors. The registers that it leaves over hold uniforms.
     fn trip(&self, program: &Program, vectors: usize) -> Trip {
-        let body = Body::new(program, vectors, &|place, vector| self.address(place, vector));
-        let slot = |index: usize| Self::at(Base::Fixed, (self.layout.size + index) * self.widths.vector);
+        let body = Body::new(program, vectors, &|place, vector| {
+            self.address(place, vector)
+        });
+        let slot =
+            |index: usize| Self::at(Base::Fixed, (self.layout.size + index) * self.widths.vector);
         let unpinned = allocate(&body, 0, &slot);
         match REGISTERS - unpinned.pressure.max(MIN_UNPINNED) {
             0 => unpinned,
@@ -159,13 +171,19 @@ impl Assembler<'_> {
     fn function(&mut self, program: &Program) -> usize {
         let start = self.bytes.0.len();
         let most = (MAX_TRIP / program.instructions.len().max(1)).min(MAX_VECTORS);
-        let several = (2..=most).rev().map(|vectors| (vectors, self.trip(program, vectors)));
-        let mut loops: Vec<_> = several.filter(|(_, trip)| trip.spills == 0).take(1).collect();
+        let several = (2..=most)
+            .rev()
+            .map(|vectors| (vectors, self.trip(program, vectors)));
+        let mut loops: Vec<_> = several
+            .filter(|(_, trip)| trip.spills == 0)
+            .take(1)
+            .collect();
         loops.push((1, self.trip(program, 1)));
         for (vectors, trip) in loops {
             let stride = vectors * self.widths.vector / 4 * VECTOR_BYTES;
             self.bytes.0.extend(trip.setup.0);
-            self.bytes.repeat(&trip.bytes.0, vectors as u8, stride as i32);
+            self.bytes
+                .repeat(&trip.bytes.0, vectors as u8, stride as i32);
             self.spills = self.spills.max(trip.spills);
         }
         self.bytes.finish_function();

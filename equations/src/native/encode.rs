@@ -118,7 +118,13 @@ pub(super) struct Bytes(pub Vec<u8>);
 
 impl Bytes {
     /// An instruction with a three-byte VEX prefix. Where it has no `second` operand, that is 0.
-    pub(super) fn put(&mut self, opcode: Opcode, first: Register, second: Register, third: Operand) {
+    pub(super) fn put(
+        &mut self,
+        opcode: Opcode,
+        first: Register,
+        second: Register,
+        third: Operand,
+    ) {
         let (mode, last) = match third {
             Operand::Register(register) => (0b11, register),
             Operand::Memory(address) => (0b10, address.base as u8),

@@ -23,7 +23,10 @@ pub fn is_native(node: Node) -> bool {
     use Unary::{Abs, Floor, Negate, Round, ShiftDown, ShiftUp, Sqrt, Square};
     match node {
         Node::Unary(function, _) => {
-            matches!(function, Negate | Square | Sqrt | Abs | Round | Floor | ShiftUp | ShiftDown)
+            matches!(
+                function,
+                Negate | Square | Sqrt | Abs | Round | Floor | ShiftUp | ShiftDown
+            )
         }
         Node::Binary(operation, ..) => operation != Binary::Power,
         _ => true,
@@ -71,7 +74,11 @@ pub(super) struct Body {
 impl Body {
     /// `program` for several vectors at once. Their instructions take turns, so that the processor
     /// always has some that do not wait for each other. `address` gives that of a place for a vector.
-    pub(super) fn new(program: &Program, vectors: usize, address: &dyn Fn(Place, usize) -> Address) -> Self {
+    pub(super) fn new(
+        program: &Program,
+        vectors: usize,
+        address: &dyn Fn(Place, usize) -> Address,
+    ) -> Self {
         let mut body = Self::default();
         let mut written: FxHashMap<(Place, usize), Value> = FxHashMap::default();
         for &Instruction { operation, result } in &program.instructions {

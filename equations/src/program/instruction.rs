@@ -138,7 +138,9 @@ impl Layout {
         match place {
             Place::Uniform(index) => index,
             Place::Register(index) => self.first_register + index * self.stretch,
-            Place::Plane(index) | Place::Before(index) | Place::After(index) => self.first_plane + index * self.pitch,
+            Place::Plane(index) | Place::Before(index) | Place::After(index) => {
+                self.first_plane + index * self.pitch
+            }
         }
     }
 

@@ -1,6 +1,8 @@
 //! The interpreter and machine code, against the graph evaluated node by node, and against `libm`.
 
-use dagt_equations::{Binary, Code, Graph, Id, Layout, Node, Place, Program, Store, Unary, Widths, compile, is_native};
+use dagt_equations::{
+    Binary, Code, Graph, Id, Layout, Node, Place, Program, Store, Unary, Widths, compile, is_native,
+};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
@@ -17,12 +19,26 @@ impl Case {
     /// Each of `values` holds one input for every agent, and their count is a multiple of four.
     fn new(graph: &Graph, inputs: &[Id], results: &[Id], values: &[Vec<f64>]) -> Self {
         let numbers = graph.constants_of(results);
-        let planes = inputs.iter().enumerate().map(|(k, &id)| (id, Place::Plane(k)));
-        let uniforms = numbers.iter().enumerate().map(|(k, &id)| (id, Place::Uniform(k)));
-        let store = |(k, &node)| Store { node, place: Place::Plane(k) };
+        let planes = inputs
+            .iter()
+            .enumerate()
+            .map(|(k, &id)| (id, Place::Plane(k)));
+        let uniforms = numbers
+            .iter()
+            .enumerate()
+            .map(|(k, &id)| (id, Place::Uniform(k)));
+        let store = |(k, &node)| Store {
+            node,
+            place: Place::Plane(k),
+        };
         let stores: Vec<Store> = results.iter().enumerate().map(store).collect();
         let program = compile(graph, &planes.chain(uniforms).collect(), &stores);
-        let layout = Layout::new(numbers.len(), program.registers, inputs.len(), values[0].len() / 4);
+        let layout = Layout::new(
+            numbers.len(),
+            program.registers,
+            inputs.len(),
+            values[0].len() / 4,
+        );
         let mut memory = vec![0.0; 4 * layout.size];
         for (k, &id) in numbers.iter().enumerate() {
             memory[4 * k..][..4].fill(graph.value(id).unwrap());
@@ -30,7 +46,11 @@ impl Case {
         for (k, plane) in values.iter().enumerate() {
             memory[4 * layout.start(Place::Plane(k))..][..plane.len()].copy_from_slice(plane);
         }
-        Self { program, layout, memory }
+        Self {
+            program,
+            layout,
+            memory,
+        }
     }
 
     /// The memory after the interpreter, and after machine code where there is any.
@@ -39,11 +59,22 @@ impl Case {
         for lane in 0..4 {
             let mut own: Vec<f64> = self.memory[lane..].iter().step_by(4).copied().collect();
             self.program.run(&mut own, &self.layout, self.layout.length);
-            interpreted[lane..].iter_mut().step_by(4).zip(own).for_each(|(slot, value)| *slot = value);
+            interpreted[lane..]
+                .iter_mut()
+                .step_by(4)
+                .zip(own)
+                .for_each(|(slot, value)| *slot = value);
         }
         let mut outcomes = vec![interpreted];
         if Code::is_available() {
-            let code = Code::new(&[&self.program], &self.layout, Widths { vector: 4, agent: 1 });
+            let code = Code::new(
+                &[&self.program],
+                &self.layout,
+                Widths {
+                    vector: 4,
+                    agent: 1,
+                },
+            );
             let mut memory = self.memory.clone();
             memory.resize(code.block_size(), 0.0);
             code.run(0, &mut memory, self.layout.length);
@@ -58,7 +89,18 @@ impl Case {
 }
 
 const VALUES: [f64; 12] = [
-    0.0, -0.0, 1.0, -1.0, 0.5, 2.5, -3.7, 0.1, 1e-310, 1e300, f64::INFINITY, f64::NAN,
+    0.0,
+    -0.0,
+    1.0,
+    -1.0,
+    0.5,
+    2.5,
+    -3.7,
+    0.1,
+    1e-310,
+    1e300,
+    f64::INFINITY,
+    f64::NAN,
 ];
 
 fn add_operation(graph: &mut Graph, kind: usize, [a, b, c]: [Id; 3]) -> Id {
@@ -66,15 +108,26 @@ fn add_operation(graph: &mut Graph, kind: usize, [a, b, c]: [Id; 3]) -> Id {
     use Unary::{Abs, Floor, Negate, Round, Sqrt, Square};
     match kind {
         0..6 => graph.unary([Abs, Floor, Negate, Round, Sqrt, Square][kind], a),
-        6..14 => graph.binary([Add, Divide, Less, LessOrEqual, Max, Min, Multiply, Subtract][kind - 6], a, b),
+        6..14 => graph.binary(
+            [Add, Divide, Less, LessOrEqual, Max, Min, Multiply, Subtract][kind - 6],
+            a,
+            b,
+        ),
         14 => graph.select(a, b, c),
         _ => {
             let product = graph.binary(Multiply, a, b);
-            let (operation, left, right) = [(Add, product, c), (Subtract, product, c), (Subtract, c, product)][kind % 3];
+            let (operation, left, right) = [
+                (Add, product, c),
+                (Subtract, product, c),
+                (Subtract, c, product),
+            ][kind % 3];
             let sum = graph.binary(operation, left, right);
             let copies: Vec<Id> = (0..graph.size()).collect();
-            let is_product = graph.varies(product) && matches!(graph.node(product), Node::Binary(Multiply, ..));
-            graph.fused(sum, &copies, |id| is_product && id == product).unwrap_or(sum)
+            let is_product =
+                graph.varies(product) && matches!(graph.node(product), Node::Binary(Multiply, ..));
+            graph
+                .fused(sum, &copies, |id| is_product && id == product)
+                .unwrap_or(sum)
         }
     }
 }
@@ -119,11 +172,25 @@ proptest! {
 #[test]
 fn functions_that_are_written_out_are_within_four_units_in_the_last_place() {
     let mut points = VALUES.to_vec();
-    points.extend([f64::NEG_INFINITY, f64::MAX, f64::MIN_POSITIVE, 5e-324, 709.7, 709.8, -800.0, -1e300]);
+    points.extend([
+        f64::NEG_INFINITY,
+        f64::MAX,
+        f64::MIN_POSITIVE,
+        5e-324,
+        709.7,
+        709.8,
+        -800.0,
+        -1e300,
+    ]);
     for k in 0..20_000 {
         let share = (f64::from(k) * 0.618_033_988_749_895).fract() - 0.5;
         let size = libm::exp10(600.0 * share);
-        points.extend([4.0 * share, 1400.0 * share, 60.0 * share, 1.0 + share / 50.0]);
+        points.extend([
+            4.0 * share,
+            1400.0 * share,
+            60.0 * share,
+            1.0 + share / 50.0,
+        ]);
         points.extend([size, -size, libm::exp10(20.0 * share), share * 1e-3]);
     }
     type Reference = fn(f64) -> f64;
@@ -132,7 +199,13 @@ fn functions_that_are_written_out_are_within_four_units_in_the_last_place() {
         (Unary::Expm1, libm::expm1),
         (Unary::Tanh, libm::tanh),
         (Unary::Sigmoid, |z| 1.0 / (1.0 + libm::exp(-z))),
-        (Unary::Softplus, |z| if z > 700.0 { z } else { libm::log1p(libm::exp(z)) }),
+        (Unary::Softplus, |z| {
+            if z > 700.0 {
+                z
+            } else {
+                libm::log1p(libm::exp(z))
+            }
+        }),
         (Unary::Log, libm::log),
         (Unary::Log1p, libm::log1p),
         (Unary::Log2, libm::log2),
@@ -152,7 +225,10 @@ fn functions_that_are_written_out_are_within_four_units_in_the_last_place() {
                 // Results near the least normal number are taken for zero.
                 let is_near = (found - expected).abs() <= (4.0 * unit).max(1e-307);
                 let is_same = found == expected || (found.is_nan() && expected.is_nan());
-                assert!(is_near || is_same, "{function:?}({point:e}) is {found:e}, not {expected:e}");
+                assert!(
+                    is_near || is_same,
+                    "{function:?}({point:e}) is {found:e}, not {expected:e}"
+                );
             }
         }
     }

@@ -137,8 +137,7 @@ impl<'a> Suspect<'a> {
 
     /// Whether it differs from `case` in nothing but the seed.
     fn repeats(&self, case: &Case) -> bool {
-        let spec = self.group.spec;
-        let runs_per_seed = spec.runs() / spec.seeds.len();
+        let runs_per_seed = self.group.spec.runs_per_seed();
         self.group.runs.start % runs_per_seed == case.group.runs.start % runs_per_seed
     }
 

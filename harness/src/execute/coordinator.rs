@@ -10,7 +10,7 @@ use crate::spec::Spec;
 
 /// Where workers get their work: this process's sweep, or a rank's link to it.
 pub(crate) trait Coordinator: Sync {
-    /// Some runs of one group, or `None` if there will be no more.
+    /// Some runs of one group, perhaps under several seeds, or `None` if there will be no more.
     fn take(&self) -> Option<Vec<u64>>;
 
     /// Accepts the encoded row of a run.

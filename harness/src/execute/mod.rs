@@ -4,6 +4,7 @@
 //! into results in the order of the grid.
 
 mod assemble;
+mod batches;
 mod coordinator;
 mod monitor;
 mod output;

@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use dagt_algos::internal::{Traffic, Usage};
 use rayon::ThreadPool;
 
+use super::batches::Batches;
 use super::coordinator::{Cluster, Coordinator};
 use super::monitor::{CancelToken, Monitor, Progress};
-use super::worker::{BATCH, work};
-use crate::plan::{Builder, GroupFinder, Selection};
+use super::worker::work;
+use crate::plan::{Builder, Selection};
 use crate::spec::Spec;
 use crate::store::{Journal, Row};
 use crate::{Error, Result};
@@ -86,7 +87,9 @@ impl<'a> Sweep<'a> {
     ) -> Result<Tally> {
         let spec = self.spec;
         let builder = self.builder;
-        let coordinator = LocalCoordinator::new(self, monitor.token.clone());
+        let ranks = cluster.as_ref().map_or(1, |cluster| cluster.ranks());
+        let workers = ranks * pool.current_num_threads();
+        let coordinator = LocalCoordinator::new(self, workers, monitor.token.clone());
         monitor.progress(coordinator.progress());
         let traffic = match &mut cluster {
             Some(cluster) => cluster.begin(spec, builder, &coordinator),
@@ -177,16 +180,14 @@ struct LocalCoordinator<'a> {
 struct State<'a> {
     journal: &'a mut Journal,
     offsets: &'a mut [u64],
-    groups: GroupFinder<'a>,
-    /// The rows before this one have been handed out, or were finished already.
-    next_row: usize,
+    batches: Batches<'a>,
     progress: Progress,
     /// The first that occurred.
     error: Option<Error>,
 }
 
 impl<'a> LocalCoordinator<'a> {
-    fn new(sweep: &'a mut Sweep, token: CancelToken) -> Self {
+    fn new(sweep: &'a mut Sweep, workers: usize, token: CancelToken) -> Self {
         let total = sweep.offsets.len() as u64;
         let progress = Progress {
             computed: 0,
@@ -196,8 +197,7 @@ impl<'a> LocalCoordinator<'a> {
         let state = State {
             journal: &mut sweep.journal,
             offsets: &mut sweep.offsets,
-            groups: GroupFinder::new(sweep.spec),
-            next_row: 0,
+            batches: Batches::new(sweep.spec, &sweep.selection, workers),
             progress,
             error: None,
         };
@@ -234,28 +234,9 @@ impl Coordinator for LocalCoordinator<'_> {
             return None;
         }
         let State {
-            offsets,
-            groups,
-            next_row,
-            ..
+            offsets, batches, ..
         } = &mut *self.state();
-        let is_unfinished = |offset: &u64| *offset == UNFINISHED;
-        *next_row += offsets[*next_row..].iter().position(is_unfinished)?;
-        let group = groups.group_of(self.selection.run(*next_row));
-        // A search fills the lanes with its own trial runs.
-        let size = if group.has_auto() { 1 } else { BATCH };
-        let mut runs = Vec::new();
-        while runs.len() < size && *next_row < offsets.len() {
-            let run = self.selection.run(*next_row);
-            if run >= group.runs.end {
-                break;
-            }
-            if is_unfinished(&offsets[*next_row]) {
-                runs.push(run);
-            }
-            *next_row += 1;
-        }
-        Some(runs)
+        batches.next(|row| offsets[row] == UNFINISHED)
     }
 
     fn put(&self, run: u64, key: u128, row: &[u8]) {

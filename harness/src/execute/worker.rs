@@ -1,16 +1,16 @@
 //! A thread that turns batches of run numbers into rows.
 
-use dagt_algos::internal::{Job, Queue, Usage};
+use std::collections::VecDeque;
+
+use dagt_algos::internal::{Guest, Job, Queue, Usage};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::batches::BATCH;
 use super::coordinator::Coordinator;
 use crate::plan::{Builder, Group, Tuned};
 use crate::spec::Spec;
 use crate::store::Row;
-use crate::{Error, ErrorKind, Outcome, Result, Setup, Tuning, advice};
-
-/// The runs in a full batch: enough to fill the widest lanes.
-pub(super) const BATCH: usize = 8;
+use crate::{Error, ErrorKind, Outcome, Result, Solver, Tuning, advice};
 
 /// More threads than this are taken for a mistake.
 pub(crate) const MAX_THREADS: usize = 4096;
@@ -44,8 +44,8 @@ pub(crate) fn work(spec: &Spec, builder: &Builder, coordinator: &dyn Coordinator
     usage
 }
 
-/// Runs a batch, and further ones of its group to keep the lanes full. Returns a batch of another
-/// group, if it took one.
+/// Runs a batch, and further ones of its group to keep the lanes full. Returns any runs that it
+/// took, but that need another solver.
 fn run_batch(
     group: &Group,
     runs: Vec<u64>,
@@ -62,68 +62,125 @@ fn run_batch(
     } else {
         builder.solver(group)?
     };
-    let expected = runs.len();
+    let is_own = |run: &&u64| group.runs.contains(run);
+    let may_refill = runs.len() == BATCH;
+    let mut expected = runs
+        .iter()
+        .filter(|run| solver.takes_guests() || is_own(run))
+        .count();
+    if expected == BATCH {
+        // More will follow, of which this thread gets its share.
+        let seeds = if runs.iter().all(|run| is_own(&run)) {
+            1
+        } else {
+            group.spec.seeds.len()
+        };
+        let alike = (group.runs.end - group.runs.start) * seeds;
+        expected = expected.max(alike as usize / rayon::current_num_threads());
+    }
     let mut queue = GroupQueue {
         group,
+        solver: &solver,
+        builder,
         coordinator,
-        setup: solver.setup(),
         searched,
-        runs: runs.into_iter(),
-        may_refill: expected == BATCH,
-        other_batch: None,
+        runs: runs.into(),
+        may_refill,
+        guest: None,
+        keys: Vec::new(),
     };
     *usage += solver.run(&mut queue, expected);
-    Ok(queue.other_batch)
+    let is_left = !queue.runs.is_empty() && !coordinator.has_stopped();
+    Ok(is_left.then(|| queue.runs.into()))
 }
 
-/// The runs of one group, as a solver asks for them.
+/// The runs of one group, and of the same group under other seeds, as a solver asks for them.
 struct GroupQueue<'a> {
     group: &'a Group<'a>,
+    solver: &'a Solver,
+    builder: &'a Builder,
     coordinator: &'a dyn Coordinator,
-    setup: &'a Setup,
     /// What the search chose, for a batch of one run.
     searched: Option<Tuning>,
-    runs: std::vec::IntoIter<u64>,
-    /// A batch that is not full was the last of its group.
+    /// Those that have been taken. If the first does not fit the solver, they are all left over.
+    runs: VecDeque<u64>,
+    /// A batch that is not full was the last of its kind.
     may_refill: bool,
-    /// A batch that was taken to refill the lanes, but belongs to another group.
-    other_batch: Option<Vec<u64>>,
+    /// The group of another seed that was last admitted.
+    guest: Option<(Group<'a>, Guest)>,
+    /// The runs that are under way, each with its key.
+    keys: Vec<(u64, u128)>,
+}
+
+impl GroupQueue<'_> {
+    /// Makes the group of `run` the guest, if it is this one under another seed and fits the lanes.
+    fn admit(&mut self, run: u64) -> Option<()> {
+        if self
+            .guest
+            .as_ref()
+            .is_some_and(|(group, _)| group.runs.contains(&run))
+        {
+            return Some(());
+        }
+        let spec = self.group.spec;
+        let own_seed = self.group.runs.start - self.group.runs.start % spec.runs_per_seed();
+        let is_alike = self
+            .group
+            .runs
+            .contains(&(own_seed + run % spec.runs_per_seed()));
+        if !(is_alike && self.solver.takes_guests() && self.group.has_fixed_network()) {
+            return None;
+        }
+        let group = Group::of(spec, run);
+        // An error will be met again, when the run is left over.
+        let guest = self.solver.admit(&self.builder.solver(&group).ok()?)?;
+        self.guest = Some((group, guest));
+        Some(())
+    }
 }
 
 impl Queue for GroupQueue<'_> {
     fn next(&mut self) -> Option<Job> {
-        if self.runs.len() == 0 && self.may_refill {
-            match self.coordinator.take() {
-                Some(runs) if self.group.runs.contains(&runs[0]) => self.runs = runs.into_iter(),
-                other => self.other_batch = other,
-            }
+        if self.runs.is_empty() && self.may_refill {
+            self.runs = self.coordinator.take()?.into();
         }
         // A search that was cancelled has chosen nothing that may be stored.
         if self.coordinator.has_stopped() {
             return None;
         }
-        let run = self.runs.next()?;
+        let run = *self.runs.front()?;
+        let (group, guest) = if self.group.runs.contains(&run) {
+            (self.group, None)
+        } else {
+            self.admit(run)?;
+            let (group, guest) = self.guest.as_ref()?;
+            (group, Some(guest.clone()))
+        };
         let (tuning, parameters) = match self.searched {
             // The solver was made for this run, and has its parameters.
             Some(tuning) => (tuning, Vec::new()),
             None => {
-                let free = self.group.free(run);
+                let free = group.free(run);
                 (free.tuning()?, free.typical_parameters())
             }
         };
+        self.keys.push((run, group.key_of(run)));
+        self.runs.pop_front();
         Some(Job {
             id: run,
             tuning,
             parameters,
+            guest,
             limit: u64::MAX,
         })
     }
 
     fn finish(&mut self, job: Job, outcome: Outcome) {
-        let mut row = Row::new(self.setup, job.tuning, outcome);
+        let mut row = Row::new(self.solver.setup(), job.tuning, outcome);
         row.parameters = job.parameters;
-        self.coordinator
-            .put(job.id, self.group.key_of(job.id), &row.encode());
+        for (run, key) in self.keys.extract_if(.., |(run, _)| *run == job.id) {
+            self.coordinator.put(run, key, &row.encode());
+        }
     }
 
     fn cancelled(&mut self) -> bool {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_algos::internal::{Choice, Simd, tune};
+use dagt_algos::internal::{Choice, Plans, Simd, tune};
 use dagt_problems::internal::Finished;
 
 use super::cache::Cache;
@@ -66,6 +66,7 @@ pub(crate) struct Builder {
     pinned: Option<Simd>,
     problems: Cache<ProblemKey, Arc<BuiltProblem>>,
     networks: Cache<NetworkKey, BuiltNetwork>,
+    plans: Plans,
 }
 
 impl Builder {
@@ -75,12 +76,13 @@ impl Builder {
             pinned,
             problems: Cache::new(),
             networks: Cache::new(),
+            plans: Plans::default(),
         }
     }
 
-    /// The widest instruction set that will be used.
+    /// The instruction set that will be used.
     pub(crate) fn simd(&self) -> Simd {
-        self.pinned.unwrap_or_else(Simd::widest)
+        self.pinned.unwrap_or_else(Simd::preferred)
     }
 
     pub(crate) fn problem(&self, group: &Group) -> Result<Arc<BuiltProblem>> {
@@ -108,6 +110,17 @@ impl Builder {
     /// The checked setup. With `gossip = "auto"` it has one round, and the method's own parameters
     /// are those of the group's first run.
     pub(crate) fn setup(&self, group: &Group) -> Result<Setup> {
+        let setup = self.unchecked_setup(group)?;
+        setup.check().map_err(|error| blame_method(group, error))?;
+        if group.method.gossip == OrAuto::Auto {
+            setup
+                .check_gossip_applies()
+                .map_err(|error| blame_method(group, error))?;
+        }
+        Ok(setup)
+    }
+
+    fn unchecked_setup(&self, group: &Group) -> Result<Setup> {
         let method = &group.method;
         let weights = self.network(group)?.weights;
         let model = self.problem(group)?.model.clone();
@@ -126,24 +139,12 @@ impl Builder {
         setup.stop = group.stop;
         setup.record = group.spec.record.clone();
         setup.simd = self.pinned;
-
-        let blame_method = |error| {
-            let subject = format!(
-                "`{}` on `{}`",
-                method.chosen.name,
-                group.network.graph.name()
-            );
-            blame(group, &subject, method.chosen.place.locate(error))
-        };
-        setup.check().map_err(blame_method)?;
-        if method.gossip == OrAuto::Auto {
-            setup.check_gossip_applies().map_err(blame_method)?;
-        }
         Ok(setup)
     }
 
     pub(crate) fn solver(&self, group: &Group) -> Result<Solver> {
-        Solver::new(self.setup(group)?)
+        let solver = Solver::with_plans(self.unchecked_setup(group)?, &self.plans);
+        solver.map_err(|error| blame_method(group, error))
     }
 
     /// The solver for a run, with whatever is `auto` searched for. Once `cancelled` has returned
@@ -167,10 +168,16 @@ impl Builder {
         setup.gossip = choice.gossip;
         setup.method = setup.method.with_parameters(&choice.parameters);
         Ok(Tuned {
-            solver: Solver::new(setup)?,
+            solver: Solver::with_plans(setup, &self.plans)?,
             tuning: choice.tuning,
         })
     }
+}
+
+fn blame_method(group: &Group, error: Error) -> Error {
+    let chosen = group.method.chosen;
+    let subject = format!("`{}` on `{}`", chosen.name, group.network.graph.name());
+    blame(group, &subject, chosen.place.locate(error))
 }
 
 /// Says which part of the spec an error belongs to.

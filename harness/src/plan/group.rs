@@ -156,6 +156,12 @@ impl<'a> Group<'a> {
         self.method.gossip == OrAuto::Auto || values.any(|value| value.real().is_none())
     }
 
+    /// Whether its graph and its channel are the same under every seed.
+    pub(crate) fn has_fixed_network(&self) -> bool {
+        let channel = self.network.common.channel();
+        !(self.network.graph.is_random() || channel.is_per_link() || channel.noise > 0.0)
+    }
+
     /// The content key of a run.
     pub(crate) fn key_of(&self, run: u64) -> u128 {
         run_key(self.key, &self.free(run))

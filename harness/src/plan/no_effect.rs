@@ -135,13 +135,11 @@ pub(super) fn seed_matters(group: &Group, builder: &Builder) -> bool {
     if spec.seeds.len() == 1 || group.agents > MAX_AGENTS_TO_COMPARE {
         return true;
     }
-    let channel = group.network.common.channel();
-    let is_random = group.network.graph.is_random() || channel.is_per_link() || channel.noise > 0.0;
     let method = &group.method.chosen.method;
-    if method.is_random() || (is_random && !method.is_central()) {
+    if method.is_random() || !(group.has_fixed_network() || method.is_central()) {
         return true;
     }
-    let under_last_seed = group.runs.start + spec.runs() - spec.runs() / spec.seeds.len();
+    let under_last_seed = group.runs.start + spec.runs() - spec.runs_per_seed();
     let other = Group::of(spec, under_last_seed);
     let (Ok(first), Ok(last)) = (builder.problem(group), builder.problem(&other)) else {
         return true;

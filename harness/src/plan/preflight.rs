@@ -68,7 +68,7 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
         )]);
     }
     check_each_method(spec, builder)?;
-    let mut unseen = 0..spec.runs() / spec.seeds.len();
+    let mut unseen = 0..spec.runs_per_seed();
     for turn in 0.. {
         let has_seen_both_ends = turn >= 2;
         if unseen.is_empty() || (has_seen_both_ends && began.elapsed() > BUDGET) {

@@ -130,6 +130,11 @@ impl Spec {
             .fold(self.seeds.len(), u64::saturating_mul)
     }
 
+    /// The runs of one seed. They are consecutive.
+    pub(crate) fn runs_per_seed(&self) -> u64 {
+        self.runs() / self.seeds.len()
+    }
+
     /// The inputs that it names, each once.
     pub(crate) fn files(&self) -> Vec<&Source> {
         let mut files: Vec<&Source> = Vec::new();

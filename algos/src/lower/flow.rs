@@ -1,0 +1,155 @@
+//! An iteration as it is rewritten for speed.
+//!
+//! Only `fuse` changes any bits, and it does the same for every way to run a setup.
+
+use dagt_equations::{Binary, Graph, Id, Node, State, is_native};
+use rustc_hash::FxHashMap;
+
+use super::join::Joined;
+use super::step::{Action, Step};
+use crate::network::Form;
+
+/// Mixing that can be written into the programs, so that no mixture is ever stored.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stencil {
+    /// `own v + link (v₋ + v₊)`
+    Ring { own: f64, link: f64 },
+    /// `own v + link Σv`
+    Complete { own: f64, link: f64 },
+}
+
+impl Stencil {
+    pub(crate) fn of(form: &Form) -> Option<Self> {
+        match *form {
+            Form::Ring(ring) => Some(Self::Ring {
+                own: ring.own,
+                link: ring.link,
+            }),
+            Form::Complete(complete) => Some(Self::Complete {
+                own: complete.own,
+                link: complete.link,
+            }),
+            Form::Sparse(_) => None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Flow {
+    pub states: Vec<State>,
+    pub steps: Vec<Step>,
+    /// What is read once the iteration is over: the errors, and the estimates for the traces.
+    pub outputs: Vec<Id>,
+}
+
+impl Flow {
+    pub(super) fn of(joined: &Joined) -> Self {
+        Self {
+            states: joined.system.states().to_vec(),
+            steps: joined.steps.clone(),
+            outputs: joined.outputs.all(),
+        }
+    }
+
+    /// The nodes that are wanted for their own sake.
+    pub(super) fn roots(&self) -> Vec<Id> {
+        let mut roots: Vec<Id> = self.states.iter().map(|state| state.next).collect();
+        roots.extend(self.steps.iter().flat_map(|step| &step.arguments));
+        roots.extend(&self.outputs);
+        roots
+    }
+
+    fn rewrite(
+        &mut self,
+        graph: &mut Graph,
+        replace: impl FnMut(&mut Graph, Id, &[Id]) -> Option<Id>,
+    ) {
+        let copies = graph.rewrite(&self.roots(), replace);
+        let nexts = self.states.iter_mut().map(|state| &mut state.next);
+        let arguments = self.steps.iter_mut().flat_map(|step| &mut step.arguments);
+        for id in nexts.chain(arguments).chain(&mut self.outputs) {
+            *id = copies[*id];
+        }
+    }
+
+    /// Puts a node in the place of each of some states, which are dropped.
+    pub(super) fn replace_states(&mut self, graph: &mut Graph, others: &FxHashMap<Id, Id>) {
+        self.states.retain(|state| !others.contains_key(&state.now));
+        self.rewrite(graph, |_, id, _| others.get(&id).copied());
+    }
+
+    /// A `spare` state, whose start is never read, gives way to another with the same next value.
+    /// So a tracker and a momentum share one `x − previous(x)`.
+    pub(super) fn merge_states(&mut self, graph: &mut Graph, spare: &[Id]) {
+        let is_spare = |state: &&State| spare.binary_search(&state.now).is_ok();
+        let needed = self.states.iter().filter(|state| !is_spare(state));
+        let holders: FxHashMap<Id, Id> = needed.map(|state| (state.next, state.now)).collect();
+        let twin_of = |state: &State| Some((state.now, *holders.get(&state.next)?));
+        let others = self
+            .states
+            .iter()
+            .filter(is_spare)
+            .filter_map(twin_of)
+            .collect();
+        self.replace_states(graph, &others);
+    }
+
+    /// Fuses products with their sums, and writes out exp, log and their kin.
+    pub(super) fn fuse(&mut self, graph: &mut Graph, lone_products: &[bool]) {
+        self.rewrite(graph, |graph, id, copies| match graph.node(id) {
+            Node::Unary(function, a) => graph.written_out(function, copies[a]),
+            _ => graph.fused(id, copies, |own| lone_products.get(own) == Some(&true)),
+        });
+    }
+
+    /// Whether machine code can compute all that differs from agent to agent.
+    pub(super) fn is_native(&self, graph: &Graph, uniforms: &[Id]) -> bool {
+        let mut differs = vec![false; graph.size()];
+        graph
+            .needed_for(&self.roots(), |_| false)
+            .into_iter()
+            .all(|id| {
+                let node = graph.node(id);
+                differs[id] = match node {
+                    Node::Variable(_) => !uniforms.contains(&id),
+                    Node::Column(_) => true,
+                    _ => node.operands().any(|operand| differs[operand]),
+                };
+                is_native(node) || !differs[id] || !graph.varies(id)
+            })
+    }
+
+    /// Replaces each mixture by its formula, which is that of `Mixer`. What is left of the step
+    /// only shows the neighbours, or takes the total.
+    pub(super) fn inline(&mut self, graph: &mut Graph, stencil: Stencil) {
+        let mut sources: FxHashMap<Id, (Id, Vec<Id>)> = FxHashMap::default();
+        for step in self.steps.iter_mut().filter(|step| step.action.sends()) {
+            let (action, count) = match stencil {
+                Stencil::Ring { .. } => (Action::Neighbours, 2),
+                Stencil::Complete { .. } => (Action::Total, 1),
+            };
+            step.action = action;
+            for (mixture, &sent) in std::mem::take(&mut step.results)
+                .into_iter()
+                .zip(&step.arguments)
+            {
+                let heard = graph.variables(count);
+                step.results.extend(&heard);
+                sources.insert(mixture, (sent, heard));
+            }
+        }
+        self.rewrite(graph, |graph, id, copies| {
+            let (sent, heard) = sources.get(&id)?;
+            let (own, link, others) = match stencil {
+                Stencil::Ring { own, link } => {
+                    (own, link, graph.binary(Binary::Add, heard[0], heard[1]))
+                }
+                Stencil::Complete { own, .. } => (own, 1.0, heard[0]),
+            };
+            let [own, link] = [own, link].map(|weight| graph.number(weight));
+            let kept = graph.binary(Binary::Multiply, copies[*sent], own);
+            let received = graph.binary(Binary::Multiply, others, link);
+            Some(graph.binary(Binary::Add, kept, received))
+        });
+    }
+}

@@ -1,0 +1,131 @@
+//! The vector lane types, and the choice between them at run time.
+
+mod several;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use dagt_problems::Lane;
+use pulp::bytemuck::{Pod, cast_slice, cast_slice_mut};
+
+use several::Four;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use x86::{X4, X8};
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use {Portable as X4, Portable as X8};
+
+/// Four lanes on any CPU.
+pub(crate) type Portable = Four<f64>;
+
+/// Sixteen lanes, of AVX2 where there is that.
+pub(crate) type Wide = Four<X4>;
+
+/// The most lanes of any type.
+pub(crate) const MAX_LANES: usize = 16;
+
+/// An instruction set. All give the same bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Simd {
+    /// One number at a time.
+    Scalar,
+    /// Four at a time, with whatever vectors the compiler has for this CPU.
+    Portable,
+    /// Four at a time. Only with this do programs become machine code.
+    Avx2,
+    /// Eight at a time.
+    Avx512,
+}
+
+impl Simd {
+    /// Every instruction set, narrowest first, with its name.
+    pub const ALL: [(&str, Self); 4] = [
+        ("scalar", Self::Scalar),
+        ("portable", Self::Portable),
+        ("avx2", Self::Avx2),
+        ("avx512", Self::Avx512),
+    ];
+
+    /// Those that this CPU has, narrowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let all = Self::ALL.into_iter().map(|(_, simd)| simd);
+        all.filter(|simd| simd.is_available())
+    }
+
+    /// The one that is used unless another is pinned. AVX-512 is not, since it has no machine code.
+    pub fn preferred() -> Self {
+        if Self::Avx2.is_available() {
+            Self::Avx2
+        } else {
+            Self::Portable
+        }
+    }
+
+    /// Whether this CPU has it.
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Scalar | Self::Portable => true,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => pulp::x86::V3::is_available(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => pulp::x86::V4::is_available(),
+            #[cfg(not(target_arch = "x86_64"))]
+            _ => false,
+        }
+    }
+
+    /// Its name.
+    pub fn name(self) -> &'static str {
+        Self::ALL[self as usize].0
+    }
+
+    /// How many numbers one of its vectors holds.
+    pub fn lanes(self) -> usize {
+        [1, 4, 4, 8][self as usize]
+    }
+
+    /// Calls `work` with the instructions of `L`. A single lane gets those of AVX2 if this has them,
+    /// so that the compiler can vectorise its loops over the agents.
+    #[inline(always)]
+    pub(crate) fn vectorize<L: Lane>(self, work: impl FnOnce()) {
+        if L::WIDTH == 1 && self >= Self::Avx2 {
+            X4::vectorize(work)
+        } else {
+            L::vectorize(work)
+        }
+    }
+}
+
+/// A lane type that memory can be viewed as.
+pub(crate) trait Vector: Lane + Pod {}
+
+impl<L: Lane + Pod> Vector for L {}
+
+/// Numbers that begin on a line of the cache, and so are aligned for any vector.
+pub(crate) struct Aligned {
+    numbers: Vec<f64>,
+    skipped: usize,
+    count: usize,
+}
+
+impl Aligned {
+    /// At least `count` zeros.
+    pub(crate) fn zeros(count: usize) -> Self {
+        const LINE: usize = 64;
+        let count = count.next_multiple_of(MAX_LANES);
+        let numbers = vec![0.0; count + LINE / size_of::<f64>()];
+        Self {
+            skipped: numbers.as_ptr().addr().wrapping_neg() % LINE / size_of::<f64>(),
+            numbers,
+            count,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn view<V: Vector>(&self) -> &[V] {
+        cast_slice(&self.numbers[self.skipped..][..self.count])
+    }
+
+    #[inline(always)]
+    pub(crate) fn view_mut<V: Vector>(&mut self) -> &mut [V] {
+        cast_slice_mut(&mut self.numbers[self.skipped..][..self.count])
+    }
+}

@@ -1,0 +1,115 @@
+//! Several lane types side by side, as one wider type.
+
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
+
+use dagt_problems::Lane;
+use pulp::bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+
+/// Of plain numbers, it is a vector that the compiler fits to any CPU. Of the CPU's own vectors, it
+/// spreads the cost of looking up a link over more runs.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub(crate) struct Four<L>([L; 4]);
+
+// SAFETY: it has the layout of an array, and an array of such values is one too.
+#[allow(unsafe_code)]
+unsafe impl<L: Zeroable> Zeroable for Four<L> {}
+
+// SAFETY: likewise.
+#[allow(unsafe_code)]
+unsafe impl<L: Pod> Pod for Four<L> {}
+
+/// `each!(|a, b| a + b)` applies an expression to the parts of `a` and `b`. A closure would not
+/// always be inlined, and would then lose the vector instructions.
+macro_rules! each {
+    (|$($name:ident),*| $value:expr) => {{
+        let mut result = Four([L::splat(0.0); 4]);
+        for k in 0..4 {
+            $(let $name = $name.0[k];)*
+            result.0[k] = $value;
+        }
+        result
+    }};
+}
+
+macro_rules! arithmetic {
+    ($($trait:ident $method:ident),*) => {$(
+        impl<L: Lane> $trait for Four<L> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let own = self;
+                each!(|own, other| own.$method(other))
+            }
+        }
+
+        impl<L: Lane> $trait<f64> for Four<L> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, number: f64) -> Self {
+                let own = self;
+                each!(|own| own.$method(number))
+            }
+        }
+    )*};
+}
+
+arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+impl<L: Lane> AddAssign for Four<L> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<L: Lane> Neg for Four<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        let own = self;
+        each!(|own| -own)
+    }
+}
+
+impl<L: Lane + Pod> Lane for Four<L> {
+    const WIDTH: usize = 4 * L::WIDTH;
+
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self([L::splat(value); 4])
+    }
+
+    #[inline(always)]
+    fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
+        let own = self;
+        each!(|own, other, then, otherwise| own.if_less(other, then, otherwise))
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        let own = self;
+        each!(|own| own.sqrt())
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        let own = self;
+        each!(|own| own.abs())
+    }
+
+    #[inline(always)]
+    fn lanes(&self) -> &[f64] {
+        cast_slice(&self.0)
+    }
+
+    #[inline(always)]
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        cast_slice_mut(&mut self.0)
+    }
+
+    #[inline(always)]
+    fn vectorize<R>(work: impl FnOnce() -> R) -> R {
+        L::vectorize(work)
+    }
+}
