@@ -7,12 +7,20 @@ use dagt_problems::Lane;
 /// What can be added up and mixed: one number in each lane, or a pair of them.
 pub(crate) trait Amount: Copy + Add<Output = Self> + Mul<f64, Output = Self> {
     fn zero() -> Self;
+
+    /// `self · factor + term`, rounded once.
+    fn times_plus(self, factor: f64, term: Self) -> Self;
 }
 
 impl<L: Lane> Amount for L {
     #[inline(always)]
     fn zero() -> Self {
         L::splat(0.0)
+    }
+
+    #[inline(always)]
+    fn times_plus(self, factor: f64, term: Self) -> Self {
+        self.fused_mul_add(L::splat(factor), term)
     }
 }
 

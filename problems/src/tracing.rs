@@ -24,6 +24,9 @@ const MAX_COLUMNS_PER_COORDINATE: usize = 4;
 /// The term as a graph, unless the agents differ in more than numbers, or it cannot be followed.
 pub(crate) fn trace<P: Problem>(problem: &P, term: Term) -> Option<Symbolic> {
     let (x_dim, u_dim) = (problem.dim(0), problem.aggregate_dim());
+    if x_dim + 2 * u_dim >= MAX_OPERATIONS {
+        return None;
+    }
     let arguments: Vec<Traced> = (0..x_dim + 2 * u_dim).map(Traced::at).collect();
     let (x, shared) = arguments.split_at(x_dim);
     let (u, s) = shared.split_at(u_dim);
@@ -53,6 +56,7 @@ pub(crate) fn trace<P: Problem>(problem: &P, term: Term) -> Option<Symbolic> {
 
 /// Adds an agent's `numbers` to the columns, and counts those. A column stays empty for as long as
 /// every agent has had the `first` agent's number.
+#[inline]
 fn extend_columns(columns: &mut [Vec<f64>], first: &[f64], numbers: &[f64], agent: usize) -> usize {
     let mut varying = 0;
     for ((column, &first), &number) in columns.iter_mut().zip(first).zip(numbers) {
@@ -65,18 +69,20 @@ fn extend_columns(columns: &mut [Vec<f64>], first: &[f64], numbers: &[f64], agen
     varying
 }
 
-/// Its operands are places in the record.
+/// A place in the record. It is short, since a record is written for every agent.
+type Place = u16;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Operation {
     Argument,
     /// The next of the record's numbers.
     Number,
-    Unary(Unary, usize),
-    Binary(Binary, usize, usize),
-    Select(usize, usize, usize),
+    Unary(Unary, Place),
+    Binary(Binary, Place, Place),
+    Select(Place, Place, Place),
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 struct Record {
     operations: Vec<Operation>,
     numbers: Vec<f64>,
@@ -87,10 +93,13 @@ struct Record {
 thread_local! {
     /// `Lane::splat` takes no receiver, so the record cannot travel with the lanes. It is scratch,
     /// and keeps nothing from one agent to the next.
-    static RECORD: RefCell<Record> = RefCell::default();
+    static RECORD: RefCell<Record> = const {
+ RefCell::new(Record { operations: Vec::new(), numbers: Vec::new(), is_lost: false })
+};
 }
 
 impl Record {
+    #[inline]
     fn restart(&mut self, arguments: usize) {
         self.operations.clear();
         self.operations.resize(arguments, Operation::Argument);
@@ -98,6 +107,7 @@ impl Record {
         self.is_lost = false;
     }
 
+    #[inline]
     fn push(&mut self, operation: Operation) -> Traced {
         self.is_lost |= self.operations.len() >= MAX_OPERATIONS;
         if !self.is_lost {
@@ -117,14 +127,23 @@ impl Record {
                     (number, column) if column.is_empty() => graph.number(number),
                     (_, column) => graph.column(&Column::from(column)),
                 },
-                Operation::Unary(function, a) => graph.unary(function, ids[a]),
-                Operation::Binary(operation, a, b) => graph.binary(operation, ids[a], ids[b]),
-                Operation::Select(test, a, b) => graph.select(ids[test], ids[a], ids[b]),
+                Operation::Unary(function, a) => graph.unary(function, ids[usize::from(a)]),
+                Operation::Binary(operation, a, b) => {
+                    graph.binary(operation, ids[usize::from(a)], ids[usize::from(b)])
+                }
+                Operation::Select(test, a, b) => graph.select(
+                    ids[usize::from(test)],
+                    ids[usize::from(a)],
+                    ids[usize::from(b)],
+                ),
             });
         }
         Symbolic {
             graph: Arc::new(graph),
-            results: results.iter().map(|result| ids[result.place]).collect(),
+            results: results
+                .iter()
+                .map(|result| ids[usize::from(result.place)])
+                .collect(),
         }
     }
 }
@@ -132,33 +151,38 @@ impl Record {
 /// The result of an operation in the record.
 #[derive(Clone, Copy)]
 struct Traced {
-    place: usize,
+    place: Place,
     /// Something for `lanes` to show, once the trace is lost.
     stand_in: f64,
 }
 
 impl PartialEq for Traced {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.place == other.place
     }
 }
 
 impl Traced {
+    #[inline]
     fn at(place: usize) -> Self {
         Self {
-            place,
+            place: place as Place,
             stand_in: 1.0,
         }
     }
 
+    #[inline]
     fn of(operation: Operation) -> Self {
         RECORD.with_borrow_mut(|record| record.push(operation))
     }
 
+    #[inline]
     fn unary(self, function: Unary) -> Self {
         Self::of(Operation::Unary(function, self.place))
     }
 
+    #[inline]
     fn binary(self, operation: Binary, other: Self) -> Self {
         Self::of(Operation::Binary(operation, self.place, other.place))
     }
@@ -172,6 +196,7 @@ macro_rules! arithmetic {
     ($($trait:ident $method:ident $operation:ident),*) => {$(
         impl $trait for Traced {
             type Output = Self;
+            #[inline]
             fn $method(self, other: Self) -> Self {
                 self.binary(Binary::$operation, other)
             }
@@ -179,6 +204,7 @@ macro_rules! arithmetic {
 
         impl $trait<f64> for Traced {
             type Output = Self;
+            #[inline]
             fn $method(self, other: f64) -> Self {
                 self.binary(Binary::$operation, Self::splat(other))
             }
@@ -189,6 +215,7 @@ macro_rules! arithmetic {
 arithmetic!(Add add Add, Sub sub Subtract, Mul mul Multiply, Div div Divide);
 
 impl AddAssign for Traced {
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
@@ -196,6 +223,7 @@ impl AddAssign for Traced {
 
 impl Neg for Traced {
     type Output = Self;
+    #[inline]
     fn neg(self) -> Self {
         self.unary(Unary::Negate)
     }
@@ -204,6 +232,7 @@ impl Neg for Traced {
 impl Lane for Traced {
     const WIDTH: usize = 1;
 
+    #[inline]
     fn splat(value: f64) -> Self {
         RECORD.with_borrow_mut(|record| {
             if !record.is_lost {

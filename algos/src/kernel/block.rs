@@ -17,6 +17,23 @@ use crate::simd::{Aligned, Portable, Simd, Vector, X4, X8};
 /// would, and arithmetic on those is many times slower.
 const NEGLIGIBLE: f64 = 1e-150;
 
+/// A block that has machine code.
+pub(super) struct Native<'a, L> {
+    pub code: &'a Code,
+    pub memory: &'a mut [L],
+    /// The vectors that its agents fill in a plane.
+    pub length: usize,
+}
+
+/// The sum that machine code has left before the plane that begins at `start`.
+#[inline(always)]
+pub(super) fn rough_sum<L: Vector>(memory: &[L], start: usize) -> L {
+    match memory[..start] {
+        [.., a, b, c, d] if L::WIDTH == 1 => (a + b) + (c + d),
+        _ => memory[start - 1],
+    }
+}
+
 /// `L` holds one agent's number in every run.
 pub(super) struct Block<L> {
     pub agents: Range<usize>,
@@ -58,12 +75,31 @@ impl<L: Vector> Block<L> {
         for (plane, column) in (inputs.states.len()..).zip(&inputs.columns) {
             block.spread(plane, |agent| column[agent]);
         }
+        let sum = block.span(plan.places.sum);
+        let padding = sum.end..sum.start + block.length * block.per_vector;
+        block.memory.view_mut()[padding].fill(L::splat(f64::from_bits(u64::MAX)));
         block
+    }
+
+    /// The sum that machine code has left for `plane`.
+    #[inline(always)]
+    pub(super) fn rough_sum(&self, plane: usize) -> L {
+        rough_sum(self.memory.view(), self.span(plane).start)
+    }
+
+    /// Its memory, and the machine code that runs on it.
+    #[inline(always)]
+    pub(super) fn native(&mut self) -> Option<Native<'_, L>> {
+        Some(Native {
+            code: self.code.as_ref()?,
+            memory: self.memory.view_mut(),
+            length: self.length,
+        })
     }
 
     /// Where a place begins, counted in `L`s.
     #[inline(always)]
-    fn start(&self, place: Place) -> usize {
+    pub(super) fn start(&self, place: Place) -> usize {
         self.layout.start(place) * self.per_vector
     }
 

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::block::Block;
 use super::messages::{Messages, Relay, average, show_neighbours, take_totals};
 use super::prepared::Prepared;
+use super::tight::TightLoop;
 use super::watch::Watch;
 use crate::erased::Width;
 use crate::lower::{Action, Inputs, Plan, Stencil, Step};
@@ -28,6 +29,7 @@ pub(crate) struct Engine<'a, L> {
     pub prepared: &'a Prepared,
     /// The agents that this process advances. Threads share them block by block.
     blocks: Vec<Block<L>>,
+    tight: Option<TightLoop>,
     network: Network<'a, L>,
     /// Each lane's `k`, and then its step, its momentum and its other parameters.
     uniforms: Vec<L>,
@@ -105,6 +107,10 @@ impl<'a, L: Width> Engine<'a, L> {
         Self {
             prepared,
             errors: vec![zero; blocks.len()],
+            tight: match &blocks[..] {
+                [block] => TightLoop::new(&prepared.plan, block),
+                _ => None,
+            },
             blocks,
             network: Network::new(prepared),
             uniforms: vec![zero; 1 + prepared.plan.joined.parameters.len()],
@@ -218,18 +224,39 @@ impl<'a, L: Width> Engine<'a, L> {
         }
     }
 
-    /// Advances every lane for as long as `watch` allows.
+    /// Advances every lane for as long as `watch` allows, or a little less.
+    ///
+    /// Machine code adds the errors up as it goes, in an order that depends on the lanes. That sum
+    /// only says when to look closer. The errors that decide, and that are reported, have one order.
     pub(crate) fn run(&mut self, watch: &mut Watch<L>) {
+        let plan = &self.prepared.plan;
+        let is_rough = plan.is_native && plan.joined.errors.is_some();
+        if is_rough {
+            watch.allow_for_rounding();
+        }
         self.simd.vectorize::<L>(
             #[inline(always)]
             || {
-                watch.follow(
-                    #[inline(always)]
-                    || {
-                        self.advance(None);
-                        self.metric()
-                    },
-                )
+                if let (Some(tight), false) = (&self.tight, self.has_new_run) {
+                    tight.run(&mut self.blocks[0], &mut self.is_odd, watch);
+                    self.uniforms[Plan::ITERATION] += L::splat(watch.steps as f64);
+                    self.network.clock += watch.steps;
+                } else {
+                    watch.follow(
+                        #[inline(always)]
+                        || {
+                            self.advance(None);
+                            if is_rough {
+                                self.rough_metric()
+                            } else {
+                                self.metric()
+                            }
+                        },
+                    );
+                }
+                if is_rough {
+                    watch.errors = self.metric();
+                }
             },
         );
     }
@@ -278,7 +305,6 @@ impl<'a, L: Width> Engine<'a, L> {
         }
     }
 
-    /// It is kept out of `advance`, whose loop is all that the simplest methods need.
     #[inline(never)]
     fn make_step(&mut self, step: &Step, relay: Option<&mut Relay<L>>) {
         self.simd.vectorize::<L>(
@@ -339,10 +365,30 @@ impl<'a, L: Width> Engine<'a, L> {
     }
 
     #[inline(always)]
+    fn rough_metric(&self) -> L {
+        let plan = &self.prepared.plan;
+        let mut total = L::splat(0.0);
+        for block in &self.blocks {
+            total += block.rough_sum(plan.places.sum);
+        }
+        total / plan.style.agents as f64
+    }
+
+    /// Computes each agent's squared error.
+    #[inline(always)]
+    fn measure(&mut self) {
+        let number = usize::from(self.is_odd);
+        let program = &self.prepared.plan.measures[number];
+        each(&mut self.blocks, |block| block.run(program, number));
+    }
+
+    #[inline(always)]
     fn metric(&mut self) -> L {
-        let Some(&plane) = self.prepared.plan.outputs.errors.first() else {
+        if self.objective.is_some() {
             return self.metric_of_the_cost();
-        };
+        }
+        self.measure();
+        let plane = self.prepared.plan.places.errors;
         let agents = self.prepared.plan.style.agents as f64;
         match &self.blocks[..] {
             [block] => sum_of(block.plane(plane)) / agents,
@@ -390,10 +436,11 @@ impl<'a, L: Width> Engine<'a, L> {
 
     /// Carries the sum of squared errors through this process's agents, in the order that a single
     /// process would. `total` is that of the finished blocks, and `open` that of the one under way.
-    pub(crate) fn continue_errors(&self, total: &mut L, open: &mut Sum<L>) {
+    pub(crate) fn continue_errors(&mut self, total: &mut L, open: &mut Sum<L>) {
+        self.measure();
         let plan = &self.prepared.plan;
         for block in &self.blocks {
-            open.add_all(block.plane(plan.outputs.errors[0]));
+            open.add_all(block.plane(plan.places.errors));
             if block.agents.end % BLOCK == 0 || block.agents.end == plan.style.agents {
                 *total += std::mem::replace(open, Sum::new()).total();
             }

@@ -61,60 +61,84 @@ impl<'a, L: Vector> Messages<'a, L> {
         let pairs = step.arguments.len().div_ceil(2);
         let size = self.links.weights.graph().nodes() * pairs;
         self.sent.resize(size, Pair::splat([0.0; 2]));
-        self.mixed.resize(size, Pair::splat([0.0; 2]));
-
         with_rows(
             blocks,
             &mut self.sent,
             pairs,
             #[inline(always)]
-            |block, _, rows| {
-                let own = block.agents.start % BLOCK * pairs..;
-                let rows = cast_slice_mut(&mut rows[own]);
-                block.gather(&step.arguments, 0..block.agents.len(), rows, 2 * pairs);
+            |block, rows| {
+                block.gather(
+                    &step.arguments,
+                    0..block.agents.len(),
+                    cast_slice_mut(rows),
+                    2 * pairs,
+                );
             },
         );
         if let Some(relay) = relay {
             relay(&mut self.sent, pairs);
         }
-        let (mixer, sent) = (&self.links.mixer, &self.sent);
-        let is_by_block = self.exchange.is_direct() && mixer.is_divisible();
-        if !is_by_block {
-            self.exchange.communicate(schedule, sent, &mut self.mixed);
+        if self.exchange.is_direct() && self.links.mixer.is_divisible() {
+            return self.mix_by_block(step, blocks, pairs);
         }
+        self.mixed.resize(size, Pair::splat([0.0; 2]));
+        self.exchange
+            .communicate(schedule, &self.sent, &mut self.mixed);
         with_rows(
             blocks,
             &mut self.mixed,
             pairs,
             #[inline(always)]
-            |block, first, rows| {
-                if is_by_block {
-                    mixer.apply(sent, pairs, first, rows);
-                }
-                let own = block.agents.start % BLOCK * pairs..;
-                let rows = cast_slice(&rows[own]);
-                block.scatter(&step.results, 0..block.agents.len(), rows, 2 * pairs);
+            |block, rows| {
+                block.scatter(
+                    &step.results,
+                    0..block.agents.len(),
+                    cast_slice(rows),
+                    2 * pairs,
+                );
             },
         );
     }
+
+    /// Each block mixes its own rows, in room that stays in its thread's cache.
+    fn mix_by_block(&mut self, step: &Step, blocks: &mut [Block<L>], pairs: usize) {
+        let agents = self.links.weights.graph().nodes();
+        let mix = |room: &mut Vec<Pair<L>>, block: &mut Block<L>| {
+            // The mixer knows only whole blocks. Where processes share a run, this may be less.
+            let skipped = block.agents.start % BLOCK;
+            let first = block.agents.start - skipped;
+            room.resize(BLOCK.min(agents - first) * pairs, Pair::splat([0.0; 2]));
+            L::vectorize(
+                #[inline(always)]
+                || {
+                    self.links.mixer.apply(&self.sent, pairs, first, room);
+                    let rows = cast_slice(&room[skipped * pairs..]);
+                    block.scatter(&step.results, 0..block.agents.len(), rows, 2 * pairs);
+                },
+            );
+        };
+        match blocks {
+            [block] => mix(&mut self.mixed, block),
+            _ => blocks.par_iter_mut().for_each_init(Vec::new, mix),
+        }
+    }
 }
 
-/// Gives `work` each block, with the first agent and the rows of the whole `BLOCK` that it lies in.
-/// Only where processes share a run may a block be less than that.
+/// Gives `work` each block, with the rows from its first agent on.
 fn with_rows<L: Vector>(
     blocks: &mut [Block<L>],
     all_rows: &mut [Pair<L>],
     pairs: usize,
-    work: impl Fn(&mut Block<L>, usize, &mut [Pair<L>]) + Sync,
+    work: impl Fn(&mut Block<L>, &mut [Pair<L>]) + Sync,
 ) {
-    let first_of = |block: &Block<L>| block.agents.start / BLOCK * BLOCK;
     let one = |(block, rows): (&mut Block<L>, &mut [Pair<L>])| {
+        let rows = &mut rows[block.agents.start % BLOCK * pairs..];
         L::vectorize(
             #[inline(always)]
-            || work(block, first_of(block), rows),
+            || work(block, rows),
         );
     };
-    let rows = &mut all_rows[first_of(&blocks[0]) * pairs..];
+    let rows = &mut all_rows[blocks[0].agents.start / BLOCK * BLOCK * pairs..];
     if blocks.len() == 1 {
         blocks
             .iter_mut()

@@ -5,6 +5,7 @@
 //! | `lanes` | Stops runs, and refills their lanes. |
 //! | `recorder` | The traces. |
 //! | `engine` | One iteration of all the agents: each stage's steps, and then its program. |
+//! | `tight` | The same, with nothing looked up, where an iteration is one program. |
 //! | `messages` | The steps that go over the network. |
 //! | `calls` | The steps that each agent makes alone: plug-ins and random numbers. |
 //! | `block` | The memory of some consecutive agents. |
@@ -20,6 +21,7 @@ mod lanes;
 mod messages;
 mod prepared;
 mod recorder;
+mod tight;
 mod watch;
 
 pub(crate) use engine::Engine;

@@ -79,12 +79,15 @@ impl Prepared {
         }
         let is_direct = channel.is_perfect()
             && links.chebyshev.is_none()
-            && setup.tracker() != Some(Kind::PushSum)
-            && ownership == Ownership::OneProcess;
+            && setup.tracker() != Some(Kind::PushSum);
+        if is_direct {
+            links.mixer.fuse();
+        }
+        let may_inline = is_direct && ownership == Ownership::OneProcess;
         let style = Style {
             agents: setup.model.instance().agents(),
             wants_native: setup.instructions() == Simd::Avx2 && Code::is_available(),
-            stencil: Stencil::of(&links.mixer.0).filter(|_| is_direct),
+            stencil: Stencil::of(&links.mixer.0).filter(|_| may_inline),
             may_sleep: channel.wake < 1.0,
         };
         let (inputs, plan) = match plans.find(&joined, style) {

@@ -2,6 +2,9 @@
 
 use dagt_problems::Lane;
 
+/// Sums of the same squares in two orders differ by far less than this share.
+const MARGIN: f64 = 1e-9;
+
 /// Iterations go on until `limit`, or until the metric of an active lane leaves its range.
 #[derive(Clone, Copy)]
 pub(crate) struct Watch<L> {
@@ -16,6 +19,16 @@ pub(crate) struct Watch<L> {
 }
 
 impl<L: Lane> Watch<L> {
+    /// Narrows the range, so that a metric that was rounded in another way leaves it no later.
+    pub(super) fn allow_for_rounding(&mut self) {
+        if self.floor > 0.0 {
+            self.floor = self.floor * (1.0 + MARGIN) + f64::MIN_POSITIVE;
+        }
+        for ceiling in self.ceilings.lanes_mut() {
+            *ceiling *= 1.0 - MARGIN;
+        }
+    }
+
     /// Calls `iterate`, which returns the metric, at least once and for as long as all is in range.
     #[inline(always)]
     pub(crate) fn follow(&mut self, mut iterate: impl FnMut() -> L) {

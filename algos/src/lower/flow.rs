@@ -32,14 +32,39 @@ impl Stencil {
             Form::Sparse(_) => None,
         }
     }
+
+    /// The mixture of `sent`. The variables for what is heard of others are added to `heard`.
+    fn formula(self, graph: &mut Graph, sent: Id, heard: &mut Vec<Id>) -> Id {
+        let (own, received) = match self {
+            Self::Ring { own, link } => {
+                let [before, after] = [graph.variable(), graph.variable()];
+                heard.extend([before, after]);
+                let both = graph.binary(Binary::Add, before, after);
+                let link = graph.number(link);
+                (own, graph.binary(Binary::Multiply, both, link))
+            }
+            Self::Complete { own, .. } => {
+                let total = graph.variable();
+                heard.push(total);
+                if own == 0.0 {
+                    return total;
+                }
+                (own, total)
+            }
+        };
+        let own = graph.number(own);
+        graph.mul_add(sent, own, received)
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Flow {
     pub states: Vec<State>,
     pub steps: Vec<Step>,
-    /// What is read once the iteration is over: the errors, and the estimates for the traces.
+    /// What the traces read once the iteration is over.
     pub outputs: Vec<Id>,
+    /// The errors of the next `x`, which machine code adds up as it goes.
+    pub summed: Option<Id>,
 }
 
 impl Flow {
@@ -48,6 +73,7 @@ impl Flow {
             states: joined.system.states().to_vec(),
             steps: joined.steps.clone(),
             outputs: joined.outputs.all(),
+            summed: joined.errors.map(|errors| errors.of_next_x),
         }
     }
 
@@ -55,7 +81,7 @@ impl Flow {
     pub(super) fn roots(&self) -> Vec<Id> {
         let mut roots: Vec<Id> = self.states.iter().map(|state| state.next).collect();
         roots.extend(self.steps.iter().flat_map(|step| &step.arguments));
-        roots.extend(&self.outputs);
+        roots.extend(self.outputs.iter().chain(&self.summed));
         roots
     }
 
@@ -67,7 +93,11 @@ impl Flow {
         let copies = graph.rewrite(&self.roots(), replace);
         let nexts = self.states.iter_mut().map(|state| &mut state.next);
         let arguments = self.steps.iter_mut().flat_map(|step| &mut step.arguments);
-        for id in nexts.chain(arguments).chain(&mut self.outputs) {
+        for id in nexts
+            .chain(arguments)
+            .chain(&mut self.outputs)
+            .chain(&mut self.summed)
+        {
             *id = copies[*id];
         }
     }
@@ -94,11 +124,12 @@ impl Flow {
         self.replace_states(graph, &others);
     }
 
-    /// Fuses products with their sums, and writes out exp, log and their kin.
-    pub(super) fn fuse(&mut self, graph: &mut Graph, lone_products: &[bool]) {
+    /// Fuses products with their sums, and writes out exp, log and their kin. Nodes beyond
+    /// `read_once` only measure the run, and may all be fused.
+    pub(super) fn fuse(&mut self, graph: &mut Graph, read_once: &[bool]) {
         self.rewrite(graph, |graph, id, copies| match graph.node(id) {
             Node::Unary(function, a) => graph.written_out(function, copies[a]),
-            _ => graph.fused(id, copies, |own| lone_products.get(own) == Some(&true)),
+            _ => graph.fused(id, copies, |own| read_once.get(own) != Some(&false)),
         });
     }
 
@@ -122,34 +153,22 @@ impl Flow {
     /// Replaces each mixture by its formula, which is that of `Mixer`. What is left of the step
     /// only shows the neighbours, or takes the total.
     pub(super) fn inline(&mut self, graph: &mut Graph, stencil: Stencil) {
-        let mut sources: FxHashMap<Id, (Id, Vec<Id>)> = FxHashMap::default();
-        for step in self.steps.iter_mut().filter(|step| step.action.sends()) {
-            let (action, count) = match stencil {
-                Stencil::Ring { .. } => (Action::Neighbours, 2),
-                Stencil::Complete { .. } => (Action::Total, 1),
-            };
-            step.action = action;
-            for (mixture, &sent) in std::mem::take(&mut step.results)
-                .into_iter()
-                .zip(&step.arguments)
-            {
-                let heard = graph.variables(count);
-                step.results.extend(&heard);
-                sources.insert(mixture, (sent, heard));
+        // One step's messages may read another's mixtures, so each has a pass of its own.
+        for index in 0..self.steps.len() {
+            let step = &mut self.steps[index];
+            if !step.action.sends() {
+                continue;
             }
-        }
-        self.rewrite(graph, |graph, id, copies| {
-            let (sent, heard) = sources.get(&id)?;
-            let (own, link, others) = match stencil {
-                Stencil::Ring { own, link } => {
-                    (own, link, graph.binary(Binary::Add, heard[0], heard[1]))
-                }
-                Stencil::Complete { own, .. } => (own, 1.0, heard[0]),
+            step.action = match stencil {
+                Stencil::Ring { .. } => Action::Neighbours,
+                Stencil::Complete { .. } => Action::Total,
             };
-            let [own, link] = [own, link].map(|weight| graph.number(weight));
-            let kept = graph.binary(Binary::Multiply, copies[*sent], own);
-            let received = graph.binary(Binary::Multiply, others, link);
-            Some(graph.binary(Binary::Add, kept, received))
-        });
+            let mut formulas = FxHashMap::default();
+            let mixtures = std::mem::take(&mut step.results);
+            for (mixture, &sent) in mixtures.into_iter().zip(&step.arguments) {
+                formulas.insert(mixture, stencil.formula(graph, sent, &mut step.results));
+            }
+            self.rewrite(graph, |_, id, _| formulas.get(&id).copied());
+        }
     }
 }

@@ -22,19 +22,26 @@ pub(crate) struct Joined {
     /// The variable `k`.
     pub iteration: Id,
     pub outputs: Outputs,
+    /// If that is the metric.
+    pub errors: Option<Errors>,
     pub counts: Counts,
     /// The states whose start is never read, in order.
     pub spare_states: Vec<Id>,
     /// For each node of the method proper, whether it may be fused with the sum that reads it. What
     /// is traced has no say in that, and so changes no bit.
-    pub lone_products: Vec<bool>,
+    pub read_once: Vec<bool>,
 }
 
-/// What is read after an iteration, as nodes or as planes. What is not needed is empty.
+/// An agent's squared distance from the optimum.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Errors {
+    pub of_x: Id,
+    pub of_next_x: Id,
+}
+
+/// What the traces read after an iteration, as nodes or as planes. What is not needed is empty.
 #[derive(Default, PartialEq)]
 pub(crate) struct Outputs {
-    /// Each agent's squared distance from the optimum.
-    pub errors: Vec<Id>,
     /// The estimates `u`, and the signal whose average they follow.
     pub u: Vec<Id>,
     pub u_signal: Vec<Id>,
@@ -44,14 +51,7 @@ pub(crate) struct Outputs {
 
 impl Outputs {
     pub(super) fn all(&self) -> Vec<Id> {
-        [
-            &self.errors[..],
-            &self.u,
-            &self.u_signal,
-            &self.s,
-            &self.s_signal,
-        ]
-        .concat()
+        [&self.u[..], &self.u_signal, &self.s, &self.s_signal].concat()
     }
 
     /// The places of each part, if `all` are numbered from `first`.
@@ -59,7 +59,6 @@ impl Outputs {
         let mut numbers = first..;
         let mut take = |part: &[Id]| numbers.by_ref().take(part.len()).collect();
         Self {
-            errors: take(&self.errors),
             u: take(&self.u),
             u_signal: take(&self.u_signal),
             s: take(&self.s),
@@ -84,11 +83,12 @@ pub(crate) fn join(setup: &Setup, purpose: Purpose) -> Result<Joined> {
         .0
         .iter()
         .flat_map(|step| step.arguments.iter().copied());
-    let lone_products = joiner
+    let read_once = joiner
         .system
         .graph
-        .lone_products(&nexts.chain(arguments).collect::<Vec<_>>());
-    let mut outputs = watch(&mut joiner, &built, &setup.record.traces)?;
+        .read_once(&nexts.chain(arguments).collect::<Vec<_>>());
+    let mut errors = None;
+    let outputs = watch(&mut joiner, &built, &setup.record.traces)?;
     if purpose == Purpose::Running {
         joiner.steps.bundle_messages();
         if setup.channel.wake < 1.0 && !setup.method.central {
@@ -96,9 +96,7 @@ pub(crate) fn join(setup: &Setup, purpose: Purpose) -> Result<Joined> {
             joiner.system.advance_only_if(awake);
         }
         if setup.stop.metric == Metric::Mse {
-            outputs
-                .errors
-                .push(squared_error(&mut joiner, setup, &built.x));
+            errors = Some(squared_errors(&mut joiner, setup, &built.x));
         }
     }
     Ok(Joined {
@@ -108,27 +106,33 @@ pub(crate) fn join(setup: &Setup, purpose: Purpose) -> Result<Joined> {
         parameters: built.parameters,
         iteration: built.iteration,
         outputs,
+        errors,
         spare_states: joiner.history.spare,
-        lone_products,
+        read_once,
         counts: built.counts,
     })
 }
 
-/// How far an agent's next `x` is from the optimum.
-fn squared_error(joiner: &mut Joiner, setup: &Setup, x: &[Id]) -> Id {
+fn squared_errors(joiner: &mut Joiner, setup: &Setup, x: &[Id]) -> Errors {
     let optimum = setup.model.instance().reference_point();
     let targets = joiner.coordinates(|place| optimum[place]);
     let presence = joiner.presence();
-    let mut squares = Vec::new();
-    for (c, &target) in targets.iter().enumerate() {
-        let next = joiner.system.next_of(x[c]);
-        let graph = &mut joiner.system.graph;
-        let error = graph.binary(Binary::Subtract, next, target);
-        let square = graph.unary(Unary::Square, error);
-        let zero = graph.number(0.0);
-        squares.push(graph.select(presence[c], square, zero));
+    let next_x: Vec<Id> = x.iter().map(|&x| joiner.system.next_of(x)).collect();
+    let graph = &mut joiner.system.graph;
+    let zero = graph.number(0.0);
+    let mut distance = |point: &[Id]| {
+        let mut squares = Vec::new();
+        for (c, &target) in targets.iter().enumerate() {
+            let error = graph.binary(Binary::Subtract, point[c], target);
+            let square = graph.unary(Unary::Square, error);
+            squares.push(graph.select(presence[c], square, zero));
+        }
+        graph.sum(squares)
+    };
+    Errors {
+        of_x: distance(x),
+        of_next_x: distance(&next_x),
     }
-    joiner.system.graph.sum(squares)
 }
 
 /// An estimate that no `track` gives is taken to follow `φ(x)`, or `∇₂f(x, u)`.

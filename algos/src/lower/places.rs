@@ -41,6 +41,9 @@ pub(crate) struct Places {
     /// The constants that fill the planes after those.
     pub columns: Vec<Id>,
     pub first_output: usize,
+    /// The planes of the agents' errors, and of what machine code makes of their sum.
+    pub errors: usize,
+    pub sum: usize,
     pub numbers: Vec<f64>,
     /// Computes the uniforms that follow from `k` and the parameters.
     pub prologue: Program,
@@ -85,7 +88,8 @@ fn is_computed(graph: &Graph, id: Id) -> bool {
 
 impl Places {
     /// `flows` have the same states. `uniforms` are the variables that all agents share.
-    pub(super) fn new(graph: &Graph, flows: &[Flow], uniforms: &[Id]) -> Self {
+    /// `errors` are computed between iterations.
+    pub(super) fn new(graph: &Graph, flows: &[Flow], uniforms: &[Id], errors: Option<Id>) -> Self {
         let mut own = Self::default();
         for state in &flows[0].states {
             own.shared.give_plane(state.now);
@@ -105,7 +109,7 @@ impl Places {
         for &id in uniforms {
             own.shared.give_uniform(id);
         }
-        let roots: Vec<Id> = flows.iter().flat_map(Flow::roots).collect();
+        let roots: Vec<Id> = flows.iter().flat_map(Flow::roots).chain(errors).collect();
         for id in graph.constants_of(&roots) {
             if let Some(number) = graph.value(id) {
                 own.shared.give_uniform(id);
@@ -115,8 +119,12 @@ impl Places {
                 own.columns.push(id);
             }
         }
+        own.sum = own.shared.new_plane();
         own.first_output = own.shared.planes;
         own.shared.planes += flows[0].outputs.len();
+        // Between iterations, the planes that pass values from stage to stage are free.
+        own.errors = own.shared.planes;
+        own.planes = own.errors + 1;
         own.compile_prologue(graph, &roots);
         own
     }
@@ -134,6 +142,13 @@ impl Places {
             }
         }
         self.prologue = compile(graph, &given, &stores);
+    }
+
+    /// The program that writes `errors`, which follow from the states, to their plane.
+    pub(super) fn measure(&self, graph: &Graph, errors: Option<Id>) -> Program {
+        let place = Place::Plane(self.errors);
+        let store = errors.map(|node| Store { node, place });
+        compile(graph, &self.shared.places, store.as_slice())
     }
 
     /// The plane of a state.
@@ -165,6 +180,10 @@ impl Places {
         let mut stages = planner.place_steps(flow);
         for (plane, &output) in (self.first_output..).zip(&flow.outputs) {
             planner.store(planner.timing.of_node[output], output, plane);
+        }
+        if let Some(node) = flow.summed {
+            let place = Place::Sum(self.sum);
+            planner.stores[planner.timing.of_node[node]].push(Store { node, place });
         }
         planner.place_carried(&needed);
         for (index, stage) in stages.iter_mut().enumerate() {

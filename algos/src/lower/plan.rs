@@ -47,6 +47,8 @@ pub(crate) struct Plan {
     pub outputs: Outputs,
     /// Whether an iteration other than the first reads `k`.
     pub reads_iteration: bool,
+    /// The programs that compute the errors, likewise.
+    pub measures: [Program; 2],
     /// The stages of later iterations, and then those of a first one if they differ.
     routines: Vec<[Vec<Stage>; 2]>,
     /// For one lane, for a few, and for many. It is made on first use.
@@ -61,12 +63,13 @@ impl Plan {
         let mut graph = joined.system.graph.clone();
         let uniforms = [&[joined.iteration][..], &joined.parameters].concat();
         let mut flow = Flow::of(&joined);
-        flow.fuse(&mut graph, &joined.lone_products);
+        flow.fuse(&mut graph, &joined.read_once);
         flow.merge_states(&mut graph, &joined.spare_states);
         // Each node may need a plane, and a place to be put aside in.
         let size = graph.size() * (style.agents.min(BLOCK) + 8 * MAX_LANES);
         let is_native =
             style.wants_native && size < Code::MAX_BLOCK && flow.is_native(&graph, &uniforms);
+        flow.summed = flow.summed.filter(|_| is_native);
         // Only machine code can read a plane one agent along.
         let stencil = style
             .stencil
@@ -81,7 +84,10 @@ impl Plan {
             _ => vec![flow],
         };
 
-        let mut places = Places::new(&graph, &flows, &uniforms);
+        let errors = joined.errors.map(|errors| errors.of_x);
+        let mut places = Places::new(&graph, &flows, &uniforms, errors);
+        let even_measure = places.measure(&graph, errors);
+        let odd_measure = even_measure.with_planes(|plane| places.twin_of(plane));
         let mut routines = Vec::new();
         for flow in &flows {
             let even = places.stages(&graph, flow);
@@ -101,6 +107,7 @@ impl Plan {
             x: [even_x, odd_x],
             outputs: joined.outputs.numbered_from(places.first_output),
             reads_iteration: read_later.contains(&joined.iteration),
+            measures: [even_measure, odd_measure],
             routines,
             codes: Default::default(),
             places,
@@ -134,13 +141,18 @@ impl Plan {
             0
         };
         let stages = &self.routines[which][usize::from(is_odd)];
-        let skipped = 2 * which * self.routines[0][0].len() + usize::from(is_odd) * stages.len();
+        let skipped = self.measures.len()
+            + 2 * which * self.routines[0][0].len()
+            + usize::from(is_odd) * stages.len();
         (stages, skipped)
     }
 
+    /// In the order of the machine code.
     fn programs(&self) -> impl Iterator<Item = &Program> {
         let stages = self.routines.iter().flatten().flatten();
-        stages.map(|stage| &stage.program)
+        self.measures
+            .iter()
+            .chain(stages.map(|stage| &stage.program))
     }
 
     /// The layout of every block, if a vector holds `width` numbers and an agent has `lanes`.

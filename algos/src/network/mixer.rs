@@ -18,6 +18,7 @@ pub(crate) enum Form {
 /// Each agent hears the one before and the one after, and all are alike.
 #[derive(Clone, Copy)]
 pub(crate) struct Ring {
+    is_fused: bool,
     pub own: f64,
     pub link: f64,
 }
@@ -25,13 +26,14 @@ pub(crate) struct Ring {
 impl Ring {
     #[inline(always)]
     pub(crate) fn row<T: Amount>(self, before: T, here: T, after: T) -> T {
-        here * self.own + (before + after) * self.link
+        with_own(here, self.own, (before + after) * self.link, self.is_fused)
     }
 }
 
 /// Each agent hears all the others alike, so one total serves every row.
 #[derive(Clone, Copy)]
 pub(crate) struct Complete {
+    is_fused: bool,
     /// An agent's own weight, less the share that the total gives it.
     pub own: f64,
     pub link: f64,
@@ -53,8 +55,18 @@ impl Complete {
         if self.own == 0.0 {
             total
         } else {
-            here * self.own + total
+            with_own(here, self.own, total, self.is_fused)
         }
+    }
+}
+
+/// What an agent has `received`, plus its share of its own value.
+#[inline(always)]
+fn with_own<T: Amount>(here: T, own: f64, received: T, is_fused: bool) -> T {
+    if is_fused {
+        here.times_plus(own, received)
+    } else {
+        here * own + received
     }
 }
 
@@ -69,7 +81,11 @@ impl Mixer {
             } else {
                 own - link
             };
-            return Self(Form::Complete(Complete { own, link }));
+            return Self(Form::Complete(Complete {
+                is_fused: false,
+                own,
+                link,
+            }));
         }
         let link = weights.heard(0).next().map_or(0.0, |(_, weight)| weight);
         let in_ring = |i: usize| {
@@ -80,10 +96,24 @@ impl Mixer {
                     .eq([(before.min(after), link), (before.max(after), link)])
         };
         Self(if (0..n).all(in_ring) {
-            Form::Ring(Ring { own, link })
+            Form::Ring(Ring {
+                is_fused: false,
+                own,
+                link,
+            })
         } else {
             Form::Sparse(Sparse::new(weights))
         })
+    }
+
+    /// Makes it round as a plan does that has the mixing written into its programs.
+    pub(crate) fn fuse(&mut self) {
+        match &mut self.0 {
+            Form::Ring(Ring { is_fused, .. }) | Form::Complete(Complete { is_fused, .. }) => {
+                *is_fused = true
+            }
+            Form::Sparse(_) => {}
+        }
     }
 
     /// `A v`, for one number at each agent.

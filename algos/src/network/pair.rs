@@ -12,6 +12,14 @@ impl<L: Lane> Amount for Pair<L> {
     fn zero() -> Self {
         Self::splat([0.0; 2])
     }
+
+    #[inline(always)]
+    fn times_plus(self, factor: f64, term: Self) -> Self {
+        Self([
+            self.0[0].times_plus(factor, term.0[0]),
+            self.0[1].times_plus(factor, term.0[1]),
+        ])
+    }
 }
 
 /// Two numbers of an agent's message. Most methods send two for each coordinate of `u`, and a link

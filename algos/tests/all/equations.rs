@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use dagt_algos::internal::Simd;
 use dagt_algos::{Method, Metric, Model, Quantity, Setup, Solver, Status, Tracking, Tuning};
 use dagt_problems::internal::Stream;
-use dagt_problems::{Data, Formula, Lane, Problem, Quadratic, Topology};
+use dagt_problems::{Data, Formula, Lane, Problem, Quadratic, Scheme, Topology};
 use proptest::prelude::*;
 
 use crate::naive::{BOUND, DIM, Field, Program, World};
@@ -98,7 +98,8 @@ fn coupled(agents: usize, topology: Topology, written: Written, method: Method) 
             Model::new(Coupled { c, r, calls_of_phi }, &mut data).unwrap()
         }
     };
-    let setup = setup(model, topology, method);
+    let scheme = [Scheme::Metropolis, Scheme::LazyMetropolis][agents % 2];
+    let setup = setup_with(model, topology, scheme, method);
     let mut weights = vec![vec![0.0; agents]; agents];
     for (i, row) in weights.iter_mut().enumerate() {
         row[i] = setup.weights.own(i);
@@ -126,11 +127,11 @@ fn typed(equations: &str) -> Method {
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(250))]
 
     #[test]
     fn random_programs_equal_a_naive_evaluator_on_every_vector_path(
-        seed in any::<u64>(), agents in prop::sample::select(vec![3, 8, 13, 70]), graph in 0..4usize, form in 0..3usize,
+        seed in any::<u64>(), agents in prop::sample::select(vec![3, 8, 13, 13, 70]), graph in 0..4usize, form in 0..3usize,
     ) {
         const ITERATIONS: u64 = 5;
         let text = Program::random(seed).to_string();
@@ -142,7 +143,7 @@ proptest! {
         };
         let (setup, mut world) = coupled(agents, any_topology(graph), written, method);
         let mut setup = traced(setup, ITERATIONS, &[]);
-        let tunings: Vec<_> = (1..=9).map(|k| Tuning::new(0.1 * f64::from(k), 0.0)).collect();
+        let tunings: Vec<_> = (1..=33).map(|k| Tuning::new(0.1 * f64::from(k), 0.0)).collect();
         world.step = tunings[8].step;
         let expected = Program::random(seed).run(&world, vec![vec![0.5; DIM]; agents], ITERATIONS);
 
@@ -150,7 +151,9 @@ proptest! {
         for simd in Simd::available() {
             setup.simd = Some(simd);
             let solver = Solver::new(setup.clone()).unwrap();
-            for x in [solver.sweep(&tunings).remove(8).x, solver.solve(tunings[8]).x] {
+            // Many runs, a few and one each take lanes of their own width.
+            let ninth_of = |runs: usize| solver.sweep(&tunings[..runs]).remove(8).x;
+            for x in [ninth_of(33), ninth_of(9), solver.solve(tunings[8]).x] {
                 prop_assert!(distance(&x, &expected.concat()) < 1e-7, "{text}");
                 prop_assert_eq!(first.get_or_insert(x.clone()), &x, "{}", text);
             }
@@ -324,5 +327,44 @@ fn a_typed_method_takes_every_tracker() {
         setup.channel.loss = loss;
         setup.stop.metric = Metric::Gradient;
         assert_eq!(solve(&setup, 0.05, 0.0).status, Status::Converged);
+    }
+}
+
+/// Threads share these agents in three blocks, across whose ends the ring must close.
+#[test]
+fn many_agents_get_the_same_bits_on_every_path() {
+    for topology in [Topology::Ring, Topology::Complete, Topology::Torus] {
+        let method = typed("u = track(phi(x))\nx' = mix(x) - step*tanh(grad1(x, u))");
+        let mut setup = traced(
+            setup(cournot(1, 8195), topology, method),
+            6,
+            &[Quantity::Error],
+        );
+        let mut first = None;
+        for simd in Simd::available() {
+            setup.simd = Some(simd);
+            let solver = Solver::new(setup.clone()).unwrap();
+            let tuning = Tuning::new(0.1, 0.0);
+            for outcome in [solver.solve(tuning), solver.sweep(&[tuning; 2]).remove(1)] {
+                assert!(*first.get_or_insert(outcome.clone()) == outcome);
+            }
+        }
+    }
+}
+
+/// Machine code adds the errors in an order of its own, which must never decide when a run ends.
+#[test]
+fn a_run_ends_by_the_error_that_it_reports() {
+    let setup = setup(cournot(1, 50), Topology::Ring, Method::heavy_ball());
+    let long = solve(&traced(setup.clone(), 40, &[Quantity::Error]), 0.002, 0.1);
+    for (k, &error) in (0..).zip(long.trace(Quantity::Error)).skip(2) {
+        for (tolerance, expected) in [(error.next_up(), k), (error, k + 1)] {
+            let mut setup = setup.clone();
+            setup.stop.tolerance = tolerance;
+            let solver = Solver::new(setup).unwrap();
+            let tuning = Tuning::new(0.002, 0.1);
+            assert_eq!(solver.solve(tuning).iterations, expected);
+            assert_eq!(solver.sweep(&[tuning; 2])[1].iterations, expected);
+        }
     }
 }

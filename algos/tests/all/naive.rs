@@ -80,7 +80,10 @@ impl Generator {
         match choice {
             0 | 1 => infix('+', sub(either), sub(is_vector)),
             2 => infix('-', sub(is_vector), sub(either)),
-            3 => call("sin", vec![infix('*', sub(is_vector), sub(either))]),
+            3 => call(
+                ["tanh", "tanh", "tanh", "tanh", "sin"][pick],
+                vec![infix('*', sub(is_vector), sub(either))],
+            ),
             4 => infix('*', Expr::Name("step".into()), sub(is_vector)),
             5 => {
                 // The offset keeps equal sides from being told apart by their rounding.
@@ -95,7 +98,7 @@ impl Generator {
                 1 => call("phi", vec![call("project", vec![sub(true)])]),
                 2 => call("grad1", vec![sub(true), sub(true)]),
                 3 => call("grad2", vec![sub(true), sub(true)]),
-                _ => call("jacobian", vec![call("sin", vec![sub(true)]), sub(true)]),
+                _ => call("jacobian", vec![call("tanh", vec![sub(true)]), sub(true)]),
             },
             9 | 10 => call("mix", vec![sub(is_vector)]),
             11 => call("track", vec![sub(is_vector)]),
@@ -192,7 +195,11 @@ impl Program {
                 for state in &states {
                     expr = infix('+', expr, Expr::Name(state.name.clone()));
                 }
-                ("x'".to_owned(), true, call("sin", vec![expr]))
+                (
+                    "x'".to_owned(),
+                    true,
+                    call("tanh", vec![infix('*', Expr::Number(0.3), expr)]),
+                )
             };
             own.declare(name.clone(), is_vector);
             lines.push((name, expr));

@@ -98,7 +98,7 @@ impl Graph {
     }
 
     /// `a b + c`, rounded once.
-    fn mul_add(&mut self, a: Id, b: Id, c: Id) -> Id {
+    pub fn mul_add(&mut self, a: Id, b: Id, c: Id) -> Id {
         self.intern(Node::Fused(Combination::Sum, a, b, c))
     }
 

@@ -32,18 +32,18 @@ impl Graph {
         }
     }
 
-    /// For each node, whether it is a product that varies, and that `roots` read only once.
+    /// For each node, whether it varies, and `roots` read it only once.
     ///
     /// Such a product may be fused with the sum that reads it. One that is read twice must be the
     /// same number both times, or `v − previous(v)` would never come to zero.
-    pub fn lone_products(&self, roots: &[Id]) -> Vec<bool> {
+    pub fn read_once(&self, roots: &[Id]) -> Vec<bool> {
         let mut readers = vec![0usize; self.size()];
         let needed = self.needed_for(roots, |_| false);
         let operands = needed.iter().flat_map(|&id| self.node(id).operands());
         for id in operands.chain(roots.iter().copied()) {
             readers[id] += 1;
         }
-        let is_lone = |id: Id| readers[id] == 1 && self.varies(id) && self.factors(id).is_some();
+        let is_lone = |id: Id| readers[id] == 1 && self.varies(id);
         (0..self.size()).map(is_lone).collect()
     }
 
@@ -57,6 +57,7 @@ impl Graph {
 
     /// For a `rewrite`: the sum or difference `id` as one operation with a product that `is_lone`.
     pub fn fused(&mut self, id: Id, copies: &[Id], is_lone: impl Fn(Id) -> bool) -> Option<Id> {
+        let is_lone = |own: Id| is_lone(own) && self.factors(own).is_some();
         let (combination, product, other) = match self.node(id) {
             Node::Binary(Binary::Add, a, b) if is_lone(b) => (Combination::Sum, b, a),
             Node::Binary(Binary::Add, a, b) if is_lone(a) => (Combination::Sum, a, b),

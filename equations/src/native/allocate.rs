@@ -3,7 +3,9 @@
 //! A value is loaded when it is first needed, and stays for as long as it will be read again. When
 //! the registers run out, the one that is read furthest ahead gives way (Belady 1966).
 
-use super::encode::{self, Added, Address, Base, Bytes, Operand, REGISTERS, Register, Signs};
+use super::encode::{
+    self, Added, Address, Base, Bytes, Operand, REGISTERS, RUNNING_SUM, Register, Signs,
+};
 use super::select::{Action, Body, Value};
 
 /// The instructions of one trip of a loop.
@@ -142,6 +144,11 @@ impl Allocator<'_> {
         self.operand(value)
     }
 
+    /// Whether it is better that `b` be in a register, and `a` may stay in memory, than the reverse.
+    fn loads_less_if_exchanged(&self, a: Value, b: Value) -> bool {
+        self.register_of(a).is_none() && (self.is_shared[a] || self.register_of(b).is_some())
+    }
+
     /// Frees the registers of the operands that will not be read again. A shared value that is not
     /// pinned is read from memory each time, which leaves the registers to the others.
     fn release(&mut self) {
@@ -169,7 +176,7 @@ impl Allocator<'_> {
                 let a = self.fetch(a);
                 (opcode, self.result(result), 0, a)
             }
-            Action::Symmetric(opcode, a, b) if self.register_of(a).is_none() => {
+            Action::Symmetric(opcode, a, b) if self.loads_less_if_exchanged(a, b) => {
                 let (b, a) = (self.load(b), self.fetch(a));
                 (opcode, self.result(result), b, a)
             }
@@ -191,6 +198,21 @@ impl Allocator<'_> {
                 self.homes[value].get_or_insert(address);
                 self.release();
                 (encode::STORE, register, 0, Operand::Memory(address))
+            }
+            Action::Accumulate(a) => {
+                let a = self.fetch(a);
+                self.release();
+                (encode::ADD, RUNNING_SUM, RUNNING_SUM, a)
+            }
+            Action::AccumulateSquare(a) => {
+                let a = self.load(a);
+                self.release();
+                (
+                    encode::fused(Signs::Sum, Added::First),
+                    RUNNING_SUM,
+                    a,
+                    Operand::Register(a),
+                )
             }
             Action::Fused(signs, a, b, c) => return self.emit_fused(signs, [a, b, c], result),
         };

@@ -5,16 +5,23 @@ use std::sync::OnceLock;
 use memmap2::{Mmap, MmapMut};
 
 use super::allocate::{Trip, allocate};
-use super::encode::{Address, Base, Bytes, REGISTERS, VECTOR_BYTES};
+use super::encode::{self, Address, Base, Bytes, Operand, REGISTERS, RUNNING_SUM, VECTOR_BYTES};
 use super::select::{Body, CONSTANTS};
 use crate::program::{Layout, Place, Program};
 
 /// A trip of a loop serves at most this many vectors.
 const MAX_VECTORS: usize = 4;
 
-/// It serves only as many as keep it within this many instructions, which the processor can keep
+/// The processor overlaps the trips of a program up to this long by itself. Two vectors are then
+/// enough, and leave registers for the uniforms.
+const SHORT_PROGRAM: usize = 48;
+
+/// A trip serves only as many as keep it within this many instructions, which the processor can keep
 /// decoded.
 const MAX_TRIP: usize = 600;
+
+/// More vectors are worth putting aside one value for this many instructions.
+const INSTRUCTIONS_PER_SPILL: usize = 16;
 
 /// An instruction may need this many registers at once: three operands and a result.
 const MIN_UNPINNED: usize = 4;
@@ -145,7 +152,7 @@ impl Assembler<'_> {
         } = self.widths;
         let start = self.layout.start(place) * width;
         match place {
-            Place::Plane(_) => Self::at(Base::Moving, start + vector * width),
+            Place::Plane(_) | Place::Sum(_) => Self::at(Base::Moving, start + vector * width),
             Place::Before(_) => Self::at(Base::Moving, start + vector * width - agent),
             Place::After(_) => Self::at(Base::Moving, start + vector * width + agent),
             Place::Uniform(_) | Place::Register(_) => Self::at(Base::Fixed, start),
@@ -154,7 +161,8 @@ impl Assembler<'_> {
 
     /// A trip for so many vectors. The registers that it leaves over hold uniforms.
     fn trip(&self, program: &Program, vectors: usize) -> Trip {
-        let body = Body::new(program, vectors, &|place, vector| {
+        let has_padding = self.widths.agent < self.widths.vector;
+        let body = Body::new(program, vectors, has_padding, &|place, vector| {
             self.address(place, vector)
         });
         let slot =
@@ -170,14 +178,19 @@ impl Assembler<'_> {
     /// Returns where the function begins.
     fn function(&mut self, program: &Program) -> usize {
         let start = self.bytes.0.len();
-        let most = (MAX_TRIP / program.instructions.len().max(1)).min(MAX_VECTORS);
+        let most = match program.instructions.len() {
+            0..=SHORT_PROGRAM => 2,
+            length => (MAX_TRIP / length).min(MAX_VECTORS),
+        };
+        let sum = Operand::Register(RUNNING_SUM);
+        self.bytes.put(encode::XOR, RUNNING_SUM, RUNNING_SUM, sum);
         let several = (2..=most)
             .rev()
             .map(|vectors| (vectors, self.trip(program, vectors)));
-        let mut loops: Vec<_> = several
-            .filter(|(_, trip)| trip.spills == 0)
-            .take(1)
-            .collect();
+        let spills_little = |(vectors, trip): &(usize, Trip)| {
+            trip.spills * INSTRUCTIONS_PER_SPILL <= vectors * program.instructions.len()
+        };
+        let mut loops: Vec<_> = several.filter(spills_little).take(1).collect();
         loops.push((1, self.trip(program, 1)));
         for (vectors, trip) in loops {
             let stride = vectors * self.widths.vector / 4 * VECTOR_BYTES;
@@ -185,6 +198,13 @@ impl Assembler<'_> {
             self.bytes
                 .repeat(&trip.bytes.0, vectors as u8, stride as i32);
             self.spills = self.spills.max(trip.spills);
+        }
+        for instruction in &program.instructions {
+            if let Place::Sum(_) = instruction.result {
+                let spare = (self.layout.start(instruction.result) - 1) * self.widths.vector;
+                let address = Operand::Memory(Self::at(Base::Fixed, spare));
+                self.bytes.put(encode::STORE, RUNNING_SUM, 0, address);
+            }
         }
         self.bytes.finish_function();
         start

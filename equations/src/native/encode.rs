@@ -5,7 +5,10 @@ pub(super) const VECTOR_BYTES: usize = 32;
 
 /// One of the sixteen vector registers.
 pub(super) type Register = u8;
-pub(super) const REGISTERS: usize = 16;
+
+/// The registers that hold values. The last one holds a running sum.
+pub(super) const REGISTERS: usize = 15;
+pub(super) const RUNNING_SUM: Register = 15;
 
 /// What an address counts from. Each is held in one of the loop's arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,7 +64,10 @@ pub(super) const LOAD: Opcode = plain(0x10);
 pub(super) const STORE: Opcode = plain(0x11);
 pub(super) const SQRT: Opcode = plain(0x51);
 pub(super) const AND: Opcode = plain(0x54);
+/// The third operand, where the second has no bits.
+pub(super) const AND_NOT: Opcode = plain(0x55);
 pub(super) const OR: Opcode = plain(0x56);
+pub(super) const XOR: Opcode = plain(0x57);
 pub(super) const ADD: Opcode = plain(0x58);
 pub(super) const MULTIPLY: Opcode = plain(0x59);
 pub(super) const SUBTRACT: Opcode = plain(0x5c);

@@ -48,12 +48,16 @@ pub(super) enum Action {
     Blend(Value, Value, Value),
     /// Writes a value, and makes none.
     Store(Address, Value),
+    /// Adds a value to the running sum, or else its square.
+    Accumulate(Value),
+    AccumulateSquare(Value),
 }
 
 impl Action {
     pub(super) fn operands(self) -> impl Iterator<Item = Value> {
         let (operands, count) = match self {
             Self::One(_, a) | Self::Shift(_, a) | Self::Store(_, a) => ([a, 0, 0], 1),
+            Self::Accumulate(a) | Self::AccumulateSquare(a) => ([a, 0, 0], 1),
             Self::Two(_, a, b) | Self::Symmetric(_, a, b) => ([a, b, 0], 2),
             Self::Fused(_, a, b, c) | Self::Blend(a, b, c) => ([a, b, c], 3),
         };
@@ -77,6 +81,7 @@ impl Body {
     pub(super) fn new(
         program: &Program,
         vectors: usize,
+        has_padding: bool,
         address: &dyn Fn(Place, usize) -> Address,
     ) -> Self {
         let mut body = Self::default();
@@ -87,6 +92,11 @@ impl Body {
                     Some(&value) => value,
                     None => body.in_memory(address(place, vector)),
                 });
+                if let Place::Sum(_) = result {
+                    let mask = has_padding.then(|| body.in_memory(address(result, vector)));
+                    body.accumulate(operation, mask);
+                    continue;
+                }
                 let is_stored = !matches!(result, Place::Register(_));
                 let value = match operation {
                     Operation::Copy(value) if is_stored => value,
@@ -119,6 +129,17 @@ impl Body {
         self.homes.push(None);
         self.actions.push((action, self.homes.len() - 1));
         self.homes.len() - 1
+    }
+
+    fn accumulate(&mut self, operation: Operation<Value>, mask: Option<Value>) {
+        let (mut term, action): (Value, fn(Value) -> Action) = match operation {
+            Operation::Unary(Unary::Square, a) => (a, Action::AccumulateSquare),
+            _ => (self.compute(operation), Action::Accumulate),
+        };
+        if let Some(mask) = mask {
+            term = self.push(Action::Two(encode::AND_NOT, mask, term));
+        }
+        self.push(action(term));
     }
 
     fn compute(&mut self, operation: Operation<Value>) -> Value {

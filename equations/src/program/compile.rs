@@ -113,9 +113,12 @@ impl Emitter {
     fn compute(&mut self, task: &Task) {
         let operation = task.operation.map(|operand| self.read(operand));
         let wanted = self.wanted_at.remove(&task.id).unwrap_or_default();
-        let mut free = wanted
-            .iter()
-            .filter(|own| !self.occupants.contains_key(own));
+        let is_read_again = self.readers_left[task.id] > 1;
+        let mut free = wanted.iter().filter(|own| match own {
+            // What has gone into a sum cannot be read there.
+            Place::Sum(_) => !is_read_again,
+            _ => !self.occupants.contains_key(own),
+        });
         let result = match free.next() {
             Some(&place) => {
                 self.waiting.remove(&place);

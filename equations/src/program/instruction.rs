@@ -17,6 +17,10 @@ pub enum Place {
     Before(usize),
     /// Likewise the agent after.
     After(usize),
+    /// Values that are only added up, in no particular order. Only machine code can write this. It
+    /// leaves one vector of partial sums in the spare place before the plane. Where a vector holds
+    /// several agents, the plane itself must have all bits set at those that only pad it.
+    Sum(usize),
     /// A value for each agent, which lasts only until its last reader.
     Register(usize),
 }
@@ -83,7 +87,7 @@ impl Program {
             Place::Plane(index) => Place::Plane(new(index)),
             Place::Before(index) => Place::Before(new(index)),
             Place::After(index) => Place::After(new(index)),
-            Place::Uniform(_) | Place::Register(_) => place,
+            Place::Uniform(_) | Place::Register(_) | Place::Sum(_) => place,
         };
         let instructions = self.instructions.iter().map(|own| Instruction {
             operation: own.operation.map(moved),
@@ -138,9 +142,10 @@ impl Layout {
         match place {
             Place::Uniform(index) => index,
             Place::Register(index) => self.first_register + index * self.stretch,
-            Place::Plane(index) | Place::Before(index) | Place::After(index) => {
-                self.first_plane + index * self.pitch
-            }
+            Place::Plane(index)
+            | Place::Before(index)
+            | Place::After(index)
+            | Place::Sum(index) => self.first_plane + index * self.pitch,
         }
     }
 
@@ -148,7 +153,10 @@ impl Layout {
     pub(crate) fn holds(&self, place: Place) -> bool {
         match place {
             Place::Uniform(index) => index < self.first_register,
-            Place::Plane(index) | Place::Before(index) | Place::After(index) => index < self.planes,
+            Place::Plane(index)
+            | Place::Before(index)
+            | Place::After(index)
+            | Place::Sum(index) => index < self.planes,
             Place::Register(_) => false,
         }
     }

@@ -87,7 +87,9 @@ impl<V: Lane> Stretch<'_, V> {
         let skipped = match place {
             Place::Plane(_) => self.from,
             Place::Uniform(_) | Place::Register(_) => 0,
-            Place::Before(_) | Place::After(_) => unreachable!("only machine code is given these"),
+            Place::Before(_) | Place::After(_) | Place::Sum(_) => {
+                unreachable!("only machine code is given these")
+            }
         };
         &self.cells[self.layout.start(place) + skipped..][..self.count]
     }

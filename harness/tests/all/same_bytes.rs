@@ -112,3 +112,21 @@ fn shards_are_even_in_cost_and_may_be_empty() {
         .ok();
     assert!(dir.read("all.h5") == dir.read("spec.h5"));
 }
+
+/// With one thread, these seeds share lanes. With 64 there are too few for that, and each run is alone.
+#[test]
+fn seeds_that_share_lanes_give_the_bytes_of_runs_alone() {
+    let dir = Workdir::with(
+        r#"
+        seed = { from = 1, to = 40 }
+        problem = { kind = ["cournot", "placement"], agents = 7, upper = [inf, 60] }
+        network.topology = ["ring", "star", "random"]
+        stop.max_iterations = 300
+        record = { state = true, traces = ["error", "u_tracking"], every = 100 }
+        method = { name = "dagt-nes", step = 0.02, momentum = 0.2 }
+        "#,
+    );
+    dir.dagt("run spec.toml --threads 1 -o shared.h5").ok();
+    dir.dagt("run spec.toml --threads 64 -o alone.h5").ok();
+    assert!(dir.read("shared.h5") == dir.read("alone.h5"));
+}

@@ -1,0 +1,116 @@
+//! The loop over iterations, where one is nothing but a single program in machine code.
+//!
+//! That is so for most methods on a ring or a complete graph. An iteration of 50 agents then takes a
+//! few hundred cycles, and looking up its places each time would add a hundred more.
+
+use dagt_equations::Place;
+use pulp::bytemuck::cast_slice_mut;
+
+use super::block::{Block, Native, rough_sum};
+use super::watch::Watch;
+use crate::lower::{Action, Plan, Stencil};
+use crate::simd::Vector;
+use crate::sum::Sum;
+
+pub(super) struct TightLoop {
+    /// For an iteration after an even number of others, and after an odd.
+    turns: [Turn; 2],
+    agents: usize,
+    /// The weight of a link of the complete graph.
+    link: f64,
+    /// Where the plane of the errors' sum begins.
+    sum: usize,
+}
+
+/// The places in a block's memory that an iteration prepares for its program.
+struct Turn {
+    program: usize,
+    /// Where the planes begin whose ends are neighbours.
+    rings: Vec<usize>,
+    totals: Vec<Total>,
+}
+
+/// Where a plane begins, and the uniform that gets its total.
+struct Total {
+    plane: usize,
+    uniform: usize,
+}
+
+impl TightLoop {
+    /// The loop for a plan that has only this block, if it is so simple.
+    pub(super) fn new<L: Vector>(plan: &Plan, block: &Block<L>) -> Option<Self> {
+        let turn = |is_odd: bool| {
+            let ([stage], program) = plan.routine(false, is_odd) else {
+                return None;
+            };
+            let mut turn = Turn {
+                program,
+                rings: Vec::new(),
+                totals: Vec::new(),
+            };
+            for step in &stage.steps {
+                let planes = step
+                    .arguments
+                    .iter()
+                    .map(|&own| block.start(Place::Plane(own)));
+                let uniforms = step
+                    .results
+                    .iter()
+                    .map(|&own| block.start(Place::Uniform(own)));
+                let total = |(plane, uniform)| Total { plane, uniform };
+                match step.action {
+                    Action::Neighbours => turn.rings.extend(planes),
+                    Action::Total => turn.totals.extend(planes.zip(uniforms).map(total)),
+                    _ => return None,
+                }
+            }
+            Some(turn)
+        };
+        let link = match plan.style.stencil? {
+            Stencil::Ring { link, .. } | Stencil::Complete { link, .. } => link,
+        };
+        let is_simple = plan.is_native && plan.joined.errors.is_some() && !plan.reads_iteration;
+        is_simple.then_some(Self {
+            turns: [turn(false)?, turn(true)?],
+            agents: plan.style.agents,
+            link,
+            sum: block.start(Place::Sum(plan.places.sum)),
+        })
+    }
+
+    /// Makes iterations, none of them a run's first, for as long as `watch` allows.
+    #[inline(always)]
+    pub(super) fn run<L: Vector>(
+        &self,
+        block: &mut Block<L>,
+        is_odd: &mut bool,
+        watch: &mut Watch<L>,
+    ) {
+        let Native {
+            code,
+            memory,
+            length,
+        } = block.native().expect("the plan is native");
+        let agents = self.agents;
+        let share = 1.0 / agents as f64;
+        watch.follow(
+            #[inline(always)]
+            || {
+                let turn = &self.turns[usize::from(*is_odd)];
+                *is_odd = !*is_odd;
+                for &start in &turn.rings {
+                    let with_ends = &mut memory[start - 1..][..agents + 2];
+                    with_ends[0] = with_ends[agents];
+                    with_ends[agents + 1] = with_ends[1];
+                }
+                for &Total { plane, uniform } in &turn.totals {
+                    let mut sum = Sum::new();
+                    sum.add_all(&memory[plane..][..agents]);
+                    memory[uniform..][..4usize.div_ceil(L::WIDTH)].fill(sum.total() * self.link);
+                }
+                code.run(turn.program, cast_slice_mut(memory), length);
+                rough_sum(memory, self.sum) * share
+            },
+        );
+    }
+}
