@@ -1,12 +1,14 @@
-//! Criterion benchmarks of the kernel. Throughput counts one agent's iteration as one element.
+//! Criterion benchmarks.
+//!
+//! `cargo test --bench dagt` runs each once, as a test.
 #![allow(missing_docs)]
 
 use std::hint::black_box;
+use std::path::Path;
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use dagt::{
-    Cournot, Data, Formula, Method, Model, Problem, Scheme, Setup, Solver, Surveillance, Topology,
-    Tracking, Tuning, Weights,
+    Cournot, Data, Experiment, Method, Model, Scheme, Setup, Solver, Topology, Tuning, Weights,
 };
 use dagt_algos::internal::Mixer;
 
@@ -21,71 +23,32 @@ fn weights(topology: Topology, agents: usize) -> Weights {
     Weights::new(topology.build(agents, 1).unwrap(), Scheme::Metropolis).unwrap()
 }
 
-fn setup<P: Problem>(
-    topology: Topology,
-    mut data: Data,
-    build: impl FnOnce(&mut Data) -> dagt::Result<P>,
-) -> Setup {
-    let model = Model::new(build(&mut data).unwrap(), &mut data).unwrap();
-    Setup::new(
-        model,
-        weights(topology, data.agents()),
-        Method::heavy_ball(),
-    )
-}
-
 fn cournot(topology: Topology) -> Setup {
-    setup(topology, Data::seeded(1, AGENTS), |data| {
-        Cournot::new(data, 200.0, 0.01)
-    })
+    let mut data = Data::seeded(1, AGENTS);
+    let problem = Cournot::new(&mut data, 200.0, 0.01).unwrap();
+    let model = Model::new(problem, &mut data).unwrap();
+    Setup::new(model, weights(topology, AGENTS), Method::heavy_ball())
 }
 
-/// Times `runs` runs of a fixed length.
-fn steps(criterion: &mut Criterion, group: &str, name: &str, mut setup: Setup, runs: usize) {
-    setup.stop.tolerance = 0.0;
-    setup.stop.max_iterations = 1000;
-    let solver = Solver::new(setup).unwrap();
-    let tunings = vec![Tuning::new(1e-4, 0.3); runs];
-    let elements = Throughput::Elements((1000 * AGENTS * runs) as u64);
-    criterion
-        .benchmark_group(group)
-        .throughput(elements)
-        .bench_function(name, |bencher| bencher.iter(|| solver.sweep(&tunings)));
-}
-
-fn step(criterion: &mut Criterion) {
-    for (name, topology) in GRAPHS {
-        steps(criterion, "step", name, cournot(topology), 8);
-        steps(criterion, "step-alone", name, cournot(topology), 1);
-    }
-    let column = |low: f64| -> Vec<f64> { (0..AGENTS).map(|i| low + i as f64 / 25.0).collect() };
-    let data = Data::from_columns(1, &[("kappa", &column(0.5)), ("theta", &column(10.0))]).unwrap();
-    let typed = |data: &mut Data| {
-        Formula::new(
-            data,
-            "kappa*x^2 + theta*x - (200 - 0.01*u)*x",
-            &["N*x"],
-            &[("x0", 75.0)],
-        )
-    };
-    steps(
-        criterion,
-        "step",
-        "ring-formula",
-        setup(Topology::Ring, data, typed),
-        8,
-    );
-
-    let vectors = setup(Topology::Ring, Data::seeded(1, AGENTS), |data| {
-        Surveillance::new(data, 5.0, 3.0)
-    });
-    let mut lossy = cournot(Topology::Random(0.3));
-    lossy.tracking = Tracking::push_sum();
-    lossy.channel.delay = 3;
-    lossy.channel.loss = 0.25;
-    for (name, setup) in [("ring-surveillance", vectors), ("random-lossy", lossy)] {
-        steps(criterion, "step", name, setup.clone(), 8);
-        steps(criterion, "step-alone", name, setup, 1);
+/// The specs of `make bench-peers`, and `quadratic`, each run whole on one thread.
+fn rows(criterion: &mut Criterion) {
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("specs");
+    let entries = std::fs::read_dir(directory).unwrap();
+    let mut specs: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    specs.retain(|path| path.extension().is_some_and(|ending| ending == "toml"));
+    specs.sort();
+    let mut group = criterion.benchmark_group("rows");
+    group.sample_size(10).sampling_mode(SamplingMode::Flat);
+    for spec in specs {
+        let name = spec.file_stem().unwrap().to_string_lossy();
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| {
+                let results = Experiment::from_file(&spec).threads(1).run().unwrap();
+                // A run that ended early would flatter the time.
+                let statuses = results.texts("status").unwrap();
+                assert!(statuses.iter().all(|status| *status == "max-iterations"));
+            })
+        });
     }
 }
 
@@ -139,5 +102,5 @@ fn quick() -> Criterion {
         .measurement_time(2 * second)
 }
 
-criterion_group! { name = benches; config = quick(); targets = step, mixing, solve, sweep }
+criterion_group! { name = benches; config = quick(); targets = rows, mixing, solve, sweep }
 criterion_main!(benches);

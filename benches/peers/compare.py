@@ -1,6 +1,9 @@
-"""Runs the same work in dagt and in NumPy, Numba and JAX on one core, and prints the ratios.
+"""Runs the same work in dagt and in Numba or JAX on one core, and prints the ratios.
 
-Usage: compare.py PATH_TO_DAGT. Each time is the least of several, taken in turn with the others.
+Usage: compare.py PATH_TO_DAGT [WORD...]. Words choose the rows whose titles have them.
+
+dagt is timed as a whole process, and a peer without its compilation. The sides take turns, since a
+shared machine's speed drifts, and the least time of each counts.
 """
 
 import os
@@ -9,7 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
 
 # One core, before any library starts its threads.
@@ -19,97 +22,113 @@ if hasattr(os, "sched_setaffinity"):
 
 import h5py
 import numpy as np
-from batched import jax_peer, numpy_peer
-from compiled import numba_peer
-from work import OMEGA1, Array, Work
+from market import market_peers
+from placement import placement_peers
+from softplus import softplus_peers
+from work import AGENTS, Array, Peer, Work, read_work
 
-Peer = Callable[[], Array]
-ROUNDS = 5
-# No run of this grid diverges or reaches rounding noise, so all do the same work.
-GRID = """step = { from = 0.0001, to = 0.002, count = 96, scale = "log" }
-momentum = { from = 0.0, to = 0.3, count = 96 }"""
+ROUNDS = 7
+
+# Each row is a spec in this directory, which `cargo bench` runs too.
+SPECS = Path(__file__).resolve().parent.parent / "specs"
 
 
-def dagt_peer(dagt: str, directory: Path, topology: str, method: str, iterations: int) -> tuple[Work, Peer]:
-    """The whole `dagt run` process as a peer, and its instance as the others' work."""
-    spec, output = directory / "spec.toml", directory / "spec.h5"
-    spec.write_text(
-        f'problem.kind = "cournot"\nnetwork.topology = "{topology}"\n'
-        f'stop = {{ tolerance = 0, max_iterations = {iterations} }}\n[[method]]\nname = "dagt-hb"\n{method}\n'
-    )
+@dataclass(frozen=True)
+class Row:
+    """A workload, and the peers that it is compared with."""
 
-    def run() -> Array:
-        output.unlink(missing_ok=True)
-        subprocess.run(
-            [dagt, "run", spec, "-o", output, "--threads", "1"], check=True, stdout=subprocess.DEVNULL
-        )
-        with h5py.File(output) as file:
+    spec: str
+    title: str
+    peers: Callable[[Work], dict[str, Peer]]
+
+
+ROWS = [
+    Row("grid", "Cournot, a 64 x 64 grid", market_peers),
+    Row("seeds", "Cournot, 2,048 seeds", market_peers),
+    Row("alone", "Cournot, one long run", market_peers),
+    Row("placement", "placement, a grid", placement_peers),
+    Row("formula", "Cournot as a formula, a grid", market_peers),
+    Row("equations", "DAGT-HB as equations, a grid", market_peers),
+    Row("softplus", "exp and tanh, a grid", softplus_peers),
+    Row("random", "Cournot on a random graph, a grid", market_peers),
+    Row("complete", "Cournot on the complete graph, a grid", market_peers),
+]
+
+
+class Dagt:
+    """The whole `dagt run` process on one spec, as a peer."""
+
+    def __init__(self, program: str, spec: str, directory: Path) -> None:
+        self.output = directory / f"{spec}.h5"
+        self.command: list[str | Path] = [program, "run", SPECS / f"{spec}.toml", "-o", self.output]
+
+    def __call__(self) -> Array:
+        self.output.unlink(missing_ok=True)
+        subprocess.run([*self.command, "--threads", "1"], check=True, capture_output=True)
+        with h5py.File(self.output) as file:
+            assert set(file["runs/status"].asstr()[:]) == {"max-iterations"}, "some runs ended early"
             return np.array(file["runs/error"])
 
-    run()
-    with h5py.File(output) as file:
-        kappa, theta, start = (file[f"instances/data/{name}/values"][:] for name in ("kappa", "theta", "x0"))
-        sources, receivers = file["graphs/links/values"][:].astype(int).reshape(-1, 2).T
-        degrees, weights = np.bincount(sources), np.zeros((len(start), len(start)))
-        weights[receivers, sources] = 1 / (1 + np.maximum(degrees[sources], degrees[receivers]))
-        weights += np.diag(1 - weights.sum(axis=1))
-        optimum, steps, momenta = (
-            file[path][:] for path in ("instances/optimum/values", "runs/step", "runs/momentum")
-        )
-    return Work(topology, 2 * kappa, theta - OMEGA1, start, optimum, weights, steps, momenta, iterations), run
+    def work(self) -> Work:
+        """What it does, found by doing it once."""
+        self()
+        return read_work(self.output)
 
 
-def timed(peer: Peer) -> tuple[float, Array]:
-    """The seconds that one call takes, and its answer."""
-    began = time.perf_counter()
-    answer = peer()
-    return time.perf_counter() - began, answer
-
-
-def at_its_best(work: Work, make: Callable[[Work, int, bool], Peer]) -> Peer:
-    """A batched peer with the batch size and the mixing that suit it best here."""
-    brief = replace(work, iterations=40)
-    trials = {
-        (batch, dense): make(brief, batch, dense) for batch in (32, 96, 256, 1024) for dense in (False, True)
-    }
-    return make(work, *min(trials, key=lambda key: min(timed(trials[key])[0] for _ in range(2))))
-
-
-def race(title: str, work: Work, peers: dict[str, Peer]) -> None:
-    """Prints each peer's time, once its answers have agreed with dagt's, which comes first."""
+def least_seconds(peers: dict[str, Peer], expected: Array | None) -> dict[str, float]:
+    """The time of each peer. Its answers must be those `expected`, if any are."""
     best: dict[str, float] = {}
-    expected = peers["dagt"]()
     for _ in range(ROUNDS):
-        # A peer that is far behind the others is not timed again.
-        limit = 2 * min((seconds for name, seconds in best.items() if name != "dagt"), default=np.inf)
         for name, peer in peers.items():
-            if best.get(name, 0.0) <= limit:
-                seconds, answer = timed(peer)
+            began = time.perf_counter()
+            answer = peer()
+            best[name] = min(time.perf_counter() - began, best.get(name, np.inf))
+            if expected is not None:
                 np.testing.assert_allclose(answer, expected, rtol=1e-6, err_msg=f"{name} disagrees with dagt")
-                best[name] = min(seconds, best.get(name, seconds))
-    print(f"\n{title}: ns per agent and iteration, and the multiple of dagt's time")
-    for name, seconds in best.items():
-        each = 1e9 * seconds / (len(work.steps) * len(work.start) * work.iterations)
-        print(f"  {name:22}{each:7.2f}{seconds / best['dagt']:7.1f}x", flush=True)
+    return best
 
 
-def main(dagt: str) -> None:
-    """The grid on three graphs, and then a single long run on each."""
-    with tempfile.TemporaryDirectory() as directory:
-        for topology in ("ring", "random", "complete"):
-            work, ours = dagt_peer(dagt, Path(directory), topology, GRID, 2000)
-            peers = {
-                "dagt": ours,
-                "NumPy": at_its_best(work, numpy_peer),
-                "JAX": at_its_best(work, jax_peer),
-                "Numba, run by run": numba_peer(work, across_runs=False),
-                "Numba, across runs": numba_peer(work, across_runs=True),
-            }
-            race(f"96 x 96 grid, {topology}", work, peers)
-        for topology in ("ring", "random", "complete"):
-            work, ours = dagt_peer(dagt, Path(directory), topology, "step = 1e-7\nmomentum = 0.3", 4_000_000)
-            race(f"one run, {topology}", work, {"dagt": ours, "Numba": numba_peer(work, across_runs=False)})
+def nanoseconds(seconds: float, work: Work) -> float:
+    """For one agent in one iteration."""
+    return 1e9 * seconds / (len(work.steps) * AGENTS * work.iterations)
+
+
+def race(row: Row, ours: Dagt) -> None:
+    """Prints dagt's speed as a multiple of the fastest peer's."""
+    work = ours.work()
+    times = least_seconds({"dagt": ours, **row.peers(work)}, ours())
+    own = times.pop("dagt")
+    name = min(times, key=times.__getitem__)
+    figures = f"{nanoseconds(own, work):7.2f}{nanoseconds(times[name], work):7.2f}{times[name] / own:8.2f}x"
+    print(f"{row.title:40}{figures}  {name}", flush=True)
+
+
+def price_of_faults(perfect: Dagt, faulty: Dagt) -> None:
+    """Prints the cost of an iteration under push-sum with faults, as a multiple of one without."""
+    sides = {"perfect": perfect, "faulty": faulty}
+    works = {name: side.work() for name, side in sides.items()}
+    times = least_seconds(dict(sides), None)
+    without, with_faults = (nanoseconds(times[name], works[name]) for name in sides)
+    title = f"push-sum with faults, {works['faulty'].topology}"
+    print(f"{title:40}{with_faults:7.2f}{without:7.2f}{with_faults / without:8.2f}x  a perfect channel's time")
+
+
+def main(program: str, words: list[str]) -> None:
+    """Every row, or those that `words` choose."""
+
+    def is_chosen(title: str) -> bool:
+        return not words or any(word in title for word in words)
+
+    print(f"{'ns per agent and iteration':40}{'dagt':>7}{'peer':>7}{'ratio':>9}")
+    with tempfile.TemporaryDirectory() as name:
+        directory = Path(name)
+        for row in ROWS:
+            if is_chosen(row.title):
+                race(row, Dagt(program, row.spec, directory))
+        if is_chosen("push-sum with faults"):
+            for specs in (("grid", "lossy"), ("random", "lossy-random")):
+                price_of_faults(*(Dagt(program, spec, directory) for spec in specs))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(sys.argv[1], sys.argv[2:])

@@ -1,44 +1,50 @@
-"""The work that every peer does: DAGT-HB in the Cournot market, over a grid of runs."""
+"""The work that a peer does: DAGT-HB on the very problems, graph and runs of a results file."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
 
+import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-OMEGA1 = 200.0
-OMEGA2 = 0.01
+
+# Does all the runs, and returns the least error of each. Keeping the least obliges a compiler to
+# evaluate every error, as a stopping test would.
+Peer = Callable[[], Array]
+
+AGENTS = 50
 
 
 @dataclass(frozen=True)
 class Work:
-    """A market, a graph, and one step and momentum for each run."""
+    """Each of `columns` and `optima` has one row for each seed."""
 
     topology: str
-    slope: Array  # 2 kappa
-    intercept: Array  # theta - omega1
-    start: Array
-    optimum: Array
+    columns: dict[str, Array]
+    optima: Array
     weights: Array  # dense
     steps: Array
     momenta: Array
     iterations: int
 
 
-def iterate(work: Work, state: tuple[Any, ...], step: Any, momentum: Any, mix: Any) -> tuple[Any, ...]:
-    """One iteration on NumPy or JAX arrays that have a row per agent and a column per run."""
-    x, before, u, s, least = state
-    count = len(work.start)
-    gradient = work.slope[:, None] * x + work.intercept[:, None] + OMEGA2 * u + count * s
-    move = momentum * (x - before) - step * gradient
-    after = x + move
-    error = ((after - work.optimum[:, None]) ** 2).mean(axis=0)
-    # Keeping the least error obliges a compiler to evaluate every one, as a stopping test would.
-    return after, x, mix(u) + count * move, mix(s) + OMEGA2 * move, least.clip(max=error)
-
-
-def first_state(work: Work, runs: int) -> tuple[Array, ...]:
-    """The state of `runs` runs at the start."""
-    x = np.repeat(work.start[:, None], runs, axis=1)
-    return x, x, len(work.start) * x, OMEGA2 * x, np.full(runs, np.inf)
+def read_work(path: Path) -> Work:
+    """The work of a results file, whose weights must be Metropolis's."""
+    with h5py.File(path) as file:
+        data = file["instances/data"]
+        seeds = len(file["instances/agents"])
+        sources, receivers = file["graphs/links/values"][:].astype(int).reshape(-1, 2).T
+        degrees = np.bincount(sources)
+        weights = np.zeros((AGENTS, AGENTS))
+        weights[receivers, sources] = 1 / (1 + np.maximum(degrees[sources], degrees[receivers]))
+        return Work(
+            topology=file["runs/topology"].asstr()[0],
+            columns={name: data[name]["values"][:].reshape(seeds, -1) for name in data},
+            optima=file["instances/optimum/values"][:].reshape(seeds, -1),
+            weights=weights + np.diag(1 - weights.sum(axis=1)),
+            steps=file["runs/step"][:],
+            momenta=file["runs/momentum"][:],
+            iterations=int(file["runs/iterations"][0]),
+        )

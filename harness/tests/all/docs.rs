@@ -57,7 +57,11 @@ fn the_docs_name_everything_that_list_shows() {
         .filter(|line| line.starts_with(' '))
         .filter_map(|line| line.split_whitespace().next());
     let missing: Vec<_> = names
-        .filter(|name| !name.starts_with('(') && !docs.contains(&format!("`{name}`")))
+        .filter(|name| {
+            !name.starts_with(['(', '`'])
+                && !name.ends_with(':')
+                && !docs.contains(&format!("`{name}`"))
+        })
         .collect();
     assert!(
         missing.is_empty() && list.contains("push-sum"),

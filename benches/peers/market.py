@@ -1,14 +1,18 @@
-"""The Numba peers: compiled loops with no allocation in them, and with `fastmath` on."""
+"""The Numba peers for the Cournot market: compiled loops with no allocation, and with `fastmath`."""
 
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
-from work import OMEGA2, Array, Work
+from work import AGENTS, Array, Peer, Work
+
+OMEGA1 = 200.0
+OMEGA2 = 0.01
 
 Indices = NDArray[np.uint32]
 Rows = tuple[Indices, Indices, Array]
+# The slopes, the intercepts, the start and the optimum, with a row for each seed.
 Market = tuple[Array, Array, Array, Array]
 RING, COMPLETE, SPARSE = 0, 1, 2
 LANES = 32
@@ -19,12 +23,13 @@ def one_by_one(
     market: Market, shape: int, rows: Rows, steps: Array, momenta: Array, iterations: int
 ) -> Array:
     """Each run on its own, vectorised over the agents: the usual way to write it."""
-    (slope, intercept, start, optimum), (starts, sources, weights) = market, rows
-    n = len(start)
+    starts, sources, weights = rows
+    seeds, n = market[0].shape
     least = np.full(len(steps), np.inf)
     mixed_u, mixed_s = np.empty(n), np.empty(n)
     for run in range(len(steps)):
-        step, momentum = steps[run], momenta[run]
+        step, momentum, seed = steps[run], momenta[run], run % seeds
+        slope, intercept, start, optimum = market[0][seed], market[1][seed], market[2][seed], market[3][seed]
         x, move, u, s = start.copy(), np.zeros(n), n * start, OMEGA2 * start
         for _ in range(iterations):
             if shape == RING:
@@ -58,8 +63,9 @@ def one_by_one(
 def side_by_side(
     market: Market, shape: int, rows: Rows, steps: Array, momenta: Array, iterations: int
 ) -> Array:
-    """Vectorised over a block of runs, which is dagt's own design."""
-    (slope, intercept, start, optimum), (starts, sources, weights) = market, rows
+    """Vectorised over a block of runs of one seed."""
+    starts, sources, weights = rows
+    slope, intercept, start, optimum = market[0][0], market[1][0], market[2][0], market[3][0]
     n = len(start)
     least = np.full(len(steps), np.inf)
     x, move = np.empty((n, LANES)), np.empty((n, LANES))
@@ -102,13 +108,18 @@ def side_by_side(
     return least
 
 
-def numba_peer(work: Work, across_runs: bool) -> Callable[[], Array]:
-    """One of the two loops, compiled before it is timed."""
+def market_peers(work: Work) -> dict[str, Peer]:
+    """The loops that apply, compiled before they are timed."""
     receivers, sources = np.nonzero(work.weights)
-    starts = np.searchsorted(receivers, np.arange(len(work.start) + 1))
+    starts = np.searchsorted(receivers, np.arange(AGENTS + 1))
     rows = starts.astype(np.uint32), sources.astype(np.uint32), work.weights[receivers, sources]
     shape = {"ring": RING, "complete": COMPLETE}.get(work.topology, SPARSE)
-    arguments = (work.slope, work.intercept, work.start, work.optimum), shape, rows, work.steps, work.momenta
-    loop = side_by_side if across_runs else one_by_one
-    loop(*arguments, 0)
-    return lambda: loop(*arguments, work.iterations)
+    columns = work.columns
+    market = 2 * columns["kappa"], columns["theta"] - OMEGA1, columns["x0"], work.optima
+    arguments = market, shape, rows, work.steps, work.momenta
+    loops = {"Numba, run by run": one_by_one}
+    if len(work.optima) == 1 and len(work.steps) % LANES == 0:
+        loops["Numba, across runs"] = side_by_side
+    for loop in loops.values():
+        loop(*arguments, 0)
+    return {name: partial(loop, *arguments, work.iterations) for name, loop in loops.items()}
