@@ -49,6 +49,24 @@ fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
 }
 
 #[test]
+fn the_page_on_equations_leads_from_an_idea_to_its_figure() {
+    let page = std::fs::read_to_string(workspace("docs/equations.md")).unwrap();
+    let dir = Workdir::new();
+    for (name, spec) in blocks(&page, "toml ") {
+        dir.write(name, spec);
+    }
+    for (_, commands) in blocks(&page, "sh") {
+        for command in commands.lines() {
+            dir.dagt(command.strip_prefix("dagt ").unwrap()).ok();
+        }
+    }
+    let figure = dir.text("idea-report/convergence-error.svg");
+    assert!(figure.contains("scaled") && figure.contains("dagt-hb"));
+    let shown = std::fs::read_to_string(workspace("docs/idea.svg")).unwrap();
+    assert!(figure == shown, "docs/idea.svg is out of date");
+}
+
+#[test]
 fn the_docs_name_everything_that_list_shows() {
     let docs = pages().concat();
     let list = Workdir::new().dagt("list").ok().out;

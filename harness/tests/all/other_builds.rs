@@ -23,9 +23,12 @@ fn disown(dir: &Workdir, name: &str) {
 #[test]
 fn stored_results_of_every_format_version_open_whole() {
     let dir = fixtures();
-    let table = dir.dagt("export results-v1.h5").ok().out;
-    assert_eq!(table, dir.text("results-v1.csv"));
-    dir.dagt("report results-v1.h5").ok();
+    for name in ["results-v1", "typed-v2"] {
+        let table = dir.dagt(&format!("export {name}.h5")).ok().out;
+        assert_eq!(table, dir.text(&format!("{name}.csv")));
+        dir.dagt(&format!("report {name}.h5")).ok();
+    }
+    dir.dagt("verify typed-v2.h5").ok();
     for name in ["results-v1", "formula-v1", "faults-v1", "auto-v1.1-of-2"] {
         let said = dir.dagt(&format!("verify {name}.h5")).ok().err;
         assert!(said.contains("stored parameters"), "{said}");
