@@ -137,10 +137,11 @@ impl<L: Vector> Block<L> {
     }
 
     /// Gives each agent a number in all lanes of a plane.
+    #[inline(always)]
     pub(super) fn spread(&mut self, plane: usize, mut value: impl FnMut(usize) -> f64) {
         let agents = self.agents.clone();
         for (slot, agent) in self.plane_mut(plane).iter_mut().zip(agents) {
-            slot.lanes_mut().fill(value(agent));
+            *slot = L::splat(value(agent));
         }
     }
 

@@ -465,6 +465,7 @@ fn each<L: Width>(blocks: &mut [Block<L>], work: impl Fn(&mut Block<L>) + Send +
 }
 
 /// Fills the one result of `step`, which is the same in every lane.
+#[inline(always)]
 fn spread<L: Width>(blocks: &mut [Block<L>], step: &Step, value: impl Fn(usize) -> f64) {
     for block in blocks {
         block.spread(step.results[0], &value);

@@ -38,12 +38,17 @@ impl<'a, L: Lane> Ledger<'a, L> {
         out: &mut [Pair<L>],
     ) {
         let width = mass.len() / weights.graph().nodes();
-        self.kept.copy_from_slice(mass);
-        for i in (0..weights.graph().nodes()).filter(|&i| schedule.is_none_or(|s| s.awake[i])) {
-            for (k, &mass) in (i * width..(i + 1) * width).zip(&mass[i * width..]) {
+        for i in 0..weights.graph().nodes() {
+            let own = i * width..(i + 1) * width;
+            if schedule.is_some_and(|schedule| !schedule.awake[i]) {
+                self.kept[own.clone()].copy_from_slice(&mass[own]);
+                continue;
+            }
+            let (share, given) = (shares[i], 1.0 - weights.own(i));
+            for k in own {
                 // The sender gives up what the total really grew by, so rounding loses no mass.
-                let total = self.sent[k] + mass * shares[i];
-                self.kept[k] = mass - (total - self.sent[k]) * (1.0 - weights.own(i));
+                let total = self.sent[k] + mass[k] * share;
+                self.kept[k] = mass[k] - (total - self.sent[k]) * given;
                 self.sent[k] = total;
             }
         }

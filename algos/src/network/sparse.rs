@@ -82,10 +82,13 @@ impl Rows {
     }
 }
 
+/// The sums that are under way at once may take this many bytes: half of AVX2's registers.
+const BYTES_OF_SUMS: usize = 256;
+
 impl Slice {
-    /// Writes its `C` rows, and takes what it has read off the front of the lists.
+    /// Writes its `C` rows, `G` at a time, and takes what it has read off the front of the lists.
     #[inline(always)]
-    fn write<T: Amount, const C: usize>(
+    fn write<T: Amount, const C: usize, const G: usize>(
         &self,
         lists: &mut (&[u32], &[f64]),
         values: &[T],
@@ -98,22 +101,26 @@ impl Slice {
         let (indices, weights) = (indices.as_chunks::<C>().0, weights.as_chunks::<C>().0);
         let (alike, weighted) = indices[1..].split_at(self.alike);
         for column in 0..width {
-            let mut sums = [T::zero(); C];
-            for sources in alike {
-                for (sum, &source) in sums.iter_mut().zip(sources) {
-                    *sum = *sum + values[source as usize * width + column];
+            for group in 0..C / G {
+                let first = group * G;
+                let mut sums = [T::zero(); G];
+                for sources in alike {
+                    for (sum, &source) in sums.iter_mut().zip(&sources[first..]) {
+                        *sum = *sum + values[source as usize * width + column];
+                    }
                 }
-            }
-            for (sum, &weight) in sums.iter_mut().zip(&weights[0]) {
-                *sum = *sum * weight;
-            }
-            for (sources, weights) in weighted.iter().zip(&weights[1..]) {
-                for ((sum, &source), &weight) in sums.iter_mut().zip(sources).zip(weights) {
-                    *sum = *sum + values[source as usize * width + column] * weight;
+                for (sum, &weight) in sums.iter_mut().zip(&weights[0][first..]) {
+                    *sum = *sum * weight;
                 }
-            }
-            for (&sum, &row) in sums.iter().zip(&indices[0]) {
-                out[row as usize * width + column] = sum;
+                for (sources, weights) in weighted.iter().zip(&weights[1..]) {
+                    let links = sources[first..].iter().zip(&weights[first..]);
+                    for (sum, (&source, &weight)) in sums.iter_mut().zip(links) {
+                        *sum = *sum + values[source as usize * width + column] * weight;
+                    }
+                }
+                for (&sum, &row) in sums.iter().zip(&indices[0][first..]) {
+                    out[row as usize * width + column] = sum;
+                }
             }
         }
     }
@@ -137,10 +144,11 @@ impl Sparse {
         {
             let lists = &mut (&rows.indices[..], &rows.weights[..]);
             for slice in &rows.slices {
-                if slice.wide {
-                    slice.write::<T, 4>(lists, values, width, out)
-                } else {
-                    slice.write::<T, 1>(lists, values, width, out)
+                match (slice.wide, BYTES_OF_SUMS / size_of::<T>()) {
+                    (false, _) => slice.write::<T, 1, 1>(lists, values, width, out),
+                    (true, 4..) => slice.write::<T, 4, 4>(lists, values, width, out),
+                    (true, 2..) => slice.write::<T, 4, 2>(lists, values, width, out),
+                    (true, _) => slice.write::<T, 4, 1>(lists, values, width, out),
                 }
             }
         }

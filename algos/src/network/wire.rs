@@ -148,10 +148,10 @@ impl<'a, L: Lane> Wire<'a, L> {
                                 * self.channel.noise;
                     }
                     self.held[held] = value;
-                    let own = stand_in & (event == Event::DOWN);
-                    sum = sum
-                        + *select_unpredictable(own, &values[i * width + column], &self.held[held])
-                            * weight;
+                    if stand_in && event == Event::DOWN {
+                        value = values[i * width + column];
+                    }
+                    sum = sum + value * weight;
                     link += 1;
                 }
                 out[i * width + column] = sum;
