@@ -10,7 +10,7 @@ use super::select::{Body, CONSTANTS};
 use crate::program::{Layout, Place, Program};
 
 /// A trip of a loop serves at most this many vectors.
-const MAX_VECTORS: usize = 4;
+const MAX_VECTORS: usize = 5;
 
 /// The processor overlaps the trips of a program up to this long by itself. Two vectors are then
 /// enough, and leave registers for the uniforms.
@@ -21,7 +21,7 @@ const SHORT_PROGRAM: usize = 48;
 const MAX_TRIP: usize = 600;
 
 /// More vectors are worth putting aside one value for this many instructions.
-const INSTRUCTIONS_PER_SPILL: usize = 16;
+const INSTRUCTIONS_PER_SPILL: usize = 10;
 
 /// An instruction may need this many registers at once: three operands and a result.
 const MIN_UNPINNED: usize = 4;
@@ -184,8 +184,12 @@ impl Assembler<'_> {
         };
         let sum = Operand::Register(RUNNING_SUM);
         self.bytes.put(encode::XOR, RUNNING_SUM, RUNNING_SUM, sum);
-        let several = (2..=most)
-            .rev()
+        // A long program takes about as long for one vector as for several, so few trips are best.
+        let mut choices: Vec<usize> = (2..=most).collect();
+        let length = self.layout.length;
+        choices.sort_by_key(|vectors| length / vectors + length % vectors);
+        let several = choices
+            .into_iter()
             .map(|vectors| (vectors, self.trip(program, vectors)));
         let spills_little = |(vectors, trip): &(usize, Trip)| {
             trip.spills * INSTRUCTIONS_PER_SPILL <= vectors * program.instructions.len()
