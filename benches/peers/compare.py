@@ -110,7 +110,8 @@ def price_of_faults(perfect: Dagt, faulty: Dagt) -> None:
     times = least_seconds(dict(sides), None)
     without, with_faults = (nanoseconds(times[name], works[name]) for name in sides)
     title = f"push-sum with faults, {works['faulty'].topology}"
-    print(f"{title:40}{with_faults:7.2f}{without:7.2f}{with_faults / without:8.2f}x  a perfect channel's time")
+    figures = f"{with_faults:7.2f}{without:7.2f}{with_faults / without:8.2f}x"
+    print(f"{title:40}{figures}  a perfect channel's time")
 
 
 def main(program: str, words: list[str]) -> None:

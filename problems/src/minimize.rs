@@ -106,8 +106,8 @@ impl<'a> Search<'a> {
         Self {
             posed,
             objective: Objective::scalar(posed),
-            x: start.clone(),
-            y: start.clone(),
+            x: start.to_vec(),
+            y: start.to_vec(),
             slope: vec![0.0; start.len()],
             next: vec![0.0; start.len()],
             step: 1.0,
@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
             length_scale: 0.0,
             largest_residual: 0.0,
             best: Candidate {
-                x: start.clone(),
+                x: start.to_vec(),
                 moved: f64::INFINITY,
                 residual: f64::INFINITY,
                 iteration: 0,
@@ -220,7 +220,7 @@ impl<'a> Search<'a> {
         let gradient_limit = STATIONARY_RESIDUAL * self.largest_residual.max(1.0);
         let stationary = self.best.residual <= STATIONARY_RESIDUAL * self.largest_residual
             && self.objective.stationarity(&self.best.x) <= gradient_limit;
-        let began_there = iteration < IDLE_ITERATIONS && self.x == self.posed.start;
+        let began_there = iteration < IDLE_ITERATIONS && self.x == *self.posed.start;
         if stationary || began_there {
             Ok(self.best.x)
         } else {

@@ -15,9 +15,9 @@ pub struct PosedProblem {
     /// The length of `u`.
     pub aggregate_dim: usize,
     /// `x_0`, within the bounds.
-    pub start: Vec<f64>,
-    /// `x_{-1}`, within the bounds.
-    pub before_start: Vec<f64>,
+    pub start: Arc<[f64]>,
+    /// `x_{-1}`, within the bounds. Where it is the start, the two share their memory.
+    pub before_start: Arc<[f64]>,
     /// One bound per coordinate, if any is finite.
     pub bounds: Option<Vec<Bound>>,
     /// The scratch memory that the problem asks for.
@@ -40,11 +40,13 @@ impl PosedProblem {
         let dims: Vec<usize> = (0..problem.agents())
             .map(|agent| problem.dim(agent))
             .collect();
+        let mut start = problem.start();
+        let mut before_start = problem.before_start();
         let mut posed = Self {
             problem: Arc::<P>::clone(problem),
             aggregate_dim: problem.aggregate_dim(),
-            start: problem.start(),
-            before_start: problem.before_start(),
+            start: Arc::default(),
+            before_start: Arc::default(),
             bounds: None,
             scratch: problem.scratch(),
             quadratic: P::QUADRATIC,
@@ -52,8 +54,8 @@ impl PosedProblem {
             widest: dims.iter().copied().max().unwrap_or(0),
         };
         posed.check_dims(&dims, data.agents())?;
-        posed.check_length(&posed.start)?;
-        posed.check_length(&posed.before_start)?;
+        posed.check_length(&start)?;
+        posed.check_length(&before_start)?;
         if let Some(optimum) = optimum {
             posed.check_length(optimum)?;
         }
@@ -64,9 +66,15 @@ impl PosedProblem {
         }
         posed.bounds = data.bounds(&dims)?;
         if let Some(bounds) = &posed.bounds {
-            project(&mut posed.start, bounds);
-            project(&mut posed.before_start, bounds);
+            project(&mut start, bounds);
+            project(&mut before_start, bounds);
         }
+        posed.start = start.into();
+        posed.before_start = if before_start == *posed.start {
+            Arc::clone(&posed.start)
+        } else {
+            before_start.into()
+        };
         Ok(posed)
     }
 
@@ -76,7 +84,7 @@ impl PosedProblem {
             project(&mut start, bounds);
         }
         Self {
-            start,
+            start: start.into(),
             ..self.clone()
         }
     }

@@ -78,13 +78,17 @@ impl<'a> Joiner<'a> {
             let of_agent =
                 |agent: usize| self.instance.place(agent, coordinate).map_or(0.0, &value);
             let column: Column = (0..self.sizes.agents).map(of_agent).collect();
-            nodes.push(if column.iter().all(|&own| own == column[0]) {
-                self.system.graph.number(column[0])
-            } else {
-                self.system.graph.column(&column)
-            });
+            nodes.push(self.number_or_column(&column));
         }
         nodes
+    }
+
+    fn number_or_column(&mut self, column: &Column) -> Id {
+        if column.iter().all(|&own| own == column[0]) {
+            self.system.graph.number(column[0])
+        } else {
+            self.system.graph.column(column)
+        }
     }
 
     pub(super) fn step(&mut self, action: Action, arguments: Vec<Id>, count: usize) -> Vec<Id> {
@@ -179,7 +183,12 @@ impl Host for Joiner<'_> {
             return self.coordinates(|place| instance.before_start[place]);
         }
         if self.start.is_none() {
-            self.start = Some(self.coordinates(|place| instance.start[place]));
+            self.start = Some(if self.sizes.x.size() == 1 {
+                // A column of a million agents is worth sharing.
+                vec![self.number_or_column(&instance.start)]
+            } else {
+                self.coordinates(|place| instance.start[place])
+            });
         }
         self.start.clone().unwrap_or_default()
     }

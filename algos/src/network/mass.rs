@@ -38,13 +38,13 @@ impl<'a, L: Lane> Ledger<'a, L> {
         out: &mut [Pair<L>],
     ) {
         let width = mass.len() / weights.graph().nodes();
-        for i in 0..weights.graph().nodes() {
+        for (i, &share) in shares.iter().enumerate() {
             let own = i * width..(i + 1) * width;
             if schedule.is_some_and(|schedule| !schedule.awake[i]) {
                 self.kept[own.clone()].copy_from_slice(&mass[own]);
                 continue;
             }
-            let (share, given) = (shares[i], 1.0 - weights.own(i));
+            let given = 1.0 - weights.own(i);
             for k in own {
                 // The sender gives up what the total really grew by, so rounding loses no mass.
                 let total = self.sent[k] + mass[k] * share;

@@ -142,7 +142,7 @@ impl Settler<'_> {
             share: 1.0,
         };
         let x = values.flat(self.instance, &self.joined.x, true);
-        let size = self.optimum.iter().chain(&self.instance.start);
+        let size = self.optimum.iter().chain(self.instance.start.iter());
         let scale = size.fold(LEAST_SCALE, |scale, x| scale.max(x.abs()));
         let mut pairs = x.iter().zip(self.optimum);
         pairs.all(|(x, optimum)| (x - optimum).abs() < AT_REST * scale)
