@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use dagt_equations::{Code, Layout, Place, Program};
 use dagt_problems::internal::Instance;
+use rayon::prelude::*;
 
 use crate::lower::{Initial, Inputs, Plan};
 use crate::simd::{Aligned, Portable, Simd, Vector, X4, X8};
@@ -280,5 +281,14 @@ impl<L: Vector> Block<L> {
                 }
             }
         }
+    }
+}
+
+/// Does `work` on every block, on several threads if there are several blocks.
+#[inline(always)]
+pub(super) fn each<L: Vector>(blocks: &mut [Block<L>], work: impl Fn(&mut Block<L>) + Send + Sync) {
+    match blocks {
+        [block] => work(block),
+        _ => blocks.par_iter_mut().for_each(work),
     }
 }

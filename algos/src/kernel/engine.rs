@@ -2,21 +2,22 @@
 
 use std::ops::Range;
 
-use dagt_problems::internal::{Objective, Stream};
+use dagt_problems::internal::Stream;
 use rayon::prelude::*;
 
-use super::block::Block;
+use super::block::{Block, each};
+use super::gauge::Gauge;
 use super::messages::{Messages, Relay, average, show_neighbours, take_totals};
 use super::prepared::Prepared;
 use super::tight::TightLoop;
 use super::watch::Watch;
+use crate::Tuning;
 use crate::erased::Width;
 use crate::lower::{Action, Inputs, Plan, Stencil, Step};
 use crate::network::{BLOCK, Exchange, Schedule};
 use crate::simd::{MAX_LANES, Simd};
 use crate::sum::Sum;
 use crate::tracking::Kind;
-use crate::{Metric, Tuning};
 
 /// What a run has spent.
 pub(super) struct Costs {
@@ -40,10 +41,7 @@ pub(crate) struct Engine<'a, L> {
     /// The lanes that hold the columns of another problem.
     has_guest: [bool; MAX_LANES],
     simd: Simd,
-    /// Unless the metric is the distance from the optimum: an evaluator, and room for a whole `x`.
-    objective: Option<(Objective<'a, L>, Vec<L>)>,
-    /// Each block's sum of squared errors.
-    errors: Vec<L>,
+    gauge: Gauge<'a, L>,
 }
 
 /// What begins anew when all the lanes start together.
@@ -87,7 +85,6 @@ impl<'a, L: Width> Engine<'a, L> {
     /// It advances the `owned` agents. `L` is a single lane, or else has the setup's instructions.
     pub(crate) fn new(prepared: &'a Prepared, owned: Range<usize>) -> Self {
         let simd = prepared.setup.instructions();
-        let instance = prepared.setup.model.instance();
         let zero = L::splat(0.0);
         let block_at = |number: usize| {
             let first = number * BLOCK;
@@ -99,14 +96,9 @@ impl<'a, L: Width> Engine<'a, L> {
             1 => numbers.map(block_at).collect(),
             _ => numbers.into_par_iter().map(block_at).collect(),
         };
-        let objective = (prepared.setup.stop.metric != Metric::Mse).then(|| {
-            let problem = L::problem(&*prepared.setup.model.problem);
-            let objective = Objective::new(instance, problem);
-            (objective, vec![zero; instance.start.len()])
-        });
         Self {
             prepared,
-            errors: vec![zero; blocks.len()],
+            gauge: Gauge::new(prepared, blocks.len()),
             tight: match &blocks[..] {
                 [block] => TightLoop::new(&prepared.plan, block),
                 _ => None,
@@ -118,7 +110,6 @@ impl<'a, L: Width> Engine<'a, L> {
             is_odd: false,
             has_guest: [false; MAX_LANES],
             simd,
-            objective,
         }
     }
 
@@ -247,7 +238,7 @@ impl<'a, L: Width> Engine<'a, L> {
                         || {
                             self.advance(None);
                             if is_rough {
-                                self.rough_metric()
+                                self.gauge.rough_metric(&self.blocks)
                             } else {
                                 self.metric()
                             }
@@ -365,79 +356,14 @@ impl<'a, L: Width> Engine<'a, L> {
     }
 
     #[inline(always)]
-    fn rough_metric(&self) -> L {
-        let plan = &self.prepared.plan;
-        let mut total = L::splat(0.0);
-        for block in &self.blocks {
-            total += block.rough_sum(plan.places.sum);
-        }
-        total / plan.style.agents as f64
-    }
-
-    /// Computes each agent's squared error.
-    #[inline(always)]
-    fn measure(&mut self) {
-        let number = usize::from(self.is_odd);
-        let program = &self.prepared.plan.measures[number];
-        each(&mut self.blocks, |block| block.run(program, number));
-    }
-
-    #[inline(always)]
     fn metric(&mut self) -> L {
-        if self.objective.is_some() {
-            return self.metric_of_the_cost();
-        }
-        self.measure();
-        let plane = self.prepared.plan.places.errors;
-        let agents = self.prepared.plan.style.agents as f64;
-        match &self.blocks[..] {
-            [block] => sum_of(block.plane(plane)) / agents,
-            _ => self.sum_over_blocks(plane) / agents,
-        }
-    }
-
-    #[inline(never)]
-    fn sum_over_blocks(&mut self, plane: usize) -> L {
-        let measure = |(block, error): (&Block<L>, &mut L)| {
-            self.simd.vectorize::<L>(
-                #[inline(always)]
-                || *error = sum_of(block.plane(plane)),
-            );
-        };
-        self.blocks
-            .par_iter()
-            .zip(&mut self.errors)
-            .for_each(measure);
-        self.errors
-            .iter()
-            .fold(L::splat(0.0), |total, &error| total + error)
-    }
-
-    /// The gradient or the gap.
-    #[inline(never)]
-    fn metric_of_the_cost(&mut self) -> L {
-        let instance = self.prepared.setup.model.instance();
-        let planes = self.x_planes();
-        let (objective, x) = self.objective.as_mut().expect("such a metric has one");
-        L::vectorize(
-            #[inline(always)]
-            || {
-                for block in &self.blocks {
-                    let own = &mut x[instance.span(block.agents.clone())];
-                    block.gather_x(instance, planes, 0..block.agents.len(), own);
-                }
-                match self.prepared.start.least_cost {
-                    Some(least) => objective.relative_gap(x, least),
-                    None => objective.stationarity(x),
-                }
-            },
-        )
+        self.gauge.metric(&mut self.blocks, self.is_odd)
     }
 
     /// Carries the sum of squared errors through this process's agents, in the order that a single
     /// process would. `total` is that of the finished blocks, and `open` that of the one under way.
     pub(crate) fn continue_errors(&mut self, total: &mut L, open: &mut Sum<L>) {
-        self.measure();
+        self.gauge.measure(&mut self.blocks, self.is_odd);
         let plan = &self.prepared.plan;
         for block in &self.blocks {
             open.add_all(block.plane(plan.places.errors));
@@ -445,22 +371,6 @@ impl<'a, L: Width> Engine<'a, L> {
                 *total += std::mem::replace(open, Sum::new()).total();
             }
         }
-    }
-}
-
-#[inline(always)]
-fn sum_of<L: Width>(values: &[L]) -> L {
-    let mut sum = Sum::new();
-    sum.add_all(values);
-    sum.total()
-}
-
-/// Does `work` on every block, on several threads if there are several blocks.
-#[inline(always)]
-fn each<L: Width>(blocks: &mut [Block<L>], work: impl Fn(&mut Block<L>) + Send + Sync) {
-    match blocks {
-        [block] => work(block),
-        _ => blocks.par_iter_mut().for_each(work),
     }
 }
 

@@ -6,6 +6,7 @@
 //! | `recorder` | The traces. |
 //! | `engine` | One iteration of all the agents: each stage's steps, and then its program. |
 //! | `tight` | The same, with nothing looked up, where an iteration is one program. |
+//! | `gauge` | The metric of each lane. |
 //! | `messages` | The steps that go over the network. |
 //! | `calls` | The steps that each agent makes alone: plug-ins and random numbers. |
 //! | `block` | The memory of some consecutive agents. |
@@ -17,6 +18,7 @@
 mod block;
 mod calls;
 mod engine;
+mod gauge;
 mod lanes;
 mod messages;
 mod prepared;

@@ -232,11 +232,11 @@ fn four_parameters_are_found_as_well_as_by_a_long_evolution() {
         let setup = setup(model, topology[seed as usize % 4], Method::listed(listed));
         let outcome = tuned_run(&setup, listed);
         let reference = by_long_evolution(&setup, 500);
-        println!(
-            "seed {seed}: {} iterations, against {reference}",
-            outcome.iterations
-        );
         assert_eq!(outcome.status, Status::Converged);
-        assert!(outcome.iterations as f64 <= 1.1 * reference as f64);
+        let found = outcome.iterations;
+        assert!(
+            found as f64 <= 1.1 * reference as f64,
+            "seed {seed}: {found}, against {reference}"
+        );
     }
 }

@@ -99,7 +99,7 @@ fn vectors_take_their_sizes_from_the_formulas() {
     let problem = instance(data, |data| {
         Formula::new(data, "x1^2 + x2*u1 + x3*u2^2", &phi, &[("x0", 7.0)])
     });
-    assert_eq!(problem.start, [1.0, 7.0, 0.5, 2.0, 7.0, -1.0]);
+    assert_eq!(*problem.start, [1.0, 7.0, 0.5, 2.0, 7.0, -1.0]);
     assert_eq!(problem.aggregate_dim, 2);
     let expected = difference_gradient(&problem, &problem.start);
     assert_close(
