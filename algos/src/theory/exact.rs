@@ -1,12 +1,13 @@
 //! The exact rate: the spectral radius of a method's equations, linearised at the optimum.
 
-use dagt_equations::{Id, Node, Slope, Unary};
+use dagt_equations::{Id, Slope};
 use dagt_problems::internal::{Argument, Blocks, Differences, Instance, Term};
 use faer::{Mat, c64};
 
 use super::dense::{Arguments, Task, Values, average, evaluate, mix, tasks};
 use super::eigenvalues::{eigenvalues, radius};
 use super::rest::{Settler, has};
+use super::smooth::{check_has_no_jump, check_is_on_no_kink};
 use crate::lower::{Action, Joined, Purpose, Step, join};
 use crate::network::Links;
 use crate::tracking::Kind;
@@ -21,6 +22,9 @@ const NEAR_ONE: f64 = 1e-6;
 
 /// A pivot below this share of the first is taken for zero. Finite differences are no more exact.
 const NEGLIGIBLE_PIVOT: f64 = 1e-9;
+
+/// Rates that differ by less than this are the same.
+const SAME_RATE: f64 = 1e-5;
 
 /// One number of the state.
 #[derive(Clone, Copy)]
@@ -90,7 +94,7 @@ impl<'a> Iteration<'a> {
         let optimum = instance.optimum();
         let optimum = optimum.map_err(|_| "no optimum was found to linearise at")?;
 
-        check_is_smooth(&joined)?;
+        check_has_no_jump(&joined)?;
         let graph = &mut joined.system.graph;
         let slopes = (0..graph.size()).map(|id| graph.slopes(id)).collect();
         Ok(Self {
@@ -130,23 +134,66 @@ impl<'a> Iteration<'a> {
         let parameters = [&[tuning.step, tuning.momentum][..], &method.parameters].concat();
         let first = settler.first_iteration(&parameters);
         let rest = settler.rest(&first);
-        // The paper's methods are known to rest there, however inexact the optimum is.
-        let rest = rest.or_else(|| method.paper.map(|_| settler.held(&first)));
-        let linear = self.linearise(rest.ok_or("these equations do not rest at the optimum")?);
-        let columns: Vec<_> = (0..self.size)
+        if method.paper.is_some() {
+            // The paper's methods are known to rest there, however inexact the optimum is.
+            return self.rate_at(rest.unwrap_or_else(|| settler.held(&first)));
+        }
+        let rest = rest.ok_or("these equations do not rest at the optimum")?;
+        let agents = settler.instance.agents();
+        check_is_on_no_kink(&self.joined, agents, &rest, &settler.near(&rest))?;
+        let other_rest = settler.other_rest(&first, &rest);
+        let rate = self.rate_at(rest)?;
+        if let Some(other) = other_rest
+            && (self.rate_at(other)? - rate).abs() > SAME_RATE
+        {
+            return Err(
+                "a state remembers the way to the optimum, and the rate depends on it".into(),
+            );
+        }
+        Ok(rate)
+    }
+
+    fn rate_at(&self, rest: Values) -> Result<f64, String> {
+        let linear = self.linearise(rest);
+        let mut columns: Vec<_> = (0..self.size)
             .map(|j| self.apply(&linear, self.indicator(|i| i == j)))
             .collect();
+        let is_typed = self.setup.method.paper.is_none();
+        if is_typed {
+            self.drop_what_never_reaches_x(&mut columns);
+        }
         let mut eigenvalues = eigenvalues(self.size, |i, j| columns[j][i])
             .ok_or("the step is too large to compute with, or a slope is not finite")?;
 
         let from_one = |z: &c64| (z.re - 1.0).hypot(z.im);
         eigenvalues.sort_by(|a, b| from_one(a).total_cmp(&from_one(b)));
         let near_one = eigenvalues.partition_point(|z| from_one(z) < NEAR_ONE);
-        if near_one > 0 && method.paper.is_none() {
+        if near_one > 0 && is_typed {
             let harmless = self.harmless_invariants(&columns, &self.at_the_start(linear));
             eigenvalues.drain(..harmless.min(near_one));
         }
         Ok((radius(&eigenvalues) * 1e10).round() / 1e10)
+    }
+
+    /// A state that `x` does not depend on, even through others, has no say in the error.
+    fn drop_what_never_reaches_x(&self, columns: &mut [Vec<f64>]) {
+        let is_x = |entry: &Entry| self.joined.x.contains(&entry.now);
+        let mut reaches: Vec<bool> = self.entries.iter().map(is_x).collect();
+        reaches.resize(self.size, false);
+        let mut open: Vec<usize> = (0..self.size).filter(|&i| reaches[i]).collect();
+        while let Some(i) = open.pop() {
+            for j in 0..self.size {
+                if !reaches[j] && columns[j][i] != 0.0 {
+                    reaches[j] = true;
+                    open.push(j);
+                }
+            }
+        }
+        for column in columns {
+            for i in (0..self.size).filter(|&i| !reaches[i]) {
+                column[i] = 0.0;
+            }
+        }
     }
 
     /// The same derivatives, but through the `initial` lines, as in the first iteration.
@@ -319,28 +366,6 @@ fn check_applies(setup: &Setup) -> Result<(), &'static str> {
     } else {
         Ok(())
     }
-}
-
-/// Jumps have the slope 0 on both sides, which says nothing of what they do.
-fn check_is_smooth(joined: &Joined) -> Result<(), &'static str> {
-    let graph = &joined.system.graph;
-    let mut moves = vec![false; graph.size()];
-    for id in 0..graph.size() {
-        let node = graph.node(id);
-        moves[id] = match node {
-            Node::Variable(_) => !joined.parameters.contains(&id),
-            _ => node.operands().any(|operand| moves[operand]),
-        };
-        if moves[id]
-            && matches!(
-                node,
-                Node::Unary(Unary::Sign | Unary::Round | Unary::Floor, _)
-            )
-        {
-            return Err("`sign`, `round`, `floor` and `mod` jump, and so cannot be linearised");
-        }
-    }
-    Ok(())
 }
 
 fn entries_of(joined: &Joined, instance: &Instance) -> Vec<Entry> {

@@ -9,6 +9,7 @@ mod eigenvalues;
 mod exact;
 mod jury;
 mod rest;
+mod smooth;
 
 pub use certificate::{Certificate, Comparison, Matrix, Theorem};
 pub use closed_form::{best_central, central_rate};

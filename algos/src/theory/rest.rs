@@ -4,7 +4,7 @@
 //! from the optimum until they stand still.
 
 use dagt_equations::State;
-use dagt_problems::internal::Instance;
+use dagt_problems::internal::{Instance, Stream};
 
 use super::dense::{Task, Values, evaluate};
 use crate::lower::Joined;
@@ -88,6 +88,48 @@ impl Settler<'_> {
         })
     }
 
+    /// The rest that follows one iteration at the problem's start, if that is another one. A state
+    /// that adds up its past, as AdaGrad's does, gives one.
+    pub(super) fn other_rest(&self, first_iteration: &Values, rest: &Values) -> Option<Values> {
+        let mut values = first_iteration.clone();
+        values.set_flat(self.instance, &self.joined.x, true, &self.instance.start);
+        self.evaluate(&mut values, true);
+        self.advance(&mut values, &ATTEMPTS[0]);
+        values.set_flat(self.instance, &self.joined.x, true, self.optimum);
+        self.evaluate(&mut values, true);
+        let mut other = self.settle(&values, &ATTEMPTS[0]);
+        let least = AT_REST * self.scale();
+        let differs = |state: &State| {
+            let mut pairs = rest
+                .column(state.now)
+                .into_iter()
+                .zip(other.column(state.now));
+            pairs.any(|(own, other)| (own - other).abs() > least)
+        };
+        let is_other = self.joined.system.states().iter().any(differs);
+        (is_other && self.is_at_rest(&mut other)).then_some(other)
+    }
+
+    /// Every node, with each state as far from `rest` as the optimum may be off.
+    pub(super) fn near(&self, rest: &Values) -> Values {
+        let mut values = rest.clone();
+        let mut stream = Stream::new(0, "near the rest");
+        let distance = AT_REST * self.scale();
+        for state in self.joined.system.states() {
+            for agent in 0..self.instance.agents() {
+                values.of_agent(agent)[state.now] += distance * stream.normal();
+            }
+        }
+        self.evaluate(&mut values, false);
+        values
+    }
+
+    /// The size of `x`.
+    fn scale(&self) -> f64 {
+        let size = self.optimum.iter().chain(self.instance.start.iter());
+        size.fold(LEAST_SCALE, |scale, x| scale.max(x.abs()))
+    }
+
     /// Every node, once the other states have settled around an `x` that is held at the optimum.
     pub(super) fn held(&self, first_iteration: &Values) -> Values {
         self.settle(first_iteration, &ATTEMPTS[0])
@@ -142,8 +184,7 @@ impl Settler<'_> {
             share: 1.0,
         };
         let x = values.flat(self.instance, &self.joined.x, true);
-        let size = self.optimum.iter().chain(self.instance.start.iter());
-        let scale = size.fold(LEAST_SCALE, |scale, x| scale.max(x.abs()));
+        let scale = self.scale();
         let mut pairs = x.iter().zip(self.optimum);
         pairs.all(|(x, optimum)| (x - optimum).abs() < AT_REST * scale)
             && self.advance(&mut values.clone(), &unhelped) < AT_REST

@@ -133,6 +133,26 @@ fn the_exact_rate_of_any_equations_is_the_one_that_a_run_shows() {
     }
 }
 
+const GRADIENT: &str = "u = track(phi(x))
+s = track(grad2(x, u))
+g = grad1(x, u) + jacobian(x, s)
+";
+
+#[test]
+fn what_does_not_act_at_the_optimum_leaves_the_rate_that_of_dagt() {
+    let rate_of = |method: Method| {
+        let setup = setup(cournot(1, 6), Topology::Ring, method);
+        rate(&setup, Tuning::new(0.1, 0.0)).unwrap()
+    };
+    let clipped = format!("{GRADIENT}x' = x - step*clip(g, -1, 1)");
+    for method in [
+        Method::listed(listed("primal-dual")).with_parameters(&[0.9, 1.0]),
+        Method::from_equations(&clipped, &[]).unwrap(),
+    ] {
+        assert!((rate_of(method) - rate_of(Method::dagt())).abs() < 1e-6);
+    }
+}
+
 #[test]
 fn a_rate_is_refused_or_is_not_below_one_where_nothing_contracts() {
     let rate_of = |equations: &str| {
@@ -150,6 +170,14 @@ fn a_rate_is_refused_or_is_not_below_one_where_nothing_contracts() {
         (
             "x' = x - step*grad1(x, track(phi(x)))",
             "do not rest at the optimum",
+        ),
+        (
+            &format!("{GRADIENT}x' = x - step*where(g < 0, g, 9*g)"),
+            "kink",
+        ),
+        (
+            &format!("{GRADIENT}v' = v + g*g\nx' = x - step*g/sqrt(v' + 1e-8)"),
+            "remembers the way",
         ),
     ] {
         assert!(

@@ -1,0 +1,58 @@
+//! Whether an iteration has one derivative at its point of rest.
+
+use dagt_equations::{Binary, Id, Node, Unary};
+
+use super::dense::Values;
+use crate::lower::Joined;
+
+/// Jumps have the slope 0 on both sides, which says nothing of what they do.
+pub(super) fn check_has_no_jump(joined: &Joined) -> Result<(), &'static str> {
+    let graph = &joined.system.graph;
+    let mut moves = vec![false; graph.size()];
+    for id in 0..graph.size() {
+        let node = graph.node(id);
+        moves[id] = match node {
+            Node::Variable(_) => !joined.parameters.contains(&id),
+            _ => node.operands().any(|operand| moves[operand]),
+        };
+        if moves[id]
+            && matches!(
+                node,
+                Node::Unary(Unary::Sign | Unary::Round | Unary::Floor, _)
+            )
+        {
+            return Err("`sign`, `round`, `floor` and `mod` jump, and so cannot be linearised");
+        }
+    }
+    Ok(())
+}
+
+/// Fails if a choice between two branches is so close at `rest` that going to `nearby` could turn it.
+pub(super) fn check_is_on_no_kink(
+    joined: &Joined,
+    agents: usize,
+    rest: &Values,
+    nearby: &Values,
+) -> Result<(), &'static str> {
+    use Binary::{Less, LessOrEqual, Max, Min};
+    let graph = &joined.system.graph;
+    let margin = |id: Id, values: &Values, agent: usize| match graph.node(id) {
+        Node::Binary(Less | LessOrEqual | Max | Min, a, b) => {
+            values.get(a, agent) - values.get(b, agent)
+        }
+        Node::Unary(Unary::Abs, a) => values.get(a, agent),
+        _ => 0.0,
+    };
+    let nexts: Vec<Id> = joined.system.states().iter().map(|own| own.next).collect();
+    let sent = joined.steps.iter().flat_map(|step| &step.arguments);
+    let roots: Vec<Id> = nexts.iter().chain(sent).copied().collect();
+    for id in graph.needed_for(&roots, |_| false) {
+        for agent in 0..agents {
+            let at_rest = margin(id, rest, agent);
+            if at_rest.abs() < (margin(id, nearby, agent) - at_rest).abs() {
+                return Err("the optimum is on a kink of `where`, `abs`, `min`, `max` or a bound");
+            }
+        }
+    }
+    Ok(())
+}
