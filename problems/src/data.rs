@@ -31,6 +31,8 @@ pub struct Data {
     asked: Vec<String>,
     /// The columns that were handed out.
     given: Vec<(String, Column)>,
+    /// What the problem has to say of how it read them.
+    pub(crate) remark: Option<String>,
 }
 
 /// What is left of [`Data`] once the problem is built.
@@ -39,6 +41,8 @@ pub struct Finished {
     pub columns: Vec<(String, Column)>,
     /// A note on the columns of the table that nothing asked for, if there are any.
     pub note: Option<String>,
+    /// What the problem has to say of how it read the columns.
+    pub remark: Option<String>,
 }
 
 impl Data {
@@ -51,6 +55,7 @@ impl Data {
             common_bound: Bound::OPEN,
             asked: Vec::new(),
             given: Vec::new(),
+            remark: None,
         }
     }
 
@@ -329,6 +334,7 @@ impl Data {
         Ok(Finished {
             columns: self.given,
             note,
+            remark: self.remark,
         })
     }
 

@@ -1,6 +1,6 @@
 //! The text of a method, with every check that needs no problem.
 
-use crate::error::excerpt;
+use crate::error::{excerpt, nearest};
 use crate::formula::names_in;
 use crate::syntax::{Function, Line, Primitive, Role, Source, Token, parse_equations};
 use crate::{Error, Result};
@@ -29,6 +29,8 @@ impl Equations {
         for (index, line) in equations.lines.iter().enumerate() {
             let checked = equations.check_definition(index);
             checked.map_err(|error| equations.source.point(line.at, error))?;
+        }
+        for index in 0..equations.lines.len() {
             equations.check_reads(index)?;
         }
         equations.check_next_x()?;
@@ -51,6 +53,13 @@ impl Equations {
     /// Whether any line reads `name`.
     pub fn reads(&self, name: &str) -> bool {
         self.names().any(|own| own == name)
+    }
+
+    /// Whether `name` means something of the method's own, and so can be no column.
+    pub fn hides(&self, name: &str) -> bool {
+        RESERVED.contains(&name)
+            || self.parameters.iter().any(|own| own == name)
+            || self.lines.iter().any(|line| line.name == name)
     }
 
     /// Whether any line calls `primitive`.
@@ -203,7 +212,8 @@ impl Equations {
             } else {
                 let cause = format!("the parameter `{shown}` is not used");
                 let names: Vec<&str> = self.names().collect();
-                if let Some(near) = crate::error::nearest(name, &names) {
+                let in_another_case = names.iter().find(|own| own.eq_ignore_ascii_case(name));
+                if let Some(near) = in_another_case.copied().or(nearest(name, &names)) {
                     return Err(self.point_at_name(near, Error::new(cause).remedy(format!(
                     "if `{near}` here is meant for it, spell the two alike; otherwise remove it"
                 ))));

@@ -5,6 +5,7 @@ use super::stability::stability_figure;
 use crate::plan::{Builder, Group};
 use crate::plot::Figure;
 use crate::spec::Spec;
+use crate::text::significant;
 use crate::{Result, Tuning};
 
 /// Each plot takes seconds, so only this many groups get one.
@@ -53,13 +54,18 @@ impl StabilityPlots {
         let runs = group.runs.clone().take(MAX_MARKED_RUNS);
         let marked = runs.filter(|&run| group.free(run).parameters == free.parameters);
         let given: Vec<Tuning> = marked.filter_map(|run| group.free(run).tuning()).collect();
-        let title = format!(
+        let mut title = format!(
             "{}, {}, {}, seed {}",
             group.method.chosen.name,
             group.problem.kind,
             group.network.graph.name(),
             group.seed
         );
+        let method = &solver.setup().method;
+        let names = method.equations().map_or(&[][..], |own| own.parameters());
+        for (name, &value) in names.iter().zip(method.parameters()) {
+            title += &format!(", {name} {}", significant(value, 3));
+        }
         match stability_figure(&format!("stability-{first}"), &title, &solver, &given) {
             Ok(figure) => self.figures.push(figure),
             Err(why) => self.notes.push(format!("no plot for {title}: {why}")),

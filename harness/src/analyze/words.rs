@@ -135,6 +135,8 @@ impl Analysis {
         let meaning = if exact < 1.0 {
             let tenfold = significant(libm::log(0.1) / libm::log(exact.max(ZERO_RATE)), 3);
             format!("the distance to the optimum falls tenfold every {tenfold} iterations")
+        } else if exact == 1.0 {
+            "a part of the error never falls".to_owned()
         } else {
             "the run is unstable".to_owned()
         };

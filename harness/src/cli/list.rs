@@ -66,7 +66,10 @@ fn method_lines(registry: &Registry) -> String {
             lines.push(line(INNER, &format!("{name} = \"auto\""), &range));
         }
     }
-    lines.push("  `dagt init NAME` writes a method's equations, to copy and change.".to_owned());
+    lines.push(
+        "  `dagt init NAME` writes the equations of a method with a source, to copy and change."
+            .to_owned(),
+    );
     lines.join("\n") + "\n"
 }
 

@@ -37,6 +37,8 @@ pub(super) enum Cause {
     },
     /// It diverges at every step that was tried.
     Unbounded,
+    /// The same, for equations that the spec gives.
+    UnsoundEquations,
     /// It is on its way, for all that is known.
     StillFalling {
         from: f64,
@@ -122,6 +124,10 @@ impl fmt::Display for Cause {
             Self::Unbounded => f.write_str(
                 "no step that was tried brings the error down; \
                  check that the cost has a minimum, and that `x0` is near enough to it",
+            ),
+            Self::UnsoundEquations => f.write_str(
+                "it diverges at every setting that was tried; check the signs in the equations, \
+                 that nothing divides by 0 as `k` is at first, and that `dagt` converges here",
             ),
             Self::StillFalling {
                 from,

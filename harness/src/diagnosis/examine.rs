@@ -214,6 +214,7 @@ impl Examination<'_> {
             },
             Sequel::Stalls { level, .. } if self.is_noisy() => self.drift_or_floor(level),
             Sequel::Stalls { level, .. } => Cause::Stalled { level },
+            Sequel::Diverges if self.case.group.method.chosen.is_typed => Cause::UnsoundEquations,
             Sequel::Diverges => Cause::Unbounded,
         }
     }

@@ -18,7 +18,7 @@ pub(crate) struct BuiltProblem {
     pub model: Model,
     pub columns: Vec<(String, Arc<[f64]>)>,
     /// A remark on its table.
-    pub note: Option<String>,
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -224,11 +224,15 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
     for name in typed.flat_map(|equations| equations.names()) {
         data.mark_as_read(name);
     }
-    let Finished { columns, note } = data.finish()?;
+    let Finished {
+        columns,
+        note,
+        remark,
+    } = data.finish()?;
     Ok(BuiltProblem {
         model,
         columns,
-        note,
+        notes: note.into_iter().chain(remark).collect(),
     })
 }
 

@@ -14,6 +14,7 @@ mod no_effect;
 mod preflight;
 mod selection;
 mod surge;
+mod typed;
 
 pub(crate) use build::{Builder, BuiltProblem, ProblemKey, Tuned};
 pub(crate) use columns::Columns;

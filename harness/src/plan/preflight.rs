@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::build::Builder;
 use super::columns::Columns;
 use super::group::Group;
-use super::{corner, no_effect, surge};
+use super::{corner, no_effect, surge, typed};
 use crate::Result;
 use crate::spec::{Spec, wording};
 use crate::store::Kind;
@@ -114,7 +114,7 @@ impl Seen {
     fn add(&mut self, group: &Group, builder: &Builder) -> Result<()> {
         let setup = builder.setup(group)?;
         let problem = builder.problem(group)?;
-        let mut notes = Vec::from_iter(problem.note.clone());
+        let mut notes = problem.notes.clone();
         notes.extend(builder.network(group)?.notes);
         if let Some(bias) = setup.bias() {
             notes.push(bias.to_string());
@@ -124,6 +124,7 @@ impl Seen {
                         agents; numbers for `step` and `momentum` skip it";
             notes.push(note.to_owned());
         }
+        notes.extend(typed::notes(group, &setup));
         notes.extend(corner::note(group, &setup));
         if !self.has_noted_a_surge
             && let Some(note) = surge::note(group, &setup)

@@ -43,6 +43,8 @@ pub(crate) struct ChosenMethod {
     pub name: String,
     pub method: Method,
     pub is_plug_in: bool,
+    /// Whether the spec gives its equations.
+    pub is_typed: bool,
     pub seeks_nash: bool,
     pub place: TextPlace,
 }

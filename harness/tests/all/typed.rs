@@ -223,3 +223,45 @@ fn a_column_that_only_a_method_reads_is_not_called_unused() {
     let x = numbers(&output.rows()[0]["x"]);
     assert!(x.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-2));
 }
+
+#[test]
+fn slips_that_still_run_get_a_note() {
+    let said = |problem: &str, last_line: &str| {
+        let dir = Workdir::with(&format!(
+            "problem = {{ kind = 'formula', {problem} }}
+stop.max_iterations = 300
+[[method]]
+name = 'mine'
+step = 0.1
+equations = \"\"\"
+u = track(phi(x))
+g = grad1(x, u) + jacobian(x, track(grad2(x, u)))
+{last_line}
+\"\"\""
+        ));
+        dir.dagt("run spec.toml --json").ok().err
+    };
+    let scalar = "cost = '(x - k)^2 + u^2', data.k = [1, 2, 4]";
+    let bounded = &format!("{scalar}, upper = 1");
+    let vectors = "cost = 'dot(x - r, x - r)', data = { r_1 = [0, 1, 2], r_2 = [3, 1, 0] }";
+    let plain = "x' = x - step*g";
+    for (problem, last_line, note) in [
+        (scalar, "x' = x - step/(1 + k)*g", "`k` is the method's own"),
+        (scalar, "x' = x - step*g/k", "nothing divides by 0"),
+        (bounded, plain, "never calls `project`"),
+        (vectors, plain, "x is one number"),
+    ] {
+        assert!(said(problem, last_line).contains(note), "{note}");
+        assert!(!said(scalar, plain).contains(note), "{note}");
+    }
+    assert!(!said(&format!("{vectors}, dim = 1"), plain).contains("one number"));
+}
+
+#[test]
+fn a_missing_prime_is_named_where_it_is_missing() {
+    let spec = r#"problem.kind = "cournot"
+method = { name = "mine", equations = "g = grad1(x, 0)\nx = x - step*g" }"#;
+    Workdir::with(spec)
+        .dagt("run spec.toml")
+        .fails(2, &["write `x' = …`"]);
+}

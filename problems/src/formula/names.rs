@@ -46,6 +46,8 @@ pub(super) struct Names<'a> {
     columns: HashMap<String, Id>,
     /// The names that the formulas use, as they are written.
     written: HashSet<String>,
+    /// Whether `x` is a number only because nothing gives its length.
+    is_scalar_by_default: bool,
 }
 
 impl Scope for Names<'_> {
@@ -74,6 +76,11 @@ impl Scope for Names<'_> {
         }
         let array = Array::find(&name, self.data.names())?;
         let Array { shape, columns } = array.ok_or_else(|| self.unknown(written))?;
+        if self.is_scalar_by_default && columns.len() > 1 {
+            self.data.remark = Some(format!(
+                "`{written}` is {shape}, but x is one number; `dim` gives the length of x"
+            ));
+        }
         let nodes = columns.into_iter().map(|name| self.column(name));
         Ok(Value::new(shape, nodes.collect::<Result<_>>()?))
     }
@@ -92,6 +99,7 @@ impl<'a> Names<'a> {
             constants,
             columns: HashMap::new(),
             written: HashSet::new(),
+            is_scalar_by_default: false,
         }
     }
 
@@ -103,6 +111,7 @@ impl<'a> Names<'a> {
             .filter_map(Variable::named)
             .filter(|variable| variable.is_x || phi.is_empty());
         let highest = of_x.filter_map(|variable| variable.coordinate).max();
+        self.is_scalar_by_default = dim.or(highest).is_none();
         let dim = dim.unwrap_or(highest.unwrap_or(1).min(MAX_DIM));
         if !(1..=MAX_DIM).contains(&dim) {
             let error = Error::new(format!("`dim` is {dim}"));
