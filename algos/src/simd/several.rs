@@ -110,6 +110,13 @@ impl<L: Lane + Pod> Lane for Four<L> {
 
     #[inline(always)]
     fn vectorize<R>(work: impl FnOnce() -> R) -> R {
+        // Plain x86-64 has no fused multiply-add, so each would be a call into the C library.
+        #[cfg(target_arch = "x86_64")]
+        if L::WIDTH == 1
+            && let Some(instructions) = pulp::x86::V3::try_new()
+        {
+            return instructions.vectorize(work);
+        }
         L::vectorize(work)
     }
 }
