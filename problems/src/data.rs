@@ -39,10 +39,8 @@ pub struct Data {
 pub struct Finished {
     /// The columns that were handed out, each with its name.
     pub columns: Vec<(String, Column)>,
-    /// A note on the columns of the table that nothing asked for, if there are any.
-    pub note: Option<String>,
-    /// What the problem has to say of how it read the columns.
-    pub remark: Option<String>,
+    /// Notes on the columns that nothing asked for, and on how the problem read the others.
+    pub notes: Vec<String>,
 }
 
 impl Data {
@@ -333,8 +331,7 @@ impl Data {
         };
         Ok(Finished {
             columns: self.given,
-            note,
-            remark: self.remark,
+            notes: note.into_iter().chain(self.remark).collect(),
         })
     }
 

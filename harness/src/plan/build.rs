@@ -17,7 +17,7 @@ use crate::{Data, Error, Model, Result, Setup, Solver, Tuning, Weights};
 pub(crate) struct BuiltProblem {
     pub model: Model,
     pub columns: Vec<(String, Arc<[f64]>)>,
-    /// A remark on its table.
+    /// Remarks on its table.
     pub notes: Vec<String>,
 }
 
@@ -224,15 +224,11 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
     for name in typed.flat_map(|equations| equations.names()) {
         data.mark_as_read(name);
     }
-    let Finished {
-        columns,
-        note,
-        remark,
-    } = data.finish()?;
+    let Finished { columns, notes } = data.finish()?;
     Ok(BuiltProblem {
         model,
         columns,
-        notes: note.into_iter().chain(remark).collect(),
+        notes,
     })
 }
 

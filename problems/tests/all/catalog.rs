@@ -242,5 +242,5 @@ fn bad_columns_are_named() {
         &["row 1", "above"],
     );
     let finished = build(&[kappa, theta, ("bus", &[1.0, 2.0])]).unwrap();
-    assert!(finished.note.unwrap().contains("bus"));
+    assert!(finished.notes[0].contains("bus"));
 }
