@@ -158,8 +158,8 @@ impl<'a> Iteration<'a> {
         let mut columns: Vec<_> = (0..self.size)
             .map(|j| self.apply(&linear, self.indicator(|i| i == j)))
             .collect();
-        let is_typed = self.setup.method.paper.is_none();
-        if is_typed {
+        let is_from_the_paper = self.setup.method.paper.is_some();
+        if !is_from_the_paper {
             self.drop_what_never_reaches_x(&mut columns);
         }
         let mut eigenvalues = eigenvalues(self.size, |i, j| columns[j][i])
@@ -168,7 +168,7 @@ impl<'a> Iteration<'a> {
         let from_one = |z: &c64| (z.re - 1.0).hypot(z.im);
         eigenvalues.sort_by(|a, b| from_one(a).total_cmp(&from_one(b)));
         let near_one = eigenvalues.partition_point(|z| from_one(z) < NEAR_ONE);
-        if near_one > 0 && is_typed {
+        if near_one > 0 && !is_from_the_paper {
             let harmless = self.harmless_invariants(&columns, &self.at_the_start(linear));
             eigenvalues.drain(..harmless.min(near_one));
         }

@@ -98,13 +98,13 @@ impl Settler<'_> {
         values.set_flat(self.instance, &self.joined.x, true, self.optimum);
         self.evaluate(&mut values, true);
         let mut other = self.settle(&values, &ATTEMPTS[0]);
-        let least = AT_REST * self.scale();
+        let tolerance = self.tolerance();
         let differs = |state: &State| {
             let mut pairs = rest
                 .column(state.now)
                 .into_iter()
                 .zip(other.column(state.now));
-            pairs.any(|(own, other)| (own - other).abs() > least)
+            pairs.any(|(own, other)| (own - other).abs() > tolerance)
         };
         let is_other = self.joined.system.states().iter().any(differs);
         (is_other && self.is_at_rest(&mut other)).then_some(other)
@@ -114,7 +114,7 @@ impl Settler<'_> {
     pub(super) fn near(&self, rest: &Values) -> Values {
         let mut values = rest.clone();
         let mut stream = Stream::new(0, "near the rest");
-        let distance = AT_REST * self.scale();
+        let distance = self.tolerance();
         for state in self.joined.system.states() {
             for agent in 0..self.instance.agents() {
                 values.of_agent(agent)[state.now] += distance * stream.normal();
@@ -124,10 +124,10 @@ impl Settler<'_> {
         values
     }
 
-    /// The size of `x`.
-    fn scale(&self) -> f64 {
+    /// Points that are nearer than this, which goes with the size of `x`, count as the same.
+    fn tolerance(&self) -> f64 {
         let size = self.optimum.iter().chain(self.instance.start.iter());
-        size.fold(LEAST_SCALE, |scale, x| scale.max(x.abs()))
+        AT_REST * size.fold(LEAST_SCALE, |scale, x| scale.max(x.abs()))
     }
 
     /// Every node, once the other states have settled around an `x` that is held at the optimum.
@@ -184,9 +184,9 @@ impl Settler<'_> {
             share: 1.0,
         };
         let x = values.flat(self.instance, &self.joined.x, true);
-        let scale = self.scale();
+        let tolerance = self.tolerance();
         let mut pairs = x.iter().zip(self.optimum);
-        pairs.all(|(x, optimum)| (x - optimum).abs() < AT_REST * scale)
+        pairs.all(|(x, optimum)| (x - optimum).abs() < tolerance)
             && self.advance(&mut values.clone(), &unhelped) < AT_REST
     }
 }
