@@ -12,6 +12,17 @@ pub struct Array {
 }
 
 impl Array {
+    /// `r` for the column `r_2`, and `m` for `m_1_3`. Any other name is its own stem.
+    pub fn stem_of(column: &str) -> &str {
+        let mut stem = column;
+        while let Some((before, index)) = stem.rsplit_once('_')
+            && index.parse::<usize>().is_ok()
+        {
+            stem = before;
+        }
+        stem
+    }
+
     /// The vector or matrix `name` among the columns `names`, all in lower case, if there is one.
     pub fn find<'a>(name: &str, names: impl Iterator<Item = &'a str>) -> Result<Option<Self>> {
         let mut places: Vec<Vec<usize>> = names.filter_map(|own| indices(own, name)).collect();

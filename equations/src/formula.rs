@@ -1,9 +1,14 @@
 //! From a parsed formula to its value in a graph, with vectors and matrices written out.
 
 use crate::graph::{Binary, Graph, Id, Node, Unary};
-use crate::syntax::{Function, Item, Operator, Primitive, Source, Token, parse_formula};
+use crate::syntax::{
+    Dialect, Function, Item, Law, Operator, Primitive, Source, Token, parse_formula,
+};
 use crate::value::{Shape, Value};
 use crate::{Error, Result};
+
+/// The longest vector that one call can draw.
+const MAX_DRAWN: f64 = 10_000.0;
 
 /// Gives the names of a formula their meaning.
 pub trait Scope {
@@ -27,6 +32,11 @@ pub trait Scope {
         )))
     }
 
+    /// `count` standard random numbers for each agent: on `[0, 1)`, or with mean 0 and variance 1.
+    fn random(&mut self, _law: Law, _count: usize) -> Result<Vec<Id>> {
+        Err(Error::new("only a draw can call this"))
+    }
+
     /// For each coordinate of an [uneven](Shape::Uneven) vector, 1 at the agents that have it.
     fn presence(&mut self) -> Vec<Id> {
         Vec::new()
@@ -42,7 +52,13 @@ pub struct Formula {
 impl Formula {
     /// Fails, pointing at the character, unless `text` is one whole formula.
     pub fn parse(text: &str) -> Result<Self> {
-        let (source, items) = parse_formula(text)?;
+        let (source, items) = parse_formula(text, Dialect::Formula)?;
+        Ok(Self { source, items })
+    }
+
+    /// The same, for a formula that may call `uniform` and `gaussian`.
+    pub fn parse_draw(text: &str) -> Result<Self> {
+        let (source, items) = parse_formula(text, Dialect::Draw)?;
         Ok(Self { source, items })
     }
 
@@ -140,6 +156,37 @@ fn call(function: Function, arguments: &[Value], scope: &mut impl Scope) -> Resu
             Ok(Value::number(graph.select(square, root, square)))
         }
         Function::Primitive(primitive) => scope.primitive(primitive, arguments),
+        Function::Random { law, .. } => random(law, arguments, scope),
+    }
+}
+
+/// `uniform(low, high)` or `gaussian(mean, sd)`, with a number of its own for each coordinate.
+fn random(law: Law, arguments: &[Value], scope: &mut impl Scope) -> Result<Value> {
+    let mut shape = arguments[0].shape.with(arguments[1].shape)?;
+    if let Some(length) = arguments.get(2) {
+        shape = shape.with(Shape::vector(length_of(length, scope.graph())?))?;
+    }
+    let standard = Value::new(shape, scope.random(law, shape.size())?);
+    let operands = [arguments[0].clone(), arguments[1].clone(), standard];
+    each(scope.graph(), &operands, |graph, [first, second, drawn]| {
+        let spread = match law {
+            Law::Uniform => graph.binary(Binary::Subtract, second, first),
+            Law::Gaussian => second,
+        };
+        let offset = graph.binary(Binary::Multiply, spread, drawn);
+        graph.binary(Binary::Add, first, offset)
+    })
+}
+
+fn length_of(argument: &Value, graph: &Graph) -> Result<usize> {
+    let is_fit = |length: &f64| length.fract() == 0.0 && (1.0..=MAX_DRAWN).contains(length);
+    match graph.value(argument.nodes[0]).filter(is_fit) {
+        Some(length) if argument.shape == Shape::Number => Ok(length as usize),
+        _ => Err(
+            Error::new("the third argument is no length").remedy(format!(
+                "give a whole number from 1 to {MAX_DRAWN}, the same for all agents"
+            )),
+        ),
     }
 }
 

@@ -28,5 +28,5 @@ pub use lane::Lane;
 pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
 pub use native::{Code, Widths, is_native};
 pub use program::{Instruction, Layout, Operation, Place, Program, Store, compile};
-pub use syntax::Primitive;
+pub use syntax::{Law, Primitive};
 pub use value::{Shape, Value};

@@ -6,5 +6,5 @@ mod terms;
 
 pub(crate) use parser::{parse_equations, parse_formula};
 pub(crate) use source::Source;
-pub use terms::Primitive;
-pub(crate) use terms::{Function, Item, Line, Operator, Role, Token};
+pub(crate) use terms::{Dialect, Function, Item, Line, Operator, Role, Token};
+pub use terms::{Law, Primitive};

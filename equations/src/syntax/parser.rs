@@ -13,7 +13,7 @@
 //! A formula may go on over several lines, but each equation begins a line of its own.
 
 use super::source::Source;
-use super::terms::{Function, Item, Line, Operator, Role, Token};
+use super::terms::{Dialect, Function, Item, Line, Operator, Role, Token};
 use crate::graph::{Binary, Unary};
 use crate::{Error, Result};
 
@@ -48,8 +48,8 @@ const HOW_TO_WRITE_A_LINE: &str =
     "write each line as `name = …`, `name' = …` or `initial name = …`";
 
 /// One formula, with the text that its items point into.
-pub(crate) fn parse_formula(text: &str) -> Result<(Source, Vec<Item>)> {
-    let source = Source::new(text, false)?;
+pub(crate) fn parse_formula(text: &str, dialect: Dialect) -> Result<(Source, Vec<Item>)> {
+    let source = Source::new(text, dialect)?;
     let mut parser = Parser::new(&source);
     parser.formula()?;
     if parser.peek().is_some() {
@@ -61,7 +61,7 @@ pub(crate) fn parse_formula(text: &str) -> Result<(Source, Vec<Item>)> {
 
 /// The lines of a method, likewise.
 pub(crate) fn parse_equations(text: &str) -> Result<(Source, Vec<Line>)> {
-    let source = Source::new(text, true)?;
+    let source = Source::new(text, Dialect::Method)?;
     let mut parser = Parser::new(&source);
     let mut lines = Vec::new();
     while parser.peek().is_some() {
@@ -330,9 +330,9 @@ impl<'a> Parser<'a> {
 
     /// The arguments and the closing bracket of the function `name`, which is written `at`.
     fn call(&mut self, name: &str, at: usize) -> Result<Token> {
-        let known = Function::named(self.source.has_lines);
+        let known = Function::named(self.source.dialect);
         let found = known.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
-        let Some(&(name, function)) = found else {
+        let Some(&(name, mut function)) = found else {
             let error = Error::unknown("function", name, known.iter().map(|&(name, _)| name));
             return Err(self.source.point(at, error));
         };
@@ -343,6 +343,9 @@ impl<'a> Parser<'a> {
             given += 1;
         }
         self.close()?;
+        if let Function::Random { has_length, .. } = &mut function {
+            *has_length = given > 2;
+        }
         let wanted = function.arguments();
         if given != wanted.len() {
             let plural = if wanted.len() == 1 { "" } else { "s" };

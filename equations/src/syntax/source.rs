@@ -1,5 +1,6 @@
 //! The text that the user wrote, and errors that point into it.
 
+use super::terms::Dialect;
 use crate::{Error, Result};
 
 /// The most characters that a formula, or a method's equations, may have.
@@ -15,12 +16,13 @@ const SHOWN_BEFORE: usize = 40;
 pub(crate) struct Source {
     /// With plain spaces, signs and primes, and with spaces in place of comments.
     pub characters: Vec<char>,
-    /// Whether it is a method's equations. A formula is one line, however it was broken.
-    pub has_lines: bool,
+    pub dialect: Dialect,
 }
 
 impl Source {
-    pub(super) fn new(text: &str, has_lines: bool) -> Result<Self> {
+    pub(super) fn new(text: &str, dialect: Dialect) -> Result<Self> {
+        // A formula is one line, however it was broken.
+        let has_lines = dialect == Dialect::Method;
         let mut characters = Vec::new();
         let mut in_comment = false;
         for character in text.chars().take(MAX_LENGTH + 1) {
@@ -41,7 +43,7 @@ impl Source {
         }
         Ok(Self {
             characters,
-            has_lines,
+            dialect,
         })
     }
 
@@ -63,7 +65,7 @@ impl Source {
             .collect();
         let indent = " ".repeat(at - from);
         let error = error.followed_by(&format!("\n    {}\n    {indent}^", shown.trim_end()));
-        if self.has_lines {
+        if self.dialect == Dialect::Method {
             error.at_line(self.line_of(at))
         } else {
             error.about(format_args!("character {}", at + 1))

@@ -61,6 +61,25 @@ pub(crate) enum Function {
     Clip,
     Where,
     Primitive(Primitive),
+    Random { law: Law, has_length: bool },
+}
+
+/// What a text is for, which decides the functions that it may call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    Formula,
+    /// A formula that may draw random numbers.
+    Draw,
+    Method,
+}
+
+/// A distribution that a problem's data can be drawn from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Law {
+    /// `uniform(low, high)`
+    Uniform,
+    /// `gaussian(mean, sd)`
+    Gaussian,
 }
 
 /// A function that only a method can call, since it needs a problem, a network or an iteration.
@@ -123,11 +142,17 @@ impl Primitive {
 }
 
 impl Function {
-    /// Those that a formula may call, or with `in_method` those that a method may.
-    pub(super) fn named(in_method: bool) -> Vec<(&'static str, Self)> {
+    /// Those that a text may call.
+    pub(super) fn named(dialect: Dialect) -> Vec<(&'static str, Self)> {
         let mut named = Vec::new();
-        if in_method {
+        if dialect == Dialect::Method {
             named.extend(Primitive::NAMED.map(|(name, own)| (name, Self::Primitive(own))));
+        }
+        if dialect == Dialect::Draw {
+            for (name, law) in [("uniform", Law::Uniform), ("gaussian", Law::Gaussian)] {
+                let has_length = false;
+                named.push((name, Self::Random { law, has_length }));
+            }
         }
         named.extend(Unary::NAMED.map(|(name, own)| (name, Self::Unary(own))));
         named.extend(Binary::NAMED.map(|(name, own)| (name, Self::Binary(own))));
@@ -155,6 +180,13 @@ impl Function {
             Self::Binary(_) | Self::Dot | Self::Mod => &["a", "b"],
             Self::Clip => &["v", "low", "high"],
             Self::Where => &["a < b", "p", "q"],
+            Self::Random { law, has_length } => {
+                let all = match law {
+                    Law::Uniform => &["low", "high", "length"],
+                    Law::Gaussian => &["mean", "sd", "length"],
+                };
+                &all[..2 + usize::from(has_length)]
+            }
         }
     }
 }
