@@ -1,0 +1,209 @@
+//! One agent's set. Nothing here branches on a number, so every lane may hold another agent or run.
+
+use super::level::{Clipped, level_for};
+use crate::Lane;
+
+/// The form of a set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SetKind {
+    /// A box, in which the coordinates sum to a total.
+    Budget,
+    /// The points within a distance of a centre.
+    Ball,
+    /// The same for the sum of the coordinates' distances.
+    L1Ball,
+}
+
+impl SetKind {
+    /// Its name in specs and messages.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Budget => "budget",
+            Self::Ball => "ball",
+            Self::L1Ball => "l1-ball",
+        }
+    }
+
+    /// The columns that only a problem with such a set reads.
+    pub fn columns(self) -> &'static [&'static str] {
+        match self {
+            Self::Budget => &["total"],
+            Self::Ball | Self::L1Ball => &["radius", "center"],
+        }
+    }
+}
+
+/// A set, with the numbers that describe it.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub enum Set<'a, L> {
+    Budget {
+        total: L,
+        lower: &'a [L],
+        upper: &'a [L],
+    },
+    Ball {
+        radius: L,
+        center: &'a [L],
+    },
+    L1Ball {
+        radius: L,
+        center: &'a [L],
+    },
+}
+
+impl<'a, L: Lane> Set<'a, L> {
+    /// The set whose fields, one after another, are `numbers`.
+    #[inline(always)]
+    pub fn new(kind: SetKind, numbers: &'a [L]) -> Self {
+        let size = numbers[0];
+        let vectors = &numbers[1..];
+        match kind {
+            SetKind::Budget => {
+                let (lower, upper) = vectors.split_at(vectors.len() / 2);
+                Self::Budget {
+                    total: size,
+                    lower,
+                    upper,
+                }
+            }
+            SetKind::Ball => Self::Ball {
+                radius: size,
+                center: vectors,
+            },
+            SetKind::L1Ball => Self::L1Ball {
+                radius: size,
+                center: vectors,
+            },
+        }
+    }
+
+    /// Writes the point of the set that is nearest to `point`.
+    #[inline(always)]
+    pub fn project(self, point: &[L], out: &mut [L]) {
+        match self {
+            Self::Budget {
+                total,
+                lower,
+                upper,
+            } => project_on_budget(total, lower, upper, point, out),
+            Self::Ball { radius, center } => project_on_ball(radius, center, point, out),
+            Self::L1Ball { radius, center } => project_on_l1_ball(radius, center, point, out),
+        }
+    }
+
+    /// Writes a point `x` of the set that minimises `⟨slope, x⟩`. A budget needs finite lower bounds.
+    #[inline(always)]
+    pub fn vertex(self, slope: &[L], out: &mut [L]) {
+        match self {
+            Self::Budget {
+                total,
+                lower,
+                upper,
+            } => vertex_of_budget(total, lower, upper, slope, out),
+            Self::Ball { radius, center } => vertex_of_ball(radius, center, slope, out),
+            Self::L1Ball { radius, center } => vertex_of_l1_ball(radius, center, slope, out),
+        }
+    }
+}
+
+/// Every coordinate is lowered by one amount, and clipped.
+#[inline(always)]
+fn project_on_budget<L: Lane>(total: L, lower: &[L], upper: &[L], point: &[L], out: &mut [L]) {
+    let count = point.len();
+    // With equal lengths, the loops need no checks of their indices.
+    let lower = &lower[..count];
+    let upper = &upper[..count];
+    let term = |j: usize| Clipped {
+        value: point[j],
+        lower: lower[j],
+        upper: upper[j],
+    };
+    let level = level_for(total, count, term);
+    for (j, slot) in out.iter_mut().enumerate() {
+        *slot = term(j).at(level);
+    }
+}
+
+#[inline(always)]
+fn project_on_ball<L: Lane>(radius: L, center: &[L], point: &[L], out: &mut [L]) {
+    let mut square = L::splat(0.0);
+    for (&value, &middle) in point.iter().zip(center) {
+        square += (value - middle) * (value - middle);
+    }
+    let distance = square.sqrt();
+    let share = radius / distance;
+    for (j, slot) in out.iter_mut().enumerate() {
+        let on_the_edge = center[j] + (point[j] - center[j]) * share;
+        *slot = radius.if_less(distance, on_the_edge, point[j]);
+    }
+}
+
+/// The coordinates' distances from the centre are projected onto a budget (Duchi, Shalev-Shwartz,
+/// Singer and Chandra 2008). A level below zero means that the point is inside already.
+#[inline(always)]
+fn project_on_l1_ball<L: Lane>(radius: L, center: &[L], point: &[L], out: &mut [L]) {
+    let zero = L::splat(0.0);
+    let unbounded = L::splat(f64::INFINITY);
+    let term = |j: usize| Clipped {
+        value: (point[j] - center[j]).abs(),
+        lower: zero,
+        upper: unbounded,
+    };
+    let level = level_for(radius, point.len(), term);
+    for (j, slot) in out.iter_mut().enumerate() {
+        let distance = term(j).at(level);
+        let offset = point[j].if_less(center[j], -distance, distance);
+        *slot = zero.if_less(level, center[j] + offset, point[j]);
+    }
+}
+
+/// The cheapest coordinates are filled first, and of two equal ones the earlier. Lanes cannot sort,
+/// so each coordinate adds up the room in those that come before it.
+#[inline(always)]
+fn vertex_of_budget<L: Lane>(total: L, lower: &[L], upper: &[L], slope: &[L], out: &mut [L]) {
+    let zero = L::splat(0.0);
+    let mut to_place = total;
+    for &least in lower {
+        to_place = to_place - least;
+    }
+    for (j, slot) in out.iter_mut().enumerate() {
+        let mut taken = zero;
+        for k in 0..j {
+            taken += slope[j].if_less(slope[k], zero, upper[k] - lower[k]);
+        }
+        for k in j + 1..slope.len() {
+            taken += slope[k].if_less(slope[j], upper[k] - lower[k], zero);
+        }
+        *slot = (lower[j] + (to_place - taken).greater(zero)).lesser(upper[j]);
+    }
+}
+
+#[inline(always)]
+fn vertex_of_ball<L: Lane>(radius: L, center: &[L], slope: &[L], out: &mut [L]) {
+    let zero = L::splat(0.0);
+    let mut square = zero;
+    for &own in slope {
+        square += own * own;
+    }
+    let share = zero.if_less(square, radius / square.sqrt(), zero);
+    for (j, slot) in out.iter_mut().enumerate() {
+        *slot = center[j] - slope[j] * share;
+    }
+}
+
+/// The whole radius goes to the first of the steepest coordinates.
+#[inline(always)]
+fn vertex_of_l1_ball<L: Lane>(radius: L, center: &[L], slope: &[L], out: &mut [L]) {
+    let zero = L::splat(0.0);
+    let mut steepest = zero;
+    for &own in slope {
+        steepest = steepest.greater(own.abs());
+    }
+    let mut left = radius;
+    for (j, slot) in out.iter_mut().enumerate() {
+        let distance = slope[j].abs().if_less(steepest, zero, left);
+        left = left - distance;
+        *slot = center[j] + slope[j].if_less(zero, distance, -distance);
+    }
+}
