@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dagt_equations::{Graph, Id};
 
 /// One term, for all agents at once. The variables of its graph are the coordinates of `x`, then
-/// those of `u`, and then those of `s`.
+/// the time if the problem moves, then the coordinates of `u`, and then those of `s`.
 #[derive(Clone)]
 pub struct Symbolic {
     /// The graph.

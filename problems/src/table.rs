@@ -1,6 +1,6 @@
 //! A table with one row per agent.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use crate::words::{counted, list_names};
 use crate::{Error, Result};
@@ -15,6 +15,32 @@ pub struct Table {
     origin: Origin,
     rows: usize,
     columns: Vec<Column>,
+    /// The place of each column, by its name. A matrix can have thousands.
+    places: HashMap<String, usize>,
+    /// The fields that were given whole as vectors or matrices, with their numbers of columns.
+    arrays: Vec<(String, usize)>,
+}
+
+/// A number, a vector or a matrix in each row.
+pub struct Field {
+    /// Its name, as it was written.
+    pub title: String,
+    /// Nothing for a number, the length of a vector, or the rows and the columns of a matrix.
+    pub lengths: Vec<usize>,
+    /// One column for each of its numbers, a matrix going row by row.
+    pub columns: Vec<Vec<f64>>,
+}
+
+impl Field {
+    /// `r`, or `r_1, r_2, …`, or `M_1_1, M_1_2, …`.
+    fn title_of(&self, column: usize) -> String {
+        let title = &self.title;
+        match self.lengths[..] {
+            [] => title.clone(),
+            [_, width] => format!("{title}_{}_{}", column / width + 1, column % width + 1),
+            _ => format!("{title}_{}", column + 1),
+        }
+    }
 }
 
 /// Where a table was written, for messages.
@@ -27,6 +53,8 @@ pub(crate) struct Origin {
     pub lines: Vec<usize>,
     /// What the reader guessed or left out, for the user to check.
     pub notes: Vec<String>,
+    /// For a power system, its total load or why that is not known.
+    pub load: Option<Result<f64>>,
 }
 
 impl Origin {
@@ -36,6 +64,7 @@ impl Origin {
             format,
             lines: Vec::new(),
             notes: Vec::new(),
+            load: None,
         }
     }
 }
@@ -80,11 +109,29 @@ impl Table {
         Self::from_origin(Origin::new(source, "a table"), rows, columns)
     }
 
+    /// The same from fields, which are written out as columns.
+    pub fn from_fields(source: &str, fields: &[Field]) -> Result<Self> {
+        let mut columns = Vec::new();
+        let mut arrays = Vec::new();
+        for field in fields {
+            for (k, values) in field.columns.iter().enumerate() {
+                columns.push((field.title_of(k), values.clone()));
+            }
+            if !field.lengths.is_empty() {
+                arrays.push((field.title.to_lowercase(), field.columns.len()));
+            }
+        }
+        Ok(Self {
+            arrays,
+            ..Self::new(source, columns)?
+        })
+    }
+
     /// A table that remembers where it was read, for its messages.
     pub(crate) fn from_origin(origin: Origin, rows: usize, columns: Vec<Column>) -> Result<Self> {
-        let mut seen = HashSet::new();
-        for Column { name, .. } in &columns {
-            if !seen.insert(name) {
+        let mut places = HashMap::new();
+        for (place, Column { name, .. }) in columns.iter().enumerate() {
+            if places.insert(name.clone(), place).is_some() {
                 return Err(
                     Error::new(format!("two columns are named `{}`", excerpt(name)))
                         .remedy("rename or remove one; letter case does not tell them apart")
@@ -100,6 +147,8 @@ impl Table {
             origin,
             rows,
             columns,
+            places,
+            arrays: Vec::new(),
         })
     }
 
@@ -152,15 +201,36 @@ impl Table {
         self.columns.iter().map(|column| column.name.as_str())
     }
 
+    /// Whether there is a column of this name.
+    pub fn has(&self, name: &str) -> bool {
+        self.places.contains_key(name)
+    }
+
+    /// The vectors and matrices that were given whole, each with its count of numbers.
+    pub fn arrays(&self) -> &[(String, usize)] {
+        &self.arrays
+    }
+
+    /// For a power system, its total load or why that is not known.
+    pub(crate) fn load(&self) -> Option<Result<f64>> {
+        let load = self.origin.load.clone()?;
+        Some(load.map_err(|error| error.in_file(self.source())))
+    }
+
     /// A column, if there is one of this name.
     pub fn column(&self, name: &str) -> Result<Option<&[f64]>> {
-        let Some(column) = self.columns.iter().find(|column| column.name == name) else {
+        let Some(&place) = self.places.get(name) else {
             return Ok(None);
         };
-        match &column.values {
+        match &self.columns[place].values {
             Ok(values) => Ok(Some(values)),
             Err(error) => Err(error.clone().in_file(self.source())),
         }
+    }
+
+    /// Whether its rows are lines of a file.
+    pub(crate) fn has_lines(&self) -> bool {
+        !self.origin.lines.is_empty()
     }
 
     /// Places `error` at a row of this table.

@@ -25,3 +25,13 @@ pub(crate) fn join_with_and(mut items: Vec<String>) -> String {
     let last = items.pop().unwrap_or_default();
     format!("{} and {last}", items.join(", "))
 }
+
+/// A computed number, with few enough digits to hide its rounding.
+pub(crate) fn briefly(value: f64) -> String {
+    let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-5..1e12).contains(&rounded.abs()) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
+}

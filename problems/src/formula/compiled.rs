@@ -18,6 +18,8 @@ pub(super) struct Variables {
     pub x: Vec<Id>,
     pub u: Vec<Id>,
     pub s: Vec<Id>,
+    /// `t`, if the problem moves.
+    pub time: Option<Id>,
 }
 
 /// One coordinate of `x`, `u` or `s`, which the term reads.
@@ -34,7 +36,7 @@ pub(super) struct Compiled {
     pub results: Vec<Id>,
     inputs: Vec<Input>,
     columns: Vec<Column>,
-    /// The values of the uniforms.
+    /// The values of the uniforms. The time is one more, after them.
     numbers: Vec<f64>,
     program: Program,
     batch: usize,
@@ -80,6 +82,9 @@ impl Compiled {
                 planes += 1;
             }
         }
+        if let Some(time) = variables.time {
+            given.insert(time, Place::Uniform(numbers.len()));
+        }
         let store = |(plane, &node): (usize, &Id)| Store {
             node,
             place: Place::Plane(plane),
@@ -91,7 +96,7 @@ impl Compiled {
             results,
             inputs,
             columns: graph.tabulate(&tabulated, agents),
-            layout: Layout::new(numbers.len(), program.registers, planes, batch),
+            layout: Layout::new(numbers.len() + 1, program.registers, planes, batch),
             numbers,
             program,
             batch,
@@ -109,6 +114,7 @@ impl Compiled {
         for (slot, &number) in scratch.iter_mut().zip(&self.numbers) {
             *slot = L::splat(number);
         }
+        scratch[self.numbers.len()] = block.time;
         let width = self.results.len();
         let start_of = |plane: usize| self.layout.start(Place::Plane(plane));
         for from in (0..block.agents.len()).step_by(self.batch) {

@@ -1,6 +1,7 @@
 //! Problems whose cost and `φ` are written as formulas, and differentiated exactly.
 
 mod compiled;
+mod draw;
 mod names;
 
 use std::sync::Arc;
@@ -10,10 +11,12 @@ use dagt_equations::{Binary, Formula as Text, Gradient, Graph, Id, Shape};
 use compiled::{Compiled, Variables};
 use names::Names;
 
+pub use draw::draw_columns;
 pub use names::{BUILT_IN_NAMES, MAX_DIM};
 
 use crate::problem::{Block, Term};
 use crate::symbolic::Symbolic;
+use crate::table::Table;
 use crate::{Data, Error, Lane, Problem, Result};
 
 /// A problem given by the text of `f_i` and `φ_i`.
@@ -87,7 +90,7 @@ impl Written {
 
     /// The nodes of every term, in the order of `Term::ALL`.
     fn differentiate(&mut self) -> [Vec<Id>; Term::ALL.len()] {
-        let Variables { x, u, s } = &self.variables;
+        let Variables { x, u, s, .. } = &self.variables;
         let graph = &mut self.graph;
         // The gradient in x of s·φ is ∇φ s.
         let products = s.iter().zip(&self.phi);
@@ -124,6 +127,16 @@ fn read_start(data: &mut Data, constants: &[(&str, f64)], dim: usize) -> Result<
         let value = constant(name).or(constant("x0")).unwrap_or(0.0);
         data.optional(name, value..value)
     })
+}
+
+/// A constant may be the total, the radius or the centre of every agent's set.
+fn lend_to_the_set(data: &mut Data, constants: &[(&str, f64)]) -> Result<()> {
+    let wanted = data.task.set.map_or(&[][..], |kind| kind.columns());
+    for &(name, value) in constants.iter().filter(|(name, _)| wanted.contains(name)) {
+        let table = Table::new("the constants", vec![(name.to_owned(), vec![value])])?;
+        data.share(Arc::new(table))?;
+    }
+    Ok(())
 }
 
 impl Formula {
@@ -168,6 +181,7 @@ impl Formula {
         let stored = constants_of_terms.filter(|&id| graph.value(id).is_none());
         data.check_size(x_dim + stored.count())?;
 
+        lend_to_the_set(data, constants)?;
         let agents = data.agents();
         Ok(Self {
             agents,
@@ -186,6 +200,7 @@ impl Formula {
             x,
             u,
             s,
+            time: L::splat(0.0),
         };
         let compiled = &self.terms[term as usize];
         compiled.run(&block, out, &mut vec![L::splat(0.0); compiled.scratch()]);

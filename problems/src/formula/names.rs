@@ -14,14 +14,14 @@ pub const MAX_DIM: usize = 1000;
 pub const BUILT_IN_NAMES: [&str; 3] = ["N", "pi", "e"];
 
 /// A name that is `x` or `u`, alone or with a coordinate.
-struct Variable {
+pub(super) struct Variable {
     is_x: bool,
     /// Counted from 1.
     coordinate: Option<usize>,
 }
 
 impl Variable {
-    fn named(written: &str) -> Option<Self> {
+    pub(super) fn named(written: &str) -> Option<Self> {
         let (letter, digits) = written.split_at_checked(1)?;
         // Coordinates count from 1, which leaves `x0` to name the start.
         let is_coordinate = !digits.starts_with('0') && digits.bytes().all(|b| b.is_ascii_digit());
@@ -40,7 +40,9 @@ pub(super) struct Names<'a> {
     pub graph: Graph,
     /// `u` is empty until `φ` is known.
     pub variables: Variables,
-    data: &'a mut Data,
+    pub data: &'a mut Data,
+    /// The names that the formula has beside the data, the constants and the built-in ones.
+    pub own: Vec<&'static str>,
     constants: &'a [(&'a str, f64)],
     /// The columns that have been read.
     columns: HashMap<String, Id>,
@@ -62,6 +64,11 @@ impl Scope for Names<'_> {
         self.written.insert(written.to_owned());
         if let Some(variable) = Variable::named(written) {
             return self.variable(&name, &variable);
+        }
+        if let ("t", Some(time)) = (name.as_str(), self.variables.time)
+            && (written == "t" || !(self.data.has("t") || self.constant("t").is_some()))
+        {
+            return self.time(time);
         }
         if self.means_built_in(written)
             && let Some(value) = self.built_in(&name)
@@ -94,8 +101,10 @@ impl<'a> Names<'a> {
                 x: Vec::new(),
                 u: Vec::new(),
                 s: Vec::new(),
+                time: None,
             },
             data,
+            own: vec!["x", "u"],
             constants,
             columns: HashMap::new(),
             written: HashSet::new(),
@@ -118,6 +127,10 @@ impl<'a> Names<'a> {
             return Err(error.remedy(format!("make it 1 to {MAX_DIM}")));
         }
         self.variables.x = self.graph.variables(dim);
+        if self.data.task.time_step.is_some() {
+            self.variables.time = Some(self.graph.variable());
+            self.own.push("t");
+        }
         Ok(())
     }
 
@@ -134,7 +147,23 @@ impl<'a> Names<'a> {
             let error = Error::new("neither `cost` nor `phi` depends on x");
             return Err(error.remedy("call the agent's own variable `x`"));
         }
+        if self.variables.time.is_some()
+            && !self.written.iter().any(|name| name == "t" || name == "T")
+        {
+            let error =
+                Error::new("there is a `time_step`, but neither `cost` nor `phi` reads `t`");
+            return Err(error.remedy("call the time `t`, or remove `time_step`"));
+        }
         self.check_hidden_constants()
+    }
+
+    /// The time, unless the user has another `t`. One that is written `T` is told from it.
+    fn time(&self, time: Id) -> Result<Value> {
+        if self.data.has_title("t") || self.constants.iter().any(|&(own, _)| own == "t") {
+            let cause = "with `time_step`, `t` is the time, but it is also a column or constant";
+            return Err(Error::new(cause).remedy("rename the column or constant"));
+        }
+        Ok(Value::number(time))
     }
 
     /// Whether a built-in name is written just so, and none of the user's is.
@@ -182,8 +211,18 @@ impl<'a> Names<'a> {
     }
 
     fn unknown(&self, written: &str) -> Error {
-        let mut valid = vec!["x", "u"];
-        valid.extend(self.data.names());
+        let mut valid = self.own.clone();
+        if written == "t" && valid.contains(&"x") {
+            let error = Error::new("unknown name `t`");
+            return error.remedy("for the time, give a `time_step`; otherwise add the column `t`");
+        }
+        // A vector or a matrix is listed once, by its own name.
+        for name in self.data.names() {
+            let stem = Array::stem_of(name);
+            if valid.last() != Some(&stem) {
+                valid.push(stem);
+            }
+        }
         valid.extend(self.constants.iter().map(|&(name, _)| name));
         valid.extend(BUILT_IN_NAMES);
         Error::unknown("name", written, valid)
@@ -197,6 +236,9 @@ impl<'a> Names<'a> {
         }
         if let Some(&id) = self.columns.get(&name) {
             return Ok(id);
+        }
+        if let Some(number) = self.data.shared_number(&name) {
+            return Ok(self.graph.number(number));
         }
         let values = self.data.column(&name)?.expect("the data has it");
         let id = self.graph.column(&values.into());

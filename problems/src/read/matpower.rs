@@ -1,5 +1,5 @@
 //! The generators of a MATPOWER case (Zimmerman, Murillo-Sánchez and Thomas 2011), as the
-//! columns of the Cournot problem.
+//! columns of the dispatch and Cournot problems.
 
 use std::collections::HashSet;
 
@@ -60,7 +60,31 @@ pub(super) fn read(name: &str, text: &str) -> Result<Table> {
     let mut origin = Origin::new(name, "a MATPOWER case");
     let isolated = isolated_buses(&code)?;
     let generators = in_service(&units, &costs, &isolated, &mut origin.notes)?;
+    origin.load = Some(load(&code, &isolated));
     table(origin, &generators)
+}
+
+/// The sum of `Pd` over the buses that are not isolated. Only dispatch needs it.
+fn load(code: &Code, isolated: &HashSet<u64>) -> Result<f64> {
+    let remedy = "give `demand`, or load the case in MATPOWER and write it out with `savecase`";
+    let buses = code.partial_matrix("bus", |_| false);
+    let Some(buses) = buses.map_err(|error| error.remedy(remedy))? else {
+        return Err(Error::new("there is no `mpc.bus`, and so no load").remedy("give `demand`"));
+    };
+    let mut total = 0.0;
+    for bus in &buses {
+        let is_even = bus.numbers.len() == buses[0].numbers.len();
+        match bus.numbers[..] {
+            [number, ..] if isolated.contains(&number.to_bits()) => {}
+            [_, _, load, ..] if is_even && load.is_finite() => total += load,
+            _ => {
+                let cause = "this row of `mpc.bus` has no plain number for its load, \
+                             or is not as long as the first";
+                return Err(Error::new(cause).remedy(remedy).at_line(bus.line));
+            }
+        }
+    }
+    Ok(total)
 }
 
 /// The numbers of the isolated buses, as bits.

@@ -4,35 +4,33 @@ use std::sync::Arc;
 
 use dagt_equations::Column;
 
-use crate::table::Table;
+use super::tables::Tables;
 use crate::{Error, Result};
 
-/// The columns that the problem drew or read, and the rest of the user's table.
+/// The columns that the problem drew or read, and the rest of the user's tables.
 pub struct Columns {
     /// By their names in lower case.
     given: Vec<(String, Column)>,
-    table: Option<Arc<Table>>,
+    tables: Tables,
+    agents: usize,
 }
 
 impl Columns {
     /// Of what was `given`, only that with a number for each of the `agents` is a column.
-    pub(crate) fn new(
-        table: Option<Arc<Table>>,
-        given: &[(String, Column)],
-        agents: usize,
-    ) -> Self {
+    pub(crate) fn new(tables: Tables, given: &[(String, Column)], agents: usize) -> Self {
         let whole = given.iter().filter(|(_, values)| values.len() == agents);
         Self {
             given: whole
                 .map(|(name, values)| (name.to_lowercase(), Arc::clone(values)))
                 .collect(),
-            table,
+            tables,
+            agents,
         }
     }
 
     /// Their names, in lower case.
     pub fn names(&self) -> Vec<String> {
-        let of_table = self.table.iter().flat_map(|table| table.names());
+        let of_table = self.tables.names();
         let given = self.given.iter().map(|(name, _)| name.as_str());
         let mut names: Vec<String> = given.chain(of_table).map(str::to_owned).collect();
         names.sort();
@@ -46,14 +44,28 @@ impl Columns {
             return Ok(Arc::clone(values));
         }
         let missing = || Error::new(format!("the data has no column `{name}`"));
-        let table = self.table.as_ref().ok_or_else(missing)?;
-        let values = table.column(name)?.ok_or_else(missing)?;
+        let values = self.tables.column(name, self.agents)?;
+        let values = values.ok_or_else(missing)?;
         match values.iter().position(|value| !value.is_finite()) {
             None => Ok(values.into()),
             Some(row) => {
                 let error = Error::new(format!("`{name}` is {}", values[row]));
-                Err(table.at_row(row, error.remedy("it must be a finite number")))
+                let error = error.remedy("it must be a finite number");
+                Err(self.tables.at(name, row, error))
             }
         }
+    }
+
+    /// The vectors of this length that all agents share, each with its name.
+    pub fn shared_vectors(&self, length: usize) -> Vec<(&str, Vec<f64>)> {
+        let mut vectors = Vec::new();
+        for (name, count) in self.tables.shared.iter().flat_map(|table| table.arrays()) {
+            let number = |k: usize| self.tables.shared_number(&format!("{name}_{k}"));
+            let numbers: Option<Vec<f64>> = (1..=*count).map(number).collect();
+            if let Some(numbers) = numbers.filter(|numbers| numbers.len() == length) {
+                vectors.push((name.as_str(), numbers));
+            }
+        }
+        vectors
     }
 }

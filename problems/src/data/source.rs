@@ -1,0 +1,257 @@
+//! Where a problem's per-agent numbers come from: the user's table, or the seed.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use dagt_equations::Column;
+
+use super::columns::Columns;
+use super::tables::Tables;
+use crate::bound::Bound;
+use crate::random::Stream;
+use crate::table::Table;
+use crate::task::Task;
+use crate::words::list_names;
+use crate::{Error, Result};
+
+/// The most agents that a problem may have.
+pub const MAX_AGENTS: usize = 100_000_000;
+
+/// The most numbers that one problem may store, which keeps a typing error from filling memory.
+const MAX_NUMBERS: usize = 500_000_000;
+
+/// The source of a problem's columns, each with one number per agent.
+///
+/// A column comes from the user's table if it has one of that name, and otherwise from a random
+/// stream keyed by the seed and the name. Every column handed out is stored with the results.
+pub struct Data {
+    seed: u64,
+    pub(super) agents: usize,
+    pub(super) tables: Tables,
+    pub(crate) task: Task,
+    /// The bound of every coordinate that no column bounds.
+    pub(super) common_bound: Bound,
+    /// The names that were looked for in the table, whether or not it has them.
+    pub(super) asked: Vec<String>,
+    /// The columns that were handed out.
+    pub(super) given: Vec<(String, Column)>,
+    /// What the problem has to say of how it read them.
+    pub(crate) remark: Option<String>,
+}
+
+impl Data {
+    /// Columns for `agents` agents, drawn from `seed`.
+    pub fn seeded(seed: u64, agents: usize) -> Self {
+        Self {
+            seed,
+            agents,
+            tables: Tables::default(),
+            task: Task::default(),
+            common_bound: Bound::OPEN,
+            asked: Vec::new(),
+            given: Vec::new(),
+            remark: None,
+        }
+    }
+
+    /// The given columns. Those that a problem may do without are drawn from `seed`.
+    pub fn from_columns(seed: u64, columns: &[(&str, &[f64])]) -> Result<Self> {
+        let columns = columns
+            .iter()
+            .map(|&(name, values)| (name.to_owned(), values.to_vec()))
+            .collect();
+        let table = Table::new("data", columns)?;
+        Ok(Self::from_table(seed, Arc::new(table)))
+    }
+
+    #[doc(hidden)]
+    pub fn from_table(seed: u64, table: Arc<Table>) -> Self {
+        let mut data = Self::seeded(seed, table.rows());
+        data.tables.given = Some(table);
+        data
+    }
+
+    /// Says what is asked of the problem.
+    #[doc(hidden)]
+    pub fn set_task(&mut self, task: Task) {
+        self.task = task;
+    }
+
+    /// Gives every agent the one row of `table`.
+    #[doc(hidden)]
+    pub fn share(&mut self, table: Arc<Table>) -> Result<()> {
+        self.tables.check_is_new(&table)?;
+        self.tables.shared.push(table);
+        Ok(())
+    }
+
+    /// Adds columns that the user's formula has drawn.
+    pub(crate) fn add_drawn(&mut self, table: Table) -> Result<()> {
+        self.tables.check_is_new(&table)?;
+        self.tables.drawn.push(Arc::new(table));
+        Ok(())
+    }
+
+    /// Bounds every coordinate that no `lower` or `upper` column bounds.
+    #[must_use]
+    pub fn bounded(mut self, lower: f64, upper: f64) -> Self {
+        self.common_bound = Bound { lower, upper };
+        self
+    }
+
+    /// The number of agents.
+    pub fn agents(&self) -> usize {
+        self.agents
+    }
+
+    /// A column that defines the problem, uniform on `range` when the problem is drawn.
+    ///
+    /// A table that gives more than starting points and bounds must have it: a forgotten column is
+    /// an error, and is not made up.
+    pub fn required(&mut self, name: &str, range: Range<f64>) -> Result<Vec<f64>> {
+        self.insist_on(name)?;
+        self.optional(name, range)
+    }
+
+    /// A column that is uniform on `range` unless the table has it.
+    pub fn optional(&mut self, name: &str, range: Range<f64>) -> Result<Vec<f64>> {
+        self.or_drawn(name, |stream| stream.uniform(range.start, range.end))
+    }
+
+    /// The column of the table, or else one `draw` for each agent in turn.
+    pub(crate) fn or_drawn(
+        &mut self,
+        name: &str,
+        mut draw: impl FnMut(&mut Stream) -> f64,
+    ) -> Result<Vec<f64>> {
+        if let Some(values) = self.column(name)? {
+            return Ok(values);
+        }
+        let mut stream = self.stream(name);
+        let values: Vec<f64> = (0..self.agents).map(|_| draw(&mut stream)).collect();
+        self.keep(name, &values);
+        Ok(values)
+    }
+
+    /// Fails if a table defines the problem but lacks this column.
+    pub(crate) fn insist_on(&self, name: &str) -> Result<()> {
+        let Some(table) = &self.tables.given else {
+            return Ok(());
+        };
+        if self.has(name) || !self.defines_problem() {
+            return Ok(());
+        }
+        let header = list_names(table.names());
+        Err(Error::new(format!("the column `{name}` is missing"))
+            .remedy(format!("add it to the header, which has: {header}"))
+            .in_file(table.source()))
+    }
+
+    /// Whether the user's table has more in it than starting points and the agents' sets.
+    pub(crate) fn defines_problem(&self) -> bool {
+        let of_set = self.task.set.map_or(&[][..], |kind| kind.columns());
+        let is_incidental = |name: &str| {
+            let stem = name.split('_').next().unwrap_or(name);
+            matches!(stem, "x0" | "lower" | "upper") || of_set.contains(&stem)
+        };
+        let mut names = self.tables.given.iter().flat_map(|table| table.names());
+        names.any(|name| !is_incidental(name))
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.tables.names()
+    }
+
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.tables.with_column(name).is_some()
+    }
+
+    /// Whether a column's title is written just so, letter case included.
+    pub(crate) fn has_title(&self, title: &str) -> bool {
+        self.tables.all().any(|table| table.has_title(title))
+    }
+
+    /// The number, if all agents share a finite one of this name.
+    pub(crate) fn shared_number(&mut self, name: &str) -> Option<f64> {
+        let number = self.tables.shared_number(name)?;
+        self.asked.push(name.to_owned());
+        number.is_finite().then_some(number)
+    }
+
+    /// The total load of a power system, if the user's table is one.
+    pub(crate) fn load(&self) -> Option<Result<f64>> {
+        self.tables.given.as_ref()?.load()
+    }
+
+    /// The random stream of this problem for `purpose`.
+    pub(crate) fn stream(&self, purpose: &str) -> Stream {
+        Stream::new(self.seed, &format!("problem/{purpose}"))
+    }
+
+    /// Stores numbers with the results.
+    pub(crate) fn keep(&mut self, name: &str, values: &[f64]) {
+        if self.given.iter().all(|(own, _)| own != name) {
+            self.given.push((name.to_owned(), values.into()));
+        }
+    }
+
+    /// A column of the table, in which every number must be finite.
+    pub(crate) fn column(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
+        let values = self.unchecked(name)?;
+        if let Some(values) = &values {
+            self.check(name, values, "a finite number", f64::is_finite)?;
+        }
+        Ok(values)
+    }
+
+    /// A column of the table, whatever numbers it holds.
+    pub(super) fn unchecked(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
+        let key = name.to_lowercase();
+        let values = self.tables.column(&key, self.agents)?;
+        self.asked.push(key);
+        if let Some(values) = &values {
+            self.keep(name, values);
+        }
+        Ok(values)
+    }
+
+    /// Fails at the first row of a column that is not `valid`.
+    pub(crate) fn check(
+        &self,
+        name: &str,
+        values: &[f64],
+        expected: &str,
+        valid: impl Fn(f64) -> bool,
+    ) -> Result<()> {
+        let Some(row) = values.iter().position(|&value| !valid(value)) else {
+            return Ok(());
+        };
+        let error = Error::new(format!("`{name}` is {}", values[row]));
+        let error = error.remedy(format!("it must be {expected}"));
+        Err(self.tables.at(&name.to_lowercase(), row, error))
+    }
+
+    /// Places an error at an agent's line, if the user's table is a file.
+    pub(crate) fn at_line_of(&self, agent: usize, error: Error) -> Error {
+        match &self.tables.given {
+            Some(table) if table.has_lines() => table.at_row(agent, error),
+            _ => error,
+        }
+    }
+
+    /// Refuses a problem that would store `per_agent` numbers for each agent, if that is too many.
+    pub(crate) fn check_size(&self, per_agent: usize) -> Result<()> {
+        if per_agent.saturating_mul(self.agents) <= MAX_NUMBERS {
+            return Ok(());
+        }
+        Err(Error::new(format!(
+            "the problem would hold more than {MAX_NUMBERS} numbers"
+        ))
+        .remedy("lower the number of agents or the dimensions"))
+    }
+
+    /// The tables, and all that has been handed out so far.
+    pub(crate) fn columns(&self) -> Columns {
+        Columns::new(self.tables.clone(), &self.given, self.agents)
+    }
+}

@@ -1,0 +1,111 @@
+//! Vectors whose coordinates are columns, such as the start and the bounds.
+
+use super::source::Data;
+use crate::bound::Bound;
+use crate::{Error, Result};
+
+impl Data {
+    /// The column for one coordinate of a vector: `name_1`, `name_2`, ..., or else `name` for all.
+    fn coordinate_name(&mut self, name: &str, coordinate: usize, dim: usize) -> String {
+        let own = format!("{name}_{}", coordinate + 1);
+        if self.has(&own) || (dim > 1 && !self.has(name)) {
+            self.asked.push(name.to_owned());
+            own
+        } else {
+            name.to_owned()
+        }
+    }
+
+    /// One vector per agent, flat, whose coordinates are the columns that `column` returns.
+    pub(crate) fn vectors(
+        &mut self,
+        name: &str,
+        dims: &[usize],
+        mut column: impl FnMut(&mut Self, &str) -> Result<Vec<f64>>,
+    ) -> Result<Vec<f64>> {
+        let widest = dims.iter().copied().max().unwrap_or(0);
+        self.check_length(name, widest)?;
+        let mut columns = Vec::new();
+        for coordinate in 0..widest {
+            let name = self.coordinate_name(name, coordinate, widest);
+            columns.push(column(self, &name)?);
+        }
+        let mut flat = Vec::with_capacity(dims.iter().sum());
+        for (agent, &dim) in dims.iter().enumerate() {
+            for column in &columns[..dim] {
+                flat.push(column[agent]);
+            }
+        }
+        Ok(flat)
+    }
+
+    /// Fails if `name` was given whole, as a vector of another length.
+    fn check_length(&self, name: &str, length: usize) -> Result<()> {
+        for table in self.tables.all() {
+            let is_misfit = |(own, count): &&(String, usize)| own == name && *count != length;
+            if let Some((_, count)) = table.arrays().iter().find(is_misfit) {
+                let source = table.source();
+                let cause = format!("`{name}` in {source} has {count} numbers, but x has {length}");
+                return Err(Error::new(cause).remedy("correct it, or the length `dim` of x"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The bound of every coordinate, or `None` when nothing is bounded.
+    pub(crate) fn bounds(&mut self, dims: &[usize]) -> Result<Option<Vec<Bound>>> {
+        let common = self.common_bound;
+        if self.names().next().is_none() && !common.restricts() {
+            return Ok(None);
+        }
+        let lower = self.vectors("lower", dims, |data, name| {
+            data.bound_column(name, common.lower, Bound::OPEN.lower)
+        })?;
+        let upper = self.vectors("upper", dims, |data, name| {
+            data.bound_column(name, common.upper, Bound::OPEN.upper)
+        })?;
+        let bounds: Vec<Bound> = lower
+            .into_iter()
+            .zip(upper)
+            .map(|(lower, upper)| Bound { lower, upper })
+            .collect();
+        self.check_order(&bounds, dims)?;
+        if bounds.iter().any(|bound| bound.restricts()) {
+            Ok(Some(bounds))
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// One end of each agent's bound, or `default` without a column. `open` is the infinity that
+    /// stands for no bound at this end.
+    fn bound_column(&mut self, name: &str, default: f64, open: f64) -> Result<Vec<f64>> {
+        let values = self
+            .unchecked(name)?
+            .unwrap_or_else(|| vec![default; self.agents]);
+        let expected = format!("a finite number, or {open} for no bound");
+        self.check(name, &values, &expected, |value| {
+            value.is_finite() || value == open
+        })?;
+        Ok(values)
+    }
+
+    /// Fails at the first agent that has a lower bound above its upper bound.
+    fn check_order(&self, bounds: &[Bound], dims: &[usize]) -> Result<()> {
+        let mut from = 0;
+        for (agent, &dim) in dims.iter().enumerate() {
+            for &Bound { lower, upper } in &bounds[from..from + dim] {
+                if lower > upper {
+                    let error = Error::new(format!("`lower` ({lower}) is above `upper` ({upper})"));
+                    let error = error.remedy("swap or correct the two");
+                    return Err(match &self.tables.given {
+                        Some(table) => table.at_row(agent, error),
+                        None => error.about(format_args!("agent {}", agent + 1)),
+                    });
+                }
+            }
+            from += dim;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,128 @@
+//! Columns that the user's formulas draw from the seed.
+
+use dagt_equations::{Array, Column, Formula as Text, Graph, Id, Law, Scope, Shape, Value};
+
+use super::names::{Names, Variable};
+use crate::table::{Field, Table};
+use crate::{Data, Error, Result};
+
+/// A column, vector or matrix that is still to be drawn.
+struct Draw<'a> {
+    title: &'a str,
+    text: Text,
+}
+
+impl Draw<'_> {
+    /// Whether it reads what `other` gives, or one coordinate of that.
+    fn reads(&self, other: &Self) -> bool {
+        let is_other = |name: &str| name.eq_ignore_ascii_case(other.title);
+        let mut names = self.text.names();
+        names.any(|name| is_other(name) || is_other(Array::stem_of(name)))
+    }
+}
+
+/// Adds the columns that `draws` give to `data`. Each is a name and a formula, which may read the
+/// `constants`, the data and the other draws.
+pub fn draw_columns(
+    data: &mut Data,
+    draws: &[(&str, &str)],
+    constants: &[(&str, f64)],
+) -> Result<()> {
+    let about = |title: &str, error: Error| error.about(format_args!("the draw of `{title}`"));
+    let mut waiting = Vec::new();
+    for &(title, text) in draws {
+        let text = Text::parse_draw(text).map_err(|error| about(title, error))?;
+        waiting.push(Draw { title, text });
+    }
+    while !waiting.is_empty() {
+        let is_ready = |own: &Draw| {
+            let mut others = waiting.iter().filter(|other| other.title != own.title);
+            !others.any(|other| own.reads(other))
+        };
+        let Some(place) = waiting.iter().position(is_ready) else {
+            let error = Error::new("it waits for draws that read each other in a circle");
+            let error = error.remedy("let each draw read only the ones before it");
+            return Err(about(waiting[0].title, error));
+        };
+        let draw = waiting.remove(place);
+        let field = evaluate(&draw, data, constants).map_err(|error| about(draw.title, error))?;
+        data.add_drawn(Table::from_fields("the draws", &[field])?)?;
+    }
+    Ok(())
+}
+
+fn evaluate(draw: &Draw, data: &mut Data, constants: &[(&str, f64)]) -> Result<Field> {
+    let mut names = Names::new(data, constants);
+    names.own = vec!["i"];
+    let mut drawer = Drawer {
+        names,
+        name: draw.title.to_lowercase(),
+        calls: 0,
+    };
+    let value = draw.text.evaluate(&mut drawer)?;
+    let Names { graph, data, .. } = drawer.names;
+    data.check_size(value.nodes.len())?;
+    let columns = graph.tabulate(&value.nodes, data.agents());
+    for column in &columns {
+        if let Some(agent) = column.iter().position(|value| value.is_nan()) {
+            let error = Error::new(format!("it gives NaN where i is {agent}"));
+            return Err(error.remedy("keep the arguments of its functions within their domains"));
+        }
+    }
+    Ok(Field {
+        title: draw.title.to_owned(),
+        lengths: match value.shape {
+            Shape::Number => Vec::new(),
+            Shape::Matrix { rows, columns } => vec![rows, columns],
+            vector => vec![vector.size()],
+        },
+        columns: columns.iter().map(|column| column.to_vec()).collect(),
+    })
+}
+
+/// The names and the random numbers of one draw.
+struct Drawer<'a> {
+    names: Names<'a>,
+    name: String,
+    /// The random calls so far.
+    calls: usize,
+}
+
+impl Scope for Drawer<'_> {
+    fn graph(&mut self) -> &mut Graph {
+        &mut self.names.graph
+    }
+
+    fn name(&mut self, written: &str) -> Result<Value> {
+        if written == "i" && !self.names.data.has_title("i") {
+            let agents = 0..self.names.data.agents();
+            let numbers: Column = agents.map(|agent| agent as f64).collect();
+            return Ok(Value::number(self.graph().column(&numbers)));
+        }
+        if Variable::named(written).is_some() {
+            let error = Error::new(format!("a draw cannot read the variable `{written}`"));
+            return Err(error.remedy("write it in numbers, columns and the agent's number `i`"));
+        }
+        self.names.name(written)
+    }
+
+    /// Each coordinate of each call has a stream of its own. So more agents, a longer vector or
+    /// another draw leave the numbers that there were as they were.
+    fn random(&mut self, law: Law, count: usize) -> Result<Vec<Id>> {
+        self.names.data.check_size(count)?;
+        let purpose = format!("draw/{}/{}", self.name, self.calls);
+        self.calls += 1;
+        let mut stream = self.names.data.stream(&purpose);
+        let mut nodes = Vec::new();
+        for coordinate in 0..count {
+            stream.seek(coordinate as u64, 0);
+            let next = |_| match law {
+                Law::Uniform => stream.unit(),
+                Law::Gaussian => stream.normal(),
+            };
+            let column: Column = (0..self.names.data.agents()).map(next).collect();
+            nodes.push(self.graph().column(&column));
+        }
+        Ok(nodes)
+    }
+}
