@@ -2,7 +2,7 @@
 
 use crate::Lane;
 
-/// The interval that one coordinate of `x` must stay in.
+/// The interval that one coordinate of `x` or `u` must stay in.
 #[derive(Clone, Copy, Debug)]
 pub struct Bound {
     /// The least value, or −∞.
@@ -24,6 +24,13 @@ impl Bound {
         value
             .greater(L::splat(self.lower))
             .lesser(L::splat(self.upper))
+    }
+
+    /// `value − project(value − slope)`. Clamping the slope itself keeps the digits that this
+    /// would lose.
+    #[inline(always)]
+    pub(crate) fn clamp_slope<L: Lane>(self, value: L, slope: L) -> L {
+        slope.greater(value - self.upper).lesser(value - self.lower)
     }
 
     /// Whether either end is finite.

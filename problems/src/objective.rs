@@ -1,19 +1,36 @@
-//! `F` and its gradient, computed centrally from the agents' terms.
+//! `F`, its gradient and the conditions of a solution, computed centrally from the agents' terms.
 
 use crate::Lane;
+use crate::bound::Bound;
 use crate::posed::PosedProblem;
 use crate::problem::{Block, Evaluate, Term};
+use crate::solution::Solution;
+use crate::task::Goal;
+
+/// What the bounds on `u` add to the agents' slopes.
+#[derive(Clone)]
+pub(crate) enum Charge {
+    /// A price for each coordinate of `u`, or none at all.
+    Fixed(Vec<f64>),
+    /// That of the augmented Lagrangian: a price that rises with the violation.
+    Rising { price: Vec<f64>, penalty: Vec<f64> },
+    /// The violation times a penalty, and the costs count for nothing.
+    Alone { penalty: Vec<f64> },
+}
 
 /// Evaluates the global objective, in memory that it allocates once.
 pub struct Objective<'a, L> {
-    posed: &'a PosedProblem,
+    pub(crate) posed: &'a PosedProblem,
     problem: &'a dyn Evaluate<L>,
     /// The exact aggregate, once per agent, at the point last given to `gradient`.
     pub u: Vec<L>,
     /// The exact average of `∇₂f`, likewise.
     pub s: Vec<L>,
+    pub(crate) time: f64,
+    pub(crate) charge: Charge,
     out: Vec<L>,
     scratch: Vec<L>,
+    set_scratch: Vec<L>,
 }
 
 impl<'a> Objective<'a, f64> {
@@ -34,7 +51,23 @@ impl<'a, L: Lane> Objective<'a, L> {
             u: zeros(shared),
             s: zeros(shared),
             out: zeros(shared.max(posed.start.len())),
+            time: 0.0,
+            charge: Charge::Fixed(Vec::new()),
             scratch: zeros(posed.scratch),
+            set_scratch: Vec::new(),
+        }
+    }
+
+    /// Goes to the time of an iteration.
+    pub fn go_to(&mut self, iteration: u64) {
+        self.time = iteration as f64 * self.posed.time_step.unwrap_or(0.0);
+    }
+
+    /// Takes the price of the bounds on `u` from a solution.
+    pub fn price_as(&mut self, solution: &Solution) {
+        match &mut self.charge {
+            Charge::Fixed(price) => price.clone_from(&solution.price),
+            other => *other = Charge::Fixed(solution.price.clone()),
         }
     }
 
@@ -46,6 +79,7 @@ impl<'a, L: Lane> Objective<'a, L> {
             x,
             u: &self.u,
             s: &self.s,
+            time: L::splat(self.time),
         };
         self.problem
             .write(term, &block, &mut self.out, &mut self.scratch);
@@ -53,7 +87,7 @@ impl<'a, L: Lane> Objective<'a, L> {
 
     /// Sets `u` to the average of `φ_i(x_i)`.
     #[inline(always)]
-    fn aggregate(&mut self, x: &[L]) {
+    pub fn aggregate(&mut self, x: &[L]) {
         self.write(Term::Phi, x);
         mean_into(
             &self.out[..self.u.len()],
@@ -74,10 +108,40 @@ impl<'a, L: Lane> Objective<'a, L> {
         total
     }
 
-    /// `|F(x) − F*| / max(1, |F*|)`, where `F*` is `least`.
+    /// Each agent's `term` at `x` and at the present `u` and `s`.
+    pub(crate) fn terms(&mut self, term: Term, x: &[L]) -> &[L] {
+        self.write(term, x);
+        let length = match term {
+            Term::Cost => self.posed.agents(),
+            _ if term.is_like_x() => x.len(),
+            _ => self.u.len(),
+        };
+        &self.out[..length]
+    }
+
+    /// `|F(x) − F*| / max(1, |F*|)`, where `F*` is `least`, or the violation if that is greater.
     #[inline(always)]
     pub fn relative_gap(&mut self, x: &[L], least: f64) -> L {
-        (self.value(x) - least).abs() / least.abs().max(1.0)
+        let gap = (self.value(x) - least).abs() / least.abs().max(1.0);
+        gap.greater(self.squared_miss(&[]).sqrt())
+    }
+
+    /// The distance of `u(x)` from its bounds.
+    pub fn violation(&mut self, x: &[L]) -> L {
+        self.aggregate(x);
+        self.squared_miss(&[]).sqrt()
+    }
+
+    /// `‖u − P(u + price)‖²`. It is zero just if `u` is within its bounds, and only a bound that is
+    /// reached has a price.
+    #[inline(always)]
+    fn squared_miss(&self, price: &[f64]) -> L {
+        let mut total = L::splat(0.0);
+        for (c, bound) in self.posed.aggregate_bounds.iter().flatten().enumerate() {
+            let miss = bound.clamp_slope(self.u[c], L::splat(-price.get(c).unwrap_or(&0.0)));
+            total += miss * miss;
+        }
+        total
     }
 
     /// `∇F(x)`.
@@ -94,35 +158,108 @@ impl<'a, L: Lane> Objective<'a, L> {
         &self.out[..x.len()]
     }
 
-    /// `‖∇F(x)‖`, or under bounds the norm of the projected gradient `x − P(x − ∇F(x))`.
+    /// What each agent moves against: `∇F`, or in a game the gradient of its own cost. The charge
+    /// for the bounds on `u` is added.
     #[inline(always)]
-    pub fn stationarity(&mut self, x: &[L]) -> L {
-        let bounds = self.posed.bounds.as_deref();
+    pub fn slope(&mut self, x: &[L]) -> &[L] {
+        self.aggregate(x);
+        if matches!(self.charge, Charge::Alone { .. }) {
+            self.s.fill(L::splat(0.0));
+            self.add_charge();
+            self.write(Term::Jacobian, x);
+            return &self.out[..x.len()];
+        }
+        self.write(Term::GradU, x);
+        let grad_u = &self.out[..self.s.len()];
+        match self.posed.goal {
+            Goal::Optimum => mean_into(grad_u, self.posed.aggregate_dim, &mut self.s),
+            // An agent has one part in N of u, and minds what that does to its own cost alone.
+            Goal::Nash => {
+                for (s, &own) in self.s.iter_mut().zip(grad_u) {
+                    *s = own / self.posed.agents() as f64;
+                }
+            }
+        }
+        self.add_charge();
+        self.write(Term::Direction, x);
+        &self.out[..x.len()]
+    }
+
+    /// The charge on one coordinate of the present `u`, which must have bounds.
+    #[inline(always)]
+    pub(crate) fn charge_on(&self, c: usize, bound: Bound) -> L {
+        let (price, penalty) = match &self.charge {
+            Charge::Fixed(price) => return L::splat(*price.get(c).unwrap_or(&0.0)),
+            Charge::Rising { price, penalty } => (price[c], penalty[c]),
+            Charge::Alone { penalty } => (0.0, penalty[c]),
+        };
+        let zero = L::splat(0.0);
+        let from_above = (self.u[c] - bound.upper) * penalty + price;
+        let from_below = (self.u[c] - bound.lower) * penalty + price;
+        from_above.greater(zero) + from_below.lesser(zero)
+    }
+
+    #[inline(always)]
+    fn add_charge(&mut self) {
+        for (c, &bound) in self.posed.aggregate_bounds.iter().flatten().enumerate() {
+            let charge = self.charge_on(c, bound);
+            for s in self.s[c..].iter_mut().step_by(self.posed.aggregate_dim) {
+                *s += charge;
+            }
+        }
+    }
+
+    /// `‖x − P(x − step · slope)‖`, where `P` projects onto the agents' sets.
+    #[inline(always)]
+    pub(crate) fn projected_step(&mut self, x: &[L], step: f64) -> L {
+        self.slope(x);
+        let moves = &mut self.out[..x.len()];
         let mut total = L::splat(0.0);
-        for (k, &slope) in self.gradient(x).iter().enumerate() {
-            // Clamping the slope itself keeps the digits that x − (x − slope) would lose.
-            let slope = match bounds {
-                Some(bounds) => slope
-                    .greater(x[k] - bounds[k].upper)
-                    .lesser(x[k] - bounds[k].lower),
-                None => slope,
+        if self.posed.sets.is_some() {
+            for (slot, &x) in moves.iter_mut().zip(x) {
+                *slot = x - *slot * step;
+            }
+            self.posed.project(moves, &mut self.set_scratch);
+            for (&nearest, &x) in moves.iter().zip(x) {
+                total += (x - nearest) * (x - nearest);
+            }
+            return total.sqrt();
+        }
+        for (k, &slope) in moves.iter().enumerate() {
+            let moved = match &self.posed.bounds {
+                Some(bounds) => bounds[k].clamp_slope(x[k], slope * step),
+                None => slope * step,
             };
-            total += slope * slope;
+            total += moved * moved;
         }
         total.sqrt()
     }
+
+    /// How far `x` is from the first-order conditions of a solution. With no constraints, and for
+    /// the optimum, that is `‖∇F(x)‖`.
+    #[inline(always)]
+    pub fn stationarity(&mut self, x: &[L]) -> L {
+        let of_x = self.projected_step(x, 1.0);
+        match &self.charge {
+            Charge::Fixed(price) if self.posed.aggregate_bounds.is_some() => {
+                (of_x * of_x + self.squared_miss(price)).sqrt()
+            }
+            _ => of_x,
+        }
+    }
 }
 
-/// For each coordinate of the stationary point `x`, whether no bound holds it in place.
-pub(crate) fn free_coordinates(posed: &PosedProblem, x: &[f64]) -> Vec<bool> {
-    let Some(bounds) = &posed.bounds else {
-        return vec![true; x.len()];
-    };
-    let mut objective = Objective::scalar(posed);
-    let slope = objective.gradient(x);
-    (0..x.len())
-        .map(|k| !bounds[k].holds(x[k], slope[k]))
-        .collect()
+impl Objective<'_, f64> {
+    /// For each coordinate of the stationary point `x`, whether no bound of a box holds it in place.
+    pub fn free_coordinates(&mut self, x: &[f64]) -> Vec<bool> {
+        let Some(bounds) = &self.posed.bounds else {
+            return vec![true; x.len()];
+        };
+        let slope = self.slope(x);
+        (0..x.len())
+            .map(|k| !bounds[k].holds(x[k], slope[k]))
+            .collect()
+    }
 }
 
 /// Fills every row of `out` with the mean of the rows of `rows`, which are `width` long.

@@ -9,6 +9,12 @@ pub(crate) fn norm(v: &[f64]) -> f64 {
     dot(v, v).sqrt()
 }
 
+/// `‖a − b‖`.
+pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
+    let square: f64 = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum();
+    square.sqrt()
+}
+
 /// The largest absolute value, or zero if there is none.
 pub(crate) fn largest_magnitude(v: &[f64]) -> f64 {
     v.iter().map(|value| value.abs()).fold(0.0, f64::max)

@@ -1,15 +1,16 @@
-//! The descent to the optimum of a problem that has no closed form.
+//! The descent to a point where the agents' slopes vanish, or their sets hold them.
 //!
 //! The method is accelerated projected gradient descent (Beck and Teboulle's FISTA) with
 //! O'Donoghue and Candès's gradient restart. The step is found from gradients alone, because
 //! values of `F` stop telling points apart at half the digits that gradients resolve.
+//! A game's slopes can circle around its equilibrium. Korpelevich's extragradient method follows those.
 //!
 //! A user's problem may have any units, so lengths are judged against the largest length that the
 //! search has met, and residuals against the largest residual.
 
 use crate::objective::Objective;
 use crate::posed::PosedProblem;
-use crate::vector::{all_finite, norm};
+use crate::vector::{all_finite, distance, norm};
 use crate::{Error, Result, advice};
 
 /// The search gives up after this many updates of a coordinate, which bounds its time.
@@ -58,13 +59,48 @@ const STATIONARY_RESIDUAL: f64 = 1e-6;
 /// saw a large residual, so its residual cannot be asked to fall.
 const IDLE_ITERATIONS: usize = 40;
 
-/// A stationary point of `posed`, to the precision of its gradients.
-pub(crate) fn descend(posed: &PosedProblem) -> Result<Vec<f64>> {
-    Search::new(posed).run()
+/// A set may cancel most of a step. Rounding then goes with the step and not with the move, so the
+/// step is kept to this many times the length of the iterate.
+const MAX_REACH: f64 = 16.0;
+
+/// The extragradient method needs a step that is clearly below `1/L`.
+const EXTRAGRADIENT_SHARE: f64 = 0.7;
+
+/// How one iterate leads to the next.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stride {
+    Momentum,
+    Extragradient,
+}
+
+/// Sizes that are typical of a problem. A search that begins near its end would not meet them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Typical {
+    /// The norm of `x`.
+    pub length: f64,
+    /// The norm of the slopes.
+    pub slope: f64,
+}
+
+/// A stationary point of a plain problem, to the precision of its gradients.
+pub(super) fn descend(posed: &PosedProblem) -> Result<Vec<f64>> {
+    let mut objective = Objective::scalar(posed);
+    let typical = Typical::default();
+    descend_from(&mut objective, &posed.start, typical, Stride::Momentum)
+}
+
+/// The same from any `start`, at the time and the charge that `objective` has.
+pub(super) fn descend_from(
+    objective: &mut Objective<f64>,
+    start: &[f64],
+    typical: Typical,
+    stride: Stride,
+) -> Result<Vec<f64>> {
+    Search::new(objective, start, typical, stride).run()
 }
 
 /// The error for a problem that has no reference optimum.
-pub(crate) fn not_found(why: &str) -> Error {
+pub(super) fn not_found(why: &str) -> Error {
     Error::new(format!("no reference optimum was found: {why}"))
         .remedy(advice::STOP_ON_THE_GRADIENT)
 }
@@ -80,9 +116,12 @@ struct Candidate {
 }
 
 /// The state of the descent.
-struct Search<'a> {
-    posed: &'a PosedProblem,
-    objective: Objective<'a, f64>,
+struct Search<'a, 'b> {
+    posed: &'b PosedProblem,
+    objective: &'a mut Objective<'b, f64>,
+    start: &'a [f64],
+    stride: Stride,
+    scratch: Vec<f64>,
     /// The current iterate.
     x: Vec<f64>,
     /// `x` carried on by momentum, from where the next step is taken.
@@ -100,20 +139,27 @@ struct Search<'a> {
     best: Candidate,
 }
 
-impl<'a> Search<'a> {
-    fn new(posed: &'a PosedProblem) -> Self {
-        let start = &posed.start;
+impl<'a, 'b> Search<'a, 'b> {
+    fn new(
+        objective: &'a mut Objective<'b, f64>,
+        start: &'a [f64],
+        typical: Typical,
+        stride: Stride,
+    ) -> Self {
         Self {
-            posed,
-            objective: Objective::scalar(posed),
+            posed: objective.posed,
+            objective,
+            start,
+            stride,
+            scratch: Vec::new(),
             x: start.to_vec(),
             y: start.to_vec(),
             slope: vec![0.0; start.len()],
             next: vec![0.0; start.len()],
             step: 1.0,
             streak: 0,
-            length_scale: 0.0,
-            largest_residual: 0.0,
+            length_scale: typical.length,
+            largest_residual: typical.slope,
             best: Candidate {
                 x: start.to_vec(),
                 moved: f64::INFINITY,
@@ -127,7 +173,7 @@ impl<'a> Search<'a> {
     fn run(mut self) -> Result<Vec<f64>> {
         let iterations = (MAX_WORK / self.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
         for iteration in 0..iterations {
-            self.slope.copy_from_slice(self.objective.gradient(&self.y));
+            self.slope.copy_from_slice(self.objective.slope(&self.y));
             if !all_finite(&self.slope) || !self.objective.value(&self.y).is_finite() {
                 self.return_to_domain()?;
                 continue;
@@ -137,7 +183,10 @@ impl<'a> Search<'a> {
             if self.has_settled(iteration) {
                 return self.conclude(iteration);
             }
-            self.extrapolate();
+            match self.stride {
+                Stride::Momentum => self.extrapolate(),
+                Stride::Extragradient => self.correct(),
+            }
         }
         Err(not_found("the search did not settle"))
     }
@@ -155,6 +204,14 @@ impl<'a> Search<'a> {
     /// Sets `next`, shortening the step until it is safe, and returns the length of the move.
     fn take_step(&mut self) -> Result<f64> {
         self.step *= STEP_GROWTH;
+        if self.posed.sets.is_some() && self.length_scale > 0.0 {
+            let longest = MAX_REACH * self.length_scale / norm(&self.slope);
+            self.step = self.step.min(longest);
+        }
+        let share = match self.stride {
+            Stride::Momentum => 1.0,
+            Stride::Extragradient => EXTRAGRADIENT_SHARE,
+        };
         if self.step > MAX_STEP {
             return Err(not_found(
                 "the cost flattens out without reaching a minimum",
@@ -163,9 +220,10 @@ impl<'a> Search<'a> {
         loop {
             self.propose();
             let moved = distance(&self.next, &self.y);
-            let slope_change = distance(self.objective.gradient(&self.next), &self.slope);
+            let slope_change = distance(self.objective.slope(&self.next), &self.slope);
             // This is step ≤ 1/L, for the Lipschitz constant L that the move itself shows.
-            if self.step * slope_change <= moved && self.objective.value(&self.next).is_finite() {
+            let is_short = self.step * slope_change <= share * moved;
+            if is_short && self.objective.value(&self.next).is_finite() {
                 return Ok(moved);
             }
             self.step *= STEP_SHRINKAGE;
@@ -181,10 +239,8 @@ impl<'a> Search<'a> {
     fn propose(&mut self) {
         for (k, next) in self.next.iter_mut().enumerate() {
             *next = self.y[k] - self.step * self.slope[k];
-            if let Some(bounds) = &self.posed.bounds {
-                *next = bounds[k].project(*next);
-            }
         }
+        self.posed.project(&mut self.next, &mut self.scratch);
     }
 
     /// Updates the scales, and keeps `next` if it is the best point so far.
@@ -215,17 +271,25 @@ impl<'a> Search<'a> {
 
     /// The best point, unless it is at a kink: there the moves are short because the step has
     /// collapsed, while the gradient stays large.
-    fn conclude(mut self, iteration: usize) -> Result<Vec<f64>> {
+    fn conclude(self, iteration: usize) -> Result<Vec<f64>> {
         // A move that rounds to nothing has a residual of zero, so the gradient is checked too.
         let gradient_limit = STATIONARY_RESIDUAL * self.largest_residual.max(1.0);
         let stationary = self.best.residual <= STATIONARY_RESIDUAL * self.largest_residual
             && self.objective.stationarity(&self.best.x) <= gradient_limit;
-        let began_there = iteration < IDLE_ITERATIONS && self.x == *self.posed.start;
+        let began_there = iteration < IDLE_ITERATIONS && self.x == self.start;
         if stationary || began_there {
             Ok(self.best.x)
         } else {
             Err(not_found("the search stalled where the cost is not smooth"))
         }
+    }
+
+    /// Takes the step from `y` again, with the slopes that the first one led to.
+    fn correct(&mut self) {
+        self.slope.copy_from_slice(self.objective.slope(&self.next));
+        self.propose();
+        self.x.copy_from_slice(&self.next);
+        self.y.copy_from_slice(&self.next);
     }
 
     /// Moves `x` to `next`, and `y` beyond it by Nesterov's momentum `k / (k + 3)`.
@@ -242,10 +306,4 @@ impl<'a> Search<'a> {
         }
         self.x.copy_from_slice(&self.next);
     }
-}
-
-/// `‖a − b‖`.
-fn distance(a: &[f64], b: &[f64]) -> f64 {
-    let square: f64 = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum();
-    square.sqrt()
 }

@@ -1,13 +1,13 @@
-//! The reference optimum of a problem that has no closed form, and whether it is the only one.
+//! The optimum of a plain problem, and whether it is the only one, going by its curvature.
 
+use super::descent::{descend, not_found};
+use crate::Result;
 use crate::linearization::Linearization;
-use crate::minimize::{descend, not_found};
-use crate::objective::{Objective, free_coordinates};
+use crate::objective::Objective;
 use crate::posed::PosedProblem;
 use crate::random::Stream;
+use crate::solution::Solution;
 use crate::vector::largest_magnitude;
-use crate::words::join_with_and;
-use crate::{Error, Result, advice};
 
 /// A least curvature below this share of the greatest cannot be told from zero by differences.
 const FLAT_CURVATURE: f64 = 1e-9;
@@ -16,66 +16,36 @@ const FLAT_CURVATURE: f64 = 1e-9;
 const FLAT_SLOPE: f64 = 1e-10;
 
 /// To look for another minimiser, coordinates are pushed by about this share of the problem's length.
-const PUSH: f64 = 1e-2;
+pub(super) const PUSH: f64 = 1e-2;
 
 /// A coordinate that keeps this share of the push did not come back.
 const KEPT_SHARE: f64 = 1e-3;
 
 /// Two costs that differ by less than this share of their size are equal but for rounding.
-const SAME_COST: f64 = 1e-11;
+pub(super) const SAME_COST: f64 = 1e-11;
 
-/// A message names at most this many agents.
-const MAX_NAMED: usize = 10;
-
-/// A local minimiser.
-#[derive(Clone)]
-pub(crate) struct Minimum {
-    pub point: Vec<f64>,
-    /// The agents, from 0, whose `x_i` is different at another minimiser nearby.
-    tied: Vec<usize>,
-}
-
-impl Minimum {
-    pub(crate) fn unique(point: Vec<f64>) -> Self {
-        Self {
-            point,
-            tied: Vec::new(),
-        }
-    }
-
-    /// Searches from the start of `posed`.
-    pub(crate) fn find(posed: &PosedProblem) -> Result<Self> {
-        let point = descend(posed)?;
-        let movable = movable_coordinates(posed, &point);
-        if curves_upwards(posed, &point, &movable) {
-            return Ok(Self::unique(point));
-        }
-        let tied = tied_agents(posed, &point, &movable);
+/// Searches from the start of `posed`, which must be plain.
+pub(super) fn find(posed: &PosedProblem) -> Result<Solution> {
+    let point = descend(posed)?;
+    let movable = movable_coordinates(posed, &point);
+    let mut objective = Objective::scalar(posed);
+    let mut tied = Vec::new();
+    if !curves_upwards(posed, &point, &movable) {
+        tied = tied_agents(posed, &point, &movable);
         // With no tie, the flat direction may be one that the bounds forbid.
-        if tied.is_empty() && !curves_upwards(posed, &point, &free_coordinates(posed, &point)) {
+        if tied.is_empty() && !curves_upwards(posed, &point, &objective.free_coordinates(&point)) {
             return Err(not_found(
                 "the search ended where the cost is flat or curves downwards in some direction, \
                  so the minimum is missing or not unique",
             ));
         }
-        Ok(Self { point, tied })
     }
-
-    /// The minimiser, unless there are others.
-    pub(crate) fn only_point(&self) -> Result<&[f64]> {
-        if self.tied.is_empty() {
-            return Ok(&self.point);
-        }
-        let who = match self.tied[..] {
-            [agent] => format!("agent {} can move", agent + 1),
-            _ => format!("agents {} are tied, and can move", listed(&self.tied)),
-        };
-        let cause = format!(
-            "there is no reference optimum, since x* is not unique: \
-             {who} at no change in the cost (counting agents from 1)"
-        );
-        Err(Error::new(cause).remedy(advice::STOP_ON_THE_GAP))
-    }
+    Ok(Solution {
+        cost: objective.value(&point),
+        x: point,
+        price: Vec::new(),
+        tied,
+    })
 }
 
 /// Whether the cost curves upwards at `x` in every direction of the `free` coordinates.
@@ -136,14 +106,4 @@ fn pushed(posed: &PosedProblem, x: &[f64], movable: &[bool], push: f64) -> Vec<f
         aside[k] += share * push;
     }
     aside
-}
-
-/// `1, 2 and 5` for the agents 0, 1 and 4. There must be two or more.
-fn listed(agents: &[usize]) -> String {
-    let named = agents.iter().take(MAX_NAMED);
-    let mut names: Vec<String> = named.map(|agent| (agent + 1).to_string()).collect();
-    if agents.len() > MAX_NAMED {
-        names.push(format!("{} more", agents.len() - MAX_NAMED));
-    }
-    join_with_and(names)
 }

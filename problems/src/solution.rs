@@ -1,0 +1,61 @@
+//! The point that runs are measured against.
+
+use crate::task::Goal;
+use crate::words::join_with_and;
+use crate::{Error, Result, advice};
+
+/// A message names at most this many agents.
+const MAX_NAMED: usize = 10;
+
+/// An optimum or an equilibrium. If the problem is not convex, it is a local one.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// The agents' variables.
+    pub x: Vec<f64>,
+    /// `F(x)`.
+    pub cost: f64,
+    /// The multiplier of each bound on `u`, if there are any. An agent pays it on its own `φ_i`.
+    pub price: Vec<f64>,
+    /// The agents, from 0, whose `x_i` is different at another solution nearby.
+    pub tied: Vec<usize>,
+}
+
+impl Solution {
+    /// Who is tied, in words, unless this is the only solution.
+    pub fn tie(&self, goal: Goal) -> Option<String> {
+        let who = match self.tied[..] {
+            [] => return None,
+            [agent] => format!("agent {} can move", agent + 1),
+            _ => format!("agents {} are tied, and can move", listed(&self.tied)),
+        };
+        let how = match goal {
+            Goal::Optimum => "at no change in the cost",
+            Goal::Nash => "to another equilibrium",
+        };
+        Some(format!(
+            "x* is not unique: {who} {how} (counting agents from 1)"
+        ))
+    }
+
+    /// The point, unless there are others.
+    pub(crate) fn only_point(&self, goal: Goal) -> Result<&[f64]> {
+        let Some(tie) = self.tie(goal) else {
+            return Ok(&self.x);
+        };
+        let (noun, remedy) = match goal {
+            Goal::Optimum => ("optimum", advice::STOP_ON_THE_GAP),
+            Goal::Nash => ("equilibrium", advice::STOP_ON_THE_SLOPES),
+        };
+        Err(Error::new(format!("there is no reference {noun}, since {tie}")).remedy(remedy))
+    }
+}
+
+/// `1, 2 and 5` for the agents 0, 1 and 4. There must be two or more.
+fn listed(agents: &[usize]) -> String {
+    let named = agents.iter().take(MAX_NAMED);
+    let mut names: Vec<String> = named.map(|agent| (agent + 1).to_string()).collect();
+    if agents.len() > MAX_NAMED {
+        names.push(format!("{} more", agents.len() - MAX_NAMED));
+    }
+    join_with_and(names)
+}
