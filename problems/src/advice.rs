@@ -10,6 +10,12 @@ pub const STOP_ON_THE_GRADIENT: &str = "stop on the gradient, which needs no opt
 pub const STOP_ON_THE_GAP: &str =
     "stop on the gap in the cost, which is the same for every minimiser, or stop on the gradient";
 
+/// For a game with many equilibria, or one that is measured by its total cost.
+pub const STOP_ON_THE_SLOPES: &str = "stop on the gradient, which is zero at every equilibrium";
+
+/// For a set whose total or radius is missing.
+pub const GIVE_THE_COLUMN: &str = "add that column to the data";
+
 /// For a cost that a MATPOWER case gives as a polynomial of high degree.
 pub const WRITE_A_FORMULA: &str = "fit a quadratic, or write the cost as a formula";
 

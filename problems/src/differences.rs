@@ -15,42 +15,37 @@ const LONG_STEP: f64 = 1.0;
 /// Steps are relative to a coordinate's size, or to this if it is smaller, so that zero moves too.
 const LEAST_SIZE: f64 = 1e-2;
 
-/// A block-diagonal matrix with one block per agent.
+/// A block-diagonal matrix with one block per agent. Only the entries that are not zero are kept,
+/// since the block of a long `x` is often diagonal.
 pub struct Blocks {
-    /// Where each agent's rows begin, and then the number of rows.
-    rows: Vec<usize>,
-    /// The same for columns.
-    columns: Vec<usize>,
-    /// `values[c][row]` is the entry of that row in its own block's column `c`.
-    values: Vec<Vec<f64>>,
+    height: usize,
+    width: usize,
+    entries: Vec<Entry>,
+}
+
+/// No problem may hold as many as 2³² numbers.
+struct Entry {
+    row: u32,
+    column: u32,
+    value: f64,
 }
 
 impl Blocks {
-    fn agents(&self) -> usize {
-        self.rows.len() - 1
-    }
-
-    /// Calls `visit` with the row, the column and the value of each entry of each block.
+    /// Calls `visit` with the row, the column and the value of each entry.
     fn visit_entries(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        for agent in 0..self.agents() {
-            let rows = self.rows[agent]..self.rows[agent + 1];
-            let columns = self.columns[agent]..self.columns[agent + 1];
-            for (column, values) in columns.zip(&self.values) {
-                for row in rows.clone() {
-                    visit(row, column, values[row]);
-                }
-            }
+        for entry in &self.entries {
+            visit(entry.row as usize, entry.column as usize, entry.value);
         }
     }
 
     /// The number of columns.
     pub(crate) fn width(&self) -> usize {
-        self.columns[self.agents()]
+        self.width
     }
 
     /// The matrix times `v`.
     pub fn times(&self, v: &[f64]) -> Vec<f64> {
-        let mut out = vec![0.0; self.rows[self.agents()]];
+        let mut out = vec![0.0; self.height];
         self.visit_entries(|row, column, value| out[row] += value * v[column]);
         out
     }
@@ -115,12 +110,15 @@ impl<'a> Differences<'a> {
             .map(|agent| columns[agent + 1] - columns[agent])
             .max()
             .unwrap_or(0);
+        let agents = self.posed.agents();
+        let mut entries = Vec::new();
+        for coordinate in 0..widest {
+            self.add_slopes(term, argument, coordinate, &mut entries);
+        }
         Blocks {
-            rows: self.rows(term).to_vec(),
-            columns: columns.to_vec(),
-            values: (0..widest)
-                .map(|coordinate| self.slopes(term, argument, coordinate))
-                .collect(),
+            height: self.rows(term)[agents],
+            width: columns[agents],
+            entries,
         }
     }
 
@@ -141,9 +139,15 @@ impl<'a> Differences<'a> {
         }
     }
 
-    /// The derivative of every agent's `term` in one coordinate of its `argument`. Agents do not
+    /// Adds the derivative of every agent's `term` in one coordinate of its `argument`. Agents do not
     /// interact here, so one pair of evaluations serves them all.
-    fn slopes(&self, term: Term, argument: Argument, coordinate: usize) -> Vec<f64> {
+    fn add_slopes(
+        &self,
+        term: Term,
+        argument: Argument,
+        coordinate: usize,
+        entries: &mut Vec<Entry>,
+    ) {
         let rows = self.rows(term);
         let columns = self.columns(argument);
         let centre = match argument {
@@ -164,18 +168,21 @@ impl<'a> Differences<'a> {
         let term_ahead = self.evaluate(term, argument, &ahead);
         let term_behind = self.evaluate(term, argument, &behind);
 
-        let mut slopes = vec![0.0; term_ahead.len()];
         for agent in moved_agents {
-            let step = self.step(centre[columns[agent] + coordinate]);
+            let column = columns[agent] + coordinate;
+            let step = self.step(centre[column]);
             for row in rows[agent]..rows[agent + 1] {
                 let slope = (term_ahead[row] - term_behind[row]) / (2.0 * step);
                 // A probe can leave the cost's domain at a coordinate held by a bound.
-                if slope.is_finite() {
-                    slopes[row] = slope;
+                if slope.is_finite() && slope != 0.0 {
+                    entries.push(Entry {
+                        row: row as u32,
+                        column: column as u32,
+                        value: slope,
+                    });
                 }
             }
         }
-        slopes
     }
 
     /// How far a coordinate at `value` is moved each way.
@@ -196,6 +203,7 @@ impl<'a> Differences<'a> {
             x: self.x,
             u: &self.u,
             s: &self.s,
+            time: 0.0,
         };
         match argument {
             Argument::X => block.x = values,

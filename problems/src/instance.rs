@@ -1,24 +1,32 @@
-//! A posed problem together with its optimum and its curvature.
+//! A posed problem together with its solution and its curvature.
 
 use std::ops::Deref;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::columns::Columns;
+use crate::data::Columns;
 use crate::linearization::Linearization;
-use crate::minimum::Minimum;
-use crate::objective::{Objective, free_coordinates};
+use crate::objective::Objective;
 use crate::posed::PosedProblem;
 use crate::problem::Term;
+use crate::reference::{checked, extend_path, find};
+use crate::solution::Solution;
 use crate::symbolic::Symbolic;
+use crate::task::Goal;
 use crate::tracing::trace;
 use crate::vector::all_finite;
-use crate::{Curvature, Data, Error, Problem, Result};
+use crate::{Curvature, Data, Error, Problem, Result, advice};
 
 /// One problem, ready to be solved. The fields and methods of its [`PosedProblem`], such as
 /// `start` and `span`, can be used on it directly.
 pub struct Instance {
     posed: PosedProblem,
-    optimum: OnceLock<Result<Minimum>>,
+    /// At time 0.
+    solution: OnceLock<Result<Arc<Solution>>>,
+    /// For a problem that moves, those of the iterations so far.
+    path: Arc<Mutex<Vec<Arc<Solution>>>>,
+    /// For a game, the point of least total cost.
+    social_optimum: OnceLock<Result<Solution>>,
+    steepest: OnceLock<Vec<f64>>,
     known_curvature: Arc<dyn Fn() -> Option<Curvature> + Send + Sync>,
     symbolic: Arc<dyn Fn(Term) -> Option<Symbolic> + Send + Sync>,
     /// The agents' data, which a method's equations may read.
@@ -44,24 +52,32 @@ impl Deref for Instance {
 }
 
 impl Instance {
-    /// Checks `problem` and takes its bounds from the `lower` and `upper` columns of `data`.
+    /// Checks `problem` and takes its constraints and its goal from `data`.
     pub fn new<P: Problem>(problem: &Arc<P>, data: &mut Data) -> Result<Self> {
         let closed_form = problem.optimum();
         let posed = PosedProblem::new(problem, closed_form.as_deref(), data)?;
-        if !all_finite(Objective::scalar(&posed).gradient(&posed.start)) {
+        let mut objective = Objective::scalar(&posed);
+        if !all_finite(objective.gradient(&posed.start)) {
             return Err(
                 Error::new("the gradient is not finite at the starting point").remedy(
                     "choose an `x0` inside the domain of the cost, and data of a moderate size",
                 ),
             );
         }
-        // A closed form knows nothing of the bounds, so under bounds the optimum is searched for.
-        let optimum = match closed_form {
-            Some(point) if posed.bounds.is_none() && all_finite(&point) => {
-                OnceLock::from(Ok(Minimum::unique(point)))
+        let solution = match (closed_form, problem.constrained_optimum()) {
+            // A closed form knows nothing of constraints or games.
+            (Some(x), _) if posed.is_plain() && posed.bounds.is_none() && all_finite(&x) => {
+                Some(Solution {
+                    cost: objective.value(&x),
+                    x,
+                    price: Vec::new(),
+                    tied: Vec::new(),
+                })
             }
-            _ => OnceLock::new(),
+            (_, Some(stated)) if posed.sets.is_none() => checked(&posed, stated).ok(),
+            _ => None,
         };
+        drop(objective);
         let source = Arc::clone(problem);
         let traced = Arc::clone(problem);
         let known = Term::ALL.map(|_| OnceLock::new());
@@ -71,19 +87,25 @@ impl Instance {
         };
         Ok(Self {
             posed,
-            optimum,
+            solution: solution.map_or_else(OnceLock::new, |own| Ok(Arc::new(own)).into()),
+            path: Arc::default(),
+            social_optimum: OnceLock::new(),
+            steepest: OnceLock::new(),
             symbolic: Arc::new(symbolic),
             columns: Arc::new(data.columns()),
             known_curvature: Arc::new(move || source.curvature()),
         })
     }
 
-    /// The same problem from another start. It keeps the optimum, if that has been found.
+    /// The same problem from another start. It keeps the solution, if that has been found.
     #[must_use]
     pub fn started_at(&self, start: Vec<f64>) -> Self {
         Self {
             posed: self.posed.started_at(start),
-            optimum: self.optimum.clone(),
+            solution: self.solution.clone(),
+            path: Arc::clone(&self.path),
+            social_optimum: OnceLock::new(),
+            steepest: OnceLock::new(),
             known_curvature: Arc::clone(&self.known_curvature),
             symbolic: Arc::clone(&self.symbolic),
             columns: Arc::clone(&self.columns),
@@ -95,35 +117,95 @@ impl Instance {
         (self.symbolic)(term)
     }
 
-    /// An evaluator of `F` and `∇F`.
+    /// An evaluator at time 0. Bounds on `u` have the price that they have at the solution.
     pub fn objective(&self) -> Objective<'_, f64> {
-        Objective::scalar(&self.posed)
+        let mut objective = Objective::scalar(&self.posed);
+        if self.aggregate_bounds.is_some()
+            && let Ok(solution) = self.solution()
+        {
+            objective.price_as(solution);
+        }
+        objective
     }
 
-    /// The minimiser within the bounds, found on first use.
+    /// The optimum or the equilibrium at time 0, or one of them if there are many. It is found on
+    /// first use.
+    pub fn solution(&self) -> Result<&Arc<Solution>> {
+        let search = || find(&self.posed).map(Arc::new);
+        let found = self.solution.get_or_init(search).as_ref();
+        found.map_err(|error| self.reworded(error))
+    }
+
+    /// The search speaks of an optimum, and advises a metric that needs none.
+    fn reworded(&self, error: &Error) -> Error {
+        if error.help() != Some(advice::STOP_ON_THE_GRADIENT) {
+            return error.clone();
+        }
+        let mut cause = error.message().to_owned();
+        if self.goal == Goal::Nash {
+            cause = cause.replacen("optimum", "equilibrium", 1);
+        }
+        Error::new(cause).remedy(match self.aggregate_bounds {
+            Some(_) => {
+                "try another `x0`, or make the cost strongly convex, or widen the bounds on u"
+            }
+            None => advice::STOP_ON_THE_GRADIENT,
+        })
+    }
+
+    /// The point of that solution, unless there are others.
     pub fn optimum(&self) -> Result<&[f64]> {
-        let minimum = self.search_once().as_ref().map_err(Error::clone)?;
-        minimum.only_point()
+        self.solution()?.only_point(self.goal)
     }
 
-    /// The same, or one of the minimisers if there are many.
-    pub fn any_optimum(&self) -> Result<&[f64]> {
-        let minimum = self.search_once().as_ref().map_err(Error::clone)?;
-        Ok(&minimum.point)
-    }
-
-    /// A minimiser if there is one, and otherwise the start.
+    /// The point of a solution if there is one, and otherwise the start.
     #[inline]
     pub fn reference_point(&self) -> &[f64] {
-        match self.search_once() {
-            Ok(minimum) => &minimum.point,
+        match self.solution() {
+            Ok(solution) => &solution.x,
             Err(_) => &self.start,
         }
     }
 
-    #[inline]
-    fn search_once(&self) -> &Result<Minimum> {
-        self.optimum.get_or_init(|| Minimum::find(&self.posed))
+    /// The solution at each iteration up to `last`. A problem that stands still has only one.
+    pub fn solutions(&self, last: u64) -> Result<Vec<Arc<Solution>>> {
+        let first = Arc::clone(self.solution()?);
+        if self.time_step.is_none() {
+            return Ok(vec![first]);
+        }
+        let mut path = self.path.lock().unwrap_or_else(PoisonError::into_inner);
+        if path.is_empty() {
+            path.push(first);
+        }
+        extend_path(&self.posed, &mut path, last).map_err(|error| self.reworded(&error))?;
+        Ok(path[..=last as usize].to_vec())
+    }
+
+    /// The point of least total cost under the same constraints, whatever the goal is.
+    pub fn social_optimum(&self) -> Result<&Solution> {
+        let search = || {
+            let mut together = self.posed.clone();
+            together.goal = Goal::Optimum;
+            find(&together)
+        };
+        let found = self.social_optimum.get_or_init(search).as_ref();
+        found.map_err(Error::clone)
+    }
+
+    /// The greatest curvature of `F`: one for everywhere, or else those at the reference point and
+    /// at the start, since a cost may be far steeper at one of them.
+    pub fn steepest_curvatures(&self) -> &[f64] {
+        self.steepest.get_or_init(|| {
+            if let Some(known) = (self.known_curvature)() {
+                return vec![known.hessian.1];
+            }
+            let at_reference = Linearization::at(self, self.reference_point());
+            let mut curvatures = vec![at_reference.hessian().greatest];
+            if !self.quadratic {
+                curvatures.push(Linearization::at(self, &self.start).hessian().radius());
+            }
+            curvatures
+        })
     }
 
     /// The curvature that the problem states, or else the one at the reference point.
@@ -138,10 +220,5 @@ impl Instance {
                 global: self.quadratic,
             },
         }
-    }
-
-    /// For each coordinate of the stationary point `x`, whether no bound holds it in place.
-    pub fn free_coordinates(&self, x: &[f64]) -> Vec<bool> {
-        free_coordinates(&self.posed, x)
     }
 }

@@ -10,17 +10,15 @@
 
 #[doc(hidden)]
 pub mod advice;
+mod agent_sets;
 mod bound;
 mod catalog;
-mod columns;
 mod constants;
 mod data;
 mod differences;
 mod formula;
 mod instance;
 mod linearization;
-mod minimize;
-mod minimum;
 mod network;
 mod objective;
 mod posed;
@@ -28,9 +26,13 @@ mod problem;
 mod random;
 #[doc(hidden)]
 pub mod read;
+mod reference;
+mod set;
+mod solution;
 mod spectrum;
 mod symbolic;
 mod table;
+mod task;
 mod tracing;
 mod vector;
 mod words;
@@ -48,11 +50,12 @@ pub use problem::Problem;
 pub mod internal {
     pub use dagt_equations::nearest;
 
+    pub use crate::agent_sets::Sets;
     pub use crate::bound::Bound;
-    pub use crate::columns::Columns;
-    pub use crate::data::{Finished, MAX_AGENTS};
+    pub use crate::catalog::Dispatch;
+    pub use crate::data::{Columns, Finished, MAX_AGENTS};
     pub use crate::differences::{Argument, Blocks, Differences};
-    pub use crate::formula::{BUILT_IN_NAMES, MAX_DIM as MAX_FORMULA_DIM};
+    pub use crate::formula::{BUILT_IN_NAMES, MAX_DIM as MAX_FORMULA_DIM, draw_columns};
     pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;
     pub use crate::network::MAX_LINKS;
@@ -60,7 +63,10 @@ pub mod internal {
     pub use crate::posed::PosedProblem;
     pub use crate::problem::{Block, Evaluate, Term};
     pub use crate::random::Stream;
+    pub use crate::set::{Set, SetKind};
+    pub use crate::solution::Solution;
     pub use crate::spectrum::Extremes;
     pub use crate::symbolic::Symbolic;
-    pub use crate::table::Table;
+    pub use crate::table::{Field, Table};
+    pub use crate::task::{Goal, Task};
 }

@@ -102,14 +102,14 @@ impl Linearization {
         lanczos(self.x_size(), steps, restrict, hessian, Wanted::BothEnds)
     }
 
-    /// The greatest curvature of `F` in any direction, whether it bends up or down.
-    pub fn steepest_curvature(&self) -> f64 {
-        self.hessian_extremes(&vec![true; self.x_size()]).radius()
+    /// The same over all coordinates.
+    pub fn hessian(&self) -> Extremes {
+        self.hessian_extremes(&vec![true; self.x_size()])
     }
 
     /// The constants of the paper's assumptions, as operator norms at this point.
     pub fn curvature(&self) -> Curvature {
-        let hessian = self.hessian_extremes(&vec![true; self.x_size()]);
+        let hessian = self.hessian();
         Curvature {
             hessian: (hessian.least, hessian.greatest),
             direction: (self.direction_norm_in_x(), self.direction_norm_in_u()),

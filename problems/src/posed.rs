@@ -3,9 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::agent_sets::Sets;
 use crate::bound::Bound;
 use crate::problem::Evaluate;
-use crate::{Data, Error, Problem, Result};
+use crate::task::Goal;
+use crate::{Data, Error, Lane, Problem, Result};
 
 /// All that is known of a problem before anything has been solved.
 #[derive(Clone)]
@@ -14,12 +16,20 @@ pub struct PosedProblem {
     pub problem: Arc<dyn Evaluate<f64>>,
     /// The length of `u`.
     pub aggregate_dim: usize,
-    /// `x_0`, within the bounds.
+    /// `x_0`, within the agents' sets.
     pub start: Arc<[f64]>,
-    /// `x_{-1}`, within the bounds. Where it is the start, the two share their memory.
+    /// `x_{-1}`, likewise. Where it is the start, the two share their memory.
     pub before_start: Arc<[f64]>,
-    /// One bound per coordinate, if any is finite.
+    /// One bound per coordinate, if the agents' sets are boxes and any bound is finite.
     pub bounds: Option<Vec<Bound>>,
+    /// The agents' sets, if they are no boxes.
+    pub sets: Option<Arc<Sets>>,
+    /// One bound per coordinate of `u`, if any is finite.
+    pub aggregate_bounds: Option<Vec<Bound>>,
+    /// The point that is wanted.
+    pub goal: Goal,
+    /// The time from one iteration to the next, if the costs move.
+    pub time_step: Option<f64>,
     /// The scratch memory that the problem asks for.
     pub scratch: usize,
     /// Whether the curvature is the same everywhere.
@@ -30,8 +40,8 @@ pub struct PosedProblem {
 }
 
 impl PosedProblem {
-    /// Checks the sizes of `problem` and of the `optimum` that it states, and takes the bounds
-    /// from `data`.
+    /// Checks the sizes of `problem` and of the `optimum` that it states, and takes the
+    /// constraints and the goal from `data`.
     pub(crate) fn new<P: Problem>(
         problem: &Arc<P>,
         optimum: Option<&[f64]>,
@@ -48,6 +58,10 @@ impl PosedProblem {
             start: Arc::default(),
             before_start: Arc::default(),
             bounds: None,
+            sets: None,
+            aggregate_bounds: data.task.aggregate_bounds(problem.aggregate_dim())?,
+            goal: data.task.goal,
+            time_step: data.task.time_step,
             scratch: problem.scratch(),
             quadratic: P::QUADRATIC,
             offsets: offsets(&dims),
@@ -64,11 +78,12 @@ impl PosedProblem {
                 "the problem sets `SCALAR`, but x_i or u is a vector",
             ));
         }
-        posed.bounds = data.bounds(&dims)?;
-        if let Some(bounds) = &posed.bounds {
-            project(&mut start, bounds);
-            project(&mut before_start, bounds);
+        match data.task.set {
+            Some(kind) => posed.sets = Some(Arc::new(Sets::read(kind, data, &dims)?)),
+            None => posed.bounds = data.bounds(&dims)?,
         }
+        posed.project(&mut start, &mut Vec::new());
+        posed.project(&mut before_start, &mut Vec::new());
         posed.start = start.into();
         posed.before_start = if before_start == *posed.start {
             Arc::clone(&posed.start)
@@ -78,15 +93,42 @@ impl PosedProblem {
         Ok(posed)
     }
 
-    /// The same problem from the nearest point to `start` within the bounds.
+    /// The same problem from the nearest point to `start` within the agents' sets.
     pub(crate) fn started_at(&self, mut start: Vec<f64>) -> Self {
-        if let Some(bounds) = &self.bounds {
-            project(&mut start, bounds);
-        }
+        self.project(&mut start, &mut Vec::new());
         Self {
             start: start.into(),
             ..self.clone()
         }
+    }
+
+    /// Moves `x` to the nearest point within the agents' sets. `scratch` grows as it is needed.
+    #[inline(always)]
+    pub fn project<L: Lane>(&self, x: &mut [L], scratch: &mut Vec<L>) {
+        if let Some(bounds) = &self.bounds {
+            for (value, bound) in x.iter_mut().zip(bounds) {
+                *value = bound.project(*value);
+            }
+        }
+        if let Some(sets) = &self.sets {
+            scratch.resize(sets.scratch(), L::splat(0.0));
+            for agent in 0..self.agents() {
+                sets.project(agent, &mut x[self.span(agent..agent + 1)], scratch);
+            }
+        }
+    }
+
+    /// Whether anything restricts `x` or `u`.
+    pub fn is_constrained(&self) -> bool {
+        self.bounds.is_some() || self.sets.is_some() || self.aggregate_bounds.is_some()
+    }
+
+    /// Whether it asks only for the optimum of costs that stand still, at most within boxes.
+    pub fn is_plain(&self) -> bool {
+        self.sets.is_none()
+            && self.aggregate_bounds.is_none()
+            && self.goal == Goal::Optimum
+            && self.time_step.is_none()
     }
 
     /// The number of agents.
@@ -153,10 +195,4 @@ fn offsets(dims: &[usize]) -> Vec<usize> {
         offsets.push(total);
     }
     offsets
-}
-
-fn project(point: &mut [f64], bounds: &[Bound]) {
-    for (value, bound) in point.iter_mut().zip(bounds) {
-        *value = bound.project(*value);
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::solution::Solution;
 use crate::symbolic::Symbolic;
 use crate::{Curvature, Lane};
 
@@ -64,6 +65,12 @@ pub trait Problem: Send + Sync + 'static {
     /// Bounds on the curvature that hold everywhere, if they are known. Otherwise the curvature is
     /// measured at the optimum.
     fn curvature(&self) -> Option<Curvature> {
+        None
+    }
+
+    /// The optimum within the agents' boxes and the bounds on `u`, if it has a closed form.
+    #[doc(hidden)]
+    fn constrained_optimum(&self) -> Option<Solution> {
         None
     }
 
@@ -176,6 +183,8 @@ pub struct Block<'a, L> {
     pub u: &'a [L],
     /// Their estimates of the average of `∇₂f`.
     pub s: &'a [L],
+    /// The time, for a problem that moves.
+    pub time: L,
 }
 
 /// A [`Problem`] behind a pointer, at one lane type.

@@ -28,23 +28,45 @@ struct Marginal {
     intercept: f64,
 }
 
+/// The columns of the generators' costs `κx² + θx + σ`.
+pub(super) struct Costs {
+    pub kappa: Vec<f64>,
+    pub theta: Vec<f64>,
+    pub sigma: Vec<f64>,
+}
+
+/// Reads them, or draws them from the paper's ranges.
+pub(super) fn read_costs(data: &mut Data) -> Result<Costs> {
+    let kappa = data.required("kappa", 0.5..2.5)?;
+    data.check(
+        "kappa",
+        &kappa,
+        "zero or more, or the cost is not convex",
+        |kappa| kappa >= 0.0,
+    )?;
+    let theta = data.required("theta", 10.0..20.0)?;
+    // A user's own market gets no fixed costs that the user did not give.
+    let sigma_range = if data.defines_problem() {
+        0.0..0.0
+    } else {
+        5.0..20.0
+    };
+    let sigma = data.optional("sigma", sigma_range)?;
+    Ok(Costs {
+        kappa,
+        theta,
+        sigma,
+    })
+}
+
 impl Cournot {
     /// Reads the columns `kappa`, `theta`, `sigma` and `x0`, or draws them from the paper's ranges.
     pub fn new(data: &mut Data, omega1: f64, omega2: f64) -> Result<Self> {
-        let kappa = data.required("kappa", 0.5..2.5)?;
-        data.check(
-            "kappa",
-            &kappa,
-            "zero or more, or the cost is not convex",
-            |kappa| kappa >= 0.0,
-        )?;
-        let theta = data.required("theta", 10.0..20.0)?;
-        // A user's own market gets no fixed costs that the user did not give.
-        let sigma_range = if data.defines_problem() {
-            0.0..0.0
-        } else {
-            5.0..20.0
-        };
+        let Costs {
+            kappa,
+            theta,
+            sigma,
+        } = read_costs(data)?;
         Ok(Self {
             marginal: kappa
                 .iter()
@@ -54,7 +76,7 @@ impl Cournot {
                     intercept: theta - omega1,
                 })
                 .collect(),
-            sigma: data.optional("sigma", sigma_range)?,
+            sigma,
             start: data.optional("x0", 50.0..100.0)?,
             omega2,
             count: data.agents() as f64,

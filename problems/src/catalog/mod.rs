@@ -1,6 +1,7 @@
 //! The built-in problems.
 
 mod cournot;
+mod dispatch;
 mod distance;
 mod placement;
 mod quadratic;
@@ -8,6 +9,7 @@ mod separable;
 mod surveillance;
 
 pub use cournot::Cournot;
+pub use dispatch::Dispatch;
 pub use placement::Placement;
 pub use quadratic::Quadratic;
 pub use separable::Separable;
