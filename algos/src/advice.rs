@@ -40,3 +40,7 @@ pub const CONSIDER_CUMULATIVE: &str = "consider the cumulative tracker";
 
 /// Ends a remark on a method that mixes for itself on a network that biases it.
 pub const CONSIDER_TRACK: &str = "consider a method that uses `track`, with a tracker that suits";
+
+/// For a problem that moves, whose solutions would fill the memory.
+pub const RUN_FOR_LESS_TIME: &str =
+    "allow fewer iterations, or stop on the gradient, which needs no solution";

@@ -2,11 +2,15 @@
 
 use std::fmt;
 
+use dagt_problems::advice::STOP_ON_THE_SLOPES;
+use dagt_problems::internal::Goal;
 use dagt_problems::{Error, Result};
 
+use crate::constraints::check_constraints;
 use crate::lower::{Joined, Purpose, join};
 use crate::tracking::Kind;
-use crate::{Metric, Quantity, Setup, advice};
+use crate::yardstick::References;
+use crate::{Metric, Setup, advice};
 
 /// The `row-stochastic` tracker keeps N numbers at each agent, which limits N.
 const MAX_PERRON_AGENTS: usize = 4096;
@@ -41,6 +45,7 @@ impl Setup {
     #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
         self.check_parts()?;
+        References::of(self)?;
         self.check_size(&join(self, Purpose::Analysis)?)
     }
 
@@ -56,7 +61,7 @@ impl Setup {
         )
     }
 
-    /// All the checks that do not write out the method's equations.
+    /// All the checks that neither write out the method's equations nor solve the problem.
     pub(crate) fn check_parts(&self) -> Result<()> {
         let (agents, nodes) = (self.model.instance().agents(), self.weights.graph().nodes());
         if agents != nodes {
@@ -77,12 +82,13 @@ impl Setup {
                 advice::UNPIN_THE_INSTRUCTIONS,
             );
         }
-        if self.stop.metric == Metric::Mse {
-            self.model.optimum()?;
+        if self.stop.metric == Metric::Gap && self.model.instance().goal == Goal::Nash {
+            return refuse(
+                "the gap cannot measure a game, since many points have the total cost of its equilibrium",
+                STOP_ON_THE_SLOPES,
+            );
         }
-        if self.stop.metric == Metric::Gap || self.record.traces.contains(&Quantity::ObjectiveGap) {
-            self.model.instance().any_optimum()?;
-        }
+        check_constraints(&self.method, self.model.instance())?;
         self.channel.check()?;
         if self.method.central {
             return Ok(());

@@ -166,6 +166,7 @@ fn check_average(instance: &Instance, outcome: &Outcome) -> Result<()> {
             x,
             u,
             s: u,
+            time: 0.0,
         };
         instance.problem.write(
             Term::Phi,

@@ -13,6 +13,7 @@ mod catalogue;
 mod channel;
 mod compatibility;
 mod conformance;
+mod constraints;
 mod erased;
 mod kernel;
 mod lower;
@@ -34,6 +35,7 @@ mod tracker;
 mod tracking;
 mod trend;
 mod tune;
+mod yardstick;
 
 pub use channel::Channel;
 pub use conformance::check_conformance;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_problems::internal::Instance;
+use dagt_problems::internal::{Dispatch, Instance};
 use dagt_problems::{
     Cournot, Data, Formula, Placement, Problem, Quadratic, Result, Separable, Surveillance,
 };
@@ -69,6 +69,7 @@ macro_rules! precompile {
 
 precompile!(
     Cournot,
+    Dispatch,
     Formula,
     Placement,
     Quadratic,

@@ -40,12 +40,16 @@ pub enum Quantity {
     X,
     /// Every agent's estimate `u`.
     U,
+    /// The distance of the true aggregate from its bounds.
+    Violation,
+    /// The sum of `F(x) − F(x*)` over all iterations so far, each at its own time.
+    Regret,
 }
 
 impl Quantity {
     /// Every quantity, with its name in specs and results.
     #[doc(hidden)]
-    pub const ALL: [(&str, Self); 7] = [
+    pub const ALL: [(&str, Self); 9] = [
         ("error", Self::Error),
         ("objective_gap", Self::ObjectiveGap),
         ("gradient", Self::Gradient),
@@ -53,6 +57,8 @@ impl Quantity {
         ("s_tracking", Self::STracking),
         ("x", Self::X),
         ("u", Self::U),
+        ("violation", Self::Violation),
+        ("regret", Self::Regret),
     ];
 
     #[doc(hidden)]

@@ -15,9 +15,11 @@ use crate::{Channel, Method, Model, Quantity, Tracking};
 pub enum Metric {
     /// `(1/N) Σ ‖x_i − x_i*‖²`.
     Mse,
-    /// `‖∇F(x)‖`, or under bounds the norm of the projected gradient.
+    /// `‖∇F(x)‖`, or under constraints the norm of the projected gradient. In a game, each agent's
+    /// own gradient takes the place of `∇F`.
     Gradient,
-    /// `|F(x) − F*| / max(1, |F*|)`, which serves where the minimiser is not unique.
+    /// `|F(x) − F*| / max(1, |F*|)`, which serves where the minimiser is not unique. If the
+    /// violation of the bounds on `u` is greater, it is that.
     Gap,
 }
 
@@ -117,6 +119,21 @@ impl Setup {
     /// The tracker, unless the method needs none.
     pub(crate) fn tracker(&self) -> Option<Kind> {
         self.method.tracks().then_some(self.tracking.kind)
+    }
+
+    /// Whether the metric is the distance from one point, which each agent can measure alone.
+    pub(crate) fn has_fixed_target(&self) -> bool {
+        self.stop.metric == Metric::Mse && self.model.instance().time_step.is_none()
+    }
+
+    /// Whether a run is measured against a reference solution. Even the gradient is, under bounds
+    /// on `u`, since it takes their price from there.
+    #[doc(hidden)]
+    pub fn needs_solution(&self) -> bool {
+        let compares_costs = |own| matches!(own, &Quantity::ObjectiveGap | &Quantity::Regret);
+        self.stop.metric != Metric::Gradient
+            || self.model.instance().aggregate_bounds.is_some()
+            || self.record.traces.iter().any(compares_costs)
     }
 
     /// About how many numbers one run holds, if each agent keeps `planes` of them.

@@ -53,6 +53,10 @@ pub fn check_split(setup: &Setup, processes: usize) -> Result<()> {
             setup.stop.metric != Metric::Mse,
             "stopping on the gradient or the gap",
         ),
+        (
+            setup.model.instance().time_step.is_some(),
+            "a problem that moves",
+        ),
         (traces_more, "traces other than the error"),
         (
             setup.weights.graph().nodes() < processes,

@@ -8,11 +8,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use dagt_equations::{Code, Layout, Place, Program};
+use dagt_problems::Lane;
 use dagt_problems::internal::Instance;
 use rayon::prelude::*;
 
-use crate::lower::{Initial, Inputs, Plan};
-use crate::simd::{Aligned, Portable, Simd, Vector, X4, X8};
+use super::sets::meet_sets;
+use crate::lower::{Initial, Inputs, Plan, Step};
+use crate::simd::{Aligned, MAX_LANES, Portable, Simd, Vector, Wide, X4, X8};
 
 /// Numbers below this are set to zero now and then. They would soon be subnormal, or their squares
 /// would, and arithmetic on those is many times slower.
@@ -41,6 +43,8 @@ pub(super) struct Block<L> {
     /// Room for a step to lay its numbers out agent by agent.
     pub scratch: Vec<L>,
     memory: Aligned,
+    /// Room for the numbers of one set in each lane of a vector.
+    set_scratch: Option<Aligned>,
     /// The programs as machine code, or else the instructions that the interpreter uses.
     code: Option<Arc<Code>>,
     simd: Simd,
@@ -64,6 +68,7 @@ impl<L: Vector> Block<L> {
             agents,
             scratch: Vec::new(),
             memory: Aligned::zeros(size),
+            set_scratch: None,
             code,
             simd,
             layout,
@@ -204,6 +209,26 @@ impl<L: Vector> Block<L> {
             Simd::Avx512 => program.run::<X8>(memory.view_mut(), layout, length),
             Simd::Avx2 => program.run::<X4>(memory.view_mut(), layout, length),
             _ => program.run::<Portable>(memory.view_mut(), layout, length),
+        }
+    }
+
+    /// Makes a step that takes each agent to a point of its set.
+    pub(super) fn meet_sets(&mut self, step: &Step) {
+        let size = (step.arguments.len() + step.results.len()) * MAX_LANES;
+        let room = self.set_scratch.get_or_insert_with(|| Aligned::zeros(size));
+        let start =
+            |plane: usize| self.layout.start(Place::Plane(plane)) * self.per_vector * L::WIDTH;
+        let count = self.length * self.per_vector * L::WIDTH;
+        let memory = self.memory.view_mut();
+        // The numbers are copied anyway, so the widest type can serve at any width of the lanes.
+        match self.simd {
+            Simd::Avx512 => meet_sets::<X8>(step, memory, start, count, room.view_mut()),
+            Simd::Avx2 if count >= Wide::WIDTH => {
+                meet_sets::<Wide>(step, memory, start, count, room.view_mut())
+            }
+            Simd::Avx2 => meet_sets::<X4>(step, memory, start, count, room.view_mut()),
+            Simd::Portable => meet_sets::<Portable>(step, memory, start, count, room.view_mut()),
+            Simd::Scalar => meet_sets::<f64>(step, memory, start, count, room.view_mut()),
         }
     }
 

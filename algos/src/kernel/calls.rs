@@ -66,6 +66,8 @@ impl<L: Width> Block<L> {
             x,
             u: second,
             s: second,
+            // A problem that moves is a graph, and is never called.
+            time: L::splat(0.0),
         };
         L::problem(&*setup.model.problem).write(term, &arguments, out, room);
         if term.is_like_x() {

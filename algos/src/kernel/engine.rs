@@ -331,6 +331,7 @@ impl<'a, L: Width> Engine<'a, L> {
             Action::Term(_) | Action::RulePoint | Action::RuleUpdate(_) | Action::Tracker => {
                 each(blocks, |block| block.call(setup, step));
             }
+            Action::Project(_) | Action::Vertex(_) => each(blocks, |block| block.meet_sets(step)),
             Action::Draw { kind, call } => {
                 let stream = Stream::new(setup.seed, &format!("method/{call}"));
                 each(blocks, |block| {
@@ -357,7 +358,8 @@ impl<'a, L: Width> Engine<'a, L> {
 
     #[inline(always)]
     fn metric(&mut self) -> L {
-        self.gauge.metric(&mut self.blocks, self.is_odd)
+        self.gauge
+            .metric(&mut self.blocks, self.is_odd, self.network.clock)
     }
 
     /// Carries the sum of squared errors through this process's agents, in the order that a single

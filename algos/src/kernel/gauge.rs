@@ -1,18 +1,17 @@
 //! The metric of each lane.
 
-use dagt_problems::internal::Objective;
 use rayon::prelude::*;
 
 use super::block::{Block, each};
 use super::prepared::Prepared;
-use crate::Metric;
 use crate::erased::Width;
 use crate::sum::Sum;
+use crate::yardstick::Yardstick;
 
 pub(super) struct Gauge<'a, L> {
     prepared: &'a Prepared,
-    /// Unless the metric is the distance from the optimum: an evaluator, and room for a whole `x`.
-    objective: Option<(Objective<'a, L>, Vec<L>)>,
+    /// Unless each agent measures its own error. The list is room for a whole `x`.
+    central: Option<(Yardstick<'a, L>, Vec<L>)>,
     /// Each block's sum of squared errors.
     errors: Vec<L>,
 }
@@ -21,14 +20,13 @@ impl<'a, L: Width> Gauge<'a, L> {
     pub(super) fn new(prepared: &'a Prepared, blocks: usize) -> Self {
         let instance = prepared.setup.model.instance();
         let zero = L::splat(0.0);
-        let objective = (prepared.setup.stop.metric != Metric::Mse).then(|| {
-            let problem = L::problem(&*prepared.setup.model.problem);
-            let objective = Objective::new(instance, problem);
-            (objective, vec![zero; instance.start.len()])
+        let central = (!prepared.setup.has_fixed_target()).then(|| {
+            let yardstick = Yardstick::new(&prepared.setup, &prepared.references);
+            (yardstick, vec![zero; instance.start.len()])
         });
         Self {
             prepared,
-            objective,
+            central,
             errors: vec![zero; blocks],
         }
     }
@@ -52,11 +50,12 @@ impl<'a, L: Width> Gauge<'a, L> {
         each(blocks, |block| block.run(program, number));
     }
 
-    /// The metric, with the same bits on every path.
+    /// The metric, with the same bits on every path. If the problem moves, `clock` is the
+    /// iteration of every lane.
     #[inline(always)]
-    pub(super) fn metric(&mut self, blocks: &mut [Block<L>], is_odd: bool) -> L {
-        if self.objective.is_some() {
-            return self.metric_of_the_cost(blocks, is_odd);
+    pub(super) fn metric(&mut self, blocks: &mut [Block<L>], is_odd: bool, clock: u64) -> L {
+        if self.central.is_some() {
+            return self.central_metric(blocks, is_odd, clock);
         }
         self.measure(blocks, is_odd);
         let plane = self.prepared.plan.places.errors;
@@ -82,12 +81,12 @@ impl<'a, L: Width> Gauge<'a, L> {
             .fold(L::splat(0.0), |total, &error| total + error)
     }
 
-    /// The gradient or the gap.
     #[inline(never)]
-    fn metric_of_the_cost(&mut self, blocks: &[Block<L>], is_odd: bool) -> L {
+    fn central_metric(&mut self, blocks: &[Block<L>], is_odd: bool, clock: u64) -> L {
         let instance = self.prepared.setup.model.instance();
         let planes = &self.prepared.plan.x[usize::from(is_odd)];
-        let (objective, x) = self.objective.as_mut().expect("such a metric has one");
+        let (yardstick, x) = self.central.as_mut().expect("such a metric has one");
+        yardstick.go_to(clock);
         L::vectorize(
             #[inline(always)]
             || {
@@ -95,10 +94,7 @@ impl<'a, L: Width> Gauge<'a, L> {
                     let own = &mut x[instance.span(block.agents.clone())];
                     block.gather_x(instance, planes, 0..block.agents.len(), own);
                 }
-                match self.prepared.start.least_cost {
-                    Some(least) => objective.relative_gap(x, least),
-                    None => objective.stationarity(x),
-                }
+                yardstick.measure(self.prepared.setup.stop.metric, x)
             },
         )
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::engine::Engine;
 use super::prepared::Prepared;
-use super::recorder::Recorder;
+use super::recorder::{Progress, Recorder};
 use super::watch::Watch;
 use crate::erased::Width;
 use crate::outcome::canonical;
@@ -71,9 +71,7 @@ impl std::ops::AddAssign for Usage {
 /// A run in a lane.
 struct Slot {
     job: Job,
-    /// Its iteration count, and its metric there.
-    iteration: u64,
-    error: f64,
+    progress: Progress,
     /// A value of the metric that is typical of its problem.
     scale: f64,
     /// The metric beyond which it has diverged.
@@ -102,7 +100,7 @@ pub(crate) fn run_lanes<'a, L: Width>(
 ) -> Usage {
     let prepared = engine.prepared;
     let mut usage = Usage::default();
-    let recorder = Recorder::new(&prepared.setup);
+    let recorder = Recorder::new(prepared);
     let mut lanes = Lanes {
         engine,
         recorder,
@@ -148,7 +146,8 @@ pub(crate) fn run_lanes<'a, L: Width>(
         usage.total += steps * L::WIDTH as u64;
         for (lane, &error) in errors.lanes().iter().enumerate() {
             if let Some(slot) = &mut lanes.slots[lane] {
-                (slot.iteration, slot.error) = (slot.iteration + steps, error);
+                slot.progress.iteration += steps;
+                slot.progress.error = error;
                 usage.busy += steps;
                 lanes.inspect(lane, queue);
             }
@@ -192,8 +191,11 @@ impl<L: Width> Lanes<'_, L> {
                     guest.map(|guest| &guest.inputs),
                 );
                 self.slots[lane] = Some(Slot {
-                    iteration: 0,
-                    error: own.start.error,
+                    progress: Progress {
+                        iteration: 0,
+                        error: own.start.error,
+                        regret: 0.0,
+                    },
                     scale: own.start.scale,
                     job,
                     ceiling: f64::MAX,
@@ -209,19 +211,18 @@ impl<L: Width> Lanes<'_, L> {
 
     /// How many iterations a run can go before `inspect` has work to do, unless it ends.
     fn horizon(&self, slot: &Slot) -> u64 {
-        if slot.iteration == 0 || slot.awaits_estimates {
+        let k = slot.progress.iteration;
+        if k == 0 || slot.awaits_estimates || self.recorder.sums_regret() {
             return 1;
         }
         let record = &self.engine.prepared.setup.record;
-        let until = |every: u64| every - slot.iteration % every;
+        let until = |every: u64| every - k % every;
         let sample = if record.traces.is_empty() {
             u64::MAX
         } else {
             until(record.every)
         };
-        (slot.job.limit - slot.iteration)
-            .min(until(FLUSH_EVERY))
-            .min(sample)
+        (slot.job.limit - k).min(until(FLUSH_EVERY)).min(sample)
     }
 
     fn inspect(&mut self, lane: usize, queue: &mut dyn Queue) {
@@ -236,7 +237,13 @@ impl<L: Width> Lanes<'_, L> {
             return self.finish(lane, queue);
         }
         let prepared = self.engine.prepared;
-        let (setup, k) = (&prepared.setup, slot.iteration);
+        let setup = &prepared.setup;
+        let k = slot.progress.iteration;
+        let error = slot.progress.error;
+        if self.recorder.sums_regret() {
+            self.recorder
+                .add_regret(&self.engine, lane, &mut slot.progress);
+        }
         if k == 1 {
             // The first step counts towards the scale: a run may start at the optimum and leave it.
             let factor = if setup.stop.metric == Metric::Gradient {
@@ -244,16 +251,16 @@ impl<L: Width> Lanes<'_, L> {
             } else {
                 DIVERGENCE * DIVERGENCE
             };
-            let scale = slot.scale.max(slot.error);
+            let scale = slot.scale.max(error);
             slot.ceiling = if scale > 0.0 {
                 (factor * scale).min(f64::MAX)
             } else {
                 factor
             };
         }
-        let status = if slot.error < setup.stop.tolerance {
+        let status = if error < setup.stop.tolerance {
             Some(Status::Converged)
-        } else if slot.error.is_nan() || slot.error > slot.ceiling {
+        } else if error.is_nan() || error > slot.ceiling {
             Some(Status::Diverged)
         } else {
             (k >= slot.job.limit).then_some(Status::MaxIterations)
@@ -261,7 +268,7 @@ impl<L: Width> Lanes<'_, L> {
         if !slot.traces.is_empty() && (status.is_some() || k % setup.record.every == 0) {
             slot.samples.push(k);
             self.recorder
-                .sample(&self.engine, lane, slot.error, &mut slot.traces);
+                .sample(&self.engine, lane, slot.progress, &mut slot.traces);
             slot.awaits_estimates = self.recorder.follows_estimates();
         }
         let Some(status) = status else {
@@ -281,7 +288,7 @@ impl<L: Width> Lanes<'_, L> {
             rounds: costs.rounds,
             numbers: costs.numbers,
             gradients: costs.gradients,
-            error: canonical(slot.error),
+            error: canonical(error),
             x,
             samples: std::mem::take(&mut slot.samples),
             traces: Vec::new(),

@@ -10,6 +10,7 @@
 //! | `messages` | The steps that go over the network. |
 //! | `calls` | The steps that each agent makes alone: plug-ins and random numbers. |
 //! | `block` | The memory of some consecutive agents. |
+//! | `sets` | The steps that take each agent to a point of its set. |
 //! | `prepared` | What all the runs of a setup share. |
 //! | `watch` | The test that ends a stretch of iterations. |
 //!
@@ -23,6 +24,7 @@ mod lanes;
 mod messages;
 mod prepared;
 mod recorder;
+mod sets;
 mod tight;
 mod watch;
 

@@ -11,7 +11,8 @@ use crate::network::Links;
 use crate::simd::Simd;
 use crate::start::Start;
 use crate::tracking::Kind;
-use crate::{Channel, Metric, Quantity, Setup};
+use crate::yardstick::References;
+use crate::{Channel, Quantity, Setup};
 
 /// So many plans are kept. They are searched one by one.
 const MAX_PLANS: usize = 16;
@@ -60,12 +61,14 @@ pub(crate) struct Prepared {
     pub links: Links,
     pub plan: Arc<Plan>,
     pub inputs: Inputs,
+    pub references: References,
     pub start: Start,
 }
 
 impl Prepared {
     pub(crate) fn new(setup: Setup, plans: &Plans, ownership: Ownership) -> Result<Self> {
         setup.check_parts()?;
+        let references = References::of(&setup)?;
         let joined = join(&setup, Purpose::Running)?;
         setup.check_size(&joined)?;
         let channel = if setup.method.central {
@@ -101,7 +104,8 @@ impl Prepared {
             links,
             plan,
             inputs,
-            start: Start::new(&setup),
+            start: Start::new(&setup, &references),
+            references,
             setup,
         })
     }
@@ -116,6 +120,7 @@ impl Prepared {
     /// the same events.
     pub(crate) fn has_clock(&self) -> bool {
         self.is_random()
+            || self.setup.model.instance().time_step.is_some()
             || matches!(
                 self.setup.tracker(),
                 Some(Kind::PushSum | Kind::RowStochastic)
@@ -131,9 +136,11 @@ impl Prepared {
                 Action::Term(_) | Action::RuleUpdate(_) | Action::Tracker
             )
         };
-        let needs_the_cost =
-            |own: &Quantity| matches!(own, Quantity::Gradient | Quantity::ObjectiveGap);
-        self.setup.stop.metric == Metric::Mse
+        let needs_the_cost = |own: &Quantity| {
+            use Quantity::{Gradient, ObjectiveGap, Regret, Violation};
+            matches!(own, Gradient | ObjectiveGap | Regret | Violation)
+        };
+        self.setup.has_fixed_target()
             && !self.is_random()
             && !self
                 .plan

@@ -1,25 +1,54 @@
 //! The quantities that are traced along a run.
 
-use dagt_problems::internal::{Objective, mean_into};
+use dagt_problems::internal::mean_into;
 
 use super::engine::Engine;
+use super::prepared::Prepared;
 use crate::erased::Width;
 use crate::outcome::canonical;
-use crate::{Quantity, Setup};
+use crate::yardstick::Yardstick;
+use crate::{Metric, Quantity, Setup};
+
+/// How far a run has come.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    pub iteration: u64,
+    /// The metric there.
+    pub error: f64,
+    /// The regret so far, if that is traced.
+    pub regret: f64,
+}
 
 /// Measures one lane at a time, from a copy of its state.
 pub(super) struct Recorder<'a> {
+    prepared: &'a Prepared,
     setup: &'a Setup,
-    /// With `F(x*)`. It is made for the first quantity that needs it.
-    objective: Option<(Objective<'a, f64>, f64)>,
+    /// It is made for the first quantity that needs it.
+    yardstick: Option<Yardstick<'a, f64>>,
 }
 
 impl<'a> Recorder<'a> {
-    pub(super) fn new(setup: &'a Setup) -> Self {
+    pub(super) fn new(prepared: &'a Prepared) -> Self {
         Self {
-            setup,
-            objective: None,
+            prepared,
+            setup: &prepared.setup,
+            yardstick: None,
         }
+    }
+
+    /// Whether it must see every iteration, however few are kept.
+    pub(super) fn sums_regret(&self) -> bool {
+        self.setup.record.traces.contains(&Quantity::Regret)
+    }
+
+    /// Adds the present iteration of `lane` to its regret.
+    pub(super) fn add_regret<L: Width>(
+        &mut self,
+        engine: &Engine<L>,
+        lane: usize,
+        progress: &mut Progress,
+    ) {
+        progress.regret += self.yardstick(progress.iteration).excess(&engine.x(lane));
     }
 
     /// Whether an estimate is traced. Those of an iteration are known only once it has been made.
@@ -34,22 +63,26 @@ impl<'a> Recorder<'a> {
         &mut self,
         engine: &Engine<L>,
         lane: usize,
-        error: f64,
+        progress: Progress,
         traces: &mut [Vec<f64>],
     ) {
         let known_x = std::cell::OnceCell::new();
         let x = || known_x.get_or_init(|| engine.x(lane));
+        let k = progress.iteration;
         for (quantity, trace) in self.setup.record.traces.iter().zip(traces) {
-            match quantity {
-                Quantity::Error => trace.push(canonical(error)),
-                Quantity::X => trace.extend(x().iter().copied().map(canonical)),
-                Quantity::Gradient => trace.push(canonical(self.objective().0.stationarity(x()))),
-                Quantity::ObjectiveGap => {
-                    let (objective, best) = self.objective();
-                    trace.push(canonical(objective.value(x()) - *best));
+            let value = match quantity {
+                Quantity::Error => progress.error,
+                Quantity::Regret => progress.regret,
+                Quantity::Gradient => self.yardstick(k).measure(Metric::Gradient, x()),
+                Quantity::ObjectiveGap => self.yardstick(k).excess(x()),
+                Quantity::Violation => self.yardstick(k).objective.violation(x()),
+                Quantity::X => {
+                    trace.extend(x().iter().copied().map(canonical));
+                    continue;
                 }
-                Quantity::U | Quantity::UTracking | Quantity::STracking => {}
-            }
+                Quantity::U | Quantity::UTracking | Quantity::STracking => continue,
+            };
+            trace.push(canonical(value));
         }
     }
 
@@ -80,18 +113,10 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn objective(&mut self) -> &mut (Objective<'a, f64>, f64) {
-        let setup = self.setup;
-        self.objective.get_or_insert_with(|| {
-            let (instance, traces) = (setup.model.instance(), &setup.record.traces);
-            let mut objective = instance.objective();
-            let needed = traces.contains(&Quantity::ObjectiveGap);
-            let best = if needed {
-                objective.value(instance.reference_point())
-            } else {
-                0.0
-            };
-            (objective, best)
-        })
+    fn yardstick(&mut self, iteration: u64) -> &mut Yardstick<'a, f64> {
+        let new = || Yardstick::new(self.setup, &self.prepared.references);
+        let yardstick = self.yardstick.get_or_insert_with(new);
+        yardstick.go_to(iteration);
+        yardstick
     }
 }

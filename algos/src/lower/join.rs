@@ -8,7 +8,7 @@ use super::joiner::{Joiner, Purpose};
 use super::step::{Action, Step};
 use crate::erased::AnyRule;
 use crate::method::Form;
-use crate::{Metric, Quantity, Setup};
+use crate::{Quantity, Setup};
 
 /// An iteration: states, the arithmetic that gives their next values, and the steps between.
 #[derive(PartialEq)]
@@ -22,7 +22,7 @@ pub(crate) struct Joined {
     /// The variable `k`.
     pub iteration: Id,
     pub outputs: Outputs,
-    /// If that is the metric.
+    /// If that is the metric, and the optimum stands still.
     pub errors: Option<Errors>,
     pub counts: Counts,
     /// The states whose start is never read, in order.
@@ -95,7 +95,7 @@ pub(crate) fn join(setup: &Setup, purpose: Purpose) -> Result<Joined> {
             let awake = joiner.steps.shared(&mut joiner.system.graph, Action::Awake);
             joiner.system.advance_only_if(awake);
         }
-        if setup.stop.metric == Metric::Mse {
+        if setup.has_fixed_target() {
             errors = Some(squared_errors(&mut joiner, setup, &built.x));
         }
     }
@@ -181,6 +181,7 @@ fn add_rule(joiner: &mut Joiner, setup: &Setup, rule: &dyn AnyRule) -> Built {
     let kept = add_rule_states(joiner, setup, rule);
     let parameters = joiner.system.graph.variables(2);
     let iteration = joiner.system.graph.variable();
+    joiner.set_clock(iteration);
 
     let point_of = |row: &Vec<Id>| joiner.step(Action::RulePoint, row.clone(), 1)[0];
     let point: Vec<Id> = kept.iter().map(point_of).collect();

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use dagt_equations::{Binary, Column, Host, Id, Primitive, Shape, Sizes, System};
-use dagt_problems::internal::{Bound, Instance, Term};
+use dagt_problems::internal::{Bound, Instance, Sets, Term};
 use dagt_problems::{Error, Result};
 
 use super::step::{Action, Steps};
@@ -38,6 +38,8 @@ pub(super) struct Joiner<'a> {
     columns: HashMap<String, Column>,
     start: Option<Vec<Id>>,
     intervals: Option<Vec<Interval>>,
+    /// `t`, if the problem moves.
+    time: Option<Id>,
     draws: usize,
 }
 
@@ -66,6 +68,7 @@ impl<'a> Joiner<'a> {
             },
             columns: HashMap::new(),
             intervals: None,
+            time: None,
             draws: 0,
         }
     }
@@ -103,7 +106,7 @@ impl<'a> Joiner<'a> {
         if is_running && let Some(symbolic) = self.instance.symbolic(term) {
             // No term that a method can call reads both u and s, so one list serves as both.
             let second = arguments.get(1).map_or(&[][..], Vec::as_slice);
-            let variables = [&arguments[0][..], second, second].concat();
+            let variables = [&arguments[0][..], self.time.as_slice(), second, second].concat();
             let graph = &mut self.system.graph;
             return graph.import(&symbolic.graph, &symbolic.results, &variables);
         }
@@ -139,7 +142,25 @@ impl<'a> Joiner<'a> {
         self.intervals.clone().unwrap_or_default()
     }
 
+    /// A step that takes `vector` to a point of each agent's set.
+    fn step_to_set(&mut self, action: Action, sets: &Sets, vector: &[Id]) -> Vec<Id> {
+        let mut arguments = Vec::new();
+        let zero = self.system.graph.number(0.0);
+        for (&value, is_present) in vector.iter().zip(self.presence()) {
+            arguments.push(self.system.graph.select(is_present, value, zero));
+        }
+        for index in 0..sets.numbers_of(0).len() {
+            let of_agent = |agent: usize| sets.numbers_of(agent)[index];
+            let column: Column = (0..self.sizes.agents).map(of_agent).collect();
+            arguments.push(self.number_or_column(&column));
+        }
+        self.step(action, arguments, vector.len())
+    }
+
     fn project(&mut self, x: &[Id]) -> Vec<Id> {
+        if let Some(sets) = &self.instance.sets {
+            return self.step_to_set(Action::Project(sets.kind), sets, x);
+        }
         let Some(bounds) = &self.instance.bounds else {
             return x.to_vec();
         };
@@ -149,8 +170,24 @@ impl<'a> Joiner<'a> {
         x.iter().zip(intervals).map(clip).collect()
     }
 
-    /// The corner of the box that lies furthest against `slopes`.
+    fn project_aggregate(&mut self, u: &[Id]) -> Vec<Id> {
+        let Some(bounds) = &self.instance.aggregate_bounds else {
+            return u.to_vec();
+        };
+        let graph = &mut self.system.graph;
+        let clip = |(&value, bound): (&Id, &Bound)| {
+            let lower = graph.number(bound.lower);
+            let upper = graph.number(bound.upper);
+            graph.clip(value, lower, upper)
+        };
+        u.iter().zip(bounds).map(clip).collect()
+    }
+
+    /// The point of the set that lies furthest against `slopes`. In a box it is a corner.
     fn vertex(&mut self, slopes: &[Id]) -> Result<Vec<Id>> {
+        if let Some(sets) = self.instance.sets.as_ref().filter(|own| own.are_bounded()) {
+            return Ok(self.step_to_set(Action::Vertex(sets.kind), sets, slopes));
+        }
         let is_finite = |bound: &Bound| bound.lower.is_finite() && bound.upper.is_finite();
         let bounds = self.instance.bounds.as_ref();
         let Some(bounds) = bounds.filter(|bounds| bounds.iter().all(is_finite)) else {
@@ -193,6 +230,13 @@ impl Host for Joiner<'_> {
         self.start.clone().unwrap_or_default()
     }
 
+    fn set_clock(&mut self, iteration: Id) -> Option<Id> {
+        let graph = &mut self.system.graph;
+        let time_step = graph.number(self.instance.time_step?);
+        self.time = Some(graph.binary(Binary::Multiply, iteration, time_step));
+        self.time
+    }
+
     fn presence(&mut self) -> Vec<Id> {
         match self.sizes.x {
             Shape::Uneven(_) => self.coordinates(|_| 1.0),
@@ -226,8 +270,7 @@ impl Host for Joiner<'_> {
             Primitive::Grad2 => self.term(Term::GradU, arguments),
             Primitive::Jacobian => self.term(Term::Jacobian, arguments),
             Primitive::Project => self.project(first),
-            // No problem bounds its aggregate.
-            Primitive::ProjectAggregate => first.clone(),
+            Primitive::ProjectAggregate => self.project_aggregate(first),
             Primitive::Vertex => self.vertex(first)?,
             Primitive::Mix if !self.setup.method.central => {
                 self.step(Action::Mix(rounds), first.clone(), first.len())

@@ -1,13 +1,17 @@
 //! The work of an iteration that is no arithmetic on an agent's own numbers.
 
 use dagt_equations::{Graph, Id, Primitive};
-use dagt_problems::internal::Term;
+use dagt_problems::internal::{SetKind, Term};
 
 /// What a step does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Action {
     /// A term of a problem that is no graph. It reads `x`, and then `u` or `s` if it needs one.
     Term(Term),
+    /// The nearest point of a set that is no box. It reads a point, and then the set's numbers.
+    Project(SetKind),
+    /// Likewise the point of such a set that lies furthest against a slope.
+    Vertex(SetKind),
     /// `Rule::point`, for one coordinate.
     RulePoint,
     /// `Rule::update`, for this coordinate.

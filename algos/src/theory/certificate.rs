@@ -156,13 +156,17 @@ impl Theorem {
         if !setup.channel.is_perfect() {
             return Err("the theorems assume a perfect channel");
         }
-        if setup.model.instance().bounds.is_some() {
+        let instance = setup.model.instance();
+        if instance.is_constrained() {
             return Err("the theorems do not cover bounds");
+        }
+        if !instance.is_plain() {
+            return Err("the theorems cover neither games nor costs that move");
         }
         let rho = solver
             .mixing_rate()
             .ok_or("the theorems need symmetric weights")?;
-        let curvature = setup.model.instance().curvature().curvature;
+        let curvature = instance.curvature().curvature;
         if curvature.hessian.0 > 0.0 {
             Ok(Self {
                 rule,

@@ -169,6 +169,7 @@ fn evaluate_term(instance: &Instance, term: Term, step: &Step, values: &mut Valu
         x: &x,
         u: &second,
         s: &second,
+        time: 0.0,
     };
     let mut out = vec![0.0; instance.agents() * step.results.len()];
     let mut scratch = vec![0.0; instance.scratch];

@@ -134,7 +134,7 @@ impl<'a> Iteration<'a> {
         let parameters = [&[tuning.step, tuning.momentum][..], &method.parameters].concat();
         let first = settler.first_iteration(&parameters);
         let rest = settler.rest(&first);
-        if method.paper.is_some() {
+        if method.paper.is_some() && settler.instance.is_plain() {
             // The paper's methods are known to rest there, however inexact the optimum is.
             return self.rate_at(rest.unwrap_or_else(|| settler.held(&first)));
         }
@@ -357,7 +357,12 @@ fn check_applies(setup: &Setup) -> Result<(), &'static str> {
     let Some(equations) = equations.filter(|_| setup.tracker() != Some(Kind::PlugIn)) else {
         return Err("a plug-in rule or tracker may not be linear");
     };
-    if equations.reads("k") {
+    let instance = setup.model.instance();
+    if instance.time_step.is_some() {
+        Err("the costs move, so the error falls at no fixed rate")
+    } else if instance.sets.is_some() {
+        Err("of the agents' sets, only boxes are linearised")
+    } else if equations.reads("k") {
         Err("the equations depend on k, so the error falls at no fixed rate")
     } else if method.is_random() {
         Err("the equations draw random numbers")

@@ -34,7 +34,7 @@ pub struct Choice {
 }
 
 /// Chooses what is `free` for the fewest rounds of communication, among the parameters that stay
-/// converged. If there are none, it chooses for the least final error. After `cancelled` has returned
+/// converged. If there are none, it chooses for the least lasting error. After `cancelled` has returned
 /// true, the result means nothing.
 ///
 /// A free momentum never takes more rounds than momentum 0 would, with the rest chosen in this way.
@@ -44,6 +44,9 @@ pub fn tune(setup: &Setup, free: &Free, cancelled: &dyn Fn() -> bool) -> Result<
         state: false,
         ..Record::default()
     };
+    if setup.model.instance().time_step.is_some() {
+        setup.sample_errors(setup.stop.max_iterations);
+    }
     if !free.parameters.is_empty() {
         setup.method = setup.method.with_parameters(&free.typical_parameters());
     }
@@ -119,7 +122,7 @@ struct Scored {
 }
 
 struct Chooser<'a> {
-    /// That of the caller's setup, with nothing recorded.
+    /// That of the caller's setup, with nothing recorded but what a score reads.
     solver: Solver,
     cancelled: &'a dyn Fn() -> bool,
 }

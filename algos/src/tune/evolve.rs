@@ -8,7 +8,7 @@ use dagt_problems::Result;
 use dagt_problems::internal::Stream;
 
 use super::run_on::{Demand, RunOn};
-use super::score::Trial;
+use super::score::{Trial, lasting_error};
 use super::space::{Candidate, Space};
 use crate::kernel::{Job, Queue};
 use crate::{Outcome, Solver, Status};
@@ -273,7 +273,7 @@ impl Queue for Heat<'_> {
 fn length_of(solver: &Solver, outcome: &Outcome) -> f64 {
     let iterations = outcome.iterations as f64;
     let wanted = libm::log(solver.first_error() / solver.setup().stop.tolerance);
-    let gained = libm::log(solver.first_error() / outcome.error);
+    let gained = libm::log(solver.first_error() / lasting_error(outcome));
     let estimate = iterations * wanted / gained;
     match outcome.status {
         Status::Converged if iterations == 0.0 => 0.0,

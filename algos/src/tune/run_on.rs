@@ -71,11 +71,11 @@ impl<'a> RunOn<'a> {
     }
 
     /// Whether an error that stays level may be that of a cycle. A linear iteration has none, and
-    /// the error of a biased tracker stays level in any case.
+    /// the error of a biased tracker, or on a problem that moves, stays level in any case.
     pub(super) fn may_cycle(&self) -> bool {
         let instance = self.quiet.model.instance();
-        let is_linear = instance.quadratic && instance.bounds.is_none();
-        !is_linear && self.quiet.bias().is_none()
+        let is_linear = instance.quadratic && !instance.is_constrained();
+        !is_linear && instance.time_step.is_none() && self.quiet.bias().is_none()
     }
 
     /// Those of `winners` that stay converged, in the same order. Each must have converged.
@@ -152,7 +152,7 @@ impl<'a> RunOn<'a> {
 /// which leads away from a bound that does not hold them, and from the edge of the cost's domain.
 fn nudged_start(instance: &Instance, unit_step: f64) -> Vec<f64> {
     let mut objective = instance.objective();
-    let slopes = objective.gradient(&instance.start);
+    let slopes = objective.slope(&instance.start);
     let typical =
         |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>() / values.len() as f64;
     let length = typical(&instance.start).max(unit_step * typical(slopes));

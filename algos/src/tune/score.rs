@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::space::reach_of;
-use crate::{Outcome, Status, Tuning};
+use crate::{Outcome, Quantity, Status, Tuning};
 
 /// What a run's iterations count for, for each unit of `−ln(1 − β)`. Where the network is the limit,
 /// momenta near 1 can save a few iterations in a thousand, and would be poor advice.
@@ -46,6 +46,16 @@ impl Score {
     }
 }
 
+/// The final error. On a problem that moves, that could be low by the luck of the moment. So there
+/// the errors are traced, and this is their mean over the second half of the run.
+pub(super) fn lasting_error(outcome: &Outcome) -> f64 {
+    let errors = outcome.trace(Quantity::Error);
+    match &errors[errors.len() / 2..] {
+        later if later.is_empty() || outcome.status == Status::Converged => outcome.error,
+        later => later.iter().sum::<f64>() / later.len() as f64,
+    }
+}
+
 /// A candidate, and how its run went.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Trial {
@@ -68,7 +78,7 @@ impl Trial {
             score: Score {
                 failed: false,
                 cost,
-                error: outcome.error,
+                error: lasting_error(outcome),
             },
         }
     }

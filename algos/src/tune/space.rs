@@ -1,6 +1,6 @@
 //! The parameters that are free, and the candidates that are drawn from them.
 
-use dagt_problems::internal::{Instance, Linearization, Measured};
+use dagt_problems::internal::Instance;
 
 use crate::Tuning;
 
@@ -268,12 +268,7 @@ impl Space {
 
 /// `1/L` at the optimum, and at the start too, since a cost may be far steeper at one of them.
 fn unit_steps(instance: &Instance) -> Vec<f64> {
-    let Measured { curvature, global } = instance.curvature();
-    let mut curvatures = vec![curvature.hessian.1];
-    if !global {
-        let at_start = Linearization::at(instance, &instance.start);
-        curvatures.push(at_start.steepest_curvature());
-    }
+    let mut curvatures = instance.steepest_curvatures().to_vec();
     curvatures.retain(|curvature| curvature.is_normal() && *curvature > 0.0);
     curvatures.into_iter().map(f64::recip).collect()
 }

@@ -57,6 +57,7 @@ struct Builder<'a, H> {
     nexts: HashMap<&'a str, Value>,
     parameters: Vec<Id>,
     iteration: Id,
+    time: Option<Id>,
     /// The results of the calls so far, so that none is made twice.
     results: HashMap<Call, Value>,
     /// Those that are made in every iteration, and not only for a start.
@@ -86,6 +87,7 @@ impl<'a, H: Host> Builder<'a, H> {
             values.insert(name, Value::number(id));
         }
         Self {
+            time: host.set_clock(iteration),
             equations,
             host,
             shapes,
@@ -308,6 +310,9 @@ impl<H: Host> Scope for Builder<'_, H> {
         }
         if let Some(value) = self.data(name)?.or_else(|| self.coordinate(name)) {
             return Ok(value);
+        }
+        if let ("t", Some(time)) = (name, self.time) {
+            return Ok(Value::number(time));
         }
         match name {
             "pi" => Ok(Value::number(self.graph().number(PI))),

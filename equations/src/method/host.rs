@@ -28,6 +28,9 @@ pub trait Host {
     /// The coordinates of `x₀`, or with `before` those of `x₋₁`.
     fn start(&mut self, before: bool) -> Vec<Id>;
 
+    /// Is told the variable `k` before any call. It answers with `t`, if the problem moves.
+    fn set_clock(&mut self, iteration: Id) -> Option<Id>;
+
     /// For each coordinate of an uneven `x`, 1 at the agents that have it.
     fn presence(&mut self) -> Vec<Id>;
 

@@ -24,6 +24,10 @@ impl Host for Plain {
         vec![self.0.graph.number(1.0); 3]
     }
 
+    fn set_clock(&mut self, _iteration: Id) -> Option<Id> {
+        None
+    }
+
     fn presence(&mut self) -> Vec<Id> {
         Vec::new()
     }

@@ -1,0 +1,106 @@
+//! Measures a whole `x` against the solution of its iteration.
+
+use std::sync::Arc;
+
+use dagt_problems::internal::{Objective, Solution};
+use dagt_problems::{Error, Lane, Result};
+
+use crate::erased::Width;
+use crate::{Metric, Setup, advice};
+
+/// The solutions of a problem that moves may hold this many numbers in all: 400 MB.
+const MAX_PATH: f64 = 5e7;
+
+/// What each of them holds beside its point, counted in numbers.
+const OVERHEAD: usize = 20;
+
+/// What the runs of a setup are measured against. There is one solution for each iteration of a
+/// problem that moves, one for any other problem, and none if nothing needs it.
+pub(crate) struct References(Vec<Arc<Solution>>);
+
+impl References {
+    /// Fails if a solution is needed and cannot be found.
+    pub(crate) fn of(setup: &Setup) -> Result<Self> {
+        if !setup.needs_solution() {
+            return Ok(Self(Vec::new()));
+        }
+        let instance = setup.model.instance();
+        if setup.stop.metric == Metric::Mse {
+            instance.optimum()?;
+        }
+        let last = setup.stop.max_iterations;
+        let size = last as f64 * (instance.start.len() + OVERHEAD) as f64;
+        if instance.time_step.is_some() && size > MAX_PATH {
+            let cause = format!(
+                "the solution moves, and those of {last} iterations would need {:.1} GB of memory",
+                size * 8e-9
+            );
+            return Err(Error::new(cause).remedy(advice::RUN_FOR_LESS_TIME));
+        }
+        instance.solutions(last).map(Self)
+    }
+
+    /// A run may go one iteration beyond its last, and is then not measured.
+    fn at(&self, iteration: u64) -> Option<&Solution> {
+        let own = self.0.get(iteration as usize).or(self.0.last());
+        own.map(Arc::as_ref)
+    }
+}
+
+pub(crate) struct Yardstick<'a, L> {
+    pub objective: Objective<'a, L>,
+    references: &'a References,
+    solution: Option<&'a Solution>,
+    agents: usize,
+}
+
+impl<'a, L: Width> Yardstick<'a, L> {
+    /// It begins at iteration 0.
+    pub(crate) fn new(setup: &'a Setup, references: &'a References) -> Self {
+        let instance = setup.model.instance();
+        let mut own = Self {
+            objective: Objective::new(instance, L::problem(&*setup.model.problem)),
+            references,
+            solution: None,
+            agents: instance.agents(),
+        };
+        own.go_to(0);
+        own
+    }
+
+    pub(crate) fn go_to(&mut self, iteration: u64) {
+        self.objective.go_to(iteration);
+        self.solution = self.references.at(iteration);
+        if let Some(solution) = self.solution {
+            self.objective.price_as(solution);
+        }
+    }
+
+    #[inline(always)]
+    fn solution(&self) -> &'a Solution {
+        self.solution.expect("a setup that needs one has found it")
+    }
+
+    #[inline(always)]
+    pub(crate) fn measure(&mut self, metric: Metric, x: &[L]) -> L {
+        match metric {
+            Metric::Mse => squared_distance(x, &self.solution().x) / self.agents as f64,
+            Metric::Gradient => self.objective.stationarity(x),
+            Metric::Gap => self.objective.relative_gap(x, self.solution().cost),
+        }
+    }
+
+    /// `F(x) − F(x*)`.
+    pub(crate) fn excess(&mut self, x: &[L]) -> L {
+        self.objective.value(x) - self.solution().cost
+    }
+}
+
+#[inline(always)]
+fn squared_distance<L: Lane>(x: &[L], target: &[f64]) -> L {
+    let mut total = L::splat(0.0);
+    for (&value, &wanted) in x.iter().zip(target) {
+        total += (value - wanted) * (value - wanted);
+    }
+    total
+}
