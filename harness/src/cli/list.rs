@@ -6,6 +6,7 @@ use crate::Registry;
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::ProblemSettings;
 use crate::settings::run::{RecordSettings, StopSettings, seed_key};
+use crate::settings::task::TaskSettings;
 use crate::settings::{Key, NamedList, Settings, method};
 
 /// The column at which every description begins.
@@ -82,7 +83,10 @@ pub(super) fn list(registry: &Registry) -> String {
     );
     section(
         "Settings of every problem",
-        key_lines(&ProblemSettings::keys(), OUTER),
+        key_lines(
+            &[ProblemSettings::keys(), TaskSettings::keys()].concat(),
+            OUTER,
+        ),
     );
     section(
         "Topologies, for `topology` under [network]; the default is ring",
@@ -97,7 +101,7 @@ pub(super) fn list(registry: &Registry) -> String {
         key_lines(&NetworkSettings::keys(), OUTER),
     );
     section(
-        "Methods, for `name` under [[method]]; the default is the first three",
+        "Methods, for `name` under [[method]]; the default is the first three, where they suit",
         method_lines(registry),
     );
     section(

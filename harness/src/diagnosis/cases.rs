@@ -129,9 +129,9 @@ impl<'a> Suspect<'a> {
         self.failures == self.group.runs.end - self.group.runs.start
     }
 
-    /// Whether its runs were meant to go to the end, or not to the optimum, and one did.
+    /// Whether its runs were meant to go to the end, or not to the solution, and one did.
     fn ended_as_meant(&self) -> bool {
-        let is_meant = self.group.stop.tolerance == 0.0 || self.group.method.chosen.seeks_nash;
+        let is_meant = self.group.stop.tolerance == 0.0 || self.group.seeks_another_point();
         is_meant && self.best.error.is_finite()
     }
 

@@ -223,7 +223,9 @@ impl<'a> Trials<'a> {
                 return vec![self.case.tuning.step];
             }
             let instance = self.setup().model.instance();
-            let curvature = Linearization::at(instance, &instance.start).steepest_curvature();
+            let curvature = Linearization::at(instance, &instance.start)
+                .hessian()
+                .radius();
             let first = if curvature.is_normal() {
                 FIRST_STEP / curvature
             } else {

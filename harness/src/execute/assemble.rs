@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use dagt_problems::internal::Goal;
+
 use super::monitor::{CancelToken, Progress};
 use super::sweep::Sweep;
 use crate::files::writing;
@@ -79,16 +81,20 @@ impl Sweep<'_> {
 pub(crate) fn instance_data<'a>(spec: &Spec, problem: &'a BuiltProblem) -> InstanceData<'a> {
     let instance = problem.model.instance();
     let is_small = instance.start.len() <= MAX_VARIABLES_FOR_OPTIMUM;
-    let optimum = if is_small || spec.uses_metric(Metric::Mse) {
-        instance.optimum().ok()
+    let is_needed = spec.uses_metric(Metric::Mse) || spec.uses_metric(Metric::Gap);
+    let solution = if is_small || is_needed {
+        instance.solution().ok()
     } else {
         None
     };
+    let only_one = solution.filter(|own| own.tied.is_empty());
+    // All the minimisers have one cost, but equilibria do not.
+    let with_the_cost = only_one.or(solution.filter(|_| instance.goal == Goal::Optimum));
     InstanceData {
         agents: instance.agents(),
         aggregate_dim: instance.aggregate_dim,
-        optimum: optimum.unwrap_or_default(),
-        objective: optimum.map_or(f64::NAN, |x| instance.objective().value(x)),
+        optimum: only_one.map_or(&[], |own| &own.x),
+        objective: with_the_cost.map_or(f64::NAN, |own| own.cost),
         columns: &problem.columns,
     }
 }

@@ -216,7 +216,9 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
     let lower = settings.lower.unwrap_or(f64::NEG_INFINITY);
     let upper = settings.upper.unwrap_or(f64::INFINITY);
     let mut data = data.bounded(lower, upper);
-    let model = group.problem.own.build(&mut data, settings)?;
+    let own = &*group.problem.own;
+    group.problem.task.apply(&mut data, own)?;
+    let model = own.build(&mut data, settings)?;
     let typed = group
         .spec
         .methods()

@@ -7,6 +7,7 @@ use dagt_algos::internal::Free;
 
 use super::group::Group;
 use crate::Status;
+use crate::settings::task::{AGGREGATE_BOUNDS, DRAW};
 use crate::settings::{Choice, Value, method};
 use crate::spec::{Branch, Dimension, Grid, Section, Spec};
 use crate::store::{Cell, Heading, Kind, Row, column};
@@ -249,8 +250,14 @@ fn kind_of(grid: &Grid, key: &str) -> Kind {
         .branches
         .iter()
         .all(|branch| branch.axis(key).is_some());
+    // These may share an axis with numbers, as "auto" does, but no NaN can stand for them.
+    let is_formula_or_vector = |value: &Value| {
+        (key.starts_with(DRAW) || AGGREGATE_BOUNDS.contains(&key)) && value.real().is_none()
+    };
     if is_everywhere && grid.written(key).all(|value| value.count().is_some()) {
         Kind::Count
+    } else if grid.written(key).any(is_formula_or_vector) {
+        Kind::Text
     } else if grid.written(key).any(|value| value.real().is_some()) {
         Kind::Real
     } else {

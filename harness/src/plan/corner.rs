@@ -16,12 +16,15 @@ const CONSEQUENCE: &str = "so each method can take about one iteration, which co
 /// The note, if bounds hold every coordinate of the optimum.
 pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
     let instance = setup.model.instance();
-    let bounds = instance.bounds.as_ref()?;
+    // A price on u must be found first, and a target that moves may leave its corner.
+    let is_simple = instance.aggregate_bounds.is_none() && instance.time_step.is_none();
+    let bounds = instance.bounds.as_ref().filter(|_| is_simple)?;
     if setup.stop.metric == Metric::Gradient && bounds.len() > MAX_VARIABLES_TO_SEARCH {
         return None;
     }
-    let optimum = instance.any_optimum().ok()?;
-    if instance.free_coordinates(optimum).contains(&true) {
+    let optimum = &instance.solution().ok()?.x;
+    let mut objective = instance.objective();
+    if objective.free_coordinates(optimum).contains(&true) {
         return None;
     }
     let omega1 = group.points.problem.get(OMEGA1).and_then(Value::real);
@@ -32,10 +35,9 @@ pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
     };
 
     // Raising ω₁ lowers every slope by as much, and a unit leaves its limit when its slope is 0.
-    let mut objective = instance.objective();
     let mut lower_to: Option<f64> = None;
     let mut raise_to: Option<f64> = None;
-    for (&slope, bound) in objective.gradient(optimum).iter().zip(bounds) {
+    for (&slope, bound) in objective.slope(optimum).iter().zip(bounds) {
         let release = omega1 + slope;
         if bound.lower == bound.upper {
             continue;
@@ -56,7 +58,7 @@ pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
         (None, None) => return None,
     };
     Some(format!(
-        "every unit is at {limit} at the optimum, {CONSEQUENCE}; {remedy} \
-         (for a load D at the price λ, it is λ + 2·omega2·D)"
+        "every unit is at {limit} at the optimum, {CONSEQUENCE}; {remedy}, \
+         or use `kind = \"dispatch\"`, in which the units meet a demand"
     ))
 }

@@ -3,6 +3,7 @@
 use crate::settings::method::{self, ChosenMethod, MixingSettings};
 use crate::settings::network::{self, FileSettings, NetworkSettings, UsedGraph};
 use crate::settings::problem::{self, BuildProblem, ProblemSettings};
+use crate::settings::task::TaskSettings;
 use crate::settings::{Entry, NamedList, OrAuto, Point, Settings};
 use crate::{Registry, Topology, Tracking};
 
@@ -15,6 +16,7 @@ fn picked<'a, T>(point: &Point, key: &str, list: &'a NamedList<T>) -> Option<&'a
 pub(crate) struct ProblemChoice {
     pub kind: &'static str,
     pub common: ProblemSettings,
+    pub task: TaskSettings,
     /// The settings of its family.
     pub own: Box<dyn BuildProblem>,
 }
@@ -26,6 +28,7 @@ impl ProblemChoice {
         Self {
             kind: family.name,
             common: ProblemSettings::decode(point),
+            task: family.item.decode_task(point),
             own: (family.item.decode)(point),
         }
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use dagt_algos::internal::{Free, Wanted};
+use dagt_problems::internal::Goal;
 
 use super::decoded::{MethodChoice, NetworkChoice, ProblemChoice};
 use super::keys::{Settled, group_key, run_key};
@@ -154,6 +155,12 @@ impl<'a> Group<'a> {
             .chain([self.momenta])
             .flat_map(Axis::written);
         self.method.gossip == OrAuto::Auto || values.any(|value| value.real().is_none())
+    }
+
+    /// Whether its method looks for an optimum where the problem asks for an equilibrium, or the
+    /// reverse.
+    pub(crate) fn seeks_another_point(&self) -> bool {
+        self.method.chosen.seeks_nash != (self.problem.task.goal() == Goal::Nash)
     }
 
     /// Whether its graph and its channel are the same under every seed.

@@ -13,6 +13,7 @@ mod keys;
 mod no_effect;
 mod preflight;
 mod selection;
+mod solution;
 mod surge;
 mod typed;
 
@@ -21,3 +22,4 @@ pub(crate) use columns::Columns;
 pub(crate) use group::{Group, GroupFinder, Population};
 pub(crate) use preflight::{Survey, preflight};
 pub(crate) use selection::Selection;
+pub(crate) use solution::Anarchy;

@@ -5,7 +5,7 @@
 use super::build::Builder;
 use super::group::Group;
 use crate::settings::network::{self, NetworkSettings};
-use crate::settings::{Settings, Value, topologies};
+use crate::settings::{Settings, Value, task, topologies};
 use crate::spec::{Branch, Dimension, Grid, Spec};
 
 /// Settings of a network, each with the one that it only modifies.
@@ -117,16 +117,20 @@ fn has_column(branch: &Branch, column: &str) -> bool {
 
 fn uses_constant(branch: &Branch, constant: &str) -> bool {
     let constant = constant.to_lowercase();
-    let axes = ["cost", "phi"]
-        .into_iter()
-        .filter_map(|key| branch.axis(key));
-    let mut formulas = axes.flat_map(|axis| axis.written()).map(Value::to_string);
+    let has_formulas = |own: &&Dimension| {
+        ["cost", "phi"].contains(&&*own.name) || own.name.starts_with(task::DRAW)
+    };
+    let axes = branch.dimensions.iter().filter(has_formulas);
+    let mut formulas = axes
+        .flat_map(|own| own.axis.written())
+        .map(Value::to_string);
     let names_it = |formula: String| {
         let mut words = formula.split(|c: char| !c.is_alphanumeric() && c != '_');
         words.any(|word| word.to_lowercase() == constant)
     };
-    // The start may be given as a constant, and then no formula needs to name it.
-    constant.starts_with("x0") || formulas.any(names_it)
+    // The start and the agents' sets may be given as constants, which no formula needs to name.
+    let is_of_a_set = sets(branch, "set") && ["total", "radius", "center"].contains(&&*constant);
+    constant.starts_with("x0") || is_of_a_set || formulas.any(names_it)
 }
 
 /// Whether another seed may change the runs of a group of the first seed.

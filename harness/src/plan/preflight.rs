@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::build::Builder;
 use super::columns::Columns;
 use super::group::Group;
-use super::{corner, no_effect, surge, typed};
+use super::{corner, no_effect, solution, surge, typed};
 use crate::Result;
 use crate::spec::{Spec, wording};
 use crate::store::Kind;
@@ -61,13 +61,7 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
         ..Seen::default()
     };
     seen.note(no_effect::notes(spec));
-    for chosen in spec.methods().filter(|chosen| chosen.seeks_nash) {
-        seen.note([format!(
-            "`{}` seeks a Nash equilibrium, but its error is measured against the optimum",
-            chosen.name
-        )]);
-    }
-    check_each_method(spec, builder)?;
+    check_each_method(spec, builder, &mut seen)?;
     let mut unseen = 0..spec.runs_per_seed();
     for turn in 0.. {
         let has_seen_both_ends = turn >= 2;
@@ -91,11 +85,15 @@ pub(crate) fn preflight(spec: &Spec, builder: &Builder) -> Result<Survey> {
 }
 
 /// However many groups there are, every method's equations are tried on the first problem.
-fn check_each_method(spec: &Spec, builder: &Builder) -> Result<()> {
+fn check_each_method(spec: &Spec, builder: &Builder, seen: &mut Seen) -> Result<()> {
     let mut first_run = 0;
     for branch in &spec.grids.method.branches {
-        if branch.chosen_method().method.paper_rule().is_none() {
-            builder.setup(&Group::of(spec, first_run))?;
+        let group = Group::of(spec, first_run);
+        seen.note(solution::on_another_goal(&group));
+        if branch.chosen_method().method.paper_rule().is_none()
+            || !builder.problem(&group)?.model.instance().is_plain()
+        {
+            builder.setup(&group)?;
         }
         first_run += branch.len();
     }
@@ -125,6 +123,7 @@ impl Seen {
             notes.push(note.to_owned());
         }
         notes.extend(typed::notes(group, &setup));
+        notes.extend(solution::notes(group, &setup));
         notes.extend(corner::note(group, &setup));
         if !self.has_noted_a_surge
             && let Some(note) = surge::note(group, &setup)

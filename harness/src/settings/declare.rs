@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use dagt_problems::read::ColumnName;
 
-use super::decode::{Choice, NamedReals, OrAuto};
+use super::decode::{Choice, Coordinates, Named, OrAuto};
 use super::input::{GraphInput, TableInput};
 use super::key::{Key, Type};
 use super::point::Point;
@@ -110,13 +110,26 @@ pub(super) fn table() -> Allowed<Arc<TableInput>> {
     allowed(Type::Table)
 }
 
+pub(super) fn row() -> Allowed<Arc<TableInput>> {
+    allowed(Type::Row)
+}
+
+pub(super) fn each_coordinate(range: RangeInclusive<f64>) -> Allowed<Coordinates> {
+    allowed(Type::EachCoordinate(range))
+}
+
 pub(super) fn graph() -> Allowed<Arc<GraphInput>> {
     allowed(Type::Graph)
 }
 
 /// There are none unless the spec gives some.
-pub(super) fn named_reals() -> Field<NamedReals> {
-    allowed::<NamedReals>(Type::NamedReals).field(None)
+pub(super) fn named_reals() -> Field<Named<f64>> {
+    allowed::<()>(Type::NamedReals).field(None)
+}
+
+/// Likewise.
+pub(super) fn named_formulas() -> Field<Named<Value>> {
+    allowed::<()>(Type::NamedFormulas).field(None)
 }
 
 impl<T> Allowed<T> {

@@ -24,8 +24,12 @@ impl<T> OrAuto<T> {
     }
 }
 
-/// Numbers under names of the user's choosing.
-pub(crate) struct NamedReals(pub Vec<(String, f64)>);
+/// Values under names of the user's choosing.
+pub(crate) struct Named<T>(pub Vec<(String, T)>);
+
+/// One number for all coordinates, or one for each.
+#[derive(Clone, Default)]
+pub(crate) struct Coordinates(pub Vec<f64>);
 
 /// A type whose few values have names in a spec.
 pub(crate) trait Choice: Copy + PartialEq + 'static {
@@ -51,6 +55,19 @@ impl<T: Choice> From<T> for Value {
 pub(crate) trait FromValue: Sized {
     /// `None` for a value of another type.
     fn from_value(value: &Value) -> Option<Self>;
+}
+
+impl FromValue for Value {
+    fn from_value(value: &Value) -> Option<Self> {
+        Some(value.clone())
+    }
+}
+
+impl FromValue for Coordinates {
+    fn from_value(value: &Value) -> Option<Self> {
+        let common = value.real().map(|number| vec![number]);
+        common.or_else(|| Vec::from_value(value)).map(Self)
+    }
 }
 
 impl FromValue for bool {
@@ -162,17 +179,17 @@ impl<T: FromValue> FromPoint for Option<T> {
     }
 }
 
-impl FromPoint for NamedReals {
+impl<T: FromValue> FromPoint for Named<T> {
     fn from_point(point: &Point, key: &str) -> Option<Self> {
-        let mut reals = Vec::new();
+        let mut values = Vec::new();
         for setting in &point.settings {
             if let Some((own_key, name)) = setting.name.split_once('.')
                 && own_key == key
             {
-                reals.push((name.to_owned(), setting.value.real()?));
+                values.push((name.to_owned(), T::from_value(&setting.value)?));
             }
         }
-        Some(Self(reals))
+        Some(Self(values))
     }
 }
 

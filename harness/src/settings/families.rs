@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::Precompiled;
-use dagt_problems::internal::MAX_FORMULA_DIM;
+use dagt_problems::internal::{Dispatch, MAX_FORMULA_DIM};
 
 use super::declare::{Field, named_reals, real, settings, size, text, vector};
-use super::decode::NamedReals;
+use super::decode::Named;
 use super::key::ABOVE_ZERO;
 use super::named::NamedList;
 use super::problem::{BuildProblem, Family, ProblemSettings};
@@ -16,10 +16,14 @@ use crate::{
 
 pub(crate) const PLACEMENT: &str = "placement";
 pub(crate) const COURNOT: &str = "cournot";
+pub(crate) const DISPATCH: &str = "dispatch";
 pub(crate) const SEPARABLE: &str = "separable";
 
 /// The key of the Cournot market's price at no output.
 pub(crate) const OMEGA1: &str = "omega1";
+
+/// The key that makes a formula's costs move.
+pub(crate) const TIME_STEP: &str = "time_step";
 
 /// The longest `x_i` or `u`.
 const MAX_DIM: usize = 10_000;
@@ -39,6 +43,11 @@ pub(crate) fn built_in() -> NamedList<Family> {
         COURNOT,
         "generators in a market; columns kappa, theta, sigma, x0",
         Family::of::<CournotSettings>(),
+    );
+    families.add(
+        DISPATCH,
+        "generators that meet a demand; a MATPOWER case, or the columns of cournot",
+        Family::of::<DispatchSettings>(),
     );
     families.add(
         SEPARABLE,
@@ -108,6 +117,19 @@ settings! {
 impl BuildProblem for CournotSettings {
     fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
         Cournot::new(data, self.omega1, self.omega2)?.into_model(data)
+    }
+}
+
+settings! {
+    struct DispatchSettings {
+        /// the sum of the outputs; otherwise the load of the MATPOWER case
+        demand: Option<f64> = real(f64::MIN..=f64::MAX).optional(),
+    }
+}
+
+impl BuildProblem for DispatchSettings {
+    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
+        Dispatch::new(data, self.demand)?.into_model(data)
     }
 }
 
@@ -183,7 +205,9 @@ settings! {
         /// the start, unless a column gives it; otherwise 0
         x0: Option<f64> = real(f64::MIN..=f64::MAX).optional(),
         /// a table of named numbers, each a possible axis
-        constants: NamedReals = named_reals(),
+        constants: Named<f64> = named_reals(),
+        /// with it the costs move, and formulas may use t = k × time_step
+        time_step: Option<f64> = real(ABOVE_ZERO..=f64::MAX).optional(),
     }
 }
 
@@ -194,13 +218,7 @@ impl BuildProblem for FormulaSettings {
                 .remedy("add, for example, cost = \"(x - 1)^2 + u^2\""));
         };
         let phi: Vec<&str> = self.phi.iter().flatten().map(Arc::as_ref).collect();
-        let mut constants = Vec::new();
-        if let Some(x0) = self.x0 {
-            constants.push(("x0", x0));
-        }
-        for (name, value) in &self.constants.0 {
-            constants.push((name.as_str(), *value));
-        }
+        let constants = self.constants();
         let formula = match self.dim {
             Some(dim) => Formula::with_dim(data, dim, cost, &phi, &constants),
             None => Formula::new(data, cost, &phi, &constants),
@@ -210,5 +228,16 @@ impl BuildProblem for FormulaSettings {
 
     fn dim(&self) -> Option<usize> {
         self.dim
+    }
+
+    fn constants(&self) -> Vec<(&str, f64)> {
+        let start = self.x0.map(|x0| ("x0", x0));
+        let named = self.constants.0.iter();
+        let named = named.map(|(name, value)| (name.as_str(), *value));
+        start.into_iter().chain(named).collect()
+    }
+
+    fn time_step(&self) -> Option<f64> {
+        self.time_step
     }
 }

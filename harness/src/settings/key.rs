@@ -25,12 +25,18 @@ pub(crate) enum Type {
     Column,
     /// A list that is one value. A list of such lists is an axis.
     Vector(Box<Type>),
+    /// One number for all coordinates, or a list with one for each. A list of numbers alone is an axis.
+    EachCoordinate(RangeInclusive<f64>),
+    /// An inline table of numbers, vectors and matrices.
+    Row,
     /// The name of a table's file, or an inline table.
     Table,
     /// The name of a graph's file.
     Graph,
     /// Numbers under names of the user's choosing. Each is a setting, called `KEY.NAME`.
     NamedReals,
+    /// Likewise formulas, or numbers.
+    NamedFormulas,
 }
 
 #[derive(Clone, Debug)]
@@ -96,6 +102,11 @@ impl Type {
             Self::Column => "a column's title, or its number from 1".to_owned(),
             Self::Table | Self::Graph => "a file's name".to_owned(),
             Self::NamedReals => "a table, such as { c = 2.0 }".to_owned(),
+            Self::NamedFormulas => "a table, such as { c = \"uniform(1, 2)\" }".to_owned(),
+            Self::Row => "a table, such as { load = [1.7, 1.9] }".to_owned(),
+            Self::EachCoordinate(_) => {
+                "a number, or one for each coordinate in two pairs of brackets".to_owned()
+            }
             Self::Name(names) => format!("one of {}", names.join(", ")),
             Self::Vector(item) => format!("a list, each item {}", item.expected()),
             Self::Count(range) if *range.end() >= MAX_COUNT => {

@@ -21,7 +21,7 @@ pub(crate) const SEEKS: &str = "seeks";
 /// What a method seeks, if it is not the optimum.
 pub(crate) const NASH: &str = "nash";
 
-/// The methods of a spec that names none: the paper's three.
+/// The methods of a spec that names none, wherever they suit: the paper's three.
 pub(crate) const USUAL: [&str; 3] = ["dagt", "dagt-hb", "dagt-nes"];
 
 /// The tracker of a spec that names none: the paper's.

@@ -15,6 +15,7 @@ pub(crate) mod network;
 mod point;
 pub(crate) mod problem;
 pub(crate) mod run;
+pub(crate) mod task;
 pub(crate) mod topologies;
 mod value;
 

@@ -45,8 +45,18 @@ pub(crate) trait BuildProblem: Send + Sync {
         USUAL_AGENTS
     }
 
-    /// The length of each `x_i`, if a setting gives it. It serves only to guess a run's cost.
+    /// The length of each `x_i`, if a setting gives it.
     fn dim(&self) -> Option<usize> {
+        None
+    }
+
+    /// The numbers that its formulas know by name.
+    fn constants(&self) -> Vec<(&str, f64)> {
+        Vec::new()
+    }
+
+    /// The time from one iteration to the next, if its costs move.
+    fn time_step(&self) -> Option<f64> {
         None
     }
 }

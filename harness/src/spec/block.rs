@@ -1,12 +1,13 @@
 //! Reading the keys of one table of a spec.
 
 use super::grid::Dimension;
+use super::inline::{check_name, shared_rows};
 use super::inputs::Inputs;
 use super::tree::{Node, Shape};
 use super::values::{read_axis, read_value};
+use crate::Result;
 use crate::settings::network::ReadingSettings;
 use crate::settings::{Axis, Key, Point, Setting, Settings, Type, Value};
-use crate::{Error, Result};
 
 /// Reads settings that are not axes, and so have one value each.
 pub(super) fn read_single<S: Settings>(section: &str, table: &Node) -> Result<S> {
@@ -92,7 +93,8 @@ impl Block<'_> {
     fn given_dimensions(&self, key: &Key, node: &Node) -> Result<Vec<Dimension>> {
         let place = self.place(key);
         let axis = match key.kind {
-            Type::NamedReals => return named_reals(key, node, &place),
+            Type::NamedReals | Type::NamedFormulas => return named_values(key, node, &place),
+            Type::Row => shared_rows(key, node, &place)?,
             Type::Table => self.inputs.tables(node, &place)?,
             Type::Graph => {
                 let reading: ReadingSettings = read_single(self.section, self.node)?;
@@ -106,21 +108,20 @@ impl Block<'_> {
 }
 
 /// One dimension for each entry of `table`, in the order of their names.
-fn named_reals(key: &Key, table: &Node, place: &str) -> Result<Vec<Dimension>> {
+fn named_values(key: &Key, table: &Node, place: &str) -> Result<Vec<Dimension>> {
     if !matches!(table.shape, Shape::Table(_)) {
         return Err(table.mismatch(place, &key.expected()));
     }
     let number = Key::new(key.name, Type::ANY_REAL);
+    let formula = Key::new(key.name, Type::Text);
     let mut dimensions = Vec::new();
     for (name, node) in table.entries() {
-        if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
-            return Err(
-                Error::new(format!("a formula cannot name the constant {name:?}"))
-                    .remedy("use letters, digits and `_`")
-                    .at_line(node.line),
-            );
-        }
-        let axis = read_axis(&number, node, &format!("{place}.{name}"))?;
+        check_name(name, node)?;
+        let is_text = |item: &Node| matches!(item.shape, Shape::Text(_));
+        let is_formula =
+            matches!(key.kind, Type::NamedFormulas) && node.items().iter().any(is_text);
+        let own_key = if is_formula { &formula } else { &number };
+        let axis = read_axis(own_key, node, &format!("{place}.{name}"))?;
         dimensions.push(Dimension {
             name: format!("{}.{name}", key.name).into(),
             ..Dimension::new(key, axis)

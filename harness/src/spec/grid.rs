@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::sections::Section;
 use crate::settings::method::{self, ChosenMethod};
-use crate::settings::{Axis, Key, Point, Setting, Value, quoted};
+use crate::settings::{Axis, Key, Point, Setting, Type, Value, quoted};
 
 /// A key with the values that one branch gives it.
 #[derive(Clone, Debug)]
@@ -14,6 +14,8 @@ pub(crate) struct Dimension {
     pub axis: Axis,
     pub default: Option<Value>,
     pub has_fixed_column: bool,
+    /// Whether a list of numbers would be read as an axis, and not as one vector.
+    pub(super) lists_are_axes: bool,
 }
 
 impl Dimension {
@@ -23,6 +25,7 @@ impl Dimension {
             axis,
             default: key.default.clone(),
             has_fixed_column: key.has_fixed_column,
+            lists_are_axes: matches!(key.kind, Type::EachCoordinate(_)),
         }
     }
 
@@ -37,7 +40,10 @@ impl Dimension {
             Some((key, own)) => format!("{key}.{}", quoted(own)),
             None => self.name.to_string(),
         };
-        format!("{name} = {}", self.axis.toml())
+        match self.axis.written() {
+            [Value::Vector(_)] if self.lists_are_axes => format!("{name} = [{}]", self.axis.toml()),
+            _ => format!("{name} = {}", self.axis.toml()),
+        }
     }
 }
 

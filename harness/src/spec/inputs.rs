@@ -1,14 +1,14 @@
-//! The tables and graphs that a spec names, and its inline tables.
+//! The tables and graphs that a spec names.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use dagt_problems::internal::Table;
 use dagt_problems::read::{ColumnName, Ends, GraphFile, Hints, Layout, read_table};
 
+use super::inline::inline_table;
 use super::tree::{Node, Shape};
 use crate::files::{NamedBytes, read_file};
-use crate::settings::{Axis, GraphInput, Source, TableInput, Value, quoted};
+use crate::settings::{Axis, GraphInput, Source, TableInput, Value};
 use crate::{Error, Result};
 
 /// Where the inputs that a spec names are to be found.
@@ -154,39 +154,4 @@ pub(super) fn graph_file(source: Source, hints: &Hints) -> Result<Value> {
     let contents =
         GraphFile::read(&source.bytes, hints).map_err(|error| error.in_file(&source.name))?;
     Ok(Value::Graph(Arc::new(GraphInput { source, contents })))
-}
-
-/// A single number stands for a whole column.
-fn inline_table(node: &Node, place: &str) -> Result<Value> {
-    let lengths = node
-        .entries()
-        .iter()
-        .map(|(_, column)| column.items().len());
-    let rows = lengths.max().unwrap_or(0);
-    let mut columns = Vec::new();
-    for (name, column) in node.entries() {
-        let mut values = Vec::new();
-        for item in column.items() {
-            match item.number() {
-                Some(value) if !value.is_nan() => values.push(value),
-                _ => return Err(item.mismatch(&format!("{place}.{name}"), "a list of numbers")),
-            }
-        }
-        if !matches!(column.shape, Shape::List(_)) {
-            values = values.repeat(rows);
-        }
-        columns.push((name.clone(), values));
-    }
-
-    // The text is hashed into the runs' keys, so it has one form however the table was written.
-    columns.sort_by(|(a, _), (b, _)| a.cmp(b));
-    let written: Vec<String> = columns
-        .iter()
-        .map(|(name, values)| format!("{} = {values:?}", quoted(name)))
-        .collect();
-    let text = format!("{{ {} }}", written.join(", "));
-    Ok(Value::Table(Arc::new(TableInput {
-        source: Source::new("", text.into_bytes()),
-        table: Arc::new(Table::new(place, columns)?),
-    })))
 }

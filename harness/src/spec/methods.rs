@@ -7,6 +7,7 @@ use dagt_algos::internal::{Listed, Searched};
 use super::block::{Block, selection};
 use super::grid::{Branch, Dimension};
 use super::tree::{Node, Shape};
+use super::usual::UsualMethods;
 use super::values::{read_axis, read_value};
 use crate::settings::method::{self, ChosenMethod, TextPlace};
 use crate::settings::{Axis, Key, Type, Value};
@@ -27,6 +28,7 @@ struct Candidate {
 pub(super) fn read_methods(
     block: &Block,
     registry: &Registry,
+    usual: &UsualMethods,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Branch>> {
     let selector = Key::selector(method::NAME, registry.methods.names());
@@ -34,7 +36,7 @@ pub(super) fn read_methods(
     block.check_keys(&[vec![selector.clone()], method::keys(trackers.clone())].concat())?;
     let candidates = match block.node.get(method::EQUATIONS) {
         Some(equations) => vec![typed(block, equations, registry)?],
-        None => named(block, &selector, registry)?,
+        None => named(block, &selector, registry, usual)?,
     };
 
     let tracker = block.dimensions(&[method::tracker_key(trackers)])?;
@@ -74,8 +76,13 @@ pub(super) fn read_methods(
     Ok(branches)
 }
 
-/// The methods that a block names.
-fn named(block: &Block, selector: &Key, registry: &Registry) -> Result<Vec<Candidate>> {
+/// The methods that a block names, or else the `usual` ones.
+fn named(
+    block: &Block,
+    selector: &Key,
+    registry: &Registry,
+    usual: &UsualMethods,
+) -> Result<Vec<Candidate>> {
     if let Some(node) = block.node.get(method::SEEKS) {
         let error =
             Error::new("`method.seeks` describes a method's `equations`, and there are none");
@@ -86,7 +93,7 @@ fn named(block: &Block, selector: &Key, registry: &Registry) -> Result<Vec<Candi
     let given = given_parameters(block)?;
     let mut known = Vec::new();
     let mut candidates = Vec::new();
-    for name in block.chosen(selector, &method::USUAL)? {
+    for name in block.chosen(selector, &usual.names)? {
         let listed = registry.listed(name);
         let mut parameters = Vec::new();
         for range in listed.map_or(&[][..], |listed| listed.parameters) {
@@ -111,6 +118,14 @@ fn named(block: &Block, selector: &Key, registry: &Registry) -> Result<Vec<Candi
             definition: selection(selector, name).to_vec(),
             parameters,
         });
+    }
+    if let Some(text) = usual
+        .typed
+        .filter(|_| block.node.get(method::NAME).is_none())
+    {
+        let node = &Node::from_text(text)?;
+        let equations = node.get(method::EQUATIONS).expect("it is typed");
+        candidates.push(typed(&Block { node, ..*block }, equations, registry)?);
     }
     match given
         .iter()
@@ -277,6 +292,7 @@ fn parameter(name: &str, node: Option<&Node>, listed: Option<&Searched>) -> Resu
         axis,
         default: None,
         has_fixed_column: true,
+        lists_are_axes: false,
     })
 }
 

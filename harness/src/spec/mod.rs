@@ -2,6 +2,7 @@
 
 mod block;
 mod grid;
+mod inline;
 mod inputs;
 mod json_comments;
 mod memory;
@@ -11,6 +12,7 @@ mod reader;
 mod readings;
 mod sections;
 mod tree;
+mod usual;
 mod values;
 mod whole;
 pub(crate) mod wording;

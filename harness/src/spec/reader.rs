@@ -6,12 +6,14 @@ use super::inputs::Inputs;
 use super::methods::{check_names_are_distinct, read_methods};
 use super::sections::{BySection, Section};
 use super::tree::Node;
+use super::usual::{Needs, ON_TIES};
 use super::values::read_axis;
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::{self, ProblemSettings};
 use crate::settings::run::{RecordSettings, StopSettings, seed_key};
+use crate::settings::task::TaskSettings;
 use crate::settings::{Axis, Key, Settings, topologies};
-use crate::{Error, Record, Registry, Result};
+use crate::{Error, Metric, Record, Registry, Result};
 
 static EMPTY: Node = Node::EMPTY;
 
@@ -33,16 +35,28 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn grids(&mut self) -> Result<BySection<Grid>> {
+        let problem = self.grid(Section::Problem, |reader, block| reader.problems(block))?;
+        let needs = Needs::of(&problem, self.registry);
+        let network = self.grid(Section::Network, Self::networks)?;
+        let stop = self.grid(Section::Stop, |reader, block| reader.stop(block, &needs))?;
+        let method = self.grid(Section::Method, |reader, block| {
+            read_methods(block, reader.registry, &needs.methods(), &mut reader.notes)
+        })?;
+        check_names_are_distinct(&method.branches)?;
         Ok(BySection {
-            problem: self.grid(Section::Problem)?,
-            network: self.grid(Section::Network)?,
-            stop: self.grid(Section::Stop)?,
-            method: self.grid(Section::Method)?,
+            problem,
+            network,
+            stop,
+            method,
         })
     }
 
-    /// A section is one table, or several. Each gives one branch or more.
-    fn grid(&mut self, section: Section) -> Result<Grid> {
+    /// A section is one table, or several. `read` gives one branch or more for each.
+    fn grid(
+        &mut self,
+        section: Section,
+        read: impl Fn(&mut Self, &Block) -> Result<Vec<Branch>>,
+    ) -> Result<Grid> {
         let node = self.root.get(section.name()).unwrap_or(&EMPTY);
         if node.items().is_empty() {
             return Err(node.mismatch(section.name(), "a table"));
@@ -54,15 +68,7 @@ impl<'a> Reader<'a> {
                 node,
                 inputs: self.inputs,
             };
-            branches.extend(match section {
-                Section::Problem => self.problems(&block)?,
-                Section::Network => self.networks(&block)?,
-                Section::Stop => vec![stop(&block)?],
-                Section::Method => read_methods(&block, self.registry, &mut self.notes)?,
-            });
-        }
-        if section == Section::Method {
-            check_names_are_distinct(&branches)?;
+            branches.extend(read(self, &block)?);
         }
         Ok(Grid { branches })
     }
@@ -73,7 +79,12 @@ impl<'a> Reader<'a> {
         let kinds = block.chosen(&selector, &[])?;
         let common_keys = ProblemSettings::keys();
 
-        let mut valid = [vec![selector.clone()], common_keys.clone()].concat();
+        let mut valid = [
+            vec![selector.clone()],
+            common_keys.clone(),
+            TaskSettings::keys(),
+        ]
+        .concat();
         // With no kind, any family's keys pass, so that the missing kind is what gets reported.
         let possible = if kinds.is_empty() {
             &families.names()
@@ -96,8 +107,15 @@ impl<'a> Reader<'a> {
         let common = block.dimensions(&common_keys)?;
         let mut branches = Vec::new();
         for kind in kinds {
-            let own = block.dimensions(&families.get(kind).item.keys)?;
-            branches.push(Branch::of(&[&selection(&selector, kind), &common, &own]));
+            let family = &families.get(kind).item;
+            let own = block.dimensions(&family.keys)?;
+            let task = block.dimensions(&family.task_keys())?;
+            branches.push(Branch::of(&[
+                &selection(&selector, kind),
+                &common,
+                &own,
+                &task,
+            ]));
         }
         Ok(branches)
     }
@@ -146,12 +164,22 @@ impl<'a> Reader<'a> {
         }
         Ok(branches)
     }
-}
 
-fn stop(block: &Block) -> Result<Branch> {
-    let keys = StopSettings::keys();
-    block.check_keys(&keys)?;
-    Ok(Branch::of(&[&block.dimensions(&keys)?]))
+    fn stop(&mut self, block: &Block, needs: &Needs) -> Result<Vec<Branch>> {
+        let keys = StopSettings::keys();
+        block.check_keys(&keys)?;
+        let mut dimensions = block.dimensions(&keys)?;
+        for dimension in &mut dimensions {
+            let is_given = block.node.get(&dimension.name).is_some();
+            if let Some(value) = needs.stop_value(&dimension.name).filter(|_| !is_given) {
+                if value == Metric::Gap.into() {
+                    self.notes.push(ON_TIES.to_owned());
+                }
+                dimension.axis = Axis::one(value);
+            }
+        }
+        Ok(vec![Branch::of(&[&dimensions])])
+    }
 }
 
 pub(super) fn read_record(root: &Node) -> Result<Record> {

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 const MAX_QUOTED: usize = 60;
 
 /// The keys of the tables in which the user names things for formulas.
-const TABLES_OF_NAMES: [&str; 2] = ["data", "constants"];
+const TABLES_OF_NAMES: [&str; 4] = ["data", "constants", "shared", "draw"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {

@@ -19,6 +19,9 @@ pub(super) fn read_axis(key: &Key, node: &Node, place: &str) -> Result<Axis> {
         Shape::Table(_) if matches!(key.kind, Type::Count(_) | Type::Real(_)) => {
             read_range(key, node, place)
         }
+        Shape::Table(_) if let Type::EachCoordinate(range) = &key.kind => {
+            read_range(&Key::new(key.name, Type::Real(range.clone())), node, place)
+        }
         _ => read_value(key, node, place).map(Axis::one),
     }
 }
@@ -48,7 +51,11 @@ pub(super) fn read_value(key: &Key, node: &Node, place: &str) -> Result<Value> {
             let allowed = whole_number(shape).filter(|value| range.contains(value));
             allowed.map(Value::Count)
         }
-        (Type::Real(range), _) => {
+        (Type::EachCoordinate(range), Shape::List(items)) if !items.is_empty() => {
+            let number = Key::new(key.name, Type::Real(range.clone()));
+            Some(Value::Vector(read_items(&number, items, place)?.into()))
+        }
+        (Type::Real(range) | Type::EachCoordinate(range), _) => {
             let allowed = node.number().filter(|value| range.contains(value));
             allowed.map(Value::Real)
         }

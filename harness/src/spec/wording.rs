@@ -23,6 +23,13 @@ fn remedy(plain: &str) -> Option<&'static str> {
             "set `metric = \"gap\"` under [stop], which is the same for every minimiser, \
              or `metric = \"gradient\"`"
         }
+        problems::STOP_ON_THE_SLOPES => {
+            r#"set `metric = "gradient"` under [stop], which is zero at every equilibrium"#
+        }
+        problems::GIVE_THE_COLUMN => "give it under `data`, `draw` or `shared`",
+        algos::RUN_FOR_LESS_TIME => {
+            r#"lower `max_iterations`, or set `metric = "gradient"`, which needs no solution"#
+        }
         problems::WRITE_A_FORMULA => {
             r#"fit a quadratic, or write the cost with `kind = "formula"`"#
         }

@@ -48,9 +48,9 @@ pub(crate) struct Header<'a> {
 pub(crate) struct InstanceData<'a> {
     pub agents: usize,
     pub aggregate_dim: usize,
-    /// Empty if it is not known.
+    /// Empty if it is not known, or not unique.
     pub optimum: &'a [f64],
-    /// The objective there, or NaN.
+    /// The objective at a solution, or NaN.
     pub objective: f64,
     pub columns: &'a [(String, std::sync::Arc<[f64]>)],
 }

@@ -1,0 +1,111 @@
+//! Notes on the solution that a group is measured against.
+
+use dagt_problems::internal::{Goal, Instance};
+
+use super::group::Group;
+use crate::Setup;
+use crate::settings::task::AGGREGATE_BOUNDS;
+use crate::text::significant;
+
+/// The total costs of a game's equilibrium and of its optimum.
+pub(crate) struct Anarchy {
+    equilibrium: f64,
+    optimum: f64,
+}
+
+impl Anarchy {
+    /// That at time 0, if the problem is a game and both points can be found.
+    pub(crate) fn of(instance: &Instance) -> Option<Self> {
+        if instance.goal != Goal::Nash {
+            return None;
+        }
+        Some(Self {
+            equilibrium: instance.solution().ok()?.cost,
+            optimum: instance.social_optimum().ok()?.cost,
+        })
+    }
+
+    /// How many times worse the equilibrium is. Negative costs are profits, whose ratio is the other
+    /// way up. Between a loss and a profit there is none.
+    pub(crate) fn price(&self) -> Option<f64> {
+        if self.optimum > 0.0 {
+            Some(self.equilibrium / self.optimum)
+        } else {
+            (self.equilibrium < 0.0).then(|| self.optimum / self.equilibrium)
+        }
+    }
+
+    pub(crate) fn describe(&self) -> String {
+        let costs = format!(
+            "the total cost is {} at the equilibrium and {} at the optimum",
+            significant(self.equilibrium, 7),
+            significant(self.optimum, 7)
+        );
+        match self.price() {
+            Some(price) => format!("the price of anarchy is {}: {costs}", significant(price, 5)),
+            None => format!("{costs}, so the price of anarchy is no ratio"),
+        }
+    }
+}
+
+/// The note on a method that will not find what its problem asks for.
+pub(super) fn on_another_goal(group: &Group) -> Option<String> {
+    let chosen = group.method.chosen;
+    let (sought, measured) = match chosen.seeks_nash {
+        true => ("a Nash equilibrium", "the optimum"),
+        false => ("the optimum", "the Nash equilibrium"),
+    };
+    group.seeks_another_point().then(|| {
+        let name = &chosen.name;
+        format!("`{name}` seeks {sought}, but its error is measured against {measured}")
+    })
+}
+
+pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
+    let instance = setup.model.instance();
+    let mut notes = Vec::from_iter(on_another_goal(group));
+    notes.extend(on_a_list_of_bounds(group, instance));
+    // No solution is searched for just to remark on it.
+    let Some(Ok(solution)) = setup.needs_solution().then(|| instance.solution()) else {
+        return notes;
+    };
+    notes.extend(solution.tie(instance.goal));
+    // Among many games, which ones were looked at would depend on the time that there was.
+    if is_at_an_end(group)
+        && let Some(anarchy) = Anarchy::of(instance)
+    {
+        let spec = group.spec;
+        let is_alone = spec.seeds.len() == 1 && spec.grids.problem.len() == 1;
+        let whose = match is_alone {
+            true => String::new(),
+            false => format!("in run {}, ", first_run_of_its_problem(group)),
+        };
+        notes.push(whose + &anarchy.describe());
+    }
+    notes
+}
+
+fn first_run_of_its_problem(group: &Group) -> u64 {
+    let spec = group.spec;
+    group.places.problem * (spec.runs_per_seed() / spec.grids.problem.len())
+}
+
+/// Whether its problem is the first or the last of the grid, which are always looked at.
+fn is_at_an_end(group: &Group) -> bool {
+    [0, group.spec.grids.problem.len() - 1].contains(&group.places.problem)
+}
+
+/// A list of bounds is an axis. One that is as long as `u` may have been meant for its coordinates.
+fn on_a_list_of_bounds(group: &Group, instance: &Instance) -> Option<String> {
+    let (branch, _) = group.spec.grids.problem.locate(group.places.problem);
+    let length = instance.aggregate_dim;
+    let is_doubtful = |key: &&str| {
+        let values = branch.axis(key).map_or(&[][..], |axis| axis.written());
+        length > 1 && values.len() == length && values.iter().all(|own| own.real().is_some())
+    };
+    let key = AGGREGATE_BOUNDS.into_iter().find(is_doubtful)?;
+    Some(format!(
+        "the {length} numbers of `{key}` make {length} problems; \
+         for one bound on each coordinate of u, write {key} = [[…]]"
+    ))
+}

@@ -1,0 +1,115 @@
+//! The methods and the stopping rule that suit a spec's problems, where it gives none.
+
+use dagt_problems::internal::{Dispatch, Goal};
+
+use super::grid::{Branch, Grid};
+use crate::settings::families::{DISPATCH, TIME_STEP};
+use crate::settings::problem::KIND;
+use crate::settings::task::{AGGREGATE_BOUNDS, SOLUTION};
+use crate::settings::{Axis, Value, method};
+use crate::{Metric, Registry};
+
+/// A run on a problem that moves has this many iterations.
+const ITERATIONS_IN_MOTION: u64 = 2000;
+
+/// No listed method seeks an equilibrium under bounds on `u`. This is `primal-dual`, with each
+/// agent's own gradient.
+const NASH_PRIMAL_DUAL: &str = r#"
+name = "nash-primal-dual"
+seeks = "nash"
+parameters = { penalty = { search = [0.0001, 100.0] }, dual_step = { search = [0.001, 1.0] } }
+equations = """
+u = track(phi(x))
+shifted = u + multiplier/penalty
+price = penalty*(shifted - project_aggregate(shifted))
+x' = project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u)/N + price)))
+multiplier' = mix(multiplier) + dual_step*(price - multiplier)
+"""
+"#;
+
+pub(super) const ON_TIES: &str = "some units have equal linear costs, so x* may not be unique; \
+    the runs stop on `metric = \"gap\"`, which is the same for every minimiser";
+
+/// What the problems of a grid ask for.
+#[derive(Default)]
+pub(super) struct Needs {
+    optimum: bool,
+    equilibrium: bool,
+    aggregate_bounds: bool,
+    /// Whether any of them stands still.
+    at_rest: bool,
+    may_be_tied: bool,
+}
+
+/// The methods of a block that names none.
+pub(super) struct UsualMethods {
+    pub names: Vec<&'static str>,
+    /// One more, as a spec would type it.
+    pub typed: Option<&'static str>,
+}
+
+impl Needs {
+    pub(super) fn of(problems: &Grid, registry: &Registry) -> Self {
+        let mut needs = Self::default();
+        for branch in &problems.branches {
+            needs.add(branch, registry);
+        }
+        needs
+    }
+
+    fn add(&mut self, branch: &Branch, registry: &Registry) {
+        let written = |key: &str| branch.axis(key).map_or(&[][..], Axis::written);
+        let kind = written(KIND)[0].text().unwrap_or_default();
+        let family = registry.problems.get(kind);
+        let task_keys = family.item.task_keys();
+        let of_task = |name: &str| match task_keys.iter().any(|key| key.name == name) {
+            true => written(name),
+            false => &[],
+        };
+        let goals = of_task(SOLUTION);
+        self.optimum |= goals.is_empty() || goals.contains(&Goal::Optimum.into());
+        self.equilibrium |= goals.contains(&Goal::Nash.into());
+
+        let restricts = |value: &Value| value.real().is_none_or(f64::is_finite);
+        let mut bounds = AGGREGATE_BOUNDS.into_iter().flat_map(of_task);
+        let is_dispatch = kind == DISPATCH && !family.is_plug_in;
+        self.aggregate_bounds |= is_dispatch || bounds.any(restricts);
+        self.at_rest |= family.is_plug_in || written(TIME_STEP).is_empty();
+
+        let has_ties = |value: &Value| match value {
+            Value::Table(input) => Dispatch::may_be_tied(&input.table),
+            _ => false,
+        };
+        self.may_be_tied |= is_dispatch && written("data").iter().any(has_ties);
+    }
+
+    /// Every method runs on every problem, so one with bounds on `u` rules the others out.
+    pub(super) fn methods(&self) -> UsualMethods {
+        let mut usual = UsualMethods {
+            names: Vec::new(),
+            typed: None,
+        };
+        match (self.optimum, self.aggregate_bounds) {
+            (true, true) => usual.names.push("primal-dual"),
+            (true, false) => usual.names.extend(method::USUAL),
+            (false, _) => {}
+        }
+        match (self.equilibrium, self.aggregate_bounds) {
+            (true, true) => usual.typed = Some(NASH_PRIMAL_DUAL),
+            (true, false) => usual.names.push("nash-tracking"),
+            (false, _) => {}
+        }
+        usual
+    }
+
+    /// What a key of `[stop]` is here, if the spec is silent and its default would not suit.
+    pub(super) fn stop_value(&self, key: &str) -> Option<Value> {
+        match key {
+            "metric" if self.may_be_tied && !self.equilibrium => Some(Metric::Gap.into()),
+            // No run catches a target that moves.
+            "tolerance" if !self.at_rest => Some(0.0.into()),
+            "max_iterations" if !self.at_rest => Some(ITERATIONS_IN_MOTION.into()),
+            _ => None,
+        }
+    }
+}
