@@ -252,7 +252,12 @@ impl<'a, 'b> Search<'a, 'b> {
         let residual = moved / self.step;
         self.length_scale = self.length_scale.max(size).max(moved);
         self.largest_residual = self.largest_residual.max(residual);
-        if residual < self.best.residual && moved <= CANDIDATE_MOVE * self.length_scale {
+        // A set's projection rounds even where the cost is flat. As the step grows there, the same
+        // move would pass for an ever smaller residual.
+        let is_rounding = self.posed.sets.is_some()
+            && (self.best.moved..=NOISY_MOVE * self.length_scale).contains(&moved);
+        let is_better = residual < self.best.residual && !is_rounding;
+        if is_better && moved <= CANDIDATE_MOVE * self.length_scale {
             self.best.x.copy_from_slice(&self.next);
             self.best.moved = moved;
             self.best.residual = residual;

@@ -206,7 +206,7 @@ fn tied_units_are_named_wherever_the_search_ends() {
         ] {
             let tied = market(&upper, &x0, omega1);
             assert_says(tied.optimum(), &["not unique", "agents 1 and 3", "gap"]);
-            let x = tied.any_optimum().unwrap();
+            let x = &tied.solution().unwrap().x;
             assert_close(&[x[0] + x[2], x[1]], &[50.0 * (omega1 - 10.0), 0.0], 1e-10);
         }
     }

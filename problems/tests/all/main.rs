@@ -6,6 +6,7 @@ mod formulas;
 mod fuzz;
 mod graph_files;
 mod networks;
+mod sets;
 mod support;
 mod tables;
 mod workbooks;

@@ -1,5 +1,6 @@
-use dagt_problems::Result;
+use dagt_problems::internal::Dispatch;
 use dagt_problems::read::read_table;
+use dagt_problems::{Data, Result};
 
 use crate::support::assert_says;
 
@@ -232,6 +233,21 @@ fn a_generator_on_an_isolated_bus_is_out_of_service() {
     let table = read_table("case.m", format!("{CASE}{BUSES}").as_bytes()).unwrap();
     assert_eq!(table.column("theta"), Ok(Some(&[11.0][..])));
     assert!(table.notes()[0].contains("1 generator on isolated"));
+}
+
+#[test]
+fn a_load_that_code_changes_is_refused_only_where_it_is_needed() {
+    let dispatch = |buses: &str, demand| {
+        let table = read_table("case.m", format!("{CASE}{buses}").as_bytes()).unwrap();
+        Dispatch::new(&mut Data::from_table(0, table.into()), demand).map(|_| ())
+    };
+    assert_says(dispatch(BUSES, None), &["case.m", "give `demand`"]);
+    assert_says(dispatch("", None), &["no `mpc.bus`"]);
+    assert_says(
+        dispatch("mpc.bus = [1 3 -5e3; 2 1 1e3; 3 4 7];", None),
+        &["-4000 cannot be met"],
+    );
+    assert_eq!(dispatch(BUSES, Some(20.0)), Ok(()));
 }
 
 #[test]
