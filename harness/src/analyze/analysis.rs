@@ -134,7 +134,7 @@ impl Analysis {
 
         // The closed forms are those of the paper's rules, on a strongly convex cost.
         let (least_curvature, _) = curvature.hessian;
-        let Some(rule) = setup.method.paper_rule() else {
+        let Some(rule) = setup.method.paper_rule().filter(|_| instance.is_plain()) else {
             return Ok(analysis);
         };
         if least_curvature > 0.0 {

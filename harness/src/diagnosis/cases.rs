@@ -1,8 +1,10 @@
 //! Finds the runs that deserve a remark.
 //!
 //! A grid of steps is expected to hold some that fail. So a group of runs that differ only in their
-//! parameters is a case only if none of them converged, and then its best run stands for it.
+//! parameters is a case only if none of them converged, and then its best run stands for it. In
+//! other groups, a few runs are looked at only to see whether they settled at another point.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use dagt_algos::internal::Free;
@@ -18,7 +20,25 @@ pub(super) const MAX_CASES: usize = 9;
 /// No more groups than this are decoded, so that a grid of a million is soon done with.
 const MAX_GROUPS: usize = 10_000;
 
-/// The best run of a group in which none converged.
+/// So many runs may be looked at in a group in which others converged, and in all such groups.
+const STRAYS_IN_A_GROUP: usize = 16;
+const MAX_STRAYS: usize = 48;
+
+/// They are picked from so many of the group's failures.
+const MAX_UNFINISHED: usize = 10_000;
+
+/// Runs that rest at one point have errors that agree to this share.
+const SAME_ERROR: f64 = 1e-6;
+
+#[derive(Default)]
+pub(super) struct Found<'a> {
+    /// The best run of each group in which none converged.
+    pub cases: Vec<Case<'a>>,
+    /// Runs that reached their limit, in groups in which others converged.
+    pub strays: Vec<Case<'a>>,
+}
+
+/// A run that did not converge.
 pub(super) struct Case<'a> {
     pub group: Group<'a>,
     pub run: u64,
@@ -49,35 +69,62 @@ struct Suspect<'a> {
     group: Group<'a>,
     failures: u64,
     best: Failure,
+    /// Those that did not diverge.
+    unfinished: Vec<Failure>,
 }
 
 /// The first cases: one more than [`MAX_CASES`] at most, to show that there are more. A shard judges
 /// only the groups that it holds whole.
-pub(super) fn find_cases<'a>(spec: &'a Spec, results: &Results) -> Result<Vec<Case<'a>>> {
-    let mut cases: Vec<Case> = Vec::new();
+pub(super) fn find_cases<'a>(spec: &'a Spec, results: &Results) -> Result<Found<'a>> {
+    let mut found = Found::default();
     let mut suspect: Option<Suspect> = None;
     let mut groups = 0;
     for window in results.column_windows() {
         for failure in failures(results, window)? {
             let mut current = match suspect.take() {
                 Some(known) if known.group.runs.contains(&failure.run) => known,
-                _ => {
+                cleared => {
+                    found.add_strays(cleared, results)?;
                     groups += 1;
                     Suspect::new(Group::of(spec, failure.run), failure)
                 }
             };
             current.add(failure);
+            let repeats = found.cases.iter().any(|case| current.repeats(case));
             if !current.has_failed_whole() {
                 suspect = Some(current);
-            } else if !current.ended_as_meant() && !cases.iter().any(|case| current.repeats(case)) {
-                cases.push(current.into_case(results)?);
+            } else if !current.ended_as_meant() && !repeats {
+                found.cases.push(Case::of(spec, current.best, results)?);
             }
-            if cases.len() > MAX_CASES || groups > MAX_GROUPS {
-                return Ok(cases);
+            if found.cases.len() > MAX_CASES || groups > MAX_GROUPS {
+                return Ok(found);
             }
         }
     }
-    Ok(cases)
+    found.add_strays(suspect, results)?;
+    Ok(found)
+}
+
+impl<'a> Found<'a> {
+    /// Takes the runs that are likeliest to have settled: those that share their error with another,
+    /// and then those with the longest steps.
+    fn add_strays(&mut self, suspect: Option<Suspect<'a>>, results: &Results) -> Result<()> {
+        let Some(mut suspect) = suspect.filter(|_| self.strays.len() < MAX_STRAYS) else {
+            return Ok(());
+        };
+        let runs = &mut suspect.unfinished;
+        runs.sort_by(|a, b| a.error.total_cmp(&b.error));
+        let are_twins = |a: &Failure, b: &Failure| b.error - a.error <= SAME_ERROR * a.error;
+        let mut alike: Vec<&[Failure]> = runs.chunk_by(are_twins).collect();
+        let rank = |own: &[Failure]| (own.len() > 1, own[0].step);
+        alike.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).unwrap_or(Ordering::Equal));
+        for &failure in alike.into_iter().flatten().take(STRAYS_IN_A_GROUP) {
+            self.strays
+                .push(Case::of(suspect.group.spec, failure, results)?);
+        }
+        self.strays.sort_by_key(|case| case.run);
+        Ok(())
+    }
 }
 
 /// The runs among `rows` that did not converge. Only the columns that rank them are read.
@@ -115,11 +162,15 @@ impl<'a> Suspect<'a> {
             group,
             failures: 0,
             best: first,
+            unfinished: Vec::new(),
         }
     }
 
     fn add(&mut self, failure: Failure) {
         self.failures += 1;
+        if failure.error.is_finite() && self.unfinished.len() < MAX_UNFINISHED {
+            self.unfinished.push(failure);
+        }
         if failure < self.best {
             self.best = failure;
         }
@@ -140,13 +191,15 @@ impl<'a> Suspect<'a> {
         let runs_per_seed = self.group.spec.runs_per_seed();
         self.group.runs.start % runs_per_seed == case.group.runs.start % runs_per_seed
     }
+}
 
-    fn into_case(self, results: &Results) -> Result<Case<'a>> {
-        let Failure { run, row, .. } = self.best;
+impl<'a> Case<'a> {
+    fn of(spec: &'a Spec, Failure { run, row, .. }: Failure, results: &Results) -> Result<Self> {
         let (_, stored) = results.rows(row..row + 1)?.remove(0);
-        Ok(Case {
-            given: self.group.free(run),
-            group: self.group,
+        let group = Group::of(spec, run);
+        Ok(Self {
+            given: group.free(run),
+            group,
             run,
             tuning: Tuning::new(stored.step, stored.momentum),
             parameters: stored.parameters,

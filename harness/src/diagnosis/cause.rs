@@ -30,10 +30,15 @@ pub(super) enum Cause {
     NoiseFloor(Floor),
     RoundingFloor(Floor),
     /// It came to rest at `x`, whose cost is `excess` above the reference optimum's.
-    OtherMinimum {
+    OtherPoint {
+        kind: Stationary,
         x: Vec<f64>,
         reference: Vec<f64>,
         excess: f64,
+    },
+    /// It lags behind a solution that moves, by this `error` at its end.
+    MovingTarget {
+        error: f64,
     },
     /// It diverges at every step that was tried.
     Unbounded,
@@ -49,6 +54,24 @@ pub(super) enum Cause {
     Stalled {
         level: f64,
     },
+}
+
+/// What is known of a point at which no agent has a slope to follow.
+#[derive(Clone, Copy)]
+pub(super) enum Stationary {
+    Minimum,
+    Saddle,
+    Unknown,
+}
+
+impl fmt::Display for Stationary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Minimum => "another minimum",
+            Self::Saddle => "another stationary point, which is a saddle or a maximum",
+            Self::Unknown => "another stationary point",
+        })
+    }
 }
 
 /// An error that a run cannot get below.
@@ -108,18 +131,25 @@ impl fmt::Display for Cause {
             ),
             Self::NoiseFloor(floor) => write!(f, "noise or quantization {floor}"),
             Self::RoundingFloor(floor) => write!(f, "rounding {floor}"),
-            Self::OtherMinimum {
+            Self::OtherPoint {
+                kind,
                 x,
                 reference,
                 excess,
             } => write!(
                 f,
-                "it settled at another minimum, x = {}, whose cost is {} {} than at the reference, \
-                 x* = {}; try `metric = \"gradient\"`, which accepts any minimum, or another `x0`",
+                "it settled at {kind}, x = {}, whose cost is {} {} than at the reference, \
+                 x* = {}; try `metric = \"gradient\"`, which accepts any stationary point, or another `x0`",
                 place(x),
                 significant(excess.abs(), 3),
                 if *excess < 0.0 { "lower" } else { "higher" },
                 place(reference)
+            ),
+            Self::MovingTarget { error } => write!(
+                f,
+                "the solution moves, and the run follows it with an error of {}; \
+                 try `tolerance = 0`, and trace `error` or `regret`",
+                significant(*error, 2)
             ),
             Self::Unbounded => f.write_str(
                 "no step that was tried brings the error down; \

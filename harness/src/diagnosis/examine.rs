@@ -2,20 +2,14 @@
 
 use super::cases::Case;
 use super::cause::{Cause, Floor};
-use super::changes;
 use super::sequel::Sequel;
 use super::trials::{Attempt, Trials, has_converged, longer_limit};
+use super::{changes, elsewhere};
 use crate::settings::method::MOMENTUM;
-use crate::{Metric, Setup, Tuning};
+use crate::{Setup, Tuning};
 
 /// A change names the cause only if it is this many times quicker than simply running on.
 const CLEAR_GAIN: u64 = 4;
-
-/// A point is stationary if its gradient is below this share of that at the start.
-const STATIONARY: f64 = 1e-6;
-
-/// It is another point than the reference if they are apart by this share of their size.
-const APART: f64 = 1e-3;
 
 /// A run has got down to a floor if its error is within this factor of it.
 const NEAR_THE_FLOOR: f64 = 10.0;
@@ -29,7 +23,7 @@ pub(super) fn examine(case: &Case, trials: &Trials) -> Cause {
     };
     let questions = [
         Examination::rounding,
-        Examination::other_minimum,
+        Examination::other_point,
         Examination::wrong_point,
         Examination::noise,
         Examination::surge,
@@ -75,32 +69,11 @@ impl Examination<'_> {
         }
     }
 
-    fn other_minimum(&self) -> Option<Cause> {
-        let setup = self.trials.setup();
-        let instance = setup.model.instance();
+    fn other_point(&self) -> Option<Cause> {
         let Sequel::Stalls { x, .. } = &self.sequel else {
             return None;
         };
-        if setup.stop.metric == Metric::Gradient || instance.quadratic {
-            return None;
-        }
-        let reference = instance.reference_point();
-        let mut objective = instance.objective();
-        let is_stationary =
-            objective.stationarity(x) <= STATIONARY * objective.stationarity(&instance.start);
-        let size = x
-            .iter()
-            .chain(reference)
-            .fold(0.0, |size, x| x.abs().max(size));
-        let is_apart = x
-            .iter()
-            .zip(reference)
-            .any(|(x, own)| (x - own).abs() > APART * size);
-        (is_stationary && is_apart).then(|| Cause::OtherMinimum {
-            excess: objective.value(x) - objective.value(reference),
-            x: x.clone(),
-            reference: reference.to_vec(),
-        })
+        elsewhere::cause_at(self.trials.setup(), x)
     }
 
     /// The run settles on a wrong point, as its tracker is known to do even with exact numbers.

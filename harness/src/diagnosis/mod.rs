@@ -6,6 +6,7 @@
 //! | `cases` | Finds the runs that deserve a remark. |
 //! | `examine` | Finds a case's cause, by running it again with one thing changed. |
 //! | `guess` | Does without those runs, for a case that is too large for them. |
+//! | `elsewhere` | Whether a run has settled at another stationary point. |
 //! | `sequel` | What becomes of a run if it is allowed to go on. |
 //! | `changes` | The changes to a tracker or a network that may cure it. |
 //! | `trials` | Makes the runs, within a budget. |
@@ -17,6 +18,7 @@
 mod cases;
 mod cause;
 mod changes;
+mod elsewhere;
 mod examine;
 mod guess;
 mod notes;

@@ -4,6 +4,7 @@ use std::mem::discriminant;
 
 use super::cases::{Case, MAX_CASES, find_cases};
 use super::cause::Cause;
+use super::elsewhere;
 use super::examine::examine;
 use super::guess::guess;
 use super::trials::{Budget, Trials};
@@ -27,38 +28,63 @@ pub(crate) fn diagnose(
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Vec<String>> {
     let budget = Budget::new();
-    let mut findings: Vec<Finding> = Vec::new();
+    let found = find_cases(spec, results)?;
+    let mut findings = Findings::default();
     let mut ending = None;
-    for (examined, case) in find_cases(spec, results)?.into_iter().enumerate() {
+    for (examined, case) in found.cases.iter().enumerate() {
         if budget.is_low() || examined == MAX_CASES {
             let first = case.group.runs.start;
             ending = Some(format!("the runs from {first} on were not examined"));
             break;
         }
-        let mut setup = builder.setup(&case.group)?;
-        setup.gossip = case.gossip;
-        setup.method = setup.method.with_parameters(&case.parameters);
-        let trials = Trials::new(&case, setup, &budget, cancelled)?;
-        let cause = if trials.can_repeat_the_run() {
-            examine(&case, &trials)
-        } else {
-            guess(&case, &trials)
-        };
+        let cause = cause_of(case, &Trials::new(case, builder, &budget, cancelled)?);
         // Trials that were cut short prove nothing.
         if cancelled() {
             break;
         }
+        findings.add(case, cause);
+    }
+    for case in &found.strays {
+        let model = &builder.problem(&case.group)?.model;
+        if budget.is_low() || !elsewhere::is_possible(model.instance(), case.group.stop.metric) {
+            continue;
+        }
+        let trials = Trials::new(case, builder, &budget, cancelled)?;
+        if trials.can_repeat_the_run()
+            && let Some(cause) = elsewhere::cause_of(case, &trials)
+        {
+            findings.add(case, cause);
+        }
+    }
+    Ok(findings.0.iter().map(Finding::line).chain(ending).collect())
+}
+
+fn cause_of(case: &Case, trials: &Trials) -> Cause {
+    let moves = trials.setup().model.instance().time_step.is_some();
+    if moves && case.error < trials.solver().first_error() {
+        Cause::MovingTarget { error: case.error }
+    } else if trials.can_repeat_the_run() && !moves {
+        examine(case, trials)
+    } else {
+        guess(case, trials)
+    }
+}
+
+#[derive(Default)]
+struct Findings(Vec<Finding>);
+
+impl Findings {
+    fn add(&mut self, case: &Case, cause: Cause) {
         let is_alike = |known: &&mut Finding| discriminant(&known.cause) == discriminant(&cause);
-        match findings.iter_mut().find(is_alike) {
+        match self.0.iter_mut().find(is_alike) {
             Some(known) => known.other_runs.push(case.run),
-            None => findings.push(Finding {
-                subject: subject(&case),
+            None => self.0.push(Finding {
+                subject: subject(case),
                 cause,
                 other_runs: Vec::new(),
             }),
         }
     }
-    Ok(findings.iter().map(Finding::line).chain(ending).collect())
 }
 
 fn subject(case: &Case) -> String {

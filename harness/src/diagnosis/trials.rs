@@ -6,9 +6,10 @@ use dagt_problems::internal::Linearization;
 
 use super::cases::Case;
 use super::cause::{Evidence, Remedy, room_for};
+use crate::plan::Builder;
 use crate::settings::method::STEP;
 use crate::text::{number, significant};
-use crate::{Outcome, Record, Result, Setup, Solver, Status, Stop, Tuning};
+use crate::{Outcome, Result, Setup, Solver, Status, Stop, Tuning};
 
 /// The most arithmetic in one trial: some tenths of a second.
 const WORK_OF_A_TRIAL: u64 = 300_000_000;
@@ -88,12 +89,11 @@ pub(super) struct Trials<'a> {
 impl<'a> Trials<'a> {
     pub(super) fn new(
         case: &'a Case<'a>,
-        mut setup: Setup,
+        builder: &Builder,
         budget: &'a Budget,
         cancelled: &'a dyn Fn() -> bool,
     ) -> Result<Self> {
-        setup.record = Record::default();
-        setup.record.state = false;
+        let setup = builder.setup_as_run(&case.group, case.gossip, &case.parameters)?;
         budget.spend(&setup, ITERATIONS_TO_BUILD);
         Ok(Self {
             case,

@@ -11,7 +11,7 @@ use super::group::{Group, Population};
 use crate::settings::OrAuto;
 use crate::settings::network::{UsedGraph, Weighting};
 use crate::spec::wording;
-use crate::{Data, Error, Model, Result, Setup, Solver, Tuning, Weights};
+use crate::{Data, Error, Model, Record, Result, Setup, Solver, Tuning, Weights};
 
 /// A problem, with the columns that it was made from.
 pub(crate) struct BuiltProblem {
@@ -117,6 +117,21 @@ impl Builder {
                 .check_gossip_applies()
                 .map_err(|error| blame_method(group, error))?;
         }
+        Ok(setup)
+    }
+
+    /// The setup that repeats a stored run, with nothing recorded.
+    pub(crate) fn setup_as_run(
+        &self,
+        group: &Group,
+        gossip: usize,
+        parameters: &[f64],
+    ) -> Result<Setup> {
+        let mut setup = self.setup(group)?;
+        setup.gossip = gossip;
+        setup.method = setup.method.with_parameters(parameters);
+        setup.record = Record::default();
+        setup.record.state = false;
         Ok(setup)
     }
 

@@ -9,8 +9,8 @@ use crate::text::significant;
 
 /// The total costs of a game's equilibrium and of its optimum.
 pub(crate) struct Anarchy {
-    equilibrium: f64,
-    optimum: f64,
+    pub equilibrium: f64,
+    pub optimum: f64,
 }
 
 impl Anarchy {
@@ -35,7 +35,7 @@ impl Anarchy {
         }
     }
 
-    pub(crate) fn describe(&self) -> String {
+    fn describe(&self) -> String {
         let costs = format!(
             "the total cost is {} at the equilibrium and {} at the optimum",
             significant(self.equilibrium, 7),

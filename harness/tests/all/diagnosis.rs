@@ -134,6 +134,21 @@ fn another_minimum_is_named_with_its_place() {
 }
 
 #[test]
+fn a_run_that_rests_on_a_hilltop_is_named_though_its_neighbours_converge() {
+    // From 3, a step of 1/32 lands exactly on the hilltop at 0.
+    let spec = json!({
+        "problem": { "kind": "formula", "cost": "(x^2 - 1)^2", "x0": 3, "agents": 4 },
+        "method": { "name": "dagt", "step": [0.01, 1.0 / 32.0] },
+        "stop": { "max_iterations": 500 },
+    });
+    let lines = diagnosis(&spec);
+    assert!(
+        lines[0].contains("run 1") && lines[0].contains("a saddle or a maximum"),
+        "{lines:?}"
+    );
+}
+
+#[test]
 fn a_cost_with_no_minimum_is_not_blamed_on_the_step() {
     let spec = json!({
         "problem": { "kind": "formula", "cost": "-x^2 + 0.1*u", "x0": 1, "agents": 3 },
