@@ -74,7 +74,7 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) ->
         Command::Run(arguments) => run::run(&arguments, registry, out),
         Command::Analyze(arguments) => analyze::analyze(&arguments, registry, out),
         Command::Reproduce(arguments) => reproduce(&arguments, out),
-        Command::Report(arguments) => stored::report(&arguments, out),
+        Command::Report(arguments) => stored::report(&arguments, registry, out),
         Command::Export { results } => rows::csv(&Results::open(results)?, out),
         Command::Verify { results, threads } => {
             stored::verify(&results, threads.count(), registry, out)

@@ -17,14 +17,18 @@ use crate::stored::{self, Diff, Verification};
 use crate::text::{count, counted, printable};
 use crate::{Error, Registry, report};
 
-pub(super) fn report(arguments: &Report, out: &mut impl Write) -> CommandResult {
+pub(super) fn report(
+    arguments: &Report,
+    registry: &Arc<Registry>,
+    out: &mut impl Write,
+) -> CommandResult {
     let path = &arguments.results;
     let default = named_after(path, "-report");
     let directory = arguments.output.as_ref().unwrap_or(&default);
     let results = Results::open(path)?;
     let inputs = std::slice::from_ref(path);
     let mut folder = Folder::open(directory, "report", arguments.force, inputs)?;
-    let figures = thread_pool(0)?.install(|| report::write(&results, &mut folder))?;
+    let figures = thread_pool(0)?.install(|| report::write(&results, registry, &mut folder))?;
     let figures = counted(figures as u64, "figure");
     let page = folder.path(Page::NAME);
     Ok(writeln!(out, "Drew {figures}. Open {}", page.display())?)

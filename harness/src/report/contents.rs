@@ -1,11 +1,13 @@
 //! What a report holds, and in which order.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::best::BestTable;
 use super::page::{Page, TableStyle};
 use super::panels::MAX_METHODS;
 use super::ranking::Ranking;
+use super::solution::Scenes;
 use super::{by_axis, curves, graphs, outcomes, profile, spectral_gap, tuning};
 use crate::files::{NamedBytes, writing};
 use crate::folder::Folder;
@@ -14,7 +16,7 @@ use crate::spec::Outline;
 use crate::store::column::TUNED;
 use crate::store::{Results, Table};
 use crate::text::{count, counted};
-use crate::{Result, Status};
+use crate::{Registry, Result, Status};
 
 /// The most rows of the table of best settings on the page. The files have them all.
 const MAX_ROWS: usize = 200;
@@ -23,13 +25,19 @@ const CSV_FILE: &str = "best.csv";
 const LATEX_FILE: &str = "best.tex";
 
 /// Writes the report into `folder`, and returns how many figures it has.
-pub(crate) fn write(results: &Results, folder: &mut Folder) -> Result<usize> {
+pub(crate) fn write(
+    results: &Results,
+    registry: &Arc<Registry>,
+    folder: &mut Folder,
+) -> Result<usize> {
     let table = Table::read(results)?;
     let outline = Outline::parse(&results.name, &results.spec)?;
     let ranking = Ranking::new(&table, outline.weights_are_auto);
 
     let mut figures = curves::figures(results, &ranking)?;
     let has_curves = !figures.is_empty();
+    let scenes = Scenes::of(results, &ranking, registry);
+    figures.extend(scenes.figures());
     figures.extend(other_figures(results, &ranking)?);
     figures.retain(|figure| !figure.panels.is_empty());
     let Rendered { svgs, mut files } = render_all(&figures)?;
@@ -43,6 +51,7 @@ pub(crate) fn write(results: &Results, folder: &mut Folder) -> Result<usize> {
     let mut page = Page::new(&format!("Report on {}", name.to_string_lossy()));
     page.paragraph(&overview(results, &table));
     add_best_settings(&mut page, &best);
+    scenes.add_games(&mut page);
     page.heading("Figures");
     if !has_curves {
         page.paragraph(

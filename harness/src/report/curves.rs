@@ -4,9 +4,10 @@ use super::panels::{MAX_METHODS, MAX_PANELS, truncation_note};
 use super::ranking::{Entry, Ranking, Scenario};
 use super::statistics::Sample;
 use crate::plot::{Axis, Figure, Panel, Series, math};
+use crate::settings::families::TIME_STEP;
 use crate::store::column::{ITERATIONS, NUMBERS};
 use crate::store::{Results, Table, Trace};
-use crate::{Quantity, Result};
+use crate::{Quantity, Result, Status};
 
 /// The most seeds in a curve, and the most points.
 const MAX_SEEDS: usize = 100;
@@ -89,6 +90,8 @@ fn label(quantity: Quantity) -> Option<String> {
         Quantity::Gradient => Some(math("‖∇F(x_{k})‖")),
         Quantity::UTracking => Some("tracking error of u".to_owned()),
         Quantity::STracking => Some("tracking error of s".to_owned()),
+        Quantity::Violation => Some("violation of the bounds on u".to_owned()),
+        Quantity::Regret => Some("dynamic regret".to_owned()),
         _ => None,
     }
 }
@@ -130,12 +133,17 @@ impl Plot {
 
     /// The error is named after the metric that the scenario stops by.
     fn y_axis(&self, table: &Table, scenario: &Scenario) -> Axis {
-        if self.quantity != Quantity::Error {
-            return Axis::log(&self.label);
+        match self.quantity {
+            Quantity::Error => {}
+            // It grows, and in a game or outside the bounds on u it may be negative.
+            Quantity::Regret => return Axis::linear(&self.label),
+            _ => return Axis::log(&self.label),
         }
-        Axis::log(match &*table.text("metric", scenario.entries[0].best[0]) {
+        let row = scenario.entries[0].best[0];
+        Axis::log(match &*table.text("metric", row) {
             "gradient" => "gradient norm",
             "gap" => "relative gap in the cost",
+            _ if table.number(TIME_STEP, row) > 0.0 => "mean squared tracking error",
             _ => "mean squared error",
         })
     }
@@ -167,7 +175,11 @@ impl Plot {
         }
         let last_finite = line.points.iter().copied().rfind(|(_, y)| y.is_finite());
         let end = Vec::from_iter(last_finite);
-        let end = if ranking.table.all_converged(&entry.best) {
+        // No run is meant to converge to a solution that moves.
+        let is_moving = ranking.table.number(TIME_STEP, rows[0]) > 0.0;
+        let has_diverged = ranking.table.has_status(Status::Diverged);
+        let has_followed = is_moving && !rows.iter().copied().any(has_diverged);
+        let end = if has_followed || ranking.table.all_converged(&entry.best) {
             Series::marks("", entry.style, end)
         } else {
             Series::crosses("did not converge on every seed", end)

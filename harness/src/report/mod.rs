@@ -14,10 +14,12 @@ mod page;
 mod panels;
 mod profile;
 mod ranking;
+mod solution;
 mod spectral_gap;
 mod statistics;
 mod tuning;
 
 pub(crate) use contents::write;
 pub(crate) use page::{Page, Section, TableStyle};
+pub(crate) use solution::{Scene, outputs_panel};
 pub(crate) use statistics::{Sample, costs};

@@ -10,4 +10,5 @@ mod verify;
 
 pub(crate) use diff::Diff;
 pub(crate) use merge::merge;
+pub(crate) use origin::spec_of;
 pub(crate) use verify::{Verification, verify};

@@ -6,7 +6,7 @@ use crate::spec::Spec;
 use crate::store::{Results, Shard};
 use crate::{Error, Registry, Result};
 
-pub(super) fn spec_of(results: &Results, registry: &Arc<Registry>) -> Result<Spec> {
+pub(crate) fn spec_of(results: &Results, registry: &Arc<Registry>) -> Result<Spec> {
     Spec::stored(&results.name, &results.spec, &results.inputs()?, registry)
 }
 

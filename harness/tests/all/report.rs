@@ -28,6 +28,7 @@ fn a_grid_gets_the_plots_that_suit_it_and_its_true_best_settings() {
             "heatmap",
             "outcomes",
             "profile",
+            "solution-outputs",
             "spectral-gap"
         ]
     );
@@ -67,7 +68,7 @@ fn a_grid_gets_the_plots_that_suit_it_and_its_true_best_settings() {
 #[test]
 fn one_run_and_a_start_at_the_optimum_are_reported() {
     let single = report("problem.kind = 'placement'\nmethod.name = 'dagt'");
-    assert_eq!(figures(&single), ["graphs", "outcomes"]);
+    assert_eq!(figures(&single), ["graphs", "outcomes", "solution-paths"]);
     let solved = report(
         "seed = [1, 2]\nproblem = { kind = 'formula', cost = 'x^2 + u^2', agents = 1 }\nrecord.traces = ['error']",
     );
