@@ -10,16 +10,24 @@ use crate::files::writing;
 use crate::paper::{EmbeddedSpec, FIGURE_SPECS};
 use crate::{Error, Method};
 
-const STARTERS: [EmbeddedSpec; 2] = [
-    EmbeddedSpec {
-        name: "spec",
-        text: include_str!("starters/spec.toml"),
-    },
-    EmbeddedSpec {
-        name: "formula",
-        text: include_str!("starters/formula.toml"),
-    },
-];
+macro_rules! starters {
+    ($($name:literal),*) => {
+        [$(EmbeddedSpec {
+            name: $name,
+            text: include_str!(concat!("starters/", $name, ".toml")),
+        }),*]
+    };
+}
+
+const STARTERS: [EmbeddedSpec; 7] = starters!(
+    "spec",
+    "formula",
+    "charging",
+    "dispatch",
+    "demand-response",
+    "pursuit",
+    "market-game"
+);
 
 pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) -> CommandResult {
     let embedded = STARTERS.iter().chain(&FIGURE_SPECS);
@@ -45,7 +53,7 @@ pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) ->
     Ok(())
 }
 
-/// A spec that runs a copy of a listed method beside DAGT-HB.
+/// A spec that runs a copy of a listed method beside a rival, on a problem that suits both.
 fn method_spec(listed: &Listed) -> String {
     let Listed {
         name,
@@ -66,9 +74,14 @@ fn method_spec(listed: &Listed) -> String {
     for Searched { name, low, high } in listed.parameters {
         keys += &format!("parameters.{name} = {{ search = [{low:?}, {high:?}] }}\n");
     }
-    if listed.seeks_nash {
+    let (task, rival) = if listed.seeks_nash {
         keys += "seeks = \"nash\"\n";
-    }
+        ("solution = \"nash\"\n", "nash-tracking")
+    } else if equations.contains("project_aggregate") {
+        ("aggregate_upper = 500\n", *name)
+    } else {
+        ("", "dagt-hb")
+    };
     format!(
         r#"# {name}: {about}.
 # Source: {source}.
@@ -79,7 +92,7 @@ kind = "cournot"
 agents = 10
 lower = 0
 upper = 100
-
+{task}
 [network]
 topology = "random"
 
@@ -90,7 +103,7 @@ name = "my-{name}"
 {equations}"""
 
 [[method]]
-name = "dagt-hb"
+name = "{rival}"
 
 [stop]
 max_iterations = 5000

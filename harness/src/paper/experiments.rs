@@ -51,7 +51,7 @@ macro_rules! embedded {
 }
 
 /// The spec of each figure: the paper's nine, and then ours.
-pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 16] = embedded!(
+pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 18] = embedded!(
     "fig1",
     "fig2",
     "fig3",
@@ -67,7 +67,9 @@ pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 16] = embedded!(
     "noise",
     "gossip",
     "directed",
-    "surveillance"
+    "surveillance",
+    "game",
+    "non-convex"
 );
 
 const AUDIT_SPECS: [EmbeddedSpec; 10] = embedded!(

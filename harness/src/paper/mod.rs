@@ -7,6 +7,7 @@ mod experiments;
 mod extensions;
 mod figures;
 mod methods;
+mod next_steps;
 mod page;
 mod runs;
 

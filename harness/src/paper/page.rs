@@ -3,7 +3,7 @@
 use super::audit::{self, Claim, Verdict};
 use super::experiments::FIGURE_SPECS;
 use super::runs::RunsBySpec;
-use super::{extensions, figures};
+use super::{extensions, figures, next_steps};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
 use crate::plot::{ENDINGS, Figure, Rendered, render_all};
@@ -67,6 +67,7 @@ pub(super) fn write(by_spec: &RunsBySpec, folder: &mut Folder) -> Result<String>
 fn draw(by_spec: &RunsBySpec) -> Result<Drawings> {
     let mut figures = Vec::from(figures::all(by_spec)?);
     figures.extend(extensions::all(by_spec)?);
+    figures.extend(next_steps::all(by_spec)?);
     let rendered = render_all(&figures)?;
     Ok(Drawings { figures, rendered })
 }
@@ -113,7 +114,7 @@ fn page(figures: &[Figure], svgs: &[String], claims: &[Claim]) -> Page {
     page.section(BEYOND_SECTION);
     page.paragraph(
         "These figures are ours. The paper's theorems do not cover the other trackers, gossip \
-         under faults or bounds: those results are measured.",
+         under faults, bounds, games or costs that are not convex: those results are measured.",
     );
     page.figures(&figures[figures::COUNT..], &svgs[figures::COUNT..]);
     page

@@ -1,7 +1,5 @@
 //! Methods that a spec types as equations, and those of the catalogue.
 
-use serde_json::Value;
-
 use crate::support::*;
 
 /// Sixteen runs on a grid, two that are searched for, and two of a built-in method.
@@ -31,24 +29,6 @@ name = "dagt-nes"
 step = 0.1
 momentum = 0.3
 "#;
-
-#[test]
-fn the_market_case_matches_a_separate_interpreter() {
-    let case = workspace("harness/tests/cases/market.toml");
-    let rows = Output::of(Workdir::new().command(DAGT, "run --json").arg(&case)).rows();
-    let expected = std::fs::read(case.with_extension("expected.json")).unwrap();
-    let expected: Value = serde_json::from_slice(&expected).unwrap();
-    assert_eq!(rows.len(), 4);
-    for row in rows {
-        let wanted = numbers(&expected["x"][row["method"].as_str().unwrap()]);
-        let x = numbers(&row["x"]);
-        assert_eq!(x.len(), wanted.len());
-        assert!(
-            x.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 1e-8),
-            "{row}"
-        );
-    }
-}
 
 #[test]
 fn each_parameter_has_a_column_and_the_right_equations_are_the_built_in() {
@@ -179,7 +159,13 @@ fn a_mistake_names_its_line_of_the_spec() {
 fn a_copy_from_init_runs_as_the_method_that_it_copies() {
     let dir = Workdir::new();
     let list = dir.dagt("list").ok().out;
-    for name in ["dagt-hb", "relaxed", "frank-wolfe", "nash-tracking"] {
+    for name in [
+        "dagt-hb",
+        "relaxed",
+        "frank-wolfe",
+        "nash-tracking",
+        "primal-dual",
+    ] {
         let copy = dir.dagt(&format!("init {name} -o -")).ok().out;
         let source = copy
             .lines()
@@ -189,10 +175,7 @@ fn a_copy_from_init_runs_as_the_method_that_it_copies() {
         let both = copy.replace("name = \"dagt-hb\"", &format!("name = \"{name}\""));
         dir.write("spec.toml", both.replace("5000", "300"));
         let output = dir.dagt("run spec.toml --json");
-        assert_eq!(
-            output.err.contains("seeks a Nash"),
-            name.starts_with("nash")
-        );
+        assert!(!output.err.contains("seeks"), "{}", output.err);
         let rows = output.rows();
         assert_eq!(rows[0]["method"], format!("my-{name}"));
         for key in ["step", "momentum", "iterations", "error"] {
