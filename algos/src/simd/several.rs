@@ -87,6 +87,18 @@ impl<L: Lane + Pod> Lane for Four<L> {
     }
 
     #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        let own = self;
+        each!(|own, other| own.lesser(other))
+    }
+
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        let own = self;
+        each!(|own, other| own.greater(other))
+    }
+
+    #[inline(always)]
     fn sqrt(self) -> Self {
         let own = self;
         each!(|own| own.sqrt())

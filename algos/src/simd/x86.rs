@@ -11,7 +11,7 @@ use pulp::{f64x4, f64x8};
 macro_rules! vector {
     (
         $name:ident, $width:literal, $align:literal, $token:ty, $raw:ty,
-        $less:ident, $select:ident, $sqrt:ident, $abs:ident,
+        $less:ident, $select:ident, $min:ident, $max:ident, $sqrt:ident, $abs:ident,
         $($trait:ident $method:ident $instruction:ident),*
     ) => {
         #[derive(Clone, Copy)]
@@ -78,6 +78,15 @@ macro_rules! vector {
                 let mask = Self::token().$less(self.0, other.0);
                 Self(Self::token().$select(mask, then.0, otherwise.0))
             }
+            // Between equals, or with a NaN, these instructions give their second operand.
+            #[inline(always)]
+            fn lesser(self, other: Self) -> Self {
+                Self(Self::token().$min(other.0, self.0))
+            }
+            #[inline(always)]
+            fn greater(self, other: Self) -> Self {
+                Self(Self::token().$max(other.0, self.0))
+            }
             #[inline(always)]
             fn sqrt(self) -> Self {
                 Self(Self::token().$sqrt(self.0))
@@ -103,10 +112,10 @@ macro_rules! vector {
 }
 
 vector!(
-    X4, 4, 32, V3, f64x4, cmp_lt_f64x4, select_f64x4, sqrt_f64x4, abs_f64x4,
+    X4, 4, 32, V3, f64x4, cmp_lt_f64x4, select_f64x4, min_f64x4, max_f64x4, sqrt_f64x4, abs_f64x4,
     Add add add_f64x4, Sub sub sub_f64x4, Mul mul mul_f64x4, Div div div_f64x4
 );
 vector!(
-    X8, 8, 64, V4, f64x8, cmp_lt_f64x8, select_f64x8, sqrt_f64x8, abs_f64x8,
+    X8, 8, 64, V4, f64x8, cmp_lt_f64x8, select_f64x8, min_f64x8, max_f64x8, sqrt_f64x8, abs_f64x8,
     Add add add_f64x8, Sub sub sub_f64x8, Mul mul mul_f64x8, Div div div_f64x8
 );

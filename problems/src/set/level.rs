@@ -1,14 +1,16 @@
 //! The level `τ` at which `Σ clip(v_j − τ, lower_j, upper_j)` equals a total.
 //!
-//! The method is variable fixing (Bitran and Hax 1981; Kiwiel 2008). It solves for `τ` as if no open
-//! coordinate were clipped. The true sum there shows on which side the answer lies, and the
-//! coordinates that are clipped all along that side are fixed for good. Each pass fixes at least
-//! one, so it ends with the exact answer, usually within ten passes.
+//! The sum is piecewise linear, so Newton's method is exact once it reaches the right piece
+//! (Cominetti, Mascarenhas and Silva 2014). It usually takes a few cheap passes, but it can cycle, or
+//! stall on a flat piece. Variable fixing (Bitran and Hax 1981; Kiwiel 2008) then takes over.
 //!
-//! A further pass changes nothing in a lane that has its answer. So all lanes go on until the last
-//! is done, and still each has the bits that it would have alone.
+//! In both, a further pass changes nothing in a lane that has its answer. So all lanes go on until the
+//! last is done, and still each has the bits that it would have alone.
 
 use crate::Lane;
+
+/// Newton's method is given up after this many passes.
+const NEWTON_PASSES: usize = 10;
 
 /// One term of the sum.
 #[derive(Clone, Copy)]
@@ -30,6 +32,60 @@ impl<L: Lane> Clipped<L> {
 pub(super) fn level_for<L: Lane>(total: L, count: usize, term: impl Fn(usize) -> Clipped<L>) -> L {
     let zero = L::splat(0.0);
     let one = L::splat(1.0);
+    let rounding = f64::EPSILON * (4.0 + count as f64).sqrt();
+    let mut level = first_guess(total, count, &term);
+    // It is 1 in the lanes that have their answer.
+    let mut is_found = zero;
+    for _ in 0..NEWTON_PASSES {
+        let mut sum = zero;
+        let mut open = zero;
+        for j in 0..count {
+            let own = term(j);
+            let clipped = own.at(level);
+            sum += clipped;
+            open += zero.if_less((own.value - level - clipped).abs(), zero, one);
+        }
+        let allowed = (total.abs() + open * level.abs()) * rounding;
+        is_found = (sum - total).abs().if_less(allowed, one, zero);
+        let newton = zero.if_less(open, level + (sum - total) / open, level);
+        let next = zero.if_less(is_found, level, newton);
+        if !differ(next, level) {
+            break;
+        }
+        level = next;
+    }
+    if !differ(is_found, one) {
+        return level;
+    }
+    zero.if_less(is_found, level, by_variable_fixing(total, count, &term))
+}
+
+#[inline(always)]
+fn differ<L: Lane>(a: L, b: L) -> bool {
+    (a - b).abs().lanes().iter().any(|&gap| gap > 0.0)
+}
+
+/// The level if only the terms that have no room were clipped.
+#[inline(always)]
+fn first_guess<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> Clipped<L>) -> L {
+    let zero = L::splat(0.0);
+    let mut sum = zero;
+    let mut open = zero;
+    for j in 0..count {
+        let own = term(j);
+        sum += own.lower.if_less(own.upper, own.value, own.lower);
+        open += own.lower.if_less(own.upper, L::splat(1.0), zero);
+    }
+    zero.if_less(open, (sum - total) / open, zero)
+}
+
+/// Solves for the level as if no open term were clipped. The true sum there shows on which side the
+/// answer lies, and the terms that are clipped all along that side are fixed for good. Each pass fixes
+/// at least one, so it ends with the exact answer.
+#[inline(always)]
+fn by_variable_fixing<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> Clipped<L>) -> L {
+    let zero = L::splat(0.0);
+    let one = L::splat(1.0);
     // The answer lies between these.
     let mut low = L::splat(f64::NEG_INFINITY);
     let mut high = L::splat(f64::INFINITY);
@@ -46,7 +102,7 @@ pub(super) fn level_for<L: Lane>(total: L, count: usize, term: impl Fn(usize) ->
             open += greatest.if_less(own.lower, zero, own.upper.if_less(least, zero, one));
         }
         let next = zero.if_less(open, (sum - total) / open, level);
-        let has_moved = (next - level).abs().lanes().iter().any(|&gap| gap > 0.0);
+        let has_moved = differ(next, level);
         level = next;
         if pass > 0 && !has_moved {
             break;
