@@ -102,7 +102,8 @@ impl Solver {
         let footprint = self.prepared.footprint();
         let traces = setup.trace_size();
         // A run that is alone fills its vectors with agents.
-        if expected < 2 || footprint > MAX_FOOTPRINT_IN_LANES || traces > MAX_TRACE_IN_LANES {
+        let is_large = footprint > MAX_FOOTPRINT_IN_LANES || self.prepared.plan.is_tiled();
+        if expected < 2 || is_large || traces > MAX_TRACE_IN_LANES {
             return self.run_at::<f64>(queue);
         }
         // Where links are looked up one by one, more lanes share that cost. Elsewhere fewer are

@@ -47,7 +47,7 @@ pub(super) struct Block<L> {
     set_scratch: Option<Aligned>,
     /// The programs as machine code, or else the instructions that the interpreter uses.
     code: Option<Arc<Code>>,
-    simd: Simd,
+    pub simd: Simd,
     layout: Layout,
     /// The `L`s in one of the layout's vectors.
     per_vector: usize,

@@ -6,6 +6,7 @@ use dagt_problems::internal::Stream;
 use rayon::prelude::*;
 
 use super::block::{Block, each};
+use super::bundles::{Bundle, mix_tiles};
 use super::gauge::Gauge;
 use super::messages::{Messages, Relay, average, show_neighbours, take_totals};
 use super::prepared::Prepared;
@@ -53,6 +54,8 @@ struct Network<'a, L> {
     clock: u64,
     /// Room for the factors of `row-stochastic`.
     perron: Vec<f64>,
+    /// Room for the mixed messages of a tiled run.
+    bundles: Vec<Bundle>,
 }
 
 impl<'a, L: Width> Network<'a, L> {
@@ -77,6 +80,7 @@ impl<'a, L: Width> Network<'a, L> {
             messages,
             clock: 0,
             perron: Vec::new(),
+            bundles: Vec::new(),
         }
     }
 }
@@ -86,19 +90,20 @@ impl<'a, L: Width> Engine<'a, L> {
     pub(crate) fn new(prepared: &'a Prepared, owned: Range<usize>) -> Self {
         let simd = prepared.setup.instructions();
         let zero = L::splat(0.0);
+        let size = prepared.plan.block(L::WIDTH);
         let block_at = |number: usize| {
-            let first = number * BLOCK;
-            let agents = first.max(owned.start)..owned.end.min(first + BLOCK);
+            let first = number * size;
+            let agents = first.max(owned.start)..owned.end.min(first + size);
             Block::new(&prepared.plan, &prepared.inputs, agents, simd)
         };
-        let numbers = owned.start / BLOCK..owned.end.div_ceil(BLOCK);
+        let numbers = owned.start / size..owned.end.div_ceil(size);
         let blocks: Vec<Block<L>> = match numbers.len() {
             1 => numbers.map(block_at).collect(),
             _ => numbers.into_par_iter().map(block_at).collect(),
         };
         Self {
             prepared,
-            gauge: Gauge::new(prepared, blocks.len()),
+            gauge: Gauge::new(prepared),
             tight: match &blocks[..] {
                 [block] => TightLoop::new(&prepared.plan, block),
                 _ => None,
@@ -306,12 +311,15 @@ impl<'a, L: Width> Engine<'a, L> {
 
     #[inline(always)]
     fn dispatch(&mut self, step: &Step, relay: Option<&mut Relay<L>>) {
-        let Prepared { setup, links, .. } = self.prepared;
+        let Prepared {
+            setup, links, plan, ..
+        } = self.prepared;
         let Network {
             schedule,
             messages,
             clock,
             perron,
+            bundles,
         } = &mut self.network;
         let blocks = &mut self.blocks[..];
         let agents = links.weights.graph().nodes();
@@ -320,6 +328,9 @@ impl<'a, L: Width> Engine<'a, L> {
             place.expect("each step that sends has its messages")
         };
         match step.action {
+            Action::Mix(_) | Action::Track if L::WIDTH == 1 && plan.is_tiled() => {
+                mix_tiles(step, blocks, &links.mixer, bundles);
+            }
             Action::Mix(_) | Action::Track => {
                 let place = sending(step.action);
                 messages[place]

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::block::{Block, each};
 use super::prepared::Prepared;
 use crate::erased::Width;
+use crate::network::BLOCK;
 use crate::sum::Sum;
 use crate::yardstick::Yardstick;
 
@@ -12,12 +13,12 @@ pub(super) struct Gauge<'a, L> {
     prepared: &'a Prepared,
     /// Unless each agent measures its own error. The list is room for a whole `x`.
     central: Option<(Yardstick<'a, L>, Vec<L>)>,
-    /// Each block's sum of squared errors.
+    /// The sum of squared errors of each [`BLOCK`] of agents.
     errors: Vec<L>,
 }
 
 impl<'a, L: Width> Gauge<'a, L> {
-    pub(super) fn new(prepared: &'a Prepared, blocks: usize) -> Self {
+    pub(super) fn new(prepared: &'a Prepared) -> Self {
         let instance = prepared.setup.model.instance();
         let zero = L::splat(0.0);
         let central = (!prepared.setup.has_fixed_target()).then(|| {
@@ -27,7 +28,7 @@ impl<'a, L: Width> Gauge<'a, L> {
         Self {
             prepared,
             central,
-            errors: vec![zero; blocks],
+            errors: vec![zero; instance.agents().div_ceil(BLOCK)],
         }
     }
 
@@ -61,7 +62,7 @@ impl<'a, L: Width> Gauge<'a, L> {
         let plane = self.prepared.plan.places.errors;
         let agents = self.prepared.plan.style.agents as f64;
         match blocks {
-            [block] => sum_of(block.plane(plane)) / agents,
+            [_] => sum_of(blocks, plane) / agents,
             _ => self.sum_over_blocks(blocks, plane) / agents,
         }
     }
@@ -69,13 +70,18 @@ impl<'a, L: Width> Gauge<'a, L> {
     #[inline(never)]
     fn sum_over_blocks(&mut self, blocks: &[Block<L>], plane: usize) -> L {
         let simd = self.prepared.setup.instructions();
-        let measure = |(block, error): (&Block<L>, &mut L)| {
+        let measure = |(blocks, error): (&[Block<L>], &mut L)| {
             simd.vectorize::<L>(
                 #[inline(always)]
-                || *error = sum_of(block.plane(plane)),
+                || *error = sum_of(blocks, plane),
             );
         };
-        blocks.par_iter().zip(&mut self.errors).for_each(measure);
+        // Tiles are added up as the block that they make would be.
+        let together = BLOCK / self.prepared.plan.block(L::WIDTH);
+        blocks
+            .par_chunks(together)
+            .zip(&mut self.errors)
+            .for_each(measure);
         self.errors
             .iter()
             .fold(L::splat(0.0), |total, &error| total + error)
@@ -101,8 +107,10 @@ impl<'a, L: Width> Gauge<'a, L> {
 }
 
 #[inline(always)]
-fn sum_of<L: Width>(values: &[L]) -> L {
+fn sum_of<L: Width>(blocks: &[Block<L>], plane: usize) -> L {
     let mut sum = Sum::new();
-    sum.add_all(values);
+    for block in blocks {
+        sum.add_all(block.plane(plane));
+    }
     sum.total()
 }

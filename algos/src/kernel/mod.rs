@@ -8,6 +8,7 @@
 //! | `tight` | The same, with nothing looked up, where an iteration is one program. |
 //! | `gauge` | The metric of each lane. |
 //! | `messages` | The steps that go over the network. |
+//! | `bundles` | The same for a run that is cut into tiles. |
 //! | `calls` | The steps that each agent makes alone: plug-ins and random numbers. |
 //! | `block` | The memory of some consecutive agents. |
 //! | `sets` | The steps that take each agent to a point of its set. |
@@ -17,6 +18,7 @@
 //! Each uses only those below it.
 
 mod block;
+mod bundles;
 mod calls;
 mod engine;
 mod gauge;

@@ -92,6 +92,7 @@ impl Prepared {
             wants_native: setup.instructions() == Simd::Avx2 && Code::is_available(),
             stencil: Stencil::of(&links.mixer.0).filter(|_| may_inline),
             may_sleep: channel.wake < 1.0,
+            may_tile: may_inline,
         };
         let (inputs, plan) = match plans.find(&joined, style) {
             Some(plan) => (plan.inputs(&joined.system.graph), plan),

@@ -11,6 +11,13 @@ use super::places::{Places, Stage};
 use crate::network::BLOCK;
 use crate::simd::MAX_LANES;
 
+/// With this many planes, and this many numbers in all, a run that is alone is cut into tiles.
+const MIN_PLANES_TO_TILE: usize = 256;
+const MIN_NUMBERS_TO_TILE: usize = 300_000;
+
+/// The agents in a tile. It must divide [`BLOCK`].
+const TILE: usize = 128;
+
 /// How a setup would like to be run. No choice here changes a bit.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Style {
@@ -19,6 +26,8 @@ pub(crate) struct Style {
     pub stencil: Option<Stencil>,
     /// Whether agents may sleep, and so make their first iterations at different times.
     pub may_sleep: bool,
+    /// Whether one process mixes by the weights alone, which it can do on blocks of any size.
+    pub may_tile: bool,
 }
 
 /// What a plane holds when a run begins.
@@ -155,12 +164,30 @@ impl Plan {
             .chain(stages.map(|stage| &stage.program))
     }
 
+    /// Whether a run that is alone keeps its agents in small blocks. With long vectors, a few hundred
+    /// agents are already enough work for threads to share.
+    pub(crate) fn is_tiled(&self) -> bool {
+        let planes = self.places.planes;
+        self.style.may_tile
+            && planes >= MIN_PLANES_TO_TILE
+            && planes * self.style.agents >= MIN_NUMBERS_TO_TILE
+    }
+
+    /// The agents in a full block, if each has `lanes`.
+    pub(crate) fn block(&self, lanes: usize) -> usize {
+        if lanes == 1 && self.is_tiled() {
+            TILE
+        } else {
+            BLOCK
+        }
+    }
+
     /// The layout of every block, if a vector holds `width` numbers and an agent has `lanes`.
     pub(crate) fn layout(&self, lanes: usize, width: usize) -> Layout {
         let interpreted = self.programs().filter(|_| !self.is_native);
         let programs = interpreted.chain([&self.places.prologue]);
         let registers = programs.map(|own| own.registers).max().unwrap_or(0);
-        let length = (self.style.agents.min(BLOCK) * lanes).div_ceil(width);
+        let length = (self.style.agents.min(self.block(lanes)) * lanes).div_ceil(width);
         Layout::new(self.places.uniforms, registers, self.places.planes, length)
     }
 

@@ -2,7 +2,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use dagt_algos::internal::{Peers, Traffic, solve_split};
 use dagt_algos::{Outcome, Solver, Tuning};
-use dagt_problems::Topology;
+use dagt_problems::{Data, Placement, Topology};
 
 use crate::support::*;
 
@@ -87,6 +87,27 @@ fn a_split_run_has_the_bits_of_a_whole_one() {
         setup.stop.max_iterations = 300;
         let solver = Solver::new(setup).unwrap();
         assert_eq!(split(&solver, tuning, 1 + k % 5).0, solver.solve(tuning));
+    }
+}
+
+/// A whole run with such long vectors is cut into tiles, and a split one is not.
+#[test]
+fn tiles_change_no_bit() {
+    let tuning = Tuning::new(0.02, 0.3);
+    for (agents, topology) in [
+        (4200, Topology::Regular(4)),
+        (700, Topology::Ring),
+        (700, Topology::Complete),
+    ] {
+        let long = model(Data::seeded(1, agents), |data| {
+            Placement::new(data, 71, 20.0)
+        });
+        let setup = traced(setup(long, topology, methods()[2].clone()), 5, &[]);
+        let solver = Solver::new(setup).unwrap();
+        assert!(
+            split(&solver, tuning, 2).0 == solver.solve(tuning),
+            "{topology:?}"
+        );
     }
 }
 
