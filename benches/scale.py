@@ -1,9 +1,10 @@
-"""Measures how the `dagt` process scales: with threads, ranks, runs and agents.
+"""Measures how the `dagt` process scales: with threads, ranks, runs, agents and vehicles.
 
 Usage: scale.py PATH_TO_DAGT [PATH_TO_DAGT_WITH_MPI]. Each time is the least of three.
 """
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -40,6 +41,27 @@ def one_run(agents: int, topology: str, iterations: int) -> str:
 network.topology = "{topology}"
 method = {{ name = "dagt-hb", step = 1e-7, momentum = 0.3 }}
 stop = {{ tolerance = 0, max_iterations = {iterations} }}"""
+
+
+def fleet(vehicles: int, slots: int) -> str:
+    """Vehicles that charge overnight, under the paper's three methods, each tuned."""
+    hours = [24 * slot / slots for slot in range(slots)]
+    load = [round(6 + 2 * math.cos((hour - 5) * math.pi / 12), 3) for hour in hours]
+    return f"""network = {{ topology = "regular", degree = 8 }}
+[problem]
+kind = "formula"
+agents = {vehicles}
+dim = {slots}
+cost = "wear*dot(x, x) + 0.5*dot(load + u, x)"
+set = "budget"
+lower = 0
+shared = {{ load = {load}, hour = {hours} }}
+[problem.draw]
+wear = "uniform(0.1, 0.4)"
+total = "uniform(8, 16)*dim/24"
+arrival = "uniform(4, 9)"
+departure = "uniform(18, 21)"
+upper = "where(hour < arrival, 0, where(hour > departure, 0, 3.3))\""""
 
 
 def once(spec: str, command: list[str]) -> Cost:
@@ -88,6 +110,7 @@ def main(dagt: str, with_mpi: str | None) -> None:
         "1,000,000 agents on two threads, and on one",
         *((one_run(10**6, "torus", 1000), c) for c in (two, one)),
     )
+    compare("100 vehicles with 96 slots, and 1,000: tuned", *((fleet(n, 96), run) for n in (100, 1000)))
     if with_mpi:
         ranks = [[*MPIRUN.split(), count, with_mpi, "run", "--threads", "1"] for count in "21"]
         compare("A grid on two one-thread ranks, and on one", *((long, command) for command in ranks))

@@ -2,6 +2,7 @@
 
 use dagt_problems::Result;
 
+use super::effort::Effort;
 use super::evolve::evolve;
 use super::score::{Score, Trial};
 use super::search::search;
@@ -39,6 +40,16 @@ pub struct Choice {
 ///
 /// A free momentum never takes more rounds than momentum 0 would, with the rest chosen in this way.
 pub fn tune(setup: &Setup, free: &Free, cancelled: &dyn Fn() -> bool) -> Result<Choice> {
+    tune_with(Effort::on(setup), setup, free, cancelled)
+}
+
+/// The same with an effort of the caller's choosing.
+pub fn tune_with(
+    effort: Effort,
+    setup: &Setup,
+    free: &Free,
+    cancelled: &dyn Fn() -> bool,
+) -> Result<Choice> {
     let mut setup = setup.clone();
     setup.record = Record {
         state: false,
@@ -57,6 +68,7 @@ pub fn tune(setup: &Setup, free: &Free, cancelled: &dyn Fn() -> bool) -> Result<
     let free = &free;
     let chooser = Chooser {
         solver: Solver::new(setup)?,
+        effort,
         cancelled,
     };
     let without_momentum = &Free {
@@ -124,6 +136,7 @@ struct Scored {
 struct Chooser<'a> {
     /// That of the caller's setup, with nothing recorded but what a score reads.
     solver: Solver,
+    effort: Effort,
     cancelled: &'a dyn Fn() -> bool,
 }
 
@@ -133,7 +146,7 @@ impl Chooser<'_> {
         if let (Some(tuning), Some(gossip)) = (free.tuning(), free.gossip) {
             return Ok(self.with_own_parameters(tuning, gossip));
         }
-        let space = Space::new(self.solver.setup().model.instance(), free);
+        let space = Space::new(self.solver.setup().model.instance(), free, self.effort);
         let mut best: Option<Scored> = None;
         for gossip in self.gossip_options(free) {
             let mut setup = self.setup_to_search(gossip);
@@ -183,7 +196,11 @@ impl Chooser<'_> {
             parameters: Vec::new(),
             ..free.clone()
         };
-        let space = Space::new(self.solver.setup().model.instance(), &step_and_momentum);
+        let space = Space::new(
+            self.solver.setup().model.instance(),
+            &step_and_momentum,
+            self.effort,
+        );
         let solver = self.solver.for_setup(self.setup_for(centre))?;
         let trial = search(
             &solver,

@@ -13,14 +13,10 @@ use super::space::{Candidate, Space};
 use crate::kernel::{Job, Queue};
 use crate::{Outcome, Solver, Status};
 
-/// The population has this many members for each free parameter.
-const MEMBERS_PER_PARAMETER: usize = 16;
-
-/// It is picked from this many times as many candidates, which fill the space evenly.
+/// The population is picked from this many times as many candidates, which fill the space evenly.
 const SCOUTS_PER_MEMBER: usize = 6;
 
-/// The scouts' first race has this many iterations, and each further one this many times more.
-const FIRST_RACE: u64 = 64;
+/// Each race of the scouts has this many times the iterations of the one before.
 const RACE_GROWTH: u64 = 4;
 
 /// A member is drawn towards one of this share of the best.
@@ -37,6 +33,12 @@ const GREATEST_FACTOR: f64 = 0.9;
 /// The generations for each free parameter, unless they take more arithmetic than `MAX_WORK`.
 const GENERATIONS_PER_PARAMETER: usize = 40;
 const MAX_WORK: u64 = 20_000_000_000;
+
+/// From this much arithmetic on, the search also ends once so many generations have left the best
+/// length above this share of what it was.
+const MUCH_WORK: u64 = 1_000_000_000;
+const IDLE_GENERATIONS: usize = 8;
+const LITTLE_GAIN: f64 = 0.99;
 
 /// Whatever they cost, there are this many generations.
 const MIN_GENERATIONS: usize = 6;
@@ -100,9 +102,15 @@ struct Evolution<'a> {
 impl Evolution<'_> {
     fn run(&mut self) -> Result<()> {
         self.scout()?;
+        let mut lengths = Vec::new();
         for generation in 0..GENERATIONS_PER_PARAMETER * self.space.dimensions() {
-            let is_spent = generation >= MIN_GENERATIONS && self.work > MAX_WORK;
-            if is_spent || self.members[0].length == 0.0 || (self.cancelled)() {
+            let length = self.members[0].length;
+            lengths.push(length);
+            let is_idle = generation >= IDLE_GENERATIONS
+                && length > LITTLE_GAIN * lengths[generation - IDLE_GENERATIONS];
+            let allowed = if is_idle { MUCH_WORK } else { MAX_WORK };
+            let is_spent = generation >= MIN_GENERATIONS && self.work > allowed;
+            if is_spent || length == 0.0 || (self.cancelled)() {
                 break;
             }
             self.breed()?;
@@ -113,11 +121,12 @@ impl Evolution<'_> {
     /// Short races come first, since a long one is needed only if nothing finishes them. The worse
     /// half drops out of each.
     fn scout(&mut self) -> Result<()> {
-        let size = MEMBERS_PER_PARAMETER * self.space.dimensions();
+        let effort = self.space.effort;
+        let size = effort.members_per_parameter * self.space.dimensions();
         let indices = 0..(size * SCOUTS_PER_MEMBER) as u64;
         let mut places: Vec<_> = indices.map(|index| self.space.even_place(index)).collect();
         let max_iterations = self.solver.setup().stop.max_iterations;
-        let mut limit = FIRST_RACE.min(max_iterations);
+        let mut limit = effort.first_scouting.min(max_iterations);
         loop {
             let mut scouts = self.race(places, |_| limit);
             self.fail_the_lucky(&mut scouts, f64::INFINITY)?;

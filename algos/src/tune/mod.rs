@@ -8,11 +8,13 @@
 //! | `run_on` | Tells a winner that stays converged from one that was lucky. |
 //! | `race` | Runs some candidates, and ranks them. |
 //! | `space` | The parameters that are free, and the candidates that are drawn from them. |
+//! | `effort` | How many runs a search may make. |
 //! | `score` | What makes one run better than another. |
 //!
 //! Each uses only those below it. No result depends on the number of lanes.
 
 mod choose;
+mod effort;
 mod evolve;
 mod race;
 mod run_on;
@@ -20,5 +22,6 @@ mod score;
 mod search;
 mod space;
 
-pub use choose::{Choice, tune};
+pub use choose::{Choice, tune, tune_with};
+pub use effort::Effort;
 pub use space::{Free, Wanted};

@@ -6,6 +6,8 @@
 //! hair away from the true start, so that every mode has something to grow from, even where all
 //! agents are alike. Only runs are used, so this serves any problem, rule, tracker and channel.
 
+use std::cell::RefCell;
+
 use dagt_problems::Result;
 use dagt_problems::internal::{Instance, Stream};
 
@@ -48,11 +50,21 @@ pub(super) enum Demand {
     Contract,
 }
 
+/// Some runs of one length.
+#[derive(Default)]
+struct Runs {
+    tunings: Vec<Tuning>,
+    iterations: u64,
+    outcomes: Vec<Outcome>,
+}
+
 /// Runs the winners of one solver on.
 pub(super) struct RunOn<'a> {
     solver: &'a Solver,
     /// Its setup with a nudged start, and with no noise or quantization to hide a growing mode.
     quiet: Setup,
+    /// The latest long runs on `quiet`. A winner that meets one demand is held to the next.
+    latest: RefCell<Runs>,
     cancelled: &'a dyn Fn() -> bool,
 }
 
@@ -66,6 +78,7 @@ impl<'a> RunOn<'a> {
         Self {
             solver,
             quiet,
+            latest: RefCell::default(),
             cancelled,
         }
     }
@@ -98,44 +111,39 @@ impl<'a> RunOn<'a> {
         let mut left = winners.to_vec();
         // Most luck runs out soon, and a short run finds that cheaply.
         if short < long {
-            left = self.keep(&left, &self.quiet, short, stays_below)?;
+            left = keep(&left, &self.run(&left, &self.quiet, short)?, stays_below);
         }
-        left = self.keep(&left, &self.quiet, long, is_stable)?;
+        let mut latest = self.latest.borrow_mut();
+        if latest.iterations != long || latest.tunings != tunings_of(&left) {
+            *latest = self.run(&left, &self.quiet, long)?;
+        }
+        left = keep(&left, &latest, is_stable);
         // Noise leaves a floor, which must lie below the tolerance. A tracker that adds up the
         // noise has none, whatever its parameters, so they are not blamed for that.
         if setup.channel.is_inexact() && setup.bias().is_none() {
-            left = self.keep(&left, setup, long, |errors| median(errors) < tolerance)?;
+            let is_low = |errors: &[f64]| median(errors) < tolerance;
+            left = keep(&left, &self.run(&left, setup, long)?, is_low);
         }
         Ok(left)
     }
 
-    /// Runs `trials` on `setup` for `iterations`, and keeps those whose errors, after their time of
-    /// grace, pass `test`.
-    fn keep(
-        &self,
-        trials: &[Trial],
-        setup: &Setup,
-        iterations: u64,
-        test: impl Fn(&[f64]) -> bool,
-    ) -> Result<Vec<Trial>> {
+    /// Runs `trials` on `setup` for `iterations`, whatever their errors.
+    fn run(&self, trials: &[Trial], setup: &Setup, iterations: u64) -> Result<Runs> {
         if trials.is_empty() {
-            return Ok(Vec::new());
+            return Ok(Runs::default());
         }
         let mut setup = setup.clone();
         setup.stop.tolerance = 0.0;
         setup.sample_errors(iterations);
 
-        let tunings: Vec<Tuning> = trials.iter().map(|trial| trial.tuning).collect();
+        let tunings = tunings_of(trials);
         let solver = self.solver.for_setup(setup)?;
         let outcomes = solver.sweep_unless(&tunings, self.cancelled);
-        let mut kept = Vec::new();
-        for (trial, outcome) in trials.iter().zip(outcomes.unwrap_or_default()) {
-            let errors = errors_from(&outcome, GRACE * trial.iterations);
-            if outcome.status != Status::Diverged && test(errors) {
-                kept.push(*trial);
-            }
-        }
-        Ok(kept)
+        Ok(Runs {
+            tunings,
+            iterations,
+            outcomes: outcomes.unwrap_or_default(),
+        })
     }
 
     fn meets(&self, demand: Demand, errors: &[f64]) -> bool {
@@ -146,6 +154,22 @@ impl<'a> RunOn<'a> {
         let share = if may_level_off { LEVEL } else { CONTRACTING };
         trend.is_below(share) || trend.later <= self.solver.finest_error()
     }
+}
+
+fn tunings_of(trials: &[Trial]) -> Vec<Tuning> {
+    trials.iter().map(|trial| trial.tuning).collect()
+}
+
+/// Those of `trials` whose errors in `runs`, after their time of grace, pass `test`.
+fn keep(trials: &[Trial], runs: &Runs, test: impl Fn(&[f64]) -> bool) -> Vec<Trial> {
+    let mut kept = Vec::new();
+    for (trial, outcome) in trials.iter().zip(&runs.outcomes) {
+        let errors = errors_from(outcome, GRACE * trial.iterations);
+        if outcome.status != Status::Diverged && test(errors) {
+            kept.push(*trial);
+        }
+    }
+    kept
 }
 
 /// The start, with each coordinate moved a little, and each by another amount. They move downhill,

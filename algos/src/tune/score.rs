@@ -47,12 +47,21 @@ impl Score {
 }
 
 /// The final error. On a problem that moves, that could be low by the luck of the moment. So there
-/// the errors are traced, and this is their mean over the second half of the run.
+/// the errors are traced, and this is their mean over the second half of the run. A run that strays
+/// far before it settles is no good either, so the mean is multiplied by any overshoot.
 pub(super) fn lasting_error(outcome: &Outcome) -> f64 {
     let errors = outcome.trace(Quantity::Error);
-    match &errors[errors.len() / 2..] {
-        later if later.is_empty() || outcome.status == Status::Converged => outcome.error,
-        later => later.iter().sum::<f64>() / later.len() as f64,
+    if errors.is_empty() || outcome.status == Status::Converged {
+        return outcome.error;
+    }
+    let later = &errors[errors.len() / 2..];
+    let mean = later.iter().sum::<f64>() / later.len() as f64;
+    let peak = |some: &[f64]| some.iter().copied().fold(errors[0], f64::max);
+    let overshoot = peak(errors) / peak(later);
+    if overshoot.is_finite() {
+        mean * overshoot
+    } else {
+        mean
     }
 }
 

@@ -8,38 +8,19 @@ use super::score::Trial;
 use super::space::Space;
 use crate::{Solver, Tuning};
 
-/// The coarse grid's first race has this many iterations, and each further one this many times more.
-const FIRST_RACE: u64 = 48;
+/// Each race of the coarse grid has this many times the iterations of the one before.
 const RACE_GROWTH: u64 = 4;
 
-/// Races longer than this enter only the steps near the one of each ladder that has got furthest.
-const LONGEST_FULL_RACE: u64 = 192;
-
-/// Those are this many, of which one is larger than it. Most are smaller, since a step that is
-/// slowly unstable looks good in a short race.
-const PROMISING_STEPS: usize = 5;
-
-/// All the steps stay in until that one has cut the error to this share. From a start near the
-/// optimum, good steps first lead away while the trackers settle, and the leader merely stands still.
+/// All the steps of a ladder stay in until its leader has cut the error to this share. From a start
+/// near the optimum, good steps first lead away while the trackers settle, and the leader merely
+/// stands still.
 const HEADWAY: f64 = 0.1;
 
-/// The half-widths of the boxes, in `ln α` and in `−ln(1 − β)`. The first spans a cell of the grid.
-const BOXES: [f64; 7] = [0.9, 0.6, 0.35, 0.2, 0.1, 0.05, 0.02];
-
-/// How often in all a box may be moved before it shrinks.
-const MAX_MOVES: usize = 7;
-
-/// The arithmetic that a box may cost, if one parameter is free.
-const WORK_ON_A_LINE: u64 = 2_500_000;
-
-/// The most runs that it may then have.
+/// The most runs that a box may have, if one parameter is free.
 const MAX_RUNS_ON_A_LINE: u64 = 60;
 
-/// Each further parameter multiplies both by this.
+/// Each further parameter multiplies that, and the arithmetic that a box may cost, by this.
 const ROOM_PER_PARAMETER: u64 = 8;
-
-/// Whatever they cost, a box has this many runs for each free parameter.
-const MIN_RUNS_PER_PARAMETER: u64 = 8;
 
 /// Winners are run on this many at a time: enough to fill the widest lanes.
 const RUN_ON_AT_ONCE: usize = 8;
@@ -148,15 +129,15 @@ impl Search<'_> {
         let max_iterations = self.solver.setup().stop.max_iterations;
         let mut ladders = self.space.ladders();
         let mut trials = Vec::new();
-        let mut length = FIRST_RACE;
+        let mut length = self.space.effort.first_race;
         loop {
             let limit = length.min(max_iterations);
             let mut entrants = Vec::new();
             for ladder in &ladders {
                 let mut steps = ladder.clone();
                 steps.retain(|&tuning| !self.space.is_too_timid(tuning, limit));
-                if length > LONGEST_FULL_RACE {
-                    steps = promising(steps, &trials, self.solver.first_error());
+                if length > self.space.effort.longest_full_race {
+                    steps = self.promising(steps, &trials);
                 }
                 entrants.extend(steps);
             }
@@ -181,7 +162,7 @@ impl Search<'_> {
         }
         let mut drawn = 0;
         let mut moves = 0;
-        for half_width in BOXES {
+        for &half_width in self.space.effort.boxes {
             loop {
                 let centre = self.best;
                 let runs = self.runs_in_a_box();
@@ -190,7 +171,9 @@ impl Search<'_> {
                 drawn += runs;
                 self.enter(&entrants, u64::MAX)?;
                 // A box that gains much is on a slope or a ridge, and is moved along it.
-                if !self.best.score.clearly_beats(centre.score) || moves == MAX_MOVES {
+                if !self.best.score.clearly_beats(centre.score)
+                    || moves == self.space.effort.max_moves
+                {
                     break;
                 }
                 moves += 1;
@@ -205,8 +188,8 @@ impl Search<'_> {
         let work_of_a_run = iterations.max(1).saturating_mul(setup.work());
         let dimensions = self.space.dimensions() as u32;
         let room = ROOM_PER_PARAMETER.pow(dimensions - 1);
-        (room * WORK_ON_A_LINE / work_of_a_run).clamp(
-            MIN_RUNS_PER_PARAMETER * u64::from(dimensions),
+        (room * self.space.effort.work_on_a_line / work_of_a_run).clamp(
+            self.space.effort.min_runs_per_parameter * u64::from(dimensions),
             MAX_RUNS_ON_A_LINE * room,
         )
     }
@@ -230,18 +213,22 @@ impl Search<'_> {
         }
         Ok(trials)
     }
-}
 
-/// The steps of a ladder around the one that did best in `trials`, which are ranked.
-fn promising(ladder: Vec<Tuning>, trials: &[Trial], first_error: f64) -> Vec<Tuning> {
-    let leader = trials.iter().find(|trial| ladder.contains(&trial.tuning));
-    let Some(leader) = leader.filter(|leader| leader.score.error < HEADWAY * first_error) else {
-        return ladder;
-    };
-    let larger = ladder
-        .iter()
-        .take_while(|&&step| step != leader.tuning)
-        .count();
-    let from_one_larger = ladder.into_iter().skip(larger.saturating_sub(1));
-    from_one_larger.take(PROMISING_STEPS).collect()
+    /// The steps of a ladder around the one that did best in `trials`, which are ranked.
+    fn promising(&self, ladder: Vec<Tuning>, trials: &[Trial]) -> Vec<Tuning> {
+        let first_error = self.solver.first_error();
+        let leader = trials.iter().find(|trial| ladder.contains(&trial.tuning));
+        let Some(leader) = leader.filter(|leader| leader.score.error < HEADWAY * first_error)
+        else {
+            return ladder;
+        };
+        let larger = ladder
+            .iter()
+            .take_while(|&&step| step != leader.tuning)
+            .count();
+        let from_one_larger = ladder.into_iter().skip(larger.saturating_sub(1));
+        from_one_larger
+            .take(self.space.effort.promising_steps)
+            .collect()
+    }
 }

@@ -2,6 +2,7 @@
 
 use dagt_problems::internal::Instance;
 
+use super::effort::Effort;
 use crate::Tuning;
 
 /// The coarse grid's steps are halved again and again from this many times `1/L`. Gradient descent
@@ -147,8 +148,9 @@ impl Parameter {
     }
 }
 
-/// Where one search looks.
+/// Where one search looks, and how closely.
 pub(super) struct Space {
+    pub effort: Effort,
     free: Vec<Parameter>,
     /// For each free parameter, how far it advances from one point of a box to the next.
     strides: Vec<f64>,
@@ -161,7 +163,7 @@ pub(super) struct Space {
 }
 
 impl Space {
-    pub(super) fn new(instance: &Instance, given: &Free) -> Self {
+    pub(super) fn new(instance: &Instance, given: &Free, effort: Effort) -> Self {
         let mut free = Vec::new();
         if given.step.is_none() {
             free.push(Parameter::Step);
@@ -191,6 +193,7 @@ impl Space {
             (None, None) => MOMENTA.to_vec(),
         };
         Self {
+            effort,
             strides: even_strides(free.len()),
             free,
             steps,

@@ -1,6 +1,6 @@
 use std::cell::Cell;
 
-use dagt_algos::internal::{Free, Simd, tune};
+use dagt_algos::internal::{Effort, Free, Simd, tune, tune_with};
 use dagt_algos::{Solver, Status, Tuning};
 use dagt_problems::{Cournot, Data, Formula, Topology};
 
@@ -43,6 +43,40 @@ fn the_search_comes_within_five_percent_of_a_fine_grid() {
         }
     }
     assert_eq!(misses, []);
+}
+
+#[test]
+fn a_frugal_search_loses_little_to_a_thorough_one() {
+    let free = Free {
+        step: None,
+        momentum: None,
+        gossip: Some(1),
+        parameters: Vec::new(),
+    };
+    let mut ratios = Vec::new();
+    for problem in 0..4 {
+        for topology in [
+            Topology::Complete,
+            Topology::Random(0.3),
+            Topology::Ring,
+            Topology::Star,
+        ] {
+            for method in methods() {
+                let setup = setup(any_model(problem, 1, 20), topology, method);
+                let solver = Solver::new(setup.clone()).unwrap();
+                let count = |effort| {
+                    let choice = tune_with(effort, &setup, &free, &|| false).unwrap();
+                    solver.solve(choice.tuning).iterations as f64
+                };
+                ratios.push(count(Effort::FRUGAL) / count(Effort::THOROUGH));
+            }
+        }
+    }
+    ratios.sort_by(f64::total_cmp);
+    assert!(
+        ratios[24] < 1.01 && ratios[42] < 1.1 && ratios[47] < 1.3,
+        "{ratios:?}"
+    );
 }
 
 #[test]

@@ -1,0 +1,68 @@
+//! How many runs a search may make.
+
+use crate::Setup;
+
+/// An iteration with this much arithmetic takes about a millisecond, so a thorough search would take
+/// minutes.
+const COSTLY_ITERATION: u64 = 500_000;
+
+/// The sizes of a search.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// The first race has this many iterations, on the coarse grid and among evolution's scouts.
+    pub(super) first_race: u64,
+    pub(super) first_scouting: u64,
+    /// Longer races on the coarse grid enter only the steps near the leader of each ladder.
+    pub(super) longest_full_race: u64,
+    /// Those are this many, of which one is larger than it. Most are smaller, since a step that is
+    /// slowly unstable looks good in a short race.
+    pub(super) promising_steps: usize,
+    /// The half-widths of the boxes, in `ln α` and in `−ln(1 − β)`.
+    pub(super) boxes: &'static [f64],
+    /// How often in all a box may be moved before it shrinks.
+    pub(super) max_moves: usize,
+    /// The arithmetic that a box may cost, if one parameter is free.
+    pub(super) work_on_a_line: u64,
+    /// Whatever they cost, a box has this many runs for each free parameter.
+    pub(super) min_runs_per_parameter: u64,
+    /// Evolution has this many members for each free parameter.
+    pub(super) members_per_parameter: usize,
+}
+
+impl Effort {
+    /// That for most problems.
+    pub const THOROUGH: Self = Self {
+        first_race: 48,
+        first_scouting: 64,
+        longest_full_race: 192,
+        promising_steps: 5,
+        // The first spans a cell of the grid.
+        boxes: &[0.9, 0.6, 0.35, 0.2, 0.1, 0.05, 0.02],
+        max_moves: 7,
+        work_on_a_line: 2_500_000,
+        min_runs_per_parameter: 8,
+        members_per_parameter: 16,
+    };
+
+    /// That for costly iterations.
+    pub const FRUGAL: Self = Self {
+        first_race: 16,
+        first_scouting: 16,
+        longest_full_race: 16,
+        promising_steps: 4,
+        boxes: &[0.6, 0.25, 0.08],
+        max_moves: 2,
+        work_on_a_line: 0,
+        min_runs_per_parameter: 4,
+        members_per_parameter: 6,
+    };
+
+    /// It goes by the arithmetic, and never by the clock, so that a search can be repeated.
+    pub(super) fn on(setup: &Setup) -> Self {
+        if setup.work() > COSTLY_ITERATION {
+            Self::FRUGAL
+        } else {
+            Self::THOROUGH
+        }
+    }
+}
