@@ -148,7 +148,7 @@ agents = {AGENTS}
 {keys}"""
         with tempfile.TemporaryDirectory() as directory:
             Path(directory, "spec.toml").write_text(spec)
-            subprocess.run([dagt, "run", "--quiet", "spec.toml"], cwd=directory, check=True)
+            subprocess.run([dagt, "run", "spec.toml"], cwd=directory, check=True, stdout=subprocess.DEVNULL)
             with h5py.File(Path(directory, "spec.h5")) as file:
                 in_x, in_cost = np.max([differences(Instance(file, k), pose) for k in range(SEEDS)], axis=0)
         print(f"{name:18} x differs by {in_x:.0e}, and the cost or a constraint by {in_cost:.0e}")

@@ -49,11 +49,12 @@ fn game(runs: &Runs) -> Result<Figure> {
         Series::star("the paper's market", BLACK, Some(in_the_paper)),
     ];
     let x = Axis::log(&math("ω_{2}"));
-    let y = Axis::linear("profit at the optimum / at the equilibrium");
+    let y = Axis::linear("price of anarchy");
     panels.push(Panel::new("as output moves the price more", x, y, series));
     let caption = format!(
         "The paper calls its market Nash–Cournot, but solves for the least total cost. At the Nash \
-         equilibrium the generators produce more and earn less: the price of anarchy is {}.",
+         equilibrium the generators produce more and earn less: the price of anarchy, which \
+         is the ratio of the profits, is {}.",
         significant(in_the_paper.1, 4)
     );
     Ok(Figure::new("game", &caption, panels))
