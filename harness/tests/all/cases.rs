@@ -1,5 +1,6 @@
 //! Results of a separate NumPy implementation.
 
+use dagt::Experiment;
 use serde_json::Value;
 
 use crate::support::*;
@@ -34,6 +35,34 @@ fn every_reference_case_matches() {
                         .all(|(a, b)| (a - b).abs() < 1e-8)
                 );
             }
+        }
+    }
+}
+
+#[test]
+fn the_cases_of_the_field_match_in_their_states_and_their_solutions() {
+    for name in [
+        "market",
+        "market-nash",
+        "charging",
+        "charging-capped",
+        "charging-nash",
+        "pursuit",
+        "tethered",
+        "wavy",
+    ] {
+        let case = workspace(&format!("harness/tests/cases/{name}.toml"));
+        let expected = std::fs::read(case.with_extension("expected.json")).unwrap();
+        let expected: Value = serde_json::from_slice(&expected).unwrap();
+        let results = Experiment::from_file(&case).run().unwrap();
+        assert_eq!(results.len(), expected["x"].as_object().unwrap().len());
+        for (row, method) in results.texts("method").unwrap().iter().enumerate() {
+            let wanted = numbers(&expected["x"][method]);
+            assert_near(&results.state(row).unwrap(), &wanted, 1e-8);
+        }
+        if name != "wavy" {
+            let wanted = numbers(&expected["solution"]);
+            assert_near(&results.solution(0).unwrap(), &wanted, 1e-5);
         }
     }
 }

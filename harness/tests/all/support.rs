@@ -195,3 +195,12 @@ pub fn numbers(list: &Value) -> Vec<f64> {
         .map(|value| value.as_f64().unwrap())
         .collect()
 }
+
+#[track_caller]
+pub fn assert_near(found: &[f64], wanted: &[f64], tolerance: f64) {
+    let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= tolerance;
+    assert!(
+        found.len() == wanted.len() && found.iter().zip(wanted).all(is_near),
+        "{found:?} is not {wanted:?}"
+    );
+}
