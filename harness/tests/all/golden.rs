@@ -1,5 +1,7 @@
 //! Snapshots of iteration counts and verdicts. `make review` shows what changed.
 
+use dagt_algos::internal::CATALOGUE;
+
 use crate::support::*;
 
 fn snapshot(name: &str, table: &str) {
@@ -8,13 +10,20 @@ fn snapshot(name: &str, table: &str) {
     });
 }
 
+/// The cells of a line of CSV. A formula has commas within its quotes.
+fn cells(line: &str) -> Vec<&str> {
+    let mut is_quoted = false;
+    let ends_a_cell = |character: char| {
+        is_quoted ^= character == '"';
+        character == ',' && !is_quoted
+    };
+    line.split(ends_a_cell).collect()
+}
+
 /// One line for each run. Columns have fixed widths, so a change touches only its own line.
 fn counts(dir: &Workdir, results: &str) -> String {
     let export = dir.dagt(&format!("export {results}")).ok().out;
-    let rows: Vec<Vec<&str>> = export
-        .lines()
-        .map(|line| line.split(',').collect())
-        .collect();
+    let rows: Vec<Vec<&str>> = export.lines().map(cells).collect();
     let shown = |&column: &usize| match rows[0][column] {
         "method" | "step" | "momentum" | "status" | "iterations" | "error" => true,
         "run" | "tuned" | "numbers" | "gradients" | "rho" | "rounds" | "probability" => false,
@@ -26,7 +35,7 @@ fn counts(dir: &Workdir, results: &str) -> String {
         ("problem" | "topology" | "weights" | "tracker" | "status", _) => {
             format!("{:18}", row[column])
         }
-        _ => format!("{:12}", row[column]),
+        _ => format!("{:11} ", row[column]),
     };
     rows.iter()
         .map(|row| {
@@ -52,6 +61,43 @@ fn problem_by_topology_by_method() {
     );
     dir.dagt("run spec.toml").ok();
     snapshot("grid", &counts(&dir, "spec.h5"));
+}
+
+#[test]
+fn every_method_of_the_catalogue_reaches_its_solution() {
+    let mut table = String::new();
+    for listed in &CATALOGUE {
+        let task = match listed.name {
+            _ if listed.seeks_nash => "solution = 'nash'",
+            "primal-dual" => "aggregate_upper = 0.9",
+            _ => "",
+        };
+        let spec = format!(
+            "method.name = '{}'
+            network.topology = 'random'
+            [problem]
+            kind = 'formula'
+            agents = 8
+            dim = 4
+            cost = 'wear*dot(x, x) + 0.5*dot(load + u, x)'
+            shared.load = [2.2, 1.0, 1.4, 1.9]
+            draw = {{ wear = 'uniform(0.2, 0.4)', total = 'uniform(2, 4)' }}
+            set = 'budget'
+            lower = 0
+            upper = 1.5
+            {task}",
+            listed.name
+        );
+        let row = &Workdir::with(&spec).dagt("run spec.toml --json").rows()[0];
+        assert_eq!(row["status"], "converged", "{row}");
+        table += &format!(
+            "{:18}{:20}{}\n",
+            listed.name,
+            task.split(' ').next().unwrap(),
+            row["iterations"]
+        );
+    }
+    snapshot("catalogue", &table);
 }
 
 #[test]
@@ -97,7 +143,8 @@ fn the_figures_and_the_verdicts() {
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let is_used = |name: &str| {
-        ["grid", "claims"].contains(&name) || dir.path(&format!("a/{name}.h5")).exists()
+        ["grid", "catalogue", "claims"].contains(&name)
+            || dir.path(&format!("a/{name}.h5")).exists()
     };
     let orphans: Vec<_> = snapshots
         .filter(|name| {

@@ -8,6 +8,9 @@ mod cluster;
 mod commands;
 mod diagnosis;
 mod docs;
+mod draws;
+mod field;
+mod field_input;
 mod golden;
 #[cfg(feature = "hdf5-conformance")]
 mod hdf5_library;

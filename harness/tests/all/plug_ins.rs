@@ -118,9 +118,14 @@ fn a_problems_own_setting_is_a_grid_axis() {
 
 #[test]
 fn an_experiment_runs_a_plug_in_whose_settings_share_names_with_common_ones() {
-    let settings = [("factor", 1.0), ("data", 2.0)];
-    let registry = Registry::new().problem("bowl", "", settings, |_, [factor, data]| {
-        assert_eq!(data, 2.0);
+    let settings = [
+        ("factor", 1.0),
+        ("data", 2.0),
+        ("set", 3.0),
+        ("time_step", 4.0),
+    ];
+    let registry = Registry::new().problem("bowl", "", settings, |_, [factor, rest @ ..]| {
+        assert_eq!(rest, [2.0, 3.0, 4.0]);
         Ok(Bowl(factor))
     });
     let spec = r#"

@@ -104,8 +104,8 @@ fn an_optimum_at_a_corner_gets_a_note_with_the_price_that_leaves_it() {
         notes_with("every unit is at", &results).concat()
     };
     // The dearest unit's marginal cost at its limit is 20, and 2·omega2·300 is 6.
-    assert!(corner(200.0).contains("lower `omega1` below 26 "));
-    assert!(corner(5.0).contains("raise `omega1` above 10 "));
+    assert!(corner(200.0).contains("lower `omega1` below 26, or use `kind = \"dispatch\"`"));
+    assert!(corner(5.0).contains("raise `omega1` above 10,"));
     assert_eq!(corner(25.9) + &corner(10.1), "");
 
     let results = run("problem = { kind = 'placement', upper = -1 }").unwrap();

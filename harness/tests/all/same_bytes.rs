@@ -24,9 +24,50 @@ momentum = [0.1, 0.5]
 name = "dagt"
 "#;
 
+/// Every set, with both goals and with costs that move. Some runs share their vectors, and some do not.
+const CONSTRAINED: &str = r#"
+seed = [1, 2]
+stop = { tolerance = 1e-3, max_iterations = 30, metric = ["mse", "gradient"] }
+record = { state = true, traces = ["error", "regret", "violation"], every = 9 }
+[[problem]]
+kind = "formula"
+agents = [3, 9]
+dim = 3
+cost = "dot(x - r, x - r) + dot(u, u)"
+set = ["budget", "ball", "l1-ball"]
+solution = ["optimum", "nash"]
+draw = { r = "gaussian(0, 2, 3)", total = "uniform(1, 2)", radius = "uniform(1, 3)" }
+[[problem]]
+kind = "formula"
+agents = 5
+cost = "(x - r*t)^2 + u^2"
+time_step = 0.05
+draw.r = "uniform(1, 2)"
+[[method]]
+name = "dagt-nes"
+step = [0.001, 0.01, 0.1, 0.3, 1e200]
+momentum = 0.2
+[[method]]
+name = "mine"
+step = 0.1
+equations = """
+y = project(x - step*grad1(x, track(x)))
+x' = y + 0.1*(project(2*y) - y)
+"""
+"#;
+
 #[test]
 fn threads_and_vector_widths_change_no_byte() {
-    let dir = Workdir::with(MIXED);
+    assert_same_bytes_on_every_path(MIXED);
+}
+
+#[test]
+fn nor_do_they_on_sets_or_in_motion() {
+    assert_same_bytes_on_every_path(CONSTRAINED);
+}
+
+fn assert_same_bytes_on_every_path(spec: &str) {
+    let dir = Workdir::with(spec);
     dir.dagt("run spec.toml").ok();
     for (threads, simd) in (1..).step_by(2).zip(Simd::available()) {
         let line = format!("run spec.toml --threads {threads} -o {threads}.h5");
