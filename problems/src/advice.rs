@@ -4,7 +4,11 @@
 
 /// For a problem whose optimum was not found.
 pub const STOP_ON_THE_GRADIENT: &str = "stop on the gradient, which needs no optimum, \
-    or try another `x0`, or make the cost strongly convex";
+    or try another `x0`, or make the cost strongly convex, with variables of like sizes";
+
+/// For a start from which no descent moves.
+pub const START_ELSEWHERE: &str =
+    "give another `x0`; if the cost is flat on purpose, stop on the gradient";
 
 /// For a problem with many minimisers.
 pub const STOP_ON_THE_GAP: &str =

@@ -70,8 +70,7 @@ impl Instance {
                 Some(Solution {
                     cost: objective.value(&x),
                     x,
-                    price: Vec::new(),
-                    tied: Vec::new(),
+                    ..Solution::default()
                 })
             }
             (_, Some(stated)) if posed.sets.is_none() => checked(&posed, stated).ok(),

@@ -7,8 +7,11 @@ use crate::{Error, Result, advice};
 /// A message names at most this many agents.
 const MAX_NAMED: usize = 10;
 
+/// A solution is meant to be good to this share of its size.
+const ACCURACY: f64 = 1e-9;
+
 /// An optimum or an equilibrium. If the problem is not convex, it is a local one.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Solution {
     /// The agents' variables.
     pub x: Vec<f64>,
@@ -18,6 +21,10 @@ pub struct Solution {
     pub price: Vec<f64>,
     /// The agents, from 0, whose `x_i` is different at another solution nearby.
     pub tied: Vec<usize>,
+    /// The greatest norm that the search for it met. A solution near 0 has no size of its own.
+    pub reach: f64,
+    /// By what share of its size searches from other starts missed it, ties apart.
+    pub spread: f64,
 }
 
 impl Solution {
@@ -35,6 +42,17 @@ impl Solution {
         Some(format!(
             "x* is not unique: {who} {how} (counting agents from 1)"
         ))
+    }
+
+    /// A remark, if it is less accurate than it is meant to be.
+    pub fn doubt(&self) -> Option<String> {
+        (self.spread > ACCURACY).then(|| {
+            format!(
+                "x* is known only to about {:.0e} of its size; \
+                 for more digits, choose units in which the variables have like sizes",
+                self.spread
+            )
+        })
     }
 
     /// The point, unless there are others.

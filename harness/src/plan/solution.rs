@@ -69,7 +69,7 @@ pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
     let Some(Ok(solution)) = setup.needs_solution().then(|| instance.solution()) else {
         return notes;
     };
-    notes.extend(solution.tie(instance.goal));
+    notes.extend(solution.tie(instance.goal).or_else(|| solution.doubt()));
     // Among many games, which ones were looked at would depend on the time that there was.
     if is_at_an_end(group)
         && let Some(anarchy) = Anarchy::of(instance)

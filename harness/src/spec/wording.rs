@@ -17,7 +17,10 @@ fn remedy(plain: &str) -> Option<&'static str> {
     Some(match plain {
         problems::STOP_ON_THE_GRADIENT => {
             "set `metric = \"gradient\"` under [stop], which needs no optimum, \
-             or try another `x0`, or make the cost strongly convex"
+             or try another `x0`, or make the cost strongly convex, with variables of like sizes"
+        }
+        problems::START_ELSEWHERE => {
+            "give another `x0`; if the cost is flat on purpose, set `metric = \"gradient\"` under [stop]"
         }
         problems::STOP_ON_THE_GAP => {
             "set `metric = \"gap\"` under [stop], which is the same for every minimiser, \

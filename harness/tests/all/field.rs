@@ -77,6 +77,33 @@ fn a_bound_on_u_is_shared_by_the_inverse_of_the_curvatures() {
 }
 
 #[test]
+fn a_bound_on_u_is_met_from_a_start_without_slope_at_zero_and_in_any_units() {
+    let optimum = |keys: &str| {
+        let results = run(&format!(
+            "method = {{ name = 'primal-dual', step = 0.1, parameters = {{ penalty = 1, dual_step = 0.1 }} }}
+            stop.max_iterations = 0
+            [problem]
+            kind = 'formula'
+            data.r = [1, 2, 3]
+            {keys}"
+        ));
+        results.solution(0).unwrap()
+    };
+    let on_the_sphere = [1.0, 2.0, 3.0].map(|r| r * (3.0f64 / 14.0).sqrt());
+    for factor in ["1", "1e-6", "1e6"] {
+        let cost = format!("cost = '{factor}*(x - r)^2'");
+        let squares = optimum(&format!("{cost}\nphi = 'x^2'\naggregate_upper = 1"));
+        assert_near(&squares, &on_the_sphere, 1e-10);
+        for (cap, start) in [(0.0, 0), (0.0, 1), (1e-6, 0)] {
+            let keys = format!("{cost}\nlower = 0\naggregate_upper = {cap:e}\nx0 = {start}");
+            assert_near(&optimum(&keys), &[0.0, 0.0, 3.0 * cap], 1e-12);
+        }
+    }
+    let mixed = optimum("cost = '(x1/1e3 - r)^2 + (x2 - r)^2'\naggregate_upper = [[1e3, 1]]");
+    assert_near(&mixed, &[0.0, 0.0, 1e3, 1.0, 2e3, 2.0], 1e-4);
+}
+
+#[test]
 fn alike_firms_meet_at_cournots_equilibrium_and_earn_less_than_a_cartel() {
     let game = |more: &str| {
         run(&format!(

@@ -51,6 +51,9 @@ fn bounds_on_u_that_cannot_be_met_are_refused() {
     assert_refused(&problem(crossed), &["aggregate_lower"]);
     let dispatch =
         "problem = { kind = 'dispatch', agents = 3, lower = 0, upper = 10, demand = 31 }";
+    let endless =
+        "problem = { kind = 'dispatch', demand = 1, data = { kappa = 0, theta = [1, 2] } }";
+    assert_refused(endless, &["no minimum", "`lower = 0`"]);
     assert_refused(dispatch, &["31 cannot be met", "from 0 to 30"]);
 }
 
@@ -66,6 +69,12 @@ fn a_method_that_ignores_a_constraint_is_refused_with_those_that_do_not() {
     );
     let endless = problem("set = 'budget'\ndata.total = [1, 2]") + "[method]\nname = 'frank-wolfe'";
     assert_refused(&endless, &["vertex"]);
+}
+
+#[test]
+fn a_start_on_a_hilltop_is_named() {
+    let spec = "problem = { kind = 'formula', cost = '(x^2 - 1)^2', agents = 4 }";
+    assert_refused(spec, &["the start is a stationary point", "another `x0`"]);
 }
 
 #[test]

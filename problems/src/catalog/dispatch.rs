@@ -72,6 +72,9 @@ impl Dispatch {
             demand,
         };
         problem.check_demand()?;
+        if data.task.set.is_none() {
+            problem.check_for_endless_trade()?;
+        }
         data.task.aggregate_lower = vec![share];
         data.task.aggregate_upper = vec![share];
         Ok(problem)
@@ -106,6 +109,23 @@ impl Dispatch {
             briefly(most)
         );
         Err(Error::new(cause).remedy("give a `demand` in that range, or widen the limits"))
+    }
+
+    /// Fails if a linear unit can give without limit what a dearer one can take without limit.
+    fn check_for_endless_trade(&self) -> Result<()> {
+        let linear = || self.units.iter().filter(|unit| unit.kappa == 0.0);
+        let givers = linear().filter(|unit| unit.limits.upper == f64::INFINITY);
+        let takers = linear().filter(|unit| unit.limits.lower == f64::NEG_INFINITY);
+        let cheapest = givers.map(|unit| unit.theta).fold(f64::INFINITY, f64::min);
+        let dearest = takers
+            .map(|unit| unit.theta)
+            .fold(f64::NEG_INFINITY, f64::max);
+        if cheapest >= dearest {
+            return Ok(());
+        }
+        let cause = "the cost has no minimum: one linear unit can give without limit \
+                     what a dearer one takes";
+        Err(Error::new(cause).remedy("give the units limits, such as `lower = 0`"))
     }
 
     fn supply_at(&self, price: f64) -> f64 {
@@ -205,6 +225,7 @@ impl Problem for Dispatch {
             // The market pays for output, so as a charge the price is negative.
             price: vec![-prices.lower],
             tied,
+            ..Solution::default()
         })
     }
 

@@ -156,7 +156,11 @@ impl<'a, 'b> Search<'a, 'b> {
             y: start.to_vec(),
             slope: vec![0.0; start.len()],
             next: vec![0.0; start.len()],
-            step: 1.0,
+            step: if typical.slope > 0.0 {
+                typical.length / typical.slope
+            } else {
+                1.0
+            },
             streak: 0,
             length_scale: typical.length,
             largest_residual: typical.slope,

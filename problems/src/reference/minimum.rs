@@ -1,13 +1,13 @@
 //! The optimum of a plain problem, and whether it is the only one, going by its curvature.
 
 use super::descent::{descend, not_found};
-use crate::Result;
 use crate::linearization::Linearization;
 use crate::objective::Objective;
 use crate::posed::PosedProblem;
 use crate::random::Stream;
 use crate::solution::Solution;
 use crate::vector::largest_magnitude;
+use crate::{Error, Result, advice};
 
 /// A least curvature below this share of the greatest cannot be told from zero by differences.
 const FLAT_CURVATURE: f64 = 1e-9;
@@ -34,6 +34,11 @@ pub(super) fn find(posed: &PosedProblem) -> Result<Solution> {
         tied = tied_agents(posed, &point, &movable);
         // With no tie, the flat direction may be one that the bounds forbid.
         if tied.is_empty() && !curves_upwards(posed, &point, &objective.free_coordinates(&point)) {
+            if point == *posed.start {
+                let cause = "no reference optimum was found: the start is a stationary point, \
+                             at which the cost is flat or curves downwards";
+                return Err(Error::new(cause).remedy(advice::START_ELSEWHERE));
+            }
             return Err(not_found(
                 "the search ended where the cost is flat or curves downwards in some direction, \
                  so the minimum is missing or not unique",
@@ -43,8 +48,8 @@ pub(super) fn find(posed: &PosedProblem) -> Result<Solution> {
     Ok(Solution {
         cost: objective.value(&point),
         x: point,
-        price: Vec::new(),
         tied,
+        ..Solution::default()
     })
 }
 

@@ -33,12 +33,12 @@ pub(crate) fn extend_path(
 }
 
 fn follow(objective: &mut Objective<f64>, before: &Solution) -> Result<Solution> {
-    let scales = Scales::at(objective, &before.x);
+    let scales = Scales::at(objective, before);
     let solution = solve(objective, before, &scales).or_else(|error| {
         // Bounds that can no longer be met are the likelier cause, and the more useful one.
         feasible_point(objective, &before.x, &scales).and(Err(error))
     })?;
-    let scales = Scales::at(objective, &solution.x);
+    let scales = Scales::at(objective, &solution);
     check_first_order(objective, &solution, &scales)?;
     Ok(solution)
 }

@@ -5,6 +5,7 @@ use super::minimum::PUSH;
 use crate::objective::{Charge, Objective};
 use crate::problem::Term;
 use crate::random::Stream;
+use crate::solution::Solution;
 use crate::vector::{distance, dot, norm};
 
 #[derive(Clone)]
@@ -17,11 +18,12 @@ pub(super) struct Scales {
 }
 
 impl Scales {
-    /// Those at `x`, and at the time of `objective`. It is left with no charge.
-    pub(super) fn at(objective: &mut Objective<f64>, x: &[f64]) -> Self {
+    /// Those at the point of `near`, and at the time of `objective`. It is left with no charge.
+    pub(super) fn at(objective: &mut Objective<f64>, near: &Solution) -> Self {
         let posed = objective.posed;
+        let x = &near.x;
         objective.charge = Charge::Fixed(Vec::new());
-        let mut length = norm(x).max(norm(&posed.start));
+        let mut length = norm(x).max(norm(&posed.start)).max(near.reach);
         if length == 0.0 {
             length = 1.0;
         }

@@ -9,6 +9,7 @@ use crate::bound::Bound;
 use crate::objective::{Charge, Objective};
 use crate::solution::Solution;
 use crate::task::Goal;
+use crate::vector::norm;
 use crate::words::briefly;
 use crate::{Error, Result};
 
@@ -69,6 +70,7 @@ fn find_the_price(
             penalty: penalty.clone(),
         };
         solution.x = settle(objective, &solution.x, scales)?;
+        solution.reach = solution.reach.max(norm(&solution.x));
         objective.aggregate(&solution.x);
         let mut change: f64 = 0.0;
         for (c, price) in solution.price.iter_mut().enumerate() {
