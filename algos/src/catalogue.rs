@@ -86,7 +86,7 @@ x' = project(y - step*(grad1(y, u) + jacobian(y, s)))
 };
 
 /// The paper's three methods, and then others of the field.
-pub static CATALOGUE: [Listed; 13] = [
+pub static CATALOGUE: [Listed; 14] = [
     DAGT,
     HEAVY_BALL,
     NESTEROV,
@@ -228,6 +228,24 @@ s = track(grad2(x, u))
 shifted = u + multiplier/penalty
 price = penalty*(shifted - project_aggregate(shifted))
 x' = project(x - step*(grad1(x, u) + jacobian(x, s + price)))
+multiplier' = mix(multiplier) + dual_step*(price - multiplier)
+",
+    },
+    Listed {
+        name: "nash-primal-dual",
+        about: "seeks a Nash equilibrium under bounds on the aggregate",
+        source: "`primal-dual`, with each agent's own gradient in place of the common one",
+        standing: "ours",
+        seeks_nash: true,
+        parameters: &[
+            searched("dual_step", 0.001, 1.0),
+            searched("penalty", 0.0001, 100.0),
+        ],
+        equations: "\
+u = track(phi(x))
+shifted = u + multiplier/penalty
+price = penalty*(shifted - project_aggregate(shifted))
+x' = project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u)/N + price)))
 multiplier' = mix(multiplier) + dual_step*(price - multiplier)
 ",
     },

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use dagt_equations::Primitive;
 use dagt_problems::advice::STOP_ON_THE_SLOPES;
 use dagt_problems::internal::Goal;
 use dagt_problems::{Error, Result};
@@ -178,6 +179,18 @@ impl Setup {
     }
 
     fn bias_of_mixing(&self) -> Option<Bias> {
+        // A method that tracks u, and knows its bounds, mixes only to agree on their price. That
+        // needs no average to be kept, but equal prices must stay equal.
+        if self.method.tracks() && self.method.calls(Primitive::ProjectAggregate) {
+            let has_prices =
+                self.method.mixes() && self.model.instance().aggregate_bounds.is_some();
+            return (has_prices && self.weights.bad_row().is_some()).then(|| Bias {
+                fault: "`mix` brings the agents to no common price where the weights' rows do not \
+                        sum to 1"
+                    .to_owned(),
+                repair: advice::CONSIDER_ROW_STOCHASTIC,
+            });
+        }
         let loses_the_sum = self.channel.is_stale() || self.weights.bad_column().is_some();
         (self.method.mixes() && loses_the_sum).then(|| Bias {
             fault: "`mix` keeps no average under delay or loss, or where the weights' columns do \

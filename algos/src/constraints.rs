@@ -4,7 +4,7 @@
 //! the bounds as columns.
 
 use dagt_equations::Primitive;
-use dagt_problems::internal::Instance;
+use dagt_problems::internal::{Goal, Instance};
 use dagt_problems::{Error, Result};
 
 use crate::Method;
@@ -17,15 +17,14 @@ struct Ignored {
 }
 
 fn ignored_by(method: &Method, instance: &Instance) -> Option<Ignored> {
-    let calls = |primitive| method.equations().is_some_and(|own| own.calls(primitive));
-    if instance.aggregate_bounds.is_some() && !calls(Primitive::ProjectAggregate) {
+    if instance.aggregate_bounds.is_some() && !method.calls(Primitive::ProjectAggregate) {
         return Some(Ignored {
             constraint: "the bounds on u".to_owned(),
             call: "`project_aggregate`",
         });
     }
     let sets = instance.sets.as_ref()?;
-    let keeps_to_them = calls(Primitive::Project) || calls(Primitive::Vertex);
+    let keeps_to_them = method.calls(Primitive::Project) || method.calls(Primitive::Vertex);
     (!keeps_to_them).then(|| Ignored {
         constraint: format!("each agent's `{}`", sets.kind.name()),
         call: "`project` or `vertex`",
@@ -38,7 +37,8 @@ pub(crate) fn check_constraints(method: &Method, instance: &Instance) -> Result<
     };
     let mut suitable = Vec::new();
     for listed in &CATALOGUE {
-        if ignored_by(&Method::listed(listed), instance).is_none() {
+        let shares_the_goal = listed.seeks_nash == (instance.goal == Goal::Nash);
+        if shares_the_goal && ignored_by(&Method::listed(listed), instance).is_none() {
             suitable.push(format!("`{}`", listed.name));
         }
     }

@@ -136,6 +136,11 @@ impl Method {
         &self.parameters
     }
 
+    /// Whether it has equations that call `primitive`.
+    pub(crate) fn calls(&self, primitive: Primitive) -> bool {
+        self.equations().is_some_and(|own| own.calls(primitive))
+    }
+
     /// Its equations, unless it is written in Rust.
     #[doc(hidden)]
     pub fn equations(&self) -> Option<&Equations> {
@@ -170,17 +175,13 @@ impl Method {
     /// Whether it sends messages without a tracker.
     #[doc(hidden)]
     pub fn mixes(&self) -> bool {
-        !self.central
-            && self
-                .equations()
-                .is_some_and(|own| own.calls(Primitive::Mix))
+        !self.central && self.calls(Primitive::Mix)
     }
 
     /// Whether it draws random numbers.
     #[doc(hidden)]
     pub fn is_random(&self) -> bool {
-        let draws = |own: &Equations| own.calls(Primitive::Normal) || own.calls(Primitive::Laplace);
-        self.equations().is_some_and(draws)
+        self.calls(Primitive::Normal) || self.calls(Primitive::Laplace)
     }
 
     #[doc(hidden)]

@@ -74,14 +74,17 @@ fn method_spec(listed: &Listed) -> String {
     for Searched { name, low, high } in listed.parameters {
         keys += &format!("parameters.{name} = {{ search = [{low:?}, {high:?}] }}\n");
     }
-    let (task, rival) = if listed.seeks_nash {
+    let mut task = String::new();
+    let mut rival = "dagt-hb";
+    if listed.seeks_nash {
         keys += "seeks = \"nash\"\n";
-        ("solution = \"nash\"\n", "nash-tracking")
-    } else if equations.contains("project_aggregate") {
-        ("aggregate_upper = 500\n", *name)
-    } else {
-        ("", "dagt-hb")
-    };
+        task += "solution = \"nash\"\n";
+        rival = "nash-tracking";
+    }
+    if equations.contains("project_aggregate") {
+        task += "aggregate_upper = 500\n";
+        rival = name;
+    }
     format!(
         r#"# {name}: {about}.
 # Source: {source}.

@@ -25,7 +25,7 @@ pub(super) fn unbiased(case: &Case, setup: &Setup, bias: &Bias) -> Option<Change
         advice::CONSIDER_PUSH_SUM => push_sum(case, setup),
         advice::CONSIDER_CUMULATIVE => Some(tracker(setup, "cumulative", Tracking::cumulative())),
         advice::CONSIDER_TRACK => None,
-        _ => Some(tracker(setup, "row-stochastic", Tracking::row_stochastic())),
+        _ => row_stochastic(case, setup),
     }
 }
 
@@ -40,6 +40,21 @@ pub(super) fn push_sum(case: &Case, setup: &Setup) -> Option<Change> {
         change.setup.weights = weights.ok()?.into();
         if !is_auto {
             change.settings.push(named("weights", "column-stochastic"));
+        }
+    }
+    Some(change)
+}
+
+/// The same for the `row-stochastic` tracker, and rows.
+fn row_stochastic(case: &Case, setup: &Setup) -> Option<Change> {
+    let mut change = tracker(setup, "row-stochastic", Tracking::row_stochastic());
+    if setup.weights.bad_row().is_some() {
+        let graph = setup.weights.graph();
+        change.setup.weights = Weights::new(graph.clone(), Scheme::RowStochastic)
+            .ok()?
+            .into();
+        if case.group.network.common.weights != OrAuto::Auto {
+            change.settings.push(named("weights", "row-stochastic"));
         }
     }
     Some(change)

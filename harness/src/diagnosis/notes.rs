@@ -2,6 +2,8 @@
 
 use std::mem::discriminant;
 
+use dagt_algos::internal::Wanted;
+
 use super::cases::{Case, MAX_CASES, find_cases};
 use super::cause::Cause;
 use super::elsewhere;
@@ -13,10 +15,16 @@ use crate::plan::Builder;
 use crate::spec::Spec;
 use crate::store::Results;
 
+/// A range is wide if its ends differ by this factor, and a value is at an end within that one.
+const WIDE_RANGE: f64 = 1e4;
+const NEAR_AN_END: f64 = 1.5;
+
 /// The cases that have one kind of cause. The first speaks for all.
 struct Finding {
     subject: String,
     cause: Cause,
+    /// What else may be to blame.
+    aside: Option<String>,
     other_runs: Vec<u64>,
 }
 
@@ -81,6 +89,7 @@ impl Findings {
             None => self.0.push(Finding {
                 subject: subject(case),
                 cause,
+                aside: on_a_narrow_range(case),
                 other_runs: Vec::new(),
             }),
         }
@@ -96,6 +105,30 @@ fn subject(case: &Case) -> String {
     format!("run {} ({} on {graph})", case.run, chosen.name)
 }
 
+/// A parameter with a wide range has units, and the problem's own may put its best value outside.
+fn on_a_narrow_range(case: &Case) -> Option<String> {
+    let names = case.group.method.chosen.method.equations()?.parameters();
+    for (place, (wanted, &value)) in case
+        .given
+        .parameters
+        .iter()
+        .zip(&case.parameters)
+        .enumerate()
+    {
+        let &Wanted::Between { low, high } = wanted else {
+            continue;
+        };
+        let is_at_an_end = value < NEAR_AN_END * low || NEAR_AN_END * value > high;
+        if low > 0.0 && high >= WIDE_RANGE * low && is_at_an_end {
+            return Some(format!(
+                ". The search left `{}` at an end of its range, so give it another `search`",
+                names[place]
+            ));
+        }
+    }
+    None
+}
+
 impl Finding {
     fn line(&self) -> String {
         let others: Vec<String> = self.other_runs.iter().map(u64::to_string).collect();
@@ -104,6 +137,7 @@ impl Finding {
             [run] => format!(", like run {run}"),
             runs => format!(", like runs {}", runs.join(", ")),
         };
-        format!("{}{likewise}: {}", self.subject, self.cause)
+        let aside = self.aside.as_deref().unwrap_or_default();
+        format!("{}{likewise}: {}{aside}", self.subject, self.cause)
     }
 }

@@ -7,7 +7,6 @@ use dagt_algos::internal::{Listed, Searched};
 use super::block::{Block, selection};
 use super::grid::{Branch, Dimension};
 use super::tree::{Node, Shape};
-use super::usual::UsualMethods;
 use super::values::{read_axis, read_value};
 use crate::settings::method::{self, ChosenMethod, TextPlace};
 use crate::settings::{Axis, Key, Type, Value};
@@ -28,7 +27,7 @@ struct Candidate {
 pub(super) fn read_methods(
     block: &Block,
     registry: &Registry,
-    usual: &UsualMethods,
+    usual: &[&'static str],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Branch>> {
     let selector = Key::selector(method::NAME, registry.methods.names());
@@ -81,7 +80,7 @@ fn named(
     block: &Block,
     selector: &Key,
     registry: &Registry,
-    usual: &UsualMethods,
+    usual: &[&'static str],
 ) -> Result<Vec<Candidate>> {
     if let Some(node) = block.node.get(method::SEEKS) {
         let error =
@@ -93,7 +92,7 @@ fn named(
     let given = given_parameters(block)?;
     let mut known = Vec::new();
     let mut candidates = Vec::new();
-    for name in block.chosen(selector, &usual.names)? {
+    for name in block.chosen(selector, usual)? {
         let listed = registry.listed(name);
         let mut parameters = Vec::new();
         for range in listed.map_or(&[][..], |listed| listed.parameters) {
@@ -118,14 +117,6 @@ fn named(
             definition: selection(selector, name).to_vec(),
             parameters,
         });
-    }
-    if let Some(text) = usual
-        .typed
-        .filter(|_| block.node.get(method::NAME).is_none())
-    {
-        let node = &Node::from_text(text)?;
-        let equations = node.get(method::EQUATIONS).expect("it is typed");
-        candidates.push(typed(&Block { node, ..*block }, equations, registry)?);
     }
     match given
         .iter()

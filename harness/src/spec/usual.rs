@@ -12,21 +12,6 @@ use crate::{Metric, Registry};
 /// A run on a problem that moves has this many iterations.
 const ITERATIONS_IN_MOTION: u64 = 2000;
 
-/// No listed method seeks an equilibrium under bounds on `u`. This is `primal-dual`, with each
-/// agent's own gradient.
-const NASH_PRIMAL_DUAL: &str = r#"
-name = "nash-primal-dual"
-seeks = "nash"
-parameters = { penalty = { search = [0.0001, 100.0] }, dual_step = { search = [0.001, 1.0] } }
-equations = """
-u = track(phi(x))
-shifted = u + multiplier/penalty
-price = penalty*(shifted - project_aggregate(shifted))
-x' = project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u)/N + price)))
-multiplier' = mix(multiplier) + dual_step*(price - multiplier)
-"""
-"#;
-
 pub(super) const ON_TIES: &str = "some units have equal linear costs, so x* may not be unique; \
     the runs stop on `metric = \"gap\"`, which is the same for every minimiser";
 
@@ -39,13 +24,6 @@ pub(super) struct Needs {
     /// Whether any of them stands still.
     at_rest: bool,
     may_be_tied: bool,
-}
-
-/// The methods of a block that names none.
-pub(super) struct UsualMethods {
-    pub names: Vec<&'static str>,
-    /// One more, as a spec would type it.
-    pub typed: Option<&'static str>,
 }
 
 impl Needs {
@@ -84,22 +62,19 @@ impl Needs {
     }
 
     /// Every method runs on every problem, so one with bounds on `u` rules the others out.
-    pub(super) fn methods(&self) -> UsualMethods {
-        let mut usual = UsualMethods {
-            names: Vec::new(),
-            typed: None,
-        };
+    pub(super) fn methods(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
         match (self.optimum, self.aggregate_bounds) {
-            (true, true) => usual.names.push("primal-dual"),
-            (true, false) => usual.names.extend(method::USUAL),
+            (true, true) => names.push("primal-dual"),
+            (true, false) => names.extend(method::USUAL),
             (false, _) => {}
         }
         match (self.equilibrium, self.aggregate_bounds) {
-            (true, true) => usual.typed = Some(NASH_PRIMAL_DUAL),
-            (true, false) => usual.names.push("nash-tracking"),
+            (true, true) => names.push("nash-primal-dual"),
+            (true, false) => names.push("nash-tracking"),
             (false, _) => {}
         }
-        usual
+        names
     }
 
     /// What a key of `[stop]` is here, if the spec is silent and its default would not suit.

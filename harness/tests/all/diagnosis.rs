@@ -148,6 +148,31 @@ fn a_run_that_rests_on_a_hilltop_is_named_though_its_neighbours_converge() {
     );
 }
 
+fn capped(cost: &str) -> Value {
+    json!({ "kind": "formula", "cost": cost, "data": { "r": [1, 2, 3, 4, 5, 6] }, "aggregate_upper": 1 })
+}
+
+#[test]
+fn prices_that_cannot_agree_under_push_sum_are_named() {
+    let spec = json!({
+        "problem": capped("(x - r)^2"),
+        "network": { "topology": "directed-random", "probability": 0.4 },
+        "method": { "tracker": "push-sum", "step": 0.02, "parameters": { "dual_step": 0.1, "penalty": 1 } },
+        "stop": { "max_iterations": 2000 },
+    });
+    assert_cured(&spec, &["no common price", "row-stochastic"]);
+}
+
+#[test]
+fn a_parameter_that_is_held_back_by_its_range_is_named() {
+    let spec = json!({ "problem": capped("1e7*(x - r)^2"), "stop": { "max_iterations": 300 } });
+    let lines = diagnosis(&spec);
+    assert!(
+        lines[0].contains("`penalty` at an end of its range"),
+        "{lines:?}"
+    );
+}
+
 #[test]
 fn a_cost_with_no_minimum_is_not_blamed_on_the_step() {
     let spec = json!({

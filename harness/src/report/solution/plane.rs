@@ -46,7 +46,7 @@ pub(super) fn panel(scene: &Scene) -> Option<Panel> {
     series.push(Series::marks("start", BLACK, places(&instance.start)));
     if stars.is_empty() {
         for shown in scene.points() {
-            stars.push(Series::marks(shown.name, shown.style + 1, places(shown.x)));
+            stars.push(Series::marks(shown.name, shown.style, places(shown.x)));
         }
     }
     series.extend(stars.into_iter().map(|own| own.marked(Mark::Star)));
