@@ -36,8 +36,8 @@ const MAX_WORK: u64 = 20_000_000_000;
 
 /// From this much arithmetic on, the search also ends once so many generations have left the best
 /// length above this share of what it was.
-const MUCH_WORK: u64 = 1_000_000_000;
-const IDLE_GENERATIONS: usize = 8;
+const MUCH_WORK: u64 = 3_000_000_000;
+const IDLE_GENERATIONS: usize = 16;
 const LITTLE_GAIN: f64 = 0.99;
 
 /// Whatever they cost, there are this many generations.
