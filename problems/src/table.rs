@@ -152,6 +152,21 @@ impl Table {
         })
     }
 
+    /// Adds a column that gives `error` to whatever asks for it.
+    pub fn with_unusable(mut self, title: &str, error: Error) -> Result<Self> {
+        self.columns.push(Column::new(title, Err(error)));
+        Ok(Self {
+            arrays: self.arrays,
+            ..Self::from_origin(self.origin, self.rows, self.columns)?
+        })
+    }
+
+    /// The title and the numbers of each column that has numbers.
+    pub fn usable(&self) -> impl Iterator<Item = (&str, &[f64])> {
+        let columns = self.columns.iter();
+        columns.filter_map(|own| Some((own.title.as_str(), own.values.as_deref().ok()?)))
+    }
+
     /// The table with only these rows, which it must have.
     pub fn with_rows(&self, rows: &[usize]) -> Self {
         let mut table = self.clone();

@@ -3,16 +3,18 @@
 mod compiled;
 mod draw;
 mod names;
+mod shapes;
 
 use std::sync::Arc;
 
 use dagt_equations::{Binary, Formula as Text, Gradient, Graph, Id, Shape};
 
 use compiled::{Compiled, Variables};
-use names::Names;
+use names::{Names, parse_phi};
 
 pub use draw::draw_columns;
 pub use names::{BUILT_IN_NAMES, MAX_DIM};
+pub use shapes::{Lengths, Unfinished};
 
 use crate::problem::{Block, Term};
 use crate::symbolic::Symbolic;
@@ -45,29 +47,10 @@ struct Written {
 
 impl Written {
     fn new(mut names: Names, dim: Option<usize>, cost: &str, phi: &[&str]) -> Result<Self> {
-        let parse_phi = |text: &&str| Text::parse(text).map_err(|error| error.about("`phi`"));
-        let phi_texts = phi.iter().map(parse_phi).collect::<Result<Vec<Text>>>()?;
+        let phi_texts = parse_phi(phi)?;
         let cost_text = Text::parse(cost).map_err(|error| error.about("`cost`"))?;
-        names.make_x(dim, &cost_text, &phi_texts)?;
-
-        let mut phi = Vec::new();
-        for text in &phi_texts {
-            let value = text.evaluate(&mut names);
-            let value = value.map_err(|error| error.about("`phi`"))?;
-            if matches!(value.shape, Shape::Matrix { .. }) {
-                let error = Error::new(format!("`phi` gives {}", value.shape));
-                return Err(error.remedy("give a number or a vector, such as `M @ x`"));
-            }
-            phi.extend(value.nodes);
-        }
-        if phi_texts.is_empty() {
-            phi.clone_from(&names.variables.x);
-        }
-        if phi.len() > MAX_DIM {
-            let error = Error::new(format!("`phi` may have at most {MAX_DIM} coordinates"));
-            return Err(error.remedy("aggregate fewer numbers"));
-        }
-        names.make_u(phi.len());
+        names.make_x(dim, cost_text.names(), &phi_texts)?;
+        let phi = names.make_u(&phi_texts)?;
 
         let cost = cost_text.evaluate(&mut names);
         let cost = cost.map_err(|error| error.about("`cost`"))?;

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use dagt_equations::{Array, Formula as Text, Graph, Id, Scope, Value};
+use dagt_equations::{Array, Formula as Text, Graph, Id, Scope, Shape, Value};
 
 use super::compiled::Variables;
 use crate::{Data, Error, Result};
@@ -33,6 +33,11 @@ impl Variable {
             coordinate: (!digits.is_empty()).then(|| digits.parse().unwrap_or(usize::MAX)),
         })
     }
+}
+
+pub(super) fn parse_phi(texts: &[&str]) -> Result<Vec<Text>> {
+    let parse = |text: &&str| Text::parse(text).map_err(|error| error.about("`phi`"));
+    texts.iter().map(parse).collect()
 }
 
 /// Gives the names of the formulas their meaning.
@@ -112,9 +117,15 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// Makes the variables of `x`: `dim` of them, or else as many as the formulas name.
-    pub(super) fn make_x(&mut self, dim: Option<usize>, cost: &Text, phi: &[Text]) -> Result<()> {
-        let names = phi.iter().chain([cost]).flat_map(Text::names);
+    /// Makes the variables of `x`: `dim` of them, or else as many as the formulas name. `others`
+    /// are the names that are read outside `phi`.
+    pub(super) fn make_x<'b>(
+        &mut self,
+        dim: Option<usize>,
+        others: impl Iterator<Item = &'b str>,
+        phi: &'b [Text],
+    ) -> Result<()> {
+        let names = phi.iter().flat_map(Text::names).chain(others);
         // Where φ(x) = x, u is as long as x.
         let of_x = names
             .filter_map(Variable::named)
@@ -134,10 +145,27 @@ impl<'a> Names<'a> {
         Ok(())
     }
 
-    /// Makes the variables of `u` and `s`.
-    pub(super) fn make_u(&mut self, dim: usize) {
-        self.variables.u = self.graph.variables(dim);
-        self.variables.s = self.graph.variables(dim);
+    /// Returns the coordinates of `φ`, and makes as many variables of `u` and of `s`.
+    pub(super) fn make_u(&mut self, phi_texts: &[Text]) -> Result<Vec<Id>> {
+        let mut phi = Vec::new();
+        for text in phi_texts {
+            let value = text.evaluate(self).map_err(|error| error.about("`phi`"))?;
+            if matches!(value.shape, Shape::Matrix { .. }) {
+                let error = Error::new(format!("`phi` gives {}", value.shape));
+                return Err(error.remedy("give a number or a vector, such as `M @ x`"));
+            }
+            phi.extend(value.nodes);
+        }
+        if phi_texts.is_empty() {
+            phi.clone_from(&self.variables.x);
+        }
+        if phi.len() > MAX_DIM {
+            let error = Error::new(format!("`phi` may have at most {MAX_DIM} coordinates"));
+            return Err(error.remedy("aggregate fewer numbers"));
+        }
+        self.variables.u = self.graph.variables(phi.len());
+        self.variables.s = self.graph.variables(phi.len());
+        Ok(phi)
     }
 
     /// Fails if the formulas, now that all are read, leave out what they need.
@@ -194,7 +222,7 @@ impl<'a> Names<'a> {
         Ok(())
     }
 
-    fn constant(&self, name: &str) -> Option<f64> {
+    pub(super) fn constant(&self, name: &str) -> Option<f64> {
         self.constants
             .iter()
             .find(|(own, _)| own.to_lowercase() == name)
@@ -210,7 +238,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    fn unknown(&self, written: &str) -> Error {
+    pub(super) fn unknown(&self, written: &str) -> Error {
         let mut valid = self.own.clone();
         if written == "t" && valid.contains(&"x") {
             let error = Error::new("unknown name `t`");
