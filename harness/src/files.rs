@@ -117,6 +117,16 @@ pub(crate) fn directory_of(path: &Path) -> &Path {
     }
 }
 
+/// Fails if there is something at `output` that a file cannot take the place of.
+pub(crate) fn check_is_file_or_absent(output: &Path) -> Result<()> {
+    if output.exists() && !output.is_file() {
+        return Err(Error::new("this is not a regular file")
+            .remedy(advice::NAME_A_FILE)
+            .in_file(output.display()));
+    }
+    Ok(())
+}
+
 /// Fails if `output` is one of `inputs`, by whatever name.
 pub(crate) fn check_is_no_input(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     let Ok(target) = output.canonicalize() else {

@@ -1,9 +1,8 @@
 //! The constants, the certificate and the rates of one run.
 
-use std::ops::Range;
-
 use dagt_algos::theory::{Certificate, Iteration, PaperRule, Theorem, best_central, central_rate};
 use dagt_problems::internal::Measured;
+use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::plan::{Builder, Columns, Group};
@@ -14,6 +13,9 @@ use crate::{Constants, Method, Result, Solver, Tuning};
 
 /// Beyond this many agents, `auto` is left unsettled: its trial runs would take minutes.
 const MAX_AGENTS_TO_TUNE: usize = 1000;
+
+/// Each thread analyses this many runs of a batch.
+const RUNS_PER_THREAD: usize = 8;
 
 /// Two rates closer than this differ by rounding alone.
 const SAME_RATE: f64 = 1e-12;
@@ -95,14 +97,29 @@ impl TheoremName {
 }
 
 impl Analysis {
-    /// Those of some runs, computed side by side.
-    pub(crate) fn of_runs(spec: &Spec, builder: &Builder, runs: Range<u64>) -> Result<Vec<Self>> {
-        let analyze = |run| Self::of(&Group::of(spec, run), builder, run);
-        runs.into_par_iter().map(analyze).collect()
+    /// Those of all the runs, a few at a time, each few computed side by side. Once `cancelled` has
+    /// returned true, they mean nothing.
+    pub(crate) fn in_batches<'a>(
+        spec: &'a Spec,
+        builder: &'a Builder,
+        pool: &'a ThreadPool,
+        cancelled: &'a (dyn Fn() -> bool + Sync),
+    ) -> impl Iterator<Item = Result<Vec<Self>>> {
+        let size = RUNS_PER_THREAD * pool.current_num_threads();
+        let analyze = move |run| Self::of(&Group::of(spec, run), builder, run, cancelled);
+        (0..spec.runs()).step_by(size).map(move |first| {
+            let runs = first..spec.runs().min(first + size as u64);
+            pool.install(|| runs.into_par_iter().map(analyze).collect())
+        })
     }
 
-    fn of(group: &Group, builder: &Builder, run: u64) -> Result<Self> {
-        let (solver, tuning) = solver_and_tuning(group, builder, run)?;
+    fn of(
+        group: &Group,
+        builder: &Builder,
+        run: u64,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Self> {
+        let (solver, tuning) = solver_and_tuning(group, builder, run, cancelled)?;
         let setup = solver.setup();
         let instance = setup.model.instance();
         let Measured { curvature, global } = instance.curvature();
@@ -203,13 +220,14 @@ fn solver_and_tuning(
     group: &Group,
     builder: &Builder,
     run: u64,
+    cancelled: &dyn Fn() -> bool,
 ) -> Result<(Solver, Option<Tuning>)> {
     let free = group.free(run);
     let needs_search = free.tuning().is_none() || free.gossip.is_none();
     if needs_search && group.agents > MAX_AGENTS_TO_TUNE {
         return Ok((builder.solver(group)?, None));
     }
-    let tuned = builder.tuned(group, run, &|| false)?;
+    let tuned = builder.tuned(group, run, cancelled)?;
     Ok((tuned.solver, Some(tuned.tuning)))
 }
 

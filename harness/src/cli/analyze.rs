@@ -18,9 +18,6 @@ use crate::plot::render_all;
 /// Up to this many runs are described in full.
 const MAX_IN_FULL: u64 = 24;
 
-/// Each thread analyses this many runs between two printings.
-const RUNS_PER_THREAD: usize = 8;
-
 pub(super) fn analyze(
     arguments: &Analyze,
     registry: &Arc<Registry>,
@@ -54,10 +51,8 @@ fn print_analyses(
 ) -> CommandResult {
     let Prepared { spec, builder, .. } = prepared;
     let is_brief = spec.runs() > MAX_IN_FULL;
-    let chunk = RUNS_PER_THREAD * pool.current_num_threads();
-    for first in (0..spec.runs()).step_by(chunk) {
-        let runs = first..spec.runs().min(first + chunk as u64);
-        for analysis in pool.install(|| Analysis::of_runs(spec, builder, runs))? {
+    for batch in Analysis::in_batches(spec, builder, pool, &|| false) {
+        for analysis in batch? {
             if json {
                 writeln!(out, "{}", analysis.json())?;
             } else if is_brief {

@@ -15,7 +15,6 @@ mod run;
 mod signals;
 mod simd;
 mod stored;
-mod summary;
 mod terminal;
 
 use std::ffi::OsString;
@@ -44,27 +43,28 @@ impl Registry {
     /// Like the `dagt` command, it prints, and handles Ctrl-C. To run a spec from within a program,
     /// use an [`Experiment`](crate::Experiment).
     pub fn run(self, words: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-        main(&Arc::new(self), words.into_iter().map(Into::into).collect())
+        main(&Arc::new(self), words.into_iter().map(Into::into).collect()).into()
     }
 }
 
-fn main(registry: &Arc<Registry>, words: Vec<OsString>) -> ExitCode {
+/// Returns the exit code.
+pub(crate) fn main(registry: &Arc<Registry>, words: Vec<OsString>) -> u8 {
     let command = match Arguments::try_parse_from(words) {
         Ok(arguments) => arguments.command,
         Err(error) => {
             let _ = error.print();
-            return ExitCode::from(error.exit_code() as u8);
+            return error.exit_code() as u8;
         }
     };
     let mut out = BufWriter::new(io::stdout());
     let outcome = dispatch(command, registry, &mut out);
     let flushed = out.flush().map_err(Failure::from);
     match outcome.and(flushed) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(failure) => {
             let code = failure.exit_code();
             terminal::report(failure);
-            ExitCode::from(code)
+            code
         }
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::failure::CommandResult;
 use crate::execute::{CancelToken, Progress};
 use crate::store::{Cell, Results};
-use crate::text::spreadsheet;
+use crate::stored::csv_pieces;
 
 /// One object on each line, with the final `x` if that was recorded.
 pub(super) fn json_lines(
@@ -50,22 +50,8 @@ fn json_line(
 }
 
 pub(super) fn csv(results: &Results, out: &mut impl Write) -> CommandResult {
-    let mut writer = csv::Writer::from_writer(out);
-    let header = results.column_names().map(spreadsheet);
-    writer.write_record(header).map_err(to_io)?;
-    for rows in results.table_windows() {
-        for cells in results.table_rows(rows)? {
-            let record = cells.iter().map(Cell::for_spreadsheet);
-            writer.write_record(record).map_err(to_io)?;
-        }
+    for piece in csv_pieces(results) {
+        out.write_all(&piece?)?;
     }
-    Ok(writer.flush()?)
-}
-
-/// The library's own conversion would hide that the pipe is closed.
-fn to_io(error: csv::Error) -> io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(cause) => cause,
-        other => io::Error::other(format!("{other:?}")),
-    }
+    Ok(())
 }

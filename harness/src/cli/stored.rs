@@ -9,7 +9,6 @@ use super::failure::{CommandResult, Failure};
 use super::{signals, simd, terminal};
 use crate::execute::{CancelToken, Monitor, Replace, thread_pool};
 use crate::files::behind_link;
-use crate::folder::Folder;
 use crate::plan::Builder;
 use crate::report::Page;
 use crate::store::Results;
@@ -26,11 +25,10 @@ pub(super) fn report(
     let default = named_after(path, "-report");
     let directory = arguments.output.as_ref().unwrap_or(&default);
     let results = Results::open(path)?;
-    let inputs = std::slice::from_ref(path);
-    let mut folder = Folder::open(directory, "report", arguments.force, inputs)?;
-    let figures = thread_pool(0)?.install(|| report::write(&results, registry, &mut folder))?;
+    let write = || report::write(&results, registry, directory, arguments.force);
+    let figures = thread_pool(0)?.install(write)?;
     let figures = counted(figures as u64, "figure");
-    let page = folder.path(Page::NAME);
+    let page = directory.join(Page::NAME);
     Ok(writeln!(out, "Drew {figures}. Open {}", page.display())?)
 }
 

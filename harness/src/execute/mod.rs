@@ -23,7 +23,7 @@ pub use monitor::{CancelToken, Event, Progress};
 pub(crate) use output::{Output, Replace};
 pub(crate) use share::share;
 pub(crate) use sidecar::Sidecar;
-pub(crate) use space::check_space;
+pub(crate) use space::{can_address, check_space};
 pub(crate) use sweep::{Sweep, Tally};
 #[cfg(feature = "mpi")]
 pub(crate) use worker::work;

@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::monitor::Monitor;
 use super::share::{share, with_journalled};
 use super::sweep::{Sweep, UNFINISHED};
+use crate::files::check_is_file_or_absent;
 use crate::plan::{Builder, GroupFinder};
 use crate::settings::run::record_toml;
 use crate::spec::{Outline, Spec};
@@ -85,11 +86,7 @@ impl<'a> Output<'a> {
         replace: Replace,
         numerics: Numerics,
     ) -> Result<Self> {
-        if path.exists() && !path.is_file() {
-            return Err(Error::new("this is not a regular file")
-                .remedy(advice::NAME_A_FILE)
-                .in_file(path.display()));
-        }
+        check_is_file_or_absent(path)?;
         let recipe = format!("{numerics} {}", record_toml(&spec.record));
         let (journal, recovered) = Journal::open(path, xxh3_64(recipe.as_bytes()))?;
         let earlier = Earlier::find(path, replace)?;

@@ -55,7 +55,8 @@ fn shortage(survey: &Survey, share: f64, path: &Path) -> Option<String> {
     None
 }
 
-fn can_address(bytes: usize) -> bool {
+/// Whether the system would grant this much memory at once. None of it is touched.
+pub(crate) fn can_address(bytes: usize) -> bool {
     // Without `black_box` the compiler would drop an allocation that is never used.
     let mut trial = Vec::<u8>::new();
     std::hint::black_box(&mut trial)

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use dagt_algos::internal::Simd;
 use prepared::Target;
 pub(crate) use prepared::{Finished, Prepared};
+use rayon::ThreadPool;
 
 use crate::execute::{CancelToken, Event, Monitor, Replace, thread_pool};
 use crate::files::behind_link;
@@ -18,7 +19,7 @@ use crate::store::{Results, Shard};
 use crate::{Graph, Registry, Result};
 
 /// What errors call a spec that has no file.
-const NAMELESS: &str = "spec";
+pub(crate) const NAMELESS: &str = "spec";
 
 /// A spec, with its inputs and the options for running it.
 ///
@@ -103,7 +104,7 @@ impl<'a> Experiment<'a> {
     /// # Ok::<(), dagt::Error>(())
     /// ```
     pub fn from_value(spec: &impl serde::Serialize) -> Self {
-        Self::new(Source::Value(Node::from_value(spec)))
+        Self::from_tree(Node::from_value(spec))
     }
 
     /// Gives a table from memory: named columns, with one number for each agent. The spec uses it
@@ -184,9 +185,22 @@ impl<'a> Experiment<'a> {
     ///
     /// A run that diverges is a result, and no error.
     pub fn run(self) -> Result<Results> {
-        let threads = self.threads;
-        let prepared = self.prepare()?;
-        Ok(prepared.run(&thread_pool(threads)?, None)?.results)
+        let pool = self.thread_pool()?;
+        Ok(self.prepare()?.run(&pool, None)?.results)
+    }
+
+    pub(crate) fn from_tree(root: Result<Node>) -> Self {
+        Self::new(Source::Value(root))
+    }
+
+    /// Gives a table or a graph that has been read already.
+    pub(crate) fn input(mut self, input: Value) -> Self {
+        self.in_memory.push(input);
+        self
+    }
+
+    pub(crate) fn thread_pool(&self) -> Result<ThreadPool> {
+        thread_pool(self.threads)
     }
 
     /// Runs only one part of the grid.
@@ -209,6 +223,19 @@ impl<'a> Experiment<'a> {
 
     /// The first half of `run`, which reads and checks, but computes no run and writes nothing.
     pub(crate) fn prepare(self) -> Result<Prepared<'a>> {
+        self.prepare_if(|_| Ok(()))
+    }
+
+    /// The same, if the spec passes `check` before anything is built from it.
+    pub(crate) fn prepare_if(self, check: fn(&Spec) -> Result<()>) -> Result<Prepared<'a>> {
+        let (spec, paths) = self.read()?;
+        check(&spec)?;
+        let builder = Builder::new(self.simd);
+        Prepared::new(spec, builder, paths, self.target, self.monitor)
+    }
+
+    /// The spec, and the files that were read for it.
+    pub(crate) fn read(&self) -> Result<(Spec, Vec<PathBuf>)> {
         let mut name = NAMELESS.to_owned();
         let mut directory = Path::new("");
         let root = match &self.source {
@@ -227,12 +254,16 @@ impl<'a> Experiment<'a> {
             in_memory: &self.in_memory,
             directory,
         };
-        let spec = Spec::read(&name, root, &inputs, &self.registry.unwrap_or_default())?;
+        let spec = Spec::read(
+            &name,
+            root,
+            &inputs,
+            &self.registry.clone().unwrap_or_default(),
+        )?;
         let mut paths = inputs.paths_of(&spec.files());
         if let Source::File(path) = &self.source {
             paths.push(path.clone());
         }
-        let builder = Builder::new(self.simd);
-        Prepared::new(spec, builder, paths, self.target, self.monitor)
+        Ok((spec, paths))
     }
 }

@@ -6,9 +6,10 @@ use std::time::Instant;
 use rayon::ThreadPool;
 
 use crate::Result;
+use crate::analyze::Analysis;
 use crate::diagnosis::diagnose;
 use crate::execute::{
-    Cluster, Event, Monitor, Output, Replace, Sidecar, Sweep, Tally, check_space, share,
+    Cluster, Event, Monitor, Output, Progress, Replace, Sidecar, Sweep, Tally, check_space, share,
 };
 use crate::files::check_is_no_input;
 use crate::plan::{Builder, Selection, Survey, preflight};
@@ -103,6 +104,24 @@ impl<'a> Prepared<'a> {
         )
     }
 
+    /// What the theory says of each run, as `dagt analyze --json` has it.
+    pub(crate) fn analyze(mut self, pool: &ThreadPool) -> Result<Vec<serde_json::Value>> {
+        let token = self.monitor.token.clone();
+        let cancelled = || token.is_cancelled();
+        let mut progress = Progress::none_of(self.spec.runs());
+        let mut rows = Vec::new();
+        self.monitor.progress(progress);
+        for batch in Analysis::in_batches(&self.spec, &self.builder, pool, &cancelled) {
+            if cancelled() {
+                return Err(progress.cancellation());
+            }
+            rows.extend(batch?.iter().map(Analysis::json));
+            progress.computed = rows.len() as u64;
+            self.monitor.progress(progress);
+        }
+        Ok(rows)
+    }
+
     /// Computes the runs on `pool`, and on the other ranks of `cluster`.
     pub(crate) fn run(
         mut self,
@@ -122,6 +141,7 @@ impl<'a> Prepared<'a> {
             finished.diagnosis = pool.install(|| diagnose(spec, builder, results, &cancelled))?;
         }
         finished.results.notes = [self.monitor.notes, finished.diagnosis.clone()].concat();
+        finished.results.sources.extend(self.inputs);
         Ok(finished)
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::{Choice, Plans, Simd, tune};
-use dagt_problems::internal::Finished;
+use dagt_problems::internal::{Finished, Lengths};
 
 use super::cache::Cache;
 use super::decoded::GraphChoice;
@@ -90,7 +90,7 @@ impl Builder {
         let built = self
             .problems
             .get(key, group.agents, || build_problem(group).map(Arc::new));
-        built.map_err(|error| blame(group, &format!("problem `{}`", group.problem.kind), error))
+        built.map_err(|error| blame_problem(group, error))
     }
 
     pub(crate) fn network(&self, group: &Group) -> Result<BuiltNetwork> {
@@ -189,6 +189,10 @@ impl Builder {
     }
 }
 
+fn blame_problem(group: &Group, error: Error) -> Error {
+    blame(group, &format!("problem `{}`", group.problem.kind), error)
+}
+
 fn blame_method(group: &Group, error: Error) -> Error {
     let chosen = group.method.chosen;
     let subject = format!("`{}` on `{}`", chosen.name, group.network.graph.name());
@@ -206,7 +210,20 @@ fn blame(group: &Group, subject: &str, error: Error) -> Error {
     error.in_file(&group.spec.name)
 }
 
-fn build_problem(group: &Group) -> Result<BuiltProblem> {
+/// The shape that each of `names` has in the formulas of a group's problem, if that has formulas.
+pub(crate) fn shapes(group: &Group, names: &[&str]) -> Result<Option<Vec<Result<Lengths>>>> {
+    let find = || {
+        group
+            .problem
+            .own
+            .shapes(&mut data_of(group)?, names)
+            .transpose()
+    };
+    find().map_err(|error| blame_problem(group, error))
+}
+
+/// All that a group's problem is built from, beside its own settings.
+fn data_of(group: &Group) -> Result<Data> {
     let settings = &group.problem.common;
     let data = match &settings.data {
         None => Data::seeded(group.seed, group.agents),
@@ -231,9 +248,13 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
     let lower = settings.lower.unwrap_or(f64::NEG_INFINITY);
     let upper = settings.upper.unwrap_or(f64::INFINITY);
     let mut data = data.bounded(lower, upper);
-    let own = &*group.problem.own;
-    group.problem.task.apply(&mut data, own)?;
-    let model = own.build(&mut data, settings)?;
+    group.problem.task.apply(&mut data, &*group.problem.own)?;
+    Ok(data)
+}
+
+fn build_problem(group: &Group) -> Result<BuiltProblem> {
+    let mut data = data_of(group)?;
+    let model = group.problem.own.build(&mut data, &group.problem.common)?;
     let typed = group
         .spec
         .methods()

@@ -17,7 +17,7 @@ mod solution;
 mod surge;
 mod typed;
 
-pub(crate) use build::{Builder, BuiltProblem, ProblemKey, Tuned};
+pub(crate) use build::{Builder, BuiltProblem, ProblemKey, Tuned, shapes};
 pub(crate) use columns::Columns;
 pub(crate) use group::{Group, GroupFinder, Population};
 pub(crate) use preflight::{Survey, preflight};

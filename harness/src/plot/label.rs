@@ -31,6 +31,12 @@ pub(crate) fn math(label: &str) -> String {
         .replace('}', BASELINE)
 }
 
+/// One of our own labels without its subscripts and superscripts, for where none can be drawn.
+pub(crate) fn on_baseline(label: &str) -> String {
+    let level = spans(label).filter(|span| span.offset == 0.0);
+    level.map(|span| span.text).collect()
+}
+
 /// A piece of a label that stands at one height.
 pub(super) struct Span<'a> {
     pub text: &'a str,

@@ -24,5 +24,5 @@ mod view;
 pub(crate) use export::{ENDINGS, Rendered, render_all};
 pub(crate) use figure::{Axis, Figure, Heatmap, Panel, Tile};
 pub(crate) use geometry::{Interval, LINE_BREAK, Point};
-pub(crate) use label::math;
+pub(crate) use label::{math, on_baseline};
 pub(crate) use series::{BLACK, Band, Mark, Series, all_points};

@@ -24,12 +24,14 @@ const MAX_ROWS: usize = 200;
 const CSV_FILE: &str = "best.csv";
 const LATEX_FILE: &str = "best.tex";
 
-/// Writes the report into `folder`, and returns how many figures it has.
+/// Writes the report into `directory`, and returns how many figures it has.
 pub(crate) fn write(
     results: &Results,
     registry: &Arc<Registry>,
-    folder: &mut Folder,
+    directory: &Path,
+    force: bool,
 ) -> Result<usize> {
+    let mut folder = Folder::open(directory, "report", force, &results.sources)?;
     let table = Table::read(results)?;
     let outline = Outline::parse(&results.name, &results.spec)?;
     let ranking = Ranking::new(&table, outline.weights_are_auto);

@@ -19,13 +19,13 @@ const SIMILAR_TRAFFIC: f64 = 1.05;
 
 /// What the x axis counts.
 #[derive(Clone, Copy)]
-enum Cost {
+pub(super) enum Cost {
     Iterations,
     NumbersSent,
 }
 
 impl Cost {
-    fn axis(self) -> Axis {
+    pub(super) fn axis(self) -> Axis {
         match self {
             Self::Iterations => Axis::linear("iteration"),
             Self::NumbersSent => Axis::linear("numbers sent"),
@@ -48,11 +48,34 @@ impl Cost {
 }
 
 /// What one figure shows.
-struct Plot {
-    quantity: Quantity,
+pub(super) struct Plot {
+    pub quantity: Quantity,
     /// Of the y axis.
-    label: String,
-    cost: Cost,
+    pub label: String,
+    pub cost: Cost,
+}
+
+/// One method in one scenario.
+pub(super) struct Curve {
+    pub line: Series,
+    /// Whether some seed did not converge, though it was meant to.
+    pub has_failed: bool,
+}
+
+impl Curve {
+    /// The line, and the mark at its end.
+    fn into_series(self, style: usize) -> [Series; 2] {
+        let mut points = self.line.points.iter().copied();
+        let end = Vec::from_iter(points.rfind(|(_, y)| y.is_finite()));
+        if self.has_failed {
+            [
+                self.line,
+                Series::crosses("did not converge on every seed", end),
+            ]
+        } else {
+            [self.line, Series::marks("", style, end)]
+        }
+    }
 }
 
 /// One figure for each traced scalar, and the first of them again against communication.
@@ -83,7 +106,7 @@ pub(super) fn figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure
 }
 
 /// The label of a quantity that is one number, and so makes a curve.
-fn label(quantity: Quantity) -> Option<String> {
+pub(super) fn label(quantity: Quantity) -> Option<String> {
     match quantity {
         Quantity::Error => Some("stopping metric".to_owned()),
         Quantity::ObjectiveGap => Some(math("F(x_{k}) − F(x*)")),
@@ -114,7 +137,9 @@ impl Plot {
         for scenario in ranking.scenarios.iter().take(MAX_PANELS) {
             let mut series = Vec::new();
             for entry in scenario.entries.iter().take(MAX_METHODS) {
-                series.extend(self.curve(results, ranking, entry)?);
+                if let Some(curve) = self.curve(results, ranking, entry)? {
+                    series.extend(curve.into_series(entry.style));
+                }
             }
             let y = self.y_axis(ranking.table, scenario);
             panels.push(Panel::new(&scenario.label, self.cost.axis(), y, series));
@@ -132,7 +157,7 @@ impl Plot {
     }
 
     /// The error is named after the metric that the scenario stops by.
-    fn y_axis(&self, table: &Table, scenario: &Scenario) -> Axis {
+    pub(super) fn y_axis(&self, table: &Table, scenario: &Scenario) -> Axis {
         match self.quantity {
             Quantity::Error => {}
             // It grows, and in a game or outside the bounds on u it may be negative.
@@ -148,16 +173,21 @@ impl Plot {
         })
     }
 
-    /// An entry's line and the mark at its end, or nothing if it has nothing to show.
-    fn curve(&self, results: &Results, ranking: &Ranking, entry: &Entry) -> Result<Vec<Series>> {
+    /// `None` if the entry has nothing to show.
+    pub(super) fn curve(
+        &self,
+        results: &Results,
+        ranking: &Ranking,
+        entry: &Entry,
+    ) -> Result<Option<Curve>> {
         let rows = &entry.best[..entry.best.len().min(MAX_SEEDS)];
         let traces = traces_by_length(results, rows, self.quantity)?;
         // The curve ends with the median run.
         let Some(median_run) = traces.get(traces.len() / 2) else {
-            return Ok(Vec::new());
+            return Ok(None);
         };
         let Some(cost_per_iteration) = self.cost.per_iteration(ranking.table, rows) else {
-            return Ok(Vec::new());
+            return Ok(None);
         };
         let mut line = Series::line(ranking.label(entry), entry.style, Vec::new());
         let iterations = &median_run.iterations;
@@ -173,18 +203,12 @@ impl Plot {
                 line.band.push(values.band_at(x));
             }
         }
-        let last_finite = line.points.iter().copied().rfind(|(_, y)| y.is_finite());
-        let end = Vec::from_iter(last_finite);
         // No run is meant to converge to a solution that moves.
         let is_moving = ranking.table.number(TIME_STEP, rows[0]) > 0.0;
         let has_diverged = ranking.table.has_status(Status::Diverged);
         let has_followed = is_moving && !rows.iter().copied().any(has_diverged);
-        let end = if has_followed || ranking.table.all_converged(&entry.best) {
-            Series::marks("", entry.style, end)
-        } else {
-            Series::crosses("did not converge on every seed", end)
-        };
-        Ok(vec![line, end])
+        let has_failed = !has_followed && !ranking.table.all_converged(&entry.best);
+        Ok(Some(Curve { line, has_failed }))
     }
 }
 

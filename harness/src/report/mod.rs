@@ -6,6 +6,7 @@
 mod best;
 mod by_axis;
 mod contents;
+mod convergence;
 mod curves;
 mod graph_layout;
 mod graphs;
@@ -17,9 +18,12 @@ mod ranking;
 mod solution;
 mod spectral_gap;
 mod statistics;
+mod summary;
 mod tuning;
 
 pub(crate) use contents::write;
+pub use convergence::{Convergence, Line, Selection};
 pub(crate) use page::{Page, Section, TableStyle};
 pub(crate) use solution::{Scene, outputs_panel};
 pub(crate) use statistics::{Sample, costs};
+pub(crate) use summary::summary;

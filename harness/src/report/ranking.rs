@@ -47,17 +47,15 @@ pub(super) struct Ranking<'a> {
 }
 
 impl<'a> Ranking<'a> {
-    /// Weights left to `auto` follow from the tracker and the graph, and so are no axis.
     pub(super) fn new(table: &'a Table, weights_are_auto: bool) -> Self {
-        let mut axes = table.varying();
-        axes.retain(|name| !OF_METHOD.contains(name) && *name != SEED);
-        axes.retain(|name| !table.parameters().contains(name));
-        if weights_are_auto {
-            axes.retain(|&name| name != WEIGHTS);
-        }
+        Self::along(table, &table.rows(), axes_of(table, weights_are_auto))
+    }
+
+    /// That of some `rows`, with a scenario for each combination of values on `axes`.
+    pub(super) fn along(table: &'a Table, rows: &[usize], axes: Vec<&'a str>) -> Self {
         let mut labels = Vec::new();
         let mut scenarios = Vec::new();
-        for rows in table.group(&table.rows(), &axes) {
+        for rows in table.group(rows, &axes) {
             scenarios.push(Scenario {
                 label: describe(table, rows[0], &axes),
                 entries: entries(table, &rows, &mut labels),
@@ -79,6 +77,18 @@ impl<'a> Ranking<'a> {
     pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> {
         self.scenarios.iter().flat_map(|scenario| &scenario.entries)
     }
+}
+
+/// The settings that tell scenarios apart. Weights left to `auto` follow from the tracker and the
+/// graph, and so are none.
+pub(super) fn axes_of(table: &Table, weights_are_auto: bool) -> Vec<&str> {
+    let mut axes = table.varying();
+    axes.retain(|name| !OF_METHOD.contains(name) && *name != SEED);
+    axes.retain(|name| !table.parameters().contains(name));
+    if weights_are_auto {
+        axes.retain(|&name| name != WEIGHTS);
+    }
+    axes
 }
 
 /// The values that a row has on some axes.

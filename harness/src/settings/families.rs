@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::Precompiled;
-use dagt_problems::internal::{Dispatch, MAX_FORMULA_DIM};
+use dagt_problems::internal::{Dispatch, Lengths, MAX_FORMULA_DIM, Unfinished};
 
 use super::declare::{Field, named_reals, real, settings, size, text, vector};
 use super::decode::Named;
@@ -211,13 +211,19 @@ settings! {
     }
 }
 
+impl FormulaSettings {
+    fn phi(&self) -> Vec<&str> {
+        self.phi.iter().flatten().map(Arc::as_ref).collect()
+    }
+}
+
 impl BuildProblem for FormulaSettings {
     fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
         let Some(cost) = &self.cost else {
             return Err(Error::new("a formula problem needs `cost`")
                 .remedy("add, for example, cost = \"(x - 1)^2 + u^2\""));
         };
-        let phi: Vec<&str> = self.phi.iter().flatten().map(Arc::as_ref).collect();
+        let phi = self.phi();
         let constants = self.constants();
         let formula = match self.dim {
             Some(dim) => Formula::with_dim(data, dim, cost, &phi, &constants),
@@ -239,5 +245,15 @@ impl BuildProblem for FormulaSettings {
 
     fn time_step(&self) -> Option<f64> {
         self.time_step
+    }
+
+    fn shapes(&self, data: &mut Data, names: &[&str]) -> Option<Result<Vec<Result<Lengths>>>> {
+        let problem = Unfinished {
+            dim: self.dim,
+            cost: self.cost.as_deref()?,
+            phi: &self.phi(),
+            constants: &self.constants(),
+        };
+        Some(problem.shapes(data, names))
     }
 }

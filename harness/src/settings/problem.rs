@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_problems::internal::MAX_AGENTS;
+use dagt_problems::internal::{Lengths, MAX_AGENTS};
 
 use super::declare::{Settings, real, settings, size, table};
 use super::input::TableInput;
@@ -57,6 +57,11 @@ pub(crate) trait BuildProblem: Send + Sync {
 
     /// The time from one iteration to the next, if its costs move.
     fn time_step(&self) -> Option<f64> {
+        None
+    }
+
+    /// The shape that each of `names` has in its formulas, if it has formulas.
+    fn shapes(&self, _data: &mut Data, _names: &[&str]) -> Option<Result<Vec<Result<Lengths>>>> {
         None
     }
 }

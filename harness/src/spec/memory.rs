@@ -18,15 +18,21 @@ const MAX_LINKS: usize = 50_000_000;
 
 /// Columns of numbers, stored as CSV.
 pub(crate) fn table_in_memory(name: &str, columns: &[(&str, &[f64])]) -> Result<Value> {
-    check_name(name)?;
-    for (title, values) in columns {
-        check_column(title, values).map_err(|error| error.in_file(name))?;
-    }
     let owned = columns
         .iter()
         .map(|&(title, values)| (title.to_owned(), values.to_vec()));
-    let table = Table::new(name, owned.collect())?;
-    let text = csv(columns, table.rows());
+    check_name(name)?;
+    stored_as_csv(Table::new(name, owned.collect())?)
+}
+
+/// A table under the name of its source. Columns that nothing can use are not stored.
+pub(crate) fn stored_as_csv(table: Table) -> Result<Value> {
+    let name = table.source();
+    let columns: Vec<_> = table.usable().collect();
+    for (title, values) in &columns {
+        check_column(title, values).map_err(|error| error.in_file(name))?;
+    }
+    let text = csv(&columns, table.rows());
     if !read_table(name, text.as_bytes()).is_ok_and(|again| has_same_bits(&table, &again)) {
         return Err(Error::new(
             "under this name the table would be stored as another kind of file",
@@ -85,13 +91,13 @@ fn cell(value: f64) -> String {
 }
 
 fn has_same_bits(table: &Table, other: &Table) -> bool {
-    let bits = |table: &Table, name: &str| -> Option<Vec<u64>> {
-        let values = table.column(name).ok()??;
-        Some(values.iter().map(|value| value.to_bits()).collect())
-    };
-    table
-        .names()
-        .all(|name| bits(table, name) == bits(other, name))
+    table.usable().all(|(title, values)| {
+        let theirs = other.column(&title.to_lowercase()).ok().flatten();
+        let same = |(a, b): (&f64, &f64)| a.to_bits() == b.to_bits();
+        theirs.is_some_and(|theirs| {
+            theirs.len() == values.len() && values.iter().zip(theirs).all(same)
+        })
+    })
 }
 
 /// A graph, stored as GML, which keeps the order of the nodes and whether the links are one-way.
@@ -118,7 +124,7 @@ pub(crate) fn graph_in_memory(name: &str, graph: &Graph) -> Result<Value> {
         }
     }
     text += "]\n";
-    graph_file(Source::new(name, text.into_bytes()), &Hints::default())
+    graph_from_text(name, text)
 }
 
 /// A square matrix from its entries `(row, column, value)`, stored as Matrix Market.
@@ -142,5 +148,10 @@ pub(crate) fn matrix_in_memory(
         }
         let _ = writeln!(text, "{} {} {value:e}", row + 1, column + 1);
     }
+    graph_from_text(name, text)
+}
+
+/// A graph in any format that says for itself how it is to be read.
+pub(crate) fn graph_from_text(name: &str, text: String) -> Result<Value> {
     graph_file(Source::new(name, text.into_bytes()), &Hints::default())
 }

@@ -19,7 +19,9 @@ pub(crate) mod wording;
 
 pub(crate) use grid::{Branch, Dimension, Grid};
 pub(crate) use inputs::Inputs;
-pub(crate) use memory::{graph_in_memory, matrix_in_memory, table_in_memory};
+pub(crate) use memory::{
+    graph_from_text, graph_in_memory, matrix_in_memory, stored_as_csv, table_in_memory,
+};
 pub(crate) use outline::Outline;
 pub(crate) use sections::{BySection, Section};
 pub(crate) use tree::Node;

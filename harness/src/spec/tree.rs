@@ -59,12 +59,12 @@ impl Node {
 
     /// By way of TOML's values, which unlike JSON's can hold the infinite bounds of a spec.
     pub(crate) fn from_value(value: &impl Serialize) -> Result<Self> {
-        let unfit = |cause: String| {
-            Error::new(format!("this value cannot be a spec: {cause}"))
-                .remedy("give maps, lists, numbers, text and flags, and leave out what is absent")
-        };
-        let value = toml::Value::try_from(value).map_err(|error| unfit(error.to_string()))?;
-        let mut root = Self::deserialize(value).map_err(|error| unfit(error.to_string()))?;
+        Self::from_source(toml::Value::try_from(value).map_err(unfit)?)
+    }
+
+    /// From anything that serde can read maps, lists and plain values out of.
+    pub(crate) fn from_source<'de>(source: impl Deserializer<'de>) -> Result<Self> {
+        let mut root = Self::deserialize(source).map_err(unfit)?;
         root.fold_case("")?;
         Ok(root)
     }
@@ -191,6 +191,11 @@ impl fmt::Display for Node {
             Shape::Table(_) => f.write_str("a table"),
         }
     }
+}
+
+fn unfit(cause: impl fmt::Display) -> Error {
+    Error::new(format!("this value cannot be a spec: {cause}"))
+        .remedy("give maps, lists, numbers, text and flags, and leave out what is absent")
 }
 
 fn parse_json(text: &str) -> Result<Node> {

@@ -1,5 +1,6 @@
 //! Results as a program reads them: columns, states, solutions and traces.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::cell::Kind;
@@ -63,11 +64,14 @@ impl Results {
     ///
     /// A setting other than the fixed few has a column only if the spec moves it from its default.
     pub fn column(&self, name: &str) -> Result<Column> {
+        self.part_of_column(name, 0..self.len)
+    }
+
+    pub(crate) fn part_of_column(&self, name: &str, rows: Range<u64>) -> Result<Column> {
         let Some(heading) = self.columns.iter().find(|heading| heading.name == name) else {
             return Err(self.error(Error::unknown("column", name, self.column_names())));
         };
         let path = layout::column(name);
-        let rows = 0..self.len;
         Ok(match heading.kind {
             Kind::Count => Column::Counts(self.rows_of(&path, rows, Datasets::counts)?),
             Kind::Real => Column::Reals(self.rows_of(&path, rows, Datasets::reals)?),

@@ -31,3 +31,7 @@ pub(super) fn damaged(detail: &str) -> Error {
     Error::new(format!("the file is truncated or damaged ({detail})"))
         .remedy(advice::REPAIR_THE_FILE)
 }
+
+pub(super) fn unreadable(cause: std::io::Error) -> Error {
+    Error::new(format!("cannot read: {cause}")).remedy("check the name")
+}

@@ -17,6 +17,7 @@ mod numerics;
 mod replace;
 mod results;
 mod row;
+mod save;
 mod shard;
 mod spool;
 mod table;

@@ -1,18 +1,42 @@
 //! Putting a new results file in the place of the old one, so that it is whole at every moment.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Seek};
 use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::draft::Draft;
 use super::hdf5;
 use crate::Result;
 use crate::files::{directory_of, rename_over, unfinished_beside, writing};
 
+/// What a results file can be written from.
+pub(super) enum Contents {
+    Draft(Arc<Draft>),
+    /// It is kept open, since its name may go to another file.
+    File(Mutex<File>),
+}
+
+impl Contents {
+    /// Makes a new file, and waits until it is on the disk.
+    fn write(&self, path: &Path) -> io::Result<()> {
+        match self {
+            Self::Draft(draft) => hdf5::save(draft, path),
+            Self::File(original) => {
+                let mut original = original.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut copy = File::create_new(path)?;
+                original.rewind()?;
+                io::copy(&mut *original, &mut copy)?;
+                copy.sync_all()
+            }
+        }
+    }
+}
+
 /// Writes beside `path` and then renames. When it returns, the file is on the disk under its name,
 /// so its journal may go.
 pub(super) fn replace_file(
-    draft: &Draft,
+    contents: &Contents,
     path: &Path,
     check_is_ours: &dyn Fn() -> Result<()>,
 ) -> Result<()> {
@@ -21,7 +45,7 @@ pub(super) fn replace_file(
     // A kill may have left one. It is removed and not reopened, so that a process that still writes
     // to it cannot mix its bytes with ours.
     let _ = fs::remove_file(&unfinished);
-    let saved = hdf5::save(draft, &unfinished);
+    let saved = contents.write(&unfinished);
     check_is_ours()?;
     if let Err(cause) = saved.and_then(|()| rename_over(&unfinished, path)) {
         let _ = fs::remove_file(&unfinished);

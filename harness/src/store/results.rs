@@ -2,16 +2,18 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::fs::File;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::cell::{Cell, Heading, Kind};
 use super::column;
-use super::datasets::{Datasets, damaged};
+use super::datasets::{Datasets, damaged, unreadable};
 use super::hdf5::Archive;
 use super::layout::{self, FIRST_VERSION, FORMAT_VERSION, attribute};
 use super::numerics::Numerics;
+use super::replace::Contents;
 use super::row::{Row, RowColumns};
 use super::shard::Shard;
 use crate::files::NamedBytes;
@@ -33,7 +35,8 @@ const NUMBERS_IN_WINDOW: u64 = 1 << 22;
 /// [traces](Self::trace). Nothing is read until it is asked for, so results may be far larger than
 /// memory.
 pub struct Results {
-    datasets: Box<dyn Datasets>,
+    datasets: Arc<dyn Datasets>,
+    pub(super) contents: Contents,
     /// What errors call it.
     pub(crate) name: String,
     /// The build that computed its runs.
@@ -46,6 +49,8 @@ pub struct Results {
     pub(crate) has_state: bool,
     pub(crate) traces: Vec<Quantity>,
     pub(crate) notes: Vec<String>,
+    /// Its own file and those that its experiment read, which nothing made from it may replace.
+    pub(crate) sources: Vec<PathBuf>,
 }
 
 impl fmt::Debug for Results {
@@ -81,16 +86,24 @@ impl Results {
     /// Opens a file that an [`Experiment`](crate::Experiment) or the `dagt` command wrote, in this
     /// or any earlier release.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
-        let archive = Archive::open(path.as_ref()).map_err(|error| error.in_file(&name))?;
-        Self::read(Box::new(archive), &name)
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let archive = Archive::open(path).map_err(|error| error.in_file(&name))?;
+        let file = File::open(path).map_err(|cause| unreadable(cause).in_file(&name))?;
+        let mut results = Self::read(Arc::new(archive), Contents::File(file.into()), &name)?;
+        results.sources.push(path.to_owned());
+        Ok(results)
     }
 
-    pub(super) fn read(datasets: Box<dyn Datasets>, name: &str) -> Result<Self> {
-        Self::read_header(datasets, name).map_err(|error| error.in_file(name))
+    pub(super) fn read(
+        datasets: Arc<dyn Datasets>,
+        contents: Contents,
+        name: &str,
+    ) -> Result<Self> {
+        Self::read_header(datasets, contents, name).map_err(|error| error.in_file(name))
     }
 
-    fn read_header(datasets: Box<dyn Datasets>, name: &str) -> Result<Self> {
+    fn read_header(datasets: Arc<dyn Datasets>, contents: Contents, name: &str) -> Result<Self> {
         let attributes = Attributes(datasets.attributes()?);
         attributes.check_format()?;
         let len = datasets.len(&layout::column(column::RUN))?;
@@ -115,12 +128,23 @@ impl Results {
             has_state: datasets.has(&layout::values(layout::STATE)),
             traces: quantities.filter(is_traced).collect(),
             notes: Vec::new(),
+            sources: Vec::new(),
             datasets,
+            contents,
         })
     }
 
     pub(super) fn error(&self, error: Error) -> Error {
         error.in_file(&self.name)
+    }
+
+    /// Fails unless it has these columns, which all sound results do.
+    pub(crate) fn check_has_columns(&self, names: &[&str]) -> Result<()> {
+        let lacks = |name: &&&str| self.columns.iter().all(|own| own.name != **name);
+        match names.iter().find(lacks) {
+            Some(name) => Err(self.error(damaged(&format!("it has no column `{name}`")))),
+            None => Ok(()),
+        }
     }
 
     pub(super) fn has(&self, path: &str) -> bool {

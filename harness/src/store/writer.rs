@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::cell::{Cell, Heading, Kind};
 use super::column;
 use super::draft::{Draft, Element, Handle};
 use super::layout::{self, attribute};
 use super::numerics::Numerics;
-use super::replace::replace_file;
+use super::replace::{Contents, replace_file};
 use super::results::Results;
 use super::row::Row;
 use super::shard::Shard;
@@ -52,7 +53,7 @@ pub(crate) struct InstanceData<'a> {
     pub optimum: &'a [f64],
     /// The objective at a solution, or NaN.
     pub objective: f64,
-    pub columns: &'a [(String, std::sync::Arc<[f64]>)],
+    pub columns: &'a [(String, Arc<[f64]>)],
 }
 
 /// A list of lists, as `layout` describes it.
@@ -257,10 +258,12 @@ impl<'a> Writer<'a> {
             let padded = list.pad_to(&mut self.draft, self.instances);
             padded.map_err(writing(&self.destination.path()))?;
         }
+        let draft = Arc::new(self.draft);
+        let contents = Contents::Draft(Arc::clone(&draft));
         match self.destination {
-            Destination::Memory(name) => Results::read(Box::new(self.draft), name),
+            Destination::Memory(name) => Results::read(draft, contents, name),
             Destination::File(path) => {
-                replace_file(&self.draft, path, check_is_ours)?;
+                replace_file(&contents, path, check_is_ours)?;
                 Results::open(path)
             }
         }

@@ -1,6 +1,7 @@
-//! Work on stored results: repeating them, comparing two, and joining shards.
+//! Work on stored results: exporting them, repeating them, comparing two, and joining shards.
 
 mod diff;
+mod export;
 mod instances;
 mod merge;
 mod origin;
@@ -9,6 +10,7 @@ mod rounding;
 mod verify;
 
 pub(crate) use diff::Diff;
+pub(crate) use export::csv_pieces;
 pub(crate) use merge::merge;
 pub(crate) use origin::spec_of;
 pub(crate) use verify::{Verification, verify};

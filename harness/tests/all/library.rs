@@ -128,6 +128,34 @@ fn a_file_text_and_a_value_give_the_same_results_in_memory_and_on_disk() {
 }
 
 #[test]
+fn saved_results_have_the_commands_bytes_and_replace_nothing_else() {
+    let dir = Workdir::with(GRID);
+    dir.dagt("run spec.toml").ok();
+    let in_memory = Experiment::from_file(dir.path("spec.toml")).run().unwrap();
+    let opened = Results::open(dir.path("spec.h5")).unwrap();
+    for (results, name) in [(&in_memory, "first.h5"), (&opened, "second.h5")] {
+        // The second time there is nothing to lose.
+        for _ in 0..2 {
+            results.save(dir.path(name), false).unwrap();
+            assert!(dir.read(name) == dir.read("spec.h5"));
+        }
+    }
+
+    let others = Experiment::from_text("problem.kind = 'placement'")
+        .run()
+        .unwrap();
+    let refusal = others.save(dir.path("first.h5"), false).unwrap_err();
+    assert!(refusal.help().unwrap().contains("force"));
+    assert!(dir.read("first.h5") == dir.read("spec.h5"));
+    others.save(dir.path("first.h5"), true).unwrap();
+    assert_eq!(Results::open(dir.path("first.h5")).unwrap().len(), 3);
+
+    let refusal = in_memory.save(dir.path("spec.toml"), true).unwrap_err();
+    assert!(refusal.message().contains("is an input"));
+    assert_eq!(dir.text("spec.toml"), GRID);
+}
+
+#[test]
 fn columns_states_solutions_and_traces_agree_with_each_other() {
     let results = Experiment::from_text(GRID).run().unwrap();
     assert_eq!(

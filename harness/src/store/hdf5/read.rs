@@ -1,7 +1,6 @@
 //! An HDF5 file that is open for reading.
 
 use std::collections::HashMap;
-use std::io;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -11,7 +10,7 @@ use hdf5_pure::{DType, Dataset};
 
 use super::write::REFERENCE;
 use crate::store::cell::{Cell, Kind};
-use crate::store::datasets::{Datasets, damaged};
+use crate::store::datasets::{Datasets, damaged, unreadable};
 use crate::{Error, Result};
 
 /// With more distinct strings than this in a window, reading them all at once is the quicker way.
@@ -38,8 +37,6 @@ fn guarded<T>(what: &str, read: impl FnOnce() -> Read<T>) -> Result<T> {
 
 impl Archive {
     pub(in crate::store) fn open(path: &Path) -> Result<Self> {
-        let unreadable =
-            |cause: io::Error| Error::new(format!("cannot read: {cause}")).remedy("check the name");
         let metadata = std::fs::metadata(path).map_err(unreadable)?;
         if !metadata.is_file() || !hdf5_pure::is_hdf5(path).map_err(unreadable)? {
             return Err(Error::new("this is not an HDF5 file")

@@ -1,4 +1,4 @@
-//! The short table that `dagt run` ends with.
+//! The short table that `dagt run` ends with, and that Python shows for some results.
 
 use crate::store::{Cell, Results, column};
 use crate::text::{aligned, count, counted, significant};
@@ -13,6 +13,16 @@ const RIVALRY: [&str; 4] = [
     column::TOPOLOGY,
     column::METHOD,
     column::TRACKER,
+];
+
+/// The columns that are looked up by name.
+const NEEDED: [&str; 6] = [
+    column::PROBLEM,
+    column::TOPOLOGY,
+    column::METHOD,
+    column::TRACKER,
+    column::SEED,
+    column::ITERATIONS,
 ];
 
 /// Less is better: runs that converged, by their iterations, and then the others, by their error.
@@ -35,7 +45,8 @@ struct Summary<'a> {
     statuses: [u64; Status::ALL.len()],
 }
 
-pub(super) fn summary(results: &Results) -> Result<String> {
+pub(crate) fn summary(results: &Results) -> Result<String> {
+    results.check_has_columns(&NEEDED)?;
     let mut summary = Summary {
         results,
         listed: Vec::new(),
@@ -65,7 +76,7 @@ impl Summary<'_> {
 
     fn place(&self, name: &str) -> usize {
         let found = self.results.column_names().position(|own| own == name);
-        found.expect("results that were just made have every fixed column")
+        found.expect("the columns have been checked")
     }
 
     fn read(&mut self) -> Result<()> {

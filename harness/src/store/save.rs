@@ -1,0 +1,48 @@
+//! Saving results that are already finished.
+
+use std::path::Path;
+
+use super::journal::Journal;
+use super::replace::replace_file;
+use super::results::Results;
+use crate::files::{behind_link, check_is_file_or_absent, check_is_no_input};
+use crate::{Error, Result, advice};
+
+impl Results {
+    /// Stores them in an HDF5 file, with the bytes that an experiment with this
+    /// [`output`](crate::Experiment::output) would have written.
+    ///
+    /// A file that holds anything else is replaced only with `force`. One that the experiment read
+    /// is never replaced.
+    pub fn save(&self, path: impl AsRef<Path>, force: bool) -> Result<()> {
+        let path = &behind_link(path.as_ref());
+        check_is_file_or_absent(path)?;
+        if path.exists() {
+            let is_saved = Self::open(path).is_ok_and(|stored| stored.is_same_as(self));
+            if is_saved && !force {
+                return Ok(());
+            }
+            if !is_saved {
+                check_is_no_input(path, &self.sources)?;
+            }
+            if !force {
+                let error = Error::new("this file holds something else, which would be lost");
+                return Err(error
+                    .remedy(advice::REPLACE_THE_FILE)
+                    .in_file(path.display()));
+            }
+        }
+        // The journal carries the lock. Whatever runs it holds stay in it.
+        let (journal, _) = Journal::open(path, 0)?;
+        replace_file(&self.contents, path, &|| journal.check_is_ours())
+    }
+
+    /// Results follow from their spec, its inputs and the build, so only those are compared.
+    fn is_same_as(&self, other: &Self) -> bool {
+        self.spec == other.spec
+            && self.numerics == other.numerics
+            && self.shard == other.shard
+            && self.len == other.len
+            && self.inputs() == other.inputs()
+    }
+}
