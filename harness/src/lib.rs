@@ -47,6 +47,8 @@
 
 mod advice;
 mod analyze;
+#[doc(hidden)]
+pub mod bindings;
 mod cli;
 mod diagnosis;
 mod execute;

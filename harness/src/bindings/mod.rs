@@ -1,0 +1,82 @@
+//! What the Python package needs beyond the public interface. It may change in any release.
+
+mod inputs;
+mod memory;
+mod registry;
+mod stored;
+
+use std::ffi::OsString;
+use std::sync::Arc;
+
+pub use dagt_problems::internal::{Field, Lengths};
+pub use inputs::Input;
+use memory::check_memory;
+use registry::REGISTRY;
+pub use stored::{column_pieces, export, has_state, report, summary, traces};
+
+use crate::plan::{self, Group};
+pub use crate::report::{Convergence, Line, Selection};
+use crate::spec::Node;
+use crate::{Error, Experiment, Result, Results, cli, experiment};
+
+/// What errors call a spec that has no file.
+pub const NAMELESS: &str = experiment::NAMELESS;
+
+/// Runs a command line whose first word is the program's name, and returns its exit code.
+pub fn command(words: Vec<OsString>) -> u8 {
+    cli::main(&REGISTRY, words)
+}
+
+/// The experiment whose spec serde reads out of `source`, with its tables and graphs.
+pub fn experiment<'de>(
+    source: impl serde::Deserializer<'de>,
+    inputs: &[Input],
+) -> Experiment<'static> {
+    let mut experiment =
+        Experiment::from_tree(Node::from_source(source)).registry(Arc::clone(&REGISTRY));
+    for input in inputs {
+        experiment = experiment.input(input.0.clone());
+    }
+    experiment
+}
+
+/// Runs an experiment, unless its problems are plainly too large for the machine.
+pub fn run(experiment: Experiment) -> Result<Results> {
+    let pool = experiment.thread_pool()?;
+    Ok(experiment
+        .prepare_if(check_memory)?
+        .run(&pool, None)?
+        .results)
+}
+
+/// What the theory says of each run: a JSON list of what `dagt analyze --json` prints.
+pub fn analyze(experiment: Experiment) -> Result<String> {
+    let pool = experiment.thread_pool()?;
+    let rows = experiment.prepare_if(check_memory)?.analyze(&pool)?;
+    Ok(serde_json::Value::Array(rows).to_string())
+}
+
+/// The shape that each of `names` has in the formulas of an experiment, or why they cannot read it.
+///
+/// The first and the last problem of the grid are looked at, and must agree.
+pub fn shapes(experiment: &Experiment, names: &[&str]) -> Result<Vec<Result<Lengths>>> {
+    let (spec, _) = experiment.read()?;
+    check_memory(&spec)?;
+    let first = plan::shapes(&Group::of(&spec, 0), names)?;
+    let last = match spec.grids.problem.len() {
+        1 => None,
+        _ => plan::shapes(&Group::of(&spec, spec.runs_per_seed() - 1), names)?,
+    };
+    let remedy = "give a list of problems, one for each shape";
+    if let (Some(first), Some(last)) = (&first, &last)
+        && let Some(place) =
+            (0..names.len()).find(|&k| first[k].as_ref().ok() != last[k].as_ref().ok())
+    {
+        let cause = format!("`{}` changes its shape along an axis", names[place]);
+        return Err(Error::new(cause).remedy(remedy));
+    }
+    first.or(last).ok_or_else(|| {
+        let error = Error::new("only the kind `formula` has `cost` and `phi`");
+        error.remedy("give that kind a problem of its own")
+    })
+}
