@@ -1,0 +1,141 @@
+//! A spec from Python, and the three things that are done with one.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use dagt::bindings::{self, Lengths};
+use dagt::{Event, Progress};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pythonize::Depythonizer;
+
+use crate::error::message;
+use crate::input::Input;
+use crate::results::Results;
+use crate::work::{quietly, watched};
+
+/// A spec with its inputs. It can be used once.
+#[pyclass(frozen, module = "_dagt.native")]
+pub(crate) struct Experiment(Mutex<Option<dagt::Experiment<'static>>>);
+
+/// What an experiment has said since Python last looked.
+#[derive(Default)]
+struct News {
+    notes: Vec<String>,
+    progress: Option<Progress>,
+}
+
+/// The shape of a name, or the reason why a formula cannot read it.
+#[derive(IntoPyObject)]
+enum Answer {
+    Shape(Lengths),
+    Refusal(String),
+}
+
+#[pymethods]
+impl Experiment {
+    #[new]
+    fn new(spec: &Bound<PyAny>, inputs: Vec<PyRef<Input>>) -> Self {
+        let inputs: Vec<_> = inputs.iter().map(|input| input.0.clone()).collect();
+        Self::holding(bindings::experiment(
+            &mut Depythonizer::from_object(spec),
+            &inputs,
+        ))
+    }
+
+    #[staticmethod]
+    fn from_file(path: PathBuf) -> Self {
+        Self::holding(dagt::Experiment::from_file(path))
+    }
+
+    #[staticmethod]
+    fn from_text(text: String) -> Self {
+        Self::holding(dagt::Experiment::from_text(text))
+    }
+
+    fn run(
+        &self,
+        observer: &Bound<PyAny>,
+        threads: usize,
+        output: Option<PathBuf>,
+        force: bool,
+    ) -> PyResult<Results> {
+        let mut experiment = self.take()?.threads(threads).force(force);
+        if let Some(path) = &output {
+            experiment = experiment.output(path);
+        }
+        let results = observed(experiment, observer, output.as_deref(), bindings::run)?;
+        Ok(Results(Arc::new(results)))
+    }
+
+    fn analyze(&self, observer: &Bound<PyAny>, threads: usize) -> PyResult<String> {
+        observed(
+            self.take()?.threads(threads),
+            observer,
+            None,
+            bindings::analyze,
+        )
+    }
+
+    fn shapes(&self, py: Python, names: Vec<String>) -> PyResult<Vec<Answer>> {
+        let experiment = self.take()?;
+        let shapes = quietly(py, move || {
+            let names: Vec<&str> = names.iter().map(String::as_str).collect();
+            bindings::shapes(&experiment, &names)
+        })?;
+        let answer = |shape| match shape {
+            Ok(lengths) => Answer::Shape(lengths),
+            Err(error) => Answer::Refusal(message(&error)),
+        };
+        Ok(shapes.into_iter().map(answer).collect())
+    }
+}
+
+impl Experiment {
+    fn holding(experiment: dagt::Experiment<'static>) -> Self {
+        Self(Mutex::new(Some(experiment)))
+    }
+
+    fn take(&self) -> PyResult<dagt::Experiment<'static>> {
+        let taken = self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
+        taken.ok_or_else(|| PyRuntimeError::new_err("this experiment has been used"))
+    }
+}
+
+/// Does `work` with an experiment, and calls the `note` and `progress` methods of `observer`.
+fn observed<T: Send + 'static>(
+    experiment: dagt::Experiment<'static>,
+    observer: &Bound<PyAny>,
+    output: Option<&Path>,
+    work: fn(dagt::Experiment<'static>) -> dagt::Result<T>,
+) -> PyResult<T> {
+    let news = Arc::new(Mutex::new(News::default()));
+    let written = Arc::clone(&news);
+    let experiment = experiment.observer(move |event| {
+        let mut news = written.lock().unwrap_or_else(PoisonError::into_inner);
+        match event {
+            Event::Note(note) => news.notes.push(note.to_owned()),
+            Event::Progress(progress) => news.progress = Some(progress),
+            _ => {}
+        }
+    });
+    let tell = || {
+        let latest = std::mem::take(&mut *news.lock().unwrap_or_else(PoisonError::into_inner));
+        for note in latest.notes {
+            observer.call_method1("note", (note,))?;
+        }
+        if let Some(Progress {
+            computed,
+            reused,
+            total,
+            ..
+        }) = latest.progress
+        {
+            observer.call_method1("progress", (computed, total - reused))?;
+        }
+        Ok(())
+    };
+    watched(observer.py(), output, tell, move |token| {
+        work(experiment.cancel_token(token))
+    })
+}

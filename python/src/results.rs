@@ -1,0 +1,161 @@
+//! The results of an experiment, and what is done with them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use dagt::bindings::{self, Convergence, Selection};
+use dagt::{Error, Quantity};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::arrays::{Packed, pack_column, pack_counts, pack_reals};
+use crate::error::raised;
+use crate::work::{quietly, watched};
+
+/// They are shared with the threads that work on them.
+#[pyclass(frozen, module = "_dagt.native")]
+pub(crate) struct Results(pub Arc<dagt::Results>);
+
+#[pymethods]
+impl Results {
+    #[new]
+    fn open(py: Python, path: PathBuf) -> PyResult<Self> {
+        let results = quietly(py, move || dagt::Results::open(path))?;
+        Ok(Self(Arc::new(results)))
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+
+    fn spec(&self) -> &str {
+        self.0.spec()
+    }
+
+    fn notes(&self) -> &[String] {
+        self.0.notes()
+    }
+
+    fn column_names(&self) -> Vec<&str> {
+        self.0.column_names().collect()
+    }
+
+    fn has_state(&self) -> bool {
+        bindings::has_state(&self.0)
+    }
+
+    fn traces(&self) -> Vec<&'static str> {
+        bindings::traces(&self.0)
+            .iter()
+            .map(|own| own.name())
+            .collect()
+    }
+
+    fn column(&self, py: Python, name: &str) -> PyResult<Packed> {
+        pack_column(py, &self.0, name)
+    }
+
+    fn state(&self, py: Python, row: usize) -> PyResult<Packed> {
+        pack_reals(py, &py.detach(|| self.0.state(row)).map_err(raised)?)
+    }
+
+    fn solution(&self, py: Python, row: usize) -> PyResult<Packed> {
+        pack_reals(py, &py.detach(|| self.0.solution(row)).map_err(raised)?)
+    }
+
+    /// The iterations, and the values.
+    fn trace(&self, py: Python, row: usize, name: &str) -> PyResult<[Packed; 2]> {
+        let trace = py
+            .detach(|| self.0.trace(row, quantity(name)?))
+            .map_err(raised)?;
+        Ok([
+            pack_counts(py, &trace.iterations)?,
+            pack_reals(py, &trace.values)?,
+        ])
+    }
+
+    fn summary(&self, py: Python) -> PyResult<String> {
+        let results = Arc::clone(&self.0);
+        quietly(py, move || bindings::summary(&results))
+    }
+
+    fn save(&self, py: Python, path: PathBuf, force: bool) -> PyResult<()> {
+        self.write(py, path, move |results, path| results.save(path, force))
+    }
+
+    fn export(&self, py: Python, path: PathBuf, force: bool) -> PyResult<()> {
+        self.write(py, path, move |results, path| {
+            bindings::export(results, path, force)
+        })
+    }
+
+    fn report(&self, py: Python, directory: PathBuf, force: bool) -> PyResult<PathBuf> {
+        self.write(py, directory, move |results, path| {
+            bindings::report(results, path, force)
+        })
+    }
+
+    fn convergence<'py>(
+        &self,
+        py: Python<'py>,
+        name: &str,
+        against_numbers: bool,
+        rows: Option<Vec<usize>>,
+        by: Vec<String>,
+        limit: usize,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let quantity = quantity(name).map_err(raised)?;
+        let selection = Selection {
+            quantity,
+            against_numbers,
+            rows,
+            by,
+            limit,
+        };
+        let results = Arc::clone(&self.0);
+        let convergence = quietly(py, move || Convergence::of(&results, &selection))?;
+        as_dict(py, convergence)
+    }
+}
+
+impl Results {
+    /// Does `work`, which writes at `path`, once any earlier work there has ended.
+    fn write<T: Send + 'static>(
+        &self,
+        py: Python,
+        path: PathBuf,
+        work: impl FnOnce(&dagt::Results, &Path) -> dagt::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let results = Arc::clone(&self.0);
+        let output = path.clone();
+        watched(py, Some(&output), || Ok(()), move |_| work(&results, &path))
+    }
+}
+
+fn quantity(name: &str) -> dagt::Result<Quantity> {
+    let found = Quantity::ALL.into_iter().find(|(own, _)| *own == name);
+    let (_, quantity) =
+        found.ok_or_else(|| Error::unknown("trace", name, Quantity::ALL.map(|own| own.0)))?;
+    Ok(quantity)
+}
+
+fn as_dict(py: Python, convergence: Convergence) -> PyResult<Bound<PyDict>> {
+    let mut lines = Vec::new();
+    for line in convergence.lines {
+        let fields = PyDict::new(py);
+        fields.set_item("label", line.label)?;
+        fields.set_item("x", line.x)?;
+        fields.set_item("y", line.y)?;
+        fields.set_item("low", line.low)?;
+        fields.set_item("high", line.high)?;
+        fields.set_item("has_failed", line.has_failed)?;
+        lines.push(fields);
+    }
+    let fields = PyDict::new(py);
+    fields.set_item("x_label", convergence.x_label)?;
+    fields.set_item("y_label", convergence.y_label)?;
+    fields.set_item("is_log", convergence.is_log)?;
+    fields.set_item("left_out", convergence.left_out)?;
+    fields.set_item("lines", lines)?;
+    Ok(fields)
+}
