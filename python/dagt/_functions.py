@@ -1,0 +1,162 @@
+"""A problem whose `cost` or `phi` is a Python function, as the same problem with formulas."""
+
+import itertools
+import re
+from collections.abc import Callable
+from typing import Any
+
+from ._errors import refusal
+from ._plain import listed, plain
+from ._tables import is_table, titles
+from ._tracing import Captured, Function, Shape, Spellings
+
+Block = dict[str, Any]
+
+# Asks the library for the shape of some names in a problem, or the reason why each has none.
+Ask = Callable[[Block, list[str]], list[list[int] | str]]
+
+KEYS = ("cost", "phi")
+
+# The values of an axis of one of these may differ in shape, and then need formulas of their own.
+SHAPING = ("dim", "data", "shared")
+
+
+def spellings_in(given: Block) -> Spellings:
+    """Those of a problem as the user gave it."""
+    names = set()
+    for key in ("data", "shared", "draw", "constants"):
+        for table in filter(is_table, listed(given.get(key))):
+            for title in titles(table):
+                # The columns `r_1, r_2, …` are also the vector `r`.
+                names |= {title, re.sub(r"(_\d+)+$", "", title)}
+    has_file = not all(map(is_table, listed(given.get("data"))))
+    return Spellings(frozenset(names), has_file)
+
+
+def prepare(value: Any, key: str, spellings: Spellings, depth: int = 0) -> Any:
+    """The value of `cost` or `phi`, made plain except for its functions."""
+    if callable(value):
+        return Function(value, key, spellings)
+    if isinstance(value, list | tuple) and depth < 2:
+        return [prepare(own, key, spellings, depth + 1) for own in value]
+    return plain(value, f"problem.{key}")
+
+
+def with_formulas(block: Block, ask: Ask) -> list[Block]:
+    """The problems of a block that may have functions: one, unless their formulas differ."""
+    if not any(_has_function(block.get(key)) for key in KEYS):
+        return [block]
+    axes = {key: block[key] for key in (*SHAPING, *KEYS) if _is_axis(key, block.get(key))}
+    points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    tracer = _Tracer(ask)
+    written = [tracer.formulas({**block, **point}) for point in points]
+    if all(own == written[0] for own in written):
+        return [tracer.completed({**block, **written[0]})]
+    return [tracer.completed({**block, **point, **own}) for point, own in zip(points, written, strict=True)]
+
+
+def _has_function(value: Any) -> bool:
+    return isinstance(value, Function) or (isinstance(value, list) and any(map(_has_function, value)))
+
+
+def _is_axis(key: str, value: Any) -> bool:
+    if not isinstance(value, list) or not value:
+        return False
+    # A flat list of `phi` is one value, with a formula for each part of u.
+    return key != "phi" or any(isinstance(own, list) for own in value)
+
+
+class _Tracer:
+    """Traces the functions of one block, each once for each set of shapes."""
+
+    def __init__(self, ask: Ask) -> None:
+        self._ask = ask
+        self._captured = Captured()
+        self._traced: dict[tuple[Function, tuple[Shape | str, ...]], Any] = {}
+
+    def formulas(self, block: Block) -> Block:
+        """The `cost` and the `phi` of one problem, as text."""
+        cost = block.get("cost")
+        written: Block = {}
+        # The shape of u, where the library would not tell a vector of one from a number.
+        u_shape: Shape | None = None
+        if "phi" in block:
+            written["phi"], u_shape = self._phi(block)
+        if isinstance(cost, Function):
+            shapes = self._shapes({**block, **written}, cost.names, u_shape)
+            value = self._trace(cost, shapes)
+            if value.size != 1:
+                raise refusal(
+                    f"`cost` must give one number, but gives the shape {value.shape}",
+                    "it is one agent's cost: add its coordinates up with `np.sum`, and pass each "
+                    "agent's own numbers through `data`, to arguments of the same names",
+                )
+            written["cost"] = value.whole.written
+        elif cost is not None:
+            written["cost"] = cost
+        return written
+
+    def _phi(self, block: Block) -> tuple[Any, Shape | None]:
+        phi = block["phi"]
+        parts = listed(phi)
+        functions = [part for part in parts if isinstance(part, Function)]
+        if not functions:
+            return phi, None
+        # Without `dim`, the coordinates that any of the functions names give the length of x.
+        names = [
+            name for own in (*functions, block.get("cost")) if isinstance(own, Function) for name in own.names
+        ]
+        texts = [part for part in parts if isinstance(part, str)]
+        shapes = self._shapes({**block, "phi": [*texts, "0"]}, names, None)
+        formulas = []
+        shape = None
+        for part in parts:
+            if not isinstance(part, Function):
+                formulas.append(part)
+                continue
+            if any(re.fullmatch(r"u\d*", name) for name in part.names):
+                raise refusal("`phi` cannot depend on u, which is its own average", "remove that argument")
+            value = self._trace(part, shapes)
+            if len(value.shape) > 1 or value.size == 0:
+                raise refusal(f"`phi` gives the shape {value.shape}", "give a number or a vector")
+            coordinates = [value.whole] if value.whole else value.coordinates
+            formulas += [text.written for text in coordinates]
+            shape = value.shape
+        return formulas, shape if len(parts) == 1 else None
+
+    def _shapes(self, block: Block, names: list[str], u_shape: Shape | None) -> dict[str, Shape | str]:
+        cost = block.get("cost")
+        asked = self.completed({**block, "cost": cost if isinstance(cost, str) else "0"})
+        answers = self._ask(asked, names)
+        shapes = {
+            name: own if isinstance(own, str) else tuple(own)
+            for name, own in zip(names, answers, strict=True)
+        }
+        for name, shape in shapes.items():
+            # With `dim=1`, x is a vector of one.
+            is_like_x = name == "x" or (name == "u" and "phi" not in block)
+            if shape == () and is_like_x and "dim" in block:
+                shapes[name] = (1,)
+            elif shape == () and name == "u" and u_shape is not None:
+                shapes[name] = u_shape
+        return shapes
+
+    def _trace(self, function: Function, shapes: dict[str, Shape | str]) -> Any:
+        key = (function, tuple(shapes[name] for name in function.names))
+        if key not in self._traced:
+            self._traced[key] = function.trace(shapes, self._captured)
+        return self._traced[key]
+
+    def completed(self, block: Block) -> Block:
+        """The block, with the arrays that its formulas have captured added to `shared`."""
+        names = set(re.findall(r"\w+", str([block.get(key) for key in KEYS])))
+        arrays = self._captured.among(names)
+        tables = listed(block.get("shared", {}))
+        if not arrays or not all(isinstance(table, dict) for table in tables):
+            return block
+        for name in arrays:
+            if any(key.lower() == name for table in tables for key in table):
+                raise refusal(
+                    f"`{name}` is needed for an array that a function uses", "rename it in `shared`"
+                )
+        return {**block, "shared": [{**table, **arrays} for table in tables]}

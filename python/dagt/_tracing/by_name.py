@@ -1,0 +1,53 @@
+"""From the name and the options of one of NumPy's functions to its operation on values."""
+
+from typing import Any
+
+import numpy as np
+
+from . import elementwise, products, reductions
+from .advice import USE_SIMPLER
+from .text import UntraceableError
+from .value import Value
+
+# The folds of `reductions`, by the names that NumPy's functions and methods have.
+FOLDS = {
+    "sum": "add",
+    "prod": "multiply",
+    "min": "minimum",
+    "amin": "minimum",
+    "max": "maximum",
+    "amax": "maximum",
+}
+
+TOTALS = frozenset([*FOLDS, "mean", "norm"])
+
+
+def without_float(options: dict[str, Any]) -> dict[str, Any]:
+    """All of a formula's numbers are floats anyway."""
+    return {key: own for key, own in options.items() if key != "dtype" or np.dtype(own) != np.float64}
+
+
+def ufunc(name: str, method: str, values: list[Value], options: dict[str, Any]) -> Value:
+    """What a ufunc gives, or one of its methods such as `reduce`."""
+    if method == "reduce" and name in reductions.FOLDS and set(options) <= {"axis", "keepdims"}:
+        return reductions.fold(name, values[0], **{"axis": 0, **options})
+    if method == "__call__" and not options:
+        if name in elementwise.NAMES:
+            return elementwise.ufunc(name, *values)
+        if name == "matmul" or (name == "vecdot" and all(len(own.shape) == 1 for own in values)):
+            return products.product(*values)
+    raise _absent(name if method == "__call__" else f"{name}.{method}", options)
+
+
+def total(name: str, value: Value, others: Any, options: dict[str, Any]) -> Value:
+    """What one of `TOTALS` gives. `others` are the arguments after the first."""
+    if not set(options) <= {"axis", "keepdims", "ord"}:
+        raise _absent(name, options)
+    if name in FOLDS:
+        return reductions.fold(FOLDS[name], value, *others, **options)
+    return (reductions.mean if name == "mean" else reductions.norm)(value, *others, **options)
+
+
+def _absent(name: str, options: dict[str, Any]) -> UntraceableError:
+    how = f" with `{'`, `'.join(options)}`" if options else ""
+    return UntraceableError(f"a formula has no `{name}`{how}", USE_SIMPLER)

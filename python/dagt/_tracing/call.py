@@ -1,0 +1,131 @@
+"""Calling a user's function on symbols, and saying what to write where that fails."""
+
+import functools
+import inspect
+import re
+import sysconfig
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._errors import refusal
+from .advice import USE_SIMPLER
+from .symbol import Symbol, symbol, value_of
+from .text import UntraceableError
+from .value import Captured, Value
+
+Shape = tuple[int, ...]
+
+VARIABLE = re.compile(r"[xu]([1-9]\d*)?|t")
+
+# Only these may have a namesake in another letter case, such as the column `n` beside `N`.
+BUILT_IN = ("n", "pi", "e", "t")
+
+
+@dataclass(frozen=True)
+class Spellings:
+    """The names of a problem's data and constants, just as they were given."""
+
+    names: frozenset[str]
+    # A file's names are not known here, and letter case does not count in it.
+    has_file: bool
+
+    def has(self, name: str) -> bool:
+        """Whether a name that the library knows is meant as this one, and does not just look like it."""
+        is_in_a_file = self.has_file and name.lower() not in BUILT_IN
+        return is_in_a_file or name in self.names or bool(VARIABLE.fullmatch(name))
+
+
+class Function:
+    """A `cost` or a `phi`. Each argument gets the variable, the data or the constant of its name."""
+
+    def __init__(self, function: Callable[..., Any], key: str, spellings: Spellings) -> None:
+        self._function = function
+        self._key = key
+        self._parameters = _parameters(function, key)
+        self._defaults = {own.name: own.default for own in self._parameters if own.default is not own.empty}
+        every = [own.name for own in self._parameters]
+        # Those that it may read. The others keep their defaults.
+        self.names = [name for name in every if name not in self._defaults or spellings.has(name)]
+
+    def trace(self, shapes: Mapping[str, Shape | str], captured: Captured) -> Value:
+        """What it computes. `shapes` has the shape of each name, or the reason why there is none."""
+        arguments = {**self._defaults, **self._symbols(shapes, captured)}
+        # A decorator's wrapper may take no keywords.
+        in_order = [arguments[own.name] for own in self._parameters if own.kind is not own.KEYWORD_ONLY]
+        by_name = {own.name: arguments[own.name] for own in self._parameters if own.kind is own.KEYWORD_ONLY}
+        try:
+            result = self._function(*in_order, **by_name)
+            if result is None:
+                raise UntraceableError("it gives None", "end it with `return`")
+            value = value_of(result, captured)
+            if value.whole is None:
+                # They are worked out here, where a failure can be explained.
+                _ = value.coordinates
+        except (UntraceableError, Exception) as error:
+            raise self._explained(error) from error
+        return value
+
+    def _symbols(self, shapes: Mapping[str, Shape | str], captured: Captured) -> dict[str, Symbol]:
+        symbols: dict[str, Symbol] = {}
+        for name in self.names:
+            shape = shapes[name]
+            if isinstance(shape, str):
+                if name in self._defaults and shape.startswith("unknown name"):
+                    continue
+                raise refusal(f"`{self._key}` has the argument `{name}`: {shape}")
+            for other in symbols:
+                if other.lower() == name.lower() and name.lower() not in BUILT_IN:
+                    cause = f"`{self._key}` reads `{other}` and `{name}`, which are one name to a spec"
+                    raise refusal(cause, "rename one of them")
+            symbols[name] = symbol(Value.named(name, shape), captured)
+        return symbols
+
+    def _explained(self, error: BaseException) -> Exception:
+        ours = _untraceable_behind(error)
+        cause = ours.cause if ours else f"{type(error).__name__}: {error}"
+        remedy = (
+            ours.remedy if ours else f"it is called once, on symbols for one agent's numbers; {USE_SIMPLER}"
+        )
+        return refusal(f"`{self._key}` cannot be traced{_place_of(error)}: {cause}", remedy)
+
+
+def _parameters(function: Callable[..., Any], key: str) -> list[inspect.Parameter]:
+    """The function's named parameters. One of NumPy's own functions gets x."""
+    only_x = [inspect.Parameter("x", inspect.Parameter.POSITIONAL_ONLY)]
+    if isinstance(function, np.ufunc):
+        return only_x
+    remedy = "name its arguments after what they read, as in `lambda x, u, r: …`"
+    try:
+        every = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError) as error:
+        raise refusal(f"the arguments of `{key}` are not known", remedy) from error
+    if getattr(function, "__module__", None) == "numpy":
+        return only_x
+    named = [own for own in every if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)]
+    if not named:
+        raise refusal(f"`{key}` has no named argument", remedy)
+    bound = function.keywords if isinstance(function, functools.partial) else {}
+    return [own for own in named if own.name not in bound]
+
+
+def _untraceable_behind(error: BaseException | None) -> UntraceableError | None:
+    """NumPy may have caught ours, and raised its own."""
+    while error is not None and not isinstance(error, UntraceableError):
+        error = error.__cause__ or error.__context__
+    return error
+
+
+def _place_of(error: BaseException) -> str:
+    """The innermost line that is in no library, such as ` at model.py, line 12`."""
+    installed = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
+    libraries = [Path(__file__).parent, Path(np.__file__).parent.parent, *installed]
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        path = Path(frame.filename)
+        if not any(library in path.parents for library in libraries):
+            return f" at {path.name}, line {frame.lineno}"
+    return ""

@@ -1,0 +1,143 @@
+"""NumPy's functions of each coordinate, by the names of their ufuncs."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from .text import Text, UntraceableError, call, infix, negative, number, power
+from .value import Value, each
+
+ZERO = number(0.0)
+ONE = number(1.0)
+TWO = number(2.0)
+
+add = partial(infix, " + ")
+subtract = partial(infix, " - ")
+multiply = partial(infix, "*")
+divide = partial(infix, "/")
+
+
+def root_of_squares(total: Text) -> Text:
+    """As the language's own norm does, this has the slope 0 at the origin."""
+    return call("where", infix(" > ", total, ZERO), call("sqrt", total), total)
+
+
+def _log_add_exp(a: Text, b: Text) -> Text:
+    if ZERO in (a, b):
+        return call("softplus", a if b == ZERO else b)
+    return add(a, call("softplus", subtract(b, a)))
+
+
+def _huber(width: Text, v: Text) -> Text:
+    inside = divide(power(v, TWO), TWO)
+    outside = multiply(width, subtract(call("abs", v), divide(width, TWO)))
+    return call("where", infix(" <= ", call("abs", v), width), inside, outside)
+
+
+def _is_nonzero(v: Text) -> Text:
+    return infix(" > ", call("abs", v), ZERO)
+
+
+SAME_NAMES = "sqrt sign floor exp expm1 log log1p log2 log10 sin cos tan sinh cosh tanh"
+
+ARITHMETIC: dict[str, Callable[..., Text]] = {
+    **{name: partial(call, name) for name in SAME_NAMES.split()},
+    "add": add,
+    "subtract": subtract,
+    "multiply": multiply,
+    "divide": divide,
+    "power": power,
+    "float_power": power,
+    "negative": negative,
+    "positive": lambda v: v,
+    "conjugate": lambda v: v,
+    "absolute": partial(call, "abs"),
+    "fabs": partial(call, "abs"),
+    "square": lambda v: power(v, TWO),
+    "reciprocal": partial(divide, ONE),
+    "exp2": lambda v: call("exp", multiply(number(math.log(2)), v)),
+    "hypot": lambda a, b: root_of_squares(add(power(a, TWO), power(b, TWO))),
+    "deg2rad": lambda v: multiply(v, number(math.pi / 180)),
+    "rad2deg": lambda v: multiply(v, number(180 / math.pi)),
+    "arcsin": partial(call, "asin"),
+    "arccos": partial(call, "acos"),
+    "arctan": partial(call, "atan"),
+    "rint": partial(call, "round"),
+    "ceil": lambda v: negative(call("floor", negative(v))),
+    "remainder": partial(call, "mod"),
+    "floor_divide": lambda a, b: call("floor", divide(a, b)),
+    "minimum": partial(call, "min"),
+    "maximum": partial(call, "max"),
+    "fmin": partial(call, "min"),
+    "fmax": partial(call, "max"),
+    "logaddexp": _log_add_exp,
+    # These three are in scipy.special.
+    "expit": partial(call, "sigmoid"),
+    "log_expit": lambda v: negative(call("softplus", negative(v))),
+    "huber": _huber,
+}
+
+# In a formula, true is 1 and false is 0.
+COMPARISONS: dict[str, Callable[..., Text]] = {
+    "less": partial(infix, " < "),
+    "less_equal": partial(infix, " <= "),
+    "greater": partial(infix, " > "),
+    "greater_equal": partial(infix, " >= "),
+    "equal": lambda a, b: infix(" <= ", call("abs", subtract(a, b)), ZERO),
+    "not_equal": lambda a, b: _is_nonzero(subtract(a, b)),
+}
+
+LOGIC: dict[str, Callable[..., Text]] = {
+    **dict.fromkeys(["logical_and", "bitwise_and"], lambda a, b: infix(" > ", multiply(a, b), ZERO)),
+    **dict.fromkeys(["logical_or", "bitwise_or"], lambda a, b: infix(" > ", add(a, b), ZERO)),
+    **dict.fromkeys(["logical_not", "invert"], lambda v: infix(" <= ", v, ZERO)),
+}
+
+# What NumPy makes of these between Booleans.
+BETWEEN_TRUTHS = {
+    **dict.fromkeys(["multiply", "minimum", "fmin"], "logical_and"),
+    **dict.fromkeys(["maximum", "fmax"], "logical_or"),
+}
+
+NAMES = frozenset([*ARITHMETIC, *COMPARISONS, *LOGIC])
+
+
+def apply(operation: Callable[..., Text], *operands: Value) -> Value:
+    """The value of an operation on each coordinate."""
+    shape = np.broadcast_shapes(*(operand.shape for operand in operands))
+    # The language lets a number go with any shape, but broadcasts nothing else.
+    is_whole = all(own.whole is not None and (own.shape == shape or own.size == 1) for own in operands)
+    whole = operation(*(operand.whole for operand in operands)) if is_whole else None
+    return Value(shape, whole, lambda: each(operation, *(operand.coordinates for operand in operands)))
+
+
+def ufunc(name: str, *operands: Value) -> Value:
+    """The value of a ufunc that is among `NAMES`."""
+    are_truths = all(operand.is_truth for operand in operands)
+    if are_truths:
+        name = BETWEEN_TRUTHS.get(name, name)
+    if name in ARITHMETIC:
+        if name == "add" and are_truths:
+            raise UntraceableError(
+                "to NumPy the sum of two comparisons means `or`",
+                "write `a | b` for that, or `1.0*a + 1.0*b` to count them",
+            )
+        return apply(ARITHMETIC[name], *operands)
+    if name in LOGIC:
+        value = apply(LOGIC[name], *map(as_truth, operands))
+    else:
+        value = apply(COMPARISONS[name], *operands)
+    value.is_truth = True
+    return value
+
+
+def as_truth(value: Value) -> Value:
+    """1 where the value is true to NumPy, and otherwise 0."""
+    return value if value.is_truth else apply(_is_nonzero, value)
+
+
+def where(condition: Value, then: Value, otherwise: Value) -> Value:
+    """`np.where`."""
+    return apply(partial(call, "where"), as_truth(condition), then, otherwise)
