@@ -1,0 +1,189 @@
+"""From the arguments of `run` and `analyze` to an experiment."""
+
+import difflib
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from _dagt.native import Experiment, Input
+
+from . import _functions
+from ._errors import refusal, warn
+from ._functions import Block
+from ._graphs import is_graph, is_networkx, read_graph
+from ._plain import describe, items, listed, path, plain
+from ._slips import slips
+from ._tables import is_inline, is_table, read_table
+
+# A section may be given by the value of this key alone.
+SHORTHANDS = {"problem": "kind", "network": "topology", "method": "name"}
+
+SECTIONS = (*SHORTHANDS, "stop", "record", "seed")
+
+
+def experiment(spec: Any = None, /, **sections: Any) -> Experiment:
+    """That of a file, a spec's text or a dict. Any of the `sections` replaces the dict's own."""
+    given = items(sections, "the arguments")
+    if spec is None or isinstance(spec, Mapping):
+        return _Reader().read({**_in_lower_case(spec or {}, "spec"), **given})
+    if not isinstance(spec, str | os.PathLike):
+        raise refusal(f"`spec` is {describe(spec)}", "give a file's name, a spec's text, or a dict")
+    if given:
+        remedy = "to change a spec, read it with `tomllib` and give the dict"
+        raise refusal(f"`{next(iter(given))}` cannot be given beside a spec's file or text", remedy)
+    is_text = isinstance(spec, str) and ("\n" in spec or spec.startswith("{") or " = " in spec)
+    if is_text and not os.path.exists(spec):
+        return Experiment.from_text(plain(spec, "spec"))
+    file = path(spec, "spec")
+    if file.isidentifier() and not os.path.exists(file):
+        raise refusal(f"there is no file `{file}`", f"for a built-in problem, write `problem={file!r}`")
+    return Experiment.from_file(file)
+
+
+def _check_sections(given: Block) -> None:
+    for key in given:
+        if key not in SECTIONS:
+            near = difflib.get_close_matches(key, [*SECTIONS, "output", "threads", "progress"], 1, 0.75)
+            guess = f"did you mean `{near[0]}`? " if near else ""
+            example = "as in `problem=dict(cost=…)` or `method=dict(step=…)`"
+            raise refusal(
+                f"unknown argument `{key}`", f"{guess}a key goes in one of {', '.join(SECTIONS)}, {example}"
+            )
+
+
+def _in_lower_case(table: Mapping[Any, Any], place: str) -> Block:
+    folded: Block = {}
+    for key, value in items(table, place).items():
+        if key.lower() in folded:
+            raise refusal(f"the key `{key.lower()}` is given twice in `{place}`", "keep one of them")
+        folded[key.lower()] = value
+    return folded
+
+
+def _blocks(section: str, value: Any) -> list[Block]:
+    """A section is one dict, or a list of them for a union."""
+    # One of SciPy's sparse matrices is also a dict.
+    if section == "network" and is_graph(value):
+        return [{"graph": value}]
+    if isinstance(value, Mapping):
+        return [_in_lower_case(value, section)]
+    if isinstance(value, list | tuple) and value and not all(isinstance(own, str) for own in value):
+        if any(isinstance(own, list | tuple) and not is_graph(own) for own in value):
+            raise refusal(f"`{section}` is a list of lists", "give a dict, or a list of dicts")
+        return [block for own in value for block in _blocks(section, own)]
+    if isinstance(value, str | list | tuple | np.ndarray):
+        return [{SHORTHANDS[section]: value}]
+    raise refusal(
+        f"`{section}` is {describe(value)}", f'give a dict, such as dict({SHORTHANDS[section]}="…")'
+    )
+
+
+class _Reader:
+    """Takes the tables and the graphs out of a spec, and leaves their names in it."""
+
+    def __init__(self) -> None:
+        self._inputs: dict[str, Input] = {}
+        # The names that the spec has for files and topologies, which no input may hide.
+        self._taken: set[str] = set()
+        self._graphs: list[Any] = []
+
+    def read(self, given: Block) -> Experiment:
+        _check_sections(given)
+        sections = {key: _blocks(key, given[key]) for key in SHORTHANDS if key in given}
+        for block in [*sections.get("problem", []), *sections.get("network", [])]:
+            for key in ("data", "file", "graph", "topology"):
+                self._taken.update(own for own in listed(block.get(key)) if isinstance(own, str))
+
+        spec = {key: plain(value, key) for key, value in given.items() if key not in SHORTHANDS}
+        if "network" in sections:
+            spec["network"] = [self._network(block) for block in sections["network"]]
+        if "method" in sections:
+            spec["method"] = [plain(block, "method") for block in sections["method"]]
+
+        def ask(problem: Block, names: list[str]) -> list[list[int] | str]:
+            others: Block = {key: spec[key] for key in ("seed", "network") if key in spec}
+            return self._experiment({**others, "problem": [problem]}).shapes(names)
+
+        if "problem" in sections:
+            blocks = [self._problem(block) for block in sections["problem"]]
+            spec["problem"] = [own for block in blocks for own in _functions.with_formulas(block, ask)]
+        return self._experiment(spec)
+
+    def _experiment(self, spec: Block) -> Experiment:
+        named = [listed(block.get("data")) for block in spec.get("problem", [])]
+        named += [listed(block.get("file")) for block in spec.get("network", [])]
+        names = {name for own in named for name in own if isinstance(name, str)}
+        return Experiment(spec, [own for name, own in self._inputs.items() if name in names])
+
+    def _problem(self, given: Block) -> Block:
+        block = {}
+        for key, value in given.items():
+            if key == "data":
+                tables = [self._table(own) for own in listed(value)]
+                block[key] = tables[0] if len(tables) == 1 else tables
+            elif key in _functions.KEYS:
+                block[key] = _functions.prepare(value, key, _functions.spellings_in(given))
+            else:
+                block[key] = plain(value, f"problem.{key}")
+        for slip in slips(given, self._graphs):
+            warn(slip)
+        return block
+
+    def _table(self, value: Any) -> Any:
+        if isinstance(value, str | os.PathLike):
+            return path(value, "problem.data")
+        if is_inline(value):
+            return plain(value, "problem.data")
+        if not is_table(value):
+            remedy = "give a DataFrame, a dict of arrays, or a file's name"
+            raise refusal(f"`problem.data` is {describe(value)}", remedy)
+        name = self._free_name("data")
+        self._inputs[name] = read_table(name, value)
+        return name
+
+    def _network(self, given: Block) -> Block:
+        for key, value in given.items():
+            if key != "graph" and is_networkx(value):
+                remedy = "give it as `graph`; for several under names, write `graph=dict(a=…, b=…)`"
+                raise refusal(f"`network.{key}` is a networkx graph", remedy)
+        block: Block = plain({key: own for key, own in given.items() if key != "graph"}, "network")
+        if "graph" not in given:
+            return block
+        graphs = given["graph"]
+        if is_graph(graphs):
+            named = [("", graphs)]
+        elif isinstance(graphs, Mapping):
+            named = list(items(graphs, "network.graph").items())
+        else:
+            named = [("", own) for own in listed(graphs)]
+        uses_numbers = "given" in [str(own).lower() for own in listed(block.get("weights"))]
+        names = [self._graph(name, graph, uses_numbers) for name, graph in named]
+        if not names:
+            raise refusal("`network.graph` is empty", "give at least one graph")
+        return {**block, "file": [*listed(block.get("file")), *names]}
+
+    def _graph(self, wanted: str, graph: Any, uses_numbers: bool) -> str:
+        if not is_graph(graph):
+            remedy = "give a networkx graph or a square matrix; a name goes under `topology` or `file`"
+            raise refusal(f"`network.graph` is {describe(graph)}", remedy)
+        if is_networkx(graph):
+            if uses_numbers:
+                remedy = "give the matrix whose row i holds the weights that agent i applies"
+                raise refusal('`weights="given"` needs a matrix, and not a networkx graph', remedy)
+            wanted = wanted or (
+                graph.name if isinstance(graph.name, str) and graph.name.isprintable() else ""
+            )
+        name = self._free_name(wanted or "graph")
+        self._inputs[name] = read_graph(name, graph)
+        self._graphs.append(graph)
+        return name
+
+    def _free_name(self, wanted: str) -> str:
+        name = wanted
+        count = 1
+        while name in self._inputs or name in self._taken:
+            count += 1
+            name = f"{wanted} {count}"
+        return name
