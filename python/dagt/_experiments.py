@@ -1,0 +1,125 @@
+"""`run` and `analyze`."""
+
+import json
+import operator
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from ._errors import refusal
+from ._observer import Observer
+from ._plain import describe, flag, path
+from ._results import Results
+from ._spec import experiment
+
+Spec = str | os.PathLike[str] | Mapping[str, Any] | None
+
+# The library has a lower limit of its own.
+MAX_THREADS = 2**31
+
+
+def run(
+    spec: Spec = None,
+    *,
+    problem: Any = None,
+    network: Any = None,
+    method: Any = None,
+    stop: Any = None,
+    record: Mapping[str, Any] | None = None,
+    seed: Any = None,
+    output: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **unknown: NoReturn,
+) -> Results:
+    """Computes every run of a grid, with the same bits as `dagt run`.
+
+    Each section of a spec is a dict with that section's keys, or a list of dicts for a union. Any list,
+    range or array in them is an axis of the grid. The command `dagt list` shows every key.
+
+    >>> results = dagt.run(problem="cournot", method=dict(name="dagt", step=[0.01, 0.02]), seed=range(3))
+    >>> len(results.table)
+    6
+
+    Args:
+        spec: A TOML or JSON file, its text, or a dict of sections. It may be left out.
+        problem: What is solved. `data` may be a DataFrame or a dict of arrays. `cost` and `phi` may be
+            functions of NumPy operations, whose arguments are named `x`, `u`, or after the data.
+        network: Who hears whom. `graph` may be a networkx graph, or a dense or sparse matrix.
+        method: The methods, each by its `name` or as its `equations`.
+        stop: When a run ends: `metric`, `tolerance` and `max_iterations`.
+        record: What is kept beside the table: `state`, `traces` and `every`.
+        seed: The seeds.
+        output: An HDF5 file to store the results in. Runs that it already holds are reused.
+        force: Whether `output` may be replaced even if some of its runs are lost.
+        threads: How many threads work. The default is one for each core.
+        progress: Whether to show a bar. By default a long grid has one in a terminal or a notebook.
+
+    Raises:
+        InputError: Something that was given is wrong. A run that diverges is no error.
+        KeyboardInterrupt: On Ctrl-C. With an `output`, the same call resumes from the finished runs.
+        OSError: The machine failed, as when the disk is full.
+
+    Warns:
+        Note: For each remark on the spec, and on runs that did not converge.
+    """
+    count = _threads(threads)
+    file = None if output is None else path(output, "output")
+    prepared = experiment(
+        spec, problem=problem, network=network, method=method, stop=stop, record=record, seed=seed, **unknown
+    )
+    with closing(Observer(progress)) as observer:
+        results = Results(prepared.run(observer, count, file, flag(force, "force")))
+    # These end with the reasons why some runs did not converge.
+    for note in results.notes:
+        observer.note(note)
+    return results
+
+
+def analyze(
+    spec: Spec = None,
+    *,
+    problem: Any = None,
+    network: Any = None,
+    method: Any = None,
+    stop: Any = None,
+    record: Mapping[str, Any] | None = None,
+    seed: Any = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **unknown: NoReturn,
+) -> pd.DataFrame:
+    """What the theory says of each run of a grid, which is given as to `run`.
+
+    There is one row for each run, with the keys of `dagt analyze --json` as columns. Among them are the
+    constants `mu`, `l1`, `l2` and `l3`, the `certified_rate` of the paper's theorems, and the `exact_rate`.
+    A rate that is not known is NaN, and `no_certificate` or `no_exact_rate` says why. Nested keys are joined
+    by a dot, as in `ideal.rate`.
+    """
+    count = _threads(threads)
+    prepared = experiment(
+        spec, problem=problem, network=network, method=method, stop=stop, record=record, seed=seed, **unknown
+    )
+    with closing(Observer(progress)) as observer:
+        table = pd.json_normalize(json.loads(prepared.analyze(observer, count)))
+    for name in list(table.columns):
+        if table[name].isna().all():
+            # A group of keys is null in a row that has none of them.
+            is_group = any(other.startswith(f"{name}.") for other in table.columns)
+            table = table.drop(columns=name) if is_group else table.assign(**{name: np.nan})
+    return table
+
+
+def _threads(threads: Any) -> int:
+    """0 stands for one thread for each core."""
+    if threads is None:
+        return 0
+    if not isinstance(threads, int | np.integer) or threads < 0:
+        given = threads if isinstance(threads, int | np.integer) else describe(threads)
+        raise refusal(f"`threads` is {given}", "give a whole number, or leave it out to use every core")
+    return min(operator.index(threads), MAX_THREADS)

@@ -1,0 +1,262 @@
+"""The results of an experiment."""
+
+import html
+import os
+import re
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, overload
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from _dagt import native
+
+from . import _plot
+from ._errors import refusal
+from ._plain import describe, flag, path, text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Row: TypeAlias = "int | np.integer[Any]"
+
+# These traces hold a vector for each agent, and all others one number.
+VECTOR_TRACES = ("x", "u")
+
+FORMATS = (".h5", ".csv", ".xlsx", ".xls", ".json", ".mat", ".npy", ".npz", ".parquet", ".pkl")
+
+# From this many rows on, so many threads share the columns of a table.
+MANY_ROWS = 100_000
+READERS = 4
+
+# The type that this version of pandas gives to text.
+TEXT: Any = pd.Series([""]).dtype
+
+
+class Results:
+    """The runs of an experiment, from `dagt.run` or `dagt.load`.
+
+    A run is picked by its row in `table`, from 0. Nothing is read until it is asked for, so results may be
+    larger than memory.
+    """
+
+    __module__ = "dagt"
+
+    def __init__(self, stored: native.Results) -> None:
+        self._stored = stored
+        self._columns: dict[str, Any] = {}
+
+    def __len__(self) -> int:
+        """The number of runs."""
+        return len(self._stored)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row for each run, in the order of the grid: its settings, and how it ended."""
+        names = self._stored.column_names()
+        if len(self) < MANY_ROWS:
+            columns = [self._read(name) for name in names]
+        else:
+            with ThreadPoolExecutor(READERS) as pool:
+                columns = list(pool.map(self._read, names))
+        return pd.DataFrame(dict(zip(names, columns, strict=True)), copy=False)
+
+    @property
+    def spec(self) -> str:
+        """The spec as TOML, with every default written out and every function as its formula."""
+        return self._stored.spec()
+
+    @property
+    def notes(self) -> list[str]:
+        """The library's remarks, which were also given as warnings. A file keeps none."""
+        return self._stored.notes()
+
+    def state(self, row: Row) -> NDArray[np.float64]:
+        """A run's final x, as agents × dim. It needs `record=dict(state=True)`.
+
+        Where agents differ in the length of their x, the shorter ones end with NaN.
+        """
+        row = self._row(row)
+        if not self._stored.has_state():
+            raise refusal("the states were not recorded", "run it with `record=dict(state=True)`")
+        return self._by_agent(row, _unpack(self._stored.state(row)))
+
+    def solution(self, row: Row) -> NDArray[np.float64]:
+        """The optimum or the equilibrium that a run's errors are measured from, in the shape of `state`."""
+        row = self._row(row)
+        return self._by_agent(row, _unpack(self._stored.solution(row)))
+
+    @overload
+    def trace(self, row: Row, name: Literal["x", "u"]) -> pd.DataFrame: ...  # type: ignore[overload-overlap]
+    @overload
+    def trace(self, row: Row, name: str = "error") -> "pd.Series[float]": ...
+    def trace(self, row: Row, name: str = "error") -> Any:
+        """A quantity along a run, as a Series indexed by iteration. It needs `record=dict(traces=[name])`.
+
+        The traces `x` and `u` are DataFrames, with a column for each agent and coordinate.
+        """
+        row = self._row(row)
+        name = self._traced(name)
+        iterations, values = map(_unpack, self._stored.trace(row, name))
+        index = pd.Index(iterations, name="iteration")
+        if name not in VECTOR_TRACES:
+            return pd.Series(values, index=index, name=name)
+        samples = values.reshape(len(index), -1)
+        places = np.nonzero(self._layout(row, samples.shape[1], is_x=name == "x"))
+        columns = pd.MultiIndex.from_arrays(places, names=["agent", "coordinate"])
+        return pd.DataFrame(samples, index=index, columns=columns)
+
+    def plot(
+        self,
+        name: str | None = None,
+        *,
+        ax: "Axes | None" = None,
+        rows: Iterable[Any] | None = None,
+        by: str | Iterable[str] = (),
+        against: Literal["iterations", "numbers"] = "iterations",
+        **style: Any,
+    ) -> "Axes":
+        """Draws convergence curves, and returns the matplotlib axes for you to restyle.
+
+        Each method gets a curve on each problem and network, at its best settings. The curve is the median
+        over the seeds, and a band shows their range. A cross ends it unless every seed converged.
+
+        Args:
+            name: The trace to draw. The default is the error, or else the first that was recorded.
+            ax: The axes to draw on. By default there is a new figure.
+            rows: The runs to choose from, by their rows or as a mask such as `results.table.loss == 0`.
+            by: Columns whose every value gets its own curve, such as "step" or "seed".
+            against: What the x axis counts: iterations, or the numbers that were sent.
+            style: Options for every line, as `Axes.plot` takes them.
+        """
+        if against not in ("iterations", "numbers"):
+            raise refusal(f"`against` is {describe(against)}", 'give "iterations" or "numbers"')
+        scalars = [own for own in self._stored.traces() if own not in VECTOR_TRACES]
+        traced = self._traced(name or (scalars or ["error"])[0])
+        settings = [text(str(own), "by") for own in ([by] if np.ndim(by) == 0 else by)]  # type: ignore[arg-type]
+        chosen = None if rows is None else self._rows(rows)
+        curves = self._stored.convergence(traced, against == "numbers", chosen, settings, _plot.MAX_CURVES)
+        return _plot.draw(curves, ax, style)
+
+    def save(self, file: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Stores them as HDF5, for `dagt.load` and for the `dagt` command.
+
+        A file that holds anything else is replaced only with `force`.
+        """
+        self._stored.save(_named_as(file, ".h5"), flag(force, "force"))
+
+    def export(self, file: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Writes the table as CSV, in which no text can run as a spreadsheet's formula.
+
+        A file that holds anything else is replaced only with `force`.
+        """
+        self._stored.export(_named_as(file, ".csv"), flag(force, "force"))
+
+    def report(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Writes the page, the figures and the tables of `dagt report`, and returns the page's path.
+
+        It replaces the files of an earlier report, but any other only with `force`.
+        """
+        return self._stored.report(path(directory, "directory"), flag(force, "force"))
+
+    def __repr__(self) -> str:
+        return self._summary
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(self._summary)}</pre>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("results cannot be pickled: `save` and `dagt.load` them, or pass on their `table`")
+
+    @cached_property
+    def _summary(self) -> str:
+        return self._stored.summary()
+
+    def _read(self, name: str) -> Any:
+        packed = self._stored.column(name)
+        if packed.labels is None:
+            return _unpack(packed)
+        # Only the few labels are converted to pandas' type for text.
+        labels = (
+            np.array(packed.labels, dtype=object)
+            if isinstance(TEXT, np.dtype)
+            else pd.array(packed.labels, TEXT)
+        )
+        return labels.take(_unpack(packed))
+
+    def _cell(self, name: str, row: int) -> Any:
+        """The user may have changed `table`, so this does not read that."""
+        if name not in self._columns:
+            self._columns[name] = self._read(name)
+        return self._columns[name][row]
+
+    def _row(self, row: Any) -> int:
+        if not isinstance(row, int | np.integer) or isinstance(row, bool):
+            raise refusal(f"the row is {describe(row)}", "give a whole number from `results.table.index`")
+        if not -len(self) <= row < len(self):
+            raise refusal(f"there is no row {row} among {len(self):,} runs", "rows count from 0")
+        return int(row) % len(self)
+
+    def _rows(self, rows: Any) -> list[int]:
+        if isinstance(rows, pd.DataFrame):
+            rows = rows.index
+        elif isinstance(rows, pd.Series) and pd.api.types.is_bool_dtype(rows):
+            # Its own index counts, since the table may have been sorted or cut.
+            rows = rows.index[rows.to_numpy(dtype=bool, na_value=False)]
+        array = np.atleast_1d(rows)
+        if array.dtype == bool and len(array) == len(self):
+            array = np.flatnonzero(array)
+        return sorted({self._row(row) for row in array.tolist()})
+
+    def _traced(self, name: Any) -> str:
+        if not isinstance(name, str):
+            raise refusal(f"the trace's name is {describe(name)}", 'give text, such as "error"')
+        recorded = self._stored.traces()
+        if name.lower() not in recorded:
+            others = f", or choose among {', '.join(recorded)}" if recorded else ""
+            raise refusal(f"{name!r} was not traced", f"run it with `record=dict(traces=[{name!r}])`{others}")
+        return name.lower()
+
+    def _layout(self, row: int, numbers: int, *, is_x: bool) -> NDArray[np.bool_]:
+        """For each agent, which coordinates it has."""
+        agents = int(self._cell("agents", row))
+        # The agents of `quadratic` may take some lengths in turn.
+        has_dims = (
+            is_x and "dims" in self._stored.column_names() and self._cell("problem", row) == "quadratic"
+        )
+        dims = [int(own) for own in re.findall(r"\d+", self._cell("dims", row))] if has_dims else []
+        lengths = np.resize(dims or numbers // agents, agents) if 0 < agents <= numbers else None
+        if lengths is None or lengths.sum() != numbers:
+            raise refusal(
+                f"the file is damaged: {agents} agents cannot have {numbers} numbers", "copy it again"
+            )
+        return np.asarray(np.arange(lengths.max()) < lengths[:, np.newaxis])
+
+    def _by_agent(self, row: int, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        layout = self._layout(row, len(values), is_x=True)
+        table = np.full(layout.shape, np.nan)
+        table[layout] = values
+        return table
+
+
+def load(file: str | os.PathLike[str]) -> Results:
+    """Opens a results file that Python or the `dagt` command wrote, in this or any earlier release."""
+    return Results(native.Results(path(file, "file")))
+
+
+def _named_as(file: Any, ending: str) -> str:
+    """A file's name, unless it promises another format than the one that has this `ending`."""
+    name = path(file, "file")
+    given = Path(name).suffix.lower()
+    if given != ending and given in FORMATS:
+        remedy = "`save` writes HDF5 and `export` CSV; `results.table` has pandas' writers for the others"
+        raise refusal(f"{name}: this would be no {given} file", remedy)
+    return name
+
+
+def _unpack(packed: native.Packed) -> NDArray[Any]:
+    return np.frombuffer(packed.values, dtype=packed.kind)
