@@ -5,13 +5,15 @@ BASELINE ?= saved
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DAGT := $(TARGET)/release/dagt
 VENV := .venv-peers
+PACKAGE := .venv-package
 
 # The tests share the intermediate files of `make build`, but their checked `dagt` goes elsewhere.
 # The benchmarks are left out: they turn on features of our dependencies, which would be built again.
 TEST := CARGO_BUILD_BUILD_DIR="$(TARGET)" cargo test --target-dir "$(TARGET)/checked" --locked \
-	--release --config .cargo/checked.toml --workspace --exclude dagt-benches
+	--release --config .cargo/checked.toml --workspace --exclude dagt-benches --exclude dagt-python
 
-.PHONY: reproduce build test lint review fuzz bench-save bench-compare bench-peers bench-scale
+.PHONY: reproduce build test test-python lint review fuzz bench-save bench-compare bench-peers bench-python \
+	bench-scale package
 
 reproduce: build
 	$(DAGT) reproduce -o results
@@ -22,6 +24,13 @@ build:
 # A snapshot that is changed or new fails, and prints its diff. ARGS go to `cargo test`.
 test:
 	INSTA_UPDATE=no $(TEST) --no-fail-fast $(ARGS)
+
+# The Python package, in an environment of its own. Changes to its Python take effect at once.
+package: $(PACKAGE)/ready
+	VIRTUAL_ENV=$(abspath $(PACKAGE)) $(PACKAGE)/bin/maturin develop --release
+
+test-python: package
+	$(PACKAGE)/bin/pytest $(ARGS)
 
 lint:
 	cargo fmt --check
@@ -46,6 +55,9 @@ bench-compare:
 bench-peers: build $(VENV)/ready
 	$(VENV)/bin/python benches/peers/compare.py $(DAGT)
 
+bench-python: package
+	$(PACKAGE)/bin/python benches/package.py
+
 # With mpirun on the path, it also builds with MPI and measures that.
 bench-scale:
 	if command -v mpirun; then cargo build --release --locked --features mpi && cp $(DAGT) $(DAGT)-mpi; fi
@@ -55,4 +67,9 @@ bench-scale:
 $(VENV)/ready: benches/peers/requirements.txt
 	$(PYTHON) -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet -r $<
+	touch $@
+
+$(PACKAGE)/ready: python/tests/requirements.txt
+	$(PYTHON) -m venv $(PACKAGE)
+	$(PACKAGE)/bin/pip install --quiet maturin -r $<
 	touch $@

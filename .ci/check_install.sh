@@ -11,7 +11,7 @@ trap 'rm -rf "$work"' EXIT
 cargo install --quiet --locked --git "file://$PWD" --root "$work/git" dagt
 
 # Until the crates are published, the packaged dagt must find its siblings by path.
-cargo package --quiet --locked --no-verify --allow-dirty --workspace --exclude dagt-benches
+cargo package --quiet --locked --no-verify --allow-dirty --workspace --exclude dagt-benches --exclude dagt-python
 version=$(cargo pkgid -p dagt | sed 's/.*[#@]//')
 patches=()
 for crate in dagt-equations dagt-problems dagt-algos dagt; do
