@@ -6,7 +6,7 @@ use super::effort::Effort;
 use super::evolve::evolve;
 use super::score::{Score, Trial};
 use super::search::search;
-use super::space::{Candidate, Free, Space};
+use super::space::{Candidate, Choice, Free, Space};
 use crate::compatibility::MAX_GOSSIP;
 use crate::network::Chebyshev;
 use crate::{Record, Setup, Solver, Tuning};
@@ -22,17 +22,6 @@ const GOSSIP_SLACK: u64 = 2;
 
 /// A tolerance below this share of the finest error that can be relied on is taken for unreachable.
 const UNREACHABLE: f64 = 1e-8;
-
-/// The parameters that were chosen.
-#[derive(Clone, Debug)]
-pub struct Choice {
-    /// The step and momentum.
-    pub tuning: Tuning,
-    /// The rounds of gossip.
-    pub gossip: usize,
-    /// The method's own parameters.
-    pub parameters: Vec<f64>,
-}
 
 /// Chooses what is `free` for the fewest rounds of communication, among the parameters that stay
 /// converged. If there are none, it chooses for the least lasting error. After `cancelled` has returned
@@ -50,34 +39,12 @@ pub fn tune_with(
     free: &Free,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Choice> {
-    let mut setup = setup.clone();
-    setup.record = Record {
-        state: false,
-        ..Record::default()
-    };
-    if setup.model.instance().time_step.is_some() {
-        setup.sample_errors(setup.stop.max_iterations);
-    }
-    if !free.parameters.is_empty() {
-        setup.method = setup.method.with_parameters(&free.typical_parameters());
-    }
-    let mut free = free.clone();
-    if !setup.method.has_step() {
-        free.step = Some(0.0);
-    }
-    let free = &free;
-    let chooser = Chooser {
-        solver: Solver::new(setup)?,
-        effort,
-        cancelled,
-    };
+    let free = &free.for_method(&setup.method);
+    let chooser = Chooser::new(setup, free, effort, cancelled)?;
     let without_momentum = &Free {
         momentum: Some(0.0),
         ..free.clone()
     };
-    if !chooser.solver.setup().method.has_momentum() {
-        return chooser.choose(without_momentum);
-    }
     if free.momentum.is_some() {
         return chooser.choose(free);
     }
@@ -95,6 +62,41 @@ pub fn tune_with(
         plain
     };
     Ok(winner.choice)
+}
+
+/// Makes one choice for all the `setups`, which differ only in their seed. It is the one whose worst
+/// run takes the fewest rounds, among at most `budget` candidates.
+///
+/// Every method gets this one search, whichever of its parameters are `free`.
+pub fn tune_together(
+    setups: &[Setup],
+    free: &Free,
+    budget: usize,
+    cancelled: &dyn Fn() -> bool,
+) -> Result<Choice> {
+    let free = &free.for_method(&setups[0].method);
+    let chooser_of = |setup| Chooser::new(setup, free, Effort::THOROUGH, cancelled);
+    let choosers: Vec<Chooser> = setups.iter().map(chooser_of).collect::<Result<_>>()?;
+    let options = choosers[0].gossip_options(free);
+    let effort = Effort::within(budget / options.len());
+    let space = Space::new(setups[0].model.instance(), free, effort);
+
+    let mut best: Option<Scored> = None;
+    for gossip in options {
+        let solver_of = |own: &Chooser| own.solver.for_setup(own.setup_to_search(gossip));
+        let solvers: Vec<Solver> = choosers.iter().map(solver_of).collect::<Result<_>>()?;
+        let (Candidate { tuning, parameters }, trial) = evolve(&solvers, &space, cancelled)?;
+        let score = trial.score.in_rounds(gossip);
+        if best.as_ref().is_none_or(|best| score < best.score) {
+            let choice = Choice {
+                tuning,
+                gossip,
+                parameters,
+            };
+            best = Some(Scored { choice, score });
+        }
+    }
+    Ok(best.expect("there is at least one option").choice)
 }
 
 impl Solver {
@@ -140,7 +142,31 @@ struct Chooser<'a> {
     cancelled: &'a dyn Fn() -> bool,
 }
 
-impl Chooser<'_> {
+impl<'a> Chooser<'a> {
+    fn new(
+        setup: &Setup,
+        free: &Free,
+        effort: Effort,
+        cancelled: &'a dyn Fn() -> bool,
+    ) -> Result<Self> {
+        let mut setup = setup.clone();
+        setup.record = Record {
+            state: false,
+            ..Record::default()
+        };
+        if setup.model.instance().time_step.is_some() {
+            setup.sample_errors(setup.stop.max_iterations);
+        }
+        if !free.parameters.is_empty() {
+            setup.method = setup.method.with_parameters(&free.typical_parameters());
+        }
+        Ok(Self {
+            solver: Solver::new(setup)?,
+            effort,
+            cancelled,
+        })
+    }
+
     /// Searches at each number of rounds of gossip.
     fn choose(&self, free: &Free) -> Result<Choice> {
         if let (Some(tuning), Some(gossip)) = (free.tuning(), free.gossip) {
@@ -160,7 +186,7 @@ impl Chooser<'_> {
             let solver = self.solver.for_setup(setup)?;
             let (choice, trial) = if free.searches_own_parameters() {
                 let (Candidate { tuning, parameters }, trial) =
-                    evolve(&solver, &space, self.cancelled)?;
+                    evolve(&[solver], &space, self.cancelled)?;
                 (
                     Choice {
                         tuning,

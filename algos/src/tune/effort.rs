@@ -27,6 +27,8 @@ pub struct Effort {
     pub(super) min_runs_per_parameter: u64,
     /// Evolution has this many members for each free parameter.
     pub(super) members_per_parameter: usize,
+    /// The most candidates that evolution may try. Without it, their arithmetic sets the limit.
+    pub(super) budget: Option<usize>,
 }
 
 impl Effort {
@@ -42,6 +44,7 @@ impl Effort {
         work_on_a_line: 2_500_000,
         min_runs_per_parameter: 8,
         members_per_parameter: 16,
+        budget: None,
     };
 
     /// That for costly iterations.
@@ -55,7 +58,17 @@ impl Effort {
         work_on_a_line: 0,
         min_runs_per_parameter: 4,
         members_per_parameter: 6,
+        budget: None,
     };
+
+    /// That for evolution with so many candidates. A small population leaves it more generations.
+    pub(super) fn within(budget: usize) -> Self {
+        Self {
+            members_per_parameter: 8,
+            budget: Some(budget),
+            ..Self::THOROUGH
+        }
+    }
 
     /// It goes by the arithmetic, and never by the clock, so that a search can be repeated.
     pub(super) fn on(setup: &Setup) -> Self {

@@ -1,4 +1,4 @@
-//! Differential evolution, for a method with parameters of its own.
+//! Differential evolution, for a method with parameters of its own, or for several seeds at once.
 //!
 //! Nothing is known of such parameters but their ranges, and the good values lie along narrow ridges
 //! at the edge of stability. A population follows those, since its differences point along them. The
@@ -7,11 +7,11 @@
 use dagt_problems::Result;
 use dagt_problems::internal::Stream;
 
+use super::heat::{Entrant, Member, run_heats};
 use super::run_on::{Demand, RunOn};
-use super::score::{Trial, lasting_error};
+use super::score::Trial;
 use super::space::{Candidate, Space};
-use crate::kernel::{Job, Queue};
-use crate::{Outcome, Solver, Status};
+use crate::Solver;
 
 /// The population is picked from this many times as many candidates, which fill the space evenly.
 const SCOUTS_PER_MEMBER: usize = 6;
@@ -46,33 +46,25 @@ const MIN_GENERATIONS: usize = 6;
 /// No run goes on for more than this many times the length of the best.
 const PATIENCE: u64 = 2;
 
-/// A run whose error has grown counts as longer than this, and so than any whose error has fallen.
-const LOST_GROUND: f64 = 1e100;
+/// A search with a budget ends early once all its members are within this share of the best.
+const AGREEMENT: f64 = 1e-3;
 
-#[derive(Clone)]
-struct Member {
-    /// Its place in the unit cube.
-    place: Vec<f64>,
-    candidate: Candidate,
-    trial: Trial,
-    /// The iterations that it took or would take, with fractions. Less is better.
-    length: f64,
-}
-
-/// The best candidate that stays converged, or else the one that gains most quickly.
+/// The best candidate that stays converged, or else the one that gains most quickly. Each is judged
+/// by its worst run on the `solvers`.
 pub(super) fn evolve(
-    solver: &Solver,
+    solvers: &[Solver],
     space: &Space,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<(Candidate, Trial)> {
     let evolution = |is_wary: bool| Evolution {
-        solver,
+        solvers,
         space,
         cancelled,
         is_wary,
         stream: Stream::new(0, "evolution"),
         members: Vec::new(),
         work: 0,
+        tried: 0,
     };
     // Luck is rare and running on is dear, so at first only the final winner is checked.
     let mut trusting = evolution(false);
@@ -87,7 +79,7 @@ pub(super) fn evolve(
 }
 
 struct Evolution<'a> {
-    solver: &'a Solver,
+    solvers: &'a [Solver],
     space: &'a Space,
     cancelled: &'a dyn Fn() -> bool,
     /// Whether a run that converges must be run on before it can take the lead.
@@ -97,38 +89,63 @@ struct Evolution<'a> {
     members: Vec<Member>,
     /// The arithmetic so far.
     work: u64,
+    /// The candidates so far.
+    tried: usize,
 }
 
 impl Evolution<'_> {
     fn run(&mut self) -> Result<()> {
         self.scout()?;
         let mut lengths = Vec::new();
-        for generation in 0..GENERATIONS_PER_PARAMETER * self.space.dimensions() {
+        loop {
             let length = self.members[0].length;
-            lengths.push(length);
-            let is_idle = generation >= IDLE_GENERATIONS
-                && length > LITTLE_GAIN * lengths[generation - IDLE_GENERATIONS];
-            let allowed = if is_idle { MUCH_WORK } else { MAX_WORK };
-            let is_spent = generation >= MIN_GENERATIONS && self.work > allowed;
-            if is_spent || length == 0.0 || (self.cancelled)() {
-                break;
+            let is_over = match self.space.effort.budget {
+                Some(budget) => self.tried + self.members.len() > budget || self.has_agreed(),
+                None => self.has_worked_enough(&lengths),
+            };
+            if is_over || self.space.dimensions() == 0 || length == 0.0 || (self.cancelled)() {
+                return Ok(());
             }
+            lengths.push(length);
             self.breed()?;
         }
-        Ok(())
+    }
+
+    /// `lengths` holds the best length before each generation so far.
+    fn has_worked_enough(&self, lengths: &[f64]) -> bool {
+        let generations = lengths.len();
+        let is_idle = generations >= IDLE_GENERATIONS
+            && self.members[0].length > LITTLE_GAIN * lengths[generations - IDLE_GENERATIONS];
+        let allowed = if is_idle { MUCH_WORK } else { MAX_WORK };
+        let is_spent = generations >= MIN_GENERATIONS && self.work > allowed;
+        is_spent || generations == GENERATIONS_PER_PARAMETER * self.space.dimensions()
+    }
+
+    /// Whether the members are all as good as the best. Those that stand still agree on nothing.
+    fn has_agreed(&self) -> bool {
+        let best = &self.members[0];
+        let worst = &self.members[self.members.len() - 1];
+        best.has_gained() && worst.length <= (1.0 + AGREEMENT) * best.length
     }
 
     /// Short races come first, since a long one is needed only if nothing finishes them. The worse
     /// half drops out of each.
     fn scout(&mut self) -> Result<()> {
         let effort = self.space.effort;
-        let size = effort.members_per_parameter * self.space.dimensions();
-        let indices = 0..(size * SCOUTS_PER_MEMBER) as u64;
+        let mut size = effort.members_per_parameter * self.space.dimensions();
+        if let Some(budget) = effort.budget {
+            // The scouts get no more than half of it.
+            size = size.min(budget / (2 * SCOUTS_PER_MEMBER)).max(1);
+        }
+        self.tried = size * SCOUTS_PER_MEMBER;
+        let indices = 0..self.tried as u64;
         let mut places: Vec<_> = indices.map(|index| self.space.even_place(index)).collect();
-        let max_iterations = self.solver.setup().stop.max_iterations;
+        let max_iterations = self.solvers[0].setup().stop.max_iterations;
         let mut limit = effort.first_scouting.min(max_iterations);
         loop {
-            let mut scouts = self.race(places, |_| limit);
+            let enter = |place| self.entrant(place, limit, f64::INFINITY);
+            let entrants = places.into_iter().map(enter).collect();
+            let mut scouts = self.race(entrants);
             self.fail_the_lucky(&mut scouts, f64::INFINITY)?;
             scouts.sort_by(|a, b| a.length.total_cmp(&b.length));
             if scouts[0].trial.score.has_converged() || limit == max_iterations {
@@ -144,13 +161,18 @@ impl Evolution<'_> {
 
     /// Each member has a child, which takes its place if it is no worse.
     fn breed(&mut self) -> Result<()> {
-        let places = (0..self.members.len()).map(|k| self.child_of(k)).collect();
         let best = self.members[0].length;
-        // A child that is still running when its parent had finished has lost.
         let longest = (best as u64).saturating_add(1).saturating_mul(PATIENCE);
-        let limit_of = |parent: &Member| (parent.length.ceil() as u64).min(longest);
-        let limits: Vec<u64> = self.members.iter().map(limit_of).collect();
-        let mut children = self.race(places, |k| limits[k]);
+        let mut entrants = Vec::new();
+        for parent in 0..self.members.len() {
+            let place = self.child_of(parent);
+            // A child that is still running when its parent had finished has lost.
+            let to_beat = self.members[parent].length;
+            let limit = (to_beat.ceil() as u64).min(longest);
+            entrants.push(self.entrant(place, limit, to_beat));
+        }
+        self.tried += entrants.len();
+        let mut children = self.race(entrants);
         self.fail_the_lucky(&mut children, best)?;
         for (parent, child) in self.members.iter_mut().zip(children) {
             if child.length <= parent.length {
@@ -185,30 +207,15 @@ impl Evolution<'_> {
         place
     }
 
-    /// Runs the candidates at `places`, each up to its own limit.
-    fn race(&mut self, places: Vec<Vec<f64>>, limit: impl Fn(usize) -> u64) -> Vec<Member> {
-        let unrun = |place: Vec<f64>| {
-            let candidate = self.space.candidate_at(&place);
-            Member {
-                trial: Trial::failed(candidate.tuning),
-                place,
-                candidate,
-                length: f64::INFINITY,
-            }
-        };
-        let mut heat = Heat {
-            solver: self.solver,
-            members: places.into_iter().map(unrun).collect(),
-            limit: &limit,
-            cancelled: self.cancelled,
-            started: 0,
-            iterations: 0,
-        };
-        let size = heat.members.len();
-        self.solver.run(&mut heat, size);
-        let work = heat.iterations.saturating_mul(self.solver.setup().work());
+    fn entrant(&self, place: Vec<f64>, limit: u64, to_beat: f64) -> Entrant {
+        let candidate = self.space.candidate_at(&place);
+        Entrant::new(place, candidate, limit, to_beat)
+    }
+
+    fn race(&mut self, mut entrants: Vec<Entrant>) -> Vec<Member> {
+        let work = run_heats(self.solvers, &mut entrants, self.cancelled);
         self.work = self.work.saturating_add(work);
-        heat.members
+        entrants.into_iter().map(|own| own.member).collect()
     }
 
     /// Marks as failed those that would take the lead from `best` by luck.
@@ -231,67 +238,16 @@ impl Evolution<'_> {
     }
 
     fn stays_converged(&self, member: &Member) -> Result<bool> {
-        let mut setup = self.solver.setup().clone();
-        setup.method = setup.method.with_parameters(&member.candidate.parameters);
-        let solver = self.solver.for_setup(setup)?;
-        let run_on = RunOn::new(&solver, self.space.unit_step(), self.cancelled);
-        Ok(!run_on
-            .survivors(&[member.trial], Demand::StayLevel)?
-            .is_empty())
-    }
-}
-
-/// The runs of one race.
-struct Heat<'a> {
-    solver: &'a Solver,
-    members: Vec<Member>,
-    limit: &'a dyn Fn(usize) -> u64,
-    cancelled: &'a dyn Fn() -> bool,
-    started: usize,
-    iterations: u64,
-}
-
-impl Queue for Heat<'_> {
-    fn next(&mut self) -> Option<Job> {
-        let candidate = &self.members.get(self.started)?.candidate;
-        let job = Job {
-            id: self.started as u64,
-            tuning: candidate.tuning,
-            parameters: candidate.parameters.clone(),
-            guest: None,
-            limit: (self.limit)(self.started),
-        };
-        self.started += 1;
-        (!(self.cancelled)()).then_some(job)
-    }
-
-    fn finish(&mut self, job: Job, outcome: Outcome) {
-        self.iterations += outcome.iterations;
-        let member = &mut self.members[job.id as usize];
-        member.trial = Trial::new(job.tuning, &outcome);
-        member.length = length_of(self.solver, &outcome);
-    }
-
-    fn cancelled(&mut self) -> bool {
-        (self.cancelled)()
-    }
-}
-
-/// The iterations that a run takes to the tolerance, if its error goes on falling as it has. The
-/// fraction tells apart runs that end at the same iteration.
-fn length_of(solver: &Solver, outcome: &Outcome) -> f64 {
-    let iterations = outcome.iterations as f64;
-    let wanted = libm::log(solver.first_error() / solver.setup().stop.tolerance);
-    let gained = libm::log(solver.first_error() / lasting_error(outcome));
-    let estimate = iterations * wanted / gained;
-    match outcome.status {
-        Status::Converged if iterations == 0.0 => 0.0,
-        Status::Converged => estimate.max(iterations - 1.0 + f64::EPSILON * iterations),
-        Status::MaxIterations if gained > 0.0 && estimate.is_finite() => {
-            estimate.max(iterations + 1.0)
+        for solver in self.solvers {
+            let mut setup = solver.setup().clone();
+            setup.method = setup.method.with_parameters(&member.candidate.parameters);
+            let solver = solver.for_setup(setup)?;
+            let run_on = RunOn::new(&solver, self.space.unit_step(), self.cancelled);
+            let survivors = run_on.survivors(&[member.trial], Demand::StayLevel)?;
+            if survivors.is_empty() {
+                return Ok(false);
+            }
         }
-        // Of runs that have lost ground, the one that lost least is the best.
-        Status::MaxIterations if gained.is_finite() => LOST_GROUND * (1.0 + gained.abs()),
-        _ => f64::INFINITY,
+        Ok(true)
     }
 }

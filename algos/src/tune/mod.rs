@@ -3,7 +3,8 @@
 //! | file | job |
 //! |---|---|
 //! | `choose` | Tries each number of rounds of gossip, and holds the winner against no momentum. |
-//! | `evolve` | Differential evolution, where a method's own parameters are searched for. |
+//! | `evolve` | Differential evolution, for a method's own parameters, or for several seeds at once. |
+//! | `heat` | Runs the members of its population. |
 //! | `search` | Otherwise a coarse grid, and then ever smaller boxes around the best run. |
 //! | `run_on` | Tells a winner that stays converged from one that was lucky. |
 //! | `race` | Runs some candidates, and ranks them. |
@@ -16,12 +17,13 @@
 mod choose;
 mod effort;
 mod evolve;
+mod heat;
 mod race;
 mod run_on;
 mod score;
 mod search;
 mod space;
 
-pub use choose::{Choice, tune, tune_with};
+pub use choose::{tune, tune_together, tune_with};
 pub use effort::Effort;
-pub use space::{Free, Wanted};
+pub use space::{Choice, Free, Wanted};

@@ -3,7 +3,7 @@
 use dagt_problems::internal::Instance;
 
 use super::effort::Effort;
-use crate::Tuning;
+use crate::{Method, Tuning};
 
 /// The coarse grid's steps are halved again and again from this many times `1/L`. Gradient descent
 /// is stable up to `2/L`, and heavy ball up to `4/L`.
@@ -47,6 +47,17 @@ pub struct Free {
     pub gossip: Option<usize>,
     /// The method's own, or none to leave them as they are.
     pub parameters: Vec<Wanted>,
+}
+
+/// The parameters that were chosen.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    /// The step and momentum.
+    pub tuning: Tuning,
+    /// The rounds of gossip.
+    pub gossip: usize,
+    /// The method's own parameters.
+    pub parameters: Vec<f64>,
 }
 
 /// What is asked of one of a method's own parameters.
@@ -104,6 +115,27 @@ fn geometric(from: f64, to: f64, share: f64) -> f64 {
 }
 
 impl Free {
+    /// With a step or a momentum that `method` does not have set to 0.
+    pub(super) fn for_method(&self, method: &Method) -> Self {
+        let mut free = self.clone();
+        if !method.has_step() {
+            free.step = Some(0.0);
+        }
+        if !method.has_momentum() {
+            free.momentum = Some(0.0);
+        }
+        free
+    }
+
+    /// The choice that is left, if there is nothing to search for.
+    pub fn given(&self) -> Option<Choice> {
+        Some(Choice {
+            tuning: self.tuning()?,
+            gossip: self.gossip?,
+            parameters: self.typical_parameters(),
+        })
+    }
+
     /// The step and momentum, if they and the method's own parameters are all given.
     pub fn tuning(&self) -> Option<Tuning> {
         let tuning = Tuning::new(self.step?, self.momentum?);
