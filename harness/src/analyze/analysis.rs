@@ -223,7 +223,7 @@ fn solver_and_tuning(
     cancelled: &dyn Fn() -> bool,
 ) -> Result<(Solver, Option<Tuning>)> {
     let free = group.free(run);
-    let needs_search = free.tuning().is_none() || free.gossip.is_none();
+    let needs_search = free.given().is_none();
     if needs_search && group.agents > MAX_AGENTS_TO_TUNE {
         return Ok((builder.solver(group)?, None));
     }

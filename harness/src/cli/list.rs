@@ -5,7 +5,7 @@ use dagt_algos::internal::Searched;
 use crate::Registry;
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::ProblemSettings;
-use crate::settings::run::{RecordSettings, StopSettings, seed_key};
+use crate::settings::run::{RecordSettings, StopSettings, seed_key, tuning_keys};
 use crate::settings::task::TaskSettings;
 use crate::settings::{Key, NamedList, Settings, method};
 
@@ -113,6 +113,10 @@ pub(super) fn list(registry: &Registry) -> String {
         key_lines(&method::keys(registry.trackers.names()), OUTER),
     );
     section(
+        "Settings under [tuning], which sets seeds aside for \"auto\"",
+        key_lines(&tuning_keys(), OUTER),
+    );
+    section(
         "Settings under [stop]",
         key_lines(&StopSettings::keys(), OUTER),
     );
@@ -121,6 +125,6 @@ pub(super) fn list(registry: &Registry) -> String {
         key_lines(&RecordSettings::keys(), OUTER),
     );
     section("At the top of a spec", key_lines(&[seed_key()], OUTER));
-    text + "Outside [record], any setting may be a list, and any number a range: \
+    text + "Outside [tuning] and [record], any setting may be a list, and any number a range: \
             each is an axis of the grid.\n"
 }

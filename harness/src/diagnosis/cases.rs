@@ -194,6 +194,11 @@ impl<'a> Suspect<'a> {
 }
 
 impl<'a> Case<'a> {
+    /// Whether any of its parameters was chosen on the seeds of `[tuning]`.
+    pub(super) fn was_tuned_elsewhere(&self) -> bool {
+        self.group.spec.held_out.is_some() && self.given.given().is_none()
+    }
+
     fn of(spec: &'a Spec, Failure { run, row, .. }: Failure, results: &Results) -> Result<Self> {
         let (_, stored) = results.rows(row..row + 1)?.remove(0);
         let group = Group::of(spec, run);

@@ -23,6 +23,8 @@ pub(super) enum Cause {
         surge: f64,
         remedy: Remedy,
     },
+    /// Its parameters were chosen on the seeds of `[tuning]`, and fail on its own.
+    TunedElsewhere,
     /// It converges after `needed` iterations.
     TooFewIterations {
         needed: u64,
@@ -122,6 +124,10 @@ impl fmt::Display for Cause {
                 f,
                 "on this graph the row-stochastic tracker multiplies signals by {} or more; {remedy}",
                 significant(*surge, 2)
+            ),
+            Self::TunedElsewhere => f.write_str(
+                "the parameters that were tuned on other seeds fail on this one; \
+                 try more seeds in `tuning.seed`",
             ),
             Self::TooFewIterations { needed } => write!(
                 f,

@@ -27,6 +27,7 @@ pub(super) fn examine(case: &Case, trials: &Trials) -> Cause {
         Examination::wrong_point,
         Examination::noise,
         Examination::surge,
+        Examination::tuned_elsewhere,
         Examination::momentum_alone,
         Examination::step,
         Examination::momentum_and_step,
@@ -130,6 +131,15 @@ impl Examination<'_> {
             surge: surge.factor,
             remedy: self.trials.remedy(change.settings, attempt),
         })
+    }
+
+    /// The run would never converge, but does at another step.
+    fn tuned_elsewhere(&self) -> Option<Cause> {
+        let is_lost = matches!(self.sequel, Sequel::Diverges | Sequel::Stalls { .. });
+        let is_tuning = is_lost
+            && self.case.was_tuned_elsewhere()
+            && has_converged(self.trials.at_any_step(self.trials.setup()));
+        is_tuning.then_some(Cause::TunedElsewhere)
     }
 
     fn step(&self) -> Option<Cause> {

@@ -40,6 +40,9 @@ pub(super) fn guess(case: &Case, trials: &Trials) -> Cause {
         let step = significant(case.tuning.step / STEP_CUT, 2);
         Cause::StepTooLarge(Remedy::untried(vec![format!("{STEP} = {step}")]))
     };
+    if case.has_diverged && case.was_tuned_elsewhere() {
+        return Cause::TunedElsewhere;
+    }
     if case.has_diverged {
         return smaller_step();
     }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use dagt_algos::internal::{Choice, Plans, Simd, tune};
+use dagt_algos::internal::{Choice, Plans, Simd, tune, tune_together};
 use dagt_problems::internal::{Finished, Lengths};
 
 use super::cache::Cache;
+use super::choices::Choices;
 use super::decoded::GraphChoice;
 use super::group::{Group, Population};
 use crate::settings::OrAuto;
 use crate::settings::network::{UsedGraph, Weighting};
-use crate::spec::wording;
+use crate::spec::{HeldOut, wording};
 use crate::{Data, Error, Model, Record, Result, Setup, Solver, Tuning, Weights};
 
 /// A problem, with the columns that it was made from.
@@ -67,6 +68,7 @@ pub(crate) struct Builder {
     problems: Cache<ProblemKey, Arc<BuiltProblem>>,
     networks: Cache<NetworkKey, BuiltNetwork>,
     plans: Plans,
+    choices: Choices,
 }
 
 impl Builder {
@@ -77,6 +79,7 @@ impl Builder {
             problems: Cache::new(),
             networks: Cache::new(),
             plans: Plans::default(),
+            choices: Choices::default(),
         }
     }
 
@@ -172,13 +175,10 @@ impl Builder {
     ) -> Result<Tuned> {
         let mut setup = self.setup(group)?;
         let free = group.free(run);
-        let choice = match (free.tuning(), free.gossip) {
-            (Some(tuning), Some(gossip)) => Choice {
-                tuning,
-                gossip,
-                parameters: free.typical_parameters(),
-            },
-            _ => tune(&setup, &free, cancelled)?,
+        let choice = match (free.given(), &group.spec.held_out) {
+            (Some(given), _) => given,
+            (None, Some(held_out)) => self.shared_choice(group, run, held_out, cancelled)?,
+            (None, None) => tune(&setup, &free, cancelled)?,
         };
         setup.gossip = choice.gossip;
         setup.method = setup.method.with_parameters(&choice.parameters);
@@ -186,6 +186,23 @@ impl Builder {
             solver: Solver::with_plans(setup, &self.plans)?,
             tuning: choice.tuning,
         })
+    }
+
+    /// The choice that a run shares with the same run under every other seed.
+    fn shared_choice(
+        &self,
+        group: &Group,
+        run: u64,
+        held_out: &HeldOut,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Choice> {
+        let search = || {
+            let setup_of = |&seed: &u64| self.setup(&group.under_seed(seed));
+            let setups: Vec<Setup> = held_out.seeds.iter().map(setup_of).collect::<Result<_>>()?;
+            tune_together(&setups, &group.free(run), held_out.budget, cancelled)
+        };
+        let place = run % group.spec.runs_per_seed();
+        self.choices.get(place, search, cancelled)
     }
 }
 
@@ -202,7 +219,7 @@ fn blame_method(group: &Group, error: Error) -> Error {
 /// Says which part of the spec an error belongs to.
 fn blame(group: &Group, subject: &str, error: Error) -> Error {
     let error = wording::error(error);
-    let error = if group.spec.seeds.len() > 1 {
+    let error = if group.spec.seeds.len() > 1 || group.spec.held_out.is_some() {
         error.about(format_args!("{subject}, seed {}", group.seed))
     } else {
         error.about(subject)

@@ -97,6 +97,15 @@ impl<'a> Group<'a> {
         }
     }
 
+    /// The same under a seed that the spec need not have. It serves to build a setup, and its runs
+    /// keep their numbers and keys.
+    pub(super) fn under_seed(&self, seed: u64) -> Self {
+        Self {
+            seed,
+            ..Self::of(self.spec, self.runs.start)
+        }
+    }
+
     /// The rows of the table that are agents, if the graph leaves some of them out.
     pub(super) fn kept_rows(&self) -> Option<&[usize]> {
         kept_rows(&self.problem, &self.network)
@@ -171,7 +180,7 @@ impl<'a> Group<'a> {
 
     /// The content key of a run.
     pub(crate) fn key_of(&self, run: u64) -> u128 {
-        run_key(self.key, &self.free(run))
+        run_key(self.key, &self.free(run), self.spec.held_out.as_ref())
     }
 }
 

@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::settings::network::Weighting;
 use crate::settings::{Choice, Point, method};
-use crate::spec::{BySection, Section};
+use crate::spec::{BySection, HeldOut, Section};
 
 /// The first two are hashed as they were settled, so that writing out what would follow anyway
 /// finds the same runs. The others are hashed run by run. A plug-in's problem may have a setting of
@@ -59,7 +59,7 @@ pub(super) fn group_key(settled: &Settled, points: &BySection<Point>) -> u128 {
 }
 
 /// The key of the group's run that has these parameters.
-pub(super) fn run_key(group_key: u128, free: &Free) -> u128 {
+pub(super) fn run_key(group_key: u128, free: &Free, held_out: Option<&HeldOut>) -> u128 {
     // All ones is a NaN, which no spec can give, and so can stand for "auto".
     let bits = |value: Option<f64>| u128::from(value.map_or(u64::MAX, f64::to_bits));
     let parameters = bits(free.step) << 64 | bits(free.momentum);
@@ -71,7 +71,13 @@ pub(super) fn run_key(group_key: u128, free: &Free) -> u128 {
         };
         key = combined(key, bits(Some(low)) << 64 | bits(Some(high)));
     }
-    key
+    // A run with nothing to search for is the same, however the others are tuned.
+    match held_out {
+        Some(held_out) if free.given().is_none() => {
+            combined(key, xxh3_128(held_out.toml().as_bytes()))
+        }
+        _ => key,
+    }
 }
 
 fn combined(key: u128, more: u128) -> u128 {

@@ -5,6 +5,7 @@
 
 mod build;
 mod cache;
+mod choices;
 mod columns;
 mod corner;
 mod decoded;

@@ -23,6 +23,9 @@ const COLUMNS: [(&str, &str); 5] = [
 /// Beyond this many agents, a second problem is not built just to see whether the seed matters.
 const MAX_AGENTS_TO_COMPARE: usize = 10_000;
 
+/// So many of a spec's seeds are looked for among those that it tunes on.
+const MAX_SEEDS_TO_COMPARE: u64 = 100_000;
+
 /// The note for a spec in none of whose groups the [seed matters](seed_matters).
 pub(super) const ON_THE_SEEDS: &str =
     "`seed` has no effect, since nothing in these runs is random; every seed repeats the first";
@@ -34,7 +37,23 @@ pub(super) fn notes(spec: &Spec) -> Vec<String> {
     if spec.record.every != 1 && spec.record.traces.is_empty() {
         notes.push("`record.every` has no effect without `traces`".to_owned());
     }
+    notes.extend(on_held_out_seeds(spec));
     notes
+}
+
+fn on_held_out_seeds(spec: &Spec) -> Option<String> {
+    let held_out = spec.held_out.as_ref()?;
+    let mut dimensions = spec.grids.method.dimensions();
+    let is_searched = |value: &Value| matches!(value, Value::Auto | Value::Search { .. });
+    if !dimensions.any(|own| own.axis.written().iter().any(is_searched)) {
+        return Some("`[tuning]` has no effect, since nothing is \"auto\"".to_owned());
+    }
+    let mut seeds =
+        (0..spec.seeds.len().min(MAX_SEEDS_TO_COMPARE)).map(|k| spec.seeds.at(k).decode());
+    let seen = seeds.find(|seed| held_out.seeds.contains(seed))?;
+    Some(format!(
+        "seed {seen} is also in `tuning.seed`, so its runs are no test of the tuning"
+    ))
 }
 
 fn network_notes(spec: &Spec) -> Vec<String> {

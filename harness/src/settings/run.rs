@@ -1,6 +1,6 @@
-//! The settings of a run as a whole: its seed, when it stops, and what is kept of it.
+//! The settings of a run as a whole: its seed, how it is tuned, when it stops, and what is kept of it.
 
-use super::declare::{choice, count, flag, real, settings, vector};
+use super::declare::{Settings, choice, count, flag, real, settings, size, vector};
 use super::decode::Choice;
 use super::key::{Key, MAX_COUNT};
 use crate::{Metric, Quantity, Record, Stop};
@@ -8,6 +8,28 @@ use crate::{Metric, Quantity, Record, Stop};
 pub(crate) fn seed_key() -> Key {
     let field = count(0..=u64::MAX).or(1);
     field.key("seed", "keys the random problem, graph and channel")
+}
+
+/// The section that sets seeds aside for tuning.
+pub(crate) const TUNING: &str = "tuning";
+
+pub(crate) fn tuning_seed_key() -> Key {
+    let field = count(0..=u64::MAX).required();
+    field.key(
+        "seed",
+        "\"auto\" is chosen once, on these seeds together, and serves all others",
+    )
+}
+
+settings! {
+    pub(crate) struct TuningSettings {
+        /// the most candidates that each method may try
+        budget: usize = size(100..=1_000_000).or(2000),
+    }
+}
+
+pub(crate) fn tuning_keys() -> Vec<Key> {
+    [vec![tuning_seed_key()], TuningSettings::keys()].concat()
 }
 
 settings! {

@@ -2,6 +2,7 @@
 
 mod block;
 mod grid;
+mod held_out;
 mod inline;
 mod inputs;
 mod json_comments;
@@ -18,6 +19,7 @@ mod whole;
 pub(crate) mod wording;
 
 pub(crate) use grid::{Branch, Dimension, Grid};
+pub(crate) use held_out::HeldOut;
 pub(crate) use inputs::Inputs;
 pub(crate) use memory::{
     graph_from_text, graph_in_memory, matrix_in_memory, stored_as_csv, table_in_memory,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use dagt_problems::read::decode;
 
 use super::grid::{Branch, Grid};
+use super::held_out::HeldOut;
 use super::inputs::Inputs;
 use super::reader::{Reader, read_record};
 use super::sections::{BySection, Section};
@@ -21,7 +22,9 @@ use crate::{Error, Metric, Record, Registry, Result};
 /// The most runs in one spec.
 const MAX_RUNS: u64 = 1_000_000_000;
 
-const TOP_LEVEL_KEYS: [&str; 6] = ["seed", "problem", "network", "method", "stop", "record"];
+const TOP_LEVEL_KEYS: [&str; 7] = [
+    "seed", "problem", "network", "method", "tuning", "stop", "record",
+];
 
 /// The first bytes of every HDF5 file.
 const HDF5_SIGNATURE: &[u8] = b"\x89HDF";
@@ -32,6 +35,7 @@ pub(crate) struct Spec {
     pub registry: Arc<Registry>,
     pub seeds: Axis,
     pub grids: BySection<Grid>,
+    pub held_out: Option<HeldOut>,
     pub record: Record,
     /// Remarks on keys that have no effect, and on how tables were read.
     pub notes: Vec<String>,
@@ -79,6 +83,7 @@ impl Spec {
                 registry: Arc::clone(registry),
                 seeds: reader.seeds()?,
                 grids: reader.grids()?,
+                held_out: HeldOut::read(root)?,
                 record: read_record(root)?,
                 notes: reader.notes,
             };
@@ -210,6 +215,9 @@ impl Spec {
         let mut text = format!("seed = {}\n", self.seeds.toml());
         for section in Section::ALL {
             self.grids.get(section).write_toml(section, &mut text);
+        }
+        if let Some(held_out) = &self.held_out {
+            text += &held_out.toml();
         }
         text + "\n[record]" + &record_toml(&self.record)
     }
