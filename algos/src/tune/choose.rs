@@ -2,7 +2,7 @@
 
 use dagt_problems::Result;
 
-use super::effort::Effort;
+use super::effort::{Budget, Effort};
 use super::evolve::evolve;
 use super::score::{Score, Trial};
 use super::search::search;
@@ -65,20 +65,23 @@ pub fn tune_with(
 }
 
 /// Makes one choice for all the `setups`, which differ only in their seed. It is the one whose worst
-/// run takes the fewest rounds, among at most `budget` candidates.
+/// run takes the fewest rounds.
 ///
 /// Every method gets this one search, whichever of its parameters are `free`.
 pub fn tune_together(
     setups: &[Setup],
     free: &Free,
-    budget: usize,
+    budget: Budget,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Choice> {
     let free = &free.for_method(&setups[0].method);
     let chooser_of = |setup| Chooser::new(setup, free, Effort::THOROUGH, cancelled);
     let choosers: Vec<Chooser> = setups.iter().map(chooser_of).collect::<Result<_>>()?;
     let options = choosers[0].gossip_options(free);
-    let effort = Effort::within(budget / options.len());
+    let effort = Effort::within(Budget {
+        candidates: budget.candidates / options.len(),
+        ..budget
+    });
     let space = Space::new(setups[0].model.instance(), free, effort);
 
     let mut best: Option<Scored> = None;

@@ -6,6 +6,15 @@ use crate::Setup;
 /// minutes.
 const COSTLY_ITERATION: u64 = 500_000;
 
+/// The terms of a search whose choice must serve seeds that it has not seen.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// The most candidates that it may try.
+    pub candidates: usize,
+    /// A step that it chooses must also do well when it is longer by this share.
+    pub margin: f64,
+}
+
 /// The sizes of a search.
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -27,8 +36,8 @@ pub struct Effort {
     pub(super) min_runs_per_parameter: u64,
     /// Evolution has this many members for each free parameter.
     pub(super) members_per_parameter: usize,
-    /// The most candidates that evolution may try. Without it, their arithmetic sets the limit.
-    pub(super) budget: Option<usize>,
+    /// Without one, evolution goes on for as long as its arithmetic allows.
+    pub(super) budget: Option<Budget>,
 }
 
 impl Effort {
@@ -61,8 +70,8 @@ impl Effort {
         budget: None,
     };
 
-    /// That for evolution with so many candidates. A small population leaves it more generations.
-    pub(super) fn within(budget: usize) -> Self {
+    /// That for evolution within a budget. A small population leaves it more generations.
+    pub(super) fn within(budget: Budget) -> Self {
         Self {
             members_per_parameter: 8,
             budget: Some(budget),

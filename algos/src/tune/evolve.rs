@@ -100,7 +100,9 @@ impl Evolution<'_> {
         loop {
             let length = self.members[0].length;
             let is_over = match self.space.effort.budget {
-                Some(budget) => self.tried + self.members.len() > budget || self.has_agreed(),
+                Some(budget) => {
+                    self.tried + self.members.len() > budget.candidates || self.has_agreed()
+                }
                 None => self.has_worked_enough(&lengths),
             };
             if is_over || self.space.dimensions() == 0 || length == 0.0 || (self.cancelled)() {
@@ -135,7 +137,7 @@ impl Evolution<'_> {
         let mut size = effort.members_per_parameter * self.space.dimensions();
         if let Some(budget) = effort.budget {
             // The scouts get no more than half of it.
-            size = size.min(budget / (2 * SCOUTS_PER_MEMBER)).max(1);
+            size = size.min(budget.candidates / (2 * SCOUTS_PER_MEMBER)).max(1);
         }
         self.tried = size * SCOUTS_PER_MEMBER;
         let indices = 0..self.tried as u64;
@@ -213,7 +215,7 @@ impl Evolution<'_> {
     }
 
     fn race(&mut self, mut entrants: Vec<Entrant>) -> Vec<Member> {
-        let work = run_heats(self.solvers, &mut entrants, self.cancelled);
+        let work = run_heats(self.solvers, self.space, &mut entrants, self.cancelled);
         self.work = self.work.saturating_add(work);
         entrants.into_iter().map(|own| own.member).collect()
     }

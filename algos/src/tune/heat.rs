@@ -1,9 +1,9 @@
 //! Runs the members of a population, and measures how long each takes.
 
-use super::score::{Trial, lasting_error};
-use super::space::Candidate;
+use super::score::{Trial, lasting_error, price_of};
+use super::space::{Candidate, Space};
 use crate::kernel::{Job, Queue};
-use crate::{Outcome, Solver, Status};
+use crate::{Outcome, Solver, Status, Tuning};
 
 /// A run whose error has grown counts as longer than this, and so than any whose error has fallen.
 const LOST_GROUND: f64 = 1e100;
@@ -54,24 +54,29 @@ impl Entrant {
 /// Runs the `entrants` on every solver, and returns the arithmetic that this took.
 pub(super) fn run_heats(
     solvers: &[Solver],
+    space: &Space,
     entrants: &mut [Entrant],
     cancelled: &dyn Fn() -> bool,
 ) -> u64 {
     let mut work: u64 = 0;
-    for solver in solvers {
-        let is_in = |own: &&mut Entrant| {
-            own.member.length <= own.to_beat && own.member.length < f64::INFINITY
-        };
-        let mut heat = Heat {
-            solver,
-            entrants: entrants.iter_mut().filter(is_in).collect(),
-            cancelled,
-            started: 0,
-            iterations: 0,
-        };
-        let size = heat.entrants.len();
-        solver.run(&mut heat, size);
-        work = work.saturating_add(heat.iterations.saturating_mul(solver.setup().work()));
+    for step_factor in space.step_factors() {
+        for solver in solvers {
+            let is_in = |own: &&mut Entrant| {
+                own.member.length <= own.to_beat && own.member.length < f64::INFINITY
+            };
+            let mut heat = Heat {
+                solver,
+                step_factor,
+                prices_momentum: space.effort.budget.is_some(),
+                entrants: entrants.iter_mut().filter(is_in).collect(),
+                cancelled,
+                started: 0,
+                iterations: 0,
+            };
+            let size = heat.entrants.len();
+            solver.run(&mut heat, size);
+            work = work.saturating_add(heat.iterations.saturating_mul(solver.setup().work()));
+        }
     }
     work
 }
@@ -79,6 +84,9 @@ pub(super) fn run_heats(
 /// The runs on one solver.
 struct Heat<'a> {
     solver: &'a Solver,
+    step_factor: f64,
+    /// A momentum near 1 that saves next to nothing is a risk on other seeds.
+    prices_momentum: bool,
     entrants: Vec<&'a mut Entrant>,
     cancelled: &'a dyn Fn() -> bool,
     started: usize,
@@ -89,9 +97,10 @@ impl Queue for Heat<'_> {
     fn next(&mut self) -> Option<Job> {
         let entrant = self.entrants.get(self.started)?;
         let candidate = &entrant.member.candidate;
+        let Tuning { step, momentum, .. } = candidate.tuning;
         let job = Job {
             id: self.started as u64,
-            tuning: candidate.tuning,
+            tuning: Tuning::new(self.step_factor * step, momentum),
             parameters: candidate.parameters.clone(),
             guest: None,
             limit: entrant.limit,
@@ -103,9 +112,12 @@ impl Queue for Heat<'_> {
     fn finish(&mut self, job: Job, outcome: Outcome) {
         self.iterations += outcome.iterations;
         let member = &mut self.entrants[job.id as usize].member;
-        let length = length_of(self.solver, &outcome);
+        let mut length = length_of(self.solver, &outcome);
+        if self.prices_momentum {
+            length *= price_of(job.tuning);
+        }
         if length > member.length {
-            member.trial = Trial::new(job.tuning, &outcome);
+            member.trial = Trial::new(member.candidate.tuning, &outcome);
             member.length = length;
         }
     }

@@ -25,5 +25,5 @@ mod search;
 mod space;
 
 pub use choose::{tune, tune_together, tune_with};
-pub use effort::Effort;
+pub use effort::{Budget, Effort};
 pub use space::{Choice, Free, Wanted};

@@ -65,6 +65,11 @@ pub(super) fn lasting_error(outcome: &Outcome) -> f64 {
     }
 }
 
+/// What each of its iterations counts for.
+pub(super) fn price_of(tuning: Tuning) -> f64 {
+    1.0 + PRICE_OF_MOMENTUM * reach_of(tuning.momentum)
+}
+
 /// A candidate, and how its run went.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Trial {
@@ -75,9 +80,8 @@ pub(super) struct Trial {
 
 impl Trial {
     pub(super) fn new(tuning: Tuning, outcome: &Outcome) -> Self {
-        let price = 1.0 + PRICE_OF_MOMENTUM * reach_of(tuning.momentum);
         let cost = match outcome.status {
-            Status::Converged => outcome.iterations as f64 * price,
+            Status::Converged => outcome.iterations as f64 * price_of(tuning),
             Status::MaxIterations => f64::INFINITY,
             Status::Diverged => return Self::failed(tuning),
         };

@@ -240,6 +240,16 @@ impl Space {
         self.free.len()
     }
 
+    /// The multiples of its step at which a candidate is run.
+    pub(super) fn step_factors(&self) -> Vec<f64> {
+        match self.effort.budget {
+            Some(budget) if budget.margin > 0.0 && self.free.contains(&Parameter::Step) => {
+                vec![1.0, 1.0 + budget.margin]
+            }
+            _ => vec![1.0],
+        }
+    }
+
     pub(super) fn unit_step(&self) -> f64 {
         self.unit_step
     }

@@ -127,7 +127,7 @@ impl fmt::Display for Cause {
             ),
             Self::TunedElsewhere => f.write_str(
                 "the parameters that were tuned on other seeds fail on this one; \
-                 try more seeds in `tuning.seed`",
+                 try more seeds, or a larger `margin`, under [tuning]",
             ),
             Self::TooFewIterations { needed } => write!(
                 f,

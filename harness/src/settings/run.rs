@@ -25,6 +25,8 @@ settings! {
     pub(crate) struct TuningSettings {
         /// the most candidates that each method may try
         budget: usize = size(100..=1_000_000).or(2000),
+        /// a chosen step must also do well when it is longer by this share
+        margin: f64 = real(0.0..=1.0).or(0.1),
     }
 }
 

@@ -1,5 +1,7 @@
 //! The section `[tuning]`: seeds that are set aside for choosing parameters.
 
+use dagt_algos::internal::Budget;
+
 use super::block::read_single;
 use super::tree::Node;
 use super::values::read_axis;
@@ -13,8 +15,7 @@ const MAX_SEEDS: u64 = 100;
 pub(crate) struct HeldOut {
     /// In order, and each once.
     pub seeds: Vec<u64>,
-    /// The most candidates of one search.
-    pub budget: usize,
+    pub budget: Budget,
 }
 
 impl HeldOut {
@@ -40,15 +41,19 @@ impl HeldOut {
         let mut seeds: Vec<u64> = (0..axis.len()).map(|k| axis.at(k).decode()).collect();
         seeds.sort_unstable();
         seeds.dedup();
-        let budget = read_single::<TuningSettings>(TUNING, node)?.budget;
+        let settings: TuningSettings = read_single(TUNING, node)?;
+        let budget = Budget {
+            candidates: settings.budget,
+            margin: settings.margin,
+        };
         Ok(Some(Self { seeds, budget }))
     }
 
     /// Its section of a resolved spec. The keys of runs hash this text.
     pub(crate) fn toml(&self) -> String {
         format!(
-            "\n[{TUNING}]\nseed = {:?}\nbudget = {}\n",
-            self.seeds, self.budget
+            "\n[{TUNING}]\nseed = {:?}\nbudget = {}\nmargin = {:?}\n",
+            self.seeds, self.budget.candidates, self.budget.margin
         )
     }
 }
