@@ -7,20 +7,12 @@ use dagt_algos::internal::{CATALOGUE, Listed, Searched};
 
 use super::failure::CommandResult;
 use crate::files::writing;
-use crate::paper::{EmbeddedSpec, FIGURE_SPECS};
+use crate::paper::FIGURE_SPECS;
+use crate::spec::{EmbeddedSpec, embedded};
 use crate::{Error, Method};
 
-macro_rules! starters {
-    ($($name:literal),*) => {
-        [$(EmbeddedSpec {
-            name: $name,
-            text: include_str!(concat!("starters/", $name, ".toml")),
-        }),*]
-    };
-}
-
-const STARTERS: [EmbeddedSpec; 7] = starters!(
-    "spec",
+const STARTERS: [EmbeddedSpec; 7] = embedded!(
+    "starters/": "spec",
     "formula",
     "charging",
     "dispatch",

@@ -14,12 +14,11 @@ use crate::execute::{CancelToken, Event, Monitor, Replace, thread_pool};
 use crate::files::behind_link;
 use crate::plan::Builder;
 use crate::settings::Value;
-use crate::spec::{Inputs, Node, Spec, graph_in_memory, matrix_in_memory, table_in_memory};
+use crate::spec::{
+    Document, Inputs, Node, Spec, graph_in_memory, matrix_in_memory, table_in_memory,
+};
 use crate::store::{Results, Shard};
 use crate::{Graph, Registry, Result};
-
-/// What errors call a spec that has no file.
-pub(crate) const NAMELESS: &str = "spec";
 
 /// A spec, with its inputs and the options for running it.
 ///
@@ -236,34 +235,30 @@ impl<'a> Experiment<'a> {
 
     /// The spec, and the files that were read for it.
     pub(crate) fn read(&self) -> Result<(Spec, Vec<PathBuf>)> {
-        let mut name = NAMELESS.to_owned();
-        let mut directory = Path::new("");
-        let root = match &self.source {
-            Source::File(path) => {
-                name = path.display().to_string();
-                directory = path.parent().unwrap_or(path);
-                &Node::from_text(&Spec::text_of(path)?)
-            }
-            Source::Text(text) => &Node::from_text(text),
-            Source::Value(root) => root,
-        };
-        let root = root
-            .as_ref()
-            .map_err(|error| error.clone().in_file(&name))?;
+        let Document { name, root, path } = self.document()?;
+        let directory = path.as_deref().and_then(Path::parent);
         let inputs = Inputs::Given {
             in_memory: &self.in_memory,
-            directory,
+            directory: directory.unwrap_or(Path::new("")),
         };
-        let spec = Spec::read(
-            &name,
-            root,
-            &inputs,
-            &self.registry.clone().unwrap_or_default(),
-        )?;
+        let registry = self.registry.clone().unwrap_or_default();
+        let spec = Spec::read(&name, &root, &inputs, &registry)?;
         let mut paths = inputs.paths_of(&spec.files());
-        if let Source::File(path) = &self.source {
-            paths.push(path.clone());
-        }
+        paths.extend(path);
         Ok((spec, paths))
+    }
+
+    /// The spec as it was parsed, with nothing checked.
+    pub(crate) fn document(&self) -> Result<Document> {
+        match &self.source {
+            Source::File(path) => Document::of_file(path),
+            Source::Text(text) => Document::nameless(Node::from_text(text)),
+            Source::Value(root) => Document::nameless(root.clone()),
+        }
+    }
+
+    /// Its observer and its token, for work that is more than one spec.
+    pub(crate) fn into_monitor(self) -> Monitor<'a> {
+        self.monitor
     }
 }

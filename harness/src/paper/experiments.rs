@@ -12,47 +12,30 @@ use crate::Result;
 use crate::execute::{CancelToken, Sidecar, thread_pool};
 use crate::experiment::Experiment;
 use crate::folder::Folder;
-use crate::spec::Spec;
+use crate::spec::{EmbeddedSpec, Spec, embedded};
 use crate::store::Results;
 
 /// Most specs have few runs, so this many are kept under way, for every thread to have work.
 const SPECS_AT_ONCE: usize = 3;
 
-/// A spec that is built into the program.
-pub(crate) struct EmbeddedSpec {
-    pub name: &'static str,
-    pub text: &'static str,
+fn file_name(spec: &EmbeddedSpec) -> String {
+    format!("{}.h5", spec.name)
 }
 
-impl EmbeddedSpec {
-    fn file_name(&self) -> String {
-        format!("{}.h5", self.name)
-    }
-
-    /// Whether `reproduce` wrote a file, going by its contents: it has this spec's results, and not
-    /// the sidecar that any other command writes.
-    fn has_left(&self, path: &Path) -> bool {
-        let resolved = |text: &str| {
-            let spec = Spec::stored(self.name, text, &[], &Arc::default());
-            spec.map(|spec| spec.resolved())
-        };
-        let is_of_spec = |results: Results| resolved(results.spec()) == resolved(self.text);
-        !Sidecar::path_beside(path).exists() && Results::open(path).is_ok_and(is_of_spec)
-    }
-}
-
-macro_rules! embedded {
-    ($($name:literal),*) => {
-        [$(EmbeddedSpec {
-            name: $name,
-            text: include_str!(concat!("specs/", $name, ".toml")),
-        }),*]
+/// Whether `reproduce` wrote a file, going by its contents: it has the results of `spec`, and not
+/// the sidecar that any other command writes.
+fn has_left(spec: &EmbeddedSpec, path: &Path) -> bool {
+    let resolved = |text: &str| {
+        let spec = Spec::stored(spec.name, text, &[], &Arc::default());
+        spec.map(|spec| spec.resolved())
     };
+    let is_of_spec = |results: Results| resolved(results.spec()) == resolved(spec.text);
+    !Sidecar::path_beside(path).exists() && Results::open(path).is_ok_and(is_of_spec)
 }
 
 /// The spec of each figure: the paper's nine, and then ours.
 pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 18] = embedded!(
-    "fig1",
+    "specs/": "fig1",
     "fig2",
     "fig3",
     "fig4",
@@ -73,7 +56,7 @@ pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 18] = embedded!(
 );
 
 const AUDIT_SPECS: [EmbeddedSpec; 10] = embedded!(
-    "audit/placement",
+    "specs/": "audit/placement",
     "audit/placement-tuned",
     "audit/momentum",
     "audit/cournot",
@@ -92,10 +75,10 @@ fn all_specs() -> Vec<&'static EmbeddedSpec> {
 /// Fails if `run_all` would replace a file that is not its own.
 pub(super) fn check(folder: &Folder) -> Result<()> {
     for spec in all_specs() {
-        let name = spec.file_name();
+        let name = file_name(spec);
         // The first release kept no list of its files, and a command that is killed keeps none.
         if let Err(refusal) = folder.check(&name)
-            && !(folder.is_silent_on(&name) && spec.has_left(&folder.path(&name)))
+            && !(folder.is_silent_on(&name) && has_left(spec, &folder.path(&name)))
         {
             return Err(refusal);
         }
@@ -112,7 +95,7 @@ pub(super) fn run_all(
 ) -> Result<RunsBySpec> {
     let run = |spec: &EmbeddedSpec| {
         let experiment = Experiment::from_text(spec.text)
-            .output(folder.path(&spec.file_name()))
+            .output(folder.path(&file_name(spec)))
             .afresh()
             .simd(simd)
             .cancel_token(token);
@@ -123,8 +106,8 @@ pub(super) fn run_all(
     let all: Result<_> = thread_pool(SPECS_AT_ONCE)?.install(|| one_by_one.map(run).collect());
     // This counts even after an interruption, which leaves some of the files new.
     for spec in all_specs() {
-        if all.is_ok() || spec.has_left(&folder.path(&spec.file_name())) {
-            folder.adopt(&spec.file_name());
+        if all.is_ok() || has_left(spec, &folder.path(&file_name(spec))) {
+            folder.adopt(&file_name(spec));
         }
     }
     let saved = folder.save_manifest();

@@ -12,7 +12,7 @@ mod page;
 mod runs;
 
 use dagt_algos::internal::Simd;
-pub(crate) use experiments::{EmbeddedSpec, FIGURE_SPECS};
+pub(crate) use experiments::FIGURE_SPECS;
 use rayon::ThreadPool;
 
 use crate::Result;

@@ -35,15 +35,20 @@ impl Dimension {
 
     /// Its line in a resolved spec.
     fn toml(&self) -> String {
-        let name = match self.name.split_once('.') {
-            // The part after the dot is the user's own, and may need quotes.
-            Some((key, own)) => format!("{key}.{}", quoted(own)),
-            None => self.name.to_string(),
-        };
+        let name = toml_name(&self.name);
         match self.axis.written() {
             [Value::Vector(_)] if self.lists_are_axes => format!("{name} = [{}]", self.axis.toml()),
             _ => format!("{name} = {}", self.axis.toml()),
         }
+    }
+}
+
+/// The name of a setting, as a spec writes it.
+pub(crate) fn toml_name(name: &str) -> String {
+    match name.split_once('.') {
+        // The part after the dot is the user's own, and may need quotes.
+        Some((key, own)) => format!("{key}.{}", quoted(own)),
+        None => name.to_owned(),
     }
 }
 

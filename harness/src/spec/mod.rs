@@ -1,6 +1,8 @@
 //! Specs: from TOML, JSON or a value to checked grids of settings.
 
 mod block;
+mod document;
+mod embedded;
 mod grid;
 mod held_out;
 mod inline;
@@ -18,7 +20,9 @@ mod values;
 mod whole;
 pub(crate) mod wording;
 
-pub(crate) use grid::{Branch, Dimension, Grid};
+pub(crate) use document::{Document, NAMELESS};
+pub(crate) use embedded::{EmbeddedSpec, embedded};
+pub(crate) use grid::{Branch, Dimension, Grid, toml_name};
 pub(crate) use held_out::HeldOut;
 pub(crate) use inputs::Inputs;
 pub(crate) use memory::{

@@ -101,15 +101,23 @@ impl Node {
         }
     }
 
-    pub(super) fn get(&self, key: &str) -> Option<&Self> {
+    pub(crate) fn get(&self, key: &str) -> Option<&Self> {
         self.entries()
             .iter()
             .find(|(own, _)| own == key)
             .map(|(_, node)| node)
     }
 
+    /// This table, with `value` under a `key` that it does not have yet.
+    pub(crate) fn with(mut self, key: &str, value: Self) -> Self {
+        if let Shape::Table(entries) = &mut self.shape {
+            entries.push((key.to_owned(), value));
+        }
+        self
+    }
+
     /// The entries of a table, and none for anything else.
-    pub(super) fn entries(&self) -> &[(String, Self)] {
+    pub(crate) fn entries(&self) -> &[(String, Self)] {
         if let Shape::Table(entries) = &self.shape {
             entries
         } else {
@@ -118,7 +126,7 @@ impl Node {
     }
 
     /// The items of a list, and otherwise the node itself.
-    pub(super) fn items(&self) -> &[Self] {
+    pub(crate) fn items(&self) -> &[Self] {
         if let Shape::List(items) = &self.shape {
             items
         } else {

@@ -71,7 +71,7 @@ impl Spec {
         registry: &Arc<Registry>,
     ) -> Result<Self> {
         let read = || {
-            root.check_keys("the top level", &TOP_LEVEL_KEYS)?;
+            Self::check_sections(root)?;
             let mut reader = Reader {
                 root,
                 inputs,
@@ -93,6 +93,11 @@ impl Spec {
             Ok(spec)
         };
         read().map_err(|error| wording::error(error).in_file(name))
+    }
+
+    /// Fails unless `root` is a table whose keys are all those of a spec.
+    pub(crate) fn check_sections(root: &Node) -> Result<()> {
+        root.check_keys("the top level", &TOP_LEVEL_KEYS)
     }
 
     fn check_size(&self) -> Result<()> {
