@@ -33,7 +33,8 @@ impl Unlisted {
                 "claims.json",
             ),
             "report" => Self::page(directory, "Report on ", "best.tex"),
-            _ => Self::figures(directory),
+            "analyze" => Self::figures(directory),
+            _ => Self::default(),
         }
     }
 

@@ -1,12 +1,13 @@
 //! The table of each method's best settings, as HTML, CSV and LaTeX.
 
 use super::ranking::{Entry, Ranking, all_parameters};
+use super::sheets::{cost_text, csv_file, latex_table, percentage};
 use super::statistics::{Sample, costs};
 use crate::Status;
 use crate::plot::Interval;
 use crate::store::column::{ERROR, ITERATIONS, METHOD, ROUNDS};
 use crate::store::{Cell, Table};
-use crate::text::{latex, significant, spreadsheet};
+use crate::text::significant;
 
 /// The names of the numbers that end each row of the CSV file.
 const CSV_NUMBERS: [&str; 7] = [
@@ -77,36 +78,17 @@ impl<'a> BestTable<'a> {
     }
 
     pub(super) fn latex(&self) -> String {
-        let numbers = self.parameters.len() + READABLE_NUMBERS.len();
-        let alignment = "l".repeat(self.settings.len()) + &"r".repeat(numbers);
-        let header = latex_line(&self.titles());
-        let body: String = self
-            .rows
-            .iter()
-            .map(|row| latex_line(&row.readable()))
-            .collect();
-        format!(
-            "\\begin{{tabular}}{{{alignment}}}\n\
-             \\hline\n{header}\\hline\n{body}\\hline\n\
-             \\end{{tabular}}\n"
-        )
+        latex_table(&self.titles(), self.settings.len(), &self.readable_rows())
     }
 
-    pub(super) fn csv(&self) -> std::io::Result<Vec<u8>> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        let names = self
-            .settings
-            .iter()
-            .chain(&self.parameters)
-            .chain(&CSV_NUMBERS);
-        writer.write_record(names.map(|name| spreadsheet(name)))?;
-        for row in &self.rows {
+    pub(super) fn csv(&self) -> Vec<u8> {
+        let titles = [&self.settings[..], &self.parameters, &CSV_NUMBERS].concat();
+        let cells = |row: &Row| {
             let numbers = [&row.parameters[..], &row.csv_numbers()].concat();
-            let numbers: Vec<Cell> = numbers.into_iter().map(Cell::Real).collect();
-            let cells = row.settings.iter().chain(&numbers);
-            writer.write_record(cells.map(Cell::for_spreadsheet))?;
-        }
-        writer.into_inner().map_err(|error| error.into_error())
+            let numbers = numbers.into_iter().map(Cell::Real);
+            row.settings.iter().cloned().chain(numbers).collect()
+        };
+        csv_file(&titles, &self.rows.iter().map(cells).collect::<Vec<_>>())
     }
 }
 
@@ -203,27 +185,4 @@ fn parameter_text(value: f64) -> String {
     } else {
         significant(value, 4)
     }
-}
-
-fn cost_text(cost: f64) -> String {
-    if cost.is_finite() {
-        significant(cost, 9)
-    } else {
-        "not reached".to_owned()
-    }
-}
-
-/// Nothing short of the whole is rounded up to 100%.
-fn percentage(share: f64) -> String {
-    let percent = if share == 1.0 {
-        100.0
-    } else {
-        (100.0 * share).round().min(99.0)
-    };
-    format!("{percent}%")
-}
-
-fn latex_line(cells: &[impl AsRef<str>]) -> String {
-    let cells: Vec<String> = cells.iter().map(|cell| latex(cell.as_ref())).collect();
-    format!("{} \\\\\n", cells.join(" & "))
 }

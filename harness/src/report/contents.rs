@@ -9,7 +9,7 @@ use super::panels::MAX_METHODS;
 use super::ranking::Ranking;
 use super::solution::Scenes;
 use super::{by_axis, curves, graphs, outcomes, profile, spectral_gap, tuning};
-use crate::files::{NamedBytes, writing};
+use crate::files::NamedBytes;
 use crate::folder::Folder;
 use crate::plot::{Figure, Rendered, render_all};
 use crate::spec::Outline;
@@ -45,8 +45,7 @@ pub(crate) fn write(
     let Rendered { svgs, mut files } = render_all(&figures)?;
 
     let best = BestTable::new(&ranking);
-    let csv = best.csv().map_err(writing(&folder.path(CSV_FILE)))?;
-    files.push(NamedBytes::new(CSV_FILE, csv));
+    files.push(NamedBytes::new(CSV_FILE, best.csv()));
     files.push(NamedBytes::new(LATEX_FILE, best.latex()));
 
     let name = Path::new(&results.name).file_name().unwrap_or_default();

@@ -24,6 +24,8 @@ pub(crate) struct Section {
 pub(crate) enum TableStyle {
     /// Settings, and then numbers.
     Figures,
+    /// Names and numbers, in columns of any kind.
+    Plain,
     /// Sentences.
     Claims,
 }
@@ -32,6 +34,7 @@ impl TableStyle {
     fn class(self) -> &'static str {
         match self {
             Self::Figures => "figures",
+            Self::Plain => "plain",
             Self::Claims => "claims",
         }
     }
@@ -50,6 +53,25 @@ impl Page {
 
     pub(crate) fn paragraph(&mut self, text: &str) {
         self.body += &format!("<p>{}</p>\n", markup(text));
+    }
+
+    pub(crate) fn list(&mut self, items: &[String]) {
+        self.body += "<ul>\n";
+        for item in items {
+            self.body += &format!("<li>{}</li>\n", markup(item));
+        }
+        self.body += "</ul>\n";
+    }
+
+    /// Whatever `fill` adds stays out of sight until `summary` is clicked.
+    pub(crate) fn folded(&mut self, summary: &str, fill: impl FnOnce(&mut Self)) {
+        self.body += &format!("<details><summary>{}</summary>\n", markup(summary));
+        fill(self);
+        self.body += "</details>\n";
+    }
+
+    pub(crate) fn subheading(&mut self, text: &str) {
+        self.body += &format!("<h3>{}</h3>\n", markup(text));
     }
 
     pub(crate) fn heading(&mut self, text: &str) {

@@ -39,8 +39,6 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
         let points = staircase(ratios, cases.len(), end);
         series.push(Series::line(&ranking.labels[style], style, points));
     }
-    let x = Axis::log("iterations, as a multiple of the fewest").within(1.0 / end.powf(0.02), end);
-    let y = Axis::linear("share of cases solved").within(-0.02, 1.03);
     let caption = format!(
         "Performance profiles over {} cases, each one seed of one scenario. A run that did not \
          converge never counts.",
@@ -49,8 +47,15 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
     Some(Figure::new(
         "profile",
         &caption,
-        vec![Panel::new("", x, y, series)],
+        vec![profile_panel("", "iterations", series, end)],
     ))
+}
+
+/// A panel for staircases of some `cost` that run to `end`.
+pub(crate) fn profile_panel(title: &str, cost: &str, series: Vec<Series>, end: f64) -> Panel {
+    let x = Axis::log(&format!("{cost}, as a multiple of the fewest"));
+    let y = Axis::linear("share of cases solved").within(-0.02, 1.03);
+    Panel::new(title, x.within(1.0 / end.powf(0.02), end), y, series)
 }
 
 fn cases(table: &Table, scenario: &Scenario) -> Vec<Case> {
@@ -79,7 +84,7 @@ fn cases(table: &Table, scenario: &Scenario) -> Vec<Case> {
 }
 
 /// A line from 1 to `end` that rises by one case at each of the ratios.
-fn staircase(mut ratios: Vec<f64>, cases: usize, end: f64) -> Vec<Point> {
+pub(crate) fn staircase(mut ratios: Vec<f64>, cases: usize, end: f64) -> Vec<Point> {
     ratios.sort_by(f64::total_cmp);
     let share = |solved: usize| solved as f64 / cases as f64;
     let mut points = vec![(1.0, 0.0)];

@@ -27,6 +27,10 @@ impl FromIterator<f64> for Sample {
 }
 
 impl Sample {
+    pub(crate) fn len(&self) -> usize {
+        self.sorted.len()
+    }
+
     pub(crate) fn least(&self) -> f64 {
         self.quantile(0.0)
     }

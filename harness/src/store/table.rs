@@ -133,6 +133,15 @@ impl Table {
         (0..self.len).filter(move |&row| has_status(row))
     }
 
+    /// What a run spent to converge, by one of its columns: infinite if it did not.
+    pub(crate) fn cost(&self, name: &str, row: usize) -> f64 {
+        if self.has_status(Status::Converged)(row) {
+            self.number(name, row)
+        } else {
+            f64::INFINITY
+        }
+    }
+
     pub(crate) fn all_converged(&self, rows: &[usize]) -> bool {
         rows.iter().copied().all(self.has_status(Status::Converged))
     }
