@@ -1,0 +1,174 @@
+//! The methods that take part: the catalogue, and then the user's.
+
+use std::sync::Arc;
+
+use dagt_algos::internal::CATALOGUE;
+
+use super::suite::Scenario;
+use crate::execute::Monitor;
+use crate::settings::method::{self, ChosenMethod};
+use crate::settings::{Point, Setting};
+use crate::spec::{Document, Inputs, Node, Section, Spec, toml_name};
+use crate::text::count;
+use crate::{Error, Registry, Result};
+
+/// Each costs as much as a method of the catalogue, so more than this is taken for a grid.
+const MAX_OWN_ENTRANTS: u64 = 50;
+
+/// One method, with one value for each of its settings.
+pub(super) struct Entrant {
+    /// What the tables call it.
+    pub label: String,
+    pub seeks_nash: bool,
+    /// Whether it calls `track`, and leaves the tracker to the suite.
+    pub needs_a_tracker: bool,
+    /// Its line in the user's file, and `None` for a method of the catalogue.
+    pub line: Option<usize>,
+    name: String,
+    /// Its keys, each with its value in TOML.
+    settings: Vec<(String, String)>,
+}
+
+impl Entrant {
+    /// Its section of a spec, with this `tracker` if it needs one.
+    pub(super) fn toml(&self, tracker: Option<&str>) -> String {
+        let mut text = "\n[[method]]\n".to_owned();
+        for (key, value) in &self.settings {
+            text += &format!("{} = {value}\n", toml_name(key));
+        }
+        if let Some(tracker) = tracker {
+            text += &format!("{} = \"{tracker}\"\n", method::TRACKER);
+        }
+        text
+    }
+
+    fn new(chosen: &ChosenMethod, point: &Point, has_own_tracker: bool) -> Self {
+        let is_settled = |own: &&Setting| has_own_tracker || &*own.name != method::TRACKER;
+        let settings = point.settings.iter().filter(is_settled);
+        Self {
+            label: chosen.name.clone(),
+            seeks_nash: chosen.seeks_nash,
+            needs_a_tracker: chosen.method.tracks() && !has_own_tracker,
+            line: Some(chosen.place.line()),
+            name: chosen.name.clone(),
+            settings: settings
+                .map(|own| (own.name.to_string(), own.value.toml()))
+                .collect(),
+        }
+    }
+}
+
+/// Reads methods as a spec would, by setting them in a scenario of the suite.
+pub(super) struct Reader<'a> {
+    pub scenario: &'a Scenario,
+    pub registry: &'a Arc<Registry>,
+}
+
+impl Reader<'_> {
+    /// The catalogue, and those methods of the user's that differ from it and from each other.
+    pub(super) fn entrants(
+        &self,
+        own: Option<&Document>,
+        monitor: &mut Monitor,
+    ) -> Result<Vec<Entrant>> {
+        let names: Vec<&str> = CATALOGUE.iter().map(|listed| listed.name).collect();
+        let block = Node::from_text(&format!("name = {names:?}"))?;
+        let mut entrants = self.of_block("the catalogue", &block, monitor)?;
+        for entrant in &mut entrants {
+            entrant.line = None;
+        }
+        let Some(document) = own else {
+            return Ok(entrants);
+        };
+        for block in self.blocks_of(document, monitor)? {
+            for entrant in self.of_block(&document.name, block, monitor)? {
+                let is_repeat = |known: &Entrant| known.settings == entrant.settings;
+                if !entrants.iter().any(is_repeat) {
+                    entrants.push(entrant);
+                }
+            }
+        }
+        tell_apart(&mut entrants);
+        Ok(entrants)
+    }
+
+    /// The `[[method]]`s of a file, once they have been checked together.
+    fn blocks_of<'d>(&self, document: &'d Document, monitor: &mut Monitor) -> Result<&'d [Node]> {
+        let Document { name, root, .. } = document;
+        let section = Section::Method.name();
+        let Some(methods) = root.get(section) else {
+            return Err(Error::new("there is no [[method]] here")
+                .remedy("write each method as in a spec, under a line [[method]]")
+                .in_file(name));
+        };
+        Spec::check_sections(root).map_err(|error| error.in_file(name))?;
+        let spec = self.spec_with(name, methods)?;
+        let points = spec.grids.method.len();
+        if points > MAX_OWN_ENTRANTS {
+            let cause = format!(
+                "its lists and ranges make {} methods, and the limit is {MAX_OWN_ENTRANTS}",
+                count(points)
+            );
+            return Err(Error::new(cause)
+                .remedy("give \"auto\" or { search = [low, high] } in place of them, to be tuned")
+                .in_file(name));
+        }
+        if root.entries().len() > 1 {
+            monitor.note(format!(
+                "only the methods of {name} are read, since the suite fixes all else"
+            ));
+        }
+        for note in spec.notes {
+            monitor.note(note);
+        }
+        Ok(methods.items())
+    }
+
+    /// One entrant for each point of a block's grid.
+    fn of_block(&self, file: &str, block: &Node, monitor: &mut Monitor) -> Result<Vec<Entrant>> {
+        let has_own_tracker = block.get(method::TRACKER).is_some();
+        let mut entrants = Vec::new();
+        for branch in &self.spec_with(file, block)?.grids.method.branches {
+            let chosen = branch.chosen_method();
+            if chosen.method.is_central() {
+                let name = &chosen.name;
+                monitor.note(format!("`{name}` is left out, since it uses no network"));
+                continue;
+            }
+            let entrant_at = |index| Entrant::new(chosen, &branch.at(index), has_own_tracker);
+            entrants.extend((0..branch.len()).map(entrant_at));
+        }
+        Ok(entrants)
+    }
+
+    fn spec_with(&self, file: &str, methods: &Node) -> Result<Spec> {
+        let root = Node::from_text(&self.scenario.spec)?;
+        let root = root.with(Section::Method.name(), methods.clone());
+        Spec::read(file, &root, &Inputs::Stored(&[]), self.registry)
+    }
+}
+
+/// Adds to the label of each of the user's entrants the settings that others of its name lack.
+fn tell_apart(entrants: &mut [Entrant]) {
+    let labels: Vec<String> = entrants.iter().map(|own| label(own, entrants)).collect();
+    for (entrant, label) in entrants.iter_mut().zip(labels) {
+        entrant.label = label;
+    }
+}
+
+fn label(entrant: &Entrant, all: &[Entrant]) -> String {
+    let mut namesakes: Vec<&Entrant> = all.iter().filter(|own| own.name == entrant.name).collect();
+    // A variant of a listed method is described by what it changes.
+    if namesakes[0].line.is_none() {
+        namesakes.truncate(1);
+    }
+    let mut label = entrant.name.clone();
+    for setting in &entrant.settings {
+        if namesakes.iter().any(|own| !own.settings.contains(setting)) {
+            let (key, value) = setting;
+            let key = method::parameter_name(key).unwrap_or(key);
+            label += &format!(", {key} {}", value.trim_matches('"'));
+        }
+    }
+    label
+}
