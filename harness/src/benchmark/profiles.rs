@@ -1,0 +1,63 @@
+//! Performance profiles (Dolan and Moré 2002), each over the cases to which its method applies.
+
+use super::scores::{COSTS, Contest, Cost};
+use super::standings::{Standing, WORST_RATIO};
+use super::suite::NETWORKS;
+use crate::plot::{Figure, Panel, Series};
+use crate::report::{profile_panel, staircase};
+
+/// The names of the figures.
+pub(super) const NAMES: [&str; 3] = ["profiles", "profiles-by-network", "profiles-game"];
+
+pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize) -> Vec<Figure> {
+    let panel = |title: &str, cost: Cost, seeks_nash: bool, network: Option<&str>| -> Panel {
+        let is_shown = |own: &&Contest| network.is_none_or(|name| own.scenario.network == name);
+        let shown: Vec<&Contest> = contests.iter().filter(is_shown).collect();
+        let series = standings
+            .iter()
+            .filter(|standing| standing.entrant.seeks_nash == seeks_nash)
+            .filter_map(|standing| profile(standing, &shown, cost, seeds));
+        profile_panel(title, cost.title, series.collect(), WORST_RATIO)
+    };
+    let by_cost = |seeks_nash| COSTS.map(|cost| panel("", cost, seeks_nash, None)).to_vec();
+    let by_network = NETWORKS.map(|own| {
+        panel(
+            &format!("{} networks", own.name),
+            COSTS[0],
+            false,
+            Some(own.name),
+        )
+    });
+    let [of_optimum, of_networks, of_game] = NAMES;
+    vec![
+        Figure::new(
+            of_optimum,
+            "The methods that seek the optimum. A case is one seed of one scenario, and a curve \
+             gives the share of cases that a method solves within that multiple of the best. Each \
+             method has only the cases to which it applies.",
+            by_cost(false),
+        ),
+        Figure::new(
+            of_networks,
+            "Their rounds, on each kind of network.",
+            by_network.to_vec(),
+        ),
+        Figure::new(
+            of_game,
+            "The methods that seek an equilibrium.",
+            by_cost(true),
+        ),
+    ]
+}
+
+/// There is none for a method that has no case among `contests`.
+fn profile(standing: &Standing, contests: &[&Contest], cost: Cost, seeds: usize) -> Option<Series> {
+    let mut ratios = Vec::new();
+    for contest in contests {
+        ratios.extend((0..seeds).filter_map(|row| contest.ratio(standing.index, cost, row)));
+    }
+    let cases = ratios.len();
+    ratios.retain(|&ratio| ratio <= WORST_RATIO);
+    let points = staircase(ratios, cases, WORST_RATIO);
+    (cases > 0).then(|| Series::line(&standing.entrant.label, standing.index, points))
+}
