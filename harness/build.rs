@@ -10,8 +10,9 @@ use std::{env, fs, io};
 
 /// The parts of this crate that only show or compare finished runs. A new part counts until it is
 /// listed here, since a needless recomputation does less harm than a stale result.
-const PRESENTATION: [&str; 9] = [
+const PRESENTATION: [&str; 10] = [
     "dagt/analyze",
+    "dagt/benchmark",
     "dagt/bindings",
     "dagt/cli",
     "dagt/diagnosis",

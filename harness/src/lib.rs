@@ -47,6 +47,7 @@
 
 mod advice;
 mod analyze;
+mod benchmark;
 #[doc(hidden)]
 pub mod bindings;
 mod cli;

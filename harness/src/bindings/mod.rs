@@ -6,6 +6,7 @@ mod registry;
 mod stored;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::sync::Arc;
 
 pub use dagt_problems::internal::{Field, Lengths};
@@ -14,13 +15,15 @@ use memory::check_memory;
 use registry::REGISTRY;
 pub use stored::{column_pieces, export, has_state, report, summary, traces};
 
+use crate::benchmark::{self, Request};
 use crate::plan::{self, Group};
 pub use crate::report::{Convergence, Line, Selection};
 use crate::spec::Node;
-use crate::{Error, Experiment, Result, Results, cli, experiment};
+use crate::store::Shard;
+use crate::{Error, Experiment, Result, Results, cli, spec};
 
 /// What errors call a spec that has no file.
-pub const NAMELESS: &str = experiment::NAMELESS;
+pub const NAMELESS: &str = spec::NAMELESS;
 
 /// Runs a command line whose first word is the program's name, and returns its exit code.
 pub fn command(words: Vec<OsString>) -> u8 {
@@ -54,6 +57,29 @@ pub fn analyze(experiment: Experiment) -> Result<String> {
     let pool = experiment.thread_pool()?;
     let rows = experiment.prepare_if(check_memory)?.analyze(&pool)?;
     Ok(serde_json::Value::Array(rows).to_string())
+}
+
+/// Runs the benchmark with the methods of `experiment`, and returns its leaderboard as a JSON list.
+pub fn benchmark(
+    experiment: Experiment,
+    directory: &Path,
+    quick: bool,
+    force: bool,
+    threads: usize,
+) -> Result<String> {
+    let request = Request {
+        methods: Some(experiment.document()?),
+        directory,
+        quick,
+        force,
+        shard: Shard::WHOLE,
+        threads,
+        simd: None,
+        registry: &REGISTRY,
+    };
+    let finished = benchmark::run(&request, &mut experiment.into_monitor())?;
+    let leaderboard = finished.leaderboard.expect("only a shard has none");
+    Ok(leaderboard.json.to_string())
 }
 
 /// The shape that each of `names` has in the formulas of an experiment, or why they cannot read it.

@@ -11,6 +11,7 @@ use crate::store::Shard;
 const EXAMPLES: &str = "\
 Examples:
   dagt reproduce                 the paper's figures and an audit of its claims
+  dagt benchmark --quick         every method, ranked on one suite
   dagt init && dagt run spec.toml && dagt report spec.h5
 
 Exit codes: 0 done, 1 failed or differs, 2 bad input, 130 interrupted.
@@ -19,6 +20,12 @@ DAGT_SIMD=scalar|portable|avx2|avx512 pins the vector instructions. All give the
 const REPRODUCE_EXAMPLES: &str = "\
 Example:
   dagt reproduce -o paper    then open paper/index.html";
+
+const BENCHMARK_EXAMPLES: &str = "\
+Examples:
+  dagt benchmark --quick                 then open benchmark/index.html
+  dagt benchmark mine.toml               adds your methods, and computes only what is new
+  dagt benchmark mine.toml --shard 3/16  one job of an array";
 
 const INIT_EXAMPLES: &str = "\
 Examples:
@@ -98,6 +105,9 @@ pub(super) enum Command {
     /// Regenerate the paper's figures, and audit its claims
     #[command(after_help = REPRODUCE_EXAMPLES)]
     Reproduce(Reproduce),
+    /// Rank the catalogue, and your own methods, on one fixed suite. The same command resumes it
+    #[command(after_help = BENCHMARK_EXAMPLES)]
+    Benchmark(Benchmark),
     /// Write a commented spec to start from
     #[command(after_help = INIT_EXAMPLES)]
     Init {
@@ -160,6 +170,27 @@ pub(super) struct Reproduce {
     /// Where to put everything
     #[arg(short, long, value_name = "DIR", default_value = "results")]
     pub output: PathBuf,
+    /// Replace files there that this command did not write, or that have changed since
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub threads: Threads,
+}
+
+#[derive(Args)]
+pub(super) struct Benchmark {
+    /// A file with your [[method]]s, written as in a spec
+    #[arg(value_name = "METHODS.toml")]
+    pub methods: Option<PathBuf>,
+    /// Where to put the runs, the tables and the page
+    #[arg(short, long, value_name = "DIR", default_value = "benchmark")]
+    pub output: PathBuf,
+    /// Use fewer scenarios and seeds, and a smaller budget
+    #[arg(long)]
+    pub quick: bool,
+    /// Compute only part I of N, counted from 1, and write no tables
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
     /// Replace files there that this command did not write, or that have changed since
     #[arg(long)]
     pub force: bool,

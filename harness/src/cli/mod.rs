@@ -4,6 +4,7 @@
 
 mod analyze;
 mod arguments;
+mod benchmark;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod failure;
@@ -74,6 +75,7 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) ->
         Command::Run(arguments) => run::run(&arguments, registry, out),
         Command::Analyze(arguments) => analyze::analyze(&arguments, registry, out),
         Command::Reproduce(arguments) => reproduce(&arguments, out),
+        Command::Benchmark(arguments) => benchmark::benchmark(&arguments, registry, out),
         Command::Report(arguments) => stored::report(&arguments, registry, out),
         Command::Export { results } => rows::csv(&Results::open(results)?, out),
         Command::Verify { results, threads } => {

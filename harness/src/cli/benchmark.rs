@@ -1,0 +1,67 @@
+//! `dagt benchmark`.
+
+use std::io::Write;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::arguments::Benchmark;
+use super::failure::CommandResult;
+use super::{signals, simd, terminal};
+use crate::benchmark::{self, Request};
+use crate::execute::{CancelToken, Monitor};
+use crate::report::Page;
+use crate::spec::Document;
+use crate::store::Shard;
+use crate::text::{count, significant};
+use crate::{Error, ErrorKind, Registry};
+
+pub(super) fn benchmark(
+    arguments: &Benchmark,
+    registry: &Arc<Registry>,
+    out: &mut impl Write,
+) -> CommandResult {
+    let began = Instant::now();
+    let methods = arguments.methods.as_deref().map(Document::of_file);
+    let request = Request {
+        methods: methods.transpose()?,
+        directory: &arguments.output,
+        quick: arguments.quick,
+        force: arguments.force,
+        shard: arguments.shard.unwrap_or(Shard::WHOLE),
+        threads: arguments.threads.count(),
+        simd: simd::pinned()?,
+        registry,
+    };
+    let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
+    signals::cancel_on_interrupt(&monitor.token);
+    let finished = benchmark::run(&request, &mut monitor).map_err(with_how_to_resume)?;
+
+    let tally = format!(
+        "{} s ({} runs computed, {} reused)",
+        significant(began.elapsed().as_secs_f64(), 2),
+        count(finished.progress.computed),
+        count(finished.progress.reused)
+    );
+    match finished.leaderboard {
+        Some(leaderboard) => {
+            write!(out, "{}", leaderboard.text)?;
+            let page = arguments.output.join(Page::NAME);
+            writeln!(out, "Finished in {tally}. Open {}", page.display())?;
+        }
+        None => writeln!(
+            out,
+            "Finished shard {} in {tally}. Once all have, repeat the command without `--shard`.",
+            request.shard
+        )?,
+    }
+    Ok(())
+}
+
+fn with_how_to_resume(error: Error) -> Error {
+    match error.kind() {
+        ErrorKind::Cancelled => {
+            Error::new(format!("{error}; the same command resumes")).of_kind(ErrorKind::Cancelled)
+        }
+        _ => error,
+    }
+}
