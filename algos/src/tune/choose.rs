@@ -64,8 +64,8 @@ pub fn tune_with(
     Ok(winner.choice)
 }
 
-/// Makes one choice for all the `setups`, which differ only in their seed. It is the one whose worst
-/// run takes the fewest rounds.
+/// Makes one choice for all the `setups`, which differ only in their seed. It is the one that
+/// converges on all of them, in the fewest rounds on average.
 ///
 /// Every method gets this one search, whichever of its parameters are `free`.
 pub fn tune_together(

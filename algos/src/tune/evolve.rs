@@ -7,7 +7,7 @@
 use dagt_problems::Result;
 use dagt_problems::internal::Stream;
 
-use super::heat::{Entrant, Member, run_heats};
+use super::heat::{Member, Task, run_heats};
 use super::run_on::{Demand, RunOn};
 use super::score::Trial;
 use super::space::{Candidate, Space};
@@ -43,14 +43,11 @@ const LITTLE_GAIN: f64 = 0.99;
 /// Whatever they cost, there are this many generations.
 const MIN_GENERATIONS: usize = 6;
 
-/// No run goes on for more than this many times the length of the best.
-const PATIENCE: u64 = 2;
-
 /// A search with a budget ends early once all its members are within this share of the best.
 const AGREEMENT: f64 = 1e-3;
 
 /// The best candidate that stays converged, or else the one that gains most quickly. Each is judged
-/// by its worst run on the `solvers`.
+/// by its runs on all the `solvers`.
 pub(super) fn evolve(
     solvers: &[Solver],
     space: &Space,
@@ -145,9 +142,8 @@ impl Evolution<'_> {
         let max_iterations = self.solvers[0].setup().stop.max_iterations;
         let mut limit = effort.first_scouting.min(max_iterations);
         loop {
-            let enter = |place| self.entrant(place, limit, f64::INFINITY);
-            let entrants = places.into_iter().map(enter).collect();
-            let mut scouts = self.race(entrants);
+            let mut scouts = self.unrun(places);
+            self.work = self.work_after(&mut scouts, Task::Scout { limit });
             self.fail_the_lucky(&mut scouts, f64::INFINITY)?;
             scouts.sort_by(|a, b| a.length.total_cmp(&b.length));
             if scouts[0].trial.score.has_converged() || limit == max_iterations {
@@ -163,18 +159,12 @@ impl Evolution<'_> {
 
     /// Each member has a child, which takes its place if it is no worse.
     fn breed(&mut self) -> Result<()> {
+        let places = (0..self.members.len()).map(|k| self.child_of(k)).collect();
+        let mut children = self.unrun(places);
+        let parents = &self.members;
+        self.work = self.work_after(&mut children, Task::Beat { parents });
+        self.tried += children.len();
         let best = self.members[0].length;
-        let longest = (best as u64).saturating_add(1).saturating_mul(PATIENCE);
-        let mut entrants = Vec::new();
-        for parent in 0..self.members.len() {
-            let place = self.child_of(parent);
-            // A child that is still running when its parent had finished has lost.
-            let to_beat = self.members[parent].length;
-            let limit = (to_beat.ceil() as u64).min(longest);
-            entrants.push(self.entrant(place, limit, to_beat));
-        }
-        self.tried += entrants.len();
-        let mut children = self.race(entrants);
         self.fail_the_lucky(&mut children, best)?;
         for (parent, child) in self.members.iter_mut().zip(children) {
             if child.length <= parent.length {
@@ -209,15 +199,18 @@ impl Evolution<'_> {
         place
     }
 
-    fn entrant(&self, place: Vec<f64>, limit: u64, to_beat: f64) -> Entrant {
-        let candidate = self.space.candidate_at(&place);
-        Entrant::new(place, candidate, limit, to_beat)
+    fn unrun(&self, places: Vec<Vec<f64>>) -> Vec<Member> {
+        let member_at = |place: Vec<f64>| {
+            let candidate = self.space.candidate_at(&place);
+            Member::unrun(place, candidate)
+        };
+        places.into_iter().map(member_at).collect()
     }
 
-    fn race(&mut self, mut entrants: Vec<Entrant>) -> Vec<Member> {
-        let work = run_heats(self.solvers, self.space, &mut entrants, self.cancelled);
-        self.work = self.work.saturating_add(work);
-        entrants.into_iter().map(|own| own.member).collect()
+    /// Runs `members`, and returns the arithmetic so far with theirs.
+    fn work_after(&self, members: &mut [Member], task: Task) -> u64 {
+        let work = run_heats(self.solvers, self.space, members, task, self.cancelled);
+        self.work.saturating_add(work)
     }
 
     /// Marks as failed those that would take the lead from `best` by luck.
@@ -232,8 +225,7 @@ impl Evolution<'_> {
             } else if self.stays_converged(member)? {
                 leader = member.length;
             } else {
-                member.trial = Trial::failed(member.candidate.tuning);
-                member.length = f64::INFINITY;
+                member.fail();
             }
         }
         Ok(())

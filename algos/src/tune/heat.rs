@@ -1,4 +1,7 @@
 //! Runs the members of a population, and measures how long each takes.
+//!
+//! A *heat* is the runs on one solver, at one multiple of the step. A search for one seed has a single
+//! heat.
 
 use super::score::{Trial, lasting_error, price_of};
 use super::space::{Candidate, Space};
@@ -8,118 +11,187 @@ use crate::{Outcome, Solver, Status, Tuning};
 /// A run whose error has grown counts as longer than this, and so than any whose error has fallen.
 const LOST_GROUND: f64 = 1e100;
 
-/// A candidate, and its worst run.
+/// No run goes on for more than this many times the length of the best member's.
+const PATIENCE: u64 = 2;
+
+/// A child drops out once its heats so far are this many times as long as its parent's were.
+const FAR_BEHIND: f64 = 1.1;
+
+/// A candidate, and how its runs went.
 #[derive(Clone)]
 pub(super) struct Member {
     /// Its place in the unit cube.
     pub place: Vec<f64>,
     pub candidate: Candidate,
+    /// That of its longest run, or of one that did not converge.
     pub trial: Trial,
-    /// The iterations that it took or would take, with fractions. Less is better.
+    /// The iterations that it took or would take, with fractions. Less is better. Over several heats
+    /// it is their geometric mean, or the longest if any did not converge.
     pub length: f64,
+    /// That of each heat.
+    lengths: Vec<f64>,
 }
 
 impl Member {
+    pub(super) fn unrun(place: Vec<f64>, candidate: Candidate) -> Self {
+        Self {
+            trial: Trial::failed(candidate.tuning),
+            place,
+            candidate,
+            length: 0.0,
+            lengths: Vec::new(),
+        }
+    }
+
     /// Whether its error fell in every run.
     pub(super) fn has_gained(&self) -> bool {
         self.length < LOST_GROUND
     }
-}
 
-/// A member that is about to be run.
-pub(super) struct Entrant {
-    pub member: Member,
-    /// No run of it goes beyond this iteration.
-    pub limit: u64,
-    /// Once it is longer than this on one solver, it is spared the others.
-    pub to_beat: f64,
-}
+    pub(super) fn fail(&mut self) {
+        self.trial = Trial::failed(self.candidate.tuning);
+        self.length = f64::INFINITY;
+    }
 
-impl Entrant {
-    pub(super) fn new(place: Vec<f64>, candidate: Candidate, limit: u64, to_beat: f64) -> Self {
-        let member = Member {
-            trial: Trial::failed(candidate.tuning),
-            place,
-            candidate,
-            length: f64::NEG_INFINITY,
+    fn has_converged(&self) -> bool {
+        self.trial.score.has_converged()
+    }
+
+    fn longest(&self) -> f64 {
+        self.lengths.iter().copied().fold(0.0, f64::max)
+    }
+
+    fn add_heat(&mut self, trial: Trial, length: f64) {
+        if self.lengths.is_empty() || trial.score > self.trial.score {
+            self.trial = trial;
+        }
+        self.lengths.push(length);
+        self.length = if self.lengths.len() > 1 && self.has_converged() {
+            geometric_mean(&self.lengths)
+        } else {
+            self.longest()
         };
-        Self {
-            member,
-            limit,
-            to_beat,
+    }
+
+    /// Whether its heats so far leave it next to no chance against `parent`.
+    fn is_behind(&self, parent: &Self) -> bool {
+        if self.has_converged() && parent.has_converged() {
+            let of_parent = geometric_mean(&parent.lengths[..self.lengths.len()]);
+            self.length > FAR_BEHIND * of_parent
+        } else {
+            self.length > parent.length
         }
     }
 }
 
-/// Runs the `entrants` on every solver, and returns the arithmetic that this took.
+fn geometric_mean(lengths: &[f64]) -> f64 {
+    let logarithms = lengths.iter().map(|&length| libm::log(length));
+    libm::exp(logarithms.sum::<f64>() / lengths.len() as f64)
+}
+
+/// What some members must do.
+#[derive(Clone, Copy)]
+pub(super) enum Task<'a> {
+    /// Get as far as they can in so many iterations.
+    Scout { limit: u64 },
+    /// Each beat its parent. The parents are best first.
+    Beat { parents: &'a [Member] },
+}
+
+impl Task<'_> {
+    /// The iteration at which the run of member `index` is cut off, in one of so many `heats`.
+    fn limit(self, index: usize, heats: usize) -> u64 {
+        let parents = match self {
+            Self::Scout { limit } => return limit,
+            Self::Beat { parents } => parents,
+        };
+        let best = parents[0].longest().max(parents[0].length) as u64;
+        let patient = best.saturating_add(1).saturating_mul(PATIENCE);
+        if heats > 1 {
+            return patient;
+        }
+        // A child that is still running when its parent had finished has lost.
+        patient.min(parents[index].length.ceil() as u64)
+    }
+}
+
+/// Runs the `members` in every heat, and returns the arithmetic that this took.
 pub(super) fn run_heats(
     solvers: &[Solver],
     space: &Space,
-    entrants: &mut [Entrant],
+    members: &mut [Member],
+    task: Task,
     cancelled: &dyn Fn() -> bool,
 ) -> u64 {
+    let step_factors = space.step_factors();
+    let heats = solvers.len() * step_factors.len();
     let mut work: u64 = 0;
-    for step_factor in space.step_factors() {
-        for solver in solvers {
-            let is_in = |own: &&mut Entrant| {
-                own.member.length <= own.to_beat && own.member.length < f64::INFINITY
-            };
-            let mut heat = Heat {
-                solver,
-                step_factor,
-                prices_momentum: space.effort.budget.is_some(),
-                entrants: entrants.iter_mut().filter(is_in).collect(),
-                cancelled,
-                started: 0,
-                iterations: 0,
-            };
-            let size = heat.entrants.len();
-            solver.run(&mut heat, size);
-            work = work.saturating_add(heat.iterations.saturating_mul(solver.setup().work()));
+    for number in 0..heats {
+        let solver = &solvers[number % solvers.len()];
+        if let (Task::Beat { parents }, true) = (task, number > 0) {
+            drop_the_beaten(members, parents);
         }
+        let is_in = |&index: &usize| members[index].length.is_finite();
+        let waiting: Vec<usize> = (0..members.len()).filter(is_in).collect();
+        let mut heat = Heat {
+            solver,
+            step_factor: step_factors[number / solvers.len()],
+            prices_momentum: space.effort.budget.is_some(),
+            members,
+            waiting: waiting.iter(),
+            limit: &|index| task.limit(index, heats),
+            cancelled,
+            iterations: 0,
+        };
+        solver.run(&mut heat, waiting.len());
+        work = work.saturating_add(heat.iterations.saturating_mul(solver.setup().work()));
     }
     work
 }
 
-/// The runs on one solver.
+fn drop_the_beaten(children: &mut [Member], parents: &[Member]) {
+    for (child, parent) in children.iter_mut().zip(parents) {
+        if child.is_behind(parent) {
+            child.fail();
+        }
+    }
+}
+
 struct Heat<'a> {
     solver: &'a Solver,
     step_factor: f64,
     /// A momentum near 1 that saves next to nothing is a risk on other seeds.
     prices_momentum: bool,
-    entrants: Vec<&'a mut Entrant>,
+    members: &'a mut [Member],
+    /// The places of those that have yet to start.
+    waiting: std::slice::Iter<'a, usize>,
+    limit: &'a dyn Fn(usize) -> u64,
     cancelled: &'a dyn Fn() -> bool,
-    started: usize,
     iterations: u64,
 }
 
 impl Queue for Heat<'_> {
     fn next(&mut self) -> Option<Job> {
-        let entrant = self.entrants.get(self.started)?;
-        let candidate = &entrant.member.candidate;
-        let Tuning { step, momentum, .. } = candidate.tuning;
+        let index = *self.waiting.next()?;
+        let Candidate { tuning, parameters } = &self.members[index].candidate;
         let job = Job {
-            id: self.started as u64,
-            tuning: Tuning::new(self.step_factor * step, momentum),
-            parameters: candidate.parameters.clone(),
+            id: index as u64,
+            tuning: Tuning::new(self.step_factor * tuning.step, tuning.momentum),
+            parameters: parameters.clone(),
             guest: None,
-            limit: entrant.limit,
+            limit: (self.limit)(index),
         };
-        self.started += 1;
         (!(self.cancelled)()).then_some(job)
     }
 
     fn finish(&mut self, job: Job, outcome: Outcome) {
         self.iterations += outcome.iterations;
-        let member = &mut self.entrants[job.id as usize].member;
         let mut length = length_of(self.solver, &outcome);
         if self.prices_momentum {
             length *= price_of(job.tuning);
         }
-        if length > member.length {
-            member.trial = Trial::new(member.candidate.tuning, &outcome);
-            member.length = length;
-        }
+        let member = &mut self.members[job.id as usize];
+        member.add_heat(Trial::new(member.candidate.tuning, &outcome), length);
     }
 
     fn cancelled(&mut self) -> bool {

@@ -147,6 +147,10 @@ impl<'a> RunOn<'a> {
     }
 
     fn meets(&self, demand: Demand, errors: &[f64]) -> bool {
+        // The lag behind a solution that moves rises and falls with the motion, and has no trend.
+        if self.quiet.model.instance().time_step.is_some() {
+            return true;
+        }
         let trend = Trend::of(errors);
         // A reference optimum that was searched for has an error of its own, at which runs level off.
         let may_level_off =
