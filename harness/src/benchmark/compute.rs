@@ -61,9 +61,10 @@ fn store(entry: &Entry, request: &Request, token: &CancelToken) -> Result<()> {
     let experiment = Experiment::from_text(&entry.spec)
         .registry(request.registry.clone())
         .afresh()
-        .simd(request.simd)
         .cancel_token(token);
-    let finished = experiment.prepare()?.run(&thread_pool(1)?, None)?;
+    let builder = entry.builder.for_the_same_problems();
+    let prepared = experiment.prepare_with(builder, |_| Ok(()))?;
+    let finished = prepared.run(&thread_pool(1)?, None)?;
     // Its name is a hash of its contents, so all that can be in the way is a damaged copy.
     finished.results.save(&path, true)
 }

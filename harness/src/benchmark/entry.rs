@@ -5,6 +5,7 @@ use std::sync::Arc;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::entrants::Entrant;
+use super::request::Request;
 use super::suite::Scenario;
 use crate::plan::{Builder, Group};
 use crate::spec::Spec;
@@ -29,6 +30,8 @@ pub(super) struct Entry {
     pub file: String,
     /// Why it is expected to reach a wrong point, if it is.
     pub doubt: Option<String>,
+    /// It holds the problems that all the entries of the scenario share.
+    pub builder: Arc<Builder>,
 }
 
 /// Why a method is not run in a scenario.
@@ -71,10 +74,10 @@ impl Exclusion {
 pub(super) fn admit_all(
     scenario: &Scenario,
     entrants: &[Entrant],
-    registry: &Arc<Registry>,
+    request: &Request,
 ) -> Result<Vec<Admission>> {
-    // The specs differ only in their method, so they can share the problem that is built.
-    let builder = Builder::new(None);
+    let registry = request.registry;
+    let builder = Arc::new(Builder::new(request.simd));
     let mut admissions = Vec::new();
     for entrant in entrants {
         let try_with = |tracker| admit(scenario, entrant, tracker, registry, &builder);
@@ -107,7 +110,7 @@ fn admit(
     entrant: &Entrant,
     tracker: Option<&str>,
     registry: &Arc<Registry>,
-    builder: &Builder,
+    builder: &Arc<Builder>,
 ) -> Result<Admission> {
     let text = scenario.spec.clone() + &entrant.toml(tracker);
     let spec = Spec::stored(&scenario.name(), &text, &[], registry)?;
@@ -125,6 +128,7 @@ fn admit(
     Ok(Ok(Entry {
         file: format!("{RUNS}/{}/{stem}.{hash:016x}.h5", scenario.name()),
         spec: text,
+        builder: Arc::clone(builder),
         doubt: setup.bias().map(|bias| bias.fault),
     }))
 }

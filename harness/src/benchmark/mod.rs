@@ -64,7 +64,7 @@ fn run_in_pool(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
         registry: request.registry,
     };
     let entrants = reader.entrants(request.methods.as_ref(), monitor)?;
-    let admit = |scenario| entry::admit_all(scenario, &entrants, request.registry);
+    let admit = |scenario| entry::admit_all(scenario, &entrants, request);
     let admissions: Vec<_> = scenarios.par_iter().map(admit).collect::<Result<_>>()?;
     if let Some(document) = &request.methods {
         check_each_runs_somewhere(document, &entrants, &admissions)?;

@@ -24,7 +24,7 @@ pub(super) const NETWORKS: [EmbeddedSpec; 4] = [
     },
     EmbeddedSpec {
         name: "one-way",
-        text: "topology = \"directed-random\"\nprobability = 0.3\n",
+        text: "topology = \"directed-random\"\nprobability = 0.5\n",
     },
     EmbeddedSpec {
         name: "faulty",

@@ -227,9 +227,18 @@ impl<'a> Experiment<'a> {
 
     /// The same, if the spec passes `check` before anything is built from it.
     pub(crate) fn prepare_if(self, check: fn(&Spec) -> Result<()>) -> Result<Prepared<'a>> {
+        let builder = Builder::new(self.simd);
+        self.prepare_with(builder, check)
+    }
+
+    /// The same, with a builder of the caller's.
+    pub(crate) fn prepare_with(
+        self,
+        builder: Builder,
+        check: fn(&Spec) -> Result<()>,
+    ) -> Result<Prepared<'a>> {
         let (spec, paths) = self.read()?;
         check(&spec)?;
-        let builder = Builder::new(self.simd);
         Prepared::new(spec, builder, paths, self.target, self.monitor)
     }
 

@@ -65,7 +65,7 @@ struct NetworkKey {
 /// Builds the groups of one spec.
 pub(crate) struct Builder {
     pinned: Option<Simd>,
-    problems: Cache<ProblemKey, Arc<BuiltProblem>>,
+    problems: Arc<Cache<ProblemKey, Arc<BuiltProblem>>>,
     networks: Cache<NetworkKey, BuiltNetwork>,
     plans: Plans,
     choices: Choices,
@@ -76,10 +76,18 @@ impl Builder {
     pub(crate) fn new(pinned: Option<Simd>) -> Self {
         Self {
             pinned,
-            problems: Cache::new(),
+            problems: Arc::new(Cache::new()),
             networks: Cache::new(),
             plans: Plans::default(),
             choices: Choices::default(),
+        }
+    }
+
+    /// A builder for another spec with the same problems, which are then built and solved only once.
+    pub(crate) fn for_the_same_problems(&self) -> Self {
+        Self {
+            problems: Arc::clone(&self.problems),
+            ..Self::new(self.pinned)
         }
     }
 
