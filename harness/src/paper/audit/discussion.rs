@@ -4,7 +4,7 @@
 
 use dagt_algos::theory::{Iteration, PaperRule, best_central};
 
-use super::claim::{Claim, Verdict, range_text};
+use super::claim::{Claim, Kind, Verdict, is_less, range_text};
 use super::instances::{SEEDS, separable};
 use crate::report::Sample;
 use crate::text::significant;
@@ -21,15 +21,22 @@ const NEAR: f64 = 1e-4;
 const NEAR_RULE: &str = "Reproduced if the exact rate at κ = 100 is within 1e-4 of the claim.";
 const FASTER_RULE: &str = "Reproduced if its exact rate is below DAGT's at both.";
 
+/// What gives a method's exact rate on each seed, at a condition number.
+type Rates<'a> = &'a dyn Fn(&Method, f64, Tuning) -> Result<Sample>;
+
 pub(super) fn claims() -> Result<Vec<Claim>> {
-    let dagt = AtBest::new(&Method::dagt(), PaperRule::Gradient)?;
-    let heavy_ball = AtBest::new(&Method::heavy_ball(), PaperRule::HeavyBall)?;
-    let nesterov = AtBest::new(&Method::nesterov(), PaperRule::Nesterov)?;
-    let ten = AtSameStep::new(SMALL_KAPPA)?;
-    let hundred = AtSameStep::new(KAPPA)?;
+    judge(&exact_rates)
+}
+
+fn judge(rates: Rates) -> Result<Vec<Claim>> {
+    let dagt = AtBest::new(&Method::dagt(), PaperRule::Gradient, rates)?;
+    let heavy_ball = AtBest::new(&Method::heavy_ball(), PaperRule::HeavyBall, rates)?;
+    let nesterov = AtBest::new(&Method::nesterov(), PaperRule::Nesterov, rates)?;
+    let ten = AtSameStep::new(SMALL_KAPPA, rates)?;
+    let hundred = AtSameStep::new(KAPPA, rates)?;
     Ok(vec![
         rate_of_dagt(&dagt),
-        rate_of_heavy_ball(&heavy_ball)?,
+        rate_of_heavy_ball(&heavy_ball, rates)?,
         rate_of_nesterov(&nesterov, &heavy_ball),
         acceleration(&dagt, &heavy_ball, &nesterov),
         lemma_16(&ten, &hundred),
@@ -38,7 +45,6 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
     ])
 }
 
-/// The exact rate on each seed.
 fn exact_rates(method: &Method, kappa: f64, tuning: Tuning) -> Result<Sample> {
     let rate = |seed: u64| {
         let solver = Solver::new(separable(seed, method, kappa)?)?;
@@ -67,9 +73,9 @@ struct AtBest {
 }
 
 impl AtBest {
-    fn new(method: &Method, rule: PaperRule) -> Result<Self> {
+    fn new(method: &Method, rule: PaperRule, rates: Rates) -> Result<Self> {
         let (tuning, closed_form) = best_central(rule, (1.0, KAPPA));
-        let exact = exact_rates(method, KAPPA, tuning)?;
+        let exact = rates(method, KAPPA, tuning)?;
         Ok(Self {
             tuning,
             closed_form,
@@ -84,6 +90,7 @@ fn rate_of_dagt(dagt: &AtBest) -> Claim {
         id: "rate-dagt",
         place: "Discussion, DAGT",
         claim: "At α = 2/(μ + L₁) the rate is (κ − 1)/(κ + 1).",
+        remark: "",
         measured: format!(
             "{}, against the claimed {}.",
             range_text(&dagt.exact, DIGITS),
@@ -91,17 +98,19 @@ fn rate_of_dagt(dagt: &AtBest) -> Claim {
         ),
         rule: NEAR_RULE,
         verdict: Verdict::reproduced_if(all_near(&dagt.exact, claimed)),
+        if_it_fails: Kind::Result,
     }
 }
 
-fn rate_of_heavy_ball(heavy_ball: &AtBest) -> Result<Claim> {
+fn rate_of_heavy_ball(heavy_ball: &AtBest, rates: Rates) -> Result<Claim> {
     let q = heavy_ball.closed_form;
     let printed = Tuning::new(heavy_ball.tuning.step, q);
-    let as_printed = exact_rates(&Method::heavy_ball(), KAPPA, printed)?;
+    let as_printed = rates(&Method::heavy_ball(), KAPPA, printed)?;
     Ok(Claim {
         id: "rate-heavy-ball",
         place: "Discussion, DAGT-HB",
         claim: "With β = q = (√κ − 1)/(√κ + 1) the rate is q.",
+        remark: "",
         measured: format!(
             "The printed β gives {}, and q is {}. With β = q² the rate is {}.",
             range_text(&as_printed, DIGITS),
@@ -110,6 +119,7 @@ fn rate_of_heavy_ball(heavy_ball: &AtBest) -> Result<Claim> {
         ),
         rule: NEAR_RULE,
         verdict: Verdict::reproduced_if(all_near(&as_printed, q)),
+        if_it_fails: Kind::Misprint,
     })
 }
 
@@ -119,15 +129,18 @@ fn rate_of_nesterov(nesterov: &AtBest, heavy_ball: &AtBest) -> Claim {
         id: "rate-nesterov",
         place: "Discussion, DAGT-NES",
         claim: "The best rate is (√(3κ+1) − 2)/(√(3κ+1) + 2), which is ahead of DAGT-HB.",
+        remark: "The paper gives the same expression as the best momentum.",
         measured: format!(
-            "That expression, {}, is the best momentum. The rate is {}, which is 1 − 2/√(3κ+1), \
-             against DAGT-HB's {}.",
-            rate_text(claimed),
+            "At the paper's step and momentum the rate is {}, and the expression gives {}. \
+             1 − 2/√(3κ+1) gives {}, and DAGT-HB's best rate is {}.",
             range_text(&nesterov.exact, DIGITS),
+            rate_text(claimed),
+            rate_text(nesterov.closed_form),
             rate_text(heavy_ball.exact.greatest())
         ),
         rule: NEAR_RULE,
         verdict: Verdict::reproduced_if(all_near(&nesterov.exact, claimed)),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -139,6 +152,7 @@ fn acceleration(dagt: &AtBest, heavy_ball: &AtBest, nesterov: &AtBest) -> Claim 
         id: "acceleration",
         place: "Discussion",
         claim: "When ρ is small enough, both accelerated methods have better rates than DAGT.",
+        remark: "",
         measured: format!(
             "At κ = 100 and ρ = 0: {} for DAGT, {} for DAGT-HB and {} for DAGT-NES.",
             rate_text(dagt),
@@ -146,7 +160,8 @@ fn acceleration(dagt: &AtBest, heavy_ball: &AtBest, nesterov: &AtBest) -> Claim 
             rate_text(nesterov)
         ),
         rule: "Reproduced if both rates are below DAGT's, each at its best parameters.",
-        verdict: Verdict::reproduced_if(heavy_ball < dagt && nesterov < dagt),
+        verdict: Verdict::reproduced_if(is_less(heavy_ball, dagt) && is_less(nesterov, dagt)),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -161,12 +176,12 @@ struct AtSameStep {
 }
 
 impl AtSameStep {
-    fn new(kappa: f64) -> Result<Self> {
+    fn new(kappa: f64, rates: Rates) -> Result<Self> {
         let alpha = 2.0 / (1.0 + kappa);
         let beta = (1.0 - (alpha * kappa).sqrt()).powi(2);
         let gamma = (1.0 - alpha.sqrt()) / (1.0 + alpha.sqrt());
         let worst_rate = |method: Method, momentum: f64| -> Result<f64> {
-            Ok(exact_rates(&method, kappa, Tuning::new(alpha, momentum))?.greatest())
+            Ok(rates(&method, kappa, Tuning::new(alpha, momentum))?.greatest())
         };
         Ok(Self {
             dagt: worst_rate(Method::dagt(), 0.0)?,
@@ -187,10 +202,9 @@ fn lemma_16(ten: &AtSameStep, hundred: &AtSameStep) -> Claim {
         id: "lemma-16",
         place: "Lemma 16",
         claim: "Heavy ball's radius is at most β, and Nesterov's at most √((1 − αμ)γ).",
+        remark: "The paper quotes this lemma from elsewhere.",
         measured: format!(
-            "At κ = 100 and α = 2/(μ + L₁) they are {} against the bound {}, and {} against {}. \
-             Heavy ball's eigenvalues come in pairs whose product is β, so its radius is at least \
-             √β.",
+            "At κ = 100 and α = 2/(μ + L₁) they are {} against the bound {}, and {} against {}.",
             rate_text(hundred.heavy_ball),
             rate_text(hundred.heavy_ball_bound),
             rate_text(hundred.nesterov),
@@ -198,6 +212,7 @@ fn lemma_16(ten: &AtSameStep, hundred: &AtSameStep) -> Claim {
         ),
         rule: "Reproduced if both bounds hold at κ = 10 and 100.",
         verdict: Verdict::reproduced_if(ten.within_bounds() && hundred.within_bounds()),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -206,11 +221,13 @@ fn heavy_ball_at_same_step(ten: &AtSameStep, hundred: &AtSameStep) -> Claim {
         id: "same-step-heavy-ball",
         place: "After Lemma 16",
         claim: "At α = 2/(μ + L₁), DAGT-HB with β = (1 − √(αL₁))² is faster than DAGT.",
+        remark: "",
         measured: against_dagt(ten, hundred, |rates| rates.heavy_ball),
         rule: FASTER_RULE,
         verdict: Verdict::reproduced_if(
-            ten.heavy_ball < ten.dagt && hundred.heavy_ball < hundred.dagt,
+            is_less(ten.heavy_ball, ten.dagt) && is_less(hundred.heavy_ball, hundred.dagt),
         ),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -219,9 +236,13 @@ fn nesterov_at_same_step(ten: &AtSameStep, hundred: &AtSameStep) -> Claim {
         id: "same-step-nesterov",
         place: "After Lemma 16",
         claim: "At that step, so is DAGT-NES with γ = (1 − √(αμ))/(1 + √(αμ)).",
+        remark: "",
         measured: against_dagt(ten, hundred, |rates| rates.nesterov),
         rule: FASTER_RULE,
-        verdict: Verdict::reproduced_if(ten.nesterov < ten.dagt && hundred.nesterov < hundred.dagt),
+        verdict: Verdict::reproduced_if(
+            is_less(ten.nesterov, ten.dagt) && is_less(hundred.nesterov, hundred.dagt),
+        ),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -235,4 +256,27 @@ fn against_dagt(ten: &AtSameStep, hundred: &AtSameStep, rate: fn(&AtSameStep) ->
         rate_text(rate(hundred)),
         rate_text(hundred.dagt)
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::claim::assert_none_holds;
+    use super::*;
+
+    #[test]
+    fn no_rule_passes_on_missing_or_unstable_rates() {
+        for rates in [&[][..], &[f64::NAN], &[0.01, f64::NAN], &[1.5]] {
+            let same_for_all = |_: &Method, _, _| Ok(rates.iter().copied().collect());
+            assert_none_holds(&judge(&same_for_all).unwrap());
+        }
+    }
+
+    #[test]
+    fn nothing_beats_a_rate_that_is_unknown() {
+        let all_but_dagt = |method: &Method, kappa, tuning| match method.has_momentum() {
+            true => exact_rates(method, kappa, tuning),
+            false => Ok(Sample::from_iter([f64::NAN])),
+        };
+        assert_none_holds(&judge(&all_but_dagt).unwrap());
+    }
 }

@@ -2,48 +2,81 @@
 
 use dagt_algos::theory::Theorem;
 
-use super::claim::{Claim, Verdict, range_text};
+use super::claim::{Claim, Count, Kind, Verdict, range_text};
 use super::instances::{PLACEMENT_AGENTS, PLACEMENT_DIMENSION, SEEDS, cournot, three_problems};
 use super::trajectory::{Trajectory, trajectories};
 use crate::paper::runs::rate_between;
 use crate::report::Sample;
-use crate::text::{count, significant};
+use crate::text::significant;
 use crate::{Error, Method, Quantity, Result, Setup, Solver, Tuning};
 
 /// Steps, as multiples of `1/L₁`: those that the proofs cover, and some beyond.
 const SMALL_STEPS: [f64; 2] = [0.1, 1.0];
 const LARGE_STEPS: [f64; 2] = [1.9, 3.0];
 
-pub(super) fn claims() -> Result<Vec<Claim>> {
-    let heavy_ball = Method::heavy_ball();
-    let nesterov = Method::nesterov();
-    let of_heavy_ball = trajectories(&heavy_ball, &SMALL_STEPS)?;
-    let of_nesterov = trajectories(&nesterov, &SMALL_STEPS)?;
-    Ok(vec![
-        smoothness()?,
-        conserved_average(&of_heavy_ball),
-        inequalities(HEAVY_BALL_LEMMAS, &heavy_ball, &of_heavy_ball)?,
-        inequalities(NESTEROV_LEMMAS, &nesterov, &of_nesterov)?,
-        linear_convergence("theorem-1", "Theorem 1", &heavy_ball)?,
-        linear_convergence("theorem-2", "Theorem 2", &nesterov)?,
-        objective_bound(of_heavy_ball.iter().chain(&of_nesterov)),
-    ])
+/// The runs of one of the two methods.
+#[derive(Default)]
+struct Evidence {
+    at_small_steps: Vec<Trajectory>,
+    at_large_steps: Vec<Trajectory>,
+    rates: Vec<Rates>,
 }
 
-fn smoothness() -> Result<Claim> {
-    let ratios: Sample = SEEDS.map(curvature_over_lipschitz).collect::<Result<_>>()?;
-    Ok(Claim {
+/// Those of a run at half the largest certified step.
+#[derive(Clone, Copy)]
+struct Rates {
+    measured: f64,
+    certified: f64,
+}
+
+impl Evidence {
+    fn of(method: &Method) -> Result<Self> {
+        let setups = three_problems(method)?;
+        Ok(Self {
+            at_small_steps: trajectories(method, &SMALL_STEPS)?,
+            at_large_steps: trajectories(method, &LARGE_STEPS)?,
+            rates: setups.into_iter().map(rates_of).collect::<Result<_>>()?,
+        })
+    }
+}
+
+pub(super) fn claims() -> Result<Vec<Claim>> {
+    let curvatures: Sample = SEEDS.map(curvature_over_lipschitz).collect::<Result<_>>()?;
+    let heavy_ball = Evidence::of(&Method::heavy_ball())?;
+    let nesterov = Evidence::of(&Method::nesterov())?;
+    Ok(judge(&curvatures, &heavy_ball, &nesterov))
+}
+
+fn judge(curvatures: &Sample, heavy_ball: &Evidence, nesterov: &Evidence) -> Vec<Claim> {
+    let of_both = heavy_ball
+        .at_small_steps
+        .iter()
+        .chain(&nesterov.at_small_steps);
+    vec![
+        smoothness(curvatures),
+        conserved_average(&heavy_ball.at_small_steps),
+        inequalities(HEAVY_BALL_LEMMAS, heavy_ball),
+        inequalities(NESTEROV_LEMMAS, nesterov),
+        linear_convergence("theorem-1", "Theorem 1", &heavy_ball.rates),
+        linear_convergence("theorem-2", "Theorem 2", &nesterov.rates),
+        objective_bound(of_both),
+    ]
+}
+
+fn smoothness(ratios: &Sample) -> Claim {
+    Claim {
         id: "assumption-2",
         place: "Assumption 2",
         claim: "The Lipschitz constant L₁ of the agents' update direction also makes F L₁-smooth.",
+        remark: "Our other checks take the larger of the two as L₁.",
         measured: format!(
-            "In the Cournot market the greatest curvature of F is {} times that constant, since u \
-             moves with x. All other checks here take the larger of the two as L₁.",
-            range_text(&ratios, 4)
+            "In the Cournot market the greatest curvature of F is {} times that constant.",
+            range_text(ratios, 4)
         ),
         rule: "Reproduced if the ratio is at most 1 on every seed.",
         verdict: Verdict::reproduced_if(ratios.greatest() <= 1.0),
-    })
+        if_it_fails: Kind::Derivation,
+    }
 }
 
 /// The greatest curvature of `F` in a Cournot market, over the update direction's Lipschitz
@@ -63,40 +96,38 @@ const PLACEMENT_SIZE: usize = PLACEMENT_AGENTS * PLACEMENT_DIMENSION;
 fn conserved_average(runs: &[Trajectory]) -> Claim {
     /// More than rounding can add up to in a short run.
     const TOLERANCE: f64 = 1e-12;
-    let worst = runs
-        .iter()
-        .filter(|run| run.outcome.x.len() == PLACEMENT_SIZE)
-        .map(drift_of_average)
-        .fold(0.0, f64::max);
+    let of_placement = runs.iter().filter(|run| run.agents == PLACEMENT_AGENTS);
+    let drifts: Sample = of_placement.flat_map(drifts_of_average).collect();
     Claim {
         id: "conserved-average",
         place: "Section on DAGT-HB",
         claim: "The estimates u average to the average of φ at every iteration.",
+        remark: "",
         measured: format!(
             "On the placement problem the two differ by at most {}.",
-            significant(worst, 1)
+            significant(drifts.greatest(), 1)
         ),
         rule: "Reproduced if they never differ by more than 1e-12.",
-        verdict: Verdict::reproduced_if(worst <= TOLERANCE),
+        verdict: Verdict::reproduced_if(drifts.greatest() <= TOLERANCE),
+        if_it_fails: Kind::Result,
     }
 }
 
-/// The most by which the agents' mean of `u` differs from that of `x`, in any iteration and
-/// coordinate.
-fn drift_of_average(run: &Trajectory) -> f64 {
-    let x = run.outcome.trace(Quantity::X).chunks_exact(PLACEMENT_SIZE);
-    let u = run.outcome.trace(Quantity::U).chunks_exact(PLACEMENT_SIZE);
-    let mut worst: f64 = 0.0;
+/// How far the agents' mean of `u` is from that of `x`, in each iteration and coordinate.
+fn drifts_of_average(run: &Trajectory) -> Vec<f64> {
+    let x = run.x.chunks_exact(PLACEMENT_SIZE);
+    let u = run.u.chunks_exact(PLACEMENT_SIZE);
+    let mut drifts = Vec::new();
     for (x, u) in x.zip(u) {
         for coordinate in 0..PLACEMENT_DIMENSION {
             let of_agents = (coordinate..PLACEMENT_SIZE).step_by(PLACEMENT_DIMENSION);
             let drift: f64 = of_agents
                 .map(|k| (u[k] - x[k]) / PLACEMENT_AGENTS as f64)
                 .sum();
-            worst = worst.max(drift.abs());
+            drifts.push(drift.abs());
         }
     }
-    worst
+    drifts
 }
 
 /// The four lemmas that give the rows of one method's matrix.
@@ -118,99 +149,77 @@ const NESTEROV_LEMMAS: Lemmas = Lemmas {
     first: 12,
 };
 
-fn inequalities(lemmas: Lemmas, method: &Method, at_small_steps: &[Trajectory]) -> Result<Claim> {
-    let small = Violations::along(at_small_steps);
-    let large = Violations::along(&trajectories(method, &LARGE_STEPS)?);
-    let failing: Vec<String> = (0..4)
-        .filter(|&row| large.by_lemma[row] > 0)
-        .map(|row| format!("Lemma {}", lemmas.first + row))
-        .collect();
-    let failing = if failing.is_empty() {
+fn inequalities(lemmas: Lemmas, evidence: &Evidence) -> Claim {
+    let small = holding(&evidence.at_small_steps, &[0, 1, 2, 3]);
+    let mut failing = Vec::new();
+    for row in 0..4 {
+        if !holding(&evidence.at_large_steps, &[row]).is_all() {
+            failing.push(format!("Lemma {}", lemmas.first + row));
+        }
+    }
+    let failing_text = if failing.is_empty() {
         "none".to_owned()
     } else {
         failing.join(" and ")
     };
-    Ok(Claim {
+    Claim {
         id: lemmas.id,
         place: lemmas.place,
         claim: "Under Assumptions 1–4, four inequalities bound the state error, the step and both \
                 tracking errors at every iteration.",
+        remark: "The proofs use α ≤ 1/L₁ through Lemma 1, though the statements leave it out.",
         measured: format!(
-            "With α ≤ 1/L₁, {} violations in {} iterations of three problems. At α = 1.9/L₁ or \
-             3/L₁, {failing} fails. The proofs use α ≤ 1/L₁ through Lemma 1, though the statements \
-             leave it out.",
-            small.total(),
-            count(small.iterations)
+            "With α ≤ 1/L₁ all four hold in {small} iterations of three problems. At α = 1.9/L₁ or \
+             3/L₁, {failing_text} fails."
         ),
         rule: "Reproduced if no inequality ever fails; under conditions if none fails with \
                α ≤ 1/L₁.",
-        verdict: Verdict::reproduced_if(small.total() == 0 && large.total() == 0)
-            .or_conditional_if(small.total() == 0),
-    })
+        verdict: Verdict::reproduced_if(small.is_all() && failing.is_empty())
+            .or_conditional_if(small.is_all()),
+        if_it_fails: Kind::Result,
+    }
 }
 
-/// How often `V_{k+1} ≤ M V_k` fails.
-#[derive(Default)]
-struct Violations {
-    /// How many were checked.
-    iterations: u64,
-    /// For each row of `M`.
-    by_lemma: [u64; 4],
-}
-
-impl Violations {
+/// In how many iterations these `rows` of `V_{k+1} ≤ M V_k` all hold.
+fn holding(runs: &[Trajectory], rows: &[usize]) -> Count {
     /// An error may pass its bound by this much, both relatively and absolutely.
     const ROUNDING: f64 = 1e-9;
-
-    fn along(runs: &[Trajectory]) -> Self {
-        let mut violations = Self::default();
-        for run in runs {
-            let matrix = run.comparison.matrix(run.tuning);
-            for [before, after] in run.errors.array_windows() {
-                violations.iterations += 1;
-                for (row, error) in after.vector().into_iter().enumerate() {
-                    let terms = matrix[row].iter().zip(before.vector());
-                    let bound: f64 = terms.map(|(entry, value)| entry * value).sum();
-                    if error > bound * (1.0 + Self::ROUNDING) + Self::ROUNDING {
-                        violations.by_lemma[row] += 1;
-                    }
-                }
-            }
+    let mut checks = Vec::new();
+    for run in runs {
+        let matrix = run.comparison.matrix(run.tuning);
+        for [before, after] in run.errors.array_windows() {
+            let holds = |&row: &usize| {
+                let terms = matrix[row].iter().zip(before.vector());
+                let bound: f64 = terms.map(|(entry, value)| entry * value).sum();
+                after.vector()[row] <= bound * (1.0 + ROUNDING) + ROUNDING
+            };
+            checks.push(rows.iter().all(holds));
         }
-        violations
     }
-
-    fn total(&self) -> u64 {
-        self.by_lemma.iter().sum()
-    }
+    checks.into_iter().collect()
 }
 
-fn linear_convergence(id: &'static str, place: &'static str, method: &Method) -> Result<Claim> {
-    let setups = three_problems(method)?;
-    let total = setups.len();
-    let mut fast_enough = 0;
-    for setup in setups {
-        if meets_certified_rate(setup)? {
-            fast_enough += 1;
-        }
-    }
-    Ok(Claim {
+fn linear_convergence(id: &'static str, place: &'static str, rates: &[Rates]) -> Claim {
+    let is_fast_enough = |own: &Rates| own.measured <= own.certified && own.certified < 1.0;
+    let fast_enough: Count = rates.iter().map(is_fast_enough).collect();
+    Claim {
         id,
         place,
         claim: "Steps and momenta that pass the Jury test exist, and give linear convergence at \
                 the rate of the matrix.",
+        remark: "",
         measured: format!(
-            "With the matrix built from the lemmas, {fast_enough} of {total} runs at half the \
-             largest certified step converge at least that fast."
+            "With the matrix built from the lemmas, {fast_enough} runs at half the largest \
+             certified step converge at least that fast."
         ),
         rule: "Reproduced if every run does.",
-        verdict: Verdict::reproduced_if(fast_enough == total),
-    })
+        verdict: Verdict::reproduced_if(fast_enough.is_all()),
+        if_it_fails: Kind::Result,
+    }
 }
 
-/// Whether half the largest certified step has a certified rate below 1, and the second half of a
-/// run at that step is at least as fast.
-fn meets_certified_rate(mut setup: Setup) -> Result<bool> {
+/// The measured rate is that of the run's second half.
+fn rates_of(mut setup: Setup) -> Result<Rates> {
     /// About the paper's own momenta.
     const MOMENTUM: f64 = 0.005;
     // The run stops before rounding holds the error up.
@@ -222,7 +231,6 @@ fn meets_certified_rate(mut setup: Setup) -> Result<bool> {
     let theorem = Theorem::of(&solver).map_err(Error::new)?;
     let (largest_step, scale) = theorem.largest_step(MOMENTUM);
     let tuning = Tuning::new(0.5 * largest_step, MOMENTUM);
-    let certified = theorem.at_scale(scale).radius(tuning);
 
     let outcome = solver.solve(tuning);
     let half = (outcome.samples.len() - 1) / 2;
@@ -231,30 +239,61 @@ fn meets_certified_rate(mut setup: Setup) -> Result<bool> {
         outcome.trace(Quantity::Error)[half],
     );
     let end = (outcome.iterations as f64, outcome.error);
-    Ok(rate_between(middle, end) <= certified && certified < 1.0)
+    Ok(Rates {
+        measured: rate_between(middle, end),
+        certified: theorem.at_scale(scale).radius(tuning),
+    })
 }
 
 fn objective_bound<'a>(runs: impl Iterator<Item = &'a Trajectory>) -> Claim {
     const ROUNDING: f64 = 1e-6;
     /// Nearer the optimum, the gap is a small difference of large costs, and rounding spoils it.
     const MIN_STATE_ERROR: f64 = 1e-2;
-    let mut worst: f64 = 0.0;
+    let mut ratios = Vec::new();
     for run in runs {
-        let gaps = &run.outcome.trace(Quantity::ObjectiveGap)[1..];
-        for (errors, gap) in run.errors.iter().zip(gaps) {
-            if errors.state > MIN_STATE_ERROR {
+        for errors in &run.errors {
+            if errors.state > MIN_STATE_ERROR || errors.state.is_nan() {
                 let bound = 0.5 * run.comparison.constants.l1 * errors.state * errors.state;
-                worst = worst.max(gap / bound);
+                ratios.push(errors.objective_gap / bound);
             }
         }
     }
+    let worst = Sample::from_iter(ratios).greatest();
     Claim {
         id: "corollaries",
         place: "Corollaries 1 and 2",
         claim: "The objective gap is at most L₁/2 times the squared state error, so it too falls \
                 linearly.",
+        remark: "",
         measured: format!("The gap is at most {worst:.4} times that bound."),
         rule: "Reproduced if the ratio never exceeds 1 by more than rounding (1e-6).",
         verdict: Verdict::reproduced_if(worst <= 1.0 + ROUNDING),
+        if_it_fails: Kind::Result,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::claim::assert_none_holds;
+    use super::*;
+
+    #[test]
+    fn no_rule_passes_without_evidence() {
+        let none = Evidence::default();
+        assert_none_holds(&judge(&Sample::from_iter([]), &none, &none));
+    }
+
+    #[test]
+    fn no_rule_passes_with_one_wrong_number() {
+        for wrong in [f64::NAN, 1e9] {
+            let mut evidence = Evidence::of(&Method::heavy_ball()).unwrap();
+            let run = &mut evidence.at_small_steps[0];
+            run.u[3] = wrong;
+            run.errors[1].u_tracking = wrong;
+            run.errors[1].objective_gap = wrong;
+            evidence.rates[5].measured = wrong;
+            let curvatures = Sample::from_iter([0.9, wrong]);
+            assert_none_holds(&judge(&curvatures, &evidence, &evidence));
+        }
     }
 }

@@ -14,12 +14,15 @@ pub(super) struct Trajectory {
     /// The lemmas' inequalities for this run, with `φ` as written.
     pub comparison: Comparison,
     pub tuning: Tuning,
-    pub outcome: Outcome,
+    pub agents: usize,
+    /// All of `x` and of `u`, iteration by iteration.
+    pub x: Vec<f64>,
+    pub u: Vec<f64>,
     /// From iteration 1 on, since they involve the iterate before.
     pub errors: Vec<Errors>,
 }
 
-/// The vector `V_k` of the theorems' proofs.
+/// The vector `V_k` of the theorems' proofs, and the gap that the corollaries bound.
 #[derive(Clone, Copy)]
 pub(super) struct Errors {
     /// `‖x_k − x*‖`.
@@ -27,9 +30,11 @@ pub(super) struct Errors {
     /// `‖x_k − x_{k−1}‖`.
     difference: f64,
     /// `‖u_k − Ku_k‖`.
-    u_tracking: f64,
+    pub u_tracking: f64,
     /// `‖s_k − Ks_k‖`.
     s_tracking: f64,
+    /// `F(x_k) − F(x*)`.
+    pub objective_gap: f64,
 }
 
 impl Errors {
@@ -79,7 +84,9 @@ fn trajectories_of(mut setup: Setup, multiples: &[f64]) -> Result<Vec<Trajectory
         trajectories.push(Trajectory {
             comparison,
             tuning,
-            outcome,
+            agents: solver.setup().model.instance().agents(),
+            x: outcome.trace(Quantity::X).to_vec(),
+            u: outcome.trace(Quantity::U).to_vec(),
             errors,
         });
     }
@@ -93,6 +100,7 @@ fn errors_along(outcome: &Outcome, optimum: &[f64]) -> Vec<Errors> {
         difference: distance(x[k], x[k - 1]),
         u_tracking: outcome.trace(Quantity::UTracking)[k],
         s_tracking: outcome.trace(Quantity::STracking)[k],
+        objective_gap: outcome.trace(Quantity::ObjectiveGap)[k],
     };
     (1..x.len()).map(errors_at).collect()
 }
