@@ -1,34 +1,60 @@
-//! Whether the theorems certify the steps and momenta of the paper's two simulations.
+//! The numbers that the two simulations print as bounds on the step and the momentum.
 
 use dagt_algos::theory::{PaperRule, Theorem};
 
-use super::claim::{Claim, Verdict, range_text};
+use super::claim::{Claim, Count, Kind, Verdict, range_text};
 use super::instances::{SEEDS, cournot, placement};
 use crate::report::Sample;
-use crate::text::significant;
-use crate::{Curvature, Method, Result, Setup, Tuning};
+use crate::{Curvature, Method, Result, Setup, Solver, Status, Tuning};
 
-const RULE: &str = "Reproduced if the chosen parameters are certified on all 20 seeds' graphs, \
-    with φ as written; under conditions if on some graph, at some scale of φ.";
-
-/// What the paper chose for a simulation.
+/// A step and a momentum for each of the two methods.
 #[derive(Clone, Copy)]
 struct Parameters {
-    alpha: f64,
-    beta: f64,
-    gamma: f64,
+    heavy_ball: (f64, f64),
+    nesterov: (f64, f64),
 }
 
-const FOR_PLACEMENT: Parameters = Parameters {
-    alpha: 0.005,
-    beta: 0.009,
-    gamma: 0.008,
-};
-const FOR_COURNOT: Parameters = Parameters {
-    alpha: 0.003,
-    beta: 0.006,
-    gamma: 0.005,
-};
+struct Simulation {
+    id: &'static str,
+    place: &'static str,
+    claim: &'static str,
+    setup_of: fn(u64, &Method) -> Result<Setup>,
+    bounds: Parameters,
+    chosen: Parameters,
+}
+
+const SIMULATIONS: [Simulation; 2] = [
+    Simulation {
+        id: "placement-bounds",
+        place: "Simulation 1, bounds",
+        claim: "The theorems allow α < 0.00639 with β < 0.00943, and α < 0.00572 with γ < 0.00817. \
+                That covers α = 0.005, β = 0.009 and γ = 0.008.",
+        setup_of: placement,
+        bounds: Parameters {
+            heavy_ball: (0.00639, 0.00943),
+            nesterov: (0.00572, 0.00817),
+        },
+        chosen: Parameters {
+            heavy_ball: (0.005, 0.009),
+            nesterov: (0.005, 0.008),
+        },
+    },
+    Simulation {
+        id: "cournot-bounds",
+        place: "Simulation 2, bounds",
+        claim: "The theorems allow α < 0.00347 with β < 0.00643, and α < 0.00312 with γ < 0.00528. \
+                That covers α = 0.003, β = 0.006 and γ = 0.005.",
+        setup_of: cournot,
+        bounds: Parameters {
+            heavy_ball: (0.00347, 0.00643),
+            nesterov: (0.00312, 0.00528),
+        },
+        chosen: Parameters {
+            heavy_ball: (0.003, 0.006),
+            nesterov: (0.003, 0.005),
+        },
+    },
+];
 
 /// Scaling `φ` leaves the iterates as they are, but changes what the theorems certify.
 #[derive(Clone, Copy)]
@@ -37,137 +63,106 @@ enum ScaleOfPhi {
     Best,
 }
 
-/// All that the theorems need to know of a problem and its graph.
+/// One seed's problem and graph.
 #[derive(Clone, Copy)]
 struct Instance {
     curvature: Curvature,
     rho: f64,
+    /// Whether both methods converge at the printed bounds.
+    converges: bool,
 }
 
 impl Instance {
-    /// The same problem on a graph with another `ρ`.
-    fn with_rho(self, rho: f64) -> Self {
-        Self { rho, ..self }
+    fn of(simulation: &Simulation, seed: u64) -> Result<Self> {
+        let converges = |method: Method, (step, momentum): (f64, f64)| -> Result<bool> {
+            let solver = Solver::new((simulation.setup_of)(seed, &method)?)?;
+            Ok(solver.solve(Tuning::new(step, momentum)).status == Status::Converged)
+        };
+        let setup = (simulation.setup_of)(seed, &Method::dagt())?;
+        Ok(Self {
+            curvature: setup.model.instance().curvature().curvature,
+            rho: setup.weights.rho().unwrap_or(f64::NAN),
+            converges: converges(Method::heavy_ball(), simulation.bounds.heavy_ball)?
+                && converges(Method::nesterov(), simulation.bounds.nesterov)?,
+        })
     }
 
-    fn theorem(self, rule: PaperRule) -> Theorem {
-        Theorem {
-            rule,
-            curvature: self.curvature,
-            rho: self.rho,
-        }
-    }
-
-    /// Whether Theorem 1 certifies `α` and `β`, and Theorem 2 `α` and `γ`.
-    fn certifies(self, chosen: Parameters, scale: ScaleOfPhi) -> bool {
-        let holds = |rule: PaperRule, momentum: f64| {
-            let theorem = self.theorem(rule);
+    /// Whether both theorems certify their method's `parameters`, on a graph with this `ρ`.
+    fn certifies(self, parameters: Parameters, scale: ScaleOfPhi, rho: f64) -> bool {
+        let holds = |rule: PaperRule, (step, momentum): (f64, f64)| {
+            let theorem = Theorem {
+                rule,
+                curvature: self.curvature,
+                rho,
+            };
             match scale {
-                ScaleOfPhi::AsWritten => theorem
-                    .at_scale(1.0)
-                    .certifies(Tuning::new(chosen.alpha, momentum)),
+                ScaleOfPhi::AsWritten => {
+                    theorem.at_scale(1.0).certifies(Tuning::new(step, momentum))
+                }
                 ScaleOfPhi::Best => {
                     let (largest_step, _) = theorem.largest_step(momentum);
-                    largest_step >= chosen.alpha
+                    largest_step >= step
                 }
             }
         };
-        holds(PaperRule::HeavyBall, chosen.beta) && holds(PaperRule::Nesterov, chosen.gamma)
+        holds(PaperRule::HeavyBall, parameters.heavy_ball)
+            && holds(PaperRule::Nesterov, parameters.nesterov)
     }
 }
 
 pub(super) fn claims() -> Result<Vec<Claim>> {
-    Ok(vec![
-        placement_bounds(&instances(placement)?),
-        cournot_bounds(&instances(cournot)?),
-    ])
+    let mut claims = Vec::new();
+    for simulation in &SIMULATIONS {
+        let instances = SEEDS.map(|seed| Instance::of(simulation, seed));
+        claims.push(judge(simulation, &instances.collect::<Result<Vec<_>>>()?));
+    }
+    Ok(claims)
 }
 
-fn placement_bounds(instances: &[Instance]) -> Claim {
-    // The seeds differ only in their graphs, so one stands for the problem.
-    let problem = instances[0];
-    let bound_at = |rho: f64| {
-        let theorem = problem.with_rho(rho).theorem(PaperRule::HeavyBall);
-        significant(theorem.at_scale(1.0).largest_step(0.0), 3)
+fn judge(simulation: &Simulation, instances: &[Instance]) -> Claim {
+    let Simulation { bounds, chosen, .. } = *simulation;
+    let on_own_graphs = |scale: ScaleOfPhi| -> Count {
+        let certifies = |own: &Instance| own.certifies(bounds, scale, own.rho);
+        instances.iter().map(certifies).collect()
     };
-    let as_written = largest_rho(&[problem], FOR_PLACEMENT, ScaleOfPhi::AsWritten);
-    let rescaled = largest_rho(&[problem], FOR_PLACEMENT, ScaleOfPhi::Best);
-    let passing = count_certified(instances, FOR_PLACEMENT, ScaleOfPhi::AsWritten);
-    let rhos: Sample = instances.iter().map(|instance| instance.rho).collect();
+    let as_written = on_own_graphs(ScaleOfPhi::AsWritten);
+    let rescaled = largest_rho(instances, bounds, ScaleOfPhi::Best);
+    let converging: Count = instances.iter().map(|own| own.converges).collect();
+    let rhos: Sample = instances.iter().map(|own| own.rho).collect();
     Claim {
-        id: "placement-bounds",
-        place: "Simulation 1, bounds",
-        claim: "The theorems give α < 0.00639, and cover α = 0.005, β = 0.009 and γ = 0.008.",
+        id: simulation.id,
+        place: simulation.place,
+        claim: simulation.claim,
+        remark: "The paper gives neither its graph nor its constants. Scaling φ changes the \
+                 constants, but no iterate.",
         measured: format!(
-            "The graph is not given. Without momentum the bound is {} at ρ = 0, {} at 0.2 and {} \
-             at 0.5. The chosen parameters are certified {}, or {} at the best scale of φ. Our \
-             graphs have ρ from {}, and {passing} of {} pass.",
-            bound_at(0.0),
-            bound_at(0.2),
-            bound_at(0.5),
-            up_to(as_written),
+            "With φ as written, the bounds are certified {}, and the chosen parameters {}. At the \
+             best scale of φ, the bounds are certified {}, and the chosen parameters {}. Our graphs \
+             have ρ from {}, so the bounds pass on {as_written} as written, and on {} at the best \
+             scale. Both methods converge at the bounds on {converging}.",
+            up_to(largest_rho(instances, bounds, ScaleOfPhi::AsWritten)),
+            up_to(largest_rho(instances, chosen, ScaleOfPhi::AsWritten)),
             up_to(rescaled),
+            up_to(largest_rho(instances, chosen, ScaleOfPhi::Best)),
             range_text(&rhos, 2),
-            instances.len()
+            on_own_graphs(ScaleOfPhi::Best),
         ),
-        rule: RULE,
-        verdict: Verdict::reproduced_if(passing == instances.len())
-            .or_conditional_if(rescaled.is_some()),
+        rule: "Both methods must converge at the bounds. Reproduced if those are certified on all 20 \
+               graphs, with φ as written; under conditions if on some graph, at some scale of φ.",
+        verdict: Verdict::reproduced_if(converging.is_all() && as_written.is_all())
+            .or_conditional_if(converging.is_all() && rescaled.is_some()),
+        if_it_fails: Kind::Derivation,
     }
-}
-
-fn cournot_bounds(instances: &[Instance]) -> Claim {
-    let as_written = largest_rho(instances, FOR_COURNOT, ScaleOfPhi::AsWritten);
-    let rescaled = largest_rho(instances, FOR_COURNOT, ScaleOfPhi::Best);
-    let passing = count_certified(instances, FOR_COURNOT, ScaleOfPhi::AsWritten);
-    let passing_rescaled = count_certified(instances, FOR_COURNOT, ScaleOfPhi::Best);
-    Claim {
-        id: "cournot-bounds",
-        place: "Simulation 2, bounds",
-        claim: "The theorems give α < 0.00347, and cover α = 0.003, β = 0.006 and γ = 0.005.",
-        measured: format!(
-            "The certificate changes with the scale of φ, though the iterates do not. With φ = N x \
-             the chosen parameters are certified {}. At the best scale they are certified {}, \
-             which {passing_rescaled} of our {} graphs meet.",
-            up_to(as_written),
-            up_to(rescaled),
-            instances.len()
-        ),
-        rule: RULE,
-        verdict: Verdict::reproduced_if(passing == instances.len())
-            .or_conditional_if(rescaled.is_some()),
-    }
-}
-
-/// A problem and its graph on every seed.
-fn instances(setup_of: fn(u64, &Method) -> Result<Setup>) -> Result<Vec<Instance>> {
-    let mut instances = Vec::new();
-    for seed in SEEDS {
-        let setup = setup_of(seed, &Method::dagt())?;
-        let curvature = setup.model.instance().curvature().curvature;
-        let rho = setup.weights.rho().unwrap_or(1.0);
-        instances.push(Instance { curvature, rho });
-    }
-    Ok(instances)
-}
-
-/// On how many instances, each with its own graph, the parameters are certified.
-fn count_certified(instances: &[Instance], chosen: Parameters, scale: ScaleOfPhi) -> usize {
-    instances
-        .iter()
-        .filter(|instance| instance.certifies(chosen, scale))
-        .count()
 }
 
 /// The largest `ρ` of `0, 0.01, ..., 0.99` at which the parameters are certified for all the
 /// problems.
-fn largest_rho(problems: &[Instance], chosen: Parameters, scale: ScaleOfPhi) -> Option<f64> {
+fn largest_rho(problems: &[Instance], parameters: Parameters, scale: ScaleOfPhi) -> Option<f64> {
     let rhos: Vec<f64> = (0..100).map(|k| f64::from(k) / 100.0).collect();
     // The matrices grow with ρ, so what is certified at one ρ is at every smaller one.
     let certified = rhos.partition_point(|&rho| {
-        problems
-            .iter()
-            .all(|problem| problem.with_rho(rho).certifies(chosen, scale))
+        let certifies = |own: &Instance| own.certifies(parameters, scale, rho);
+        !problems.is_empty() && problems.iter().all(certifies)
     });
     rhos[..certified].last().copied()
 }
@@ -176,5 +171,34 @@ fn up_to(rho: Option<f64>) -> String {
     match rho {
         Some(rho) => format!("for ρ up to {rho}"),
         None => "on no graph".to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::claim::assert_none_holds;
+    use super::*;
+
+    #[test]
+    fn no_rule_passes_on_failing_evidence() {
+        for simulation in &SIMULATIONS {
+            let sound = Instance::of(simulation, 1).unwrap();
+            assert!(judge(simulation, &[sound]).verdict != Verdict::NotReproduced);
+            let with_curvature = |greatest: f64| {
+                let mut instance = sound;
+                instance.curvature.hessian = (greatest / 2.0, greatest);
+                instance
+            };
+            let diverging = Instance {
+                converges: false,
+                ..sound
+            };
+            assert_none_holds(&[
+                judge(simulation, &[]),
+                judge(simulation, &[sound, diverging]),
+                judge(simulation, &[sound, with_curvature(1e3)]),
+                judge(simulation, &[sound, with_curvature(f64::NAN)]),
+            ]);
+        }
     }
 }
