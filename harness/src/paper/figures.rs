@@ -1,8 +1,8 @@
 //! The paper's Figs. 1 to 9.
 
 use super::methods::{
-    ACCELERATED, BETA, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, METHODS, Momentum, NESTEROV,
-    PaperMethod, STATED_STEP,
+    ACCELERATED, BETA, CONSERVING, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, METHODS, Momentum,
+    NESTEROV, PaperMethod, SHARE, STATED_STEP,
 };
 use super::runs::{Conditions, Runs, RunsBySpec};
 use crate::plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series, all_points, math};
@@ -12,7 +12,7 @@ use crate::{Quantity, Result};
 /// How many figures the paper has.
 pub(super) const COUNT: usize = 9;
 
-const STAND_IN: &str = "row-stochastic DAGT (stand-in for A-DAGT)";
+const STAND_IN: &str = "row-stochastic DAGT-NES (stand-in for A-DAGT)";
 
 /// The placement problem is in the plane.
 const COORDINATES: [&str; 2] = ["first", "second"];
@@ -46,7 +46,7 @@ pub(super) fn all(by_spec: &RunsBySpec) -> Result<[Figure; COUNT]> {
         )?,
         momentum_sweep(by_spec.get("fig7")?),
         topologies(by_spec.get("fig8")?)?,
-        faults(by_spec.get("fig9")?)?,
+        faults(by_spec)?,
     ])
 }
 
@@ -98,7 +98,7 @@ fn four_methods(runs: &Runs, conditions: Conditions) -> Result<Vec<Series>> {
             errors(method, "plain")?,
         ));
     }
-    let stand_in = errors(DAGT, "row-stochastic")?;
+    let stand_in = errors(NESTEROV, "row-stochastic")?;
     series.push(Series::line(STAND_IN, METHODS.len(), stand_in));
     Ok(series)
 }
@@ -288,20 +288,33 @@ fn topologies(runs: &Runs) -> Result<Figure> {
     Ok(Figure::new("fig8", caption, panels))
 }
 
-/// Fig. 9. Its noisy network is the one with no delay.
-fn faults(runs: &Runs) -> Result<Figure> {
-    let panel = |title: &str, delay: &str| -> Result<Panel> {
-        let series = four_methods(runs, &[("delay", delay)])?;
-        Ok(Panel {
-            inset: Some(Interval::new(100.0, 102.0)),
-            ..error_panel(title, series)
-        })
+/// Fig. 9, under both readings. In ours, the noisy network is the one with no delay.
+fn faults(by_spec: &RunsBySpec) -> Result<Figure> {
+    let ours = |title: &str, delay: &str| -> Result<Panel> {
+        let series = four_methods(by_spec.get("fig9")?, &[("delay", delay)])?;
+        Ok(error_panel(title, series))
+    };
+    let conserving = |title: &str, spec: &str, conditions: Conditions| -> Result<Panel> {
+        let mut series = Vec::new();
+        for (method, own) in METHODS.into_iter().zip(CONSERVING) {
+            let errors = by_spec.get(spec)?.errors(&[conditions, own].concat())?;
+            series.push(Series::line(method.label, method.style, errors));
+        }
+        Ok(error_panel(title, series))
     };
     let panels = vec![
-        panel("two-step delay", "2")?,
-        panel("noise of standard deviation 0.01", "0")?,
+        ours("delay of the neighbours' values", "2")?,
+        ours("noise at the receiver", "0")?,
+        conserving(
+            "delay of one's own value too",
+            "audit/delay-conserving",
+            &[(SHARE, "0.5")],
+        )?,
+        conserving("noise at the sender", "audit/noise-conserving", &[])?,
     ];
-    let caption = "Fig. 9. The state error in the Cournot market under delay and under noise. No \
-                   run reaches the optimum.";
+    let caption = "Fig. 9. The state error in the Cournot market under a two-step delay, and under \
+                   noise of standard deviation 0.01. The paper gives no model of either, so two are \
+                   shown. Those in the lower row conserve the trackers' average, and that delay has \
+                   lazy Metropolis weights. In each panel the methods nearly coincide.";
     Ok(Figure::new("fig9", caption, panels))
 }

@@ -3,6 +3,7 @@
 use dagt_algos::theory::PaperRule;
 
 use crate::plot::Interval;
+use crate::store::column::{METHOD, MOMENTUM};
 
 #[derive(Clone, Copy)]
 pub(super) struct PaperMethod {
@@ -38,6 +39,16 @@ pub(super) const NESTEROV: PaperMethod = PaperMethod {
 
 pub(super) const METHODS: [PaperMethod; 3] = [DAGT, HEAVY_BALL, NESTEROV];
 pub(super) const ACCELERATED: [PaperMethod; 2] = [HEAVY_BALL, NESTEROV];
+
+/// What picks each of the `METHODS` out of the specs whose faults conserve the trackers' average.
+pub(super) const CONSERVING: [&[(&str, &str)]; 3] = [
+    &[(METHOD, "conserving-hb"), (MOMENTUM, "0")],
+    &[(METHOD, "conserving-hb"), (MOMENTUM, "0.006")],
+    &[(METHOD, "conserving-nes")],
+];
+
+/// The parameter that scales the Metropolis weights in the one with a delay.
+pub(super) const SHARE: &str = "share";
 
 /// The momentum of an accelerated method.
 #[derive(Clone, Copy)]

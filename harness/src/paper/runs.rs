@@ -58,6 +58,7 @@ impl Runs {
     pub(super) fn quickest(&self, rows: &[usize]) -> Option<usize> {
         rows.iter()
             .copied()
+            .filter(|&row| self.iterations_of(row).is_finite())
             .min_by(|&a, &b| self.iterations_of(a).total_cmp(&self.iterations_of(b)))
     }
 

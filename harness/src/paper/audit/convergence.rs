@@ -1,9 +1,8 @@
 //! The simulations' claims that the methods converge, and to what.
 
-use super::claim::{Claim, Verdict, range_text};
+use super::claim::{Claim, Count, Kind, Verdict, range_text};
 use crate::paper::methods::ACCELERATED;
 use crate::paper::runs::{Conditions, Runs};
-use crate::plot::Point;
 use crate::report::{Sample, costs};
 use crate::store::column::{ERROR, ITERATIONS, METHOD, TOPOLOGY};
 use crate::text::significant;
@@ -20,30 +19,32 @@ const EVERY_RUN_RULE: &str = "Reproduced if every run does.";
 pub(super) fn printed_optimum(runs: &Runs) -> Result<Claim> {
     /// One unit of the last printed decimal.
     const TOLERANCE: f64 = 1e-4;
+    let mut checks = Vec::new();
     let mut wrong = Vec::new();
     for (printed, exact) in PRINTED_OPTIMUM.into_iter().zip(runs.results.solution(0)?) {
-        if (printed - exact).abs() > TOLERANCE {
-            wrong.push(format!("{exact:.4} for the printed {printed}"));
+        let holds = (printed - exact).abs() <= TOLERANCE;
+        checks.push(holds);
+        if !holds {
+            wrong.push(format!(" We find {exact:.4} for the printed {printed}."));
         }
     }
+    let right: Count = checks.into_iter().collect();
     Ok(Claim {
         id: "placement-optimum",
         place: "Simulation 1, optimum",
         claim: "The optimal positions are the ten printed coordinates.",
-        measured: format!(
-            "{} of the 10 hold. The others look like misprints: we find {}.",
-            PRINTED_OPTIMUM.len() - wrong.len(),
-            wrong.join(", ")
-        ),
+        remark: "",
+        measured: format!("{right} hold.{}", wrong.concat()),
         rule: "Reproduced if all ten are within 1e-4.",
-        verdict: Verdict::reproduced_if(wrong.is_empty()),
+        verdict: Verdict::reproduced_if(right.passed == PRINTED_OPTIMUM.len()),
+        if_it_fails: Kind::Misprint,
     })
 }
 
 pub(super) fn reaches_the_centre(runs: &Runs) -> Result<Claim> {
     /// Half a unit of the last printed decimal.
     const TOLERANCE: f64 = 0.05;
-    let rows = accelerated_runs(runs, &[]);
+    let rows = accelerated_runs(runs, &[(TOPOLOGY, "random")]);
     let misses: Sample = rows
         .iter()
         .map(|&row| miss_of_centre(runs, row))
@@ -55,6 +56,7 @@ pub(super) fn reaches_the_centre(runs: &Runs) -> Result<Claim> {
         place: "Figs. 1 and 2",
         claim: "Under both methods the agents reach their optimal positions, and every estimate u \
                 reaches (4.8, 6.6).",
+        remark: "",
         measured: format!(
             "They reach an error of 1e-6 in {} iterations, when every estimate is within {} of \
              that point.",
@@ -63,19 +65,18 @@ pub(super) fn reaches_the_centre(runs: &Runs) -> Result<Claim> {
         ),
         rule: "Reproduced if every run converges, with every estimate within 0.05.",
         verdict: Verdict::reproduced_if(all_converge && misses.greatest() < TOLERANCE),
+        if_it_fails: Kind::Result,
     })
 }
 
 /// The furthest that any coordinate of any agent's last estimate `u` is from the printed centre.
 fn miss_of_centre(runs: &Runs, row: usize) -> Result<f64> {
     let curves = runs.curves(row, Quantity::U)?;
-    let mut worst: f64 = 0.0;
-    for (curve, centre) in curves.iter().zip(PRINTED_CENTRE.iter().cycle()) {
-        if let Some((_, u)) = curve.last() {
-            worst = worst.max((u - centre).abs());
-        }
-    }
-    Ok(worst)
+    let misses = curves
+        .iter()
+        .zip(PRINTED_CENTRE.iter().cycle())
+        .map(|(curve, centre)| curve.last().map_or(f64::NAN, |(_, u)| (u - centre).abs()));
+    Ok(Sample::from_iter(misses).greatest())
 }
 
 pub(super) fn in_cournot_market(runs: &Runs) -> Claim {
@@ -84,22 +85,11 @@ pub(super) fn in_cournot_market(runs: &Runs) -> Claim {
         id: "fig5-converges",
         place: "Fig. 5",
         claim: "In the Cournot market both methods converge to the same optimum.",
+        remark: "",
         measured: how_they_ended(runs, &rows),
         rule: EVERY_RUN_RULE,
-        verdict: Verdict::reproduced_if(runs.table.all_converged(&rows)),
-    }
-}
-
-pub(super) fn under_delay(runs: &Runs) -> Claim {
-    let rows = accelerated_runs(runs, &[]);
-    Claim {
-        id: "fig9-delay",
-        place: "Fig. 9, left",
-        claim: "Both methods are robust to a two-step delay. (The paper gives no delay model. In \
-                ours a neighbour's value is late and one's own is current.)",
-        measured: how_they_ended(runs, &rows),
-        rule: EVERY_RUN_RULE,
-        verdict: Verdict::reproduced_if(runs.table.all_converged(&rows)),
+        verdict: Verdict::reproduced_if(converging(runs, &rows).is_all()),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -110,14 +100,21 @@ pub(super) fn on_directed_graphs(runs: &Runs) -> Claim {
         place: "Remark after Theorem 2",
         claim: "Both methods extend to unbalanced directed graphs, by estimating the Perron \
                 vector.",
+        remark: "",
         measured: how_they_ended(runs, &rows),
         rule: EVERY_RUN_RULE,
-        verdict: Verdict::reproduced_if(runs.table.all_converged(&rows)),
+        verdict: Verdict::reproduced_if(converging(runs, &rows).is_all()),
+        if_it_fails: Kind::Result,
     }
 }
 
+pub(super) fn converging(runs: &Runs, rows: &[usize]) -> Count {
+    let converged = runs.table.has_status(Status::Converged);
+    rows.iter().copied().map(converged).collect()
+}
+
 /// The runs of DAGT-HB and DAGT-NES that meet the conditions.
-fn accelerated_runs(runs: &Runs, conditions: Conditions) -> Vec<usize> {
+pub(super) fn accelerated_runs(runs: &Runs, conditions: Conditions) -> Vec<usize> {
     let mut rows = Vec::new();
     for method in ACCELERATED {
         rows.extend(
@@ -129,7 +126,7 @@ fn accelerated_runs(runs: &Runs, conditions: Conditions) -> Vec<usize> {
 }
 
 /// How many of `rows` converged and how soon, and where the others stopped.
-fn how_they_ended(runs: &Runs, rows: &[usize]) -> String {
+pub(super) fn how_they_ended(runs: &Runs, rows: &[usize]) -> String {
     let converged = runs.table.has_status(Status::Converged);
     let (successes, failures): (Vec<usize>, Vec<usize>) =
         rows.iter().partition(|&&row| converged(row));
@@ -152,38 +149,4 @@ fn how_they_ended(runs: &Runs, rows: &[usize]) -> String {
         );
     }
     text
-}
-
-pub(super) fn under_noise(runs: &Runs) -> Result<Claim> {
-    /// The iterations that are compared: one after the first fall of the error, and the last.
-    const EARLY: f64 = 3000.0;
-    const LATE: f64 = 20_000.0;
-    const MAX_GROWTH: f64 = 2.0;
-    let curves: Vec<Vec<Point>> = (0..runs.table.len)
-        .map(|row| runs.curve(row, Quantity::Error))
-        .collect::<Result<_>>()?;
-    let start = mean_at(&curves, 0.0);
-    let early = mean_at(&curves, EARLY);
-    let late = mean_at(&curves, LATE);
-    Ok(Claim {
-        id: "fig9-noise",
-        place: "Fig. 9, right",
-        claim: "The methods are robust to white noise on every message.",
-        measured: format!(
-            "With noise 0.01, DAGT-HB's mean error falls from {} to {} at iteration 3,000, and is \
-             {} at 20,000. The trackers add the noise up.",
-            significant(start, 2),
-            significant(early, 2),
-            significant(late, 2)
-        ),
-        rule: "Reproduced if the mean error over the seeds does not double between those two \
-               iterations.",
-        verdict: Verdict::reproduced_if(late < MAX_GROWTH * early),
-    })
-}
-
-/// The mean of some curves at an iteration that all of them sampled.
-fn mean_at(curves: &[Vec<Point>], iteration: f64) -> f64 {
-    let points = curves.iter().flatten().filter(|&&(k, _)| k == iteration);
-    points.map(|(_, value)| value).sum::<f64>() / curves.len() as f64
 }

@@ -1,12 +1,13 @@
 //! The simulations' claims on how the speed depends on the momentum.
 
-use super::claim::{Claim, Verdict, range_text};
+use super::claim::{Claim, Kind, Verdict, range_text};
+use super::faster::{self, ByMethod, Tries};
 use crate::paper::methods::{
     BETA, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, NESTEROV, PaperMethod, STATED_STEP,
 };
-use crate::paper::runs::Runs;
+use crate::paper::runs::{Conditions, Runs};
 use crate::report::Sample;
-use crate::store::column::{METHOD, MOMENTUM, SEED, STEP};
+use crate::store::column::{METHOD, MOMENTUM, SEED, STEP, TOPOLOGY};
 use crate::text::significant;
 use crate::{Quantity, Result};
 
@@ -16,40 +17,70 @@ const SMALL_MOMENTA: [&str; 3] = ["0.005", "0.01", "0.05"];
 /// Runs are timed to this squared objective gap, which is the quantity of Fig. 4.
 const SQUARED_GAP: f64 = 1e-20;
 
-pub(super) fn more_is_faster(runs: &Runs) -> Result<Claim> {
-    let heavy_ball = iterations_by_momentum(runs, HEAVY_BALL)?;
-    let nesterov = iterations_by_momentum(runs, NESTEROV)?;
-    let falls =
-        |counts: &[f64]| counts.is_sorted_by(|a, b| a >= b) && counts.last() < counts.first();
+pub(super) fn more_is_faster(stated: &Runs, tuned: &Runs) -> Result<Claim> {
+    let heavy_ball = iterations_by_momentum(stated, HEAVY_BALL)?;
+    let nesterov = iterations_by_momentum(stated, NESTEROV)?;
+    let never_rises = |counts: &[f64]| counts[0].is_finite() && counts.is_sorted_by(|a, b| a >= b);
+    // The paper's momenta are judged by the largest of them.
+    let [.., largest] = SMALL_MOMENTA;
+    let tries = Tries::of(
+        |topology| medians_to_gap(stated, topology, &[(MOMENTUM, largest)]),
+        |topology| medians_to_gap(tuned, topology, &[]),
+    )?;
     Ok(Claim {
         id: "fig4-momentum",
         place: "Fig. 4",
         claim: "Both methods get faster as the momentum grows from 0 to 0.05.",
+        remark: "Runs are timed to a squared gap of 1e-20, and the counts must never rise with the \
+                 momentum.",
         measured: format!(
-            "At momentum 0, 0.005, 0.01 and 0.05, the squared gap reaches 1e-20 after {} \
-             iterations of DAGT-HB, and {} of DAGT-NES.",
+            "At momentum 0, 0.005, 0.01 and 0.05, DAGT-HB takes {} iterations, and DAGT-NES {}. \
+             {tries}",
             listed(&heavy_ball),
             listed(&nesterov)
         ),
-        rule: "Reproduced if the counts never rise, and end lower than they begin.",
-        verdict: Verdict::reproduced_if(falls(&heavy_ball) && falls(&nesterov)),
+        rule: faster::RULE,
+        verdict: match never_rises(&heavy_ball) && never_rises(&nesterov) {
+            true => tries.verdict(),
+            false => Verdict::NotReproduced,
+        },
+        if_it_fails: Kind::Result,
     })
 }
 
-/// The median iterations at momentum 0, where either method is DAGT, and at each small momentum.
+/// The median iterations on the random graphs at momentum 0, where either method is DAGT, and at each
+/// small momentum.
 fn iterations_by_momentum(runs: &Runs, method: PaperMethod) -> Result<Vec<f64>> {
-    let median = |method: PaperMethod, momentum: &str| -> Result<f64> {
-        let rows = runs
-            .table
-            .find(&[(METHOD, method.name), (MOMENTUM, momentum)]);
-        let counts = rows.into_iter().map(|row| iterations_to_gap(runs, row));
-        Ok(counts.collect::<Result<Sample>>()?.median())
+    let median = |method: PaperMethod, momentum: &str| {
+        let conditions = [
+            (TOPOLOGY, "random"),
+            (METHOD, method.name),
+            (MOMENTUM, momentum),
+        ];
+        median_to_gap(runs, &conditions)
     };
     let mut medians = vec![median(DAGT, "0")?];
     for momentum in SMALL_MOMENTA {
         medians.push(median(method, momentum)?);
     }
     Ok(medians)
+}
+
+/// Only the two methods that have a momentum must meet `with_momentum`.
+fn medians_to_gap(runs: &Runs, topology: &str, with_momentum: Conditions) -> Result<ByMethod> {
+    ByMethod::of(|method| {
+        let mut conditions = vec![(TOPOLOGY, topology), (METHOD, method.name)];
+        if method.name != DAGT.name {
+            conditions.extend(with_momentum);
+        }
+        median_to_gap(runs, &conditions)
+    })
+}
+
+fn median_to_gap(runs: &Runs, conditions: Conditions) -> Result<f64> {
+    let rows = runs.table.find(conditions);
+    let counts = rows.into_iter().map(|row| iterations_to_gap(runs, row));
+    Ok(counts.collect::<Result<Sample>>()?.median())
 }
 
 /// When a run's squared gap first falls below `SQUARED_GAP`: infinite if it never does.
@@ -77,6 +108,7 @@ pub(super) fn best_is_inside(runs: &Runs) -> Claim {
         id: "fig7-shape",
         place: "Fig. 7",
         claim: "Both methods first speed up, and then slow down, as the momentum grows.",
+        remark: "",
         measured: format!(
             "Among momenta from {}, the best β is {} and the best γ is {}.",
             range_text(&tried, 2),
@@ -85,6 +117,7 @@ pub(super) fn best_is_inside(runs: &Runs) -> Claim {
         ),
         rule: "Reproduced if on every seed the best momentum is at neither end.",
         verdict: Verdict::reproduced_if(is_inside(&beta) && is_inside(&gamma)),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -98,18 +131,20 @@ pub(super) fn best_is_as_printed(runs: &Runs) -> Claim {
         id: "fig7-best",
         place: "Fig. 7",
         claim: "The best β lies between 0.4 and 0.5, and the best γ between 0.5 and 0.6.",
+        remark: "The paper gives no step or graph of its own for this figure.",
         measured: format!(
-            "On the complete graph at the stated α = 0.003, they are {} and {}. At α = 0.15 they \
+            "On the complete graph at the simulation's α = 0.003, they are {} and {}. At α = 0.15 they \
              are {} and {}.",
             significant(stated_beta, 3),
             significant(stated_gamma, 3),
             significant(larger_beta, 3),
             significant(larger_gamma, 3)
         ),
-        rule: "Reproduced if both are in range at the stated step; under conditions if they are at \
+        rule: "Reproduced if both are in range at the simulation's step; under conditions if they are at \
                α = 0.15.",
         verdict: Verdict::reproduced_if(in_range(stated_beta, stated_gamma))
             .or_conditional_if(in_range(larger_beta, larger_gamma)),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -117,9 +152,9 @@ pub(super) fn best_is_as_printed(runs: &Runs) -> Claim {
 fn best_momenta(runs: &Runs, method: PaperMethod, step: &str) -> Sample {
     let rows = runs.table.find(&[(METHOD, method.name), (STEP, step)]);
     let by_seed = runs.table.group(&rows, &[SEED]);
-    let best: Vec<usize> = by_seed
-        .iter()
-        .filter_map(|rows| runs.quickest(rows))
-        .collect();
-    runs.values(&best, MOMENTUM)
+    let momentum = |rows: &Vec<usize>| {
+        let best = runs.quickest(rows);
+        best.map_or(f64::NAN, |row| runs.table.number(MOMENTUM, row))
+    };
+    by_seed.iter().map(momentum).collect()
 }

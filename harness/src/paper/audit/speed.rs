@@ -2,49 +2,13 @@
 
 use std::fmt;
 
-use super::claim::{Claim, Verdict};
-use crate::paper::methods::{DAGT, HEAVY_BALL, NESTEROV, PaperMethod};
-use crate::paper::runs::{Conditions, Runs};
-use crate::store::column::{METHOD, NUMBERS, TOPOLOGY, TRACKER};
+use super::claim::{Claim, Kind, Verdict, is_less};
+use super::faster::{self, ByMethod, Tries};
+use crate::paper::methods::{HEAVY_BALL, NESTEROV, PaperMethod};
+use crate::paper::runs::Runs;
+use crate::report::costs;
+use crate::store::column::{METHOD, NUMBERS, TOPOLOGY};
 use crate::text::significant;
-
-/// A method counts as significantly faster if it takes at most this share of DAGT's iterations.
-const SIGNIFICANTLY_FASTER: f64 = 0.9;
-
-/// The median iterations of the three methods.
-struct ByMethod {
-    dagt: f64,
-    heavy_ball: f64,
-    nesterov: f64,
-}
-
-impl ByMethod {
-    fn of(runs: &Runs, conditions: Conditions) -> Self {
-        let median = |method: PaperMethod| {
-            runs.iterations(&[conditions, &[(METHOD, method.name)]].concat())
-                .median()
-        };
-        Self {
-            dagt: median(DAGT),
-            heavy_ball: median(HEAVY_BALL),
-            nesterov: median(NESTEROV),
-        }
-    }
-
-    fn both_save_a_tenth(&self) -> bool {
-        self.heavy_ball.max(self.nesterov) <= SIGNIFICANTLY_FASTER * self.dagt
-    }
-}
-
-impl fmt::Display for ByMethod {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}, {} and {}",
-            self.dagt, self.heavy_ball, self.nesterov
-        )
-    }
-}
 
 /// A median on each of the three graphs of Fig. 8.
 struct ByGraph {
@@ -70,11 +34,11 @@ impl ByGraph {
     }
 
     fn complete_is_least(&self) -> bool {
-        self.complete < self.star.min(self.ring)
+        is_less(self.complete, self.star) && is_less(self.complete, self.ring)
     }
 
     fn complete_is_greatest(&self) -> bool {
-        self.complete > self.star.max(self.ring)
+        is_less(self.star, self.complete) && is_less(self.ring, self.complete)
     }
 }
 
@@ -84,43 +48,16 @@ impl fmt::Display for ByGraph {
     }
 }
 
-pub(super) fn faster_in_placement(stated: &Runs, tuned: &Runs) -> Claim {
-    let stated = ByMethod::of(stated, &[(TRACKER, "plain")]);
-    let tuned = ByMethod::of(tuned, &[]);
-    faster("fig3-faster", "Fig. 3", stated, tuned, "on the same graphs")
-}
-
-pub(super) fn faster_in_cournot_market(stated: &Runs, tuned: &Runs) -> Claim {
-    let stated = ByMethod::of(stated, &[(TOPOLOGY, "random")]);
-    let tuned = ByMethod::of(tuned, &[(TOPOLOGY, "complete")]);
-    faster(
-        "fig6-faster",
-        "Fig. 6",
-        stated,
-        tuned,
-        "on the complete graph",
-    )
-}
-
-fn faster(
-    id: &'static str,
-    place: &'static str,
-    stated: ByMethod,
-    tuned: ByMethod,
-    where_tuned: &str,
-) -> Claim {
+pub(super) fn faster(id: &'static str, place: &'static str, tries: Tries) -> Claim {
     Claim {
         id,
         place,
         claim: "DAGT-HB and DAGT-NES are significantly faster than DAGT.",
-        measured: format!(
-            "At the paper's parameters DAGT, DAGT-HB and DAGT-NES take {stated} iterations. With \
-             each tuned, {where_tuned}, they take {tuned}."
-        ),
-        rule: "Reproduced if both save a tenth of DAGT's iterations at the paper's parameters; \
-               under conditions if they do once all are tuned.",
-        verdict: Verdict::reproduced_if(stated.both_save_a_tenth())
-            .or_conditional_if(tuned.both_save_a_tenth()),
+        remark: "",
+        measured: tries.to_string(),
+        rule: faster::RULE,
+        verdict: tries.verdict(),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -129,13 +66,17 @@ pub(super) fn faster_than_a_dagt(stand_in: &Runs) -> Claim {
         id: "a-dagt",
         place: "Figs. 3, 6 and 9",
         claim: "Both methods are faster than A-DAGT.",
+        remark: "The paper does not define A-DAGT or give its parameters. Its abstract, which is all \
+                 that we could obtain, describes Nesterov's momentum with an estimate of the Perron \
+                 vector.",
         measured: format!(
-            "The paper does not define A-DAGT, and we could not obtain it. Our stand-in, DAGT with \
-             a row-stochastic tracker, takes {} iterations in the Cournot market.",
+            "Our stand-in, DAGT-NES with a row-stochastic tracker, takes {} iterations in the \
+             Cournot market.",
             stand_in.iterations(&[]).median()
         ),
         rule: "No rule applies without the method.",
         verdict: Verdict::Unchecked,
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -146,6 +87,7 @@ pub(super) fn more_links_are_faster(runs: &Runs) -> Claim {
         id: "fig8-links",
         place: "Fig. 8",
         claim: "More links make both methods faster.",
+        remark: "",
         measured: format!(
             "On the complete graph, the star and the ring, DAGT-HB takes {heavy_ball} iterations, \
              and DAGT-NES {nesterov}."
@@ -154,6 +96,7 @@ pub(super) fn more_links_are_faster(runs: &Runs) -> Claim {
         verdict: Verdict::reproduced_if(
             heavy_ball.complete_is_least() && nesterov.complete_is_least(),
         ),
+        if_it_fails: Kind::Result,
     }
 }
 
@@ -162,35 +105,41 @@ pub(super) fn more_links_cost_more(runs: &Runs) -> Claim {
         let rows = runs
             .table
             .find(&[(TOPOLOGY, topology), (METHOD, HEAVY_BALL.name)]);
-        runs.values(&rows, NUMBERS).median()
+        costs(&runs.table, &rows, NUMBERS).median()
     });
     Claim {
         id: "fig8-overhead",
         place: "Fig. 8",
         claim: "That speed costs more communication.",
+        remark: "",
         measured: format!(
             "DAGT-HB sends {} times as many numbers on the complete graph as on the ring.",
             significant(sent.complete / sent.ring, 3)
         ),
         rule: "Reproduced if it sends more on the complete graph than on both others.",
         verdict: Verdict::reproduced_if(sent.complete_is_greatest()),
+        if_it_fails: Kind::Result,
     }
 }
 
-pub(super) fn faster_on_any_graph(tuned: &Runs) -> Claim {
-    let complete = ByMethod::of(tuned, &[(TOPOLOGY, "complete")]);
-    let ring = ByMethod::of(tuned, &[(TOPOLOGY, "ring")]);
+pub(super) fn conclusion(placement: Tries, cournot: Tries, on_ring: ByMethod) -> Claim {
+    let verdicts = [placement.verdict(), cournot.verdict()];
     Claim {
         id: "conclusion",
         place: "Conclusion",
-        claim: "Under the same conditions, DAGT-HB and DAGT-NES converge much faster than DAGT.",
+        claim: "In the two simulations, DAGT-HB and DAGT-NES converge much faster than DAGT.",
+        remark: "The paper claims no gain on a graph that mixes slowly, so the ring does not count.",
         measured: format!(
-            "With each tuned, the three take {complete} iterations on the complete graph, and \
-             {ring} on the ring, where mixing is the limit."
+            "The claim of Fig. 3 is {}, and that of Fig. 6 is {}. With each method tuned, the \
+             Cournot market takes {} iterations on the complete graph, and {on_ring} on the ring.",
+            placement.verdict().name(),
+            cournot.verdict().name(),
+            cournot.tuned_on_complete
         ),
-        rule: "Reproduced if both save a tenth of DAGT's iterations on both graphs; under \
-               conditions if on one.",
-        verdict: Verdict::reproduced_if(complete.both_save_a_tenth() && ring.both_save_a_tenth())
-            .or_conditional_if(complete.both_save_a_tenth() || ring.both_save_a_tenth()),
+        rule: "Reproduced if the claims of Figs. 3 and 6 both are; under conditions if either holds \
+               at all.",
+        verdict: Verdict::reproduced_if(verdicts == [Verdict::Reproduced; 2])
+            .or_conditional_if(verdicts != [Verdict::NotReproduced; 2]),
+        if_it_fails: Kind::Result,
     }
 }
