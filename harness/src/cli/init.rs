@@ -7,7 +7,7 @@ use dagt_algos::internal::{CATALOGUE, Listed, Searched};
 
 use super::failure::CommandResult;
 use crate::files::writing;
-use crate::paper::FIGURE_SPECS;
+use crate::paper::{FIGURE_SPECS, READING_SPECS};
 use crate::spec::{EmbeddedSpec, embedded};
 use crate::{Error, Method};
 
@@ -22,9 +22,9 @@ const STARTERS: [EmbeddedSpec; 7] = embedded!(
 );
 
 pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) -> CommandResult {
-    let embedded = STARTERS.iter().chain(&FIGURE_SPECS);
+    let embedded = STARTERS.iter().chain(&FIGURE_SPECS).chain(&READING_SPECS);
     let mut specs: Vec<_> = embedded
-        .map(|own| (own.name, own.text.to_owned()))
+        .map(|own| (own.name.trim_start_matches("audit/"), own.text.to_owned()))
         .collect();
     specs.extend(CATALOGUE.iter().map(|own| (own.name, method_spec(own))));
     let Some((name, text)) = specs.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)) else {

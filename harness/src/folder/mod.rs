@@ -95,6 +95,11 @@ impl Folder {
             && !self.unlisted.is_newer(&self.path(name))
     }
 
+    /// Whether the first release of this command, which kept no list of its files, has been here.
+    pub(crate) fn is_unlisted(&self) -> bool {
+        !self.unlisted.names.is_empty()
+    }
+
     /// Counts a file that the command has written by other means among its own.
     pub(crate) fn adopt(&mut self, name: &str) {
         if let Some(bytes) = read_regular_file(&self.path(name)) {

@@ -33,8 +33,14 @@ fn has_left(spec: &EmbeddedSpec, path: &Path) -> bool {
     !Sidecar::path_beside(path).exists() && Results::open(path).is_ok_and(is_of_spec)
 }
 
+/// Whether the first release's `reproduce` may have written a file. Some specs have changed since.
+fn is_of_first_release(path: &Path) -> bool {
+    let has_no_numerics = |results: Results| results.numerics.sources.is_none();
+    !Sidecar::path_beside(path).exists() && Results::open(path).is_ok_and(has_no_numerics)
+}
+
 /// The spec of each figure: the paper's nine, and then ours.
-pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 18] = embedded!(
+pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 21] = embedded!(
     "specs/": "fig1",
     "fig2",
     "fig3",
@@ -45,6 +51,9 @@ pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 18] = embedded!(
     "fig8",
     "fig9",
     "tuned",
+    "acceleration",
+    "acceleration-unseen",
+    "acceleration-faults",
     "rates",
     "push-sum",
     "noise",
@@ -55,10 +64,15 @@ pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 18] = embedded!(
     "non-convex"
 );
 
-const AUDIT_SPECS: [EmbeddedSpec; 10] = embedded!(
+/// The other readings of Fig. 9. The audit judges them, and the figure shows their first seed.
+pub(crate) const READING_SPECS: [EmbeddedSpec; 2] =
+    embedded!("specs/": "audit/delay-conserving", "audit/noise-conserving");
+
+const AUDIT_SPECS: [EmbeddedSpec; 11] = embedded!(
     "specs/": "audit/placement",
     "audit/placement-tuned",
     "audit/momentum",
+    "audit/momentum-tuned",
     "audit/cournot",
     "audit/cournot-tuned",
     "audit/stand-in",
@@ -69,7 +83,8 @@ const AUDIT_SPECS: [EmbeddedSpec; 10] = embedded!(
 );
 
 fn all_specs() -> Vec<&'static EmbeddedSpec> {
-    FIGURE_SPECS.iter().chain(&AUDIT_SPECS).collect()
+    let figures = FIGURE_SPECS.iter();
+    figures.chain(&READING_SPECS).chain(&AUDIT_SPECS).collect()
 }
 
 /// Fails if `run_all` would replace a file that is not its own.
@@ -77,8 +92,11 @@ pub(super) fn check(folder: &Folder) -> Result<()> {
     for spec in all_specs() {
         let name = file_name(spec);
         // The first release kept no list of its files, and a command that is killed keeps none.
+        let path = folder.path(&name);
+        let is_own =
+            || has_left(spec, &path) || (folder.is_unlisted() && is_of_first_release(&path));
         if let Err(refusal) = folder.check(&name)
-            && !(folder.is_silent_on(&name) && has_left(spec, &folder.path(&name)))
+            && !(folder.is_silent_on(&name) && is_own())
         {
             return Err(refusal);
         }

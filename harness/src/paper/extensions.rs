@@ -34,27 +34,33 @@ pub(super) fn all(by_spec: &RunsBySpec) -> Result<Vec<Figure>> {
 }
 
 fn tuned(runs: &Runs) -> Figure {
+    let methods = METHODS.map(|method| (method.name, method.label, method.style));
+    let caption = "Every method at its own best step and momentum in the Cournot market: the \
+                   median and the range over three seeds.";
+    Figure::new("tuned", caption, vec![by_topology(runs, &methods)])
+}
+
+/// The iterations of some `methods` on each topology. Each has its name, its label and its style.
+pub(super) fn by_topology(runs: &Runs, methods: &[(&str, &str, usize)]) -> Panel {
     let levels = runs.table.levels(TOPOLOGY);
     let topologies: Vec<String> = levels.iter().map(ToString::to_string).collect();
+    let middle = 0.5 * (methods.len() - 1) as f64;
     let mut series = Vec::new();
-    for method in METHODS {
-        // The three methods stand side by side at each topology.
-        let offset = 0.22 * (method.style as f64 - 1.0);
+    for (index, &(name, label, style)) in methods.iter().enumerate() {
+        // The methods stand side by side at each topology.
+        let offset = 0.22 * (index as f64 - middle);
         let mut medians = Vec::new();
         let mut ranges = Vec::new();
         for (place, topology) in topologies.iter().enumerate() {
-            let iterations = runs.iterations(&[(METHOD, method.name), (TOPOLOGY, topology)]);
+            let iterations = runs.iterations(&[(METHOD, name), (TOPOLOGY, topology)]);
             let x = place as f64 + offset;
             medians.push((x, iterations.median()));
             ranges.push(iterations.band_at(x));
         }
-        series.push(Series::marks(method.label, method.style, medians).banded(ranges));
+        series.push(Series::marks(label, style, medians).banded(ranges));
     }
     let x = Axis::named("topology", topologies);
-    let panel = Panel::new("", x, iterations_to_converge_axis(), series);
-    let caption = "Every method at its own best step and momentum in the Cournot market: the \
-                   median and the range over three seeds.";
-    Figure::new("tuned", caption, vec![panel])
+    Panel::new("", x, iterations_to_converge_axis(), series)
 }
 
 fn rates(runs: &Runs) -> Result<Figure> {

@@ -2,17 +2,19 @@
 //!
 //! Each figure is an ordinary spec. It is run, stored, and then drawn from the stored file alone.
 
+mod acceleration;
 mod audit;
 mod experiments;
 mod extensions;
 mod figures;
+mod findings;
 mod methods;
 mod next_steps;
 mod page;
 mod runs;
 
 use dagt_algos::internal::Simd;
-pub(crate) use experiments::FIGURE_SPECS;
+pub(crate) use experiments::{FIGURE_SPECS, READING_SPECS};
 use rayon::ThreadPool;
 
 use crate::Result;

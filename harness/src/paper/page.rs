@@ -1,9 +1,12 @@
 //! Everything that `reproduce` makes of the stored runs: figures, claims and the page.
 
-use super::audit::{self, Claim, Verdict};
+use std::ops::Range;
+
+use super::audit::{self, Claim};
 use super::experiments::FIGURE_SPECS;
+use super::findings::{findings, tally};
 use super::runs::RunsBySpec;
-use super::{extensions, figures, next_steps};
+use super::{acceleration, extensions, figures, next_steps};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
 use crate::plot::{ENDINGS, Figure, Rendered, render_all};
@@ -22,6 +25,10 @@ const PAPER_SECTION: Section = Section {
 const CLAIMS_SECTION: Section = Section {
     id: "claims",
     title: "The claims",
+};
+const ACCELERATION_SECTION: Section = Section {
+    id: "double-momentum",
+    title: "Momentum in the trackers too",
 };
 const BEYOND_SECTION: Section = Section {
     id: "beyond",
@@ -54,7 +61,7 @@ pub(super) fn write(by_spec: &RunsBySpec, folder: &mut Folder) -> Result<String>
     let claims = claims?;
     let json: serde_json::Value = claims.iter().map(Claim::json).collect();
     files.push(NamedBytes::new(CLAIMS_FILE, format!("{json:#}\n")));
-    files.push(page(&figures, &svgs, &claims).file());
+    files.push(page(by_spec, &figures, &svgs, &claims)?.file());
     folder.write(&files)?;
     Ok(format!(
         "Drew the paper's {} figures and {} more. {}",
@@ -66,26 +73,21 @@ pub(super) fn write(by_spec: &RunsBySpec, folder: &mut Folder) -> Result<String>
 
 fn draw(by_spec: &RunsBySpec) -> Result<Drawings> {
     let mut figures = Vec::from(figures::all(by_spec)?);
+    figures.extend(acceleration::figures(by_spec)?);
     figures.extend(extensions::all(by_spec)?);
     figures.extend(next_steps::all(by_spec)?);
     let rendered = render_all(&figures)?;
     Ok(Drawings { figures, rendered })
 }
 
-/// A sentence on how many claims have each verdict.
-fn tally(claims: &[Claim]) -> String {
-    let counts = Verdict::ALL.map(|verdict| {
-        let count = claims
-            .iter()
-            .filter(|claim| claim.verdict == verdict)
-            .count();
-        format!("{count} {}", verdict.name())
-    });
-    format!("Of {} claims: {}.", claims.len(), counts.join(", "))
-}
-
-fn page(figures: &[Figure], svgs: &[String], claims: &[Claim]) -> Page {
+fn page(
+    by_spec: &RunsBySpec,
+    figures: &[Figure],
+    svgs: &[String],
+    claims: &[Claim],
+) -> Result<Page> {
     let mut page = Page::new("Accelerated Distributed Aggregative Optimization, reproduced");
+    page.list(&findings(claims, by_spec)?);
     page.paragraph(&format!(
         "This page regenerates the figures of {PAPER}, and checks the paper's claims. It was made \
          by dagt {VERSION}."
@@ -93,29 +95,67 @@ fn page(figures: &[Figure], svgs: &[String], claims: &[Claim]) -> Page {
     page.paragraph(
         "The paper gives no seeds, graphs or weights, so the instances here are our own: uniform \
          draws from its ranges, connected Erdős–Rényi graphs, and Metropolis weights. It does not \
-         define its baseline A-DAGT, and DAGT with a row-stochastic tracker stands in for that. \
+         define its baseline A-DAGT, and DAGT-NES with a row-stochastic tracker stands in for that. \
          The command “dagt init fig3” writes the spec of Fig. 3, and likewise for the others.",
     );
-    page.contents(&[PAPER_SECTION, CLAIMS_SECTION, BEYOND_SECTION]);
+    page.contents(&[
+        PAPER_SECTION,
+        CLAIMS_SECTION,
+        ACCELERATION_SECTION,
+        BEYOND_SECTION,
+    ]);
+    let add_figures = |page: &mut Page, places: Range<usize>| {
+        page.figures(&figures[places.clone()], &svgs[places]);
+    };
+    let end_of_acceleration = figures::COUNT + acceleration::COUNT;
 
     page.section(PAPER_SECTION);
-    page.figures(&figures[..figures::COUNT], &svgs[..figures::COUNT]);
-
-    page.section(CLAIMS_SECTION);
-    page.paragraph(&format!(
-        "{} Each verdict is computed by the rule beside it. Counts are medians over 20 seeds \
-         unless a range is given.",
-        tally(claims)
-    ));
-    let rows: Vec<_> = claims.iter().map(Claim::cells).collect();
-    page.table(TableStyle::Claims, &Claim::TITLES, &rows);
-    page.links("Also as", &[CLAIMS_FILE]);
+    add_figures(&mut page, 0..figures::COUNT);
+    add_claims(&mut page, claims);
+    add_acceleration(&mut page, by_spec)?;
+    add_figures(&mut page, figures::COUNT..end_of_acceleration);
 
     page.section(BEYOND_SECTION);
     page.paragraph(
         "These figures are ours. The paper's theorems do not cover the other trackers, gossip \
          under faults, bounds, games or costs that are not convex: those results are measured.",
     );
-    page.figures(&figures[figures::COUNT..], &svgs[figures::COUNT..]);
-    page
+    add_figures(&mut page, end_of_acceleration..figures.len());
+    Ok(page)
+}
+
+fn add_claims(page: &mut Page, claims: &[Claim]) {
+    page.section(CLAIMS_SECTION);
+    page.paragraph(
+        "Each verdict is computed by the rule beside it. Counts are medians over 20 seeds unless a \
+         range is given. Our remarks on the paper's text are in brackets.",
+    );
+    page.paragraph(
+        "A claim that is not reproduced has a kind. A misprint is a wrong digit or symbol. A \
+         derivation is a wrong step, and the theorems stand once it is done again. A result is a \
+         lemma or a finding that is false as it is stated.",
+    );
+    let rows: Vec<_> = claims.iter().map(Claim::cells).collect();
+    page.table(TableStyle::Claims, &Claim::TITLES, &rows);
+    page.links("Also as", &[CLAIMS_FILE]);
+}
+
+fn add_acceleration(page: &mut Page, by_spec: &RunsBySpec) -> Result<()> {
+    page.section(ACCELERATION_SECTION);
+    page.paragraph(
+        "Where mixing is the limit, the paper's momentum cannot help. Our method double-momentum \
+         gives the trackers a momentum too, and still has one round in each iteration. These are \
+         the rounds to an error of 1e-6 with 50 agents, with both methods tuned on the seed that \
+         they run on. An exact rate is the spectral radius of that run's iteration. Nothing here is \
+         proved.",
+    );
+    let rows = acceleration::on_own_seed(by_spec.get("acceleration")?)?;
+    page.table(TableStyle::Plain, &acceleration::SEEN_TITLES, &rows);
+    page.paragraph(
+        "These are the median rounds in the Cournot market, when both are tuned on five seeds and \
+         run on twenty others.",
+    );
+    let rows = acceleration::on_unseen_seeds(by_spec.get("acceleration-unseen")?);
+    page.table(TableStyle::Plain, &acceleration::UNSEEN_TITLES, &rows);
+    Ok(())
 }
