@@ -42,5 +42,4 @@ pub const CONSIDER_CUMULATIVE: &str = "consider the cumulative tracker";
 pub const CONSIDER_TRACK: &str = "consider a method that uses `track`, with a tracker that suits";
 
 /// For a problem that moves, whose solutions would fill the memory.
-pub const RUN_FOR_LESS_TIME: &str =
-    "allow fewer iterations, or stop on the gradient, which needs no solution";
+pub const RUN_FOR_LESS_TIME: &str = "allow fewer iterations";

@@ -95,13 +95,13 @@ impl Reader<'_> {
     /// The `[[method]]`s of a file, once they have been checked together.
     fn blocks_of<'d>(&self, document: &'d Document, monitor: &mut Monitor) -> Result<&'d [Node]> {
         let Document { name, root, .. } = document;
+        Spec::check_sections(root).map_err(|error| error.in_file(name))?;
         let section = Section::Method.name();
         let Some(methods) = root.get(section) else {
             return Err(Error::new("there is no [[method]] here")
                 .remedy("write each method as in a spec, under a line [[method]]")
                 .in_file(name));
         };
-        Spec::check_sections(root).map_err(|error| error.in_file(name))?;
         let spec = self.spec_with(name, methods)?;
         let points = spec.grids.method.len();
         if points > MAX_OWN_ENTRANTS {

@@ -28,6 +28,7 @@ pub(super) struct Entry {
     /// Its results, within the benchmark's directory. The name ends in a hash of the spec and the
     /// build, so a changed method never takes the place, or the runs, of an earlier one.
     pub file: String,
+    pub max_iterations: u64,
     /// Why it is expected to reach a wrong point, if it is.
     pub doubt: Option<String>,
     /// It holds the problems that all the entries of the scenario share.
@@ -128,6 +129,7 @@ fn admit(
     Ok(Ok(Entry {
         file: format!("{RUNS}/{}/{stem}.{hash:016x}.h5", scenario.name()),
         spec: text,
+        max_iterations: setup.stop.max_iterations,
         builder: Arc::clone(builder),
         doubt: setup.bias().map(|bias| bias.fault),
     }))

@@ -138,8 +138,12 @@ fn read_contests<'a>(
     for (scenario, admissions) in scenarios.iter().zip(admissions) {
         let read = |(entrant, admission)| Score::read(entrant, admission, request.directory);
         let scores = entrants.iter().zip(admissions).map(read);
+        let baseline = entrants
+            .iter()
+            .position(|own| own.label == scenario.baseline());
         contests.push(Contest {
             scenario,
+            baseline: baseline.expect("every baseline is in the catalogue"),
             scores: scores.collect::<Result<_>>()?,
         });
     }

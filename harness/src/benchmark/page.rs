@@ -2,8 +2,8 @@
 
 use super::entrants::Entrant;
 use super::profiles;
-use super::scores::{COSTS, Contest, Score};
-use super::standings::{Standing, WORST_RATIO};
+use super::scores::{COSTS, Contest, PENALTY, Score};
+use super::standings::Standing;
 use super::suite::{NETWORKS, PROBLEMS, Scenario, Suite};
 use super::tables::{self, DOES_NOT_APPLY};
 use crate::files::NamedBytes;
@@ -16,6 +16,8 @@ use crate::{Result, VERSION};
 const LEADERBOARD_CSV: &str = "leaderboard.csv";
 const LEADERBOARD_LATEX: &str = "leaderboard.tex";
 const SCENARIOS_CSV: &str = "scenarios.csv";
+
+const UNITS: &str = "Costs are multiples of the baseline's, with 95% intervals. Less is better.";
 
 /// The leaderboard's columns of text: what a method seeks, its rank and its name.
 const TEXT_COLUMNS: usize = 3;
@@ -66,7 +68,7 @@ impl Outcome<'_> {
         let leaderboard = tables::leaderboard(self.standings, self.suite);
         let scenarios = tables::scenarios(self.entrants, self.contests);
         let latex = format!(
-            "% dagt {VERSION}, suite {}. Costs are multiples of the best, with 95% intervals.\n{}",
+            "% dagt {VERSION}, suite {}. {UNITS}\n{}",
             self.suite.name(),
             latex_table(&titles, TEXT_COLUMNS, &rows)
         );
@@ -83,7 +85,7 @@ impl Outcome<'_> {
     pub(super) fn text(&self) -> String {
         let titles = tables::standing_titles().into_iter().map(str::to_owned);
         let rows = [vec![titles.collect()], self.readable_standings()].concat();
-        aligned(&rows) + "Costs are multiples of the best method's, with 95% intervals.\n"
+        format!("{}{UNITS}\n", aligned(&rows))
     }
 
     fn readable_standings(&self) -> Vec<Vec<String>> {
@@ -112,12 +114,13 @@ impl Outcome<'_> {
 
     fn how_to_read(&self) -> String {
         format!(
-            "Each cost is a multiple of the least that any method needed on the same seed, so 1 is \
-             the best possible. A run that fails, or is worse still, counts as {WORST_RATIO}. The \
-             table gives the geometric mean over a method's scenarios: its median over the seeds, \
-             and a 95% bootstrap interval. Methods are ranked by rounds. A scenario to which a \
-             method does not apply is left out of its row, so compare rows with different numbers \
-             of scenarios by the tables below."
+            "Each cost is a multiple of the baseline's on the same seed, so less is better. The \
+             baseline is dagt, or primal-dual in dispatch, or nash-tracking in the game. A run that \
+             fails counts as {PENALTY} times what the baseline would spend by the iteration limit. \
+             The table gives the geometric mean over a method's scenarios: its median over the seeds, \
+             and a 95% bootstrap interval. Methods are ranked by rounds. A scenario to which a method \
+             does not apply is left out of its row, so where two rows cover different scenarios, see \
+             the tables below too."
         )
     }
 

@@ -1,10 +1,13 @@
 //! Performance profiles (Dolan and Moré 2002), each over the cases to which its method applies.
 
 use super::scores::{COSTS, Contest, Cost};
-use super::standings::{Standing, WORST_RATIO};
+use super::standings::Standing;
 use super::suite::NETWORKS;
 use crate::plot::{Figure, Panel, Series};
 use crate::report::{profile_panel, staircase};
+
+/// The axes end here.
+const GREATEST_RATIO: f64 = 100.0;
 
 /// The names of the figures.
 pub(super) const NAMES: [&str; 3] = ["profiles", "profiles-by-network", "profiles-game"];
@@ -17,9 +20,18 @@ pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize
             .iter()
             .filter(|standing| standing.entrant.seeks_nash == seeks_nash)
             .filter_map(|standing| profile(standing, &shown, cost, seeds));
-        profile_panel(title, cost.title, series.collect(), WORST_RATIO)
+        profile_panel(
+            title,
+            "multiple of the fewest",
+            series.collect(),
+            GREATEST_RATIO,
+        )
     };
-    let by_cost = |seeks_nash| COSTS.map(|cost| panel("", cost, seeks_nash, None)).to_vec();
+    let by_cost = |seeks_nash| {
+        COSTS
+            .map(|cost| panel(cost.title, cost, seeks_nash, None))
+            .to_vec()
+    };
     let by_network = NETWORKS.map(|own| {
         panel(
             &format!("{} networks", own.name),
@@ -54,10 +66,10 @@ pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize
 fn profile(standing: &Standing, contests: &[&Contest], cost: Cost, seeds: usize) -> Option<Series> {
     let mut ratios = Vec::new();
     for contest in contests {
-        ratios.extend((0..seeds).filter_map(|row| contest.ratio(standing.index, cost, row)));
+        ratios.extend((0..seeds).filter_map(|row| contest.over_least(standing.index, cost, row)));
     }
     let cases = ratios.len();
-    ratios.retain(|&ratio| ratio <= WORST_RATIO);
-    let points = staircase(ratios, cases, WORST_RATIO);
+    ratios.retain(|&ratio| ratio <= GREATEST_RATIO);
+    let points = staircase(ratios, cases, GREATEST_RATIO);
     (cases > 0).then(|| Series::line(&standing.entrant.label, standing.index, points))
 }

@@ -3,14 +3,17 @@
 use std::path::Path;
 
 use super::entrants::Entrant;
-use super::entry::{Admission, Entry};
+use super::entry::Admission;
 use super::suite::Scenario;
-use crate::report::Sample;
+use crate::report::{Sample, costs};
 use crate::store::column::{
-    GOSSIP, GRADIENTS, MOMENTUM, NO_TRACKER, NUMBERS, ROUNDS, STEP, TRACKER,
+    GOSSIP, GRADIENTS, ITERATIONS, MOMENTUM, NO_TRACKER, NUMBERS, ROUNDS, STEP, TRACKER,
 };
 use crate::store::{Results, Table};
 use crate::{Result, Status};
+
+/// A run that fails counts as this many times what the baseline would spend by the iteration limit.
+pub(super) const PENALTY: f64 = 10.0;
 
 /// Something that a run spends.
 #[derive(Clone, Copy)]
@@ -39,6 +42,8 @@ pub(super) const COSTS: [Cost; 3] = [
 pub(super) struct Contest<'a> {
     pub scenario: &'a Scenario,
     pub scores: Vec<Score>,
+    /// The place of the scenario's baseline among them.
+    pub baseline: usize,
 }
 
 pub(super) enum Score {
@@ -50,11 +55,12 @@ pub(super) enum Score {
 pub(super) struct Runs {
     pub file: String,
     table: Table,
+    max_iterations: u64,
 }
 
 impl Score {
     pub(super) fn read(entrant: &Entrant, admission: &Admission, directory: &Path) -> Result<Self> {
-        let Entry { file, doubt, .. } = match admission {
+        let entry = match admission {
             Ok(entry) => entry,
             Err(exclusion) => {
                 let reason = exclusion.reason(entrant);
@@ -62,10 +68,11 @@ impl Score {
             }
         };
         let runs = Runs {
-            file: file.clone(),
-            table: Table::read(&Results::open(directory.join(file))?)?,
+            file: entry.file.clone(),
+            max_iterations: entry.max_iterations,
+            table: Table::read(&Results::open(directory.join(&entry.file))?)?,
         };
-        Ok(match doubt {
+        Ok(match &entry.doubt {
             Some(fault) if runs.successes() == 0 => Self::DoesNotApply {
                 reason: format!("{fault}; it was tried, and no run converged"),
             },
@@ -94,13 +101,20 @@ impl Runs {
         self.table.success_rate(&self.table.rows())
     }
 
-    /// Infinite for a run that did not converge.
-    pub(super) fn cost(&self, cost: Cost, row: usize) -> f64 {
-        self.table.cost(cost.column, row)
+    /// Infinite for a run that did not converge. One that spends nothing counts as spending one, so
+    /// that ratios exist.
+    fn spent(&self, cost: Cost, row: usize) -> f64 {
+        self.table.cost(cost.column, row).max(1.0)
+    }
+
+    /// What a run would have spent by the iteration limit.
+    fn spent_by_the_limit(&self, cost: Cost, row: usize) -> f64 {
+        let iterations = self.table.number(ITERATIONS, row).max(1.0);
+        self.table.number(cost.column, row) / iterations * self.max_iterations as f64
     }
 
     pub(super) fn costs(&self, cost: Cost) -> Sample {
-        (0..self.len()).map(|row| self.cost(cost, row)).collect()
+        costs(&self.table, &self.table.rows(), cost.column)
     }
 
     /// The settings that all its runs share, as in `tracker = push-sum, step = 0.1`.
@@ -123,11 +137,18 @@ impl Runs {
 }
 
 impl Contest<'_> {
-    /// How many times the least `cost` on that seed an entrant's run takes, which is infinite if it
-    /// failed. There is none if the entrant does not apply, has no rival, or all of them failed.
-    pub(super) fn ratio(&self, entrant: usize, cost: Cost, row: usize) -> Option<f64> {
-        // A run that spends nothing counts as spending one, so that ratios exist.
-        let spent = |runs: &Runs| runs.cost(cost, row).max(1.0);
+    /// An entrant's `cost` on one seed, over the baseline's. It does not depend on who else takes part.
+    pub(super) fn over_baseline(&self, entrant: usize, cost: Cost, row: usize) -> Option<f64> {
+        let baseline = self.scores[self.baseline].runs()?;
+        let of_failure = PENALTY * baseline.spent_by_the_limit(cost, row);
+        let spent = |runs: &Runs| runs.spent(cost, row).min(of_failure);
+        Some(spent(self.scores[entrant].runs()?) / spent(baseline))
+    }
+
+    /// The same over the least of all, which is infinite if it failed. There is none if the entrant
+    /// has no rival, or all of them failed.
+    pub(super) fn over_least(&self, entrant: usize, cost: Cost, row: usize) -> Option<f64> {
+        let spent = |runs: &Runs| runs.spent(cost, row);
         let own = spent(self.scores[entrant].runs()?);
         let all: Sample = self
             .scores

@@ -4,20 +4,18 @@ use super::entrants::Entrant;
 use super::scores::{COSTS, Contest, Cost};
 use crate::report::Sample;
 
-/// A run that fails counts as this many times the best, and so does any that is worse than that.
-pub(super) const WORST_RATIO: f64 = 100.0;
-
 pub(super) struct Standing<'a> {
     pub entrant: &'a Entrant,
     /// Its place among the entrants, and so among each contest's scores.
     pub index: usize,
     /// From 1, among the methods that seek what it seeks.
     pub rank: usize,
-    /// The scenarios to which it applies.
+    /// The scenarios to which it applies, and the others.
     pub scenarios: usize,
-    /// NaN if there are none.
+    pub other_scenarios: usize,
+    /// NaN if it applies to none.
     pub success_rate: f64,
-    /// For each of the `COSTS`, one mean ratio for each seed.
+    /// For each of the `COSTS`, its mean ratio to the baseline on each seed.
     pub ratios: [Sample; COSTS.len()],
 }
 
@@ -57,12 +55,13 @@ impl<'a> Standing<'a> {
             index,
             rank: 0,
             scenarios: ran.len(),
+            other_scenarios: contests.len() - ran.len(),
             success_rate: successes as f64 / (ran.len() * seeds) as f64,
             ratios: COSTS.map(over_seeds),
         }
     }
 
-    /// Less is better. A method that was never compared with another comes last.
+    /// Less is better. A method that applies nowhere comes last.
     fn score(&self) -> f64 {
         self.ratios[0].median().min(f64::INFINITY)
     }
@@ -73,10 +72,8 @@ impl<'a> Standing<'a> {
 fn mean_ratio(contests: &[Contest], entrant: usize, cost: Cost, row: usize) -> Option<f64> {
     let ratios = contests
         .iter()
-        .filter_map(|own| own.ratio(entrant, cost, row));
-    let logarithms: Vec<f64> = ratios
-        .map(|ratio| libm::log(ratio.min(WORST_RATIO)))
-        .collect();
+        .filter_map(|own| own.over_baseline(entrant, cost, row));
+    let logarithms: Vec<f64> = ratios.map(libm::log).collect();
     let mean = logarithms.iter().sum::<f64>() / logarithms.len() as f64;
     (!logarithms.is_empty()).then(|| libm::exp(mean))
 }

@@ -69,6 +69,15 @@ impl Scenario {
     pub(super) fn name(&self) -> String {
         format!("{}-{}", self.problem, self.network)
     }
+
+    /// The method that all others are measured against: the plainest that applies on every network.
+    pub(super) fn baseline(&self) -> &'static str {
+        match self.problem {
+            "game" => "nash-tracking",
+            "dispatch" => "primal-dual",
+            _ => "dagt",
+        }
+    }
 }
 
 impl Suite {

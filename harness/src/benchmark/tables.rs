@@ -64,7 +64,14 @@ fn goal(entrant: &Entrant) -> &'static str {
 }
 
 pub(super) fn leaderboard(standings: &[Standing], suite: Suite) -> Sheet {
-    let before = ["method", "seeks", "rank", "scenarios", "success_rate"];
+    let before = [
+        "method",
+        "seeks",
+        "rank",
+        "scenarios",
+        "not_applicable",
+        "success_rate",
+    ];
     let mut sheet = Sheet::new(&before, "_ratio", &["suite"]);
     let rounded =
         |value: f64| Cell::Real(significant(value, STORED_DIGITS).parse().unwrap_or(value));
@@ -74,6 +81,7 @@ pub(super) fn leaderboard(standings: &[Standing], suite: Suite) -> Sheet {
             Cell::text(goal(standing.entrant)),
             Cell::Count(standing.rank as u64),
             Cell::Count(standing.scenarios as u64),
+            Cell::Count(standing.other_scenarios as u64),
             rounded(standing.success_rate),
         ];
         row.extend(standing.ratios.iter().flat_map(estimate).map(rounded));
@@ -114,7 +122,7 @@ pub(super) fn scenarios(entrants: &[Entrant], contests: &[Contest]) -> Sheet {
 
 /// The titles of `readable_standing`.
 pub(super) fn standing_titles() -> Vec<&'static str> {
-    let before = ["seeks", "rank", "method", "scenarios", "converged"];
+    let before = ["seeks", "rank", "method", "applies to", "converged"];
     [&before[..], &COSTS.map(|cost| cost.title)].concat()
 }
 
@@ -123,7 +131,11 @@ pub(super) fn readable_standing(standing: &Standing) -> Vec<String> {
         goal(standing.entrant).to_owned(),
         standing.rank.to_string(),
         standing.entrant.label.clone(),
-        standing.scenarios.to_string(),
+        format!(
+            "{} of {}",
+            standing.scenarios,
+            standing.scenarios + standing.other_scenarios
+        ),
     ];
     if standing.scenarios == 0 {
         row.push(DOES_NOT_APPLY.to_owned());

@@ -315,6 +315,6 @@ fn faults(by_spec: &RunsBySpec) -> Result<Figure> {
     let caption = "Fig. 9. The state error in the Cournot market under a two-step delay, and under \
                    noise of standard deviation 0.01. The paper gives no model of either, so two are \
                    shown. Those in the lower row conserve the trackers' average, and that delay has \
-                   lazy Metropolis weights. In each panel the methods nearly coincide.";
+                   lazy Metropolis weights. The paper's three methods nearly coincide.";
     Ok(Figure::new("fig9", caption, panels))
 }

@@ -47,13 +47,18 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
     Some(Figure::new(
         "profile",
         &caption,
-        vec![profile_panel("", "iterations", series, end)],
+        vec![profile_panel(
+            "",
+            "iterations, as a multiple of the fewest",
+            series,
+            end,
+        )],
     ))
 }
 
-/// A panel for staircases of some `cost` that run to `end`.
-pub(crate) fn profile_panel(title: &str, cost: &str, series: Vec<Series>, end: f64) -> Panel {
-    let x = Axis::log(&format!("{cost}, as a multiple of the fewest"));
+/// A panel for staircases that run to `end`.
+pub(crate) fn profile_panel(title: &str, x_label: &str, series: Vec<Series>, end: f64) -> Panel {
+    let x = Axis::log(x_label);
     let y = Axis::linear("share of cases solved").within(-0.02, 1.03);
     Panel::new(title, x.within(1.0 / end.powf(0.02), end), y, series)
 }

@@ -30,9 +30,7 @@ fn remedy(plain: &str) -> Option<&'static str> {
             r#"set `metric = "gradient"` under [stop], which is zero at every equilibrium"#
         }
         problems::GIVE_THE_COLUMN => "give it under `data`, `draw` or `shared`",
-        algos::RUN_FOR_LESS_TIME => {
-            r#"lower `max_iterations`, or set `metric = "gradient"`, which needs no solution"#
-        }
+        algos::RUN_FOR_LESS_TIME => "lower `max_iterations`",
         problems::WRITE_A_FORMULA => {
             r#"fit a quadratic, or write the cost with `kind = "formula"`"#
         }
