@@ -1,10 +1,11 @@
-"""`run` and `analyze`."""
+"""`run`, `analyze` and `benchmark`."""
 
 import json
 import operator
 import os
+import tempfile
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from typing import Any, NoReturn
 
 import numpy as np
@@ -14,7 +15,7 @@ from ._errors import refusal
 from ._observer import Observer
 from ._plain import describe, flag, path
 from ._results import Results
-from ._spec import experiment
+from ._spec import experiment, methods_to_rank
 
 Spec = str | os.PathLike[str] | Mapping[str, Any] | None
 
@@ -28,6 +29,7 @@ def run(
     problem: Any = None,
     network: Any = None,
     method: Any = None,
+    tuning: Mapping[str, Any] | None = None,
     stop: Any = None,
     record: Mapping[str, Any] | None = None,
     seed: Any = None,
@@ -52,6 +54,7 @@ def run(
             functions of NumPy operations, whose arguments are named `x`, `u`, or after the data.
         network: Who hears whom. `graph` may be a networkx graph, or a dense or sparse matrix.
         method: The methods, each by its `name` or as its `equations`.
+        tuning: Seeds that are set aside for `"auto"`: `seed`, `budget` and `margin`.
         stop: When a run ends: `metric`, `tolerance` and `max_iterations`.
         record: What is kept beside the table: `state`, `traces` and `every`.
         seed: The seeds.
@@ -70,9 +73,8 @@ def run(
     """
     count = _threads(threads)
     file = None if output is None else path(output, "output")
-    prepared = experiment(
-        spec, problem=problem, network=network, method=method, stop=stop, record=record, seed=seed, **unknown
-    )
+    sections = dict(problem=problem, network=network, method=method, tuning=tuning, stop=stop, record=record)
+    prepared = experiment(spec, seed=seed, **sections, **unknown)
     with closing(Observer(progress)) as observer:
         results = Results(prepared.run(observer, count, file, flag(force, "force")))
     # These end with the reasons why some runs did not converge.
@@ -87,6 +89,7 @@ def analyze(
     problem: Any = None,
     network: Any = None,
     method: Any = None,
+    tuning: Mapping[str, Any] | None = None,
     stop: Any = None,
     record: Mapping[str, Any] | None = None,
     seed: Any = None,
@@ -102,9 +105,8 @@ def analyze(
     by a dot, as in `ideal.rate`.
     """
     count = _threads(threads)
-    prepared = experiment(
-        spec, problem=problem, network=network, method=method, stop=stop, record=record, seed=seed, **unknown
-    )
+    sections = dict(problem=problem, network=network, method=method, tuning=tuning, stop=stop, record=record)
+    prepared = experiment(spec, seed=seed, **sections, **unknown)
     with closing(Observer(progress)) as observer:
         table = pd.json_normalize(json.loads(prepared.analyze(observer, count)))
     for name in list(table.columns):
@@ -113,6 +115,43 @@ def analyze(
             is_group = any(other.startswith(f"{name}.") for other in table.columns)
             table = table.drop(columns=name) if is_group else table.assign(**{name: np.nan})
     return table
+
+
+def benchmark(
+    method: Any = None,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    quick: bool = False,
+    force: bool = False,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Ranks the catalogue, and your own methods, on the fixed suite of `dagt benchmark`.
+
+    It returns the rows of `leaderboard.csv`, one for each method. The whole suite takes minutes.
+
+    Args:
+        method: Your methods: a dict or a list of dicts as for `run`, or a spec's file or text.
+        output: A directory for the runs, the page and the tables, among them `scenarios.csv`. Runs that it
+            already holds are reused. Without it nothing is kept.
+        quick: Whether to use fewer scenarios and seeds, and a smaller budget.
+        force: Whether files in `output` that dagt did not write may be replaced.
+        threads: How many threads work. The default is one for each core.
+        progress: Whether to show a bar. By default there is one in a terminal or a notebook.
+
+    Raises:
+        InputError: Something that was given is wrong.
+        KeyboardInterrupt: On Ctrl-C. With an `output`, the same call resumes.
+    """
+    count = _threads(threads)
+    prepared = methods_to_rank(method)
+    with ExitStack() as stack:
+        if output is None:
+            output = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        observer = stack.enter_context(closing(Observer(progress)))
+        directory = path(output, "output")
+        rows = prepared.benchmark(observer, count, directory, flag(quick, "quick"), flag(force, "force"))
+    return pd.DataFrame(json.loads(rows))
 
 
 def _threads(threads: Any) -> int:

@@ -1,4 +1,4 @@
-"""From the arguments of `run` and `analyze` to an experiment."""
+"""From the arguments of `run`, `analyze` and `benchmark` to an experiment."""
 
 import difflib
 import os
@@ -20,7 +20,7 @@ from ._tables import is_inline, is_table, read_table
 # A section may be given by the value of this key alone.
 SHORTHANDS = {"problem": "kind", "network": "topology", "method": "name"}
 
-SECTIONS = (*SHORTHANDS, "stop", "record", "seed")
+SECTIONS = (*SHORTHANDS, "tuning", "stop", "record", "seed")
 
 
 def experiment(spec: Any = None, /, **sections: Any) -> Experiment:
@@ -40,6 +40,15 @@ def experiment(spec: Any = None, /, **sections: Any) -> Experiment:
     if file.isidentifier() and not os.path.exists(file):
         raise refusal(f"there is no file `{file}`", f"for a built-in problem, write `problem={file!r}`")
     return Experiment.from_file(file)
+
+
+def methods_to_rank(given: Any) -> Experiment:
+    """That of the methods of a benchmark, which may also be given as a whole spec."""
+    if given is None:
+        # A method of the catalogue is there anyway, so this adds nothing.
+        return experiment(method="dagt")
+    is_spec = isinstance(given, str | os.PathLike) or (isinstance(given, Mapping) and "method" in given)
+    return experiment(given) if is_spec else experiment(method=given)
 
 
 def _check_sections(given: Block) -> None:

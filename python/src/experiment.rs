@@ -1,4 +1,4 @@
-//! A spec from Python, and the three things that are done with one.
+//! A spec from Python, and the things that are done with one.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -77,6 +77,20 @@ impl Experiment {
         )
     }
 
+    fn benchmark(
+        &self,
+        observer: &Bound<PyAny>,
+        threads: usize,
+        output: PathBuf,
+        quick: bool,
+        force: bool,
+    ) -> PyResult<String> {
+        let directory = output.clone();
+        observed(self.take()?, observer, Some(&output), move |experiment| {
+            bindings::benchmark(experiment, &directory, quick, force, threads)
+        })
+    }
+
     fn shapes(&self, py: Python, names: Vec<String>) -> PyResult<Vec<Answer>> {
         let experiment = self.take()?;
         let shapes = quietly(py, move || {
@@ -107,7 +121,7 @@ fn observed<T: Send + 'static>(
     experiment: dagt::Experiment<'static>,
     observer: &Bound<PyAny>,
     output: Option<&Path>,
-    work: fn(dagt::Experiment<'static>) -> dagt::Result<T>,
+    work: impl FnOnce(dagt::Experiment<'static>) -> dagt::Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let news = Arc::new(Mutex::new(News::default()));
     let written = Arc::clone(&news);

@@ -1,0 +1,54 @@
+"""`dagt.benchmark`, and seeds that are set aside for tuning."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import dagt
+
+MINE = dict(
+    name="=mine",
+    equations="""
+    u = track(phi(x))
+    s = track(grad2(x, u))
+    x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+    """,
+)
+
+
+def test_it_returns_the_leaderboard_of_the_command(command):
+    table = dagt.benchmark(MINE, output="out", quick=True)
+    assert len(table) == 15
+    assert table.set_index("method").rounds_ratio[["dagt", "=mine"]].tolist() == [1, 1]
+
+    Path("mine.toml").write_text(f'[[method]]\nname = "=mine"\nequations = """{MINE["equations"]}"""')
+    assert len(dagt.benchmark("mine.toml", output="out", quick=True)) == 15
+
+    assert "(0 runs computed" in command("benchmark", "--quick", "-o", "out")
+    written = pd.read_csv("out/leaderboard.csv", float_precision="round_trip")
+    pd.testing.assert_frame_equal(dagt.benchmark(output="out", quick=True), written, check_dtype=False)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (dict(method=dict(name="mine", equations="x' = x - stpe*x")), "stpe"),
+        (dict(method="absent.toml"), "absent.toml"),
+        (dict(method=3), "method"),
+        (dict(quick="yes"), "quick"),
+        (dict(output=3), "output"),
+    ],
+)
+def test_bad_input_is_refused_and_nothing_is_left(arguments, words):
+    with pytest.raises(dagt.InputError, match=words):
+        dagt.benchmark(**arguments)
+    assert list(Path().iterdir()) == []
+
+
+def test_a_choice_on_other_seeds_serves_them_all():
+    arguments = dict(problem=dict(kind="cournot", agents=10), method="dagt", seed=range(3))
+    assert dagt.run(**arguments).table.step.nunique() == 3
+    shared = dagt.run(**arguments, tuning=dict(seed=range(101, 104))).table.step
+    assert shared.nunique() == 1
+    assert dagt.analyze(**arguments, tuning=dict(seed=[101, 102, 103])).step.tolist() == shared.tolist()
