@@ -30,7 +30,7 @@ const RIVALS: [(&str, &str, usize); 2] = [
 
 pub(super) const GRAPHS: [&str; 3] = ["ring", "path", "star"];
 
-pub(super) const IN_COURNOT_MARKET: Conditions = &[(PROBLEM, "cournot")];
+const IN_COURNOT_MARKET: Conditions = &[(PROBLEM, "cournot")];
 
 /// The problems of the spec `acceleration`, and what picks each out.
 const PROBLEMS: [(&str, Conditions); 3] = [

@@ -2,7 +2,7 @@
 
 use super::methods::{
     ACCELERATED, BETA, CONSERVING, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, METHODS, Momentum,
-    NESTEROV, PaperMethod, SHARE, STATED_STEP,
+    NESTEROV, PaperMethod, SHARE, SIMULATIONS_STEP,
 };
 use super::runs::{Conditions, Runs, RunsBySpec};
 use crate::plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series, all_points, math};
@@ -220,7 +220,7 @@ fn outputs(runs: &Runs) -> Result<Figure> {
 /// Fig. 7.
 fn momentum_sweep(runs: &Runs) -> Figure {
     let panels = vec![
-        momentum_panel(runs, STATED_STEP, "the paper's step"),
+        momentum_panel(runs, SIMULATIONS_STEP, "the simulation's step"),
         momentum_panel(runs, LARGER_STEP, "a step near the best"),
     ];
     let caption = "Fig. 7. Iterations against momentum in the Cournot market, on the complete \

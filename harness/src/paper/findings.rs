@@ -1,6 +1,6 @@
 //! The few lines that open the page. Like the verdicts, they follow from the runs.
 
-use super::acceleration::{GRAPHS, IN_COURNOT_MARKET, gain};
+use super::acceleration::{GRAPHS, gain};
 use super::audit::{Claim, Kind, Verdict};
 use super::methods::{DAGT, HEAVY_BALL};
 use super::runs::{Runs, RunsBySpec};
@@ -40,7 +40,7 @@ pub(super) fn findings(claims: &[Claim], by_spec: &RunsBySpec) -> Result<Vec<Str
             verdict("fig9-delay")?,
             verdict("fig9-noise")?
         ),
-        double_momentum(by_spec.get("acceleration")?),
+        double_momentum(by_spec.get("acceleration-unseen")?),
     ])
 }
 
@@ -75,7 +75,8 @@ fn momentum(by_spec: &RunsBySpec) -> Result<String> {
     let percent = |share: f64| significant(100.0 * share, 2);
     Ok(format!(
         "In the Cournot market DAGT-HB saves {}% of DAGT's iterations at the paper's parameters. \
-         With both tuned it saves up to {}%, but a quarter or more on only {} of {} topologies.",
+         With both tuned it saves up to {}%, and a quarter or more on {} of {} topologies. The \
+         paper claims a gain only where mixing is fast.",
         percent(saving(by_spec.get("audit/cournot")?, "random")),
         percent(savings.clone().fold(0.0, f64::max)),
         savings.filter(|&saving| saving >= LARGE_SAVING).count(),
@@ -84,10 +85,10 @@ fn momentum(by_spec: &RunsBySpec) -> Result<String> {
 }
 
 fn double_momentum(runs: &Runs) -> String {
-    let [ring, path, star] =
-        GRAPHS.map(|graph| significant(gain(runs, IN_COURNOT_MARKET, graph), 2));
+    let [ring, path, star] = GRAPHS.map(|graph| significant(gain(runs, &[], graph), 2));
     format!(
         "Beyond the paper, momentum in the trackers too divides DAGT-HB's rounds by {ring} on the \
-         ring, {path} on the path and {star} on the star. That is measured, and not proved."
+         ring, {path} on the path and {star} on the star, on seeds that the tuning never saw. That \
+         is measured, and not proved."
     )
 }

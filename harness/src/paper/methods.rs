@@ -72,6 +72,6 @@ pub(super) const GAMMA: Momentum = Momentum {
 };
 
 /// The two steps at which the specs of Fig. 7 sweep the momentum, as the results spell them. The
-/// paper states the first, but its best momenta appear near the second.
-pub(super) const STATED_STEP: &str = "0.003";
+/// simulation has the first, but the paper's best momenta appear near the second.
+pub(super) const SIMULATIONS_STEP: &str = "0.003";
 pub(super) const LARGER_STEP: &str = "0.15";

@@ -94,8 +94,8 @@ fn page(
     ));
     page.paragraph(
         "The paper gives no seeds, graphs or weights, so the instances here are our own: uniform \
-         draws from its ranges, connected Erdős–Rényi graphs, and Metropolis weights. It does not \
-         define its baseline A-DAGT, and DAGT-NES with a row-stochastic tracker stands in for that. \
+         draws from its ranges, connected Erdős–Rényi graphs, and Metropolis weights. We could not \
+         obtain its baseline A-DAGT, so DAGT-NES with a row-stochastic tracker stands in for that. \
          The command “dagt init fig3” writes the spec of Fig. 3, and likewise for the others.",
     );
     page.contents(&[

@@ -39,6 +39,15 @@ impl Sample {
         self.quantile(0.5)
     }
 
+    /// The median, or NaN if any run failed.
+    pub(crate) fn strict_median(&self) -> f64 {
+        if self.greatest().is_finite() {
+            self.median()
+        } else {
+            f64::NAN
+        }
+    }
+
     pub(crate) fn greatest(&self) -> f64 {
         self.quantile(1.0)
     }
@@ -140,5 +149,6 @@ mod tests {
         assert_eq!(of(&[4.0, f64::NAN, 1.0, 2.0]).median(), 3.0);
         assert_eq!(of(&[1.0, f64::INFINITY]).median(), f64::INFINITY);
         assert_eq!(of(&[1.0]).interval(), None);
+        assert!(of(&[1.0, 2.0, f64::INFINITY]).strict_median().is_nan());
     }
 }

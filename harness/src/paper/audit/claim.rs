@@ -54,7 +54,7 @@ impl Verdict {
 /// How much a claim's failure matters.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
-    /// A digit or a symbol is wrong, and the paper's own context gives the right one.
+    /// A digit or a symbol is wrong.
     Misprint,
     /// A step on the way is wrong, and the theorems stand once it is done again.
     Derivation,

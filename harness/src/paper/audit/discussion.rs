@@ -18,7 +18,8 @@ const SMALL_KAPPA: f64 = 10.0;
 const DIGITS: usize = 4;
 
 const NEAR: f64 = 1e-4;
-const NEAR_RULE: &str = "Reproduced if the exact rate at κ = 100 is within 1e-4 of the claim.";
+const NEAR_RULE: &str =
+    "Reproduced if the exact rate at κ = 100 and ρ = 0 is within 1e-4 of the claim.";
 const FASTER_RULE: &str = "Reproduced if its exact rate is below DAGT's at both.";
 
 /// What gives a method's exact rate on each seed, at a condition number.
@@ -201,10 +202,12 @@ fn lemma_16(ten: &AtSameStep, hundred: &AtSameStep) -> Claim {
     Claim {
         id: "lemma-16",
         place: "Lemma 16",
-        claim: "Heavy ball's radius is at most β, and Nesterov's at most √((1 − αμ)γ).",
+        claim: "If β ≥ (1 − √(αL₁))², heavy ball's radius is at most β. If 1/L₁ ≤ α ≤ 1/μ and \
+                γ ≥ (1 − √(αμ))/(1 + √(αμ)), Nesterov's is at most √((1 − αμ)γ).",
         remark: "The paper quotes this lemma from elsewhere.",
         measured: format!(
-            "At κ = 100 and α = 2/(μ + L₁) they are {} against the bound {}, and {} against {}.",
+            "At κ = 100 and α = 2/(μ + L₁), with the least such momenta, they are \
+             {} against the bound {}, and {} against {}.",
             rate_text(hundred.heavy_ball),
             rate_text(hundred.heavy_ball_bound),
             rate_text(hundred.nesterov),

@@ -65,7 +65,8 @@ fn bounds_suffice(id: &'static str, place: &'static str, trials: &[Trial]) -> Cl
         place,
         claim: "Some steps and momenta lie within the printed bounds, and all of those give a \
                 spectral radius below 1.",
-        remark: "",
+        remark: "We take the test vector that the paper suggests, and the radius of P or Q, which is \
+                 what the theorem needs.",
         measured: format!(
             "With the matrix built from the lemmas, {certified} points at the edge of the bounds do, \
              over {} random constants.",

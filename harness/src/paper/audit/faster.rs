@@ -13,8 +13,8 @@ use crate::text::significant;
 /// and for Fig. 4 it claims only that there is a gain. So the bar is low, and the saving is shown.
 const LEAST_SAVING: f64 = 0.05;
 
-pub(super) const RULE: &str = "Reproduced if both save 5% of DAGT's iterations at the paper's \
-    parameters, on our random graphs; under conditions if they do on the complete graph, or on \
+pub(super) const RULE: &str = "Reproduced if both save 5% of DAGT's median iterations at the \
+    paper's parameters, on our random graphs; under conditions if they do on the complete graph, or on \
     either once all three are tuned.";
 
 /// The median iterations of the three methods.
@@ -38,7 +38,7 @@ impl ByMethod {
     pub(super) fn on(runs: &Runs, topology: &str) -> Result<Self> {
         Self::of(|method| {
             let iterations = runs.iterations(&[(TOPOLOGY, topology), (METHOD, method.name)]);
-            Ok(iterations.median())
+            Ok(iterations.strict_median())
         })
     }
 
@@ -115,7 +115,7 @@ impl fmt::Display for Tries {
             f,
             "At the paper's parameters DAGT, DAGT-HB and DAGT-NES take {} iterations on our random \
              graphs, and {} on the complete graph. With each tuned they take {} on the first, and \
-             {} on the second. So both save {}% as the paper has it, and {}% at best.",
+             {} on the second. So both save {}% at first, and {}% at best.",
             self.stated,
             self.stated_on_complete,
             self.tuned,

@@ -4,7 +4,7 @@
 //! other reading an agent compares what it receives with its own value under the same fault, which
 //! conserves the trackers' average.
 
-use super::claim::{Claim, Kind, Verdict};
+use super::claim::{Claim, Kind, Verdict, is_less};
 use super::convergence::{accelerated_runs, converging, how_they_ended};
 use crate::paper::methods::{CONSERVING, SHARE};
 use crate::paper::runs::{Conditions, Runs};
@@ -78,7 +78,8 @@ impl Course {
     }
 
     fn falls_and_stays_down(&self) -> bool {
-        Self::LEAST_FALL * self.early < self.start && self.late < Self::MAX_GROWTH * self.early
+        is_less(Self::LEAST_FALL * self.early, self.start)
+            && self.late < Self::MAX_GROWTH * self.early
     }
 
     fn text(&self) -> String {
@@ -97,9 +98,10 @@ pub(super) fn under_noise(ours: &Runs, conserving: &Runs) -> Result<Claim> {
     Ok(Claim {
         id: "fig9-noise",
         place: "Fig. 9, right",
-        claim: "The methods still converge quickly with white noise on every message.",
+        claim: "The methods are robust to white noise on every message, and still converge quickly.",
         remark: "The paper gives no noise model or level. Either each receiver gets noise of its \
-                 own, or the sender adds it and uses the noisy value too.",
+                 own, or the sender adds it and uses the noisy value too. That the error should stay \
+                 down is our reading of “robust”.",
         measured: format!(
             "With noise 0.01 at the receiver, {}. With it at the sender, {}.",
             when_received.text(),

@@ -74,7 +74,7 @@ fn smoothness(ratios: &Sample) -> Claim {
             range_text(ratios, 4)
         ),
         rule: "Reproduced if the ratio is at most 1 on every seed.",
-        verdict: Verdict::reproduced_if(ratios.greatest() <= 1.0),
+        verdict: Verdict::reproduced_if(ratios.least() > 0.0 && ratios.greatest() <= 1.0),
         if_it_fails: Kind::Derivation,
     }
 }
@@ -191,7 +191,7 @@ fn holding(runs: &[Trajectory], rows: &[usize]) -> Count {
             let holds = |&row: &usize| {
                 let terms = matrix[row].iter().zip(before.vector());
                 let bound: f64 = terms.map(|(entry, value)| entry * value).sum();
-                after.vector()[row] <= bound * (1.0 + ROUNDING) + ROUNDING
+                bound.is_finite() && after.vector()[row] <= bound * (1.0 + ROUNDING) + ROUNDING
             };
             checks.push(rows.iter().all(holds));
         }
@@ -207,7 +207,8 @@ fn linear_convergence(id: &'static str, place: &'static str, rates: &[Rates]) ->
         place,
         claim: "Steps and momenta that pass the Jury test exist, and give linear convergence at \
                 the rate of the matrix.",
-        remark: "",
+        remark: "It needs α ≤ 1/L₁ as its lemmas do, and that omission is counted there. We take the \
+                 scale of φ that certifies the largest step.",
         measured: format!(
             "With the matrix built from the lemmas, {fast_enough} runs at half the largest \
              certified step converge at least that fast."
@@ -254,7 +255,8 @@ fn objective_bound<'a>(runs: impl Iterator<Item = &'a Trajectory>) -> Claim {
         for errors in &run.errors {
             if errors.state > MIN_STATE_ERROR || errors.state.is_nan() {
                 let bound = 0.5 * run.comparison.constants.l1 * errors.state * errors.state;
-                ratios.push(errors.objective_gap / bound);
+                let ratio = errors.objective_gap.abs() / bound;
+                ratios.push(if bound.is_finite() { ratio } else { f64::NAN });
             }
         }
     }
@@ -285,7 +287,7 @@ mod tests {
 
     #[test]
     fn no_rule_passes_with_one_wrong_number() {
-        for wrong in [f64::NAN, 1e9] {
+        for wrong in [f64::NAN, f64::INFINITY, 1e9] {
             let mut evidence = Evidence::of(&Method::heavy_ball()).unwrap();
             let run = &mut evidence.at_small_steps[0];
             run.u[3] = wrong;

@@ -81,8 +81,8 @@ fn matrix_p(trials: &[Trial]) -> Claim {
     Claim {
         id: "matrix-p",
         place: "Theorem 1, matrix P",
-        claim: "Row 4 of P has L₁L₃ in columns 1 and 3.",
-        remark: "The paper's own bound M₄ has L₁L₂.",
+        claim: "Row 4 of P follows from Lemma 10.",
+        remark: "It is printed with L₁L₃ in columns 1 and 3, where the paper's own bound M₄ has L₁L₂.",
         measured: format!(
             "The printed entries match Lemma 10 for {as_printed} random constants, and with L₁L₂ \
              for {corrected}."
@@ -110,7 +110,8 @@ fn coefficients(
         id,
         place,
         claim: "The printed coefficients are those of the matrix's characteristic polynomial.",
-        remark: "The theorem is judged above, with computed coefficients.",
+        remark: "The theorems are judged above, with computed coefficients. We read a stray r in \
+                 Theorem 2 as γ.",
         measured: format!(
             "{right} match over {} random constants, whether the matrix is taken as printed or \
              from the lemmas.",
@@ -155,7 +156,7 @@ fn matrix_r(trials: &[Trial]) -> Claim {
 fn r_bounds_q(trial: &Trial, i: usize, j: usize) -> bool {
     let r = printed::r(&trial.comparison, trial.tuning);
     let q = trial.derived_matrix();
-    r[i][j] >= q[i][j] * (1.0 - ROUNDING)
+    r[i][j].is_finite() && r[i][j] >= q[i][j] * (1.0 - ROUNDING)
 }
 
 #[cfg(test)]

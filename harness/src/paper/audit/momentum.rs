@@ -1,9 +1,9 @@
 //! The simulations' claims on how the speed depends on the momentum.
 
 use super::claim::{Claim, Kind, Verdict, range_text};
-use super::faster::{self, ByMethod, Tries};
+use super::faster::{ByMethod, Tries};
 use crate::paper::methods::{
-    BETA, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, NESTEROV, PaperMethod, STATED_STEP,
+    BETA, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, NESTEROV, PaperMethod, SIMULATIONS_STEP,
 };
 use crate::paper::runs::{Conditions, Runs};
 use crate::report::Sample;
@@ -31,15 +31,15 @@ pub(super) fn more_is_faster(stated: &Runs, tuned: &Runs) -> Result<Claim> {
         id: "fig4-momentum",
         place: "Fig. 4",
         claim: "Both methods get faster as the momentum grows from 0 to 0.05.",
-        remark: "Runs are timed to a squared gap of 1e-20, and the counts must never rise with the \
-                 momentum.",
+        remark: "Runs are timed to a squared gap of 1e-20.",
         measured: format!(
             "At momentum 0, 0.005, 0.01 and 0.05, DAGT-HB takes {} iterations, and DAGT-NES {}. \
              {tries}",
             listed(&heavy_ball),
             listed(&nesterov)
         ),
-        rule: faster::RULE,
+        rule: "The counts must never rise with the momentum. The rule is then that of Fig. 3, with \
+               0.05 as the paper's momentum.",
         verdict: match never_rises(&heavy_ball) && never_rises(&nesterov) {
             true => tries.verdict(),
             false => Verdict::NotReproduced,
@@ -80,7 +80,7 @@ fn medians_to_gap(runs: &Runs, topology: &str, with_momentum: Conditions) -> Res
 fn median_to_gap(runs: &Runs, conditions: Conditions) -> Result<f64> {
     let rows = runs.table.find(conditions);
     let counts = rows.into_iter().map(|row| iterations_to_gap(runs, row));
-    Ok(counts.collect::<Result<Sample>>()?.median())
+    Ok(counts.collect::<Result<Sample>>()?.strict_median())
 }
 
 /// When a run's squared gap first falls below `SQUARED_GAP`: infinite if it never does.
@@ -100,8 +100,8 @@ fn listed(counts: &[f64]) -> String {
 
 pub(super) fn best_is_inside(runs: &Runs) -> Claim {
     let tried = runs.values(&runs.table.rows(), MOMENTUM);
-    let beta = best_momenta(runs, HEAVY_BALL, STATED_STEP);
-    let gamma = best_momenta(runs, NESTEROV, STATED_STEP);
+    let beta = best_momenta(runs, HEAVY_BALL, SIMULATIONS_STEP);
+    let gamma = best_momenta(runs, NESTEROV, SIMULATIONS_STEP);
     let is_inside =
         |best: &Sample| tried.least() < best.least() && best.greatest() < tried.greatest();
     Claim {
@@ -122,16 +122,17 @@ pub(super) fn best_is_inside(runs: &Runs) -> Claim {
 }
 
 pub(super) fn best_is_as_printed(runs: &Runs) -> Claim {
-    let stated_beta = best_momenta(runs, HEAVY_BALL, STATED_STEP).median();
-    let stated_gamma = best_momenta(runs, NESTEROV, STATED_STEP).median();
-    let larger_beta = best_momenta(runs, HEAVY_BALL, LARGER_STEP).median();
-    let larger_gamma = best_momenta(runs, NESTEROV, LARGER_STEP).median();
+    let stated_beta = best_momenta(runs, HEAVY_BALL, SIMULATIONS_STEP).strict_median();
+    let stated_gamma = best_momenta(runs, NESTEROV, SIMULATIONS_STEP).strict_median();
+    let larger_beta = best_momenta(runs, HEAVY_BALL, LARGER_STEP).strict_median();
+    let larger_gamma = best_momenta(runs, NESTEROV, LARGER_STEP).strict_median();
     let in_range = |beta: f64, gamma: f64| BETA.best.contains(beta) && GAMMA.best.contains(gamma);
     Claim {
         id: "fig7-best",
         place: "Fig. 7",
         claim: "The best β lies between 0.4 and 0.5, and the best γ between 0.5 and 0.6.",
-        remark: "The paper gives no step or graph of its own for this figure.",
+        remark: "The paper gives no step or graph for this figure. We chose α = 0.15 \
+                 because its ranges appear there.",
         measured: format!(
             "On the complete graph at the simulation's α = 0.003, they are {} and {}. At α = 0.15 they \
              are {} and {}.",

@@ -29,7 +29,7 @@ impl ByGraph {
     fn iterations(runs: &Runs, method: PaperMethod) -> Self {
         Self::of(|topology| {
             runs.iterations(&[(TOPOLOGY, topology), (METHOD, method.name)])
-                .median()
+                .strict_median()
         })
     }
 
@@ -66,13 +66,13 @@ pub(super) fn faster_than_a_dagt(stand_in: &Runs) -> Claim {
         id: "a-dagt",
         place: "Figs. 3, 6 and 9",
         claim: "Both methods are faster than A-DAGT.",
-        remark: "The paper does not define A-DAGT or give its parameters. Its abstract, which is all \
-                 that we could obtain, describes Nesterov's momentum with an estimate of the Perron \
-                 vector.",
+        remark: "The paper takes A-DAGT from Chen, Wen, Fang, Zhou and Cao (2024), whose abstract is \
+                 all that we could obtain. That describes Nesterov's momentum with an estimate of the \
+                 Perron vector. Our stand-in is built from DAGT-NES, so a tie with it is no evidence.",
         measured: format!(
             "Our stand-in, DAGT-NES with a row-stochastic tracker, takes {} iterations in the \
              Cournot market.",
-            stand_in.iterations(&[]).median()
+            stand_in.iterations(&[]).strict_median()
         ),
         rule: "No rule applies without the method.",
         verdict: Verdict::Unchecked,
@@ -105,7 +105,7 @@ pub(super) fn more_links_cost_more(runs: &Runs) -> Claim {
         let rows = runs
             .table
             .find(&[(TOPOLOGY, topology), (METHOD, HEAVY_BALL.name)]);
-        costs(&runs.table, &rows, NUMBERS).median()
+        costs(&runs.table, &rows, NUMBERS).strict_median()
     });
     Claim {
         id: "fig8-overhead",
@@ -128,7 +128,7 @@ pub(super) fn conclusion(placement: Tries, cournot: Tries, on_ring: ByMethod) ->
         id: "conclusion",
         place: "Conclusion",
         claim: "In the two simulations, DAGT-HB and DAGT-NES converge much faster than DAGT.",
-        remark: "The paper claims no gain on a graph that mixes slowly, so the ring does not count.",
+        remark: "The paper makes no claim for graphs that mix slowly, so the ring does not count.",
         measured: format!(
             "The claim of Fig. 3 is {}, and that of Fig. 6 is {}. With each method tuned, the \
              Cournot market takes {} iterations on the complete graph, and {on_ring} on the ring.",
@@ -136,10 +136,10 @@ pub(super) fn conclusion(placement: Tries, cournot: Tries, on_ring: ByMethod) ->
             cournot.verdict().name(),
             cournot.tuned_on_complete
         ),
-        rule: "Reproduced if the claims of Figs. 3 and 6 both are; under conditions if either holds \
+        rule: "Reproduced if the claims of Figs. 3 and 6 both are; under conditions if both hold \
                at all.",
         verdict: Verdict::reproduced_if(verdicts == [Verdict::Reproduced; 2])
-            .or_conditional_if(verdicts != [Verdict::NotReproduced; 2]),
+            .or_conditional_if(!verdicts.contains(&Verdict::NotReproduced)),
         if_it_fails: Kind::Result,
     }
 }
