@@ -200,7 +200,9 @@ impl Setup {
         })
     }
 
-    fn bias_of_tracker(&self) -> Option<Bias> {
+    /// The part of that which is the tracker's.
+    #[doc(hidden)]
+    pub fn bias_of_tracker(&self) -> Option<Bias> {
         let (channel, kind) = (&self.channel, self.tracker()?);
         let name = match kind {
             Kind::PushSum | Kind::PlugIn => return None,

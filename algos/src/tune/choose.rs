@@ -20,6 +20,9 @@ const LEAST_GOSSIP_FACTOR: f64 = 0.15;
 /// needs that slack, since the boxes gain much on it.
 const GOSSIP_SLACK: u64 = 2;
 
+/// A search within a budget needs about this many candidates for each number of rounds.
+const CANDIDATES_PER_OPTION: usize = 150;
+
 /// A tolerance below this share of the finest error that can be relied on is taken for unreachable.
 const UNREACHABLE: f64 = 1e-8;
 
@@ -77,7 +80,10 @@ pub fn tune_together(
     let free = &free.for_method(&setups[0].method);
     let chooser_of = |setup| Chooser::new(setup, free, Effort::THOROUGH, cancelled);
     let choosers: Vec<Chooser> = setups.iter().map(chooser_of).collect::<Result<_>>()?;
-    let options = choosers[0].gossip_options(free);
+    let mut options = choosers[0].gossip_options(free);
+    // A small budget goes to a single round, and to the likeliest other numbers.
+    options.sort_by_key(|&rounds| rounds != 1);
+    options.truncate((budget.candidates / CANDIDATES_PER_OPTION).max(2));
     let effort = Effort::within(Budget {
         candidates: budget.candidates / options.len(),
         ..budget

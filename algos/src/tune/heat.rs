@@ -84,8 +84,9 @@ impl Member {
     }
 }
 
+/// A run that starts within the tolerance counts as 1, or it would make the whole mean 0.
 fn geometric_mean(lengths: &[f64]) -> f64 {
-    let logarithms = lengths.iter().map(|&length| libm::log(length));
+    let logarithms = lengths.iter().map(|&length| libm::log(length.max(1.0)));
     libm::exp(logarithms.sum::<f64>() / lengths.len() as f64)
 }
 

@@ -194,9 +194,10 @@ impl<'a> Suspect<'a> {
 }
 
 impl<'a> Case<'a> {
-    /// Whether any of its parameters was chosen on the seeds of `[tuning]`.
-    pub(super) fn was_tuned_elsewhere(&self) -> bool {
-        self.group.spec.held_out.is_some() && self.given.given().is_none()
+    /// The first seed of `[tuning]`, if any of its parameters was chosen on those.
+    pub(super) fn tuning_seed(&self) -> Option<u64> {
+        let held_out = self.group.spec.held_out.as_ref()?;
+        self.given.given().is_none().then(|| held_out.seeds[0])
     }
 
     fn of(spec: &'a Spec, Failure { run, row, .. }: Failure, results: &Results) -> Result<Self> {

@@ -133,13 +133,11 @@ impl Examination<'_> {
         })
     }
 
-    /// The run would never converge, but does at another step.
+    /// The same parameters do far better on a seed that they were tuned on.
     fn tuned_elsewhere(&self) -> Option<Cause> {
-        let is_lost = matches!(self.sequel, Sequel::Diverges | Sequel::Stalls { .. });
-        let is_tuning = is_lost
-            && self.case.was_tuned_elsewhere()
-            && has_converged(self.trials.at_any_step(self.trials.setup()));
-        is_tuning.then_some(Cause::TunedElsewhere)
+        let setup = self.trials.on_tuning_seed.as_ref()?;
+        let attempt = self.trials.best_of(setup, &[self.case.tuning])?;
+        self.cures(&attempt).then_some(Cause::TunedElsewhere)
     }
 
     fn step(&self) -> Option<Cause> {

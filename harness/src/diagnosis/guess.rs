@@ -40,7 +40,7 @@ pub(super) fn guess(case: &Case, trials: &Trials) -> Cause {
         let step = significant(case.tuning.step / STEP_CUT, 2);
         Cause::StepTooLarge(Remedy::untried(vec![format!("{STEP} = {step}")]))
     };
-    if case.has_diverged && case.was_tuned_elsewhere() {
+    if case.has_diverged && case.tuning_seed().is_some() {
         return Cause::TunedElsewhere;
     }
     if case.has_diverged {

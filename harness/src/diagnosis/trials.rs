@@ -6,7 +6,7 @@ use dagt_problems::internal::Linearization;
 
 use super::cases::Case;
 use super::cause::{Evidence, Remedy, room_for};
-use crate::plan::Builder;
+use crate::plan::{Builder, Group};
 use crate::settings::method::STEP;
 use crate::text::{number, significant};
 use crate::{Outcome, Result, Setup, Solver, Status, Stop, Tuning};
@@ -81,6 +81,8 @@ pub(super) struct Trials<'a> {
     case: &'a Case<'a>,
     /// That of the case, with nothing recorded.
     solver: Solver,
+    /// The same under the first seed that it was tuned on, if that is not its own.
+    pub on_tuning_seed: Option<Setup>,
     steps: OnceCell<Vec<f64>>,
     budget: &'a Budget,
     cancelled: &'a dyn Fn() -> bool,
@@ -93,11 +95,14 @@ impl<'a> Trials<'a> {
         budget: &'a Budget,
         cancelled: &'a dyn Fn() -> bool,
     ) -> Result<Self> {
-        let setup = builder.setup_as_run(&case.group, case.gossip, &case.parameters)?;
+        let setup_of = |group: &Group| builder.setup_as_run(group, case.gossip, &case.parameters);
+        let setup = setup_of(&case.group)?;
+        let tuning_group = case.tuning_seed().map(|seed| case.group.under_seed(seed));
         budget.spend(&setup, ITERATIONS_TO_BUILD);
         Ok(Self {
             case,
             solver: Solver::new(setup)?,
+            on_tuning_seed: tuning_group.as_ref().map(setup_of).transpose()?,
             steps: OnceCell::new(),
             budget,
             cancelled,

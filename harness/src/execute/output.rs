@@ -173,6 +173,10 @@ impl<'a> Output<'a> {
             let theirs = part_in_words(results.shard);
             let ours = part_in_words(self.shard);
             format!("it holds {theirs}, with {runs} that {ours} of this spec lacks")
+        } else if lacking > 0 && self.sweep.spec.held_out.is_some() {
+            format!(
+                "it holds {runs} that this spec lacks, or whose tuning, equations or input files have changed"
+            )
         } else if lacking > 0 && self.sweep.spec.methods().any(|own| own.is_typed) {
             format!(
                 "it holds {runs} that this spec lacks, or whose equations or input files have changed"

@@ -99,7 +99,7 @@ impl<'a> Group<'a> {
 
     /// The same under a seed that the spec need not have. It serves to build a setup, and its runs
     /// keep their numbers and keys.
-    pub(super) fn under_seed(&self, seed: u64) -> Self {
+    pub(crate) fn under_seed(&self, seed: u64) -> Self {
         Self {
             seed,
             ..Self::of(self.spec, self.runs.start)
