@@ -1,6 +1,5 @@
 //! Computes the entries whose results are not in the directory yet.
 
-use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -10,8 +9,8 @@ use super::request::Request;
 use crate::execute::{CancelToken, Monitor, Progress, thread_pool};
 use crate::experiment::Experiment;
 use crate::files::{directory_of, writing};
-use crate::store::Results;
-use crate::{ErrorKind, Result};
+use crate::store::{Results, StoredRun};
+use crate::{Error, ErrorKind, Result, advice};
 
 /// Stores the results of all `entries`, each of which has so many `runs`. An entry is one search,
 /// so it takes one thread, and it is what an interruption can lose.
@@ -21,8 +20,15 @@ pub(super) fn compute(
     request: &Request,
     monitor: &mut Monitor,
 ) -> Result<Progress> {
-    let is_missing = |entry: &&&Entry| !is_whole(&request.directory.join(&entry.file), runs);
-    let missing: Vec<&&Entry> = entries.par_iter().filter(is_missing).collect();
+    let stored = entries
+        .par_iter()
+        .map(|entry| is_stored(entry, runs, request));
+    let stored: Vec<bool> = stored.collect::<Result<_>>()?;
+    let missing = entries
+        .iter()
+        .zip(stored)
+        .filter(|(_, is_stored)| !is_stored);
+    let missing: Vec<&Entry> = missing.map(|(&entry, _)| entry).collect();
     let progress = Progress {
         computed: 0,
         reused: runs * (entries.len() - missing.len()) as u64,
@@ -48,10 +54,22 @@ pub(super) fn compute(
     }
 }
 
-/// Whether a file is there, with all its runs undamaged.
-fn is_whole(path: &Path, runs: u64) -> bool {
-    let stored = Results::open(path).and_then(|results| results.runs(0..results.len));
-    stored.is_ok_and(|all| all.len() as u64 == runs && all.iter().all(|run| run.is_intact))
+/// Whether its file is there, with all its runs undamaged. It fails if other results have its name.
+fn is_stored(entry: &Entry, runs: u64, request: &Request) -> Result<bool> {
+    let Ok(results) = Results::open(request.directory.join(&entry.file)) else {
+        return Ok(false);
+    };
+    if results.spec() != entry.spec && !request.force {
+        let error =
+            Error::new("this file would be replaced, but holds the results of another spec");
+        return Err(error
+            .remedy(advice::MOVE_OR_REPLACE_IT)
+            .in_file(&results.name));
+    }
+    let is_whole = |all: Vec<StoredRun>| all.iter().all(|run| run.is_intact);
+    Ok(results.spec() == entry.spec
+        && results.len == runs
+        && results.runs(0..runs).is_ok_and(is_whole))
 }
 
 fn store(entry: &Entry, request: &Request, token: &CancelToken) -> Result<()> {
@@ -65,6 +83,6 @@ fn store(entry: &Entry, request: &Request, token: &CancelToken) -> Result<()> {
     let builder = entry.builder.for_the_same_problems();
     let prepared = experiment.prepare_with(builder, |_| Ok(()))?;
     let finished = prepared.run(&thread_pool(1)?, None)?;
-    // Its name is a hash of its contents, so all that can be in the way is a damaged copy.
+    // `is_stored` has made sure that whatever is in the way may be replaced.
     finished.results.save(&path, true)
 }

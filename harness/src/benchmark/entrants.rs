@@ -9,11 +9,14 @@ use crate::execute::Monitor;
 use crate::settings::method::{self, ChosenMethod};
 use crate::settings::{Point, Setting};
 use crate::spec::{Document, Inputs, Node, Section, Spec, toml_name};
-use crate::text::count;
+use crate::text::{count, significant};
 use crate::{Error, Registry, Result};
 
 /// Each costs as much as a method of the catalogue, so more than this is taken for a grid.
 const MAX_OWN_ENTRANTS: u64 = 50;
+
+/// A label gives a number to this many digits.
+const LABEL_DIGITS: usize = 6;
 
 /// One method, with one value for each of its settings.
 pub(super) struct Entrant {
@@ -167,7 +170,11 @@ fn label(entrant: &Entrant, all: &[Entrant]) -> String {
         if namesakes.iter().any(|own| !own.settings.contains(setting)) {
             let (key, value) = setting;
             let key = method::parameter_name(key).unwrap_or(key);
-            label += &format!(", {key} {}", value.trim_matches('"'));
+            let value = match value.parse() {
+                Ok(number) => significant(number, LABEL_DIGITS),
+                Err(_) => value.trim_matches('"').to_owned(),
+            };
+            label += &format!(", {key} {value}");
         }
     }
     label

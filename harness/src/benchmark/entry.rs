@@ -12,7 +12,7 @@ use crate::spec::Spec;
 use crate::store::{Numerics, Shard};
 use crate::{Error, Registry, Result};
 
-/// A method that leaves its tracker open gets the first of these that suits it on the network.
+/// A method that leaves its tracker open gets the first of these that fits it best.
 const TRACKERS: [&str; 3] = ["plain", "push-sum", "row-stochastic"];
 
 /// The directory that holds the results of every entry.
@@ -23,7 +23,7 @@ const MAX_STEM: usize = 40;
 
 /// One method in one scenario.
 pub(super) struct Entry {
-    /// An ordinary spec.
+    /// An ordinary spec, as its results store it.
     pub spec: String,
     /// Its results, within the benchmark's directory. The name ends in a hash of the spec and the
     /// build, so a changed method never takes the place, or the runs, of an earlier one.
@@ -31,8 +31,24 @@ pub(super) struct Entry {
     pub max_iterations: u64,
     /// Why it is expected to reach a wrong point, if it is.
     pub doubt: Option<String>,
+    fit: Fit,
     /// It holds the problems that all the entries of the scenario share.
     pub builder: Arc<Builder>,
+}
+
+/// How well a method suits a network, best first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Fit {
+    Sound,
+    BiasedByItsOwnMixing,
+    BiasedByItsTracker,
+    Excluded,
+}
+
+impl Fit {
+    fn of(admission: &Admission) -> Self {
+        admission.as_ref().map_or(Self::Excluded, |entry| entry.fit)
+    }
 }
 
 /// Why a method is not run in a scenario.
@@ -84,9 +100,9 @@ pub(super) fn admit_all(
         let try_with = |tracker| admit(scenario, entrant, tracker, registry, &builder);
         let mut admission = try_with(entrant.needs_a_tracker.then_some(TRACKERS[0]))?;
         for tracker in &TRACKERS[1..] {
-            if entrant.needs_a_tracker && has_doubt(&admission) {
+            if entrant.needs_a_tracker && Fit::of(&admission) != Fit::Sound {
                 let other = try_with(Some(tracker))?;
-                if other.is_ok() && !has_doubt(&other) {
+                if Fit::of(&other) < Fit::of(&admission) {
                     admission = other;
                 }
             }
@@ -100,10 +116,6 @@ pub(super) fn admit_all(
         });
     }
     Ok(admissions)
-}
-
-fn has_doubt(admission: &Admission) -> bool {
-    admission.as_ref().is_ok_and(|entry| entry.doubt.is_some())
 }
 
 fn admit(
@@ -123,15 +135,22 @@ fn admit(
         Ok(setup) => setup,
         Err(error) => return Ok(Err(Exclusion::Refused(error))),
     };
+    let fit = match (setup.bias_of_tracker(), setup.bias()) {
+        (Some(_), _) => Fit::BiasedByItsTracker,
+        (None, Some(_)) => Fit::BiasedByItsOwnMixing,
+        (None, None) => Fit::Sound,
+    };
+    let resolved = spec.resolved();
     let numerics = Numerics::own(spec.uses_plug_ins());
-    let hash = xxh3_64(format!("{numerics}\n{}", spec.resolved()).as_bytes());
+    let hash = xxh3_64(format!("{numerics}\n{resolved}").as_bytes());
     let stem = file_stem(&group.method.chosen.name);
     Ok(Ok(Entry {
         file: format!("{RUNS}/{}/{stem}.{hash:016x}.h5", scenario.name()),
-        spec: text,
+        spec: resolved,
         max_iterations: setup.stop.max_iterations,
         builder: Arc::clone(builder),
         doubt: setup.bias().map(|bias| bias.fault),
+        fit,
     }))
 }
 

@@ -3,6 +3,7 @@
 //! | file | job |
 //! |---|---|
 //! | `page`, `profiles`, `tables` | Show the standings and the scores. |
+//! | `mistakes` | Looks for signs that a method of the user's is wrong. |
 //! | `standings` | Ranks the methods over all their scenarios. |
 //! | `scores` | Reads what each method achieved in each scenario. |
 //! | `compute` | Runs the entries that are not stored yet. |
@@ -12,6 +13,7 @@
 mod compute;
 mod entrants;
 mod entry;
+mod mistakes;
 mod page;
 mod profiles;
 mod request;
@@ -21,18 +23,17 @@ mod suite;
 mod tables;
 
 use entrants::{Entrant, Reader};
-use entry::{Admission, Entry, Exclusion};
+use entry::{Admission, Entry};
 use page::Outcome;
 use rayon::prelude::*;
 pub(crate) use request::Request;
 use scores::{Contest, Score};
 use suite::{Scenario, Suite};
 
+use crate::Result;
 use crate::execute::{Monitor, Progress, thread_pool};
 use crate::folder::Folder;
-use crate::spec::Document;
 use crate::store::Shard;
-use crate::{Error, Result};
 
 pub(crate) struct Finished {
     pub progress: Progress,
@@ -67,7 +68,7 @@ fn run_in_pool(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
     let admit = |scenario| entry::admit_all(scenario, &entrants, request);
     let admissions: Vec<_> = scenarios.par_iter().map(admit).collect::<Result<_>>()?;
     if let Some(document) = &request.methods {
-        check_each_runs_somewhere(document, &entrants, &admissions)?;
+        mistakes::check_each_runs_somewhere(document, &entrants, &admissions)?;
     }
 
     let inputs = Vec::from_iter(request.methods.as_ref().and_then(|own| own.path.clone()));
@@ -84,6 +85,12 @@ fn run_in_pool(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
     if is_whole {
         let contests = read_contests(&scenarios, &entrants, &admissions, request)?;
         let standings = standings::standings(&entrants, &contests, suite.seeds as usize);
+        for note in standings
+            .iter()
+            .filter_map(|own| mistakes::remark_on(own, &admissions))
+        {
+            monitor.note(note);
+        }
         let outcome = Outcome {
             suite,
             entrants: &entrants,
@@ -100,32 +107,6 @@ fn run_in_pool(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
         progress,
         leaderboard,
     })
-}
-
-/// A method that every scenario refuses has a mistake in it, such as a name that nothing defines.
-fn check_each_runs_somewhere(
-    document: &Document,
-    entrants: &[Entrant],
-    admissions: &[Vec<Admission>],
-) -> Result<()> {
-    for (index, entrant) in entrants.iter().enumerate() {
-        let mut own = admissions.iter().map(|of_scenario| &of_scenario[index]);
-        if own.clone().any(|admission| admission.is_ok()) {
-            continue;
-        }
-        let refusal = own.find_map(|admission| match admission {
-            Err(Exclusion::Refused(error)) => Some(error),
-            _ => None,
-        });
-        if let (Some(refusal), Some(line)) = (refusal, entrant.line) {
-            let mut error = Error::new(refusal.message()).about("no scenario can run this method");
-            if let Some(remedy) = refusal.help() {
-                error = error.remedy(remedy);
-            }
-            return Err(error.at_line(line).in_file(&document.name));
-        }
-    }
-    Ok(())
 }
 
 fn read_contests<'a>(

@@ -118,9 +118,9 @@ impl Outcome<'_> {
              baseline is dagt, or primal-dual in dispatch, or nash-tracking in the game. A run that \
              fails counts as {PENALTY} times what the baseline would spend by the iteration limit. \
              The table gives the geometric mean over a method's scenarios: its median over the seeds, \
-             and a 95% bootstrap interval. Methods are ranked by rounds. A scenario to which a method \
-             does not apply is left out of its row, so where two rows cover different scenarios, see \
-             the tables below too."
+             and a 95% bootstrap interval. A scenario to which a method does not apply is left \
+             out of its row. Ranks come from comparing each pair of methods on the scenarios that \
+             they share: a method's rank is 1 more than the number that need fewer rounds, by over 1%."
         )
     }
 

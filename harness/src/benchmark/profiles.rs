@@ -34,7 +34,7 @@ pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize
     };
     let by_network = NETWORKS.map(|own| {
         panel(
-            &format!("{} networks", own.name),
+            &format!("rounds, on {} networks", own.name),
             COSTS[0],
             false,
             Some(own.name),

@@ -4,12 +4,15 @@ use super::entrants::Entrant;
 use super::scores::{COSTS, Contest, Cost};
 use crate::report::Sample;
 
+/// A method beats another if it needs less than this share of its rounds. Anything closer is a tie.
+const CLEARLY_FEWER: f64 = 0.99;
+
 pub(super) struct Standing<'a> {
     pub entrant: &'a Entrant,
     /// Its place among the entrants, and so among each contest's scores.
     pub index: usize,
-    /// From 1, among the methods that seek what it seeks.
-    pub rank: usize,
+    /// 1, and 1 more for each method that beats it. There is none if it applies nowhere.
+    pub rank: Option<usize>,
     /// The scenarios to which it applies, and the others.
     pub scenarios: usize,
     pub other_scenarios: usize,
@@ -25,55 +28,56 @@ pub(super) fn standings<'a>(
     contests: &[Contest],
     seeds: usize,
 ) -> Vec<Standing<'a>> {
-    let mut all: Vec<Standing> = (0..entrants.len())
-        .map(|index| Standing::new(&entrants[index], index, contests, seeds))
-        .collect();
-    all.sort_by(|a, b| a.score().total_cmp(&b.score()));
-    all.sort_by_key(|standing| standing.entrant.seeks_nash);
-    for place in 0..all.len() {
-        let own = &all[place];
-        let is_ahead = |other: &&Standing| {
-            other.entrant.seeks_nash == own.entrant.seeks_nash && other.score() < own.score()
-        };
-        all[place].rank = 1 + all.iter().filter(is_ahead).count();
-    }
-    all
-}
-
-impl<'a> Standing<'a> {
-    fn new(entrant: &'a Entrant, index: usize, contests: &[Contest], seeds: usize) -> Self {
+    let field = Field { contests, seeds };
+    let mut all = Vec::new();
+    for (index, entrant) in entrants.iter().enumerate() {
         let scores = contests.iter().map(|contest| &contest.scores[index]);
         let ran: Vec<_> = scores.filter_map(|score| score.runs()).collect();
         let successes: usize = ran.iter().map(|runs| runs.successes()).sum();
-        let over_seeds = |cost: Cost| -> Sample {
-            (0..seeds)
-                .filter_map(|row| mean_ratio(contests, index, cost, row))
-                .collect()
-        };
-        Self {
+        let betters = (0..entrants.len()).filter(|&other| field.beats(other, index));
+        all.push(Standing {
             entrant,
             index,
-            rank: 0,
+            rank: (!ran.is_empty()).then(|| 1 + betters.count()),
             scenarios: ran.len(),
             other_scenarios: contests.len() - ran.len(),
             success_rate: successes as f64 / (ran.len() * seeds) as f64,
-            ratios: COSTS.map(over_seeds),
-        }
+            ratios: COSTS.map(|cost| field.over_baseline(index, cost)),
+        });
     }
-
-    /// Less is better. A method that applies nowhere comes last.
-    fn score(&self) -> f64 {
-        self.ratios[0].median().min(f64::INFINITY)
-    }
+    all.sort_by(|a, b| a.ratios[0].median().total_cmp(&b.ratios[0].median()));
+    all.sort_by_key(|own| (own.entrant.seeks_nash, own.rank.unwrap_or(usize::MAX)));
+    all
 }
 
-/// The geometric mean of an entrant's ratios on one seed. The seeds are independent and the scenarios
-/// are not drawn at random, so it is the seeds that give an interval.
-fn mean_ratio(contests: &[Contest], entrant: usize, cost: Cost, row: usize) -> Option<f64> {
-    let ratios = contests
-        .iter()
-        .filter_map(|own| own.over_baseline(entrant, cost, row));
-    let logarithms: Vec<f64> = ratios.map(libm::log).collect();
-    let mean = logarithms.iter().sum::<f64>() / logarithms.len() as f64;
-    (!logarithms.is_empty()).then(|| libm::exp(mean))
+struct Field<'a> {
+    contests: &'a [Contest<'a>],
+    seeds: usize,
+}
+
+impl Field<'_> {
+    fn over_baseline(&self, entrant: usize, cost: Cost) -> Sample {
+        self.means(|contest, row| contest.over_baseline(entrant, cost, row))
+    }
+
+    /// Only the scenarios to which both apply count, so that the two meet on the same ground.
+    fn beats(&self, one: usize, other: usize) -> bool {
+        let ratios = self.means(|contest, row| {
+            let rounds = |entrant| contest.over_baseline(entrant, COSTS[0], row);
+            Some(rounds(one)? / rounds(other)?)
+        });
+        ratios.median() < CLEARLY_FEWER
+    }
+
+    /// For each seed, the geometric mean of a `ratio` over the contests that have one. The seeds are
+    /// independent and the scenarios are not drawn at random, so it is the seeds that give an interval.
+    fn means(&self, ratio: impl Fn(&Contest, usize) -> Option<f64>) -> Sample {
+        let mean_of_seed = |row: usize| {
+            let ratios = self.contests.iter().filter_map(|own| ratio(own, row));
+            let logarithms: Vec<f64> = ratios.map(libm::log).collect();
+            let mean = logarithms.iter().sum::<f64>() / logarithms.len() as f64;
+            (!logarithms.is_empty()).then(|| libm::exp(mean))
+        };
+        (0..self.seeds).filter_map(mean_of_seed).collect()
+    }
 }

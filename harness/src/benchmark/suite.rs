@@ -35,8 +35,8 @@ pub(super) const NETWORKS: [EmbeddedSpec; 4] = [
 /// The scenarios of the quick suite. Every problem and every network is among them.
 const QUICK_SCENARIOS: [(&str, &str); 8] = [
     ("placement", "one-way"),
-    ("placement", "faulty"),
     ("cournot", "good"),
+    ("cournot", "faulty"),
     ("quadratic", "good"),
     ("charging", "poor"),
     ("game", "poor"),

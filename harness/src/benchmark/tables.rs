@@ -79,7 +79,9 @@ pub(super) fn leaderboard(standings: &[Standing], suite: Suite) -> Sheet {
         let mut row = vec![
             Cell::text(&standing.entrant.label),
             Cell::text(goal(standing.entrant)),
-            Cell::Count(standing.rank as u64),
+            standing
+                .rank
+                .map_or(Cell::Real(f64::NAN), |rank| Cell::Count(rank as u64)),
             Cell::Count(standing.scenarios as u64),
             Cell::Count(standing.other_scenarios as u64),
             rounded(standing.success_rate),
@@ -129,7 +131,7 @@ pub(super) fn standing_titles() -> Vec<&'static str> {
 pub(super) fn readable_standing(standing: &Standing) -> Vec<String> {
     let mut row = vec![
         goal(standing.entrant).to_owned(),
-        standing.rank.to_string(),
+        standing.rank.map_or(String::new(), |rank| rank.to_string()),
         standing.entrant.label.clone(),
         format!(
             "{} of {}",

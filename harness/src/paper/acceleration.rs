@@ -46,7 +46,7 @@ pub(super) const SEEN_TITLES: [&str; 7] = [
     "its exact rate",
     DOUBLE_MOMENTUM,
     "its exact rate",
-    "gain",
+    "speed-up",
 ];
 
 pub(super) const UNSEEN_TITLES: [&str; 6] = [
@@ -55,7 +55,7 @@ pub(super) const UNSEEN_TITLES: [&str; 6] = [
     "converged",
     DOUBLE_MOMENTUM,
     "converged",
-    "gain",
+    "speed-up",
 ];
 
 /// Each iteration of either method is one round.

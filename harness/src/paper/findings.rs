@@ -35,8 +35,8 @@ pub(super) fn findings(claims: &[Claim], by_spec: &RunsBySpec) -> Result<Vec<Str
         ),
         momentum(by_spec)?,
         format!(
-            "Robustness to delay is {}, and robustness to noise is {}. The paper gives no model of either fault, \
-             so Fig. 9 shows two.",
+            "Robustness to delay is {}, and robustness to noise is {}. The paper gives no \
+             model of either fault, so Fig. 9 shows two.",
             verdict("fig9-delay")?,
             verdict("fig9-noise")?
         ),
@@ -87,7 +87,7 @@ fn momentum(by_spec: &RunsBySpec) -> Result<String> {
 fn double_momentum(runs: &Runs) -> String {
     let [ring, path, star] = GRAPHS.map(|graph| significant(gain(runs, &[], graph), 2));
     format!(
-        "Beyond the paper, momentum in the trackers too divides DAGT-HB's rounds by {ring} on the \
+        "Beyond the paper, our method double-momentum divides DAGT-HB's rounds by {ring} on the \
          ring, {path} on the path and {star} on the star, on seeds that the tuning never saw. That \
          is measured, and not proved."
     )

@@ -115,7 +115,8 @@ impl fmt::Display for Tries {
             f,
             "At the paper's parameters DAGT, DAGT-HB and DAGT-NES take {} iterations on our random \
              graphs, and {} on the complete graph. With each tuned they take {} on the first, and \
-             {} on the second. So both save {}% at first, and {}% at best.",
+             {} on the second. So both save {}% in the first of these settings, and {}% in the best \
+             of the others.",
             self.stated,
             self.stated_on_complete,
             self.tuned,

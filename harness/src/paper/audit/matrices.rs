@@ -82,7 +82,8 @@ fn matrix_p(trials: &[Trial]) -> Claim {
         id: "matrix-p",
         place: "Theorem 1, matrix P",
         claim: "Row 4 of P follows from Lemma 10.",
-        remark: "It is printed with L₁L₃ in columns 1 and 3, where the paper's own bound M₄ has L₁L₂.",
+        remark: "It is printed with L₁L₃ in columns 1 and 3, where the paper's own \
+                 bound M₄ has L₁L₂.",
         measured: format!(
             "The printed entries match Lemma 10 for {as_printed} random constants, and with L₁L₂ \
              for {corrected}."
