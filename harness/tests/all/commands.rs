@@ -94,6 +94,7 @@ fn every_help_text_has_an_example_and_no_colour_in_a_pipe() {
     for command in [
         "",
         "reproduce",
+        "benchmark",
         "init",
         "list",
         "run",

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod bad_input;
+mod benchmark;
 mod cases;
 #[cfg(feature = "mpi")]
 mod cluster;
@@ -14,6 +15,7 @@ mod field_input;
 mod golden;
 #[cfg(feature = "hdf5-conformance")]
 mod hdf5_library;
+mod held_out;
 mod in_memory;
 mod library;
 mod other_builds;
