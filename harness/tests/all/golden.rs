@@ -2,6 +2,7 @@
 
 use dagt_algos::internal::CATALOGUE;
 
+use crate::benchmark::benchmarked;
 use crate::support::*;
 
 fn snapshot(name: &str, table: &str) {
@@ -102,6 +103,39 @@ fn every_method_of_the_catalogue_reaches_its_solution() {
 }
 
 #[test]
+fn the_quick_benchmark() {
+    let dir = benchmarked();
+    // The last column names a file after the build, and so changes with any edit.
+    let scenarios = dir.text("benchmark/scenarios.csv");
+    let without_file = |line: &str| format!("{}\n", line.rsplit_once(',').unwrap().0);
+    let scenarios: String = scenarios.lines().map(without_file).collect();
+    let leaderboard = dir.text("benchmark/leaderboard.csv");
+    snapshot("benchmark", &format!("{leaderboard}\n{scenarios}"));
+}
+
+/// They are those over DAGT-HB, in the Cournot market.
+fn check_the_gains_of_double_momentum(dir: &Workdir, results: &str) {
+    let results = dagt::Results::open(dir.path(results)).unwrap();
+    let [problems, graphs, methods, statuses] =
+        ["problem", "topology", "method", "status"].map(|name| results.texts(name).unwrap());
+    let rounds = results.numbers("rounds").unwrap();
+    for (graph, gain) in [("ring", 20.0), ("path", 40.0), ("star", 10.0)] {
+        let total = |method: &str| -> f64 {
+            let is_wanted =
+                |&k: &usize| [&problems[k], &graphs[k], &methods[k]] == ["cournot", graph, method];
+            let rows = (0..results.len()).filter(is_wanted);
+            rows.inspect(|&k| assert_eq!(statuses[k], "converged"))
+                .map(|k| rounds[k])
+                .sum()
+        };
+        assert!(
+            total("dagt-hb") > gain * total("double-momentum"),
+            "{graph}"
+        );
+    }
+}
+
+#[test]
 fn the_figures_and_the_verdicts() {
     let dir = Workdir::new();
     dir.dagt("reproduce -o a").ok();
@@ -118,11 +152,19 @@ fn the_figures_and_the_verdicts() {
                 && dir.read(&format!("a/{name}.pdf")).starts_with(b"%PDF")
         );
     }
+    check_the_gains_of_double_momentum(&dir, "a/acceleration.h5");
+    check_the_gains_of_double_momentum(&dir, "a/acceleration-unseen.h5");
+    let shown = std::fs::read_to_string(workspace("docs/acceleration-unseen.svg")).unwrap();
+    assert!(page.contains(&shown), "the README's figure is out of date");
+
     let claim = |claim: &serde_json::Value| {
         let id = claim["id"].as_str().unwrap();
         let verdict = claim["verdict"].as_str().unwrap();
         let measured = claim["measured"].as_str().unwrap();
-        format!("{id:24}{verdict}\n    {measured}\n")
+        let kind = claim["kind"].as_str();
+        assert_eq!(kind.is_some(), verdict == "not reproduced");
+        let kind = kind.map_or(String::new(), |kind| format!(": {kind}"));
+        format!("{id:24}{verdict}{kind}\n    {measured}\n")
     };
     snapshot(
         "claims",
@@ -144,7 +186,7 @@ fn the_figures_and_the_verdicts() {
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let is_used = |name: &str| {
-        ["grid", "catalogue", "claims"].contains(&name)
+        ["grid", "catalogue", "claims", "benchmark"].contains(&name)
             || dir.path(&format!("a/{name}.h5")).exists()
     };
     let orphans: Vec<_> = snapshots
