@@ -1,3 +1,4 @@
+use crate::benchmark::benchmarked;
 use crate::support::*;
 
 fn pages() -> Vec<String> {
@@ -48,20 +49,30 @@ fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
     assert!(specs >= 5);
 }
 
+/// A line that ends in `...` need only begin as the output does, since times differ.
 #[test]
-fn the_page_on_equations_leads_from_an_idea_to_its_figure() {
-    let page = std::fs::read_to_string(workspace("docs/equations.md")).unwrap();
-    let dir = Workdir::new();
+fn the_tutorial_shows_what_its_commands_print() {
+    let page = std::fs::read_to_string(workspace("docs/tutorial.md")).unwrap();
+    let dir = benchmarked();
     for (name, spec) in blocks(&page, "toml ") {
         dir.write(name, spec);
     }
-    for (_, commands) in blocks(&page, "sh") {
-        for command in commands.lines() {
-            dir.dagt(command.strip_prefix("dagt ").unwrap()).ok();
+    let sessions = blocks(&page, "console");
+    assert!(sessions.len() >= 4);
+    for (_, session) in sessions {
+        let (command, shown) = session.split_once('\n').unwrap();
+        let output = dir.dagt(command.strip_prefix("$ dagt ").unwrap()).ok();
+        let printed = output.err + &output.out;
+        let mut lines = printed.lines();
+        for wanted in shown.lines() {
+            let matches = |line: &str| match wanted.strip_suffix("...") {
+                Some(beginning) => line.starts_with(beginning.trim_end()),
+                None => line == wanted,
+            };
+            assert!(lines.any(matches), "{command} lacks: {wanted}\n{printed}");
         }
     }
     let figure = dir.text("idea-report/convergence-error.svg");
-    assert!(figure.contains("scaled") && figure.contains("dagt-hb"));
     let shown = std::fs::read_to_string(workspace("docs/idea.svg")).unwrap();
     assert!(figure == shown, "docs/idea.svg is out of date");
 }
