@@ -26,7 +26,7 @@ def test_it_returns_the_leaderboard_of_the_command(command):
     assert len(dagt.benchmark("mine.toml", output="out", quick=True)) == 15
 
     assert "(0 runs computed" in command("benchmark", "--quick", "-o", "out")
-    written = pd.read_csv("out/leaderboard.csv", float_precision="round_trip")
+    written = pd.read_csv("out/leaderboard.csv")
     pd.testing.assert_frame_equal(dagt.benchmark(output="out", quick=True), written, check_dtype=False)
 
 
