@@ -115,6 +115,16 @@ pub(crate) fn spreadsheet(text: &str) -> String {
     }
 }
 
+/// Some records of equal length, as the lines of a CSV file.
+pub(crate) fn csv_lines(records: impl Iterator<Item = impl Iterator<Item = String>>) -> Vec<u8> {
+    const INFALLIBLE: &str = "the records are equally long, and go to memory";
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for record in records {
+        writer.write_record(record).expect(INFALLIBLE);
+    }
+    writer.into_inner().expect(INFALLIBLE)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,18 +1,14 @@
 //! Tables as CSV and LaTeX, and their cells in words.
 
+use std::iter::once;
+
 use crate::store::Cell;
-use crate::text::{latex, significant, spreadsheet};
+use crate::text::{csv_lines, latex, significant, spreadsheet};
 
 pub(crate) fn csv_file(titles: &[impl AsRef<str>], rows: &[Vec<Cell>]) -> Vec<u8> {
-    let write = || -> csv::Result<Vec<u8>> {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(titles.iter().map(|title| spreadsheet(title.as_ref())))?;
-        for row in rows {
-            writer.write_record(row.iter().map(Cell::for_spreadsheet))?;
-        }
-        Ok(writer.into_inner().map_err(|error| error.into_error())?)
-    };
-    write().expect("every row has a cell for each title, and memory takes any bytes")
+    let header = titles.iter().map(|title| spreadsheet(title.as_ref()));
+    let records = rows.iter().map(|row| row.iter().map(Cell::for_spreadsheet));
+    [csv_lines(once(header)), csv_lines(records)].concat()
 }
 
 /// The first `text_columns` are set to the left, and the others to the right.
