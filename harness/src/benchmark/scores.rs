@@ -104,7 +104,7 @@ impl Runs {
     /// Infinite for a run that did not converge. One that spends nothing counts as spending one, so
     /// that ratios exist.
     fn spent(&self, cost: Cost, row: usize) -> f64 {
-        self.table.cost(cost.column, row).max(1.0)
+        self.table.costs(cost.column)(row).max(1.0)
     }
 
     /// What a run would have spent by the iteration limit.

@@ -51,7 +51,7 @@ impl Runs {
 
     /// The iterations that one run took to converge: infinite if it did not.
     pub(super) fn iterations_of(&self, row: usize) -> f64 {
-        self.table.cost(ITERATIONS, row)
+        self.table.costs(ITERATIONS)(row)
     }
 
     /// The first of `rows` that converged in the fewest iterations.

@@ -1,6 +1,5 @@
 //! Medians and their intervals. A run that did not converge counts as infinitely long.
 
-use crate::Status;
 use crate::plot::{Band, Interval};
 use crate::store::Table;
 
@@ -114,17 +113,7 @@ fn binomial_tail(n: usize, p: f64, least: usize) -> f64 {
 
 /// A cost of some runs, which is infinite for those that did not converge.
 pub(crate) fn costs(table: &Table, rows: &[usize], column: &str) -> Sample {
-    let converged = table.has_status(Status::Converged);
-    let cost = table.numbers(column);
-    rows.iter()
-        .map(|&row| {
-            if converged(row) {
-                cost(row)
-            } else {
-                f64::INFINITY
-            }
-        })
-        .collect()
+    rows.iter().copied().map(table.costs(column)).collect()
 }
 
 #[cfg(test)]

@@ -133,12 +133,16 @@ impl Table {
         (0..self.len).filter(move |&row| has_status(row))
     }
 
-    /// What a run spent to converge, by one of its columns: infinite if it did not.
-    pub(crate) fn cost(&self, name: &str, row: usize) -> f64 {
-        if self.has_status(Status::Converged)(row) {
-            self.number(name, row)
-        } else {
-            f64::INFINITY
+    /// A function from a row to what it spent to converge, by one column: infinite if it did not.
+    pub(crate) fn costs(&self, name: &str) -> impl Fn(usize) -> f64 + use<'_> {
+        let converged = self.has_status(Status::Converged);
+        let number = self.numbers(name);
+        move |row| {
+            if converged(row) {
+                number(row)
+            } else {
+                f64::INFINITY
+            }
         }
     }
 
