@@ -79,10 +79,9 @@ fn store(entry: &Entry, request: &Request, token: &CancelToken) -> Result<()> {
     let experiment = Experiment::from_text(&entry.spec)
         .registry(request.registry.clone())
         .afresh()
+        .builder(entry.builder.for_the_same_problems())
         .cancel_token(token);
-    let builder = entry.builder.for_the_same_problems();
-    let prepared = experiment.prepare_with(builder, |_| Ok(()))?;
-    let finished = prepared.run(&thread_pool(1)?, None)?;
+    let finished = experiment.prepare()?.run(&thread_pool(1)?, None)?;
     // `is_stored` has made sure that whatever is in the way may be replaced.
     finished.results.save(&path, true)
 }

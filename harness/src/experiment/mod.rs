@@ -48,7 +48,7 @@ pub struct Experiment<'a> {
     in_memory: Vec<Value>,
     registry: Option<Arc<Registry>>,
     threads: usize,
-    simd: Option<Simd>,
+    builder: Builder,
     target: Target,
     monitor: Monitor<'a>,
 }
@@ -67,7 +67,7 @@ impl<'a> Experiment<'a> {
             in_memory: Vec::new(),
             registry: None,
             threads: 0,
-            simd: None,
+            builder: Builder::new(None),
             target: Target {
                 path: None,
                 replace: Replace::IfCovered,
@@ -215,8 +215,13 @@ impl<'a> Experiment<'a> {
     }
 
     /// Pins the instruction set, or with `None` leaves it to be chosen.
-    pub(crate) fn simd(mut self, simd: Option<Simd>) -> Self {
-        self.simd = simd;
+    pub(crate) fn simd(self, simd: Option<Simd>) -> Self {
+        self.builder(Builder::new(simd))
+    }
+
+    /// Gives a builder that may hold the spec's problems already.
+    pub(crate) fn builder(mut self, builder: Builder) -> Self {
+        self.builder = builder;
         self
     }
 
@@ -227,19 +232,9 @@ impl<'a> Experiment<'a> {
 
     /// The same, if the spec passes `check` before anything is built from it.
     pub(crate) fn prepare_if(self, check: fn(&Spec) -> Result<()>) -> Result<Prepared<'a>> {
-        let builder = Builder::new(self.simd);
-        self.prepare_with(builder, check)
-    }
-
-    /// The same, with a builder of the caller's.
-    pub(crate) fn prepare_with(
-        self,
-        builder: Builder,
-        check: fn(&Spec) -> Result<()>,
-    ) -> Result<Prepared<'a>> {
         let (spec, paths) = self.read()?;
         check(&spec)?;
-        Prepared::new(spec, builder, paths, self.target, self.monitor)
+        Prepared::new(spec, self.builder, paths, self.target, self.monitor)
     }
 
     /// The spec, and the files that were read for it.
