@@ -8,12 +8,13 @@ use super::entrants::Entrant;
 use super::request::Request;
 use super::suite::Scenario;
 use crate::plan::{Builder, Group};
+use crate::settings::method::{PLAIN, PUSH_SUM};
 use crate::spec::Spec;
 use crate::store::{Numerics, Shard};
 use crate::{Error, Registry, Result};
 
 /// A method that leaves its tracker open gets the first of these that fits it best.
-const TRACKERS: [&str; 3] = ["plain", "push-sum", "row-stochastic"];
+const TRACKERS: [&str; 3] = [PLAIN, PUSH_SUM, "row-stochastic"];
 
 /// The directory that holds the results of every entry.
 pub(super) const RUNS: &str = "runs";
@@ -135,7 +136,8 @@ fn admit(
         Ok(setup) => setup,
         Err(error) => return Ok(Err(Exclusion::Refused(error))),
     };
-    let fit = match (setup.bias_of_tracker(), setup.bias()) {
+    let doubt = setup.bias().map(|bias| bias.fault);
+    let fit = match (setup.bias_of_tracker(), &doubt) {
         (Some(_), _) => Fit::BiasedByItsTracker,
         (None, Some(_)) => Fit::BiasedByItsOwnMixing,
         (None, None) => Fit::Sound,
@@ -149,7 +151,7 @@ fn admit(
         spec: resolved,
         max_iterations: setup.stop.max_iterations,
         builder: Arc::clone(builder),
-        doubt: setup.bias().map(|bias| bias.fault),
+        doubt,
         fit,
     }))
 }

@@ -2,7 +2,7 @@
 
 use dagt_algos::internal::Budget;
 
-use super::block::read_single;
+use super::block::{distinct_names, read_single};
 use super::tree::Node;
 use super::values::read_axis;
 use crate::settings::run::{TUNING, TuningSettings, tuning_keys, tuning_seed_key};
@@ -24,8 +24,7 @@ impl HeldOut {
         let Some(node) = root.get(TUNING) else {
             return Ok(None);
         };
-        let names: Vec<&str> = tuning_keys().iter().map(|key| key.name).collect();
-        node.check_keys(TUNING, &names)?;
+        node.check_keys(TUNING, &distinct_names(&tuning_keys()))?;
         let wrong = |cause: &str, line: usize| {
             Error::new(format!("`tuning.seed` {cause}"))
                 .remedy("give a few seeds to tune on, such as seed = [101, 102, 103]")
