@@ -12,6 +12,7 @@ use super::runs::{Conditions, Runs, RunsBySpec};
 use crate::plan::{Builder, Group};
 use crate::plot::{Axis, Figure, Series};
 use crate::report::{cost_text, percentage};
+use crate::spec::Spec;
 use crate::store::column::{METHOD, PROBLEM, TOPOLOGY};
 use crate::stored::spec_of;
 use crate::text::significant;
@@ -69,9 +70,11 @@ pub(super) fn gain(runs: &Runs, problem: Conditions, graph: &str) -> f64 {
 
 /// The rows of a table, with both methods tuned on the seed that they run on.
 pub(super) fn on_own_seed(runs: &Runs) -> Result<Vec<Vec<String>>> {
+    let spec = spec_of(&runs.results, &Arc::default())?;
+    let builder = Builder::new(None);
     let rows = runs.table.rows().into_par_iter();
     let rates: Vec<f64> = rows
-        .map(|row| exact_rate(runs, row))
+        .map(|row| exact_rate(runs, row, &spec, &builder))
         .collect::<Result<_>>()?;
     let mut table = Vec::new();
     for (name, problem) in PROBLEMS {
@@ -90,13 +93,11 @@ pub(super) fn on_own_seed(runs: &Runs) -> Result<Vec<Vec<String>>> {
     Ok(table)
 }
 
-fn exact_rate(runs: &Runs, row: usize) -> Result<f64> {
-    let spec = spec_of(&runs.results, &Arc::default())?;
+fn exact_rate(runs: &Runs, row: usize, spec: &Spec, builder: &Builder) -> Result<f64> {
     let run = row as u64;
     let (_, stored) = runs.results.rows(run..run + 1)?.remove(0);
-    let group = Group::of(&spec, run);
-    let setup =
-        Builder::new(None).setup_as_run(&group, stored.gossip as usize, &stored.parameters)?;
+    let group = Group::of(spec, run);
+    let setup = builder.setup_as_run(&group, stored.gossip as usize, &stored.parameters)?;
     let solver = Solver::new(setup)?;
     let iteration = Iteration::new(&solver).map_err(Error::new)?;
     let rate = iteration.rate_or_why_not(Tuning::new(stored.step, stored.momentum));
