@@ -152,16 +152,12 @@ fn step_allowed_by_r44(comparison: &Comparison) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::super::claim::assert_none_holds;
-    use super::super::trial::spoilt_trials;
+    use super::super::trial::assert_needs_evidence;
     use super::*;
 
     #[test]
     fn no_rule_passes_without_evidence_or_on_nan() {
-        assert_none_holds(&judge(&[], &[]));
-        let of_p = spoilt_trials(PaperRule::HeavyBall);
-        let of_q = spoilt_trials(PaperRule::Nesterov);
-        assert_none_holds(&judge(&of_p[7..8], &of_q[7..8]));
-        assert_none_holds(&judge(&of_p, &of_q));
+        assert_needs_evidence(judge);
     }
 
     #[test]

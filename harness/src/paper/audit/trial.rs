@@ -68,10 +68,17 @@ pub(super) fn agree(a: f64, b: f64) -> bool {
     (a - b).is_finite() && (a - b).abs() <= ROUNDING * a.abs().max(b.abs())
 }
 
-/// The usual trials, with one whose `L₂` is not a number.
+/// Gives `judge` no trials, and then ones whose `L₂` is not a number, alone and among the usual.
 #[cfg(test)]
-pub(super) fn spoilt_trials(rule: PaperRule) -> Vec<Trial> {
-    let mut spoilt = trials(rule);
-    spoilt[7].comparison.constants.l2 = f64::NAN;
-    spoilt
+pub(super) fn assert_needs_evidence(judge: fn(&[Trial], &[Trial]) -> Vec<super::claim::Claim>) {
+    use super::claim::assert_none_holds;
+
+    let [of_p, of_q] = [PaperRule::HeavyBall, PaperRule::Nesterov].map(|rule| {
+        let mut spoilt = trials(rule);
+        spoilt[7].comparison.constants.l2 = f64::NAN;
+        spoilt
+    });
+    assert_none_holds(&judge(&[], &[]));
+    assert_none_holds(&judge(&of_p[7..8], &of_q[7..8]));
+    assert_none_holds(&judge(&of_p, &of_q));
 }
