@@ -163,7 +163,7 @@ impl<'a> Iteration<'a> {
             self.drop_what_never_reaches_x(&mut columns);
         }
         let mut eigenvalues = eigenvalues(self.size, |i, j| columns[j][i])
-            .ok_or("the step is too large to compute with, or a slope is not finite")?;
+            .ok_or("no eigenvalues were found: the step may be too large, or a slope not finite")?;
 
         let from_one = |z: &c64| (z.re - 1.0).hypot(z.im);
         eigenvalues.sort_by(|a, b| from_one(a).total_cmp(&from_one(b)));

@@ -219,3 +219,26 @@ fn the_exact_rate_is_the_measured_slope() {
         "{misses:?}"
     );
 }
+
+/// With this much momentum, every eigenvalue of the heavy ball has the modulus √β. Rounding decides
+/// whether a solver that sorts them ever ends, so it takes many matrices to catch one on any CPU.
+#[test]
+fn the_radius_is_found_when_all_eigenvalues_have_one_modulus() {
+    let agents = 84;
+    for percent in 30..100 {
+        let momentum = f64::from(percent) / 100.0;
+        let on_a_ring = |i: usize, j: usize| match i.abs_diff(j) {
+            0 => 1.0 + momentum - 0.75,
+            gap if gap == 1 || gap == agents - 1 => 0.25,
+            _ => 0.0,
+        };
+        let entry = |i: usize, j: usize| match (i < agents, j < agents) {
+            (true, true) => on_a_ring(i, j),
+            (true, false) if j == i + agents => -momentum,
+            (false, true) if i == j + agents => 1.0,
+            _ => 0.0,
+        };
+        let radius = eigenvalue_radius(2 * agents, entry).unwrap();
+        assert!((radius - momentum.sqrt()).abs() < 1e-12, "{momentum}");
+    }
+}
