@@ -60,5 +60,7 @@ pub mod internal {
     pub use crate::split::{Peers, Traffic, check_split, solve_split};
     pub use crate::surge::Surge;
     pub use crate::trend::Trend;
-    pub use crate::tune::{Budget, Choice, Effort, Free, Wanted, tune, tune_together, tune_with};
+    pub use crate::tune::{
+        Budget, Choice, Effort, Free, Wanted, geometric_mean, tune, tune_together, tune_with,
+    };
 }

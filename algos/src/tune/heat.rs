@@ -3,7 +3,7 @@
 //! A *heat* is the runs on one solver, at one multiple of the step. A search for one seed has a single
 //! heat.
 
-use super::score::{Trial, lasting_error, price_of};
+use super::score::{Trial, geometric_mean, lasting_error, price_of};
 use super::space::{Candidate, Space};
 use crate::kernel::{Job, Queue};
 use crate::{Outcome, Solver, Status, Tuning};
@@ -67,7 +67,7 @@ impl Member {
         }
         self.lengths.push(length);
         self.length = if self.lengths.len() > 1 && self.has_converged() {
-            geometric_mean(&self.lengths)
+            mean_length(&self.lengths)
         } else {
             self.longest()
         };
@@ -76,7 +76,7 @@ impl Member {
     /// Whether its heats so far leave it next to no chance against `parent`.
     fn is_behind(&self, parent: &Self) -> bool {
         if self.has_converged() && parent.has_converged() {
-            let of_parent = geometric_mean(&parent.lengths[..self.lengths.len()]);
+            let of_parent = mean_length(&parent.lengths[..self.lengths.len()]);
             self.length > FAR_BEHIND * of_parent
         } else {
             self.length > parent.length
@@ -85,9 +85,8 @@ impl Member {
 }
 
 /// A run that starts within the tolerance counts as 1, or it would make the whole mean 0.
-fn geometric_mean(lengths: &[f64]) -> f64 {
-    let logarithms = lengths.iter().map(|&length| libm::log(length.max(1.0)));
-    libm::exp(logarithms.sum::<f64>() / lengths.len() as f64)
+fn mean_length(lengths: &[f64]) -> f64 {
+    geometric_mean(lengths.iter().map(|length| length.max(1.0)))
 }
 
 /// What some members must do.

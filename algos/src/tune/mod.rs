@@ -26,4 +26,5 @@ mod space;
 
 pub use choose::{tune, tune_together, tune_with};
 pub use effort::{Budget, Effort};
+pub use score::geometric_mean;
 pub use space::{Choice, Free, Wanted};

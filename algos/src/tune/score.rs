@@ -117,3 +117,9 @@ impl Trial {
         !self.score.failed && self.order(other).is_lt()
     }
 }
+
+/// The mean by which the tuning and the benchmark both judge several runs. It is NaN if there are none.
+pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    libm::exp(values.map(libm::log).sum::<f64>() / count)
+}

@@ -1,5 +1,7 @@
 //! Each method's standing over all the scenarios to which it applies.
 
+use dagt_algos::internal::geometric_mean;
+
 use super::entrants::Entrant;
 use super::scores::{COSTS, Contest, Cost};
 use crate::report::Sample;
@@ -74,9 +76,8 @@ impl Field<'_> {
     fn means(&self, ratio: impl Fn(&Contest, usize) -> Option<f64>) -> Sample {
         let mean_of_seed = |row: usize| {
             let ratios = self.contests.iter().filter_map(|own| ratio(own, row));
-            let logarithms: Vec<f64> = ratios.map(libm::log).collect();
-            let mean = logarithms.iter().sum::<f64>() / logarithms.len() as f64;
-            (!logarithms.is_empty()).then(|| libm::exp(mean))
+            let ratios: Vec<f64> = ratios.collect();
+            (!ratios.is_empty()).then(|| geometric_mean(ratios.into_iter()))
         };
         (0..self.seeds).filter_map(mean_of_seed).collect()
     }
