@@ -15,7 +15,7 @@ pub struct Tuning<L = f64> {
 
 impl<L> Tuning<L> {
     /// A step size and a momentum.
-    pub fn new(step: L, momentum: L) -> Self {
+    pub const fn new(step: L, momentum: L) -> Self {
         Self { step, momentum }
     }
 }

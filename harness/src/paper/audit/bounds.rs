@@ -10,8 +10,8 @@ use crate::{Curvature, Method, Result, Setup, Solver, Status, Tuning};
 /// A step and a momentum for each of the two methods.
 #[derive(Clone, Copy)]
 struct Parameters {
-    heavy_ball: (f64, f64),
-    nesterov: (f64, f64),
+    heavy_ball: Tuning,
+    nesterov: Tuning,
 }
 
 struct Simulation {
@@ -31,12 +31,12 @@ const SIMULATIONS: [Simulation; 2] = [
                 That covers α = 0.005, β = 0.009 and γ = 0.008.",
         setup_of: placement,
         bounds: Parameters {
-            heavy_ball: (0.00639, 0.00943),
-            nesterov: (0.00572, 0.00817),
+            heavy_ball: Tuning::new(0.00639, 0.00943),
+            nesterov: Tuning::new(0.00572, 0.00817),
         },
         chosen: Parameters {
-            heavy_ball: (0.005, 0.009),
-            nesterov: (0.005, 0.008),
+            heavy_ball: Tuning::new(0.005, 0.009),
+            nesterov: Tuning::new(0.005, 0.008),
         },
     },
     Simulation {
@@ -46,12 +46,12 @@ const SIMULATIONS: [Simulation; 2] = [
                 That covers α = 0.003, β = 0.006 and γ = 0.005.",
         setup_of: cournot,
         bounds: Parameters {
-            heavy_ball: (0.00347, 0.00643),
-            nesterov: (0.00312, 0.00528),
+            heavy_ball: Tuning::new(0.00347, 0.00643),
+            nesterov: Tuning::new(0.00312, 0.00528),
         },
         chosen: Parameters {
-            heavy_ball: (0.003, 0.006),
-            nesterov: (0.003, 0.005),
+            heavy_ball: Tuning::new(0.003, 0.006),
+            nesterov: Tuning::new(0.003, 0.005),
         },
     },
 ];
@@ -74,9 +74,9 @@ struct Instance {
 
 impl Instance {
     fn of(simulation: &Simulation, seed: u64) -> Result<Self> {
-        let converges = |method: Method, (step, momentum): (f64, f64)| -> Result<bool> {
+        let converges = |method: Method, tuning: Tuning| -> Result<bool> {
             let solver = Solver::new((simulation.setup_of)(seed, &method)?)?;
-            Ok(solver.solve(Tuning::new(step, momentum)).status == Status::Converged)
+            Ok(solver.solve(tuning).status == Status::Converged)
         };
         let setup = (simulation.setup_of)(seed, &Method::dagt())?;
         Ok(Self {
@@ -89,17 +89,17 @@ impl Instance {
 
     /// Whether both theorems certify their method's `parameters`, on a graph with this `ρ`.
     fn certifies(self, parameters: Parameters, scale: ScaleOfPhi, rho: f64) -> bool {
-        let holds = |rule: PaperRule, (step, momentum): (f64, f64)| {
+        let holds = |rule: PaperRule, tuning: Tuning| {
             let theorem = Theorem {
                 rule,
                 curvature: self.curvature,
                 rho,
             };
             match scale {
-                ScaleOfPhi::Ours => theorem.at_scale(1.0).certifies(Tuning::new(step, momentum)),
+                ScaleOfPhi::Ours => theorem.at_scale(1.0).certifies(tuning),
                 ScaleOfPhi::Best => {
-                    let (largest_step, _) = theorem.largest_step(momentum);
-                    largest_step >= step
+                    let (largest_step, _) = theorem.largest_step(tuning.momentum);
+                    largest_step >= tuning.step
                 }
             }
         };
