@@ -37,9 +37,6 @@ fn judge(of_p: &[Trial], of_q: &[Trial]) -> Vec<Claim> {
 
 /// Whether its eigenvalues are all within the unit circle, if they can be found.
 fn is_stable(matrix: &Matrix) -> Option<bool> {
-    if !matrix.as_flattened().iter().all(|entry| entry.is_finite()) {
-        return None;
-    }
     Some(eigenvalue_radius(4, |i, j| matrix[i][j])? < 1.0)
 }
 
