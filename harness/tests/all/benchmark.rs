@@ -289,7 +289,8 @@ fn an_interrupted_benchmark_keeps_what_it_finished() {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
-    signal("INT", child.id());
+    // Not INT, which stays ignored if the tests were started as a background job.
+    signal("TERM", child.id());
     let output = child.wait_with_output().unwrap();
     let message = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(130), "{message}");
