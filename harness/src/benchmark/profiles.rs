@@ -3,11 +3,8 @@
 use super::scores::{COSTS, Contest, Cost};
 use super::standings::Standing;
 use super::suite::NETWORKS;
-use crate::plot::{Figure, Panel, Series};
-use crate::report::{profile_panel, staircase};
-
-/// The axes end here.
-const GREATEST_RATIO: f64 = 100.0;
+use crate::plot::{Figure, Panel};
+use crate::report::{Profile, profile_panel};
 
 /// The names of the figures.
 pub(super) const NAMES: [&str; 3] = ["profiles", "profiles-by-network", "profiles-game"];
@@ -16,16 +13,11 @@ pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize
     let panel = |title: &str, cost: Cost, seeks_nash: bool, network: Option<&str>| -> Panel {
         let is_shown = |own: &&Contest| network.is_none_or(|name| own.scenario.network == name);
         let shown: Vec<&Contest> = contests.iter().filter(is_shown).collect();
-        let series = standings
+        let profiles = standings
             .iter()
             .filter(|standing| standing.entrant.seeks_nash == seeks_nash)
             .filter_map(|standing| profile(standing, &shown, cost, seeds));
-        profile_panel(
-            title,
-            "multiple of the fewest",
-            series.collect(),
-            GREATEST_RATIO,
-        )
+        profile_panel(title, "multiple of the fewest", profiles.collect())
     };
     let by_cost = |seeks_nash| {
         COSTS
@@ -63,13 +55,22 @@ pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize
 }
 
 /// There is none for a method that has no case among `contests`.
-fn profile(standing: &Standing, contests: &[&Contest], cost: Cost, seeds: usize) -> Option<Series> {
+fn profile<'a>(
+    standing: &'a Standing,
+    contests: &[&Contest],
+    cost: Cost,
+    seeds: usize,
+) -> Option<Profile<'a>> {
     let mut ratios = Vec::new();
     for contest in contests {
         ratios.extend((0..seeds).filter_map(|row| contest.over_least(standing.index, cost, row)));
     }
     let cases = ratios.len();
-    ratios.retain(|&ratio| ratio <= GREATEST_RATIO);
-    let points = staircase(ratios, cases, GREATEST_RATIO);
-    (cases > 0).then(|| Series::line(&standing.entrant.label, standing.index, points))
+    ratios.retain(|ratio| ratio.is_finite());
+    (cases > 0).then_some(Profile {
+        label: &standing.entrant.label,
+        style: standing.index,
+        ratios,
+        cases,
+    })
 }

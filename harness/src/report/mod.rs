@@ -25,7 +25,7 @@ mod tuning;
 pub(crate) use contents::write;
 pub use convergence::{Convergence, Line, Selection};
 pub(crate) use page::{Page, Section, TableStyle};
-pub(crate) use profile::{profile_panel, staircase};
+pub(crate) use profile::{Profile, profile_panel};
 pub(crate) use sheets::{cost_text, csv_file, latex_table, percentage};
 pub(crate) use solution::{Scene, outputs_panel};
 pub(crate) use statistics::{Sample, costs};

@@ -16,6 +16,16 @@ const OVERHANG: f64 = 1.15;
 /// The iterations of each method that solved one case, by the method's style.
 type Case = BTreeMap<usize, f64>;
 
+/// What one method achieved.
+pub(crate) struct Profile<'a> {
+    pub label: &'a str,
+    pub style: usize,
+    /// For each case that it solved, its cost over the least.
+    pub ratios: Vec<f64>,
+    /// How many cases it had, solved or not.
+    pub cases: usize,
+}
+
 /// The figure, if there are several methods and several cases, and any was solved.
 pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
     let cases: Vec<Case> = ranking
@@ -33,31 +43,36 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
             ratios[style].push(iterations / fewest);
         }
     }
-    let end = OVERHANG * ratios.iter().flatten().copied().reduce(f64::max)?;
-    let mut series = Vec::new();
+    if ratios.iter().all(Vec::is_empty) {
+        return None;
+    }
+    let mut profiles = Vec::new();
     for (style, ratios) in ratios.into_iter().enumerate().take(MAX_METHODS) {
-        let points = staircase(ratios, cases.len(), end);
-        series.push(Series::line(&ranking.labels[style], style, points));
+        profiles.push(Profile {
+            label: &ranking.labels[style],
+            style,
+            ratios,
+            cases: cases.len(),
+        });
     }
     let caption = format!(
         "Performance profiles over {} cases, each one seed of one scenario. A run that did not \
          converge never counts.",
         cases.len()
     );
-    Some(Figure::new(
-        "profile",
-        &caption,
-        vec![profile_panel(
-            "",
-            "iterations, as a multiple of the fewest",
-            series,
-            end,
-        )],
-    ))
+    let panel = profile_panel("", "iterations, as a multiple of the fewest", profiles);
+    Some(Figure::new("profile", &caption, vec![panel]))
 }
 
-/// A panel for staircases that run to `end`.
-pub(crate) fn profile_panel(title: &str, x_label: &str, series: Vec<Series>, end: f64) -> Panel {
+/// A staircase for each profile, on an axis that ends just after the last step of any.
+pub(crate) fn profile_panel(title: &str, x_label: &str, profiles: Vec<Profile>) -> Panel {
+    let ratios = profiles.iter().flat_map(|own| &own.ratios);
+    let end = OVERHANG * ratios.copied().fold(1.0, f64::max);
+    let line = |own: Profile| {
+        let points = staircase(own.ratios, own.cases, end);
+        Series::line(own.label, own.style, points)
+    };
+    let series = profiles.into_iter().map(line).collect();
     let x = Axis::log(x_label);
     let y = Axis::linear("share of cases solved").within(-0.02, 1.03);
     Panel::new(title, x.within(1.0 / end.powf(0.02), end), y, series)
@@ -89,7 +104,7 @@ fn cases(table: &Table, scenario: &Scenario) -> Vec<Case> {
 }
 
 /// A line from 1 to `end` that rises by one case at each of the ratios.
-pub(crate) fn staircase(mut ratios: Vec<f64>, cases: usize, end: f64) -> Vec<Point> {
+fn staircase(mut ratios: Vec<f64>, cases: usize, end: f64) -> Vec<Point> {
     ratios.sort_by(f64::total_cmp);
     let share = |solved: usize| solved as f64 / cases as f64;
     let mut points = vec![(1.0, 0.0)];
