@@ -432,6 +432,8 @@ def test_what_cannot_be_traced_says_what_to_write(cost, expected):
 def test_other_mistakes_with_functions_are_explained():
     with pytest.raises(dagt.InputError, match="`dim` makes x a vector"):
         solve(lambda x: x[1] ** 2, agents=3)
+    with pytest.raises(dagt.InputError, match=r"(?s)unknown name `i`.*give `data=dict\(a=a\)`"):
+        solve(lambda x, i: (x - [1, 2, 3][i]) ** 2, agents=3)
     with pytest.raises(dagt.InputError, match="cannot depend on u"):
         solve("x^2", agents=3, phi=lambda x, u: x + u)
     with pytest.raises(dagt.InputError, match="changes its shape"):

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import refusal
-from .advice import USE_SIMPLER
+from .advice import NAME_THE_ARGUMENTS, USE_SIMPLER
 from .symbol import Symbol, symbol, value_of
 from .text import UntraceableError
 from .value import Captured, Value
@@ -75,9 +75,11 @@ class Function:
         for name in self.names:
             shape = shapes[name]
             if isinstance(shape, str):
-                if name in self._defaults and shape.startswith("unknown name"):
+                is_unknown = shape.startswith("unknown name")
+                if is_unknown and name in self._defaults:
                     continue
-                raise refusal(f"`{self._key}` has the argument `{name}`: {shape}")
+                remedy = NAME_THE_ARGUMENTS if is_unknown else None
+                raise refusal(f"`{self._key}` has the argument `{name}`: {shape}", remedy)
             for other in symbols:
                 if other.lower() == name.lower() and name.lower() not in BUILT_IN:
                     cause = f"`{self._key}` reads `{other}` and `{name}`, which are one name to a spec"
