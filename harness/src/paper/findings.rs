@@ -76,7 +76,7 @@ fn momentum(by_spec: &RunsBySpec) -> Result<String> {
     Ok(format!(
         "In the Cournot market DAGT-HB saves {}% of DAGT's iterations at the paper's parameters. \
          With both tuned it saves up to {}%, and a quarter or more on {} of {} topologies. The \
-         paper claims a gain only where mixing is fast.",
+         paper's theory claims a gain only where mixing is fast.",
         percent(saving(by_spec.get("audit/cournot")?, "random")),
         percent(savings.clone().fold(0.0, f64::max)),
         savings.filter(|&saving| saving >= LARGE_SAVING).count(),
