@@ -14,7 +14,7 @@ cargo install --quiet --locked --git "file://$PWD" --root "$work/git" dagt
 cargo package --quiet --locked --no-verify --allow-dirty --workspace --exclude dagt-benches --exclude dagt-python
 version=$(cargo pkgid -p dagt | sed 's/.*[#@]//')
 patches=()
-for crate in dagt-equations dagt-problems dagt-algos dagt; do
+for crate in dagt-equations dagt-problems dagt-readers dagt-algos dagt-plot dagt; do
     tar -xzmf "$CARGO_TARGET_DIR/package/$crate-$version.crate" -C "$work"
     test -s "$work/$crate-$version/LICENSE-MIT"
     [ $crate = dagt ] || patches+=(--config "patch.crates-io.$crate.path='$work/$crate-$version'")

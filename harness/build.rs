@@ -18,7 +18,7 @@ const PRESENTATION: [&str; 10] = [
     "dagt/diagnosis",
     "dagt/folder",
     "dagt/paper",
-    "dagt/plot",
+    "dagt/render",
     "dagt/report",
     "dagt/stored",
 ];
@@ -33,6 +33,7 @@ fn main() -> io::Result<()> {
     let directories = [
         ("dagt", PathBuf::from("src")),
         ("algos", announced("DEP_DAGT_ALGOS_SOURCES")),
+        ("readers", announced("DEP_DAGT_READERS_SOURCES")),
         ("problems", announced("DEP_DAGT_PROBLEMS_SOURCES")),
         ("equations", announced("DEP_DAGT_EQUATIONS_SOURCES")),
     ];

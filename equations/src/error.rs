@@ -2,11 +2,7 @@
 
 use std::fmt;
 
-/// The most characters of the user's text that a message quotes, so that it fits on a line.
-const MAX_QUOTED: usize = 60;
-
-/// A misspelling has at most one slip for this many letters of the name that was meant.
-const LETTERS_PER_SLIP: usize = 3;
+use crate::text::{excerpt, nearest};
 
 /// A result whose failure is an [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
@@ -144,26 +140,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// The candidate that `name` is most likely a misspelling of.
-pub fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str> {
-    let name = excerpt(name);
-    candidates
-        .iter()
-        .map(|&candidate| (strsim::osa_distance(&name, candidate), candidate))
-        .filter(|&(distance, candidate)| distance <= candidate.len() / LETTERS_PER_SLIP)
-        .min()
-        .map(|(_, candidate)| candidate)
-}
-
-/// A piece of the user's text, short and printable enough to quote.
-pub fn excerpt(text: &str) -> String {
-    let mut characters = text
-        .chars()
-        .map(|c| if c.is_control() { '\u{fffd}' } else { c });
-    let mut short: String = characters.by_ref().take(MAX_QUOTED).collect();
-    if characters.next().is_some() {
-        short.push('…');
-    }
-    short
-}

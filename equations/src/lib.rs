@@ -18,10 +18,11 @@ mod method;
 mod native;
 mod program;
 mod syntax;
+mod text;
 mod value;
 
 pub use arrays::Array;
-pub use error::{Error, ErrorKind, Result, excerpt, nearest};
+pub use error::{Error, ErrorKind, Result};
 pub use formula::{Formula, Scope};
 pub use graph::{Binary, Column, Combination, Gradient, Graph, Id, Node, Slope, Unary};
 pub use lane::Lane;
@@ -29,4 +30,5 @@ pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
 pub use native::{Code, Widths, is_native};
 pub use program::{Instruction, Layout, Operation, Place, Program, Store, compile};
 pub use syntax::{Law, Primitive};
+pub use text::{excerpt, markup, nearest, number, printable, significant};
 pub use value::{Shape, Value};

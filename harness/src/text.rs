@@ -1,25 +1,9 @@
 //! Numbers and tables for people to read, and users' text made safe for each place that it goes.
 
-/// Numbers of this size are written out, and others with an exponent.
-const PLAIN: std::ops::Range<f64> = 1e-4..1e9;
+pub(crate) use dagt_equations::{markup, number, printable, significant};
 
 /// One very long cell must not pad every other line of its column.
 const MAX_COLUMN_WIDTH: usize = 200;
-
-/// `value` to `digits` significant digits, with no trailing zeros.
-pub(crate) fn significant(value: f64, digits: usize) -> String {
-    let rounded = format!("{value:.*e}", digits - 1);
-    number(rounded.parse().unwrap_or(value))
-}
-
-/// The shortest text that reads back as `value`.
-pub(crate) fn number(value: f64) -> String {
-    if value == 0.0 || PLAIN.contains(&value.abs()) || !value.is_finite() {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
-}
 
 /// `12,345`.
 pub(crate) fn count(value: u64) -> String {
@@ -67,24 +51,6 @@ pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
     }
     let finished = |cells: &Vec<String>| format!("{}\n", cells.join("  ").trim_end());
     lines.iter().map(finished).collect()
-}
-
-/// Without the control characters that would steer a terminal or break XML.
-pub(crate) fn printable(text: &str) -> String {
-    let unfit = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.chars()
-        .map(|c| if unfit(c) { ' ' } else { c })
-        .collect()
-}
-
-/// For HTML and SVG, in text or in a quoted attribute.
-pub(crate) fn markup(text: &str) -> String {
-    printable(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .replace('\'', "&#39;")
 }
 
 /// For LaTeX, in a table cell.

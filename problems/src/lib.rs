@@ -1,4 +1,4 @@
-//! What is solved: problems, graphs, mixing weights and the files they come from.
+//! What is solved: problems, graphs and mixing weights.
 //!
 //! N agents minimise `F(x) = Σ f_i(x_i, u(x))`, where `u(x)` is the average of `φ_i(x_i)`. A
 //! [`Problem`] supplies `f_i`, `φ_i` and their derivatives, and a [`Weights`] matrix says how the
@@ -24,8 +24,6 @@ mod objective;
 mod posed;
 mod problem;
 mod random;
-#[doc(hidden)]
-pub mod read;
 mod reference;
 mod set;
 mod solution;
@@ -60,7 +58,7 @@ pub mod internal {
     };
     pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;
-    pub use crate::network::MAX_LINKS;
+    pub use crate::network::{MAX_LINKS, MatrixEntries, MatrixEntry};
     pub use crate::objective::{Objective, mean_into};
     pub use crate::posed::PosedProblem;
     pub use crate::problem::{Block, Evaluate, Term};
@@ -69,6 +67,7 @@ pub mod internal {
     pub use crate::solution::Solution;
     pub use crate::spectrum::Extremes;
     pub use crate::symbolic::Symbolic;
-    pub use crate::table::{Field, Table};
+    pub use crate::table::{Column, Field, Origin, Table};
     pub use crate::task::{Goal, Task};
+    pub use crate::words::{counted, list_names};
 }

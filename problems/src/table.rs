@@ -45,7 +45,7 @@ impl Field {
 
 /// Where a table was written, for messages.
 #[derive(Clone, Debug)]
-pub(crate) struct Origin {
+pub struct Origin {
     source: String,
     /// The kind of file, such as "a CSV table".
     format: &'static str,
@@ -58,7 +58,8 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
-    pub(crate) fn new(source: &str, format: &'static str) -> Self {
+    /// That of a table from `source`, with no lines or notes yet.
+    pub fn new(source: &str, format: &'static str) -> Self {
         Self {
             source: source.to_owned(),
             format,
@@ -71,7 +72,7 @@ impl Origin {
 
 /// The numbers under one name, or why they could not be read.
 #[derive(Clone, Debug)]
-pub(crate) struct Column {
+pub struct Column {
     /// As it was written.
     title: String,
     /// In lower case.
@@ -80,7 +81,8 @@ pub(crate) struct Column {
 }
 
 impl Column {
-    pub(crate) fn new(title: &str, values: Result<Vec<f64>>) -> Self {
+    /// The column under `title`.
+    pub fn new(title: &str, values: Result<Vec<f64>>) -> Self {
         Self {
             title: title.to_owned(),
             name: title.to_lowercase(),
@@ -128,7 +130,7 @@ impl Table {
     }
 
     /// A table that remembers where it was read, for its messages.
-    pub(crate) fn from_origin(origin: Origin, rows: usize, columns: Vec<Column>) -> Result<Self> {
+    pub fn from_origin(origin: Origin, rows: usize, columns: Vec<Column>) -> Result<Self> {
         let mut places = HashMap::new();
         for (place, Column { name, .. }) in columns.iter().enumerate() {
             if places.insert(name.clone(), place).is_some() {

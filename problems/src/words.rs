@@ -6,13 +6,13 @@ use dagt_equations::excerpt;
 const MAX_LISTED: usize = 30;
 
 /// `1 row`, `2 rows`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     let plural = if count == 1 { "" } else { "s" };
     format!("{count} {noun}{plural}")
 }
 
 /// `a, b, c`, with dots in place of the rest if there are many.
-pub(crate) fn list_names<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
+pub fn list_names<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
     let mut listed: Vec<String> = names.by_ref().take(MAX_LISTED).map(excerpt).collect();
     if names.next().is_some() {
         listed.push("…".to_owned());

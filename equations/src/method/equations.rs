@@ -1,8 +1,8 @@
 //! The text of a method, with every check that needs no problem.
 
-use crate::error::{excerpt, nearest};
 use crate::formula::names_in;
 use crate::syntax::{Function, Line, Primitive, Role, Source, Token, parse_equations};
+use crate::text::{excerpt, nearest};
 use crate::{Error, Result};
 
 /// The names that every method has. `e` and `pi` are not among them, since a line may hide those.

@@ -1,9 +1,10 @@
 //! Which of a spec's groups get a plot of their stable region.
 
+use dagt_plot::Figure;
+
 use super::stability::stability_figure;
 
 use crate::plan::{Builder, Group};
-use crate::plot::Figure;
 use crate::spec::Spec;
 use crate::text::significant;
 use crate::{Result, Tuning};

@@ -1,10 +1,10 @@
 //! The plot of where a method is certified, where it is really stable, and where it is best.
 
 use dagt_algos::theory::{Iteration, Theorem};
+use dagt_plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series};
 use dagt_problems::internal::Measured;
 use rayon::prelude::*;
 
-use crate::plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series};
 use crate::{Solver, Tuning};
 
 /// The plot takes some 200 eigenvalue problems, so its limit is lower than that of one rate.

@@ -8,7 +8,7 @@ use super::suite::{NETWORKS, PROBLEMS, Scenario, Suite};
 use super::tables::{self, DOES_NOT_APPLY};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
-use crate::plot::{ENDINGS, Rendered, render_all};
+use crate::render::{ENDINGS, Rendered, render_all};
 use crate::report::{Page, TableStyle, cost_text, latex_table, percentage};
 use crate::text::{aligned, count};
 use crate::{Result, VERSION};

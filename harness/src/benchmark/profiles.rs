@@ -1,9 +1,10 @@
 //! Performance profiles (Dolan and Moré 2002), each over the cases to which its method applies.
 
+use dagt_plot::{Figure, Panel};
+
 use super::scores::{COSTS, Contest, Cost};
 use super::standings::Standing;
 use super::suite::NETWORKS;
-use crate::plot::{Figure, Panel};
 use crate::report::{Profile, profile_panel};
 
 /// The names of the figures.

@@ -1,12 +1,12 @@
 //! The leaderboard and the scenarios as tables: for programs, and for people.
 
+use dagt_plot::Interval;
 use serde_json::{Map, Value};
 
 use super::entrants::Entrant;
 use super::scores::{COSTS, Contest, Runs, Score};
 use super::standings::Standing;
 use super::suite::Suite;
-use crate::plot::Interval;
 use crate::report::{Sample, cost_text, csv_file, percentage};
 use crate::settings::method::NASH;
 use crate::store::Cell;

@@ -13,7 +13,7 @@ use crate::analyze::{Analysis, StabilityPlots};
 use crate::execute::thread_pool;
 use crate::experiment::{Experiment, Prepared};
 use crate::folder::Folder;
-use crate::plot::render_all;
+use crate::render::render_all;
 
 /// Up to this many runs are described in full.
 const MAX_IN_FULL: u64 = 24;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::theory::Iteration;
+use dagt_plot::{Axis, Figure, Series};
 use rayon::prelude::*;
 
 use super::extensions::by_topology;
@@ -10,7 +11,6 @@ use super::figures::error_panel;
 use super::methods::HEAVY_BALL;
 use super::runs::{Conditions, Runs, RunsBySpec};
 use crate::plan::{Builder, Group};
-use crate::plot::{Axis, Figure, Series};
 use crate::report::{cost_text, percentage};
 use crate::spec::Spec;
 use crate::store::column::{METHOD, PROBLEM, TOPOLOGY};

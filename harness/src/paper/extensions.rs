@@ -1,11 +1,11 @@
 //! The figures that go beyond the paper.
 
 use dagt_algos::theory::best_central;
+use dagt_plot::{Axis, BLACK, Figure, LINE_BREAK, Panel, Point, Series};
 
 use super::figures::{error_panel, iterations_to_converge_axis};
 use super::methods::{DAGT, HEAVY_BALL, METHODS, NESTEROV};
 use super::runs::{Conditions, Runs, RunsBySpec, rate_between};
-use crate::plot::{Axis, BLACK, Figure, LINE_BREAK, Panel, Point, Series};
 use crate::store::column::{GOSSIP, METHOD, TOPOLOGY, TRACKER, TUNED};
 use crate::{Quantity, Result};
 

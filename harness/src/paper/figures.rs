@@ -1,11 +1,12 @@
 //! The paper's Figs. 1 to 9.
 
+use dagt_plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series, all_points, math};
+
 use super::methods::{
     ACCELERATED, BETA, CONSERVING, DAGT, GAMMA, HEAVY_BALL, LARGER_STEP, METHODS, Momentum,
     NESTEROV, PaperMethod, SHARE, SIMULATIONS_STEP,
 };
 use super::runs::{Conditions, Runs, RunsBySpec};
-use crate::plot::{Axis, BLACK, Band, Figure, Interval, Panel, Point, Series, all_points, math};
 use crate::store::column::{METHOD, MOMENTUM, STEP, TOPOLOGY, TRACKER};
 use crate::{Quantity, Result};
 

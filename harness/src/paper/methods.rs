@@ -1,8 +1,8 @@
 //! The paper's three methods, as the figures and the audit name them.
 
 use dagt_algos::theory::PaperRule;
+use dagt_plot::Interval;
 
-use crate::plot::Interval;
 use crate::store::column::{METHOD, MOMENTUM};
 
 #[derive(Clone, Copy)]

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use dagt_plot::{Axis, BLACK, Figure, Panel, Point, Series, math};
+
 use super::runs::{Runs, RunsBySpec};
 use crate::plan::{Anarchy, Builder};
-use crate::plot::{Axis, BLACK, Figure, Panel, Point, Series, math};
 use crate::report::{Scene, outputs_panel};
 use crate::store::column::METHOD;
 use crate::stored::spec_of;

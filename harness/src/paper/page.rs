@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use dagt_plot::Figure;
+
 use super::audit::{self, Claim};
 use super::experiments::FIGURE_SPECS;
 use super::findings::{findings, tally};
@@ -9,7 +11,7 @@ use super::runs::RunsBySpec;
 use super::{acceleration, extensions, figures, next_steps};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
-use crate::plot::{ENDINGS, Figure, Rendered, render_all};
+use crate::render::{ENDINGS, Rendered, render_all};
 use crate::report::{Page, Section, TableStyle};
 use crate::{Result, VERSION};
 

@@ -1,6 +1,7 @@
 //! The stored results that the figures and the audit read.
 
-use crate::plot::Point;
+use dagt_plot::Point;
+
 use crate::report::{Sample, costs};
 use crate::store::column::ITERATIONS;
 use crate::store::{Results, Table, Trace};

@@ -1,10 +1,11 @@
 //! The table of each method's best settings, as HTML, CSV and LaTeX.
 
+use dagt_plot::Interval;
+
 use super::ranking::{Entry, Ranking, all_parameters};
 use super::sheets::{cost_text, csv_file, latex_table, percentage};
 use super::statistics::{Sample, costs};
 use crate::Status;
-use crate::plot::Interval;
 use crate::store::column::{ERROR, ITERATIONS, METHOD, ROUNDS};
 use crate::store::{Cell, Table};
 use crate::text::significant;

@@ -2,12 +2,13 @@
 //!
 //! Here a scenario is stood for by its first row of the table.
 
+use dagt_plot::{Axis, Figure, Mark, Panel, Series};
+
 use super::panels::{
     MAX_METHODS, MAX_PANELS, file_name, iterations_axis, truncation_note, x_axis_for,
 };
 use super::ranking::{Entry, Ranking, Scenario, describe};
 use super::statistics::costs;
-use crate::plot::{Axis, Figure, Mark, Panel, Series};
 use crate::store::Table;
 use crate::store::column::ITERATIONS;
 

@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use dagt_plot::Figure;
+
 use super::best::BestTable;
 use super::page::{Page, TableStyle};
 use super::panels::MAX_METHODS;
@@ -11,7 +13,7 @@ use super::solution::Scenes;
 use super::{by_axis, curves, graphs, outcomes, profile, spectral_gap, tuning};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
-use crate::plot::{Figure, Rendered, render_all};
+use crate::render::{Rendered, render_all};
 use crate::spec::Outline;
 use crate::store::column::TUNED;
 use crate::store::{Results, Table};

@@ -1,8 +1,9 @@
 //! The report's convergence curves as plain numbers, for another library to draw on one pair of axes.
 
+use dagt_plot::on_baseline;
+
 use super::curves::{self, Cost, Curve, Plot};
 use super::ranking::{Ranking, axes_of};
-use crate::plot::on_baseline;
 use crate::spec::Outline;
 use crate::store::column::{METHOD, OUTCOMES, RUN, TRACKER};
 use crate::store::{Results, Table};

@@ -1,9 +1,10 @@
 //! Convergence curves: the median and the range over seeds, at each method's best settings.
 
+use dagt_plot::{Axis, Figure, Panel, Series, math};
+
 use super::panels::{MAX_METHODS, MAX_PANELS, truncation_note};
 use super::ranking::{Entry, Ranking, Scenario};
 use super::statistics::Sample;
-use crate::plot::{Axis, Figure, Panel, Series, math};
 use crate::settings::families::TIME_STEP;
 use crate::store::column::{ITERATIONS, NUMBERS};
 use crate::store::{Results, Table, Trace};

@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-use crate::plot::Point;
+use dagt_plot::Point;
 
 /// A distance counts as at least this, so that it can be divided by.
 pub(super) const MIN_DISTANCE: f64 = 1e-9;

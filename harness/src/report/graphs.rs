@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
+use dagt_plot::{Axis, Figure, LINE_BREAK, Panel, Point, Series};
+
 use super::graph_layout::{Link, MIN_DISTANCE, layout};
-use crate::plot::{Axis, Figure, LINE_BREAK, Panel, Point, Series};
 use crate::store::StoredGraph;
 
 /// Only small graphs are stored, so a larger node comes from a damaged file. It is left out, since

@@ -1,8 +1,9 @@
 //! Where every run ended. This figure suits any results.
 
+use dagt_plot::{Axis, Figure, Panel, Point, Series};
+
 use super::panels::x_axis_for;
 use crate::Status;
-use crate::plot::{Axis, Figure, Panel, Point, Series};
 use crate::store::Table;
 use crate::store::column::{ERROR, ITERATIONS};
 

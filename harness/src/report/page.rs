@@ -1,7 +1,9 @@
 //! Self-contained HTML pages. Every piece of text is escaped here.
 
+use dagt_plot::Figure;
+
 use crate::files::NamedBytes;
-use crate::plot::{ENDINGS, Figure};
+use crate::render::ENDINGS;
 use crate::text::markup;
 
 /// A longer line of code, such as a long list in a spec, is cut to this many characters.

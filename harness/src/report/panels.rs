@@ -1,6 +1,6 @@
 //! What the panels of all the report's figures have in common.
 
-use crate::plot::{Axis, Interval, Series, all_points};
+use dagt_plot::{Axis, Interval, Series, all_points};
 
 /// The most panels in a figure, and methods in a panel, that can still be read.
 pub(super) const MAX_PANELS: usize = 12;

@@ -3,10 +3,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use dagt_plot::{Axis, Figure, Panel, Point, Series};
+
 use super::panels::MAX_METHODS;
 use super::ranking::{Ranking, Scenario};
 use crate::Status;
-use crate::plot::{Axis, Figure, Panel, Point, Series};
 use crate::store::Table;
 use crate::store::column::{ITERATIONS, SEED};
 

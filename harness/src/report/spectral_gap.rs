@@ -1,9 +1,10 @@
 //! Iterations against how well the graph mixes.
 
+use dagt_plot::{Axis, Figure, Panel, Series, all_points};
+
 use super::panels::{MAX_METHODS, iterations_axis};
 use super::ranking::Ranking;
 use crate::Status;
-use crate::plot::{Axis, Figure, Panel, Series, all_points};
 use crate::store::column::{ITERATIONS, NO_TRACKER, RHO, TRACKER};
 
 /// Gaps whose ratio is this close to 1 count as the same.

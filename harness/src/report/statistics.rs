@@ -1,6 +1,7 @@
 //! Medians and their intervals. A run that did not converge counts as infinitely long.
 
-use crate::plot::{Band, Interval};
+use dagt_plot::{Band, Interval};
+
 use crate::store::Table;
 
 /// The chances below the two ends of a 95% interval.

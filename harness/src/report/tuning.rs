@@ -3,11 +3,12 @@
 //! A method that ran with several values of one parameter gets a line. Otherwise it gets a heatmap
 //! for each two that it ran with several of, with any others at their best.
 
+use dagt_plot::{Axis, Figure, Heatmap, Mark, Panel, Series, Tile};
+
 use super::panels::{MAX_PANELS, file_name, iterations_axis, truncation_note, x_axis_for};
 use super::ranking::{Entry, Ranking, Scenario, all_parameters, is_tuned};
 use super::statistics::costs;
 use crate::Status;
-use crate::plot::{Axis, Figure, Heatmap, Mark, Panel, Series, Tile};
 use crate::store::Table;
 use crate::store::column::{ITERATIONS, MOMENTUM, STEP};
 use crate::text::significant;

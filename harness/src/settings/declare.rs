@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use dagt_problems::read::ColumnName;
+use dagt_readers::ColumnName;
 
 use super::decode::{Choice, Coordinates, Named, OrAuto};
 use super::input::{GraphInput, TableInput};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_problems::read::ColumnName;
+use dagt_readers::ColumnName;
 
 use super::input::{GraphInput, TableInput};
 use super::point::Point;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dagt_problems::internal::Table;
-use dagt_problems::read::GraphFile;
+use dagt_readers::GraphFile;
 use xxhash_rust::xxh3::xxh3_128;
 
 /// The bytes behind an input. Results store them, and runs are keyed by their hash.

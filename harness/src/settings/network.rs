@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_problems::read::{ColumnName, Ends, GraphFile, Hints, Layout};
+use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout};
 
 use super::declare::{Settings, choice, column, flag, graph, real, settings, size};
 use super::decode::{Choice, OrAuto};

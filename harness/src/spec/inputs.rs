@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use dagt_problems::read::{ColumnName, Ends, GraphFile, Hints, Layout, read_table};
+use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout, read_table};
 
 use super::inline::inline_table;
 use super::tree::{Node, Shape};

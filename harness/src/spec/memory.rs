@@ -7,7 +7,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use dagt_problems::internal::Table;
-use dagt_problems::read::{Hints, read_table};
+use dagt_readers::{Hints, read_table};
 
 use super::inputs::graph_file;
 use crate::settings::{Source, TableInput, Value};

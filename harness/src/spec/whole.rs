@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use dagt_problems::read::decode;
+use dagt_readers::decode;
 
 use super::grid::{Branch, Grid};
 use super::held_out::HeldOut;

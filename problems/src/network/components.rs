@@ -12,7 +12,8 @@ const MAX_SIZES: usize = 8;
 impl Graph {
     /// The nodes of each component, in increasing order. Where links are one-way, these are the
     /// strongly connected components. The largest comes first, and of equal ones the earliest.
-    pub(crate) fn components(&self) -> Result<Vec<Vec<usize>>> {
+    #[doc(hidden)]
+    pub fn components(&self) -> Result<Vec<Vec<usize>>> {
         // Kosaraju's method: a search against the links, from the node that a search along them
         // finishes last, stays within that node's component.
         let reversed_links: Edges = self.pairs().collect();
@@ -57,7 +58,8 @@ impl Graph {
     }
 
     /// Fails unless every agent can reach every other. `name` gives a node's name for the message.
-    pub(crate) fn check_connected(&self, name: impl Fn(usize) -> String) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check_connected(&self, name: impl Fn(usize) -> String) -> Result<()> {
         let Some((from, to)) = self.unreachable_pair() else {
             return Ok(());
         };

@@ -3,16 +3,20 @@
 use super::matrix::Sums;
 use crate::{Error, Result};
 
-/// One entry of a matrix. Rows and columns count from 0.
+/// One entry of a matrix.
 #[derive(Clone, Copy)]
-pub(crate) struct Entry {
+pub struct MatrixEntry {
+    /// Its row, from 0.
     pub row: usize,
+    /// Its column, from 0.
     pub column: usize,
+    /// Its value.
     pub value: f64,
 }
 
-impl Entry {
-    pub(crate) fn position(&self) -> (usize, usize) {
+impl MatrixEntry {
+    /// Its row and column.
+    pub fn position(&self) -> (usize, usize) {
         (self.row, self.column)
     }
 
@@ -23,26 +27,28 @@ impl Entry {
 }
 
 /// The nonzero entries of a matrix, row by row.
-pub(crate) struct Entries {
-    sorted: Vec<Entry>,
+pub struct MatrixEntries {
+    sorted: Vec<MatrixEntry>,
 }
 
-impl Entries {
-    pub(crate) fn new(mut entries: Vec<Entry>) -> Self {
+impl MatrixEntries {
+    /// Sorts `entries`, and drops the zeros.
+    pub fn new(mut entries: Vec<MatrixEntry>) -> Self {
         entries.retain(|entry| entry.value != 0.0);
-        entries.sort_by_key(Entry::position);
+        entries.sort_by_key(MatrixEntry::position);
         Self { sorted: entries }
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Entry> {
+    /// The entries, row by row.
+    pub fn iter(&self) -> impl Iterator<Item = &MatrixEntry> {
         self.sorted.iter()
     }
 
     /// The value at a position, which is zero where there is no entry.
-    pub(crate) fn at(&self, row: usize, column: usize) -> f64 {
+    pub fn at(&self, row: usize, column: usize) -> f64 {
         match self
             .sorted
-            .binary_search_by_key(&(row, column), Entry::position)
+            .binary_search_by_key(&(row, column), MatrixEntry::position)
         {
             Ok(index) => self.sorted[index].value,
             Err(_) => 0.0,

@@ -205,7 +205,8 @@ impl Graph {
     }
 
     /// A pair `(from, to)` with no path between them, unless the graph is strongly connected.
-    pub(crate) fn unreachable_pair(&self) -> Option<(usize, usize)> {
+    #[doc(hidden)]
+    pub fn unreachable_pair(&self) -> Option<(usize, usize)> {
         if let Some(node) = self.search(0).first_missed() {
             return Some((node, 0));
         }

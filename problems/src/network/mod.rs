@@ -10,7 +10,7 @@ mod random_graphs;
 mod topology;
 mod weights;
 
-pub(crate) use entries::{Entries, Entry};
+pub use entries::{MatrixEntries, MatrixEntry};
 pub use graph::{Graph, MAX_LINKS};
 pub use topology::Topology;
 pub use weights::{Scheme, Weights};

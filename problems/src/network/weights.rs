@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::entries::{Entries, Entry};
+use super::entries::{MatrixEntries, MatrixEntry};
 use super::graph::{Edges, Graph};
 use super::matrix::{Matrix, Stochastic};
 use super::mixing_rate;
@@ -62,10 +62,11 @@ impl Weights {
     /// A matrix from its nonzero entries `(row, column, weight)`. Its rows, or its columns, must
     /// sum to 1. Sums within 1e-4 of that, as rounding leaves them, are mended on the diagonal.
     pub fn from_entries(nodes: usize, entries: &[(usize, usize, f64)]) -> Result<Self> {
-        let entries = entries
-            .iter()
-            .map(|&(row, column, value)| Entry { row, column, value });
-        let entries = Entries::new(entries.collect());
+        let entries =
+            entries
+                .iter()
+                .map(|&(row, column, value)| MatrixEntry { row, column, value });
+        let entries = MatrixEntries::new(entries.collect());
         entries.check_distinct()?;
         let symmetric = entries.is_symmetric(EXACT);
         // a_ij weighs what i hears from j, so its link runs from the column to the row.
@@ -236,7 +237,7 @@ fn best_constant(graph: &Graph, max_degree: f64) -> f64 {
 }
 
 /// Whether the rows of a user's matrix sum to 1, or else its columns. One of the two must.
-fn stochastic_side(entries: &Entries, nodes: usize) -> Result<Stochastic> {
+fn stochastic_side(entries: &MatrixEntries, nodes: usize) -> Result<Stochastic> {
     let sums = entries.sums(nodes);
     let Some((row, sum)) = first_bad_sum(&sums.rows, PRINTED) else {
         return Ok(Stochastic::Rows);

@@ -1,7 +1,6 @@
 use std::sync::Arc;
 
 use dagt_problems::internal::Instance;
-use dagt_problems::read::{GraphFile, Hints, Layout};
 use dagt_problems::{Data, Problem, Result};
 use proptest::test_runner::{Config, RngSeed};
 
@@ -60,34 +59,5 @@ pub fn assert_says<T>(result: Result<T>, words: &[&str]) {
             error.to_string().contains(word),
             "`{word}` is missing from: {error}"
         );
-    }
-}
-
-/// A graph as it was read.
-#[derive(Debug, PartialEq)]
-pub struct Read {
-    /// The agents that each agent hears.
-    pub sources: Vec<Vec<usize>>,
-    pub notes: String,
-}
-
-pub fn read_graph(text: &str) -> Result<Read> {
-    read_graph_with(text.as_bytes(), &Hints::default())
-}
-
-pub fn read_graph_with(bytes: &[u8], hints: &Hints) -> Result<Read> {
-    let (graph, notes) = GraphFile::read(bytes, hints)?.graph(None)?;
-    Ok(Read {
-        sources: (0..graph.nodes())
-            .map(|node| graph.sources(node).collect())
-            .collect(),
-        notes: notes.join("; "),
-    })
-}
-
-pub fn layout(layout: Layout) -> Hints {
-    Hints {
-        layout: Some(layout),
-        ends: None,
     }
 }

@@ -4,11 +4,12 @@
 //! other reading an agent compares what it receives with its own value under the same fault, which
 //! conserves the trackers' average.
 
+use dagt_plot::Point;
+
 use super::claim::{Claim, Kind, Verdict, is_less};
 use super::convergence::{accelerated_runs, converging, how_they_ended};
 use crate::paper::methods::{CONSERVING, SHARE};
 use crate::paper::runs::{Conditions, Runs};
-use crate::plot::Point;
 use crate::text::significant;
 use crate::{Quantity, Result};
 

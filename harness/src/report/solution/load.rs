@@ -1,9 +1,9 @@
 //! An aggregate with many coordinates, such as the load in each hour of a day.
 
+use dagt_plot::{Axis, BLACK, Band, Panel, Point, Series};
 use dagt_problems::internal::{Bound, Instance};
 
 use super::scene::Scene;
-use crate::plot::{Axis, BLACK, Band, Panel, Point, Series};
 
 /// Fewer coordinates are more likely those of a place.
 const MIN_SLOTS: usize = 4;

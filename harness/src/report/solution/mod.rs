@@ -17,13 +17,14 @@ pub(crate) use scene::Scene;
 
 use std::sync::Arc;
 
+use dagt_plot::{Figure, Panel};
+
 use super::page::{Page, TableStyle};
 use super::panels::MAX_PANELS;
 use super::ranking::{Ranking, Scenario, describe};
 use super::statistics::costs;
 use crate::Registry;
 use crate::plan::{Anarchy, Builder};
-use crate::plot::{Figure, Panel};
 use crate::store::column::{ERROR, ITERATIONS, PROBLEM};
 use crate::store::{Results, Table};
 use crate::stored::spec_of;

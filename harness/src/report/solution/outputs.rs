@@ -1,7 +1,8 @@
 //! One number for each agent, against its limits.
 
+use dagt_plot::{Axis, Interval, LINE_BREAK, Panel, Point, Series, math};
+
 use super::scene::Scene;
-use crate::plot::{Axis, Interval, LINE_BREAK, Panel, Point, Series, math};
 
 /// Up to this many agents have a label each, and so many are drawn.
 const FEW_AGENTS: usize = 16;

@@ -1,7 +1,8 @@
 //! The paths of agents in the plane.
 
+use dagt_plot::{Axis, BLACK, LINE_BREAK, Mark, Panel, Point, Series, math};
+
 use super::scene::Scene;
-use crate::plot::{Axis, BLACK, LINE_BREAK, Mark, Panel, Point, Series, math};
 use crate::{Quantity, Status};
 
 /// More paths than this would hide each other.

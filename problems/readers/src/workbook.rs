@@ -1,0 +1,182 @@
+//! Excel's `.xlsx` workbooks, as rows of cells like those of a CSV file.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use zip::ZipArchive;
+
+use crate::comments::is_comment;
+use crate::number::MAX_EXACT;
+use crate::row::Row;
+use crate::sheet::{Separator, Sheet};
+use crate::text::ZIP;
+use dagt_equations::excerpt;
+use dagt_problems::{Error, Result};
+
+/// The most bytes that a workbook may unpack to. It is enough for five million cells, and keeps a
+/// small archive from filling the memory.
+const MAX_UNPACKED: u64 = 256 << 20;
+
+/// The most cells in the rows that are used, empty ones included. One stray cell in a far column
+/// makes every row that wide.
+const MAX_CELLS: usize = 20_000_000;
+
+/// The most sheets that are searched for cells, since all of them may point to one huge part.
+const MAX_SHEETS: usize = 16;
+
+/// The first visible sheet that has cells.
+pub(crate) struct Workbook {
+    pub sheet: Sheet,
+    /// The sheet's name.
+    pub name: String,
+    /// The name of the next sheet that has cells, if there is one.
+    pub next_name: Option<String>,
+}
+
+/// The text of the cells that are not empty, by row and then by column. Both count from 0.
+type Cells = BTreeMap<u32, Vec<(u32, String)>>;
+
+type Archive<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(ZIP)
+}
+
+pub(crate) fn read(bytes: &[u8]) -> Result<Workbook> {
+    check_unpacked_size(bytes)?;
+    let mut archive: Archive = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut found: Option<Workbook> = None;
+    for name in visible_sheets(&archive) {
+        let wanted = if found.is_some() { 1 } else { usize::MAX };
+        let cells = read_cells(&mut archive, &name, wanted)?;
+        if cells.is_empty() {
+            continue;
+        }
+        if let Some(workbook) = &mut found {
+            workbook.next_name = Some(excerpt(&name));
+            break;
+        }
+        found = Some(Workbook {
+            sheet: Sheet::new(rows(&cells)?, Separator::Workbook),
+            name: excerpt(&name),
+            next_name: None,
+        });
+    }
+    found.ok_or_else(|| {
+        Error::new("the workbook has no visible sheet with cells")
+            .remedy("put the cells on its first sheet")
+    })
+}
+
+/// Unpacks every part once, since the sizes that an archive declares may be false.
+fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut room = MAX_UNPACKED;
+    for index in 0..archive.len() {
+        let part = archive.by_index(index).map_err(unreadable)?;
+        if part.size() >= room {
+            return Err(too_large());
+        }
+        room -= io::copy(&mut part.take(room), &mut io::sink()).map_err(unreadable)?;
+        if room == 0 {
+            return Err(too_large());
+        }
+    }
+    Ok(())
+}
+
+fn visible_sheets(archive: &Archive) -> Vec<String> {
+    archive
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet)
+        .filter(|sheet| sheet.visible == SheetVisible::Visible)
+        .take(MAX_SHEETS)
+        .map(|sheet| sheet.name.clone())
+        .collect()
+}
+
+/// Reads until `wanted` rows have cells. It goes cell by cell, since asking for a whole sheet
+/// would set aside room for the rectangle around its farthest cells.
+fn read_cells(archive: &mut Archive, sheet: &str, wanted: usize) -> Result<Cells> {
+    let mut reader = archive.worksheet_cells_reader(sheet).map_err(unreadable)?;
+    let mut cells = Cells::new();
+    // Many cells may share one long text, which the archive holds only once.
+    let mut text_bytes = 0;
+    while cells.len() < wanted
+        && let Some(cell) = reader
+            .next_cell_with_formula_metadata()
+            .map_err(unreadable)?
+    {
+        let text = match cell.value {
+            DataRef::Empty if cell.formula.is_some() => "(formula never computed)".to_owned(),
+            value => text_of(value),
+        };
+        text_bytes += text.len() as u64;
+        if text_bytes > MAX_UNPACKED {
+            return Err(too_large());
+        }
+        if !text.trim().is_empty() {
+            let (row, column) = cell.pos;
+            cells.entry(row).or_default().push((column, text));
+        }
+    }
+    Ok(cells)
+}
+
+fn text_of(value: DataRef) -> String {
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) if number.fract() == 0.0 && number.abs() < MAX_EXACT => {
+            number.to_string()
+        }
+        // With an exponent, the point of 1.234 cannot be taken for a thousands separator.
+        DataRef::Float(number) => format!("{number:e}"),
+        DataRef::String(text) => text,
+        DataRef::SharedString(text) => text.to_owned(),
+        DataRef::Bool(flag) => flag.to_string(),
+        DataRef::Error(error) => error.to_string(),
+        // A spreadsheet turns a typed 1.5 into the first of May. Its day's number would be wrong.
+        DataRef::DateTime(date) => format!("(date {})", date.as_f64()),
+        DataRef::DateTimeIso(date) | DataRef::DurationIso(date) => format!("(date {date})"),
+    }
+}
+
+/// Rows of one width, without the comments. Their lines are the numbers that the spreadsheet shows.
+fn rows(cells: &Cells) -> Result<Vec<Row>> {
+    let columns = cells.values().flatten().map(|&(column, _)| column as usize);
+    let width = 1 + columns.max().unwrap_or(0);
+    if width.saturating_mul(cells.len()) > MAX_CELLS {
+        let cause = format!("the sheet has {} rows of {width} columns", cells.len());
+        return Err(Error::new(cause).remedy("clear any stray cells far out, or save it as CSV"));
+    }
+    let mut rows = Vec::new();
+    for (&row, filled) in cells {
+        if matches!(&filled[..], [(_, only)] if is_comment(only)) {
+            continue;
+        }
+        let mut texts = vec![""; width];
+        for (column, text) in filled {
+            texts[*column as usize] = text;
+        }
+        rows.push(Row::new(row as usize + 1, texts));
+    }
+    Ok(rows)
+}
+
+fn unreadable(cause: impl Display) -> Error {
+    let cause = excerpt(&cause.to_string());
+    Error::new(format!(
+        "this archive is not a readable `.xlsx` spreadsheet: {cause}"
+    ))
+    .remedy("save it again as `.xlsx` or CSV; unpack it first if it is a ZIP file")
+}
+
+fn too_large() -> Error {
+    let megabytes = MAX_UNPACKED >> 20;
+    Error::new(format!("the workbook unpacks to more than {megabytes} MB"))
+        .remedy("save the one sheet that is needed as CSV")
+}

@@ -1,0 +1,8 @@
+//! The readers, on files as other programs write them and on damaged ones.
+
+mod edge_lists;
+mod fuzz;
+mod graph_files;
+mod support;
+mod tables;
+mod workbooks;
