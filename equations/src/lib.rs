@@ -4,7 +4,7 @@
 //! on single numbers, in a [`Graph`] that shares and simplifies them and can differentiate them. A
 //! cost is one [`Formula`]. A method is several [`Equations`], which become a [`System`] of states.
 //! Any part of a graph can be compiled to a [`Program`], which is interpreted on [`Lane`]s, or
-//! turned into machine [`Code`].
+//! turned into machine [`Code`] by the JIT compiler.
 //!
 //! Nothing here knows a problem or a network. This crate serves the others of its workspace:
 //! only [`Error`], [`ErrorKind`], [`Result`] and [`Lane`], which `dagt` exports, are stable.
@@ -13,9 +13,9 @@ mod arrays;
 mod error;
 mod formula;
 mod graph;
+mod jit;
 mod lane;
 mod method;
-mod native;
 mod program;
 mod syntax;
 mod text;
@@ -25,9 +25,9 @@ pub use arrays::Array;
 pub use error::{Error, ErrorKind, Result};
 pub use formula::{Formula, Scope};
 pub use graph::{Binary, Column, Combination, Gradient, Graph, Id, Node, Slope, Unary};
+pub use jit::{Code, Widths, can_jit};
 pub use lane::Lane;
 pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
-pub use native::{Code, Widths, is_native};
 pub use program::{Instruction, Layout, Operation, Place, Program, Store, compile};
 pub use syntax::{Law, Primitive};
 pub use text::{excerpt, markup, nearest, number, printable, significant};

@@ -21,7 +21,7 @@ use crate::simd::{Aligned, MAX_LANES, Portable, Simd, Vector, Wide, X4, X8};
 const NEGLIGIBLE: f64 = 1e-150;
 
 /// A block that has machine code.
-pub(super) struct Native<'a, L> {
+pub(super) struct JitBlock<'a, L> {
     pub code: &'a Code,
     pub memory: &'a mut [L],
     /// The vectors that its agents fill in a plane.
@@ -95,8 +95,8 @@ impl<L: Vector> Block<L> {
 
     /// Its memory, and the machine code that runs on it.
     #[inline(always)]
-    pub(super) fn native(&mut self) -> Option<Native<'_, L>> {
-        Some(Native {
+    pub(super) fn jit(&mut self) -> Option<JitBlock<'_, L>> {
+        Some(JitBlock {
             code: self.code.as_ref()?,
             memory: self.memory.view_mut(),
             length: self.length,

@@ -37,7 +37,7 @@ pub(crate) struct Engine<'a, L> {
     uniforms: Vec<L>,
     /// Whether the next iteration is the first of some lane.
     has_new_run: bool,
-    /// Whether the planes that have twins have changed places.
+    /// Whether the double-buffered planes have changed places.
     is_odd: bool,
     /// The lanes that hold the columns of another problem.
     has_guest: [bool; MAX_LANES],
@@ -226,7 +226,7 @@ impl<'a, L: Width> Engine<'a, L> {
     /// only says when to look closer. The errors that decide, and that are reported, have one order.
     pub(crate) fn run(&mut self, watch: &mut Watch<L>) {
         let plan = &self.prepared.plan;
-        let is_rough = plan.is_native && plan.joined.errors.is_some();
+        let is_rough = plan.uses_jit && plan.joined.errors.is_some();
         if is_rough {
             watch.allow_for_rounding();
         }

@@ -89,7 +89,7 @@ impl Prepared {
         let may_inline = is_direct && ownership == Ownership::OneProcess;
         let style = Style {
             agents: setup.model.instance().agents(),
-            wants_native: setup.instructions() == Simd::Avx2 && Code::is_available(),
+            wants_jit: setup.instructions() == Simd::Avx2 && Code::is_available(),
             stencil: Stencil::of(&links.mixer.0).filter(|_| may_inline),
             may_sleep: channel.wake < 1.0,
             may_tile: may_inline,

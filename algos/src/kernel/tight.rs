@@ -6,7 +6,7 @@
 use dagt_equations::Place;
 use pulp::bytemuck::cast_slice_mut;
 
-use super::block::{Block, Native, rough_sum};
+use super::block::{Block, JitBlock, rough_sum};
 use super::watch::Watch;
 use crate::lower::{Action, Plan, Stencil};
 use crate::simd::Vector;
@@ -69,7 +69,7 @@ impl TightLoop {
         let link = match plan.style.stencil? {
             Stencil::Ring { link, .. } | Stencil::Complete { link, .. } => link,
         };
-        let is_simple = plan.is_native && plan.joined.errors.is_some() && !plan.reads_iteration;
+        let is_simple = plan.uses_jit && plan.joined.errors.is_some() && !plan.reads_iteration;
         is_simple.then_some(Self {
             turns: [turn(false)?, turn(true)?],
             agents: plan.style.agents,
@@ -86,11 +86,11 @@ impl TightLoop {
         is_odd: &mut bool,
         watch: &mut Watch<L>,
     ) {
-        let Native {
+        let JitBlock {
             code,
             memory,
             length,
-        } = block.native().expect("the plan is native");
+        } = block.jit().expect("the plan uses the JIT");
         let agents = self.agents;
         let share = 1.0 / agents as f64;
         watch.follow(

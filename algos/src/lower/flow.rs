@@ -2,7 +2,7 @@
 //!
 //! Only `fuse` changes any bits, and it does the same for every way to run a setup.
 
-use dagt_equations::{Binary, Graph, Id, Node, State, is_native};
+use dagt_equations::{Binary, Graph, Id, Node, State, can_jit};
 use rustc_hash::FxHashMap;
 
 use super::join::Joined;
@@ -134,7 +134,7 @@ impl Flow {
     }
 
     /// Whether machine code can compute all that differs from agent to agent.
-    pub(super) fn is_native(&self, graph: &Graph, uniforms: &[Id]) -> bool {
+    pub(super) fn can_jit(&self, graph: &Graph, uniforms: &[Id]) -> bool {
         let mut differs = vec![false; graph.size()];
         graph
             .needed_for(&self.roots(), |_| false)
@@ -146,7 +146,7 @@ impl Flow {
                     Node::Column(_) => true,
                     _ => node.operands().any(|operand| differs[operand]),
                 };
-                is_native(node) || !differs[id] || !graph.varies(id)
+                can_jit(node) || !differs[id] || !graph.varies(id)
             })
     }
 

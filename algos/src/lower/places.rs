@@ -52,7 +52,7 @@ pub(crate) struct Places {
     pub uniforms: usize,
     /// A state that neighbours read cannot be overwritten as the agents go by. So it has two planes,
     /// which change places after each iteration. Each is listed under the other.
-    twins: FxHashMap<usize, usize>,
+    double_buffers: FxHashMap<usize, usize>,
     shared: Room,
 }
 
@@ -99,10 +99,11 @@ impl Places {
         let showing = steps.filter(|step| step.action == Action::Neighbours);
         for shown in showing.flat_map(|step| &step.arguments) {
             if let Some(&Place::Plane(plane)) = own.shared.places.get(shown)
-                && !own.twins.contains_key(&plane)
+                && !own.double_buffers.contains_key(&plane)
             {
-                let twin = own.shared.new_plane();
-                own.twins.extend([(plane, twin), (twin, plane)]);
+                let second = own.shared.new_plane();
+                own.double_buffers
+                    .extend([(plane, second), (second, plane)]);
                 own.starts.push(own.starts[plane]);
             }
         }
@@ -160,8 +161,8 @@ impl Places {
     }
 
     /// The plane that this one changes places with, or else itself.
-    pub(super) fn twin_of(&self, plane: usize) -> usize {
-        self.twins.get(&plane).copied().unwrap_or(plane)
+    pub(super) fn other_buffer(&self, plane: usize) -> usize {
+        self.double_buffers.get(&plane).copied().unwrap_or(plane)
     }
 
     /// The stages of one flow, for an iteration that follows an even number of others.
@@ -175,7 +176,7 @@ impl Places {
             timing,
         };
         for (index, state) in flow.states.iter().enumerate() {
-            planner.place_next(index, state.now, state.next, self.twin_of(index));
+            planner.place_next(index, state.now, state.next, self.other_buffer(index));
         }
         let mut stages = planner.place_steps(flow);
         for (plane, &output) in (self.first_output..).zip(&flow.outputs) {

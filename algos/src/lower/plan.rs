@@ -22,7 +22,7 @@ const TILE: usize = 128;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Style {
     pub agents: usize,
-    pub wants_native: bool,
+    pub wants_jit: bool,
     pub stencil: Option<Stencil>,
     /// Whether agents may sleep, and so make their first iterations at different times.
     pub may_sleep: bool,
@@ -48,7 +48,7 @@ pub(crate) struct Plan {
     /// What it was made from, by which it is found again.
     pub joined: Joined,
     pub style: Style,
-    pub is_native: bool,
+    pub uses_jit: bool,
     pub is_inlined: bool,
     pub places: Places,
     /// The plane of each coordinate of `x`, after an even number of iterations and after an odd.
@@ -74,15 +74,14 @@ impl Plan {
         let mut flow = Flow::of(&joined);
         flow.fuse(&mut graph, &joined.read_once);
         flow.merge_states(&mut graph, &joined.spare_states);
-        // Each node may need a plane, and a place to be put aside in.
+        // Each node may need a plane, and a spill slot.
         let size = graph.size() * (style.agents.min(BLOCK) + 8 * MAX_LANES);
-        let is_native =
-            style.wants_native && size < Code::MAX_BLOCK && flow.is_native(&graph, &uniforms);
-        flow.summed = flow.summed.filter(|_| is_native);
+        let uses_jit = style.wants_jit && size < Code::MAX_BLOCK && flow.can_jit(&graph, &uniforms);
+        flow.summed = flow.summed.filter(|_| uses_jit);
         // Only machine code can read a plane one agent along.
         let stencil = style
             .stencil
-            .filter(|own| is_native || matches!(own, Stencil::Complete { .. }));
+            .filter(|own| uses_jit || matches!(own, Stencil::Complete { .. }));
         if let Some(stencil) = stencil {
             flow.inline(&mut graph, stencil);
         }
@@ -96,22 +95,25 @@ impl Plan {
         let errors = joined.errors.map(|errors| errors.of_x);
         let mut places = Places::new(&graph, &flows, &uniforms, errors);
         let even_measure = places.measure(&graph, errors);
-        let odd_measure = even_measure.with_planes(|plane| places.twin_of(plane));
+        let odd_measure = even_measure.with_planes(|plane| places.other_buffer(plane));
         let mut routines = Vec::new();
         for flow in &flows {
             let even = places.stages(&graph, flow);
             let odd = even
                 .iter()
-                .map(|stage| stage.with_planes(|plane| places.twin_of(plane)));
+                .map(|stage| stage.with_planes(|plane| places.other_buffer(plane)));
             let odd = odd.collect();
             routines.push([even, odd]);
         }
         let even_x: Vec<usize> = joined.x.iter().map(|&id| places.plane_of(id)).collect();
-        let odd_x = even_x.iter().map(|&plane| places.twin_of(plane)).collect();
+        let odd_x = even_x
+            .iter()
+            .map(|&plane| places.other_buffer(plane))
+            .collect();
         let read_later = graph.needed_for(&flows[0].roots(), |_| false);
         Self {
             style,
-            is_native,
+            uses_jit,
             is_inlined: stencil.is_some(),
             x: [even_x, odd_x],
             outputs: joined.outputs.numbered_from(places.first_output),
@@ -184,7 +186,7 @@ impl Plan {
 
     /// The layout of every block, if a vector holds `width` numbers and an agent has `lanes`.
     pub(crate) fn layout(&self, lanes: usize, width: usize) -> Layout {
-        let interpreted = self.programs().filter(|_| !self.is_native);
+        let interpreted = self.programs().filter(|_| !self.uses_jit);
         let programs = interpreted.chain([&self.places.prologue]);
         let registers = programs.map(|own| own.registers).max().unwrap_or(0);
         let length = (self.style.agents.min(self.block(lanes)) * lanes).div_ceil(width);
@@ -202,7 +204,7 @@ impl Plan {
             Arc::new(Code::new(&programs, &self.layout(lanes, width), widths))
         };
         let slot = &self.codes[usize::from(lanes > 1) + usize::from(lanes == MAX_LANES)];
-        self.is_native.then(|| Arc::clone(slot.get_or_init(new)))
+        self.uses_jit.then(|| Arc::clone(slot.get_or_init(new)))
     }
 
     /// The instructions of one iteration.

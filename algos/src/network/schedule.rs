@@ -31,7 +31,7 @@ struct Link {
     from: u32,
     to: u32,
     /// The earlier link whose switch this one shares, or else its own number.
-    twin: u32,
+    reverse: u32,
     up: bool,
     losing: bool,
     /// The round of the newest message that has arrived.
@@ -63,14 +63,14 @@ impl Schedule {
                 let shared = channel.switching > 0.0 && !graph.is_directed();
                 let reverse =
                     || links.binary_search_by_key(&(from, to), |link| (link.to, link.from));
-                let twin = shared
+                let reverse = shared
                     .then(reverse)
                     .and_then(Result::ok)
                     .unwrap_or(links.len()) as u32;
                 links.push(Link {
                     from,
                     to,
-                    twin,
+                    reverse,
                     up: true,
                     losing: false,
                     newest: 0,
@@ -102,9 +102,9 @@ impl Schedule {
         self.wakings += self.awake.iter().filter(|&&awake| awake).count() as u64;
         if channel.switching > 0.0 && self.round.is_multiple_of(channel.period as u64) {
             for k in 0..self.links.len() {
-                let twin = self.links[k].twin as usize;
-                self.links[k].up = if twin < k {
-                    self.links[twin].up
+                let reverse = self.links[k].reverse as usize;
+                self.links[k].up = if reverse < k {
+                    self.links[reverse].up
                 } else {
                     !switching.chance(channel.switching)
                 };

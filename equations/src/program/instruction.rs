@@ -13,11 +13,11 @@ pub enum Place {
     Uniform(usize),
     /// A value for each agent.
     Plane(usize),
-    /// What the agent before has in a plane. Only machine code can read this.
+    /// What the agent before has in a plane. Only the JIT can read this.
     Before(usize),
-    /// Likewise the agent after.
+    /// What the agent after has in a plane. Only the JIT can read this.
     After(usize),
-    /// Values that are only added up, in no particular order. Only machine code can write this. It
+    /// Values that are only added up, in no particular order. Only the JIT can write this. It
     /// leaves one vector of partial sums in the spare place before the plane. Where a vector holds
     /// several agents, the plane itself must have all bits set at those that only pad it.
     Sum(usize),

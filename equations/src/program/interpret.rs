@@ -88,7 +88,7 @@ impl<V: Lane> Stretch<'_, V> {
             Place::Plane(_) => self.from,
             Place::Uniform(_) | Place::Register(_) => 0,
             Place::Before(_) | Place::After(_) | Place::Sum(_) => {
-                unreachable!("only machine code is given these")
+                unreachable!("only the JIT is given these")
             }
         };
         &self.cells[self.layout.start(place) + skipped..][..self.count]

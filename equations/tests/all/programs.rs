@@ -1,7 +1,7 @@
 //! The interpreter and machine code, against the graph evaluated node by node, and against `libm`.
 
 use dagt_equations::{
-    Binary, Code, Graph, Id, Layout, Node, Place, Program, Store, Unary, Widths, compile, is_native,
+    Binary, Code, Graph, Id, Layout, Node, Place, Program, Store, Unary, Widths, can_jit, compile,
 };
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -216,7 +216,7 @@ fn functions_that_are_written_out_are_within_four_units_in_the_last_place() {
         let mut graph = Graph::default();
         let x = graph.variable();
         let result = graph.written_out(function, x).unwrap();
-        assert!((0..graph.size()).all(|id| is_native(graph.node(id))));
+        assert!((0..graph.size()).all(|id| can_jit(graph.node(id))));
         let case = Case::new(&graph, &[x], &[result], std::slice::from_ref(&points));
         for memory in case.outcomes() {
             for (&found, &point) in case.plane(&memory, 0).iter().zip(&points) {

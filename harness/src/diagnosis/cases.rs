@@ -114,8 +114,8 @@ impl<'a> Found<'a> {
         };
         let runs = &mut suspect.unfinished;
         runs.sort_by(|a, b| a.error.total_cmp(&b.error));
-        let are_twins = |a: &Failure, b: &Failure| b.error - a.error <= SAME_ERROR * a.error;
-        let mut alike: Vec<&[Failure]> = runs.chunk_by(are_twins).collect();
+        let are_alike = |a: &Failure, b: &Failure| b.error - a.error <= SAME_ERROR * a.error;
+        let mut alike: Vec<&[Failure]> = runs.chunk_by(are_alike).collect();
         let rank = |own: &[Failure]| (own.len() > 1, own[0].step);
         alike.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).unwrap_or(Ordering::Equal));
         for &failure in alike.into_iter().flatten().take(STRAYS_IN_A_GROUP) {

@@ -18,8 +18,8 @@ const ONE: usize = 1;
 const MINUS_ONE: usize = 2;
 const ALL_BUT_THE_SIGN: usize = 3;
 
-/// Whether machine code can compute a node. It cannot call `libm`.
-pub fn is_native(node: Node) -> bool {
+/// Whether the JIT can compute a node. It cannot call `libm`.
+pub fn can_jit(node: Node) -> bool {
     use Unary::{Abs, Floor, Negate, Round, ShiftDown, ShiftUp, Sqrt, Square};
     match node {
         Node::Unary(function, _) => {
@@ -40,7 +40,7 @@ pub(super) type Value = usize;
 pub(super) enum Action {
     One(Opcode, Value),
     Two(Opcode, Value, Value),
-    /// The same, where the operands may change places.
+    /// An operation whose two operands may change places.
     Symmetric(Opcode, Value, Value),
     Shift(Register, Value),
     Fused(Signs, Value, Value, Value),
@@ -65,12 +65,12 @@ impl Action {
     }
 }
 
-/// One trip of a loop.
+/// The body of a loop, unrolled over several vectors.
 #[derive(Default)]
 pub(super) struct Body {
     /// Each with the value that it makes.
     pub actions: Vec<(Action, Value)>,
-    /// For each value, where it lies in memory before the trip, if it does.
+    /// For each value, where it lies in memory before the body, if it does.
     pub homes: Vec<Option<Address>>,
     loaded: FxHashMap<Address, Value>,
 }
@@ -174,7 +174,7 @@ impl Body {
             Unary::Floor => Action::One(encode::FLOOR, a),
             Unary::ShiftUp => Action::Shift(encode::UP, a),
             Unary::ShiftDown => Action::Shift(encode::DOWN, a),
-            _ => unreachable!("`is_native` rules it out"),
+            _ => unreachable!("`can_jit` rules it out"),
         }
     }
 
@@ -195,7 +195,7 @@ impl Body {
             Binary::Max => Action::Two(encode::MAX, b, a),
             Binary::Less => one_if(encode::LESS),
             Binary::LessOrEqual => one_if(encode::LESS_OR_EQUAL),
-            Binary::Power => unreachable!("`is_native` rules it out"),
+            Binary::Power => unreachable!("`can_jit` rules it out"),
         }
     }
 }

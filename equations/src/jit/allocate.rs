@@ -8,20 +8,24 @@ use super::encode::{
 };
 use super::select::{Action, Body, Value};
 
-/// The instructions of one trip of a loop.
-pub(super) struct Trip {
+/// The machine code of a loop's unrolled body.
+pub(super) struct UnrolledBody {
     /// Those that come before the loop, and load the values that keep a register throughout.
     pub setup: Bytes,
     pub bytes: Bytes,
     /// The most registers that were in use at once.
     pub pressure: usize,
-    /// The values that had to be put aside in memory.
+    /// How many values were spilled to memory.
     pub spills: usize,
 }
 
-/// `pins` registers are kept for values that are the same in every trip. `spill_slot` gives the
-/// addresses where values can be put aside.
-pub(super) fn allocate(body: &Body, pins: usize, spill_slot: &dyn Fn(usize) -> Address) -> Trip {
+/// `pins` registers are kept for values that are the same in every pass of the loop. `spill_slot`
+/// gives the addresses where values can be spilled.
+pub(super) fn allocate(
+    body: &Body,
+    pins: usize,
+    spill_slot: &dyn Fn(usize) -> Address,
+) -> UnrolledBody {
     let mut reads = vec![Vec::new(); body.homes.len()];
     for (time, (action, _)) in body.actions.iter().enumerate().rev() {
         for operand in action.operands() {
@@ -30,7 +34,7 @@ pub(super) fn allocate(body: &Body, pins: usize, spill_slot: &dyn Fn(usize) -> A
     }
     let is_shared = |home: &Option<Address>| home.is_some_and(|home| home.base != Base::Moving);
     let mut allocator = Allocator {
-        trip: Trip {
+        unrolled: UnrolledBody {
             setup: Bytes::default(),
             bytes: Bytes::default(),
             pressure: 0,
@@ -48,13 +52,13 @@ pub(super) fn allocate(body: &Body, pins: usize, spill_slot: &dyn Fn(usize) -> A
     for &(action, result) in &body.actions {
         allocator.emit(action, result);
     }
-    allocator.trip
+    allocator.unrolled
 }
 
 struct Allocator<'a> {
-    trip: Trip,
+    unrolled: UnrolledBody,
     spill_slot: &'a dyn Fn(usize) -> Address,
-    /// For each value: whether it is the same in every trip, and where it is in memory.
+    /// For each value: whether it is loop-invariant, and where it is in memory.
     is_shared: Vec<bool>,
     homes: Vec<Option<Address>>,
     /// The times at which it will still be read, the next one last.
@@ -78,14 +82,14 @@ impl Allocator<'_> {
             self.unpinned -= 1;
             self.held[self.unpinned] = Some(value);
             let home = self.in_memory(value);
-            self.trip
+            self.unrolled
                 .setup
                 .put(encode::LOAD, self.unpinned as Register, 0, home);
         }
     }
 
     fn register_of(&self, value: Value) -> Option<Register> {
-        let place = self.held.iter().position(|&own| own == Some(value));
+        let place = self.held.iter().position(|&held| held == Some(value));
         place.map(|register| register as Register)
     }
 
@@ -105,16 +109,16 @@ impl Allocator<'_> {
     fn claim(&mut self, value: Value) -> Register {
         let next_read = |register: &usize| match self.held[*register] {
             None => usize::MAX,
-            Some(own) if self.in_use.contains(&own) => 0,
-            Some(own) => self.reads[own].last().map_or(usize::MAX, |time| time + 1),
+            Some(held) if self.in_use.contains(&held) => 0,
+            Some(held) => self.reads[held].last().map_or(usize::MAX, |time| time + 1),
         };
         let register = (0..self.unpinned).rev().max_by_key(next_read);
         let register = register.expect("some registers are never pinned");
-        if let Some(evicted) = self.held[register].filter(|&own| self.homes[own].is_none()) {
-            let slot = (self.spill_slot)(self.trip.spills);
-            self.trip.spills += 1;
+        if let Some(evicted) = self.held[register].filter(|&held| self.homes[held].is_none()) {
+            let slot = (self.spill_slot)(self.unrolled.spills);
+            self.unrolled.spills += 1;
             self.homes[evicted] = Some(slot);
-            self.trip.bytes.put(
+            self.unrolled.bytes.put(
                 encode::STORE,
                 register as Register,
                 0,
@@ -122,14 +126,14 @@ impl Allocator<'_> {
             );
         }
         self.held[register] = Some(value);
-        self.trip.pressure = self.trip.pressure.max(register + 1);
+        self.unrolled.pressure = self.unrolled.pressure.max(register + 1);
         register as Register
     }
 
     fn load(&mut self, value: Value) -> Register {
         self.register_of(value).unwrap_or_else(|| {
             let register = self.claim(value);
-            self.trip
+            self.unrolled
                 .bytes
                 .put(encode::LOAD, register, 0, self.in_memory(value));
             register
@@ -153,7 +157,7 @@ impl Allocator<'_> {
     /// pinned is read from memory each time, which leaves the registers to the others.
     fn release(&mut self) {
         for slot in &mut self.held[..self.unpinned] {
-            let is_done = |own: Value| self.reads[own].is_empty() || self.is_shared[own];
+            let is_done = |value: Value| self.reads[value].is_empty() || self.is_shared[value];
             if slot.is_some_and(is_done) {
                 *slot = None;
             }
@@ -216,7 +220,7 @@ impl Allocator<'_> {
             }
             Action::Fused(signs, a, b, c) => return self.emit_fused(signs, [a, b, c], result),
         };
-        self.trip.bytes.put(opcode, first, second, third);
+        self.unrolled.bytes.put(opcode, first, second, third);
     }
 
     /// `a b ± c` replaces one of its operands. That is one which is not needed again, or else a copy.
@@ -226,7 +230,8 @@ impl Allocator<'_> {
         }
         let is_spare = |&index: &usize| {
             let register = self.register_of(operands[index]);
-            let is_unpinned = register.is_some_and(|own| usize::from(own) < self.unpinned);
+            let is_unpinned =
+                register.is_some_and(|register| usize::from(register) < self.unpinned);
             is_unpinned && self.reads[operands[index]].is_empty()
         };
         let spare = (0..3).find(is_spare);
@@ -250,13 +255,13 @@ impl Allocator<'_> {
             (Some(_), Operand::Register(register)) => register,
             _ => {
                 let register = self.claim(result);
-                self.trip.bytes.put(encode::LOAD, register, 0, source);
+                self.unrolled.bytes.put(encode::LOAD, register, 0, source);
                 register
             }
         };
         self.held[usize::from(first)] = Some(result);
         self.release();
-        self.trip
+        self.unrolled
             .bytes
             .put(encode::fused(signs, added), first, second, third);
     }

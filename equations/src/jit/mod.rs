@@ -1,4 +1,4 @@
-//! Programs as machine code, for x86-64 with AVX2 and FMA.
+//! The JIT compiler: programs as machine code, for x86-64 with AVX2 and FMA.
 //!
 //! The interpreter passes over memory once for each instruction. Here a whole program is one loop,
 //! whose values stay in the processor's registers. It gives the same bits.
@@ -6,9 +6,9 @@
 //! | file | job |
 //! |---|---|
 //! | `code` | The loops of some programs, in memory that can be executed. |
-//! | `allocate` | Gives the values of a loop their registers. |
-//! | `select` | Picks the processor's instructions for those of a program. |
-//! | `encode` | The bytes of each. |
+//! | `allocate` | Register allocation. |
+//! | `select` | Instruction selection. |
+//! | `encode` | The bytes of each instruction. |
 //!
 //! Each uses only those below it.
 
@@ -18,4 +18,4 @@ mod encode;
 mod select;
 
 pub use code::{Code, Widths};
-pub use select::is_native;
+pub use select::can_jit;

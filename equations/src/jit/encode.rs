@@ -155,19 +155,19 @@ impl Bytes {
     /// Repeats `body` while `rsi` counts at least `vectors` more, and moves `rdi` on by `stride`.
     pub(super) fn repeat(&mut self, body: &[u8], vectors: u8, stride: i32) {
         let enough = [0x48, 0x83, 0xfe, vectors]; // cmp rsi, vectors
-        let mut trip = body.to_vec();
-        trip.extend([0x48, 0x81, 0xc7]); // add rdi, stride
-        trip.extend(stride.to_le_bytes());
-        trip.extend([0x48, 0x83, 0xee, vectors]); // sub rsi, vectors
-        trip.extend(enough);
-        trip.extend([0x0f, 0x83]); // jae back to the start
-        let length = i32::try_from(trip.len() + 4).expect("programs are far shorter");
-        trip.extend((-length).to_le_bytes());
+        let mut pass = body.to_vec();
+        pass.extend([0x48, 0x81, 0xc7]); // add rdi, stride
+        pass.extend(stride.to_le_bytes());
+        pass.extend([0x48, 0x83, 0xee, vectors]); // sub rsi, vectors
+        pass.extend(enough);
+        pass.extend([0x0f, 0x83]); // jae back to the start
+        let length = i32::try_from(pass.len() + 4).expect("programs are far shorter");
+        pass.extend((-length).to_le_bytes());
 
         self.0.extend(enough);
         self.0.extend([0x0f, 0x82]); // jb past the loop
         self.0.extend(length.to_le_bytes());
-        self.0.extend(trip);
+        self.0.extend(pass);
     }
 
     pub(super) fn finish_function(&mut self) {

@@ -4,23 +4,22 @@ use std::sync::OnceLock;
 
 use memmap2::{Mmap, MmapMut};
 
-use super::allocate::{Trip, allocate};
+use super::allocate::{UnrolledBody, allocate};
 use super::encode::{self, Address, Base, Bytes, Operand, REGISTERS, RUNNING_SUM, VECTOR_BYTES};
 use super::select::{Body, CONSTANTS};
 use crate::program::{Layout, Place, Program};
 
-/// A trip of a loop serves at most this many vectors.
+/// A loop is unrolled over at most this many vectors.
 const MAX_VECTORS: usize = 5;
 
-/// The processor overlaps the trips of a program up to this long by itself. Two vectors are then
-/// enough, and leave registers for the uniforms.
+/// The processor overlaps the iterations of a program up to this long by itself. Two vectors are
+/// then enough, and leave registers for the uniforms.
 const SHORT_PROGRAM: usize = 48;
 
-/// A trip serves only as many as keep it within this many instructions, which the processor can keep
-/// decoded.
-const MAX_TRIP: usize = 600;
+/// An unrolled body has at most this many instructions, which the processor can keep decoded.
+const MAX_BODY: usize = 600;
 
-/// More vectors are worth putting aside one value for this many instructions.
+/// Unrolling further is worth one spill for this many instructions.
 const INSTRUCTIONS_PER_SPILL: usize = 10;
 
 /// An instruction may need this many registers at once: three operands and a result.
@@ -60,7 +59,7 @@ impl Code {
         *IS_AVAILABLE.get_or_init(|| has_instructions && executable(&[0]).is_ok())
     }
 
-    /// The code of `programs`, all of whose nodes must be native, for one layout of a block.
+    /// The code of `programs`, all of whose nodes must pass `can_jit`, for one layout of a block.
     pub fn new(programs: &[&Program], layout: &Layout, widths: Widths) -> Self {
         assert!(Self::is_available() && widths.vector.is_multiple_of(4));
         assert!(widths.agent <= widths.vector);
@@ -70,7 +69,10 @@ impl Code {
             bytes: Bytes::default(),
             spills: 0,
         };
-        let starts = programs.iter().map(|own| assembler.function(own)).collect();
+        let starts = programs
+            .iter()
+            .map(|program| assembler.function(program))
+            .collect();
         Self {
             memory: executable(&assembler.bytes.0)
                 .expect("no memory is left for a few pages of code"),
@@ -81,7 +83,7 @@ impl Code {
         }
     }
 
-    /// The numbers in a block: those of the layout, and room to put values aside.
+    /// The numbers in a block: those of the layout, and the spill slots.
     pub fn block_size(&self) -> usize {
         self.size
     }
@@ -131,7 +133,7 @@ struct Assembler<'a> {
     layout: &'a Layout,
     widths: Widths,
     bytes: Bytes,
-    /// The most values that a trip puts aside.
+    /// The most spills of any body.
     spills: usize,
 }
 
@@ -143,7 +145,7 @@ impl Assembler<'_> {
         Address { base, offset }
     }
 
-    /// That of `place` for one vector of a trip.
+    /// The address of `place` for one vector of an unrolled body.
     fn address(&self, place: Place, vector: usize) -> Address {
         assert!(self.layout.holds(place));
         let Widths {
@@ -159,8 +161,8 @@ impl Assembler<'_> {
         }
     }
 
-    /// A trip for so many vectors. The registers that it leaves over hold uniforms.
-    fn trip(&self, program: &Program, vectors: usize) -> Trip {
+    /// The body, unrolled over so many vectors. The registers that it leaves over hold uniforms.
+    fn unroll(&self, program: &Program, vectors: usize) -> UnrolledBody {
         let has_padding = self.widths.agent < self.widths.vector;
         let body = Body::new(program, vectors, has_padding, &|place, vector| {
             self.address(place, vector)
@@ -180,28 +182,28 @@ impl Assembler<'_> {
         let start = self.bytes.0.len();
         let most = match program.instructions.len() {
             0..=SHORT_PROGRAM => 2,
-            length => (MAX_TRIP / length).min(MAX_VECTORS),
+            length => (MAX_BODY / length).min(MAX_VECTORS),
         };
         let sum = Operand::Register(RUNNING_SUM);
         self.bytes.put(encode::XOR, RUNNING_SUM, RUNNING_SUM, sum);
-        // A long program takes about as long for one vector as for several, so few trips are best.
+        // A long program takes about as long for one vector as for several, so few passes are best.
         let mut choices: Vec<usize> = (2..=most).collect();
         let length = self.layout.length;
         choices.sort_by_key(|vectors| length / vectors + length % vectors);
         let several = choices
             .into_iter()
-            .map(|vectors| (vectors, self.trip(program, vectors)));
-        let spills_little = |(vectors, trip): &(usize, Trip)| {
-            trip.spills * INSTRUCTIONS_PER_SPILL <= vectors * program.instructions.len()
+            .map(|vectors| (vectors, self.unroll(program, vectors)));
+        let spills_little = |(vectors, unrolled): &(usize, UnrolledBody)| {
+            unrolled.spills * INSTRUCTIONS_PER_SPILL <= vectors * program.instructions.len()
         };
         let mut loops: Vec<_> = several.filter(spills_little).take(1).collect();
-        loops.push((1, self.trip(program, 1)));
-        for (vectors, trip) in loops {
+        loops.push((1, self.unroll(program, 1)));
+        for (vectors, unrolled) in loops {
             let stride = vectors * self.widths.vector / 4 * VECTOR_BYTES;
-            self.bytes.0.extend(trip.setup.0);
+            self.bytes.0.extend(unrolled.setup.0);
             self.bytes
-                .repeat(&trip.bytes.0, vectors as u8, stride as i32);
-            self.spills = self.spills.max(trip.spills);
+                .repeat(&unrolled.bytes.0, vectors as u8, stride as i32);
+            self.spills = self.spills.max(unrolled.spills);
         }
         for instruction in &program.instructions {
             if let Place::Sum(_) = instruction.result {
