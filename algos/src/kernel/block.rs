@@ -62,7 +62,7 @@ impl<L: Vector> Block<L> {
         let code = plan.code(L::WIDTH, width);
         let size = code
             .as_ref()
-            .map_or(layout.size * width, |code| code.block_size());
+            .map_or(layout.size() * width, |code| code.block_size());
         let mut block = Self {
             length: (agents.len() * L::WIDTH).div_ceil(width),
             agents,

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use memmap2::{Mmap, MmapMut};
 
 use super::allocate::{UnrolledBody, allocate};
-use super::encode::{self, Address, Base, Bytes, Operand, REGISTERS, RUNNING_SUM, VECTOR_BYTES};
+use super::encode::{self, Address, Base, Bytes, Operand, REGISTERS, RUNNING_SUM};
 use super::select::{Body, CONSTANTS};
 use crate::program::{Layout, Place, Program};
 
@@ -26,7 +26,7 @@ const INSTRUCTIONS_PER_SPILL: usize = 10;
 const MIN_UNPINNED: usize = 4;
 
 /// The sizes of things in a block's memory, in numbers.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Widths {
     /// What the layout counts as a vector: a multiple of four.
     pub vector: usize,
@@ -60,9 +60,16 @@ impl Code {
     }
 
     /// The code of `programs`, all of whose nodes must pass `can_jit`, for one layout of a block.
+    ///
+    /// # Panics
+    ///
+    /// If a program names a place that the layout lacks, or addresses cannot reach the whole block.
     pub fn new(programs: &[&Program], layout: &Layout, widths: Widths) -> Self {
         assert!(Self::is_available() && widths.vector.is_multiple_of(4));
-        assert!(widths.agent <= widths.vector);
+        assert!((1..=widths.vector).contains(&widths.agent));
+        // No address below can overflow after this.
+        let numbers = layout.size().strict_mul(widths.vector);
+        assert!(numbers <= i32::MAX as usize / size_of::<f64>());
         let mut assembler = Assembler {
             layout,
             widths,
@@ -78,8 +85,8 @@ impl Code {
                 .expect("no memory is left for a few pages of code"),
             starts,
             width: widths.vector,
-            length: layout.length,
-            size: (layout.size + assembler.spills) * widths.vector,
+            length: layout.length(),
+            size: numbers + assembler.spills * widths.vector,
         }
     }
 
@@ -107,8 +114,8 @@ impl Code {
 fn call(function: *const u8, block: *mut f64, length: usize) {
     type Loop = unsafe extern "sysv64" fn(*mut f64, usize, *mut f64, *const [f64; 4]);
     // SAFETY: `Assembler::function` wrote a function of this type there, whose instructions the CPU
-    // has. It touches only the constants, and the places that `Assembler::address` checked against
-    // the layout. `Code::run` has checked that the block holds all of those.
+    // has. It touches only constants, spills, and the places that `Assembler::start` checked against the
+    // layout, whose sizes nobody can change. `Code::run` has checked that the block holds them all.
     unsafe {
         std::mem::transmute::<*const u8, Loop>(function)(block, length, block, CONSTANTS.as_ptr())
     }
@@ -145,14 +152,19 @@ impl Assembler<'_> {
         Address { base, offset }
     }
 
+    /// The number at which `place` begins. Every access to a place goes through this check.
+    fn start(&self, place: Place) -> usize {
+        assert!(self.layout.holds(place), "the layout has no {place:?}");
+        self.layout.start(place) * self.widths.vector
+    }
+
     /// The address of `place` for one vector of an unrolled body.
     fn address(&self, place: Place, vector: usize) -> Address {
-        assert!(self.layout.holds(place));
         let Widths {
             vector: width,
             agent,
         } = self.widths;
-        let start = self.layout.start(place) * width;
+        let start = self.start(place);
         match place {
             Place::Plane(_) | Place::Sum(_) => Self::at(Base::Moving, start + vector * width),
             Place::Before(_) => Self::at(Base::Moving, start + vector * width - agent),
@@ -167,8 +179,12 @@ impl Assembler<'_> {
         let body = Body::new(program, vectors, has_padding, &|place, vector| {
             self.address(place, vector)
         });
-        let slot =
-            |index: usize| Self::at(Base::Fixed, (self.layout.size + index) * self.widths.vector);
+        let slot = |index: usize| {
+            Self::at(
+                Base::Fixed,
+                (self.layout.size() + index) * self.widths.vector,
+            )
+        };
         let unpinned = allocate(&body, 0, &slot);
         match REGISTERS - unpinned.pressure.max(MIN_UNPINNED) {
             0 => unpinned,
@@ -188,7 +204,7 @@ impl Assembler<'_> {
         self.bytes.put(encode::XOR, RUNNING_SUM, RUNNING_SUM, sum);
         // A long program takes about as long for one vector as for several, so few passes are best.
         let mut choices: Vec<usize> = (2..=most).collect();
-        let length = self.layout.length;
+        let length = self.layout.length();
         choices.sort_by_key(|vectors| length / vectors + length % vectors);
         let several = choices
             .into_iter()
@@ -199,15 +215,14 @@ impl Assembler<'_> {
         let mut loops: Vec<_> = several.filter(spills_little).take(1).collect();
         loops.push((1, self.unroll(program, 1)));
         for (vectors, unrolled) in loops {
-            let stride = vectors * self.widths.vector / 4 * VECTOR_BYTES;
+            let stride = Self::at(Base::Moving, vectors * self.widths.vector).offset;
             self.bytes.0.extend(unrolled.setup.0);
-            self.bytes
-                .repeat(&unrolled.bytes.0, vectors as u8, stride as i32);
+            self.bytes.repeat(&unrolled.bytes.0, vectors as u8, stride);
             self.spills = self.spills.max(unrolled.spills);
         }
         for instruction in &program.instructions {
             if let Place::Sum(_) = instruction.result {
-                let spare = (self.layout.start(instruction.result) - 1) * self.widths.vector;
+                let spare = self.start(instruction.result) - self.widths.vector;
                 let address = Operand::Memory(Self::at(Base::Fixed, spare));
                 self.bytes.put(encode::STORE, RUNNING_SUM, 0, address);
             }

@@ -97,12 +97,9 @@ impl Body {
                     body.accumulate(operation, mask);
                     continue;
                 }
-                let is_stored = !matches!(result, Place::Register(_));
-                let value = match operation {
-                    Operation::Copy(value) if is_stored => value,
-                    _ => body.compute(operation),
-                };
-                if is_stored {
+                // Even a copy is a new value, so that none outlives the place that it is kept in.
+                let value = body.compute(operation);
+                if !matches!(result, Place::Register(_)) {
                     body.push(Action::Store(address(result, vector), value));
                 }
                 written.insert((result, vector), value);

@@ -89,9 +89,9 @@ impl Program {
             Place::After(index) => Place::After(new(index)),
             Place::Uniform(_) | Place::Register(_) | Place::Sum(_) => place,
         };
-        let instructions = self.instructions.iter().map(|own| Instruction {
-            operation: own.operation.map(moved),
-            result: moved(own.result),
+        let instructions = self.instructions.iter().map(|instruction| Instruction {
+            operation: instruction.operation.map(moved),
+            result: moved(instruction.result),
         });
         Self {
             instructions: instructions.collect(),
@@ -102,29 +102,43 @@ impl Program {
 
 /// How one block of memory holds the uniforms, then the registers, and then the planes. All sizes
 /// count vectors, each of which holds one agent of several runs, or several agents of one run.
+///
+/// The JIT relies on these sizes to stay within a block, so only [`new`](Self::new) sets them:
+///
+/// ```compile_fail,E0616
+/// let mut layout = dagt_equations::Layout::new(0, 0, 1, 4);
+/// layout.length = 400;
+/// ```
+///
+/// ```compile_fail,E0616
+/// let mut layout = dagt_equations::Layout::new(0, 0, 1, 4);
+/// layout.size = 1;
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
     first_register: usize,
     first_plane: usize,
-    /// The length of a register.
-    pub(super) stretch: usize,
+    stretch: usize,
     /// From the start of one plane to that of the next.
     pitch: usize,
-    /// The length of a plane.
-    pub length: usize,
+    length: usize,
     planes: usize,
-    /// The length of the block.
-    pub size: usize,
+    size: usize,
 }
 
 impl Layout {
     /// The layout for these numbers of places, with planes that hold `length` vectors.
+    ///
+    /// # Panics
+    ///
+    /// If its size overflows.
     pub fn new(uniforms: usize, registers: usize, planes: usize, length: usize) -> Self {
         let stretch = length.min(STRETCH);
         // Each plane has a spare vector at both ends, for the neighbours of its first and last agent.
         // Long ones would otherwise lie a power of two apart, and fight over lines of the cache.
-        let pitch = length + if length > STRETCH { 10 } else { 2 };
-        let first_plane = uniforms + registers * stretch + 1;
+        let pitch = length.strict_add(if length > STRETCH { 10 } else { 2 });
+        let after_registers = uniforms.strict_add(registers.strict_mul(stretch));
+        let first_plane = after_registers.strict_add(1);
         Self {
             first_register: uniforms,
             first_plane,
@@ -132,8 +146,24 @@ impl Layout {
             pitch,
             length,
             planes,
-            size: first_plane + planes * pitch,
+            size: first_plane.strict_add(planes.strict_mul(pitch)),
         }
+    }
+
+    /// The length of a plane.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// The length of the block.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The length of a register.
+    #[inline(always)]
+    pub(super) fn stretch(&self) -> usize {
+        self.stretch
     }
 
     /// Where in the block a place begins.

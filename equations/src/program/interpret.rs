@@ -14,12 +14,12 @@ impl Program {
         V::vectorize(
             #[inline(always)]
             || {
-                for from in (0..length).step_by(layout.stretch) {
+                for from in (0..length).step_by(layout.stretch()) {
                     let stretch = Stretch {
                         cells,
                         layout,
                         from,
-                        count: layout.stretch.min(length - from),
+                        count: layout.stretch().min(length - from),
                     };
                     for instruction in &self.instructions {
                         stretch.execute(instruction.operation, instruction.result);

@@ -1,6 +1,7 @@
 //! The language by itself: what it refuses, and that nothing breaks it.
 
 mod fuzz;
+mod jit;
 mod mistakes;
 mod programs;
 mod support;

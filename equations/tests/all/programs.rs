@@ -39,7 +39,7 @@ impl Case {
             inputs.len(),
             values[0].len() / 4,
         );
-        let mut memory = vec![0.0; 4 * layout.size];
+        let mut memory = vec![0.0; 4 * layout.size()];
         for (k, &id) in numbers.iter().enumerate() {
             memory[4 * k..][..4].fill(graph.value(id).unwrap());
         }
@@ -58,7 +58,8 @@ impl Case {
         let mut interpreted = self.memory.clone();
         for lane in 0..4 {
             let mut own: Vec<f64> = self.memory[lane..].iter().step_by(4).copied().collect();
-            self.program.run(&mut own, &self.layout, self.layout.length);
+            self.program
+                .run(&mut own, &self.layout, self.layout.length());
             interpreted[lane..]
                 .iter_mut()
                 .step_by(4)
@@ -77,14 +78,14 @@ impl Case {
             );
             let mut memory = self.memory.clone();
             memory.resize(code.block_size(), 0.0);
-            code.run(0, &mut memory, self.layout.length);
+            code.run(0, &mut memory, self.layout.length());
             outcomes.push(memory);
         }
         outcomes
     }
 
     fn plane<'a>(&self, memory: &'a [f64], k: usize) -> &'a [f64] {
-        &memory[4 * self.layout.start(Place::Plane(k))..][..4 * self.layout.length]
+        &memory[4 * self.layout.start(Place::Plane(k))..][..4 * self.layout.length()]
     }
 }
 

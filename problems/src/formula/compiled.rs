@@ -105,7 +105,7 @@ impl Compiled {
 
     /// The length of the scratch memory that `run` needs.
     pub(super) fn scratch(&self) -> usize {
-        self.layout.size
+        self.layout.size()
     }
 
     /// Writes the results of every agent of `block`, agent by agent.

@@ -1,0 +1,230 @@
+//! The JIT computes what a plain loop does, and writes nowhere else.
+
+use std::collections::HashMap;
+use std::panic::catch_unwind;
+
+use dagt_equations::{
+    Binary, Code, Combination, Instruction, Layout, Operation, Place, Program, Unary, Widths,
+};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use crate::support::seeded;
+
+const UNIFORMS: usize = 3;
+
+/// The first planes are only read, so that a neighbour's value does not depend on the agents' order.
+const INPUTS: usize = 3;
+const OUTPUTS: usize = 4;
+const SUM: usize = INPUTS + OUTPUTS;
+
+/// So many of these NaNs lie on each side of the block. Reading one would spoil a result.
+const MARGIN: usize = 256;
+const CANARY: u64 = 0x7ff8_dead_beef_cafe;
+
+/// What an instruction does, to which earlier values, and whether a plane takes its result.
+#[derive(Clone, Debug)]
+struct Choice {
+    kind: usize,
+    operands: [Index; 3],
+    plane: Option<usize>,
+}
+
+fn choices() -> impl Strategy<Value = Vec<Choice>> {
+    let plane = prop::option::weighted(0.2, INPUTS..SUM);
+    let choice = (0..8usize, any::<[Index; 3]>(), plane);
+    let choice = choice.prop_map(|(kind, operands, plane)| Choice {
+        kind,
+        operands,
+        plane,
+    });
+    prop::collection::vec(choice, 1..150)
+}
+
+fn widths() -> impl Strategy<Value = Widths> {
+    let pairs = select(vec![4usize, 8, 12, 16]).prop_flat_map(|vector| {
+        let agent = prop_oneof![Just(1), Just(vector), 1..=vector];
+        (Just(vector), agent)
+    });
+    pairs.prop_map(|(vector, agent)| Widths { vector, agent })
+}
+
+/// The last choice is added up over the agents.
+fn program(choices: &[Choice]) -> Program {
+    let mut known: Vec<Place> = (0..UNIFORMS).map(Place::Uniform).collect();
+    for plane in 0..INPUTS {
+        known.extend([
+            Place::Plane(plane),
+            Place::Before(plane),
+            Place::After(plane),
+        ]);
+    }
+    let mut program = Program::default();
+    for (k, choice) in choices.iter().enumerate() {
+        let [a, b, c] = choice.operands.map(|pick| *pick.get(&known));
+        let operation = match choice.kind {
+            0 => Operation::Copy(a),
+            1 => Operation::Unary(Unary::Square, a),
+            2 => Operation::Binary(Binary::Add, a, b),
+            3 => Operation::Binary(Binary::Subtract, a, b),
+            4 => Operation::Binary(Binary::Multiply, a, b),
+            5 => Operation::Select(a, b, c),
+            _ => Operation::Fused(Combination::Sum, a, b, c),
+        };
+        let result = match choice.plane {
+            _ if k + 1 == choices.len() => Place::Sum(SUM),
+            Some(plane) => Place::Plane(plane),
+            None => Place::Register(k),
+        };
+        program.instructions.push(Instruction { operation, result });
+        known.push(result);
+    }
+    program
+}
+
+fn evaluate(operation: Operation<f64>) -> f64 {
+    match operation {
+        Operation::Copy(a) => a,
+        Operation::Unary(Unary::Square, a) => a * a,
+        Operation::Binary(Binary::Add, a, b) => a + b,
+        Operation::Binary(Binary::Subtract, a, b) => a - b,
+        Operation::Binary(Binary::Multiply, a, b) => a * b,
+        Operation::Select(a, b, _) if a > 0.0 => b,
+        Operation::Select(_, _, c) => c,
+        Operation::Fused(Combination::Sum, a, b, c) => a.mul_add(b, c),
+        _ => unreachable!("`program` makes no other"),
+    }
+}
+
+/// Runs `program` on one number of each plane of `block`, and gives its term of the sum.
+fn run_plainly(
+    program: &Program,
+    layout: &Layout,
+    widths: Widths,
+    block: &mut [f64],
+    number: usize,
+) -> f64 {
+    let index = |place: Place| {
+        let start = layout.start(place) * widths.vector;
+        match place {
+            Place::Uniform(_) => start + number % widths.vector,
+            Place::Before(_) => start + number - widths.agent,
+            Place::After(_) => start + number + widths.agent,
+            _ => start + number,
+        }
+    };
+    let mut registers = HashMap::new();
+    for instruction in &program.instructions {
+        let value = evaluate(instruction.operation.map(|place| match place {
+            Place::Register(k) => registers[&k],
+            _ => block[index(place)],
+        }));
+        match instruction.result {
+            Place::Sum(_) => return value,
+            Place::Register(k) => drop(registers.insert(k, value)),
+            place => block[index(place)] = value,
+        }
+    }
+    unreachable!("a program ends with its sum")
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn neighbours_and_sums_are_right_at_every_width_and_the_canaries_survive(
+        choices in choices(),
+        widths in widths(),
+        capacity in select(vec![1, 2, 3, 7, 11, 70]),
+        unused in prop_oneof![Just(0), 0..12usize],
+        padding in 0..4usize,
+        values in prop::collection::vec(-1.0..1.0, 101),
+    ) {
+        if !Code::is_available() {
+            return Ok(());
+        }
+        let program = program(&choices);
+        let layout = Layout::new(UNIFORMS, 0, SUM + 1, capacity);
+        let code = Code::new(&[&program], &layout, widths);
+        let length = capacity.saturating_sub(unused);
+        let numbers = length * widths.vector;
+        let has_padding = widths.agent < widths.vector;
+        let counted = numbers.saturating_sub(if has_padding { padding } else { 0 });
+
+        let mut memory = vec![f64::from_bits(CANARY); code.block_size() + 2 * MARGIN];
+        let block = &mut memory[MARGIN..][..code.block_size()];
+        let laid_out = layout.size() * widths.vector;
+        block[..laid_out].iter_mut().zip(values.iter().cycle()).for_each(|(slot, value)| *slot = *value);
+        let mask = layout.start(Place::Sum(SUM)) * widths.vector;
+        block[mask..mask + counted].fill(0.0);
+        block[mask + counted..mask + numbers].fill(f64::from_bits(u64::MAX));
+
+        let mut expected = block[..laid_out].to_vec();
+        let terms = (0..numbers).map(|number| run_plainly(&program, &layout, widths, &mut expected, number));
+        let terms: Vec<f64> = terms.collect();
+        code.run(0, block, length);
+
+        // The order of a sum is free, so it is held to rounding, and all else to the bit.
+        for lane in 0..widths.vector {
+            let terms = terms[..counted].iter().skip(lane).step_by(widths.vector);
+            let size: f64 = terms.clone().map(|term| term.abs()).sum();
+            let slot = mask - widths.vector + lane;
+            prop_assert!(!size.is_finite() || (block[slot] - terms.sum::<f64>()).abs() <= 1e-13 * size + 1e-300);
+            expected[slot] = block[slot];
+        }
+        for (found, expected) in block.iter().zip(&expected) {
+            prop_assert!(found.to_bits() == expected.to_bits() || (found.is_nan() && expected.is_nan()));
+        }
+        let mut canaries = memory[..MARGIN].iter().chain(&memory[memory.len() - MARGIN..]);
+        prop_assert!(canaries.all(|canary| canary.to_bits() == CANARY));
+    }
+}
+
+#[test]
+fn whatever_would_reach_beyond_the_block_is_refused() {
+    if !Code::is_available() {
+        return;
+    }
+    let layout = Layout::new(1, 0, 2, 3);
+    let copy = |from: Place, result: Place, vector: usize, agent: usize| {
+        let operation = Operation::Copy(from);
+        let program = Program {
+            instructions: vec![Instruction { operation, result }],
+            registers: 0,
+        };
+        catch_unwind(|| Code::new(&[&program], &layout, Widths { vector, agent })).ok()
+    };
+    let plane = Place::Plane(1);
+    let beyond = [
+        Place::Plane(2),
+        Place::Before(2),
+        Place::After(2),
+        Place::Sum(2),
+        Place::Uniform(1),
+    ];
+    for place in beyond {
+        for agent in [1, 4] {
+            assert!(copy(place, plane, 4, agent).is_none(), "{place:?} is read");
+            assert!(
+                copy(plane, place, 4, agent).is_none(),
+                "{place:?} is written"
+            );
+        }
+    }
+    for (vector, agent) in [(4, 5), (6, 1), (0, 0), (1 << 30, 1), (1 << 62, 1)] {
+        assert!(
+            copy(plane, plane, vector, agent).is_none(),
+            "{vector} and {agent}"
+        );
+    }
+    assert!(catch_unwind(|| Layout::new(0, 0, 1 << 62, 2)).is_err());
+    assert!(catch_unwind(|| Layout::new(0, 0, 1, usize::MAX)).is_err());
+
+    let code = copy(plane, plane, 4, 1).unwrap();
+    let runs = |size: usize, length: usize| {
+        catch_unwind(|| code.run(0, &mut vec![0.0; size], length)).is_ok()
+    };
+    assert!(runs(code.block_size(), 3));
+    assert!(!runs(code.block_size(), 4));
+    assert!(!runs(code.block_size() - 1, 3));
+}
