@@ -5,7 +5,9 @@ use std::sync::Arc;
 use dagt_problems::Result;
 
 use crate::erased::Width;
-use crate::kernel::{Engine, Guest, Job, Ownership, Plans, Prepared, Queue, Usage, run_lanes};
+use crate::kernel::{
+    Engine, Guest, Job, JobList, Ownership, Plans, Prepared, Queue, Usage, run_lanes,
+};
 use crate::simd::{MAX_LANES, Portable, Simd, Wide, X4, X8};
 use crate::{Metric, Outcome, Setup, Tuning};
 
@@ -36,7 +38,7 @@ impl Solver {
         Self::with_plans(setup, &Plans::default())
     }
 
-    /// The same, with one of `plans` if that fits.
+    /// As [`new`](Self::new), but it reuses one of `plans` if that fits.
     #[doc(hidden)]
     pub fn with_plans(setup: Setup, plans: &Plans) -> Result<Self> {
         let prepared = Arc::new(Prepared::new(setup, plans, Ownership::OneProcess)?);
@@ -77,22 +79,21 @@ impl Solver {
 
     /// Many runs, side by side on the lanes of one thread.
     pub fn sweep(&self, tunings: &[Tuning]) -> Vec<Outcome> {
-        let mut list = List::new(tunings);
-        self.run(&mut list, tunings.len());
-        list.into_outcomes()
+        self.sweep_unless(tunings, &|| false)
     }
 
-    /// The same, or `None` if `cancelled` stopped a run by returning true.
+    /// As [`sweep`](Self::sweep), but it gives no outcomes if `cancelled` stops a run.
     #[doc(hidden)]
-    pub fn sweep_unless(
-        &self,
-        tunings: &[Tuning],
-        cancelled: &dyn Fn() -> bool,
-    ) -> Option<Vec<Outcome>> {
-        let mut list = List::new(tunings);
-        list.cancelled = cancelled;
-        self.run(&mut list, tunings.len());
-        list.outcomes.into_iter().collect()
+    pub fn sweep_unless(&self, tunings: &[Tuning], cancelled: &dyn Fn() -> bool) -> Vec<Outcome> {
+        let jobs = tunings.iter().copied().map(Job::new).collect();
+        self.run_list(JobList::new(jobs, cancelled))
+    }
+
+    /// The outcomes of `list`, in its order.
+    pub(crate) fn run_list(&self, mut list: JobList) -> Vec<Outcome> {
+        let expected = list.len();
+        self.run(&mut list, expected);
+        list.into_outcomes()
     }
 
     /// Runs the jobs of `queue`, of which there are about `expected`.
@@ -151,50 +152,5 @@ impl Solver {
     #[doc(hidden)]
     pub fn finest_error(&self) -> f64 {
         self.error_at(TEN_DIGITS)
-    }
-}
-
-/// A queue over a slice.
-pub(crate) struct List<'a> {
-    tunings: &'a [Tuning],
-    dealt: usize,
-    outcomes: Vec<Option<Outcome>>,
-    cancelled: &'a dyn Fn() -> bool,
-}
-
-impl<'a> List<'a> {
-    pub(crate) fn new(tunings: &'a [Tuning]) -> Self {
-        Self {
-            tunings,
-            dealt: 0,
-            outcomes: vec![None; tunings.len()],
-            cancelled: &|| false,
-        }
-    }
-
-    pub(crate) fn into_outcomes(self) -> Vec<Outcome> {
-        self.outcomes.into_iter().flatten().collect()
-    }
-}
-
-impl Queue for List<'_> {
-    fn next(&mut self) -> Option<Job> {
-        let tuning = *self.tunings.get(self.dealt)?;
-        self.dealt += 1;
-        Some(Job {
-            id: self.dealt as u64 - 1,
-            tuning,
-            parameters: Vec::new(),
-            guest: None,
-            limit: u64::MAX,
-        })
-    }
-
-    fn finish(&mut self, job: Job, outcome: Outcome) {
-        self.outcomes[job.id as usize] = Some(outcome);
-    }
-
-    fn cancelled(&mut self) -> bool {
-        (self.cancelled)()
     }
 }

@@ -5,9 +5,8 @@
 
 use dagt_problems::{Error, Result};
 
-use crate::kernel::{Engine, Ownership, Plans, Prepared, Watch, run_lanes};
+use crate::kernel::{Engine, Job, JobList, Ownership, Plans, Prepared, Watch, run_lanes};
 use crate::network::Pair;
-use crate::solver::List;
 use crate::sum::Sum;
 use crate::tracking::Kind;
 use crate::{Metric, Outcome, Quantity, Setup, Solver, Tuning};
@@ -106,8 +105,7 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     };
     let prepared = Prepared::new(solver.setup().clone(), &Plans::default(), Ownership::Split);
     let prepared = prepared.expect("the setup passed the same checks for the solver");
-    let tunings = [tuning];
-    let mut list = List::new(&tunings);
+    let mut list = JobList::new(vec![Job::new(tuning)], &|| false);
     run_lanes(
         Engine::new(&prepared, share(me)),
         &mut list,

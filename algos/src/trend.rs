@@ -40,7 +40,7 @@ pub struct Trend {
 }
 
 impl Trend {
-    /// That of `errors`.
+    /// The trend of `errors`.
     pub fn of(errors: &[f64]) -> Self {
         let (_, second_half) = errors.split_at(errors.len() / 2);
         let (earlier, later) = second_half.split_at(second_half.len() / 2);

@@ -39,6 +39,19 @@ pub struct Job {
     pub limit: u64,
 }
 
+impl Job {
+    /// A run of the solver's setup, to its end.
+    pub fn new(tuning: Tuning) -> Self {
+        Self {
+            id: 0,
+            tuning,
+            parameters: Vec::new(),
+            guest: None,
+            limit: u64::MAX,
+        }
+    }
+}
+
 /// The source of a solver's jobs, and the destination of their outcomes.
 pub trait Queue {
     /// The next job. After `None` it is not asked again.

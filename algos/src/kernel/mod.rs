@@ -2,6 +2,7 @@
 //!
 //! | file | job |
 //! |---|---|
+//! | `job_list` | A queue of runs that are known beforehand. |
 //! | `lanes` | Stops runs, and refills their lanes. |
 //! | `recorder` | The traces. |
 //! | `engine` | One iteration of all the agents: each stage's steps, and then its program. |
@@ -22,6 +23,7 @@ mod bundles;
 mod calls;
 mod engine;
 mod gauge;
+mod job_list;
 mod lanes;
 mod messages;
 mod prepared;
@@ -31,6 +33,7 @@ mod tight;
 mod watch;
 
 pub(crate) use engine::Engine;
+pub(crate) use job_list::JobList;
 pub(crate) use lanes::run_lanes;
 pub use lanes::{Guest, Job, Queue, Usage};
 pub use prepared::Plans;

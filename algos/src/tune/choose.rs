@@ -3,10 +3,12 @@
 use dagt_problems::Result;
 
 use super::effort::{Budget, Effort};
-use super::evolve::evolve;
+use super::evaluator::Evaluator;
+use super::evolution::evolve;
+use super::grid_search::grid_search;
 use super::score::{Score, Trial};
-use super::search::search;
 use super::space::{Candidate, Choice, Free, Space};
+use super::tolerances::TOLERANCES;
 use crate::compatibility::MAX_GOSSIP;
 use crate::network::Chebyshev;
 use crate::{Record, Setup, Solver, Tuning};
@@ -16,15 +18,8 @@ use crate::{Record, Setup, Solver, Tuning};
 const GOSSIP_FACTORS: [f64; 5] = [0.3, LEAST_GOSSIP_FACTOR, 0.45, 0.6, 0.8];
 const LEAST_GOSSIP_FACTOR: f64 = 0.15;
 
-/// Another number of rounds is given up at this many times the best cost so far. Its coarse grid
-/// needs that slack, since the boxes gain much on it.
-const GOSSIP_SLACK: u64 = 2;
-
 /// A search within a budget needs about this many candidates for each number of rounds.
 const CANDIDATES_PER_OPTION: usize = 150;
-
-/// A tolerance below this share of the finest error that can be relied on is taken for unreachable.
-const UNREACHABLE: f64 = 1e-8;
 
 /// Chooses what is `free` for the fewest rounds of communication, among the parameters that stay
 /// converged. If there are none, it chooses for the least lasting error. After `cancelled` has returned
@@ -35,7 +30,7 @@ pub fn tune(setup: &Setup, free: &Free, cancelled: &dyn Fn() -> bool) -> Result<
     tune_with(Effort::on(setup), setup, free, cancelled)
 }
 
-/// The same with an effort of the caller's choosing.
+/// As [`tune`], with an effort of the caller's choosing.
 pub fn tune_with(
     effort: Effort,
     setup: &Setup,
@@ -54,10 +49,10 @@ pub fn tune_with(
 
     // The search is local, and can miss the valley at momentum 0. So that gets a search of its own,
     // the very one that DAGT gets, and the run that the caller would make decides between them.
-    let plain = chooser.scored(chooser.choose(without_momentum)?)?;
-    let mut rival = chooser.scored(chooser.choose(free)?)?;
+    let plain = chooser.rerun(chooser.choose(without_momentum)?)?;
+    let mut rival = chooser.rerun(chooser.choose(free)?)?;
     if plain.score.clearly_beats(rival.score) {
-        rival = chooser.scored(chooser.refine(&plain.choice, free)?)?;
+        rival = chooser.rerun(chooser.refine(&plain.choice, free)?)?;
     }
     let winner = if rival.score < plain.score {
         rival
@@ -92,17 +87,13 @@ pub fn tune_together(
 
     let mut best: Option<Scored> = None;
     for gossip in options {
-        let solver_of = |own: &Chooser| own.solver.for_setup(own.setup_to_search(gossip));
-        let solvers: Vec<Solver> = choosers.iter().map(solver_of).collect::<Result<_>>()?;
-        let (Candidate { tuning, parameters }, trial) = evolve(&solvers, &space, cancelled)?;
-        let score = trial.score.in_rounds(gossip);
-        if best.as_ref().is_none_or(|best| score < best.score) {
-            let choice = Choice {
-                tuning,
-                gossip,
-                parameters,
-            };
-            best = Some(Scored { choice, score });
+        let evaluators = choosers
+            .iter()
+            .map(|chooser| chooser.evaluator.for_setup(chooser.setup_to_search(gossip)));
+        let evaluators: Vec<Evaluator> = evaluators.collect::<Result<_>>()?;
+        let found = choosers[0].scored(evolve(&evaluators, &space)?, gossip);
+        if best.as_ref().is_none_or(|best| found.score < best.score) {
+            best = Some(found);
         }
     }
     Ok(best.expect("there is at least one option").choice)
@@ -145,10 +136,9 @@ struct Scored {
 }
 
 struct Chooser<'a> {
-    /// That of the caller's setup, with nothing recorded but what a score reads.
-    solver: Solver,
+    /// For the caller's setup, with nothing recorded but what a score reads.
+    evaluator: Evaluator<'a>,
     effort: Effort,
-    cancelled: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Chooser<'a> {
@@ -169,101 +159,93 @@ impl<'a> Chooser<'a> {
         if !free.parameters.is_empty() {
             setup.method = setup.method.with_parameters(&free.typical_parameters());
         }
-        Ok(Self {
-            solver: Solver::new(setup)?,
-            effort,
-            cancelled,
-        })
+        let solver = Solver::new(setup)?;
+        let evaluator = Evaluator { solver, cancelled };
+        Ok(Self { evaluator, effort })
+    }
+
+    fn space(&self, free: &Free) -> Space {
+        Space::new(self.evaluator.setup().model.instance(), free, self.effort)
     }
 
     /// Searches at each number of rounds of gossip.
     fn choose(&self, free: &Free) -> Result<Choice> {
         if let (Some(tuning), Some(gossip)) = (free.tuning(), free.gossip) {
-            return Ok(self.with_own_parameters(tuning, gossip));
+            return Ok(self.choice(tuning.into(), gossip));
         }
-        let space = Space::new(self.solver.setup().model.instance(), free, self.effort);
+        let space = self.space(free);
         let mut best: Option<Scored> = None;
         for gossip in self.gossip_options(free) {
             let mut setup = self.setup_to_search(gossip);
             let to_beat = best.as_ref().map(|best| best.score);
             if let Some(score) = to_beat.filter(|score| score.has_converged()) {
-                let limit = GOSSIP_SLACK.saturating_mul(score.cost as u64) / gossip as u64;
+                let limit =
+                    TOLERANCES.gossip_slack.saturating_mul(score.cost as u64) / gossip as u64;
                 setup.stop.max_iterations = setup.stop.max_iterations.min(limit);
             }
             let is_best =
-                |own: &Trial| to_beat.is_none_or(|best| own.score.in_rounds(gossip) < best);
-            let solver = self.solver.for_setup(setup)?;
-            let (choice, trial) = if free.searches_own_parameters() {
-                let (Candidate { tuning, parameters }, trial) =
-                    evolve(&[solver], &space, self.cancelled)?;
-                (
-                    Choice {
-                        tuning,
-                        gossip,
-                        parameters,
-                    },
-                    trial,
-                )
+                |trial: &Trial| to_beat.is_none_or(|best| trial.score.in_rounds(gossip) < best);
+            let evaluator = self.evaluator.for_setup(setup)?;
+            let trial = if free.searches_own_parameters() {
+                evolve(&[evaluator], &space)?
             } else {
-                let trial = search(&solver, &space, None, is_best, self.cancelled)?;
-                (self.with_own_parameters(trial.tuning, gossip), trial)
+                grid_search(&evaluator, &space, None, is_best)?
             };
             if is_best(&trial) {
-                let score = trial.score.in_rounds(gossip);
-                best = Some(Scored { choice, score });
+                best = Some(self.scored(trial, gossip));
             }
         }
         Ok(best.expect("there is at least one option").choice)
     }
 
-    /// A choice that leaves the method's own parameters as they are.
-    fn with_own_parameters(&self, tuning: Tuning, gossip: usize) -> Choice {
+    fn choice(&self, candidate: Candidate, gossip: usize) -> Choice {
+        let Candidate {
+            tuning,
+            mut parameters,
+        } = candidate;
+        if parameters.is_empty() {
+            parameters = self.evaluator.setup().method.parameters.clone();
+        }
         Choice {
             tuning,
             gossip,
-            parameters: self.solver.setup().method.parameters.clone(),
+            parameters,
+        }
+    }
+
+    fn scored(&self, trial: Trial, gossip: usize) -> Scored {
+        Scored {
+            score: trial.score.in_rounds(gossip),
+            choice: self.choice(trial.candidate, gossip),
         }
     }
 
     /// Searches only around the step and momentum of `centre`, with the rest as it has them.
     fn refine(&self, centre: &Choice, free: &Free) -> Result<Choice> {
-        let step_and_momentum = Free {
+        let space = self.space(&Free {
             parameters: Vec::new(),
             ..free.clone()
-        };
-        let space = Space::new(
-            self.solver.setup().model.instance(),
-            &step_and_momentum,
-            self.effort,
-        );
-        let solver = self.solver.for_setup(self.setup_for(centre))?;
-        let trial = search(
-            &solver,
-            &space,
-            Some(centre.tuning),
-            |_| true,
-            self.cancelled,
-        )?;
+        });
+        let evaluator = self.evaluator.for_setup(self.setup_for(centre))?;
+        let trial = grid_search(&evaluator, &space, Some(centre.tuning), |_| true)?;
         Ok(Choice {
-            tuning: trial.tuning,
+            tuning: trial.tuning(),
             ..centre.clone()
         })
     }
 
     /// Makes the run that the caller would make with `choice`.
-    fn scored(&self, choice: Choice) -> Result<Scored> {
+    fn rerun(&self, choice: Choice) -> Result<Scored> {
         let mut setup = self.setup_for(&choice);
         // Even a tolerance that was taken for unreachable can be met, by an error of exactly 0.
-        if self.solver.setup().stop.tolerance > 0.0 {
-            setup.stop = self.solver.setup().stop;
+        if self.evaluator.setup().stop.tolerance > 0.0 {
+            setup.stop = self.evaluator.setup().stop;
         }
-        let solver = self.solver.for_setup(setup)?;
-        let trial = match solver.sweep_unless(&[choice.tuning], self.cancelled) {
-            Some(outcomes) => Trial::new(choice.tuning, &outcomes[0]),
-            None => Trial::failed(choice.tuning),
-        };
+        let evaluator = self.evaluator.for_setup(setup)?;
+        let trials = evaluator.race(vec![choice.tuning.into()], u64::MAX, false);
+        let score = trials.first().map_or(Score::FAILED, |trial| trial.score);
         Ok(Scored {
-            score: trial.score.in_rounds(choice.gossip),
+            score: score.in_rounds(choice.gossip),
             choice,
         })
     }
@@ -276,17 +258,17 @@ impl<'a> Chooser<'a> {
 
     /// The caller's setup with these rounds of gossip, and with a tolerance that can be reached.
     fn setup_to_search(&self, gossip: usize) -> Setup {
-        let mut setup = self.solver.setup().clone();
+        let mut setup = self.evaluator.setup().clone();
         setup.gossip = gossip;
-        let finest = self.solver.finest_error();
-        if setup.stop.tolerance < UNREACHABLE * finest {
+        let finest = self.evaluator.solver.finest_error();
+        if setup.stop.tolerance < TOLERANCES.unreachable * finest {
             setup.stop.tolerance = finest;
         }
         setup
     }
 
     fn gossip_options(&self, free: &Free) -> Vec<usize> {
-        let setup = self.solver.setup();
+        let setup = self.evaluator.setup();
         if let Some(rounds) = free.gossip {
             return vec![rounds];
         }

@@ -6,6 +6,9 @@ use crate::Setup;
 /// minutes.
 const COSTLY_ITERATION: u64 = 500_000;
 
+/// Each race has this many times the iterations of the one before.
+pub(super) const RACE_GROWTH: u64 = 4;
+
 /// The terms of a search whose choice must serve seeds that it has not seen.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
@@ -18,14 +21,16 @@ pub struct Budget {
 /// The sizes of a search.
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// The first race has this many iterations, on the coarse grid and among evolution's scouts.
+    /// The first race has this many iterations, on the coarse grid and in evolution's initial sample.
     pub(super) first_race: u64,
-    pub(super) first_scouting: u64,
-    /// Longer races on the coarse grid enter only the steps near the leader of each ladder.
+    pub(super) first_sample_race: u64,
+    /// Longer races on the coarse grid enter only the steps near the leader of each step grid.
     pub(super) longest_full_race: u64,
     /// Those are this many, of which one is larger than it. Most are smaller, since a step that is
     /// slowly unstable looks good in a short race.
     pub(super) promising_steps: usize,
+    /// A step is left out of a race in which it would move less far than this many steps of `1/L`.
+    pub(super) min_travel: f64,
     /// The half-widths of the boxes, in `ln α` and in `−ln(1 − β)`.
     pub(super) boxes: &'static [f64],
     /// How often in all a box may be moved before it shrinks.
@@ -41,12 +46,13 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// That for most problems.
+    /// The effort for most problems.
     pub const THOROUGH: Self = Self {
         first_race: 48,
-        first_scouting: 64,
+        first_sample_race: 64,
         longest_full_race: 192,
         promising_steps: 5,
+        min_travel: 1.0,
         // The first spans a cell of the grid.
         boxes: &[0.9, 0.6, 0.35, 0.2, 0.1, 0.05, 0.02],
         max_moves: 7,
@@ -56,12 +62,13 @@ impl Effort {
         budget: None,
     };
 
-    /// That for costly iterations.
+    /// The effort for costly iterations.
     pub const FRUGAL: Self = Self {
         first_race: 16,
-        first_scouting: 16,
+        first_sample_race: 16,
         longest_full_race: 16,
         promising_steps: 4,
+        min_travel: 1.0,
         boxes: &[0.6, 0.25, 0.08],
         max_moves: 2,
         work_on_a_line: 0,
@@ -70,7 +77,14 @@ impl Effort {
         budget: None,
     };
 
-    /// That for evolution within a budget. A small population leaves it more generations.
+    /// The coarse grid alone, for a step that merely works. Even one that only makes progress will do.
+    pub const COARSE: Self = Self {
+        min_travel: 0.01,
+        boxes: &[],
+        ..Self::THOROUGH
+    };
+
+    /// The effort of evolution within a budget. A small population leaves it more generations.
     pub(super) fn within(budget: Budget) -> Self {
         Self {
             members_per_parameter: 8,

@@ -3,26 +3,28 @@
 //! | file | job |
 //! |---|---|
 //! | `choose` | Tries each number of rounds of gossip, and holds the winner against no momentum. |
-//! | `evolve` | Differential evolution, for a method's own parameters, or for several seeds at once. |
-//! | `heat` | Runs the members of its population. |
-//! | `search` | Otherwise a coarse grid, and then ever smaller boxes around the best run. |
-//! | `run_on` | Tells a winner that stays converged from one that was lucky. |
-//! | `race` | Runs some candidates, and ranks them. |
+//! | `evolution` | Differential evolution, for a method's own parameters, or for several seeds at once. |
+//! | `population` | Its members, and how long each takes. |
+//! | `grid_search` | Otherwise a coarse grid, and then ever smaller boxes around the best run. |
+//! | `stability` | The stability check, which rules out transient convergence. |
+//! | `evaluator` | Makes every run of every search. |
+//! | `score` | What makes one run better than another. |
 //! | `space` | The parameters that are free, and the candidates that are drawn from them. |
 //! | `effort` | How many runs a search may make. |
-//! | `score` | What makes one run better than another. |
+//! | `tolerances` | The thresholds by which runs are judged. |
 //!
 //! Each uses only those below it. No result depends on the number of lanes.
 
 mod choose;
 mod effort;
-mod evolve;
-mod heat;
-mod race;
-mod run_on;
+mod evaluator;
+mod evolution;
+mod grid_search;
+mod population;
 mod score;
-mod search;
 mod space;
+mod stability;
+mod tolerances;
 
 pub use choose::{tune, tune_together, tune_with};
 pub use effort::{Budget, Effort};

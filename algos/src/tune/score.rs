@@ -2,22 +2,16 @@
 
 use std::cmp::Ordering;
 
-use super::space::reach_of;
+use super::space::{Candidate, reach_of};
+use super::tolerances::TOLERANCES;
 use crate::{Outcome, Quantity, Status, Tuning};
-
-/// What a run's iterations count for, for each unit of `−ln(1 − β)`. Where the network is the limit,
-/// momenta near 1 can save a few iterations in a thousand, and would be poor advice.
-const PRICE_OF_MOMENTUM: f64 = 0.003;
-
-/// A cost below this share of another is a clear gain, and worth following further.
-const CLEAR_GAIN: f64 = 0.98;
 
 /// Less is better. Runs that converge come first, by their cost, and then the others, by their error.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) struct Score {
-    /// Whether the run diverged, or converged only by luck.
+    /// Whether the run diverged, or its convergence was transient.
     pub failed: bool,
-    /// The iterations with the price of momentum, or infinity if it did not converge.
+    /// The iterations with the penalty on momentum, or infinity if it did not converge.
     pub cost: f64,
     pub error: f64,
 }
@@ -34,7 +28,7 @@ impl Score {
     }
 
     pub(super) fn clearly_beats(self, other: Self) -> bool {
-        self.cost < CLEAR_GAIN * other.cost
+        self.cost < TOLERANCES.clear_gain * other.cost
     }
 
     /// The score in rounds of communication, if each iteration has `gossip` of them.
@@ -46,7 +40,7 @@ impl Score {
     }
 }
 
-/// The final error. On a problem that moves, that could be low by the luck of the moment. So there
+/// The final error. On a problem that moves, that could be low just at that moment. So there
 /// the errors are traced, and this is their mean over the second half of the run. A run that strays
 /// far before it settles is no good either, so the mean is multiplied by any overshoot.
 pub(super) fn lasting_error(outcome: &Outcome) -> f64 {
@@ -65,48 +59,58 @@ pub(super) fn lasting_error(outcome: &Outcome) -> f64 {
     }
 }
 
-/// What each of its iterations counts for.
-pub(super) fn price_of(tuning: Tuning) -> f64 {
-    1.0 + PRICE_OF_MOMENTUM * reach_of(tuning.momentum)
+/// What each iteration at `tuning` counts for.
+pub(super) fn momentum_penalty(tuning: Tuning) -> f64 {
+    1.0 + TOLERANCES.momentum_penalty * reach_of(tuning.momentum)
+}
+
+/// The penalised iterations of a run, or infinity if it did not converge.
+pub(super) fn cost_of(tuning: Tuning, outcome: &Outcome) -> f64 {
+    match outcome.status {
+        Status::Converged => outcome.iterations as f64 * momentum_penalty(tuning),
+        Status::MaxIterations | Status::Diverged => f64::INFINITY,
+    }
 }
 
 /// A candidate, and how its run went.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Trial {
-    pub tuning: Tuning,
+    pub candidate: Candidate,
     pub iterations: u64,
     pub score: Score,
 }
 
 impl Trial {
-    pub(super) fn new(tuning: Tuning, outcome: &Outcome) -> Self {
-        let cost = match outcome.status {
-            Status::Converged => outcome.iterations as f64 * price_of(tuning),
-            Status::MaxIterations => f64::INFINITY,
-            Status::Diverged => return Self::failed(tuning),
-        };
+    pub(super) fn new(candidate: Candidate, outcome: &Outcome) -> Self {
+        if outcome.status == Status::Diverged {
+            return Self::failed(candidate);
+        }
         Self {
-            tuning,
             iterations: outcome.iterations,
             score: Score {
                 failed: false,
-                cost,
+                cost: cost_of(candidate.tuning, outcome),
                 error: lasting_error(outcome),
             },
+            candidate,
         }
     }
 
-    pub(super) fn failed(tuning: Tuning) -> Self {
+    pub(super) fn failed(candidate: Candidate) -> Self {
         Self {
-            tuning,
+            candidate,
             iterations: 0,
             score: Score::FAILED,
         }
     }
 
+    pub(super) fn tuning(&self) -> Tuning {
+        self.candidate.tuning
+    }
+
     /// The better trial comes first. Ties go to the gentler parameters, whichever run ended first.
     pub(super) fn order(&self, other: &Self) -> Ordering {
-        let rank = |trial: &Self| (trial.score, trial.tuning.momentum, trial.tuning.step);
+        let rank = |trial: &Self| (trial.score, trial.tuning().momentum, trial.tuning().step);
         // A run whose error is NaN has diverged, so no score holds one.
         rank(self)
             .partial_cmp(&rank(other))

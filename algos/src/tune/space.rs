@@ -3,6 +3,7 @@
 use dagt_problems::internal::Instance;
 
 use super::effort::Effort;
+use crate::kernel::Job;
 use crate::{Method, Tuning};
 
 /// The coarse grid's steps are halved again and again from this many times `1/L`. Gradient descent
@@ -30,7 +31,7 @@ const MOMENTUM_UNITS: f64 = 1e4;
 const LEAST_STEP_SHARE: f64 = 1e-5;
 const GREATEST_STEP_SHARE: f64 = 30.0;
 
-/// And the momentum up to this.
+/// Evolution searches the momentum up to this.
 const GREATEST_MOMENTUM: f64 = 0.999;
 
 /// A range whose ends differ by this factor or more is searched on a logarithmic scale.
@@ -144,12 +145,17 @@ impl Free {
 
     /// The method's own parameters, with the middle of its range for each that is searched for.
     pub fn typical_parameters(&self) -> Vec<f64> {
-        self.parameters.iter().map(|own| own.at(0.5)).collect()
+        self.parameters
+            .iter()
+            .map(|wanted| wanted.at(0.5))
+            .collect()
     }
 
     /// Whether any of the method's own parameters is to be chosen.
     pub fn searches_own_parameters(&self) -> bool {
-        self.parameters.iter().any(|own| own.given().is_none())
+        self.parameters
+            .iter()
+            .any(|wanted| wanted.given().is_none())
     }
 }
 
@@ -157,7 +163,26 @@ impl Free {
 #[derive(Clone, Debug)]
 pub(super) struct Candidate {
     pub tuning: Tuning,
+    /// The method's other parameters, or none to take those of the setup.
     pub parameters: Vec<f64>,
+}
+
+impl Candidate {
+    /// Its run, to `limit` iterations at most.
+    pub(super) fn job(&self, limit: u64) -> Job {
+        Job {
+            parameters: self.parameters.clone(),
+            limit,
+            ..Job::new(self.tuning)
+        }
+    }
+}
+
+impl From<Tuning> for Candidate {
+    fn from(tuning: Tuning) -> Self {
+        let parameters = Vec::new();
+        Self { tuning, parameters }
+    }
 }
 
 /// A number that can be searched for.
@@ -165,8 +190,8 @@ pub(super) struct Candidate {
 enum Parameter {
     Step,
     Momentum,
-    /// One of the method's own.
-    Own(usize),
+    /// One of the method's other parameters.
+    Other(usize),
 }
 
 impl Parameter {
@@ -175,7 +200,9 @@ impl Parameter {
         match self {
             Self::Step => tuning.step = rounded(tuning.step * libm::exp(offset)),
             Self::Momentum => tuning.momentum = momentum_at(reach_of(tuning.momentum) + offset),
-            Self::Own(_) => unreachable!("boxes are not searched along a method's own parameters"),
+            Self::Other(_) => {
+                unreachable!("boxes are not searched along a method's own parameters")
+            }
         }
     }
 }
@@ -189,7 +216,7 @@ pub(super) struct Space {
     /// The coarse grid's steps, largest first.
     steps: Vec<f64>,
     momenta: Vec<f64>,
-    own: Vec<Wanted>,
+    parameters: Vec<Wanted>,
     /// `1/L`, for the greatest curvature `L` that was seen.
     unit_step: f64,
 }
@@ -205,7 +232,7 @@ impl Space {
         }
         for (index, wanted) in given.parameters.iter().enumerate() {
             if wanted.given().is_none() {
-                free.push(Parameter::Own(index));
+                free.push(Parameter::Other(index));
             }
         }
 
@@ -230,7 +257,7 @@ impl Space {
             free,
             steps,
             momenta,
-            own: given.parameters.clone(),
+            parameters: given.parameters.clone(),
             unit_step,
         }
     }
@@ -254,14 +281,13 @@ impl Space {
         self.unit_step
     }
 
-    /// The coarse grid, as ladders. The candidates of a ladder differ only in their step, and the
-    /// largest comes first.
-    pub(super) fn ladders(&self) -> Vec<Vec<Tuning>> {
-        let ladder = |&momentum: &f64| {
+    /// The coarse grid, as one step grid for each momentum. The largest step comes first.
+    pub(super) fn step_grids(&self) -> Vec<Vec<Tuning>> {
+        let step_grid = |&momentum: &f64| {
             let steps = self.steps.iter();
             steps.map(|&step| Tuning::new(step, momentum)).collect()
         };
-        self.momenta.iter().map(ladder).collect()
+        self.momenta.iter().map(step_grid).collect()
     }
 
     /// The candidate that is least likely to diverge.
@@ -270,9 +296,10 @@ impl Space {
     }
 
     /// Whether a candidate's step is too short for it to get anywhere in so many iterations.
-    pub(super) fn is_too_timid(&self, tuning: Tuning, iterations: u64) -> bool {
+    pub(super) fn is_too_short(&self, tuning: Tuning, iterations: u64) -> bool {
         let travel = tuning.step * iterations.max(1) as f64;
-        self.free.contains(&Parameter::Step) && travel < self.unit_step * (1.0 - tuning.momentum)
+        let needed = self.effort.min_travel * self.unit_step * (1.0 - tuning.momentum);
+        self.free.contains(&Parameter::Step) && travel < needed
     }
 
     /// Point `index` of a sequence that fills the unit cube evenly, wherever the sequence is cut.
@@ -281,7 +308,7 @@ impl Space {
         self.strides.iter().map(share).collect()
     }
 
-    /// The same for a box around `centre`.
+    /// Point `index` of that sequence, in a box around `centre`.
     pub(super) fn point_in_box(&self, centre: Tuning, half_width: f64, index: u64) -> Tuning {
         let mut point = centre;
         for (parameter, share) in self.free.iter().zip(self.even_place(index)) {
@@ -293,7 +320,11 @@ impl Space {
     /// The candidate at a place in the unit cube, which spans the whole range of each parameter.
     pub(super) fn candidate_at(&self, place: &[f64]) -> Candidate {
         let mut tuning = Tuning::new(self.steps[0], self.momenta[0]);
-        let mut parameters: Vec<f64> = self.own.iter().map(|own| own.at(0.0)).collect();
+        let mut parameters: Vec<f64> = self
+            .parameters
+            .iter()
+            .map(|wanted| wanted.at(0.0))
+            .collect();
         for (&parameter, &share) in self.free.iter().zip(place) {
             match parameter {
                 Parameter::Step => {
@@ -304,7 +335,7 @@ impl Space {
                 Parameter::Momentum => {
                     tuning.momentum = momentum_at(share * reach_of(GREATEST_MOMENTUM));
                 }
-                Parameter::Own(index) => parameters[index] = self.own[index].at(share),
+                Parameter::Other(index) => parameters[index] = self.parameters[index].at(share),
             }
         }
         Candidate { tuning, parameters }

@@ -129,7 +129,6 @@ impl<'a> Trials<'a> {
             return Vec::new();
         };
         let outcomes = solver.sweep_unless(tunings, self.cancelled);
-        let outcomes = outcomes.unwrap_or_default();
         let longest = outcomes.iter().map(|outcome| outcome.iterations).max();
         self.budget.spend(solver.setup(), longest.unwrap_or(0));
         outcomes

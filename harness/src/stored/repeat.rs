@@ -273,7 +273,7 @@ pub(super) fn in_words(name: &str, stored: impl ToString, again: impl ToString) 
 /// The rows of some runs, in order. There may be none if `token` is cancelled.
 fn repeat(solver: &Solver, tunings: &[Tuning], token: &CancelToken) -> Vec<Row> {
     let outcomes = solver.sweep_unless(tunings, &|| token.is_cancelled());
-    let pairs = tunings.iter().zip(outcomes.unwrap_or_default());
+    let pairs = tunings.iter().zip(outcomes);
     pairs
         .map(|(&tuning, outcome)| Row::new(solver.setup(), tuning, outcome))
         .collect()

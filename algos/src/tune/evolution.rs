@@ -7,17 +7,17 @@
 use dagt_problems::Result;
 use dagt_problems::internal::Stream;
 
-use super::heat::{Member, Task, run_heats};
-use super::run_on::{Demand, RunOn};
+use super::effort::RACE_GROWTH;
+use super::evaluator::Evaluator;
+use super::population::{Member, Task, run_batches};
 use super::score::Trial;
-use super::space::{Candidate, Space};
-use crate::Solver;
+use super::space::Space;
+use super::stability::{Stability, stability_of};
+use super::tolerances::TOLERANCES;
 
-/// The population is picked from this many times as many candidates, which fill the space evenly.
-const SCOUTS_PER_MEMBER: usize = 6;
-
-/// Each race of the scouts has this many times the iterations of the one before.
-const RACE_GROWTH: u64 = 4;
+/// The population is picked from an initial sample of this many times its size, which fills the space
+/// evenly.
+const SAMPLES_PER_MEMBER: usize = 6;
 
 /// A member is drawn towards one of this share of the best.
 const ELITE: f64 = 0.2;
@@ -34,53 +34,39 @@ const GREATEST_FACTOR: f64 = 0.9;
 const GENERATIONS_PER_PARAMETER: usize = 40;
 const MAX_WORK: u64 = 20_000_000_000;
 
-/// From this much arithmetic on, the search also ends once so many generations have left the best
-/// length above this share of what it was.
+/// From this much arithmetic on, the search also ends once it has been idle for so many generations.
 const MUCH_WORK: u64 = 3_000_000_000;
 const IDLE_GENERATIONS: usize = 16;
-const LITTLE_GAIN: f64 = 0.99;
 
 /// Whatever they cost, there are this many generations.
 const MIN_GENERATIONS: usize = 6;
 
-/// A search with a budget ends early once all its members are within this share of the best.
-const AGREEMENT: f64 = 1e-3;
-
 /// The best candidate that stays converged, or else the one that gains most quickly. Each is judged
-/// by its runs on all the `solvers`.
-pub(super) fn evolve(
-    solvers: &[Solver],
-    space: &Space,
-    cancelled: &dyn Fn() -> bool,
-) -> Result<(Candidate, Trial)> {
-    let evolution = |is_wary: bool| Evolution {
-        solvers,
+/// by its runs on all the `evaluators`.
+pub(super) fn evolve(evaluators: &[Evaluator], space: &Space) -> Result<Trial> {
+    let evolution = |is_checked: bool| Evolution {
+        evaluators,
         space,
-        cancelled,
-        is_wary,
+        is_checked,
         stream: Stream::new(0, "evolution"),
         members: Vec::new(),
         work: 0,
         tried: 0,
     };
-    // Luck is rare and running on is dear, so at first only the final winner is checked.
-    let mut trusting = evolution(false);
-    trusting.run()?;
-    let mut winner = trusting.members[0].clone();
-    if winner.trial.score.has_converged() && !trusting.stays_converged(&winner)? {
-        let mut wary = evolution(true);
-        wary.run()?;
-        winner = wary.members.swap_remove(0);
+    // Transient convergence is rare and the check is dear, so at first only the final winner gets it.
+    let mut unchecked = evolution(false);
+    let winner = unchecked.run()?;
+    if winner.score.has_converged() && !unchecked.is_stable(&winner)? {
+        return evolution(true).run();
     }
-    Ok((winner.candidate, winner.trial))
+    Ok(winner)
 }
 
 struct Evolution<'a> {
-    solvers: &'a [Solver],
+    evaluators: &'a [Evaluator<'a>],
     space: &'a Space,
-    cancelled: &'a dyn Fn() -> bool,
-    /// Whether a run that converges must be run on before it can take the lead.
-    is_wary: bool,
+    /// Whether a run that converges must pass the stability check before it can take the lead.
+    is_checked: bool,
     stream: Stream,
     /// Best first.
     members: Vec<Member>,
@@ -91,8 +77,8 @@ struct Evolution<'a> {
 }
 
 impl Evolution<'_> {
-    fn run(&mut self) -> Result<()> {
-        self.scout()?;
+    fn run(&mut self) -> Result<Trial> {
+        self.initialise()?;
         let mut lengths = Vec::new();
         loop {
             let length = self.members[0].length;
@@ -102,8 +88,9 @@ impl Evolution<'_> {
                 }
                 None => self.has_worked_enough(&lengths),
             };
-            if is_over || self.space.dimensions() == 0 || length == 0.0 || (self.cancelled)() {
-                return Ok(());
+            let is_cancelled = (self.evaluators[0].cancelled)();
+            if is_over || is_cancelled || self.space.dimensions() == 0 || length == 0.0 {
+                return Ok(self.members[0].trial.clone());
             }
             lengths.push(length);
             self.breed()?;
@@ -114,7 +101,8 @@ impl Evolution<'_> {
     fn has_worked_enough(&self, lengths: &[f64]) -> bool {
         let generations = lengths.len();
         let is_idle = generations >= IDLE_GENERATIONS
-            && self.members[0].length > LITTLE_GAIN * lengths[generations - IDLE_GENERATIONS];
+            && self.members[0].length
+                > TOLERANCES.little_gain * lengths[generations - IDLE_GENERATIONS];
         let allowed = if is_idle { MUCH_WORK } else { MAX_WORK };
         let is_spent = generations >= MIN_GENERATIONS && self.work > allowed;
         is_spent || generations == GENERATIONS_PER_PARAMETER * self.space.dimensions()
@@ -124,35 +112,37 @@ impl Evolution<'_> {
     fn has_agreed(&self) -> bool {
         let best = &self.members[0];
         let worst = &self.members[self.members.len() - 1];
-        best.has_gained() && worst.length <= (1.0 + AGREEMENT) * best.length
+        best.has_gained() && worst.length <= (1.0 + TOLERANCES.agreement) * best.length
     }
 
     /// Short races come first, since a long one is needed only if nothing finishes them. The worse
     /// half drops out of each.
-    fn scout(&mut self) -> Result<()> {
+    fn initialise(&mut self) -> Result<()> {
         let effort = self.space.effort;
         let mut size = effort.members_per_parameter * self.space.dimensions();
         if let Some(budget) = effort.budget {
-            // The scouts get no more than half of it.
-            size = size.min(budget.candidates / (2 * SCOUTS_PER_MEMBER)).max(1);
+            // The initial sample gets no more than half of it.
+            size = size
+                .min(budget.candidates / (2 * SAMPLES_PER_MEMBER))
+                .max(1);
         }
-        self.tried = size * SCOUTS_PER_MEMBER;
+        self.tried = size * SAMPLES_PER_MEMBER;
         let indices = 0..self.tried as u64;
         let mut places: Vec<_> = indices.map(|index| self.space.even_place(index)).collect();
-        let max_iterations = self.solvers[0].setup().stop.max_iterations;
-        let mut limit = effort.first_scouting.min(max_iterations);
+        let max_iterations = self.evaluators[0].setup().stop.max_iterations;
+        let mut limit = effort.first_sample_race.min(max_iterations);
         loop {
-            let mut scouts = self.unrun(places);
-            self.work = self.work_after(&mut scouts, Task::Scout { limit });
-            self.fail_the_lucky(&mut scouts, f64::INFINITY)?;
-            scouts.sort_by(|a, b| a.length.total_cmp(&b.length));
-            if scouts[0].trial.score.has_converged() || limit == max_iterations {
-                scouts.truncate(size);
-                self.members = scouts;
+            let mut sample = self.unrun(places);
+            self.work = self.work_after(&mut sample, Task::Race { limit });
+            self.fail_the_unstable(&mut sample, f64::INFINITY)?;
+            sample.sort_by(|a, b| a.length.total_cmp(&b.length));
+            if sample[0].trial.score.has_converged() || limit == max_iterations {
+                sample.truncate(size);
+                self.members = sample;
                 return Ok(());
             }
-            scouts.truncate(size.max(scouts.len() / 2));
-            places = scouts.into_iter().map(|scout| scout.place).collect();
+            sample.truncate(size.max(sample.len() / 2));
+            places = sample.into_iter().map(|member| member.place).collect();
             limit = limit.saturating_mul(RACE_GROWTH).min(max_iterations);
         }
     }
@@ -165,7 +155,7 @@ impl Evolution<'_> {
         self.work = self.work_after(&mut children, Task::Beat { parents });
         self.tried += children.len();
         let best = self.members[0].length;
-        self.fail_the_lucky(&mut children, best)?;
+        self.fail_the_unstable(&mut children, best)?;
         for (parent, child) in self.members.iter_mut().zip(children) {
             if child.length <= parent.length {
                 *parent = child;
@@ -184,15 +174,15 @@ impl Evolution<'_> {
         let factor = self.stream.uniform(LEAST_FACTOR, GREATEST_FACTOR);
         let mut place = self.members[parent].place.clone();
         let always_moved = self.stream.below(place.len());
-        for (c, own) in place.iter_mut().enumerate() {
+        for (c, share) in place.iter_mut().enumerate() {
             if self.stream.chance(CROSSOVER) || c == always_moved {
-                let moved = *own + factor * (leader[c] - *own + one[c] - other[c]);
+                let moved = *share + factor * (leader[c] - *share + one[c] - other[c]);
                 // A move beyond an end goes halfway there, so that the members stay apart.
                 let end = moved.clamp(0.0, 1.0);
-                *own = if moved == end {
+                *share = if moved == end {
                     moved
                 } else {
-                    0.5 * (*own + end)
+                    0.5 * (*share + end)
                 };
             }
         }
@@ -209,20 +199,21 @@ impl Evolution<'_> {
 
     /// Runs `members`, and returns the arithmetic so far with theirs.
     fn work_after(&self, members: &mut [Member], task: Task) -> u64 {
-        let work = run_heats(self.solvers, self.space, members, task, self.cancelled);
+        let work = run_batches(self.evaluators, self.space, members, task);
         self.work.saturating_add(work)
     }
 
-    /// Marks as failed those that would take the lead from `best` by luck.
-    fn fail_the_lucky(&self, members: &mut [Member], best: f64) -> Result<()> {
-        let is_ahead = |own: &&mut Member| own.trial.score.has_converged() && own.length <= best;
+    /// Marks as failed those that would take the lead from `best` by transient convergence.
+    fn fail_the_unstable(&self, members: &mut [Member], best: f64) -> Result<()> {
+        let is_ahead =
+            |member: &&mut Member| member.trial.score.has_converged() && member.length <= best;
         let mut ahead: Vec<&mut Member> = members.iter_mut().filter(is_ahead).collect();
         ahead.sort_by(|a, b| a.length.total_cmp(&b.length));
         let mut leader = f64::INFINITY;
         for member in ahead {
-            if !self.is_wary || member.length > leader {
+            if !self.is_checked || member.length > leader {
                 break;
-            } else if self.stays_converged(member)? {
+            } else if self.is_stable(&member.trial)? {
                 leader = member.length;
             } else {
                 member.fail();
@@ -231,14 +222,10 @@ impl Evolution<'_> {
         Ok(())
     }
 
-    fn stays_converged(&self, member: &Member) -> Result<bool> {
-        for solver in self.solvers {
-            let mut setup = solver.setup().clone();
-            setup.method = setup.method.with_parameters(&member.candidate.parameters);
-            let solver = solver.for_setup(setup)?;
-            let run_on = RunOn::new(&solver, self.space.unit_step(), self.cancelled);
-            let survivors = run_on.survivors(&[member.trial], Demand::StayLevel)?;
-            if survivors.is_empty() {
+    fn is_stable(&self, winner: &Trial) -> Result<bool> {
+        let winners = std::slice::from_ref(winner);
+        for evaluator in self.evaluators {
+            if stability_of(evaluator, winners, self.space.unit_step())? == [Stability::Transient] {
                 return Ok(false);
             }
         }

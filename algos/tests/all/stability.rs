@@ -1,4 +1,4 @@
-//! The search does not choose parameters that reach the tolerance by luck.
+//! The search does not choose parameters whose convergence is transient.
 
 use dagt_algos::theory::Iteration;
 use dagt_algos::{Metric, Quantity, Setup, Solver, Status, Tracking, Tuning};
@@ -68,8 +68,8 @@ fn under_noise_the_choice_has_its_floor_below_the_tolerance() {
 
         // The search asks for half, but judges from a sample, so a little less is allowed here.
         let long = traced(setup, 20_000, &[Quantity::Error]);
-        let run_on = solve(&long, tuning.step, tuning.momentum);
-        let errors = &run_on.trace(Quantity::Error)[outcome.iterations as usize..];
+        let continued = solve(&long, tuning.step, tuning.momentum);
+        let errors = &continued.trace(Quantity::Error)[outcome.iterations as usize..];
         let below = errors.iter().filter(|&&error| error < 1e-5).count();
         assert!(
             below as f64 > 0.4 * errors.len() as f64,
