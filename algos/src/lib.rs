@@ -21,6 +21,7 @@ mod method;
 mod model;
 mod network;
 mod outcome;
+mod perron_scaling;
 mod rule;
 mod setup;
 mod simd;
@@ -28,7 +29,6 @@ mod solver;
 mod split;
 mod start;
 mod sum;
-mod surge;
 #[doc(hidden)]
 pub mod theory;
 mod tracker;
@@ -56,9 +56,9 @@ pub mod internal {
     pub use crate::kernel::{Guest, Job, Plans, Queue, Usage};
     pub use crate::model::Precompiled;
     pub use crate::network::Mixer;
+    pub use crate::perron_scaling::PerronScaling;
     pub use crate::simd::Simd;
     pub use crate::split::{Peers, Traffic, check_split, solve_split};
-    pub use crate::surge::Surge;
     pub use crate::trend::Trend;
     pub use crate::tune::{
         Budget, Choice, Effort, Free, Wanted, geometric_mean, tune, tune_together, tune_with,

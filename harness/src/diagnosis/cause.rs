@@ -18,9 +18,9 @@ pub(super) enum Cause {
         fault: String,
         remedy: Remedy,
     },
-    /// The `row-stochastic` tracker multiplies the signals by up to `surge`.
-    Surge {
-        surge: f64,
+    /// The `row-stochastic` tracker multiplies the signals by up to `factor`.
+    PerronScaling {
+        factor: f64,
         remedy: Remedy,
     },
     /// Its parameters were chosen on the seeds of `[tuning]`, and fail on its own.
@@ -44,7 +44,7 @@ pub(super) enum Cause {
     },
     /// It diverges at every step that was tried.
     Unbounded,
-    /// The same, for equations that the spec gives.
+    /// It diverges at every step that was tried, on equations that the spec gives.
     UnsoundEquations,
     /// It is on its way, for all that is known.
     StillFalling {
@@ -58,7 +58,7 @@ pub(super) enum Cause {
     },
 }
 
-/// What is known of a point at which no agent has a slope to follow.
+/// What is known of a point at which no agent has a gradient to follow.
 #[derive(Clone, Copy)]
 pub(super) enum Stationary {
     Minimum,
@@ -120,10 +120,10 @@ impl fmt::Display for Cause {
             Self::MomentumTooLarge(remedy) => write!(f, "the momentum is too large; {remedy}"),
             Self::SlowMixing(remedy) => write!(f, "the network's mixing is the limit; {remedy}"),
             Self::BiasedTracker { fault, remedy } => write!(f, "{fault}; {remedy}"),
-            Self::Surge { surge, remedy } => write!(
+            Self::PerronScaling { factor, remedy } => write!(
                 f,
                 "on this graph the row-stochastic tracker multiplies signals by {} or more; {remedy}",
-                significant(*surge, 2)
+                significant(*factor, 2)
             ),
             Self::TunedElsewhere => f.write_str(
                 "the parameters that were tuned on other seeds fail on this one; \

@@ -1,4 +1,4 @@
-//! The changes to a case's tracker or network that may cure it.
+//! The changes to a case's tracker that may cure it.
 
 use dagt_algos::advice;
 use dagt_algos::internal::Bias;
@@ -7,11 +7,7 @@ use super::cases::Case;
 use super::cause::named;
 use crate::settings::OrAuto;
 use crate::settings::method::{PUSH_SUM, TRACKER};
-use crate::settings::network::TOPOLOGY;
-use crate::{Scheme, Setup, Topology, Tracking, Weights};
-
-/// The complete graph is not suggested beyond this many agents, since its links grow as their square.
-const MAX_AGENTS_FOR_COMPLETE: usize = 1000;
+use crate::{Scheme, Setup, Tracking, Weights};
 
 /// A changed setup, and the lines of a spec that make the change.
 pub(super) struct Change {
@@ -45,7 +41,7 @@ pub(super) fn push_sum(case: &Case, setup: &Setup) -> Option<Change> {
     Some(change)
 }
 
-/// The same for the `row-stochastic` tracker, and rows.
+/// The `row-stochastic` tracker, with weights whose rows sum to 1.
 fn row_stochastic(case: &Case, setup: &Setup) -> Option<Change> {
     let mut change = tracker(setup, "row-stochastic", Tracking::row_stochastic());
     if setup.weights.bad_row().is_some() {
@@ -67,35 +63,4 @@ fn tracker(setup: &Setup, name: &str, tracking: Tracking) -> Change {
         setup,
         settings: vec![named(TRACKER, name)],
     }
-}
-
-/// More rounds of gossip where they apply, and otherwise the complete graph.
-pub(super) fn faster_mixing(case: &Case, setup: &Setup) -> Option<Change> {
-    let graph = setup.weights.graph();
-    if setup.method.is_central() || graph.is_complete() {
-        return None;
-    }
-    let mut faster = setup.clone();
-    let mut settings = Vec::new();
-    if setup.check_gossip_applies().is_ok() {
-        faster.gossip = setup.ample_gossip();
-        if case.given.gossip.is_none() || faster.gossip <= setup.gossip {
-            return None;
-        }
-        settings.push(named("gossip", "auto"));
-    } else {
-        if graph.nodes() > MAX_AGENTS_FOR_COMPLETE {
-            return None;
-        }
-        let complete = Topology::Complete.build(graph.nodes(), setup.seed).ok()?;
-        faster.weights = Weights::new(complete, Scheme::Metropolis).ok()?.into();
-        settings.push(named(TOPOLOGY, "complete"));
-        if case.group.network.common.weights != OrAuto::Auto {
-            settings.push(named("weights", "auto"));
-        }
-    }
-    Some(Change {
-        setup: faster,
-        settings,
-    })
 }

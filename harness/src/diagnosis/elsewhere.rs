@@ -34,7 +34,7 @@ pub(super) fn cause_at(setup: &Setup, x: &[f64]) -> Option<Cause> {
     let both = x.iter().chain(reference);
     let size = both.fold(0.0, |size, x| x.abs().max(size));
     let mut pairs = x.iter().zip(reference);
-    let is_apart = pairs.any(|(x, own)| (x - own).abs() > APART * size);
+    let is_apart = pairs.any(|(x, wanted)| (x - wanted).abs() > APART * size);
     (is_stationary && is_apart).then(|| Cause::OtherPoint {
         kind: kind_of(instance, x),
         excess: objective.value(x) - objective.value(reference),
@@ -43,11 +43,11 @@ pub(super) fn cause_at(setup: &Setup, x: &[f64]) -> Option<Cause> {
     })
 }
 
-/// The same for the run of `case`, which is made again to see where it ended.
+/// That cause for the run of `case`, which is made again to see where it ended.
 pub(super) fn cause_of(case: &Case, trials: &Trials) -> Option<Cause> {
     let mut setup = trials.setup().clone();
     setup.record.state = true;
-    let outcome = trials.run(setup, &[case.tuning]).pop()?;
+    let outcome = trials.run(&setup, case.tuning)?;
     cause_at(trials.setup(), &outcome.x)
 }
 

@@ -1,11 +1,15 @@
-//! Finds a case's cause, by running it again with one thing changed.
+//! The list of causes, and the trial that confirms each.
+//!
+//! A trial runs the case again with one thing changed. A case that is too large for that, or whose
+//! solution moves, is judged from its final error and its graph, and its remedy is not tried.
 
 use super::cases::Case;
-use super::cause::{Cause, Floor};
-use super::sequel::Sequel;
+use super::cause::{Cause, Floor, Remedy};
+use super::continued::Continued;
 use super::trials::{Attempt, Trials, has_converged, longer_limit};
-use super::{changes, elsewhere};
-use crate::settings::method::MOMENTUM;
+use super::{changes, elsewhere, mixing};
+use crate::settings::method::{MOMENTUM, STEP};
+use crate::text::significant;
 use crate::{Setup, Tuning};
 
 /// A change names the cause only if it is this many times quicker than simply running on.
@@ -14,94 +18,150 @@ const CLEAR_GAIN: u64 = 4;
 /// A run has got down to a floor if its error is within this factor of it.
 const NEAR_THE_FLOOR: f64 = 10.0;
 
+/// Without a trial, a step that is too large is divided by this.
+const STEP_CUT: f64 = 10.0;
+
 /// The likeliest cause. Those that no step can cure are looked for first.
 pub(super) fn examine(case: &Case, trials: &Trials) -> Cause {
+    let setup = trials.setup();
+    let may_try = trials.can_repeat_the_run() && setup.model.instance().time_step.is_none();
     let examination = Examination {
         case,
         trials,
-        sequel: Sequel::of(case, trials),
+        setup,
+        continued: may_try.then(|| Continued::of(case, trials)),
     };
-    let questions = [
+    let causes = [
+        Examination::moving_target,
         Examination::rounding,
         Examination::other_point,
         Examination::wrong_point,
         Examination::noise,
-        Examination::surge,
+        Examination::perron_scaling,
         Examination::tuned_elsewhere,
         Examination::momentum_alone,
         Examination::step,
         Examination::momentum_and_step,
         Examination::mixing,
     ];
-    let cause = questions.iter().find_map(|ask| ask(&examination));
+    let cause = causes.iter().find_map(|cause| cause(&examination));
     cause.unwrap_or_else(|| examination.what_is_left())
 }
 
 struct Examination<'a> {
     case: &'a Case<'a>,
     trials: &'a Trials<'a>,
-    sequel: Sequel,
+    setup: &'a Setup,
+    /// `None` if no trials are made.
+    continued: Option<Continued>,
 }
 
 impl Examination<'_> {
+    fn may_try(&self) -> bool {
+        self.continued.is_some()
+    }
+
+    /// `settings` as a remedy, if `trial` bears them out. Where none is made, `is_likely` decides.
+    fn confirm(
+        &self,
+        settings: Vec<String>,
+        is_likely: bool,
+        trial: impl FnOnce() -> Option<Attempt>,
+    ) -> Option<Remedy> {
+        if self.may_try() {
+            trial().map(|attempt| self.trials.remedy(settings, attempt))
+        } else {
+            is_likely.then(|| Remedy::untried(settings))
+        }
+    }
+
     /// Whether `attempt` converged, and far sooner than the run would have.
     fn cures(&self, attempt: &Attempt) -> bool {
-        let is_far_sooner = match self.sequel {
-            Sequel::Converges { iterations } => CLEAR_GAIN * attempt.iterations <= iterations,
+        let is_far_sooner = match self.continued {
+            Some(Continued::Converges { iterations }) => {
+                CLEAR_GAIN * attempt.iterations <= iterations
+            }
             _ => true,
         };
         attempt.has_converged && is_far_sooner
     }
 
+    fn first_error(&self) -> f64 {
+        self.trials.solver().first_error()
+    }
+
+    /// The error at which the run stalls, if it is known to.
+    fn stalls_at(&self) -> Option<f64> {
+        match self.continued {
+            Some(Continued::Stalls { level, .. }) => Some(level),
+            _ => None,
+        }
+    }
+
+    fn moving_target(&self) -> Option<Cause> {
+        self.setup.model.instance().time_step?;
+        let error = self.case.error;
+        (error < self.first_error()).then_some(Cause::MovingTarget { error })
+    }
+
     fn rounding(&self) -> Option<Cause> {
-        let Sequel::Stalls { level, .. } = self.sequel else {
-            return None;
-        };
+        let level = self.stalls_at()?;
         let is_rounding = level <= self.trials.solver().finest_error();
         is_rounding.then(|| Cause::RoundingFloor(self.floor(level)))
     }
 
     fn floor(&self, level: f64) -> Floor {
         let was_reached = self.case.error <= NEAR_THE_FLOOR * level;
-        let own_error = if was_reached { self.case.error } else { 0.0 };
+        let final_error = if was_reached { self.case.error } else { 0.0 };
         Floor {
-            level: level.max(own_error),
+            level: level.max(final_error),
             was_reached,
         }
     }
 
     fn other_point(&self) -> Option<Cause> {
-        let Sequel::Stalls { x, .. } = &self.sequel else {
+        let Some(Continued::Stalls { x, .. }) = &self.continued else {
             return None;
         };
-        elsewhere::cause_at(self.trials.setup(), x)
+        elsewhere::cause_at(self.setup, x)
     }
 
-    /// The run settles on a wrong point, as its tracker is known to do even with exact numbers.
+    /// The run settles on a wrong point, as its tracker is known to do. With trials, a bias that
+    /// comes from noise is left to `noise`.
     fn wrong_point(&self) -> Option<Cause> {
-        self.with_exact_numbers().bias()?;
-        matches!(self.sequel, Sequel::Stalls { .. }).then(|| self.biased_tracker())?
+        if self.may_try() {
+            self.stalls_at()?;
+            self.with_exact_numbers().bias()?;
+        }
+        self.biased_tracker()
+    }
+
+    fn biased_tracker(&self) -> Option<Cause> {
+        let bias = self.setup.bias()?;
+        let mut change = changes::unbiased(self.case, self.setup, &bias)?;
+        let remedy = self.confirm(change.settings, !self.case.has_diverged, || {
+            change.setup.stop.max_iterations = longer_limit(&change.setup);
+            self.trials.preferably_as_given(&change.setup)
+        })?;
+        let fault = bias.fault;
+        Some(Cause::BiasedTracker { fault, remedy })
     }
 
     /// The run converges once the numbers that are sent are exact.
     fn noise(&self) -> Option<Cause> {
-        let is_noise = self.is_noisy()
+        let is_noise = self.may_try()
+            && self.is_noisy()
             && !self.case.has_diverged
             && has_converged(self.trials.as_given(&self.with_exact_numbers()));
-        let level = match self.sequel {
-            Sequel::Stalls { level, .. } => level,
-            _ => self.case.error,
-        };
-        is_noise.then(|| self.drift_or_floor(level))
+        is_noise.then(|| self.drift_or_floor(self.stalls_at().unwrap_or(self.case.error)))
     }
 
     fn is_noisy(&self) -> bool {
-        let setup = self.trials.setup();
-        setup.channel.is_inexact() && !setup.method.is_central()
+        self.setup.channel.is_inexact() && !self.setup.method.is_central()
     }
 
     fn with_exact_numbers(&self) -> Setup {
-        let mut setup = self.trials.setup().clone();
+        let mut setup = self.setup.clone();
         setup.channel = setup.channel.with_exact_numbers();
         setup
     }
@@ -111,45 +171,47 @@ impl Examination<'_> {
         self.biased_tracker().unwrap_or_else(floor)
     }
 
-    fn biased_tracker(&self) -> Option<Cause> {
-        let bias = self.trials.setup().bias()?;
-        let mut change = changes::unbiased(self.case, self.trials.setup(), &bias)?;
-        change.setup.stop.max_iterations = longer_limit(&change.setup);
-        let attempt = self.trials.preferably_as_given(&change.setup)?;
-        let remedy = self.trials.remedy(change.settings, attempt);
-        Some(Cause::BiasedTracker {
-            fault: bias.fault,
-            remedy,
-        })
-    }
-
-    fn surge(&self) -> Option<Cause> {
-        let surge = self.trials.setup().surge()?;
-        let change = changes::push_sum(self.case, self.trials.setup())?;
-        let attempt = self.trials.as_given(&change.setup)?;
-        self.cures(&attempt).then(|| Cause::Surge {
-            surge: surge.factor,
-            remedy: self.trials.remedy(change.settings, attempt),
-        })
+    fn perron_scaling(&self) -> Option<Cause> {
+        let scaling = self.setup.perron_scaling()?;
+        let change = changes::push_sum(self.case, self.setup)?;
+        let remedy = self.confirm(change.settings, scaling.is_ruinous(), || {
+            self.trials
+                .as_given(&change.setup)
+                .filter(|attempt| self.cures(attempt))
+        })?;
+        let factor = scaling.factor;
+        Some(Cause::PerronScaling { factor, remedy })
     }
 
     /// The same parameters do far better on a seed that they were tuned on.
     fn tuned_elsewhere(&self) -> Option<Cause> {
         let setup = self.trials.on_tuning_seed.as_ref()?;
-        let attempt = self.trials.best_of(setup, &[self.case.tuning])?;
-        self.cures(&attempt).then_some(Cause::TunedElsewhere)
+        let is_likely = self.case.has_diverged && self.case.tuning.momentum < 1.0;
+        self.confirm(Vec::new(), is_likely, || {
+            self.trials
+                .attempt(setup, self.case.tuning)
+                .filter(|attempt| self.cures(attempt))
+        })?;
+        Some(Cause::TunedElsewhere)
     }
 
     fn step(&self) -> Option<Cause> {
-        let given = self.case.given.step?;
         // No step makes up for such a momentum.
         if self.case.tuning.momentum >= 1.0 {
             return None;
         }
-        let attempt = self.trials.at_any_step(self.trials.setup())?;
+        if !self.may_try() {
+            let has_grown = self.case.error > self.first_error() && !self.mixes_too_slowly();
+            let step = significant(self.case.tuning.step / STEP_CUT, 2);
+            let remedy = Remedy::untried(vec![format!("{STEP} = {step}")]);
+            return (self.case.has_diverged || has_grown).then_some(Cause::StepTooLarge(remedy));
+        }
+        let given = self.case.given.step?;
+        let attempt = self.trials.at_any_step(self.setup)?;
         let remedy = self.trials.remedy(Vec::new(), attempt);
         // For a run that blows up, a smaller step that makes progress is evidence enough.
-        let is_steadier = matches!(self.sequel, Sequel::Diverges) && self.makes_progress(&attempt);
+        let is_steadier = matches!(self.continued, Some(Continued::Diverges))
+            && attempt.error < self.first_error();
         if attempt.step < given && (self.cures(&attempt) || is_steadier) {
             return Some(Cause::StepTooLarge(remedy));
         }
@@ -157,46 +219,61 @@ impl Examination<'_> {
     }
 
     fn momentum_alone(&self) -> Option<Cause> {
-        let same_step = [Tuning::new(self.case.given.step?, 0.0)];
-        self.momentum(|setup| self.trials.best_of(setup, &same_step))
+        self.momentum(|| {
+            self.trials
+                .attempt(self.setup, Tuning::new(self.case.given.step?, 0.0))
+        })
     }
 
     fn momentum_and_step(&self) -> Option<Cause> {
-        self.momentum(|setup| self.trials.at_momentum(setup, 0.0))
+        self.momentum(|| self.trials.at_momentum(self.setup, 0.0))
     }
 
     /// Blames a momentum that is given, if the trial `without` it does far better.
-    fn momentum(&self, without: impl Fn(&Setup) -> Option<Attempt>) -> Option<Cause> {
+    fn momentum(&self, without: impl Fn() -> Option<Attempt>) -> Option<Cause> {
         let given = self.case.given.momentum.filter(|&given| given > 0.0)?;
-        let attempt = without(self.trials.setup())?;
-        let is_steadier = given >= 1.0 && self.makes_progress(&attempt);
-        let remedy = self.trials.remedy(vec![format!("{MOMENTUM} = 0")], attempt);
-        (self.cures(&attempt) || is_steadier).then_some(Cause::MomentumTooLarge(remedy))
+        let is_unstable = given >= 1.0;
+        let helps = |attempt: &Attempt| {
+            self.cures(attempt) || (is_unstable && attempt.error < self.first_error())
+        };
+        let settings = vec![format!("{MOMENTUM} = 0")];
+        let remedy = self.confirm(settings, is_unstable, || without().filter(helps))?;
+        Some(Cause::MomentumTooLarge(remedy))
+    }
+
+    fn mixes_too_slowly(&self) -> bool {
+        mixing::mixes_too_slowly(self.setup, self.case.iterations)
     }
 
     fn mixing(&self) -> Option<Cause> {
-        let change = changes::faster_mixing(self.case, self.trials.setup())?;
+        if !self.may_try() {
+            let remedy = Remedy::untried(vec![mixing::untried_setting(self.case, self.setup)]);
+            return self.mixes_too_slowly().then_some(Cause::SlowMixing(remedy));
+        }
+        let change = mixing::faster_mixing(self.case, self.setup)?;
         let attempt = self.trials.preferably_as_given(&change.setup)?;
         let remedy = self.trials.remedy(change.settings, attempt);
         self.cures(&attempt).then_some(Cause::SlowMixing(remedy))
     }
 
-    fn makes_progress(&self, attempt: &Attempt) -> bool {
-        attempt.error < self.trials.solver().first_error()
-    }
-
     fn what_is_left(&self) -> Cause {
-        match self.sequel {
-            Sequel::Converges { iterations } => Cause::TooFewIterations { needed: iterations },
-            Sequel::Falls { error, iterations } => Cause::StillFalling {
-                from: self.trials.solver().first_error(),
-                to: error,
-                iterations,
-            },
-            Sequel::Stalls { level, .. } if self.is_noisy() => self.drift_or_floor(level),
-            Sequel::Stalls { level, .. } => Cause::Stalled { level },
-            Sequel::Diverges if self.case.group.method.chosen.is_typed => Cause::UnsoundEquations,
-            Sequel::Diverges => Cause::Unbounded,
+        let still_falling = |to: f64, iterations: u64| Cause::StillFalling {
+            from: self.first_error(),
+            to,
+            iterations,
+        };
+        match self.continued {
+            None => still_falling(self.case.error, self.case.iterations),
+            Some(Continued::Falls { error, iterations }) => still_falling(error, iterations),
+            Some(Continued::Converges { iterations }) => {
+                Cause::TooFewIterations { needed: iterations }
+            }
+            Some(Continued::Stalls { level, .. }) if self.is_noisy() => self.drift_or_floor(level),
+            Some(Continued::Stalls { level, .. }) => Cause::Stalled { level },
+            Some(Continued::Diverges) if self.case.group.method.chosen.is_typed => {
+                Cause::UnsoundEquations
+            }
+            Some(Continued::Diverges) => Cause::Unbounded,
         }
     }
 }

@@ -4,11 +4,11 @@
 //! |---|---|
 //! | `notes` | The entry point: examines a few cases, and gives one line for each cause. |
 //! | `cases` | Finds the runs that deserve a remark. |
-//! | `examine` | Finds a case's cause, by running it again with one thing changed. |
-//! | `guess` | Does without those runs, for a case that is too large for them. |
+//! | `examine` | The list of causes, and the trial that confirms each. |
+//! | `mixing` | Whether the network mixes too slowly, and what would mix faster. |
 //! | `elsewhere` | Whether a run has settled at another stationary point. |
-//! | `sequel` | What becomes of a run if it is allowed to go on. |
-//! | `changes` | The changes to a tracker or a network that may cure it. |
+//! | `continued` | What becomes of a run if it is allowed to go on. |
+//! | `changes` | The changes to a tracker that may cure it. |
 //! | `trials` | Makes the runs, within a budget. |
 //! | `cause` | The causes and the remedies, in words. |
 //!
@@ -18,11 +18,11 @@
 mod cases;
 mod cause;
 mod changes;
+mod continued;
 mod elsewhere;
 mod examine;
-mod guess;
+mod mixing;
 mod notes;
-mod sequel;
 mod trials;
 
 pub(crate) use notes::diagnose;

@@ -8,7 +8,6 @@ use super::cases::{Case, MAX_CASES, find_cases};
 use super::cause::Cause;
 use super::elsewhere;
 use super::examine::examine;
-use super::guess::guess;
 use super::trials::{Budget, Trials};
 use crate::Result;
 use crate::plan::Builder;
@@ -45,7 +44,7 @@ pub(crate) fn diagnose(
             ending = Some(format!("the runs from {first} on were not examined"));
             break;
         }
-        let cause = cause_of(case, &Trials::new(case, builder, &budget, cancelled)?);
+        let cause = examine(case, &Trials::new(case, builder, &budget, cancelled)?);
         // Trials that were cut short prove nothing.
         if cancelled() {
             break;
@@ -65,17 +64,6 @@ pub(crate) fn diagnose(
         }
     }
     Ok(findings.0.iter().map(Finding::line).chain(ending).collect())
-}
-
-fn cause_of(case: &Case, trials: &Trials) -> Cause {
-    let moves = trials.setup().model.instance().time_step.is_some();
-    if moves && case.error < trials.solver().first_error() {
-        Cause::MovingTarget { error: case.error }
-    } else if trials.can_repeat_the_run() && !moves {
-        examine(case, trials)
-    } else {
-        guess(case, trials)
-    }
 }
 
 #[derive(Default)]
@@ -132,12 +120,12 @@ fn on_a_narrow_range(case: &Case) -> Option<String> {
 impl Finding {
     fn line(&self) -> String {
         let others: Vec<String> = self.other_runs.iter().map(u64::to_string).collect();
-        let likewise = match &others[..] {
+        let like_others = match &others[..] {
             [] => String::new(),
             [run] => format!(", like run {run}"),
             runs => format!(", like runs {}", runs.join(", ")),
         };
         let aside = self.aside.as_deref().unwrap_or_default();
-        format!("{}{likewise}: {}{aside}", self.subject, self.cause)
+        format!("{}{like_others}: {}{aside}", self.subject, self.cause)
     }
 }

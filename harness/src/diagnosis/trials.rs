@@ -1,14 +1,14 @@
 //! Runs a case again with something changed, within a budget.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 
-use dagt_problems::internal::Linearization;
+use dagt_algos::internal::{Effort, Free, tune_with};
 
 use super::cases::Case;
 use super::cause::{Evidence, Remedy, room_for};
 use crate::plan::{Builder, Group};
 use crate::settings::method::STEP;
-use crate::text::{number, significant};
+use crate::text::number;
 use crate::{Outcome, Result, Setup, Solver, Status, Stop, Tuning};
 
 /// The most arithmetic in one trial: some tenths of a second.
@@ -25,13 +25,6 @@ const MIN_ITERATIONS: u64 = 1000;
 
 /// A run that is allowed to go on gets this many times its limit, and at least the usual limit.
 const STRETCH: u64 = 8;
-
-/// Steps are tried this many at a time, which fills the widest lanes.
-const STEPS_AT_ONCE: usize = 8;
-
-/// They are halved from `1.5/L`, which gradient descent can take, for two such batches.
-const FIRST_STEP: f64 = 1.5;
-const STEPS: usize = 2 * STEPS_AT_ONCE;
 
 /// The arithmetic that all the cases have spent.
 pub(super) struct Budget {
@@ -55,7 +48,7 @@ impl Budget {
     }
 }
 
-/// The best of some trials.
+/// How a trial ended.
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
     pub step: f64,
@@ -79,11 +72,10 @@ impl Attempt {
 /// The trials of one case.
 pub(super) struct Trials<'a> {
     case: &'a Case<'a>,
-    /// That of the case, with nothing recorded.
+    /// The solver of the case, with nothing recorded.
     solver: Solver,
-    /// The same under the first seed that it was tuned on, if that is not its own.
+    /// Its setup under the first seed that it was tuned on, if that is not its own.
     pub on_tuning_seed: Option<Setup>,
-    steps: OnceCell<Vec<f64>>,
     budget: &'a Budget,
     cancelled: &'a dyn Fn() -> bool,
 }
@@ -103,7 +95,6 @@ impl<'a> Trials<'a> {
             case,
             solver: Solver::new(setup)?,
             on_tuning_seed: tuning_group.as_ref().map(setup_of).transpose()?,
-            steps: OnceCell::new(),
             budget,
             cancelled,
         })
@@ -121,28 +112,24 @@ impl<'a> Trials<'a> {
         affordable_iterations(self.setup()) >= self.case.iterations.max(MIN_ITERATIONS)
     }
 
-    /// The outcomes of `tunings`, cut off where the budget of a trial ends. There are none if the
-    /// parts of `setup` do not go together.
-    pub(super) fn run(&self, mut setup: Setup, tunings: &[Tuning]) -> Vec<Outcome> {
-        setup.stop.max_iterations = setup.stop.max_iterations.min(affordable_iterations(&setup));
-        let Ok(solver) = self.solver.for_setup(setup) else {
-            return Vec::new();
-        };
-        let outcomes = solver.sweep_unless(tunings, self.cancelled);
-        let longest = outcomes.iter().map(|outcome| outcome.iterations).max();
-        self.budget.spend(solver.setup(), longest.unwrap_or(0));
-        outcomes
+    /// The outcome at `tuning`, cut off where the budget of a trial ends. There is none if the parts
+    /// of `setup` do not go together.
+    pub(super) fn run(&self, setup: &Setup, tuning: Tuning) -> Option<Outcome> {
+        let solver = self.solver.for_setup(within_budget(setup)).ok()?;
+        let outcome = solver.sweep_unless(&[tuning], self.cancelled).pop()?;
+        self.budget.spend(setup, outcome.iterations);
+        Some(outcome)
     }
 
     /// How the case fares on `setup`, if its step is changed only where it is `"auto"`.
     pub(super) fn as_given(&self, setup: &Setup) -> Option<Attempt> {
         match self.case.given.step {
-            Some(_) => self.best_of(setup, &[self.case.tuning]),
+            Some(_) => self.attempt(setup, self.case.tuning),
             None => self.at_any_step(setup),
         }
     }
 
-    /// The same, but other steps are tried too if the given one does not converge.
+    /// As [`as_given`](Self::as_given), but other steps are tried too if the given one does not converge.
     pub(super) fn preferably_as_given(&self, setup: &Setup) -> Option<Attempt> {
         let as_given = self.as_given(setup);
         if self.case.given.step.is_none() || has_converged(as_given) {
@@ -165,36 +152,30 @@ impl<'a> Trials<'a> {
         better(without, self.at_momentum(setup, chosen))
     }
 
-    /// The best of many steps, at one momentum.
+    /// How the case fares on `setup` at the step that the tuner finds for `momentum`.
     pub(super) fn at_momentum(&self, setup: &Setup, momentum: f64) -> Option<Attempt> {
-        let mut best = None;
-        for steps in self.steps().chunks(STEPS_AT_ONCE) {
-            let tuning = |&step: &f64| Tuning::new(step, momentum);
-            let tunings: Vec<Tuning> = steps.iter().map(tuning).collect();
-            best = better(best, self.best_of(setup, &tunings));
-            // Smaller steps are worth trying only if the smallest so far did best, or all diverged.
-            if best.is_some_and(|best| best.step != steps[steps.len() - 1]) || has_converged(best) {
-                break;
-            }
-        }
-        best
+        let free = Free {
+            step: None,
+            momentum: Some(momentum),
+            gossip: Some(setup.gossip),
+            parameters: Vec::new(),
+        };
+        let choice = tune_with(Effort::COARSE, &within_budget(setup), &free, self.cancelled);
+        let attempt = self.attempt(setup, choice.ok()?.tuning)?;
+        // The search has taken at least as long as its winner.
+        self.budget.spend(setup, attempt.iterations);
+        Some(attempt)
     }
 
-    /// `None` if they all diverge.
-    pub(super) fn best_of(&self, setup: &Setup, tunings: &[Tuning]) -> Option<Attempt> {
-        let mut best = None;
-        for (tuning, outcome) in tunings.iter().zip(self.run(setup.clone(), tunings)) {
-            let attempt = Attempt {
-                step: tuning.step,
-                has_converged: outcome.status == Status::Converged,
-                iterations: outcome.iterations,
-                error: outcome.error,
-            };
-            if outcome.status != Status::Diverged {
-                best = better(best, Some(attempt));
-            }
-        }
-        best
+    /// `None` if the run diverges.
+    pub(super) fn attempt(&self, setup: &Setup, tuning: Tuning) -> Option<Attempt> {
+        let outcome = self.run(setup, tuning)?;
+        (outcome.status != Status::Diverged).then_some(Attempt {
+            step: tuning.step,
+            has_converged: outcome.status == Status::Converged,
+            iterations: outcome.iterations,
+            error: outcome.error,
+        })
     }
 
     /// `settings`, and the step and the iterations of `attempt` if the spec does not allow those.
@@ -219,27 +200,12 @@ impl<'a> Trials<'a> {
         };
         Remedy { settings, evidence }
     }
+}
 
-    /// The steps to try, largest first, with two digits so that they are easy to type.
-    fn steps(&self) -> &[f64] {
-        self.steps.get_or_init(|| {
-            if !self.setup().method.has_step() {
-                return vec![self.case.tuning.step];
-            }
-            let instance = self.setup().model.instance();
-            let curvature = Linearization::at(instance, &instance.start)
-                .hessian()
-                .radius();
-            let first = if curvature.is_normal() {
-                FIRST_STEP / curvature
-            } else {
-                FIRST_STEP
-            };
-            let halved = |times: usize| libm::ldexp(first, -(times as i32));
-            let rounded = |step: f64| significant(step, 2).parse().unwrap_or(step);
-            (0..STEPS).map(halved).map(rounded).collect()
-        })
-    }
+fn within_budget(setup: &Setup) -> Setup {
+    let mut setup = setup.clone();
+    setup.stop.max_iterations = setup.stop.max_iterations.min(affordable_iterations(&setup));
+    setup
 }
 
 /// The iterations that one trial of `setup` may take.

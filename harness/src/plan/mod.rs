@@ -12,10 +12,10 @@ mod decoded;
 mod group;
 mod keys;
 mod no_effect;
+mod perron_scaling;
 mod preflight;
 mod selection;
 mod solution;
-mod surge;
 mod typed;
 
 pub(crate) use build::{Builder, BuiltProblem, ProblemKey, Tuned, shapes};

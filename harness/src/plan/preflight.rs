@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::build::Builder;
 use super::columns::Columns;
 use super::group::Group;
-use super::{corner, no_effect, solution, surge, typed};
+use super::{corner, no_effect, perron_scaling, solution, typed};
 use crate::Result;
 use crate::spec::{Spec, wording};
 use crate::store::Kind;
@@ -42,8 +42,8 @@ struct Seen {
     notes: Vec<String>,
     /// Whether another seed would change any of them.
     seed_matters: bool,
-    /// One note on a surge is enough, though a grid may have it on many graphs.
-    has_noted_a_surge: bool,
+    /// One note on Perron scaling is enough, though a grid may have it on many graphs.
+    has_noted_scaling: bool,
     runs: f64,
     states_and_traces: f64,
     /// The size of each run's problem, as it is stored.
@@ -125,10 +125,10 @@ impl Seen {
         notes.extend(typed::notes(group, &setup));
         notes.extend(solution::notes(group, &setup));
         notes.extend(corner::note(group, &setup));
-        if !self.has_noted_a_surge
-            && let Some(note) = surge::note(group, &setup)
+        if !self.has_noted_scaling
+            && let Some(note) = perron_scaling::note(group, &setup)
         {
-            self.has_noted_a_surge = true;
+            self.has_noted_scaling = true;
             notes.push(note);
         }
         self.note(notes);

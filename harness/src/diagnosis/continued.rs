@@ -9,7 +9,7 @@ use crate::{Quantity, Status};
 /// The error is falling if its peak in the last quarter is below this share of that in the third.
 const FALLING: f64 = 0.9;
 
-pub(super) enum Sequel {
+pub(super) enum Continued {
     Converges {
         iterations: u64,
     },
@@ -26,7 +26,7 @@ pub(super) enum Sequel {
     Diverges,
 }
 
-impl Sequel {
+impl Continued {
     pub(super) fn of(case: &Case, trials: &Trials) -> Self {
         if case.has_diverged {
             return Self::Diverges;
@@ -35,7 +35,7 @@ impl Sequel {
         setup.sample_errors(longer_limit(&setup));
         setup.record.state = true;
         // There is no outcome only after a cancellation, and then the answer is not used.
-        let Some(outcome) = trials.run(setup, &[case.tuning]).pop() else {
+        let Some(outcome) = trials.run(&setup, case.tuning) else {
             return Self::Diverges;
         };
 

@@ -1,4 +1,4 @@
-//! How much the `row-stochastic` tracker magnifies the signals.
+//! How much the `row-stochastic` tracker magnifies the signals, as it estimates the Perron vector.
 //!
 //! Agent `i` multiplies its signal by `1 / (N (Aᵏ)_ii)` in round `k`. That tends to a moderate number
 //! on a balanced graph, but until the agent's own value comes back to it, it grows as `a_ii⁻ᵏ`.
@@ -6,7 +6,7 @@
 use crate::Setup;
 use crate::tracking::Kind;
 
-/// A smaller factor is like an uneven Perron vector, which a run takes in its stride.
+/// A smaller factor is like an uneven Perron vector, which a run can bear.
 const NOTABLE: f64 = 10.0;
 
 /// Beyond this factor, rounding leaves no digit of the average that the tracker must keep.
@@ -17,14 +17,14 @@ const MAX_WORK: usize = 4_000_000;
 
 /// The greatest factor that was found.
 #[derive(Clone, Copy, Debug)]
-pub struct Surge {
+pub struct PerronScaling {
     /// The factor. The search stops at the first that is ruinous.
     pub factor: f64,
     /// The round in which it applies.
     pub round: u64,
 }
 
-impl Surge {
+impl PerronScaling {
     /// Whether no step is small enough to recover from it.
     pub fn is_ruinous(&self) -> bool {
         self.factor >= RUINOUS
@@ -32,17 +32,17 @@ impl Surge {
 }
 
 impl Setup {
-    /// The surge of the `row-stochastic` tracker, if that is used and its surge is notable. On a
+    /// The scaling of the `row-stochastic` tracker, if that is used and its scaling is notable. On a
     /// large graph only the first agents are looked at.
     #[doc(hidden)]
-    pub fn surge(&self) -> Option<Surge> {
+    pub fn perron_scaling(&self) -> Option<PerronScaling> {
         if self.tracker() != Some(Kind::RowStochastic) {
             return None;
         }
         let weights = &self.weights;
         let agents = weights.graph().nodes();
         let mut rounds_left = MAX_WORK / (agents + weights.graph().links());
-        let mut greatest = Surge {
+        let mut greatest = PerronScaling {
             factor: 0.0,
             round: 0,
         };
@@ -58,7 +58,7 @@ impl Setup {
                 column = (0..agents).map(mixed).collect();
                 let factor = 1.0 / (agents as f64 * column[agent]);
                 if factor > greatest.factor {
-                    greatest = Surge {
+                    greatest = PerronScaling {
                         factor,
                         round: round as u64,
                     };

@@ -8,7 +8,7 @@ use crate::settings::method::PUSH_SUM;
 use crate::text::significant;
 use crate::{Record, Setup, Solver, Status, Tuning};
 
-/// A run is followed for this many times the rounds that the surge takes to peak.
+/// A run is followed for this many times the rounds that the scaling takes to peak.
 const STRETCH: u64 = 3;
 
 /// It is followed only if that takes no more arithmetic than this.
@@ -16,17 +16,17 @@ const MAX_WORK: u64 = 30_000_000;
 
 /// The note, if even the gentlest run of the group diverges, and would not with exact gradients.
 pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
-    let surge = setup.surge()?;
-    let iterations = (STRETCH * surge.round).min(setup.stop.max_iterations);
+    let scaling = setup.perron_scaling()?;
+    let iterations = (STRETCH * scaling.round).min(setup.stop.max_iterations);
     let will_diverge = if iterations.saturating_mul(setup.work_alone()) > MAX_WORK {
-        surge.is_ruinous()
+        scaling.is_ruinous()
     } else {
         let tuning = gentlest(group, setup);
         let mut central = setup.clone();
         central.method = central.method.centralized();
         let is_sound = !diverges(central, tuning, iterations);
         // Bounds hide the divergence of x, but do not help the tracker.
-        let is_hidden = surge.is_ruinous() && setup.model.instance().bounds.is_some();
+        let is_hidden = scaling.is_ruinous() && setup.model.instance().bounds.is_some();
         is_sound && (is_hidden || diverges(setup.clone(), tuning, iterations))
     };
     will_diverge.then(|| {
@@ -35,7 +35,7 @@ pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
              signals by {} or more; consider `tracker = \"{PUSH_SUM}\"`",
             group.network.graph.name(),
             group.agents,
-            significant(surge.factor, 2)
+            significant(scaling.factor, 2)
         )
     })
 }
