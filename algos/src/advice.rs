@@ -1,45 +1,61 @@
-//! Remedies and remarks that ask for another setting.
-//!
-//! They are named so that a crate above this one can say the same in its own users' terms.
+//! Remedies that ask for another setting, in plain words and then in a spec's.
+
+use dagt_equations::Interface::Spec;
+use dagt_equations::Remedy;
 
 /// For an instruction set that the CPU lacks.
-pub const UNPIN_THE_INSTRUCTIONS: &str = "leave the instruction set to be chosen";
+pub(crate) const UNPIN_THE_INSTRUCTIONS: Remedy = Remedy::new(
+    Spec,
+    "leave the instruction set to be chosen",
+    "unset DAGT_SIMD",
+);
 
 /// For push-sum on weights whose columns do not sum to 1.
-pub const MAKE_COLUMNS_SUM_TO_ONE: &str =
-    "use column-stochastic weights, or the row-stochastic tracker";
+pub(crate) const MAKE_COLUMNS_SUM_TO_ONE: Remedy = Remedy::new(
+    Spec,
+    "use column-stochastic weights, or the row-stochastic tracker",
+    r#"use `weights = "column-stochastic"`, or `tracker = "row-stochastic"`"#,
+);
 
 /// For another tracker on weights whose rows do not sum to 1.
-pub const MAKE_ROWS_SUM_TO_ONE: &str = "use the push-sum tracker, or row-stochastic weights";
+pub(crate) const MAKE_ROWS_SUM_TO_ONE: Remedy = Remedy::new(
+    Spec,
+    "use the push-sum tracker, or row-stochastic weights",
+    r#"use `tracker = "push-sum"`, or `weights = "row-stochastic"`"#,
+);
 
 /// For weights that a tracker cannot divide by.
-pub const USE_POSITIVE_WEIGHTS: &str = "use metropolis weights";
+pub(crate) const USE_POSITIVE_WEIGHTS: Remedy = Remedy::new(
+    Spec,
+    "use metropolis weights",
+    r#"use `weights = "metropolis"`"#,
+);
 
 /// For the row-stochastic tracker on too many agents.
-pub const SEND_FEWER_NUMBERS: &str =
-    "use the push-sum tracker, which sends one more number and not N more";
+pub(crate) const SEND_FEWER_NUMBERS: Remedy = Remedy::new(
+    Spec,
+    "use the push-sum tracker, which sends one more number and not N more",
+    r#"use `tracker = "push-sum"`, which sends one more number and not N more"#,
+);
 
 /// For gossip on weights that are not symmetric.
-pub const GOSSIP_ONCE: &str = "use one round of gossip";
+pub(crate) const GOSSIP_ONCE: Remedy =
+    Remedy::new(Spec, "use one round of gossip", "use `gossip = 1`");
 
 /// For gossip on links that are late or absent.
-pub const GOSSIP_ONCE_WITH_PUSH_SUM: &str = "use one round of gossip, with the push-sum tracker";
+pub(crate) const GOSSIP_ONCE_WITH_PUSH_SUM: Remedy = Remedy::new(
+    Spec,
+    "use one round of gossip, with the push-sum tracker",
+    r#"use `gossip = 1` with `tracker = "push-sum"`"#,
+);
 
 /// For gossip with a tracker that divides by mixed weights.
-pub const GOSSIP_WITH_ANOTHER_TRACKER: &str =
-    "use the plain or the cumulative tracker, or one round of gossip";
-
-/// Ends a remark on a tracker that late or absent messages bias.
-pub const CONSIDER_PUSH_SUM: &str = "consider the push-sum tracker";
-
-/// Ends a remark on a tracker that unbalanced weights bias.
-pub const CONSIDER_ROW_STOCHASTIC: &str = "consider the row-stochastic tracker";
-
-/// Ends a remark on a tracker that adds up noise.
-pub const CONSIDER_CUMULATIVE: &str = "consider the cumulative tracker";
-
-/// Ends a remark on a method that mixes for itself on a network that biases it.
-pub const CONSIDER_TRACK: &str = "consider a method that uses `track`, with a tracker that suits";
+pub(crate) const GOSSIP_WITH_ANOTHER_TRACKER: Remedy = Remedy::new(
+    Spec,
+    "use the plain or the cumulative tracker, or one round of gossip",
+    r#"use `tracker = "plain"` or `"cumulative"`, or `gossip = 1`"#,
+);
 
 /// For a problem that moves, whose solutions would fill the memory.
-pub const RUN_FOR_LESS_TIME: &str = "allow fewer iterations";
+pub(crate) const RUN_FOR_LESS_TIME: Remedy =
+    Remedy::new(Spec, "allow fewer iterations", "lower `max_iterations`");

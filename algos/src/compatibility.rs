@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use dagt_equations::Primitive;
+use dagt_equations::{Primitive, Remedy};
 use dagt_problems::advice::STOP_ON_THE_SLOPES;
 use dagt_problems::internal::Goal;
 use dagt_problems::{Error, Result};
@@ -27,17 +27,36 @@ const MAX_FOOTPRINT: f64 = 2e9;
 pub struct Bias {
     /// What is wrong.
     pub fault: String,
-    /// The [`advice`] that names a tracker that suits.
-    pub repair: &'static str,
+    /// What suits instead.
+    pub repair: Repair,
+}
+
+/// A way to be free of a [`Bias`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Repair {
+    /// The `push-sum` tracker.
+    PushSum,
+    /// The `row-stochastic` tracker.
+    RowStochastic,
+    /// The `cumulative` tracker.
+    Cumulative,
+    /// A method that leaves its averages to a tracker.
+    Track,
 }
 
 impl fmt::Display for Bias {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}; {}", self.fault, self.repair)
+        let repair = match self.repair {
+            Repair::PushSum => r#"`tracker = "push-sum"`"#,
+            Repair::RowStochastic => r#"`tracker = "row-stochastic"`"#,
+            Repair::Cumulative => r#"`tracker = "cumulative"`"#,
+            Repair::Track => "a method that uses `track`, with a tracker that suits",
+        };
+        write!(f, "{}; consider {repair}", self.fault)
     }
 }
 
-fn refuse(cause: &str, remedy: &str) -> Result<()> {
+fn refuse(cause: &str, remedy: impl Into<Remedy>) -> Result<()> {
     Err(Error::new(cause).remedy(remedy))
 }
 
@@ -136,7 +155,7 @@ impl Setup {
         if !(1..=MAX_GOSSIP).contains(&self.gossip) {
             return refuse(
                 "`gossip` is out of range",
-                &format!("make it 1 to {MAX_GOSSIP}"),
+                format!("make it 1 to {MAX_GOSSIP}"),
             );
         }
         if self.gossip == 1 {
@@ -188,7 +207,7 @@ impl Setup {
                 fault: "`mix` brings the agents to no common price where the weights' rows do not \
                         sum to 1"
                     .to_owned(),
-                repair: advice::CONSIDER_ROW_STOCHASTIC,
+                repair: Repair::RowStochastic,
             });
         }
         let loses_the_sum = self.channel.is_stale() || self.weights.bad_column().is_some();
@@ -196,7 +215,7 @@ impl Setup {
             fault: "`mix` keeps no average under delay or loss, or where the weights' columns do \
                     not sum to 1"
                 .to_owned(),
-            repair: advice::CONSIDER_TRACK,
+            repair: Repair::Track,
         })
     }
 
@@ -212,22 +231,16 @@ impl Setup {
         };
         let keeps_average = kind != Kind::Cumulative && self.weights.is_symmetric();
         let (fault, repair) = if channel.is_stale() {
-            ("is biased under delay or loss", advice::CONSIDER_PUSH_SUM)
+            ("is biased under delay or loss", Repair::PushSum)
         } else if channel.is_intermittent() && !keeps_average {
-            (
-                "is biased when these links come and go",
-                advice::CONSIDER_PUSH_SUM,
-            )
+            ("is biased when these links come and go", Repair::PushSum)
         } else if kind != Kind::RowStochastic && self.weights.bad_column().is_some() {
             (
                 "is biased when the weights' columns do not sum to 1",
-                advice::CONSIDER_ROW_STOCHASTIC,
+                Repair::RowStochastic,
             )
         } else if channel.is_inexact() && kind != Kind::Cumulative {
-            (
-                "drifts under noise or quantization",
-                advice::CONSIDER_CUMULATIVE,
-            )
+            ("drifts under noise or quantization", Repair::Cumulative)
         } else {
             return None;
         };

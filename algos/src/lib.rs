@@ -7,8 +7,7 @@
 //! runs it at any number of step sizes and momenta, one run to a SIMD lane, with the same bits at
 //! every width. Nothing here does I/O. Most programs use these items through the `dagt` crate.
 
-#[doc(hidden)]
-pub mod advice;
+mod advice;
 mod catalogue;
 mod channel;
 mod compatibility;
@@ -52,7 +51,7 @@ pub use tracking::Tracking;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::catalogue::{CATALOGUE, Listed, Searched};
-    pub use crate::compatibility::Bias;
+    pub use crate::compatibility::{Bias, Repair};
     pub use crate::kernel::{Guest, Job, Plans, Queue, Usage};
     pub use crate::model::Precompiled;
     pub use crate::network::Mixer;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::remedy::{Interface, Remedy};
 use crate::text::{excerpt, nearest};
 
 /// A result whose failure is an [`Error`].
@@ -26,7 +27,7 @@ pub struct Error {
     file: Option<String>,
     line: Option<usize>,
     cause: String,
-    remedy: Option<String>,
+    remedy: Option<Remedy>,
 }
 
 impl Error {
@@ -53,7 +54,7 @@ impl Error {
 
     /// What the user can do about it, if that is known.
     pub fn help(&self) -> Option<&str> {
-        self.remedy.as_deref()
+        self.remedy.as_ref().map(Remedy::text)
     }
 
     /// The file or other input that it concerns, if any.
@@ -73,10 +74,27 @@ impl Error {
         self
     }
 
-    /// Sets what the user can do about it.
+    /// Sets what the user can do about it. Any text is a remedy.
     #[must_use]
-    pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
+    pub fn remedy(mut self, remedy: impl Into<Remedy>) -> Self {
         self.remedy = Some(remedy.into());
+        self
+    }
+
+    /// Puts its remedy in the words of `interface`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn worded_for(mut self, interface: Interface) -> Self {
+        self.remedy = self.remedy.map(|remedy| remedy.worded_for(interface));
+        self
+    }
+
+    /// Forgets its file and line, so that it can be given others.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_place(mut self) -> Self {
+        self.file = None;
+        self.line = None;
         self
     }
 
@@ -132,7 +150,7 @@ impl fmt::Display for Error {
             (None, None) => {}
         }
         f.write_str(&self.cause)?;
-        if let Some(remedy) = &self.remedy {
+        if let Some(remedy) = self.help() {
             write!(f, "\n  help: {remedy}")?;
         }
         Ok(())

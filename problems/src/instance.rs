@@ -14,7 +14,7 @@ use crate::symbolic::Symbolic;
 use crate::task::Goal;
 use crate::tracing::trace;
 use crate::vector::all_finite;
-use crate::{Curvature, Data, Error, Problem, Result, advice};
+use crate::{Curvature, Data, Error, Problem, Result};
 
 /// One problem, ready to be solved. The fields and methods of its [`PosedProblem`], such as
 /// `start` and `span`, can be used on it directly.
@@ -132,24 +132,7 @@ impl Instance {
     pub fn solution(&self) -> Result<&Arc<Solution>> {
         let search = || find(&self.posed).map(Arc::new);
         let found = self.solution.get_or_init(search).as_ref();
-        found.map_err(|error| self.reworded(error))
-    }
-
-    /// The search speaks of an optimum, and advises a metric that needs none.
-    fn reworded(&self, error: &Error) -> Error {
-        if error.help() != Some(advice::STOP_ON_THE_GRADIENT) {
-            return error.clone();
-        }
-        let mut cause = error.message().to_owned();
-        if self.goal == Goal::Nash {
-            cause = cause.replacen("optimum", "equilibrium", 1);
-        }
-        Error::new(cause).remedy(match self.aggregate_bounds {
-            Some(_) => {
-                "try another `x0`, or make the cost strongly convex, or widen the bounds on u"
-            }
-            None => advice::STOP_ON_THE_GRADIENT,
-        })
+        found.map_err(Error::clone)
     }
 
     /// The point of that solution, unless there are others.
@@ -176,7 +159,7 @@ impl Instance {
         if path.is_empty() {
             path.push(first);
         }
-        extend_path(&self.posed, &mut path, last).map_err(|error| self.reworded(&error))?;
+        extend_path(&self.posed, &mut path, last)?;
         Ok(path[..=last as usize].to_vec())
     }
 

@@ -3,8 +3,8 @@
 use super::entrants::Entrant;
 use super::entry::{Admission, Exclusion};
 use super::standings::Standing;
+use crate::Result;
 use crate::spec::Document;
-use crate::{Error, Result};
 
 /// A method that every scenario refuses has a mistake in it, such as a name that nothing defines.
 pub(super) fn check_each_runs_somewhere(
@@ -13,19 +13,19 @@ pub(super) fn check_each_runs_somewhere(
     admissions: &[Vec<Admission>],
 ) -> Result<()> {
     for (index, entrant) in entrants.iter().enumerate() {
-        let mut own = admissions.iter().map(|of_scenario| &of_scenario[index]);
-        if own.clone().any(|admission| admission.is_ok()) {
+        let mut of_entrant = admissions.iter().map(|of_scenario| &of_scenario[index]);
+        if of_entrant.clone().any(|admission| admission.is_ok()) {
             continue;
         }
-        let refusal = own.find_map(|admission| match admission {
+        let refusal = of_entrant.find_map(|admission| match admission {
             Err(Exclusion::Refused(error)) => Some(error),
             _ => None,
         });
         if let (Some(refusal), Some(line)) = (refusal, entrant.line) {
-            let mut error = Error::new(refusal.message()).about("no scenario can run this method");
-            if let Some(remedy) = refusal.help() {
-                error = error.remedy(remedy);
-            }
+            let error = refusal
+                .clone()
+                .without_place()
+                .about("no scenario can run this method");
             return Err(error.at_line(line).in_file(&document.name));
         }
     }
@@ -41,10 +41,10 @@ pub(super) fn remark_on(standing: &Standing, admissions: &[Vec<Admission>]) -> O
             "`{label}` converged in no run; check its equations, and that `seeks` says what they find"
         ));
     }
-    let mut own = admissions
+    let mut of_entrant = admissions
         .iter()
         .map(|of_scenario| &of_scenario[standing.index]);
-    own.find_map(|admission| match admission {
+    of_entrant.find_map(|admission| match admission {
         // Only an error in the equations has a line.
         Err(exclusion @ Exclusion::Refused(error)) if error.line().is_some() => {
             let reason = exclusion.reason(standing.entrant);

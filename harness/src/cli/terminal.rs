@@ -2,19 +2,16 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use dagt_equations::Interface;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::failure::Failure;
+use crate::ErrorKind;
 use crate::execute::{Event, Progress};
 use crate::text::printable;
-use crate::{ErrorKind, advice};
 
 /// Prints a one-line remark.
 pub(super) fn note(text: &str) {
-    let text = match text.strip_suffix(advice::GIVE_UP_THE_JOURNAL) {
-        Some(beginning) => &format!("{beginning}`--force` gives them up"),
-        None => text,
-    };
     let _ = writeln!(io::stderr(), "note: {}", printable(text));
 }
 
@@ -23,35 +20,12 @@ pub(super) fn report(failure: Failure) {
         Failure::OutputClosed => return,
         Failure::Error(error) if error.kind() == ErrorKind::Cancelled => error.to_string(),
         Failure::Error(error) | Failure::Differs(error) => {
-            match error.help().and_then(with_flags) {
-                Some(remedy) => format!("error: {}", error.remedy(remedy)),
-                None => format!("error: {error}"),
-            }
+            format!("error: {}", error.worded_for(Interface::Command))
         }
     };
     for line in message.lines() {
         let _ = writeln!(io::stderr(), "{}", printable(line));
     }
-}
-
-/// A remedy of the library's, in terms of the command's flags.
-fn with_flags(remedy: &str) -> Option<&'static str> {
-    Some(match remedy {
-        advice::CHOOSE_ANOTHER_PLACE => "choose another place with `-o`",
-        advice::NAME_A_FILE => "name a file with `-o`, such as results.h5",
-        advice::WAIT_FOR_THE_WRITER => "wait for it, or choose another file with `-o`",
-        advice::MOVE_IT_AWAY => "move it away, or choose another file with `-o`",
-        advice::REPLACE_THE_FILE => {
-            "choose another file with `-o`, or replace this one with `--force`"
-        }
-        advice::MOVE_OR_REPLACE_IT => {
-            "move it away, choose another directory with `-o`, or replace it with `--force`"
-        }
-        advice::GIVE_UP_THE_RUNS => "choose another file with `-o`, or give them up with `--force`",
-        advice::REPAIR_THE_FILE => "copy it again, or repeat its spec with `--force`",
-        advice::USE_FEWER_THREADS => "lower `--threads`",
-        _ => return None,
-    })
 }
 
 /// An observer that prints what was read and noted, and on a terminal shows a progress bar.

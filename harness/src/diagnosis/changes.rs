@@ -1,7 +1,6 @@
 //! The changes to a case's tracker that may cure it.
 
-use dagt_algos::advice;
-use dagt_algos::internal::Bias;
+use dagt_algos::internal::{Bias, Repair};
 
 use super::cases::Case;
 use super::cause::named;
@@ -18,10 +17,10 @@ pub(super) struct Change {
 /// The change to the tracker that is free of `bias`.
 pub(super) fn unbiased(case: &Case, setup: &Setup, bias: &Bias) -> Option<Change> {
     match bias.repair {
-        advice::CONSIDER_PUSH_SUM => push_sum(case, setup),
-        advice::CONSIDER_CUMULATIVE => Some(tracker(setup, "cumulative", Tracking::cumulative())),
-        advice::CONSIDER_TRACK => None,
-        _ => row_stochastic(case, setup),
+        Repair::PushSum => push_sum(case, setup),
+        Repair::Cumulative => Some(tracker(setup, "cumulative", Tracking::cumulative())),
+        Repair::Track => None,
+        Repair::RowStochastic => row_stochastic(case, setup),
     }
 }
 

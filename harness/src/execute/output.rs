@@ -206,10 +206,10 @@ impl<'a> Output<'a> {
                 .assemble(self.shard, &self.numerics, destination, &monitor.token)?;
         if self.replace != Replace::Forced && self.foreign_runs > 0 {
             monitor.note(format!(
-                "{} is kept, as it holds {} from another spec or build; {}",
+                "{} is kept, as it holds {} from another spec or build; \
+                 `--force` gives them up, as does `force` in a program",
                 Journal::path_for(self.path).display(),
                 counted(self.foreign_runs as u64, "run"),
-                advice::GIVE_UP_THE_JOURNAL
             ));
         } else {
             self.sweep.journal.retire();

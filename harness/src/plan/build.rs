@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::{Choice, Plans, Simd, tune, tune_together};
+use dagt_equations::Interface;
 use dagt_problems::internal::{Finished, Lengths};
 
 use super::cache::Cache;
@@ -11,7 +12,7 @@ use super::decoded::GraphChoice;
 use super::group::{Group, Population};
 use crate::settings::OrAuto;
 use crate::settings::network::{UsedGraph, Weighting};
-use crate::spec::{HeldOut, wording};
+use crate::spec::HeldOut;
 use crate::{Data, Error, Model, Record, Result, Setup, Solver, Tuning, Weights};
 
 /// A problem, with the columns that it was made from.
@@ -226,7 +227,7 @@ fn blame_method(group: &Group, error: Error) -> Error {
 
 /// Says which part of the spec an error belongs to.
 fn blame(group: &Group, subject: &str, error: Error) -> Error {
-    let error = wording::error(error);
+    let error = error.worded_for(Interface::Spec);
     let error = if group.spec.seeds.len() > 1 || group.spec.held_out.is_some() {
         error.about(format_args!("{subject}, seed {}", group.seed))
     } else {

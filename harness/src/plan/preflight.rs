@@ -7,7 +7,7 @@ use super::columns::Columns;
 use super::group::Group;
 use super::{corner, no_effect, perron_scaling, solution, typed};
 use crate::Result;
-use crate::spec::{Spec, wording};
+use crate::spec::Spec;
 use crate::store::Kind;
 
 /// Groups beyond this time are checked when their turn comes.
@@ -102,7 +102,7 @@ fn check_each_method(spec: &Spec, builder: &Builder, seen: &mut Seen) -> Result<
 
 impl Seen {
     fn note(&mut self, notes: impl IntoIterator<Item = String>) {
-        for note in notes.into_iter().map(wording::note) {
+        for note in notes {
             if !self.notes.contains(&note) {
                 self.notes.push(note);
             }

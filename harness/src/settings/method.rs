@@ -73,16 +73,14 @@ impl TextPlace {
 
     /// Moves an error from a line of the equations, if it is at one, to the line of the spec.
     pub(crate) fn locate(self, error: Error) -> Error {
-        let (Some(own_line), None) = (error.line(), error.file()) else {
+        let (Some(inner_line), None) = (error.line(), error.file()) else {
             return error;
         };
-        let mut moved =
-            Error::new(error.message()).about(format_args!("line {own_line} of its equations"));
-        if let Some(remedy) = error.help() {
-            moved = moved.remedy(remedy);
-        }
+        let moved = error
+            .without_place()
+            .about(format_args!("line {inner_line} of its equations"));
         moved.at_line(match self {
-            Self::From(first) => first + own_line - 1,
+            Self::From(first) => first + inner_line - 1,
             Self::Within(line) => line,
         })
     }

@@ -18,7 +18,6 @@ mod tree;
 mod usual;
 mod values;
 mod whole;
-pub(crate) mod wording;
 
 pub(crate) use document::{Document, NAMELESS};
 pub(crate) use embedded::{EmbeddedSpec, embedded};

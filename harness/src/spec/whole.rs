@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use dagt_equations::Interface;
 use dagt_readers::decode;
 
 use super::grid::{Branch, Grid};
@@ -11,7 +12,6 @@ use super::inputs::Inputs;
 use super::reader::{Reader, read_record};
 use super::sections::{BySection, Section};
 use super::tree::Node;
-use super::wording;
 use crate::files::{NamedBytes, read_file};
 use crate::settings::method::ChosenMethod;
 use crate::settings::run::record_toml;
@@ -92,7 +92,7 @@ impl Spec {
             spec.check_all_are_named(inputs.all_in_memory())?;
             Ok(spec)
         };
-        read().map_err(|error| wording::error(error).in_file(name))
+        read().map_err(|error: Error| error.worded_for(Interface::Spec).in_file(name))
     }
 
     /// Fails unless `root` is a table whose keys are all those of a spec.

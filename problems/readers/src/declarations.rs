@@ -3,9 +3,10 @@
 
 use std::collections::HashMap;
 
+use crate::advice;
 use crate::graph_file::{Direction, GraphFile};
 use dagt_equations::excerpt;
-use dagt_problems::{Error, Result, advice};
+use dagt_problems::{Error, Result};
 
 pub(crate) struct Node<'a> {
     pub line: usize,

@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
+use crate::advice;
 use crate::look_alikes;
 use dagt_equations::excerpt;
 use dagt_problems::internal::{MatrixEntries, MatrixEntry, counted, list_names};
-use dagt_problems::{Error, Graph, Result, Weights, advice};
+use dagt_problems::{Error, Graph, Result, Weights};
 
 /// Which way an edge carries messages.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

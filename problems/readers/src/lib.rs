@@ -2,6 +2,7 @@
 //!
 //! This crate serves `dagt`, and may change in any release.
 
+mod advice;
 mod aligned;
 mod comments;
 mod declarations;

@@ -4,8 +4,9 @@
 use std::collections::HashSet;
 
 use dagt_problems::internal::{Column, Origin, Table, counted};
-use dagt_problems::{Error, Result, advice};
+use dagt_problems::{Error, Result};
 
+use crate::advice;
 use crate::matlab::{Code, Row};
 
 /// The columns of `mpc.gen`, from 0, that hold the bus, `Pg`, the status, `Pmax` and `Pmin`.

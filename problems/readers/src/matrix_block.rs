@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use dagt_problems::internal::MatrixEntry;
-use dagt_problems::{Error, Result, advice};
+use dagt_problems::{Error, Result};
 
+use crate::advice;
 use crate::graph_file::{GraphFile, numbered};
 use crate::matrix_cells::{could_be_weight, entry, is_number_or_flag};
 use crate::matrix_labels;

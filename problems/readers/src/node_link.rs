@@ -1,8 +1,9 @@
 //! Node-link JSON, as networkx's `node_link_data` and D3 have it.
 
-use dagt_problems::{Error, Result, advice};
+use dagt_problems::{Error, Result};
 use serde_json::Value;
 
+use crate::advice;
 use crate::declarations::{Declarations, Edge, Node};
 use crate::graph_file::{Direction, GraphFile};
 use crate::hints::{ColumnName, Ends};

@@ -37,9 +37,12 @@ pub(super) fn check_first_order(
     }
     match misses.iter().find(|miss| miss.is_nan() || **miss > MISS) {
         None => Ok(()),
-        Some(miss) => Err(not_found(&format!(
-            "the best point misses the conditions of a solution by {miss:.0e} of the problem's size"
-        ))),
+        Some(miss) => Err(not_found(
+            objective.posed,
+            &format!(
+                "the best point misses the conditions of a solution by {miss:.0e} of the problem's size"
+            ),
+        )),
     }
 }
 

@@ -44,6 +44,7 @@ pub(crate) fn find(posed: &PosedProblem) -> Result<Solution> {
         }
     }
     Err(not_found(
+        posed,
         "every search ended where some agent could still gain",
     ))
 }

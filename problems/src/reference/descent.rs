@@ -10,6 +10,7 @@
 
 use crate::objective::Objective;
 use crate::posed::PosedProblem;
+use crate::task::Goal;
 use crate::vector::{all_finite, distance, norm};
 use crate::{Error, Result, advice};
 
@@ -100,9 +101,18 @@ pub(super) fn descend_from(
 }
 
 /// The error for a problem that has no reference optimum.
-pub(super) fn not_found(why: &str) -> Error {
-    Error::new(format!("no reference optimum was found: {why}"))
-        .remedy(advice::STOP_ON_THE_GRADIENT)
+pub(super) fn not_found(posed: &PosedProblem, why: &str) -> Error {
+    let sought = match posed.goal {
+        Goal::Optimum => "optimum",
+        Goal::Nash => "equilibrium",
+    };
+    let error = Error::new(format!("no reference {sought} was found: {why}"));
+    match posed.aggregate_bounds {
+        // Every metric needs the multiplier of those bounds.
+        Some(_) => error
+            .remedy("try another `x0`, or make the cost strongly convex, or widen the bounds on u"),
+        None => error.remedy(advice::STOP_ON_THE_GRADIENT),
+    }
 }
 
 /// The best point so far.
@@ -192,13 +202,16 @@ impl<'a, 'b> Search<'a, 'b> {
                 Stride::Extragradient => self.correct(),
             }
         }
-        Err(not_found("the search did not settle"))
+        Err(not_found(self.posed, "the search did not settle"))
     }
 
     /// Drops the momentum that carried `y` out of the domain of the cost.
     fn return_to_domain(&mut self) -> Result<()> {
         if self.streak == 0 {
-            return Err(not_found("the search left the domain of the cost"));
+            return Err(not_found(
+                self.posed,
+                "the search left the domain of the cost",
+            ));
         }
         self.streak = 0;
         self.y.copy_from_slice(&self.x);
@@ -218,6 +231,7 @@ impl<'a, 'b> Search<'a, 'b> {
         };
         if self.step > MAX_STEP {
             return Err(not_found(
+                self.posed,
                 "the cost flattens out without reaching a minimum",
             ));
         }
@@ -233,6 +247,7 @@ impl<'a, 'b> Search<'a, 'b> {
             self.step *= STEP_SHRINKAGE;
             if self.step < MIN_STEP {
                 return Err(not_found(
+                    self.posed,
                     "the cost is not smooth, or not defined, near the points searched",
                 ));
             }
@@ -251,7 +266,7 @@ impl<'a, 'b> Search<'a, 'b> {
     fn record(&mut self, moved: f64, iteration: usize) -> Result<()> {
         let size = norm(&self.next);
         if size > MAX_NORM {
-            return Err(not_found("the cost decreases without bound"));
+            return Err(not_found(self.posed, "the cost decreases without bound"));
         }
         let residual = moved / self.step;
         self.length_scale = self.length_scale.max(size).max(moved);
@@ -289,7 +304,10 @@ impl<'a, 'b> Search<'a, 'b> {
         if stationary || began_there {
             Ok(self.best.x)
         } else {
-            Err(not_found("the search stalled where the cost is not smooth"))
+            Err(not_found(
+                self.posed,
+                "the search stalled where the cost is not smooth",
+            ))
         }
     }
 

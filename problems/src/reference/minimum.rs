@@ -40,6 +40,7 @@ pub(super) fn find(posed: &PosedProblem) -> Result<Solution> {
                 return Err(Error::new(cause).remedy(advice::START_ELSEWHERE));
             }
             return Err(not_found(
+                posed,
                 "the search ended where the cost is flat or curves downwards in some direction, \
                  so the minimum is missing or not unique",
             ));

@@ -94,7 +94,10 @@ fn find_the_price(
     if last_change <= MISS {
         return Ok(());
     }
-    Err(not_found("the price of the bounds on u did not settle"))
+    Err(not_found(
+        objective.posed,
+        "the price of the bounds on u did not settle",
+    ))
 }
 
 /// A point of the agents' sets near `start` whose `u` is within its bounds, if it has any.

@@ -7,12 +7,13 @@ use super::adjacency;
 use super::columns::{Arrangement, Evidence, simple_titles};
 use super::lines::Attributes;
 use super::titles::find_ends;
+use crate::advice;
 use crate::number::{is_missing, looks_numeric, whole};
 use crate::row::{HEADER_ROWS, Row};
 use crate::row_names::counts_up;
 use crate::sheet::Separator;
 use dagt_equations::excerpt;
-use dagt_problems::{Error, Result, advice};
+use dagt_problems::{Error, Result};
 
 /// Fails if a file without a header may hold something else than one edge in each row.
 pub(super) fn check_layout(list: &Arrangement, separator: Separator) -> Result<()> {

@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use dagt_problems::{Error, Graph, Result, advice};
+use dagt_problems::{Error, Graph, Result};
 
 use super::labels::{self, Numbering};
 use super::titles::{self, simplify};
+use crate::advice;
 use crate::number::{looks_numeric, whole};
 use crate::row::Row;
 use crate::row_names::{are_distinct, counts_rows, header_is_one_short};

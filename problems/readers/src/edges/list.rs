@@ -6,13 +6,14 @@ use super::labels::{self, Numbering};
 use super::lines::Attributes;
 use super::preamble::Preamble;
 use super::{doubts, index, titles};
+use crate::advice;
 use crate::graph_file::{Direction, GraphFile};
 use crate::hints::{Hints, Layout};
 use crate::number::looks_numeric;
 use crate::row::{HEADER_ROWS, Row};
 use crate::sheet::Sheet;
 use dagt_equations::excerpt;
-use dagt_problems::{Error, Result, advice};
+use dagt_problems::{Error, Result};
 
 /// The most skipped rows that get a note each, so that a long preamble does not flood the screen.
 const MAX_SKIP_NOTES: usize = 5;

@@ -32,8 +32,8 @@ pub const WRITTEN: [(&str, &str); 39] = [
         "New York\tBoston\t{}\nNew York\tNew Haven\t{}\nBoston\tNew Haven\t{}\nNew Haven\tRye\t{}\n",
         "",
     ),
-    ("0 1 2.5\n0 2\n1 2 1\n2 3 4\n", "only a matrix"),
-    ("a b 2\na c\nb c 1\nc d 4\n", "only a matrix"),
+    ("0 1 2.5\n0 2\n1 2 1\n2 3 4\n", "give a matrix"),
+    ("a b 2\na c\nb c 1\nc d 4\n", "give a matrix"),
     ("a b red\na c blue\nb c red\nc d red\n", "`red`"),
     (
         "#x.py\n# GMT Mon Jan  1 00:00:00 2024\n# \n0 1 2\n1 2\n2 3\n3\n",
@@ -149,21 +149,18 @@ pub const IN_DOUBT: [(&str, [&str; 2]); 21] = [
         "name from to\nl a b\nmain line b c\n",
         ["line 3", "delimiter"],
     ),
-    ("a,knows,b\nb,knows,c\n", ["line 1", "name the columns"]),
+    ("a,knows,b\nb,knows,c\n", ["line 1", "`source`"]),
     (
         "0,1,2\n1,2,3\n2,3,4\n3,4,5\n4,5,1\n",
-        ["column 1 may", "name the columns"],
+        ["column 1 may", "`source`"],
     ),
-    (
-        "e1,a,b\ne2,b,c\ne3,c,a\n",
-        ["column 1 may", "name the columns"],
-    ),
+    ("e1,a,b\ne2,b,c\ne3,c,a\n", ["column 1 may", "`source`"]),
     (
         "k,a,b\n0,1,2\n1,1,3\n2,2,3\n3,3,4\n",
-        ["column 1 may", "name the columns"],
+        ["column 1 may", "`source`"],
     ),
-    ("0 1 2\n1 2\n2 3\n3\n", ["line 1", "adjacency list"]),
-    ("0 1 3\n1 0 2\n2 1 3\n3 0 2\n", ["line 1", "adjacency list"]),
+    ("0 1 2\n1 2\n2 3\n3\n", ["line 1", "adjacency-list"]),
+    ("0 1 3\n1 0 2\n2 1 3\n3 0 2\n", ["line 1", "adjacency-list"]),
     (
         "#x\n# GMT Mon\n# \nNew York Rye\nRye\n",
         ["line 4", "`York`"],

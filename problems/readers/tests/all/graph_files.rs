@@ -100,7 +100,7 @@ fn a_small_square_file_that_reads_both_ways_asks_which() {
     let ring = "0 7 0 0\n0 0 8 0\n0 0 0 3\n9 0 0 0\n";
     assert_eq!(read(ring).unwrap().sources, [[3], [0], [1], [2]]);
     let both = "0 5 2\n5 0 3\n2 4 0\n";
-    assert_says(read(both), &["edges or a matrix", "say whether"]);
+    assert_says(read(both), &["edges or a matrix", "`format = "]);
     assert!(
         GraphFile::read(both.as_bytes(), &layout(Layout::Matrix))
             .unwrap()
