@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dagt_algos::internal::{CATALOGUE, Listed};
 
-use crate::settings::problem::{BuildProblem, Family, ProblemSettings};
+use crate::settings::problem::{BuildProblem, Family, ProblemSettings, Traits};
 use crate::settings::topologies::{self, GraphFamily};
 use crate::settings::{NamedList, Point, families, method, real};
 use crate::{Data, Method, Model, Problem, Result, Rule, Tracker, Tracking};
@@ -106,6 +106,7 @@ impl Registry {
             })
         };
         let family = Family {
+            traits: |_| Traits::default(),
             keys: keys.to_vec(),
             decode: Arc::new(decode),
         };

@@ -6,7 +6,6 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use crate::plan::{Builder, Columns, Group};
-use crate::settings::families;
 use crate::spec::Spec;
 use crate::store::Cell;
 use crate::{Constants, Method, Result, Solver, Tuning};
@@ -162,8 +161,7 @@ impl Analysis {
             if group.free(run).step.is_some() {
                 analysis.rate_alone = alone;
             }
-            // There x and the trackers do not feed back on each other, so the slower one decides.
-            let is_decoupled = group.problem.kind == families::SEPARABLE
+            let is_decoupled = group.problem.own.is_decoupled()
                 && setup.channel.is_perfect()
                 && instance.bounds.is_none();
             let network = if setup.method.is_central() {

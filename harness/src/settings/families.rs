@@ -3,24 +3,17 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::Precompiled;
-use dagt_problems::internal::{Dispatch, Lengths, MAX_FORMULA_DIM, Unfinished};
+use dagt_problems::internal::{Lengths, MAX_FORMULA_DIM, Unfinished};
 
 use super::declare::{Field, named_reals, real, settings, size, text, vector};
 use super::decode::Named;
+use super::generators::{CournotSettings, DispatchSettings};
 use super::key::ABOVE_ZERO;
 use super::named::NamedList;
-use super::problem::{BuildProblem, Family, ProblemSettings};
-use crate::{
-    Cournot, Data, Error, Formula, Model, Placement, Quadratic, Result, Separable, Surveillance,
-};
+use super::problem::{BuildProblem, Family, ProblemSettings, Traits, Written};
+use crate::{Data, Error, Formula, Model, Placement, Quadratic, Result, Separable, Surveillance};
 
 pub(crate) const PLACEMENT: &str = "placement";
-pub(crate) const COURNOT: &str = "cournot";
-pub(crate) const DISPATCH: &str = "dispatch";
-pub(crate) const SEPARABLE: &str = "separable";
-
-/// The key of the Cournot market's price at no output.
-pub(crate) const OMEGA1: &str = "omega1";
 
 /// The key that makes a formula's costs move.
 pub(crate) const TIME_STEP: &str = "time_step";
@@ -40,17 +33,17 @@ pub(crate) fn built_in() -> NamedList<Family> {
         Family::of::<PlacementSettings>(),
     );
     families.add(
-        COURNOT,
+        "cournot",
         "generators in a market; columns kappa, theta, sigma, x0",
         Family::of::<CournotSettings>(),
     );
     families.add(
-        DISPATCH,
+        "dispatch",
         "generators that meet a demand; a MATPOWER case, or the columns of cournot",
         Family::of::<DispatchSettings>(),
     );
     families.add(
-        SEPARABLE,
+        "separable",
         "the example of the paper's Discussion; columns c, h, l, x0",
         Family::of::<SeparableSettings>(),
     );
@@ -106,34 +99,6 @@ impl BuildProblem for PlacementSettings {
 }
 
 settings! {
-    struct CournotSettings {
-        /// the price at no output
-        omega1: f64 = real(f64::MIN..=f64::MAX).or(200.0),
-        /// the fall in price for each unit of output
-        omega2: f64 = real(0.0..=f64::MAX).or(0.01),
-    }
-}
-
-impl BuildProblem for CournotSettings {
-    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
-        Cournot::new(data, self.omega1, self.omega2)?.into_model(data)
-    }
-}
-
-settings! {
-    struct DispatchSettings {
-        /// the sum of the outputs; otherwise the load of the MATPOWER case
-        demand: Option<f64> = real(f64::MIN..=f64::MAX).optional(),
-    }
-}
-
-impl BuildProblem for DispatchSettings {
-    fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
-        Dispatch::new(data, self.demand)?.into_model(data)
-    }
-}
-
-settings! {
     struct SeparableSettings {
         /// the condition number of F
         condition: f64 = condition_number(),
@@ -143,6 +108,10 @@ settings! {
 impl BuildProblem for SeparableSettings {
     fn build(&self, data: &mut Data, _: &ProblemSettings) -> Result<Model> {
         Separable::new(data, self.condition)?.into_model(data)
+    }
+
+    fn is_decoupled(&self) -> bool {
+        true
     }
 }
 
@@ -230,6 +199,13 @@ impl BuildProblem for FormulaSettings {
             None => Formula::new(data, cost, &phi, &constants),
         };
         formula?.into_model(data)
+    }
+
+    fn traits(written: &Written) -> Traits {
+        Traits {
+            moves: !written(TIME_STEP).is_empty(),
+            ..Traits::default()
+        }
     }
 
     fn dim(&self) -> Option<usize> {

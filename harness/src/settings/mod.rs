@@ -7,6 +7,7 @@ mod axis;
 mod declare;
 mod decode;
 pub(crate) mod families;
+mod generators;
 mod input;
 mod key;
 pub(crate) mod method;

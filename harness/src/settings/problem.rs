@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use dagt_problems::internal::{Lengths, MAX_AGENTS};
+use dagt_problems::internal::{Instance, Lengths, MAX_AGENTS};
 
 use super::declare::{Settings, real, settings, size, table};
 use super::input::TableInput;
 use super::key::Key;
 use super::point::Point;
+use super::value::Value;
 use crate::{Data, Model, Result};
 
 /// The key that picks a family.
@@ -36,9 +37,54 @@ impl ProblemSettings {
     }
 }
 
+/// The values that a spec writes for each key of a family, before its grid is spread out.
+pub(crate) type Written<'a> = dyn Fn(&str) -> &'a [Value] + 'a;
+
+/// What a family's problems ask of the methods and the stopping rule that a spec leaves open.
+#[derive(Default)]
+pub(crate) struct Traits {
+    /// Whether they bound `u` without being told to.
+    pub bounds_aggregate: bool,
+    pub moves: bool,
+    /// Why `x*` may not be unique, if it may not.
+    pub tie: Option<&'static str>,
+}
+
+/// What a family says of an optimum at which bounds hold every variable.
+pub(crate) struct Corner {
+    pub state: String,
+    pub remedy: String,
+}
+
+impl Default for Corner {
+    fn default() -> Self {
+        Self {
+            state: "every variable is at a bound".to_owned(),
+            remedy: "widen `lower` and `upper`".to_owned(),
+        }
+    }
+}
+
 /// The decoded settings of one family, which know how to make its problem.
 pub(crate) trait BuildProblem: Send + Sync {
     fn build(&self, data: &mut Data, common: &ProblemSettings) -> Result<Model>;
+
+    fn traits(_written: &Written) -> Traits
+    where
+        Self: Sized,
+    {
+        Traits::default()
+    }
+
+    /// What to say of an `optimum` that is a corner of the bounds, if anything.
+    fn corner(&self, _instance: &Instance, _optimum: &[f64]) -> Option<Corner> {
+        Some(Corner::default())
+    }
+
+    /// Whether `x` and the trackers have no feedback on each other, so that the slower sets the rate.
+    fn is_decoupled(&self) -> bool {
+        false
+    }
 
     /// The number of agents when nothing else gives it.
     fn usual_agents(&self) -> usize {
@@ -73,6 +119,7 @@ type DecodeProblem = dyn Fn(&Point) -> Box<dyn BuildProblem> + Send + Sync;
 pub(crate) struct Family {
     pub keys: Vec<Key>,
     pub decode: Arc<DecodeProblem>,
+    pub traits: fn(&Written) -> Traits,
 }
 
 impl Family {
@@ -80,6 +127,7 @@ impl Family {
         Self {
             keys: S::keys(),
             decode: Arc::new(|point| Box::new(S::decode(point))),
+            traits: S::traits,
         }
     }
 }

@@ -6,7 +6,7 @@ use super::inputs::Inputs;
 use super::methods::{check_names_are_distinct, read_methods};
 use super::sections::{BySection, Section};
 use super::tree::Node;
-use super::usual::{Needs, ON_TIES};
+use super::usual::Needs;
 use super::values::read_axis;
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::{self, ProblemSettings};
@@ -173,7 +173,7 @@ impl<'a> Reader<'a> {
             let is_given = block.node.get(&dimension.name).is_some();
             if let Some(value) = needs.stop_value(&dimension.name).filter(|_| !is_given) {
                 if value == Metric::Gap.into() {
-                    self.notes.push(ON_TIES.to_owned());
+                    self.notes.extend(needs.note_on_ties());
                 }
                 dimension.axis = Axis::one(value);
             }

@@ -1,9 +1,8 @@
 //! The methods and the stopping rule that suit a spec's problems, where it gives none.
 
-use dagt_problems::internal::{Dispatch, Goal};
+use dagt_problems::internal::Goal;
 
 use super::grid::{Branch, Grid};
-use crate::settings::families::{DISPATCH, TIME_STEP};
 use crate::settings::problem::KIND;
 use crate::settings::task::{AGGREGATE_BOUNDS, SOLUTION};
 use crate::settings::{Axis, Value, method};
@@ -11,9 +10,6 @@ use crate::{Metric, Registry};
 
 /// A run on a problem that moves has this many iterations.
 const ITERATIONS_IN_MOTION: u64 = 2000;
-
-pub(super) const ON_TIES: &str = "some units have equal linear costs, so x* may not be unique; \
-    the runs stop on `metric = \"gap\"`, which is the same for every minimiser";
 
 /// What the problems of a grid ask for.
 #[derive(Default)]
@@ -23,7 +19,8 @@ pub(super) struct Needs {
     aggregate_bounds: bool,
     /// Whether any of them stands still.
     at_rest: bool,
-    may_be_tied: bool,
+    /// Why any of them may have several minimisers.
+    tie: Option<&'static str>,
 }
 
 impl Needs {
@@ -50,15 +47,19 @@ impl Needs {
 
         let restricts = |value: &Value| value.real().is_none_or(f64::is_finite);
         let mut bounds = AGGREGATE_BOUNDS.into_iter().flat_map(of_task);
-        let is_dispatch = kind == DISPATCH && !family.is_plug_in;
-        self.aggregate_bounds |= is_dispatch || bounds.any(restricts);
-        self.at_rest |= family.is_plug_in || written(TIME_STEP).is_empty();
+        let traits = (family.item.traits)(&written);
+        self.aggregate_bounds |= traits.bounds_aggregate || bounds.any(restricts);
+        self.at_rest |= !traits.moves;
+        self.tie = self.tie.or(traits.tie);
+    }
 
-        let has_ties = |value: &Value| match value {
-            Value::Table(input) => Dispatch::may_be_tied(&input.table),
-            _ => false,
-        };
-        self.may_be_tied |= is_dispatch && written("data").iter().any(has_ties);
+    /// The note that goes with `metric = "gap"`, where that is chosen here.
+    pub(super) fn note_on_ties(&self) -> Option<String> {
+        Some(format!(
+            "{}, so x* may not be unique; the runs stop on `metric = \"gap\"`, \
+             which is the same for every minimiser",
+            self.tie?
+        ))
     }
 
     /// Every method runs on every problem, so one with bounds on `u` rules the others out.
@@ -80,7 +81,7 @@ impl Needs {
     /// What a key of `[stop]` is here, if the spec is silent and its default would not suit.
     pub(super) fn stop_value(&self, key: &str) -> Option<Value> {
         match key {
-            "metric" if self.may_be_tied && !self.equilibrium => Some(Metric::Gap.into()),
+            "metric" if self.tie.is_some() && !self.equilibrium => Some(Metric::Gap.into()),
             // No run catches a target that moves.
             "tolerance" if !self.at_rest => Some(0.0.into()),
             "max_iterations" if !self.at_rest => Some(ITERATIONS_IN_MOTION.into()),
