@@ -121,7 +121,7 @@ impl<'a> Iteration<'a> {
         self.rate_or_why_not(tuning).ok()
     }
 
-    /// The same, or why there is none.
+    /// That rate, or why there is none.
     pub fn rate_or_why_not(&self, tuning: Tuning) -> Result<f64, String> {
         let settler = Settler {
             joined: &self.joined,
@@ -133,12 +133,9 @@ impl<'a> Iteration<'a> {
         let method = &self.setup.method;
         let parameters = [&[tuning.step, tuning.momentum][..], &method.parameters].concat();
         let first = settler.first_iteration(&parameters);
-        let rest = settler.rest(&first);
-        if method.paper.is_some() && settler.instance.is_plain() {
-            // The paper's methods are known to rest there, however inexact the optimum is.
-            return self.rate_at(rest.unwrap_or_else(|| settler.held(&first)));
-        }
-        let rest = rest.ok_or("these equations do not rest at the optimum")?;
+        let rest = settler
+            .rest(&first)
+            .ok_or("these equations do not rest at the optimum")?;
         let agents = settler.instance.agents();
         check_is_on_no_kink(&self.joined, agents, &rest, &settler.near(&rest))?;
         let other_rest = settler.other_rest(&first, &rest);
@@ -158,17 +155,14 @@ impl<'a> Iteration<'a> {
         let mut columns: Vec<_> = (0..self.size)
             .map(|j| self.apply(&linear, self.indicator(|i| i == j)))
             .collect();
-        let is_from_the_paper = self.setup.method.paper.is_some();
-        if !is_from_the_paper {
-            self.drop_what_never_reaches_x(&mut columns);
-        }
+        self.drop_what_never_reaches_x(&mut columns);
         let mut eigenvalues = eigenvalues(self.size, |i, j| columns[j][i])
             .ok_or("no eigenvalues were found: the step may be too large, or a slope not finite")?;
 
         let from_one = |z: &c64| (z.re - 1.0).hypot(z.im);
         eigenvalues.sort_by(|a, b| from_one(a).total_cmp(&from_one(b)));
         let near_one = eigenvalues.partition_point(|z| from_one(z) < NEAR_ONE);
-        if near_one > 0 && !is_from_the_paper {
+        if near_one > 0 {
             let harmless = self.harmless_invariants(&columns, &self.at_the_start(linear));
             eigenvalues.drain(..harmless.min(near_one));
         }

@@ -130,11 +130,6 @@ impl Settler<'_> {
         AT_REST * size.fold(LEAST_SCALE, |scale, x| scale.max(x.abs()))
     }
 
-    /// Every node, once the other states have settled around an `x` that is held at the optimum.
-    pub(super) fn held(&self, first_iteration: &Values) -> Values {
-        self.settle(first_iteration, &ATTEMPTS[0])
-    }
-
     fn settle(&self, first_iteration: &Values, attempt: &Attempt) -> Values {
         let work = self.tasks.len() * self.instance.agents();
         let mut values = first_iteration.clone();
@@ -176,7 +171,8 @@ impl Settler<'_> {
         greatest_move / scale
     }
 
-    /// Whether `x` is the optimum, and the method itself would move nothing.
+    /// Whether `x` is the optimum, and the method itself would move nothing. A long step magnifies the
+    /// optimum's own error, so it may move as much as it would from a point that counts as the same.
     fn is_at_rest(&self, values: &mut Values) -> bool {
         self.evaluate(values, false);
         let unhelped = Attempt {
@@ -186,8 +182,9 @@ impl Settler<'_> {
         let x = values.flat(self.instance, &self.joined.x, true);
         let tolerance = self.tolerance();
         let mut pairs = x.iter().zip(self.optimum);
+        let moved = self.advance(&mut values.clone(), &unhelped);
         pairs.all(|(x, optimum)| (x - optimum).abs() < tolerance)
-            && self.advance(&mut values.clone(), &unhelped) < AT_REST
+            && (moved < AT_REST || moved < self.advance(&mut self.near(values), &unhelped))
     }
 }
 

@@ -3,7 +3,7 @@ use dagt_algos::theory::{
     characteristic_polynomial, eigenvalue_radius, jury,
 };
 use dagt_algos::{Method, Quantity, Setup, Solver, Status, Tracking, Tuning};
-use dagt_problems::{Constants, Cournot, Data, Scheme, Separable, Topology};
+use dagt_problems::{Constants, Cournot, Data, Formula, Scheme, Separable, Topology};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -240,5 +240,32 @@ fn the_radius_is_found_when_all_eigenvalues_have_one_modulus() {
         };
         let radius = eigenvalue_radius(2 * agents, entry).unwrap();
         assert!((radius - momentum.sqrt()).abs() < 1e-12, "{momentum}");
+    }
+}
+
+/// Alike agents on the complete graph have the rate `|1 − step · f''(x*)|` of plain descent.
+#[test]
+fn dagt_has_its_rate_at_any_step_whether_it_is_built_in_or_typed() {
+    let equations = "u = track(phi(x))\ns = track(grad2(x, u))\n\
+                     x' = project(x - step*(grad1(x, u) + jacobian(x, s)))";
+    let typed = Method::from_equations(equations, &[]).unwrap();
+    // Each optimum is searched for, and so is inexact. The first lies at 0.
+    for (cost, curvature) in [("exp(x) - x", 1.0), ("exp(x) - 3*x", 3.0)] {
+        for method in [methods()[0].clone(), typed.clone()] {
+            let formula = |data: &mut Data| Formula::new(data, cost, &[], &[("x0", 2.0)]);
+            let setup = setup(
+                model(Data::seeded(0, 3), formula),
+                Topology::Complete,
+                method,
+            );
+            for step in [1e-3, 0.1, 50.0, 1e12] {
+                let expected: f64 = 1.0 - step * curvature;
+                let rate = exact(&setup, Tuning::new(step, 0.0));
+                assert!(
+                    (rate / expected.abs() - 1.0).abs() < 1e-6,
+                    "{cost} at {step}: {rate}"
+                );
+            }
+        }
     }
 }
