@@ -6,7 +6,7 @@
 use dagt_problems::internal::{Bound, Evaluate};
 use dagt_problems::{Lane, Problem};
 
-use crate::simd::{Portable, Vector, Wide, X4, X8};
+use crate::simd::{Vector, Wide, X4};
 use crate::{Rule, Step, Tracker};
 
 /// A rule or a tracker, compiled for every lane type.
@@ -53,13 +53,7 @@ impl<L: Lane, R: Rule> RuleOnRows<L> for Erased<R> {
 }
 
 pub(crate) trait AnyRule:
-    RuleOnRows<f64>
-    + RuleOnRows<X4>
-    + RuleOnRows<X8>
-    + RuleOnRows<Portable>
-    + RuleOnRows<Wide>
-    + Send
-    + Sync
+    RuleOnRows<f64> + RuleOnRows<X4> + RuleOnRows<Wide> + Send + Sync
 {
     fn memory(&self) -> usize;
     fn has_momentum(&self) -> bool;
@@ -109,13 +103,7 @@ impl<L: Lane, T: Tracker> TrackerOnRows<L> for Erased<T> {
 }
 
 pub(crate) trait AnyTracker:
-    TrackerOnRows<f64>
-    + TrackerOnRows<X4>
-    + TrackerOnRows<X8>
-    + TrackerOnRows<Portable>
-    + TrackerOnRows<Wide>
-    + Send
-    + Sync
+    TrackerOnRows<f64> + TrackerOnRows<X4> + TrackerOnRows<Wide> + Send + Sync
 {
     fn memory(&self) -> usize;
 }
@@ -126,10 +114,7 @@ impl<T: Tracker> AnyTracker for Erased<T> {
     }
 }
 
-pub(crate) trait AnyProblem:
-    Evaluate<f64> + Evaluate<X4> + Evaluate<X8> + Evaluate<Portable> + Evaluate<Wide>
-{
-}
+pub(crate) trait AnyProblem: Evaluate<f64> + Evaluate<X4> + Evaluate<Wide> {}
 
 impl<P: Problem> AnyProblem for P {}
 
@@ -157,9 +142,5 @@ macro_rules! width {
 }
 
 width!(f64);
-width!(Portable);
-width!(Wide);
-#[cfg(target_arch = "x86_64")]
 width!(X4);
-#[cfg(target_arch = "x86_64")]
-width!(X8);
+width!(Wide);

@@ -8,7 +8,7 @@ use crate::erased::Width;
 use crate::kernel::{
     Engine, Guest, Job, JobList, Ownership, Plans, Prepared, Queue, Usage, run_lanes,
 };
-use crate::simd::{MAX_LANES, Portable, Simd, Wide, X4, X8};
+use crate::simd::{MAX_LANES, Simd, Wide, X4};
 use crate::{Metric, Outcome, Setup, Tuning};
 
 /// Above this many numbers of state, runs go one at a time, and threads share the agents instead.
@@ -117,9 +117,8 @@ impl Solver {
         match setup.instructions() {
             Simd::Avx2 if goes_wide => self.run_at::<Wide>(queue),
             Simd::Avx2 => self.run_at::<X4>(queue),
-            Simd::Avx512 => self.run_at::<X8>(queue),
-            Simd::Portable => self.run_at::<Portable>(queue),
-            Simd::Scalar => self.run_at::<f64>(queue),
+            Simd::Portable if !cfg!(target_arch = "x86_64") => self.run_at::<X4>(queue),
+            Simd::Portable | Simd::Scalar => self.run_at::<f64>(queue),
         }
     }
 

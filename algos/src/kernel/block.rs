@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::sets::meet_sets;
 use crate::lower::{Initial, Inputs, Plan, Step};
-use crate::simd::{Aligned, MAX_LANES, Portable, Simd, Vector, Wide, X4, X8};
+use crate::simd::{Aligned, MAX_LANES, Portable, Simd, Vector, Wide, X4};
 
 /// Numbers below this are set to zero now and then. They would soon be subnormal, or their squares
 /// would, and arithmetic on those is many times slower.
@@ -206,7 +206,6 @@ impl<L: Vector> Block<L> {
         let (memory, layout) = (&mut self.memory, &self.layout);
         match self.simd {
             _ if self.per_vector == 1 => program.run::<L>(memory.view_mut(), layout, length),
-            Simd::Avx512 => program.run::<X8>(memory.view_mut(), layout, length),
             Simd::Avx2 => program.run::<X4>(memory.view_mut(), layout, length),
             _ => program.run::<Portable>(memory.view_mut(), layout, length),
         }
@@ -222,7 +221,6 @@ impl<L: Vector> Block<L> {
         let memory = self.memory.view_mut();
         // The numbers are copied anyway, so the widest type can serve at any width of the lanes.
         match self.simd {
-            Simd::Avx512 => meet_sets::<X8>(step, memory, start, count, room.view_mut()),
             Simd::Avx2 if count >= Wide::WIDTH => {
                 meet_sets::<Wide>(step, memory, start, count, room.view_mut())
             }

@@ -32,7 +32,7 @@ pub(crate) struct Pair<L>(pub [L; 2]);
 #[allow(unsafe_code)]
 unsafe impl<L: Zeroable> Zeroable for Pair<L> {}
 
-// SAFETY: likewise.
+// SAFETY: it has the layout of an array, which adds no padding to its `Pod` values.
 #[allow(unsafe_code)]
 unsafe impl<L: Pod> Pod for Pair<L> {}
 

@@ -7,13 +7,14 @@ mod x86;
 use dagt_problems::Lane;
 use pulp::bytemuck::{Pod, cast_slice, cast_slice_mut};
 
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use Portable as X4;
 use several::Four;
 #[cfg(target_arch = "x86_64")]
-pub(crate) use x86::{X4, X8};
-#[cfg(not(target_arch = "x86_64"))]
-pub(crate) use {Portable as X4, Portable as X8};
+pub(crate) use x86::X4;
 
-/// Four lanes on any CPU.
+/// Four lanes on any CPU. On x86-64 they hold only the agents of one run, which spares compiling the
+/// engine and every problem for one more type.
 pub(crate) type Portable = Four<f64>;
 
 /// Sixteen lanes, of AVX2 where there is that.
@@ -29,28 +30,26 @@ pub enum Simd {
     Scalar,
     /// Four at a time, with whatever vectors the compiler has for this CPU.
     Portable,
-    /// Four at a time. Only with this do programs become machine code.
+    /// Four at a time. Only this one uses the JIT.
     Avx2,
-    /// Eight at a time.
-    Avx512,
 }
 
 impl Simd {
-    /// Every instruction set, narrowest first, with its name.
-    pub const ALL: [(&str, Self); 4] = [
+    /// The names that pin an instruction set. AVX-512 has no JIT, so AVX2 is faster, and stands for it.
+    pub const NAMES: [(&str, Self); 4] = [
         ("scalar", Self::Scalar),
         ("portable", Self::Portable),
         ("avx2", Self::Avx2),
-        ("avx512", Self::Avx512),
+        ("avx512", Self::Avx2),
     ];
 
     /// Those that this CPU has, narrowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        let all = Self::ALL.into_iter().map(|(_, simd)| simd);
+        let all = [Self::Scalar, Self::Portable, Self::Avx2].into_iter();
         all.filter(|simd| simd.is_available())
     }
 
-    /// The one that is used unless another is pinned. AVX-512 is not, since it has no machine code.
+    /// The one that is used unless another is pinned.
     pub fn preferred() -> Self {
         if Self::Avx2.is_available() {
             Self::Avx2
@@ -65,28 +64,26 @@ impl Simd {
             Self::Scalar | Self::Portable => true,
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => pulp::x86::V3::is_available(),
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => pulp::x86::V4::is_available(),
             #[cfg(not(target_arch = "x86_64"))]
-            _ => false,
+            Self::Avx2 => false,
         }
     }
 
     /// Its name.
     pub fn name(self) -> &'static str {
-        Self::ALL[self as usize].0
+        Self::NAMES[self as usize].0
     }
 
     /// How many numbers one of its vectors holds.
     pub fn lanes(self) -> usize {
-        [1, 4, 4, 8][self as usize]
+        [1, 4, 4][self as usize]
     }
 
     /// Calls `work` with the instructions of `L`. A single lane gets those of AVX2 if this has them,
     /// so that the compiler can vectorise its loops over the agents.
     #[inline(always)]
     pub(crate) fn vectorize<L: Lane>(self, work: impl FnOnce()) {
-        if L::WIDTH == 1 && self >= Self::Avx2 {
+        if L::WIDTH == 1 && self == Self::Avx2 {
             X4::vectorize(work)
         } else {
             L::vectorize(work)

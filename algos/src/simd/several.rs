@@ -5,7 +5,7 @@ use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 use dagt_problems::Lane;
 use pulp::bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
-/// Of plain numbers, it is a vector that the compiler fits to any CPU. Of the CPU's own vectors, it
+/// Of plain numbers, it is a vector that the compiler fits to any CPU. Of the CPU's this vectors, it
 /// spreads the cost of looking up a link over more runs.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -15,7 +15,7 @@ pub(crate) struct Four<L>([L; 4]);
 #[allow(unsafe_code)]
 unsafe impl<L: Zeroable> Zeroable for Four<L> {}
 
-// SAFETY: likewise.
+// SAFETY: it has the layout of an array, which adds no padding to its `Pod` values.
 #[allow(unsafe_code)]
 unsafe impl<L: Pod> Pod for Four<L> {}
 
@@ -38,8 +38,8 @@ macro_rules! arithmetic {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                let own = self;
-                each!(|own, other| own.$method(other))
+                let this = self;
+                each!(|this, other| this.$method(other))
             }
         }
 
@@ -47,8 +47,8 @@ macro_rules! arithmetic {
             type Output = Self;
             #[inline(always)]
             fn $method(self, number: f64) -> Self {
-                let own = self;
-                each!(|own| own.$method(number))
+                let this = self;
+                each!(|this| this.$method(number))
             }
         }
     )*};
@@ -67,8 +67,8 @@ impl<L: Lane> Neg for Four<L> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        let own = self;
-        each!(|own| -own)
+        let this = self;
+        each!(|this| -this)
     }
 }
 
@@ -82,32 +82,32 @@ impl<L: Lane + Pod> Lane for Four<L> {
 
     #[inline(always)]
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
-        let own = self;
-        each!(|own, other, then, otherwise| own.if_less(other, then, otherwise))
+        let this = self;
+        each!(|this, other, then, otherwise| this.if_less(other, then, otherwise))
     }
 
     #[inline(always)]
     fn lesser(self, other: Self) -> Self {
-        let own = self;
-        each!(|own, other| own.lesser(other))
+        let this = self;
+        each!(|this, other| this.lesser(other))
     }
 
     #[inline(always)]
     fn greater(self, other: Self) -> Self {
-        let own = self;
-        each!(|own, other| own.greater(other))
+        let this = self;
+        each!(|this, other| this.greater(other))
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        let own = self;
-        each!(|own| own.sqrt())
+        let this = self;
+        each!(|this| this.sqrt())
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        let own = self;
-        each!(|own| own.abs())
+        let this = self;
+        each!(|this| this.abs())
     }
 
     #[inline(always)]

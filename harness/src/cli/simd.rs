@@ -12,12 +12,12 @@ pub(super) fn pinned() -> Result<Option<Simd>> {
     if given.is_empty() {
         return Ok(None);
     }
-    match Simd::ALL.into_iter().find(|(name, _)| *name == given) {
+    match Simd::NAMES.into_iter().find(|(name, _)| *name == given) {
         Some((_, simd)) => Ok(Some(simd)),
         None => Err(Error::unknown(
             VARIABLE,
             &given,
-            Simd::ALL.map(|(name, _)| name),
+            Simd::NAMES.map(|(name, _)| name),
         )),
     }
 }
