@@ -1,6 +1,6 @@
 //! From a parsed formula to its value in a graph, with vectors and matrices written out.
 
-use crate::graph::{Binary, Graph, Id, Node, Unary};
+use crate::graph::{Binary, ExprGraph, Id, Node, Unary};
 use crate::syntax::{
     Dialect, Function, Item, Law, Operator, Primitive, Source, Token, parse_formula,
 };
@@ -13,7 +13,7 @@ const MAX_DRAWN: f64 = 10_000.0;
 /// Gives the names of a formula their meaning.
 pub trait Scope {
     /// The graph that values are added to.
-    fn graph(&mut self) -> &mut Graph;
+    fn graph(&mut self) -> &mut ExprGraph;
 
     /// The value of a name.
     fn name(&mut self, name: &str) -> Result<Value>;
@@ -178,7 +178,7 @@ fn random(law: Law, arguments: &[Value], scope: &mut impl Scope) -> Result<Value
     })
 }
 
-fn length_of(argument: &Value, graph: &Graph) -> Result<usize> {
+fn length_of(argument: &Value, graph: &ExprGraph) -> Result<usize> {
     let is_fit = |length: &f64| length.fract() == 0.0 && (1.0..=MAX_DRAWN).contains(length);
     match graph.value(argument.nodes[0]).filter(is_fit) {
         Some(length) if argument.shape == Shape::Number => Ok(length as usize),
@@ -190,7 +190,7 @@ fn length_of(argument: &Value, graph: &Graph) -> Result<usize> {
     }
 }
 
-fn is_condition(graph: &Graph, id: Id) -> bool {
+fn is_condition(graph: &ExprGraph, id: Id) -> bool {
     matches!(graph.value(id), Some(0.0 | 1.0))
         || matches!(
             graph.node(id),
@@ -200,9 +200,9 @@ fn is_condition(graph: &Graph, id: Id) -> bool {
 
 /// Applies `operation` to each coordinate of its `COUNT` operands.
 fn each<const COUNT: usize>(
-    graph: &mut Graph,
+    graph: &mut ExprGraph,
     operands: &[Value],
-    operation: impl Fn(&mut Graph, [Id; COUNT]) -> Id,
+    operation: impl Fn(&mut ExprGraph, [Id; COUNT]) -> Id,
 ) -> Result<Value> {
     let mut shape = Shape::Number;
     for operand in operands {

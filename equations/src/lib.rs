@@ -1,7 +1,7 @@
 //! The language in which costs and methods are written.
 //!
 //! A text is parsed once, in `syntax`. Its vectors and matrices are then written out as operations
-//! on single numbers, in a [`Graph`] that shares and simplifies them and can differentiate them. A
+//! on single numbers, in a [`ExprGraph`] that shares and simplifies them and can differentiate them. A
 //! cost is one [`Formula`]. A method is several [`Equations`], which become a [`System`] of states.
 //! Any part of a graph can be compiled to a [`Program`], which is interpreted on [`Lane`]s, or
 //! turned into machine [`Code`] by the JIT compiler.
@@ -25,7 +25,7 @@ mod value;
 pub use arrays::Array;
 pub use error::{Error, ErrorKind, Result};
 pub use formula::{Formula, Scope};
-pub use graph::{Binary, Column, Combination, Gradient, Graph, Id, Node, Slope, Unary};
+pub use graph::{Binary, Column, Combination, ExprGraph, Gradient, Id, Node, Slope, Unary};
 pub use jit::{Code, Widths, can_jit};
 pub use lane::Lane;
 pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};

@@ -20,11 +20,11 @@ const LEAST_SIZE: f64 = 1e-2;
 pub struct Blocks {
     height: usize,
     width: usize,
-    entries: Vec<Entry>,
+    entries: Vec<Triplet>,
 }
 
 /// No problem may hold as many as 2³² numbers.
-struct Entry {
+struct Triplet {
     row: u32,
     column: u32,
     value: f64,
@@ -146,7 +146,7 @@ impl<'a> Differences<'a> {
         term: Term,
         argument: Argument,
         coordinate: usize,
-        entries: &mut Vec<Entry>,
+        entries: &mut Vec<Triplet>,
     ) {
         let rows = self.rows(term);
         let columns = self.columns(argument);
@@ -175,7 +175,7 @@ impl<'a> Differences<'a> {
                 let slope = (term_ahead[row] - term_behind[row]) / (2.0 * step);
                 // A probe can leave the cost's domain at a coordinate held by a bound.
                 if slope.is_finite() && slope != 0.0 {
-                    entries.push(Entry {
+                    entries.push(Triplet {
                         row: row as u32,
                         column: column as u32,
                         value: slope,

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use dagt_equations::{Graph, Id};
+use dagt_equations::{ExprGraph, Id};
 
 /// One term, for all agents at once. The variables of its graph are the coordinates of `x`, then
 /// the time if the problem moves, then the coordinates of `u`, and then those of `s`.
 #[derive(Clone)]
 pub struct Symbolic {
     /// The graph.
-    pub graph: Arc<Graph>,
+    pub graph: Arc<ExprGraph>,
     /// One node for each coordinate of the term.
     pub results: Vec<Id>,
 }

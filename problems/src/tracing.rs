@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
-use dagt_equations::{Binary, Column, Graph, Id, Unary};
+use dagt_equations::{Binary, Column, ExprGraph, Id, Unary};
 
 use crate::Lane;
 use crate::problem::{Problem, Term};
@@ -117,7 +117,7 @@ impl Record {
     }
 
     fn into_symbolic(self, columns: Vec<Vec<f64>>, results: &[Traced]) -> Symbolic {
-        let mut graph = Graph::default();
+        let mut graph = ExprGraph::default();
         let mut numbers = self.numbers.into_iter().zip(columns);
         let mut ids: Vec<Id> = Vec::new();
         for operation in self.operations {

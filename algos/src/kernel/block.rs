@@ -13,7 +13,7 @@ use dagt_problems::internal::Instance;
 use rayon::prelude::*;
 
 use super::sets::meet_sets;
-use crate::lower::{Initial, Inputs, Plan, Step};
+use crate::lower::{ExternalStep, Initial, Inputs, Plan};
 use crate::simd::{Aligned, MAX_LANES, Portable, Simd, Vector, Wide, X4};
 
 /// Numbers below this are set to zero now and then. They would soon be subnormal, or their squares
@@ -212,7 +212,7 @@ impl<L: Vector> Block<L> {
     }
 
     /// Makes a step that takes each agent to a point of its set.
-    pub(super) fn meet_sets(&mut self, step: &Step) {
+    pub(super) fn meet_sets(&mut self, step: &ExternalStep) {
         let size = (step.arguments.len() + step.results.len()) * MAX_LANES;
         let room = self.set_scratch.get_or_insert_with(|| Aligned::zeros(size));
         let start =

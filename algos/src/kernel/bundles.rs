@@ -7,7 +7,7 @@ use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use super::block::{Block, each};
-use crate::lower::Step;
+use crate::lower::ExternalStep;
 use crate::network::{Mixer, Pair};
 use crate::simd::{Portable, Vector};
 
@@ -18,7 +18,7 @@ const PLANES: usize = size_of::<Bundle>() / size_of::<f64>();
 
 /// Writes the mixtures of the arguments of `step` to its results. `L` must be a single lane.
 pub(super) fn mix_tiles<L: Vector>(
-    step: &Step,
+    step: &ExternalStep,
     tiles: &mut [Block<L>],
     mixer: &Mixer,
     mixed: &mut Vec<Bundle>,

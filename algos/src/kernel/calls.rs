@@ -9,7 +9,7 @@ use dagt_problems::internal::{Block as Arguments, Stream, Term};
 use super::block::Block;
 use crate::Setup;
 use crate::erased::Width;
-use crate::lower::{Action, Step};
+use crate::lower::{Action, ExternalStep};
 use crate::method::Form;
 
 /// A call serves this many agents, so that their rows stay in the cache.
@@ -20,7 +20,7 @@ const DRAWS_PER_NUMBER: usize = 2;
 
 impl<L: Width> Block<L> {
     /// Makes a step that calls a problem, a rule or a tracker.
-    pub(super) fn call(&mut self, setup: &Setup, step: &Step) {
+    pub(super) fn call(&mut self, setup: &Setup, step: &ExternalStep) {
         let mut scratch = std::mem::take(&mut self.scratch);
         L::vectorize(
             #[inline(always)]
@@ -44,7 +44,7 @@ impl<L: Width> Block<L> {
         &mut self,
         setup: &Setup,
         term: Term,
-        step: &Step,
+        step: &ExternalStep,
         some: Range<usize>,
         scratch: &mut Vec<L>,
     ) {
@@ -81,7 +81,7 @@ impl<L: Width> Block<L> {
     fn call_on_rows(
         &mut self,
         setup: &Setup,
-        step: &Step,
+        step: &ExternalStep,
         some: Range<usize>,
         scratch: &mut Vec<L>,
     ) {

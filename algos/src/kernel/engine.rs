@@ -14,7 +14,7 @@ use super::tight::TightLoop;
 use super::watch::Watch;
 use crate::Tuning;
 use crate::erased::Width;
-use crate::lower::{Action, Inputs, Plan, Stencil, Step};
+use crate::lower::{Action, ExternalStep, Inputs, Plan, Stencil};
 use crate::network::{BLOCK, Exchange, Schedule};
 use crate::simd::{MAX_LANES, Simd};
 use crate::sum::Sum;
@@ -302,7 +302,7 @@ impl<'a, L: Width> Engine<'a, L> {
     }
 
     #[inline(never)]
-    fn make_step(&mut self, step: &Step, relay: Option<&mut Relay<L>>) {
+    fn make_step(&mut self, step: &ExternalStep, relay: Option<&mut Relay<L>>) {
         self.simd.vectorize::<L>(
             #[inline(always)]
             || self.dispatch(step, relay),
@@ -310,7 +310,7 @@ impl<'a, L: Width> Engine<'a, L> {
     }
 
     #[inline(always)]
-    fn dispatch(&mut self, step: &Step, relay: Option<&mut Relay<L>>) {
+    fn dispatch(&mut self, step: &ExternalStep, relay: Option<&mut Relay<L>>) {
         let Prepared {
             setup, links, plan, ..
         } = self.prepared;
@@ -389,7 +389,7 @@ impl<'a, L: Width> Engine<'a, L> {
 
 /// Fills the one result of `step`, which is the same in every lane.
 #[inline(always)]
-fn spread<L: Width>(blocks: &mut [Block<L>], step: &Step, value: impl Fn(usize) -> f64) {
+fn spread<L: Width>(blocks: &mut [Block<L>], step: &ExternalStep, value: impl Fn(usize) -> f64) {
     for block in blocks {
         block.spread(step.results[0], &value);
     }

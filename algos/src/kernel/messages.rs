@@ -4,7 +4,7 @@ use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use super::block::Block;
-use crate::lower::Step;
+use crate::lower::ExternalStep;
 use crate::network::{BLOCK, Exchange, Links, Pair, Schedule};
 use crate::simd::Vector;
 use crate::sum::Sum;
@@ -36,7 +36,7 @@ impl<'a, L: Vector> Messages<'a, L> {
     #[inline(always)]
     pub(super) fn send(
         &mut self,
-        step: &Step,
+        step: &ExternalStep,
         blocks: &mut [Block<L>],
         schedule: Option<&Schedule>,
         relay: Option<&mut Relay<L>>,
@@ -53,7 +53,7 @@ impl<'a, L: Vector> Messages<'a, L> {
 
     fn send_in_pairs(
         &mut self,
-        step: &Step,
+        step: &ExternalStep,
         blocks: &mut [Block<L>],
         schedule: Option<&Schedule>,
         relay: Option<&mut Relay<L>>,
@@ -101,7 +101,7 @@ impl<'a, L: Vector> Messages<'a, L> {
     }
 
     /// Each block mixes its own rows, in room that stays in its thread's cache.
-    fn mix_by_block(&mut self, step: &Step, blocks: &mut [Block<L>], pairs: usize) {
+    fn mix_by_block(&mut self, step: &ExternalStep, blocks: &mut [Block<L>], pairs: usize) {
         let agents = self.links.weights.graph().nodes();
         let mix = |room: &mut Vec<Pair<L>>, block: &mut Block<L>| {
             // The mixer knows only whole blocks. Where processes share a run, this may be less.
@@ -154,7 +154,7 @@ fn with_rows<L: Vector>(
 
 /// Writes the exact average of each argument of `step` to its result, at every agent.
 #[inline(always)]
-pub(super) fn average<L: Vector>(step: &Step, blocks: &mut [Block<L>], agents: usize) {
+pub(super) fn average<L: Vector>(step: &ExternalStep, blocks: &mut [Block<L>], agents: usize) {
     for (&argument, &result) in step.arguments.iter().zip(&step.results) {
         let mut total = L::splat(0.0);
         for block in blocks.iter() {
@@ -171,7 +171,7 @@ pub(super) fn average<L: Vector>(step: &Step, blocks: &mut [Block<L>], agents: u
 
 /// Puts the neighbours of each block's first and last agent beside the arguments of `step`.
 #[inline(always)]
-pub(super) fn show_neighbours<L: Vector>(step: &Step, blocks: &mut [Block<L>]) {
+pub(super) fn show_neighbours<L: Vector>(step: &ExternalStep, blocks: &mut [Block<L>]) {
     for &plane in &step.arguments {
         if let [block] = blocks {
             let values = block.with_ends(plane);
@@ -191,7 +191,7 @@ pub(super) fn show_neighbours<L: Vector>(step: &Step, blocks: &mut [Block<L>]) {
 
 /// Sets the uniforms that `step` gives to `link` times the sum of each of its arguments.
 #[inline(always)]
-pub(super) fn take_totals<L: Vector>(step: &Step, blocks: &mut [Block<L>], link: f64) {
+pub(super) fn take_totals<L: Vector>(step: &ExternalStep, blocks: &mut [Block<L>], link: f64) {
     for (&plane, &uniform) in step.arguments.iter().zip(&step.results) {
         let mut sum = Sum::new();
         for block in blocks.iter() {

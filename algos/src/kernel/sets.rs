@@ -4,12 +4,12 @@
 
 use dagt_problems::internal::Set;
 
-use crate::lower::{Action, Step};
+use crate::lower::{Action, ExternalStep};
 use crate::simd::Vector;
 
 /// Makes `step` for the first `count` numbers of its planes. `start` gives a plane's place in `memory`.
 pub(super) fn meet_sets<V: Vector>(
-    step: &Step,
+    step: &ExternalStep,
     memory: &mut [f64],
     start: impl Fn(usize) -> usize,
     count: usize,

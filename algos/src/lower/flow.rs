@@ -2,11 +2,11 @@
 //!
 //! Only `fuse` changes any bits, and it does the same for every way to run a setup.
 
-use dagt_equations::{Binary, Graph, Id, Node, State, can_jit};
+use dagt_equations::{Binary, ExprGraph, Id, Node, State, can_jit};
 use rustc_hash::FxHashMap;
 
 use super::join::Joined;
-use super::step::{Action, Step};
+use super::step::{Action, ExternalStep};
 use crate::network::Form;
 
 /// Mixing that can be written into the programs, so that no mixture is ever stored.
@@ -34,7 +34,7 @@ impl Stencil {
     }
 
     /// The mixture of `sent`. The variables for what is heard of others are added to `heard`.
-    fn formula(self, graph: &mut Graph, sent: Id, heard: &mut Vec<Id>) -> Id {
+    fn formula(self, graph: &mut ExprGraph, sent: Id, heard: &mut Vec<Id>) -> Id {
         let (own, received) = match self {
             Self::Ring { own, link } => {
                 let [before, after] = [graph.variable(), graph.variable()];
@@ -60,7 +60,7 @@ impl Stencil {
 #[derive(Clone)]
 pub(super) struct Flow {
     pub states: Vec<State>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<ExternalStep>,
     /// What the traces read once the iteration is over.
     pub outputs: Vec<Id>,
     /// The errors of the next `x`, which machine code adds up as it goes.
@@ -87,8 +87,8 @@ impl Flow {
 
     fn rewrite(
         &mut self,
-        graph: &mut Graph,
-        replace: impl FnMut(&mut Graph, Id, &[Id]) -> Option<Id>,
+        graph: &mut ExprGraph,
+        replace: impl FnMut(&mut ExprGraph, Id, &[Id]) -> Option<Id>,
     ) {
         let copies = graph.rewrite(&self.roots(), replace);
         let nexts = self.states.iter_mut().map(|state| &mut state.next);
@@ -103,14 +103,14 @@ impl Flow {
     }
 
     /// Puts a node in the place of each of some states, which are dropped.
-    pub(super) fn replace_states(&mut self, graph: &mut Graph, others: &FxHashMap<Id, Id>) {
+    pub(super) fn replace_states(&mut self, graph: &mut ExprGraph, others: &FxHashMap<Id, Id>) {
         self.states.retain(|state| !others.contains_key(&state.now));
         self.rewrite(graph, |_, id, _| others.get(&id).copied());
     }
 
     /// A `spare` state, whose start is never read, gives way to another with the same next value.
     /// So a tracker and a momentum share one `x − previous(x)`.
-    pub(super) fn merge_states(&mut self, graph: &mut Graph, spare: &[Id]) {
+    pub(super) fn merge_states(&mut self, graph: &mut ExprGraph, spare: &[Id]) {
         let is_spare = |state: &&State| spare.binary_search(&state.now).is_ok();
         let needed = self.states.iter().filter(|state| !is_spare(state));
         let holders: FxHashMap<Id, Id> = needed.map(|state| (state.next, state.now)).collect();
@@ -126,7 +126,7 @@ impl Flow {
 
     /// Fuses products with their sums, and writes out exp, log and their kin. Nodes beyond
     /// `read_once` only measure the run, and may all be fused.
-    pub(super) fn fuse(&mut self, graph: &mut Graph, read_once: &[bool]) {
+    pub(super) fn fuse(&mut self, graph: &mut ExprGraph, read_once: &[bool]) {
         self.rewrite(graph, |graph, id, copies| match graph.node(id) {
             Node::Unary(function, a) => graph.written_out(function, copies[a]),
             _ => graph.fused(id, copies, |own| read_once.get(own) != Some(&false)),
@@ -134,7 +134,7 @@ impl Flow {
     }
 
     /// Whether machine code can compute all that differs from agent to agent.
-    pub(super) fn can_jit(&self, graph: &Graph, uniforms: &[Id]) -> bool {
+    pub(super) fn can_jit(&self, graph: &ExprGraph, uniforms: &[Id]) -> bool {
         let mut differs = vec![false; graph.size()];
         graph
             .needed_for(&self.roots(), |_| false)
@@ -152,7 +152,7 @@ impl Flow {
 
     /// Replaces each mixture by its formula, which is that of `Mixer`. What is left of the step
     /// only shows the neighbours, or takes the total.
-    pub(super) fn inline(&mut self, graph: &mut Graph, stencil: Stencil) {
+    pub(super) fn inline(&mut self, graph: &mut ExprGraph, stencil: Stencil) {
         // One step's messages may read another's mixtures, so each has a pass of its own.
         for index in 0..self.steps.len() {
             let step = &mut self.steps[index];

@@ -5,7 +5,7 @@ use dagt_problems::internal::Term;
 use dagt_problems::{Error, Result};
 
 use super::joiner::{Joiner, Purpose};
-use super::step::{Action, Step};
+use super::step::{Action, ExternalStep};
 use crate::erased::AnyRule;
 use crate::method::Form;
 use crate::{Quantity, Setup};
@@ -14,7 +14,7 @@ use crate::{Quantity, Setup};
 #[derive(PartialEq)]
 pub(crate) struct Joined {
     pub system: System,
-    pub steps: Vec<Step>,
+    pub steps: Vec<ExternalStep>,
     /// The states that are the coordinates of `x`.
     pub x: Vec<Id>,
     /// The variables of the step, the momentum and the method's own parameters.

@@ -26,4 +26,4 @@ pub(crate) use flow::Stencil;
 pub(crate) use join::{Joined, join};
 pub(crate) use joiner::Purpose;
 pub(crate) use plan::{Initial, Inputs, Plan, Style};
-pub(crate) use step::{Action, Step};
+pub(crate) use step::{Action, ExternalStep};

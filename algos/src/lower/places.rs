@@ -1,16 +1,16 @@
 //! Gives every value of an iteration a place in memory, and compiles the programs.
 
-use dagt_equations::{Graph, Id, Node, Place, Program, Store, compile};
+use dagt_equations::{ExprGraph, Id, Node, Place, Program, Store, compile};
 use rustc_hash::FxHashMap;
 
 use super::flow::Flow;
 use super::stages::Timing;
-use super::step::{Action, Step};
+use super::step::{Action, ExternalStep};
 
 /// Some steps, and then a program.
 #[derive(Default)]
 pub(crate) struct Stage {
-    pub steps: Vec<Step>,
+    pub steps: Vec<ExternalStep>,
     pub program: Program,
 }
 
@@ -82,14 +82,19 @@ impl Room {
     }
 }
 
-fn is_computed(graph: &Graph, id: Id) -> bool {
+fn is_computed(graph: &ExprGraph, id: Id) -> bool {
     graph.varies(id) && !matches!(graph.node(id), Node::Variable(_))
 }
 
 impl Places {
     /// `flows` have the same states. `uniforms` are the variables that all agents share.
     /// `errors` are computed between iterations.
-    pub(super) fn new(graph: &Graph, flows: &[Flow], uniforms: &[Id], errors: Option<Id>) -> Self {
+    pub(super) fn new(
+        graph: &ExprGraph,
+        flows: &[Flow],
+        uniforms: &[Id],
+        errors: Option<Id>,
+    ) -> Self {
         let mut own = Self::default();
         for state in &flows[0].states {
             own.shared.give_plane(state.now);
@@ -131,7 +136,7 @@ impl Places {
     }
 
     /// What all agents share, such as `step/sqrt(k + 1)`, is computed once for them all.
-    fn compile_prologue(&mut self, graph: &Graph, roots: &[Id]) {
+    fn compile_prologue(&mut self, graph: &ExprGraph, roots: &[Id]) {
         let given = self.shared.places.clone();
         let mut stores = Vec::new();
         for node in graph.needed_for(roots, |_| false) {
@@ -146,7 +151,7 @@ impl Places {
     }
 
     /// The program that writes `errors`, which follow from the states, to their plane.
-    pub(super) fn measure(&self, graph: &Graph, errors: Option<Id>) -> Program {
+    pub(super) fn measure(&self, graph: &ExprGraph, errors: Option<Id>) -> Program {
         let place = Place::Plane(self.errors);
         let store = errors.map(|node| Store { node, place });
         compile(graph, &self.shared.places, store.as_slice())
@@ -166,7 +171,7 @@ impl Places {
     }
 
     /// The stages of one flow, for an iteration that follows an even number of others.
-    pub(super) fn stages(&mut self, graph: &Graph, flow: &Flow) -> Vec<Stage> {
+    pub(super) fn stages(&mut self, graph: &ExprGraph, flow: &Flow) -> Vec<Stage> {
         let needed = graph.needed_for(&flow.roots(), |id| !graph.varies(id));
         let timing = Timing::new(graph, flow, &needed);
         let mut planner = Planner {
@@ -197,7 +202,7 @@ impl Places {
 }
 
 struct Planner<'a> {
-    graph: &'a Graph,
+    graph: &'a ExprGraph,
     timing: Timing,
     /// Where the nodes are that outlast a program.
     room: Room,

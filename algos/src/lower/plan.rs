@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use dagt_equations::{Binary, Code, Column, Graph, Id, Layout, Program, Widths};
+use dagt_equations::{Binary, Code, Column, ExprGraph, Id, Layout, Program, Widths};
 
 use super::flow::{Flow, Stencil};
 use super::join::{Joined, Outputs};
@@ -127,7 +127,7 @@ impl Plan {
     }
 
     /// The numbers of a problem whose graph is equal to this plan's.
-    pub(crate) fn inputs(&self, graph: &Graph) -> Inputs {
+    pub(crate) fn inputs(&self, graph: &ExprGraph) -> Inputs {
         let agents = self.style.agents;
         let starts = &self.places.starts;
         let mut differing = starts.clone();
@@ -216,7 +216,7 @@ impl Plan {
 
 /// `flow` for the later iterations, which need not ask whether they are the first, and for an
 /// iteration that is the first in some lanes.
-fn by_iteration(flow: Flow, graph: &mut Graph, is_first: Id, iteration: Id) -> Vec<Flow> {
+fn by_iteration(flow: Flow, graph: &mut ExprGraph, is_first: Id, iteration: Id) -> Vec<Flow> {
     let never = graph.number(0.0);
     let one = graph.number(1.0);
     let at_zero = graph.binary(Binary::Less, iteration, one);

@@ -3,7 +3,7 @@
 //! An iteration is a list of stages. Each makes some steps, and then runs one program. Everything
 //! is done as early as it can be, so a method with no step to wait for is a single program.
 
-use dagt_equations::{Graph, Id};
+use dagt_equations::{ExprGraph, Id};
 
 use super::flow::Flow;
 use super::step::Action;
@@ -26,7 +26,7 @@ pub(super) struct Timing {
 
 impl Timing {
     /// `needed` are the nodes that matter, in order.
-    pub(super) fn new(graph: &Graph, flow: &Flow, needed: &[Id]) -> Self {
+    pub(super) fn new(graph: &ExprGraph, flow: &Flow, needed: &[Id]) -> Self {
         let mut timing = Self {
             of_node: vec![0; graph.size()],
             of_step: vec![0; flow.steps.len()],
@@ -73,7 +73,7 @@ impl Timing {
         self.last_read[id] = self.last_read[id].max(stage);
     }
 
-    fn follow_operands(&mut self, graph: &Graph, needed: &[Id]) {
+    fn follow_operands(&mut self, graph: &ExprGraph, needed: &[Id]) {
         for &id in needed {
             for operand in graph.node(id).operands() {
                 self.of_node[id] = self.of_node[id].max(self.of_node[operand]);

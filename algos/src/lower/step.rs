@@ -1,6 +1,6 @@
 //! The work of an iteration that is no arithmetic on an agent's own numbers.
 
-use dagt_equations::{Graph, Id, Primitive};
+use dagt_equations::{ExprGraph, Id, Primitive};
 use dagt_problems::internal::{SetKind, Term};
 
 /// What a step does.
@@ -47,7 +47,7 @@ impl Action {
 
 /// It fills some variables from the values of some nodes. In a plan, both are numbers of planes.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Step {
+pub(crate) struct ExternalStep {
     pub action: Action,
     pub arguments: Vec<Id>,
     pub results: Vec<Id>,
@@ -55,19 +55,19 @@ pub(crate) struct Step {
 
 /// The steps of a method, in the order of its text.
 #[derive(Default)]
-pub(super) struct Steps(pub Vec<Step>);
+pub(super) struct Steps(pub Vec<ExternalStep>);
 
 impl Steps {
     /// Adds a step with `count` results, and returns them.
     pub(super) fn add(
         &mut self,
-        graph: &mut Graph,
+        graph: &mut ExprGraph,
         action: Action,
         arguments: Vec<Id>,
         count: usize,
     ) -> Vec<Id> {
         let results = graph.variables(count);
-        self.0.push(Step {
+        self.0.push(ExternalStep {
             action,
             arguments,
             results: results.clone(),
@@ -76,7 +76,7 @@ impl Steps {
     }
 
     /// The result of an action that reads nothing, which is done only once.
-    pub(super) fn shared(&mut self, graph: &mut Graph, action: Action) -> Id {
+    pub(super) fn shared(&mut self, graph: &mut ExprGraph, action: Action) -> Id {
         match self.0.iter().find(|step| step.action == action) {
             Some(step) => step.results[0],
             None => self.add(graph, action, Vec::new(), 1)[0],
@@ -86,14 +86,14 @@ impl Steps {
     /// Makes one step of all the messages that travel together. They go coordinate by coordinate,
     /// which is the order in which a channel draws their noise.
     pub(super) fn bundle_messages(&mut self) {
-        let is_message = |step: &mut Step| step.action.sends();
-        let mut messages: Vec<Step> = self.0.extract_if(.., is_message).collect();
+        let is_message = |step: &mut ExternalStep| step.action.sends();
+        let mut messages: Vec<ExternalStep> = self.0.extract_if(.., is_message).collect();
         while let Some(action) = messages.first().map(|step| step.action) {
-            let together: Vec<Step> = messages
+            let together: Vec<ExternalStep> = messages
                 .extract_if(.., |step| step.action == action)
                 .collect();
             let longest = together.iter().map(|step| step.arguments.len()).max();
-            let mut bundle = Step {
+            let mut bundle = ExternalStep {
                 action,
                 arguments: Vec::new(),
                 results: Vec::new(),

@@ -5,7 +5,7 @@
 //! first estimate is `v` itself.
 
 use dagt_equations::Binary::{Add, Divide, Multiply, Subtract};
-use dagt_equations::{Graph, Id, Node, System, Unary};
+use dagt_equations::{ExprGraph, Id, Node, System, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::step::{Action, Steps};
@@ -230,7 +230,7 @@ impl Trackers<'_> {
 }
 
 /// Whether an operation is linear in those of its operands that vary.
-fn is_linear(graph: &Graph, node: Node) -> bool {
+fn is_linear(graph: &ExprGraph, node: Node) -> bool {
     match node {
         Node::Unary(Unary::Negate, _) | Node::Binary(Add | Subtract, ..) => true,
         Node::Binary(Multiply, a, b) => !graph.varies(a) || !graph.varies(b),

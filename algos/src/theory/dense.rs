@@ -3,7 +3,7 @@
 use dagt_equations::{Id, Node};
 use dagt_problems::internal::{Block, Instance, Term};
 
-use crate::lower::{Action, Joined, Step};
+use crate::lower::{Action, ExternalStep, Joined};
 use crate::network::{Links, Pair};
 
 /// A number for each node of a graph and each agent.
@@ -103,7 +103,7 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub(super) fn of(instance: &Instance, step: &Step, values: &Values) -> Self {
+    pub(super) fn of(instance: &Instance, step: &ExternalStep, values: &Values) -> Self {
         let (x, second) = step.arguments.split_at(instance.widest());
         Self {
             x: values.flat(instance, x, true),
@@ -162,7 +162,7 @@ pub(super) fn evaluate(
     }
 }
 
-fn evaluate_term(instance: &Instance, term: Term, step: &Step, values: &mut Values) {
+fn evaluate_term(instance: &Instance, term: Term, step: &ExternalStep, values: &mut Values) {
     let Arguments { x, second } = Arguments::of(instance, step, values);
     let block = Block {
         agents: 0..instance.agents(),

@@ -8,7 +8,7 @@ use super::dense::{Arguments, Task, Values, average, evaluate, mix, tasks};
 use super::eigenvalues::{eigenvalues, radius};
 use super::rest::{Settler, has};
 use super::smooth::{check_has_no_jump, check_is_on_no_kink};
-use crate::lower::{Action, Joined, Purpose, Step, join};
+use crate::lower::{Action, ExternalStep, Joined, Purpose, join};
 use crate::network::Links;
 use crate::tracking::Kind;
 use crate::{Record, Setup, Solver, Tuning};
@@ -28,7 +28,7 @@ const SAME_RATE: f64 = 1e-5;
 
 /// One number of the state.
 #[derive(Clone, Copy)]
-struct Entry {
+struct StateVariable {
     agent: usize,
     /// The variable that holds it, and the node of its next value.
     now: Id,
@@ -47,7 +47,7 @@ pub struct Iteration<'a> {
     /// For each node of the iteration, its derivatives in its operands.
     slopes: Vec<Vec<Slope>>,
     /// The method's own part of the state. That of the trackers follows it.
-    entries: Vec<Entry>,
+    entries: Vec<StateVariable>,
     size: usize,
     limits: Limits,
 }
@@ -171,7 +171,7 @@ impl<'a> Iteration<'a> {
 
     /// A state that `x` does not depend on, even through others, has no say in the error.
     fn drop_what_never_reaches_x(&self, columns: &mut [Vec<f64>]) {
-        let is_x = |entry: &Entry| self.joined.x.contains(&entry.now);
+        let is_x = |entry: &StateVariable| self.joined.x.contains(&entry.now);
         let mut reaches: Vec<bool> = self.entries.iter().map(is_x).collect();
         reaches.resize(self.size, false);
         let mut open: Vec<usize> = (0..self.size).filter(|&i| reaches[i]).collect();
@@ -225,7 +225,7 @@ impl<'a> Iteration<'a> {
             .iter()
             .filter(|own| self.joined.x.contains(&own.now))
         {
-            let starts_there = |own: &Entry| own.origin == x.now && own.agent == x.agent;
+            let starts_there = |own: &StateVariable| own.origin == x.now && own.agent == x.agent;
             let moved = self.indicator(|i| self.entries.get(i).is_some_and(starts_there));
             rows.push(self.apply(first, moved));
         }
@@ -238,7 +238,7 @@ impl<'a> Iteration<'a> {
 
     fn linearise(&self, values: Values) -> Linear {
         let instance = self.setup.model.instance();
-        let jacobians_of = |step: &Step| {
+        let jacobians_of = |step: &ExternalStep| {
             let Action::Term(term) = step.action else {
                 return Vec::new();
             };
@@ -331,7 +331,7 @@ impl<'a> Iteration<'a> {
 fn apply_term(
     instance: &Instance,
     term: Term,
-    step: &Step,
+    step: &ExternalStep,
     jacobians: &[Blocks],
     changes: &mut Values,
 ) {
@@ -367,12 +367,12 @@ fn check_applies(setup: &Setup) -> Result<(), &'static str> {
     }
 }
 
-fn entries_of(joined: &Joined, instance: &Instance) -> Vec<Entry> {
+fn entries_of(joined: &Joined, instance: &Instance) -> Vec<StateVariable> {
     let states = joined.system.states();
     let mut entries = Vec::new();
     for state in states {
         for agent in (0..instance.agents()).filter(|&agent| has(instance, agent, state)) {
-            entries.push(Entry {
+            entries.push(StateVariable {
                 agent,
                 now: state.now,
                 next: state.next,

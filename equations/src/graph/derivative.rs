@@ -6,7 +6,7 @@ use super::function::Binary::{
     Add, Divide, Less, LessOrEqual, Max, Min, Multiply, Power, Subtract,
 };
 use super::function::{Binary, Unary};
-use super::nodes::{Graph, Id, Node};
+use super::nodes::{ExprGraph, Id, Node};
 
 /// The derivatives of one expression in each node that it reads.
 pub struct Gradient {
@@ -20,7 +20,7 @@ impl Gradient {
     ///
     /// The branch that a `where` does not take may have no finite slope, and 0 × NaN is NaN. So each
     /// node also gets a flag, 1 where `root` really reads it, and passes nothing on elsewhere.
-    pub fn of(graph: &mut Graph, root: Id) -> Self {
+    pub fn of(graph: &mut ExprGraph, root: Id) -> Self {
         let zero = graph.number(0.0);
         let one = graph.number(1.0);
         let mut adjoints = vec![zero; root + 1];
@@ -69,7 +69,7 @@ enum Side {
     Right,
 }
 
-impl Graph {
+impl ExprGraph {
     /// The derivatives of node `id` in those of its operands that vary.
     pub fn slopes(&mut self, id: Id) -> Vec<Slope> {
         let mut slopes = Vec::new();
@@ -105,7 +105,7 @@ impl Graph {
 
 /// `factor · term`, with the factors that do not vary gathered, so that they are multiplied once
 /// and not in every iteration.
-fn scaled(graph: &mut Graph, factor: Id, term: Id) -> Id {
+fn scaled(graph: &mut ExprGraph, factor: Id, term: Id) -> Id {
     if !graph.varies(factor)
         && let Node::Binary(Multiply, number, rest) = graph.node(term)
         && graph.value(number).is_some()
@@ -117,7 +117,7 @@ fn scaled(graph: &mut Graph, factor: Id, term: Id) -> Id {
 }
 
 /// The derivative of `function` at `a`, where its value is `value`.
-fn unary_slope(graph: &mut Graph, function: Unary, a: Id, value: Id) -> Id {
+fn unary_slope(graph: &mut ExprGraph, function: Unary, a: Id, value: Id) -> Id {
     match function {
         Unary::Negate => graph.number(-1.0),
         Unary::Sign | Unary::Round | Unary::Floor => graph.number(0.0),
@@ -163,18 +163,25 @@ fn unary_slope(graph: &mut Graph, function: Unary, a: Id, value: Id) -> Id {
     }
 }
 
-fn one_plus_square(graph: &mut Graph, a: Id) -> Id {
+fn one_plus_square(graph: &mut ExprGraph, a: Id) -> Id {
     let square = graph.unary(Unary::Square, a);
     graph.with_number(1.0, Add, square)
 }
 
-fn one_minus_square(graph: &mut Graph, a: Id) -> Id {
+fn one_minus_square(graph: &mut ExprGraph, a: Id) -> Id {
     let square = graph.unary(Unary::Square, a);
     graph.with_number(1.0, Subtract, square)
 }
 
 /// The derivative of `value`, which is `operation` on `a` and `b`, in the operand on one `side`.
-fn binary_slope(graph: &mut Graph, operation: Binary, a: Id, b: Id, value: Id, side: Side) -> Id {
+fn binary_slope(
+    graph: &mut ExprGraph,
+    operation: Binary,
+    a: Id,
+    b: Id,
+    value: Id,
+    side: Side,
+) -> Id {
     let one = graph.number(1.0);
     match (operation, side) {
         (Add, _) | (Subtract, Side::Left) => one,

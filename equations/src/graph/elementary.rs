@@ -7,7 +7,7 @@ use std::f64::consts::{LN_2, LOG2_E, LOG10_E, SQRT_2};
 
 use super::function::Binary::{Add, And, Divide, Less, LessOrEqual, Max, Multiply, Or, Subtract};
 use super::function::{Binary, Combination, Unary};
-use super::nodes::{Graph, Id, Node};
+use super::nodes::{ExprGraph, Id, Node};
 
 /// A number near this has no bits below 1. So adding it rounds to a whole number, which then stands
 /// in the last bits.
@@ -36,7 +36,7 @@ struct Reduced {
     q: Id,
 }
 
-impl Graph {
+impl ExprGraph {
     /// `function(a)` in those operations, if it is one of the functions that are written out.
     pub fn written_out(&mut self, function: Unary, a: Id) -> Option<Id> {
         Some(match function {

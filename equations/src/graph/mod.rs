@@ -13,4 +13,4 @@ mod simplify;
 pub use derivative::{Gradient, Slope};
 pub(crate) use function::select;
 pub use function::{Binary, Combination, Unary};
-pub use nodes::{Column, Graph, Id, Node};
+pub use nodes::{Column, ExprGraph, Id, Node};

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// matrices from filling the memory.
 const MAX_OPERATIONS: usize = 1_000_000;
 
-/// The place of a node in its [`Graph`]. A node's operands always come before it.
+/// The place of a node in its [`ExprGraph`]. A node's operands always come before it.
 pub type Id = usize;
 
 /// One number for each agent.
@@ -62,7 +62,7 @@ impl Node {
 
 /// Expressions in which equal parts are one node, and so are computed once.
 #[derive(Clone, Default)]
-pub struct Graph {
+pub struct ExprGraph {
     nodes: Vec<Node>,
     /// For each node, whether it depends on a variable.
     varying: Vec<bool>,
@@ -77,13 +77,13 @@ pub struct Graph {
 }
 
 /// Graphs are equal if they differ in nothing but the numbers in their columns.
-impl PartialEq for Graph {
+impl PartialEq for ExprGraph {
     fn eq(&self, other: &Self) -> bool {
         self.nodes == other.nodes
     }
 }
 
-impl Graph {
+impl ExprGraph {
     /// The number of nodes.
     pub fn size(&self) -> usize {
         self.nodes.len()

@@ -1,9 +1,9 @@
 //! Copies of a graph's expressions, with some nodes replaced.
 
 use super::function::{Binary, Combination, Unary};
-use super::nodes::{Graph, Id, Node};
+use super::nodes::{ExprGraph, Id, Node};
 
-impl Graph {
+impl ExprGraph {
     /// Adds a copy of `roots`, and returns the place of the copy of each node that they read.
     ///
     /// `replace` is asked about each node that varies. It gets the copies so far, and may give a

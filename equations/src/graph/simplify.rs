@@ -2,13 +2,13 @@
 
 use super::function::Binary::{Add, Divide, Max, Min, Multiply, Power, Subtract};
 use super::function::{Binary, Unary};
-use super::nodes::{Graph, Id, Node};
+use super::nodes::{ExprGraph, Id, Node};
 
 /// The largest whole exponent that is done by multiplying. The rounding error of that grows with
 /// the exponent, and the error of `pow` does not.
 const MAX_WHOLE_POWER: f64 = 64.0;
 
-impl Graph {
+impl ExprGraph {
     /// Copies `roots` of another graph into this one, with `variables` in place of its own.
     pub fn import(&mut self, other: &Self, roots: &[Id], variables: &[Id]) -> Vec<Id> {
         let mut copies = vec![0; other.size()];

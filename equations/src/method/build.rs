@@ -8,7 +8,7 @@ use super::host::{Built, Counts, Host, Watched};
 use super::system::System;
 use crate::arrays::Array;
 use crate::formula::{Scope, evaluate, names_in};
-use crate::graph::{Graph, Id};
+use crate::graph::{ExprGraph, Id};
 use crate::syntax::{Function, Line, Primitive, Role};
 use crate::value::{Shape, Value};
 use crate::{Error, Result};
@@ -294,7 +294,7 @@ impl<'a, H: Host> Builder<'a, H> {
 }
 
 impl<H: Host> Scope for Builder<'_, H> {
-    fn graph(&mut self) -> &mut Graph {
+    fn graph(&mut self) -> &mut ExprGraph {
         &mut self.host.system().graph
     }
 

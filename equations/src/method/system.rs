@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Graph, Id};
+use crate::graph::{ExprGraph, Id};
 use crate::value::Shape;
 
 /// One number that each agent keeps.
@@ -24,7 +24,7 @@ pub struct State {
 #[derive(Clone, Default, PartialEq)]
 pub struct System {
     /// The graph.
-    pub graph: Graph,
+    pub graph: ExprGraph,
     states: Vec<State>,
     /// The place in `states` of each variable, and of each node that stands for one.
     places: FxHashMap<Id, usize>,

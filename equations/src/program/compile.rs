@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::instruction::{Instruction, Operation, Place, Program};
 use super::order::{Task, tasks};
-use crate::graph::{Graph, Id};
+use crate::graph::{ExprGraph, Id};
 
 /// A node whose value a program must leave in a place.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +20,7 @@ pub struct Store {
 
 /// The program that makes `stores`. The nodes in `given` are in their places when it begins, and
 /// they must include every number, column and variable that is read.
-pub fn compile(graph: &Graph, given: &FxHashMap<Id, Place>, stores: &[Store]) -> Program {
+pub fn compile(graph: &ExprGraph, given: &FxHashMap<Id, Place>, stores: &[Store]) -> Program {
     let mut stores = stores.to_vec();
     stores.retain(|store| given.get(&store.node) != Some(&store.place));
     let roots: Vec<Id> = stores.iter().map(|store| store.node).collect();

@@ -1,7 +1,7 @@
 //! The order in which a program computes its nodes.
 
 use super::instruction::Operation;
-use crate::graph::{Graph, Id, Node};
+use crate::graph::{ExprGraph, Id, Node};
 
 /// A node that a program computes.
 pub(super) struct Task {
@@ -11,7 +11,7 @@ pub(super) struct Task {
 
 /// The tasks that compute `roots` from the `given` nodes. Each root is finished before the next is
 /// begun, so a vector goes coordinate by coordinate, and few values are alive at once.
-pub(super) fn tasks(graph: &Graph, roots: &[Id], given: impl Fn(Id) -> bool) -> Vec<Task> {
+pub(super) fn tasks(graph: &ExprGraph, roots: &[Id], given: impl Fn(Id) -> bool) -> Vec<Task> {
     let mut is_done = vec![false; graph.size()];
     let mut tasks = Vec::new();
     let mut stack: Vec<Id> = roots.iter().rev().copied().collect();

@@ -1,7 +1,8 @@
 //! The interpreter and machine code, against the graph evaluated node by node, and against `libm`.
 
 use dagt_equations::{
-    Binary, Code, Graph, Id, Layout, Node, Place, Program, Store, Unary, Widths, can_jit, compile,
+    Binary, Code, ExprGraph, Id, Layout, Node, Place, Program, Store, Unary, Widths, can_jit,
+    compile,
 };
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -17,7 +18,7 @@ struct Case {
 
 impl Case {
     /// Each of `values` holds one input for every agent, and their count is a multiple of four.
-    fn new(graph: &Graph, inputs: &[Id], results: &[Id], values: &[Vec<f64>]) -> Self {
+    fn new(graph: &ExprGraph, inputs: &[Id], results: &[Id], values: &[Vec<f64>]) -> Self {
         let numbers = graph.constants_of(results);
         let planes = inputs
             .iter()
@@ -104,7 +105,7 @@ const VALUES: [f64; 12] = [
     f64::NAN,
 ];
 
-fn add_operation(graph: &mut Graph, kind: usize, [a, b, c]: [Id; 3]) -> Id {
+fn add_operation(graph: &mut ExprGraph, kind: usize, [a, b, c]: [Id; 3]) -> Id {
     use Binary::{Add, Divide, Less, LessOrEqual, Max, Min, Multiply, Subtract};
     use Unary::{Abs, Floor, Negate, Round, Sqrt, Square};
     match kind {
@@ -145,7 +146,7 @@ proptest! {
         picks in prop::collection::vec(any::<Index>(), 40),
         numbers in prop::collection::vec(prop_oneof![1 => select(&VALUES[..]), 12 => -3.0..3.0], 101),
     ) {
-        let mut graph = Graph::default();
+        let mut graph = ExprGraph::default();
         let inputs = graph.variables(count);
         let mut known = inputs.clone();
         known.extend([0.3, -1.5, 7.0].map(|value| graph.number(value)));
@@ -214,7 +215,7 @@ fn functions_that_are_written_out_are_within_four_units_in_the_last_place() {
         (Unary::Sign, |z| if z == 0.0 { 0.0 } else { z.signum() }),
     ];
     for (function, reference) in functions {
-        let mut graph = Graph::default();
+        let mut graph = ExprGraph::default();
         let x = graph.variable();
         let result = graph.written_out(function, x).unwrap();
         assert!((0..graph.size()).all(|id| can_jit(graph.node(id))));

@@ -17,14 +17,14 @@ enum Swatch<'a> {
     Pattern(Pattern),
 }
 
-struct Entry<'a> {
+struct LegendItem<'a> {
     swatch: Swatch<'a>,
     label: String,
     /// Of the swatch, the label and the space around them.
     width: f64,
 }
 
-impl<'a> Entry<'a> {
+impl<'a> LegendItem<'a> {
     fn new(swatch: Swatch<'a>, label: &str, figure_width: f64) -> Self {
         let label = fitted(label, SMALL_FONT, figure_width - 80.0);
         let width = SWATCH_WIDTH + 22.0 + text_width(&label, SMALL_FONT);
@@ -81,7 +81,7 @@ pub(crate) fn draw(canvas: &mut Canvas, figure: &Figure, width: f64, mut top: f6
 }
 
 /// One entry for each label, in order of first appearance, but with the failures last.
-fn entries(figure: &Figure, width: f64) -> Vec<Entry<'_>> {
+fn entries(figure: &Figure, width: f64) -> Vec<LegendItem<'_>> {
     let mut listed: Vec<&Series> = Vec::new();
     for series in figure.panels.iter().flat_map(|panel| &panel.series) {
         let is_new = listed.iter().all(|other| other.label != series.label);
@@ -90,20 +90,24 @@ fn entries(figure: &Figure, width: f64) -> Vec<Entry<'_>> {
         }
     }
     listed.sort_by_key(|series| series.mark == Some(Mark::Cross));
-    let mut entries: Vec<Entry> = listed
+    let mut entries: Vec<LegendItem> = listed
         .into_iter()
-        .map(|series| Entry::new(Swatch::Series(series), &series.label, width))
+        .map(|series| LegendItem::new(Swatch::Series(series), &series.label, width))
         .collect();
     if figure.has_heatmap() {
         for pattern in Pattern::ALL {
-            entries.push(Entry::new(Swatch::Pattern(pattern), pattern.name(), width));
+            entries.push(LegendItem::new(
+                Swatch::Pattern(pattern),
+                pattern.name(),
+                width,
+            ));
         }
     }
     entries
 }
 
 /// How many of the first entries fit into a row, which always takes one.
-fn how_many_fit(entries: &[Entry], room: f64) -> usize {
+fn how_many_fit(entries: &[LegendItem], room: f64) -> usize {
     let mut count = 1;
     while count < entries.len() && total_width(&entries[..=count]) <= room {
         count += 1;
@@ -111,6 +115,6 @@ fn how_many_fit(entries: &[Entry], room: f64) -> usize {
     count
 }
 
-fn total_width(entries: &[Entry]) -> f64 {
+fn total_width(entries: &[LegendItem]) -> f64 {
     entries.iter().map(|entry| entry.width).sum()
 }

@@ -14,11 +14,11 @@ const HEADING: &str = "# The files here that dagt wrote, and may replace. Format
 #[derive(Default)]
 pub(super) struct Manifest {
     /// In order, so that the same files give the same manifest.
-    entries: BTreeSet<Entry>,
+    entries: BTreeSet<ListedFile>,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry {
+struct ListedFile {
     name: String,
     command: String,
     hash: u64,
@@ -43,7 +43,7 @@ impl Manifest {
         for line in lines {
             let (hash, rest) = line.split_once(' ')?;
             let (command, name) = rest.split_once(' ')?;
-            manifest.entries.insert(Entry {
+            manifest.entries.insert(ListedFile {
                 name: name.to_owned(),
                 command: command.to_owned(),
                 hash: u64::from_str_radix(hash, 16).ok()?,
@@ -74,7 +74,7 @@ impl Manifest {
 
     /// Lists one of the contents that a file may have.
     pub(super) fn add(&mut self, command: &str, name: &str, contents: &[u8]) {
-        self.entries.insert(Entry {
+        self.entries.insert(ListedFile {
             name: name.to_owned(),
             command: command.to_owned(),
             hash: hash(contents),

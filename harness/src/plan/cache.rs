@@ -13,10 +13,10 @@ const MAX_AGENTS: usize = 100_000;
 
 pub(super) struct Cache<K, V> {
     /// The most recently used comes first.
-    entries: Mutex<VecDeque<Entry<K, V>>>,
+    entries: Mutex<VecDeque<Cached<K, V>>>,
 }
 
-struct Entry<K, V> {
+struct Cached<K, V> {
     key: K,
     agents: usize,
     value: Arc<OnceLock<Result<V>>>,
@@ -45,7 +45,7 @@ impl<K: PartialEq, V: Clone> Cache<K, V> {
         let place = entries.iter().position(|entry| entry.key == key);
         let entry = match place.and_then(|place| entries.remove(place)) {
             Some(known) => known,
-            None => Entry {
+            None => Cached {
                 key,
                 agents,
                 value: Arc::default(),
@@ -60,7 +60,7 @@ impl<K: PartialEq, V: Clone> Cache<K, V> {
     }
 }
 
-fn is_too_full<K, V>(entries: &VecDeque<Entry<K, V>>) -> bool {
+fn is_too_full<K, V>(entries: &VecDeque<Cached<K, V>>) -> bool {
     let agents: usize = entries.iter().map(|entry| entry.agents).sum();
     entries.len() > MAX_ENTRIES || agents > MAX_AGENTS
 }

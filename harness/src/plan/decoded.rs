@@ -4,11 +4,11 @@ use crate::settings::method::{self, ChosenMethod, MixingSettings};
 use crate::settings::network::{self, FileSettings, NetworkSettings, UsedGraph};
 use crate::settings::problem::{self, BuildProblem, ProblemSettings};
 use crate::settings::task::TaskSettings;
-use crate::settings::{Entry, NamedList, OrAuto, Point, Settings};
+use crate::settings::{NamedItem, NamedList, OrAuto, Point, Settings};
 use crate::{Registry, Topology, Tracking};
 
 /// The entry that a point picks under `key`, if it has that key.
-fn picked<'a, T>(point: &Point, key: &str, list: &'a NamedList<T>) -> Option<&'a Entry<T>> {
+fn picked<'a, T>(point: &Point, key: &str, list: &'a NamedList<T>) -> Option<&'a NamedItem<T>> {
     let name = point.get(key)?.text()?;
     Some(list.get(name))
 }
@@ -98,7 +98,7 @@ impl GraphChoice {
 pub(crate) struct MethodChoice<'a> {
     pub chosen: &'a ChosenMethod,
     /// `None` for a method that needs none.
-    pub tracker: Option<&'a Entry<Tracking>>,
+    pub tracker: Option<&'a NamedItem<Tracking>>,
     pub gossip: OrAuto<usize>,
 }
 

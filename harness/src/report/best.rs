@@ -2,7 +2,7 @@
 
 use dagt_plot::Interval;
 
-use super::ranking::{Entry, Ranking, all_parameters};
+use super::ranking::{MethodRuns, Ranking, all_parameters};
 use super::sheets::{cost_text, csv_file, latex_table, percentage};
 use super::statistics::{Sample, costs};
 use crate::Status;
@@ -94,7 +94,7 @@ impl<'a> BestTable<'a> {
 }
 
 impl Row {
-    fn new(ranking: &Ranking, entry: &Entry) -> Self {
+    fn new(ranking: &Ranking, entry: &MethodRuns) -> Self {
         let table = ranking.table;
         let runs = &entry.best;
         let mut settings: Vec<Cell> = ranking

@@ -7,7 +7,7 @@ use dagt_plot::{Axis, Figure, Mark, Panel, Series};
 use super::panels::{
     MAX_METHODS, MAX_PANELS, file_name, iterations_axis, truncation_note, x_axis_for,
 };
-use super::ranking::{Entry, Ranking, Scenario, describe};
+use super::ranking::{MethodRuns, Ranking, Scenario, describe};
 use super::statistics::costs;
 use crate::store::Table;
 use crate::store::column::ITERATIONS;
@@ -99,7 +99,7 @@ fn named_panel(ranking: &Ranking, title: &str, axis: &str, rows: &[usize]) -> Pa
 }
 
 /// The entries that have a series, of the scenario that begins at `row`.
-fn drawn_entries<'a>(ranking: &'a Ranking, row: usize) -> impl Iterator<Item = &'a Entry> {
+fn drawn_entries<'a>(ranking: &'a Ranking, row: usize) -> impl Iterator<Item = &'a MethodRuns> {
     // Scenarios are in the order of their first rows.
     let index = ranking
         .scenarios
@@ -109,7 +109,7 @@ fn drawn_entries<'a>(ranking: &'a Ranking, row: usize) -> impl Iterator<Item = &
 }
 
 /// Adds the median and the range of an entry's iterations, or a break if any seed failed.
-fn add_point(series: &mut Series, table: &Table, entry: &Entry, x: f64) {
+fn add_point(series: &mut Series, table: &Table, entry: &MethodRuns, x: f64) {
     if table.all_converged(&entry.best) {
         let iterations = costs(table, &entry.best, ITERATIONS);
         series.points.push((x, iterations.median()));

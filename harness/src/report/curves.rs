@@ -3,7 +3,7 @@
 use dagt_plot::{Axis, Figure, Panel, Series, math};
 
 use super::panels::{MAX_METHODS, MAX_PANELS, truncation_note};
-use super::ranking::{Entry, Ranking, Scenario};
+use super::ranking::{MethodRuns, Ranking, Scenario};
 use super::statistics::Sample;
 use crate::settings::families::TIME_STEP;
 use crate::store::column::{ITERATIONS, NUMBERS};
@@ -179,7 +179,7 @@ impl Plot {
         &self,
         results: &Results,
         ranking: &Ranking,
-        entry: &Entry,
+        entry: &MethodRuns,
     ) -> Result<Option<Curve>> {
         let rows = &entry.best[..entry.best.len().min(MAX_SEEDS)];
         let traces = traces_by_length(results, rows, self.quantity)?;

@@ -17,7 +17,7 @@ const OF_METHOD: [&str; 6] = [METHOD, TRACKER, TUNED, GOSSIP, STEP, MOMENTUM];
 const SELF_EXPLANATORY: [&str; 4] = [PROBLEM, TOPOLOGY, WEIGHTS, "data"];
 
 /// One method in one scenario.
-pub(super) struct Entry {
+pub(super) struct MethodRuns {
     /// Its place among all the labels, which fixes its colour.
     pub style: usize,
     pub rows: Vec<usize>,
@@ -28,7 +28,7 @@ pub(super) struct Entry {
 /// One problem, network and stopping rule, over all its seeds.
 pub(super) struct Scenario {
     pub label: String,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<MethodRuns>,
 }
 
 impl Scenario {
@@ -69,12 +69,12 @@ impl<'a> Ranking<'a> {
         }
     }
 
-    pub(super) fn label(&self, entry: &Entry) -> &str {
+    pub(super) fn label(&self, entry: &MethodRuns) -> &str {
         &self.labels[entry.style]
     }
 
     /// The entries of all the scenarios.
-    pub(super) fn entries(&self) -> impl Iterator<Item = &Entry> {
+    pub(super) fn entries(&self) -> impl Iterator<Item = &MethodRuns> {
         self.scenarios.iter().flat_map(|scenario| &scenario.entries)
     }
 }
@@ -119,7 +119,7 @@ pub(super) fn all_parameters(table: &Table) -> Vec<&str> {
 }
 
 /// Sorts the `rows` of one scenario into its entries, and adds their labels to `labels`.
-fn entries(table: &Table, rows: &[usize], labels: &mut Vec<String>) -> Vec<Entry> {
+fn entries(table: &Table, rows: &[usize], labels: &mut Vec<String>) -> Vec<MethodRuns> {
     let variants = table.group(rows, &[METHOD, TRACKER, TUNED]);
     let mut entries = Vec::new();
     for variant in &variants {
@@ -136,7 +136,7 @@ fn entries(table: &Table, rows: &[usize], labels: &mut Vec<String>) -> Vec<Entry
             if needs_telling_apart {
                 label += &tuning_suffix(table, rows[0]);
             }
-            entries.push(Entry {
+            entries.push(MethodRuns {
                 style: style_of(label, labels),
                 best: best_runs(table, &rows, &given_parameters),
                 rows,

@@ -6,7 +6,7 @@
 use dagt_plot::{Axis, Figure, Heatmap, Mark, Panel, Series, Tile};
 
 use super::panels::{MAX_PANELS, file_name, iterations_axis, truncation_note, x_axis_for};
-use super::ranking::{Entry, Ranking, Scenario, all_parameters, is_tuned};
+use super::ranking::{MethodRuns, Ranking, Scenario, all_parameters, is_tuned};
 use super::statistics::costs;
 use crate::Status;
 use crate::store::Table;
@@ -23,7 +23,7 @@ struct Varied<'a> {
     values: Vec<f64>,
 }
 
-fn varied<'a>(table: &'a Table, entry: &Entry) -> Vec<Varied<'a>> {
+fn varied<'a>(table: &'a Table, entry: &MethodRuns) -> Vec<Varied<'a>> {
     let of = |name| Varied {
         name,
         values: given_values(table, entry, name),
@@ -33,7 +33,7 @@ fn varied<'a>(table: &'a Table, entry: &Entry) -> Vec<Varied<'a>> {
 }
 
 /// The distinct values of a setting among an entry's runs, or none if the tuner chose them.
-fn given_values(table: &Table, entry: &Entry, setting: &str) -> Vec<f64> {
+fn given_values(table: &Table, entry: &MethodRuns, setting: &str) -> Vec<f64> {
     if is_tuned(table, setting, entry.rows[0]) {
         return Vec::new();
     }
@@ -54,7 +54,7 @@ pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
     for (index, name) in all_parameters(ranking.table).into_iter().enumerate() {
         let mut panels = Vec::new();
         for scenario in &ranking.scenarios {
-            let varies_alone = |entry: &&Entry| matches!(&varied(ranking.table, entry)[..], [only] if only.name == name);
+            let varies_alone = |entry: &&MethodRuns| matches!(&varied(ranking.table, entry)[..], [only] if only.name == name);
             let entries = scenario.entries.iter().filter(varies_alone);
             let lines: Vec<Series> = entries.map(|entry| line(ranking, entry, name)).collect();
             if !lines.is_empty() {
@@ -134,7 +134,7 @@ fn line_panel(scenario: &Scenario, setting: &str, lines: Vec<Series>) -> Panel {
     Panel::new(&scenario.label, x, iterations_axis(), lines)
 }
 
-fn line(ranking: &Ranking, entry: &Entry, setting: &str) -> Series {
+fn line(ranking: &Ranking, entry: &MethodRuns, setting: &str) -> Series {
     let table = ranking.table;
     let mut points = Vec::new();
     for rows in table.group(&entry.rows, &[setting]) {
@@ -151,7 +151,7 @@ fn line(ranking: &Ranking, entry: &Entry, setting: &str) -> Series {
 fn heatmap_panel(
     ranking: &Ranking,
     scenario: &Scenario,
-    entry: &Entry,
+    entry: &MethodRuns,
     [across, up]: [&Varied; 2],
     varied: &[Varied],
 ) -> Panel {

@@ -25,6 +25,6 @@ pub(crate) use declare::{Settings, real};
 pub(crate) use decode::{Choice, OrAuto};
 pub(crate) use input::{GraphInput, Source, TableInput};
 pub(crate) use key::{Key, Type};
-pub(crate) use named::{Entry, NamedList};
+pub(crate) use named::{NamedItem, NamedList};
 pub(crate) use point::{Point, Setting};
 pub(crate) use value::{Value, quoted};

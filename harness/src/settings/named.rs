@@ -1,7 +1,7 @@
 //! Things that a spec picks by name: problems, topologies, methods and trackers.
 
 #[derive(Clone)]
-pub(crate) struct Entry<T> {
+pub(crate) struct NamedItem<T> {
     pub name: &'static str,
     /// Its line in `dagt list`.
     pub about: &'static str,
@@ -12,7 +12,7 @@ pub(crate) struct Entry<T> {
 /// Named items of one kind, in the order that `dagt list` shows them.
 #[derive(Clone)]
 pub(crate) struct NamedList<T> {
-    pub entries: Vec<Entry<T>>,
+    pub entries: Vec<NamedItem<T>>,
 }
 
 impl<T> NamedList<T> {
@@ -24,7 +24,7 @@ impl<T> NamedList<T> {
 
     /// Adds an item that is built in.
     pub(crate) fn add(&mut self, name: &'static str, about: &'static str, item: T) {
-        self.entries.push(Entry {
+        self.entries.push(NamedItem {
             name,
             about,
             is_plug_in: false,
@@ -37,7 +37,7 @@ impl<T> NamedList<T> {
     pub(crate) fn add_plug_in(&mut self, name: &'static str, about: &'static str, item: T) {
         self.entries
             .retain(|entry| !entry.name.eq_ignore_ascii_case(name));
-        self.entries.push(Entry {
+        self.entries.push(NamedItem {
             name,
             about,
             is_plug_in: true,
@@ -50,7 +50,7 @@ impl<T> NamedList<T> {
     }
 
     /// The entry for a name that was checked against `names`.
-    pub(crate) fn get(&self, name: &str) -> &Entry<T> {
+    pub(crate) fn get(&self, name: &str) -> &NamedItem<T> {
         let found = self.entries.iter().find(|entry| entry.name == name);
         found.expect("a spec holds only names that are listed")
     }

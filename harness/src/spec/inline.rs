@@ -10,13 +10,13 @@ use crate::{Error, Result};
 
 /// A number, a vector or a matrix.
 #[derive(Clone)]
-struct Entry {
+struct InlineArray {
     /// As a [`Field`] has them.
     lengths: Vec<usize>,
     numbers: Vec<f64>,
 }
 
-impl Entry {
+impl InlineArray {
     fn read(node: &Node, place: &str) -> Result<Self> {
         let Shape::List(items) = &node.shape else {
             let number = node.number().filter(|value| !value.is_nan());
@@ -54,10 +54,10 @@ impl Entry {
 }
 
 /// Reads `items`, which must all have one shape.
-fn read_alike(items: &[Node], place: &str) -> Result<Vec<Entry>> {
-    let mut entries: Vec<Entry> = Vec::new();
+fn read_alike(items: &[Node], place: &str) -> Result<Vec<InlineArray>> {
+    let mut entries: Vec<InlineArray> = Vec::new();
     for item in items {
-        let entry = Entry::read(item, place)?;
+        let entry = InlineArray::read(item, place)?;
         if let Some(first) = entries.first().filter(|own| own.lengths != entry.lengths) {
             let cause = format!(
                 "in `{place}`, item {} of a list is {}, but the first is {}",
@@ -77,7 +77,7 @@ fn read_alike(items: &[Node], place: &str) -> Result<Vec<Entry>> {
 struct Written<'a> {
     name: &'a str,
     /// One for each row.
-    entries: Vec<Entry>,
+    entries: Vec<InlineArray>,
     toml: String,
 }
 
@@ -118,7 +118,7 @@ pub(super) fn inline_table(node: &Node, place: &str) -> Result<Value> {
         if !matches!(column.shape, Shape::List(_)) {
             entries = vec![entries[0].clone(); rows];
         }
-        let texts: Vec<String> = entries.iter().map(Entry::toml).collect();
+        let texts: Vec<String> = entries.iter().map(InlineArray::toml).collect();
         all.push(Written {
             name,
             entries,
@@ -135,7 +135,7 @@ pub(super) fn shared_rows(key: &Key, node: &Node, place: &str) -> Result<Axis> {
         let mut all = Vec::new();
         for (name, own) in table.entries() {
             check_name(name, own)?;
-            let entry = Entry::read(own, &format!("{place}.{name}"))?;
+            let entry = InlineArray::read(own, &format!("{place}.{name}"))?;
             all.push(Written {
                 name,
                 toml: entry.toml(),

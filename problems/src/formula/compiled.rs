@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use dagt_equations::{Column, Graph, Id, Layout, Place, Program, Store, compile};
+use dagt_equations::{Column, ExprGraph, Id, Layout, Place, Program, Store, compile};
 
 use crate::Lane;
 use crate::problem::Block;
@@ -46,7 +46,7 @@ pub(super) struct Compiled {
 impl Compiled {
     /// Whatever depends on the columns alone is computed here.
     pub(super) fn new(
-        graph: &Graph,
+        graph: &ExprGraph,
         variables: &Variables,
         results: Vec<Id>,
         agents: usize,

@@ -1,6 +1,6 @@
 //! Columns that the user's formulas draw from the seed.
 
-use dagt_equations::{Array, Column, Formula as Text, Graph, Id, Law, Scope, Shape, Value};
+use dagt_equations::{Array, Column, ExprGraph, Formula as Text, Id, Law, Scope, Shape, Value};
 
 use super::names::{Names, Variable};
 use crate::table::{Field, Table};
@@ -89,7 +89,7 @@ struct Drawer<'a> {
 }
 
 impl Scope for Drawer<'_> {
-    fn graph(&mut self) -> &mut Graph {
+    fn graph(&mut self) -> &mut ExprGraph {
         &mut self.names.graph
     }
 

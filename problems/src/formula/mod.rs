@@ -7,7 +7,7 @@ mod shapes;
 
 use std::sync::Arc;
 
-use dagt_equations::{Binary, Formula as Text, Gradient, Graph, Id, Shape};
+use dagt_equations::{Binary, ExprGraph, Formula as Text, Gradient, Id, Shape};
 
 use compiled::{Compiled, Variables};
 use names::{Names, parse_phi};
@@ -32,14 +32,14 @@ pub struct Formula {
     x_dim: usize,
     u_dim: usize,
     start: Vec<f64>,
-    graph: Arc<Graph>,
+    graph: Arc<ExprGraph>,
     /// In the order of `Term::ALL`.
     terms: [Compiled; Term::ALL.len()],
 }
 
 /// The formulas as the user wrote them.
 struct Written {
-    graph: Graph,
+    graph: ExprGraph,
     variables: Variables,
     cost: Id,
     phi: Vec<Id>,

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use dagt_equations::{Array, Formula as Text, Graph, Id, Scope, Shape, Value};
+use dagt_equations::{Array, ExprGraph, Formula as Text, Id, Scope, Shape, Value};
 
 use super::compiled::Variables;
 use crate::{Data, Error, Result};
@@ -42,7 +42,7 @@ pub(super) fn parse_phi(texts: &[&str]) -> Result<Vec<Text>> {
 
 /// Gives the names of the formulas their meaning.
 pub(super) struct Names<'a> {
-    pub graph: Graph,
+    pub graph: ExprGraph,
     /// `u` is empty until `φ` is known.
     pub variables: Variables,
     pub data: &'a mut Data,
@@ -58,7 +58,7 @@ pub(super) struct Names<'a> {
 }
 
 impl Scope for Names<'_> {
-    fn graph(&mut self) -> &mut Graph {
+    fn graph(&mut self) -> &mut ExprGraph {
         &mut self.graph
     }
 
@@ -101,7 +101,7 @@ impl Scope for Names<'_> {
 impl<'a> Names<'a> {
     pub(super) fn new(data: &'a mut Data, constants: &'a [(&'a str, f64)]) -> Self {
         Self {
-            graph: Graph::default(),
+            graph: ExprGraph::default(),
             variables: Variables {
                 x: Vec::new(),
                 u: Vec::new(),
