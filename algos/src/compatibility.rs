@@ -8,9 +8,9 @@ use dagt_problems::internal::Goal;
 use dagt_problems::{Error, Result};
 
 use crate::constraints::check_constraints;
-use crate::lower::{Joined, Purpose, join};
+use crate::lower::{IterationIr, Purpose, build_ir};
+use crate::reference_metrics::References;
 use crate::tracking::Kind;
-use crate::yardstick::References;
 use crate::{Metric, Setup, advice};
 
 /// The `row-stochastic` tracker keeps N numbers at each agent, which limits N.
@@ -66,12 +66,12 @@ impl Setup {
     pub fn check(&self) -> Result<()> {
         self.check_parts()?;
         References::of(self)?;
-        self.check_size(&join(self, Purpose::Analysis)?)
+        self.check_size(&build_ir(self, Purpose::Analysis)?)
     }
 
-    pub(crate) fn check_size(&self, joined: &Joined) -> Result<()> {
-        let results: usize = joined.steps.iter().map(|step| step.results.len()).sum();
-        let footprint = self.footprint(joined.system.states().len() + results, joined.counts);
+    pub(crate) fn check_size(&self, ir: &IterationIr) -> Result<()> {
+        let results: usize = ir.steps.iter().map(|step| step.results.len()).sum();
+        let footprint = self.footprint(ir.system.states().len() + results, ir.counts);
         if footprint <= MAX_FOOTPRINT {
             return Ok(());
         }

@@ -21,6 +21,7 @@ mod model;
 mod network;
 mod outcome;
 mod perron_scaling;
+mod reference_metrics;
 mod rule;
 mod setup;
 mod simd;
@@ -34,7 +35,6 @@ mod tracker;
 mod tracking;
 mod trend;
 mod tune;
-mod yardstick;
 
 pub use channel::Channel;
 pub use conformance::check_conformance;

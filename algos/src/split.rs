@@ -5,7 +5,7 @@
 
 use dagt_problems::{Error, Result};
 
-use crate::kernel::{Engine, Job, JobList, Ownership, Plans, Prepared, Watch, run_lanes};
+use crate::kernel::{Engine, Job, JobList, Ownership, Plans, Prepared, StoppingTest, run_lanes};
 use crate::network::Pair;
 use crate::sum::Sum;
 use crate::tracking::Kind;
@@ -109,7 +109,7 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     run_lanes(
         Engine::new(&prepared, share(me)),
         &mut list,
-        &mut |engine, watch: &mut Watch<f64>| watch.follow(|| iterate(engine)),
+        &mut |engine, stopping: &mut StoppingTest<f64>| stopping.follow(|| iterate(engine)),
     );
     let mut outcome = list.into_outcomes().remove(0);
 

@@ -1,6 +1,6 @@
 //! The metric at iteration 0, which every run of a setup shares.
 
-use crate::yardstick::{References, Yardstick};
+use crate::reference_metrics::{ReferenceMetrics, References};
 use crate::{Metric, Setup};
 
 pub(crate) struct Start {
@@ -14,11 +14,11 @@ impl Start {
     pub(crate) fn new(setup: &Setup, references: &References) -> Self {
         let x = &setup.model.instance().start[..];
         let metric = setup.stop.metric;
-        let mut yardstick = Yardstick::<f64>::new(setup, references);
-        let error = yardstick.measure(metric, x);
+        let mut reference_metrics = ReferenceMetrics::<f64>::new(setup, references);
+        let error = reference_metrics.measure(metric, x);
         let mut at_multiple = |factor: f64| {
             let moved: Vec<f64> = x.iter().map(|x| x * factor).collect();
-            yardstick.measure(metric, &moved)
+            reference_metrics.measure(metric, &moved)
         };
         let scale = match metric {
             Metric::Mse => at_multiple(0.0),

@@ -74,7 +74,7 @@ impl<L: Vector> Block<L> {
             layout,
             per_vector: width / L::WIDTH,
         };
-        let first_number = Plan::ITERATION + 1 + plan.joined.parameters.len();
+        let first_number = Plan::ITERATION + 1 + plan.ir.parameters.len();
         for (index, &number) in (first_number..).zip(&plan.places.numbers) {
             block.set_uniform(index, L::splat(number));
         }

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 
 use super::block::{Block, each};
 use super::bundles::{Bundle, mix_tiles};
-use super::gauge::Gauge;
 use super::messages::{Messages, Relay, average, show_neighbours, take_totals};
+use super::metric::MetricEvaluator;
 use super::prepared::Prepared;
+use super::stopping::StoppingTest;
 use super::tight::TightLoop;
-use super::watch::Watch;
 use crate::Tuning;
 use crate::erased::Width;
 use crate::lower::{Action, ExternalStep, Inputs, Plan, Stencil};
@@ -42,7 +42,7 @@ pub(crate) struct Engine<'a, L> {
     /// The lanes that hold the columns of another problem.
     has_guest: [bool; MAX_LANES],
     simd: Simd,
-    gauge: Gauge<'a, L>,
+    metric: MetricEvaluator<'a, L>,
 }
 
 /// What begins anew when all the lanes start together.
@@ -103,14 +103,14 @@ impl<'a, L: Width> Engine<'a, L> {
         };
         Self {
             prepared,
-            gauge: Gauge::new(prepared),
+            metric: MetricEvaluator::new(prepared),
             tight: match &blocks[..] {
                 [block] => TightLoop::new(&prepared.plan, block),
                 _ => None,
             },
             blocks,
             network: Network::new(prepared),
-            uniforms: vec![zero; 1 + prepared.plan.joined.parameters.len()],
+            uniforms: vec![zero; 1 + prepared.plan.ir.parameters.len()],
             has_new_run: true,
             is_odd: false,
             has_guest: [false; MAX_LANES],
@@ -193,7 +193,7 @@ impl<'a, L: Width> Engine<'a, L> {
     /// What a run has spent when it reaches `iteration`.
     pub(super) fn costs(&self, iteration: u64) -> Costs {
         let setup = &self.prepared.setup;
-        let counts = self.prepared.plan.joined.counts;
+        let counts = self.prepared.plan.ir.counts;
         let graph = setup.weights.graph();
         let exchanges = if setup.method.central {
             0
@@ -220,30 +220,30 @@ impl<'a, L: Width> Engine<'a, L> {
         }
     }
 
-    /// Advances every lane for as long as `watch` allows, or a little less.
+    /// Advances every lane for as long as `stopping` allows, or a little less.
     ///
     /// Machine code adds the errors up as it goes, in an order that depends on the lanes. That sum
     /// only says when to look closer. The errors that decide, and that are reported, have one order.
-    pub(crate) fn run(&mut self, watch: &mut Watch<L>) {
+    pub(crate) fn run(&mut self, stopping: &mut StoppingTest<L>) {
         let plan = &self.prepared.plan;
-        let is_rough = plan.uses_jit && plan.joined.errors.is_some();
+        let is_rough = plan.uses_jit && plan.ir.errors.is_some();
         if is_rough {
-            watch.allow_for_rounding();
+            stopping.allow_for_rounding();
         }
         self.simd.vectorize::<L>(
             #[inline(always)]
             || {
                 if let (Some(tight), false) = (&self.tight, self.has_new_run) {
-                    tight.run(&mut self.blocks[0], &mut self.is_odd, watch);
-                    self.uniforms[Plan::ITERATION] += L::splat(watch.steps as f64);
-                    self.network.clock += watch.steps;
+                    tight.run(&mut self.blocks[0], &mut self.is_odd, stopping);
+                    self.uniforms[Plan::ITERATION] += L::splat(stopping.steps as f64);
+                    self.network.clock += stopping.steps;
                 } else {
-                    watch.follow(
+                    stopping.follow(
                         #[inline(always)]
                         || {
                             self.advance(None);
                             if is_rough {
-                                self.gauge.rough_metric(&self.blocks)
+                                self.metric.rough_metric(&self.blocks)
                             } else {
                                 self.metric()
                             }
@@ -251,7 +251,7 @@ impl<'a, L: Width> Engine<'a, L> {
                     );
                 }
                 if is_rough {
-                    watch.errors = self.metric();
+                    stopping.errors = self.metric();
                 }
             },
         );
@@ -369,14 +369,14 @@ impl<'a, L: Width> Engine<'a, L> {
 
     #[inline(always)]
     fn metric(&mut self) -> L {
-        self.gauge
+        self.metric
             .metric(&mut self.blocks, self.is_odd, self.network.clock)
     }
 
     /// Carries the sum of squared errors through this process's agents, in the order that a single
     /// process would. `total` is that of the finished blocks, and `open` that of the one under way.
     pub(crate) fn continue_errors(&mut self, total: &mut L, open: &mut Sum<L>) {
-        self.gauge.measure(&mut self.blocks, self.is_odd);
+        self.metric.measure(&mut self.blocks, self.is_odd);
         let plan = &self.prepared.plan;
         for block in &self.blocks {
             open.add_all(block.plane(plan.places.errors));

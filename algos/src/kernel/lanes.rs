@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::engine::Engine;
 use super::prepared::Prepared;
 use super::recorder::{Progress, Recorder};
-use super::watch::Watch;
+use super::stopping::StoppingTest;
 use crate::erased::Width;
 use crate::outcome::canonical;
 use crate::simd::MAX_LANES;
@@ -109,7 +109,7 @@ struct Lanes<'a, L> {
 pub(crate) fn run_lanes<'a, L: Width>(
     engine: Engine<'a, L>,
     queue: &mut dyn Queue,
-    run: &mut impl FnMut(&mut Engine<'a, L>, &mut Watch<L>),
+    run: &mut impl FnMut(&mut Engine<'a, L>, &mut StoppingTest<L>),
 ) -> Usage {
     let prepared = engine.prepared;
     let mut usage = Usage::default();
@@ -138,7 +138,7 @@ pub(crate) fn run_lanes<'a, L: Width>(
             return usage;
         };
         let zero = L::splat(0.0);
-        let mut watch = Watch {
+        let mut stopping = StoppingTest {
             limit: horizon.min(between_polls),
             floor: tolerance,
             ceilings: zero,
@@ -149,13 +149,13 @@ pub(crate) fn run_lanes<'a, L: Width>(
         for (lane, slot) in lanes.slots.iter().enumerate() {
             if let Some(slot) = slot {
                 (
-                    watch.ceilings.lanes_mut()[lane],
-                    watch.active.lanes_mut()[lane],
+                    stopping.ceilings.lanes_mut()[lane],
+                    stopping.active.lanes_mut()[lane],
                 ) = (slot.ceiling, 1.0);
             }
         }
-        run(&mut lanes.engine, &mut watch);
-        let Watch { steps, errors, .. } = watch;
+        run(&mut lanes.engine, &mut stopping);
+        let StoppingTest { steps, errors, .. } = stopping;
         usage.total += steps * L::WIDTH as u64;
         for (lane, &error) in errors.lanes().iter().enumerate() {
             if let Some(slot) = &mut lanes.slots[lane] {

@@ -6,15 +6,15 @@
 //! | `lanes` | Stops runs, and refills their lanes. |
 //! | `recorder` | The traces. |
 //! | `engine` | One iteration of all the agents: each stage's steps, and then its program. |
-//! | `tight` | The same, with nothing looked up, where an iteration is one program. |
-//! | `gauge` | The metric of each lane. |
+//! | `tight` | An iteration that is one program, with nothing looked up. |
+//! | `metric` | The metric of each lane. |
 //! | `messages` | The steps that go over the network. |
-//! | `bundles` | The same for a run that is cut into tiles. |
+//! | `bundles` | Those steps, for a run that is cut into tiles. |
 //! | `calls` | The steps that each agent makes alone: plug-ins and random numbers. |
 //! | `block` | The memory of some consecutive agents. |
 //! | `sets` | The steps that take each agent to a point of its set. |
 //! | `prepared` | What all the runs of a setup share. |
-//! | `watch` | The test that ends a stretch of iterations. |
+//! | `stopping` | The test that ends a stretch of iterations. |
 //!
 //! Each uses only those below it.
 
@@ -22,15 +22,15 @@ mod block;
 mod bundles;
 mod calls;
 mod engine;
-mod gauge;
 mod job_list;
 mod lanes;
 mod messages;
+mod metric;
 mod prepared;
 mod recorder;
 mod sets;
+mod stopping;
 mod tight;
-mod watch;
 
 pub(crate) use engine::Engine;
 pub(crate) use job_list::JobList;
@@ -38,4 +38,4 @@ pub(crate) use lanes::run_lanes;
 pub use lanes::{Guest, Job, Queue, Usage};
 pub use prepared::Plans;
 pub(crate) use prepared::{Ownership, Prepared};
-pub(crate) use watch::Watch;
+pub(crate) use stopping::StoppingTest;

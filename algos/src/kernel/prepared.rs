@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use dagt_equations::Code;
 use dagt_problems::Result;
 
-use crate::lower::{Action, Inputs, Joined, Plan, Purpose, Stencil, Style, join};
+use crate::lower::{Action, Inputs, IterationIr, Plan, Purpose, Stencil, Style, build_ir};
 use crate::network::Links;
+use crate::reference_metrics::References;
 use crate::simd::Simd;
 use crate::start::Start;
 use crate::tracking::Kind;
-use crate::yardstick::References;
 use crate::{Channel, Quantity, Setup};
 
 /// So many plans are kept. They are searched one by one.
@@ -29,16 +29,16 @@ impl Plans {
         Self(Mutex::new([Arc::clone(plan)].into()))
     }
 
-    fn find(&self, joined: &Joined, style: Style) -> Option<Arc<Plan>> {
+    fn find(&self, ir: &IterationIr, style: Style) -> Option<Arc<Plan>> {
         let plans = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_same = |plan: &&Arc<Plan>| plan.style == style && plan.joined == *joined;
+        let is_same = |plan: &&Arc<Plan>| plan.style == style && plan.ir == *ir;
         plans.iter().find(is_same).cloned()
     }
 
     /// If another thread has made the same plan meanwhile, that one is kept and returned.
     fn add(&self, plan: Plan) -> Arc<Plan> {
         let plan = self
-            .find(&plan.joined, plan.style)
+            .find(&plan.ir, plan.style)
             .unwrap_or_else(|| Arc::new(plan));
         if plan.style.agents <= MAX_AGENTS_TO_KEEP {
             let mut plans = self.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -69,8 +69,8 @@ impl Prepared {
     pub(crate) fn new(setup: Setup, plans: &Plans, ownership: Ownership) -> Result<Self> {
         setup.check_parts()?;
         let references = References::of(&setup)?;
-        let joined = join(&setup, Purpose::Running)?;
-        setup.check_size(&joined)?;
+        let ir = build_ir(&setup, Purpose::Running)?;
+        setup.check_size(&ir)?;
         let channel = if setup.method.central {
             Channel::default()
         } else {
@@ -94,11 +94,11 @@ impl Prepared {
             may_sleep: channel.wake < 1.0,
             may_tile: may_inline,
         };
-        let (inputs, plan) = match plans.find(&joined, style) {
-            Some(plan) => (plan.inputs(&joined.system.graph), plan),
+        let (inputs, plan) = match plans.find(&ir, style) {
+            Some(plan) => (plan.inputs(&ir.system.graph), plan),
             None => {
-                let plan = Plan::new(joined, style);
-                (plan.inputs(&plan.joined.system.graph), plans.add(plan))
+                let plan = Plan::new(ir, style);
+                (plan.inputs(&plan.ir.system.graph), plans.add(plan))
             }
         };
         Ok(Self {
@@ -145,7 +145,7 @@ impl Prepared {
             && !self.is_random()
             && !self
                 .plan
-                .joined
+                .ir
                 .steps
                 .iter()
                 .any(|step| calls_rust(step.action))
@@ -166,6 +166,6 @@ impl Prepared {
     /// About how many numbers one run holds.
     pub(crate) fn footprint(&self) -> f64 {
         self.setup
-            .footprint(self.plan.places.planes, self.plan.joined.counts)
+            .footprint(self.plan.places.planes, self.plan.ir.counts)
     }
 }

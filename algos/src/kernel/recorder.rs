@@ -6,7 +6,7 @@ use super::engine::Engine;
 use super::prepared::Prepared;
 use crate::erased::Width;
 use crate::outcome::canonical;
-use crate::yardstick::Yardstick;
+use crate::reference_metrics::ReferenceMetrics;
 use crate::{Metric, Quantity, Setup};
 
 /// How far a run has come.
@@ -24,7 +24,7 @@ pub(super) struct Recorder<'a> {
     prepared: &'a Prepared,
     setup: &'a Setup,
     /// It is made for the first quantity that needs it.
-    yardstick: Option<Yardstick<'a, f64>>,
+    reference_metrics: Option<ReferenceMetrics<'a, f64>>,
 }
 
 impl<'a> Recorder<'a> {
@@ -32,7 +32,7 @@ impl<'a> Recorder<'a> {
         Self {
             prepared,
             setup: &prepared.setup,
-            yardstick: None,
+            reference_metrics: None,
         }
     }
 
@@ -48,7 +48,9 @@ impl<'a> Recorder<'a> {
         lane: usize,
         progress: &mut Progress,
     ) {
-        progress.regret += self.yardstick(progress.iteration).excess(&engine.x(lane));
+        progress.regret += self
+            .reference_metrics(progress.iteration)
+            .excess(&engine.x(lane));
     }
 
     /// Whether an estimate is traced. Those of an iteration are known only once it has been made.
@@ -73,9 +75,9 @@ impl<'a> Recorder<'a> {
             let value = match quantity {
                 Quantity::Error => progress.error,
                 Quantity::Regret => progress.regret,
-                Quantity::Gradient => self.yardstick(k).measure(Metric::Gradient, x()),
-                Quantity::ObjectiveGap => self.yardstick(k).excess(x()),
-                Quantity::Violation => self.yardstick(k).objective.violation(x()),
+                Quantity::Gradient => self.reference_metrics(k).measure(Metric::Gradient, x()),
+                Quantity::ObjectiveGap => self.reference_metrics(k).excess(x()),
+                Quantity::Violation => self.reference_metrics(k).objective.violation(x()),
                 Quantity::X => {
                     trace.extend(x().iter().copied().map(canonical));
                     continue;
@@ -113,10 +115,10 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn yardstick(&mut self, iteration: u64) -> &mut Yardstick<'a, f64> {
-        let new = || Yardstick::new(self.setup, &self.prepared.references);
-        let yardstick = self.yardstick.get_or_insert_with(new);
-        yardstick.go_to(iteration);
-        yardstick
+    fn reference_metrics(&mut self, iteration: u64) -> &mut ReferenceMetrics<'a, f64> {
+        let new = || ReferenceMetrics::new(self.setup, &self.prepared.references);
+        let reference_metrics = self.reference_metrics.get_or_insert_with(new);
+        reference_metrics.go_to(iteration);
+        reference_metrics
     }
 }

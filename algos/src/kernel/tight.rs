@@ -7,7 +7,7 @@ use dagt_equations::Place;
 use pulp::bytemuck::cast_slice_mut;
 
 use super::block::{Block, JitBlock, rough_sum};
-use super::watch::Watch;
+use super::stopping::StoppingTest;
 use crate::lower::{Action, Plan, Stencil};
 use crate::simd::Vector;
 use crate::sum::Sum;
@@ -69,7 +69,7 @@ impl TightLoop {
         let link = match plan.style.stencil? {
             Stencil::Ring { link, .. } | Stencil::Complete { link, .. } => link,
         };
-        let is_simple = plan.uses_jit && plan.joined.errors.is_some() && !plan.reads_iteration;
+        let is_simple = plan.uses_jit && plan.ir.errors.is_some() && !plan.reads_iteration;
         is_simple.then_some(Self {
             turns: [turn(false)?, turn(true)?],
             agents: plan.style.agents,
@@ -78,13 +78,13 @@ impl TightLoop {
         })
     }
 
-    /// Makes iterations, none of them a run's first, for as long as `watch` allows.
+    /// Makes iterations, none of them a run's first, for as long as `stopping` allows.
     #[inline(always)]
     pub(super) fn run<L: Vector>(
         &self,
         block: &mut Block<L>,
         is_odd: &mut bool,
-        watch: &mut Watch<L>,
+        stopping: &mut StoppingTest<L>,
     ) {
         let JitBlock {
             code,
@@ -93,7 +93,7 @@ impl TightLoop {
         } = block.jit().expect("the plan uses the JIT");
         let agents = self.agents;
         let share = 1.0 / agents as f64;
-        watch.follow(
+        stopping.follow(
             #[inline(always)]
             || {
                 let turn = &self.turns[usize::from(*is_odd)];

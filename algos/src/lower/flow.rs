@@ -5,7 +5,7 @@
 use dagt_equations::{Binary, ExprGraph, Id, Node, State, can_jit};
 use rustc_hash::FxHashMap;
 
-use super::join::Joined;
+use super::ir::IterationIr;
 use super::step::{Action, ExternalStep};
 use crate::network::Form;
 
@@ -58,7 +58,7 @@ impl Stencil {
 }
 
 #[derive(Clone)]
-pub(super) struct Flow {
+pub(super) struct OptimisedIr {
     pub states: Vec<State>,
     pub steps: Vec<ExternalStep>,
     /// What the traces read once the iteration is over.
@@ -67,13 +67,13 @@ pub(super) struct Flow {
     pub summed: Option<Id>,
 }
 
-impl Flow {
-    pub(super) fn of(joined: &Joined) -> Self {
+impl OptimisedIr {
+    pub(super) fn of(ir: &IterationIr) -> Self {
         Self {
-            states: joined.system.states().to_vec(),
-            steps: joined.steps.clone(),
-            outputs: joined.outputs.all(),
-            summed: joined.errors.map(|errors| errors.of_next_x),
+            states: ir.system.states().to_vec(),
+            steps: ir.steps.clone(),
+            outputs: ir.outputs.all(),
+            summed: ir.errors.map(|errors| errors.of_next_x),
         }
     }
 

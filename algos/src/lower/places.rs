@@ -3,7 +3,7 @@
 use dagt_equations::{ExprGraph, Id, Node, Place, Program, Store, compile};
 use rustc_hash::FxHashMap;
 
-use super::flow::Flow;
+use super::flow::OptimisedIr;
 use super::stages::Timing;
 use super::step::{Action, ExternalStep};
 
@@ -91,7 +91,7 @@ impl Places {
     /// `errors` are computed between iterations.
     pub(super) fn new(
         graph: &ExprGraph,
-        flows: &[Flow],
+        flows: &[OptimisedIr],
         uniforms: &[Id],
         errors: Option<Id>,
     ) -> Self {
@@ -115,7 +115,11 @@ impl Places {
         for &id in uniforms {
             own.shared.give_uniform(id);
         }
-        let roots: Vec<Id> = flows.iter().flat_map(Flow::roots).chain(errors).collect();
+        let roots: Vec<Id> = flows
+            .iter()
+            .flat_map(OptimisedIr::roots)
+            .chain(errors)
+            .collect();
         for id in graph.constants_of(&roots) {
             if let Some(number) = graph.value(id) {
                 own.shared.give_uniform(id);
@@ -171,7 +175,7 @@ impl Places {
     }
 
     /// The stages of one flow, for an iteration that follows an even number of others.
-    pub(super) fn stages(&mut self, graph: &ExprGraph, flow: &Flow) -> Vec<Stage> {
+    pub(super) fn stages(&mut self, graph: &ExprGraph, flow: &OptimisedIr) -> Vec<Stage> {
         let needed = graph.needed_for(&flow.roots(), |id| !graph.varies(id));
         let timing = Timing::new(graph, flow, &needed);
         let mut planner = Planner {
@@ -244,7 +248,7 @@ impl Planner<'_> {
         self.store(stage, next, plane);
     }
 
-    fn place_steps(&mut self, flow: &Flow) -> Vec<Stage> {
+    fn place_steps(&mut self, flow: &OptimisedIr) -> Vec<Stage> {
         let mut placed = flow.steps.clone();
         for step in placed
             .iter_mut()

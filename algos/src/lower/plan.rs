@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use dagt_equations::{Binary, Code, Column, ExprGraph, Id, Layout, Program, Widths};
 
-use super::flow::{Flow, Stencil};
-use super::join::{Joined, Outputs};
+use super::flow::{OptimisedIr, Stencil};
+use super::ir::{IterationIr, Outputs};
 use super::places::{Places, Stage};
 use crate::network::BLOCK;
 use crate::simd::MAX_LANES;
@@ -46,7 +46,7 @@ pub(crate) struct Inputs {
 /// stage. The uniforms are `k`, the parameters, the numbers, and then what is computed.
 pub(crate) struct Plan {
     /// What it was made from, by which it is found again.
-    pub joined: Joined,
+    pub ir: IterationIr,
     pub style: Style,
     pub uses_jit: bool,
     pub is_inlined: bool,
@@ -68,12 +68,12 @@ impl Plan {
     /// The uniform that holds `k`. The parameters follow it.
     pub(crate) const ITERATION: usize = 0;
 
-    pub(crate) fn new(joined: Joined, style: Style) -> Self {
-        let mut graph = joined.system.graph.clone();
-        let uniforms = [&[joined.iteration][..], &joined.parameters].concat();
-        let mut flow = Flow::of(&joined);
-        flow.fuse(&mut graph, &joined.read_once);
-        flow.merge_states(&mut graph, &joined.spare_states);
+    pub(crate) fn new(ir: IterationIr, style: Style) -> Self {
+        let mut graph = ir.system.graph.clone();
+        let uniforms = [&[ir.iteration][..], &ir.parameters].concat();
+        let mut flow = OptimisedIr::of(&ir);
+        flow.fuse(&mut graph, &ir.read_once);
+        flow.merge_states(&mut graph, &ir.spare_states);
         // Each node may need a plane, and a spill slot.
         let size = graph.size() * (style.agents.min(BLOCK) + 8 * MAX_LANES);
         let uses_jit = style.wants_jit && size < Code::MAX_BLOCK && flow.can_jit(&graph, &uniforms);
@@ -85,14 +85,14 @@ impl Plan {
         if let Some(stencil) = stencil {
             flow.inline(&mut graph, stencil);
         }
-        let flows = match joined.system.first_iteration() {
+        let flows = match ir.system.first_iteration() {
             Some(is_first) if !style.may_sleep => {
-                by_iteration(flow, &mut graph, is_first, joined.iteration)
+                by_iteration(flow, &mut graph, is_first, ir.iteration)
             }
             _ => vec![flow],
         };
 
-        let errors = joined.errors.map(|errors| errors.of_x);
+        let errors = ir.errors.map(|errors| errors.of_x);
         let mut places = Places::new(&graph, &flows, &uniforms, errors);
         let even_measure = places.measure(&graph, errors);
         let odd_measure = even_measure.with_planes(|plane| places.other_buffer(plane));
@@ -105,7 +105,7 @@ impl Plan {
             let odd = odd.collect();
             routines.push([even, odd]);
         }
-        let even_x: Vec<usize> = joined.x.iter().map(|&id| places.plane_of(id)).collect();
+        let even_x: Vec<usize> = ir.x.iter().map(|&id| places.plane_of(id)).collect();
         let odd_x = even_x
             .iter()
             .map(|&plane| places.other_buffer(plane))
@@ -116,13 +116,13 @@ impl Plan {
             uses_jit,
             is_inlined: stencil.is_some(),
             x: [even_x, odd_x],
-            outputs: joined.outputs.numbered_from(places.first_output),
-            reads_iteration: read_later.contains(&joined.iteration),
+            outputs: ir.outputs.numbered_from(places.first_output),
+            reads_iteration: read_later.contains(&ir.iteration),
             measures: [even_measure, odd_measure],
             routines,
             codes: Default::default(),
             places,
-            joined,
+            ir,
         }
     }
 
@@ -216,7 +216,12 @@ impl Plan {
 
 /// `flow` for the later iterations, which need not ask whether they are the first, and for an
 /// iteration that is the first in some lanes.
-fn by_iteration(flow: Flow, graph: &mut ExprGraph, is_first: Id, iteration: Id) -> Vec<Flow> {
+fn by_iteration(
+    flow: OptimisedIr,
+    graph: &mut ExprGraph,
+    is_first: Id,
+    iteration: Id,
+) -> Vec<OptimisedIr> {
     let never = graph.number(0.0);
     let one = graph.number(1.0);
     let at_zero = graph.binary(Binary::Less, iteration, one);

@@ -5,7 +5,7 @@
 
 use dagt_equations::{ExprGraph, Id};
 
-use super::flow::Flow;
+use super::flow::OptimisedIr;
 use super::step::Action;
 
 pub(super) struct Timing {
@@ -26,7 +26,7 @@ pub(super) struct Timing {
 
 impl Timing {
     /// `needed` are the nodes that matter, in order.
-    pub(super) fn new(graph: &ExprGraph, flow: &Flow, needed: &[Id]) -> Self {
+    pub(super) fn new(graph: &ExprGraph, flow: &OptimisedIr, needed: &[Id]) -> Self {
         let mut timing = Self {
             of_node: vec![0; graph.size()],
             of_step: vec![0; flow.steps.len()],
@@ -82,7 +82,7 @@ impl Timing {
     }
 
     /// Puts each step after its arguments, and says whether any had to move.
-    fn postpone_steps(&mut self, flow: &Flow) -> bool {
+    fn postpone_steps(&mut self, flow: &OptimisedIr) -> bool {
         let mut has_moved = false;
         for (step, stage) in flow.steps.iter().zip(&mut self.of_step) {
             // A state is there before the first program.
@@ -100,7 +100,7 @@ impl Timing {
 
     /// A state changes once its next value is known, and its present one has been read for the last
     /// time. That may be by another state that takes it over. Says whether any had to wait longer.
-    fn postpone_states(&mut self, flow: &Flow) -> bool {
+    fn postpone_states(&mut self, flow: &OptimisedIr) -> bool {
         let mut has_moved = false;
         for (index, state) in flow.states.iter().enumerate() {
             let earliest = self.of_node[state.next].max(self.last_read[state.now]);

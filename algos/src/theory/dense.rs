@@ -3,7 +3,7 @@
 use dagt_equations::{Id, Node};
 use dagt_problems::internal::{Block, Instance, Term};
 
-use crate::lower::{Action, ExternalStep, Joined};
+use crate::lower::{Action, ExternalStep, IterationIr};
 use crate::network::{Links, Pair};
 
 /// A number for each node of a graph and each agent.
@@ -80,9 +80,9 @@ pub(super) enum Task {
 }
 
 /// Every node and step, each after what it reads.
-pub(super) fn tasks(joined: &Joined) -> Vec<Task> {
-    let graph = &joined.system.graph;
-    let mut steps = joined.steps.iter().enumerate().peekable();
+pub(super) fn tasks(ir: &IterationIr) -> Vec<Task> {
+    let graph = &ir.system.graph;
+    let mut steps = ir.steps.iter().enumerate().peekable();
     let mut tasks = Vec::new();
     for id in 0..graph.size() {
         // A step's results are made together, just after its arguments.
@@ -131,7 +131,7 @@ pub(super) fn average(values: &[f64]) -> Vec<f64> {
 
 /// Computes all of `values` from its states and parameters. Without `links`, `mix` is exact too.
 pub(super) fn evaluate(
-    joined: &Joined,
+    ir: &IterationIr,
     tasks: &[Task],
     instance: &Instance,
     links: Option<&Links>,
@@ -139,11 +139,11 @@ pub(super) fn evaluate(
 ) {
     for &task in tasks {
         let step = match task {
-            Task::Step(index) => &joined.steps[index],
+            Task::Step(index) => &ir.steps[index],
             Task::Node(id) => {
                 for agent in 0..instance.agents() {
                     let own = values.of_agent(agent);
-                    own[id] = joined.system.graph.evaluate(id, agent, own);
+                    own[id] = ir.system.graph.evaluate(id, agent, own);
                 }
                 continue;
             }

@@ -8,7 +8,7 @@ use super::dense::{Arguments, Task, Values, average, evaluate, mix, tasks};
 use super::eigenvalues::{eigenvalues, radius};
 use super::rest::{Settler, has};
 use super::smooth::{check_has_no_jump, check_is_on_no_kink};
-use crate::lower::{Action, ExternalStep, Joined, Purpose, join};
+use crate::lower::{Action, ExternalStep, IterationIr, Purpose, build_ir};
 use crate::network::Links;
 use crate::tracking::Kind;
 use crate::{Record, Setup, Solver, Tuning};
@@ -42,7 +42,7 @@ pub struct Iteration<'a> {
     setup: &'a Setup,
     links: &'a Links,
     optimum: &'a [f64],
-    joined: Joined,
+    ir: IterationIr,
     tasks: Vec<Task>,
     /// For each node of the iteration, its derivatives in its operands.
     slopes: Vec<Vec<Slope>>,
@@ -76,14 +76,11 @@ impl<'a> Iteration<'a> {
         check_applies(setup)?;
         let mut untraced = setup.clone();
         untraced.record = Record::default();
-        let joined = join(&untraced, Purpose::Analysis);
-        let mut joined = joined.map_err(|error| error.message().to_owned())?;
+        let ir = build_ir(&untraced, Purpose::Analysis);
+        let mut ir = ir.map_err(|error| error.message().to_owned())?;
 
-        let entries = entries_of(&joined, instance);
-        let tracks = joined
-            .steps
-            .iter()
-            .filter(|own| own.action == Action::Track);
+        let entries = entries_of(&ir, instance);
+        let tracks = ir.steps.iter().filter(|own| own.action == Action::Track);
         let tracked: usize = tracks.map(|step| step.results.len()).sum();
         let size = entries.len() + tracked * instance.agents();
         if size > MAX_STATE {
@@ -94,15 +91,15 @@ impl<'a> Iteration<'a> {
         let optimum = instance.optimum();
         let optimum = optimum.map_err(|_| "no optimum was found to linearise at")?;
 
-        check_has_no_jump(&joined)?;
-        let graph = &mut joined.system.graph;
+        check_has_no_jump(&ir)?;
+        let graph = &mut ir.system.graph;
         let slopes = (0..graph.size()).map(|id| graph.slopes(id)).collect();
         Ok(Self {
             setup,
             links,
             optimum,
-            tasks: tasks(&joined),
-            joined,
+            tasks: tasks(&ir),
+            ir,
             slopes,
             entries,
             size,
@@ -124,7 +121,7 @@ impl<'a> Iteration<'a> {
     /// That rate, or why there is none.
     pub fn rate_or_why_not(&self, tuning: Tuning) -> Result<f64, String> {
         let settler = Settler {
-            joined: &self.joined,
+            ir: &self.ir,
             tasks: &self.tasks,
             instance: self.setup.model.instance(),
             links: self.links,
@@ -137,7 +134,7 @@ impl<'a> Iteration<'a> {
             .rest(&first)
             .ok_or("these equations do not rest at the optimum")?;
         let agents = settler.instance.agents();
-        check_is_on_no_kink(&self.joined, agents, &rest, &settler.near(&rest))?;
+        check_is_on_no_kink(&self.ir, agents, &rest, &settler.near(&rest))?;
         let other_rest = settler.other_rest(&first, &rest);
         let rate = self.rate_at(rest)?;
         if let Some(other) = other_rest
@@ -171,7 +168,7 @@ impl<'a> Iteration<'a> {
 
     /// A state that `x` does not depend on, even through others, has no say in the error.
     fn drop_what_never_reaches_x(&self, columns: &mut [Vec<f64>]) {
-        let is_x = |entry: &StateVariable| self.joined.x.contains(&entry.now);
+        let is_x = |entry: &StateVariable| self.ir.x.contains(&entry.now);
         let mut reaches: Vec<bool> = self.entries.iter().map(is_x).collect();
         reaches.resize(self.size, false);
         let mut open: Vec<usize> = (0..self.size).filter(|&i| reaches[i]).collect();
@@ -192,7 +189,7 @@ impl<'a> Iteration<'a> {
 
     /// The same derivatives, but through the `initial` lines, as in the first iteration.
     fn at_the_start(&self, mut linear: Linear) -> Linear {
-        let system = &self.joined.system;
+        let system = &self.ir.system;
         if let Some(is_first) = system.first_iteration() {
             linear.values.set_column(is_first, std::iter::repeat(1.0));
         }
@@ -201,7 +198,7 @@ impl<'a> Iteration<'a> {
             .map(Task::Node)
             .collect();
         let instance = self.setup.model.instance();
-        evaluate(&self.joined, &slopes, instance, None, &mut linear.values);
+        evaluate(&self.ir, &slopes, instance, None, &mut linear.values);
         linear
     }
 
@@ -223,7 +220,7 @@ impl<'a> Iteration<'a> {
         for x in self
             .entries
             .iter()
-            .filter(|own| self.joined.x.contains(&own.now))
+            .filter(|own| self.ir.x.contains(&own.now))
         {
             let starts_there = |own: &StateVariable| own.origin == x.now && own.agent == x.agent;
             let moved = self.indicator(|i| self.entries.get(i).is_some_and(starts_there));
@@ -255,7 +252,7 @@ impl<'a> Iteration<'a> {
                 .collect()
         };
         Linear {
-            jacobians: self.joined.steps.iter().map(jacobians_of).collect(),
+            jacobians: self.ir.steps.iter().map(jacobians_of).collect(),
             values,
         }
     }
@@ -274,7 +271,7 @@ impl<'a> Iteration<'a> {
             match task {
                 Task::Node(id) => self.apply_node(id, &linear.values, &mut changes),
                 Task::Step(index) => {
-                    let step = &self.joined.steps[index];
+                    let step = &self.ir.steps[index];
                     if let Action::Term(term) = step.action {
                         apply_term(instance, term, step, &linear.jacobians[index], &mut changes);
                         continue;
@@ -367,8 +364,8 @@ fn check_applies(setup: &Setup) -> Result<(), &'static str> {
     }
 }
 
-fn entries_of(joined: &Joined, instance: &Instance) -> Vec<StateVariable> {
-    let states = joined.system.states();
+fn entries_of(ir: &IterationIr, instance: &Instance) -> Vec<StateVariable> {
+    let states = ir.system.states();
     let mut entries = Vec::new();
     for state in states {
         for agent in (0..instance.agents()).filter(|&agent| has(instance, agent, state)) {

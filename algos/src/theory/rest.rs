@@ -7,7 +7,7 @@ use dagt_equations::State;
 use dagt_problems::internal::{Instance, Stream};
 
 use super::dense::{Task, Values, evaluate};
-use crate::lower::Joined;
+use crate::lower::IterationIr;
 use crate::network::Links;
 
 /// States have settled once they move by less than this share of the largest.
@@ -48,7 +48,7 @@ const ATTEMPTS: [Attempt; 3] = [
 ];
 
 pub(super) struct Settler<'a> {
-    pub joined: &'a Joined,
+    pub ir: &'a IterationIr,
     pub tasks: &'a [Task],
     pub instance: &'a Instance,
     pub links: &'a Links,
@@ -58,18 +58,18 @@ pub(super) struct Settler<'a> {
 impl Settler<'_> {
     /// Every node in the first iteration from the optimum, with these values of the parameters.
     pub(super) fn first_iteration(&self, parameters: &[f64]) -> Values {
-        let joined = self.joined;
-        let mut values = Values::zeros(joined.system.graph.size(), self.instance.agents());
-        for (&id, &value) in joined.parameters.iter().zip(parameters) {
+        let ir = self.ir;
+        let mut values = Values::zeros(ir.system.graph.size(), self.instance.agents());
+        for (&id, &value) in ir.parameters.iter().zip(parameters) {
             values.set_column(id, std::iter::repeat(value));
         }
-        values.set_flat(self.instance, &joined.x, true, self.optimum);
+        values.set_flat(self.instance, &ir.x, true, self.optimum);
         // This gives the starts, which depend on no state.
         self.evaluate(&mut values, true);
-        let states = joined.system.states();
+        let states = ir.system.states();
         for state in states {
             let origin = states[state.origin].now;
-            let start = if joined.x.contains(&origin) {
+            let start = if ir.x.contains(&origin) {
                 origin
             } else {
                 state.start
@@ -92,10 +92,10 @@ impl Settler<'_> {
     /// that adds up its past, as AdaGrad's does, gives one.
     pub(super) fn other_rest(&self, first_iteration: &Values, rest: &Values) -> Option<Values> {
         let mut values = first_iteration.clone();
-        values.set_flat(self.instance, &self.joined.x, true, &self.instance.start);
+        values.set_flat(self.instance, &self.ir.x, true, &self.instance.start);
         self.evaluate(&mut values, true);
         self.advance(&mut values, &ATTEMPTS[0]);
-        values.set_flat(self.instance, &self.joined.x, true, self.optimum);
+        values.set_flat(self.instance, &self.ir.x, true, self.optimum);
         self.evaluate(&mut values, true);
         let mut other = self.settle(&values, &ATTEMPTS[0]);
         let tolerance = self.tolerance();
@@ -106,7 +106,7 @@ impl Settler<'_> {
                 .zip(other.column(state.now));
             pairs.any(|(own, other)| (own - other).abs() > tolerance)
         };
-        let is_other = self.joined.system.states().iter().any(differs);
+        let is_other = self.ir.system.states().iter().any(differs);
         (is_other && self.is_at_rest(&mut other)).then_some(other)
     }
 
@@ -115,7 +115,7 @@ impl Settler<'_> {
         let mut values = rest.clone();
         let mut stream = Stream::new(0, "near the rest");
         let distance = self.tolerance();
-        for state in self.joined.system.states() {
+        for state in self.ir.system.states() {
             for agent in 0..self.instance.agents() {
                 values.of_agent(agent)[state.now] += distance * stream.normal();
             }
@@ -144,7 +144,7 @@ impl Settler<'_> {
 
     fn evaluate(&self, values: &mut Values, mixes_exactly: bool) {
         let links = (!mixes_exactly).then_some(self.links);
-        evaluate(self.joined, self.tasks, self.instance, links, values);
+        evaluate(self.ir, self.tasks, self.instance, links, values);
     }
 
     /// Makes an iteration, and returns the greatest move as a share of the greatest state.
@@ -152,8 +152,8 @@ impl Settler<'_> {
         let present = values.clone();
         let mut greatest_move: f64 = 0.0;
         let mut scale = LEAST_SCALE;
-        for state in self.joined.system.states() {
-            let is_held = attempt.is_helped && self.joined.x.contains(&state.now);
+        for state in self.ir.system.states() {
+            let is_held = attempt.is_helped && self.ir.x.contains(&state.now);
             for agent in (0..self.instance.agents()).filter(|&own| has(self.instance, own, state)) {
                 let now = present.get(state.now, agent);
                 let change = present.get(state.next, agent) - now;
@@ -179,7 +179,7 @@ impl Settler<'_> {
             is_helped: false,
             share: 1.0,
         };
-        let x = values.flat(self.instance, &self.joined.x, true);
+        let x = values.flat(self.instance, &self.ir.x, true);
         let tolerance = self.tolerance();
         let mut pairs = x.iter().zip(self.optimum);
         let moved = self.advance(&mut values.clone(), &unhelped);

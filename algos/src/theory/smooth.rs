@@ -3,16 +3,16 @@
 use dagt_equations::{Binary, Id, Node, Unary};
 
 use super::dense::Values;
-use crate::lower::Joined;
+use crate::lower::IterationIr;
 
 /// Jumps have the slope 0 on both sides, which says nothing of what they do.
-pub(super) fn check_has_no_jump(joined: &Joined) -> Result<(), &'static str> {
-    let graph = &joined.system.graph;
+pub(super) fn check_has_no_jump(ir: &IterationIr) -> Result<(), &'static str> {
+    let graph = &ir.system.graph;
     let mut moves = vec![false; graph.size()];
     for id in 0..graph.size() {
         let node = graph.node(id);
         moves[id] = match node {
-            Node::Variable(_) => !joined.parameters.contains(&id),
+            Node::Variable(_) => !ir.parameters.contains(&id),
             _ => node.operands().any(|operand| moves[operand]),
         };
         if moves[id]
@@ -29,13 +29,13 @@ pub(super) fn check_has_no_jump(joined: &Joined) -> Result<(), &'static str> {
 
 /// Fails if a choice between two branches is so close at `rest` that going to `nearby` could turn it.
 pub(super) fn check_is_on_no_kink(
-    joined: &Joined,
+    ir: &IterationIr,
     agents: usize,
     rest: &Values,
     nearby: &Values,
 ) -> Result<(), &'static str> {
     use Binary::{Less, LessOrEqual, Max, Min};
-    let graph = &joined.system.graph;
+    let graph = &ir.system.graph;
     let margin = |id: Id, values: &Values, agent: usize| match graph.node(id) {
         Node::Binary(Less | LessOrEqual | Max | Min, a, b) => {
             values.get(a, agent) - values.get(b, agent)
@@ -43,8 +43,8 @@ pub(super) fn check_is_on_no_kink(
         Node::Unary(Unary::Abs, a) => values.get(a, agent),
         _ => 0.0,
     };
-    let nexts: Vec<Id> = joined.system.states().iter().map(|own| own.next).collect();
-    let sent = joined.steps.iter().flat_map(|step| &step.arguments);
+    let nexts: Vec<Id> = ir.system.states().iter().map(|own| own.next).collect();
+    let sent = ir.steps.iter().flat_map(|step| &step.arguments);
     let roots: Vec<Id> = nexts.iter().chain(sent).copied().collect();
     for id in graph.needed_for(&roots, |_| false) {
         for agent in 0..agents {

@@ -7,7 +7,7 @@ const MARGIN: f64 = 1e-9;
 
 /// Iterations go on until `limit`, or until the metric of an active lane leaves its range.
 #[derive(Clone, Copy)]
-pub(crate) struct Watch<L> {
+pub(crate) struct StoppingTest<L> {
     pub limit: u64,
     pub floor: f64,
     pub ceilings: L,
@@ -18,7 +18,7 @@ pub(crate) struct Watch<L> {
     pub errors: L,
 }
 
-impl<L: Lane> Watch<L> {
+impl<L: Lane> StoppingTest<L> {
     /// Narrows the range, so that a metric that was rounded in another way leaves it no later.
     pub(super) fn allow_for_rounding(&mut self) {
         if self.floor > 0.0 {

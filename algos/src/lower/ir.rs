@@ -1,10 +1,10 @@
-//! One graph for a whole iteration of a setup.
+//! The iteration's intermediate representation (IR): one graph for a whole iteration of a setup.
 
 use dagt_equations::{Binary, Built, Counts, Host, Id, System, Unary, Watched};
 use dagt_problems::internal::Term;
 use dagt_problems::{Error, Result};
 
-use super::joiner::{Joiner, Purpose};
+use super::ir_builder::{IrBuilder, Purpose};
 use super::step::{Action, ExternalStep};
 use crate::erased::AnyRule;
 use crate::method::Form;
@@ -12,7 +12,7 @@ use crate::{Quantity, Setup};
 
 /// An iteration: states, the arithmetic that gives their next values, and the steps between.
 #[derive(PartialEq)]
-pub(crate) struct Joined {
+pub(crate) struct IterationIr {
     pub system: System,
     pub steps: Vec<ExternalStep>,
     /// The states that are the coordinates of `x`.
@@ -68,57 +68,59 @@ impl Outputs {
 }
 
 /// Fails if the method's equations do not fit the problem, or lack what is to be traced.
-pub(crate) fn join(setup: &Setup, purpose: Purpose) -> Result<Joined> {
-    let (mut joiner, built) = match &setup.method.form {
-        Form::Equations(equations) => equations.build(|| Joiner::new(setup, purpose))?,
+pub(crate) fn build_ir(setup: &Setup, purpose: Purpose) -> Result<IterationIr> {
+    let (mut builder, built) = match &setup.method.form {
+        Form::Equations(equations) => equations.build(|| IrBuilder::new(setup, purpose))?,
         Form::Rule(rule) => {
-            let mut joiner = Joiner::new(setup, purpose);
-            let built = add_rule(&mut joiner, setup, &**rule);
-            (joiner, built)
+            let mut builder = IrBuilder::new(setup, purpose);
+            let built = add_rule(&mut builder, setup, &**rule);
+            (builder, built)
         }
     };
-    let nexts = joiner.system.states().iter().map(|state| state.next);
-    let arguments = joiner
+    let nexts = builder.system.states().iter().map(|state| state.next);
+    let arguments = builder
         .steps
         .0
         .iter()
         .flat_map(|step| step.arguments.iter().copied());
-    let read_once = joiner
+    let read_once = builder
         .system
         .graph
         .read_once(&nexts.chain(arguments).collect::<Vec<_>>());
     let mut errors = None;
-    let outputs = watch(&mut joiner, &built, &setup.record.traces)?;
+    let outputs = stopping(&mut builder, &built, &setup.record.traces)?;
     if purpose == Purpose::Running {
-        joiner.steps.bundle_messages();
+        builder.steps.bundle_messages();
         if setup.channel.wake < 1.0 && !setup.method.central {
-            let awake = joiner.steps.shared(&mut joiner.system.graph, Action::Awake);
-            joiner.system.advance_only_if(awake);
+            let awake = builder
+                .steps
+                .shared(&mut builder.system.graph, Action::Awake);
+            builder.system.advance_only_if(awake);
         }
         if setup.has_fixed_target() {
-            errors = Some(squared_errors(&mut joiner, setup, &built.x));
+            errors = Some(squared_errors(&mut builder, setup, &built.x));
         }
     }
-    Ok(Joined {
-        system: joiner.system,
-        steps: joiner.steps.0,
+    Ok(IterationIr {
+        system: builder.system,
+        steps: builder.steps.0,
         x: built.x,
         parameters: built.parameters,
         iteration: built.iteration,
         outputs,
         errors,
-        spare_states: joiner.history.spare,
+        spare_states: builder.history.spare,
         read_once,
         counts: built.counts,
     })
 }
 
-fn squared_errors(joiner: &mut Joiner, setup: &Setup, x: &[Id]) -> Errors {
+fn squared_errors(builder: &mut IrBuilder, setup: &Setup, x: &[Id]) -> Errors {
     let optimum = setup.model.instance().reference_point();
-    let targets = joiner.coordinates(|place| optimum[place]);
-    let presence = joiner.presence();
-    let next_x: Vec<Id> = x.iter().map(|&x| joiner.system.next_of(x)).collect();
-    let graph = &mut joiner.system.graph;
+    let targets = builder.coordinates(|place| optimum[place]);
+    let presence = builder.presence();
+    let next_x: Vec<Id> = x.iter().map(|&x| builder.system.next_of(x)).collect();
+    let graph = &mut builder.system.graph;
     let zero = graph.number(0.0);
     let mut distance = |point: &[Id]| {
         let mut squares = Vec::new();
@@ -136,7 +138,7 @@ fn squared_errors(joiner: &mut Joiner, setup: &Setup, x: &[Id]) -> Errors {
 }
 
 /// An estimate that no `track` gives is taken to follow `φ(x)`, or `∇₂f(x, u)`.
-fn watch(joiner: &mut Joiner, built: &Built, traces: &[Quantity]) -> Result<Outputs> {
+fn stopping(builder: &mut IrBuilder, built: &Built, traces: &[Quantity]) -> Result<Outputs> {
     let needed =
         |name: &str, watched: &Option<Watched>, quantity: Quantity| {
             watched.clone().ok_or_else(|| {
@@ -156,7 +158,7 @@ fn watch(joiner: &mut Joiner, built: &Built, traces: &[Quantity]) -> Result<Outp
                 watches.u = u.estimate;
                 watches.u_signal = match u.signal {
                     Some(signal) => signal,
-                    None => joiner.term(Term::Phi, std::slice::from_ref(&built.x)),
+                    None => builder.term(Term::Phi, std::slice::from_ref(&built.x)),
                 };
             }
             Quantity::STracking => {
@@ -166,7 +168,7 @@ fn watch(joiner: &mut Joiner, built: &Built, traces: &[Quantity]) -> Result<Outp
                     Some(signal) => signal,
                     None => {
                         let u = needed("u", &built.u, quantity)?.estimate;
-                        joiner.term(Term::GradU, &[built.x.clone(), u])
+                        builder.term(Term::GradU, &[built.x.clone(), u])
                     }
                 };
             }
@@ -177,30 +179,30 @@ fn watch(joiner: &mut Joiner, built: &Built, traces: &[Quantity]) -> Result<Outp
 }
 
 /// A rule in Rust is DAGT with two steps of its own: `p = point(x)`, and `x' = update(x, g(p))`.
-fn add_rule(joiner: &mut Joiner, setup: &Setup, rule: &dyn AnyRule) -> Built {
-    let kept = add_rule_states(joiner, setup, rule);
-    let parameters = joiner.system.graph.variables(2);
-    let iteration = joiner.system.graph.variable();
-    joiner.set_clock(iteration);
+fn add_rule(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -> Built {
+    let kept = add_rule_states(builder, setup, rule);
+    let parameters = builder.system.graph.variables(2);
+    let iteration = builder.system.graph.variable();
+    builder.set_clock(iteration);
 
-    let point_of = |row: &Vec<Id>| joiner.step(Action::RulePoint, row.clone(), 1)[0];
+    let point_of = |row: &Vec<Id>| builder.step(Action::RulePoint, row.clone(), 1)[0];
     let point: Vec<Id> = kept.iter().map(point_of).collect();
-    let phi = joiner.term(Term::Phi, std::slice::from_ref(&point));
-    let u = joiner.track(&phi);
-    let grad_u = joiner.term(Term::GradU, &[point.clone(), u.clone()]);
-    let s = joiner.track(&grad_u);
-    let grad_x = joiner.term(Term::GradX, &[point.clone(), u.clone()]);
-    let jacobian = joiner.term(Term::Jacobian, &[point, s.clone()]);
+    let phi = builder.term(Term::Phi, std::slice::from_ref(&point));
+    let u = builder.track(&phi);
+    let grad_u = builder.term(Term::GradU, &[point.clone(), u.clone()]);
+    let s = builder.track(&grad_u);
+    let grad_x = builder.term(Term::GradX, &[point.clone(), u.clone()]);
+    let jacobian = builder.term(Term::Jacobian, &[point, s.clone()]);
 
     for (c, states) in kept.iter().enumerate() {
-        let gradient = joiner
+        let gradient = builder
             .system
             .graph
             .binary(Binary::Add, grad_x[c], jacobian[c]);
         let row = [states, &[gradient][..], &parameters].concat();
-        let nexts = joiner.step(Action::RuleUpdate(c), row, states.len());
+        let nexts = builder.step(Action::RuleUpdate(c), row, states.len());
         for (&state, next) in states.iter().zip(nexts) {
-            joiner.system.set_next(state, next);
+            builder.system.set_next(state, next);
         }
     }
     let watched = |estimate, signal| Watched {
@@ -223,7 +225,7 @@ fn add_rule(joiner: &mut Joiner, setup: &Setup, rule: &dyn AnyRule) -> Built {
 }
 
 /// For each coordinate: the state `x`, and then those of the rule's memory.
-fn add_rule_states(joiner: &mut Joiner, setup: &Setup, rule: &dyn AnyRule) -> Vec<Vec<Id>> {
+fn add_rule_states(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -> Vec<Vec<Id>> {
     let instance = setup.model.instance();
     let length = rule.memory();
     let mut memory = vec![0.0; instance.start.len() * length];
@@ -231,12 +233,12 @@ fn add_rule_states(joiner: &mut Joiner, setup: &Setup, rule: &dyn AnyRule) -> Ve
         let own = &mut memory[place * length..][..length];
         rule.start(x, instance.before_start[place], own);
     }
-    let mut starts = vec![joiner.start(false)];
+    let mut starts = vec![builder.start(false)];
     for index in 0..length {
-        starts.push(joiner.coordinates(|place| memory[place * length + index]));
+        starts.push(builder.coordinates(|place| memory[place * length + index]));
     }
     let states_of = |c: usize| {
-        let states = starts.iter().map(|start| joiner.system.state(start[c]));
+        let states = starts.iter().map(|start| builder.system.state(start[c]));
         states.collect()
     };
     (0..starts[0].len()).map(states_of).collect()

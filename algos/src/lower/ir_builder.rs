@@ -26,7 +26,7 @@ struct Interval {
     upper: Id,
 }
 
-pub(super) struct Joiner<'a> {
+pub(super) struct IrBuilder<'a> {
     pub system: System,
     pub steps: Steps,
     pub history: History,
@@ -43,7 +43,7 @@ pub(super) struct Joiner<'a> {
     draws: usize,
 }
 
-impl<'a> Joiner<'a> {
+impl<'a> IrBuilder<'a> {
     pub(super) fn new(setup: &'a Setup, purpose: Purpose) -> Self {
         let instance = setup.model.instance();
         let agents = instance.agents();
@@ -205,7 +205,7 @@ impl<'a> Joiner<'a> {
     }
 }
 
-impl Host for Joiner<'_> {
+impl Host for IrBuilder<'_> {
     fn system(&mut self) -> &mut System {
         &mut self.system
     }

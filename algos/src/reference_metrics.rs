@@ -47,14 +47,14 @@ impl References {
     }
 }
 
-pub(crate) struct Yardstick<'a, L> {
+pub(crate) struct ReferenceMetrics<'a, L> {
     pub objective: Objective<'a, L>,
     references: &'a References,
     solution: Option<&'a Solution>,
     agents: usize,
 }
 
-impl<'a, L: Width> Yardstick<'a, L> {
+impl<'a, L: Width> ReferenceMetrics<'a, L> {
     /// It begins at iteration 0.
     pub(crate) fn new(setup: &'a Setup, references: &'a References) -> Self {
         let instance = setup.model.instance();

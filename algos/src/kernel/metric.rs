@@ -6,24 +6,24 @@ use super::block::{Block, each};
 use super::prepared::Prepared;
 use crate::erased::Width;
 use crate::network::BLOCK;
+use crate::reference_metrics::ReferenceMetrics;
 use crate::sum::Sum;
-use crate::yardstick::Yardstick;
 
-pub(super) struct Gauge<'a, L> {
+pub(super) struct MetricEvaluator<'a, L> {
     prepared: &'a Prepared,
     /// Unless each agent measures its own error. The list is room for a whole `x`.
-    central: Option<(Yardstick<'a, L>, Vec<L>)>,
+    central: Option<(ReferenceMetrics<'a, L>, Vec<L>)>,
     /// The sum of squared errors of each [`BLOCK`] of agents.
     errors: Vec<L>,
 }
 
-impl<'a, L: Width> Gauge<'a, L> {
+impl<'a, L: Width> MetricEvaluator<'a, L> {
     pub(super) fn new(prepared: &'a Prepared) -> Self {
         let instance = prepared.setup.model.instance();
         let zero = L::splat(0.0);
         let central = (!prepared.setup.has_fixed_target()).then(|| {
-            let yardstick = Yardstick::new(&prepared.setup, &prepared.references);
-            (yardstick, vec![zero; instance.start.len()])
+            let reference_metrics = ReferenceMetrics::new(&prepared.setup, &prepared.references);
+            (reference_metrics, vec![zero; instance.start.len()])
         });
         Self {
             prepared,
@@ -91,8 +91,8 @@ impl<'a, L: Width> Gauge<'a, L> {
     fn central_metric(&mut self, blocks: &[Block<L>], is_odd: bool, clock: u64) -> L {
         let instance = self.prepared.setup.model.instance();
         let planes = &self.prepared.plan.x[usize::from(is_odd)];
-        let (yardstick, x) = self.central.as_mut().expect("such a metric has one");
-        yardstick.go_to(clock);
+        let (reference_metrics, x) = self.central.as_mut().expect("such a metric has one");
+        reference_metrics.go_to(clock);
         L::vectorize(
             #[inline(always)]
             || {
@@ -100,7 +100,7 @@ impl<'a, L: Width> Gauge<'a, L> {
                     let own = &mut x[instance.span(block.agents.clone())];
                     block.gather_x(instance, planes, 0..block.agents.len(), own);
                 }
-                yardstick.measure(self.prepared.setup.stop.metric, x)
+                reference_metrics.measure(self.prepared.setup.stop.metric, x)
             },
         )
     }
