@@ -3,7 +3,7 @@
 use std::fmt;
 
 use dagt_equations::{Primitive, Remedy};
-use dagt_problems::advice::STOP_ON_THE_SLOPES;
+use dagt_problems::advice::STOP_ON_THE_PSEUDO_GRADIENT;
 use dagt_problems::internal::Goal;
 use dagt_problems::{Error, Result};
 
@@ -105,7 +105,7 @@ impl Setup {
         if self.stop.metric == Metric::Gap && self.model.instance().goal == Goal::Nash {
             return refuse(
                 "the gap cannot measure a game, since many points have the total cost of its equilibrium",
-                STOP_ON_THE_SLOPES,
+                STOP_ON_THE_PSEUDO_GRADIENT,
             );
         }
         check_constraints(&self.method, self.model.instance())?;
@@ -198,12 +198,12 @@ impl Setup {
     }
 
     fn bias_of_mixing(&self) -> Option<Bias> {
-        // A method that tracks u, and knows its bounds, mixes only to agree on their price. That
-        // needs no average to be kept, but equal prices must stay equal.
+        // A method that tracks u, and knows its bounds, mixes only to agree on their multiplier.
+        // That needs no average to be kept, but equal multipliers must stay equal.
         if self.method.tracks() && self.method.calls(Primitive::ProjectAggregate) {
-            let has_prices =
+            let has_multipliers =
                 self.method.mixes() && self.model.instance().aggregate_bounds.is_some();
-            return (has_prices && self.weights.bad_row().is_some()).then(|| Bias {
+            return (has_multipliers && self.weights.bad_row().is_some()).then(|| Bias {
                 fault: "`mix` brings the agents to no common price where the weights' rows do not \
                         sum to 1"
                     .to_owned(),

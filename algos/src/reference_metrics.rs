@@ -72,7 +72,7 @@ impl<'a, L: Width> ReferenceMetrics<'a, L> {
         self.objective.go_to(iteration);
         self.solution = self.references.at(iteration);
         if let Some(solution) = self.solution {
-            self.objective.price_as(solution);
+            self.objective.set_multiplier(solution);
         }
     }
 

@@ -127,7 +127,7 @@ impl Setup {
     }
 
     /// Whether a run is measured against a reference solution. Even the gradient is, under bounds
-    /// on `u`, since it takes their price from there.
+    /// on `u`, since it takes their multiplier from there.
     #[doc(hidden)]
     pub fn needs_solution(&self) -> bool {
         let compares_costs = |own| matches!(own, &Quantity::ObjectiveGap | &Quantity::Regret);

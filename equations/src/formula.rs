@@ -150,7 +150,7 @@ fn call(function: Function, arguments: &[Value], scope: &mut impl Scope) -> Resu
         Function::Norm => {
             let squares = each(graph, arguments, |graph, [a]| graph.unary(Unary::Square, a))?;
             let square = total(&squares, scope).nodes[0];
-            // The root has no slope at zero. This way the norm gets the slope 0 there.
+            // The root has no derivative at zero. This way the norm gets the derivative 0 there.
             let graph = scope.graph();
             let root = graph.unary(Unary::Sqrt, square);
             Ok(Value::number(graph.select(square, root, square)))

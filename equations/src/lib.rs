@@ -25,7 +25,7 @@ mod value;
 pub use arrays::Array;
 pub use error::{Error, ErrorKind, Result};
 pub use formula::{Formula, Scope};
-pub use graph::{Binary, Column, Combination, ExprGraph, Gradient, Id, Node, Slope, Unary};
+pub use graph::{Binary, Column, Combination, ExprGraph, Gradient, Id, Node, Partial, Unary};
 pub use jit::{Code, Widths, can_jit};
 pub use lane::Lane;
 pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};

@@ -28,7 +28,7 @@ pub const STOP_ON_THE_GAP: Remedy = Remedy::new(
 );
 
 /// For a game with many equilibria, or one that is measured by its total cost.
-pub const STOP_ON_THE_SLOPES: Remedy = Remedy::new(
+pub const STOP_ON_THE_PSEUDO_GRADIENT: Remedy = Remedy::new(
     Spec,
     "stop on the gradient, which is zero at every equilibrium",
     r#"set `metric = "gradient"` under [stop], which is zero at every equilibrium"#,

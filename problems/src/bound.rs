@@ -26,11 +26,13 @@ impl Bound {
             .lesser(L::splat(self.upper))
     }
 
-    /// `value − project(value − slope)`. Clamping the slope itself keeps the digits that this
+    /// `value − project(value − gradient)`. Clamping the gradient itself keeps the digits that this
     /// would lose.
     #[inline(always)]
-    pub(crate) fn clamp_slope<L: Lane>(self, value: L, slope: L) -> L {
-        slope.greater(value - self.upper).lesser(value - self.lower)
+    pub(crate) fn clamp_gradient<L: Lane>(self, value: L, gradient: L) -> L {
+        gradient
+            .greater(value - self.upper)
+            .lesser(value - self.lower)
     }
 
     /// Whether either end is finite.
@@ -38,10 +40,10 @@ impl Bound {
         self.lower.is_finite() || self.upper.is_finite()
     }
 
-    /// Whether the bound stops a coordinate at `value` from moving down a cost of this `slope`.
-    pub(crate) fn holds(self, value: f64, slope: f64) -> bool {
+    /// Whether the bound stops a coordinate at `value` from moving down a cost of this `gradient`.
+    pub(crate) fn holds(self, value: f64, gradient: f64) -> bool {
         self.lower == self.upper
-            || (value <= self.lower && slope > 0.0)
-            || (value >= self.upper && slope < 0.0)
+            || (value <= self.lower && gradient > 0.0)
+            || (value >= self.upper && gradient < 0.0)
     }
 }

@@ -113,7 +113,7 @@ impl<'a> Differences<'a> {
         let agents = self.posed.agents();
         let mut entries = Vec::new();
         for coordinate in 0..widest {
-            self.add_slopes(term, argument, coordinate, &mut entries);
+            self.add_derivatives(term, argument, coordinate, &mut entries);
         }
         Blocks {
             height: self.rows(term)[agents],
@@ -141,7 +141,7 @@ impl<'a> Differences<'a> {
 
     /// Adds the derivative of every agent's `term` in one coordinate of its `argument`. Agents do not
     /// interact here, so one pair of evaluations serves them all.
-    fn add_slopes(
+    fn add_derivatives(
         &self,
         term: Term,
         argument: Argument,
@@ -172,13 +172,13 @@ impl<'a> Differences<'a> {
             let column = columns[agent] + coordinate;
             let step = self.step(centre[column]);
             for row in rows[agent]..rows[agent + 1] {
-                let slope = (term_ahead[row] - term_behind[row]) / (2.0 * step);
+                let derivative = (term_ahead[row] - term_behind[row]) / (2.0 * step);
                 // A probe can leave the cost's domain at a coordinate held by a bound.
-                if slope.is_finite() && slope != 0.0 {
+                if derivative.is_finite() && derivative != 0.0 {
                     entries.push(Triplet {
                         row: row as u32,
                         column: column as u32,
-                        value: slope,
+                        value: derivative,
                     });
                 }
             }

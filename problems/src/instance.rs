@@ -116,13 +116,13 @@ impl Instance {
         (self.symbolic)(term)
     }
 
-    /// An evaluator at time 0. Bounds on `u` have the price that they have at the solution.
+    /// An evaluator at time 0. Bounds on `u` have the multiplier that they have at the solution.
     pub fn objective(&self) -> Objective<'_, f64> {
         let mut objective = Objective::scalar(&self.posed);
         if self.aggregate_bounds.is_some()
             && let Ok(solution) = self.solution()
         {
-            objective.price_as(solution);
+            objective.set_multiplier(solution);
         }
         objective
     }

@@ -7,15 +7,18 @@ use crate::problem::{Block, Evaluate, Term};
 use crate::solution::Solution;
 use crate::task::Goal;
 
-/// What the bounds on `u` add to the agents' slopes.
+/// What the bounds on `u` add to the agents' gradients.
 #[derive(Clone)]
-pub(crate) enum Charge {
-    /// A price for each coordinate of `u`, or none at all.
+pub(crate) enum PenaltyTerm {
+    /// A multiplier for each coordinate of `u`, or none at all.
     Fixed(Vec<f64>),
-    /// That of the augmented Lagrangian: a price that rises with the violation.
-    Rising { price: Vec<f64>, penalty: Vec<f64> },
+    /// The augmented Lagrangian: a multiplier, and the violation times a penalty.
+    Augmented {
+        multiplier: Vec<f64>,
+        penalty: Vec<f64>,
+    },
     /// The violation times a penalty, and the costs count for nothing.
-    Alone { penalty: Vec<f64> },
+    Feasibility { penalty: Vec<f64> },
 }
 
 /// Evaluates the global objective, in memory that it allocates once.
@@ -24,10 +27,10 @@ pub struct Objective<'a, L> {
     problem: &'a dyn Evaluate<L>,
     /// The exact aggregate, once per agent, at the point last given to `gradient`.
     pub u: Vec<L>,
-    /// The exact average of `∇₂f`, likewise.
+    /// The exact average of `∇₂f` at that point, once per agent.
     pub s: Vec<L>,
     pub(crate) time: f64,
-    pub(crate) charge: Charge,
+    pub(crate) penalty_term: PenaltyTerm,
     out: Vec<L>,
     scratch: Vec<L>,
     set_scratch: Vec<L>,
@@ -52,7 +55,7 @@ impl<'a, L: Lane> Objective<'a, L> {
             s: zeros(shared),
             out: zeros(shared.max(posed.start.len())),
             time: 0.0,
-            charge: Charge::Fixed(Vec::new()),
+            penalty_term: PenaltyTerm::Fixed(Vec::new()),
             scratch: zeros(posed.scratch),
             set_scratch: Vec::new(),
         }
@@ -63,11 +66,11 @@ impl<'a, L: Lane> Objective<'a, L> {
         self.time = iteration as f64 * self.posed.time_step.unwrap_or(0.0);
     }
 
-    /// Takes the price of the bounds on `u` from a solution.
-    pub fn price_as(&mut self, solution: &Solution) {
-        match &mut self.charge {
-            Charge::Fixed(price) => price.clone_from(&solution.price),
-            other => *other = Charge::Fixed(solution.price.clone()),
+    /// Takes the multiplier of the bounds on `u` from a solution.
+    pub fn set_multiplier(&mut self, solution: &Solution) {
+        match &mut self.penalty_term {
+            PenaltyTerm::Fixed(multiplier) => multiplier.clone_from(&solution.multiplier),
+            other => *other = PenaltyTerm::Fixed(solution.multiplier.clone()),
         }
     }
 
@@ -132,13 +135,14 @@ impl<'a, L: Lane> Objective<'a, L> {
         self.squared_miss(&[]).sqrt()
     }
 
-    /// `‖u − P(u + price)‖²`. It is zero just if `u` is within its bounds, and only a bound that is
-    /// reached has a price.
+    /// `‖u − P(u + multiplier)‖²`. It is zero just if `u` is within its bounds, and only a bound that is
+    /// reached has a multiplier.
     #[inline(always)]
-    fn squared_miss(&self, price: &[f64]) -> L {
+    fn squared_miss(&self, multiplier: &[f64]) -> L {
         let mut total = L::splat(0.0);
         for (c, bound) in self.posed.aggregate_bounds.iter().flatten().enumerate() {
-            let miss = bound.clamp_slope(self.u[c], L::splat(-price.get(c).unwrap_or(&0.0)));
+            let miss =
+                bound.clamp_gradient(self.u[c], L::splat(-multiplier.get(c).unwrap_or(&0.0)));
             total += miss * miss;
         }
         total
@@ -158,14 +162,14 @@ impl<'a, L: Lane> Objective<'a, L> {
         &self.out[..x.len()]
     }
 
-    /// What each agent moves against: `∇F`, or in a game the gradient of its own cost. The charge
+    /// What each agent moves against: `∇F`, or in a game the pseudo-gradient. The penalty term
     /// for the bounds on `u` is added.
     #[inline(always)]
-    pub fn slope(&mut self, x: &[L]) -> &[L] {
+    pub fn lagrangian_gradient(&mut self, x: &[L]) -> &[L] {
         self.aggregate(x);
-        if matches!(self.charge, Charge::Alone { .. }) {
+        if matches!(self.penalty_term, PenaltyTerm::Feasibility { .. }) {
             self.s.fill(L::splat(0.0));
-            self.add_charge();
+            self.add_penalty_term();
             self.write(Term::Jacobian, x);
             return &self.out[..x.len()];
         }
@@ -180,39 +184,42 @@ impl<'a, L: Lane> Objective<'a, L> {
                 }
             }
         }
-        self.add_charge();
+        self.add_penalty_term();
         self.write(Term::Direction, x);
         &self.out[..x.len()]
     }
 
-    /// The charge on one coordinate of the present `u`, which must have bounds.
+    /// The penalty term on one coordinate of the present `u`, which must have bounds.
     #[inline(always)]
-    pub(crate) fn charge_on(&self, c: usize, bound: Bound) -> L {
-        let (price, penalty) = match &self.charge {
-            Charge::Fixed(price) => return L::splat(*price.get(c).unwrap_or(&0.0)),
-            Charge::Rising { price, penalty } => (price[c], penalty[c]),
-            Charge::Alone { penalty } => (0.0, penalty[c]),
+    pub(crate) fn penalty_term_on(&self, c: usize, bound: Bound) -> L {
+        let (multiplier, penalty) = match &self.penalty_term {
+            PenaltyTerm::Fixed(multiplier) => return L::splat(*multiplier.get(c).unwrap_or(&0.0)),
+            PenaltyTerm::Augmented {
+                multiplier,
+                penalty,
+            } => (multiplier[c], penalty[c]),
+            PenaltyTerm::Feasibility { penalty } => (0.0, penalty[c]),
         };
         let zero = L::splat(0.0);
-        let from_above = (self.u[c] - bound.upper) * penalty + price;
-        let from_below = (self.u[c] - bound.lower) * penalty + price;
+        let from_above = (self.u[c] - bound.upper) * penalty + multiplier;
+        let from_below = (self.u[c] - bound.lower) * penalty + multiplier;
         from_above.greater(zero) + from_below.lesser(zero)
     }
 
     #[inline(always)]
-    fn add_charge(&mut self) {
+    fn add_penalty_term(&mut self) {
         for (c, &bound) in self.posed.aggregate_bounds.iter().flatten().enumerate() {
-            let charge = self.charge_on(c, bound);
+            let penalty_term = self.penalty_term_on(c, bound);
             for s in self.s[c..].iter_mut().step_by(self.posed.aggregate_dim) {
-                *s += charge;
+                *s += penalty_term;
             }
         }
     }
 
-    /// `‖x − P(x − step · slope)‖`, where `P` projects onto the agents' sets.
+    /// `‖x − P(x − step · gradient)‖`, where `P` projects onto the agents' sets.
     #[inline(always)]
     pub(crate) fn projected_step(&mut self, x: &[L], step: f64) -> L {
-        self.slope(x);
+        self.lagrangian_gradient(x);
         let moves = &mut self.out[..x.len()];
         let mut total = L::splat(0.0);
         if self.posed.sets.is_some() {
@@ -225,10 +232,10 @@ impl<'a, L: Lane> Objective<'a, L> {
             }
             return total.sqrt();
         }
-        for (k, &slope) in moves.iter().enumerate() {
+        for (k, &gradient) in moves.iter().enumerate() {
             let moved = match &self.posed.bounds {
-                Some(bounds) => bounds[k].clamp_slope(x[k], slope * step),
-                None => slope * step,
+                Some(bounds) => bounds[k].clamp_gradient(x[k], gradient * step),
+                None => gradient * step,
             };
             total += moved * moved;
         }
@@ -240,9 +247,9 @@ impl<'a, L: Lane> Objective<'a, L> {
     #[inline(always)]
     pub fn stationarity(&mut self, x: &[L]) -> L {
         let of_x = self.projected_step(x, 1.0);
-        match &self.charge {
-            Charge::Fixed(price) if self.posed.aggregate_bounds.is_some() => {
-                (of_x * of_x + self.squared_miss(price)).sqrt()
+        match &self.penalty_term {
+            PenaltyTerm::Fixed(multiplier) if self.posed.aggregate_bounds.is_some() => {
+                (of_x * of_x + self.squared_miss(multiplier)).sqrt()
             }
             _ => of_x,
         }
@@ -255,9 +262,9 @@ impl Objective<'_, f64> {
         let Some(bounds) = &self.posed.bounds else {
             return vec![true; x.len()];
         };
-        let slope = self.slope(x);
+        let gradient = self.lagrangian_gradient(x);
         (0..x.len())
-            .map(|k| !bounds[k].holds(x[k], slope[k]))
+            .map(|k| !bounds[k].holds(x[k], gradient[k]))
             .collect()
     }
 }

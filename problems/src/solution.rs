@@ -18,7 +18,7 @@ pub struct Solution {
     /// `F(x)`.
     pub cost: f64,
     /// The multiplier of each bound on `u`, if there are any. An agent pays it on its own `φ_i`.
-    pub price: Vec<f64>,
+    pub multiplier: Vec<f64>,
     /// The agents, from 0, whose `x_i` is different at another solution nearby.
     pub tied: Vec<usize>,
     /// The greatest norm that the search for it met. A solution near 0 has no size of its own.
@@ -62,7 +62,7 @@ impl Solution {
         };
         let (noun, remedy) = match goal {
             Goal::Optimum => ("optimum", advice::STOP_ON_THE_GAP),
-            Goal::Nash => ("equilibrium", advice::STOP_ON_THE_SLOPES),
+            Goal::Nash => ("equilibrium", advice::STOP_ON_THE_PSEUDO_GRADIENT),
         };
         Err(Error::new(format!("there is no reference {noun}, since {tie}")).remedy(remedy))
     }

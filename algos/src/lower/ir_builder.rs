@@ -183,10 +183,10 @@ impl<'a> IrBuilder<'a> {
         u.iter().zip(bounds).map(clip).collect()
     }
 
-    /// The point of the set that lies furthest against `slopes`. In a box it is a corner.
-    fn vertex(&mut self, slopes: &[Id]) -> Result<Vec<Id>> {
+    /// The point of the set that lies furthest against `gradient`. In a box it is a corner.
+    fn vertex(&mut self, gradient: &[Id]) -> Result<Vec<Id>> {
         if let Some(sets) = self.instance.sets.as_ref().filter(|own| own.are_bounded()) {
-            return Ok(self.step_to_set(Action::Vertex(sets.kind), sets, slopes));
+            return Ok(self.step_to_set(Action::Vertex(sets.kind), sets, gradient));
         }
         let is_finite = |bound: &Bound| bound.lower.is_finite() && bound.upper.is_finite();
         let bounds = self.instance.bounds.as_ref();
@@ -197,11 +197,11 @@ impl<'a> IrBuilder<'a> {
         let intervals = self.intervals(bounds);
         let graph = &mut self.system.graph;
         let zero = graph.number(0.0);
-        let corner = |(&slope, own): (&Id, Interval)| {
-            let falls = graph.binary(Binary::Less, slope, zero);
+        let corner = |(&partial, own): (&Id, Interval)| {
+            let falls = graph.binary(Binary::Less, partial, zero);
             graph.select(falls, own.upper, own.lower)
         };
-        Ok(slopes.iter().zip(intervals).map(corner).collect())
+        Ok(gradient.iter().zip(intervals).map(corner).collect())
     }
 }
 

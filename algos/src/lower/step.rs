@@ -10,7 +10,7 @@ pub(crate) enum Action {
     Term(Term),
     /// The nearest point of a set that is no box. It reads a point, and then the set's numbers.
     Project(SetKind),
-    /// Likewise the point of such a set that lies furthest against a slope.
+    /// Likewise the point of such a set that lies furthest against a gradient.
     Vertex(SetKind),
     /// `Rule::point`, for one coordinate.
     RulePoint,

@@ -1,6 +1,6 @@
 //! The exact rate: the spectral radius of a method's equations, linearised at the optimum.
 
-use dagt_equations::{Id, Slope};
+use dagt_equations::{Id, Partial};
 use dagt_problems::internal::{Argument, Blocks, Differences, Instance, Term};
 use faer::{Mat, c64};
 
@@ -45,7 +45,7 @@ pub struct Iteration<'a> {
     ir: IterationIr,
     tasks: Vec<Task>,
     /// For each node of the iteration, its derivatives in its operands.
-    slopes: Vec<Vec<Slope>>,
+    partials: Vec<Vec<Partial>>,
     /// The method's own part of the state. That of the trackers follows it.
     entries: Vec<StateVariable>,
     size: usize,
@@ -93,14 +93,14 @@ impl<'a> Iteration<'a> {
 
         check_has_no_jump(&ir)?;
         let graph = &mut ir.system.graph;
-        let slopes = (0..graph.size()).map(|id| graph.slopes(id)).collect();
+        let partials = (0..graph.size()).map(|id| graph.partials(id)).collect();
         Ok(Self {
             setup,
             links,
             optimum,
             tasks: tasks(&ir),
             ir,
-            slopes,
+            partials,
             entries,
             size,
             limits: Limits::new(setup, links),
@@ -193,12 +193,12 @@ impl<'a> Iteration<'a> {
         if let Some(is_first) = system.first_iteration() {
             linear.values.set_column(is_first, std::iter::repeat(1.0));
         }
-        // The nodes of the slopes come after those of the iteration, which stay at rest.
-        let slopes: Vec<_> = (self.slopes.len()..system.graph.size())
+        // The nodes of the derivatives come after those of the iteration, which stay at rest.
+        let partials: Vec<_> = (self.partials.len()..system.graph.size())
             .map(Task::Node)
             .collect();
         let instance = self.setup.model.instance();
-        evaluate(&self.ir, &slopes, instance, None, &mut linear.values);
+        evaluate(&self.ir, &partials, instance, None, &mut linear.values);
         linear
     }
 
@@ -263,7 +263,7 @@ impl<'a> Iteration<'a> {
         let agents = instance.agents();
         let (own, of_trackers) = state.split_at_mut(self.entries.len());
         let mut offsets = of_trackers.chunks_exact_mut(agents);
-        let mut changes = Values::zeros(self.slopes.len(), agents);
+        let mut changes = Values::zeros(self.partials.len(), agents);
         for (entry, &change) in self.entries.iter().zip(&*own) {
             changes.of_agent(entry.agent)[entry.now] = change;
         }
@@ -294,14 +294,14 @@ impl<'a> Iteration<'a> {
         state
     }
 
-    /// The chain rule. A slope of 0 passes nothing on, not even from a branch that has no value.
+    /// The chain rule. A derivative of 0 passes nothing on, not even from a branch that has no value.
     fn apply_node(&self, id: Id, values: &Values, changes: &mut Values) {
-        for own in self.slopes.get(id).into_iter().flatten() {
+        for own in self.partials.get(id).into_iter().flatten() {
             for agent in 0..self.setup.model.instance().agents() {
-                let slope = values.get(own.slope, agent);
+                let derivative = values.get(own.derivative, agent);
                 let changes = changes.of_agent(agent);
-                if slope != 0.0 && changes[own.operand] != 0.0 {
-                    changes[id] += slope * changes[own.operand];
+                if derivative != 0.0 && changes[own.operand] != 0.0 {
+                    changes[id] += derivative * changes[own.operand];
                 }
             }
         }

@@ -5,7 +5,7 @@ use dagt_equations::{Binary, Id, Node, Unary};
 use super::dense::Values;
 use crate::lower::IterationIr;
 
-/// Jumps have the slope 0 on both sides, which says nothing of what they do.
+/// Jumps have the derivative 0 on both sides, which says nothing of what they do.
 pub(super) fn check_has_no_jump(ir: &IterationIr) -> Result<(), &'static str> {
     let graph = &ir.system.graph;
     let mut moves = vec![false; graph.size()];

@@ -167,7 +167,7 @@ fn with_exact_numbers(setup: &Setup) -> Setup {
 /// which leads away from a bound that does not hold them, and from the edge of the cost's domain.
 fn perturbed_start(instance: &Instance, unit_step: f64) -> Vec<f64> {
     let mut objective = instance.objective();
-    let gradient = objective.slope(&instance.start);
+    let gradient = objective.lagrangian_gradient(&instance.start);
     let typical =
         |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>() / values.len() as f64;
     let length = typical(&instance.start).max(unit_step * typical(gradient));

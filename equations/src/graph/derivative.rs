@@ -18,7 +18,7 @@ impl Gradient {
     /// Differentiates `root` by one reverse sweep. A node's adjoint is the derivative of `root` in
     /// that node, and is complete once every later node has passed its own on by the chain rule.
     ///
-    /// The branch that a `where` does not take may have no finite slope, and 0 × NaN is NaN. So each
+    /// The branch that a `where` does not take may have no finite derivative, and 0 × NaN is NaN. So each
     /// node also gets a flag, 1 where `root` really reads it, and passes nothing on elsewhere.
     pub fn of(graph: &mut ExprGraph, root: Id) -> Self {
         let zero = graph.number(0.0);
@@ -33,12 +33,16 @@ impl Gradient {
                 continue;
             }
             let is_choice = matches!(graph.node(id), Node::Select(..));
-            for Slope { operand, slope } in graph.slopes(id) {
+            for Partial {
+                operand,
+                derivative,
+            } in graph.partials(id)
+            {
                 let mut reads = is_read[id];
                 if is_choice {
-                    reads = graph.binary(Multiply, reads, slope);
+                    reads = graph.binary(Multiply, reads, derivative);
                 }
-                let term = scaled(graph, adjoint, slope);
+                let term = scaled(graph, adjoint, derivative);
                 let term = graph.select(reads, term, zero);
                 adjoints[operand] = graph.binary(Add, adjoints[operand], term);
                 is_read[operand] = graph.select(reads, one, is_read[operand]);
@@ -56,11 +60,11 @@ impl Gradient {
 
 /// The derivative of a node in one of its operands.
 #[derive(Clone, Copy)]
-pub struct Slope {
+pub struct Partial {
     /// The operand.
     pub operand: Id,
     /// The node of the derivative.
-    pub slope: Id,
+    pub derivative: Id,
 }
 
 #[derive(Clone, Copy)]
@@ -71,18 +75,24 @@ enum Side {
 
 impl ExprGraph {
     /// The derivatives of node `id` in those of its operands that vary.
-    pub fn slopes(&mut self, id: Id) -> Vec<Slope> {
-        let mut slopes = Vec::new();
+    pub fn partials(&mut self, id: Id) -> Vec<Partial> {
+        let mut partials = Vec::new();
         match self.node(id) {
             Node::Unary(function, operand) if self.varies(operand) => {
-                let slope = unary_slope(self, function, operand, id);
-                slopes.push(Slope { operand, slope });
+                let derivative = unary_derivative(self, function, operand, id);
+                partials.push(Partial {
+                    operand,
+                    derivative,
+                });
             }
             Node::Binary(operation, a, b) => {
                 for (side, operand) in [(Side::Left, a), (Side::Right, b)] {
                     if self.varies(operand) {
-                        let slope = binary_slope(self, operation, a, b, id, side);
-                        slopes.push(Slope { operand, slope });
+                        let derivative = binary_derivative(self, operation, a, b, id, side);
+                        partials.push(Partial {
+                            operand,
+                            derivative,
+                        });
                     }
                 }
             }
@@ -91,15 +101,18 @@ impl ExprGraph {
                 let one = self.number(1.0);
                 for (operand, if_true, if_false) in [(then, one, zero), (otherwise, zero, one)] {
                     if self.varies(operand) {
-                        let slope = self.select(condition, if_true, if_false);
-                        slopes.push(Slope { operand, slope });
+                        let derivative = self.select(condition, if_true, if_false);
+                        partials.push(Partial {
+                            operand,
+                            derivative,
+                        });
                     }
                 }
             }
-            Node::Fused(..) => unreachable!("slopes are taken before products are fused"),
+            Node::Fused(..) => unreachable!("derivatives are taken before products are fused"),
             _ => {}
         }
-        slopes
+        partials
     }
 }
 
@@ -117,12 +130,12 @@ fn scaled(graph: &mut ExprGraph, factor: Id, term: Id) -> Id {
 }
 
 /// The derivative of `function` at `a`, where its value is `value`.
-fn unary_slope(graph: &mut ExprGraph, function: Unary, a: Id, value: Id) -> Id {
+fn unary_derivative(graph: &mut ExprGraph, function: Unary, a: Id, value: Id) -> Id {
     match function {
         Unary::Negate => graph.number(-1.0),
         Unary::Sign | Unary::Round | Unary::Floor => graph.number(0.0),
         Unary::ShiftUp | Unary::ShiftDown => {
-            unreachable!("slopes are taken before bits are handled")
+            unreachable!("derivatives are taken before bits are handled")
         }
         Unary::Square => graph.with_number(2.0, Multiply, a),
         Unary::Sqrt => graph.with_number(0.5, Divide, value),
@@ -174,7 +187,7 @@ fn one_minus_square(graph: &mut ExprGraph, a: Id) -> Id {
 }
 
 /// The derivative of `value`, which is `operation` on `a` and `b`, in the operand on one `side`.
-fn binary_slope(
+fn binary_derivative(
     graph: &mut ExprGraph,
     operation: Binary,
     a: Id,
@@ -187,7 +200,9 @@ fn binary_slope(
         (Add, _) | (Subtract, Side::Left) => one,
         (Subtract, Side::Right) => graph.number(-1.0),
         (Less | LessOrEqual, _) => graph.number(0.0),
-        (Binary::And | Binary::Or, _) => unreachable!("slopes are taken before bits are handled"),
+        (Binary::And | Binary::Or, _) => {
+            unreachable!("derivatives are taken before bits are handled")
+        }
         (Multiply, Side::Left) => b,
         (Multiply, Side::Right) => a,
         (Divide, Side::Left) => graph.binary(Divide, one, b),
@@ -204,7 +219,7 @@ fn binary_slope(
             let log = graph.unary(Unary::Log, a);
             graph.binary(Multiply, value, log)
         }
-        // The slope is 1 in the operand that is taken, which at a tie is the left one.
+        // The derivative is 1 in the operand that is taken, which at a tie is the left one.
         (Min | Max, _) => {
             let takes_right = if operation == Min {
                 graph.binary(Less, b, a)

@@ -10,7 +10,7 @@ mod nodes;
 mod rewrite;
 mod simplify;
 
-pub use derivative::{Gradient, Slope};
+pub use derivative::{Gradient, Partial};
 pub(crate) use function::select;
 pub use function::{Binary, Combination, Unary};
 pub use nodes::{Column, ExprGraph, Id, Node};

@@ -12,7 +12,7 @@ const MAX_VARIABLES_TO_SEARCH: usize = 1000;
 /// The note, if bounds hold every coordinate of the optimum.
 pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
     let instance = setup.model.instance();
-    // A price on u must be found first, and a target that moves may leave its corner.
+    // A multiplier must be found first, and a target that moves may leave its corner.
     let is_simple = instance.aggregate_bounds.is_none() && instance.time_step.is_none();
     let bounds = instance.bounds.as_ref().filter(|_| is_simple)?;
     if setup.stop.metric == Metric::Gradient && bounds.len() > MAX_VARIABLES_TO_SEARCH {

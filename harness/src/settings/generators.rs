@@ -30,7 +30,7 @@ impl BuildProblem for CournotSettings {
         let mut raise_to: Option<f64> = None;
         let mut objective = instance.objective();
         for (&partial, bound) in objective
-            .slope(optimum)
+            .lagrangian_gradient(optimum)
             .iter()
             .zip(instance.bounds.as_ref()?)
         {

@@ -222,8 +222,8 @@ impl Problem for Dispatch {
         all_finite(&x).then(|| Solution {
             x,
             cost: f64::NAN,
-            // The market pays for output, so as a charge the price is negative.
-            price: vec![-prices.lower],
+            // The market pays for output, so the multiplier is minus the price.
+            multiplier: vec![-prices.lower],
             tied,
             ..Solution::default()
         })

@@ -14,16 +14,16 @@ pub(super) const MISS: f64 = 1e-10;
 /// The pushes by which each agent tries to gain alone.
 const DEVIATIONS: [f64; 4] = [1.0, -1.0, 0.1, -0.1];
 
-/// Fails unless `solution` meets the conditions of Karush, Kuhn and Tucker: no agent has a slope to
-/// follow within its set, `u` is within its bounds, and only a bound that is reached has a price.
+/// Fails unless `solution` meets the conditions of Karush, Kuhn and Tucker: no agent has a gradient to
+/// follow within its set, `u` is within its bounds, and only a bound that is reached has a multiplier.
 pub(super) fn check_first_order(
     objective: &mut Objective<f64>,
     solution: &Solution,
     scales: &Scales,
 ) -> Result<()> {
-    objective.price_as(solution);
+    objective.set_multiplier(solution);
     let length = scales.typical.length;
-    let step = length / scales.typical.slope;
+    let step = length / scales.typical.gradient;
     let mut misses = vec![objective.projected_step(&solution.x, step) / length];
     for (c, bound) in objective
         .posed
@@ -32,7 +32,8 @@ pub(super) fn check_first_order(
         .flatten()
         .enumerate()
     {
-        let miss = bound.clamp_slope(objective.u[c], -solution.price[c] / scales.penalty[c]);
+        let miss =
+            bound.clamp_gradient(objective.u[c], -solution.multiplier[c] / scales.penalty[c]);
         misses.push(miss.abs() / scales.aggregate[c]);
     }
     match misses.iter().find(|miss| miss.is_nan() || **miss > MISS) {
@@ -46,7 +47,7 @@ pub(super) fn check_first_order(
     }
 }
 
-/// Whether some agent lowers its own cost, with the price that it pays, by a small move alone. The
+/// Whether some agent lowers its own cost, with its multiplier term, by a small move alone. The
 /// first-order conditions cannot tell: they hold at the top of a hill too.
 pub(super) fn can_gain_alone(
     objective: &mut Objective<f64>,
@@ -61,7 +62,7 @@ pub(super) fn can_gain_alone(
     let u = objective.u.clone();
     let phi = objective.terms(Term::Phi, x).to_vec();
     let costs = objective.terms(Term::Cost, x).to_vec();
-    let typical_cost = scales.typical.slope * scales.typical.length / agents;
+    let typical_cost = scales.typical.gradient * scales.typical.length / agents;
 
     DEVIATIONS.into_iter().any(|factor| {
         let aside = pushed(objective, x, scales.typical.length, factor);
@@ -73,7 +74,7 @@ pub(super) fn can_gain_alone(
         }
         let new_costs = objective.terms(Term::Cost, &aside);
         changes.chunks(width).enumerate().any(|(agent, change)| {
-            let gain = costs[agent] - new_costs[agent] - dot(&solution.price, change);
+            let gain = costs[agent] - new_costs[agent] - dot(&solution.multiplier, change);
             gain > MISS * typical_cost.max(costs[agent].abs())
         })
     })

@@ -32,7 +32,7 @@ pub(crate) fn find(posed: &PosedProblem) -> Result<Solution> {
     };
     let scales = Scales::at(&mut objective, &solution);
     solution.x = feasible_point(&mut objective, &posed.start, &scales)?;
-    // The sizes at a start may be far from those at the solution, as where φ has no slope at first.
+    // The sizes at a start may be far from those at the solution, as where φ has no gradient at first.
     for _ in 0..2 {
         let scales = Scales::at(&mut objective, &solution);
         solution = solve(&mut objective, &solution, &scales)?;
@@ -74,7 +74,7 @@ fn better_nearby(
             ..solution.clone()
         };
         let cost_aside = objective.value(&aside.x);
-        if !cost_aside.is_finite() || !all_finite(objective.slope(&aside.x)) {
+        if !cost_aside.is_finite() || !all_finite(objective.lagrangian_gradient(&aside.x)) {
             continue;
         }
         let other = solve(objective, &aside, &scales)?;
@@ -91,7 +91,7 @@ fn better_nearby(
             spread = (0..other.x.len()).map(miss).fold(spread, f64::max);
         }
 
-        let typical_cost = scales.typical.slope * scales.typical.length;
+        let typical_cost = scales.typical.gradient * scales.typical.length;
         let rounding = SAME_COST * solution.cost.abs().max(typical_cost);
         if posed.goal == Goal::Nash || (other.cost - solution.cost).abs() <= rounding {
             tied.extend(moved);

@@ -1,9 +1,9 @@
-//! The descent to a point where the agents' slopes vanish, or their sets hold them.
+//! The descent to a point where the agents' gradients vanish, or their sets hold them.
 //!
 //! The method is accelerated projected gradient descent (Beck and Teboulle's FISTA) with
 //! O'Donoghue and Candès's gradient restart. The step is found from gradients alone, because
 //! values of `F` stop telling points apart at half the digits that gradients resolve.
-//! A game's slopes can circle around its equilibrium. Korpelevich's extragradient method follows those.
+//! A game's gradients can circle around its equilibrium. Korpelevich's extragradient method follows those.
 //!
 //! A user's problem may have any units, so lengths are judged against the largest length that the
 //! search has met, and residuals against the largest residual.
@@ -69,7 +69,7 @@ const EXTRAGRADIENT_SHARE: f64 = 0.7;
 
 /// How one iterate leads to the next.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stride {
+pub(super) enum Algorithm {
     Momentum,
     Extragradient,
 }
@@ -79,25 +79,25 @@ pub(super) enum Stride {
 pub(super) struct Typical {
     /// The norm of `x`.
     pub length: f64,
-    /// The norm of the slopes.
-    pub slope: f64,
+    /// The norm of the gradients.
+    pub gradient: f64,
 }
 
 /// A stationary point of a plain problem, to the precision of its gradients.
 pub(super) fn descend(posed: &PosedProblem) -> Result<Vec<f64>> {
     let mut objective = Objective::scalar(posed);
     let typical = Typical::default();
-    descend_from(&mut objective, &posed.start, typical, Stride::Momentum)
+    descend_from(&mut objective, &posed.start, typical, Algorithm::Momentum)
 }
 
-/// The same from any `start`, at the time and the charge that `objective` has.
+/// The same from any `start`, at the time and the penalty term that `objective` has.
 pub(super) fn descend_from(
     objective: &mut Objective<f64>,
     start: &[f64],
     typical: Typical,
-    stride: Stride,
+    algorithm: Algorithm,
 ) -> Result<Vec<f64>> {
-    Search::new(objective, start, typical, stride).run()
+    Search::new(objective, start, typical, algorithm).run()
 }
 
 /// The error for a problem that has no reference optimum.
@@ -130,14 +130,14 @@ struct Search<'a, 'b> {
     posed: &'b PosedProblem,
     objective: &'a mut Objective<'b, f64>,
     start: &'a [f64],
-    stride: Stride,
+    algorithm: Algorithm,
     scratch: Vec<f64>,
     /// The current iterate.
     x: Vec<f64>,
     /// `x` carried on by momentum, from where the next step is taken.
     y: Vec<f64>,
     /// `∇F(y)`.
-    slope: Vec<f64>,
+    gradient: Vec<f64>,
     /// `P(y − step · ∇F(y))`, the next iterate.
     next: Vec<f64>,
     step: f64,
@@ -154,26 +154,26 @@ impl<'a, 'b> Search<'a, 'b> {
         objective: &'a mut Objective<'b, f64>,
         start: &'a [f64],
         typical: Typical,
-        stride: Stride,
+        algorithm: Algorithm,
     ) -> Self {
         Self {
             posed: objective.posed,
             objective,
             start,
-            stride,
+            algorithm,
             scratch: Vec::new(),
             x: start.to_vec(),
             y: start.to_vec(),
-            slope: vec![0.0; start.len()],
+            gradient: vec![0.0; start.len()],
             next: vec![0.0; start.len()],
-            step: if typical.slope > 0.0 {
-                typical.length / typical.slope
+            step: if typical.gradient > 0.0 {
+                typical.length / typical.gradient
             } else {
                 1.0
             },
             streak: 0,
             length_scale: typical.length,
-            largest_residual: typical.slope,
+            largest_residual: typical.gradient,
             best: Candidate {
                 x: start.to_vec(),
                 moved: f64::INFINITY,
@@ -187,8 +187,9 @@ impl<'a, 'b> Search<'a, 'b> {
     fn run(mut self) -> Result<Vec<f64>> {
         let iterations = (MAX_WORK / self.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
         for iteration in 0..iterations {
-            self.slope.copy_from_slice(self.objective.slope(&self.y));
-            if !all_finite(&self.slope) || !self.objective.value(&self.y).is_finite() {
+            self.gradient
+                .copy_from_slice(self.objective.lagrangian_gradient(&self.y));
+            if !all_finite(&self.gradient) || !self.objective.value(&self.y).is_finite() {
                 self.return_to_domain()?;
                 continue;
             }
@@ -197,9 +198,9 @@ impl<'a, 'b> Search<'a, 'b> {
             if self.has_settled(iteration) {
                 return self.conclude(iteration);
             }
-            match self.stride {
-                Stride::Momentum => self.extrapolate(),
-                Stride::Extragradient => self.correct(),
+            match self.algorithm {
+                Algorithm::Momentum => self.extrapolate(),
+                Algorithm::Extragradient => self.correct(),
             }
         }
         Err(not_found(self.posed, "the search did not settle"))
@@ -222,12 +223,12 @@ impl<'a, 'b> Search<'a, 'b> {
     fn take_step(&mut self) -> Result<f64> {
         self.step *= STEP_GROWTH;
         if self.posed.sets.is_some() && self.length_scale > 0.0 {
-            let longest = MAX_REACH * self.length_scale / norm(&self.slope);
+            let longest = MAX_REACH * self.length_scale / norm(&self.gradient);
             self.step = self.step.min(longest);
         }
-        let share = match self.stride {
-            Stride::Momentum => 1.0,
-            Stride::Extragradient => EXTRAGRADIENT_SHARE,
+        let share = match self.algorithm {
+            Algorithm::Momentum => 1.0,
+            Algorithm::Extragradient => EXTRAGRADIENT_SHARE,
         };
         if self.step > MAX_STEP {
             return Err(not_found(
@@ -238,9 +239,12 @@ impl<'a, 'b> Search<'a, 'b> {
         loop {
             self.propose();
             let moved = distance(&self.next, &self.y);
-            let slope_change = distance(self.objective.slope(&self.next), &self.slope);
+            let gradient_change = distance(
+                self.objective.lagrangian_gradient(&self.next),
+                &self.gradient,
+            );
             // This is step ≤ 1/L, for the Lipschitz constant L that the move itself shows.
-            let is_short = self.step * slope_change <= share * moved;
+            let is_short = self.step * gradient_change <= share * moved;
             if is_short && self.objective.value(&self.next).is_finite() {
                 return Ok(moved);
             }
@@ -257,7 +261,7 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Sets `next` for the current step.
     fn propose(&mut self) {
         for (k, next) in self.next.iter_mut().enumerate() {
-            *next = self.y[k] - self.step * self.slope[k];
+            *next = self.y[k] - self.step * self.gradient[k];
         }
         self.posed.project(&mut self.next, &mut self.scratch);
     }
@@ -311,9 +315,10 @@ impl<'a, 'b> Search<'a, 'b> {
         }
     }
 
-    /// Takes the step from `y` again, with the slopes that the first one led to.
+    /// Takes the step from `y` again, with the gradients that the first one led to.
     fn correct(&mut self) {
-        self.slope.copy_from_slice(self.objective.slope(&self.next));
+        self.gradient
+            .copy_from_slice(self.objective.lagrangian_gradient(&self.next));
         self.propose();
         self.x.copy_from_slice(&self.next);
         self.y.copy_from_slice(&self.next);

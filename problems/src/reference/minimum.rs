@@ -12,8 +12,8 @@ use crate::{Error, Result, advice};
 /// A least curvature below this share of the greatest cannot be told from zero by differences.
 const FLAT_CURVATURE: f64 = 1e-9;
 
-/// A slope below this share of the largest at the start may be rounding, and holds nothing at a bound.
-const FLAT_SLOPE: f64 = 1e-10;
+/// A gradient below this share of the largest at the start may be rounding, and holds nothing at a bound.
+const FLAT_GRADIENT: f64 = 1e-10;
 
 /// To look for another minimiser, coordinates are pushed by about this share of the problem's length.
 pub(super) const PUSH: f64 = 1e-2;
@@ -69,11 +69,11 @@ fn movable_coordinates(posed: &PosedProblem, x: &[f64]) -> Vec<bool> {
         return vec![true; x.len()];
     };
     let mut objective = Objective::scalar(posed);
-    let rounding = FLAT_SLOPE * largest_magnitude(objective.gradient(&posed.start));
-    let slopes = objective.gradient(x);
+    let rounding = FLAT_GRADIENT * largest_magnitude(objective.gradient(&posed.start));
+    let gradient = objective.gradient(x);
     let is_movable = |k: usize| {
-        let is_flat = slopes[k].abs() <= rounding;
-        !bounds[k].holds(x[k], if is_flat { 0.0 } else { slopes[k] })
+        let is_flat = gradient[k].abs() <= rounding;
+        !bounds[k].holds(x[k], if is_flat { 0.0 } else { gradient[k] })
     };
     (0..x.len()).map(is_movable).collect()
 }

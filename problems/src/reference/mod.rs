@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `path` | The solutions of a problem that moves, one for each iteration. |
 //! | `confirm` | The solution of any problem, confirmed from two other starts. |
-//! | `solve` | One search, with prices on the bounds on `u`. |
+//! | `solve` | One search, with multipliers on the bounds on `u`. |
 //! | `conditions` | The conditions that a solution must meet. |
 //! | `scales` | The sizes that are typical of a problem. |
 //! | `minimum` | The optimum of a plain problem. |

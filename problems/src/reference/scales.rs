@@ -2,7 +2,7 @@
 
 use super::descent::Typical;
 use super::minimum::PUSH;
-use crate::objective::{Charge, Objective};
+use crate::objective::{Objective, PenaltyTerm};
 use crate::problem::Term;
 use crate::random::Stream;
 use crate::solution::Solution;
@@ -18,29 +18,30 @@ pub(super) struct Scales {
 }
 
 impl Scales {
-    /// Those at the point of `near`, and at the time of `objective`. It is left with no charge.
+    /// Those at the point of `near`, and at the time of `objective`. It is left with no penalty term.
     pub(super) fn at(objective: &mut Objective<f64>, near: &Solution) -> Self {
         let posed = objective.posed;
         let x = &near.x;
-        objective.charge = Charge::Fixed(Vec::new());
+        objective.penalty_term = PenaltyTerm::Fixed(Vec::new());
         let mut length = norm(x).max(norm(&posed.start)).max(near.reach);
         if length == 0.0 {
             length = 1.0;
         }
-        // At a stationary point the slopes vanish, so the curvature must stand in for them.
+        // At a stationary point the gradients vanish, so the curvature must stand in for them.
         let aside = pushed(objective, x, length, 1.0);
-        let here = objective.slope(x).to_vec();
-        let curvature = distance(objective.slope(&aside), &here) / distance(&aside, x);
-        let mut slope = norm(&here);
+        let here = objective.lagrangian_gradient(x).to_vec();
+        let curvature =
+            distance(objective.lagrangian_gradient(&aside), &here) / distance(&aside, x);
+        let mut gradient = norm(&here);
         if curvature.is_finite() {
-            slope = slope.max(curvature * length);
+            gradient = gradient.max(curvature * length);
         }
-        if !slope.is_normal() {
-            slope = length;
+        if !gradient.is_normal() {
+            gradient = length;
         }
 
         let mut scales = Self {
-            typical: Typical { length, slope },
+            typical: Typical { length, gradient },
             aggregate: Vec::new(),
             penalty: Vec::new(),
         };
@@ -50,7 +51,7 @@ impl Scales {
             let response = response(objective, &aside, c);
             let reach = (response / agents).sqrt() * length;
             scales.aggregate.push(reach.max(objective.u[c].abs()));
-            scales.penalty.push(slope / length / response);
+            scales.penalty.push(gradient / length / response);
         }
         scales
     }

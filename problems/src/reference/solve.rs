@@ -1,22 +1,21 @@
-//! One search for a solution. Bounds on `u` are priced by the augmented Lagrangian method (Hestenes
-//! 1969; Powell 1969): descend under a charge that rises with the violation, take the charge there
-//! for the new price, and repeat.
+//! One search for a solution. Bounds on `u` are met by the augmented Lagrangian method (Hestenes
+//! 1969; Powell 1969): descend with a penalty on the violation, update the multiplier, and repeat.
 
 use super::conditions::MISS;
-use super::descent::{Stride, descend_from, not_found};
+use super::descent::{Algorithm, descend_from, not_found};
 use super::scales::{Scales, pushed};
 use crate::bound::Bound;
-use crate::objective::{Charge, Objective};
+use crate::objective::{Objective, PenaltyTerm};
 use crate::solution::Solution;
 use crate::task::Goal;
 use crate::vector::norm;
 use crate::words::briefly;
 use crate::{Error, Result};
 
-/// The price is renewed at most this often.
+/// The multiplier is renewed at most this often.
 const MAX_ROUNDS: usize = 60;
 
-/// A price whose change stands for less than this share of `u` has settled.
+/// A multiplier whose change stands for less than this share of `u` has settled.
 const SETTLED: f64 = 1e-14;
 
 /// Below this share, a change that no longer falls is rounding.
@@ -29,7 +28,7 @@ const PENALTY_GROWTH: f64 = 8.0;
 /// They grow at most this often, since each time makes the descent slower.
 const MAX_GROWTHS: usize = 7;
 
-/// Searches from the point and the price of `guess`, at the time of `objective`.
+/// Searches from the point and the multiplier of `guess`, at the time of `objective`.
 pub(super) fn solve(
     objective: &mut Objective<f64>,
     guess: &Solution,
@@ -38,7 +37,7 @@ pub(super) fn solve(
     let mut solution = guess.clone();
     match &objective.posed.aggregate_bounds {
         None => solution.x = settle(objective, &guess.x, scales)?,
-        Some(bounds) => find_the_price(objective, bounds, &mut solution, scales)?,
+        Some(bounds) => find_the_multiplier(objective, bounds, &mut solution, scales)?,
     }
     solution.cost = objective.value(&solution.x);
     Ok(solution)
@@ -46,37 +45,38 @@ pub(super) fn solve(
 
 /// Most games are near enough to a minimisation for momentum, which is far quicker.
 fn settle(objective: &mut Objective<f64>, start: &[f64], scales: &Scales) -> Result<Vec<f64>> {
-    match descend_from(objective, start, scales.typical, Stride::Momentum) {
+    match descend_from(objective, start, scales.typical, Algorithm::Momentum) {
         Err(_) if objective.posed.goal == Goal::Nash => {
-            descend_from(objective, start, scales.typical, Stride::Extragradient)
+            descend_from(objective, start, scales.typical, Algorithm::Extragradient)
         }
         ended => ended,
     }
 }
 
-fn find_the_price(
+fn find_the_multiplier(
     objective: &mut Objective<f64>,
     bounds: &[Bound],
     solution: &mut Solution,
     scales: &Scales,
 ) -> Result<()> {
-    solution.price.resize(bounds.len(), 0.0);
+    solution.multiplier.resize(bounds.len(), 0.0);
     let mut penalty = scales.penalty.clone();
     let mut growths = 0;
     let mut last_change = f64::INFINITY;
     for _ in 0..MAX_ROUNDS {
-        objective.charge = Charge::Rising {
-            price: solution.price.clone(),
+        objective.penalty_term = PenaltyTerm::Augmented {
+            multiplier: solution.multiplier.clone(),
             penalty: penalty.clone(),
         };
         solution.x = settle(objective, &solution.x, scales)?;
         solution.reach = solution.reach.max(norm(&solution.x));
         objective.aggregate(&solution.x);
         let mut change: f64 = 0.0;
-        for (c, price) in solution.price.iter_mut().enumerate() {
-            let new_price = objective.charge_on(c, bounds[c]);
-            change = change.max((new_price - *price).abs() / penalty[c] / scales.aggregate[c]);
-            *price = new_price;
+        for (c, multiplier) in solution.multiplier.iter_mut().enumerate() {
+            let new_multiplier = objective.penalty_term_on(c, bounds[c]);
+            change =
+                change.max((new_multiplier - *multiplier).abs() / penalty[c] / scales.aggregate[c]);
+            *multiplier = new_multiplier;
         }
         let is_rounding = change <= NEARLY_SETTLED && change >= last_change;
         if change <= SETTLED || is_rounding {
@@ -96,7 +96,7 @@ fn find_the_price(
     }
     Err(not_found(
         objective.posed,
-        "the price of the bounds on u did not settle",
+        "the multiplier of the bounds on u did not settle",
     ))
 }
 
@@ -115,12 +115,12 @@ pub(super) fn feasible_point(
             "widen them, or the agents' sets; if `phi` is not linear, another `x0` may reach them",
         )
     };
-    objective.charge = Charge::Alone {
+    objective.penalty_term = PenaltyTerm::Feasibility {
         penalty: scales.penalty.clone(),
     };
-    // At the start itself, a φ such as x² may have no slope.
+    // At the start itself, a φ such as x² may have no gradient.
     let aside = pushed(objective, start, scales.typical.length, 1.0);
-    let Ok(nearest) = descend_from(objective, &aside, scales.typical, Stride::Momentum) else {
+    let Ok(nearest) = descend_from(objective, &aside, scales.typical, Algorithm::Momentum) else {
         return Err(refusal("no x was found that reaches them".to_owned()));
     };
     objective.aggregate(&nearest);

@@ -92,17 +92,17 @@ impl<'a, L: Lane> Set<'a, L> {
         }
     }
 
-    /// Writes a point `x` of the set that minimises `⟨slope, x⟩`. A budget needs finite lower bounds.
+    /// Writes a point `x` of the set that minimises `⟨gradient, x⟩`. A budget needs finite lower bounds.
     #[inline(always)]
-    pub fn vertex(self, slope: &[L], out: &mut [L]) {
+    pub fn vertex(self, gradient: &[L], out: &mut [L]) {
         match self {
             Self::Budget {
                 total,
                 lower,
                 upper,
-            } => vertex_of_budget(total, lower, upper, slope, out),
-            Self::Ball { radius, center } => vertex_of_ball(radius, center, slope, out),
-            Self::L1Ball { radius, center } => vertex_of_l1_ball(radius, center, slope, out),
+            } => vertex_of_budget(total, lower, upper, gradient, out),
+            Self::Ball { radius, center } => vertex_of_ball(radius, center, gradient, out),
+            Self::L1Ball { radius, center } => vertex_of_l1_ball(radius, center, gradient, out),
         }
     }
 }
@@ -161,7 +161,7 @@ fn project_on_l1_ball<L: Lane>(radius: L, center: &[L], point: &[L], out: &mut [
 /// The cheapest coordinates are filled first, and of two equal ones the earlier. Lanes cannot sort,
 /// so each coordinate adds up the room in those that come before it.
 #[inline(always)]
-fn vertex_of_budget<L: Lane>(total: L, lower: &[L], upper: &[L], slope: &[L], out: &mut [L]) {
+fn vertex_of_budget<L: Lane>(total: L, lower: &[L], upper: &[L], gradient: &[L], out: &mut [L]) {
     let zero = L::splat(0.0);
     let mut to_place = total;
     for &least in lower {
@@ -170,40 +170,40 @@ fn vertex_of_budget<L: Lane>(total: L, lower: &[L], upper: &[L], slope: &[L], ou
     for (j, slot) in out.iter_mut().enumerate() {
         let mut taken = zero;
         for k in 0..j {
-            taken += slope[j].if_less(slope[k], zero, upper[k] - lower[k]);
+            taken += gradient[j].if_less(gradient[k], zero, upper[k] - lower[k]);
         }
-        for k in j + 1..slope.len() {
-            taken += slope[k].if_less(slope[j], upper[k] - lower[k], zero);
+        for k in j + 1..gradient.len() {
+            taken += gradient[k].if_less(gradient[j], upper[k] - lower[k], zero);
         }
         *slot = (lower[j] + (to_place - taken).greater(zero)).lesser(upper[j]);
     }
 }
 
 #[inline(always)]
-fn vertex_of_ball<L: Lane>(radius: L, center: &[L], slope: &[L], out: &mut [L]) {
+fn vertex_of_ball<L: Lane>(radius: L, center: &[L], gradient: &[L], out: &mut [L]) {
     let zero = L::splat(0.0);
     let mut square = zero;
-    for &own in slope {
+    for &own in gradient {
         square += own * own;
     }
     let share = zero.if_less(square, radius / square.sqrt(), zero);
     for (j, slot) in out.iter_mut().enumerate() {
-        *slot = center[j] - slope[j] * share;
+        *slot = center[j] - gradient[j] * share;
     }
 }
 
 /// The whole radius goes to the first of the steepest coordinates.
 #[inline(always)]
-fn vertex_of_l1_ball<L: Lane>(radius: L, center: &[L], slope: &[L], out: &mut [L]) {
+fn vertex_of_l1_ball<L: Lane>(radius: L, center: &[L], gradient: &[L], out: &mut [L]) {
     let zero = L::splat(0.0);
     let mut steepest = zero;
-    for &own in slope {
+    for &own in gradient {
         steepest = steepest.greater(own.abs());
     }
     let mut left = radius;
     for (j, slot) in out.iter_mut().enumerate() {
-        let distance = slope[j].abs().if_less(steepest, zero, left);
+        let distance = gradient[j].abs().if_less(steepest, zero, left);
         left = left - distance;
-        *slot = center[j] + slope[j].if_less(zero, distance, -distance);
+        *slot = center[j] + gradient[j].if_less(zero, distance, -distance);
     }
 }
