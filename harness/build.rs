@@ -18,9 +18,9 @@ const PRESENTATION: [&str; 10] = [
     "dagt/diagnosis",
     "dagt/folder",
     "dagt/paper",
+    "dagt/postprocess",
     "dagt/render",
     "dagt/report",
-    "dagt/stored",
 ];
 
 /// Any other file, such as an editor's backup, is no source.

@@ -10,7 +10,7 @@ use dagt_problems::{Error, Result};
 use crate::constraints::check_constraints;
 use crate::lower::{IterationIr, Purpose, build_ir};
 use crate::reference_metrics::References;
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 use crate::{Metric, Setup, advice};
 
 /// The `row-stochastic` tracker keeps N numbers at each agent, which limits N.

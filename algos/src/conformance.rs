@@ -77,7 +77,7 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
     setup.method = Method::dagt();
     setup.record.traces = vec![Quantity::X, Quantity::U];
     let outcome = Solver::new(setup)?.solve(tunings[0]);
-    if tracking.kind == crate::tracking::Kind::RowStochastic {
+    if tracking.kind == crate::tracker::Kind::RowStochastic {
         Ok(())
     } else {
         check_average(instance, &outcome)

@@ -1,15 +1,16 @@
-//! Problems, rules and trackers in Rust, behind pointers.
+//! Problems and rules in Rust, behind pointers.
 //!
-//! One virtual call serves many agents. A rule or a tracker gets a row of numbers for each, and
-//! leaves its results at the start of that row.
+//! One virtual call serves many agents. A rule gets a row of numbers for each, and leaves
+//! its results at the start of that row.
 
 use dagt_problems::internal::{Bound, Evaluate};
 use dagt_problems::{Lane, Problem};
 
 use crate::simd::{Vector, Wide, X4};
-use crate::{Rule, Step, Tracker};
+use crate::tracker::{AnyTracker, TrackerOnRows};
+use crate::{Rule, Step};
 
-/// A rule or a tracker, compiled for every lane type.
+/// A rule, compiled for every lane type.
 pub(crate) struct Erased<T>(pub T);
 
 pub(crate) trait RuleOnRows<L> {
@@ -71,46 +72,6 @@ impl<R: Rule> AnyRule for Erased<R> {
 
     fn start(&self, x: f64, before: f64, memory: &mut [f64]) {
         self.0.start(x, before, memory);
-    }
-}
-
-pub(crate) trait TrackerOnRows<L> {
-    /// From `[last message, memory…, mixed, signal, is first]` to `[message, memory…, estimate]`.
-    fn update(&self, rows: &mut [L]);
-}
-
-impl<L: Lane, T: Tracker> TrackerOnRows<L> for Erased<T> {
-    fn update(&self, rows: &mut [L]) {
-        L::vectorize(
-            #[inline(always)]
-            || {
-                for row in rows.chunks_exact_mut(4 + T::MEMORY) {
-                    let (kept, rest) = row.split_at_mut(1 + T::MEMORY);
-                    let (mixed, signal, is_first) = (rest[0], rest[1], rest[2]);
-                    kept[0] = self.0.update(kept[0], mixed, signal, &mut kept[1..]);
-                    for lane in (0..L::WIDTH).filter(|&lane| is_first.lanes()[lane] > 0.0) {
-                        let mut fresh = vec![0.0; kept.len()];
-                        fresh[0] = self.0.start(signal.lanes()[lane], &mut fresh[1..]);
-                        for (slot, value) in kept.iter_mut().zip(fresh) {
-                            slot.lanes_mut()[lane] = value;
-                        }
-                    }
-                    rest[0] = self.0.estimate(kept[0], &kept[1..]);
-                }
-            },
-        );
-    }
-}
-
-pub(crate) trait AnyTracker:
-    TrackerOnRows<f64> + TrackerOnRows<X4> + TrackerOnRows<Wide> + Send + Sync
-{
-    fn memory(&self) -> usize;
-}
-
-impl<T: Tracker> AnyTracker for Erased<T> {
-    fn memory(&self) -> usize {
-        T::MEMORY
     }
 }
 

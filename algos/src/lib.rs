@@ -32,7 +32,6 @@ mod sum;
 #[doc(hidden)]
 pub mod theory;
 mod tracker;
-mod tracking;
 mod trend;
 mod tune;
 
@@ -44,8 +43,7 @@ pub use outcome::{Outcome, Quantity, Status};
 pub use rule::{Rule, Step, Tuning};
 pub use setup::{Metric, Record, Setup, Stop};
 pub use solver::Solver;
-pub use tracker::Tracker;
-pub use tracking::Tracking;
+pub use tracker::{Tracker, Tracking};
 
 /// Plumbing between the workspace's crates. It may change in any release.
 #[doc(hidden)]

@@ -47,7 +47,7 @@ impl Model {
     }
 }
 
-/// A problem of the catalog, whose kernels are compiled in this crate.
+/// A built-in problem, whose kernels are compiled in this crate.
 ///
 /// [`Model::new`] is generic, so every crate that calls it compiles the problem's kernels again, for
 /// each instruction set and at that crate's level of optimization.

@@ -4,7 +4,7 @@
 //! on a balanced graph, but until the agent's own value comes back to it, it grows as `a_ii⁻ᵏ`.
 
 use crate::Setup;
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 
 /// A smaller factor is like an uneven Perron vector, which a run can bear.
 const NOTABLE: f64 = 10.0;

@@ -6,7 +6,7 @@ use dagt_equations::Counts;
 use dagt_problems::Weights;
 
 use crate::simd::Simd;
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 use crate::{Channel, Method, Model, Quantity, Tracking};
 
 /// The measure of a run's error.

@@ -8,7 +8,7 @@ use dagt_problems::{Error, Result};
 use crate::kernel::{Engine, Job, JobList, Ownership, Plans, Prepared, StoppingTest, run_lanes};
 use crate::network::Pair;
 use crate::sum::Sum;
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 use crate::{Metric, Outcome, Quantity, Setup, Solver, Tuning};
 
 /// The processes that share a run. All of them call each method together.

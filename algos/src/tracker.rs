@@ -1,9 +1,13 @@
-//! Trackers that are written in Rust.
+//! The trackers: those that are built in, and the trait for one in Rust.
 //!
 //! A tracker is how an agent estimates the network's average of a signal that keeps changing. One
 //! copy of it runs for each call of `track`: in the paper's methods, on `φ_i` and on `∇₂f_i`.
 
+use std::sync::Arc;
+
 use dagt_problems::Lane;
+
+use crate::simd::{Wide, X4};
 
 /// A tracker, applied to each coordinate of a signal on its own.
 ///
@@ -24,5 +28,103 @@ pub trait Tracker: Send + Sync + 'static {
     #[inline(always)]
     fn estimate<L: Lane>(&self, message: L, _memory: &[L]) -> L {
         message
+    }
+}
+
+/// A [`Tracker`] for many agents at once, each with a row of numbers.
+pub(crate) trait TrackerOnRows<L> {
+    /// From `[last message, memory…, mixed, signal, is first]` to `[message, memory…, estimate]`.
+    fn update_rows(&self, rows: &mut [L]);
+}
+
+impl<L: Lane, T: Tracker> TrackerOnRows<L> for T {
+    fn update_rows(&self, rows: &mut [L]) {
+        L::vectorize(
+            #[inline(always)]
+            || {
+                for row in rows.chunks_exact_mut(4 + T::MEMORY) {
+                    let (kept, rest) = row.split_at_mut(1 + T::MEMORY);
+                    let (mixed, signal, is_first) = (rest[0], rest[1], rest[2]);
+                    kept[0] = self.update(kept[0], mixed, signal, &mut kept[1..]);
+                    for lane in (0..L::WIDTH).filter(|&lane| is_first.lanes()[lane] > 0.0) {
+                        let mut fresh = vec![0.0; kept.len()];
+                        fresh[0] = self.start(signal.lanes()[lane], &mut fresh[1..]);
+                        for (slot, value) in kept.iter_mut().zip(fresh) {
+                            slot.lanes_mut()[lane] = value;
+                        }
+                    }
+                    rest[0] = self.estimate(kept[0], &kept[1..]);
+                }
+            },
+        );
+    }
+}
+
+/// A [`Tracker`] that is compiled for every lane type.
+pub(crate) trait AnyTracker:
+    TrackerOnRows<f64> + TrackerOnRows<X4> + TrackerOnRows<Wide> + Send + Sync
+{
+    fn memory(&self) -> usize;
+}
+
+impl<T: Tracker> AnyTracker for T {
+    fn memory(&self) -> usize {
+        T::MEMORY
+    }
+}
+
+/// Which tracker it is. `lower/recursions.rs` has the recursion of each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Plain,
+    RowStochastic,
+    PushSum,
+    Cumulative,
+    PlugIn,
+}
+
+/// A tracker, ready for a [`Setup`](crate::Setup).
+#[derive(Clone)]
+pub struct Tracking {
+    pub(crate) kind: Kind,
+    pub(crate) plug_in: Option<Arc<dyn AnyTracker>>,
+}
+
+impl Tracking {
+    /// Any [`Tracker`].
+    pub fn new<T: Tracker>(tracker: T) -> Self {
+        Self {
+            kind: Kind::PlugIn,
+            plug_in: Some(Arc::new(tracker)),
+        }
+    }
+
+    fn built_in(kind: Kind) -> Self {
+        Self {
+            kind,
+            plug_in: None,
+        }
+    }
+
+    /// The paper's tracker, `u⁺ = A u + v⁺ − v` (Zhu and Martínez 2010).
+    pub fn plain() -> Self {
+        Self::built_in(Kind::Plain)
+    }
+
+    /// For row-stochastic weights: each agent learns its entry of the Perron vector, and divides
+    /// its signal by it (Xi, Mai, Xin, Abed and Khan 2018).
+    pub fn row_stochastic() -> Self {
+        Self::built_in(Kind::RowStochastic)
+    }
+
+    /// For column-stochastic weights, and late or lost messages: ratio consensus with running
+    /// totals (Hadjicostis, Vaidya and Domínguez-García 2016).
+    pub fn push_sum() -> Self {
+        Self::built_in(Kind::PushSum)
+    }
+
+    /// For noisy links: `z⁺ = A z + v`, read as `z⁺ − z` (Pu 2020).
+    pub fn cumulative() -> Self {
+        Self::built_in(Kind::Cumulative)
     }
 }

@@ -58,13 +58,13 @@ mod files;
 mod folder;
 mod paper;
 mod plan;
+mod postprocess;
 mod registry;
 mod render;
 mod report;
 mod settings;
 mod spec;
 mod store;
-mod stored;
 mod text;
 
 pub use dagt_algos::{

@@ -12,7 +12,7 @@
 pub mod advice;
 mod agent_sets;
 mod bound;
-mod catalog;
+mod built_in;
 mod constants;
 mod data;
 mod differences;
@@ -35,7 +35,7 @@ mod tracing;
 mod vector;
 mod words;
 
-pub use catalog::{Cournot, Placement, Quadratic, Separable, Surveillance};
+pub use built_in::{Cournot, Placement, Quadratic, Separable, Surveillance};
 pub use constants::{Constants, Curvature};
 pub use dagt_equations::{Error, ErrorKind, Lane, Result};
 pub use data::Data;
@@ -50,7 +50,7 @@ pub mod internal {
 
     pub use crate::agent_sets::Sets;
     pub use crate::bound::Bound;
-    pub use crate::catalog::Dispatch;
+    pub use crate::built_in::Dispatch;
     pub use crate::data::{Columns, Finished, MAX_AGENTS};
     pub use crate::differences::{Argument, Blocks, Differences};
     pub use crate::formula::{

@@ -14,8 +14,8 @@ from ._errors import refusal, warn
 from ._functions import Block
 from ._graphs import is_graph, is_networkx, read_graph
 from ._plain import describe, items, listed, path, plain
-from ._slips import slips
 from ._tables import is_inline, is_table, read_table
+from ._warnings import warnings_on
 
 # A section may be given by the value of this key alone.
 SHORTHANDS = {"problem": "kind", "network": "topology", "method": "name"}
@@ -136,8 +136,8 @@ class _Reader:
                 block[key] = _functions.prepare(value, key, _functions.spellings_in(given))
             else:
                 block[key] = plain(value, f"problem.{key}")
-        for slip in slips(given, self._graphs):
-            warn(slip)
+        for warning in warnings_on(given, self._graphs):
+            warn(warning)
         return block
 
     def _table(self, value: Any) -> Any:

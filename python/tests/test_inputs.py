@@ -178,7 +178,7 @@ def test_graphs_make_an_axis_under_their_names():
     assert names(dict(graph=dict(ring=ring, mine=ring), topology="ring")) == ["ring", "ring 2", "mine"]
 
 
-def test_what_may_be_a_slip_gets_a_warning_at_the_callers_line():
+def test_what_may_be_a_mistake_gets_a_warning_at_the_callers_line():
     graph = nx.Graph([("b", "a", dict(weight=2)), ("a", "c"), ("c", "c")])
     data = pd.DataFrame(dict(r=[1, 2, 3]), index=list("abc"))
     with pytest.warns(dagt.Note) as caught:

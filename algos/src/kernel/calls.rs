@@ -99,7 +99,7 @@ impl<L: Width> Block<L> {
                 };
                 L::rule(&**rule).update(rows, &bound);
             }
-            (Action::Tracker, _, Some(tracker)) => L::tracker(&**tracker).update(rows),
+            (Action::Tracker, _, Some(tracker)) => L::tracker(&**tracker).update_rows(rows),
             _ => unreachable!("a plan calls only the plug-ins that its setup has"),
         }
         self.scatter(&step.results, some, rows, width);

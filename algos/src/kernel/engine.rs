@@ -18,7 +18,7 @@ use crate::lower::{Action, ExternalStep, Inputs, Plan, Stencil};
 use crate::network::{BLOCK, Exchange, Schedule};
 use crate::simd::{MAX_LANES, Simd};
 use crate::sum::Sum;
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 
 /// What a run has spent.
 pub(super) struct Costs {

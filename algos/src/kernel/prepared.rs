@@ -11,7 +11,7 @@ use crate::network::Links;
 use crate::reference_metrics::References;
 use crate::simd::Simd;
 use crate::start::Start;
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 use crate::{Channel, Quantity, Setup};
 
 /// So many plans are kept. They are searched one by one.

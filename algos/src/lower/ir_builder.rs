@@ -6,8 +6,8 @@ use dagt_equations::{Binary, Column, Host, Id, Primitive, Shape, Sizes, System};
 use dagt_problems::internal::{Bound, Instance, Sets, Term};
 use dagt_problems::{Error, Result};
 
+use super::recursions::{History, Recursions};
 use super::step::{Action, Steps};
-use super::trackers::{History, Trackers};
 use crate::Setup;
 
 /// What a graph is built for.
@@ -121,7 +121,7 @@ impl<'a> IrBuilder<'a> {
         if self.purpose == Purpose::Analysis {
             return self.step(Action::Track, signals.to_vec(), signals.len());
         }
-        let mut trackers = Trackers {
+        let mut trackers = Recursions {
             system: &mut self.system,
             steps: &mut self.steps,
             history: &mut self.history,

@@ -8,7 +8,7 @@
 //! | `flow` | Rewrites the graph for speed. |
 //! | `ir` | Builds the graph of a setup, from equations or from a rule in Rust. |
 //! | `ir_builder` | Answers the method's calls: with the problem's own nodes, or with a step. |
-//! | `trackers` | The recursion of each tracker. |
+//! | `recursions` | The recursion of each tracker. |
 //! | `step` | The work that is no arithmetic on an agent's own numbers. |
 //!
 //! Each uses only those below it.
@@ -18,9 +18,9 @@ mod ir;
 mod ir_builder;
 mod places;
 mod plan;
+mod recursions;
 mod stages;
 mod step;
-mod trackers;
 
 pub(crate) use flow::Stencil;
 pub(crate) use ir::{IterationIr, build_ir};

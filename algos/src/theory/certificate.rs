@@ -6,7 +6,7 @@
 use dagt_problems::{Constants, Curvature};
 
 use super::{PaperRule, last_true};
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 use crate::{Solver, Tuning};
 
 /// A 4 × 4 matrix, by rows.

@@ -10,7 +10,7 @@ use super::rest::{Settler, has};
 use super::smooth::{check_has_no_jump, check_is_on_no_kink};
 use crate::lower::{Action, ExternalStep, IterationIr, Purpose, build_ir};
 use crate::network::Links;
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 use crate::{Record, Setup, Solver, Tuning};
 
 /// The most numbers that the state may have, since its matrix is dense: those of the method's own

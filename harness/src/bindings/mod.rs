@@ -2,8 +2,8 @@
 
 mod inputs;
 mod memory;
+mod postprocess;
 mod registry;
-mod stored;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -12,8 +12,8 @@ use std::sync::Arc;
 pub use dagt_problems::internal::{Field, Lengths};
 pub use inputs::Input;
 use memory::check_memory;
+pub use postprocess::{column_pieces, export, has_state, report, summary, traces};
 use registry::REGISTRY;
-pub use stored::{column_pieces, export, has_state, report, summary, traces};
 
 use crate::benchmark::{self, Request};
 use crate::plan::{self, Group};

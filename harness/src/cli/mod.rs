@@ -11,11 +11,11 @@ mod failure;
 mod init;
 mod launch;
 mod list;
+mod postprocess;
 mod rows;
 mod run;
 mod signals;
 mod simd;
-mod stored;
 mod terminal;
 
 use std::ffi::OsString;
@@ -76,13 +76,13 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) ->
         Command::Analyze(arguments) => analyze::analyze(&arguments, registry, out),
         Command::Reproduce(arguments) => reproduce(&arguments, out),
         Command::Benchmark(arguments) => benchmark::benchmark(&arguments, registry, out),
-        Command::Report(arguments) => stored::report(&arguments, registry, out),
+        Command::Report(arguments) => postprocess::report(&arguments, registry, out),
         Command::Export { results } => rows::csv(&Results::open(results)?, out),
         Command::Verify { results, threads } => {
-            stored::verify(&results, threads.count(), registry, out)
+            postprocess::verify(&results, threads.count(), registry, out)
         }
-        Command::Diff { before, after } => stored::diff(&before, &after, out),
-        Command::Merge(arguments) => stored::merge(&arguments, registry, out),
+        Command::Diff { before, after } => postprocess::diff(&before, &after, out),
+        Command::Merge(arguments) => postprocess::merge(&arguments, registry, out),
         Command::Init { name, output } => init::init(&name, output, out),
         Command::List => Ok(out.write_all(list::list(registry).as_bytes())?),
         Command::Completions { shell } => {

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::failure::CommandResult;
 use crate::execute::{CancelToken, Progress};
+use crate::postprocess::csv_pieces;
 use crate::store::{Cell, Results};
-use crate::stored::csv_pieces;
 
 /// One object on each line, with the final `x` if that was recorded.
 pub(super) fn json_lines(

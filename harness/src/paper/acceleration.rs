@@ -11,10 +11,10 @@ use super::figures::error_panel;
 use super::methods::HEAVY_BALL;
 use super::runs::{Conditions, Runs, RunsBySpec};
 use crate::plan::{Builder, Group};
+use crate::postprocess::spec_of;
 use crate::report::{cost_text, percentage};
 use crate::spec::Spec;
 use crate::store::column::{METHOD, PROBLEM, TOPOLOGY};
-use crate::stored::spec_of;
 use crate::text::significant;
 use crate::{Error, Result, Solver, Tuning};
 

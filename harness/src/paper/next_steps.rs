@@ -6,9 +6,9 @@ use dagt_plot::{Axis, BLACK, Figure, Panel, Point, Series, math};
 
 use super::runs::{Runs, RunsBySpec};
 use crate::plan::{Anarchy, Builder};
+use crate::postprocess::spec_of;
 use crate::report::{Scene, outputs_panel};
 use crate::store::column::METHOD;
-use crate::stored::spec_of;
 use crate::text::significant;
 use crate::{Error, Quantity, Result};
 

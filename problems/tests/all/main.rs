@@ -1,6 +1,6 @@
 //! Tests of problems and graphs against references that are independent of them.
 
-mod catalog;
+mod built_in;
 mod formulas;
 mod networks;
 mod sets;

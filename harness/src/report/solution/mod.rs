@@ -25,9 +25,9 @@ use super::ranking::{Ranking, Scenario, describe};
 use super::statistics::costs;
 use crate::Registry;
 use crate::plan::{Anarchy, Builder};
+use crate::postprocess::spec_of;
 use crate::store::column::{ERROR, ITERATIONS, PROBLEM};
 use crate::store::{Results, Table};
-use crate::stored::spec_of;
 use crate::text::significant;
 
 /// A form of drawing. `panel` gives nothing for a problem that it does not suit.

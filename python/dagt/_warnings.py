@@ -25,7 +25,7 @@ OUT_OF_ORDER = (
 )
 
 
-def slips(problem: dict[str, Any], graphs: list[Any]) -> Iterator[str]:
+def warnings_on(problem: dict[str, Any], graphs: list[Any]) -> Iterator[str]:
     """Those of one problem, as it was given, on these graphs."""
     tables = listed(problem.get("data"))
     columns = [column for table in tables for column in _columns(table)]

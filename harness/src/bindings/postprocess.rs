@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use super::registry::REGISTRY;
 use crate::execute::thread_pool;
 use crate::files::{check_is_no_input, read_regular_file, write_whole};
+use crate::postprocess::csv_pieces;
 use crate::report::{self, Page};
-use crate::stored::csv_pieces;
 use crate::{Column, Error, Quantity, Result, Results, advice};
 
 /// Whether the runs' final `x` was recorded.

@@ -10,9 +10,9 @@ use super::{signals, simd, terminal};
 use crate::execute::{CancelToken, Monitor, Replace, thread_pool};
 use crate::files::behind_link;
 use crate::plan::Builder;
+use crate::postprocess::{self, Diff, Verification};
 use crate::report::Page;
 use crate::store::Results;
-use crate::stored::{self, Diff, Verification};
 use crate::text::{count, counted, printable};
 use crate::{Error, Registry, report};
 
@@ -43,7 +43,7 @@ pub(super) fn verify(
     let pool = thread_pool(threads)?;
     let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
     signals::cancel_on_interrupt(&monitor.token);
-    let verification = stored::verify(&results, registry, &builder, &pool, &mut monitor)?;
+    let verification = postprocess::verify(&results, registry, &builder, &pool, &mut monitor)?;
 
     let runs = counted(results.len, "run");
     if verification.differing == 0 {
@@ -112,7 +112,7 @@ pub(super) fn merge(
         force,
     } = arguments;
     let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
-    let results = stored::merge(
+    let results = postprocess::merge(
         parts,
         &behind_link(output),
         Replace::with_force(*force),

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::step::{Action, Steps};
 use crate::Tracking;
-use crate::tracking::Kind;
+use crate::tracker::Kind;
 
 /// What the trackers of a method have in common.
 #[derive(Default)]
@@ -30,7 +30,7 @@ struct Tracked {
 }
 
 /// The part of a method that is being built, as a tracker sees it.
-pub(super) struct Trackers<'a> {
+pub(super) struct Recursions<'a> {
     pub system: &'a mut System,
     pub steps: &'a mut Steps,
     pub history: &'a mut History,
@@ -40,7 +40,7 @@ pub(super) struct Trackers<'a> {
     pub agents: usize,
 }
 
-impl Trackers<'_> {
+impl Recursions<'_> {
     /// The estimates of the averages of `signals`.
     pub(super) fn track(&mut self, signals: &[Id]) -> Vec<Id> {
         let count = signals.len();
