@@ -52,7 +52,7 @@ impl Model {
 /// [`Model::new`] is generic, so every crate that calls it compiles the problem's kernels again, for
 /// each instruction set and at that crate's level of optimization.
 pub trait Precompiled {
-    /// The same as [`Model::new`].
+    /// Calls [`Model::new`].
     fn into_model(self, data: &mut Data) -> Result<Model>;
 }
 

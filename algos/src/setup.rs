@@ -182,7 +182,7 @@ impl Setup {
         (8 * instance.start.len() + links * instance.aggregate_dim * self.gossip) as u64
     }
 
-    /// The same for a run that has a solver to itself, and so pays for the Perron estimates too.
+    /// The arithmetic in an iteration of a run that is alone, and so pays for the Perron estimates.
     #[doc(hidden)]
     pub fn work_alone(&self) -> u64 {
         let graph = self.weights.graph();

@@ -56,7 +56,7 @@ impl Formula {
         Ok(Self { source, items })
     }
 
-    /// The same, for a formula that may call `uniform` and `gaussian`.
+    /// Parses a formula that may call `uniform` and `gaussian`.
     pub fn parse_draw(text: &str) -> Result<Self> {
         let (source, items) = parse_formula(text, Dialect::Draw)?;
         Ok(Self { source, items })

@@ -25,7 +25,7 @@ pub enum Shape {
 }
 
 impl Shape {
-    /// That of a vector with `length` coordinates.
+    /// The shape of a vector with `length` coordinates.
     pub fn vector(length: usize) -> Self {
         if length == 1 {
             Self::Number

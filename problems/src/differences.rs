@@ -77,7 +77,7 @@ pub struct Differences<'a> {
     s: Vec<f64>,
     /// Where each agent's part of `u` begins, and then the length of `u`.
     u_offsets: Vec<usize>,
-    /// The same for one number at each agent.
+    /// Where each agent's cost begins, and then the number of agents.
     cost_offsets: Vec<usize>,
 }
 

@@ -102,7 +102,7 @@ impl Linearization {
         lanczos(self.x_size(), steps, restrict, hessian, Wanted::BothEnds)
     }
 
-    /// The same over all coordinates.
+    /// The least and the greatest eigenvalue of the Hessian, over all coordinates.
     pub fn hessian(&self) -> Extremes {
         self.hessian_extremes(&vec![true; self.x_size()])
     }

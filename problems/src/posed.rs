@@ -18,7 +18,7 @@ pub struct PosedProblem {
     pub aggregate_dim: usize,
     /// `x_0`, within the agents' sets.
     pub start: Arc<[f64]>,
-    /// `x_{-1}`, likewise. Where it is the start, the two share their memory.
+    /// `x_{-1}`, within the agents' sets. Where it is the start, the two share their memory.
     pub before_start: Arc<[f64]>,
     /// One bound per coordinate, if the agents' sets are boxes and any bound is finite.
     pub bounds: Option<Vec<Bound>>,

@@ -58,7 +58,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// That of a table from `source`, with no lines or notes yet.
+    /// The origin of a table from `source`, with no lines or notes yet.
     pub fn new(source: &str, format: &'static str) -> Self {
         Self {
             source: source.to_owned(),
@@ -111,7 +111,7 @@ impl Table {
         Self::from_origin(Origin::new(source, "a table"), rows, columns)
     }
 
-    /// The same from fields, which are written out as columns.
+    /// A table from fields, which are written out as columns.
     pub fn from_fields(source: &str, fields: &[Field]) -> Result<Self> {
         let mut columns = Vec::new();
         let mut arrays = Vec::new();

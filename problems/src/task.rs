@@ -20,9 +20,9 @@ pub enum Goal {
 pub struct Task {
     /// The kind of the agents' sets, unless they are boxes.
     pub set: Option<SetKind>,
-    /// No bound on `u`, one for all its coordinates, or one for each.
+    /// No lower bound on `u`, one for all its coordinates, or one for each.
     pub aggregate_lower: Vec<f64>,
-    /// Likewise from above.
+    /// No upper bound on `u`, one for all its coordinates, or one for each.
     pub aggregate_upper: Vec<f64>,
     /// The point that is wanted.
     pub goal: Goal,

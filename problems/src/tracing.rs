@@ -17,8 +17,8 @@ use crate::symbolic::Symbolic;
 /// A longer term is left to its compiled code, whose loops are far shorter than their record.
 const MAX_OPERATIONS: usize = 20_000;
 
-/// So is one with more columns than this for each coordinate, as a dense matrix has. A graph's
-/// columns are copied to every lane, and would then crowd the cache.
+/// A term is not traced either if it has more columns than this for each coordinate, as a dense matrix
+/// has. A graph's columns are copied to every lane, and would then crowd the cache.
 const MAX_COLUMNS_PER_COORDINATE: usize = 4;
 
 /// The term as a graph, unless the agents differ in more than numbers, or it cannot be followed.

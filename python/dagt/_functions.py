@@ -22,7 +22,7 @@ SHAPING = ("dim", "data", "shared")
 
 
 def spellings_in(given: Block) -> Spellings:
-    """Those of a problem as the user gave it."""
+    """The spellings in a problem as the user gave it."""
     names = set()
     for key in ("data", "shared", "draw", "constants"):
         for table in filter(is_table, listed(given.get(key))):

@@ -24,7 +24,7 @@ SECTIONS = (*SHORTHANDS, "tuning", "stop", "record", "seed")
 
 
 def experiment(spec: Any = None, /, **sections: Any) -> Experiment:
-    """That of a file, a spec's text or a dict. Any of the `sections` replaces the dict's own."""
+    """The experiment in a file, a spec's text or a dict. The `sections` replace the dict's own."""
     given = items(sections, "the arguments")
     if spec is None or isinstance(spec, Mapping):
         return _Reader().read({**_in_lower_case(spec or {}, "spec"), **given})
@@ -43,7 +43,7 @@ def experiment(spec: Any = None, /, **sections: Any) -> Experiment:
 
 
 def methods_to_rank(given: Any) -> Experiment:
-    """That of the methods of a benchmark, which may also be given as a whole spec."""
+    """The experiment of the methods of a benchmark, which may also be given as a whole spec."""
     if given is None:
         # A method of the catalogue is there anyway, so this adds nothing.
         return experiment(method="dagt")

@@ -26,7 +26,7 @@ OUT_OF_ORDER = (
 
 
 def warnings_on(problem: dict[str, Any], graphs: list[Any]) -> Iterator[str]:
-    """Those of one problem, as it was given, on these graphs."""
+    """The warnings on one problem, as it was given, on these graphs."""
     tables = listed(problem.get("data"))
     columns = [column for table in tables for column in _columns(table)]
     # An axis is suspect if it is as long as there are agents or coordinates.

@@ -21,7 +21,7 @@ const TICK: Duration = Duration::from_millis(50);
 /// How long cancelled work is waited for.
 const PATIENCE: Duration = Duration::from_millis(400);
 
-/// That of a main thread on Linux, on which the command line does the same work.
+/// The stack of a main thread on Linux, on which the command line does the same work.
 const STACK_BYTES: usize = 8 << 20;
 
 /// Cancelled work that may still hold the lock on its output.

@@ -247,7 +247,7 @@ impl<L: Vector> Block<L> {
         }
     }
 
-    /// The reverse.
+    /// Copies `rows` back to `planes`, and so undoes `gather`.
     #[inline(always)]
     pub(super) fn scatter(
         &mut self,
@@ -285,7 +285,7 @@ impl<L: Vector> Block<L> {
         }
     }
 
-    /// The reverse.
+    /// Copies the flat `x` back to `planes`, and so undoes `gather_x`.
     #[inline(always)]
     pub(super) fn scatter_x(
         &mut self,

@@ -56,7 +56,7 @@ pub(crate) struct Plan {
     pub outputs: Outputs,
     /// Whether an iteration other than the first reads `k`.
     pub reads_iteration: bool,
-    /// The programs that compute the errors, likewise.
+    /// The programs that compute the errors, after an even and after an odd iteration.
     pub measures: [Program; 2],
     /// The stages of later iterations, and then those of a first one if they differ.
     routines: Vec<[Vec<Stage>; 2]>,

@@ -10,7 +10,7 @@ pub(crate) enum Action {
     Term(Term),
     /// The nearest point of a set that is no box. It reads a point, and then the set's numbers.
     Project(SetKind),
-    /// Likewise the point of such a set that lies furthest against a gradient.
+    /// The point of a set that is no box that lies furthest against a gradient.
     Vertex(SetKind),
     /// `Rule::point`, for one coordinate.
     RulePoint,
@@ -22,7 +22,7 @@ pub(crate) enum Action {
     Draw { kind: Primitive, call: usize },
     /// Sends its arguments and gives their mixtures, after waiting for this many rounds.
     Mix(usize),
-    /// The same for the tracker's messages. In an analysis it is the whole of `track`.
+    /// Mixes the tracker's messages. In an analysis it is the whole of `track`.
     Track,
     /// On a ring: lets each agent read what the agents before and after it have.
     Neighbours,

@@ -55,7 +55,7 @@ impl Values {
         places.map(|(id, agent)| self.get(id, agent)).collect()
     }
 
-    /// The reverse.
+    /// Sets a vector at every agent from one flat list.
     pub(super) fn set_flat(&mut self, instance: &Instance, ids: &[Id], like_x: bool, flat: &[f64]) {
         for ((id, agent), &value) in entries(instance, ids, like_x).zip(flat) {
             self.of_agent(agent)[id] = value;

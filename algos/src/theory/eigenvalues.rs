@@ -5,7 +5,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{ComputeEigenvectors, EvdParams, evd_real, evd_scratch};
 use faer::{Mat, Par, Spec, c64};
 
-/// Those of a matrix, unless it is not finite or they cannot be found.
+/// The eigenvalues of a matrix, unless it is not finite or they cannot be found.
 pub(super) fn eigenvalues(size: usize, entry: impl Fn(usize, usize) -> f64) -> Option<Vec<c64>> {
     let matrix = Mat::from_fn(size, size, entry);
     let is_moderate = matrix.is_all_finite() && matrix.norm_max() < 1e100;

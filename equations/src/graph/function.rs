@@ -33,7 +33,7 @@ pub enum Unary {
     Softplus,
     /// Moves the last twelve bits to the place of the sign and the exponent.
     ShiftUp,
-    /// The reverse.
+    /// Moves the sign and the exponent to the place of the last twelve bits.
     ShiftDown,
 }
 
@@ -50,7 +50,7 @@ pub enum Binary {
     Max,
     /// 1 where the left operand is the smaller, and otherwise 0.
     Less,
-    /// The same, but also 1 where they are equal.
+    /// 1 where the left operand is the smaller or they are equal, and otherwise 0.
     LessOrEqual,
     /// These two act on the bits.
     And,

@@ -83,7 +83,7 @@ pub struct Built {
     pub iteration: Id,
     /// The value named `u`, if there is one in the aggregate's shape.
     pub u: Option<Watched>,
-    /// Likewise `s`.
+    /// The value named `s`, if there is one in the aggregate's shape.
     pub s: Option<Watched>,
     /// The costs of an iteration.
     pub counts: Counts,

@@ -59,7 +59,7 @@ pub(crate) fn parse_formula(text: &str, dialect: Dialect) -> Result<(Source, Vec
     Ok((source, items))
 }
 
-/// The lines of a method, likewise.
+/// The lines of a method, with the text that errors point into.
 pub(crate) fn parse_equations(text: &str) -> Result<(Source, Vec<Line>)> {
     let source = Source::new(text, Dialect::Method)?;
     let mut parser = Parser::new(&source);

@@ -31,10 +31,10 @@ pub(crate) struct Analysis {
     pub(super) gossip: usize,
     /// `None` if it is `auto` and the problem is too large to search.
     pub(super) tuning: Option<Tuning>,
-    /// The method's own, by name, likewise.
+    /// The method's other parameters, by name.
     pub(super) parameters: Vec<(String, f64)>,
     pub(super) rho: Option<f64>,
-    /// That of all an iteration's rounds of gossip.
+    /// The mixing rate of all an iteration's rounds of gossip.
     pub(super) mixing_rate: Option<f64>,
     /// The constants with `φ` as the problem has it, and not rescaled.
     pub(super) as_written: Constants,
@@ -96,7 +96,7 @@ impl TheoremName {
 }
 
 impl Analysis {
-    /// Those of all the runs, a few at a time, each few computed side by side. Once `cancelled` has
+    /// The analyses of all the runs, a few at a time, computed side by side. Once `cancelled` has
     /// returned true, they mean nothing.
     pub(crate) fn in_batches<'a>(
         spec: &'a Spec,

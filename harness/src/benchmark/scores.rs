@@ -145,7 +145,7 @@ impl Contest<'_> {
         Some(spent(self.scores[entrant].runs()?) / spent(baseline))
     }
 
-    /// The same over the least of all, which is infinite if it failed. There is none if the entrant
+    /// An entrant's `cost` over the least of all, which is infinite if it failed. There is none if it
     /// has no rival, or all of them failed.
     pub(super) fn over_least(&self, entrant: usize, cost: Cost, row: usize) -> Option<f64> {
         let spent = |runs: &Runs| runs.spent(cost, row);

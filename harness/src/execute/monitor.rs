@@ -49,7 +49,7 @@ impl Progress {
         self.computed + self.reused
     }
 
-    /// That of work that has not begun.
+    /// The progress of work that has not begun.
     pub(crate) fn none_of(total: u64) -> Self {
         Self {
             computed: 0,
@@ -58,7 +58,7 @@ impl Progress {
         }
     }
 
-    /// That of work whose runs are all finished.
+    /// The progress of work whose runs are all finished.
     pub(crate) fn all(total: u64) -> Self {
         Self {
             computed: total,

@@ -230,7 +230,7 @@ impl<'a> Experiment<'a> {
         self.prepare_if(|_| Ok(()))
     }
 
-    /// The same, if the spec passes `check` before anything is built from it.
+    /// Prepares it, if the spec passes `check` before anything is built from it.
     pub(crate) fn prepare_if(self, check: fn(&Spec) -> Result<()>) -> Result<Prepared<'a>> {
         let (spec, paths) = self.read()?;
         check(&spec)?;

@@ -60,7 +60,7 @@ struct Parameter {
 pub(crate) struct Columns {
     pub headings: Vec<Heading>,
     further: Vec<Further>,
-    /// Those of all the methods, in the order of their names.
+    /// The parameters of all the methods, in the order of their names.
     parameters: Vec<Parameter>,
     /// The first run of the group last seen, and the cells that its runs share.
     latest_group: Option<u64>,

@@ -97,7 +97,7 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// The same under a seed that the spec need not have. It serves to build a setup, and its runs
+    /// This group under a seed that the spec need not have. It serves to build a setup, and its runs
     /// keep their numbers and keys.
     pub(crate) fn under_seed(&self, seed: u64) -> Self {
         Self {

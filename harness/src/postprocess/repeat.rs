@@ -64,7 +64,7 @@ pub(super) fn judge(
     Ok(verdicts)
 }
 
-/// The same for runs whose method's own parameters are those of `setup`.
+/// The verdicts on runs whose method's own parameters are those of `setup`.
 fn judge_on(
     mut setup: Setup,
     group: &Group,

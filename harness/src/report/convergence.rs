@@ -47,7 +47,7 @@ pub struct Line {
     pub y: Vec<f64>,
     /// The least value at each, or nothing if there is one seed.
     pub low: Vec<f64>,
-    /// Likewise the greatest.
+    /// The greatest value at each, or nothing if there is one seed.
     pub high: Vec<f64>,
     /// Whether some seed did not converge, though it was meant to.
     pub has_failed: bool,

@@ -51,7 +51,7 @@ impl<'a> Ranking<'a> {
         Self::along(table, &table.rows(), axes_of(table, weights_are_auto))
     }
 
-    /// That of some `rows`, with a scenario for each combination of values on `axes`.
+    /// The ranking of some `rows`, with a scenario for each combination of values on `axes`.
     pub(super) fn along(table: &'a Table, rows: &[usize], axes: Vec<&'a str>) -> Self {
         let mut labels = Vec::new();
         let mut scenarios = Vec::new();

@@ -122,12 +122,12 @@ pub(super) fn graph() -> Allowed<Arc<GraphInput>> {
     allowed(Type::Graph)
 }
 
-/// There are none unless the spec gives some.
+/// Named numbers. There are none unless the spec gives some.
 pub(super) fn named_reals() -> Field<Named<f64>> {
     allowed::<()>(Type::NamedReals).field(None)
 }
 
-/// Likewise.
+/// Named formulas. There are none unless the spec gives some.
 pub(super) fn named_formulas() -> Field<Named<Value>> {
     allowed::<()>(Type::NamedFormulas).field(None)
 }

@@ -8,7 +8,7 @@ use crate::text::number;
 /// The least number above zero: the end of an interval that is open there.
 pub(super) const ABOVE_ZERO: f64 = f64::MIN_POSITIVE;
 
-/// The greatest number below one, likewise.
+/// The greatest number below one: the end of an interval that is open there.
 pub(super) const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
 
 /// The largest whole number that TOML promises to hold. As a limit, it stands for none.
@@ -35,7 +35,7 @@ pub(crate) enum Type {
     Graph,
     /// Numbers under names of the user's choosing. Each is a setting, called `KEY.NAME`.
     NamedReals,
-    /// Likewise formulas, or numbers.
+    /// Formulas or numbers under names of the user's choosing, each a setting called `KEY.NAME`.
     NamedFormulas,
 }
 

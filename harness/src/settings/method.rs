@@ -119,7 +119,7 @@ pub(crate) fn step_key() -> Key {
 
 pub(crate) fn momentum_key() -> Key {
     let field = real(0.0..=f64::MAX).or_auto().in_fixed_column();
-    field.key(MOMENTUM, "β or γ; likewise")
+    field.key(MOMENTUM, r#"β or γ; "auto" searches for the best"#)
 }
 
 /// All the keys after `name`.

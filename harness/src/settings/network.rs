@@ -142,7 +142,7 @@ settings! {
         format: Option<Layout> = choice().optional(),
         /// the column where each edge begins: its title, or its number from 1
         source: Option<ColumnName> = column().optional(),
-        /// likewise, where it ends
+        /// the column where each edge ends: its title, or its number from 1
         target: Option<ColumnName> = column().optional(),
     }
 }

@@ -23,9 +23,9 @@ settings! {
         agents: Option<usize> = size(1..=MAX_AGENTS).optional().in_fixed_column(),
         /// a CSV, .xlsx or MATPOWER file, or a table of columns: one row per agent
         data: Option<Arc<TableInput>> = table().optional(),
-        /// a bound on every coordinate that no column bounds
+        /// a lower bound on every coordinate that no column bounds
         lower: Option<f64> = real(f64::NEG_INFINITY..=f64::MAX).optional(),
-        /// likewise from above
+        /// an upper bound on every coordinate that no column bounds
         upper: Option<f64> = real(f64::MIN..=f64::INFINITY).optional(),
     }
 }

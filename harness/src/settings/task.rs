@@ -43,9 +43,9 @@ settings! {
         draw: Named<Value> = named_formulas(),
         /// where each x_i stays; a budget needs `total`, and a ball `radius`
         set: Option<SetChoice> = choice().optional(),
-        /// a bound on every coordinate of u, or [[one for each]]
+        /// a lower bound on every coordinate of u, or [[one for each]]
         aggregate_lower: Option<Coordinates> = each_coordinate(f64::NEG_INFINITY..=f64::MAX).optional(),
-        /// likewise from above
+        /// an upper bound on every coordinate of u, or [[one for each]]
         aggregate_upper: Option<Coordinates> = each_coordinate(f64::MIN..=f64::INFINITY).optional(),
         /// the least total cost, or the point at which no agent gains alone
         solution: Option<Goal> = choice().optional(),

@@ -24,7 +24,7 @@ pub(crate) struct Node {
     pub(super) shape: Shape,
     /// Counted from 1, and 0 if it is unknown.
     pub(super) line: usize,
-    /// The line on which it ends, likewise.
+    /// The line on which it ends, or 0 if that is unknown.
     last_line: usize,
 }
 

@@ -49,7 +49,7 @@ impl Dataset {
 pub(super) struct Handle(usize);
 
 pub(super) struct Draft {
-    /// Those of the root, in the order that they are stored.
+    /// The attributes of the root, in the order that they are stored.
     pub attributes: Vec<(&'static str, Cell)>,
     /// Every distinct text, in the order of first use.
     pub labels: Vec<Arc<str>>,

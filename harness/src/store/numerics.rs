@@ -17,7 +17,7 @@ pub(crate) struct Numerics {
 }
 
 impl Numerics {
-    /// Those of this program.
+    /// The numerics of this program.
     pub(crate) fn own(uses_plug_ins: bool) -> Self {
         Self {
             version: VERSION.to_owned(),

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 pub(crate) struct Tables {
     /// The user's own, with one row for each agent.
     pub given: Option<Arc<Table>>,
-    /// Likewise, drawn by the user's formulas.
+    /// Tables with one row for each agent, drawn by the user's formulas.
     pub drawn: Vec<Arc<Table>>,
     /// Each has one row, which serves every agent.
     pub shared: Vec<Arc<Table>>,

@@ -134,7 +134,7 @@ impl Formula {
         Self::compile(data, None, cost, phi, constants)
     }
 
-    /// The same, for an `x` of length `dim`.
+    /// As [`new`](Self::new), for an `x` of length `dim`.
     pub fn with_dim(
         data: &mut Data,
         dim: usize,

@@ -90,7 +90,7 @@ pub(super) fn descend(posed: &PosedProblem) -> Result<Vec<f64>> {
     descend_from(&mut objective, &posed.start, typical, Algorithm::Momentum)
 }
 
-/// The same from any `start`, at the time and the penalty term that `objective` has.
+/// Descends from any `start`, at the time and the penalty term that `objective` has.
 pub(super) fn descend_from(
     objective: &mut Objective<f64>,
     start: &[f64],

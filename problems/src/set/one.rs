@@ -10,7 +10,7 @@ pub enum SetKind {
     Budget,
     /// The points within a distance of a centre.
     Ball,
-    /// The same for the sum of the coordinates' distances.
+    /// The sum of the coordinates' distances from a centre is at most a radius.
     L1Ball,
 }
 

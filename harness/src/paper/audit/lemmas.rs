@@ -22,7 +22,7 @@ struct Evidence {
     rates: Vec<Rates>,
 }
 
-/// Those of a run at half the largest certified step.
+/// The rates of a run at half the largest certified step.
 #[derive(Clone, Copy)]
 struct Rates {
     measured: f64,

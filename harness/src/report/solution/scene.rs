@@ -39,7 +39,7 @@ pub(super) struct Shown<'a> {
 }
 
 impl Scene {
-    /// That of the run in `row`, unless its problem is too large or has no known solution.
+    /// The scene of the run in `row`, unless its problem is too large or has no known solution.
     pub(crate) fn of(
         results: &Results,
         row: usize,
