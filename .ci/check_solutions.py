@@ -61,31 +61,31 @@ class Posed:
     potential: Any = None
 
 
-def charging(own: Instance, x: cp.Variable, capped: bool, game: bool) -> Posed:
+def charging(instance: Instance, x: cp.Variable, capped: bool, game: bool) -> Posed:
     """Vehicles with budgets. The price is affine, so the game has a potential."""
     total = cp.sum(x, axis=0)
-    common = own.column("wear") @ cp.sum(cp.square(x), axis=1) + 0.5 * LOAD @ total
-    constraints = [x >= 0, x <= own.vectors("upper"), cp.sum(x, axis=1) == own.column("total")]
+    common = instance.column("wear") @ cp.sum(cp.square(x), axis=1) + 0.5 * LOAD @ total
+    constraints = [x >= 0, x <= instance.vectors("upper"), cp.sum(x, axis=1) == instance.column("total")]
     if capped:
         constraints.append(total / AGENTS <= CAP)
     potential = common + 0.25 / AGENTS * (cp.sum_squares(total) + cp.sum_squares(x))
     return Posed(common + 0.5 / AGENTS * cp.sum_squares(total), constraints, potential if game else None)
 
 
-def tethered(own: Instance, x: cp.Variable, norm: int) -> Posed:
+def tethered(instance: Instance, x: cp.Variable, norm: int) -> Posed:
     """Agents in balls, under an equation on their mean, with a cost that is not quadratic."""
     mean = cp.sum(x, axis=0) / AGENTS
-    cost = cp.sum_squares(x - own.vectors("r")) + AGENTS * cp.sum_squares(mean) + cp.sum(cp.logistic(x))
-    within = cp.norm(x - own.vectors("center"), norm, axis=1) <= own.column("radius")
+    cost = cp.sum_squares(x - instance.vectors("r")) + AGENTS * cp.sum_squares(mean) + cp.sum(cp.logistic(x))
+    within = cp.norm(x - instance.vectors("center"), norm, axis=1) <= instance.column("radius")
     return Posed(cost, [within, mean[0] == 0.05])
 
 
-def dispatch(own: Instance, x: cp.Variable) -> Posed:
+def dispatch(instance: Instance, x: cp.Variable) -> Posed:
     """Generators, of which some have linear costs."""
     output = x[:, 0]
-    cost = own.column("kappa") @ cp.square(output) + own.column("theta") @ output
-    cost += own.column("sigma").sum()
-    return Posed(cost, [output >= 0, output <= own.column("upper"), cp.sum(output) == 20])
+    cost = instance.column("kappa") @ cp.square(output) + instance.column("theta") @ output
+    cost += instance.column("sigma").sum()
+    return Posed(cost, [output >= 0, output <= instance.column("upper"), cp.sum(output) == 20])
 
 
 CHARGING = f"""kind = "formula"
@@ -112,28 +112,28 @@ CAPPED = f"aggregate_upper = {CAP}\n"
 GAME = 'solution = "nash"\n'
 
 PROBLEMS: dict[str, tuple[str, Callable[[Instance, cp.Variable], Posed]]] = {
-    "budget": (CHARGING, lambda own, x: charging(own, x, capped=False, game=False)),
-    "bounds on u": (CHARGING + CAPPED, lambda own, x: charging(own, x, capped=True, game=False)),
-    "game": (CHARGING + GAME, lambda own, x: charging(own, x, capped=False, game=True)),
-    "game with bounds": (CHARGING + CAPPED + GAME, lambda own, x: charging(own, x, capped=True, game=True)),
-    "ball": (TETHERED + 'set = "ball"', lambda own, x: tethered(own, x, 2)),
-    "l1-ball": (TETHERED + 'set = "l1-ball"', lambda own, x: tethered(own, x, 1)),
+    "budget": (CHARGING, lambda instance, x: charging(instance, x, capped=False, game=False)),
+    "bounds on u": (CHARGING + CAPPED, lambda instance, x: charging(instance, x, capped=True, game=False)),
+    "game": (CHARGING + GAME, lambda instance, x: charging(instance, x, capped=False, game=True)),
+    "game with bounds": (CHARGING + CAPPED + GAME, lambda instance, x: charging(instance, x, capped=True, game=True)),
+    "ball": (TETHERED + 'set = "ball"', lambda instance, x: tethered(instance, x, 2)),
+    "l1-ball": (TETHERED + 'set = "l1-ball"', lambda instance, x: tethered(instance, x, 1)),
     "dispatch": (DISPATCH, dispatch),
 }
 
 
-def differences(own: Instance, pose: Callable[[Instance, cp.Variable], Posed]) -> tuple[float, float]:
+def differences(instance: Instance, pose: Callable[[Instance, cp.Variable], Posed]) -> tuple[float, float]:
     """How far the stored solution is from CVXPY's: in x, and in what both minimise."""
-    stored = own.entry("optimum").reshape(AGENTS, -1)
+    stored = instance.entry("optimum").reshape(AGENTS, -1)
     x = cp.Variable(stored.shape)
-    posed = pose(own, x)
+    posed = pose(instance, x)
     minimised = posed.cost if posed.potential is None else posed.potential
     least = cp.Problem(cp.Minimize(minimised), posed.constraints).solve(cp.CLARABEL, **SETTINGS)
     in_x = float(np.abs(x.value - stored).max())
 
     x.value = stored
     violation = max(float(np.max(constraint.violation())) for constraint in posed.constraints)
-    of_the_cost = abs(posed.cost.value - own.file["instances/objective"][own.number])
+    of_the_cost = abs(posed.cost.value - instance.file["instances/objective"][instance.number])
     return in_x, max(violation, max(abs(minimised.value - least), of_the_cost) / max(1, abs(least)))
 
 

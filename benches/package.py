@@ -61,7 +61,7 @@ def small_runs() -> None:
         print(f"{name}, with no iteration:")
         print("  reading the arguments", milliseconds(experiment, arguments))
         print("  the whole call", milliseconds(dagt.run, arguments))
-        print("  with the DataFrame", milliseconds(lambda **own: dagt.run(**own).table, arguments))
+        print("  with the DataFrame", milliseconds(lambda **given: dagt.run(**given).table, arguments))
 
 
 def traced_against_typed() -> None:

@@ -96,7 +96,9 @@ impl Method {
     #[doc(hidden)]
     pub fn listed(listed: &Listed) -> Self {
         let parameters = listed.parameters.iter();
-        let parameters: Vec<_> = parameters.map(|own| (own.name, own.low)).collect();
+        let parameters: Vec<_> = parameters
+            .map(|parameter| (parameter.name, parameter.low))
+            .collect();
         let method = Self::from_equations(listed.equations, &parameters);
         let rules = [
             (DAGT.name, PaperRule::Gradient),
@@ -138,7 +140,8 @@ impl Method {
 
     /// Whether it has equations that call `primitive`.
     pub(crate) fn calls(&self, primitive: Primitive) -> bool {
-        self.equations().is_some_and(|own| own.calls(primitive))
+        self.equations()
+            .is_some_and(|equations| equations.calls(primitive))
     }
 
     /// Its equations, unless it is written in Rust.
@@ -152,7 +155,8 @@ impl Method {
 
     #[doc(hidden)]
     pub fn has_step(&self) -> bool {
-        self.equations().is_none_or(|own| own.reads("step"))
+        self.equations()
+            .is_none_or(|equations| equations.reads("step"))
     }
 
     #[doc(hidden)]
@@ -169,7 +173,7 @@ impl Method {
         !self.central
             && self
                 .equations()
-                .is_none_or(|own| own.calls(Primitive::Track))
+                .is_none_or(|equations| equations.calls(Primitive::Track))
     }
 
     /// Whether it sends messages without a tracker.

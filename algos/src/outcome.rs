@@ -93,7 +93,7 @@ pub struct Outcome {
 impl Outcome {
     /// The values of `quantity`, sample by sample. It is empty unless it was recorded.
     pub fn trace(&self, quantity: Quantity) -> &[f64] {
-        let found = self.traces.iter().find(|(own, _)| *own == quantity);
+        let found = self.traces.iter().find(|(traced, _)| *traced == quantity);
         found.map_or(&[], |(_, values)| values)
     }
 }

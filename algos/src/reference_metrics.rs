@@ -42,8 +42,8 @@ impl References {
 
     /// A run may go one iteration beyond its last, and is then not measured.
     fn at(&self, iteration: u64) -> Option<&Solution> {
-        let own = self.0.get(iteration as usize).or(self.0.last());
-        own.map(Arc::as_ref)
+        let solution = self.0.get(iteration as usize).or(self.0.last());
+        solution.map(Arc::as_ref)
     }
 }
 
@@ -58,14 +58,14 @@ impl<'a, L: Width> ReferenceMetrics<'a, L> {
     /// It begins at iteration 0.
     pub(crate) fn new(setup: &'a Setup, references: &'a References) -> Self {
         let instance = setup.model.instance();
-        let mut own = Self {
+        let mut metrics = Self {
             objective: Objective::new(instance, L::problem(&*setup.model.problem)),
             references,
             solution: None,
             agents: instance.agents(),
         };
-        own.go_to(0);
-        own
+        metrics.go_to(0);
+        metrics
     }
 
     pub(crate) fn go_to(&mut self, iteration: u64) {

@@ -130,7 +130,8 @@ impl Setup {
     /// on `u`, since it takes their multiplier from there.
     #[doc(hidden)]
     pub fn needs_solution(&self) -> bool {
-        let compares_costs = |own| matches!(own, &Quantity::ObjectiveGap | &Quantity::Regret);
+        let compares_costs =
+            |quantity| matches!(quantity, &Quantity::ObjectiveGap | &Quantity::Regret);
         self.stop.metric != Metric::Gradient
             || self.model.instance().aggregate_bounds.is_some()
             || self.record.traces.iter().any(compares_costs)

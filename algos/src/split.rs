@@ -113,11 +113,11 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     );
     let mut outcome = list.into_outcomes().remove(0);
 
-    let own = border.traffic;
+    let sent = border.traffic;
     let [messages, bytes, ..] = peers.relay(&mut |[messages, bytes, ..]| {
         [
-            messages + own.messages as f64,
-            bytes + own.bytes as f64,
+            messages + sent.messages as f64,
+            bytes + sent.bytes as f64,
             0.0,
             0.0,
             0.0,

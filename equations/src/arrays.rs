@@ -25,7 +25,7 @@ impl Array {
 
     /// The vector or matrix `name` among the columns `names`, all in lower case, if there is one.
     pub fn find<'a>(name: &str, names: impl Iterator<Item = &'a str>) -> Result<Option<Self>> {
-        let mut places: Vec<Vec<usize>> = names.filter_map(|own| indices(own, name)).collect();
+        let mut places: Vec<Vec<usize>> = names.filter_map(|title| indices(title, name)).collect();
         places.sort();
         let Some(last) = places.last() else {
             return Ok(None);
@@ -64,6 +64,6 @@ impl Array {
 /// The one or two indices that follow `name` in the name of a column.
 fn indices(column: &str, name: &str) -> Option<Vec<usize>> {
     let digits = column.strip_prefix(name)?.strip_prefix('_')?;
-    let indices: Option<Vec<usize>> = digits.split('_').map(|own| own.parse().ok()).collect();
+    let indices: Option<Vec<usize>> = digits.split('_').map(|index| index.parse().ok()).collect();
     indices.filter(|indices| indices.len() <= 2)
 }

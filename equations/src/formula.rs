@@ -239,12 +239,15 @@ fn matrix_product(operands: &[Value], scope: &mut impl Scope) -> Result<Value> {
         (Matrix { rows, columns }, Vector(length)) if length == columns => (rows, columns, 1),
         (Vector(length), Matrix { rows, columns }) if length == rows => (1, rows, columns),
         (
-            Matrix { rows, columns: own },
+            Matrix {
+                rows,
+                columns: inner,
+            },
             Matrix {
                 rows: other,
                 columns,
             },
-        ) if own == other => (rows, own, columns),
+        ) if inner == other => (rows, inner, columns),
         (Matrix { .. }, _) | (_, Matrix { .. }) => {
             let cause = format!("the shapes do not match: {} @ {}", left.shape, right.shape);
             let remedy = "the left side needs as many columns as the right has rows; \

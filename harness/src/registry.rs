@@ -60,7 +60,7 @@ impl Registry {
             self.methods
                 .entries
                 .iter()
-                .any(|own| own.name == name && !own.is_plug_in)
+                .any(|entry| entry.name == name && !entry.is_plug_in)
         })
     }
 

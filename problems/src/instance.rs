@@ -86,7 +86,7 @@ impl Instance {
         };
         Ok(Self {
             posed,
-            solution: solution.map_or_else(OnceLock::new, |own| Ok(Arc::new(own)).into()),
+            solution: solution.map_or_else(OnceLock::new, |solution| Ok(Arc::new(solution)).into()),
             path: Arc::default(),
             social_optimum: OnceLock::new(),
             steepest: OnceLock::new(),

@@ -179,8 +179,8 @@ impl<'a, L: Lane> Objective<'a, L> {
             Goal::Optimum => mean_into(grad_u, self.posed.aggregate_dim, &mut self.s),
             // An agent has one part in N of u, and minds what that does to its own cost alone.
             Goal::Nash => {
-                for (s, &own) in self.s.iter_mut().zip(grad_u) {
-                    *s = own / self.posed.agents() as f64;
+                for (s, &partial) in self.s.iter_mut().zip(grad_u) {
+                    *s = partial / self.posed.agents() as f64;
                 }
             }
         }

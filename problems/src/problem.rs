@@ -114,18 +114,18 @@ pub trait Problem: Send + Sync + 'static {
         let d = self.aggregate_dim();
         let mut from = 0;
         for (k, agent) in block.agents.clone().enumerate() {
-            let own = from..from + self.dim(agent);
+            let of_agent = from..from + self.dim(agent);
             let shared = k * d..(k + 1) * d;
-            from = own.end;
+            from = of_agent.end;
             // A caller may leave out the arguments that the term does not read.
             let u = block.u.get(shared.clone()).unwrap_or(&[]);
             let s = block.s.get(shared.clone()).unwrap_or(&[]);
             let place = match term {
                 Term::Cost => k..k + 1,
                 Term::Phi | Term::GradU => shared,
-                Term::GradX | Term::Jacobian | Term::Direction => own.clone(),
+                Term::GradX | Term::Jacobian | Term::Direction => of_agent.clone(),
             };
-            self.write_agent(term, agent, [&block.x[own], u, s], &mut out[place]);
+            self.write_agent(term, agent, [&block.x[of_agent], u, s], &mut out[place]);
         }
     }
 }

@@ -166,7 +166,7 @@ impl Table {
     /// The title and the numbers of each column that has numbers.
     pub fn usable(&self) -> impl Iterator<Item = (&str, &[f64])> {
         let columns = self.columns.iter();
-        columns.filter_map(|own| Some((own.title.as_str(), own.values.as_deref().ok()?)))
+        columns.filter_map(|column| Some((column.title.as_str(), column.values.as_deref().ok()?)))
     }
 
     /// The table with only these rows, which it must have.

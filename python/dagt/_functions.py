@@ -38,7 +38,7 @@ def prepare(value: Any, key: str, spellings: Spellings, depth: int = 0) -> Any:
     if callable(value):
         return Function(value, key, spellings)
     if isinstance(value, list | tuple) and depth < 2:
-        return [prepare(own, key, spellings, depth + 1) for own in value]
+        return [prepare(item, key, spellings, depth + 1) for item in value]
     return plain(value, f"problem.{key}")
 
 
@@ -50,9 +50,9 @@ def with_formulas(block: Block, ask: Ask) -> list[Block]:
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     tracer = _Tracer(ask)
     written = [tracer.formulas({**block, **point}) for point in points]
-    if all(own == written[0] for own in written):
+    if all(formulas == written[0] for formulas in written):
         return [tracer.completed({**block, **written[0]})]
-    return [tracer.completed({**block, **point, **own}) for point, own in zip(points, written, strict=True)]
+    return [tracer.completed({**block, **point, **formulas}) for point, formulas in zip(points, written, strict=True)]
 
 
 def _has_function(value: Any) -> bool:
@@ -63,7 +63,7 @@ def _is_axis(key: str, value: Any) -> bool:
     if not isinstance(value, list) or not value:
         return False
     # A flat list of `phi` is one value, with a formula for each part of u.
-    return key != "phi" or any(isinstance(own, list) for own in value)
+    return key != "phi" or any(isinstance(item, list) for item in value)
 
 
 class _Tracer:
@@ -104,7 +104,7 @@ class _Tracer:
             return phi, None
         # Without `dim`, the coordinates that any of the functions names give the length of x.
         names = [
-            name for own in (*functions, block.get("cost")) if isinstance(own, Function) for name in own.names
+            name for function in (*functions, block.get("cost")) if isinstance(function, Function) for name in function.names
         ]
         texts = [part for part in parts if isinstance(part, str)]
         shapes = self._shapes({**block, "phi": [*texts, "0"]}, names, None)
@@ -129,8 +129,8 @@ class _Tracer:
         asked = self.completed({**block, "cost": cost if isinstance(cost, str) else "0"})
         answers = self._ask(asked, names)
         shapes = {
-            name: own if isinstance(own, str) else tuple(own)
-            for name, own in zip(names, answers, strict=True)
+            name: answer if isinstance(answer, str) else tuple(answer)
+            for name, answer in zip(names, answers, strict=True)
         }
         for name, shape in shapes.items():
             # With `dim=1`, x is a vector of one.

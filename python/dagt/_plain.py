@@ -37,16 +37,16 @@ def plain(value: Any, place: str, depth: int = 0) -> Any:
         return _number(value, place)
     if isinstance(value, Mapping):
         entries = items(value, place).items()
-        return {key: plain(own, f"{place}.{key}", depth + 1) for key, own in entries}
+        return {key: plain(item, f"{place}.{key}", depth + 1) for key, item in entries}
     if isinstance(value, range):
         return _range(value, place, depth)
     if isinstance(value, np.ndarray | pd.DataFrame | pd.Series | pd.Index):
         return _array(value, place, depth)
     if isinstance(value, Collection) and not isinstance(value, bytes | bytearray):
         _check_count(len(value), place)
-        values = [plain(own, place, depth + 1) for own in value]
+        values = [plain(item, place, depth + 1) for item in value]
         # The order of a set may differ from one process to the next.
-        return sorted(values, key=lambda own: (isinstance(own, str), own)) if _is_set(value) else values
+        return sorted(values, key=lambda item: (isinstance(item, str), item)) if _is_set(value) else values
     remedy = "give a number, text, a list, a range or an array"
     if callable(value):
         remedy = "only `cost` and `phi` may be functions; a schedule in `k` goes in a method's `equations`"
@@ -98,7 +98,7 @@ def describe(value: Any) -> str:
 
 
 def _is_set(value: Any) -> bool:
-    return isinstance(value, set | frozenset) and all(isinstance(own, str | numbers.Real) for own in value)
+    return isinstance(value, set | frozenset) and all(isinstance(item, str | numbers.Real) for item in value)
 
 
 def _number(value: Any, place: str) -> int | float:

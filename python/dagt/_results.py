@@ -135,9 +135,9 @@ class Results:
         """
         if against not in ("iterations", "numbers"):
             raise refusal(f"`against` is {describe(against)}", 'give "iterations" or "numbers"')
-        scalars = [own for own in self._stored.traces() if own not in VECTOR_TRACES]
+        scalars = [trace for trace in self._stored.traces() if trace not in VECTOR_TRACES]
         traced = self._traced(name or (scalars or ["error"])[0])
-        settings = [text(str(own), "by") for own in ([by] if np.ndim(by) == 0 else by)]  # type: ignore[arg-type]
+        settings = [text(str(setting), "by") for setting in ([by] if np.ndim(by) == 0 else by)]  # type: ignore[arg-type]
         chosen = None if rows is None else self._rows(rows)
         curves = self._stored.convergence(traced, against == "numbers", chosen, settings, _plot.MAX_CURVES)
         return _plot.draw(curves, ax, style)
@@ -228,7 +228,7 @@ class Results:
         has_dims = (
             is_x and "dims" in self._stored.column_names() and self._cell("problem", row) == "quadratic"
         )
-        dims = [int(own) for own in re.findall(r"\d+", self._cell("dims", row))] if has_dims else []
+        dims = [int(digits) for digits in re.findall(r"\d+", self._cell("dims", row))] if has_dims else []
         lengths = np.resize(dims or numbers // agents, agents) if 0 < agents <= numbers else None
         if lengths is None or lengths.sum() != numbers:
             raise refusal(

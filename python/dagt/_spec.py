@@ -78,10 +78,10 @@ def _blocks(section: str, value: Any) -> list[Block]:
         return [{"graph": value}]
     if isinstance(value, Mapping):
         return [_in_lower_case(value, section)]
-    if isinstance(value, list | tuple) and value and not all(isinstance(own, str) for own in value):
-        if any(isinstance(own, list | tuple) and not is_graph(own) for own in value):
+    if isinstance(value, list | tuple) and value and not all(isinstance(item, str) for item in value):
+        if any(isinstance(item, list | tuple) and not is_graph(item) for item in value):
             raise refusal(f"`{section}` is a list of lists", "give a dict, or a list of dicts")
-        return [block for own in value for block in _blocks(section, own)]
+        return [block for item in value for block in _blocks(section, item)]
     if isinstance(value, str | list | tuple | np.ndarray):
         return [{SHORTHANDS[section]: value}]
     raise refusal(
@@ -103,7 +103,7 @@ class _Reader:
         sections = {key: _blocks(key, given[key]) for key in SHORTHANDS if key in given}
         for block in [*sections.get("problem", []), *sections.get("network", [])]:
             for key in ("data", "file", "graph", "topology"):
-                self._taken.update(own for own in listed(block.get(key)) if isinstance(own, str))
+                self._taken.update(item for item in listed(block.get(key)) if isinstance(item, str))
 
         spec = {key: plain(value, key) for key, value in given.items() if key not in SHORTHANDS}
         if "network" in sections:
@@ -117,20 +117,20 @@ class _Reader:
 
         if "problem" in sections:
             blocks = [self._problem(block) for block in sections["problem"]]
-            spec["problem"] = [own for block in blocks for own in _functions.with_formulas(block, ask)]
+            spec["problem"] = [traced for block in blocks for traced in _functions.with_formulas(block, ask)]
         return self._experiment(spec)
 
     def _experiment(self, spec: Block) -> Experiment:
         named = [listed(block.get("data")) for block in spec.get("problem", [])]
         named += [listed(block.get("file")) for block in spec.get("network", [])]
-        names = {name for own in named for name in own if isinstance(name, str)}
-        return Experiment(spec, [own for name, own in self._inputs.items() if name in names])
+        names = {name for given in named for name in given if isinstance(name, str)}
+        return Experiment(spec, [content for name, content in self._inputs.items() if name in names])
 
     def _problem(self, given: Block) -> Block:
         block = {}
         for key, value in given.items():
             if key == "data":
-                tables = [self._table(own) for own in listed(value)]
+                tables = [self._table(item) for item in listed(value)]
                 block[key] = tables[0] if len(tables) == 1 else tables
             elif key in _functions.KEYS:
                 block[key] = _functions.prepare(value, key, _functions.spellings_in(given))
@@ -157,7 +157,7 @@ class _Reader:
             if key != "graph" and is_networkx(value):
                 remedy = "give it as `graph`; for several under names, write `graph=dict(a=…, b=…)`"
                 raise refusal(f"`network.{key}` is a networkx graph", remedy)
-        block: Block = plain({key: own for key, own in given.items() if key != "graph"}, "network")
+        block: Block = plain({key: setting for key, setting in given.items() if key != "graph"}, "network")
         if "graph" not in given:
             return block
         graphs = given["graph"]
@@ -166,8 +166,8 @@ class _Reader:
         elif isinstance(graphs, Mapping):
             named = list(items(graphs, "network.graph").items())
         else:
-            named = [("", own) for own in listed(graphs)]
-        uses_numbers = "given" in [str(own).lower() for own in listed(block.get("weights"))]
+            named = [("", graph) for graph in listed(graphs)]
+        uses_numbers = "given" in [str(scheme).lower() for scheme in listed(block.get("weights"))]
         names = [self._graph(name, graph, uses_numbers) for name, graph in named]
         if not names:
             raise refusal("`network.graph` is empty", "give at least one graph")

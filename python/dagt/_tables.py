@@ -56,12 +56,12 @@ def titles(table: Any) -> list[str]:
 
 def is_inline(value: Any) -> bool:
     """Whether it is made of plain lists and numbers, as in a spec's file, and so can stay in the spec."""
-    return isinstance(value, dict) and bool(value) and all(_is_written(own, 3) for own in value.values())
+    return isinstance(value, dict) and bool(value) and all(_is_written(item, 3) for item in value.values())
 
 
 def _is_written(value: Any, dimensions: int) -> bool:
     if isinstance(value, list):
-        return dimensions > 0 and all(_is_written(own, dimensions - 1) for own in value)
+        return dimensions > 0 and all(_is_written(item, dimensions - 1) for item in value)
     return type(value) is int or (isinstance(value, float) and not math.isnan(value))
 
 
@@ -90,13 +90,13 @@ def _columns(name: str, table: Any) -> list[tuple[str, Any]]:
     if isinstance(table, np.ndarray):
         return [(title, table[title]) for title in table.dtype.names or ()]
     columns = [
-        (str(title).encode(errors="replace").decode().strip(), own)
-        for title, own in table.items()
-        if own is not None
+        (str(title).encode(errors="replace").decode().strip(), column)
+        for title, column in table.items()
+        if column is not None
     ]
-    series = [(title, own) for title, own in columns if isinstance(own, pd.Series)]
-    for title, own in series[1:]:
-        if not own.index.equals(series[0][1].index):
+    series = [(title, column) for title, column in columns if isinstance(column, pd.Series)]
+    for title, column in series[1:]:
+        if not column.index.equals(series[0][1].index):
             cause = f"{name}: `{series[0][0]}` and `{title}` have different indexes"
             raise refusal(cause, "join them in a DataFrame, or give their `.to_numpy()`")
     return columns

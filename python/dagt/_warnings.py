@@ -39,7 +39,7 @@ def warnings_on(problem: dict[str, Any], graphs: list[Any]) -> Iterator[str]:
     named = {key: problem.get(key) for key in ("x0", "lower", "upper")}
     if isinstance(constants := problem.get("constants"), Mapping):
         # A list of a constant's values is the usual way to sweep it, but an array may be a vector.
-        named |= {f"constants.{key}": own for key, own in constants.items() if not isinstance(own, list)}
+        named |= {f"constants.{key}": constant for key, constant in constants.items() if not isinstance(constant, list)}
     for key, values in named.items():
         if _length(values) in lengths:
             yield VALUES_AS_AN_AXIS.format(key)
@@ -75,7 +75,7 @@ def _is_misaligned(table: Any, graph: Any) -> bool:
     if not is_networkx(graph) and not isinstance(graph, pd.DataFrame):
         return False
     nodes = list(graph.index if isinstance(graph, pd.DataFrame) else graph)
-    indexes = [own.index for own in _columns(table) if isinstance(own, pd.Series)]
+    indexes = [column.index for column in _columns(table) if isinstance(column, pd.Series)]
     # Rows without labels are known by their places.
     rows = list(indexes[0] if indexes else range(len(nodes)))
     return rows != nodes and set(rows) == set(nodes)

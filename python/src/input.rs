@@ -51,7 +51,12 @@ impl Input {
         usable: Vec<Usable>,
         unusable: Vec<Unusable>,
     ) -> PyResult<Self> {
-        let with_error = |own: Unusable| (own.title, Error::new(own.cause).remedy(own.remedy));
+        let with_error = |unusable: Unusable| {
+            (
+                unusable.title,
+                Error::new(unusable.cause).remedy(unusable.remedy),
+            )
+        };
         let unusable = unusable.into_iter().map(with_error).collect();
         let fields: Vec<Field> = usable.iter().map(Usable::field).collect();
         quietly(py, move || bindings::Input::table(&name, &fields, unusable)).map(Self)

@@ -47,7 +47,7 @@ impl Results {
     fn traces(&self) -> Vec<&'static str> {
         bindings::traces(&self.0)
             .iter()
-            .map(|own| own.name())
+            .map(|trace| trace.name())
             .collect()
     }
 
@@ -133,9 +133,9 @@ impl Results {
 }
 
 fn quantity(name: &str) -> dagt::Result<Quantity> {
-    let found = Quantity::ALL.into_iter().find(|(own, _)| *own == name);
+    let found = Quantity::ALL.into_iter().find(|(known, _)| *known == name);
     let (_, quantity) =
-        found.ok_or_else(|| Error::unknown("trace", name, Quantity::ALL.map(|own| own.0)))?;
+        found.ok_or_else(|| Error::unknown("trace", name, Quantity::ALL.map(|named| named.0)))?;
     Ok(quantity)
 }
 

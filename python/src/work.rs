@@ -95,6 +95,6 @@ pub(crate) fn watched<T: Send + 'static>(
 /// Takes those that must end before `output` can be written again.
 fn stragglers_on(output: Option<&Path>) -> Vec<Straggler> {
     let mut stragglers = STRAGGLERS.lock().unwrap_or_else(PoisonError::into_inner);
-    let is_in_the_way = |own: &mut Straggler| Some(own.output.as_path()) == output;
+    let is_in_the_way = |straggler: &mut Straggler| Some(straggler.output.as_path()) == output;
     stragglers.extract_if(.., is_in_the_way).collect()
 }

@@ -22,8 +22,8 @@ def test_the_notebook_converges_draws_and_saves_what_the_command_can_verify(chec
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     shown = [output.get("data", {}) for output in outputs]
-    assert any("4 runs: 4 converged" in own.get("text/html", "") for own in shown)
-    assert any("image/png" in own for own in shown)
+    assert any("4 runs: 4 converged" in output.get("text/html", "") for output in shown)
+    assert any("image/png" in output for output in shown)
     assert "3/3" in str(notebook.cells[-1].outputs)
     assert "every bit" in command("verify", "robots.h5")
 

@@ -187,7 +187,7 @@ def test_what_may_be_a_mistake_gets_a_warning_at_the_callers_line():
             network=graph,
             method=dict(name="dagt", step=9),
         )
-    notes = [str(own.message) for own in caught]
+    notes = [str(warning.message) for warning in caught]
     for expected in [
         "different orders",
         "`problem.x0` is an axis",
@@ -197,7 +197,7 @@ def test_what_may_be_a_mistake_gets_a_warning_at_the_callers_line():
     ]:
         assert sum(expected in note for note in notes) == 1, expected
     assert set(results.notes) < set(notes)
-    assert {own.filename for own in caught} == {__file__}
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 SHUFFLED = nx.Graph([(0, 2), (2, 1)])
@@ -387,7 +387,7 @@ def test_odd_values_anywhere_give_results_or_an_input_error():
             stop=dict(max_iterations=3),
             record={},
         )
-        for (section, key), value in sorted(case, key=lambda own: own[0][1] is None):
+        for (section, key), value in sorted(case, key=lambda pair: pair[0][1] is None):
             (arguments[section] if key else arguments)[key or section] = value
         try:
             dagt.run(**arguments)

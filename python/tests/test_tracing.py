@@ -55,8 +55,8 @@ def numpy_costs(function):
 
 def with_a_loop(x, u, c, r, M):
     total = 0
-    for k, (own, anchor) in enumerate(zip(x, r, strict=True)):
-        total += (k + 1) * (own - anchor) ** 2
+    for k, (entry, anchor) in enumerate(zip(x, r, strict=True)):
+        total += (k + 1) * (entry - anchor) ** 2
     return total / len(x)
 
 
@@ -244,7 +244,7 @@ def test_u_has_the_shape_of_phi_and_the_solution_is_that_of_a_dense_solve():
         first, second = u
         return np.sum((x - r) ** 2) + first**2 + second**2
 
-    text = " + ".join(f"{float(own)!r}*x{k + 1}" for k, own in enumerate(B[1]))
+    text = " + ".join(f"{float(entry)!r}*x{k + 1}" for k, entry in enumerate(B[1]))
     for phi in [lambda x: B @ x, lambda x: [B[0] @ x, B[1] @ x], [lambda x: B[0] @ x, text]]:
         results = solve(cost, dim=3, phi=phi, data=dict(r=r))
         np.testing.assert_allclose(results.solution(0), expected, atol=1e-9)

@@ -22,11 +22,11 @@ impl Stencil {
     pub(crate) fn of(form: &Form) -> Option<Self> {
         match *form {
             Form::Ring(ring) => Some(Self::Ring {
-                own: ring.own,
+                own: ring.self_weight,
                 link: ring.link,
             }),
             Form::Complete(complete) => Some(Self::Complete {
-                own: complete.own,
+                own: complete.self_weight,
                 link: complete.link,
             }),
             Form::Sparse(_) => None,

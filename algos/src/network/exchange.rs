@@ -134,8 +134,8 @@ impl<L: Lane> Carrier<'_, L> {
             Self::Values(wire) => {
                 wire.carry(schedule, true, values, out);
                 for (i, out) in out.chunks_exact_mut(width).enumerate() {
-                    for (out, &own) in out.iter_mut().zip(&values[i * width..]) {
-                        *out = *out + own * links.weights.own(i);
+                    for (out, &value) in out.iter_mut().zip(&values[i * width..]) {
+                        *out = *out + value * links.weights.own(i);
                     }
                 }
             }

@@ -39,13 +39,13 @@ impl<'a, L: Lane> Ledger<'a, L> {
     ) {
         let width = mass.len() / weights.graph().nodes();
         for (i, &share) in shares.iter().enumerate() {
-            let own = i * width..(i + 1) * width;
+            let of_agent = i * width..(i + 1) * width;
             if schedule.is_some_and(|schedule| !schedule.awake[i]) {
-                self.kept[own.clone()].copy_from_slice(&mass[own]);
+                self.kept[of_agent.clone()].copy_from_slice(&mass[of_agent]);
                 continue;
             }
             let given = 1.0 - weights.own(i);
-            for k in own {
+            for k in of_agent {
                 // The sender gives up what the total really grew by, so rounding loses no mass.
                 let total = self.sent[k] + mass[k] * share;
                 self.kept[k] = mass[k] - (total - self.sent[k]) * given;

@@ -19,14 +19,19 @@ pub(crate) enum Form {
 #[derive(Clone, Copy)]
 pub(crate) struct Ring {
     is_fused: bool,
-    pub own: f64,
+    pub self_weight: f64,
     pub link: f64,
 }
 
 impl Ring {
     #[inline(always)]
     pub(crate) fn row<T: Amount>(self, before: T, here: T, after: T) -> T {
-        with_own(here, self.own, (before + after) * self.link, self.is_fused)
+        with_self_weight(
+            here,
+            self.self_weight,
+            (before + after) * self.link,
+            self.is_fused,
+        )
     }
 }
 
@@ -35,7 +40,7 @@ impl Ring {
 pub(crate) struct Complete {
     is_fused: bool,
     /// An agent's own weight, less the share that the total gives it.
-    pub own: f64,
+    pub self_weight: f64,
     pub link: f64,
 }
 
@@ -52,45 +57,45 @@ impl Complete {
 
     #[inline(always)]
     pub(crate) fn row<T: Amount>(self, here: T, total: T) -> T {
-        if self.own == 0.0 {
+        if self.self_weight == 0.0 {
             total
         } else {
-            with_own(here, self.own, total, self.is_fused)
+            with_self_weight(here, self.self_weight, total, self.is_fused)
         }
     }
 }
 
 /// What an agent has `received`, plus its share of its own value.
 #[inline(always)]
-fn with_own<T: Amount>(here: T, own: f64, received: T, is_fused: bool) -> T {
+fn with_self_weight<T: Amount>(here: T, self_weight: f64, received: T, is_fused: bool) -> T {
     if is_fused {
-        here.times_plus(own, received)
+        here.times_plus(self_weight, received)
     } else {
-        here * own + received
+        here * self_weight + received
     }
 }
 
 impl Mixer {
     /// The form for `weights`.
     pub fn new(weights: &Weights) -> Self {
-        let (n, own) = (weights.graph().nodes(), weights.own(0));
+        let (n, self_weight) = (weights.graph().nodes(), weights.own(0));
         if let Some(link) = weights.complete_weight() {
             // Most schemes give the plain mean, apart from rounding.
-            let own = if (own - link).abs() < 1e-15 {
+            let self_weight = if (self_weight - link).abs() < 1e-15 {
                 0.0
             } else {
-                own - link
+                self_weight - link
             };
             return Self(Form::Complete(Complete {
                 is_fused: false,
-                own,
+                self_weight,
                 link,
             }));
         }
         let link = weights.heard(0).next().map_or(0.0, |(_, weight)| weight);
         let in_ring = |i: usize| {
             let (before, after) = ((i + n - 1) % n, (i + 1) % n);
-            weights.own(i) == own
+            weights.own(i) == self_weight
                 && weights
                     .heard(i)
                     .eq([(before.min(after), link), (before.max(after), link)])
@@ -98,7 +103,7 @@ impl Mixer {
         Self(if (0..n).all(in_ring) {
             Form::Ring(Ring {
                 is_fused: false,
-                own,
+                self_weight,
                 link,
             })
         } else {

@@ -172,7 +172,7 @@ mod tests {
         history
             .iter()
             .flatten()
-            .filter(|&&own| own == event)
+            .filter(|&&past| past == event)
             .count() as f64
             / 400_000.0
     }

@@ -114,8 +114,8 @@ impl<'a, L: Lane> Wire<'a, L> {
         let arrived = &self.history[self.sent_at(self.channel.delay, out.len())..][..out.len()];
         self.mixer.apply(arrived, width, 0, out);
         for (i, out) in out.chunks_exact_mut(width).enumerate() {
-            for (out, &own) in out.iter_mut().zip(&arrived[i * width..]) {
-                *out = *out - own * self.weights.own(i);
+            for (out, &value) in out.iter_mut().zip(&arrived[i * width..]) {
+                *out = *out - value * self.weights.own(i);
                 if let Some(&spread) = self.spread.get(i) {
                     *out = *out + Pair::splat([self.noise.normal(), self.noise.normal()]) * spread;
                 }

@@ -142,8 +142,8 @@ pub(super) fn evaluate(
             Task::Step(index) => &ir.steps[index],
             Task::Node(id) => {
                 for agent in 0..instance.agents() {
-                    let own = values.of_agent(agent);
-                    own[id] = ir.system.graph.evaluate(id, agent, own);
+                    let of_agent = values.of_agent(agent);
+                    of_agent[id] = ir.system.graph.evaluate(id, agent, of_agent);
                 }
                 continue;
             }

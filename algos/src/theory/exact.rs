@@ -80,7 +80,7 @@ impl<'a> Iteration<'a> {
         let mut ir = ir.map_err(|error| error.message().to_owned())?;
 
         let entries = entries_of(&ir, instance);
-        let tracks = ir.steps.iter().filter(|own| own.action == Action::Track);
+        let tracks = ir.steps.iter().filter(|step| step.action == Action::Track);
         let tracked: usize = tracks.map(|step| step.results.len()).sum();
         let size = entries.len() + tracked * instance.agents();
         if size > MAX_STATE {
@@ -220,9 +220,10 @@ impl<'a> Iteration<'a> {
         for x in self
             .entries
             .iter()
-            .filter(|own| self.ir.x.contains(&own.now))
+            .filter(|entry| self.ir.x.contains(&entry.now))
         {
-            let starts_there = |own: &StateVariable| own.origin == x.now && own.agent == x.agent;
+            let starts_there =
+                |entry: &StateVariable| entry.origin == x.now && entry.agent == x.agent;
             let moved = self.indicator(|i| self.entries.get(i).is_some_and(starts_there));
             rows.push(self.apply(first, moved));
         }
@@ -248,7 +249,7 @@ impl<'a> Iteration<'a> {
             };
             arguments
                 .iter()
-                .map(|&own| differences.jacobian(term, own))
+                .map(|&argument| differences.jacobian(term, argument))
                 .collect()
         };
         Linear {
@@ -261,10 +262,10 @@ impl<'a> Iteration<'a> {
     fn apply(&self, linear: &Linear, mut state: Vec<f64>) -> Vec<f64> {
         let instance = self.setup.model.instance();
         let agents = instance.agents();
-        let (own, of_trackers) = state.split_at_mut(self.entries.len());
+        let (of_method, of_trackers) = state.split_at_mut(self.entries.len());
         let mut offsets = of_trackers.chunks_exact_mut(agents);
         let mut changes = Values::zeros(self.partials.len(), agents);
-        for (entry, &change) in self.entries.iter().zip(&*own) {
+        for (entry, &change) in self.entries.iter().zip(&*of_method) {
             changes.of_agent(entry.agent)[entry.now] = change;
         }
         for &task in &self.tasks {
@@ -288,7 +289,7 @@ impl<'a> Iteration<'a> {
                 }
             }
         }
-        for (entry, change) in self.entries.iter().zip(own) {
+        for (entry, change) in self.entries.iter().zip(of_method) {
             *change = changes.get(entry.next, entry.agent);
         }
         state
@@ -296,12 +297,12 @@ impl<'a> Iteration<'a> {
 
     /// The chain rule. A derivative of 0 passes nothing on, not even from a branch that has no value.
     fn apply_node(&self, id: Id, values: &Values, changes: &mut Values) {
-        for own in self.partials.get(id).into_iter().flatten() {
+        for partial in self.partials.get(id).into_iter().flatten() {
             for agent in 0..self.setup.model.instance().agents() {
-                let derivative = values.get(own.derivative, agent);
+                let derivative = values.get(partial.derivative, agent);
                 let changes = changes.of_agent(agent);
-                if derivative != 0.0 && changes[own.operand] != 0.0 {
-                    changes[id] += derivative * changes[own.operand];
+                if derivative != 0.0 && changes[partial.operand] != 0.0 {
+                    changes[id] += derivative * changes[partial.operand];
                 }
             }
         }
@@ -316,10 +317,13 @@ impl<'a> Iteration<'a> {
             .clone()
             .map(|i| limits.conserved[i] * offset[i])
             .sum();
-        let own = |i: usize| signal[i] * limits.on_signal[i];
-        let message: Vec<f64> = agents.clone().map(|i| offset[i] - mean + own(i)).collect();
+        let scaled = |i: usize| signal[i] * limits.on_signal[i];
+        let message: Vec<f64> = agents
+            .clone()
+            .map(|i| offset[i] - mean + scaled(i))
+            .collect();
         for (i, mixed) in mix(self.links, &message).into_iter().enumerate() {
-            offset[i] = mixed - own(i);
+            offset[i] = mixed - scaled(i);
         }
         agents.map(|i| message[i] * limits.on_estimate[i]).collect()
     }

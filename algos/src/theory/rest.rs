@@ -104,7 +104,7 @@ impl Settler<'_> {
                 .column(state.now)
                 .into_iter()
                 .zip(other.column(state.now));
-            pairs.any(|(own, other)| (own - other).abs() > tolerance)
+            pairs.any(|(value, other)| (value - other).abs() > tolerance)
         };
         let is_other = self.ir.system.states().iter().any(differs);
         (is_other && self.is_at_rest(&mut other)).then_some(other)
@@ -154,7 +154,9 @@ impl Settler<'_> {
         let mut scale = LEAST_SCALE;
         for state in self.ir.system.states() {
             let is_held = attempt.is_helped && self.ir.x.contains(&state.now);
-            for agent in (0..self.instance.agents()).filter(|&own| has(self.instance, own, state)) {
+            for agent in
+                (0..self.instance.agents()).filter(|&agent| has(self.instance, agent, state))
+            {
                 let now = present.get(state.now, agent);
                 let change = present.get(state.next, agent) - now;
                 if !change.is_finite() {

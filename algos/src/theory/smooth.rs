@@ -43,7 +43,7 @@ pub(super) fn check_is_on_no_kink(
         Node::Unary(Unary::Abs, a) => values.get(a, agent),
         _ => 0.0,
     };
-    let nexts: Vec<Id> = ir.system.states().iter().map(|own| own.next).collect();
+    let nexts: Vec<Id> = ir.system.states().iter().map(|state| state.next).collect();
     let sent = ir.steps.iter().flat_map(|step| &step.arguments);
     let roots: Vec<Id> = nexts.iter().chain(sent).copied().collect();
     for id in graph.needed_for(&roots, |_| false) {

@@ -9,13 +9,13 @@ use dagt_problems::{Cournot, Data, Topology};
 use crate::support::*;
 
 fn listed(name: &str) -> &'static Listed {
-    CATALOGUE.iter().find(|own| own.name == name).unwrap()
+    CATALOGUE.iter().find(|listed| listed.name == name).unwrap()
 }
 
 fn all_free(listed: &Listed) -> Free {
-    let range = |own: &dagt_algos::internal::Searched| Wanted::Between {
-        low: own.low,
-        high: own.high,
+    let range = |searched: &dagt_algos::internal::Searched| Wanted::Between {
+        low: searched.low,
+        high: searched.high,
     };
     Free {
         step: None,
@@ -40,8 +40,12 @@ fn bounded_cournot(agents: usize) -> Model {
 
 #[test]
 fn every_method_that_seeks_the_optimum_reaches_it() {
-    for listed in CATALOGUE.iter().filter(|own| !own.seeks_nash) {
-        assert!(listed.parameters.is_sorted_by_key(|own| own.name));
+    for listed in CATALOGUE.iter().filter(|listed| !listed.seeks_nash) {
+        assert!(
+            listed
+                .parameters
+                .is_sorted_by_key(|parameter| parameter.name)
+        );
         let mut setup = setup(bounded_cournot(6), Topology::Ring, Method::listed(listed));
         // Frank–Wolfe's error falls only as a power of k.
         setup.stop.tolerance = if listed.name == "frank-wolfe" {

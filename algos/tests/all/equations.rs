@@ -74,16 +74,16 @@ fn coupled(agents: usize, topology: Topology, written: Written, method: Method) 
         let row = |_| (0..length).map(|_| stream.uniform(-0.6, 0.6)).collect();
         (0..agents).map(row).collect()
     };
-    let c: Vec<f64> = field(1).iter().map(|own| 1.5 + own[0]).collect();
+    let c: Vec<f64> = field(1).iter().map(|row| 1.5 + row[0]).collect();
     let (r, m) = (field(DIM), field(DIM * DIM));
-    let column = |field: &Field, k: usize| field.iter().map(|own| own[k]).collect::<Vec<_>>();
+    let column = |field: &Field, k: usize| field.iter().map(|row| row[k]).collect::<Vec<_>>();
     let mut columns = vec![("c".to_owned(), c.clone())];
     columns.extend((0..DIM).map(|k| (format!("r_{}", k + 1), column(&r, k))));
     let entry = |k: usize| (format!("M_{}_{}", k / DIM + 1, k % DIM + 1), column(&m, k));
     columns.extend((0..DIM * DIM).map(entry));
     let columns: Vec<_> = columns
         .iter()
-        .map(|(name, own)| (&name[..], &own[..]))
+        .map(|(name, values)| (&name[..], &values[..]))
         .collect();
     let mut data = Data::from_columns(0, &columns)
         .unwrap()

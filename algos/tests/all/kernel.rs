@@ -24,7 +24,7 @@ fn transcription(
             .heard(i)
             .for_each(|(j, weight)| a[(i, j)] = weight)
     });
-    let own = |x: &[f64], i: usize| x[setup.model.instance().span(i..i + 1)].to_vec();
+    let of_agent = |x: &[f64], i: usize| x[setup.model.instance().span(i..i + 1)].to_vec();
     let row = |m: &Mat<f64>, i: usize| m.row(i).iter().copied().collect::<Vec<_>>();
     let rows = |write: &dyn Fn(usize, &mut [f64])| {
         Mat::from_fn(n, d, |i, c| {
@@ -33,17 +33,18 @@ fn transcription(
             out[c]
         })
     };
-    let phi = |x: &[f64]| rows(&|i, out| problem.phi(i, &own(x, i), out));
-    let grad_u =
-        |x: &[f64], u: &Mat<f64>| rows(&|i, out| problem.grad_u(i, &own(x, i), &row(u, i), out));
+    let phi = |x: &[f64]| rows(&|i, out| problem.phi(i, &of_agent(x, i), out));
+    let grad_u = |x: &[f64], u: &Mat<f64>| {
+        rows(&|i, out| problem.grad_u(i, &of_agent(x, i), &row(u, i), out))
+    };
     let (mut x, mut before, mut y) = (problem.start(), problem.before_start(), problem.start());
     let mut u = phi(&y);
     let mut s = grad_u(&y, &u);
     for _ in 0..steps {
         let slope = |i: usize| {
-            let mut out = own(&y, i);
-            problem.grad_x(i, &own(&y, i), &row(&u, i), &mut out);
-            problem.add_jacobian(i, &own(&y, i), &row(&s, i), &mut out);
+            let mut out = of_agent(&y, i);
+            problem.grad_x(i, &of_agent(&y, i), &row(&u, i), &mut out);
+            problem.add_jacobian(i, &of_agent(&y, i), &row(&s, i), &mut out);
             out
         };
         let (g, [beta, gamma]) = (

@@ -145,20 +145,23 @@ impl fmt::Display for Program {
 
 impl Program {
     pub fn random(seed: u64) -> Self {
-        let mut own = Generator {
+        let mut generator = Generator {
             stream: Stream::new(seed, "program"),
             numbers: ["step", "gain", "c", "k"].map(String::from).to_vec(),
             vectors: ["x", "r"].map(String::from).to_vec(),
             is_in_iteration: false,
         };
         let mut states = Vec::new();
-        for index in 0..own.stream.below(5) {
-            let is_vector = own.stream.chance(0.7);
-            let depth = own.stream.below(3);
-            let initial = own.stream.chance(0.6).then(|| own.expr(is_vector, depth));
+        for index in 0..generator.stream.below(5) {
+            let is_vector = generator.stream.chance(0.7);
+            let depth = generator.stream.below(3);
+            let initial = generator
+                .stream
+                .chance(0.6)
+                .then(|| generator.expr(is_vector, depth));
             let name = format!("z{index}");
             if initial.is_some() {
-                own.declare(name.clone(), is_vector);
+                generator.declare(name.clone(), is_vector);
             }
             states.push(State {
                 name,
@@ -167,23 +170,23 @@ impl Program {
             });
         }
         for state in states.iter().filter(|state| state.initial.is_none()) {
-            own.declare(state.name.clone(), state.is_vector);
+            generator.declare(state.name.clone(), state.is_vector);
         }
 
-        own.is_in_iteration = true;
+        generator.is_in_iteration = true;
         let mut lines = Vec::new();
         let mut unset: Vec<Option<&State>> = states.iter().map(Some).chain([None]).collect();
         while !unset.is_empty() {
-            let depth = own.stream.below(4);
-            let (name, is_vector, expr) = if own.stream.chance(0.4) {
-                let is_vector = own.stream.chance(0.7);
+            let depth = generator.stream.below(4);
+            let (name, is_vector, expr) = if generator.stream.chance(0.4) {
+                let is_vector = generator.stream.chance(0.7);
                 (
                     format!("v{}", lines.len()),
                     is_vector,
-                    own.expr(is_vector, depth),
+                    generator.expr(is_vector, depth),
                 )
-            } else if let Some(state) = unset.remove(own.stream.below(unset.len())) {
-                let mut expr = own.expr(state.is_vector, depth);
+            } else if let Some(state) = unset.remove(generator.stream.below(unset.len())) {
+                let mut expr = generator.expr(state.is_vector, depth);
                 if state.is_vector && state.initial.is_none() {
                     // Nothing else might give it its shape.
                     expr = infix('-', expr, Expr::Name("x".into()));
@@ -191,7 +194,7 @@ impl Program {
                 (format!("{}'", state.name), state.is_vector, expr)
             } else {
                 // Every state reaches x, so that a wrong one shows.
-                let mut expr = infix('+', own.expr(true, depth), Expr::Name("gain".into()));
+                let mut expr = infix('+', generator.expr(true, depth), Expr::Name("gain".into()));
                 for state in &states {
                     expr = infix('+', expr, Expr::Name(state.name.clone()));
                 }
@@ -201,7 +204,7 @@ impl Program {
                     call("tanh", vec![infix('*', Expr::Number(0.3), expr)]),
                 )
             };
-            own.declare(name.clone(), is_vector);
+            generator.declare(name.clone(), is_vector);
             lines.push((name, expr));
         }
         Self { states, lines }
@@ -224,7 +227,7 @@ impl Program {
             let start = state
                 .initial
                 .as_ref()
-                .map_or(zeros, |own| own.value(world, &names));
+                .map_or(zeros, |initial| initial.value(world, &names));
             names.push((state.name.clone(), start));
         }
         let lasting = names.len();
@@ -235,7 +238,11 @@ impl Program {
             }
             for (name, value) in names.split_off(lasting) {
                 if let Some(state) = name.strip_suffix('\'') {
-                    names.iter_mut().find(|(own, _)| own == state).unwrap().1 = value;
+                    names
+                        .iter_mut()
+                        .find(|(known, _)| known == state)
+                        .unwrap()
+                        .1 = value;
                 }
             }
         }
@@ -249,7 +256,10 @@ type Names = Vec<(String, Field)>;
 fn each_coordinate(fields: &[Field], value: impl Fn(usize, &[f64]) -> f64) -> Field {
     let length = fields.iter().map(|field| field[0].len()).max().unwrap();
     let at = |i: usize, c: usize| {
-        let numbers: Vec<f64> = fields.iter().map(|own| own[i][c % own[i].len()]).collect();
+        let numbers: Vec<f64> = fields
+            .iter()
+            .map(|field| field[i][c % field[i].len()])
+            .collect();
         value(i, &numbers)
     };
     (0..fields[0].len())
@@ -258,7 +268,7 @@ fn each_coordinate(fields: &[Field], value: impl Fn(usize, &[f64]) -> f64) -> Fi
 }
 
 fn mixed(world: &World, field: &Field) -> Field {
-    let at = |row: &[f64], c: usize| row.iter().zip(field).map(|(a, own)| a * own[c]).sum();
+    let at = |row: &[f64], c: usize| row.iter().zip(field).map(|(a, row)| a * row[c]).sum();
     let of_agent = |row: &Vec<f64>| (0..field[0].len()).map(|c| at(row, c)).collect();
     world.weights.iter().map(of_agent).collect()
 }
@@ -268,7 +278,12 @@ impl Expr {
     fn value(&self, world: &World, names: &Names) -> Field {
         let (name, arguments, memory) = match self {
             Self::Name(name) => {
-                return names.iter().find(|(own, _)| own == name).unwrap().1.clone();
+                return names
+                    .iter()
+                    .find(|(known, _)| known == name)
+                    .unwrap()
+                    .1
+                    .clone();
             }
             Self::Number(value) => return vec![vec![*value]; world.c.len()],
             Self::Infix(sign, a, b) => {
@@ -278,9 +293,9 @@ impl Expr {
         };
         let mut fields: Vec<Field> = arguments
             .iter()
-            .map(|own| own.value(world, names))
+            .map(|argument| argument.value(world, names))
             .collect();
-        let reduced = |of: fn(&[f64]) -> f64| fields[0].iter().map(|own| vec![of(own)]).collect();
+        let reduced = |of: fn(&[f64]) -> f64| fields[0].iter().map(|row| vec![of(row)]).collect();
         match name {
             "sin" => each_coordinate(&fields, |_, v| v[0].sin()),
             "tanh" => each_coordinate(&fields, |_, v| v[0].tanh()),

@@ -37,7 +37,7 @@ impl Peers for Thread {
         let (last, receive) = (self.to.len() - 1, |p: usize| {
             self.from[p].recv().unwrap().try_into().unwrap()
         });
-        let own = fold(if self.me == 0 {
+        let partial = fold(if self.me == 0 {
             [0.0; 5]
         } else {
             receive(self.me - 1)
@@ -45,10 +45,10 @@ impl Peers for Thread {
         if self.me == last {
             self.to[..last]
                 .iter()
-                .for_each(|to| to.send(own.to_vec()).unwrap());
-            return own;
+                .for_each(|to| to.send(partial.to_vec()).unwrap());
+            return partial;
         }
-        self.to[self.me + 1].send(own.to_vec()).unwrap();
+        self.to[self.me + 1].send(partial.to_vec()).unwrap();
         receive(last)
     }
 }

@@ -57,7 +57,7 @@ impl ExprGraph {
 
     /// For a `rewrite`: the sum or difference `id` as one operation with a product that `is_lone`.
     pub fn fused(&mut self, id: Id, copies: &[Id], is_lone: impl Fn(Id) -> bool) -> Option<Id> {
-        let is_lone = |own: Id| is_lone(own) && self.factors(own).is_some();
+        let is_lone = |operand: Id| is_lone(operand) && self.factors(operand).is_some();
         let (combination, product, other) = match self.node(id) {
             Node::Binary(Binary::Add, a, b) if is_lone(b) => (Combination::Sum, b, a),
             Node::Binary(Binary::Add, a, b) if is_lone(a) => (Combination::Sum, a, b),

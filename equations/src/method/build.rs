@@ -82,8 +82,12 @@ impl<'a, H: Host> Builder<'a, H> {
             ("k", Value::number(iteration)),
             ("N", Value::number(graph.number(sizes.agents as f64))),
         ]);
-        let own = equations.parameters.iter().map(String::as_str);
-        for (name, &id) in ["step", "momentum"].into_iter().chain(own).zip(&parameters) {
+        let declared = equations.parameters.iter().map(String::as_str);
+        for (name, &id) in ["step", "momentum"]
+            .into_iter()
+            .chain(declared)
+            .zip(&parameters)
+        {
             values.insert(name, Value::number(id));
         }
         Self {
@@ -185,9 +189,14 @@ impl<'a, H: Host> Builder<'a, H> {
             let calls = self.counted.iter();
             calls.filter(move |(primitive, _)| *primitive == wanted)
         };
-        let numbers = |wanted| calls_of(wanted).map(|(_, own)| own[0].len()).sum();
+        let numbers = |wanted| {
+            calls_of(wanted)
+                .map(|(_, arguments)| arguments[0].len())
+                .sum()
+        };
         let tracked: usize = numbers(Primitive::Track);
-        let gradients = [Primitive::Grad1, Primitive::Grad2].map(|own| calls_of(own).count());
+        let gradients =
+            [Primitive::Grad1, Primitive::Grad2].map(|gradient| calls_of(gradient).count());
         Built {
             x: self.values["x"].nodes.clone(),
             u: self.watched("u"),

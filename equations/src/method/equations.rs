@@ -52,13 +52,13 @@ impl Equations {
 
     /// Whether any line reads `name`.
     pub fn reads(&self, name: &str) -> bool {
-        self.names().any(|own| own == name)
+        self.names().any(|read| read == name)
     }
 
     /// Whether `name` means something of the method's own, and so can be no column.
     pub fn hides(&self, name: &str) -> bool {
         RESERVED.contains(&name)
-            || self.parameters.iter().any(|own| own == name)
+            || self.parameters.iter().any(|parameter| parameter == name)
             || self.lines.iter().any(|line| line.name == name)
     }
 
@@ -66,7 +66,7 @@ impl Equations {
     pub fn calls(&self, primitive: Primitive) -> bool {
         let mut items = self.lines.iter().flat_map(|line| &line.formula);
         items.any(
-            |item| matches!(item.token, Token::Call(Function::Primitive(own)) if own == primitive),
+            |item| matches!(item.token, Token::Call(Function::Primitive(called)) if called == primitive),
         )
     }
 
@@ -137,26 +137,26 @@ impl Equations {
 
     fn check_read(&self, index: usize, token: &Token) -> Result<()> {
         let is_initial = self.lines[index].role == Role::Initial;
-        let not_yet = |role: Role, name: &str| self.find(role, name).filter(|&own| own >= index);
-        let too_early = |written: String, own: usize, if_here: String| {
+        let not_yet = |role: Role, name: &str| self.find(role, name).filter(|&line| line >= index);
+        let too_early = |written: String, line_index: usize, if_here: String| {
             let cause = format!("`{written}` is used before its line");
-            let remedy = if own == index {
+            let remedy = if line_index == index {
                 if_here
             } else {
-                let number = self.number_of(own);
+                let number = self.number_of(line_index);
                 format!("move line {number} of the equations above this one")
             };
             Err(Error::new(cause).remedy(remedy))
         };
         match token {
             Token::Name(name) => {
-                if let Some(own) = not_yet(Role::Value, name) {
+                if let Some(later) = not_yet(Role::Value, name) {
                     let remedy = format!("write `{name}' = …` to make it a state");
-                    return too_early(name.clone(), own, remedy);
+                    return too_early(name.clone(), later, remedy);
                 }
-                if is_initial && let Some(own) = not_yet(Role::Initial, name) {
+                if is_initial && let Some(later) = not_yet(Role::Initial, name) {
                     let remedy = "give its start without reading it".to_owned();
-                    return too_early(name.clone(), own, remedy);
+                    return too_early(name.clone(), later, remedy);
                 }
                 if name == "x_before" && !is_initial {
                     let error = Error::new("only an `initial` line can read `x_before`");
@@ -169,9 +169,9 @@ impl Equations {
                 return Err(error.remedy(format!("add `{name}' = …` above, or remove the prime")));
             }
             Token::Next(name) => {
-                if let Some(own) = not_yet(Role::Next, name) {
+                if let Some(later) = not_yet(Role::Next, name) {
                     let remedy = format!("write `{name}`, with no prime, for its present value");
-                    return too_early(format!("{name}'"), own, remedy);
+                    return too_early(format!("{name}'"), later, remedy);
                 }
             }
             Token::Call(Function::Primitive(
@@ -212,7 +212,7 @@ impl Equations {
             } else {
                 let cause = format!("the parameter `{shown}` is not used");
                 let names: Vec<&str> = self.names().collect();
-                let in_another_case = names.iter().find(|own| own.eq_ignore_ascii_case(name));
+                let in_another_case = names.iter().find(|known| known.eq_ignore_ascii_case(name));
                 if let Some(near) = in_another_case.copied().or(nearest(name, &names)) {
                     return Err(self.point_at_name(near, Error::new(cause).remedy(format!(
                     "if `{near}` here is meant for it, spell the two alike; otherwise remove it"
@@ -226,7 +226,7 @@ impl Equations {
     /// Points at the first place where `name` is read.
     pub fn point_at_name(&self, name: &str, error: Error) -> Error {
         let mut items = self.lines.iter().flat_map(|line| &line.formula);
-        match items.find(|item| matches!(&item.token, Token::Name(own) if own == name)) {
+        match items.find(|item| matches!(&item.token, Token::Name(read) if read == name)) {
             Some(item) => self.source.point(item.at, error),
             None => error,
         }

@@ -114,10 +114,10 @@ impl Emitter {
         let operation = task.operation.map(|operand| self.read(operand));
         let wanted = self.wanted_at.remove(&task.id).unwrap_or_default();
         let is_read_again = self.readers_left[task.id] > 1;
-        let mut free = wanted.iter().filter(|own| match own {
+        let mut free = wanted.iter().filter(|place| match place {
             // What has gone into a sum cannot be read there.
             Place::Sum(_) => !is_read_again,
-            _ => !self.occupants.contains_key(own),
+            _ => !self.occupants.contains_key(place),
         });
         let result = match free.next() {
             Some(&place) => {

@@ -19,7 +19,7 @@ pub(super) fn tasks(graph: &ExprGraph, roots: &[Id], given: impl Fn(Id) -> bool)
         let is_open = |id: Id| !is_done[id] && !given(id);
         if !is_open(id) {
             stack.pop();
-        } else if let Some(operand) = graph.node(id).operands().find(|&own| is_open(own)) {
+        } else if let Some(operand) = graph.node(id).operands().find(|&operand| is_open(operand)) {
             stack.push(operand);
         } else {
             is_done[id] = true;

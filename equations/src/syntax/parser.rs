@@ -331,7 +331,9 @@ impl<'a> Parser<'a> {
     /// The arguments and the closing bracket of the function `name`, which is written `at`.
     fn call(&mut self, name: &str, at: usize) -> Result<Token> {
         let known = Function::named(self.source.dialect);
-        let found = known.iter().find(|(own, _)| own.eq_ignore_ascii_case(name));
+        let found = known
+            .iter()
+            .find(|(spelling, _)| spelling.eq_ignore_ascii_case(name));
         let Some(&(name, mut function)) = found else {
             let error = Error::unknown("function", name, known.iter().map(|&(name, _)| name));
             return Err(self.source.point(at, error));

@@ -146,7 +146,9 @@ impl Function {
     pub(super) fn named(dialect: Dialect) -> Vec<(&'static str, Self)> {
         let mut named = Vec::new();
         if dialect == Dialect::Method {
-            named.extend(Primitive::NAMED.map(|(name, own)| (name, Self::Primitive(own))));
+            named.extend(
+                Primitive::NAMED.map(|(name, primitive)| (name, Self::Primitive(primitive))),
+            );
         }
         if dialect == Dialect::Draw {
             for (name, law) in [("uniform", Law::Uniform), ("gaussian", Law::Gaussian)] {
@@ -154,8 +156,8 @@ impl Function {
                 named.push((name, Self::Random { law, has_length }));
             }
         }
-        named.extend(Unary::NAMED.map(|(name, own)| (name, Self::Unary(own))));
-        named.extend(Binary::NAMED.map(|(name, own)| (name, Self::Binary(own))));
+        named.extend(Unary::NAMED.map(|(name, function)| (name, Self::Unary(function))));
+        named.extend(Binary::NAMED.map(|(name, operation)| (name, Self::Binary(operation))));
         named.extend([
             ("mod", Self::Mod),
             ("clip", Self::Clip),

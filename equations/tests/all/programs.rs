@@ -58,13 +58,13 @@ impl Case {
     fn outcomes(&self) -> Vec<Vec<f64>> {
         let mut interpreted = self.memory.clone();
         for lane in 0..4 {
-            let mut own: Vec<f64> = self.memory[lane..].iter().step_by(4).copied().collect();
+            let mut of_lane: Vec<f64> = self.memory[lane..].iter().step_by(4).copied().collect();
             self.program
-                .run(&mut own, &self.layout, self.layout.length());
+                .run(&mut of_lane, &self.layout, self.layout.length());
             interpreted[lane..]
                 .iter_mut()
                 .step_by(4)
-                .zip(own)
+                .zip(of_lane)
                 .for_each(|(slot, value)| *slot = value);
         }
         let mut outcomes = vec![interpreted];
@@ -163,7 +163,7 @@ proptest! {
             let mut expected = vec![0.0; graph.size()];
             inputs.iter().zip(&values).for_each(|(&id, plane)| expected[id] = plane[agent]);
             (0..graph.size()).for_each(|id| expected[id] = graph.evaluate(id, 0, &expected));
-            for (memory, (k, &id)) in outcomes.iter().flat_map(|own| std::iter::repeat(own).zip(results.iter().enumerate())) {
+            for (memory, (k, &id)) in outcomes.iter().flat_map(|outcome| std::iter::repeat(outcome).zip(results.iter().enumerate())) {
                 let found = case.plane(memory, k)[agent];
                 prop_assert!(found.to_bits() == expected[id].to_bits() || (found.is_nan() && expected[id].is_nan()));
             }

@@ -66,8 +66,8 @@ fn close_parts(panel: &Panel, main: &View, range: Interval) -> Vec<Series> {
         .map(|part| starting_height(main, part))
         .collect();
     parts.retain(|part| {
-        let own = starting_height(main, part);
-        let is_close = |other: &&f64| (*other - own).abs() < CLOSE * main.rect.height;
+        let start_height = starting_height(main, part);
+        let is_close = |other: &&f64| (*other - start_height).abs() < CLOSE * main.rect.height;
         // Every curve is close to itself.
         heights.iter().filter(is_close).count() > 1
     });

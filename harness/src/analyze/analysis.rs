@@ -161,7 +161,7 @@ impl Analysis {
             if group.free(run).step.is_some() {
                 analysis.rate_alone = alone;
             }
-            let is_decoupled = group.problem.own.is_decoupled()
+            let is_decoupled = group.problem.family.is_decoupled()
                 && setup.channel.is_perfect()
                 && instance.bounds.is_none();
             let network = if setup.method.is_central() {
@@ -232,7 +232,7 @@ fn solver_and_tuning(
 fn named_parameters(method: &Method) -> Vec<(String, f64)> {
     let names = method
         .equations()
-        .map(|own| own.parameters())
+        .map(|equations| equations.parameters())
         .unwrap_or_default();
     let values = method.parameters().iter().copied();
     names.iter().cloned().zip(values).collect()

@@ -63,7 +63,9 @@ impl StabilityPlots {
             group.seed
         );
         let method = &solver.setup().method;
-        let names = method.equations().map_or(&[][..], |own| own.parameters());
+        let names = method
+            .equations()
+            .map_or(&[][..], |equations| equations.parameters());
         for (name, &value) in names.iter().zip(method.parameters()) {
             title += &format!(", {name} {}", significant(value, 3));
         }

@@ -25,7 +25,7 @@ pub(crate) fn stability_figure(
     name: &str,
     title: &str,
     solver: &Solver,
-    own: &[Tuning],
+    marked: &[Tuning],
 ) -> Result<Figure, String> {
     if !solver.setup().method.has_step() {
         return Err("the method has no step".to_owned());
@@ -57,7 +57,7 @@ pub(crate) fn stability_figure(
     let in_view = stable
         .iter()
         .chain(certified.first())
-        .chain(own)
+        .chain(marked)
         .chain([&best]);
     let steps = Interval::spanning(in_view.map(|tuning| tuning.step).filter(|&step| step > 0.0));
     let floor = steps.low / 10.0;
@@ -68,7 +68,7 @@ pub(crate) fn stability_figure(
     series.push(Series::marks(
         "the spec's runs",
         2,
-        own.iter().map(point).collect(),
+        marked.iter().map(point).collect(),
     ));
     series.push(Series::star("fewest iterations", BLACK, Some(point(&best))));
     let x = Axis::linear("momentum").within(-0.02, 1.0);

@@ -46,7 +46,7 @@ impl Entrant {
     }
 
     fn new(chosen: &ChosenMethod, point: &Point, has_own_tracker: bool) -> Self {
-        let is_settled = |own: &&Setting| has_own_tracker || &*own.name != method::TRACKER;
+        let is_settled = |setting: &&Setting| has_own_tracker || &*setting.name != method::TRACKER;
         let settings = point.settings.iter().filter(is_settled);
         Self {
             label: chosen.name.clone(),
@@ -55,7 +55,7 @@ impl Entrant {
             line: Some(chosen.place.line()),
             name: chosen.name.clone(),
             settings: settings
-                .map(|own| (own.name.to_string(), own.value.toml()))
+                .map(|setting| (setting.name.to_string(), setting.value.toml()))
                 .collect(),
         }
     }
@@ -71,7 +71,7 @@ impl Reader<'_> {
     /// The catalogue, and those methods of the user's that differ from it and from each other.
     pub(super) fn entrants(
         &self,
-        own: Option<&Document>,
+        methods: Option<&Document>,
         monitor: &mut Monitor,
     ) -> Result<Vec<Entrant>> {
         let names: Vec<&str> = CATALOGUE.iter().map(|listed| listed.name).collect();
@@ -80,7 +80,7 @@ impl Reader<'_> {
         for entrant in &mut entrants {
             entrant.line = None;
         }
-        let Some(document) = own else {
+        let Some(document) = methods else {
             return Ok(entrants);
         };
         for block in self.blocks_of(document, monitor)? {
@@ -153,21 +153,30 @@ impl Reader<'_> {
 
 /// Adds to the label of each of the user's entrants the settings that others of its name lack.
 fn tell_apart(entrants: &mut [Entrant]) {
-    let labels: Vec<String> = entrants.iter().map(|own| label(own, entrants)).collect();
+    let labels: Vec<String> = entrants
+        .iter()
+        .map(|entrant| label(entrant, entrants))
+        .collect();
     for (entrant, label) in entrants.iter_mut().zip(labels) {
         entrant.label = label;
     }
 }
 
 fn label(entrant: &Entrant, all: &[Entrant]) -> String {
-    let mut namesakes: Vec<&Entrant> = all.iter().filter(|own| own.name == entrant.name).collect();
+    let mut namesakes: Vec<&Entrant> = all
+        .iter()
+        .filter(|other| other.name == entrant.name)
+        .collect();
     // A variant of a listed method is described by what it changes.
     if namesakes[0].line.is_none() {
         namesakes.truncate(1);
     }
     let mut label = entrant.name.clone();
     for setting in &entrant.settings {
-        if namesakes.iter().any(|own| !own.settings.contains(setting)) {
+        if namesakes
+            .iter()
+            .any(|namesake| !namesake.settings.contains(setting))
+        {
             let (key, value) = setting;
             let key = method::parameter_name(key).unwrap_or(key);
             let value = match value.parse() {

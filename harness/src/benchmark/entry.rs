@@ -143,7 +143,7 @@ fn admit(
         (None, None) => Fit::Sound,
     };
     let resolved = spec.resolved();
-    let numerics = Numerics::own(spec.uses_plug_ins());
+    let numerics = Numerics::current(spec.uses_plug_ins());
     let hash = xxh3_64(format!("{numerics}\n{resolved}").as_bytes());
     let stem = file_stem(&group.method.chosen.name);
     Ok(Ok(Entry {

@@ -71,7 +71,12 @@ fn run_in_pool(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
         mistakes::check_each_runs_somewhere(document, &entrants, &admissions)?;
     }
 
-    let inputs = Vec::from_iter(request.methods.as_ref().and_then(|own| own.path.clone()));
+    let inputs = Vec::from_iter(
+        request
+            .methods
+            .as_ref()
+            .and_then(|methods| methods.path.clone()),
+    );
     let open_folder = || Folder::open(request.directory, "benchmark", request.force, &inputs);
     let is_whole = request.shard == Shard::WHOLE;
     if is_whole {
@@ -87,7 +92,7 @@ fn run_in_pool(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
         let standings = standings::standings(&entrants, &contests, suite.seeds as usize);
         for note in standings
             .iter()
-            .filter_map(|own| mistakes::remark_on(own, &admissions))
+            .filter_map(|standing| mistakes::remark_on(standing, &admissions))
         {
             monitor.note(note);
         }
@@ -121,7 +126,7 @@ fn read_contests<'a>(
         let scores = entrants.iter().zip(admissions).map(read);
         let baseline = entrants
             .iter()
-            .position(|own| own.label == scenario.baseline());
+            .position(|entrant| entrant.label == scenario.baseline());
         contests.push(Contest {
             scenario,
             baseline: baseline.expect("every baseline is in the catalogue"),

@@ -131,7 +131,8 @@ impl Outcome<'_> {
              converged follows.",
         );
         page.links("All the figures are in", &[SCENARIOS_CSV]);
-        let networks = NETWORKS.map(|own| format!("{}: {}", own.name, on_one_line(own.text)));
+        let networks =
+            NETWORKS.map(|network| format!("{}: {}", network.name, on_one_line(network.text)));
         page.list(&networks);
         for problem in &PROBLEMS {
             let is_of_it = |contest: &&Contest| contest.scenario.problem == problem.name;
@@ -159,7 +160,9 @@ impl Outcome<'_> {
         let mut others = Vec::new();
         for standing in self.standings {
             let label = standing.entrant.label.clone();
-            let scores = contests.iter().map(|own| &own.scores[standing.index]);
+            let scores = contests
+                .iter()
+                .map(|contest| &contest.scores[standing.index]);
             if scores.clone().any(|score| score.runs().is_some()) {
                 rows.push([label].into_iter().chain(scores.map(rounds_text)).collect());
             } else {

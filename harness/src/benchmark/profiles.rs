@@ -12,7 +12,8 @@ pub(super) const NAMES: [&str; 3] = ["profiles", "profiles-by-network", "profile
 
 pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize) -> Vec<Figure> {
     let panel = |title: &str, cost: Cost, seeks_nash: bool, network: Option<&str>| -> Panel {
-        let is_shown = |own: &&Contest| network.is_none_or(|name| own.scenario.network == name);
+        let is_shown =
+            |contest: &&Contest| network.is_none_or(|name| contest.scenario.network == name);
         let shown: Vec<&Contest> = contests.iter().filter(is_shown).collect();
         let profiles = standings
             .iter()
@@ -25,12 +26,12 @@ pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize
             .map(|cost| panel(cost.title, cost, seeks_nash, None))
             .to_vec()
     };
-    let by_network = NETWORKS.map(|own| {
+    let by_network = NETWORKS.map(|network| {
         panel(
-            &format!("rounds, on {} networks", own.name),
+            &format!("rounds, on {} networks", network.name),
             COSTS[0],
             false,
-            Some(own.name),
+            Some(network.name),
         )
     });
     let [of_optimum, of_networks, of_game] = NAMES;

@@ -149,13 +149,13 @@ impl Contest<'_> {
     /// has no rival, or all of them failed.
     pub(super) fn over_least(&self, entrant: usize, cost: Cost, row: usize) -> Option<f64> {
         let spent = |runs: &Runs| runs.spent(cost, row);
-        let own = spent(self.scores[entrant].runs()?);
+        let of_entrant = spent(self.scores[entrant].runs()?);
         let all: Sample = self
             .scores
             .iter()
             .filter_map(Score::runs)
             .map(spent)
             .collect();
-        (all.len() > 1 && all.least().is_finite()).then(|| own / all.least())
+        (all.len() > 1 && all.least().is_finite()).then(|| of_entrant / all.least())
     }
 }

@@ -18,7 +18,7 @@ const BYTES_PER_VARIABLE: usize = 150;
 pub(super) fn check_memory(spec: &Spec) -> Result<()> {
     for run in [0, spec.runs_per_seed() - 1] {
         let group = Group::of(spec, run);
-        let dim = group.problem.own.dim().unwrap_or(1);
+        let dim = group.problem.family.dim().unwrap_or(1);
         let bytes = group
             .agents
             .saturating_mul(BYTES_PER_AGENT + dim * BYTES_PER_VARIABLE);

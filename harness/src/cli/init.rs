@@ -24,11 +24,18 @@ const STARTERS: [EmbeddedSpec; 7] = embedded!(
 pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) -> CommandResult {
     let embedded = STARTERS.iter().chain(&FIGURE_SPECS).chain(&READING_SPECS);
     let mut specs: Vec<_> = embedded
-        .map(|own| (own.name.trim_start_matches("audit/"), own.text.to_owned()))
+        .map(|spec| (spec.name.trim_start_matches("audit/"), spec.text.to_owned()))
         .collect();
-    specs.extend(CATALOGUE.iter().map(|own| (own.name, method_spec(own))));
-    let Some((name, text)) = specs.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)) else {
-        return Err(Error::unknown("spec", name, specs.iter().map(|&(own, _)| own)).into());
+    specs.extend(
+        CATALOGUE
+            .iter()
+            .map(|listed| (listed.name, method_spec(listed))),
+    );
+    let Some((name, text)) = specs
+        .iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(name))
+    else {
+        return Err(Error::unknown("spec", name, specs.iter().map(|&(known, _)| known)).into());
     };
     let path = output.unwrap_or_else(|| format!("{name}.toml").into());
     if path == Path::new("-") {

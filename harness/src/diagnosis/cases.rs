@@ -116,7 +116,7 @@ impl<'a> Found<'a> {
         runs.sort_by(|a, b| a.error.total_cmp(&b.error));
         let are_alike = |a: &Failure, b: &Failure| b.error - a.error <= SAME_ERROR * a.error;
         let mut alike: Vec<&[Failure]> = runs.chunk_by(are_alike).collect();
-        let rank = |own: &[Failure]| (own.len() > 1, own[0].step);
+        let rank = |failures: &[Failure]| (failures.len() > 1, failures[0].step);
         alike.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).unwrap_or(Ordering::Equal));
         for &failure in alike.into_iter().flatten().take(STRAYS_IN_A_GROUP) {
             self.strays
@@ -130,7 +130,7 @@ impl<'a> Found<'a> {
 /// The runs among `rows` that did not converge. Only the columns that rank them are read.
 fn failures(results: &Results, rows: Range<u64>) -> Result<Vec<Failure>> {
     let read = |name: &str| {
-        let heading = results.columns.iter().find(|own| own.name == name);
+        let heading = results.columns.iter().find(|column| column.name == name);
         let heading = heading.expect("results that were just made have every fixed column");
         results.cells(heading, rows.clone())
     };

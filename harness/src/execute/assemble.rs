@@ -87,14 +87,14 @@ pub(crate) fn instance_data<'a>(spec: &Spec, problem: &'a BuiltProblem) -> Insta
     } else {
         None
     };
-    let only_one = solution.filter(|own| own.tied.is_empty());
+    let only_one = solution.filter(|solution| solution.tied.is_empty());
     // All the minimisers have one cost, but equilibria do not.
     let with_the_cost = only_one.or(solution.filter(|_| instance.goal == Goal::Optimum));
     InstanceData {
         agents: instance.agents(),
         aggregate_dim: instance.aggregate_dim,
-        optimum: only_one.map_or(&[], |own| &own.x),
-        objective: with_the_cost.map_or(f64::NAN, |own| own.cost),
+        optimum: only_one.map_or(&[], |solution| &solution.x),
+        objective: with_the_cost.map_or(f64::NAN, |solution| solution.cost),
         columns: &problem.columns,
     }
 }

@@ -90,7 +90,11 @@ impl<'a> Output<'a> {
         let recipe = format!("{numerics} {}", record_toml(&spec.record));
         let (journal, recovered) = Journal::open(path, xxh3_64(recipe.as_bytes()))?;
         let earlier = Earlier::find(path, replace)?;
-        let selection = share(spec, shard, earlier.as_ref().map(|own| &own.results));
+        let selection = share(
+            spec,
+            shard,
+            earlier.as_ref().map(|earlier| &earlier.results),
+        );
         let selection = with_journalled(selection, spec, &recovered.offsets);
         let mut output = Self {
             sweep: Sweep::new(spec, builder, selection, journal),
@@ -177,7 +181,7 @@ impl<'a> Output<'a> {
             format!(
                 "it holds {runs} that this spec lacks, or whose tuning, equations or input files have changed"
             )
-        } else if lacking > 0 && self.sweep.spec.methods().any(|own| own.is_typed) {
+        } else if lacking > 0 && self.sweep.spec.methods().any(|method| method.is_typed) {
             format!(
                 "it holds {runs} that this spec lacks, or whose equations or input files have changed"
             )

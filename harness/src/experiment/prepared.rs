@@ -155,7 +155,7 @@ impl<'a> Prepared<'a> {
         let mut sweep = Sweep::new(&self.spec, &self.builder, selection, Journal::temporary());
         let tally = sweep.finish(pool, cluster, &mut self.monitor)?;
         let destination = Destination::Memory(&self.spec.name);
-        let numerics = Numerics::own(self.spec.uses_plug_ins());
+        let numerics = Numerics::current(self.spec.uses_plug_ins());
         Ok(Finished {
             results: sweep.assemble(shard, &numerics, destination, &self.monitor.token)?,
             tally,
@@ -172,7 +172,7 @@ impl<'a> Prepared<'a> {
     ) -> Result<Finished> {
         let Target { shard, replace, .. } = self.target;
         let ranks = cluster.as_ref().map_or(1, |cluster| cluster.ranks());
-        let numerics = Numerics::own(self.spec.uses_plug_ins());
+        let numerics = Numerics::current(self.spec.uses_plug_ins());
         let mut output = Output::open(&self.spec, &self.builder, shard, path, replace, numerics)?;
         if output.has_other_plug_ins {
             self.monitor.note(format!(

@@ -68,8 +68,8 @@ impl Manifest {
     /// The hashes of what `command` may have left under `name`.
     pub(super) fn hashes(&self, command: &str, name: &str) -> Vec<u64> {
         let entries = self.entries.iter();
-        let own = entries.filter(|entry| entry.command == command && entry.name == name);
-        own.map(|entry| entry.hash).collect()
+        let listed = entries.filter(|entry| entry.command == command && entry.name == name);
+        listed.map(|entry| entry.hash).collect()
     }
 
     /// Lists one of the contents that a file may have.

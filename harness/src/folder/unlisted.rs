@@ -90,7 +90,9 @@ impl Unlisted {
 }
 
 fn modified(path: &Path) -> Option<SystemTime> {
-    path.metadata().and_then(|own| own.modified()).ok()
+    path.metadata()
+        .and_then(|metadata| metadata.modified())
+        .ok()
 }
 
 fn text_of(path: &Path) -> String {

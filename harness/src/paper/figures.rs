@@ -297,8 +297,10 @@ fn faults(by_spec: &RunsBySpec) -> Result<Figure> {
     };
     let conserving = |title: &str, spec: &str, conditions: Conditions| -> Result<Panel> {
         let mut series = Vec::new();
-        for (method, own) in METHODS.into_iter().zip(CONSERVING) {
-            let errors = by_spec.get(spec)?.errors(&[conditions, own].concat())?;
+        for (method, conserving) in METHODS.into_iter().zip(CONSERVING) {
+            let errors = by_spec
+                .get(spec)?
+                .errors(&[conditions, conserving].concat())?;
             series.push(Series::line(method.label, method.style, errors));
         }
         Ok(error_panel(title, series))

@@ -14,7 +14,10 @@ const LARGE_SAVING: f64 = 0.25;
 /// A sentence on how many claims have each verdict.
 pub(super) fn tally(claims: &[Claim]) -> String {
     let counts = Verdict::ALL.map(|verdict| {
-        let count = claims.iter().filter(|own| own.verdict == verdict).count();
+        let count = claims
+            .iter()
+            .filter(|claim| claim.verdict == verdict)
+            .count();
         format!("{count} {}", verdict.name())
     });
     format!("Of {} claims: {}.", claims.len(), counts.join(", "))
@@ -71,7 +74,9 @@ fn saving(runs: &Runs, topology: &str) -> f64 {
 fn momentum(by_spec: &RunsBySpec) -> Result<String> {
     let tuned = by_spec.get("tuned")?;
     let topologies = tuned.table.levels(TOPOLOGY);
-    let savings = topologies.iter().map(|own| saving(tuned, &own.to_string()));
+    let savings = topologies
+        .iter()
+        .map(|topology| saving(tuned, &topology.to_string()));
     let percent = |share: f64| significant(100.0 * share, 2);
     Ok(format!(
         "In the Cournot market DAGT-HB saves {}% of DAGT's iterations at the paper's parameters. \

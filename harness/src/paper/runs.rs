@@ -13,7 +13,7 @@ pub(super) struct RunsBySpec(pub Vec<(&'static str, Runs)>);
 impl RunsBySpec {
     pub(super) fn get(&self, name: &str) -> Result<&Runs> {
         let Self(named_runs) = self;
-        match named_runs.iter().find(|(own, _)| *own == name) {
+        match named_runs.iter().find(|(known, _)| *known == name) {
             Some((_, runs)) => Ok(runs),
             None => Err(Error::new(format!("no results are named {name}"))),
         }

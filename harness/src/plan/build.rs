@@ -241,7 +241,7 @@ pub(crate) fn shapes(group: &Group, names: &[&str]) -> Result<Option<Vec<Result<
     let find = || {
         group
             .problem
-            .own
+            .family
             .shapes(&mut data_of(group)?, names)
             .transpose()
     };
@@ -274,13 +274,19 @@ fn data_of(group: &Group) -> Result<Data> {
     let lower = settings.lower.unwrap_or(f64::NEG_INFINITY);
     let upper = settings.upper.unwrap_or(f64::INFINITY);
     let mut data = data.bounded(lower, upper);
-    group.problem.task.apply(&mut data, &*group.problem.own)?;
+    group
+        .problem
+        .task
+        .apply(&mut data, &*group.problem.family)?;
     Ok(data)
 }
 
 fn build_problem(group: &Group) -> Result<BuiltProblem> {
     let mut data = data_of(group)?;
-    let model = group.problem.own.build(&mut data, &group.problem.common)?;
+    let model = group
+        .problem
+        .family
+        .build(&mut data, &group.problem.common)?;
     let typed = group
         .spec
         .methods()

@@ -186,7 +186,7 @@ impl Columns {
             }
         }
         let text = names.join(" ");
-        if let Some(cell) = self.tuned.iter().find(|own| own.as_text() == Some(&text)) {
+        if let Some(cell) = self.tuned.iter().find(|cell| cell.as_text() == Some(&text)) {
             return cell.clone();
         }
         self.tuned.push(Cell::text(&text));
@@ -196,8 +196,8 @@ impl Columns {
 
 /// The place of a parameter among those of a group's method, if that has it.
 fn place_of(parameter: &Parameter, group: &Group) -> Option<usize> {
-    let mut own = group.parameters.iter();
-    own.position(|(name, _)| *name == parameter.name)
+    let mut parameters = group.parameters.iter();
+    parameters.position(|(name, _)| *name == parameter.name)
 }
 
 fn parameter_names(spec: &Spec) -> BTreeSet<&str> {
@@ -211,7 +211,10 @@ fn parameter_names(spec: &Spec) -> BTreeSet<&str> {
 /// A setting of the user's own may have the name of another column, and then gets a `prefix`.
 fn free_name(earlier: &[Heading], prefix: &str, name: &str) -> String {
     let is_taken = earlier.iter().any(|heading| heading.name == name)
-        || TUNABLE.iter().chain(&TRAILING).any(|(own, _)| *own == name)
+        || TUNABLE
+            .iter()
+            .chain(&TRAILING)
+            .any(|(fixed, _)| *fixed == name)
         || name == column::INSTANCE;
     if is_taken {
         format!("{prefix}.{name}")
@@ -224,7 +227,10 @@ fn further_settings(spec: &Spec) -> Vec<Further> {
     let mut further: Vec<Further> = Vec::new();
     for section in Section::ALL {
         let grid = spec.grids.get(section);
-        for dimension in grid.dimensions().filter(|own| needs_a_column(own)) {
+        for dimension in grid
+            .dimensions()
+            .filter(|dimension| needs_a_column(dimension))
+        {
             let is_same = |known: &Further| known.section == section && known.key == dimension.name;
             if !further.iter().any(is_same) {
                 further.push(Further {

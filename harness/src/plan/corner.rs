@@ -26,7 +26,7 @@ pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
     {
         return None;
     }
-    let Corner { state, remedy } = group.problem.own.corner(instance, optimum)?;
+    let Corner { state, remedy } = group.problem.family.corner(instance, optimum)?;
     Some(format!(
         "{state} at the optimum, so each method can take about one iteration, \
          which compares nothing; {remedy}"

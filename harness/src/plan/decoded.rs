@@ -18,7 +18,7 @@ pub(crate) struct ProblemChoice {
     pub common: ProblemSettings,
     pub task: TaskSettings,
     /// The settings of its family.
-    pub own: Box<dyn BuildProblem>,
+    pub family: Box<dyn BuildProblem>,
 }
 
 impl ProblemChoice {
@@ -29,7 +29,7 @@ impl ProblemChoice {
             kind: family.name,
             common: ProblemSettings::decode(point),
             task: family.item.decode_task(point),
-            own: (family.item.decode)(point),
+            family: (family.item.decode)(point),
         }
     }
 }

@@ -132,8 +132,8 @@ impl<'a> Group<'a> {
         let step = self
             .steps
             .map_or(Some(0.0), |steps| next_value(steps).real());
-        let own = self.parameters.iter().rev();
-        let mut parameters: Vec<_> = own.map(|(_, axis)| wanted(&next_value(axis))).collect();
+        let axes = self.parameters.iter().rev();
+        let mut parameters: Vec<_> = axes.map(|(_, axis)| wanted(&next_value(axis))).collect();
         parameters.reverse();
         Free {
             step,
@@ -158,8 +158,8 @@ impl<'a> Group<'a> {
 
     /// Whether any of its runs has a parameter to be searched for.
     pub(crate) fn has_auto(&self) -> bool {
-        let own = self.parameters.iter().map(|&(_, axis)| axis);
-        let mut values = own
+        let of_parameters = self.parameters.iter().map(|&(_, axis)| axis);
+        let mut values = of_parameters
             .chain(self.steps)
             .chain([self.momenta])
             .flat_map(Axis::written);
@@ -224,7 +224,7 @@ fn settle_agents(problem: &ProblemChoice, network: &NetworkChoice) -> usize {
     let rows = problem.common.data.as_ref().map(|data| data.table.rows());
     rows.or(problem.common.agents)
         .or(network.used_file().map(|graph| graph.contents.nodes()))
-        .unwrap_or(problem.own.usual_agents())
+        .unwrap_or(problem.family.usual_agents())
 }
 
 fn settle_weighting(network: &NetworkChoice, method: &MethodChoice) -> Weighting {

@@ -45,7 +45,7 @@ fn on_held_out_seeds(spec: &Spec) -> Option<String> {
     let held_out = spec.held_out.as_ref()?;
     let mut dimensions = spec.grids.method.dimensions();
     let is_searched = |value: &Value| matches!(value, Value::Auto | Value::Search { .. });
-    if !dimensions.any(|own| own.axis.written().iter().any(is_searched)) {
+    if !dimensions.any(|dimension| dimension.axis.written().iter().any(is_searched)) {
         return Some("`[tuning]` has no effect, since nothing is \"auto\"".to_owned());
     }
     let mut seeds =
@@ -119,8 +119,17 @@ fn sets(branch: &Branch, key: &str) -> bool {
         dimension.is_default(value)
             || (key == network::TOPOLOGY && value.text() == Some(topologies::USUAL))
     };
-    let mut own = branch.dimensions.iter().filter(|own| &*own.name == key);
-    own.any(|own| own.axis.written().iter().any(|value| !is_usual(own, value)))
+    let mut of_key = branch
+        .dimensions
+        .iter()
+        .filter(|dimension| &*dimension.name == key);
+    of_key.any(|dimension| {
+        dimension
+            .axis
+            .written()
+            .iter()
+            .any(|value| !is_usual(dimension, value))
+    })
 }
 
 /// Whether the branch has data, and all its tables have `column`.
@@ -136,12 +145,12 @@ fn has_column(branch: &Branch, column: &str) -> bool {
 
 fn uses_constant(branch: &Branch, constant: &str) -> bool {
     let constant = constant.to_lowercase();
-    let has_formulas = |own: &&Dimension| {
-        ["cost", "phi"].contains(&&*own.name) || own.name.starts_with(task::DRAW)
+    let has_formulas = |dimension: &&Dimension| {
+        ["cost", "phi"].contains(&&*dimension.name) || dimension.name.starts_with(task::DRAW)
     };
     let axes = branch.dimensions.iter().filter(has_formulas);
     let mut formulas = axes
-        .flat_map(|own| own.axis.written())
+        .flat_map(|dimension| dimension.axis.written())
         .map(Value::to_string);
     let names_it = |formula: String| {
         let mut words = formula.split(|c: char| !c.is_alphanumeric() && c != '_');
@@ -168,9 +177,10 @@ pub(super) fn seed_matters(group: &Group, builder: &Builder) -> bool {
         return true;
     };
     // Whatever a problem draws shows in its columns, its start, or its gradient there.
-    let [own, others] = [&first, &last].map(|problem| problem.model.instance());
+    let [of_first, others] = [&first, &last].map(|problem| problem.model.instance());
     other.seed == group.seed
         || first.columns != last.columns
-        || own.start != others.start
-        || own.objective().gradient(&own.start) != others.objective().gradient(&own.start)
+        || of_first.start != others.start
+        || of_first.objective().gradient(&of_first.start)
+            != others.objective().gradient(&of_first.start)
 }

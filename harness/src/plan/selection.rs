@@ -40,7 +40,7 @@ impl Selection {
         let unloaded = (1..=shard.count).map(|shard| Reverse(Load { cost: 0, shard }));
         let mut lightest_first: BinaryHeap<_> = unloaded.collect();
         let mut groups = GroupFinder::new(spec);
-        let mut own = Vec::new();
+        let mut selected = Vec::new();
         loop {
             let mut costliest_first = Vec::new();
             for run in runs.by_ref().take(WINDOW) {
@@ -48,8 +48,8 @@ impl Selection {
                 costliest_first.push((Reverse(cost), run));
             }
             if costliest_first.is_empty() {
-                own.sort_unstable();
-                return own;
+                selected.sort_unstable();
+                return selected;
             }
             costliest_first.sort_unstable();
             for (Reverse(cost), run) in costliest_first {
@@ -57,7 +57,7 @@ impl Selection {
                 let Reverse(lightest) = &mut *top;
                 lightest.cost += u128::from(cost.max(1));
                 if lightest.shard == shard.index {
-                    own.push(run);
+                    selected.push(run);
                 }
             }
         }
@@ -131,7 +131,7 @@ fn work_per_iteration(group: &Group) -> f64 {
     } else {
         rounds
     };
-    let variables = group.agents * group.problem.own.dim().unwrap_or(1);
+    let variables = group.agents * group.problem.family.dim().unwrap_or(1);
     variables as f64 * (OWN_WORK + degree * per_link)
 }
 

@@ -114,7 +114,7 @@ impl<'a> Side<'a> {
     }
 
     fn has_column(&self, name: &str) -> bool {
-        self.results.column_names().any(|own| own == name)
+        self.results.column_names().any(|column| column == name)
     }
 
     /// A run's settings. What was searched for reads `auto`, since the search may end elsewhere.
@@ -122,7 +122,7 @@ impl<'a> Side<'a> {
         let tuned = self.table.text(column::TUNED, row);
         let mut parts = Vec::new();
         for name in axes {
-            let value = if tuned.split(' ').any(|own| own == name) {
+            let value = if tuned.split(' ').any(|setting| setting == name) {
                 "auto".to_owned()
             } else {
                 self.table.text(name, row)

@@ -70,17 +70,17 @@ impl<'a> InstanceCheck<'a> {
             )))
         };
         let problem = self.builder.problem(group)?;
-        let own = instance_data(group.spec, &problem);
+        let rebuilt = instance_data(group.spec, &problem);
         let Some(stored) = self.reader.instance(number)? else {
             return differs("agents");
         };
-        if stored.agents != own.agents as u64 {
+        if stored.agents != rebuilt.agents as u64 {
             return differs("agents");
         }
-        if stored.aggregate_dim != own.aggregate_dim as u64 {
+        if stored.aggregate_dim != rebuilt.aggregate_dim as u64 {
             return differs("aggregate_dim");
         }
-        for (name, values) in own.columns {
+        for (name, values) in rebuilt.columns {
             if !self.data_agrees(number, name, values)? {
                 return differs(&format!("data/{name}"));
             }
@@ -92,33 +92,33 @@ impl<'a> InstanceCheck<'a> {
         }
 
         let instance = problem.model.instance();
-        let size = largest(&instance.start).max(largest(own.optimum));
-        if !self.agree(&stored.optimum, own.optimum, ACCURACY * size) {
+        let size = largest(&instance.start).max(largest(rebuilt.optimum));
+        if !self.agree(&stored.optimum, rebuilt.optimum, ACCURACY * size) {
             return differs("optimum");
         }
         let at_start = instance.objective().value(&instance.start);
-        let size = largest(&[at_start, own.objective]);
-        if !self.agree(&[stored.objective], &[own.objective], ACCURACY * size) {
+        let size = largest(&[at_start, rebuilt.objective]);
+        if !self.agree(&[stored.objective], &[rebuilt.objective], ACCURACY * size) {
             return differs("objective");
         }
         Ok(Finding::Same {
-            shift: shift_of_optimum(&stored, &own),
+            shift: shift_of_optimum(&stored, &rebuilt),
         })
     }
 
-    fn data_agrees(&mut self, number: u64, name: &str, own: &[f64]) -> Result<bool> {
+    fn data_agrees(&mut self, number: u64, name: &str, rebuilt: &[f64]) -> Result<bool> {
         let stored = self.reader.data(number, name)?.to_vec();
-        Ok(self.agree(&stored, own, ROUNDING * largest(own)))
+        Ok(self.agree(&stored, rebuilt, ROUNDING * largest(rebuilt)))
     }
 
-    fn agree(&self, stored: &[f64], own: &[f64], allowed: f64) -> bool {
+    fn agree(&self, stored: &[f64], rebuilt: &[f64], allowed: f64) -> bool {
         let allowed = if self.is_exact { 0.0 } else { allowed };
-        let mut pairs = stored.iter().zip(own);
-        stored.len() == own.len() && pairs.all(|(&a, &b)| is_close(a, b, allowed))
+        let mut pairs = stored.iter().zip(rebuilt);
+        stored.len() == rebuilt.len() && pairs.all(|(&a, &b)| is_close(a, b, allowed))
     }
 }
 
-fn shift_of_optimum(stored: &StoredInstance, own: &InstanceData) -> f64 {
-    let pairs = stored.optimum.iter().zip(own.optimum);
+fn shift_of_optimum(stored: &StoredInstance, rebuilt: &InstanceData) -> f64 {
+    let pairs = stored.optimum.iter().zip(rebuilt.optimum);
     pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
 }

@@ -31,7 +31,7 @@ pub(crate) fn merge(
     let spec = spec_of(&first, registry)?;
     let builder = Builder::new(None);
     let numerics = first.numerics.clone();
-    let is_own = numerics == Numerics::own(spec.uses_plug_ins());
+    let is_own = numerics == Numerics::current(spec.uses_plug_ins());
     let mut output = Output::open(&spec, &builder, Shard::WHOLE, path, replace, numerics)?;
     let mut merger = Merger {
         sweep: &mut output.sweep,

@@ -198,10 +198,10 @@ impl<'a> Series<'a> {
         for first in (0..self.again.len()).step_by(self.width.max(1)) {
             let sample = first..first + self.width;
             for k in sample.clone() {
-                let own = read(self.again[k]);
-                size = size.max(largest(&[own]));
+                let repeated = read(self.again[k]);
+                size = size.max(largest(&[repeated]));
                 for nudged in &self.nudged {
-                    spread = spread.max(distance(read(nudged[k]), own));
+                    spread = spread.max(distance(read(nudged[k]), repeated));
                 }
             }
             let allowed = share * size + measure.slack + MARGIN * spread;

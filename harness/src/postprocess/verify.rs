@@ -61,8 +61,8 @@ pub(crate) fn verify(
 ) -> Result<Verification> {
     let spec = spec_of(results, registry)?;
     let runs = runs_of(results, &spec)?;
-    let own = Numerics::own(spec.uses_plug_ins());
-    let is_own = results.numerics == own;
+    let current = Numerics::current(spec.uses_plug_ins());
+    let is_own = results.numerics == current;
     let mut verifier = Verifier {
         results,
         spec: &spec,
@@ -84,7 +84,7 @@ pub(crate) fn verify(
         return verifier.bit_for_bit(&mut sweep);
     }
     monitor.note(format!(
-        "{} comes from {}, and this is {own}; so each run is repeated with its stored parameters, \
+        "{} comes from {}, and this is {current}; so each run is repeated with its stored parameters, \
          and may differ by rounding",
         results.name, results.numerics
     ));
@@ -201,7 +201,7 @@ impl Verifier<'_> {
                 .columns
                 .headings
                 .iter()
-                .position(|own| own.name == *name);
+                .position(|heading| heading.name == *name);
             let again = place.map(|place| &cells[place]);
             if again != Some(cell) {
                 let again = again.map(Cell::to_string).unwrap_or_default();

@@ -67,11 +67,11 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
 
 /// A staircase for each profile, on an axis that ends just after the last step of any.
 pub(crate) fn profile_panel(title: &str, x_label: &str, profiles: Vec<Profile>) -> Panel {
-    let ratios = profiles.iter().flat_map(|own| &own.ratios);
+    let ratios = profiles.iter().flat_map(|profile| &profile.ratios);
     let end = OVERHANG * ratios.copied().fold(1.0, f64::max);
-    let line = |own: Profile| {
-        let points = staircase(own.ratios, own.cases, end);
-        Series::line(own.label, own.style, points)
+    let line = |profile: Profile| {
+        let points = staircase(profile.ratios, profile.cases, end);
+        Series::line(profile.label, profile.style, points)
     };
     let series = profiles.into_iter().map(line).collect();
     let x = Axis::log(x_label);

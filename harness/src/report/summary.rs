@@ -75,7 +75,10 @@ impl Summary<'_> {
     }
 
     fn place(&self, name: &str) -> usize {
-        let found = self.results.column_names().position(|own| own == name);
+        let found = self
+            .results
+            .column_names()
+            .position(|column| column == name);
         found.expect("the columns have been checked")
     }
 

@@ -29,7 +29,7 @@ fn varied<'a>(table: &'a Table, entry: &MethodRuns) -> Vec<Varied<'a>> {
         values: given_values(table, entry, name),
     };
     let all = all_parameters(table).into_iter().map(of);
-    all.filter(|own| own.values.len() > 1).collect()
+    all.filter(|parameter| parameter.values.len() > 1).collect()
 }
 
 /// The distinct values of a setting among an entry's runs, or none if the tuner chose them.
@@ -165,8 +165,8 @@ fn heatmap_panel(
 
     let others = varied
         .iter()
-        .filter(|own| own.name != across.name && own.name != up.name);
-    let others: Vec<_> = others.map(|own| table.numbers(own.name)).collect();
+        .filter(|other| other.name != across.name && other.name != up.name);
+    let others: Vec<_> = others.map(|other| table.numbers(other.name)).collect();
     let mut cells = vec![vec![Vec::new(); xs.len()]; ys.len()];
     for &row in &entry.rows {
         let others_are_best = others.iter().all(|other| other(row) == other(best));
@@ -208,7 +208,9 @@ fn drawn_values(values: &[f64], best: f64) -> Vec<f64> {
 }
 
 fn position(sorted: &[f64], value: f64) -> Option<usize> {
-    sorted.binary_search_by(|own| own.total_cmp(&value)).ok()
+    sorted
+        .binary_search_by(|probe| probe.total_cmp(&value))
+        .ok()
 }
 
 fn heatmap_axis(setting: &str, values: &[f64]) -> Axis {

@@ -36,7 +36,7 @@ pub(crate) trait Choice: Copy + PartialEq + 'static {
     const NAMES: &[(&str, Self)];
 
     fn name(self) -> &'static str {
-        let found = Self::NAMES.iter().find(|(_, own)| *own == self);
+        let found = Self::NAMES.iter().find(|(_, choice)| *choice == self);
         found.expect("every choice is listed in `NAMES`").0
     }
 
@@ -168,8 +168,13 @@ pub(crate) trait FromPoint: Sized {
 impl<T: FromValue> FromPoint for T {
     fn from_point(point: &Point, name: &str) -> Option<Self> {
         // A plug-in's own setting may share its name with a common one of another type.
-        let namesakes = point.settings.iter().filter(|own| &*own.name == name);
-        namesakes.map(|own| &own.value).find_map(T::from_value)
+        let namesakes = point
+            .settings
+            .iter()
+            .filter(|setting| &*setting.name == name);
+        namesakes
+            .map(|namesake| &namesake.value)
+            .find_map(T::from_value)
     }
 }
 

@@ -132,12 +132,12 @@ pub(crate) fn keys(trackers: Vec<&'static str>) -> Vec<Key> {
         about: "a method of your own, with any `name` that is not listed above",
         ..Key::new(EQUATIONS, Type::Text)
     };
-    let own = vec![
+    let of_method = vec![
         step_key(),
         momentum_key(),
         parameters,
         equations,
         seeks_key(),
     ];
-    [vec![tracker_key(trackers)], mixing_keys(), own].concat()
+    [vec![tracker_key(trackers)], mixing_keys(), of_method].concat()
 }

@@ -19,7 +19,7 @@ pub(crate) struct Setting {
 
 impl Point {
     pub(crate) fn get(&self, name: &str) -> Option<&Value> {
-        let found = self.settings.iter().find(|own| &*own.name == name);
+        let found = self.settings.iter().find(|setting| &*setting.name == name);
         found.map(|setting| &setting.value)
     }
 }

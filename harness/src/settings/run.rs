@@ -94,7 +94,7 @@ impl Choice for Quantity {
 
 /// What follows `[record]` in a resolved spec.
 pub(crate) fn record_toml(record: &Record) -> String {
-    let traces: Vec<&str> = record.traces.iter().map(|own| own.name()).collect();
+    let traces: Vec<&str> = record.traces.iter().map(|trace| trace.name()).collect();
     format!(
         "\nstate = {}\ntraces = {traces:?}\nevery = {}\n",
         record.state, record.every

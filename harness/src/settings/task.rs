@@ -66,7 +66,9 @@ impl Family {
 
     pub(crate) fn decode_task(&self, point: &Point) -> TaskSettings {
         let mut point = point.clone();
-        point.settings.retain(|own| !self.has_key(&own.name));
+        point
+            .settings
+            .retain(|setting| !self.has_key(&setting.name));
         TaskSettings::decode(&point)
     }
 }
@@ -76,25 +78,30 @@ impl TaskSettings {
         self.solution.unwrap_or_default()
     }
 
-    /// Puts all of it into the `data` that a problem with its `own` settings will be built from.
-    pub(crate) fn apply(&self, data: &mut Data, own: &dyn BuildProblem) -> Result<()> {
+    /// Puts all of it into the `data` that a problem of `family` will be built from.
+    pub(crate) fn apply(&self, data: &mut Data, family: &dyn BuildProblem) -> Result<()> {
         data.set_task(Task {
             set: self.set.and_then(|choice| choice.0),
             aggregate_lower: self.aggregate_lower.clone().unwrap_or_default().0,
             aggregate_upper: self.aggregate_upper.clone().unwrap_or_default().0,
             goal: self.goal(),
-            time_step: own.time_step(),
+            time_step: family.time_step(),
         });
         if let Some(shared) = &self.shared {
             data.share(Arc::clone(&shared.table))?;
         }
-        let texts: Vec<String> = self.draw.0.iter().map(|(_, own)| own.to_string()).collect();
+        let texts: Vec<String> = self
+            .draw
+            .0
+            .iter()
+            .map(|(_, formula)| formula.to_string())
+            .collect();
         let names = self.draw.0.iter().map(|(name, _)| name.as_str());
         let draws: Vec<_> = names.zip(texts.iter().map(String::as_str)).collect();
-        let mut constants = own.constants();
-        if let Some(dim) = own
+        let mut constants = family.constants();
+        if let Some(dim) = family
             .dim()
-            .filter(|_| constants.iter().all(|own| own.0 != "dim"))
+            .filter(|_| constants.iter().all(|constant| constant.0 != "dim"))
         {
             constants.push(("dim", dim as f64));
         }

@@ -47,7 +47,7 @@ impl Dimension {
 pub(crate) fn toml_name(name: &str) -> String {
     match name.split_once('.') {
         // The part after the dot is the user's own, and may need quotes.
-        Some((key, own)) => format!("{key}.{}", quoted(own)),
+        Some((key, inner)) => format!("{key}.{}", quoted(inner)),
         None => name.to_owned(),
     }
 }
@@ -79,16 +79,21 @@ impl Branch {
     /// The method's own parameters, in the order of their names, each with that name.
     pub(crate) fn parameters(&self) -> impl Iterator<Item = (&str, &Axis)> {
         let dimensions = self.dimensions.iter();
-        dimensions.filter_map(|own| Some((method::parameter_name(&own.name)?, &own.axis)))
+        dimensions.filter_map(|dimension| {
+            Some((method::parameter_name(&dimension.name)?, &dimension.axis))
+        })
     }
 
     pub(crate) fn len(&self) -> u64 {
-        let lengths = self.dimensions.iter().map(|own| own.axis.len());
+        let lengths = self.dimensions.iter().map(|dimension| dimension.axis.len());
         lengths.fold(1, u64::saturating_mul)
     }
 
     pub(crate) fn axis(&self, name: &str) -> Option<&Axis> {
-        let found = self.dimensions.iter().find(|own| &*own.name == name);
+        let found = self
+            .dimensions
+            .iter()
+            .find(|dimension| &*dimension.name == name);
         found.map(|dimension| &dimension.axis)
     }
 

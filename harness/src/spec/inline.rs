@@ -30,7 +30,7 @@ impl InlineArray {
         match parts.first() {
             Some(first) if first.lengths.len() < 2 => Ok(Self {
                 lengths: [&[parts.len()], &first.lengths[..]].concat(),
-                numbers: parts.into_iter().flat_map(|own| own.numbers).collect(),
+                numbers: parts.into_iter().flat_map(|part| part.numbers).collect(),
             }),
             _ => Err(node.mismatch(place, "made of numbers, vectors or matrices")),
         }
@@ -58,7 +58,10 @@ fn read_alike(items: &[Node], place: &str) -> Result<Vec<InlineArray>> {
     let mut entries: Vec<InlineArray> = Vec::new();
     for item in items {
         let entry = InlineArray::read(item, place)?;
-        if let Some(first) = entries.first().filter(|own| own.lengths != entry.lengths) {
+        if let Some(first) = entries
+            .first()
+            .filter(|first| first.lengths != entry.lengths)
+        {
             let cause = format!(
                 "in `{place}`, item {} of a list is {}, but the first is {}",
                 entries.len() + 1,
@@ -84,11 +87,11 @@ struct Written<'a> {
 impl Written<'_> {
     fn field(&self) -> Field {
         let first = self.entries.first();
-        let column = |k: usize| self.entries.iter().map(|own| own.numbers[k]).collect();
+        let column = |k: usize| self.entries.iter().map(|entry| entry.numbers[k]).collect();
         Field {
             title: self.name.to_owned(),
-            lengths: first.map_or(Vec::new(), |own| own.lengths.clone()),
-            columns: (0..first.map_or(1, |own| own.numbers.len()))
+            lengths: first.map_or(Vec::new(), |first| first.lengths.clone()),
+            columns: (0..first.map_or(1, |first| first.numbers.len()))
                 .map(column)
                 .collect(),
         }
@@ -97,8 +100,8 @@ impl Written<'_> {
 
 fn table_of(mut all: Vec<Written>, place: &str) -> Result<Value> {
     // The text is hashed into the runs' keys, so it has one form however the table was written.
-    all.sort_by_key(|own| own.name);
-    let part = |own: &Written| format!("{} = {}", quoted(own.name), own.toml);
+    all.sort_by_key(|written| written.name);
+    let part = |written: &Written| format!("{} = {}", quoted(written.name), written.toml);
     let parts: Vec<String> = all.iter().map(part).collect();
     let text = format!("{{ {} }}", parts.join(", "));
     let fields: Vec<Field> = all.iter().map(Written::field).collect();
@@ -111,7 +114,10 @@ fn table_of(mut all: Vec<Written>, place: &str) -> Result<Value> {
 /// Each column has one entry for each agent. A single number stands for a whole column.
 pub(super) fn inline_table(node: &Node, place: &str) -> Result<Value> {
     let columns = node.entries().iter();
-    let rows = columns.map(|(_, own)| own.items().len()).max().unwrap_or(0);
+    let rows = columns
+        .map(|(_, column)| column.items().len())
+        .max()
+        .unwrap_or(0);
     let mut all = Vec::new();
     for (name, column) in node.entries() {
         let mut entries = read_alike(column.items(), &format!("{place}.{name}"))?;
@@ -133,9 +139,9 @@ pub(super) fn shared_rows(key: &Key, node: &Node, place: &str) -> Result<Axis> {
     let mut values = Vec::new();
     for table in node.items() {
         let mut all = Vec::new();
-        for (name, own) in table.entries() {
-            check_name(name, own)?;
-            let entry = InlineArray::read(own, &format!("{place}.{name}"))?;
+        for (name, value) in table.entries() {
+            check_name(name, value)?;
+            let entry = InlineArray::read(value, &format!("{place}.{name}"))?;
             all.push(Written {
                 name,
                 toml: entry.toml(),

@@ -46,19 +46,19 @@ pub(super) fn read_methods(
 
     let mut branches = Vec::new();
     for candidate in &candidates {
-        let own = &candidate.chosen.method;
+        let of_method = &candidate.chosen.method;
         // What a group of runs may differ in comes last, so that its runs are adjacent.
         let mut branch = Branch::of(&[
             &candidate.definition,
-            if own.tracks() { &tracker } else { &[] },
-            if own.tracks() || own.mixes() {
+            if of_method.tracks() { &tracker } else { &[] },
+            if of_method.tracks() || of_method.mixes() {
                 &gossip
             } else {
                 &[]
             },
             &candidate.parameters,
-            if own.has_step() { &step } else { &[] },
-            if own.has_momentum() {
+            if of_method.has_step() { &step } else { &[] },
+            if of_method.has_momentum() {
                 &momentum
             } else {
                 &no_momentum
@@ -97,7 +97,9 @@ fn named(
         let mut parameters = Vec::new();
         for range in listed.map_or(&[][..], |listed| listed.parameters) {
             known.push(range.name);
-            let node = given.iter().find(|(own, _)| own == range.name);
+            let node = given
+                .iter()
+                .find(|(given_name, _)| given_name == range.name);
             parameters.push(parameter(
                 range.name,
                 node.map(|(_, node)| node),
@@ -214,7 +216,7 @@ fn label(block: &Block, equations: &Node, registry: &Registry) -> Result<String>
         .methods
         .names()
         .iter()
-        .any(|own| own.eq_ignore_ascii_case(name))
+        .any(|taken| taken.eq_ignore_ascii_case(name))
     {
         return Err(
             Error::new(format!("`{name}` is already the name of a method"))
@@ -304,8 +306,9 @@ fn search(node: &Node, place: &str) -> Result<Value> {
 
 /// Refuses a tracker that none of the block's methods can use, and remarks on one that some cannot.
 fn check_tracker(block: &Block, candidates: &[Candidate]) -> Result<Option<String>> {
-    let lacks_track =
-        |own: &&Candidate| !own.chosen.method.tracks() && !own.chosen.method.is_central();
+    let lacks_track = |candidate: &&Candidate| {
+        !candidate.chosen.method.tracks() && !candidate.chosen.method.is_central()
+    };
     let (Some(node), Some(lacking)) = (
         block.node.get(method::TRACKER),
         candidates.iter().find(lacks_track),
@@ -313,7 +316,10 @@ fn check_tracker(block: &Block, candidates: &[Candidate]) -> Result<Option<Strin
         return Ok(None);
     };
     let name = &lacking.chosen.name;
-    if candidates.iter().any(|own| own.chosen.method.tracks()) {
+    if candidates
+        .iter()
+        .any(|candidate| candidate.chosen.method.tracks())
+    {
         return Ok(Some(format!(
             "`method.tracker` has no effect on `{name}`, which has no `track`"
         )));
@@ -327,7 +333,11 @@ fn check_tracker(block: &Block, candidates: &[Candidate]) -> Result<Option<Strin
 
 /// Remarks on the `settings` that are given, but that no method of the block has.
 fn idle_settings(candidates: &[Candidate], settings: &[Dimension]) -> Vec<String> {
-    let any = |has: fn(&Method) -> bool| candidates.iter().any(|own| has(&own.chosen.method));
+    let any = |has: fn(&Method) -> bool| {
+        candidates
+            .iter()
+            .any(|candidate| has(&candidate.chosen.method))
+    };
     let mut notes = Vec::new();
     for dimension in settings {
         let name = &*dimension.name;

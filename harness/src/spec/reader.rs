@@ -108,12 +108,12 @@ impl<'a> Reader<'a> {
         let mut branches = Vec::new();
         for kind in kinds {
             let family = &families.get(kind).item;
-            let own = block.dimensions(&family.keys)?;
+            let of_family = block.dimensions(&family.keys)?;
             let task = block.dimensions(&family.task_keys())?;
             branches.push(Branch::of(&[
                 &selection(&selector, kind),
                 &common,
-                &own,
+                &of_family,
                 &task,
             ]));
         }
@@ -143,16 +143,16 @@ impl<'a> Reader<'a> {
         let usual: &[&str] = if has_file { &[] } else { &[topologies::USUAL] };
         let mut branches = Vec::new();
         for topology in block.chosen(&selector, usual)? {
-            let own = block.dimensions(&families.get(topology).item.keys)?;
+            let of_family = block.dimensions(&families.get(topology).item.keys)?;
             branches.push(Branch::of(&[
                 &selection(&selector, topology),
-                &own,
+                &of_family,
                 &common,
             ]));
         }
         if has_file {
-            let own = block.dimensions(&network::file_keys())?;
-            branches.push(Branch::of(&[&own, &common]));
+            let of_file = block.dimensions(&network::file_keys())?;
+            branches.push(Branch::of(&[&of_file, &common]));
         }
 
         for name in distinct_names(&own_keys) {

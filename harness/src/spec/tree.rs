@@ -104,7 +104,7 @@ impl Node {
     pub(crate) fn get(&self, key: &str) -> Option<&Self> {
         self.entries()
             .iter()
-            .find(|(own, _)| own == key)
+            .find(|(name, _)| name == key)
             .map(|(_, node)| node)
     }
 

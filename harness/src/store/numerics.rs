@@ -18,7 +18,7 @@ pub(crate) struct Numerics {
 
 impl Numerics {
     /// The numerics of this program.
-    pub(crate) fn own(uses_plug_ins: bool) -> Self {
+    pub(crate) fn current(uses_plug_ins: bool) -> Self {
         Self {
             version: VERSION.to_owned(),
             sources: Some(env!("DAGT_SOURCES_HASH").to_owned()),

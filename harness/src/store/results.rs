@@ -140,7 +140,7 @@ impl Results {
 
     /// Fails unless it has these columns, which all sound results do.
     pub(crate) fn check_has_columns(&self, names: &[&str]) -> Result<()> {
-        let lacks = |name: &&&str| self.columns.iter().all(|own| own.name != **name);
+        let lacks = |name: &&&str| self.columns.iter().all(|column| column.name != **name);
         match names.iter().find(lacks) {
             Some(name) => Err(self.error(damaged(&format!("it has no column `{name}`")))),
             None => Ok(()),

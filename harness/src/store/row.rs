@@ -192,7 +192,9 @@ impl RowColumns {
             gossip: cells[self.gossip].as_count()?,
             step: cells[self.step].as_real()?,
             momentum: cells[self.momentum].as_real()?,
-            status: Status::ALL.into_iter().find(|own| own.name() == status)?,
+            status: Status::ALL
+                .into_iter()
+                .find(|known| known.name() == status)?,
             iterations: cells[self.iterations].as_count()?,
             rounds: cells[self.rounds].as_count()?,
             numbers: cells[self.numbers].as_count()?,

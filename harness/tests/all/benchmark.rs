@@ -77,11 +77,11 @@ fn the_leaderboard_follows_from_the_stored_runs() {
     let mut products = [1.0_f64; 5];
     let mut counts = [0.0; 2];
     let baselines = of_method(&scenarios, "dagt");
-    for (own, baseline) in of_method(&scenarios, "diminishing").iter().zip(&baselines) {
-        if own["applies"] == "false" {
+    for (row, baseline) in of_method(&scenarios, "diminishing").iter().zip(&baselines) {
+        if row["applies"] == "false" {
             continue;
         }
-        for (seed, (run, other)) in runs_of(own).iter().zip(runs_of(baseline)).enumerate() {
+        for (seed, (run, other)) in runs_of(row).iter().zip(runs_of(baseline)).enumerate() {
             assert_eq!(
                 [&run["seed"], &other["status"]],
                 [&(seed + 1).to_string(), "converged"]
@@ -90,7 +90,7 @@ fn the_leaderboard_follows_from_the_stored_runs() {
             counts[usize::from(has_converged)] += 1.0;
             let rounds = match has_converged {
                 true => number(run, "rounds"),
-                false => 10.0 * limits[own["problem"].as_str()],
+                false => 10.0 * limits[row["problem"].as_str()],
             };
             products[seed] *= rounds / number(&other, "rounds");
         }

@@ -39,7 +39,10 @@ fn assert_cured(spec: &Value, words: &[&str]) {
     let line = &lines[0];
     assert!(words.iter().all(|word| line.contains(word)), "{line}");
     let statuses = run(&with_remedy(spec, line)).texts("status").unwrap();
-    assert!(statuses.iter().all(|own| own == "converged"), "{line}");
+    assert!(
+        statuses.iter().all(|status| status == "converged"),
+        "{line}"
+    );
 }
 
 /// A small market, with these sections.

@@ -63,9 +63,9 @@ fn a_draw_depends_on_the_seed_and_on_neither_the_size_nor_other_draws() {
 #[test]
 fn matrices_go_row_by_row_whether_own_or_shared() {
     let cost = "dim = 2\ncost = 'sum((M @ x - b)^2)'";
-    let own = "data = { M = [[[1, 2], [0, 1]], [[2, 0], [1, 1]]], b = [[5, 2], [6, 7]] }";
+    let given_data = "data = { M = [[[1, 2], [0, 1]], [[2, 0], [1, 1]]], b = [[5, 2], [6, 7]] }";
     assert_near(
-        &optimum(1, &format!("{cost}\n{own}")),
+        &optimum(1, &format!("{cost}\n{given_data}")),
         &[1.0, 2.0, 3.0, 4.0],
         1e-9,
     );

@@ -16,8 +16,8 @@ fn fixtures() -> Workdir {
 
 /// Makes a file look like the work of a build with other numerical sources.
 fn disown(dir: &Workdir, name: &str) {
-    let own = env!("DAGT_SOURCES_HASH");
-    dir.patch(name, own.as_bytes(), b"0123456789abcdef");
+    let hash = env!("DAGT_SOURCES_HASH");
+    dir.patch(name, hash.as_bytes(), b"0123456789abcdef");
 }
 
 #[test]

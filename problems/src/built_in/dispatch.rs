@@ -87,8 +87,9 @@ impl Dispatch {
             return false;
         };
         let limit = |name: &str, unit: usize| Some(table.column(name).ok()??[unit]);
-        let is_fixed =
-            |unit: usize| limit("lower", unit).is_some_and(|own| Some(own) == limit("upper", unit));
+        let is_fixed = |unit: usize| {
+            limit("lower", unit).is_some_and(|lower| Some(lower) == limit("upper", unit))
+        };
         let linear = (0..table.rows()).filter(|&unit| kappa[unit] == 0.0 && !is_fixed(unit));
         let mut prices: Vec<f64> = linear.map(|unit| theta[unit]).collect();
         prices.sort_by(f64::total_cmp);

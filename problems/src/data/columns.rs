@@ -40,7 +40,7 @@ impl Columns {
 
     /// The column with one of those names.
     pub fn get(&self, name: &str) -> Result<Column> {
-        if let Some((_, values)) = self.given.iter().find(|(own, _)| own == name) {
+        if let Some((_, values)) = self.given.iter().find(|(known, _)| known == name) {
             return Ok(Arc::clone(values));
         }
         let missing = || Error::new(format!("the data has no column `{name}`"));

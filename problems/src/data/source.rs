@@ -190,7 +190,7 @@ impl Data {
 
     /// Stores numbers with the results.
     pub(crate) fn keep(&mut self, name: &str, values: &[f64]) {
-        if self.given.iter().all(|(own, _)| own != name) {
+        if self.given.iter().all(|(known, _)| known != name) {
             self.given.push((name.to_owned(), values.into()));
         }
     }

@@ -7,10 +7,10 @@ use crate::{Error, Result};
 impl Data {
     /// The column for one coordinate of a vector: `name_1`, `name_2`, ..., or else `name` for all.
     fn coordinate_name(&mut self, name: &str, coordinate: usize, dim: usize) -> String {
-        let own = format!("{name}_{}", coordinate + 1);
-        if self.has(&own) || (dim > 1 && !self.has(name)) {
+        let title = format!("{name}_{}", coordinate + 1);
+        if self.has(&title) || (dim > 1 && !self.has(name)) {
             self.asked.push(name.to_owned());
-            own
+            title
         } else {
             name.to_owned()
         }
@@ -42,7 +42,7 @@ impl Data {
     /// Fails if `name` was given whole, as a vector of another length.
     fn check_length(&self, name: &str, length: usize) -> Result<()> {
         for table in self.tables.all() {
-            let is_misfit = |(own, count): &&(String, usize)| own == name && *count != length;
+            let is_misfit = |(known, count): &&(String, usize)| known == name && *count != length;
             if let Some((_, count)) = table.arrays().iter().find(is_misfit) {
                 let source = table.source();
                 let cause = format!("`{name}` in {source} has {count} numbers, but x has {length}");

@@ -35,9 +35,9 @@ pub fn draw_columns(
         waiting.push(Draw { title, text });
     }
     while !waiting.is_empty() {
-        let is_ready = |own: &Draw| {
-            let mut others = waiting.iter().filter(|other| other.title != own.title);
-            !others.any(|other| own.reads(other))
+        let is_ready = |draw: &Draw| {
+            let mut others = waiting.iter().filter(|other| other.title != draw.title);
+            !others.any(|other| draw.reads(other))
         };
         let Some(place) = waiting.iter().position(is_ready) else {
             let error = Error::new("it waits for draws that read each other in a circle");
@@ -53,7 +53,7 @@ pub fn draw_columns(
 
 fn evaluate(draw: &Draw, data: &mut Data, constants: &[(&str, f64)]) -> Result<Field> {
     let mut names = Names::new(data, constants);
-    names.own = vec!["i"];
+    names.reserved = vec!["i"];
     let mut drawer = Drawer {
         names,
         name: draw.title.to_lowercase(),

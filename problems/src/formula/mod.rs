@@ -102,7 +102,7 @@ fn read_start(data: &mut Data, constants: &[(&str, f64)], dim: usize) -> Result<
     let constant = |name: &str| {
         constants
             .iter()
-            .find(|(own, _)| own.eq_ignore_ascii_case(name))
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
             .map(|&(_, value)| value)
     };
     let dims = vec![dim; data.agents()];

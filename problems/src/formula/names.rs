@@ -47,7 +47,7 @@ pub(super) struct Names<'a> {
     pub variables: Variables,
     pub data: &'a mut Data,
     /// The names that the formula has beside the data, the constants and the built-in ones.
-    pub own: Vec<&'static str>,
+    pub reserved: Vec<&'static str>,
     constants: &'a [(&'a str, f64)],
     /// The columns that have been read.
     columns: HashMap<String, Id>,
@@ -109,7 +109,7 @@ impl<'a> Names<'a> {
                 time: None,
             },
             data,
-            own: vec!["x", "u"],
+            reserved: vec!["x", "u"],
             constants,
             columns: HashMap::new(),
             written: HashSet::new(),
@@ -140,7 +140,7 @@ impl<'a> Names<'a> {
         self.variables.x = self.graph.variables(dim);
         if self.data.task.time_step.is_some() {
             self.variables.time = Some(self.graph.variable());
-            self.own.push("t");
+            self.reserved.push("t");
         }
         Ok(())
     }
@@ -187,7 +187,7 @@ impl<'a> Names<'a> {
 
     /// The time, unless the user has another `t`. One that is written `T` is told from it.
     fn time(&self, time: Id) -> Result<Value> {
-        if self.data.has_title("t") || self.constants.iter().any(|&(own, _)| own == "t") {
+        if self.data.has_title("t") || self.constants.iter().any(|&(known, _)| known == "t") {
             let cause = "with `time_step`, `t` is the time, but it is also a column or constant";
             return Err(Error::new(cause).remedy("rename the column or constant"));
         }
@@ -198,24 +198,25 @@ impl<'a> Names<'a> {
     fn means_built_in(&self, written: &str) -> bool {
         BUILT_IN_NAMES.contains(&written)
             && !self.data.has_title(written)
-            && self.constants.iter().all(|&(own, _)| own != written)
+            && self.constants.iter().all(|&(known, _)| known != written)
     }
 
     /// Fails if the formulas say only `N` where the constant is `n`, or the like. A constant is
     /// given in order to be used, so the user can hardly have meant the built-in one.
     fn check_hidden_constants(&self) -> Result<()> {
-        for &(own, _) in self.constants {
+        for &(constant, _) in self.constants {
             let spellings: Vec<&String> = self
                 .written
                 .iter()
-                .filter(|written| written.eq_ignore_ascii_case(own))
+                .filter(|written| written.eq_ignore_ascii_case(constant))
                 .collect();
             if let [only] = spellings[..]
                 && self.means_built_in(only)
             {
-                let cause = format!("`{only}` is built in, and the constant `{own}` is not used");
+                let cause =
+                    format!("`{only}` is built in, and the constant `{constant}` is not used");
                 return Err(Error::new(cause).remedy(format!(
-                    "write `{own}` in the formula, or remove the constant"
+                    "write `{constant}` in the formula, or remove the constant"
                 )));
             }
         }
@@ -225,7 +226,7 @@ impl<'a> Names<'a> {
     pub(super) fn constant(&self, name: &str) -> Option<f64> {
         self.constants
             .iter()
-            .find(|(own, _)| own.to_lowercase() == name)
+            .find(|(known, _)| known.to_lowercase() == name)
             .map(|&(_, value)| value)
     }
 
@@ -239,7 +240,7 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn unknown(&self, written: &str) -> Error {
-        let mut valid = self.own.clone();
+        let mut valid = self.reserved.clone();
         if written == "t" && valid.contains(&"x") {
             let error = Error::new("unknown name `t`");
             return error.remedy("for the time, give a `time_step`; otherwise add the column `t`");

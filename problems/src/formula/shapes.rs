@@ -58,7 +58,7 @@ fn check_spelling(names: &Names, written: &str, is_array: bool) -> Result<()> {
     } else {
         BUILT_IN_NAMES
             .into_iter()
-            .find(|own| own.eq_ignore_ascii_case(written))
+            .find(|built_in| built_in.eq_ignore_ascii_case(written))
     };
     let Some(reserved) = reserved else {
         return Ok(());

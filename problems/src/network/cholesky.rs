@@ -79,7 +79,7 @@ impl Cholesky {
                 }
             }
             factor.eliminate(first, &mut left);
-            let pivot = sign * (shift - matrix.own[agent]) - dot(&left, &left);
+            let pivot = sign * (shift - matrix.self_weights[agent]) - dot(&left, &left);
             if pivot <= 0.0 || pivot.is_nan() {
                 return None;
             }

@@ -14,7 +14,7 @@ pub(super) enum Stochastic {
 pub(super) struct Matrix {
     pub graph: Graph,
     /// The diagonal.
-    pub own: Vec<f64>,
+    pub self_weights: Vec<f64>,
     /// One weight per link, or a single one that all the links of a complete graph share.
     pub link: Vec<f64>,
 }
@@ -36,8 +36,12 @@ impl Matrix {
                 Stochastic::Columns => given_away[j] += a_ij,
             }
         }
-        let own = given_away.into_iter().map(|given| 1.0 - given).collect();
-        Self { graph, own, link }
+        let self_weights = given_away.into_iter().map(|given| 1.0 - given).collect();
+        Self {
+            graph,
+            self_weights,
+            link,
+        }
     }
 
     /// Gives every link the weight `shared`. A complete graph stores it once.
@@ -48,7 +52,7 @@ impl Matrix {
         let n = graph.nodes();
         Self {
             graph,
-            own: vec![1.0 - shared * (n - 1) as f64; n],
+            self_weights: vec![1.0 - shared * (n - 1) as f64; n],
             link: vec![shared],
         }
     }
@@ -76,7 +80,7 @@ impl Matrix {
     /// `out = A v`.
     pub(super) fn multiply(&self, v: &[f64], out: &mut [f64]) {
         for (i, out) in out.iter_mut().enumerate() {
-            let mut sum = self.own[i] * v[i];
+            let mut sum = self.self_weights[i] * v[i];
             for (j, weight) in self.heard(i) {
                 sum += weight * v[j];
             }
@@ -90,8 +94,8 @@ impl Matrix {
         for ((i, j), &weight) in self.graph.pairs().zip(&self.link) {
             sums.add(i, j, weight);
         }
-        for (i, &own) in self.own.iter().enumerate() {
-            sums.add(i, i, own);
+        for (i, &self_weight) in self.self_weights.iter().enumerate() {
+            sums.add(i, i, self_weight);
         }
         sums
     }

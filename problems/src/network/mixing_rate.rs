@@ -74,10 +74,10 @@ fn narrow_order(graph: &Graph) -> Option<Vec<usize>> {
 fn gershgorin_bounds(matrix: &Matrix) -> Extremes {
     let mut least = f64::MAX;
     let mut greatest = f64::MIN;
-    for (i, own) in matrix.own.iter().enumerate() {
+    for (i, self_weight) in matrix.self_weights.iter().enumerate() {
         let radius: f64 = matrix.heard(i).map(|(_, weight)| weight.abs()).sum();
-        least = least.min(own - radius);
-        greatest = greatest.max(own + radius);
+        least = least.min(self_weight - radius);
+        greatest = greatest.max(self_weight + radius);
     }
     Extremes { least, greatest }
 }

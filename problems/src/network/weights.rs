@@ -156,7 +156,11 @@ impl Weights {
 
     /// Without self-weights, a graph whose cycle lengths share a factor oscillates for ever.
     fn check_aperiodic(&self) -> Result<()> {
-        let has_self_weight = self.matrix.own.iter().any(|own| own.abs() > EXACT);
+        let has_self_weight = self
+            .matrix
+            .self_weights
+            .iter()
+            .any(|weight| weight.abs() > EXACT);
         if has_self_weight || self.graph().is_aperiodic() {
             Ok(())
         } else {
@@ -172,7 +176,7 @@ impl Weights {
     /// `a_ii`.
     #[inline]
     pub fn own(&self, agent: usize) -> f64 {
-        self.matrix.own[agent]
+        self.matrix.self_weights[agent]
     }
 
     /// `(j, a_ij)` for each agent `j` that `agent` hears.
@@ -222,7 +226,7 @@ impl Weights {
     /// Whether any weight is negative.
     #[doc(hidden)]
     pub fn has_negative(&self) -> bool {
-        let mut weights = self.matrix.own.iter().chain(&self.matrix.link);
+        let mut weights = self.matrix.self_weights.iter().chain(&self.matrix.link);
         weights.any(|&weight| weight < -EXACT)
     }
 }

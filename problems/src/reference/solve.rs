@@ -84,8 +84,8 @@ fn find_the_multiplier(
         }
         if change > NEARLY_SETTLED.max(QUICK_FALL * last_change) && growths < MAX_GROWTHS {
             growths += 1;
-            for own in &mut penalty {
-                *own *= PENALTY_GROWTH;
+            for weight in &mut penalty {
+                *weight *= PENALTY_GROWTH;
             }
         }
         last_change = change;

@@ -40,10 +40,10 @@ pub(super) fn level_for<L: Lane>(total: L, count: usize, term: impl Fn(usize) ->
         let mut sum = zero;
         let mut open = zero;
         for j in 0..count {
-            let own = term(j);
-            let clipped = own.at(level);
+            let coordinate = term(j);
+            let clipped = coordinate.at(level);
             sum += clipped;
-            open += zero.if_less((own.value - level - clipped).abs(), zero, one);
+            open += zero.if_less((coordinate.value - level - clipped).abs(), zero, one);
         }
         let allowed = (total.abs() + open * level.abs()) * rounding;
         is_found = (sum - total).abs().if_less(allowed, one, zero);
@@ -72,9 +72,13 @@ fn first_guess<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> Clipped
     let mut sum = zero;
     let mut open = zero;
     for j in 0..count {
-        let own = term(j);
-        sum += own.lower.if_less(own.upper, own.value, own.lower);
-        open += own.lower.if_less(own.upper, L::splat(1.0), zero);
+        let coordinate = term(j);
+        sum += coordinate
+            .lower
+            .if_less(coordinate.upper, coordinate.value, coordinate.lower);
+        open += coordinate
+            .lower
+            .if_less(coordinate.upper, L::splat(1.0), zero);
     }
     zero.if_less(open, (sum - total) / open, zero)
 }
@@ -94,12 +98,18 @@ fn by_variable_fixing<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> 
         let mut sum = zero;
         let mut open = zero;
         for j in 0..count {
-            let own = term(j);
-            let greatest = own.value - low;
-            let least = own.value - high;
-            let unless_lower = own.upper.if_less(least, own.upper, own.value);
-            sum += greatest.if_less(own.lower, own.lower, unless_lower);
-            open += greatest.if_less(own.lower, zero, own.upper.if_less(least, zero, one));
+            let coordinate = term(j);
+            let greatest = coordinate.value - low;
+            let least = coordinate.value - high;
+            let unless_lower = coordinate
+                .upper
+                .if_less(least, coordinate.upper, coordinate.value);
+            sum += greatest.if_less(coordinate.lower, coordinate.lower, unless_lower);
+            open += greatest.if_less(
+                coordinate.lower,
+                zero,
+                coordinate.upper.if_less(least, zero, one),
+            );
         }
         let next = zero.if_less(open, (sum - total) / open, level);
         let has_moved = differ(next, level);

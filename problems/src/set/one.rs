@@ -183,8 +183,8 @@ fn vertex_of_budget<L: Lane>(total: L, lower: &[L], upper: &[L], gradient: &[L],
 fn vertex_of_ball<L: Lane>(radius: L, center: &[L], gradient: &[L], out: &mut [L]) {
     let zero = L::splat(0.0);
     let mut square = zero;
-    for &own in gradient {
-        square += own * own;
+    for &partial in gradient {
+        square += partial * partial;
     }
     let share = zero.if_less(square, radius / square.sqrt(), zero);
     for (j, slot) in out.iter_mut().enumerate() {
@@ -197,8 +197,8 @@ fn vertex_of_ball<L: Lane>(radius: L, center: &[L], gradient: &[L], out: &mut [L
 fn vertex_of_l1_ball<L: Lane>(radius: L, center: &[L], gradient: &[L], out: &mut [L]) {
     let zero = L::splat(0.0);
     let mut steepest = zero;
-    for &own in gradient {
-        steepest = steepest.greater(own.abs());
+    for &partial in gradient {
+        steepest = steepest.greater(partial.abs());
     }
     let mut left = radius;
     for (j, slot) in out.iter_mut().enumerate() {

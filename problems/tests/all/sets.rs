@@ -61,7 +61,7 @@ fn a_budget_agrees_with_bisection_and_with_sorting() {
         let lower = vector(&mut stream, dim, 1.0);
         let room: Vec<f64> = vector(&mut stream, dim, 2.0)
             .iter()
-            .map(|own| own.abs())
+            .map(|value| value.abs())
             .collect();
         let mut upper: Vec<f64> = lower.iter().zip(&room).map(|(a, b)| a + b).collect();
         // The two ends leave a single point.
@@ -100,8 +100,8 @@ fn a_budget_agrees_with_bisection_and_with_sorting() {
 #[test]
 fn balls_meet_the_conditions_of_a_projection_and_of_a_vertex() {
     let l2: fn(&[f64]) -> f64 = |v| dot(v, v).sqrt();
-    let l1: fn(&[f64]) -> f64 = |v| v.iter().map(|own| own.abs()).sum();
-    let greatest: fn(&[f64]) -> f64 = |v| v.iter().fold(0.0, |most, own| own.abs().max(most));
+    let l1: fn(&[f64]) -> f64 = |v| v.iter().map(|value| value.abs()).sum();
+    let greatest: fn(&[f64]) -> f64 = |v| v.iter().fold(0.0, |most, value| value.abs().max(most));
     for (kind, norm, dual) in [(SetKind::Ball, l2, l2), (SetKind::L1Ball, l1, greatest)] {
         for seed in 0..CASES {
             let mut stream = Stream::new(seed, "ball");

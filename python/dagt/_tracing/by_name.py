@@ -24,7 +24,7 @@ TOTALS = frozenset([*FOLDS, "mean", "norm"])
 
 def without_float(options: dict[str, Any]) -> dict[str, Any]:
     """All of a formula's numbers are floats anyway."""
-    return {key: own for key, own in options.items() if key != "dtype" or np.dtype(own) != np.float64}
+    return {key: option for key, option in options.items() if key != "dtype" or np.dtype(option) != np.float64}
 
 
 def ufunc(name: str, method: str, values: list[Value], options: dict[str, Any]) -> Value:
@@ -34,7 +34,7 @@ def ufunc(name: str, method: str, values: list[Value], options: dict[str, Any]) 
     if method == "__call__" and not options:
         if name in elementwise.NAMES:
             return elementwise.ufunc(name, *values)
-        if name == "matmul" or (name == "vecdot" and all(len(own.shape) == 1 for own in values)):
+        if name == "matmul" or (name == "vecdot" and all(len(value.shape) == 1 for value in values)):
             return products.product(*values)
     raise _absent(name if method == "__call__" else f"{name}.{method}", options)
 

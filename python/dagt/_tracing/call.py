@@ -47,8 +47,8 @@ class Function:
         self._function = function
         self._key = key
         self._parameters = _parameters(function, key)
-        self._defaults = {own.name: own.default for own in self._parameters if own.default is not own.empty}
-        every = [own.name for own in self._parameters]
+        self._defaults = {parameter.name: parameter.default for parameter in self._parameters if parameter.default is not parameter.empty}
+        every = [parameter.name for parameter in self._parameters]
         # Those that it may read. The others keep their defaults.
         self.names = [name for name in every if name not in self._defaults or spellings.has(name)]
 
@@ -56,8 +56,8 @@ class Function:
         """What it computes. `shapes` has the shape of each name, or the reason why there is none."""
         arguments = {**self._defaults, **self._symbols(shapes, captured)}
         # A decorator's wrapper may take no keywords.
-        in_order = [arguments[own.name] for own in self._parameters if own.kind is not own.KEYWORD_ONLY]
-        by_name = {own.name: arguments[own.name] for own in self._parameters if own.kind is own.KEYWORD_ONLY}
+        in_order = [arguments[parameter.name] for parameter in self._parameters if parameter.kind is not parameter.KEYWORD_ONLY]
+        by_name = {parameter.name: arguments[parameter.name] for parameter in self._parameters if parameter.kind is parameter.KEYWORD_ONLY}
         try:
             result = self._function(*in_order, **by_name)
             if result is None:
@@ -108,11 +108,11 @@ def _parameters(function: Callable[..., Any], key: str) -> list[inspect.Paramete
         raise refusal(f"the arguments of `{key}` are not known", remedy) from error
     if getattr(function, "__module__", None) == "numpy":
         return only_x
-    named = [own for own in every if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)]
+    named = [parameter for parameter in every if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)]
     if not named:
         raise refusal(f"`{key}` has no named argument", remedy)
     bound = function.keywords if isinstance(function, functools.partial) else {}
-    return [own for own in named if own.name not in bound]
+    return [parameter for parameter in named if parameter.name not in bound]
 
 
 def _untraceable_behind(error: BaseException | None) -> UntraceableError | None:

@@ -71,7 +71,7 @@ def _whole_product(left: Value, right: Value) -> Text | None:
     if len(left.shape) == 1 and right.transposed is not None:
         return _whole_product(right.transposed, left)
     # The language takes a matrix of one entry for a number, which has other rules.
-    is_misread = any(len(own.shape) == 2 and own.size == 1 for own in (left, right))
+    is_misread = any(len(factor.shape) == 2 and factor.size == 1 for factor in (left, right))
     if left.whole is None or right.whole is None or is_misread:
         return None
     if len(left.shape) == len(right.shape) == 1:

@@ -157,7 +157,7 @@ class Symbol(NDArrayOperatorsMixin):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         (target,) = options.pop("out", (None,))[:1]
-        values = [value_of(own, self._captured) for own in inputs]
+        values = [value_of(part, self._captured) for part in inputs]
         value = by_name.ufunc(ufunc.__name__, method, values, by_name.without_float(options))
         # `total += term` only renames a number, but changes an array for all its names.
         if target is None or isinstance(target, Number):
@@ -191,7 +191,7 @@ class Symbol(NDArrayOperatorsMixin):
         """What one of `LINEAR` makes of it, if that can be written whole."""
         if len(others) > 1 or {"prepend", "append"} & set(options):
             return None
-        if not all(isinstance(own, int) for own in (*others, *options.values())):
+        if not all(isinstance(part, int) for part in (*others, *options.values())):
             return None
         original = self.copy()
 
@@ -205,14 +205,14 @@ class Symbol(NDArrayOperatorsMixin):
     def _by_coordinates(self, function: Callable[..., Any], given: Any, options: Any) -> Any:
         """Lets NumPy do it, on arrays of objects. That serves whatever rearranges, adds and multiplies."""
         try:
-            result = function(*_as_arrays(given), **{key: _as_arrays(own) for key, own in options.items()})
+            result = function(*_as_arrays(given), **{key: _as_arrays(part) for key, part in options.items()})
         except TooLongError:
             raise
         except (TypeError, UntraceableError) as error:
             name = f"{function.__module__}.{function.__name__}".replace("numpy", "np")
             raise UntraceableError(f"a formula has no `{name}`", USE_SIMPLER) from error
         if isinstance(result, list | tuple):
-            return type(result)(self._lifted(own) for own in result)
+            return type(result)(self._lifted(part) for part in result)
         return self._lifted(result)
 
     def _lifted(self, result: Any) -> Any:
@@ -277,9 +277,9 @@ def value_of(given: Any, captured: Captured) -> Value:
     truths = []
     for index, item in np.ndenumerate(array):
         item = item.item() if isinstance(item, np.ndarray) else item
-        own = item._value if isinstance(item, Symbol) else captured.value_of(np.asarray(float(item)))
-        texts[index] = own.coordinates.item()
-        truths.append(own.is_truth)
+        traced = item._value if isinstance(item, Symbol) else captured.value_of(np.asarray(float(item)))
+        texts[index] = traced.coordinates.item()
+        truths.append(traced.is_truth)
     value = Value.of_texts(texts)
     value.is_truth = all(truths)
     return value
@@ -287,5 +287,5 @@ def value_of(given: Any, captured: Captured) -> Value:
 
 def _as_arrays(given: Any) -> Any:
     if isinstance(given, list | tuple):
-        return type(given)(_as_arrays(own) for own in given)
+        return type(given)(_as_arrays(part) for part in given)
     return np.asarray(given) if isinstance(given, Symbol) else given

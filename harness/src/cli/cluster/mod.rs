@@ -89,7 +89,7 @@ impl Ranks {
         }
         self.working = Some(1);
         let spec = Spec::stored(&name, &resolved, &files, registry)?;
-        let numerics = Numerics::own(spec.uses_plug_ins()).to_string();
+        let numerics = Numerics::current(spec.uses_plug_ins()).to_string();
         if numerics != leaders_numerics {
             let rank = self.world.rank();
             return Err(Error::new(format!(
@@ -120,7 +120,7 @@ impl Cluster for Ranks {
         coordinator: &dyn Coordinator,
     ) -> Option<Traffic> {
         let mut packet = Packet::default();
-        let numerics = Numerics::own(spec.uses_plug_ins());
+        let numerics = Numerics::current(spec.uses_plug_ins());
         packet.put_bytes(numerics.to_string().as_bytes());
         packet.put_bytes(spec.name.as_bytes());
         packet.put_bytes(spec.resolved().as_bytes());

@@ -120,13 +120,16 @@ pub(super) fn claims() -> Result<Vec<Claim>> {
 fn judge(simulation: &Simulation, instances: &[Instance]) -> Claim {
     let Simulation { bounds, chosen, .. } = *simulation;
     let on_own_graphs = |scale: ScaleOfPhi| -> Count {
-        let certifies = |own: &Instance| own.certifies(bounds, scale, own.rho);
+        let certifies = |instance: &Instance| instance.certifies(bounds, scale, instance.rho);
         instances.iter().map(certifies).collect()
     };
     let unscaled = on_own_graphs(ScaleOfPhi::Ours);
     let rescaled = on_own_graphs(ScaleOfPhi::Best);
-    let converging: Count = instances.iter().map(|own| own.converges).collect();
-    let rhos: Sample = instances.iter().map(|own| own.rho).collect();
+    let converging: Count = instances
+        .iter()
+        .map(|instance| instance.converges)
+        .collect();
+    let rhos: Sample = instances.iter().map(|instance| instance.rho).collect();
     Claim {
         id: simulation.id,
         place: simulation.place,
@@ -158,7 +161,7 @@ fn largest_rho(problems: &[Instance], parameters: Parameters, scale: ScaleOfPhi)
     let rhos: Vec<f64> = (0..100).map(|k| f64::from(k) / 100.0).collect();
     // The matrices grow with ρ, so what is certified at one ρ is at every smaller one.
     let certified = rhos.partition_point(|&rho| {
-        let certifies = |own: &Instance| own.certifies(parameters, scale, rho);
+        let certifies = |instance: &Instance| instance.certifies(parameters, scale, rho);
         !problems.is_empty() && problems.iter().all(certifies)
     });
     rhos[..certified].last().copied()

@@ -16,7 +16,7 @@ use crate::{Quantity, Result};
 /// The runs of the two accelerated methods in a spec of the conserving reading.
 fn conserving_runs(runs: &Runs, conditions: Conditions) -> Vec<usize> {
     let [_, accelerated @ ..] = CONSERVING;
-    let rows_of = |own: Conditions| runs.table.find(&[conditions, own].concat());
+    let rows_of = |wanted: Conditions| runs.table.find(&[conditions, wanted].concat());
     accelerated.into_iter().flat_map(rows_of).collect()
 }
 

@@ -200,7 +200,7 @@ fn holding(runs: &[Trajectory], rows: &[usize]) -> Count {
 }
 
 fn linear_convergence(id: &'static str, place: &'static str, rates: &[Rates]) -> Claim {
-    let is_fast_enough = |own: &Rates| own.measured <= own.certified && own.certified < 1.0;
+    let is_fast_enough = |rates: &Rates| rates.measured <= rates.certified && rates.certified < 1.0;
     let fast_enough: Count = rates.iter().map(is_fast_enough).collect();
     Claim {
         id,

@@ -47,7 +47,7 @@ fn jury_test(trials: &[Trial]) -> Claim {
         .map(|matrix| is_stable(&matrix) == Some(passes_jury(&matrix)))
         .collect();
     let stable = matrices()
-        .filter(|own| is_stable(own) == Some(true))
+        .filter(|matrix| is_stable(matrix) == Some(true))
         .count();
     Claim {
         id: "jury",
@@ -102,7 +102,8 @@ fn coefficients(
         let is_of = |matrix: &Matrix| agree(printed, characteristic_polynomial(matrix)[k]);
         is_of(&trial.derived_matrix()) || is_of(&trial.printed_matrix())
     };
-    let always_matches = |k| Count::from_iter(trials.iter().map(|own| matches(own, k))).is_all();
+    let always_matches =
+        |k| Count::from_iter(trials.iter().map(|trial| matches(trial, k))).is_all();
     let right: Count = (0..4).map(always_matches).collect();
     Claim {
         id,
@@ -125,7 +126,7 @@ fn matrix_r(trials: &[Trial]) -> Claim {
     let mut shortfalls = Vec::new();
     for i in 0..4 {
         for j in 0..4 {
-            let bounded: Count = trials.iter().map(|own| r_bounds_q(own, i, j)).collect();
+            let bounded: Count = trials.iter().map(|trial| r_bounds_q(trial, i, j)).collect();
             if !bounded.is_all() {
                 let failures = bounded.total - bounded.passed;
                 shortfalls.push(format!("entry ({}, {}) in {failures}", i + 1, j + 1));
@@ -169,7 +170,8 @@ mod tests {
 
     #[test]
     fn the_right_coefficients_would_pass() {
-        let right = |own: &Comparison, tuning| characteristic_polynomial(&own.matrix(tuning));
+        let right =
+            |comparison: &Comparison, tuning| characteristic_polynomial(&comparison.matrix(tuning));
         let claim = coefficients("", "", &trials(PaperRule::Nesterov), right);
         assert!(claim.verdict == Verdict::Reproduced);
     }

@@ -39,7 +39,9 @@ fn is_real(verdict: &Verdict) -> bool {
 fn a_change_in_the_last_bit_is_rounding() {
     let stored = market(200_f64.next_up(), EVERYTHING);
     let verdicts = verdicts(&stored, &market(200.0, EVERYTHING));
-    let rounded = verdicts.iter().filter(|own| **own == Verdict::Rounding);
+    let rounded = verdicts
+        .iter()
+        .filter(|verdict| **verdict == Verdict::Rounding);
     assert!(rounded.count() > 60, "{verdicts:?}");
     assert!(!verdicts.iter().any(is_real), "{verdicts:?}");
 }

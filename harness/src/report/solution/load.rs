@@ -19,7 +19,7 @@ pub(super) fn panel(scene: &Scene) -> Option<Panel> {
         return None;
     }
     let mut shared = instance.columns.shared_vectors(slots).into_iter();
-    let base = shared.find(|(name, _)| NAMES_OF_A_BASE.iter().any(|own| name.contains(own)));
+    let base = shared.find(|(name, _)| NAMES_OF_A_BASE.iter().any(|word| name.contains(word)));
     let zeros = vec![0.0; slots];
     let mut series = Vec::new();
     let (label, base) = match base {
@@ -35,7 +35,7 @@ pub(super) fn panel(scene: &Scene) -> Option<Panel> {
     };
     let on_top = |heights: Vec<f64>| -> Vec<f64> {
         let pairs = heights.iter().zip(&base);
-        pairs.map(|(own, base)| own + base).collect()
+        pairs.map(|(height, base)| height + base).collect()
     };
 
     for (place, shown) in scene.points().iter().enumerate() {
@@ -47,7 +47,7 @@ pub(super) fn panel(scene: &Scene) -> Option<Panel> {
         series.push(line);
     }
     if let Some(bounds) = &instance.aggregate_bounds {
-        for end in [|own: &Bound| own.lower, |own: &Bound| own.upper] {
+        for end in [|bound: &Bound| bound.lower, |bound: &Bound| bound.upper] {
             let heights = on_top(bounds.iter().map(end).collect());
             if heights.iter().any(|height| height.is_finite()) {
                 series.push(Series::line("bounds on u", 2, stairs(&heights)));

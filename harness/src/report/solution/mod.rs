@@ -67,7 +67,7 @@ impl Scenes {
         let builder = Builder::new(None);
         let is_of_the_problem = |name: &&str| {
             let mut dimensions = spec.grids.problem.dimensions();
-            *name == PROBLEM || dimensions.any(|own| &*own.name == *name)
+            *name == PROBLEM || dimensions.any(|dimension| &*dimension.name == *name)
         };
         let axes: Vec<&str> = ranking
             .axes
@@ -108,7 +108,7 @@ impl Scenes {
                     significant(anarchy.optimum, 7),
                     anarchy
                         .price()
-                        .map_or("none".to_owned(), |own| significant(own, 5)),
+                        .map_or("none".to_owned(), |ratio| significant(ratio, 5)),
                 ]);
             }
         }

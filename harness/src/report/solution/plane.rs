@@ -16,7 +16,7 @@ pub(super) fn panel(scene: &Scene) -> Option<Panel> {
         return None;
     }
     let agents = instance.agents().min(MAX_AGENTS);
-    let places = |x: &[f64]| -> Vec<Point> { (0..agents).map(|own| place(x, own)).collect() };
+    let places = |x: &[f64]| -> Vec<Point> { (0..agents).map(|agent| place(x, agent)).collect() };
 
     let mut series = Vec::new();
     let mut stars = Vec::new();
@@ -50,7 +50,7 @@ pub(super) fn panel(scene: &Scene) -> Option<Panel> {
             stars.push(Series::marks(shown.name, shown.style, places(shown.x)));
         }
     }
-    series.extend(stars.into_iter().map(|own| own.marked(Mark::Star)));
+    series.extend(stars.into_iter().map(|star| star.marked(Mark::Star)));
 
     let mut title = scene.label.clone();
     if agents < instance.agents() {

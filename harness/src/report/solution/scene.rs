@@ -88,10 +88,10 @@ impl Scene {
             return vec![Shown { name, style: 0, x }];
         }
         let name = "Nash equilibrium";
-        let optimum = instance.social_optimum().ok().map(|own| Shown {
+        let optimum = instance.social_optimum().ok().map(|solution| Shown {
             name: "optimum",
             style: 0,
-            x: &own.x,
+            x: &solution.x,
         });
         [Shown { name, style: 1, x }]
             .into_iter()

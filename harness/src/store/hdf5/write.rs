@@ -38,7 +38,7 @@ pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
     let references = labels.read_raw().map_err(to_io)?;
     let (references, _) = references.as_chunks();
     for (name, dataset) in draft.by_path().filter(|(_, dataset)| dataset.len() > 0) {
-        let place = laid_out.dataset(name).and_then(|own| own.layout());
+        let place = laid_out.dataset(name).and_then(|dataset| dataset.layout());
         let Layout::Contiguous {
             address: Some(address),
             ..

@@ -146,10 +146,11 @@ pub(crate) fn has_titles_of_edges(row: &Row) -> bool {
 
 /// `u v` is an edge, not a header, in a graph that has a node called `u`.
 fn titles_recur(rows: &[Row], at: usize, ends: EndColumns) -> bool {
-    let own = &rows[at];
-    let is_title = |cell: &str| cell == own.cell(ends.source) || cell == own.cell(ends.target);
+    let header = &rows[at];
+    let is_title =
+        |cell: &str| cell == header.cell(ends.source) || cell == header.cell(ends.target);
     rows.iter()
-        .filter(|row| row.line != own.line)
+        .filter(|row| row.line != header.line)
         .any(|row| is_title(row.cell(ends.source)) || is_title(row.cell(ends.target)))
 }
 

@@ -70,8 +70,8 @@ impl Numbering {
     /// first.
     pub(super) fn of_two_sides(ends: &[&str]) -> Self {
         let side = |first: usize| {
-            let own: Vec<&str> = ends.iter().copied().skip(first).step_by(2).collect();
-            Self::new(&own)
+            let labels: Vec<&str> = ends.iter().copied().skip(first).step_by(2).collect();
+            Self::new(&labels)
         };
         let left = side(0);
         let right = side(1);
@@ -155,6 +155,6 @@ impl Numbering {
             .into_iter()
             .find(|name| is_missing(name))?;
         let node = self.labels.iter().position(|label| label == missing)?;
-        self.nodes.iter().position(|&own| own == node)
+        self.nodes.iter().position(|&other| other == node)
     }
 }

@@ -82,7 +82,7 @@ pub(super) fn simplify(title: &str) -> String {
 
 /// The columns whose titles say that they are the two ends.
 pub(super) fn find_ends(titles: &[String]) -> Option<EndColumns> {
-    let column_of = |title: &str| titles.iter().position(|own| own == title);
+    let column_of = |title: &str| titles.iter().position(|known| known == title);
     let pair = |source: &str, target: &str| {
         Some(EndColumns {
             source: column_of(source)?,
