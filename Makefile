@@ -8,7 +8,7 @@ VENV := .venv-peers
 PACKAGE := .venv-package
 
 # The tests share the intermediate files of `make build`, but their checked `dagt` goes elsewhere.
-# The benchmarks are left out: they turn on features of our dependencies, which would be built again.
+# The benchmarks are left out, since they belong with the optimized build.
 TEST := CARGO_BUILD_BUILD_DIR="$(TARGET)" cargo test --target-dir "$(TARGET)/checked" --locked \
 	--release --config .cargo/checked.toml --workspace --exclude dagt-benches --exclude dagt-python
 

@@ -1,9 +1,8 @@
 #!/usr/bin/env bash
-# Has pip build the wheel from git, installs it where there is no Rust, and tests that copy from outside
-# the checkout. The tests compare it with the command that cargo built, and run the example notebook.
-# Git has only what is committed, so the two differ if the Rust has other changes.
+# Has pip build the wheel, installs it where there is no Rust, and tests that copy from outside the
+# checkout. The tests compare it with the command that cargo built, and run the example notebook.
 #
-# Usage: check_wheel.sh PATH_TO_DAGT
+# Usage: check_wheel.sh PATH_TO_DAGT SOURCE, where the source is a directory or a git+ URL
 set -euo pipefail
 DAGT=$(realpath "$1")
 cd "$(dirname "$0")/.."
@@ -14,7 +13,7 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 python3 -m venv clean
-clean/bin/pip wheel --quiet --no-deps --wheel-dir dist "git+file://$checkout"
+clean/bin/pip wheel --quiet --no-deps --wheel-dir dist "$2"
 
 export PATH=$work/clean/bin:/usr/bin:/bin
 pip install --quiet dist/dagt-*-abi3-*.whl

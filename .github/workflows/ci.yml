@@ -11,10 +11,14 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-24.04
-    timeout-minutes: 90
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
-        with:
-          fetch-depth: 0 # `cargo install --git` cannot read a shallow clone
       - run: rustup toolchain install 1.95 --component rustfmt,clippy && rustup default 1.95
+      # The registry and the compiled dependencies, until Cargo.lock or the toolchain changes.
+      - uses: Swatinem/rust-cache@v2
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/pip
+          key: pip-${{ hashFiles('.ci/requirements.txt', 'python/tests/requirements.txt') }}
       - run: bash .ci/run
