@@ -6,8 +6,10 @@ use rayon::prelude::*;
 use crate::files::NamedBytes;
 use crate::{Error, ErrorKind, Result};
 
-/// The endings of a figure's files.
-pub(crate) const ENDINGS: [&str; 3] = ["svg", "png", "pdf"];
+/// The names of a figure's files.
+pub(crate) fn file_names(figure: &str) -> [String; 3] {
+    ["svg", "png", "pdf"].map(|ending| format!("{figure}.{ending}"))
+}
 
 #[derive(Default)]
 pub(crate) struct Rendered {
@@ -23,9 +25,8 @@ pub(crate) fn render_all(figures: &[Figure]) -> Result<Rendered> {
     for (Figure { name, .. }, formats) in figures.iter().zip(drawn) {
         let failure = || Error::new(format!("cannot render {name}")).of_kind(ErrorKind::System);
         let Formats { svg, png, pdf } = formats.ok_or_else(failure)?;
-        for (ending, bytes) in ENDINGS.into_iter().zip([svg.clone().into(), png, pdf]) {
-            let file = NamedBytes::new(&format!("{name}.{ending}"), bytes);
-            all.files.push(file);
+        for (file, bytes) in file_names(name).iter().zip([svg.clone().into(), png, pdf]) {
+            all.files.push(NamedBytes::new(file, bytes));
         }
         all.svgs.push(svg);
     }

@@ -8,7 +8,7 @@ use super::suite::{NETWORKS, PROBLEMS, Scenario, Suite};
 use super::tables::{self, DOES_NOT_APPLY};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
-use crate::render::{ENDINGS, Rendered, render_all};
+use crate::render::{Rendered, file_names, render_all};
 use crate::report::{Page, TableStyle, cost_text, latex_table, percentage};
 use crate::text::{aligned, count};
 use crate::{Result, VERSION};
@@ -24,18 +24,12 @@ const TEXT_COLUMNS: usize = 3;
 
 /// Fails if `write` would be refused, which is better known before the runs than after.
 pub(super) fn check(folder: &Folder) -> Result<()> {
-    for name in [
-        Page::NAME,
-        LEADERBOARD_CSV,
-        LEADERBOARD_LATEX,
-        SCENARIOS_CSV,
-    ] {
-        folder.check(name)?;
-    }
-    for name in profiles::NAMES {
-        for ending in ENDINGS {
-            folder.check(&format!("{name}.{ending}"))?;
-        }
+    folder.check(Page::NAME)?;
+    folder.check(LEADERBOARD_CSV)?;
+    folder.check(LEADERBOARD_LATEX)?;
+    folder.check(SCENARIOS_CSV)?;
+    for file in profiles::NAMES.into_iter().flat_map(file_names) {
+        folder.check(&file)?;
     }
     Ok(())
 }

@@ -11,7 +11,7 @@ use super::runs::RunsBySpec;
 use super::{acceleration, extensions, figures, next_steps};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
-use crate::render::{ENDINGS, Rendered, render_all};
+use crate::render::{Rendered, file_names, render_all};
 use crate::report::{Page, Section, TableStyle};
 use crate::{Result, VERSION};
 
@@ -48,8 +48,8 @@ pub(super) fn check(folder: &Folder) -> Result<()> {
     folder.check(Page::NAME)?;
     folder.check(CLAIMS_FILE)?;
     for spec in &FIGURE_SPECS {
-        for ending in ENDINGS {
-            folder.check(&format!("{}.{ending}", spec.name))?;
+        for file in file_names(spec.name) {
+            folder.check(&file)?;
         }
     }
     Ok(())

@@ -3,7 +3,7 @@
 use dagt_plot::Figure;
 
 use crate::files::NamedBytes;
-use crate::render::ENDINGS;
+use crate::render::file_names;
 use crate::text::markup;
 
 /// A longer line of code, such as a long list in a spec, is cut to this many characters.
@@ -143,8 +143,7 @@ impl Page {
                 figure.columns,
                 markup(&figure.caption)
             );
-            let files = ENDINGS.map(|ending| format!("{}.{ending}", figure.name));
-            self.links("", &files);
+            self.links("", &file_names(&figure.name));
             self.body += "</figcaption></figure>\n";
         }
     }
