@@ -2,7 +2,7 @@
 
 use dagt_plot::on_baseline;
 
-use super::curves::{self, Cost, Curve, Plot};
+use super::curves::{Cost, Curve, Plot};
 use super::ranking::{Ranking, axes_of};
 use crate::spec::Outline;
 use crate::store::column::{METHOD, OUTCOMES, RUN, TRACKER};
@@ -107,23 +107,15 @@ impl Convergence {
 }
 
 fn plot_of(selection: &Selection) -> Result<Plot> {
-    let quantity = selection.quantity;
-    let Some(label) = curves::label(quantity) else {
-        let error = Error::new(format!(
-            "`{}` is many numbers, and makes no curve",
-            quantity.name()
-        ));
-        return Err(error.remedy("draw one run's `trace` of it yourself"));
-    };
     let cost = if selection.against_numbers {
         Cost::NumbersSent
     } else {
         Cost::Iterations
     };
-    Ok(Plot {
-        quantity,
-        label,
-        cost,
+    Plot::of(selection.quantity, cost).ok_or_else(|| {
+        let name = selection.quantity.name();
+        Error::new(format!("`{name}` is many numbers, and makes no curve"))
+            .remedy("draw one run's `trace` of it yourself")
     })
 }
 

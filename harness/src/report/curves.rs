@@ -68,56 +68,30 @@ impl Curve {
     fn into_series(self, style: usize) -> [Series; 2] {
         let mut points = self.line.points.iter().copied();
         let end = Vec::from_iter(points.rfind(|(_, y)| y.is_finite()));
-        if self.has_failed {
-            [
-                self.line,
-                Series::crosses("did not converge on every seed", end),
-            ]
+        let mark = if self.has_failed {
+            Series::crosses("did not converge on every seed", end)
         } else {
-            [self.line, Series::marks("", style, end)]
-        }
+            Series::marks("", style, end)
+        };
+        [self.line, mark]
     }
 }
 
 /// One figure for each traced scalar, and the first of them again against communication.
 pub(super) fn figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure>> {
-    let mut plots = Vec::new();
+    let mut plots: Vec<Plot> = Vec::new();
     for &quantity in &results.traces {
-        if let Some(label) = label(quantity) {
-            plots.push(Plot {
-                quantity,
-                label,
-                cost: Cost::Iterations,
-            });
-        }
+        plots.extend(Plot::of(quantity, Cost::Iterations));
     }
     if let Some(first) = plots.first()
         && traffic_differs(ranking)
     {
-        plots.push(Plot {
-            quantity: first.quantity,
-            label: first.label.clone(),
-            cost: Cost::NumbersSent,
-        });
+        plots.extend(Plot::of(first.quantity, Cost::NumbersSent));
     }
     plots
         .iter()
         .map(|plot| plot.figure(results, ranking))
         .collect()
-}
-
-/// The label of a quantity that is one number, and so makes a curve.
-pub(super) fn label(quantity: Quantity) -> Option<String> {
-    match quantity {
-        Quantity::Error => Some("stopping metric".to_owned()),
-        Quantity::ObjectiveGap => Some(math("F(x_{k}) − F(x*)")),
-        Quantity::Gradient => Some(math("‖∇F(x_{k})‖")),
-        Quantity::UTracking => Some("tracking error of u".to_owned()),
-        Quantity::STracking => Some("tracking error of s".to_owned()),
-        Quantity::Violation => Some("violation of the bounds on u".to_owned()),
-        Quantity::Regret => Some("dynamic regret".to_owned()),
-        _ => None,
-    }
 }
 
 /// Whether some methods send more numbers in an iteration than others.
@@ -133,6 +107,25 @@ fn traffic_differs(ranking: &Ranking) -> bool {
 }
 
 impl Plot {
+    /// `None` unless the quantity is one number, and so makes a curve.
+    pub(super) fn of(quantity: Quantity, cost: Cost) -> Option<Self> {
+        let label = match quantity {
+            Quantity::Error => "stopping metric",
+            Quantity::ObjectiveGap => "F(x_{k}) − F(x*)",
+            Quantity::Gradient => "‖∇F(x_{k})‖",
+            Quantity::UTracking => "tracking error of u",
+            Quantity::STracking => "tracking error of s",
+            Quantity::Violation => "violation of the bounds on u",
+            Quantity::Regret => "dynamic regret",
+            _ => return None,
+        };
+        Some(Self {
+            quantity,
+            label: math(label),
+            cost,
+        })
+    }
+
     fn figure(&self, results: &Results, ranking: &Ranking) -> Result<Figure> {
         let mut panels = Vec::new();
         for scenario in ranking.scenarios.iter().take(MAX_PANELS) {
