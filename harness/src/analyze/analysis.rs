@@ -229,7 +229,7 @@ fn solver_and_tuning(
     Ok((tuned.solver, Some(tuned.tuning)))
 }
 
-fn named_parameters(method: &Method) -> Vec<(String, f64)> {
+pub(super) fn named_parameters(method: &Method) -> Vec<(String, f64)> {
     let names = method
         .equations()
         .map(|equations| equations.parameters())

@@ -2,8 +2,8 @@
 
 use dagt_plot::Figure;
 
+use super::analysis::named_parameters;
 use super::stability::stability_figure;
-
 use crate::plan::{Builder, Group};
 use crate::spec::Spec;
 use crate::text::significant;
@@ -62,11 +62,7 @@ impl StabilityPlots {
             group.network.graph.name(),
             group.seed
         );
-        let method = &solver.setup().method;
-        let names = method
-            .equations()
-            .map_or(&[][..], |equations| equations.parameters());
-        for (name, &value) in names.iter().zip(method.parameters()) {
+        for (name, value) in named_parameters(&solver.setup().method) {
             title += &format!(", {name} {}", significant(value, 3));
         }
         match stability_figure(&format!("stability-{first}"), &title, &solver, &given) {

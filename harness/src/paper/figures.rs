@@ -255,23 +255,14 @@ fn break_if_infinite((x, y): Point) -> Point {
 }
 
 /// A stripe over the whole height of the panel, where the paper finds the best momentum.
-fn claimed_best(
-    Momentum {
-        method,
-        symbol,
-        best,
-    }: Momentum,
-) -> Series {
-    let stripe = [best.low, best.high].map(|x| Band {
+fn claimed_best(momentum: Momentum) -> Series {
+    let stripe = [momentum.best.low, momentum.best.high].map(|x| Band {
         x,
         low: 1.0,
         high: 1e9,
     });
-    Series::area(
-        &format!("the paper's best {symbol}"),
-        method.style,
-        stripe.to_vec(),
-    )
+    let label = format!("the paper's best {}", momentum.symbol);
+    Series::area(&label, momentum.method.style, stripe.to_vec())
 }
 
 /// Fig. 8.

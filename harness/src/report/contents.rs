@@ -79,12 +79,8 @@ pub(crate) fn write(
 fn other_figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure>> {
     let mut figures = tuning::figures(ranking);
     figures.extend(by_axis::figures(ranking));
-    if let Some(figure) = spectral_gap::figure(ranking) {
-        figures.push(figure);
-    }
-    if let Some(figure) = profile::figure(ranking) {
-        figures.push(figure);
-    }
+    figures.extend(spectral_gap::figure(ranking));
+    figures.extend(profile::figure(ranking));
     figures.push(outcomes::figure(ranking.table));
     figures.push(graphs::figure(&results.graphs()?));
     Ok(figures)

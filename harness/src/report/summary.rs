@@ -15,16 +15,6 @@ const RIVALRY: [&str; 4] = [
     column::TRACKER,
 ];
 
-/// The columns that are looked up by name.
-const NEEDED: [&str; 6] = [
-    column::PROBLEM,
-    column::TOPOLOGY,
-    column::METHOD,
-    column::TRACKER,
-    column::SEED,
-    column::ITERATIONS,
-];
-
 /// Less is better: runs that converged, by their iterations, and then the others, by their error.
 #[derive(PartialEq, PartialOrd)]
 struct Score {
@@ -46,7 +36,9 @@ struct Summary<'a> {
 }
 
 pub(crate) fn summary(results: &Results) -> Result<String> {
-    results.check_has_columns(&NEEDED)?;
+    // These columns are looked up by name.
+    results.check_has_columns(&RIVALRY)?;
+    results.check_has_columns(&[column::SEED, column::ITERATIONS])?;
     let mut summary = Summary {
         results,
         listed: Vec::new(),

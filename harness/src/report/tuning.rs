@@ -58,7 +58,8 @@ pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
             let entries = scenario.entries.iter().filter(varies_alone);
             let lines: Vec<Series> = entries.map(|entry| line(ranking, entry, name)).collect();
             if !lines.is_empty() {
-                panels.push(line_panel(scenario, name, lines));
+                let x = x_axis_for(name, &lines);
+                panels.push(Panel::new(&scenario.label, x, iterations_axis(), lines));
             }
         }
         figures.push(line_figure(name, index, panels));
@@ -127,11 +128,6 @@ fn line_figure(setting: &str, index: usize, mut panels: Vec<Panel>) -> Figure {
         _ => file_name("parameter", setting, index),
     };
     Figure::new(&name, &caption, panels)
-}
-
-fn line_panel(scenario: &Scenario, setting: &str, lines: Vec<Series>) -> Panel {
-    let x = x_axis_for(setting, &lines);
-    Panel::new(&scenario.label, x, iterations_axis(), lines)
 }
 
 fn line(ranking: &Ranking, entry: &MethodRuns, setting: &str) -> Series {

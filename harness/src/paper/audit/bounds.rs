@@ -141,10 +141,10 @@ fn judge(simulation: &Simulation, instances: &[Instance]) -> Claim {
              best scale, the bounds are certified {}, and the chosen parameters {}. Our graphs have \
              ρ from {}, so the bounds pass on {unscaled} at our scale, and on {rescaled} at the best. \
              Both methods converge at the bounds on {converging}.",
-            up_to(largest_rho(instances, bounds, ScaleOfPhi::Ours)),
-            up_to(largest_rho(instances, chosen, ScaleOfPhi::Ours)),
-            up_to(largest_rho(instances, bounds, ScaleOfPhi::Best)),
-            up_to(largest_rho(instances, chosen, ScaleOfPhi::Best)),
+            where_certified(instances, bounds, ScaleOfPhi::Ours),
+            where_certified(instances, chosen, ScaleOfPhi::Ours),
+            where_certified(instances, bounds, ScaleOfPhi::Best),
+            where_certified(instances, chosen, ScaleOfPhi::Best),
             range_text(&rhos, 2),
         ),
         rule: "Both methods must converge at the bounds. Reproduced if those are certified on all 20 \
@@ -155,20 +155,16 @@ fn judge(simulation: &Simulation, instances: &[Instance]) -> Claim {
     }
 }
 
-/// The largest `ρ` of `0, 0.01, ..., 0.99` at which the parameters are certified for all the
-/// problems.
-fn largest_rho(problems: &[Instance], parameters: Parameters, scale: ScaleOfPhi) -> Option<f64> {
+/// In words, the largest `ρ` of `0, 0.01, ..., 0.99` at which the parameters are certified for all
+/// the problems.
+fn where_certified(problems: &[Instance], parameters: Parameters, scale: ScaleOfPhi) -> String {
     let rhos: Vec<f64> = (0..100).map(|k| f64::from(k) / 100.0).collect();
     // The matrices grow with ρ, so what is certified at one ρ is at every smaller one.
     let certified = rhos.partition_point(|&rho| {
         let certifies = |instance: &Instance| instance.certifies(parameters, scale, rho);
         !problems.is_empty() && problems.iter().all(certifies)
     });
-    rhos[..certified].last().copied()
-}
-
-fn up_to(rho: Option<f64>) -> String {
-    match rho {
+    match rhos[..certified].last() {
         Some(rho) => format!("for ρ up to {rho}"),
         None => "on no graph".to_owned(),
     }

@@ -55,8 +55,8 @@ fn judge(curvatures: &Sample, heavy_ball: &Evidence, nesterov: &Evidence) -> Vec
     vec![
         smoothness(curvatures),
         conserved_average(&heavy_ball.at_small_steps),
-        inequalities(HEAVY_BALL_LEMMAS, heavy_ball),
-        inequalities(NESTEROV_LEMMAS, nesterov),
+        inequalities("lemmas-7-10", "Lemmas 7–10", 7, heavy_ball),
+        inequalities("lemmas-12-15", "Lemmas 12–15", 12, nesterov),
         linear_convergence("theorem-1", "Theorem 1", &heavy_ball.rates),
         linear_convergence("theorem-2", "Theorem 2", &nesterov.rates),
         objective_bound(of_both),
@@ -130,31 +130,13 @@ fn drifts_of_average(run: &Trajectory) -> Vec<f64> {
     drifts
 }
 
-/// The four lemmas that give the rows of one method's matrix.
-struct Lemmas {
-    id: &'static str,
-    place: &'static str,
-    /// The number of the first.
-    first: usize,
-}
-
-const HEAVY_BALL_LEMMAS: Lemmas = Lemmas {
-    id: "lemmas-7-10",
-    place: "Lemmas 7–10",
-    first: 7,
-};
-const NESTEROV_LEMMAS: Lemmas = Lemmas {
-    id: "lemmas-12-15",
-    place: "Lemmas 12–15",
-    first: 12,
-};
-
-fn inequalities(lemmas: Lemmas, evidence: &Evidence) -> Claim {
+/// The four lemmas that give the rows of one method's matrix. `first` is the number of the first.
+fn inequalities(id: &'static str, place: &'static str, first: usize, evidence: &Evidence) -> Claim {
     let small = holding(&evidence.at_small_steps, &[0, 1, 2, 3]);
     let mut failing = Vec::new();
     for row in 0..4 {
         if !holding(&evidence.at_large_steps, &[row]).is_all() {
-            failing.push(format!("Lemma {}", lemmas.first + row));
+            failing.push(format!("Lemma {}", first + row));
         }
     }
     let failing_text = if failing.is_empty() {
@@ -163,8 +145,8 @@ fn inequalities(lemmas: Lemmas, evidence: &Evidence) -> Claim {
         failing.join(" and ")
     };
     Claim {
-        id: lemmas.id,
-        place: lemmas.place,
+        id,
+        place,
         claim: "Under Assumptions 1–4, four inequalities bound the state error, the step and both \
                 tracking errors at every iteration.",
         remark: "The proofs use α ≤ 1/L₁ through Lemma 1, though the statements leave it out.",
