@@ -79,13 +79,8 @@ impl Axes {
         let size = self.font_size;
         if self.slanted {
             let label = fitted(label, size, MAX_SLANTED_WIDTH);
-            canvas.turned_text(
-                (x + 3.0, y + 13.0),
-                size,
-                Anchor::End,
-                SLANT_DEGREES,
-                &label,
-            );
+            let position = (x + 3.0, y + 13.0);
+            canvas.turned_text(position, size, Anchor::End, SLANT_DEGREES, &label);
         } else {
             canvas.text((x, y + size + 5.5), size, Anchor::Middle, label);
         }

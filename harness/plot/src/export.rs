@@ -57,11 +57,8 @@ fn png(tree: &Tree) -> Option<Vec<u8>> {
     let mut pixels = Pixmap::new(size.width(), size.height())?;
     // Writing fresh pages before they are read spares the system a fault and a copy for each.
     pixels.fill(resvg::tiny_skia::Color::WHITE);
-    resvg::render(
-        tree,
-        Transform::from_scale(PNG_SCALE, PNG_SCALE),
-        &mut pixels.as_mut(),
-    );
+    let enlargement = Transform::from_scale(PNG_SCALE, PNG_SCALE);
+    resvg::render(tree, enlargement, &mut pixels.as_mut());
     pixels.encode_png().ok()
 }
 

@@ -96,11 +96,8 @@ fn entries(figure: &Figure, width: f64) -> Vec<LegendItem<'_>> {
         .collect();
     if figure.has_heatmap() {
         for pattern in Pattern::ALL {
-            entries.push(LegendItem::new(
-                Swatch::Pattern(pattern),
-                pattern.name(),
-                width,
-            ));
+            let swatch = Swatch::Pattern(pattern);
+            entries.push(LegendItem::new(swatch, pattern.name(), width));
         }
     }
     entries

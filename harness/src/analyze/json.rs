@@ -18,10 +18,8 @@ impl Analysis {
         }
         if !self.parameters.is_empty() {
             let entry = |(name, value): &(String, f64)| (name.clone(), Value::from(*value));
-            object.insert(
-                "parameters".to_owned(),
-                self.parameters.iter().map(entry).collect(),
-            );
+            let parameters = self.parameters.iter().map(entry).collect();
+            object.insert("parameters".to_owned(), parameters);
         }
         Value::Object(object)
     }

@@ -20,7 +20,7 @@ const QUARTERINGS: i32 = 11;
 /// It then halves the logarithm of that factor this many times: `4^(1/64)` is about 1.02.
 const BISECTIONS: usize = 6;
 
-/// The figure, or why it cannot be drawn. `own` are the spec's runs.
+/// The figure, or why it cannot be drawn. `marked` are the spec's runs.
 pub(crate) fn stability_figure(
     name: &str,
     title: &str,
@@ -65,21 +65,15 @@ pub(crate) fn stability_figure(
     let mut series = Vec::new();
     series.extend(region("stable", 0, &stable, floor));
     series.extend(region("certified", 1, &certified, floor));
-    series.push(Series::marks(
-        "the spec's runs",
-        2,
-        marked.iter().map(point).collect(),
-    ));
+    let runs = marked.iter().map(point).collect();
+    series.push(Series::marks("the spec's runs", 2, runs));
     series.push(Series::star("fewest iterations", BLACK, Some(point(&best))));
     let x = Axis::linear("momentum").within(-0.02, 1.0);
     let y = Axis::log("step").within(floor, 2.0 * steps.high);
     let caption =
         "The steps and momenta that the theorem certifies, and those that are really stable.";
-    Ok(Figure::new(
-        name,
-        caption,
-        vec![Panel::new(title, x, y, series)],
-    ))
+    let panel = Panel::new(title, x, y, series);
+    Ok(Figure::new(name, caption, vec![panel]))
 }
 
 fn point(tuning: &Tuning) -> Point {

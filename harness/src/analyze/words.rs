@@ -173,11 +173,8 @@ impl Analysis {
             significant(certificate.scale, 3)
         ));
         lines.say("certificate", &self.verdict(certificate, tuning));
-        say_matrix(
-            TheoremName::of(certificate).matrix,
-            &comparison.matrix(tuning),
-            lines,
-        );
+        let name = TheoremName::of(certificate).matrix;
+        say_matrix(name, &comparison.matrix(tuning), lines);
 
         let step = significant(comparison.explicit_step(), 4);
         let mut bounds = format!("explicit bounds: step < {step}");

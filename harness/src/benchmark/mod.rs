@@ -71,12 +71,8 @@ fn run_in_pool(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
         mistakes::check_each_runs_somewhere(document, &entrants, &admissions)?;
     }
 
-    let inputs = Vec::from_iter(
-        request
-            .methods
-            .as_ref()
-            .and_then(|methods| methods.path.clone()),
-    );
+    let methods = request.methods.as_ref();
+    let inputs = Vec::from_iter(methods.and_then(|document| document.path.clone()));
     let open_folder = || Folder::open(request.directory, "benchmark", request.force, &inputs);
     let is_whole = request.shard == Shard::WHOLE;
     if is_whole {

@@ -133,16 +133,11 @@ impl Outcome<'_> {
             let contests: Vec<&Contest> = self.contests.iter().filter(is_of_it).collect();
             page.subheading(problem.name);
             self.add_rounds(page, &contests);
-            page.folded(
-                "Every cost, the tuned settings, and what does not apply",
-                |page| {
-                    self.add_details(page, &contests);
-                },
-            );
+            let summary = "Every cost, the tuned settings, and what does not apply";
+            page.folded(summary, |page| self.add_details(page, &contests));
             let Scenario { network, spec, .. } = contests[0].scenario;
-            page.folded(&format!("The spec on the {network} network"), |page| {
-                page.code(spec)
-            });
+            let summary = format!("The spec on the {network} network");
+            page.folded(&summary, |page| page.code(spec));
         }
     }
 

@@ -27,12 +27,8 @@ pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize
             .to_vec()
     };
     let by_network = NETWORKS.map(|network| {
-        panel(
-            &format!("rounds, on {} networks", network.name),
-            COSTS[0],
-            false,
-            Some(network.name),
-        )
+        let title = format!("rounds, on {} networks", network.name);
+        panel(&title, COSTS[0], false, Some(network.name))
     });
     let [of_optimum, of_networks, of_game] = NAMES;
     vec![

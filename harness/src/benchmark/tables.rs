@@ -152,12 +152,8 @@ pub(super) fn readable_standing(standing: &Standing) -> Vec<String> {
 
 /// The titles of `readable_runs`.
 pub(super) fn runs_titles() -> Vec<&'static str> {
-    [
-        &["converged"],
-        &COSTS.map(|cost| cost.title)[..],
-        &["settings"],
-    ]
-    .concat()
+    let costs = COSTS.map(|cost| cost.title);
+    [&["converged"], &costs[..], &["settings"]].concat()
 }
 
 pub(super) fn readable_runs(runs: &Runs) -> Vec<String> {

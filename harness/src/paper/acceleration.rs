@@ -112,9 +112,8 @@ pub(super) fn on_unseen_seeds(runs: &Runs) -> Vec<Vec<String>> {
         for (method, ..) in RIVALS {
             let conditions = [(TOPOLOGY, graph.as_str()), (METHOD, method)];
             cells.push(cost_text(runs.iterations(&conditions).median()));
-            cells.push(percentage(
-                runs.table.success_rate(&runs.table.find(&conditions)),
-            ));
+            let rows = runs.table.find(&conditions);
+            cells.push(percentage(runs.table.success_rate(&rows)));
         }
         cells.push(significant(gain(runs, &[], &graph), 3));
         table.push(cells);

@@ -89,11 +89,8 @@ fn rates(runs: &Runs) -> Result<Figure> {
     let y = Axis::log("1 − rate (higher is faster)");
     let caption = "The rates measured on the separable problem with tuned parameters (marks), and \
                    the corrected closed forms (lines).";
-    Ok(Figure::new(
-        "rates",
-        caption,
-        vec![Panel::new("", x, y, series)],
-    ))
+    let panel = Panel::new("", x, y, series);
+    Ok(Figure::new("rates", caption, vec![panel]))
 }
 
 /// `1 − rate` against `κ`, at four points to each doubling from 4 to just beyond the spec's 4096.
@@ -107,10 +104,9 @@ fn rate_curve(rate: impl Fn(f64) -> f64) -> Vec<Point> {
 /// The rate over the middle half of a run. The tuner favours runs that end in a lucky dip.
 fn measured_rate(runs: &Runs, row: usize) -> Result<f64> {
     let errors = runs.curve(row, Quantity::Error)?;
-    Ok(rate_between(
-        errors[errors.len() / 4],
-        errors[errors.len() * 3 / 4],
-    ))
+    let start = errors[errors.len() / 4];
+    let end = errors[errors.len() * 3 / 4];
+    Ok(rate_between(start, end))
 }
 
 fn push_sum(runs: &Runs) -> Result<Figure> {

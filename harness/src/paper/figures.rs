@@ -93,11 +93,8 @@ fn four_methods(runs: &Runs, conditions: Conditions) -> Result<Vec<Series>> {
     };
     let mut series = Vec::new();
     for method in METHODS {
-        series.push(Series::line(
-            method.label,
-            method.style,
-            errors(method, "plain")?,
-        ));
+        let plain = errors(method, "plain")?;
+        series.push(Series::line(method.label, method.style, plain));
     }
     let stand_in = errors(NESTEROV, "row-stochastic")?;
     series.push(Series::line(STAND_IN, METHODS.len(), stand_in));
@@ -190,12 +187,8 @@ fn gap_panel(runs: &Runs, Momentum { method, symbol, .. }: Momentum) -> Result<P
     }
     let title = format!("{}, momentum {symbol}", method.label);
     let y = Axis::log(&math("(F(x_{k}) − F(x*))^{2}"));
-    Ok(magnify_ends(Panel::new(
-        &title,
-        iteration_axis(),
-        y,
-        series,
-    )))
+    let panel = Panel::new(&title, iteration_axis(), y, series);
+    Ok(magnify_ends(panel))
 }
 
 /// Fig. 5.

@@ -72,26 +72,18 @@ fn majorization(runs: &Runs) -> Result<Figure> {
             ),
             _ => "DAGT-HB on the cost itself".to_owned(),
         };
-        gradients.push(Series::line(
-            &label,
-            style,
-            runs.curve(row, Quantity::Error)?,
-        ));
+        let norms = runs.curve(row, Quantity::Error)?;
+        gradients.push(Series::line(&label, style, norms));
         let mut gaps = runs.curve(row, Quantity::ObjectiveGap)?;
         gaps.truncate(EARLY_ITERATIONS);
         costs.push(Series::line(&label, style, gaps));
     }
-    let iterations = Axis::linear("iteration");
+    let x = Axis::linear("iteration");
     let gradient = Axis::log(&math("‖∇F(x_{k})‖"));
     let gap = Axis::linear(&math("F(x_{k}) − F(x*)"));
     let panels = vec![
-        Panel::new(
-            "to a stationary point",
-            iterations.clone(),
-            gradient,
-            gradients,
-        ),
-        Panel::new("the first iterations", iterations, gap, costs),
+        Panel::new("to a stationary point", x.clone(), gradient, gradients),
+        Panel::new("the first iterations", x, gap, costs),
     ];
     let caption = "A cost with several minima, by the paper's remark on majorization: DAGT-HB \
                    minimises a convex surrogate, which is renewed. Steps and momenta are tuned. \

@@ -20,12 +20,8 @@ pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
     let scenarios: Vec<usize> = ranking.scenarios.iter().map(Scenario::first_row).collect();
     let mut figures = Vec::new();
     for (index, axis) in ranking.axes.iter().enumerate() {
-        figures.push(figure(
-            ranking,
-            &scenarios,
-            axis,
-            &file_name("by", axis, index),
-        ));
+        let name = file_name("by", axis, index);
+        figures.push(figure(ranking, &scenarios, axis, &name));
     }
     figures
 }

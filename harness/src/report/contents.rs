@@ -119,11 +119,8 @@ fn add_best_settings(page: &mut Page, best: &BestTable) {
     );
     let rows = best.readable_rows();
     let total = rows.len();
-    page.table(
-        TableStyle::Figures,
-        &best.titles(),
-        &rows[..total.min(MAX_ROWS)],
-    );
+    let shown = &rows[..total.min(MAX_ROWS)];
+    page.table(TableStyle::Figures, &best.titles(), shown);
     let lead = if total > MAX_ROWS {
         format!("These are the first {MAX_ROWS} of {total} rows. All are in")
     } else {

@@ -35,12 +35,8 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
     if !gaps_differ(&series) {
         return None;
     }
-    let panel = Panel::new(
-        "",
-        Axis::log("spectral gap 1 − ρ"),
-        iterations_axis(),
-        series,
-    );
+    let x = Axis::log("spectral gap 1 − ρ");
+    let panel = Panel::new("", x, iterations_axis(), series);
     let caption =
         "Iterations against how well the graph mixes, for each seed at the best settings.";
     Some(Figure::new("spectral-gap", caption, vec![panel]))

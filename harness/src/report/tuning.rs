@@ -77,13 +77,8 @@ fn heatmap_figure(ranking: &Ranking) -> Figure {
                 for up in &varied[index + 1..] {
                     count += 1;
                     if panels.len() < MAX_PANELS {
-                        panels.push(heatmap_panel(
-                            ranking,
-                            scenario,
-                            entry,
-                            [across, up],
-                            &varied,
-                        ));
+                        let panel = heatmap_panel(ranking, scenario, entry, [across, up], &varied);
+                        panels.push(panel);
                     }
                 }
             }

@@ -117,10 +117,8 @@ pub(super) fn converging(runs: &Runs, rows: &[usize]) -> Count {
 pub(super) fn accelerated_runs(runs: &Runs, conditions: Conditions) -> Vec<usize> {
     let mut rows = Vec::new();
     for method in ACCELERATED {
-        rows.extend(
-            runs.table
-                .find(&[conditions, &[(METHOD, method.name)]].concat()),
-        );
+        let of_method = [conditions, &[(METHOD, method.name)]].concat();
+        rows.extend(runs.table.find(&of_method));
     }
     rows
 }

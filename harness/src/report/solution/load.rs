@@ -24,11 +24,8 @@ pub(super) fn panel(scene: &Scene) -> Option<Panel> {
     let mut series = Vec::new();
     let (label, base) = match base {
         Some((name, base)) => {
-            series.push(Series::area(
-                &format!("{name} alone"),
-                BLACK,
-                between(&zeros, &base),
-            ));
+            let band = between(&zeros, &base);
+            series.push(Series::area(&format!("{name} alone"), BLACK, band));
             (format!("{name} + u"), base)
         }
         None => ("u".to_owned(), zeros),

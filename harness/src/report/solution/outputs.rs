@@ -50,10 +50,6 @@ pub(crate) fn panel(scene: &Scene) -> Option<Panel> {
         series.push(Series::marks(shown.name, shown.style, marks.collect()));
     }
     let y_axis = Axis::linear(&math("x_{i}"));
-    Some(Panel::new(
-        &scene.title_at_the_start(),
-        x_axis,
-        y_axis,
-        series,
-    ))
+    let title = scene.title_at_the_start();
+    Some(Panel::new(&title, x_axis, y_axis, series))
 }

@@ -31,15 +31,10 @@ pub(super) fn panel(scene: &Scene) -> Option<Panel> {
                 .iter()
                 .map(|&k| &solutions[k as usize].x[..])
                 .collect();
-            series.push(Series::guide(
-                "the solution as it moves",
-                paths(&targets, agents),
-            ));
-            stars.push(Series::marks(
-                "the solution at the end",
-                1,
-                places(targets.last()?),
-            ));
+            let moving = paths(&targets, agents);
+            series.push(Series::guide("the solution as it moves", moving));
+            let ends = places(targets.last()?);
+            stars.push(Series::marks("the solution at the end", 1, ends));
         }
         let label = format!("paths of {}", scene.method);
         series.push(Series::line(&label, 0, paths(&states, agents)).thinned(0.7));
