@@ -227,10 +227,7 @@ fn further_settings(spec: &Spec) -> Vec<Further> {
     let mut further: Vec<Further> = Vec::new();
     for section in Section::ALL {
         let grid = spec.grids.get(section);
-        for dimension in grid
-            .dimensions()
-            .filter(|dimension| needs_a_column(dimension))
-        {
+        for dimension in grid.dimensions().filter(needs_a_column) {
             let is_same = |known: &Further| known.section == section && known.key == dimension.name;
             if !further.iter().any(is_same) {
                 further.push(Further {
@@ -244,9 +241,8 @@ fn further_settings(spec: &Spec) -> Vec<Further> {
     further
 }
 
-fn needs_a_column(dimension: &Dimension) -> bool {
-    let mut values = dimension.axis.written().iter();
-    !dimension.has_fixed_column && values.any(|value| !dimension.is_default(value))
+fn needs_a_column(dimension: &&Dimension) -> bool {
+    !dimension.has_fixed_column && dimension.changed_values().next().is_some()
 }
 
 /// Only a column of reals has a NaN to say that a setting does not apply, so whole numbers get a

@@ -43,9 +43,8 @@ pub(super) fn notes(spec: &Spec) -> Vec<String> {
 
 fn on_held_out_seeds(spec: &Spec) -> Option<String> {
     let held_out = spec.held_out.as_ref()?;
-    let mut dimensions = spec.grids.method.dimensions();
     let is_searched = |value: &Value| matches!(value, Value::Auto | Value::Search { .. });
-    if !dimensions.any(|dimension| dimension.axis.written().iter().any(is_searched)) {
+    if !spec.grids.method.values().any(is_searched) {
         return Some("`[tuning]` has no effect, since nothing is \"auto\"".to_owned());
     }
     let mut seeds =
@@ -105,31 +104,19 @@ fn problem_notes(grid: &Grid) -> Vec<String> {
 
 /// Whether some branch sets `key`, and each that does so `ignores` it.
 fn is_idle(grid: &Grid, key: &str, ignores: impl Fn(&Branch) -> bool) -> bool {
-    let mut setters = grid
-        .branches
-        .iter()
-        .filter(|branch| sets(branch, key))
-        .peekable();
+    let branches = grid.branches.iter();
+    let mut setters = branches.filter(|branch| sets(branch, key)).peekable();
     setters.peek().is_some() && setters.all(ignores)
 }
 
 /// Whether `key` leaves its default anywhere in the branch.
 fn sets(branch: &Branch, key: &str) -> bool {
-    let is_usual = |dimension: &Dimension, value: &Value| {
-        dimension.is_default(value)
-            || (key == network::TOPOLOGY && value.text() == Some(topologies::USUAL))
-    };
-    let mut of_key = branch
-        .dimensions
-        .iter()
-        .filter(|dimension| &*dimension.name == key);
-    of_key.any(|dimension| {
-        dimension
-            .axis
-            .written()
-            .iter()
-            .any(|value| !is_usual(dimension, value))
-    })
+    let dimensions = branch.dimensions.iter();
+    let of_key = dimensions.filter(|dimension| &*dimension.name == key);
+    let is_usual =
+        |value: &Value| key == network::TOPOLOGY && value.text() == Some(topologies::USUAL);
+    let mut values = of_key.flat_map(Dimension::changed_values);
+    values.any(|value| !is_usual(value))
 }
 
 /// Whether the branch has data, and all its tables have `column`.

@@ -100,7 +100,7 @@ fn on_a_list_of_bounds(group: &Group, instance: &Instance) -> Option<String> {
     let (branch, _) = group.spec.grids.problem.locate(group.places.problem);
     let length = instance.aggregate_dim;
     let is_doubtful = |key: &&str| {
-        let values = branch.axis(key).map_or(&[][..], |axis| axis.written());
+        let values = branch.written(key);
         length > 1 && values.len() == length && values.iter().all(|value| value.real().is_some())
     };
     let key = AGGREGATE_BOUNDS.into_iter().find(is_doubtful)?;

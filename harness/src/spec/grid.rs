@@ -33,6 +33,12 @@ impl Dimension {
         self.default.as_ref() == Some(value)
     }
 
+    /// The values that are written for it, other than its default.
+    pub(crate) fn changed_values(&self) -> impl Iterator<Item = &Value> {
+        let values = self.axis.written().iter();
+        values.filter(|value| !self.is_default(value))
+    }
+
     /// Its line in a resolved spec.
     fn toml(&self) -> String {
         let name = toml_name(&self.name);
@@ -90,11 +96,14 @@ impl Branch {
     }
 
     pub(crate) fn axis(&self, name: &str) -> Option<&Axis> {
-        let found = self
-            .dimensions
-            .iter()
-            .find(|dimension| &*dimension.name == name);
-        found.map(|dimension| &dimension.axis)
+        let mut dimensions = self.dimensions.iter();
+        let found = dimensions.find(|dimension| &*dimension.name == name)?;
+        Some(&found.axis)
+    }
+
+    /// The values that are written for `key`, or none if the branch lacks it.
+    pub(crate) fn written(&self, key: &str) -> &[Value] {
+        self.axis(key).map(Axis::written).unwrap_or_default()
     }
 
     /// Reads `index` as a number whose digits are places on the axes.
@@ -122,10 +131,8 @@ pub(crate) struct Grid {
 
 impl Grid {
     pub(crate) fn len(&self) -> u64 {
-        self.branches
-            .iter()
-            .map(Branch::len)
-            .fold(0, u64::saturating_add)
+        let lengths = self.branches.iter().map(Branch::len);
+        lengths.fold(0, u64::saturating_add)
     }
 
     /// The branch that holds a point, and the point's place in it.
@@ -150,8 +157,15 @@ impl Grid {
 
     /// Every value that is written for `key`, in any branch.
     pub(crate) fn written<'a>(&'a self, key: &'a str) -> impl Iterator<Item = &'a Value> {
-        let axes = self.branches.iter().filter_map(|branch| branch.axis(key));
-        axes.flat_map(Axis::written)
+        self.branches
+            .iter()
+            .flat_map(move |branch| branch.written(key))
+    }
+
+    /// Every value that is written, for any key.
+    pub(crate) fn values(&self) -> impl Iterator<Item = &Value> {
+        self.dimensions()
+            .flat_map(|dimension| dimension.axis.written())
     }
 
     /// One block for each branch, with the defaults written out.

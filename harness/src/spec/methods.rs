@@ -353,8 +353,10 @@ fn idle_settings(candidates: &[Candidate], settings: &[Dimension]) -> Vec<String
                 "a method that sends nothing",
             ),
         };
-        let is_set = |value: &Value| !dimension.is_default(value) && value.real() != Some(0.0);
-        if !is_used && dimension.axis.written().iter().any(is_set) {
+        let is_set = dimension
+            .changed_values()
+            .any(|value| value.real() != Some(0.0));
+        if is_set && !is_used {
             notes.push(format!("`method.{name}` has no effect on {subject}"));
         }
     }

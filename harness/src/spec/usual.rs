@@ -5,7 +5,7 @@ use dagt_problems::internal::Goal;
 use super::grid::{Branch, Grid};
 use crate::settings::problem::KIND;
 use crate::settings::task::{AGGREGATE_BOUNDS, SOLUTION};
-use crate::settings::{Axis, Value, method};
+use crate::settings::{Value, method};
 use crate::{Metric, Registry};
 
 /// A run on a problem that moves has this many iterations.
@@ -33,7 +33,7 @@ impl Needs {
     }
 
     fn add(&mut self, branch: &Branch, registry: &Registry) {
-        let written = |key: &str| branch.axis(key).map_or(&[][..], Axis::written);
+        let written = |key: &str| branch.written(key);
         let kind = written(KIND)[0].text().unwrap_or_default();
         let family = registry.problems.get(kind);
         let task_keys = family.item.task_keys();

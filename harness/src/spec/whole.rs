@@ -149,9 +149,7 @@ impl Spec {
     pub(crate) fn files(&self) -> Vec<&Source> {
         let mut files: Vec<&Source> = Vec::new();
         for section in Section::ALL {
-            let dimensions = self.grids.get(section).dimensions();
-            let values = dimensions.flat_map(|dimension| dimension.axis.written());
-            for source in values.filter_map(Value::source) {
+            for source in self.grids.get(section).values().filter_map(Value::source) {
                 if !source.is_inline() && files.iter().all(|known| known.name != source.name) {
                     files.push(source);
                 }
@@ -163,8 +161,7 @@ impl Spec {
     /// The tables that it names, each once.
     pub(super) fn table_files(&self) -> Vec<&TableInput> {
         let mut tables: Vec<&TableInput> = Vec::new();
-        let dimensions = self.grids.problem.dimensions();
-        for value in dimensions.flat_map(|dimension| dimension.axis.written()) {
+        for value in self.grids.problem.values() {
             if let Value::Table(input) = value
                 && !input.source.is_inline()
                 && tables
@@ -180,23 +177,19 @@ impl Spec {
     fn notes_on_tables(&self) -> Vec<String> {
         let mut notes = Vec::new();
         for input in self.table_files() {
-            let name = &input.source.name;
-            notes.extend(
-                input
-                    .table
-                    .notes()
-                    .iter()
-                    .map(|note| format!("{name}: {note}")),
-            );
+            for note in input.table.notes() {
+                notes.push(format!("{}: {note}", input.source.name));
+            }
         }
         notes
     }
 
     /// Whether any of its runs stops on `metric`.
     pub(crate) fn uses_metric(&self, metric: Metric) -> bool {
-        let dimensions = self.grids.stop.dimensions();
-        let mut values = dimensions.flat_map(|dimension| dimension.axis.written());
-        values.any(|value| *value == metric.into())
+        self.grids
+            .stop
+            .values()
+            .any(|value| *value == metric.into())
     }
 
     /// Its methods. One may come more than once.
