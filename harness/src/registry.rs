@@ -55,13 +55,9 @@ impl Registry {
 
     /// What the catalogue says of the method `name`, unless a plug-in has taken its place.
     pub(crate) fn listed(&self, name: &str) -> Option<&'static Listed> {
-        let listed = CATALOGUE.iter().find(|listed| listed.name == name);
-        listed.filter(|_| {
-            self.methods
-                .entries
-                .iter()
-                .any(|entry| entry.name == name && !entry.is_plug_in)
-        })
+        let mut entries = self.methods.entries.iter();
+        entries.find(|entry| entry.name == name && !entry.is_plug_in)?;
+        CATALOGUE.iter().find(|listed| listed.name == name)
     }
 
     /// Adds an update rule, for `name` under `[[method]]`. `about` is its line in `dagt list`.

@@ -104,7 +104,7 @@ pub(crate) struct MethodChoice<'a> {
 
 impl<'a> MethodChoice<'a> {
     pub(super) fn decode(point: &Point, chosen: &'a ChosenMethod, registry: &'a Registry) -> Self {
-        let gossip = if chosen.method.tracks() || chosen.method.mixes() {
+        let gossip = if method::uses_network(&chosen.method) {
             MixingSettings::decode(point).gossip
         } else {
             OrAuto::Given(1)

@@ -100,9 +100,9 @@ pub(crate) fn tracker_key(trackers: Vec<&'static str>) -> Key {
     }
 }
 
-/// The keys of a method that uses the network.
-pub(crate) fn mixing_keys() -> Vec<Key> {
-    MixingSettings::keys()
+/// Whether a method sends anything, and so has [`MixingSettings`].
+pub(crate) fn uses_network(method: &Method) -> bool {
+    method.tracks() || method.mixes()
 }
 
 pub(crate) fn seeks_key() -> Key {
@@ -132,12 +132,9 @@ pub(crate) fn keys(trackers: Vec<&'static str>) -> Vec<Key> {
         about: "a method of your own, with any `name` that is not listed above",
         ..Key::new(EQUATIONS, Type::Text)
     };
-    let of_method = vec![
-        step_key(),
-        momentum_key(),
-        parameters,
-        equations,
-        seeks_key(),
-    ];
-    [vec![tracker_key(trackers)], mixing_keys(), of_method].concat()
+    let mut keys = vec![tracker_key(trackers)];
+    keys.extend(MixingSettings::keys());
+    keys.extend([step_key(), momentum_key()]);
+    keys.extend([parameters, equations, seeks_key()]);
+    keys
 }

@@ -90,13 +90,9 @@ impl TaskSettings {
         if let Some(shared) = &self.shared {
             data.share(Arc::clone(&shared.table))?;
         }
-        let texts: Vec<String> = self
-            .draw
-            .0
-            .iter()
-            .map(|(_, formula)| formula.to_string())
-            .collect();
-        let names = self.draw.0.iter().map(|(name, _)| name.as_str());
+        let Named(formulas) = &self.draw;
+        let texts: Vec<String> = formulas.iter().map(|(_, text)| text.to_string()).collect();
+        let names = formulas.iter().map(|(name, _)| name.as_str());
         let draws: Vec<_> = names.zip(texts.iter().map(String::as_str)).collect();
         let mut constants = family.constants();
         if let Some(dim) = family

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use dagt_algos::internal::{Listed, Searched};
+use dagt_algos::internal::Searched;
 
 use super::block::{Block, selection};
 use super::grid::{Branch, Dimension};
 use super::tree::{Node, Shape};
 use super::values::{read_axis, read_value};
-use crate::settings::method::{self, ChosenMethod, TextPlace};
-use crate::settings::{Axis, Key, Type, Value};
+use crate::settings::method::{self, ChosenMethod, MixingSettings, TextPlace};
+use crate::settings::{Axis, Key, Settings, Type, Value};
 use crate::{Error, Method, Registry, Result};
 
 /// The most characters in a typed method's name, which labels rows and curves.
@@ -39,7 +39,7 @@ pub(super) fn read_methods(
     };
 
     let tracker = block.dimensions(&[method::tracker_key(trackers)])?;
-    let gossip = block.dimensions(&method::mixing_keys())?;
+    let gossip = block.dimensions(&MixingSettings::keys())?;
     let step = block.dimensions(&[method::step_key()])?;
     let momentum = block.dimensions(&[method::momentum_key()])?;
     let no_momentum = [Dimension::new(&method::momentum_key(), Axis::one(0.0))];
@@ -47,15 +47,12 @@ pub(super) fn read_methods(
     let mut branches = Vec::new();
     for candidate in &candidates {
         let of_method = &candidate.chosen.method;
+        let uses_network = method::uses_network(of_method);
         // What a group of runs may differ in comes last, so that its runs are adjacent.
         let mut branch = Branch::of(&[
             &candidate.definition,
             if of_method.tracks() { &tracker } else { &[] },
-            if of_method.tracks() || of_method.mixes() {
-                &gossip
-            } else {
-                &[]
-            },
+            if uses_network { &gossip } else { &[] },
             &candidate.parameters,
             if of_method.has_step() { &step } else { &[] },
             if of_method.has_momentum() {
@@ -68,10 +65,8 @@ pub(super) fn read_methods(
         branches.push(branch);
     }
     notes.extend(check_tracker(block, &candidates)?);
-    notes.extend(idle_settings(
-        &candidates,
-        &[tracker, gossip, step, momentum].concat(),
-    ));
+    let settings = [tracker, gossip, step, momentum].concat();
+    notes.extend(idle_settings(&candidates, &settings));
     Ok(branches)
 }
 
@@ -90,6 +85,7 @@ fn named(
             .at_line(node.line));
     }
     let given = given_parameters(block)?;
+    let table = block.node.get(method::PARAMETERS);
     let mut known = Vec::new();
     let mut candidates = Vec::new();
     for name in block.chosen(selector, usual)? {
@@ -97,14 +93,8 @@ fn named(
         let mut parameters = Vec::new();
         for range in listed.map_or(&[][..], |listed| listed.parameters) {
             known.push(range.name);
-            let node = given
-                .iter()
-                .find(|(given_name, _)| given_name == range.name);
-            parameters.push(parameter(
-                range.name,
-                node.map(|(_, node)| node),
-                Some(range),
-            )?);
+            let node = table.and_then(|table| table.get(range.name));
+            parameters.push(parameter(range.name, node, Some(range))?);
         }
         let entry = registry.methods.get(name);
         candidates.push(Candidate {
@@ -113,29 +103,25 @@ fn named(
                 method: entry.item.clone(),
                 is_plug_in: entry.is_plug_in,
                 is_typed: false,
-                seeks_nash: listed.is_some_and(|listed: &Listed| listed.seeks_nash),
+                seeks_nash: listed.is_some_and(|listed| listed.seeks_nash),
                 place: TextPlace::Within(block.node.line),
             }),
             definition: selection(selector, name).to_vec(),
             parameters,
         });
     }
-    match given
-        .iter()
-        .find(|(name, _)| !known.contains(&name.as_str()))
-    {
-        None => Ok(candidates),
-        Some((name, node)) => {
-            let mut error = Error::unknown("parameter", name, known.iter().copied());
-            if known.is_empty() || [method::STEP, method::MOMENTUM].contains(&name.as_str()) {
-                error = error.remedy(
-                    "`dagt list` shows each method's parameters; \
-                     `step` and `momentum` are keys of their own",
-                );
-            }
-            Err(error.about("method.parameters").at_line(node.line))
-        }
+    let mut entries = given.iter();
+    let Some((name, node)) = entries.find(|(name, _)| !known.contains(&name.as_str())) else {
+        return Ok(candidates);
+    };
+    let mut error = Error::unknown("parameter", name, known.iter().copied());
+    if known.is_empty() || [method::STEP, method::MOMENTUM].contains(&name.as_str()) {
+        error = error.remedy(
+            "`dagt list` shows each method's parameters; \
+             `step` and `momentum` are keys of their own",
+        );
     }
+    Err(error.about("method.parameters").at_line(node.line))
 }
 
 /// The method that a block gives the `equations` of.
@@ -212,19 +198,12 @@ fn label(block: &Block, equations: &Node, registry: &Registry) -> Result<String>
             return Err(node.mismatch("method.name", &expected));
         }
     };
-    if registry
-        .methods
-        .names()
-        .iter()
-        .any(|taken| taken.eq_ignore_ascii_case(name))
-    {
-        return Err(
-            Error::new(format!("`{name}` is already the name of a method"))
-                .remedy(format!(
-                    "call yours something else, such as \"my-{name}\", or remove `equations`"
-                ))
-                .at_line(node.line),
-        );
+    let taken = registry.methods.names();
+    if taken.iter().any(|other| other.eq_ignore_ascii_case(name)) {
+        let error = Error::new(format!("`{name}` is already the name of a method"));
+        let remedy =
+            format!("call yours something else, such as \"my-{name}\", or remove `equations`");
+        return Err(error.remedy(remedy).at_line(node.line));
     }
     Ok(name.to_owned())
 }
@@ -306,20 +285,16 @@ fn search(node: &Node, place: &str) -> Result<Value> {
 
 /// Refuses a tracker that none of the block's methods can use, and remarks on one that some cannot.
 fn check_tracker(block: &Block, candidates: &[Candidate]) -> Result<Option<String>> {
-    let lacks_track = |candidate: &&Candidate| {
-        !candidate.chosen.method.tracks() && !candidate.chosen.method.is_central()
+    let Some(node) = block.node.get(method::TRACKER) else {
+        return Ok(None);
     };
-    let (Some(node), Some(lacking)) = (
-        block.node.get(method::TRACKER),
-        candidates.iter().find(lacks_track),
-    ) else {
+    let tracks = |candidate: &Candidate| candidate.chosen.method.tracks();
+    let mut others = candidates.iter().filter(|candidate| !tracks(candidate));
+    let Some(lacking) = others.find(|candidate| !candidate.chosen.method.is_central()) else {
         return Ok(None);
     };
     let name = &lacking.chosen.name;
-    if candidates
-        .iter()
-        .any(|candidate| candidate.chosen.method.tracks())
-    {
+    if candidates.iter().any(tracks) {
         return Ok(Some(format!(
             "`method.tracker` has no effect on `{name}`, which has no `track`"
         )));
@@ -344,14 +319,8 @@ fn idle_settings(candidates: &[Candidate], settings: &[Dimension]) -> Vec<String
         let (is_used, subject) = match name {
             method::STEP => (any(Method::has_step), "a method without a step"),
             method::MOMENTUM => (any(Method::has_momentum), "a method without momentum"),
-            _ if any(Method::is_central) => (
-                any(Method::tracks) || any(Method::mixes),
-                "centralized methods",
-            ),
-            _ => (
-                any(Method::tracks) || any(Method::mixes),
-                "a method that sends nothing",
-            ),
+            _ if any(Method::is_central) => (any(method::uses_network), "centralized methods"),
+            _ => (any(method::uses_network), "a method that sends nothing"),
         };
         let is_set = dimension
             .changed_values()

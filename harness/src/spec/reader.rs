@@ -79,12 +79,9 @@ impl<'a> Reader<'a> {
         let kinds = block.chosen(&selector, &[])?;
         let common_keys = ProblemSettings::keys();
 
-        let mut valid = [
-            vec![selector.clone()],
-            common_keys.clone(),
-            TaskSettings::keys(),
-        ]
-        .concat();
+        let mut valid = vec![selector.clone()];
+        valid.extend_from_slice(&common_keys);
+        valid.extend(TaskSettings::keys());
         // With no kind, any family's keys pass, so that the missing kind is what gets reported.
         let possible = if kinds.is_empty() {
             &families.names()
@@ -96,12 +93,9 @@ impl<'a> Reader<'a> {
         }
         block.check_keys(&valid)?;
         if kinds.is_empty() {
-            return Err(Error::new("`problem.kind` is missing")
-                .remedy(format!(
-                    "under [problem], set `kind` to {}",
-                    selector.expected()
-                ))
-                .at_line(block.node.line));
+            let error = Error::new("`problem.kind` is missing");
+            let remedy = format!("under [problem], set `kind` to {}", selector.expected());
+            return Err(error.remedy(remedy).at_line(block.node.line));
         }
 
         let common = block.dimensions(&common_keys)?;
@@ -110,12 +104,8 @@ impl<'a> Reader<'a> {
             let family = &families.get(kind).item;
             let of_family = block.dimensions(&family.keys)?;
             let task = block.dimensions(&family.task_keys())?;
-            branches.push(Branch::of(&[
-                &selection(&selector, kind),
-                &common,
-                &of_family,
-                &task,
-            ]));
+            let chosen = selection(&selector, kind);
+            branches.push(Branch::of(&[&chosen, &common, &of_family, &task]));
         }
         Ok(branches)
     }
@@ -129,14 +119,10 @@ impl<'a> Reader<'a> {
             own_keys.extend_from_slice(&family.item.keys);
         }
         own_keys.extend(network::file_keys());
-        block.check_keys(
-            &[
-                vec![selector.clone()],
-                own_keys.clone(),
-                common_keys.clone(),
-            ]
-            .concat(),
-        )?;
+        let mut valid = vec![selector.clone()];
+        valid.extend_from_slice(&own_keys);
+        valid.extend_from_slice(&common_keys);
+        block.check_keys(&valid)?;
 
         let common = block.dimensions(&common_keys)?;
         let has_file = block.node.get(network::FILE).is_some();
@@ -144,11 +130,8 @@ impl<'a> Reader<'a> {
         let mut branches = Vec::new();
         for topology in block.chosen(&selector, usual)? {
             let of_family = block.dimensions(&families.get(topology).item.keys)?;
-            branches.push(Branch::of(&[
-                &selection(&selector, topology),
-                &of_family,
-                &common,
-            ]));
+            let chosen = selection(&selector, topology);
+            branches.push(Branch::of(&[&chosen, &of_family, &common]));
         }
         if has_file {
             let of_file = block.dimensions(&network::file_keys())?;

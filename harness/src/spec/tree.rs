@@ -156,21 +156,16 @@ impl Node {
     /// Fails unless this is a table whose keys are all among `valid`.
     pub(super) fn check_keys(&self, place: &str, valid: &[&str]) -> Result<()> {
         if !matches!(self.shape, Shape::Table(_)) {
-            return Err(self.mismatch(
-                place,
-                &format!("a table, with keys among: {}", valid.join(", ")),
-            ));
+            let expected = format!("a table, with keys among: {}", valid.join(", "));
+            return Err(self.mismatch(place, &expected));
         }
-        match self
-            .entries()
-            .iter()
-            .find(|(key, _)| !valid.contains(&key.as_str()))
-        {
-            Some((key, node)) => Err(Error::unknown("key", key, valid.iter().copied())
-                .about(place)
-                .at_line(node.line)),
-            None => Ok(()),
+        for (key, node) in self.entries() {
+            if !valid.contains(&key.as_str()) {
+                let error = Error::unknown("key", key, valid.iter().copied());
+                return Err(error.about(place).at_line(node.line));
+            }
         }
+        Ok(())
     }
 
     /// The error for a node that is not what `place` needs.
@@ -188,11 +183,8 @@ impl fmt::Display for Node {
             Shape::Integer(value) => write!(f, "{value}"),
             Shape::Real(value) => write!(f, "{value:?}"),
             Shape::Text(text) => {
-                write!(
-                    f,
-                    "the text {:?}",
-                    text.chars().take(MAX_QUOTED).collect::<String>()
-                )
+                let beginning: String = text.chars().take(MAX_QUOTED).collect();
+                write!(f, "the text {beginning:?}")
             }
             Shape::List(items) if items.is_empty() => f.write_str("an empty list"),
             Shape::List(_) => f.write_str("a list"),
@@ -270,12 +262,10 @@ type Parsed<T, E> = std::result::Result<T, E>;
 /// `serde_json::Value` would keep only the last of two equal keys.
 impl<'de> Deserialize<'de> for Node {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Parsed<Self, D::Error> {
-        deserializer
-            .deserialize_any(ShapeVisitor)
-            .map(|shape| Self {
-                shape,
-                ..Self::EMPTY
-            })
+        Ok(Self {
+            shape: deserializer.deserialize_any(ShapeVisitor)?,
+            ..Self::EMPTY
+        })
     }
 }
 
