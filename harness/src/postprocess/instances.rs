@@ -1,7 +1,5 @@
 //! Whether the problems that a file holds are those that its spec gives now.
 
-use std::ops::Range;
-
 use super::rounding::{ACCURACY, ROUNDING, is_close, largest};
 use crate::execute::instance_data;
 use crate::plan::{Builder, Group, ProblemKey};
@@ -42,11 +40,6 @@ impl<'a> InstanceCheck<'a> {
         })
     }
 
-    /// The numbers of the problems that some rows' runs solve.
-    pub(super) fn numbers(&self, rows: Range<u64>) -> Result<Vec<u64>> {
-        self.reader.numbers(rows)
-    }
-
     /// Compares the stored problem `number` with that of `group`.
     pub(super) fn check(&mut self, number: u64, group: &Group) -> Result<Finding> {
         let subject = Subject {
@@ -81,7 +74,8 @@ impl<'a> InstanceCheck<'a> {
             return differs("aggregate_dim");
         }
         for (name, values) in rebuilt.columns {
-            if !self.data_agrees(number, name, values)? {
+            let column = self.reader.data(number, name)?.to_vec();
+            if !self.agree(&column, values, ROUNDING * largest(values)) {
                 return differs(&format!("data/{name}"));
             }
         }
@@ -104,11 +98,6 @@ impl<'a> InstanceCheck<'a> {
         Ok(Finding::Same {
             shift: shift_of_optimum(&stored, &rebuilt),
         })
-    }
-
-    fn data_agrees(&mut self, number: u64, name: &str, rebuilt: &[f64]) -> Result<bool> {
-        let stored = self.reader.data(number, name)?.to_vec();
-        Ok(self.agree(&stored, rebuilt, ROUNDING * largest(rebuilt)))
     }
 
     fn agree(&self, stored: &[f64], rebuilt: &[f64], allowed: f64) -> bool {

@@ -9,6 +9,7 @@ use super::origin::{runs_of, spec_of};
 use crate::execute::{Monitor, Output, Replace, Sweep};
 use crate::files::{NamedBytes, check_is_no_input};
 use crate::plan::{Builder, GroupFinder};
+use crate::spec::Spec;
 use crate::store::{Numerics, Results, Shard};
 use crate::text::counted;
 use crate::{Error, Registry, Result};
@@ -33,16 +34,10 @@ pub(crate) fn merge(
     let numerics = first.numerics.clone();
     let is_own = numerics == Numerics::current(spec.uses_plug_ins());
     let mut output = Output::open(&spec, &builder, Shard::WHOLE, path, replace, numerics)?;
-    let mut merger = Merger {
-        sweep: &mut output.sweep,
-        groups: GroupFinder::new(&spec),
-        builder: &builder,
-        is_own,
-    };
     for part in parts {
         let part = Results::open(part)?;
         runs_of(&part, &spec)?;
-        merger.adopt(&part)?;
+        adopt(&mut output.sweep, &part, &spec, &builder, is_own)?;
     }
     check_is_complete(&mut output.sweep, path)?;
     if !is_own {
@@ -54,43 +49,39 @@ pub(crate) fn merge(
     output.save(monitor)
 }
 
-struct Merger<'a, 'b> {
-    sweep: &'a mut Sweep<'b>,
-    groups: GroupFinder<'b>,
-    builder: &'b Builder,
-    /// Whether this build made the parts.
+/// Takes the runs of `part` into the sweep. `is_own` is whether this build made them.
+fn adopt(
+    sweep: &mut Sweep,
+    part: &Results,
+    spec: &Spec,
+    builder: &Builder,
     is_own: bool,
-}
-
-impl Merger<'_, '_> {
-    fn adopt(&mut self, part: &Results) -> Result<()> {
-        let refusal = |run: u64, why: &str| {
-            Error::new(format!("run {run}: {why}"))
-                .remedy("run this shard again")
-                .in_file(&part.name)
-        };
-        let mut instances = InstanceCheck::new(part, self.builder, self.is_own)?;
-        for rows in part.run_windows()? {
-            let numbers = instances.numbers(rows.clone())?;
-            for (stored, instance) in part.runs(rows)?.iter().zip(numbers) {
-                let group = self.groups.group_of(stored.run);
-                let key = group.key_of(stored.run);
-                if !stored.is_intact || (self.is_own && stored.key != key) {
-                    return Err(refusal(stored.run, "it fails its checksum or its key"));
-                }
-                // The problems are written anew, so this build must make the ones that were solved.
-                if !self.is_own
-                    && let Finding::Differs(how) = instances.check(instance, group)?
-                {
-                    let remedy = "merge the parts with the build that made them";
-                    return Err(refusal(stored.run, &how).remedy(remedy));
-                }
-                // In the whole grid, a run's row is its number.
-                self.sweep.adopt(stored.run as usize, key, &stored.row)?;
+) -> Result<()> {
+    let refusal = |run: u64, why: &str| {
+        Error::new(format!("run {run}: {why}"))
+            .remedy("run this shard again")
+            .in_file(&part.name)
+    };
+    let mut groups = GroupFinder::new(spec);
+    let mut instances = InstanceCheck::new(part, builder, is_own)?;
+    for rows in part.run_windows()? {
+        let numbers = part.instance_numbers(rows.clone())?;
+        for (stored, instance) in part.runs(rows)?.iter().zip(numbers) {
+            let group = groups.group_of(stored.run);
+            let key = group.key_of(stored.run);
+            if !stored.is_intact || (is_own && stored.key != key) {
+                return Err(refusal(stored.run, "it fails its checksum or its key"));
             }
+            // The problems are written anew, so this build must make the ones that were solved.
+            if !is_own && let Finding::Differs(how) = instances.check(instance, group)? {
+                let remedy = "merge the parts with the build that made them";
+                return Err(refusal(stored.run, &how).remedy(remedy));
+            }
+            // In the whole grid, a run's row is its number.
+            sweep.adopt(stored.run as usize, key, &stored.row)?;
         }
-        Ok(())
     }
+    Ok(())
 }
 
 /// Shards can leave gaps if some were run before their spec was widened, and others only after.

@@ -45,12 +45,9 @@ pub(super) fn judge(
     let parameters_of = |stored: &StoredRun| {
         let free = group.free(stored.run);
         let mut parameters = free.typical_parameters();
-        for (index, &found) in stored.row.parameters.iter().enumerate() {
-            if free
-                .parameters
-                .get(index)
-                .is_some_and(|wanted| wanted.given().is_none())
-            {
+        let pairs = free.parameters.iter().zip(&stored.row.parameters);
+        for (index, (wanted, &found)) in pairs.enumerate() {
+            if wanted.given().is_none() {
                 parameters[index] = found;
             }
         }

@@ -74,12 +74,8 @@ pub(crate) fn verify(
         checks_keys: results.numerics.sources.is_some() || !spec.uses_plug_ins(),
     };
     if is_own {
-        let mut sweep = Sweep::new(
-            &spec,
-            builder,
-            Selection::Listed(runs),
-            Journal::temporary(),
-        );
+        let selection = Selection::Listed(runs);
+        let mut sweep = Sweep::new(&spec, builder, selection, Journal::temporary());
         sweep.finish(pool, None, monitor)?;
         return verifier.bit_for_bit(&mut sweep);
     }
@@ -114,7 +110,7 @@ impl Verifier<'_> {
     fn bit_for_bit(&mut self, sweep: &mut Sweep) -> Result<Verification> {
         let mut verification = Verification::default();
         for rows in self.results.run_windows()? {
-            let numbers = self.instances.numbers(rows.clone())?;
+            let numbers = self.results.instance_numbers(rows.clone())?;
             let runs = self.results.runs(rows.clone())?;
             for ((row, stored), instance) in rows.zip(&runs).zip(numbers) {
                 let key = self.groups.key_of(stored.run);
@@ -134,7 +130,7 @@ impl Verifier<'_> {
         let mut progress = Progress::none_of(self.results.len);
         monitor.progress(progress);
         for rows in self.results.run_windows()? {
-            let numbers = self.instances.numbers(rows.clone())?;
+            let numbers = self.results.instance_numbers(rows.clone())?;
             let runs = self.results.runs(rows)?;
             let mut batches = Vec::new();
             for (place, stored) in runs.iter().enumerate() {
@@ -197,11 +193,8 @@ impl Verifier<'_> {
         let cells = self.columns.cells(group, stored.run, expected);
         // Columns are matched by name, since a later release may have more of them.
         for (Heading { name, .. }, cell) in self.results.columns.iter().zip(&stored.cells) {
-            let place = self
-                .columns
-                .headings
-                .iter()
-                .position(|heading| heading.name == *name);
+            let mut headings = self.columns.headings.iter();
+            let place = headings.position(|heading| heading.name == *name);
             let again = place.map(|place| &cells[place]);
             if again != Some(cell) {
                 let again = again.map(Cell::to_string).unwrap_or_default();

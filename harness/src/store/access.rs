@@ -1,26 +1,13 @@
 //! Results as a program reads them: columns, states, solutions and traces.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::cell::Kind;
+use super::cell::Column;
 use super::datasets::Datasets;
+use super::layout;
 use super::results::Results;
-use super::{column, layout};
 use crate::text::counted;
 use crate::{Error, Quantity, Result};
-
-/// One column of the table of runs, in the type that it is stored in.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Column {
-    /// Whole numbers, such as `seed` and `iterations`.
-    Counts(Vec<u64>),
-    /// Numbers, such as `step` and `error`, with NaN where a setting does not apply.
-    Reals(Vec<f64>),
-    /// Text, such as `method` and `status`, which is empty where a setting does not apply.
-    Texts(Vec<Arc<str>>),
-}
 
 /// A quantity along one run.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,18 +52,6 @@ impl Results {
     /// A setting other than the fixed few has a column only if the spec moves it from its default.
     pub fn column(&self, name: &str) -> Result<Column> {
         self.part_of_column(name, 0..self.len)
-    }
-
-    pub(crate) fn part_of_column(&self, name: &str, rows: Range<u64>) -> Result<Column> {
-        let Some(heading) = self.columns.iter().find(|heading| heading.name == name) else {
-            return Err(self.error(Error::unknown("column", name, self.column_names())));
-        };
-        let path = layout::column(name);
-        Ok(match heading.kind {
-            Kind::Count => Column::Counts(self.rows_of(&path, rows, Datasets::counts)?),
-            Kind::Real => Column::Reals(self.rows_of(&path, rows, Datasets::reals)?),
-            Kind::Text => Column::Texts(self.rows_of(&path, rows, Datasets::texts)?),
-        })
     }
 
     /// A column of numbers, whole or not. A count above 2⁵³ is rounded; [`column`](Self::column)
@@ -148,8 +123,7 @@ impl Results {
     /// A list's entry for the problem that a run solves.
     fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
         let row = self.check_row(row)?;
-        let path = layout::column(column::INSTANCE);
-        let instance = self.rows_of(&path, row..row + 1, Datasets::counts)?[0];
+        let instance = self.instance_numbers(row..row + 1)?[0];
         let entry = self.entries_of(list, instance..instance.saturating_add(1), Datasets::reals)?;
         Ok(entry.concat())
     }

@@ -92,3 +92,15 @@ impl fmt::Display for Cell {
         }
     }
 }
+
+/// One column of the table of runs, in the type that it is stored in.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Column {
+    /// Whole numbers, such as `seed` and `iterations`.
+    Counts(Vec<u64>),
+    /// Numbers, such as `step` and `error`, with NaN where a setting does not apply.
+    Reals(Vec<f64>),
+    /// Text, such as `method` and `status`, which is empty where a setting does not apply.
+    Texts(Vec<Arc<str>>),
+}

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::datasets::Datasets;
+use super::layout;
 use super::results::Results;
-use super::{column, layout};
 use crate::Result;
 
 /// A list is read ahead by at most this many entries, and by about this many numbers.
@@ -51,12 +51,6 @@ impl<'a> InstanceReader<'a> {
             objectives: results.rows_of(layout::INSTANCE_OBJECTIVE, all, Datasets::reals)?,
             windows: HashMap::new(),
         })
-    }
-
-    /// The numbers of the problems that some rows' runs solve.
-    pub(crate) fn numbers(&self, rows: Range<u64>) -> Result<Vec<u64>> {
-        let path = layout::column(column::INSTANCE);
-        self.results.rows_of(&path, rows, Datasets::counts)
     }
 
     /// `None` if no problem has this number.

@@ -23,7 +23,8 @@ mod spool;
 mod table;
 mod writer;
 
-pub use access::{Column, Trace};
+pub use access::Trace;
+pub use cell::Column;
 pub(crate) use cell::{Cell, Heading, Kind};
 pub(crate) use instances::{InstanceReader, StoredInstance};
 pub(crate) use journal::{Journal, Recovered};

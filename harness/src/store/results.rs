@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::cell::{Cell, Heading, Kind};
+use super::cell::{Cell, Column, Heading, Kind};
 use super::column;
 use super::datasets::{Datasets, damaged, unreadable};
 use super::hdf5::Archive;
@@ -193,15 +193,9 @@ impl Results {
     /// The files that the spec names.
     pub(crate) fn inputs(&self) -> Result<Vec<NamedBytes>> {
         let names = self.names(layout::INPUT_NAMES)?;
-        let contents = self.entries_of(
-            layout::INPUT_CONTENTS,
-            0..names.len() as u64,
-            Datasets::bytes,
-        )?;
-        let named = |(name, bytes): (&Arc<str>, _)| NamedBytes {
-            name: name.to_string(),
-            bytes,
-        };
+        let all = 0..names.len() as u64;
+        let contents = self.entries_of(layout::INPUT_CONTENTS, all, Datasets::bytes)?;
+        let named = |(name, bytes): (&Arc<str>, Vec<u8>)| NamedBytes::new(name, bytes);
         Ok(names.iter().zip(contents).map(named).collect())
     }
 
@@ -250,16 +244,24 @@ impl Results {
         Ok(self.windows((NUMBERS_IN_WINDOW / per_run).clamp(1, RUN_WINDOW)))
     }
 
+    pub(crate) fn part_of_column(&self, name: &str, rows: Range<u64>) -> Result<Column> {
+        let Some(heading) = self.columns.iter().find(|heading| heading.name == name) else {
+            return Err(self.error(Error::unknown("column", name, self.column_names())));
+        };
+        let path = layout::column(name);
+        Ok(match heading.kind {
+            Kind::Count => Column::Counts(self.rows_of(&path, rows, Datasets::counts)?),
+            Kind::Real => Column::Reals(self.rows_of(&path, rows, Datasets::reals)?),
+            Kind::Text => Column::Texts(self.rows_of(&path, rows, Datasets::texts)?),
+        })
+    }
+
     /// Some cells of one column.
     pub(crate) fn cells(&self, heading: &Heading, rows: Range<u64>) -> Result<Vec<Cell>> {
-        fn into_cells<T>(values: Vec<T>, cell: impl Fn(T) -> Cell) -> Vec<Cell> {
-            values.into_iter().map(cell).collect()
-        }
-        let path = layout::column(&heading.name);
-        Ok(match heading.kind {
-            Kind::Count => into_cells(self.rows_of(&path, rows, Datasets::counts)?, Cell::Count),
-            Kind::Real => into_cells(self.rows_of(&path, rows, Datasets::reals)?, Cell::Real),
-            Kind::Text => into_cells(self.rows_of(&path, rows, Datasets::texts)?, Cell::Text),
+        Ok(match self.part_of_column(&heading.name, rows)? {
+            Column::Counts(counts) => counts.into_iter().map(Cell::Count).collect(),
+            Column::Reals(reals) => reals.into_iter().map(Cell::Real).collect(),
+            Column::Texts(texts) => texts.into_iter().map(Cell::Text).collect(),
         })
     }
 
@@ -278,6 +280,11 @@ impl Results {
     /// The numbers that some rows' runs have in their grid.
     pub(crate) fn run_numbers(&self, rows: Range<u64>) -> Result<Vec<u64>> {
         self.rows_of(&layout::column(column::RUN), rows, Datasets::counts)
+    }
+
+    /// The numbers of the problems that some rows' runs solve.
+    pub(crate) fn instance_numbers(&self, rows: Range<u64>) -> Result<Vec<u64>> {
+        self.rows_of(&layout::column(column::INSTANCE), rows, Datasets::counts)
     }
 
     /// The final `x` of some runs, which must have been recorded.

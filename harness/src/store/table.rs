@@ -121,8 +121,7 @@ impl Table {
 
     /// A function that tells whether a row has `status`.
     pub(crate) fn has_status(&self, status: Status) -> impl Fn(usize) -> bool + Copy + use<'_> {
-        let is_wanted =
-            |level: &Cell| matches!(level, Cell::Text(name) if **name == *status.name());
+        let is_wanted = |level: &Cell| level.as_text() == Some(status.name());
         let wanted = self.levels(STATUS).iter().position(is_wanted);
         let codes = self.codes(STATUS).unwrap_or_default();
         move |row| wanted.is_some_and(|wanted| codes[row] as usize == wanted)

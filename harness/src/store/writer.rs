@@ -277,27 +277,22 @@ fn write_header(draft: &mut Draft, header: &Header) -> io::Result<()> {
     } else {
         layout::FORMAT_VERSION
     };
-    draft.attributes = vec![
+    let numerics = header.numerics;
+    let mut attributes = vec![
         (attribute::FORMAT, Cell::text(layout::FORMAT)),
         (attribute::FORMAT_VERSION, Cell::Count(version)),
-        (
-            attribute::DAGT_VERSION,
-            Cell::text(&header.numerics.version),
-        ),
+        (attribute::DAGT_VERSION, Cell::text(&numerics.version)),
         (attribute::SPEC, Cell::text(header.spec)),
         (attribute::SHARD, Cell::Count(header.shard.index)),
         (attribute::SHARDS, Cell::Count(header.shard.count)),
     ];
-    if let Some(hash) = &header.numerics.sources {
-        draft
-            .attributes
-            .push((attribute::NUMERICS, Cell::text(hash)));
+    if let Some(hash) = &numerics.sources {
+        attributes.push((attribute::NUMERICS, Cell::text(hash)));
     }
-    if let Some(hash) = &header.numerics.plug_ins {
-        draft
-            .attributes
-            .push((attribute::PLUG_INS, Cell::text(hash)));
+    if let Some(hash) = &numerics.plug_ins {
+        attributes.push((attribute::PLUG_INS, Cell::text(hash)));
     }
+    draft.attributes = attributes;
     let names = draft.dataset(layout::INPUT_NAMES, TEXTS);
     let contents = List::at(draft, layout::INPUT_CONTENTS, Element::Byte)?;
     for (name, bytes) in header.inputs {
