@@ -8,7 +8,7 @@ use super::arguments::Benchmark;
 use super::failure::CommandResult;
 use super::{signals, simd, terminal};
 use crate::benchmark::{self, Request};
-use crate::execute::{CancelToken, Monitor};
+use crate::execute::Monitor;
 use crate::report::Page;
 use crate::spec::Document;
 use crate::store::Shard;
@@ -32,7 +32,7 @@ pub(super) fn benchmark(
         simd: simd::pinned()?,
         registry,
     };
-    let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
+    let mut monitor = Monitor::new(terminal::observer());
     signals::cancel_on_interrupt(&monitor.token);
     let finished = benchmark::run(&request, &mut monitor).map_err(with_how_to_resume)?;
 

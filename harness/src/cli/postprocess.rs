@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::arguments::{Merge, Report, named_after};
 use super::failure::{CommandResult, Failure};
 use super::{signals, simd, terminal};
-use crate::execute::{CancelToken, Monitor, Replace, thread_pool};
+use crate::execute::{Monitor, Replace, thread_pool};
 use crate::files::behind_link;
 use crate::plan::Builder;
 use crate::postprocess::{self, Diff, Verification};
@@ -41,7 +41,7 @@ pub(super) fn verify(
     let results = Results::open(path)?;
     let builder = Builder::new(simd::pinned()?);
     let pool = thread_pool(threads)?;
-    let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
+    let mut monitor = Monitor::new(terminal::observer());
     signals::cancel_on_interrupt(&monitor.token);
     let verification = postprocess::verify(&results, registry, &builder, &pool, &mut monitor)?;
 
@@ -111,7 +111,7 @@ pub(super) fn merge(
         output,
         force,
     } = arguments;
-    let mut monitor = Monitor::new(terminal::observer(), CancelToken::new());
+    let mut monitor = Monitor::new(terminal::observer());
     let results = postprocess::merge(
         parts,
         &behind_link(output),

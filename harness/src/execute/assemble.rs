@@ -135,15 +135,11 @@ impl<'a> Instances<'a> {
         if let Some(&known) = self.numbers.get(&population) {
             return Ok(known);
         }
-        let number = self.write_problem(group, writer)?;
-        self.numbers.insert(population, number);
-        Ok(number)
-    }
-
-    fn write_problem(&self, group: &Group, writer: &mut Writer) -> Result<u64> {
         let problem = self.builder.problem(group)?;
         let data = instance_data(group.spec, &problem);
-        writer.add_instance(&data).map_err(writing(self.path))
+        let number = writer.add_instance(&data).map_err(writing(self.path))?;
+        self.numbers.insert(population, number);
+        Ok(number)
     }
 
     /// Writes the first graph of each name and size, while there is room.

@@ -95,10 +95,10 @@ pub(crate) struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub(crate) fn new(observer: impl FnMut(Event) + Send + 'a, token: CancelToken) -> Self {
+    pub(crate) fn new(observer: impl FnMut(Event) + Send + 'a) -> Self {
         Self {
             observer: Box::new(observer),
-            token,
+            token: CancelToken::new(),
             notes: Vec::new(),
         }
     }

@@ -90,11 +90,8 @@ impl<'a> Output<'a> {
         let recipe = format!("{numerics} {}", record_toml(&spec.record));
         let (journal, recovered) = Journal::open(path, xxh3_64(recipe.as_bytes()))?;
         let earlier = Earlier::find(path, replace)?;
-        let selection = share(
-            spec,
-            shard,
-            earlier.as_ref().map(|earlier| &earlier.results),
-        );
+        let earlier_results = earlier.as_ref().map(|earlier| &earlier.results);
+        let selection = share(spec, shard, earlier_results);
         let selection = with_journalled(selection, spec, &recovered.offsets);
         let mut output = Self {
             sweep: Sweep::new(spec, builder, selection, journal),
@@ -155,10 +152,8 @@ impl<'a> Output<'a> {
         for runs in windows.map_while(|rows| results.runs(rows).ok()) {
             for stored in runs.iter().filter(|stored| stored.is_intact) {
                 if let Some(offset @ &mut UNFINISHED) = wanted.get_mut(&stored.key) {
-                    *offset = self
-                        .sweep
-                        .journal
-                        .append(stored.key, &stored.row.encode())?;
+                    let row = stored.row.encode();
+                    *offset = self.sweep.journal.append(stored.key, &row)?;
                 }
             }
         }
@@ -177,16 +172,15 @@ impl<'a> Output<'a> {
             let theirs = part_in_words(results.shard);
             let ours = part_in_words(self.shard);
             format!("it holds {theirs}, with {runs} that {ours} of this spec lacks")
-        } else if lacking > 0 && self.sweep.spec.held_out.is_some() {
-            format!(
-                "it holds {runs} that this spec lacks, or whose tuning, equations or input files have changed"
-            )
-        } else if lacking > 0 && self.sweep.spec.methods().any(|method| method.is_typed) {
-            format!(
-                "it holds {runs} that this spec lacks, or whose equations or input files have changed"
-            )
         } else if lacking > 0 {
-            format!("it holds {runs} that this spec lacks, or whose input files have changed")
+            let parts = if self.sweep.spec.held_out.is_some() {
+                "tuning, equations or input files"
+            } else if self.sweep.spec.methods().any(|method| method.is_typed) {
+                "equations or input files"
+            } else {
+                "input files"
+            };
+            format!("it holds {runs} that this spec lacks, or whose {parts} have changed")
         } else if !results.numerics.is_same_dagt(&self.numerics) {
             format!(
                 "its runs come from another build, {}, and would be replaced",

@@ -115,19 +115,15 @@ struct GroupQueue<'a> {
 impl GroupQueue<'_> {
     /// Makes the group of `run` the guest, if it is this one under another seed and fits the lanes.
     fn admit(&mut self, run: u64) -> Option<()> {
-        if self
-            .guest
-            .as_ref()
-            .is_some_and(|(group, _)| group.runs.contains(&run))
+        if let Some((group, _)) = &self.guest
+            && group.runs.contains(&run)
         {
             return Some(());
         }
         let spec = self.group.spec;
-        let own_seed = self.group.runs.start - self.group.runs.start % spec.runs_per_seed();
-        let is_alike = self
-            .group
-            .runs
-            .contains(&(own_seed + run % spec.runs_per_seed()));
+        let per_seed = spec.runs_per_seed();
+        let own_seed = self.group.runs.start - self.group.runs.start % per_seed;
+        let is_alike = self.group.runs.contains(&(own_seed + run % per_seed));
         if !(is_alike && self.solver.takes_guests() && self.group.has_fixed_network()) {
             return None;
         }

@@ -56,8 +56,7 @@ pub struct Experiment<'a> {
 /// Where the spec is.
 enum Source {
     File(PathBuf),
-    Text(String),
-    Value(Result<Node>),
+    Parsed(Result<Node>),
 }
 
 impl<'a> Experiment<'a> {
@@ -73,7 +72,7 @@ impl<'a> Experiment<'a> {
                 replace: Replace::IfCovered,
                 shard: Shard::WHOLE,
             },
-            monitor: Monitor::new(|_| {}, CancelToken::new()),
+            monitor: Monitor::new(|_| {}),
         }
     }
 
@@ -86,7 +85,8 @@ impl<'a> Experiment<'a> {
 
     /// A spec as TOML or JSON text. The paths in it are relative to the working directory.
     pub fn from_text(text: impl Into<String>) -> Self {
-        Self::new(Source::Text(text.into()))
+        let text: String = text.into();
+        Self::from_tree(Node::from_text(&text))
     }
 
     /// A spec as any value that serializes to a spec's maps and lists, such as a
@@ -111,29 +111,21 @@ impl<'a> Experiment<'a> {
     ///
     /// An input from memory takes the place of a file of that name, and is stored with the results
     /// as a file would be. One that the spec does not name is an error.
-    pub fn table(mut self, name: &str, columns: &[(&str, &[f64])]) -> Result<Self> {
-        self.in_memory.push(table_in_memory(name, columns)?);
-        Ok(self)
+    pub fn table(self, name: &str, columns: &[(&str, &[f64])]) -> Result<Self> {
+        Ok(self.input(table_in_memory(name, columns)?))
     }
 
     /// Gives a graph from memory, whose node `i` is agent `i`. The spec uses it with
     /// `file = "NAME"` under `[network]`.
-    pub fn graph(mut self, name: &str, graph: &Graph) -> Result<Self> {
-        self.in_memory.push(graph_in_memory(name, graph)?);
-        Ok(self)
+    pub fn graph(self, name: &str, graph: &Graph) -> Result<Self> {
+        Ok(self.input(graph_in_memory(name, graph)?))
     }
 
     /// Gives a square matrix from memory, by its nonzero entries `(row, column, value)`, counted
     /// from 0. The spec uses it with `file = "NAME"` under `[network]`. With `weights = "given"`,
     /// row `i` holds the weights that agent `i` applies.
-    pub fn matrix(
-        mut self,
-        name: &str,
-        size: usize,
-        entries: &[(usize, usize, f64)],
-    ) -> Result<Self> {
-        self.in_memory.push(matrix_in_memory(name, size, entries)?);
-        Ok(self)
+    pub fn matrix(self, name: &str, size: usize, entries: &[(usize, usize, f64)]) -> Result<Self> {
+        Ok(self.input(matrix_in_memory(name, size, entries)?))
     }
 
     /// Lets the spec name your own problems, rules and trackers.
@@ -189,7 +181,7 @@ impl<'a> Experiment<'a> {
     }
 
     pub(crate) fn from_tree(root: Result<Node>) -> Self {
-        Self::new(Source::Value(root))
+        Self::new(Source::Parsed(root))
     }
 
     /// Gives a table or a graph that has been read already.
@@ -256,8 +248,7 @@ impl<'a> Experiment<'a> {
     pub(crate) fn document(&self) -> Result<Document> {
         match &self.source {
             Source::File(path) => Document::of_file(path),
-            Source::Text(text) => Document::nameless(Node::from_text(text)),
-            Source::Value(root) => Document::nameless(root.clone()),
+            Source::Parsed(root) => Document::nameless(root.clone()),
         }
     }
 

@@ -123,11 +123,10 @@ impl Builder {
     /// are those of the group's first run.
     pub(crate) fn setup(&self, group: &Group) -> Result<Setup> {
         let setup = self.unchecked_setup(group)?;
-        setup.check().map_err(|error| blame_method(group, error))?;
+        let blamed = |error: Error| blame_method(group, error);
+        setup.check().map_err(blamed)?;
         if group.method.gossip == OrAuto::Auto {
-            setup
-                .check_gossip_applies()
-                .map_err(|error| blame_method(group, error))?;
+            setup.check_gossip_applies().map_err(blamed)?;
         }
         Ok(setup)
     }
@@ -238,14 +237,10 @@ fn blame(group: &Group, subject: &str, error: Error) -> Error {
 
 /// The shape that each of `names` has in the formulas of a group's problem, if that has formulas.
 pub(crate) fn shapes(group: &Group, names: &[&str]) -> Result<Option<Vec<Result<Lengths>>>> {
-    let find = || {
-        group
-            .problem
-            .family
-            .shapes(&mut data_of(group)?, names)
-            .transpose()
-    };
-    find().map_err(|error| blame_problem(group, error))
+    let blamed = |error: Error| blame_problem(group, error);
+    let mut data = data_of(group).map_err(blamed)?;
+    let shapes = group.problem.family.shapes(&mut data, names);
+    shapes.transpose().map_err(blamed)
 }
 
 /// All that a group's problem is built from, beside its own settings.
@@ -274,23 +269,17 @@ fn data_of(group: &Group) -> Result<Data> {
     let lower = settings.lower.unwrap_or(f64::NEG_INFINITY);
     let upper = settings.upper.unwrap_or(f64::INFINITY);
     let mut data = data.bounded(lower, upper);
-    group
-        .problem
-        .task
-        .apply(&mut data, &*group.problem.family)?;
+    let problem = &group.problem;
+    problem.task.apply(&mut data, &*problem.family)?;
     Ok(data)
 }
 
 fn build_problem(group: &Group) -> Result<BuiltProblem> {
     let mut data = data_of(group)?;
-    let model = group
-        .problem
-        .family
-        .build(&mut data, &group.problem.common)?;
-    let typed = group
-        .spec
-        .methods()
-        .filter_map(|chosen| chosen.method.equations());
+    let problem = &group.problem;
+    let model = problem.family.build(&mut data, &problem.common)?;
+    let methods = group.spec.methods();
+    let typed = methods.filter_map(|chosen| chosen.method.equations());
     for name in typed.flat_map(|equations| equations.names()) {
         data.mark_as_read(name);
     }

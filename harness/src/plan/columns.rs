@@ -73,29 +73,26 @@ pub(crate) struct Columns {
 impl Columns {
     pub(crate) fn new(spec: &Spec) -> Self {
         let further = further_settings(spec);
-        let fixed = |(name, kind): (&str, Kind)| Heading {
+        let heading = |(name, kind): (&str, Kind)| Heading {
             name: name.to_owned(),
             kind,
         };
-        let mut headings = LEADING.map(fixed).to_vec();
+        let mut headings = LEADING.map(heading).to_vec();
         for setting in &further {
             let name = free_name(&headings, setting.section.name(), &setting.key);
-            headings.push(Heading {
-                name,
-                kind: setting.kind,
-            });
+            headings.push(heading((&name, setting.kind)));
         }
-        headings.extend(TUNABLE.map(fixed));
+        headings.extend(TUNABLE.map(heading));
         let mut parameters = Vec::new();
         for name in parameter_names(spec) {
             let column = free_name(&headings, method::PARAMETERS, name);
-            headings.push(fixed((&column, Kind::Real)));
+            headings.push(heading((&column, Kind::Real)));
             parameters.push(Parameter {
                 name: name.to_owned(),
                 column,
             });
         }
-        headings.extend(TRAILING.map(fixed));
+        headings.extend(TRAILING.map(heading));
         Self {
             headings,
             further,
@@ -120,6 +117,7 @@ impl Columns {
     }
 
     fn of_group(&self, group: &Group) -> Vec<Cell> {
+        let tracker = group.method.tracker;
         let mut cells = vec![
             Cell::Count(group.seed),
             Cell::text(group.problem.kind),
@@ -127,12 +125,7 @@ impl Columns {
             Cell::text(group.network.graph.name()),
             Cell::text(group.weighting.name()),
             Cell::text(&group.method.chosen.name),
-            Cell::text(
-                group
-                    .method
-                    .tracker
-                    .map_or(column::NO_TRACKER, |tracker| tracker.name),
-            ),
+            Cell::text(tracker.map_or(column::NO_TRACKER, |tracker| tracker.name)),
         ];
         for setting in &self.further {
             let value = group.points.get(setting.section).get(&setting.key);
@@ -210,11 +203,9 @@ fn parameter_names(spec: &Spec) -> BTreeSet<&str> {
 
 /// A setting of the user's own may have the name of another column, and then gets a `prefix`.
 fn free_name(earlier: &[Heading], prefix: &str, name: &str) -> String {
+    let mut later = TUNABLE.iter().chain(&TRAILING);
     let is_taken = earlier.iter().any(|heading| heading.name == name)
-        || TUNABLE
-            .iter()
-            .chain(&TRAILING)
-            .any(|(fixed, _)| *fixed == name)
+        || later.any(|(fixed, _)| *fixed == name)
         || name == column::INSTANCE;
     if is_taken {
         format!("{prefix}.{name}")
