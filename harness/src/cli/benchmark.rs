@@ -5,15 +5,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::arguments::Benchmark;
-use super::failure::CommandResult;
+use super::failure::{CommandResult, with_how_to_resume};
 use super::{signals, simd, terminal};
+use crate::Registry;
 use crate::benchmark::{self, Request};
 use crate::execute::Monitor;
 use crate::report::Page;
 use crate::spec::Document;
 use crate::store::Shard;
 use crate::text::{count, significant};
-use crate::{Error, ErrorKind, Registry};
 
 pub(super) fn benchmark(
     arguments: &Benchmark,
@@ -34,7 +34,8 @@ pub(super) fn benchmark(
     };
     let mut monitor = Monitor::new(terminal::observer());
     signals::cancel_on_interrupt(&monitor.token);
-    let finished = benchmark::run(&request, &mut monitor).map_err(with_how_to_resume)?;
+    let finished = benchmark::run(&request, &mut monitor);
+    let finished = finished.map_err(|error| with_how_to_resume(error, None))?;
 
     let tally = format!(
         "{} s ({} runs computed, {} reused)",
@@ -55,13 +56,4 @@ pub(super) fn benchmark(
         )?,
     }
     Ok(())
-}
-
-fn with_how_to_resume(error: Error) -> Error {
-    match error.kind() {
-        ErrorKind::Cancelled => {
-            Error::new(format!("{error}; the same command resumes")).of_kind(ErrorKind::Cancelled)
-        }
-        _ => error,
-    }
 }

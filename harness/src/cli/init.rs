@@ -26,11 +26,9 @@ pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) ->
     let mut specs: Vec<_> = embedded
         .map(|spec| (spec.name.trim_start_matches("audit/"), spec.text.to_owned()))
         .collect();
-    specs.extend(
-        CATALOGUE
-            .iter()
-            .map(|listed| (listed.name, method_spec(listed))),
-    );
+    for listed in &CATALOGUE {
+        specs.push((listed.name, method_spec(listed)));
+    }
     let Some((name, text)) = specs
         .iter()
         .find(|(known, _)| known.eq_ignore_ascii_case(name))

@@ -75,6 +75,7 @@ fn method_lines(registry: &Registry) -> String {
 }
 
 pub(super) fn list(registry: &Registry) -> String {
+    let settings = |keys: Vec<Key>| key_lines(&keys, OUTER);
     let mut text = String::new();
     let mut section = |title: &str, body: String| text += &format!("{title}\n{body}\n");
     section(
@@ -83,22 +84,16 @@ pub(super) fn list(registry: &Registry) -> String {
     );
     section(
         "Settings of every problem",
-        key_lines(
-            &[ProblemSettings::keys(), TaskSettings::keys()].concat(),
-            OUTER,
-        ),
+        settings([ProblemSettings::keys(), TaskSettings::keys()].concat()),
     );
     section(
         "Topologies, for `topology` under [network]; the default is ring",
         entry_lines(&registry.topologies, |family| &family.keys),
     );
-    section(
-        "A graph from a file",
-        key_lines(&network::file_keys(), OUTER),
-    );
+    section("A graph from a file", settings(network::file_keys()));
     section(
         "Settings of every network",
-        key_lines(&NetworkSettings::keys(), OUTER),
+        settings(NetworkSettings::keys()),
     );
     section(
         "Methods, for `name` under [[method]]; the default is the first three, where they suit",
@@ -110,21 +105,15 @@ pub(super) fn list(registry: &Registry) -> String {
     );
     section(
         "Settings of every method",
-        key_lines(&method::keys(registry.trackers.names()), OUTER),
+        settings(method::keys(registry.trackers.names())),
     );
     section(
         "Settings under [tuning], which sets seeds aside for \"auto\"",
-        key_lines(&tuning_keys(), OUTER),
+        settings(tuning_keys()),
     );
-    section(
-        "Settings under [stop]",
-        key_lines(&StopSettings::keys(), OUTER),
-    );
-    section(
-        "Settings under [record]",
-        key_lines(&RecordSettings::keys(), OUTER),
-    );
-    section("At the top of a spec", key_lines(&[seed_key()], OUTER));
+    section("Settings under [stop]", settings(StopSettings::keys()));
+    section("Settings under [record]", settings(RecordSettings::keys()));
+    section("At the top of a spec", settings(vec![seed_key()]));
     text + "Outside [tuning] and [record], any setting may be a list, and any number a range: \
             each is an axis of the grid.\n"
 }

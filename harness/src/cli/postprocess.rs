@@ -47,11 +47,8 @@ pub(super) fn verify(
 
     let runs = counted(results.len, "run");
     if verification.differing == 0 {
-        return Ok(writeln!(
-            out,
-            "Repeated {runs}, {}",
-            agreement(&verification)
-        )?);
+        let agreement = agreement(&verification);
+        return Ok(writeln!(out, "Repeated {runs}, {agreement}")?);
     }
     print_differences(verification.descriptions, out);
     let differing = count(verification.differing);
@@ -106,24 +103,12 @@ pub(super) fn merge(
     registry: &Arc<Registry>,
     out: &mut impl Write,
 ) -> CommandResult {
-    let Merge {
-        parts,
-        output,
-        force,
-    } = arguments;
+    let path = behind_link(&arguments.output);
+    let replace = Replace::with_force(arguments.force);
     let mut monitor = Monitor::new(terminal::observer());
-    let results = postprocess::merge(
-        parts,
-        &behind_link(output),
-        Replace::with_force(*force),
-        registry,
-        &mut monitor,
-    )?;
+    let results = postprocess::merge(&arguments.parts, &path, replace, registry, &mut monitor)?;
     let runs = counted(results.len, "run");
-    let parts = counted(parts.len() as u64, "part");
-    Ok(writeln!(
-        out,
-        "Joined {runs} from {parts} into {}.",
-        output.display()
-    )?)
+    let parts = counted(arguments.parts.len() as u64, "part");
+    let output = arguments.output.display();
+    Ok(writeln!(out, "Joined {runs} from {parts} into {output}.")?)
 }

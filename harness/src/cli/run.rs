@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::arguments::{Run, named_after};
-use super::failure::CommandResult;
+use super::failure::{CommandResult, with_how_to_resume};
 use super::launch::{Launch, launch};
 use super::{rows, signals, simd, terminal};
+use crate::Registry;
 use crate::execute::{CancelToken, Cluster, thread_pool};
 use crate::experiment::{Experiment, Finished, Prepared};
 use crate::report::summary;
 use crate::store::{Journal, Shard};
 use crate::text::{count, counted, printable, significant, size};
-use crate::{Error, ErrorKind, Registry};
 
 /// Runs alone, or as one of the ranks that a launcher has started.
 #[cfg(feature = "mpi")]
@@ -53,7 +53,7 @@ pub(super) fn run(
     };
     let remedy =
         "build it with `--features mpi`, or run it alone, or give each task its own `--shard`";
-    Err(Error::new(cause).remedy(remedy).into())
+    Err(crate::Error::new(cause).remedy(remedy).into())
 }
 
 /// The part of the process that reads the spec and writes the results.
@@ -84,7 +84,10 @@ fn lead(
     let output = prepared.output().map(Path::to_owned);
     let pool = thread_pool(arguments.threads.count())?;
     let finished = prepared.run(&pool, cluster);
-    let finished = finished.map_err(|error| with_how_to_resume(error, output.as_deref()))?;
+    let finished = finished.map_err(|error| match &output {
+        Some(path) => with_how_to_resume(error, Some(&Journal::path_for(path))),
+        None => error,
+    })?;
     if let Some(traffic) = finished.tally.traffic {
         terminal::note(&format!(
             "the ranks sent each other {} with {} of tracker values",
@@ -122,34 +125,14 @@ fn dry_run(prepared: &Prepared, json: bool, out: &mut impl Write) -> CommandResu
     let runs = prepared.runs();
     let bytes = prepared.bytes();
     if json {
-        writeln!(
-            out,
-            "{}",
-            serde_json::json!({ "runs": runs, "bytes": bytes as u64 })
-        )?;
+        let object = serde_json::json!({ "runs": runs, "bytes": bytes as u64 });
+        writeln!(out, "{object}")?;
     } else {
         let runs = counted(runs, "run");
-        writeln!(
-            out,
-            "{runs}; the results take at most about {}",
-            size(bytes)
-        )?;
+        let size = size(bytes);
+        writeln!(out, "{runs}; the results take at most about {size}")?;
     }
     Ok(())
-}
-
-fn with_how_to_resume(error: Error, output: Option<&Path>) -> Error {
-    match output {
-        Some(path) if error.kind() == ErrorKind::Cancelled => {
-            let journal = Journal::path_for(path);
-            Error::new(format!(
-                "{error}; the same command resumes from {}",
-                journal.display()
-            ))
-            .of_kind(ErrorKind::Cancelled)
-        }
-        _ => error,
-    }
 }
 
 fn print_summary(finished: &Finished, path: &Path, out: &mut impl Write) -> CommandResult {

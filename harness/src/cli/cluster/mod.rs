@@ -82,10 +82,7 @@ impl Ranks {
         let resolved = parts.text().unwrap_or_default();
         let mut files = Vec::new();
         while let (Some(name), Some(bytes)) = (parts.text(), parts.bytes()) {
-            files.push(NamedBytes {
-                name,
-                bytes: bytes.to_vec(),
-            });
+            files.push(NamedBytes::new(&name, bytes));
         }
         self.working = Some(1);
         let spec = Spec::stored(&name, &resolved, &files, registry)?;
