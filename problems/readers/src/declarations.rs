@@ -40,9 +40,8 @@ impl Declarations<'_> {
         let mut file = GraphFile::new(format, labels.collect());
         file.directed = self.is_directed();
         if self.weighted {
-            let advice = advice::WEIGHTS_NEED_A_MATRIX;
-            file.notes
-                .push(format!("the attribute `weight` is ignored; {advice}"));
+            let note = advice::ignored_weights("the attribute `weight`");
+            file.notes.push(note);
         }
         for edge in &self.edges {
             let number = |id: &str| match numbers.get(id) {

@@ -2,7 +2,6 @@
 
 use std::sync::OnceLock;
 
-use crate::advice;
 use crate::look_alikes;
 use dagt_equations::excerpt;
 use dagt_problems::internal::{MatrixEntries, MatrixEntry, counted, list_names};
@@ -224,7 +223,8 @@ impl GraphFile {
             notes.push(format!("dropped {loops} self-loops"));
         }
         if self.values.iter().flatten().any(|&value| value != 1.0) {
-            notes.push(advice::ONLY_THE_PATTERN.to_owned());
+            let note = r#"only the pattern is used; `weights = "given"` uses the numbers"#;
+            notes.push(note.to_owned());
         }
         notes
     }

@@ -6,7 +6,6 @@ use std::collections::HashSet;
 use dagt_problems::internal::{Column, Origin, Table, counted};
 use dagt_problems::{Error, Result};
 
-use crate::advice;
 use crate::matlab::{Code, Row};
 
 /// The columns of `mpc.gen`, from 0, that hold the bus, `Pg`, the status, `Pmax` and `Pmin`.
@@ -200,8 +199,8 @@ fn quadratic(row: &[f64]) -> Result<Cost> {
     let theta = rising.next().unwrap_or(0.0);
     let kappa = rising.next().unwrap_or(0.0);
     if rising.any(|higher| higher != 0.0) {
-        return Err(Error::new("this generator's cost has a degree above 2")
-            .remedy(advice::WRITE_A_FORMULA));
+        let error = Error::new("this generator's cost has a degree above 2");
+        return Err(error.remedy(r#"fit a quadratic, or write the cost with `kind = "formula"`"#));
     }
     Ok(Cost {
         kappa,

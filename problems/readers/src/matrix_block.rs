@@ -133,7 +133,7 @@ impl<'a> MatrixBlock<'a> {
     fn in_doubt(&self) -> Error {
         let n = self.size();
         let cause = format!("these {n} rows of {n} numbers could be edges or a matrix");
-        Error::new(cause).remedy(advice::STATE_THE_LAYOUT)
+        Error::new(cause).remedy(r#"set `format = "edges"` or `format = "matrix"` under [network]"#)
     }
 
     fn row_labels(&self) -> Vec<&'a str> {

@@ -3,7 +3,6 @@
 use dagt_problems::{Error, Result};
 use serde_json::Value;
 
-use crate::advice;
 use crate::declarations::{Declarations, Edge, Node};
 use crate::graph_file::{Direction, GraphFile};
 use crate::hints::{ColumnName, Ends};
@@ -117,10 +116,10 @@ fn key_of<'a>(name: Option<&'a ColumnName>, usual: &'a str) -> &'a str {
 
 /// What each link has under `key`.
 fn ends_of(links: &[Value], key: &str) -> Result<Vec<String>> {
+    let remedy = "set `source` and `target` under [network] to the keys that hold the two nodes";
     let end = |(link, place): (&Value, usize)| {
         label(&link[key]).ok_or_else(|| {
-            Error::new(format!("link {place} has no `{}`", excerpt(key)))
-                .remedy(advice::NAME_THE_KEYS)
+            Error::new(format!("link {place} has no `{}`", excerpt(key))).remedy(remedy)
         })
     };
     links.iter().zip(1..).map(end).collect()

@@ -24,9 +24,8 @@ pub(super) fn check_layout(list: &Arrangement, separator: Separator) -> Result<(
     if adjacency::could_be(body) {
         let wide = body.iter().find(|row| row.width() > 2).unwrap_or(first);
         let cause = "this line may be an edge with its weight, or a node with its neighbours";
-        return Err(Error::new(cause)
-            .remedy(advice::EDGES_OR_NEIGHBOURS)
-            .at_line(wide.line));
+        let remedy = r#"set `format = "edges"` or `format = "adjacency-list"` under [network]"#;
+        return Err(Error::new(cause).remedy(remedy).at_line(wide.line));
     }
     if separator == Separator::Delimiter(b',') && starts_with_column_numbers(body) {
         let cause = "this line may be an edge, or the numbers that pandas gives the columns";
@@ -52,9 +51,9 @@ pub(super) fn check_comments(list: &Arrangement, comments: &[Row]) -> Result<()>
                 "this comment may be a header, with the source in column {source} and the target \
                  in column {target}"
             );
-            return Err(Error::new(cause)
-                .remedy(advice::UNCOMMENT_THE_HEADER)
-                .at_line(comment.line));
+            let remedy = "remove the mark that makes it a comment, or set `source` and `target` \
+                          under [network] to the numbers of the two columns of nodes, from 1";
+            return Err(Error::new(cause).remedy(remedy).at_line(comment.line));
         }
     }
     Ok(())
@@ -195,7 +194,10 @@ fn too_many_cells(row: &Row, separator: Separator) -> Error {
         excerpt(&cells.join(" "))
     );
     let remedy = match separator {
-        Separator::Spaces => advice::USE_A_DELIMITER,
+        Separator::Spaces => {
+            "if names have spaces, put a comma or a tab between them as the delimiter; otherwise \
+             number the columns of nodes under [network], as `source = 1` and `target = 2`"
+        }
         _ => advice::NAME_THE_COLUMNS,
     };
     Error::new(cause).remedy(remedy).at_line(row.line)

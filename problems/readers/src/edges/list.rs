@@ -126,12 +126,7 @@ impl EdgeList<'_> {
     fn note_on_further_cells(&self, list: &Arrangement) -> Option<String> {
         let is_weight =
             |cell: &str| looks_numeric(cell) && self.sheet.notation.parse(cell) != Ok(1.0);
-        let ignored = |what: &str| {
-            Some(format!(
-                "{what} is ignored; {}",
-                advice::WEIGHTS_NEED_A_MATRIX
-            ))
-        };
+        let ignored = |what: &str| Some(advice::ignored_weights(what));
         if self.attributes.weighted {
             return ignored("the attribute `weight`");
         }
