@@ -11,7 +11,7 @@ use crate::matrix_cells::{could_be_weight, entry, is_number_or_flag};
 use crate::matrix_labels;
 use crate::number::{Notation, is_missing, looks_numeric, whole};
 use crate::row::{HEADER_ROWS, Row};
-use crate::row_names::{are_distinct, counts_rows, counts_up};
+use crate::row_names::{are_distinct, counts_rows, counts_up, has_repeats};
 
 /// With fewer rows than this, the shape of a block says nothing: an edge list has two columns too.
 const FEWEST_ROWS: usize = 3;
@@ -255,11 +255,8 @@ impl<'a> MatrixBlock<'a> {
                 .map_err(|error| error.at_line(self.rows[row].line))?;
         }
         if !self.has_labels {
-            return Ok(GraphFile::from_matrix(
-                "a matrix",
-                numbered(self.size()),
-                entries,
-            ));
+            let labels = numbered(self.size());
+            return Ok(GraphFile::from_matrix("a matrix", labels, entries));
         }
         let labels = self.row_labels();
         matrix_labels::check_no_total(&labels)
@@ -304,9 +301,8 @@ fn is_data(row: &Row) -> bool {
     let first = row.cell(0);
     if first.is_empty() {
         // It is a header with an empty corner, unless it has a gap or repeats a number.
-        let mut seen = HashSet::new();
-        let mut entries = row.cells().skip(row.indent());
-        return row.cells().any(looks_numeric) && !entries.all(|cell| seen.insert(cell));
+        let entries = row.cells().skip(row.indent());
+        return row.cells().any(looks_numeric) && has_repeats(entries);
     }
     row.cells().any(is_number_or_flag)
 }

@@ -27,11 +27,8 @@ pub(crate) fn read(text: &str) -> Result<GraphFile> {
     let nodes = count_nodes(banner, &sizes.numbers, body.len())
         .map_err(|error| error.at_line(sizes.line))?;
     let entries = read_entries(banner, nodes, body)?;
-    Ok(GraphFile::from_matrix(
-        "a Matrix Market matrix",
-        numbered(nodes),
-        entries,
-    ))
+    let format = "a Matrix Market matrix";
+    Ok(GraphFile::from_matrix(format, numbered(nodes), entries))
 }
 
 /// What the first line says about the matrix.

@@ -1,6 +1,7 @@
 //! Signs that a column names or numbers the rows, as R's row names and pandas' index do.
 
 use std::collections::HashSet;
+use std::hash::Hash;
 
 use crate::number::whole;
 use crate::row::Row;
@@ -25,8 +26,13 @@ pub(crate) fn header_is_one_short(header: &Row, body: &[Row]) -> bool {
 
 /// Whether no two rows agree in `column`.
 pub(crate) fn are_distinct(rows: &[Row], column: usize) -> bool {
+    !has_repeats(rows.iter().map(|row| row.cell(column)))
+}
+
+/// Whether any item comes twice.
+pub(crate) fn has_repeats<T: Eq + Hash>(mut items: impl Iterator<Item = T>) -> bool {
     let mut seen = HashSet::new();
-    rows.iter().all(|row| seen.insert(row.cell(column)))
+    items.any(|item| !seen.insert(item))
 }
 
 /// Whether `column` counts the rows.

@@ -15,9 +15,10 @@ pub(crate) fn masked(text: &str) -> Option<String> {
     let mut result = String::with_capacity(text.len());
     // A tuple ends within its cell, so none reaches past one of these.
     for piece in text.split_inclusive(['\n', '\t', ';', '|', '"']) {
-        if is_balanced(piece) {
-            push_masked(piece, &mut result);
-        } else {
+        let start = result.len();
+        let is_balanced = push_masked(piece, &mut result);
+        if !is_balanced {
+            result.truncate(start);
             result.push_str(piece);
         }
     }
@@ -34,25 +35,13 @@ pub(crate) fn unmasked(cell: &str) -> String {
     cell.chars().map(original).collect()
 }
 
-fn is_balanced(piece: &str) -> bool {
+/// Returns whether the parentheses of `piece` are balanced. If not, what was pushed is of no use.
+fn push_masked(piece: &str, result: &mut String) -> bool {
     let mut depth: usize = 0;
     for c in piece.chars() {
         match c {
             '(' => depth += 1,
             ')' if depth == 0 => return false,
-            ')' => depth -= 1,
-            _ => {}
-        }
-    }
-    depth == 0
-}
-
-/// The parentheses of `piece` must be balanced.
-fn push_masked(piece: &str, result: &mut String) {
-    let mut depth: usize = 0;
-    for c in piece.chars() {
-        match c {
-            '(' => depth += 1,
             ')' => depth -= 1,
             _ => {}
         }
@@ -62,4 +51,5 @@ fn push_masked(piece: &str, result: &mut String) {
             _ => c,
         });
     }
+    depth == 0
 }

@@ -137,11 +137,9 @@ pub(super) fn simple_titles(header: &Row) -> Vec<String> {
 
 /// Whether a row has a title such as `weight` after its corner, which no matrix would have.
 pub(crate) fn has_titles_of_edges(row: &Row) -> bool {
-    let is_telling = |title: &String| titles::is_weight(title) || titles::names_the_edge(title);
-    let after_corner = row.cells().skip(1).map(simplify);
-    after_corner
-        .filter(|title| !title.is_empty())
-        .any(|title| is_telling(&title))
+    let is_telling = |title: &str| titles::is_weight(title) || titles::names_the_edge(title);
+    let mut after_corner = row.cells().skip(1).map(simplify);
+    after_corner.any(|title| !title.is_empty() && is_telling(&title))
 }
 
 /// `u v` is an edge, not a header, in a graph that has a node called `u`.

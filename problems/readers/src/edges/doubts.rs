@@ -10,7 +10,7 @@ use super::titles::find_ends;
 use crate::advice;
 use crate::number::{is_missing, looks_numeric, whole};
 use crate::row::{HEADER_ROWS, Row};
-use crate::row_names::counts_up;
+use crate::row_names::{counts_up, has_repeats};
 use crate::sheet::Separator;
 use dagt_equations::excerpt;
 use dagt_problems::{Error, Result};
@@ -67,11 +67,9 @@ pub(super) fn check_not_a_matrix(list: &Arrangement) -> Result<()> {
     };
     // Two nodes have only two links between them.
     if list.body.len() > 2 && list.body.iter().all(is_like_matrix) {
-        return Err(
-            Error::new("this looks like a matrix, but its rows and columns do not match")
-                .remedy(advice::MAKE_IT_SQUARE)
-                .at_line(list.body[0].line),
-        );
+        let cause = "this looks like a matrix, but its rows and columns do not match";
+        let error = Error::new(cause).remedy(advice::MAKE_IT_SQUARE);
+        return Err(error.at_line(list.body[0].line));
     }
     Ok(())
 }
@@ -165,10 +163,7 @@ fn row_with_a_cut_name<'a>(list: &Arrangement<'a>, attributes: Attributes) -> Op
         return Some(first);
     }
     let has_word = |row: &'a Row| list.further_cells(row).any(is_word);
-    let repeats_a_pair = || {
-        let mut pairs = HashSet::new();
-        !list.body.iter().all(|row| pairs.insert(list.labels(row)))
-    };
+    let repeats_a_pair = || has_repeats(list.body.iter().map(|row| list.labels(row)));
 
     let is_cut = if list.body.iter().any(|row| row.width() != first.width()) {
         // Only weights may be left out here and there. `Bus 1 2` is no edge from `Bus` to `1`.

@@ -9,7 +9,7 @@ use super::titles::{self, simplify};
 use crate::advice;
 use crate::number::{looks_numeric, whole};
 use crate::row::Row;
-use crate::row_names::{are_distinct, counts_rows, header_is_one_short};
+use crate::row_names::{are_distinct, counts_rows, has_repeats, header_is_one_short};
 
 /// With fewer rows than this, any column may count them by chance.
 const FEWEST_ROWS: usize = 3;
@@ -29,11 +29,7 @@ fn as_graph(rows: &[Row], column: usize) -> Option<Numbering> {
     }
     let numbering = Numbering::new(&ends);
     let edges = numbering.pairs();
-    let mut seen = HashSet::new();
-    if !edges
-        .iter()
-        .all(|&(from, to)| from != to && seen.insert((from, to)))
-    {
+    if edges.iter().any(|(from, to)| from == to) || has_repeats(edges.iter()) {
         return None;
     }
     let graph = Graph::new(numbering.labels.len(), &edges, false).ok()?;
@@ -74,11 +70,10 @@ fn is_chain(rows: &[Row], column: usize) -> bool {
 /// The error for a `column` that could be an index as well as an end.
 pub(super) fn in_doubt(rows: &[Row], column: usize) -> Error {
     let place = column + 1;
-    Error::new(format!(
-        "column {place} may name the edges, or be one of their ends"
-    ))
-    .remedy(advice::NAME_THE_COLUMNS)
-    .at_line(rows[0].line)
+    let cause = format!("column {place} may name the edges, or be one of their ends");
+    Error::new(cause)
+        .remedy(advice::NAME_THE_COLUMNS)
+        .at_line(rows[0].line)
 }
 
 /// Whether the first row is a header that gives the names of the rows no title, as R's

@@ -150,10 +150,8 @@ impl Numbering {
 
     /// The first end that is `NA` or the like among numbers. Among names, `NA` may well be one.
     pub(super) fn first_missing(&self) -> Option<usize> {
-        let missing = self
-            .stray_names()
-            .into_iter()
-            .find(|name| is_missing(name))?;
+        let names = self.stray_names();
+        let missing = names.into_iter().find(|name| is_missing(name))?;
         let node = self.labels.iter().position(|label| label == missing)?;
         self.nodes.iter().position(|&other| other == node)
     }

@@ -163,11 +163,8 @@ impl EdgeList<'_> {
                 "a comment announces {announced} {what}, but the list has {found}"
             ))
         };
-        differs(self.preamble.nodes, numbering.labels.len(), "nodes").or(differs(
-            self.preamble.edges,
-            list.body.len(),
-            "edges",
-        ))
+        differs(self.preamble.nodes, numbering.labels.len(), "nodes")
+            .or_else(|| differs(self.preamble.edges, list.body.len(), "edges"))
     }
 }
 
