@@ -2,6 +2,7 @@
 
 use crate::bound::Bound;
 use crate::set::{Set, SetKind};
+use crate::vector::splat_into;
 use crate::words::briefly;
 use crate::{Data, Error, Lane, Result, advice};
 
@@ -118,9 +119,7 @@ impl Sets {
     #[inline(always)]
     pub(crate) fn project<L: Lane>(&self, agent: usize, x: &mut [L], scratch: &mut [L]) {
         let (numbers, rest) = scratch.split_at_mut(self.per_agent);
-        for (slot, &number) in numbers.iter_mut().zip(self.numbers_of(agent)) {
-            *slot = L::splat(number);
-        }
+        splat_into(self.numbers_of(agent), numbers);
         let (padded, nearest) = rest[..2 * self.widest].split_at_mut(self.widest);
         padded.fill(L::splat(0.0));
         padded[..x.len()].copy_from_slice(x);

@@ -54,6 +54,18 @@ impl Curvature {
         }
     }
 
+    /// For a Hessian of `F` that is this `diagonal`, with no entry below zero, and a constant `∇₂f`.
+    pub(crate) fn of_diagonal(diagonal: &[f64], jacobian: f64) -> Self {
+        let least = diagonal.iter().copied().fold(f64::INFINITY, f64::min);
+        let greatest = diagonal.iter().copied().fold(0.0, f64::max);
+        Self {
+            hessian: (least, greatest),
+            direction: (greatest, 0.0),
+            grad_u: (0.0, 0.0),
+            jacobian,
+        }
+    }
+
     /// The constants when `φ` is multiplied by `scale`.
     ///
     /// `L₁` is never less than the smoothness of `F`. The paper's proofs use it as such, though

@@ -6,6 +6,7 @@ use crate::posed::PosedProblem;
 use crate::problem::{Block, Evaluate, Term};
 use crate::solution::Solution;
 use crate::task::Goal;
+use crate::vector::squared_distance;
 
 /// What the bounds on `u` add to the agents' gradients.
 #[derive(Clone)]
@@ -92,11 +93,8 @@ impl<'a, L: Lane> Objective<'a, L> {
     #[inline(always)]
     pub fn aggregate(&mut self, x: &[L]) {
         self.write(Term::Phi, x);
-        mean_into(
-            &self.out[..self.u.len()],
-            self.posed.aggregate_dim,
-            &mut self.u,
-        );
+        let phi = &self.out[..self.u.len()];
+        mean_into(phi, self.posed.aggregate_dim, &mut self.u);
     }
 
     /// `F(x)`.
@@ -153,11 +151,8 @@ impl<'a, L: Lane> Objective<'a, L> {
     pub fn gradient(&mut self, x: &[L]) -> &[L] {
         self.aggregate(x);
         self.write(Term::GradU, x);
-        mean_into(
-            &self.out[..self.s.len()],
-            self.posed.aggregate_dim,
-            &mut self.s,
-        );
+        let grad_u = &self.out[..self.s.len()];
+        mean_into(grad_u, self.posed.aggregate_dim, &mut self.s);
         self.write(Term::Direction, x);
         &self.out[..x.len()]
     }
@@ -221,17 +216,14 @@ impl<'a, L: Lane> Objective<'a, L> {
     pub(crate) fn projected_step(&mut self, x: &[L], step: f64) -> L {
         self.lagrangian_gradient(x);
         let moves = &mut self.out[..x.len()];
-        let mut total = L::splat(0.0);
         if self.posed.sets.is_some() {
             for (slot, &x) in moves.iter_mut().zip(x) {
                 *slot = x - *slot * step;
             }
             self.posed.project(moves, &mut self.set_scratch);
-            for (&nearest, &x) in moves.iter().zip(x) {
-                total += (x - nearest) * (x - nearest);
-            }
-            return total.sqrt();
+            return squared_distance(x, moves).sqrt();
         }
+        let mut total = L::splat(0.0);
         for (k, &gradient) in moves.iter().enumerate() {
             let moved = match &self.posed.bounds {
                 Some(bounds) => bounds[k].clamp_gradient(x[k], gradient * step),

@@ -1,5 +1,9 @@
 //! Small operations on vectors, each summed from first to last.
 
+use std::ops::Sub;
+
+use crate::Lane;
+
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
@@ -13,6 +17,25 @@ pub(crate) fn norm(v: &[f64]) -> f64 {
 pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
     let square: f64 = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum();
     square.sqrt()
+}
+
+/// `‖a − b‖²`, where `b` holds lanes or plain numbers.
+#[inline(always)]
+pub(crate) fn squared_distance<L: Lane + Sub<T, Output = L>, T: Copy>(a: &[L], b: &[T]) -> L {
+    let mut total = L::splat(0.0);
+    for (&a, &b) in a.iter().zip(b) {
+        let difference = a - b;
+        total += difference * difference;
+    }
+    total
+}
+
+/// `out = values` in every lane, as far as both reach.
+#[inline(always)]
+pub(crate) fn splat_into<L: Lane>(values: &[f64], out: &mut [L]) {
+    for (out, &value) in out.iter_mut().zip(values) {
+        *out = L::splat(value);
+    }
 }
 
 /// The largest absolute value, or zero if there is none.

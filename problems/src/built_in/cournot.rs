@@ -62,21 +62,14 @@ pub(super) fn read_costs(data: &mut Data) -> Result<Costs> {
 impl Cournot {
     /// Reads the columns `kappa`, `theta`, `sigma` and `x0`, or draws them from the paper's ranges.
     pub fn new(data: &mut Data, omega1: f64, omega2: f64) -> Result<Self> {
-        let Costs {
-            kappa,
-            theta,
-            sigma,
-        } = read_costs(data)?;
+        let costs = read_costs(data)?;
+        let marginal = |agent: usize| Marginal {
+            slope: 2.0 * costs.kappa[agent],
+            intercept: costs.theta[agent] - omega1,
+        };
         Ok(Self {
-            marginal: kappa
-                .iter()
-                .zip(theta)
-                .map(|(kappa, theta)| Marginal {
-                    slope: 2.0 * kappa,
-                    intercept: theta - omega1,
-                })
-                .collect(),
-            sigma,
+            marginal: (0..data.agents()).map(marginal).collect(),
+            sigma: costs.sigma,
             start: data.optional("x0", 50.0..100.0)?,
             omega2,
             count: data.agents() as f64,

@@ -232,14 +232,7 @@ impl Problem for Dispatch {
 
     /// The Hessian of `F` is `diag(2κ)`.
     fn curvature(&self) -> Option<Curvature> {
-        let slopes = self.units.iter().map(|unit| 2.0 * unit.kappa);
-        let least = slopes.clone().fold(f64::INFINITY, f64::min);
-        let greatest = slopes.fold(0.0, f64::max);
-        Some(Curvature {
-            hessian: (least, greatest),
-            direction: (greatest, 0.0),
-            grad_u: (0.0, 0.0),
-            jacobian: 1.0,
-        })
+        let slopes: Vec<f64> = self.units.iter().map(|unit| 2.0 * unit.kappa).collect();
+        Some(Curvature::of_diagonal(&slopes, 1.0))
     }
 }

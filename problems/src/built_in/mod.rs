@@ -2,7 +2,6 @@
 
 mod cournot;
 mod dispatch;
-mod distance;
 mod placement;
 mod quadratic;
 mod separable;

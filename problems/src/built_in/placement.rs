@@ -1,7 +1,7 @@
 //! The paper's first simulation: free entities between their anchors and their own centre.
 
-use super::distance::squared_distance;
 use crate::spectrum::diagonal_plus_ones;
+use crate::vector::squared_distance;
 use crate::{Curvature, Data, Lane, Problem, Result};
 
 /// The vectors that each agent stores are no more than this: its anchor, its two starting points

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::instance::Instance;
 use crate::linearization::Linearization;
 use crate::random::Stream;
-use crate::vector::dot;
+use crate::vector::{dot, splat_into};
 use crate::{Data, Lane, Problem, Result};
 
 /// `f_i = ½ xᵀQ_i x + q_iᵀx + uᵀB_i x + ½ c‖u‖²`, with `φ_i(x) = H_i x + l_i`.
@@ -102,8 +102,7 @@ impl Quadratic {
     /// `Q`, `B` and `c` together, so scaling them scales it, and adding `tI` to each `Q` shifts it.
     fn set_condition(&mut self, condition: f64) -> Result<()> {
         let drawn = Instance::new(&Arc::new(self.clone()), &mut Data::seeded(0, self.agents()))?;
-        let all = vec![true; self.start.len()];
-        let ends = Linearization::at(&drawn, &self.start).hessian_extremes(&all);
+        let ends = Linearization::at(&drawn, &self.start).hessian();
         // A single variable has one eigenvalue, and so no condition number to set.
         let single = self.start.len() == 1;
         let scale = if single {
@@ -143,14 +142,6 @@ fn add_transposed_product<L: Lane>(matrix: &[f64], v: &[L], out: &mut [L]) {
         for (out, &entry) in out.iter_mut().zip(row) {
             *out += v * entry;
         }
-    }
-}
-
-/// `out = values`, in every lane.
-#[inline(always)]
-fn fill<L: Lane>(values: &[f64], out: &mut [L]) {
-    for (out, &value) in out.iter_mut().zip(values) {
-        *out = L::splat(value);
     }
 }
 
@@ -195,7 +186,7 @@ impl Problem for Quadratic {
     #[inline(always)]
     fn grad_x<L: Lane>(&self, agent: usize, x: &[L], u: &[L], out: &mut [L]) {
         let agent = &self.agents[agent];
-        fill(&agent.linear, out);
+        splat_into(&agent.linear, out);
         add_product(&agent.q, x, out);
         add_transposed_product(&agent.b, u, out);
     }
@@ -210,7 +201,7 @@ impl Problem for Quadratic {
 
     #[inline(always)]
     fn phi<L: Lane>(&self, agent: usize, x: &[L], out: &mut [L]) {
-        fill(&self.agents[agent].l, out);
+        splat_into(&self.agents[agent].l, out);
         add_product(&self.agents[agent].h, x, out);
     }
 

@@ -93,13 +93,6 @@ impl Problem for Separable {
 
     /// The Hessian of `F` is `diag(c)`, and `∇₂f` is constant.
     fn curvature(&self) -> Option<Curvature> {
-        let least = self.c.iter().copied().fold(f64::INFINITY, f64::min);
-        let greatest = self.c.iter().copied().fold(0.0, f64::max);
-        Some(Curvature {
-            hessian: (least, greatest),
-            direction: (greatest, 0.0),
-            grad_u: (0.0, 0.0),
-            jacobian: largest_magnitude(&self.h),
-        })
+        Some(Curvature::of_diagonal(&self.c, largest_magnitude(&self.h)))
     }
 }

@@ -1,6 +1,6 @@
 //! Robots between intruders and a protected point: smooth and strongly convex, but not quadratic.
 
-use super::distance::squared_distance;
+use crate::vector::squared_distance;
 use crate::{Curvature, Data, Error, Lane, Problem, Result};
 
 /// The distance at which a robot's reported position saturates.

@@ -6,6 +6,7 @@ use dagt_equations::{Column, ExprGraph, Id, Layout, Place, Program, Store, compi
 
 use crate::Lane;
 use crate::problem::Block;
+use crate::vector::splat_into;
 
 /// The agents that are evaluated together, if the term has few planes.
 const MAX_BATCH: usize = 64;
@@ -111,9 +112,7 @@ impl Compiled {
     /// Writes the results of every agent of `block`, agent by agent.
     #[inline(always)]
     pub(super) fn run<L: Lane>(&self, block: &Block<L>, out: &mut [L], scratch: &mut [L]) {
-        for (slot, &number) in scratch.iter_mut().zip(&self.numbers) {
-            *slot = L::splat(number);
-        }
+        splat_into(&self.numbers, scratch);
         scratch[self.numbers.len()] = block.time;
         let width = self.results.len();
         let start_of = |plane: usize| self.layout.start(Place::Plane(plane));
@@ -128,9 +127,7 @@ impl Compiled {
             }
             for (k, column) in self.columns.iter().enumerate() {
                 let plane = &mut scratch[start_of(width + self.inputs.len() + k)..][..count];
-                for (slot, &value) in plane.iter_mut().zip(&column[block.agents.start + from..]) {
-                    *slot = L::splat(value);
-                }
+                splat_into(&column[block.agents.start + from..], plane);
             }
             self.program.run(scratch, &self.layout, count);
             for coordinate in 0..width {

@@ -2,6 +2,7 @@
 
 use super::level::{Clipped, level_for};
 use crate::Lane;
+use crate::vector::squared_distance;
 
 /// The form of a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -127,11 +128,7 @@ fn project_on_budget<L: Lane>(total: L, lower: &[L], upper: &[L], point: &[L], o
 
 #[inline(always)]
 fn project_on_ball<L: Lane>(radius: L, center: &[L], point: &[L], out: &mut [L]) {
-    let mut square = L::splat(0.0);
-    for (&value, &middle) in point.iter().zip(center) {
-        square += (value - middle) * (value - middle);
-    }
-    let distance = square.sqrt();
+    let distance = squared_distance(point, center).sqrt();
     let share = radius / distance;
     for (j, slot) in out.iter_mut().enumerate() {
         let on_the_edge = center[j] + (point[j] - center[j]) * share;
