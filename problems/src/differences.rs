@@ -31,13 +31,6 @@ struct Triplet {
 }
 
 impl Blocks {
-    /// Calls `visit` with the row, the column and the value of each entry.
-    fn visit_entries(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        for entry in &self.entries {
-            visit(entry.row as usize, entry.column as usize, entry.value);
-        }
-    }
-
     /// The number of columns.
     pub(crate) fn width(&self) -> usize {
         self.width
@@ -46,14 +39,18 @@ impl Blocks {
     /// The matrix times `v`.
     pub fn times(&self, v: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; self.height];
-        self.visit_entries(|row, column, value| out[row] += value * v[column]);
+        for entry in &self.entries {
+            out[entry.row as usize] += entry.value * v[entry.column as usize];
+        }
         out
     }
 
     /// The transposed matrix times `v`.
     pub fn transposed_times(&self, v: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; self.width()];
-        self.visit_entries(|row, column, value| out[column] += value * v[row]);
+        for entry in &self.entries {
+            out[entry.column as usize] += entry.value * v[entry.row as usize];
+        }
         out
     }
 }
@@ -105,11 +102,10 @@ impl<'a> Differences<'a> {
 
     /// The Jacobian of each agent's `term` in its own `argument`.
     pub fn jacobian(&self, term: Term, argument: Argument) -> Blocks {
-        let columns = self.columns(argument);
-        let widest = (0..self.posed.agents())
-            .map(|agent| columns[agent + 1] - columns[agent])
-            .max()
-            .unwrap_or(0);
+        let widest = match argument {
+            Argument::X => self.posed.widest(),
+            Argument::U | Argument::S => self.posed.aggregate_dim,
+        };
         let agents = self.posed.agents();
         let mut entries = Vec::new();
         for coordinate in 0..widest {
@@ -117,7 +113,7 @@ impl<'a> Differences<'a> {
         }
         Blocks {
             height: self.rows(term)[agents],
-            width: columns[agents],
+            width: self.columns(argument)[agents],
             entries,
         }
     }

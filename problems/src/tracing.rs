@@ -121,22 +121,18 @@ impl Record {
         let mut numbers = self.numbers.into_iter().zip(columns);
         let mut ids: Vec<Id> = Vec::new();
         for operation in self.operations {
-            ids.push(match operation {
+            let id = |place: Place| ids[usize::from(place)];
+            let node = match operation {
                 Operation::Argument => graph.variable(),
                 Operation::Number => match numbers.next().expect("each was recorded") {
                     (number, column) if column.is_empty() => graph.number(number),
                     (_, column) => graph.column(&Column::from(column)),
                 },
-                Operation::Unary(function, a) => graph.unary(function, ids[usize::from(a)]),
-                Operation::Binary(operation, a, b) => {
-                    graph.binary(operation, ids[usize::from(a)], ids[usize::from(b)])
-                }
-                Operation::Select(test, a, b) => graph.select(
-                    ids[usize::from(test)],
-                    ids[usize::from(a)],
-                    ids[usize::from(b)],
-                ),
-            });
+                Operation::Unary(function, a) => graph.unary(function, id(a)),
+                Operation::Binary(operation, a, b) => graph.binary(operation, id(a), id(b)),
+                Operation::Select(test, a, b) => graph.select(id(test), id(a), id(b)),
+            };
+            ids.push(node);
         }
         Symbolic {
             graph: Arc::new(graph),

@@ -15,6 +15,7 @@ const MAX_BATCH: usize = 64;
 const SCRATCH: usize = 1 << 16;
 
 /// The variables of a formula's graph.
+#[derive(Default)]
 pub(super) struct Variables {
     pub x: Vec<Id>,
     pub u: Vec<Id>,

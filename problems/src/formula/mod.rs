@@ -37,64 +37,42 @@ pub struct Formula {
     terms: [Compiled; Term::ALL.len()],
 }
 
-/// The formulas as the user wrote them.
-struct Written {
-    graph: ExprGraph,
-    variables: Variables,
-    cost: Id,
-    phi: Vec<Id>,
+/// The node of the cost, which must be one number.
+fn evaluate_cost(text: &Text, names: &mut Names) -> Result<Id> {
+    let cost = text.evaluate(names);
+    let cost = cost.map_err(|error| error.about("`cost`"))?;
+    if cost.shape != Shape::Number {
+        let count = cost.nodes.len();
+        let cause = format!("`cost` must be a number, but has {count} coordinates");
+        let remedy = "add them up with `sum(…)` or `dot(…, …)`, or write `x1`, `x2` and so on";
+        return Err(Error::new(cause).remedy(remedy));
+    }
+    Ok(cost.nodes[0])
 }
 
-impl Written {
-    fn new(mut names: Names, dim: Option<usize>, cost: &str, phi: &[&str]) -> Result<Self> {
-        let phi_texts = parse_phi(phi)?;
-        let cost_text = Text::parse(cost).map_err(|error| error.about("`cost`"))?;
-        names.make_x(dim, cost_text.names(), &phi_texts)?;
-        let phi = names.make_u(&phi_texts)?;
+/// The nodes of every term, in the order of `Term::ALL`.
+fn differentiate(names: &mut Names, cost: Id, phi: &[Id]) -> [Vec<Id>; Term::ALL.len()] {
+    let Variables { x, u, s, .. } = &names.variables;
+    let graph = &mut names.graph;
+    // The gradient in x of s·φ is ∇φ s.
+    let products = s.iter().zip(phi);
+    let products = products.map(|(&s, &phi)| graph.binary(Binary::Multiply, s, phi));
+    let products = products.collect();
+    let weighted_phi = graph.sum(products);
 
-        let cost = cost_text.evaluate(&mut names);
-        let cost = cost.map_err(|error| error.about("`cost`"))?;
-        if cost.shape != Shape::Number {
-            let cause = format!(
-                "`cost` must be a number, but has {} coordinates",
-                cost.nodes.len()
-            );
-            let remedy = "add them up with `sum(…)` or `dot(…, …)`, or write `x1`, `x2` and so on";
-            return Err(Error::new(cause).remedy(remedy));
-        }
-        names.check_use(phi_texts.is_empty())?;
-        Ok(Self {
-            graph: names.graph,
-            variables: names.variables,
-            cost: cost.nodes[0],
-            phi,
-        })
-    }
-
-    /// The nodes of every term, in the order of `Term::ALL`.
-    fn differentiate(&mut self) -> [Vec<Id>; Term::ALL.len()] {
-        let Variables { x, u, s, .. } = &self.variables;
-        let graph = &mut self.graph;
-        // The gradient in x of s·φ is ∇φ s.
-        let products = s.iter().zip(&self.phi);
-        let products = products.map(|(&s, &phi)| graph.binary(Binary::Multiply, s, phi));
-        let products = products.collect();
-        let weighted_phi = graph.sum(products);
-
-        let of_cost = Gradient::of(graph, self.cost);
-        let grad_x = of_cost.in_variables(x);
-        let jacobian = Gradient::of(graph, weighted_phi).in_variables(x);
-        Term::ALL.map(|term| match term {
-            Term::Cost => vec![self.cost],
-            Term::Phi => self.phi.clone(),
-            Term::GradX => grad_x.clone(),
-            Term::GradU => of_cost.in_variables(u),
-            Term::Jacobian => jacobian.clone(),
-            Term::Direction => (0..x.len())
-                .map(|c| graph.binary(Binary::Add, grad_x[c], jacobian[c]))
-                .collect(),
-        })
-    }
+    let of_cost = Gradient::of(graph, cost);
+    let grad_x = of_cost.in_variables(x);
+    let jacobian = Gradient::of(graph, weighted_phi).in_variables(x);
+    Term::ALL.map(|term| match term {
+        Term::Cost => vec![cost],
+        Term::Phi => phi.to_vec(),
+        Term::GradX => grad_x.clone(),
+        Term::GradU => of_cost.in_variables(u),
+        Term::Jacobian => jacobian.clone(),
+        Term::Direction => (0..x.len())
+            .map(|c| graph.binary(Binary::Add, grad_x[c], jacobian[c]))
+            .collect(),
+    })
 }
 
 /// Each coordinate of the start is its column, or else its own constant, the constant `x0`, or 0.
@@ -152,11 +130,17 @@ impl Formula {
         phi: &[&str],
         constants: &[(&str, f64)],
     ) -> Result<Self> {
-        let mut written = Written::new(Names::new(data, constants), dim, cost, phi)?;
-        let terms = written.differentiate();
-        let Written {
-            graph, variables, ..
-        } = written;
+        let phi_texts = parse_phi(phi)?;
+        let cost_text = Text::parse(cost).map_err(|error| error.about("`cost`"))?;
+        let mut names = Names::new(data, constants);
+        names.make_x(dim, cost_text.names(), &phi_texts)?;
+        let phi = names.make_u(&phi_texts)?;
+        let cost = evaluate_cost(&cost_text, &mut names)?;
+        names.check_use(phi_texts.is_empty())?;
+
+        let terms = differentiate(&mut names, cost, &phi);
+        let graph = names.graph;
+        let variables = names.variables;
         let x_dim = variables.x.len();
 
         // What depends on the columns alone is stored for each agent.

@@ -102,12 +102,7 @@ impl<'a> Names<'a> {
     pub(super) fn new(data: &'a mut Data, constants: &'a [(&'a str, f64)]) -> Self {
         Self {
             graph: ExprGraph::default(),
-            variables: Variables {
-                x: Vec::new(),
-                u: Vec::new(),
-                s: Vec::new(),
-                time: None,
-            },
+            variables: Variables::default(),
             data,
             reserved: vec!["x", "u"],
             constants,

@@ -21,30 +21,23 @@ pub(super) fn check_first_order(
     solution: &Solution,
     scales: &Scales,
 ) -> Result<()> {
+    let posed = objective.posed;
     objective.set_multiplier(solution);
     let length = scales.typical.length;
     let step = length / scales.typical.gradient;
     let mut misses = vec![objective.projected_step(&solution.x, step) / length];
-    for (c, bound) in objective
-        .posed
-        .aggregate_bounds
-        .iter()
-        .flatten()
-        .enumerate()
-    {
+    for (c, bound) in posed.aggregate_bounds.iter().flatten().enumerate() {
         let miss =
             bound.clamp_gradient(objective.u[c], -solution.multiplier[c] / scales.penalty[c]);
         misses.push(miss.abs() / scales.aggregate[c]);
     }
-    match misses.iter().find(|miss| miss.is_nan() || **miss > MISS) {
-        None => Ok(()),
-        Some(miss) => Err(not_found(
-            objective.posed,
-            &format!(
-                "the best point misses the conditions of a solution by {miss:.0e} of the problem's size"
-            ),
-        )),
-    }
+    let Some(miss) = misses.iter().find(|miss| miss.is_nan() || **miss > MISS) else {
+        return Ok(());
+    };
+    let why = format!(
+        "the best point misses the conditions of a solution by {miss:.0e} of the problem's size"
+    );
+    Err(not_found(posed, &why))
 }
 
 /// Whether some agent lowers its own cost, with its multiplier term, by a small move alone. The

@@ -43,10 +43,8 @@ pub(crate) fn find(posed: &PosedProblem) -> Result<Solution> {
             None => return checked(posed, solution),
         }
     }
-    Err(not_found(
-        posed,
-        "every search ended where some agent could still gain",
-    ))
+    let why = "every search ended where some agent could still gain";
+    Err(not_found(posed, why))
 }
 
 /// `solution` with its cost, if it meets the first-order conditions at time 0.

@@ -97,7 +97,32 @@ pub(super) fn descend_from(
     typical: Typical,
     algorithm: Algorithm,
 ) -> Result<Vec<f64>> {
-    Search::new(objective, start, typical, algorithm).run()
+    let search = Search {
+        posed: objective.posed,
+        objective,
+        start,
+        algorithm,
+        scratch: Vec::new(),
+        x: start.to_vec(),
+        y: start.to_vec(),
+        gradient: vec![0.0; start.len()],
+        next: vec![0.0; start.len()],
+        step: if typical.gradient > 0.0 {
+            typical.length / typical.gradient
+        } else {
+            1.0
+        },
+        streak: 0,
+        length_scale: typical.length,
+        largest_residual: typical.gradient,
+        best: Candidate {
+            x: start.to_vec(),
+            moved: f64::INFINITY,
+            residual: f64::INFINITY,
+            iteration: 0,
+        },
+    };
+    search.run()
 }
 
 /// The error for a problem that has no reference optimum.
@@ -149,40 +174,7 @@ struct Search<'a, 'b> {
     best: Candidate,
 }
 
-impl<'a, 'b> Search<'a, 'b> {
-    fn new(
-        objective: &'a mut Objective<'b, f64>,
-        start: &'a [f64],
-        typical: Typical,
-        algorithm: Algorithm,
-    ) -> Self {
-        Self {
-            posed: objective.posed,
-            objective,
-            start,
-            algorithm,
-            scratch: Vec::new(),
-            x: start.to_vec(),
-            y: start.to_vec(),
-            gradient: vec![0.0; start.len()],
-            next: vec![0.0; start.len()],
-            step: if typical.gradient > 0.0 {
-                typical.length / typical.gradient
-            } else {
-                1.0
-            },
-            streak: 0,
-            length_scale: typical.length,
-            largest_residual: typical.gradient,
-            best: Candidate {
-                x: start.to_vec(),
-                moved: f64::INFINITY,
-                residual: f64::INFINITY,
-                iteration: 0,
-            },
-        }
-    }
-
+impl Search<'_, '_> {
     /// Descends to a stationary point.
     fn run(mut self) -> Result<Vec<f64>> {
         let iterations = (MAX_WORK / self.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
@@ -209,10 +201,8 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Drops the momentum that carried `y` out of the domain of the cost.
     fn return_to_domain(&mut self) -> Result<()> {
         if self.streak == 0 {
-            return Err(not_found(
-                self.posed,
-                "the search left the domain of the cost",
-            ));
+            let why = "the search left the domain of the cost";
+            return Err(not_found(self.posed, why));
         }
         self.streak = 0;
         self.y.copy_from_slice(&self.x);
@@ -231,10 +221,8 @@ impl<'a, 'b> Search<'a, 'b> {
             Algorithm::Extragradient => EXTRAGRADIENT_SHARE,
         };
         if self.step > MAX_STEP {
-            return Err(not_found(
-                self.posed,
-                "the cost flattens out without reaching a minimum",
-            ));
+            let why = "the cost flattens out without reaching a minimum";
+            return Err(not_found(self.posed, why));
         }
         loop {
             self.propose();
@@ -250,10 +238,8 @@ impl<'a, 'b> Search<'a, 'b> {
             }
             self.step *= STEP_SHRINKAGE;
             if self.step < MIN_STEP {
-                return Err(not_found(
-                    self.posed,
-                    "the cost is not smooth, or not defined, near the points searched",
-                ));
+                let why = "the cost is not smooth, or not defined, near the points searched";
+                return Err(not_found(self.posed, why));
             }
         }
     }
@@ -308,10 +294,8 @@ impl<'a, 'b> Search<'a, 'b> {
         if stationary || began_there {
             Ok(self.best.x)
         } else {
-            Err(not_found(
-                self.posed,
-                "the search stalled where the cost is not smooth",
-            ))
+            let why = "the search stalled where the cost is not smooth";
+            Err(not_found(self.posed, why))
         }
     }
 

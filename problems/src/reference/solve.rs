@@ -94,10 +94,8 @@ fn find_the_multiplier(
     if last_change <= MISS {
         return Ok(());
     }
-    Err(not_found(
-        objective.posed,
-        "the multiplier of the bounds on u did not settle",
-    ))
+    let why = "the multiplier of the bounds on u did not settle";
+    Err(not_found(objective.posed, why))
 }
 
 /// A point of the agents' sets near `start` whose `u` is within its bounds, if it has any.
