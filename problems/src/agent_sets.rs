@@ -42,18 +42,16 @@ impl Sets {
 
     fn read_budgets(&mut self, data: &mut Data, dims: &[usize]) -> Result<()> {
         let totals = self.sizes(data, "total")?;
-        let all_bounds = data.bounds(dims)?;
+        let open = || vec![Bound::OPEN; dims.iter().sum()];
+        let all_bounds = data.bounds(dims)?.unwrap_or_else(open);
         let mut from = 0;
         for (agent, &dim) in dims.iter().enumerate() {
-            let bounds = match &all_bounds {
-                Some(all) => all[from..from + dim].to_vec(),
-                None => vec![Bound::OPEN; dim],
-            };
+            let bounds = &all_bounds[from..from + dim];
             from += dim;
             let total = totals[agent];
-            check_budget(agent, total, &bounds).map_err(|error| data.at_line_of(agent, error))?;
+            check_budget(agent, total, bounds).map_err(|error| data.at_line_of(agent, error))?;
             self.numbers.push(total);
-            self.push_padded((0..dim).map(|j| least_value(j, total, &bounds)));
+            self.push_padded((0..dim).map(|j| least_value(j, total, bounds)));
             self.push_padded(bounds.iter().map(|bound| bound.upper));
         }
         Ok(())

@@ -46,13 +46,10 @@ impl Columns {
         let missing = || Error::new(format!("the data has no column `{name}`"));
         let values = self.tables.column(name, self.agents)?;
         let values = values.ok_or_else(missing)?;
+        let expected = "a finite number";
         match values.iter().position(|value| !value.is_finite()) {
             None => Ok(values.into()),
-            Some(row) => {
-                let error = Error::new(format!("`{name}` is {}", values[row]));
-                let error = error.remedy("it must be a finite number");
-                Err(self.tables.at(name, row, error))
-            }
+            Some(row) => Err(self.tables.bad_value(name, row, values[row], expected)),
         }
     }
 

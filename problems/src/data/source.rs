@@ -223,12 +223,10 @@ impl Data {
         expected: &str,
         valid: impl Fn(f64) -> bool,
     ) -> Result<()> {
-        let Some(row) = values.iter().position(|&value| !valid(value)) else {
-            return Ok(());
-        };
-        let error = Error::new(format!("`{name}` is {}", values[row]));
-        let error = error.remedy(format!("it must be {expected}"));
-        Err(self.tables.at(&name.to_lowercase(), row, error))
+        match values.iter().position(|&value| !valid(value)) {
+            None => Ok(()),
+            Some(row) => Err(self.tables.bad_value(name, row, values[row], expected)),
+        }
     }
 
     /// Places an error at an agent's line, if the user's table is a file.

@@ -46,9 +46,12 @@ impl Tables {
         }
     }
 
-    /// Places an error in one agent's number of a column.
-    pub(crate) fn at(&self, name: &str, agent: usize, error: Error) -> Error {
-        match self.with_column(name).or(self.given.as_deref()) {
+    /// The error for one agent's `value` in a column, which is not as `expected`. It names the place.
+    pub(crate) fn bad_value(&self, name: &str, agent: usize, value: f64, expected: &str) -> Error {
+        let error = Error::new(format!("`{name}` is {value}"));
+        let error = error.remedy(format!("it must be {expected}"));
+        let table = self.with_column(&name.to_lowercase());
+        match table.or(self.given.as_deref()) {
             Some(table) => table.at_row(agent.min(table.rows() - 1), error),
             None => error,
         }

@@ -70,11 +70,8 @@ impl Data {
             .map(|(lower, upper)| Bound { lower, upper })
             .collect();
         self.check_order(&bounds, dims)?;
-        if bounds.iter().any(|bound| bound.restricts()) {
-            Ok(Some(bounds))
-        } else {
-            Ok(None)
-        }
+        let restricts = bounds.iter().any(|bound| bound.restricts());
+        Ok(restricts.then_some(bounds))
     }
 
     /// One end of each agent's bound, or `default` without a column. `open` is the infinity that

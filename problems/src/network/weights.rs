@@ -62,11 +62,9 @@ impl Weights {
     /// A matrix from its nonzero entries `(row, column, weight)`. Its rows, or its columns, must
     /// sum to 1. Sums within 1e-4 of that, as rounding leaves them, are mended on the diagonal.
     pub fn from_entries(nodes: usize, entries: &[(usize, usize, f64)]) -> Result<Self> {
-        let entries =
-            entries
-                .iter()
-                .map(|&(row, column, value)| MatrixEntry { row, column, value });
-        let entries = MatrixEntries::new(entries.collect());
+        let to_entry =
+            |&(row, column, value): &(usize, usize, f64)| MatrixEntry { row, column, value };
+        let entries = MatrixEntries::new(entries.iter().map(to_entry).collect());
         entries.check_distinct()?;
         let symmetric = entries.is_symmetric(EXACT);
         // a_ij weighs what i hears from j, so its link runs from the column to the row.
@@ -156,11 +154,8 @@ impl Weights {
 
     /// Without self-weights, a graph whose cycle lengths share a factor oscillates for ever.
     fn check_aperiodic(&self) -> Result<()> {
-        let has_self_weight = self
-            .matrix
-            .self_weights
-            .iter()
-            .any(|weight| weight.abs() > EXACT);
+        let self_weights = &self.matrix.self_weights;
+        let has_self_weight = self_weights.iter().any(|weight| weight.abs() > EXACT);
         if has_self_weight || self.graph().is_aperiodic() {
             Ok(())
         } else {
