@@ -1,9 +1,7 @@
 //! From a parsed formula to its value in a graph, with vectors and matrices written out.
 
 use crate::graph::{Binary, ExprGraph, Id, Node, Unary};
-use crate::syntax::{
-    Dialect, Function, Item, Law, Operator, Primitive, Source, Token, parse_formula,
-};
+use crate::syntax::{Dialect, Function, Item, Law, Primitive, Source, Token, parse_formula};
 use crate::value::{Shape, Value};
 use crate::{Error, Result};
 
@@ -85,7 +83,6 @@ pub(crate) fn evaluate(source: &Source, items: &[Item], scope: &mut impl Scope) 
     for item in items {
         let count = match item.token {
             Token::Number(_) | Token::Name(_) | Token::Next(_) => 0,
-            Token::Operator(_) => 2,
             Token::Call(function) => function.arguments().len(),
         };
         let operands = stack.split_off(stack.len() - count);
@@ -106,15 +103,6 @@ fn apply(token: &Token, operands: &[Value], scope: &mut impl Scope) -> Result<Va
         Token::Number(value) => Ok(Value::number(scope.graph().number(value))),
         Token::Name(ref name) => scope.name(name),
         Token::Next(ref name) => scope.next(name),
-        Token::Operator(Operator::Binary(operation)) => {
-            call(Function::Binary(operation), operands, scope)
-        }
-        Token::Operator(Operator::Reversed(operation)) => {
-            each(scope.graph(), operands, |graph, [a, b]| {
-                graph.binary(operation, b, a)
-            })
-        }
-        Token::Operator(Operator::MatrixProduct) => matrix_product(operands, scope),
         Token::Call(function) => call(function, operands, scope),
     }
 }
@@ -126,6 +114,10 @@ fn call(function: Function, arguments: &[Value], scope: &mut impl Scope) -> Resu
         Function::Binary(operation) => each(graph, arguments, |graph, [a, b]| {
             graph.binary(operation, a, b)
         }),
+        Function::Reversed(operation) => each(graph, arguments, |graph, [a, b]| {
+            graph.binary(operation, b, a)
+        }),
+        Function::MatrixProduct => matrix_product(arguments, scope),
         // The result has the sign of the divisor, as in Python and MATLAB.
         Function::Mod => each(graph, arguments, |graph, [a, b]| {
             let ratio = graph.binary(Binary::Divide, a, b);

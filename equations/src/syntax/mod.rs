@@ -6,5 +6,5 @@ mod terms;
 
 pub(crate) use parser::{parse_equations, parse_formula};
 pub(crate) use source::Source;
-pub(crate) use terms::{Dialect, Function, Item, Line, Operator, Role, Token};
+pub(crate) use terms::{Dialect, Function, Item, Line, Role, Token};
 pub use terms::{Law, Primitive};

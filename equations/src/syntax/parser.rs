@@ -13,7 +13,7 @@
 //! A formula may go on over several lines, but each equation begins a line of its own.
 
 use super::source::Source;
-use super::terms::{Dialect, Function, Item, Line, Operator, Role, Token};
+use super::terms::{Dialect, Function, Item, Line, Role, Token};
 use crate::graph::{Binary, Unary};
 use crate::{Error, Result};
 
@@ -24,24 +24,24 @@ const MAX_DEPTH: usize = 100;
 const MAX_LINES: usize = 200;
 
 /// The operators of each precedence. Where one begins another, the longer comes first.
-const COMPARISONS: [(&str, Operator); 4] = [
-    ("<=", Operator::Binary(Binary::LessOrEqual)),
-    ("<", Operator::Binary(Binary::Less)),
-    (">=", Operator::Reversed(Binary::LessOrEqual)),
-    (">", Operator::Reversed(Binary::Less)),
+const COMPARISONS: [(&str, Function); 4] = [
+    ("<=", Function::Binary(Binary::LessOrEqual)),
+    ("<", Function::Binary(Binary::Less)),
+    (">=", Function::Reversed(Binary::LessOrEqual)),
+    (">", Function::Reversed(Binary::Less)),
 ];
-const SUMS: [(&str, Operator); 2] = [
-    ("+", Operator::Binary(Binary::Add)),
-    ("-", Operator::Binary(Binary::Subtract)),
+const SUMS: [(&str, Function); 2] = [
+    ("+", Function::Binary(Binary::Add)),
+    ("-", Function::Binary(Binary::Subtract)),
 ];
-const PRODUCTS: [(&str, Operator); 3] = [
-    ("*", Operator::Binary(Binary::Multiply)),
-    ("/", Operator::Binary(Binary::Divide)),
-    ("@", Operator::MatrixProduct),
+const PRODUCTS: [(&str, Function); 3] = [
+    ("*", Function::Binary(Binary::Multiply)),
+    ("/", Function::Binary(Binary::Divide)),
+    ("@", Function::MatrixProduct),
 ];
-const POWERS: [(&str, Operator); 2] = [
-    ("^", Operator::Binary(Binary::Power)),
-    ("**", Operator::Binary(Binary::Power)),
+const POWERS: [(&str, Function); 2] = [
+    ("^", Function::Binary(Binary::Power)),
+    ("**", Function::Binary(Binary::Power)),
 ];
 
 const HOW_TO_WRITE_A_LINE: &str =
@@ -121,11 +121,11 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads one of `operators`, if one comes next.
-    fn operator(&mut self, operators: &[(&str, Operator)]) -> Option<Item> {
+    fn operator(&mut self, operators: &[(&str, Function)]) -> Option<Item> {
         self.peek();
         let at = self.at;
         let &(_, operator) = operators.iter().find(|(sign, _)| self.eat(sign))?;
-        let token = Token::Operator(operator);
+        let token = Token::Call(operator);
         Some(Item { token, at })
     }
 

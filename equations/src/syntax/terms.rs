@@ -37,23 +37,18 @@ pub(crate) enum Token {
     Name(String),
     /// `name'`
     Next(String),
-    Operator(Operator),
+    /// A function or an operator.
     Call(Function),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operator {
-    Binary(Binary),
-    /// The operation with its operands exchanged, as `a > b` is `b < a`.
-    Reversed(Binary),
-    /// `@`
-    MatrixProduct,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Function {
     Unary(Unary),
     Binary(Binary),
+    /// The operation with its operands exchanged, as `a > b` is `b < a`.
+    Reversed(Binary),
+    /// `@`
+    MatrixProduct,
     Sum,
     Dot,
     Norm,
@@ -61,7 +56,10 @@ pub(crate) enum Function {
     Clip,
     Where,
     Primitive(Primitive),
-    Random { law: Law, has_length: bool },
+    Random {
+        law: Law,
+        has_length: bool,
+    },
 }
 
 /// What a text is for, which decides the functions that it may call.
@@ -180,6 +178,7 @@ impl Function {
             Self::Primitive(Vertex) => &["g"],
             Self::Primitive(_) | Self::Unary(_) | Self::Sum | Self::Norm => &["v"],
             Self::Binary(_) | Self::Dot | Self::Mod => &["a", "b"],
+            Self::Reversed(_) | Self::MatrixProduct => &["a", "b"],
             Self::Clip => &["v", "low", "high"],
             Self::Where => &["a < b", "p", "q"],
             Self::Random { law, has_length } => {
