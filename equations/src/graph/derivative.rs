@@ -77,22 +77,22 @@ impl ExprGraph {
     /// The derivatives of node `id` in those of its operands that vary.
     pub fn partials(&mut self, id: Id) -> Vec<Partial> {
         let mut partials = Vec::new();
+        let mut add = |operand: Id, derivative: Id| {
+            partials.push(Partial {
+                operand,
+                derivative,
+            });
+        };
         match self.node(id) {
             Node::Unary(function, operand) if self.varies(operand) => {
                 let derivative = unary_derivative(self, function, operand, id);
-                partials.push(Partial {
-                    operand,
-                    derivative,
-                });
+                add(operand, derivative);
             }
             Node::Binary(operation, a, b) => {
                 for (side, operand) in [(Side::Left, a), (Side::Right, b)] {
                     if self.varies(operand) {
                         let derivative = binary_derivative(self, operation, a, b, id, side);
-                        partials.push(Partial {
-                            operand,
-                            derivative,
-                        });
+                        add(operand, derivative);
                     }
                 }
             }
@@ -102,10 +102,7 @@ impl ExprGraph {
                 for (operand, if_true, if_false) in [(then, one, zero), (otherwise, zero, one)] {
                     if self.varies(operand) {
                         let derivative = self.select(condition, if_true, if_false);
-                        partials.push(Partial {
-                            operand,
-                            derivative,
-                        });
+                        add(operand, derivative);
                     }
                 }
             }

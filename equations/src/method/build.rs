@@ -264,12 +264,6 @@ impl<'a, H: Host> Builder<'a, H> {
     }
 
     fn unknown(&self, name: &str) -> Error {
-        if self.equations.find(Role::Value, name).is_some() {
-            return Error::new(format!(
-                "`{name}` is not known yet when this start is needed"
-            ))
-            .remedy("move this line, and what it reads, above the first use of its state");
-        }
         let columns = self.host.column_names();
         let mut valid = vec!["x", "k", "N", "step", "momentum"];
         valid.extend(self.equations.parameters.iter().map(String::as_str));
@@ -312,7 +306,9 @@ impl<H: Host> Scope for Builder<'_, H> {
             return Ok(value.clone());
         }
         if self.equations.find(Role::Value, name).is_some() {
-            return Err(self.unknown(name));
+            let cause = format!("`{name}` is not known yet when this start is needed");
+            let remedy = "move this line, and what it reads, above the first use of its state";
+            return Err(Error::new(cause).remedy(remedy));
         }
         if name == "x_before" {
             return Ok(Value::new(self.host.sizes().x, self.host.start(true)));

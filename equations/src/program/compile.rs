@@ -27,14 +27,9 @@ pub fn compile(graph: &ExprGraph, given: &FxHashMap<Id, Place>, stores: &[Store]
     let tasks = tasks(graph, &roots, |id| given.contains_key(&id));
 
     let mut emitter = Emitter {
-        program: Program::default(),
         places: vec![None; graph.size()],
         readers_left: vec![0; graph.size()],
-        occupants: FxHashMap::default(),
-        wanted_at: FxHashMap::default(),
-        waiting: FxHashMap::default(),
-        free_registers: Vec::new(),
-        ready: Vec::new(),
+        ..Emitter::default()
     };
     let operands = tasks.iter().flat_map(|task| task.operation.operands());
     for id in operands.chain(roots) {
@@ -66,6 +61,7 @@ pub fn compile(graph: &ExprGraph, given: &FxHashMap<Id, Place>, stores: &[Store]
     emitter.program
 }
 
+#[derive(Default)]
 struct Emitter {
     program: Program,
     /// Where each node is, once it has a value.
