@@ -1,7 +1,5 @@
 //! The check that every problem, rule and tracker must pass, built in or not.
 
-use std::sync::Arc;
-
 use dagt_problems::internal::{Block, Instance, Stream, Term, mean_into};
 use dagt_problems::{Data, Error, Formula, Result, Scheme, Topology, Weights};
 
@@ -23,15 +21,8 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
     check_gradient(instance)?;
     check_bounds(method)?;
 
-    let graph = Topology::Path.build(instance.agents(), 0)?;
-    let weights = Arc::new(Weights::new(graph, Scheme::Metropolis)?);
-    let mut setup = Setup::new(model.clone(), weights, method.clone());
+    let mut setup = on_a_path(model.clone(), method, 40)?;
     setup.tracking = tracking.clone();
-    (
-        setup.stop.metric,
-        setup.stop.tolerance,
-        setup.stop.max_iterations,
-    ) = (Metric::Gradient, 0.0, 40);
     setup.record.traces = vec![Quantity::X, Quantity::U, Quantity::STracking];
     if setup.check().is_err() {
         // Equations need not call their estimates `u` and `s`.
@@ -49,20 +40,18 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
             .flat_map(|&quantity| outcome.trace(quantity));
         traces.map(|value| value.to_bits()).collect()
     };
-    let scalar = Solver::new(Setup {
-        simd: Some(Simd::Scalar),
-        ..setup.clone()
-    })?;
+    let solver_on = |simd: Simd| {
+        let mut pinned = setup.clone();
+        pinned.simd = Some(simd);
+        Solver::new(pinned)
+    };
+    let scalar = solver_on(Simd::Scalar)?;
     let alone: Vec<_> = tunings
         .iter()
         .map(|&tuning| bits(&scalar.solve(tuning)))
         .collect();
     for simd in Simd::available() {
-        let together = Solver::new(Setup {
-            simd: Some(simd),
-            ..setup.clone()
-        })?
-        .sweep(&tunings);
+        let together = solver_on(simd)?.sweep(&tunings);
         if !together.iter().map(bits).eq(alone.iter().cloned()) {
             return Err(Error::new(format!(
                 "the {} path gives other bits than a run alone",
@@ -82,6 +71,17 @@ pub fn check_conformance(model: &Model, method: &Method, tracking: &Tracking) ->
     } else {
         check_average(instance, &outcome)
     }
+}
+
+/// A setup on a path, whose runs meet no tolerance and end after `iterations`.
+fn on_a_path(model: Model, method: &Method, iterations: u64) -> Result<Setup> {
+    let graph = Topology::Path.build(model.instance().agents(), 0)?;
+    let weights = Weights::new(graph, Scheme::Metropolis)?;
+    let mut setup = Setup::new(model, weights, method.clone());
+    setup.stop.metric = Metric::Gradient;
+    setup.stop.tolerance = 0.0;
+    setup.stop.max_iterations = iterations;
+    Ok(setup)
 }
 
 fn check_gradient(instance: &Instance) -> Result<()> {
@@ -133,11 +133,7 @@ fn check_gradient(instance: &Instance) -> Result<()> {
 fn check_bounds(method: &Method) -> Result<()> {
     let mut data = Data::seeded(0, 1).bounded(-1.0, 1.0);
     let model = Formula::new(&mut data, "5*x", &[], &[])?.into_model(&mut data)?;
-    let weights = Weights::new(Topology::Path.build(1, 0)?, Scheme::Metropolis)?;
-    let mut setup = Setup::new(model, weights, method.clone());
-    setup.stop.metric = Metric::Gradient;
-    setup.stop.tolerance = 0.0;
-    setup.stop.max_iterations = 20;
+    let mut setup = on_a_path(model, method, 20)?;
     setup.record.traces = vec![Quantity::X];
     let Ok(solver) = Solver::new(setup) else {
         return Ok(());

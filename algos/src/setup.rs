@@ -169,16 +169,12 @@ impl Setup {
     /// About how many arithmetic steps one iteration of one run takes.
     pub(crate) fn work(&self) -> u64 {
         let instance = self.model.instance();
-        let by_mean = self.weights.complete_weight().is_some() && !self.channel.is_per_link();
-        let links = if by_mean {
+        let links = if self.channel.is_per_link() {
+            8 * self.weights.graph().links()
+        } else if self.weights.complete_weight().is_some() {
             instance.agents()
         } else {
             self.weights.graph().links()
-        };
-        let links = if self.channel.is_per_link() {
-            8 * links
-        } else {
-            links
         };
         (8 * instance.start.len() + links * instance.aggregate_dim * self.gossip) as u64
     }

@@ -32,20 +32,18 @@ struct Attempt {
     share: f64,
 }
 
-const ATTEMPTS: [Attempt; 3] = [
-    Attempt {
-        is_helped: true,
-        share: 1.0,
-    },
-    Attempt {
-        is_helped: true,
-        share: 0.1,
-    },
-    Attempt {
-        is_helped: false,
-        share: 1.0,
-    },
-];
+const HELPED: Attempt = Attempt {
+    is_helped: true,
+    share: 1.0,
+};
+const CALMED: Attempt = Attempt {
+    is_helped: true,
+    share: 0.1,
+};
+const UNHELPED: Attempt = Attempt {
+    is_helped: false,
+    share: 1.0,
+};
 
 pub(super) struct Settler<'a> {
     pub ir: &'a IterationIr,
@@ -82,7 +80,7 @@ impl Settler<'_> {
 
     /// Every node at rest, if the states come to a rest at the optimum.
     pub(super) fn rest(&self, first_iteration: &Values) -> Option<Values> {
-        ATTEMPTS.iter().find_map(|attempt| {
+        [HELPED, CALMED, UNHELPED].iter().find_map(|attempt| {
             let mut values = self.settle(first_iteration, attempt);
             self.is_at_rest(&mut values).then_some(values)
         })
@@ -94,10 +92,10 @@ impl Settler<'_> {
         let mut values = first_iteration.clone();
         values.set_flat(self.instance, &self.ir.x, true, &self.instance.start);
         self.evaluate(&mut values, true);
-        self.advance(&mut values, &ATTEMPTS[0]);
+        self.advance(&mut values, &HELPED);
         values.set_flat(self.instance, &self.ir.x, true, self.optimum);
         self.evaluate(&mut values, true);
-        let mut other = self.settle(&values, &ATTEMPTS[0]);
+        let mut other = self.settle(&values, &HELPED);
         let tolerance = self.tolerance();
         let differs = |state: &State| {
             let mut pairs = rest
@@ -177,16 +175,12 @@ impl Settler<'_> {
     /// optimum's own error, so it may move as much as it would from a point that counts as the same.
     fn is_at_rest(&self, values: &mut Values) -> bool {
         self.evaluate(values, false);
-        let unhelped = Attempt {
-            is_helped: false,
-            share: 1.0,
-        };
         let x = values.flat(self.instance, &self.ir.x, true);
         let tolerance = self.tolerance();
         let mut pairs = x.iter().zip(self.optimum);
-        let moved = self.advance(&mut values.clone(), &unhelped);
+        let moved = self.advance(&mut values.clone(), &UNHELPED);
         pairs.all(|(x, optimum)| (x - optimum).abs() < tolerance)
-            && (moved < AT_REST || moved < self.advance(&mut self.near(values), &unhelped))
+            && (moved < AT_REST || moved < self.advance(&mut self.near(values), &UNHELPED))
     }
 }
 
