@@ -2,7 +2,7 @@
 
 use dagt_algos::internal::{CATALOGUE, Free, Listed, Wanted, tune};
 use dagt_algos::theory::Iteration;
-use dagt_algos::{Method, Model, Quantity, Setup, Solver, Status, Tuning};
+use dagt_algos::{Method, Quantity, Setup, Solver, Status, Tuning};
 use dagt_problems::internal::Stream;
 use dagt_problems::{Cournot, Data, Topology};
 
@@ -18,10 +18,8 @@ fn all_free(listed: &Listed) -> Free {
         high: searched.high,
     };
     Free {
-        step: None,
-        momentum: None,
-        gossip: Some(1),
         parameters: listed.parameters.iter().map(range).collect(),
+        ..ALL_FREE
     }
 }
 
@@ -32,12 +30,6 @@ fn tuned_run(setup: &Setup, listed: &Listed) -> dagt_algos::Outcome {
     Solver::new(setup).unwrap().solve(choice.tuning)
 }
 
-fn bounded_cournot(agents: usize) -> Model {
-    model(Data::seeded(3, agents).bounded(0.0, 100.0), |data| {
-        Cournot::new(data, 200.0, 0.01)
-    })
-}
-
 #[test]
 fn every_method_that_seeks_the_optimum_reaches_it() {
     for listed in CATALOGUE.iter().filter(|listed| !listed.seeks_nash) {
@@ -46,7 +38,8 @@ fn every_method_that_seeks_the_optimum_reaches_it() {
                 .parameters
                 .is_sorted_by_key(|parameter| parameter.name)
         );
-        let mut setup = setup(bounded_cournot(6), Topology::Ring, Method::listed(listed));
+        let market = bounded_cournot(3, 6, 0.0, 100.0);
+        let mut setup = setup(market, Topology::Ring, Method::listed(listed));
         // Frank–Wolfe's error falls only as a power of k.
         setup.stop.tolerance = if listed.name == "frank-wolfe" {
             1e-2
@@ -70,12 +63,8 @@ fn the_methods_that_seek_an_equilibrium_reach_it() {
     for (name, value) in [("nash-tracking", 0.8), ("nash-diminishing", 0.51)] {
         let market = model(data(), |data| Cournot::new(data, 200.0, 0.1));
         let method = Method::listed(listed(name)).with_parameters(&[value]);
-        let x = solve(
-            &traced(setup(market, Topology::Ring, method), 5000, &[]),
-            0.2,
-            0.0,
-        )
-        .x;
+        let setup = setup(market, Topology::Ring, method);
+        let x = solve(&traced(setup, 5000, &[]), 0.2, 0.0).x;
         let total: f64 = x.iter().sum();
         for i in 0..4 {
             let slope = 2.0 * kappa[i] * x[i] + theta[i] - 200.0 + 0.1 * (total + x[i]);
@@ -109,25 +98,17 @@ fn the_exact_rate_of_any_equations_is_the_one_that_a_run_shows() {
         Method::listed(listed("both-momenta")),
         Method::listed(listed("double-momentum")).with_parameters(&[1.2, 0.3]),
         Method::listed(listed("primal-dual")).with_parameters(&[0.5, 1.0]),
-        Method::from_equations(soft, &[]).unwrap(),
-        Method::from_equations(by_hand, &[]).unwrap(),
+        typed(soft),
+        typed(by_hand),
     ];
     for (index, method) in methods.into_iter().enumerate() {
         for model in (0..4)
             .map(|which| any_model(which, 1, 6))
-            .chain([bounded_cournot(6)])
+            .chain([bounded_cournot(3, 6, 0.0, 100.0)])
         {
-            let mut setup = traced(
-                setup(model, Topology::Ring, method.clone()),
-                200_000,
-                &[Quantity::Error],
-            );
-            setup.stop.tolerance = 1e-18;
+            let setup = setup(model, Topology::Ring, method.clone());
             let tuning = Tuning::new(0.01, 0.1);
-            let outcome = solve(&setup, tuning.step, tuning.momentum);
-            let (errors, last) = (outcome.trace(Quantity::Error), outcome.iterations as usize);
-            let measured =
-                (errors[last] / errors[last * 3 / 4]).powf(0.5 / (last - last * 3 / 4) as f64);
+            let measured = measured_rate(&setup, tuning);
             let exact = rate(&setup, tuning).unwrap();
             assert!(
                 ((1.0 - exact) / (1.0 - measured) - 1.0).abs() < 0.12,
@@ -151,7 +132,7 @@ fn what_does_not_act_at_the_optimum_leaves_the_rate_that_of_dagt() {
     let clipped = format!("{GRADIENT}x' = x - step*clip(g, -1, 1)");
     for method in [
         Method::listed(listed("primal-dual")).with_parameters(&[0.9, 1.0]),
-        Method::from_equations(&clipped, &[]).unwrap(),
+        typed(&clipped),
     ] {
         assert!((rate_of(method) - rate_of(Method::dagt())).abs() < 1e-6);
     }
@@ -160,11 +141,8 @@ fn what_does_not_act_at_the_optimum_leaves_the_rate_that_of_dagt() {
 #[test]
 fn a_rate_is_refused_or_is_not_below_one_where_nothing_contracts() {
     let rate_of = |equations: &str| {
-        let method = Method::from_equations(equations, &[]).unwrap();
-        rate(
-            &setup(cournot(1, 5), Topology::Ring, method),
-            Tuning::new(0.01, 0.0),
-        )
+        let setup = setup(cournot(1, 5), Topology::Ring, typed(equations));
+        rate(&setup, Tuning::new(0.01, 0.0))
     };
     assert_eq!(rate_of("x' = x"), Ok(1.0));
     for (equations, reason) in [

@@ -100,30 +100,15 @@ fn coupled(agents: usize, topology: Topology, written: Written, method: Method) 
     };
     let scheme = [Scheme::Metropolis, Scheme::LazyMetropolis][agents % 2];
     let setup = setup_with(model, topology, scheme, method);
-    let mut weights = vec![vec![0.0; agents]; agents];
-    for (i, row) in weights.iter_mut().enumerate() {
-        row[i] = setup.weights.own(i);
-        setup
-            .weights
-            .heard(i)
-            .for_each(|(j, weight)| row[j] = weight);
-    }
-    let (step, gain) = (0.0, 0.4);
-    (
-        setup,
-        World {
-            c,
-            r,
-            m,
-            weights,
-            step,
-            gain,
-        },
-    )
-}
-
-fn typed(equations: &str) -> Method {
-    Method::from_equations(equations, &[]).unwrap()
+    let world = World {
+        c,
+        r,
+        m,
+        weights: dense(&setup.weights),
+        step: 0.0,
+        gain: 0.4,
+    };
+    (setup, world)
 }
 
 proptest! {
@@ -230,11 +215,8 @@ fn mixing_by_hand_is_the_plain_tracker_on_any_channel() {
     ];
     for which in 0..12 {
         let run = |method| {
-            let mut setup = traced(
-                setup(any_model(which, 2, 7), Topology::Ring, method),
-                60,
-                &traces,
-            );
+            let setup = setup(any_model(which, 2, 7), Topology::Ring, method);
+            let mut setup = traced(setup, 60, &traces);
             let channel = &mut setup.channel;
             match which / 4 {
                 0 => setup.gossip = 3,
@@ -335,11 +317,8 @@ fn a_typed_method_takes_every_tracker() {
 fn many_agents_get_the_same_bits_on_every_path() {
     for topology in [Topology::Ring, Topology::Complete, Topology::Torus] {
         let method = typed("u = track(phi(x))\nx' = mix(x) - step*tanh(grad1(x, u))");
-        let mut setup = traced(
-            setup(cournot(1, 8195), topology, method),
-            6,
-            &[Quantity::Error],
-        );
+        let setup = setup(cournot(1, 8195), topology, method);
+        let mut setup = traced(setup, 6, &[Quantity::Error]);
         let mut first = None;
         for simd in Simd::available() {
             setup.simd = Some(simd);

@@ -2,7 +2,7 @@ use dagt_algos::internal::{Job, Precompiled, Queue, Simd};
 use dagt_algos::{
     Method, Metric, Outcome, Quantity, Setup, Solver, Status, Tracking, Tuning, check_conformance,
 };
-use dagt_problems::{Cournot, Data, Formula, Problem, Quadratic, Topology};
+use dagt_problems::{Cournot, Data, Problem, Quadratic, Topology};
 use faer::Mat;
 use proptest::prelude::*;
 
@@ -17,13 +17,8 @@ fn transcription(
     steps: usize,
 ) -> Vec<f64> {
     let (n, d) = (problem.agents(), problem.aggregate_dim());
-    let mut a = Mat::from_fn(n, n, |i, j| if i == j { setup.weights.own(i) } else { 0.0 });
-    (0..n).for_each(|i| {
-        setup
-            .weights
-            .heard(i)
-            .for_each(|(j, weight)| a[(i, j)] = weight)
-    });
+    let weights = dense(&setup.weights);
+    let a = Mat::from_fn(n, n, |i, j| weights[i][j]);
     let of_agent = |x: &[f64], i: usize| x[setup.model.instance().span(i..i + 1)].to_vec();
     let row = |m: &Mat<f64>, i: usize| m.row(i).iter().copied().collect::<Vec<_>>();
     let rows = |write: &dyn Fn(usize, &mut [f64])| {
@@ -198,9 +193,7 @@ fn blocks_of_agents_agree_with_the_closed_form_for_any_thread_count() {
 fn divergence_is_judged_against_the_problems_scale() {
     for scale in [1e-40, 1.0, 1e40] {
         let constants = [("x0", 3.0 * scale), ("r", scale)];
-        let model = model(Data::seeded(0, 4), |data| {
-            Formula::new(data, "(x - r)^2", &[], &constants)
-        });
+        let model = alike(4, "(x - r)^2", &constants);
         let mut setup = setup(model, Topology::Ring, Method::dagt());
         setup.stop.tolerance = 1e-12 * scale * scale;
         assert_eq!(solve(&setup, 0.1, 0.0).status, Status::Converged);
@@ -216,14 +209,9 @@ fn divergence_is_judged_against_the_problems_scale() {
 
 #[test]
 fn a_run_towards_zero_skips_the_subnormal_numbers() {
-    let model = model(Data::seeded(0, 3), |data| {
-        Formula::new(data, "x^2", &[], &[("x0", 1.0)])
-    });
-    let outcome = solve(
-        &traced(setup(model, Topology::Ring, Method::dagt()), 9000, &[]),
-        0.1,
-        0.0,
-    );
+    let model = alike(3, "x^2", &[("x0", 1.0)]);
+    let setup = setup(model, Topology::Ring, Method::dagt());
+    let outcome = solve(&traced(setup, 9000, &[]), 0.1, 0.0);
     assert_eq!(outcome.x, [0.0; 3]);
 }
 

@@ -6,13 +6,6 @@ use dagt_problems::{Data, Placement, Topology};
 
 use crate::support::*;
 
-const ALL_FREE: Free = Free {
-    step: None,
-    momentum: None,
-    gossip: Some(1),
-    parameters: Vec::new(),
-};
-
 /// The rounds that DAGT, DAGT-HB and DAGT-NES take once tuned, or `u64::MAX` if they do not converge.
 fn tuned_rounds(setup: &Setup, free: Free) -> [u64; 3] {
     methods().map(|method| {

@@ -1,6 +1,6 @@
 use dagt_algos::internal::{Free, tune};
 use dagt_algos::{Channel, Method, Metric, Quantity, Setup, Solver, Status, Tracking};
-use dagt_problems::{Cournot, Data, Scheme, Topology};
+use dagt_problems::{Scheme, Topology};
 
 use crate::support::*;
 
@@ -23,6 +23,10 @@ fn on(
 
 const RANDOM: Topology = Topology::Random(0.3);
 const DIRECTED: Topology = Topology::DirectedRandom(0.15);
+
+fn on_random(method: Method, tracking: Tracking, fault: impl Fn(&mut Channel)) -> Setup {
+    on(RANDOM, Scheme::Metropolis, method, tracking, fault)
+}
 
 #[test]
 fn push_sum_converges_where_the_plain_tracker_stays_wrong() {
@@ -60,16 +64,9 @@ fn push_sum_converges_where_the_plain_tracker_stays_wrong() {
 #[test]
 fn push_sum_survives_every_fault_of_timing_at_once() {
     for method in methods() {
-        let setup = on(
-            RANDOM,
-            Scheme::Metropolis,
-            method,
-            Tracking::push_sum(),
-            |c| {
-                (c.jitter, c.loss, c.burst, c.wake, c.switching, c.period) =
-                    (2, 0.1, 4.0, 0.9, 0.2, 3);
-            },
-        );
+        let setup = on_random(method, Tracking::push_sum(), |c| {
+            (c.jitter, c.loss, c.burst, c.wake, c.switching, c.period) = (2, 0.1, 4.0, 0.9, 0.2, 3);
+        });
         assert_eq!(solve(&setup, 0.005, 0.1).status, Status::Converged);
     }
 }
@@ -77,13 +74,7 @@ fn push_sum_survives_every_fault_of_timing_at_once() {
 #[test]
 fn the_cumulative_tracker_does_not_add_noise_up() {
     let errors = |tracking| {
-        let setup = on(
-            RANDOM,
-            Scheme::Metropolis,
-            Method::heavy_ball(),
-            tracking,
-            |c| c.noise = 0.01,
-        );
+        let setup = on_random(Method::heavy_ball(), tracking, |c| c.noise = 0.01);
         solve(&traced(setup, 100_000, &[Quantity::Error]), 0.003, 0.006)
             .trace(Quantity::Error)
             .to_vec()
@@ -118,13 +109,9 @@ fn noise_has_the_same_variance_however_it_is_simulated() {
 #[test]
 fn a_fixed_delay_is_the_same_link_by_link() {
     let run = |loss| {
-        let setup = on(
-            RANDOM,
-            Scheme::Metropolis,
-            Method::nesterov(),
-            Tracking::plain(),
-            |c| (c.delay, c.loss) = (3, loss),
-        );
+        let setup = on_random(Method::nesterov(), Tracking::plain(), |c| {
+            (c.delay, c.loss) = (3, loss)
+        });
         solve(&traced(setup, 200, &[]), 0.003, 0.1).x
     };
     assert!(distance(&run(0.0), &run(1e-300)) < 1e-9);
@@ -133,13 +120,9 @@ fn a_fixed_delay_is_the_same_link_by_link() {
 #[test]
 fn quantization_leaves_an_error_of_its_own_size() {
     let error = |step: f64| {
-        let setup = on(
-            RANDOM,
-            Scheme::Metropolis,
-            Method::dagt(),
-            Tracking::cumulative(),
-            |c| c.quantization = step,
-        );
+        let setup = on_random(Method::dagt(), Tracking::cumulative(), |c| {
+            c.quantization = step
+        });
         solve(&traced(setup, 3000, &[]), 0.01, 0.0).error
     };
     assert!((1e3..1e5).contains(&(error(1e-2) / error(1e-4))));
@@ -176,17 +159,8 @@ fn the_row_stochastic_tracker_removes_the_bias_of_an_unbalanced_graph() {
 fn chebyshev_gossip_saves_five_sixths_of_the_rounds_on_a_ring() {
     let mut setup = setup(cournot(1, 50), Topology::Ring, Method::heavy_ball());
     let [plain, gossiping] = [Some(1), None].map(|gossip| {
-        let choice = tune(
-            &setup,
-            &Free {
-                step: None,
-                momentum: None,
-                gossip,
-                parameters: Vec::new(),
-            },
-            &|| false,
-        )
-        .unwrap();
+        let free = Free { gossip, ..ALL_FREE };
+        let choice = tune(&setup, &free, &|| false).unwrap();
         setup.gossip = choice.gossip;
         Solver::new(setup.clone()).unwrap().solve(choice.tuning)
     });
@@ -240,10 +214,7 @@ fn bounds_hold_throughout_and_the_end_meets_the_kkt_conditions() {
         .into_iter()
         .flat_map(|method| [method.clone().centralized(), method])
     {
-        let model = model(Data::seeded(1, 20).bounded(35.0, 70.0), |data| {
-            Cournot::new(data, 200.0, 0.01)
-        });
-        let mut setup = setup(model, RANDOM, method);
+        let mut setup = setup(bounded_cournot(1, 20, 35.0, 70.0), RANDOM, method);
         (setup.stop.metric, setup.stop.tolerance, setup.record.traces) =
             (Metric::Gradient, 1e-9, vec![Quantity::X]);
         let outcome = solve(&setup, 0.05, 0.3);

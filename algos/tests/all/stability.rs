@@ -41,9 +41,9 @@ fn the_choice_is_stable_where_bounds_clip_a_run_onto_the_optimum() {
 
 #[test]
 fn the_choice_is_stable_where_equal_agents_never_disagree() {
-    let equal = |data: &mut Data| Formula::new(data, "(x - 1)^2 + 4*u^2", &[], &[]);
     for method in methods() {
-        let setup = setup(model(Data::seeded(0, 8), equal), Topology::Ring, method);
+        let equal = alike(8, "(x - 1)^2 + 4*u^2", &[]);
+        let setup = setup(equal, Topology::Ring, method);
         // The step 1/10 lands on the optimum at once, though any disagreement would grow.
         let solver = Solver::new(setup.clone()).unwrap();
         let dead_beat = Tuning::new(0.1, 0.0);

@@ -1,10 +1,18 @@
-use dagt_algos::internal::Precompiled;
+use dagt_algos::internal::{Free, Precompiled};
 use dagt_algos::{Method, Model, Outcome, Quantity, Setup, Solver, Tuning};
 use dagt_problems::internal::Stream;
 use dagt_problems::{
-    Cournot, Data, Placement, Quadratic, Result, Scheme, Surveillance, Topology, Weights,
+    Cournot, Data, Formula, Placement, Quadratic, Result, Scheme, Surveillance, Topology, Weights,
 };
 use proptest::test_runner::{Config, RngSeed};
+
+/// The step and the momentum are searched for, with one round of gossip.
+pub const ALL_FREE: Free = Free {
+    step: None,
+    momentum: None,
+    gossip: Some(1),
+    parameters: Vec::new(),
+};
 
 pub fn seeded(cases: u32) -> Config {
     Config {
@@ -23,6 +31,17 @@ pub fn cournot(seed: u64, agents: usize) -> Model {
     model(Data::seeded(seed, agents), |data| {
         Cournot::new(data, 200.0, 0.01)
     })
+}
+
+pub fn bounded_cournot(seed: u64, agents: usize, lower: f64, upper: f64) -> Model {
+    let data = Data::seeded(seed, agents).bounded(lower, upper);
+    model(data, |data| Cournot::new(data, 200.0, 0.01))
+}
+
+/// Agents that all have this cost.
+pub fn alike(agents: usize, cost: &str, constants: &[(&str, f64)]) -> Model {
+    let data = Data::seeded(0, agents);
+    model(data, |data| Formula::new(data, cost, &[], constants))
 }
 
 /// A market of 3 to 16 units with limits, of which some have linear costs, and most end at a limit.
@@ -83,6 +102,10 @@ pub fn methods() -> [Method; 3] {
     [Method::dagt(), Method::heavy_ball(), Method::nesterov()]
 }
 
+pub fn typed(equations: &str) -> Method {
+    Method::from_equations(equations, &[]).unwrap()
+}
+
 pub fn setup_with(model: Model, topology: Topology, scheme: Scheme, method: Method) -> Setup {
     let graph = topology.build(model.instance().agents(), 1).unwrap();
     Setup::new(model, Weights::new(graph, scheme).unwrap(), method)
@@ -103,6 +126,26 @@ pub fn traced(mut setup: Setup, iterations: u64, traces: &[Quantity]) -> Setup {
     (setup.stop.tolerance, setup.stop.max_iterations) = (0.0, iterations);
     setup.record.traces = traces.to_vec();
     setup
+}
+
+/// The rate at which the error fell over the last quarter of its way down to 1e-18.
+pub fn measured_rate(setup: &Setup, tuning: Tuning) -> f64 {
+    let mut setup = traced(setup.clone(), 200_000, &[Quantity::Error]);
+    setup.stop.tolerance = 1e-18;
+    let outcome = solve(&setup, tuning.step, tuning.momentum);
+    let (errors, last) = (outcome.trace(Quantity::Error), outcome.iterations as usize);
+    (errors[last] / errors[last * 3 / 4]).powf(0.5 / (last - last * 3 / 4) as f64)
+}
+
+/// The mixing matrix, row by row.
+pub fn dense(weights: &Weights) -> Vec<Vec<f64>> {
+    let agents = weights.graph().nodes();
+    let mut rows = vec![vec![0.0; agents]; agents];
+    for (i, row) in rows.iter_mut().enumerate() {
+        row[i] = weights.own(i);
+        weights.heard(i).for_each(|(j, weight)| row[j] = weight);
+    }
+    rows
 }
 
 pub fn distance(a: &[f64], b: &[f64]) -> f64 {

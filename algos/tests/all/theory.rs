@@ -3,7 +3,7 @@ use dagt_algos::theory::{
     characteristic_polynomial, eigenvalue_radius, jury,
 };
 use dagt_algos::{Method, Quantity, Setup, Solver, Status, Tracking, Tuning};
-use dagt_problems::{Constants, Cournot, Data, Formula, Scheme, Separable, Topology};
+use dagt_problems::{Constants, Data, Scheme, Separable, Topology};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -19,15 +19,6 @@ fn exact(setup: &Setup, tuning: Tuning) -> f64 {
         .unwrap()
         .rate(tuning)
         .unwrap()
-}
-
-/// The rate at which the error fell over the second half of its way down to 1e-18.
-fn measured(setup: &Setup, tuning: Tuning) -> f64 {
-    let mut setup = traced(setup.clone(), 200_000, &[Quantity::Error]);
-    setup.stop.tolerance = 1e-18;
-    let outcome = solve(&setup, tuning.step, tuning.momentum);
-    let (errors, last) = (outcome.trace(Quantity::Error), outcome.iterations as usize);
-    (errors[last] / errors[last * 3 / 4]).powf(0.5 / (last - last * 3 / 4) as f64)
 }
 
 #[test]
@@ -167,14 +158,11 @@ fn the_exact_rate_finds_the_edge_of_stability_and_heeds_bounds() {
             "{step}"
         );
     }
-    let bounded = model(Data::seeded(1, 8).bounded(0.0, 50.0), |data| {
-        Cournot::new(data, 200.0, 0.01)
-    });
-    let (bounded, tuning) = (
-        setup(bounded, Topology::Complete, Method::nesterov()),
-        Tuning::new(0.01, 0.2),
-    );
-    assert!((measured(&bounded, tuning).ln() / exact(&bounded, tuning).ln() - 1.0).abs() < 0.04);
+    let market = bounded_cournot(1, 8, 0.0, 50.0);
+    let bounded = setup(market, Topology::Complete, Method::nesterov());
+    let tuning = Tuning::new(0.01, 0.2);
+    let measured = measured_rate(&bounded, tuning);
+    assert!((measured.ln() / exact(&bounded, tuning).ln() - 1.0).abs() < 0.04);
 }
 
 #[test]
@@ -201,7 +189,7 @@ fn the_exact_rate_is_the_measured_slope() {
             _ => {}
         }
         let tuning = Tuning::new(0.02, 0.2);
-        let (exact, measured) = (exact(&setup, tuning), measured(&setup, tuning));
+        let (exact, measured) = (exact(&setup, tuning), measured_rate(&setup, tuning));
         // An unstable run of a cost that is not quadratic may end in a cycle, and have no slope.
         assert_eq!(exact < 1.0, measured < 0.9999);
         if exact < 1.0 {
@@ -248,16 +236,11 @@ fn the_radius_is_found_when_all_eigenvalues_have_one_modulus() {
 fn dagt_has_its_rate_at_any_step_whether_it_is_built_in_or_typed() {
     let equations = "u = track(phi(x))\ns = track(grad2(x, u))\n\
                      x' = project(x - step*(grad1(x, u) + jacobian(x, s)))";
-    let typed = Method::from_equations(equations, &[]).unwrap();
     // Each optimum is searched for, and so is inexact. The first lies at 0.
     for (cost, curvature) in [("exp(x) - x", 1.0), ("exp(x) - 3*x", 3.0)] {
-        for method in [methods()[0].clone(), typed.clone()] {
-            let formula = |data: &mut Data| Formula::new(data, cost, &[], &[("x0", 2.0)]);
-            let setup = setup(
-                model(Data::seeded(0, 3), formula),
-                Topology::Complete,
-                method,
-            );
+        for method in [methods()[0].clone(), typed(equations)] {
+            let model = alike(3, cost, &[("x0", 2.0)]);
+            let setup = setup(model, Topology::Complete, method);
             for step in [1e-3, 0.1, 50.0, 1e12] {
                 let expected: f64 = 1.0 - step * curvature;
                 let rate = exact(&setup, Tuning::new(step, 0.0));

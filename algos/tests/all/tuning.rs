@@ -1,8 +1,8 @@
 use std::cell::Cell;
 
-use dagt_algos::internal::{Effort, Free, Simd, tune, tune_with};
+use dagt_algos::internal::{Effort, Simd, tune, tune_with};
 use dagt_algos::{Solver, Status, Tuning};
-use dagt_problems::{Cournot, Data, Formula, Topology};
+use dagt_problems::{Cournot, Data, Topology};
 
 use crate::support::*;
 
@@ -47,12 +47,6 @@ fn the_search_comes_within_five_percent_of_a_fine_grid() {
 
 #[test]
 fn a_frugal_search_loses_little_to_a_thorough_one() {
-    let free = Free {
-        step: None,
-        momentum: None,
-        gossip: Some(1),
-        parameters: Vec::new(),
-    };
     let mut ratios = Vec::new();
     for problem in 0..4 {
         for topology in [
@@ -65,7 +59,7 @@ fn a_frugal_search_loses_little_to_a_thorough_one() {
                 let setup = setup(any_model(problem, 1, 20), topology, method);
                 let solver = Solver::new(setup.clone()).unwrap();
                 let count = |effort| {
-                    let choice = tune_with(effort, &setup, &free, &|| false).unwrap();
+                    let choice = tune_with(effort, &setup, &ALL_FREE, &|| false).unwrap();
                     solver.solve(choice.tuning).iterations as f64
                 };
                 ratios.push(count(Effort::FRUGAL) / count(Effort::THOROUGH));
@@ -111,15 +105,9 @@ fn a_search_that_would_never_end_can_be_cancelled() {
     setup.channel.delay = 2;
     setup.stop.tolerance = 1e-12;
     setup.stop.max_iterations = 1 << 50;
-    let free = Free {
-        step: None,
-        momentum: None,
-        gossip: Some(1),
-        parameters: Vec::new(),
-    };
     let asked = Cell::new(0);
     let cancelled = || asked.replace(asked.get() + 1) > 50;
-    tune(&setup, &free, &cancelled).unwrap();
+    tune(&setup, &ALL_FREE, &cancelled).unwrap();
     assert!(asked.get() > 50);
 }
 
@@ -144,12 +132,8 @@ fn the_search_copes_with_a_start_near_the_optimum() {
 
 #[test]
 fn the_search_copes_with_a_cost_that_is_flat_at_its_optimum() {
-    let quartic = |data: &mut Data| Formula::new(data, "(x - 1)^4 + (x - u)^4", &[], &[]);
-    let mut setup = setup(
-        model(Data::seeded(0, 3), quartic),
-        Topology::Ring,
-        methods()[1].clone(),
-    );
+    let quartic = alike(3, "(x - 1)^4 + (x - u)^4", &[]);
+    let mut setup = setup(quartic, Topology::Ring, methods()[1].clone());
     setup.stop.tolerance = 1e-3;
     let solver = Solver::new(setup).unwrap();
     assert_eq!(solver.solve(solver.best_tuning()).status, Status::Converged);
