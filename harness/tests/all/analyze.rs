@@ -32,11 +32,8 @@ fn the_papers_placement_problem_has_the_constants_derived_by_hand() {
         dir.files("plots")[1..],
         ["stability-0.pdf", "stability-0.png", "stability-0.svg"]
     );
-    let words = dir.dagt("analyze spec.toml").ok().out;
-    assert!(
-        words.contains("Theorem 1 certifies") && words.contains("the step is above 1/L1"),
-        "{words}"
-    );
+    let output = dir.dagt("analyze spec.toml").ok();
+    output.prints(&["Theorem 1 certifies", "the step is above 1/L1"]);
 }
 
 #[test]

@@ -112,12 +112,8 @@ fn the_leaderboard_follows_from_the_stored_runs() {
         1e-4,
     );
     let file = &baselines[0]["file"];
-    assert!(
-        dir.dagt(&format!("verify benchmark/{file}"))
-            .ok()
-            .out
-            .contains("every bit")
-    );
+    let verified = dir.dagt(&format!("verify benchmark/{file}")).ok();
+    verified.prints(&["every bit"]);
 }
 
 #[test]
@@ -130,11 +126,7 @@ fn a_new_method_computes_only_its_own_runs_and_changes_no_other_figure() {
         format!("[[method]]\nname = '{name}'\n{DAGT_AS_TEXT}"),
     );
     let output = dir.dagt("benchmark mine.toml --quick").ok();
-    assert!(
-        output.out.contains("(30 runs computed, 305 reused)"),
-        "{}",
-        output.out
-    );
+    output.prints(&["(30 runs computed, 305 reused)"]);
 
     let after = table(&dir, "leaderboard");
     let figures = |row: &Row| {
@@ -179,12 +171,11 @@ fn what_does_not_apply_is_no_loss() {
             [[method]]\nname = 'still'\n{stands_still}"
         ),
     );
-    let notes = dir.dagt("benchmark mine.toml --quick").ok().err;
-    assert!(
-        notes.contains("`markets` does not apply to some problems"),
-        "{notes}"
-    );
-    assert!(notes.contains("`still` converged in no run"), "{notes}");
+    let output = dir.dagt("benchmark mine.toml --quick").ok();
+    output.says(&[
+        "`markets` does not apply to some problems",
+        "`still` converged in no run",
+    ]);
     let leaderboard = table(&dir, "leaderboard");
     let summary = |method: &str| {
         let row = &of_method(&leaderboard, method)[0];
@@ -259,11 +250,7 @@ fn shards_and_a_damaged_file_give_the_same_bytes_in_the_end() {
         .unwrap();
     dir.write(damaged, &bytes[..bytes.len() / 2]);
     let output = dir.dagt("benchmark --quick --threads 3").ok();
-    assert!(
-        output.out.contains("(5 runs computed, 300 reused)"),
-        "{}",
-        output.out
-    );
+    output.prints(&["(5 runs computed, 300 reused)"]);
     assert!(contents(&dir, "benchmark") == *CATALOGUE_ALONE);
 }
 
@@ -309,9 +296,7 @@ fn lists_and_settings_make_entrants_that_can_be_told_apart() {
         method = [{ name = 'dagt', step = [0.01, 0.02] }, { name = ['dagt-hb', 'central-gd'] }]",
     );
     let output = dir.dagt("benchmark mine.toml --quick").ok();
-    assert!(
-        output.err.contains("only the methods") && output.err.contains("`central-gd` is left out")
-    );
+    output.says(&["only the methods", "`central-gd` is left out"]);
     let rows = table(&dir, "leaderboard");
     assert_eq!(rows.len(), 16);
     assert_eq!(

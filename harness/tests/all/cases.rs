@@ -28,12 +28,7 @@ fn every_reference_case_matches() {
             assert_eq!(row["status"], expected["status"]);
             if expected["status"] != "diverged" {
                 assert_eq!(row["iterations"], expected["iterations"]);
-                assert!(
-                    numbers(&row["x"])
-                        .iter()
-                        .zip(numbers(&expected["x"]))
-                        .all(|(a, b)| (a - b).abs() < 1e-8)
-                );
+                assert_near(&numbers(&row["x"]), &numbers(&expected["x"]), 1e-8);
             }
         }
     }

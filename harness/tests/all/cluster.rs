@@ -16,6 +16,10 @@ fn mpirun(dir: &Workdir, ranks: usize, line: &str) -> Command {
     command
 }
 
+fn over_ranks(dir: &Workdir, ranks: usize, line: &str) -> Output {
+    Output::of(&mut mpirun(dir, ranks, line))
+}
+
 #[test]
 fn a_sweep_over_ranks_gives_the_same_bytes_and_only_rank_0_needs_the_files() {
     let dir = Workdir::with(&format!(
@@ -37,14 +41,8 @@ fn a_sweep_over_ranks_gives_the_same_bytes_and_only_rank_0_needs_the_files() {
     assert_eq!(dir.json("spec.h5.json")["ranks"], 3);
 
     dir.write("spec.toml", "problem.knid = 'cournot'");
-    assert_eq!(
-        Output::of(&mut mpirun(&dir, 3, "run spec.toml"))
-            .fails(2, &[])
-            .err
-            .matches("`knid`")
-            .count(),
-        1
-    );
+    let refusal = over_ranks(&dir, 3, "run spec.toml").fails(2, &[]);
+    assert_eq!(refusal.err.matches("`knid`").count(), 1);
 }
 
 #[test]
@@ -73,7 +71,7 @@ fn a_killed_rank_ends_the_job_and_any_number_of_ranks_resumes_it() {
         );
         assert!(!job.wait_with_output().unwrap().status.success() && !dir.path("spec.h5").exists());
     }
-    Output::of(&mut mpirun(&dir, 3, "run spec.toml --threads 1")).ok();
+    over_ranks(&dir, 3, "run spec.toml --threads 1").ok();
     assert!(dir.read("spec.h5") == dir.read("alone.h5"));
     assert!(dir.json("spec.h5.json")["reused"].as_u64().unwrap() > 0);
 }
@@ -83,19 +81,15 @@ fn agents_over_ranks_give_the_same_bytes_and_count_their_messages() {
     let spec = "problem = { kind = ['cournot', 'quadratic'], agents = 11 }\nnetwork.topology = ['ring', 'random', 'complete']\nstop.max_iterations = 150\nrecord = { state = true, traces = ['error'] }";
     let dir = Workdir::with(spec);
     dir.dagt("run spec.toml -o alone.h5").ok();
-    Output::of(&mut mpirun(&dir, 3, "run spec.toml --split-agents")).ok();
+    over_ranks(&dir, 3, "run spec.toml --split-agents").ok();
     assert!(dir.read("spec.h5") == dir.read("alone.h5"));
 
     let ring = "problem.kind = 'cournot'\nmethod = { name = 'dagt', step = 0.001 }\nstop.max_iterations = 10\n";
     dir.write("ring.toml", ring);
-    assert!(
-        Output::of(&mut mpirun(&dir, 2, "run ring.toml --split-agents"))
-            .ok()
-            .err
-            .contains("20 messages with 640 bytes")
-    );
+    let output = over_ranks(&dir, 2, "run ring.toml --split-agents").ok();
+    output.says(&["20 messages with 640 bytes"]);
     dir.write("ring.toml", format!("{ring}network.delay = 1"));
-    Output::of(&mut mpirun(&dir, 2, "run ring.toml --split-agents --json"))
+    over_ranks(&dir, 2, "run ring.toml --split-agents --json")
         .fails(2, &["does not cover an imperfect channel"]);
 }
 
@@ -109,7 +103,7 @@ fn ranks_may_have_a_shard_each_or_share_one() {
     };
     in_a_shell("--shard $((OMPI_COMM_WORLD_RANK + 1))/4");
     in_a_shell("--shard 3/4 --over-ranks");
-    Output::of(&mut mpirun(&dir, 2, "run spec.toml --shard 4/4")).ok();
+    over_ranks(&dir, 2, "run spec.toml --shard 4/4").ok();
 
     let parts = [1, 2, 3, 4].map(|index| format!("spec.{index}-of-4.h5"));
     let ranks = parts
@@ -128,12 +122,7 @@ fn messages_longer_than_one_piece_arrive_whole() {
     for (spec, flag) in [(long_rows, ""), (wide_border, "--split-agents")] {
         let dir = Workdir::with(spec);
         dir.dagt("run spec.toml -o alone.h5").ok();
-        Output::of(&mut mpirun(
-            &dir,
-            2,
-            &format!("run spec.toml --threads 1 {flag}"),
-        ))
-        .ok();
+        over_ranks(&dir, 2, &format!("run spec.toml --threads 1 {flag}")).ok();
         assert!(dir.read("spec.h5") == dir.read("alone.h5"));
     }
 }
@@ -143,12 +132,7 @@ fn a_typed_method_gives_the_same_bytes_over_ranks() {
     let dir = Workdir::with(&crate::typed::TYPED.replace(", \"u\"]", "]"));
     dir.dagt("run spec.toml -o alone.h5").ok();
     for (name, option) in [("dealt.h5", ""), ("split.h5", "--split-agents")] {
-        Output::of(&mut mpirun(
-            &dir,
-            3,
-            &format!("run spec.toml -o {name} {option}"),
-        ))
-        .ok();
+        over_ranks(&dir, 3, &format!("run spec.toml -o {name} {option}")).ok();
         assert!(dir.read(name) == dir.read("alone.h5"), "{name}");
     }
 }

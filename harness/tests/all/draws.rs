@@ -1,7 +1,5 @@
 //! Data that a spec draws, shares, or gives as vectors and matrices.
 
-use dagt::Experiment;
-
 use crate::support::*;
 
 /// The optimum of a problem with these keys.
@@ -15,11 +13,7 @@ fn optimum(seed: u64, keys: &str) -> Vec<f64> {
         kind = 'formula'
         {keys}"
     );
-    Experiment::from_text(&spec)
-        .run()
-        .unwrap()
-        .solution(0)
-        .unwrap()
+    results_of(&spec).solution(0).unwrap()
 }
 
 /// The column `r`, which is where the optimum lies.

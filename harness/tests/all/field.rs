@@ -1,15 +1,10 @@
 //! Sets, bounds on u, games, dispatch and costs that move, against closed forms.
 
-use dagt::{Experiment, Quantity, Results};
+use dagt::{Quantity, Results};
 
 use crate::support::*;
 
 const ACCURATE: &str = "stop.tolerance = 1e-20\nrecord.state = true\n";
-
-#[track_caller]
-fn run(spec: &str) -> Results {
-    Experiment::from_text(spec).run().unwrap()
-}
 
 /// The reference and every run's end are at `wanted`.
 #[track_caller]
@@ -23,7 +18,7 @@ fn assert_solved(results: &Results, methods: &[&str], wanted: &[f64]) {
 
 #[test]
 fn vehicles_fill_the_valley_to_one_level() {
-    let results = run(&format!(
+    let results = results_of(&format!(
         "{ACCURATE}[problem]
         kind = 'formula'
         dim = 4
@@ -40,7 +35,7 @@ fn vehicles_fill_the_valley_to_one_level() {
 #[test]
 fn an_agent_ends_at_the_point_of_its_ball_that_is_nearest_to_its_wish() {
     let on = |set: &str| {
-        run(&format!(
+        results_of(&format!(
             "{ACCURATE}[problem]
             kind = 'placement'
             weight = 1
@@ -56,7 +51,7 @@ fn an_agent_ends_at_the_point_of_its_ball_that_is_nearest_to_its_wish() {
 #[test]
 fn a_bound_on_u_is_shared_by_the_inverse_of_the_curvatures() {
     let under = |bounds: &str| {
-        run(&format!(
+        results_of(&format!(
             "{ACCURATE}record.traces = ['violation']
             [problem]
             kind = 'formula'
@@ -79,7 +74,7 @@ fn a_bound_on_u_is_shared_by_the_inverse_of_the_curvatures() {
 #[test]
 fn a_bound_on_u_is_met_from_a_start_without_slope_at_zero_and_in_any_units() {
     let optimum = |keys: &str| {
-        let results = run(&format!(
+        let results = results_of(&format!(
             "method = {{ name = 'primal-dual', step = 0.1, parameters = {{ penalty = 1, dual_step = 0.1 }} }}
             stop.max_iterations = 0
             [problem]
@@ -106,7 +101,7 @@ fn a_bound_on_u_is_met_from_a_start_without_slope_at_zero_and_in_any_units() {
 #[test]
 fn alike_firms_meet_at_cournots_equilibrium_and_earn_less_than_a_cartel() {
     let game = |more: &str| {
-        run(&format!(
+        results_of(&format!(
             "{ACCURATE}[problem]
             kind = 'cournot'
             omega1 = 70
@@ -134,52 +129,51 @@ fn alike_firms_meet_at_cournots_equilibrium_and_earn_less_than_a_cartel() {
 #[test]
 fn a_game_whose_slopes_circle_has_its_equilibrium_too() {
     // With u = (x₁ + x₂)/2, the first agent's slope is x₁ + 8x₂ − 9, and the second's is x₂ − 8x₁ + 7.
-    let results = run("problem.kind = 'formula'
+    let results = results_of(
+        "problem.kind = 'formula'
         problem.cost = 'x^2/2 + c*x*(2*u - x) + r*x'
         problem.data = { c = [8, -8], r = [-9, 7] }
         problem.solution = 'nash'
         method = { name = 'nash-diminishing', step = 0.01, parameters.decay = 1 }
-        stop.max_iterations = 1");
+        stop.max_iterations = 1",
+    );
     assert_near(&results.solution(0).unwrap(), &[1.0, 1.0], 1e-10);
 }
 
 #[test]
 fn the_lag_behind_a_steady_target_and_its_regret_are_geometric_sums() {
-    let results = run("problem.kind = 'formula'
+    let results = results_of(
+        "problem.kind = 'formula'
         problem.cost = '(x - r - 3*t)^2'
         problem.data = { r = [1, 2], x0 = [1, 2] }
         problem.time_step = 0.1
         method = { name = 'dagt', step = 0.125 }
-        record.traces = ['error', 'regret']");
+        record.traces = ['error', 'regret']",
+    );
     let lag = |k: i32| 0.3 * (1.0 - 0.75f64.powi(k)) / 0.25;
     let errors: Vec<f64> = (0..=2000).map(|k| lag(k).powi(2)).collect();
     let regrets: Vec<f64> = (0..=2000)
         .map(|k| 2.0 * errors[..=k].iter().sum::<f64>())
         .collect();
-    assert_near(
-        &results.trace(0, Quantity::Error).unwrap().values,
-        &errors,
-        1e-9,
-    );
-    assert_near(
-        &results.trace(0, Quantity::Regret).unwrap().values,
-        &regrets,
-        1e-6,
-    );
+    let trace = |quantity| results.trace(0, quantity).unwrap().values;
+    assert_near(&trace(Quantity::Error), &errors, 1e-9);
+    assert_near(&trace(Quantity::Regret), &regrets, 1e-6);
     assert!(results.notes().is_empty(), "{:?}", results.notes());
 }
 
 /// The units of Alsaç and Stott's 30-bus system (1974).
 #[test]
 fn the_thirty_bus_system_has_its_known_dispatch() {
-    let results = run("problem.kind = 'dispatch'
+    let results = results_of(
+        "problem.kind = 'dispatch'
         problem.demand = 283.4
         record.state = true
         [problem.data]
         kappa = [0.00375, 0.0175, 0.0625, 0.00834, 0.025, 0.025]
         theta = [2, 1.75, 1, 3.25, 3, 3]
         lower = [50, 20, 15, 10, 10, 12]
-        upper = [200, 80, 50, 35, 30, 40]");
+        upper = [200, 80, 50, 35, 30, 40]",
+    );
     let wanted = [185.4036, 46.8722, 19.1242, 10.0, 10.0, 12.0];
     assert_near(&results.solution(0).unwrap(), &wanted, 5e-5);
     assert_near(&results.state(0).unwrap(), &wanted, 3e-3);
@@ -200,12 +194,7 @@ fn a_power_system_with_tied_linear_costs_runs_from_its_file_alone() {
         ),
     );
     let output = dir.dagt("run spec.toml --json");
-    assert!(
-        output.err.contains("agents 2 and 3 are tied"),
-        "{}",
-        output.err
-    );
-    let row = &output.rows()[0];
+    let row = &output.says(&["agents 2 and 3 are tied"]).rows()[0];
     assert!(
         row["status"] == "converged" && row["metric"] == "gap",
         "{row}"
@@ -216,7 +205,7 @@ fn a_power_system_with_tied_linear_costs_runs_from_its_file_alone() {
 
 #[test]
 fn a_spec_may_still_have_columns_named_t_total_and_radius() {
-    let results = run(&format!(
+    let results = results_of(&format!(
         "{ACCURATE}[problem]
         kind = 'formula'
         cost = '(x - t - total - radius)^2'

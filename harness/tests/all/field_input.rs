@@ -97,9 +97,7 @@ fn an_optimum_that_is_not_unique_is_refused_until_the_gap_is_asked_for() {
     let spec = "method.name = 'dagt'\n[problem]\nkind = 'formula'\ndim = 2\ncost = '(sum(u) - 1)^2 + sum(x)'\n\
                 set = 'budget'\nlower = 0\ndata.total = [1, 2]\n";
     assert_refused(spec, &["not unique", "metric = \"gap\""]);
-    let rows = Workdir::with(&format!("stop.metric = 'gap'\n{spec}"))
-        .dagt("run spec.toml --json")
-        .rows();
+    let rows = rows_of(&format!("stop.metric = 'gap'\n{spec}"));
     assert_eq!(rows[0]["status"], "converged");
 }
 
@@ -110,13 +108,9 @@ fn a_method_that_seeks_another_point_runs_with_a_note() {
         .replace("'nash'", "'optimum'")
         .replace("'dagt'", "'nash-tracking'");
     let output = Workdir::with(&reverse).dagt("run spec.toml").ok();
-    assert!(output.err.contains("seeks a Nash"), "{}", output.err);
+    output.says(&["seeks a Nash"]);
     let output = Workdir::with(spec).dagt("run spec.toml").ok();
-    assert!(
-        output.err.contains("`dagt` seeks the optimum"),
-        "{}",
-        output.err
-    );
+    output.says(&["`dagt` seeks the optimum"]);
 }
 
 #[test]

@@ -53,14 +53,13 @@ fn counts(dir: &Workdir, results: &str) -> String {
 
 #[test]
 fn problem_by_topology_by_method() {
-    let dir = Workdir::with(
+    let dir = Workdir::with_results(
         r#"
         problem = { kind = ["placement", "cournot", "separable", "quadratic", "surveillance"], agents = 12 }
         network.topology = ["ring", "path", "star", "complete", "grid", "torus", "random", "regular", "geometric", "small-world"]
         method = { step = 0.004, momentum = 0.3 }
         "#,
     );
-    dir.dagt("run spec.toml").ok();
     snapshot("grid", &counts(&dir, "spec.h5"));
 }
 
@@ -90,7 +89,7 @@ fn every_method_of_the_catalogue_reaches_its_solution() {
             {task}",
             listed.name
         );
-        let row = &Workdir::with(&spec).dagt("run spec.toml --json").rows()[0];
+        let row = &rows_of(&spec)[0];
         assert_eq!(row["status"], "converged", "{row}");
         table += &format!(
             "{:18}{:20}{}\n",

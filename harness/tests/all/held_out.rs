@@ -9,10 +9,6 @@ problem = { kind = 'cournot', agents = 12 }
 network.topology = 'star'
 ";
 
-fn rows(spec: &str) -> Vec<Value> {
-    Workdir::with(spec).dagt("run spec.toml --json").rows()
-}
-
 fn converged(rows: &[Value]) -> usize {
     rows.iter()
         .filter(|row| row["status"] == "converged")
@@ -25,7 +21,7 @@ fn one_choice_serves_every_seed_and_does_not_depend_on_them() {
         let spec = format!(
             "seed = {seeds}{MARKET}method.name = 'double-momentum'\ntuning = {{ seed = {tuning}, budget = 300 }}"
         );
-        let mut choices: Vec<_> = rows(&spec)
+        let mut choices: Vec<_> = rows_of(&spec)
             .iter()
             .map(|row| {
                 ["step", "momentum", "gain", "inertia"].map(|key| row[key].as_f64().unwrap())
@@ -51,7 +47,7 @@ fn the_step_keeps_its_margin_from_the_edge_of_stability() {
             method.name = 'dagt'
             tuning = {{ seed = [101, 102], margin = {margin} }}"
         );
-        let longest = (1.0 + margin) * rows(&spec)[0]["step"].as_f64().unwrap();
+        let longest = (1.0 + margin) * rows_of(&spec)[0]["step"].as_f64().unwrap();
         assert!((0.0194..0.02).contains(&longest), "{margin}: {longest}");
     }
 }
@@ -69,12 +65,8 @@ fn several_seeds_and_a_margin_fail_less_often_than_one_seed() {
     };
     let overfitted = Workdir::with(&spec("seed = 101, margin = 0"));
     let output = overfitted.dagt("run spec.toml --json");
-    assert!(
-        output.err.contains("tuned on other seeds"),
-        "{}",
-        output.err
-    );
-    let careful = rows(&spec("seed = { from = 101, to = 105 }"));
+    let output = output.says(&["tuned on other seeds"]);
+    let careful = rows_of(&spec("seed = { from = 101, to = 105 }"));
     assert!(converged(&output.rows()) < 30 && converged(&careful) >= 38);
 }
 
@@ -83,7 +75,7 @@ fn the_rounds_of_gossip_are_chosen_too() {
     let spec = "problem = { kind = 'cournot', agents = 30 }
         method = { name = 'dagt', gossip = [1, 'auto'] }
         tuning.seed = [101, 102]";
-    let rounds: Vec<_> = rows(spec)
+    let rounds: Vec<_> = rows_of(spec)
         .iter()
         .map(|row| row["rounds"].as_u64().unwrap())
         .collect();
@@ -114,8 +106,7 @@ fn other_terms_of_tuning_reuse_only_the_runs_with_nothing_to_tune() {
             "seed = [1, 2]{MARKET}method = {{ name = 'dagt', step = [0.01, 'auto'] }}\n{tuning}"
         )
     };
-    let dir = Workdir::with(&spec(""));
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(&spec(""));
     for tuning in [
         "seed = 7",
         "seed = 8",
@@ -140,12 +131,8 @@ fn mistakes_are_named_and_idle_settings_noted() {
     run("tuning.seed = { from = 1, to = 1e9 }").fails(2, &["over 100 seeds"]);
     run("tuning = { seed = 9, budget = [100, 200] }").fails(2, &["tuning.budget", "a list"]);
     run("tuning = 3").fails(2, &["`tuning` is 3"]);
-    assert!(
-        run("tuning.seed = [1, 2]")
-            .ok()
-            .err
-            .contains("seed 1 is also in `tuning.seed`")
-    );
+    let overlapping = run("tuning.seed = [1, 2]").ok();
+    overlapping.says(&["seed 1 is also in `tuning.seed`"]);
     let given = run("tuning.seed = 9\nmethod = { name = 'dagt', step = 0.01 }");
     assert!(given.ok().err.contains("`[tuning]` has no effect"));
 }

@@ -60,7 +60,7 @@ fn a_grid_with_no_file_is_cancelled_from_another_thread_and_another_then_runs() 
     assert_eq!(error.kind(), ErrorKind::Cancelled);
     assert_eq!(error.message(), "interrupted after 0 of 100 runs");
 
-    let results = Experiment::from_text(GRID).run().unwrap();
+    let results = results_of(GRID);
     assert_eq!(results.len(), 144);
     assert!(
         results
@@ -99,8 +99,7 @@ fn an_observer_that_panics_stops_the_workers() {
 
 #[test]
 fn a_file_text_and_a_value_give_the_same_results_in_memory_and_on_disk() {
-    let dir = Workdir::with(GRID);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(GRID);
     let expected = contents(&Results::open(dir.path("spec.h5")).unwrap());
 
     let value = json!({
@@ -129,8 +128,7 @@ fn a_file_text_and_a_value_give_the_same_results_in_memory_and_on_disk() {
 
 #[test]
 fn saved_results_have_the_commands_bytes_and_replace_nothing_else() {
-    let dir = Workdir::with(GRID);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(GRID);
     let in_memory = Experiment::from_file(dir.path("spec.toml")).run().unwrap();
     let opened = Results::open(dir.path("spec.h5")).unwrap();
     for (results, name) in [(&in_memory, "first.h5"), (&opened, "second.h5")] {
@@ -141,9 +139,7 @@ fn saved_results_have_the_commands_bytes_and_replace_nothing_else() {
         }
     }
 
-    let others = Experiment::from_text("problem.kind = 'placement'")
-        .run()
-        .unwrap();
+    let others = results_of("problem.kind = 'placement'");
     let refusal = others.save(dir.path("first.h5"), false).unwrap_err();
     assert!(refusal.help().unwrap().contains("force"));
     assert!(dir.read("first.h5") == dir.read("spec.h5"));
@@ -157,7 +153,7 @@ fn saved_results_have_the_commands_bytes_and_replace_nothing_else() {
 
 #[test]
 fn columns_states_solutions_and_traces_agree_with_each_other() {
-    let results = Experiment::from_text(GRID).run().unwrap();
+    let results = results_of(GRID);
     assert_eq!(
         results.column("run"),
         Ok(Column::Counts((0..144).collect()))
@@ -186,7 +182,7 @@ fn results_that_outgrow_memory_are_read_back_whole() {
         stop.max_iterations = 25000
         record = { state = true, traces = ["x", "error"] }
     "#;
-    let results = Experiment::from_text(spec).run().unwrap();
+    let results = results_of(spec);
     for row in 0..results.len() {
         let optimum = results.solution(row).unwrap();
         let states = results.trace(row, Quantity::X).unwrap().values;
@@ -305,7 +301,7 @@ fn asking_results_for_what_they_lack_is_an_error_with_a_remedy() {
         method = { name = "dagt", step = 0.1 }
         stop.metric = "gradient"
     "#;
-    let results = Experiment::from_text(spec).run().unwrap();
+    let results = results_of(spec);
     let refusals = [
         (
             results.column("iteration").unwrap_err(),

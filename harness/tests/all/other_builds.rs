@@ -82,8 +82,8 @@ fn other_numerical_sources_stop_reuse_and_merging() {
 
 #[test]
 fn verify_checks_the_stored_problems() {
-    let dir = Workdir::with("problem = { kind = 'cournot', agents = 4 }\nmethod.step = 0.05");
-    dir.dagt("run spec.toml").ok();
+    let dir =
+        Workdir::with_results("problem = { kind = 'cournot', agents = 4 }\nmethod.step = 0.05");
     let optimum = dagt::Results::open(dir.path("spec.h5"))
         .unwrap()
         .solution(0)
@@ -121,8 +121,7 @@ fn another_builds_file_fails_if_it_or_its_inputs_were_altered() {
 
 #[test]
 fn results_have_a_superblock_that_hdf5_1_8_knows() {
-    let dir = Workdir::with(GRID);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(GRID);
     // The version follows the signature. HDF5 1.8 knows 0 to 2.
     assert_eq!(dir.read("spec.h5")[..9], *b"\x89HDF\r\n\x1a\n\x02");
 }

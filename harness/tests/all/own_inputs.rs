@@ -11,10 +11,6 @@ fn final_x(dir: &Workdir, problem: &str, network: &str) -> Vec<f64> {
     numbers(&rows[0]["x"])
 }
 
-fn close(a: &[f64], b: &[f64]) -> bool {
-    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-9)
-}
-
 #[test]
 fn a_typed_cournot_an_inline_table_and_a_spreadsheets_file_agree() {
     let dir = Workdir::new();
@@ -26,7 +22,7 @@ fn a_typed_cournot_an_inline_table_and_a_spreadsheets_file_agree() {
     let inline = "kind = 'cournot'\ndata = { kappa = [1, 1.5, 2], theta = [10.5, 12, 14], x0 = [50, 60, 70] }";
     assert_eq!(built_in, final_x(&dir, inline, ""));
     let typed = "kind = 'formula'\ndata = 'a.csv'\ncost = 'kappa*x^2 + theta*x - (w1 - w2*u)*x'\nphi = 'N*x'\nconstants = { w1 = 200, w2 = 0.01 }";
-    assert!(close(&built_in, &final_x(&dir, typed, "")));
+    assert_near(&built_in, &final_x(&dir, typed, ""), 1e-9);
 }
 
 #[test]
@@ -42,28 +38,12 @@ fn a_graph_file_gives_the_agent_count_and_may_give_the_weights() {
     );
     let ring = final_x(&dir, "kind = 'cournot'\nagents = 4", "");
     assert_eq!(ring, final_x(&dir, "kind = 'cournot'", "file = 'ring.txt'"));
-    assert!(
-        dir.dagt("run spec.toml")
-            .ok()
-            .err
-            .contains("ring.txt: merged 1 parallel")
-    );
-    assert!(close(
-        &ring,
-        &final_x(
-            &dir,
-            "kind = 'cournot'",
-            "file = 'weights.csv'\nweights = 'given'"
-        )
-    ));
-    assert!(
-        (dir.dagt("analyze spec.toml --json").rows()[0]["rho"]
-            .as_f64()
-            .unwrap()
-            - 0.5)
-            .abs()
-            < 1e-12
-    );
+    let output = dir.dagt("run spec.toml").ok();
+    output.says(&["ring.txt: merged 1 parallel"]);
+    let given = "file = 'weights.csv'\nweights = 'given'";
+    assert_near(&ring, &final_x(&dir, "kind = 'cournot'", given), 1e-9);
+    let rho = dir.dagt("analyze spec.toml --json").rows()[0]["rho"].as_f64();
+    assert!((rho.unwrap() - 0.5).abs() < 1e-12);
     dir.write(
         "weights.csv",
         "0.5,0.25,0,0.25\n0.25,0.5,0.25,0\n0,0.25,0.7,0.25\n0.25,0,0.25,0.5\n",
@@ -126,7 +106,7 @@ fn a_column_or_constant_hides_no_name_in_another_letter_case() {
         "cost = '(x - N)^2 + u^2/3'\ndata = { N = [5, 6, 7] }",
         "cost = '(x - r)^2 + 2*u^2/N'\ndata = { r = [5, 6, 7] }\nconstants = { N = 6.0 }",
     ] {
-        assert!(close(&x(problem), &expected), "{problem}");
+        assert_near(&x(problem), &expected, 1e-9);
     }
 }
 
@@ -142,7 +122,7 @@ fn the_rows_of_the_data_go_where_their_nodes_go() {
     let kept = format!("{OWN_TARGETS}{{ r = [11, 13, 14] }}");
     for problem in [&kept, &all] {
         let x = final_x(&dir, problem, "file = 'a.txt'\ncomponent = 'largest'");
-        assert!(close(&x, &[11.0, 13.0, 14.0]));
+        assert_near(&x, &[11.0, 13.0, 14.0], 1e-9);
     }
 
     // Two graphs that keep equally many rows still give two problems.
@@ -153,7 +133,7 @@ fn the_rows_of_the_data_go_where_their_nodes_go() {
     );
     let output = dir.dagt("run spec.toml --json -o out.h5");
     assert!(output.err.contains("3 of the 5 nodes, and left out 0, 2"));
-    assert!(close(&numbers(&output.rows()[1]["x"]), &[10.0, 11.0, 12.0]));
+    assert_near(&numbers(&output.rows()[1]["x"]), &[10.0, 11.0, 12.0], 1e-9);
     dir.dagt("verify out.h5").ok();
 }
 
@@ -164,7 +144,7 @@ fn the_largest_component_keeps_its_given_weights() {
     let network = "file = 'w.csv'\nweights = 'given'\ncomponent = 'largest'";
     assert_eq!(final_x(&dir, "kind = 'cournot'", network).len(), 2);
     let rho = dir.dagt("run spec.toml --json").rows()[0]["rho"].as_f64();
-    assert!(close(&[rho.unwrap()], &[0.5]));
+    assert_near(&[rho.unwrap()], &[0.5], 1e-9);
 }
 
 #[test]
@@ -180,7 +160,7 @@ fn named_columns_and_a_workbook_are_read_again_from_the_results_alone() {
         &problem,
         "file = 'links.csv'\nsource = 'a'\ntarget = 4",
     );
-    assert!(close(&x, &[1.234, -5.0, 0.1]));
+    assert_near(&x, &[1.234, -5.0, 0.1], 1e-9);
     dir.dagt("run spec.toml").ok();
     for name in ["agents.xlsx", "links.csv"] {
         std::fs::remove_file(dir.path(name)).unwrap();

@@ -67,30 +67,13 @@ fn the_conformance_check_names_each_fault() {
         check_conformance(&model, &method, &tracking).map_err(|error| error.to_string())
     };
     assert_eq!(check(1.0, Method::dagt(), Tracking::plain()), Ok(()));
-    assert!(
-        check(1.001, Method::dagt(), Tracking::plain())
-            .unwrap_err()
-            .contains("grad_u")
-    );
-    assert!(
-        check(1.0, Method::new(Careless(None)), Tracking::plain())
-            .unwrap_err()
-            .contains("bounds")
-    );
-    assert!(
-        check(
-            1.0,
-            Method::new(Careless(Some(0.into()))),
-            Tracking::plain()
-        )
-        .unwrap_err()
-        .contains("other bits")
-    );
-    assert!(
-        check(1.0, Method::dagt(), Tracking::new(Leaky))
-            .unwrap_err()
-            .contains("average")
-    );
+    let fault = |factor, method, tracking| check(factor, method, tracking).unwrap_err();
+    assert!(fault(1.001, Method::dagt(), Tracking::plain()).contains("grad_u"));
+    let unbounded = Method::new(Careless(None));
+    assert!(fault(1.0, unbounded, Tracking::plain()).contains("bounds"));
+    let counting = Method::new(Careless(Some(0.into())));
+    assert!(fault(1.0, counting, Tracking::plain()).contains("other bits"));
+    assert!(fault(1.0, Method::dagt(), Tracking::new(Leaky)).contains("average"));
 }
 
 #[test]

@@ -1,8 +1,7 @@
 use crate::support::*;
 
 fn report(spec: &str) -> Workdir {
-    let dir = Workdir::with(spec);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(spec);
     dir.dagt("report spec.h5 -o out").ok();
     assert!(!dir.text("out/index.html").contains("NaN"));
     dir
@@ -136,10 +135,7 @@ fn repeats_are_not_seeds_and_differently_tuned_runs_are_told_apart() {
         "seed = [1, 1, 2]\nproblem.kind = ['placement', 'separable']\nmethod = { name = 'dagt-hb', step = 0.01, momentum = ['auto', 0.1] }",
     );
     let table = dir.text("out/best.csv");
-    assert!(
-        table.contains("dagt-hb,0.01,0.1,2,") && table.contains("dagt-hb, tuned momentum"),
-        "{table}"
-    );
+    assert_contains(&table, &["dagt-hb,0.01,0.1,2,", "dagt-hb, tuned momentum"]);
     assert!(figures(&dir).contains(&"by-problem".to_owned()));
 }
 

@@ -67,8 +67,7 @@ fn nor_do_they_on_sets_or_in_motion() {
 }
 
 fn assert_same_bytes_on_every_path(spec: &str) {
-    let dir = Workdir::with(spec);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(spec);
     for (threads, simd) in (1..).step_by(2).zip(Simd::available()) {
         let line = format!("run spec.toml --threads {threads} -o {threads}.h5");
         Output::of(dir.command(DAGT, &line).env("DAGT_SIMD", simd.name())).ok();
@@ -85,7 +84,7 @@ fn a_run_does_not_depend_on_the_rest_of_its_grid() {
         let spec = format!(
             "seed = {seeds}\nproblem.kind = 'cournot'\nnetwork = {{ topology = {topologies}, loss = 0.1, noise = 0.01 }}\nmethod = {{ name = 'dagt', step = {steps} }}\nstop = {{ tolerance = 0, max_iterations = 30 }}"
         );
-        Workdir::with(&spec).dagt("run spec.toml --json").rows()
+        rows_of(&spec)
     };
     let alone = spec("7", "'random'", "0.01");
     let among = spec("[3, 7]", "['ring', 'random']", "[0.02, 0.01]");
@@ -95,8 +94,7 @@ fn a_run_does_not_depend_on_the_rest_of_its_grid() {
 
 #[test]
 fn shards_merge_in_any_order_into_the_bytes_of_a_whole_run() {
-    let dir = Workdir::with(GRID);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(GRID);
     let sizes = [1, 2, 3].map(|index| {
         dir.dagt(&format!(
             "run spec.toml --shard {index}/3 --json -o {index}.h5"

@@ -13,8 +13,7 @@ fn run_shards<const N: usize>(dir: &Workdir, indices: [u32; N]) -> [u64; N] {
 }
 
 fn equals_a_fresh_run(dir: &Workdir) -> bool {
-    let fresh = Workdir::with(&dir.text("spec.toml"));
-    fresh.dagt("run spec.toml").ok();
+    let fresh = Workdir::with_results(&dir.text("spec.toml"));
     dir.read("spec.h5") == fresh.read("spec.h5")
 }
 

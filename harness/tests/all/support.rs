@@ -2,6 +2,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+use dagt::{Experiment, Results};
 use serde_json::Value;
 
 pub const DAGT: &str = env!("CARGO_BIN_EXE_dagt");
@@ -63,13 +64,20 @@ impl Output {
     #[track_caller]
     pub fn fails(self, code: i32, words: &[&str]) -> Self {
         assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
-        for word in words {
-            assert!(
-                self.err.contains(word),
-                "`{word}` is missing from: {}",
-                self.err
-            );
-        }
+        self.says(words)
+    }
+
+    /// Each of `words` is in its standard error.
+    #[track_caller]
+    pub fn says(self, words: &[&str]) -> Self {
+        assert_contains(&self.err, words);
+        self
+    }
+
+    /// Each of `words` is in its standard output.
+    #[track_caller]
+    pub fn prints(self, words: &[&str]) -> Self {
+        assert_contains(&self.out, words);
         self
     }
 
@@ -92,6 +100,14 @@ impl Workdir {
     pub fn with(spec: &str) -> Self {
         let dir = Self::new();
         dir.write("spec.toml", spec);
+        dir
+    }
+
+    /// One that holds `spec.toml`, and its results in `spec.h5`.
+    #[track_caller]
+    pub fn with_results(spec: &str) -> Self {
+        let dir = Self::with(spec);
+        dir.dagt("run spec.toml").ok();
         dir
     }
 
@@ -178,6 +194,18 @@ impl Workdir {
     }
 }
 
+/// The rows that the command prints for `spec`.
+#[track_caller]
+pub fn rows_of(spec: &str) -> Vec<Value> {
+    Workdir::with(spec).dagt("run spec.toml --json").rows()
+}
+
+/// The results that the library gives for `spec`.
+#[track_caller]
+pub fn results_of(spec: &str) -> Results {
+    Experiment::from_text(spec).run().unwrap()
+}
+
 pub fn signal(name: &str, process: u32) {
     assert!(
         Command::new("sh")
@@ -203,4 +231,11 @@ pub fn assert_near(found: &[f64], wanted: &[f64], tolerance: f64) {
         found.len() == wanted.len() && found.iter().zip(wanted).all(is_near),
         "{found:?} is not {wanted:?}"
     );
+}
+
+#[track_caller]
+pub fn assert_contains(text: &str, words: &[&str]) {
+    for word in words {
+        assert!(text.contains(word), "`{word}` is missing from: {text}");
+    }
 }

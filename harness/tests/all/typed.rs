@@ -32,7 +32,7 @@ momentum = 0.3
 
 #[test]
 fn each_parameter_has_a_column_and_the_right_equations_are_the_built_in() {
-    let rows = Workdir::with(TYPED).dagt("run spec.toml --json").rows();
+    let rows = rows_of(TYPED);
     assert_eq!(rows.len(), 20);
     let (same, searched, nesterov) = (&rows[5], &rows[8], &rows[9]);
     assert_eq!(
@@ -77,8 +77,7 @@ fn the_bytes_do_not_depend_on_lanes_threads_or_shards() {
 
 #[test]
 fn runs_are_reused_by_their_text_and_their_parameters() {
-    let dir = Workdir::with(TYPED);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(TYPED);
     let wider = TYPED.replace("[0.5, 1.0]", "[0.25, 0.5, 1.0]");
     dir.write("spec.toml", &wider);
     dir.dagt("run spec.toml").ok();
@@ -90,8 +89,7 @@ fn runs_are_reused_by_their_text_and_their_parameters() {
 
 #[test]
 fn reports_and_analyses_know_the_parameters() {
-    let dir = Workdir::with(TYPED);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(TYPED);
     dir.dagt("report spec.h5 -o report").ok();
     let best = dir.text("report/best.csv");
     assert!(best.starts_with("method,step,momentum,gain,inertia,relaxation,parameters.rho,seeds"));
@@ -204,7 +202,7 @@ fn a_column_that_only_a_method_reads_is_not_called_unused() {
     // Each x is r − u, so u is half the mean of r.
     let expected = [-0.5, -1.0, 0.5, 2.0, 4.5, 2.0];
     let x = numbers(&output.rows()[0]["x"]);
-    assert!(x.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-2));
+    assert_near(&x, &expected, 1e-2);
 }
 
 #[test]

@@ -56,8 +56,7 @@ fn links_are_followed_and_files_beside_the_results_are_left_alone() {
 
 #[test]
 fn a_report_replaces_only_what_it_wrote_and_nobody_changed() {
-    let dir = Workdir::with(SMALL);
-    dir.dagt("run spec.toml").ok();
+    let dir = Workdir::with_results(SMALL);
     dir.write("index.html", MINE);
     let before = dir.files("");
     dir.dagt("report spec.h5 -o .")
