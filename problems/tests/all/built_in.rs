@@ -5,7 +5,9 @@ use dagt_problems::{Cournot, Curvature, Data, Placement, Quadratic, Separable, S
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 
-use crate::support::{assert_close, assert_says, difference_gradient, instance};
+use crate::support::{
+    assert_close, assert_gradient_agrees_with_differences, assert_says, instance,
+};
 
 fn quadratics(seed: u64, agents: usize) -> Vec<Instance> {
     let data = || Data::seeded(seed, agents);
@@ -63,12 +65,7 @@ fn gradients_agree_with_finite_differences() {
             Surveillance::new(data, 5.0, 3.0)
         });
         for instance in quadratics(seed, agents).into_iter().chain([robots]) {
-            let expected = difference_gradient(&instance, &instance.start);
-            assert_close(
-                instance.objective().gradient(&instance.start),
-                &expected,
-                1e-6,
-            );
+            assert_gradient_agrees_with_differences(&instance);
         }
     }
 }

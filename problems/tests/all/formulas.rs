@@ -1,7 +1,9 @@
 use dagt_problems::{Cournot, Data, Formula, Problem, Result};
 use proptest::prelude::*;
 
-use crate::support::{assert_close, assert_says, difference_gradient, instance, seeded};
+use crate::support::{
+    assert_close, assert_gradient_agrees_with_differences, assert_says, instance, seeded,
+};
 
 fn compile(cost: &str, phi: &[&str]) -> Result<Formula> {
     Formula::new(
@@ -60,12 +62,7 @@ fn every_function_has_the_derivative_that_differences_give() {
         let data =
             Data::from_columns(0, &[("rate", &[1.0, 1.5, 2.5]), ("x0", &[0.9, 0.3, 0.7])]).unwrap();
         let problem = instance(data, |data| Formula::new(data, &cost, &["tanh(x)"], &[]));
-        let expected = difference_gradient(&problem, &problem.start);
-        assert_close(
-            problem.objective().gradient(&problem.start),
-            &expected,
-            1e-6,
-        );
+        assert_gradient_agrees_with_differences(&problem);
     }
 }
 
@@ -101,12 +98,7 @@ fn vectors_take_their_sizes_from_the_formulas() {
     });
     assert_eq!(*problem.start, [1.0, 7.0, 0.5, 2.0, 7.0, -1.0]);
     assert_eq!(problem.aggregate_dim, 2);
-    let expected = difference_gradient(&problem, &problem.start);
-    assert_close(
-        problem.objective().gradient(&problem.start),
-        &expected,
-        1e-6,
-    );
+    assert_gradient_agrees_with_differences(&problem);
 }
 
 #[test]
@@ -263,24 +255,17 @@ proptest! {
 
 /// One agent, with the vector r = (1, 2, 3) and the matrix M = ((1, 0, 2), (0, 3, −1)).
 fn with_vectors(cost: &str, phi: &[&str]) -> Result<Formula> {
-    let names = [
-        "r_1", "r_2", "r_3", "M_1_1", "M_1_2", "M_1_3", "M_2_1", "M_2_2", "M_2_3",
+    let columns: [(&str, &[f64]); 9] = [
+        ("r_1", &[1.0]),
+        ("r_2", &[2.0]),
+        ("r_3", &[3.0]),
+        ("M_1_1", &[1.0]),
+        ("M_1_2", &[0.0]),
+        ("M_1_3", &[2.0]),
+        ("M_2_1", &[0.0]),
+        ("M_2_2", &[3.0]),
+        ("M_2_3", &[-1.0]),
     ];
-    let values = [
-        [1.0],
-        [2.0],
-        [3.0],
-        [1.0],
-        [0.0],
-        [2.0],
-        [0.0],
-        [3.0],
-        [-1.0],
-    ];
-    let columns: Vec<(&str, &[f64])> = names
-        .into_iter()
-        .zip(values.iter().map(|v| &v[..]))
-        .collect();
     Formula::with_dim(&mut Data::from_columns(0, &columns)?, 3, cost, phi, &[])
 }
 

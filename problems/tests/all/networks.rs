@@ -24,6 +24,10 @@ const SYMMETRIC: [Scheme; 4] = [
     Scheme::BestConstant,
 ];
 
+fn weights_on(topology: Topology, n: usize, seed: u64, scheme: Scheme) -> Weights {
+    Weights::new(topology.build(n, seed).unwrap(), scheme).unwrap()
+}
+
 fn dense(weights: &Weights) -> Mat<f64> {
     let n = weights.graph().nodes();
     let mut matrix = Mat::zeros(n, n);
@@ -97,11 +101,7 @@ fn every_scheme_is_symmetric_and_stochastic_or_else_cannot_mix() {
 
 #[test]
 fn the_best_constant_beats_its_neighbours() {
-    let weights = Weights::new(
-        Topology::Random(0.3).build(20, 1).unwrap(),
-        Scheme::BestConstant,
-    )
-    .unwrap();
+    let weights = weights_on(Topology::Random(0.3), 20, 1, Scheme::BestConstant);
     let best = dense(&weights);
     let identity = Mat::<f64>::identity(20, 20);
     for factor in [0.99, 1.01] {
@@ -125,12 +125,7 @@ fn an_even_ring_without_self_weights_is_refused() {
 
 #[test]
 fn rho_of_large_sparse_graphs_matches_closed_forms() {
-    let gap = |topology: Topology, n, scheme| {
-        1.0 - Weights::new(topology.build(n, 0).unwrap(), scheme)
-            .unwrap()
-            .rho()
-            .unwrap()
-    };
+    let gap = |topology, n, scheme| 1.0 - weights_on(topology, n, 0, scheme).rho().unwrap();
     let wave = |period: f64| 4.0 * (PI / period).sin().powi(2);
     for (measured, exact) in [
         (
@@ -161,7 +156,7 @@ fn rho_of_large_sparse_graphs_matches_closed_forms() {
         Topology::Regular(3),
         Topology::Grid,
     ] {
-        let weights = Weights::new(topology.build(450, 3).unwrap(), Scheme::Metropolis).unwrap();
+        let weights = weights_on(topology, 450, 3, Scheme::Metropolis);
         assert_close(
             &[weights.rho().unwrap()],
             &[dense_rho(&dense(&weights))],
@@ -173,28 +168,16 @@ fn rho_of_large_sparse_graphs_matches_closed_forms() {
 #[test]
 fn families_have_their_defining_shapes() {
     let build = |topology: Topology, n| topology.build(n, 5).unwrap();
-    assert_eq!(
-        build(Topology::Ring, 5).sources(0).collect::<Vec<_>>(),
-        [1, 4]
-    );
+    let sources = |graph: &Graph, node: usize| graph.sources(node).collect::<Vec<_>>();
+    assert_eq!(sources(&build(Topology::Ring, 5), 0), [1, 4]);
     assert_eq!(degrees(&build(Topology::Star, 4)), [3, 1, 1, 1]);
     assert_eq!(degrees(&build(Topology::Grid, 6)), [2, 3, 2, 2, 3, 2]);
     assert_eq!(degrees(&build(Topology::Torus, 50)), [4; 50]);
     assert_eq!(degrees(&build(Topology::Regular(3), 40)), [3; 40]);
     assert_eq!(degrees(&build(Topology::Regular(17), 20)), [17; 20]);
     assert_eq!(degrees(&build(Topology::SmallWorld(6, 0.0), 20)), [6; 20]);
-    assert_eq!(
-        build(Topology::DirectedRing, 5)
-            .sources(0)
-            .collect::<Vec<_>>(),
-        [4]
-    );
-    assert_eq!(
-        build(Topology::Exponential, 8)
-            .sources(7)
-            .collect::<Vec<_>>(),
-        [3, 5, 6]
-    );
+    assert_eq!(sources(&build(Topology::DirectedRing, 5), 0), [4]);
+    assert_eq!(sources(&build(Topology::Exponential, 8), 7), [3, 5, 6]);
     for topology in [Topology::Random(0.1), Topology::DirectedRandom(0.1)] {
         let share = build(topology, 600).links() as f64 / (600.0 * 599.0);
         assert!((share - 0.1).abs() < 0.003, "{share}");

@@ -36,17 +36,20 @@ pub fn assert_close(actual: &[f64], expected: &[f64], tolerance: f64) {
     }
 }
 
-/// The gradient of F from its values alone.
-pub fn difference_gradient(instance: &Instance, x: &[f64]) -> Vec<f64> {
+/// The gradient of F at the start is the one that its values alone give.
+#[track_caller]
+pub fn assert_gradient_agrees_with_differences(instance: &Instance) {
+    let x = &instance.start;
     let mut objective = instance.objective();
     let mut at = |k: usize, shift: f64| {
         let mut moved = x.to_vec();
         moved[k] += shift;
         objective.value(&moved)
     };
-    (0..x.len())
+    let expected: Vec<f64> = (0..x.len())
         .map(|k| (at(k, 1e-4) - at(k, -1e-4)) / 2e-4)
-        .collect()
+        .collect();
+    assert_close(instance.objective().gradient(x), &expected, 1e-6);
 }
 
 #[track_caller]

@@ -1,7 +1,7 @@
 use dagt_problems::Result;
-use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout};
+use dagt_readers::{ColumnName, GraphFile, Hints, Layout};
 
-use crate::support::{Read, assert_says, layout, read_graph as read, read_graph_with};
+use crate::support::{Read, assert_says, ends, layout, read_graph as read, read_graph_with};
 use crate::workbooks::{rows, workbook};
 
 /// A triangle 0, 1, 2 with a tail from 2 to 3.
@@ -262,11 +262,8 @@ fn titles_in_a_comment_are_not_overruled_by_the_order_of_the_columns() {
         assert_says(read(text), &[line, &columns]);
 
         // Both remedies work.
-        let ends = Some(Ends {
-            source: ColumnName::Place(source),
-            target: ColumnName::Place(target),
-        });
-        let numbered = read_graph_with(text.as_bytes(), &Hints { layout: None, ends });
+        let hints = ends(ColumnName::Place(source), ColumnName::Place(target));
+        let numbered = read_graph_with(text.as_bytes(), &hints);
         assert_eq!(numbered.unwrap().sources, kite(), "{text}");
         let uncommented = text.replace(['#', '%'], "");
         assert_eq!(read(&uncommented).unwrap().sources, kite(), "{text}");
@@ -280,8 +277,7 @@ fn titles_in_a_comment_are_not_overruled_by_the_order_of_the_columns() {
 #[test]
 fn the_user_may_name_the_columns_or_the_layout() {
     let named = |text: &str, source: ColumnName, target: ColumnName| -> Result<Read> {
-        let ends = Some(Ends { source, target });
-        read_graph_with(text.as_bytes(), &Hints { layout: None, ends })
+        read_graph_with(text.as_bytes(), &ends(source, target))
     };
     let title = |title: &str| ColumnName::Title(title.to_owned());
     let place = ColumnName::Place;

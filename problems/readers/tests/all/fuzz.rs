@@ -2,11 +2,11 @@
 //! `make fuzz` runs many more cases.
 
 use dagt_problems::{Data, Formula, Problem};
-use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout, read_table};
+use dagt_readers::{ColumnName, GraphFile, Hints, Layout, read_table};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use crate::support::{layout, seeded};
+use crate::support::{ends, layout, seeded};
 use crate::workbooks::{rows, workbook};
 use crate::{edge_lists, graph_files, tables};
 
@@ -71,13 +71,7 @@ fn table_samples() -> Vec<&'static str> {
 }
 
 fn hints() -> impl Strategy<Value = Hints> {
-    let named = |source: ColumnName| Hints {
-        layout: None,
-        ends: Some(Ends {
-            source,
-            target: ColumnName::Place(3),
-        }),
-    };
+    let named = |source: ColumnName| ends(source, ColumnName::Place(3));
     let stated = vec![
         layout(Layout::Edges),
         layout(Layout::Matrix),

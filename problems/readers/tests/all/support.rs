@@ -1,5 +1,5 @@
 use dagt_problems::Result;
-use dagt_readers::{GraphFile, Hints, Layout};
+use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout};
 
 // The seeds and assertions are those of the problems' tests.
 #[allow(dead_code)]
@@ -34,5 +34,12 @@ pub fn layout(layout: Layout) -> Hints {
     Hints {
         layout: Some(layout),
         ends: None,
+    }
+}
+
+pub fn ends(source: ColumnName, target: ColumnName) -> Hints {
+    Hints {
+        layout: None,
+        ends: Some(Ends { source, target }),
     }
 }
