@@ -59,9 +59,9 @@ fn announced(variable: &str) -> PathBuf {
 fn collect(directory: &Path, prefix: &str, sources: &mut Sources) -> io::Result<()> {
     for entry in fs::read_dir(directory)? {
         let entry = entry?;
-        let own_name = entry.file_name().to_string_lossy().into_owned();
-        let name = format!("{prefix}/{own_name}");
-        if own_name.starts_with('.') || PRESENTATION.contains(&name.as_str()) {
+        let file_name = entry.file_name().to_string_lossy().into_owned();
+        let name = format!("{prefix}/{file_name}");
+        if file_name.starts_with('.') || PRESENTATION.contains(&name.as_str()) {
             continue;
         }
         if entry.path().is_dir() {

@@ -1,7 +1,7 @@
 //! The language in which costs and methods are written.
 //!
 //! A text is parsed once, in `syntax`. Its vectors and matrices are then written out as operations
-//! on single numbers, in a [`ExprGraph`] that shares and simplifies them and can differentiate them. A
+//! on single numbers, in an [`ExprGraph`] that shares, simplifies and differentiates them. A
 //! cost is one [`Formula`]. A method is several [`Equations`], which become a [`System`] of states.
 //! Any part of a graph can be compiled to a [`Program`], which is interpreted on [`Lane`]s, or
 //! turned into machine [`Code`] by the JIT compiler.

@@ -60,8 +60,8 @@ fn momentum_does_not_lose_to_a_cycle_through_the_optimum() {
     let setup = setup(model, Topology::Ring, methods()[0].clone());
 
     // This step is clipped onto the optimum at iteration 49, and is far away again at the next.
-    let lucky = solve(&traced(setup.clone(), 50, &[Quantity::Error]), 3.973, 0.0);
-    let errors = lucky.trace(Quantity::Error);
+    let transient = solve(&traced(setup.clone(), 50, &[Quantity::Error]), 3.973, 0.0);
+    let errors = transient.trace(Quantity::Error);
     assert!(errors[49] == 0.0 && errors[50] > 1000.0);
 
     let [dagt, heavy_ball, nesterov] = tuned_rounds(&setup, ALL_FREE);

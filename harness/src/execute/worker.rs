@@ -122,8 +122,8 @@ impl GroupQueue<'_> {
         }
         let spec = self.group.spec;
         let per_seed = spec.runs_per_seed();
-        let own_seed = self.group.runs.start - self.group.runs.start % per_seed;
-        let is_alike = self.group.runs.contains(&(own_seed + run % per_seed));
+        let first_of_seed = self.group.runs.start - self.group.runs.start % per_seed;
+        let is_alike = self.group.runs.contains(&(first_of_seed + run % per_seed));
         if !(is_alike && self.solver.takes_guests() && self.group.has_fixed_network()) {
             return None;
         }

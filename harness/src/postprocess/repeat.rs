@@ -3,7 +3,7 @@
 //!
 //! `"auto"` is not searched for again, since a change in the last bit can send a search elsewhere.
 
-use super::rounding::{ACCURACY, Yardstick, is_close};
+use super::rounding::{ACCURACY, Scales, is_close};
 use crate::execute::CancelToken;
 use crate::plan::{Builder, Group};
 use crate::store::{Row, StoredRun};
@@ -83,7 +83,7 @@ fn judge_on(
     let tunings: Vec<Tuning> = runs.iter().map(tuning_of).collect();
     let judge = Judge {
         solver: &solver,
-        yardstick: Yardstick::new(solver.setup(), shift),
+        scales: Scales::new(solver.setup(), shift),
         token,
     };
     let repeats = repeat(&solver, &tunings, token);
@@ -95,7 +95,7 @@ fn judge_on(
 
 struct Judge<'a> {
     solver: &'a Solver,
-    yardstick: Yardstick<'a>,
+    scales: Scales<'a>,
     token: &'a CancelToken,
 }
 
@@ -142,7 +142,7 @@ impl Judge<'_> {
         if let Some((name, old, new)) = costs.into_iter().find(|(_, old, new)| old != new) {
             return Some(in_words(name, old, new));
         }
-        match self.yardstick.final_difference(stored, again, nudged) {
+        match self.scales.final_difference(stored, again, nudged) {
             Some("error") => {
                 return Some(in_words("error", number(stored.error), number(again.error)));
             }
@@ -154,7 +154,7 @@ impl Judge<'_> {
         }
         let samples = stored.samples.len();
         let quantity = self
-            .yardstick
+            .scales
             .trace_difference(stored, again, nudged, samples)?;
         Some(format!("its trace of {} differs", quantity.name()))
     }
@@ -164,7 +164,7 @@ impl Judge<'_> {
         let barely_stops = |one: &Row, other: &Row| {
             one.status == Status::Converged
                 && one.iterations <= other.iterations
-                && self.yardstick.ends_on_the_threshold(one)
+                && self.scales.ends_on_the_threshold(one)
         };
         if end_alike(stored, again) || !(barely_stops(stored, again) || barely_stops(again, stored))
         {
@@ -198,7 +198,7 @@ impl Judge<'_> {
                 setup.seed = rows.len() as u64;
             }
             setup.channel.quantization *= 1.0 + nudge;
-            setup.channel.noise += nudge.abs() * self.yardstick.u;
+            setup.channel.noise += nudge.abs() * self.scales.u;
             rows.extend(repeat(
                 &self.solver.for_setup(setup)?,
                 &[tuning],
@@ -212,7 +212,7 @@ impl Judge<'_> {
     fn amplifies_enough(&self, stored: &Row, again: &Row, nudged: &[Row]) -> bool {
         let strays = |row: &Row| {
             !is_close(row.error, again.error, CHAOS * again.error)
-                && self.yardstick.final_difference(row, again, &[]).is_some()
+                && self.scales.final_difference(row, again, &[]).is_some()
         };
         let is_chaotic = nudged.iter().any(strays);
         let is_end_steady = nudged.iter().all(|row| end_alike(row, again));
@@ -224,7 +224,7 @@ impl Judge<'_> {
         let is_plausible = if stored.status != again.status {
             is_chaotic || nudged.iter().any(|row| row.status == stored.status)
         } else {
-            let difference = self.yardstick.final_difference(stored, again, nudged);
+            let difference = self.scales.final_difference(stored, again, nudged);
             stored.status == Status::Diverged || difference.is_none()
         };
         let in_common = |row: &Row| {
@@ -235,9 +235,7 @@ impl Judge<'_> {
             .iter()
             .map(in_common)
             .fold(in_common(stored), usize::min);
-        let difference = self
-            .yardstick
-            .trace_difference(stored, again, nudged, samples);
+        let difference = self.scales.trace_difference(stored, again, nudged, samples);
         is_plausible && difference.is_none()
     }
 }

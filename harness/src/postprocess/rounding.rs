@@ -30,7 +30,7 @@ pub(super) fn largest(values: &[f64]) -> f64 {
 }
 
 /// The sizes of the quantities in one problem.
-pub(super) struct Yardstick<'a> {
+pub(super) struct Scales<'a> {
     setup: &'a Setup,
     x: f64,
     pub u: f64,
@@ -51,7 +51,7 @@ struct Measure {
     is_squared: bool,
 }
 
-impl<'a> Yardstick<'a> {
+impl<'a> Scales<'a> {
     pub(super) fn new(setup: &'a Setup, shift: f64) -> Self {
         let instance = setup.model.instance();
         let start = &instance.start;

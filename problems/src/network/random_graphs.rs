@@ -122,10 +122,10 @@ pub(super) fn geometric(n: usize, radius: f64, stream: &mut Stream) -> Edges {
     let mut cells: Vec<Vec<usize>> = vec![Vec::new(); side * side];
     let mut edges = Vec::new();
     for (i, point) in points.iter().enumerate() {
-        let own_row = cell_of(point.x);
-        let own_column = cell_of(point.y);
-        for row in adjacent(own_row, side) {
-            for column in adjacent(own_column, side) {
+        let home_row = cell_of(point.x);
+        let home_column = cell_of(point.y);
+        for row in adjacent(home_row, side) {
+            for column in adjacent(home_column, side) {
                 for &j in &cells[row * side + column] {
                     if point.is_within(radius, &points[j]) {
                         edges.push((i, j));
@@ -133,7 +133,7 @@ pub(super) fn geometric(n: usize, radius: f64, stream: &mut Stream) -> Edges {
                 }
             }
         }
-        cells[own_row * side + own_column].push(i);
+        cells[home_row * side + home_column].push(i);
     }
     edges
 }

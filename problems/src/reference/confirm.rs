@@ -32,7 +32,7 @@ pub(crate) fn find(posed: &PosedProblem) -> Result<Solution> {
     };
     let scales = Scales::at(&mut objective, &solution);
     solution.x = feasible_point(&mut objective, &posed.start, &scales)?;
-    // The sizes at a start may be far from those at the solution, as where φ has no gradient at first.
+    // The sizes at a start may be far from those at the solution, as where φ is flat at first.
     for _ in 0..2 {
         let scales = Scales::at(&mut objective, &solution);
         solution = solve(&mut objective, &solution, &scales)?;

@@ -18,7 +18,7 @@ pub(super) struct Scales {
 }
 
 impl Scales {
-    /// Those at the point of `near`, and at the time of `objective`. It is left with no penalty term.
+    /// The scales at the point of `near`, and at the time of `objective`. It is left with no penalty term.
     pub(super) fn at(objective: &mut Objective<f64>, near: &Solution) -> Self {
         let posed = objective.posed;
         let x = &near.x;

@@ -116,7 +116,7 @@ pub(super) fn feasible_point(
     objective.penalty_term = PenaltyTerm::Feasibility {
         penalty: scales.penalty.clone(),
     };
-    // At the start itself, a φ such as x² may have no gradient.
+    // At the start itself, a φ such as x² may be flat.
     let aside = pushed(objective, start, scales.typical.length, 1.0);
     let Ok(nearest) = descend_from(objective, &aside, scales.typical, Algorithm::Momentum) else {
         return Err(refusal("no x was found that reaches them".to_owned()));
