@@ -1,5 +1,6 @@
 //! The only module that knows the HDF5 library.
 
+mod index;
 mod read;
 mod write;
 

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use hdf5_pure::{DType, Dataset};
 
+use super::index::IndexedFile;
 use super::write::REFERENCE;
 use crate::store::cell::{Cell, Kind};
 use crate::store::datasets::{Datasets, damaged, unreadable};
@@ -20,7 +21,7 @@ const MAX_LOOKUPS: usize = 64;
 type Read<T> = std::result::Result<T, hdf5_pure::Error>;
 
 pub(in crate::store) struct Archive {
-    file: hdf5_pure::File,
+    index: IndexedFile,
     /// In bytes. No sound dataset has more rows, so a damaged length cannot make us fill memory.
     size: u64,
 }
@@ -42,13 +43,13 @@ impl Archive {
             return Err(Error::new("this is not an HDF5 file")
                 .remedy("give the `.h5` file that `dagt run` wrote"));
         }
-        let file = guarded("its header", || hdf5_pure::File::open_streaming(path))?;
+        let index = guarded("its header", || IndexedFile::open(path))?;
         let size = metadata.len();
-        let promised = file.superblock().eof_address;
+        let promised = index.file.superblock().eof_address;
         if promised > size {
             return Err(damaged(&format!("it has {size} bytes of {promised}")));
         }
-        Ok(Self { file, size })
+        Ok(Self { index, size })
     }
 
     /// Calls `read` with the dataset, the first row and the number of rows.
@@ -66,7 +67,7 @@ impl Archive {
         if count == 0 {
             return Ok(Vec::new());
         }
-        let values = guarded(path, || read(&self.file.dataset(path)?, rows.start, count))?;
+        let values = guarded(path, || read(&self.index.dataset(path)?, rows.start, count))?;
         if values.len() as u64 != count {
             return Err(too_short());
         }
@@ -77,7 +78,7 @@ impl Archive {
 impl Datasets for Archive {
     fn attributes(&self) -> Result<HashMap<String, Cell>> {
         let mut cells = HashMap::new();
-        for (name, value) in guarded("its attributes", || self.file.root().attrs())? {
+        for (name, value) in guarded("its attributes", || self.index.file.root().attrs())? {
             if let Some(count) = value.as_u64() {
                 cells.insert(name, Cell::Count(count));
             } else if let Some(text) = value.as_str() {
@@ -88,18 +89,18 @@ impl Datasets for Archive {
     }
 
     fn has(&self, path: &str) -> bool {
-        guarded(path, || self.file.dataset(path)).is_ok()
+        guarded(path, || self.index.dataset(path)).is_ok()
     }
 
     fn len(&self, path: &str) -> Result<u64> {
-        match guarded(path, || self.file.dataset(path)?.shape())?[..] {
+        match guarded(path, || self.index.dataset(path)?.shape())?[..] {
             [length] if length <= self.size => Ok(length),
             _ => Err(damaged(&format!("{path} has the wrong shape"))),
         }
     }
 
     fn kind(&self, path: &str) -> Result<Kind> {
-        Ok(match guarded(path, || self.file.dataset(path)?.dtype())? {
+        Ok(match guarded(path, || self.index.dataset(path)?.dtype())? {
             DType::F32 | DType::F64 => Kind::Real,
             DType::String | DType::VariableLengthString => Kind::Text,
             _ => Kind::Count,

@@ -12,6 +12,7 @@ use hdf5_pure::{
     AttrValue, CharacterSet, Datatype, FileBuilder, GroupBuilder, Layout, LibVer, StringPadding,
 };
 
+use super::index::IndexedFile;
 use crate::store::cell::{Cell, Kind};
 use crate::store::draft::{Dataset, Draft, Element, PIECE};
 
@@ -33,7 +34,7 @@ pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
         .into_inner()
         .map_err(io::IntoInnerError::into_error)?;
 
-    let laid_out = hdf5_pure::File::open_streaming(path).map_err(to_io)?;
+    let laid_out = IndexedFile::open(path).map_err(to_io)?;
     let labels = laid_out.dataset(LABELS).map_err(to_io)?;
     let references = labels.read_raw().map_err(to_io)?;
     let (references, _) = references.as_chunks();
