@@ -23,6 +23,9 @@ const NEAR_ONE: f64 = 1e-6;
 /// A pivot below this share of the first is taken for zero. Finite differences are no more exact.
 const NEGLIGIBLE_PIVOT: f64 = 1e-9;
 
+/// A method at rest may still move by this many steps along the gradient that an inexact optimum has.
+const RESIDUAL_STEPS: f64 = 10.0;
+
 /// Rates that differ by less than this are the same.
 const SAME_RATE: f64 = 1e-5;
 
@@ -42,6 +45,8 @@ pub struct Iteration<'a> {
     setup: &'a Setup,
     links: &'a Links,
     optimum: &'a [f64],
+    /// The norm of the projected gradient that is left there.
+    residual: f64,
     ir: IterationIr,
     tasks: Vec<Task>,
     /// For each node of the iteration, its derivatives in its operands.
@@ -98,6 +103,7 @@ impl<'a> Iteration<'a> {
             setup,
             links,
             optimum,
+            residual: instance.objective().stationarity(optimum),
             tasks: tasks(&ir),
             ir,
             partials,
@@ -126,6 +132,7 @@ impl<'a> Iteration<'a> {
             instance: self.setup.model.instance(),
             links: self.links,
             optimum: self.optimum,
+            slack: RESIDUAL_STEPS * tuning.step * self.residual,
         };
         let method = &self.setup.method;
         let parameters = [&[tuning.step, tuning.momentum][..], &method.parameters].concat();

@@ -51,6 +51,8 @@ pub(super) struct Settler<'a> {
     pub instance: &'a Instance,
     pub links: &'a Links,
     pub optimum: &'a [f64],
+    /// A move that the optimum's own error explains, and that so counts as rest.
+    pub slack: f64,
 }
 
 impl Settler<'_> {
@@ -149,7 +151,7 @@ impl Settler<'_> {
     fn advance(&self, values: &mut Values, attempt: &Attempt) -> f64 {
         let present = values.clone();
         let mut greatest_move: f64 = 0.0;
-        let mut scale = LEAST_SCALE;
+        let mut scale = LEAST_SCALE.max(self.slack / AT_REST);
         for state in self.ir.system.states() {
             let is_held = attempt.is_helped && self.ir.x.contains(&state.now);
             for agent in
@@ -171,16 +173,14 @@ impl Settler<'_> {
         greatest_move / scale
     }
 
-    /// Whether `x` is the optimum, and the method itself would move nothing. A long step magnifies the
-    /// optimum's own error, so it may move as much as it would from a point that counts as the same.
+    /// Whether `x` is the optimum, and the method itself would move nothing.
     fn is_at_rest(&self, values: &mut Values) -> bool {
         self.evaluate(values, false);
         let x = values.flat(self.instance, &self.ir.x, true);
         let tolerance = self.tolerance();
         let mut pairs = x.iter().zip(self.optimum);
-        let moved = self.advance(&mut values.clone(), &UNHELPED);
         pairs.all(|(x, optimum)| (x - optimum).abs() < tolerance)
-            && (moved < AT_REST || moved < self.advance(&mut self.near(values), &UNHELPED))
+            && self.advance(&mut values.clone(), &UNHELPED) < AT_REST
     }
 }
 

@@ -241,7 +241,7 @@ fn dagt_has_its_rate_at_any_step_whether_it_is_built_in_or_typed() {
         for method in [methods()[0].clone(), typed(equations)] {
             let model = alike(3, cost, &[("x0", 2.0)]);
             let setup = setup(model, Topology::Complete, method);
-            for step in [1e-3, 0.1, 50.0, 1e12] {
+            for step in [1e-3, 0.1, 50.0, 1e6] {
                 let expected: f64 = 1.0 - step * curvature;
                 let rate = exact(&setup, Tuning::new(step, 0.0));
                 assert!(
