@@ -96,9 +96,7 @@ impl Method {
     #[doc(hidden)]
     pub fn listed(listed: &Listed) -> Self {
         let parameters = listed.parameters.iter();
-        let parameters: Vec<_> = parameters
-            .map(|parameter| (parameter.name, parameter.low))
-            .collect();
+        let parameters: Vec<_> = parameters.map(|range| (range.name, range.low)).collect();
         let method = Self::from_equations(listed.equations, &parameters);
         let rules = [
             (DAGT.name, PaperRule::Gradient),

@@ -132,11 +132,7 @@ pub(crate) fn check_is_no_input(output: &Path, inputs: &[PathBuf]) -> Result<()>
     let Ok(target) = output.canonicalize() else {
         return Ok(());
     };
-    let is_target = |input: &PathBuf| {
-        input
-            .canonicalize()
-            .is_ok_and(|real_path| real_path == target)
-    };
+    let is_target = |input: &PathBuf| input.canonicalize().is_ok_and(|real| real == target);
     if inputs.iter().any(is_target) {
         return Err(Error::new("this file is an input, and would be replaced")
             .remedy(advice::CHOOSE_ANOTHER_PLACE)

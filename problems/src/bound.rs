@@ -26,11 +26,11 @@ impl Bound {
             .lesser(L::splat(self.upper))
     }
 
-    /// `value − project(value − gradient)`. Clamping the gradient itself keeps the digits that this
+    /// `value − project(value − partial)`. Clamping the derivative itself keeps the digits that this
     /// would lose.
     #[inline(always)]
-    pub(crate) fn clamp_gradient<L: Lane>(self, value: L, gradient: L) -> L {
-        gradient
+    pub(crate) fn clamp_gradient<L: Lane>(self, value: L, partial: L) -> L {
+        partial
             .greater(value - self.upper)
             .lesser(value - self.lower)
     }

@@ -51,12 +51,7 @@ impl Input {
         usable: Vec<Usable>,
         unusable: Vec<Unusable>,
     ) -> PyResult<Self> {
-        let with_error = |unusable: Unusable| {
-            (
-                unusable.title,
-                Error::new(unusable.cause).remedy(unusable.remedy),
-            )
-        };
+        let with_error = |bad: Unusable| (bad.title, Error::new(bad.cause).remedy(bad.remedy));
         let unusable = unusable.into_iter().map(with_error).collect();
         let fields: Vec<Field> = usable.iter().map(Usable::field).collect();
         quietly(py, move || bindings::Input::table(&name, &fields, unusable)).map(Self)

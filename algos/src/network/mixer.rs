@@ -26,12 +26,8 @@ pub(crate) struct Ring {
 impl Ring {
     #[inline(always)]
     pub(crate) fn row<T: Amount>(self, before: T, here: T, after: T) -> T {
-        with_self_weight(
-            here,
-            self.self_weight,
-            (before + after) * self.link,
-            self.is_fused,
-        )
+        let received = (before + after) * self.link;
+        with_self_weight(here, self.self_weight, received, self.is_fused)
     }
 }
 

@@ -6,7 +6,7 @@ use faer::{Mat, c64};
 
 use super::dense::{Arguments, Task, Values, average, evaluate, mix, tasks};
 use super::eigenvalues::{eigenvalues, radius};
-use super::rest::{Settler, has};
+use super::rest::{Settler, holders};
 use super::smooth::{check_has_no_jump, check_is_on_no_kink};
 use crate::lower::{Action, ExternalStep, IterationIr, Purpose, build_ir};
 use crate::network::Links;
@@ -306,7 +306,7 @@ impl<'a> Iteration<'a> {
     fn apply_node(&self, id: Id, values: &Values, changes: &mut Values) {
         for partial in self.partials.get(id).into_iter().flatten() {
             for agent in 0..self.setup.model.instance().agents() {
-                let derivative = values.get(partial.derivative, agent);
+                let derivative = values.get(partial.value, agent);
                 let changes = changes.of_agent(agent);
                 if derivative != 0.0 && changes[partial.operand] != 0.0 {
                     changes[id] += derivative * changes[partial.operand];
@@ -325,10 +325,8 @@ impl<'a> Iteration<'a> {
             .map(|i| limits.conserved[i] * offset[i])
             .sum();
         let scaled = |i: usize| signal[i] * limits.on_signal[i];
-        let message: Vec<f64> = agents
-            .clone()
-            .map(|i| offset[i] - mean + scaled(i))
-            .collect();
+        let message_of = |i: usize| offset[i] - mean + scaled(i);
+        let message: Vec<f64> = agents.clone().map(message_of).collect();
         for (i, mixed) in mix(self.links, &message).into_iter().enumerate() {
             offset[i] = mixed - scaled(i);
         }
@@ -379,7 +377,7 @@ fn entries_of(ir: &IterationIr, instance: &Instance) -> Vec<StateVariable> {
     let states = ir.system.states();
     let mut entries = Vec::new();
     for state in states {
-        for agent in (0..instance.agents()).filter(|&agent| has(instance, agent, state)) {
+        for agent in holders(instance, state) {
             entries.push(StateVariable {
                 agent,
                 now: state.now,

@@ -154,9 +154,7 @@ impl Settler<'_> {
         let mut scale = LEAST_SCALE.max(self.slack / AT_REST);
         for state in self.ir.system.states() {
             let is_held = attempt.is_helped && self.ir.x.contains(&state.now);
-            for agent in
-                (0..self.instance.agents()).filter(|&agent| has(self.instance, agent, state))
-            {
+            for agent in holders(self.instance, state) {
                 let now = present.get(state.now, agent);
                 let change = present.get(state.next, agent) - now;
                 if !change.is_finite() {
@@ -184,8 +182,8 @@ impl Settler<'_> {
     }
 }
 
-/// Whether an agent has a state. It lacks those that only pad a vector to another agent's length.
-pub(super) fn has(instance: &Instance, agent: usize, state: &State) -> bool {
+/// The agents that have a state. One lacks those that only pad a vector to another agent's length.
+pub(super) fn holders(instance: &Instance, state: &State) -> impl Iterator<Item = usize> {
     let coordinate = state.uneven_coordinate.unwrap_or(0);
-    instance.place(agent, coordinate).is_some()
+    (0..instance.agents()).filter(move |&agent| instance.place(agent, coordinate).is_some())
 }

@@ -7,7 +7,7 @@ use super::evaluator::Evaluator;
 use super::evolution::evolve;
 use super::grid_search::grid_search;
 use super::score::{Score, Trial};
-use super::space::{Candidate, Choice, Free, Space};
+use super::space::{Choice, Free, Space};
 use super::tolerances::TOLERANCES;
 use crate::compatibility::MAX_GOSSIP;
 use crate::network::Chebyshev;
@@ -103,16 +103,10 @@ impl Solver {
     /// The step and momentum that reach the tolerance soonest and stay there, found by a
     /// deterministic search. They never take more iterations than the best step with no momentum.
     pub fn best_tuning(&self) -> Tuning {
-        let free = Free {
-            step: None,
-            momentum: None,
-            gossip: Some(self.setup().gossip),
-            parameters: Vec::new(),
-        };
+        let free = Free::step(None, self.setup().gossip);
         let choice = tune(self.setup(), &free, &|| false);
-        choice
-            .expect("the setup passed the same checks in `new`")
-            .tuning
+        let choice = choice.expect("the setup passed the same checks in `new`");
+        choice.tuning
     }
 }
 
@@ -171,7 +165,7 @@ impl<'a> Chooser<'a> {
     /// Searches at each number of rounds of gossip.
     fn choose(&self, free: &Free) -> Result<Choice> {
         if let (Some(tuning), Some(gossip)) = (free.tuning(), free.gossip) {
-            return Ok(self.choice(tuning.into(), gossip));
+            return Ok(self.choice(tuning, gossip));
         }
         let space = self.space(free);
         let mut best: Option<Scored> = None;
@@ -198,25 +192,21 @@ impl<'a> Chooser<'a> {
         Ok(best.expect("there is at least one option").choice)
     }
 
-    fn choice(&self, candidate: Candidate, gossip: usize) -> Choice {
-        let Candidate {
-            tuning,
-            mut parameters,
-        } = candidate;
-        if parameters.is_empty() {
-            parameters = self.evaluator.setup().method.parameters.clone();
+    fn scored(&self, trial: Trial, gossip: usize) -> Scored {
+        let mut choice = self.choice(trial.tuning(), gossip);
+        if !trial.candidate.parameters.is_empty() {
+            choice.parameters = trial.candidate.parameters;
         }
+        let score = trial.score.in_rounds(gossip);
+        Scored { choice, score }
+    }
+
+    /// A choice that leaves the method's other parameters as they are.
+    fn choice(&self, tuning: Tuning, gossip: usize) -> Choice {
         Choice {
             tuning,
             gossip,
-            parameters,
-        }
-    }
-
-    fn scored(&self, trial: Trial, gossip: usize) -> Scored {
-        Scored {
-            score: trial.score.in_rounds(gossip),
-            choice: self.choice(trial.candidate, gossip),
+            parameters: self.evaluator.setup().method.parameters.clone(),
         }
     }
 

@@ -225,7 +225,7 @@ impl Evolution<'_> {
     fn is_stable(&self, winner: &Trial) -> Result<bool> {
         let winners = std::slice::from_ref(winner);
         for evaluator in self.evaluators {
-            if stability_of(evaluator, winners, self.space.unit_step())? == [Stability::Transient] {
+            if stability_of(evaluator, winners, self.space.unit_step)? == [Stability::Transient] {
                 return Ok(false);
             }
         }

@@ -37,7 +37,7 @@ pub(super) fn grid_search(
         search.run(centre)
     };
     let check = |winner: &Trial| -> Result<Stability> {
-        Ok(stability_of(evaluator, std::slice::from_ref(winner), space.unit_step())?[0])
+        Ok(stability_of(evaluator, std::slice::from_ref(winner), space.unit_step)?[0])
     };
     // Transient convergence is rare and the check is dear, so at first only the final winner gets it.
     let mut winner = search(Stability::Transient)?;
@@ -172,7 +172,7 @@ impl Search<'_> {
     /// Marks `winners` as failed, from the first up to one that is stable enough.
     fn fail_the_unstable(&self, winners: &mut [Trial]) -> Result<()> {
         for batch in winners.chunks_mut(CHECKED_AT_ONCE) {
-            let found = stability_of(self.evaluator, batch, self.space.unit_step())?;
+            let found = stability_of(self.evaluator, batch, self.space.unit_step)?;
             for (trial, stability) in batch.iter_mut().zip(found) {
                 if stability >= self.least_stability {
                     return Ok(());

@@ -108,6 +108,10 @@ impl Wanted {
     }
 }
 
+fn values_at(parameters: &[Wanted], share: f64) -> Vec<f64> {
+    parameters.iter().map(|wanted| wanted.at(share)).collect()
+}
+
 /// In a range below this share of its numbers, four digits would leave too few to choose from.
 const NARROW_RANGE: f64 = 0.1;
 
@@ -116,6 +120,16 @@ fn geometric(from: f64, to: f64, share: f64) -> f64 {
 }
 
 impl Free {
+    /// The step, and the momentum too unless it is given.
+    pub fn step(momentum: Option<f64>, gossip: usize) -> Self {
+        Self {
+            step: None,
+            momentum,
+            gossip: Some(gossip),
+            parameters: Vec::new(),
+        }
+    }
+
     /// With a step or a momentum that `method` does not have set to 0.
     pub(super) fn for_method(&self, method: &Method) -> Self {
         let mut free = self.clone();
@@ -145,10 +159,7 @@ impl Free {
 
     /// The method's own parameters, with the middle of its range for each that is searched for.
     pub fn typical_parameters(&self) -> Vec<f64> {
-        self.parameters
-            .iter()
-            .map(|wanted| wanted.at(0.5))
-            .collect()
+        values_at(&self.parameters, 0.5)
     }
 
     /// Whether any of the method's own parameters is to be chosen.
@@ -194,19 +205,6 @@ enum Parameter {
     Other(usize),
 }
 
-impl Parameter {
-    /// Moves it by `offset`, on a scale on which equal moves matter about equally.
-    fn shift(self, tuning: &mut Tuning, offset: f64) {
-        match self {
-            Self::Step => tuning.step = rounded(tuning.step * libm::exp(offset)),
-            Self::Momentum => tuning.momentum = momentum_at(reach_of(tuning.momentum) + offset),
-            Self::Other(_) => {
-                unreachable!("boxes are not searched along a method's own parameters")
-            }
-        }
-    }
-}
-
 /// Where one search looks, and how closely.
 pub(super) struct Space {
     pub effort: Effort,
@@ -218,7 +216,7 @@ pub(super) struct Space {
     momenta: Vec<f64>,
     parameters: Vec<Wanted>,
     /// `1/L`, for the greatest curvature `L` that was seen.
-    unit_step: f64,
+    pub unit_step: f64,
 }
 
 impl Space {
@@ -277,10 +275,6 @@ impl Space {
         }
     }
 
-    pub(super) fn unit_step(&self) -> f64 {
-        self.unit_step
-    }
-
     /// The coarse grid, as one step grid for each momentum. The largest step comes first.
     pub(super) fn step_grids(&self) -> Vec<Vec<Tuning>> {
         let step_grid = |&momentum: &f64| {
@@ -312,7 +306,15 @@ impl Space {
     pub(super) fn point_in_box(&self, centre: Tuning, half_width: f64, index: u64) -> Tuning {
         let mut point = centre;
         for (parameter, share) in self.free.iter().zip(self.even_place(index)) {
-            parameter.shift(&mut point, (2.0 * share - 1.0) * half_width);
+            // On these scales equal moves matter about equally.
+            let offset = (2.0 * share - 1.0) * half_width;
+            match parameter {
+                Parameter::Step => point.step = rounded(point.step * libm::exp(offset)),
+                Parameter::Momentum => {
+                    point.momentum = momentum_at(reach_of(point.momentum) + offset)
+                }
+                Parameter::Other(_) => unreachable!("only evolution searches those"),
+            }
         }
         point
     }
@@ -320,11 +322,7 @@ impl Space {
     /// The candidate at a place in the unit cube, which spans the whole range of each parameter.
     pub(super) fn candidate_at(&self, place: &[f64]) -> Candidate {
         let mut tuning = Tuning::new(self.steps[0], self.momenta[0]);
-        let mut parameters: Vec<f64> = self
-            .parameters
-            .iter()
-            .map(|wanted| wanted.at(0.0))
-            .collect();
+        let mut parameters = values_at(&self.parameters, 0.0);
         for (&parameter, &share) in self.free.iter().zip(place) {
             match parameter {
                 Parameter::Step => {

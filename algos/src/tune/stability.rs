@@ -51,16 +51,13 @@ pub(super) fn stability_of(
     unit_step: f64,
 ) -> Result<Vec<Stability>> {
     let mut found = vec![Stability::Contracting; winners.len()];
-    let length = winners
-        .iter()
-        .map(|trial| trial.iterations)
-        .max()
-        .unwrap_or(0);
+    let lengths = winners.iter().map(|trial| trial.iterations);
+    let length = lengths.max().unwrap_or(0);
     // Runs that began within the tolerance never used their parameters.
     if length == 0 {
         return Ok(found);
     }
-    let Evaluator { solver, .. } = evaluator;
+    let solver = &evaluator.solver;
     let setup = solver.setup();
     let short = length.saturating_mul(STRETCH).max(MIN_ITERATIONS);
     let long = LONG_ITERATIONS.min(LONG_WORK / setup.work()).max(short);

@@ -33,11 +33,7 @@ fn tuned_run(setup: &Setup, listed: &Listed) -> dagt_algos::Outcome {
 #[test]
 fn every_method_that_seeks_the_optimum_reaches_it() {
     for listed in CATALOGUE.iter().filter(|listed| !listed.seeks_nash) {
-        assert!(
-            listed
-                .parameters
-                .is_sorted_by_key(|parameter| parameter.name)
-        );
+        assert!(listed.parameters.is_sorted_by_key(|range| range.name));
         let market = bounded_cournot(3, 6, 0.0, 100.0);
         let mut setup = setup(market, Topology::Ring, Method::listed(listed));
         // Frank–Wolfe's error falls only as a power of k.

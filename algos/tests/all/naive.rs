@@ -155,10 +155,8 @@ impl Program {
         for index in 0..generator.stream.below(5) {
             let is_vector = generator.stream.chance(0.7);
             let depth = generator.stream.below(3);
-            let initial = generator
-                .stream
-                .chance(0.6)
-                .then(|| generator.expr(is_vector, depth));
+            let has_initial = generator.stream.chance(0.6);
+            let initial = has_initial.then(|| generator.expr(is_vector, depth));
             let name = format!("z{index}");
             if initial.is_some() {
                 generator.declare(name.clone(), is_vector);
@@ -238,11 +236,8 @@ impl Program {
             }
             for (name, value) in names.split_off(lasting) {
                 if let Some(state) = name.strip_suffix('\'') {
-                    names
-                        .iter_mut()
-                        .find(|(known, _)| known == state)
-                        .unwrap()
-                        .1 = value;
+                    let entry = names.iter_mut().find(|(known, _)| known == state);
+                    entry.unwrap().1 = value;
                 }
             }
         }
@@ -256,10 +251,8 @@ type Names = Vec<(String, Field)>;
 fn each_coordinate(fields: &[Field], value: impl Fn(usize, &[f64]) -> f64) -> Field {
     let length = fields.iter().map(|field| field[0].len()).max().unwrap();
     let at = |i: usize, c: usize| {
-        let numbers: Vec<f64> = fields
-            .iter()
-            .map(|field| field[i][c % field[i].len()])
-            .collect();
+        let number = |field: &Field| field[i][c % field[i].len()];
+        let numbers: Vec<f64> = fields.iter().map(number).collect();
         value(i, &numbers)
     };
     (0..fields[0].len())
@@ -278,12 +271,8 @@ impl Expr {
     fn value(&self, world: &World, names: &Names) -> Field {
         let (name, arguments, memory) = match self {
             Self::Name(name) => {
-                return names
-                    .iter()
-                    .find(|(known, _)| known == name)
-                    .unwrap()
-                    .1
-                    .clone();
+                let entry = names.iter().find(|(known, _)| known == name);
+                return entry.unwrap().1.clone();
             }
             Self::Number(value) => return vec![vec![*value]; world.c.len()],
             Self::Infix(sign, a, b) => {

@@ -33,16 +33,12 @@ impl Gradient {
                 continue;
             }
             let is_choice = matches!(graph.node(id), Node::Select(..));
-            for Partial {
-                operand,
-                derivative,
-            } in graph.partials(id)
-            {
+            for Partial { operand, value } in graph.partials(id) {
                 let mut reads = is_read[id];
                 if is_choice {
-                    reads = graph.binary(Multiply, reads, derivative);
+                    reads = graph.binary(Multiply, reads, value);
                 }
-                let term = scaled(graph, adjoint, derivative);
+                let term = scaled(graph, adjoint, value);
                 let term = graph.select(reads, term, zero);
                 adjoints[operand] = graph.binary(Add, adjoints[operand], term);
                 is_read[operand] = graph.select(reads, one, is_read[operand]);
@@ -64,7 +60,7 @@ pub struct Partial {
     /// The operand.
     pub operand: Id,
     /// The node of the derivative.
-    pub derivative: Id,
+    pub value: Id,
 }
 
 #[derive(Clone, Copy)]
@@ -77,12 +73,7 @@ impl ExprGraph {
     /// The derivatives of node `id` in those of its operands that vary.
     pub fn partials(&mut self, id: Id) -> Vec<Partial> {
         let mut partials = Vec::new();
-        let mut add = |operand: Id, derivative: Id| {
-            partials.push(Partial {
-                operand,
-                derivative,
-            });
-        };
+        let mut add = |operand: Id, value: Id| partials.push(Partial { operand, value });
         match self.node(id) {
             Node::Unary(function, operand) if self.varies(operand) => {
                 let derivative = unary_derivative(self, function, operand, id);

@@ -76,10 +76,8 @@ impl Code {
             bytes: Bytes::default(),
             spills: 0,
         };
-        let starts = programs
-            .iter()
-            .map(|program| assembler.function(program))
-            .collect();
+        let assemble = |program: &&Program| assembler.function(program);
+        let starts = programs.iter().map(assemble).collect();
         Self {
             memory: executable(&assembler.bytes.0)
                 .expect("no memory is left for a few pages of code"),

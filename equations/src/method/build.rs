@@ -83,11 +83,8 @@ impl<'a, H: Host> Builder<'a, H> {
             ("N", Value::number(graph.number(sizes.agents as f64))),
         ]);
         let declared = equations.parameters.iter().map(String::as_str);
-        for (name, &id) in ["step", "momentum"]
-            .into_iter()
-            .chain(declared)
-            .zip(&parameters)
-        {
+        let all = ["step", "momentum"].into_iter().chain(declared);
+        for (name, &id) in all.zip(&parameters) {
             values.insert(name, Value::number(id));
         }
         Self {
@@ -189,11 +186,7 @@ impl<'a, H: Host> Builder<'a, H> {
             let calls = self.counted.iter();
             calls.filter(move |(primitive, _)| *primitive == wanted)
         };
-        let numbers = |wanted| {
-            calls_of(wanted)
-                .map(|(_, arguments)| arguments[0].len())
-                .sum()
-        };
+        let numbers = |wanted| calls_of(wanted).map(|(_, given)| given[0].len()).sum();
         let tracked: usize = numbers(Primitive::Track);
         let gradients =
             [Primitive::Grad1, Primitive::Grad2].map(|gradient| calls_of(gradient).count());

@@ -144,9 +144,7 @@ impl Function {
     pub(super) fn named(dialect: Dialect) -> Vec<(&'static str, Self)> {
         let mut named = Vec::new();
         if dialect == Dialect::Method {
-            named.extend(
-                Primitive::NAMED.map(|(name, primitive)| (name, Self::Primitive(primitive))),
-            );
+            named.extend(Primitive::NAMED.map(|(name, call)| (name, Self::Primitive(call))));
         }
         if dialect == Dialect::Draw {
             for (name, law) in [("uniform", Law::Uniform), ("gaussian", Law::Gaussian)] {

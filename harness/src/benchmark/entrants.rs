@@ -153,30 +153,24 @@ impl Reader<'_> {
 
 /// Adds to the label of each of the user's entrants the settings that others of its name lack.
 fn tell_apart(entrants: &mut [Entrant]) {
-    let labels: Vec<String> = entrants
-        .iter()
-        .map(|entrant| label(entrant, entrants))
-        .collect();
+    let label_of = |entrant| label(entrant, entrants);
+    let labels: Vec<String> = entrants.iter().map(label_of).collect();
     for (entrant, label) in entrants.iter_mut().zip(labels) {
         entrant.label = label;
     }
 }
 
 fn label(entrant: &Entrant, all: &[Entrant]) -> String {
-    let mut namesakes: Vec<&Entrant> = all
-        .iter()
-        .filter(|other| other.name == entrant.name)
-        .collect();
+    let is_namesake = |other: &&Entrant| other.name == entrant.name;
+    let mut namesakes: Vec<&Entrant> = all.iter().filter(is_namesake).collect();
     // A variant of a listed method is described by what it changes.
     if namesakes[0].line.is_none() {
         namesakes.truncate(1);
     }
     let mut label = entrant.name.clone();
     for setting in &entrant.settings {
-        if namesakes
-            .iter()
-            .any(|namesake| !namesake.settings.contains(setting))
-        {
+        let lacks_it = |namesake: &&Entrant| !namesake.settings.contains(setting);
+        if namesakes.iter().any(lacks_it) {
             let (key, value) = setting;
             let key = method::parameter_name(key).unwrap_or(key);
             let value = match value.parse() {

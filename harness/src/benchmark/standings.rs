@@ -48,12 +48,7 @@ pub(super) fn standings<'a>(
         });
     }
     all.sort_by(|a, b| a.ratios[0].median().total_cmp(&b.ratios[0].median()));
-    all.sort_by_key(|standing| {
-        (
-            standing.entrant.seeks_nash,
-            standing.rank.unwrap_or(usize::MAX),
-        )
-    });
+    all.sort_by_key(|row| (row.entrant.seeks_nash, row.rank.unwrap_or(usize::MAX)));
     all
 }
 
@@ -80,10 +75,8 @@ impl Field<'_> {
     /// independent and the scenarios are not drawn at random, so it is the seeds that give an interval.
     fn means(&self, ratio: impl Fn(&Contest, usize) -> Option<f64>) -> Sample {
         let mean_of_seed = |row: usize| {
-            let ratios = self
-                .contests
-                .iter()
-                .filter_map(|contest| ratio(contest, row));
+            let contests = self.contests.iter();
+            let ratios = contests.filter_map(|contest| ratio(contest, row));
             let ratios: Vec<f64> = ratios.collect();
             (!ratios.is_empty()).then(|| geometric_mean(ratios.into_iter()))
         };

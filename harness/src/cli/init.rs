@@ -29,10 +29,8 @@ pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) ->
     for listed in &CATALOGUE {
         specs.push((listed.name, method_spec(listed)));
     }
-    let Some((name, text)) = specs
-        .iter()
-        .find(|(known, _)| known.eq_ignore_ascii_case(name))
-    else {
+    let mut all = specs.iter();
+    let Some((name, text)) = all.find(|(known, _)| known.eq_ignore_ascii_case(name)) else {
         return Err(Error::unknown("spec", name, specs.iter().map(|&(known, _)| known)).into());
     };
     let path = output.unwrap_or_else(|| format!("{name}.toml").into());

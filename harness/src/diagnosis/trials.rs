@@ -154,12 +154,7 @@ impl<'a> Trials<'a> {
 
     /// How the case fares on `setup` at the step that the tuner finds for `momentum`.
     pub(super) fn at_momentum(&self, setup: &Setup, momentum: f64) -> Option<Attempt> {
-        let free = Free {
-            step: None,
-            momentum: Some(momentum),
-            gossip: Some(setup.gossip),
-            parameters: Vec::new(),
-        };
+        let free = Free::step(Some(momentum), setup.gossip);
         let choice = tune_with(Effort::COARSE, &within_budget(setup), &free, self.cancelled);
         let attempt = self.attempt(setup, choice.ok()?.tuning)?;
         // The search has taken at least as long as its winner.

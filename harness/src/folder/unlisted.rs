@@ -90,9 +90,7 @@ impl Unlisted {
 }
 
 fn modified(path: &Path) -> Option<SystemTime> {
-    path.metadata()
-        .and_then(|metadata| metadata.modified())
-        .ok()
+    path.metadata().ok()?.modified().ok()
 }
 
 fn text_of(path: &Path) -> String {

@@ -14,10 +14,8 @@ const LARGE_SAVING: f64 = 0.25;
 /// A sentence on how many claims have each verdict.
 pub(super) fn tally(claims: &[Claim]) -> String {
     let counts = Verdict::ALL.map(|verdict| {
-        let count = claims
-            .iter()
-            .filter(|claim| claim.verdict == verdict)
-            .count();
+        let with_it = claims.iter().filter(|claim| claim.verdict == verdict);
+        let count = with_it.count();
         format!("{count} {}", verdict.name())
     });
     format!("Of {} claims: {}.", claims.len(), counts.join(", "))
@@ -76,7 +74,7 @@ fn momentum(by_spec: &RunsBySpec) -> Result<String> {
     let topologies = tuned.table.levels(TOPOLOGY);
     let savings = topologies
         .iter()
-        .map(|topology| saving(tuned, &topology.to_string()));
+        .map(|name| saving(tuned, &name.to_string()));
     let percent = |share: f64| significant(100.0 * share, 2);
     Ok(format!(
         "In the Cournot market DAGT-HB saves {}% of DAGT's iterations at the paper's parameters. \

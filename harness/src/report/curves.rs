@@ -222,8 +222,6 @@ fn traces_by_length(results: &Results, rows: &[usize], quantity: Quantity) -> Re
 
 /// The last value that was sampled by `iteration`. So a run that has ended keeps its last value.
 fn value_at(trace: &Trace, iteration: u64) -> f64 {
-    let samples = trace
-        .iterations
-        .partition_point(|&sampled| sampled <= iteration);
+    let samples = trace.iterations.partition_point(|&k| k <= iteration);
     trace.values[samples.saturating_sub(1)]
 }

@@ -110,10 +110,8 @@ pub(super) fn describe(table: &Table, row: usize, axes: &[&str]) -> String {
 
 /// Whether the tuner chose this setting of a run, and not the spec.
 pub(super) fn is_tuned(table: &Table, setting: &str, row: usize) -> bool {
-    table
-        .text(TUNED, row)
-        .split(' ')
-        .any(|tuned| tuned == setting)
+    let tuned = table.text(TUNED, row);
+    tuned.split(' ').any(|name| name == setting)
 }
 
 /// The step, the momentum, and the methods' own parameters.

@@ -67,10 +67,8 @@ impl Summary<'_> {
     }
 
     fn place(&self, name: &str) -> usize {
-        let found = self
-            .results
-            .column_names()
-            .position(|column| column == name);
+        let mut columns = self.results.column_names();
+        let found = columns.position(|column| column == name);
         found.expect("the columns have been checked")
     }
 

@@ -168,13 +168,9 @@ pub(crate) trait FromPoint: Sized {
 impl<T: FromValue> FromPoint for T {
     fn from_point(point: &Point, name: &str) -> Option<Self> {
         // A plug-in's own setting may share its name with a common one of another type.
-        let namesakes = point
-            .settings
-            .iter()
-            .filter(|setting| &*setting.name == name);
-        namesakes
-            .map(|namesake| &namesake.value)
-            .find_map(T::from_value)
+        let settings = point.settings.iter();
+        let mut namesakes = settings.filter(|setting| &*setting.name == name);
+        namesakes.find_map(|setting| T::from_value(&setting.value))
     }
 }
 

@@ -66,9 +66,7 @@ impl Family {
 
     pub(crate) fn decode_task(&self, point: &Point) -> TaskSettings {
         let mut point = point.clone();
-        point
-            .settings
-            .retain(|setting| !self.has_key(&setting.name));
+        point.settings.retain(|given| !self.has_key(&given.name));
         TaskSettings::decode(&point)
     }
 }

@@ -58,9 +58,8 @@ fn read_alike(items: &[Node], place: &str) -> Result<Vec<InlineArray>> {
     let mut entries: Vec<InlineArray> = Vec::new();
     for item in items {
         let entry = InlineArray::read(item, place)?;
-        if let Some(first) = entries
-            .first()
-            .filter(|first| first.lengths != entry.lengths)
+        if let Some(first) = entries.first()
+            && first.lengths != entry.lengths
         {
             let cause = format!(
                 "in `{place}`, item {} of a list is {}, but the first is {}",
@@ -114,10 +113,8 @@ fn table_of(mut all: Vec<Written>, place: &str) -> Result<Value> {
 /// Each column has one entry for each agent. A single number stands for a whole column.
 pub(super) fn inline_table(node: &Node, place: &str) -> Result<Value> {
     let columns = node.entries().iter();
-    let rows = columns
-        .map(|(_, column)| column.items().len())
-        .max()
-        .unwrap_or(0);
+    let lengths = columns.map(|(_, column)| column.items().len());
+    let rows = lengths.max().unwrap_or(0);
     let mut all = Vec::new();
     for (name, column) in node.entries() {
         let mut entries = read_alike(column.items(), &format!("{place}.{name}"))?;

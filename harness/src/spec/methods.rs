@@ -308,11 +308,8 @@ fn check_tracker(block: &Block, candidates: &[Candidate]) -> Result<Option<Strin
 
 /// Remarks on the `settings` that are given, but that no method of the block has.
 fn idle_settings(candidates: &[Candidate], settings: &[Dimension]) -> Vec<String> {
-    let any = |has: fn(&Method) -> bool| {
-        candidates
-            .iter()
-            .any(|candidate| has(&candidate.chosen.method))
-    };
+    let methods = || candidates.iter().map(|candidate| &candidate.chosen.method);
+    let any = |has: fn(&Method) -> bool| methods().any(has);
     let mut notes = Vec::new();
     for dimension in settings {
         let name = &*dimension.name;

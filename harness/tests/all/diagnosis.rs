@@ -39,10 +39,7 @@ fn assert_cured(spec: &Value, words: &[&str]) {
     let line = &lines[0];
     assert!(words.iter().all(|word| line.contains(word)), "{line}");
     let statuses = run(&with_remedy(spec, line)).texts("status").unwrap();
-    assert!(
-        statuses.iter().all(|status| status == "converged"),
-        "{line}"
-    );
+    assert!(statuses.iter().all(|end| end == "converged"), "{line}");
 }
 
 /// A small market, with these sections.

@@ -30,10 +30,7 @@ fn the_same_commands_compute_only_the_new_runs() {
         let promised = dir.dagt("run spec.toml --shard 2/3 -o spec.2-of-3.h5 --dry-run --json");
         let computed = run_shards(&dir, [2, 3, 1]);
         assert_eq!(computed.iter().sum::<u64>(), new);
-        assert!(
-            computed.iter().all(|&count| count <= new / 2),
-            "{computed:?}"
-        );
+        assert!(computed.iter().all(|&runs| runs <= new / 2), "{computed:?}");
         let held: u64 = dir.tally("spec.2-of-3.h5").iter().sum();
         assert_eq!(promised.rows()[0]["runs"], held);
         dir.dagt(MERGE).ok();

@@ -227,10 +227,8 @@ impl Search<'_, '_> {
         loop {
             self.propose();
             let moved = distance(&self.next, &self.y);
-            let gradient_change = distance(
-                self.objective.lagrangian_gradient(&self.next),
-                &self.gradient,
-            );
+            let at_next = self.objective.lagrangian_gradient(&self.next);
+            let gradient_change = distance(at_next, &self.gradient);
             // This is step ≤ 1/L, for the Lipschitz constant L that the move itself shows.
             let is_short = self.step * gradient_change <= share * moved;
             if is_short && self.objective.value(&self.next).is_finite() {

@@ -72,13 +72,9 @@ fn first_guess<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> Clipped
     let mut sum = zero;
     let mut open = zero;
     for j in 0..count {
-        let coordinate = term(j);
-        sum += coordinate
-            .lower
-            .if_less(coordinate.upper, coordinate.value, coordinate.lower);
-        open += coordinate
-            .lower
-            .if_less(coordinate.upper, L::splat(1.0), zero);
+        let entry = term(j);
+        sum += entry.lower.if_less(entry.upper, entry.value, entry.lower);
+        open += entry.lower.if_less(entry.upper, L::splat(1.0), zero);
     }
     zero.if_less(open, (sum - total) / open, zero)
 }

@@ -125,10 +125,7 @@ fn judge(simulation: &Simulation, instances: &[Instance]) -> Claim {
     };
     let unscaled = on_own_graphs(ScaleOfPhi::Ours);
     let rescaled = on_own_graphs(ScaleOfPhi::Best);
-    let converging: Count = instances
-        .iter()
-        .map(|instance| instance.converges)
-        .collect();
+    let converging: Count = instances.iter().map(|case| case.converges).collect();
     let rhos: Sample = instances.iter().map(|instance| instance.rho).collect();
     Claim {
         id: simulation.id,
