@@ -52,7 +52,10 @@ def with_formulas(block: Block, ask: Ask) -> list[Block]:
     written = [tracer.formulas({**block, **point}) for point in points]
     if all(formulas == written[0] for formulas in written):
         return [tracer.completed({**block, **written[0]})]
-    return [tracer.completed({**block, **point, **formulas}) for point, formulas in zip(points, written, strict=True)]
+    return [
+        tracer.completed({**block, **point, **formulas})
+        for point, formulas in zip(points, written, strict=True)
+    ]
 
 
 def _has_function(value: Any) -> bool:
@@ -104,7 +107,10 @@ class _Tracer:
             return phi, None
         # Without `dim`, the coordinates that any of the functions names give the length of x.
         names = [
-            name for function in (*functions, block.get("cost")) if isinstance(function, Function) for name in function.names
+            name
+            for function in (*functions, block.get("cost"))
+            if isinstance(function, Function)
+            for name in function.names
         ]
         texts = [part for part in parts if isinstance(part, str)]
         shapes = self._shapes({**block, "phi": [*texts, "0"]}, names, None)
