@@ -115,10 +115,7 @@ PROBLEMS: dict[str, tuple[str, Callable[[Instance, cp.Variable], Posed]]] = {
     "budget": (CHARGING, lambda instance, x: charging(instance, x, capped=False, game=False)),
     "bounds on u": (CHARGING + CAPPED, lambda instance, x: charging(instance, x, capped=True, game=False)),
     "game": (CHARGING + GAME, lambda instance, x: charging(instance, x, capped=False, game=True)),
-    "game with bounds": (
-        CHARGING + CAPPED + GAME,
-        lambda instance, x: charging(instance, x, capped=True, game=True),
-    ),
+    "game with bounds": (CHARGING + CAPPED + GAME, lambda case, x: charging(case, x, capped=True, game=True)),
     "ball": (TETHERED + 'set = "ball"', lambda instance, x: tethered(instance, x, 2)),
     "l1-ball": (TETHERED + 'set = "l1-ball"', lambda instance, x: tethered(instance, x, 1)),
     "dispatch": (DISPATCH, dispatch),

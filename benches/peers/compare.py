@@ -97,9 +97,9 @@ def race(row: Row, ours: Dagt) -> None:
     """Prints dagt's speed as a multiple of the fastest peer's."""
     work = ours.work()
     times = least_seconds({"dagt": ours, **row.peers(work)}, ours())
-    ours = times.pop("dagt")
+    took = times.pop("dagt")
     name = min(times, key=times.__getitem__)
-    figures = f"{nanoseconds(ours, work):7.2f}{nanoseconds(times[name], work):7.2f}{times[name] / ours:8.2f}x"
+    figures = f"{nanoseconds(took, work):7.2f}{nanoseconds(times[name], work):7.2f}{times[name] / took:8.2f}x"
     print(f"{row.title:40}{figures}  {name}", flush=True)
 
 

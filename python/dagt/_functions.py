@@ -53,8 +53,7 @@ def with_formulas(block: Block, ask: Ask) -> list[Block]:
     if all(formulas == written[0] for formulas in written):
         return [tracer.completed({**block, **written[0]})]
     return [
-        tracer.completed({**block, **point, **formulas})
-        for point, formulas in zip(points, written, strict=True)
+        tracer.completed({**block, **point, **texts}) for point, texts in zip(points, written, strict=True)
     ]
 
 
@@ -108,9 +107,9 @@ class _Tracer:
         # Without `dim`, the coordinates that any of the functions names give the length of x.
         names = [
             name
-            for function in (*functions, block.get("cost"))
-            if isinstance(function, Function)
-            for name in function.names
+            for part in (*functions, block.get("cost"))
+            if isinstance(part, Function)
+            for name in part.names
         ]
         texts = [part for part in parts if isinstance(part, str)]
         shapes = self._shapes({**block, "phi": [*texts, "0"]}, names, None)

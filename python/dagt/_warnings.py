@@ -39,11 +39,7 @@ def warnings_on(problem: dict[str, Any], graphs: list[Any]) -> Iterator[str]:
     named = {key: problem.get(key) for key in ("x0", "lower", "upper")}
     if isinstance(constants := problem.get("constants"), Mapping):
         # A list of a constant's values is the usual way to sweep it, but an array may be a vector.
-        named |= {
-            f"constants.{key}": constant
-            for key, constant in constants.items()
-            if not isinstance(constant, list)
-        }
+        named |= {f"constants.{key}": item for key, item in constants.items() if not isinstance(item, list)}
     for key, values in named.items():
         if _length(values) in lengths:
             yield VALUES_AS_AN_AXIS.format(key)

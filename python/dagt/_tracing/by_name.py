@@ -24,9 +24,7 @@ TOTALS = frozenset([*FOLDS, "mean", "norm"])
 
 def without_float(options: dict[str, Any]) -> dict[str, Any]:
     """All of a formula's numbers are floats anyway."""
-    return {
-        key: option for key, option in options.items() if key != "dtype" or np.dtype(option) != np.float64
-    }
+    return {key: item for key, item in options.items() if key != "dtype" or np.dtype(item) != np.float64}
 
 
 def ufunc(name: str, method: str, values: list[Value], options: dict[str, Any]) -> Value:

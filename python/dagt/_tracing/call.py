@@ -47,11 +47,7 @@ class Function:
         self._function = function
         self._key = key
         self._parameters = _parameters(function, key)
-        self._defaults = {
-            parameter.name: parameter.default
-            for parameter in self._parameters
-            if parameter.default is not parameter.empty
-        }
+        self._defaults = {arg.name: arg.default for arg in self._parameters if arg.default is not arg.empty}
         every = [parameter.name for parameter in self._parameters]
         # Those that it may read. The others keep their defaults.
         self.names = [name for name in every if name not in self._defaults or spellings.has(name)]
@@ -60,16 +56,8 @@ class Function:
         """What it computes. `shapes` has the shape of each name, or the reason why there is none."""
         arguments = {**self._defaults, **self._symbols(shapes, captured)}
         # A decorator's wrapper may take no keywords.
-        in_order = [
-            arguments[parameter.name]
-            for parameter in self._parameters
-            if parameter.kind is not parameter.KEYWORD_ONLY
-        ]
-        by_name = {
-            parameter.name: arguments[parameter.name]
-            for parameter in self._parameters
-            if parameter.kind is parameter.KEYWORD_ONLY
-        }
+        in_order = [arguments[arg.name] for arg in self._parameters if arg.kind is not arg.KEYWORD_ONLY]
+        by_name = {arg.name: arguments[arg.name] for arg in self._parameters if arg.kind is arg.KEYWORD_ONLY}
         try:
             result = self._function(*in_order, **by_name)
             if result is None:
@@ -120,11 +108,7 @@ def _parameters(function: Callable[..., Any], key: str) -> list[inspect.Paramete
         raise refusal(f"the arguments of `{key}` are not known", remedy) from error
     if getattr(function, "__module__", None) == "numpy":
         return only_x
-    named = [
-        parameter
-        for parameter in every
-        if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
-    ]
+    named = [arg for arg in every if arg.kind not in (arg.VAR_POSITIONAL, arg.VAR_KEYWORD)]
     if not named:
         raise refusal(f"`{key}` has no named argument", remedy)
     bound = function.keywords if isinstance(function, functools.partial) else {}

@@ -108,9 +108,7 @@ def apply(operation: Callable[..., Text], *operands: Value) -> Value:
     """The value of an operation on each coordinate."""
     shape = np.broadcast_shapes(*(operand.shape for operand in operands))
     # The language lets a number go with any shape, but broadcasts nothing else.
-    is_whole = all(
-        operand.whole is not None and (operand.shape == shape or operand.size == 1) for operand in operands
-    )
+    is_whole = all(arg.whole is not None and (arg.shape == shape or arg.size == 1) for arg in operands)
     whole = operation(*(operand.whole for operand in operands)) if is_whole else None
     return Value(shape, whole, lambda: each(operation, *(operand.coordinates for operand in operands)))
 
