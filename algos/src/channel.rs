@@ -61,9 +61,7 @@ impl Channel {
     }
 
     /// The same channel with no noise and no quantization.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_exact_numbers(self) -> Self {
+    pub(crate) fn with_exact_numbers(self) -> Self {
         Self {
             noise: 0.0,
             quantization: 0.0,

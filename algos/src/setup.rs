@@ -179,6 +179,15 @@ impl Setup {
         (8 * instance.start.len() + links * instance.aggregate_dim * self.gossip) as u64
     }
 
+    /// This setup with no noise and no quantization.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_exact_numbers(&self) -> Self {
+        let mut exact = self.clone();
+        exact.channel = self.channel.with_exact_numbers();
+        exact
+    }
+
     /// The arithmetic in an iteration of a run that is alone, and so pays for the Perron estimates.
     #[doc(hidden)]
     pub fn work_alone(&self) -> u64 {

@@ -121,7 +121,7 @@ fn geometric(from: f64, to: f64, share: f64) -> f64 {
 
 impl Free {
     /// The step, and the momentum too unless it is given.
-    pub fn step(momentum: Option<f64>, gossip: usize) -> Self {
+    pub const fn step(momentum: Option<f64>, gossip: usize) -> Self {
         Self {
             step: None,
             momentum,

@@ -40,7 +40,7 @@ pub(super) enum Stability {
 pub(super) fn may_cycle(setup: &Setup) -> bool {
     let instance = setup.model.instance();
     let is_linear = instance.quadratic && !instance.is_constrained();
-    !is_linear && instance.time_step.is_none() && with_exact_numbers(setup).bias().is_none()
+    !is_linear && instance.time_step.is_none() && setup.with_exact_numbers().bias().is_none()
 }
 
 /// The stability of each of `winners`, which must have converged. `unit_step` is `1/L`, which turns
@@ -66,7 +66,7 @@ pub(super) fn stability_of(
     };
 
     // Noise or quantization could hide a growing mode.
-    let mut perturbed = with_exact_numbers(setup);
+    let mut perturbed = setup.with_exact_numbers();
     let start = perturbed_start(setup.model.instance(), unit_step);
     perturbed.model = perturbed.model.started_at(start);
     // Most transients end soon, and a short run finds that cheaply.
@@ -152,12 +152,6 @@ fn by_trend(solver: &Solver, errors: &[f64]) -> Stability {
     } else {
         Stability::Level
     }
-}
-
-fn with_exact_numbers(setup: &Setup) -> Setup {
-    let mut exact = setup.clone();
-    exact.channel = exact.channel.with_exact_numbers();
-    exact
 }
 
 /// The start, with each coordinate moved a little, and each by another amount. They move downhill,

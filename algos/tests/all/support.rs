@@ -7,12 +7,7 @@ use dagt_problems::{
 use proptest::test_runner::{Config, RngSeed};
 
 /// The step and the momentum are searched for, with one round of gossip.
-pub const ALL_FREE: Free = Free {
-    step: None,
-    momentum: None,
-    gossip: Some(1),
-    parameters: Vec::new(),
-};
+pub const ALL_FREE: Free = Free::step(None, 1);
 
 pub fn seeded(cases: u32) -> Config {
     Config {

@@ -131,7 +131,7 @@ impl Examination<'_> {
     fn wrong_point(&self) -> Option<Cause> {
         if self.may_try() {
             self.stalls_at()?;
-            self.with_exact_numbers().bias()?;
+            self.setup.with_exact_numbers().bias()?;
         }
         self.biased_tracker()
     }
@@ -152,18 +152,12 @@ impl Examination<'_> {
         let is_noise = self.may_try()
             && self.is_noisy()
             && !self.case.has_diverged
-            && has_converged(self.trials.as_given(&self.with_exact_numbers()));
+            && has_converged(self.trials.as_given(&self.setup.with_exact_numbers()));
         is_noise.then(|| self.drift_or_floor(self.stalls_at().unwrap_or(self.case.error)))
     }
 
     fn is_noisy(&self) -> bool {
         self.setup.channel.is_inexact() && !self.setup.method.is_central()
-    }
-
-    fn with_exact_numbers(&self) -> Setup {
-        let mut setup = self.setup.clone();
-        setup.channel = setup.channel.with_exact_numbers();
-        setup
     }
 
     fn drift_or_floor(&self, level: f64) -> Cause {

@@ -164,10 +164,9 @@ impl Queue for GroupQueue<'_> {
         self.runs.pop_front();
         Some(Job {
             id: run,
-            tuning,
             parameters,
             guest,
-            limit: u64::MAX,
+            ..Job::new(tuning)
         })
     }
 
