@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Reproduces the paper in an empty directory, and twice more over that. The bytes must be the same, with
-# the same hash of the sources, though the number of threads differs.
+# Has two copies of dagt reproduce the paper, each in an empty directory. They must give the same bytes,
+# with the same hash of their sources, though their numbers of threads differ.
 #
 # Usage: check_reproduce.sh PATH_TO_DAGT [PATH_TO_ANOTHER_COPY]
 set -euo pipefail
@@ -8,17 +8,17 @@ first=$(realpath "$1")
 second=$(realpath "${2:-$1}")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cd "$work"
+mkdir "$work/first" "$work/second"
 
+cd "$work/second"
+"$second" reproduce --threads 3
+cd "$work/first"
 "$first" reproduce --threads 2
 test -s results/fig9.pdf
-cp -r results expected
+diff -r . "$work/second"
 
-# It must know its own files again, with the list of them and, like the first release, without. The
-# stored runs go first, so that none can be reused.
-find results -name '*.h5' -delete
-"$second" reproduce --threads 3
-diff -r results expected
+# It must know its own files again, with the list of them and, like the first release, without.
+"$first" reproduce
 rm results/.dagt-written
 "$first" reproduce
-diff -r results expected
+diff -r . "$work/second"
