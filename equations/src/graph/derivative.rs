@@ -7,6 +7,7 @@ use super::function::Binary::{
 };
 use super::function::{Binary, Unary};
 use super::nodes::{ExprGraph, Id, Node};
+use super::zeros::Zeros;
 
 /// The derivatives of one expression in each node that it reads.
 pub struct Gradient {
@@ -25,6 +26,7 @@ impl Gradient {
         let one = graph.number(1.0);
         let mut adjoints = vec![zero; root + 1];
         let mut is_read = vec![zero; root + 1];
+        let mut zeros = Zeros::default();
         adjoints[root] = one;
         is_read[root] = one;
         for id in (0..=root).rev() {
@@ -39,6 +41,7 @@ impl Gradient {
                     reads = graph.binary(Multiply, reads, value);
                 }
                 let term = scaled(graph, adjoint, value);
+                let term = zeros.guard(graph, [adjoint, value], term);
                 let term = graph.select(reads, term, zero);
                 adjoints[operand] = graph.binary(Add, adjoints[operand], term);
                 is_read[operand] = graph.select(reads, one, is_read[operand]);
@@ -127,7 +130,10 @@ fn unary_derivative(graph: &mut ExprGraph, function: Unary, a: Id, value: Id) ->
         }
         Unary::Square => graph.with_number(2.0, Multiply, a),
         Unary::Sqrt => graph.with_number(0.5, Divide, value),
-        Unary::Abs => graph.unary(Unary::Sign, a),
+        Unary::Abs => {
+            let zero = graph.number(0.0);
+            order_of(graph, a, zero)
+        }
         Unary::Exp => value,
         Unary::Expm1 => graph.unary(Unary::Exp, a),
         Unary::Log => graph.with_number(1.0, Divide, a),
@@ -201,23 +207,42 @@ fn binary_derivative(
         (Power, Side::Left) => {
             let lowered = graph.binary(Subtract, b, one);
             let power = graph.binary(Power, a, lowered);
-            graph.binary(Multiply, b, power)
+            let product = graph.binary(Multiply, b, power);
+            // a⁰ is flat at 0 too.
+            graph.unless_zero(b, product)
         }
         (Power, Side::Right) => {
+            // 0ᵇ is flat, though log 0 is infinite.
             let log = graph.unary(Unary::Log, a);
+            let log = graph.unless_zero(a, log);
             graph.binary(Multiply, value, log)
         }
-        // The derivative is 1 in the operand that is taken, which at a tie is the left one.
+        // max(a, b) is (a + b + |a − b|)/2, and min(a, b) is (a + b − |a − b|)/2.
         (Min | Max, _) => {
-            let takes_right = if operation == Min {
-                graph.binary(Less, b, a)
-            } else {
-                graph.binary(Less, a, b)
-            };
-            match side {
-                Side::Left => graph.binary(Subtract, one, takes_right),
-                Side::Right => takes_right,
+            let order = order_of(graph, a, b);
+            let is_taken_if_a_is_greater = (operation == Max) == matches!(side, Side::Left);
+            let sign = if is_taken_if_a_is_greater { 0.5 } else { -0.5 };
+            let half = graph.with_number(sign, Multiply, order);
+            graph.with_number(0.5, Add, half)
+        }
+    }
+}
+
+/// 1 where `a > b`, and −1 where `a < b`.
+///
+/// A smooth cost may be put together from pieces with kinks, whose slopes add up rightly only if all
+/// break the tie alike. So it is broken as the graph's own comparison of the two breaks it. With no such
+/// comparison it gives 0, which is the mean of both sides.
+fn order_of(graph: &mut ExprGraph, a: Id, b: Id) -> Id {
+    for (left, right, sign) in [(b, a, 1.0), (a, b, -1.0)] {
+        for comparison in [Less, LessOrEqual] {
+            if graph.has(Node::Binary(comparison, left, right)) {
+                let holds = graph.binary(comparison, left, right);
+                let [if_true, if_false] = [sign, -sign].map(|value| graph.number(value));
+                return graph.select(holds, if_true, if_false);
             }
         }
     }
+    let difference = graph.binary(Subtract, a, b);
+    graph.unary(Unary::Sign, difference)
 }

@@ -107,6 +107,11 @@ impl ExprGraph {
         }
     }
 
+    /// Whether `node` has been added.
+    pub(super) fn has(&self, node: Node) -> bool {
+        self.known.contains_key(&node)
+    }
+
     /// The place of `node`, which is added as it stands unless it is there already.
     pub(super) fn intern(&mut self, node: Node) -> Id {
         *self.known.entry(node).or_insert_with(|| {

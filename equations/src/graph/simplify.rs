@@ -60,22 +60,34 @@ impl ExprGraph {
             return inner;
         }
         // log(1 + exp(z)) overflows as written, long before its value is large.
-        if let Some(z) = self.softplus_argument(function, a) {
-            return self.intern(Node::Unary(Unary::Softplus, z));
+        let of_softplus = match function {
+            Unary::Log => self.exponent_beside_one(a),
+            Unary::Log1p => self.exponent_of(a),
+            _ => None,
+        };
+        match of_softplus {
+            Some(z) => self.intern(Node::Unary(Unary::Softplus, z)),
+            None => self.intern(Node::Unary(function, a)),
         }
-        self.intern(Node::Unary(function, a))
     }
 
-    /// `z`, if `function(a)` is `log(1 + exp(z))`.
-    fn softplus_argument(&self, function: Unary, a: Id) -> Option<Id> {
-        let added_to_one = match (function, self.node(a)) {
-            (Unary::Log1p, _) => a,
-            (Unary::Log, Node::Binary(Add, left, right)) if self.value(left) == Some(1.0) => right,
-            (Unary::Log, Node::Binary(Add, left, right)) if self.value(right) == Some(1.0) => left,
-            _ => return None,
-        };
-        match self.node(added_to_one) {
+    /// `z`, if the node is `exp(z)`.
+    pub(super) fn exponent_of(&self, id: Id) -> Option<Id> {
+        match self.node(id) {
             Node::Unary(Unary::Exp, z) => Some(z),
+            _ => None,
+        }
+    }
+
+    /// `z`, if the node is `1 + exp(z)`.
+    pub(super) fn exponent_beside_one(&self, id: Id) -> Option<Id> {
+        match self.node(id) {
+            Node::Binary(Add, one, power) if self.value(one) == Some(1.0) => {
+                self.exponent_of(power)
+            }
+            Node::Binary(Add, power, one) if self.value(one) == Some(1.0) => {
+                self.exponent_of(power)
+            }
             _ => None,
         }
     }

@@ -54,6 +54,12 @@ fn evaluate_cost(text: &Text, names: &mut Names) -> Result<Id> {
 fn differentiate(names: &mut Names, cost: Id, phi: &[Id]) -> [Vec<Id>; Term::ALL.len()] {
     let Variables { x, u, s, .. } = &names.variables;
     let graph = &mut names.graph;
+    let as_written = [&[cost], phi].concat();
+    let bounded = graph.without_overflow(&as_written);
+    let guarded = graph.with_terms_switched_off(&bounded);
+    let cost = guarded[0];
+    let phi = &guarded[1..];
+
     // The gradient in x of s·φ is ∇φ s.
     let products = s.iter().zip(phi);
     let products = products.map(|(&s, &phi)| graph.binary(Binary::Multiply, s, phi));

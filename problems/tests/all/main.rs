@@ -4,4 +4,5 @@ mod built_in;
 mod formulas;
 mod networks;
 mod sets;
+mod slopes;
 mod support;
