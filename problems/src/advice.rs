@@ -7,17 +7,21 @@ use dagt_equations::Remedy;
 pub const STOP_ON_THE_GRADIENT: Remedy = Remedy::new(
     Spec,
     "stop on the gradient, which needs no optimum, \
-    or try another `x0`, or make the cost strongly convex, with variables of like sizes",
+    or try another `x0`, or make the cost strongly convex",
     "set `metric = \"gradient\"` under [stop], which needs no optimum, \
-             or try another `x0`, or make the cost strongly convex, with variables of like sizes",
+             or try another `x0`, or make the cost strongly convex",
 );
 
 /// For a start from which no descent moves.
 pub const START_ELSEWHERE: Remedy = Remedy::new(
     Spec,
-    "give another `x0`; if the cost is flat on purpose, stop on the gradient",
-    "give another `x0`; if the cost is flat on purpose, set `metric = \"gradient\"` under [stop]",
+    "give another `x0`, or stop on the gradient to accept any stationary point",
+    "give another `x0`, or set `metric = \"gradient\"` under [stop] to accept any stationary point",
 );
+
+/// For a solution that lies on a kink.
+pub const SMOOTH_THE_KINK: &str = "the methods need a smooth cost too, so round the kink off: \
+    write `sqrt(z^2 + 1e-6)` for `abs(z)`, or `softplus(100*z)/100` for `max(z, 0)`";
 
 /// For a problem with many minimisers.
 pub const STOP_ON_THE_GAP: Remedy = Remedy::new(

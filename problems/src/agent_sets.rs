@@ -103,6 +103,11 @@ impl Sets {
         &self.numbers[agent * self.per_agent..][..self.per_agent]
     }
 
+    /// An agent's set.
+    pub(crate) fn of_agent(&self, agent: usize) -> Set<'_, f64> {
+        Set::new(self.kind, self.numbers_of(agent))
+    }
+
     /// Whether no agent's set reaches to infinity.
     pub fn are_bounded(&self) -> bool {
         !self.numbers.contains(&f64::NEG_INFINITY)

@@ -35,6 +35,14 @@ impl Bound {
             .lesser(value - self.lower)
     }
 
+    /// The steps from `value` that stay within it.
+    pub(crate) fn seen_from(self, value: f64) -> Self {
+        Self {
+            lower: self.lower - value,
+            upper: self.upper - value,
+        }
+    }
+
     /// Whether either end is finite.
     pub(crate) fn restricts(self) -> bool {
         self.lower.is_finite() || self.upper.is_finite()

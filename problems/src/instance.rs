@@ -8,7 +8,7 @@ use crate::linearization::Linearization;
 use crate::objective::Objective;
 use crate::posed::PosedProblem;
 use crate::problem::Term;
-use crate::reference::{checked, extend_path, find};
+use crate::reference::{Stationary, checked, extend_path, find, stationary};
 use crate::solution::Solution;
 use crate::symbolic::Symbolic;
 use crate::task::Goal;
@@ -147,6 +147,16 @@ impl Instance {
             Ok(solution) => &solution.x,
             Err(_) => &self.start,
         }
+    }
+
+    /// What `x` is, if it is stationary under the multiplier of that solution.
+    pub fn stationary(&self, x: &[f64]) -> Option<Stationary> {
+        let point = Solution {
+            x: x.to_vec(),
+            multiplier: self.solution().ok()?.multiplier.clone(),
+            ..Solution::default()
+        };
+        stationary(&self.posed, &point)
     }
 
     /// The solution at each iteration up to `last`. A problem that stands still has only one.

@@ -63,6 +63,7 @@ pub mod internal {
     pub use crate::posed::PosedProblem;
     pub use crate::problem::{Block, Evaluate, Term};
     pub use crate::random::Stream;
+    pub use crate::reference::Stationary;
     pub use crate::set::{Set, SetKind};
     pub use crate::solution::Solution;
     pub use crate::spectrum::Extremes;

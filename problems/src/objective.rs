@@ -6,20 +6,16 @@ use crate::posed::PosedProblem;
 use crate::problem::{Block, Evaluate, Term};
 use crate::solution::Solution;
 use crate::task::Goal;
-use crate::vector::squared_distance;
+use crate::vector::{all_finite, norm, squared_distance};
 
-/// What the bounds on `u` add to the agents' gradients.
-#[derive(Clone)]
-pub(crate) enum PenaltyTerm {
-    /// A multiplier for each coordinate of `u`, or none at all.
-    Fixed(Vec<f64>),
-    /// The augmented Lagrangian: a multiplier, and the violation times a penalty.
-    Augmented {
-        multiplier: Vec<f64>,
-        penalty: Vec<f64>,
-    },
-    /// The violation times a penalty, and the costs count for nothing.
-    Feasibility { penalty: Vec<f64> },
+/// What the bounds on `u` add to the agents' gradients: a multiplier, and in the augmented Lagrangian
+/// the violation times a penalty. Each has a number for every coordinate of `u`, or none at all.
+#[derive(Clone, Default)]
+pub(crate) struct PenaltyTerm {
+    pub multiplier: Vec<f64>,
+    pub penalty: Vec<f64>,
+    /// Whether the costs count for nothing, as in the search for a point within the bounds.
+    pub stands_alone: bool,
 }
 
 /// Evaluates the global objective, in memory that it allocates once.
@@ -56,7 +52,7 @@ impl<'a, L: Lane> Objective<'a, L> {
             s: zeros(shared),
             out: zeros(shared.max(posed.start.len())),
             time: 0.0,
-            penalty_term: PenaltyTerm::Fixed(Vec::new()),
+            penalty_term: PenaltyTerm::default(),
             scratch: zeros(posed.scratch),
             set_scratch: Vec::new(),
         }
@@ -69,10 +65,11 @@ impl<'a, L: Lane> Objective<'a, L> {
 
     /// Takes the multiplier of the bounds on `u` from a solution.
     pub fn set_multiplier(&mut self, solution: &Solution) {
-        match &mut self.penalty_term {
-            PenaltyTerm::Fixed(multiplier) => multiplier.clone_from(&solution.multiplier),
-            other => *other = PenaltyTerm::Fixed(solution.multiplier.clone()),
-        }
+        self.penalty_term
+            .multiplier
+            .clone_from(&solution.multiplier);
+        self.penalty_term.penalty.clear();
+        self.penalty_term.stands_alone = false;
     }
 
     /// Writes every agent's `term` to `out`.
@@ -157,12 +154,18 @@ impl<'a, L: Lane> Objective<'a, L> {
         &self.out[..x.len()]
     }
 
+    /// Whether the agents' costs count, and not only the bounds on `u`.
+    #[inline(always)]
+    pub(crate) fn counts_costs(&self) -> bool {
+        !self.penalty_term.stands_alone
+    }
+
     /// What each agent moves against: `∇F`, or in a game the pseudo-gradient. The penalty term
     /// for the bounds on `u` is added.
     #[inline(always)]
     pub fn lagrangian_gradient(&mut self, x: &[L]) -> &[L] {
         self.aggregate(x);
-        if matches!(self.penalty_term, PenaltyTerm::Feasibility { .. }) {
+        if !self.counts_costs() {
             self.s.fill(L::splat(0.0));
             self.add_penalty_term();
             self.write(Term::Jacobian, x);
@@ -187,13 +190,9 @@ impl<'a, L: Lane> Objective<'a, L> {
     /// The penalty term on one coordinate of the present `u`, which must have bounds.
     #[inline(always)]
     pub(crate) fn penalty_term_on(&self, c: usize, bound: Bound) -> L {
-        let (multiplier, penalty) = match &self.penalty_term {
-            PenaltyTerm::Fixed(multiplier) => return L::splat(*multiplier.get(c).unwrap_or(&0.0)),
-            PenaltyTerm::Augmented {
-                multiplier,
-                penalty,
-            } => (multiplier[c], penalty[c]),
-            PenaltyTerm::Feasibility { penalty } => (0.0, penalty[c]),
+        let multiplier = *self.penalty_term.multiplier.get(c).unwrap_or(&0.0);
+        let Some(&penalty) = self.penalty_term.penalty.get(c) else {
+            return L::splat(multiplier);
         };
         let zero = L::splat(0.0);
         let from_above = (self.u[c] - bound.upper) * penalty + multiplier;
@@ -211,14 +210,14 @@ impl<'a, L: Lane> Objective<'a, L> {
         }
     }
 
-    /// `‖x − P(x − step · gradient)‖`, where `P` projects onto the agents' sets.
+    /// `‖x − P(x − gradient)‖`, where `P` projects onto the agents' sets.
     #[inline(always)]
-    pub(crate) fn projected_step(&mut self, x: &[L], step: f64) -> L {
+    fn projected_step(&mut self, x: &[L]) -> L {
         self.lagrangian_gradient(x);
         let moves = &mut self.out[..x.len()];
         if self.posed.sets.is_some() {
             for (slot, &x) in moves.iter_mut().zip(x) {
-                *slot = x - *slot * step;
+                *slot = x - *slot;
             }
             self.posed.project(moves, &mut self.set_scratch);
             return squared_distance(x, moves).sqrt();
@@ -226,8 +225,8 @@ impl<'a, L: Lane> Objective<'a, L> {
         let mut total = L::splat(0.0);
         for (k, &gradient) in moves.iter().enumerate() {
             let moved = match &self.posed.bounds {
-                Some(bounds) => bounds[k].clamp_gradient(x[k], gradient * step),
-                None => gradient * step,
+                Some(bounds) => bounds[k].clamp_gradient(x[k], gradient),
+                None => gradient,
             };
             total += moved * moved;
         }
@@ -238,17 +237,49 @@ impl<'a, L: Lane> Objective<'a, L> {
     /// the optimum, that is `‖∇F(x)‖`.
     #[inline(always)]
     pub fn stationarity(&mut self, x: &[L]) -> L {
-        let of_x = self.projected_step(x, 1.0);
-        match &self.penalty_term {
-            PenaltyTerm::Fixed(multiplier) if self.posed.aggregate_bounds.is_some() => {
-                (of_x * of_x + self.squared_miss(multiplier)).sqrt()
-            }
-            _ => of_x,
+        let of_x = self.projected_step(x);
+        if self.posed.aggregate_bounds.is_none() {
+            return of_x;
         }
+        (of_x * of_x + self.squared_miss(&self.penalty_term.multiplier)).sqrt()
     }
 }
 
 impl Objective<'_, f64> {
+    /// Whether every cost is finite at `x`, whose gradient must have been taken last.
+    pub(crate) fn has_a_value(&mut self, x: &[f64]) -> bool {
+        all_finite(self.terms(Term::Cost, x))
+    }
+
+    /// Whether the costs and the gradient are finite at `x`.
+    pub(crate) fn is_defined_at(&mut self, x: &[f64]) -> bool {
+        all_finite(self.lagrangian_gradient(x)) && self.has_a_value(x)
+    }
+
+    /// The root mean square of the coordinates of the agents' `φ_i` at `x`.
+    pub fn size_of_phi(&mut self, x: &[f64]) -> f64 {
+        let phi = self.terms(Term::Phi, x);
+        norm(phi) / (phi.len() as f64).sqrt()
+    }
+
+    /// The term that `lagrangian_gradient` ends with.
+    pub(crate) fn gradient_term(&self) -> Term {
+        if self.counts_costs() {
+            Term::Direction
+        } else {
+            Term::Jacobian
+        }
+    }
+
+    /// Each agent's gradient of coordinate `c` of its `φ`.
+    pub(crate) fn gradient_of_phi(&mut self, x: &[f64], c: usize) -> &[f64] {
+        self.s.fill(0.0);
+        for s in self.s[c..].iter_mut().step_by(self.posed.aggregate_dim) {
+            *s = 1.0;
+        }
+        self.terms(Term::Jacobian, x)
+    }
+
     /// For each coordinate of the stationary point `x`, whether no bound of a box holds it in place.
     pub fn free_coordinates(&mut self, x: &[f64]) -> Vec<bool> {
         let Some(bounds) = &self.posed.bounds else {

@@ -118,6 +118,30 @@ impl PosedProblem {
         }
     }
 
+    /// As `project`, but in the norm in which each variable gives way at its own rate:
+    /// `Σ distance² / rate` is least.
+    pub(crate) fn project_scaled(&self, x: &mut [f64], rates: &[f64], scratch: &mut Vec<f64>) {
+        let Some(sets) = &self.sets else {
+            return self.project(x, scratch);
+        };
+        for agent in 0..self.agents() {
+            let span = self.span(agent..agent + 1);
+            scratch.clear();
+            scratch.extend_from_slice(&x[span.clone()]);
+            let set = sets.of_agent(agent);
+            set.project_scaled(scratch, &rates[span.clone()], &mut x[span]);
+        }
+    }
+
+    /// An interval that holds one coordinate of an agent's set.
+    pub(crate) fn interval(&self, agent: usize, coordinate: usize) -> Bound {
+        match (&self.bounds, &self.sets) {
+            (Some(bounds), _) => bounds[self.offsets[agent] + coordinate],
+            (_, Some(sets)) => sets.of_agent(agent).interval(coordinate),
+            _ => Bound::OPEN,
+        }
+    }
+
     /// Whether anything restricts `x` or `u`.
     pub fn is_constrained(&self) -> bool {
         self.bounds.is_some() || self.sets.is_some() || self.aggregate_bounds.is_some()
@@ -148,6 +172,16 @@ impl PosedProblem {
     pub fn place(&self, agent: usize, coordinate: usize) -> Option<usize> {
         let place = self.offsets[agent] + coordinate;
         (place < self.offsets[agent + 1]).then_some(place)
+    }
+
+    /// Each agent that has this coordinate, and where that lies in the flat `x`.
+    pub(crate) fn places(&self, coordinate: usize) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.agents()).filter_map(move |agent| Some((agent, self.place(agent, coordinate)?)))
+    }
+
+    /// The agent whose variable lies at a place of the flat `x`.
+    pub(crate) fn agent_of(&self, place: usize) -> usize {
+        self.offsets.partition_point(|&offset| offset <= place) - 1
     }
 
     /// The length of the longest `x_i`.

@@ -7,8 +7,11 @@ use crate::{Error, Result, advice};
 /// A message names at most this many agents.
 const MAX_NAMED: usize = 10;
 
-/// A solution is meant to be good to this share of its size.
+/// Each variable of a solution is meant to be good to this share of its size.
 const ACCURACY: f64 = 1e-9;
+
+/// No distance is measured from a point that is worse than this.
+pub(crate) const TOLERATED: f64 = 1e-6;
 
 /// An optimum or an equilibrium. If the problem is not convex, it is a local one.
 #[derive(Clone, Debug, Default)]
@@ -21,9 +24,8 @@ pub struct Solution {
     pub multiplier: Vec<f64>,
     /// The agents, from 0, whose `x_i` is different at another solution nearby.
     pub tied: Vec<usize>,
-    /// The greatest norm that the search for it met. A solution near 0 has no size of its own.
-    pub reach: f64,
-    /// By what share of its size searches from other starts missed it, ties apart.
+    /// By what share of its size a variable may be off, going by its gradient and by searches from
+    /// other starts, ties apart.
     pub spread: f64,
 }
 
@@ -48,23 +50,29 @@ impl Solution {
     pub fn doubt(&self) -> Option<String> {
         (self.spread > ACCURACY).then(|| {
             format!(
-                "x* is known only to about {:.0e} of its size; \
-                 for more digits, choose units in which the variables have like sizes",
+                "x* is known only to about {:.0e} of a variable's size: \
+                 in some direction the cost changes by little more than its rounding",
                 self.spread
             )
         })
     }
 
-    /// The point, unless there are others.
+    /// Whether distances can be measured from it.
+    pub fn is_definite(&self) -> bool {
+        self.tied.is_empty() && self.spread <= TOLERATED
+    }
+
+    /// The point, if it is definite.
     pub(crate) fn only_point(&self, goal: Goal) -> Result<&[f64]> {
-        let Some(tie) = self.tie(goal) else {
+        let why = self.tie(goal).or_else(|| self.doubt());
+        let Some(why) = why.filter(|_| !self.is_definite()) else {
             return Ok(&self.x);
         };
         let (noun, remedy) = match goal {
             Goal::Optimum => ("optimum", advice::STOP_ON_THE_GAP),
             Goal::Nash => ("equilibrium", advice::STOP_ON_THE_PSEUDO_GRADIENT),
         };
-        Err(Error::new(format!("there is no reference {noun}, since {tie}")).remedy(remedy))
+        Err(Error::new(format!("there is no reference {noun}, since {why}")).remedy(remedy))
     }
 }
 

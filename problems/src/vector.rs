@@ -13,12 +13,6 @@ pub(crate) fn norm(v: &[f64]) -> f64 {
     dot(v, v).sqrt()
 }
 
-/// `‖a − b‖`.
-pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
-    let square: f64 = a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum();
-    square.sqrt()
-}
-
 /// `‖a − b‖²`, where `b` holds lanes or plain numbers.
 #[inline(always)]
 pub(crate) fn squared_distance<L: Lane + Sub<T, Output = L>, T: Copy>(a: &[L], b: &[T]) -> L {

@@ -87,7 +87,7 @@ pub(crate) fn instance_data<'a>(spec: &Spec, problem: &'a BuiltProblem) -> Insta
     } else {
         None
     };
-    let only_one = solution.filter(|solution| solution.tied.is_empty());
+    let only_one = solution.filter(|solution| solution.is_definite());
     // All the minimisers have one cost, but equilibria do not.
     let with_the_cost = only_one.or(solution.filter(|_| instance.goal == Goal::Optimum));
     InstanceData {

@@ -5,64 +5,48 @@
 //! values of `F` stop telling points apart at half the digits that gradients resolve.
 //! A game's gradients can circle around its equilibrium. Korpelevich's extragradient method follows those.
 //!
-//! A user's problem may have any units, so lengths are judged against the largest length that the
-//! search has met, and residuals against the largest residual.
+//! It goes in rounds. After one that was too short, the last stretch of the path is continued in a
+//! straight line, and the variables are scaled anew. Where it ends is for the check to judge.
 
+use super::failure::not_found;
+use super::probe::ROUNDING;
+use super::scaling::{LEAST_CURVATURE, LEAST_SIZE, Scaling, length_of};
+use crate::Result;
 use crate::objective::Objective;
-use crate::posed::PosedProblem;
-use crate::task::Goal;
-use crate::vector::{all_finite, distance, norm};
-use crate::{Error, Result, advice};
+use crate::vector::{all_finite, largest_magnitude};
 
-/// The search gives up after this many updates of a coordinate, which bounds its time.
+/// One descent gives up after this many updates of a coordinate, which bounds its time.
 const MAX_WORK: usize = 30_000_000;
 
-/// The iterations that even the smallest problem is limited to.
-const MAX_ITERATIONS: usize = 200_000;
-
-/// The iterations that even the largest problem is allowed.
+/// The iterations that even the largest problem is allowed, and that even the smallest is limited to.
 const MIN_ITERATIONS: usize = 2_000;
+const MAX_ITERATIONS: usize = 300_000;
+
+/// The iterations of the first round, in which a well-scaled problem is solved.
+const FIRST_ROUND: usize = 400;
+
+/// Those of the second. Each later one is a fifth longer, so that momentum has time to build up.
+const SECOND_ROUND: usize = 30;
 
 /// The step grows by this factor in each iteration, so that it recovers where the cost is flatter.
 const STEP_GROWTH: f64 = 1.05;
 
-/// A step that fails its test shrinks by this factor.
-const STEP_SHRINKAGE: f64 = 0.5;
-
-/// The step follows the inverse of the curvature, so a longer one means that none is left.
-const MAX_STEP: f64 = 1e100;
-
 /// A cost that refuses even this step has a gradient that jumps, or no value.
 const MIN_STEP: f64 = 1e-100;
 
-/// An iterate of a greater norm is running away. Its square is still far from overflow.
-const MAX_NORM: f64 = 1e60;
+/// A variable beyond this is running away, and a gradient below the other is about to underflow.
+const RUNAWAY: f64 = 1e100;
+const UNDERFLOW: f64 = 1e-250;
 
-/// A point can be the answer only if the relative move to it was this short. Far from the minimum,
-/// a flat stretch has small residuals too, but long moves.
-const CANDIDATE_MOVE: f64 = 1e-9;
+/// A move below this share of a variable's size is lost in rounding, and ends the round.
+const NEGLIGIBLE_MOVE: f64 = 0.5 * f64::EPSILON;
 
-/// A relative move this short is some tens of units in the last place: it may be rounding noise.
-const NOISY_MOVE: f64 = 1e-14;
+/// Moves below this share end it too, once they no longer shrink.
+const NOISY_MOVE: f64 = 1e-11;
 
-/// A relative move this short ends the search at once. Near a minimum at zero there is no rounding
-/// noise to wait for, and the residual would go on improving down to underflow.
-const NEGLIGIBLE_MOVE: f64 = 1e-20;
-
-/// The search waits for a better residual for this many iterations, and for a third of all its
-/// iterations besides, because a slow search also swings slowly.
+/// The round waits for a shorter move for this many iterations, and for a third of all its
+/// iterations besides, because a slow descent also swings slowly.
 const PATIENCE: usize = 20;
-
-/// At a smooth minimum the residual has fallen to this share of its largest value, at most.
-const STATIONARY_RESIDUAL: f64 = 1e-6;
-
-/// A search that ends within this many iterations, without moving, began at the minimum. It never
-/// saw a large residual, so its residual cannot be asked to fall.
-const IDLE_ITERATIONS: usize = 40;
-
-/// A set may cancel most of a step. Rounding then goes with the step and not with the move, so the
-/// step is kept to this many times the length of the iterate.
-const MAX_REACH: f64 = 16.0;
 
 /// The extragradient method needs a step that is clearly below `1/L`.
 const EXTRAGRADIENT_SHARE: f64 = 0.7;
@@ -74,226 +58,216 @@ pub(super) enum Algorithm {
     Extragradient,
 }
 
-/// Sizes that are typical of a problem. A search that begins near its end would not meet them.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Typical {
-    /// The norm of `x`.
-    pub length: f64,
-    /// The norm of the gradients.
-    pub gradient: f64,
+/// How a descent ended.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ending {
+    Settled,
+    OutOfIterations,
 }
 
-/// A stationary point of a plain problem, to the precision of its gradients.
-pub(super) fn descend(posed: &PosedProblem) -> Result<Vec<f64>> {
-    let mut objective = Objective::scalar(posed);
-    let typical = Typical::default();
-    descend_from(&mut objective, &posed.start, typical, Algorithm::Momentum)
-}
-
-/// Descends from any `start`, at the time and the penalty term that `objective` has.
-pub(super) fn descend_from(
+/// Moves `x` downhill, at the time and with the penalty term that `objective` has.
+pub(super) fn descend(
     objective: &mut Objective<f64>,
-    start: &[f64],
-    typical: Typical,
+    x: &mut Vec<f64>,
+    scaling: &mut Scaling,
     algorithm: Algorithm,
-) -> Result<Vec<f64>> {
-    let search = Search {
-        posed: objective.posed,
+) -> Result<Ending> {
+    let mut descent = Descent {
         objective,
-        start,
+        scaling,
         algorithm,
         scratch: Vec::new(),
-        x: start.to_vec(),
-        y: start.to_vec(),
-        gradient: vec![0.0; start.len()],
-        next: vec![0.0; start.len()],
-        step: if typical.gradient > 0.0 {
-            typical.length / typical.gradient
-        } else {
-            1.0
-        },
-        streak: 0,
-        length_scale: typical.length,
-        largest_residual: typical.gradient,
-        best: Candidate {
-            x: start.to_vec(),
-            moved: f64::INFINITY,
-            residual: f64::INFINITY,
-            iteration: 0,
-        },
+        y: x.clone(),
+        gradient: x.clone(),
+        next: x.clone(),
+        sizes: x.clone(),
+        rates: x.clone(),
+        anchor: x.clone(),
+        x,
     };
-    search.run()
-}
-
-/// The error for a problem that has no reference optimum.
-pub(super) fn not_found(posed: &PosedProblem, why: &str) -> Error {
-    let sought = match posed.goal {
-        Goal::Optimum => "optimum",
-        Goal::Nash => "equilibrium",
-    };
-    let error = Error::new(format!("no reference {sought} was found: {why}"));
-    match posed.aggregate_bounds {
-        // Every metric needs the multiplier of those bounds.
-        Some(_) => error
-            .remedy("try another `x0`, or make the cost strongly convex, or widen the bounds on u"),
-        None => error.remedy(advice::STOP_ON_THE_GRADIENT),
+    let mut left = (MAX_WORK / descent.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
+    let mut length = FIRST_ROUND;
+    let mut next_length = SECOND_ROUND;
+    while left > 0 {
+        let has_settled = descent.round(length);
+        let has_gone_on = algorithm == Algorithm::Momentum && descent.continue_the_line();
+        descent.check_for_a_runaway()?;
+        if has_settled && !has_gone_on {
+            return Ok(Ending::Settled);
+        }
+        if !has_settled {
+            descent.scaling.measure(descent.objective, descent.x);
+        }
+        left = left.saturating_sub(length);
+        length = next_length;
+        next_length += next_length / 5;
     }
+    Ok(Ending::OutOfIterations)
 }
 
-/// The best point so far.
-struct Candidate {
-    x: Vec<f64>,
-    /// The length of the move that reached it.
-    moved: f64,
-    /// That length over the step: the norm of the projected gradient.
-    residual: f64,
-    iteration: usize,
+enum StepTest {
+    Passed,
+    /// The step may be taken, but is no reason for a longer one.
+    LostInRounding,
+    Failed,
 }
 
-/// The state of the descent.
-struct Search<'a, 'b> {
-    posed: &'b PosedProblem,
+struct Descent<'a, 'b> {
     objective: &'a mut Objective<'b, f64>,
-    start: &'a [f64],
+    scaling: &'a mut Scaling,
     algorithm: Algorithm,
     scratch: Vec<f64>,
     /// The current iterate.
-    x: Vec<f64>,
+    x: &'a mut Vec<f64>,
     /// `x` carried on by momentum, from where the next step is taken.
     y: Vec<f64>,
     /// `∇F(y)`.
     gradient: Vec<f64>,
-    /// `P(y − step · ∇F(y))`, the next iterate.
+    /// `P(y − step · rates · ∇F(y))`, the next iterate.
     next: Vec<f64>,
-    step: f64,
-    /// The iterations since the momentum was last dropped.
-    streak: usize,
-    /// The largest norm of an iterate or of a move: the unit of relative moves.
-    length_scale: f64,
-    largest_residual: f64,
-    best: Candidate,
+    /// The size of each variable, against which its moves are small.
+    sizes: Vec<f64>,
+    /// The inverse of each variable's curvature.
+    rates: Vec<f64>,
+    /// The iterate at which the descent slowed down.
+    anchor: Vec<f64>,
 }
 
-impl Search<'_, '_> {
-    /// Descends to a stationary point.
-    fn run(mut self) -> Result<Vec<f64>> {
-        let iterations = (MAX_WORK / self.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
-        for iteration in 0..iterations {
-            self.gradient
-                .copy_from_slice(self.objective.lagrangian_gradient(&self.y));
-            if !all_finite(&self.gradient) || !self.objective.value(&self.y).is_finite() {
-                self.return_to_domain()?;
+impl Descent<'_, '_> {
+    /// Makes at most `length` iterations, and says whether only rounding is left.
+    fn round(&mut self, length: usize) -> bool {
+        for (rate, curvature) in self.rates.iter_mut().zip(&self.scaling.curvature) {
+            *rate = 1.0 / curvature;
+        }
+        self.y.copy_from_slice(self.x);
+        self.anchor.copy_from_slice(self.x);
+        let length_of_x = length_of(self.x);
+        let reach = length_of_x / LEAST_CURVATURE;
+        // A solution at 0 has no size of its own.
+        let least_size = (1e-4 * length_of_x).max(LEAST_SIZE);
+        // The iterations since the momentum was last dropped.
+        let mut streak = 0;
+        let mut shortest = f64::INFINITY;
+        let mut last_halved = 0;
+        for iteration in 0..length {
+            if !self.take_the_gradient() {
+                if streak == 0 {
+                    return true;
+                }
+                // Momentum has carried `y` out of the domain of the cost.
+                streak = 0;
+                self.y.copy_from_slice(self.x);
                 continue;
             }
-            let moved = self.take_step()?;
-            self.record(moved, iteration)?;
-            if self.has_settled(iteration) {
-                return self.conclude(iteration);
+            self.set_sizes(least_size);
+            if !self.find_a_step(reach) {
+                return true;
             }
+            let moved = self.relative_distance(&self.next, &self.y);
             match self.algorithm {
-                Algorithm::Momentum => self.extrapolate(),
+                Algorithm::Momentum => streak = self.extrapolate(streak),
                 Algorithm::Extragradient => self.correct(),
             }
+            if moved < 0.5 * shortest {
+                shortest = moved;
+                last_halved = iteration;
+                self.anchor.copy_from_slice(self.x);
+            }
+            let has_waited = iteration > last_halved + PATIENCE + iteration / 3;
+            if moved <= NEGLIGIBLE_MOVE || (moved <= NOISY_MOVE && has_waited) {
+                return true;
+            }
         }
-        Err(not_found(self.posed, "the search did not settle"))
+        false
     }
 
-    /// Drops the momentum that carried `y` out of the domain of the cost.
-    fn return_to_domain(&mut self) -> Result<()> {
-        if self.streak == 0 {
-            let why = "the search left the domain of the cost";
-            return Err(not_found(self.posed, why));
-        }
-        self.streak = 0;
-        self.y.copy_from_slice(&self.x);
-        Ok(())
+    /// Sets the gradient at `y`, and says whether the cost is defined there.
+    fn take_the_gradient(&mut self) -> bool {
+        self.gradient
+            .copy_from_slice(self.objective.lagrangian_gradient(&self.y));
+        all_finite(&self.gradient) && self.objective.has_a_value(&self.y)
     }
 
-    /// Sets `next`, shortening the step until it is safe, and returns the length of the move.
-    fn take_step(&mut self) -> Result<f64> {
-        self.step *= STEP_GROWTH;
-        if self.posed.sets.is_some() && self.length_scale > 0.0 {
-            let longest = MAX_REACH * self.length_scale / norm(&self.gradient);
-            self.step = self.step.min(longest);
+    fn set_sizes(&mut self, least_size: f64) {
+        match &self.scaling.sizes {
+            None => self.sizes.fill(largest_magnitude(self.x).max(least_size)),
+            Some(known) => {
+                for (k, size) in self.sizes.iter_mut().enumerate() {
+                    *size = self.x[k].abs().max(known[k]);
+                }
+            }
         }
+    }
+
+    /// The greatest distance in any variable, as a share of its size.
+    fn relative_distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        let share = |k: usize| (a[k] - b[k]).abs() / self.sizes[k];
+        (0..a.len()).map(share).fold(0.0, f64::max)
+    }
+
+    /// Sets `next`, halving the step until it is safe. There may be no such step.
+    ///
+    /// No variable goes beyond its `reach`. A steep cost would otherwise throw it very far, and where a
+    /// set cancels most of a step, the rounding goes with the step.
+    fn find_a_step(&mut self, reach: f64) -> bool {
+        let mut step = (self.scaling.step * STEP_GROWTH).min(1.0 / MIN_STEP);
+        let lengths = self.gradient.iter().zip(&self.rates);
+        let longest = lengths
+            .map(|(g, rate)| (g * rate).abs())
+            .fold(0.0, f64::max);
+        step = step.min(reach / longest);
+        while step >= MIN_STEP {
+            self.propose(step);
+            match self.test(step) {
+                StepTest::Passed => self.scaling.step = step,
+                StepTest::LostInRounding => self.scaling.step = step.min(self.scaling.step),
+                StepTest::Failed => {
+                    step *= 0.5;
+                    continue;
+                }
+            }
+            return true;
+        }
+        false
+    }
+
+    fn propose(&mut self, step: f64) {
+        for (k, next) in self.next.iter_mut().enumerate() {
+            *next = self.y[k] - step * self.rates[k] * self.gradient[k];
+        }
+        let posed = self.objective.posed;
+        posed.project_scaled(&mut self.next, &self.rates, &mut self.scratch);
+    }
+
+    /// Whether `step ≤ 1/L`, for the Lipschitz constant `L` that the move to `next` shows.
+    fn test(&mut self, step: f64) -> StepTest {
         let share = match self.algorithm {
             Algorithm::Momentum => 1.0,
             Algorithm::Extragradient => EXTRAGRADIENT_SHARE,
         };
-        if self.step > MAX_STEP {
-            let why = "the cost flattens out without reaching a minimum";
-            return Err(not_found(self.posed, why));
-        }
-        loop {
-            self.propose();
-            let moved = distance(&self.next, &self.y);
-            let at_next = self.objective.lagrangian_gradient(&self.next);
-            let gradient_change = distance(at_next, &self.gradient);
-            // This is step ≤ 1/L, for the Lipschitz constant L that the move itself shows.
-            let is_short = self.step * gradient_change <= share * moved;
-            if is_short && self.objective.value(&self.next).is_finite() {
-                return Ok(moved);
-            }
-            self.step *= STEP_SHRINKAGE;
-            if self.step < MIN_STEP {
-                let why = "the cost is not smooth, or not defined, near the points searched";
-                return Err(not_found(self.posed, why));
+        let at_next = self.objective.lagrangian_gradient(&self.next);
+        let mut moved = 0.0;
+        let mut moved_by_rounding = 0.0;
+        let mut changed = 0.0;
+        for (k, &rate) in self.rates.iter().enumerate() {
+            let distance = self.next[k] - self.y[k];
+            let square = distance * (distance * self.scaling.curvature[k]);
+            // The rounding of a stiff variable must neither hold back the others nor hide them.
+            if distance.abs() > ROUNDING * self.sizes[k] {
+                let change = step / share * (at_next[k] - self.gradient[k]);
+                changed += change * (change * rate);
+                moved += square;
+            } else {
+                moved_by_rounding += square;
             }
         }
-    }
-
-    /// Sets `next` for the current step.
-    fn propose(&mut self) {
-        for (k, next) in self.next.iter_mut().enumerate() {
-            *next = self.y[k] - self.step * self.gradient[k];
-        }
-        self.posed.project(&mut self.next, &mut self.scratch);
-    }
-
-    /// Updates the scales, and keeps `next` if it is the best point so far.
-    fn record(&mut self, moved: f64, iteration: usize) -> Result<()> {
-        let size = norm(&self.next);
-        if size > MAX_NORM {
-            return Err(not_found(self.posed, "the cost decreases without bound"));
-        }
-        let residual = moved / self.step;
-        self.length_scale = self.length_scale.max(size).max(moved);
-        self.largest_residual = self.largest_residual.max(residual);
-        // A set's projection rounds even where the cost is flat. As the step grows there, the same
-        // move would pass for an ever smaller residual.
-        let is_rounding = self.posed.sets.is_some()
-            && (self.best.moved..=NOISY_MOVE * self.length_scale).contains(&moved);
-        let is_better = residual < self.best.residual && !is_rounding;
-        if is_better && moved <= CANDIDATE_MOVE * self.length_scale {
-            self.best.x.copy_from_slice(&self.next);
-            self.best.moved = moved;
-            self.best.residual = residual;
-            self.best.iteration = iteration;
-        }
-        Ok(())
-    }
-
-    /// Whether only rounding noise is left, which shows as a residual that no longer improves.
-    fn has_settled(&self, iteration: usize) -> bool {
-        let negligible = self.best.moved <= NEGLIGIBLE_MOVE * self.length_scale;
-        let noisy = self.best.moved <= NOISY_MOVE * self.length_scale;
-        let waited = iteration > self.best.iteration + PATIENCE + iteration / 3;
-        negligible || (noisy && waited)
-    }
-
-    /// The best point, unless it is at a kink: there the moves are short because the step has
-    /// collapsed, while the gradient stays large.
-    fn conclude(self, iteration: usize) -> Result<Vec<f64>> {
-        // A move that rounds to nothing has a residual of zero, so the gradient is checked too.
-        let gradient_limit = STATIONARY_RESIDUAL * self.largest_residual.max(1.0);
-        let stationary = self.best.residual <= STATIONARY_RESIDUAL * self.largest_residual
-            && self.objective.stationarity(&self.best.x) <= gradient_limit;
-        let began_there = iteration < IDLE_ITERATIONS && self.x == self.start;
-        if stationary || began_there {
-            Ok(self.best.x)
+        let is_short = changed <= moved + moved_by_rounding && moved.is_finite();
+        if !is_short || !all_finite(at_next) || !self.objective.has_a_value(&self.next) {
+            StepTest::Failed
+        } else if changed <= moved {
+            StepTest::Passed
         } else {
-            let why = "the search stalled where the cost is not smooth";
-            Err(not_found(self.posed, why))
+            StepTest::LostInRounding
         }
     }
 
@@ -301,23 +275,83 @@ impl Search<'_, '_> {
     fn correct(&mut self) {
         self.gradient
             .copy_from_slice(self.objective.lagrangian_gradient(&self.next));
-        self.propose();
         self.x.copy_from_slice(&self.next);
-        self.y.copy_from_slice(&self.next);
+        self.propose(self.scaling.step);
+        if self.objective.is_defined_at(&self.next) {
+            self.x.copy_from_slice(&self.next);
+        }
+        self.y.copy_from_slice(self.x);
     }
 
-    /// Moves `x` to `next`, and `y` beyond it by Nesterov's momentum `k / (k + 3)`.
-    fn extrapolate(&mut self) {
+    /// Moves `x` to `next`, and `y` beyond it by Nesterov's momentum. Returns the new streak.
+    fn extrapolate(&mut self, streak: usize) -> usize {
         // y − next points along the gradient. The momentum restarts when x moves along it too.
-        let uphill: f64 = (0..self.x.len())
-            .map(|k| (self.y[k] - self.next[k]) * (self.next[k] - self.x[k]))
-            .sum();
-        self.streak = if uphill > 0.0 { 0 } else { self.streak + 1 };
-        let streak = self.streak as f64;
-        let momentum = streak / (streak + 3.0);
-        for ((y, &next), &x) in self.y.iter_mut().zip(&self.next).zip(&self.x) {
+        let mut uphill = 0.0;
+        for (k, curvature) in self.scaling.curvature.iter().enumerate() {
+            let moved = self.next[k] - self.x[k];
+            if moved.abs() > ROUNDING * self.sizes[k] {
+                uphill += (self.y[k] - self.next[k]) * curvature * moved;
+            }
+        }
+        let streak = if uphill > 0.0 { 0 } else { streak + 1 };
+        let momentum = streak as f64 / (streak as f64 + 3.0);
+        for ((y, &next), &x) in self.y.iter_mut().zip(&self.next).zip(&*self.x) {
             *y = next + momentum * (next - x);
         }
         self.x.copy_from_slice(&self.next);
+        streak
+    }
+
+    /// Goes on from the anchor through `x`, in doubling strides, for as long as the cost falls. That
+    /// crosses a long valley at once (Hooke and Jeeves's pattern move). Says whether it went far.
+    fn continue_the_line(&mut self) -> bool {
+        let posed = self.objective.posed;
+        let from = self.x.clone();
+        let mut stride = 1.0;
+        while largest_magnitude(self.x) <= RUNAWAY {
+            for (k, y) in self.y.iter_mut().enumerate() {
+                *y = from[k] + stride * (from[k] - self.anchor[k]);
+            }
+            posed.project_scaled(&mut self.y, &self.rates, &mut self.scratch);
+            if !self.take_the_gradient() {
+                break;
+            }
+            // If a convex cost is still falling at the end of a move, it fell all the way.
+            let mut slope = 0.0;
+            for (k, gradient) in self.gradient.iter().enumerate() {
+                let moved = self.y[k] - self.x[k];
+                if moved != 0.0 {
+                    slope += gradient * moved + ROUNDING * (gradient * self.y[k]).abs();
+                }
+            }
+            if slope >= 0.0 || slope.is_nan() {
+                break;
+            }
+            self.x.copy_from_slice(&self.y);
+            stride *= 2.0;
+        }
+        self.relative_distance(self.x, &from) > NOISY_MOVE
+    }
+
+    fn check_for_a_runaway(&mut self) -> Result<()> {
+        let posed = self.objective.posed;
+        if largest_magnitude(self.x) > RUNAWAY {
+            return Err(not_found(
+                posed,
+                "the cost keeps falling as x grows without bound",
+            ));
+        }
+        let gradient = self.objective.lagrangian_gradient(self.x);
+        let is_fading = |k: usize| {
+            let has_moved = (self.x[k] - self.anchor[k]).abs() > 1e-6 * self.x[k].abs().max(1e-10);
+            has_moved && gradient[k] != 0.0 && gradient[k].abs() < UNDERFLOW
+        };
+        if (0..gradient.len()).all(|k| !is_fading(k)) {
+            return Ok(());
+        }
+        Err(not_found(
+            posed,
+            "the cost flattens out without reaching a minimum",
+        ))
     }
 }

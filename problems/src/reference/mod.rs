@@ -2,24 +2,29 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `path` | The solutions of a problem that moves, one for each iteration. |
-//! | `confirm` | The solution of any problem, confirmed from two other starts. |
-//! | `solve` | One search, with multipliers on the bounds on `u`. |
-//! | `conditions` | The conditions that a solution must meet. |
-//! | `scales` | The sizes that are typical of a problem. |
-//! | `minimum` | The optimum of a plain problem. |
-//! | `descent` | The iteration that all of these use. |
+//! | `find` | The driver: search, check, and search again from both sides. |
+//! | `ties` | Whether two answers are the same, tied, or known only roughly. |
+//! | `check` | Whether a point is a solution, however it was found. |
+//! | `values` | The cost's own values around a point, which must bear its gradients out. |
+//! | `multiplier` | The augmented Lagrangian method, for bounds on `u`. |
+//! | `descent` | Projected gradient descent, in rounds. |
+//! | `scaling` | The curvature of each variable, which preconditions that descent. |
+//! | `probe` | What one variable's move does to its gradient and to the cost. |
+//! | `failure` | The error for a problem that has no reference. |
 //!
 //! Each uses only those below it. All arithmetic is on single numbers in one order, so a solution has
 //! the same bits on every CPU.
 
-mod conditions;
-mod confirm;
+mod check;
 mod descent;
-mod minimum;
-mod path;
-mod scales;
-mod solve;
+mod failure;
+mod find;
+mod multiplier;
+mod probe;
+mod scaling;
+mod ties;
+mod values;
 
-pub(crate) use confirm::{checked, find};
-pub(crate) use path::extend_path;
+pub use check::Stationary;
+pub(crate) use check::stationary;
+pub(crate) use find::{checked, extend_path, find};

@@ -1,4 +1,4 @@
-//! The level `τ` at which `Σ clip(v_j − τ, lower_j, upper_j)` equals a total.
+//! The level `τ` at which `Σ clip(v_j − τ rate_j, lower_j, upper_j)` equals a total.
 //!
 //! The sum is piecewise linear, so Newton's method is exact once it reaches the right piece
 //! (Cominetti, Mascarenhas and Silva 2014). It usually takes a few cheap passes, but it can cycle, or
@@ -16,6 +16,8 @@ const NEWTON_PASSES: usize = 10;
 #[derive(Clone, Copy)]
 pub(super) struct Clipped<L> {
     pub value: L,
+    /// It is 1 in a Euclidean projection, and the compiler then drops it.
+    pub rate: L,
     pub lower: L,
     pub upper: L,
 }
@@ -23,7 +25,12 @@ pub(super) struct Clipped<L> {
 impl<L: Lane> Clipped<L> {
     #[inline(always)]
     pub(super) fn at(self, level: L) -> L {
-        (self.value - level).greater(self.lower).lesser(self.upper)
+        self.unclipped(level).greater(self.lower).lesser(self.upper)
+    }
+
+    #[inline(always)]
+    fn unclipped(self, level: L) -> L {
+        self.value - level * self.rate
     }
 }
 
@@ -43,7 +50,8 @@ pub(super) fn level_for<L: Lane>(total: L, count: usize, term: impl Fn(usize) ->
             let coordinate = term(j);
             let clipped = coordinate.at(level);
             sum += clipped;
-            open += zero.if_less((coordinate.value - level - clipped).abs(), zero, one);
+            let cut_off = (coordinate.unclipped(level) - clipped).abs();
+            open += zero.if_less(cut_off, zero, coordinate.rate);
         }
         let allowed = (total.abs() + open * level.abs()) * rounding;
         is_found = (sum - total).abs().if_less(allowed, one, zero);
@@ -74,7 +82,7 @@ fn first_guess<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> Clipped
     for j in 0..count {
         let entry = term(j);
         sum += entry.lower.if_less(entry.upper, entry.value, entry.lower);
-        open += entry.lower.if_less(entry.upper, L::splat(1.0), zero);
+        open += entry.lower.if_less(entry.upper, entry.rate, zero);
     }
     zero.if_less(open, (sum - total) / open, zero)
 }
@@ -85,7 +93,6 @@ fn first_guess<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> Clipped
 #[inline(always)]
 fn by_variable_fixing<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> Clipped<L>) -> L {
     let zero = L::splat(0.0);
-    let one = L::splat(1.0);
     // The answer lies between these.
     let mut low = L::splat(f64::NEG_INFINITY);
     let mut high = L::splat(f64::INFINITY);
@@ -95,8 +102,8 @@ fn by_variable_fixing<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> 
         let mut open = zero;
         for j in 0..count {
             let coordinate = term(j);
-            let greatest = coordinate.value - low;
-            let least = coordinate.value - high;
+            let greatest = coordinate.unclipped(low);
+            let least = coordinate.unclipped(high);
             let unless_lower = coordinate
                 .upper
                 .if_less(least, coordinate.upper, coordinate.value);
@@ -104,7 +111,7 @@ fn by_variable_fixing<L: Lane>(total: L, count: usize, term: &impl Fn(usize) -> 
             open += greatest.if_less(
                 coordinate.lower,
                 zero,
-                coordinate.upper.if_less(least, zero, one),
+                coordinate.upper.if_less(least, zero, coordinate.rate),
             );
         }
         let next = zero.if_less(open, (sum - total) / open, level);

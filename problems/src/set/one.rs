@@ -82,14 +82,15 @@ impl<'a, L: Lane> Set<'a, L> {
     /// Writes the point of the set that is nearest to `point`.
     #[inline(always)]
     pub fn project(self, point: &[L], out: &mut [L]) {
+        let rate = |_| L::splat(1.0);
         match self {
             Self::Budget {
                 total,
                 lower,
                 upper,
-            } => project_on_budget(total, lower, upper, point, out),
+            } => project_on_budget(total, lower, upper, point, rate, out),
             Self::Ball { radius, center } => project_on_ball(radius, center, point, out),
-            Self::L1Ball { radius, center } => project_on_l1_ball(radius, center, point, out),
+            Self::L1Ball { radius, center } => project_on_l1_ball(radius, center, point, rate, out),
         }
     }
 
@@ -108,15 +109,23 @@ impl<'a, L: Lane> Set<'a, L> {
     }
 }
 
-/// Every coordinate is lowered by one amount, and clipped.
+/// Every coordinate is lowered by one amount times its `rate`, and clipped.
 #[inline(always)]
-fn project_on_budget<L: Lane>(total: L, lower: &[L], upper: &[L], point: &[L], out: &mut [L]) {
+pub(super) fn project_on_budget<L: Lane>(
+    total: L,
+    lower: &[L],
+    upper: &[L],
+    point: &[L],
+    rate: impl Fn(usize) -> L,
+    out: &mut [L],
+) {
     let count = point.len();
     // With equal lengths, the loops need no checks of their indices.
     let lower = &lower[..count];
     let upper = &upper[..count];
     let term = |j: usize| Clipped {
         value: point[j],
+        rate: rate(j),
         lower: lower[j],
         upper: upper[j],
     };
@@ -139,11 +148,18 @@ fn project_on_ball<L: Lane>(radius: L, center: &[L], point: &[L], out: &mut [L])
 /// The coordinates' distances from the centre are projected onto a budget (Duchi, Shalev-Shwartz,
 /// Singer and Chandra 2008). A level below zero means that the point is inside already.
 #[inline(always)]
-fn project_on_l1_ball<L: Lane>(radius: L, center: &[L], point: &[L], out: &mut [L]) {
+pub(super) fn project_on_l1_ball<L: Lane>(
+    radius: L,
+    center: &[L],
+    point: &[L],
+    rate: impl Fn(usize) -> L,
+    out: &mut [L],
+) {
     let zero = L::splat(0.0);
     let unbounded = L::splat(f64::INFINITY);
     let term = |j: usize| Clipped {
         value: (point[j] - center[j]).abs(),
+        rate: rate(j),
         lower: zero,
         upper: unbounded,
     };

@@ -3,6 +3,7 @@
 mod built_in;
 mod formulas;
 mod networks;
+mod reference;
 mod sets;
 mod slopes;
 mod support;

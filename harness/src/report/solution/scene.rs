@@ -79,7 +79,7 @@ impl Scene {
         let instance = self.instance();
         let x = &self.solution.x;
         if instance.goal == Goal::Optimum {
-            let is_alone = self.solution.tied.is_empty();
+            let is_alone = self.solution.is_definite();
             let name = if is_alone {
                 "optimum"
             } else {

@@ -1,0 +1,289 @@
+//! The one driver, for optima and equilibria, under any constraints and at any time.
+
+use std::sync::Arc;
+
+use super::check::{EXACT, Flaw, Verdict, check};
+use super::descent::{Algorithm, Ending};
+use super::failure::not_found;
+use super::multiplier::{reach_the_bounds, search};
+use super::scaling::{LEAST_SIZE, Scaling, length_of};
+use super::ties::{Comparison, PUSH, compare, pushed, pushes};
+use crate::objective::Objective;
+use crate::posed::PosedProblem;
+use crate::solution::Solution;
+use crate::task::Goal;
+use crate::words::briefly;
+use crate::{Error, Result, advice};
+
+/// A search that the check finds wanting goes on from where it was, at most this often.
+const MAX_ATTEMPTS: usize = 30;
+
+/// It ends sooner after this many attempts in a row that neither came nearer nor went further.
+const MAX_IDLE_ATTEMPTS: usize = 2;
+
+/// A search may end on a saddle, which a push leaves. This many such pushes are followed.
+const MAX_ESCAPES: usize = 5;
+
+/// A search from a push has come back if it ends within this share of each variable's size.
+const BACK: f64 = 1e-11;
+
+/// An attempt has gone further if it moved a variable by this share of its size.
+const FURTHER: f64 = 1e-3;
+
+/// A point that the check has judged.
+struct Answer {
+    solution: Solution,
+    verdict: Verdict,
+}
+
+/// Searches from the start of `posed`, at time 0.
+pub(crate) fn find(posed: &PosedProblem) -> Result<Solution> {
+    let from_the_start = find_from(posed, posed.start.to_vec());
+    if from_the_start.as_ref().is_ok_and(Solution::is_definite) {
+        return from_the_start;
+    }
+    // Far out, rounding can hide the way back. So 0 gets a turn too.
+    let mut objective = Objective::scalar(posed);
+    let mut origin = vec![0.0; posed.start.len()];
+    posed.project(&mut origin, &mut Vec::new());
+    if origin == *posed.start || !objective.is_defined_at(&origin) {
+        return from_the_start;
+    }
+    // A minimum that costs more than the start is not the one that a descent from there misses.
+    let is_a_descent = posed.goal == Goal::Optimum && posed.aggregate_bounds.is_none();
+    let cost_at_the_start = objective.value(&posed.start);
+    let is_sound =
+        |found: &Solution| found.is_definite() && !(is_a_descent && found.cost > cost_at_the_start);
+    find_from(posed, origin)
+        .ok()
+        .filter(is_sound)
+        .map_or(from_the_start, Ok)
+}
+
+fn find_from(posed: &PosedProblem, start: Vec<f64>) -> Result<Solution> {
+    let mut objective = Objective::scalar(posed);
+    let mut guess = Solution {
+        x: start,
+        ..Solution::default()
+    };
+    if let Some(bounds) = &posed.aggregate_bounds {
+        let mut within = guess.x.clone();
+        if reach_the_bounds(&mut objective, &mut within, bounds).is_err() {
+            // At the start itself, a φ such as x² may be flat.
+            let pushes = vec![PUSH * length_of(&within); within.len()];
+            within = pushed(&mut objective, &within, &pushes, 1.0);
+            reach_the_bounds(&mut objective, &mut within, bounds)?;
+        }
+        objective.set_multiplier(&guess);
+        if objective.is_defined_at(&within) {
+            guess.x = within;
+        }
+    }
+    let mut scaling = Scaling::uniform(guess.x.len());
+    for _ in 0..MAX_ESCAPES {
+        let mut answer = solve(&mut objective, &guess, &mut scaling)?;
+        match search_from_both_sides(&mut objective, &mut answer, &scaling)? {
+            Some(better) => guess = better,
+            None => return Ok(answer.solution),
+        }
+    }
+    Err(not_found(
+        posed,
+        "every search from nearby ended at a lower cost",
+    ))
+}
+
+/// A `solution` that a problem states, with its cost, if it passes the check at time 0.
+pub(crate) fn checked(posed: &PosedProblem, solution: Solution) -> Result<Solution> {
+    let mut objective = Objective::scalar(posed);
+    let verdict = check(&mut objective, &solution);
+    Ok(accepted(&mut objective, Answer { solution, verdict })?.solution)
+}
+
+/// Adds to `path`, which has the solution at iteration 0, until it has that at `last`.
+///
+/// Each is searched for from the one before. So it depends on its iteration alone, and where there
+/// are several, the path follows one of them.
+pub(crate) fn extend_path(
+    posed: &PosedProblem,
+    path: &mut Vec<Arc<Solution>>,
+    last: u64,
+) -> Result<()> {
+    let mut objective = Objective::scalar(posed);
+    for iteration in path.len() as u64..=last {
+        objective.go_to(iteration);
+        let before = &path[path.len() - 1];
+        let mut scaling = Scaling::uniform(before.x.len());
+        let answer = solve(&mut objective, before, &mut scaling).map_err(|error| {
+            // Bounds that can no longer be met are the likelier cause, and the more useful one.
+            let out_of_reach = posed.aggregate_bounds.as_ref().and_then(|bounds| {
+                reach_the_bounds(&mut objective, &mut before.x.clone(), bounds).err()
+            });
+            let time = briefly(objective.time);
+            let error = out_of_reach.unwrap_or(error);
+            error.about(format_args!("at t = {time}, in iteration {iteration}"))
+        })?;
+        path.push(Arc::new(answer.solution));
+    }
+    Ok(())
+}
+
+/// An answer that passes the check. Most games are near enough to a minimisation for momentum, which
+/// is far quicker.
+fn solve(
+    objective: &mut Objective<f64>,
+    guess: &Solution,
+    scaling: &mut Scaling,
+) -> Result<Answer> {
+    let first_scaling = (objective.posed.goal == Goal::Nash).then(|| scaling.clone());
+    let mut solve_by = |algorithm, scaling: &mut Scaling| {
+        let answer = refine(objective, guess.clone(), scaling, algorithm)?;
+        accepted(objective, answer)
+    };
+    match (solve_by(Algorithm::Momentum, scaling), first_scaling) {
+        (Err(_), Some(first_scaling)) => {
+            *scaling = first_scaling;
+            solve_by(Algorithm::Extragradient, scaling)
+        }
+        (ended, _) => ended,
+    }
+}
+
+fn accepted(objective: &mut Objective<f64>, mut answer: Answer) -> Result<Answer> {
+    if let Some(flaw) = &answer.verdict.flaw {
+        return Err(flaw.explain(objective.posed, answer.verdict.error));
+    }
+    answer.solution.cost = objective.value(&answer.solution.x);
+    answer.solution.spread = answer.verdict.error;
+    Ok(answer)
+}
+
+/// Searches and checks in turn, each time in the units of the last point, and returns the best answer.
+fn refine(
+    objective: &mut Objective<f64>,
+    mut solution: Solution,
+    scaling: &mut Scaling,
+    algorithm: Algorithm,
+) -> Result<Answer> {
+    let posed = objective.posed;
+    let mut best: Option<Answer> = None;
+    let mut idle_attempts = 0;
+    for _ in 0..MAX_ATTEMPTS {
+        let before = solution.x.clone();
+        let ending = search(objective, &mut solution, scaling, algorithm)?;
+        round_to_zero(objective, &mut solution.x);
+        let verdict = check(objective, &solution);
+        let answer_solution = solution.clone();
+
+        let has_moved = |k: usize| (solution.x[k] - before[k]).abs() > FURTHER * verdict.sizes[k];
+        let least_error = best
+            .as_ref()
+            .map_or(f64::INFINITY, |best| best.verdict.error);
+        let is_progress = verdict.error < 0.5 * least_error || (0..before.len()).any(has_moved);
+        idle_attempts = if is_progress { 0 } else { idle_attempts + 1 };
+        let is_done = match &verdict.flaw {
+            None => verdict.error <= EXACT || !is_progress,
+            Some(Flaw::Undefined) => true,
+            Some(Flaw::Fall(fall)) => {
+                if fall.is_hilltop && posed.is_plain() && solution.x == *posed.start {
+                    return Err(started_on_a_hilltop());
+                }
+                solution.x.clone_from(&fall.onwards);
+                false
+            }
+            Some(_) => false,
+        };
+        scaling.sizes = Some(verdict.sizes.clone());
+        // A flawed answer is kept only for what it says of the last attempt.
+        let has_a_sound_one = best
+            .as_ref()
+            .is_some_and(|best| best.verdict.flaw.is_none());
+        if !has_a_sound_one || (verdict.flaw.is_none() && verdict.error < least_error) {
+            best = Some(Answer {
+                solution: answer_solution,
+                verdict,
+            });
+        }
+        if is_done || ending == Ending::OutOfIterations || idle_attempts == MAX_IDLE_ATTEMPTS {
+            break;
+        }
+        // With bounds on u, every search measures the curvatures for itself.
+        if posed.aggregate_bounds.is_none() {
+            scaling.measure(objective, &solution.x);
+        }
+    }
+    Ok(best.expect("there is at least one attempt"))
+}
+
+/// A descent towards 0 never arrives, so what is left of it is dropped.
+fn round_to_zero(objective: &mut Objective<f64>, x: &mut Vec<f64>) {
+    let is_left_over = |value: f64| value != 0.0 && value.abs() < EXACT * LEAST_SIZE;
+    if x.iter().copied().any(is_left_over) {
+        let rounded = x.iter().map(|&x| if is_left_over(x) { 0.0 } else { x });
+        let mut rounded: Vec<f64> = rounded.collect();
+        objective.posed.project(&mut rounded, &mut Vec::new());
+        if objective.is_defined_at(&rounded) {
+            *x = rounded;
+        }
+    }
+}
+
+/// No method would leave such a start, and it lies between two minima with no claim to either.
+fn started_on_a_hilltop() -> Error {
+    let cause = "no reference optimum was found: the start is a stationary point, \
+                 at which the cost curves downwards";
+    Error::new(cause).remedy(advice::START_ELSEWHERE)
+}
+
+/// Where a push leads, if that is better than `answer`. Otherwise its ties and its spread are filled in.
+fn search_from_both_sides(
+    objective: &mut Objective<f64>,
+    answer: &mut Answer,
+    scaling: &Scaling,
+) -> Result<Option<Solution>> {
+    let Answer { solution, verdict } = answer;
+    let pushes = pushes(&solution.x, verdict);
+    for side in [1.0, -1.0] {
+        objective.set_multiplier(solution);
+        let mut other = Solution {
+            x: pushed(objective, &solution.x, &pushes, side),
+            multiplier: solution.multiplier.clone(),
+            ..Solution::default()
+        };
+        let mut scaling = scaling.clone();
+        // An answer that comes straight back needs no check of its own.
+        let mut back = other.clone();
+        if search(
+            objective,
+            &mut back,
+            &mut scaling.clone(),
+            Algorithm::Momentum,
+        )
+        .is_ok()
+        {
+            let comparison = compare(objective, solution, &back, verdict);
+            if matches!(comparison, Comparison::Near(spread) if spread <= BACK) {
+                continue;
+            }
+            if objective.posed.goal == Goal::Optimum {
+                other = back;
+            }
+        }
+        let other = solve(objective, &other, &mut scaling)?.solution;
+        match compare(objective, solution, &other, verdict) {
+            Comparison::Better => return Ok(Some(other)),
+            Comparison::Elsewhere => {}
+            Comparison::Tied(agents) => solution.tied.extend(agents),
+            Comparison::Near(spread) => solution.spread = solution.spread.max(spread),
+            Comparison::Stalled(spread) => {
+                let why = format!(
+                    "searches from nearby stall at other costs, {spread:.0e} of a variable's size apart"
+                );
+                return Err(not_found(objective.posed, &why));
+            }
+        }
+    }
+    solution.tied.sort_unstable();
+    solution.tied.dedup();
+    Ok(None)
+}

@@ -1,0 +1,230 @@
+//! A curvature for each variable: the diagonal preconditioner of the descent.
+//!
+//! It is the secant of the variable's gradient, over the move that halves that gradient. Unlike a
+//! second derivative, that gives a sound step where a cost is steep, nearly linear or kinked.
+
+use super::probe::{Probe, Response};
+use crate::bound::Bound;
+use crate::objective::Objective;
+use crate::vector::largest_magnitude;
+
+/// A variable has at least this size, so that one whose solution is 0 can be said to have reached it.
+pub(super) const LEAST_SIZE: f64 = 1e-30;
+
+/// A curvature is at least this share of the gradient over the variable's size. A longer step would
+/// lose more digits in the projection that undoes it.
+pub(super) const LEAST_CURVATURE: f64 = 1e-3;
+
+/// A move is of the right length if the gradient changes by a share of itself between these.
+const TOO_SHORT: f64 = 0.1;
+const TOO_LONG: f64 = 0.8;
+
+/// No move is shorter than this share of the variable, so that rounding is a small part of it.
+const SHORTEST_MOVE: f64 = 1e-10;
+
+/// Each variable is moved at most this often.
+const MAX_PROBES: usize = 16;
+
+/// The largest of the variables, or 1 if all are 0.
+pub(super) fn length_of(x: &[f64]) -> f64 {
+    let largest = largest_magnitude(x);
+    if largest > 0.0 { largest } else { 1.0 }
+}
+
+/// The units in which the descent works.
+#[derive(Clone)]
+pub(super) struct Scaling {
+    /// Of each variable.
+    pub curvature: Vec<f64>,
+    /// The share of the gradient over the curvature that was last a safe step.
+    pub step: f64,
+    /// The size against which each variable's moves are small, once a check has found it.
+    pub sizes: Option<Vec<f64>>,
+    /// For each bound on `u`, how many times as much as the costs its penalty curves.
+    pub stiffness: Vec<f64>,
+}
+
+impl Scaling {
+    /// All variables alike. The descent then takes the path of the methods that will be measured,
+    /// which decides between the minima of a cost that is not convex.
+    pub(super) fn uniform(length: usize) -> Self {
+        Self {
+            curvature: vec![1.0; length],
+            step: 1.0,
+            sizes: None,
+            stiffness: Vec::new(),
+        }
+    }
+
+    /// Measures the curvatures at `x`, and gives `objective` the penalties that suit them.
+    pub(super) fn measure(&mut self, objective: &mut Objective<f64>, x: &[f64]) {
+        let posed = objective.posed;
+        let longest = length_of(x);
+        let mut probe = Probe::at(objective, x);
+        let gradient_terms = probe.gradient_terms();
+        for coordinate in 0..posed.widest() {
+            let mut searches = Vec::new();
+            for (agent, place) in posed.places(coordinate) {
+                let size = self.sizes.as_ref().map_or(0.0, |sizes| sizes[place]);
+                let shortest = SHORTEST_MOVE * x[place].abs().max(size).max(LEAST_SIZE);
+                let gradient = probe.gradient[place];
+                let guess = 0.5 * gradient.abs() * self.step / self.curvature[place];
+                searches.push(Bisection {
+                    agent,
+                    place,
+                    gradient,
+                    room: posed.interval(agent, coordinate).seen_from(x[place]),
+                    shortest,
+                    longest: longest.max(shortest),
+                    width: guess.min(longest).max(shortest),
+                    stride: 2.0,
+                    short: None,
+                    long: None,
+                    is_done: false,
+                });
+            }
+            bisect(&mut probe, coordinate, &mut searches);
+            for search in searches {
+                // Where nothing was learnt, the variable keeps the step that it had.
+                let before = self.curvature[search.place] / self.step;
+                let measured = search.curvature().filter(|value| value.is_normal());
+                let least = LEAST_CURVATURE * gradient_terms[search.place] / search.longest;
+                self.curvature[search.place] = match measured {
+                    Some(measured) if search.is_linear() => measured.max(least),
+                    None if least.is_normal() => least,
+                    _ => measured.unwrap_or(before),
+                };
+            }
+        }
+        self.step = 1.0;
+        let gradient = probe.gradient;
+        self.add_the_penalties(objective, x, &gradient);
+    }
+
+    /// Sets each penalty to its stiffness times the price that would move its `u` by 1, and adds its
+    /// curvature to the variables'.
+    fn add_the_penalties(&mut self, objective: &mut Objective<f64>, x: &[f64], gradient: &[f64]) {
+        let posed = objective.posed;
+        let agents = posed.agents() as f64;
+        // How far each variable gives way to a price. One that a bound holds does not.
+        let mut rates: Vec<f64> = self.curvature.iter().map(|h| 1.0 / h).collect();
+        for coordinate in 0..posed.widest() {
+            for (agent, k) in posed.places(coordinate) {
+                if posed.interval(agent, coordinate).holds(x[k], gradient[k]) {
+                    rates[k] = 0.0;
+                }
+            }
+        }
+        let of_costs = self.curvature.clone();
+        objective.penalty_term.penalty.clear();
+        for (c, stiffness) in self.stiffness.iter().enumerate() {
+            let of_phi = objective.gradient_of_phi(x, c);
+            let of_free: f64 = of_phi
+                .iter()
+                .zip(&rates)
+                .map(|(g, rate)| g * g * rate)
+                .sum();
+            let of_all: f64 = of_phi.iter().zip(&of_costs).map(|(g, h)| g * g / h).sum();
+            let response = [of_free, of_all].into_iter().find(|sum| sum.is_normal());
+            let penalty = stiffness * agents / response.unwrap_or(agents);
+            for (curvature, g) in self.curvature.iter_mut().zip(of_phi) {
+                *curvature += penalty * g * g / agents;
+            }
+            objective.penalty_term.penalty.push(penalty);
+        }
+    }
+}
+
+fn bisect(probe: &mut Probe, coordinate: usize, searches: &mut [Bisection]) {
+    let mut steps = vec![0.0; probe.objective.posed.agents()];
+    for _ in 0..MAX_PROBES {
+        for search in &*searches {
+            steps[search.agent] = search.step();
+        }
+        let responses = probe.respond(coordinate, &steps);
+        for search in searches.iter_mut().filter(|search| !search.is_done) {
+            search.learn(responses[search.agent]);
+        }
+        if searches.iter().all(|search| search.is_done) {
+            return;
+        }
+    }
+}
+
+/// The search for the move that halves one variable's gradient.
+struct Bisection {
+    agent: usize,
+    place: usize,
+    gradient: f64,
+    /// The steps that its bounds allow.
+    room: Bound,
+    shortest: f64,
+    longest: f64,
+    /// The length of the next move.
+    width: f64,
+    /// The least factor by which that changes, until it has been both too short and too long.
+    stride: f64,
+    /// The longest move that was not too long, and the shortest that was.
+    short: Option<Response>,
+    long: Option<Response>,
+    is_done: bool,
+}
+
+impl Bisection {
+    /// Downhill, unless a bound is in the way and there is more room uphill.
+    fn step(&self) -> f64 {
+        let downhill = self.room.project(-self.width.copysign(self.gradient));
+        let uphill = self.room.project(self.width.copysign(self.gradient));
+        if uphill.abs() > downhill.abs() {
+            uphill
+        } else {
+            downhill
+        }
+    }
+
+    fn learn(&mut self, response: Response) {
+        let change = response.gradient_change.abs();
+        let share = if change == 0.0 {
+            0.0
+        } else {
+            change / self.gradient.abs()
+        };
+        let is_short = share <= TOO_LONG;
+        if is_short {
+            let has_no_room = self.step().abs() < self.width || self.width >= self.longest;
+            self.short = Some(response);
+            self.is_done = share >= TOO_SHORT || has_no_room;
+        } else {
+            self.long = Some(response);
+            self.is_done = self.width <= self.shortest;
+        }
+        if self.is_done {
+            return;
+        }
+        // This factor would be exact for a quadratic.
+        let factor = (0.5 / share).clamp(1e-8, 1e8);
+        let width = match (self.short, self.long) {
+            (Some(short), Some(long)) => short.step.abs().sqrt() * long.step.abs().sqrt(),
+            _ if is_short => self.width * factor.max(self.stride),
+            _ => response.step.abs() * factor.min(1.0 / self.stride),
+        };
+        self.stride *= self.stride;
+        self.width = width.clamp(self.shortest, self.longest);
+    }
+
+    /// Whether no move changed the gradient.
+    fn is_linear(&self) -> bool {
+        self.long.is_none() && self.short.is_some_and(|short| short.gradient_change == 0.0)
+    }
+
+    fn curvature(&self) -> Option<f64> {
+        let gradient = self.gradient.abs();
+        let secant = |at: Response, least: f64| at.gradient_change.abs().max(least) / at.step.abs();
+        Some(match (self.short, self.long) {
+            (Some(short), None) => secant(short, LEAST_CURVATURE * gradient),
+            // The gradient may turn sharply just beyond the short move.
+            (Some(short), Some(_)) if gradient > 0.0 => secant(short, 0.5 * gradient),
+            (_, long) => secant(long?, gradient),
+        })
+    }
+}
