@@ -53,23 +53,6 @@ pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
     lines.iter().map(finished).collect()
 }
 
-/// For LaTeX, in a table cell.
-pub(crate) fn latex(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".to_owned(),
-        '~' => "\\textasciitilde{}".to_owned(),
-        '^' => "\\textasciicircum{}".to_owned(),
-        '<' => "\\textless{}".to_owned(),
-        '>' => "\\textgreater{}".to_owned(),
-        '|' => "\\textbar{}".to_owned(),
-        // After the `\\` that ends a row, these two would be read as its options.
-        '[' | '*' => format!("{{{c}}}"),
-        _ => c.to_string(),
-    };
-    printable(text).chars().map(escape).collect()
-}
-
 /// For a CSV cell of text: an apostrophe stops a spreadsheet from running it as a formula.
 pub(crate) fn spreadsheet(text: &str) -> String {
     let risky =
@@ -114,10 +97,6 @@ mod tests {
     #[test]
     fn text_stays_text() {
         assert_eq!(markup("<b a='&'>\u{1b}"), "&lt;b a=&#39;&amp;&#39;&gt; ");
-        assert_eq!(
-            latex(r"[\input{a_b}%"),
-            r"{[}\textbackslash{}input\{a\_b\}\%"
-        );
         assert_eq!(
             [
                 spreadsheet(" =1+1"),

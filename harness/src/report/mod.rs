@@ -10,6 +10,7 @@ mod convergence;
 mod curves;
 mod graph_layout;
 mod graphs;
+mod latex;
 mod outcomes;
 mod page;
 mod panels;

@@ -2,8 +2,9 @@
 
 use std::iter::once;
 
+use super::latex::latex;
 use crate::store::Cell;
-use crate::text::{csv_lines, latex, significant, spreadsheet};
+use crate::text::{csv_lines, significant, spreadsheet};
 
 pub(crate) fn csv_file(titles: &[impl AsRef<str>], rows: &[Vec<Cell>]) -> Vec<u8> {
     let header = titles.iter().map(|title| spreadsheet(title.as_ref()));
