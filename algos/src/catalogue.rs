@@ -1,5 +1,7 @@
 //! The methods that are built in, each as the text of its equations.
 
+use crate::units::Unit;
+
 /// A method that is built in.
 #[derive(Clone, Copy, Debug)]
 pub struct Listed {
@@ -28,10 +30,24 @@ pub struct Searched {
     pub low: f64,
     /// The greatest.
     pub high: f64,
+    /// What it is measured in, unless it is a pure number. The range follows the problem's units.
+    pub unit: Option<Unit>,
 }
 
 const fn searched(name: &'static str, low: f64, high: f64) -> Searched {
-    Searched { name, low, high }
+    Searched {
+        name,
+        low,
+        high,
+        unit: None,
+    }
+}
+
+impl Searched {
+    const fn in_units_of(mut self, unit: Unit) -> Self {
+        self.unit = Some(unit);
+        self
+    }
 }
 
 const THE_PAPER: &str =
@@ -155,7 +171,7 @@ w' = s - grad2(x, own_u)
         seeks_nash: false,
         parameters: &[
             searched("decay", 0.9, 0.9999),
-            searched("scale", 0.1, 100.0),
+            searched("scale", 0.1, 100.0).in_units_of(Unit::Aggregate),
         ],
         equations: "\
 u = z + phi(x)
@@ -176,7 +192,7 @@ w' = w + mix(known_s') - known_s'
         seeks_nash: false,
         parameters: &[
             searched("inner", 1.0, 100.0),
-            searched("proximity", 0.01, 100.0),
+            searched("proximity", 0.01, 100.0).in_units_of(Unit::Curvature),
         ],
         equations: "\
 initial anchor = x
@@ -220,7 +236,7 @@ x' = x + relaxation*(project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N)
         seeks_nash: false,
         parameters: &[
             searched("dual_step", 0.001, 1.0),
-            searched("penalty", 0.0001, 100.0),
+            searched("penalty", 0.0001, 100.0).in_units_of(Unit::Penalty),
         ],
         equations: "\
 u = track(phi(x))
@@ -239,7 +255,7 @@ multiplier' = mix(multiplier) + dual_step*(price - multiplier)
         seeks_nash: true,
         parameters: &[
             searched("dual_step", 0.001, 1.0),
-            searched("penalty", 0.0001, 100.0),
+            searched("penalty", 0.0001, 100.0).in_units_of(Unit::Penalty),
         ],
         equations: "\
 u = track(phi(x))

@@ -7,7 +7,6 @@ use dagt_problems::advice::STOP_ON_THE_PSEUDO_GRADIENT;
 use dagt_problems::internal::Goal;
 use dagt_problems::{Error, Result};
 
-use crate::constraints::check_constraints;
 use crate::lower::{IterationIr, Purpose, build_ir};
 use crate::reference_metrics::References;
 use crate::tracker::Kind;
@@ -108,7 +107,7 @@ impl Setup {
                 STOP_ON_THE_PSEUDO_GRADIENT,
             );
         }
-        check_constraints(&self.method, self.model.instance())?;
+        self.check_constraints()?;
         self.channel.check()?;
         if self.method.central {
             return Ok(());
@@ -200,9 +199,9 @@ impl Setup {
     fn bias_of_mixing(&self) -> Option<Bias> {
         // A method that tracks u, and knows its bounds, mixes only to agree on their multiplier.
         // That needs no average to be kept, but equal multipliers must stay equal.
-        if self.method.tracks() && self.method.calls(Primitive::ProjectAggregate) {
-            let has_multipliers =
-                self.method.mixes() && self.model.instance().aggregate_bounds.is_some();
+        let has_bounds = self.model.instance().aggregate_bounds.is_some();
+        if self.method.tracks() && (has_bounds || self.method.calls(Primitive::ProjectAggregate)) {
+            let has_multipliers = self.method.mixes() && has_bounds;
             return (has_multipliers && self.weights.bad_row().is_some()).then(|| Bias {
                 fault: "`mix` brings the agents to no common price where the weights' rows do not \
                         sum to 1"
@@ -210,11 +209,18 @@ impl Setup {
                 repair: Repair::RowStochastic,
             });
         }
-        let loses_the_sum = self.channel.is_stale() || self.weights.bad_column().is_some();
-        (self.method.mixes() && loses_the_sum).then(|| Bias {
-            fault: "`mix` keeps no average under delay or loss, or where the weights' columns do \
-                    not sum to 1"
-                .to_owned(),
+        let fault = if !self.method.mixes() {
+            return None;
+        } else if self.channel.is_stale() || self.weights.bad_column().is_some() {
+            "`mix` keeps no average under delay or loss, or where the weights' columns do not sum to 1"
+        } else if self.channel.is_intermittent() && !self.weights.is_symmetric() {
+            "`mix` keeps no total under `switching` or `wake` unless the weights are symmetric, \
+             since an agent puts its own value in place of one that it does not hear"
+        } else {
+            return None;
+        };
+        Some(Bias {
+            fault: fault.to_owned(),
             repair: Repair::Track,
         })
     }

@@ -1,4 +1,4 @@
-//! Refuses a method that ignores a constraint of its problem.
+//! Whether a method ignores a constraint of its problem, going by the functions that it calls.
 //!
 //! A box is not among these. A method may keep to one by its own arithmetic, since it can read
 //! the bounds as columns.
@@ -7,8 +7,8 @@ use dagt_equations::Primitive;
 use dagt_problems::internal::{Goal, Instance};
 use dagt_problems::{Error, Result};
 
-use crate::Method;
 use crate::catalogue::CATALOGUE;
+use crate::{Method, Setup};
 
 /// What a method ignores, and the function that it would have to call.
 struct Ignored {
@@ -31,7 +31,34 @@ fn ignored_by(method: &Method, instance: &Instance) -> Option<Ignored> {
     })
 }
 
-pub(crate) fn check_constraints(method: &Method, instance: &Instance) -> Result<()> {
+impl Setup {
+    /// Refuses a method that is known to ignore a constraint. A user's equations may keep to one by
+    /// their own arithmetic, so they are let through.
+    pub(crate) fn check_constraints(&self) -> Result<()> {
+        let is_typed = self.method.equations().is_some() && self.method.listed.is_none();
+        if is_typed {
+            return Ok(());
+        }
+        self.check_calls_for_constraints()
+    }
+
+    /// Refuses any method that does not call the functions which serve its problem's constraints.
+    #[doc(hidden)]
+    pub fn check_calls_for_constraints(&self) -> Result<()> {
+        check_calls(&self.method, self.model.instance())
+    }
+
+    /// `never calls …, so it may ignore …`, if that is so.
+    #[doc(hidden)]
+    pub fn doubt_on_constraints(&self) -> Option<String> {
+        let Ignored { constraint, call } = ignored_by(&self.method, self.model.instance())?;
+        Some(format!(
+            "never calls {call}, so it ignores {constraint} unless its own arithmetic sees to that"
+        ))
+    }
+}
+
+fn check_calls(method: &Method, instance: &Instance) -> Result<()> {
     let Some(Ignored { constraint, call }) = ignored_by(method, instance) else {
         return Ok(());
     };

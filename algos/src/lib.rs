@@ -34,6 +34,7 @@ pub mod theory;
 mod tracker;
 mod trend;
 mod tune;
+mod units;
 
 pub use channel::Channel;
 pub use conformance::check_conformance;

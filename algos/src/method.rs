@@ -33,7 +33,8 @@ pub struct Method {
     pub(crate) form: Form,
     /// The values of the equations' own parameters, in their order.
     pub(crate) parameters: Vec<f64>,
-    pub(crate) paper: Option<PaperRule>,
+    /// Its entry, if it comes from the catalogue.
+    pub(crate) listed: Option<Listed>,
     pub(crate) central: bool,
 }
 
@@ -72,7 +73,7 @@ impl Method {
         Self {
             form,
             parameters,
-            paper: None,
+            listed: None,
             central: false,
         }
     }
@@ -98,14 +99,8 @@ impl Method {
         let parameters = listed.parameters.iter();
         let parameters: Vec<_> = parameters.map(|range| (range.name, range.low)).collect();
         let method = Self::from_equations(listed.equations, &parameters);
-        let rules = [
-            (DAGT.name, PaperRule::Gradient),
-            (HEAVY_BALL.name, PaperRule::HeavyBall),
-            (NESTEROV.name, PaperRule::Nesterov),
-        ];
-        let paper = rules.into_iter().find(|&(name, _)| name == listed.name);
         Self {
-            paper: paper.map(|(_, rule)| rule),
+            listed: Some(*listed),
             ..method.expect("every text of the catalogue is tested")
         }
     }
@@ -193,6 +188,11 @@ impl Method {
 
     #[doc(hidden)]
     pub fn paper_rule(&self) -> Option<PaperRule> {
-        self.paper
+        match self.listed?.name {
+            name if name == DAGT.name => Some(PaperRule::Gradient),
+            name if name == HEAVY_BALL.name => Some(PaperRule::HeavyBall),
+            name if name == NESTEROV.name => Some(PaperRule::Nesterov),
+            _ => None,
+        }
     }
 }

@@ -10,6 +10,16 @@ pub(crate) struct Start {
     pub scale: f64,
 }
 
+impl Setup {
+    /// The metric at the start, if the problem stands still and has what the metric needs.
+    #[doc(hidden)]
+    pub fn error_at_the_start(&self) -> Option<f64> {
+        let is_still = self.model.instance().time_step.is_none();
+        let references = is_still.then(|| References::of(self))?.ok()?;
+        Some(Start::new(self, &references).error)
+    }
+}
+
 impl Start {
     pub(crate) fn new(setup: &Setup, references: &References) -> Self {
         let x = &setup.model.instance().start[..];

@@ -147,7 +147,7 @@ impl Theorem {
     /// The theorem for a solver, or why none covers it.
     pub fn of(solver: &Solver) -> Result<Self, &'static str> {
         let setup = solver.setup();
-        let rule = setup.method.paper.filter(|_| !setup.method.central);
+        let rule = setup.method.paper_rule().filter(|_| !setup.method.central);
         let rule = rule.ok_or("the theorems cover DAGT, DAGT-HB and DAGT-NES")?;
         // On a perfect channel the cumulative tracker has the plain one's estimates.
         if !matches!(setup.tracking.kind, Kind::Plain | Kind::Cumulative) {

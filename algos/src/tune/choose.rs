@@ -37,7 +37,7 @@ pub fn tune_with(
     free: &Free,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Choice> {
-    let free = &free.for_method(&setup.method);
+    let free = &free.for_setup(setup);
     let chooser = Chooser::new(setup, free, effort, cancelled)?;
     let without_momentum = &Free {
         momentum: Some(0.0),
@@ -72,7 +72,7 @@ pub fn tune_together(
     budget: Budget,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Choice> {
-    let free = &free.for_method(&setups[0].method);
+    let free = &free.for_setup(&setups[0]);
     let chooser_of = |setup| Chooser::new(setup, free, Effort::THOROUGH, cancelled);
     let choosers: Vec<Chooser> = setups.iter().map(chooser_of).collect::<Result<_>>()?;
     let mut options = choosers[0].gossip_options(free);

@@ -4,7 +4,7 @@ use dagt_problems::internal::Instance;
 
 use super::effort::Effort;
 use crate::kernel::Job;
-use crate::{Method, Tuning};
+use crate::{Setup, Tuning};
 
 /// The coarse grid's steps are halved again and again from this many times `1/L`. Gradient descent
 /// is stable up to `2/L`, and heavy ball up to `4/L`.
@@ -130,9 +130,21 @@ impl Free {
         }
     }
 
-    /// With a step or a momentum that `method` does not have set to 0.
-    pub(super) fn for_method(&self, method: &Method) -> Self {
+    /// With a step or a momentum that the method lacks set to 0, and with the catalogue's ranges in the
+    /// units of the problem.
+    pub fn for_setup(&self, setup: &Setup) -> Self {
+        let method = &setup.method;
         let mut free = self.clone();
+        let listed = method.listed.map_or(&[][..], |listed| listed.parameters);
+        for (wanted, range) in free.parameters.iter_mut().zip(listed) {
+            if let (Wanted::Between { low, high }, Some(unit)) = (wanted, range.unit)
+                && (*low, *high) == (range.low, range.high)
+            {
+                let factor = unit.factor_for(setup.model.instance());
+                *low = rounded(*low * factor);
+                *high = rounded(*high * factor);
+            }
+        }
         if !method.has_step() {
             free.step = Some(0.0);
         }

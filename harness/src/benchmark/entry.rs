@@ -136,6 +136,12 @@ fn admit(
         Ok(setup) => setup,
         Err(error) => return Ok(Err(Exclusion::Refused(error))),
     };
+    // A method written for other problems must not lose for ignoring this one's constraints.
+    if let Err(error) = setup.check_calls_for_constraints() {
+        return Ok(Err(Exclusion::Refused(
+            error.about(&group.method.chosen.name),
+        )));
+    }
     let doubt = setup.bias().map(|bias| bias.fault);
     let fit = match (setup.bias_of_tracker(), &doubt) {
         (Some(_), _) => Fit::BiasedByItsTracker,

@@ -66,7 +66,10 @@ fn method_spec(listed: &Listed) -> String {
     if method.has_momentum() {
         keys += "momentum = \"auto\"\n";
     }
-    for Searched { name, low, high } in listed.parameters {
+    for Searched {
+        name, low, high, ..
+    } in listed.parameters
+    {
         keys += &format!("parameters.{name} = {{ search = [{low:?}, {high:?}] }}\n");
     }
     let mut task = String::new();

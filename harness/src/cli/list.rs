@@ -62,8 +62,17 @@ fn method_lines(registry: &Registry) -> String {
         };
         lines.push(line(INNER, "", &format!("source: {}", listed.source)));
         lines.push(line(INNER, "", &format!("standing: {}", listed.standing)));
-        for Searched { name, low, high } in listed.parameters {
-            let range = format!("a parameter; auto searches from {low} to {high}");
+        for Searched {
+            name,
+            low,
+            high,
+            unit,
+        } in listed.parameters
+        {
+            let mut range = format!("a parameter; auto searches from {low} to {high}");
+            if unit.is_some() {
+                range += ", moved to suit the problem's units";
+            }
             lines.push(line(INNER, &format!("{name} = \"auto\""), &range));
         }
     }

@@ -7,6 +7,15 @@ use crate::text::{count, counted, significant};
 /// A place is given by at most this many of its coordinates.
 const MAX_COORDINATES: usize = 4;
 
+/// Rounding to one digit takes away less than a third, and adds less than a half.
+const MARGIN: f64 = 1.5;
+
+/// One error is clearly above another if it is this many times as large. Two digits then show it.
+pub(super) const CLEARLY_MORE: f64 = 1.1;
+
+const LOOK_AT_THE_TRACES: &str =
+    "`traces = [\"error\", \"u_tracking\"]` under [record] shows whether the agents agree";
+
 /// Why a run did not converge.
 pub(super) enum Cause {
     StepTooLarge(Remedy),
@@ -33,7 +42,7 @@ pub(super) enum Cause {
     RoundingFloor(Floor),
     /// It came to rest at `x`, whose cost is `excess` above the reference optimum's.
     OtherPoint {
-        kind: Stationary,
+        kind: Kind,
         x: Vec<f64>,
         reference: Vec<f64>,
         excess: f64,
@@ -52,21 +61,49 @@ pub(super) enum Cause {
         to: f64,
         iterations: u64,
     },
+    /// Its error is no lower after these iterations than it was earlier, and nothing that was tried helps.
+    NotFalling {
+        earlier: Measured,
+        later: Measured,
+    },
+    /// It had got down to this error by its end, and diverges if it goes on.
+    DivergesLater {
+        error: f64,
+    },
+    /// Its own mixing does not suit the network, as this says.
+    BiasedMixing(String),
     /// It gets no further, and nothing that was tried helps.
     Stalled {
         level: f64,
     },
 }
 
+/// An error, and when a run had it.
+#[derive(Clone, Copy)]
+pub(super) struct Measured {
+    pub error: f64,
+    pub iterations: u64,
+}
+
+impl fmt::Display for Measured {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let error = significant(self.error, 2);
+        match self.iterations {
+            0 => write!(f, "{error} at the start"),
+            iterations => write!(f, "{error} after {}", counted(iterations, "iteration")),
+        }
+    }
+}
+
 /// What is known of a point at which no agent has a gradient to follow.
 #[derive(Clone, Copy)]
-pub(super) enum Stationary {
+pub(super) enum Kind {
     Minimum,
     Saddle,
     Unknown,
 }
 
-impl fmt::Display for Stationary {
+impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Minimum => "another minimum",
@@ -81,6 +118,8 @@ pub(super) struct Floor {
     pub level: f64,
     /// Whether the run had got down to it by its end.
     pub was_reached: bool,
+    /// The error at the start.
+    pub first_error: f64,
 }
 
 /// Some settings to try.
@@ -176,10 +215,23 @@ impl fmt::Display for Cause {
                 significant(*to, 2),
                 count(*iterations)
             ),
+            Self::NotFalling { earlier, later } => {
+                let grows = later.error > CLEARLY_MORE * earlier.error;
+                let trend = if grows { "grows" } else { "hardly changes" };
+                write!(
+                    f,
+                    "the error {trend}: it is {earlier}, and {later}; {LOOK_AT_THE_TRACES}"
+                )
+            }
+            Self::DivergesLater { error } => write!(
+                f,
+                "the error has fallen to {}, but the run diverges if it goes on; try a smaller step",
+                significant(*error, 2)
+            ),
+            Self::BiasedMixing(bias) => f.write_str(bias),
             Self::Stalled { level } => write!(
                 f,
-                "the error stops falling near {}, and no setting that was tried helps; \
-                 `traces = [\"error\", \"u_tracking\"]` under [record] shows whether the agents agree",
+                "the error stops falling near {}, and no setting that was tried helps; {LOOK_AT_THE_TRACES}",
                 significant(*level, 2)
             ),
         }
@@ -206,6 +258,15 @@ impl fmt::Display for Remedy {
 
 impl fmt::Display for Floor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A tolerance that the start meets would be no remedy.
+        if MARGIN * MARGIN * self.level >= self.first_error {
+            return write!(
+                f,
+                "holds the error near {}, and it is {} at the start, so no tolerance tells the two apart",
+                significant(self.level, 2),
+                significant(self.first_error, 2)
+            );
+        }
         write!(
             f,
             "holds the error near {}, above the tolerance; try `tolerance = {}`",
@@ -226,8 +287,7 @@ pub(super) fn room_for(needed: u64) -> String {
 
 /// A number of one digit that is safely above `value`, and at most about twice it.
 fn round_above(value: f64) -> String {
-    // Rounding to one digit takes away less than a third.
-    significant(1.5 * value, 1)
+    significant(MARGIN * value, 1)
 }
 
 /// `0.96 in every coordinate`, or `(1, 2, 3, 4, ...)`.

@@ -21,6 +21,7 @@ pub(super) enum Continued {
     /// The error levels off, swings or drifts, up to `level`. The run ends at `x`.
     Stalls {
         level: f64,
+        iterations: u64,
         x: Vec<f64>,
     },
     Diverges,
@@ -50,6 +51,7 @@ impl Continued {
             },
             _ => Self::Stalls {
                 level: trend.later,
+                iterations,
                 x: outcome.x,
             },
         }

@@ -1,14 +1,16 @@
 //! Whether a run has settled at another stationary point than the reference.
 
-use dagt_problems::internal::{Goal, Instance, Linearization};
+use dagt_problems::internal::{Goal, Instance, Linearization, Stationary};
 
 use super::cases::Case;
-use super::cause::{Cause, Stationary};
+use super::cause::{Cause, Kind};
 use super::trials::Trials;
 use crate::{Metric, Setup};
 
-/// A point is stationary if its gradient is below this share of that at the start.
-const STATIONARY: f64 = 1e-6;
+/// The way to the reference starts level if its slope is below this share of the greatest along it,
+/// which is looked for at so many places.
+const LEVEL: f64 = 1e-3;
+const PLACES: u32 = 16;
 
 /// It is another point than the reference if they are apart by this share of their size.
 const APART: f64 = 1e-3;
@@ -29,14 +31,15 @@ pub(super) fn cause_at(setup: &Setup, x: &[f64]) -> Option<Cause> {
     }
     let reference = instance.reference_point();
     let mut objective = instance.objective();
-    let is_stationary =
-        objective.stationarity(x) <= STATIONARY * objective.stationarity(&instance.start);
     let both = x.iter().chain(reference);
     let size = both.fold(0.0, |size, x| x.abs().max(size));
     let mut pairs = x.iter().zip(reference);
     let is_apart = pairs.any(|(x, wanted)| (x - wanted).abs() > APART * size);
-    (is_stationary && is_apart).then(|| Cause::OtherPoint {
-        kind: kind_of(instance, x),
+    if !is_apart || !starts_level(instance, x, reference) {
+        return None;
+    }
+    Some(Cause::OtherPoint {
+        kind: kind_of(instance, x)?,
         excess: objective.value(x) - objective.value(reference),
         x: x.to_vec(),
         reference: reference.to_vec(),
@@ -51,13 +54,36 @@ pub(super) fn cause_of(case: &Case, trials: &Trials) -> Option<Cause> {
     cause_at(trials.setup(), &outcome.x)
 }
 
-fn kind_of(instance: &Instance, x: &[f64]) -> Stationary {
+/// Whether the line from `x` to `reference` does not begin downhill. Under a convex cost it is steepest
+/// there, however slowly a run may be moving.
+fn starts_level(instance: &Instance, x: &[f64], reference: &[f64]) -> bool {
+    let mut objective = instance.objective();
+    let way: Vec<f64> = reference
+        .iter()
+        .zip(x)
+        .map(|(to, from)| to - from)
+        .collect();
+    let mut slope_at = |place: u32| -> f64 {
+        let share = f64::from(place) / f64::from(PLACES);
+        let point: Vec<f64> = x.iter().zip(&way).map(|(x, way)| x + share * way).collect();
+        let gradient = objective.lagrangian_gradient(&point);
+        gradient.iter().zip(&way).map(|(g, way)| g * way).sum()
+    };
+    let greatest = (1..PLACES)
+        .map(|place| slope_at(place).abs())
+        .fold(0.0, f64::max);
+    -slope_at(0) < LEVEL * greatest
+}
+
+fn kind_of(instance: &Instance, x: &[f64]) -> Option<Kind> {
+    let falls = instance.stationary(x)? == Stationary::Falling;
     let curvatures = Linearization::at(instance, x).hessian();
     let curves_down = curvatures.least < -FLAT * curvatures.radius();
-    match (instance.goal, curves_down) {
-        (Goal::Optimum, false) => Stationary::Minimum,
-        // A constraint may bar the way down.
-        (Goal::Optimum, true) if !instance.is_constrained() => Stationary::Saddle,
-        _ => Stationary::Unknown,
-    }
+    Some(match instance.goal {
+        Goal::Nash => Kind::Unknown,
+        // A constraint may bar the way down that the curvature shows.
+        Goal::Optimum if falls || (curves_down && !instance.is_constrained()) => Kind::Saddle,
+        Goal::Optimum if curves_down => Kind::Unknown,
+        Goal::Optimum => Kind::Minimum,
+    })
 }

@@ -3,8 +3,10 @@
 //! A trial runs the case again with one thing changed. A case that is too large for that, or whose
 //! solution moves, is judged from its final error and its graph, and its remedy is not tried.
 
+use dagt_algos::internal::Repair;
+
 use super::cases::Case;
-use super::cause::{Cause, Floor, Remedy};
+use super::cause::{CLEARLY_MORE, Cause, Floor, Measured, Remedy};
 use super::continued::Continued;
 use super::trials::{Attempt, Trials, has_converged, longer_limit};
 use super::{changes, elsewhere, mixing};
@@ -86,6 +88,15 @@ impl Examination<'_> {
         attempt.has_converged && is_far_sooner
     }
 
+    /// Whether `attempt` converged, or else ended below both the start and where the run stalls.
+    fn does_better(&self, attempt: &Attempt) -> bool {
+        let to_beat = self
+            .stalls_at()
+            .unwrap_or(self.case.error)
+            .min(self.first_error());
+        attempt.has_converged || CLEARLY_MORE * attempt.error < to_beat
+    }
+
     fn first_error(&self) -> f64 {
         self.trials.solver().first_error()
     }
@@ -116,6 +127,7 @@ impl Examination<'_> {
         Floor {
             level: level.max(final_error),
             was_reached,
+            first_error: self.first_error(),
         }
     }
 
@@ -141,7 +153,8 @@ impl Examination<'_> {
         let mut change = changes::unbiased(self.case, self.setup, &bias)?;
         let remedy = self.confirm(change.settings, !self.case.has_diverged, || {
             change.setup.stop.max_iterations = longer_limit(&change.setup);
-            self.trials.preferably_as_given(&change.setup)
+            let attempt = self.trials.preferably_as_given(&change.setup);
+            attempt.filter(|attempt| self.does_better(attempt))
         })?;
         let fault = bias.fault;
         Some(Cause::BiasedTracker { fault, remedy })
@@ -190,8 +203,8 @@ impl Examination<'_> {
     }
 
     fn step(&self) -> Option<Cause> {
-        // No step makes up for such a momentum.
-        if self.case.tuning.momentum >= 1.0 {
+        // No step makes up for such a momentum, and some methods have none.
+        if self.case.tuning.momentum >= 1.0 || !self.setup.method.has_step() {
             return None;
         }
         if !self.may_try() {
@@ -251,23 +264,78 @@ impl Examination<'_> {
     }
 
     fn what_is_left(&self) -> Cause {
-        let still_falling = |to: f64, iterations: u64| Cause::StillFalling {
-            from: self.first_error(),
-            to,
-            iterations,
+        let at_the_end = Measured {
+            error: self.case.error,
+            iterations: self.case.iterations,
         };
-        match self.continued {
-            None => still_falling(self.case.error, self.case.iterations),
-            Some(Continued::Falls { error, iterations }) => still_falling(error, iterations),
+        let cause = match self.continued {
+            None => self.course_to(at_the_end, true),
             Some(Continued::Converges { iterations }) => {
                 Cause::TooFewIterations { needed: iterations }
             }
+            Some(Continued::Falls { error, iterations }) => {
+                self.course_to(Measured { error, iterations }, true)
+            }
             Some(Continued::Stalls { level, .. }) if self.is_noisy() => self.drift_or_floor(level),
-            Some(Continued::Stalls { level, .. }) => Cause::Stalled { level },
+            Some(Continued::Stalls {
+                level, iterations, ..
+            }) => self.course_to(
+                Measured {
+                    error: level,
+                    iterations,
+                },
+                false,
+            ),
+            Some(Continued::Diverges)
+                if !self.case.has_diverged && self.case.error < self.first_error() =>
+            {
+                Cause::DivergesLater {
+                    error: self.case.error,
+                }
+            }
             Some(Continued::Diverges) if self.case.group.method.chosen.is_typed => {
                 Cause::UnsoundEquations
             }
             Some(Continued::Diverges) => Cause::Unbounded,
+        };
+        let is_on_its_way = matches!(
+            cause,
+            Cause::TooFewIterations { .. } | Cause::StillFalling { .. }
+        );
+        match self.setup.bias() {
+            Some(bias) if bias.repair == Repair::Track && !is_on_its_way => {
+                Cause::BiasedMixing(bias.to_string())
+            }
+            _ => cause,
+        }
+    }
+
+    /// What the errors at the start, at the end of the run and at the end of a trial say together.
+    fn course_to(&self, later: Measured, is_falling: bool) -> Cause {
+        let at_the_start = Measured {
+            error: self.first_error(),
+            iterations: 0,
+        };
+        let at_the_end = Measured {
+            error: self.case.error,
+            iterations: self.case.iterations,
+        };
+        // The peaks of an error that swings lie somewhat above its last value.
+        let swing = if is_falling { 1.0 } else { NEAR_THE_FLOOR };
+        if later.error > swing * at_the_end.error && later.iterations > at_the_end.iterations {
+            let earlier = at_the_end;
+            Cause::NotFalling { earlier, later }
+        } else if CLEARLY_MORE * later.error > at_the_start.error {
+            let earlier = at_the_start;
+            Cause::NotFalling { earlier, later }
+        } else if is_falling {
+            Cause::StillFalling {
+                from: at_the_start.error,
+                to: later.error,
+                iterations: later.iterations,
+            }
+        } else {
+            Cause::Stalled { level: later.error }
         }
     }
 }

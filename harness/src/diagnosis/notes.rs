@@ -9,14 +9,18 @@ use super::cause::Cause;
 use super::elsewhere;
 use super::examine::examine;
 use super::trials::{Budget, Trials};
-use crate::Result;
 use crate::plan::Builder;
 use crate::spec::Spec;
 use crate::store::Results;
+use crate::text::significant;
+use crate::{Result, Setup};
 
 /// A range is wide if its ends differ by this factor, and a value is at an end within that one.
 const WIDE_RANGE: f64 = 1e4;
 const NEAR_AN_END: f64 = 1.5;
+
+/// A start is steep if the cost curves this many times as much there as at the solution.
+const STEEP_START: f64 = 1e4;
 
 /// The cases that have one kind of cause. The first speaks for all.
 struct Finding {
@@ -44,12 +48,13 @@ pub(crate) fn diagnose(
             ending = Some(format!("the runs from {first} on were not examined"));
             break;
         }
-        let cause = examine(case, &Trials::new(case, builder, &budget, cancelled)?);
+        let trials = Trials::new(case, builder, &budget, cancelled)?;
+        let cause = examine(case, &trials);
         // Trials that were cut short prove nothing.
         if cancelled() {
             break;
         }
-        findings.add(case, cause);
+        findings.add(case, trials.setup(), cause);
     }
     for case in &found.strays {
         let model = &builder.problem(&case.group)?.model;
@@ -60,7 +65,7 @@ pub(crate) fn diagnose(
         if trials.can_repeat_the_run()
             && let Some(cause) = elsewhere::cause_of(case, &trials)
         {
-            findings.add(case, cause);
+            findings.add(case, trials.setup(), cause);
         }
     }
     Ok(findings.0.iter().map(Finding::line).chain(ending).collect())
@@ -70,14 +75,14 @@ pub(crate) fn diagnose(
 struct Findings(Vec<Finding>);
 
 impl Findings {
-    fn add(&mut self, case: &Case, cause: Cause) {
+    fn add(&mut self, case: &Case, setup: &Setup, cause: Cause) {
         let is_alike = |known: &&mut Finding| discriminant(&known.cause) == discriminant(&cause);
         match self.0.iter_mut().find(is_alike) {
             Some(known) => known.other_runs.push(case.run),
             None => self.0.push(Finding {
                 subject: subject(case),
+                aside: on_a_narrow_range(case, setup).or_else(|| on_a_steep_start(setup, &cause)),
                 cause,
-                aside: on_a_narrow_range(case),
                 other_runs: Vec::new(),
             }),
         }
@@ -94,15 +99,10 @@ fn subject(case: &Case) -> String {
 }
 
 /// A parameter with a wide range has units, and the problem's own may put its best value outside.
-fn on_a_narrow_range(case: &Case) -> Option<String> {
+fn on_a_narrow_range(case: &Case, setup: &Setup) -> Option<String> {
     let names = case.group.method.chosen.method.equations()?.parameters();
-    for (place, (wanted, &value)) in case
-        .given
-        .parameters
-        .iter()
-        .zip(&case.parameters)
-        .enumerate()
-    {
+    let searched = case.given.for_setup(setup).parameters;
+    for (place, (wanted, &value)) in searched.iter().zip(&case.parameters).enumerate() {
         let &Wanted::Between { low, high } = wanted else {
             continue;
         };
@@ -115,6 +115,27 @@ fn on_a_narrow_range(case: &Case) -> Option<String> {
         }
     }
     None
+}
+
+/// A step that is safe at a steep start gets nowhere afterwards.
+fn on_a_steep_start(setup: &Setup, cause: &Cause) -> Option<String> {
+    if !matches!(
+        cause,
+        Cause::Stalled { .. } | Cause::NotFalling { .. } | Cause::StillFalling { .. }
+    ) {
+        return None;
+    }
+    let &[at_the_solution, at_the_start] = setup.model.instance().steepest_curvatures() else {
+        return None;
+    };
+    let ratio = at_the_start / at_the_solution;
+    (ratio > STEEP_START && ratio.is_finite()).then(|| {
+        format!(
+            ". The cost curves {} times as much at the start as at the solution, \
+             so no one step suits both: give an `x0` that is nearer",
+            significant(ratio, 1)
+        )
+    })
 }
 
 impl Finding {

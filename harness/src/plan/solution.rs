@@ -3,9 +3,9 @@
 use dagt_problems::internal::{Goal, Instance};
 
 use super::group::Group;
-use crate::Setup;
 use crate::settings::task::AGGREGATE_BOUNDS;
 use crate::text::significant;
+use crate::{Metric, Setup};
 
 /// The total costs of a game's equilibrium and of its optimum.
 pub(crate) struct Anarchy {
@@ -65,6 +65,7 @@ pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
     let instance = setup.model.instance();
     let mut notes = Vec::from_iter(on_another_goal(group));
     notes.extend(on_a_list_of_bounds(group, instance));
+    notes.extend(on_a_start_within_the_tolerance(group, setup));
     // No solution is searched for just to remark on it.
     let Some(Ok(solution)) = setup.needs_solution().then(|| instance.solution()) else {
         return notes;
@@ -83,6 +84,30 @@ pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
         notes.push(whose + &anarchy.describe());
     }
     notes
+}
+
+fn on_a_start_within_the_tolerance(group: &Group, setup: &Setup) -> Option<String> {
+    let tolerance = setup.stop.tolerance;
+    let error = setup
+        .error_at_the_start()
+        .filter(|&error| tolerance > 0.0 && error <= tolerance)?;
+    let spec = group.spec;
+    // In a grid, one note serves all the problems.
+    let start = match spec.seeds.len() == 1 && spec.grids.problem.len() == 1 {
+        true => format!("the start, whose error is {},", significant(error, 2)),
+        false => "the start of some runs".to_owned(),
+    };
+    let remedy = match setup.stop.metric {
+        Metric::Gap => {
+            "the gap is relative to the cost, so take any large constant out of that, \
+                        or lower `tolerance`, or give another `x0`"
+        }
+        _ => "lower `tolerance` to suit the problem's units, or give another `x0`",
+    };
+    Some(format!(
+        "{start} already meets the tolerance, so every method converges in 0 iterations, \
+         which compares nothing; {remedy}"
+    ))
 }
 
 fn first_run_of_its_problem(group: &Group) -> u64 {

@@ -22,6 +22,11 @@ pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
             ));
         }
     }
+    notes.extend(
+        setup
+            .doubt_on_constraints()
+            .map(|doubt| format!("`{method}` {doubt}")),
+    );
     let uses_bounds = equations.calls(Primitive::Project) || equations.calls(Primitive::Vertex);
     if instance.bounds.is_some() && !uses_bounds {
         notes.push(format!(

@@ -134,6 +134,28 @@ fn another_minimum_is_named_with_its_place() {
 }
 
 #[test]
+fn a_run_that_crawls_on_a_convex_cost_is_not_said_to_be_at_another_minimum() {
+    let line = |cost: &str| {
+        let data = json!({ "r": [10, 20, 30], "c": [1e12, 1, 1] });
+        let problem = json!({ "kind": "formula", "cost": cost, "data": data });
+        let spec = json!({ "problem": problem, "method": { "name": "dagt" }, "stop": { "max_iterations": 100 } });
+        diagnosis(&spec).remove(0)
+    };
+    for cost in [
+        "x^2 + exp(r - x)",
+        "c*(x - r)^2",
+        "(x - r)^2 + 1e8*(u - 1)^2",
+    ] {
+        assert!(!line(cost).contains("settled"), "{}", line(cost));
+    }
+    assert_contains(
+        &line("x^2 + exp(r - x)"),
+        &["times as much at the start", "`x0`"],
+    );
+    assert_contains(&line("r*x^3 + x^4"), &["settled", "a saddle"]);
+}
+
+#[test]
 fn a_run_that_rests_on_a_hilltop_is_named_though_its_neighbours_converge() {
     // From 3, a step of 1/32 lands exactly on the hilltop at 0.
     let spec = json!({
@@ -165,11 +187,100 @@ fn prices_that_cannot_agree_under_push_sum_are_named() {
 
 #[test]
 fn a_parameter_that_is_held_back_by_its_range_is_named() {
-    let spec = json!({ "problem": capped("1e7*(x - r)^2"), "stop": { "max_iterations": 300 } });
+    let spec = json!({
+        "problem": capped("1e7*(x - r)^2"),
+        "method": { "parameters": { "penalty": { "search": [1e-3, 100] } } },
+        "stop": { "max_iterations": 300 },
+    });
     let lines = diagnosis(&spec);
     assert!(
         lines[0].contains("`penalty` at an end of its range"),
         "{lines:?}"
+    );
+}
+
+#[test]
+fn the_catalogues_ranges_follow_the_problems_units() {
+    let status = |spec: Value| run(&spec).texts("status").unwrap().remove(0);
+    for factor in ["1e-12", "1", "1e9"] {
+        let problem = capped(&format!("{factor}*(x - r)^2"));
+        let spec = json!({ "problem": problem, "stop": { "max_iterations": 300 } });
+        assert_eq!(status(spec), "converged", "{factor}");
+    }
+    for unit in [1e-6, 1e9] {
+        let spec = json!({
+            "problem": { "kind": "formula", "cost": "(x - r)^2 + u^2", "data": { "r": [unit, 2.0 * unit, 4.0 * unit] } },
+            "method": { "name": "quantized" },
+            "stop": { "max_iterations": 100, "tolerance": 1e-6 * unit * unit },
+        });
+        assert_eq!(status(spec), "converged", "{unit}");
+    }
+}
+
+#[test]
+fn an_error_that_rises_is_not_said_to_fall() {
+    let parameters = json!({ "penalty": 1e-4, "dual_step": 0.5 });
+    let mut seen = 0;
+    for step in [1e3, 1.5e4, 1e-3] {
+        for limit in [30, 3000] {
+            let spec = json!({
+                "problem": capped("1e-12*(x - r)^2"),
+                "network": { "topology": "complete" },
+                "method": { "step": step, "parameters": parameters },
+                "stop": { "max_iterations": limit },
+            });
+            for line in diagnosis(&spec) {
+                assert!(!line.contains("the error falls"), "{line}");
+                seen += 1;
+            }
+        }
+    }
+    assert_eq!(seen, 6);
+
+    let typed = |equations: &str| {
+        let spec = json!({
+            "problem": { "kind": "formula", "cost": "(x - 1)^2", "agents": 3 },
+            "method": { "name": "mine", "equations": equations },
+            "stop": { "max_iterations": 100 },
+        });
+        diagnosis(&spec).remove(0)
+    };
+    // It is thrown far out, and then creeps back.
+    let thrown = typed("x' = where(k < 1, 1000, 1 + 0.9999*(x - 1))");
+    assert_contains(&thrown, &["the error grows", "1 at the start"]);
+    // It is near at its end, and wanders off afterwards.
+    let wandering = typed("x' = where(k < 200, 0.9, 0.5)");
+    assert_contains(
+        &wandering,
+        &["grows", "0.01 after 100 iterations, and 0.25 after"],
+    );
+    assert_contains(&typed("x' = x"), &["hardly changes"]);
+    assert_contains(
+        &typed("x' = where(k < 200, 0.9, 2*x)"),
+        &["fallen to 0.01", "diverges if it goes on"],
+    );
+}
+
+#[test]
+fn mixing_that_makes_mass_under_switching_is_named() {
+    let spec = |switching: f64| {
+        json!({
+            "problem": { "kind": "formula", "cost": "x^2", "data": { "x0": [1, 2, 3, 4, 5] } },
+            "network": {
+                "topology": "directed-random", "probability": 0.4, "weights": "column-stochastic",
+                "switching": switching,
+            },
+            "method": { "name": "mine", "equations": "x' = mix(x)" },
+            "stop": { "max_iterations": 200 },
+        })
+    };
+    let cause = "`mix` keeps no total under `switching`";
+    assert_contains(&diagnosis(&spec(0.3))[0], &[cause]);
+    assert!(
+        run(&spec(0.0))
+            .notes()
+            .iter()
+            .all(|note| !note.contains(cause))
     );
 }
 

@@ -61,14 +61,54 @@ fn bounds_on_u_that_cannot_be_met_are_refused() {
 fn a_method_that_ignores_a_constraint_is_refused_with_those_that_do_not() {
     let capped = problem("aggregate_upper = 0.1") + "[method]\nname = 'dagt-hb'";
     assert_refused(&capped, &["ignores the bounds on u", "`primal-dual`"]);
-    let careless = "[method]\nname = 'mine'\nequations = \"x' = x - step*grad1(x, x)\"";
-    let tethered = problem("set = 'ball'\ndata.radius = [1, 2]") + careless;
-    assert_refused(
-        &tethered,
-        &["ignores each agent's `ball`", "`dagt-hb`", "`frank-wolfe`"],
-    );
     let endless = problem("set = 'budget'\ndata.total = [1, 2]") + "[method]\nname = 'frank-wolfe'";
     assert_refused(&endless, &["vertex"]);
+}
+
+#[test]
+fn a_typed_method_that_seems_to_ignore_a_constraint_runs_with_a_note() {
+    let careless = "[method]\nname = 'mine'\nstep = 0.1\nequations = \"x' = x - step*grad1(x, x)\"";
+    let tethered = problem("set = 'ball'\ndata.radius = [1, 2]") + careless;
+    let output = Workdir::with(&tethered).dagt("run spec.toml").ok();
+    output.says(&[
+        "`mine` never calls `project` or `vertex`",
+        "each agent's `ball`",
+    ]);
+
+    let results = results_of(
+        r#"problem = { kind = "placement", aggregate_upper = 4 }
+        [method]
+        name = "by-hand"
+        step = 0.01
+        equations = """
+        u = track(phi(x))
+        s = track(grad2(x, u))
+        price' = max(0, mix(price) + 0.5*(u - 4))
+        x' = x - step*(grad1(x, u) + jacobian(x, s + price))
+        """"#,
+    );
+    assert_eq!(results.texts("status").unwrap(), ["converged"]);
+    assert!(matches!(results.notes(), [note] if note.contains("never calls `project_aggregate`")));
+}
+
+#[test]
+fn a_start_that_meets_the_tolerance_gets_a_note() {
+    let notes = |keys: &str| {
+        results_of(&format!("problem.kind = 'formula'\n{keys}"))
+            .notes()
+            .join("\n")
+    };
+    let small = "problem.cost = '(x - r)^2'\nproblem.data.r = [1e-4, -2e-4]";
+    assert_contains(
+        &notes(small),
+        &["whose error is 2.5e-8", "already meets the tolerance"],
+    );
+    assert_eq!(notes(&format!("{small}\nstop.tolerance = 1e-14")), "");
+    let offset = "problem.cost = '(x - r)^2 + 1e9'\nproblem.data.r = [1, 2]\nstop.metric = 'gap'";
+    assert_contains(
+        &notes(offset),
+        &["already meets the tolerance", "large constant"],
+    );
 }
 
 #[test]
