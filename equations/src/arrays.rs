@@ -23,7 +23,7 @@ impl Array {
         stem
     }
 
-    /// The vector or matrix `name` among the columns `names`, all in lower case, if there is one.
+    /// The vector or matrix `name` among the columns `names`, if there is one.
     pub fn find<'a>(name: &str, names: impl Iterator<Item = &'a str>) -> Result<Option<Self>> {
         let mut places: Vec<Vec<usize>> = names.filter_map(|title| indices(title, name)).collect();
         places.sort();

@@ -91,11 +91,51 @@ pub(crate) fn evaluate(source: &Source, items: &[Item], scope: &mut impl Scope) 
         for operand in &operands {
             value.rounds = value.rounds.max(operand.rounds);
         }
+        if let Token::Call(function) = item.token {
+            let lone = lone_vector_in(function, &operands, scope.graph());
+            value.lone_vector = lone.map_err(|error| source.point(item.at, error))?;
+        }
         let spent = scope.graph().spend(value.nodes.len());
         spent.map_err(|error| source.point(item.at, error))?;
         stack.push(value);
     }
     Ok(stack.pop().expect("the parser gives no empty formula"))
+}
+
+/// The lone vector that the result of `function` still stands for. It fails if that would be spread
+/// over several coordinates.
+fn lone_vector_in(
+    function: Function,
+    operands: &[Value],
+    graph: &ExprGraph,
+) -> Result<Option<String>> {
+    let Some(name) = operands.iter().find_map(|value| value.lone_vector.clone()) else {
+        return Ok(None);
+    };
+    let mut shapes = operands.iter().map(|value| value.shape);
+    match (function, shapes.find(|&shape| shape != Shape::Number)) {
+        (Function::Sum | Function::Dot | Function::Norm | Function::MatrixProduct, None) => {
+            Ok(None)
+        }
+        (Function::MatrixProduct, Some(_)) if is_product_over_one(operands) => Ok(None),
+        // Beside one coordinate of x or u, it was meant as a number.
+        (_, None) if operands.iter().any(|value| graph.varies(value.nodes[0])) => Ok(None),
+        (_, None) => Ok(Some(name)),
+        (_, Some(shape)) => Err(Error::new(format!(
+            "the shapes do not match: {shape} and `{name}`, which has only the column `{name}_1`"
+        ))
+        .remedy(format!(
+            "add `{name}_2` and the rest; for one number in every coordinate, write `{name}_1`"
+        ))),
+    }
+}
+
+/// Whether a matrix needs a vector of just one coordinate on the side where it has a number.
+fn is_product_over_one(operands: &[Value]) -> bool {
+    matches!(
+        (operands[0].shape, operands[1].shape),
+        (Shape::Matrix { columns: 1, .. }, _) | (_, Shape::Matrix { rows: 1, .. })
+    )
 }
 
 fn apply(token: &Token, operands: &[Value], scope: &mut impl Scope) -> Result<Value> {

@@ -79,6 +79,9 @@ pub struct Value {
     pub nodes: Vec<Id>,
     /// The rounds of messages, one after another, that must arrive before it is known.
     pub(crate) rounds: usize,
+    /// For a number that comes from a lone column such as `r_1`, the name `r` that it was read by.
+    /// It may be a vector whose other columns are missing.
+    pub lone_vector: Option<String>,
 }
 
 impl Value {
@@ -89,6 +92,7 @@ impl Value {
             shape,
             nodes,
             rounds: 0,
+            lone_vector: None,
         }
     }
 

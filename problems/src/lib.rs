@@ -28,6 +28,7 @@ mod reference;
 mod set;
 mod solution;
 mod spectrum;
+mod spelling;
 mod symbolic;
 mod table;
 mod task;
@@ -67,6 +68,7 @@ pub mod internal {
     pub use crate::set::{Set, SetKind};
     pub use crate::solution::Solution;
     pub use crate::spectrum::Extremes;
+    pub use crate::spelling::Namesakes;
     pub use crate::symbolic::Symbolic;
     pub use crate::table::{Column, Field, Origin, Table};
     pub use crate::task::{Goal, Task};

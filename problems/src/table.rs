@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use crate::spelling::{Namesakes, unpadded};
 use crate::words::{counted, list_names};
 use crate::{Error, Result};
 use dagt_equations::excerpt;
 
-/// Named columns of equal length. Names are in lower case.
+/// Named columns of equal length. Names are in lower case, except for [`Namesakes`].
 ///
 /// A column that is not numeric keeps its error until a problem asks for it, so that a table may
 /// carry labels and remarks.
@@ -17,8 +18,19 @@ pub struct Table {
     columns: Vec<Column>,
     /// The place of each column, by its name. A matrix can have thousands.
     places: HashMap<String, usize>,
-    /// The fields that were given whole as vectors or matrices, with their numbers of columns.
-    arrays: Vec<(String, usize)>,
+    /// The fields that were given whole as vectors or matrices, and not as numbered columns.
+    arrays: Vec<WholeArray>,
+    /// Whether a column `r_1` with no `r_2` may have been given whole, as a vector of one.
+    trusts_lone_columns: bool,
+}
+
+/// A field that was given as a vector or a matrix.
+#[derive(Clone, Debug)]
+pub(crate) struct WholeArray {
+    title: String,
+    pub name: String,
+    /// How many numbers it has.
+    pub size: usize,
 }
 
 /// A number, a vector or a matrix in each row.
@@ -75,7 +87,7 @@ impl Origin {
 pub struct Column {
     /// As it was written.
     title: String,
-    /// In lower case.
+    /// As it is looked up.
     name: String,
     values: Result<Vec<f64>>,
 }
@@ -120,47 +132,84 @@ impl Table {
                 columns.push((field.title_of(k), values.clone()));
             }
             if !field.lengths.is_empty() {
-                arrays.push((field.title.to_lowercase(), field.columns.len()));
+                arrays.push(WholeArray {
+                    title: field.title.clone(),
+                    name: field.title.to_lowercase(),
+                    size: field.columns.len(),
+                });
             }
         }
-        Ok(Self {
-            arrays,
-            ..Self::new(source, columns)?
-        })
+        let table = Self::new(source, columns)?;
+        let namesakes = Namesakes::among(table.titles());
+        for array in &mut arrays {
+            array.name = namesakes.name(&array.title);
+        }
+        Ok(Self { arrays, ..table })
     }
 
     /// A table that remembers where it was read, for its messages.
     pub fn from_origin(origin: Origin, rows: usize, columns: Vec<Column>) -> Result<Self> {
-        let mut places = HashMap::new();
-        for (place, Column { name, .. }) in columns.iter().enumerate() {
-            if places.insert(name.clone(), place).is_some() {
-                return Err(
-                    Error::new(format!("two columns are named `{}`", excerpt(name)))
-                        .remedy("rename or remove one; letter case does not tell them apart")
-                        .in_file(origin.source),
-                );
-            }
-        }
         if rows == 0 {
             let error = Error::new("the table has no rows").remedy("give one row per agent");
             return Err(error.in_file(origin.source));
         }
-        Ok(Self {
+        let table = Self {
             origin,
             rows,
             columns,
-            places,
+            places: HashMap::new(),
             arrays: Vec::new(),
-        })
+            trusts_lone_columns: false,
+        };
+        table.named_apart()
+    }
+
+    /// Names its columns so that its own namesakes differ.
+    fn named_apart(self) -> Result<Self> {
+        let namesakes = Namesakes::among(self.titles());
+        self.named_by(&namesakes)
+    }
+
+    /// Names its columns as a problem with these `namesakes` does.
+    pub(crate) fn named_by(mut self, namesakes: &Namesakes) -> Result<Self> {
+        self.places.clear();
+        for (place, column) in self.columns.iter_mut().enumerate() {
+            column.name = namesakes.name(&column.title);
+            if self.places.insert(column.name.clone(), place).is_some() {
+                let cause = format!("two columns are named `{}`", excerpt(&column.name));
+                let error = Error::new(cause).remedy("rename or remove one");
+                return Err(error.in_file(self.origin.source));
+            }
+        }
+        // `load_01` is also `load_1`.
+        for (place, column) in self.columns.iter().enumerate() {
+            let plain = unpadded(&column.name);
+            if plain != column.name {
+                self.places.entry(plain.into_owned()).or_insert(place);
+            }
+        }
+        for array in &mut self.arrays {
+            array.name = namesakes.name(&array.title);
+        }
+        Ok(self)
+    }
+
+    /// For a table that was stored as numbered columns, which do not show what was given whole.
+    #[must_use]
+    pub fn trusting_lone_columns(mut self) -> Self {
+        self.trusts_lone_columns = true;
+        self
+    }
+
+    /// Whether the vector `name` is known to have no more numbers than this table has of it.
+    pub(crate) fn is_whole(&self, name: &str) -> bool {
+        self.trusts_lone_columns || self.arrays.iter().any(|array| array.name == name)
     }
 
     /// Adds a column that gives `error` to whatever asks for it.
     pub fn with_unusable(mut self, title: &str, error: Error) -> Result<Self> {
         self.columns.push(Column::new(title, Err(error)));
-        Ok(Self {
-            arrays: self.arrays,
-            ..Self::from_origin(self.origin, self.rows, self.columns)?
-        })
+        self.named_apart()
     }
 
     /// The title and the numbers of each column that has numbers.
@@ -188,7 +237,7 @@ impl Table {
     pub fn describe(&self) -> String {
         let format = self.origin.format;
         let rows = counted(self.rows, "row");
-        let titles = list_names(self.columns.iter().map(|column| column.title.as_str()));
+        let titles = list_names(self.titles());
         let plural = if self.columns.len() == 1 { "" } else { "s" };
         format!("{format} with {rows} and the column{plural} {titles}")
     }
@@ -196,6 +245,11 @@ impl Table {
     /// What the reader guessed or left out, for the user to check.
     pub fn notes(&self) -> &[String] {
         &self.origin.notes
+    }
+
+    /// The titles of the columns, as they were written.
+    pub fn titles(&self) -> impl Iterator<Item = &str> + Clone {
+        self.columns.iter().map(|column| column.title.as_str())
     }
 
     /// Whether a column's title is written just so, letter case included.
@@ -223,8 +277,8 @@ impl Table {
         self.places.contains_key(name)
     }
 
-    /// The vectors and matrices that were given whole, each with its count of numbers.
-    pub fn arrays(&self) -> &[(String, usize)] {
+    /// The vectors and matrices that were given whole.
+    pub(crate) fn arrays(&self) -> &[WholeArray] {
         &self.arrays
     }
 
@@ -234,9 +288,23 @@ impl Table {
         Some(load.map_err(|error| error.in_file(self.source())))
     }
 
-    /// A column, if there is one of this name.
+    /// The place of the column `name`, or else of a vector `name` that has one coordinate.
+    fn place(&self, name: &str) -> Option<usize> {
+        let only_coordinate = || {
+            let first = self.places.get(&format!("{name}_1"));
+            first.filter(|_| !self.has(&format!("{name}_2")))
+        };
+        self.places.get(name).or_else(only_coordinate).copied()
+    }
+
+    /// The own name of the column that [`column`](Self::column) gives for `name`.
+    pub(crate) fn name_of_column(&self, name: &str) -> Option<&str> {
+        Some(&self.columns[self.place(name)?].name)
+    }
+
+    /// A column, if there is one of this name. A vector of one coordinate serves as one.
     pub fn column(&self, name: &str) -> Result<Option<&[f64]>> {
-        let Some(&place) = self.places.get(name) else {
+        let Some(place) = self.place(name) else {
             return Ok(None);
         };
         match &self.columns[place].values {

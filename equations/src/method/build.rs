@@ -222,7 +222,13 @@ impl<'a, H: Host> Builder<'a, H> {
     /// A column of the data, or the vector or matrix that several make.
     fn data(&mut self, name: &str) -> Result<Option<Value>> {
         let names = self.host.column_names();
-        let name = name.to_lowercase();
+        // A column's name keeps its case only where that tells it from another.
+        let is_spelt_so = |known: &String| Array::stem_of(known) == Array::stem_of(name);
+        let name = if names.iter().any(is_spelt_so) {
+            name.to_owned()
+        } else {
+            name.to_lowercase()
+        };
         let array = if names.contains(&name) {
             Some(Array {
                 shape: Shape::Number,

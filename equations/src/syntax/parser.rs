@@ -166,6 +166,9 @@ impl<'a> Parser<'a> {
             Some('.') => "operators act on each coordinate as they are: write `*`, and not `.*`",
             Some('[') => "use round brackets; the coordinates of x are `x1`, `x2` and so on",
             Some(';') => "leave it out, and give each equation a line of its own",
+            Some(c) if c.is_alphanumeric() => {
+                "write every product with `*`, and `_` for each space in the title of a column"
+            }
             _ => "write every product with `*`, and close every bracket",
         };
         self.expected(what, remedy)

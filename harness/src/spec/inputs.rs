@@ -33,7 +33,7 @@ impl Inputs<'_> {
             match self.in_memory(name) {
                 Some(table @ Value::Table(_)) => Ok(table.clone()),
                 Some(_) => Err(item.mismatch(place, "the name of a table, and not of a graph")),
-                None => table_file(self.source(name, item, place)?),
+                None => self.table_file(self.source(name, item, place)?),
             }
         })
     }
@@ -48,6 +48,15 @@ impl Inputs<'_> {
                 None => self.graph(name, item, place, hints),
             }
         })
+    }
+
+    fn table_file(&self, source: Source) -> Result<Value> {
+        let mut table = read_table(&source.name, &source.bytes)?;
+        if matches!(self, Self::Stored(_)) {
+            table = table.trusting_lone_columns();
+        }
+        let table = Arc::new(table);
+        Ok(Value::Table(Arc::new(TableInput { source, table })))
     }
 
     fn graph(&self, name: &str, node: &Node, place: &str, hints: &Hints) -> Result<Value> {
@@ -143,11 +152,6 @@ fn input_name<'a>(node: &'a Node, place: &str) -> Result<&'a str> {
         Shape::Text(name) if !name.is_empty() => Ok(name),
         _ => Err(node.mismatch(place, "a file's name")),
     }
-}
-
-fn table_file(source: Source) -> Result<Value> {
-    let table = Arc::new(read_table(&source.name, &source.bytes)?);
-    Ok(Value::Table(Arc::new(TableInput { source, table })))
 }
 
 pub(super) fn graph_file(source: Source, hints: &Hints) -> Result<Value> {

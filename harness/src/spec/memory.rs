@@ -91,10 +91,11 @@ fn cell(value: f64) -> String {
 }
 
 fn has_same_bits(table: &Table, other: &Table) -> bool {
+    let mut others = other.usable();
     table.usable().all(|(title, values)| {
-        let theirs = other.column(&title.to_lowercase()).ok().flatten();
+        let theirs = others.next().filter(|&(known, _)| known == title);
         let same = |(a, b): (&f64, &f64)| a.to_bits() == b.to_bits();
-        theirs.is_some_and(|theirs| {
+        theirs.is_some_and(|(_, theirs)| {
             theirs.len() == values.len() && values.iter().zip(theirs).all(same)
         })
     })

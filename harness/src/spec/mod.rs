@@ -10,6 +10,7 @@ mod inputs;
 mod json_comments;
 mod memory;
 mod methods;
+mod names;
 mod outline;
 mod reader;
 mod readings;

@@ -4,6 +4,7 @@ use super::block::{Block, distinct_names, read_single, selection};
 use super::grid::{Branch, Grid};
 use super::inputs::Inputs;
 use super::methods::{check_names_are_distinct, read_methods};
+use super::names;
 use super::sections::{BySection, Section};
 use super::tree::Node;
 use super::usual::Needs;
@@ -12,7 +13,7 @@ use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::{self, ProblemSettings};
 use crate::settings::run::{RecordSettings, StopSettings, seed_key};
 use crate::settings::task::TaskSettings;
-use crate::settings::{Axis, Key, Settings, topologies};
+use crate::settings::{Axis, Key, Settings, Value, topologies};
 use crate::{Error, Metric, Record, Registry, Result};
 
 static EMPTY: Node = Node::EMPTY;
@@ -98,7 +99,19 @@ impl<'a> Reader<'a> {
             return Err(error.remedy(remedy).at_line(block.node.line));
         }
 
-        let common = block.dimensions(&common_keys)?;
+        // The data is read first, since the titles in its files bear on the other names.
+        let node = &names::settled(block.node, &[])?;
+        let common = Block { node, ..*block }.dimensions(&common_keys)?;
+        let mut titles = Vec::new();
+        for value in common.iter().flat_map(|key| key.axis.written()) {
+            if let Value::Table(input) = value
+                && !input.source.is_inline()
+            {
+                titles.extend(input.table.titles());
+            }
+        }
+        let node = &names::settled(block.node, &titles)?;
+        let block = Block { node, ..*block };
         let mut branches = Vec::new();
         for kind in kinds {
             let family = &families.get(kind).item;

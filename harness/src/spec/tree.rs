@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use dagt_problems::internal::BUILT_IN_NAMES;
 use serde::Serialize;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
@@ -17,7 +16,7 @@ use crate::{Error, Result};
 const MAX_QUOTED: usize = 60;
 
 /// The keys of the tables in which the user names things for formulas.
-const TABLES_OF_NAMES: [&str; 4] = ["data", "constants", "shared", "draw"];
+pub(super) const TABLES_OF_NAMES: [&str; 4] = ["data", "constants", "shared", "draw"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -69,8 +68,8 @@ impl Node {
         Ok(root)
     }
 
-    /// Puts every key in lower case, except that a column or a constant such as `N` keeps its
-    /// case, which tells it from the built-in name. So does any parameter of a method.
+    /// Puts every key in lower case, except the parameters of a method, and the names of columns
+    /// and constants, which are settled once the problem's files have been read.
     /// `own_key` is the key that this node is under.
     fn fold_case(&mut self, own_key: &str) -> Result<()> {
         match &mut self.shape {
@@ -78,20 +77,15 @@ impl Node {
                 .iter_mut()
                 .try_for_each(|item| item.fold_case(own_key)),
             Shape::Table(entries) => {
+                let are_names = TABLES_OF_NAMES.contains(&own_key);
                 let mut seen = HashSet::new();
                 for (key, node) in entries {
                     let folded = key.to_lowercase();
-                    if !seen.insert(folded.clone()) {
-                        return Err(Error::new(format!("the key `{folded}` is given twice"))
-                            .remedy("keep one of them")
-                            .at_line(node.line));
+                    if !are_names && !seen.insert(folded.clone()) {
+                        return Err(node.given_twice(&folded));
                     }
-                    node.fold_case(&folded)?;
-                    let is_built_in = BUILT_IN_NAMES
-                        .iter()
-                        .any(|name| name.eq_ignore_ascii_case(key));
-                    let is_name = is_built_in && TABLES_OF_NAMES.contains(&own_key);
-                    if !is_name && own_key != PARAMETERS {
+                    node.fold_case(if are_names { "" } else { &folded })?;
+                    if !are_names && own_key != PARAMETERS {
                         *key = folded;
                     }
                 }
@@ -99,6 +93,13 @@ impl Node {
             }
             _ => Ok(()),
         }
+    }
+
+    /// The error for a node whose `key` its table has already.
+    pub(super) fn given_twice(&self, key: &str) -> Error {
+        Error::new(format!("the key `{key}` is given twice"))
+            .remedy("keep one of them")
+            .at_line(self.line)
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&Self> {

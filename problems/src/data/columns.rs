@@ -5,11 +5,12 @@ use std::sync::Arc;
 use dagt_equations::Column;
 
 use super::tables::Tables;
+use crate::spelling::identifier;
 use crate::{Error, Result};
 
 /// The columns that the problem drew or read, and the rest of the user's tables.
 pub struct Columns {
-    /// By their names in lower case.
+    /// By the names that they are looked up by.
     given: Vec<(String, Column)>,
     tables: Tables,
     agents: usize,
@@ -21,18 +22,19 @@ impl Columns {
         let whole = given.iter().filter(|(_, values)| values.len() == agents);
         Self {
             given: whole
-                .map(|(name, values)| (name.to_lowercase(), Arc::clone(values)))
+                .map(|(name, values)| (tables.namesakes.name(name), Arc::clone(values)))
                 .collect(),
             tables,
             agents,
         }
     }
 
-    /// Their names, in lower case.
+    /// Their names, as a formula can write them. They are in lower case unless only case tells two apart.
     pub fn names(&self) -> Vec<String> {
         let of_table = self.tables.names();
         let given = self.given.iter().map(|(name, _)| name.as_str());
-        let mut names: Vec<String> = given.chain(of_table).map(str::to_owned).collect();
+        let all = given.chain(of_table).map(identifier);
+        let mut names: Vec<String> = all.map(String::from).collect();
         names.sort();
         names.dedup();
         names
@@ -44,6 +46,7 @@ impl Columns {
             return Ok(Arc::clone(values));
         }
         let missing = || Error::new(format!("the data has no column `{name}`"));
+        let name = &self.tables.called(name)?.ok_or_else(missing)?;
         let values = self.tables.column(name, self.agents)?;
         let values = values.ok_or_else(missing)?;
         let expected = "a finite number";
@@ -56,9 +59,10 @@ impl Columns {
     /// The vectors of this length that all agents share, each with its name.
     pub fn shared_vectors(&self, length: usize) -> Vec<(&str, Vec<f64>)> {
         let mut vectors = Vec::new();
-        for (name, count) in self.tables.shared.iter().flat_map(|table| table.arrays()) {
+        for array in self.tables.shared.iter().flat_map(|table| table.arrays()) {
+            let name = &array.name;
             let number = |k: usize| self.tables.shared_number(&format!("{name}_{k}"));
-            let numbers: Option<Vec<f64>> = (1..=*count).map(number).collect();
+            let numbers: Option<Vec<f64>> = (1..=array.size).map(number).collect();
             if let Some(numbers) = numbers.filter(|numbers| numbers.len() == length) {
                 vectors.push((name.as_str(), numbers));
             }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use dagt_equations::{Array, Column, excerpt, nearest};
+use dagt_equations::{Column, excerpt, nearest};
 
 use super::source::Data;
 use crate::table::Table;
@@ -21,13 +21,12 @@ impl Data {
     /// Notes that a method reads `name`, so that no such column, vector or matrix counts as unused.
     #[doc(hidden)]
     pub fn mark_as_read(&mut self, name: &str) {
-        let name = name.to_lowercase();
-        let read = match Array::find(&name, self.names()) {
-            _ if self.has(&name) => vec![name],
-            Ok(Some(array)) => array.columns,
-            _ => Vec::new(),
-        };
-        self.asked.extend(read);
+        let name = self.name(name);
+        if let Ok(Some(column)) = self.tables.called(&name) {
+            self.asked.push(column);
+        } else if let Ok(Some(array)) = self.tables.array(&name) {
+            self.asked.extend(array.columns);
+        }
     }
 
     /// The columns that were handed out, and a note on those of the table that nothing asked for.

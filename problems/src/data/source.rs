@@ -9,6 +9,7 @@ use super::columns::Columns;
 use super::tables::Tables;
 use crate::bound::Bound;
 use crate::random::Stream;
+use crate::spelling::Namesakes;
 use crate::table::Table;
 use crate::task::Task;
 use crate::words::list_names;
@@ -27,7 +28,7 @@ const MAX_NUMBERS: usize = 500_000_000;
 pub struct Data {
     seed: u64,
     pub(super) agents: usize,
-    pub(super) tables: Tables,
+    pub(crate) tables: Tables,
     pub(crate) task: Task,
     /// The bound of every coordinate that no column bounds.
     pub(super) common_bound: Bound,
@@ -67,6 +68,7 @@ impl Data {
     #[doc(hidden)]
     pub fn from_table(seed: u64, table: Arc<Table>) -> Self {
         let mut data = Self::seeded(seed, table.rows());
+        data.tables.namesakes = Namesakes::among(table.titles());
         data.tables.given = Some(table);
         data
     }
@@ -80,15 +82,15 @@ impl Data {
     /// Gives every agent the one row of `table`.
     #[doc(hidden)]
     pub fn share(&mut self, table: Arc<Table>) -> Result<()> {
-        self.tables.check_is_new(&table)?;
+        let table = self.tables.admitted(table)?;
         self.tables.shared.push(table);
         Ok(())
     }
 
     /// Adds columns that the user's formula has drawn.
     pub(crate) fn add_drawn(&mut self, table: Table) -> Result<()> {
-        self.tables.check_is_new(&table)?;
-        self.tables.drawn.push(Arc::new(table));
+        let table = self.tables.admitted(Arc::new(table))?;
+        self.tables.drawn.push(table);
         Ok(())
     }
 
@@ -138,8 +140,13 @@ impl Data {
         let Some(table) = &self.tables.given else {
             return Ok(());
         };
-        if self.has(name) || !self.defines_problem() {
+        if self.tables.locate(name).is_some() || !self.defines_problem() {
             return Ok(());
+        }
+        if self.has(&format!("{name}_2")) {
+            let cause = format!("`{name}` must be one number for each agent, but is a vector");
+            let remedy = "give one row for each agent; an array with one row needs transposing";
+            return Err(Error::new(cause).remedy(remedy).in_file(table.source()));
         }
         let header = list_names(table.names());
         Err(Error::new(format!("the column `{name}` is missing"))
@@ -160,6 +167,11 @@ impl Data {
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.tables.names()
+    }
+
+    /// The name that is looked up for one that is `written`.
+    pub(crate) fn name(&self, written: &str) -> String {
+        self.tables.namesakes.name(written)
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {
@@ -197,7 +209,13 @@ impl Data {
 
     /// A column of the table, in which every number must be finite.
     pub(crate) fn column(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
-        let values = self.unchecked(name)?;
+        self.check_has_no_namesake(name)?;
+        self.column_as_spelt(name)
+    }
+
+    /// As [`column`](Self::column), for a formula, to which `Q` and `q` can be two names.
+    pub(crate) fn column_as_spelt(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
+        let values = self.hand_out(name)?;
         if let Some(values) = &values {
             self.check(name, values, "a finite number", f64::is_finite)?;
         }
@@ -206,9 +224,28 @@ impl Data {
 
     /// A column of the table, whatever numbers it holds.
     pub(super) fn unchecked(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
-        let key = name.to_lowercase();
+        self.check_has_no_namesake(name)?;
+        self.hand_out(name)
+    }
+
+    /// A problem reads its own columns in any letter case, and so cannot choose between two.
+    fn check_has_no_namesake(&self, name: &str) -> Result<()> {
+        if !self.tables.namesakes.has(name) {
+            return Ok(());
+        }
+        let error = Error::new(format!("two columns are named `{name}`"));
+        let error = error.remedy("rename or remove one; only a formula tells letter case apart");
+        Err(match &self.tables.given {
+            Some(table) => error.in_file(table.source()),
+            None => error,
+        })
+    }
+
+    fn hand_out(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
+        let key = self.name(name);
         let values = self.tables.column(&key, self.agents)?;
-        self.asked.push(key);
+        let own_name = self.tables.locate(&key).map(|(_, own)| own.to_owned());
+        self.asked.push(own_name.unwrap_or(key));
         if let Some(values) = &values {
             self.keep(name, values);
         }

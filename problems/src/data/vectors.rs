@@ -42,8 +42,9 @@ impl Data {
     /// Fails if `name` was given whole, as a vector of another length.
     fn check_length(&self, name: &str, length: usize) -> Result<()> {
         for table in self.tables.all() {
-            let is_misfit = |(known, count): &&(String, usize)| known == name && *count != length;
-            if let Some((_, count)) = table.arrays().iter().find(is_misfit) {
+            let mut arrays = table.arrays().iter();
+            if let Some(misfit) = arrays.find(|array| array.name == name && array.size != length) {
+                let count = misfit.size;
                 let source = table.source();
                 let cause = format!("`{name}` in {source} has {count} numbers, but x has {length}");
                 return Err(Error::new(cause).remedy("correct it, or the length `dim` of x"));

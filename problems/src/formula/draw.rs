@@ -14,8 +14,8 @@ struct Draw<'a> {
 
 impl Draw<'_> {
     /// Whether it reads what `other` gives, or one coordinate of that.
-    fn reads(&self, other: &Self) -> bool {
-        let is_other = |name: &str| name.eq_ignore_ascii_case(other.title);
+    fn reads(&self, other: &Self, data: &Data) -> bool {
+        let is_other = |name: &str| data.name(name) == data.name(other.title);
         let mut names = self.text.names();
         names.any(|name| is_other(name) || is_other(Array::stem_of(name)))
     }
@@ -29,6 +29,10 @@ pub fn draw_columns(
     constants: &[(&str, f64)],
 ) -> Result<()> {
     let about = |title: &str, error: Error| error.about(format_args!("the draw of `{title}`"));
+    // A name must be the same for the first draw as for the last.
+    let titles = draws.iter().map(|&(title, _)| title);
+    let titles = titles.chain(constants.iter().map(|&(name, _)| name));
+    data.tables.tell_apart(&titles.collect::<Vec<_>>())?;
     let mut waiting = Vec::new();
     for &(title, text) in draws {
         let text = Text::parse_draw(text).map_err(|error| about(title, error))?;
@@ -37,7 +41,7 @@ pub fn draw_columns(
     while !waiting.is_empty() {
         let is_ready = |draw: &Draw| {
             let mut others = waiting.iter().filter(|other| other.title != draw.title);
-            !others.any(|other| draw.reads(other))
+            !others.any(|other| draw.reads(other, data))
         };
         let Some(place) = waiting.iter().position(is_ready) else {
             let error = Error::new("it waits for draws that read each other in a circle");
@@ -52,11 +56,11 @@ pub fn draw_columns(
 }
 
 fn evaluate(draw: &Draw, data: &mut Data, constants: &[(&str, f64)]) -> Result<Field> {
-    let mut names = Names::new(data, constants);
+    let mut names = Names::new(data, constants)?;
     names.reserved = vec!["i"];
     let mut drawer = Drawer {
+        name: names.data.name(draw.title),
         names,
-        name: draw.title.to_lowercase(),
         calls: 0,
     };
     let value = draw.text.evaluate(&mut drawer)?;

@@ -138,7 +138,7 @@ impl Formula {
     ) -> Result<Self> {
         let phi_texts = parse_phi(phi)?;
         let cost_text = Text::parse(cost).map_err(|error| error.about("`cost`"))?;
-        let mut names = Names::new(data, constants);
+        let mut names = Names::new(data, constants)?;
         names.make_x(dim, cost_text.names(), &phi_texts)?;
         let phi = names.make_u(&phi_texts)?;
         let cost = evaluate_cost(&cost_text, &mut names)?;

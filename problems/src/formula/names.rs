@@ -5,6 +5,8 @@ use std::collections::{HashMap, HashSet};
 use dagt_equations::{Array, ExprGraph, Formula as Text, Id, Scope, Shape, Value};
 
 use super::compiled::Variables;
+use crate::spelling::identifier;
+use crate::table::Table;
 use crate::{Data, Error, Result};
 
 /// The most coordinates that `x_i` or `u` may have.
@@ -64,43 +66,57 @@ impl Scope for Names<'_> {
 
     /// A name is a variable, a column, the user's constant, a built-in one, or several columns, in
     /// that order. But a name in the exact letter case wins, so that a column `n` does not hide `N`.
+    /// Last comes a column whose title no formula could write, such as `max power`.
     fn name(&mut self, written: &str) -> Result<Value> {
-        let name = written.to_lowercase();
+        let folded = written.to_lowercase();
+        let name = self.data.name(written);
         self.written.insert(written.to_owned());
         if let Some(variable) = Variable::named(written) {
-            return self.variable(&name, &variable);
+            return self.variable(&folded, &variable);
         }
-        if let ("t", Some(time)) = (name.as_str(), self.variables.time)
-            && (written == "t" || !(self.data.has("t") || self.constant("t").is_some()))
+        if let ("t", Some(time)) = (folded.as_str(), self.variables.time)
+            && (written == "t" || !(self.data.has(&name) || self.constant(&name).is_some()))
         {
             return self.time(time);
         }
         if self.means_built_in(written)
-            && let Some(value) = self.built_in(&name)
+            && let Some(value) = self.built_in(&folded)
         {
             return Ok(Value::number(self.graph.number(value)));
         }
         if self.data.has(&name) {
             return self.column(name).map(Value::number);
         }
-        if let Some(value) = self.constant(&name).or(self.built_in(&name)) {
+        if let Some(value) = self.constant(&name).or(self.built_in(&folded)) {
             return Ok(Value::number(self.graph.number(value)));
         }
-        let array = Array::find(&name, self.data.names())?;
+        if !self.data.has(&format!("{name}_1"))
+            && let Some(column) = self.data.tables.called(&name)?
+        {
+            return self.column(column).map(Value::number);
+        }
+        let array = self.data.tables.array(&name)?;
         let Array { shape, columns } = array.ok_or_else(|| self.unknown(written))?;
         if self.is_scalar_by_default && columns.len() > 1 {
             self.data.remark = Some(format!(
                 "`{written}` is {shape}, but x is one number; `dim` gives the length of x"
             ));
         }
+        let is_whole = |table: &Table| table.is_whole(&name);
+        let table = self.data.tables.with_column(&columns[0]);
+        let is_lone = shape == Shape::Number && !table.is_some_and(is_whole);
         let nodes = columns.into_iter().map(|name| self.column(name));
-        Ok(Value::new(shape, nodes.collect::<Result<_>>()?))
+        let mut value = Value::new(shape, nodes.collect::<Result<_>>()?);
+        value.lone_vector = is_lone.then(|| written.to_owned());
+        Ok(value)
     }
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn new(data: &'a mut Data, constants: &'a [(&'a str, f64)]) -> Self {
-        Self {
+    pub(super) fn new(data: &'a mut Data, constants: &'a [(&'a str, f64)]) -> Result<Self> {
+        let names: Vec<&str> = constants.iter().map(|&(name, _)| name).collect();
+        data.tables.tell_apart(&names)?;
+        Ok(Self {
             graph: ExprGraph::default(),
             variables: Variables::default(),
             data,
@@ -109,7 +125,7 @@ impl<'a> Names<'a> {
             columns: HashMap::new(),
             written: HashSet::new(),
             is_scalar_by_default: false,
-        }
+        })
     }
 
     /// Makes the variables of `x`: `dim` of them, or else as many as the formulas name. `others`
@@ -221,7 +237,7 @@ impl<'a> Names<'a> {
     pub(super) fn constant(&self, name: &str) -> Option<f64> {
         self.constants
             .iter()
-            .find(|(known, _)| known.to_lowercase() == name)
+            .find(|(known, _)| self.data.name(known) == name)
             .map(|&(_, value)| value)
     }
 
@@ -241,7 +257,8 @@ impl<'a> Names<'a> {
             return error.remedy("for the time, give a `time_step`; otherwise add the column `t`");
         }
         // A vector or a matrix is listed once, by its own name.
-        for name in self.data.names() {
+        let columns: Vec<_> = self.data.names().map(identifier).collect();
+        for name in &columns {
             let stem = Array::stem_of(name);
             if valid.last() != Some(&stem) {
                 valid.push(stem);
@@ -258,13 +275,15 @@ impl<'a> Names<'a> {
             let error = Error::new(format!("`{name}` is both a column and a constant"));
             return Err(error.remedy("remove one of the two"));
         }
+        // `load_1` may stand for `load_01`.
+        let name = self.data.tables.called(&name)?.unwrap_or(name);
         if let Some(&id) = self.columns.get(&name) {
             return Ok(id);
         }
         if let Some(number) = self.data.shared_number(&name) {
             return Ok(self.graph.number(number));
         }
-        let values = self.data.column(&name)?.expect("the data has it");
+        let values = self.data.column_as_spelt(&name)?.expect("the data has it");
         let id = self.graph.column(&values.into());
         self.columns.insert(name, id);
         Ok(id)

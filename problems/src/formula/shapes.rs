@@ -25,18 +25,37 @@ impl Unfinished<'_> {
     pub fn shapes(&self, data: &mut Data, wanted: &[&str]) -> Result<Vec<Result<Lengths>>> {
         let phi = parse_phi(self.phi)?;
         let cost = Text::parse(self.cost).map_err(|error| error.about("`cost`"))?;
-        let mut names = Names::new(data, self.constants);
+        let mut names = Names::new(data, self.constants)?;
         names.make_x(self.dim, cost.names().chain(wanted.iter().copied()), &phi)?;
         names.make_u(&phi)?;
-        Ok(wanted
-            .iter()
-            .map(|name| lengths(&mut names, name))
-            .collect())
+        let shape = |(place, name): (usize, &&str)| {
+            let lengths = lengths(&mut names, name)?;
+            check_is_distinct(&names, name, &wanted[..place]).map(|()| lengths)
+        };
+        Ok(wanted.iter().enumerate().map(shape).collect())
+    }
+}
+
+/// Fails if `written` and one of the `earlier` names would get the same numbers.
+fn check_is_distinct(names: &Names, written: &str, earlier: &[&str]) -> Result<()> {
+    // These have namesakes of another sort, such as the column `n` beside `N`.
+    let mut reserved = BUILT_IN_NAMES.into_iter().chain(["t"]);
+    if reserved.any(|name| name.eq_ignore_ascii_case(written)) {
+        return Ok(());
+    }
+    let name = names.data.name(written);
+    let is_same = |other: &&&str| **other != written && names.data.name(other) == name;
+    match earlier.iter().find(is_same) {
+        Some(other) => {
+            let cause = format!("`{other}` and `{written}` are one name, since only one is given");
+            Err(Error::new(cause).remedy("give both, or rename one of them"))
+        }
+        None => Ok(()),
     }
 }
 
 fn lengths(names: &mut Names, written: &str) -> Result<Lengths> {
-    let name = written.to_lowercase();
+    let name = names.data.name(written);
     let has = |ending: &str| names.data.has(&format!("{name}{ending}"));
     let is_array = !has("") && (has("_1") || has("_1_1"));
     check_spelling(names, written, is_array)?;
@@ -70,6 +89,7 @@ fn check_spelling(names: &Names, written: &str, is_array: bool) -> Result<()> {
         ));
         return Err(error.remedy("give that vector or matrix another name"));
     }
+    let name = names.data.name(written);
     if written != reserved && !names.data.has(&name) && names.constant(&name).is_none() {
         return Err(names.unknown(written));
     }
