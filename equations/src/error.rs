@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::pasted::describe;
 use crate::remedy::{Interface, Remedy};
 use crate::text::{excerpt, nearest};
 
@@ -136,7 +137,12 @@ impl Error {
             Some(near) => format!("did you mean `{near}`? "),
             None => String::new(),
         };
-        Self::new(format!("unknown {what} `{}`", excerpt(name)))
+        // A Cyrillic х or a dash may look just like what is valid.
+        let remark = match name.chars().find(|character| !character.is_ascii()) {
+            Some(character) => format!(", which has {}", describe(character)),
+            None => String::new(),
+        };
+        Self::new(format!("unknown {what} `{}`{remark}", excerpt(name)))
             .remedy(format!("{guess}valid names: {}", valid.join(", ")))
     }
 }

@@ -16,6 +16,7 @@ mod graph;
 mod jit;
 mod lane;
 mod method;
+mod pasted;
 mod program;
 mod remedy;
 mod syntax;
@@ -29,6 +30,7 @@ pub use graph::{Binary, Column, Combination, ExprGraph, Gradient, Id, Node, Part
 pub use jit::{Code, Widths, can_jit};
 pub use lane::Lane;
 pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
+pub use pasted::{as_it_looks, is_invisible, look_alikes_in};
 pub use program::{Instruction, Layout, Operation, Place, Program, Store, compile};
 pub use remedy::{Interface, Remedy};
 pub use syntax::{Law, Primitive};

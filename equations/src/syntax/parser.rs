@@ -15,6 +15,7 @@
 use super::source::Source;
 use super::terms::{Dialect, Function, Item, Line, Role, Token};
 use crate::graph::{Binary, Unary};
+use crate::pasted::describe;
 use crate::{Error, Result};
 
 /// The deepest that brackets, signs and powers may nest.
@@ -154,6 +155,7 @@ impl<'a> Parser<'a> {
         let (at, found) = match self.peek() {
             None => (self.end_of_previous(), "the formula ends".to_owned()),
             Some(_) if self.begins_a_line() => (self.end_of_previous(), "the line ends".to_owned()),
+            Some(c) if !c.is_ascii() => (self.at, format!("found {}", describe(c))),
             Some(c) => (self.at, format!("found `{}`", c.escape_debug())),
         };
         let error = Error::new(format!("expected {what}, but {found}"));
@@ -162,8 +164,11 @@ impl<'a> Parser<'a> {
 
     fn expected_in_formula(&mut self, what: &str) -> Error {
         let remedy = match self.peek() {
-            Some('=' | '!' | '<' | '>') => "compare two values at a time, with <, <=, > or >=",
+            Some('=' | '!' | '<' | '>' | '≤' | '≥') => {
+                "compare two values at a time, with <, <=, > or >="
+            }
             Some('.') => "operators act on each coordinate as they are: write `*`, and not `.*`",
+            Some('·' | '⋅' | '×') => "write `*`, or `dot(v, w)` for the product of two vectors",
             Some('[') => "use round brackets; the coordinates of x are `x1`, `x2` and so on",
             Some(';') => "leave it out, and give each equation a line of its own",
             Some(c) if c.is_alphanumeric() => {

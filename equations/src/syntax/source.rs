@@ -1,6 +1,7 @@
 //! The text that the user wrote, and errors that point into it.
 
 use super::terms::Dialect;
+use crate::pasted::as_it_looks;
 use crate::{Error, Result};
 
 /// The most characters that a formula, or a method's equations, may have.
@@ -25,14 +26,11 @@ impl Source {
         let has_lines = dialect == Dialect::Method;
         let mut characters = Vec::new();
         let mut in_comment = false;
-        for character in text.chars().take(MAX_LENGTH + 1) {
+        for character in as_it_looks(text).take(MAX_LENGTH + 1) {
             in_comment = character == '#' || (in_comment && character != '\n');
             characters.push(match character {
                 '\n' if has_lines => '\n',
                 _ if in_comment || character.is_whitespace() => ' ',
-                // These come along when equations are pasted from a paper.
-                '\u{2212}' => '-',
-                '\u{2019}' | '\u{2032}' => '\'',
                 _ => character,
             });
         }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use dagt_equations::look_alikes_in;
 use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout, read_table};
 
 use super::inline::inline_table;
@@ -103,7 +104,11 @@ impl Inputs<'_> {
     fn source(&self, name: &str, node: &Node, place: &str) -> Result<Source> {
         match self.bytes(name) {
             Ok(bytes) => Ok(Source::new(name, bytes)),
-            Err(error) => Err(error.about(place).at_line(node.line)),
+            Err(error) => {
+                let remark = look_alikes_in(name).map(|found| format!("; its name has {found}"));
+                let error = error.followed_by(&remark.unwrap_or_default());
+                Err(error.about(place).at_line(node.line))
+            }
         }
     }
 

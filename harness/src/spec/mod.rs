@@ -12,6 +12,7 @@ mod memory;
 mod methods;
 mod names;
 mod outline;
+mod pasted;
 mod reader;
 mod readings;
 mod sections;

@@ -8,7 +8,7 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::json_comments;
+use super::{json_comments, pasted};
 use crate::settings::method::PARAMETERS;
 use crate::{Error, Result};
 
@@ -45,13 +45,9 @@ impl Node {
         last_line: 0,
     };
 
-    /// JSON begins with a brace, and TOML cannot.
     pub(crate) fn from_text(text: &str) -> Result<Self> {
-        let mut root = if text.trim_start().starts_with('{') {
-            parse_json(text)?
-        } else {
-            parse_toml(text).map_err(|error| json_comments::above(text).unwrap_or(error))?
-        };
+        let explained = |error: Error| pasted::behind(&error, text, parse).unwrap_or(error);
+        let mut root = parse(text).map_err(explained)?;
         root.fold_case("")?;
         Ok(root)
     }
@@ -199,10 +195,21 @@ fn unfit(cause: impl fmt::Display) -> Error {
         .remedy("give maps, lists, numbers, text and flags, and leave out what is absent")
 }
 
+/// JSON begins with a brace, and TOML cannot.
+fn parse(text: &str) -> Result<Node> {
+    if text.trim_start().starts_with('{') {
+        parse_json(text)
+    } else {
+        parse_toml(text).map_err(|error| json_comments::above(text).unwrap_or(error))
+    }
+}
+
 fn parse_json(text: &str) -> Result<Node> {
     serde_json::from_str(text).map_err(|error| {
         json_comments::at(text, &error).unwrap_or_else(|| {
-            Error::new(format!("this is not valid JSON: {error}")).remedy("mend the syntax there")
+            Error::new(format!("this is not valid JSON: {error}"))
+                .remedy("mend the syntax there")
+                .at_line(error.line())
         })
     })
 }

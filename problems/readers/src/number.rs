@@ -1,6 +1,6 @@
 //! Numbers as spreadsheets write them.
 
-use dagt_equations::excerpt;
+use dagt_equations::{excerpt, look_alikes_in};
 use dagt_problems::{Error, Result};
 
 /// The minus sign of typeset text, which some locales also write in numbers.
@@ -63,7 +63,9 @@ impl Notation {
             } else {
                 "write a plain number, with no unit or thousands separator"
             };
-            Error::new(format!("`{}` is not a number", excerpt(cell))).remedy(remedy)
+            let remark = look_alikes_in(cell).map(|found| format!(", and has {found}"));
+            let remark = remark.unwrap_or_default();
+            Error::new(format!("`{}` is not a number{remark}", excerpt(cell))).remedy(remedy)
         })
     }
 

@@ -2,14 +2,13 @@
 
 use std::iter::once;
 
+use dagt_equations::is_invisible;
+
 /// A header is looked for in this many rows, since only a few titles can come before it.
 pub(crate) const HEADER_ROWS: usize = 10;
 
 /// Room for a usual line of an edge list, which spares a large file many reallocations.
 const USUAL_BYTES: usize = 24;
-
-const ZERO_WIDTH_SPACE: char = '\u{200b}';
-const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// Cells without the space that surrounds them.
 pub(crate) struct Row {
@@ -99,7 +98,7 @@ fn trimmed(cell: &str) -> &str {
     if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
         return cell;
     }
-    let invisible = |c: char| c.is_whitespace() || matches!(c, ZERO_WIDTH_SPACE | BYTE_ORDER_MARK);
+    let invisible = |c: char| c.is_whitespace() || is_invisible(c);
     let cell = cell.trim_matches(invisible);
     // The CSV reader leaves the quotes of a cell that has a space before them.
     cell.strip_prefix('"')

@@ -1,5 +1,6 @@
 //! Agent data from a delimited file, a workbook or a MATPOWER case.
 
+use dagt_equations::is_invisible;
 use dagt_problems::internal::{Column, Origin, Table};
 use dagt_problems::{Error, Result};
 
@@ -65,6 +66,7 @@ fn read_rows(mut sheet: Sheet, mut origin: Origin) -> Result<Table> {
     let mut columns = Vec::new();
     for (index, title) in header.cells().enumerate() {
         if !title.is_empty() {
+            let title = &title.replace(is_invisible, "");
             let values = read_column(&body, index, title, sheet.notation);
             columns.push(Column::new(title, values));
         }
