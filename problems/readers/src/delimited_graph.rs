@@ -12,7 +12,7 @@ use crate::hints::{Hints, Layout};
 use crate::matrix_block::MatrixBlock;
 use crate::row::Row;
 use crate::sheet::Sheet;
-use crate::workbook;
+use crate::{incidence, workbook};
 
 pub(crate) fn read_text(text: &str, hints: &Hints) -> Result<GraphFile> {
     let stripped = lines::strip(text);
@@ -66,6 +66,13 @@ fn read_sheet(
     }
 
     let block = MatrixBlock::find(&sheet.rows);
+    let is_explained = hints.layout.is_some()
+        || hints.ends.is_some()
+        || block.has_matching_labels()
+        || Arrangement::by_titles(&sheet.rows).is_some();
+    if !is_explained {
+        incidence::check(&sheet.rows)?;
+    }
     let is_matrix = match hints.layout {
         Some(layout) => layout == Layout::Matrix,
         None if hints.ends.is_some() || preamble.is_konect || attributes.present => false,

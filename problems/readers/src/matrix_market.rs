@@ -6,16 +6,34 @@ use dagt_equations::excerpt;
 use dagt_problems::internal::MatrixEntry;
 use dagt_problems::{Error, Result};
 
-/// The first word of every such file.
-const MARK: &str = "%%MatrixMarket";
+/// The first word of every such file, after `%%`.
+const MARK: &str = "matrixmarket";
 
 /// The most nodes that a file may announce beyond those that its entries can name. It bounds the
 /// memory by the length of the file.
 const MAX_ISOLATED_NODES: f64 = 100_000.0;
 
 pub(crate) fn is_matrix_market(text: &str) -> bool {
-    let head = text.trim_start().get(..MARK.len());
-    head.is_some_and(|head| head.eq_ignore_ascii_case(MARK))
+    let first_line = text.trim_start().lines().next().unwrap_or_default();
+    if !first_line.starts_with('%') {
+        return false;
+    }
+    // With another number of `%`, it might be a comment that begins with that word.
+    let banner = first_line.to_lowercase();
+    let is_exact = banner
+        .strip_prefix("%%")
+        .is_some_and(|rest| rest.starts_with(MARK));
+    is_exact
+        || matches!(
+            words_of(&banner)[..],
+            [MARK, "matrix", "coordinate" | "array", ..]
+        )
+}
+
+/// `printf` halves the `%%` of a banner, and people put a space after it.
+fn words_of(banner: &str) -> Vec<&str> {
+    let text = banner.trim_start().trim_start_matches('%');
+    text.split_whitespace().collect()
 }
 
 pub(crate) fn read(text: &str) -> Result<GraphFile> {
@@ -49,10 +67,12 @@ impl Banner {
             .find(|(line, _)| !line.trim().is_empty())
             .unwrap_or(("", 1));
         let banner = first_line.to_lowercase();
-        let words: Vec<&str> = banner.split_whitespace().collect();
-        if let [_, "matrix", format, field, symmetry] = words[..]
+        if let [_, "matrix", format, field, symmetry] = words_of(&banner)[..]
             && matches!(format, "coordinate" | "array")
-            && matches!(field, "real" | "double" | "integer" | "pattern")
+            && matches!(
+                field,
+                "real" | "double" | "integer" | "unsigned-integer" | "pattern"
+            )
             && matches!(symmetry, "general" | "symmetric")
         {
             return Ok(Self {

@@ -14,6 +14,15 @@ pub(crate) const MAX_EXACT: f64 = 9e15;
 /// What R, pandas, MATLAB, databases and people write where a value is missing.
 const MISSING: [&str; 7] = ["NA", "NaN", "<NA>", "N/A", "None", "null", "missing"];
 
+/// The text of a workbook's cell whose formula has no value yet.
+pub(crate) const NEVER_COMPUTED: &str = "(formula never computed)";
+
+/// The error for such a cell.
+pub(crate) fn never_computed() -> Error {
+    Error::new("the formula in this cell was never computed")
+        .remedy("recalculate the workbook in a spreadsheet and save it, or write numbers into it")
+}
+
 /// What a file has shown about its decimal mark.
 #[derive(Clone, Copy)]
 pub(crate) struct Notation {
@@ -55,6 +64,9 @@ impl Notation {
         }
         if cell.is_empty() {
             return Err(Error::new("the cell is empty").remedy("fill it in"));
+        }
+        if cell == NEVER_COMPUTED {
+            return Err(never_computed());
         }
         let plain = cell.replace(TYPESET_MINUS, "-").replace(',', ".");
         plain.parse().map_err(|_| {

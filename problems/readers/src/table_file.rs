@@ -5,7 +5,7 @@ use dagt_problems::internal::{Column, Origin, Table};
 use dagt_problems::{Error, Result};
 
 use crate::comments::without_comments;
-use crate::number::{Notation, is_missing, looks_numeric};
+use crate::number::{NEVER_COMPUTED, Notation, is_missing, looks_numeric};
 use crate::row::Row;
 use crate::row_names::{counts_rows, header_is_one_short, is_total};
 use crate::sheet::{Separator, Sheet};
@@ -114,7 +114,8 @@ fn read_sheet(text: &str) -> Result<Sheet> {
 }
 
 fn has_number(row: &Row) -> bool {
-    row.cells().any(looks_numeric)
+    row.cells()
+        .any(|cell| looks_numeric(cell) || cell == NEVER_COMPUTED)
 }
 
 /// The place of the row of names that the numbers follow. Rows above it are titles.

@@ -1,6 +1,6 @@
 //! Excel's `.xlsx` workbooks, as rows of cells like those of a CSV file.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
@@ -8,7 +8,8 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
 use crate::comments::is_comment;
-use crate::number::MAX_EXACT;
+use crate::merged::{self, Cells};
+use crate::number::{MAX_EXACT, NEVER_COMPUTED};
 use crate::row::Row;
 use crate::sheet::{Separator, Sheet};
 use crate::text::ZIP;
@@ -26,6 +27,14 @@ const MAX_CELLS: usize = 20_000_000;
 /// The most sheets that are searched for cells, since all of them may point to one huge part.
 const MAX_SHEETS: usize = 16;
 
+/// How a workbook says that the values of its formulas are not to be trusted.
+const AWAITS_COMPUTING: [&str; 4] = [
+    r#"fullCalcOnLoad="1""#,
+    r#"fullCalcOnLoad="true""#,
+    r#"calcOnSave="0""#,
+    r#"calcOnSave="false""#,
+];
+
 /// The first visible sheet that has cells.
 pub(crate) struct Workbook {
     pub sheet: Sheet,
@@ -34,9 +43,6 @@ pub(crate) struct Workbook {
     /// The name of the next sheet that has cells, if there is one.
     pub next_name: Option<String>,
 }
-
-/// The text of the cells that are not empty, by row and then by column. Both count from 0.
-type Cells = BTreeMap<u32, Vec<(u32, String)>>;
 
 type Archive<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -47,10 +53,11 @@ pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
 pub(crate) fn read(bytes: &[u8]) -> Result<Workbook> {
     check_unpacked_size(bytes)?;
     let mut archive: Archive = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let doubts_zeros = awaits_computing(bytes);
     let mut found: Option<Workbook> = None;
     for name in visible_sheets(&archive) {
         let wanted = if found.is_some() { 1 } else { usize::MAX };
-        let cells = read_cells(&mut archive, &name, wanted)?;
+        let mut cells = read_cells(&mut archive, &name, wanted, doubts_zeros)?;
         if cells.is_empty() {
             continue;
         }
@@ -58,6 +65,9 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Workbook> {
             workbook.next_name = Some(excerpt(&name));
             break;
         }
+        cells.retain(|_, filled| !matches!(&filled[..], [(_, only)] if is_comment(only)));
+        let regions = archive.merge_cells_by_sheet_name(&name);
+        merged::fill(&mut cells, &regions.map_err(unreadable)?)?;
         found = Some(Workbook {
             sheet: Sheet::new(rows(&cells)?, Separator::Workbook),
             name: excerpt(&name),
@@ -87,6 +97,15 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// Whether the workbook is from a program that computes no formulas, or was saved without that.
+fn awaits_computing(bytes: &[u8]) -> bool {
+    let settings = || {
+        let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
+        io::read_to_string(archive.by_name("xl/workbook.xml").ok()?).ok()
+    };
+    settings().is_some_and(|text| AWAITS_COMPUTING.iter().any(|mark| text.contains(mark)))
+}
+
 fn visible_sheets(archive: &Archive) -> Vec<String> {
     archive
         .sheets_metadata()
@@ -100,18 +119,27 @@ fn visible_sheets(archive: &Archive) -> Vec<String> {
 
 /// Reads until `wanted` rows have cells. It goes cell by cell, since asking for a whole sheet
 /// would set aside room for the rectangle around its farthest cells.
-fn read_cells(archive: &mut Archive, sheet: &str, wanted: usize) -> Result<Cells> {
+///
+/// XlsxWriter saves 0 with a formula unless it is told the value. With `doubts_zeros`, a column
+/// whose formulas all have 0 is taken for that.
+fn read_cells(
+    archive: &mut Archive,
+    sheet: &str,
+    wanted: usize,
+    doubts_zeros: bool,
+) -> Result<Cells> {
     let mut reader = archive.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let mut cells = Cells::new();
     // Many cells may share one long text, which the archive holds only once.
     let mut text_bytes = 0;
+    let mut formulas: HashMap<u32, Formulas> = HashMap::new();
     while cells.len() < wanted
         && let Some(cell) = reader
             .next_cell_with_formula_metadata()
             .map_err(unreadable)?
     {
         let text = match cell.value {
-            DataRef::Empty if cell.formula.is_some() => "(formula never computed)".to_owned(),
+            DataRef::Empty if cell.formula.is_some() => NEVER_COMPUTED.to_owned(),
             value => text_of(value),
         };
         text_bytes += text.len() as u64;
@@ -120,10 +148,29 @@ fn read_cells(archive: &mut Archive, sheet: &str, wanted: usize) -> Result<Cells
         }
         if !text.trim().is_empty() {
             let (row, column) = cell.pos;
+            if doubts_zeros && cell.formula.is_some() {
+                let of_column = formulas.entry(column).or_default();
+                of_column.rows.push(row);
+                of_column.has_a_value |= text != "0";
+            }
             cells.entry(row).or_default().push((column, text));
         }
     }
+    for (&column, of_column) in formulas.iter().filter(|(_, all)| !all.has_a_value) {
+        for &row in &of_column.rows {
+            let filled = cells.entry(row).or_default();
+            filled.push((column, NEVER_COMPUTED.to_owned()));
+        }
+    }
     Ok(cells)
+}
+
+/// The cells of one column that have formulas.
+#[derive(Default)]
+struct Formulas {
+    rows: Vec<u32>,
+    /// Whether any was saved with something else than 0.
+    has_a_value: bool,
 }
 
 fn text_of(value: DataRef) -> String {
@@ -145,7 +192,7 @@ fn text_of(value: DataRef) -> String {
     }
 }
 
-/// Rows of one width, without the comments. Their lines are the numbers that the spreadsheet shows.
+/// Rows of one width. Their lines are the numbers that the spreadsheet shows.
 fn rows(cells: &Cells) -> Result<Vec<Row>> {
     let columns = cells.values().flatten().map(|&(column, _)| column as usize);
     let width = 1 + columns.max().unwrap_or(0);
@@ -155,9 +202,6 @@ fn rows(cells: &Cells) -> Result<Vec<Row>> {
     }
     let mut rows = Vec::new();
     for (&row, filled) in cells {
-        if matches!(&filled[..], [(_, only)] if is_comment(only)) {
-            continue;
-        }
         let mut texts = vec![""; width];
         for (column, text) in filled {
             texts[*column as usize] = text;

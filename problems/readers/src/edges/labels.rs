@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::comments::is_failed_cell;
-use crate::number::{is_missing, whole};
+use crate::number::{NEVER_COMPUTED, is_missing, never_computed, whole};
 use dagt_equations::excerpt;
 use dagt_problems::{Error, Result};
 
@@ -16,6 +16,9 @@ const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 
 /// Fails if a cell cannot be the label of a node.
 pub(super) fn check(label: &str) -> Result<()> {
+    if label == NEVER_COMPUTED {
+        return Err(never_computed());
+    }
     if is_label(label) {
         return Ok(());
     }

@@ -13,4 +13,4 @@ mod labels;
 pub(super) mod lines;
 pub(super) mod list;
 pub(super) mod preamble;
-mod titles;
+pub(crate) mod titles;

@@ -75,7 +75,7 @@ impl EndColumns {
 }
 
 /// A title without case or punctuation.
-pub(super) fn simplify(title: &str) -> String {
+pub(crate) fn simplify(title: &str) -> String {
     let lower_case = title.to_lowercase();
     lower_case.replace(|c: char| !c.is_alphanumeric(), "")
 }
@@ -103,7 +103,7 @@ pub(super) fn find_ends(titles: &[String]) -> Option<EndColumns> {
         .or(pair(LAST_RESORT.0, LAST_RESORT.1))
 }
 
-pub(super) fn names_the_edge(title: &str) -> bool {
+pub(crate) fn names_the_edge(title: &str) -> bool {
     EDGE_TITLES.contains(&title)
 }
 

@@ -311,3 +311,52 @@ fn the_largest_component_is_that_of_mutual_reach() {
         assert!(component.file.graph(None).is_ok());
     }
 }
+
+#[test]
+fn a_matrix_market_banner_is_known_as_programs_write_it() {
+    let kite = read(KITE[0]).unwrap().sources;
+    for banner in [
+        "%%MatrixMarket matrix coordinate unsigned-integer symmetric",
+        "%MatrixMarket matrix coordinate integer symmetric",
+        "%% MatrixMarket matrix coordinate real symmetric",
+    ] {
+        // As edges, the sizes would be a loop and the nodes would be the same.
+        let text = format!("{banner}\n4 4 5\n2 1 1\n3 1 1\n3 2 1\n4 3 1\n4 1 0\n");
+        assert_eq!(read(&text).unwrap().sources, kite, "{banner}");
+    }
+    let remark = format!("% MatrixMarket file, turned into edges\n{}", KITE[0]);
+    assert_eq!(read(&remark).unwrap().sources, kite);
+}
+
+#[test]
+fn an_incidence_matrix_is_neither_edges_nor_an_adjacency_matrix() {
+    for text in [
+        "line,a,b,c,d\n1,1,-1,0,0\n2,0,1,-1,0\n3,0,0,1,-1\n",
+        "Our grid\nbranch;1;2;3;4\nL1;1;-1;;\nL2;;1;-1;\nL3;;;1;-1\n",
+        ",0,1,2,3\n0,1.0,-1.0,0.0,0.0\n1,0.0,1.0,-1.0,0.0\n2,0.0,0.0,1.0,-1.0\n",
+        "1 -1 0\n0 1 -1\n",
+        "bus,p,q,r\n1,-1,0,0\n2,1,-1,0\n3,0,1,-1\n4,0,0,1\n",
+        "bus,p,q,r\n1,1,0,0\n2,1,1,0\n3,0,1,1\n4,0,0,1\n",
+        "line,a,b,c\n1,1,1,0\n2,0,1,1\n",
+        // A ring has as many edges as nodes.
+        "1,-1,0,0\n0,1,-1,0\n0,0,1,-1\n-1,0,0,1\n",
+        "line,a,b,c,d\nL1,1,1,0,0\nL2,0,1,1,0\nL3,0,0,1,1\nL4,1,0,0,1\n",
+    ] {
+        assert_says(read(text), &["incidence matrix", "format"]);
+    }
+    let laplacian = b"1,-1,0\n0,1,-1\n-1,0,1\n";
+    let (ring, _) = GraphFile::read(laplacian, &layout(Layout::Matrix))
+        .unwrap()
+        .graph(None)
+        .unwrap();
+    assert_eq!((ring.nodes(), ring.links()), (3, 3));
+    for (text, nodes) in [
+        ("0,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n", 4),
+        ("0,1,1,0\n0,0,1,1\n1,0,0,1\n1,1,0,0\n", 4),
+        ("0,1,0,-1\n1,0,-1,0\n0,-1,0,1\n-1,0,1,0\n", 4),
+        ("0 1 1\n1 0 1\n", 2),
+        ("2 1 -1\n3 1 -1\n4 1 -1\n5 1 1\n", 5),
+    ] {
+        assert_eq!(read(text).unwrap().sources.len(), nodes, "{text}");
+    }
+}

@@ -1,14 +1,24 @@
 use std::io::{Cursor, Write};
 
 use dagt_problems::Result;
-use dagt_readers::read_table;
+use dagt_readers::{Hints, read_table};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::support::assert_says;
+use crate::support::{assert_says, read_graph, read_graph_with};
 
 /// A workbook from the XML of each sheet's rows. Style 1 shows a number as a date.
 pub fn workbook(sheets: &[impl AsRef<[u8]>], shared_text: &str) -> Vec<u8> {
+    workbook_with(sheets, shared_text, "", "")
+}
+
+/// The same, with XML that follows the cells of each sheet, and XML of the workbook's settings.
+fn workbook_with(
+    sheets: &[impl AsRef<[u8]>],
+    shared_text: &str,
+    after_cells: &str,
+    settings: &str,
+) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     let mut add = |name: &str, contents: &[u8]| {
         let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
@@ -26,7 +36,9 @@ pub fn workbook(sheets: &[impl AsRef<[u8]>], shared_text: &str) -> Vec<u8> {
         let parts = [
             b"<worksheet><sheetData>",
             rows.as_ref(),
-            b"</sheetData></worksheet>",
+            b"</sheetData>",
+            after_cells.as_bytes(),
+            b"</worksheet>",
         ];
         add(&format!("xl/worksheets/{k}.xml"), &parts.concat());
     }
@@ -39,7 +51,7 @@ pub fn workbook(sheets: &[impl AsRef<[u8]>], shared_text: &str) -> Vec<u8> {
         ),
         (
             "xl/workbook.xml",
-            format!("<workbook><sheets>{list}</sheets></workbook>"),
+            format!("<workbook><sheets>{list}</sheets>{settings}</workbook>"),
         ),
         (
             "xl/_rels/workbook.xml.rels",
@@ -137,4 +149,92 @@ fn a_damaged_or_empty_workbook_is_refused() {
     let bytes = workbook(&[rows("upper\n1")], "x");
     assert_says(read_table("g", &bytes[..bytes.len() / 2]), &["`.xlsx`"]);
     assert_says(upper(""), &["no visible sheet"]);
+}
+
+/// A workbook in which the cells of each of `ranges` are merged.
+fn merged(csv: &str, ranges: &[&str]) -> Vec<u8> {
+    let merge = |range: &&str| format!(r#"<mergeCell ref="{range}"/>"#);
+    let list: String = ranges.iter().map(merge).collect();
+    workbook_with(
+        &[rows(csv)],
+        "x",
+        &format!("<mergeCells>{list}</mergeCells>"),
+        "",
+    )
+}
+
+#[test]
+fn a_merged_cell_gives_its_value_to_every_agent_and_column_that_it_covers() {
+    let cases: [(&str, &[&str], &[f64]); 7] = [
+        ("a,upper\n1,5\n2,\n3,", &["B2:B4"], &[5.0, 5.0, 5.0]),
+        (
+            "a,upper\n1,5\n2,\n3,",
+            &["B2:B3"],
+            &[5.0, 5.0, f64::INFINITY],
+        ),
+        (
+            "a,lower,upper\n1,5,\n2,,\n3,0,7",
+            &["B2:C3"],
+            &[5.0, 5.0, 7.0],
+        ),
+        // A title, a header of two rows, tall rows and wide columns only arrange the sheet.
+        (
+            "2024,\n,\nUnits,\na,upper\n1,5",
+            &["A1:B2", "A3:B3"],
+            &[5.0],
+        ),
+        ("upper,costs,\n,a,b\n5,1,2", &["A1:A2", "B1:C1"], &[5.0]),
+        (
+            "a,upper\n1,5\n,\n2,6\n,",
+            &["A2:A3", "B2:B3", "A4:A5", "B4:B5"],
+            &[5.0, 6.0],
+        ),
+        ("a,,upper\n1,,5", &["A1:B1", "A2:B2"], &[5.0]),
+    ];
+    for (csv, ranges, expected) in cases {
+        let table = read_table("g.xlsx", &merged(csv, ranges)).unwrap();
+        assert_eq!(table.column("upper").unwrap(), Some(expected), "{csv}");
+    }
+    // pandas merges the repeated labels of an index.
+    let edges = merged("source,target\na,b\n,c\nc,d", &["A2:A3"]);
+    assert_eq!(
+        read_graph_with(&edges, &Hints::default()),
+        read_graph("source,target\na,b\na,c\nc,d")
+    );
+
+    let tall = format!("a,upper\n1,5{}", "\n2,".repeat(2000));
+    let overlapping = merged(&tall, &["B2:B1048576"; 2000]);
+    assert_says(read_table("g.xlsx", &overlapping), &["too many merged"]);
+}
+
+#[test]
+fn the_zeros_of_formulas_that_were_never_computed_are_no_values() {
+    let formula = |value: u8| format!("<c><f>A2*{value}</f><v>{value}</v></c>");
+    let zero = formula(0);
+    let sheet = [rows(&format!(
+        "a,b,c\n0,{zero},{zero}\n0,{zero},{}",
+        formula(4)
+    ))];
+    let column = |settings: &str, name: &str| -> Result<Vec<f64>> {
+        let table = read_table("g.xlsx", &workbook_with(&sheet, "x", "", settings))?;
+        Ok(table.column(name)?.unwrap().to_vec())
+    };
+    assert_eq!(column("<calcPr/>", "b").unwrap(), [0.0, 0.0]);
+    for settings in [
+        r#"<calcPr calcId="124519" fullCalcOnLoad="1"/>"#,
+        r#"<calcPr calcId="124519" calcMode="manual" calcOnSave="0"/>"#,
+    ] {
+        assert_says(
+            column(settings, "b"),
+            &["line 2", "`b`", "never computed", "save it"],
+        );
+        assert_eq!(column(settings, "a").unwrap(), [0.0, 0.0]);
+        assert_eq!(column(settings, "c").unwrap(), [0.0, 4.0]);
+        let edges = [rows(&format!("source,target\n1,{zero}\n2,{zero}"))];
+        let bytes = workbook_with(&edges, "x", "", settings);
+        assert_says(
+            read_graph_with(&bytes, &Hints::default()),
+            &["line 2", "never computed"],
+        );
+    }
 }
