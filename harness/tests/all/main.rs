@@ -18,6 +18,7 @@ mod hdf5_library;
 mod held_out;
 mod in_memory;
 mod library;
+mod names;
 mod other_builds;
 mod own_inputs;
 mod plug_ins;

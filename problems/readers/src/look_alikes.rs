@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use dagt_equations::excerpt;
+use dagt_equations::{as_it_looks, excerpt};
 
 /// A remark on the first two labels that differ only in letter case or in Unicode form, as `é`
-/// does from `e` with an accent after it.
+/// does from `e` with an accent after it, or a dash from a hyphen.
 pub(crate) fn remark(labels: &[String]) -> Option<String> {
     let mut seen = HashMap::new();
     for label in labels {
@@ -36,5 +36,5 @@ fn normalized(label: &str) -> String {
     if label.is_ascii() {
         return label.to_owned();
     }
-    label.nfkc().collect()
+    as_it_looks(label).nfkc().collect()
 }

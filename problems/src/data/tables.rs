@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dagt_equations::Array;
 
-use crate::spelling::{Namesakes, identifier};
+use crate::spelling::{Namesakes, identifier, unpadded};
 use crate::table::Table;
 use crate::{Error, Result};
 
@@ -69,7 +69,10 @@ impl Tables {
         if let Some(table) = self.with_column(name) {
             return Ok(table.name_of_column(name).map(str::to_owned));
         }
-        let mut fitting = self.names().filter(|own| identifier(own) == name);
+        let wanted = unpadded(name);
+        let mut fitting = self
+            .names()
+            .filter(|own| unpadded(&identifier(own)) == wanted);
         match (fitting.next(), fitting.next()) {
             (Some(first), Some(second)) => {
                 let cause = format!("`{name}` may be the column `{first}` or `{second}`");

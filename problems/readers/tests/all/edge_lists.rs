@@ -351,3 +351,12 @@ fn a_few_edges_after_their_index_are_not_taken_for_a_matrix() {
         path
     );
 }
+
+#[test]
+fn labels_that_differ_by_a_pasted_character_get_a_note() {
+    for twin in ["Aix\u{2013}Sud", "Aix-\u{200b}Sud"] {
+        let text = format!("source,target\nAix-Sud,Nice\nNice,{twin}\n");
+        let notes = crate::support::read_graph(&text).unwrap().notes;
+        assert!(notes.contains("Unicode form"), "{notes}");
+    }
+}

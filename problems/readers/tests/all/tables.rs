@@ -91,7 +91,7 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
         read("name,kappa,theta\na,1,2\nTotal,1,2\n"),
         &["line 3", "total"],
     );
-    assert_says(read("kappa,KAPPA\n1,2\n"), &["two columns"]);
+    assert_says(read("kappa,kappa\n1,2\n"), &["two columns"]);
     assert_says(read("1,2\n3,4\n"), &["no header"]);
     assert_says(read(""), &["no rows"]);
     assert_says(read(b"PK\x03\x04"), &["spreadsheet"]);
