@@ -55,7 +55,8 @@ pub mod internal {
     pub use crate::data::{Columns, Finished, MAX_AGENTS};
     pub use crate::differences::{Argument, Blocks, Differences};
     pub use crate::formula::{
-        BUILT_IN_NAMES, Lengths, MAX_DIM as MAX_FORMULA_DIM, Unfinished, draw_columns,
+        BUILT_IN_NAMES, Lengths, MAX_DIM as MAX_FORMULA_DIM, Rounded, Sample, Unfinished,
+        draw_columns,
     };
     pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;

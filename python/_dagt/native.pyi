@@ -35,6 +35,13 @@ class Convergence(TypedDict):
     lines: list[Line]
 
 @type_check_only
+class Sample(TypedDict):
+    agent: int
+    arguments: list[list[float]]
+    values: list[list[float]]
+    roundings: list[list[float]]
+
+@type_check_only
 class Observer(Protocol):
     def note(self, note: str) -> None: ...
     def progress(self, finished: int, total: int) -> None: ...
@@ -61,6 +68,7 @@ class Experiment:
     def analyze(self, observer: Observer, threads: int) -> str: ...
     def benchmark(self, observer: Observer, threads: int, output: str, quick: bool, force: bool) -> str: ...
     def shapes(self, names: list[str]) -> list[list[int] | str]: ...
+    def samples(self, names: list[str]) -> list[Sample]: ...
 
 @final
 class Results:

@@ -12,6 +12,7 @@ use pythonize::Depythonizer;
 use crate::error::message;
 use crate::input::Input;
 use crate::results::Results;
+use crate::sample::Sample;
 use crate::work::{quietly, watched};
 
 /// A spec with its inputs. It can be used once.
@@ -102,6 +103,15 @@ impl Experiment {
             Err(error) => Answer::Refusal(message(&error)),
         };
         Ok(shapes.into_iter().map(answer).collect())
+    }
+
+    fn samples(&self, py: Python, names: Vec<String>) -> PyResult<Vec<Sample>> {
+        let experiment = self.take()?;
+        let samples = quietly(py, move || {
+            let names: Vec<&str> = names.iter().map(String::as_str).collect();
+            bindings::samples(&experiment, &names)
+        })?;
+        Ok(samples.into_iter().map(Sample::from).collect())
     }
 }
 

@@ -9,6 +9,7 @@ mod error;
 mod experiment;
 mod input;
 mod results;
+mod sample;
 mod work;
 
 use pyo3::prelude::*;

@@ -1,5 +1,6 @@
 //! What the Python package needs beyond the public interface. It may change in any release.
 
+mod formulas;
 mod inputs;
 mod memory;
 mod postprocess;
@@ -9,18 +10,18 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use dagt_problems::internal::{Field, Lengths};
+pub use dagt_problems::internal::{Field, Lengths, Rounded, Sample};
+pub use formulas::{samples, shapes};
 pub use inputs::Input;
 use memory::check_memory;
 pub use postprocess::{column_pieces, export, has_state, report, summary, traces};
 use registry::REGISTRY;
 
 use crate::benchmark::{self, Request};
-use crate::plan::{self, Group};
 pub use crate::report::{Convergence, Line, Selection};
 use crate::spec::Node;
 use crate::store::Shard;
-use crate::{Error, Experiment, Result, Results, cli, spec};
+use crate::{Experiment, Result, Results, cli, spec};
 
 /// What errors call a spec that has no file.
 pub const NAMELESS: &str = spec::NAMELESS;
@@ -80,29 +81,4 @@ pub fn benchmark(
     let finished = benchmark::run(&request, &mut experiment.into_monitor())?;
     let leaderboard = finished.leaderboard.expect("only a shard has none");
     Ok(leaderboard.json.to_string())
-}
-
-/// The shape that each of `names` has in the formulas of an experiment, or why they cannot read it.
-///
-/// The first and the last problem of the grid are looked at, and must agree.
-pub fn shapes(experiment: &Experiment, names: &[&str]) -> Result<Vec<Result<Lengths>>> {
-    let (spec, _) = experiment.read()?;
-    check_memory(&spec)?;
-    let first = plan::shapes(&Group::of(&spec, 0), names)?;
-    let last = match spec.grids.problem.len() {
-        1 => None,
-        _ => plan::shapes(&Group::of(&spec, spec.runs_per_seed() - 1), names)?,
-    };
-    let remedy = "give a list of problems, one for each shape";
-    if let (Some(first), Some(last)) = (&first, &last)
-        && let Some(place) =
-            (0..names.len()).find(|&k| first[k].as_ref().ok() != last[k].as_ref().ok())
-    {
-        let cause = format!("`{}` changes its shape along an axis", names[place]);
-        return Err(Error::new(cause).remedy(remedy));
-    }
-    first.or(last).ok_or_else(|| {
-        let error = Error::new("only the kind `formula` has `cost` and `phi`");
-        error.remedy("give that kind a problem of its own")
-    })
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dagt_algos::internal::{Choice, Plans, Simd, tune, tune_together};
 use dagt_equations::Interface;
-use dagt_problems::internal::{Finished, Lengths};
+use dagt_problems::internal::{Finished, Unfinished};
 
 use super::cache::Cache;
 use super::choices::Choices;
@@ -235,12 +235,16 @@ fn blame(group: &Group, subject: &str, error: Error) -> Error {
     error.in_file(&group.spec.name)
 }
 
-/// The shape that each of `names` has in the formulas of a group's problem, if that has formulas.
-pub(crate) fn shapes(group: &Group, names: &[&str]) -> Result<Option<Vec<Result<Lengths>>>> {
+/// What `ask` finds out from the formulas and the data of a group's problem, if that has formulas.
+pub(crate) fn ask_formulas<T>(
+    group: &Group,
+    ask: impl Fn(&Unfinished, &mut Data) -> Result<T>,
+) -> Result<Option<T>> {
     let blamed = |error: Error| blame_problem(group, error);
     let mut data = data_of(group).map_err(blamed)?;
-    let shapes = group.problem.family.shapes(&mut data, names);
-    shapes.transpose().map_err(blamed)
+    let formulas = group.problem.family.formulas();
+    let answer = formulas.map(|formulas| ask(&formulas, &mut data));
+    answer.transpose().map_err(blamed)
 }
 
 /// All that a group's problem is built from, beside its own settings.

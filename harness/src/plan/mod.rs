@@ -18,7 +18,7 @@ mod selection;
 mod solution;
 mod typed;
 
-pub(crate) use build::{Builder, BuiltProblem, ProblemKey, Tuned, shapes};
+pub(crate) use build::{Builder, BuiltProblem, ProblemKey, Tuned, ask_formulas};
 pub(crate) use columns::Columns;
 pub(crate) use group::{Group, GroupFinder, Population};
 pub(crate) use preflight::{Survey, preflight};

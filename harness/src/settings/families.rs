@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::Precompiled;
-use dagt_problems::internal::{Lengths, MAX_FORMULA_DIM, Unfinished};
+use dagt_problems::internal::{MAX_FORMULA_DIM, Unfinished};
 
 use super::declare::{Field, named_reals, real, settings, size, text, vector};
 use super::decode::Named;
@@ -223,13 +223,12 @@ impl BuildProblem for FormulaSettings {
         self.time_step
     }
 
-    fn shapes(&self, data: &mut Data, names: &[&str]) -> Option<Result<Vec<Result<Lengths>>>> {
-        let problem = Unfinished {
+    fn formulas(&self) -> Option<Unfinished<'_>> {
+        Some(Unfinished {
             dim: self.dim,
             cost: self.cost.as_deref()?,
-            phi: &self.phi(),
-            constants: &self.constants(),
-        };
-        Some(problem.shapes(data, names))
+            phi: self.phi(),
+            constants: self.constants(),
+        })
     }
 }

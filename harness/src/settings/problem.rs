@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_problems::internal::{Instance, Lengths, MAX_AGENTS};
+use dagt_problems::internal::{Instance, MAX_AGENTS, Unfinished};
 
 use super::declare::{Settings, real, settings, size, table};
 use super::input::TableInput;
@@ -106,8 +106,8 @@ pub(crate) trait BuildProblem: Send + Sync {
         None
     }
 
-    /// The shape that each of `names` has in its formulas, if it has formulas.
-    fn shapes(&self, _data: &mut Data, _names: &[&str]) -> Option<Result<Vec<Result<Lengths>>>> {
+    /// Its formulas, if it has any.
+    fn formulas(&self) -> Option<Unfinished<'_>> {
         None
     }
 }

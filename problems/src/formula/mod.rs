@@ -3,6 +3,7 @@
 mod compiled;
 mod draw;
 mod names;
+mod samples;
 mod shapes;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use names::{Names, parse_phi};
 
 pub use draw::draw_columns;
 pub use names::{BUILT_IN_NAMES, MAX_DIM};
+pub use samples::{Rounded, Sample};
 pub use shapes::{Lengths, Unfinished};
 
 use crate::problem::{Block, Term};

@@ -47,6 +47,8 @@ pub(super) struct Names<'a> {
     pub graph: ExprGraph,
     /// `u` is empty until `φ` is known.
     pub variables: Variables,
+    /// How many coordinates each formula of `φ` gives.
+    pub phi_lengths: Vec<usize>,
     pub data: &'a mut Data,
     /// The names that the formula has beside the data, the constants and the built-in ones.
     pub reserved: Vec<&'static str>,
@@ -119,6 +121,7 @@ impl<'a> Names<'a> {
         Ok(Self {
             graph: ExprGraph::default(),
             variables: Variables::default(),
+            phi_lengths: Vec::new(),
             data,
             reserved: vec!["x", "u"],
             constants,
@@ -165,6 +168,7 @@ impl<'a> Names<'a> {
                 let error = Error::new(format!("`phi` gives {}", value.shape));
                 return Err(error.remedy("give a number or a vector, such as `M @ x`"));
             }
+            self.phi_lengths.push(value.nodes.len());
             phi.extend(value.nodes);
         }
         if phi_texts.is_empty() {

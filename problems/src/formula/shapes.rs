@@ -15,17 +15,17 @@ pub struct Unfinished<'a> {
     /// `f_i`.
     pub cost: &'a str,
     /// The formulas of `φ`.
-    pub phi: &'a [&'a str],
+    pub phi: Vec<&'a str>,
     /// The numbers that the formulas know by name.
-    pub constants: &'a [(&'a str, f64)],
+    pub constants: Vec<(&'a str, f64)>,
 }
 
 impl Unfinished<'_> {
     /// The shape that each of `wanted` would have in its formulas, or why they cannot read it.
     pub fn shapes(&self, data: &mut Data, wanted: &[&str]) -> Result<Vec<Result<Lengths>>> {
-        let phi = parse_phi(self.phi)?;
+        let phi = parse_phi(&self.phi)?;
         let cost = Text::parse(self.cost).map_err(|error| error.about("`cost`"))?;
-        let mut names = Names::new(data, self.constants)?;
+        let mut names = Names::new(data, &self.constants)?;
         names.make_x(self.dim, cost.names().chain(wanted.iter().copied()), &phi)?;
         names.make_u(&phi)?;
         let shape = |(place, name): (usize, &&str)| {
