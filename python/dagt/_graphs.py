@@ -10,6 +10,7 @@ import pandas as pd
 
 from _dagt.native import Input
 
+from ._arrays import filled, is_sparse
 from ._errors import refusal
 
 AS_A_MATRIX = "give a networkx graph, or a square matrix with a nonzero for each link"
@@ -21,11 +22,6 @@ def is_networkx(value: Any) -> bool:
     return networkx is not None and isinstance(value, networkx.Graph)
 
 
-def _is_sparse(value: Any) -> bool:
-    sparse = sys.modules.get("scipy.sparse")
-    return sparse is not None and bool(sparse.issparse(value))
-
-
 def is_graph(value: Any) -> bool:
     """Whether `read_graph` takes it."""
     if isinstance(value, list | tuple):
@@ -33,9 +29,10 @@ def is_graph(value: Any) -> bool:
         row = value[0] if value else None
         if isinstance(row, np.ndarray):
             return row.ndim == 1
-        return isinstance(row, list | tuple) and bool(row) and isinstance(row[0], numbers.Number)
+        entry = row[0] if isinstance(row, list | tuple) and row else None
+        return isinstance(entry, numbers.Number) or entry is np.ma.masked
     is_dense = isinstance(value, pd.DataFrame) or (isinstance(value, np.ndarray) and value.dtype.kind != "U")
-    return is_dense or is_networkx(value) or _is_sparse(value)
+    return is_dense or is_networkx(value) or is_sparse(value)
 
 
 def read_graph(name: str, graph: Any) -> Input:
@@ -43,7 +40,7 @@ def read_graph(name: str, graph: Any) -> Input:
     if is_networkx(graph):
         return Input.graph(name, _node_link_json(graph))
     try:
-        return _sparse(name, graph) if _is_sparse(graph) else _dense(name, graph)
+        return _sparse(name, graph) if is_sparse(graph) else _dense(name, graph)
     except (TypeError, OverflowError) as error:
         raise refusal(f"{name}: this is no matrix of real numbers: {error}", AS_A_MATRIX) from error
 
@@ -80,7 +77,8 @@ def _dense(name: str, given: Any) -> Input:
     if isinstance(given, pd.DataFrame) and set(given.columns) == set(given.index) and given.index.is_unique:
         given = given[list(given.index)]
     try:
-        matrix = np.asarray(given)
+        # A masked entry is no link.
+        matrix = np.asarray(filled(given, 0))
         if matrix.dtype == object:
             # `astype` would make NaN of None, and a number of text.
             matrix = np.array(matrix.tolist())

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from _dagt.native import Input
 
+from ._arrays import filled
 from ._errors import refusal
 
 # What a formula can name.
@@ -52,6 +53,14 @@ def titles(table: Any) -> list[str]:
     """The names of a table's columns."""
     names = table.dtype.names or () if isinstance(table, np.ndarray) else table.keys()
     return [str(name).strip() for name in names]
+
+
+def boolean_titles(table: Any) -> set[str]:
+    """The names of the columns that are arrays of Booleans."""
+    if isinstance(table, np.ndarray):
+        return {title for title in table.dtype.names or () if table[title].dtype.kind == "b"}
+    kinds = {title: getattr(getattr(column, "dtype", None), "kind", "") for title, column in table.items()}
+    return {str(title).strip() for title, kind in kinds.items() if kind == "b"}
 
 
 def is_inline(value: Any) -> bool:
@@ -105,7 +114,8 @@ def _columns(name: str, table: Any) -> list[tuple[str, Any]]:
 def _numbers(title: str, column: Any) -> NDArray[np.float64] | Unusable:
     """The column as floats, with one entry for each agent along its first axis."""
     if not WORD.fullmatch(title):
-        return Unusable(title, f"a column cannot be named {title!r}", "use letters, digits and `_`")
+        remedy = "rename it with letters, digits and `_`, as `data.rename(columns=…)` does"
+        return Unusable(title, f"a column cannot be named {title!r}", remedy)
     try:
         array = _floats(column)
     except (TypeError, ValueError, OverflowError) as error:
@@ -128,13 +138,11 @@ def _numbers(title: str, column: Any) -> NDArray[np.float64] | Unusable:
 def _floats(column: Any) -> NDArray[np.float64]:
     if isinstance(column, range) and len(column) > MAX_NUMBERS:
         raise ValueError("it is too long")
-    array = np.asanyarray(column)
+    array = np.asarray(filled(column, np.nan))
     if array.size > MAX_NUMBERS:
         raise ValueError(f"it has more than {MAX_NUMBERS:,} entries")
     if array.dtype.kind not in "biufOUST":
         raise TypeError(f"its type is {array.dtype}")
-    if isinstance(array, np.ma.MaskedArray):
-        array = np.ma.filled(array.astype(np.float64), np.nan)
     if array.dtype == object:
         # Each cell may be a vector, or one of the several marks that pandas has for a gap.
         cells = np.where(pd.isna(array), np.nan, array).tolist()
