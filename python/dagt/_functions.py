@@ -3,17 +3,22 @@
 import itertools
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
+
+from _dagt.native import Experiment
 
 from ._errors import refusal
 from ._plain import listed, plain
-from ._tables import is_table, titles
-from ._tracing import Captured, Function, Shape, Spellings
+from ._tables import boolean_titles, is_table, titles
+from ._tracing import Captured, Function, Point, Shape, Spellings, Traced, check
 
 Block = dict[str, Any]
 
-# Asks the library for the shape of some names in a problem, or the reason why each has none.
-Ask = Callable[[Block, list[str]], list[list[int] | str]]
+# The experiment with just this problem, which the library can be asked about.
+Ask = Callable[[Block], Experiment]
 
 KEYS = ("cost", "phi")
 
@@ -24,13 +29,15 @@ SHAPING = ("dim", "data", "shared")
 def spellings_in(given: Block) -> Spellings:
     """The spellings in a problem as the user gave it."""
     names = set()
+    booleans = set()
     for key in ("data", "shared", "draw", "constants"):
         for table in filter(is_table, listed(given.get(key))):
             for title in titles(table):
                 # The columns `r_1, r_2, …` are also the vector `r`.
                 names |= {title, re.sub(r"(_\d+)+$", "", title)}
+            booleans |= boolean_titles(table)
     has_file = not all(map(is_table, listed(given.get("data"))))
-    return Spellings(frozenset(names), has_file)
+    return Spellings(frozenset(names), frozenset(booleans), has_file)
 
 
 def prepare(value: Any, key: str, spellings: Spellings, depth: int = 0) -> Any:
@@ -49,7 +56,11 @@ def with_formulas(block: Block, ask: Ask) -> list[Block]:
     axes = {key: block[key] for key in (*SHAPING, *KEYS) if _is_axis(key, block.get(key))}
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     tracer = _Tracer(ask)
-    written = [tracer.formulas({**block, **point}) for point in points]
+    problems = [tracer.formulas({**block, **point}) for point in points]
+    # Only now, so that a function that draws random numbers is traced with the first that it draws.
+    for point, problem in zip(points, problems, strict=True):
+        tracer.check({**block, **point}, problem)
+    written = [problem.texts for problem in problems]
     if all(formulas == written[0] for formulas in written):
         return [tracer.completed({**block, **written[0]})]
     return [
@@ -68,37 +79,77 @@ def _is_axis(key: str, value: Any) -> bool:
     return key != "phi" or any(isinstance(item, list) for item in value)
 
 
+@dataclass(frozen=True)
+class _Part:
+    """A function, and the places of its formulas among the cost and then those of `phi`."""
+
+    function: Function
+    traced: Traced
+    places: slice
+
+
+@dataclass(frozen=True)
+class _Written:
+    """The `cost` and the `phi` of one problem as text, and the functions that they come from."""
+
+    texts: Block
+    parts: list[_Part]
+
+
 class _Tracer:
     """Traces the functions of one block, each once for each set of shapes."""
 
     def __init__(self, ask: Ask) -> None:
         self._ask = ask
         self._captured = Captured()
-        self._traced: dict[tuple[Function, tuple[Shape | str, ...]], Any] = {}
+        self._traced: dict[tuple[Function, tuple[Shape | str, ...]], Traced] = {}
 
-    def formulas(self, block: Block) -> Block:
-        """The `cost` and the `phi` of one problem, as text."""
+    def formulas(self, block: Block) -> _Written:
+        """Traces the functions of one problem."""
         cost = block.get("cost")
         written: Block = {}
+        parts: list[_Part] = []
         # The shape of u, where the library would not tell a vector of one from a number.
         u_shape: Shape | None = None
         if "phi" in block:
-            written["phi"], u_shape = self._phi(block)
+            written["phi"], u_shape = self._phi(block, parts)
         if isinstance(cost, Function):
             shapes = self._shapes({**block, **written}, cost.names, u_shape)
-            value = self._trace(cost, shapes)
-            if value.size != 1:
+            traced = self._trace(cost, shapes)
+            value = traced.value
+            if value.size != 1 or value.whole is None:
                 raise refusal(
                     f"`cost` must give one number, but gives the shape {value.shape}",
                     "it is one agent's cost: add its coordinates up with `np.sum`, and pass each "
                     "agent's own numbers through `data`, to arguments of the same names",
                 )
             written["cost"] = value.whole.written
+            parts.append(_Part(cost, traced, slice(0, 1)))
         elif cost is not None:
             written["cost"] = cost
-        return written
+        return _Written(written, parts)
 
-    def _phi(self, block: Block) -> tuple[Any, Shape | None]:
+    def check(self, block: Block, written: _Written) -> None:
+        """Refuses a function that gives other numbers than the library gets from its formula."""
+        if not written.parts:
+            return
+        names = list(dict.fromkeys(name for part in written.parts for name in part.traced.shapes))
+        samples = self._experiment({**block, **written.texts}).samples(names)
+        every = [dict(zip(names, map(np.array, sample["arguments"]), strict=True)) for sample in samples]
+        for part in written.parts:
+            points = [
+                Point(
+                    sample["agent"],
+                    {name: arguments[name] for name in part.traced.shapes},
+                    np.concatenate(sample["values"][part.places]),
+                    np.concatenate(sample["roundings"][part.places]),
+                )
+                for sample, arguments in zip(samples, every, strict=True)
+            ]
+            check(part.function, part.traced, points)
+
+    def _phi(self, block: Block, traced_parts: list[_Part]) -> tuple[Any, Shape | None]:
+        """Its formulas and its shape. Its functions are added to `traced_parts`."""
         phi = block["phi"]
         parts = listed(phi)
         functions = [part for part in parts if isinstance(part, Function)]
@@ -113,7 +164,7 @@ class _Tracer:
         ]
         texts = [part for part in parts if isinstance(part, str)]
         shapes = self._shapes({**block, "phi": [*texts, "0"]}, names, None)
-        formulas = []
+        formulas: list[Any] = []
         shape = None
         for part in parts:
             if not isinstance(part, Function):
@@ -121,18 +172,24 @@ class _Tracer:
                 continue
             if any(re.fullmatch(r"u\d*", name) for name in part.names):
                 raise refusal("`phi` cannot depend on u, which is its own average", "remove that argument")
-            value = self._trace(part, shapes)
+            traced = self._trace(part, shapes)
+            value = traced.value
             if len(value.shape) > 1 or value.size == 0:
                 raise refusal(f"`phi` gives the shape {value.shape}", "give a number or a vector")
             coordinates = [value.whole] if value.whole else value.coordinates
+            first = 1 + len(formulas)
             formulas += [text.written for text in coordinates]
+            traced_parts.append(_Part(part, traced, slice(first, 1 + len(formulas))))
             shape = value.shape
         return formulas, shape if len(parts) == 1 else None
 
-    def _shapes(self, block: Block, names: list[str], u_shape: Shape | None) -> dict[str, Shape | str]:
+    def _experiment(self, block: Block) -> Experiment:
+        """With a stand-in for a cost that is not written yet."""
         cost = block.get("cost")
-        asked = self.completed({**block, "cost": cost if isinstance(cost, str) else "0"})
-        answers = self._ask(asked, names)
+        return self._ask(self.completed({**block, "cost": cost if isinstance(cost, str) else "0"}))
+
+    def _shapes(self, block: Block, names: list[str], u_shape: Shape | None) -> dict[str, Shape | str]:
+        answers = self._experiment(block).shapes(names)
         shapes = {
             name: answer if isinstance(answer, str) else tuple(answer)
             for name, answer in zip(names, answers, strict=True)
@@ -146,7 +203,7 @@ class _Tracer:
                 shapes[name] = u_shape
         return shapes
 
-    def _trace(self, function: Function, shapes: dict[str, Shape | str]) -> Any:
+    def _trace(self, function: Function, shapes: dict[str, Shape | str]) -> Traced:
         key = (function, tuple(shapes[name] for name in function.names))
         if key not in self._traced:
             self._traced[key] = function.trace(shapes, self._captured)

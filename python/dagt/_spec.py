@@ -111,9 +111,9 @@ class _Reader:
         if "method" in sections:
             spec["method"] = [plain(block, "method") for block in sections["method"]]
 
-        def ask(problem: Block, names: list[str]) -> list[list[int] | str]:
+        def ask(problem: Block) -> Experiment:
             others: Block = {key: spec[key] for key in ("seed", "network") if key in spec}
-            return self._experiment({**others, "problem": [problem]}).shapes(names)
+            return self._experiment({**others, "problem": [problem]})
 
         if "problem" in sections:
             blocks = [self._problem(block) for block in sections["problem"]]

@@ -95,7 +95,7 @@ def test_columns_that_nothing_reads_may_hold_anything(command):
         (dict(r=[np.ones(2), np.ones(1)]), "`r` does not hold numbers"),
         (dict(r=[1, np.inf]), "row 2"),
         (dict(r=[1, 2], c=[1, 2, 3]), "column `c` has 3"),
-        (dict(r=np.ones(2), R=[1, 2]), "two columns"),
+        (dict(r=[1, 2], x0=np.ones(2), X0=[1, 2]), "two columns"),
         (dict(r=[1, 2], x0=np.ones((2, 3))), "`x0` in data has 3 numbers, but x has 1"),
         (dict(r=pd.Series([1, 2]), c=pd.Series([1, 2], index=[1, 0])), "different indexes"),
         (dict(r=np.ones((2, 1, 1, 1))), "shape"),

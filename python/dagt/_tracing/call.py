@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from .._errors import refusal
-from .advice import NAME_THE_ARGUMENTS, USE_SIMPLER
+from .advice import MAKE_IT_DENSE, NAME_THE_ARGUMENTS, USE_SIMPLER
 from .symbol import Symbol, symbol, value_of
 from .text import UntraceableError
-from .value import Captured, Value
+from .value import Captured, Met, Value
 
 Shape = tuple[int, ...]
 
@@ -31,6 +31,8 @@ class Spellings:
     """The names of a problem's data and constants, just as they were given."""
 
     names: frozenset[str]
+    # Those whose arrays hold Booleans.
+    booleans: frozenset[str]
     # A file's names are not known here, and letter case does not count in it.
     has_file: bool
 
@@ -40,26 +42,51 @@ class Spellings:
         return is_in_a_file or name in self.names or bool(VARIABLE.fullmatch(name))
 
 
+@dataclass(frozen=True)
+class Traced:
+    """What a function has made of its symbols."""
+
+    value: Value
+    # Of the arguments that were symbols.
+    shapes: dict[str, Shape]
+    met: Met
+
+
 class Function:
     """A `cost` or a `phi`. Each argument gets the variable, the data or the constant of its name."""
 
     def __init__(self, function: Callable[..., Any], key: str, spellings: Spellings) -> None:
         self._function = function
         self._key = key
+        self.booleans = spellings.booleans
         self._parameters = _parameters(function, key)
         self._defaults = {arg.name: arg.default for arg in self._parameters if arg.default is not arg.empty}
         every = [parameter.name for parameter in self._parameters]
         # Those that it may read. The others keep their defaults.
         self.names = [name for name in every if name not in self._defaults or spellings.has(name)]
 
-    def trace(self, shapes: Mapping[str, Shape | str], captured: Captured) -> Value:
-        """What it computes. `shapes` has the shape of each name, or the reason why there is none."""
-        arguments = {**self._defaults, **self._symbols(shapes, captured)}
+    def __str__(self) -> str:
+        """Such as "`cost` (the function `charging` at model.py, line 12)"."""
+        function = inspect.unwrap(getattr(self._function, "func", self._function))
+        name = getattr(function, "__name__", type(function).__name__)
+        code = getattr(function, "__code__", None)
+        place = f" at {Path(code.co_filename).name}, line {code.co_firstlineno}" if code else ""
+        return f"`{self._key}` (the function `{name}`{place})"
+
+    def call(self, given: Mapping[str, Any]) -> Any:
+        """Its result for these arguments. The others keep their defaults."""
+        arguments = {**self._defaults, **given}
         # A decorator's wrapper may take no keywords.
         in_order = [arguments[arg.name] for arg in self._parameters if arg.kind is not arg.KEYWORD_ONLY]
         by_name = {arg.name: arguments[arg.name] for arg in self._parameters if arg.kind is arg.KEYWORD_ONLY}
+        return self._function(*in_order, **by_name)
+
+    def trace(self, shapes: Mapping[str, Shape | str], captured: Captured) -> Traced:
+        """What it computes. `shapes` has the shape of each name, or the reason why there is none."""
+        captured.met = Met()
+        symbols = self._symbols(shapes, captured)
         try:
-            result = self._function(*in_order, **by_name)
+            result = self.call(symbols)
             if result is None:
                 raise UntraceableError("it gives None", "end it with `return`")
             value = value_of(result, captured)
@@ -68,7 +95,7 @@ class Function:
                 _ = value.coordinates
         except (UntraceableError, Exception) as error:
             raise self._explained(error) from error
-        return value
+        return Traced(value, {name: given.shape for name, given in symbols.items()}, captured.met)
 
     def _symbols(self, shapes: Mapping[str, Shape | str], captured: Captured) -> dict[str, Symbol]:
         symbols: dict[str, Symbol] = {}
@@ -80,19 +107,15 @@ class Function:
                     continue
                 remedy = NAME_THE_ARGUMENTS if is_unknown else None
                 raise refusal(f"`{self._key}` has the argument `{name}`: {shape}", remedy)
-            for other in symbols:
-                if other.lower() == name.lower() and name.lower() not in BUILT_IN:
-                    cause = f"`{self._key}` reads `{other}` and `{name}`, which are one name to a spec"
-                    raise refusal(cause, "rename one of them")
             symbols[name] = symbol(Value.named(name, shape), captured)
         return symbols
 
     def _explained(self, error: BaseException) -> Exception:
         ours = _untraceable_behind(error)
         cause = ours.cause if ours else f"{type(error).__name__}: {error}"
-        remedy = (
-            ours.remedy if ours else f"it is called once, on symbols for one agent's numbers; {USE_SIMPLER}"
-        )
+        remedy = ours.remedy if ours else f"it is called on symbols for one agent's numbers; {USE_SIMPLER}"
+        if _is_from_a_sparse_matrix(error):
+            cause, remedy = "a sparse matrix cannot do this with symbols", MAKE_IT_DENSE
         return refusal(f"`{self._key}` cannot be traced{_place_of(error)}: {cause}", remedy)
 
 
@@ -120,6 +143,11 @@ def _untraceable_behind(error: BaseException | None) -> UntraceableError | None:
     while error is not None and not isinstance(error, UntraceableError):
         error = error.__cause__ or error.__context__
     return error
+
+
+def _is_from_a_sparse_matrix(error: BaseException) -> bool:
+    frames = traceback.walk_tb(error.__traceback__)
+    return any(frame.f_globals.get("__name__", "").startswith("scipy.sparse") for frame, _ in frames)
 
 
 def _place_of(error: BaseException) -> str:

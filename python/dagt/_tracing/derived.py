@@ -37,6 +37,13 @@ def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
     return default
 
 
+def changes(truths: Any, n: int = 1, axis: int = -1) -> Any:
+    """`np.diff` of Booleans, which says where they change."""
+    for _ in range(n):
+        truths = np.diff(+truths, axis=axis) != 0
+    return truths
+
+
 def _solve(matrix: Any, right: Any) -> Any:
     if not isinstance(matrix, np.ndarray) or matrix.dtype == object:
         raise TypeError("only a matrix that all agents share can be inverted; put the inverses in `data`")

@@ -6,28 +6,29 @@ from functools import partial
 
 import numpy as np
 
-from .text import Text, UntraceableError, call, infix, negative, number, power
+from . import careful
+from .text import (
+    ONE,
+    TWO,
+    ZERO,
+    Text,
+    UntraceableError,
+    add,
+    call,
+    divide,
+    infix,
+    multiply,
+    negative,
+    number,
+    power,
+    subtract,
+)
 from .value import Value, each
-
-ZERO = number(0.0)
-ONE = number(1.0)
-TWO = number(2.0)
-
-add = partial(infix, " + ")
-subtract = partial(infix, " - ")
-multiply = partial(infix, "*")
-divide = partial(infix, "/")
 
 
 def root_of_squares(total: Text) -> Text:
     """As the language's own norm does, this has the slope 0 at the origin."""
     return call("where", infix(" > ", total, ZERO), call("sqrt", total), total)
-
-
-def _log_add_exp(a: Text, b: Text) -> Text:
-    if ZERO in (a, b):
-        return call("softplus", a if b == ZERO else b)
-    return add(a, call("softplus", subtract(b, a)))
 
 
 def _huber(width: Text, v: Text) -> Text:
@@ -66,13 +67,13 @@ ARITHMETIC: dict[str, Callable[..., Text]] = {
     "arctan": partial(call, "atan"),
     "rint": partial(call, "round"),
     "ceil": lambda v: negative(call("floor", negative(v))),
-    "remainder": partial(call, "mod"),
-    "floor_divide": lambda a, b: call("floor", divide(a, b)),
+    "remainder": careful.remainder,
+    "floor_divide": careful.floor_divide,
     "minimum": partial(call, "min"),
     "maximum": partial(call, "max"),
     "fmin": partial(call, "min"),
     "fmax": partial(call, "max"),
-    "logaddexp": _log_add_exp,
+    "logaddexp": careful.log_add_exp,
     # These three are in scipy.special.
     "expit": partial(call, "sigmoid"),
     "log_expit": lambda v: negative(call("softplus", negative(v))),
@@ -116,6 +117,8 @@ def apply(operation: Callable[..., Text], *operands: Value) -> Value:
 def ufunc(name: str, *operands: Value) -> Value:
     """The value of a ufunc that is among `NAMES`."""
     are_truths = all(operand.is_truth for operand in operands)
+    if are_truths and name == "absolute":
+        return operands[0]
     if are_truths:
         name = BETWEEN_TRUTHS.get(name, name)
     if name in ARITHMETIC:
@@ -140,4 +143,10 @@ def as_truth(value: Value) -> Value:
 
 def where(condition: Value, then: Value, otherwise: Value) -> Value:
     """`np.where`."""
-    return apply(partial(call, "where"), as_truth(condition), then, otherwise)
+    value = apply(partial(call, "where"), as_truth(condition), then, otherwise)
+    return still_a_truth(value) if then.is_truth and otherwise.is_truth else value
+
+
+def still_a_truth(value: Value) -> Value:
+    """The Boolean for a value that was picked among Booleans."""
+    return ufunc("greater", value, Value.of_texts(ZERO))

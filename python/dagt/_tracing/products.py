@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .elementwise import apply, multiply
+from .elementwise import apply
 from .reductions import sum_of
-from .text import Text, UntraceableError, call, infix
+from .text import Text, UntraceableError, call, infix, multiply
 from .value import Captured, Texts, Value, each
 
 # A shorter vector is written out coordinate by coordinate. A longer one would need too large a matrix.

@@ -7,19 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .elementwise import ARITHMETIC, ONE, ZERO, apply, root_of_squares
-from .text import Text, UntraceableError, call, number
+from .careful import log_sum_exp
+from .elementwise import ARITHMETIC, apply, root_of_squares, still_a_truth
+from .text import ONE, ZERO, Text, UntraceableError, call, in_pairs, number
 from .value import Value
 
 Axes = int | tuple[int, ...] | None
-
-
-def _in_pairs(operation: Callable[..., Text], terms: Sequence[Text]) -> Text:
-    """Half against half, since a formula's brackets may nest only so deep."""
-    if len(terms) == 1:
-        return terms[0]
-    half = len(terms) // 2
-    return operation(_in_pairs(operation, terms[:half]), _in_pairs(operation, terms[half:]))
 
 
 def sum_of(terms: Sequence[Text]) -> Text:
@@ -27,11 +20,14 @@ def sum_of(terms: Sequence[Text]) -> Text:
     return reduce(ARITHMETIC["add"], terms) if terms else ZERO
 
 
+EXTREMES = ("minimum", "maximum")
+
 # By the names of their ufuncs.
 FOLDS: dict[str, Callable[[Sequence[Text]], Text]] = {
     "add": sum_of,
     "multiply": lambda terms: reduce(ARITHMETIC["multiply"], terms) if terms else ONE,
-    **{name: partial(_in_pairs, ARITHMETIC[name]) for name in ("minimum", "maximum", "logaddexp")},
+    "logaddexp": log_sum_exp,
+    **{name: partial(in_pairs, ARITHMETIC[name]) for name in EXTREMES},
 }
 
 
@@ -44,11 +40,15 @@ def fold(name: str, value: Value, axis: Axes = None, *, keepdims: bool = False) 
     if name == "add" and math.prod(shape) == 1 and value.whole is not None:
         whole = value.whole if value.size == 1 else call("sum", value.whole)
         return Value.of_texts(np.full(shape, whole, dtype=object))
+    if name == "logaddexp" and math.prod(shape) == 1:
+        total = log_sum_exp(value.coordinates.ravel().tolist(), value.whole)
+        return Value.of_texts(np.full(shape, total, dtype=object))
 
     axes = tuple(range(len(value.shape))) if axis is None else np.atleast_1d(axis).tolist()
     moved = np.moveaxis(value.coordinates, axes, range(-len(axes), 0))
     groups = moved.reshape(math.prod(shape), -1)
-    return Value.of_texts(np.array([FOLDS[name](list(group)) for group in groups]).reshape(shape))
+    folded = Value.of_texts(np.array([FOLDS[name](list(group)) for group in groups]).reshape(shape))
+    return still_a_truth(folded) if value.is_truth and name in EXTREMES else folded
 
 
 def mean(value: Value, axis: Axes = None, *, keepdims: bool = False) -> Value:

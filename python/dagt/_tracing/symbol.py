@@ -1,6 +1,7 @@
 """What a traced function is given in place of its arrays, and the hooks by which NumPy defers to it."""
 
 import numbers
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NoReturn
@@ -8,8 +9,10 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from .._arrays import has_mask, is_sparse
 from . import by_name, derived, elementwise, products
 from .advice import ASSIGN_ANEW, USE_NUMPY, USE_SIMPLER, USE_WHERE
+from .pitfalls import BOOLEANS, pitfall_of
 from .text import TooLongError, UntraceableError
 from .value import Captured, Value
 
@@ -19,6 +22,12 @@ METHODS |= {"ravel", "squeeze", "transpose"}
 
 # With whole numbers for their other arguments, these are linear maps of a vector.
 LINEAR = frozenset(["cumsum", "diff", "roll"])
+
+# These count Booleans, where `+` between two of them means `or`.
+COUNTING = frozenset(["cumsum", "trace"])
+
+# The library's own limit on the operations of a formula.
+MAX_DENSE = 1_000_000
 
 FILLED = {"zeros_like": 0.0, "empty_like": 0.0, "ones_like": 1.0}
 
@@ -37,6 +46,8 @@ class Symbol(NDArrayOperatorsMixin):
         # Whether NumPy might have it share its memory with another array, as a slice does. A change to
         # one would then show in the other.
         self._has_views = False
+        if value.is_truth:
+            captured.met.pitfalls.add(BOOLEANS)
 
     def __repr__(self) -> str:
         whole = self._value.whole
@@ -86,6 +97,7 @@ class Symbol(NDArrayOperatorsMixin):
             raise UntraceableError(
                 f"a formula has no type {np.dtype(dtype)}", "use `np.floor`, or a comparison"
             )
+        self._captured.met.note_type(np.dtype(dtype))
         return +self
 
     def item(self) -> "Symbol":
@@ -146,6 +158,9 @@ class Symbol(NDArrayOperatorsMixin):
         """An array of objects, each a symbol for one number."""
         if dtype is not None and np.dtype(dtype) != object:
             float(self)
+        if _is_asked_by_a_sparse_matrix():
+            # It cannot multiply objects, but it leaves the product to whatever is no array.
+            return np.empty((), dtype=object)
         symbols = np.empty(self.shape, dtype=object)
         for index, text in np.ndenumerate(self._value.coordinates):
             symbols[index] = self._moved(text)
@@ -158,7 +173,10 @@ class Symbol(NDArrayOperatorsMixin):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         (target,) = options.pop("out", (None,))[:1]
         values = [value_of(part, self._captured) for part in inputs]
-        value = by_name.ufunc(ufunc.__name__, method, values, by_name.without_float(options))
+        name = ufunc.__name__
+        if name == "multiply" and any(map(_is_sparse_with_a_matrix_product, inputs)):
+            name = "matmul"
+        value = by_name.ufunc(name, method, values, by_name.without_float(options))
         # `total += term` only renames a number, but changes an array for all its names.
         if target is None or isinstance(target, Number):
             return self._with(value)
@@ -174,6 +192,11 @@ class Symbol(NDArrayOperatorsMixin):
             return self._with(by_name.total(name, lift(given[0]), given[1:], options))
         if name in derived.FUNCTIONS:
             return derived.FUNCTIONS[name](*given, **options)
+        if self._value.is_truth and given and given[0] is self:
+            if name == "diff" and len(given) <= 3 and set(options) <= {"n", "axis"}:
+                return derived.changes(*given, **options)
+            if name in COUNTING:
+                return function(+self, *given[1:], **options)
         if name in LINEAR and given[0] is self and (mapped := self._linear(function, given[1:], options)):
             return self._with(mapped)
         if not options:
@@ -268,7 +291,11 @@ def value_of(given: Any, captured: Captured) -> Value:
     """The value of a symbol, of plain numbers, or of a list or an array that mixes the two."""
     if isinstance(given, Symbol):
         return given._value
-    if np.ma.is_masked(given):
+    if pitfall := pitfall_of(given):
+        captured.met.pitfalls.add(pitfall)
+    if is_sparse(given):
+        given = _dense(given)
+    if has_mask(given):
         raise UntraceableError("a formula cannot hold a masked array", "fill its gaps with `.filled(0)`")
     array = np.asarray(given)
     if array.dtype != object:
@@ -283,6 +310,25 @@ def value_of(given: Any, captured: Captured) -> Value:
     value = Value.of_texts(texts)
     value.is_truth = all(truths)
     return value
+
+
+def _is_asked_by_a_sparse_matrix() -> bool:
+    """Whether the caller of `__array__` is one of SciPy's products, which offer no other hook."""
+    caller = sys._getframe(2)
+    is_sparse_code = caller.f_globals.get("__name__", "").startswith("scipy.sparse")
+    return is_sparse_code and caller.f_code.co_name in ("_matmul_dispatch", "_mul_dispatch")
+
+
+def _is_sparse_with_a_matrix_product(value: Any) -> bool:
+    """Whether it is of SciPy's older kind, such as `csr_matrix`, whose `*` is `@`."""
+    return is_sparse(value) and isinstance(value, sys.modules["scipy.sparse"].spmatrix)
+
+
+def _dense(matrix: Any) -> Any:
+    if np.prod(matrix.shape, dtype=float) > MAX_DENSE:
+        cause = f"a formula holds every entry of a sparse matrix, and this one has the shape {matrix.shape}"
+        raise UntraceableError(cause, f"keep it within {MAX_DENSE:,} entries, zeros included")
+    return matrix.toarray()
 
 
 def _as_arrays(given: Any) -> Any:

@@ -1,8 +1,10 @@
 """The text of a formula. Brackets keep Python's order of operations, so both round alike."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 
 # The parser's own limit. Stopping here also ends a loop that doubles the text at each turn.
 MAX_LENGTH = 10_000
@@ -100,3 +102,21 @@ def power(base: Text, exponent: Text) -> Text:
 def call(name: str, *arguments: Text) -> Text:
     """One of the functions of the formula language."""
     return Text(f"{name}({', '.join(argument.written for argument in arguments)})")
+
+
+def in_pairs(operation: Callable[..., Text], terms: Sequence[Text]) -> Text:
+    """Half against half, since a formula's brackets may nest only so deep."""
+    if len(terms) == 1:
+        return terms[0]
+    half = len(terms) // 2
+    return operation(in_pairs(operation, terms[:half]), in_pairs(operation, terms[half:]))
+
+
+ZERO = number(0.0)
+ONE = number(1.0)
+TWO = number(2.0)
+
+add = partial(infix, " + ")
+subtract = partial(infix, " - ")
+multiply = partial(infix, "*")
+divide = partial(infix, "/")

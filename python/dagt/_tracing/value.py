@@ -7,6 +7,7 @@ coordinate by coordinate.
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import text
+from .pitfalls import Pitfall
 from .text import Text, UntraceableError
 
 # An array of `Text`.
@@ -62,12 +64,30 @@ class Value:
                 texts[index] = Text(stem + "_".join(str(place + 1) for place in index))
             return texts
 
-        return Value(shape, Text(name), coordinates)
+        value = Value(shape, Text(name), coordinates)
+        if shape == (1,) and stem != name:
+            # The library spreads `r_1` over a vector, but not an `r` that has no other column.
+            value.coordinates = coordinates()
+        return value
 
 
 def each(operation: Callable[..., Text], *operands: Any) -> Texts:
     """Applies `operation` to each coordinate of some arrays, with NumPy's broadcasting."""
     return np.asarray(np.frompyfunc(operation, len(operands), 1)(*operands), dtype=object)
+
+
+@dataclass
+class Met:
+    """What one function has met while it was traced, as far as that bears on its values on real arrays."""
+
+    pitfalls: set[Pitfall] = field(default_factory=set)
+    # The precision of the coarsest type of float.
+    epsilon: float = float(np.finfo(np.float64).eps)
+
+    def note_type(self, dtype: np.dtype[Any]) -> None:
+        """Notes that NumPy may compute in this type."""
+        if dtype.kind == "f":
+            self.epsilon = max(self.epsilon, float(np.finfo(dtype).eps))
 
 
 class Captured:
@@ -79,6 +99,8 @@ class Captured:
     def __init__(self) -> None:
         self._arrays: dict[str, NDArray[np.float64]] = {}
         self._names: dict[tuple[tuple[int, ...], bytes], str] = {}
+        # Of the function that is being traced.
+        self.met = Met()
 
     def value_of(self, given: NDArray[Any]) -> Value:
         """The value of an array of plain numbers."""
@@ -86,6 +108,7 @@ class Captured:
             raise UntraceableError(
                 f"a formula cannot hold values of the type {given.dtype}", "use real numbers"
             )
+        self.met.note_type(given.dtype)
         # The function may yet change its own array.
         array = given.astype(np.float64, copy=True)
         whole = None
