@@ -132,7 +132,7 @@ fn unary_derivative(graph: &mut ExprGraph, function: Unary, a: Id, value: Id) ->
         Unary::Sqrt => graph.with_number(0.5, Divide, value),
         Unary::Abs => {
             let zero = graph.number(0.0);
-            order_of(graph, a, zero)
+            graph.order_of(a, zero)
         }
         Unary::Exp => value,
         Unary::Expm1 => graph.unary(Unary::Exp, a),
@@ -219,30 +219,11 @@ fn binary_derivative(
         }
         // max(a, b) is (a + b + |a − b|)/2, and min(a, b) is (a + b − |a − b|)/2.
         (Min | Max, _) => {
-            let order = order_of(graph, a, b);
+            let order = graph.order_of(a, b);
             let is_taken_if_a_is_greater = (operation == Max) == matches!(side, Side::Left);
             let sign = if is_taken_if_a_is_greater { 0.5 } else { -0.5 };
             let half = graph.with_number(sign, Multiply, order);
             graph.with_number(0.5, Add, half)
         }
     }
-}
-
-/// 1 where `a > b`, and −1 where `a < b`.
-///
-/// A smooth cost may be put together from pieces with kinks, whose slopes add up rightly only if all
-/// break the tie alike. So it is broken as the graph's own comparison of the two breaks it. With no such
-/// comparison it gives 0, which is the mean of both sides.
-fn order_of(graph: &mut ExprGraph, a: Id, b: Id) -> Id {
-    for (left, right, sign) in [(b, a, 1.0), (a, b, -1.0)] {
-        for comparison in [Less, LessOrEqual] {
-            if graph.has(Node::Binary(comparison, left, right)) {
-                let holds = graph.binary(comparison, left, right);
-                let [if_true, if_false] = [sign, -sign].map(|value| graph.number(value));
-                return graph.select(holds, if_true, if_false);
-            }
-        }
-    }
-    let difference = graph.binary(Subtract, a, b);
-    graph.unary(Unary::Sign, difference)
 }

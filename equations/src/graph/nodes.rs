@@ -60,6 +60,13 @@ impl Node {
     }
 }
 
+/// The nodes of a variable's bounds, or of what something comes to there.
+#[derive(Clone, Copy)]
+pub(super) struct Ends {
+    pub lower: Id,
+    pub upper: Id,
+}
+
 /// Expressions in which equal parts are one node, and so are computed once.
 #[derive(Clone, Default)]
 pub struct ExprGraph {
@@ -71,6 +78,8 @@ pub struct ExprGraph {
     /// The node of each column, by the address of its numbers.
     known_columns: FxHashMap<usize, Id>,
     variables: usize,
+    /// Of the variables that are known to have some.
+    pub(super) bounds: FxHashMap<Id, Ends>,
     operations: usize,
     /// Operations that are allowed beyond the usual limit.
     allowance: usize,

@@ -18,6 +18,7 @@ pub use names::{BUILT_IN_NAMES, MAX_DIM};
 pub use samples::{Rounded, Sample};
 pub use shapes::{Lengths, Unfinished};
 
+use crate::bound::Bound;
 use crate::problem::{Block, Term};
 use crate::symbolic::Symbolic;
 use crate::table::Table;
@@ -50,6 +51,27 @@ fn evaluate_cost(text: &Text, names: &mut Names) -> Result<Id> {
         return Err(Error::new(cause).remedy(remedy));
     }
     Ok(cost.nodes[0])
+}
+
+/// Tells the graph the agents' boxes, if it has a kink that may lie on one.
+fn bound_the_variables(names: &mut Names) -> Result<()> {
+    if !names.graph.has_kinks() {
+        return Ok(());
+    }
+    let dim = names.variables.x.len();
+    let Some(bounds) = names.data.bounds(&vec![dim; names.data.agents()])? else {
+        return Ok(());
+    };
+    for (coordinate, &variable) in names.variables.x.iter().enumerate() {
+        let mut column = |end: fn(&Bound) -> f64| {
+            let ends = bounds[coordinate..].iter().step_by(dim).map(end);
+            names.graph.column(&ends.collect())
+        };
+        let lower = column(|bound| bound.lower);
+        let upper = column(|bound| bound.upper);
+        names.graph.bound(variable, lower, upper);
+    }
+    Ok(())
 }
 
 /// The nodes of every term, in the order of `Term::ALL`.
@@ -146,6 +168,7 @@ impl Formula {
         let cost = evaluate_cost(&cost_text, &mut names)?;
         names.check_use(phi_texts.is_empty())?;
 
+        bound_the_variables(&mut names)?;
         let terms = differentiate(&mut names, cost, &phi);
         let graph = names.graph;
         let variables = names.variables;

@@ -72,6 +72,31 @@ fn smooth_costs_made_of_kinks_have_their_slope_on_the_tie() {
 }
 
 #[test]
+fn a_kink_on_a_bound_has_the_slope_within_the_bound() {
+    let slope = |cost: &str, x: f64| at(cost, &[x], &[("lower", 0.0), ("upper", 2.0)])[1];
+    for cost in [
+        "max(x, 0)",
+        "max(0, x)",
+        "abs(x)",
+        "abs(-3*x)/3",
+        "clip(x, 0, 2)",
+        "min(2, x)",
+        "2 - abs(x - 2)",
+    ] {
+        assert_eq!([slope(cost, 0.0), slope(cost, 2.0)], [1.0; 2], "{cost}");
+    }
+    assert_eq!(
+        [slope("max(-x, 0)", 0.0), slope("max(x - 2, 0)", 2.0)],
+        [0.0; 2]
+    );
+    assert_eq!(
+        [slope("max(x, 1)", 1.0), slope("abs(x - 1)", 1.0)],
+        [0.5, 0.0]
+    );
+    assert_eq!(slope("max(x, 0) + log1p(exp(-abs(x)))", 0.0), 0.5);
+}
+
+#[test]
 fn a_zero_in_the_data_switches_its_term_off() {
     for term in [
         "sqrt(w*x)",
