@@ -31,6 +31,9 @@ const SECOND_ROUND: usize = 30;
 /// The step grows by this factor in each iteration, so that it recovers where the cost is flatter.
 const STEP_GROWTH: f64 = 1.05;
 
+/// Momentum is dropped if it would take a step of less than this share of the last one.
+const SUDDEN_CUT: f64 = 0.1;
+
 /// A cost that refuses even this step has a gradient that jumps, or no value.
 const MIN_STEP: f64 = 1e-100;
 
@@ -38,10 +41,7 @@ const MIN_STEP: f64 = 1e-100;
 const RUNAWAY: f64 = 1e100;
 const UNDERFLOW: f64 = 1e-250;
 
-/// A move below this share of a variable's size is lost in rounding, and ends the round.
-const NEGLIGIBLE_MOVE: f64 = 0.5 * f64::EPSILON;
-
-/// Moves below this share end it too, once they no longer shrink.
+/// Moves below this share of a variable's size end the round, once they no longer shrink.
 const NOISY_MOVE: f64 = 1e-11;
 
 /// The round waits for a shorter move for this many iterations, and for a third of all its
@@ -83,6 +83,7 @@ pub(super) fn descend(
         sizes: x.clone(),
         rates: x.clone(),
         anchor: x.clone(),
+        next_reach: 0.0,
         x,
     };
     let mut left = (MAX_WORK / descent.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
@@ -131,6 +132,14 @@ struct Descent<'a, 'b> {
     rates: Vec<f64>,
     /// The iterate at which the descent slowed down.
     anchor: Vec<f64>,
+    /// How far the step after this one may move a variable.
+    next_reach: f64,
+}
+
+/// How far a step of 1 would move any variable, before its set holds it back.
+fn longest_move(gradient: &[f64], rates: &[f64]) -> f64 {
+    let moves = gradient.iter().zip(rates).map(|(g, rate)| (g * rate).abs());
+    moves.fold(0.0, f64::max)
 }
 
 impl Descent<'_, '_> {
@@ -150,18 +159,15 @@ impl Descent<'_, '_> {
         let mut shortest = f64::INFINITY;
         let mut last_halved = 0;
         for iteration in 0..length {
-            if !self.take_the_gradient() {
+            self.set_sizes(least_size);
+            if !self.take_the_gradient() || !self.find_a_step(streak > 0, reach) {
                 if streak == 0 {
                     return true;
                 }
-                // Momentum has carried `y` out of the domain of the cost.
+                // Momentum has carried `y` up a steep wall, or out of the domain of the cost.
                 streak = 0;
                 self.y.copy_from_slice(self.x);
                 continue;
-            }
-            self.set_sizes(least_size);
-            if !self.find_a_step(reach) {
-                return true;
             }
             let moved = self.relative_distance(&self.next, &self.y);
             match self.algorithm {
@@ -174,28 +180,25 @@ impl Descent<'_, '_> {
                 self.anchor.copy_from_slice(self.x);
             }
             let has_waited = iteration > last_halved + PATIENCE + iteration / 3;
-            if moved <= NEGLIGIBLE_MOVE || (moved <= NOISY_MOVE && has_waited) {
+            if moved <= self.scaling.negligible || (moved <= NOISY_MOVE && has_waited) {
                 return true;
             }
         }
         false
     }
 
-    /// Sets the gradient at `y`, and says whether the cost is defined there.
+    /// Sets the gradient at `y`, and says whether it is finite.
     fn take_the_gradient(&mut self) -> bool {
         self.gradient
             .copy_from_slice(self.objective.lagrangian_gradient(&self.y));
-        all_finite(&self.gradient) && self.objective.has_a_value(&self.y)
+        all_finite(&self.gradient)
     }
 
     fn set_sizes(&mut self, least_size: f64) {
-        match &self.scaling.sizes {
-            None => self.sizes.fill(largest_magnitude(self.x).max(least_size)),
-            Some(known) => {
-                for (k, size) in self.sizes.iter_mut().enumerate() {
-                    *size = self.x[k].abs().max(known[k]);
-                }
-            }
+        let length = largest_magnitude(self.x).max(least_size);
+        for (k, size) in self.sizes.iter_mut().enumerate() {
+            let known = self.scaling.known_size(k, length);
+            *size = self.x[k].abs().max(known.unwrap_or(length));
         }
     }
 
@@ -209,15 +212,18 @@ impl Descent<'_, '_> {
     ///
     /// No variable goes beyond its `reach`. A steep cost would otherwise throw it very far, and where a
     /// set cancels most of a step, the rounding goes with the step.
-    fn find_a_step(&mut self, reach: f64) -> bool {
-        let mut step = (self.scaling.step * STEP_GROWTH).min(1.0 / MIN_STEP);
-        let lengths = self.gradient.iter().zip(&self.rates);
-        let longest = lengths
-            .map(|(g, rate)| (g * rate).abs())
-            .fold(0.0, f64::max);
+    fn find_a_step(&mut self, has_momentum: bool, mut reach: f64) -> bool {
+        let mut least_step = MIN_STEP;
+        if has_momentum {
+            least_step = SUDDEN_CUT * self.scaling.step;
+            reach = reach.min(self.next_reach);
+        }
+        let longest = longest_move(&self.gradient, &self.rates);
+        let mut step = (self.scaling.step * STEP_GROWTH).min(self.scaling.longest_step);
         step = step.min(reach / longest);
-        while step >= MIN_STEP {
+        while step >= least_step {
             self.propose(step);
+            self.next_reach = 2.0 * length_of(self.x).max(step * longest);
             match self.test(step) {
                 StepTest::Passed => self.scaling.step = step,
                 StepTest::LostInRounding => self.scaling.step = step.min(self.scaling.step),
@@ -262,7 +268,10 @@ impl Descent<'_, '_> {
             }
         }
         let is_short = changed <= moved + moved_by_rounding && moved.is_finite();
-        if !is_short || !all_finite(at_next) || !self.objective.has_a_value(&self.next) {
+        // One variable may have hit a wall, unseen beside the large gradient of another.
+        let is_clear =
+            all_finite(at_next) && step * longest_move(at_next, &self.rates) <= self.next_reach;
+        if !is_short || !is_clear || !self.objective.has_a_value(&self.next) {
             StepTest::Failed
         } else if changed <= moved {
             StepTest::Passed
@@ -313,7 +322,7 @@ impl Descent<'_, '_> {
                 *y = from[k] + stride * (from[k] - self.anchor[k]);
             }
             posed.project_scaled(&mut self.y, &self.rates, &mut self.scratch);
-            if !self.take_the_gradient() {
+            if !self.take_the_gradient() || !self.objective.has_a_value(&self.y) {
                 break;
             }
             // If a convex cost is still falling at the end of a move, it fell all the way.

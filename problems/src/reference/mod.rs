@@ -2,7 +2,8 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `find` | The driver: search, check, and search again from both sides. |
+//! | `find` | The driver: solve, and solve again from both sides. |
+//! | `solve` | Search and check, in turn. |
 //! | `ties` | Whether two answers are the same, tied, or known only roughly. |
 //! | `check` | Whether a point is a solution, however it was found. |
 //! | `values` | The cost's own values around a point, which must bear its gradients out. |
@@ -22,6 +23,7 @@ mod find;
 mod multiplier;
 mod probe;
 mod scaling;
+mod solve;
 mod ties;
 mod values;
 

@@ -38,8 +38,13 @@ pub(super) struct Scaling {
     pub curvature: Vec<f64>,
     /// The share of the gradient over the curvature that was last a safe step.
     pub step: f64,
+    /// Once the curvatures are measured, this is 1. A longer step would unsettle a variable that has
+    /// arrived, unseen beside the large gradient of one that has not.
+    pub longest_step: f64,
     /// The size against which each variable's moves are small, once a check has found it.
     pub sizes: Option<Vec<f64>>,
+    /// A move below this share of a variable's size ends a round.
+    pub negligible: f64,
     /// For each bound on `u`, how many times as much as the costs its penalty curves.
     pub stiffness: Vec<f64>,
 }
@@ -51,9 +56,16 @@ impl Scaling {
         Self {
             curvature: vec![1.0; length],
             step: 1.0,
+            longest_step: 1e100,
             sizes: None,
+            negligible: 0.5 * f64::EPSILON,
             stiffness: Vec::new(),
         }
+    }
+
+    /// The size that the last check found, unless x has since shrunk to this `length`.
+    pub(super) fn known_size(&self, place: usize, length: f64) -> Option<f64> {
+        Some(self.sizes.as_ref()?[place].min(length.max(1.0)))
     }
 
     /// Measures the curvatures at `x`, and gives `objective` the penalties that suit them.
@@ -65,7 +77,7 @@ impl Scaling {
         for coordinate in 0..posed.widest() {
             let mut searches = Vec::new();
             for (agent, place) in posed.places(coordinate) {
-                let size = self.sizes.as_ref().map_or(0.0, |sizes| sizes[place]);
+                let size = self.known_size(place, longest).unwrap_or(0.0);
                 let shortest = SHORTEST_MOVE * x[place].abs().max(size).max(LEAST_SIZE);
                 let gradient = probe.gradient[place];
                 let guess = 0.5 * gradient.abs() * self.step / self.curvature[place];
@@ -97,6 +109,7 @@ impl Scaling {
             }
         }
         self.step = 1.0;
+        self.longest_step = 1.0;
         let gradient = probe.gradient;
         self.add_the_penalties(objective, x, &gradient);
     }

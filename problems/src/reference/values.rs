@@ -19,9 +19,11 @@ const FIRST_MOVE: f64 = 1e-7;
 /// A variable that is 0 is first moved by this share of the largest.
 const FIRST_MOVE_FROM_ZERO: f64 = 1e-13;
 
-/// Each move is longer than the last by a factor between these.
+/// Each move is longer than the last by a factor between these, and by the third if the gradient did
+/// not change at all.
 const LEAST_GROWTH: f64 = 8.0;
-const MAX_GROWTH: f64 = 1e3;
+const MAX_GROWTH: f64 = 1e6;
+const BLIND_GROWTH: f64 = 1e3;
 
 /// A change of the cost is resolved if it is this many times its rounding.
 const RESOLVED: f64 = 16.0;
@@ -55,7 +57,7 @@ impl Survey {
     fn learn(&mut self, sides: [Response; 2], is_longest: bool) -> Option<f64> {
         let mut agree = false;
         let mut disagree = false;
-        let mut growth = MAX_GROWTH;
+        let mut growth = None;
         for side in sides.into_iter().filter(|side| side.step != 0.0) {
             if !side.gradient_change.is_finite() || !side.excess.is_finite() {
                 continue;
@@ -72,14 +74,16 @@ impl Survey {
                 self.suspect = side;
             }
             if bound != 0.0 {
-                growth = growth.min((8.0 * RESOLVED * side.rounding / bound.abs()).sqrt());
+                // For a quadratic, this factor makes the excess four times what is needed.
+                let factor = (8.0 * RESOLVED * side.rounding / bound.abs()).sqrt();
+                growth = Some(factor.min(growth.unwrap_or(MAX_GROWTH)));
             }
         }
         if agree && !disagree {
             self.resolution = Some(sides[0].step.abs().max(sides[1].step.abs()));
             return None;
         }
-        (!is_longest).then_some(growth.max(LEAST_GROWTH))
+        (!is_longest).then_some(growth.unwrap_or(BLIND_GROWTH).max(LEAST_GROWTH))
     }
 
     pub(super) fn learn_the_secant(&mut self, side: Response) {

@@ -37,7 +37,7 @@ fn root(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
 #[test]
 fn steep_costs_and_far_starts_have_their_solutions() {
     let r = [1.0, 2.0, 3.0];
-    for factor in [10.0, 100.0, 230.0] {
+    for factor in (10..=230).step_by(5).map(f64::from) {
         let wanted = r.map(|r| root(|x| 2.0 * x - (factor * r - x).exp(), 0.0, 1e3));
         assert_close(
             &solve(&format!("x^2 + exp({factor}*r - x)"), &[]).unwrap(),
