@@ -12,6 +12,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::disk;
 use crate::files::writing;
 use crate::{Error, Result, advice};
 
@@ -23,6 +24,9 @@ const BEAT: Duration = Duration::from_millis(100);
 
 /// A file that has not changed for this long is abandoned. Resuming after a kill waits so long.
 const PATIENCE: Duration = Duration::from_millis(1500);
+
+/// The journal is opened at most this often, if it is removed each time before the lock is ours.
+const MAX_ATTEMPTS: usize = 10;
 
 pub(super) struct Lock {
     output: PathBuf,
@@ -43,7 +47,7 @@ fn path_for(output: &Path) -> PathBuf {
 impl Lock {
     /// Locks `output`, and opens its `journal`.
     pub(super) fn take(output: &Path, journal: &Path) -> Result<(Self, File)> {
-        loop {
+        for _ in 0..MAX_ATTEMPTS {
             let mut options = File::options();
             options.read(true).write(true).create(true).truncate(false);
             let file = options.open(journal).map_err(writing(output))?;
@@ -53,10 +57,11 @@ impl Lock {
             }
             let lock = Self::claim(output)?;
             // The last holder may have finished, and removed the journal, since we opened it.
-            if !is_removed(&file) {
+            if !is_removed(&file, journal) {
                 return Ok((lock, file));
             }
         }
+        Err(busy(output))
     }
 
     fn claim(output: &Path) -> Result<Self> {
@@ -85,8 +90,9 @@ impl Lock {
             let mut beats = 0;
             while stopped.recv_timeout(BEAT) == Err(RecvTimeoutError::Timeout) {
                 beats += 1;
-                // If beats are missed and another takes over, `check` finds that out.
-                let _ = beat(&file, beats);
+                // NFS shows other machines only what has been flushed. If beats are missed and
+                // another takes over, `check` finds that out.
+                let _ = beat(&file, beats).and_then(|()| disk::sync_contents(&file));
             }
         })?;
         lock.heart = Some(Heart { stop, thread });
@@ -95,7 +101,7 @@ impl Lock {
 
     /// Fails if another process has taken over, as it may while this one is suspended.
     pub(super) fn check(&self) -> Result<()> {
-        if is_removed(&self.file) {
+        if is_removed(&self.file, &path_for(&self.output)) {
             return Err(busy(&self.output));
         }
         Ok(())
@@ -114,9 +120,10 @@ impl Drop for Lock {
     }
 }
 
+/// The file keeps its length, so that a flush need not wait for the file system's own journal.
 fn beat(mut file: &File, beats: u64) -> io::Result<()> {
     file.rewind()?;
-    file.write_all(format!("{SIGNATURE}{beats}\n").as_bytes())
+    file.write_all(format!("{SIGNATURE}{beats:020}\n").as_bytes())
 }
 
 /// Watches a lock file that is in the way. Fails if it changes, or if it is some other file.
@@ -151,11 +158,14 @@ fn busy(output: &Path) -> Error {
         .in_file(output.display())
 }
 
-/// Whether an open file has lost its name. Some network file systems then refuse to describe it.
+/// Whether an open file has lost its name, `path`. Some network file systems then refuse to describe it.
 #[cfg(unix)]
-fn is_removed(file: &File) -> bool {
+fn is_removed(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
     match file.metadata() {
-        Ok(metadata) => std::os::unix::fs::MetadataExt::nlink(&metadata) == 0,
+        Ok(open) if open.nlink() > 0 => false,
+        // Some file systems count no links for any file.
+        Ok(open) => !fs::metadata(path).is_ok_and(|named| named.ino() == open.ino()),
         Err(cause) => matches!(
             cause.kind(),
             io::ErrorKind::NotFound | io::ErrorKind::StaleNetworkFileHandle
@@ -164,7 +174,7 @@ fn is_removed(file: &File) -> bool {
 }
 
 #[cfg(not(unix))]
-fn is_removed(_file: &File) -> bool {
+fn is_removed(_file: &File, _path: &Path) -> bool {
     false
 }
 

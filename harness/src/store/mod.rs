@@ -7,6 +7,7 @@ mod access;
 mod cell;
 pub(crate) mod column;
 mod datasets;
+mod disk;
 mod draft;
 mod hdf5;
 mod instances;

@@ -5,6 +5,7 @@ use std::io::{self, Seek};
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::disk;
 use super::draft::Draft;
 use super::hdf5;
 use crate::Result;
@@ -27,7 +28,7 @@ impl Contents {
                 let mut copy = File::create_new(path)?;
                 original.rewind()?;
                 io::copy(&mut *original, &mut copy)?;
-                copy.sync_all()
+                disk::sync(&copy)
             }
         }
     }
@@ -56,12 +57,9 @@ pub(super) fn replace_file(
 
 /// Without this, a power cut could undo the renaming and yet keep the removal of the journal.
 fn sync_directory(directory: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(directory).and_then(|directory| directory.sync_all()) {
-        // Windows, and some network file systems, cannot do it.
-        Err(cause) if matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) => {
-            Ok(())
-        }
+    match File::open(directory).and_then(|directory| disk::sync(&directory)) {
+        // Windows does not open a directory as a file.
+        Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => Ok(()),
         synced => synced,
     }
 }

@@ -14,6 +14,7 @@ use hdf5_pure::{
 
 use super::index::IndexedFile;
 use crate::store::cell::{Cell, Kind};
+use crate::store::disk;
 use crate::store::draft::{Dataset, Draft, Element, PIECE};
 
 /// The dataset of every distinct string, whose heap entries the columns of text share.
@@ -52,7 +53,7 @@ pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
         file.seek(SeekFrom::Start(address))?;
         copy_out(dataset, references, &mut file)?;
     }
-    file.sync_all()
+    disk::sync(&file)
 }
 
 /// The file with its attributes and labels, and with zeros in every other dataset.

@@ -1,0 +1,58 @@
+//! What a file needs beyond the standard library, on every system and file system.
+
+use std::fs::File;
+use std::io;
+
+/// Waits until a file is on the disk, as far as its file system can promise that.
+pub(super) fn sync(file: &File) -> io::Result<()> {
+    or_plain_sync(file, file.sync_all())
+}
+
+/// The same for its contents alone, which is quicker.
+pub(super) fn sync_contents(file: &File) -> io::Result<()> {
+    or_plain_sync(file, file.sync_data())
+}
+
+/// On a Mac the standard library asks the drive itself to flush. A share refuses that, but may still
+/// take a plain `fsync`.
+#[cfg(unix)]
+fn or_plain_sync(file: &File, synced: io::Result<()>) -> io::Result<()> {
+    let is_unsupported = |cause: &io::Error| {
+        use libc::{EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP};
+        let codes = [EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP];
+        codes.map(Some).contains(&cause.raw_os_error())
+    };
+    if !synced.as_ref().is_err_and(is_unsupported) {
+        return synced;
+    }
+    match rustix::fs::fsync(file).map_err(io::Error::from) {
+        Err(cause) if is_unsupported(&cause) => Ok(()),
+        synced => synced,
+    }
+}
+
+#[cfg(windows)]
+fn or_plain_sync(_file: &File, synced: io::Result<()>) -> io::Result<()> {
+    const INVALID_FUNCTION: i32 = 1;
+    const NOT_SUPPORTED: i32 = 50;
+    match synced.as_ref().map_err(io::Error::raw_os_error) {
+        Err(Some(INVALID_FUNCTION | NOT_SUPPORTED)) => Ok(()),
+        _ => synced,
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_sync_that_is_unsupported_is_forgiven() {
+        // No pipe can be synced.
+        let (_reader, writer) = io::pipe().unwrap();
+        let pipe = File::from(std::os::fd::OwnedFd::from(writer));
+        assert!(pipe.sync_all().is_err() && sync(&pipe).is_ok());
+        for code in [libc::EIO, libc::ENOSPC, libc::EDQUOT] {
+            assert!(or_plain_sync(&pipe, Err(io::Error::from_raw_os_error(code))).is_err());
+        }
+    }
+}
