@@ -3,6 +3,26 @@
 use std::fs::File;
 use std::io;
 
+/// Fills `bytes` from `offset` on. A file's cursor is shared by threads and by forked processes, so
+/// it is not relied on.
+#[cfg(unix)]
+pub(super) fn read_at(file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, bytes, offset)
+}
+
+#[cfg(windows)]
+pub(super) fn read_at(file: &File, mut offset: u64, mut bytes: &mut [u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        let count = std::os::windows::fs::FileExt::seek_read(file, bytes, offset)?;
+        if count == 0 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        offset += count as u64;
+        bytes = &mut bytes[count..];
+    }
+    Ok(())
+}
+
 /// Waits until a file is on the disk, as far as its file system can promise that.
 pub(super) fn sync(file: &File) -> io::Result<()> {
     or_plain_sync(file, file.sync_all())

@@ -1,12 +1,12 @@
 //! Putting a new results file in the place of the old one, so that it is whole at every moment.
 
 use std::fs::{self, File};
-use std::io::{self, Seek};
+use std::io::{self, Write};
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::disk;
-use super::draft::Draft;
+use super::draft::{Draft, PIECE};
 use super::hdf5;
 use crate::Result;
 use crate::files::{directory_of, rename_over, unfinished_beside, writing};
@@ -15,7 +15,7 @@ use crate::files::{directory_of, rename_over, unfinished_beside, writing};
 pub(super) enum Contents {
     Draft(Arc<Draft>),
     /// It is kept open, since its name may go to another file.
-    File(Mutex<File>),
+    File(Arc<File>),
 }
 
 impl Contents {
@@ -24,10 +24,14 @@ impl Contents {
         match self {
             Self::Draft(draft) => hdf5::save(draft, path),
             Self::File(original) => {
-                let mut original = original.lock().unwrap_or_else(PoisonError::into_inner);
                 let mut copy = File::create_new(path)?;
-                original.rewind()?;
-                io::copy(&mut *original, &mut copy)?;
+                let size = original.metadata()?.len();
+                let mut piece = vec![0; PIECE];
+                for start in (0..size).step_by(PIECE) {
+                    piece.truncate((size - start).min(PIECE as u64) as usize);
+                    disk::read_at(original, start, &mut piece)?;
+                    copy.write_all(&piece)?;
+                }
                 disk::sync(&copy)
             }
         }

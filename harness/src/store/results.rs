@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::fs::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::cell::{Cell, Column, Heading, Kind};
 use super::column;
-use super::datasets::{Datasets, damaged, unreadable};
+use super::datasets::{Datasets, damaged};
 use super::hdf5::Archive;
 use super::layout::{self, FIRST_VERSION, FORMAT_VERSION, attribute};
 use super::numerics::Numerics;
@@ -89,8 +88,8 @@ impl Results {
         let path = path.as_ref();
         let name = path.display().to_string();
         let archive = Archive::open(path).map_err(|error| error.in_file(&name))?;
-        let file = File::open(path).map_err(|cause| unreadable(cause).in_file(&name))?;
-        let mut results = Self::read(Arc::new(archive), Contents::File(file.into()), &name)?;
+        let contents = Contents::File(Arc::clone(&archive.file));
+        let mut results = Self::read(Arc::new(archive), contents, &name)?;
         results.sources.push(path.to_owned());
         Ok(results)
     }

@@ -1,15 +1,16 @@
 //! A growing run of bytes, whose older part can be moved out of memory.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+
+use super::disk;
 
 #[derive(Default)]
 pub(super) struct Spool {
-    /// The older bytes, in a file that has no name. Reading moves its cursor, hence the lock.
-    spilled: Option<Mutex<File>>,
+    /// The older bytes, in a file that has no name.
+    spilled: Option<File>,
     spilled_length: u64,
     /// The newer bytes.
     tail: Vec<u8>,
@@ -32,9 +33,8 @@ impl Spool {
     pub(super) fn spill(&mut self, directory: &Path) -> io::Result<()> {
         let file = match &mut self.spilled {
             Some(file) => file,
-            none => none.insert(Mutex::new(tempfile::tempfile_in(directory)?)),
+            none => none.insert(tempfile::tempfile_in(directory)?),
         };
-        let file = file.get_mut().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(self.spilled_length))?;
         file.write_all(&self.tail)?;
         self.spilled_length += self.tail.len() as u64;
@@ -48,13 +48,11 @@ impl Spool {
         if let Some(file) = &self.spilled
             && range.start < self.spilled_length
         {
-            let mut file = file.lock().unwrap_or_else(PoisonError::into_inner);
             bytes.resize(
                 (range.end.min(self.spilled_length) - range.start) as usize,
                 0,
             );
-            file.seek(SeekFrom::Start(range.start))?;
-            file.read_exact(&mut bytes)?;
+            disk::read_at(file, range.start, &mut bytes)?;
         }
         let in_tail = |offset: u64| offset.saturating_sub(self.spilled_length) as usize;
         bytes.extend_from_slice(&self.tail[in_tail(range.start)..in_tail(range.end)]);

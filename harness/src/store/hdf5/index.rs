@@ -4,10 +4,12 @@
 //! a table. So each group is listed once, when it is first entered.
 
 use std::collections::HashMap;
-use std::path::Path;
-use std::sync::OnceLock;
+use std::fs;
+use std::sync::{Arc, OnceLock};
 
-use hdf5_pure::{Dataset, Error, File, Group};
+use hdf5_pure::{Dataset, Error, File, FormatError, Group, Source};
+
+use crate::store::disk;
 
 pub(super) struct IndexedFile {
     pub file: File,
@@ -20,9 +22,29 @@ struct IndexedGroup {
     datasets: OnceLock<HashMap<String, Dataset>>,
 }
 
+/// The library's own reader seeks and then reads, which goes wrong in forked processes.
+struct SharedFile {
+    file: Arc<fs::File>,
+    size: u64,
+}
+
+impl Source for SharedFile {
+    fn len(&self) -> u64 {
+        self.size
+    }
+
+    fn read_at(&self, offset: u64, bytes: &mut [u8]) -> Result<(), FormatError> {
+        let read = disk::read_at(&self.file, offset, bytes);
+        read.map_err(|cause| FormatError::Source(cause.to_string()))
+    }
+}
+
 impl IndexedFile {
-    pub(super) fn open(path: &Path) -> Result<Self, Error> {
-        let file = File::open_streaming(path)?;
+    pub(super) fn open(file: &Arc<fs::File>) -> Result<Self, Error> {
+        let file = File::from_source(SharedFile {
+            file: Arc::clone(file),
+            size: file.metadata().map_err(Error::Io)?.len(),
+        })?;
         let root = IndexedGroup::new(file.root());
         Ok(Self { file, root })
     }

@@ -1,6 +1,7 @@
 //! An HDF5 file that is open for reading.
 
 use std::collections::HashMap;
+use std::fs::File;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -21,9 +22,10 @@ const MAX_LOOKUPS: usize = 64;
 type Read<T> = std::result::Result<T, hdf5_pure::Error>;
 
 pub(in crate::store) struct Archive {
+    pub file: Arc<File>,
     index: IndexedFile,
     /// In bytes. No sound dataset has more rows, so a damaged length cannot make us fill memory.
-    size: u64,
+    pub size: u64,
 }
 
 /// The library is young, so a panic on a damaged file counts as its way of reporting the damage.
@@ -43,13 +45,14 @@ impl Archive {
             return Err(Error::new("this is not an HDF5 file")
                 .remedy("give the `.h5` file that `dagt run` wrote"));
         }
-        let index = guarded("its header", || IndexedFile::open(path))?;
-        let size = metadata.len();
+        let file = Arc::new(File::open(path).map_err(unreadable)?);
+        let index = guarded("its header", || IndexedFile::open(&file))?;
+        let size = file.metadata().map_err(unreadable)?.len();
         let promised = index.file.superblock().eof_address;
         if promised > size {
             return Err(damaged(&format!("it has {size} bytes of {promised}")));
         }
-        Ok(Self { index, size })
+        Ok(Self { file, index, size })
     }
 
     /// Calls `read` with the dataset, the first row and the number of rows.

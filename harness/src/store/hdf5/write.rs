@@ -35,7 +35,7 @@ pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
         .into_inner()
         .map_err(io::IntoInnerError::into_error)?;
 
-    let laid_out = IndexedFile::open(path).map_err(to_io)?;
+    let laid_out = IndexedFile::open(&File::open(path)?.into()).map_err(to_io)?;
     let labels = laid_out.dataset(LABELS).map_err(to_io)?;
     let references = labels.read_raw().map_err(to_io)?;
     let (references, _) = references.as_chunks();
