@@ -96,6 +96,16 @@ impl Outcome {
         let found = self.traces.iter().find(|(traced, _)| *traced == quantity);
         found.map_or(&[], |(_, values)| values)
     }
+
+    /// Takes those values out, without a copy.
+    #[doc(hidden)]
+    pub fn take_trace(&mut self, quantity: Quantity) -> Vec<f64> {
+        let found = self
+            .traces
+            .iter_mut()
+            .find(|(traced, _)| *traced == quantity);
+        found.map_or(Vec::new(), |(_, values)| std::mem::take(values))
+    }
 }
 
 /// The sign and payload of a NaN depend on the instructions that made it, so only one is reported.

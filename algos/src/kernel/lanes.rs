@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::engine::Engine;
 use super::prepared::Prepared;
-use super::recorder::{Progress, Recorder};
+use super::recorder::{Progress, Recorder, append};
 use super::stopping::StoppingTest;
 use crate::erased::Width;
 use crate::outcome::canonical;
@@ -279,7 +279,7 @@ impl<L: Width> Lanes<'_, L> {
             (k >= slot.job.limit).then_some(Status::MaxIterations)
         };
         if !slot.traces.is_empty() && (status.is_some() || k % setup.record.every == 0) {
-            slot.samples.push(k);
+            append(&mut slot.samples, [k]);
             self.recorder
                 .sample(&self.engine, lane, slot.progress, &mut slot.traces);
             slot.awaits_estimates = self.recorder.follows_estimates();

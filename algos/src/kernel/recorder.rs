@@ -9,6 +9,20 @@ use crate::outcome::canonical;
 use crate::reference_metrics::ReferenceMetrics;
 use crate::{Metric, Quantity, Setup};
 
+/// A trace of fewer numbers doubles when it is full, as any vector does.
+const LONG_TRACE: usize = 1 << 20;
+
+/// Adds `values` to a trace. A long one grows by a sixteenth, since room that it never fills still
+/// counts against a limit on memory.
+pub(super) fn append<T>(trace: &mut Vec<T>, values: impl IntoIterator<Item = T>) {
+    let values = values.into_iter();
+    let (count, _) = values.size_hint();
+    if trace.len() >= LONG_TRACE && trace.len() + count > trace.capacity() {
+        trace.reserve_exact(count.max(trace.len() / 16));
+    }
+    trace.extend(values);
+}
+
 /// How far a run has come.
 #[derive(Clone, Copy)]
 pub(super) struct Progress {
@@ -79,12 +93,12 @@ impl<'a> Recorder<'a> {
                 Quantity::ObjectiveGap => self.reference_metrics(k).excess(x()),
                 Quantity::Violation => self.reference_metrics(k).objective.violation(x()),
                 Quantity::X => {
-                    trace.extend(x().iter().copied().map(canonical));
+                    append(trace, x().iter().copied().map(canonical));
                     continue;
                 }
                 Quantity::U | Quantity::UTracking | Quantity::STracking => continue,
             };
-            trace.push(canonical(value));
+            append(trace, [canonical(value)]);
         }
     }
 
@@ -105,11 +119,12 @@ impl<'a> Recorder<'a> {
         };
         for (quantity, trace) in self.setup.record.traces.iter().zip(traces) {
             match quantity {
-                Quantity::U => {
-                    trace.extend(engine.read(&watches.u, lane).into_iter().map(canonical))
-                }
-                Quantity::UTracking => trace.push(distance(&watches.u, &watches.u_signal)),
-                Quantity::STracking => trace.push(distance(&watches.s, &watches.s_signal)),
+                Quantity::U => append(
+                    trace,
+                    engine.read(&watches.u, lane).into_iter().map(canonical),
+                ),
+                Quantity::UTracking => append(trace, [distance(&watches.u, &watches.u_signal)]),
+                Quantity::STracking => append(trace, [distance(&watches.s, &watches.s_signal)]),
                 _ => {}
             }
         }

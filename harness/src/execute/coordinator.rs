@@ -7,6 +7,7 @@ use dagt_algos::internal::Traffic;
 use crate::Error;
 use crate::plan::Builder;
 use crate::spec::Spec;
+use crate::store::Row;
 
 /// Where workers get their work: this process's sweep, or a rank's link to it.
 pub(crate) trait Coordinator: Sync {
@@ -15,6 +16,11 @@ pub(crate) trait Coordinator: Sync {
 
     /// Accepts the encoded row of a run.
     fn put(&self, run: u64, key: u128, row: &[u8]);
+
+    /// Accepts a row that is not encoded yet. The journal's owner can then spare the copy.
+    fn put_row(&self, run: u64, key: u128, row: &Row) {
+        self.put(run, key, &row.encode());
+    }
 
     /// Makes the rows so far safe from a kill, if that is in this process's power.
     fn flush(&self) {}

@@ -152,7 +152,7 @@ impl<'a> Output<'a> {
         for runs in windows.map_while(|rows| results.runs(rows).ok()) {
             for stored in runs.iter().filter(|stored| stored.is_intact) {
                 if let Some(offset @ &mut UNFINISHED) = wanted.get_mut(&stored.key) {
-                    let row = stored.row.encode();
+                    let row = stored.row.pieces();
                     *offset = self.sweep.journal.append(stored.key, &row)?;
                 }
             }

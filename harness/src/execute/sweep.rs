@@ -58,7 +58,7 @@ impl<'a> Sweep<'a> {
 
     /// Takes a run that was finished elsewhere, for the given row of the selection.
     pub(crate) fn adopt(&mut self, row: usize, key: u128, finished: &Row) -> Result<()> {
-        self.offsets[row] = self.journal.append(key, &finished.encode())?;
+        self.offsets[row] = self.journal.append(key, &finished.pieces())?;
         Ok(())
     }
 
@@ -217,7 +217,7 @@ impl<'a> LocalCoordinator<'a> {
         self.state().progress
     }
 
-    fn record(&self, run: u64, key: u128, row: &[u8]) -> Result<()> {
+    fn record(&self, run: u64, key: u128, row: &[impl AsRef<[u8]>]) -> Result<()> {
         let mut state = self.state();
         let offset = state.journal.append(key, row)?;
         if let Some(row) = self.selection.row(run) {
@@ -240,7 +240,13 @@ impl Coordinator for LocalCoordinator<'_> {
     }
 
     fn put(&self, run: u64, key: u128, row: &[u8]) {
-        if let Err(error) = self.record(run, key, row) {
+        if let Err(error) = self.record(run, key, &[row]) {
+            self.fail(error);
+        }
+    }
+
+    fn put_row(&self, run: u64, key: u128, row: &Row) {
+        if let Err(error) = self.record(run, key, &row.pieces()) {
             self.fail(error);
         }
     }

@@ -174,7 +174,7 @@ impl Queue for GroupQueue<'_> {
         let mut row = Row::new(self.solver.setup(), job.tuning, outcome);
         row.parameters = job.parameters;
         for (run, key) in self.keys.extract_if(.., |(run, _)| *run == job.id) {
-            self.coordinator.put(run, key, &row.encode());
+            self.coordinator.put_row(run, key, &row);
         }
     }
 

@@ -101,7 +101,7 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn verdict(&self, stored: &Row, again: &Row) -> Result<Verdict> {
-        if stored.encode() == again.encode() {
+        if stored.pieces() == again.pieces() {
             return Ok(Verdict::Same);
         }
         if let Some(difference) = parameter_difference(stored, again) {

@@ -112,10 +112,15 @@ impl Verifier<'_> {
         for rows in self.results.run_windows()? {
             let numbers = self.results.instance_numbers(rows.clone())?;
             let runs = self.results.runs(rows.clone())?;
-            for ((row, stored), instance) in rows.zip(&runs).zip(numbers) {
+            for ((row, mut stored), instance) in rows.zip(runs).zip(numbers) {
+                // Its traces make room for those of its repeat.
+                let fingerprint = stored.row.fingerprint();
+                stored.row.samples = Vec::new();
+                stored.row.traces = Vec::new();
                 let key = self.groups.key_of(stored.run);
                 let again = sweep.read(row as usize, key)?;
-                let verdict = match self.inspect(stored, &again, instance)? {
+                let is_same = again.fingerprint() == fingerprint;
+                let verdict = match self.inspect(&stored, &again, is_same, instance)? {
                     Finding::Differs(difference) => Verdict::Differs(difference),
                     Finding::Same { .. } => Verdict::Same,
                 };
@@ -134,7 +139,7 @@ impl Verifier<'_> {
             let runs = self.results.runs(rows)?;
             let mut batches = Vec::new();
             for (place, stored) in runs.iter().enumerate() {
-                match self.inspect(stored, &stored.row, numbers[place])? {
+                match self.inspect(stored, &stored.row, true, numbers[place])? {
                     Finding::Differs(how) => verification.add(stored.run, Verdict::Differs(how)),
                     Finding::Same { shift } => self.enlist(&mut batches, &runs, place, shift),
                 }
@@ -186,9 +191,16 @@ impl Verifier<'_> {
         });
     }
 
-    /// Compares a stored run, bit for bit, with how this build would store the `expected` row. It
-    /// then checks the run's problem, which is stored under the number `instance`.
-    fn inspect(&mut self, stored: &StoredRun, expected: &Row, instance: u64) -> Result<Finding> {
+    /// Compares a stored run, bit for bit, with how this build would store the `expected` row.
+    /// `is_same` is whether the rows agree as wholes. It then checks the run's problem, which is
+    /// stored under the number `instance`.
+    fn inspect(
+        &mut self,
+        stored: &StoredRun,
+        expected: &Row,
+        is_same: bool,
+        instance: u64,
+    ) -> Result<Finding> {
         let group = self.groups.group_of(stored.run);
         let cells = self.columns.cells(group, stored.run, expected);
         // Columns are matched by name, since a later release may have more of them.
@@ -202,7 +214,7 @@ impl Verifier<'_> {
             }
         }
         let differs = |how: &str| Ok(Finding::Differs(how.to_owned()));
-        if expected.encode() != stored.row.encode() {
+        if !is_same {
             return differs("its state or its traces differ");
         }
         if !stored.is_intact || (self.checks_keys && stored.key != group.key_of(stored.run)) {

@@ -85,7 +85,7 @@ impl Results {
             let error = Error::new("the states were not recorded");
             return Err(self.error(error.remedy("set `state = true` under [record]")));
         }
-        Ok(self.states(row..row + 1)?.concat())
+        Ok(only(self.states(row..row + 1)?))
     }
 
     /// The optimum `x*` of the problem that a run solves, agent by agent.
@@ -110,8 +110,8 @@ impl Results {
         let samples = self.entries_of(layout::SAMPLES, row..row + 1, Datasets::counts)?;
         let values = self.entries_of(&layout::trace(quantity), row..row + 1, Datasets::reals)?;
         Ok(Trace {
-            iterations: samples.concat(),
-            values: values.concat(),
+            iterations: only(samples),
+            values: only(values),
         })
     }
 
@@ -125,7 +125,7 @@ impl Results {
         let row = self.check_row(row)?;
         let instance = self.instance_numbers(row..row + 1)?[0];
         let entry = self.entries_of(list, instance..instance.saturating_add(1), Datasets::reals)?;
-        Ok(entry.concat())
+        Ok(only(entry))
     }
 
     fn check_row(&self, row: usize) -> Result<u64> {
@@ -138,4 +138,9 @@ impl Results {
         ));
         Err(self.error(error.remedy("rows count from 0")))
     }
+}
+
+/// The one entry that was asked for.
+fn only<T>(mut entries: Vec<Vec<T>>) -> Vec<T> {
+    entries.pop().unwrap_or_default()
 }

@@ -130,10 +130,12 @@ impl Draft {
 
     pub(super) fn push_bytes(&mut self, handle: Handle, bytes: &[u8]) -> io::Result<()> {
         let spool = &mut self.datasets[handle.0].spool;
-        spool.append(bytes);
-        self.allowance = self.allowance.saturating_sub(bytes.len());
-        if self.allowance == 0 && spool.bytes_in_memory() >= PIECE {
-            spool.spill(&self.directory)?;
+        for piece in bytes.chunks(PIECE) {
+            spool.append(piece);
+            self.allowance = self.allowance.saturating_sub(piece.len());
+            if self.allowance == 0 && spool.bytes_in_memory() >= PIECE {
+                spool.spill(&self.directory)?;
+            }
         }
         Ok(())
     }

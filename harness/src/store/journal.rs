@@ -1,8 +1,7 @@
 //! The append-only file of finished runs.
 //!
-//! After the header, each entry is a prefix and a body. The prefix is the body's length (8 bytes)
-//! and its CRC-32 (4). The body is the run's key (16), the recipe (8) and the encoded row. Reading
-//! stops at the first entry that fails its check, and each entry is checked again when it is used.
+//! After the header come the entries. Reading stops at the first that fails its check, and each is
+//! checked again when it is used.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -11,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::SpooledTempFile;
 
+use super::entry::{self, Label, PREFIX_BYTES, Prefix};
 use super::lock::Lock;
 use super::row::Row;
 use crate::files::writing;
@@ -18,9 +18,6 @@ use crate::{Error, ErrorKind, Result, advice};
 
 /// The last byte is the format's version.
 const HEADER: &[u8; 16] = b"dagt journal v\x00\x01";
-
-const LENGTH_BYTES: usize = size_of::<u64>();
-const PREFIX_BYTES: usize = LENGTH_BYTES + size_of::<u32>();
 
 /// Entries are written out once this many bytes wait.
 const BUFFER: usize = 1 << 16;
@@ -123,23 +120,35 @@ impl Journal {
         Ok((journal, recovered))
     }
 
-    /// Adds an encoded row, and returns where it is. No entry is at 0.
-    pub(crate) fn append(&mut self, key: u128, row: &[u8]) -> Result<u64> {
-        let start = self.waiting.len();
-        self.waiting.resize(start + PREFIX_BYTES, 0);
-        self.waiting.extend_from_slice(&key.to_le_bytes());
-        self.waiting.extend_from_slice(&self.recipe.to_le_bytes());
-        self.waiting.extend_from_slice(row);
-        let (prefix, body) = self.waiting[start..].split_at_mut(PREFIX_BYTES);
-        let (length, checksum) = prefix.split_at_mut(LENGTH_BYTES);
-        length.copy_from_slice(&(body.len() as u64).to_le_bytes());
-        checksum.copy_from_slice(&crc32fast::hash(body).to_le_bytes());
-
-        let offset = self.written + start as u64;
-        if self.waiting.len() >= BUFFER {
+    /// Adds the pieces of an encoded row, and returns where it is. No entry is at 0.
+    pub(crate) fn append(&mut self, key: u128, row: &[impl AsRef<[u8]>]) -> Result<u64> {
+        let label = Label {
+            key,
+            recipe: self.recipe,
+        };
+        let offset = self.written + self.waiting.len() as u64;
+        let length: usize = row.iter().map(|piece| piece.as_ref().len()).sum();
+        if length < BUFFER {
+            let buffered = entry::write(&mut self.waiting, label, row);
+            buffered.map_err(|cause| self.failure(cause))?;
+            if self.waiting.len() >= BUFFER {
+                self.flush()?;
+            }
+        } else {
+            // A long row goes straight to the storage, since a copy would double its memory.
             self.flush()?;
+            self.check_is_ours()?;
+            let written = self.write_through(label, row);
+            written.map_err(|cause| self.failure(cause))?;
         }
         Ok(offset)
+    }
+
+    fn write_through(&mut self, label: Label, row: &[impl AsRef<[u8]>]) -> io::Result<()> {
+        self.storage.seek(SeekFrom::Start(self.written))?;
+        entry::write(&mut self.storage, label, row)?;
+        self.written = self.storage.stream_position()?;
+        Ok(())
     }
 
     /// Hands what waits to the system, which keeps it even if this process is killed.
@@ -196,16 +205,20 @@ impl Journal {
 
     /// `None` if the entry is not the one that was written.
     fn read_entry(&mut self, offset: u64, key: u128) -> io::Result<Option<Row>> {
-        let recipe = self.recipe;
-        let prefix = Prefix::parse(self.bytes(offset, PREFIX_BYTES)?);
+        let prefix = Prefix::read(self.bytes(offset, PREFIX_BYTES)?)?;
         if prefix.length > self.written - offset {
             return Ok(None);
         }
-        let bytes = self.bytes(offset + PREFIX_BYTES as u64, prefix.length as usize)?;
-        Ok(match Body::checked(bytes, &prefix) {
-            Some(body) if body.key == key && body.recipe == recipe => Row::decode(body.row),
-            _ => None,
-        })
+        let wanted = Label {
+            key,
+            recipe: self.recipe,
+        };
+        let start = offset + PREFIX_BYTES as u64;
+        if prefix.length < BUFFER as u64 {
+            return prefix.read_row(self.bytes(start, prefix.length as usize)?, wanted);
+        }
+        self.storage.seek(SeekFrom::Start(start))?;
+        prefix.read_row(BufReader::new(&mut self.storage), wanted)
     }
 
     fn bytes(&mut self, offset: u64, length: usize) -> io::Result<&[u8]> {
@@ -243,41 +256,6 @@ impl Drop for Journal {
     }
 }
 
-struct Prefix {
-    length: u64,
-    checksum: u32,
-}
-
-impl Prefix {
-    fn parse(bytes: &[u8]) -> Self {
-        Self {
-            length: bytes.first_chunk().copied().map_or(0, u64::from_le_bytes),
-            checksum: bytes.last_chunk().copied().map_or(0, u32::from_le_bytes),
-        }
-    }
-}
-
-struct Body<'a> {
-    key: u128,
-    recipe: u64,
-    row: &'a [u8],
-}
-
-impl<'a> Body<'a> {
-    fn checked(bytes: &'a [u8], prefix: &Prefix) -> Option<Self> {
-        if crc32fast::hash(bytes) != prefix.checksum {
-            return None;
-        }
-        let (key, rest) = bytes.split_first_chunk()?;
-        let (recipe, row) = rest.split_first_chunk()?;
-        Some(Self {
-            key: u128::from_le_bytes(*key),
-            recipe: u64::from_le_bytes(*recipe),
-            row,
-        })
-    }
-}
-
 /// Reads on from the end of the header.
 fn read_entries(file: &File, recipe: u64) -> io::Result<Recovered> {
     let size = file.metadata()?.len();
@@ -286,21 +264,16 @@ fn read_entries(file: &File, recipe: u64) -> io::Result<Recovered> {
         length: HEADER.len() as u64,
         ..Recovered::default()
     };
-    let mut bytes = Vec::new();
     while let Some(room) = size.checked_sub(recovered.length + PREFIX_BYTES as u64) {
-        let mut prefix = [0; PREFIX_BYTES];
-        reader.read_exact(&mut prefix)?;
-        let prefix = Prefix::parse(&prefix);
+        let prefix = Prefix::read(&mut reader)?;
         if prefix.length > room {
             break;
         }
-        bytes.resize(prefix.length as usize, 0);
-        reader.read_exact(&mut bytes)?;
-        let Some(body) = Body::checked(&bytes, &prefix) else {
+        let Some(label) = prefix.skip_row(&mut reader)? else {
             break;
         };
-        if body.recipe == recipe {
-            recovered.offsets.insert(body.key, recovered.length);
+        if label.recipe == recipe {
+            recovered.offsets.insert(label.key, recovered.length);
         } else {
             recovered.of_other_recipes += 1;
         }
@@ -324,7 +297,7 @@ mod tests {
     fn journal_of(key: u128, recipe: u64) -> Vec<u8> {
         let mut other = Journal::temporary();
         other.recipe = recipe;
-        other.append(key, &row(2)).unwrap();
+        other.append(key, &[row(2)]).unwrap();
         other.waiting.clone()
     }
 
@@ -345,7 +318,7 @@ mod tests {
             let directory = tempfile::tempdir().unwrap();
             let output = directory.path().join("a.h5");
             let (mut journal, _) = Journal::open(&output, recipe).unwrap();
-            let offset = journal.append(key, &row(1)).unwrap();
+            let offset = journal.append(key, &[row(1)]).unwrap();
             assert_eq!(journal.read(offset, key).unwrap().gossip, 1);
 
             journal.window.clear();

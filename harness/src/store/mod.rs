@@ -9,6 +9,7 @@ pub(crate) mod column;
 mod datasets;
 mod disk;
 mod draft;
+mod entry;
 mod hdf5;
 mod instances;
 mod journal;

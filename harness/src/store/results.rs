@@ -27,6 +27,16 @@ const RUN_WINDOW: u64 = 8192;
 /// About the most numbers of states and traces that are read at a time: 32 MB.
 const NUMBERS_IN_WINDOW: u64 = 1 << 22;
 
+/// A long entry of a list is read this many numbers at a time: 2 MB.
+pub(super) const NUMBERS_IN_PIECE: u64 = 1 << 18;
+
+/// `range` in consecutive parts of at most `size`.
+pub(super) fn cut(range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> {
+    let end = range.end;
+    let firsts = range.step_by(size as usize);
+    firsts.map(move |first| first..end.min(first + size))
+}
+
 /// The results of an [`Experiment`](crate::Experiment), or of a stored file.
 ///
 /// They are a table with one row for each run, in the order of the grid. A row's number, from 0,
@@ -171,17 +181,38 @@ impl Results {
         entries: Range<u64>,
         read: ReadRows<T>,
     ) -> Result<Vec<Vec<T>>> {
-        let bounds = entries.start..entries.end.saturating_add(1);
-        let offsets = self.rows_of(&layout::offsets(list), bounds, Datasets::counts)?;
-        if offsets.is_empty() || !offsets.is_sorted() {
-            return Err(self.error(damaged(&format!("{list} has offsets out of order"))));
-        }
+        let offsets = self.offsets_of(list, entries)?;
+        let path = layout::values(list);
         let first = offsets[0];
         let last = offsets[offsets.len() - 1];
-        let values = self.rows_of(&layout::values(list), first..last, read)?;
+        if last - first > NUMBERS_IN_PIECE {
+            let entry = |&[from, to]: &[u64; 2]| self.many_rows_of(&path, from..to, read);
+            return offsets.array_windows().map(entry).collect();
+        }
+        let values = self.rows_of(&path, first..last, read)?;
         let entry =
             |[from, to]: &[u64; 2]| values[(from - first) as usize..(to - first) as usize].to_vec();
         Ok(offsets.array_windows().map(entry).collect())
+    }
+
+    /// Where each of some entries of a list begins, and then where the last one ends.
+    pub(super) fn offsets_of(&self, list: &str, entries: Range<u64>) -> Result<Vec<u64>> {
+        let bounds = entries.start..entries.end.saturating_add(1);
+        let offsets = self.rows_of(&layout::offsets(list), bounds, Datasets::counts)?;
+        let length = self.length_of(&layout::values(list))?;
+        if !offsets.is_sorted() || offsets.last().is_none_or(|&last| last > length) {
+            return Err(self.error(damaged(&format!("{list} has offsets out of order"))));
+        }
+        Ok(offsets)
+    }
+
+    /// Rows of a dataset, read in pieces so that they are in memory only once.
+    fn many_rows_of<T>(&self, path: &str, rows: Range<u64>, read: ReadRows<T>) -> Result<Vec<T>> {
+        let mut all = Vec::with_capacity((rows.end - rows.start) as usize);
+        for piece in cut(rows, NUMBERS_IN_PIECE) {
+            all.extend(self.rows_of(path, piece, read)?);
+        }
+        Ok(all)
     }
 
     /// All of a dataset of names.
@@ -213,21 +244,14 @@ impl Results {
         Ok(names.iter().zip(links).map(named).collect())
     }
 
-    /// All the rows, in windows of at most `size`.
-    fn windows(&self, size: u64) -> impl Iterator<Item = Range<u64>> + use<> {
-        let len = self.len;
-        let firsts = (0..len).step_by(size as usize);
-        firsts.map(move |first| first..len.min(first + size))
-    }
-
     /// All the rows, in windows that suit reading one column.
     pub(crate) fn column_windows(&self) -> impl Iterator<Item = Range<u64>> + use<> {
-        self.windows(COLUMN_WINDOW)
+        cut(0..self.len, COLUMN_WINDOW)
     }
 
     /// All the rows, in windows that suit reading every column.
     pub(crate) fn table_windows(&self) -> impl Iterator<Item = Range<u64>> + use<> {
-        self.windows(RUN_WINDOW)
+        cut(0..self.len, RUN_WINDOW)
     }
 
     /// All the rows, in windows that suit reading their states and traces too.
@@ -240,7 +264,10 @@ impl Results {
             numbers += self.length_of(&layout::values(&layout::trace(quantity)))?;
         }
         let per_run = (numbers / self.len.max(1)).max(1);
-        Ok(self.windows((NUMBERS_IN_WINDOW / per_run).clamp(1, RUN_WINDOW)))
+        Ok(cut(
+            0..self.len,
+            (NUMBERS_IN_WINDOW / per_run).clamp(1, RUN_WINDOW),
+        ))
     }
 
     pub(crate) fn part_of_column(&self, name: &str, rows: Range<u64>) -> Result<Column> {

@@ -1,9 +1,15 @@
 //! What is stored of one run, and its encoding in the journal and between ranks.
 
+use std::borrow::Cow;
+use std::io::{self, Read, Take};
 use std::ops::Range;
+
+use bytemuck::Pod;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::cell::{Cell, Heading};
 use super::column;
+use crate::memory::zeros;
 use crate::{Outcome, Setup, Status, Tuning};
 
 /// Beyond this many agents the table has no `rho`, which could cost more than the runs.
@@ -11,6 +17,12 @@ const MAX_AGENTS_FOR_RHO: usize = 2000;
 
 /// The size of an encoded row that has no state and no traces.
 const BARE_BYTES: usize = 96;
+
+/// The bytes of one number.
+pub(super) const WORD: usize = 8;
+
+/// Bytes that are no row give the error that too few bytes do.
+const MALFORMED: io::ErrorKind = io::ErrorKind::UnexpectedEof;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Row {
@@ -36,14 +48,14 @@ pub(crate) struct Row {
 
 impl Row {
     /// The row of a run that has ended.
-    pub(crate) fn new(setup: &Setup, tuning: Tuning, outcome: Outcome) -> Self {
+    pub(crate) fn new(setup: &Setup, tuning: Tuning, mut outcome: Outcome) -> Self {
         let rho = if setup.weights.graph().nodes() <= MAX_AGENTS_FOR_RHO {
             setup.weights.rho()
         } else {
             None
         };
         let traced = setup.record.traces.iter();
-        let traces = traced.map(|&quantity| outcome.trace(quantity).to_vec());
+        let traces = traced.map(|&quantity| outcome.take_trace(quantity));
         Self {
             traces: traces.collect(),
             gossip: setup.gossip as u64,
@@ -62,10 +74,34 @@ impl Row {
         }
     }
 
-    /// Little-endian 64-bit words: ten scalars, the method's own parameters, and then each list
-    /// after its length. The high half of the status's word counts the parameters, so a row that has
-    /// none is as it was in format version 1.
+    /// Its encoding, in pieces that borrow the long lists, so that a trace is never copied.
+    ///
+    /// It is little-endian 64-bit words: the `head`, and then each list after its length. The lists
+    /// are the samples, `x` and the traces.
+    pub(crate) fn pieces(&self) -> Vec<Cow<'_, [u8]>> {
+        let reals = [&self.x].into_iter().chain(&self.traces);
+        let lists = [little_endian(&self.samples)].into_iter();
+        let lists = lists.chain(reals.map(|list| little_endian(list)));
+        let mut pieces = Vec::new();
+        let mut own = self.head();
+        for list in lists {
+            own.extend_from_slice(&((list.len() / WORD) as u64).to_le_bytes());
+            if !list.is_empty() {
+                pieces.extend([Cow::Owned(std::mem::take(&mut own)), list]);
+            }
+        }
+        pieces.push(Cow::Owned(own));
+        pieces
+    }
+
+    /// Its encoding in one piece.
     pub(crate) fn encode(&self) -> Vec<u8> {
+        self.pieces().concat()
+    }
+
+    /// Ten scalars, and the method's own parameters. The high half of the status's word counts the
+    /// parameters, so a row that has none is as it was in format version 1.
+    pub(super) fn head(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(BARE_BYTES);
         let mut put = |word: u64| bytes.extend_from_slice(&word.to_le_bytes());
         put(self.gossip);
@@ -81,28 +117,18 @@ impl Row {
         for value in &self.parameters {
             put(value.to_bits());
         }
-        put(self.samples.len() as u64);
-        for &iteration in &self.samples {
-            put(iteration);
-        }
-        for list in [&self.x].into_iter().chain(&self.traces) {
-            put(list.len() as u64);
-            for value in list {
-                put(value.to_bits());
-            }
-        }
         bytes
     }
 
-    pub(super) fn decode(bytes: &[u8]) -> Option<Self> {
-        let (rest, _) = bytes.as_chunks();
-        let mut words = Words { rest };
-        // The fields are read in the order that they are written here, which is that of `encode`.
+    /// Reads a row that takes up all of `source`.
+    pub(super) fn decode(source: Take<impl Read>) -> io::Result<Self> {
+        let mut words = Words { rest: source };
+        // The fields are read in the order that they are written here, which is that of `pieces`.
         let gossip = words.count()?;
         let status = words.count()?;
-        Some(Self {
+        Ok(Self {
             gossip,
-            status: *Status::ALL.get(status as u32 as usize)?,
+            status: *Status::ALL.get(status as u32 as usize).ok_or(MALFORMED)?,
             iterations: words.count()?,
             rounds: words.count()?,
             numbers: words.count()?,
@@ -111,39 +137,85 @@ impl Row {
             momentum: words.real()?,
             error: words.real()?,
             rho: words.real()?,
-            parameters: (0..status >> 32)
-                .map(|_| words.real())
-                .collect::<Option<_>>()?,
-            samples: words.list(u64::from_le_bytes)?,
-            x: words.list(f64::from_le_bytes)?,
-            traces: std::iter::from_fn(|| words.list(f64::from_le_bytes)).collect(),
+            parameters: words.several(status >> 32)?,
+            samples: words.list()?,
+            x: words.list()?,
+            traces: words.all_lists()?,
         })
+    }
+
+    fn hash(&self) -> Xxh3Default {
+        let mut hash = Xxh3Default::new();
+        for piece in self.pieces() {
+            hash.update(&piece);
+        }
+        hash
     }
 
     /// Guards a stored run, so that a damaged one is never passed on as a result.
     pub(super) fn checksum(&self) -> u64 {
-        xxhash_rust::xxh3::xxh3_64(&self.encode())
+        self.hash().digest()
     }
+
+    /// Rows that agree in this agree in every bit. So two long ones need not be in memory together.
+    pub(crate) fn fingerprint(&self) -> u128 {
+        self.hash().digest128()
+    }
+}
+
+/// The bytes of some 64-bit numbers, as they are stored.
+pub(super) fn little_endian<T: Pod>(numbers: &[T]) -> Cow<'_, [u8]> {
+    let mut bytes = Cow::Borrowed(bytemuck::cast_slice(numbers));
+    if cfg!(target_endian = "big") {
+        reverse_each_word(bytes.to_mut());
+    }
+    bytes
+}
+
+fn reverse_each_word(bytes: &mut [u8]) {
+    bytes.chunks_exact_mut(WORD).for_each(<[u8]>::reverse);
 }
 
 /// The words of an encoded row that are still to be read.
-struct Words<'a> {
-    rest: &'a [[u8; 8]],
+struct Words<R> {
+    rest: Take<R>,
 }
 
-impl Words<'_> {
-    fn count(&mut self) -> Option<u64> {
-        self.rest.split_off_first().copied().map(u64::from_le_bytes)
+impl<R: Read> Words<R> {
+    fn count(&mut self) -> io::Result<u64> {
+        let mut word = [0; WORD];
+        self.rest.read_exact(&mut word)?;
+        Ok(u64::from_le_bytes(word))
     }
 
-    fn real(&mut self) -> Option<f64> {
+    fn real(&mut self) -> io::Result<f64> {
         self.count().map(f64::from_bits)
     }
 
-    fn list<T>(&mut self, from_bytes: fn([u8; 8]) -> T) -> Option<Vec<T>> {
-        let length = usize::try_from(self.count()?).ok()?;
-        let words = self.rest.split_off(..length)?;
-        Some(words.iter().copied().map(from_bytes).collect())
+    fn several<T: Pod>(&mut self, count: u64) -> io::Result<Vec<T>> {
+        if count > self.rest.limit() / WORD as u64 {
+            return Err(MALFORMED.into());
+        }
+        let mut numbers = zeros(count as usize)?;
+        let bytes = bytemuck::cast_slice_mut(&mut numbers);
+        self.rest.read_exact(bytes)?;
+        if cfg!(target_endian = "big") {
+            reverse_each_word(bytes);
+        }
+        Ok(numbers)
+    }
+
+    fn list<T: Pod>(&mut self) -> io::Result<Vec<T>> {
+        let length = self.count()?;
+        self.several(length)
+    }
+
+    fn all_lists(&mut self) -> io::Result<Vec<Vec<f64>>> {
+        let mut lists = Vec::new();
+        while self.rest.limit() > 0 {
+            lists.push(self.list()?);
+        }
+        Ok(lists)
     }
 }
 

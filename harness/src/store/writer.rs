@@ -5,6 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use bytemuck::Pod;
+
 use super::cell::{Cell, Heading, Kind};
 use super::column;
 use super::draft::{Draft, Element, Handle};
@@ -12,7 +14,7 @@ use super::layout::{self, attribute};
 use super::numerics::Numerics;
 use super::replace::{Contents, replace_file};
 use super::results::Results;
-use super::row::Row;
+use super::row::{Row, little_endian};
 use super::shard::Shard;
 use crate::files::{directory_of, writing};
 use crate::{Graph, Record, Result};
@@ -88,17 +90,9 @@ impl List {
         draft.push(self.offsets, &Cell::Count(end))
     }
 
-    fn push_reals(self, draft: &mut Draft, values: &[f64]) -> io::Result<()> {
-        for value in values {
-            draft.push_bytes(self.values, &value.to_le_bytes())?;
-        }
-        self.end_entry(draft)
-    }
-
-    fn push_counts(self, draft: &mut Draft, values: &[u64]) -> io::Result<()> {
-        for value in values {
-            draft.push_bytes(self.values, &value.to_le_bytes())?;
-        }
+    /// Adds an entry of counts or reals.
+    fn push(self, draft: &mut Draft, numbers: &[impl Pod]) -> io::Result<()> {
+        draft.push_bytes(self.values, &little_endian(numbers))?;
         self.end_entry(draft)
     }
 }
@@ -198,13 +192,13 @@ impl<'a> Writer<'a> {
         draft.push(per_run.key_low, &Cell::Count(key as u64))?;
         draft.push(per_run.checksum, &Cell::Count(row.checksum()))?;
         if let Some(state) = per_run.state {
-            state.push_reals(draft, &row.x)?;
+            state.push(draft, &row.x)?;
         }
         if let Some(samples) = per_run.samples {
-            samples.push_counts(draft, &row.samples)?;
+            samples.push(draft, &row.samples)?;
         }
         for (trace, values) in per_run.traces.iter().zip(&row.traces) {
-            trace.push_reals(draft, values)?;
+            trace.push(draft, values)?;
         }
         Ok(())
     }
@@ -234,7 +228,7 @@ impl<'a> Writer<'a> {
         };
         self.instance_lists.insert(path, list);
         list.pad_to(&mut self.draft, self.instances)?;
-        list.push_reals(&mut self.draft, values)
+        list.push(&mut self.draft, values)
     }
 
     /// Adds a graph for reports to draw.
@@ -248,7 +242,7 @@ impl<'a> Writer<'a> {
         let draft = &mut self.draft;
         let names = draft.dataset(layout::GRAPH_NAMES, TEXTS);
         draft.push(names, &Cell::text(name))?;
-        List::at(draft, layout::GRAPH_LINKS, COUNTS)?.push_counts(draft, &ends)
+        List::at(draft, layout::GRAPH_LINKS, COUNTS)?.push(draft, &ends)
     }
 
     /// Puts the results in their destination, and opens them there. A file is replaced only while

@@ -113,7 +113,7 @@ fn lead_run(
 
     let (outcome, traffic) = solve_split(&solver, tuning, &mut MpiPeers { world });
     let row = Row::new(solver.setup(), tuning, outcome);
-    coordinator.put(run, group.key_of(run), &row.encode());
+    coordinator.put_row(run, group.key_of(run), &row);
     coordinator.flush();
     Ok(traffic)
 }

@@ -13,6 +13,7 @@ use hdf5_pure::{
 };
 
 use super::index::IndexedFile;
+use crate::memory::zeros;
 use crate::store::cell::{Cell, Kind};
 use crate::store::disk;
 use crate::store::draft::{Dataset, Draft, Element, PIECE};
@@ -30,7 +31,7 @@ type Member<'a> = (&'a str, &'a Dataset);
 pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
     let mut file = File::create_new(path)?;
     let mut buffered = BufWriter::new(&file);
-    lay_out(draft).finish_to(&mut buffered).map_err(to_io)?;
+    lay_out(draft)?.finish_to(&mut buffered).map_err(to_io)?;
     buffered
         .into_inner()
         .map_err(io::IntoInnerError::into_error)?;
@@ -57,7 +58,7 @@ pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
 }
 
 /// The file with its attributes and labels, and with zeros in every other dataset.
-fn lay_out(draft: &Draft) -> FileBuilder {
+fn lay_out(draft: &Draft) -> io::Result<FileBuilder> {
     let mut builder = FileBuilder::new();
     // MATLAB had HDF5 1.8 until R2021b.
     builder.with_libver_bounds(LibVer::Earliest, LibVer::V18);
@@ -73,13 +74,13 @@ fn lay_out(draft: &Draft) -> FileBuilder {
     builder.create_dataset(LABELS).with_vlen_strings(&labels);
     let members: Vec<Member> = draft.by_path().collect();
     for (name, members) in subgroups(&members) {
-        let group = lay_out_group(builder.create_group(name), &members);
+        let group = lay_out_group(builder.create_group(name), &members)?;
         builder.add_group(group.finish());
     }
-    builder
+    Ok(builder)
 }
 
-fn lay_out_group(mut group: GroupBuilder, members: &[Member]) -> GroupBuilder {
+fn lay_out_group(mut group: GroupBuilder, members: &[Member]) -> io::Result<GroupBuilder> {
     for (name, dataset) in members.iter().filter(|(path, _)| !path.contains('/')) {
         let (datatype, size) = match dataset.element {
             Element::Byte => (hdf5_pure::make_u8_type(), size_of::<u8>()),
@@ -87,16 +88,16 @@ fn lay_out_group(mut group: GroupBuilder, members: &[Member]) -> GroupBuilder {
             Element::Cell(Kind::Real) => (hdf5_pure::make_f64_type(), size_of::<f64>()),
             Element::Cell(Kind::Text) => (string_type(), REFERENCE),
         };
-        let zeros = vec![0; dataset.len() as usize * size];
+        let zeros = zeros(dataset.len() as usize * size)?;
         group
             .create_dataset(name)
             .with_raw_data(datatype, zeros, dataset.len());
     }
     for (name, members) in subgroups(members) {
-        let inner = lay_out_group(group.create_group(name), &members);
+        let inner = lay_out_group(group.create_group(name), &members)?;
         group.add_group(inner.finish());
     }
-    group
+    Ok(group)
 }
 
 /// The members that lie in a further group, by that group's name.
