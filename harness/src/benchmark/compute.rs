@@ -56,7 +56,7 @@ pub(super) fn compute(
 
 /// Whether its file is there, with all its runs undamaged. It fails if other results have its name.
 fn is_stored(entry: &Entry, runs: u64, request: &Request) -> Result<bool> {
-    let Ok(results) = Results::open(request.directory.join(&entry.file)) else {
+    let Ok(results) = Results::open_unchecked(request.directory.join(&entry.file)) else {
         return Ok(false);
     };
     if results.spec() != entry.spec && !request.force {

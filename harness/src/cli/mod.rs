@@ -77,7 +77,7 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) ->
         Command::Reproduce(arguments) => reproduce(&arguments, out),
         Command::Benchmark(arguments) => benchmark::benchmark(&arguments, registry, out),
         Command::Report(arguments) => postprocess::report(&arguments, registry, out),
-        Command::Export { results } => rows::csv(&Results::open(results)?, out),
+        Command::Export { results } => rows::csv(&Results::open_whole(results)?, out),
         Command::Verify { results, threads } => {
             postprocess::verify(&results, threads.count(), registry, out)
         }

@@ -24,7 +24,7 @@ pub(super) fn report(
     let path = &arguments.results;
     let default = named_after(path, "-report");
     let directory = arguments.output.as_ref().unwrap_or(&default);
-    let results = Results::open(path)?;
+    let results = Results::open_whole(path)?;
     let write = || report::write(&results, registry, directory, arguments.force);
     let figures = thread_pool(0)?.install(write)?;
     let figures = counted(figures as u64, "figure");
@@ -38,7 +38,7 @@ pub(super) fn verify(
     registry: &Arc<Registry>,
     out: &mut impl Write,
 ) -> CommandResult {
-    let results = Results::open(path)?;
+    let results = Results::open_unchecked(path)?;
     let builder = Builder::new(simd::pinned()?);
     let pool = thread_pool(threads)?;
     let mut monitor = Monitor::new(terminal::observer());
@@ -74,8 +74,8 @@ fn agreement(verification: &Verification) -> String {
 }
 
 pub(super) fn diff(before: &Path, after: &Path, out: &mut impl Write) -> CommandResult {
-    let before = Results::open(before)?;
-    let after = Results::open(after)?;
+    let before = Results::open_whole(before)?;
+    let after = Results::open_whole(after)?;
     let differing = print_differences(Diff::new(&before, &after)?.lines(), out);
     if differing == 0 {
         let runs = counted(after.len, "run");

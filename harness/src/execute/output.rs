@@ -55,7 +55,7 @@ struct Earlier {
 
 impl Earlier {
     fn open(path: &Path) -> Result<Self> {
-        let results = Results::open(path)?;
+        let results = Results::open_unchecked(path)?;
         let record = Outline::parse(&results.name, &results.spec)?.record;
         Ok(Self { results, record })
     }

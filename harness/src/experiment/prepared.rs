@@ -81,7 +81,9 @@ impl<'a> Prepared<'a> {
     }
 
     pub(crate) fn runs(&self) -> u64 {
-        let earlier = self.output().and_then(|path| Results::open(path).ok());
+        let earlier = self
+            .output()
+            .and_then(|path| Results::open_unchecked(path).ok());
         share(&self.spec, self.target.shard, earlier.as_ref()).len() as u64
     }
 

@@ -30,13 +30,13 @@ fn has_left(spec: &EmbeddedSpec, path: &Path) -> bool {
         spec.map(|spec| spec.resolved())
     };
     let is_of_spec = |results: Results| resolved(results.spec()) == resolved(spec.text);
-    !Sidecar::path_beside(path).exists() && Results::open(path).is_ok_and(is_of_spec)
+    !Sidecar::path_beside(path).exists() && Results::open_unchecked(path).is_ok_and(is_of_spec)
 }
 
 /// Whether the first release's `reproduce` may have written a file. Some specs have changed since.
 fn is_of_first_release(path: &Path) -> bool {
     let has_no_numerics = |results: Results| results.numerics.sources.is_none();
-    !Sidecar::path_beside(path).exists() && Results::open(path).is_ok_and(has_no_numerics)
+    !Sidecar::path_beside(path).exists() && Results::open_unchecked(path).is_ok_and(has_no_numerics)
 }
 
 /// The spec of each figure: the paper's nine, and then ours.

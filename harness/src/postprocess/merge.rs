@@ -26,7 +26,7 @@ pub(crate) fn merge(
     registry: &Arc<Registry>,
     monitor: &mut Monitor,
 ) -> Result<Results> {
-    let first = Results::open(&parts[0])?;
+    let first = Results::open_unchecked(&parts[0])?;
     check_parts(&first, parts)?;
     check_is_no_input(path, parts)?;
     let spec = spec_of(&first, registry)?;
@@ -35,7 +35,7 @@ pub(crate) fn merge(
     let is_own = numerics == Numerics::current(spec.uses_plug_ins());
     let mut output = Output::open(&spec, &builder, Shard::WHOLE, path, replace, numerics)?;
     for part in parts {
-        let part = Results::open(part)?;
+        let part = Results::open_unchecked(part)?;
         runs_of(&part, &spec)?;
         adopt(&mut output.sweep, &part, &spec, &builder, is_own)?;
     }
@@ -106,7 +106,7 @@ fn check_parts(first: &Results, parts: &[PathBuf]) -> Result<()> {
     let inputs = first.inputs()?;
     let mut names = BTreeMap::new();
     for part in parts {
-        let part = Results::open(part)?;
+        let part = Results::open_unchecked(part)?;
         if part.numerics != first.numerics {
             let cause = format!(
                 "this part comes from another build than {}: {}, and not {}",

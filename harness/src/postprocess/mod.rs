@@ -1,5 +1,6 @@
-//! Work on stored results: exporting them, repeating them, comparing two, and joining shards.
+//! Work on stored results: checking, exporting and repeating them, comparing two, and joining shards.
 
+mod checked;
 mod diff;
 mod export;
 mod instances;

@@ -107,6 +107,7 @@ impl Results {
                 .remedy(format!("add \"{name}\" to `traces` under [record]"));
             return Err(self.error(error));
         }
+        self.check(row..row + 1)?;
         let samples = self.entries_of(layout::SAMPLES, row..row + 1, Datasets::counts)?;
         let values = self.entries_of(&layout::trace(quantity), row..row + 1, Datasets::reals)?;
         Ok(Trace {
@@ -123,6 +124,7 @@ impl Results {
     /// A list's entry for the problem that a run solves.
     fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
         let row = self.check_row(row)?;
+        self.check(row..row + 1)?;
         let instance = self.instance_numbers(row..row + 1)?[0];
         let entry = self.entries_of(list, instance..instance.saturating_add(1), Datasets::reals)?;
         Ok(only(entry))

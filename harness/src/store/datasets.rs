@@ -20,6 +20,9 @@ pub(super) trait Datasets: Send + Sync {
 
     fn bytes(&self, path: &str, rows: Range<u64>) -> Result<Vec<u8>>;
 
+    /// The bytes of some counts or reals, as they are stored.
+    fn raw(&self, path: &str, rows: Range<u64>) -> Result<Vec<u8>>;
+
     fn counts(&self, path: &str, rows: Range<u64>) -> Result<Vec<u64>>;
 
     fn reals(&self, path: &str, rows: Range<u64>) -> Result<Vec<f64>>;

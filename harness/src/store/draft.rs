@@ -193,6 +193,10 @@ impl Datasets for Draft {
         })
     }
 
+    fn raw(&self, path: &str, rows: Range<u64>) -> Result<Vec<u8>> {
+        self.bytes(path, rows)
+    }
+
     fn counts(&self, path: &str, rows: Range<u64>) -> Result<Vec<u64>> {
         self.words(path, rows, u64::from_le_bytes)
     }

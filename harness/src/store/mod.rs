@@ -5,12 +5,14 @@
 
 mod access;
 mod cell;
+mod checksums;
 pub(crate) mod column;
 mod datasets;
 mod disk;
 mod draft;
 mod entry;
 mod hdf5;
+mod header;
 mod instances;
 mod journal;
 mod layout;
@@ -32,7 +34,7 @@ pub(crate) use instances::{InstanceReader, StoredInstance};
 pub(crate) use journal::{Journal, Recovered};
 pub(crate) use numerics::Numerics;
 pub use results::Results;
-pub(crate) use results::{StoredGraph, StoredRun};
+pub(crate) use results::{Guard, StoredGraph, StoredRun};
 pub(crate) use row::Row;
 pub(crate) use shard::Shard;
 pub(crate) use table::Table;

@@ -12,6 +12,7 @@ use crate::Result;
 use crate::files::{directory_of, rename_over, unfinished_beside, writing};
 
 /// What a results file can be written from.
+#[derive(Clone)]
 pub(super) enum Contents {
     Draft(Arc<Draft>),
     /// It is kept open, since its name may go to another file.

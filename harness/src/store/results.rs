@@ -1,16 +1,14 @@
 //! Reading results, in windows, so that memory does not grow with their size.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::cell::{Cell, Column, Heading, Kind};
 use super::column;
 use super::datasets::{Datasets, damaged};
-use super::hdf5::Archive;
-use super::layout::{self, FIRST_VERSION, FORMAT_VERSION, attribute};
+use super::layout;
 use super::numerics::Numerics;
 use super::replace::Contents;
 use super::row::{Row, RowColumns};
@@ -41,10 +39,12 @@ pub(super) fn cut(range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u6
 ///
 /// They are a table with one row for each run, in the order of the grid. A row's number, from 0,
 /// also picks that run's [state](Self::state), [solution](Self::solution) and
-/// [traces](Self::trace). Nothing is read until it is asked for, so results may be far larger than
+/// [traces](Self::trace). They are read as they are asked for, so results may be far larger than
 /// memory.
 pub struct Results {
-    datasets: Arc<dyn Datasets>,
+    pub(super) datasets: Arc<dyn Datasets>,
+    /// `None` if they were made by this process, or are read as they are.
+    pub(crate) guard: Option<Box<dyn Guard>>,
     pub(super) contents: Contents,
     /// What errors call it.
     pub(crate) name: String,
@@ -60,6 +60,12 @@ pub struct Results {
     pub(crate) notes: Vec<String>,
     /// Its own file and those that its experiment read, which nothing made from it may replace.
     pub(crate) sources: Vec<PathBuf>,
+}
+
+/// What stands between a damaged run and whoever asks for it.
+pub(crate) trait Guard: Send + Sync {
+    /// Fails if one of these rows is damaged.
+    fn check(&self, rows: Range<u64>) -> Result<()>;
 }
 
 impl fmt::Debug for Results {
@@ -92,66 +98,45 @@ pub(crate) struct StoredGraph {
 type ReadRows<T> = fn(&(dyn Datasets + 'static), &str, Range<u64>) -> Result<Vec<T>>;
 
 impl Results {
-    /// Opens a file that an [`Experiment`](crate::Experiment) or the `dagt` command wrote, in this
-    /// or any earlier release.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let name = path.display().to_string();
-        let archive = Archive::open(path).map_err(|error| error.in_file(&name))?;
-        let contents = Contents::File(Arc::clone(&archive.file));
-        let mut results = Self::read(Arc::new(archive), contents, &name)?;
-        results.sources.push(path.to_owned());
-        Ok(results)
-    }
-
-    pub(super) fn read(
-        datasets: Arc<dyn Datasets>,
-        contents: Contents,
-        name: &str,
-    ) -> Result<Self> {
-        Self::read_header(datasets, contents, name).map_err(|error| error.in_file(name))
-    }
-
-    fn read_header(datasets: Arc<dyn Datasets>, contents: Contents, name: &str) -> Result<Self> {
-        let attributes = Attributes(datasets.attributes()?);
-        attributes.check_format()?;
-        let len = datasets.len(&layout::column(column::RUN))?;
-        let shard = Shard::new(
-            attributes.count(attribute::SHARD)?,
-            attributes.count(attribute::SHARDS)?,
-        );
-        let quantities = Quantity::ALL.into_iter().map(|(_, quantity)| quantity);
-        let is_traced =
-            |quantity: &Quantity| datasets.has(&layout::values(&layout::trace(*quantity)));
-        Ok(Self {
-            name: name.to_owned(),
-            numerics: Numerics {
-                version: attributes.text(attribute::DAGT_VERSION)?,
-                sources: attributes.text(attribute::NUMERICS).ok(),
-                plug_ins: attributes.text(attribute::PLUG_INS).ok(),
-            },
-            spec: attributes.text(attribute::SPEC)?,
-            shard: shard.map_err(|why| damaged(&why))?,
-            len,
-            columns: read_headings(&*datasets, len)?,
-            has_state: datasets.has(&layout::values(layout::STATE)),
-            traces: quantities.filter(is_traced).collect(),
-            notes: Vec::new(),
-            sources: Vec::new(),
-            datasets,
-            contents,
-        })
-    }
-
     pub(super) fn error(&self, error: Error) -> Error {
         error.in_file(&self.name)
+    }
+
+    /// The error for this kind of damage.
+    pub(crate) fn damage(&self, detail: &str) -> Error {
+        self.error(damaged(detail))
+    }
+
+    /// Fails if one of these rows is damaged. Every reading of cells, states or traces calls it.
+    pub(crate) fn check(&self, rows: Range<u64>) -> Result<()> {
+        match &self.guard {
+            Some(guard) if !rows.is_empty() => guard.check(rows),
+            _ => Ok(()),
+        }
+    }
+
+    /// A second view of the same datasets, with no guard.
+    pub(crate) fn unguarded(&self) -> Self {
+        Self {
+            datasets: Arc::clone(&self.datasets),
+            guard: None,
+            contents: self.contents.clone(),
+            name: self.name.clone(),
+            numerics: self.numerics.clone(),
+            spec: self.spec.clone(),
+            columns: self.columns.clone(),
+            traces: self.traces.clone(),
+            notes: Vec::new(),
+            sources: Vec::new(),
+            ..*self
+        }
     }
 
     /// Fails unless it has these columns, which all sound results do.
     pub(crate) fn check_has_columns(&self, names: &[&str]) -> Result<()> {
         let lacks = |name: &&&str| self.columns.iter().all(|column| column.name != **name);
         match names.iter().find(lacks) {
-            Some(name) => Err(self.error(damaged(&format!("it has no column `{name}`")))),
+            Some(name) => Err(self.damage(&format!("it has no column `{name}`"))),
             None => Ok(()),
         }
     }
@@ -201,7 +186,7 @@ impl Results {
         let offsets = self.rows_of(&layout::offsets(list), bounds, Datasets::counts)?;
         let length = self.length_of(&layout::values(list))?;
         if !offsets.is_sorted() || offsets.last().is_none_or(|&last| last > length) {
-            return Err(self.error(damaged(&format!("{list} has offsets out of order"))));
+            return Err(self.damage(&format!("{list} has offsets out of order")));
         }
         Ok(offsets)
     }
@@ -256,6 +241,11 @@ impl Results {
 
     /// All the rows, in windows that suit reading their states and traces too.
     pub(crate) fn run_windows(&self) -> Result<impl Iterator<Item = Range<u64>> + use<>> {
+        Ok(cut(0..self.len, self.runs_in_window()?))
+    }
+
+    /// The size of those windows.
+    pub(crate) fn runs_in_window(&self) -> Result<u64> {
         let mut numbers = 0;
         if self.has_state {
             numbers += self.length_of(&layout::values(layout::STATE))?;
@@ -264,16 +254,14 @@ impl Results {
             numbers += self.length_of(&layout::values(&layout::trace(quantity)))?;
         }
         let per_run = (numbers / self.len.max(1)).max(1);
-        Ok(cut(
-            0..self.len,
-            (NUMBERS_IN_WINDOW / per_run).clamp(1, RUN_WINDOW),
-        ))
+        Ok((NUMBERS_IN_WINDOW / per_run).clamp(1, RUN_WINDOW))
     }
 
     pub(crate) fn part_of_column(&self, name: &str, rows: Range<u64>) -> Result<Column> {
         let Some(heading) = self.columns.iter().find(|heading| heading.name == name) else {
             return Err(self.error(Error::unknown("column", name, self.column_names())));
         };
+        self.check(rows.clone())?;
         let path = layout::column(name);
         Ok(match heading.kind {
             Kind::Count => Column::Counts(self.rows_of(&path, rows, Datasets::counts)?),
@@ -315,6 +303,7 @@ impl Results {
 
     /// The final `x` of some runs, which must have been recorded.
     pub(crate) fn states(&self, rows: Range<u64>) -> Result<Vec<Vec<f64>>> {
+        self.check(rows.clone())?;
         self.entries_of(layout::STATE, rows, Datasets::reals)
     }
 
@@ -328,7 +317,7 @@ impl Results {
 
     /// The cells of some runs, each with the same as a row that lacks its state and traces.
     pub(crate) fn rows(&self, rows: Range<u64>) -> Result<Vec<(Vec<Cell>, Row)>> {
-        let unexpected = || self.error(damaged("/runs has unexpected columns"));
+        let unexpected = || self.damage("/runs has unexpected columns");
         let places = RowColumns::among(&self.columns).ok_or_else(unexpected)?;
         let mut read = Vec::new();
         for cells in self.table_rows(rows)? {
@@ -379,54 +368,5 @@ impl Results {
             }
         }
         Ok(())
-    }
-}
-
-/// The columns, in their order. Each must have `len` rows.
-fn read_headings(datasets: &dyn Datasets, len: u64) -> Result<Vec<Heading>> {
-    let count = datasets.len(layout::COLUMN_ORDER)?;
-    let mut headings = Vec::new();
-    for name in datasets.texts(layout::COLUMN_ORDER, 0..count)? {
-        let path = layout::column(&name);
-        if datasets.len(&path)? != len {
-            return Err(damaged(&format!("{path} has the wrong length")));
-        }
-        headings.push(Heading {
-            name: name.to_string(),
-            kind: datasets.kind(&path)?,
-        });
-    }
-    Ok(headings)
-}
-
-/// The attributes of the root, by name.
-struct Attributes(HashMap<String, Cell>);
-
-impl Attributes {
-    fn text(&self, name: &str) -> Result<String> {
-        let found = self.0.get(name).map(Cell::to_string);
-        found.ok_or_else(|| damaged(&format!("`{name}` is missing")))
-    }
-
-    fn count(&self, name: &str) -> Result<u64> {
-        let parsed = self.text(name)?.parse();
-        parsed.map_err(|_| damaged(&format!("`{name}` is not a number")))
-    }
-
-    fn check_format(&self) -> Result<()> {
-        if self.text(attribute::FORMAT).as_deref() != Ok(layout::FORMAT) {
-            return Err(Error::new("this HDF5 file does not hold dagt's results")
-                .remedy("give the `.h5` file that `dagt run` wrote"));
-        }
-        let version = self.count(attribute::FORMAT_VERSION)?;
-        let relation = match version {
-            FIRST_VERSION..=FORMAT_VERSION => return Ok(()),
-            newer if newer > FORMAT_VERSION => "is newer than",
-            _ => "is unknown to",
-        };
-        let cause = format!(
-            "its format version {version} {relation} this dagt, which reads up to version {FORMAT_VERSION}"
-        );
-        Err(Error::new(cause).remedy("upgrade dagt"))
     }
 }

@@ -17,15 +17,20 @@ impl Results {
     pub fn save(&self, path: impl AsRef<Path>, force: bool) -> Result<()> {
         let path = &behind_link(path.as_ref());
         check_is_file_or_absent(path)?;
+        self.check(0..self.len)?;
         if path.exists() {
-            let is_saved = Self::open(path).is_ok_and(|stored| stored.is_same_as(self));
-            if is_saved && !force {
+            let same = Self::open_unchecked(path)
+                .ok()
+                .filter(|stored| stored.is_same_as(self));
+            let is_saved = same.is_some();
+            // A damaged copy of these very results is mended.
+            if !force && same.is_some_and(|stored| stored.is_intact()) {
                 return Ok(());
             }
             if !is_saved {
                 check_is_no_input(path, &self.sources)?;
             }
-            if !force {
+            if !is_saved && !force {
                 let error = Error::new("this file holds something else, which would be lost");
                 return Err(error
                     .remedy(advice::REPLACE_THE_FILE)

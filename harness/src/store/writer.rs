@@ -258,7 +258,7 @@ impl<'a> Writer<'a> {
             Destination::Memory(name) => Results::read(draft, contents, name),
             Destination::File(path) => {
                 replace_file(&contents, path, check_is_ours)?;
-                Results::open(path)
+                Results::open_unchecked(path)
             }
         }
     }

@@ -7,6 +7,7 @@ mod cases;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod commands;
+mod damage;
 mod diagnosis;
 mod docs;
 mod draws;

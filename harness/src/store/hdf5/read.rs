@@ -13,6 +13,7 @@ use super::index::IndexedFile;
 use super::write::REFERENCE;
 use crate::store::cell::{Cell, Kind};
 use crate::store::datasets::{Datasets, damaged, unreadable};
+use crate::store::row::WORD;
 use crate::{Error, Result};
 
 /// With more distinct strings than this in a window, reading them all at once is the quicker way.
@@ -112,6 +113,14 @@ impl Datasets for Archive {
 
     fn bytes(&self, path: &str, rows: Range<u64>) -> Result<Vec<u8>> {
         self.window(path, rows, Dataset::read_u8_rows)
+    }
+
+    fn raw(&self, path: &str, rows: Range<u64>) -> Result<Vec<u8>> {
+        let words = self.window(path, rows, |dataset, first, count| {
+            let bytes = dataset.read_raw_rows(first, count)?;
+            Ok(bytes.as_chunks::<WORD>().0.to_vec())
+        });
+        Ok(words?.into_flattened())
     }
 
     fn counts(&self, path: &str, rows: Range<u64>) -> Result<Vec<u64>> {
