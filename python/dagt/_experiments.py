@@ -35,6 +35,7 @@ def run(
     seed: Any = None,
     output: str | os.PathLike[str] | None = None,
     force: bool = False,
+    diagnose: bool = True,
     threads: int | None = None,
     progress: bool | None = None,
     **unknown: NoReturn,
@@ -60,6 +61,8 @@ def run(
         seed: The seeds.
         output: An HDF5 file to store the results in. Runs that it already holds are reused.
         force: Whether `output` may be replaced even if some of its runs are lost.
+        diagnose: Whether to make trial runs that find out why runs did not converge. They can take many
+            times as long as the runs, and decide only the notes.
         threads: How many threads work. The default is one for each core.
         progress: Whether to show a bar. By default a long grid has one in a terminal or a notebook.
 
@@ -76,7 +79,8 @@ def run(
     sections = dict(problem=problem, network=network, method=method, tuning=tuning, stop=stop, record=record)
     prepared = experiment(spec, seed=seed, **sections, **unknown)
     with closing(Observer(progress)) as observer:
-        results = Results(prepared.run(observer, count, file, flag(force, "force")))
+        stored = prepared.run(observer, count, file, flag(force, "force"), flag(diagnose, "diagnose"))
+    results = Results(stored)
     # These end with the reasons why some runs did not converge.
     for note in results.notes:
         observer.note(note)

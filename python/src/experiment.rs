@@ -60,8 +60,10 @@ impl Experiment {
         threads: usize,
         output: Option<PathBuf>,
         force: bool,
+        diagnose: bool,
     ) -> PyResult<Results> {
-        let mut experiment = self.take()?.threads(threads).force(force);
+        let experiment = self.take()?.threads(threads);
+        let mut experiment = experiment.force(force).diagnose(diagnose);
         if let Some(path) = &output {
             experiment = experiment.output(path);
         }

@@ -148,3 +148,12 @@ def test_threads_and_forked_processes_may_run_experiments():
         assert pool.map(final_error, range(4)) == expected
     with multiprocessing.get_context("fork").Pool(2) as pool:
         assert pool.map(final_error, range(4)) == expected
+
+
+def test_the_diagnosis_can_be_left_out():
+    failing = dict(problem="cournot", method=dict(name="dagt", step=3))
+    assert "too large" in "".join(dagt.run(**failing, output="with.h5").notes)
+    assert dagt.run(**failing, output="without.h5", diagnose=False).notes == []
+    assert Path("with.h5").read_bytes() == Path("without.h5").read_bytes()
+    with pytest.raises(dagt.InputError, match="diagnose"):
+        dagt.run(**failing, diagnose="no")

@@ -234,6 +234,9 @@ pub(super) struct Run {
     /// Check the spec, and give the number of runs and the size of the output
     #[arg(long)]
     pub dry_run: bool,
+    /// Make no trial runs to find out why runs did not converge
+    #[arg(long)]
+    pub no_diagnosis: bool,
     /// Under mpirun, split each run's agents among the ranks, instead of dealing out whole runs
     #[arg(long)]
     pub split_agents: bool,

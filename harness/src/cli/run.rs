@@ -67,6 +67,7 @@ fn lead(
     let mut experiment = Experiment::from_file(&arguments.spec)
         .registry(Arc::clone(registry))
         .force(arguments.force)
+        .diagnose(!arguments.no_diagnosis)
         .shard(arguments.shard.unwrap_or(Shard::WHOLE))
         .simd(simd::pinned()?)
         .observer(terminal::observer())

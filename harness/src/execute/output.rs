@@ -24,7 +24,6 @@ pub(crate) enum Replace {
     /// Its runs are reused, and the rest are given up.
     Forced,
     /// It is replaced unread, and no sidecar is written, so that the directory is the same each time.
-    /// This is for `reproduce`, whose runs that fail are meant to, so they are not diagnosed either.
     Afresh,
 }
 

@@ -71,6 +71,7 @@ impl<'a> Experiment<'a> {
                 path: None,
                 replace: Replace::IfCovered,
                 shard: Shard::WHOLE,
+                diagnoses: true,
             },
             monitor: Monitor::new(|_| {}),
         }
@@ -157,6 +158,13 @@ impl<'a> Experiment<'a> {
         self
     }
 
+    /// Whether to find out why runs did not converge, as by default. That takes trial runs, which
+    /// can cost many times the runs themselves. It decides only the [notes](Results::notes).
+    pub fn diagnose(mut self, diagnose: bool) -> Self {
+        self.target.diagnoses = diagnose;
+        self
+    }
+
     /// Has `observer` told of inputs, notes and progress. It is called on the thread that calls
     /// [`run`](Self::run).
     pub fn observer(mut self, observer: impl FnMut(Event) + Send + 'a) -> Self {
@@ -200,10 +208,10 @@ impl<'a> Experiment<'a> {
         self
     }
 
-    /// Replaces the output unread.
+    /// Replaces the output unread. It is for our own specs, whose runs that fail are meant to.
     pub(crate) fn afresh(mut self) -> Self {
         self.target.replace = Replace::Afresh;
-        self
+        self.diagnose(false)
     }
 
     /// Pins the instruction set, or with `None` leaves it to be chosen.

@@ -22,6 +22,8 @@ pub(super) struct Target {
     pub path: Option<PathBuf>,
     pub replace: Replace,
     pub shard: Shard,
+    /// Whether the runs that did not converge are examined.
+    pub diagnoses: bool,
 }
 
 pub(crate) struct Prepared<'a> {
@@ -135,8 +137,7 @@ impl<'a> Prepared<'a> {
             Some(path) => self.run_into_file(&path, pool, cluster)?,
             None => self.run_in_memory(pool, cluster)?,
         };
-        // Only `reproduce` runs afresh, and its runs that fail are meant to.
-        if self.target.replace != Replace::Afresh {
+        if self.target.diagnoses {
             let token = &self.monitor.token;
             let cancelled = || token.is_cancelled();
             let (spec, builder, results) = (&self.spec, &self.builder, &finished.results);

@@ -177,3 +177,20 @@ fn a_run_and_a_dry_run_say_what_they_read() {
         );
     }
 }
+
+#[test]
+fn no_diagnosis_leaves_out_the_causes_and_changes_no_stored_byte() {
+    let spec = "problem.kind = 'cournot'\nmethod = { name = 'dagt', step = 3 }\nrecord.every = 2";
+    let cause = "the step is too large";
+    let dir = Workdir::with(spec);
+    dir.dagt("run spec.toml").ok().prints(&[cause]);
+    let plain = dir.dagt("run spec.toml --no-diagnosis -o plain.h5").ok();
+    assert!(!plain.says(&["no effect"]).out.contains(cause));
+    assert!(dir.read("plain.h5") == dir.read("spec.h5"));
+
+    for diagnose in [true, false] {
+        let experiment = dagt::Experiment::from_text(spec).diagnose(diagnose);
+        let notes = experiment.run().unwrap().notes().concat();
+        assert_eq!(notes.contains(cause), diagnose);
+    }
+}
