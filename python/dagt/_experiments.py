@@ -80,7 +80,7 @@ def run(
     prepared = experiment(spec, seed=seed, **sections, **unknown)
     with closing(Observer(progress)) as observer:
         stored = prepared.run(observer, count, file, flag(force, "force"), flag(diagnose, "diagnose"))
-    results = Results(stored)
+    results = Results(stored, file)
     # These end with the reasons why some runs did not converge.
     for note in results.notes:
         observer.note(note)

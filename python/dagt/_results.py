@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from _dagt import native
 
 from . import _plot
 from ._errors import refusal
+from ._pickling import File, Pickled
 from ._plain import describe, flag, path, text
 
 if TYPE_CHECKING:
@@ -40,23 +41,38 @@ TEXT: Any = pd.Series([""]).dtype
 class Results:
     """The runs of an experiment, from `dagt.run` or `dagt.load`.
 
-    A run is picked by its row in `table`, from 0. Nothing is read until it is asked for, so results may be
-    larger than memory.
+    A run is picked by its row in `table`, from 0. Runs are read as they are asked for, so results may be
+    larger than memory. A damaged run raises `InputError`.
+
+    They can be pickled, and read by forked processes. The pickle of a file of over 8 MB only names that file.
+    `close`, or the end of a `with` block, lets go of the file.
     """
 
     __module__ = "dagt"
 
-    def __init__(self, stored: native.Results) -> None:
-        self._stored = stored
-        self._columns: dict[str, Any] = {}
+    def __init__(self, stored: native.Results, file: str | None = None) -> None:
+        self._native: native.Results | Pickled | None = stored
+        self._file = None if file is None else File.at(file)
+        self._length = len(stored)
 
     def __len__(self) -> int:
         """The number of runs."""
-        return len(self._stored)
+        return self._length
+
+    def close(self) -> None:
+        """Lets go of their file, or of their memory. What has been read, such as `table`, stays usable."""
+        self._native = None
+
+    def __enter__(self) -> "Results":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """One row for each run, in the order of the grid: its settings, and how it ended."""
+        self._stored.check()
         names = self._stored.column_names()
         if len(self) < MANY_ROWS:
             columns = [self._read(name) for name in names]
@@ -102,13 +118,13 @@ class Results:
         row = self._row(row)
         name = self._traced(name)
         iterations, values = map(_unpack, self._stored.trace(row, name))
-        index = pd.Index(iterations, name="iteration")
+        index = pd.Index(iterations, name="iteration", copy=False)
         if name not in VECTOR_TRACES:
-            return pd.Series(values, index=index, name=name)
+            return pd.Series(values, index=index, name=name, copy=False)
         samples = values.reshape(len(index), -1)
         places = np.nonzero(self._layout(row, samples.shape[1], is_x=name == "x"))
         columns = pd.MultiIndex.from_arrays(places, names=["agent", "coordinate"])
-        return pd.DataFrame(samples, index=index, columns=columns)
+        return pd.DataFrame(samples, index=index, columns=columns, copy=False)
 
     def plot(
         self,
@@ -164,16 +180,26 @@ class Results:
         return self._stored.report(path(directory, "directory"), flag(force, "force"))
 
     def __repr__(self) -> str:
-        return self._summary
+        return f"<closed results of {len(self):,} runs>" if self._native is None else self._summary
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(self._summary)}</pre>"
+        return f"<pre>{html.escape(repr(self))}</pre>"
 
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("results cannot be pickled: `save` and `dagt.load` them, or pass on their `table`")
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_native": Pickled.of(self._stored, self._file)}
+
+    @property
+    def _stored(self) -> native.Results:
+        if self._native is None:
+            raise refusal("these results are closed", "read them before `close`, or load them again")
+        # A pool hangs if a task cannot be unpickled, so whatever may fail waits for their first use.
+        if isinstance(self._native, Pickled):
+            self._native = self._native.restore()
+        return self._native
 
     @cached_property
     def _summary(self) -> str:
+        self._stored.check()
         return self._stored.summary()
 
     def _read(self, name: str) -> Any:
@@ -190,9 +216,8 @@ class Results:
 
     def _cell(self, name: str, row: int) -> Any:
         """The user may have changed `table`, so this does not read that."""
-        if name not in self._columns:
-            self._columns[name] = self._read(name)
-        return self._columns[name][row]
+        packed = self._stored.cell(name, row)
+        return _unpack(packed)[0] if packed.labels is None else packed.labels[0]
 
     def _row(self, row: Any) -> int:
         if not isinstance(row, int | np.integer) or isinstance(row, bool):
@@ -244,8 +269,14 @@ class Results:
 
 
 def load(file: str | os.PathLike[str]) -> Results:
-    """Opens a results file that Python or the `dagt` command wrote, in this or any earlier release."""
-    return Results(native.Results(path(file, "file")))
+    """Opens a results file that Python or the `dagt` command wrote, in this or any earlier release.
+
+    Raises:
+        InputError: It holds no results, or is damaged. In a file of over 8 MB a damaged run is found only
+            when it is first read.
+    """
+    name = path(file, "file")
+    return Results(native.Results(name), name)
 
 
 def _named_as(file: Any, ending: str) -> str:

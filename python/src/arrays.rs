@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use dagt::{Column, bindings};
+use dagt::Column;
+use dagt::bindings::{self, Pieces};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
@@ -62,6 +63,15 @@ impl Packer<'_> {
         self.places = Some(places);
     }
 
+    fn add_column(&mut self, column: &Column) {
+        match column {
+            Column::Counts(counts) => self.add_counts(counts),
+            Column::Reals(reals) => self.add_reals(reals),
+            Column::Texts(texts) => self.add_texts(texts),
+            _ => unreachable!("the library has three kinds of column"),
+        }
+    }
+
     fn labels(&self) -> Option<Vec<String>> {
         let places = self.places.as_ref()?;
         let mut labels = vec![String::new(); places.len()];
@@ -116,12 +126,24 @@ pub(crate) fn pack_counts(py: Python, counts: &[u64]) -> PyResult<Packed> {
 pub(crate) fn pack_column(py: Python, results: &dagt::Results, name: &str) -> PyResult<Packed> {
     pack(py, results.len(), |packer| {
         for piece in bindings::column_pieces(results, name) {
-            match piece? {
-                Column::Counts(counts) => packer.add_counts(&counts),
-                Column::Reals(reals) => packer.add_reals(&reals),
-                Column::Texts(texts) => packer.add_texts(&texts),
-                _ => unreachable!("the library has three kinds of column"),
-            }
+            packer.add_column(&piece?);
+        }
+        Ok(())
+    })
+}
+
+pub(crate) fn pack_cell(py: Python, cell: &Column) -> PyResult<Packed> {
+    pack(py, 1, |packer| {
+        packer.add_column(cell);
+        Ok(())
+    })
+}
+
+pub(crate) fn pack_pieces(py: Python, reals: Pieces) -> PyResult<Packed> {
+    pack(py, reals.len, |packer| {
+        packer.kind = "float64";
+        for piece in reals.pieces {
+            packer.add_reals(&piece?);
         }
         Ok(())
     })

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use dagt::bindings::{self, Convergence, Selection};
+use dagt::bindings::{self, Convergence, Selection, Stored};
 use dagt::{Error, Quantity};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyBytes, PyDict};
 
-use crate::arrays::{Packed, pack_column, pack_counts, pack_reals};
+use crate::arrays::{Packed, pack_cell, pack_column, pack_counts, pack_pieces, pack_reals};
 use crate::error::raised;
 use crate::work::{quietly, watched};
 
@@ -16,12 +16,60 @@ use crate::work::{quietly, watched};
 #[pyclass(frozen, module = "_dagt.native")]
 pub(crate) struct Results(pub Arc<dagt::Results>);
 
+/// The library's struct of this name, as a dict.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct Provenance {
+    name: String,
+    notes: Vec<String>,
+    sources: Vec<PathBuf>,
+}
+
 #[pymethods]
 impl Results {
     #[new]
     fn open(py: Python, path: PathBuf) -> PyResult<Self> {
         let results = quietly(py, move || dagt::Results::open(path))?;
         Ok(Self(Arc::new(results)))
+    }
+
+    /// From what `to_bytes` gave, or else from a file.
+    #[staticmethod]
+    fn restore(py: Python, stored: &Bound<PyAny>, provenance: Provenance) -> PyResult<Self> {
+        let stored = match stored.cast::<PyBytes>() {
+            Ok(bytes) => Stored::Bytes(bytes.as_bytes().to_vec()),
+            Err(_) => Stored::File(stored.extract()?),
+        };
+        let Provenance {
+            name,
+            notes,
+            sources,
+        } = provenance;
+        let provenance = bindings::Provenance {
+            name,
+            notes,
+            sources,
+        };
+        let results = py.detach(|| bindings::restore(stored, provenance));
+        Ok(Self(Arc::new(results.map_err(raised)?)))
+    }
+
+    fn to_bytes(&self, py: Python) -> PyResult<Vec<u8>> {
+        let results = Arc::clone(&self.0);
+        quietly(py, move || bindings::to_bytes(&results))
+    }
+
+    fn provenance(&self) -> Provenance {
+        let bindings::Provenance {
+            name,
+            notes,
+            sources,
+        } = bindings::Provenance::of(&self.0);
+        Provenance {
+            name,
+            notes,
+            sources,
+        }
     }
 
     fn __len__(&self) -> usize {
@@ -55,6 +103,11 @@ impl Results {
         pack_column(py, &self.0, name)
     }
 
+    fn cell(&self, py: Python, name: &str, row: u64) -> PyResult<Packed> {
+        let cell = py.detach(|| bindings::cell(&self.0, name, row));
+        pack_cell(py, &cell.map_err(raised)?)
+    }
+
     fn state(&self, py: Python, row: usize) -> PyResult<Packed> {
         pack_reals(py, &py.detach(|| self.0.state(row)).map_err(raised)?)
     }
@@ -65,13 +118,21 @@ impl Results {
 
     /// The iterations, and the values.
     fn trace(&self, py: Python, row: usize, name: &str) -> PyResult<[Packed; 2]> {
-        let trace = py
-            .detach(|| self.0.trace(row, quantity(name)?))
-            .map_err(raised)?;
-        Ok([
-            pack_counts(py, &trace.iterations)?,
-            pack_reals(py, &trace.values)?,
-        ])
+        let quantity = quantity(name).map_err(raised)?;
+        let samples = py.detach(|| bindings::samples(&self.0, row, quantity));
+        let iterations = pack_counts(py, &samples.map_err(raised)?)?;
+        let values = bindings::trace_pieces(&self.0, row, quantity).map_err(raised)?;
+        Ok([iterations, pack_pieces(py, values)?])
+    }
+
+    fn check(&self, py: Python) -> PyResult<()> {
+        let results = Arc::clone(&self.0);
+        watched(
+            py,
+            None,
+            || Ok(()),
+            move |token| bindings::check(&results, token),
+        )
     }
 
     fn summary(&self, py: Python) -> PyResult<String> {

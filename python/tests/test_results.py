@@ -112,6 +112,24 @@ def test_a_damaged_file_is_an_input_error():
     assert refused > 50
 
 
+@pytest.mark.parametrize("iterations", [767, 25_000])
+def test_a_flipped_bit_is_found_by_load_or_in_a_large_file_by_the_first_reading(iterations):
+    stop = dict(tolerance=0, max_iterations=iterations)
+    method = dict(name="dagt", step=1e-6)
+    good = dagt.run(problem="cournot", method=method, stop=stop, record=dict(traces=["x"]))
+    good.save("good.h5")
+    word = good.trace(0, "x").to_numpy()[700, 3].tobytes()
+    Path("bad.h5").write_bytes(Path("good.h5").read_bytes().replace(word, bytes([word[0] ^ 1]) + word[1:]))
+    if iterations == 767:
+        with pytest.raises(dagt.InputError, match="row 0 fails its checksum"):
+            dagt.load("bad.h5")
+        return
+    bad = dagt.load("bad.h5")
+    for read in (lambda: bad.table, lambda: bad.trace(0, "x"), lambda: bad.export("bad.csv")):
+        with pytest.raises(dagt.InputError, match="row 0 fails its checksum"):
+            read()
+
+
 @pytest.mark.parametrize("write", [dagt.Results.save, dagt.Results.export])
 def test_nothing_is_lost_to_a_save_or_an_export(write):
     results, others = grid(), grid(seed=4)

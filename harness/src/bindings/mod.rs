@@ -3,6 +3,7 @@
 mod formulas;
 mod inputs;
 mod memory;
+mod pickling;
 mod postprocess;
 mod registry;
 
@@ -14,12 +15,16 @@ pub use dagt_problems::internal::{Field, Lengths, Rounded, Sample};
 pub use formulas::{samples, shapes};
 pub use inputs::Input;
 use memory::check_memory;
-pub use postprocess::{column_pieces, export, has_state, report, summary, traces};
+pub use pickling::{Provenance, Stored, restore, to_bytes};
+pub use postprocess::{
+    cell, check, column_pieces, export, has_state, report, samples, summary, trace_pieces, traces,
+};
 use registry::REGISTRY;
 
 use crate::benchmark::{self, Request};
 pub use crate::report::{Convergence, Line, Selection};
 use crate::spec::Node;
+pub use crate::store::Pieces;
 use crate::store::Shard;
 use crate::{Experiment, Result, Results, cli, spec};
 

@@ -8,7 +8,8 @@ use crate::execute::thread_pool;
 use crate::files::{check_is_no_input, read_regular_file, write_whole};
 use crate::postprocess::csv_pieces;
 use crate::report::{self, Page};
-use crate::{Column, Error, Quantity, Result, Results, advice};
+use crate::store::Pieces;
+use crate::{CancelToken, Column, Error, Quantity, Result, Results, advice};
 
 /// Whether the runs' final `x` was recorded.
 pub fn has_state(results: &Results) -> bool {
@@ -25,6 +26,26 @@ pub fn traces(results: &Results) -> &[Quantity] {
 pub fn column_pieces(results: &Results, name: &str) -> impl Iterator<Item = Result<Column>> {
     let windows = once(0..0).chain(results.column_windows());
     windows.map(move |rows| results.part_of_column(name, rows))
+}
+
+/// One cell, as a column. No other run is checked for it.
+pub fn cell(results: &Results, name: &str, row: u64) -> Result<Column> {
+    results.part_of_column(name, row..row + 1)
+}
+
+/// The iterations of a run's trace.
+pub fn samples(results: &Results, row: usize, quantity: Quantity) -> Result<Vec<u64>> {
+    results.samples(row, quantity)
+}
+
+/// The values of that trace.
+pub fn trace_pieces(results: &Results, row: usize, quantity: Quantity) -> Result<Pieces<'_>> {
+    results.trace_pieces(row, quantity)
+}
+
+/// Checks every run, which reading a column would otherwise do on one core and with no way to stop.
+pub fn check(results: &Results, token: &CancelToken) -> Result<()> {
+    results.check_all(token)
 }
 
 /// The short table that `dagt run` ends with.

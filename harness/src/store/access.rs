@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cell::Column;
 use super::datasets::Datasets;
 use super::layout;
-use super::results::Results;
+use super::results::{NUMBERS_IN_PIECE, Results, cut};
 use crate::text::counted;
 use crate::{Error, Quantity, Result};
 
@@ -18,6 +18,14 @@ pub struct Trace {
     /// One value for each sample. For [`Quantity::X`] and [`Quantity::U`] a sample is many values,
     /// agent by agent, and the samples follow one another.
     pub values: Vec<f64>,
+}
+
+/// Some numbers that are read a piece at a time.
+pub struct Pieces<'a> {
+    /// How many there are in all.
+    pub len: usize,
+    /// The pieces, in order.
+    pub pieces: Box<dyn Iterator<Item = Result<Vec<f64>>> + Send + 'a>,
 }
 
 impl Results {
@@ -100,6 +108,14 @@ impl Results {
 
     /// A quantity along a run. The spec must list it in `traces` under `[record]`.
     pub fn trace(&self, row: usize, quantity: Quantity) -> Result<Trace> {
+        let iterations = self.samples(row, quantity)?;
+        let rows = row as u64..row as u64 + 1;
+        let values = only(self.entries_of(&layout::trace(quantity), rows, Datasets::reals)?);
+        Ok(Trace { iterations, values })
+    }
+
+    /// The iterations at which a run's `quantity` was sampled.
+    pub(crate) fn samples(&self, row: usize, quantity: Quantity) -> Result<Vec<u64>> {
         let row = self.check_row(row)?;
         if !self.traces.contains(&quantity) {
             let name = quantity.name();
@@ -107,12 +123,23 @@ impl Results {
                 .remedy(format!("add \"{name}\" to `traces` under [record]"));
             return Err(self.error(error));
         }
-        self.check(row..row + 1)?;
-        let samples = self.entries_of(layout::SAMPLES, row..row + 1, Datasets::counts)?;
-        let values = self.entries_of(&layout::trace(quantity), row..row + 1, Datasets::reals)?;
-        Ok(Trace {
-            iterations: only(samples),
-            values: only(values),
+        Ok(only(self.entries_of(
+            layout::SAMPLES,
+            row..row + 1,
+            Datasets::counts,
+        )?))
+    }
+
+    /// The values of that trace, for a caller that has room of its own for them.
+    pub(crate) fn trace_pieces(&self, row: usize, quantity: Quantity) -> Result<Pieces<'_>> {
+        let row = self.check_row(row)?;
+        let list = layout::trace(quantity);
+        let ends = self.offsets_of(&list, row..row + 1)?;
+        let path = layout::values(&list);
+        let read = move |rows| self.rows_of(&path, rows, Datasets::reals);
+        Ok(Pieces {
+            len: (ends[1] - ends[0]) as usize,
+            pieces: Box::new(cut(ends[0]..ends[1], NUMBERS_IN_PIECE).map(read)),
         })
     }
 
@@ -124,15 +151,16 @@ impl Results {
     /// A list's entry for the problem that a run solves.
     fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
         let row = self.check_row(row)?;
-        self.check(row..row + 1)?;
         let instance = self.instance_numbers(row..row + 1)?[0];
         let entry = self.entries_of(list, instance..instance.saturating_add(1), Datasets::reals)?;
         Ok(only(entry))
     }
 
+    /// Fails unless there is such a row, and it is sound.
     fn check_row(&self, row: usize) -> Result<u64> {
         if row < self.len() {
-            return Ok(row as u64);
+            let row = row as u64;
+            return self.check(row..row + 1).map(|()| row);
         }
         let error = Error::new(format!(
             "there is no row {row} among {}",

@@ -1,7 +1,39 @@
 //! What a file needs beyond the standard library, on every system and file system.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
+
+/// A large file is synced after every so many bytes.
+const SYNC_EVERY: usize = 1 << 25;
+
+/// Writes a file and syncs it on the way. No signal can end a process while it waits for a sync, so
+/// each must be short.
+pub(super) struct PacedWriter<'a> {
+    file: &'a File,
+    unsynced: usize,
+}
+
+impl<'a> PacedWriter<'a> {
+    pub(super) fn new(file: &'a File) -> Self {
+        Self { file, unsynced: 0 }
+    }
+}
+
+impl Write for PacedWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.unsynced >= SYNC_EVERY {
+            sync_contents(self.file)?;
+            self.unsynced = 0;
+        }
+        let count = self.file.write(bytes)?;
+        self.unsynced += count;
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 /// Fills `bytes` from `offset` on. A file's cursor is shared by threads and by forked processes, so
 /// it is not relied on.

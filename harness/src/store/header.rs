@@ -8,6 +8,7 @@ use super::cell::{Cell, Heading};
 use super::column;
 use super::datasets::{Datasets, damaged};
 use super::hdf5::Archive;
+use super::image::Image;
 use super::layout::{self, FIRST_VERSION, FORMAT_VERSION, attribute};
 use super::numerics::Numerics;
 use super::replace::Contents;
@@ -22,17 +23,27 @@ impl Results {
         let path = path.as_ref();
         let name = path.display().to_string();
         let archive = Archive::open(path).map_err(|error| error.in_file(&name))?;
-        let contents = Contents::File(Arc::clone(&archive.file));
-        let mut results = Self::read(Arc::new(archive), contents, &name)?;
+        let mut results = Self::of_archive(archive, &name)?;
         results.sources.push(path.to_owned());
         Ok(results)
+    }
+
+    /// The same from the contents of a file.
+    pub(crate) fn from_bytes_unchecked(bytes: Vec<u8>, name: &str) -> Result<Self> {
+        let archive = Archive::of(Image::Memory(bytes)).map_err(|error| error.in_file(name))?;
+        Self::of_archive(archive, name)
+    }
+
+    fn of_archive(archive: Archive, name: &str) -> Result<Self> {
+        let contents = Contents::Image(Arc::clone(&archive.image));
+        Self::read(Arc::new(archive), contents, name)
     }
 
     /// The size of the HDF5 file that they are read from, if there is one.
     pub(crate) fn file_size(&self) -> Option<u64> {
         match &self.contents {
             Contents::Draft(_) => None,
-            Contents::File(file) => file.metadata().ok().map(|metadata| metadata.len()),
+            Contents::Image(image) => Some(image.size()),
         }
     }
 

@@ -13,6 +13,7 @@ mod draft;
 mod entry;
 mod hdf5;
 mod header;
+mod image;
 mod instances;
 mod journal;
 mod layout;
@@ -27,7 +28,7 @@ mod spool;
 mod table;
 mod writer;
 
-pub use access::Trace;
+pub use access::{Pieces, Trace};
 pub use cell::Column;
 pub(crate) use cell::{Cell, Heading, Kind};
 pub(crate) use instances::{InstanceReader, StoredInstance};

@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::disk;
+use super::disk::{self, PacedWriter};
 use super::draft::{Draft, PIECE};
 use super::hdf5;
+use super::image::Image;
 use crate::Result;
 use crate::files::{directory_of, rename_over, unfinished_beside, writing};
 
@@ -15,25 +16,24 @@ use crate::files::{directory_of, rename_over, unfinished_beside, writing};
 #[derive(Clone)]
 pub(super) enum Contents {
     Draft(Arc<Draft>),
-    /// It is kept open, since its name may go to another file.
-    File(Arc<File>),
+    Image(Arc<Image>),
 }
 
 impl Contents {
-    /// Makes a new file, and waits until it is on the disk.
-    fn write(&self, path: &Path) -> io::Result<()> {
+    /// Fills a new `file`, which must be open for reading too.
+    pub(super) fn write(&self, file: &File) -> io::Result<()> {
         match self {
-            Self::Draft(draft) => hdf5::save(draft, path),
-            Self::File(original) => {
-                let mut copy = File::create_new(path)?;
-                let size = original.metadata()?.len();
+            Self::Draft(draft) => hdf5::save(draft, file),
+            Self::Image(image) => {
+                let mut copy = PacedWriter::new(file);
+                let size = image.size();
                 let mut piece = vec![0; PIECE];
                 for start in (0..size).step_by(PIECE) {
                     piece.truncate((size - start).min(PIECE as u64) as usize);
-                    disk::read_at(original, start, &mut piece)?;
+                    image.read_at(start, &mut piece)?;
                     copy.write_all(&piece)?;
                 }
-                disk::sync(&copy)
+                Ok(())
             }
         }
     }
@@ -51,7 +51,10 @@ pub(super) fn replace_file(
     // A kill may have left one. It is removed and not reopened, so that a process that still writes
     // to it cannot mix its bytes with ours.
     let _ = fs::remove_file(&unfinished);
-    let saved = contents.write(&unfinished);
+    let saved = File::create_new(&unfinished).and_then(|file| {
+        contents.write(&file)?;
+        disk::sync(&file)
+    });
     check_is_ours()?;
     if let Err(cause) = saved.and_then(|()| rename_over(&unfinished, path)) {
         let _ = fs::remove_file(&unfinished);

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use super::image::Image;
 use super::journal::Journal;
-use super::replace::replace_file;
+use super::replace::{Contents, replace_file};
 use super::results::Results;
 use crate::files::{behind_link, check_is_file_or_absent, check_is_no_input};
-use crate::{Error, Result, advice};
+use crate::{Error, ErrorKind, Result, advice};
 
 impl Results {
     /// Stores them in an HDF5 file, with the bytes that an experiment with this
@@ -40,6 +41,21 @@ impl Results {
         // The journal carries the lock. Whatever runs it holds stay in it.
         let (journal, _) = Journal::open(path, 0)?;
         replace_file(&self.contents, path, &|| journal.check_is_ours())
+    }
+
+    /// The bytes that `save` would write.
+    pub(crate) fn to_bytes(&self) -> Result<Vec<u8>> {
+        let bytes = match &self.contents {
+            Contents::Image(image) => image.to_vec(),
+            Contents::Draft(_) => tempfile::tempfile().and_then(|file| {
+                self.contents.write(&file)?;
+                Image::of(file)?.to_vec()
+            }),
+        };
+        bytes.map_err(|cause| {
+            let error = Error::new(format!("cannot copy the results: {cause}"));
+            self.error(error.of_kind(ErrorKind::System))
+        })
     }
 
     /// Results follow from their spec, its inputs and the build, so only those are compared.

@@ -4,12 +4,11 @@
 //! a table. So each group is listed once, when it is first entered.
 
 use std::collections::HashMap;
-use std::fs;
 use std::sync::{Arc, OnceLock};
 
 use hdf5_pure::{Dataset, Error, File, FormatError, Group, Source};
 
-use crate::store::disk;
+use crate::store::image::Image;
 
 pub(super) struct IndexedFile {
     pub file: File,
@@ -23,28 +22,22 @@ struct IndexedGroup {
 }
 
 /// The library's own reader seeks and then reads, which goes wrong in forked processes.
-struct SharedFile {
-    file: Arc<fs::File>,
-    size: u64,
-}
+struct SharedImage(Arc<Image>);
 
-impl Source for SharedFile {
+impl Source for SharedImage {
     fn len(&self) -> u64 {
-        self.size
+        self.0.size()
     }
 
     fn read_at(&self, offset: u64, bytes: &mut [u8]) -> Result<(), FormatError> {
-        let read = disk::read_at(&self.file, offset, bytes);
+        let read = self.0.read_at(offset, bytes);
         read.map_err(|cause| FormatError::Source(cause.to_string()))
     }
 }
 
 impl IndexedFile {
-    pub(super) fn open(file: &Arc<fs::File>) -> Result<Self, Error> {
-        let file = File::from_source(SharedFile {
-            file: Arc::clone(file),
-            size: file.metadata().map_err(Error::Io)?.len(),
-        })?;
+    pub(super) fn open(image: Arc<Image>) -> Result<Self, Error> {
+        let file = File::from_source(SharedImage(image))?;
         let root = IndexedGroup::new(file.root());
         Ok(Self { file, root })
     }

@@ -13,6 +13,7 @@ use super::index::IndexedFile;
 use super::write::REFERENCE;
 use crate::store::cell::{Cell, Kind};
 use crate::store::datasets::{Datasets, damaged, unreadable};
+use crate::store::image::Image;
 use crate::store::row::WORD;
 use crate::{Error, Result};
 
@@ -23,10 +24,10 @@ const MAX_LOOKUPS: usize = 64;
 type Read<T> = std::result::Result<T, hdf5_pure::Error>;
 
 pub(in crate::store) struct Archive {
-    pub file: Arc<File>,
+    pub image: Arc<Image>,
     index: IndexedFile,
     /// In bytes. No sound dataset has more rows, so a damaged length cannot make us fill memory.
-    pub size: u64,
+    size: u64,
 }
 
 /// The library is young, so a panic on a damaged file counts as its way of reporting the damage.
@@ -46,14 +47,18 @@ impl Archive {
             return Err(Error::new("this is not an HDF5 file")
                 .remedy("give the `.h5` file that `dagt run` wrote"));
         }
-        let file = Arc::new(File::open(path).map_err(unreadable)?);
-        let index = guarded("its header", || IndexedFile::open(&file))?;
-        let size = file.metadata().map_err(unreadable)?.len();
+        Self::of(File::open(path).and_then(Image::of).map_err(unreadable)?)
+    }
+
+    pub(in crate::store) fn of(image: Image) -> Result<Self> {
+        let image = Arc::new(image);
+        let index = guarded("its header", || IndexedFile::open(Arc::clone(&image)))?;
+        let size = image.size();
         let promised = index.file.superblock().eof_address;
         if promised > size {
             return Err(damaged(&format!("it has {size} bytes of {promised}")));
         }
-        Ok(Self { file, index, size })
+        Ok(Self { image, index, size })
     }
 
     /// Calls `read` with the dataset, the first row and the number of rows.

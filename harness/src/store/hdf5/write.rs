@@ -5,8 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::io::{self, Seek, SeekFrom, Write};
 
 use hdf5_pure::{
     AttrValue, CharacterSet, Datatype, FileBuilder, GroupBuilder, Layout, LibVer, StringPadding,
@@ -15,8 +14,9 @@ use hdf5_pure::{
 use super::index::IndexedFile;
 use crate::memory::zeros;
 use crate::store::cell::{Cell, Kind};
-use crate::store::disk;
+use crate::store::disk::PacedWriter;
 use crate::store::draft::{Dataset, Draft, Element, PIECE};
+use crate::store::image::Image;
 
 /// The dataset of every distinct string, whose heap entries the columns of text share.
 const LABELS: &str = "labels";
@@ -27,16 +27,14 @@ pub(super) const REFERENCE: usize = 16;
 /// A dataset, with its path from the group that is being laid out.
 type Member<'a> = (&'a str, &'a Dataset);
 
-/// Writes the file, and waits until it is on the disk.
-pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
-    let mut file = File::create_new(path)?;
-    let mut buffered = BufWriter::new(&file);
-    lay_out(draft)?.finish_to(&mut buffered).map_err(to_io)?;
-    buffered
-        .into_inner()
-        .map_err(io::IntoInnerError::into_error)?;
+/// Fills a new `file`, which must be open for reading too.
+pub(in crate::store) fn save(draft: &Draft, mut file: &File) -> io::Result<()> {
+    lay_out(draft)?.finish_to(SkipZeros(file)).map_err(to_io)?;
+    let size = file.stream_position()?;
+    file.set_len(size)?;
 
-    let laid_out = IndexedFile::open(&File::open(path)?.into()).map_err(to_io)?;
+    let laid_out = IndexedFile::open(Image::of(file.try_clone()?)?.into()).map_err(to_io)?;
+    let mut out = PacedWriter::new(file);
     let labels = laid_out.dataset(LABELS).map_err(to_io)?;
     let references = labels.read_raw().map_err(to_io)?;
     let (references, _) = references.as_chunks();
@@ -52,9 +50,27 @@ pub(in crate::store) fn save(draft: &Draft, path: &Path) -> io::Result<()> {
             ));
         };
         file.seek(SeekFrom::Start(address))?;
-        copy_out(dataset, references, &mut file)?;
+        copy_out(dataset, references, &mut out)?;
     }
-    disk::sync(&file)
+    Ok(())
+}
+
+/// Leaves a hole for each run of zeros, so that the datasets are not written twice.
+struct SkipZeros<'a>(&'a File);
+
+impl Write for SkipZeros<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        static ZEROS: [u8; 1 << 16] = [0; 1 << 16];
+        if bytes.starts_with(&ZEROS) {
+            self.0.seek_relative(ZEROS.len() as i64)?;
+            return Ok(ZEROS.len());
+        }
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 /// The file with its attributes and labels, and with zeros in every other dataset.
@@ -122,7 +138,11 @@ fn string_type() -> Datatype {
 }
 
 /// Copies a dataset into the file, with each label's number replaced by its reference.
-fn copy_out(dataset: &Dataset, references: &[[u8; REFERENCE]], file: &mut File) -> io::Result<()> {
+fn copy_out(
+    dataset: &Dataset,
+    references: &[[u8; REFERENCE]],
+    file: &mut PacedWriter,
+) -> io::Result<()> {
     let length = dataset.spool.len();
     for start in (0..length).step_by(PIECE) {
         let piece = dataset
