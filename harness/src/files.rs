@@ -1,10 +1,10 @@
 //! Reading and writing whole files, with errors that name them.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::{Error, ErrorKind, Result, advice};
+use crate::{Error, ErrorKind, Result, advice, leftovers};
 
 /// The largest input file.
 const MAX_FILE_BYTES: u64 = 1 << 31;
@@ -70,7 +70,13 @@ pub(crate) fn unfinished_beside(path: &Path) -> PathBuf {
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     let target = behind_link(path);
     let unfinished = unfinished_beside(&target);
-    let written = fs::write(&unfinished, bytes).and_then(|()| rename_over(&unfinished, &target));
+    // A kill may have left one.
+    let _ = fs::remove_file(&unfinished);
+    let written = leftovers::create(&unfinished).and_then(|(mut file, _leftover)| {
+        file.write_all(bytes)?;
+        drop(file);
+        rename_over(&unfinished, &target)
+    });
     if written.is_err() {
         let _ = fs::remove_file(&unfinished);
     }

@@ -56,6 +56,7 @@ mod execute;
 mod experiment;
 mod files;
 mod folder;
+mod leftovers;
 mod memory;
 mod paper;
 mod plan;

@@ -34,6 +34,15 @@ mod native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    /// Work that Ctrl-C has left to end by itself dies with the interpreter, but its lock must not stay.
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        let remove_leftovers = wrap_pyfunction!(crate::work::remove_leftovers, module)?;
+        let atexit = module.py().import("atexit")?;
+        atexit.call_method1("register", (remove_leftovers,))?;
+        Ok(())
+    }
+
     /// Runs the `dagt` command, and returns its exit code.
     #[pyfunction]
     fn command(py: Python, words: Vec<OsString>) -> u8 {

@@ -92,6 +92,12 @@ pub(crate) fn watched<T: Send + 'static>(
     Err(interruption)
 }
 
+/// For the interpreter's end.
+#[pyfunction]
+pub(crate) fn remove_leftovers() {
+    dagt::bindings::remove_leftovers();
+}
+
 /// Takes those that must end before `output` can be written again.
 fn stragglers_on(output: Option<&Path>) -> Vec<Straggler> {
     let mut stragglers = STRAGGLERS.lock().unwrap_or_else(PoisonError::into_inner);

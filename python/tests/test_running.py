@@ -157,3 +157,20 @@ def test_the_diagnosis_can_be_left_out():
     assert Path("with.h5").read_bytes() == Path("without.h5").read_bytes()
     with pytest.raises(dagt.InputError, match="diagnose"):
         dagt.run(**failing, diagnose="no")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="it needs a named pipe")
+def test_an_interpreter_that_ends_after_ctrl_c_leaves_no_lock():
+    # The sidecar is read while the lock is held, and nothing ever comes through this pipe.
+    os.mkfifo("out.h5.json")
+    script = """
+import dagt, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+dagt.run(problem="placement", output="out.h5")
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE, text=True) as child:
+        with open("out.h5.json", "w"):
+            assert Path("out.h5.lock").exists()
+            child.send_signal(signal.SIGINT)
+            assert "KeyboardInterrupt" in child.communicate(timeout=120)[1]
+        assert not Path("out.h5.lock").exists() and len(dagt.load("out.h5")) == 3

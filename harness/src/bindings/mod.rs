@@ -36,6 +36,11 @@ pub fn command(words: Vec<OsString>) -> u8 {
     cli::main(&REGISTRY, words)
 }
 
+/// Removes the locks and the half-written files of work that is still going on, as the process ends.
+pub fn remove_leftovers() {
+    crate::leftovers::list().remove_all();
+}
+
 /// The experiment whose spec serde reads out of `source`, with its tables and graphs.
 pub fn experiment<'de>(
     source: impl serde::Deserializer<'de>,

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::arguments::Benchmark;
-use super::failure::{CommandResult, with_how_to_resume};
-use super::{signals, simd, terminal};
+use super::failure::CommandResult;
+use super::signals::Resuming;
+use super::{signals, simd};
 use crate::Registry;
 use crate::benchmark::{self, Request};
 use crate::execute::Monitor;
@@ -32,10 +33,9 @@ pub(super) fn benchmark(
         simd: simd::pinned()?,
         registry,
     };
-    let mut monitor = Monitor::new(terminal::observer());
-    signals::cancel_on_interrupt(&monitor.token);
-    let finished = benchmark::run(&request, &mut monitor);
-    let finished = finished.map_err(|error| with_how_to_resume(error, None))?;
+    let mut monitor = Monitor::new(signals::observer());
+    signals::cancel_on_interrupt(&monitor.token, Resuming::Yes);
+    let finished = benchmark::run(&request, &mut monitor)?;
 
     let tally = format!(
         "{} s ({} runs computed, {} reused)",

@@ -1,7 +1,6 @@
 //! The ways in which a command can end badly, and their exit codes.
 
 use std::io;
-use std::path::Path;
 
 use crate::{Error, ErrorKind};
 
@@ -48,16 +47,4 @@ impl From<io::Error> for Failure {
         let error = Error::new(format!("cannot write the output: {cause}"));
         Self::Error(error.of_kind(ErrorKind::System))
     }
-}
-
-/// If the error is an interruption, adds that the command resumes, and from which `journal`.
-pub(super) fn with_how_to_resume(error: Error, journal: Option<&Path>) -> Error {
-    if error.kind() != ErrorKind::Cancelled {
-        return error;
-    }
-    let mut cause = format!("{error}; the same command resumes");
-    if let Some(journal) = journal {
-        cause += &format!(" from {}", journal.display());
-    }
-    Error::new(cause).of_kind(ErrorKind::Cancelled)
 }

@@ -26,6 +26,7 @@ use std::sync::Arc;
 use arguments::{Arguments, Command, Reproduce};
 use clap::{CommandFactory, Parser};
 use failure::{CommandResult, Failure};
+use signals::Resuming;
 
 use crate::execute::{CancelToken, thread_pool};
 use crate::folder::Folder;
@@ -58,9 +59,11 @@ pub(crate) fn main(registry: &Arc<Registry>, words: Vec<OsString>) -> u8 {
         }
     };
     let mut out = BufWriter::new(io::stdout());
-    let outcome = dispatch(command, registry, &mut out);
-    let flushed = out.flush().map_err(Failure::from);
-    match outcome.and(flushed) {
+    let outcome = signals::interruptibly(|| {
+        let outcome = dispatch(command, registry, &mut out);
+        outcome.and(out.flush().map_err(Failure::from))
+    });
+    match outcome {
         Ok(()) => 0,
         Err(failure) => {
             let code = failure.exit_code();
@@ -97,7 +100,7 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) ->
 fn reproduce(arguments: &Reproduce, out: &mut impl Write) -> CommandResult {
     let mut folder = Folder::open(&arguments.output, "reproduce", arguments.force, &[])?;
     let token = CancelToken::new();
-    signals::cancel_on_interrupt(&token);
+    signals::cancel_on_interrupt(&token, Resuming::No);
     let pool = thread_pool(arguments.threads.count())?;
     let summary = paper::reproduce(&mut folder, &pool, simd::pinned()?, &token)?;
     writeln!(out, "{summary}")?;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::arguments::{Merge, Report, named_after};
 use super::failure::{CommandResult, Failure};
+use super::signals::Resuming;
 use super::{signals, simd, terminal};
 use crate::execute::{Monitor, Replace, thread_pool};
 use crate::files::behind_link;
@@ -41,8 +42,8 @@ pub(super) fn verify(
     let results = Results::open_unchecked(path)?;
     let builder = Builder::new(simd::pinned()?);
     let pool = thread_pool(threads)?;
-    let mut monitor = Monitor::new(terminal::observer());
-    signals::cancel_on_interrupt(&monitor.token);
+    let mut monitor = Monitor::new(signals::observer());
+    signals::cancel_on_interrupt(&monitor.token, Resuming::No);
     let verification = postprocess::verify(&results, registry, &builder, &pool, &mut monitor)?;
 
     let runs = counted(results.len, "run");

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::arguments::{Run, named_after};
-use super::failure::{CommandResult, with_how_to_resume};
+use super::failure::CommandResult;
 use super::launch::{Launch, launch};
+use super::signals::Resuming;
 use super::{rows, signals, simd, terminal};
 use crate::Registry;
 use crate::execute::{CancelToken, Cluster, thread_pool};
@@ -70,7 +71,7 @@ fn lead(
         .diagnose(!arguments.no_diagnosis)
         .shard(arguments.shard.unwrap_or(Shard::WHOLE))
         .simd(simd::pinned()?)
-        .observer(terminal::observer())
+        .observer(signals::observer())
         .cancel_token(&token);
     if let Some(path) = output_path(arguments) {
         experiment = experiment.output(path);
@@ -81,14 +82,11 @@ fn lead(
     }
 
     // Until here there was nothing to keep, so Ctrl-C could simply end the process.
-    signals::cancel_on_interrupt(&token);
     let output = prepared.output().map(Path::to_owned);
+    let journal = output.as_deref().map(Journal::path_for);
+    signals::cancel_on_interrupt(&token, journal.map_or(Resuming::No, Resuming::FromJournal));
     let pool = thread_pool(arguments.threads.count())?;
-    let finished = prepared.run(&pool, cluster);
-    let finished = finished.map_err(|error| match &output {
-        Some(path) => with_how_to_resume(error, Some(&Journal::path_for(path))),
-        None => error,
-    })?;
+    let finished = prepared.run(&pool, cluster)?;
     if let Some(traffic) = finished.tally.traffic {
         terminal::note(&format!(
             "the ranks sent each other {} with {} of tracker values",

@@ -15,6 +15,13 @@ pub(super) fn note(text: &str) {
     let _ = writeln!(io::stderr(), "note: {}", printable(text));
 }
 
+/// Moves past a progress bar that will never be cleared.
+pub(super) fn leave_the_line() {
+    if io::stderr().is_terminal() {
+        let _ = writeln!(io::stderr());
+    }
+}
+
 pub(super) fn report(failure: Failure) {
     let message = match failure {
         Failure::OutputClosed => return,

@@ -14,6 +14,7 @@ use super::entry::{self, Label, PREFIX_BYTES, Prefix};
 use super::lock::Lock;
 use super::row::Row;
 use crate::files::writing;
+use crate::leftovers::{self, Leftover};
 use crate::{Error, ErrorKind, Result, advice};
 
 /// The last byte is the format's version.
@@ -51,7 +52,24 @@ pub(crate) struct Journal {
 /// Where a journal is, and our right to it.
 struct Place {
     path: PathBuf,
+    _leftover: Leftover,
     lock: Lock,
+}
+
+impl Place {
+    fn new(path: PathBuf, lock: Lock) -> Self {
+        let absolute = std::path::absolute(&path).unwrap_or_default();
+        let remove_if_empty = move || {
+            if fs::metadata(&absolute).is_ok_and(|file| file.len() <= HEADER.len() as u64) {
+                let _ = fs::remove_file(&absolute);
+            }
+        };
+        Self {
+            path,
+            _leftover: leftovers::list().add(remove_if_empty),
+            lock,
+        }
+    }
 }
 
 /// What a journal held when it was opened.
@@ -115,7 +133,7 @@ impl Journal {
             Recovered::default()
         };
         file.set_len(recovered.length).map_err(writing(&path))?;
-        let place = Place { path, lock };
+        let place = Place::new(path, lock);
         let journal = Self::new(Box::new(file), recovered.length, Some(place), recipe);
         Ok((journal, recovered))
     }

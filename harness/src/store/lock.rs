@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 
 use super::disk;
 use crate::files::writing;
+use crate::leftovers::{self, Leftover};
 use crate::{Error, Result, advice};
 
 /// How a lock file begins. A count of beats follows.
@@ -30,8 +31,11 @@ const MAX_ATTEMPTS: usize = 10;
 
 pub(super) struct Lock {
     output: PathBuf,
+    /// That of the lock file. It is absolute, since a program may change its directory.
+    path: PathBuf,
     file: Arc<File>,
     heart: Option<Heart>,
+    _leftover: Leftover,
 }
 
 /// The thread that changes the file. It ends when `stop` is dropped.
@@ -67,8 +71,8 @@ impl Lock {
     fn claim(output: &Path) -> Result<Self> {
         let path = path_for(output);
         loop {
-            match File::create_new(&path) {
-                Ok(file) => return Self::hold(output, file).map_err(writing(&path)),
+            match Self::create(output) {
+                Ok(lock) => return lock.hold().map_err(writing(&path)),
                 Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
                     remove_if_abandoned(&path, output)?;
                 }
@@ -77,14 +81,23 @@ impl Lock {
         }
     }
 
-    fn hold(output: &Path, file: File) -> io::Result<Self> {
-        let mut lock = Self {
+    fn create(output: &Path) -> io::Result<Self> {
+        let path = std::path::absolute(path_for(output))?;
+        let mut list = leftovers::list();
+        let file = Arc::new(File::create_new(&path)?);
+        Ok(Self {
             output: output.to_owned(),
-            file: Arc::new(file),
+            path: path.clone(),
+            file: Arc::clone(&file),
             heart: None,
-        };
-        beat(&lock.file, 0)?;
-        let file = Arc::clone(&lock.file);
+            _leftover: list.add(move || release(&file, &path)),
+        })
+    }
+
+    /// Starts to change the file.
+    fn hold(mut self) -> io::Result<Self> {
+        beat(&self.file, 0)?;
+        let file = Arc::clone(&self.file);
         let (stop, stopped) = mpsc::channel();
         let thread = thread::Builder::new().spawn(move || {
             let mut beats = 0;
@@ -95,13 +108,13 @@ impl Lock {
                 let _ = beat(&file, beats).and_then(|()| disk::sync_contents(&file));
             }
         })?;
-        lock.heart = Some(Heart { stop, thread });
-        Ok(lock)
+        self.heart = Some(Heart { stop, thread });
+        Ok(self)
     }
 
     /// Fails if another process has taken over, as it may while this one is suspended.
     pub(super) fn check(&self) -> Result<()> {
-        if is_removed(&self.file, &path_for(&self.output)) {
+        if is_removed(&self.file, &self.path) {
             return Err(busy(&self.output));
         }
         Ok(())
@@ -114,9 +127,14 @@ impl Drop for Lock {
             drop(stop);
             let _ = thread.join();
         }
-        if self.check().is_ok() {
-            let _ = fs::remove_file(path_for(&self.output));
-        }
+        release(&self.file, &self.path);
+    }
+}
+
+/// Removes a lock file, unless another process has put its own at that `path`.
+fn release(file: &File, path: &Path) {
+    if !is_removed(file, path) {
+        let _ = fs::remove_file(path);
     }
 }
 

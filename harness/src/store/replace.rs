@@ -9,8 +9,8 @@ use super::disk::{self, PacedWriter};
 use super::draft::{Draft, PIECE};
 use super::hdf5;
 use super::image::Image;
-use crate::Result;
 use crate::files::{directory_of, rename_over, unfinished_beside, writing};
+use crate::{Result, leftovers};
 
 /// What a results file can be written from.
 #[derive(Clone)]
@@ -51,10 +51,9 @@ pub(super) fn replace_file(
     // A kill may have left one. It is removed and not reopened, so that a process that still writes
     // to it cannot mix its bytes with ours.
     let _ = fs::remove_file(&unfinished);
-    let saved = File::create_new(&unfinished).and_then(|file| {
-        contents.write(&file)?;
-        disk::sync(&file)
-    });
+    let (file, _leftover) = leftovers::create(&unfinished).map_err(writing(path))?;
+    let saved = contents.write(&file).and_then(|()| disk::sync(&file));
+    drop(file);
     check_is_ours()?;
     if let Err(cause) = saved.and_then(|()| rename_over(&unfinished, path)) {
         let _ = fs::remove_file(&unfinished);

@@ -18,6 +18,7 @@ mod golden;
 mod hdf5_library;
 mod held_out;
 mod in_memory;
+mod interrupts;
 mod library;
 mod names;
 mod other_builds;
