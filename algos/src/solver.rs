@@ -128,6 +128,12 @@ impl Solver {
         run_lanes(engine, queue, &mut Engine::run)
     }
 
+    /// About how many numbers one run holds.
+    #[doc(hidden)]
+    pub fn footprint(&self) -> f64 {
+        self.prepared.footprint()
+    }
+
     #[doc(hidden)]
     pub fn setup(&self) -> &Setup {
         &self.prepared.setup

@@ -4,13 +4,18 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::{Error, ErrorKind, Result, advice, leftovers};
+use crate::{Error, ErrorKind, Result, advice, leftovers, memory};
 
 /// The largest input file.
 const MAX_FILE_BYTES: u64 = 1 << 31;
 
 /// A pipe or a device may never end, so it is given up on much sooner.
 const MAX_PIPE_BYTES: u64 = 1 << 26;
+
+/// The bytes of memory that parsing a file takes, for each of its parts.
+const PARSED_PER_BYTE: f64 = 3.0;
+const PARSED_PER_WORD: f64 = 20.0;
+const PARSED_PER_ROW: f64 = 240.0;
 
 /// A file's name, and its contents.
 #[derive(PartialEq, Eq)]
@@ -28,8 +33,34 @@ impl NamedBytes {
     }
 }
 
-/// Reads a whole file, unless it is endless or huge.
+/// Reads a whole file that is to be parsed, unless it is endless or too large for that.
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let subject = format!("reading `{}`", path.display());
+    let size = fs::metadata(path).map_or(0, |metadata| metadata.len());
+    if size < MAX_FILE_BYTES {
+        memory::check(PARSED_PER_BYTE * size as f64, &subject)?;
+    }
+    let bytes = read_bytes(path)?;
+    memory::check(parsed_size(&bytes), &subject)?;
+    Ok(bytes)
+}
+
+/// About what parsing a table or a graph takes at its peak. The factors are fitted to the readers.
+fn parsed_size(bytes: &[u8]) -> f64 {
+    let is_gap = |byte: u8| byte == b',' || byte == b';' || byte.is_ascii_whitespace();
+    let (mut words, mut rows, mut elements) = (0_u64, 0_u64, 0_u64);
+    for &[before, byte] in bytes.array_windows() {
+        words += u64::from(is_gap(before) && !is_gap(byte));
+        rows += u64::from(before == b'\n' && !is_gap(byte));
+        // An object of JSON takes twice as much as an element of XML.
+        elements += u64::from(byte == b'<') + 2 * u64::from(byte == b'{');
+    }
+    PARSED_PER_BYTE * bytes.len() as f64
+        + PARSED_PER_WORD * words as f64
+        + PARSED_PER_ROW * rows.max(elements) as f64
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let unreadable = |cause: &str| Error::new(format!("cannot read `{}`: {cause}", path.display()));
     match read_within_limit(path) {
         Ok(Some(bytes)) => Ok(bytes),
@@ -58,7 +89,7 @@ pub(crate) fn read_regular_file(path: &Path) -> Option<Vec<u8>> {
     if !path.is_file() {
         return None;
     }
-    read_file(path).ok()
+    read_bytes(path).ok()
 }
 
 /// Where a file is written before it gets its name. No user's file is likely to end so.

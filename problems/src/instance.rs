@@ -135,6 +135,11 @@ impl Instance {
         found.map_err(Error::clone)
     }
 
+    /// Whether that solution is at hand, from a closed form or from an earlier search.
+    pub fn is_solved(&self) -> bool {
+        self.solution.get().is_some()
+    }
+
     /// The point of that solution, unless there are others.
     pub fn optimum(&self) -> Result<&[f64]> {
         self.solution()?.only_point(self.goal)

@@ -67,7 +67,12 @@ impl Experiment {
         if let Some(path) = &output {
             experiment = experiment.output(path);
         }
-        let results = observed(experiment, observer, output.as_deref(), bindings::run)?;
+        let results = observed(
+            experiment,
+            observer,
+            output.as_deref(),
+            dagt::Experiment::run,
+        )?;
         Ok(Results(Arc::new(results)))
     }
 
@@ -111,7 +116,7 @@ impl Experiment {
         let experiment = self.take()?;
         let samples = quietly(py, move || {
             let names: Vec<&str> = names.iter().map(String::as_str).collect();
-            bindings::samples(&experiment, &names)
+            bindings::formula_samples(&experiment, &names)
         })?;
         Ok(samples.into_iter().map(Sample::from).collect())
     }

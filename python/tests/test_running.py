@@ -130,7 +130,7 @@ except dagt.InputError as error:
     printed = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout
-    assert "100,000,000 agents would take about 28" in printed
+    assert "100,000,000 agents would take about" in printed and "memory" in printed
 
 
 def final_error(seed):

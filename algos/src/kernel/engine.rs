@@ -121,6 +121,9 @@ impl<'a, L: Width> Engine<'a, L> {
     /// Turns the network's clock back to its first round.
     pub(super) fn restart_network(&mut self) {
         if self.network.clock > 0 {
+            // The old links go first, or both would be in memory together.
+            self.network.messages.clear();
+            self.network.schedule = None;
             self.network = Network::new(self.prepared);
         }
     }

@@ -2,8 +2,7 @@
 
 use dagt_problems::internal::{Lengths, Sample, Unfinished};
 
-use super::memory::check_memory;
-use crate::plan::{Group, ask_formulas};
+use crate::plan::{Builder, Estimate, Group, ask_formulas};
 use crate::{Data, Error, Experiment, Result};
 
 /// The shape that each of `names` has in the formulas of an experiment, or why they cannot read it.
@@ -22,7 +21,7 @@ pub fn shapes(experiment: &Experiment, names: &[&str]) -> Result<Vec<Result<Leng
 }
 
 /// The values of the formulas and of `names` at a few points, in the first and the last problem.
-pub fn samples(experiment: &Experiment, names: &[&str]) -> Result<Vec<Sample>> {
+pub fn formula_samples(experiment: &Experiment, names: &[&str]) -> Result<Vec<Sample>> {
     let answers = at_both_ends(experiment, |formulas, data| formulas.samples(data, names))?;
     Ok(answers.into_iter().flatten().collect())
 }
@@ -33,7 +32,7 @@ fn at_both_ends<T>(
     ask: impl Fn(&Unfinished, &mut Data) -> Result<T>,
 ) -> Result<Vec<T>> {
     let (spec, _) = experiment.read()?;
-    check_memory(&spec)?;
+    Estimate::of(&spec, &Builder::new(None))?;
     let last = (spec.grids.problem.len() > 1).then(|| spec.runs_per_seed() - 1);
     let mut answers = Vec::new();
     for run in [0].into_iter().chain(last) {

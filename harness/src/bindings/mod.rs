@@ -2,7 +2,6 @@
 
 mod formulas;
 mod inputs;
-mod memory;
 mod pickling;
 mod postprocess;
 mod registry;
@@ -12,9 +11,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use dagt_problems::internal::{Field, Lengths, Rounded, Sample};
-pub use formulas::{samples, shapes};
+pub use formulas::{formula_samples, shapes};
 pub use inputs::Input;
-use memory::check_memory;
 pub use pickling::{Provenance, Stored, restore, to_bytes};
 pub use postprocess::{
     cell, check, column_pieces, export, has_state, report, samples, summary, trace_pieces, traces,
@@ -26,7 +24,7 @@ pub use crate::report::{Convergence, Line, Selection};
 use crate::spec::Node;
 pub use crate::store::Pieces;
 use crate::store::Shard;
-use crate::{Experiment, Result, Results, cli, spec};
+use crate::{Experiment, Result, cli, spec};
 
 /// What errors call a spec that has no file.
 pub const NAMELESS: &str = spec::NAMELESS;
@@ -54,20 +52,9 @@ pub fn experiment<'de>(
     experiment
 }
 
-/// Runs an experiment, unless its problems are plainly too large for the machine.
-pub fn run(experiment: Experiment) -> Result<Results> {
-    let pool = experiment.thread_pool()?;
-    Ok(experiment
-        .prepare_if(check_memory)?
-        .run(&pool, None)?
-        .results)
-}
-
 /// What the theory says of each run: a JSON list of what `dagt analyze --json` prints.
 pub fn analyze(experiment: Experiment) -> Result<String> {
-    let pool = experiment.thread_pool()?;
-    let rows = experiment.prepare_if(check_memory)?.analyze(&pool)?;
-    Ok(serde_json::Value::Array(rows).to_string())
+    Ok(serde_json::Value::Array(experiment.analyze()?).to_string())
 }
 
 /// Runs the benchmark with the methods of `experiment`, and returns its leaderboard as a JSON list.

@@ -10,7 +10,6 @@ use super::failure::CommandResult;
 use super::{simd, terminal};
 use crate::Registry;
 use crate::analyze::{Analysis, StabilityPlots};
-use crate::execute::thread_pool;
 use crate::experiment::{Experiment, Prepared};
 use crate::folder::Folder;
 use crate::render::render_all;
@@ -23,12 +22,13 @@ pub(super) fn analyze(
     registry: &Arc<Registry>,
     out: &mut impl Write,
 ) -> CommandResult {
-    let prepared = Experiment::from_file(&arguments.spec)
+    let mut prepared = Experiment::from_file(&arguments.spec)
         .registry(Arc::clone(registry))
         .simd(simd::pinned()?)
         .observer(terminal::observer())
         .prepare()?;
-    let pool = thread_pool(arguments.threads.count())?;
+    // Each analysis is printed, and none is kept.
+    let pool = prepared.pool_for_analysis(arguments.threads.count(), 0.0)?;
     print_analyses(&prepared, &pool, arguments.json, out)?;
     let open = |directory| Folder::open(directory, "analyze", arguments.force, &prepared.inputs);
     match arguments.output.as_deref().map(open).transpose()? {

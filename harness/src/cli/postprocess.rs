@@ -41,10 +41,9 @@ pub(super) fn verify(
 ) -> CommandResult {
     let results = Results::open_unchecked(path)?;
     let builder = Builder::new(simd::pinned()?);
-    let pool = thread_pool(threads)?;
     let mut monitor = Monitor::new(signals::observer());
     signals::cancel_on_interrupt(&monitor.token, Resuming::No);
-    let verification = postprocess::verify(&results, registry, &builder, &pool, &mut monitor)?;
+    let verification = postprocess::verify(&results, registry, &builder, threads, &mut monitor)?;
 
     let runs = counted(results.len, "run");
     if verification.differing == 0 {

@@ -10,7 +10,7 @@ use super::launch::{Launch, launch};
 use super::signals::Resuming;
 use super::{rows, signals, simd, terminal};
 use crate::Registry;
-use crate::execute::{CancelToken, Cluster, thread_pool};
+use crate::execute::{CancelToken, Cluster};
 use crate::experiment::{Experiment, Finished, Prepared};
 use crate::report::summary;
 use crate::store::{Journal, Shard};
@@ -76,7 +76,7 @@ fn lead(
     if let Some(path) = output_path(arguments) {
         experiment = experiment.output(path);
     }
-    let prepared = experiment.prepare()?;
+    let mut prepared = experiment.prepare()?;
     if arguments.dry_run {
         return dry_run(&prepared, arguments.json, out);
     }
@@ -85,7 +85,7 @@ fn lead(
     let output = prepared.output().map(Path::to_owned);
     let journal = output.as_deref().map(Journal::path_for);
     signals::cancel_on_interrupt(&token, journal.map_or(Resuming::No, Resuming::FromJournal));
-    let pool = thread_pool(arguments.threads.count())?;
+    let pool = prepared.pool(arguments.threads.count())?;
     let finished = prepared.run(&pool, cluster)?;
     if let Some(traffic) = finished.tally.traffic {
         terminal::note(&format!(

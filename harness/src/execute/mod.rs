@@ -23,8 +23,8 @@ pub use monitor::{CancelToken, Event, Progress};
 pub(crate) use output::{Output, Replace};
 pub(crate) use share::share;
 pub(crate) use sidecar::Sidecar;
-pub(crate) use space::{can_address, check_space};
+pub(crate) use space::{check_space, sweep_work};
 pub(crate) use sweep::{Sweep, Tally};
 #[cfg(feature = "mpi")]
 pub(crate) use worker::work;
-pub(crate) use worker::{MAX_THREADS, thread_pool};
+pub(crate) use worker::{MAX_THREADS, pool_that_fits, thread_pool};

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use crate::files::directory_of;
-use crate::plan::Survey;
-use crate::store::Journal;
+use crate::plan::{Survey, Work};
+use crate::spec::Spec;
+use crate::store::{Journal, Shard};
 use crate::text::size;
 use crate::{Error, Result};
 
@@ -13,6 +14,29 @@ const MAX_TRACE_BYTES: f64 = 2e9;
 
 /// While a file is put together, its results are also in the journal and in the draft.
 const COPIES: f64 = 3.0;
+
+/// What is kept in memory for each run: its place in the journal, its number if the runs are only
+/// some of the grid's, and its key several times over if there are earlier runs to be found.
+const BYTES_OF_A_PLACE: f64 = 8.0;
+const BYTES_OF_A_NUMBER: f64 = 16.0;
+const BYTES_OF_THE_KEYS: f64 = 100.0;
+
+/// The work of computing a `shard` of a spec, for results of so many `bytes` at `path`.
+pub(crate) fn sweep_work(spec: &Spec, shard: Shard, path: Option<&Path>, bytes: f64) -> Work {
+    let mut bytes_per_run = BYTES_OF_A_PLACE;
+    if shard != Shard::WHOLE {
+        bytes_per_run += BYTES_OF_A_NUMBER;
+    }
+    if path.is_some_and(|path| path.exists() || Journal::path_for(path).exists()) {
+        bytes_per_run += BYTES_OF_THE_KEYS;
+    }
+    Work {
+        runs: spec.runs().div_ceil(shard.count),
+        bytes_per_run,
+        records_traces: true,
+        file_bytes: if path.is_some() { bytes } else { 0.0 },
+    }
+}
 
 /// Fails if the given `share` of a spec's results might not fit at `path`, or in memory.
 pub(crate) fn check_space(survey: &Survey, share: f64, path: &Path) -> Result<()> {
@@ -48,7 +72,7 @@ fn shortage(survey: &Survey, share: f64, path: &Path) -> Option<String> {
     let states_and_traces = survey.states_and_traces * share;
     if !can_address(states_and_traces as usize) {
         return Some(format!(
-            "the states and traces could take {}, more than this machine's memory",
+            "the states and traces could take {}, more memory than this process can address",
             size(states_and_traces)
         ));
     }
@@ -56,7 +80,7 @@ fn shortage(survey: &Survey, share: f64, path: &Path) -> Option<String> {
 }
 
 /// Whether the system would grant this much memory at once. None of it is touched.
-pub(crate) fn can_address(bytes: usize) -> bool {
+fn can_address(bytes: usize) -> bool {
     // Without `black_box` the compiler would drop an allocation that is never used.
     let mut trial = Vec::<u8>::new();
     std::hint::black_box(&mut trial)

@@ -7,7 +7,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::batches::BATCH;
 use super::coordinator::Coordinator;
-use crate::plan::{Builder, Group, Tuned};
+use super::monitor::Monitor;
+use crate::plan::{Builder, Estimate, Group, Tuned, Work};
 use crate::spec::Spec;
 use crate::store::Row;
 use crate::{Error, ErrorKind, Outcome, Result, Solver, Tuning, advice};
@@ -15,12 +16,44 @@ use crate::{Error, ErrorKind, Outcome, Result, Solver, Tuning, advice};
 /// More threads than this are taken for a mistake.
 pub(crate) const MAX_THREADS: usize = 4096;
 
-/// A pool of `threads`, or with 0 of one for each core.
-pub(crate) fn thread_pool(threads: usize) -> Result<ThreadPool> {
+/// The number of threads that are asked for, where 0 stands for one for each core.
+fn thread_count(threads: usize) -> Result<usize> {
     if threads > MAX_THREADS {
         let error = Error::new(format!("the limit is {MAX_THREADS} threads, not {threads}"));
         return Err(error.remedy(advice::USE_FEWER_THREADS));
     }
+    // The pool's own default, which it does not tell before it has started its threads.
+    let named = std::env::var("RAYON_NUM_THREADS")
+        .ok()
+        .and_then(|text| text.parse().ok());
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    Ok([Some(threads), named]
+        .into_iter()
+        .flatten()
+        .find(|&count| count > 0)
+        .unwrap_or_else(cores))
+}
+
+/// A pool of `threads`, or of fewer if `work` would not fit in memory on so many.
+pub(crate) fn pool_that_fits(
+    estimate: &Estimate,
+    work: Work,
+    threads: usize,
+    monitor: &mut Monitor,
+) -> Result<ThreadPool> {
+    let wanted = thread_count(threads)?;
+    let fitting = estimate.threads(work, wanted)?;
+    if fitting < wanted {
+        monitor.note(format!(
+            "there is memory for only {fitting} of the {wanted} threads"
+        ));
+    }
+    thread_pool(fitting)
+}
+
+/// A pool of `threads`, or with 0 of one for each core.
+pub(crate) fn thread_pool(threads: usize) -> Result<ThreadPool> {
+    let threads = thread_count(threads)?;
     let pool = ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|cause| {
         Error::new(format!("cannot start the threads: {cause}"))

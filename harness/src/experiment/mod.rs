@@ -8,9 +8,8 @@ use std::sync::Arc;
 use dagt_algos::internal::Simd;
 use prepared::Target;
 pub(crate) use prepared::{Finished, Prepared};
-use rayon::ThreadPool;
 
-use crate::execute::{CancelToken, Event, Monitor, Replace, thread_pool};
+use crate::execute::{CancelToken, Event, Monitor, Replace};
 use crate::files::behind_link;
 use crate::plan::Builder;
 use crate::settings::Value;
@@ -135,7 +134,8 @@ impl<'a> Experiment<'a> {
         self
     }
 
-    /// Sets the number of worker threads. The default, 0, is one for each core.
+    /// Sets the number of worker threads. The default, 0, is one for each core. Fewer are used, with
+    /// a note, if so many runs at once would not fit in memory.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;
         self
@@ -182,10 +182,19 @@ impl<'a> Experiment<'a> {
 
     /// Reads and checks the spec, computes its runs, and returns when all have ended.
     ///
-    /// A run that diverges is a result, and no error.
+    /// A run that diverges is a result, and no error. A spec that would not fit in memory is an
+    /// error, and is found before anything large is built.
     pub fn run(self) -> Result<Results> {
-        let pool = self.thread_pool()?;
-        Ok(self.prepare()?.run(&pool, None)?.results)
+        let threads = self.threads;
+        let mut prepared = self.prepare()?;
+        let pool = prepared.pool(threads)?;
+        Ok(prepared.run(&pool, None)?.results)
+    }
+
+    /// What the theory says of each run, as `dagt analyze --json` has it.
+    pub(crate) fn analyze(self) -> Result<Vec<serde_json::Value>> {
+        let threads = self.threads;
+        self.prepare()?.analyze(threads)
     }
 
     pub(crate) fn from_tree(root: Result<Node>) -> Self {
@@ -196,10 +205,6 @@ impl<'a> Experiment<'a> {
     pub(crate) fn input(mut self, input: Value) -> Self {
         self.in_memory.push(input);
         self
-    }
-
-    pub(crate) fn thread_pool(&self) -> Result<ThreadPool> {
-        thread_pool(self.threads)
     }
 
     /// Runs only one part of the grid.
@@ -227,13 +232,7 @@ impl<'a> Experiment<'a> {
 
     /// The first half of `run`, which reads and checks, but computes no run and writes nothing.
     pub(crate) fn prepare(self) -> Result<Prepared<'a>> {
-        self.prepare_if(|_| Ok(()))
-    }
-
-    /// Prepares it, if the spec passes `check` before anything is built from it.
-    pub(crate) fn prepare_if(self, check: fn(&Spec) -> Result<()>) -> Result<Prepared<'a>> {
         let (spec, paths) = self.read()?;
-        check(&spec)?;
         Prepared::new(spec, self.builder, paths, self.target, self.monitor)
     }
 

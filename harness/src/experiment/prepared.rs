@@ -9,12 +9,16 @@ use crate::Result;
 use crate::analyze::Analysis;
 use crate::diagnosis::diagnose;
 use crate::execute::{
-    Cluster, Event, Monitor, Output, Progress, Replace, Sidecar, Sweep, Tally, check_space, share,
+    Cluster, Event, Monitor, Output, Progress, Replace, Sidecar, Sweep, Tally, check_space,
+    pool_that_fits, share, sweep_work,
 };
 use crate::files::check_is_no_input;
-use crate::plan::{Builder, Selection, Survey, preflight};
+use crate::plan::{Builder, Estimate, Selection, Survey, Work, preflight};
 use crate::spec::Spec;
 use crate::store::{Destination, Journal, Numerics, Results, Shard};
+
+/// What the analysis of one run takes as JSON, and then in the hands of whoever asked for it.
+const BYTES_OF_AN_ANALYSIS: f64 = 8e3;
 
 /// Which runs are wanted, and where they go.
 pub(super) struct Target {
@@ -32,6 +36,7 @@ pub(crate) struct Prepared<'a> {
     /// The files that were read: the spec's own, and those that it names.
     pub inputs: Vec<PathBuf>,
     survey: Survey,
+    estimate: Estimate,
     target: Target,
     monitor: Monitor<'a>,
     began: Instant,
@@ -62,6 +67,7 @@ impl<'a> Prepared<'a> {
         for reading in spec.readings() {
             (monitor.observer)(Event::Read(&reading));
         }
+        let estimate = Estimate::of(&spec, &builder)?;
         let survey = preflight(&spec, &builder)?;
         for note in &survey.notes {
             monitor.note(note.clone());
@@ -71,6 +77,7 @@ impl<'a> Prepared<'a> {
             builder,
             inputs,
             survey,
+            estimate,
             target,
             monitor,
             began,
@@ -98,18 +105,46 @@ impl<'a> Prepared<'a> {
         1.0 / self.target.shard.count as f64
     }
 
-    /// Fails if the results might not fit. Large ones with no file go to the temporary directory.
+    /// Fails if the results might not fit on the disk, or one run in memory.
     pub(crate) fn check_space(&self) -> Result<()> {
+        self.check_disk()?;
+        self.estimate.threads(self.work(), 1).map(drop)
+    }
+
+    /// Large results with no file go to the temporary directory.
+    fn check_disk(&self) -> Result<()> {
         let temporary = std::env::temp_dir().join("dagt");
-        check_space(
-            &self.survey,
-            self.fraction(),
-            self.output().unwrap_or(&temporary),
-        )
+        let path = self.output().unwrap_or(&temporary);
+        check_space(&self.survey, self.fraction(), path)
+    }
+
+    fn work(&self) -> Work {
+        sweep_work(&self.spec, self.target.shard, self.output(), self.bytes())
+    }
+
+    /// Up to so many `threads` to run it on.
+    pub(crate) fn pool(&mut self, threads: usize) -> Result<ThreadPool> {
+        self.check_disk()?;
+        pool_that_fits(&self.estimate, self.work(), threads, &mut self.monitor)
+    }
+
+    /// Up to so many `threads` to analyze it on, for a caller that keeps so many bytes of each run.
+    pub(crate) fn pool_for_analysis(
+        &mut self,
+        threads: usize,
+        bytes_per_run: f64,
+    ) -> Result<ThreadPool> {
+        let work = Work {
+            runs: self.spec.runs(),
+            bytes_per_run,
+            ..Work::default()
+        };
+        pool_that_fits(&self.estimate, work, threads, &mut self.monitor)
     }
 
     /// What the theory says of each run, as `dagt analyze --json` has it.
-    pub(crate) fn analyze(mut self, pool: &ThreadPool) -> Result<Vec<serde_json::Value>> {
+    pub(crate) fn analyze(mut self, threads: usize) -> Result<Vec<serde_json::Value>> {
+        let pool = &self.pool_for_analysis(threads, BYTES_OF_AN_ANALYSIS)?;
         let token = self.monitor.token.clone();
         let cancelled = || token.is_cancelled();
         let mut progress = Progress::none_of(self.spec.runs());
@@ -132,7 +167,7 @@ impl<'a> Prepared<'a> {
         pool: &ThreadPool,
         cluster: Option<&mut (dyn Cluster + '_)>,
     ) -> Result<Finished> {
-        self.check_space()?;
+        self.check_disk()?;
         let mut finished = match self.target.path.take() {
             Some(path) => self.run_into_file(&path, pool, cluster)?,
             None => self.run_in_memory(pool, cluster)?,

@@ -8,7 +8,7 @@ use super::instances::{Finding, InstanceCheck};
 use super::origin::{runs_of, spec_of};
 use crate::execute::{Monitor, Output, Replace, Sweep};
 use crate::files::{NamedBytes, check_is_no_input};
-use crate::plan::{Builder, GroupFinder};
+use crate::plan::{Builder, Estimate, GroupFinder};
 use crate::spec::Spec;
 use crate::store::{Numerics, Results, Shard};
 use crate::text::counted;
@@ -31,6 +31,8 @@ pub(crate) fn merge(
     check_is_no_input(path, parts)?;
     let spec = spec_of(&first, registry)?;
     let builder = Builder::new(None);
+    // The problems are built again, to be written.
+    Estimate::of(&spec, &builder)?;
     let numerics = first.numerics.clone();
     let is_own = numerics == Numerics::current(spec.uses_plug_ins());
     let mut output = Output::open(&spec, &builder, Shard::WHOLE, path, replace, numerics)?;

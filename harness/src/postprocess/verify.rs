@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::instances::{Finding, InstanceCheck};
 use super::origin::{runs_of, spec_of};
 use super::repeat::{Verdict, in_words, judge};
-use crate::execute::{Monitor, Progress, Sweep};
-use crate::plan::{Builder, Columns, Group, GroupFinder, Selection};
+use crate::execute::{Monitor, Progress, Sweep, pool_that_fits, sweep_work};
+use crate::plan::{Builder, Columns, Estimate, Group, GroupFinder, Selection};
 use crate::spec::Spec;
 use crate::store::{Cell, Heading, Journal, Numerics, Results, Row, StoredRun};
 use crate::{Registry, Result};
@@ -56,10 +56,13 @@ pub(crate) fn verify(
     results: &Results,
     registry: &Arc<Registry>,
     builder: &Builder,
-    pool: &ThreadPool,
+    threads: usize,
     monitor: &mut Monitor,
 ) -> Result<Verification> {
     let spec = spec_of(results, registry)?;
+    let estimate = Estimate::of(&spec, builder)?;
+    let work = sweep_work(&spec, results.shard, None, 0.0);
+    let pool = &pool_that_fits(&estimate, work, threads, monitor)?;
     let runs = runs_of(results, &spec)?;
     let current = Numerics::current(spec.uses_plug_ins());
     let is_own = results.numerics == current;

@@ -10,7 +10,7 @@ use super::decode::Named;
 use super::generators::{CournotSettings, DispatchSettings};
 use super::key::ABOVE_ZERO;
 use super::named::NamedList;
-use super::problem::{BuildProblem, Family, ProblemSettings, Traits, Written};
+use super::problem::{AgentSize, BuildProblem, Family, ProblemSettings, Traits, Written};
 use crate::{Data, Error, Formula, Model, Placement, Quadratic, Result, Separable, Surveillance};
 
 pub(crate) const PLACEMENT: &str = "placement";
@@ -145,6 +145,21 @@ impl BuildProblem for QuadraticSettings {
 
     fn dim(&self) -> Option<usize> {
         Some(self.dim)
+    }
+
+    fn agent_size(&self) -> Option<AgentSize> {
+        let dims = self.dims.clone().unwrap_or_else(|| vec![self.dim]);
+        let mean = |power| {
+            let powers = dims.iter().map(|&dim| (dim as f64).powi(power));
+            powers.sum::<f64>() / dims.len() as f64
+        };
+        let aggregate_dim = self.aggregate_dim as f64;
+        Some(AgentSize {
+            dim: mean(1),
+            aggregate_dim,
+            // Q, then B and H, and then the vectors.
+            data: mean(2) + 2.0 * aggregate_dim * mean(1) + 2.0 * mean(1) + aggregate_dim,
+        })
     }
 }
 

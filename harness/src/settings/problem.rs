@@ -65,6 +65,14 @@ impl Default for Corner {
     }
 }
 
+/// How many numbers an agent has, on average.
+#[derive(Clone, Copy)]
+pub(crate) struct AgentSize {
+    pub dim: f64,
+    pub aggregate_dim: f64,
+    pub data: f64,
+}
+
 /// The decoded settings of one family, which know how to make its problem.
 pub(crate) trait BuildProblem: Send + Sync {
     fn build(&self, data: &mut Data, common: &ProblemSettings) -> Result<Model>;
@@ -93,6 +101,11 @@ pub(crate) trait BuildProblem: Send + Sync {
 
     /// The length of each `x_i`, if a setting gives it.
     fn dim(&self) -> Option<usize> {
+        None
+    }
+
+    /// The size of an agent, if even a problem with few agents can be too dear to build for a look.
+    fn agent_size(&self) -> Option<AgentSize> {
         None
     }
 

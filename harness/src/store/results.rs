@@ -14,7 +14,7 @@ use super::replace::Contents;
 use super::row::{Row, RowColumns};
 use super::shard::Shard;
 use crate::files::NamedBytes;
-use crate::{Error, Quantity, Result};
+use crate::{Error, Quantity, Result, memory};
 
 /// One column is read this many rows at a time.
 const COLUMN_WINDOW: u64 = 1 << 16;
@@ -193,7 +193,13 @@ impl Results {
 
     /// Rows of a dataset, read in pieces so that they are in memory only once.
     fn many_rows_of<T>(&self, path: &str, rows: Range<u64>, read: ReadRows<T>) -> Result<Vec<T>> {
-        let mut all = Vec::with_capacity((rows.end - rows.start) as usize);
+        let count = (rows.end - rows.start) as usize;
+        let fits = memory::check(
+            count as f64 * size_of::<T>() as f64,
+            &format!("reading /{path}"),
+        );
+        fits.map_err(|error| self.error(error))?;
+        let mut all = Vec::with_capacity(count);
         for piece in cut(rows, NUMBERS_IN_PIECE) {
             all.extend(self.rows_of(path, piece, read)?);
         }

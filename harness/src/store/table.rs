@@ -6,7 +6,10 @@ use std::ops::Range;
 use super::cell::{Cell, Heading};
 use super::column::{self, OUTCOMES, RUN, STATUS};
 use super::results::Results;
-use crate::{Result, Status};
+use crate::{Result, Status, memory};
+
+/// About what a cell takes, with its share of the lists of rows that the table is sorted into.
+const BYTES_PER_CELL: f64 = 10.0;
 
 pub(crate) struct Table {
     pub len: usize,
@@ -32,6 +35,9 @@ enum Values {
 
 impl Table {
     pub(crate) fn read(results: &Results) -> Result<Self> {
+        let cells = results.len as f64 * results.columns.len() as f64;
+        let fits = memory::check(cells * BYTES_PER_CELL, "its table");
+        fits.map_err(|error| results.error(error))?;
         let mut columns = Vec::new();
         for heading in &results.columns {
             let name = heading.name.clone();

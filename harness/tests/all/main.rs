@@ -20,6 +20,7 @@ mod held_out;
 mod in_memory;
 mod interrupts;
 mod library;
+mod memory;
 mod names;
 mod other_builds;
 mod own_inputs;

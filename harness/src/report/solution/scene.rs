@@ -52,7 +52,7 @@ impl Scene {
         let group = is_sound.then(|| Group::of(spec, stored.run))?;
         let run = stored.row;
         let fits = run.parameters.len() == group.method.chosen.method.parameters().len();
-        if !fits || group.agents > MAX_AGENTS {
+        if !fits || group.agents > MAX_AGENTS || !crate::plan::has_room_for(&group, builder) {
             return None;
         }
         if builder.problem(&group).ok()?.model.instance().start.len() > MAX_VARIABLES {

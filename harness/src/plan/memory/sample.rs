@@ -1,0 +1,185 @@
+//! What a group holds for each agent and each link, found without building anything large.
+//!
+//! A formula, a draw or a plug-in tells its size only by being built, and a method only by being
+//! compiled. So the group is built with a few agents.
+
+use std::sync::Arc;
+
+use crate::plan::build::{Builder, BuiltProblem};
+use crate::plan::decoded::GraphChoice;
+use crate::plan::group::Group;
+use crate::settings::network::Weighting;
+use crate::settings::problem::AgentSize;
+use crate::settings::{Source, TableInput};
+use crate::{Metric, Scheme, Solver, Topology};
+
+/// A problem with no more variables than this is simply built, since the builder then keeps it.
+const FEW_VARIABLES: usize = 256;
+
+/// A run with longer vectors than this is dear to compile, however few its agents are.
+const MAX_COMPILED_DIM: f64 = 1000.0;
+
+/// A larger one is tried with so many agents.
+const SAMPLED_AGENTS: usize = 16;
+
+/// What the paper's methods hold for each coordinate of `x` and of `u`, in numbers.
+const USUAL_PLANES: f64 = 8.0;
+
+/// What they hold for each link that is simulated, beside its messages.
+const USUAL_LINK_STATE: f64 = 7.0;
+
+/// Sizes are counted in numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    pub agent: AgentSize,
+    /// Whether the solution has a closed form.
+    pub is_solved: bool,
+    pub run: RunSize,
+}
+
+/// What one run holds.
+#[derive(Clone, Copy)]
+pub(super) struct RunSize {
+    pub per_agent: f64,
+    pub per_link: f64,
+}
+
+/// The spec's own builder, and one that keeps its problems in miniature.
+pub(super) struct Builders<'a> {
+    real: &'a Builder,
+    miniature: Builder,
+}
+
+impl<'a> Builders<'a> {
+    pub(super) fn beside(real: &'a Builder) -> Self {
+        Self {
+            real,
+            miniature: Builder::new(Some(real.simd())),
+        }
+    }
+}
+
+impl Sample {
+    /// A mistake in the spec leaves only a guess here, and is reported when the group is built.
+    pub(super) fn of(group: &Group, builders: &Builders) -> Self {
+        if let Some(agent) = group.problem.family.agent_size() {
+            return Self::with_usual_run(group, agent, false);
+        }
+        let variables = group.agents * group.problem.family.dim().unwrap_or(1);
+        if variables <= FEW_VARIABLES || group.agents <= SAMPLED_AGENTS {
+            return Self::of_problem(group, builders.real);
+        }
+        let builder = &builders.miniature;
+        let mut sample = Self::of_problem(&in_miniature(group, Topology::Path), builder);
+        if sample.agent.dim <= MAX_COMPILED_DIM
+            && group.agents > FEW_VARIABLES
+            && let Some(run) = run_size(group, builder)
+        {
+            sample.run = run;
+        }
+        sample
+    }
+
+    fn of_problem(group: &Group, builder: &Builder) -> Self {
+        match builder.problem(group) {
+            Ok(problem) => {
+                let is_solved = problem.model.instance().is_solved();
+                Self::with_usual_run(group, agent_size(&problem), is_solved)
+            }
+            Err(_) => Self::with_usual_run(group, guessed_size(group), false),
+        }
+    }
+
+    fn with_usual_run(group: &Group, agent: AgentSize, is_solved: bool) -> Self {
+        let channel = group.network.common.channel();
+        let sent = 2.0 * agent.aggregate_dim;
+        let rounds = (channel.delay + channel.jitter) as f64;
+        let run = RunSize {
+            per_agent: USUAL_PLANES * (agent.dim + agent.aggregate_dim)
+                + agent.data
+                + sent * rounds,
+            per_link: if channel.is_per_link() {
+                sent + rounds + USUAL_LINK_STATE
+            } else {
+                0.0
+            },
+        };
+        Self {
+            agent,
+            is_solved,
+            run,
+        }
+    }
+}
+
+fn agent_size(problem: &BuiltProblem) -> AgentSize {
+    let instance = problem.model.instance();
+    let agents = instance.agents() as f64;
+    // Rounding down leaves out the lone numbers that all agents share.
+    let lengths = problem
+        .columns
+        .iter()
+        .map(|(_, values)| values.len() / instance.agents());
+    AgentSize {
+        dim: instance.start.len() as f64 / agents,
+        aggregate_dim: instance.aggregate_dim as f64,
+        data: lengths.sum::<usize>() as f64,
+    }
+}
+
+fn guessed_size(group: &Group) -> AgentSize {
+    let problem = &group.problem;
+    let dim = problem.family.dim().unwrap_or(1) as f64;
+    let table = problem.common.data.iter();
+    let given = table.flat_map(|data| data.table.names()).count();
+    AgentSize {
+        dim,
+        aggregate_dim: dim,
+        // The start, and each draw, may be as long as x.
+        data: given as f64 + dim * (1 + problem.task.draw.0.len()) as f64,
+    }
+}
+
+/// A run's size is linear in its agents and its links, so two graphs give both factors.
+fn run_size(group: &Group, builder: &Builder) -> Option<RunSize> {
+    let agents = SAMPLED_AGENTS as f64;
+    let footprint = |topology| {
+        // A builder takes two graphs at one place of the grid for the same.
+        let builder = builder.for_the_same_problems();
+        let mut setup = builder.setup(&in_miniature(group, topology)).ok()?;
+        // These would only start a search for the solution.
+        setup.stop.metric = Metric::Gradient;
+        setup.stop.max_iterations = 0;
+        setup.record.traces.clear();
+        Some(Solver::new(setup).ok()?.footprint())
+    };
+    let on_path = footprint(Topology::Path)?;
+    let links_of_path = 2.0 * (agents - 1.0);
+    let mut per_link = 0.0;
+    if group.network.common.channel().is_per_link() {
+        let more_links = agents * (agents - 1.0) - links_of_path;
+        per_link = (footprint(Topology::Complete)? - on_path) / more_links;
+    }
+    Some(RunSize {
+        per_agent: (on_path - per_link * links_of_path) / agents,
+        per_link,
+    })
+}
+
+/// The group with only its first agents, on another graph.
+fn in_miniature<'a>(group: &Group<'a>, topology: Topology) -> Group<'a> {
+    let mut small = Group::of(group.spec, group.runs.start);
+    small.agents = SAMPLED_AGENTS;
+    small.network.graph = GraphChoice::BuiltIn { name: "", topology };
+    small.weighting = Weighting::Scheme(Scheme::Metropolis);
+    let settings = &mut small.problem.common;
+    settings.agents = Some(SAMPLED_AGENTS);
+    if let Some(data) = &mut settings.data {
+        let rows: Vec<usize> = (0..SAMPLED_AGENTS).collect();
+        *data = Arc::new(TableInput {
+            source: Source::new("", Vec::new()),
+            table: Arc::new(data.table.with_rows(&rows)),
+        });
+    }
+    small
+}
