@@ -18,7 +18,7 @@ use crate::{Error, ErrorKind, leftovers};
 /// How long a command has to end by itself, once its token is cancelled.
 const PATIENCE: Duration = Duration::from_millis(800);
 
-/// After a second signal it has only the time that finished runs need to reach the journal.
+/// After a second signal, or its last run, it has only the time that runs need to reach the journal.
 const LAST_MOMENT: Duration = Duration::from_millis(100);
 
 /// The command that is running. A process has one handler, but may run many commands.
@@ -116,7 +116,14 @@ impl Command {
             return Duration::ZERO;
         };
         token.cancel();
-        if is_second { LAST_MOMENT } else { PATIENCE }
+        let is_computed = self
+            .progress
+            .is_some_and(|progress| progress.finished() == progress.total);
+        if is_second || is_computed {
+            LAST_MOMENT
+        } else {
+            PATIENCE
+        }
     }
 }
 

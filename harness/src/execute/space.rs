@@ -38,9 +38,13 @@ pub(crate) fn sweep_work(spec: &Spec, shard: Shard, path: Option<&Path>, bytes: 
     }
 }
 
-/// Fails if the given `share` of a spec's results might not fit at `path`, or in memory.
-pub(crate) fn check_space(survey: &Survey, share: f64, path: &Path) -> Result<()> {
-    match shortage(survey, share, path) {
+/// Fails if the given `share` of a spec's results might not fit at `output`. Large results with no
+/// file go to the temporary directory.
+pub(crate) fn check_space(survey: &Survey, share: f64, output: Option<&Path>) -> Result<()> {
+    let temporary = std::env::temp_dir().join("dagt");
+    let path = output.unwrap_or(&temporary);
+    let of_file = || output.and_then(|_| too_large_for_a_file(survey, share));
+    match shortage(survey, share, path).or_else(of_file) {
         None => Ok(()),
         Some(cause) => Err(Error::new(cause).in_file(path.display()).remedy(
             "under [record], raise `every` or trace less; \
@@ -68,7 +72,11 @@ fn shortage(survey: &Survey, share: f64, path: &Path) -> Option<String> {
             size(MAX_TRACE_BYTES)
         ));
     }
-    // The HDF5 library must be able to address a whole dataset, though it never touches the memory.
+    None
+}
+
+/// The HDF5 library must be able to address a whole dataset, though it never touches the memory.
+fn too_large_for_a_file(survey: &Survey, share: f64) -> Option<String> {
     let states_and_traces = survey.states_and_traces * share;
     if !can_address(states_and_traces as usize) {
         return Some(format!(

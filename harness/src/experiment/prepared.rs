@@ -111,11 +111,8 @@ impl<'a> Prepared<'a> {
         self.estimate.threads(self.work(), 1).map(drop)
     }
 
-    /// Large results with no file go to the temporary directory.
     fn check_disk(&self) -> Result<()> {
-        let temporary = std::env::temp_dir().join("dagt");
-        let path = self.output().unwrap_or(&temporary);
-        check_space(&self.survey, self.fraction(), path)
+        check_space(&self.survey, self.fraction(), self.output())
     }
 
     fn work(&self) -> Work {

@@ -78,11 +78,12 @@ fn a_trace_takes_little_more_than_its_size_and_threads_give_way() {
         "seed = [1, 2]\nproblem = { kind = 'cournot', agents = 5000 }\nrecord.traces = ['x']\n\
          method = { name = 'dagt', step = 1e-6 }\nstop = { max_iterations = 10000, tolerance = 0 }",
     );
-    let line = "run spec.toml --threads 2 --shard 1/2";
-    limited(&dir, "-v", 600, line).fails(2, &["one run and its traces", "`every`"]);
-    limited(&dir, "-v", 820, line)
-        .ok()
-        .says(&["only 1 of the 2 threads"]);
+    let both = limited(&dir, "-v", 820, "run spec.toml --threads 2 --json");
+    assert_eq!(both.says(&["only 1 of the 2 threads"]).rows().len(), 2);
+
+    let first = "run spec.toml --threads 1 --shard 1/2";
+    limited(&dir, "-v", 600, first).fails(2, &["one run and its traces", "`every`"]);
+    limited(&dir, "-v", 820, first).ok();
     limited(&dir, "-v", 820, "verify spec.1-of-2.h5 --threads 1").ok();
     limited(&dir, "-v", 300, "verify spec.1-of-2.h5").fails(2, &["ulimit"]);
     limited(&dir, "-v", 300, "export spec.1-of-2.h5").ok();
