@@ -39,7 +39,7 @@ use crate::{Graph, Registry, Result};
 /// # Ok::<(), dagt::Error>(())
 /// ```
 ///
-/// It prints nothing, handles no signal and keeps no global state, so any number may run in one
+/// It prints nothing, handles no signal and shares nothing with others, so any number may run in one
 /// process, one after another or at once. Its results are the same, to the bit, as `dagt run`'s.
 #[must_use = "an experiment does nothing until it is run"]
 pub struct Experiment<'a> {

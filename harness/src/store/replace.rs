@@ -64,9 +64,12 @@ pub(super) fn replace_file(
 
 /// Without this, a power cut could undo the renaming and yet keep the removal of the journal.
 fn sync_directory(directory: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
     match File::open(directory).and_then(|directory| disk::sync(&directory)) {
-        // Windows does not open a directory as a file.
-        Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => Ok(()),
+        // Windows, and some network file systems, do not open a directory as a file.
+        Err(cause) if matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
         synced => synced,
     }
 }
