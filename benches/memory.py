@@ -46,6 +46,7 @@ CASES = {
     "loss": spec(MILLION, "loss = 0.1"),
     "delay": spec(FEWER, "delay = 300"),
     "jitter": spec(FEWER, "jitter = 100"),
+    "row-stochastic": spec(FEW, "topology = 'exponential'", f"{DAGT}, tracker = 'row-stochastic'"),
     "central": spec(MILLION, method="name = 'central-gd', step = 1e-4"),
     "separable": spec("kind = 'separable', agents = 1000000"),
     "placement": spec("kind = 'placement', agents = 20000, dim = 100"),

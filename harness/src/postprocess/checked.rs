@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::origin::spec_of;
 use crate::execute::{CancelToken, Progress, thread_pool};
+use crate::memory::{Need, Room};
 use crate::plan::{Columns, GroupFinder};
 use crate::spec::Spec;
 use crate::store::{Cell, Guard, Numerics, Results, Row};
@@ -19,6 +20,10 @@ use crate::{Error, Result};
 
 /// A file of up to this many bytes is checked whole as it is opened, which takes little time.
 const SMALL_FILE: u64 = 8_000_000;
+
+/// So many threads check a large file, if there are so many bytes to spare for their heaps.
+const THREADS: usize = 4;
+const BYTES_FOR_THREADS: f64 = 600e6;
 
 impl Results {
     /// Opens a file that an [`Experiment`](crate::Experiment) or the `dagt` command wrote, in this
@@ -54,7 +59,7 @@ impl Results {
         Ok(self)
     }
 
-    /// Checks every run, on all cores if there are many.
+    /// Checks every run, on several threads if there are many.
     pub(crate) fn check_all(&self, token: &CancelToken) -> Result<()> {
         let mut windows = self.run_windows()?;
         // The first reads the spec, which the others then share.
@@ -69,8 +74,11 @@ impl Results {
             }
             self.check(rows)
         };
+        if Room::now().shortage(Need::of(BYTES_FOR_THREADS)).is_some() {
+            return others.into_iter().try_for_each(check);
+        }
         let first_error = || others.into_par_iter().map(check).find_first(Result::is_err);
-        thread_pool(0)?.install(first_error).unwrap_or(Ok(()))
+        thread_pool(THREADS)?.install(first_error).unwrap_or(Ok(()))
     }
 }
 

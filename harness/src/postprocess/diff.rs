@@ -4,8 +4,11 @@ use std::collections::{HashMap, VecDeque};
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::Result;
 use crate::store::{Results, Table, column};
+use crate::{Result, memory};
+
+/// About what a run takes while its partner is looked for.
+const BYTES_TO_PAIR_A_RUN: f64 = 130.0;
 
 /// Two files, with their runs paired up.
 ///
@@ -33,17 +36,20 @@ struct Pairs {
 
 impl<'a> Diff<'a> {
     pub(crate) fn new(before: &'a Results, after: &'a Results) -> Result<Self> {
-        let mut pairs = Pairs {
-            partners: vec![None; after.len()],
-            is_paired: vec![false; before.len()],
-        };
-        // Equal content keys settle a match outright, and the settings match up the rest.
-        let keys_before = before.keys(0..before.len)?;
-        let keys_after = after.keys(0..after.len)?;
-        pairs.join(|row| keys_before[row], |row| keys_after[row]);
-
+        // These come first, since they fail if the files are too large for the memory.
         let before = Side::read(before)?;
         let after = Side::read(after)?;
+        let runs = (before.results.len + after.results.len) as f64;
+        memory::check(runs * BYTES_TO_PAIR_A_RUN, "pairing the runs")?;
+        let mut pairs = Pairs {
+            partners: vec![None; after.results.len()],
+            is_paired: vec![false; before.results.len()],
+        };
+        // Equal content keys settle a match outright, and the settings match up the rest.
+        let keys_before = before.results.keys(0..before.results.len)?;
+        let keys_after = after.results.keys(0..after.results.len)?;
+        pairs.join(|row| keys_before[row], |row| keys_after[row]);
+
         let axes = axes(&before, &after);
         let label = |side: &Side, row: usize| xxh3_128(side.describe(row, &axes).as_bytes());
         pairs.join(|row| label(&before, row), |row| label(&after, row));

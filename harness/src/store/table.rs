@@ -9,7 +9,7 @@ use super::results::Results;
 use crate::{Result, Status, memory};
 
 /// About what a cell takes, with its share of the lists of rows that the table is sorted into.
-const BYTES_PER_CELL: f64 = 10.0;
+const BYTES_PER_CELL: f64 = 17.0;
 
 pub(crate) struct Table {
     pub len: usize,

@@ -49,7 +49,10 @@ const SLACK_OF_A_TRACE: f64 = 17.0 / 16.0;
 /// The solutions of a problem that moves are refused beyond this size.
 const MAX_PATH: f64 = 400e6;
 
-#[derive(Clone, Default)]
+/// The `row-stochastic` tracker is refused, in words of its own, with more agents than this.
+const MAX_PERRON_AGENTS: f64 = 4096.0;
+
+#[derive(Clone)]
 pub(super) struct Footprint {
     /// The problem and the graph, for as long as they are used.
     pub kept: f64,
@@ -120,7 +123,7 @@ impl Footprint {
         Self {
             kept: problems * (problem + graph + path) + code,
             building: search.max(data).max(per_new_link * stored_links(group)),
-            running: lanes * state + VECTORS_OF_A_RUN * vector,
+            running: lanes * state + perron_bytes(group) + VECTORS_OF_A_RUN * vector,
             traces: lanes_of_traces * traces,
             agents: group.agents,
             is_dense: graph + of_links > problem + state - of_links,
@@ -177,6 +180,17 @@ fn stored_links(group: &Group) -> f64 {
         }
     };
     if is_complete { 0.0 } else { links(group) }
+}
+
+/// The `row-stochastic` tracker mixes a matrix with a row for each agent, and holds two of them.
+fn perron_bytes(group: &Group) -> f64 {
+    let agents = group.agents as f64;
+    match group.method.tracker {
+        Some(tracker) if tracker.name == "row-stochastic" && agents <= MAX_PERRON_AGENTS => {
+            2.0 * NUMBER * agents * agents
+        }
+        _ => 0.0,
+    }
 }
 
 /// Even the gradient is measured with the solution's multipliers, under bounds on `u`.
