@@ -169,8 +169,13 @@ fn exponentials_inside_a_moderate_value_do_not_overflow() {
             ("log1p(2*exp(x))", softplus(x + LN_2), sigmoid(x + LN_2)),
             ("log2(1 + exp(x))", softplus(x) / LN_2, s / LN_2),
         ] {
-            println!("{cost} at {x}");
-            assert_close(&at(cost, &[x], &[]), &[value, slope], 1e-13);
+            let found = at(cost, &[x], &[]);
+            let is_close =
+                |found: f64, wanted: f64| (found - wanted).abs() <= 1e-13 * (1.0 + wanted.abs());
+            assert!(
+                is_close(found[0], value) && is_close(found[1], slope),
+                "{cost} at {x}: {found:?}"
+            );
         }
         let pair = [x, x - 1.0];
         let total = x + softplus(-1.0);
