@@ -246,14 +246,28 @@ impl<'a, L: Lane> Objective<'a, L> {
 }
 
 impl Objective<'_, f64> {
-    /// Whether every cost is finite at `x`, whose gradient must have been taken last.
+    /// Whether every cost that counts is finite at `x`, whose gradient must have been taken last.
     pub(crate) fn has_a_value(&mut self, x: &[f64]) -> bool {
-        all_finite(self.terms(Term::Cost, x))
+        !self.counts_costs() || all_finite(self.terms(Term::Cost, x))
     }
 
     /// Whether the costs and the gradient are finite at `x`.
     pub(crate) fn is_defined_at(&mut self, x: &[f64]) -> bool {
         all_finite(self.lagrangian_gradient(x)) && self.has_a_value(x)
+    }
+
+    /// Each agent's denominators at `x` and at the present `u`.
+    pub(crate) fn denominators(&mut self, x: &[f64]) -> Vec<f64> {
+        let block = Block {
+            agents: 0..self.posed.agents(),
+            x,
+            u: &self.u,
+            s: &self.s,
+            time: self.time,
+        };
+        let mut out = vec![0.0; self.posed.agents() * self.posed.denominators];
+        (self.posed.write_denominators)(&block, &mut out, &mut self.scratch);
+        out
     }
 
     /// The root mean square of the coordinates of the agents' `φ_i` at `x`.

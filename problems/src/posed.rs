@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use crate::agent_sets::Sets;
 use crate::bound::Bound;
-use crate::problem::Evaluate;
+use crate::problem::{Block, Evaluate};
 use crate::task::Goal;
 use crate::{Data, Error, Lane, Problem, Result};
+
+type WriteDenominators = dyn Fn(&Block<f64>, &mut [f64], &mut [f64]) + Send + Sync;
 
 /// All that is known of a problem before anything has been solved.
 #[derive(Clone)]
@@ -34,6 +36,9 @@ pub struct PosedProblem {
     pub scratch: usize,
     /// Whether the curvature is the same everywhere.
     pub quadratic: bool,
+    /// How many denominators of its cost an agent has, and what writes them.
+    pub(crate) denominators: usize,
+    pub(crate) write_denominators: Arc<WriteDenominators>,
     /// Where each agent's variables begin in the flat `x`, and then the length of `x`.
     pub(crate) offsets: Vec<usize>,
     widest: usize,
@@ -52,6 +57,7 @@ impl PosedProblem {
             .collect();
         let mut start = problem.start();
         let mut before_start = problem.before_start();
+        let source = Arc::clone(problem);
         let mut posed = Self {
             problem: Arc::<P>::clone(problem),
             aggregate_dim: problem.aggregate_dim(),
@@ -64,6 +70,10 @@ impl PosedProblem {
             time_step: data.task.time_step,
             scratch: problem.scratch(),
             quadratic: P::QUADRATIC,
+            denominators: problem.denominators(),
+            write_denominators: Arc::new(move |block, out, scratch| {
+                source.write_denominators(block, out, scratch)
+            }),
             offsets: offsets(&dims),
             widest: dims.iter().copied().max().unwrap_or(0),
         };

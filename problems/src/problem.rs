@@ -80,6 +80,16 @@ pub trait Problem: Send + Sync + 'static {
         0
     }
 
+    /// How many factors the cost is known to divide by. It may have a pole where one is 0.
+    #[doc(hidden)]
+    fn denominators(&self) -> usize {
+        0
+    }
+
+    /// Writes those of each agent.
+    #[doc(hidden)]
+    fn write_denominators(&self, _block: &Block<f64>, _out: &mut [f64], _scratch: &mut [f64]) {}
+
     /// A term as a graph, if the problem has one already.
     #[doc(hidden)]
     fn symbolic(&self, _term: Term) -> Option<Symbolic> {

@@ -210,7 +210,7 @@ SHUFFLED = nx.Graph([(0, 2), (2, 1)])
         (dict(data=dict(r=pd.Series([1, 2, 3], index=[2, 1, 0]))), nx.path_graph(3), "different orders"),
         (dict(data=pd.DataFrame(dict(r=[1, 2, 3]))), nx.to_pandas_adjacency(SHUFFLED), "different orders"),
         (dict(data=[dict(r=1), dict(r=2)]), None, "one agent each"),
-        (dict(cost=[lambda x: x**2, lambda x: (x - 1) ** 2], agents=2), None, "`problem.cost` is an axis"),
+        (dict(cost=[lambda x: x**2 + x, lambda x: x**2 - x], agents=2), None, "`problem.cost` is an axis"),
         (dict(constants=dict(r=np.ones(3)), agents=3), None, "`problem.constants.r` is an axis"),
     ],
 )

@@ -7,7 +7,7 @@ use std::f64::consts::LN_2;
 
 use rustc_hash::FxHashMap;
 
-use super::function::Binary::{Add, Divide, Less, Max, Multiply, Subtract};
+use super::function::Binary::{Add, Divide, Less, Max, Multiply, Power, Subtract};
 use super::function::Unary::{
     Abs, Cosh, Exp, Floor, Log, Log1p, Log2, Log10, Negate, Sigmoid, Softplus, Square,
 };
@@ -68,6 +68,8 @@ struct Rewriter {
     grows: Vec<bool>,
     /// The denominator of a softmax serves all its coordinates.
     known: FxHashMap<Id, Option<Shifted>>,
+    /// Each coordinate of a softmax, as its exponent over its denominator.
+    shares: FxHashMap<Id, (Id, Shifted)>,
 }
 
 impl Rewriter {
@@ -98,6 +100,11 @@ impl Rewriter {
             let softplus = graph.unary(Softplus, negative);
             return Some(graph.unary(Negate, softplus));
         }
+        if let Some(&(exponent, Shifted { rest, shift })) = self.shares.get(&a) {
+            let above = graph.binary(Subtract, exponent, shift);
+            let below = graph.unary(Log, rest);
+            return Some(graph.binary(Subtract, above, below));
+        }
         if let Node::Unary(Cosh, z) = graph.node(a) {
             let size = graph.unary(Abs, z);
             let is_far = graph.with_number(COSH_IS_EXP, Less, size);
@@ -125,10 +132,14 @@ impl Rewriter {
                 return Some(graph.binary(Multiply, a, sigmoid));
             }
         }
-        let Shifted { rest, shift } = self.shifted(graph, b)?;
+        let denominator = self.shifted(graph, b)?;
         let terms = self.terms(graph, a)?;
-        let numerator = sum_of(graph, &terms, shift);
-        Some(graph.binary(Divide, numerator, rest))
+        let numerator = sum_of(graph, &terms, denominator.shift);
+        let quotient = graph.binary(Divide, numerator, denominator.rest);
+        if let Some(exponent) = graph.exponent_of(a) {
+            self.shares.insert(quotient, (exponent, denominator));
+        }
+        Some(quotient)
     }
 
     fn shifted(&mut self, graph: &mut ExprGraph, sum: Id) -> Option<Shifted> {
@@ -151,6 +162,9 @@ impl Rewriter {
         for next in self.grows.len()..=id {
             let grows = match graph.node(next) {
                 Node::Unary(Exp | Cosh, _) => graph.varies(next),
+                Node::Binary(Power, base, _) => {
+                    graph.value(base).is_some_and(|base| base > 0.0) && graph.varies(next)
+                }
                 Node::Unary(Negate, a) => self.grows[a],
                 Node::Binary(Add | Subtract | Multiply, a, b) | Node::Select(_, a, b) => {
                     self.grows[a] || self.grows[b]
@@ -183,6 +197,10 @@ impl Rewriter {
                     let half = graph.with_number(0.5, Multiply, factor);
                     add(half, Some(z));
                     add(half, Some(graph.unary(Negate, z)));
+                }
+                Node::Binary(Power, base, z) => {
+                    let log = graph.unary(Log, base);
+                    add(factor, Some(graph.binary(Multiply, log, z)));
                 }
                 Node::Unary(_, a) => waiting.push((a, graph.unary(Negate, factor))),
                 Node::Binary(Add, a, b) => waiting.extend([(b, factor), (a, factor)]),

@@ -44,6 +44,29 @@ impl ExprGraph {
         roots.iter().map(|&root| copies[root]).collect()
     }
 
+    /// The factors that `root` divides by, as far as they vary and may change their sign.
+    pub fn denominators_of(&self, root: Id) -> Vec<Id> {
+        let mut is_factor = vec![false; self.size()];
+        let mut factors = Vec::new();
+        for id in self.needed_for(&[root], |_| false).into_iter().rev() {
+            let node = self.node(id);
+            if let Node::Binary(Divide, _, b) | Node::Binary(Power, b, _) = node {
+                is_factor[b] = true;
+            }
+            match node {
+                _ if !is_factor[id] || !self.varies(id) => {}
+                Node::Unary(Negate | Abs | Square, _) | Node::Binary(Multiply, ..) => {
+                    node.operands()
+                        .for_each(|operand| is_factor[operand] = true);
+                }
+                Node::Unary(Exp | Cosh | Sqrt, _) => {}
+                _ if self.exponent_beside_one(id).is_some() => {}
+                _ => factors.push(id),
+            }
+        }
+        factors
+    }
+
     /// `value`, or 0 where `factor` is 0.
     pub(super) fn unless_zero(&mut self, factor: Id, value: Id) -> Id {
         let size = self.unary(Abs, factor);

@@ -79,11 +79,20 @@ fn kind_of(instance: &Instance, x: &[f64]) -> Option<Kind> {
     let falls = instance.stationary(x)? == Stationary::Falling;
     let curvatures = Linearization::at(instance, x).hessian();
     let curves_down = curvatures.least < -FLAT * curvatures.radius();
+    // Where a cost is not smooth, its curvatures do not see every way down.
+    let towards = x.iter().zip(instance.reference_point());
+    let nearby: Vec<f64> = towards
+        .map(|(x, wanted)| x + APART * (wanted - x))
+        .collect();
+    let mut objective = instance.objective();
+    let is_lowest_nearby = objective.value(x) <= objective.value(&nearby);
     Some(match instance.goal {
         Goal::Nash => Kind::Unknown,
         // A constraint may bar the way down that the curvature shows.
         Goal::Optimum if falls || (curves_down && !instance.is_constrained()) => Kind::Saddle,
-        Goal::Optimum if curves_down => Kind::Unknown,
-        Goal::Optimum => Kind::Minimum,
+        Goal::Optimum if curvatures.least > FLAT * curvatures.radius() && is_lowest_nearby => {
+            Kind::Minimum
+        }
+        Goal::Optimum => Kind::Unknown,
     })
 }

@@ -34,7 +34,7 @@ pub(super) fn latex(text: &str) -> String {
             }
             _ => pieces.push(escaped(c)),
         }
-        may_take_an_accent = c.is_alphabetic();
+        may_take_an_accent = c.is_ascii_alphabetic();
     }
     pieces.concat()
 }
@@ -75,6 +75,7 @@ mod tests {
             latex("α₂ Erdős–Rényi 中"),
             r"{$\alpha$}{$_2$} Erd\H{o}s\textendash{}R\'{e}nyi {[}U+4E2D]"
         );
+        assert_eq!(latex("ά"), r"{$\alpha$}{[}U+0301]");
         assert!(('\0'..='\u{3000}').all(|c| latex(&format!("{c}a{c}")).is_ascii()));
     }
 }

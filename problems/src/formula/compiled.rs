@@ -93,7 +93,7 @@ impl Compiled {
         };
         let stores: Vec<Store> = results.iter().enumerate().map(store).collect();
         let program = compile(graph, &given, &stores);
-        let batch = (SCRATCH / (planes + program.registers)).clamp(1, MAX_BATCH.min(agents));
+        let batch = (SCRATCH / (planes + program.registers).max(1)).clamp(1, MAX_BATCH.min(agents));
         Self {
             results,
             inputs,

@@ -38,6 +38,7 @@ pub struct Formula {
     graph: Arc<ExprGraph>,
     /// In the order of `Term::ALL`.
     terms: [Compiled; Term::ALL.len()],
+    denominators: Compiled,
 }
 
 /// The node of the cost, which must be one number.
@@ -172,6 +173,7 @@ impl Formula {
         let terms = differentiate(&mut names, cost, &phi);
         let graph = names.graph;
         let variables = names.variables;
+        let denominators = graph.denominators_of(cost);
         let x_dim = variables.x.len();
 
         // What depends on the columns alone is stored for each agent.
@@ -187,6 +189,7 @@ impl Formula {
             u_dim: variables.u.len(),
             start: read_start(data, constants, x_dim)?,
             terms: terms.map(|results| Compiled::new(&graph, &variables, results, agents)),
+            denominators: Compiled::new(&graph, &variables, denominators, agents),
             graph: Arc::new(graph),
         })
     }
@@ -249,7 +252,16 @@ impl Problem for Formula {
     }
 
     fn scratch(&self) -> usize {
-        self.terms.iter().map(Compiled::scratch).max().unwrap_or(0)
+        let terms = self.terms.iter().map(Compiled::scratch);
+        terms.fold(self.denominators.scratch(), usize::max)
+    }
+
+    fn denominators(&self) -> usize {
+        self.denominators.results.len()
+    }
+
+    fn write_denominators(&self, block: &Block<f64>, out: &mut [f64], scratch: &mut [f64]) {
+        self.denominators.run(block, out, scratch);
     }
 
     #[inline(always)]

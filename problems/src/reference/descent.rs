@@ -9,6 +9,7 @@
 //! straight line, and the variables are scaled anew. Where it ends is for the check to judge.
 
 use super::failure::not_found;
+use super::poles::{can_move, crosses_a_pole};
 use super::probe::ROUNDING;
 use super::scaling::{LEAST_CURVATURE, LEAST_SIZE, Scaling, length_of};
 use crate::Result;
@@ -170,6 +171,7 @@ impl Descent<'_, '_> {
                 continue;
             }
             let moved = self.relative_distance(&self.next, &self.y);
+            let carried = self.relative_distance(&self.next, self.x);
             match self.algorithm {
                 Algorithm::Momentum => streak = self.extrapolate(streak),
                 Algorithm::Extragradient => self.correct(),
@@ -180,7 +182,12 @@ impl Descent<'_, '_> {
                 self.anchor.copy_from_slice(self.x);
             }
             let has_waited = iteration > last_halved + PATIENCE + iteration / 3;
-            if moved <= self.scaling.negligible || (moved <= NOISY_MOVE && has_waited) {
+            // In a long valley the steps are tiny, but momentum carries on, and is not dropped.
+            let is_carried_on = carried > ROUNDING.max(self.scaling.negligible);
+            let is_negligible = moved <= self.scaling.negligible && !is_carried_on;
+            let is_jitter =
+                moved <= NOISY_MOVE && has_waited && (streak < PATIENCE || !is_carried_on);
+            if is_negligible || is_jitter {
                 return true;
             }
         }
@@ -271,7 +278,11 @@ impl Descent<'_, '_> {
         // One variable may have hit a wall, unseen beside the large gradient of another.
         let is_clear =
             all_finite(at_next) && step * longest_move(at_next, &self.rates) <= self.next_reach;
-        if !is_short || !is_clear || !self.objective.has_a_value(&self.next) {
+        if !is_short
+            || !is_clear
+            || !self.objective.has_a_value(&self.next)
+            || crosses_a_pole(self.objective, self.x, &self.next)
+        {
             StepTest::Failed
         } else if changed <= moved {
             StepTest::Passed
@@ -286,7 +297,7 @@ impl Descent<'_, '_> {
             .copy_from_slice(self.objective.lagrangian_gradient(&self.next));
         self.x.copy_from_slice(&self.next);
         self.propose(self.scaling.step);
-        if self.objective.is_defined_at(&self.next) {
+        if can_move(self.objective, self.x, &self.next) {
             self.x.copy_from_slice(&self.next);
         }
         self.y.copy_from_slice(self.x);
@@ -322,7 +333,10 @@ impl Descent<'_, '_> {
                 *y = from[k] + stride * (from[k] - self.anchor[k]);
             }
             posed.project_scaled(&mut self.y, &self.rates, &mut self.scratch);
-            if !self.take_the_gradient() || !self.objective.has_a_value(&self.y) {
+            if !self.take_the_gradient()
+                || !self.objective.has_a_value(&self.y)
+                || crosses_a_pole(self.objective, self.x, &self.y)
+            {
                 break;
             }
             // If a convex cost is still falling at the end of a move, it fell all the way.

@@ -6,6 +6,7 @@ use super::check::check;
 use super::descent::Algorithm;
 use super::failure::not_found;
 use super::multiplier::{reach_the_bounds, search};
+use super::poles::can_move;
 use super::scaling::{Scaling, length_of};
 use super::solve::{Answer, accepted, solve};
 use super::ties::{Comparison, PUSH, compare, pushed, pushes};
@@ -35,7 +36,7 @@ pub(crate) fn find(posed: &PosedProblem) -> Result<Solution> {
     let mut objective = Objective::scalar(posed);
     let mut origin = vec![0.0; posed.start.len()];
     posed.project(&mut origin, &mut Vec::new());
-    if origin == *posed.start || !objective.is_defined_at(&origin) {
+    if origin == *posed.start || !can_move(&mut objective, &posed.start, &origin) {
         return from_the_start;
     }
     // A minimum that costs more than the start is not the one that a descent from there misses.
@@ -64,7 +65,7 @@ fn find_from(posed: &PosedProblem, start: Vec<f64>) -> Result<Solution> {
             reach_the_bounds(&mut objective, &mut within, bounds)?;
         }
         objective.set_multiplier(&guess);
-        if objective.is_defined_at(&within) {
+        if can_move(&mut objective, &guess.x, &within) {
             guess.x = within;
         }
     }
@@ -102,8 +103,13 @@ pub(crate) fn extend_path(
     for iteration in path.len() as u64..=last {
         objective.go_to(iteration);
         let before = &path[path.len() - 1];
+        let mut guess = Solution::clone(before);
+        // The domain of the cost may have moved on.
+        if !objective.is_defined_at(&guess.x) {
+            guess.x = posed.start.to_vec();
+        }
         let mut scaling = Scaling::uniform(before.x.len());
-        let answer = solve(&mut objective, before, &mut scaling).map_err(|error| {
+        let answer = solve(&mut objective, &guess, &mut scaling).map_err(|error| {
             // Bounds that can no longer be met are the likelier cause, and the more useful one.
             let out_of_reach = posed.aggregate_bounds.as_ref().and_then(|bounds| {
                 reach_the_bounds(&mut objective, &mut before.x.clone(), bounds).err()

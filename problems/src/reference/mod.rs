@@ -11,6 +11,7 @@
 //! | `descent` | Projected gradient descent, in rounds. |
 //! | `scaling` | The curvature of each variable, which preconditions that descent. |
 //! | `probe` | What one variable's move does to its gradient and to the cost. |
+//! | `poles` | Whether a move leaves the domain of the cost through a pole. |
 //! | `failure` | The error for a problem that has no reference. |
 //!
 //! Each uses only those below it. All arithmetic is on single numbers in one order, so a solution has
@@ -21,6 +22,7 @@ mod descent;
 mod failure;
 mod find;
 mod multiplier;
+mod poles;
 mod probe;
 mod scaling;
 mod solve;

@@ -1,6 +1,7 @@
 //! Whether a solution stands alone. It is pushed aside, and searched for again from there.
 
 use super::check::Verdict;
+use super::poles::can_move;
 use super::probe::{Probe, ROUNDING};
 use crate::objective::Objective;
 use crate::problem::Term;
@@ -17,8 +18,8 @@ const KEPT: f64 = 1e-2;
 /// And both points are solutions to this share of a variable's size.
 const AT_REST: f64 = 1e-11;
 
-/// An answer that is this many pushes away lies in another valley.
-const FAR: f64 = 10.0;
+/// A ridge between two answers is looked for at this many places, each twice as far from the worse one.
+const PLACES: i32 = 12;
 
 /// A line is flat if its slope changes by less than this share of what the variables' own sizes give.
 const FLAT: f64 = 1e-13;
@@ -72,7 +73,7 @@ pub(super) fn pushed(
         for (aside, x) in aside.iter_mut().zip(x) {
             *aside = x + 0.5 * (*aside - x);
         }
-        if objective.is_defined_at(&aside) {
+        if can_move(objective, x, &aside) {
             break;
         }
     }
@@ -89,7 +90,7 @@ pub(super) enum Comparison {
     Elsewhere,
     /// It costs less.
     Better,
-    /// It is close by, at another cost or on a slope, so the search has stalled by this share of a variable's size.
+    /// It is in the same valley, at another cost or on a slope, so the search has stalled by this share of a variable's size.
     Stalled(f64),
 }
 
@@ -120,7 +121,7 @@ pub(super) fn compare(
             return Comparison::Better;
         }
         if rise > rounding || rise.is_nan() {
-            return match kept > FAR {
+            return match has_a_ridge(objective, &first.x, &other.x, rounding) {
                 true => Comparison::Elsewhere,
                 false => Comparison::Stalled(spread),
             };
@@ -140,6 +141,27 @@ pub(super) fn compare(
     let has_moved = |k: usize| distance(k) > TOLERATED * verdict.sizes[k];
     let is_tied = |&agent: &usize| posed.span(agent..agent + 1).any(has_moved);
     Comparison::Tied((0..posed.agents()).filter(is_tied).collect())
+}
+
+/// Whether the cost rises anywhere on the way from the `worse` answer to the better one. Otherwise both lie
+/// in one valley, however far apart they are.
+fn has_a_ridge(
+    objective: &mut Objective<f64>,
+    better: &[f64],
+    worse: &[f64],
+    rounding: f64,
+) -> bool {
+    let level = objective.value(worse) + rounding;
+    (1..=PLACES).any(|halvings| {
+        let share = libm::ldexp(1.0, -halvings);
+        let point: Vec<f64> = worse
+            .iter()
+            .zip(better)
+            .map(|(from, to)| from + share * (to - from))
+            .collect();
+        let cost = objective.value(&point);
+        cost > level || cost.is_nan()
+    })
 }
 
 /// The change of the total cost that the rounding of its terms and of the variables may cause.

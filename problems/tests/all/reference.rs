@@ -69,6 +69,73 @@ fn steep_costs_and_far_starts_have_their_solutions() {
 }
 
 #[test]
+fn a_stiff_penalty_is_solved_and_a_valley_beyond_rounding_is_refused() {
+    let weights = [0.01, 0.02, 100.0];
+    for penalty in [1e4, 1e5, 1e6] {
+        // Each agent gives way to one price, in inverse proportion to its weight.
+        let give = weights.iter().map(|w| 1.0 / w).sum::<f64>() / 3.0;
+        let price = penalty / (1.0 + penalty * give);
+        let wanted = [0, 1, 2].map(|i| (i + 1) as f64 - price / weights[i]);
+        let x = solve(
+            &format!("w*(x - r)^2 + {penalty}*(u - 1)^2"),
+            &[("w", &weights)],
+        );
+        assert_close(&x.unwrap(), &wanted, 1e-7);
+    }
+    // A parabola through three years, whose coefficients are all 1.
+    let miss = |t: f64| format!("(x1 + {t}*x2 + {}*x3 - {})^2", t * t, 1.0 + t + t * t);
+    let cost = [1000.0, 1001.0, 1002.0].map(miss).join(" + ");
+    let years = posed(&cost, 3, &[("x0", &[0.0; 2])], Task::default()).unwrap();
+    assert_says(years.optimum(), &["no reference optimum"]);
+}
+
+#[test]
+fn no_search_crosses_a_pole_and_any_may_cross_a_harmless_denominator() {
+    for start in [1e-3, 1.0, 1e6] {
+        assert_close(
+            &solve("x + r^2/x", &[("x0", &[start; 3])]).unwrap(),
+            &[1.0, 2.0, 3.0],
+            1e-13,
+        );
+    }
+    let queues = |upper: &[f64], u: f64| {
+        let task = Task {
+            aggregate_lower: vec![u],
+            aggregate_upper: vec![u],
+            ..Task::default()
+        };
+        let columns: [(&str, &[f64]); 3] = [
+            ("mu", &[10.0, 20.0, 30.0]),
+            ("lower", &[0.0; 3]),
+            ("upper", upper),
+        ];
+        // Each queue's spare capacity goes with the root of its capacity.
+        let roots = [10f64, 20.0, 30.0].map(f64::sqrt);
+        let wanted =
+            roots.map(|root| root * root - root * (60.0 - 3.0 * u) / roots.iter().sum::<f64>());
+        assert_close(
+            posed("x/(mu - x)", 1, &columns, task)
+                .unwrap()
+                .optimum()
+                .unwrap(),
+            &wanted,
+            1e-12,
+        );
+    };
+    queues(&[f64::INFINITY; 3], 18.0);
+    queues(&[10.0, 20.0, 30.0], 12.0);
+
+    let shared = root(|u| 10.0 * u / ((10.0 - u) * (10.0 - u)) - 2.0, 0.0, 10.0);
+    let x = solve("x/(10 - u) - r*log(x)", &[("x0", &[0.01; 3])]).unwrap();
+    assert_close(&x, &[0.5 * shared, shared, 1.5 * shared], 1e-13);
+    let from_above: (&str, &[f64]) = ("x0", &[5.0; 3]);
+    let switched_off = solve("(x + r)^2 + w/x", &[("w", &[0.0, 0.0, 8.0]), from_above]).unwrap();
+    assert_close(&switched_off, &[-1.0, -2.0, 1.0], 1e-13);
+    let removable = solve("(x + r)^2 + sin(x)^2/x - sin(x)*(sin(x)/x)", &[from_above]).unwrap();
+    assert_close(&removable, &[-1.0, -2.0, -3.0], 1e-13);
+}
+
+#[test]
 fn a_solution_at_zero_is_found_whatever_cancels_there() {
     for cost in [
         "x^2",

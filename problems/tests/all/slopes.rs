@@ -166,6 +166,12 @@ fn exponentials_inside_a_moderate_value_do_not_overflow() {
             ("log(cosh(x))", log_cosh, x.tanh()),
             ("log((exp(x) + exp(-x))/2)", log_cosh, x.tanh()),
             ("log(2*cosh(x))", log_cosh + LN_2, x.tanh()),
+            ("log(1 + e^x)", softplus(x), s),
+            (
+                "log(exp(x)/(exp(x) + exp(-x)))",
+                -softplus(-2.0 * x),
+                2.0 - 2.0 * sigmoid(2.0 * x),
+            ),
             ("log1p(2*exp(x))", softplus(x + LN_2), sigmoid(x + LN_2)),
             ("log2(1 + exp(x))", softplus(x) / LN_2, s / LN_2),
         ] {
