@@ -8,12 +8,15 @@
 //! It goes in rounds. After one that was too short, the last stretch of the path is continued in a
 //! straight line, and the variables are scaled anew. Where it ends is for the check to judge.
 
+use std::rc::Rc;
+
 use super::failure::not_found;
 use super::poles::{can_move, crosses_a_pole};
 use super::probe::ROUNDING;
-use super::scaling::{LEAST_CURVATURE, LEAST_SIZE, Scaling, length_of};
+use super::scaling::{Algorithm, LEAST_CURVATURE, LEAST_SIZE, Scaling, length_of};
 use crate::Result;
 use crate::objective::Objective;
+use crate::solution::TOLERATED;
 use crate::vector::{all_finite, largest_magnitude};
 
 /// One descent gives up after this many updates of a coordinate, which bounds its time.
@@ -22,6 +25,10 @@ const MAX_WORK: usize = 30_000_000;
 /// The iterations that even the largest problem is allowed, and that even the smallest is limited to.
 const MIN_ITERATIONS: usize = 2_000;
 const MAX_ITERATIONS: usize = 300_000;
+
+/// All the descents from one start may take as long as this many of those, or this many iterations.
+const SLOW_DESCENTS: usize = 3;
+const MIN_ITERATIONS_IN_ALL: usize = 50_000;
 
 /// The iterations of the first round, in which a well-scaled problem is solved.
 const FIRST_ROUND: usize = 400;
@@ -49,15 +56,11 @@ const NOISY_MOVE: f64 = 1e-11;
 /// iterations besides, because a slow descent also swings slowly.
 const PATIENCE: usize = 20;
 
+/// A solution at 0 has no size of its own, so within a round x keeps this share of the size that it had.
+const LEAST_SHRINKAGE: f64 = 1e-4;
+
 /// The extragradient method needs a step that is clearly below `1/L`.
 const EXTRAGRADIENT_SHARE: f64 = 0.7;
-
-/// How one iterate leads to the next.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Algorithm {
-    Momentum,
-    Extragradient,
-}
 
 /// How a descent ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,12 +74,10 @@ pub(super) fn descend(
     objective: &mut Objective<f64>,
     x: &mut Vec<f64>,
     scaling: &mut Scaling,
-    algorithm: Algorithm,
 ) -> Result<Ending> {
     let mut descent = Descent {
         objective,
         scaling,
-        algorithm,
         scratch: Vec::new(),
         y: x.clone(),
         gradient: x.clone(),
@@ -88,11 +89,14 @@ pub(super) fn descend(
         x,
     };
     let mut left = (MAX_WORK / descent.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
+    let in_all = (SLOW_DESCENTS * left).max(MIN_ITERATIONS_IN_ALL);
+    let spent = Rc::clone(&descent.scaling.slow_iterations);
     let mut length = FIRST_ROUND;
     let mut next_length = SECOND_ROUND;
     while left > 0 {
         let has_settled = descent.round(length);
-        let has_gone_on = algorithm == Algorithm::Momentum && descent.continue_the_line();
+        let has_gone_on =
+            descent.scaling.algorithm == Algorithm::Momentum && descent.continue_the_line();
         descent.check_for_a_runaway()?;
         if has_settled && !has_gone_on {
             return Ok(Ending::Settled);
@@ -100,7 +104,10 @@ pub(super) fn descend(
         if !has_settled {
             descent.scaling.measure(descent.objective, descent.x);
         }
-        left = left.saturating_sub(length);
+        left = left
+            .saturating_sub(length)
+            .min(in_all.saturating_sub(spent.get()));
+        spent.set(spent.get() + next_length);
         length = next_length;
         next_length += next_length / 5;
     }
@@ -117,7 +124,6 @@ enum StepTest {
 struct Descent<'a, 'b> {
     objective: &'a mut Objective<'b, f64>,
     scaling: &'a mut Scaling,
-    algorithm: Algorithm,
     scratch: Vec<f64>,
     /// The current iterate.
     x: &'a mut Vec<f64>,
@@ -153,8 +159,7 @@ impl Descent<'_, '_> {
         self.anchor.copy_from_slice(self.x);
         let length_of_x = length_of(self.x);
         let reach = length_of_x / LEAST_CURVATURE;
-        // A solution at 0 has no size of its own.
-        let least_size = (1e-4 * length_of_x).max(LEAST_SIZE);
+        let least_size = (LEAST_SHRINKAGE * length_of_x).max(LEAST_SIZE);
         // The iterations since the momentum was last dropped.
         let mut streak = 0;
         let mut shortest = f64::INFINITY;
@@ -172,7 +177,7 @@ impl Descent<'_, '_> {
             }
             let moved = self.relative_distance(&self.next, &self.y);
             let carried = self.relative_distance(&self.next, self.x);
-            match self.algorithm {
+            match self.scaling.algorithm {
                 Algorithm::Momentum => streak = self.extrapolate(streak),
                 Algorithm::Extragradient => self.correct(),
             }
@@ -254,7 +259,7 @@ impl Descent<'_, '_> {
 
     /// Whether `step ≤ 1/L`, for the Lipschitz constant `L` that the move to `next` shows.
     fn test(&mut self, step: f64) -> StepTest {
-        let share = match self.algorithm {
+        let share = match self.scaling.algorithm {
             Algorithm::Momentum => 1.0,
             Algorithm::Extragradient => EXTRAGRADIENT_SHARE,
         };
@@ -366,7 +371,9 @@ impl Descent<'_, '_> {
         }
         let gradient = self.objective.lagrangian_gradient(self.x);
         let is_fading = |k: usize| {
-            let has_moved = (self.x[k] - self.anchor[k]).abs() > 1e-6 * self.x[k].abs().max(1e-10);
+            // A high power has such gradients too, but only where x hardly moves any more.
+            let has_moved =
+                (self.x[k] - self.anchor[k]).abs() > TOLERATED * self.x[k].abs().max(1.0);
             has_moved && gradient[k] != 0.0 && gradient[k].abs() < UNDERFLOW
         };
         if (0..gradient.len()).all(|k| !is_fading(k)) {

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::check::check;
-use super::descent::Algorithm;
 use super::failure::not_found;
 use super::multiplier::{reach_the_bounds, search};
 use super::poles::can_move;
@@ -145,7 +144,7 @@ fn search_from_both_sides(
             negligible: HASTY,
             ..scaling.clone()
         };
-        if search(objective, &mut back, &mut hasty, Algorithm::Momentum).is_ok() {
+        if search(objective, &mut back, &mut hasty).is_ok() {
             let comparison = compare(objective, solution, &back, verdict);
             if matches!(comparison, Comparison::Near(spread) if spread <= BACK) {
                 continue;

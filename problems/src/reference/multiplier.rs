@@ -1,7 +1,7 @@
 //! Bounds on `u` are met by the augmented Lagrangian method (Hestenes 1969; Powell 1969): descend with
 //! a penalty on the violation, update the multiplier, and repeat.
 
-use super::descent::{Algorithm, Ending, descend};
+use super::descent::{Ending, descend};
 use super::scaling::{LEAST_SIZE, Scaling};
 use crate::bound::Bound;
 use crate::objective::{Objective, PenaltyTerm};
@@ -39,10 +39,9 @@ pub(super) fn search(
     objective: &mut Objective<f64>,
     solution: &mut Solution,
     scaling: &mut Scaling,
-    algorithm: Algorithm,
 ) -> Result<Ending> {
     let Some(bounds) = &objective.posed.aggregate_bounds else {
-        return descend(objective, &mut solution.x, scaling, algorithm);
+        return descend(objective, &mut solution.x, scaling);
     };
     solution.multiplier.resize(bounds.len(), 0.0);
     objective.set_multiplier(solution);
@@ -50,7 +49,7 @@ pub(super) fn search(
     scaling.measure(objective, &solution.x);
     let mut last_changes = vec![f64::INFINITY; bounds.len()];
     for _ in 0..MAX_UPDATES {
-        if descend(objective, &mut solution.x, scaling, algorithm)? == Ending::OutOfIterations {
+        if descend(objective, &mut solution.x, scaling)? == Ending::OutOfIterations {
             return Ok(Ending::OutOfIterations);
         }
         let sizes = sizes_of_u(objective, &solution.x);
@@ -117,7 +116,7 @@ pub(super) fn reach_the_bounds(
             scaling.sizes = Some(vec![LEAST_SIZE; x.len()]);
             scaling.measure(objective, x);
         }
-        if descend(objective, x, &mut scaling, Algorithm::Momentum).is_err() {
+        if descend(objective, x, &mut scaling).is_err() {
             return Err(refusal("no x was found that reaches them".to_owned()));
         }
         let sizes = sizes_of_u(objective, x);

@@ -3,6 +3,9 @@
 //! It is the secant of the variable's gradient, over the move that halves that gradient. Unlike a
 //! second derivative, that gives a sound step where a cost is steep, nearly linear or kinked.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use super::probe::{Probe, Response};
 use crate::bound::Bound;
 use crate::objective::Objective;
@@ -31,9 +34,17 @@ pub(super) fn length_of(x: &[f64]) -> f64 {
     if largest > 0.0 { largest } else { 1.0 }
 }
 
-/// The units in which the descent works.
+/// How one iterate leads to the next.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Algorithm {
+    Momentum,
+    Extragradient,
+}
+
+/// The units in which the descent works, and what else one descent hands on to the next.
 #[derive(Clone)]
 pub(super) struct Scaling {
+    pub algorithm: Algorithm,
     /// Of each variable.
     pub curvature: Vec<f64>,
     /// The share of the gradient over the curvature that was last a safe step.
@@ -45,6 +56,8 @@ pub(super) struct Scaling {
     pub sizes: Option<Vec<f64>>,
     /// A move below this share of a variable's size ends a round.
     pub negligible: f64,
+    /// The iterations after a descent's first round, in all the searches that share this.
+    pub slow_iterations: Rc<Cell<usize>>,
     /// For each bound on `u`, how many times as much as the costs its penalty curves.
     pub stiffness: Vec<f64>,
 }
@@ -54,10 +67,12 @@ impl Scaling {
     /// which decides between the minima of a cost that is not convex.
     pub(super) fn uniform(length: usize) -> Self {
         Self {
+            algorithm: Algorithm::Momentum,
             curvature: vec![1.0; length],
             step: 1.0,
             longest_step: 1e100,
             sizes: None,
+            slow_iterations: Rc::default(),
             negligible: 0.5 * f64::EPSILON,
             stiffness: Vec::new(),
         }

@@ -1,9 +1,9 @@
 //! Searches and checks in turn, until the check is content or nothing is gained.
 
 use super::check::{EXACT, Flaw, Verdict, check};
-use super::descent::{Algorithm, Ending};
+use super::descent::Ending;
 use super::multiplier::search;
-use super::scaling::{LEAST_SIZE, Scaling};
+use super::scaling::{Algorithm, LEAST_SIZE, Scaling};
 use crate::objective::Objective;
 use crate::solution::Solution;
 use crate::task::Goal;
@@ -31,17 +31,18 @@ pub(super) fn solve(
     guess: &Solution,
     scaling: &mut Scaling,
 ) -> Result<Answer> {
-    let first_scaling = (objective.posed.goal == Goal::Nash).then(|| scaling.clone());
-    let mut solve_by = |algorithm, scaling: &mut Scaling| {
-        let answer = refine(objective, guess.clone(), scaling, algorithm)?;
+    let is_a_game = objective.posed.goal == Goal::Nash;
+    let mut solve_with = |scaling: &mut Scaling| {
+        let answer = refine(objective, guess.clone(), scaling)?;
         accepted(objective, answer)
     };
-    match (solve_by(Algorithm::Momentum, scaling), first_scaling) {
-        (Err(_), Some(first_scaling)) => {
-            *scaling = first_scaling;
-            solve_by(Algorithm::Extragradient, scaling)
+    match solve_with(scaling) {
+        Err(_) if is_a_game && scaling.algorithm == Algorithm::Momentum => {
+            *scaling = Scaling::uniform(guess.x.len());
+            scaling.algorithm = Algorithm::Extragradient;
+            solve_with(scaling)
         }
-        (ended, _) => ended,
+        ended => ended,
     }
 }
 
@@ -59,14 +60,13 @@ fn refine(
     objective: &mut Objective<f64>,
     mut solution: Solution,
     scaling: &mut Scaling,
-    algorithm: Algorithm,
 ) -> Result<Answer> {
     let posed = objective.posed;
     let mut best: Option<Answer> = None;
     let mut idle_attempts = 0;
     for _ in 0..MAX_ATTEMPTS {
         let before = solution.x.clone();
-        let ending = search(objective, &mut solution, scaling, algorithm)?;
+        let ending = search(objective, &mut solution, scaling)?;
         round_to_zero(objective, &mut solution.x);
         let verdict = check(objective, &solution);
         let answer_solution = solution.clone();

@@ -1,6 +1,7 @@
 //! Tests of problems and graphs against references that are independent of them.
 
 mod built_in;
+mod drawn_costs;
 mod formulas;
 mod networks;
 mod reference;

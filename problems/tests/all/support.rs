@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
-use dagt_problems::internal::Instance;
-use dagt_problems::{Data, Problem, Result};
+use dagt_problems::internal::{Instance, Task};
+use dagt_problems::{Data, Formula, Problem, Result};
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn seeded(cases: u32) -> Config {
@@ -23,6 +23,13 @@ pub fn instance<P: Problem>(
 ) -> Instance {
     let problem = Arc::new(build(&mut data).unwrap());
     Instance::new(&problem, &mut data).unwrap()
+}
+
+pub fn posed(cost: &str, dim: usize, columns: &[(&str, &[f64])], task: Task) -> Result<Instance> {
+    let mut data = Data::from_columns(0, columns)?;
+    data.set_task(task);
+    let formula = Formula::with_dim(&mut data, dim, cost, &[], &[])?;
+    Instance::new(&Arc::new(formula), &mut data)
 }
 
 #[track_caller]
