@@ -123,9 +123,11 @@ impl Estimate {
         // A trace's room to grow has been counted already.
         let slack = (ADDRESSES_PER_BYTE - 1.0) * of_groups(0.0);
         let of_threads = (threads + HELPER_THREADS) as f64 * ADDRESSES_PER_THREAD;
+        // The heap keeps its addresses while the file is written. Only the traces give theirs back.
+        let while_writing = of_groups(0.0) + work.file_bytes;
         Need {
             used: peak + of_grid,
-            reserved: peak.max(kept + work.file_bytes) + of_grid + slack + of_threads,
+            reserved: peak.max(while_writing) + of_grid + slack + of_threads,
         }
     }
 
