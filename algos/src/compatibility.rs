@@ -13,7 +13,7 @@ use crate::tracker::Kind;
 use crate::{Metric, Setup, advice};
 
 /// The `row-stochastic` tracker keeps N numbers at each agent, which limits N.
-const MAX_PERRON_AGENTS: usize = 4096;
+pub const MAX_PERRON_AGENTS: usize = 4096;
 
 /// The most rounds of gossip in one iteration.
 pub(crate) const MAX_GOSSIP: usize = 100_000;

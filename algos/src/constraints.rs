@@ -45,7 +45,20 @@ impl Setup {
     /// Refuses any method that does not call the functions which serve its problem's constraints.
     #[doc(hidden)]
     pub fn check_calls_for_constraints(&self) -> Result<()> {
-        check_calls(&self.method, self.model.instance())
+        let instance = self.model.instance();
+        let Some(Ignored { constraint, call }) = ignored_by(&self.method, instance) else {
+            return Ok(());
+        };
+        let mut suitable = Vec::new();
+        for listed in &CATALOGUE {
+            let shares_the_goal = listed.seeks_nash == (instance.goal == Goal::Nash);
+            if shares_the_goal && ignored_by(&Method::listed(listed), instance).is_none() {
+                suitable.push(format!("`{}`", listed.name));
+            }
+        }
+        let suitable = suitable.join(", ");
+        let error = Error::new(format!("the method ignores {constraint}"));
+        Err(error.remedy(format!("use {suitable}, or equations that call {call}")))
     }
 
     /// `never calls …, so it may ignore …`, if that is so.
@@ -56,20 +69,4 @@ impl Setup {
             "never calls {call}, so it ignores {constraint} unless its own arithmetic sees to that"
         ))
     }
-}
-
-fn check_calls(method: &Method, instance: &Instance) -> Result<()> {
-    let Some(Ignored { constraint, call }) = ignored_by(method, instance) else {
-        return Ok(());
-    };
-    let mut suitable = Vec::new();
-    for listed in &CATALOGUE {
-        let shares_the_goal = listed.seeks_nash == (instance.goal == Goal::Nash);
-        if shares_the_goal && ignored_by(&Method::listed(listed), instance).is_none() {
-            suitable.push(format!("`{}`", listed.name));
-        }
-    }
-    let suitable = suitable.join(", ");
-    let error = Error::new(format!("the method ignores {constraint}"));
-    Err(error.remedy(format!("use {suitable}, or equations that call {call}")))
 }

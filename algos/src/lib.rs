@@ -50,12 +50,14 @@ pub use tracker::{Tracker, Tracking};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::catalogue::{CATALOGUE, Listed, Searched};
-    pub use crate::compatibility::{Bias, Repair};
+    pub use crate::compatibility::{Bias, MAX_PERRON_AGENTS, Repair};
     pub use crate::kernel::{Guest, Job, Plans, Queue, Usage};
     pub use crate::model::Precompiled;
     pub use crate::network::Mixer;
     pub use crate::perron_scaling::PerronScaling;
+    pub use crate::reference_metrics::MAX_PATH;
     pub use crate::simd::Simd;
+    pub use crate::solver::{MAX_FOOTPRINT_IN_LANES, MAX_TRACE_IN_LANES};
     pub use crate::split::{Peers, Traffic, check_split, solve_split};
     pub use crate::trend::Trend;
     pub use crate::tune::{

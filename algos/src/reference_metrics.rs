@@ -9,7 +9,7 @@ use crate::erased::Width;
 use crate::{Metric, Setup, advice};
 
 /// The solutions of a problem that moves may hold this many numbers in all: 400 MB.
-const MAX_PATH: f64 = 5e7;
+pub const MAX_PATH: f64 = 5e7;
 
 /// What each of them holds beside its point, counted in numbers.
 const OVERHEAD: usize = 20;

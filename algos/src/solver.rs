@@ -12,7 +12,7 @@ use crate::simd::{MAX_LANES, Simd, Wide, X4};
 use crate::{Metric, Outcome, Setup, Tuning};
 
 /// Above this many numbers of state, runs go one at a time, and threads share the agents instead.
-const MAX_FOOTPRINT_IN_LANES: f64 = 1.5e6;
+pub const MAX_FOOTPRINT_IN_LANES: f64 = 1.5e6;
 
 /// Up to this many, sixteen runs still fit in the cache.
 const MAX_FOOTPRINT_IN_WIDE_LANES: f64 = 3e4;
@@ -21,7 +21,7 @@ const MAX_FOOTPRINT_IN_WIDE_LANES: f64 = 3e4;
 const MIN_RUNS_IN_WIDE_LANES: usize = 2 * MAX_LANES;
 
 /// Runs also go one at a time above this many numbers in their traces, which are held to the end.
-const MAX_TRACE_IN_LANES: f64 = 5e6;
+pub const MAX_TRACE_IN_LANES: f64 = 5e6;
 
 /// Rounding leaves a run at least this close to the optimum, as a share of the problem's scale.
 const TEN_DIGITS: f64 = 1e-10;

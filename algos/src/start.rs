@@ -16,7 +16,8 @@ impl Setup {
     pub fn error_at_the_start(&self) -> Option<f64> {
         let is_still = self.model.instance().time_step.is_none();
         let references = is_still.then(|| References::of(self))?.ok()?;
-        Some(Start::new(self, &references).error)
+        let mut reference_metrics = ReferenceMetrics::<f64>::new(self, &references);
+        Some(reference_metrics.measure(self.stop.metric, &self.model.instance().start))
     }
 }
 

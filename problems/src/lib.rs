@@ -73,5 +73,6 @@ pub mod internal {
     pub use crate::symbolic::Symbolic;
     pub use crate::table::{Column, Field, Origin, Table};
     pub use crate::task::{Goal, Task};
+    pub use crate::vector::between;
     pub use crate::words::{counted, list_names};
 }

@@ -85,26 +85,14 @@ impl Linearization {
         (MAX_WORK / self.x_size()).clamp(MIN_STEPS, MAX_STEPS)
     }
 
-    /// The extreme eigenvalues of the Hessian of `F`, restricted to the `free` coordinates.
-    pub fn hessian_extremes(&self, free: &[bool]) -> Extremes {
-        let restrict = |v: &mut [f64]| {
-            for (value, &is_free) in v.iter_mut().zip(free) {
-                if !is_free {
-                    *value = 0.0;
-                }
-            }
-        };
+    /// The least and the greatest eigenvalue of the Hessian of `F`.
+    pub fn hessian(&self) -> Extremes {
         // With exact u and s, the direction is ∇F.
         let hessian = |x: &[f64], out: &mut [f64]| {
             out.copy_from_slice(&self.direction_with_exact_s(x, &self.aggregate(x)));
         };
         let steps = self.max_steps();
-        lanczos(self.x_size(), steps, restrict, hessian, Wanted::BothEnds)
-    }
-
-    /// The least and the greatest eigenvalue of the Hessian, over all coordinates.
-    pub fn hessian(&self) -> Extremes {
-        self.hessian_extremes(&vec![true; self.x_size()])
+        lanczos(self.x_size(), steps, |_| {}, hessian, Wanted::BothEnds)
     }
 
     /// The constants of the paper's assumptions, as operator norms at this point.

@@ -41,6 +41,12 @@ pub(crate) fn all_finite(v: &[f64]) -> bool {
     v.iter().all(|value| value.is_finite())
 }
 
+/// The point at this `share` of the way from one point to another.
+pub fn between(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
+    let ends = from.iter().zip(to);
+    ends.map(|(from, to)| from + share * (to - from)).collect()
+}
+
 /// `a + b`, in the memory of `a`.
 pub(crate) fn plus(mut a: Vec<f64>, b: &[f64]) -> Vec<f64> {
     for (a, b) in a.iter_mut().zip(b) {

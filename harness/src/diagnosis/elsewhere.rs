@@ -1,6 +1,6 @@
 //! Whether a run has settled at another stationary point than the reference.
 
-use dagt_problems::internal::{Goal, Instance, Linearization, Stationary};
+use dagt_problems::internal::{Goal, Instance, Linearization, Stationary, between};
 
 use super::cases::Case;
 use super::cause::{Cause, Kind};
@@ -65,8 +65,7 @@ fn starts_level(instance: &Instance, x: &[f64], reference: &[f64]) -> bool {
         .collect();
     let mut slope_at = |place: u32| -> f64 {
         let share = f64::from(place) / f64::from(PLACES);
-        let point: Vec<f64> = x.iter().zip(&way).map(|(x, way)| x + share * way).collect();
-        let gradient = objective.lagrangian_gradient(&point);
+        let gradient = objective.lagrangian_gradient(&between(x, reference, share));
         gradient.iter().zip(&way).map(|(g, way)| g * way).sum()
     };
     let greatest = (1..PLACES)
@@ -80,10 +79,7 @@ fn kind_of(instance: &Instance, x: &[f64]) -> Option<Kind> {
     let curvatures = Linearization::at(instance, x).hessian();
     let curves_down = curvatures.least < -FLAT * curvatures.radius();
     // Where a cost is not smooth, its curvatures do not see every way down.
-    let towards = x.iter().zip(instance.reference_point());
-    let nearby: Vec<f64> = towards
-        .map(|(x, wanted)| x + APART * (wanted - x))
-        .collect();
+    let nearby = between(x, instance.reference_point(), APART);
     let mut objective = instance.objective();
     let is_lowest_nearby = objective.value(x) <= objective.value(&nearby);
     Some(match instance.goal {

@@ -97,6 +97,13 @@ impl Examination<'_> {
         attempt.has_converged || CLEARLY_MORE * attempt.error < to_beat
     }
 
+    fn at_the_end(&self) -> Measured {
+        Measured {
+            error: self.case.error,
+            iterations: self.case.iterations,
+        }
+    }
+
     fn first_error(&self) -> f64 {
         self.trials.solver().first_error()
     }
@@ -264,12 +271,8 @@ impl Examination<'_> {
     }
 
     fn what_is_left(&self) -> Cause {
-        let at_the_end = Measured {
-            error: self.case.error,
-            iterations: self.case.iterations,
-        };
         let cause = match self.continued {
-            None => self.course_to(at_the_end, true),
+            None => self.course_to(self.at_the_end(), true),
             Some(Continued::Converges { iterations }) => {
                 Cause::TooFewIterations { needed: iterations }
             }
@@ -316,10 +319,7 @@ impl Examination<'_> {
             error: self.first_error(),
             iterations: 0,
         };
-        let at_the_end = Measured {
-            error: self.case.error,
-            iterations: self.case.iterations,
-        };
+        let at_the_end = self.at_the_end();
         // The peaks of an error that swings lie somewhat above its last value.
         let swing = if is_falling { 1.0 } else { NEAR_THE_FLOOR };
         if later.error > swing * at_the_end.error && later.iterations > at_the_end.iterations {

@@ -129,7 +129,7 @@ fn search_from_both_sides(
     scaling: &Scaling,
 ) -> Result<Option<Solution>> {
     let Answer { solution, verdict } = answer;
-    let pushes = pushes(&solution.x, verdict);
+    let pushes = pushes(verdict);
     for side in [1.0, -1.0] {
         objective.set_multiplier(solution);
         let mut other = Solution {

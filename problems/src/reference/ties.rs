@@ -8,6 +8,7 @@ use crate::problem::Term;
 use crate::random::Stream;
 use crate::solution::{Solution, TOLERATED};
 use crate::task::Goal;
+use crate::vector::between;
 
 /// Each variable is pushed by about this share of itself, or of 1 if it is 0.
 pub(super) const PUSH: f64 = 1e-2;
@@ -34,12 +35,12 @@ const SAME_COST: f64 = 1e-12;
 const SAME_GAP: f64 = 1e-9;
 
 /// The length of each variable's push, from the point that `verdict` judged.
-pub(super) fn pushes(x: &[f64], verdict: &Verdict) -> Vec<f64> {
+pub(super) fn pushes(verdict: &Verdict) -> Vec<f64> {
     let push = |k: usize| match verdict.is_zero[k] {
         true => PUSH * verdict.sizes[k].max(1.0),
-        false => PUSH * verdict.sizes[k].max(x[k].abs()),
+        false => PUSH * verdict.sizes[k],
     };
-    (0..x.len()).map(push).collect()
+    (0..verdict.sizes.len()).map(push).collect()
 }
 
 /// A point of the agents' sets, about `pushes` away from `x`, at which the cost is defined. The
@@ -70,9 +71,7 @@ pub(super) fn pushed(
     posed.project(&mut aside, &mut Vec::new());
     // It goes at most halfway to the edge of a set, where a cost such as `log(x)` has no value.
     for _ in 0..f64::MAX_EXP {
-        for (aside, x) in aside.iter_mut().zip(x) {
-            *aside = x + 0.5 * (*aside - x);
-        }
+        aside = between(x, &aside, 0.5);
         if can_move(objective, x, &aside) {
             break;
         }
@@ -90,7 +89,8 @@ pub(super) enum Comparison {
     Elsewhere,
     /// It costs less.
     Better,
-    /// It is in the same valley, at another cost or on a slope, so the search has stalled by this share of a variable's size.
+    /// It is in the same valley, at another cost or on a slope, so the search has stalled by this
+    /// share of a variable's size.
     Stalled(f64),
 }
 
@@ -102,7 +102,7 @@ pub(super) fn compare(
     verdict: &Verdict,
 ) -> Comparison {
     let posed = objective.posed;
-    let pushes = pushes(&first.x, verdict);
+    let pushes = pushes(verdict);
     let distance = |k: usize| (other.x[k] - first.x[k]).abs();
     let greatest_share = |of: &[f64]| {
         (0..of.len())
@@ -154,12 +154,7 @@ fn has_a_ridge(
     let level = objective.value(worse) + rounding;
     (1..=PLACES).any(|halvings| {
         let share = libm::ldexp(1.0, -halvings);
-        let point: Vec<f64> = worse
-            .iter()
-            .zip(better)
-            .map(|(from, to)| from + share * (to - from))
-            .collect();
-        let cost = objective.value(&point);
+        let cost = objective.value(&between(worse, better, share));
         cost > level || cost.is_nan()
     })
 }

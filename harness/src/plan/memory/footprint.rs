@@ -2,6 +2,10 @@
 //!
 //! The factors are fitted to the peaks that `benches/memory.py` measures.
 
+use dagt_algos::internal::{
+    MAX_FOOTPRINT_IN_LANES, MAX_PATH, MAX_PERRON_AGENTS, MAX_TRACE_IN_LANES,
+};
+
 use super::sample::Sample;
 use crate::plan::decoded::GraphChoice;
 use crate::plan::group::Group;
@@ -35,22 +39,12 @@ const BYTES_PER_LINK: f64 = 20.0;
 const BYTES_PER_NEW_LINK: f64 = 8.0;
 const BYTES_PER_NEW_ONE_WAY_LINK: f64 = 36.0;
 
-/// A solver puts runs side by side in its lanes only while their states and traces are this small.
-const STATE_IN_LANES: f64 = 12e6;
-const TRACES_IN_LANES: f64 = 40e6;
-
 /// Only a run that fits in the cache gets more lanes than this, and their traces are then shorter.
 const LANES: f64 = 4.0;
 const LANES_OF_TRACES: f64 = 8.0;
 
 /// A long trace has room for a sixteenth more.
 const SLACK_OF_A_TRACE: f64 = 17.0 / 16.0;
-
-/// The solutions of a problem that moves are refused beyond this size.
-const MAX_PATH: f64 = 400e6;
-
-/// The `row-stochastic` tracker is refused, in words of its own, with more agents than this.
-const MAX_PERRON_AGENTS: f64 = 4096.0;
 
 #[derive(Clone)]
 pub(super) struct Footprint {
@@ -80,7 +74,7 @@ impl Footprint {
         let problem = data + VECTORS_OF_A_PROBLEM * vector;
         let graph = BYTES_PER_NODE * agents + BYTES_PER_LINK * stored_links(group);
         let path = match group.problem.family.time_step() {
-            Some(_) => MAX_PATH.min(vector * group.stop.max_iterations as f64),
+            Some(_) => (NUMBER * MAX_PATH).min(vector * group.stop.max_iterations as f64),
             None => 0.0,
         };
         // A search on seeds that are set aside holds all their problems.
@@ -108,14 +102,14 @@ impl Footprint {
         };
         let of_links = NUMBER * links * sample.run.per_link;
         let state = NUMBER * agents * sample.run.per_agent + of_links;
-        let lanes = if state <= STATE_IN_LANES {
+        let lanes = if state <= NUMBER * MAX_FOOTPRINT_IN_LANES {
             LANES.min(runs)
         } else {
             1.0
         };
         let code = BYTES_OF_CODE * (size.dim + size.aggregate_dim);
         let traces = SLACK_OF_A_TRACE * trace_bytes(group, sample);
-        let lanes_of_traces = if traces <= TRACES_IN_LANES {
+        let lanes_of_traces = if traces <= NUMBER * MAX_TRACE_IN_LANES {
             LANES_OF_TRACES.min(spec.runs() as f64)
         } else {
             1.0
@@ -186,7 +180,7 @@ fn stored_links(group: &Group) -> f64 {
 fn perron_bytes(group: &Group) -> f64 {
     let agents = group.agents as f64;
     match group.method.tracker {
-        Some(tracker) if tracker.name == "row-stochastic" && agents <= MAX_PERRON_AGENTS => {
+        Some(tracker) if tracker.name == "row-stochastic" && group.agents <= MAX_PERRON_AGENTS => {
             2.0 * NUMBER * agents * agents
         }
         _ => 0.0,
