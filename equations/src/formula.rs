@@ -1,9 +1,10 @@
 //! From a parsed formula to its value in a graph, with vectors and matrices written out.
 
 use crate::graph::{Binary, ExprGraph, Id, Node, Unary};
+use crate::shape::Shape;
 use crate::syntax::{Dialect, Function, Item, Law, Primitive, Source, Token, parse_formula};
-use crate::value::{Shape, Value};
-use crate::{Error, Result};
+use crate::value::Value;
+use crate::{Array, Error, Result};
 
 /// The longest vector that one call can draw.
 const MAX_DRAWN: f64 = 10_000.0;
@@ -30,8 +31,8 @@ pub trait Scope {
         )))
     }
 
-    /// `count` standard random numbers for each agent: on `[0, 1)`, or with mean 0 and variance 1.
-    fn random(&mut self, _law: Law, _count: usize) -> Result<Vec<Id>> {
+    /// Standard random numbers for each agent, in this shape: on `[0, 1)`, or with mean 0 and variance 1.
+    fn random(&mut self, _law: Law, _shape: Shape) -> Result<Array> {
         Err(Error::new("only a draw can call this"))
     }
 
@@ -198,7 +199,8 @@ fn random(law: Law, arguments: &[Value], scope: &mut impl Scope) -> Result<Value
     if let Some(length) = arguments.get(2) {
         shape = shape.with(Shape::vector(length_of(length, scope.graph())?))?;
     }
-    let standard = Value::new(shape, scope.random(law, shape.size())?);
+    let standard = scope.random(law, shape)?;
+    let standard = Value::of_array(scope.graph(), &standard);
     let operands = [arguments[0].clone(), arguments[1].clone(), standard];
     each(scope.graph(), &operands, |graph, [first, second, drawn]| {
         let spread = match law {

@@ -9,30 +9,34 @@
 //! Nothing here knows a problem or a network. This crate serves the others of its workspace:
 //! only [`Error`], [`ErrorKind`], [`Result`] and [`Lane`], which `dagt` exports, are stable.
 
-mod arrays;
+mod array;
 mod error;
 mod formula;
 mod graph;
 mod jit;
 mod lane;
 mod method;
+mod numbered;
 mod pasted;
 mod program;
 mod remedy;
+mod shape;
 mod syntax;
 mod text;
 mod value;
 
-pub use arrays::Array;
+pub use array::Array;
 pub use error::{Error, ErrorKind, Result};
 pub use formula::{Formula, Scope};
 pub use graph::{Binary, Column, Combination, ExprGraph, Gradient, Id, Node, Partial, Unary};
 pub use jit::{Code, Widths, can_jit};
 pub use lane::Lane;
 pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
+pub use numbered::Numbered;
 pub use pasted::{as_it_looks, is_invisible, look_alikes_in};
 pub use program::{Instruction, Layout, Operation, Place, Program, Store, compile};
 pub use remedy::{Interface, Remedy};
+pub use shape::Shape;
 pub use syntax::{Law, Primitive};
 pub use text::{excerpt, markup, nearest, number, printable, significant};
-pub use value::{Shape, Value};
+pub use value::Value;

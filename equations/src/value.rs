@@ -1,74 +1,8 @@
-//! Numbers, vectors and matrices, each a list of nodes with a shape.
+//! A shape, with the nodes that hold its numbers.
 
-use std::fmt;
-
-use crate::graph::Id;
-use crate::{Error, Result};
-
-/// What sort of value something is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
-    /// One number. A vector of one coordinate is this too.
-    Number,
-    /// A vector of this length.
-    Vector(usize),
-    /// A vector as long as the agent's `x`, where agents differ in that. It is padded to this
-    /// length, which is the greatest.
-    Uneven(usize),
-    /// A matrix, whose entries are listed row by row.
-    Matrix {
-        /// Its rows.
-        rows: usize,
-        /// Its columns.
-        columns: usize,
-    },
-}
-
-impl Shape {
-    /// The shape of a vector with `length` coordinates.
-    pub fn vector(length: usize) -> Self {
-        if length == 1 {
-            Self::Number
-        } else {
-            Self::Vector(length)
-        }
-    }
-
-    /// How many numbers it holds.
-    pub fn size(self) -> usize {
-        match self {
-            Self::Number => 1,
-            Self::Vector(length) | Self::Uneven(length) => length,
-            Self::Matrix { rows, columns } => rows * columns,
-        }
-    }
-
-    /// The shape of an operation on each coordinate of two values. A number goes with any shape.
-    pub(crate) fn with(self, other: Self) -> Result<Self> {
-        if self == other || other == Self::Number {
-            Ok(self)
-        } else if self == Self::Number {
-            Ok(other)
-        } else {
-            let cause = format!("the shapes do not match: {self} and {other}");
-            Err(Error::new(cause).remedy(
-                "operations act on each coordinate, so give equal shapes, or a number; \
-                 `@` multiplies by a matrix",
-            ))
-        }
-    }
-}
-
-impl fmt::Display for Shape {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Number => f.write_str("a number"),
-            Self::Vector(length) => write!(f, "a vector of {length}"),
-            Self::Uneven(_) => f.write_str("a vector whose length differs from agent to agent"),
-            Self::Matrix { rows, columns } => write!(f, "a {rows} × {columns} matrix"),
-        }
-    }
-}
+use crate::Array;
+use crate::graph::{Column, ExprGraph, Id};
+use crate::shape::Shape;
 
 /// The value of a formula.
 #[derive(Clone, Debug)]
@@ -104,6 +38,24 @@ impl Value {
     /// A vector with these coordinates.
     pub fn vector(nodes: Vec<Id>) -> Self {
         Self::new(Shape::vector(nodes.len()), nodes)
+    }
+
+    /// The value of some data.
+    pub fn of_array(graph: &mut ExprGraph, array: &Array) -> Self {
+        let size = array.shape().size();
+        let node = |k: usize| {
+            if array.is_shared() {
+                return graph.number(array.numbers()[k]);
+            }
+            let column: Column = array.numbers()[k..].iter().step_by(size).copied().collect();
+            graph.column(&column)
+        };
+        Self::new(array.shape(), (0..size).map(node).collect())
+    }
+
+    /// Its numbers at each of the `agents`. It must depend on no variable.
+    pub fn tabulate(&self, graph: &mut ExprGraph, agents: usize) -> Array {
+        Array::from_columns(self.shape, &graph.tabulate(&self.nodes, agents))
     }
 
     /// The node of one coordinate. A number is the same in all.

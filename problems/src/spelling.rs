@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-use dagt_equations::Array;
+use dagt_equations::Numbered;
 
 /// Every problem has a meaning for these, in any letter case.
 const COMMON_NAMES: [&str; 4] = ["x0", "lower", "upper", "dim"];
@@ -29,7 +29,7 @@ impl Namesakes {
             let title = unpadded(title);
             let spelling = title.trim_end_matches("_1");
             let folded = spelling.to_lowercase();
-            let stem = Array::stem_of(&folded).to_owned();
+            let stem = Numbered::stem_of(&folded).to_owned();
             let earlier = spellings.insert(folded, spelling.to_owned());
             if earlier.is_some_and(|earlier| earlier != spelling) && !COMMON_NAMES.contains(&&*stem)
             {
@@ -41,7 +41,10 @@ impl Namesakes {
 
     /// Whether letter case counts in a name.
     pub(crate) fn has(&self, written: &str) -> bool {
-        !self.stems.is_empty() && self.stems.contains(&Array::stem_of(written).to_lowercase())
+        !self.stems.is_empty()
+            && self
+                .stems
+                .contains(&Numbered::stem_of(written).to_lowercase())
     }
 
     /// The name as it is looked up: as it is written if its case counts, and else in lower case.
@@ -66,7 +69,7 @@ pub(crate) fn unpadded(name: &str) -> Cow<'_, str> {
     if !name.contains(['0', '+']) {
         return name.into();
     }
-    let stem = Array::stem_of(name);
+    let stem = Numbered::stem_of(name);
     let mut plain = stem.to_owned();
     for index in name[stem.len()..].split('_').skip(1) {
         let digits = index.trim_start_matches(['+', '0']);

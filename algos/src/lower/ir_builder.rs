@@ -1,8 +1,6 @@
 //! Answers a method's calls, for the problem and the tracker of a setup.
 
-use std::collections::HashMap;
-
-use dagt_equations::{Binary, Column, Host, Id, Primitive, Shape, Sizes, System};
+use dagt_equations::{Array, Binary, Column, Host, Id, Primitive, Shape, Sizes, System};
 use dagt_problems::internal::{Bound, Instance, Sets, Term};
 use dagt_problems::{Error, Result};
 
@@ -34,8 +32,6 @@ pub(super) struct IrBuilder<'a> {
     instance: &'a Instance,
     purpose: Purpose,
     sizes: Sizes,
-    /// The columns that have been read.
-    columns: HashMap<String, Column>,
     start: Option<Vec<Id>>,
     intervals: Option<Vec<Interval>>,
     /// `t`, if the problem moves.
@@ -66,7 +62,6 @@ impl<'a> IrBuilder<'a> {
                 },
                 u: Shape::vector(instance.aggregate_dim),
             },
-            columns: HashMap::new(),
             intervals: None,
             time: None,
             draws: 0,
@@ -244,16 +239,12 @@ impl Host for IrBuilder<'_> {
         }
     }
 
-    fn column_names(&self) -> Vec<String> {
+    fn data_names(&self) -> Vec<String> {
         self.instance.columns.names()
     }
 
-    fn column(&mut self, name: &str) -> Result<Column> {
-        if !self.columns.contains_key(name) {
-            let column = self.instance.columns.get(name)?;
-            self.columns.insert(name.to_owned(), column);
-        }
-        Ok(self.columns[name].clone())
+    fn data(&mut self, name: &str) -> Result<Option<Array>> {
+        self.instance.columns.find(name)
     }
 
     fn call(

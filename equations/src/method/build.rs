@@ -6,11 +6,11 @@ use std::f64::consts::{E, PI};
 use super::equations::Equations;
 use super::host::{Built, Counts, Host, Watched};
 use super::system::System;
-use crate::arrays::Array;
 use crate::formula::{Scope, evaluate, names_in};
 use crate::graph::{ExprGraph, Id};
+use crate::shape::Shape;
 use crate::syntax::{Function, Line, Primitive, Role};
-use crate::value::{Shape, Value};
+use crate::value::Value;
 use crate::{Error, Result};
 
 /// However long `x` and `u` are, a method may have this many operations for each coordinate.
@@ -53,6 +53,8 @@ struct Builder<'a, H> {
     has_misjudged: bool,
     /// What each name stands for so far.
     values: HashMap<&'a str, Value>,
+    /// The data that has been read.
+    data: HashMap<String, Value>,
     /// The next values that have been given.
     nexts: HashMap<&'a str, Value>,
     parameters: Vec<Id>,
@@ -94,6 +96,7 @@ impl<'a, H: Host> Builder<'a, H> {
             shapes,
             has_misjudged: false,
             values,
+            data: HashMap::new(),
             nexts: HashMap::new(),
             parameters,
             iteration,
@@ -219,33 +222,15 @@ impl<'a, H: Host> Builder<'a, H> {
         })
     }
 
-    /// A column of the data, or the vector or matrix that several make.
+    /// A number, a vector or a matrix of the data. Each is read once.
     fn data(&mut self, name: &str) -> Result<Option<Value>> {
-        let names = self.host.column_names();
-        // A column's name keeps its case only where that tells it from another.
-        let is_spelt_so = |known: &String| Array::stem_of(known) == Array::stem_of(name);
-        let name = if names.iter().any(is_spelt_so) {
-            name.to_owned()
-        } else {
-            name.to_lowercase()
-        };
-        let array = if names.contains(&name) {
-            Some(Array {
-                shape: Shape::Number,
-                columns: vec![name],
-            })
-        } else {
-            Array::find(&name, names.iter().map(String::as_str))?
-        };
-        let Some(Array { shape, columns }) = array else {
-            return Ok(None);
-        };
-        let mut nodes = Vec::new();
-        for name in &columns {
-            let column = self.host.column(name)?;
-            nodes.push(self.graph().column(&column));
+        if !self.data.contains_key(name)
+            && let Some(array) = self.host.data(name)?
+        {
+            let value = Value::of_array(self.graph(), &array);
+            self.data.insert(name.to_owned(), value);
         }
-        Ok(Some(Value::new(shape, nodes)))
+        Ok(self.data.get(name).cloned())
     }
 
     /// The coordinate that a name such as `x2` or `u1` stands for.
@@ -263,7 +248,7 @@ impl<'a, H: Host> Builder<'a, H> {
     }
 
     fn unknown(&self, name: &str) -> Error {
-        let columns = self.host.column_names();
+        let columns = self.host.data_names();
         let mut valid = vec!["x", "k", "N", "step", "momentum"];
         valid.extend(self.equations.parameters.iter().map(String::as_str));
         for line in &self.equations.lines {

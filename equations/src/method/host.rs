@@ -2,9 +2,9 @@
 
 use super::system::System;
 use crate::graph::Id;
+use crate::shape::Shape;
 use crate::syntax::Primitive;
-use crate::value::Shape;
-use crate::{Column, Result};
+use crate::{Array, Result};
 
 /// The sizes of a problem.
 #[derive(Clone, Copy, Debug)]
@@ -34,11 +34,11 @@ pub trait Host {
     /// For each coordinate of an uneven `x`, 1 at the agents that have it.
     fn presence(&mut self) -> Vec<Id>;
 
-    /// The names of the agents' data, in lower case.
-    fn column_names(&self) -> Vec<String>;
+    /// The names of the agents' data, for a message.
+    fn data_names(&self) -> Vec<String>;
 
-    /// One of those columns.
-    fn column(&mut self, name: &str) -> Result<Column>;
+    /// The data that a method calls `name`, if there is any.
+    fn data(&mut self, name: &str) -> Result<Option<Array>>;
 
     /// The result of any primitive but `previous`, from arguments that have the shapes it needs.
     /// `rounds` counts the rounds of messages that the arguments wait for.

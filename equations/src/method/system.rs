@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::graph::{ExprGraph, Id};
-use crate::value::Shape;
+use crate::shape::Shape;
 
 /// One number that each agent keeps.
 #[derive(Clone, Copy, Debug, PartialEq)]

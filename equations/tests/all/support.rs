@@ -1,5 +1,5 @@
 use dagt_equations::{
-    Column, Counts, Equations, Host, Id, Primitive, Result, Shape, Sizes, System,
+    Array, Counts, Equations, Host, Id, Numbered, Primitive, Result, Shape, Sizes, System,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -32,15 +32,22 @@ impl Host for Plain {
         Vec::new()
     }
 
-    fn column_names(&self) -> Vec<String> {
+    fn data_names(&self) -> Vec<String> {
         let entries = (0..6).map(|k| format!("m_{}_{}", k / 3 + 1, k % 3 + 1));
         entries
             .chain(["kappa", "gap_1", "gap_3"].map(String::from))
             .collect()
     }
 
-    fn column(&mut self, _name: &str) -> Result<Column> {
-        Ok([1.0, 2.0].into())
+    fn data(&mut self, name: &str) -> Result<Option<Array>> {
+        let names = self.data_names();
+        let name = name.to_lowercase();
+        let shape = if names.contains(&name) {
+            Some(Shape::Number)
+        } else {
+            Numbered::find(&name, names.iter().map(String::as_str))?.map(|found| found.shape)
+        };
+        Ok(shape.map(|shape| Array::new(shape, [1.0, 2.0].repeat(shape.size()))))
     }
 
     fn call(&mut self, primitive: Primitive, arguments: &[Vec<Id>], _: usize) -> Result<Vec<Id>> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_equations::Column;
+use dagt_equations::{Array, Column, Numbered, Shape};
 
 use super::tables::Tables;
 use crate::spelling::identifier;
@@ -38,6 +38,27 @@ impl Columns {
         names.sort();
         names.dedup();
         names
+    }
+
+    /// The number, the vector or the matrix that a method calls `name`.
+    pub fn find(&self, name: &str) -> Result<Option<Array>> {
+        let names = self.names();
+        // A column's name keeps its case only where that tells it from another.
+        let is_spelt_so = |known: &String| Numbered::stem_of(known) == Numbered::stem_of(name);
+        let name = if names.iter().any(is_spelt_so) {
+            name.to_owned()
+        } else {
+            name.to_lowercase()
+        };
+        if names.contains(&name) {
+            return Ok(Some(Array::new(Shape::Number, self.get(&name)?)));
+        }
+        let Some(numbered) = Numbered::find(&name, names.iter().map(String::as_str))? else {
+            return Ok(None);
+        };
+        let columns = numbered.columns.iter().map(|name| self.get(name));
+        let columns: Vec<Column> = columns.collect::<Result<_>>()?;
+        Ok(Some(Array::from_columns(numbered.shape, &columns)))
     }
 
     /// The column with one of those names.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_equations::Array;
+use dagt_equations::Numbered;
 
 use crate::spelling::{Namesakes, identifier, unpadded};
 use crate::table::Table;
@@ -83,11 +83,11 @@ impl Tables {
     }
 
     /// The vector or matrix that a formula calls `name`, with the own names of its columns.
-    pub(crate) fn array(&self, name: &str) -> Result<Option<Array>> {
-        let mut found = Array::find(name, self.names())?;
+    pub(crate) fn array(&self, name: &str) -> Result<Option<Numbered>> {
+        let mut found = Numbered::find(name, self.names())?;
         if found.is_none() {
             let identifiers: Vec<_> = self.names().map(identifier).collect();
-            found = Array::find(name, identifiers.iter().map(AsRef::as_ref))?;
+            found = Numbered::find(name, identifiers.iter().map(AsRef::as_ref))?;
         }
         for column in found.iter_mut().flat_map(|array| &mut array.columns) {
             *column = self.called(column)?.ok_or_else(|| {

@@ -1,6 +1,8 @@
 //! Columns that the user's formulas draw from the seed.
 
-use dagt_equations::{Array, Column, ExprGraph, Formula as Text, Id, Law, Scope, Shape, Value};
+use dagt_equations::{
+    Array, Column, ExprGraph, Formula as Text, Law, Numbered, Scope, Shape, Value,
+};
 
 use super::names::{Names, Variable};
 use crate::table::{Field, Table};
@@ -17,7 +19,7 @@ impl Draw<'_> {
     fn reads(&self, other: &Self, data: &Data) -> bool {
         let is_other = |name: &str| data.name(name) == data.name(other.title);
         let mut names = self.text.names();
-        names.any(|name| is_other(name) || is_other(Array::stem_of(name)))
+        names.any(|name| is_other(name) || is_other(Numbered::stem_of(name)))
     }
 }
 
@@ -112,21 +114,21 @@ impl Scope for Drawer<'_> {
 
     /// Each coordinate of each call has a stream of its own. So more agents, a longer vector or
     /// another draw leave the numbers that there were as they were.
-    fn random(&mut self, law: Law, count: usize) -> Result<Vec<Id>> {
-        self.names.data.check_size(count)?;
+    fn random(&mut self, law: Law, shape: Shape) -> Result<Array> {
+        self.names.data.check_size(shape.size())?;
         let purpose = format!("draw/{}/{}", self.name, self.calls);
         self.calls += 1;
         let mut stream = self.names.data.stream(&purpose);
-        let mut nodes = Vec::new();
-        for coordinate in 0..count {
+        let mut columns = Vec::new();
+        for coordinate in 0..shape.size() {
             stream.seek(coordinate as u64, 0);
             let next = |_| match law {
                 Law::Uniform => stream.unit(),
                 Law::Gaussian => stream.normal(),
             };
             let column: Column = (0..self.names.data.agents()).map(next).collect();
-            nodes.push(self.graph().column(&column));
+            columns.push(column);
         }
-        Ok(nodes)
+        Ok(Array::from_columns(shape, &columns))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use dagt_equations::{Array, ExprGraph, Formula as Text, Id, Scope, Shape, Value};
+use dagt_equations::{ExprGraph, Formula as Text, Id, Numbered, Scope, Shape, Value};
 
 use super::compiled::Variables;
 use crate::spelling::identifier;
@@ -98,7 +98,7 @@ impl Scope for Names<'_> {
             return self.column(column).map(Value::number);
         }
         let array = self.data.tables.array(&name)?;
-        let Array { shape, columns } = array.ok_or_else(|| self.unknown(written))?;
+        let Numbered { shape, columns } = array.ok_or_else(|| self.unknown(written))?;
         if self.is_scalar_by_default && columns.len() > 1 {
             self.data.remark = Some(format!(
                 "`{written}` is {shape}, but x is one number; `dim` gives the length of x"
@@ -263,7 +263,7 @@ impl<'a> Names<'a> {
         // A vector or a matrix is listed once, by its own name.
         let columns: Vec<_> = self.data.names().map(identifier).collect();
         for name in &columns {
-            let stem = Array::stem_of(name);
+            let stem = Numbered::stem_of(name);
             if valid.last() != Some(&stem) {
                 valid.push(stem);
             }

@@ -1,17 +1,17 @@
 //! Columns that make a vector or a matrix together: `r_1, r_2, …` and `M_1_1, M_1_2, …`.
 
-use crate::value::Shape;
+use crate::shape::Shape;
 use crate::{Error, Result};
 
 /// The columns that one name stands for.
-pub struct Array {
+pub struct Numbered {
     /// The shape that they make.
     pub shape: Shape,
     /// Their names, row by row.
     pub columns: Vec<String>,
 }
 
-impl Array {
+impl Numbered {
     /// `r` for the column `r_2`, and `m` for `m_1_3`. Any other name is its own stem.
     pub fn stem_of(column: &str) -> &str {
         let mut stem = column;
