@@ -29,7 +29,7 @@ pub use array::Array;
 pub use error::{Error, ErrorKind, Result};
 pub use formula::{Formula, Scope};
 pub use graph::{Binary, Column, Combination, ExprGraph, Gradient, Id, Node, Partial, Unary};
-pub use jit::{Code, Widths, can_jit};
+pub use jit::{Code, Widths};
 pub use lane::Lane;
 pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
 pub use numbered::Numbered;

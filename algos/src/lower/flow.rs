@@ -2,7 +2,7 @@
 //!
 //! Only `fuse` changes any bits, and it does the same for every way to run a setup.
 
-use dagt_equations::{Binary, ExprGraph, Id, Node, State, can_jit};
+use dagt_equations::{Binary, ExprGraph, Id, Node, State};
 use rustc_hash::FxHashMap;
 
 use super::ir::IterationIr;
@@ -131,23 +131,6 @@ impl OptimisedIr {
             Node::Unary(function, a) => graph.written_out(function, copies[a]),
             _ => graph.fused(id, copies, |own| read_once.get(own) != Some(&false)),
         });
-    }
-
-    /// Whether machine code can compute all that differs from agent to agent.
-    pub(super) fn can_jit(&self, graph: &ExprGraph, uniforms: &[Id]) -> bool {
-        let mut differs = vec![false; graph.size()];
-        graph
-            .needed_for(&self.roots(), |_| false)
-            .into_iter()
-            .all(|id| {
-                let node = graph.node(id);
-                differs[id] = match node {
-                    Node::Variable(_) => !uniforms.contains(&id),
-                    Node::Column(_) => true,
-                    _ => node.operands().any(|operand| differs[operand]),
-                };
-                can_jit(node) || !differs[id] || !graph.varies(id)
-            })
     }
 
     /// Replaces each mixture by its formula, which is that of `Mixer`. What is left of the step

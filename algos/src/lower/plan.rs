@@ -76,7 +76,7 @@ impl Plan {
         flow.merge_states(&mut graph, &ir.spare_states);
         // Each node may need a plane, and a spill slot.
         let size = graph.size() * (style.agents.min(BLOCK) + 8 * MAX_LANES);
-        let uses_jit = style.wants_jit && size < Code::MAX_BLOCK && flow.can_jit(&graph, &uniforms);
+        let uses_jit = style.wants_jit && size < Code::MAX_BLOCK;
         flow.summed = flow.summed.filter(|_| uses_jit);
         // Only machine code can read a plane one agent along.
         let stencil = style

@@ -5,6 +5,7 @@ use crate::Lane;
 /// A function of one number. Each is named as in C, or else as in a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
+#[repr(u8)] // The JIT passes it to a C function.
 pub enum Unary {
     Negate,
     Square,
@@ -40,6 +41,7 @@ pub enum Unary {
 /// An operation on two numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs)]
+#[repr(u8)] // The JIT passes it to a C function.
 pub enum Binary {
     Add,
     Subtract,

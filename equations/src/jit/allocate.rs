@@ -1,91 +1,91 @@
-//! Gives the values of a loop's body their registers, and writes its instructions.
+//! Register allocation: gives the values of a loop's body their registers, for any target.
 //!
 //! A value is loaded when it is first needed, and stays for as long as it will be read again. When
 //! the registers run out, the one that is read furthest ahead gives way (Belady 1966).
 
-use super::encode::{
-    self, Added, Address, Base, Bytes, Operand, REGISTERS, RUNNING_SUM, Register, Signs,
+use super::assembler::{
+    Address, BinaryOpcode, Call, Callee, Instruction, Operand, Register, Target, UnaryOpcode,
 };
 use super::select::{Action, Body, Value};
+use crate::graph::Combination;
 
-/// The machine code of a loop's unrolled body.
-pub(super) struct UnrolledBody {
-    /// Those that come before the loop, and load the values that keep a register throughout.
-    pub setup: Bytes,
-    pub bytes: Bytes,
-    /// The most registers that were in use at once.
+/// A body with registers.
+#[derive(Default)]
+pub(super) struct Allocation {
+    pub instructions: Vec<Instruction>,
+    /// The most registers that were in use at once, without the reserved ones.
     pub pressure: usize,
     /// How many values were spilled to memory.
     pub spills: usize,
 }
 
-/// `pins` registers are kept for values that are the same in every pass of the loop. `spill_slot`
-/// gives the addresses where values can be spilled.
+/// The last registers, which keep their jobs throughout a function.
+pub(super) struct Reserved {
+    /// How many registers come before them.
+    pub free: usize,
+    /// From there on, each holds the value at one of these addresses.
+    pub pinned: Vec<Address>,
+    /// The one that holds the running sum, if there is one.
+    pub sum: Option<Register>,
+}
+
+/// `spill_slot` gives the addresses where values can be spilled.
 pub(super) fn allocate(
     body: &Body,
-    pins: usize,
+    target: Target,
+    reserved: &Reserved,
     spill_slot: &dyn Fn(usize) -> Address,
-) -> UnrolledBody {
+) -> Allocation {
     let mut reads = vec![Vec::new(); body.homes.len()];
     for (time, (action, _)) in body.actions.iter().enumerate().rev() {
         for operand in action.operands() {
             reads[operand].push(time);
         }
     }
-    let is_shared = |home: &Option<Address>| home.is_some_and(|home| home.base != Base::Moving);
+    let mut held = vec![None; target.registers];
+    for (slot, &address) in held[reserved.free..].iter_mut().zip(&reserved.pinned) {
+        *slot = body.homes.iter().position(|&home| home == Some(address));
+    }
+    // Such a value is read from memory each time, which leaves the registers to the others.
+    let stays_in_memory = |home: &Option<Address>| {
+        target.has_memory_operands && home.is_some_and(|home| !home.base.moves_with_agent())
+    };
     let mut allocator = Allocator {
-        unrolled: UnrolledBody {
-            setup: Bytes::default(),
-            bytes: Bytes::default(),
-            pressure: 0,
-            spills: 0,
-        },
+        allocation: Allocation::default(),
+        target,
+        reserved,
         spill_slot,
-        is_shared: body.homes.iter().map(is_shared).collect(),
+        stays_in_memory: body.homes.iter().map(stays_in_memory).collect(),
         homes: body.homes.clone(),
         reads,
-        held: [None; REGISTERS],
-        unpinned: REGISTERS,
+        held,
         in_use: Vec::new(),
     };
-    allocator.pin(pins);
     for &(action, result) in &body.actions {
         allocator.emit(action, result);
     }
-    allocator.unrolled
+    allocator.allocation
 }
 
 struct Allocator<'a> {
-    unrolled: UnrolledBody,
+    allocation: Allocation,
+    target: Target,
+    reserved: &'a Reserved,
     spill_slot: &'a dyn Fn(usize) -> Address,
-    /// For each value: whether it is loop-invariant, and where it is in memory.
-    is_shared: Vec<bool>,
+    /// For each value: whether it keeps no register unless it is pinned, and where it is in memory.
+    stays_in_memory: Vec<bool>,
     homes: Vec<Option<Address>>,
     /// The times at which it will still be read, the next one last.
     reads: Vec<Vec<usize>>,
     /// The value in each register.
-    held: [Option<Value>; REGISTERS],
-    /// The registers from this one on are pinned.
-    unpinned: usize,
+    held: Vec<Option<Value>>,
     /// The operands of the present instruction, which may not give way.
     in_use: Vec<Value>,
 }
 
 impl Allocator<'_> {
-    /// Loads the shared values that are read most often.
-    fn pin(&mut self, count: usize) {
-        let mut shared: Vec<Value> = (0..self.homes.len())
-            .filter(|&v| self.is_shared[v])
-            .collect();
-        shared.sort_by_key(|&value| std::cmp::Reverse(self.reads[value].len()));
-        for value in shared.into_iter().take(count) {
-            self.unpinned -= 1;
-            self.held[self.unpinned] = Some(value);
-            let home = self.in_memory(value);
-            self.unrolled
-                .setup
-                .put(encode::LOAD, self.unpinned as Register, 0, home);
-        }
+    fn push(&mut self, instruction: Instruction) {
+        self.allocation.instructions.push(instruction);
     }
 
     fn register_of(&self, value: Value) -> Option<Register> {
@@ -112,37 +112,32 @@ impl Allocator<'_> {
             Some(held) if self.in_use.contains(&held) => 0,
             Some(held) => self.reads[held].last().map_or(usize::MAX, |time| time + 1),
         };
-        let register = (0..self.unpinned).rev().max_by_key(next_read);
+        let register = (0..self.reserved.free).rev().max_by_key(next_read);
         let register = register.expect("some registers are never pinned");
         if let Some(evicted) = self.held[register].filter(|&held| self.homes[held].is_none()) {
-            let slot = (self.spill_slot)(self.unrolled.spills);
-            self.unrolled.spills += 1;
+            let slot = (self.spill_slot)(self.allocation.spills);
+            self.allocation.spills += 1;
             self.homes[evicted] = Some(slot);
-            self.unrolled.bytes.put(
-                encode::STORE,
-                register as Register,
-                0,
-                Operand::Memory(slot),
-            );
+            self.push(Instruction::Store(slot, register as Register));
         }
         self.held[register] = Some(value);
-        self.unrolled.pressure = self.unrolled.pressure.max(register + 1);
+        self.allocation.pressure = self.allocation.pressure.max(register + 1);
         register as Register
     }
 
     fn load(&mut self, value: Value) -> Register {
         self.register_of(value).unwrap_or_else(|| {
             let register = self.claim(value);
-            self.unrolled
-                .bytes
-                .put(encode::LOAD, register, 0, self.in_memory(value));
+            let home = self.in_memory(value);
+            self.push(Instruction::Unary(UnaryOpcode::Move, register, home));
             register
         })
     }
 
     /// The operand that may stay in memory. It is loaded if it is an agent's own, and is read again.
     fn fetch(&mut self, value: Value) -> Operand {
-        if !self.is_shared[value] && !self.reads[value].is_empty() {
+        let is_worth_keeping = !self.stays_in_memory[value] && !self.reads[value].is_empty();
+        if is_worth_keeping || !self.target.has_memory_operands {
             self.load(value);
         }
         self.operand(value)
@@ -150,14 +145,14 @@ impl Allocator<'_> {
 
     /// Whether it is better that `b` be in a register, and `a` may stay in memory, than the reverse.
     fn loads_less_if_exchanged(&self, a: Value, b: Value) -> bool {
-        self.register_of(a).is_none() && (self.is_shared[a] || self.register_of(b).is_some())
+        self.register_of(a).is_none() && (self.stays_in_memory[a] || self.register_of(b).is_some())
     }
 
-    /// Frees the registers of the operands that will not be read again. A shared value that is not
-    /// pinned is read from memory each time, which leaves the registers to the others.
+    /// Frees the registers of the values that will not be read again, or not from there.
     fn release(&mut self) {
-        for slot in &mut self.held[..self.unpinned] {
-            let is_done = |value: Value| self.reads[value].is_empty() || self.is_shared[value];
+        for slot in &mut self.held[..self.reserved.free] {
+            let is_done =
+                |value: Value| self.reads[value].is_empty() || self.stays_in_memory[value];
             if slot.is_some_and(is_done) {
                 *slot = None;
             }
@@ -170,99 +165,108 @@ impl Allocator<'_> {
         self.claim(value)
     }
 
+    fn running_sum(&self) -> Register {
+        self.reserved
+            .sum
+            .expect("a body with a sum has a register for it")
+    }
+
     fn emit(&mut self, action: Action, result: Value) {
         self.in_use = action.operands().collect();
         for &operand in &self.in_use {
             self.reads[operand].pop();
         }
-        let (opcode, first, second, third) = match action {
-            Action::One(opcode, a) => {
+        let instruction = match action {
+            Action::Unary(opcode, a) => {
                 let a = self.fetch(a);
-                (opcode, self.result(result), 0, a)
+                Instruction::Unary(opcode, self.result(result), a)
             }
-            Action::Symmetric(opcode, a, b) if self.loads_less_if_exchanged(a, b) => {
-                let (b, a) = (self.load(b), self.fetch(a));
-                (opcode, self.result(result), b, a)
-            }
-            Action::Two(opcode, a, b) | Action::Symmetric(opcode, a, b) => {
+            Action::Binary(opcode, mut a, mut b) => {
+                if opcode.is_commutative() && self.loads_less_if_exchanged(a, b) {
+                    (a, b) = (b, a);
+                }
                 let (a, b) = (self.load(a), self.fetch(b));
-                (opcode, self.result(result), a, b)
+                Instruction::Binary(opcode, self.result(result), a, b)
             }
-            Action::Shift(direction, a) => {
-                let a = Operand::Register(self.load(a));
-                (encode::SHIFT, direction, self.result(result), a)
-            }
-            Action::Blend(mask, then, otherwise) => {
-                let (mask, otherwise, then) =
-                    (self.load(mask), self.load(otherwise), self.fetch(then));
-                (encode::blend(mask), self.result(result), otherwise, then)
-            }
+            Action::Blend(mask, then, otherwise) => Instruction::Blend {
+                mask: self.load(mask),
+                otherwise: self.load(otherwise),
+                then: self.fetch(then),
+                result: self.result(result),
+            },
             Action::Store(address, value) => {
                 let register = self.load(value);
                 self.homes[value].get_or_insert(address);
                 self.release();
-                (encode::STORE, register, 0, Operand::Memory(address))
+                Instruction::Store(address, register)
             }
             Action::Accumulate(a) => {
-                let a = self.fetch(a);
+                let (sum, a) = (self.running_sum(), self.fetch(a));
                 self.release();
-                (encode::ADD, RUNNING_SUM, RUNNING_SUM, a)
+                Instruction::Binary(BinaryOpcode::Add, sum, sum, a)
             }
             Action::AccumulateSquare(a) => {
-                let a = self.load(a);
+                let (sum, a) = (self.running_sum(), self.load(a));
                 self.release();
-                (
-                    encode::fused(Signs::Sum, Added::First),
-                    RUNNING_SUM,
-                    a,
-                    Operand::Register(a),
-                )
+                Instruction::Fused(Combination::Sum, sum, [a, a, sum].map(Operand::Register))
             }
-            Action::Fused(signs, a, b, c) => return self.emit_fused(signs, [a, b, c], result),
+            Action::Fused(how, a, b, c) => self.fused(how, [a, b, c], result),
+            Action::Call(callee, a, b) => self.call(callee, [a, b], result),
         };
-        self.unrolled.bytes.put(opcode, first, second, third);
+        self.push(instruction);
     }
 
     /// `a b ± c` replaces one of its operands. That is one which is not needed again, or else a copy.
-    fn emit_fused(&mut self, signs: Signs, operands: [Value; 3], result: Value) {
-        for value in operands {
+    fn fused(&mut self, how: Combination, values: [Value; 3], result: Value) -> Instruction {
+        const ADDEND: usize = 2;
+        for value in values {
             self.fetch(value);
         }
+        let mut replaceable = if self.target.can_overwrite_factor {
+            0
+        } else {
+            ADDEND
+        }..=ADDEND;
         let is_spare = |&index: &usize| {
-            let register = self.register_of(operands[index]);
-            let is_unpinned =
-                register.is_some_and(|register| usize::from(register) < self.unpinned);
-            is_unpinned && self.reads[operands[index]].is_empty()
+            let register = self.register_of(values[index]);
+            let is_free = register.is_some_and(|number| usize::from(number) < self.reserved.free);
+            is_free && self.reads[values[index]].is_empty()
         };
-        let spare = (0..3).find(is_spare);
-        let in_memory = |&index: &usize| self.register_of(operands[index]).is_none();
-        let replaced = spare.or((0..3).find(in_memory)).unwrap_or(2);
+        let spare = replaceable.clone().find(is_spare);
+        let in_memory = |&index: &usize| self.register_of(values[index]).is_none();
+        let replaced = spare.or(replaceable.find(in_memory)).unwrap_or(ADDEND);
 
-        // Of the other two, the second must be in a register.
-        let [mut second, mut third] = [[1, 2], [0, 2], [0, 1]][replaced];
-        if in_memory(&second) {
-            (second, third) = (third, second);
+        let others = [[1, 2], [0, 2], [0, 1]][replaced];
+        if others.iter().all(in_memory) {
+            self.load(values[others[1]]);
         }
-        let added = match 2 {
-            index if index == second => Added::Second,
-            index if index == third => Added::Third,
-            _ => Added::First,
-        };
-        let second = self.load(operands[second]);
-        let third = self.operand(operands[third]);
-        let source = self.operand(operands[replaced]);
-        let first = match (spare, source) {
+        let mut operands = values.map(|value| self.operand(value));
+        let register = match (spare, operands[replaced]) {
             (Some(_), Operand::Register(register)) => register,
-            _ => {
+            (_, source) => {
                 let register = self.claim(result);
-                self.unrolled.bytes.put(encode::LOAD, register, 0, source);
+                self.push(Instruction::Unary(UnaryOpcode::Move, register, source));
                 register
             }
         };
-        self.held[usize::from(first)] = Some(result);
+        operands[replaced] = Operand::Register(register);
+        self.held[usize::from(register)] = Some(result);
         self.release();
-        self.unrolled
-            .bytes
-            .put(encode::fused(signs, added), first, second, third);
+        Instruction::Fused(how, register, operands)
+    }
+
+    fn call(&mut self, callee: Callee, values: [Value; 2], result: Value) -> Instruction {
+        let operands = values.map(|value| self.load(value));
+        let result = self.result(result);
+        let is_live =
+            |&register: &usize| register >= self.reserved.free || self.held[register].is_some();
+        let live = (0..self.target.registers).filter(is_live);
+        let live = live.map(|register| register as Register);
+        Instruction::Call(Call {
+            callee,
+            result,
+            operands,
+            live: live.filter(|&register| register != result).collect(),
+        })
     }
 }

@@ -1,29 +1,16 @@
-//! The loops of some programs, in memory that can be executed.
+//! The functions of some programs, in memory that can be executed.
 
 use std::sync::OnceLock;
 
 use memmap2::{Mmap, MmapMut};
 
-use super::allocate::{UnrolledBody, allocate};
-use super::encode::{self, Address, Base, Bytes, Operand, REGISTERS, RUNNING_SUM};
+use super::assembler::{Address, Assembler, Base, Function, Instruction, Loop};
 use super::select::{Body, CONSTANTS};
+use super::unroll::Unroller;
 use crate::program::{Layout, Place, Program};
 
-/// A loop is unrolled over at most this many vectors.
-const MAX_VECTORS: usize = 5;
-
-/// The processor overlaps the iterations of a program up to this long by itself. Two vectors are
-/// then enough, and leave registers for the uniforms.
-const SHORT_PROGRAM: usize = 48;
-
-/// An unrolled body has at most this many instructions, which the processor can keep decoded.
-const MAX_BODY: usize = 600;
-
-/// Unrolling further is worth one spill for this many instructions.
-const INSTRUCTIONS_PER_SPILL: usize = 10;
-
-/// An instruction may need this many registers at once: three operands and a result.
-const MIN_UNPINNED: usize = 4;
+/// The back end for this processor. Where there is none, this one says that it is not supported.
+type Native = super::x86_64::X86_64;
 
 /// The sizes of things in a block's memory, in numbers.
 #[derive(Clone, Copy, Debug)]
@@ -52,14 +39,10 @@ impl Code {
     /// Whether this CPU has the instructions, and the system lets a program make code.
     pub fn is_available() -> bool {
         static IS_AVAILABLE: OnceLock<bool> = OnceLock::new();
-        #[cfg(target_arch = "x86_64")]
-        let has_instructions = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
-        #[cfg(not(target_arch = "x86_64"))]
-        let has_instructions = false;
-        *IS_AVAILABLE.get_or_init(|| has_instructions && executable(&[0]).is_ok())
+        *IS_AVAILABLE.get_or_init(|| Native::is_supported() && executable(&[0]).is_ok())
     }
 
-    /// The code of `programs`, all of whose nodes must pass `can_jit`, for one layout of a block.
+    /// The code of `programs` for one layout of a block.
     ///
     /// # Panics
     ///
@@ -70,21 +53,23 @@ impl Code {
         // No address below can overflow after this.
         let numbers = layout.size().strict_mul(widths.vector);
         assert!(numbers <= i32::MAX as usize / size_of::<f64>());
-        let mut assembler = Assembler {
+        let mut compiler = Compiler {
             layout,
             widths,
-            bytes: Bytes::default(),
             spills: 0,
         };
-        let assemble = |program: &&Program| assembler.function(program);
-        let starts = programs.iter().map(assemble).collect();
+        let mut bytes = Vec::new();
+        let mut starts = Vec::new();
+        for program in programs {
+            starts.push(bytes.len());
+            Native::assemble(&compiler.function(program), &mut bytes);
+        }
         Self {
-            memory: executable(&assembler.bytes.0)
-                .expect("no memory is left for a few pages of code"),
+            memory: executable(&bytes).expect("no memory is left for a few pages of code"),
             starts,
             width: widths.vector,
             length: layout.length(),
-            size: numbers + assembler.spills * widths.vector,
+            size: numbers + compiler.spills * widths.vector,
         }
     }
 
@@ -93,14 +78,15 @@ impl Code {
         self.size
     }
 
-    /// Runs one of the programs on the first `length` vectors of each plane of `block`.
+    /// Runs one of the programs for each of its coordinates in turn, on the first `length` vectors
+    /// of each plane of `block`.
     #[inline(always)]
     pub fn run(&self, program: usize, block: &mut [f64], length: usize) {
         assert!(block.len() >= self.size && length <= self.length);
         let function = self.memory[self.starts[program]..].as_ptr();
         // A vector of the layout may be several of the processor's. Each has its own lanes, and so
         // its own part of every uniform.
-        for part in (0..self.width).step_by(4) {
+        for part in (0..self.width).step_by(Native::TARGET.lanes) {
             call(function, block[part..].as_mut_ptr(), length);
         }
     }
@@ -110,13 +96,12 @@ impl Code {
 #[allow(unsafe_code)]
 #[inline(always)]
 fn call(function: *const u8, block: *mut f64, length: usize) {
-    type Loop = unsafe extern "sysv64" fn(*mut f64, usize, *mut f64, *const [f64; 4]);
-    // SAFETY: `Assembler::function` wrote a function of this type there, whose instructions the CPU
-    // has. It touches only constants, spills, and the places that `Assembler::start` checked against the
-    // layout, whose sizes nobody can change. `Code::run` has checked that the block holds them all.
-    unsafe {
-        std::mem::transmute::<*const u8, Loop>(function)(block, length, block, CONSTANTS.as_ptr())
-    }
+    type Entry = unsafe extern "sysv64" fn(*mut f64, usize, *const [f64; 4]);
+    // SAFETY: `Native::assemble` wrote a function of this type there, whose instructions the CPU has.
+    // It touches only its stack, constants, spills, and the places that `Compiler::address` checked for
+    // every coordinate against the layout, whose sizes nobody can change. `Code::run` has checked that
+    // the block holds them all. It calls only `Callee::entry`, with the argument that this gave.
+    unsafe { std::mem::transmute::<*const u8, Entry>(function)(block, length, CONSTANTS.as_ptr()) }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
@@ -134,98 +119,116 @@ fn executable(bytes: &[u8]) -> std::io::Result<Mmap> {
     memory.make_exec()
 }
 
-struct Assembler<'a> {
+/// Gives programs their addresses in one layout.
+struct Compiler<'a> {
     layout: &'a Layout,
     widths: Widths,
-    bytes: Bytes,
     /// The most spills of any body.
     spills: usize,
 }
 
-impl Assembler<'_> {
-    /// The address of a number, counted from the start of the block.
-    fn at(base: Base, number: usize) -> Address {
-        let offset = i32::try_from(number * size_of::<f64>());
-        let offset = offset.expect("a block is smaller than `MAX_BLOCK`");
+/// The size of so many numbers.
+fn bytes(numbers: usize) -> i32 {
+    let bytes = i32::try_from(numbers.strict_mul(size_of::<f64>()));
+    bytes.expect("a block is smaller than `MAX_BLOCK`")
+}
+
+impl Compiler<'_> {
+    /// The address of `place` for one vector of an unrolled body. Every access to a place goes
+    /// through this check, which covers all the coordinates.
+    fn address(&self, program: &Program, place: Place, vector: usize) -> Address {
+        let is_vector = program.vectors.contains(&place);
+        let further = if is_vector {
+            program.coordinates - 1
+        } else {
+            0
+        };
+        let last = match place {
+            Place::Uniform(index) => Place::Uniform(index.strict_add(further)),
+            Place::Plane(index)
+            | Place::Before(index)
+            | Place::After(index)
+            | Place::Sum(index) => Place::Plane(index.strict_add(further)),
+            Place::Register(_) => place,
+        };
+        assert!(self.layout.holds(last), "the layout has no {last:?}");
+
+        let base = match (place, is_vector) {
+            (Place::Uniform(_), false) => Base::Fixed,
+            (Place::Uniform(_), true) => Base::Coordinate,
+            (_, false) => Base::Agent,
+            (_, true) => Base::CoordinateAndAgent,
+        };
+        let start = self.layout.start(place) * self.widths.vector;
+        let in_plane = start + vector * self.widths.vector;
+        let offset = bytes(match place {
+            Place::Plane(_) | Place::Sum(_) => in_plane,
+            Place::Before(_) => in_plane - self.widths.agent,
+            Place::After(_) => in_plane + self.widths.agent,
+            Place::Uniform(_) | Place::Register(_) => start,
+        });
         Address { base, offset }
     }
 
-    /// The number at which `place` begins. Every access to a place goes through this check.
-    fn start(&self, place: Place) -> usize {
-        assert!(self.layout.holds(place), "the layout has no {place:?}");
-        self.layout.start(place) * self.widths.vector
-    }
-
-    /// The address of `place` for one vector of an unrolled body.
-    fn address(&self, place: Place, vector: usize) -> Address {
-        let Widths {
-            vector: width,
-            agent,
-        } = self.widths;
-        let start = self.start(place);
-        match place {
-            Place::Plane(_) | Place::Sum(_) => Self::at(Base::Moving, start + vector * width),
-            Place::Before(_) => Self::at(Base::Moving, start + vector * width - agent),
-            Place::After(_) => Self::at(Base::Moving, start + vector * width + agent),
-            Place::Uniform(_) | Place::Register(_) => Self::at(Base::Fixed, start),
+    /// The spill slots follow the layout.
+    fn spill_slot(&self, index: usize) -> Address {
+        Address {
+            base: Base::Fixed,
+            offset: bytes((self.layout.size() + index) * self.widths.vector),
         }
     }
 
-    /// The body, unrolled over so many vectors. The registers that it leaves over hold uniforms.
-    fn unroll(&self, program: &Program, vectors: usize) -> UnrolledBody {
-        let has_padding = self.widths.agent < self.widths.vector;
-        let body = Body::new(program, vectors, has_padding, &|place, vector| {
-            self.address(place, vector)
-        });
-        let slot = |index: usize| {
-            Self::at(
-                Base::Fixed,
-                (self.layout.size() + index) * self.widths.vector,
-            )
-        };
-        let unpinned = allocate(&body, 0, &slot);
-        match REGISTERS - unpinned.pressure.max(MIN_UNPINNED) {
-            0 => unpinned,
-            pins => allocate(&body, pins, &slot),
+    /// A sum is left in the spare vector before its plane.
+    fn total(&self, program: &Program, sum: Place) -> Address {
+        Address {
+            base: Base::Fixed,
+            offset: self.address(program, sum, 0).offset - bytes(self.widths.vector),
         }
     }
 
-    /// Adds a loop over as many vectors at a time as fit the registers, and one for the rest.
-    /// Returns where the function begins.
-    fn function(&mut self, program: &Program) -> usize {
-        let start = self.bytes.0.len();
-        let most = match program.instructions.len() {
-            0..=SHORT_PROGRAM => 2,
-            length => (MAX_BODY / length).min(MAX_VECTORS),
+    fn function(&mut self, program: &Program) -> Function {
+        let coordinates = i32::try_from(program.coordinates).unwrap_or(0);
+        assert!(coordinates > 0, "a program has at least one coordinate");
+        let width = self.widths.vector;
+        let has_padding = self.widths.agent < width;
+        let address = |place, vector| self.address(program, place, vector);
+        let unroller = Unroller {
+            target: Native::TARGET,
+            instructions: program.instructions.len(),
+            length: self.layout.length(),
+            body: &|vectors| Body::new(program, vectors, has_padding, &address),
+            spill_slot: &|index| self.spill_slot(index),
         };
-        let sum = Operand::Register(RUNNING_SUM);
-        self.bytes.put(encode::XOR, RUNNING_SUM, RUNNING_SUM, sum);
-        // A long program takes about as long for one vector as for several, so few passes are best.
-        let mut choices: Vec<usize> = (2..=most).collect();
-        let length = self.layout.length();
-        choices.sort_by_key(|vectors| length / vectors + length % vectors);
-        let several = choices
-            .into_iter()
-            .map(|vectors| (vectors, self.unroll(program, vectors)));
-        let spills_little = |(vectors, unrolled): &(usize, UnrolledBody)| {
-            unrolled.spills * INSTRUCTIONS_PER_SPILL <= vectors * program.instructions.len()
+        let unrolled = unroller.unroll();
+
+        let mut function = Function {
+            prologue: unrolled.loads(|base| base != Base::Coordinate),
+            coordinates,
+            uniform_stride: bytes(width),
+            plane_stride: bytes(self.layout.pitch().strict_mul(width)),
+            preheader: unrolled.loads(|base| base == Base::Coordinate),
+            loops: Vec::new(),
+            epilogue: Vec::new(),
         };
-        let mut loops: Vec<_> = several.filter(spills_little).take(1).collect();
-        loops.push((1, self.unroll(program, 1)));
-        for (vectors, unrolled) in loops {
-            let stride = Self::at(Base::Moving, vectors * self.widths.vector).offset;
-            self.bytes.0.extend(unrolled.setup.0);
-            self.bytes.repeat(&unrolled.bytes.0, vectors as u8, stride);
-            self.spills = self.spills.max(unrolled.spills);
-        }
-        for instruction in &program.instructions {
-            if let Place::Sum(_) = instruction.result {
-                let spare = self.start(instruction.result) - self.widths.vector;
-                let address = Operand::Memory(Self::at(Base::Fixed, spare));
-                self.bytes.put(encode::STORE, RUNNING_SUM, 0, address);
+        if let Some(sum) = unrolled.reserved.sum {
+            function.prologue.push(Instruction::Zero(sum));
+            let results = program
+                .instructions
+                .iter()
+                .map(|instruction| instruction.result);
+            for place in results.filter(|place| matches!(place, Place::Sum(_))) {
+                let store = Instruction::Store(self.total(program, place), sum);
+                function.epilogue.push(store);
             }
         }
-        self.bytes.finish_function();
-        start
+        for (vectors, allocation) in unrolled.bodies {
+            self.spills = self.spills.max(allocation.spills);
+            function.loops.push(Loop {
+                vectors: vectors as u8,
+                stride: bytes(vectors * width),
+                body: allocation.instructions,
+            });
+        }
+        function
     }
 }

@@ -1,21 +1,25 @@
-//! The JIT compiler: programs as machine code, for x86-64 with AVX2 and FMA.
+//! The JIT compiler: programs as machine code.
 //!
-//! The interpreter passes over memory once for each instruction. Here a whole program is one loop,
-//! whose values stay in the processor's registers. It gives the same bits.
+//! The interpreter passes over memory once for each instruction. Here a whole program is the body
+//! of a loop, whose values stay in the processor's registers. It gives the same bits.
 //!
 //! | file | job |
 //! |---|---|
-//! | `code` | The loops of some programs, in memory that can be executed. |
+//! | `code` | The functions of some programs in memory that can be executed, and their bounds. |
+//! | `unroll` | A program as loops, unrolled as far as the registers allow. |
 //! | `allocate` | Register allocation. |
 //! | `select` | Instruction selection. |
-//! | `encode` | The bytes of each instruction. |
+//! | `x86_64` | The back end for x86-64 with AVX2 and FMA. |
+//! | `assembler` | The trait of a back end, and the instructions that it is given. |
 //!
-//! Each uses only those below it.
+//! Each uses only those below it, and only `code` names a back end. The division between a register
+//! allocator that knows no target and an `Assembler` trait follows Matt Keeter's Fidget.
 
 mod allocate;
+mod assembler;
 mod code;
-mod encode;
 mod select;
+mod unroll;
+mod x86_64;
 
 pub use code::{Code, Widths};
-pub use select::can_jit;

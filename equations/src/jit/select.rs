@@ -1,12 +1,12 @@
-//! The processor's instructions for a program, on values that have no registers yet.
+//! Instruction selection: the instructions of a program, on values that have no registers yet.
 
 use rustc_hash::FxHashMap;
 
-use super::encode::{self, Address, Base, Opcode, Register, Signs, VECTOR_BYTES};
-use crate::graph::{Binary, Combination, Node, Unary};
+use super::assembler::{Address, Base, BinaryOpcode, Callee, UnaryOpcode};
+use crate::graph::{Binary, Combination, Unary};
 use crate::program::{Instruction, Operation, Place, Program};
 
-/// The table of constants, each as a whole vector.
+/// The table of constants, each as the widest vector of any target.
 pub(super) static CONSTANTS: [[f64; 4]; 4] = [
     [0.0; 4],
     [1.0; 4],
@@ -18,32 +18,15 @@ const ONE: usize = 1;
 const MINUS_ONE: usize = 2;
 const ALL_BUT_THE_SIGN: usize = 3;
 
-/// Whether the JIT can compute a node. It cannot call `libm`.
-pub fn can_jit(node: Node) -> bool {
-    use Unary::{Abs, Floor, Negate, Round, ShiftDown, ShiftUp, Sqrt, Square};
-    match node {
-        Node::Unary(function, _) => {
-            matches!(
-                function,
-                Negate | Square | Sqrt | Abs | Round | Floor | ShiftUp | ShiftDown
-            )
-        }
-        Node::Binary(operation, ..) => operation != Binary::Power,
-        _ => true,
-    }
-}
-
 /// The number of a value. Each is made once.
 pub(super) type Value = usize;
 
 #[derive(Clone, Copy)]
 pub(super) enum Action {
-    One(Opcode, Value),
-    Two(Opcode, Value, Value),
-    /// An operation whose two operands may change places.
-    Symmetric(Opcode, Value, Value),
-    Shift(Register, Value),
-    Fused(Signs, Value, Value, Value),
+    Unary(UnaryOpcode, Value),
+    Binary(BinaryOpcode, Value, Value),
+    Fused(Combination, Value, Value, Value),
+    Call(Callee, Value, Value),
     /// A mask, the value where it is set, and the value elsewhere.
     Blend(Value, Value, Value),
     /// Writes a value, and makes none.
@@ -56,9 +39,9 @@ pub(super) enum Action {
 impl Action {
     pub(super) fn operands(self) -> impl Iterator<Item = Value> {
         let (operands, count) = match self {
-            Self::One(_, a) | Self::Shift(_, a) | Self::Store(_, a) => ([a, 0, 0], 1),
+            Self::Unary(_, a) | Self::Store(_, a) => ([a, 0, 0], 1),
             Self::Accumulate(a) | Self::AccumulateSquare(a) => ([a, 0, 0], 1),
-            Self::Two(_, a, b) | Self::Symmetric(_, a, b) => ([a, b, 0], 2),
+            Self::Binary(_, a, b) | Self::Call(_, a, b) => ([a, b, 0], 2),
             Self::Fused(_, a, b, c) | Self::Blend(a, b, c) => ([a, b, c], 3),
         };
         operands.into_iter().take(count)
@@ -108,6 +91,37 @@ impl Body {
         body
     }
 
+    /// Whether it adds to the running sum.
+    pub(super) fn has_sum(&self) -> bool {
+        let mut actions = self.actions.iter();
+        actions.any(|(action, _)| {
+            matches!(action, Action::Accumulate(_) | Action::AccumulateSquare(_))
+        })
+    }
+
+    /// The addresses that every pass reads and none writes, those that are read most often first.
+    pub(super) fn invariants(&self) -> Vec<Address> {
+        let mut reads = vec![0; self.homes.len()];
+        for operand in self
+            .actions
+            .iter()
+            .flat_map(|(action, _)| action.operands())
+        {
+            reads[operand] += 1;
+        }
+        for (action, _) in &self.actions {
+            if let Action::Store(address, _) = action
+                && let Some(&overwritten) = self.loaded.get(address)
+            {
+                reads[overwritten] = 0;
+            }
+        }
+        let mut values: Vec<Value> = (0..reads.len()).filter(|&value| reads[value] > 0).collect();
+        values.sort_by_key(|&value| std::cmp::Reverse(reads[value]));
+        let homes = values.into_iter().filter_map(|value| self.homes[value]);
+        homes.filter(|home| !home.base.moves_with_agent()).collect()
+    }
+
     fn in_memory(&mut self, address: Address) -> Value {
         *self.loaded.entry(address).or_insert_with(|| {
             self.homes.push(Some(address));
@@ -118,7 +132,7 @@ impl Body {
     fn constant(&mut self, index: usize) -> Value {
         self.in_memory(Address {
             base: Base::Constants,
-            offset: (index * VECTOR_BYTES) as i32,
+            offset: (index * size_of_val(&CONSTANTS[0])) as i32,
         })
     }
 
@@ -134,65 +148,58 @@ impl Body {
             _ => (self.compute(operation), Action::Accumulate),
         };
         if let Some(mask) = mask {
-            term = self.push(Action::Two(encode::AND_NOT, mask, term));
+            term = self.push(Action::Binary(BinaryOpcode::AndNot, mask, term));
         }
         self.push(action(term));
     }
 
     fn compute(&mut self, operation: Operation<Value>) -> Value {
         let action = match operation {
-            Operation::Copy(a) => Action::One(encode::LOAD, a),
+            Operation::Copy(a) => Action::Unary(UnaryOpcode::Move, a),
             Operation::Unary(function, a) => self.unary(function, a),
             Operation::Binary(operation, a, b) => self.binary(operation, a, b),
             Operation::Select(condition, then, otherwise) => {
                 let zero = self.constant(ZERO);
-                let mask = self.push(Action::Two(encode::GREATER, condition, zero));
+                let mask = self.push(Action::Binary(BinaryOpcode::Greater, condition, zero));
                 Action::Blend(mask, then, otherwise)
             }
-            Operation::Fused(combination, a, b, c) => {
-                let signs = match combination {
-                    Combination::Sum => Signs::Sum,
-                    Combination::ProductMinusOther => Signs::ProductMinusOther,
-                    Combination::OtherMinusProduct => Signs::OtherMinusProduct,
-                };
-                Action::Fused(signs, a, b, c)
-            }
+            Operation::Fused(how, a, b, c) => Action::Fused(how, a, b, c),
         };
         self.push(action)
     }
 
     fn unary(&mut self, function: Unary, a: Value) -> Action {
         match function {
-            Unary::Negate => Action::Two(encode::MULTIPLY, a, self.constant(MINUS_ONE)),
-            Unary::Square => Action::Two(encode::MULTIPLY, a, a),
-            Unary::Abs => Action::Two(encode::AND, a, self.constant(ALL_BUT_THE_SIGN)),
-            Unary::Sqrt => Action::One(encode::SQRT, a),
-            Unary::Round => Action::One(encode::ROUND, a),
-            Unary::Floor => Action::One(encode::FLOOR, a),
-            Unary::ShiftUp => Action::Shift(encode::UP, a),
-            Unary::ShiftDown => Action::Shift(encode::DOWN, a),
-            _ => unreachable!("`can_jit` rules it out"),
+            Unary::Negate => Action::Binary(BinaryOpcode::Multiply, a, self.constant(MINUS_ONE)),
+            Unary::Square => Action::Binary(BinaryOpcode::Multiply, a, a),
+            Unary::Abs => Action::Binary(BinaryOpcode::And, a, self.constant(ALL_BUT_THE_SIGN)),
+            Unary::Sqrt => Action::Unary(UnaryOpcode::Sqrt, a),
+            Unary::Round => Action::Unary(UnaryOpcode::Round, a),
+            Unary::Floor => Action::Unary(UnaryOpcode::Floor, a),
+            Unary::ShiftUp => Action::Unary(UnaryOpcode::ShiftUp, a),
+            Unary::ShiftDown => Action::Unary(UnaryOpcode::ShiftDown, a),
+            _ => Action::Call(Callee::Unary(function), a, a),
         }
     }
 
     fn binary(&mut self, operation: Binary, a: Value, b: Value) -> Action {
-        let mut one_if = |comparison: Opcode| {
-            let mask = self.push(Action::Two(comparison, a, b));
-            Action::Two(encode::AND, mask, self.constant(ONE))
+        let mut one_if = |comparison: BinaryOpcode| {
+            let mask = self.push(Action::Binary(comparison, a, b));
+            Action::Binary(BinaryOpcode::And, mask, self.constant(ONE))
         };
         match operation {
-            Binary::Add => Action::Symmetric(encode::ADD, a, b),
-            Binary::Multiply => Action::Symmetric(encode::MULTIPLY, a, b),
-            Binary::And => Action::Symmetric(encode::AND, a, b),
-            Binary::Or => Action::Symmetric(encode::OR, a, b),
-            Binary::Subtract => Action::Two(encode::SUBTRACT, a, b),
-            Binary::Divide => Action::Two(encode::DIVIDE, a, b),
+            Binary::Add => Action::Binary(BinaryOpcode::Add, a, b),
+            Binary::Multiply => Action::Binary(BinaryOpcode::Multiply, a, b),
+            Binary::And => Action::Binary(BinaryOpcode::And, a, b),
+            Binary::Or => Action::Binary(BinaryOpcode::Or, a, b),
+            Binary::Subtract => Action::Binary(BinaryOpcode::Subtract, a, b),
+            Binary::Divide => Action::Binary(BinaryOpcode::Divide, a, b),
             // Ours give `a` for NaN.
-            Binary::Min => Action::Two(encode::MIN, b, a),
-            Binary::Max => Action::Two(encode::MAX, b, a),
-            Binary::Less => one_if(encode::LESS),
-            Binary::LessOrEqual => one_if(encode::LESS_OR_EQUAL),
-            Binary::Power => unreachable!("`can_jit` rules it out"),
+            Binary::Min => Action::Binary(BinaryOpcode::Min, b, a),
+            Binary::Max => Action::Binary(BinaryOpcode::Max, b, a),
+            Binary::Less => one_if(BinaryOpcode::Less),
+            Binary::LessOrEqual => one_if(BinaryOpcode::LessOrEqual),
+            _ => Action::Call(Callee::Binary(operation), a, b),
         }
     }
 }

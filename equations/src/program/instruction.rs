@@ -71,12 +71,27 @@ pub struct Instruction {
 }
 
 /// Instructions that compute each agent's values from its own.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Program {
     /// They run in this order.
     pub instructions: Vec<Instruction>,
     /// How many registers they use.
     pub registers: usize,
+    /// The JIT runs them for so many coordinates, one after the other. There is at least one.
+    pub coordinates: usize,
+    /// The places that move on with the coordinate, to the next uniform or the next plane.
+    pub vectors: Vec<Place>,
+}
+
+impl Default for Program {
+    fn default() -> Self {
+        Self {
+            instructions: Vec::new(),
+            registers: 0,
+            coordinates: 1,
+            vectors: Vec::new(),
+        }
+    }
 }
 
 impl Program {
@@ -95,7 +110,8 @@ impl Program {
         });
         Self {
             instructions: instructions.collect(),
-            registers: self.registers,
+            vectors: self.vectors.iter().copied().map(moved).collect(),
+            ..*self
         }
     }
 }
@@ -158,6 +174,11 @@ impl Layout {
     /// The length of the block.
     pub fn size(&self) -> usize {
         self.size
+    }
+
+    /// From the start of one plane to that of the next.
+    pub(crate) fn pitch(&self) -> usize {
+        self.pitch
     }
 
     /// The length of a register.

@@ -11,12 +11,14 @@ use proptest::sample::{Index, select};
 
 use crate::support::seeded;
 
+/// Each uniform and plane below is the first of this many, so that it can be a vector.
+const MAX_COORDINATES: usize = 3;
 const UNIFORMS: usize = 3;
 
 /// The first planes are only read, so that a neighbour's value does not depend on the agents' order.
 const INPUTS: usize = 3;
 const OUTPUTS: usize = 4;
-const SUM: usize = INPUTS + OUTPUTS;
+const SUM: usize = (INPUTS + OUTPUTS) * MAX_COORDINATES;
 
 /// So many of these NaNs lie on each side of the block. Reading one would spoil a result.
 const MARGIN: usize = 256;
@@ -31,8 +33,8 @@ struct Choice {
 }
 
 fn choices() -> impl Strategy<Value = Vec<Choice>> {
-    let plane = prop::option::weighted(0.2, INPUTS..SUM);
-    let choice = (0..8usize, any::<[Index; 3]>(), plane);
+    let plane = prop::option::weighted(0.2, INPUTS..INPUTS + OUTPUTS);
+    let choice = (0..11usize, any::<[Index; 3]>(), plane);
     let choice = choice.prop_map(|(kind, operands, plane)| Choice {
         kind,
         operands,
@@ -49,17 +51,26 @@ fn widths() -> impl Strategy<Value = Widths> {
     pairs.prop_map(|(vector, agent)| Widths { vector, agent })
 }
 
-/// The last choice is added up over the agents.
-fn program(choices: &[Choice]) -> Program {
-    let mut known: Vec<Place> = (0..UNIFORMS).map(Place::Uniform).collect();
-    for plane in 0..INPUTS {
+/// The last choice is added up over the agents. Every other uniform and plane is a vector.
+fn program(choices: &[Choice], coordinates: usize) -> Program {
+    let firsts = |count: usize| (0..count).map(|k| k * MAX_COORDINATES);
+    let mut known: Vec<Place> = firsts(UNIFORMS).map(Place::Uniform).collect();
+    for plane in firsts(INPUTS) {
         known.extend([
             Place::Plane(plane),
             Place::Before(plane),
             Place::After(plane),
         ]);
     }
-    let mut program = Program::default();
+    let kinds = [Place::Uniform, Place::Plane, Place::Before, Place::After];
+    let vectors = firsts(INPUTS + OUTPUTS)
+        .step_by(2)
+        .flat_map(|first| kinds.map(|kind| kind(first)));
+    let mut program = Program {
+        coordinates,
+        vectors: vectors.collect(),
+        ..Program::default()
+    };
     for (k, choice) in choices.iter().enumerate() {
         let [a, b, c] = choice.operands.map(|pick| *pick.get(&known));
         let operation = match choice.kind {
@@ -69,11 +80,13 @@ fn program(choices: &[Choice]) -> Program {
             3 => Operation::Binary(Binary::Subtract, a, b),
             4 => Operation::Binary(Binary::Multiply, a, b),
             5 => Operation::Select(a, b, c),
+            6 => Operation::Unary(Unary::Atan, a),
+            7 => Operation::Binary(Binary::Power, a, b),
             _ => Operation::Fused(Combination::Sum, a, b, c),
         };
         let result = match choice.plane {
             _ if k + 1 == choices.len() => Place::Sum(SUM),
-            Some(plane) => Place::Plane(plane),
+            Some(plane) => Place::Plane(plane * MAX_COORDINATES),
             None => Place::Register(k),
         };
         program.instructions.push(Instruction { operation, result });
@@ -89,6 +102,8 @@ fn evaluate(operation: Operation<f64>) -> f64 {
         Operation::Binary(Binary::Add, a, b) => a + b,
         Operation::Binary(Binary::Subtract, a, b) => a - b,
         Operation::Binary(Binary::Multiply, a, b) => a * b,
+        Operation::Unary(Unary::Atan, a) => libm::atan(a),
+        Operation::Binary(Binary::Power, a, b) => libm::pow(a, b),
         Operation::Select(a, b, _) if a > 0.0 => b,
         Operation::Select(_, _, c) => c,
         Operation::Fused(Combination::Sum, a, b, c) => a.mul_add(b, c),
@@ -102,10 +117,21 @@ fn run_plainly(
     layout: &Layout,
     widths: Widths,
     block: &mut [f64],
+    coordinate: usize,
     number: usize,
 ) -> f64 {
     let index = |place: Place| {
-        let start = layout.start(place) * widths.vector;
+        let further = if program.vectors.contains(&place) {
+            coordinate
+        } else {
+            0
+        };
+        let moved = match place {
+            Place::Uniform(k) => Place::Uniform(k + further),
+            Place::Plane(k) | Place::Before(k) | Place::After(k) => Place::Plane(k + further),
+            _ => place,
+        };
+        let start = layout.start(moved) * widths.vector;
         match place {
             Place::Uniform(_) => start + number % widths.vector,
             Place::Before(_) => start + number - widths.agent,
@@ -132,10 +158,11 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn neighbours_and_sums_are_right_at_every_width_and_the_canaries_survive(
+    fn coordinates_neighbours_calls_and_sums_are_right_at_every_width_and_the_canaries_survive(
         choices in choices(),
         widths in widths(),
-        capacity in select(vec![1, 2, 3, 7, 11, 70]),
+        coordinates in 1..=MAX_COORDINATES,
+        capacity in select(vec![1, 2, 3, 5, 7, 11, 70]),
         unused in prop_oneof![Just(0), 0..12usize],
         padding in 0..4usize,
         values in prop::collection::vec(-1.0..1.0, 101),
@@ -143,8 +170,8 @@ proptest! {
         if !Code::is_available() {
             return Ok(());
         }
-        let program = program(&choices);
-        let layout = Layout::new(UNIFORMS, 0, SUM + 1, capacity);
+        let program = program(&choices, coordinates);
+        let layout = Layout::new(UNIFORMS * MAX_COORDINATES, 0, SUM + 1, capacity);
         let code = Code::new(&[&program], &layout, widths);
         let length = capacity.saturating_sub(unused);
         let numbers = length * widths.vector;
@@ -160,13 +187,20 @@ proptest! {
         block[mask + counted..mask + numbers].fill(f64::from_bits(u64::MAX));
 
         let mut expected = block[..laid_out].to_vec();
-        let terms = (0..numbers).map(|number| run_plainly(&program, &layout, widths, &mut expected, number));
-        let terms: Vec<f64> = terms.collect();
+        let mut terms = vec![Vec::new(); widths.vector];
+        for coordinate in 0..coordinates {
+            for number in 0..numbers {
+                let term = run_plainly(&program, &layout, widths, &mut expected, coordinate, number);
+                if number < counted {
+                    terms[number % widths.vector].push(term);
+                }
+            }
+        }
         code.run(0, block, length);
 
         // The order of a sum is free, so it is held to rounding, and all else to the bit.
-        for lane in 0..widths.vector {
-            let terms = terms[..counted].iter().skip(lane).step_by(widths.vector);
+        for (lane, terms) in terms.iter().enumerate() {
+            let terms = terms.iter();
             let size: f64 = terms.clone().map(|term| term.abs()).sum();
             let slot = mask - widths.vector + lane;
             prop_assert!(!size.is_finite() || (block[slot] - terms.sum::<f64>()).abs() <= 1e-13 * size + 1e-300);
@@ -190,7 +224,7 @@ fn whatever_would_reach_beyond_the_block_is_refused() {
         let operation = Operation::Copy(from);
         let program = Program {
             instructions: vec![Instruction { operation, result }],
-            registers: 0,
+            ..Program::default()
         };
         catch_unwind(|| Code::new(&[&program], &layout, Widths { vector, agent })).ok()
     };
@@ -227,4 +261,43 @@ fn whatever_would_reach_beyond_the_block_is_refused() {
     assert!(runs(code.block_size(), 3));
     assert!(!runs(code.block_size(), 4));
     assert!(!runs(code.block_size() - 1, 3));
+}
+
+#[test]
+fn a_vector_whose_last_coordinate_is_beyond_the_block_is_refused() {
+    if !Code::is_available() {
+        return;
+    }
+    let layout = Layout::new(3, 0, 3, 2);
+    let widths = Widths {
+        vector: 4,
+        agent: 4,
+    };
+    let compiles = |vector: Place, coordinates: usize| {
+        let copy = Instruction {
+            operation: Operation::Copy(vector),
+            result: Place::Plane(0),
+        };
+        let program = Program {
+            instructions: vec![copy],
+            registers: 0,
+            coordinates,
+            vectors: vec![vector],
+        };
+        catch_unwind(|| Code::new(&[&program], &layout, widths)).is_ok()
+    };
+    for vector in [
+        Place::Uniform(1),
+        Place::Plane(1),
+        Place::Before(1),
+        Place::After(1),
+    ] {
+        assert!(compiles(vector, 2), "{vector:?}");
+        for coordinates in [0, 3, usize::MAX] {
+            assert!(
+                !compiles(vector, coordinates),
+                "{coordinates} of {vector:?}"
+            );
+        }
+    }
 }

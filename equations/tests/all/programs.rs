@@ -1,8 +1,7 @@
 //! The interpreter and machine code, against the graph evaluated node by node, and against `libm`.
 
 use dagt_equations::{
-    Binary, Code, ExprGraph, Id, Layout, Node, Place, Program, Store, Unary, Widths, can_jit,
-    compile,
+    Binary, Code, ExprGraph, Id, Layout, Node, Place, Program, Store, Unary, Widths, compile,
 };
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -218,7 +217,6 @@ fn functions_that_are_written_out_are_within_four_units_in_the_last_place() {
         let mut graph = ExprGraph::default();
         let x = graph.variable();
         let result = graph.written_out(function, x).unwrap();
-        assert!((0..graph.size()).all(|id| can_jit(graph.node(id))));
         let case = Case::new(&graph, &[x], &[result], std::slice::from_ref(&points));
         for memory in case.outcomes() {
             for (&found, &point) in case.plane(&memory, 0).iter().zip(&points) {
