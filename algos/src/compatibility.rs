@@ -65,12 +65,25 @@ impl Setup {
     pub fn check(&self) -> Result<()> {
         self.check_parts()?;
         References::of(self)?;
-        self.check_size(&build_ir(self, Purpose::Analysis)?)
+        let start = &self.model.instance().start;
+        if let Some(method) = self.method.to_the_start() {
+            build_ir(
+                &Self {
+                    method,
+                    ..self.clone()
+                },
+                start,
+                Purpose::Checking,
+            )?;
+        }
+        self.check_size(&build_ir(self, start, Purpose::Checking)?)
     }
 
     pub(crate) fn check_size(&self, ir: &IterationIr) -> Result<()> {
-        let results: usize = ir.steps.iter().map(|step| step.results.len()).sum();
-        let footprint = self.footprint(ir.system.states().len() + results, ir.counts);
+        let states = ir.system.states().iter().map(|state| &state.now);
+        let kept = states.chain(ir.steps.iter().flat_map(|step| &step.results));
+        let planes = kept.map(|&id| ir.system.graph.length(id)).sum();
+        let footprint = self.footprint(planes, ir.counts);
         if footprint <= MAX_FOOTPRINT {
             return Ok(());
         }

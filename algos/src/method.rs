@@ -105,6 +105,21 @@ impl Method {
         }
     }
 
+    /// If it has a line `initial x = …`: a method with no network, whose one iteration goes there.
+    pub(crate) fn to_the_start(&self) -> Option<Self> {
+        let equations = Arc::new(self.equations()?.start()?.clone());
+        Some(Self::of(Form::Equations(equations), Vec::new()).centralized())
+    }
+
+    /// The same method from the problem's start, whatever its equations say.
+    pub(crate) fn without_start(&self) -> Self {
+        let mut method = self.clone();
+        if let Form::Equations(equations) = &mut method.form {
+            *equations = Arc::new(equations.without_start());
+        }
+        method
+    }
+
     /// The same method with exact averages and no network: a baseline.
     #[must_use]
     pub fn centralized(self) -> Self {
@@ -178,7 +193,9 @@ impl Method {
     /// Whether it draws random numbers.
     #[doc(hidden)]
     pub fn is_random(&self) -> bool {
-        self.calls(Primitive::Normal) || self.calls(Primitive::Laplace)
+        self.calls(Primitive::Normal)
+            || self.calls(Primitive::Laplace)
+            || self.calls(Primitive::Uniform)
     }
 
     #[doc(hidden)]

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use dagt_problems::Result;
+use dagt_equations::Column;
+use dagt_problems::{Error, Result};
 
 use crate::erased::Width;
 use crate::kernel::{
     Engine, Guest, Job, JobList, Ownership, Plans, Prepared, Queue, Usage, run_lanes,
 };
 use crate::simd::{MAX_LANES, Simd, Wide, X4};
-use crate::{Metric, Outcome, Setup, Tuning};
+use crate::{Metric, Outcome, Setup, Stop, Tuning};
 
 /// Above this many numbers of state, runs go one at a time, and threads share the agents instead.
 pub const MAX_FOOTPRINT_IN_LANES: f64 = 1.5e6;
@@ -41,15 +42,17 @@ impl Solver {
     /// As [`new`](Self::new), but it reuses one of `plans` if that fits.
     #[doc(hidden)]
     pub fn with_plans(setup: Setup, plans: &Plans) -> Result<Self> {
-        let prepared = Arc::new(Prepared::new(setup, plans, Ownership::OneProcess)?);
+        let start = start_of(&setup)?;
+        let prepared = Arc::new(Prepared::new(setup, start, plans, Ownership::OneProcess)?);
         Ok(Self { prepared })
     }
 
     /// The solver of another setup. It shares with this one what is dear to compute, where it can.
     #[doc(hidden)]
     pub fn for_setup(&self, setup: Setup) -> Result<Self> {
+        let start = start_of(&setup)?;
         let plans = Plans::with(&self.prepared.plan);
-        let mut prepared = Prepared::new(setup, &plans, Ownership::OneProcess)?;
+        let mut prepared = Prepared::new(setup, start, &plans, Ownership::OneProcess)?;
         if let (Some(new), Some(known)) = (&mut prepared.links.perron, &self.prepared.links.perron)
             && Arc::ptr_eq(&prepared.setup.weights, &self.setup().weights)
         {
@@ -109,7 +112,8 @@ impl Solver {
         }
         // Where links are looked up one by one, more lanes share that cost. Elsewhere fewer are
         // better, since they stay in the nearest cache.
-        let goes_wide = !self.prepared.plan.is_inlined
+        let goes_wide = self.prepared.plan.uses_jit
+            && !self.prepared.plan.is_inlined
             && expected >= MIN_RUNS_IN_WIDE_LANES
             && footprint <= MAX_FOOTPRINT_IN_WIDE_LANES
             && 2.0 * traces <= MAX_TRACE_IN_LANES;
@@ -158,4 +162,31 @@ impl Solver {
     pub fn finest_error(&self) -> f64 {
         self.error_at(TEN_DIGITS)
     }
+}
+
+/// Where the runs of `setup` begin: at the problem's start, or where a line `initial x = …` says.
+fn start_of(setup: &Setup) -> Result<Column> {
+    let Some(method) = setup.method.to_the_start() else {
+        return Ok(setup.model.instance().start.clone());
+    };
+    let mut first = Setup::new(setup.model.clone(), setup.weights.clone(), method);
+    // Its random numbers must not be those of the method's first iteration.
+    first.seed = !setup.seed;
+    first.simd = setup.simd;
+    first.stop = Stop {
+        metric: Metric::Gradient,
+        tolerance: 0.0,
+        max_iterations: 1,
+    };
+    let x = Solver::new(first)?
+        .solve(Tuning {
+            step: 0.0,
+            momentum: 0.0,
+        })
+        .x;
+    if x.iter().all(|x| x.is_finite()) {
+        return Ok(x.into());
+    }
+    let error = Error::new("the line `initial x = …` gives a number that is not finite");
+    Err(error.remedy("keep the arguments of its functions within their domains"))
 }

@@ -103,7 +103,12 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
         });
         sums[0] / agents as f64
     };
-    let prepared = Prepared::new(solver.setup().clone(), &Plans::default(), Ownership::Split);
+    let prepared = Prepared::new(
+        solver.setup().clone(),
+        solver.prepared.start.x.clone(),
+        &Plans::default(),
+        Ownership::Split,
+    );
     let prepared = prepared.expect("the setup passed the same checks for the solver");
     let mut list = JobList::new(vec![Job::new(tuning)], &|| false);
     run_lanes(

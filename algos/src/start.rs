@@ -1,32 +1,36 @@
-//! The metric at iteration 0, which every run of a setup shares.
+//! The point and the metric at iteration 0, which every run of a setup shares.
+
+use dagt_equations::Column;
 
 use crate::reference_metrics::{ReferenceMetrics, References};
 use crate::{Metric, Setup};
 
 pub(crate) struct Start {
-    /// The metric at the start.
+    pub x: Column,
+    /// The metric there.
     pub error: f64,
     /// A value of the metric that is typical of the problem, even if the start is the optimum.
     pub scale: f64,
 }
 
 impl Setup {
-    /// The metric at the start, if the problem stands still and has what the metric needs.
+    /// The metric at the problem's start, if the method begins there, and the problem stands still and has
+    /// what the metric needs.
     #[doc(hidden)]
     pub fn error_at_the_start(&self) -> Option<f64> {
         let is_still = self.model.instance().time_step.is_none();
-        let references = is_still.then(|| References::of(self))?.ok()?;
+        let is_known = is_still && self.method.to_the_start().is_none();
+        let references = is_known.then(|| References::of(self))?.ok()?;
         let mut reference_metrics = ReferenceMetrics::<f64>::new(self, &references);
         Some(reference_metrics.measure(self.stop.metric, &self.model.instance().start))
     }
 }
 
 impl Start {
-    pub(crate) fn new(setup: &Setup, references: &References) -> Self {
-        let x = &setup.model.instance().start[..];
+    pub(crate) fn new(setup: &Setup, x: Column, references: &References) -> Self {
         let metric = setup.stop.metric;
         let mut reference_metrics = ReferenceMetrics::<f64>::new(setup, references);
-        let error = reference_metrics.measure(metric, x);
+        let error = reference_metrics.measure(metric, &x);
         let mut at_multiple = |factor: f64| {
             let moved: Vec<f64> = x.iter().map(|x| x * factor).collect();
             reference_metrics.measure(metric, &moved)
@@ -37,6 +41,7 @@ impl Start {
             Metric::Gap => 1.0,
         };
         Self {
+            x,
             error,
             scale: error.max(scale),
         }

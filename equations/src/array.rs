@@ -1,15 +1,31 @@
 //! The numbers of the agents' data.
 
-use std::sync::Arc;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
 
+use crate::packed::PackedMatrix;
 use crate::shape::Shape;
 
 /// A number, a vector or a matrix for each agent, or else one that all agents share. Clones share
 /// their numbers.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Array {
     shape: Shape,
     numbers: Arc<[f64]>,
+    /// The copy that products read, once one has. A number has none.
+    packed: Option<Arc<OnceLock<Arc<PackedMatrix>>>>,
+}
+
+impl PartialEq for Array {
+    fn eq(&self, other: &Self) -> bool {
+        self.shape == other.shape && self.numbers == other.numbers
+    }
+}
+
+impl fmt::Debug for Array {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}: {:?}", self.shape, self.numbers)
+    }
 }
 
 impl Array {
@@ -22,7 +38,12 @@ impl Array {
     pub fn new(shape: Shape, numbers: impl Into<Arc<[f64]>>) -> Self {
         let numbers = numbers.into();
         assert!(!numbers.is_empty() && numbers.len().is_multiple_of(shape.size()));
-        Self { shape, numbers }
+        let packed = (shape.size() > 1).then(Arc::default);
+        Self {
+            shape,
+            numbers,
+            packed,
+        }
     }
 
     /// The array with one of `columns` for each number of `shape`.
@@ -47,6 +68,15 @@ impl Array {
     #[inline]
     pub fn is_shared(&self) -> bool {
         self.numbers.len() == self.shape.size()
+    }
+
+    /// Its numbers as matrices with so many `columns`, ready for products. Clones share that copy.
+    pub fn packed(&self, columns: usize) -> Arc<PackedMatrix> {
+        let rows = self.shape.size() / columns;
+        let pack = || Arc::new(PackedMatrix::new(&self.numbers, rows, columns));
+        let kept = self.packed.as_ref().map(|kept| kept.get_or_init(pack));
+        let fitting = kept.filter(|kept| kept.columns() == columns);
+        fitting.cloned().unwrap_or_else(pack)
     }
 
     /// The numbers of one agent.

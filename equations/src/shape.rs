@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::{Error, Result};
 
+/// The most coordinates of a vector that a problem or a formula makes.
+pub const MAX_DIM: usize = 100_000;
+
 /// What sort of value something is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {

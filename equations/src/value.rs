@@ -1,7 +1,9 @@
 //! A shape, with the nodes that hold its numbers.
 
-use crate::Array;
-use crate::graph::{Column, ExprGraph, Id};
+use std::sync::Arc;
+
+use crate::array::Array;
+use crate::graph::{ExprGraph, Id};
 use crate::shape::Shape;
 
 /// The value of a formula.
@@ -9,23 +11,25 @@ use crate::shape::Shape;
 pub struct Value {
     /// Its shape.
     pub shape: Shape,
-    /// One node for each of its numbers.
+    /// One node for it all if the graph [keeps it whole](ExprGraph::keeps_whole), or else one for each number.
     pub nodes: Vec<Id>,
     /// The rounds of messages, one after another, that must arrive before it is known.
     pub(crate) rounds: usize,
+    /// Whether it is made of comparisons, and so is 0 or 1.
+    pub(crate) is_condition: bool,
     /// For a number that comes from a lone column such as `r_1`, the name `r` that it was read by.
     /// It may be a vector whose other columns are missing.
     pub lone_vector: Option<String>,
 }
 
 impl Value {
-    /// The value with these nodes, which must be as many as the shape holds.
+    /// The value with these nodes, which must be those that the graph has for its shape.
     pub fn new(shape: Shape, nodes: Vec<Id>) -> Self {
-        debug_assert_eq!(shape.size(), nodes.len());
         Self {
             shape,
             nodes,
             rounds: 0,
+            is_condition: false,
             lone_vector: None,
         }
     }
@@ -35,40 +39,58 @@ impl Value {
         Self::new(Shape::Number, vec![node])
     }
 
-    /// A vector with these coordinates.
-    pub fn vector(nodes: Vec<Id>) -> Self {
-        Self::new(Shape::vector(nodes.len()), nodes)
+    /// The value that has the numbers of `pieces`, which may be nodes of any lengths.
+    pub fn of_pieces(graph: &mut ExprGraph, shape: Shape, pieces: &[Id]) -> Self {
+        debug_assert_eq!(shape.size(), graph.total_length(pieces));
+        Self::new(shape, graph.regroup(pieces, graph.lengths_for(shape)))
+    }
+
+    /// The vector that has the numbers of `pieces`.
+    pub fn vector(graph: &mut ExprGraph, pieces: &[Id]) -> Self {
+        Self::of_pieces(graph, Shape::vector(graph.total_length(pieces)), pieces)
     }
 
     /// The value of some data.
     pub fn of_array(graph: &mut ExprGraph, array: &Array) -> Self {
-        let size = array.shape().size();
-        let node = |k: usize| {
-            if array.is_shared() {
-                return graph.number(array.numbers()[k]);
-            }
-            let column: Column = array.numbers()[k..].iter().step_by(size).copied().collect();
-            graph.column(&column)
-        };
-        Self::new(array.shape(), (0..size).map(node).collect())
+        let whole = graph.array(array);
+        Self::of_pieces(graph, array.shape(), &[whole])
     }
 
     /// Its numbers at each of the `agents`. It must depend on no variable.
     pub fn tabulate(&self, graph: &mut ExprGraph, agents: usize) -> Array {
-        Array::from_columns(self.shape, &graph.tabulate(&self.nodes, agents))
+        let size = self.shape.size();
+        let arrays = graph.tabulate(&self.nodes, agents);
+        if let [whole] = &arrays[..]
+            && whole.numbers().len() == agents * size
+        {
+            return Array::new(self.shape, Arc::clone(whole.numbers()));
+        }
+        let of_agent = |agent: usize| arrays.iter().flat_map(move |array| array.of_agent(agent));
+        let numbers: Arc<[f64]> = (0..agents).flat_map(of_agent).copied().collect();
+        Array::new(self.shape, numbers)
     }
 
-    /// The node of one coordinate. A number is the same in all.
-    pub(crate) fn at(&self, coordinate: usize) -> Id {
+    /// So many of its numbers, from the one that has `from` before it, as pieces.
+    pub fn part(&self, graph: &mut ExprGraph, from: usize, length: usize) -> Vec<Id> {
+        match self.nodes[..] {
+            [whole] => vec![graph.slice(whole, from, length)],
+            _ => self.nodes[from..][..length].to_vec(),
+        }
+    }
+
+    /// Its node at some place among those of a shape that it goes with. A number is the same in all.
+    pub(crate) fn at(&self, place: usize) -> Id {
         match self.shape {
             Shape::Number => self.nodes[0],
-            _ => self.nodes[coordinate],
+            _ => self.nodes[place],
         }
     }
 
     /// Its nodes in `shape`, if it has that shape or is a number.
-    pub(crate) fn spread(&self, shape: Shape) -> Option<Vec<Id>> {
+    pub(crate) fn spread(&self, graph: &mut ExprGraph, shape: Shape) -> Option<Vec<Id>> {
         let fits = self.shape == shape || self.shape == Shape::Number;
-        fits.then(|| (0..shape.size()).map(|c| self.at(c)).collect())
+        let lengths = graph.lengths_for(shape).enumerate();
+        let nodes = lengths.map(|(place, length)| graph.spread(self.at(place), length));
+        fits.then(|| nodes.collect())
     }
 }

@@ -10,6 +10,6 @@ use dagt_equations::{ExprGraph, Id};
 pub struct Symbolic {
     /// The graph.
     pub graph: Arc<ExprGraph>,
-    /// One node for each coordinate of the term.
+    /// The nodes whose numbers, one after another, are the term.
     pub results: Vec<Id>,
 }

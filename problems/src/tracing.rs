@@ -123,7 +123,7 @@ impl Record {
         for operation in self.operations {
             let id = |place: Place| ids[usize::from(place)];
             let node = match operation {
-                Operation::Argument => graph.variable(),
+                Operation::Argument => graph.variable(1),
                 Operation::Number => match numbers.next().expect("each was recorded") {
                     (number, column) if column.is_empty() => graph.number(number),
                     (_, column) => graph.column(&Column::from(column)),

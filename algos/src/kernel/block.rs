@@ -7,13 +7,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use dagt_equations::{Code, Layout, Place, Program};
+use dagt_equations::{Code, Executable, Layout, Memory, PackedMatrix, Place, Plane, Uniform};
 use dagt_problems::Lane;
 use dagt_problems::internal::Instance;
 use rayon::prelude::*;
 
 use super::sets::meet_sets;
-use crate::lower::{ExternalStep, Initial, Inputs, Plan};
+use crate::lower::{Fill, Inputs, PlacedStep, Plan};
 use crate::simd::{Aligned, MAX_LANES, Portable, Simd, Vector, Wide, X4};
 
 /// Numbers below this are set to zero now and then. They would soon be subnormal, or their squares
@@ -45,8 +45,10 @@ pub(super) struct Block<L> {
     memory: Aligned,
     /// Room for the numbers of one set in each lane of a vector.
     set_scratch: Option<Aligned>,
-    /// The programs as machine code, or else the instructions that the interpreter uses.
-    code: Option<Arc<Code>>,
+    /// Room for the programs' kernels.
+    kernel_scratch: Vec<f64>,
+    pub executable: Arc<Executable>,
+    matrices: Vec<Arc<PackedMatrix>>,
     pub simd: Simd,
     layout: Layout,
     /// The `L`s in one of the layout's vectors.
@@ -58,29 +60,21 @@ pub(super) struct Block<L> {
 impl<L: Vector> Block<L> {
     pub(super) fn new(plan: &Plan, inputs: &Inputs, agents: Range<usize>, simd: Simd) -> Self {
         let width = L::WIDTH.max(simd.lanes());
-        let layout = plan.layout(L::WIDTH, width);
-        let code = plan.code(L::WIDTH, width);
-        let size = code
-            .as_ref()
-            .map_or(layout.size() * width, |code| code.block_size());
+        let executable = plan.executable(L::WIDTH);
         let mut block = Self {
             length: (agents.len() * L::WIDTH).div_ceil(width),
             agents,
             scratch: Vec::new(),
-            memory: Aligned::zeros(size),
+            memory: Aligned::zeros(executable.block_size()),
             set_scratch: None,
-            code,
+            kernel_scratch: Vec::new(),
+            layout: *executable.layout(),
+            executable,
+            matrices: inputs.matrices.clone(),
             simd,
-            layout,
             per_vector: width / L::WIDTH,
         };
-        let first_number = Plan::ITERATION + 1 + plan.ir.parameters.len();
-        for (index, &number) in (first_number..).zip(&plan.places.numbers) {
-            block.set_uniform(index, L::splat(number));
-        }
-        for (plane, column) in (inputs.states.len()..).zip(&inputs.columns) {
-            block.spread(plane, |agent| column[agent]);
-        }
+        block.load(&inputs.constants, 0..L::WIDTH);
         let sum = block.span(plan.places.sum);
         let padding = sum.end..sum.start + block.length * block.per_vector;
         block.memory.view_mut()[padding].fill(L::splat(f64::from_bits(u64::MAX)));
@@ -89,7 +83,7 @@ impl<L: Vector> Block<L> {
 
     /// The sum that machine code has left for `plane`.
     #[inline(always)]
-    pub(super) fn rough_sum(&self, plane: usize) -> L {
+    pub(super) fn rough_sum(&self, plane: Plane) -> L {
         rough_sum(self.memory.view(), self.span(plane).start)
     }
 
@@ -97,7 +91,7 @@ impl<L: Vector> Block<L> {
     #[inline(always)]
     pub(super) fn jit(&mut self) -> Option<JitBlock<'_, L>> {
         Some(JitBlock {
-            code: self.code.as_ref()?,
+            code: self.executable.code()?,
             memory: self.memory.view_mut(),
             length: self.length,
         })
@@ -105,37 +99,37 @@ impl<L: Vector> Block<L> {
 
     /// Where a place begins, counted in `L`s.
     #[inline(always)]
-    pub(super) fn start(&self, place: Place) -> usize {
+    pub(super) fn start(&self, place: impl Into<Place>) -> usize {
         self.layout.start(place) * self.per_vector
     }
 
     #[inline(always)]
-    fn span(&self, plane: usize) -> Range<usize> {
-        let start = self.start(Place::Plane(plane));
+    fn span(&self, plane: Plane) -> Range<usize> {
+        let start = self.start(plane);
         start..start + self.agents.len()
     }
 
     #[inline(always)]
-    pub(super) fn plane(&self, plane: usize) -> &[L] {
+    pub(super) fn plane(&self, plane: Plane) -> &[L] {
         &self.memory.view()[self.span(plane)]
     }
 
     #[inline(always)]
-    pub(super) fn plane_mut(&mut self, plane: usize) -> &mut [L] {
+    pub(super) fn plane_mut(&mut self, plane: Plane) -> &mut [L] {
         let span = self.span(plane);
         &mut self.memory.view_mut()[span]
     }
 
     /// A plane with the spare place at each of its ends.
     #[inline(always)]
-    pub(super) fn with_ends(&mut self, plane: usize) -> &mut [L] {
+    pub(super) fn with_ends(&mut self, plane: Plane) -> &mut [L] {
         let span = self.span(plane);
         &mut self.memory.view_mut()[span.start - 1..span.end + 1]
     }
 
     /// One plane to read, and another to write.
     #[inline(always)]
-    pub(super) fn two_planes(&mut self, from: usize, to: usize) -> (&[L], &mut [L]) {
+    pub(super) fn two_planes(&mut self, from: Plane, to: Plane) -> (&[L], &mut [L]) {
         let spans = [self.span(from), self.span(to)];
         let planes = self.memory.view_mut().get_disjoint_mut(spans);
         let [from, to] = planes.expect("no step writes a plane that it reads");
@@ -144,7 +138,7 @@ impl<L: Vector> Block<L> {
 
     /// Gives each agent a number in all lanes of a plane.
     #[inline(always)]
-    pub(super) fn spread(&mut self, plane: usize, mut value: impl FnMut(usize) -> f64) {
+    pub(super) fn spread(&mut self, plane: Plane, mut value: impl FnMut(usize) -> f64) {
         let agents = self.agents.clone();
         for (slot, agent) in self.plane_mut(plane).iter_mut().zip(agents) {
             *slot = L::splat(value(agent));
@@ -152,38 +146,34 @@ impl<L: Vector> Block<L> {
     }
 
     #[inline(always)]
-    pub(super) fn set_uniform(&mut self, index: usize, value: L) {
-        let span = self.start(Place::Uniform(index))..self.start(Place::Uniform(index + 1));
-        self.memory.view_mut()[span].fill(value);
+    pub(super) fn set_uniform(&mut self, uniform: Uniform, value: L) {
+        let start = self.start(uniform);
+        self.memory.view_mut()[start..][..self.per_vector].fill(value);
     }
 
-    /// Puts the states of `lane` at their start.
-    pub(super) fn load_states(&mut self, inputs: &Inputs, lane: usize) {
-        for (plane, initial) in inputs.states.iter().enumerate() {
-            match initial {
-                Initial::Number(number) => self.fill_lane(plane, lane, |_| *number),
-                Initial::Column(column) => self.fill_lane(plane, lane, |agent| column[agent]),
+    /// Puts some numbers of a problem into their places, in these `lanes`.
+    pub(super) fn load(&mut self, fills: &[Fill], lanes: Range<usize>) {
+        for Fill { place, values } in fills {
+            let size = values.shape().size();
+            let (count, first) = match place {
+                Place::Uniforms(_) => (self.per_vector, 0),
+                _ => (self.agents.len(), self.agents.start),
+            };
+            let stride = if values.is_shared() { 0 } else { size };
+            for coordinate in 0..place.coordinates() {
+                let start = self.layout.start_of(*place, coordinate) * self.per_vector;
+                let slots = &mut self.memory.view_mut::<L>()[start..][..count];
+                let numbers = &values.numbers()[first * stride + coordinate % size..];
+                for (k, slot) in slots.iter_mut().enumerate() {
+                    slot.lanes_mut()[lanes.clone()].fill(numbers[k * stride]);
+                }
             }
-        }
-    }
-
-    /// Gives `lane` the columns of a problem.
-    pub(super) fn load_columns(&mut self, inputs: &Inputs, lane: usize) {
-        for (plane, column) in (inputs.states.len()..).zip(&inputs.columns) {
-            self.fill_lane(plane, lane, |agent| column[agent]);
-        }
-    }
-
-    fn fill_lane(&mut self, plane: usize, lane: usize, value: impl Fn(usize) -> f64) {
-        let agents = self.agents.clone();
-        for (slot, agent) in self.plane_mut(plane).iter_mut().zip(agents) {
-            slot.lanes_mut()[lane] = value(agent);
         }
     }
 
     /// Sets the negligible numbers of `lane` in the first planes to zero, with those that only pad them.
     pub(super) fn flush(&mut self, planes: usize, lane: usize) {
-        let states = self.start(Place::Plane(0))..self.start(Place::Plane(planes)) - 1;
+        let states = self.start(Plane(0))..self.start(Plane(planes)) - 1;
         for slot in &mut self.memory.view_mut::<L>()[states] {
             let value = &mut slot.lanes_mut()[lane];
             if value.abs() < NEGLIGIBLE {
@@ -192,31 +182,33 @@ impl<L: Vector> Block<L> {
         }
     }
 
-    /// Runs a program for every agent. `number` is its place in the machine code.
+    /// Runs one of the plan's programs for every agent.
     #[inline(always)]
-    pub(super) fn run(&mut self, program: &Program, number: usize) {
-        match &self.code {
-            Some(code) => code.run(number, self.memory.view_mut(), self.length),
-            None => self.interpret(program, self.length),
-        }
+    pub(super) fn run(&mut self, program: usize) {
+        self.run_for(program, self.agents.clone());
     }
 
-    /// Runs a program on the first `length` vectors of its planes.
-    pub(super) fn interpret(&mut self, program: &Program, length: usize) {
-        let (memory, layout) = (&mut self.memory, &self.layout);
-        match self.simd {
-            _ if self.per_vector == 1 => program.run::<L>(memory.view_mut(), layout, length),
-            Simd::Avx2 => program.run::<X4>(memory.view_mut(), layout, length),
-            _ => program.run::<Portable>(memory.view_mut(), layout, length),
-        }
+    /// Computes the uniforms, for which one agent is enough.
+    pub(super) fn run_prologue(&mut self) {
+        self.run_for(Plan::PROLOGUE, 0..1);
+    }
+
+    #[inline(always)]
+    fn run_for(&mut self, program: usize, agents: Range<usize>) {
+        let mut memory = Memory {
+            numbers: self.memory.view_mut(),
+            agents,
+            matrices: &self.matrices,
+            scratch: &mut self.kernel_scratch,
+        };
+        self.executable.run(program, &mut memory);
     }
 
     /// Makes a step that takes each agent to a point of its set.
-    pub(super) fn meet_sets(&mut self, step: &ExternalStep) {
+    pub(super) fn meet_sets(&mut self, step: &PlacedStep) {
         let size = (step.arguments.len() + step.results.len()) * MAX_LANES;
         let room = self.set_scratch.get_or_insert_with(|| Aligned::zeros(size));
-        let start =
-            |plane: usize| self.layout.start(Place::Plane(plane)) * self.per_vector * L::WIDTH;
+        let start = |plane: Plane| self.layout.start(plane) * self.per_vector * L::WIDTH;
         let count = self.length * self.per_vector * L::WIDTH;
         let memory = self.memory.view_mut();
         // The numbers are copied anyway, so the widest type can serve at any width of the lanes.
@@ -234,7 +226,7 @@ impl<L: Vector> Block<L> {
     #[inline(always)]
     pub(super) fn gather(
         &self,
-        planes: &[usize],
+        planes: &[Plane],
         some: Range<usize>,
         rows: &mut [L],
         width: usize,
@@ -251,7 +243,7 @@ impl<L: Vector> Block<L> {
     #[inline(always)]
     pub(super) fn scatter(
         &mut self,
-        planes: &[usize],
+        planes: &[Plane],
         some: Range<usize>,
         rows: &[L],
         width: usize,
@@ -269,7 +261,7 @@ impl<L: Vector> Block<L> {
     pub(super) fn gather_x(
         &self,
         instance: &Instance,
-        planes: &[usize],
+        planes: &[Plane],
         some: Range<usize>,
         flat: &mut [L],
     ) {
@@ -290,7 +282,7 @@ impl<L: Vector> Block<L> {
     pub(super) fn scatter_x(
         &mut self,
         instance: &Instance,
-        planes: &[usize],
+        planes: &[Plane],
         some: Range<usize>,
         flat: &[L],
     ) {

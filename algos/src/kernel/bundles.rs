@@ -3,11 +3,12 @@
 //! Such a run has no other runs to share the looking up of a link with. So the coordinates of its
 //! messages share that, several at a time. Each has the bits that it would have alone.
 
+use dagt_equations::Plane;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use super::block::{Block, each};
-use crate::lower::ExternalStep;
+use crate::lower::PlacedStep;
 use crate::network::{Mixer, Pair};
 use crate::simd::{Portable, Vector};
 
@@ -18,7 +19,7 @@ const PLANES: usize = size_of::<Bundle>() / size_of::<f64>();
 
 /// Writes the mixtures of the arguments of `step` to its results. `L` must be a single lane.
 pub(super) fn mix_tiles<L: Vector>(
-    step: &ExternalStep,
+    step: &PlacedStep,
     tiles: &mut [Block<L>],
     mixer: &Mixer,
     mixed: &mut Vec<Bundle>,
@@ -27,7 +28,7 @@ pub(super) fn mix_tiles<L: Vector>(
     let zero = Bundle::splat([0.0; 2]);
     mixed.resize(agents * step.arguments.len().div_ceil(PLANES), zero);
 
-    let mix = |sent: &mut Vec<Bundle>, (planes, mixed): (&[usize], &mut [Bundle])| {
+    let mix = |sent: &mut Vec<Bundle>, (planes, mixed): (&[Plane], &mut [Bundle])| {
         tiles[0].simd.vectorize::<L>(
             #[inline(always)]
             || {

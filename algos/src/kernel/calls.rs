@@ -3,13 +3,13 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use dagt_equations::Primitive;
+use dagt_equations::{Plane, Primitive};
 use dagt_problems::internal::{Block as Arguments, Stream, Term};
 
 use super::block::Block;
 use crate::Setup;
 use crate::erased::Width;
-use crate::lower::{Action, ExternalStep};
+use crate::lower::{Action, PlacedStep};
 use crate::method::Form;
 
 /// A call serves this many agents, so that their rows stay in the cache.
@@ -20,7 +20,7 @@ const DRAWS_PER_NUMBER: usize = 2;
 
 impl<L: Width> Block<L> {
     /// Makes a step that calls a problem, a rule or a tracker.
-    pub(super) fn call(&mut self, setup: &Setup, step: &ExternalStep) {
+    pub(super) fn call(&mut self, setup: &Setup, step: &PlacedStep) {
         let mut scratch = std::mem::take(&mut self.scratch);
         L::vectorize(
             #[inline(always)]
@@ -44,7 +44,7 @@ impl<L: Width> Block<L> {
         &mut self,
         setup: &Setup,
         term: Term,
-        step: &ExternalStep,
+        step: &PlacedStep,
         some: Range<usize>,
         scratch: &mut Vec<L>,
     ) {
@@ -81,7 +81,7 @@ impl<L: Width> Block<L> {
     fn call_on_rows(
         &mut self,
         setup: &Setup,
-        step: &ExternalStep,
+        step: &PlacedStep,
         some: Range<usize>,
         scratch: &mut Vec<L>,
     ) {
@@ -111,7 +111,7 @@ impl<L: Width> Block<L> {
         kind: Primitive,
         mut stream: Stream,
         iteration: u64,
-        planes: &[usize],
+        planes: &[Plane],
     ) {
         let skipped = self.agents.start * planes.len() * DRAWS_PER_NUMBER;
         stream.seek(iteration, skipped as u64);
@@ -124,14 +124,14 @@ impl<L: Width> Block<L> {
     }
 }
 
-/// A standard normal number by Box and Muller's method, or else a standard Laplace one.
+/// A standard normal number by Box and Muller's method, a standard Laplace one, or one from 0 to 1.
 fn random_number(kind: Primitive, stream: &mut Stream) -> f64 {
     let exponential = -libm::log(1.0 - stream.unit());
     let turn = stream.unit();
-    if kind == Primitive::Normal {
-        (2.0 * exponential).sqrt() * libm::cos(TAU * turn)
-    } else {
-        exponential.copysign(turn - 0.5)
+    match kind {
+        Primitive::Normal => (2.0 * exponential).sqrt() * libm::cos(TAU * turn),
+        Primitive::Laplace => exponential.copysign(turn - 0.5),
+        _ => turn,
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use dagt_equations::{Plane, Uniform};
 use dagt_problems::internal::Stream;
 use rayon::prelude::*;
 
@@ -14,7 +15,7 @@ use super::stopping::StoppingTest;
 use super::tight::TightLoop;
 use crate::Tuning;
 use crate::erased::Width;
-use crate::lower::{Action, ExternalStep, Inputs, Plan, Stencil};
+use crate::lower::{Action, Inputs, PlacedStep, Plan, Stencil};
 use crate::network::{BLOCK, Exchange, Schedule};
 use crate::simd::{MAX_LANES, Simd};
 use crate::sum::Sum;
@@ -145,9 +146,9 @@ impl<'a, L: Width> Engine<'a, L> {
         let inputs = guest.unwrap_or(&self.prepared.inputs);
         let had_guest = std::mem::replace(&mut self.has_guest[lane], guest.is_some());
         each(&mut self.blocks, |block| {
-            block.load_states(inputs, lane);
+            block.load(&inputs.states, lane..lane + 1);
             if had_guest || guest.is_some() {
-                block.load_columns(inputs, lane);
+                block.load(&inputs.constants, lane..lane + 1);
             }
         });
         for (_, messages) in &mut self.network.messages {
@@ -158,11 +159,11 @@ impl<'a, L: Width> Engine<'a, L> {
     /// Sets the negligible numbers of `lane` to zero.
     pub(super) fn flush(&mut self, lane: usize) {
         for block in &mut self.blocks {
-            block.flush(self.prepared.inputs.states.len(), lane);
+            block.flush(self.prepared.plan.places.state_planes, lane);
         }
     }
 
-    fn x_planes(&self) -> &'a [usize] {
+    fn x_planes(&self) -> &'a [Plane] {
         &self.prepared.plan.x[usize::from(self.is_odd)]
     }
 
@@ -183,11 +184,15 @@ impl<'a, L: Width> Engine<'a, L> {
     }
 
     /// One lane of some planes, agent by agent.
-    pub(super) fn read(&self, planes: &[usize], lane: usize) -> Vec<f64> {
+    pub(super) fn read(&self, planes: &[Plane], lane: usize) -> Vec<f64> {
         let mut rows = Vec::new();
         for block in &self.blocks {
             for k in 0..block.agents.len() {
-                rows.extend(planes.iter().map(|&own| block.plane(own)[k].lanes()[lane]));
+                rows.extend(
+                    planes
+                        .iter()
+                        .map(|&plane| block.plane(plane)[k].lanes()[lane]),
+                );
             }
         }
         rows
@@ -238,7 +243,7 @@ impl<'a, L: Width> Engine<'a, L> {
             || {
                 if let (Some(tight), false) = (&self.tight, self.has_new_run) {
                     tight.run(&mut self.blocks[0], &mut self.is_odd, stopping);
-                    self.uniforms[Plan::ITERATION] += L::splat(stopping.steps as f64);
+                    self.uniforms[Plan::ITERATION.0] += L::splat(stopping.steps as f64);
                     self.network.clock += stopping.steps;
                 } else {
                     stopping.follow(
@@ -268,26 +273,27 @@ impl<'a, L: Width> Engine<'a, L> {
         if has_new_run || plan.reads_iteration {
             self.renew_uniforms();
         }
-        self.uniforms[Plan::ITERATION] += L::splat(1.0);
+        if has_new_run && !plan.places.once.passes.is_empty() {
+            each(&mut self.blocks, |block| block.run(Plan::ONCE));
+        }
+        self.uniforms[Plan::ITERATION.0] += L::splat(1.0);
         if let Some(schedule) = &mut self.network.schedule {
             schedule.advance();
         }
         let (stages, first_number) = plan.routine(has_new_run, self.is_odd);
         for (number, stage) in (first_number..).zip(stages) {
-            for step in &stage.steps {
-                match (step.action, plan.style.stencil) {
-                    (Action::Neighbours, _) => show_neighbours(step, &mut self.blocks),
-                    (Action::Total, Some(Stencil::Complete { link, .. })) => {
-                        take_totals(step, &mut self.blocks, link)
-                    }
-                    _ => self.make_step(step, relay.as_deref_mut()),
-                }
+            show_neighbours(&stage.rings, &mut self.blocks);
+            if let Some(Stencil::Complete { link, .. }) = plan.style.stencil {
+                take_totals(&stage.totals, &mut self.blocks, link);
             }
-            if !stage.program.instructions.is_empty() {
+            for step in &stage.steps {
+                self.make_step(step, relay.as_deref_mut());
+            }
+            if !stage.program.passes.is_empty() {
                 each(
                     &mut self.blocks,
                     #[inline(always)]
-                    |block| block.run(&stage.program, number),
+                    |block| block.run(number),
                 );
             }
         }
@@ -297,15 +303,15 @@ impl<'a, L: Width> Engine<'a, L> {
 
     fn renew_uniforms(&mut self) {
         for block in &mut self.blocks {
-            for (index, &value) in (Plan::ITERATION..).zip(&self.uniforms) {
-                block.set_uniform(index, value);
+            for (index, &value) in (Plan::ITERATION.0..).zip(&self.uniforms) {
+                block.set_uniform(Uniform(index), value);
             }
-            block.interpret(&self.prepared.plan.places.prologue, 1);
+            block.run_prologue();
         }
     }
 
     #[inline(never)]
-    fn make_step(&mut self, step: &ExternalStep, relay: Option<&mut Relay<L>>) {
+    fn make_step(&mut self, step: &PlacedStep, relay: Option<&mut Relay<L>>) {
         self.simd.vectorize::<L>(
             #[inline(always)]
             || self.dispatch(step, relay),
@@ -313,7 +319,7 @@ impl<'a, L: Width> Engine<'a, L> {
     }
 
     #[inline(always)]
-    fn dispatch(&mut self, step: &ExternalStep, relay: Option<&mut Relay<L>>) {
+    fn dispatch(&mut self, step: &PlacedStep, relay: Option<&mut Relay<L>>) {
         let Prepared {
             setup, links, plan, ..
         } = self.prepared;
@@ -340,7 +346,7 @@ impl<'a, L: Width> Engine<'a, L> {
                     .1
                     .send(step, blocks, schedule.as_ref(), relay);
             }
-            Action::Neighbours | Action::Total => unreachable!("`advance` makes these"),
+            Action::Neighbours | Action::Total => unreachable!("a stage lists these apart"),
             Action::Average => average(step, blocks, agents),
             Action::Term(_) | Action::RulePoint | Action::RuleUpdate(_) | Action::Tracker => {
                 each(blocks, |block| block.call(setup, step));
@@ -353,7 +359,8 @@ impl<'a, L: Width> Engine<'a, L> {
                 });
             }
             Action::Awake => {
-                let is_awake = |agent: usize| schedule.as_ref().is_none_or(|own| own.awake[agent]);
+                let is_awake =
+                    |agent: usize| schedule.as_ref().is_none_or(|events| events.awake[agent]);
                 spread(blocks, step, |agent| f64::from(u8::from(is_awake(agent))));
             }
             Action::PerronFactor => {
@@ -392,7 +399,7 @@ impl<'a, L: Width> Engine<'a, L> {
 
 /// Fills the one result of `step`, which is the same in every lane.
 #[inline(always)]
-fn spread<L: Width>(blocks: &mut [Block<L>], step: &ExternalStep, value: impl Fn(usize) -> f64) {
+fn spread<L: Width>(blocks: &mut [Block<L>], step: &PlacedStep, value: impl Fn(usize) -> f64) {
     for block in blocks {
         block.spread(step.results[0], &value);
     }

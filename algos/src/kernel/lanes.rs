@@ -122,7 +122,7 @@ pub(crate) fn run_lanes<'a, L: Width>(
         exhausted: false,
     };
     let tolerance = prepared.setup.stop.tolerance;
-    let arithmetic = prepared.plan.instructions() * prepared.setup.model.instance().agents();
+    let arithmetic = prepared.plan.work() * prepared.setup.model.instance().agents();
     let work = prepared.setup.work().max(arithmetic as u64);
     let between_polls = (WORK_BETWEEN_POLLS / work).max(1);
     let mut since_poll = 0;

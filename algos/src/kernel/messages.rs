@@ -1,10 +1,11 @@
 //! The steps that go over the network.
 
+use dagt_equations::Plane;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use super::block::Block;
-use crate::lower::ExternalStep;
+use crate::lower::{PlacedStep, Total};
 use crate::network::{BLOCK, Exchange, Links, Pair, Schedule};
 use crate::simd::Vector;
 use crate::sum::Sum;
@@ -36,7 +37,7 @@ impl<'a, L: Vector> Messages<'a, L> {
     #[inline(always)]
     pub(super) fn send(
         &mut self,
-        step: &ExternalStep,
+        step: &PlacedStep,
         blocks: &mut [Block<L>],
         schedule: Option<&Schedule>,
         relay: Option<&mut Relay<L>>,
@@ -53,7 +54,7 @@ impl<'a, L: Vector> Messages<'a, L> {
 
     fn send_in_pairs(
         &mut self,
-        step: &ExternalStep,
+        step: &PlacedStep,
         blocks: &mut [Block<L>],
         schedule: Option<&Schedule>,
         relay: Option<&mut Relay<L>>,
@@ -101,7 +102,7 @@ impl<'a, L: Vector> Messages<'a, L> {
     }
 
     /// Each block mixes its own rows, in room that stays in its thread's cache.
-    fn mix_by_block(&mut self, step: &ExternalStep, blocks: &mut [Block<L>], pairs: usize) {
+    fn mix_by_block(&mut self, step: &PlacedStep, blocks: &mut [Block<L>], pairs: usize) {
         let agents = self.links.weights.graph().nodes();
         let mix = |room: &mut Vec<Pair<L>>, block: &mut Block<L>| {
             // The mixer knows only whole blocks. Where processes share a run, this may be less.
@@ -154,7 +155,7 @@ fn with_rows<L: Vector>(
 
 /// Writes the exact average of each argument of `step` to its result, at every agent.
 #[inline(always)]
-pub(super) fn average<L: Vector>(step: &ExternalStep, blocks: &mut [Block<L>], agents: usize) {
+pub(super) fn average<L: Vector>(step: &PlacedStep, blocks: &mut [Block<L>], agents: usize) {
     for (&argument, &result) in step.arguments.iter().zip(&step.results) {
         let mut total = L::splat(0.0);
         for block in blocks.iter() {
@@ -169,10 +170,10 @@ pub(super) fn average<L: Vector>(step: &ExternalStep, blocks: &mut [Block<L>], a
     }
 }
 
-/// Puts the neighbours of each block's first and last agent beside the arguments of `step`.
+/// Puts the neighbours of each block's first and last agent beside some `planes`.
 #[inline(always)]
-pub(super) fn show_neighbours<L: Vector>(step: &ExternalStep, blocks: &mut [Block<L>]) {
-    for &plane in &step.arguments {
+pub(super) fn show_neighbours<L: Vector>(planes: &[Plane], blocks: &mut [Block<L>]) {
+    for &plane in planes {
         if let [block] = blocks {
             let values = block.with_ends(plane);
             let last = values.len() - 2;
@@ -180,19 +181,19 @@ pub(super) fn show_neighbours<L: Vector>(step: &ExternalStep, blocks: &mut [Bloc
             values[last + 1] = values[1];
             continue;
         }
-        for own in 0..blocks.len() {
-            let next = (own + 1) % blocks.len();
-            let last = blocks[own].agents.len();
-            blocks[next].with_ends(plane)[0] = blocks[own].with_ends(plane)[last];
-            blocks[own].with_ends(plane)[last + 1] = blocks[next].with_ends(plane)[1];
+        for here in 0..blocks.len() {
+            let next = (here + 1) % blocks.len();
+            let last = blocks[here].agents.len();
+            blocks[next].with_ends(plane)[0] = blocks[here].with_ends(plane)[last];
+            blocks[here].with_ends(plane)[last + 1] = blocks[next].with_ends(plane)[1];
         }
     }
 }
 
-/// Sets the uniforms that `step` gives to `link` times the sum of each of its arguments.
+/// Sets the uniform of each total to `link` times the sum of its plane.
 #[inline(always)]
-pub(super) fn take_totals<L: Vector>(step: &ExternalStep, blocks: &mut [Block<L>], link: f64) {
-    for (&plane, &uniform) in step.arguments.iter().zip(&step.results) {
+pub(super) fn take_totals<L: Vector>(totals: &[Total], blocks: &mut [Block<L>], link: f64) {
+    for &Total { plane, uniform } in totals {
         let mut sum = Sum::new();
         for block in blocks.iter() {
             sum.add_all(block.plane(plane));

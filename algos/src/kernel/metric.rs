@@ -1,10 +1,12 @@
 //! The metric of each lane.
 
+use dagt_equations::Plane;
 use rayon::prelude::*;
 
 use super::block::{Block, each};
 use super::prepared::Prepared;
 use crate::erased::Width;
+use crate::lower::Plan;
 use crate::network::BLOCK;
 use crate::reference_metrics::ReferenceMetrics;
 use crate::sum::Sum;
@@ -46,9 +48,9 @@ impl<'a, L: Width> MetricEvaluator<'a, L> {
     /// Computes each agent's squared error.
     #[inline(always)]
     pub(super) fn measure(&self, blocks: &mut [Block<L>], is_odd: bool) {
-        let number = usize::from(is_odd);
-        let program = &self.prepared.plan.measures[number];
-        each(blocks, |block| block.run(program, number));
+        each(blocks, |block| {
+            block.run(Plan::FIRST_MEASURE + usize::from(is_odd))
+        });
     }
 
     /// The metric, with the same bits on every path. If the problem moves, `clock` is the
@@ -68,7 +70,7 @@ impl<'a, L: Width> MetricEvaluator<'a, L> {
     }
 
     #[inline(never)]
-    fn sum_over_blocks(&mut self, blocks: &[Block<L>], plane: usize) -> L {
+    fn sum_over_blocks(&mut self, blocks: &[Block<L>], plane: Plane) -> L {
         let simd = self.prepared.setup.instructions();
         let measure = |(blocks, error): (&[Block<L>], &mut L)| {
             simd.vectorize::<L>(
@@ -107,7 +109,7 @@ impl<'a, L: Width> MetricEvaluator<'a, L> {
 }
 
 #[inline(always)]
-fn sum_of<L: Width>(blocks: &[Block<L>], plane: usize) -> L {
+fn sum_of<L: Width>(blocks: &[Block<L>], plane: Plane) -> L {
     let mut sum = Sum::new();
     for block in blocks {
         sum.add_all(block.plane(plane));

@@ -3,13 +3,12 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use dagt_equations::Code;
+use dagt_equations::Column;
 use dagt_problems::Result;
 
 use crate::lower::{Action, Inputs, IterationIr, Plan, Purpose, Stencil, Style, build_ir};
 use crate::network::Links;
 use crate::reference_metrics::References;
-use crate::simd::Simd;
 use crate::start::Start;
 use crate::tracker::Kind;
 use crate::{Channel, Quantity, Setup};
@@ -66,10 +65,16 @@ pub(crate) struct Prepared {
 }
 
 impl Prepared {
-    pub(crate) fn new(setup: Setup, plans: &Plans, ownership: Ownership) -> Result<Self> {
+    /// Its runs begin at `x`.
+    pub(crate) fn new(
+        setup: Setup,
+        x: Column,
+        plans: &Plans,
+        ownership: Ownership,
+    ) -> Result<Self> {
         setup.check_parts()?;
         let references = References::of(&setup)?;
-        let ir = build_ir(&setup, Purpose::Running)?;
+        let ir = build_ir(&setup, &x, Purpose::Running)?;
         setup.check_size(&ir)?;
         let channel = if setup.method.central {
             Channel::default()
@@ -89,7 +94,7 @@ impl Prepared {
         let may_inline = is_direct && ownership == Ownership::OneProcess;
         let style = Style {
             agents: setup.model.instance().agents(),
-            wants_jit: setup.instructions() == Simd::Avx2 && Code::is_available(),
+            simd: setup.instructions(),
             stencil: Stencil::of(&links.mixer.0).filter(|_| may_inline),
             may_sleep: channel.wake < 1.0,
             may_tile: may_inline,
@@ -105,7 +110,7 @@ impl Prepared {
             links,
             plan,
             inputs,
-            start: Start::new(&setup, &references),
+            start: Start::new(&setup, x, &references),
             references,
             setup,
         })
@@ -143,6 +148,7 @@ impl Prepared {
         };
         self.setup.has_fixed_target()
             && !self.is_random()
+            && self.inputs.matrices.is_empty()
             && !self
                 .plan
                 .ir
@@ -165,7 +171,6 @@ impl Prepared {
 
     /// About how many numbers one run holds.
     pub(crate) fn footprint(&self) -> f64 {
-        self.setup
-            .footprint(self.plan.places.planes, self.plan.ir.counts)
+        self.setup.footprint(self.plan.planes, self.plan.ir.counts)
     }
 }

@@ -1,5 +1,6 @@
 //! The quantities that are traced along a run.
 
+use dagt_equations::Plane;
 use dagt_problems::internal::mean_into;
 
 use super::engine::Engine;
@@ -110,7 +111,7 @@ impl<'a> Recorder<'a> {
         traces: &mut [Vec<f64>],
     ) {
         let watches = &engine.prepared.plan.outputs;
-        let distance = |estimate: &[usize], signal: &[usize]| {
+        let distance = |estimate: &[Plane], signal: &[Plane]| {
             let estimates = engine.read(estimate, lane);
             let mut means = vec![0.0; estimates.len()];
             mean_into(&engine.read(signal, lane), signal.len(), &mut means);

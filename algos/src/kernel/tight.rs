@@ -1,14 +1,13 @@
-//! The loop over iterations, where one is nothing but a single program in machine code.
+//! The loop over iterations, where one is nothing but a single loop in machine code.
 //!
 //! That is so for most methods on a ring or a complete graph. An iteration of 50 agents then takes a
 //! few hundred cycles, and looking up its places each time would add a hundred more.
 
-use dagt_equations::Place;
 use pulp::bytemuck::cast_slice_mut;
 
 use super::block::{Block, JitBlock, rough_sum};
 use super::stopping::StoppingTest;
-use crate::lower::{Action, Plan, Stencil};
+use crate::lower::{self, Plan, Stencil};
 use crate::simd::Vector;
 use crate::sum::Sum;
 
@@ -24,7 +23,7 @@ pub(super) struct TightLoop {
 
 /// The places in a block's memory that an iteration prepares for its program.
 struct Turn {
-    program: usize,
+    function: usize,
     /// Where the planes begin whose ends are neighbours.
     rings: Vec<usize>,
     totals: Vec<Total>,
@@ -43,28 +42,19 @@ impl TightLoop {
             let ([stage], program) = plan.routine(false, is_odd) else {
                 return None;
             };
-            let mut turn = Turn {
-                program,
-                rings: Vec::new(),
-                totals: Vec::new(),
+            let total = |total: &lower::Total| Total {
+                plane: block.start(total.plane),
+                uniform: block.start(total.uniform),
             };
-            for step in &stage.steps {
-                let planes = step
-                    .arguments
+            stage.steps.is_empty().then_some(Turn {
+                function: block.executable.lone_function(program)?,
+                rings: stage
+                    .rings
                     .iter()
-                    .map(|&own| block.start(Place::Plane(own)));
-                let uniforms = step
-                    .results
-                    .iter()
-                    .map(|&own| block.start(Place::Uniform(own)));
-                let total = |(plane, uniform)| Total { plane, uniform };
-                match step.action {
-                    Action::Neighbours => turn.rings.extend(planes),
-                    Action::Total => turn.totals.extend(planes.zip(uniforms).map(total)),
-                    _ => return None,
-                }
-            }
-            Some(turn)
+                    .map(|&plane| block.start(plane))
+                    .collect(),
+                totals: stage.totals.iter().map(total).collect(),
+            })
         };
         let link = match plan.style.stencil? {
             Stencil::Ring { link, .. } | Stencil::Complete { link, .. } => link,
@@ -74,7 +64,7 @@ impl TightLoop {
             turns: [turn(false)?, turn(true)?],
             agents: plan.style.agents,
             link,
-            sum: block.start(Place::Sum(plan.places.sum)),
+            sum: block.start(plan.places.sum),
         })
     }
 
@@ -108,7 +98,7 @@ impl TightLoop {
                     sum.add_all(&memory[plane..][..agents]);
                     memory[uniform..][..4usize.div_ceil(L::WIDTH)].fill(sum.total() * self.link);
                 }
-                code.run(turn.program, cast_slice_mut(memory), length);
+                code.run(turn.function, cast_slice_mut(memory), length);
                 rough_sum(memory, self.sum) * share
             },
         );

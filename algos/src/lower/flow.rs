@@ -12,21 +12,21 @@ use crate::network::Form;
 /// Mixing that can be written into the programs, so that no mixture is ever stored.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Stencil {
-    /// `own v + link (v₋ + v₊)`
-    Ring { own: f64, link: f64 },
-    /// `own v + link Σv`
-    Complete { own: f64, link: f64 },
+    /// `self_weight v + link (v₋ + v₊)`
+    Ring { self_weight: f64, link: f64 },
+    /// `self_weight v + link Σv`
+    Complete { self_weight: f64, link: f64 },
 }
 
 impl Stencil {
     pub(crate) fn of(form: &Form) -> Option<Self> {
         match *form {
             Form::Ring(ring) => Some(Self::Ring {
-                own: ring.self_weight,
+                self_weight: ring.self_weight,
                 link: ring.link,
             }),
             Form::Complete(complete) => Some(Self::Complete {
-                own: complete.self_weight,
+                self_weight: complete.self_weight,
                 link: complete.link,
             }),
             Form::Sparse(_) => None,
@@ -35,26 +35,34 @@ impl Stencil {
 
     /// The mixture of `sent`. The variables for what is heard of others are added to `heard`.
     fn formula(self, graph: &mut ExprGraph, sent: Id, heard: &mut Vec<Id>) -> Id {
-        let (own, received) = match self {
-            Self::Ring { own, link } => {
-                let [before, after] = [graph.variable(), graph.variable()];
+        let length = graph.length(sent);
+        let (self_weight, received) = match self {
+            Self::Ring { self_weight, link } => {
+                let [before, after] = [graph.variable(length), graph.variable(length)];
                 heard.extend([before, after]);
                 let both = graph.binary(Binary::Add, before, after);
                 let link = graph.number(link);
-                (own, graph.binary(Binary::Multiply, both, link))
+                (self_weight, graph.binary(Binary::Multiply, both, link))
             }
-            Self::Complete { own, .. } => {
-                let total = graph.variable();
+            Self::Complete { self_weight, .. } => {
+                let total = graph.variable(length);
                 heard.push(total);
-                if own == 0.0 {
+                if self_weight == 0.0 {
                     return total;
                 }
-                (own, total)
+                (self_weight, total)
             }
         };
-        let own = graph.number(own);
-        graph.mul_add(sent, own, received)
+        let self_weight = graph.number(self_weight);
+        graph.mul_add(sent, self_weight, received)
     }
+}
+
+/// A node that is computed only when a run begins, and the variable that then holds it.
+#[derive(Clone, Copy)]
+pub(super) struct Hoisted {
+    pub node: Id,
+    pub variable: Id,
 }
 
 #[derive(Clone)]
@@ -77,7 +85,7 @@ impl OptimisedIr {
         }
     }
 
-    /// The nodes that are wanted for their own sake.
+    /// The nodes that are wanted for their self_weight sake.
     pub(super) fn roots(&self) -> Vec<Id> {
         let mut roots: Vec<Id> = self.states.iter().map(|state| state.next).collect();
         roots.extend(self.steps.iter().flat_map(|step| &step.arguments));
@@ -114,12 +122,12 @@ impl OptimisedIr {
         let is_spare = |state: &&State| spare.binary_search(&state.now).is_ok();
         let needed = self.states.iter().filter(|state| !is_spare(state));
         let holders: FxHashMap<Id, Id> = needed.map(|state| (state.next, state.now)).collect();
-        let twin_of = |state: &State| Some((state.now, *holders.get(&state.next)?));
+        let duplicate = |state: &State| Some((state.now, *holders.get(&state.next)?));
         let others = self
             .states
             .iter()
             .filter(is_spare)
-            .filter_map(twin_of)
+            .filter_map(duplicate)
             .collect();
         self.replace_states(graph, &others);
     }
@@ -127,16 +135,38 @@ impl OptimisedIr {
     /// Fuses products with their sums, and writes out exp, log and their kin. Nodes beyond
     /// `read_once` only measure the run, and may all be fused.
     pub(super) fn fuse(&mut self, graph: &mut ExprGraph, read_once: &[bool]) {
-        self.rewrite(graph, |graph, id, copies| match graph.node(id) {
-            Node::Unary(function, a) => graph.written_out(function, copies[a]),
-            _ => graph.fused(id, copies, |own| read_once.get(own) != Some(&false)),
+        let is_lone = |product: Id| read_once.get(product.index()) != Some(&false);
+        self.rewrite(graph, |graph, id, copies| {
+            graph.lowered(id, copies, is_lone)
         });
+    }
+
+    /// Finds the kernels that follow from the data and the `parameters` alone, such as the inverse of a
+    /// matrix with the step in it, and puts variables in their place.
+    pub(super) fn hoist(&mut self, graph: &mut ExprGraph, parameters: &[Id]) -> Vec<Hoisted> {
+        let mut is_fixed = vec![true; graph.size()];
+        for id in graph.ids() {
+            let node = graph.node(id);
+            is_fixed[id] = match node {
+                Node::Variable { .. } => parameters.contains(&id),
+                _ => node.operands().all(|operand| is_fixed[operand]),
+            };
+        }
+        let mut hoisted = Vec::new();
+        self.rewrite(graph, |graph, node, _| {
+            (is_fixed[node] && graph.node(node).is_kernel()).then(|| {
+                let variable = graph.variable(graph.length(node));
+                hoisted.push(Hoisted { node, variable });
+                variable
+            })
+        });
+        hoisted
     }
 
     /// Replaces each mixture by its formula, which is that of `Mixer`. What is left of the step
     /// only shows the neighbours, or takes the total.
     pub(super) fn inline(&mut self, graph: &mut ExprGraph, stencil: Stencil) {
-        // One step's messages may read another's mixtures, so each has a pass of its own.
+        // One step's messages may read another's mixtures, so each has a pass of its self_weight.
         for index in 0..self.steps.len() {
             let step = &mut self.steps[index];
             if !step.action.sends() {

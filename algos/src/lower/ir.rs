@@ -1,6 +1,6 @@
 //! The iteration's intermediate representation (IR): one graph for a whole iteration of a setup.
 
-use dagt_equations::{Binary, Built, Counts, Host, Id, System, Unary, Watched};
+use dagt_equations::{Binary, Built, Column, Counts, Host, Id, Shape, System, Unary, Watched};
 use dagt_problems::internal::Term;
 use dagt_problems::{Error, Result};
 
@@ -15,13 +15,13 @@ use crate::{Quantity, Setup};
 pub(crate) struct IterationIr {
     pub system: System,
     pub steps: Vec<ExternalStep>,
-    /// The states that are the coordinates of `x`.
+    /// The states that hold `x`.
     pub x: Vec<Id>,
     /// The variables of the step, the momentum and the method's own parameters.
     pub parameters: Vec<Id>,
     /// The variable `k`.
     pub iteration: Id,
-    pub outputs: Outputs,
+    pub outputs: Outputs<Id>,
     /// If that is the metric, and the optimum stands still.
     pub errors: Option<Errors>,
     pub counts: Counts,
@@ -36,43 +36,42 @@ pub(crate) struct IterationIr {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Errors {
     pub of_x: Id,
+    /// That of the next x is the sum of this node's numbers.
     pub of_next_x: Id,
 }
 
 /// What the traces read after an iteration, as nodes or as planes. What is not needed is empty.
 #[derive(Default, PartialEq)]
-pub(crate) struct Outputs {
+pub(crate) struct Outputs<T> {
     /// The estimates `u`, and the signal whose average they follow.
-    pub u: Vec<Id>,
-    pub u_signal: Vec<Id>,
-    pub s: Vec<Id>,
-    pub s_signal: Vec<Id>,
+    pub u: Vec<T>,
+    pub u_signal: Vec<T>,
+    pub s: Vec<T>,
+    pub s_signal: Vec<T>,
 }
 
-impl Outputs {
+impl Outputs<Id> {
     pub(super) fn all(&self) -> Vec<Id> {
         [&self.u[..], &self.u_signal, &self.s, &self.s_signal].concat()
     }
 
-    /// The places of each part, if `all` are numbered from `first`.
-    pub(super) fn numbered_from(&self, first: usize) -> Self {
-        let mut numbers = first..;
-        let mut take = |part: &[Id]| numbers.by_ref().take(part.len()).collect();
-        Self {
-            u: take(&self.u),
-            u_signal: take(&self.u_signal),
-            s: take(&self.s),
-            s_signal: take(&self.s_signal),
+    /// Applies `change` to each part, in the order of `all`.
+    pub(super) fn map<T>(&self, mut change: impl FnMut(&[Id]) -> Vec<T>) -> Outputs<T> {
+        Outputs {
+            u: change(&self.u),
+            u_signal: change(&self.u_signal),
+            s: change(&self.s),
+            s_signal: change(&self.s_signal),
         }
     }
 }
 
 /// Fails if the method's equations do not fit the problem, or lack what is to be traced.
-pub(crate) fn build_ir(setup: &Setup, purpose: Purpose) -> Result<IterationIr> {
+pub(crate) fn build_ir(setup: &Setup, start: &Column, purpose: Purpose) -> Result<IterationIr> {
     let (mut builder, built) = match &setup.method.form {
-        Form::Equations(equations) => equations.build(|| IrBuilder::new(setup, purpose))?,
+        Form::Equations(equations) => equations.build(|| IrBuilder::new(setup, start, purpose))?,
         Form::Rule(rule) => {
-            let mut builder = IrBuilder::new(setup, purpose);
+            let mut builder = IrBuilder::new(setup, start, purpose);
             let built = add_rule(&mut builder, setup, &**rule);
             (builder, built)
         }
@@ -88,9 +87,9 @@ pub(crate) fn build_ir(setup: &Setup, purpose: Purpose) -> Result<IterationIr> {
         .graph
         .read_once(&nexts.chain(arguments).collect::<Vec<_>>());
     let mut errors = None;
-    let outputs = stopping(&mut builder, &built, &setup.record.traces)?;
+    let outputs = traced_outputs(&mut builder, &built, &setup.record.traces)?;
     if purpose == Purpose::Running {
-        builder.steps.bundle_messages();
+        builder.steps.bundle_messages(&builder.system.graph);
         if setup.channel.wake < 1.0 && !setup.method.central {
             let awake = builder
                 .steps
@@ -122,7 +121,7 @@ fn squared_errors(builder: &mut IrBuilder, setup: &Setup, x: &[Id]) -> Errors {
     let next_x: Vec<Id> = x.iter().map(|&x| builder.system.next_of(x)).collect();
     let graph = &mut builder.system.graph;
     let zero = graph.number(0.0);
-    let mut distance = |point: &[Id]| {
+    let mut squares = |point: &[Id]| {
         let mut squares = Vec::new();
         for (c, &target) in targets.iter().enumerate() {
             let error = graph.binary(Binary::Subtract, point[c], target);
@@ -131,14 +130,20 @@ fn squared_errors(builder: &mut IrBuilder, setup: &Setup, x: &[Id]) -> Errors {
         }
         graph.sum(squares)
     };
+    let of_x = squares(x);
+    let of_next_x = squares(&next_x);
     Errors {
-        of_x: distance(x),
-        of_next_x: distance(&next_x),
+        of_x: graph.reduce(Binary::Add, of_x),
+        of_next_x,
     }
 }
 
 /// An estimate that no `track` gives is taken to follow `φ(x)`, or `∇₂f(x, u)`.
-fn stopping(builder: &mut IrBuilder, built: &Built, traces: &[Quantity]) -> Result<Outputs> {
+fn traced_outputs(
+    builder: &mut IrBuilder,
+    built: &Built,
+    traces: &[Quantity],
+) -> Result<Outputs<Id>> {
     let needed =
         |name: &str, watched: &Option<Watched>, quantity: Quantity| {
             watched.clone().ok_or_else(|| {
@@ -149,22 +154,22 @@ fn stopping(builder: &mut IrBuilder, built: &Built, traces: &[Quantity]) -> Resu
             .remedy(format!("call the estimate `{name}` in the equations, or drop the trace"))
             })
         };
-    let mut watches = Outputs::default();
+    let mut outputs = Outputs::default();
     for &quantity in traces {
         match quantity {
-            Quantity::U => watches.u = needed("u", &built.u, quantity)?.estimate,
+            Quantity::U => outputs.u = needed("u", &built.u, quantity)?.estimate,
             Quantity::UTracking => {
                 let u = needed("u", &built.u, quantity)?;
-                watches.u = u.estimate;
-                watches.u_signal = match u.signal {
+                outputs.u = u.estimate;
+                outputs.u_signal = match u.signal {
                     Some(signal) => signal,
                     None => builder.term(Term::Phi, std::slice::from_ref(&built.x)),
                 };
             }
             Quantity::STracking => {
                 let s = needed("s", &built.s, quantity)?;
-                watches.s = s.estimate;
-                watches.s_signal = match s.signal {
+                outputs.s = s.estimate;
+                outputs.s_signal = match s.signal {
                     Some(signal) => signal,
                     None => {
                         let u = needed("u", &built.u, quantity)?.estimate;
@@ -175,17 +180,20 @@ fn stopping(builder: &mut IrBuilder, built: &Built, traces: &[Quantity]) -> Resu
             _ => {}
         }
     }
-    Ok(watches)
+    Ok(outputs)
 }
 
 /// A rule in Rust is DAGT with two steps of its own: `p = point(x)`, and `x' = update(x, g(p))`.
 fn add_rule(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -> Built {
     let kept = add_rule_states(builder, setup, rule);
-    let parameters = builder.system.graph.variables(2);
-    let iteration = builder.system.graph.variable();
+    let parameters = vec![
+        builder.system.graph.variable(1),
+        builder.system.graph.variable(1),
+    ];
+    let iteration = builder.system.graph.variable(1);
     builder.set_clock(iteration);
 
-    let point_of = |row: &Vec<Id>| builder.step(Action::RulePoint, row.clone(), 1)[0];
+    let point_of = |row: &Vec<Id>| builder.step(Action::RulePoint, row.clone(), Shape::Number)[0];
     let point: Vec<Id> = kept.iter().map(point_of).collect();
     let phi = builder.term(Term::Phi, std::slice::from_ref(&point));
     let u = builder.track(&phi);
@@ -200,7 +208,7 @@ fn add_rule(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -> Built
             .graph
             .binary(Binary::Add, grad_x[c], jacobian[c]);
         let row = [states, &[gradient][..], &parameters].concat();
-        let nexts = builder.step(Action::RuleUpdate(c), row, states.len());
+        let nexts = builder.step(Action::RuleUpdate(c), row, Shape::vector(states.len()));
         for (&state, next) in states.iter().zip(nexts) {
             builder.system.set_next(state, next);
         }
@@ -230,8 +238,8 @@ fn add_rule_states(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -
     let length = rule.memory();
     let mut memory = vec![0.0; instance.start.len() * length];
     for (place, &x) in instance.start.iter().enumerate() {
-        let own = &mut memory[place * length..][..length];
-        rule.start(x, instance.before_start[place], own);
+        let kept = &mut memory[place * length..][..length];
+        rule.start(x, instance.before_start[place], kept);
     }
     let mut starts = vec![builder.start(false)];
     for index in 0..length {

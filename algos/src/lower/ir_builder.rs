@@ -1,12 +1,13 @@
 //! Answers a method's calls, for the problem and the tracker of a setup.
 
-use dagt_equations::{Array, Binary, Column, Host, Id, Primitive, Shape, Sizes, System};
+use dagt_equations::{Array, Binary, Column, Host, Id, Primitive, Shape, Sizes, System, Value};
 use dagt_problems::internal::{Bound, Instance, Sets, Term};
 use dagt_problems::{Error, Result};
 
 use super::recursions::{History, Recursions};
 use super::step::{Action, Steps};
 use crate::Setup;
+use crate::method::Form;
 
 /// What a graph is built for.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,10 +15,12 @@ pub(crate) enum Purpose {
     /// The problem's terms and the tracker's recursion are written into it.
     Running,
     /// Each stays one step.
+    Checking,
+    /// Each stays one step, and every number has a node of its own.
     Analysis,
 }
 
-/// The nodes of the bounds on one coordinate.
+/// The nodes of the bounds on one node of a vector.
 #[derive(Clone, Copy)]
 struct Interval {
     lower: Id,
@@ -32,7 +35,9 @@ pub(super) struct IrBuilder<'a> {
     instance: &'a Instance,
     purpose: Purpose,
     sizes: Sizes,
-    start: Option<Vec<Id>>,
+    /// Where x starts, and the nodes of that once they are made.
+    start: &'a Column,
+    start_nodes: Option<Vec<Id>>,
     intervals: Option<Vec<Interval>>,
     /// `t`, if the problem moves.
     time: Option<Id>,
@@ -40,16 +45,22 @@ pub(super) struct IrBuilder<'a> {
 }
 
 impl<'a> IrBuilder<'a> {
-    pub(super) fn new(setup: &'a Setup, purpose: Purpose) -> Self {
+    pub(super) fn new(setup: &'a Setup, start: &'a Column, purpose: Purpose) -> Self {
         let instance = setup.model.instance();
         let agents = instance.agents();
         let widest = instance.widest();
         let is_even = widest * agents == instance.start.len();
+        let mut system = System::default();
+        // A rule in Rust works on one coordinate at a time.
+        if purpose == Purpose::Analysis || matches!(setup.method.form, Form::Rule(_)) {
+            system.graph.write_all_out();
+        }
         Self {
-            system: System::default(),
+            system,
             steps: Steps::default(),
             history: History::default(),
-            start: None,
+            start,
+            start_nodes: None,
             setup,
             instance,
             purpose,
@@ -68,54 +79,81 @@ impl<'a> IrBuilder<'a> {
         }
     }
 
-    /// One node for each coordinate of `x`. `value` takes a place in the flat `x`, and an agent that
-    /// lacks the coordinate gets 0.
+    /// The nodes of a vector like `x`. `value` takes a place in the flat `x`, and an agent that lacks a
+    /// coordinate gets 0.
     pub(super) fn coordinates(&mut self, value: impl Fn(usize) -> f64) -> Vec<Id> {
+        let instance = self.instance;
+        self.constant(self.sizes.x, |agent, coordinate| {
+            instance.place(agent, coordinate).map_or(0.0, &value)
+        })
+    }
+
+    /// The nodes of a constant, whose `value` takes an agent and a coordinate.
+    fn constant(&mut self, shape: Shape, value: impl Fn(usize, usize) -> f64) -> Vec<Id> {
         let mut nodes = Vec::new();
-        for coordinate in 0..self.sizes.x.size() {
-            let of_agent =
-                |agent: usize| self.instance.place(agent, coordinate).map_or(0.0, &value);
-            let column: Column = (0..self.sizes.agents).map(of_agent).collect();
-            nodes.push(self.number_or_column(&column));
+        let mut from = 0;
+        for length in self.system.graph.lengths_for(shape) {
+            let places = 0..self.sizes.agents * length;
+            let numbers = places.map(|place| value(place / length, from + place % length));
+            nodes.push(self.node_for(length, &numbers.collect()));
+            from += length;
         }
         nodes
     }
 
-    fn number_or_column(&mut self, column: &Column) -> Id {
-        if column.iter().all(|&own| own == column[0]) {
-            self.system.graph.number(column[0])
+    /// The node of `length` numbers at each agent. What all have in common is stored once.
+    fn node_for(&mut self, length: usize, numbers: &Column) -> Id {
+        let graph = &mut self.system.graph;
+        let first = &numbers[..length];
+        if numbers.iter().all(|&number| number == first[0]) {
+            let number = graph.number(first[0]);
+            graph.spread(number, length)
+        } else if numbers.chunks_exact(length).all(|row| row == first) {
+            graph.array(&Array::new(Shape::vector(length), first))
         } else {
-            self.system.graph.column(column)
+            graph.array(&Array::new(Shape::vector(length), Column::clone(numbers)))
         }
     }
 
-    pub(super) fn step(&mut self, action: Action, arguments: Vec<Id>, count: usize) -> Vec<Id> {
-        let graph = &mut self.system.graph;
-        self.steps.add(graph, action, arguments, count)
+    /// Adds a step whose results make a value of this shape.
+    pub(super) fn step(&mut self, action: Action, arguments: Vec<Id>, shape: Shape) -> Vec<Id> {
+        let results = self.system.graph.variables(shape);
+        self.steps.add(action, arguments, results)
     }
 
     /// `arguments` are `x`, and then `u` or `s` if the term reads one.
     pub(super) fn term(&mut self, term: Term, arguments: &[Vec<Id>]) -> Vec<Id> {
         self.history.points.extend(arguments.iter().flatten());
+        let shape = match term {
+            Term::Cost => Shape::Number,
+            _ if term.is_like_x() => self.sizes.x,
+            _ => self.sizes.u,
+        };
         let is_running = self.purpose == Purpose::Running;
         if is_running && let Some(symbolic) = self.instance.symbolic(term) {
             // No term that a method can call reads both u and s, so one list serves as both.
             let second = arguments.get(1).map_or(&[][..], Vec::as_slice);
             let variables = [&arguments[0][..], self.time.as_slice(), second, second].concat();
             let graph = &mut self.system.graph;
-            return graph.import(&symbolic.graph, &symbolic.results, &variables);
+            let pieces = graph.import(&symbolic.graph, &symbolic.results, &variables);
+            return Value::of_pieces(graph, shape, &pieces).nodes;
         }
-        let count = term.length(self.sizes.x.size(), self.sizes.u.size());
-        self.step(Action::Term(term), arguments.concat(), count)
+        self.step(Action::Term(term), arguments.concat(), shape)
     }
 
     pub(super) fn track(&mut self, signals: &[Id]) -> Vec<Id> {
+        let graph = &mut self.system.graph;
         if self.setup.method.central {
-            return self.step(Action::Average, signals.to_vec(), signals.len());
+            return self.steps.map(graph, Action::Average, signals);
         }
-        if self.purpose == Purpose::Analysis {
-            return self.step(Action::Track, signals.to_vec(), signals.len());
+        if self.purpose != Purpose::Running {
+            return self.steps.map(graph, Action::Track, signals);
         }
+        // A tracker in Rust works on one coordinate at a time.
+        let signals = match self.setup.tracking.plug_in {
+            Some(_) => &graph.entries(signals),
+            None => signals,
+        };
         let mut trackers = Recursions {
             system: &mut self.system,
             steps: &mut self.steps,
@@ -137,31 +175,48 @@ impl<'a> IrBuilder<'a> {
         self.intervals.clone().unwrap_or_default()
     }
 
-    /// A step that takes `vector` to a point of each agent's set.
-    fn step_to_set(&mut self, action: Action, sets: &Sets, vector: &[Id]) -> Vec<Id> {
+    /// What a step on the agents' sets reads: `vector`, and then the numbers of the set.
+    fn beside_the_set(&mut self, sets: &Sets, vector: &[Id]) -> Vec<Id> {
         let mut arguments = Vec::new();
         let zero = self.system.graph.number(0.0);
         for (&value, is_present) in vector.iter().zip(self.presence()) {
             arguments.push(self.system.graph.select(is_present, value, zero));
         }
-        for index in 0..sets.numbers_of(0).len() {
-            let of_agent = |agent: usize| sets.numbers_of(agent)[index];
-            let column: Column = (0..self.sizes.agents).map(of_agent).collect();
-            arguments.push(self.number_or_column(&column));
+        // The total or the radius comes first, and vectors like x follow.
+        arguments.extend(self.constant(Shape::Number, |agent, _| sets.numbers_of(agent)[0]));
+        for from in (1..sets.numbers_of(0).len()).step_by(self.sizes.x.size()) {
+            arguments.extend(self.constant(self.sizes.x, |agent, coordinate| {
+                sets.numbers_of(agent)[from + coordinate]
+            }));
         }
-        self.step(action, arguments, vector.len())
+        arguments
+    }
+
+    /// The projection onto a set that is no box. It begins at the multiplier of the iteration before.
+    fn project_on_set(&mut self, sets: &Sets, x: &[Id]) -> Vec<Id> {
+        let mut arguments = self.beside_the_set(sets, x);
+        let none_yet = self.system.graph.number(f64::INFINITY);
+        let last_multiplier = self.system.state(none_yet);
+        arguments.push(last_multiplier);
+        let nearest = self.system.graph.variables(self.sizes.x);
+        let multiplier = self.system.graph.variable(1);
+        self.system.set_next(last_multiplier, multiplier);
+        let results = [&nearest[..], &[multiplier]].concat();
+        self.steps
+            .add(Action::Project(sets.kind), arguments, results);
+        nearest
     }
 
     fn project(&mut self, x: &[Id]) -> Vec<Id> {
         if let Some(sets) = &self.instance.sets {
-            return self.step_to_set(Action::Project(sets.kind), sets, x);
+            return self.project_on_set(sets, x);
         }
         let Some(bounds) = &self.instance.bounds else {
             return x.to_vec();
         };
         let intervals = self.intervals(bounds);
         let graph = &mut self.system.graph;
-        let clip = |(&x, own): (&Id, Interval)| graph.clip(x, own.lower, own.upper);
+        let clip = |(&x, ends): (&Id, Interval)| graph.clip(x, ends.lower, ends.upper);
         x.iter().zip(intervals).map(clip).collect()
     }
 
@@ -169,19 +224,22 @@ impl<'a> IrBuilder<'a> {
         let Some(bounds) = &self.instance.aggregate_bounds else {
             return u.to_vec();
         };
-        let graph = &mut self.system.graph;
-        let clip = |(&value, bound): (&Id, &Bound)| {
-            let lower = graph.number(bound.lower);
-            let upper = graph.number(bound.upper);
-            graph.clip(value, lower, upper)
-        };
-        u.iter().zip(bounds).map(clip).collect()
+        let lower = self.constant(self.sizes.u, |_, coordinate| bounds[coordinate].lower);
+        let upper = self.constant(self.sizes.u, |_, coordinate| bounds[coordinate].upper);
+        let clip = |k: usize| self.system.graph.clip(u[k], lower[k], upper[k]);
+        (0..u.len()).map(clip).collect()
     }
 
     /// The point of the set that lies furthest against `gradient`. In a box it is a corner.
     fn vertex(&mut self, gradient: &[Id]) -> Result<Vec<Id>> {
-        if let Some(sets) = self.instance.sets.as_ref().filter(|own| own.are_bounded()) {
-            return Ok(self.step_to_set(Action::Vertex(sets.kind), sets, gradient));
+        if let Some(sets) = self
+            .instance
+            .sets
+            .as_ref()
+            .filter(|sets| sets.are_bounded())
+        {
+            let arguments = self.beside_the_set(sets, gradient);
+            return Ok(self.step(Action::Vertex(sets.kind), arguments, self.sizes.x));
         }
         let is_finite = |bound: &Bound| bound.lower.is_finite() && bound.upper.is_finite();
         let bounds = self.instance.bounds.as_ref();
@@ -192,9 +250,9 @@ impl<'a> IrBuilder<'a> {
         let intervals = self.intervals(bounds);
         let graph = &mut self.system.graph;
         let zero = graph.number(0.0);
-        let corner = |(&partial, own): (&Id, Interval)| {
+        let corner = |(&partial, ends): (&Id, Interval)| {
             let falls = graph.binary(Binary::Less, partial, zero);
-            graph.select(falls, own.upper, own.lower)
+            graph.select(falls, ends.upper, ends.lower)
         };
         Ok(gradient.iter().zip(intervals).map(corner).collect())
     }
@@ -211,18 +269,19 @@ impl Host for IrBuilder<'_> {
 
     fn start(&mut self, before: bool) -> Vec<Id> {
         let instance = self.instance;
-        if before && instance.before_start != instance.start {
+        let start = self.start;
+        if before && *start == instance.start && instance.before_start != instance.start {
             return self.coordinates(|place| instance.before_start[place]);
         }
-        if self.start.is_none() {
-            self.start = Some(if self.sizes.x.size() == 1 {
+        if self.start_nodes.is_none() {
+            self.start_nodes = Some(if self.sizes.x.size() == 1 {
                 // A column of a million agents is worth sharing.
-                vec![self.number_or_column(&instance.start)]
+                vec![self.node_for(1, start)]
             } else {
-                self.coordinates(|place| instance.start[place])
+                self.coordinates(|place| start[place])
             });
         }
-        self.start.clone().unwrap_or_default()
+        self.start_nodes.clone().unwrap_or_default()
     }
 
     fn set_clock(&mut self, iteration: Id) -> Option<Id> {
@@ -235,7 +294,10 @@ impl Host for IrBuilder<'_> {
     fn presence(&mut self) -> Vec<Id> {
         match self.sizes.x {
             Shape::Uneven(_) => self.coordinates(|_| 1.0),
-            even => vec![self.system.graph.number(1.0); even.size()],
+            even => {
+                let graph = &mut self.system.graph;
+                vec![graph.number(1.0); graph.lengths_for(even).len()]
+            }
         }
     }
 
@@ -264,16 +326,18 @@ impl Host for IrBuilder<'_> {
             Primitive::ProjectAggregate => self.project_aggregate(first),
             Primitive::Vertex => self.vertex(first)?,
             Primitive::Mix if !self.setup.method.central => {
-                self.step(Action::Mix(rounds), first.clone(), first.len())
+                self.steps
+                    .map(&mut self.system.graph, Action::Mix(rounds), first)
             }
             Primitive::Mix | Primitive::Track => self.track(first),
-            Primitive::Normal | Primitive::Laplace => {
+            Primitive::Normal | Primitive::Laplace | Primitive::Uniform => {
                 let action = Action::Draw {
                     kind: primitive,
                     call: self.draws,
                 };
                 self.draws += 1;
-                self.step(action, Vec::new(), first.len())
+                let drawn = self.system.graph.variables_like(first);
+                self.steps.add(action, Vec::new(), drawn)
             }
             Primitive::Previous => unreachable!("the equations keep their own past"),
         })

@@ -3,8 +3,9 @@
 //! | file | job |
 //! |---|---|
 //! | `plan` | Puts the passes below together, and keeps what they make. |
-//! | `places` | Gives every value a place, and compiles the programs. |
-//! | `stages` | Finds when each value is computed. |
+//! | `stages` | Compiles the program of each stage. |
+//! | `places` | Gives the states and the constants their places. |
+//! | `timing` | Finds when each value is computed. |
 //! | `flow` | Rewrites the graph for speed. |
 //! | `ir` | Builds the graph of a setup, from equations or from a rule in Rust. |
 //! | `ir_builder` | Answers the method's calls: with the problem's own nodes, or with a step. |
@@ -21,9 +22,11 @@ mod plan;
 mod recursions;
 mod stages;
 mod step;
+mod timing;
 
 pub(crate) use flow::Stencil;
 pub(crate) use ir::{IterationIr, build_ir};
 pub(crate) use ir_builder::Purpose;
-pub(crate) use plan::{Initial, Inputs, Plan, Style};
-pub(crate) use step::{Action, ExternalStep};
+pub(crate) use plan::{Fill, Inputs, Plan, Style};
+pub(crate) use stages::Total;
+pub(crate) use step::{Action, ExternalStep, PlacedStep};

@@ -3,13 +3,17 @@
 
 use std::sync::{Arc, OnceLock};
 
-use dagt_equations::{Binary, Code, Column, ExprGraph, Id, Layout, Program, Widths};
+use dagt_equations::{
+    Array, Binary, Capacity, Code, Executable, ExprGraph, Id, PackedMatrix, Place, Plane, Program,
+    Uniform, Widths,
+};
 
 use super::flow::{OptimisedIr, Stencil};
 use super::ir::{IterationIr, Outputs};
-use super::places::{Places, Stage};
+use super::places::{Places, Source};
+use super::stages::{Routine, Stage};
 use crate::network::BLOCK;
-use crate::simd::MAX_LANES;
+use crate::simd::{MAX_LANES, Simd};
 
 /// With this many planes, and this many numbers in all, a run that is alone is cut into tiles.
 const MIN_PLANES_TO_TILE: usize = 256;
@@ -22,7 +26,7 @@ const TILE: usize = 128;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Style {
     pub agents: usize,
-    pub wants_jit: bool,
+    pub simd: Simd,
     pub stencil: Option<Stencil>,
     /// Whether agents may sleep, and so make their first iterations at different times.
     pub may_sleep: bool,
@@ -30,58 +34,77 @@ pub(crate) struct Style {
     pub may_tile: bool,
 }
 
-/// What a plane holds when a run begins.
-pub(crate) enum Initial {
-    Number(f64),
-    Column(Column),
+/// Some numbers of a problem, and where they go.
+pub(crate) struct Fill {
+    pub place: Place,
+    pub values: Array,
 }
 
-/// A problem's numbers, for the first planes of a plan.
+/// A problem's numbers, for the places of a plan.
 pub(crate) struct Inputs {
-    pub states: Vec<Initial>,
-    pub columns: Vec<Column>,
+    pub states: Vec<Fill>,
+    pub constants: Vec<Fill>,
+    pub matrices: Vec<Arc<PackedMatrix>>,
 }
 
-/// The planes are the states, the columns, the outputs, and then values that pass from stage to
-/// stage. The uniforms are `k`, the parameters, the numbers, and then what is computed.
+/// The uniforms are `k`, the parameters, the constants, and then what is computed.
 pub(crate) struct Plan {
     /// What it was made from, by which it is found again.
     pub ir: IterationIr,
     pub style: Style,
+    /// The graph as it was rewritten.
+    graph: ExprGraph,
     pub uses_jit: bool,
     pub is_inlined: bool,
     pub places: Places,
+    /// How many of each a block has.
+    pub planes: usize,
+    uniforms: usize,
     /// The plane of each coordinate of `x`, after an even number of iterations and after an odd.
-    pub x: [Vec<usize>; 2],
-    pub outputs: Outputs,
+    pub x: [Vec<Plane>; 2],
+    pub outputs: Outputs<Plane>,
     /// Whether an iteration other than the first reads `k`.
     pub reads_iteration: bool,
     /// The programs that compute the errors, after an even and after an odd iteration.
-    pub measures: [Program; 2],
+    measures: [Program; 2],
     /// The stages of later iterations, and then those of a first one if they differ.
     routines: Vec<[Vec<Stage>; 2]>,
-    /// For one lane, for a few, and for many. It is made on first use.
-    codes: [OnceLock<Arc<Code>>; 3],
+    /// For one lane, for a few, and for many. Each is made on first use.
+    executables: [OnceLock<Arc<Executable>>; 3],
 }
 
 impl Plan {
     /// The uniform that holds `k`. The parameters follow it.
-    pub(crate) const ITERATION: usize = 0;
+    pub(crate) const ITERATION: Uniform = Uniform(0);
+
+    /// The numbers of the first programs in an executable. The two measures follow, and then the stages.
+    pub(crate) const PROLOGUE: usize = 0;
+    pub(crate) const ONCE: usize = 1;
+    pub(crate) const FIRST_MEASURE: usize = 2;
 
     pub(crate) fn new(ir: IterationIr, style: Style) -> Self {
+        let wants_jit = style.simd == Simd::Avx2 && Code::is_available();
+        let plan = Self::with(ir, style, wants_jit);
+        // Runs share a block only if they are small. Each node may need a spill slot.
+        let planes = plan.planes + plan.graph.size();
+        if plan.uses_jit && !Code::can_address(planes, style.agents.min(plan.block(1))) {
+            return Self::with(plan.ir, style, false);
+        }
+        plan
+    }
+
+    fn with(ir: IterationIr, style: Style, uses_jit: bool) -> Self {
         let mut graph = ir.system.graph.clone();
         let uniforms = [&[ir.iteration][..], &ir.parameters].concat();
         let mut flow = OptimisedIr::of(&ir);
         flow.fuse(&mut graph, &ir.read_once);
         flow.merge_states(&mut graph, &ir.spare_states);
-        // Each node may need a plane, and a spill slot.
-        let size = graph.size() * (style.agents.min(BLOCK) + 8 * MAX_LANES);
-        let uses_jit = style.wants_jit && size < Code::MAX_BLOCK;
+        let hoisted = flow.hoist(&mut graph, &ir.parameters);
         flow.summed = flow.summed.filter(|_| uses_jit);
         // Only machine code can read a plane one agent along.
         let stencil = style
             .stencil
-            .filter(|own| uses_jit || matches!(own, Stencil::Complete { .. }));
+            .filter(|stencil| uses_jit || matches!(stencil, Stencil::Complete { .. }));
         if let Some(stencil) = stencil {
             flow.inline(&mut graph, stencil);
         }
@@ -93,57 +116,81 @@ impl Plan {
         };
 
         let errors = ir.errors.map(|errors| errors.of_x);
-        let mut places = Places::new(&graph, &flows, &uniforms, errors);
+        let places = Places::new(&graph, &flows, &uniforms, &hoisted, errors);
+        let other_buffer = |plane: Plane| places.other_buffer(plane);
         let even_measure = places.measure(&graph, errors);
-        let odd_measure = even_measure.with_planes(|plane| places.other_buffer(plane));
+        let odd_measure = even_measure.with_planes(other_buffer);
+        let mut planes = even_measure.planes.max(places.once.planes);
+        let mut uniforms = 0;
         let mut routines = Vec::new();
         for flow in &flows {
-            let even = places.stages(&graph, flow);
+            let even = Routine::new(&graph, flow, &places);
+            planes = planes.max(even.planes);
+            uniforms = uniforms.max(even.uniforms);
             let odd = even
+                .stages
                 .iter()
-                .map(|stage| stage.with_planes(|plane| places.other_buffer(plane)));
+                .map(|stage| stage.with_planes(other_buffer));
             let odd = odd.collect();
-            routines.push([even, odd]);
+            routines.push([even.stages, odd]);
         }
-        let even_x: Vec<usize> = ir.x.iter().map(|&id| places.plane_of(id)).collect();
-        let odd_x = even_x
-            .iter()
-            .map(|&plane| places.other_buffer(plane))
-            .collect();
+        let even_x: Vec<Plane> =
+            ir.x.iter()
+                .flat_map(|&id| places.planes_of(id).each())
+                .collect();
+        let odd_x = even_x.iter().copied().map(other_buffer).collect();
+        let mut output_planes = places.outputs.iter();
+        let outputs = ir.outputs.map(|nodes| {
+            let of_nodes = output_planes.by_ref().take(nodes.len());
+            of_nodes.flat_map(|planes| planes.each()).collect()
+        });
         let read_later = graph.needed_for(&flows[0].roots(), |_| false);
         Self {
             style,
+            graph,
             uses_jit,
             is_inlined: stencil.is_some(),
+            planes,
+            uniforms,
             x: [even_x, odd_x],
-            outputs: ir.outputs.numbered_from(places.first_output),
+            outputs,
             reads_iteration: read_later.contains(&ir.iteration),
             measures: [even_measure, odd_measure],
             routines,
-            codes: Default::default(),
+            executables: Default::default(),
             places,
             ir,
         }
     }
 
-    /// The numbers of a problem whose graph is equal to this plan's.
-    pub(crate) fn inputs(&self, graph: &ExprGraph) -> Inputs {
+    /// The numbers of a problem whose graph is equal to that of this plan's IR.
+    pub(crate) fn inputs(&self, problem: &ExprGraph) -> Inputs {
         let agents = self.style.agents;
-        let starts = &self.places.starts;
-        let mut differing = starts.clone();
-        differing.retain(|&id| graph.value(id).is_none());
-        let mut columns = graph.tabulate(&differing, agents).into_iter();
-        let initial = |&id: &Id| match graph.value(id) {
-            Some(number) => Some(Initial::Number(number)),
-            None => columns.next().map(Initial::Column),
+        let graph = self.graph.with_data_of(problem);
+        let fills = |sources: &[Source]| {
+            // A number that is spread fills every coordinate.
+            let nodes: Vec<Id> = sources
+                .iter()
+                .map(|source| self.graph.unspread(source.node))
+                .collect();
+            let fill = |(source, values): (&Source, Array)| Fill {
+                place: source.place,
+                values,
+            };
+            sources
+                .iter()
+                .zip(graph.tabulate(&nodes, agents))
+                .map(fill)
+                .collect()
         };
         Inputs {
-            states: starts.iter().filter_map(initial).collect(),
-            columns: graph.tabulate(&self.places.columns, agents),
+            states: fills(&self.places.starts),
+            constants: fills(&self.places.constants),
+            matrices: graph.packed(&self.places.given.matrices, agents),
         }
     }
 
-    /// The stages of an iteration, and the number of the first one's program in the machine code.
+    /// The stages of an iteration, and the number of the first one's program in an executable.
     #[inline(always)]
     pub(crate) fn routine(&self, may_be_first: bool, is_odd: bool) -> (&[Stage], usize) {
         let which = if may_be_first {
@@ -152,24 +199,17 @@ impl Plan {
             0
         };
         let stages = &self.routines[which][usize::from(is_odd)];
-        let skipped = self.measures.len()
+        let skipped = Self::FIRST_MEASURE
+            + self.measures.len()
             + 2 * which * self.routines[0][0].len()
             + usize::from(is_odd) * stages.len();
         (stages, skipped)
     }
 
-    /// In the order of the machine code.
-    fn programs(&self) -> impl Iterator<Item = &Program> {
-        let stages = self.routines.iter().flatten().flatten();
-        self.measures
-            .iter()
-            .chain(stages.map(|stage| &stage.program))
-    }
-
     /// Whether a run that is alone keeps its agents in small blocks. With long vectors, a few hundred
     /// agents are already enough work for threads to share.
     pub(crate) fn is_tiled(&self) -> bool {
-        let planes = self.places.planes;
+        let planes = self.planes;
         self.style.may_tile
             && planes >= MIN_PLANES_TO_TILE
             && planes * self.style.agents >= MIN_NUMBERS_TO_TILE
@@ -184,33 +224,38 @@ impl Plan {
         }
     }
 
-    /// The layout of every block, if a vector holds `width` numbers and an agent has `lanes`.
-    pub(crate) fn layout(&self, lanes: usize, width: usize) -> Layout {
-        let interpreted = self.programs().filter(|_| !self.uses_jit);
-        let programs = interpreted.chain([&self.places.prologue]);
-        let registers = programs.map(|own| own.registers).max().unwrap_or(0);
-        let length = (self.style.agents.min(self.block(lanes)) * lanes).div_ceil(width);
-        Layout::new(self.places.uniforms, registers, self.places.planes, length)
-    }
-
-    /// The machine code for that layout, if the plan has any.
-    pub(crate) fn code(&self, lanes: usize, width: usize) -> Option<Arc<Code>> {
+    /// Its programs, for blocks in which each agent has so many `lanes`.
+    pub(crate) fn executable(&self, lanes: usize) -> Arc<Executable> {
         let new = || {
-            let programs: Vec<&Program> = self.programs().collect();
+            let stages = self.routines.iter().flatten().flatten();
+            let first = [&self.places.prologue, &self.places.once].into_iter();
+            let programs = first
+                .chain(&self.measures)
+                .chain(stages.map(|stage| &stage.program));
+            let capacity = Capacity {
+                uniforms: self.uniforms,
+                planes: self.planes,
+                agents: self.style.agents.min(self.block(lanes)),
+            };
             let widths = Widths {
-                vector: width,
+                vector: lanes.max(self.style.simd.lanes()),
                 agent: lanes,
             };
-            Arc::new(Code::new(&programs, &self.layout(lanes, width), widths))
+            Arc::new(Executable::new(
+                programs.cloned().collect(),
+                capacity,
+                widths,
+                self.uses_jit,
+            ))
         };
-        let slot = &self.codes[usize::from(lanes > 1) + usize::from(lanes == MAX_LANES)];
-        self.uses_jit.then(|| Arc::clone(slot.get_or_init(new)))
+        let slot = &self.executables[usize::from(lanes > 1) + usize::from(lanes == MAX_LANES)];
+        Arc::clone(slot.get_or_init(new))
     }
 
-    /// The instructions of one iteration.
-    pub(crate) fn instructions(&self) -> usize {
+    /// About how many operations an agent makes in one iteration.
+    pub(crate) fn work(&self) -> usize {
         let stages = self.routines[0][0].iter();
-        stages.map(|stage| stage.program.instructions.len()).sum()
+        stages.map(|stage| stage.program.work()).sum()
     }
 }
 
@@ -226,9 +271,9 @@ fn by_iteration(
     let one = graph.number(1.0);
     let at_zero = graph.binary(Binary::Less, iteration, one);
     let specialised = |answer: Id| {
-        let mut own = flow.clone();
-        own.replace_states(graph, &[(is_first, answer)].into_iter().collect());
-        own
+        let mut copy = flow.clone();
+        copy.replace_states(graph, &[(is_first, answer)].into_iter().collect());
+        copy
     };
     [never, at_zero].map(specialised).into()
 }

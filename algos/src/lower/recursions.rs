@@ -5,7 +5,7 @@
 //! first estimate is `v` itself.
 
 use dagt_equations::Binary::{Add, Divide, Multiply, Subtract};
-use dagt_equations::{ExprGraph, Id, Node, System, Unary};
+use dagt_equations::{ExprGraph, Id, Kernel, Node, System, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::step::{Action, Steps};
@@ -23,7 +23,7 @@ pub(super) struct History {
     pub spare: Vec<Id>,
 }
 
-/// What a tracker makes of one coordinate.
+/// What a tracker makes of one node of its signal.
 struct Tracked {
     message: Id,
     estimate: Id,
@@ -43,35 +43,36 @@ pub(super) struct Recursions<'a> {
 impl Recursions<'_> {
     /// The estimates of the averages of `signals`.
     pub(super) fn track(&mut self, signals: &[Id]) -> Vec<Id> {
-        let count = signals.len();
-        let kept: Vec<Id> = (0..count).map(|_| self.new_state()).collect();
+        let kept: Vec<Id> = signals
+            .iter()
+            .map(|&signal| self.state_like(signal))
+            .collect();
         // On a perfect channel it does not matter when a message is mixed. So it is kept as it was
         // sent, and mixed where it is needed. On any other channel the mixture is kept.
         let keeps_message = self.is_perfect && self.tracking.kind != Kind::PushSum;
         let mixed = if keeps_message {
-            self.send(kept.clone())
+            self.send(&kept)
         } else {
             kept.clone()
         };
         let tracked = self.recursion(&mixed, signals);
-        let mut nexts: Vec<Id> = tracked.iter().map(|own| own.message).collect();
+        let mut nexts: Vec<Id> = tracked.iter().map(|piece| piece.message).collect();
         if keeps_message {
             self.history
                 .last
                 .extend(nexts.iter().copied().zip(kept.iter().copied()));
         } else {
-            nexts = self.send(nexts);
+            nexts = self.send(&nexts);
         }
         for (state, next) in kept.into_iter().zip(nexts) {
             self.system.set_next(state, next);
         }
-        tracked.iter().map(|own| own.estimate).collect()
+        tracked.iter().map(|piece| piece.estimate).collect()
     }
 
-    fn send(&mut self, messages: Vec<Id>) -> Vec<Id> {
-        let count = messages.len();
+    fn send(&mut self, messages: &[Id]) -> Vec<Id> {
         self.steps
-            .add(&mut self.system.graph, Action::Track, messages, count)
+            .map(&mut self.system.graph, Action::Track, messages)
     }
 
     fn recursion(&mut self, mixed: &[Id], signals: &[Id]) -> Vec<Tracked> {
@@ -106,7 +107,7 @@ impl Recursions<'_> {
         for id in graph.needed_for(signals, is_leaf) {
             let node = graph.node(id);
             is_affine[id] = is_leaf(id)
-                || (is_linear(graph, node) && node.operands().all(|own| is_affine[own]));
+                || (is_linear(graph, node) && node.operands().all(|operand| is_affine[operand]));
         }
         let affine: Vec<Id> = signals
             .iter()
@@ -123,25 +124,29 @@ impl Recursions<'_> {
     /// The change of a point, a constant or a linear operation, from those of its operands.
     fn change_of(&mut self, id: Id, changes: &[Option<Id>]) -> Id {
         if !self.system.graph.varies(id) {
-            return self.system.graph.number(0.0);
+            let graph = &mut self.system.graph;
+            let zero = graph.number(0.0);
+            return graph.spread(zero, graph.length(id));
         }
         if self.history.points.contains(&id) {
             let last = self.last(id);
             return self.system.graph.binary(Subtract, id, last);
         }
         let graph = &mut self.system.graph;
-        let change = |operand: Id| changes[operand].expect("operands come first");
-        match graph.node(id) {
-            Node::Binary(operation @ (Add | Subtract), a, b) => {
-                graph.binary(operation, change(a), change(b))
+        let node = graph.node(id);
+        // A constant that multiplies or divides stays as it is. Any other has the change 0.
+        let has_factor = matches!(
+            node,
+            Node::Binary(Multiply | Divide, ..) | Node::Kernel(Kernel::Product { .. }, ..)
+        );
+        let changed = node.map(|operand| {
+            if has_factor && !graph.varies(operand) {
+                operand
+            } else {
+                changes[operand].expect("operands come first")
             }
-            Node::Binary(operation, a, factor) if graph.varies(a) => {
-                graph.binary(operation, change(a), factor)
-            }
-            Node::Binary(_, factor, b) => graph.binary(Multiply, factor, change(b)),
-            Node::Unary(negation, a) => graph.unary(negation, change(a)),
-            _ => unreachable!("it is linear"),
-        }
+        });
+        graph.add(changed)
     }
 
     /// A node's value in the last iteration. In the first it means nothing.
@@ -149,16 +154,16 @@ impl Recursions<'_> {
         if let Some(&state) = self.history.last.get(&id) {
             return state;
         }
-        let state = self.new_state();
+        let state = self.state_like(id);
         self.system.set_next(state, id);
         self.history.last.insert(id, state);
         self.history.spare.push(state);
         state
     }
 
-    fn new_state(&mut self) -> Id {
-        let zero = self.system.graph.number(0.0);
-        self.system.state(zero)
+    /// A new state as long as `model`, which starts at zero.
+    fn state_like(&mut self, model: Id) -> Id {
+        self.system.state_at_zero(self.system.graph.length(model))
     }
 
     /// `u⁺ = A u + v⁺ − v`. The signal's `change` is used if it is known.
@@ -168,7 +173,7 @@ impl Recursions<'_> {
             let later = self.system.graph.binary(Add, mixed, change);
             self.system.graph.select(is_first, signal, later)
         } else {
-            let last_signal = self.new_state();
+            let last_signal = self.state_like(signal);
             self.system.set_next(last_signal, signal);
             let change = self.system.graph.binary(Subtract, signal, last_signal);
             self.system.graph.binary(Add, mixed, change)
@@ -193,7 +198,7 @@ impl Recursions<'_> {
 
     /// `z⁺ = A z + v`, read as `z⁺ − z`, so that noise is not added up.
     fn cumulative(&mut self, mixed: Id, signal: Id) -> Tracked {
-        let last_message = self.new_state();
+        let last_message = self.state_like(signal);
         let graph = &mut self.system.graph;
         let message = graph.binary(Add, mixed, signal);
         let change = graph.binary(Subtract, mixed, last_message);
@@ -215,10 +220,11 @@ impl Recursions<'_> {
 
     /// A tracker in Rust keeps its last message, and `memory` more numbers.
     fn plug_in(&mut self, memory: usize, mixed: Id, signal: Id) -> Tracked {
-        let kept: Vec<Id> = (0..=memory).map(|_| self.new_state()).collect();
+        let kept: Vec<Id> = (0..=memory).map(|_| self.state_like(signal)).collect();
         let row = [&kept[..], &[mixed, signal, self.system.is_first()]].concat();
         let graph = &mut self.system.graph;
-        let results = self.steps.add(graph, Action::Tracker, row, memory + 2);
+        let results = (0..memory + 2).map(|_| graph.variable(1)).collect();
+        let results = self.steps.add(Action::Tracker, row, results);
         for (&state, &next) in kept.iter().zip(&results) {
             self.system.set_next(state, next);
         }
@@ -233,7 +239,12 @@ impl Recursions<'_> {
 fn is_linear(graph: &ExprGraph, node: Node) -> bool {
     match node {
         Node::Unary(Unary::Negate, _) | Node::Binary(Add | Subtract, ..) => true,
-        Node::Binary(Multiply, a, b) => !graph.varies(a) || !graph.varies(b),
+        Node::Spread(..) => true,
+        Node::Kernel(Kernel::Reduce(operation), ..) => operation == Add,
+        Node::Kernel(Kernel::Slice { .. } | Kernel::Join | Kernel::Scan(_), ..) => true,
+        Node::Binary(Multiply, a, b) | Node::Kernel(Kernel::Product { .. }, a, Some(b)) => {
+            !graph.varies(a) || !graph.varies(b)
+        }
         Node::Binary(Divide, _, b) => !graph.varies(b),
         _ => false,
     }

@@ -1,113 +1,215 @@
-//! When each value of an iteration is computed.
-//!
-//! An iteration is a list of stages. Each makes some steps, and then runs one program. Everything
-//! is done as early as it can be, so a method with no step to wait for is a single program.
+//! The stages of an iteration: the places of what passes between them, and their programs.
 
-use dagt_equations::{ExprGraph, Id};
+use dagt_equations::{
+    ExprGraph, Given, Id, Place, Plane, Planes, Program, State, Store, Uniform, compile,
+};
 
 use super::flow::OptimisedIr;
-use super::step::Action;
+use super::places::{Places, is_computed};
+use super::step::{Action, ExternalStep, PlacedStep};
+use super::timing::Timing;
 
-pub(super) struct Timing {
-    /// The stage of each node.
-    pub of_node: Vec<usize>,
-    /// The stage of each step, which is after those of its arguments.
-    pub of_step: Vec<usize>,
-    /// The stage in which each state takes its next value.
-    pub of_state: Vec<usize>,
-    /// For each node, the last stage that reads it.
-    pub last_read: Vec<usize>,
-    /// For each node, whether it is a uniform that a step gives.
-    pub is_total: Vec<bool>,
-    /// For each node, whether it is a state.
-    is_state: Vec<bool>,
-    pub stages: usize,
+/// What an agent must wait for, and then a program.
+#[derive(Clone, Default)]
+pub(crate) struct Stage {
+    /// On a ring, the planes in which agents read their neighbours.
+    pub rings: Vec<Plane>,
+    /// On a complete graph, what every agent hears of all together.
+    pub totals: Vec<Total>,
+    pub steps: Vec<PlacedStep>,
+    pub program: Program,
 }
 
-impl Timing {
-    /// `needed` are the nodes that matter, in order.
-    pub(super) fn new(graph: &ExprGraph, flow: &OptimisedIr, needed: &[Id]) -> Self {
-        let mut timing = Self {
-            of_node: vec![0; graph.size()],
-            of_step: vec![0; flow.steps.len()],
-            of_state: vec![0; flow.states.len()],
-            last_read: vec![0; graph.size()],
-            is_total: vec![false; graph.size()],
-            is_state: vec![false; graph.size()],
-            stages: 1,
-        };
-        for state in &flow.states {
-            timing.is_state[state.now] = true;
+/// A plane, and the uniform that gets its weighted total.
+#[derive(Clone, Copy)]
+pub(crate) struct Total {
+    pub plane: Plane,
+    pub uniform: Uniform,
+}
+
+impl Stage {
+    pub(super) fn with_planes(&self, new: impl Fn(Plane) -> Plane) -> Self {
+        let mut stage = self.clone();
+        let of_totals = stage.totals.iter_mut().map(|total| &mut total.plane);
+        let steps = stage.steps.iter_mut();
+        let of_steps = steps.flat_map(|step| step.arguments.iter_mut().chain(&mut step.results));
+        for plane in stage.rings.iter_mut().chain(of_totals).chain(of_steps) {
+            *plane = new(*plane);
         }
+        stage.program = self.program.with_planes(new);
+        stage
+    }
+}
+
+/// The stages of one flow, for an iteration that follows an even number of others.
+pub(super) struct Routine {
+    pub stages: Vec<Stage>,
+    /// The planes and the uniforms that a block needs for them.
+    pub planes: usize,
+    pub uniforms: usize,
+}
+
+impl Routine {
+    pub(super) fn new(graph: &ExprGraph, flow: &OptimisedIr, places: &Places) -> Self {
+        let needed = graph.needed_for(&flow.roots(), |id| !graph.varies(id));
+        let timing = Timing::new(graph, flow, &needed);
+        let mut planner = Planner {
+            graph,
+            given: places.given.clone(),
+            stores: vec![Vec::new(); timing.stages],
+            timing,
+        };
+        for (index, state) in flow.states.iter().enumerate() {
+            let mut planes = places.planes_of(state.now);
+            planes.first = places.other_buffer(planes.first);
+            planner.place_next(index, state, planes);
+        }
+        let mut stages = planner.place_steps(flow);
+        for (&output, &planes) in flow.outputs.iter().zip(&places.outputs) {
+            planner.store(
+                planner.timing.of_node[output],
+                output,
+                Place::Planes(planes),
+            );
+        }
+        if let Some(node) = flow.summed {
+            planner.store(planner.timing.of_node[node], node, Place::Sum(places.sum));
+        }
+        planner.place_carried(&needed);
+        let mut planes = planner.given.planes;
+        for (index, stage) in stages.iter_mut().enumerate() {
+            stage.program = planner.program(index);
+            planes = planes.max(stage.program.planes);
+        }
+        Self {
+            stages,
+            planes,
+            uniforms: planner.given.uniforms,
+        }
+    }
+}
+
+struct Planner<'a> {
+    graph: &'a ExprGraph,
+    timing: Timing,
+    /// Where the nodes are that outlast a program.
+    given: Given,
+    /// What the program of each stage must leave in planes.
+    stores: Vec<Vec<Store>>,
+}
+
+impl Planner<'_> {
+    fn store(&mut self, stage: usize, node: Id, place: Place) {
+        self.stores[stage].push(Store { node, place });
+    }
+
+    /// Planes that hold `id` once its stage is over.
+    fn planes_of(&mut self, id: Id) -> Planes {
+        if let Some(&Place::Planes(planes)) = self.given.places.get(&id) {
+            return planes;
+        }
+        let planes = Planes::take(&mut self.given.planes, self.graph.length(id));
+        self.store(self.timing.of_node[id], id, Place::Planes(planes));
+        self.given.places.entry(id).or_insert(Place::Planes(planes));
+        planes
+    }
+
+    /// Where it can, a next value is made in its state's `planes`, and is read there afterwards.
+    fn place_next(&mut self, index: usize, state: &State, planes: Planes) {
+        let State { now, next, .. } = *state;
+        let stage = self.timing.of_state[index];
+        let is_made_then = self.timing.of_node[next] == stage;
+        // A step comes before the program of its stage, which may still read the state.
+        let is_by_step = !is_computed(self.graph, next);
+        let is_clear =
+            !is_by_step || (self.timing.last_read[now] < stage && !self.timing.is_total[next]);
+        if is_made_then && is_clear && !self.given.places.contains_key(&next) {
+            self.given.places.insert(next, Place::Planes(planes));
+            if is_by_step {
+                return;
+            }
+        }
+        self.store(stage, next, Place::Planes(planes));
+    }
+
+    fn place_steps(&mut self, flow: &OptimisedIr) -> Vec<Stage> {
+        // One step's result may be another's argument, so all results get their places first.
         for step in flow
             .steps
             .iter()
-            .filter(|step| step.action == Action::Total)
+            .filter(|step| step.action != Action::Neighbours)
         {
             for &result in &step.results {
-                timing.is_total[result] = true;
+                if step.action == Action::Total {
+                    self.given.give_uniforms(self.graph, result);
+                } else if !self.given.places.contains_key(&result) {
+                    self.given.give_planes(self.graph, result);
+                }
             }
         }
-        // Messages that travel together make their results wait for later nodes, so one pass over
-        // the nodes is not enough.
-        while timing.postpone_steps(flow) {
-            timing.follow_operands(graph, needed);
-        }
-        timing.stages += timing.of_step.iter().max().unwrap_or(&0);
-
-        for &id in needed {
-            for operand in graph.node(id).operands() {
-                timing.note_read(operand, timing.of_node[id]);
-            }
-        }
+        let mut stages = vec![Stage::default(); self.timing.stages];
         for (index, step) in flow.steps.iter().enumerate() {
-            for &argument in &step.arguments {
-                timing.note_read(argument, timing.of_step[index]);
+            let stage = &mut stages[self.timing.of_step[index]];
+            match step.action {
+                Action::Neighbours => self.place_ring(step, stage),
+                Action::Total => self.place_totals(step, stage),
+                action => stage.steps.push(PlacedStep {
+                    action,
+                    arguments: step.in_sending_order(self.each_plane(&step.arguments)),
+                    results: step.in_sending_order(self.each_plane(&step.results)),
+                }),
             }
         }
-        while timing.postpone_states(flow) {}
-        timing
+        stages
     }
 
-    fn note_read(&mut self, id: Id, stage: usize) {
-        self.last_read[id] = self.last_read[id].max(stage);
+    fn each_plane(&mut self, ids: &[Id]) -> Vec<Plane> {
+        ids.iter()
+            .flat_map(|&id| self.planes_of(id).each())
+            .collect()
     }
 
-    fn follow_operands(&mut self, graph: &ExprGraph, needed: &[Id]) {
-        for &id in needed {
-            for operand in graph.node(id).operands() {
-                self.of_node[id] = self.of_node[id].max(self.of_node[operand]);
+    fn place_ring(&mut self, step: &ExternalStep, stage: &mut Stage) {
+        for (&[before, after], &sent) in step.results.as_chunks().0.iter().zip(&step.arguments) {
+            let planes = self.planes_of(sent);
+            self.given.places.insert(before, Place::Before(planes));
+            self.given.places.insert(after, Place::After(planes));
+            stage.rings.extend(planes.each());
+        }
+    }
+
+    fn place_totals(&mut self, step: &ExternalStep, stage: &mut Stage) {
+        for (total, &sent) in step.results.iter().zip(&step.arguments) {
+            let Place::Uniforms(uniforms) = self.given.places[total] else {
+                unreachable!("all agents hear one total")
+            };
+            let pairs = self.planes_of(sent).each().zip(uniforms.each());
+            stage
+                .totals
+                .extend(pairs.map(|(plane, uniform)| Total { plane, uniform }));
+        }
+    }
+
+    /// Gives planes to each value that a later stage reads.
+    fn place_carried(&mut self, needed: &[Id]) {
+        for &id in needed.iter().filter(|&&id| self.graph.varies(id)) {
+            let is_carried = self.timing.last_read[id] > self.timing.of_node[id];
+            if is_carried && !self.given.places.contains_key(&id) {
+                self.planes_of(id);
             }
         }
     }
 
-    /// Puts each step after its arguments, and says whether any had to move.
-    fn postpone_steps(&mut self, flow: &OptimisedIr) -> bool {
-        let mut has_moved = false;
-        for (step, stage) in flow.steps.iter().zip(&mut self.of_step) {
-            // A state is there before the first program.
-            let computed = step.arguments.iter().filter(|&&id| !self.is_state[id]);
-            let after = computed.map(|&id| self.of_node[id] + 1);
-            let earliest = after.max().unwrap_or(0);
-            has_moved |= earliest > *stage;
-            *stage = earliest;
-            for &result in &step.results {
-                self.of_node[result] = earliest;
-            }
+    fn program(&self, stage: usize) -> Program {
+        if self.stores[stage].is_empty() {
+            return Program::default();
         }
-        has_moved
-    }
-
-    /// A state changes once its next value is known, and its present one has been read for the last
-    /// time. That may be by another state that takes it over. Says whether any had to wait longer.
-    fn postpone_states(&mut self, flow: &OptimisedIr) -> bool {
-        let mut has_moved = false;
-        for (index, state) in flow.states.iter().enumerate() {
-            let earliest = self.of_node[state.next].max(self.last_read[state.now]);
-            has_moved |= earliest > self.of_state[index];
-            self.of_state[index] = earliest;
-            self.note_read(state.next, earliest);
-        }
-        has_moved
+        let mut given = self.given.clone();
+        given.places.retain(|&id, place| {
+            let is_made_earlier =
+                matches!(place, Place::Uniforms(_)) || self.timing.of_node[id] < stage;
+            is_made_earlier || !is_computed(self.graph, id)
+        });
+        compile(self.graph, given, &self.stores[stage])
     }
 }

@@ -1,6 +1,6 @@
 //! The work of an iteration that is no arithmetic on an agent's own numbers.
 
-use dagt_equations::{ExprGraph, Id, Primitive};
+use dagt_equations::{ExprGraph, Id, Plane, Primitive};
 use dagt_problems::internal::{SetKind, Term};
 
 /// What a step does.
@@ -8,7 +8,8 @@ use dagt_problems::internal::{SetKind, Term};
 pub(crate) enum Action {
     /// A term of a problem that is no graph. It reads `x`, and then `u` or `s` if it needs one.
     Term(Term),
-    /// The nearest point of a set that is no box. It reads a point, and then the set's numbers.
+    /// The nearest point of a set that is no box. It reads a point, the set's numbers, and a guess at the
+    /// multiplier. It gives the point, and then the multiplier.
     Project(SetKind),
     /// The point of a set that is no box that lies furthest against a gradient.
     Vertex(SetKind),
@@ -45,12 +46,36 @@ impl Action {
     }
 }
 
-/// It fills some variables from the values of some nodes. In a plan, both are numbers of planes.
+/// It fills some variables from the values of some nodes.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ExternalStep {
     pub action: Action,
     pub arguments: Vec<Id>,
     pub results: Vec<Id>,
+    /// If it sends several messages together, how many numbers each has.
+    pub messages: Vec<usize>,
+}
+
+/// A step of a plan, which has a plane for each number.
+#[derive(Clone, Debug)]
+pub(crate) struct PlacedStep {
+    pub action: Action,
+    pub arguments: Vec<Plane>,
+    pub results: Vec<Plane>,
+}
+
+impl ExternalStep {
+    /// The planes of its arguments or of its results, in the order in which they are sent. Messages go
+    /// coordinate by coordinate, which is the order in which a channel draws their noise.
+    pub(super) fn in_sending_order(&self, planes: Vec<Plane>) -> Vec<Plane> {
+        if self.messages.is_empty() {
+            return planes;
+        }
+        let coordinates = self.messages.iter().flat_map(|&length| 0..length);
+        let mut numbered: Vec<(usize, Plane)> = coordinates.zip(planes).collect();
+        numbered.sort_by_key(|&(coordinate, _)| coordinate);
+        numbered.into_iter().map(|(_, plane)| plane).collect()
+    }
 }
 
 /// The steps of a method, in the order of its text.
@@ -58,54 +83,50 @@ pub(crate) struct ExternalStep {
 pub(super) struct Steps(pub Vec<ExternalStep>);
 
 impl Steps {
-    /// Adds a step with `count` results, and returns them.
-    pub(super) fn add(
-        &mut self,
-        graph: &mut ExprGraph,
-        action: Action,
-        arguments: Vec<Id>,
-        count: usize,
-    ) -> Vec<Id> {
-        let results = graph.variables(count);
+    /// Adds a step that fills the variables `results`, and returns them.
+    pub(super) fn add(&mut self, action: Action, arguments: Vec<Id>, results: Vec<Id>) -> Vec<Id> {
         self.0.push(ExternalStep {
             action,
             arguments,
             results: results.clone(),
+            messages: Vec::new(),
         });
         results
+    }
+
+    /// Adds a step that gives a result for each of its arguments, and of the same length.
+    pub(super) fn map(
+        &mut self,
+        graph: &mut ExprGraph,
+        action: Action,
+        arguments: &[Id],
+    ) -> Vec<Id> {
+        self.add(action, arguments.to_vec(), graph.variables_like(arguments))
     }
 
     /// The result of an action that reads nothing, which is done only once.
     pub(super) fn shared(&mut self, graph: &mut ExprGraph, action: Action) -> Id {
         match self.0.iter().find(|step| step.action == action) {
             Some(step) => step.results[0],
-            None => self.add(graph, action, Vec::new(), 1)[0],
+            None => self.add(action, Vec::new(), vec![graph.variable(1)])[0],
         }
     }
 
-    /// Makes one step of all the messages that travel together. They go coordinate by coordinate,
-    /// which is the order in which a channel draws their noise.
-    pub(super) fn bundle_messages(&mut self) {
+    /// Makes one step of all the messages that travel together.
+    pub(super) fn bundle_messages(&mut self, graph: &ExprGraph) {
         let is_message = |step: &mut ExternalStep| step.action.sends();
         let mut messages: Vec<ExternalStep> = self.0.extract_if(.., is_message).collect();
         while let Some(action) = messages.first().map(|step| step.action) {
-            let together: Vec<ExternalStep> = messages
-                .extract_if(.., |step| step.action == action)
-                .collect();
-            let longest = together.iter().map(|step| step.arguments.len()).max();
             let mut bundle = ExternalStep {
                 action,
                 arguments: Vec::new(),
                 results: Vec::new(),
+                messages: Vec::new(),
             };
-            for coordinate in 0..longest.unwrap_or(0) {
-                for step in together
-                    .iter()
-                    .filter(|own| coordinate < own.arguments.len())
-                {
-                    bundle.arguments.push(step.arguments[coordinate]);
-                    bundle.results.push(step.results[coordinate]);
-                }
+            for step in messages.extract_if(.., |step| step.action == action) {
+                bundle.messages.push(graph.total_length(&step.arguments));
+                bundle.arguments.extend(step.arguments);
+                bundle.results.extend(step.results);
             }
             self.0.push(bundle);
         }

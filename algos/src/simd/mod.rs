@@ -1,15 +1,14 @@
 //! The vector lane types, and the choice between them at run time.
 
-mod several;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+use dagt_equations::Four;
+pub(crate) use dagt_equations::{Aligned, MAX_LANES, Vector};
 use dagt_problems::Lane;
-use pulp::bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) use Portable as X4;
-use several::Four;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use x86::X4;
 
@@ -19,9 +18,6 @@ pub(crate) type Portable = Four<f64>;
 
 /// Sixteen lanes, of AVX2 where there is that.
 pub(crate) type Wide = Four<X4>;
-
-/// The most lanes of any type.
-pub(crate) const MAX_LANES: usize = 16;
 
 /// An instruction set. All give the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -88,41 +84,5 @@ impl Simd {
         } else {
             L::vectorize(work)
         }
-    }
-}
-
-/// A lane type that memory can be viewed as.
-pub(crate) trait Vector: Lane + Pod {}
-
-impl<L: Lane + Pod> Vector for L {}
-
-/// Numbers that begin on a line of the cache, and so are aligned for any vector.
-pub(crate) struct Aligned {
-    numbers: Vec<f64>,
-    skipped: usize,
-    count: usize,
-}
-
-impl Aligned {
-    /// At least `count` zeros.
-    pub(crate) fn zeros(count: usize) -> Self {
-        const LINE: usize = 64;
-        let count = count.next_multiple_of(MAX_LANES);
-        let numbers = vec![0.0; count + LINE / size_of::<f64>()];
-        Self {
-            skipped: numbers.as_ptr().addr().wrapping_neg() % LINE / size_of::<f64>(),
-            numbers,
-            count,
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn view<V: Vector>(&self) -> &[V] {
-        cast_slice(&self.numbers[self.skipped..][..self.count])
-    }
-
-    #[inline(always)]
-    pub(crate) fn view_mut<V: Vector>(&mut self) -> &mut [V] {
-        cast_slice_mut(&mut self.numbers[self.skipped..][..self.count])
     }
 }

@@ -1,6 +1,6 @@
 //! An iteration's graph, evaluated plainly at every agent, with exact trackers.
 
-use dagt_equations::{Id, Node};
+use dagt_equations::{Array, Id};
 use dagt_problems::internal::{Block, Instance, Term};
 
 use crate::lower::{Action, ExternalStep, IterationIr};
@@ -27,12 +27,12 @@ impl Values {
     }
 
     pub(super) fn get(&self, id: Id, agent: usize) -> f64 {
-        self.numbers[agent * self.nodes + id]
+        self.numbers[agent * self.nodes + id.index()]
     }
 
     /// One node at every agent.
     pub(super) fn column(&self, id: Id) -> Vec<f64> {
-        self.numbers[id..]
+        self.numbers[id.index()..]
             .iter()
             .step_by(self.nodes)
             .copied()
@@ -40,7 +40,7 @@ impl Values {
     }
 
     pub(super) fn set_column(&mut self, id: Id, values: impl IntoIterator<Item = f64>) {
-        for (slot, value) in self.numbers[id..]
+        for (slot, value) in self.numbers[id.index()..]
             .iter_mut()
             .step_by(self.nodes)
             .zip(values)
@@ -72,23 +72,29 @@ fn entries(instance: &Instance, ids: &[Id], like_x: bool) -> impl Iterator<Item 
 }
 
 /// The next thing to compute.
-#[derive(Clone, Copy)]
 pub(super) enum Task {
     Node(Id),
+    /// A node that never changes, with its values.
+    Constant(Id, Array),
     /// The step at this place in the list.
     Step(usize),
 }
 
-/// Every node and step, each after what it reads.
-pub(super) fn tasks(ir: &IterationIr) -> Vec<Task> {
+/// Every node that is one number, and every step, each after what it reads.
+pub(super) fn tasks(ir: &IterationIr, agents: usize) -> Vec<Task> {
     let graph = &ir.system.graph;
+    let numbers = graph.ids().filter(|&id| graph.length(id) == 1);
+    let (varying, constants): (Vec<Id>, Vec<Id>) = numbers.partition(|&id| graph.varies(id));
+    let values = constants.iter().zip(graph.tabulate(&constants, agents));
     let mut steps = ir.steps.iter().enumerate().peekable();
-    let mut tasks = Vec::new();
-    for id in 0..graph.size() {
+    let mut tasks: Vec<Task> = values
+        .map(|(&id, array)| Task::Constant(id, array))
+        .collect();
+    for id in varying {
         // A step's results are made together, just after its arguments.
         if let Some((index, _)) = steps.next_if(|(_, step)| step.results[0] == id) {
             tasks.push(Task::Step(index));
-        } else if !matches!(graph.node(id), Node::Variable(_)) {
+        } else if !graph.node(id).is_variable() {
             tasks.push(Task::Node(id));
         }
     }
@@ -137,8 +143,12 @@ pub(super) fn evaluate(
     links: Option<&Links>,
     values: &mut Values,
 ) {
-    for &task in tasks {
-        let step = match task {
+    for task in tasks {
+        let step = match *task {
+            Task::Constant(id, ref array) => {
+                values.set_column(id, array.numbers().iter().copied().cycle());
+                continue;
+            }
             Task::Step(index) => &ir.steps[index],
             Task::Node(id) => {
                 for agent in 0..instance.agents() {

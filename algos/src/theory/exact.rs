@@ -79,9 +79,16 @@ impl<'a> Iteration<'a> {
         let links = &solver.prepared.links;
         let instance = setup.model.instance();
         check_applies(setup)?;
+        // Writing every number out takes long where the answer is plain.
+        if instance.start.len() > MAX_STATE {
+            let size = instance.start.len();
+            return Err(format!(
+                "x alone has {size} numbers, and the limit is {MAX_STATE}"
+            ));
+        }
         let mut untraced = setup.clone();
         untraced.record = Record::default();
-        let ir = build_ir(&untraced, Purpose::Analysis);
+        let ir = build_ir(&untraced, &solver.prepared.start.x, Purpose::Analysis);
         let mut ir = ir.map_err(|error| error.message().to_owned())?;
 
         let entries = entries_of(&ir, instance);
@@ -98,13 +105,13 @@ impl<'a> Iteration<'a> {
 
         check_has_no_jump(&ir)?;
         let graph = &mut ir.system.graph;
-        let partials = (0..graph.size()).map(|id| graph.partials(id)).collect();
+        let partials = graph.ids().map(|id| graph.partials(id)).collect();
         Ok(Self {
             setup,
             links,
             optimum,
             residual: instance.objective().stationarity(optimum),
-            tasks: tasks(&ir),
+            tasks: tasks(&ir, instance.agents()),
             ir,
             partials,
             entries,
@@ -202,7 +209,7 @@ impl<'a> Iteration<'a> {
         }
         // The nodes of the derivatives come after those of the iteration, which stay at rest.
         let partials: Vec<_> = (self.partials.len()..system.graph.size())
-            .map(Task::Node)
+            .map(|index| Task::Node(Id::new(index)))
             .collect();
         let instance = self.setup.model.instance();
         evaluate(&self.ir, &partials, instance, None, &mut linear.values);
@@ -275,8 +282,9 @@ impl<'a> Iteration<'a> {
         for (entry, &change) in self.entries.iter().zip(&*of_method) {
             changes.of_agent(entry.agent)[entry.now] = change;
         }
-        for &task in &self.tasks {
-            match task {
+        for task in &self.tasks {
+            match *task {
+                Task::Constant(..) => {}
                 Task::Node(id) => self.apply_node(id, &linear.values, &mut changes),
                 Task::Step(index) => {
                     let step = &self.ir.steps[index];
@@ -304,7 +312,7 @@ impl<'a> Iteration<'a> {
 
     /// The chain rule. A derivative of 0 passes nothing on, not even from a branch that has no value.
     fn apply_node(&self, id: Id, values: &Values, changes: &mut Values) {
-        for partial in self.partials.get(id).into_iter().flatten() {
+        for partial in self.partials.get(id.index()).into_iter().flatten() {
             for agent in 0..self.setup.model.instance().agents() {
                 let derivative = values.get(partial.value, agent);
                 let changes = changes.of_agent(agent);

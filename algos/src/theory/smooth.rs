@@ -9,12 +9,15 @@ use crate::lower::IterationIr;
 pub(super) fn check_has_no_jump(ir: &IterationIr) -> Result<(), &'static str> {
     let graph = &ir.system.graph;
     let mut moves = vec![false; graph.size()];
-    for id in 0..graph.size() {
+    for id in graph.ids() {
         let node = graph.node(id);
         moves[id] = match node {
-            Node::Variable(_) => !ir.parameters.contains(&id),
+            Node::Variable { .. } => !ir.parameters.contains(&id),
             _ => node.operands().any(|operand| moves[operand]),
         };
+        if node.is_kernel() && graph.varies(id) {
+            return Err("`solve` is linearised only with a matrix of the data");
+        }
         if moves[id]
             && matches!(
                 node,

@@ -67,7 +67,8 @@ pub(super) fn stability_of(
 
     // Noise or quantization could hide a growing mode.
     let mut perturbed = setup.with_exact_numbers();
-    let start = perturbed_start(setup.model.instance(), unit_step);
+    let start = perturbed_start(setup.model.instance(), &solver.prepared.start.x, unit_step);
+    perturbed.method = perturbed.method.without_start();
     perturbed.model = perturbed.model.started_at(start);
     // Most transients end soon, and a short run finds that cheaply.
     if short < long {
@@ -156,17 +157,17 @@ fn by_trend(solver: &Solver, errors: &[f64]) -> Stability {
 
 /// The start, with each coordinate moved a little, and each by another amount. They move downhill,
 /// which leads away from a bound that does not hold them, and from the edge of the cost's domain.
-fn perturbed_start(instance: &Instance, unit_step: f64) -> Vec<f64> {
+fn perturbed_start(instance: &Instance, start: &[f64], unit_step: f64) -> Vec<f64> {
     let mut objective = instance.objective();
-    let gradient = objective.lagrangian_gradient(&instance.start);
+    let gradient = objective.lagrangian_gradient(start);
     let typical =
         |values: &[f64]| values.iter().map(|value| value.abs()).sum::<f64>() / values.len() as f64;
-    let length = typical(&instance.start).max(unit_step * typical(gradient));
+    let length = typical(start).max(unit_step * typical(gradient));
     let mut stream = Stream::new(0, "nudge");
     let moved = |(x, partial): (&f64, &f64)| {
         x - (TOLERANCES.perturbation * length * stream.unit()).copysign(*partial)
     };
-    instance.start.iter().zip(gradient).map(moved).collect()
+    start.iter().zip(gradient).map(moved).collect()
 }
 
 fn median(errors: &[f64]) -> f64 {

@@ -7,7 +7,8 @@ use std::f64::consts::{LN_2, LOG2_E, LOG10_E, SQRT_2};
 
 use super::function::Binary::{Add, And, Divide, Less, LessOrEqual, Max, Multiply, Or, Subtract};
 use super::function::{Binary, Combination, Unary};
-use super::nodes::{ExprGraph, Id, Node};
+use super::node::{Id, Node};
+use super::nodes::ExprGraph;
 
 /// A number near this has no bits below 1. So adding it rounds to a whole number, which then stands
 /// in the last bits.

@@ -4,61 +4,20 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::function::{Binary, Combination, Unary, select};
+use super::node::{Id, Node};
+use crate::array::Array;
+use crate::shape::Shape;
 use crate::{Error, Result};
 
-/// The most operations on single numbers that one text may stand for. It keeps a product of large
-/// matrices from filling the memory.
+/// The most operations that one text may stand for. One on a whole array counts once.
 const MAX_OPERATIONS: usize = 1_000_000;
 
-/// The place of a node in its [`ExprGraph`]. A node's operands always come before it.
-pub type Id = usize;
+/// Vectors up to this length, and matrices with no longer side, get a node for each number. They then
+/// stay in registers, and what is known of one coordinate can be used.
+const SHORT: usize = 8;
 
 /// One number for each agent.
 pub type Column = Arc<[f64]>;
-
-/// One number at each agent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Node {
-    /// The bits of a number that all agents share.
-    Number(u64),
-    /// A column of the graph, which never changes.
-    Column(usize),
-    /// A number that whoever runs the graph supplies.
-    Variable(usize),
-    /// A function of one node.
-    Unary(Unary, Id),
-    /// An operation on two.
-    Binary(Binary, Id, Id),
-    /// The second node where the first is above zero, and otherwise the third.
-    Select(Id, Id, Id),
-    /// The product of the first two nodes, combined with the third.
-    Fused(Combination, Id, Id, Id),
-}
-
-impl Node {
-    /// The nodes that it reads.
-    pub fn operands(self) -> impl Iterator<Item = Id> {
-        let (operands, count) = match self {
-            Self::Number(_) | Self::Column(_) | Self::Variable(_) => ([0; 3], 0),
-            Self::Unary(_, a) => ([a, 0, 0], 1),
-            Self::Binary(_, a, b) => ([a, b, 0], 2),
-            Self::Select(a, b, c) | Self::Fused(_, a, b, c) => ([a, b, c], 3),
-        };
-        operands.into_iter().take(count)
-    }
-
-    /// The same operation on other nodes.
-    pub(super) fn map(self, new: impl Fn(Id) -> Id) -> Self {
-        match self {
-            Self::Number(_) | Self::Column(_) | Self::Variable(_) => self,
-            Self::Unary(function, a) => Self::Unary(function, new(a)),
-            Self::Binary(operation, a, b) => Self::Binary(operation, new(a), new(b)),
-            Self::Select(a, b, c) => Self::Select(new(a), new(b), new(c)),
-            Self::Fused(how, a, b, c) => Self::Fused(how, new(a), new(b), new(c)),
-        }
-    }
-}
 
 /// The nodes of a variable's bounds, or of what something comes to there.
 #[derive(Clone, Copy)]
@@ -67,52 +26,127 @@ pub(super) struct Ends {
     pub upper: Id,
 }
 
+/// What follows for a node from its operands.
+#[derive(Clone, Copy, PartialEq)]
+struct Facts {
+    length: usize,
+    varies: bool,
+    is_shared: bool,
+}
+
 /// Expressions in which equal parts are one node, and so are computed once.
 #[derive(Clone, Default)]
 pub struct ExprGraph {
     nodes: Vec<Node>,
-    /// For each node, whether it depends on a variable.
-    varying: Vec<bool>,
+    facts: Vec<Facts>,
     known: FxHashMap<Node, Id>,
-    columns: Vec<Column>,
-    /// The node of each column, by the address of its numbers.
-    known_columns: FxHashMap<usize, Id>,
+    pub(super) arrays: Vec<Array>,
+    /// The place of each array, by the address of its numbers and by how many each agent has.
+    known_arrays: FxHashMap<(usize, usize), usize>,
     variables: usize,
     /// Of the variables that are known to have some.
     pub(super) bounds: FxHashMap<Id, Ends>,
     operations: usize,
-    /// Operations that are allowed beyond the usual limit.
-    allowance: usize,
+    /// Whether even long vectors get a node for each number.
+    writes_all_out: bool,
 }
 
-/// Graphs are equal if they differ in nothing but the numbers in their columns.
+/// Graphs are equal if they differ in nothing but the numbers in their arrays.
 impl PartialEq for ExprGraph {
     fn eq(&self, other: &Self) -> bool {
-        self.nodes == other.nodes
+        self.nodes == other.nodes && self.facts == other.facts
     }
 }
 
 impl ExprGraph {
+    /// Has every value from now on written out, for a caller that follows single numbers.
+    pub fn write_all_out(&mut self) {
+        self.writes_all_out = true;
+    }
+
+    /// Whether a value of this shape is one node. Otherwise each of its numbers has its own.
+    pub fn keeps_whole(&self, shape: Shape) -> bool {
+        let longest = match shape {
+            Shape::Number | Shape::Uneven(_) => return false,
+            Shape::Vector(length) => length,
+            Shape::Matrix { rows, columns } => rows.max(columns),
+        };
+        longest > SHORT && !self.writes_all_out
+    }
+
+    /// The lengths of the nodes that hold a value of this shape.
+    pub fn lengths_for(&self, shape: Shape) -> impl ExactSizeIterator<Item = usize> + use<> {
+        if self.keeps_whole(shape) {
+            std::iter::repeat_n(shape.size(), 1)
+        } else {
+            std::iter::repeat_n(1, shape.size())
+        }
+    }
+
+    /// Its nodes, with the numbers of a graph that is equal to the one that it began as. Nothing may be
+    /// added to the result.
+    pub fn with_data_of(&self, other: &Self) -> Self {
+        Self {
+            nodes: self.nodes.clone(),
+            facts: self.facts.clone(),
+            arrays: other.arrays.clone(),
+            ..Self::default()
+        }
+    }
+
     /// The number of nodes.
     pub fn size(&self) -> usize {
         self.nodes.len()
     }
 
+    /// All the nodes so far, in order.
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
+        (0..self.size()).map(Id::new)
+    }
+
     /// The node at a place.
+    #[inline]
     pub fn node(&self, id: Id) -> Node {
         self.nodes[id]
     }
 
-    /// Whether a node depends on a variable.
-    pub fn varies(&self, id: Id) -> bool {
-        self.varying[id]
+    /// How many numbers a node has at each agent.
+    #[inline]
+    pub fn length(&self, id: Id) -> usize {
+        self.facts[id].length
     }
 
-    /// The value of a node that is a plain number.
+    /// How many numbers some nodes have together.
+    pub fn total_length(&self, ids: &[Id]) -> usize {
+        ids.iter().map(|&id| self.length(id)).sum()
+    }
+
+    /// Whether a node depends on a variable.
+    #[inline]
+    pub fn varies(&self, id: Id) -> bool {
+        self.facts[id].varies
+    }
+
+    /// Whether a node never changes, and is the same at every agent.
+    pub fn is_shared(&self, id: Id) -> bool {
+        self.facts[id].is_shared
+    }
+
+    /// The value of a node that is one plain number in all its coordinates.
+    #[inline]
     pub fn value(&self, id: Id) -> Option<f64> {
-        match self.nodes[id] {
+        match self.nodes[self.unspread(id)] {
             Node::Number(bits) => Some(f64::from_bits(bits)),
             _ => None,
+        }
+    }
+
+    /// The number that a node spreads over its coordinates, or else the node itself.
+    #[inline]
+    pub fn unspread(&self, id: Id) -> Id {
+        match self.nodes[id] {
+            Node::Spread(number, _) => number,
+            _ => id,
         }
     }
 
@@ -123,13 +157,38 @@ impl ExprGraph {
 
     /// The place of `node`, which is added as it stands unless it is there already.
     pub(super) fn intern(&mut self, node: Node) -> Id {
-        *self.known.entry(node).or_insert_with(|| {
-            let reads_a_variable = node.operands().any(|operand| self.varying[operand]);
-            let is_variable = matches!(node, Node::Variable(_));
-            self.varying.push(reads_a_variable || is_variable);
+        let next = Id::new(self.nodes.len());
+        let id = *self.known.entry(node).or_insert(next);
+        if id == next {
+            self.facts.push(self.facts_of(node));
             self.nodes.push(node);
-            self.nodes.len() - 1
-        })
+        }
+        id
+    }
+
+    fn facts_of(&self, node: Node) -> Facts {
+        let mut facts = Facts {
+            length: 1,
+            varies: node.is_variable(),
+            is_shared: match node {
+                Node::Data { array, .. } => self.arrays[array].is_shared(),
+                _ => !node.is_variable(),
+            },
+        };
+        for operand in node.operands().map(|operand| self.facts[operand]) {
+            facts.length = facts.length.max(operand.length);
+            facts.varies |= operand.varies;
+            facts.is_shared &= operand.is_shared;
+        }
+        facts.length = match node {
+            Node::Data { length, .. } | Node::Variable { length, .. } => length,
+            Node::Spread(_, length) => length,
+            Node::Kernel(kernel, a, b) => {
+                kernel.length(self.length(a), b.map_or(0, |b| self.length(b)))
+            }
+            _ => facts.length,
+        };
+        facts
     }
 
     /// A number that all agents share.
@@ -137,42 +196,60 @@ impl ExprGraph {
         self.intern(Node::Number(value.to_bits()))
     }
 
-    /// A number for each agent. Clones of one column are one node.
+    /// A number for each agent.
     pub fn column(&mut self, values: &Column) -> Id {
-        let address = values.as_ptr().addr();
-        if let Some(&id) = self.known_columns.get(&address) {
-            return id;
+        self.array(&Array::new(Shape::Number, Arc::clone(values)))
+    }
+
+    /// The whole of an array. Its clones are one node, and its numbers are not copied.
+    pub fn array(&mut self, array: &Array) -> Id {
+        let length = array.shape().size();
+        let key = (array.numbers().as_ptr().addr(), length);
+        let place = *self.known_arrays.entry(key).or_insert_with(|| {
+            self.arrays.push(array.clone());
+            self.arrays.len() - 1
+        });
+        self.data(place, 0, length)
+    }
+
+    /// Some numbers of one of the graph's arrays.
+    pub(super) fn data(&mut self, array: usize, from: usize, length: usize) -> Id {
+        if length == 1 && self.arrays[array].is_shared() {
+            return self.number(self.arrays[array].numbers()[from]);
         }
-        self.columns.push(Arc::clone(values));
-        let id = self.intern(Node::Column(self.columns.len() - 1));
-        self.known_columns.insert(address, id);
-        id
+        self.intern(Node::Data {
+            array,
+            from,
+            length,
+        })
     }
 
-    /// A new variable. They are numbered from 0, in the order that they are made.
-    pub fn variable(&mut self) -> Id {
+    /// A new variable with so many numbers.
+    pub fn variable(&mut self, length: usize) -> Id {
+        let index = self.variables;
         self.variables += 1;
-        self.intern(Node::Variable(self.variables - 1))
+        self.intern(Node::Variable { index, length })
     }
 
-    /// Several new variables.
-    pub fn variables(&mut self, count: usize) -> Vec<Id> {
-        (0..count).map(|_| self.variable()).collect()
+    /// New variables for a value of this shape.
+    pub fn variables(&mut self, shape: Shape) -> Vec<Id> {
+        let lengths = self.lengths_for(shape);
+        lengths.map(|length| self.variable(length)).collect()
     }
 
-    /// Allows more operations than usual.
-    pub(crate) fn allow(&mut self, operations: usize) {
-        self.allowance = operations;
+    /// New variables with the lengths of some nodes.
+    pub fn variables_like(&mut self, models: &[Id]) -> Vec<Id> {
+        let like = |&model: &Id| self.variable(self.length(model));
+        models.iter().map(like).collect()
     }
 
     /// Counts operations that are about to be added, and fails once they are too many.
     pub(crate) fn spend(&mut self, operations: usize) -> Result<()> {
         self.operations = self.operations.saturating_add(operations);
-        let limit = MAX_OPERATIONS.max(self.allowance);
-        if self.operations <= limit {
+        if self.operations <= MAX_OPERATIONS {
             return Ok(());
         }
-        let cause = format!("this comes to more than {limit} operations on numbers");
+        let cause = format!("this comes to more than {MAX_OPERATIONS} operations on numbers");
         Err(Error::new(cause).remedy("use shorter vectors, or fewer products of matrices"))
     }
 
@@ -183,63 +260,13 @@ impl ExprGraph {
         for &root in roots {
             is_needed[root] = true;
         }
-        for id in (0..self.size()).rev() {
+        for id in self.ids().rev() {
             if is_needed[id] && !given(id) {
                 for operand in self.nodes[id].operands() {
                     is_needed[operand] = true;
                 }
             }
         }
-        (0..self.size()).filter(|&id| is_needed[id]).collect()
-    }
-
-    /// The nodes that never change, and are either among `roots` or read by a part that does.
-    pub fn constants_of(&self, roots: &[Id]) -> Vec<Id> {
-        let mut needed = self.needed_for(roots, |id| !self.varies(id));
-        needed.retain(|&id| !self.varies(id));
-        needed
-    }
-
-    /// The value of node `id` at one agent, from the `values` of its operands. That of a variable
-    /// is taken from there too.
-    pub fn evaluate(&self, id: Id, agent: usize, values: &[f64]) -> f64 {
-        match self.nodes[id] {
-            Node::Number(bits) => f64::from_bits(bits),
-            Node::Column(index) => self.columns[index][agent],
-            Node::Variable(_) => values[id],
-            Node::Unary(function, a) => function.apply(values[a]),
-            Node::Binary(operation, a, b) => operation.apply(values[a], values[b]),
-            Node::Select(condition, a, b) => select(values[condition], values[a], values[b]),
-            Node::Fused(how, a, b, c) => how.apply(values[a], values[b], values[c]),
-        }
-    }
-
-    /// The values at every agent of some nodes that never change.
-    pub fn tabulate(&self, constants: &[Id], agents: usize) -> Vec<Column> {
-        let stored = |id: Id| match self.nodes[id] {
-            Node::Column(index) => Some(Arc::clone(&self.columns[index])),
-            _ => None,
-        };
-        let mut to_compute = constants.to_vec();
-        to_compute.retain(|&id| stored(id).is_none());
-        let needed = self.needed_for(&to_compute, |_| false);
-        let mut values = vec![0.0; self.size()];
-        let mut computed = vec![Vec::with_capacity(agents); to_compute.len()];
-        for agent in 0..agents {
-            for &id in &needed {
-                values[id] = self.evaluate(id, agent, &values);
-            }
-            for (column, &id) in computed.iter_mut().zip(&to_compute) {
-                column.push(values[id]);
-            }
-        }
-        let mut computed = computed.into_iter().map(Column::from);
-        let column_of = |&id: &Id| stored(id).or_else(|| computed.next());
-        constants.iter().filter_map(column_of).collect()
-    }
-
-    /// The numbers of a column.
-    pub(super) fn column_values(&self, index: usize) -> &Column {
-        &self.columns[index]
+        self.ids().filter(|&id| is_needed[id]).collect()
     }
 }

@@ -11,7 +11,9 @@ use super::function::Binary::{Add, Divide, Less, Max, Multiply, Power, Subtract}
 use super::function::Unary::{
     Abs, Cosh, Exp, Floor, Log, Log1p, Log2, Log10, Negate, Sigmoid, Softplus, Square,
 };
-use super::nodes::{ExprGraph, Id, Node};
+use super::kernel::Kernel;
+use super::node::{Id, Node};
+use super::nodes::ExprGraph;
 
 /// Exponents up to this are left as they are. The square of such a power is still finite.
 const SAFE_EXPONENT: f64 = 300.0;
@@ -21,6 +23,9 @@ const COSH_IS_EXP: f64 = 20.0;
 
 /// A sum with more terms than this, as of nested products of matrices, is left as it is.
 const MAX_TERMS: usize = 100_000;
+
+/// So are sums over coordinates that lie within this many others.
+const MAX_DEPTH: usize = 3;
 
 /// `coefficient · exp(exponent)`, or the coefficient alone.
 #[derive(Clone, Copy)]
@@ -70,6 +75,8 @@ struct Rewriter {
     known: FxHashMap<Id, Option<Shifted>>,
     /// Each coordinate of a softmax, as its exponent over its denominator.
     shares: FxHashMap<Id, (Id, Shifted)>,
+    /// The sums over coordinates that are being taken apart, one within another.
+    depth: usize,
 }
 
 impl Rewriter {
@@ -150,7 +157,8 @@ impl Rewriter {
             return known;
         }
         let shifted = self.terms(graph, sum).map(|terms| {
-            let shift = shift_for(graph, &terms);
+            let greatest = greatest_exponent(graph, &terms);
+            let shift = shift_for(graph, greatest);
             let rest = sum_of(graph, &terms, shift);
             Shifted { rest, shift }
         });
@@ -159,13 +167,14 @@ impl Rewriter {
     }
 
     fn grows(&mut self, graph: &ExprGraph, id: Id) -> bool {
-        for next in self.grows.len()..=id {
+        for next in (self.grows.len()..=id.index()).map(Id::new) {
             let grows = match graph.node(next) {
                 Node::Unary(Exp | Cosh, _) => graph.varies(next),
                 Node::Binary(Power, base, _) => {
                     graph.value(base).is_some_and(|base| base > 0.0) && graph.varies(next)
                 }
-                Node::Unary(Negate, a) => self.grows[a],
+                Node::Unary(Negate, a) | Node::Kernel(Kernel::Reduce(Add), a, _) => self.grows[a],
+                Node::Kernel(Kernel::Product { .. }, a, Some(b)) => self.grows[a] != self.grows[b],
                 Node::Binary(Add | Subtract | Multiply, a, b) | Node::Select(_, a, b) => {
                     self.grows[a] || self.grows[b]
                 }
@@ -175,6 +184,26 @@ impl Rewriter {
             self.grows.push(grows);
         }
         self.grows[id]
+    }
+
+    /// A sum over the coordinates of an array that grows, with one shift for them all.
+    fn over_coordinates(&mut self, graph: &mut ExprGraph, sum: Id) -> Option<Shifted> {
+        if self.depth == MAX_DEPTH {
+            return None;
+        }
+        let node = graph.node(sum);
+        let array = node.operands().find(|&operand| self.grows[operand])?;
+        self.depth += 1;
+        let terms = self.terms(graph, array);
+        self.depth -= 1;
+        let terms = terms?;
+        let greatest = greatest_exponent(graph, &terms);
+        let greatest = graph.reduce(Max, greatest);
+        let shift = shift_for(graph, greatest);
+        let lowered = sum_of(graph, &terms, shift);
+        let lowered = graph.spread(lowered, graph.length(array));
+        let rest = graph.add(node.map(|other| if other == array { lowered } else { other }));
+        Some(Shifted { rest, shift })
     }
 
     /// The terms of `sum`, from first to last.
@@ -217,6 +246,12 @@ impl Rewriter {
                     waiting.push((b, graph.select(condition, zero, factor)));
                     waiting.push((a, graph.select(condition, factor, zero)));
                 }
+                Node::Kernel(..) => match self.over_coordinates(graph, id) {
+                    Some(Shifted { rest, shift }) => {
+                        add(graph.binary(Multiply, factor, rest), Some(shift));
+                    }
+                    None => add(graph.binary(Multiply, factor, id), None),
+                },
                 _ => unreachable!("no other node grows"),
             }
             if terms.len() > MAX_TERMS {
@@ -236,13 +271,17 @@ fn exponent_in_use(graph: &mut ExprGraph, term: Term) -> Id {
     graph.select(size, exponent, none)
 }
 
-/// The greatest exponent where that is far from 0, and elsewhere 0.
-fn shift_for(graph: &mut ExprGraph, terms: &[Term]) -> Id {
+fn greatest_exponent(graph: &mut ExprGraph, terms: &[Term]) -> Id {
     let mut greatest = graph.number(f64::MIN);
     for &term in terms {
         let exponent = exponent_in_use(graph, term);
         greatest = graph.binary(Max, exponent, greatest);
     }
+    greatest
+}
+
+/// The `greatest` exponent where that is far from 0, and elsewhere 0.
+fn shift_for(graph: &mut ExprGraph, greatest: Id) -> Id {
     // Any shift gives the same value, and a whole one has no derivative to be taken.
     let whole = graph.unary(Floor, greatest);
     let size = graph.unary(Abs, whole);

@@ -1,7 +1,8 @@
 //! Copies of a graph's expressions, with some nodes replaced.
 
 use super::function::{Binary, Combination, Unary};
-use super::nodes::{ExprGraph, Id, Node};
+use super::node::{Id, Node};
+use super::nodes::ExprGraph;
 
 impl ExprGraph {
     /// Adds a copy of `roots`, and returns the place of the copy of each node that they read.
@@ -11,18 +12,61 @@ impl ExprGraph {
     pub fn rewrite(
         &mut self,
         roots: &[Id],
+        replace: impl FnMut(&mut Self, Id, &[Id]) -> Option<Id>,
+    ) -> Vec<Id> {
+        self.rewrite_onto(self.ids().collect(), roots, replace)
+    }
+
+    /// As `rewrite`, from these `copies` of the nodes that never change.
+    pub(super) fn rewrite_onto(
+        &mut self,
+        mut copies: Vec<Id>,
+        roots: &[Id],
         mut replace: impl FnMut(&mut Self, Id, &[Id]) -> Option<Id>,
     ) -> Vec<Id> {
-        let mut copies: Vec<Id> = (0..self.size()).collect();
         for id in self.needed_for(roots, |id| !self.varies(id)) {
             if self.varies(id) {
                 copies[id] = match replace(self, id, &copies) {
-                    Some(other) => other,
+                    Some(other) => self.spread(other, self.length(id)),
                     None => self.copy(self.node(id).map(|operand| copies[operand])),
                 };
             }
         }
         copies
+    }
+
+    /// Copies `roots` of another graph into this one. The numbers of `arguments` take the place of
+    /// those of its variables, in order.
+    pub fn import(&mut self, other: &Self, roots: &[Id], arguments: &[Id]) -> Vec<Id> {
+        let variables = other.ids().filter(|&id| other.node(id).is_variable());
+        let variables = self.regroup(arguments, variables.map(|id| other.length(id)));
+        let mut copies = vec![Id::default(); other.size()];
+        for id in other.needed_for(roots, |_| false) {
+            copies[id] = match other.node(id).map(|operand| copies[operand]) {
+                Node::Data {
+                    array,
+                    from,
+                    length,
+                } => {
+                    let whole = self.array(&other.arrays[array]);
+                    self.slice(whole, from, length)
+                }
+                Node::Variable { index, .. } => variables[index],
+                node => self.add(node),
+            };
+        }
+        roots.iter().map(|&root| copies[root]).collect()
+    }
+
+    /// Adds an operation, simplified.
+    pub fn add(&mut self, node: Node) -> Id {
+        match node {
+            Node::Unary(function, a) => self.unary(function, a),
+            Node::Binary(operation, a, b) => self.binary(operation, a, b),
+            Node::Select(test, a, b) => self.select(test, a, b),
+            Node::Kernel(kernel, a, b) => self.kernel(kernel, a, b),
+            _ => self.intern(node),
+        }
     }
 
     fn copy(&mut self, node: Node) -> Id {
@@ -44,7 +88,7 @@ impl ExprGraph {
             readers[id] += 1;
         }
         let is_lone = |id: Id| readers[id] == 1 && self.varies(id);
-        (0..self.size()).map(is_lone).collect()
+        self.ids().map(is_lone).collect()
     }
 
     fn factors(&self, id: Id) -> Option<(Id, Id)> {
@@ -55,9 +99,22 @@ impl ExprGraph {
         }
     }
 
+    /// For a `rewrite`: node `id` as it is run, if that is another way. Its function is written out, or it
+    /// is fused with a product that `is_lone`.
+    pub fn lowered(&mut self, id: Id, copies: &[Id], is_lone: impl Fn(Id) -> bool) -> Option<Id> {
+        match self.node(id) {
+            Node::Unary(function, a) => self.written_out(function, copies[a]),
+            _ => self.fused(id, copies, is_lone),
+        }
+    }
+
     /// For a `rewrite`: the sum or difference `id` as one operation with a product that `is_lone`.
     pub fn fused(&mut self, id: Id, copies: &[Id], is_lone: impl Fn(Id) -> bool) -> Option<Id> {
-        let is_lone = |operand: Id| is_lone(operand) && self.factors(operand).is_some();
+        // A product of two numbers is not repeated for each coordinate of the sum.
+        let is_as_long = |operand: Id| self.length(operand) == self.length(id);
+        let is_lone = |operand: Id| {
+            is_lone(operand) && is_as_long(operand) && self.factors(operand).is_some()
+        };
         let (combination, product, other) = match self.node(id) {
             Node::Binary(Binary::Add, a, b) if is_lone(b) => (Combination::Sum, b, a),
             Node::Binary(Binary::Add, a, b) if is_lone(a) => (Combination::Sum, a, b),

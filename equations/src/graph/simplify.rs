@@ -2,38 +2,49 @@
 
 use super::function::Binary::{Add, Divide, Max, Min, Multiply, Power, Subtract};
 use super::function::{Binary, Unary};
-use super::nodes::{ExprGraph, Id, Node};
+use super::node::{Id, Node};
+use super::nodes::ExprGraph;
 
 /// The largest whole exponent that is done by multiplying. The rounding error of that grows with
 /// the exponent, and the error of `pow` does not.
 const MAX_WHOLE_POWER: f64 = 64.0;
 
 impl ExprGraph {
-    /// Copies `roots` of another graph into this one, with `variables` in place of its own.
-    pub fn import(&mut self, other: &Self, roots: &[Id], variables: &[Id]) -> Vec<Id> {
-        let mut copies = vec![0; other.size()];
-        for id in other.needed_for(roots, |_| false) {
-            copies[id] = match other.node(id) {
-                Node::Number(bits) => self.number(f64::from_bits(bits)),
-                Node::Column(index) => self.column(other.column_values(index)),
-                Node::Variable(index) => variables[index],
-                Node::Unary(function, a) => self.unary(function, copies[a]),
-                Node::Binary(operation, a, b) => self.binary(operation, copies[a], copies[b]),
-                fused @ Node::Fused(..) => self.intern(fused.map(|operand| copies[operand])),
-                Node::Select(test, a, b) => self.select(copies[test], copies[a], copies[b]),
-            };
-        }
-        roots.iter().map(|&root| copies[root]).collect()
-    }
-
     /// `then` where `condition` is above zero, and elsewhere `otherwise`.
     pub fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
-        match self.value(condition) {
-            Some(value) if value > 0.0 => then,
-            Some(_) => otherwise,
-            None if then == otherwise => then,
-            None => self.intern(Node::Select(condition, then, otherwise)),
-        }
+        let operands = [condition, then, otherwise];
+        self.on_each(
+            operands,
+            |graph, [condition, then, otherwise]| match graph.value(condition) {
+                Some(value) if value > 0.0 => then,
+                Some(_) => otherwise,
+                None if then == otherwise => then,
+                None => graph.intern(Node::Select(condition, then, otherwise)),
+            },
+        )
+    }
+
+    /// `function(a)`, simplified.
+    pub fn unary(&mut self, function: Unary, a: Id) -> Id {
+        self.on_each([a], |graph, [a]| graph.simplified_unary(function, a))
+    }
+
+    /// `operation` on `a` and `b`, simplified.
+    pub fn binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
+        self.on_each([a, b], |graph, [a, b]| {
+            graph.simplified_binary(operation, a, b)
+        })
+    }
+
+    /// An `operation` on each coordinate. What is the same in all is computed once, and then spread.
+    fn on_each<const COUNT: usize>(
+        &mut self,
+        operands: [Id; COUNT],
+        operation: impl FnOnce(&mut Self, [Id; COUNT]) -> Id,
+    ) -> Id {
+        let lengths = operands.map(|operand| self.length(operand));
+        let result = operation(self, operands.map(|operand| self.unspread(operand)));
+        self.spread(result, lengths.into_iter().fold(1, usize::max))
     }
 
     /// The nearest number to `value` from `low` to `high`. NaN stays NaN.
@@ -49,8 +60,7 @@ impl ExprGraph {
         terms.into_iter().fold(zero, add)
     }
 
-    /// `function(a)`, simplified.
-    pub fn unary(&mut self, function: Unary, a: Id) -> Id {
+    fn simplified_unary(&mut self, function: Unary, a: Id) -> Id {
         if let Some(value) = self.value(a) {
             return self.number(function.apply(value));
         }
@@ -92,8 +102,7 @@ impl ExprGraph {
         }
     }
 
-    /// `operation` on `a` and `b`, simplified.
-    pub fn binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
+    fn simplified_binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
         match (operation, self.value(a), self.value(b)) {
             (_, Some(a), Some(b)) => self.number(operation.apply(a, b)),
             (Add, Some(0.0), _) => b,
@@ -105,6 +114,7 @@ impl ExprGraph {
             (Multiply | Divide | Power, _, Some(1.0)) => a,
             (Multiply, Some(-1.0), _) => self.unary(Unary::Negate, b),
             (Multiply, _, Some(-1.0)) => self.unary(Unary::Negate, a),
+            (Multiply, ..) if a == b && self.length(a) > 1 => self.unary(Unary::Square, a),
             (Max, _, Some(f64::NEG_INFINITY)) | (Min, _, Some(f64::INFINITY)) => a,
             (Power, _, Some(0.0)) => self.number(1.0),
             (Power, _, Some(0.5)) => self.unary(Unary::Sqrt, a),
@@ -149,9 +159,9 @@ impl ExprGraph {
         Some(Node::Binary(Multiply, double, half))
     }
 
-    /// Whether a node is a number or a column.
+    /// Whether a node is a number or data.
     fn is_coefficient(&self, id: Id) -> bool {
-        matches!(self.node(id), Node::Number(_) | Node::Column(_))
+        matches!(self.node(id), Node::Number(_) | Node::Data { .. })
     }
 
     /// `z`, if the node is `−z`.

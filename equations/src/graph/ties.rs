@@ -6,7 +6,9 @@
 
 use super::function::Binary::{Add, Divide, Less, LessOrEqual, Max, Min, Multiply, Subtract};
 use super::function::Unary::{Abs, Negate, Sign};
-use super::nodes::{Ends, ExprGraph, Id, Node};
+use super::kernel::Kernel;
+use super::node::{Id, Node};
+use super::nodes::{Ends, ExprGraph};
 
 /// A side is followed back to its variable through at most so many operations.
 const MAX_DEPTH: usize = 8;
@@ -20,7 +22,7 @@ impl ExprGraph {
                 Node::Unary(Abs, _) | Node::Binary(Max | Min, ..)
             )
         };
-        (0..self.size()).any(|id| is_kink(id) && self.varies(id))
+        self.ids().any(|id| is_kink(id) && self.varies(id))
     }
 
     /// Says that a `variable` stays between two nodes that never change.
@@ -66,7 +68,9 @@ impl ExprGraph {
         // Only a function that never turns has one sign between two ends that agree.
         let is_monotone = matches!(
             node,
-            Node::Unary(Negate, _) | Node::Binary(Add | Subtract | Multiply | Max | Min, ..)
+            Node::Unary(Negate, _)
+                | Node::Kernel(Kernel::Slice { .. }, ..)
+                | Node::Binary(Add | Subtract | Multiply | Max | Min, ..)
         ) || matches!(node, Node::Binary(Divide, a, _) if a == operand);
         let ends = self.at_the_bounds(operand, depth.checked_sub(1).filter(|_| is_monotone)?)?;
         let mut at =

@@ -8,7 +8,9 @@ use super::function::Binary::{Add, Divide, Multiply, Power};
 use super::function::Unary::{
     Abs, Acos, Asin, Cosh, Exp, Expm1, Log, Log1p, Log2, Log10, Negate, Sinh, Sqrt, Square,
 };
-use super::nodes::{ExprGraph, Id, Node};
+use super::kernel::Kernel;
+use super::node::{Id, Node};
+use super::nodes::ExprGraph;
 
 /// What is known of one node.
 #[derive(Clone, Copy, Default)]
@@ -32,6 +34,10 @@ impl ExprGraph {
     pub fn with_terms_switched_off(&mut self, roots: &[Id]) -> Vec<Id> {
         let mut zeros = Zeros::default();
         let copies = self.rewrite(roots, |graph, id, copies| {
+            if let Node::Kernel(Kernel::Product { inner, .. }, a, Some(b)) = graph.node(id) {
+                let skips_zeros = zeros.must_skip(graph, [a, b], |traits| traits.may_fail);
+                return Some(graph.product(copies[a], copies[b], inner, skips_zeros));
+            }
             let Node::Binary(operation @ (Multiply | Divide), a, b) = graph.node(id) else {
                 return None;
             };
@@ -89,8 +95,25 @@ impl Zeros {
         product
     }
 
+    /// Whether a product of matrices in a derivative must skip the zeros in its data.
+    pub(super) fn must_skip_in_slope(&mut self, graph: &mut ExprGraph, factors: [Id; 2]) -> bool {
+        self.must_skip(graph, factors, |traits| traits.has_root)
+    }
+
+    /// Whether one factor is data with zeros, and the other `is_unsafe`.
+    fn must_skip(
+        &mut self,
+        graph: &mut ExprGraph,
+        [a, b]: [Id; 2],
+        is_unsafe: fn(Traits) -> bool,
+    ) -> bool {
+        [(a, b), (b, a)].into_iter().any(|(factor, other)| {
+            self.of(graph, factor).switch.is_some() && is_unsafe(self.of(graph, other))
+        })
+    }
+
     fn of(&mut self, graph: &mut ExprGraph, id: Id) -> Traits {
-        for next in self.traits.len()..=id {
+        for next in (self.traits.len()..=id.index()).map(Id::new) {
             let node = graph.node(next);
             let any = |has: fn(&Traits) -> bool| node.operands().any(|a| has(&self.traits[a]));
             let varies = graph.varies(next);
@@ -106,10 +129,22 @@ impl Zeros {
 
     fn switch_of(&self, graph: &mut ExprGraph, id: Id) -> Option<Id> {
         let switch = match graph.node(id) {
-            Node::Column(index) => graph.column_values(index).contains(&0.0).then_some(id),
-            Node::Unary(Negate | Abs | Sqrt | Square, a) | Node::Binary(Divide, a, _) => {
+            Node::Data {
+                array,
+                from,
+                length,
+            } => {
+                let array = &graph.arrays[array];
+                let mut rows = array.numbers().chunks_exact(array.shape().size());
+                let has_zero = rows.any(|row| row[from..][..length].contains(&0.0));
+                has_zero.then_some(id)
+            }
+            Node::Kernel(Kernel::Transpose { .. }, a, _) if !graph.varies(id) => {
                 self.traits[a].switch
             }
+            Node::Unary(Negate | Abs | Sqrt | Square, a)
+            | Node::Binary(Divide, a, _)
+            | Node::Spread(a, _) => self.traits[a].switch,
             Node::Binary(Multiply, a, b) => match (self.traits[a].switch, self.traits[b].switch) {
                 (Some(a), Some(b)) if graph.varies(id) => Some(graph.binary(Multiply, a, b)),
                 (a, b) => a.or(b),

@@ -4,13 +4,16 @@ use std::sync::OnceLock;
 
 use memmap2::{Mmap, MmapMut};
 
-use super::assembler::{Address, Assembler, Base, Function, Instruction, Loop};
+use super::assembler::{self, Address, Assembler, Base, Function, Instruction};
 use super::select::{Body, CONSTANTS};
 use super::unroll::Unroller;
-use crate::program::{Layout, Place, Program};
+use crate::program::{Layout, Loop, Place};
 
 /// The back end for this processor. Where there is none, this one says that it is not supported.
 type Native = super::x86_64::X86_64;
+
+/// The largest block that addresses reach, in numbers.
+const MAX_BLOCK: usize = i32::MAX as usize / size_of::<f64>();
 
 /// The sizes of things in a block's memory, in numbers.
 #[derive(Clone, Copy, Debug)]
@@ -33,8 +36,12 @@ pub struct Code {
 }
 
 impl Code {
-    /// The largest block that addresses reach, in numbers.
-    pub const MAX_BLOCK: usize = 1 << 26;
+    /// Whether there is a JIT, and its addresses reach so many planes of so many numbers, with their spare
+    /// ends. A spill slot counts as a plane.
+    pub fn can_address(planes: usize, numbers: usize) -> bool {
+        const SPARE: usize = 48;
+        planes.saturating_mul(numbers + SPARE) <= MAX_BLOCK && Self::is_available()
+    }
 
     /// Whether this CPU has the instructions, and the system lets a program make code.
     pub fn is_available() -> bool {
@@ -47,12 +54,12 @@ impl Code {
     /// # Panics
     ///
     /// If a program names a place that the layout lacks, or addresses cannot reach the whole block.
-    pub fn new(programs: &[&Program], layout: &Layout, widths: Widths) -> Self {
+    pub fn new(programs: &[&Loop], layout: &Layout, widths: Widths) -> Self {
         assert!(Self::is_available() && widths.vector.is_multiple_of(4));
         assert!((1..=widths.vector).contains(&widths.agent));
         // No address below can overflow after this.
         let numbers = layout.size().strict_mul(widths.vector);
-        assert!(numbers <= i32::MAX as usize / size_of::<f64>());
+        assert!(numbers <= MAX_BLOCK);
         let mut compiler = Compiler {
             layout,
             widths,
@@ -136,36 +143,24 @@ fn bytes(numbers: usize) -> i32 {
 impl Compiler<'_> {
     /// The address of `place` for one vector of an unrolled body. Every access to a place goes
     /// through this check, which covers all the coordinates.
-    fn address(&self, program: &Program, place: Place, vector: usize) -> Address {
-        let is_vector = program.vectors.contains(&place);
-        let further = if is_vector {
-            program.coordinates - 1
-        } else {
-            0
-        };
-        let last = match place {
-            Place::Uniform(index) => Place::Uniform(index.strict_add(further)),
-            Place::Plane(index)
-            | Place::Before(index)
-            | Place::After(index)
-            | Place::Sum(index) => Place::Plane(index.strict_add(further)),
-            Place::Register(_) => place,
-        };
-        assert!(self.layout.holds(last), "the layout has no {last:?}");
+    fn address(&self, program: &Loop, place: Place, vector: usize) -> Address {
+        let is_vector = place.coordinates() > 1;
+        assert!(self.layout.holds(place), "the layout has no {place:?}");
+        assert!(!is_vector || place.coordinates() == program.coordinates);
 
         let base = match (place, is_vector) {
-            (Place::Uniform(_), false) => Base::Fixed,
-            (Place::Uniform(_), true) => Base::Coordinate,
+            (Place::Uniforms(_), false) => Base::Fixed,
+            (Place::Uniforms(_), true) => Base::Coordinate,
             (_, false) => Base::Agent,
             (_, true) => Base::CoordinateAndAgent,
         };
         let start = self.layout.start(place) * self.widths.vector;
         let in_plane = start + vector * self.widths.vector;
         let offset = bytes(match place {
-            Place::Plane(_) | Place::Sum(_) => in_plane,
+            Place::Planes(_) | Place::Sum(_) => in_plane,
             Place::Before(_) => in_plane - self.widths.agent,
             Place::After(_) => in_plane + self.widths.agent,
-            Place::Uniform(_) | Place::Register(_) => start,
+            Place::Uniforms(_) | Place::Register(_) => start,
         });
         Address { base, offset }
     }
@@ -179,14 +174,14 @@ impl Compiler<'_> {
     }
 
     /// A sum is left in the spare vector before its plane.
-    fn total(&self, program: &Program, sum: Place) -> Address {
+    fn total(&self, program: &Loop, sum: Place) -> Address {
         Address {
             base: Base::Fixed,
             offset: self.address(program, sum, 0).offset - bytes(self.widths.vector),
         }
     }
 
-    fn function(&mut self, program: &Program) -> Function {
+    fn function(&mut self, program: &Loop) -> Function {
         let coordinates = i32::try_from(program.coordinates).unwrap_or(0);
         assert!(coordinates > 0, "a program has at least one coordinate");
         let width = self.widths.vector;
@@ -223,7 +218,7 @@ impl Compiler<'_> {
         }
         for (vectors, allocation) in unrolled.bodies {
             self.spills = self.spills.max(allocation.spills);
-            function.loops.push(Loop {
+            function.loops.push(assembler::Loop {
                 vectors: vectors as u8,
                 stride: bytes(vectors * width),
                 body: allocation.instructions,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::assembler::{Address, Base, BinaryOpcode, Callee, UnaryOpcode};
 use crate::graph::{Binary, Combination, Unary};
-use crate::program::{Instruction, Operation, Place, Program};
+use crate::program::{Instruction, Loop, Operation, Place};
 
 /// The table of constants, each as the widest vector of any target.
 pub(super) static CONSTANTS: [[f64; 4]; 4] = [
@@ -62,7 +62,7 @@ impl Body {
     /// `program` for several vectors at once. Their instructions take turns, so that the processor
     /// always has some that do not wait for each other. `address` gives that of a place for a vector.
     pub(super) fn new(
-        program: &Program,
+        program: &Loop,
         vectors: usize,
         has_padding: bool,
         address: &dyn Fn(Place, usize) -> Address,

@@ -1,4 +1,4 @@
-//! Writes a method's equations out for one problem.
+//! Adds a method's equations to the graph of one problem.
 
 use std::collections::{HashMap, HashSet};
 use std::f64::consts::{E, PI};
@@ -6,15 +6,13 @@ use std::f64::consts::{E, PI};
 use super::equations::Equations;
 use super::host::{Built, Counts, Host, Watched};
 use super::system::System;
-use crate::formula::{Scope, evaluate, names_in};
-use crate::graph::{ExprGraph, Id};
+use crate::formula::{evaluate, names_in};
+use crate::graph::{Column, ExprGraph, Id};
+use crate::scope::Scope;
 use crate::shape::Shape;
 use crate::syntax::{Function, Line, Primitive, Role};
 use crate::value::Value;
 use crate::{Error, Result};
-
-/// However long `x` and `u` are, a method may have this many operations for each coordinate.
-const OPERATIONS_PER_COORDINATE: usize = 100;
 
 /// A message on an unknown name lists no more columns than this.
 const MAX_LISTED_COLUMNS: usize = 30;
@@ -75,9 +73,9 @@ impl<'a, H: Host> Builder<'a, H> {
         let system = host.system();
         let x = system.states_for(sizes.x, &start, System::state);
         let graph = &mut system.graph;
-        graph.allow(OPERATIONS_PER_COORDINATE * (sizes.x.size() + sizes.u.size()));
-        let iteration = graph.variable();
-        let parameters = graph.variables(2 + equations.parameters.len());
+        let iteration = graph.variable(1);
+        let parameters = (0..2 + equations.parameters.len()).map(|_| graph.variable(1));
+        let parameters: Vec<Id> = parameters.collect();
 
         let mut values = HashMap::from([
             ("x", Value::new(sizes.x, x)),
@@ -119,7 +117,9 @@ impl<'a, H: Host> Builder<'a, H> {
         for (index, line) in equations.lines.iter().enumerate() {
             // An `initial` line may stand below the lines that read its state.
             let used = names_in(&line.formula).chain([line.name.as_str()]);
-            let starts = used.filter_map(|name| equations.find(Role::Initial, name));
+            let starts = used
+                .filter(|&name| name != "x")
+                .filter_map(|name| equations.find(Role::Initial, name));
             let last = starts.fold(index, usize::max);
             for earlier in &equations.lines[..=last] {
                 if earlier.role == Role::Initial && !self.values.contains_key(&*earlier.name) {
@@ -146,7 +146,7 @@ impl<'a, H: Host> Builder<'a, H> {
 
     fn add_state(&mut self, line: &'a Line, start: &Value) -> Result<()> {
         let shape = self.shapes.get(&line.name).copied().unwrap_or(start.shape);
-        let Some(starts) = start.spread(shape) else {
+        let Some(starts) = start.spread(self.graph(), shape) else {
             return Err(self.misshapen(line, shape, start.shape));
         };
         let system = self.host.system();
@@ -160,7 +160,7 @@ impl<'a, H: Host> Builder<'a, H> {
     fn add_next(&mut self, line: &'a Line) -> Result<()> {
         let mut next = self.evaluate(line)?;
         let state = self.values[&*line.name].clone();
-        if let Some(nodes) = next.spread(state.shape) {
+        if let Some(nodes) = next.spread(self.graph(), state.shape) {
             for (&value, &next) in state.nodes.iter().zip(&nodes) {
                 self.host.system().set_next(value, next);
             }
@@ -184,19 +184,26 @@ impl<'a, H: Host> Builder<'a, H> {
         self.equations.source.point(line.at, error)
     }
 
-    fn finish(self) -> Built {
+    fn finish(mut self) -> Built {
+        let u = self.watched("u");
+        let s = self.watched("s");
+        let graph = &self.host.system().graph;
         let calls_of = |wanted: Primitive| {
             let calls = self.counted.iter();
             calls.filter(move |(primitive, _)| *primitive == wanted)
         };
-        let numbers = |wanted| calls_of(wanted).map(|(_, given)| given[0].len()).sum();
+        let numbers = |wanted| {
+            calls_of(wanted)
+                .map(|(_, given)| graph.total_length(&given[0]))
+                .sum()
+        };
         let tracked: usize = numbers(Primitive::Track);
         let gradients =
             [Primitive::Grad1, Primitive::Grad2].map(|gradient| calls_of(gradient).count());
         Built {
             x: self.values["x"].nodes.clone(),
-            u: self.watched("u"),
-            s: self.watched("s"),
+            u,
+            s,
             counts: Counts {
                 // What `track` sends is first needed in the next iteration, so it waits for no
                 // other message, and none waits for it.
@@ -210,8 +217,12 @@ impl<'a, H: Host> Builder<'a, H> {
         }
     }
 
-    fn watched(&self, name: &str) -> Option<Watched> {
-        let estimate = self.values.get(name)?.spread(self.host.sizes().u)?;
+    fn watched(&mut self, name: &str) -> Option<Watched> {
+        let shape = self.host.sizes().u;
+        let estimate = self
+            .values
+            .get(name)?
+            .spread(&mut self.host.system().graph, shape)?;
         let mut results = self.results.iter();
         let tracked = results.find(|((primitive, _), result)| {
             *primitive == Primitive::Track && result.nodes == estimate
@@ -234,7 +245,7 @@ impl<'a, H: Host> Builder<'a, H> {
     }
 
     /// The coordinate that a name such as `x2` or `u1` stands for.
-    fn coordinate(&self, name: &str) -> Option<Value> {
+    fn coordinate(&mut self, name: &str) -> Option<Value> {
         let (vector, digits) = name.split_at_checked(1)?;
         let vector = self
             .values
@@ -242,14 +253,17 @@ impl<'a, H: Host> Builder<'a, H> {
             .filter(|_| matches!(vector, "x" | "u"))?;
         let index = digits.parse::<usize>().ok()?.checked_sub(1)?;
         let is_even = matches!(vector.shape, Shape::Number | Shape::Vector(_));
-        let mut value = Value::number(*vector.nodes.get(index).filter(|_| is_even)?);
+        if !is_even || index >= vector.shape.size() {
+            return None;
+        }
+        let mut value = Value::number(vector.part(&mut self.host.system().graph, index, 1)[0]);
         value.rounds = vector.rounds;
         Some(value)
     }
 
     fn unknown(&self, name: &str) -> Error {
         let columns = self.host.data_names();
-        let mut valid = vec!["x", "k", "N", "step", "momentum"];
+        let mut valid = vec!["x", "k", "i", "N", "step", "momentum"];
         valid.extend(self.equations.parameters.iter().map(String::as_str));
         for line in &self.equations.lines {
             if !valid.contains(&line.name.as_str()) {
@@ -305,6 +319,13 @@ impl<H: Host> Scope for Builder<'_, H> {
         }
         match name {
             "pi" => Ok(Value::number(self.graph().number(PI))),
+            "i" => {
+                let agents = 0..self.host.sizes().agents;
+                let numbers: Column = agents.map(|agent| agent as f64).collect();
+                let value = Value::number(self.graph().column(&numbers));
+                self.data.insert(name.to_owned(), value.clone());
+                Ok(value)
+            }
             "e" => Ok(Value::number(self.graph().number(E))),
             _ => Err(self.unknown(name)),
         }
@@ -324,7 +345,7 @@ impl<H: Host> Scope for Builder<'_, H> {
         let names = Function::Primitive(primitive).arguments();
         let mut arguments = Vec::new();
         for ((value, &shape), name) in given.iter().zip(&shapes).zip(names) {
-            arguments.push(value.spread(shape).ok_or_else(|| {
+            arguments.push(value.spread(self.graph(), shape).ok_or_else(|| {
                 let call = format!("{}({})", primitive.name(), names.join(", "));
                 let cause = format!(
                     "the shapes do not match: in `{call}`, {name} must be {shape}, not {}",
@@ -348,7 +369,7 @@ impl<H: Host> Scope for Builder<'_, H> {
         } else {
             self.host.call(primitive, &call.1, rounds)?
         };
-        let mut result = Value::new(result_shape, nodes);
+        let mut result = Value::of_pieces(self.graph(), result_shape, &nodes);
         if primitive == Primitive::Mix {
             result.rounds = rounds + 1;
             self.mixing_rounds = self.mixing_rounds.max(result.rounds);

@@ -15,20 +15,25 @@ pub struct Equations {
     pub(super) lines: Vec<Line>,
     /// The names of its parameters, apart from the step and the momentum.
     pub(super) parameters: Vec<String>,
+    start: Option<Box<Self>>,
 }
 
 impl Equations {
     /// Parses `text`, in which `parameters` are names too. An error's line counts within the text.
     pub fn new(text: &str, parameters: &[&str]) -> Result<Self> {
         let (source, lines) = parse_equations(text)?;
-        let equations = Self {
+        let mut equations = Self {
             source,
             lines,
             parameters: parameters.iter().map(|&name| name.to_owned()).collect(),
+            start: None,
         };
         for (index, line) in equations.lines.iter().enumerate() {
             let checked = equations.check_definition(index);
             checked.map_err(|error| equations.source.point(line.at, error))?;
+        }
+        if let Some(index) = equations.find(Role::Initial, "x") {
+            equations.start = Some(Box::new(equations.start_from(index)?));
         }
         for index in 0..equations.lines.len() {
             equations.check_reads(index)?;
@@ -43,6 +48,47 @@ impl Equations {
     /// The names of its parameters, apart from the step and the momentum.
     pub fn parameters(&self) -> &[String] {
         &self.parameters
+    }
+
+    /// If it has a line `initial x = …`: equations whose one iteration takes x from the problem's start
+    /// to that one.
+    pub fn start(&self) -> Option<&Self> {
+        self.start.as_deref()
+    }
+
+    /// The same equations, from the problem's start.
+    #[must_use]
+    pub fn without_start(&self) -> Self {
+        Self {
+            start: None,
+            ..self.clone()
+        }
+    }
+
+    /// All the runs of a method share their start, so its line can read nothing that differs between them.
+    fn start_from(&self, index: usize) -> Result<Self> {
+        let line = &self.lines[index];
+        for item in &line.formula {
+            if let Token::Name(name) | Token::Next(name) = &item.token
+                && self.hides(name)
+                && !matches!(&item.token, Token::Name(name) if ["x", "N"].contains(&name.as_str()))
+            {
+                let error = Error::new(format!("the start of x cannot read `{name}`"));
+                let remedy =
+                    "write it in the data, `i`, `N` and `x`, which is here the problem's start";
+                return Err(self.source.point(item.at, error.remedy(remedy)));
+            }
+        }
+        let role = Role::Next;
+        Ok(Self {
+            source: self.source.clone(),
+            lines: vec![Line {
+                role,
+                ..line.clone()
+            }],
+            parameters: Vec::new(),
+            start: None,
+        })
     }
 
     /// The names that it reads, as they are written.
@@ -87,14 +133,10 @@ impl Equations {
         let refuse = |cause: String, remedy: String| Err(Error::new(cause).remedy(remedy));
         let rename = "choose another name".to_owned();
         match (role, name.as_str()) {
-            (Role::Next, "x") => {}
+            (Role::Next | Role::Initial, "x") => {}
             (Role::Value, "x") => {
                 let remedy = "write `x' = …` for its next value".to_owned();
                 return refuse("`x` is the present iterate".to_owned(), remedy);
-            }
-            (Role::Initial, "x") => {
-                let remedy = "remove this line, and give the problem an `x0`".to_owned();
-                return refuse("`x` starts at the problem's start".to_owned(), remedy);
             }
             _ if RESERVED.contains(&name.as_str()) => {
                 return refuse(format!("`{name}` is a name that every method has"), rename);
@@ -154,7 +196,10 @@ impl Equations {
                     let remedy = format!("write `{name}' = …` to make it a state");
                     return too_early(name.clone(), later, remedy);
                 }
-                if is_initial && let Some(later) = not_yet(Role::Initial, name) {
+                if is_initial
+                    && name != "x"
+                    && let Some(later) = not_yet(Role::Initial, name)
+                {
                     let remedy = "give its start without reading it".to_owned();
                     return too_early(name.clone(), later, remedy);
                 }

@@ -25,7 +25,7 @@ pub trait Host {
     /// The problem's sizes.
     fn sizes(&self) -> Sizes;
 
-    /// The coordinates of `x₀`, or with `before` those of `x₋₁`.
+    /// The nodes of `x₀`, or with `before` those of `x₋₁`.
     fn start(&mut self, before: bool) -> Vec<Id>;
 
     /// Is told the variable `k` before any call. It answers with `t`, if the problem moves.
@@ -41,7 +41,7 @@ pub trait Host {
     fn data(&mut self, name: &str) -> Result<Option<Array>>;
 
     /// The result of any primitive but `previous`, from arguments that have the shapes it needs.
-    /// `rounds` counts the rounds of messages that the arguments wait for.
+    /// `rounds` counts the rounds of messages that the arguments wait for. Its nodes may have any lengths.
     fn call(
         &mut self,
         primitive: Primitive,
@@ -75,7 +75,7 @@ pub struct Watched {
 /// The nodes of a method that matter outside it.
 #[derive(Clone, Debug)]
 pub struct Built {
-    /// The states that are the coordinates of `x`.
+    /// The states that hold `x`.
     pub x: Vec<Id>,
     /// The variables `step` and `momentum`, and then the parameters in order.
     pub parameters: Vec<Id>,

@@ -1,7 +1,7 @@
 //! A method as its equations.
 //!
-//! `equations` parses the text and checks all that needs no problem. `build` then writes it out
-//! for one problem, as a `system` of states whose next values are nodes of a graph.
+//! `equations` parses the text and checks all that needs no problem. `build` then applies it
+//! to one problem, as a `system` of states whose next values are nodes of a graph.
 
 mod build;
 mod equations;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::{ExprGraph, Id};
 use crate::shape::Shape;
 
-/// One number that each agent keeps.
+/// A number or an array that each agent keeps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct State {
     /// The variable that holds it.
@@ -51,7 +51,7 @@ impl System {
             return value;
         }
         if !self.graph.varies(initial) {
-            let now = self.graph.variable();
+            let now = self.graph.variable(self.graph.length(initial));
             self.places.insert(now, self.states.len());
             self.states.push(State {
                 now,
@@ -63,15 +63,21 @@ impl System {
             return now;
         }
         // Its start is only known within the first iteration, and so is chosen there.
-        let zero = self.graph.number(0.0);
-        let stored = self.state(zero);
+        let stored = self.state_at_zero(self.graph.length(initial));
         let is_first = self.is_first();
         let value = self.graph.select(is_first, initial, stored);
         self.places.insert(value, self.places[&stored]);
         value
     }
 
-    /// Makes a state for each number of a value, with `make`, and returns their values.
+    /// Adds a state of so many numbers that starts at zero, and returns its value.
+    pub fn state_at_zero(&mut self, length: usize) -> Id {
+        let zero = self.graph.number(0.0);
+        let zeros = self.graph.spread(zero, length);
+        self.state(zeros)
+    }
+
+    /// Makes a state for each node of a value, with `make`, and returns their values.
     pub(super) fn states_for(
         &mut self,
         shape: Shape,
@@ -89,6 +95,7 @@ impl System {
 
     /// Sets the next value of the state that [`state`](Self::state) returned as `value`.
     pub fn set_next(&mut self, value: Id, next: Id) {
+        let next = self.graph.spread(next, self.graph.length(value));
         self.states[self.places[&value]].next = next;
     }
 

@@ -1,28 +1,33 @@
-//! Runs a program, one instruction at a time over a stretch of agents.
+//! Runs a loop, one instruction at a time over a stretch of agents.
 
 use std::cell::Cell;
 
-use super::instruction::{Layout, Operation, Place, Program};
+use super::instruction::{Loop, Operation};
+use super::layout::Layout;
+use super::place::Place;
 use crate::Lane;
 use crate::graph::{Binary, Combination, Unary, select};
 
-impl Program {
+impl Loop {
     /// Runs it on the first `length` vectors of each plane of `memory`.
-    pub fn run<V: Lane>(&self, memory: &mut [V], layout: &Layout, length: usize) {
+    pub(crate) fn interpret<V: Lane>(&self, memory: &mut [V], layout: &Layout, length: usize) {
         // Cells let a result take the place of an operand.
         let cells = Cell::from_mut(memory).as_slice_of_cells();
         V::vectorize(
             #[inline(always)]
             || {
-                for from in (0..length).step_by(layout.stretch()) {
-                    let stretch = Stretch {
-                        cells,
-                        layout,
-                        from,
-                        count: layout.stretch().min(length - from),
-                    };
-                    for instruction in &self.instructions {
-                        stretch.execute(instruction.operation, instruction.result);
+                for coordinate in 0..self.coordinates {
+                    for from in (0..length).step_by(layout.stretch()) {
+                        let stretch = Stretch {
+                            cells,
+                            layout,
+                            coordinate,
+                            from,
+                            count: layout.stretch().min(length - from),
+                        };
+                        for instruction in &self.instructions {
+                            stretch.execute(instruction.operation, instruction.result);
+                        }
                     }
                 }
             },
@@ -33,6 +38,7 @@ impl Program {
 struct Stretch<'a, V> {
     cells: &'a [Cell<V>],
     layout: &'a Layout,
+    coordinate: usize,
     /// Its first vector within a plane, and how many it has.
     from: usize,
     count: usize,
@@ -65,8 +71,9 @@ macro_rules! fill {
         fill!($stretch, $result, [$($operand)*], [$($operand)*], $value)
     };
     ($stretch:ident, $result:ident, [$first:ident $($rest:ident)*], $all:tt, $value:expr) => {
-        if let Place::Uniform(index) = $first {
-            let $first = Same($stretch.cells[index].get());
+        if let Place::Uniforms(_) = $first {
+            let start = $stretch.layout.start_of($first, $stretch.coordinate);
+            let $first = Same($stretch.cells[start].get());
             fill!($stretch, $result, [$($rest)*], $all, $value)
         } else {
             let $first = Each($stretch.vectors($first));
@@ -85,13 +92,13 @@ impl<V: Lane> Stretch<'_, V> {
     #[inline(always)]
     fn vectors(&self, place: Place) -> &[Cell<V>] {
         let skipped = match place {
-            Place::Plane(_) => self.from,
-            Place::Uniform(_) | Place::Register(_) => 0,
+            Place::Planes(_) => self.from,
+            Place::Uniforms(_) | Place::Register(_) => 0,
             Place::Before(_) | Place::After(_) | Place::Sum(_) => {
                 unreachable!("only the JIT is given these")
             }
         };
-        &self.cells[self.layout.start(place) + skipped..][..self.count]
+        &self.cells[self.layout.start_of(place, self.coordinate) + skipped..][..self.count]
     }
 
     /// The commonest operations are named one by one, so that each gets loops of its own.

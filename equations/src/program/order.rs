@@ -1,9 +1,9 @@
-//! The order in which a program computes its nodes.
+//! The order in which a loop computes its nodes.
 
 use super::instruction::Operation;
 use crate::graph::{ExprGraph, Id, Node};
 
-/// A node that a program computes.
+/// A node that a loop computes.
 pub(super) struct Task {
     pub id: Id,
     pub operation: Operation<Id>,
@@ -36,8 +36,9 @@ fn operation_of(node: Node) -> Operation<Id> {
         Node::Binary(operation, a, b) => Operation::Binary(operation, a, b),
         Node::Select(condition, a, b) => Operation::Select(condition, a, b),
         Node::Fused(how, a, b, c) => Operation::Fused(how, a, b, c),
-        Node::Number(_) | Node::Column(_) | Node::Variable(_) => {
-            unreachable!("the caller gives every number, column and variable a place")
+        Node::Spread(a, _) => Operation::Copy(a),
+        Node::Number(_) | Node::Data { .. } | Node::Variable { .. } | Node::Kernel(..) => {
+            unreachable!("these have their places before a loop begins")
         }
     }
 }

@@ -1,10 +1,12 @@
 //! From text to formulas and equations. Nothing here knows what a name means.
 
+mod lines;
 mod parser;
+mod scanner;
 mod source;
 mod terms;
 
-pub(crate) use parser::{parse_equations, parse_formula};
+pub(crate) use lines::{parse_equations, parse_formula};
 pub(crate) use source::Source;
-pub(crate) use terms::{Dialect, Function, Item, Line, Role, Token};
+pub(crate) use terms::{Comparison, Dialect, Function, Item, Line, Logic, Role, Token};
 pub use terms::{Law, Primitive};

@@ -17,30 +17,42 @@ const SHOWN_BEFORE: usize = 40;
 pub(crate) struct Source {
     /// With plain spaces, signs and primes, and with spaces in place of comments.
     pub characters: Vec<char>,
+    pub has_lines: bool,
     pub dialect: Dialect,
 }
 
 impl Source {
     pub(super) fn new(text: &str, dialect: Dialect) -> Result<Self> {
-        // A formula is one line, however it was broken.
-        let has_lines = dialect == Dialect::Method;
         let mut characters = Vec::new();
         let mut in_comment = false;
         for character in as_it_looks(text).take(MAX_LENGTH + 1) {
             in_comment = character == '#' || (in_comment && character != '\n');
             characters.push(match character {
-                '\n' if has_lines => '\n',
+                '\n' => '\n',
                 _ if in_comment || character.is_whitespace() => ' ',
                 _ => character,
             });
         }
         if characters.len() > MAX_LENGTH {
-            let subject = if has_lines { "a method" } else { "a formula" };
+            let subject = if dialect == Dialect::Method {
+                "a method"
+            } else {
+                "a formula"
+            };
             let cause = format!("{subject} may have at most {MAX_LENGTH} characters");
             return Err(Error::new(cause).remedy("move repeated numbers into columns or constants"));
         }
+        // A formula with no named lines is one line, however it was broken.
+        let has_lines = dialect == Dialect::Method || begins_with_a_definition(&characters);
+        for character in characters
+            .iter_mut()
+            .filter(|character| !has_lines && **character == '\n')
+        {
+            *character = ' ';
+        }
         Ok(Self {
             characters,
+            has_lines,
             dialect,
         })
     }
@@ -65,8 +77,21 @@ impl Source {
         let error = error.followed_by(&format!("\n    {}\n    {indent}^", shown.trim_end()));
         if self.dialect == Dialect::Method {
             error.at_line(self.line_of(at))
+        } else if self.has_lines {
+            error.about(format_args!("line {}", self.line_of(at)))
         } else {
             error.about(format_args!("character {}", at + 1))
         }
     }
+}
+
+/// Whether a text begins with `name =`.
+fn begins_with_a_definition(characters: &[char]) -> bool {
+    let text: String = characters.iter().collect();
+    let text = text.trim_start();
+    let rest = text.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+    let after = rest.trim_start();
+    text.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && after.starts_with('=')
+        && !after.starts_with("==")
 }

@@ -37,6 +37,10 @@ pub(crate) enum Token {
     Name(String),
     /// `name'`
     Next(String),
+    /// The value of one of a formula's named lines, by its place among them.
+    Line(usize),
+    /// Ends a named line, whose value comes before it.
+    EndOfLine,
     /// A function or an operator.
     Call(Function),
 }
@@ -45,11 +49,24 @@ pub(crate) enum Token {
 pub(crate) enum Function {
     Unary(Unary),
     Binary(Binary),
-    /// The operation with its operands exchanged, as `a > b` is `b < a`.
-    Reversed(Binary),
+    Compare(Comparison),
+    Logic(Logic),
     /// `@`
     MatrixProduct,
+    Transpose,
+    Solve,
+    /// `v[2]` or `M[2, 3]`, with so many indices.
+    Index(usize),
+    /// `[a, b]`, with so many elements.
+    Join(usize),
+    /// `[[a, b], [c, d]]`, with so many rows.
+    Rows(usize),
     Sum,
+    Mean,
+    /// `max(v)` or `min(v)`
+    Extreme(Binary),
+    Cumsum,
+    Diff,
     Dot,
     Norm,
     Mod,
@@ -58,8 +75,35 @@ pub(crate) enum Function {
     Primitive(Primitive),
     Random {
         law: Law,
-        has_length: bool,
+        /// None, the length of a vector, or the rows and the columns of a matrix.
+        lengths: usize,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Logic {
+    And,
+    Or,
+    Not,
+}
+
+impl Logic {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Not => "not",
+        }
+    }
 }
 
 /// What a text is for, which decides the functions that it may call.
@@ -109,10 +153,12 @@ pub enum Primitive {
     Normal,
     /// `laplace(v)`
     Laplace,
+    /// `uniform(v)`
+    Uniform,
 }
 
 impl Primitive {
-    const NAMED: [(&str, Self); 13] = [
+    const NAMED: [(&str, Self); 14] = [
         ("phi", Self::Phi),
         ("cost", Self::Cost),
         ("grad1", Self::Grad1),
@@ -126,6 +172,7 @@ impl Primitive {
         ("previous", Self::Previous),
         ("normal", Self::Normal),
         ("laplace", Self::Laplace),
+        ("uniform", Self::Uniform),
     ];
 
     /// Its name in the language.
@@ -135,7 +182,7 @@ impl Primitive {
 
     /// Whether it draws random numbers.
     pub fn is_random(self) -> bool {
-        matches!(self, Self::Normal | Self::Laplace)
+        matches!(self, Self::Normal | Self::Laplace | Self::Uniform)
     }
 }
 
@@ -148,8 +195,7 @@ impl Function {
         }
         if dialect == Dialect::Draw {
             for (name, law) in [("uniform", Law::Uniform), ("gaussian", Law::Gaussian)] {
-                let has_length = false;
-                named.push((name, Self::Random { law, has_length }));
+                named.push((name, Self::Random { law, lengths: 0 }));
             }
         }
         named.extend(Unary::NAMED.map(|(name, function)| (name, Self::Unary(function))));
@@ -161,8 +207,36 @@ impl Function {
             ("sum", Self::Sum),
             ("dot", Self::Dot),
             ("norm", Self::Norm),
+            ("mean", Self::Mean),
+            ("cumsum", Self::Cumsum),
+            ("diff", Self::Diff),
+            ("transpose", Self::Transpose),
+            ("solve", Self::Solve),
         ]);
         named
+    }
+
+    /// The function of this name that comes nearest to taking so many arguments.
+    pub(super) fn for_arguments(self, given: usize) -> Self {
+        match self {
+            Self::Binary(extreme @ (Binary::Max | Binary::Min)) if given == 1 => {
+                Self::Extreme(extreme)
+            }
+            Self::Random { law, .. } => Self::Random {
+                law,
+                lengths: given.clamp(2, 4) - 2,
+            },
+            _ => self,
+        }
+    }
+
+    /// How many arguments it has.
+    pub(crate) fn arity(self) -> usize {
+        match self {
+            Self::Index(indices) => 1 + indices,
+            Self::Join(count) | Self::Rows(count) => count,
+            _ => self.arguments().len(),
+        }
     }
 
     /// What its arguments are called in a message.
@@ -176,16 +250,22 @@ impl Function {
             Self::Primitive(Vertex) => &["g"],
             Self::Primitive(_) | Self::Unary(_) | Self::Sum | Self::Norm => &["v"],
             Self::Binary(_) | Self::Dot | Self::Mod => &["a", "b"],
-            Self::Reversed(_) | Self::MatrixProduct => &["a", "b"],
+            Self::Mean | Self::Extreme(_) | Self::Cumsum | Self::Diff => &["v"],
+            Self::Logic(Logic::Not) => &["a"],
+            Self::Compare(_) | Self::Logic(_) | Self::MatrixProduct => &["a", "b"],
+            Self::Transpose => &["M"],
+            Self::Solve => &["M", "v"],
+            Self::Index(_) | Self::Join(_) | Self::Rows(_) => &[],
             Self::Clip => &["v", "low", "high"],
             Self::Where => &["a < b", "p", "q"],
-            Self::Random { law, has_length } => {
-                let all = match law {
-                    Law::Uniform => &["low", "high", "length"],
-                    Law::Gaussian => &["mean", "sd", "length"],
-                };
-                &all[..2 + usize::from(has_length)]
-            }
+            Self::Random { law, lengths } => match (law, lengths) {
+                (Law::Uniform, 0) => &["low", "high"],
+                (Law::Uniform, 1) => &["low", "high", "length"],
+                (Law::Uniform, _) => &["low", "high", "rows", "columns"],
+                (Law::Gaussian, 0) => &["mean", "sd"],
+                (Law::Gaussian, 1) => &["mean", "sd", "length"],
+                (Law::Gaussian, _) => &["mean", "sd", "rows", "columns"],
+            },
         }
     }
 }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::panic::catch_unwind;
 
 use dagt_equations::{
-    Binary, Code, Combination, Instruction, Layout, Operation, Place, Program, Unary, Widths,
+    Binary, Code, Combination, Instruction, Layout, Loop, Operation, Place, Plane, Planes, Unary,
+    Uniform, Uniforms, Widths,
 };
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -51,25 +52,44 @@ fn widths() -> impl Strategy<Value = Widths> {
     pairs.prop_map(|(vector, agent)| Widths { vector, agent })
 }
 
+fn planes(first: usize, count: usize) -> Planes {
+    Planes {
+        first: Plane(first),
+        count,
+    }
+}
+
+fn uniforms(first: usize, count: usize) -> Place {
+    Place::Uniforms(Uniforms {
+        first: Uniform(first),
+        count,
+    })
+}
+
 /// The last choice is added up over the agents. Every other uniform and plane is a vector.
-fn program(choices: &[Choice], coordinates: usize) -> Program {
-    let firsts = |count: usize| (0..count).map(|k| k * MAX_COORDINATES);
-    let mut known: Vec<Place> = firsts(UNIFORMS).map(Place::Uniform).collect();
-    for plane in firsts(INPUTS) {
+fn program(choices: &[Choice], coordinates: usize) -> Loop {
+    let count = |value: usize| {
+        if value.is_multiple_of(2) {
+            coordinates
+        } else {
+            1
+        }
+    };
+    let of_value = |value: usize| planes(value * MAX_COORDINATES, count(value));
+    let mut known: Vec<Place> = (0..UNIFORMS)
+        .map(|value| uniforms(value * MAX_COORDINATES, count(value)))
+        .collect();
+    for planes in (0..INPUTS).map(of_value) {
         known.extend([
-            Place::Plane(plane),
-            Place::Before(plane),
-            Place::After(plane),
+            Place::Planes(planes),
+            Place::Before(planes),
+            Place::After(planes),
         ]);
     }
-    let kinds = [Place::Uniform, Place::Plane, Place::Before, Place::After];
-    let vectors = firsts(INPUTS + OUTPUTS)
-        .step_by(2)
-        .flat_map(|first| kinds.map(|kind| kind(first)));
-    let mut program = Program {
+    let mut program = Loop {
+        instructions: Vec::new(),
+        registers: 0,
         coordinates,
-        vectors: vectors.collect(),
-        ..Program::default()
     };
     for (k, choice) in choices.iter().enumerate() {
         let [a, b, c] = choice.operands.map(|pick| *pick.get(&known));
@@ -85,8 +105,8 @@ fn program(choices: &[Choice], coordinates: usize) -> Program {
             _ => Operation::Fused(Combination::Sum, a, b, c),
         };
         let result = match choice.plane {
-            _ if k + 1 == choices.len() => Place::Sum(SUM),
-            Some(plane) => Place::Plane(plane * MAX_COORDINATES),
+            _ if k + 1 == choices.len() => Place::Sum(Plane(SUM)),
+            Some(plane) => Place::Planes(of_value(plane)),
             None => Place::Register(k),
         };
         program.instructions.push(Instruction { operation, result });
@@ -113,7 +133,7 @@ fn evaluate(operation: Operation<f64>) -> f64 {
 
 /// Runs `program` on one number of each plane of `block`, and gives its term of the sum.
 fn run_plainly(
-    program: &Program,
+    program: &Loop,
     layout: &Layout,
     widths: Widths,
     block: &mut [f64],
@@ -121,19 +141,9 @@ fn run_plainly(
     number: usize,
 ) -> f64 {
     let index = |place: Place| {
-        let further = if program.vectors.contains(&place) {
-            coordinate
-        } else {
-            0
-        };
-        let moved = match place {
-            Place::Uniform(k) => Place::Uniform(k + further),
-            Place::Plane(k) | Place::Before(k) | Place::After(k) => Place::Plane(k + further),
-            _ => place,
-        };
-        let start = layout.start(moved) * widths.vector;
+        let start = layout.start_of(place, coordinate) * widths.vector;
         match place {
-            Place::Uniform(_) => start + number % widths.vector,
+            Place::Uniforms(_) => start + number % widths.vector,
             Place::Before(_) => start + number - widths.agent,
             Place::After(_) => start + number + widths.agent,
             _ => start + number,
@@ -182,7 +192,7 @@ proptest! {
         let block = &mut memory[MARGIN..][..code.block_size()];
         let laid_out = layout.size() * widths.vector;
         block[..laid_out].iter_mut().zip(values.iter().cycle()).for_each(|(slot, value)| *slot = *value);
-        let mask = layout.start(Place::Sum(SUM)) * widths.vector;
+        let mask = layout.start(Place::Sum(Plane(SUM))) * widths.vector;
         block[mask..mask + counted].fill(0.0);
         block[mask + counted..mask + numbers].fill(f64::from_bits(u64::MAX));
 
@@ -222,19 +232,20 @@ fn whatever_would_reach_beyond_the_block_is_refused() {
     let layout = Layout::new(1, 0, 2, 3);
     let copy = |from: Place, result: Place, vector: usize, agent: usize| {
         let operation = Operation::Copy(from);
-        let program = Program {
+        let program = Loop {
             instructions: vec![Instruction { operation, result }],
-            ..Program::default()
+            registers: 0,
+            coordinates: 1,
         };
         catch_unwind(|| Code::new(&[&program], &layout, Widths { vector, agent })).ok()
     };
-    let plane = Place::Plane(1);
+    let plane = Plane(1).into();
     let beyond = [
-        Place::Plane(2),
-        Place::Before(2),
-        Place::After(2),
-        Place::Sum(2),
-        Place::Uniform(1),
+        Plane(2).into(),
+        Place::Before(planes(2, 1)),
+        Place::After(planes(2, 1)),
+        Place::Sum(Plane(2)),
+        Uniform(1).into(),
     ];
     for place in beyond {
         for agent in [1, 4] {
@@ -276,27 +287,28 @@ fn a_vector_whose_last_coordinate_is_beyond_the_block_is_refused() {
     let compiles = |vector: Place, coordinates: usize| {
         let copy = Instruction {
             operation: Operation::Copy(vector),
-            result: Place::Plane(0),
+            result: Plane(0).into(),
         };
-        let program = Program {
+        let program = Loop {
             instructions: vec![copy],
             registers: 0,
             coordinates,
-            vectors: vec![vector],
         };
         catch_unwind(|| Code::new(&[&program], &layout, widths)).is_ok()
     };
-    for vector in [
-        Place::Uniform(1),
-        Place::Plane(1),
-        Place::Before(1),
-        Place::After(1),
-    ] {
-        assert!(compiles(vector, 2), "{vector:?}");
-        for coordinates in [0, 3, usize::MAX] {
+    let kinds: [fn(usize) -> Place; 4] = [
+        |count| uniforms(1, count),
+        |count| Place::Planes(planes(1, count)),
+        |count| Place::Before(planes(1, count)),
+        |count| Place::After(planes(1, count)),
+    ];
+    for vector in kinds {
+        assert!(compiles(vector(2), 2), "{:?}", vector(2));
+        for (count, coordinates) in [(0, 0), (3, 3), (2, 3), (usize::MAX, usize::MAX)] {
             assert!(
-                !compiles(vector, coordinates),
-                "{coordinates} of {vector:?}"
+                !compiles(vector(count), coordinates),
+                "{coordinates} of {:?}",
+                vector(count)
             );
         }
     }

@@ -1,5 +1,7 @@
 //! The language by itself: what it refuses, and that nothing breaks it.
 
+mod arrays;
+mod case;
 mod fuzz;
 mod jit;
 mod mistakes;

@@ -1,93 +1,11 @@
 //! The interpreter and machine code, against the graph evaluated node by node, and against `libm`.
 
-use dagt_equations::{
-    Binary, Code, ExprGraph, Id, Layout, Node, Place, Program, Store, Unary, Widths, compile,
-};
+use dagt_equations::{Binary, ExprGraph, Id, Node, Unary};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
+use crate::case::{is_same, outcomes};
 use crate::support::seeded;
-
-/// A graph whose `inputs` are the first planes, with the program that stores `results` over them.
-struct Case {
-    program: Program,
-    layout: Layout,
-    memory: Vec<f64>,
-}
-
-impl Case {
-    /// Each of `values` holds one input for every agent, and their count is a multiple of four.
-    fn new(graph: &ExprGraph, inputs: &[Id], results: &[Id], values: &[Vec<f64>]) -> Self {
-        let numbers = graph.constants_of(results);
-        let planes = inputs
-            .iter()
-            .enumerate()
-            .map(|(k, &id)| (id, Place::Plane(k)));
-        let uniforms = numbers
-            .iter()
-            .enumerate()
-            .map(|(k, &id)| (id, Place::Uniform(k)));
-        let store = |(k, &node)| Store {
-            node,
-            place: Place::Plane(k),
-        };
-        let stores: Vec<Store> = results.iter().enumerate().map(store).collect();
-        let program = compile(graph, &planes.chain(uniforms).collect(), &stores);
-        let layout = Layout::new(
-            numbers.len(),
-            program.registers,
-            inputs.len(),
-            values[0].len() / 4,
-        );
-        let mut memory = vec![0.0; 4 * layout.size()];
-        for (k, &id) in numbers.iter().enumerate() {
-            memory[4 * k..][..4].fill(graph.value(id).unwrap());
-        }
-        for (k, plane) in values.iter().enumerate() {
-            memory[4 * layout.start(Place::Plane(k))..][..plane.len()].copy_from_slice(plane);
-        }
-        Self {
-            program,
-            layout,
-            memory,
-        }
-    }
-
-    /// The memory after the interpreter, and after machine code where there is any.
-    fn outcomes(&self) -> Vec<Vec<f64>> {
-        let mut interpreted = self.memory.clone();
-        for lane in 0..4 {
-            let mut of_lane: Vec<f64> = self.memory[lane..].iter().step_by(4).copied().collect();
-            self.program
-                .run(&mut of_lane, &self.layout, self.layout.length());
-            interpreted[lane..]
-                .iter_mut()
-                .step_by(4)
-                .zip(of_lane)
-                .for_each(|(slot, value)| *slot = value);
-        }
-        let mut outcomes = vec![interpreted];
-        if Code::is_available() {
-            let code = Code::new(
-                &[&self.program],
-                &self.layout,
-                Widths {
-                    vector: 4,
-                    agent: 1,
-                },
-            );
-            let mut memory = self.memory.clone();
-            memory.resize(code.block_size(), 0.0);
-            code.run(0, &mut memory, self.layout.length());
-            outcomes.push(memory);
-        }
-        outcomes
-    }
-
-    fn plane<'a>(&self, memory: &'a [f64], k: usize) -> &'a [f64] {
-        &memory[4 * self.layout.start(Place::Plane(k))..][..4 * self.layout.length()]
-    }
-}
 
 const VALUES: [f64; 12] = [
     0.0,
@@ -123,7 +41,7 @@ fn add_operation(graph: &mut ExprGraph, kind: usize, [a, b, c]: [Id; 3]) -> Id {
                 (Subtract, c, product),
             ][kind % 3];
             let sum = graph.binary(operation, left, right);
-            let copies: Vec<Id> = (0..graph.size()).collect();
+            let copies: Vec<Id> = graph.ids().collect();
             let is_product =
                 graph.varies(product) && matches!(graph.node(product), Node::Binary(Multiply, ..));
             graph
@@ -146,7 +64,7 @@ proptest! {
         numbers in prop::collection::vec(prop_oneof![1 => select(&VALUES[..]), 12 => -3.0..3.0], 101),
     ) {
         let mut graph = ExprGraph::default();
-        let inputs = graph.variables(count);
+        let inputs = (0..count).map(|_| graph.variable(1)).collect::<Vec<_>>();
         let mut known = inputs.clone();
         known.extend([0.3, -1.5, 7.0].map(|value| graph.number(value)));
         for (kind, operands) in operations {
@@ -156,15 +74,14 @@ proptest! {
         let plane = |k: usize| (0..4 * vectors).map(|agent| numbers[(agent + 17 * k * (agent + 1)) % 101]).collect();
         let values: Vec<Vec<f64>> = (0..count).map(plane).collect();
 
-        let case = Case::new(&graph, &inputs, &results, &values);
-        let outcomes = case.outcomes();
+        let outcomes = outcomes(&graph, &inputs, &results, &values);
         for agent in 0..4 * vectors {
             let mut expected = vec![0.0; graph.size()];
             inputs.iter().zip(&values).for_each(|(&id, plane)| expected[id] = plane[agent]);
-            (0..graph.size()).for_each(|id| expected[id] = graph.evaluate(id, 0, &expected));
+            graph.ids().for_each(|id| expected[id] = graph.evaluate(id, 0, &expected));
             for (memory, (k, &id)) in outcomes.iter().flat_map(|outcome| std::iter::repeat(outcome).zip(results.iter().enumerate())) {
-                let found = case.plane(memory, k)[agent];
-                prop_assert!(found.to_bits() == expected[id].to_bits() || (found.is_nan() && expected[id].is_nan()));
+                let found = memory[k][agent];
+                prop_assert!(is_same(found, expected[id]));
             }
         }
     }
@@ -215,11 +132,10 @@ fn functions_that_are_written_out_are_within_four_units_in_the_last_place() {
     ];
     for (function, reference) in functions {
         let mut graph = ExprGraph::default();
-        let x = graph.variable();
+        let x = graph.variable(1);
         let result = graph.written_out(function, x).unwrap();
-        let case = Case::new(&graph, &[x], &[result], std::slice::from_ref(&points));
-        for memory in case.outcomes() {
-            for (&found, &point) in case.plane(&memory, 0).iter().zip(&points) {
+        for memory in outcomes(&graph, &[x], &[result], &vec![points.clone()]) {
+            for (&found, &point) in memory[0].iter().zip(&points) {
                 let expected = reference(point);
                 let unit = expected.abs().next_up() - expected.abs();
                 // Results near the least normal number are taken for zero.

@@ -54,9 +54,9 @@ impl Host for Plain {
         let count = match primitive {
             Primitive::Cost => 1,
             Primitive::Phi | Primitive::Grad2 => 2,
-            _ => arguments[0].len(),
+            _ => self.0.graph.total_length(&arguments[0]),
         };
-        Ok(self.0.graph.variables(count))
+        Ok(self.0.graph.variables(Shape::vector(count)))
     }
 }
 

@@ -66,9 +66,14 @@ fn evaluate(draw: &Draw, data: &mut Data, constants: &[(&str, f64)]) -> Result<F
         calls: 0,
     };
     let value = draw.text.evaluate(&mut drawer)?;
-    let Names { graph, data, .. } = drawer.names;
-    data.check_size(value.nodes.len())?;
-    let columns = graph.tabulate(&value.nodes, data.agents());
+    let Names {
+        mut graph, data, ..
+    } = drawer.names;
+    data.check_size(value.shape.size())?;
+    let array = value.tabulate(&mut graph, data.agents());
+    let columns: Vec<Vec<f64>> = (0..value.shape.size())
+        .map(|k| (0..data.agents()).map(|a| array.of_agent(a)[k]).collect())
+        .collect();
     for column in &columns {
         if let Some(agent) = column.iter().position(|value| value.is_nan()) {
             let error = Error::new(format!("it gives NaN where i is {agent}"));

@@ -8,9 +8,9 @@ mod shapes;
 
 use std::sync::Arc;
 
-use dagt_equations::{Binary, ExprGraph, Formula as Text, Gradient, Id, Shape};
+use dagt_equations::{Array, Binary, Formula as Text, Gradient, Id, Shape, Value};
 
-use compiled::{Compiled, Variables};
+use compiled::{Compiled, Context, Variables};
 use names::{Names, parse_phi};
 
 pub use draw::draw_columns;
@@ -31,11 +31,10 @@ use crate::{Data, Error, Lane, Problem, Result};
 /// the vector `r`, and `M_1_1, M_1_2, ...` the matrix `M`. The start is the column or constant
 /// `x0`, or `x0_1, x0_2, ...`, and otherwise zero.
 pub struct Formula {
-    agents: usize,
     x_dim: usize,
     u_dim: usize,
     start: Vec<f64>,
-    graph: Arc<ExprGraph>,
+    context: Context,
     /// In the order of `Term::ALL`.
     terms: [Compiled; Term::ALL.len()],
     denominators: Compiled,
@@ -46,7 +45,7 @@ fn evaluate_cost(text: &Text, names: &mut Names) -> Result<Id> {
     let cost = text.evaluate(names);
     let cost = cost.map_err(|error| error.about("`cost`"))?;
     if cost.shape != Shape::Number {
-        let count = cost.nodes.len();
+        let count = cost.shape.size();
         let cause = format!("`cost` must be a number, but has {count} coordinates");
         let remedy = "add them up with `sum(…)` or `dot(…, …)`, or write `x1`, `x2` and so on";
         return Err(Error::new(cause).remedy(remedy));
@@ -59,18 +58,18 @@ fn bound_the_variables(names: &mut Names) -> Result<()> {
     if !names.graph.has_kinks() {
         return Ok(());
     }
-    let dim = names.variables.x.len();
+    let dim = names.dim();
     let Some(bounds) = names.data.bounds(&vec![dim; names.data.agents()])? else {
         return Ok(());
     };
-    for (coordinate, &variable) in names.variables.x.iter().enumerate() {
-        let mut column = |end: fn(&Bound) -> f64| {
-            let ends = bounds[coordinate..].iter().step_by(dim).map(end);
-            names.graph.column(&ends.collect())
-        };
-        let lower = column(|bound| bound.lower);
-        let upper = column(|bound| bound.upper);
-        names.graph.bound(variable, lower, upper);
+    let mut ends = |end: fn(&Bound) -> f64| {
+        let ends: Vec<f64> = bounds.iter().map(end).collect();
+        Value::of_array(&mut names.graph, &Array::new(Shape::vector(dim), ends)).nodes
+    };
+    let lower = ends(|bound| bound.lower);
+    let upper = ends(|bound| bound.upper);
+    for (k, &variable) in names.variables.x.iter().enumerate() {
+        names.graph.bound(variable, lower[k], upper[k]);
     }
     Ok(())
 }
@@ -88,17 +87,17 @@ fn differentiate(names: &mut Names, cost: Id, phi: &[Id]) -> [Vec<Id>; Term::ALL
     // The gradient in x of s·φ is ∇φ s.
     let products = s.iter().zip(phi);
     let products = products.map(|(&s, &phi)| graph.binary(Binary::Multiply, s, phi));
-    let products = products.collect();
-    let weighted_phi = graph.sum(products);
+    let products: Vec<Id> = products.collect();
+    let weighted_phi = graph.total(&products);
 
     let of_cost = Gradient::of(graph, cost);
-    let grad_x = of_cost.in_variables(x);
-    let jacobian = Gradient::of(graph, weighted_phi).in_variables(x);
+    let grad_x = of_cost.in_variables(graph, x);
+    let jacobian = Gradient::of(graph, weighted_phi).in_variables(graph, x);
     Term::ALL.map(|term| match term {
         Term::Cost => vec![cost],
         Term::Phi => phi.to_vec(),
         Term::GradX => grad_x.clone(),
-        Term::GradU => of_cost.in_variables(u),
+        Term::GradU => of_cost.in_variables(graph, u),
         Term::Jacobian => jacobian.clone(),
         Term::Direction => (0..x.len())
             .map(|c| graph.binary(Binary::Add, grad_x[c], jacobian[c]))
@@ -170,31 +169,43 @@ impl Formula {
         names.check_use(phi_texts.is_empty())?;
 
         bound_the_variables(&mut names)?;
+        let x_dim = names.dim();
         let terms = differentiate(&mut names, cost, &phi);
-        let graph = names.graph;
+        let mut graph = names.graph;
         let variables = names.variables;
         let denominators = graph.denominators_of(cost);
-        let x_dim = variables.x.len();
 
-        // What depends on the columns alone is stored for each agent.
-        let constants_of_terms = terms.iter().flat_map(|term| graph.constants_of(term));
-        let stored = constants_of_terms.filter(|&id| graph.value(id).is_none());
-        data.check_size(x_dim + stored.count())?;
+        // What depends on the data alone is stored for each agent.
+        let roots = [terms.concat(), denominators.clone()].concat();
+        let mut stored = graph.constants_of(&roots).values;
+        stored.retain(|&id| !graph.is_shared(id));
+        data.check_size(
+            x_dim
+                + graph
+                    .total_length(&stored)
+                    .max(graph.largest_constant(&roots)),
+        )?;
+        let agents = data.agents();
+        let mut roots = graph.with_constants_computed(&roots, agents).into_iter();
+        let mut compiled =
+            |results: Vec<Id>| Compiled::new(roots.by_ref().take(results.len()).collect());
 
         lend_to_the_set(data, constants)?;
-        let agents = data.agents();
         Ok(Self {
-            agents,
             x_dim,
-            u_dim: variables.u.len(),
+            u_dim: graph.total_length(&variables.u),
             start: read_start(data, constants, x_dim)?,
-            terms: terms.map(|results| Compiled::new(&graph, &variables, results, agents)),
-            denominators: Compiled::new(&graph, &variables, denominators, agents),
-            graph: Arc::new(graph),
+            terms: terms.map(&mut compiled),
+            denominators: compiled(denominators),
+            context: Context {
+                graph: Arc::new(graph),
+                variables,
+                agents,
+            },
         })
     }
 
-    /// One term of one agent. Blocks of agents go through `evaluate`, which does not allocate.
+    /// One term of one agent.
     fn single<L: Lane>(&self, term: Term, agent: usize, [x, u, s]: [&[L]; 3], out: &mut [L]) {
         let block = Block {
             agents: agent..agent + 1,
@@ -203,14 +214,13 @@ impl Formula {
             s,
             time: L::splat(0.0),
         };
-        let compiled = &self.terms[term as usize];
-        compiled.run(&block, out, &mut vec![L::splat(0.0); compiled.scratch()]);
+        self.terms[term as usize].run(&self.context, &block, out);
     }
 }
 
 impl Problem for Formula {
     fn agents(&self) -> usize {
-        self.agents
+        self.context.agents
     }
 
     fn dim(&self, _agent: usize) -> usize {
@@ -251,27 +261,22 @@ impl Problem for Formula {
         }
     }
 
-    fn scratch(&self) -> usize {
-        let terms = self.terms.iter().map(Compiled::scratch);
-        terms.fold(self.denominators.scratch(), usize::max)
-    }
-
     fn denominators(&self) -> usize {
-        self.denominators.results.len()
+        self.context.graph.total_length(&self.denominators.results)
     }
 
-    fn write_denominators(&self, block: &Block<f64>, out: &mut [f64], scratch: &mut [f64]) {
-        self.denominators.run(block, out, scratch);
+    fn write_denominators(&self, block: &Block<f64>, out: &mut [f64], _scratch: &mut [f64]) {
+        self.denominators.run(&self.context, block, out);
     }
 
     #[inline(always)]
-    fn evaluate<L: Lane>(&self, term: Term, block: &Block<L>, out: &mut [L], scratch: &mut [L]) {
-        self.terms[term as usize].run(block, out, scratch);
+    fn evaluate<L: Lane>(&self, term: Term, block: &Block<L>, out: &mut [L], _scratch: &mut [L]) {
+        self.terms[term as usize].run(&self.context, block, out);
     }
 
     fn symbolic(&self, term: Term) -> Option<Symbolic> {
         Some(Symbolic {
-            graph: Arc::clone(&self.graph),
+            graph: Arc::clone(&self.context.graph),
             results: self.terms[term as usize].results.clone(),
         })
     }

@@ -10,7 +10,7 @@ use crate::table::Table;
 use crate::{Data, Error, Result};
 
 /// The most coordinates that `x_i` or `u` may have.
-pub const MAX_DIM: usize = 1000;
+pub const MAX_DIM: usize = dagt_equations::MAX_DIM;
 
 /// The numbers that every formula knows.
 pub const BUILT_IN_NAMES: [&str; 3] = ["N", "pi", "e"];
@@ -108,7 +108,8 @@ impl Scope for Names<'_> {
         let table = self.data.tables.with_column(&columns[0]);
         let is_lone = shape == Shape::Number && !table.is_some_and(is_whole);
         let nodes = columns.into_iter().map(|name| self.column(name));
-        let mut value = Value::new(shape, nodes.collect::<Result<_>>()?);
+        let nodes: Vec<Id> = nodes.collect::<Result<_>>()?;
+        let mut value = Value::of_pieces(&mut self.graph, shape, &nodes);
         value.lone_vector = is_lone.then(|| written.to_owned());
         Ok(value)
     }
@@ -151,15 +152,15 @@ impl<'a> Names<'a> {
             let error = Error::new(format!("`dim` is {dim}"));
             return Err(error.remedy(format!("make it 1 to {MAX_DIM}")));
         }
-        self.variables.x = self.graph.variables(dim);
+        self.variables.x = self.graph.variables(Shape::vector(dim));
         if self.data.task.time_step.is_some() {
-            self.variables.time = Some(self.graph.variable());
+            self.variables.time = Some(self.graph.variable(1));
             self.reserved.push("t");
         }
         Ok(())
     }
 
-    /// Returns the coordinates of `φ`, and makes as many variables of `u` and of `s`.
+    /// Returns the nodes of `φ`, and makes as many variables of `u` and of `s`.
     pub(super) fn make_u(&mut self, phi_texts: &[Text]) -> Result<Vec<Id>> {
         let mut phi = Vec::new();
         for text in phi_texts {
@@ -168,19 +169,25 @@ impl<'a> Names<'a> {
                 let error = Error::new(format!("`phi` gives {}", value.shape));
                 return Err(error.remedy("give a number or a vector, such as `M @ x`"));
             }
-            self.phi_lengths.push(value.nodes.len());
+            self.phi_lengths.push(value.shape.size());
             phi.extend(value.nodes);
         }
         if phi_texts.is_empty() {
             phi.clone_from(&self.variables.x);
         }
-        if phi.len() > MAX_DIM {
+        let length = self.graph.total_length(&phi);
+        if length > MAX_DIM {
             let error = Error::new(format!("`phi` may have at most {MAX_DIM} coordinates"));
             return Err(error.remedy("aggregate fewer numbers"));
         }
-        self.variables.u = self.graph.variables(phi.len());
-        self.variables.s = self.graph.variables(phi.len());
-        Ok(phi)
+        self.variables.u = self.graph.variables(Shape::vector(length));
+        self.variables.s = self.graph.variables(Shape::vector(length));
+        Ok(Value::vector(&mut self.graph, &phi).nodes)
+    }
+
+    /// The length of `x`.
+    pub(super) fn dim(&self) -> usize {
+        self.graph.total_length(&self.variables.x)
     }
 
     /// Fails if the formulas, now that all are read, leave out what they need.
@@ -293,21 +300,24 @@ impl<'a> Names<'a> {
         Ok(id)
     }
 
-    fn variable(&self, name: &str, variable: &Variable) -> Result<Value> {
+    fn variable(&mut self, name: &str, variable: &Variable) -> Result<Value> {
         if self.data.has(name) || self.constant(name).is_some() {
             let cause = format!("`{name}` is a variable, and also a column or constant");
             return Err(Error::new(cause).remedy("rename the column or constant"));
         }
         let Variables { x, u, .. } = &self.variables;
         let vector = if variable.is_x { x } else { u };
-        let length = vector.len();
+        let length = self.graph.total_length(vector);
+        let whole = Value::new(Shape::vector(length), vector.clone());
         if length == 0 {
             let error = Error::new("`phi` cannot depend on u, which is its own average");
             return Err(error.remedy("write it in x alone"));
         }
         match variable.coordinate {
-            None => Ok(Value::vector(vector.clone())),
-            Some(coordinate) if coordinate <= length => Ok(Value::number(vector[coordinate - 1])),
+            None => Ok(whole),
+            Some(coordinate) if coordinate <= length => Ok(Value::number(
+                whole.part(&mut self.graph, coordinate - 1, 1)[0],
+            )),
             Some(coordinate) => {
                 let cause = if coordinate > MAX_DIM {
                     format!("a vector may have at most {MAX_DIM} coordinates")

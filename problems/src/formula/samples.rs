@@ -67,18 +67,18 @@ impl Unfinished<'_> {
         let cost = Text::parse(self.cost).map_err(|error| error.about("`cost`"))?;
         let mut names = Names::new(data, &self.constants)?;
         names.make_x(self.dim, cost.names().chain(wanted.iter().copied()), &phi)?;
-        let phi_coordinates = names.make_u(&phi)?;
+        let phi = names.make_u(&phi)?;
         let cost = cost.evaluate(&mut names);
         let mut results = vec![cost.map_err(|error| error.about("`cost`"))?.nodes];
-        results.extend(names.phi_lengths.iter().scan(0, |from, &length| {
-            *from += length;
-            Some(phi_coordinates[*from - length..*from].to_vec())
-        }));
+        let of_phi = names.graph.regroup(&phi, names.phi_lengths.clone());
+        results.extend(of_phi.into_iter().map(|node| vec![node]));
         let arguments = wanted.iter().map(|name| Ok(names.name(name)?.nodes));
         let arguments: Vec<Vec<Id>> = arguments.collect::<Result<_>>()?;
 
-        let mut sampler = Sampler::new(names, phi_coordinates)?;
-        let count = (OPERATIONS / sampler.names.graph.size()).clamp(SPREADS.len(), MAX_SAMPLES);
+        let mut sampler = Sampler::new(names, phi)?;
+        let graph = &sampler.names.graph;
+        let size: usize = graph.ids().map(|id| graph.length(id)).sum();
+        let count = (OPERATIONS / size).clamp(SPREADS.len(), MAX_SAMPLES);
         let agents = sampler.names.data.agents();
         let sample = |k: usize| {
             // From the first agent to the last.
@@ -89,17 +89,20 @@ impl Unfinished<'_> {
             };
             let values = sampler.values(agent, SPREADS[k % SPREADS.len()]);
             let others = [(); ROUNDINGS].map(|()| sampler.rounded_otherwise(agent, &values));
-            let rounded = |&id: &Id| Rounded {
-                value: values[id],
-                rounding: farthest(values[id], others.iter().map(|other| other[id])),
+            let rounded = |&id: &Id| {
+                let (values, others) = (&values[id], &others);
+                values.iter().enumerate().map(move |(k, &value)| Rounded {
+                    value,
+                    rounding: farthest(value, others.iter().map(|other| other[id][k])),
+                })
             };
-            let numbers = |ids: &Vec<Id>| ids.iter().map(|&id| values[id]).collect();
+            let numbers = |ids: &Vec<Id>| numbers_of(ids, &values);
             Sample {
                 agent,
                 arguments: arguments.iter().map(numbers).collect(),
                 results: results
                     .iter()
-                    .map(|ids| ids.iter().map(rounded).collect())
+                    .map(|ids| ids.iter().flat_map(rounded).collect())
                     .collect(),
             }
         };
@@ -131,7 +134,7 @@ struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     fn new(mut names: Names<'a>, phi: Vec<Id>) -> Result<Self> {
-        let dims = vec![names.variables.x.len(); names.data.agents()];
+        let dims = vec![names.dim(); names.data.agents()];
         let start = match names.name("x0") {
             Ok(start) => start.nodes,
             Err(_) => vec![names.graph.number(0.0)],
@@ -145,8 +148,9 @@ impl<'a> Sampler<'a> {
         })
     }
 
-    /// The value of every node at a new point.
-    fn values(&mut self, agent: usize, spread: Spread) -> Vec<f64> {
+    /// The numbers of every node at a new point.
+    fn values(&mut self, agent: usize, spread: Spread) -> Vec<Vec<f64>> {
+        let dim = self.names.dim();
         let Names {
             graph,
             variables,
@@ -157,27 +161,30 @@ impl<'a> Sampler<'a> {
             Spread::Around(size) => size * self.stream.normal(),
             Spread::Above(size) => size * self.stream.unit(),
         };
-        let mut values = vec![0.0; graph.size()];
-        for (coordinate, &id) in variables.x.iter().enumerate() {
-            let start = graph.evaluate(self.start[coordinate % self.start.len()], agent, &values);
-            let place = agent * variables.x.len() + coordinate;
+        let mut values: Vec<Vec<f64>> = graph.ids().map(|id| vec![0.0; graph.length(id)]).collect();
+        evaluate(graph, agent, &mut values, |_| 0.0);
+        let start = numbers_of(&self.start, &values);
+        let x = (0..dim).map(|coordinate| {
+            let place = agent * dim + coordinate;
             let bound = self.bounds.as_ref().map_or(Bound::OPEN, |all| all[place]);
-            values[id] = within(bound, start + offset());
-        }
+            within(bound, start[coordinate % start.len()] + offset())
+        });
+        set(&variables.x, x, &mut values);
         if let (Some(id), Some(step)) = (variables.time, data.task.time_step) {
-            values[id] = step * (100.0 * offset()).abs().floor();
+            values[id][0] = step * (100.0 * offset()).abs().floor();
         }
         // In a run, u is near the values that φ takes.
         evaluate(graph, agent, &mut values, |_| 0.0);
-        for (&id, &phi) in variables.u.iter().zip(&self.phi) {
-            values[id] = values[phi] + offset();
-        }
+        let u = numbers_of(&self.phi, &values)
+            .into_iter()
+            .map(|phi| phi + offset());
+        set(&variables.u, u, &mut values);
         evaluate(graph, agent, &mut values, |_| 0.0);
         values
     }
 
     /// The same `values`, with a slip in each function that libraries may round differently.
-    fn rounded_otherwise(&mut self, agent: usize, values: &[f64]) -> Vec<f64> {
+    fn rounded_otherwise(&mut self, agent: usize, values: &[Vec<f64>]) -> Vec<Vec<f64>> {
         let graph = &self.names.graph;
         let mut others = values.to_vec();
         evaluate(graph, agent, &mut others, |id| {
@@ -191,10 +198,34 @@ impl<'a> Sampler<'a> {
     }
 }
 
+/// The numbers of some nodes, one after another.
+fn numbers_of(ids: &[Id], values: &[Vec<f64>]) -> Vec<f64> {
+    ids.iter().flat_map(|&id| &values[id]).copied().collect()
+}
+
+/// Deals `numbers` out to some variables.
+fn set(ids: &[Id], mut numbers: impl Iterator<Item = f64>, values: &mut [Vec<f64>]) {
+    for &id in ids {
+        for (slot, number) in values[id].iter_mut().zip(numbers.by_ref()) {
+            *slot = number;
+        }
+    }
+}
+
 /// Works out all `values` but those of the variables, and adds the `slip` of each.
-fn evaluate(graph: &ExprGraph, agent: usize, values: &mut [f64], mut slip: impl FnMut(Id) -> f64) {
-    for id in 0..graph.size() {
-        values[id] = graph.evaluate(id, agent, values) + slip(id);
+fn evaluate(
+    graph: &ExprGraph,
+    agent: usize,
+    values: &mut [Vec<f64>],
+    mut slip: impl FnMut(Id) -> f64,
+) {
+    for id in graph.ids() {
+        let mut numbers = std::mem::take(&mut values[id]);
+        graph.evaluate_array(id, agent, |operand| &values[operand], &mut numbers);
+        for number in &mut numbers {
+            *number += slip(id);
+        }
+        values[id] = numbers;
     }
 }
 

@@ -34,13 +34,25 @@ impl<L: Lane> Clipped<L> {
     }
 }
 
-/// The level at which the `count` terms sum to `total`, which their bounds must allow.
+/// The level at which the `count` terms sum to `total`, which their bounds must allow. The search begins
+/// at `guess` where that is finite.
 #[inline(always)]
-pub(super) fn level_for<L: Lane>(total: L, count: usize, term: impl Fn(usize) -> Clipped<L>) -> L {
+pub(super) fn level_for<L: Lane>(
+    total: L,
+    guess: L,
+    count: usize,
+    term: impl Fn(usize) -> Clipped<L>,
+) -> L {
     let zero = L::splat(0.0);
     let one = L::splat(1.0);
     let rounding = f64::EPSILON * (4.0 + count as f64).sqrt();
-    let mut level = first_guess(total, count, &term);
+    let mut level = guess;
+    if !guess.lanes().iter().all(|guess| guess.is_finite()) {
+        let infinity = L::splat(f64::INFINITY);
+        level = guess
+            .abs()
+            .if_less(infinity, guess, first_guess(total, count, &term));
+    }
     // It is 1 in the lanes that have their answer.
     let mut is_found = zero;
     for _ in 0..NEWTON_PASSES {

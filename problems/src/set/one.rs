@@ -4,6 +4,9 @@ use super::level::{Clipped, level_for};
 use crate::Lane;
 use crate::vector::squared_distance;
 
+/// Stands for a multiplier of which nothing is known.
+pub(super) const NO_GUESS: f64 = f64::INFINITY;
+
 /// The form of a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SetKind {
@@ -82,15 +85,27 @@ impl<'a, L: Lane> Set<'a, L> {
     /// Writes the point of the set that is nearest to `point`.
     #[inline(always)]
     pub fn project(self, point: &[L], out: &mut [L]) {
+        self.project_from(L::splat(NO_GUESS), point, out);
+    }
+
+    /// As `project`, from a `guess` at the multiplier of the set's constraint, which it returns. That
+    /// of a point nearby saves most of the search. One that is not finite is no guess.
+    #[inline(always)]
+    pub fn project_from(self, guess: L, point: &[L], out: &mut [L]) -> L {
         let rate = |_| L::splat(1.0);
         match self {
             Self::Budget {
                 total,
                 lower,
                 upper,
-            } => project_on_budget(total, lower, upper, point, rate, out),
-            Self::Ball { radius, center } => project_on_ball(radius, center, point, out),
-            Self::L1Ball { radius, center } => project_on_l1_ball(radius, center, point, rate, out),
+            } => project_on_budget(total, lower, upper, point, rate, guess, out),
+            Self::Ball { radius, center } => {
+                project_on_ball(radius, center, point, out);
+                guess
+            }
+            Self::L1Ball { radius, center } => {
+                project_on_l1_ball(radius, center, point, rate, guess, out)
+            }
         }
     }
 
@@ -117,8 +132,9 @@ pub(super) fn project_on_budget<L: Lane>(
     upper: &[L],
     point: &[L],
     rate: impl Fn(usize) -> L,
+    guess: L,
     out: &mut [L],
-) {
+) -> L {
     let count = point.len();
     // With equal lengths, the loops need no checks of their indices.
     let lower = &lower[..count];
@@ -129,10 +145,11 @@ pub(super) fn project_on_budget<L: Lane>(
         lower: lower[j],
         upper: upper[j],
     };
-    let level = level_for(total, count, term);
+    let level = level_for(total, guess, count, term);
     for (j, slot) in out.iter_mut().enumerate() {
         *slot = term(j).at(level);
     }
+    level
 }
 
 #[inline(always)]
@@ -153,8 +170,9 @@ pub(super) fn project_on_l1_ball<L: Lane>(
     center: &[L],
     point: &[L],
     rate: impl Fn(usize) -> L,
+    guess: L,
     out: &mut [L],
-) {
+) -> L {
     let zero = L::splat(0.0);
     let unbounded = L::splat(f64::INFINITY);
     let term = |j: usize| Clipped {
@@ -163,12 +181,13 @@ pub(super) fn project_on_l1_ball<L: Lane>(
         lower: zero,
         upper: unbounded,
     };
-    let level = level_for(radius, point.len(), term);
+    let level = level_for(radius, guess, point.len(), term);
     for (j, slot) in out.iter_mut().enumerate() {
         let distance = term(j).at(level);
         let offset = point[j].if_less(center[j], -distance, distance);
         *slot = zero.if_less(level, center[j] + offset, point[j]);
     }
+    level
 }
 
 /// The cheapest coordinates are filled first, and of two equal ones the earlier. Lanes cannot sort,

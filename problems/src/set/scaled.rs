@@ -1,6 +1,6 @@
 //! What the reference solver asks of a set, whose variables may have unlike units.
 
-use super::one::{Set, project_on_budget, project_on_l1_ball};
+use super::one::{NO_GUESS, Set, project_on_budget, project_on_l1_ball};
 use crate::bound::Bound;
 
 /// Newton's method for a ball takes a few steps, and more where the rates differ by many digits.
@@ -15,9 +15,13 @@ impl Set<'_, f64> {
                 total,
                 lower,
                 upper,
-            } => project_on_budget(total, lower, upper, point, rate, out),
+            } => {
+                project_on_budget(total, lower, upper, point, rate, NO_GUESS, out);
+            }
             Self::Ball { radius, center } => project_on_ball(radius, center, point, rates, out),
-            Self::L1Ball { radius, center } => project_on_l1_ball(radius, center, point, rate, out),
+            Self::L1Ball { radius, center } => {
+                project_on_l1_ball(radius, center, point, rate, NO_GUESS, out);
+            }
         }
     }
 

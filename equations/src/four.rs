@@ -2,14 +2,15 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
-use dagt_problems::Lane;
 use pulp::bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
-/// Of plain numbers, it is a vector that the compiler fits to any CPU. Of the CPU's this vectors, it
+use crate::Lane;
+
+/// Of plain numbers, it is a vector that the compiler fits to any CPU. Of the CPU's own vectors, it
 /// spreads the cost of looking up a link over more runs.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(crate) struct Four<L>([L; 4]);
+pub struct Four<L>([L; 4]);
 
 // SAFETY: it has the layout of an array, and an array of such values is one too.
 #[allow(unsafe_code)]
@@ -96,6 +97,12 @@ impl<L: Lane + Pod> Lane for Four<L> {
     fn greater(self, other: Self) -> Self {
         let this = self;
         each!(|this, other| this.greater(other))
+    }
+
+    #[inline(always)]
+    fn fused_mul_add(self, factor: Self, term: Self) -> Self {
+        let this = self;
+        each!(|this, factor, term| this.fused_mul_add(factor, term))
     }
 
     #[inline(always)]

@@ -1,0 +1,116 @@
+//! When each value of an iteration is computed.
+//!
+//! An iteration is a list of stages. Each makes some steps, and then runs one program. Everything
+//! is done as early as it can be, so a method with no step to wait for is a single program.
+
+use dagt_equations::{ExprGraph, Id};
+
+use super::flow::OptimisedIr;
+use super::step::Action;
+
+pub(super) struct Timing {
+    /// The stage of each node.
+    pub of_node: Vec<usize>,
+    /// The stage of each step, which is after those of its arguments.
+    pub of_step: Vec<usize>,
+    /// The stage in which each state takes its next value.
+    pub of_state: Vec<usize>,
+    /// For each node, the last stage that reads it.
+    pub last_read: Vec<usize>,
+    /// For each node, whether it is a uniform that a step gives.
+    pub is_total: Vec<bool>,
+    /// For each node, whether it is a state.
+    is_state: Vec<bool>,
+    pub stages: usize,
+}
+
+impl Timing {
+    /// `needed` are the nodes that matter, in order.
+    pub(super) fn new(graph: &ExprGraph, flow: &OptimisedIr, needed: &[Id]) -> Self {
+        let mut timing = Self {
+            of_node: vec![0; graph.size()],
+            of_step: vec![0; flow.steps.len()],
+            of_state: vec![0; flow.states.len()],
+            last_read: vec![0; graph.size()],
+            is_total: vec![false; graph.size()],
+            is_state: vec![false; graph.size()],
+            stages: 1,
+        };
+        for state in &flow.states {
+            timing.is_state[state.now] = true;
+        }
+        for step in flow
+            .steps
+            .iter()
+            .filter(|step| step.action == Action::Total)
+        {
+            for &result in &step.results {
+                timing.is_total[result] = true;
+            }
+        }
+        // Messages that travel together make their results wait for later nodes, so one pass over
+        // the nodes is not enough.
+        while timing.postpone_steps(graph, flow) {
+            timing.follow_operands(graph, needed);
+        }
+        timing.stages += timing.of_step.iter().max().unwrap_or(&0);
+
+        for &id in needed {
+            for operand in graph.node(id).operands() {
+                timing.note_read(operand, timing.of_node[id]);
+            }
+        }
+        for (index, step) in flow.steps.iter().enumerate() {
+            for &argument in &step.arguments {
+                timing.note_read(argument, timing.of_step[index]);
+            }
+        }
+        while timing.postpone_states(flow) {}
+        timing
+    }
+
+    fn note_read(&mut self, id: Id, stage: usize) {
+        self.last_read[id] = self.last_read[id].max(stage);
+    }
+
+    fn follow_operands(&mut self, graph: &ExprGraph, needed: &[Id]) {
+        for &id in needed {
+            for operand in graph.node(id).operands() {
+                self.of_node[id] = self.of_node[id].max(self.of_node[operand]);
+            }
+        }
+    }
+
+    /// Puts each step after its arguments, and says whether any had to move.
+    fn postpone_steps(&mut self, graph: &ExprGraph, flow: &OptimisedIr) -> bool {
+        let mut has_moved = false;
+        for (step, stage) in flow.steps.iter().zip(&mut self.of_step) {
+            // States and constants are there before the first program.
+            let computed = step
+                .arguments
+                .iter()
+                .filter(|&&id| !self.is_state[id] && graph.varies(id));
+            let after = computed.map(|&id| self.of_node[id] + 1);
+            let earliest = after.max().unwrap_or(0);
+            has_moved |= earliest > *stage;
+            *stage = earliest;
+            for &result in &step.results {
+                self.of_node[result] = earliest;
+            }
+        }
+        has_moved
+    }
+
+    /// A state changes once its next value is known, and its present one has been read for the last
+    /// time. That may be by another state that takes it over. Says whether any had to wait longer.
+    fn postpone_states(&mut self, flow: &OptimisedIr) -> bool {
+        let mut has_moved = false;
+        for (index, state) in flow.states.iter().enumerate() {
+            let earliest = self.of_node[state.next].max(self.last_read[state.now]);
+            has_moved |= earliest > self.of_state[index];
+            self.of_state[index] = earliest;
+            self.note_read(state.next, earliest);
+        }
+        has_moved
+    }
+}

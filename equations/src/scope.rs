@@ -1,0 +1,41 @@
+//! What a formula needs from whoever evaluates it.
+
+use crate::array::Array;
+use crate::graph::{ExprGraph, Id};
+use crate::shape::Shape;
+use crate::syntax::{Law, Primitive};
+use crate::value::Value;
+use crate::{Error, Result};
+
+/// Gives the names of a formula their meaning.
+pub trait Scope {
+    /// The graph that values are added to.
+    fn graph(&mut self) -> &mut ExprGraph;
+
+    /// The value of a name.
+    fn name(&mut self, name: &str) -> Result<Value>;
+
+    /// The value of `name'`.
+    fn next(&mut self, name: &str) -> Result<Value> {
+        let cause = format!("`{name}'` is a next value, which only a method has");
+        Err(Error::new(cause).remedy("for a product of vectors, write `dot(v, w)`"))
+    }
+
+    /// The value of a function that only methods have.
+    fn primitive(&mut self, primitive: Primitive, _arguments: &[Value]) -> Result<Value> {
+        Err(Error::new(format!(
+            "only a method can call `{}`",
+            primitive.name()
+        )))
+    }
+
+    /// Standard random numbers for each agent, in this shape: on `[0, 1)`, or with mean 0 and variance 1.
+    fn random(&mut self, _law: Law, _shape: Shape) -> Result<Array> {
+        Err(Error::new("only a draw can call this"))
+    }
+
+    /// For each coordinate of an [uneven](Shape::Uneven) vector, 1 at the agents that have it.
+    fn presence(&mut self) -> Vec<Id> {
+        Vec::new()
+    }
+}
