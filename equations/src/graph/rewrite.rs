@@ -104,6 +104,7 @@ impl ExprGraph {
     pub fn lowered(&mut self, id: Id, copies: &[Id], is_lone: impl Fn(Id) -> bool) -> Option<Id> {
         match self.node(id) {
             Node::Unary(function, a) => self.written_out(function, copies[a]),
+            Node::Binary(Binary::Power, a, b) => Some(self.power_written_out(copies[a], copies[b])),
             _ => self.fused(id, copies, is_lone),
         }
     }

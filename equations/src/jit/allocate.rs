@@ -6,7 +6,7 @@
 use super::assembler::{
     Address, BinaryOpcode, Call, Callee, Instruction, Operand, Register, Target, UnaryOpcode,
 };
-use super::select::{Action, Body, Value};
+use super::select::{Action, Body, Value, address_of_constant};
 use crate::graph::Combination;
 
 /// A body with registers.
@@ -266,6 +266,7 @@ impl Allocator<'_> {
             callee,
             result,
             operands,
+            at_zero: callee.at_zero().and_then(address_of_constant),
             live: live.filter(|&register| register != result).collect(),
         })
     }

@@ -108,12 +108,20 @@ impl BinaryOpcode {
 /// An operation that has no instruction, and is left to Rust.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Callee {
-    /// It ignores the second operand.
+    /// Its two operands are the same.
     Unary(Unary),
     Binary(Binary),
 }
 
 impl Callee {
+    /// Its value where the second operand is zero, if that does not depend on the first.
+    pub(super) fn at_zero(self) -> Option<f64> {
+        match self {
+            Self::Unary(function) => Some(function.apply(0.0)),
+            Self::Binary(operation) => (operation == Binary::Power).then_some(1.0),
+        }
+    }
+
     /// The address of a C function, and its first argument. The second argument points to the two
     /// operands, side by side. The result replaces the first of them.
     pub(super) fn entry<const LANES: usize>(self) -> (usize, u8) {
@@ -136,6 +144,8 @@ pub(super) struct Call {
     pub callee: Callee,
     pub result: Register,
     pub operands: [Register; 2],
+    /// Where the second operand has no bit set in any lane, the result is loaded from here instead.
+    pub at_zero: Option<Address>,
     /// The registers that must hold the same afterwards. The result is not among them.
     pub live: Vec<Register>,
 }

@@ -7,16 +7,19 @@ use crate::graph::{Binary, Combination, Unary};
 use crate::program::{Instruction, Loop, Operation, Place};
 
 /// The table of constants, each as the widest vector of any target.
-pub(super) static CONSTANTS: [[f64; 4]; 4] = [
-    [0.0; 4],
-    [1.0; 4],
-    [-1.0; 4],
-    [f64::from_bits(u64::MAX >> 1); 4],
-];
-const ZERO: usize = 0;
-const ONE: usize = 1;
-const MINUS_ONE: usize = 2;
-const ALL_BUT_THE_SIGN: usize = 3;
+pub(super) static CONSTANTS: [[f64; 4]; 4] = [[0.0; 4], [1.0; 4], [-1.0; 4], [ALL_BUT_THE_SIGN; 4]];
+const ALL_BUT_THE_SIGN: f64 = f64::from_bits(u64::MAX >> 1);
+
+/// Where `number` is in that table, if it is there.
+pub(super) fn address_of_constant(number: f64) -> Option<Address> {
+    let index = CONSTANTS
+        .iter()
+        .position(|vector| vector[0].to_bits() == number.to_bits())?;
+    Some(Address {
+        base: Base::Constants,
+        offset: (index * size_of_val(&CONSTANTS[0])) as i32,
+    })
+}
 
 /// The number of a value. Each is made once.
 pub(super) type Value = usize;
@@ -37,6 +40,10 @@ pub(super) enum Action {
 }
 
 impl Action {
+    fn is_accumulation(self) -> bool {
+        matches!(self, Self::Accumulate(_) | Self::AccumulateSquare(_))
+    }
+
     pub(super) fn operands(self) -> impl Iterator<Item = Value> {
         let (operands, count) = match self {
             Self::Unary(_, a) | Self::Store(_, a) => ([a, 0, 0], 1),
@@ -56,6 +63,8 @@ pub(super) struct Body {
     /// For each value, where it lies in memory before the body, if it does.
     pub homes: Vec<Option<Address>>,
     loaded: FxHashMap<Address, Value>,
+    /// For the 0 or 1 that a comparison gives, the mask that it was made from.
+    masks: FxHashMap<Value, Value>,
 }
 
 impl Body {
@@ -88,15 +97,15 @@ impl Body {
                 written.insert((result, vector), value);
             }
         }
+        body.remove_dead_code();
         body
     }
 
     /// Whether it adds to the running sum.
     pub(super) fn has_sum(&self) -> bool {
-        let mut actions = self.actions.iter();
-        actions.any(|(action, _)| {
-            matches!(action, Action::Accumulate(_) | Action::AccumulateSquare(_))
-        })
+        self.actions
+            .iter()
+            .any(|(action, _)| action.is_accumulation())
     }
 
     /// The addresses that every pass reads and none writes, those that are read most often first.
@@ -129,11 +138,31 @@ impl Body {
         })
     }
 
-    fn constant(&mut self, index: usize) -> Value {
-        self.in_memory(Address {
-            base: Base::Constants,
-            offset: (index * size_of_val(&CONSTANTS[0])) as i32,
-        })
+    fn constant(&mut self, number: f64) -> Value {
+        self.in_memory(address_of_constant(number).expect("the table has it"))
+    }
+
+    /// Drops the actions whose values nothing reads.
+    fn remove_dead_code(&mut self) {
+        let mut is_read = vec![false; self.homes.len()];
+        for &(action, value) in self.actions.iter().rev() {
+            is_read[value] |= matches!(action, Action::Store(..)) || action.is_accumulation();
+            if is_read[value] {
+                action
+                    .operands()
+                    .for_each(|operand| is_read[operand] = true);
+            }
+        }
+        self.actions.retain(|&(_, value)| is_read[value]);
+    }
+
+    /// The mask of the lanes where `condition` is above zero.
+    fn mask(&mut self, condition: Value) -> Value {
+        if let Some(&mask) = self.masks.get(&condition) {
+            return mask;
+        }
+        let zero = self.constant(0.0);
+        self.push(Action::Binary(BinaryOpcode::Greater, condition, zero))
     }
 
     fn push(&mut self, action: Action) -> Value {
@@ -157,11 +186,13 @@ impl Body {
         let action = match operation {
             Operation::Copy(a) => Action::Unary(UnaryOpcode::Move, a),
             Operation::Unary(function, a) => self.unary(function, a),
-            Operation::Binary(operation, a, b) => self.binary(operation, a, b),
+            Operation::Binary(Binary::Less, a, b) => return self.compare(BinaryOpcode::Less, a, b),
+            Operation::Binary(Binary::LessOrEqual, a, b) => {
+                return self.compare(BinaryOpcode::LessOrEqual, a, b);
+            }
+            Operation::Binary(operation, a, b) => Self::binary(operation, a, b),
             Operation::Select(condition, then, otherwise) => {
-                let zero = self.constant(ZERO);
-                let mask = self.push(Action::Binary(BinaryOpcode::Greater, condition, zero));
-                Action::Blend(mask, then, otherwise)
+                Action::Blend(self.mask(condition), then, otherwise)
             }
             Operation::Fused(how, a, b, c) => Action::Fused(how, a, b, c),
         };
@@ -170,7 +201,7 @@ impl Body {
 
     fn unary(&mut self, function: Unary, a: Value) -> Action {
         match function {
-            Unary::Negate => Action::Binary(BinaryOpcode::Multiply, a, self.constant(MINUS_ONE)),
+            Unary::Negate => Action::Binary(BinaryOpcode::Multiply, a, self.constant(-1.0)),
             Unary::Square => Action::Binary(BinaryOpcode::Multiply, a, a),
             Unary::Abs => Action::Binary(BinaryOpcode::And, a, self.constant(ALL_BUT_THE_SIGN)),
             Unary::Sqrt => Action::Unary(UnaryOpcode::Sqrt, a),
@@ -182,11 +213,16 @@ impl Body {
         }
     }
 
-    fn binary(&mut self, operation: Binary, a: Value, b: Value) -> Action {
-        let mut one_if = |comparison: BinaryOpcode| {
-            let mask = self.push(Action::Binary(comparison, a, b));
-            Action::Binary(BinaryOpcode::And, mask, self.constant(ONE))
-        };
+    /// 1 where the comparison holds, and otherwise 0.
+    fn compare(&mut self, comparison: BinaryOpcode, a: Value, b: Value) -> Value {
+        let mask = self.push(Action::Binary(comparison, a, b));
+        let one = self.constant(1.0);
+        let value = self.push(Action::Binary(BinaryOpcode::And, mask, one));
+        self.masks.insert(value, mask);
+        value
+    }
+
+    fn binary(operation: Binary, a: Value, b: Value) -> Action {
         match operation {
             Binary::Add => Action::Binary(BinaryOpcode::Add, a, b),
             Binary::Multiply => Action::Binary(BinaryOpcode::Multiply, a, b),
@@ -197,8 +233,6 @@ impl Body {
             // Ours give `a` for NaN.
             Binary::Min => Action::Binary(BinaryOpcode::Min, b, a),
             Binary::Max => Action::Binary(BinaryOpcode::Max, b, a),
-            Binary::Less => one_if(BinaryOpcode::Less),
-            Binary::LessOrEqual => one_if(BinaryOpcode::LessOrEqual),
             _ => Action::Call(Callee::Binary(operation), a, b),
         }
     }

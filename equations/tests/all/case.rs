@@ -10,7 +10,12 @@ pub type Values = Vec<Vec<f64>>;
 
 /// The `results` take the places of the `inputs`, as next values do. It gives what each way leaves there:
 /// single numbers, vectors in the interpreter, and machine code with agents or runs in its lanes.
-pub fn outcomes(graph: &ExprGraph, inputs: &[Id], results: &[Id], values: &Values) -> Vec<Values> {
+pub fn outcomes(
+    graph: &ExprGraph,
+    inputs: &[Id],
+    results: &[Id],
+    values: &[Vec<f64>],
+) -> Vec<Values> {
     let mut ways = vec![(1, 1, false), (4, 1, false), (4, 4, false)];
     if Code::is_available() {
         ways.extend([(4, 1, true), (4, 4, true), (16, 16, true)]);
@@ -32,7 +37,7 @@ fn run(
     graph: &ExprGraph,
     inputs: &[Id],
     results: &[Id],
-    values: &Values,
+    values: &[Vec<f64>],
     widths: Widths,
     uses_jit: bool,
 ) -> Values {

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod case;
+mod elementary;
 mod fuzz;
 mod jit;
 mod mistakes;

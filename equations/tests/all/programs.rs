@@ -134,7 +134,7 @@ fn functions_that_are_written_out_are_within_four_units_in_the_last_place() {
         let mut graph = ExprGraph::default();
         let x = graph.variable(1);
         let result = graph.written_out(function, x).unwrap();
-        for memory in outcomes(&graph, &[x], &[result], &vec![points.clone()]) {
+        for memory in outcomes(&graph, &[x], &[result], std::slice::from_ref(&points)) {
             for (&found, &point) in memory[0].iter().zip(&points) {
                 let expected = reference(point);
                 let unit = expected.abs().next_up() - expected.abs();

@@ -48,11 +48,12 @@ pub(super) const fn with_immediate(table: u8, byte: u8, immediate: u8) -> Opcode
     }
 }
 
-/// When a jump is taken, after a subtraction.
+/// When a jump is taken, after a subtraction or a test.
 #[derive(Clone, Copy)]
 pub(super) enum Condition {
     Borrow = 0x82,
     NoBorrow = 0x83,
+    Zero = 0x84,
     NotZero = 0x85,
 }
 
@@ -68,7 +69,7 @@ impl Encoder<'_> {
         };
         // The prefix holds the registers' high bits, and the whole of the second, inverted.
         let high_bits = (!first & 8) << 4 | 0x40 | (!last & 8) << 2;
-        // Only the fused instructions need to be told that they work on doubles.
+        // The fused instructions need to be told that they work on doubles. `vptest` ignores that.
         let is_wide = u8::from(opcode.table == 2);
         self.0.extend([
             0xc4,
@@ -147,6 +148,12 @@ impl Encoder<'_> {
     /// A jump that [`aim`](Self::aim) must complete. Returns where it ends.
     pub(super) fn jump(&mut self, condition: Condition) -> usize {
         self.0.extend([0x0f, condition as u8, 0, 0, 0, 0]);
+        self.position()
+    }
+
+    /// The same, but always taken.
+    pub(super) fn jump_always(&mut self) -> usize {
+        self.0.extend([0xe9, 0, 0, 0, 0]);
         self.position()
     }
 

@@ -1,6 +1,6 @@
 //! The AVX2 form of each instruction, and the call out of the JIT.
 
-use super::encode::{Encoder, General, Opcode, Rm, plain, with_immediate};
+use super::encode::{Condition, Encoder, General, Opcode, Rm, plain, with_immediate};
 use crate::graph::Combination;
 use crate::jit::assembler::{
     Base, BinaryOpcode, Call, Instruction, Operand, Register, UnaryOpcode,
@@ -12,6 +12,7 @@ const VECTOR_BYTES: i32 = 32;
 
 const LOAD: Opcode = plain(1, 0x10);
 const STORE: Opcode = plain(1, 0x11);
+const TEST: Opcode = plain(2, 0x17);
 const XOR: Opcode = plain(1, 0x57);
 
 /// The general registers that the loops use, all of which a callee may overwrite. Their number is
@@ -84,7 +85,7 @@ impl Encoder<'_> {
                 self.vex(opcode, result, otherwise, then.into());
             }
             Instruction::Fused(how, result, operands) => self.fused(how, result, operands),
-            Instruction::Call(ref call) => self.call_out(call),
+            Instruction::Call(ref call) => self.call_unless_zero(call),
         }
     }
 
@@ -133,6 +134,20 @@ impl Encoder<'_> {
             Combination::OtherMinusProduct => 0x0c,
         };
         self.vex(plain(2, order + signs), result, register, third.into());
+    }
+
+    fn call_unless_zero(&mut self, call: &Call) {
+        let Some(at_zero) = call.at_zero else {
+            return self.call_out(call);
+        };
+        let [_, operand] = call.operands;
+        self.vex(TEST, operand, 0, Rm::Register(operand));
+        let skip = self.jump(Condition::Zero);
+        self.call_out(call);
+        let done = self.jump_always();
+        self.aim(skip, self.position());
+        self.vex(LOAD, call.result, 0, Operand::Memory(at_zero).into());
+        self.aim(done, self.position());
     }
 
     /// The callee may overwrite every register, so the live ones wait on the stack. Its frame holds

@@ -1,0 +1,108 @@
+//! `sin` and `cos`. Of one argument, they share all but their last few operations.
+
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4};
+
+use super::series::{ROUNDER, economized, factorial};
+use crate::graph::function::Binary::{Add, Less, Multiply, Subtract};
+use crate::graph::function::{Combination, Unary};
+use crate::graph::node::Id;
+use crate::graph::nodes::ExprGraph;
+
+/// π/2 to 160 bits, which the arguments nearest to its multiples need.
+const HALF_PI: [f64; 3] = [
+    FRAC_PI_2,
+    6.123_233_995_736_766e-17,
+    -1.497_384_904_859_169_8e-33,
+];
+
+/// Larger angles are left to `libm`.
+const MAX_ANGLE: f64 = (1u64 << 32) as f64;
+
+/// With so many terms after the leading ones, each series is within a fifth of the last place.
+const TERMS: usize = 6;
+
+/// The sine and the cosine of an angle.
+struct Rotation {
+    sin: Id,
+    cos: Id,
+}
+
+/// `x = n π/2 + r`, with `n` whole and `|r| ≤ π/4`.
+struct Reduced {
+    /// By `n π/2`. Each of its parts is 0, 1 or −1.
+    quarters: Rotation,
+    /// By `r`.
+    rest: Rotation,
+}
+
+/// The term of the sine's or the cosine's series that has this power.
+fn taylor(power: u32) -> f64 {
+    let sign = if power % 4 < 2 { 1.0 } else { -1.0 };
+    sign / factorial(power)
+}
+
+impl ExprGraph {
+    pub(super) fn sin(&mut self, x: Id) -> Id {
+        let Reduced { quarters, rest } = self.in_quarters(x);
+        let if_odd = self.plain(Multiply, quarters.sin, rest.cos);
+        let sin = self.mul_add(quarters.cos, rest.sin, if_odd);
+        self.unless_huge(Unary::Sin, x, sin)
+    }
+
+    pub(super) fn cos(&mut self, x: Id) -> Id {
+        let Reduced { quarters, rest } = self.in_quarters(x);
+        let if_even = self.plain(Multiply, quarters.cos, rest.cos);
+        let cos = self.combined(
+            Combination::OtherMinusProduct,
+            quarters.sin,
+            rest.sin,
+            if_even,
+        );
+        self.unless_huge(Unary::Cos, x, cos)
+    }
+
+    /// `usual`, or `libm`'s function where `x` is beyond `MAX_ANGLE`.
+    fn unless_huge(&mut self, function: Unary, x: Id, usual: Id) -> Id {
+        let [zero, limit] = [0.0, MAX_ANGLE].map(|value| self.number(value));
+        let size = self.plain_unary(Unary::Abs, x);
+        let is_huge = self.plain(Less, limit, size);
+        let huge = self.select(is_huge, x, zero);
+        let called = self.plain_unary(function, huge);
+        self.select(is_huge, called, usual)
+    }
+
+    fn in_quarters(&mut self, x: Id) -> Reduced {
+        let [factor, rounder] = [FRAC_2_PI, ROUNDER].map(|value| self.number(value));
+        let shifted = self.mul_add(x, factor, rounder);
+        let n = self.plain(Subtract, shifted, rounder);
+        let r = self.remainder(x, n, &HALF_PI);
+        Reduced {
+            quarters: self.quarter_turns(n),
+            rest: self.small_rotation(r),
+        }
+    }
+
+    /// With `q` as `n` less the nearest multiple of 4, the cosine is `1 − |q|` and the sine `q (2 − |q|)`.
+    fn quarter_turns(&mut self, n: Id) -> Rotation {
+        let shifted = self.by_number(Add, n, 4.0 * ROUNDER);
+        let whole_turns = self.by_number(Subtract, shifted, 4.0 * ROUNDER);
+        let q = self.plain(Subtract, n, whole_turns);
+        let size = self.plain_unary(Unary::Abs, q);
+        let cos = self.with_number(1.0, Subtract, size);
+        let sin = self.mul_add(q, cos, q);
+        Rotation { sin, cos }
+    }
+
+    /// Both series are in `z = r²`: `sin r = r + r z (…)`, and `cos r = 1 + z (−1/2 + z (…))`.
+    fn small_rotation(&mut self, r: Id) -> Rotation {
+        let from_power =
+            |first: u32| economized(|k| taylor(first + 2 * k), TERMS, 0.0, FRAC_PI_4 * FRAC_PI_4);
+        let z = self.plain(Multiply, r, r);
+        let cube = self.plain(Multiply, z, r);
+        let of_sin = self.horner(z, &from_power(3));
+        Rotation {
+            sin: self.mul_add(of_sin, cube, r),
+            cos: self.horner(z, &[vec![1.0, -0.5], from_power(4)].concat()),
+        }
+    }
+}
