@@ -71,7 +71,7 @@ pub mod internal {
     pub use crate::spectrum::Extremes;
     pub use crate::spelling::Namesakes;
     pub use crate::symbolic::Symbolic;
-    pub use crate::table::{Column, Field, Origin, Table};
+    pub use crate::table::{Column, Field, Origin, Table, filled, with_shape};
     pub use crate::task::{Goal, Task};
     pub use crate::vector::between;
     pub use crate::words::{counted, list_names};

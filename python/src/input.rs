@@ -1,5 +1,7 @@
 //! Tables and graphs from Python's memory.
 
+use std::sync::Arc;
+
 use dagt::Error;
 use dagt::bindings::{self, Field};
 use pyo3::prelude::*;
@@ -31,14 +33,9 @@ struct Unusable {
 
 impl Usable {
     fn field(&self) -> Field {
-        let values = unpack(&self.values, f64::from_ne_bytes);
-        let width = self.lengths.iter().product();
-        let column = |first| values.iter().skip(first).step_by(width).copied().collect();
-        Field {
-            title: self.title.clone(),
-            lengths: self.lengths.clone(),
-            columns: (0..width).map(column).collect(),
-        }
+        let (words, _) = self.values.as_chunks();
+        let numbers: Arc<[f64]> = words.iter().copied().map(f64::from_ne_bytes).collect();
+        Field::new(&self.title, self.lengths.clone(), numbers)
     }
 }
 

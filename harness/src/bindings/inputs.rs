@@ -14,10 +14,7 @@ impl Input {
     /// A table of numbers, vectors and matrices. Each of the `unusable` columns is a title, and the
     /// error for a problem that asks for it.
     pub fn table(name: &str, fields: &[Field], unusable: Vec<(String, Error)>) -> Result<Self> {
-        let mut table = Table::from_fields(name, fields)?;
-        for (title, error) in unusable {
-            table = table.with_unusable(&title, error)?;
-        }
+        let table = Table::from_fields(name, fields)?.with_unusable(unusable)?;
         stored_as_csv(table).map(Self)
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dagt_algos::internal::{Choice, Plans, Simd, tune, tune_together};
 use dagt_equations::Interface;
-use dagt_problems::internal::{Finished, Unfinished};
+use dagt_problems::internal::{Field, Finished, Unfinished};
 
 use super::cache::Cache;
 use super::choices::Choices;
@@ -18,7 +18,7 @@ use crate::{Data, Error, Model, Record, Result, Setup, Solver, Tuning, Weights};
 /// A problem, with the columns that it was made from.
 pub(crate) struct BuiltProblem {
     pub model: Model,
-    pub columns: Vec<(String, Arc<[f64]>)>,
+    pub columns: Vec<Field>,
     /// Remarks on its table.
     pub notes: Vec<String>,
 }

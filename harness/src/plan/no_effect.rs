@@ -122,7 +122,7 @@ fn sets(branch: &Branch, key: &str) -> bool {
 /// Whether the branch has data, and all its tables have `column`.
 fn has_column(branch: &Branch, column: &str) -> bool {
     let has_it = |value: &Value| match value {
-        Value::Table(input) => input.table.names().any(|name| name == column),
+        Value::Table(input) => input.table.has(column),
         _ => false,
     };
     branch

@@ -136,7 +136,11 @@ impl Seen {
 
         let runs = (group.runs.end - group.runs.start) as f64;
         let variables = setup.model.instance().start.len() as f64;
-        let data: usize = problem.columns.iter().map(|(_, values)| values.len()).sum();
+        let data: usize = problem
+            .columns
+            .iter()
+            .map(|field| field.numbers.len())
+            .sum();
         let trace = NUMBER_BYTES * setup.trace_size();
         let state = if setup.record.state {
             // With its offset in the list.

@@ -29,12 +29,13 @@ impl Results {
     /// Opens a file that an [`Experiment`](crate::Experiment) or the `dagt` command wrote, in this
     /// or any earlier release.
     ///
-    /// A damaged run is an error. A file of up to 8 MB is checked here, and the runs of a larger one
-    /// when they are first read.
+    /// A damaged run, problem or graph is an error. A file of up to 8 MB is checked here, and the
+    /// parts of a larger one when they are first read.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let results = Self::open_unchecked(path)?.guarded()?;
         if results.file_size().is_some_and(|size| size <= SMALL_FILE) {
             results.check(0..results.len)?;
+            results.check_problems_and_graphs()?;
         }
         Ok(results)
     }
@@ -59,8 +60,11 @@ impl Results {
         Ok(self)
     }
 
-    /// Checks every run, on several threads if there are many.
+    /// Checks the problems, the graphs and every run, on several threads if there are many.
     pub(crate) fn check_all(&self, token: &CancelToken) -> Result<()> {
+        if self.guard.is_some() {
+            self.check_problems_and_graphs()?;
+        }
         let mut windows = self.run_windows()?;
         // The first reads the spec, which the others then share.
         self.check(windows.next().unwrap_or_default())?;

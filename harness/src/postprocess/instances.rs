@@ -1,5 +1,7 @@
 //! Whether the problems that a file holds are those that its spec gives now.
 
+use dagt_problems::internal::Field;
+
 use super::rounding::{ACCURACY, ROUNDING, is_close, largest};
 use crate::execute::instance_data;
 use crate::plan::{Builder, Group, ProblemKey};
@@ -73,10 +75,9 @@ impl<'a> InstanceCheck<'a> {
         if stored.aggregate_dim != rebuilt.aggregate_dim as u64 {
             return differs("aggregate_dim");
         }
-        for (name, values) in rebuilt.columns {
-            let column = self.reader.data(number, name)?.to_vec();
-            if !self.agree(&column, values, ROUNDING * largest(values)) {
-                return differs(&format!("data/{name}"));
+        for field in rebuilt.columns {
+            if let Some(path) = self.difference_in(number, field)? {
+                return differs(&path);
             }
         }
         // A later build may find an optimum where an earlier one found none.
@@ -98,6 +99,27 @@ impl<'a> InstanceCheck<'a> {
         Ok(Finding::Same {
             shift: shift_of_optimum(&stored, &rebuilt),
         })
+    }
+
+    /// Where in `/instances` the problem `number` has other numbers than `field`, if anywhere.
+    fn difference_in(&mut self, number: u64, field: &Field) -> Result<Option<String>> {
+        if let Some(stored) = self.reader.array(number, field)? {
+            let allowed = ROUNDING * largest(&field.numbers);
+            let mut is_same = stored.len() == field.rows();
+            for (stored, rebuilt) in stored.zip(field.numbers.chunks(field.size())) {
+                is_same &= self.agree(&stored?, rebuilt, allowed);
+            }
+            return Ok((!is_same).then(|| format!("arrays/{}", field.title)));
+        }
+        for entry in 0..field.size() {
+            let name = field.title_of(entry);
+            let rebuilt = field.column(entry);
+            let stored = self.reader.data(number, &name)?.to_vec();
+            if !self.agree(&stored, &rebuilt, ROUNDING * largest(&rebuilt)) {
+                return Ok(Some(format!("data/{name}")));
+            }
+        }
+        Ok(None)
     }
 
     fn agree(&self, stored: &[f64], rebuilt: &[f64], allowed: f64) -> bool {

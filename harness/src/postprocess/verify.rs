@@ -59,6 +59,8 @@ pub(crate) fn verify(
     threads: usize,
     monitor: &mut Monitor,
 ) -> Result<Verification> {
+    // The problems are built again and compared. The graphs have only their checksums.
+    results.graphs()?;
     let spec = spec_of(results, registry)?;
     let estimate = Estimate::of(&spec, builder)?;
     let work = sweep_work(&spec, results.shard, None, 0.0);

@@ -92,13 +92,6 @@ impl TaskSettings {
         let texts: Vec<String> = formulas.iter().map(|(_, text)| text.to_string()).collect();
         let names = formulas.iter().map(|(name, _)| name.as_str());
         let draws: Vec<_> = names.zip(texts.iter().map(String::as_str)).collect();
-        let mut constants = family.constants();
-        if let Some(dim) = family
-            .dim()
-            .filter(|_| constants.iter().all(|constant| constant.0 != "dim"))
-        {
-            constants.push(("dim", dim as f64));
-        }
-        draw_columns(data, &draws, &constants)
+        draw_columns(data, &draws, &family.constants(), family.dim())
     }
 }

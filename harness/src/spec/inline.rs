@@ -86,14 +86,9 @@ struct Written<'a> {
 impl Written<'_> {
     fn field(&self) -> Field {
         let first = self.entries.first();
-        let column = |k: usize| self.entries.iter().map(|entry| entry.numbers[k]).collect();
-        Field {
-            title: self.name.to_owned(),
-            lengths: first.map_or(Vec::new(), |first| first.lengths.clone()),
-            columns: (0..first.map_or(1, |first| first.numbers.len()))
-                .map(column)
-                .collect(),
-        }
+        let lengths = first.map_or(Vec::new(), |first| first.lengths.clone());
+        let numbers = self.entries.iter().flat_map(|entry| &entry.numbers);
+        Field::new(self.name, lengths, numbers.copied().collect::<Vec<_>>())
     }
 }
 

@@ -6,7 +6,7 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use dagt_problems::internal::Table;
+use dagt_problems::internal::{Field, Table};
 use dagt_readers::{Hints, read_table};
 
 use super::inputs::graph_file;
@@ -28,12 +28,12 @@ pub(crate) fn table_in_memory(name: &str, columns: &[(&str, &[f64])]) -> Result<
 /// A table under the name of its source. Columns that nothing can use are not stored.
 pub(crate) fn stored_as_csv(table: Table) -> Result<Value> {
     let name = table.source();
-    let columns: Vec<_> = table.usable().collect();
-    for (title, values) in &columns {
-        check_column(title, values).map_err(|error| error.in_file(name))?;
+    let fields: Vec<Field> = table.usable().collect();
+    for field in &fields {
+        check_field(field).map_err(|error| error.in_file(name))?;
     }
-    let text = csv(&columns, table.rows());
-    if !read_table(name, text.as_bytes()).is_ok_and(|again| has_same_bits(&table, &again)) {
+    let text = csv(&fields, table.rows());
+    if !read_table(name, text.as_bytes()).is_ok_and(|again| has_same_bits(&fields, &again)) {
         return Err(Error::new(
             "under this name the table would be stored as another kind of file",
         )
@@ -54,27 +54,35 @@ fn check_name(name: &str) -> Result<()> {
     Ok(())
 }
 
-fn check_column(title: &str, values: &[f64]) -> Result<()> {
+fn check_field(field: &Field) -> Result<()> {
+    let title = &field.title;
     let is_word = title.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && title.chars().all(|c| c.is_alphanumeric() || c == '_');
     if !is_word {
         return Err(Error::new(format!("a column cannot be named {title:?}"))
             .remedy("use letters, digits and `_`, and begin with a letter"));
     }
-    match values.iter().position(|value| value.is_nan()) {
-        Some(row) => Err(Error::new(format!("row {}: `{title}` is NaN", row + 1))
-            .remedy("give a number; a bound that is absent is infinite")),
-        None => Ok(()),
-    }
+    let Some(place) = field.numbers.iter().position(|value| value.is_nan()) else {
+        return Ok(());
+    };
+    let row = place / field.size() + 1;
+    let title = field.title_of(place % field.size());
+    Err(Error::new(format!("row {row}: `{title}` is NaN"))
+        .remedy("give a number; a bound that is absent is infinite"))
 }
 
-fn csv(columns: &[(&str, &[f64])], rows: usize) -> String {
-    let titles: Vec<&str> = columns.iter().map(|(title, _)| *title).collect();
-    let mut text = titles.join(",") + "\n";
+/// Each entry of each field, in the order of the columns of a CSV file.
+fn entries(fields: &[Field]) -> impl Iterator<Item = (&Field, usize)> {
+    let fields = fields.iter();
+    fields.flat_map(|field| (0..field.size()).map(move |entry| (field, entry)))
+}
+
+fn csv(fields: &[Field], rows: usize) -> String {
+    let titles = entries(fields).map(|(field, entry)| field.title_of(entry));
+    let mut text = titles.collect::<Vec<_>>().join(",") + "\n";
     for row in 0..rows {
-        let cells: Vec<String> = columns
-            .iter()
-            .map(|(_, values)| cell(values[row]))
+        let cells: Vec<String> = entries(fields)
+            .map(|(field, entry)| cell(field.numbers[row * field.size() + entry]))
             .collect();
         let _ = writeln!(text, "{}", cells.join(","));
     }
@@ -90,13 +98,13 @@ fn cell(value: f64) -> String {
     }
 }
 
-fn has_same_bits(table: &Table, other: &Table) -> bool {
-    let mut others = other.usable();
-    table.usable().all(|(title, values)| {
-        let theirs = others.next().filter(|&(known, _)| known == title);
-        let same = |(a, b): (&f64, &f64)| a.to_bits() == b.to_bits();
-        theirs.is_some_and(|(_, theirs)| {
-            theirs.len() == values.len() && values.iter().zip(theirs).all(same)
+fn has_same_bits(fields: &[Field], written_out: &Table) -> bool {
+    let mut columns = written_out.usable();
+    entries(fields).all(|(field, entry)| {
+        let bits = |numbers: &[f64]| numbers.iter().map(|n| n.to_bits()).collect::<Vec<_>>();
+        columns.next().is_some_and(|column| {
+            column.title == field.title_of(entry)
+                && bits(&column.numbers) == bits(&field.column(entry))
         })
     })
 }

@@ -151,6 +151,7 @@ impl Results {
     /// A list's entry for the problem that a run solves.
     fn of_instance(&self, row: usize, list: &str) -> Result<Vec<f64>> {
         let row = self.check_row(row)?;
+        self.check_datasets(&format!("{list}/"))?;
         let instance = self.instance_numbers(row..row + 1)?[0];
         let entry = self.entries_of(list, instance..instance.saturating_add(1), Datasets::reals)?;
         Ok(only(entry))

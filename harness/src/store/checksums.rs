@@ -47,7 +47,7 @@ impl Results {
         Ok(verdicts)
     }
 
-    /// Whether every run can be read, and has its checksum.
+    /// Whether every run, problem and graph can be read, and has its checksum.
     pub(crate) fn is_intact(&self) -> bool {
         let is_whole = |rows: Range<u64>| {
             let verdicts = self
@@ -55,7 +55,7 @@ impl Results {
                 .and_then(|table| self.are_intact(rows, &table));
             verdicts.is_ok_and(|verdicts| !verdicts.contains(&false))
         };
-        self.table_windows().all(is_whole)
+        self.table_windows().all(is_whole) && self.check_problems_and_graphs().is_ok()
     }
 }
 

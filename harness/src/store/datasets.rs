@@ -1,4 +1,4 @@
-//! One-dimensional datasets that can be read in windows, wherever they are kept.
+//! Datasets that can be read in windows of rows, wherever they are kept.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -14,7 +14,16 @@ pub(super) trait Datasets: Send + Sync {
 
     fn has(&self, path: &str) -> bool;
 
-    fn len(&self, path: &str) -> Result<u64>;
+    /// The number of rows, and then the lengths of one row unless that is a single cell.
+    fn shape(&self, path: &str) -> Result<Vec<u64>>;
+
+    /// The length of a dataset with one dimension.
+    fn len(&self, path: &str) -> Result<u64> {
+        match self.shape(path)?[..] {
+            [length] => Ok(length),
+            _ => Err(wrong_shape(path)),
+        }
+    }
 
     fn kind(&self, path: &str) -> Result<Kind>;
 
@@ -33,6 +42,10 @@ pub(super) trait Datasets: Send + Sync {
 pub(super) fn damaged(detail: &str) -> Error {
     Error::new(format!("the file is truncated or damaged ({detail})"))
         .remedy(advice::REPAIR_THE_FILE)
+}
+
+pub(super) fn wrong_shape(path: &str) -> Error {
+    damaged(&format!("{path} has the wrong shape"))
 }
 
 pub(super) fn unreadable(cause: std::io::Error) -> Error {

@@ -26,21 +26,30 @@ pub(super) enum Element {
 
 pub(super) struct Dataset {
     pub element: Element,
+    /// The lengths of one row, or nothing if that is a single element.
+    pub row_shape: Vec<u64>,
     pub spool: Spool,
     /// The text last added, and its label. Most texts repeat the one before.
     last_text: Option<(Arc<str>, u64)>,
 }
 
 impl Dataset {
+    /// The bytes of one row.
     fn width(&self) -> u64 {
-        match self.element {
+        let element = match self.element {
             Element::Byte => 1,
             Element::Cell(_) => WORD,
-        }
+        };
+        element * self.row_shape.iter().product::<u64>()
     }
 
+    /// The number of rows.
     pub(super) fn len(&self) -> u64 {
         self.spool.len() / self.width()
+    }
+
+    pub(super) fn shape(&self) -> Vec<u64> {
+        [&[self.len()], &self.row_shape[..]].concat()
     }
 }
 
@@ -85,9 +94,22 @@ impl Draft {
         self.handles.insert(path.to_owned(), handle);
         self.datasets.push(Dataset {
             element,
+            row_shape: Vec::new(),
             spool: Spool::default(),
             last_text: None,
         });
+        handle
+    }
+
+    /// The same for a dataset with a vector or a matrix in each row.
+    pub(super) fn shaped_dataset(
+        &mut self,
+        path: &str,
+        element: Element,
+        lengths: &[usize],
+    ) -> Handle {
+        let handle = self.dataset(path, element);
+        self.datasets[handle.0].row_shape = lengths.iter().map(|&length| length as u64).collect();
         handle
     }
 
@@ -131,10 +153,11 @@ impl Draft {
     pub(super) fn push_bytes(&mut self, handle: Handle, bytes: &[u8]) -> io::Result<()> {
         let spool = &mut self.datasets[handle.0].spool;
         for piece in bytes.chunks(PIECE) {
-            spool.append(piece);
             self.allowance = self.allowance.saturating_sub(piece.len());
-            if self.allowance == 0 && spool.bytes_in_memory() >= PIECE {
-                spool.spill(&self.directory)?;
+            if self.allowance == 0 && spool.bytes_in_memory() + piece.len() >= PIECE {
+                spool.spill(piece, &self.directory)?;
+            } else {
+                spool.append(piece);
             }
         }
         Ok(())
@@ -171,8 +194,8 @@ impl Datasets for Draft {
         self.handles.contains_key(path)
     }
 
-    fn len(&self, path: &str) -> Result<u64> {
-        Ok(self.find(path)?.len())
+    fn shape(&self, path: &str) -> Result<Vec<u64>> {
+        Ok(self.find(path)?.shape())
     }
 
     fn kind(&self, path: &str) -> Result<Kind> {

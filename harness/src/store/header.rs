@@ -14,6 +14,7 @@ use super::numerics::Numerics;
 use super::replace::Contents;
 use super::results::Results;
 use super::shard::Shard;
+use super::sums::Sums;
 use crate::{Error, Quantity, Result};
 
 impl Results {
@@ -82,6 +83,7 @@ impl Results {
             notes: Vec::new(),
             sources: Vec::new(),
             guard: None,
+            sums: Sums::default(),
             datasets,
             contents,
         })

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use dagt_problems::internal::Field;
+
 use super::datasets::Datasets;
 use super::layout;
 use super::results::Results;
@@ -70,6 +72,30 @@ impl<'a> InstanceReader<'a> {
     /// A column of a problem's data, which is empty if it is not stored.
     pub(crate) fn data(&mut self, number: u64, name: &str) -> Result<&[f64]> {
         self.entry(&layout::data(name), number)
+    }
+
+    /// What a problem has stored in the place of `field`, if that is an array. It is read agent by
+    /// agent. The files of earlier versions have a list for each entry instead.
+    pub(crate) fn array(
+        &self,
+        number: u64,
+        field: &Field,
+    ) -> Result<Option<impl ExactSizeIterator<Item = Result<Vec<f64>>> + use<'a>>> {
+        let results = self.results;
+        let array = layout::array(&field.title, &field.lengths);
+        let rows = layout::rows(&array);
+        if field.size() <= layout::MAX_LISTED_ENTRIES || !results.has(&rows) {
+            return Ok(None);
+        }
+        let [first, end] = results.rows_of(&rows, number..number + 1, Datasets::counts)?[..] else {
+            return Err(results.damage(&format!("{rows} has the wrong shape")));
+        };
+        let values = layout::values(&array);
+        let read = move |row: usize| {
+            let row = row as u64;
+            results.rows_of(&values, row..row + 1, Datasets::reals)
+        };
+        Ok(Some((first as usize..end as usize).map(read)))
     }
 
     fn entry(&mut self, list: &str, number: u64) -> Result<&[f64]> {

@@ -1,18 +1,26 @@
 //! The names of everything in a results file, which docs/results.md describes.
 //!
 //! A *list* is a group of `values` and `offsets`, in which entry `k` is
-//! `values[offsets[k]..offsets[k + 1]]`.
+//! `values[offsets[k]..offsets[k + 1]]`. An *array* is a group of `values`, which has a vector or a
+//! matrix in each row, and `rows`, which has the first row and the end of each entry.
 
 use crate::Quantity;
 
 /// A change that a reader of this layout would trip on needs a new number, a way to read the old
 /// one, and a fixture of each. A further attribute or column does not.
 ///
-/// Version 2 adds the parameters of methods to the runs' checksums.
-pub(super) const FORMAT_VERSION: u64 = 2;
-
-/// A file that has no such parameters is still written in version 1, which every release reads.
+/// A file is written in the earliest version that can hold it, so that the most releases read it.
+pub(super) const FORMAT_VERSION: u64 = 3;
 pub(super) const FIRST_VERSION: u64 = 1;
+
+/// This version adds the parameters of methods to the runs' checksums.
+pub(super) const VERSION_WITH_PARAMETERS: u64 = 2;
+
+/// This version adds arrays.
+pub(super) const VERSION_WITH_ARRAYS: u64 = 3;
+
+/// A vector or a matrix with more entries than this is an array. A smaller one has a list for each.
+pub(super) const MAX_LISTED_ENTRIES: usize = 1000;
 
 /// The `format` attribute, which tells our files from other HDF5 files.
 pub(super) const FORMAT: &str = "dagt-results";
@@ -33,11 +41,17 @@ pub(super) const COLUMN_ORDER: &str = "schema/columns";
 pub(super) const KEY_HIGH: &str = "integrity/key_high";
 pub(super) const KEY_LOW: &str = "integrity/key_low";
 pub(super) const CHECKSUM: &str = "integrity/checksum";
+pub(super) const SUMMED_PATHS: &str = "integrity/datasets/path";
+pub(super) const SUMS: &str = "integrity/datasets/checksum";
 pub(super) const INPUT_NAMES: &str = "inputs/name";
 pub(super) const GRAPH_NAMES: &str = "graphs/name";
 pub(super) const INSTANCE_AGENTS: &str = "instances/agents";
 pub(super) const INSTANCE_AGGREGATE_DIM: &str = "instances/aggregate_dim";
 pub(super) const INSTANCE_OBJECTIVE: &str = "instances/objective";
+
+// Each dataset in these groups has a checksum of its own.
+pub(super) const INSTANCES: &str = "instances/";
+pub(super) const GRAPHS: &str = "graphs/";
 
 // These are lists.
 pub(super) const STATE: &str = "state";
@@ -59,6 +73,18 @@ pub(super) fn trace(quantity: Quantity) -> String {
 /// The list of one column of the problems' data. A slash in its name would make a group.
 pub(super) fn data(name: &str) -> String {
     format!("instances/data/{}", name.replace('/', "_"))
+}
+
+/// The array of a vector or a matrix of the problems' data. Its shape may differ between problems,
+/// so each shape has a group, such as `200x30`.
+pub(super) fn array(name: &str, lengths: &[usize]) -> String {
+    let lengths: Vec<String> = lengths.iter().map(usize::to_string).collect();
+    let shape = lengths.join("x");
+    format!("instances/arrays/{}/{shape}", name.replace('/', "_"))
+}
+
+pub(super) fn rows(array: &str) -> String {
+    format!("{array}/rows")
 }
 
 pub(super) fn values(list: &str) -> String {

@@ -17,6 +17,7 @@ mod image;
 mod instances;
 mod journal;
 mod layout;
+mod lists;
 mod lock;
 mod numerics;
 mod replace;
@@ -25,6 +26,7 @@ mod row;
 mod save;
 mod shard;
 mod spool;
+mod sums;
 mod table;
 mod writer;
 

@@ -13,6 +13,7 @@ use super::numerics::Numerics;
 use super::replace::Contents;
 use super::row::{Row, RowColumns};
 use super::shard::Shard;
+use super::sums::Sums;
 use crate::files::NamedBytes;
 use crate::{Error, Quantity, Result, memory};
 
@@ -45,6 +46,7 @@ pub struct Results {
     pub(super) datasets: Arc<dyn Datasets>,
     /// `None` if they were made by this process, or are read as they are.
     pub(crate) guard: Option<Box<dyn Guard>>,
+    pub(super) sums: Sums,
     pub(super) contents: Contents,
     /// What errors call it.
     pub(crate) name: String,
@@ -115,11 +117,23 @@ impl Results {
         }
     }
 
+    /// Fails if a problem or a graph is damaged.
+    pub(crate) fn check_problems_and_graphs(&self) -> Result<()> {
+        self.check_datasets("")
+    }
+
+    /// The same for those of their datasets whose paths begin with `prefix`.
+    pub(super) fn check_datasets(&self, prefix: &str) -> Result<()> {
+        let checked = self.sums.check(&*self.datasets, prefix);
+        checked.map_err(|error| self.error(error))
+    }
+
     /// A second view of the same datasets, with no guard.
     pub(crate) fn unguarded(&self) -> Self {
         Self {
             datasets: Arc::clone(&self.datasets),
             guard: None,
+            sums: Sums::default(),
             contents: self.contents.clone(),
             name: self.name.clone(),
             numerics: self.numerics.clone(),
@@ -222,6 +236,7 @@ impl Results {
 
     /// The graphs that were kept for drawing.
     pub(crate) fn graphs(&self) -> Result<Vec<StoredGraph>> {
+        self.check_datasets(layout::GRAPHS)?;
         if !self.has(layout::GRAPH_NAMES) {
             return Ok(Vec::new());
         }

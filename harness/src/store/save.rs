@@ -19,6 +19,7 @@ impl Results {
         let path = &behind_link(path.as_ref());
         check_is_file_or_absent(path)?;
         self.check(0..self.len)?;
+        self.check_problems_and_graphs()?;
         if path.exists() {
             let same = Self::open_unchecked(path)
                 .ok()

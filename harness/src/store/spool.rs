@@ -29,15 +29,16 @@ impl Spool {
         self.tail.extend_from_slice(bytes);
     }
 
-    /// Moves what is in memory to a file in `directory`.
-    pub(super) fn spill(&mut self, directory: &Path) -> io::Result<()> {
+    /// Moves what is in memory to a file in `directory`, and appends `bytes` there.
+    pub(super) fn spill(&mut self, bytes: &[u8], directory: &Path) -> io::Result<()> {
         let file = match &mut self.spilled {
             Some(file) => file,
             none => none.insert(tempfile::tempfile_in(directory)?),
         };
         file.seek(SeekFrom::Start(self.spilled_length))?;
         file.write_all(&self.tail)?;
-        self.spilled_length += self.tail.len() as u64;
+        file.write_all(bytes)?;
+        self.spilled_length += (self.tail.len() + bytes.len()) as u64;
         self.tail.clear();
         Ok(())
     }
@@ -69,8 +70,8 @@ mod tests {
         let bytes: Vec<u8> = (0..30).collect();
         let mut spool = Spool::default();
         for part in bytes[..20].chunks(10) {
-            spool.append(part);
-            spool.spill(&std::env::temp_dir()).unwrap();
+            spool.append(&part[..4]);
+            spool.spill(&part[4..], &std::env::temp_dir()).unwrap();
             // A read between two spills must not disturb the second.
             spool.read(0..1).unwrap();
         }

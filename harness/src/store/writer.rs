@@ -5,26 +5,24 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use bytemuck::Pod;
+use dagt_problems::internal::Field;
 
-use super::cell::{Cell, Heading, Kind};
+use super::cell::{Cell, Heading};
 use super::column;
 use super::draft::{Draft, Element, Handle};
 use super::layout::{self, attribute};
+use super::lists::{Array, COUNTS, List, REALS, TEXTS};
 use super::numerics::Numerics;
 use super::replace::{Contents, replace_file};
 use super::results::Results;
-use super::row::{Row, little_endian};
+use super::row::Row;
 use super::shard::Shard;
+use super::sums;
 use crate::files::{directory_of, writing};
 use crate::{Graph, Record, Result};
 
 /// Results with no file take about this much memory. The rest goes into nameless temporary files.
 const MAX_IN_MEMORY: usize = 1 << 25;
-
-const COUNTS: Element = Element::Cell(Kind::Count);
-const REALS: Element = Element::Cell(Kind::Real);
-const TEXTS: Element = Element::Cell(Kind::Text);
 
 /// Where results end up.
 #[derive(Clone, Copy)]
@@ -55,46 +53,7 @@ pub(crate) struct InstanceData<'a> {
     pub optimum: &'a [f64],
     /// The objective at a solution, or NaN.
     pub objective: f64,
-    pub columns: &'a [(String, Arc<[f64]>)],
-}
-
-/// A list of lists, as `layout` describes it.
-#[derive(Clone, Copy)]
-struct List {
-    values: Handle,
-    offsets: Handle,
-}
-
-impl List {
-    /// The list at `path`, which is made if it is new.
-    fn at(draft: &mut Draft, path: &str, element: Element) -> io::Result<Self> {
-        let list = Self {
-            values: draft.dataset(&layout::values(path), element),
-            offsets: draft.dataset(&layout::offsets(path), COUNTS),
-        };
-        list.pad_to(draft, 0)?;
-        Ok(list)
-    }
-
-    /// Adds empty entries until there are `entries`.
-    fn pad_to(self, draft: &mut Draft, entries: u64) -> io::Result<()> {
-        // There is one offset more than there are entries.
-        while draft.get(self.offsets).len() <= entries {
-            self.end_entry(draft)?;
-        }
-        Ok(())
-    }
-
-    fn end_entry(self, draft: &mut Draft) -> io::Result<()> {
-        let end = draft.get(self.values).len();
-        draft.push(self.offsets, &Cell::Count(end))
-    }
-
-    /// Adds an entry of counts or reals.
-    fn push(self, draft: &mut Draft, numbers: &[impl Pod]) -> io::Result<()> {
-        draft.push_bytes(self.values, &little_endian(numbers))?;
-        self.end_entry(draft)
-    }
+    pub columns: &'a [Field],
 }
 
 /// The datasets that get an entry for every run.
@@ -147,6 +106,8 @@ pub(crate) struct Writer<'a> {
     instances: u64,
     /// The lists with an entry for every instance, by path. Not every problem has every column.
     instance_lists: HashMap<String, List>,
+    /// The same for large vectors and matrices.
+    instance_arrays: HashMap<String, Array>,
 }
 
 impl Destination<'_> {
@@ -172,6 +133,7 @@ impl<'a> Writer<'a> {
             draft,
             instances: 0,
             instance_lists: HashMap::new(),
+            instance_arrays: HashMap::new(),
         })
     }
 
@@ -205,8 +167,15 @@ impl<'a> Writer<'a> {
 
     /// Adds a problem, and returns its number.
     pub(crate) fn add_instance(&mut self, instance: &InstanceData) -> io::Result<u64> {
-        for (name, values) in instance.columns {
-            self.add_to_instance_list(layout::data(name), values)?;
+        for field in instance.columns {
+            if field.size() > layout::MAX_LISTED_ENTRIES {
+                self.add_to_instance_array(field)?;
+                continue;
+            }
+            for entry in 0..field.size() {
+                let path = layout::data(&field.title_of(entry));
+                self.add_to_instance_list(path, &field.column(entry))?;
+            }
         }
         self.add_to_instance_list(layout::OPTIMUM.to_owned(), instance.optimum)?;
 
@@ -227,8 +196,21 @@ impl<'a> Writer<'a> {
             None => List::at(&mut self.draft, &path, REALS)?,
         };
         self.instance_lists.insert(path, list);
+        // A formula may have read both `r` and `r_2`.
+        if list.len(&self.draft) > self.instances {
+            return Ok(());
+        }
         list.pad_to(&mut self.draft, self.instances)?;
         list.push(&mut self.draft, values)
+    }
+
+    fn add_to_instance_array(&mut self, field: &Field) -> io::Result<()> {
+        let draft = &mut self.draft;
+        let path = layout::array(&field.title, &field.lengths);
+        let array = self.instance_arrays.entry(path);
+        let array = array.or_insert_with_key(|path| Array::at(draft, path, &field.lengths));
+        array.pad_to(draft, self.instances)?;
+        array.push(draft, &field.numbers)
     }
 
     /// Adds a graph for reports to draw.
@@ -245,13 +227,28 @@ impl<'a> Writer<'a> {
         List::at(draft, layout::GRAPH_LINKS, COUNTS)?.push(draft, &ends)
     }
 
+    /// Adds what is known only once all problems are there.
+    fn complete(&mut self) -> io::Result<()> {
+        for list in self.instance_lists.values() {
+            list.pad_to(&mut self.draft, self.instances)?;
+        }
+        for array in self.instance_arrays.values() {
+            array.pad_to(&mut self.draft, self.instances)?;
+        }
+        let mut attributes = self.draft.attributes.iter_mut();
+        if !self.instance_arrays.is_empty()
+            && let Some((_, version)) =
+                attributes.find(|(name, _)| *name == attribute::FORMAT_VERSION)
+        {
+            *version = Cell::Count(layout::VERSION_WITH_ARRAYS);
+        }
+        sums::add_to(&mut self.draft)
+    }
+
     /// Puts the results in their destination, and opens them there. A file is replaced only while
     /// `check_is_ours` passes.
     pub(crate) fn finish(mut self, check_is_ours: &dyn Fn() -> Result<()>) -> Result<Results> {
-        for list in self.instance_lists.values() {
-            let padded = list.pad_to(&mut self.draft, self.instances);
-            padded.map_err(writing(&self.destination.path()))?;
-        }
+        self.complete().map_err(writing(&self.destination.path()))?;
         let draft = Arc::new(self.draft);
         let contents = Contents::Draft(Arc::clone(&draft));
         match self.destination {
@@ -269,7 +266,7 @@ fn write_header(draft: &mut Draft, header: &Header) -> io::Result<()> {
     let version = if column::parameters(header.columns).is_empty() {
         layout::FIRST_VERSION
     } else {
-        layout::FORMAT_VERSION
+        layout::VERSION_WITH_PARAMETERS
     };
     let numerics = header.numerics;
     let mut attributes = vec![

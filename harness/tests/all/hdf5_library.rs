@@ -13,7 +13,7 @@ fn read_all(group: &hdf5::Group) -> usize {
             TypeDescriptor::Unsigned(_) => dataset.read_raw::<u64>().unwrap().len(),
             other => panic!("{} is {other:?}", dataset.name()),
         };
-        assert_eq!(vec![read], dataset.shape());
+        assert_eq!(read, dataset.size());
     }
     group.datasets().unwrap().len() + group.groups().unwrap().iter().map(read_all).sum::<usize>()
 }

@@ -86,9 +86,12 @@ impl Dispatch {
         else {
             return false;
         };
-        let limit = |name: &str, unit: usize| Some(table.column(name).ok()??[unit]);
+        let lower = table.column("lower").ok().flatten();
+        let upper = table.column("upper").ok().flatten();
+        let limits = lower.zip(upper);
         let is_fixed = |unit: usize| {
-            limit("lower", unit).is_some_and(|lower| Some(lower) == limit("upper", unit))
+            let limits = limits.as_ref();
+            limits.is_some_and(|(lower, upper)| lower[unit] == upper[unit])
         };
         let linear = (0..table.rows()).filter(|&unit| kappa[unit] == 0.0 && !is_fixed(unit));
         let mut prices: Vec<f64> = linear.map(|unit| theta[unit]).collect();

@@ -1,39 +1,50 @@
 //! The agents' data by name, once the problem has been built.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use dagt_equations::{Array, Column, Numbered, Shape};
+use dagt_equations::Array;
 
 use super::tables::Tables;
+use crate::Result;
 use crate::spelling::identifier;
-use crate::{Error, Result};
+use crate::table::{Column, Field, Origin, Table};
 
 /// The columns that the problem drew or read, and the rest of the user's tables.
 pub struct Columns {
-    /// By the names that they are looked up by.
-    given: Vec<(String, Column)>,
+    given: Vec<Field>,
     tables: Tables,
     agents: usize,
+    /// The tables with one more, of what was given. Most methods read no data, and never need it.
+    all: OnceLock<Tables>,
 }
 
 impl Columns {
-    /// Of what was `given`, only that with a number for each of the `agents` is a column.
-    pub(crate) fn new(tables: Tables, given: &[(String, Column)], agents: usize) -> Self {
-        let whole = given.iter().filter(|(_, values)| values.len() == agents);
+    /// Of what was `given`, only that with a row for each of the `agents` is a column.
+    pub(crate) fn new(tables: Tables, given: &[Field], agents: usize) -> Self {
+        let complete = given.iter().filter(|field| field.rows() == agents);
         Self {
-            given: whole
-                .map(|(name, values)| (tables.namesakes.name(name), Arc::clone(values)))
-                .collect(),
+            given: complete.cloned().collect(),
             tables,
             agents,
+            all: OnceLock::new(),
         }
+    }
+
+    fn all(&self) -> &Tables {
+        self.all.get_or_init(|| {
+            let origin = Origin::new("the problem", "a table");
+            let columns = self.given.iter().cloned().map(Column::from).collect();
+            let kept = Table::overlapping(origin, self.agents, columns, &self.tables.namesakes);
+            Tables {
+                kept: Some(Arc::new(kept)),
+                ..self.tables.clone()
+            }
+        })
     }
 
     /// Their names, as a formula can write them. They are in lower case unless only case tells two apart.
     pub fn names(&self) -> Vec<String> {
-        let of_table = self.tables.names();
-        let given = self.given.iter().map(|(name, _)| name.as_str());
-        let all = given.chain(of_table).map(identifier);
+        let all = self.all().names().map(identifier);
         let mut names: Vec<String> = all.map(String::from).collect();
         names.sort();
         names.dedup();
@@ -42,50 +53,34 @@ impl Columns {
 
     /// The number, the vector or the matrix that a method calls `name`.
     pub fn find(&self, name: &str) -> Result<Option<Array>> {
-        let names = self.names();
+        let tables = self.all();
         // A column's name keeps its case only where that tells it from another.
-        let is_spelt_so = |known: &String| Numbered::stem_of(known) == Numbered::stem_of(name);
-        let name = if names.iter().any(is_spelt_so) {
+        let name = if tables.all().any(|table| table.has_relative(name)) {
             name.to_owned()
         } else {
             name.to_lowercase()
         };
-        if names.contains(&name) {
-            return Ok(Some(Array::new(Shape::Number, self.get(&name)?)));
-        }
-        let Some(numbered) = Numbered::find(&name, names.iter().map(String::as_str))? else {
-            return Ok(None);
+        let field = match tables.called(&name)? {
+            Some(name) => {
+                let numbers = tables.column(&name, self.agents)?;
+                numbers.map(|numbers| Field::new(&name, Vec::new(), numbers))
+            }
+            None => tables.array(&name)?,
         };
-        let columns = numbered.columns.iter().map(|name| self.get(name));
-        let columns: Vec<Column> = columns.collect::<Result<_>>()?;
-        Ok(Some(Array::from_columns(numbered.shape, &columns)))
-    }
-
-    /// The column with one of those names.
-    pub fn get(&self, name: &str) -> Result<Column> {
-        if let Some((_, values)) = self.given.iter().find(|(known, _)| known == name) {
-            return Ok(Arc::clone(values));
-        }
-        let missing = || Error::new(format!("the data has no column `{name}`"));
-        let name = &self.tables.called(name)?.ok_or_else(missing)?;
-        let values = self.tables.column(name, self.agents)?;
-        let values = values.ok_or_else(missing)?;
-        let expected = "a finite number";
-        match values.iter().position(|value| !value.is_finite()) {
-            None => Ok(values.into()),
-            Some(row) => Err(self.tables.bad_value(name, row, values[row], expected)),
-        }
+        let checked = |field: Field| tables.check_is_finite(&field).map(|()| field.array());
+        field.map(checked).transpose()
     }
 
     /// The vectors of this length that all agents share, each with its name.
     pub fn shared_vectors(&self, length: usize) -> Vec<(&str, Vec<f64>)> {
         let mut vectors = Vec::new();
-        for array in self.tables.shared.iter().flat_map(|table| table.arrays()) {
-            let name = &array.name;
-            let number = |k: usize| self.tables.shared_number(&format!("{name}_{k}"));
-            let numbers: Option<Vec<f64>> = (1..=array.size).map(number).collect();
-            if let Some(numbers) = numbers.filter(|numbers| numbers.len() == length) {
-                vectors.push((name.as_str(), numbers));
+        for table in &self.tables.shared {
+            for column in table.columns() {
+                if column.lengths == [length]
+                    && let Ok(numbers) = table.numbers_of(column)
+                {
+                    vectors.push((column.name.as_str(), numbers.to_vec()));
+                }
             }
         }
         vectors

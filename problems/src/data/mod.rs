@@ -7,8 +7,10 @@
 //! | `source` | [`Data`], which hands out columns. |
 //! | `columns` | The same numbers once the problem is built, for a method to read. |
 //! | `tables` | Where columns are looked up. |
+//! | `gather` | What a formula means by a name, and vectors and matrices made of numbered columns. |
 
 mod columns;
+mod gather;
 mod leftovers;
 mod source;
 mod tables;

@@ -1,18 +1,16 @@
 //! Where a problem's per-agent numbers come from: the user's table, or the seed.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
-
-use dagt_equations::Column;
 
 use super::columns::Columns;
 use super::tables::Tables;
 use crate::bound::Bound;
 use crate::random::Stream;
 use crate::spelling::Namesakes;
-use crate::table::Table;
+use crate::table::{Field, Table, with_shape};
 use crate::task::Task;
-use crate::words::list_names;
 use crate::{Error, Result};
 
 /// The most agents that a problem may have.
@@ -34,8 +32,12 @@ pub struct Data {
     pub(super) common_bound: Bound,
     /// The names that were looked for in the table, whether or not it has them.
     pub(super) asked: Vec<String>,
-    /// The columns that were handed out.
-    pub(super) given: Vec<(String, Column)>,
+    /// The vectors and matrices that were read as such.
+    pub(super) arrays_read: Vec<Field>,
+    /// The numbers, vectors and matrices that were handed out.
+    pub(super) given: Vec<Field>,
+    /// Their names, each with its shape.
+    given_names: HashSet<String>,
     /// What the problem has to say of how it read them.
     pub(crate) remark: Option<String>,
 }
@@ -50,7 +52,9 @@ impl Data {
             task: Task::default(),
             common_bound: Bound::OPEN,
             asked: Vec::new(),
+            arrays_read: Vec::new(),
             given: Vec::new(),
+            given_names: HashSet::new(),
             remark: None,
         }
     }
@@ -148,7 +152,7 @@ impl Data {
             let remedy = "give one row for each agent; an array with one row needs transposing";
             return Err(Error::new(cause).remedy(remedy).in_file(table.source()));
         }
-        let header = list_names(table.names());
+        let header = table.header();
         Err(Error::new(format!("the column `{name}` is missing"))
             .remedy(format!("add it to the header, which has: {header}"))
             .in_file(table.source()))
@@ -202,9 +206,37 @@ impl Data {
 
     /// Stores numbers with the results.
     pub(crate) fn keep(&mut self, name: &str, values: &[f64]) {
-        if self.given.iter().all(|(known, _)| known != name) {
-            self.given.push((name.to_owned(), values.into()));
+        self.keep_field(Field::new(name, Vec::new(), values));
+    }
+
+    /// Stores a number, a vector or a matrix for each agent with the results.
+    pub(crate) fn keep_field(&mut self, field: Field) {
+        let name = with_shape(&field.title, &field.lengths);
+        if self.given_names.insert(name) {
+            self.given.push(field);
         }
+    }
+
+    /// The vector or matrix that a formula calls `name`, in which every number must be finite.
+    pub(crate) fn array(&mut self, name: &str) -> Result<Option<Field>> {
+        let Some(field) = self.tables.array(name)? else {
+            return Ok(None);
+        };
+        self.tables.check_is_finite(&field)?;
+        self.arrays_read.push(field.clone());
+        // What all agents share is in the spec, and is not stored again.
+        let first = [field.title_of(0)];
+        let parts = field.parts.as_deref().unwrap_or(&first);
+        if !parts.iter().any(|part| self.tables.is_shared(part)) {
+            self.keep_field(field.clone());
+            return Ok(Some(field));
+        }
+        for (entry, part) in parts.iter().enumerate() {
+            if !self.tables.is_shared(part) {
+                self.keep(part, &field.column(entry));
+            }
+        }
+        Ok(Some(field))
     }
 
     /// A column of the table, in which every number must be finite.
@@ -244,7 +276,7 @@ impl Data {
     fn hand_out(&mut self, name: &str) -> Result<Option<Vec<f64>>> {
         let key = self.name(name);
         let values = self.tables.column(&key, self.agents)?;
-        let own_name = self.tables.locate(&key).map(|(_, own)| own.to_owned());
+        let own_name = self.tables.locate(&key).map(|located| located.name());
         self.asked.push(own_name.unwrap_or(key));
         if let Some(values) = &values {
             self.keep(name, values);

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use dagt_equations::Numbered;
-
-use crate::spelling::{Namesakes, identifier, unpadded};
-use crate::table::Table;
+use super::gather::{self, Located};
+use crate::spelling::Namesakes;
+use crate::table::{Field, Table};
 use crate::{Error, Result};
 
 #[derive(Clone, Default)]
 pub(crate) struct Tables {
+    /// What a built problem was handed, whether or not another table has it too.
+    pub kept: Option<Arc<Table>>,
     /// The user's own, with one row for each agent.
     pub given: Option<Arc<Table>>,
     /// Tables with one row for each agent, drawn by the user's formulas.
@@ -22,8 +23,8 @@ pub(crate) struct Tables {
 
 impl Tables {
     pub(crate) fn all(&self) -> impl Iterator<Item = &Table> + Clone {
-        let all = self.given.iter().chain(&self.drawn).chain(&self.shared);
-        all.map(Arc::as_ref)
+        let per_agent = self.kept.iter().chain(&self.given).chain(&self.drawn);
+        per_agent.chain(&self.shared).map(Arc::as_ref)
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
@@ -34,10 +35,13 @@ impl Tables {
         self.all().find(|table| table.has(name))
     }
 
-    /// The table that [`column`](Self::column) reads, and the column's own name in it.
-    pub(crate) fn locate(&self, name: &str) -> Option<(&Table, &str)> {
+    /// The column `name`, or else a vector `name` that has one coordinate.
+    pub(crate) fn locate(&self, name: &str) -> Option<Located<'_>> {
         let mut tables = self.with_column(name).into_iter().chain(self.all());
-        tables.find_map(|table| Some((table, table.name_of_column(name)?)))
+        tables.find_map(|table| {
+            let place = table.place_of_number(name)?;
+            Some(Located { table, place })
+        })
     }
 
     /// Lets letter case count wherever it tells apart two of the tables' titles and the `others`.
@@ -47,7 +51,7 @@ impl Tables {
         if self.namesakes.extend(found) {
             let all = self.given.iter_mut().chain(&mut self.drawn);
             for table in all.chain(&mut self.shared) {
-                *table = Arc::new(Table::clone(table).named_by(&self.namesakes)?);
+                *table = Arc::new(table.named_by(&self.namesakes)?);
             }
         }
         Ok(())
@@ -57,7 +61,7 @@ impl Tables {
     pub(crate) fn admitted(&mut self, mut new: Arc<Table>) -> Result<Arc<Table>> {
         self.tell_apart(&new.titles().collect::<Vec<_>>())?;
         if new.titles().any(|title| self.namesakes.has(title)) {
-            new = Arc::new(Table::clone(&new).named_by(&self.namesakes)?);
+            new = Arc::new(new.named_by(&self.namesakes)?);
         }
         self.check_is_new(&new)?;
         Ok(new)
@@ -66,38 +70,22 @@ impl Tables {
     /// The own name of the column that a formula calls `name`, which may be `max power` for
     /// `max_power`.
     pub(crate) fn called(&self, name: &str) -> Result<Option<String>> {
-        if let Some(table) = self.with_column(name) {
-            return Ok(table.name_of_column(name).map(str::to_owned));
-        }
-        let wanted = unpadded(name);
-        let mut fitting = self
-            .names()
-            .filter(|own| unpadded(&identifier(own)) == wanted);
-        match (fitting.next(), fitting.next()) {
-            (Some(first), Some(second)) => {
-                let cause = format!("`{name}` may be the column `{first}` or `{second}`");
-                Err(Error::new(cause).remedy("rename one of the two"))
-            }
-            (only, _) => Ok(only.map(str::to_owned)),
+        Ok(gather::called(self.all(), name)?.map(Located::name))
+    }
+
+    /// The vector or matrix that a formula calls `name`. It has one row if all agents share it.
+    pub(crate) fn array(&self, name: &str) -> Result<Option<Field>> {
+        let owners = self.all().filter(|table| table.has_relative(name));
+        let owners: Vec<&Table> = owners.collect();
+        match owners[..] {
+            [only] => only.gathered(name, || gather::array(&owners, name)),
+            _ => gather::array(&owners, name),
         }
     }
 
-    /// The vector or matrix that a formula calls `name`, with the own names of its columns.
-    pub(crate) fn array(&self, name: &str) -> Result<Option<Numbered>> {
-        let mut found = Numbered::find(name, self.names())?;
-        if found.is_none() {
-            let identifiers: Vec<_> = self.names().map(identifier).collect();
-            found = Numbered::find(name, identifiers.iter().map(AsRef::as_ref))?;
-        }
-        for column in found.iter_mut().flat_map(|array| &mut array.columns) {
-            *column = self.called(column)?.ok_or_else(|| {
-                let error = Error::new(format!("the data has no column `{column}`"));
-                error.remedy(format!(
-                    "title the columns `{name}_1`, `{name}_2` and so on"
-                ))
-            })?;
-        }
-        Ok(found)
+    /// Whether all agents share the column `name`.
+    pub(crate) fn is_shared(&self, name: &str) -> bool {
+        self.shared.iter().any(|table| table.has(name))
     }
 
     /// A number that all agents share.
@@ -108,13 +96,28 @@ impl Tables {
 
     /// One number for each of the `agents`.
     pub(crate) fn column(&self, name: &str, agents: usize) -> Result<Option<Vec<f64>>> {
-        let Some((table, name)) = self.locate(name) else {
+        let Some(Located { table, place }) = self.locate(name) else {
             return Ok(None);
         };
-        if let Some(number) = self.shared_number(name) {
-            return Ok(Some(vec![number; agents]));
+        let mut values: Vec<f64> = table.numbers_at(place)?.collect();
+        // The one row of a shared table serves for all.
+        values.resize(agents, values[0]);
+        Ok(Some(values))
+    }
+
+    /// Fails at the first number of `field` that is not finite, unless a problem has accepted its
+    /// column, as it does a bound.
+    pub(crate) fn check_is_finite(&self, field: &Field) -> Result<()> {
+        for (place, &value) in field.numbers.iter().enumerate() {
+            if !value.is_finite() {
+                let name = field.title_of(place % field.size());
+                if !self.kept.as_ref().is_some_and(|kept| kept.has(&name)) {
+                    let agent = place / field.size();
+                    return Err(self.bad_value(&name, agent, value, "a finite number"));
+                }
+            }
         }
-        Ok(table.column(name)?.map(<[f64]>::to_vec))
+        Ok(())
     }
 
     /// The error for one agent's `value` in a column, which is not as `expected`. It names the place.
@@ -122,7 +125,7 @@ impl Tables {
         let error = Error::new(format!("`{name}` is {value}"));
         let error = error.remedy(format!("it must be {expected}"));
         let table = self.locate(&self.namesakes.name(name));
-        let table = table.map(|(table, _)| table);
+        let table = table.map(|located| located.table);
         match table.or(self.given.as_deref()) {
             Some(table) => table.at_row(agent.min(table.rows() - 1), error),
             None => error,
@@ -131,14 +134,24 @@ impl Tables {
 
     /// Fails if a column, vector or matrix of `new` has a name that is taken.
     fn check_is_new(&self, new: &Table) -> Result<()> {
-        let wholes = new.arrays().iter().map(|array| array.name.as_str());
-        for name in wholes.chain(new.names()) {
-            let first_column = format!("{name}_1");
-            let owner = self.with_column(name).or(self.with_column(&first_column));
-            if let Some(owner) = owner {
-                let sources = format!("{} and {}", owner.source(), new.source());
-                let error = Error::new(format!("`{name}` is given twice, by {sources}"));
-                return Err(error.remedy("remove or rename one of the two"));
+        let given_twice = |name: &str, owner: &Table| {
+            let sources = format!("{} and {}", owner.source(), new.source());
+            let error = Error::new(format!("`{name}` is given twice, by {sources}"));
+            Err(error.remedy("remove or rename one of the two"))
+        };
+        for column in new.columns() {
+            let name = &column.name;
+            let taken = [name.clone(), format!("{name}_1"), column.name_of(0)];
+            if let Some(owner) = taken.iter().find_map(|taken| self.with_column(taken)) {
+                return given_twice(name, owner);
+            }
+            if !column.is_array() {
+                continue;
+            }
+            for owner in self.all() {
+                if let Some(part) = owner.parts_of(name).iter().find(|part| new.has(part)) {
+                    return given_twice(part, owner);
+                }
             }
         }
         Ok(())

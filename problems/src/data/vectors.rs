@@ -1,7 +1,10 @@
 //! Vectors whose coordinates are columns, such as the start and the bounds.
 
+use std::sync::Arc;
+
 use super::source::Data;
 use crate::bound::Bound;
+use crate::table::Field;
 use crate::{Error, Result};
 
 impl Data {
@@ -25,10 +28,14 @@ impl Data {
     ) -> Result<Vec<f64>> {
         let widest = dims.iter().copied().max().unwrap_or(0);
         self.check_length(name, widest)?;
+        let kept_before = self.given.len();
         let mut columns = Vec::new();
         for coordinate in 0..widest {
             let name = self.coordinate_name(name, coordinate, widest);
             columns.push(column(self, &name)?);
+        }
+        if widest > 1 && self.given.len() == kept_before + widest {
+            self.keep_as_vector(name, kept_before);
         }
         let mut flat = Vec::with_capacity(dims.iter().sum());
         for (agent, &dim) in dims.iter().enumerate() {
@@ -39,12 +46,24 @@ impl Data {
         Ok(flat)
     }
 
+    /// Joins the columns that were kept from the `first` on, if they are `name_1`, `name_2`, ...
+    fn keep_as_vector(&mut self, name: &str, first: usize) {
+        let columns = &self.given[first..];
+        let length = columns.len();
+        let is_coordinate = |(column, k): (&Field, usize)| column.title == format!("{name}_{k}");
+        if columns.iter().zip(1..).all(is_coordinate) {
+            let number = |k: usize| columns[k % length].numbers[k / length];
+            let numbers: Arc<[f64]> = (0..self.agents * length).map(number).collect();
+            self.given.truncate(first);
+            self.keep_field(Field::new(name, vec![length], numbers));
+        }
+    }
+
     /// Fails if `name` was given whole, as a vector of another length.
     fn check_length(&self, name: &str, length: usize) -> Result<()> {
         for table in self.tables.all() {
-            let mut arrays = table.arrays().iter();
-            if let Some(misfit) = arrays.find(|array| array.name == name && array.size != length) {
-                let count = misfit.size;
+            if let Some(misfit) = table.array(name).filter(|array| array.size() != length) {
+                let count = misfit.size();
                 let source = table.source();
                 let cause = format!("`{name}` in {source} has {count} numbers, but x has {length}");
                 return Err(Error::new(cause).remedy("correct it, or the length `dim` of x"));

@@ -1,11 +1,13 @@
 //! Columns that the user's formulas draw from the seed.
 
+use std::sync::Arc;
+
 use dagt_equations::{
     Array, Column, ExprGraph, Formula as Text, Law, Numbered, Scope, Shape, Value,
 };
 
 use super::names::{Names, Variable};
-use crate::table::{Field, Table};
+use crate::table::{Field, Table, filled};
 use crate::{Data, Error, Result};
 
 /// A column, vector or matrix that is still to be drawn.
@@ -24,17 +26,26 @@ impl Draw<'_> {
 }
 
 /// Adds the columns that `draws` give to `data`. Each is a name and a formula, which may read the
-/// `constants`, the data and the other draws.
+/// `constants`, the data, the other draws, and the problem's `dim` if none of those has that name.
 pub fn draw_columns(
     data: &mut Data,
     draws: &[(&str, &str)],
     constants: &[(&str, f64)],
+    dim: Option<usize>,
 ) -> Result<()> {
+    if draws.is_empty() && constants.is_empty() {
+        return Ok(());
+    }
     let about = |title: &str, error: Error| error.about(format_args!("the draw of `{title}`"));
     // A name must be the same for the first draw as for the last.
     let titles = draws.iter().map(|&(title, _)| title);
     let titles = titles.chain(constants.iter().map(|&(name, _)| name));
-    data.tables.tell_apart(&titles.collect::<Vec<_>>())?;
+    let titles: Vec<&str> = titles.collect();
+    data.tables.tell_apart(&titles)?;
+    let is_dim = |name: &str| name.eq_ignore_ascii_case("dim");
+    let is_hidden = data.names().chain(titles).any(is_dim);
+    let dim = dim.filter(|_| !is_hidden).map(|dim| ("dim", dim as f64));
+    let constants = &[constants, dim.as_slice()].concat();
     let mut waiting = Vec::new();
     for &(title, text) in draws {
         let text = Text::parse_draw(text).map_err(|error| about(title, error))?;
@@ -69,26 +80,18 @@ fn evaluate(draw: &Draw, data: &mut Data, constants: &[(&str, f64)]) -> Result<F
     let Names {
         mut graph, data, ..
     } = drawer.names;
-    data.check_size(value.shape.size())?;
+    let size = value.shape.size();
+    data.check_size(size)?;
     let array = value.tabulate(&mut graph, data.agents());
-    let columns: Vec<Vec<f64>> = (0..value.shape.size())
-        .map(|k| (0..data.agents()).map(|a| array.of_agent(a)[k]).collect())
-        .collect();
-    for column in &columns {
-        if let Some(agent) = column.iter().position(|value| value.is_nan()) {
-            let error = Error::new(format!("it gives NaN where i is {agent}"));
-            return Err(error.remedy("keep the arguments of its functions within their domains"));
-        }
+    if let Some(place) = array.numbers().iter().position(|value| value.is_nan()) {
+        let error = Error::new(format!("it gives NaN where i is {}", place / size));
+        return Err(error.remedy("keep the arguments of its functions within their domains"));
     }
-    Ok(Field {
-        title: draw.title.to_owned(),
-        lengths: match value.shape {
-            Shape::Number => Vec::new(),
-            Shape::Matrix { rows, columns } => vec![rows, columns],
-            vector => vec![vector.size()],
-        },
-        columns: columns.iter().map(|column| column.to_vec()).collect(),
-    })
+    let lengths = match value.shape {
+        Shape::Number => Vec::new(),
+        other => Field::lengths_of(other),
+    };
+    Ok(Field::new(draw.title, lengths, Arc::clone(array.numbers())))
 }
 
 /// The names and the random numbers of one draw.
@@ -124,16 +127,19 @@ impl Scope for Drawer<'_> {
         let purpose = format!("draw/{}/{}", self.name, self.calls);
         self.calls += 1;
         let mut stream = self.names.data.stream(&purpose);
-        let mut columns = Vec::new();
-        for coordinate in 0..shape.size() {
-            stream.seek(coordinate as u64, 0);
-            let next = |_| match law {
-                Law::Uniform => stream.unit(),
-                Law::Gaussian => stream.normal(),
-            };
-            let column: Column = (0..self.names.data.agents()).map(next).collect();
-            columns.push(column);
-        }
-        Ok(Array::from_columns(shape, &columns))
+        let size = shape.size();
+        let numbers = filled(size * self.names.data.agents(), |numbers| {
+            for coordinate in 0..size {
+                stream.seek(coordinate as u64, 0);
+                for number in numbers[coordinate..].iter_mut().step_by(size) {
+                    *number = match law {
+                        Law::Uniform => stream.unit(),
+                        Law::Gaussian => stream.normal(),
+                    };
+                }
+            }
+            Ok(())
+        })?;
+        Ok(Array::new(shape, numbers))
     }
 }

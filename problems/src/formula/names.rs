@@ -2,11 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use dagt_equations::{ExprGraph, Formula as Text, Id, Numbered, Scope, Shape, Value};
+use dagt_equations::{Array, ExprGraph, Formula as Text, Id, Numbered, Scope, Shape, Value};
 
 use super::compiled::Variables;
 use crate::spelling::identifier;
-use crate::table::Table;
 use crate::{Data, Error, Result};
 
 /// The most coordinates that `x_i` or `u` may have.
@@ -42,6 +41,10 @@ pub(super) fn parse_phi(texts: &[&str]) -> Result<Vec<Text>> {
     texts.iter().map(parse).collect()
 }
 
+fn also_a_constant(name: &str) -> Error {
+    Error::new(format!("`{name}` is both a column and a constant")).remedy("remove one of the two")
+}
+
 /// Gives the names of the formulas their meaning.
 pub(super) struct Names<'a> {
     pub graph: ExprGraph,
@@ -53,8 +56,10 @@ pub(super) struct Names<'a> {
     /// The names that the formula has beside the data, the constants and the built-in ones.
     pub reserved: Vec<&'static str>,
     constants: &'a [(&'a str, f64)],
-    /// The columns that have been read.
-    columns: HashMap<String, Id>,
+    /// The columns of numbers that have been read.
+    columns: HashMap<String, Value>,
+    /// The vectors and matrices that have been read.
+    arrays: HashMap<String, Value>,
     /// The names that the formulas use, as they are written.
     written: HashSet<String>,
     /// Whether `x` is a number only because nothing gives its length.
@@ -87,7 +92,7 @@ impl Scope for Names<'_> {
             return Ok(Value::number(self.graph.number(value)));
         }
         if self.data.has(&name) {
-            return self.column(name).map(Value::number);
+            return self.column(name);
         }
         if let Some(value) = self.constant(&name).or(self.built_in(&folded)) {
             return Ok(Value::number(self.graph.number(value)));
@@ -95,23 +100,9 @@ impl Scope for Names<'_> {
         if !self.data.has(&format!("{name}_1"))
             && let Some(column) = self.data.tables.called(&name)?
         {
-            return self.column(column).map(Value::number);
+            return self.column(column);
         }
-        let array = self.data.tables.array(&name)?;
-        let Numbered { shape, columns } = array.ok_or_else(|| self.unknown(written))?;
-        if self.is_scalar_by_default && columns.len() > 1 {
-            self.data.remark = Some(format!(
-                "`{written}` is {shape}, but x is one number; `dim` gives the length of x"
-            ));
-        }
-        let is_whole = |table: &Table| table.is_whole(&name);
-        let table = self.data.tables.with_column(&columns[0]);
-        let is_lone = shape == Shape::Number && !table.is_some_and(is_whole);
-        let nodes = columns.into_iter().map(|name| self.column(name));
-        let nodes: Vec<Id> = nodes.collect::<Result<_>>()?;
-        let mut value = Value::of_pieces(&mut self.graph, shape, &nodes);
-        value.lone_vector = is_lone.then(|| written.to_owned());
-        Ok(value)
+        self.array(&name, written)
     }
 }
 
@@ -127,6 +118,7 @@ impl<'a> Names<'a> {
             reserved: vec!["x", "u"],
             constants,
             columns: HashMap::new(),
+            arrays: HashMap::new(),
             written: HashSet::new(),
             is_scalar_by_default: false,
         })
@@ -280,24 +272,57 @@ impl<'a> Names<'a> {
         Error::unknown("name", written, valid)
     }
 
-    /// The node of a column that the data has. It is read on first use.
-    fn column(&mut self, name: String) -> Result<Id> {
+    /// A column of numbers that the data has. It is read on first use.
+    fn column(&mut self, name: String) -> Result<Value> {
         if self.constant(&name).is_some() {
-            let error = Error::new(format!("`{name}` is both a column and a constant"));
-            return Err(error.remedy("remove one of the two"));
+            return Err(also_a_constant(&name));
         }
         // `load_1` may stand for `load_01`.
         let name = self.data.tables.called(&name)?.unwrap_or(name);
-        if let Some(&id) = self.columns.get(&name) {
-            return Ok(id);
+        if let Some(known) = self.columns.get(&name) {
+            return Ok(known.clone());
         }
-        if let Some(number) = self.data.shared_number(&name) {
-            return Ok(self.graph.number(number));
+        let numbers = match self.data.shared_number(&name) {
+            Some(number) => vec![number],
+            None => self.data.column_as_spelt(&name)?.expect("the data has it"),
+        };
+        let value = Value::of_array(&mut self.graph, &Array::new(Shape::Number, numbers));
+        self.columns.insert(name, value.clone());
+        Ok(value)
+    }
+
+    /// A vector or a matrix of the data. It is read on first use.
+    fn array(&mut self, name: &str, written: &str) -> Result<Value> {
+        if let Some(known) = self.arrays.get(name) {
+            return Ok(known.clone());
         }
-        let values = self.data.column_as_spelt(&name)?.expect("the data has it");
-        let id = self.graph.column(&values.into());
-        self.columns.insert(name, id);
-        Ok(id)
+        let Some(field) = self.data.array(name)? else {
+            return Err(self.unknown(written));
+        };
+        let constants = self.constants.iter();
+        let mut constants = constants.map(|(constant, _)| self.data.name(constant));
+        let prefix = format!("{}_", field.title);
+        let is_entry = |constant: &String| {
+            constant.starts_with(&prefix)
+                && Numbered::stem_of(constant) == Numbered::stem_of(&field.title)
+                && self.data.has(constant)
+        };
+        if let Some(constant) = constants.find(is_entry) {
+            return Err(also_a_constant(&constant));
+        }
+        let array = field.array();
+        let shape = array.shape();
+        if self.is_scalar_by_default && shape.size() > 1 {
+            self.data.remark = Some(format!(
+                "`{written}` is {shape}, but x is one number; `dim` gives the length of x"
+            ));
+        }
+        let table = self.data.tables.with_column(&field.title_of(0));
+        let is_lone = shape == Shape::Number && !table.is_some_and(|table| table.is_whole(name));
+        let mut value = Value::of_array(&mut self.graph, &array);
+        value.lone_vector = is_lone.then(|| written.to_owned());
+        self.arrays.insert(name.to_owned(), value.clone());
+        Ok(value)
     }
 
     fn variable(&mut self, name: &str, variable: &Variable) -> Result<Value> {

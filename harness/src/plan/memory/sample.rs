@@ -119,7 +119,7 @@ fn agent_size(problem: &BuiltProblem) -> AgentSize {
     let lengths = problem
         .columns
         .iter()
-        .map(|(_, values)| values.len() / instance.agents());
+        .map(|field| field.numbers.len() / instance.agents());
     AgentSize {
         dim: instance.start.len() as f64 / agents,
         aggregate_dim: instance.aggregate_dim as f64,
@@ -131,7 +131,7 @@ fn guessed_size(group: &Group) -> AgentSize {
     let problem = &group.problem;
     let dim = problem.family.dim().unwrap_or(1) as f64;
     let table = problem.common.data.iter();
-    let given = table.flat_map(|data| data.table.names()).count();
+    let given: usize = table.map(|data| data.table.width()).sum();
     AgentSize {
         dim,
         aggregate_dim: dim,

@@ -12,7 +12,7 @@ use hdf5_pure::{DType, Dataset};
 use super::index::IndexedFile;
 use super::write::REFERENCE;
 use crate::store::cell::{Cell, Kind};
-use crate::store::datasets::{Datasets, damaged, unreadable};
+use crate::store::datasets::{Datasets, damaged, unreadable, wrong_shape};
 use crate::store::image::Image;
 use crate::store::row::WORD;
 use crate::{Error, Result};
@@ -77,7 +77,8 @@ impl Archive {
             return Ok(Vec::new());
         }
         let values = guarded(path, || read(&self.index.dataset(path)?, rows.start, count))?;
-        if values.len() as u64 != count {
+        let length = values.len() as u64;
+        if length != count && length != count * self.shape(path)?[1..].iter().product::<u64>() {
             return Err(too_short());
         }
         Ok(values)
@@ -101,11 +102,13 @@ impl Datasets for Archive {
         guarded(path, || self.index.dataset(path)).is_ok()
     }
 
-    fn len(&self, path: &str) -> Result<u64> {
-        match guarded(path, || self.index.dataset(path)?.shape())?[..] {
-            [length] if length <= self.size => Ok(length),
-            _ => Err(damaged(&format!("{path} has the wrong shape"))),
+    fn shape(&self, path: &str) -> Result<Vec<u64>> {
+        let shape = guarded(path, || self.index.dataset(path)?.shape())?;
+        let lengths = shape.iter().map(|&length| length.max(1));
+        if shape.is_empty() || lengths.fold(1, u64::saturating_mul) > self.size {
+            return Err(wrong_shape(path));
         }
+        Ok(shape)
     }
 
     fn kind(&self, path: &str) -> Result<Kind> {

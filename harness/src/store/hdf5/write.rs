@@ -104,10 +104,13 @@ fn lay_out_group(mut group: GroupBuilder, members: &[Member]) -> io::Result<Grou
             Element::Cell(Kind::Real) => (hdf5_pure::make_f64_type(), size_of::<f64>()),
             Element::Cell(Kind::Text) => (string_type(), REFERENCE),
         };
-        let zeros = zeros(dataset.len() as usize * size)?;
-        group
-            .create_dataset(name)
-            .with_raw_data(datatype, zeros, dataset.len());
+        let shape = dataset.shape();
+        let count: u64 = shape.iter().product();
+        group.create_dataset(name).with_shape(&shape).with_raw_data(
+            datatype,
+            zeros(count as usize * size)?,
+            count,
+        );
     }
     for (name, members) in subgroups(members) {
         let inner = lay_out_group(group.create_group(name), &members)?;

@@ -125,7 +125,7 @@ proptest! {
     ) {
         let Ok(table) = read_table("t", &bytes) else { return Ok(()) };
         for column in table.names().filter_map(|name| table.column(name).ok()) {
-            prop_assert_eq!(column.map(<[f64]>::len), Some(table.rows()));
+            prop_assert_eq!(column.map(|numbers| numbers.len()), Some(table.rows()));
         }
     }
 

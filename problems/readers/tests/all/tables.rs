@@ -8,7 +8,7 @@ fn columns(name: &str, bytes: &[u8], names: &[&str]) -> Result<Vec<Vec<f64>>> {
     let table = read_table(name, bytes)?;
     names
         .iter()
-        .map(|name| Ok(table.column(name)?.expect(name).to_vec()))
+        .map(|name| Ok(table.column(name)?.expect(name)))
         .collect()
 }
 
@@ -231,7 +231,7 @@ mpc.bus(:, [PD, QD]) = mpc.bus(:, [PD, QD]) / 1e3;
 #[test]
 fn a_generator_on_an_isolated_bus_is_out_of_service() {
     let table = read_table("case.m", format!("{CASE}{BUSES}").as_bytes()).unwrap();
-    assert_eq!(table.column("theta"), Ok(Some(&[11.0][..])));
+    assert_eq!(table.column("theta"), Ok(Some(vec![11.0])));
     assert!(table.notes()[0].contains("1 generator on isolated"));
 }
 

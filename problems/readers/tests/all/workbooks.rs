@@ -90,7 +90,7 @@ pub fn rows(csv: &str) -> String {
 
 fn upper(xml: &str) -> Result<Vec<f64>> {
     let table = read_table("g.xlsx", &workbook(&[xml], "x"))?;
-    Ok(table.column("upper")?.unwrap().to_vec())
+    Ok(table.column("upper")?.unwrap())
 }
 
 #[test]
@@ -193,7 +193,11 @@ fn a_merged_cell_gives_its_value_to_every_agent_and_column_that_it_covers() {
     ];
     for (csv, ranges, expected) in cases {
         let table = read_table("g.xlsx", &merged(csv, ranges)).unwrap();
-        assert_eq!(table.column("upper").unwrap(), Some(expected), "{csv}");
+        assert_eq!(
+            table.column("upper").unwrap().as_deref(),
+            Some(expected),
+            "{csv}"
+        );
     }
     // pandas merges the repeated labels of an index.
     let edges = merged("source,target\na,b\n,c\nc,d", &["A2:A3"]);
@@ -217,7 +221,7 @@ fn the_zeros_of_formulas_that_were_never_computed_are_no_values() {
     ))];
     let column = |settings: &str, name: &str| -> Result<Vec<f64>> {
         let table = read_table("g.xlsx", &workbook_with(&sheet, "x", "", settings))?;
-        Ok(table.column(name)?.unwrap().to_vec())
+        Ok(table.column(name)?.unwrap())
     };
     assert_eq!(column("<calcPr/>", "b").unwrap(), [0.0, 0.0]);
     for settings in [
