@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use dagt_equations::{
-    Array, Column, ExprGraph, Formula as Text, Law, Numbered, Scope, Shape, Value,
+    Array, ExprGraph, Formula as Text, Law, Numbered, Scope, Shape, Value,
 };
 
 use super::names::{Names, Variable};
@@ -109,9 +109,7 @@ impl Scope for Drawer<'_> {
 
     fn name(&mut self, written: &str) -> Result<Value> {
         if written == "i" && !self.names.data.has_title("i") {
-            let agents = 0..self.names.data.agents();
-            let numbers: Column = agents.map(|agent| agent as f64).collect();
-            return Ok(Value::number(self.graph().column(&numbers)));
+            return Ok(self.names.agent_number());
         }
         if Variable::named(written).is_some() {
             let error = Error::new(format!("a draw cannot read the variable `{written}`"));

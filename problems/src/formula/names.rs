@@ -60,6 +60,7 @@ pub(super) struct Names<'a> {
     columns: HashMap<String, Value>,
     /// The vectors and matrices that have been read.
     arrays: HashMap<String, Value>,
+    agent_number: Option<Value>,
     /// The names that the formulas use, as they are written.
     written: HashSet<String>,
     /// Whether `x` is a number only because nothing gives its length.
@@ -119,6 +120,7 @@ impl<'a> Names<'a> {
             constants,
             columns: HashMap::new(),
             arrays: HashMap::new(),
+            agent_number: None,
             written: HashSet::new(),
             is_scalar_by_default: false,
         })
@@ -291,13 +293,25 @@ impl<'a> Names<'a> {
         Ok(value)
     }
 
+    /// `i`, which counts the agents from 0.
+    pub(super) fn agent_number(&mut self) -> Value {
+        let number = || {
+            let numbers = (0..self.data.agents()).map(|agent| agent as f64);
+            Value::number(self.graph.column(&numbers.collect()))
+        };
+        self.agent_number.get_or_insert_with(number).clone()
+    }
+
     /// A vector or a matrix of the data. It is read on first use.
     fn array(&mut self, name: &str, written: &str) -> Result<Value> {
         if let Some(known) = self.arrays.get(name) {
             return Ok(known.clone());
         }
         let Some(field) = self.data.array(name)? else {
-            return Err(self.unknown(written));
+            return match written {
+                "i" => Ok(self.agent_number()),
+                _ => Err(self.unknown(written)),
+            };
         };
         let constants = self.constants.iter();
         let mut constants = constants.map(|(constant, _)| self.data.name(constant));
