@@ -51,7 +51,7 @@ impl Sets {
             let total = totals[agent];
             check_budget(agent, total, bounds).map_err(|error| data.at_line_of(agent, error))?;
             self.numbers.push(total);
-            self.push_padded((0..dim).map(|j| least_value(j, total, bounds)));
+            self.push_padded(least_values(total, bounds));
             self.push_padded(bounds.iter().map(|bound| bound.upper));
         }
         Ok(())
@@ -157,13 +157,21 @@ fn check_budget(agent: usize, total: f64, bounds: &[Bound]) -> Result<()> {
     Err(empty(agent, &why).remedy(remedy))
 }
 
-/// The lower bound of coordinate `j`. Where none is given, the other coordinates' upper bounds may
+/// The lower bound of each coordinate. Where none is given, the other coordinates' upper bounds may
 /// imply one. So a budget is bounded just if all of these are finite.
-fn least_value(j: usize, total: f64, bounds: &[Bound]) -> f64 {
-    if bounds[j].lower.is_finite() {
-        return bounds[j].lower;
+fn least_values(total: f64, bounds: &[Bound]) -> impl Iterator<Item = f64> {
+    let mut room_after = vec![0.0; bounds.len()];
+    for j in (1..bounds.len()).rev() {
+        room_after[j - 1] = room_after[j] + bounds[j].upper;
     }
-    let others = bounds[..j].iter().chain(&bounds[j + 1..]);
-    let room: f64 = others.map(|bound| bound.upper).sum();
-    (total - room).min(bounds[j].upper)
+    let mut room_before = 0.0;
+    bounds.iter().zip(room_after).map(move |(bound, after)| {
+        let implied = (total - (room_before + after)).min(bound.upper);
+        room_before += bound.upper;
+        if bound.lower.is_finite() {
+            bound.lower
+        } else {
+            implied
+        }
+    })
 }

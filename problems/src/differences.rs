@@ -13,7 +13,7 @@ const SHORT_STEP: f64 = 1e-5;
 const LONG_STEP: f64 = 1.0;
 
 /// Steps are relative to a coordinate's size, or to this if it is smaller, so that zero moves too.
-const LEAST_SIZE: f64 = 1e-2;
+pub(crate) const LEAST_SIZE: f64 = 1e-2;
 
 /// A block-diagonal matrix with one block per agent. Only the entries that are not zero are kept,
 /// since the block of a long `x` is often diagonal.
@@ -31,11 +31,6 @@ struct Triplet {
 }
 
 impl Blocks {
-    /// The number of columns.
-    pub(crate) fn width(&self) -> usize {
-        self.width
-    }
-
     /// The matrix times `v`.
     pub fn times(&self, v: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; self.height];
@@ -47,7 +42,7 @@ impl Blocks {
 
     /// The transposed matrix times `v`.
     pub fn transposed_times(&self, v: &[f64]) -> Vec<f64> {
-        let mut out = vec![0.0; self.width()];
+        let mut out = vec![0.0; self.width];
         for entry in &self.entries {
             out[entry.column as usize] += entry.value * v[entry.row as usize];
         }
@@ -68,8 +63,8 @@ pub enum Argument {
 
 /// A point `x`, `u`, `s`, around which terms are differentiated.
 pub struct Differences<'a> {
-    posed: &'a PosedProblem,
-    x: &'a [f64],
+    pub(crate) posed: &'a PosedProblem,
+    pub(crate) x: &'a [f64],
     u: Vec<f64>,
     s: Vec<f64>,
     /// Where each agent's part of `u` begins, and then the length of `u`.
@@ -112,10 +107,24 @@ impl<'a> Differences<'a> {
             self.add_derivatives(term, argument, coordinate, &mut entries);
         }
         Blocks {
-            height: self.rows(term)[agents],
+            height: self.height(term),
             width: self.columns(argument)[agents],
             entries,
         }
+    }
+
+    /// The value of an `argument` at this point.
+    pub(crate) fn centre(&self, argument: Argument) -> &[f64] {
+        match argument {
+            Argument::X => self.x,
+            Argument::U => &self.u,
+            Argument::S => &self.s,
+        }
+    }
+
+    /// The length of all the agents' parts of `term` together.
+    pub(crate) fn height(&self, term: Term) -> usize {
+        self.rows(term)[self.posed.agents()]
     }
 
     /// Where each agent's part of `term` begins.
@@ -146,11 +155,7 @@ impl<'a> Differences<'a> {
     ) {
         let rows = self.rows(term);
         let columns = self.columns(argument);
-        let centre = match argument {
-            Argument::X => self.x,
-            Argument::U => &self.u,
-            Argument::S => &self.s,
-        };
+        let centre = self.centre(argument);
         let moved_agents = (0..self.posed.agents())
             .filter(|&agent| columns[agent] + coordinate < columns[agent + 1]);
 
@@ -182,7 +187,7 @@ impl<'a> Differences<'a> {
     }
 
     /// How far a coordinate at `value` is moved each way.
-    fn step(&self, value: f64) -> f64 {
+    pub(crate) fn step(&self, value: f64) -> f64 {
         let relative = if self.posed.quadratic {
             LONG_STEP
         } else {
@@ -192,7 +197,7 @@ impl<'a> Differences<'a> {
     }
 
     /// Every agent's `term`, with `values` in place of `argument`.
-    fn evaluate(&self, term: Term, argument: Argument, values: &[f64]) -> Vec<f64> {
+    pub(crate) fn evaluate(&self, term: Term, argument: Argument, values: &[f64]) -> Vec<f64> {
         let agents = self.posed.agents();
         let mut block = Block {
             agents: 0..agents,
@@ -206,7 +211,7 @@ impl<'a> Differences<'a> {
             Argument::U => block.u = values,
             Argument::S => block.s = values,
         }
-        let mut out = vec![0.0; self.rows(term)[agents]];
+        let mut out = vec![0.0; self.height(term)];
         let mut scratch = vec![0.0; self.posed.scratch];
         let problem = &self.posed.problem;
         problem.write(term, &block, &mut out, &mut scratch);

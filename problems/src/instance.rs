@@ -197,9 +197,13 @@ impl Instance {
                 return vec![known.hessian.1];
             }
             let at_reference = Linearization::at(self, self.reference_point());
-            let mut curvatures = vec![at_reference.hessian().greatest];
+            let mut curvatures = vec![at_reference.rough_hessian().greatest];
             if !self.quadratic {
-                curvatures.push(Linearization::at(self, &self.start).hessian().radius());
+                curvatures.push(
+                    Linearization::at(self, &self.start)
+                        .rough_hessian()
+                        .radius(),
+                );
             }
             curvatures
         })

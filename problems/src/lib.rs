@@ -23,6 +23,7 @@ mod network;
 mod objective;
 mod posed;
 mod problem;
+mod products;
 mod random;
 mod reference;
 mod set;

@@ -310,14 +310,25 @@ impl Objective<'_, f64> {
 #[inline(always)]
 pub fn mean_into<L: Lane>(rows: &[L], width: usize, out: &mut [L]) {
     let count = (rows.len() / width) as f64;
-    for column in 0..width {
+    if width == 1 {
         let mut total = L::splat(0.0);
-        for &value in rows[column..].iter().step_by(width) {
+        for &value in rows {
             total += value;
         }
-        let mean = total / count;
-        for slot in out[column..].iter_mut().step_by(width) {
-            *slot = mean;
+        return out.fill(total / count);
+    }
+    // Long rows are added whole, in the order of their memory.
+    let (means, other_rows) = out.split_at_mut(width);
+    means.fill(L::splat(0.0));
+    for row in rows.chunks_exact(width) {
+        for (total, &value) in means.iter_mut().zip(row) {
+            *total += value;
         }
+    }
+    for mean in &mut *means {
+        *mean = *mean / count;
+    }
+    for row in other_rows.chunks_exact_mut(width) {
+        row.copy_from_slice(means);
     }
 }

@@ -48,6 +48,12 @@ impl Stream {
         f64::from(self.bits.next_u32()) < probability * (1u64 << 32) as f64
     }
 
+    /// 1 or −1, with equal chances.
+    #[inline]
+    pub(crate) fn sign(&mut self) -> f64 {
+        if self.chance(0.5) { 1.0 } else { -1.0 }
+    }
+
     /// Uniform on `0..count`: a draw, read as a fraction of 2⁶⁴, times `count`.
     #[inline]
     pub fn below(&mut self, count: usize) -> usize {

@@ -8,7 +8,7 @@ use crate::vector::{dot, largest_magnitude, norm};
 
 /// A change below this share of the operator's size is rounding: some hundreds of units in the
 /// last place.
-const TOLERANCE: f64 = 1e-13;
+pub(crate) const EXACT: f64 = 1e-13;
 
 /// Lanczos first looks at its estimates after this many steps. A look costs two bisections, so
 /// each later one comes after half as many steps again.
@@ -54,11 +54,13 @@ impl Wanted {
 
 /// Lanczos iteration on the subspace that `project` maps onto, which `apply` must preserve.
 ///
-/// It stops when the `wanted` Ritz values have settled, or after `max_steps`. Without
-/// reorthogonalisation inner eigenvalues repeat, but the extreme ones stay accurate (Paige 1976).
+/// It stops when the `wanted` Ritz values have settled to a `tolerance`, which is a share of the
+/// operator's size, or after `max_steps`. Without reorthogonalisation inner
+/// eigenvalues repeat, but the extreme ones stay accurate (Paige 1976).
 pub(crate) fn lanczos(
     size: usize,
     max_steps: usize,
+    tolerance: f64,
     project: impl Fn(&mut [f64]),
     mut apply: impl FnMut(&[f64], &mut [f64]),
     wanted: Wanted,
@@ -75,7 +77,7 @@ pub(crate) fn lanczos(
     let mut check_at = FIRST_CHECK;
     let mut last_estimate = None;
     // When β vanishes, the vectors so far span an invariant subspace and the estimates are exact.
-    while beta > TOLERANCE * scale && matrix.rows() < max_steps {
+    while beta > EXACT * scale && matrix.rows() < max_steps {
         std::mem::swap(&mut previous, &mut current);
         for (current, next) in current.iter_mut().zip(&next) {
             *current = next / beta;
@@ -94,7 +96,7 @@ pub(crate) fn lanczos(
         beta = norm(&next);
         if matrix.rows() == check_at {
             let estimate = matrix.extremes();
-            if last_estimate.is_some_and(|last| wanted.agree(estimate, last, TOLERANCE * scale)) {
+            if last_estimate.is_some_and(|last| wanted.agree(estimate, last, tolerance * scale)) {
                 break;
             }
             last_estimate = Some(estimate);

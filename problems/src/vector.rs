@@ -32,13 +32,25 @@ pub(crate) fn splat_into<L: Lane>(values: &[f64], out: &mut [L]) {
     }
 }
 
+/// The greatest of zero and those `values` that are numbers. This is quicker than `f64::max`.
+pub(crate) fn greatest(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, |most, value| if value > most { value } else { most })
+}
+
 /// The largest absolute value, or zero if there is none.
 pub(crate) fn largest_magnitude(v: &[f64]) -> f64 {
-    v.iter().map(|value| value.abs()).fold(0.0, f64::max)
+    greatest(v.iter().map(|value| value.abs()))
+}
+
+/// The largest absolute value, or 1 if all are 0.
+pub(crate) fn length_of(v: &[f64]) -> f64 {
+    let largest = largest_magnitude(v);
+    if largest > 0.0 { largest } else { 1.0 }
 }
 
 pub(crate) fn all_finite(v: &[f64]) -> bool {
-    v.iter().all(|value| value.is_finite())
+    // With no early exit, the loop takes several numbers at a time.
+    v.iter().fold(true, |all, value| all & value.is_finite())
 }
 
 /// The point at this `share` of the way from one point to another.

@@ -102,7 +102,8 @@ impl Quadratic {
     /// `Q`, `B` and `c` together, so scaling them scales it, and adding `tI` to each `Q` shifts it.
     fn set_condition(&mut self, condition: f64) -> Result<()> {
         let drawn = Instance::new(&Arc::new(self.clone()), &mut Data::seeded(0, self.agents()))?;
-        let ends = Linearization::at(&drawn, &self.start).hessian();
+        // What a seed draws depends on these bits, so they come from the matrices at any length.
+        let ends = Linearization::assembled(&drawn, &self.start).hessian();
         // A single variable has one eigenvalue, and so no condition number to set.
         let single = self.start.len() == 1;
         let scale = if single {

@@ -6,7 +6,7 @@
 use super::cholesky::Cholesky;
 use super::graph::Graph;
 use super::matrix::Matrix;
-use crate::spectrum::{Extremes, Wanted, lanczos};
+use crate::spectrum::{EXACT, Extremes, Wanted, lanczos};
 
 /// Up to this many agents, plain Lanczos can afford to run to completion.
 const SMALL: usize = 400;
@@ -39,7 +39,14 @@ pub(super) fn spectrum(matrix: &Matrix) -> Extremes {
         return ends;
     }
     let multiply = |v: &[f64], out: &mut [f64]| matrix.multiply(v, out);
-    lanczos(n, MAX_PLAIN_STEPS, remove_mean, multiply, Wanted::BothEnds)
+    lanczos(
+        n,
+        MAX_PLAIN_STEPS,
+        EXACT,
+        remove_mean,
+        multiply,
+        Wanted::BothEnds,
+    )
 }
 
 fn remove_mean(v: &mut [f64]) {
@@ -91,6 +98,13 @@ fn distance_to_spectrum(matrix: &Matrix, order: &[usize], shift: f64, sign: f64)
         factor.solve(out);
     };
     let n = order.len();
-    let inverse = lanczos(n, MAX_INVERSE_STEPS, remove_mean, solve, Wanted::Greatest);
+    let inverse = lanczos(
+        n,
+        MAX_INVERSE_STEPS,
+        EXACT,
+        remove_mean,
+        solve,
+        Wanted::Greatest,
+    );
     Some(1.0 / inverse.greatest)
 }

@@ -5,14 +5,16 @@
 //! show no way down.
 
 use super::failure::{not_found, variable_name};
+use super::group::{Group, Kind, SHORT};
+use super::leverage::sizes_by_row;
 use super::probe::Probe;
-use super::scaling::{LEAST_CURVATURE, LEAST_SIZE, length_of};
-use super::values::{Fall, Survey, both_sides, find_a_fall, survey};
+use super::scaling::{LEAST_CURVATURE, LEAST_SIZE};
+use super::values::{Fall, Survey, find_a_fall, move_to_both_sides, revise_the_suspects, survey};
 use crate::objective::Objective;
 use crate::posed::PosedProblem;
 use crate::random::Stream;
 use crate::solution::{Solution, TOLERATED};
-use crate::vector::all_finite;
+use crate::vector::{all_finite, length_of};
 use crate::{Error, advice};
 
 /// An error below this share of a variable's size is as good as rounding.
@@ -29,6 +31,14 @@ const BEYOND_A_KINK: f64 = 1e4;
 
 /// At a kink that secant is below this share of the first.
 const KINKED: f64 = 1e-2;
+
+/// The error that is as good as rounding in `posed`. That of a long sum grows with the root of its length.
+pub(super) fn exact_for(posed: &PosedProblem) -> f64 {
+    match posed.widest() {
+        ..=SHORT => EXACT,
+        length => EXACT * (length as f64).sqrt(),
+    }
+}
 
 /// What keeps a point from being a solution.
 pub(super) enum Flaw {
@@ -73,7 +83,8 @@ pub(super) fn check(objective: &mut Objective<f64>, solution: &Solution) -> Verd
     let mut probe = Probe::at(objective, x);
     let length = length_of(x);
     let longest = length.max(1.0);
-    let mut surveys = survey(&mut probe, longest);
+    let groups = probe.groups();
+    let mut surveys = survey(&mut probe, &groups, longest);
     for (k, survey) in surveys.iter().enumerate() {
         let near_zero = match survey.resolution {
             Some(resolution) => longest.min(SIZE_NEAR_ZERO * resolution),
@@ -87,10 +98,13 @@ pub(super) fn check(objective: &mut Objective<f64>, solution: &Solution) -> Verd
 
     let mut worst = verdict.take_newton_steps(&mut probe, &surveys);
     let mut kink = None;
-    if verdict.error > EXACT {
+    if verdict.error > exact_for(probe.objective.posed) {
         // Over a short move a kink passes for a great curvature, which would excuse any gradient.
-        kink = look_further(&mut probe, &mut surveys);
+        kink = look_further(&mut probe, &groups, &mut surveys);
         worst = verdict.take_newton_steps(&mut probe, &surveys);
+    }
+    if groups[0].kind != Kind::Alone && verdict.error <= TOLERATED {
+        revise_the_suspects(&mut probe, &groups[0], longest, &mut surveys);
     }
     let of_u = miss_of_the_bounds(objective, solution, &verdict.sizes);
     verdict.flaw = if of_u > TOLERATED.max(verdict.error) {
@@ -170,25 +184,25 @@ impl Verdict {
 }
 
 /// Takes each variable's secants once more, over a longer move, and returns one that lies on a kink.
-fn look_further(probe: &mut Probe, surveys: &mut [Survey]) -> Option<usize> {
-    let posed = probe.objective.posed;
+fn look_further(probe: &mut Probe, groups: &[Group], surveys: &mut [Survey]) -> Option<usize> {
     let mut kink = None;
-    for coordinate in 0..posed.widest() {
-        let mut widths = vec![0.0; posed.agents()];
-        for (agent, place) in posed.places(coordinate) {
-            widths[agent] = BEYOND_A_KINK * surveys[place].resolution.unwrap_or(0.0);
-        }
-        let sides = both_sides(probe, coordinate, &widths);
-        for (agent, place) in posed.places(coordinate) {
-            let survey = &mut surveys[place];
+    for group in groups {
+        let resolutions = group
+            .members
+            .iter()
+            .map(|member| surveys[member.place].resolution);
+        let widths = resolutions.map(|resolution| BEYOND_A_KINK * resolution.unwrap_or(0.0));
+        move_to_both_sides(probe, group, widths.collect(), |member, _, sides| {
+            let survey = &mut surveys[member.place];
             let near = std::mem::take(&mut survey.steepest);
-            for side in &sides {
-                survey.learn_the_secant(side[agent]);
+            for side in sides {
+                survey.learn_the_secant(side);
             }
             if survey.steepest > 0.0 && survey.steepest < KINKED * near {
-                kink.get_or_insert(place);
+                kink.get_or_insert(member.place);
             }
-        }
+            None
+        });
     }
     kink
 }
@@ -197,9 +211,13 @@ fn look_further(probe: &mut Probe, surveys: &mut [Survey]) -> Option<usize> {
 /// one that has a multiplier.
 fn miss_of_the_bounds(objective: &mut Objective<f64>, solution: &Solution, sizes: &[f64]) -> f64 {
     let posed = objective.posed;
+    let Some(bounds) = &posed.aggregate_bounds else {
+        return 0.0;
+    };
+    let reach = sizes_by_row(objective, &solution.x, sizes);
     objective.aggregate(&solution.x);
     let mut worst: f64 = 0.0;
-    for (c, bound) in posed.aggregate_bounds.iter().flatten().enumerate() {
+    for (c, bound) in bounds.iter().enumerate() {
         let u = objective.u[c];
         let wanted = match solution.multiplier[c] {
             multiplier if multiplier > 0.0 => bound.upper,
@@ -207,9 +225,7 @@ fn miss_of_the_bounds(objective: &mut Objective<f64>, solution: &Solution, sizes
             _ => bound.project(u),
         };
         if u != wanted {
-            let gradients = objective.gradient_of_phi(&solution.x, c).iter();
-            let reach: f64 = gradients.zip(sizes).map(|(g, size)| g.abs() * size).sum();
-            let size = u.abs().max(reach / posed.agents() as f64);
+            let size = u.abs().max(reach[c] / posed.agents() as f64);
             worst = worst.max((u - wanted).abs() / size);
         }
     }

@@ -13,11 +13,12 @@ use std::rc::Rc;
 use super::failure::not_found;
 use super::poles::{can_move, crosses_a_pole};
 use super::probe::ROUNDING;
-use super::scaling::{Algorithm, LEAST_CURVATURE, LEAST_SIZE, Scaling, length_of};
+use super::scaling::{Algorithm, LEAST_CURVATURE, LEAST_SIZE, Scaling};
+use super::spectral;
 use crate::Result;
 use crate::objective::Objective;
 use crate::solution::TOLERATED;
-use crate::vector::{all_finite, largest_magnitude};
+use crate::vector::{all_finite, greatest, largest_magnitude, length_of};
 
 /// One descent gives up after this many updates of a coordinate, which bounds its time.
 const MAX_WORK: usize = 30_000_000;
@@ -61,6 +62,10 @@ const LEAST_SHRINKAGE: f64 = 1e-4;
 
 /// The extragradient method needs a step that is clearly below `1/L`.
 const EXTRAGRADIENT_SHARE: f64 = 0.7;
+
+/// A descent of long vectors tries a quick end once its moves are below this share of their sizes. By
+/// then it has chosen its valley.
+const NEAR_THE_END: f64 = 1e-2;
 
 /// How a descent ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -146,7 +151,7 @@ struct Descent<'a, 'b> {
 /// How far a step of 1 would move any variable, before its set holds it back.
 fn longest_move(gradient: &[f64], rates: &[f64]) -> f64 {
     let moves = gradient.iter().zip(rates).map(|(g, rate)| (g * rate).abs());
-    moves.fold(0.0, f64::max)
+    greatest(moves)
 }
 
 impl Descent<'_, '_> {
@@ -195,6 +200,21 @@ impl Descent<'_, '_> {
             if is_negligible || is_jitter {
                 return true;
             }
+            if self.scaling.may_hurry && carried <= NEAR_THE_END {
+                if spectral::finish(
+                    self.objective,
+                    self.x,
+                    self.scaling,
+                    &self.rates,
+                    &self.sizes,
+                ) {
+                    self.anchor.copy_from_slice(self.x);
+                    return true;
+                }
+                self.scaling.may_hurry = false;
+                streak = 0;
+                self.y.copy_from_slice(self.x);
+            }
         }
         false
     }
@@ -217,7 +237,7 @@ impl Descent<'_, '_> {
     /// The greatest distance in any variable, as a share of its size.
     fn relative_distance(&self, a: &[f64], b: &[f64]) -> f64 {
         let share = |k: usize| (a[k] - b[k]).abs() / self.sizes[k];
-        (0..a.len()).map(share).fold(0.0, f64::max)
+        greatest((0..a.len()).map(share))
     }
 
     /// Sets `next`, halving the step until it is safe. There may be no such step.

@@ -6,7 +6,7 @@ use super::check::check;
 use super::failure::not_found;
 use super::multiplier::{reach_the_bounds, search};
 use super::poles::can_move;
-use super::scaling::{Scaling, length_of};
+use super::scaling::Scaling;
 use super::solve::{Answer, accepted, solve};
 use super::ties::{Comparison, PUSH, compare, pushed, pushes};
 use crate::Result;
@@ -14,6 +14,7 @@ use crate::objective::Objective;
 use crate::posed::PosedProblem;
 use crate::solution::Solution;
 use crate::task::Goal;
+use crate::vector::length_of;
 use crate::words::briefly;
 
 /// A search may end on a saddle, which a push leaves. This many such pushes are followed.
@@ -68,7 +69,7 @@ fn find_from(posed: &PosedProblem, start: Vec<f64>) -> Result<Solution> {
             guess.x = within;
         }
     }
-    let mut scaling = Scaling::uniform(guess.x.len());
+    let mut scaling = Scaling::uniform(posed);
     for _ in 0..MAX_ESCAPES {
         let mut answer = solve(&mut objective, &guess, &mut scaling)?;
         match search_from_both_sides(&mut objective, &mut answer, &scaling)? {
@@ -107,7 +108,7 @@ pub(crate) fn extend_path(
         if !objective.is_defined_at(&guess.x) {
             guess.x = posed.start.to_vec();
         }
-        let mut scaling = Scaling::uniform(before.x.len());
+        let mut scaling = Scaling::uniform(posed);
         let answer = solve(&mut objective, &guess, &mut scaling).map_err(|error| {
             // Bounds that can no longer be met are the likelier cause, and the more useful one.
             let out_of_reach = posed.aggregate_bounds.as_ref().and_then(|bounds| {

@@ -7,10 +7,14 @@
 //! | `ties` | Whether two answers are the same, tied, or known only roughly. |
 //! | `check` | Whether a point is a solution, however it was found. |
 //! | `values` | The cost's own values around a point, which must bear its gradients out. |
+//! | `quadrature` | The one among many variables whose gradient they do not bear out. |
 //! | `multiplier` | The augmented Lagrangian method, for bounds on `u`. |
 //! | `descent` | Projected gradient descent, in rounds. |
+//! | `spectral` | The quick end of a descent of long vectors. |
 //! | `scaling` | The curvature of each variable, which preconditions that descent. |
-//! | `probe` | What one variable's move does to its gradient and to the cost. |
+//! | `leverage` | How strongly the variables move each coordinate of `u`. |
+//! | `probe` | What each variable's move does to its gradient and to the cost. |
+//! | `group` | The variables that are moved in one evaluation. |
 //! | `poles` | Whether a move leaves the domain of the cost through a pole. |
 //! | `failure` | The error for a problem that has no reference. |
 //!
@@ -21,11 +25,15 @@ mod check;
 mod descent;
 mod failure;
 mod find;
+mod group;
+mod leverage;
 mod multiplier;
 mod poles;
 mod probe;
+mod quadrature;
 mod scaling;
 mod solve;
+mod spectral;
 mod ties;
 mod values;
 

@@ -103,7 +103,7 @@ pub(super) fn reach_the_bounds(
             "widen them, or the agents' sets; if `phi` is not linear, another `x0` may reach them",
         )
     };
-    let mut scaling = Scaling::uniform(x.len());
+    let mut scaling = Scaling::uniform(objective.posed);
     let mut last_miss = f64::INFINITY;
     objective.penalty_term = PenaltyTerm {
         multiplier: Vec::new(),

@@ -6,10 +6,12 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use super::group::{Group, Kind, SHORT, Variable};
+use super::leverage::{add_the_curvature_of_penalties, squares_by_row};
 use super::probe::{Probe, Response};
-use crate::bound::Bound;
 use crate::objective::Objective;
-use crate::vector::largest_magnitude;
+use crate::posed::PosedProblem;
+use crate::vector::length_of;
 
 /// A variable has at least this size, so that one whose solution is 0 can be said to have reached it.
 pub(super) const LEAST_SIZE: f64 = 1e-30;
@@ -28,11 +30,9 @@ const SHORTEST_MOVE: f64 = 1e-10;
 /// Each variable is moved at most this often.
 const MAX_PROBES: usize = 16;
 
-/// The largest of the variables, or 1 if all are 0.
-pub(super) fn length_of(x: &[f64]) -> f64 {
-    let largest = largest_magnitude(x);
-    if largest > 0.0 { largest } else { 1.0 }
-}
+/// Coupled variables that move at once show their curvatures only roughly. They move one at a time once
+/// the search has spent this many slow iterations for each coordinate, which is about what that costs.
+const SLOW_ITERATIONS_PER_COORDINATE: usize = 4;
 
 /// How one iterate leads to the next.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,6 +56,8 @@ pub(super) struct Scaling {
     pub sizes: Option<Vec<f64>>,
     /// A move below this share of a variable's size ends a round.
     pub negligible: f64,
+    /// Whether a descent may try a quick end. That is for long vectors, until it has once fallen short.
+    pub may_hurry: bool,
     /// The iterations after a descent's first round, in all the searches that share this.
     pub slow_iterations: Rc<Cell<usize>>,
     /// For each bound on `u`, how many times as much as the costs its penalty curves.
@@ -65,13 +67,14 @@ pub(super) struct Scaling {
 impl Scaling {
     /// All variables alike. The descent then takes the path of the methods that will be measured,
     /// which decides between the minima of a cost that is not convex.
-    pub(super) fn uniform(length: usize) -> Self {
+    pub(super) fn uniform(posed: &PosedProblem) -> Self {
         Self {
             algorithm: Algorithm::Momentum,
-            curvature: vec![1.0; length],
+            curvature: vec![1.0; posed.start.len()],
             step: 1.0,
             longest_step: 1e100,
             sizes: None,
+            may_hurry: posed.widest() > SHORT,
             slow_iterations: Rc::default(),
             negligible: 0.5 * f64::EPSILON,
             stiffness: Vec::new(),
@@ -89,18 +92,23 @@ impl Scaling {
         let longest = length_of(x);
         let mut probe = Probe::at(objective, x);
         let gradient_terms = probe.gradient_terms();
-        for coordinate in 0..posed.widest() {
+        let mut groups = probe.groups();
+        let is_slow = self.slow_iterations.get() > SLOW_ITERATIONS_PER_COORDINATE * posed.widest();
+        if is_slow && groups[0].kind == Kind::Coupled {
+            groups = probe.groups_by_coordinate();
+        }
+        for group in &groups {
             let mut searches = Vec::new();
-            for (agent, place) in posed.places(coordinate) {
+            for &variable in &group.members {
+                let place = variable.place;
                 let size = self.known_size(place, longest).unwrap_or(0.0);
                 let shortest = SHORTEST_MOVE * x[place].abs().max(size).max(LEAST_SIZE);
                 let gradient = probe.gradient[place];
                 let guess = 0.5 * gradient.abs() * self.step / self.curvature[place];
                 searches.push(Bisection {
-                    agent,
-                    place,
+                    variable,
                     gradient,
-                    room: posed.interval(agent, coordinate).seen_from(x[place]),
+                    probes: 0,
                     shortest,
                     longest: longest.max(shortest),
                     width: guess.min(longest).max(shortest),
@@ -110,13 +118,14 @@ impl Scaling {
                     is_done: false,
                 });
             }
-            bisect(&mut probe, coordinate, &mut searches);
+            bisect(&mut probe, group, &mut searches);
             for search in searches {
+                let place = search.variable.place;
                 // Where nothing was learnt, the variable keeps the step that it had.
-                let before = self.curvature[search.place] / self.step;
+                let before = self.curvature[place] / self.step;
                 let measured = search.curvature().filter(|value| value.is_normal());
-                let least = LEAST_CURVATURE * gradient_terms[search.place] / search.longest;
-                self.curvature[search.place] = match measured {
+                let least = LEAST_CURVATURE * gradient_terms[place] / search.longest;
+                self.curvature[place] = match measured {
                     Some(measured) if search.is_linear() => measured.max(least),
                     None if least.is_normal() => least,
                     _ => measured.unwrap_or(before),
@@ -132,60 +141,57 @@ impl Scaling {
     /// Sets each penalty to its stiffness times the price that would move its `u` by 1, and adds its
     /// curvature to the variables'.
     fn add_the_penalties(&mut self, objective: &mut Objective<f64>, x: &[f64], gradient: &[f64]) {
-        let posed = objective.posed;
-        let agents = posed.agents() as f64;
+        objective.penalty_term.penalty.clear();
+        if self.stiffness.is_empty() {
+            return;
+        }
+        let agents = objective.posed.agents() as f64;
         // How far each variable gives way to a price. One that a bound holds does not.
         let mut rates: Vec<f64> = self.curvature.iter().map(|h| 1.0 / h).collect();
-        for coordinate in 0..posed.widest() {
-            for (agent, k) in posed.places(coordinate) {
-                if posed.interval(agent, coordinate).holds(x[k], gradient[k]) {
-                    rates[k] = 0.0;
-                }
+        let of_all = squares_by_row(objective, x, &rates);
+        for member in Group::of_all(objective.posed, x).members {
+            if member.room.holds(0.0, gradient[member.place]) {
+                rates[member.place] = 0.0;
             }
         }
-        let of_costs = self.curvature.clone();
-        objective.penalty_term.penalty.clear();
-        for (c, stiffness) in self.stiffness.iter().enumerate() {
-            let of_phi = objective.gradient_of_phi(x, c);
-            let of_free: f64 = of_phi
-                .iter()
-                .zip(&rates)
-                .map(|(g, rate)| g * g * rate)
-                .sum();
-            let of_all: f64 = of_phi.iter().zip(&of_costs).map(|(g, h)| g * g / h).sum();
-            let response = [of_free, of_all].into_iter().find(|sum| sum.is_normal());
-            let penalty = stiffness * agents / response.unwrap_or(agents);
-            for (curvature, g) in self.curvature.iter_mut().zip(of_phi) {
-                *curvature += penalty * g * g / agents;
-            }
-            objective.penalty_term.penalty.push(penalty);
-        }
+        let of_free = squares_by_row(objective, x, &rates);
+        let penalty = |(c, stiffness): (usize, &f64)| {
+            let response = [of_free[c], of_all[c]]
+                .into_iter()
+                .find(|sum| sum.is_normal());
+            stiffness * agents / response.unwrap_or(agents)
+        };
+        let penalties: Vec<f64> = self.stiffness.iter().enumerate().map(penalty).collect();
+        add_the_curvature_of_penalties(objective, x, &penalties, &mut self.curvature);
+        objective.penalty_term.penalty = penalties;
     }
 }
 
-fn bisect(probe: &mut Probe, coordinate: usize, searches: &mut [Bisection]) {
-    let mut steps = vec![0.0; probe.objective.posed.agents()];
-    for _ in 0..MAX_PROBES {
-        for search in &*searches {
-            steps[search.agent] = search.step();
-        }
-        let responses = probe.respond(coordinate, &steps);
-        for search in searches.iter_mut().filter(|search| !search.is_done) {
-            search.learn(responses[search.agent]);
-        }
-        if searches.iter().all(|search| search.is_done) {
-            return;
+fn bisect(probe: &mut Probe, group: &Group, searches: &mut [Bisection]) {
+    while searches.iter().any(|search| !search.is_done) {
+        let step = |search: &Bisection| match group.moves(search.is_done) {
+            true => search.step(),
+            false => 0.0,
+        };
+        let steps: Vec<f64> = searches.iter().map(step).collect();
+        let responses = probe.respond(group, &steps);
+        let swamped = group.swamped(|k| responses[k].bound().abs());
+        for (k, search) in searches.iter_mut().enumerate() {
+            if !search.is_done && !swamped[k] {
+                search.learn(responses[k]);
+                search.probes += 1;
+                search.is_done |= search.probes == MAX_PROBES;
+            }
         }
     }
 }
 
 /// The search for the move that halves one variable's gradient.
 struct Bisection {
-    agent: usize,
-    place: usize,
+    variable: Variable,
     gradient: f64,
-    /// The steps that its bounds allow.
-    room: Bound,
+    /// The moves so far.
+    probes: usize,
     shortest: f64,
     longest: f64,
     /// The length of the next move.
@@ -201,13 +207,7 @@ struct Bisection {
 impl Bisection {
     /// Downhill, unless a bound is in the way and there is more room uphill.
     fn step(&self) -> f64 {
-        let downhill = self.room.project(-self.width.copysign(self.gradient));
-        let uphill = self.room.project(self.width.copysign(self.gradient));
-        if uphill.abs() > downhill.abs() {
-            uphill
-        } else {
-            downhill
-        }
+        self.variable.roomier(-self.width.copysign(self.gradient))
     }
 
     fn learn(&mut self, response: Response) {

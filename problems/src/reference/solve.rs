@@ -1,6 +1,6 @@
 //! Searches and checks in turn, until the check is content or nothing is gained.
 
-use super::check::{EXACT, Flaw, Verdict, check};
+use super::check::{EXACT, Flaw, Verdict, check, exact_for};
 use super::descent::Ending;
 use super::multiplier::search;
 use super::scaling::{Algorithm, LEAST_SIZE, Scaling};
@@ -31,14 +31,16 @@ pub(super) fn solve(
     guess: &Solution,
     scaling: &mut Scaling,
 ) -> Result<Answer> {
-    let is_a_game = objective.posed.goal == Goal::Nash;
+    let posed = objective.posed;
+    let is_a_game = posed.goal == Goal::Nash;
     let mut solve_with = |scaling: &mut Scaling| {
         let answer = refine(objective, guess.clone(), scaling)?;
         accepted(objective, answer)
     };
     match solve_with(scaling) {
         Err(_) if is_a_game && scaling.algorithm == Algorithm::Momentum => {
-            *scaling = Scaling::uniform(guess.x.len());
+            *scaling = Scaling::uniform(posed);
+            scaling.may_hurry = false;
             scaling.algorithm = Algorithm::Extragradient;
             solve_with(scaling)
         }
@@ -78,7 +80,7 @@ fn refine(
         let is_progress = verdict.error < 0.5 * least_error || (0..before.len()).any(has_moved);
         idle_attempts = if is_progress { 0 } else { idle_attempts + 1 };
         let is_done = match &verdict.flaw {
-            None => verdict.error <= EXACT || !is_progress,
+            None => verdict.error <= exact_for(posed) || !is_progress,
             Some(Flaw::Undefined) => true,
             Some(Flaw::Fall(fall)) => {
                 if fall.is_hilltop && posed.is_plain() && solution.x == *posed.start {
@@ -103,6 +105,7 @@ fn refine(
         if is_done || ending == Ending::OutOfIterations || idle_attempts == MAX_IDLE_ATTEMPTS {
             break;
         }
+        scaling.may_hurry = false;
         // With bounds on u, every search measures the curvatures for itself.
         if posed.aggregate_bounds.is_none() {
             scaling.measure(objective, &solution.x);

@@ -4,11 +4,13 @@
 //! with the change of the gradient. That shows its curvature, and how finely values resolve it. Where the
 //! cost lies below its tangent, the gradient is wrong or the point is no minimum.
 
-use super::probe::{Probe, ROUNDING, Response};
+use super::group::{Group, Kind, Variable};
+use super::probe::{Probe, RESOLVED, ROUNDING, Response};
+use super::quadrature::least_borne_out;
 use super::scaling::LEAST_SIZE;
-use crate::bound::Bound;
 use crate::objective::Objective;
 use crate::problem::Term;
+use crate::random::Stream;
 use crate::solution::Solution;
 use crate::task::Goal;
 use crate::vector::{dot, largest_magnitude};
@@ -25,12 +27,12 @@ const LEAST_GROWTH: f64 = 8.0;
 const MAX_GROWTH: f64 = 1e6;
 const BLIND_GROWTH: f64 = 1e3;
 
-/// A change of the cost is resolved if it is this many times its rounding.
-const RESOLVED: f64 = 16.0;
-
 /// The terms of a cost round in steps. Within one step its values have a slope of their own, which is
 /// more than this many times the change of the gradient.
 const WITHIN_A_ROUNDING_STEP: f64 = 1e6;
+
+/// Suspects among coupled variables are moved again at most this often. About half are cleared each time.
+const MAX_RETRIALS: usize = 32;
 
 /// At most so many suspected falls are followed up, each at so many points.
 const MAX_SUSPECTS: usize = 8;
@@ -63,8 +65,7 @@ impl Survey {
                 continue;
             }
             self.learn_the_secant(side);
-            // The excess of a convex cost lies between 0 and this, and for a quadratic halfway.
-            let bound = side.gradient_change * side.step;
+            let bound = side.bound();
             let is_resolved = side.excess.abs() > RESOLVED * side.rounding;
             let agrees = (0.01..=1.01).contains(&(side.excess / bound));
             agree |= is_resolved && agrees;
@@ -95,52 +96,129 @@ impl Survey {
     }
 }
 
-/// Moves one `coordinate` of each agent by its width to each side, as far as its bounds allow.
-pub(super) fn both_sides(
+/// Moves each member of a `group` by its width to each side, as far as its bounds allow, and again for
+/// as long as `learn` gives it a next width. That is told the member, its width and its responses.
+pub(super) fn move_to_both_sides(
     probe: &mut Probe,
-    coordinate: usize,
-    widths: &[f64],
-) -> [Vec<Response>; 2] {
-    let posed = probe.objective.posed;
-    [1.0, -1.0].map(|side| {
-        let mut steps = vec![0.0; widths.len()];
-        for (agent, place) in posed.places(coordinate) {
-            let room = posed.interval(agent, coordinate).seen_from(probe.x[place]);
-            steps[agent] = room.project(side * widths[agent]);
-        }
-        probe.respond(coordinate, &steps)
-    })
-}
-
-/// Surveys every variable, with moves that are no longer than `longest`.
-pub(super) fn survey(probe: &mut Probe, longest: f64) -> Vec<Survey> {
-    let posed = probe.objective.posed;
-    let x = probe.x;
-    let from_zero = FIRST_MOVE_FROM_ZERO * largest_magnitude(x);
-    let mut surveys = vec![Survey::default(); x.len()];
-    let mut widths = vec![0.0; posed.agents()];
-    for coordinate in 0..posed.widest() {
-        let mut open: Vec<_> = posed.places(coordinate).collect();
-        for &(agent, place) in &open {
-            let width = if x[place] == 0.0 {
-                from_zero
-            } else {
-                FIRST_MOVE * x[place].abs()
+    group: &Group,
+    mut widths: Vec<f64>,
+    mut learn: impl FnMut(Variable, f64, [Response; 2]) -> Option<f64>,
+) {
+    let signs = signs_of(group);
+    let mut is_done = vec![false; widths.len()];
+    while is_done.contains(&false) {
+        let [ahead, behind] = [1.0, -1.0].map(|side| {
+            let step = |(k, member): (usize, &Variable)| match group.moves(is_done[k]) {
+                true => member.room.project(side * signs[k] * widths[k]),
+                false => 0.0,
             };
-            widths[agent] = width.max(FIRST_MOVE * LEAST_SIZE);
-        }
-        while !open.is_empty() {
-            let [ahead, behind] = both_sides(probe, coordinate, &widths);
-            open.retain(|&(agent, place)| {
-                let Bound { lower, upper } = posed.interval(agent, coordinate);
-                let is_longest = widths[agent] >= longest.min(upper - lower);
-                let growth = surveys[place].learn([ahead[agent], behind[agent]], is_longest);
-                widths[agent] = longest.min(widths[agent] * growth.unwrap_or(1.0));
-                growth.is_some()
-            });
+            let steps: Vec<f64> = group.members.iter().enumerate().map(step).collect();
+            probe.respond(group, &steps)
+        });
+        let swamped = group.swamped(|k| ahead[k].bound().abs().max(behind[k].bound().abs()));
+        for (k, &member) in group.members.iter().enumerate() {
+            if is_done[k] || swamped[k] {
+                continue;
+            }
+            match learn(member, widths[k], [ahead[k], behind[k]]) {
+                Some(width) => widths[k] = width,
+                None => is_done[k] = true,
+            }
         }
     }
+}
+
+/// The side to which each member moves first. Coupled ones that all moved one way would add up.
+fn signs_of(group: &Group) -> Vec<f64> {
+    let mut stream = Stream::new(0, "sides");
+    let sign = |_| match group.kind {
+        Kind::Alone => 1.0,
+        Kind::Separable | Kind::Coupled => stream.sign(),
+    };
+    group.members.iter().map(sign).collect()
+}
+
+/// Surveys every variable of the `groups`, with moves that are no longer than `longest`.
+pub(super) fn survey(probe: &mut Probe, groups: &[Group], longest: f64) -> Vec<Survey> {
+    let mut surveys = vec![Survey::default(); probe.x.len()];
+    for group in groups {
+        survey_a_group(probe, group, longest, &mut surveys);
+    }
     surveys
+}
+
+fn survey_a_group(probe: &mut Probe, group: &Group, longest: f64, surveys: &mut [Survey]) {
+    let x = probe.x;
+    let from_zero = FIRST_MOVE_FROM_ZERO * largest_magnitude(x);
+    let first_width = |member: &Variable| {
+        let width = match x[member.place] {
+            0.0 => from_zero,
+            value => FIRST_MOVE * value.abs(),
+        };
+        width.max(FIRST_MOVE * LEAST_SIZE)
+    };
+    let widths = group.members.iter().map(first_width).collect();
+    move_to_both_sides(probe, group, widths, |member, width, sides| {
+        let is_longest = width >= longest.min(member.room.upper - member.room.lower);
+        let growth = surveys[member.place].learn(sides, is_longest)?;
+        Some(longest.min(width * growth))
+    });
+}
+
+/// Where `all` variables moved at once, their suspects come from gradients alone. This drops those that
+/// only the others' moves made so, and adds those that only the cost's values show.
+pub(super) fn revise_the_suspects(
+    probe: &mut Probe,
+    all: &Group,
+    longest: f64,
+    surveys: &mut [Survey],
+) {
+    if all.kind == Kind::Coupled {
+        clear_the_bystanders(probe, all, surveys);
+    }
+    let signs = signs_of(all);
+    // A variable that no move resolved has a long one, which would hide the others' short ones.
+    for of_resolved in [true, false] {
+        let width = |survey: &Survey| match survey.resolution {
+            Some(resolution) if of_resolved => resolution,
+            None if !of_resolved => longest,
+            _ => 0.0,
+        };
+        let widths: Vec<f64> = surveys.iter().map(width).collect();
+        if widths.iter().all(|&width| width == 0.0) {
+            continue;
+        }
+        for side in [1.0, -1.0] {
+            // Its integral must be over the very step that rounding leaves.
+            let step = |(k, member): (usize, &Variable)| {
+                (probe.x[k] + member.room.project(side * signs[k] * widths[k])) - probe.x[k]
+            };
+            let steps = all.members.iter().enumerate().map(step).collect();
+            let doubted = least_borne_out(probe, all, steps);
+            survey_a_group(probe, &doubted, longest, surveys);
+        }
+    }
+}
+
+/// Moves the suspects among `all` without the rest, for as long as that clears some of them.
+fn clear_the_bystanders(probe: &mut Probe, all: &Group, surveys: &mut [Survey]) {
+    for _ in 0..MAX_RETRIALS {
+        let steps: Vec<f64> = surveys.iter().map(|survey| survey.suspect.step).collect();
+        if steps.iter().all(|&step| step == 0.0) {
+            return;
+        }
+        let changes = probe.gradient_changes(all, &steps);
+        let mut has_cleared_one = false;
+        for (k, survey) in surveys.iter_mut().enumerate() {
+            if changes[k] * steps[k] > 0.0 {
+                survey.suspect = Response::default();
+                has_cleared_one = true;
+            }
+        }
+        if !has_cleared_one {
+            return;
+        }
+    }
 }
 
 /// A way downhill from a point at which the gradients show none.

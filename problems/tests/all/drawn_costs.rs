@@ -1,5 +1,7 @@
 //! The reference solution, on random convex costs that are built around a solution that is known.
 
+use std::ops::Range;
+
 use dagt_problems::internal::{Goal, SetKind, Stream, Task};
 
 use crate::support::*;
@@ -36,8 +38,8 @@ struct Drawn {
 }
 
 /// Each variable has its own unit `a`, weight `c` and start. A linear term `p` balances the multipliers
-/// of whatever holds it at `r`.
-fn draw(seed: u64) -> Drawn {
+/// of whatever holds it at `r`. Its vectors have some `more_coordinates` than they need.
+fn draw(seed: u64, more_coordinates: usize) -> Drawn {
     let stream = &mut Stream::new(seed, "reference");
     let agents = 2 + stream.below(5);
     let constraint = stream.below(7);
@@ -45,7 +47,7 @@ fn draw(seed: u64) -> Drawn {
         2 + stream.below(3)
     } else {
         1 + stream.below(2)
-    };
+    } + more_coordinates;
     let is_kinked = stream.chance(0.2);
     let shape = if is_kinked {
         KINKED[stream.below(KINKED.len())]
@@ -157,8 +159,13 @@ fn draw(seed: u64) -> Drawn {
     let coupling = curvatures.fold(f64::INFINITY, f64::min) * 1e3f64.powf(stream.unit());
     let coupling = if is_coupled { coupling } else { 0.0 };
     let shape = shape.replace('z', "((x - r)/a)");
+    let mut cost = format!("sum(c*({shape}) + p*x + {coupling:e}*(u - m)^2)");
+    if more_coordinates > 0 && stream.chance(0.5) {
+        // Each coordinate's gradient then reads all the others.
+        cost += " + sum(sqrt(c)*(x - r)/a)^2/10";
+    }
     Drawn {
-        cost: format!("sum(c*({shape}) + p*x + {coupling:e}*(u - m)^2)"),
+        cost,
         dim,
         columns,
         task,
@@ -170,9 +177,18 @@ fn draw(seed: u64) -> Drawn {
 
 #[test]
 fn no_drawn_convex_cost_is_solved_wrongly_and_no_smooth_one_is_refused() {
+    assert_all_are_solved(0..u64::from(seeded(400).cases), 0);
+}
+
+#[test]
+fn nor_is_one_whose_vectors_are_long() {
+    assert_all_are_solved(0..u64::from(seeded(400).cases) / 20, 16);
+}
+
+fn assert_all_are_solved(seeds: Range<u64>, more_coordinates: usize) {
     let mut failures = Vec::new();
-    for seed in 0..u64::from(seeded(400).cases) {
-        let drawn = draw(seed);
+    for seed in seeds {
+        let drawn = draw(seed, more_coordinates);
         let columns: Vec<(&str, &[f64])> = drawn
             .columns
             .iter()

@@ -3,6 +3,7 @@
 mod built_in;
 mod drawn_costs;
 mod formulas;
+mod long_vectors;
 mod networks;
 mod reference;
 mod sets;
