@@ -98,45 +98,34 @@ impl Executable {
     pub fn run(&self, program: usize, memory: &mut Memory) {
         let length = (memory.agents.len() * self.widths.agent).div_ceil(self.widths.vector);
         let mut function = self.first_loops[program];
-        let is_scalar = self.widths.vector == 1;
         for pass in &self.programs[program].passes {
             match (pass, &self.code) {
                 (Pass::Loop(_), Some(code)) => {
                     code.run(function, memory.numbers, length);
                     function += 1;
                 }
-                (Pass::Multiply { .. }, _) if self.cuts_a_group(memory) => {
-                    self.run_in_rust::<f64>(pass, memory, length);
-                }
-                _ if is_scalar => self.run_in_rust::<f64>(pass, memory, length),
+                _ if self.widths.vector == 1 => self.run_in_rust::<f64>(pass, memory, length),
                 _ => self.run_in_rust::<Four<f64>>(pass, memory, length),
             }
         }
     }
 
-    /// Whether a vector holds other agents than those that lie side by side in a packed matrix. That can
-    /// be so where processes share a run.
-    fn cuts_a_group(&self, memory: &Memory) -> bool {
-        self.widths.agent == 1 && !PackedMatrix::begins_a_group(memory.agents.start)
-    }
-
     fn run_in_rust<V: Vector>(&self, pass: &Pass, memory: &mut Memory, length: usize) {
         let layout = &self.layout;
-        let per_vector = self.widths.vector / V::WIDTH;
-        let numbers = &mut memory.numbers[..layout.size() * self.widths.vector];
-        let vectors: &mut [V] = cast_slice_mut(numbers);
+        let width = self.widths.vector;
+        let numbers = &mut memory.numbers[..layout.size() * width];
         match pass {
-            Pass::Loop(body) => body.interpret(vectors, layout, length),
+            Pass::Loop(body) => body.interpret::<V>(cast_slice_mut(numbers), layout, length),
             Pass::Kernel {
                 kernel,
                 operands,
                 result,
             } => {
-                let block = Block {
-                    cells: Cell::from_mut(vectors).as_slice_of_cells(),
+                let block = Block::<V> {
+                    cells: Cell::from_mut(cast_slice_mut(numbers)).as_slice_of_cells(),
                     layout,
-                    per_vector,
-                    length: length * per_vector,
+                    per_vector: width / V::WIDTH,
+                    length: length * width / V::WIDTH,
                 };
                 V::vectorize(
                     #[inline(always)]
@@ -151,17 +140,14 @@ impl Executable {
             } => {
                 let operands = Operands {
                     is_transposed,
-                    vector: layout.start(vector.first) * per_vector,
-                    result: layout.start(result.first) * per_vector,
-                    pitch: layout.pitch() * per_vector,
+                    vector: layout.start(vector.first) * width,
+                    result: layout.start(result.first) * width,
+                    pitch: layout.pitch() * width,
                     agents: memory.agents.clone(),
                     lanes: self.widths.agent,
+                    is_padded: width > 1,
                 };
-                let matrix = &memory.matrices[matrix];
-                V::vectorize(
-                    #[inline(always)]
-                    || matrix.multiply(vectors, &operands),
-                );
+                memory.matrices[matrix].multiply(numbers, &operands);
             }
         }
     }

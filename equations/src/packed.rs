@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use crate::Lane;
-use crate::aligned::{Aligned, Vector};
-use crate::four::Four;
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use pulp::{Arch, Scalar, Simd, WithSimd};
+
+use crate::aligned::Aligned;
 
 /// The agents that lie side by side.
 const GROUP: usize = 4;
@@ -16,7 +17,7 @@ const GROUP: usize = 4;
 const PANEL: usize = 8;
 
 /// One entry of the matrices of a group.
-type Entry = Four<f64>;
+type Entry = [f64; GROUP];
 
 /// A matrix for each agent, or one that all share.
 pub struct PackedMatrix {
@@ -26,7 +27,7 @@ pub struct PackedMatrix {
     entries: Aligned,
 }
 
-/// Where a product finds its vector and leaves its result, counted in vectors of the memory.
+/// Where a product finds its vector and leaves its result, counted in numbers.
 pub(crate) struct Operands {
     pub is_transposed: bool,
     pub vector: usize,
@@ -36,6 +37,8 @@ pub(crate) struct Operands {
     pub agents: Range<usize>,
     /// The numbers that each agent has in a plane.
     pub lanes: usize,
+    /// Whether the planes are padded to whole vectors of four.
+    pub is_padded: bool,
 }
 
 /// The rows of each panel. After the full ones, their heights are powers of two.
@@ -54,7 +57,7 @@ impl PackedMatrix {
         let size = rows * columns;
         let agents = numbers.len() / size;
         let mut entries = Aligned::zeros(agents.next_multiple_of(GROUP) * size);
-        let groups = entries.view_mut::<Entry>().chunks_exact_mut(size);
+        let groups = cast_slice_mut::<f64, Entry>(entries.view_mut()).chunks_exact_mut(size);
         for (first, group) in (0..agents).step_by(GROUP).zip(groups) {
             // The last agent fills its group.
             let start = |lane: usize| (first + lane).min(agents - 1) * size;
@@ -63,8 +66,7 @@ impl PackedMatrix {
             for panel in panels(rows) {
                 for column in 0..columns {
                     for (row, slot) in panel.clone().zip(slots.by_ref()) {
-                        let entry = starts.map(|start| numbers[start + row * columns + column]);
-                        slot.lanes_mut().copy_from_slice(&entry);
+                        *slot = starts.map(|start| numbers[start + row * columns + column]);
                     }
                 }
             }
@@ -81,100 +83,141 @@ impl PackedMatrix {
         self.columns
     }
 
-    /// Multiplies each agent's vector by its matrix, or by the transpose. If a `V` holds several
-    /// agents, the first of them must begin a group.
+    /// Multiplies each agent's vector by its matrix, or by the transpose.
+    pub(crate) fn multiply(&self, memory: &mut [f64], operands: &Operands) {
+        // Where processes share a run, a vector may hold other agents than a group does.
+        let fits_groups = operands.lanes > 1 || operands.agents.start.is_multiple_of(GROUP);
+        let product = Product {
+            matrix: self,
+            memory,
+            operands,
+        };
+        if operands.is_padded && fits_groups {
+            Arch::new().dispatch(product);
+        } else {
+            product.with_simd(Scalar);
+        }
+    }
+}
+
+struct Product<'a> {
+    matrix: &'a PackedMatrix,
+    memory: &'a mut [f64],
+    operands: &'a Operands,
+}
+
+impl WithSimd for Product<'_> {
+    type Output = ();
+
     #[inline(always)]
-    pub(crate) fn multiply<V: Vector>(&self, memory: &mut [V], operands: &Operands) {
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self {
+            matrix, operands, ..
+        } = self;
         let agents = &operands.agents;
-        let size = self.rows * self.columns;
+        let size = matrix.rows * matrix.columns;
+        let all_entries: &[Entry] = cast_slice(matrix.entries.view::<f64>());
+        let memory = S::as_mut_simd_f64s(self.memory).0;
         for group in agents.start / GROUP..agents.end.div_ceil(GROUP) {
-            let first = if self.is_shared { 0 } else { group * size };
-            let entries = &self.entries.view::<Entry>()[first..][..size];
+            let first = if matrix.is_shared { 0 } else { group * size };
             let members = agents.start.max(group * GROUP)..agents.end.min((group + 1) * GROUP);
-            for rows in panels(self.rows) {
-                let entries = &entries[rows.start * self.columns..rows.end * self.columns];
-                let members = members.clone();
+            for rows in panels(matrix.rows) {
+                let from = first + rows.start * matrix.columns;
+                let panel = Panel {
+                    simd,
+                    entries: &all_entries[from..][..rows.len() * matrix.columns],
+                    first_row: rows.start,
+                    members: members.clone(),
+                    operands,
+                };
                 match rows.len() {
-                    PANEL => Panel::<PANEL>::new(entries, rows).multiply(memory, operands, members),
-                    4 => Panel::<4>::new(entries, rows).multiply(memory, operands, members),
-                    2 => Panel::<2>::new(entries, rows).multiply(memory, operands, members),
-                    _ => Panel::<1>::new(entries, rows).multiply(memory, operands, members),
+                    PANEL => panel.multiply::<PANEL>(memory),
+                    4 => panel.multiply::<4>(memory),
+                    2 => panel.multiply::<2>(memory),
+                    _ => panel.multiply::<1>(memory),
                 }
             }
         }
-    }
-
-    /// Whether agents from this one on can share vectors.
-    pub(crate) fn begins_a_group(agent: usize) -> bool {
-        agent.is_multiple_of(GROUP)
     }
 }
 
 /// Some rows of the matrices of a group.
-struct Panel<'a, const HEIGHT: usize> {
-    columns: &'a [[Entry; HEIGHT]],
+struct Panel<'a, S> {
+    simd: S,
+    entries: &'a [Entry],
     first_row: usize,
+    /// The agents of the group that are in the block.
+    members: Range<usize>,
+    operands: &'a Operands,
 }
 
-impl<'a, const HEIGHT: usize> Panel<'a, HEIGHT> {
+impl<S: Simd> Panel<'_, S> {
+    /// Its part in the products of all its agents. It has `HEIGHT` rows.
     #[inline(always)]
-    fn new(entries: &'a [Entry], rows: Range<usize>) -> Self {
-        Self {
-            columns: entries.as_chunks().0,
-            first_row: rows.start,
-        }
-    }
-
-    #[inline(always)]
-    fn multiply<V: Vector>(&self, memory: &mut [V], operands: &Operands, members: Range<usize>) {
-        let skipped = |agent: usize| (agent - operands.agents.start) * operands.lanes / V::WIDTH;
-        if operands.lanes < V::WIDTH {
-            let side_by_side = |entry: &Entry| pulp::bytemuck::cast_slice(entry.lanes())[0];
-            return self.apply(memory, operands, skipped(members.start), side_by_side);
+    fn multiply<const HEIGHT: usize>(&self, memory: &mut [S::f64s]) {
+        let Operands { agents, lanes, .. } = self.operands;
+        let skipped = |agent: usize| (agent - agents.start) * lanes / S::F64_LANES;
+        if *lanes < S::F64_LANES {
+            for agent in self.members.clone().step_by(S::F64_LANES) {
+                let part = agent % GROUP / S::F64_LANES;
+                self.apply::<HEIGHT>(
+                    memory,
+                    skipped(agent),
+                    #[inline(always)]
+                    |entry| S::as_simd_f64s(entry).0[part],
+                );
+            }
+            return;
         }
         // The lanes are runs, which share each number of the matrix.
-        for agent in members {
+        for agent in self.members.clone() {
             for offset in skipped(agent)..skipped(agent + 1) {
-                let broadcast = |entry: &Entry| V::splat(entry.lanes()[agent % GROUP]);
-                self.apply(memory, operands, offset, broadcast);
+                self.apply::<HEIGHT>(
+                    memory,
+                    offset,
+                    #[inline(always)]
+                    |entry| self.simd.splat_f64s(entry[agent % GROUP]),
+                );
             }
         }
     }
 
-    /// The panel's part in the product, for the vector at `offset` within each plane.
+    /// Its part in the product for the vector at `offset` within each plane.
     #[inline(always)]
-    fn apply<V: Vector>(
+    fn apply<const HEIGHT: usize>(
         &self,
-        memory: &mut [V],
-        operands: &Operands,
+        memory: &mut [S::f64s],
         offset: usize,
-        load: impl Fn(&Entry) -> V,
+        load: impl Fn(&Entry) -> S::f64s,
     ) {
-        let zero = V::splat(0.0);
-        let vector = |coordinate: usize| operands.vector + offset + coordinate * operands.pitch;
-        let result = |coordinate: usize| operands.result + offset + coordinate * operands.pitch;
+        let Self { simd, operands, .. } = *self;
+        let pitch = operands.pitch / S::F64_LANES;
+        let vector = operands.vector / S::F64_LANES + offset;
+        let result = operands.result / S::F64_LANES + offset;
+        let columns = self.entries.as_chunks::<HEIGHT>().0.iter().enumerate();
+        let zero = simd.splat_f64s(0.0);
         let mut of_rows = [zero; HEIGHT];
         if operands.is_transposed {
             for (row, factor) in (self.first_row..).zip(&mut of_rows) {
-                *factor = memory[vector(row)];
+                *factor = memory[vector + row * pitch];
             }
-            for (column, entries) in self.columns.iter().enumerate() {
-                let slot = &mut memory[result(column)];
+            for (column, entries) in columns {
+                let slot = &mut memory[result + column * pitch];
                 let mut sum = if self.first_row == 0 { zero } else { *slot };
                 for k in 0..HEIGHT {
-                    sum = load(&entries[k]).fused_mul_add(of_rows[k], sum);
+                    sum = simd.mul_add_f64s(load(&entries[k]), of_rows[k], sum);
                 }
                 *slot = sum;
             }
         } else {
-            for (column, entries) in self.columns.iter().enumerate() {
-                let factor = memory[vector(column)];
+            for (column, entries) in columns {
+                let factor = memory[vector + column * pitch];
                 for k in 0..HEIGHT {
-                    of_rows[k] = load(&entries[k]).fused_mul_add(factor, of_rows[k]);
+                    of_rows[k] = simd.mul_add_f64s(load(&entries[k]), factor, of_rows[k]);
                 }
             }
             for (row, sum) in (self.first_row..).zip(of_rows) {
-                memory[result(row)] = sum;
+                memory[result + row * pitch] = sum;
             }
         }
     }

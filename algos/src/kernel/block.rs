@@ -127,6 +127,19 @@ impl<L: Vector> Block<L> {
         &mut self.memory.view_mut()[span.start - 1..span.end + 1]
     }
 
+    /// Shows its last agent to the `next` block, and that block's first agent to itself.
+    #[inline(always)]
+    pub(super) fn exchange_ends(&mut self, next: &mut Self, planes: &[Plane]) {
+        let count = self.agents.len();
+        let here = self.memory.view_mut::<L>();
+        let there = next.memory.view_mut::<L>();
+        for &plane in planes {
+            let start = self.layout.start(plane) * self.per_vector;
+            there[start - 1] = here[start + count - 1];
+            here[start + count] = there[start];
+        }
+    }
+
     /// One plane to read, and another to write.
     #[inline(always)]
     pub(super) fn two_planes(&mut self, from: Plane, to: Plane) -> (&[L], &mut [L]) {

@@ -9,7 +9,7 @@ use dagt_problems::internal::{Block as Arguments, Stream, Term};
 use super::block::Block;
 use crate::Setup;
 use crate::erased::Width;
-use crate::lower::{Action, PlacedStep};
+use crate::lower::{Action, PlacedStep, Stage};
 use crate::method::Form;
 
 /// A call serves this many agents, so that their rows stay in the cache.
@@ -19,8 +19,21 @@ const BATCH: usize = 64;
 const DRAWS_PER_NUMBER: usize = 2;
 
 impl<L: Width> Block<L> {
+    /// Makes the local steps and runs the programs of some `stages`. The first program has this `number`.
+    pub(super) fn advance(&mut self, setup: &Setup, stages: &[Stage], number: usize) {
+        for (number, stage) in (number..).zip(stages) {
+            for step in stage.steps.iter().filter(|step| step.action.is_local()) {
+                match step.action {
+                    Action::Project(_) | Action::Vertex(_) => self.meet_sets(step),
+                    _ => self.call(setup, step),
+                }
+            }
+            self.run(number);
+        }
+    }
+
     /// Makes a step that calls a problem, a rule or a tracker.
-    pub(super) fn call(&mut self, setup: &Setup, step: &PlacedStep) {
+    fn call(&mut self, setup: &Setup, step: &PlacedStep) {
         let mut scratch = std::mem::take(&mut self.scratch);
         L::vectorize(
             #[inline(always)]

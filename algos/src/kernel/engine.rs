@@ -15,7 +15,7 @@ use super::stopping::StoppingTest;
 use super::tight::TightLoop;
 use crate::Tuning;
 use crate::erased::Width;
-use crate::lower::{Action, Inputs, PlacedStep, Plan, Stencil};
+use crate::lower::{Action, Inputs, PlacedStep, Plan, Stage, Stencil};
 use crate::network::{BLOCK, Exchange, Schedule};
 use crate::simd::{MAX_LANES, Simd};
 use crate::sum::Sum;
@@ -280,22 +280,24 @@ impl<'a, L: Width> Engine<'a, L> {
         if let Some(schedule) = &mut self.network.schedule {
             schedule.advance();
         }
-        let (stages, first_number) = plan.routine(has_new_run, self.is_odd);
-        for (number, stage) in (first_number..).zip(stages) {
-            show_neighbours(&stage.rings, &mut self.blocks);
+        let (stages, mut number) = plan.routine(has_new_run, self.is_odd);
+        let setup = &self.prepared.setup;
+        // A block goes on for as long as it need not wait for others, while it is in the cache.
+        for together in stages.chunk_by(|_, next| next.is_local()) {
+            let first = &together[0];
+            show_neighbours(&first.rings, &mut self.blocks);
             if let Some(Stencil::Complete { link, .. }) = plan.style.stencil {
-                take_totals(&stage.totals, &mut self.blocks, link);
+                take_totals(&first.totals, &mut self.blocks, link);
             }
-            for step in &stage.steps {
+            for step in first.steps.iter().filter(|step| !step.action.is_local()) {
                 self.make_step(step, relay.as_deref_mut());
             }
-            if !stage.program.passes.is_empty() {
-                each(
-                    &mut self.blocks,
-                    #[inline(always)]
-                    |block| block.run(number),
-                );
+            if together.iter().any(Stage::has_local_work) {
+                each(&mut self.blocks, |block| {
+                    block.advance(setup, together, number)
+                });
             }
+            number += together.len();
         }
         self.is_odd = !self.is_odd;
         self.network.clock += 1;
@@ -346,12 +348,7 @@ impl<'a, L: Width> Engine<'a, L> {
                     .1
                     .send(step, blocks, schedule.as_ref(), relay);
             }
-            Action::Neighbours | Action::Total => unreachable!("a stage lists these apart"),
             Action::Average => average(step, blocks, agents),
-            Action::Term(_) | Action::RulePoint | Action::RuleUpdate(_) | Action::Tracker => {
-                each(blocks, |block| block.call(setup, step));
-            }
-            Action::Project(_) | Action::Vertex(_) => each(blocks, |block| block.meet_sets(step)),
             Action::Draw { kind, call } => {
                 let stream = Stream::new(setup.seed, &format!("method/{call}"));
                 each(blocks, |block| {
@@ -374,6 +371,7 @@ impl<'a, L: Width> Engine<'a, L> {
                 let exchange = &messages[place].1.exchange;
                 spread(blocks, step, |agent| 1.0 / exchange.weight(agent));
             }
+            _ => unreachable!("`advance` makes the others"),
         }
     }
 

@@ -173,20 +173,19 @@ pub(super) fn average<L: Vector>(step: &PlacedStep, blocks: &mut [Block<L>], age
 /// Puts the neighbours of each block's first and last agent beside some `planes`.
 #[inline(always)]
 pub(super) fn show_neighbours<L: Vector>(planes: &[Plane], blocks: &mut [Block<L>]) {
-    for &plane in planes {
-        if let [block] = blocks {
+    if let [block] = blocks {
+        for &plane in planes {
             let values = block.with_ends(plane);
             let last = values.len() - 2;
             values[0] = values[last];
             values[last + 1] = values[1];
-            continue;
         }
-        for here in 0..blocks.len() {
-            let next = (here + 1) % blocks.len();
-            let last = blocks[here].agents.len();
-            blocks[next].with_ends(plane)[0] = blocks[here].with_ends(plane)[last];
-            blocks[here].with_ends(plane)[last + 1] = blocks[next].with_ends(plane)[1];
-        }
+        return;
+    }
+    for here in 0..blocks.len() {
+        let pair = blocks.get_disjoint_mut([here, (here + 1) % blocks.len()]);
+        let [block, next] = pair.expect("there are several blocks");
+        block.exchange_ends(next, planes);
     }
 }
 

@@ -28,5 +28,5 @@ pub(crate) use flow::Stencil;
 pub(crate) use ir::{IterationIr, build_ir};
 pub(crate) use ir_builder::Purpose;
 pub(crate) use plan::{Fill, Inputs, Plan, Style};
-pub(crate) use stages::Total;
+pub(crate) use stages::{Stage, Total};
 pub(crate) use step::{Action, ExternalStep, PlacedStep};

@@ -28,6 +28,17 @@ pub(crate) struct Total {
 }
 
 impl Stage {
+    /// Whether an agent can make it without waiting for any other.
+    pub(crate) fn is_local(&self) -> bool {
+        let mut steps = self.steps.iter();
+        self.rings.is_empty() && self.totals.is_empty() && steps.all(|step| step.action.is_local())
+    }
+
+    /// Whether each agent has anything to do alone.
+    pub(crate) fn has_local_work(&self) -> bool {
+        !self.program.passes.is_empty() || self.steps.iter().any(|step| step.action.is_local())
+    }
+
     pub(super) fn with_planes(&self, new: impl Fn(Plane) -> Plane) -> Self {
         let mut stage = self.clone();
         let of_totals = stage.totals.iter_mut().map(|total| &mut total.plane);

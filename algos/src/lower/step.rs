@@ -40,6 +40,19 @@ pub(crate) enum Action {
 }
 
 impl Action {
+    /// Whether it needs nothing but an agent's own numbers.
+    pub(crate) fn is_local(self) -> bool {
+        matches!(
+            self,
+            Self::Term(_)
+                | Self::Project(_)
+                | Self::Vertex(_)
+                | Self::RulePoint
+                | Self::RuleUpdate(_)
+                | Self::Tracker
+        )
+    }
+
     /// Whether it mixes its arguments over the network.
     pub(crate) fn sends(self) -> bool {
         matches!(self, Self::Mix(_) | Self::Track)

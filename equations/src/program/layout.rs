@@ -67,7 +67,8 @@ impl Layout {
     }
 
     /// From the start of one plane to that of the next.
-    pub(crate) fn pitch(&self) -> usize {
+    #[inline(always)]
+    pub fn pitch(&self) -> usize {
         self.pitch
     }
 

@@ -3,7 +3,6 @@
 //! It is compiled as it is in a method, and runs on the same loops and kernels.
 
 use std::cell::RefCell;
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use dagt_equations::{
@@ -73,6 +72,9 @@ impl Compiled {
 
     /// Writes the results of every agent of `block`, agent by agent.
     pub(super) fn run<L: Lane>(&self, context: &Context, block: &Block<L>, out: &mut [L]) {
+        if self.results.is_empty() {
+            return;
+        }
         let evaluator = self
             .evaluator
             .get_or_init(|| Evaluator::new(context, &self.results));
@@ -158,17 +160,14 @@ impl Evaluator {
         }
     }
 
-    /// Where one coordinate of a place begins, in numbers.
-    fn start(&self, place: Place, coordinate: usize) -> usize {
-        self.executable.layout().start_of(place, coordinate) * WIDTHS.vector
-    }
-
     /// The lanes of `L` are other runs, and go one after another.
     fn run<L: Lane>(&self, block: &Block<L>, out: &mut [L], room: &mut Room) {
         if room.memory.view::<f64>().len() < self.executable.block_size() {
             room.memory = Aligned::zeros(self.executable.block_size());
         }
-        for first in block.agents.clone().step_by(self.batch) {
+        let width = self.results.count;
+        let batches = block.agents.clone().step_by(self.batch);
+        for (first, out) in batches.zip(out.chunks_mut(self.batch * width)) {
             let mut memory = Memory {
                 numbers: room.memory.view_mut(),
                 agents: first..block.agents.end.min(first + self.batch),
@@ -176,52 +175,73 @@ impl Evaluator {
                 scratch: &mut room.scratch,
             };
             self.load_constants(&mut memory);
-            let rows = first - block.agents.start..memory.agents.end - block.agents.start;
             for lane in 0..L::WIDTH {
-                self.load_inputs(block, rows.clone(), lane, memory.numbers);
+                self.load_inputs(block, lane, &mut memory);
                 self.executable.run(0, &mut memory);
-                for (coordinate, plane) in self.results.each().enumerate() {
-                    let values = &memory.numbers[self.start(plane.into(), 0)..];
-                    for (row, &value) in rows.clone().zip(values) {
-                        out[row * self.results.count + coordinate].lanes_mut()[lane] = value;
+                for (k, row) in out.chunks_mut(width).take(memory.agents.len()).enumerate() {
+                    let values = self.of_agent(self.results, k, memory.numbers);
+                    for (slot, value) in row.iter_mut().zip(values) {
+                        slot.lanes_mut()[lane] = *value;
                     }
                 }
             }
         }
     }
 
+    /// The numbers in some planes, and in all that follow them, of the agent that has `k` before it.
+    #[inline(always)]
+    fn of_agent<'a>(
+        &self,
+        planes: Planes,
+        k: usize,
+        numbers: &'a mut [f64],
+    ) -> impl Iterator<Item = &'a mut f64> + use<'a> {
+        let layout = self.executable.layout();
+        let from = &mut numbers[layout.start(planes.first) * WIDTHS.vector + k..];
+        from.chunks_mut(layout.pitch() * WIDTHS.vector)
+            .map(|plane| &mut plane[0])
+    }
+
+    fn set_uniforms(&self, uniforms: Uniforms, values: &[f64], numbers: &mut [f64]) {
+        let from = &mut numbers[self.executable.layout().start(uniforms.first) * WIDTHS.vector..];
+        for (vector, &value) in from
+            .chunks_exact_mut(WIDTHS.vector)
+            .zip(&values[..uniforms.count])
+        {
+            vector.fill(value);
+        }
+    }
+
     fn load_constants(&self, memory: &mut Memory) {
         for Constant { place, values } in &self.constants {
-            for coordinate in 0..place.coordinates() {
-                let slots = &mut memory.numbers[self.start(*place, coordinate)..];
-                if let Place::Uniforms(_) = place {
-                    slots[..WIDTHS.vector].fill(values.numbers()[coordinate]);
-                    continue;
+            match *place {
+                Place::Uniforms(uniforms) => {
+                    self.set_uniforms(uniforms, values.numbers(), memory.numbers)
                 }
-                for (agent, slot) in memory.agents.clone().zip(slots) {
-                    *slot = values.of_agent(agent)[coordinate];
+                Place::Planes(planes) => {
+                    for (k, agent) in memory.agents.clone().enumerate() {
+                        let slots = self.of_agent(planes, k, memory.numbers);
+                        for (&value, slot) in values.of_agent(agent).iter().zip(slots) {
+                            *slot = value;
+                        }
+                    }
                 }
+                _ => unreachable!("a constant has uniforms or planes"),
             }
         }
     }
 
-    fn load_inputs<L: Lane>(
-        &self,
-        block: &Block<L>,
-        rows: Range<usize>,
-        lane: usize,
-        numbers: &mut [f64],
-    ) {
+    fn load_inputs<L: Lane>(&self, block: &Block<L>, lane: usize, memory: &mut Memory) {
         if let Some(time) = self.time {
-            let start = self.start(Place::Uniforms(time), 0);
-            numbers[start..][..WIDTHS.vector].fill(block.time.lanes()[lane]);
+            self.set_uniforms(time, &block.time.lanes()[lane..], memory.numbers);
         }
         for input in &self.inputs {
             let values = [block.x, block.u, block.s][input.argument];
-            for (coordinate, plane) in (input.from..).zip(input.planes.each()) {
-                let slots = &mut numbers[self.start(plane.into(), 0)..];
-                for (row, slot) in rows.clone().zip(slots) {
-                    *slot = values[row * input.stride + coordinate].lanes()[lane];
+            for (k, agent) in memory.agents.clone().enumerate() {
+                let from = (agent - block.agents.start) * input.stride + input.from;
+                let slots = self.of_agent(input.planes, k, memory.numbers);
+                for (value, slot) in values[from..][..input.planes.count].iter().zip(slots) {
+                    *slot = value.lanes()[lane];
                 }
             }
         }

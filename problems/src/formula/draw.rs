@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_equations::{
-    Array, ExprGraph, Formula as Text, Law, Numbered, Scope, Shape, Value,
-};
+use dagt_equations::{Array, ExprGraph, Formula as Text, Law, Numbered, Scope, Shape, Value};
 
 use super::names::{Names, Variable};
 use crate::table::{Field, Table, filled};
