@@ -1,6 +1,6 @@
 //! Criterion benchmarks.
 //!
-//! `cargo test --bench dagt` runs each once, as a test.
+//! `cargo test --bench dagt` runs each once, as a test, and cuts the rows' runs short.
 #![allow(missing_docs)]
 
 use std::hint::black_box;
@@ -30,9 +30,23 @@ fn cournot(topology: Topology) -> Setup {
     Setup::new(model, weights(topology, AGENTS), Method::heavy_ball())
 }
 
+/// The text of a spec. In a test, its runs have only a few iterations.
+fn text_of(spec: &Path) -> String {
+    let text = std::fs::read_to_string(spec).unwrap();
+    if std::env::args().any(|argument| argument == "--bench") {
+        return text;
+    }
+    let (others, _) = text
+        .split_once("max_iterations")
+        .expect("it is the last key");
+    format!("{others}max_iterations = 20")
+}
+
 /// The specs of `make bench-peers`, and `quadratic`, each run whole on one thread.
 fn rows(criterion: &mut Criterion) {
     let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("specs");
+    // The specs name their data from there.
+    std::env::set_current_dir(&directory).unwrap();
     let entries = std::fs::read_dir(directory).unwrap();
     let mut specs: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     specs.retain(|path| path.extension().is_some_and(|ending| ending == "toml"));
@@ -41,9 +55,10 @@ fn rows(criterion: &mut Criterion) {
     group.sample_size(10).sampling_mode(SamplingMode::Flat);
     for spec in specs {
         let name = spec.file_stem().unwrap().to_string_lossy();
+        let text = text_of(&spec);
         group.bench_function(name, |bencher| {
             bencher.iter(|| {
-                let results = Experiment::from_file(&spec).threads(1).run().unwrap();
+                let results = Experiment::from_text(&text).threads(1).run().unwrap();
                 // A run that ended early would flatter the time.
                 let statuses = results.texts("status").unwrap();
                 assert!(statuses.iter().all(|status| *status == "max-iterations"));

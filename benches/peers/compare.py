@@ -22,12 +22,18 @@ if hasattr(os, "sched_setaffinity"):
 
 import h5py
 import numpy as np
+from charging import charging_peers
+from logistic import logistic_peers
 from market import market_peers
 from placement import placement_peers
 from softplus import softplus_peers
-from work import AGENTS, Array, Peer, Work, read_work
+from trigonometric import trigonometric_peers
+from work import Array, Peer, Work, read_work
 
 ROUNDS = 7
+
+# A peer that takes this many times as long as another is not run again.
+OUTRUN = 2
 
 # Each row is a spec in this directory, which `cargo bench` runs too.
 SPECS = Path(__file__).resolve().parent.parent / "specs"
@@ -44,7 +50,8 @@ class Row:
 
 ROWS = [
     Row("grid", "Cournot, a 64 x 64 grid", market_peers),
-    Row("seeds", "Cournot, 2,048 seeds", market_peers),
+    Row("seeds", "Cournot, 2,048 seeds of 8,000 iterations", market_peers),
+    Row("seeds-short", "Cournot, 2,048 seeds of 2,000 iterations", market_peers),
     Row("alone", "Cournot, one long run", market_peers),
     Row("placement", "placement, a grid", placement_peers),
     Row("formula", "Cournot as a formula, a grid", market_peers),
@@ -52,6 +59,12 @@ ROWS = [
     Row("softplus", "exp and tanh, a grid", softplus_peers),
     Row("random", "Cournot on a random graph, a grid", market_peers),
     Row("complete", "Cournot on the complete graph, a grid", market_peers),
+    Row("trigonometric", "sin and cos, a grid", trigonometric_peers),
+    Row("logistic", "logistic, 20 of 200 x 30, one run", logistic_peers),
+    Row("logistic-large", "logistic, 10 of 1,000 x 100, one run", logistic_peers),
+    Row("logistic-grid", "logistic, 20 of 100 x 10, 32 runs", logistic_peers),
+    Row("charging", "charging, 200 of 96 slots, one run", charging_peers),
+    Row("charging-grid", "charging, 100 of 24 slots, 32 runs", charging_peers),
 ]
 
 
@@ -60,7 +73,8 @@ class Dagt:
 
     def __init__(self, program: str, spec: str, directory: Path) -> None:
         self.output = directory / f"{spec}.h5"
-        self.command: list[str | Path] = [program, "run", SPECS / f"{spec}.toml", "-o", self.output]
+        self.spec = SPECS / f"{spec}.toml"
+        self.command: list[str | Path] = [program, "run", self.spec, "-o", self.output]
 
     def __call__(self) -> Array:
         self.output.unlink(missing_ok=True)
@@ -72,7 +86,13 @@ class Dagt:
     def work(self) -> Work:
         """What it does, found by doing it once."""
         self()
-        return read_work(self.output)
+        return read_work(self.output, self.spec)
+
+
+def outrun(times: dict[str, float]) -> set[str]:
+    """The peers that are too slow to be the fastest. Ours are always run."""
+    others = {name: seconds for name, seconds in times.items() if name.startswith(("Numba", "JAX"))}
+    return {name for name, seconds in others.items() if seconds > OUTRUN * min(others.values())}
 
 
 def least_seconds(peers: dict[str, Peer], expected: Array | None) -> dict[str, float]:
@@ -80,6 +100,8 @@ def least_seconds(peers: dict[str, Peer], expected: Array | None) -> dict[str, f
     best: dict[str, float] = {}
     for _ in range(ROUNDS):
         for name, peer in peers.items():
+            if name in outrun(best):
+                continue
             began = time.perf_counter()
             answer = peer()
             best[name] = min(time.perf_counter() - began, best.get(name, np.inf))
@@ -90,7 +112,7 @@ def least_seconds(peers: dict[str, Peer], expected: Array | None) -> dict[str, f
 
 def nanoseconds(seconds: float, work: Work) -> float:
     """For one agent in one iteration."""
-    return 1e9 * seconds / (len(work.steps) * AGENTS * work.iterations)
+    return 1e9 * seconds / (len(work.steps) * work.agents * work.iterations)
 
 
 def race(row: Row, ours: Dagt) -> None:
@@ -99,7 +121,9 @@ def race(row: Row, ours: Dagt) -> None:
     times = least_seconds({"dagt": ours, **row.peers(work)}, ours())
     took = times.pop("dagt")
     name = min(times, key=times.__getitem__)
-    figures = f"{nanoseconds(took, work):7.2f}{nanoseconds(times[name], work):7.2f}{times[name] / took:8.2f}x"
+    figures = (
+        f"{nanoseconds(took, work):10.2f}{nanoseconds(times[name], work):10.2f}{times[name] / took:8.2f}x"
+    )
     print(f"{row.title:40}{figures}  {name}", flush=True)
 
 
@@ -110,7 +134,7 @@ def price_of_faults(perfect: Dagt, faulty: Dagt) -> None:
     times = least_seconds(dict(sides), None)
     without, with_faults = (nanoseconds(times[name], works[name]) for name in sides)
     title = f"push-sum with faults, {works['faulty'].topology}"
-    figures = f"{with_faults:7.2f}{without:7.2f}{with_faults / without:8.2f}x"
+    figures = f"{with_faults:10.2f}{without:10.2f}{with_faults / without:8.2f}x"
     print(f"{title:40}{figures}  a perfect channel's time")
 
 
@@ -120,7 +144,7 @@ def main(program: str, words: list[str]) -> None:
     def is_chosen(title: str) -> bool:
         return not words or any(word in title for word in words)
 
-    print(f"{'ns per agent and iteration':40}{'dagt':>7}{'peer':>7}{'ratio':>9}")
+    print(f"{'ns per agent and iteration':40}{'dagt':>10}{'peer':>10}{'ratio':>9}")
     with tempfile.TemporaryDirectory() as name:
         directory = Path(name)
         for row in ROWS:
