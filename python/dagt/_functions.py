@@ -81,11 +81,11 @@ def _is_axis(key: str, value: Any) -> bool:
 
 @dataclass(frozen=True)
 class _Part:
-    """A function, and the places of its formulas among the cost and then those of `phi`."""
+    """A function, and the place of its formula among the cost and then those of `phi`."""
 
     function: Function
     traced: Traced
-    places: slice
+    place: int
 
 
 @dataclass(frozen=True)
@@ -117,14 +117,14 @@ class _Tracer:
             shapes = self._shapes({**block, **written}, cost.names, u_shape)
             traced = self._trace(cost, shapes)
             value = traced.value
-            if value.size != 1 or value.whole is None:
+            if value.size != 1:
                 raise refusal(
                     f"`cost` must give one number, but gives the shape {value.shape}",
                     "it is one agent's cost: add its coordinates up with `np.sum`, and pass each "
                     "agent's own numbers through `data`, to arguments of the same names",
                 )
             written["cost"] = value.whole.written
-            parts.append(_Part(cost, traced, slice(0, 1)))
+            parts.append(_Part(cost, traced, 0))
         elif cost is not None:
             written["cost"] = cost
         return _Written(written, parts)
@@ -141,8 +141,8 @@ class _Tracer:
                 Point(
                     sample["agent"],
                     {name: arguments[name] for name in part.traced.shapes},
-                    np.concatenate(sample["values"][part.places]),
-                    np.concatenate(sample["roundings"][part.places]),
+                    np.array(sample["values"][part.place]),
+                    np.array(sample["roundings"][part.place]),
                 )
                 for sample, arguments in zip(samples, every, strict=True)
             ]
@@ -176,10 +176,8 @@ class _Tracer:
             value = traced.value
             if len(value.shape) > 1 or value.size == 0:
                 raise refusal(f"`phi` gives the shape {value.shape}", "give a number or a vector")
-            coordinates = [value.whole] if value.whole else value.coordinates
-            first = 1 + len(formulas)
-            formulas += [text.written for text in coordinates]
-            traced_parts.append(_Part(part, traced, slice(first, 1 + len(formulas))))
+            formulas.append(value.whole.written)
+            traced_parts.append(_Part(part, traced, len(formulas)))
             shape = value.shape
         return formulas, shape if len(parts) == 1 else None
 

@@ -157,6 +157,35 @@ FUNCTIONS = [
         np.sum([1, 2, 3] * x) + np.sum(x * np.array([True, False, True])) + np.float32(0.5) * x[W > 1].sum()
     ),
     lambda x, u, c, r, M: np.sum(np.asarray(x) ** 2) + np.sum(pd.Series(W) * x) + np.average(x, weights=W),
+    lambda x, u, c, r, M: (
+        np.linalg.solve(M.T @ M + np.eye(3), x) @ r
+        + np.linalg.inv(M @ M.T)[0, 1]
+        + np.linalg.solve(np.outer(x, x) + A, M.T).sum()
+        + np.linalg.solve(M[:1, :1], x[:1])[0]
+    ),
+    lambda x, u, c, r, M: (
+        np.sum(np.stack([x, r[::-1]]) * M)
+        + np.sum(np.stack([x[::-1], r[::-1]]) * M)
+        + np.sum(np.column_stack([x, r]) @ M)
+        + np.concatenate([+x[::-1], +r[::-1]]) @ M.ravel()
+        + np.sum(M[:, 1:2] @ x[None, :])
+        + np.sum(M[:1] @ A + (M @ x[:, None])[1])
+    ),
+    lambda x, u, c, r, M: (
+        np.sum(np.where((M > 0).T, 1, x[:, None]) + (~(x[:, None] < M.T) | (M.T == 0)))
+        + M.max(axis=0) @ x
+        + M.min()
+        + np.logaddexp.reduce(M, axis=1).sum()
+        + np.prod(M, axis=0)[1]
+        + np.sum((M[:, :, None] * x).sum(axis=1) * M)
+    ),
+    lambda x, u, c, r, M: (
+        np.diff(x, 2)[0]
+        + np.diff(x, prepend=0) @ r
+        + np.cumsum(M, axis=1)[1] @ x
+        + x[:0].sum()
+        + x[:0] @ r[:0]
+    ),
 ]
 
 
@@ -221,7 +250,55 @@ def test_whole_vectors_stay_whole_and_captured_arrays_are_stored(command):
     assert "every bit" in command("verify", "wide.h5")
 
 
-@pytest.mark.parametrize("dim", [8, 96, 200])
+def squared_again_and_again(x, u, c, r, M):
+    y = x / 4
+    for _ in range(60):
+        y = y * y + 0.1 * r
+    return -y.sum()
+
+
+def nested_deeply(x, u, c, r, M):
+    y = x
+    for k in range(300):
+        y = np.sin(k - y)
+    return y @ r
+
+
+@pytest.mark.parametrize("function", [squared_again_and_again, nested_deeply])
+def test_named_lines_keep_a_formula_within_the_limits(function):
+    np.testing.assert_allclose(traced_costs(function), numpy_costs(function), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("cost", "expected"),
+    [
+        (lambda x, r: (x - r) @ (x - r), "part1 = x - r\ndot(part1, part1)"),
+        (lambda x, part1: (x - part1) @ (x - part1), "part_1 = x - part1\ndot(part_1, part_1)"),
+        (lambda x, M: M[1] @ x + M[:, 0].sum() * M[0, 2], "dot(M[2], x) + sum(transpose(M)[1])*M[1, 3]"),
+        (lambda x, M: np.sum(M.T @ (M @ x)), "sum(M @ x @ M)"),
+        (lambda x, r: np.max(np.concatenate([x, [1], r])), "max([x, 1, r])"),
+        (lambda x: np.mean(np.cumsum(x)) + np.min(np.diff(x)), "mean(cumsum(x)) + min(diff(x))"),
+        (lambda x, M: np.sum(M * x), "sum(M*[[x], [x]])"),
+        (lambda x, M: np.linalg.solve(M @ M.T, M @ x)[0], "solve(M @ transpose(M), M @ x)[1]"),
+        (lambda x, i: np.where((i == 0) | ~(x[0] > 1), x[1], 2), "where(i == 0 or not (x[1] > 1), x[2], 2)"),
+    ],
+)
+def test_numpys_operations_become_those_of_the_language(cost, expected):
+    results = dagt.run(
+        problem=dict(kind="formula", dim=3, cost=cost, data={**DATA, "part1": DATA["c"]}),
+        method=dict(name="dagt", step=0.1),
+        stop=dict(metric="gradient", max_iterations=1),
+    )
+    assert formula_of(results) == expected
+
+
+def test_an_argument_i_is_the_agents_number():
+    np.testing.assert_allclose(
+        solve(lambda x, i: (x - 2 * i) ** 2, agents=3).solution(0)[:, 0], [0, 2, 4], atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("dim", [8, 96, 1000])
 def test_slices_and_running_sums_of_a_long_vector_fit_in_a_formula(dim):
     chance = np.random.default_rng(dim)
     start, samples = chance.uniform(0.2, 1.8, (2, dim)), chance.normal(size=(2, 80, dim - 1))
@@ -338,7 +415,7 @@ def test_vectors_of_one_have_a_coordinate():
 def test_an_axis_of_lengths_gets_a_formula_for_each():
     results = solve(lambda x: np.sum((x - 1) ** 2) + (np.mean(x) - x[-1] + 1) ** 2, agents=2, dim=[2, 3])
     assert [results.solution(row).shape for row in (0, 1)] == [(2, 2), (2, 3)]
-    assert "sum(x)/2 - x2" in results.table.cost[0] and "sum(x)/3 - x3" in results.table.cost[1]
+    assert "mean(x) - x[2]" in results.table.cost[0] and "mean(x) - x[3]" in results.table.cost[1]
 
 
 def test_a_list_of_costs_is_an_axis():
@@ -420,7 +497,7 @@ def endless(x):
         (lambda x: 3.0, "depends on x"),
         (lambda x, rr: x @ rr, "argument `rr`.*\n.*valid names: x, u, c, r"),
         (lambda *all: 0, "no named argument"),
-        (doubling, "10,000 characters"),
+        (doubling, "100,000 characters"),
         (endless, "RecursionError"),
     ],
 )
@@ -432,7 +509,7 @@ def test_what_cannot_be_traced_says_what_to_write(cost, expected):
 def test_other_mistakes_with_functions_are_explained():
     with pytest.raises(dagt.InputError, match="`dim` makes x a vector"):
         solve(lambda x: x[1] ** 2, agents=3)
-    with pytest.raises(dagt.InputError, match=r"(?s)unknown name `i`.*give `data=dict\(a=a\)`"):
+    with pytest.raises(dagt.InputError, match=r"(?s)as an index.*give `data=dict\(a=a\)`"):
         solve(lambda x, i: (x - [1, 2, 3][i]) ** 2, agents=3)
     with pytest.raises(dagt.InputError, match="cannot depend on u"):
         solve("x^2", agents=3, phi=lambda x, u: x + u)

@@ -5,10 +5,11 @@ record. Each module uses only those above it:
 
 - `advice`: the remedies of errors.
 - `pitfalls`: what has other arithmetic in Python than in a formula.
-- `text`: the text of a formula, with no more brackets than it needs.
+- `text`: the text of a formula, with named lines and no more brackets than it needs.
+- `entries`: from a whole vector or matrix to the texts of its entries, and back.
 - `careful`: operations whose shortest formula would round otherwise than NumPy does.
 - `value`: a number, vector or matrix of such texts.
-- `elementwise`, `reductions`, `products`: NumPy's operations on those values.
+- `elementwise`, `products`, `reductions`: NumPy's operations on those values.
 - `by_name`: which of those a function of NumPy's means.
 - `derived`: NumPy's functions that are written in terms of others.
 - `symbol`: what the user's function is given, and NumPy's hooks.

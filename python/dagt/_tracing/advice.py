@@ -11,7 +11,5 @@ USE_NUMPY = (
 ASSIGN_ANEW = "write `y = y + x`, or change a `.copy()` of an array that has come from x"
 USE_SIMPLER = "write it with arithmetic, `@`, sums, `np.where`, and functions such as `np.exp`"
 MAKE_IT_DENSE = "make a sparse matrix dense with `.toarray()`, outside the function"
-NAME_THE_ARGUMENTS = (
-    "an argument gets the value of its name, and not of its place; "
-    "in place of `a[i]`, give `data=dict(a=a)` and name an argument `a`"
-)
+USE_DATA = "in place of `a[i]`, give `data=dict(a=a)` and name an argument `a`"
+NAME_THE_ARGUMENTS = f"an argument gets the value of its name, and not of its place; {USE_DATA}"

@@ -48,6 +48,18 @@ def total(name: str, value: Value, others: Any, options: dict[str, Any]) -> Valu
     return (reductions.mean if name == "mean" else reductions.norm)(value, *others, **options)
 
 
+def along_a_vector(name: str, value: Value, others: Any, options: dict[str, Any]) -> Value | None:
+    """`np.cumsum` or `np.diff`, where the language has them. `others` are the arguments after the first."""
+    if len(value.shape) != 1 or value.size < 2 or name not in ("cumsum", "diff"):
+        return None
+    titles = ("axis", "dtype", "out") if name == "cumsum" else ("n", "axis", "prepend", "append")
+    options = {**dict(zip(titles, others, strict=False)), **options}
+    n = options.pop("n", 1)
+    if options.pop("axis", 0) not in (0, -1, None) or options or not 0 < n < value.size:
+        return None
+    return reductions.cumsum(value) if name == "cumsum" else reductions.diff(value, n)
+
+
 def _absent(name: str, options: dict[str, Any]) -> UntraceableError:
     how = f" with `{'`, `'.join(options)}`" if options else ""
     return UntraceableError(f"a formula has no `{name}`{how}", USE_SIMPLER)

@@ -23,7 +23,7 @@ Shape = tuple[int, ...]
 VARIABLE = re.compile(r"[xu]([1-9]\d*)?|t")
 
 # Only these may have a namesake in another letter case, such as the column `n` beside `N`.
-BUILT_IN = ("n", "pi", "e", "t")
+BUILT_IN = ("n", "pi", "e", "t", "i")
 
 
 @dataclass(frozen=True)
@@ -90,9 +90,9 @@ class Function:
             if result is None:
                 raise UntraceableError("it gives None", "end it with `return`")
             value = value_of(result, captured)
-            if value.whole is None:
-                # They are worked out here, where a failure can be explained.
-                _ = value.coordinates
+            if value.has_whole:
+                # It is written here, where a failure can be explained.
+                _ = value.whole.written
         except (UntraceableError, Exception) as error:
             raise self._explained(error) from error
         return Traced(value, {name: given.shape for name, given in symbols.items()}, captured.met)

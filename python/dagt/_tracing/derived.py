@@ -44,12 +44,6 @@ def changes(truths: Any, n: int = 1, axis: int = -1) -> Any:
     return truths
 
 
-def _solve(matrix: Any, right: Any) -> Any:
-    if not isinstance(matrix, np.ndarray) or matrix.dtype == object:
-        raise TypeError("only a matrix that all agents share can be inverted; put the inverses in `data`")
-    return np.linalg.inv(matrix) @ right
-
-
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "clip": clip,
     "round": _round,
@@ -59,7 +53,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "any": lambda value, axis=None: np.sum(value != 0, axis) > 0,
     "all": lambda value, axis=None: np.sum(value == 0, axis) <= 0,
     "select": _select,
-    "solve": _solve,
+    "inv": lambda matrix: np.linalg.solve(matrix, np.eye(len(matrix))),
+    "outer": lambda a, b: np.ravel(a)[:, None] * np.ravel(b),
     "copy": lambda value: value.copy(),
     "ravel": lambda value: value.reshape(-1),
     "shape": lambda value: value.shape,

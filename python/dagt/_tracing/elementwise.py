@@ -11,6 +11,7 @@ from .text import (
     ONE,
     TWO,
     ZERO,
+    Binding,
     Text,
     UntraceableError,
     add,
@@ -20,6 +21,7 @@ from .text import (
     multiply,
     negative,
     number,
+    opposite,
     power,
     subtract,
 )
@@ -39,6 +41,11 @@ def _huber(width: Text, v: Text) -> Text:
 
 def _is_nonzero(v: Text) -> Text:
     return infix(" > ", call("abs", v), ZERO)
+
+
+def _as_condition(truth: Text) -> Text:
+    """The library may not know a truth for one once it has been rearranged."""
+    return truth if truth.binding <= Binding.COMPARISON else infix(" > ", truth, ZERO)
 
 
 SAME_NAMES = "sqrt sign floor exp expm1 log log1p log2 log10 sin cos tan sinh cosh tanh"
@@ -86,14 +93,14 @@ COMPARISONS: dict[str, Callable[..., Text]] = {
     "less_equal": partial(infix, " <= "),
     "greater": partial(infix, " > "),
     "greater_equal": partial(infix, " >= "),
-    "equal": lambda a, b: infix(" <= ", call("abs", subtract(a, b)), ZERO),
-    "not_equal": lambda a, b: _is_nonzero(subtract(a, b)),
+    "equal": partial(infix, " == "),
+    "not_equal": lambda a, b: opposite(infix(" == ", a, b)),
 }
 
 LOGIC: dict[str, Callable[..., Text]] = {
-    **dict.fromkeys(["logical_and", "bitwise_and"], lambda a, b: infix(" > ", multiply(a, b), ZERO)),
-    **dict.fromkeys(["logical_or", "bitwise_or"], lambda a, b: infix(" > ", add(a, b), ZERO)),
-    **dict.fromkeys(["logical_not", "invert"], lambda v: infix(" <= ", v, ZERO)),
+    **dict.fromkeys(["logical_and", "bitwise_and"], partial(infix, " and ")),
+    **dict.fromkeys(["logical_or", "bitwise_or"], partial(infix, " or ")),
+    **dict.fromkeys(["logical_not", "invert"], opposite),
 }
 
 # What NumPy makes of these between Booleans.
@@ -108,10 +115,17 @@ NAMES = frozenset([*ARITHMETIC, *COMPARISONS, *LOGIC])
 def apply(operation: Callable[..., Text], *operands: Value) -> Value:
     """The value of an operation on each coordinate."""
     shape = np.broadcast_shapes(*(operand.shape for operand in operands))
-    # The language lets a number go with any shape, but broadcasts nothing else.
-    is_whole = all(arg.whole is not None and (arg.shape == shape or arg.size == 1) for arg in operands)
-    whole = operation(*(operand.whole for operand in operands)) if is_whole else None
-    return Value(shape, whole, lambda: each(operation, *(operand.coordinates for operand in operands)))
+    spread = [_spread(operand, shape) for operand in operands]
+    if all(operand.has_whole for operand in spread):
+        return Value(shape, operation(*(operand.whole for operand in spread)))
+    return Value.of_texts(each(operation, *(operand.coordinates for operand in operands)))
+
+
+def _spread(value: Value, shape: tuple[int, ...]) -> Value:
+    """The language lets a number go with any shape, but broadcasts nothing else."""
+    if value.shape == shape or value.size == 1:
+        return value
+    return Value.of_texts(np.broadcast_to(value.coordinates, shape))
 
 
 def ufunc(name: str, *operands: Value) -> Value:
@@ -138,7 +152,7 @@ def ufunc(name: str, *operands: Value) -> Value:
 
 def as_truth(value: Value) -> Value:
     """1 where the value is true to NumPy, and otherwise 0."""
-    return value if value.is_truth else apply(_is_nonzero, value)
+    return apply(_as_condition if value.is_truth else _is_nonzero, value)
 
 
 def where(condition: Value, then: Value, otherwise: Value) -> Value:

@@ -11,7 +11,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from .._arrays import has_mask, is_sparse
 from . import by_name, derived, elementwise, products
-from .advice import ASSIGN_ANEW, USE_NUMPY, USE_SIMPLER, USE_WHERE
+from .advice import ASSIGN_ANEW, USE_DATA, USE_NUMPY, USE_SIMPLER, USE_WHERE
 from .pitfalls import BOOLEANS, pitfall_of
 from .text import TooLongError, UntraceableError
 from .value import Captured, Value
@@ -20,13 +20,10 @@ from .value import Captured, Value
 METHODS = by_name.TOTALS - {"norm"} | {"var", "std", "any", "all", "dot", "round", "cumsum", "trace"}
 METHODS |= {"ravel", "squeeze", "transpose"}
 
-# With whole numbers for their other arguments, these are linear maps of a vector.
-LINEAR = frozenset(["cumsum", "diff", "roll"])
-
 # These count Booleans, where `+` between two of them means `or`.
 COUNTING = frozenset(["cumsum", "trace"])
 
-# The library's own limit on the operations of a formula.
+# A sparse matrix is stored with its zeros, in the spec.
 MAX_DENSE = 1_000_000
 
 FILLED = {"zeros_like": 0.0, "empty_like": 0.0, "ones_like": 1.0}
@@ -50,8 +47,9 @@ class Symbol(NDArrayOperatorsMixin):
             captured.met.pitfalls.add(BOOLEANS)
 
     def __repr__(self) -> str:
-        whole = self._value.whole
-        return f"<traced {whole.written}>" if whole else f"<traced array of shape {self.shape}>"
+        if self._value.has_whole and self._value.whole.is_brief:
+            return f"<traced {self._value.whole.written}>"
+        return f"<traced array of shape {self.shape}>" if self.shape else "<traced number>"
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -124,15 +122,7 @@ class Symbol(NDArrayOperatorsMixin):
             raise UntraceableError("which entries are picked depends on the agent's numbers", USE_WHERE)
         if not self.shape and not all(part is None or part is Ellipsis for part in parts):
             self._refuse_coordinates()
-        value = self._value
-
-        def pick(array: Any) -> Any:
-            return array[index]
-
-        picked = None
-        if not isinstance(index, int | np.integer):
-            picked = products.linear(pick, value, lambda: pick(value.coordinates), self._captured)
-        return self._as_view(self._with(picked) if picked else self._moved(pick(value.coordinates)))
+        return self._as_view(self._moved(self._value.coordinates[index]))
 
     def __setitem__(self, index: Any, given: Any) -> None:
         if any(isinstance(part, Symbol) for part in (index if isinstance(index, tuple) else (index,))):
@@ -149,7 +139,10 @@ class Symbol(NDArrayOperatorsMixin):
     def __float__(self) -> NoReturn:
         raise UntraceableError(f"`{self}` is turned into a plain number, but has no value yet", USE_NUMPY)
 
-    __int__ = __index__ = __complex__ = __float__
+    __int__ = __complex__ = __float__
+
+    def __index__(self) -> NoReturn:
+        raise UntraceableError(f"`{self}` is used as an index or a count, but has no value yet", USE_DATA)
 
     def __round__(self, digits: int = 0) -> Any:
         return np.round(self, digits)
@@ -197,33 +190,24 @@ class Symbol(NDArrayOperatorsMixin):
                 return derived.changes(*given, **options)
             if name in COUNTING:
                 return function(+self, *given[1:], **options)
-        if name in LINEAR and given[0] is self and (mapped := self._linear(function, given[1:], options)):
+        if (
+            given
+            and given[0] is self
+            and (mapped := by_name.along_a_vector(name, self._value, given[1:], options))
+        ):
             return self._with(mapped)
         if not options:
             if name in FILLED and len(given) == 1:
-                return self._with(lift(np.full(self.shape, FILLED[name])))
+                return self._with(Value.filled(self.shape, FILLED[name]))
             if name == "where" and len(given) == 3:
                 return self._with(elementwise.where(*map(lift, given)))
             if name == "dot" or (name in ("inner", "vdot") and max(map(np.ndim, given)) == 1):
                 return self._with(products.product(*map(lift, given)))
+            if name == "solve":
+                return self._with(products.solve(*map(lift, given)))
             if name == "transpose" and len(given) == 1:
                 return self.T
         return self._by_coordinates(function, given, options)
-
-    def _linear(self, function: Callable[..., Any], others: Any, options: Any) -> Value | None:
-        """What one of `LINEAR` makes of it, if that can be written whole."""
-        if len(others) > 1 or {"prepend", "append"} & set(options):
-            return None
-        if not all(isinstance(part, int) for part in (*others, *options.values())):
-            return None
-        original = self.copy()
-
-        def coordinates() -> Any:
-            return original._by_coordinates(function, (original, *others), options)._value.coordinates
-
-        return products.linear(
-            lambda unit: function(unit, *others, **options), self._value, coordinates, self._captured
-        )
 
     def _by_coordinates(self, function: Callable[..., Any], given: Any, options: Any) -> Any:
         """Lets NumPy do it, on arrays of objects. That serves whatever rearranges, adds and multiplies."""

@@ -1,8 +1,8 @@
 """A number, a vector or a matrix that a traced function has computed.
 
-The formula language acts on whole vectors, which keeps a formula short, but has no slices and no
-broadcasting. So a value has two forms. It is written whole where that is possible, and otherwise
-coordinate by coordinate.
+The formula language acts on whole vectors and matrices, which keeps a formula short, but has no slices and no
+broadcasting. So a value has two forms, whole and coordinate by coordinate. Either is worked out from the
+other when it is needed.
 """
 
 import math
@@ -15,26 +15,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import text
+from .entries import Texts, entries_of, matrix_of, vector_of
 from .pitfalls import Pitfall
 from .text import Text, UntraceableError
 
-# An array of `Text`.
-Texts = NDArray[np.object_]
-
 
 class Value:
-    """The shape and the two forms of a value. The second is worked out only if it is needed."""
+    """The shape and the two forms of a value. One that holds one number is a number in a formula."""
 
-    def __init__(self, shape: tuple[int, ...], whole: Text | None, coordinates: Callable[[], Texts]) -> None:
+    def __init__(self, shape: tuple[int, ...], given: Text | Texts) -> None:
         self.shape = shape
-        self._work_out = coordinates
-        # With one number, each form is the other.
-        if self.size == 1 and whole is not None:
-            self._work_out = lambda: np.full(shape, whole, dtype=object)
-        self.whole: Text | None = self.coordinates.item() if self.size == 1 and whole is None else whole
+        self._given = given
         # Whether it comes from a comparison, and so would be a Boolean in NumPy.
         self.is_truth = False
-        # The matrix that it is the transpose of, since the language can only multiply by one.
+        # The matrix that it is the transpose of, which a product can use as it lies.
         self.transposed: Value | None = None
 
     @property
@@ -42,33 +36,53 @@ class Value:
         """How many numbers it holds."""
         return math.prod(self.shape)
 
+    @property
+    def has_whole(self) -> bool:
+        """Whether the language has its shape."""
+        return self.size == 1 or (self.size > 0 and len(self.shape) <= 2)
+
+    @cached_property
+    def whole(self) -> Text:
+        """Its text, if it `has_whole`."""
+        if isinstance(self._given, Text):
+            return self._given
+        if self.size == 1 or len(self.shape) == 1:
+            return vector_of(self._given.ravel())
+        return matrix_of(self._given)
+
     @cached_property
     def coordinates(self) -> Texts:
         """The text of each of its numbers, in its own shape."""
-        return self._work_out()
+        if not isinstance(self._given, Text):
+            return self._given
+        if self.transposed is not None:
+            return self.transposed.coordinates.T
+        if self.size == 1:
+            return np.full(self.shape, self._given, dtype=object)
+        return entries_of(self._given, self.shape)
+
+    def reshaped(self, shape: tuple[int, ...]) -> "Value":
+        """The same numbers in another shape."""
+        return self if shape == self.shape else Value.of_texts(self.coordinates.reshape(shape))
 
     @staticmethod
     def of_texts(texts: Any) -> "Value":
-        """A value that has no whole form, from a `Text` or an array of them."""
+        """The value of a `Text` for one number, or of an array of them."""
         array = np.asarray(texts, dtype=object)
-        return Value(array.shape, None, lambda: array)
+        return Value(array.shape, array)
+
+    @staticmethod
+    def filled(shape: tuple[int, ...], number: float) -> "Value":
+        """The same number everywhere."""
+        return Value.of_texts(np.full(shape, text.number(float(number)), dtype=object))
 
     @staticmethod
     def named(name: str, shape: tuple[int, ...]) -> "Value":
-        """A variable, whose coordinates are `x1, x2, …`, or data, with `r_1, r_2, …`."""
-        stem = name if name in ("x", "u") else f"{name}_"
-
-        def coordinates() -> Texts:
-            texts = np.empty(shape, dtype=object)
-            for index in np.ndindex(*shape):
-                texts[index] = Text(stem + "_".join(str(place + 1) for place in index))
-            return texts
-
-        value = Value(shape, Text(name), coordinates)
-        if shape == (1,) and stem != name:
-            # The library spreads `r_1` over a vector, but not an `r` that has no other column.
-            value.coordinates = coordinates()
-        return value
+        """A variable, or data."""
+        # The library spreads a number over a vector, but not data that has a single entry.
+        if shape and math.prod(shape) == 1 and name not in ("x", "u"):
+            return Value(shape, text.indexed(Text(name), *[0] * len(shape)))
+        return Value(shape, Text(name))
 
 
 def each(operation: Callable[..., Text], *operands: Any) -> Texts:
@@ -111,12 +125,12 @@ class Captured:
         self.met.note_type(given.dtype)
         # The function may yet change its own array.
         array = given.astype(np.float64, copy=True)
-        whole = None
         if array.size > 1 and array.ndim <= 2 and np.isfinite(array).all():
             name = self._names.setdefault((array.shape, array.tobytes()), f"array{len(self._names) + 1}")
             self._arrays[name] = array
-            whole = Text(name)
-        value = Value(array.shape, whole, lambda: each(text.number, array))
+            value = Value(array.shape, Text(name))
+        else:
+            value = Value.of_texts(each(text.number, array))
         value.is_truth = given.dtype.kind == "b"
         return value
 
