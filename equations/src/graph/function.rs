@@ -57,6 +57,9 @@ pub enum Binary {
     /// These two act on the bits.
     And,
     Or,
+    /// The left operand, unless the right one is a huge angle. Then `libm`'s function of that.
+    SinIfHuge,
+    CosIfHuge,
 }
 
 /// How a product and one other term are combined, with a single rounding.
@@ -153,6 +156,9 @@ impl Unary {
 }
 
 impl Binary {
+    /// An angle above this in size is huge.
+    pub(crate) const MAX_ANGLE: f64 = (1u64 << 32) as f64;
+
     pub(crate) const NAMED: [(&str, Self); 3] =
         [("min", Self::Min), ("max", Self::Max), ("pow", Self::Power)];
 
@@ -170,8 +176,20 @@ impl Binary {
             Self::And => lane_by_lane(a, b, |a, b| f64::from_bits(a.to_bits() & b.to_bits())),
             Self::Or => lane_by_lane(a, b, |a, b| f64::from_bits(a.to_bits() | b.to_bits())),
             Self::Power => lane_by_lane(a, b, libm::pow),
+            Self::SinIfHuge => if_huge(libm::sin, a, b),
+            Self::CosIfHuge => if_huge(libm::cos, a, b),
         }
     }
+}
+
+#[inline(always)]
+fn if_huge<L: Lane>(function: fn(f64) -> f64, usual: L, angle: L) -> L {
+    lane_by_lane(usual, angle, |usual, angle| {
+        match angle.abs() > Binary::MAX_ANGLE {
+            true => function(angle),
+            false => usual,
+        }
+    })
 }
 
 #[inline(always)]

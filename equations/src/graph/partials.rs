@@ -134,8 +134,8 @@ fn binary_derivative(
         (Add, _) | (Subtract, Side::Left) => one,
         (Subtract, Side::Right) => graph.number(-1.0),
         (Less | LessOrEqual, _) => graph.number(0.0),
-        (Binary::And | Binary::Or, _) => {
-            unreachable!("derivatives are taken before bits are handled")
+        (Binary::And | Binary::Or | Binary::SinIfHuge | Binary::CosIfHuge, _) => {
+            unreachable!("derivatives are taken before functions are written out")
         }
         (Multiply, Side::Left) => b,
         (Multiply, Side::Right) => a,

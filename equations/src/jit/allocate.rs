@@ -4,10 +4,14 @@
 //! the registers run out, the one that is read furthest ahead gives way (Belady 1966).
 
 use super::assembler::{
-    Address, BinaryOpcode, Call, Callee, Instruction, Operand, Register, Target, UnaryOpcode,
+    Address, BinaryOpcode, Call, Callee, Guard, Instruction, Operand, Register, Target, UnaryOpcode,
 };
-use super::select::{Action, Body, Value, address_of_constant};
+use super::select::{Action, Body, Value};
 use crate::graph::Combination;
+
+/// The vectors of an unrolled body read an invariant one after the other. With this many more to
+/// come it is loaded once for them all, since loads limit the speed of a polynomial.
+const MIN_READS_IN_A_ROW: usize = 2;
 
 /// A body with registers.
 #[derive(Default)]
@@ -46,7 +50,7 @@ pub(super) fn allocate(
     for (slot, &address) in held[reserved.free..].iter_mut().zip(&reserved.pinned) {
         *slot = body.homes.iter().position(|&home| home == Some(address));
     }
-    // Such a value is read from memory each time, which leaves the registers to the others.
+    // Such a value gives its register up after each run of reads, which leaves the registers to the others.
     let stays_in_memory = |home: &Option<Address>| {
         target.has_memory_operands && home.is_some_and(|home| !home.base.moves_with_agent())
     };
@@ -59,10 +63,12 @@ pub(super) fn allocate(
         homes: body.homes.clone(),
         reads,
         held,
+        time: 0,
         in_use: Vec::new(),
     };
     for &(action, result) in &body.actions {
         allocator.emit(action, result);
+        allocator.time += 1;
     }
     allocator.allocation
 }
@@ -72,13 +78,15 @@ struct Allocator<'a> {
     target: Target,
     reserved: &'a Reserved,
     spill_slot: &'a dyn Fn(usize) -> Address,
-    /// For each value: whether it keeps no register unless it is pinned, and where it is in memory.
+    /// For each value: whether it is an invariant that is read from memory, and where it is in memory.
     stays_in_memory: Vec<bool>,
     homes: Vec<Option<Address>>,
     /// The times at which it will still be read, the next one last.
     reads: Vec<Vec<usize>>,
     /// The value in each register.
     held: Vec<Option<Value>>,
+    /// The number of the present action.
+    time: usize,
     /// The operands of the present instruction, which may not give way.
     in_use: Vec<Value>,
 }
@@ -134,13 +142,22 @@ impl Allocator<'_> {
         })
     }
 
-    /// The operand that may stay in memory. It is loaded if it is an agent's own, and is read again.
+    /// The operand that may stay in memory. It is loaded if that saves loads.
     fn fetch(&mut self, value: Value) -> Operand {
-        let is_worth_keeping = !self.stays_in_memory[value] && !self.reads[value].is_empty();
+        let is_worth_keeping = match self.stays_in_memory[value] {
+            true => self.reads_in_a_row(value) >= MIN_READS_IN_A_ROW,
+            false => !self.reads[value].is_empty(),
+        };
         if is_worth_keeping || !self.target.has_memory_operands {
             self.load(value);
         }
         self.operand(value)
+    }
+
+    /// How many of the instructions that follow read `value`, without a gap.
+    fn reads_in_a_row(&self, value: Value) -> usize {
+        let times = self.reads[value].iter().rev().zip(self.time + 1..);
+        times.take_while(|&(&read, time)| read == time).count()
     }
 
     /// Whether it is better that `b` be in a register, and `a` may stay in memory, than the reverse.
@@ -150,11 +167,13 @@ impl Allocator<'_> {
 
     /// Frees the registers of the values that will not be read again, or not from there.
     fn release(&mut self) {
-        for slot in &mut self.held[..self.reserved.free] {
-            let is_done =
-                |value: Value| self.reads[value].is_empty() || self.stays_in_memory[value];
-            if slot.is_some_and(is_done) {
-                *slot = None;
+        for register in 0..self.reserved.free {
+            let is_done = |value: Value| match self.stays_in_memory[value] {
+                true => self.reads_in_a_row(value) == 0,
+                false => self.reads[value].is_empty(),
+            };
+            if self.held[register].is_some_and(is_done) {
+                self.held[register] = None;
             }
         }
     }
@@ -211,7 +230,7 @@ impl Allocator<'_> {
                 Instruction::Fused(Combination::Sum, sum, [a, a, sum].map(Operand::Register))
             }
             Action::Fused(how, a, b, c) => self.fused(how, [a, b, c], result),
-            Action::Call(callee, a, b) => self.call(callee, [a, b], result),
+            Action::Call(callee, a, b, guard) => self.call(callee, [a, b], guard, result),
         };
         self.push(instruction);
     }
@@ -255,8 +274,18 @@ impl Allocator<'_> {
         Instruction::Fused(how, register, operands)
     }
 
-    fn call(&mut self, callee: Callee, values: [Value; 2], result: Value) -> Instruction {
+    fn call(
+        &mut self,
+        callee: Callee,
+        values: [Value; 2],
+        guard: Option<Guard<Value>>,
+        result: Value,
+    ) -> Instruction {
         let operands = values.map(|value| self.load(value));
+        let guard = guard.map(|guard| Guard {
+            needed: self.load(guard.needed),
+            otherwise: self.load(guard.otherwise),
+        });
         let result = self.result(result);
         let is_live =
             |&register: &usize| register >= self.reserved.free || self.held[register].is_some();
@@ -266,7 +295,7 @@ impl Allocator<'_> {
             callee,
             result,
             operands,
-            at_zero: callee.at_zero().and_then(address_of_constant),
+            guard,
             live: live.filter(|&register| register != result).collect(),
         })
     }

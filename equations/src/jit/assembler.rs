@@ -114,14 +114,6 @@ pub(super) enum Callee {
 }
 
 impl Callee {
-    /// Its value where the second operand is zero, if that does not depend on the first.
-    pub(super) fn at_zero(self) -> Option<f64> {
-        match self {
-            Self::Unary(function) => Some(function.apply(0.0)),
-            Self::Binary(operation) => (operation == Binary::Power).then_some(1.0),
-        }
-    }
-
     /// The address of a C function, and its first argument. The second argument points to the two
     /// operands, side by side. The result replaces the first of them.
     pub(super) fn entry<const LANES: usize>(self) -> (usize, u8) {
@@ -138,14 +130,22 @@ impl Callee {
     }
 }
 
+/// What lets a call be skipped, in values or registers.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Guard<T> {
+    /// The call is made only if this has a bit set, in any lane.
+    pub needed: T,
+    /// What the call would give where it has none.
+    pub otherwise: T,
+}
+
 /// A call out of the JIT.
 #[derive(Clone, Debug)]
 pub(super) struct Call {
     pub callee: Callee,
     pub result: Register,
     pub operands: [Register; 2],
-    /// Where the second operand has no bit set in any lane, the result is loaded from here instead.
-    pub at_zero: Option<Address>,
+    pub guard: Option<Guard<Register>>,
     /// The registers that must hold the same afterwards. The result is not among them.
     pub live: Vec<Register>,
 }
@@ -167,6 +167,22 @@ pub(super) enum Instruction {
     /// Two factors and an addend. One of them is the result's register, and at most one is in memory.
     Fused(Combination, Register, [Operand; 3]),
     Call(Call),
+}
+
+impl Instruction {
+    /// The address that it reads or writes, if there is one.
+    fn address(&self) -> Option<Address> {
+        let in_memory = |operand: &Operand| match operand {
+            Operand::Memory(address) => Some(*address),
+            Operand::Register(_) => None,
+        };
+        match self {
+            Self::Zero(_) | Self::Call(_) => None,
+            Self::Store(address, _) => Some(*address),
+            Self::Unary(.., a) | Self::Binary(.., a) | Self::Blend { then: a, .. } => in_memory(a),
+            Self::Fused(.., operands) => operands.iter().find_map(in_memory),
+        }
+    }
 }
 
 /// A loop over agents. It goes on from where the one before stopped, while enough vectors are left.
@@ -191,4 +207,15 @@ pub(super) struct Function {
     pub preheader: Vec<Instruction>,
     pub loops: Vec<Loop>,
     pub epilogue: Vec<Instruction>,
+}
+
+impl Function {
+    /// Whether an address in its loops counts from `base`. A base that none does need not move.
+    pub(super) fn uses(&self, base: Base) -> bool {
+        let bodies = self.loops.iter().flat_map(|inner| &inner.body);
+        let mut addresses = bodies
+            .chain(&self.preheader)
+            .filter_map(Instruction::address);
+        addresses.any(|address| address.base == base)
+    }
 }

@@ -2,24 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::assembler::{Address, Base, BinaryOpcode, Callee, UnaryOpcode};
+use super::assembler::{Address, Base, BinaryOpcode, Callee, Guard, UnaryOpcode};
 use crate::graph::{Binary, Combination, Unary};
 use crate::program::{Instruction, Loop, Operation, Place};
 
 /// The table of constants, each as the widest vector of any target.
-pub(super) static CONSTANTS: [[f64; 4]; 4] = [[0.0; 4], [1.0; 4], [-1.0; 4], [ALL_BUT_THE_SIGN; 4]];
+pub(super) static CONSTANTS: [[f64; 4]; 5] = [
+    [0.0; 4],
+    [1.0; 4],
+    [-1.0; 4],
+    [ALL_BUT_THE_SIGN; 4],
+    [Binary::MAX_ANGLE; 4],
+];
 const ALL_BUT_THE_SIGN: f64 = f64::from_bits(u64::MAX >> 1);
-
-/// Where `number` is in that table, if it is there.
-pub(super) fn address_of_constant(number: f64) -> Option<Address> {
-    let index = CONSTANTS
-        .iter()
-        .position(|vector| vector[0].to_bits() == number.to_bits())?;
-    Some(Address {
-        base: Base::Constants,
-        offset: (index * size_of_val(&CONSTANTS[0])) as i32,
-    })
-}
 
 /// The number of a value. Each is made once.
 pub(super) type Value = usize;
@@ -29,7 +24,7 @@ pub(super) enum Action {
     Unary(UnaryOpcode, Value),
     Binary(BinaryOpcode, Value, Value),
     Fused(Combination, Value, Value, Value),
-    Call(Callee, Value, Value),
+    Call(Callee, Value, Value, Option<Guard<Value>>),
     /// A mask, the value where it is set, and the value elsewhere.
     Blend(Value, Value, Value),
     /// Writes a value, and makes none.
@@ -46,10 +41,11 @@ impl Action {
 
     pub(super) fn operands(self) -> impl Iterator<Item = Value> {
         let (operands, count) = match self {
-            Self::Unary(_, a) | Self::Store(_, a) => ([a, 0, 0], 1),
-            Self::Accumulate(a) | Self::AccumulateSquare(a) => ([a, 0, 0], 1),
-            Self::Binary(_, a, b) | Self::Call(_, a, b) => ([a, b, 0], 2),
-            Self::Fused(_, a, b, c) | Self::Blend(a, b, c) => ([a, b, c], 3),
+            Self::Unary(_, a) | Self::Store(_, a) => ([a, 0, 0, 0], 1),
+            Self::Accumulate(a) | Self::AccumulateSquare(a) => ([a, 0, 0, 0], 1),
+            Self::Binary(_, a, b) | Self::Call(_, a, b, None) => ([a, b, 0, 0], 2),
+            Self::Fused(_, a, b, c) | Self::Blend(a, b, c) => ([a, b, c, 0], 3),
+            Self::Call(_, a, b, Some(guard)) => ([a, b, guard.needed, guard.otherwise], 4),
         };
         operands.into_iter().take(count)
     }
@@ -139,7 +135,12 @@ impl Body {
     }
 
     fn constant(&mut self, number: f64) -> Value {
-        self.in_memory(address_of_constant(number).expect("the table has it"))
+        let is_it = |vector: &[f64; 4]| vector[0].to_bits() == number.to_bits();
+        let index = CONSTANTS.iter().position(is_it).expect("the table has it");
+        self.in_memory(Address {
+            base: Base::Constants,
+            offset: (index * size_of_val(&CONSTANTS[0])) as i32,
+        })
     }
 
     /// Drops the actions whose values nothing reads.
@@ -190,7 +191,7 @@ impl Body {
             Operation::Binary(Binary::LessOrEqual, a, b) => {
                 return self.compare(BinaryOpcode::LessOrEqual, a, b);
             }
-            Operation::Binary(operation, a, b) => Self::binary(operation, a, b),
+            Operation::Binary(operation, a, b) => self.binary(operation, a, b),
             Operation::Select(condition, then, otherwise) => {
                 Action::Blend(self.mask(condition), then, otherwise)
             }
@@ -209,7 +210,7 @@ impl Body {
             Unary::Floor => Action::Unary(UnaryOpcode::Floor, a),
             Unary::ShiftUp => Action::Unary(UnaryOpcode::ShiftUp, a),
             Unary::ShiftDown => Action::Unary(UnaryOpcode::ShiftDown, a),
-            _ => Action::Call(Callee::Unary(function), a, a),
+            _ => Action::Call(Callee::Unary(function), a, a, None),
         }
     }
 
@@ -222,7 +223,26 @@ impl Body {
         value
     }
 
-    fn binary(operation: Binary, a: Value, b: Value) -> Action {
+    /// When the call for `operation` can be skipped.
+    fn guard(&mut self, operation: Binary, a: Value, b: Value) -> Option<Guard<Value>> {
+        match operation {
+            Binary::Power => Some(Guard {
+                needed: b,
+                otherwise: self.constant(1.0),
+            }),
+            Binary::SinIfHuge | Binary::CosIfHuge => {
+                let size = self.compute(Operation::Unary(Unary::Abs, b));
+                let limit = self.constant(Binary::MAX_ANGLE);
+                Some(Guard {
+                    needed: self.push(Action::Binary(BinaryOpcode::Greater, size, limit)),
+                    otherwise: a,
+                })
+            }
+            _ => None,
+        }
+    }
+
+    fn binary(&mut self, operation: Binary, a: Value, b: Value) -> Action {
         match operation {
             Binary::Add => Action::Binary(BinaryOpcode::Add, a, b),
             Binary::Multiply => Action::Binary(BinaryOpcode::Multiply, a, b),
@@ -233,7 +253,7 @@ impl Body {
             // Ours give `a` for NaN.
             Binary::Min => Action::Binary(BinaryOpcode::Min, b, a),
             Binary::Max => Action::Binary(BinaryOpcode::Max, b, a),
-            _ => Action::Call(Callee::Binary(operation), a, b),
+            _ => Action::Call(Callee::Binary(operation), a, b, self.guard(operation, a, b)),
         }
     }
 }

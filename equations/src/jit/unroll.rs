@@ -15,7 +15,7 @@ const SHORT_PROGRAM: usize = 48;
 const MAX_BODY: usize = 600;
 
 /// Unrolling further is worth one spill for this many instructions.
-const INSTRUCTIONS_PER_SPILL: usize = 10;
+const INSTRUCTIONS_PER_SPILL: usize = 3;
 
 /// An instruction may need this many registers at once: three operands and a result.
 const MIN_FREE: usize = 4;

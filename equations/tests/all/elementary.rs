@@ -114,7 +114,7 @@ fn a_cosine_beside_a_sine_adds_few_operations() {
     graph.written_out(Unary::Sin, x);
     let before = graph.size();
     graph.written_out(Unary::Cos, x);
-    assert!(graph.size() - before <= 4);
+    assert!(graph.size() - before <= 3);
 }
 
 fn check_powers(bases: &[f64], powers: &[f64], found: &[f64]) {

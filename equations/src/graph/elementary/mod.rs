@@ -3,8 +3,8 @@
 //! `libm` takes one number at a time. These take a whole vector, and round alike on every CPU. Each
 //! reduces its argument to a short interval as Cody and Waite (1980) do, and uses a `series` there.
 //!
-//! `sin`, `cos` and powers leave rare arguments to `libm`, by keeping the original operation with an
-//! operand that is zero in all other lanes. The JIT skips a call whose operand is zero in every lane.
+//! `sin`, `cos` and powers leave rare arguments to `libm`. The JIT makes that call only for a vector
+//! in which some lane needs it.
 
 mod exponential;
 mod logarithm;

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4};
 
 use super::series::{ROUNDER, economized, factorial};
-use crate::graph::function::Binary::{Add, Less, Multiply, Subtract};
+use crate::graph::function::Binary::{Add, CosIfHuge, Multiply, SinIfHuge, Subtract};
 use crate::graph::function::{Combination, Unary};
 use crate::graph::node::Id;
 use crate::graph::nodes::ExprGraph;
@@ -14,9 +14,6 @@ const HALF_PI: [f64; 3] = [
     6.123_233_995_736_766e-17,
     -1.497_384_904_859_169_8e-33,
 ];
-
-/// Larger angles are left to `libm`.
-const MAX_ANGLE: f64 = (1u64 << 32) as f64;
 
 /// With so many terms after the leading ones, each series is within a fifth of the last place.
 const TERMS: usize = 6;
@@ -46,7 +43,7 @@ impl ExprGraph {
         let Reduced { quarters, rest } = self.in_quarters(x);
         let if_odd = self.plain(Multiply, quarters.sin, rest.cos);
         let sin = self.mul_add(quarters.cos, rest.sin, if_odd);
-        self.unless_huge(Unary::Sin, x, sin)
+        self.plain(SinIfHuge, sin, x)
     }
 
     pub(super) fn cos(&mut self, x: Id) -> Id {
@@ -58,17 +55,7 @@ impl ExprGraph {
             rest.sin,
             if_even,
         );
-        self.unless_huge(Unary::Cos, x, cos)
-    }
-
-    /// `usual`, or `libm`'s function where `x` is beyond `MAX_ANGLE`.
-    fn unless_huge(&mut self, function: Unary, x: Id, usual: Id) -> Id {
-        let [zero, limit] = [0.0, MAX_ANGLE].map(|value| self.number(value));
-        let size = self.plain_unary(Unary::Abs, x);
-        let is_huge = self.plain(Less, limit, size);
-        let huge = self.select(is_huge, x, zero);
-        let called = self.plain_unary(function, huge);
-        self.select(is_huge, called, usual)
+        self.plain(CosIfHuge, cos, x)
     }
 
     fn in_quarters(&mut self, x: Id) -> Reduced {

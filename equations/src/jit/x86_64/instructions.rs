@@ -3,7 +3,7 @@
 use super::encode::{Condition, Encoder, General, Opcode, Rm, plain, with_immediate};
 use crate::graph::Combination;
 use crate::jit::assembler::{
-    Base, BinaryOpcode, Call, Instruction, Operand, Register, UnaryOpcode,
+    Base, BinaryOpcode, Call, Guard, Instruction, Operand, Register, UnaryOpcode,
 };
 
 /// The numbers in a register.
@@ -85,7 +85,7 @@ impl Encoder<'_> {
                 self.vex(opcode, result, otherwise, then.into());
             }
             Instruction::Fused(how, result, operands) => self.fused(how, result, operands),
-            Instruction::Call(ref call) => self.call_unless_zero(call),
+            Instruction::Call(ref call) => self.call_if_needed(call),
         }
     }
 
@@ -136,17 +136,16 @@ impl Encoder<'_> {
         self.vex(plain(2, order + signs), result, register, third.into());
     }
 
-    fn call_unless_zero(&mut self, call: &Call) {
-        let Some(at_zero) = call.at_zero else {
+    fn call_if_needed(&mut self, call: &Call) {
+        let Some(Guard { needed, otherwise }) = call.guard else {
             return self.call_out(call);
         };
-        let [_, operand] = call.operands;
-        self.vex(TEST, operand, 0, Rm::Register(operand));
+        self.vex(TEST, needed, 0, Rm::Register(needed));
         let skip = self.jump(Condition::Zero);
         self.call_out(call);
         let done = self.jump_always();
         self.aim(skip, self.position());
-        self.vex(LOAD, call.result, 0, Operand::Memory(at_zero).into());
+        self.vex(LOAD, call.result, 0, Rm::Register(otherwise));
         self.aim(done, self.position());
     }
 

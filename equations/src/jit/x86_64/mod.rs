@@ -77,8 +77,16 @@ impl Encoder<'_> {
 
     fn one_coordinate(&mut self, function: &Function, first_agent: General) {
         self.instructions(&function.preheader);
-        self.copy(Base::Agent.into(), BLOCK);
-        self.copy(Base::CoordinateAndAgent.into(), first_agent);
+        let mut moving = Vec::new();
+        for (base, start) in [
+            (Base::Agent, BLOCK),
+            (Base::CoordinateAndAgent, first_agent),
+        ] {
+            if function.uses(base) {
+                self.copy(base.into(), start);
+                moving.push(base.into());
+            }
+        }
         self.copy(VECTORS_LEFT, LENGTH);
         // A loop stops when it has counted one pass too many, which the next loop takes back.
         let mut overcounted = 0;
@@ -86,18 +94,19 @@ impl Encoder<'_> {
             if overcounted > 0 {
                 self.add(VECTORS_LEFT, overcounted);
             }
-            self.loop_over_agents(inner);
+            self.loop_over_agents(inner, &moving);
             overcounted = inner.vectors.into();
         }
     }
 
-    fn loop_over_agents(&mut self, inner: &Loop) {
+    fn loop_over_agents(&mut self, inner: &Loop, moving: &[General]) {
         self.subtract(VECTORS_LEFT, inner.vectors.into());
         let skip = self.jump(Condition::Borrow);
         let top = self.position();
         self.instructions(&inner.body);
-        self.add(Base::Agent.into(), inner.stride);
-        self.add(Base::CoordinateAndAgent.into(), inner.stride);
+        for &base in moving {
+            self.add(base, inner.stride);
+        }
         self.subtract(VECTORS_LEFT, inner.vectors.into());
         let again = self.jump(Condition::NoBorrow);
         self.aim(again, top);
