@@ -5,7 +5,7 @@ use crate::pasted::as_it_looks;
 use crate::{Error, Result};
 
 /// The most characters that a formula, or a method's equations, may have.
-const MAX_LENGTH: usize = 10_000;
+const MAX_LENGTH: usize = 100_000;
 
 /// The most characters of a line that an error shows, so that they fit on a screen.
 const SHOWN: usize = 70;

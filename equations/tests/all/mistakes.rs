@@ -120,6 +120,6 @@ fn the_limits_are_those_that_the_manual_states() {
     let nested = |depth| format!("x' = {}x{}", "(".repeat(depth), ")".repeat(depth));
     assert!(build(&nested(100), &[]).is_ok());
     assert!(says(nested(101)).contains("100 levels"));
-    assert!(build(&format!("x' = {}x", "x+".repeat(4997)), &[]).is_ok());
-    assert!(says(format!("x' = {}x", "x+".repeat(4998))).contains("10000 characters"));
+    assert!(build(&format!("x' = {}x", "x+".repeat(49_997)), &[]).is_ok());
+    assert!(says(format!("x' = {}x", "x+".repeat(49_998))).contains("100000 characters"));
 }

@@ -147,7 +147,7 @@ fn errors_point_at_the_character() {
     assert_says(compile("x^2 + x2", &[]), &["2 coordinates"]);
     assert_says(compile("x99999999999999999999999", &[]), &["at most 1000"]);
     assert_says(compile(&"(".repeat(5000), &[]), &["100 levels"]);
-    assert_says(compile(&"x+".repeat(6000), &[]), &["10000 characters"]);
+    assert_says(compile(&"x+".repeat(60_000), &[]), &["100000 characters"]);
 }
 
 #[test]
