@@ -239,9 +239,9 @@ def joined(pieces: Sequence[Text]) -> Text:
     if len(pieces) == 1:
         return pieces[0]
     # Lists within a list would be read as a matrix.
-    flat = [
-        part for piece in pieces for part in (piece.operands if piece.binding == Binding.LIST else [piece])
-    ]
+    flat: list[Text] = []
+    for piece in pieces:
+        flat += piece.operands if piece.binding == Binding.LIST else [piece]
     return Text("[", *_with_commas(flat), "]", binding=Binding.LIST)
 
 

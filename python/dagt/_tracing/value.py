@@ -79,10 +79,11 @@ class Value:
     @staticmethod
     def named(name: str, shape: tuple[int, ...]) -> "Value":
         """A variable, or data."""
-        # The library spreads a number over a vector, but not data that has a single entry.
-        if shape and math.prod(shape) == 1 and name not in ("x", "u"):
-            return Value(shape, text.indexed(Text(name), *[0] * len(shape)))
-        return Value(shape, Text(name))
+        value = Value(shape, Text(name))
+        if shape == (1,) and name not in ("x", "u"):
+            # The library spreads `r[1]` over a vector, but not an `r` that has no other column.
+            value.coordinates = entries_of(Text(name), shape)
+        return value
 
 
 def each(operation: Callable[..., Text], *operands: Any) -> Texts:
