@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, FRAC_PI_4};
 
 use super::series::{ROUNDER, economized, factorial};
-use crate::graph::function::Binary::{Add, CosIfHuge, Multiply, SinIfHuge, Subtract};
+use crate::graph::function::Binary::{And, CosIfHuge, Multiply, SinIfHuge, Subtract};
 use crate::graph::function::{Combination, Unary};
 use crate::graph::node::Id;
 use crate::graph::nodes::ExprGraph;
@@ -64,19 +64,21 @@ impl ExprGraph {
         let n = self.plain(Subtract, shifted, rounder);
         let r = self.remainder(x, n, &HALF_PI);
         Reduced {
-            quarters: self.quarter_turns(n),
+            quarters: self.quarter_turns(shifted),
             rest: self.small_rotation(r),
         }
     }
 
-    /// With `q` as `n` less the nearest multiple of 4, the cosine is `1 − |q|` and the sine `q (2 − |q|)`.
-    fn quarter_turns(&mut self, n: Id) -> Rotation {
-        let shifted = self.by_number(Add, n, 4.0 * ROUNDER);
-        let whole_turns = self.by_number(Subtract, shifted, 4.0 * ROUNDER);
-        let q = self.plain(Subtract, n, whole_turns);
+    /// `shifted` has `n` in its last bits. With `q = n mod 4 − 2`, the cosine is `|q| − 1` and the
+    /// sine `q (|q| − 2)`.
+    fn quarter_turns(&mut self, shifted: Id) -> Rotation {
+        const TWO_TO_52: f64 = (1u64 << 52) as f64;
+        // This keeps the exponent and the last two bits.
+        let last_bits = self.by_number(And, shifted, TWO_TO_52 + 3.0);
+        let q = self.by_number(Subtract, last_bits, TWO_TO_52 + 2.0);
         let size = self.plain_unary(Unary::Abs, q);
-        let cos = self.with_number(1.0, Subtract, size);
-        let sin = self.mul_add(q, cos, q);
+        let cos = self.by_number(Subtract, size, 1.0);
+        let sin = self.combined(Combination::ProductMinusOther, q, cos, q);
         Rotation { sin, cos }
     }
 
