@@ -47,6 +47,9 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
 
 /// About what parsing a table or a graph takes at its peak. The factors are fitted to the readers.
 fn parsed_size(bytes: &[u8]) -> f64 {
+    if let Some(size) = dagt_readers::unpacked_size(bytes) {
+        return size;
+    }
     let is_gap = |byte: u8| byte == b',' || byte == b';' || byte.is_ascii_whitespace();
     let (mut words, mut rows, mut elements) = (0_u64, 0_u64, 0_u64);
     for &[before, byte] in bytes.array_windows() {

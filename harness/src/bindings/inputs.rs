@@ -3,7 +3,7 @@
 use dagt_problems::internal::{Field, Table};
 
 use crate::settings::Value;
-use crate::spec::{graph_from_text, matrix_in_memory, stored_as_csv};
+use crate::spec::{graph_from_text, matrix_in_memory, stored_table};
 use crate::{Error, Result};
 
 /// A table or a graph, under the name that a spec has for it. Its clones share it.
@@ -15,7 +15,7 @@ impl Input {
     /// error for a problem that asks for it.
     pub fn table(name: &str, fields: &[Field], unusable: Vec<(String, Error)>) -> Result<Self> {
         let table = Table::from_fields(name, fields)?.with_unusable(unusable)?;
-        stored_as_csv(table).map(Self)
+        stored_table(table).map(Self)
     }
 
     /// A graph, from the text that its file would have.

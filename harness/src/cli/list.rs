@@ -6,7 +6,7 @@ use crate::Registry;
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::ProblemSettings;
 use crate::settings::run::{RecordSettings, StopSettings, seed_key, tuning_keys};
-use crate::settings::task::TaskSettings;
+use crate::settings::task;
 use crate::settings::{Key, NamedList, Settings, method};
 
 /// The column at which every description begins.
@@ -93,7 +93,7 @@ pub(super) fn list(registry: &Registry) -> String {
     );
     section(
         "Settings of every problem",
-        settings([ProblemSettings::keys(), TaskSettings::keys()].concat()),
+        settings([ProblemSettings::keys(), task::usual_keys()].concat()),
     );
     section(
         "Topologies, for `topology` under [network]; the default is ring",

@@ -33,6 +33,29 @@ impl Source {
 pub(crate) struct TableInput {
     pub source: Source,
     pub table: Arc<Table>,
+    /// The files that an inline table names.
+    pub files: Vec<ArrayInput>,
+}
+
+impl TableInput {
+    /// A table that names no further files.
+    pub(crate) fn new(source: Source, table: Table) -> Self {
+        Self {
+            source,
+            table: Arc::new(table),
+            files: Vec::new(),
+        }
+    }
+}
+
+/// A file with one number, vector or matrix.
+#[derive(Debug)]
+pub(crate) struct ArrayInput {
+    pub source: Source,
+    /// What was read, such as "a vector of 24".
+    pub reading: String,
+    /// What the reader guessed or left out.
+    pub notes: Vec<String>,
 }
 
 #[derive(Debug)]

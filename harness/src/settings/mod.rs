@@ -23,7 +23,7 @@ mod value;
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use declare::{Settings, real};
 pub(crate) use decode::{Choice, OrAuto};
-pub(crate) use input::{GraphInput, Source, TableInput};
+pub(crate) use input::{ArrayInput, GraphInput, Source, TableInput};
 pub(crate) use key::{Key, Type};
 pub(crate) use named::{NamedItem, NamedList};
 pub(crate) use point::{Point, Setting};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout};
 
-use super::declare::{Settings, choice, column, flag, graph, real, settings, size};
+use super::declare::{Settings, choice, column, flag, graph, real, settings, size, text};
 use super::decode::{Choice, OrAuto};
 use super::input::GraphInput;
 use super::key::{ABOVE_ZERO, BELOW_ONE, Key};
@@ -80,7 +80,7 @@ impl Choice for Weighting {
 
 settings! {
     pub(crate) struct FileSettings {
-        /// an edge list, a matrix, GraphML, GML, node-link JSON or Matrix Market
+        /// an edge list, a matrix, GraphML, GML, node-link JSON, Matrix Market, .npy, .npz or .mat
         file: Arc<GraphInput> = graph().required().in_fixed_column(),
         /// whether its edges are one-way; otherwise as the file says
         directed: Option<bool> = flag().optional(),
@@ -144,6 +144,10 @@ settings! {
         source: Option<ColumnName> = column().optional(),
         /// the column where each edge ends: its title, or its number from 1
         target: Option<ColumnName> = column().optional(),
+        /// the name of the matrix, among several in a .npz or .mat file
+        variable: Option<Arc<str>> = text().optional(),
+        /// the name of the sheet, in a workbook
+        sheet: Option<Arc<str>> = text().optional(),
     }
 }
 
@@ -162,6 +166,8 @@ impl ReadingSettings {
         Ok(Hints {
             layout: self.format,
             ends,
+            sheet: self.sheet.as_deref().map(str::to_owned),
+            variable: self.variable.as_deref().map(str::to_owned),
         })
     }
 }

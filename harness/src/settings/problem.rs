@@ -21,7 +21,7 @@ settings! {
     pub(crate) struct ProblemSettings {
         /// how many to draw; otherwise as `data` or the graph file has
         agents: Option<usize> = size(1..=MAX_AGENTS).optional().in_fixed_column(),
-        /// a CSV, .xlsx or MATPOWER file, or a table of columns: one row per agent
+        /// a CSV, .xlsx, .npz, .mat or MATPOWER file, or a table of columns: one row per agent
         data: Option<Arc<TableInput>> = table().optional(),
         /// a lower bound on every coordinate that no column bounds
         lower: Option<f64> = real(f64::NEG_INFINITY..=f64::MAX).optional(),

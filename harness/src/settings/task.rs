@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dagt_problems::internal::{Goal, SetKind, Task, draw_columns};
 
-use super::declare::{Settings, choice, each_coordinate, named_formulas, row, settings};
+use super::declare::{Settings, choice, each_coordinate, named_formulas, row, settings, text};
 use super::decode::{Choice, Coordinates, Named};
 use super::input::TableInput;
 use super::key::Key;
@@ -37,7 +37,7 @@ impl Choice for Goal {
 
 settings! {
     pub(crate) struct TaskSettings {
-        /// a table of numbers, vectors and matrices that all agents have
+        /// a table of numbers, vectors and matrices that all agents have, or of their files
         shared: Option<Arc<TableInput>> = row().optional(),
         /// a table of columns to draw from the seed, such as { c = "uniform(1, 2)" }
         draw: Named<Value> = named_formulas(),
@@ -52,14 +52,27 @@ settings! {
     }
 }
 
+settings! {
+    /// How to read the file of the data. A file is read once, so this is not an axis.
+    pub(crate) struct SheetSettings {
+        /// the name of the sheet, if `data` is a workbook
+        sheet: Option<Arc<str>> = text().optional(),
+    }
+}
+
+/// The keys that every problem has, unless it is a plug-in with a setting of that name.
+pub(crate) fn usual_keys() -> Vec<Key> {
+    [TaskSettings::keys(), SheetSettings::keys()].concat()
+}
+
 impl Family {
     fn has_key(&self, name: &str) -> bool {
         self.keys.iter().any(|key| key.name == name)
     }
 
-    /// The keys of [`TaskSettings`], less those that a plug-in has for settings of its own.
+    /// The [`usual_keys`], less those that a plug-in has for settings of its own.
     pub(crate) fn task_keys(&self) -> Vec<Key> {
-        let mut keys = TaskSettings::keys();
+        let mut keys = usual_keys();
         keys.retain(|key| !self.has_key(key.name));
         keys
     }

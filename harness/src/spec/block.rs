@@ -1,5 +1,7 @@
 //! Reading the keys of one table of a spec.
 
+use std::sync::Arc;
+
 use super::grid::Dimension;
 use super::inline::{check_name, shared_rows};
 use super::inputs::Inputs;
@@ -7,6 +9,7 @@ use super::tree::{Node, Shape};
 use super::values::{read_axis, read_value};
 use crate::Result;
 use crate::settings::network::ReadingSettings;
+use crate::settings::task::SheetSettings;
 use crate::settings::{Axis, Key, Point, Setting, Settings, Type, Value};
 
 /// Reads settings that are not axes, and so have one value each.
@@ -90,12 +93,27 @@ impl Block<'_> {
         Ok(dimensions)
     }
 
+    /// The sheet that it names. A number under that key is a plug-in's own setting.
+    fn sheet(&self) -> Result<Option<Arc<str>>> {
+        let items = self.node.get("sheet").map_or(&[][..], Node::items);
+        if !items
+            .iter()
+            .any(|item| matches!(item.shape, Shape::Text(_)))
+        {
+            return Ok(None);
+        }
+        Ok(read_single::<SheetSettings>(self.section, self.node)?.sheet)
+    }
+
     fn given_dimensions(&self, key: &Key, node: &Node) -> Result<Vec<Dimension>> {
         let place = self.place(key);
         let axis = match key.kind {
             Type::NamedReals | Type::NamedFormulas => return named_values(key, node, &place),
-            Type::Row => shared_rows(key, node, &place)?,
-            Type::Table => self.inputs.tables(node, &place)?,
+            Type::Row => {
+                let source = |name: &str, node: &Node| self.inputs.source(name, node, &place);
+                shared_rows(key, node, &place, &source)?
+            }
+            Type::Table => self.inputs.tables(node, &place, self.sheet()?.as_deref())?,
             Type::Graph => {
                 let reading: ReadingSettings = read_single(self.section, self.node)?;
                 let hints = reading.hints().map_err(|error| error.at_line(node.line))?;

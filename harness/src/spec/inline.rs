@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use dagt_problems::internal::{Field, Table};
+use dagt_readers::{ArrayFile, read_array};
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::tree::{Node, Shape};
-use crate::settings::{Axis, Key, Source, TableInput, Value, quoted};
+use crate::settings::{ArrayInput, Axis, Key, Source, TableInput, Value, quoted};
 use crate::{Error, Result};
 
 /// A number, a vector or a matrix.
@@ -37,11 +39,7 @@ impl InlineArray {
     }
 
     fn describe(&self) -> String {
-        match self.lengths[..] {
-            [] => "a number".to_owned(),
-            [rows, columns] => format!("a {rows} × {columns} matrix"),
-            _ => format!("a vector of {}", self.numbers.len()),
-        }
+        in_words(&self.lengths)
     }
 
     fn toml(&self) -> String {
@@ -50,6 +48,14 @@ impl InlineArray {
             [_, width] => format!("{:?}", self.numbers.chunks(width).collect::<Vec<_>>()),
             _ => format!("{:?}", self.numbers),
         }
+    }
+}
+
+fn in_words(lengths: &[usize]) -> String {
+    match lengths {
+        [] => "a number".to_owned(),
+        [rows, columns] => format!("a {rows} × {columns} matrix"),
+        [length, ..] => format!("a vector of {length}"),
     }
 }
 
@@ -76,32 +82,63 @@ fn read_alike(items: &[Node], place: &str) -> Result<Vec<InlineArray>> {
 }
 
 /// What a table has under one name.
-struct Written<'a> {
-    name: &'a str,
-    /// One for each row.
-    entries: Vec<InlineArray>,
+struct Written {
+    field: Field,
     toml: String,
+    /// The file that its numbers are in, if they are not in the spec.
+    file: Option<ArrayInput>,
 }
 
-impl Written<'_> {
-    fn field(&self) -> Field {
-        let first = self.entries.first();
-        let lengths = first.map_or(Vec::new(), |first| first.lengths.clone());
-        let numbers = self.entries.iter().flat_map(|entry| &entry.numbers);
-        Field::new(self.name, lengths, numbers.copied().collect::<Vec<_>>())
+impl Written {
+    /// There is one of the `entries` for each row.
+    fn inline(name: &str, entries: &[InlineArray], toml: String) -> Self {
+        let lengths = entries.first().map(|first| first.lengths.clone());
+        let numbers = entries.iter().flat_map(|entry| &entry.numbers);
+        let numbers: Vec<f64> = numbers.copied().collect();
+        Self {
+            field: Field::new(name, lengths.unwrap_or_default(), numbers),
+            toml,
+            file: None,
+        }
+    }
+
+    fn in_file(name: &str, source: Source) -> Result<Self> {
+        let read = read_array(name, &source.bytes);
+        let ArrayFile { field, notes } = read.map_err(|error| error.in_file(&source.name))?;
+        Ok(Self {
+            toml: quoted(&source.name),
+            file: Some(ArrayInput {
+                source,
+                reading: in_words(&field.lengths),
+                notes,
+            }),
+            field,
+        })
     }
 }
 
 fn table_of(mut all: Vec<Written>, place: &str) -> Result<Value> {
     // The text is hashed into the runs' keys, so it has one form however the table was written.
-    all.sort_by_key(|written| written.name);
-    let part = |written: &Written| format!("{} = {}", quoted(written.name), written.toml);
-    let parts: Vec<String> = all.iter().map(part).collect();
-    let text = format!("{{ {} }}", parts.join(", "));
-    let fields: Vec<Field> = all.iter().map(Written::field).collect();
+    all.sort_by(|a, b| a.field.title.cmp(&b.field.title));
+    let text_with = |value: fn(&Written) -> String| {
+        let part =
+            |written: &Written| format!("{} = {}", quoted(&written.field.title), value(written));
+        let parts: Vec<String> = all.iter().map(part).collect();
+        format!("{{ {} }}", parts.join(", ")).into_bytes()
+    };
+    let mut source = Source::new("", text_with(|written| written.toml.clone()));
+    if all.iter().any(|written| written.file.is_some()) {
+        // A file counts by its contents, and not by its name.
+        source.hash = xxh3_128(&text_with(|written| match &written.file {
+            Some(file) => format!("<{:x}>", file.source.hash),
+            None => written.toml.clone(),
+        }));
+    }
+    let fields: Vec<Field> = all.iter().map(|written| written.field.clone()).collect();
     Ok(Value::Table(Arc::new(TableInput {
-        source: Source::new("", text.into_bytes()),
+        source,
         table: Arc::new(Table::from_fields(place, &fields)?),
+        files: all.into_iter().filter_map(|written| written.file).collect(),
     })))
 }
 
@@ -117,28 +154,32 @@ pub(super) fn inline_table(node: &Node, place: &str) -> Result<Value> {
             entries = vec![entries[0].clone(); rows];
         }
         let texts: Vec<String> = entries.iter().map(InlineArray::toml).collect();
-        all.push(Written {
-            name,
-            entries,
-            toml: format!("[{}]", texts.join(", ")),
-        });
+        let toml = format!("[{}]", texts.join(", "));
+        all.push(Written::inline(name, &entries, toml));
     }
     table_of(all, place)
 }
 
-/// Reads a table with one entry under each name, or a list of such tables.
-pub(super) fn shared_rows(key: &Key, node: &Node, place: &str) -> Result<Axis> {
+/// Reads a table with one entry under each name, or a list of such tables. An entry may be the name
+/// of a file, which `source` finds.
+pub(super) fn shared_rows(
+    key: &Key,
+    node: &Node,
+    place: &str,
+    source: &dyn Fn(&str, &Node) -> Result<Source>,
+) -> Result<Axis> {
     let mut values = Vec::new();
     for table in node.items() {
         let mut all = Vec::new();
         for (name, value) in table.entries() {
             check_name(name, value)?;
+            if let Shape::Text(file) = &value.shape {
+                all.push(Written::in_file(name, source(file, value)?)?);
+                continue;
+            }
             let entry = InlineArray::read(value, &format!("{place}.{name}"))?;
-            all.push(Written {
-                name,
-                toml: entry.toml(),
-                entries: vec![entry],
-            });
+            let toml = entry.toml();
+            all.push(Written::inline(name, &[entry], toml));
         }
         if all.is_empty() {
             return Err(table.mismatch(place, &key.expected()));

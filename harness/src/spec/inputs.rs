@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use dagt_equations::look_alikes_in;
-use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout, read_table};
+use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout, read_table_in_sheet};
 
 use super::inline::inline_table;
 use super::tree::{Node, Shape};
@@ -25,7 +25,7 @@ pub(crate) enum Inputs<'a> {
 
 impl Inputs<'_> {
     /// Reads a table's name, an inline table, or a list of those.
-    pub(super) fn tables(&self, node: &Node, place: &str) -> Result<Axis> {
+    pub(super) fn tables(&self, node: &Node, place: &str, sheet: Option<&str>) -> Result<Axis> {
         each_item(node, place, |item| {
             if matches!(item.shape, Shape::Table(_)) {
                 return inline_table(item, place);
@@ -34,7 +34,7 @@ impl Inputs<'_> {
             match self.in_memory(name) {
                 Some(table @ Value::Table(_)) => Ok(table.clone()),
                 Some(_) => Err(item.mismatch(place, "the name of a table, and not of a graph")),
-                None => self.table_file(self.source(name, item, place)?),
+                None => self.table_file(self.source(name, item, place)?, sheet),
             }
         })
     }
@@ -51,13 +51,12 @@ impl Inputs<'_> {
         })
     }
 
-    fn table_file(&self, source: Source) -> Result<Value> {
-        let mut table = read_table(&source.name, &source.bytes)?;
+    fn table_file(&self, source: Source, sheet: Option<&str>) -> Result<Value> {
+        let mut table = read_table_in_sheet(&source.name, &source.bytes, sheet)?;
         if matches!(self, Self::Stored(_)) {
             table = table.trusting_lone_columns();
         }
-        let table = Arc::new(table);
-        Ok(Value::Table(Arc::new(TableInput { source, table })))
+        Ok(Value::Table(Arc::new(TableInput::new(source, table))))
     }
 
     fn graph(&self, name: &str, node: &Node, place: &str, hints: &Hints) -> Result<Value> {
@@ -73,6 +72,7 @@ impl Inputs<'_> {
                 source: ColumnName::Place(1),
                 target: ColumnName::Place(2),
             }),
+            ..hints.clone()
         };
         graph_file(self.source(name, node, place)?, &as_first_released).or(read)
     }
@@ -101,7 +101,8 @@ impl Inputs<'_> {
         self.all_in_memory().iter().rfind(is_named)
     }
 
-    fn source(&self, name: &str, node: &Node, place: &str) -> Result<Source> {
+    /// The bytes of the file that `node` names.
+    pub(super) fn source(&self, name: &str, node: &Node, place: &str) -> Result<Source> {
         match self.bytes(name) {
             Ok(bytes) => Ok(Source::new(name, bytes)),
             Err(error) => {

@@ -7,7 +7,7 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use dagt_problems::internal::{Field, Table};
-use dagt_readers::{Hints, read_table};
+use dagt_readers::{Hints, read_table, write_npz};
 
 use super::inputs::graph_file;
 use crate::settings::{Source, TableInput, Value};
@@ -22,28 +22,34 @@ pub(crate) fn table_in_memory(name: &str, columns: &[(&str, &[f64])]) -> Result<
         .iter()
         .map(|&(title, values)| (title.to_owned(), values.to_vec()));
     check_name(name)?;
-    stored_as_csv(Table::new(name, owned.collect())?)
+    stored_table(Table::new(name, owned.collect())?)
 }
 
-/// A table under the name of its source. Columns that nothing can use are not stored.
-pub(crate) fn stored_as_csv(table: Table) -> Result<Value> {
+/// A table under the name of its source. It is stored as CSV, or as a NumPy archive if it has vectors
+/// or matrices. Columns that nothing can use are not stored.
+pub(crate) fn stored_table(table: Table) -> Result<Value> {
     let name = table.source();
     let fields: Vec<Field> = table.usable().collect();
     for field in &fields {
         check_field(field).map_err(|error| error.in_file(name))?;
     }
-    let text = csv(&fields, table.rows());
-    if !read_table(name, text.as_bytes()).is_ok_and(|again| has_same_bits(&fields, &again)) {
-        return Err(Error::new(
-            "under this name the table would be stored as another kind of file",
-        )
-        .remedy("give it a plain name, such as `agents`")
-        .in_file(name));
+    let bytes = if fields.iter().all(|field| field.lengths.is_empty()) {
+        checked_csv(name, &fields, table.rows())
+    } else {
+        write_npz(&fields)
+    };
+    let source = Source::new(name, bytes.map_err(|error| error.in_file(name))?);
+    Ok(Value::Table(Arc::new(TableInput::new(source, table))))
+}
+
+/// The CSV file of some columns of numbers, which under this `name` must read back as them.
+fn checked_csv(name: &str, fields: &[Field], rows: usize) -> Result<Vec<u8>> {
+    let text = csv(fields, rows);
+    if read_table(name, text.as_bytes()).is_ok_and(|again| has_same_bits(fields, &again)) {
+        return Ok(text.into_bytes());
     }
-    Ok(Value::Table(Arc::new(TableInput {
-        source: Source::new(name, text.into_bytes()),
-        table: Arc::new(table),
-    })))
+    let cause = "under this name the table would be stored as another kind of file";
+    Err(Error::new(cause).remedy("give it a plain name, such as `agents`"))
 }
 
 fn check_name(name: &str) -> Result<()> {
@@ -71,18 +77,13 @@ fn check_field(field: &Field) -> Result<()> {
         .remedy("give a number; a bound that is absent is infinite"))
 }
 
-/// Each entry of each field, in the order of the columns of a CSV file.
-fn entries(fields: &[Field]) -> impl Iterator<Item = (&Field, usize)> {
-    let fields = fields.iter();
-    fields.flat_map(|field| (0..field.size()).map(move |entry| (field, entry)))
-}
-
 fn csv(fields: &[Field], rows: usize) -> String {
-    let titles = entries(fields).map(|(field, entry)| field.title_of(entry));
-    let mut text = titles.collect::<Vec<_>>().join(",") + "\n";
+    let titles: Vec<&str> = fields.iter().map(|field| field.title.as_str()).collect();
+    let mut text = titles.join(",") + "\n";
     for row in 0..rows {
-        let cells: Vec<String> = entries(fields)
-            .map(|(field, entry)| cell(field.numbers[row * field.size() + entry]))
+        let cells: Vec<String> = fields
+            .iter()
+            .map(|field| cell(field.numbers[row]))
             .collect();
         let _ = writeln!(text, "{}", cells.join(","));
     }
@@ -98,13 +99,13 @@ fn cell(value: f64) -> String {
     }
 }
 
-fn has_same_bits(fields: &[Field], written_out: &Table) -> bool {
-    let mut columns = written_out.usable();
-    entries(fields).all(|(field, entry)| {
-        let bits = |numbers: &[f64]| numbers.iter().map(|n| n.to_bits()).collect::<Vec<_>>();
-        columns.next().is_some_and(|column| {
-            column.title == field.title_of(entry)
-                && bits(&column.numbers) == bits(&field.column(entry))
+fn has_same_bits(fields: &[Field], table: &Table) -> bool {
+    let mut others = table.usable();
+    let bits = |number: &f64| number.to_bits();
+    fields.iter().all(|field| {
+        others.next().is_some_and(|other| {
+            let numbers = other.numbers.iter().map(bits);
+            other.title == field.title && numbers.eq(field.numbers.iter().map(bits))
         })
     })
 }

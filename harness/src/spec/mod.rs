@@ -27,7 +27,7 @@ pub(crate) use grid::{Branch, Dimension, Grid, toml_name};
 pub(crate) use held_out::HeldOut;
 pub(crate) use inputs::Inputs;
 pub(crate) use memory::{
-    graph_from_text, graph_in_memory, matrix_in_memory, stored_as_csv, table_in_memory,
+    graph_from_text, graph_in_memory, matrix_in_memory, stored_table, table_in_memory,
 };
 pub(crate) use outline::Outline;
 pub(crate) use sections::{BySection, Section};

@@ -12,7 +12,7 @@ use super::values::read_axis;
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::{self, ProblemSettings};
 use crate::settings::run::{RecordSettings, StopSettings, seed_key};
-use crate::settings::task::TaskSettings;
+use crate::settings::task;
 use crate::settings::{Axis, Key, Settings, Value, topologies};
 use crate::{Error, Metric, Record, Registry, Result};
 
@@ -82,7 +82,7 @@ impl<'a> Reader<'a> {
 
         let mut valid = vec![selector.clone()];
         valid.extend_from_slice(&common_keys);
-        valid.extend(TaskSettings::keys());
+        valid.extend(task::usual_keys());
         // With no kind, any family's keys pass, so that the missing kind is what gets reported.
         let possible = if kinds.is_empty() {
             &families.names()

@@ -13,14 +13,15 @@ impl Spec {
     /// A graph that the grid uses in several ways has a line for each.
     pub(crate) fn readings(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        for input in self.table_files() {
-            lines.push(format!("{}: {}", input.source.name, input.table.describe()));
-        }
-        for branch in &self.grids.network.branches {
-            for line in graph_readings(branch) {
-                if !lines.contains(&line) {
-                    lines.push(line);
-                }
+        let tables = self.table_files().into_iter();
+        let tables =
+            tables.map(|input| format!("{}: {}", input.source.name, input.table.describe()));
+        let arrays = self.array_files();
+        let arrays = arrays.map(|file| format!("{}: {}", file.source.name, file.reading));
+        let graphs = self.grids.network.branches.iter().flat_map(graph_readings);
+        for line in tables.chain(arrays).chain(graphs) {
+            if !lines.contains(&line) {
+                lines.push(line);
             }
         }
         lines

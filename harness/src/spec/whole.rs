@@ -15,7 +15,7 @@ use super::tree::Node;
 use crate::files::{NamedBytes, read_file};
 use crate::settings::method::ChosenMethod;
 use crate::settings::run::record_toml;
-use crate::settings::{Axis, NamedList, Source, TableInput, Value, method, problem};
+use crate::settings::{ArrayInput, Axis, NamedList, Source, TableInput, Value, method, problem};
 use crate::text::count;
 use crate::{Error, Metric, Record, Registry, Result};
 
@@ -148,25 +148,32 @@ impl Spec {
     /// The inputs that it names, each once.
     pub(crate) fn files(&self) -> Vec<&Source> {
         let mut files: Vec<&Source> = Vec::new();
-        for section in Section::ALL {
-            for source in self.grids.get(section).values().filter_map(Value::source) {
-                if !source.is_inline() && files.iter().all(|known| known.name != source.name) {
-                    files.push(source);
-                }
+        let sections = Section::ALL.into_iter();
+        let values = sections.flat_map(|section| self.grids.get(section).values());
+        let of_arrays = self.array_files().map(|file| &file.source);
+        for source in values.filter_map(Value::source).chain(of_arrays) {
+            if !source.is_inline() && files.iter().all(|known| known.name != source.name) {
+                files.push(source);
             }
         }
         files
     }
 
-    /// The tables that it names, each once.
+    /// The files that `shared` names. One may come more than once.
+    pub(super) fn array_files(&self) -> impl Iterator<Item = &ArrayInput> {
+        self.grids.problem.values().flat_map(|value| match value {
+            Value::Table(input) => &input.files[..],
+            _ => &[],
+        })
+    }
+
+    /// The tables that it names. A file comes once for each time that it is read.
     pub(super) fn table_files(&self) -> Vec<&TableInput> {
         let mut tables: Vec<&TableInput> = Vec::new();
         for value in self.grids.problem.values() {
             if let Value::Table(input) = value
                 && !input.source.is_inline()
-                && tables
-                    .iter()
-                    .all(|known| known.source.name != input.source.name)
+                && !tables.iter().any(|known| std::ptr::eq(*known, &**input))
             {
                 tables.push(input);
             }
@@ -176,9 +183,17 @@ impl Spec {
 
     fn notes_on_tables(&self) -> Vec<String> {
         let mut notes = Vec::new();
-        for input in self.table_files() {
-            for note in input.table.notes() {
-                notes.push(format!("{}: {note}", input.source.name));
+        let of_tables = self.table_files().into_iter();
+        let of_tables = of_tables.map(|input| (&input.source, input.table.notes()));
+        let of_arrays = self
+            .array_files()
+            .map(|file| (&file.source, &file.notes[..]));
+        for (source, remarks) in of_tables.chain(of_arrays) {
+            for remark in remarks {
+                let note = format!("{}: {remark}", source.name);
+                if !notes.contains(&note) {
+                    notes.push(note);
+                }
             }
         }
         notes

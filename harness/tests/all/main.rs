@@ -1,6 +1,7 @@
 //! The `dagt` command and library, as their users meet them.
 
 mod analyze;
+mod arrays;
 mod bad_input;
 mod benchmark;
 mod cases;

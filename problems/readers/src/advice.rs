@@ -13,6 +13,9 @@ pub(crate) const NAME_THE_COLUMNS: &str = "set `source` and `target` under [netw
 pub(crate) const REMOVE_IT_OR_SAY_EDGES: &str =
     r#"remove the line if it is no edge, or else set `format = "edges"` under [network]"#;
 
+/// The note on a `sheet` beside another kind of file.
+pub(crate) const SHEET_HAS_NO_EFFECT: &str = "`sheet` has no effect, since this is no workbook";
+
 /// The note that `what` holds weights of edges, which are not used.
 pub(crate) fn ignored_weights(what: &str) -> String {
     let remedy = r#"to mix with weights of your own, give a matrix and `weights = "given"`"#;

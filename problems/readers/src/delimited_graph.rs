@@ -24,14 +24,16 @@ pub(crate) fn read_text(text: &str, hints: &Hints) -> Result<GraphFile> {
 }
 
 pub(crate) fn read_workbook(bytes: &[u8], hints: &Hints) -> Result<GraphFile> {
-    let workbook = workbook::read(bytes)?;
+    let workbook = workbook::read(bytes, hints.sheet.as_deref())?;
     // Nearly any table would do as edges, so a wrong sheet might go unnoticed.
     if let Some(next) = workbook.next_name {
         let cause = format!(
             "the sheets `{}` and `{next}` both have cells",
             workbook.name
         );
-        return Err(Error::new(cause).remedy("keep the graph in a workbook of its own"));
+        return Err(Error::new(cause).remedy(
+            "name the graph's with `sheet` under [network], or keep it in a workbook of its own",
+        ));
     }
     read_sheet(
         workbook.sheet,

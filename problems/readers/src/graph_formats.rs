@@ -6,13 +6,18 @@ use crate::graph_file::GraphFile;
 use crate::hints::Hints;
 use crate::text::decode;
 use crate::{
-    delimited_graph, foreign, gml, graphml, look_alikes, matrix_market, node_link, workbook,
+    advice, binary, delimited_graph, foreign, gml, graphml, look_alikes, matrix_market, node_link,
+    workbook,
 };
 
 impl GraphFile {
     /// Reads a graph in any of the formats, which are told apart by their contents.
     pub fn read(bytes: &[u8], hints: &Hints) -> Result<Self> {
-        let mut file = if workbook::is_workbook(bytes) {
+        let is_binary = binary::is_binary(bytes);
+        let is_workbook = !is_binary && workbook::is_workbook(bytes);
+        let mut file = if is_binary {
+            binary::read_graph(bytes, hints.variable.as_deref())?
+        } else if is_workbook {
             delimited_graph::read_workbook(bytes, hints)?
         } else {
             read_text(&decode(bytes)?, hints)?
@@ -26,6 +31,13 @@ impl GraphFile {
             file.notes.push(format!(
                 "naming the source and the target has no effect on {format}"
             ));
+        }
+        if hints.sheet.is_some() && !is_workbook {
+            file.notes.push(advice::SHEET_HAS_NO_EFFECT.to_owned());
+        }
+        if hints.variable.is_some() && !is_binary {
+            let note = format!("`variable` has no effect on {}", file.format);
+            file.notes.push(note);
         }
         file.notes.extend(look_alikes::remark(&file.labels));
         Ok(file)

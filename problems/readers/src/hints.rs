@@ -44,4 +44,8 @@ pub struct Hints {
     pub layout: Option<Layout>,
     /// The columns of an edge list, or the keys of the links in JSON.
     pub ends: Option<Ends>,
+    /// The sheet of a workbook.
+    pub sheet: Option<String>,
+    /// The matrix, among the arrays of a file of NumPy or MATLAB.
+    pub variable: Option<String>,
 }

@@ -4,6 +4,8 @@
 
 mod advice;
 mod aligned;
+mod array_file;
+mod binary;
 mod comments;
 mod declarations;
 mod delimited_graph;
@@ -35,7 +37,9 @@ mod text;
 mod tuples;
 mod workbook;
 
+pub use array_file::{ArrayFile, read_array};
+pub use binary::{unpacked_size, write_npz};
 pub use graph_file::{Component, GraphFile};
 pub use hints::{ColumnName, Ends, Hints, Layout};
-pub use table_file::read_table;
+pub use table_file::{read_table, read_table_in_sheet};
 pub use text::decode;

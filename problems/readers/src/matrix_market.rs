@@ -136,11 +136,18 @@ fn count_nodes(banner: Banner, sizes: &[f64], listed: usize) -> Result<usize> {
     if n < 1.0 || n.fract() != 0.0 {
         return Err(not_square());
     }
-    if n > 2.0 * promised + MAX_ISOLATED_NODES {
-        let cause = format!("the graph is disconnected: {promised} entries cannot join {n} nodes");
+    check_can_be_joined(n, promised)?;
+    Ok(n as usize)
+}
+
+/// Fails if a sparse matrix has far more nodes than its entries can name.
+pub(crate) fn check_can_be_joined(nodes: f64, entries: f64) -> Result<()> {
+    if nodes > 2.0 * entries + MAX_ISOLATED_NODES {
+        let cause =
+            format!("the graph is disconnected: {entries} entries cannot join {nodes} nodes");
         return Err(Error::new(cause).remedy("correct the size of the matrix"));
     }
-    Ok(n as usize)
+    Ok(())
 }
 
 /// Every entry of the matrix, with the mirror images that a symmetric file leaves out.

@@ -107,6 +107,15 @@ pub(crate) fn is_missing(cell: &str) -> bool {
     cell.is_empty() || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
+/// In a column of bounds an empty cell or `NA` is no bound. In any other it has no value.
+pub(crate) fn value_if_missing(title: &str) -> Option<f64> {
+    match title.to_lowercase().split('_').next() {
+        Some("lower") => Some(f64::NEG_INFINITY),
+        Some("upper") => Some(f64::INFINITY),
+        _ => None,
+    }
+}
+
 /// Whether a cell has the form `12,345`, with `mark` in place of the comma.
 fn is_grouped(cell: &str, mark: char) -> bool {
     let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());

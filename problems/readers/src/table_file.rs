@@ -1,28 +1,39 @@
-//! Agent data from a delimited file, a workbook or a MATPOWER case.
+//! Agent data from a delimited file, a workbook, a file of arrays or a MATPOWER case.
 
 use dagt_equations::is_invisible;
 use dagt_problems::internal::{Column, Origin, Table};
 use dagt_problems::{Error, Result};
 
 use crate::comments::without_comments;
-use crate::number::{NEVER_COMPUTED, Notation, is_missing, looks_numeric};
+use crate::number::{NEVER_COMPUTED, Notation, is_missing, looks_numeric, value_if_missing};
 use crate::row::Row;
 use crate::row_names::{counts_rows, header_is_one_short, is_total};
 use crate::sheet::{Separator, Sheet};
 use crate::text::decode;
-use crate::{matpower, workbook};
+use crate::{advice, binary, matpower, workbook};
 
 /// Titles that belong to the names of the rows, so that a header with one does not lack it.
 const NAME_TITLES: [&str; 5] = ["name", "id", "label", "agent", "unit"];
 
 /// Reads the table in the file called `name`.
 pub fn read_table(name: &str, bytes: &[u8]) -> Result<Table> {
-    read_any_format(name, bytes).map_err(|error| error.in_file(name))
+    read_table_in_sheet(name, bytes, None)
 }
 
-fn read_any_format(name: &str, bytes: &[u8]) -> Result<Table> {
-    if workbook::is_workbook(bytes) {
-        return read_workbook(name, bytes);
+/// The same, from the `sheet` of that name if the file is a workbook.
+pub fn read_table_in_sheet(name: &str, bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
+    let table = if workbook::is_workbook(bytes) && !binary::is_binary(bytes) {
+        read_workbook(name, bytes, sheet)
+    } else {
+        let note = sheet.map(|_| advice::SHEET_HAS_NO_EFFECT.to_owned());
+        read_other_format(name, bytes).map(|table| table.with_notes(note))
+    };
+    table.map_err(|error| error.in_file(name))
+}
+
+fn read_other_format(name: &str, bytes: &[u8]) -> Result<Table> {
+    if binary::is_binary(bytes) {
+        return binary::read_table(name, bytes);
     }
     let text = decode(bytes)?;
     if name.to_lowercase().ends_with(".m") || text.contains("mpc.gen") {
@@ -38,14 +49,11 @@ fn read_any_format(name: &str, bytes: &[u8]) -> Result<Table> {
     read_rows(sheet, origin)
 }
 
-fn read_workbook(name: &str, bytes: &[u8]) -> Result<Table> {
-    let workbook = workbook::read(bytes)?;
+fn read_workbook(name: &str, bytes: &[u8], sheet: Option<&str>) -> Result<Table> {
+    let workbook = workbook::read(bytes, sheet)?;
     let mut origin = Origin::new(name, "a workbook");
+    origin.notes.extend(workbook.note_on_other_sheets());
     let first = workbook.name;
-    if let Some(next) = workbook.next_name {
-        let note = format!("read the sheet `{first}`, and not `{next}` or any later one");
-        origin.notes.push(note);
-    }
     read_rows(workbook.sheet, origin).map_err(|error| error.about(format_args!("sheet `{first}`")))
 }
 
@@ -200,13 +208,4 @@ fn read_column(body: &[Row], index: usize, title: &str, notation: Notation) -> R
         values.push(value);
     }
     Ok(values)
-}
-
-/// In a column of bounds an empty cell or `NA` is no bound. In any other it has no value.
-fn value_if_missing(title: &str) -> Option<f64> {
-    match title.to_lowercase().split('_').next() {
-        Some("lower") => Some(f64::NEG_INFINITY),
-        Some("upper") => Some(f64::INFINITY),
-        _ => None,
-    }
 }

@@ -14,6 +14,7 @@ use crate::row::Row;
 use crate::sheet::{Separator, Sheet};
 use crate::text::ZIP;
 use dagt_equations::excerpt;
+use dagt_problems::internal::list_names;
 use dagt_problems::{Error, Result};
 
 /// The most bytes that a workbook may unpack to. It is enough for five million cells, and keeps a
@@ -35,7 +36,7 @@ const AWAITS_COMPUTING: [&str; 4] = [
     r#"calcOnSave="false""#,
 ];
 
-/// The first visible sheet that has cells.
+/// The sheet that was asked for, or else the first visible one that has cells.
 pub(crate) struct Workbook {
     pub sheet: Sheet,
     /// The sheet's name.
@@ -44,18 +45,32 @@ pub(crate) struct Workbook {
     pub next_name: Option<String>,
 }
 
+impl Workbook {
+    pub(crate) fn note_on_other_sheets(&self) -> Option<String> {
+        let first = &self.name;
+        let next = self.next_name.as_ref()?;
+        Some(format!(
+            "read the sheet `{first}`, and not `{next}` or any later one"
+        ))
+    }
+}
+
 type Archive<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP)
 }
 
-pub(crate) fn read(bytes: &[u8]) -> Result<Workbook> {
+pub(crate) fn read(bytes: &[u8], sheet: Option<&str>) -> Result<Workbook> {
     check_unpacked_size(bytes)?;
     let mut archive: Archive = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let doubts_zeros = awaits_computing(bytes);
     let mut found: Option<Workbook> = None;
-    for name in visible_sheets(&archive) {
+    let names = match sheet {
+        Some(wanted) => vec![sheet_called(&archive, wanted)?],
+        None => visible_sheets(&archive),
+    };
+    for name in names {
         let wanted = if found.is_some() { 1 } else { usize::MAX };
         let mut cells = read_cells(&mut archive, &name, wanted, doubts_zeros)?;
         if cells.is_empty() {
@@ -74,10 +89,28 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Workbook> {
             next_name: None,
         });
     }
-    found.ok_or_else(|| {
-        Error::new("the workbook has no visible sheet with cells")
-            .remedy("put the cells on its first sheet")
+    found.ok_or_else(|| match sheet {
+        Some(name) => Error::new(format!("the sheet `{}` has no cells", excerpt(name)))
+            .remedy("name another with `sheet`"),
+        None => Error::new("the workbook has no visible sheet with cells")
+            .remedy("put the cells on its first sheet"),
     })
+}
+
+/// The own name of a sheet, which may be hidden. As in a spreadsheet, letter case does not count.
+fn sheet_called(archive: &Archive, wanted: &str) -> Result<String> {
+    let sheets = archive.sheets_metadata().iter();
+    let sheets = sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    let names = sheets.map(|sheet| sheet.name.as_str());
+    let folded = |name: &str| name.trim().to_lowercase();
+    let exact = names.clone().find(|&name| name == wanted);
+    match exact.or_else(|| names.clone().find(|name| folded(name) == folded(wanted))) {
+        Some(name) => Ok(name.to_owned()),
+        None => {
+            let error = Error::new(format!("the workbook has no sheet `{}`", excerpt(wanted)));
+            Err(error.remedy(format!("set `sheet` to one of {}", list_names(names))))
+        }
+    }
 }
 
 /// Unpacks every part once, since the sizes that an archive declares may be false.

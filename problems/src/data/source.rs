@@ -187,6 +187,13 @@ impl Data {
         self.tables.all().any(|table| table.has_title(title))
     }
 
+    /// The same for a vector or a matrix that was given whole.
+    pub(crate) fn has_array_titled(&self, title: &str) -> bool {
+        let name = self.name(title);
+        let mut arrays = self.tables.all().filter_map(|table| table.array(&name));
+        arrays.any(|array| array.title == title)
+    }
+
     /// The number, if all agents share a finite one of this name.
     pub(crate) fn shared_number(&mut self, name: &str) -> Option<f64> {
         let number = self.tables.shared_number(name)?;

@@ -79,6 +79,7 @@ impl Scope for Names<'_> {
         let folded = written.to_lowercase();
         let name = self.data.name(written);
         self.written.insert(written.to_owned());
+        self.check_hides_no_array(written)?;
         if let Some(variable) = Variable::named(written) {
             return self.variable(&folded, &variable);
         }
@@ -199,6 +200,18 @@ impl<'a> Names<'a> {
             return Err(error.remedy("call the time `t`, or remove `time_step`"));
         }
         self.check_hidden_constants()
+    }
+
+    /// Fails where `X` or `E` would be read as `x` or `e`, though the data has an array of just
+    /// that title. Files of arrays often do.
+    fn check_hides_no_array(&self, written: &str) -> Result<()> {
+        let folded = written.to_lowercase();
+        let is_reserved = Variable::named(written).is_some() || folded == "e";
+        if is_reserved && folded != written && self.data.has_array_titled(written) {
+            let cause = format!("a formula takes `{written}` for its own `{folded}`");
+            return Err(Error::new(cause).remedy("give that vector or matrix another name"));
+        }
+        Ok(())
     }
 
     /// The time, unless the user has another `t`. One that is written `T` is told from it.

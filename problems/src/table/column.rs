@@ -13,7 +13,7 @@ use crate::words::list_names;
 #[derive(Clone, Debug)]
 pub struct Column {
     /// As it was written.
-    pub(super) title: String,
+    pub(crate) title: String,
     /// As it is looked up.
     pub(crate) name: String,
     /// As a [`Field`] has them.

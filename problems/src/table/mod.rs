@@ -136,6 +136,13 @@ impl Table {
         Self::from_origin(self.origin, self.rows, self.columns)
     }
 
+    /// Adds remarks for the user to check.
+    #[must_use]
+    pub fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Self {
+        self.origin.notes.extend(notes);
+        self
+    }
+
     /// Each column that has numbers, under its title.
     pub fn usable(&self) -> impl Iterator<Item = Field> {
         self.columns.iter().filter_map(|column| {

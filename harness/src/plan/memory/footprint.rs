@@ -70,8 +70,11 @@ impl Footprint {
         let vector = NUMBER * agents * size.dim;
         let channel = group.network.common.channel();
         let links = links(group);
-        let data = COPIES_OF_DATA * NUMBER * agents * size.data;
-        let problem = data + VECTORS_OF_A_PROBLEM * vector;
+        // The arrays of a table are in memory already, and gain only the engine's copy.
+        let table = group.problem.common.data.as_ref();
+        let given = table.map_or(0.0, |data| sample.arrays.min(data.table.width() as f64));
+        let data = COPIES_OF_DATA * NUMBER * agents * (size.data + sample.arrays - given);
+        let problem = data + NUMBER * agents * given + VECTORS_OF_A_PROBLEM * vector;
         let graph = BYTES_PER_NODE * agents + BYTES_PER_LINK * stored_links(group);
         let path = match group.problem.family.time_step() {
             Some(_) => (NUMBER * MAX_PATH).min(vector * group.stop.max_iterations as f64),

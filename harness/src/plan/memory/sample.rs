@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use dagt_problems::internal::Field;
+
 use crate::plan::build::{Builder, BuiltProblem};
 use crate::plan::decoded::GraphChoice;
 use crate::plan::group::Group;
@@ -19,7 +21,7 @@ const FEW_VARIABLES: usize = 256;
 /// A run with longer vectors than this is dear to compile, however few its agents are.
 const MAX_COMPILED_DIM: f64 = 1000.0;
 
-/// A larger one is tried with so many agents.
+/// A larger one is tried with at most so many agents.
 const SAMPLED_AGENTS: usize = 16;
 
 /// What the paper's methods hold for each coordinate of `x` and of `u`, in numbers.
@@ -31,7 +33,10 @@ const USUAL_LINK_STATE: f64 = 7.0;
 /// Sizes are counted in numbers.
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
+    /// Its data is that which every lane has a copy of.
     pub agent: AgentSize,
+    /// The numbers in an agent's vectors and matrices, which are stored once, whatever the lanes.
+    pub arrays: f64,
     /// Whether the solution has a closed form.
     pub is_solved: bool,
     pub run: RunSize,
@@ -70,7 +75,9 @@ impl Sample {
             return Self::of_problem(group, builders.real);
         }
         let builder = &builders.miniature;
-        let mut sample = Self::of_problem(&in_miniature(group, Topology::Path), builder);
+        // The sample's data is a copy, and so must be a small part of the whole.
+        let agents = (group.agents / SAMPLED_AGENTS).clamp(2, SAMPLED_AGENTS);
+        let mut sample = Self::of_problem(&in_miniature(group, agents, Topology::Path), builder);
         if sample.agent.dim <= MAX_COMPILED_DIM
             && group.agents > FEW_VARIABLES
             && let Some(run) = run_size(group, builder)
@@ -84,7 +91,11 @@ impl Sample {
         match builder.problem(group) {
             Ok(problem) => {
                 let is_solved = problem.model.instance().is_solved();
-                Self::with_usual_run(group, agent_size(&problem), is_solved)
+                let arrays = problem.columns.iter().filter(|field| is_array(field));
+                Self {
+                    arrays: arrays.map(Field::size).sum::<usize>() as f64,
+                    ..Self::with_usual_run(group, agent_size(&problem), is_solved)
+                }
             }
             Err(_) => Self::with_usual_run(group, guessed_size(group), false),
         }
@@ -106,10 +117,15 @@ impl Sample {
         };
         Self {
             agent,
+            arrays: 0.0,
             is_solved,
             run,
         }
     }
+}
+
+fn is_array(field: &Field) -> bool {
+    !field.lengths.is_empty()
 }
 
 fn agent_size(problem: &BuiltProblem) -> AgentSize {
@@ -119,6 +135,7 @@ fn agent_size(problem: &BuiltProblem) -> AgentSize {
     let lengths = problem
         .columns
         .iter()
+        .filter(|field| !is_array(field))
         .map(|field| field.numbers.len() / instance.agents());
     AgentSize {
         dim: instance.start.len() as f64 / agents,
@@ -131,7 +148,7 @@ fn guessed_size(group: &Group) -> AgentSize {
     let problem = &group.problem;
     let dim = problem.family.dim().unwrap_or(1) as f64;
     let table = problem.common.data.iter();
-    let given: usize = table.map(|data| data.table.width()).sum();
+    let given = table.flat_map(|data| data.table.names()).count();
     AgentSize {
         dim,
         aggregate_dim: dim,
@@ -146,7 +163,9 @@ fn run_size(group: &Group, builder: &Builder) -> Option<RunSize> {
     let footprint = |topology| {
         // A builder takes two graphs at one place of the grid for the same.
         let builder = builder.for_the_same_problems();
-        let mut setup = builder.setup(&in_miniature(group, topology)).ok()?;
+        let mut setup = builder
+            .setup(&in_miniature(group, SAMPLED_AGENTS, topology))
+            .ok()?;
         // These would only start a search for the solution.
         setup.stop.metric = Metric::Gradient;
         setup.stop.max_iterations = 0;
@@ -167,19 +186,17 @@ fn run_size(group: &Group, builder: &Builder) -> Option<RunSize> {
 }
 
 /// The group with only its first agents, on another graph.
-fn in_miniature<'a>(group: &Group<'a>, topology: Topology) -> Group<'a> {
+fn in_miniature<'a>(group: &Group<'a>, agents: usize, topology: Topology) -> Group<'a> {
     let mut small = Group::of(group.spec, group.runs.start);
-    small.agents = SAMPLED_AGENTS;
+    small.agents = agents;
     small.network.graph = GraphChoice::BuiltIn { name: "", topology };
     small.weighting = Weighting::Scheme(Scheme::Metropolis);
     let settings = &mut small.problem.common;
-    settings.agents = Some(SAMPLED_AGENTS);
+    settings.agents = Some(agents);
     if let Some(data) = &mut settings.data {
-        let rows: Vec<usize> = (0..SAMPLED_AGENTS).collect();
-        *data = Arc::new(TableInput {
-            source: Source::new("", Vec::new()),
-            table: Arc::new(data.table.with_rows(&rows)),
-        });
+        let rows: Vec<usize> = (0..agents).collect();
+        let source = Source::new("", Vec::new());
+        *data = Arc::new(TableInput::new(source, data.table.with_rows(&rows)));
     }
     small
 }

@@ -1,14 +1,17 @@
 //! Mutation fuzzing of every parser: whatever the bytes, the answer is a value or an error.
 //! `make fuzz` runs many more cases.
 
+use std::io::{Cursor, Read};
+
 use dagt_problems::{Data, Formula, Problem};
-use dagt_readers::{ColumnName, GraphFile, Hints, Layout, read_table};
+use dagt_readers::{ArrayFile, ColumnName, GraphFile, Hints, Layout, read_array, read_table};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use proptest::strategy::Union;
 
 use crate::support::{ends, layout, seeded};
 use crate::workbooks::{rows, workbook};
-use crate::{edge_lists, graph_files, tables};
+use crate::{arrays, edge_lists, graph_files, tables};
 
 const PIECES: [&str; 36] = [
     "",
@@ -82,6 +85,49 @@ fn hints() -> impl Strategy<Value = Hints> {
     prop_oneof![Just(Hints::default()), select(stated)]
 }
 
+/// Bytes are overwritten and not moved, so that most of the file's offsets stay true.
+fn overwritten(bytes: impl Strategy<Value = Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
+    let byte = prop_oneof![any::<u8>(), 0..20_u8, Just(0xff), b'0'..=b'9'];
+    let edits = prop::collection::vec((any::<Index>(), byte), 1..4);
+    let end = prop::option::weighted(0.1, any::<Index>());
+    (bytes, edits, end).prop_map(|(mut bytes, edits, end)| {
+        for (at, byte) in edits {
+            *at.get_mut(&mut bytes) = byte;
+        }
+        bytes.truncate(end.map_or(usize::MAX, |end| end.index(bytes.len())));
+        bytes
+    })
+}
+
+/// An archive with one damaged member, and with the checksum of that, so that the damage is read.
+fn repacked(name: &str) -> impl Strategy<Value = Vec<u8>> + use<> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(arrays::file(name))).unwrap();
+    let mut members = Vec::new();
+    for index in 0..archive.len() {
+        let mut member = archive.by_index(index).unwrap();
+        let mut bytes = Vec::new();
+        member.read_to_end(&mut bytes).unwrap();
+        members.push((member.name().unwrap().into_owned(), bytes));
+    }
+    (0..members.len()).prop_flat_map(move |index| {
+        let members = members.clone();
+        overwritten(Just(members[index].1.clone())).prop_map(move |bytes| {
+            let mut members = members.clone();
+            members[index].1 = bytes;
+            arrays::zipped(&members)
+        })
+    })
+}
+
+fn damaged_arrays() -> impl Strategy<Value = Vec<u8>> {
+    let archives = arrays::FILES.iter().filter(|name| name.ends_with(".npz"));
+    prop_oneof![
+        overwritten(select(arrays::FILES.map(arrays::file).to_vec())),
+        overwritten(Just(arrays::file("graphs.mat"))),
+        Union::new(archives.map(|name| repacked(name))),
+    ]
+}
+
 fn mutated(samples: Vec<&'static str>) -> impl Strategy<Value = Vec<u8>> {
     let piece = prop_oneof![
         4 => select(PIECES.to_vec()).prop_map(Vec::from),
@@ -142,6 +188,34 @@ proptest! {
         for error in errors.into_iter().flatten() {
             prop_assert!(error.to_string().len() < 1000);
         }
+    }
+
+    #[test]
+    fn a_damaged_file_of_arrays_is_read_or_explained(
+        bytes in damaged_arrays(),
+        variable in prop::option::of(select(vec!["S", "L", "W"])),
+    ) {
+        let hints = Hints { variable: variable.map(str::to_owned), ..Hints::default() };
+        let graph = GraphFile::read(&bytes, &hints).and_then(|file| file.weights());
+        let table = read_table("t", &bytes);
+        if let Ok(table) = &table {
+            for field in table.usable() {
+                prop_assert_eq!(field.numbers.len(), table.rows() * field.size());
+            }
+        }
+        let errors = [graph.err(), table.err(), read_array("S", &bytes).err()];
+        for error in errors.into_iter().flatten() {
+            prop_assert!(error.to_string().len() < 1000);
+        }
+    }
+
+    #[test]
+    fn a_shared_array_fills_its_shape(
+        bytes in mutated(vec!["1.5,2,3\n4,5,6\n", "load\n1\n2\n", ",0\n0,1.5\n1,2\n", "a;load\n1;2,5\n"]),
+    ) {
+        let Ok(ArrayFile { field, .. }) = read_array("load", &bytes) else { return Ok(()) };
+        prop_assert!(field.size() > 0 && field.numbers.len() == field.size());
+        prop_assert!(!field.numbers.iter().any(|number| number.is_nan()));
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! The readers, on files as other programs write them and on damaged ones.
 
+mod arrays;
 mod edge_lists;
 mod fuzz;
 mod graph_files;

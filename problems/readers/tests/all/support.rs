@@ -33,13 +33,13 @@ pub fn read_graph_with(bytes: &[u8], hints: &Hints) -> Result<Read> {
 pub fn layout(layout: Layout) -> Hints {
     Hints {
         layout: Some(layout),
-        ends: None,
+        ..Hints::default()
     }
 }
 
 pub fn ends(source: ColumnName, target: ColumnName) -> Hints {
     Hints {
-        layout: None,
         ends: Some(Ends { source, target }),
+        ..Hints::default()
     }
 }

@@ -1,7 +1,7 @@
 use std::io::{Cursor, Write};
 
 use dagt_problems::Result;
-use dagt_readers::{Hints, read_table};
+use dagt_readers::{GraphFile, Hints, read_table, read_table_in_sheet};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
@@ -111,6 +111,23 @@ fn the_first_sheet_with_cells_is_read_and_the_next_is_named() {
     let table = read_table("g.xlsx", &bytes).unwrap();
     assert_eq!(table.describe(), "a workbook with 1 row and the column a");
     assert!(table.notes()[0].contains("`S2`, and not `S3`"));
+}
+
+#[test]
+fn a_sheet_may_be_named_for_a_table_or_a_graph() {
+    let bytes = workbook(&[rows("a\n1"), rows("source,target\n1,2\n2,3")], "x");
+    let table = read_table_in_sheet("g.xlsx", &bytes, Some("s2")).unwrap();
+    assert_eq!(table.column("target"), Ok(Some(vec![2.0, 3.0])));
+    assert!(table.notes().is_empty());
+    let missing = read_table_in_sheet("g.xlsx", &bytes, Some("S3"));
+    assert_says(missing, &["no sheet `S3`", "S1, S2"]);
+    let of_text = read_table_in_sheet("g.csv", b"a\n1\n", Some("S1")).unwrap();
+    assert!(of_text.notes()[0].contains("no effect"));
+
+    let mut hints = Hints::default();
+    assert_says(GraphFile::read(&bytes, &hints), &["`sheet`"]);
+    hints.sheet = Some("S2".to_owned());
+    assert_eq!(GraphFile::read(&bytes, &hints).unwrap().nodes(), 3);
 }
 
 #[test]
