@@ -77,12 +77,17 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 fn read_within_limit(path: &Path) -> io::Result<Option<Vec<u8>>> {
     let file = File::open(path)?;
-    let limit = if file.metadata()?.is_file() {
+    let metadata = file.metadata()?;
+    let limit = if metadata.is_file() {
         MAX_FILE_BYTES
     } else {
         MAX_PIPE_BYTES
     };
+    if metadata.len() >= limit {
+        return Ok(None);
+    }
     let mut bytes = Vec::new();
+    bytes.try_reserve_exact(metadata.len() as usize)?;
     let length = file.take(limit).read_to_end(&mut bytes)? as u64;
     Ok((length < limit).then_some(bytes))
 }

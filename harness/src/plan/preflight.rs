@@ -2,13 +2,15 @@
 
 use std::time::{Duration, Instant};
 
+use dagt_problems::internal::Field;
+
 use super::build::Builder;
 use super::columns::Columns;
 use super::group::Group;
 use super::{corner, no_effect, perron_scaling, solution, typed};
 use crate::Result;
 use crate::spec::Spec;
-use crate::store::Kind;
+use crate::store::{Kind, is_stored_whole};
 
 /// Groups beyond this time are checked when their turn comes.
 const BUDGET: Duration = Duration::from_millis(200);
@@ -48,6 +50,8 @@ struct Seen {
     states_and_traces: f64,
     /// The size of each run's problem, as it is stored.
     instances: f64,
+    /// The size of their large arrays from a table, which all seeds share.
+    arrays: f64,
     largest_trace: f64,
 }
 
@@ -136,11 +140,15 @@ impl Seen {
 
         let runs = (group.runs.end - group.runs.start) as f64;
         let variables = setup.model.instance().start.len() as f64;
-        let data: usize = problem
+        let given = group.problem.common.data.as_ref();
+        let given = given.map_or(0, |data| data.table.rows() * data.table.width());
+        let count = |field: &Field| field.numbers.len();
+        let arrays = problem
             .columns
             .iter()
-            .map(|field| field.numbers.len())
-            .sum();
+            .filter(|field| is_stored_whole(field));
+        let arrays = arrays.map(count).sum::<usize>().min(given);
+        let data = problem.columns.iter().map(count).sum::<usize>() - arrays;
         let trace = NUMBER_BYTES * setup.trace_size();
         let state = if setup.record.state {
             // With its offset in the list.
@@ -151,6 +159,7 @@ impl Seen {
         self.runs += runs;
         self.states_and_traces += runs * (trace + state);
         self.instances += runs * NUMBER_BYTES * (variables + data as f64);
+        self.arrays += runs * NUMBER_BYTES * arrays as f64;
         self.largest_trace = self.largest_trace.max(trace);
         Ok(())
     }
@@ -159,8 +168,8 @@ impl Seen {
     fn scaled_to(self, spec: &Spec) -> Survey {
         let runs = spec.runs() as f64;
         let states_and_traces = self.states_and_traces * (runs / self.runs);
-        let problems = (spec.seeds.len() * spec.grids.problem.len()) as f64;
-        let instances = self.instances / self.runs * problems;
+        let of_all_seeds = self.instances * spec.seeds.len() as f64 + self.arrays;
+        let instances = of_all_seeds / self.runs * spec.grids.problem.len() as f64;
         let inputs: usize = spec.files().iter().map(|file| file.bytes.len()).sum();
         let table = bytes_per_row(spec) * runs;
         Survey {

@@ -163,6 +163,14 @@ impl Draft {
         Ok(())
     }
 
+    /// The same for bytes that are in memory elsewhere. If they are many, they go straight to disk.
+    pub(super) fn push_copy(&mut self, handle: Handle, bytes: &[u8]) -> io::Result<()> {
+        if bytes.len() < PIECE {
+            return self.push_bytes(handle, bytes);
+        }
+        self.datasets[handle.0].spool.spill(bytes, &self.directory)
+    }
+
     fn find(&self, path: &str) -> Result<&Dataset> {
         match self.handles.get(path) {
             Some(&handle) => Ok(self.get(handle)),

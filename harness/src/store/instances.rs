@@ -84,7 +84,7 @@ impl<'a> InstanceReader<'a> {
         let results = self.results;
         let array = layout::array(&field.title, &field.lengths);
         let rows = layout::rows(&array);
-        if field.size() <= layout::MAX_LISTED_ENTRIES || !results.has(&rows) {
+        if !layout::is_stored_whole(field) || !results.has(&rows) {
             return Ok(None);
         }
         let [first, end] = results.rows_of(&rows, number..number + 1, Datasets::counts)?[..] else {

@@ -4,6 +4,8 @@
 //! `values[offsets[k]..offsets[k + 1]]`. An *array* is a group of `values`, which has a vector or a
 //! matrix in each row, and `rows`, which has the first row and the end of each entry.
 
+use dagt_problems::internal::Field;
+
 use crate::Quantity;
 
 /// A change that a reader of this layout would trip on needs a new number, a way to read the old
@@ -20,7 +22,7 @@ pub(super) const VERSION_WITH_PARAMETERS: u64 = 2;
 pub(super) const VERSION_WITH_ARRAYS: u64 = 3;
 
 /// A vector or a matrix with more entries than this is an array. A smaller one has a list for each.
-pub(super) const MAX_LISTED_ENTRIES: usize = 1000;
+const MAX_LISTED_ENTRIES: usize = 1000;
 
 /// The `format` attribute, which tells our files from other HDF5 files.
 pub(super) const FORMAT: &str = "dagt-results";
@@ -73,6 +75,11 @@ pub(super) fn trace(quantity: Quantity) -> String {
 /// The list of one column of the problems' data. A slash in its name would make a group.
 pub(super) fn data(name: &str) -> String {
     format!("instances/data/{}", name.replace('/', "_"))
+}
+
+/// Whether a part of the problems' data is stored as an array.
+pub(crate) fn is_stored_whole(field: &Field) -> bool {
+    field.size() > MAX_LISTED_ENTRIES
 }
 
 /// The array of a vector or a matrix of the problems' data. Its shape may differ between problems,

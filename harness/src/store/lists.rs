@@ -91,7 +91,7 @@ impl Array {
         let hash = xxh3_128(&bytes);
         if !self.known.contains_key(&hash) {
             let first = draft.get(self.values).len();
-            draft.push_bytes(self.values, &bytes)?;
+            draft.push_copy(self.values, &bytes)?;
             let end = draft.get(self.values).len();
             self.known.insert(hash, [first, end]);
         }

@@ -168,7 +168,7 @@ impl<'a> Writer<'a> {
     /// Adds a problem, and returns its number.
     pub(crate) fn add_instance(&mut self, instance: &InstanceData) -> io::Result<u64> {
         for field in instance.columns {
-            if field.size() > layout::MAX_LISTED_ENTRIES {
+            if layout::is_stored_whole(field) {
                 self.add_to_instance_array(field)?;
                 continue;
             }
@@ -288,7 +288,7 @@ fn write_header(draft: &mut Draft, header: &Header) -> io::Result<()> {
     let contents = List::at(draft, layout::INPUT_CONTENTS, Element::Byte)?;
     for (name, bytes) in header.inputs {
         draft.push(names, &Cell::text(name))?;
-        draft.push_bytes(contents.values, bytes)?;
+        draft.push_copy(contents.values, bytes)?;
         contents.end_entry(draft)?;
     }
     let order = draft.dataset(layout::COLUMN_ORDER, TEXTS);

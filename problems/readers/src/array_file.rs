@@ -7,7 +7,7 @@ use dagt_problems::{Error, Result};
 use crate::comments::without_comments;
 use crate::number::{is_missing, looks_numeric};
 use crate::row::Row;
-use crate::sheet::Sheet;
+use crate::sheet::{Separator, Sheet};
 use crate::text::decode;
 use crate::{binary, workbook};
 
@@ -81,12 +81,11 @@ fn read_sheet(name: &str, sheet: &Sheet, notes: &mut Vec<String>) -> Result<Fiel
         }
         _ => {}
     }
-    if above.is_empty() && may_be_numbered_columns(body) {
-        notes.push(format!(
-            "took line {} for numbers, though pandas writes such a header",
-            top.line
-        ));
+    if above.is_empty() {
+        notes.extend(note_on_first_row(body));
+        notes.extend(note_on_commas(sheet));
     }
+    notes.extend(note_on_gap(body));
 
     let mut numbers = Vec::with_capacity(body.len() * columns.len());
     for row in body {
@@ -116,10 +115,8 @@ fn number_at(sheet: &Sheet, row: &Row, column: usize) -> Result<f64> {
 /// Whether a row has only words. A mistyped or a missing number is none, and so is reported.
 fn is_titles(row: &Row) -> bool {
     let is_word = |cell: &str| {
-        cell.trim_start_matches(is_invisible)
-            .starts_with(char::is_alphabetic)
-            && !is_missing(cell)
-            && cell.parse::<f64>().is_err()
+        let text = cell.trim_start_matches(|c| is_invisible(c) || c == '(' || c == '[');
+        text.starts_with(char::is_alphabetic) && !is_missing(cell) && cell.parse::<f64>().is_err()
     };
     let mut cells = row.cells().filter(|cell| !cell.is_empty());
     let has_number = row.cells().any(looks_numeric);
@@ -132,10 +129,34 @@ fn counts_from_zero<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
         .all(|(k, cell): (usize, _)| cell == k.to_string())
 }
 
-/// Whether the first row is `0,1,2`, above rows in which no number is written as a whole one.
-fn may_be_numbered_columns(body: &[Row]) -> bool {
+/// A note if the first row is `0,1,2`, above rows in which no number is written as a whole one.
+fn note_on_first_row(body: &[Row]) -> Option<String> {
     let is_fraction = |cell: &str| cell.contains(['.', ',', 'e']);
-    body.len() > 1
+    let may_be_header = body.len() > 1
         && counts_from_zero(body[0].cells())
-        && body[1..].iter().flat_map(Row::cells).all(is_fraction)
+        && body[1..].iter().flat_map(Row::cells).all(is_fraction);
+    let line = body[0].line;
+    may_be_header
+        .then(|| format!("took line {line} for numbers, though pandas writes such a header"))
+}
+
+/// A note if each row, such as `4,5`, may be one number with a decimal comma.
+fn note_on_commas(sheet: &Sheet) -> Option<String> {
+    let is_digits = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
+    let may_be_one = |row: &Row| {
+        row.width() == 2 && is_digits(row.cell(0).trim_start_matches('-')) && is_digits(row.cell(1))
+    };
+    let is_in_doubt =
+        sheet.separator == Separator::Delimiter(b',') && sheet.rows.iter().all(may_be_one);
+    is_in_doubt.then(|| "took the commas for separators, and not for decimal marks".to_owned())
+}
+
+/// In a single column, an empty cell looks like an empty line.
+fn note_on_gap(body: &[Row]) -> Option<String> {
+    let mut pairs = body.array_windows();
+    let [before, _] = pairs.find(|[row, next]| row.width() == 1 && next.line > row.line + 1)?;
+    let line = before.line + 1;
+    Some(format!(
+        "left out line {line} and any like it, which have no number"
+    ))
 }

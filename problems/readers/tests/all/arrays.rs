@@ -249,6 +249,12 @@ fn a_shared_array_is_a_row_a_column_or_a_block_of_text() {
     assert_says(load("NaN\n2\n"), &["line 1", "`NaN`"]);
     assert_says(load("load\n1,5\n2,5\n"), &["line 2", "decimal commas"]);
     assert_says(load("kW\n"), &["no numbers"]);
-    let doubtful = read_array("load", b"0\n1.5\n2.0\n").unwrap();
-    assert!(doubtful.notes[0].contains("pandas"));
+    for (doubtful, word) in [
+        ("0\n1.5\n2.0\n", "pandas"),
+        ("4,5\n6,25\n", "decimal"),
+        ("load\n(kW)\n1\n\n3\n", "line 4"),
+    ] {
+        let notes = read_array("load", doubtful.as_bytes()).unwrap().notes;
+        assert!(notes.len() == 1 && notes[0].contains(word), "{notes:?}");
+    }
 }
