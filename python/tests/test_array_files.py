@@ -11,7 +11,7 @@ import dagt
 CHANCE = np.random.default_rng(0)
 MATRICES = CHANCE.normal(size=(3, 501, 2))
 TARGETS = CHANCE.normal(size=(3, 501))
-SETTINGS = dict(method=dict(name="dagt", step=1e-4), stop=dict(max_iterations=3))
+SETTINGS = dict(method=dict(name="dagt", step=1e-3))
 
 
 def test_arrays_give_one_solution_from_memory_and_from_a_file(command):
