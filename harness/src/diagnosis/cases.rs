@@ -78,6 +78,7 @@ struct Suspect<'a> {
 pub(super) fn find_cases<'a>(spec: &'a Spec, results: &Results) -> Result<Found<'a>> {
     let mut found = Found::default();
     let mut suspect: Option<Suspect> = None;
+    let mut spare = None;
     let mut groups = 0;
     for window in results.column_windows() {
         for failure in failures(results, window)? {
@@ -86,15 +87,18 @@ pub(super) fn find_cases<'a>(spec: &'a Spec, results: &Results) -> Result<Found<
                 cleared => {
                     found.add_strays(cleared, results)?;
                     groups += 1;
-                    Suspect::new(Group::of(spec, failure.run), failure)
+                    Suspect::new(Group::reusing(spare.take(), spec, failure.run), failure)
                 }
             };
             current.add(failure);
             let repeats = found.cases.iter().any(|case| current.repeats(case));
             if !current.has_failed_whole() {
                 suspect = Some(current);
-            } else if !current.ended_as_meant() && !repeats {
-                found.cases.push(Case::of(spec, current.best, results)?);
+            } else {
+                if !current.ended_as_meant() && !repeats {
+                    found.cases.push(Case::of(spec, current.best, results)?);
+                }
+                spare = Some(current.group);
             }
             if found.cases.len() > MAX_CASES || groups > MAX_GROUPS {
                 return Ok(found);

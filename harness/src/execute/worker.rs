@@ -153,14 +153,12 @@ impl GroupQueue<'_> {
         {
             return Some(());
         }
-        let spec = self.group.spec;
-        let per_seed = spec.runs_per_seed();
-        let first_of_seed = self.group.runs.start - self.group.runs.start % per_seed;
-        let is_alike = self.group.runs.contains(&(first_of_seed + run % per_seed));
+        let is_alike = self.group.is_like_that_of(run);
         if !(is_alike && self.solver.takes_guests() && self.group.has_fixed_network()) {
             return None;
         }
-        let group = Group::of(spec, run);
+        let spare = self.guest.take().map(|(group, _)| group);
+        let group = Group::reusing(spare, self.group.spec, run);
         // An error will be met again, when the run is left over.
         let guest = self.solver.admit(&self.builder.solver(&group).ok()?)?;
         self.guest = Some((group, guest));

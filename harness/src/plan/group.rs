@@ -6,7 +6,7 @@ use dagt_algos::internal::{Free, Wanted};
 use dagt_problems::internal::Goal;
 
 use super::decoded::{MethodChoice, NetworkChoice, ProblemChoice};
-use super::keys::{Settled, group_key, run_key};
+use super::keys::{Settled, group_key, run_key, settings_text};
 use crate::settings::network::Weighting;
 use crate::settings::run::StopSettings;
 use crate::settings::{Axis, OrAuto, Point, Settings, Value, families, method};
@@ -35,6 +35,8 @@ pub(crate) struct Group<'a> {
     steps: Option<&'a Axis>,
     momenta: &'a Axis,
     key: u128,
+    /// What that is a hash of, after the seed.
+    settings_text: String,
 }
 
 /// What the network may decide about a problem. Groups that agree in this, in the seed and in the
@@ -72,12 +74,12 @@ impl<'a> Group<'a> {
         let network = NetworkChoice::decode(&points.network, &spec.registry);
         let method = MethodChoice::decode(&points.method, branch.chosen_method(), &spec.registry);
         let settled = Settled {
-            seed,
             agents: settle_agents(&problem, &network),
             is_bare_placement: problem.kind == families::PLACEMENT
                 && problem.common.leaves_agents_open(),
             weighting: settle_weighting(&network, &method),
         };
+        let settings_text = settings_text(&settled, &points);
         Self {
             spec,
             runs: first..first + size,
@@ -92,9 +94,40 @@ impl<'a> Group<'a> {
             parameters,
             steps,
             momenta,
-            key: group_key(&settled, &points),
+            key: group_key(seed, &settings_text),
+            settings_text,
             points,
         }
+    }
+
+    /// Whether `run` is in this group under some seed.
+    pub(crate) fn is_like_that_of(&self, run: u64) -> bool {
+        let per_seed = self.spec.runs_per_seed();
+        let first_of_seed = self.runs.start - self.runs.start % per_seed;
+        self.runs.contains(&(first_of_seed + run % per_seed))
+    }
+
+    /// Becomes the group that holds `run`. If only the seed differs, nothing is decoded again.
+    pub(crate) fn move_to(&mut self, run: u64) {
+        if self.runs.contains(&run) {
+            return;
+        }
+        if !self.is_like_that_of(run) {
+            *self = Self::of(self.spec, run);
+            return;
+        }
+        let per_seed = self.spec.runs_per_seed();
+        let first = run - run % per_seed + self.runs.start % per_seed;
+        self.runs = first..first + (self.runs.end - self.runs.start);
+        self.seed = locate(self.spec, run).0;
+        self.key = group_key(self.seed, &self.settings_text);
+    }
+
+    /// The group that holds `run`, made from a `spare` one if there is any.
+    pub(crate) fn reusing(spare: Option<Self>, spec: &'a Spec, run: u64) -> Self {
+        let mut group = spare.unwrap_or_else(|| Self::of(spec, run));
+        group.move_to(run);
+        group
     }
 
     /// This group under a seed that the spec need not have. It serves to build a setup, and its runs
@@ -257,9 +290,7 @@ impl<'a> GroupFinder<'a> {
     }
 
     pub(crate) fn group_of(&mut self, run: u64) -> &Group<'a> {
-        if !self.latest.runs.contains(&run) {
-            self.latest = Group::of(self.latest.spec, run);
-        }
+        self.latest.move_to(run);
         &self.latest
     }
 

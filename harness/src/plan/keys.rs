@@ -23,7 +23,6 @@ const HASHED_APART: [(Section, &str); 4] = [
 
 /// What a group's key holds apart from its settings as they are written.
 pub(super) struct Settled {
-    pub seed: u64,
     pub agents: usize,
     /// Whether the problem may be the paper's own placement instance, and not a drawn one.
     pub is_bare_placement: bool,
@@ -31,10 +30,14 @@ pub(super) struct Settled {
 }
 
 /// A hash of all that decides a group's outcomes, apart from the values of its method's parameters.
-pub(super) fn group_key(settled: &Settled, points: &BySection<Point>) -> u128 {
+pub(super) fn group_key(seed: u64, settings_text: &str) -> u128 {
+    xxh3_128(format!("{seed} {settings_text}").as_bytes())
+}
+
+/// The part of that which is the same under every seed.
+pub(super) fn settings_text(settled: &Settled, points: &BySection<Point>) -> String {
     let mut text = format!(
-        "{} {} {} {}",
-        settled.seed,
+        "{} {} {}",
         settled.agents,
         settled.is_bare_placement,
         settled.weighting.name()
@@ -55,7 +58,7 @@ pub(super) fn group_key(settled: &Settled, points: &BySection<Point>) -> u128 {
             let _ = write!(text, "\n{number} {} {value}", setting.name);
         }
     }
-    xxh3_128(text.as_bytes())
+    text
 }
 
 /// The key of the group's run that has these parameters.

@@ -69,6 +69,24 @@ fn how_a_file_is_read_is_part_of_the_runs_keys_and_of_the_resolved_spec() {
 }
 
 #[test]
+fn a_group_that_moves_to_a_run_is_the_one_that_is_decoded_for_it() {
+    let text = "seed = [5, 2, 9]\nproblem = { kind = 'cournot', agents = [3, 4] }\n\
+                method = [{ name = 'dagt', step = [0.1, 0.2] }, { name = 'dagt-hb', step = 0.1 }]";
+    let spec = parse(text).unwrap();
+    let summary = |group: &Group, run: u64| {
+        let key = group.key_of(run);
+        (group.runs.clone(), group.seed, group.agents, key)
+    };
+    for from in 0..spec.runs() {
+        for to in 0..spec.runs() {
+            let mut group = Group::of(&spec, from);
+            group.move_to(to);
+            assert_eq!(summary(&group, to), summary(&Group::of(&spec, to), to));
+        }
+    }
+}
+
+#[test]
 fn a_comment_in_json_is_called_one() {
     let spec = r#"{"problem": {"kind": "cournot"}}"#;
     for (text, line) in [
