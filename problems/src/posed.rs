@@ -232,7 +232,8 @@ impl PosedProblem {
 
 /// The running totals of `dims`, from zero.
 fn offsets(dims: &[usize]) -> Vec<usize> {
-    let mut offsets = vec![0];
+    let mut offsets = Vec::with_capacity(dims.len() + 1);
+    offsets.push(0);
     let mut total = 0;
     for dim in dims {
         total += dim;

@@ -3,6 +3,9 @@
 //! Its code is generic over `Lane`. So it can be run on a lane that does no arithmetic, and writes
 //! down each operation instead. If all agents make the same operations, those are the graph, and
 //! the numbers in which the agents differ are its columns.
+//!
+//! Only the first agent's operations are written down. Every value carries a hash of the expression
+//! that made it, which shows whether the other agents' results are the same expressions.
 
 use std::cell::RefCell;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
@@ -21,37 +24,47 @@ const MAX_OPERATIONS: usize = 20_000;
 /// has. A graph's columns are copied to every lane, and would then crowd the cache.
 const MAX_COLUMNS_PER_COORDINATE: usize = 4;
 
+/// A new column has room for this many agents, which spares it the first few reallocations.
+const COLUMN_CAPACITY: usize = 64;
+
 /// The term as a graph, unless the agents differ in more than numbers, or it cannot be followed.
 pub(crate) fn trace<P: Problem>(problem: &P, term: Term) -> Option<Symbolic> {
     let (x_dim, u_dim) = (problem.dim(0), problem.aggregate_dim());
     if x_dim + 2 * u_dim >= MAX_OPERATIONS {
         return None;
     }
-    let arguments: Vec<Traced> = (0..x_dim + 2 * u_dim).map(Traced::at).collect();
-    let (x, shared) = arguments.split_at(x_dim);
-    let (u, s) = shared.split_at(u_dim);
+    let mut results = vec![Traced::BLANK; term.length(x_dim, u_dim)];
+    let run = |agent: usize, arguments: &[Traced], results: &mut [Traced]| {
+        let (x, shared) = arguments.split_at(x_dim);
+        let (u, s) = shared.split_at(u_dim);
+        results.fill(Traced::splat(0.0));
+        problem.write_agent(term, agent, [x, u, s], results);
+    };
 
-    let mut first: Option<(Record, Vec<Traced>)> = None;
-    let mut columns: Vec<Vec<f64>> = Vec::new();
-    let mut results = vec![Traced::at(0); term.length(x_dim, u_dim)];
-    for agent in 0..problem.agents() {
+    RECORD.with_borrow_mut(Record::restart);
+    let mut arguments: Vec<Traced> = (0..x_dim + 2 * u_dim).map(Traced::argument).collect();
+    run(0, &arguments, &mut results);
+    let model = RECORD.with_borrow_mut(Record::take_the_model)?;
+    let wanted = results.clone();
+
+    for argument in &mut arguments {
+        argument.place = None;
+    }
+    let mut columns = vec![Vec::new(); model.numbers.len()];
+    for agent in 1..problem.agents() {
         if problem.dim(agent) != x_dim {
             return None;
         }
-        RECORD.with_borrow_mut(|record| record.restart(arguments.len()));
-        results.fill(Traced::splat(0.0));
-        problem.write_agent(term, agent, [x, u, s], &mut results);
-        RECORD.with_borrow(|record| {
-            let (model, wanted) = first.get_or_insert_with(|| (record.clone(), results.clone()));
-            let is_alike = record.operations == model.operations && results == *wanted;
-            (is_alike && !record.is_lost).then_some(())?;
-            columns.resize(record.numbers.len(), Vec::new());
+        run(agent, &arguments, &mut results);
+        let is_alike = results.iter().zip(&wanted).all(|(a, b)| a.hash == b.hash);
+        RECORD.with_borrow_mut(|record| {
+            (is_alike && !record.is_lost && record.numbers.len() == columns.len()).then_some(())?;
             let varying = extend_columns(&mut columns, &model.numbers, &record.numbers, agent);
+            record.numbers.clear();
             (varying <= MAX_COLUMNS_PER_COORDINATE * (x_dim + u_dim)).then_some(())
         })?;
     }
-    let (record, results) = first?;
-    Some(record.into_symbolic(columns, &results))
+    model.into_symbolic(columns, &wanted)
 }
 
 /// Adds an agent's `numbers` to the columns, and counts those. A column stays empty for as long as
@@ -60,8 +73,11 @@ pub(crate) fn trace<P: Problem>(problem: &P, term: Term) -> Option<Symbolic> {
 fn extend_columns(columns: &mut [Vec<f64>], first: &[f64], numbers: &[f64], agent: usize) -> usize {
     let mut varying = 0;
     for ((column, &first), &number) in columns.iter_mut().zip(first).zip(numbers) {
-        if !column.is_empty() || number.to_bits() != first.to_bits() {
+        if column.is_empty() && number.to_bits() != first.to_bits() {
+            column.reserve(COLUMN_CAPACITY);
             column.resize(agent, first);
+        }
+        if !column.is_empty() {
             column.push(number);
             varying += 1;
         }
@@ -69,10 +85,10 @@ fn extend_columns(columns: &mut [Vec<f64>], first: &[f64], numbers: &[f64], agen
     varying
 }
 
-/// A place in the record. It is short, since a record is written for every agent.
+/// A place in the record, which is no longer than `MAX_OPERATIONS`.
 type Place = u16;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Operation {
     Argument,
     /// The next of the record's numbers.
@@ -82,41 +98,57 @@ enum Operation {
     Select(Place, Place, Place),
 }
 
-#[derive(Clone)]
 struct Record {
     operations: Vec<Operation>,
     numbers: Vec<f64>,
+    /// Whether this is the first agent, whose operations are written down.
+    is_model: bool,
     /// Whether the code did something that cannot be written down, or too much.
     is_lost: bool,
 }
 
 thread_local! {
     /// `Lane::splat` takes no receiver, so the record cannot travel with the lanes. It is scratch,
-    /// and keeps nothing from one agent to the next.
-    static RECORD: RefCell<Record> = const {
- RefCell::new(Record { operations: Vec::new(), numbers: Vec::new(), is_lost: false })
-};
+    /// and keeps nothing from one term to the next.
+    static RECORD: RefCell<Record> = const { RefCell::new(Record::EMPTY) };
 }
 
 impl Record {
-    #[inline]
-    fn restart(&mut self, arguments: usize) {
+    const EMPTY: Self = Self {
+        operations: Vec::new(),
+        numbers: Vec::new(),
+        is_model: false,
+        is_lost: false,
+    };
+
+    fn restart(&mut self) {
         self.operations.clear();
-        self.operations.resize(arguments, Operation::Argument);
         self.numbers.clear();
+        self.is_model = true;
         self.is_lost = false;
     }
 
-    #[inline]
-    fn push(&mut self, operation: Operation) -> Traced {
+    /// The first agent's record, unless it is lost. The next agent's numbers follow.
+    fn take_the_model(&mut self) -> Option<Self> {
+        let model = Self {
+            operations: self.operations.clone(),
+            numbers: self.numbers.clone(),
+            ..*self
+        };
+        self.numbers.clear();
+        self.is_model = false;
+        (!self.is_lost).then_some(model)
+    }
+
+    fn push(&mut self, operation: Operation) -> Place {
         self.is_lost |= self.operations.len() >= MAX_OPERATIONS;
         if !self.is_lost {
             self.operations.push(operation);
         }
-        Traced::at(self.operations.len() - 1)
+        (self.operations.len() - 1) as Place
     }
 
-    fn into_symbolic(self, columns: Vec<Vec<f64>>, results: &[Traced]) -> Symbolic {
+    fn into_symbolic(self, columns: Vec<Vec<f64>>, results: &[Traced]) -> Option<Symbolic> {
         let mut graph = ExprGraph::default();
         let mut numbers = self.numbers.into_iter().zip(columns);
         let mut ids: Vec<Id> = Vec::new();
@@ -134,54 +166,86 @@ impl Record {
             };
             ids.push(node);
         }
-        Symbolic {
+        Some(Symbolic {
             graph: Arc::new(graph),
             results: results
                 .iter()
-                .map(|result| ids[usize::from(result.place)])
-                .collect(),
-        }
+                .map(|result| Some(ids[usize::from(result.place?)]))
+                .collect::<Option<_>>()?,
+        })
     }
 }
 
-/// The result of an operation in the record.
+/// The result of an operation.
 #[derive(Clone, Copy)]
 struct Traced {
-    place: Place,
+    /// Where it is written down, if it is the first agent's.
+    place: Option<Place>,
+    /// Of its expression, in which a number stands for its place among the agent's numbers.
+    hash: u64,
     /// Something for `lanes` to show, once the trace is lost.
     stand_in: f64,
 }
 
-impl PartialEq for Traced {
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        self.place == other.place
-    }
+/// The hash of `parts` in their order. The multipliers are those of SplitMix64 (Steele, Lea and
+/// Flood 2014).
+#[inline(always)]
+fn hash_of<const N: usize>(parts: [u64; N]) -> u64 {
+    parts.into_iter().fold(u64::MAX, |hash, part| {
+        let hash = (hash ^ part).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let hash = (hash ^ (hash >> 32)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        hash ^ (hash >> 31)
+    })
+}
+
+fn write_down(operation: Operation) -> Place {
+    RECORD.with_borrow_mut(|record| record.push(operation))
 }
 
 impl Traced {
-    #[inline]
-    fn at(place: usize) -> Self {
+    const BLANK: Self = Self::new(None, 0);
+
+    #[inline(always)]
+    const fn new(place: Option<Place>, hash: u64) -> Self {
         Self {
-            place: place as Place,
+            place,
+            hash,
             stand_in: 1.0,
         }
     }
 
-    #[inline]
-    fn of(operation: Operation) -> Self {
-        RECORD.with_borrow_mut(|record| record.push(operation))
+    fn argument(index: usize) -> Self {
+        let place = write_down(Operation::Argument);
+        Self::new(Some(place), hash_of([Kind::Argument as u64, index as u64]))
     }
 
     #[inline]
     fn unary(self, function: Unary) -> Self {
-        Self::of(Operation::Unary(function, self.place))
+        let place = self
+            .place
+            .map(|a| write_down(Operation::Unary(function, a)));
+        Self::new(
+            place,
+            hash_of([Kind::Unary as u64, function as u64, self.hash]),
+        )
     }
 
     #[inline]
     fn binary(self, operation: Binary, other: Self) -> Self {
-        Self::of(Operation::Binary(operation, self.place, other.place))
+        let operands = self.place.zip(other.place);
+        let place = operands.map(|(a, b)| write_down(Operation::Binary(operation, a, b)));
+        let parts = [Kind::Binary as u64, operation as u64, self.hash, other.hash];
+        Self::new(place, hash_of(parts))
     }
+}
+
+/// The first part of a hash.
+enum Kind {
+    Argument,
+    Number,
+    Unary,
+    Binary,
+    Select,
 }
 
 fn lose_the_trace() {
@@ -231,20 +295,29 @@ impl Lane for Traced {
     #[inline]
     fn splat(value: f64) -> Self {
         RECORD.with_borrow_mut(|record| {
+            record.is_lost |= record.numbers.len() >= MAX_OPERATIONS;
+            let hash = hash_of([Kind::Number as u64, record.numbers.len() as u64]);
             if !record.is_lost {
                 record.numbers.push(value);
             }
-            record.push(Operation::Number)
+            Self::new(
+                record.is_model.then(|| record.push(Operation::Number)),
+                hash,
+            )
         })
     }
 
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
         let is_less = self.binary(Binary::Less, other);
-        Self::of(Operation::Select(
-            is_less.place,
-            then.place,
-            otherwise.place,
-        ))
+        let select = || {
+            Some(Operation::Select(
+                is_less.place?,
+                then.place?,
+                otherwise.place?,
+            ))
+        };
+        let parts = [Kind::Select as u64, is_less.hash, then.hash, otherwise.hash];
+        Self::new(select().map(write_down), hash_of(parts))
     }
 
     fn sqrt(self) -> Self {

@@ -20,6 +20,9 @@ impl Data {
     /// Notes that a method reads `name`, so that no such column, vector or matrix counts as unused.
     #[doc(hidden)]
     pub fn mark_as_read(&mut self, name: &str) {
+        if self.tables.all().next().is_none() {
+            return;
+        }
         let name = self.name(name);
         if let Ok(Some(column)) = self.tables.called(&name) {
             self.asked.push(column);

@@ -9,3 +9,4 @@ mod reference;
 mod sets;
 mod slopes;
 mod support;
+mod tracing;
