@@ -33,6 +33,14 @@ impl Aligned {
         }
     }
 
+    /// Makes room for at least `count` numbers. If it must grow, it loses those that it had.
+    #[inline]
+    pub fn grow_to(&mut self, count: usize) {
+        if self.count < count {
+            *self = Self::zeros(count);
+        }
+    }
+
     /// Its numbers, as vectors.
     #[inline(always)]
     pub fn view<V: Vector>(&self) -> &[V] {

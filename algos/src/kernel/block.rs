@@ -12,9 +12,9 @@ use dagt_problems::Lane;
 use dagt_problems::internal::Instance;
 use rayon::prelude::*;
 
-use super::sets::meet_sets;
+use super::sets::{BlockSets, Geometry};
 use crate::lower::{Fill, Inputs, PlacedStep, Plan};
-use crate::simd::{Aligned, MAX_LANES, Portable, Simd, Vector, Wide, X4};
+use crate::simd::{Aligned, Portable, Simd, Vector, Wide, X4};
 
 /// Numbers below this are set to zero now and then. They would soon be subnormal, or their squares
 /// would, and arithmetic on those is many times slower.
@@ -43,8 +43,7 @@ pub(super) struct Block<L> {
     /// Room for a step to lay its numbers out agent by agent.
     pub scratch: Vec<L>,
     memory: Aligned,
-    /// Room for the numbers of one set in each lane of a vector.
-    set_scratch: Option<Aligned>,
+    sets: BlockSets,
     /// Room for the programs' kernels.
     kernel_scratch: Vec<f64>,
     pub executable: Arc<Executable>,
@@ -66,7 +65,7 @@ impl<L: Vector> Block<L> {
             agents,
             scratch: Vec::new(),
             memory: Aligned::zeros(executable.block_size()),
-            set_scratch: None,
+            sets: BlockSets::default(),
             kernel_scratch: Vec::new(),
             layout: *executable.layout(),
             executable,
@@ -74,7 +73,7 @@ impl<L: Vector> Block<L> {
             simd,
             per_vector: width / L::WIDTH,
         };
-        block.load(&inputs.constants, 0..L::WIDTH);
+        block.load_constants(inputs, 0..L::WIDTH);
         let sum = block.span(plan.places.sum);
         let padding = sum.end..sum.start + block.length * block.per_vector;
         block.memory.view_mut()[padding].fill(L::splat(f64::from_bits(u64::MAX)));
@@ -164,6 +163,12 @@ impl<L: Vector> Block<L> {
         self.memory.view_mut()[start..][..self.per_vector].fill(value);
     }
 
+    /// Gives these `lanes` the constants of a problem.
+    pub(super) fn load_constants(&mut self, inputs: &Inputs, lanes: Range<usize>) {
+        self.load(&inputs.constants, lanes);
+        self.sets.is_current = false;
+    }
+
     /// Puts some numbers of a problem into their places, in these `lanes`.
     pub(super) fn load(&mut self, fills: &[Fill], lanes: Range<usize>) {
         for Fill { place, values } in fills {
@@ -219,19 +224,21 @@ impl<L: Vector> Block<L> {
 
     /// Makes a step that takes each agent to a point of its set.
     pub(super) fn meet_sets(&mut self, step: &PlacedStep) {
-        let size = (step.arguments.len() + step.results.len()) * MAX_LANES;
-        let room = self.set_scratch.get_or_insert_with(|| Aligned::zeros(size));
-        let start = |plane: Plane| self.layout.start(plane) * self.per_vector * L::WIDTH;
-        let count = self.length * self.per_vector * L::WIDTH;
+        let width = self.per_vector * L::WIDTH;
+        let geometry = Geometry {
+            first: self.layout.start(Plane(0)) * width,
+            pitch: self.layout.pitch() * width,
+            count: self.length * width,
+        };
         let memory = self.memory.view_mut();
         // The numbers are copied anyway, so the widest type can serve at any width of the lanes.
         match self.simd {
-            Simd::Avx2 if count >= Wide::WIDTH => {
-                meet_sets::<Wide>(step, memory, start, count, room.view_mut())
+            Simd::Avx2 if geometry.count >= Wide::WIDTH => {
+                self.sets.meet::<Wide>(step, memory, geometry)
             }
-            Simd::Avx2 => meet_sets::<X4>(step, memory, start, count, room.view_mut()),
-            Simd::Portable => meet_sets::<Portable>(step, memory, start, count, room.view_mut()),
-            Simd::Scalar => meet_sets::<f64>(step, memory, start, count, room.view_mut()),
+            Simd::Avx2 => self.sets.meet::<X4>(step, memory, geometry),
+            Simd::Portable => self.sets.meet::<Portable>(step, memory, geometry),
+            Simd::Scalar => self.sets.meet::<f64>(step, memory, geometry),
         }
     }
 

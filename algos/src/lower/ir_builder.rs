@@ -197,7 +197,7 @@ impl<'a> IrBuilder<'a> {
         let mut arguments = self.beside_the_set(sets, x);
         let none_yet = self.system.graph.number(f64::INFINITY);
         let last_multiplier = self.system.state(none_yet);
-        arguments.push(last_multiplier);
+        arguments.insert(x.len(), last_multiplier);
         let nearest = self.system.graph.variables(self.sizes.x);
         let multiplier = self.system.graph.variable(1);
         self.system.set_next(last_multiplier, multiplier);

@@ -8,8 +8,8 @@ use dagt_problems::internal::{SetKind, Term};
 pub(crate) enum Action {
     /// A term of a problem that is no graph. It reads `x`, and then `u` or `s` if it needs one.
     Term(Term),
-    /// The nearest point of a set that is no box. It reads a point, the set's numbers, and a guess at the
-    /// multiplier. It gives the point, and then the multiplier.
+    /// The nearest point of a set that is no box. It reads a point, a guess at the multiplier, and the
+    /// set's numbers. It gives the point, and then the multiplier.
     Project(SetKind),
     /// The point of a set that is no box that lies furthest against a gradient.
     Vertex(SetKind),

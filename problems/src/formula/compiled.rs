@@ -162,9 +162,7 @@ impl Evaluator {
 
     /// The lanes of `L` are other runs, and go one after another.
     fn run<L: Lane>(&self, block: &Block<L>, out: &mut [L], room: &mut Room) {
-        if room.memory.view::<f64>().len() < self.executable.block_size() {
-            room.memory = Aligned::zeros(self.executable.block_size());
-        }
+        room.memory.grow_to(self.executable.block_size());
         let width = self.results.count;
         let batches = block.agents.clone().step_by(self.batch);
         for (first, out) in batches.zip(out.chunks_mut(self.batch * width)) {

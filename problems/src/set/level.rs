@@ -34,15 +34,16 @@ impl<L: Lane> Clipped<L> {
     }
 }
 
-/// The level at which the `count` terms sum to `total`, which their bounds must allow. The search begins
-/// at `guess` where that is finite.
+/// The level at which the terms sum to `total`, which their bounds must allow. The search begins at `guess`
+/// where that is finite. The terms at that level are left in `out`, which has a place for each.
 #[inline(always)]
 pub(super) fn level_for<L: Lane>(
     total: L,
     guess: L,
-    count: usize,
     term: impl Fn(usize) -> Clipped<L>,
+    out: &mut [L],
 ) -> L {
+    let count = out.len();
     let zero = L::splat(0.0);
     let one = L::splat(1.0);
     let rounding = f64::EPSILON * (4.0 + count as f64).sqrt();
@@ -58,9 +59,10 @@ pub(super) fn level_for<L: Lane>(
     for _ in 0..NEWTON_PASSES {
         let mut sum = zero;
         let mut open = zero;
-        for j in 0..count {
+        for (j, slot) in out.iter_mut().enumerate() {
             let coordinate = term(j);
             let clipped = coordinate.at(level);
+            *slot = clipped;
             sum += clipped;
             let cut_off = (coordinate.unclipped(level) - clipped).abs();
             open += zero.if_less(cut_off, zero, coordinate.rate);
@@ -77,7 +79,11 @@ pub(super) fn level_for<L: Lane>(
     if !differ(is_found, one) {
         return level;
     }
-    zero.if_less(is_found, level, by_variable_fixing(total, count, &term))
+    level = zero.if_less(is_found, level, by_variable_fixing(total, count, &term));
+    for (j, slot) in out.iter_mut().enumerate() {
+        *slot = term(j).at(level);
+    }
+    level
 }
 
 #[inline(always)]

@@ -145,11 +145,7 @@ pub(super) fn project_on_budget<L: Lane>(
         lower: lower[j],
         upper: upper[j],
     };
-    let level = level_for(total, guess, count, term);
-    for (j, slot) in out.iter_mut().enumerate() {
-        *slot = term(j).at(level);
-    }
-    level
+    level_for(total, guess, term, &mut out[..count])
 }
 
 #[inline(always)]
@@ -181,9 +177,9 @@ pub(super) fn project_on_l1_ball<L: Lane>(
         lower: zero,
         upper: unbounded,
     };
-    let level = level_for(radius, guess, point.len(), term);
+    let level = level_for(radius, guess, term, &mut out[..point.len()]);
     for (j, slot) in out.iter_mut().enumerate() {
-        let distance = term(j).at(level);
+        let distance = *slot;
         let offset = point[j].if_less(center[j], -distance, distance);
         *slot = zero.if_less(level, center[j] + offset, point[j]);
     }
