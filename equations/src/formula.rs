@@ -63,7 +63,7 @@ pub(crate) fn evaluate(source: &Source, items: &[Item], scope: &mut impl Scope) 
                 apply(function, &operands, scope)
             }
         };
-        let value = value.map_err(|error| source.point(item.at, error))?;
+        let value = value.or_else(|error| scope.recover(source.point(item.at, error)))?;
         let spent = scope.graph().spend(value.nodes.len());
         spent.map_err(|error| source.point(item.at, error))?;
         stack.push(value);

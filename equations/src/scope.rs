@@ -34,6 +34,11 @@ pub trait Scope {
         Err(Error::new("only a draw can call this"))
     }
 
+    /// Is told of a name or a call that failed. It may give a stand-in, so that the rest can still be read.
+    fn recover(&mut self, error: Error) -> Result<Value> {
+        Err(error)
+    }
+
     /// For each coordinate of an [uneven](Shape::Uneven) vector, 1 at the agents that have it.
     fn presence(&mut self) -> Vec<Id> {
         Vec::new()

@@ -9,8 +9,12 @@ use dagt_problems::internal::Stream;
 use dagt_problems::{Data, Formula, Lane, Problem, Quadratic, Scheme, Topology};
 use proptest::prelude::*;
 
-use crate::naive::{BOUND, DIM, Field, Program, World};
+use crate::naive::{BOUND, Field, Program, World};
 use crate::support::*;
+
+/// Vectors of the first length are written out, and those of the second are kept whole.
+const DIM: usize = 3;
+const LONG: usize = 10;
 
 /// The problem of the naive evaluator. If it counts, it cannot be traced into a graph.
 struct Coupled {
@@ -33,33 +37,34 @@ impl Problem for Coupled {
         self.c.len()
     }
     fn dim(&self, _: usize) -> usize {
-        DIM
+        self.r[0].len()
     }
     fn aggregate_dim(&self) -> usize {
-        DIM
+        self.r[0].len()
     }
     fn start(&self) -> Vec<f64> {
-        vec![0.5; DIM * self.c.len()]
+        vec![0.5; self.r[0].len() * self.c.len()]
     }
     fn cost<L: Lane>(&self, i: usize, x: &[L], u: &[L]) -> L {
         let term =
             |c: usize| (x[c] - self.r[i][c]) * (x[c] - self.r[i][c]) * self.c[i] + x[c] * u[c];
-        self.seen(term(0) + term(1) + term(2))
+        self.seen((1..x.len()).fold(term(0), |sum, c| sum + term(c)))
     }
     fn grad_x<L: Lane>(&self, i: usize, x: &[L], u: &[L], out: &mut [L]) {
-        (0..DIM).for_each(|c| out[c] = self.seen(x[c] - self.r[i][c]) * (2.0 * self.c[i]) + u[c]);
+        (0..self.r[0].len())
+            .for_each(|c| out[c] = self.seen(x[c] - self.r[i][c]) * (2.0 * self.c[i]) + u[c]);
     }
     fn grad_u<L: Lane>(&self, _: usize, x: &[L], _: &[L], out: &mut [L]) {
-        (0..DIM).for_each(|c| out[c] = self.seen(x[c]));
+        (0..self.r[0].len()).for_each(|c| out[c] = self.seen(x[c]));
     }
     fn phi<L: Lane>(&self, _: usize, x: &[L], out: &mut [L]) {
         if let Some(calls) = &self.calls_of_phi {
             calls.fetch_add(1, Ordering::Relaxed);
         }
-        (0..DIM).for_each(|c| out[c] = self.seen(x[c]) + x[c] * x[c] * 0.25);
+        (0..self.r[0].len()).for_each(|c| out[c] = self.seen(x[c]) + x[c] * x[c] * 0.25);
     }
     fn add_jacobian<L: Lane>(&self, _: usize, x: &[L], s: &[L], out: &mut [L]) {
-        (0..DIM).for_each(|c| out[c] += (self.seen(x[c]) * 0.5 + 1.0) * s[c]);
+        (0..self.r[0].len()).for_each(|c| out[c] += (self.seen(x[c]) * 0.5 + 1.0) * s[c]);
     }
 }
 
@@ -69,18 +74,28 @@ enum Written {
 }
 
 fn coupled(agents: usize, topology: Topology, written: Written, method: Method) -> (Setup, World) {
+    coupled_in(DIM, agents, topology, written, method)
+}
+
+fn coupled_in(
+    dim: usize,
+    agents: usize,
+    topology: Topology,
+    written: Written,
+    method: Method,
+) -> (Setup, World) {
     let mut stream = Stream::new(7, "world");
     let mut field = |length: usize| -> Field {
         let row = |_| (0..length).map(|_| stream.uniform(-0.6, 0.6)).collect();
         (0..agents).map(row).collect()
     };
     let c: Vec<f64> = field(1).iter().map(|row| 1.5 + row[0]).collect();
-    let (r, m) = (field(DIM), field(DIM * DIM));
+    let (r, m) = (field(dim), field(dim * dim));
     let column = |field: &Field, k: usize| field.iter().map(|row| row[k]).collect::<Vec<_>>();
     let mut columns = vec![("c".to_owned(), c.clone())];
-    columns.extend((0..DIM).map(|k| (format!("r_{}", k + 1), column(&r, k))));
-    let entry = |k: usize| (format!("M_{}_{}", k / DIM + 1, k % DIM + 1), column(&m, k));
-    columns.extend((0..DIM * DIM).map(entry));
+    columns.extend((0..dim).map(|k| (format!("r_{}", k + 1), column(&r, k))));
+    let entry = |k: usize| (format!("M_{}_{}", k / dim + 1, k % dim + 1), column(&m, k));
+    columns.extend((0..dim * dim).map(entry));
     let columns: Vec<_> = columns
         .iter()
         .map(|(name, values)| (&name[..], &values[..]))
@@ -91,7 +106,7 @@ fn coupled(agents: usize, topology: Topology, written: Written, method: Method) 
     let model = match written {
         Written::AsFormula => model(data, |data| {
             let cost = "c*sum((x - r)^2) + dot(x, u)";
-            Formula::with_dim(data, DIM, cost, &["x + x^2/4"], &[("x0", 0.5)])
+            Formula::with_dim(data, dim, cost, &["x + x^2/4"], &[("x0", 0.5)])
         }),
         Written::InRust(calls_of_phi) => {
             let (c, r) = (c.clone(), r.clone());
@@ -117,6 +132,7 @@ proptest! {
     #[test]
     fn random_programs_equal_a_naive_evaluator_on_every_vector_path(
         seed in any::<u64>(), agents in prop::sample::select(vec![3, 8, 13, 13, 70]), graph in 0..4usize, form in 0..3usize,
+        dim in prop::sample::select(vec![DIM, LONG]),
     ) {
         const ITERATIONS: u64 = 5;
         let text = Program::random(seed).to_string();
@@ -126,11 +142,11 @@ proptest! {
             1 => Written::InRust(None),
             _ => Written::InRust(Some(Arc::default())),
         };
-        let (setup, mut world) = coupled(agents, any_topology(graph), written, method);
+        let (setup, mut world) = coupled_in(dim, agents, any_topology(graph), written, method);
         let mut setup = traced(setup, ITERATIONS, &[]);
         let tunings: Vec<_> = (1..=33).map(|k| Tuning::new(0.1 * f64::from(k), 0.0)).collect();
         world.step = tunings[8].step;
-        let expected = Program::random(seed).run(&world, vec![vec![0.5; DIM]; agents], ITERATIONS);
+        let expected = Program::random(seed).run(&world, vec![vec![0.5; dim]; agents], ITERATIONS);
 
         let mut first = None;
         for simd in Simd::available() {

@@ -1,6 +1,7 @@
 //! The kernel, the networks, the tuner and the theory, against references of their own.
 
 mod allocation;
+mod arrays;
 mod catalogue;
 mod equations;
 mod kernel;

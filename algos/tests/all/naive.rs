@@ -5,10 +5,9 @@ use std::fmt;
 
 use dagt_problems::internal::Stream;
 
-pub const DIM: usize = 3;
 pub const BOUND: f64 = 1.5;
 
-/// For each agent, one number or `DIM`.
+/// For each agent, one number or a vector.
 pub type Field = Vec<Vec<f64>>;
 
 /// The data and the weights, with the parameters of one run.
@@ -91,8 +90,11 @@ impl Generator {
                 let test = infix(['<', '>'][pick % 2], sub(either), bar);
                 call("where", vec![test, sub(is_vector), sub(either)])
             }
-            6 => call(["tanh", "abs"][pick % 2], vec![sub(is_vector)]),
-            7 | 8 if !is_vector => call(["sum", "norm"][pick % 2], vec![sub(true)]),
+            6 => call(["tanh", "abs", "cumsum"][pick % 3], vec![sub(is_vector)]),
+            7 | 8 if !is_vector => match pick {
+                0 => call("sum", vec![call("diff", vec![sub(true)])]),
+                _ => call(["mean", "norm", "max", "sum"][pick - 1], vec![sub(true)]),
+            },
             7 | 8 => match pick {
                 0 => infix('@', Expr::Name("M".into()), sub(true)),
                 1 => call("phi", vec![call("project", vec![sub(true)])]),
@@ -221,7 +223,8 @@ impl Program {
             ("M".into(), world.m.clone()),
         ];
         for state in &self.states {
-            let zeros = vec![vec![0.0; if state.is_vector { DIM } else { 1 }]; world.c.len()];
+            let zeros =
+                vec![vec![0.0; if state.is_vector { world.r[0].len() } else { 1 }]; world.c.len()];
             let start = state
                 .initial
                 .as_ref()
@@ -291,6 +294,16 @@ impl Expr {
             "abs" => each_coordinate(&fields, |_, v| v[0].abs()),
             "where" => each_coordinate(&fields, |_, v| if v[0] == 1.0 { v[1] } else { v[2] }),
             "sum" => reduced(|v| v.iter().sum()),
+            "mean" => reduced(|v| v.iter().sum::<f64>() / v.len() as f64),
+            "max" => reduced(|v| v.iter().copied().fold(f64::MIN, f64::max)),
+            "diff" => fields[0]
+                .iter()
+                .map(|v| v.windows(2).map(|pair| pair[1] - pair[0]).collect())
+                .collect(),
+            "cumsum" => fields[0]
+                .iter()
+                .map(|v| (1..=v.len()).map(|count| v[..count].iter().sum()).collect())
+                .collect(),
             "norm" => reduced(|v| v.iter().map(|v| v * v).sum::<f64>().sqrt()),
             "project" => each_coordinate(&fields, |_, v| v[0].clamp(-BOUND, BOUND)),
             "phi" => each_coordinate(&fields, |_, v| v[0] + v[0] * v[0] / 4.0),
@@ -325,7 +338,7 @@ fn apply(sign: char, a: Field, b: Field) -> Field {
     if sign == '@' {
         let product = |(matrix, v): (&Vec<f64>, &Vec<f64>)| {
             let row = |row: &[f64]| row.iter().zip(v).map(|(m, v)| m * v).sum();
-            matrix.chunks(DIM).map(row).collect()
+            matrix.chunks(v.len()).map(row).collect()
         };
         return a.iter().zip(&b).map(product).collect();
     }

@@ -250,7 +250,9 @@ impl ExprGraph {
             return Ok(());
         }
         let cause = format!("this comes to more than {MAX_OPERATIONS} operations on numbers");
-        Err(Error::new(cause).remedy("use shorter vectors, or fewer products of matrices"))
+        Err(Error::new(cause).remedy(
+            "work on whole vectors in place of their coordinates, or name what is repeated",
+        ))
     }
 
     /// `roots` and all that they read, in order. The walk ends at nodes that are `given`, which are

@@ -25,14 +25,16 @@ impl Equations {
     ///
     /// A state has the shape that its equation gives it, and that equation may read it. So every
     /// state is first taken for a number, which goes with any shape. Where that proves wrong, the
-    /// work begins again with a new host. A shape changes only once, so this ends.
+    /// work begins again with a new host. A shape changes only once, so this ends. A mistake
+    /// counts only when all shapes are known, since `z[2]` is one for as long as z is a number.
     pub fn build<H: Host>(&self, new_host: impl Fn() -> H) -> Result<(H, Built)> {
         let mut shapes = Shapes::new();
         loop {
             let mut host = new_host();
             let mut builder = Builder::new(self, &mut host, &mut shapes);
-            builder.add_lines()?;
+            let added = builder.add_lines();
             if !builder.has_misjudged {
+                builder.first_error.take().map_or(added, Err)?;
                 let built = builder.finish();
                 return Ok((host, built));
             }
@@ -49,6 +51,7 @@ struct Builder<'a, H> {
     shapes: &'a mut Shapes,
     /// Whether a state has turned out to be no number.
     has_misjudged: bool,
+    first_error: Option<Error>,
     /// What each name stands for so far.
     values: HashMap<&'a str, Value>,
     /// The data that has been read.
@@ -93,6 +96,7 @@ impl<'a, H: Host> Builder<'a, H> {
             host,
             shapes,
             has_misjudged: false,
+            first_error: None,
             values,
             data: HashMap::new(),
             nexts: HashMap::new(),
@@ -376,6 +380,11 @@ impl<H: Host> Scope for Builder<'_, H> {
         }
         self.results.insert(call, result.clone());
         Ok(result)
+    }
+
+    fn recover(&mut self, error: Error) -> Result<Value> {
+        self.first_error.get_or_insert(error);
+        Ok(Value::number(self.graph().variable(1)))
     }
 
     fn presence(&mut self) -> Vec<Id> {

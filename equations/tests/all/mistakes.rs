@@ -107,6 +107,12 @@ fn comments_broken_lines_and_typeset_signs_are_read() {
 }
 
 #[test]
+fn a_state_may_be_taken_apart_before_its_equation_gives_its_shape() {
+    let text = "y = mix(diff(z))\nz' = z[3]*z + x\nx' = x + sum(y)";
+    assert_eq!(build(text, &[]).unwrap().mixed, 2);
+}
+
+#[test]
 fn the_limits_are_those_that_the_manual_states() {
     let says = |text: String| build(&text, &[]).unwrap_err().to_string();
     let lines = |count| {
