@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use dagt_equations::Counts;
 use dagt_problems::Weights;
+use dagt_problems::internal::Term;
 
 use crate::simd::Simd;
 use crate::tracker::Kind;
@@ -176,7 +177,21 @@ impl Setup {
         } else {
             self.weights.graph().links()
         };
-        (8 * instance.start.len() + links * instance.aggregate_dim * self.gossip) as u64
+        // Products with a matrix handle four entries in the time of one other step.
+        let products = instance.agents() * self.matrix_entries() / 4;
+        (8 * instance.start.len() + products + links * instance.aggregate_dim * self.gossip) as u64
+    }
+
+    /// The entries of the matrices of data that an agent's gradient multiplies by.
+    fn matrix_entries(&self) -> usize {
+        let Some(gradient) = self.model.instance().symbolic(Term::GradX) else {
+            return 0;
+        };
+        let matrices = gradient.graph.constants_of(&gradient.results).matrices;
+        matrices
+            .iter()
+            .map(|matrix| gradient.graph.length(matrix.node))
+            .sum()
     }
 
     /// This setup with no noise and no quantization.
