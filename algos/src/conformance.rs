@@ -164,12 +164,7 @@ fn check_average(instance: &Instance, outcome: &Outcome) -> Result<()> {
             s: u,
             time: 0.0,
         };
-        instance.problem.write(
-            Term::Phi,
-            &block,
-            &mut signal,
-            &mut vec![0.0; instance.scratch],
-        );
+        instance.problem.write(Term::Phi, &block, &mut signal);
         mean_into(&signal, d, &mut wanted);
         mean_into(u, d, &mut held);
         let size = signal

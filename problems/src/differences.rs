@@ -212,9 +212,8 @@ impl<'a> Differences<'a> {
             Argument::S => block.s = values,
         }
         let mut out = vec![0.0; self.height(term)];
-        let mut scratch = vec![0.0; self.posed.scratch];
         let problem = &self.posed.problem;
-        problem.write(term, &block, &mut out, &mut scratch);
+        problem.write(term, &block, &mut out);
         out
     }
 }

@@ -29,7 +29,6 @@ pub struct Objective<'a, L> {
     pub(crate) time: f64,
     pub(crate) penalty_term: PenaltyTerm,
     out: Vec<L>,
-    scratch: Vec<L>,
     set_scratch: Vec<L>,
 }
 
@@ -53,7 +52,6 @@ impl<'a, L: Lane> Objective<'a, L> {
             out: zeros(shared.max(posed.start.len())),
             time: 0.0,
             penalty_term: PenaltyTerm::default(),
-            scratch: zeros(posed.scratch),
             set_scratch: Vec::new(),
         }
     }
@@ -82,8 +80,7 @@ impl<'a, L: Lane> Objective<'a, L> {
             s: &self.s,
             time: L::splat(self.time),
         };
-        self.problem
-            .write(term, &block, &mut self.out, &mut self.scratch);
+        self.problem.write(term, &block, &mut self.out);
     }
 
     /// Sets `u` to the average of `φ_i(x_i)`.
@@ -266,7 +263,7 @@ impl Objective<'_, f64> {
             time: self.time,
         };
         let mut out = vec![0.0; self.posed.agents() * self.posed.denominators];
-        (self.posed.write_denominators)(&block, &mut out, &mut self.scratch);
+        (self.posed.write_denominators)(&block, &mut out);
         out
     }
 

@@ -9,7 +9,7 @@ use crate::problem::{Block, Evaluate};
 use crate::task::Goal;
 use crate::{Data, Error, Lane, Problem, Result};
 
-type WriteDenominators = dyn Fn(&Block<f64>, &mut [f64], &mut [f64]) + Send + Sync;
+type WriteDenominators = dyn Fn(&Block<f64>, &mut [f64]) + Send + Sync;
 
 /// All that is known of a problem before anything has been solved.
 #[derive(Clone)]
@@ -32,8 +32,6 @@ pub struct PosedProblem {
     pub goal: Goal,
     /// The time from one iteration to the next, if the costs move.
     pub time_step: Option<f64>,
-    /// The scratch memory that the problem asks for.
-    pub scratch: usize,
     /// Whether the curvature is the same everywhere.
     pub quadratic: bool,
     /// How many denominators of its cost an agent has, and what writes them.
@@ -68,12 +66,9 @@ impl PosedProblem {
             aggregate_bounds: data.task.aggregate_bounds(problem.aggregate_dim())?,
             goal: data.task.goal,
             time_step: data.task.time_step,
-            scratch: problem.scratch(),
             quadratic: P::QUADRATIC,
             denominators: problem.denominators(),
-            write_denominators: Arc::new(move |block, out, scratch| {
-                source.write_denominators(block, out, scratch)
-            }),
+            write_denominators: Arc::new(move |block, out| source.write_denominators(block, out)),
             offsets: offsets(&dims),
             widest: dims.iter().copied().max().unwrap_or(0),
         };

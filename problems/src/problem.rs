@@ -74,12 +74,6 @@ pub trait Problem: Send + Sync + 'static {
         None
     }
 
-    /// How much scratch memory `evaluate` needs.
-    #[doc(hidden)]
-    fn scratch(&self) -> usize {
-        0
-    }
-
     /// How many factors the cost is known to divide by. It may have a pole where one is 0.
     #[doc(hidden)]
     fn denominators(&self) -> usize {
@@ -88,7 +82,7 @@ pub trait Problem: Send + Sync + 'static {
 
     /// Writes those of each agent.
     #[doc(hidden)]
-    fn write_denominators(&self, _block: &Block<f64>, _out: &mut [f64], _scratch: &mut [f64]) {}
+    fn write_denominators(&self, _block: &Block<f64>, _out: &mut [f64]) {}
 
     /// A term as a graph, if the problem has one already.
     #[doc(hidden)]
@@ -116,11 +110,11 @@ pub trait Problem: Send + Sync + 'static {
         }
     }
 
-    /// Evaluates one term for consecutive agents. Interpreted problems override this, so that
-    /// they pay for each instruction once per block and not once per agent.
+    /// Evaluates one term for consecutive agents. A formula overrides this, so that its
+    /// program runs once for a block and not once for each agent.
     #[doc(hidden)]
     #[inline(always)]
-    fn evaluate<L: Lane>(&self, term: Term, block: &Block<L>, out: &mut [L], _scratch: &mut [L]) {
+    fn evaluate<L: Lane>(&self, term: Term, block: &Block<L>, out: &mut [L]) {
         let d = self.aggregate_dim();
         let mut from = 0;
         for (k, agent) in block.agents.clone().enumerate() {
@@ -200,14 +194,14 @@ pub struct Block<'a, L> {
 /// A [`Problem`] behind a pointer, at one lane type.
 pub trait Evaluate<L>: Send + Sync {
     /// Writes `term` for each agent of `block`.
-    fn write(&self, term: Term, block: &Block<L>, out: &mut [L], scratch: &mut [L]);
+    fn write(&self, term: Term, block: &Block<L>, out: &mut [L]);
 }
 
 impl<L: Lane, P: Problem> Evaluate<L> for P {
-    fn write(&self, term: Term, block: &Block<L>, out: &mut [L], scratch: &mut [L]) {
+    fn write(&self, term: Term, block: &Block<L>, out: &mut [L]) {
         L::vectorize(
             #[inline(always)]
-            || self.evaluate(term, block, out, scratch),
+            || self.evaluate(term, block, out),
         );
     }
 }

@@ -67,10 +67,9 @@ impl<L: Width> Block<L> {
         let x_size = instance.span(agents.clone()).len();
         let second_size = some.len() * second_planes.len();
         let out_size = some.len() * step.results.len();
-        let room = at_least(scratch, x_size + second_size + out_size + instance.scratch);
+        let room = at_least(scratch, x_size + second_size + out_size);
         let (x, room) = room.split_at_mut(x_size);
-        let (second, room) = room.split_at_mut(second_size);
-        let (out, room) = room.split_at_mut(out_size);
+        let (second, out) = room.split_at_mut(second_size);
 
         self.gather_x(instance, x_planes, some.clone(), x);
         self.gather(second_planes, some.clone(), second, instance.aggregate_dim);
@@ -82,7 +81,7 @@ impl<L: Width> Block<L> {
             // A problem that moves is a graph, and is never called.
             time: L::splat(0.0),
         };
-        L::problem(&*setup.model.problem).write(term, &arguments, out, room);
+        L::problem(&*setup.model.problem).write(term, &arguments, out);
         if term.is_like_x() {
             self.scatter_x(instance, &step.results, some, out);
         } else {

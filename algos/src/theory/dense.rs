@@ -182,7 +182,6 @@ fn evaluate_term(instance: &Instance, term: Term, step: &ExternalStep, values: &
         time: 0.0,
     };
     let mut out = vec![0.0; instance.agents() * step.results.len()];
-    let mut scratch = vec![0.0; instance.scratch];
-    instance.problem.write(term, &block, &mut out, &mut scratch);
+    instance.problem.write(term, &block, &mut out);
     values.set_flat(instance, &step.results, term.is_like_x(), &out);
 }

@@ -265,12 +265,12 @@ impl Problem for Formula {
         self.context.graph.total_length(&self.denominators.results)
     }
 
-    fn write_denominators(&self, block: &Block<f64>, out: &mut [f64], _scratch: &mut [f64]) {
+    fn write_denominators(&self, block: &Block<f64>, out: &mut [f64]) {
         self.denominators.run(&self.context, block, out);
     }
 
     #[inline(always)]
-    fn evaluate<L: Lane>(&self, term: Term, block: &Block<L>, out: &mut [L], _scratch: &mut [L]) {
+    fn evaluate<L: Lane>(&self, term: Term, block: &Block<L>, out: &mut [L]) {
         self.terms[term as usize].run(&self.context, block, out);
     }
 

@@ -28,8 +28,9 @@ const VECTORS_OF_THE_SEARCH: f64 = 40.0;
 /// Measuring a run, and finding its curvature, hold so many beside the run's own state.
 const VECTORS_OF_A_RUN: f64 = 4.0;
 
-/// The expressions and the machine code of one coordinate of `x` or `u`.
-const BYTES_OF_CODE: f64 = 8e3;
+/// What one coordinate of `x` or `u` takes, however few the agents are: the spare ends of its planes,
+/// and their places in the plan.
+const BYTES_PER_COORDINATE: f64 = 2e3;
 
 /// What a graph with its weights keeps, in bytes.
 const BYTES_PER_NODE: f64 = 32.0;
@@ -110,7 +111,7 @@ impl Footprint {
         } else {
             1.0
         };
-        let code = BYTES_OF_CODE * (size.dim + size.aggregate_dim);
+        let of_plan = BYTES_PER_COORDINATE * (size.dim + size.aggregate_dim);
         let traces = SLACK_OF_A_TRACE * trace_bytes(group, sample);
         let lanes_of_traces = if traces <= NUMBER * MAX_TRACE_IN_LANES {
             LANES_OF_TRACES.min(spec.runs() as f64)
@@ -118,7 +119,7 @@ impl Footprint {
             1.0
         };
         Self {
-            kept: problems * (problem + graph + path) + code,
+            kept: problems * (problem + graph + path) + of_plan,
             building: search.max(data).max(per_new_link * stored_links(group)),
             running: lanes * state + perron_bytes(group) + VECTORS_OF_A_RUN * vector,
             traces: lanes_of_traces * traces,

@@ -18,9 +18,6 @@ use crate::{Metric, Scheme, Solver, Topology};
 /// A problem with no more variables than this is simply built, since the builder then keeps it.
 const FEW_VARIABLES: usize = 256;
 
-/// A run with longer vectors than this is dear to compile, however few its agents are.
-const MAX_COMPILED_DIM: f64 = 1000.0;
-
 /// A larger one is tried with at most so many agents.
 const SAMPLED_AGENTS: usize = 16;
 
@@ -78,8 +75,7 @@ impl Sample {
         // The sample's data is a copy, and so must be a small part of the whole.
         let agents = (group.agents / SAMPLED_AGENTS).clamp(2, SAMPLED_AGENTS);
         let mut sample = Self::of_problem(&in_miniature(group, agents, Topology::Path), builder);
-        if sample.agent.dim <= MAX_COMPILED_DIM
-            && group.agents > FEW_VARIABLES
+        if group.agents > FEW_VARIABLES
             && let Some(run) = run_size(group, builder)
         {
             sample.run = run;
