@@ -46,14 +46,6 @@ impl Array {
         }
     }
 
-    /// The array with one of `columns` for each number of `shape`.
-    pub fn from_columns(shape: Shape, columns: &[impl AsRef<[f64]>]) -> Self {
-        let size = shape.size();
-        let places = 0..size * columns[0].as_ref().len();
-        let numbers = places.map(|place| columns[place % size].as_ref()[place / size]);
-        Self::new(shape, numbers.collect::<Arc<[f64]>>())
-    }
-
     /// The shape of what one agent has.
     pub fn shape(&self) -> Shape {
         self.shape

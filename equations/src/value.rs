@@ -57,7 +57,7 @@ impl Value {
     }
 
     /// Its numbers at each of the `agents`. It must depend on no variable.
-    pub fn tabulate(&self, graph: &mut ExprGraph, agents: usize) -> Array {
+    pub fn tabulate(&self, graph: &ExprGraph, agents: usize) -> Array {
         let size = self.shape.size();
         let arrays = graph.tabulate(&self.nodes, agents);
         if let [whole] = &arrays[..]

@@ -134,6 +134,7 @@ pub(super) fn run_batches(
             job
         };
         let outcomes = evaluator.run(entrants.iter().map(job_of).collect());
+        let work_of_an_iteration = evaluator.setup().work();
         for (index, outcome) in entrants.into_iter().zip(outcomes) {
             let candidate = members[index].trial.candidate.clone();
             let mut length = length_of(&evaluator.solver, &outcome);
@@ -142,7 +143,7 @@ pub(super) fn run_batches(
                 length *= momentum_penalty(candidate.tuning);
             }
             members[index].add_batch(Trial::new(candidate, &outcome), length);
-            work = work.saturating_add(outcome.iterations.saturating_mul(evaluator.setup().work()));
+            work = work.saturating_add(outcome.iterations.saturating_mul(work_of_an_iteration));
         }
     }
     work

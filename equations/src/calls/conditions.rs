@@ -17,15 +17,18 @@ pub(super) fn compare(
         Comparison::LessOrEqual => graph.binary(LessOrEqual, a, b),
         Comparison::Greater => graph.binary(Less, b, a),
         Comparison::GreaterOrEqual => graph.binary(LessOrEqual, b, a),
-        Comparison::Equal => {
-            let at_most = graph.binary(LessOrEqual, a, b);
-            let at_least = graph.binary(LessOrEqual, b, a);
-            let zero = graph.number(0.0);
-            graph.select(at_most, at_least, zero)
-        }
+        Comparison::Equal => equal(graph, a, b),
     })?;
     value.is_condition = true;
     Ok(value)
+}
+
+/// 1 where `a` equals `b`, and elsewhere 0.
+pub(super) fn equal(graph: &mut ExprGraph, a: Id, b: Id) -> Id {
+    let at_most = graph.binary(LessOrEqual, a, b);
+    let at_least = graph.binary(LessOrEqual, b, a);
+    let zero = graph.number(0.0);
+    graph.select(at_most, at_least, zero)
 }
 
 pub(super) fn combine(graph: &mut ExprGraph, logic: Logic, operands: &[Value]) -> Result<Value> {

@@ -1,5 +1,6 @@
 //! Taking arrays apart, and putting them together.
 
+use super::conditions::equal;
 use super::elementwise::each;
 use crate::array::Array;
 use crate::graph::{Binary, ExprGraph, Id};
@@ -53,11 +54,7 @@ fn chosen_row(graph: &mut ExprGraph, array: &Value, rows: usize, index: Id) -> R
     let counting: Vec<f64> = (1..=rows).map(|row| row as f64).collect();
     let counting = Value::of_array(graph, &Array::new(Shape::vector(rows), counting));
     let zero = graph.number(0.0);
-    let is_chosen = each(graph, &[counting], |graph, [row]| {
-        let at_most = graph.binary(Binary::LessOrEqual, row, index);
-        let at_least = graph.binary(Binary::LessOrEqual, index, row);
-        graph.select(at_most, at_least, zero)
-    })?;
+    let is_chosen = each(graph, &[counting], |graph, [row]| equal(graph, row, index))?;
     let found = graph.total(&is_chosen.nodes);
     let width = array.shape.size() / rows;
     let pieces = if graph.keeps_whole(array.shape) && width > 1 {

@@ -75,12 +75,10 @@ fn evaluate(draw: &Draw, data: &mut Data, constants: &[(&str, f64)]) -> Result<F
         calls: 0,
     };
     let value = draw.text.evaluate(&mut drawer)?;
-    let Names {
-        mut graph, data, ..
-    } = drawer.names;
+    let Names { graph, data, .. } = drawer.names;
     let size = value.shape.size();
     data.check_size(size)?;
-    let array = value.tabulate(&mut graph, data.agents());
+    let array = value.tabulate(&graph, data.agents());
     if let Some(place) = array.numbers().iter().position(|value| value.is_nan()) {
         let error = Error::new(format!("it gives NaN where i is {}", place / size));
         return Err(error.remedy("keep the arguments of its functions within their domains"));

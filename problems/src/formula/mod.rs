@@ -179,12 +179,8 @@ impl Formula {
         let roots = [terms.concat(), denominators.clone()].concat();
         let mut stored = graph.constants_of(&roots).values;
         stored.retain(|&id| !graph.is_shared(id));
-        data.check_size(
-            x_dim
-                + graph
-                    .total_length(&stored)
-                    .max(graph.largest_constant(&roots)),
-        )?;
+        let largest = graph.largest_constant(&roots);
+        data.check_size(x_dim + graph.total_length(&stored).max(largest))?;
         let agents = data.agents();
         let mut roots = graph.with_constants_computed(&roots, agents).into_iter();
         let mut compiled =
