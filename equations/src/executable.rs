@@ -1,13 +1,15 @@
 //! Some programs, ready to run on blocks of one layout.
 
 use std::cell::Cell;
+use std::iter::zip;
 use std::ops::Range;
 use std::sync::Arc;
 
 use pulp::bytemuck::cast_slice_mut;
 
-use crate::aligned::Vector;
+use crate::aligned::{Aligned, Vector};
 use crate::four::Four;
+use crate::fused::{Inside, Outside};
 use crate::jit::{Code, Widths};
 use crate::packed::{Operands, PackedMatrix};
 use crate::program::{Block, Layout, Pass, Program};
@@ -32,7 +34,7 @@ pub struct Memory<'a> {
     /// The matrices that the program was compiled for.
     pub matrices: &'a [Arc<PackedMatrix>],
     /// It grows as kernels need it.
-    pub scratch: &'a mut Vec<f64>,
+    pub scratch: &'a mut Aligned,
 }
 
 /// Loops run as machine code, or else in the interpreter. Both give the same bits.
@@ -40,6 +42,8 @@ pub struct Executable {
     programs: Vec<Program>,
     /// For each program, the number of its first loop among them all.
     first_loops: Vec<usize>,
+    /// For each program, the small block of each pass that needs one.
+    insides: Vec<Vec<Option<Inside>>>,
     layout: Layout,
     widths: Widths,
     code: Option<Code>,
@@ -61,7 +65,13 @@ impl Executable {
         let registers = interpreted.map(|body| body.registers).max().unwrap_or(0);
         let length = (capacity.agents * widths.agent).div_ceil(widths.vector);
         let layout = Layout::new(capacity.uniforms, registers, planes, length);
+        let inside = |pass: &Pass| match pass {
+            Pass::Fused(fused) => Some(Inside::new(fused, widths, uses_jit)),
+            _ => None,
+        };
+        let insides = |program: &Program| program.passes.iter().map(inside).collect();
         Self {
+            insides: programs.iter().map(insides).collect(),
             code: uses_jit.then(|| Code::new(&loops, &layout, widths)),
             programs,
             first_loops,
@@ -98,19 +108,27 @@ impl Executable {
     pub fn run(&self, program: usize, memory: &mut Memory) {
         let length = (memory.agents.len() * self.widths.agent).div_ceil(self.widths.vector);
         let mut function = self.first_loops[program];
-        for pass in &self.programs[program].passes {
+        for (pass, inside) in zip(&self.programs[program].passes, &self.insides[program]) {
             match (pass, &self.code) {
                 (Pass::Loop(_), Some(code)) => {
                     code.run(function, memory.numbers, length);
                     function += 1;
                 }
-                _ if self.widths.vector == 1 => self.run_in_rust::<f64>(pass, memory, length),
-                _ => self.run_in_rust::<Four<f64>>(pass, memory, length),
+                _ if self.widths.vector == 1 => {
+                    self.run_in_rust::<f64>(pass, inside.as_ref(), memory, length)
+                }
+                _ => self.run_in_rust::<Four<f64>>(pass, inside.as_ref(), memory, length),
             }
         }
     }
 
-    fn run_in_rust<V: Vector>(&self, pass: &Pass, memory: &mut Memory, length: usize) {
+    fn run_in_rust<V: Vector>(
+        &self,
+        pass: &Pass,
+        inside: Option<&Inside>,
+        memory: &mut Memory,
+        length: usize,
+    ) {
         let layout = &self.layout;
         let width = self.widths.vector;
         let numbers = &mut memory.numbers[..layout.size() * width];
@@ -138,8 +156,10 @@ impl Executable {
                 vector,
                 result,
             } => {
+                let rows = if is_transposed { vector } else { result }.count;
                 let operands = Operands {
                     is_transposed,
+                    rows: 0..rows,
                     vector: layout.start(vector.first) * width,
                     result: layout.start(result.first) * width,
                     pitch: layout.pitch() * width,
@@ -148,6 +168,19 @@ impl Executable {
                     is_padded: width > 1,
                 };
                 memory.matrices[matrix].multiply(numbers, &operands);
+            }
+            Pass::Fused(fused) => {
+                let outside = Outside {
+                    numbers,
+                    layout,
+                    agents: memory.agents.clone(),
+                };
+                let inside = inside.expect("such a pass has one");
+                let matrix = &memory.matrices[fused.matrix];
+                V::vectorize(
+                    #[inline(always)]
+                    || inside.run::<V>(fused, matrix, outside, memory.scratch),
+                );
             }
         }
     }

@@ -88,6 +88,12 @@ impl<L: Lane + Pod> Lane for Four<L> {
     }
 
     #[inline(always)]
+    fn if_equal(self, other: Self, value: Self) -> Self {
+        let this = self;
+        each!(|this, other, value| this.if_equal(other, value))
+    }
+
+    #[inline(always)]
     fn lesser(self, other: Self) -> Self {
         let this = self;
         each!(|this, other| this.lesser(other))

@@ -60,6 +60,14 @@ pub trait Lane:
         self
     }
 
+    /// `value` in the lanes where `self` equals `other`, and 0 in the rest. Neither may be NaN.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn if_equal(self, other: Self, value: Self) -> Self {
+        let zero = Self::splat(0.0);
+        self.if_less(other, zero, other.if_less(self, zero, value))
+    }
+
     /// Applies `function` to each lane. Take it from `libm` to get the same bits on any machine.
     #[inline(always)]
     fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
@@ -111,6 +119,11 @@ impl Lane for f64 {
     #[inline(always)]
     fn if_less(self, other: Self, then: Self, otherwise: Self) -> Self {
         if self < other { then } else { otherwise }
+    }
+
+    #[inline(always)]
+    fn if_equal(self, other: Self, value: Self) -> Self {
+        if self == other { value } else { 0.0 }
     }
 
     #[inline(always)]

@@ -16,6 +16,7 @@ mod error;
 mod executable;
 mod formula;
 mod four;
+mod fused;
 mod graph;
 mod jit;
 mod lane;

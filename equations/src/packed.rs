@@ -11,10 +11,13 @@ use pulp::{Arch, Scalar, Simd, WithSimd};
 use crate::aligned::Aligned;
 
 /// The agents that lie side by side.
-const GROUP: usize = 4;
+pub(crate) const GROUP: usize = 4;
 
 /// The rows of a full panel. So many sums keep a processor's multipliers busy.
-const PANEL: usize = 8;
+pub(crate) const PANEL: usize = 8;
+
+/// The transposed product adds to so many columns in turn, so that no sum waits for itself.
+const COLUMNS: usize = 4;
 
 /// One entry of the matrices of a group.
 type Entry = [f64; GROUP];
@@ -30,6 +33,8 @@ pub struct PackedMatrix {
 /// Where a product finds its vector and leaves its result, counted in numbers.
 pub(crate) struct Operands {
     pub is_transposed: bool,
+    /// The rows that take part, in whole panels. The first has coordinate 0 of its vector.
+    pub rows: Range<usize>,
     pub vector: usize,
     pub result: usize,
     /// From one coordinate to the next.
@@ -42,10 +47,10 @@ pub(crate) struct Operands {
 }
 
 /// The rows of each panel. After the full ones, their heights are powers of two.
-fn panels(rows: usize) -> impl Iterator<Item = Range<usize>> {
-    let mut from = 0;
+fn panels(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let mut from = rows.start;
     std::iter::from_fn(move || {
-        let height = 1 << (rows - from).min(PANEL).checked_ilog2()?;
+        let height = 1 << (rows.end - from).min(PANEL).checked_ilog2()?;
         from += height;
         Some(from - height..from)
     })
@@ -63,7 +68,7 @@ impl PackedMatrix {
             let start = |lane: usize| (first + lane).min(agents - 1) * size;
             let starts: [usize; GROUP] = std::array::from_fn(start);
             let mut slots = group.iter_mut();
-            for panel in panels(rows) {
+            for panel in panels(0..rows) {
                 for column in 0..columns {
                     for (row, slot) in panel.clone().zip(slots.by_ref()) {
                         *slot = starts.map(|start| numbers[start + row * columns + column]);
@@ -121,7 +126,7 @@ impl WithSimd for Product<'_> {
         for group in agents.start / GROUP..agents.end.div_ceil(GROUP) {
             let first = if matrix.is_shared { 0 } else { group * size };
             let members = agents.start.max(group * GROUP)..agents.end.min((group + 1) * GROUP);
-            for rows in panels(matrix.rows) {
+            for rows in panels(operands.rows.clone()) {
                 let from = first + rows.start * matrix.columns;
                 let panel = Panel {
                     simd,
@@ -194,31 +199,69 @@ impl<S: Simd> Panel<'_, S> {
         let pitch = operands.pitch / S::F64_LANES;
         let vector = operands.vector / S::F64_LANES + offset;
         let result = operands.result / S::F64_LANES + offset;
-        let columns = self.entries.as_chunks::<HEIGHT>().0.iter().enumerate();
-        let zero = simd.splat_f64s(0.0);
-        let mut of_rows = [zero; HEIGHT];
+        let columns = self.entries.as_chunks::<HEIGHT>().0;
+        let skipped = self.first_row - operands.rows.start;
+        let mut of_rows = [simd.splat_f64s(0.0); HEIGHT];
         if operands.is_transposed {
-            for (row, factor) in (self.first_row..).zip(&mut of_rows) {
+            for (row, factor) in (skipped..).zip(&mut of_rows) {
                 *factor = memory[vector + row * pitch];
             }
-            for (column, entries) in columns {
-                let slot = &mut memory[result + column * pitch];
-                let mut sum = if self.first_row == 0 { zero } else { *slot };
-                for k in 0..HEIGHT {
-                    sum = simd.mul_add_f64s(load(&entries[k]), of_rows[k], sum);
-                }
-                *slot = sum;
+            let (several, rest) = columns.as_chunks::<COLUMNS>();
+            let (pairs, rest) = rest.as_chunks::<2>();
+            let mut place = result;
+            for columns in several {
+                self.add_to_columns(columns, &of_rows, memory, &mut place, &load);
+            }
+            for columns in pairs {
+                self.add_to_columns(columns, &of_rows, memory, &mut place, &load);
+            }
+            for column in rest {
+                self.add_to_columns(
+                    std::array::from_ref(column),
+                    &of_rows,
+                    memory,
+                    &mut place,
+                    &load,
+                );
             }
         } else {
-            for (column, entries) in columns {
+            for (column, entries) in columns.iter().enumerate() {
                 let factor = memory[vector + column * pitch];
                 for k in 0..HEIGHT {
                     of_rows[k] = simd.mul_add_f64s(load(&entries[k]), factor, of_rows[k]);
                 }
             }
-            for (row, sum) in (self.first_row..).zip(of_rows) {
+            for (row, sum) in (skipped..).zip(of_rows) {
                 memory[result + row * pitch] = sum;
             }
+        }
+    }
+
+    /// Adds its rows, times `factors`, to the sums of some columns. `place` moves past those sums.
+    #[inline(always)]
+    fn add_to_columns<const HEIGHT: usize, const WIDTH: usize>(
+        &self,
+        columns: &[[Entry; HEIGHT]; WIDTH],
+        factors: &[S::f64s; HEIGHT],
+        memory: &mut [S::f64s],
+        place: &mut usize,
+        load: &impl Fn(&Entry) -> S::f64s,
+    ) {
+        let pitch = self.operands.pitch / S::F64_LANES;
+        let mut sums = [self.simd.splat_f64s(0.0); WIDTH];
+        if self.first_row > 0 {
+            for (k, sum) in sums.iter_mut().enumerate() {
+                *sum = memory[*place + k * pitch];
+            }
+        }
+        for (row, &factor) in factors.iter().enumerate() {
+            for (sum, entries) in sums.iter_mut().zip(columns) {
+                *sum = self.simd.mul_add_f64s(load(&entries[row]), factor, *sum);
+            }
+        }
+        for sum in sums {
+            memory[*place] = sum;
+            *place += pitch;
         }
     }
 }

@@ -104,7 +104,7 @@ impl Sets {
     }
 
     /// An agent's set.
-    pub(crate) fn of_agent(&self, agent: usize) -> Set<'_, f64> {
+    pub(crate) fn of_agent(&self, agent: usize) -> Set<f64, &[f64]> {
         Set::new(self.kind, self.numbers_of(agent))
     }
 
@@ -115,7 +115,7 @@ impl Sets {
 
     /// The length of the scratch memory that `project` needs.
     pub(crate) fn scratch(&self) -> usize {
-        self.per_agent + 2 * self.widest
+        self.per_agent + self.widest
     }
 
     /// Moves the variable of one agent to the nearest point of its set.
@@ -123,11 +123,18 @@ impl Sets {
     pub(crate) fn project<L: Lane>(&self, agent: usize, x: &mut [L], scratch: &mut [L]) {
         let (numbers, rest) = scratch.split_at_mut(self.per_agent);
         splat_into(self.numbers_of(agent), numbers);
-        let (padded, nearest) = rest[..2 * self.widest].split_at_mut(self.widest);
+        let padded = &mut rest[..self.widest];
         padded.fill(L::splat(0.0));
         padded[..x.len()].copy_from_slice(x);
-        Set::new(self.kind, numbers).project(padded, nearest);
-        x.copy_from_slice(&nearest[..x.len()]);
+        Set::new(self.kind, &*numbers).project(
+            padded,
+            #[inline(always)]
+            |j, nearest| {
+                if let Some(slot) = x.get_mut(j) {
+                    *slot = nearest;
+                }
+            },
+        );
     }
 }
 

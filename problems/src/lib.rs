@@ -67,7 +67,7 @@ pub mod internal {
     pub use crate::problem::{Block, Evaluate, Term};
     pub use crate::random::Stream;
     pub use crate::reference::Stationary;
-    pub use crate::set::{Set, SetKind};
+    pub use crate::set::{Coordinates, Set, SetKind};
     pub use crate::solution::Solution;
     pub use crate::spectrum::Extremes;
     pub use crate::spelling::Namesakes;

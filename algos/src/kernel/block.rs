@@ -12,7 +12,7 @@ use dagt_problems::Lane;
 use dagt_problems::internal::Instance;
 use rayon::prelude::*;
 
-use super::sets::{BlockSets, Geometry};
+use super::sets::BlockPlanes;
 use crate::lower::{Fill, Inputs, PlacedStep, Plan};
 use crate::simd::{Aligned, Portable, Simd, Vector, Wide, X4};
 
@@ -43,9 +43,8 @@ pub(super) struct Block<L> {
     /// Room for a step to lay its numbers out agent by agent.
     pub scratch: Vec<L>,
     memory: Aligned,
-    sets: BlockSets,
     /// Room for the programs' kernels.
-    kernel_scratch: Vec<f64>,
+    kernel_scratch: Aligned,
     pub executable: Arc<Executable>,
     matrices: Vec<Arc<PackedMatrix>>,
     pub simd: Simd,
@@ -65,15 +64,14 @@ impl<L: Vector> Block<L> {
             agents,
             scratch: Vec::new(),
             memory: Aligned::zeros(executable.block_size()),
-            sets: BlockSets::default(),
-            kernel_scratch: Vec::new(),
+            kernel_scratch: Aligned::default(),
             layout: *executable.layout(),
             executable,
             matrices: inputs.matrices.clone(),
             simd,
             per_vector: width / L::WIDTH,
         };
-        block.load_constants(inputs, 0..L::WIDTH);
+        block.load(&inputs.constants, 0..L::WIDTH);
         let sum = block.span(plan.places.sum);
         let padding = sum.end..sum.start + block.length * block.per_vector;
         block.memory.view_mut()[padding].fill(L::splat(f64::from_bits(u64::MAX)));
@@ -163,12 +161,6 @@ impl<L: Vector> Block<L> {
         self.memory.view_mut()[start..][..self.per_vector].fill(value);
     }
 
-    /// Gives these `lanes` the constants of a problem.
-    pub(super) fn load_constants(&mut self, inputs: &Inputs, lanes: Range<usize>) {
-        self.load(&inputs.constants, lanes);
-        self.sets.is_current = false;
-    }
-
     /// Puts some numbers of a problem into their places, in these `lanes`.
     pub(super) fn load(&mut self, fills: &[Fill], lanes: Range<usize>) {
         for Fill { place, values } in fills {
@@ -224,21 +216,23 @@ impl<L: Vector> Block<L> {
 
     /// Makes a step that takes each agent to a point of its set.
     pub(super) fn meet_sets(&mut self, step: &PlacedStep) {
-        let width = self.per_vector * L::WIDTH;
-        let geometry = Geometry {
-            first: self.layout.start(Plane(0)) * width,
-            pitch: self.layout.pitch() * width,
-            count: self.length * width,
-        };
-        let memory = self.memory.view_mut();
-        // The numbers are copied anyway, so the widest type can serve at any width of the lanes.
+        // A search waits for its own sums, so it takes the widest type at any width of the lanes.
+        let is_wide = self.length * self.per_vector * L::WIDTH >= Wide::WIDTH;
         match self.simd {
-            Simd::Avx2 if geometry.count >= Wide::WIDTH => {
-                self.sets.meet::<Wide>(step, memory, geometry)
-            }
-            Simd::Avx2 => self.sets.meet::<X4>(step, memory, geometry),
-            Simd::Portable => self.sets.meet::<Portable>(step, memory, geometry),
-            Simd::Scalar => self.sets.meet::<f64>(step, memory, geometry),
+            Simd::Avx2 if is_wide => self.planes::<X4>().meet_sets::<Wide>(step),
+            Simd::Avx2 => self.planes::<X4>().meet_sets::<X4>(step),
+            Simd::Portable => self.planes::<Portable>().meet_sets::<Portable>(step),
+            Simd::Scalar => self.planes::<f64>().meet_sets::<f64>(step),
+        }
+    }
+
+    fn planes<P: Vector>(&mut self) -> BlockPlanes<'_, P> {
+        let per_vector = self.per_vector * L::WIDTH / P::WIDTH;
+        BlockPlanes {
+            memory: self.memory.view_mut(),
+            layout: self.layout,
+            per_vector,
+            length: self.length * per_vector,
         }
     }
 

@@ -148,7 +148,7 @@ impl<'a, L: Width> Engine<'a, L> {
         each(&mut self.blocks, |block| {
             block.load(&inputs.states, lane..lane + 1);
             if had_guest || guest.is_some() {
-                block.load_constants(inputs, lane..lane + 1);
+                block.load(&inputs.constants, lane..lane + 1);
             }
         });
         for (_, messages) in &mut self.network.messages {

@@ -85,7 +85,7 @@ impl OptimisedIr {
         }
     }
 
-    /// The nodes that are wanted for their self_weight sake.
+    /// The nodes that are wanted for their own sake.
     pub(super) fn roots(&self) -> Vec<Id> {
         let mut roots: Vec<Id> = self.states.iter().map(|state| state.next).collect();
         roots.extend(self.steps.iter().flat_map(|step| &step.arguments));
@@ -166,7 +166,7 @@ impl OptimisedIr {
     /// Replaces each mixture by its formula, which is that of `Mixer`. What is left of the step
     /// only shows the neighbours, or takes the total.
     pub(super) fn inline(&mut self, graph: &mut ExprGraph, stencil: Stencil) {
-        // One step's messages may read another's mixtures, so each has a pass of its self_weight.
+        // One step's messages may read another's mixtures, so each has a pass of its own.
         for index in 0..self.steps.len() {
             let step = &mut self.steps[index];
             if !step.action.sends() {

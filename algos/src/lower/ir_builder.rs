@@ -1,5 +1,7 @@
 //! Answers a method's calls, for the problem and the tracker of a setup.
 
+use std::iter::repeat_n;
+
 use dagt_equations::{Array, Binary, Column, Host, Id, Primitive, Shape, Sizes, System, Value};
 use dagt_problems::internal::{Bound, Instance, Sets, Term};
 use dagt_problems::{Error, Result};
@@ -185,9 +187,15 @@ impl<'a> IrBuilder<'a> {
         // The total or the radius comes first, and vectors like x follow.
         arguments.extend(self.constant(Shape::Number, |agent, _| sets.numbers_of(agent)[0]));
         for from in (1..sets.numbers_of(0).len()).step_by(self.sizes.x.size()) {
-            arguments.extend(self.constant(self.sizes.x, |agent, coordinate| {
+            let vector = self.constant(self.sizes.x, |agent, coordinate| {
                 sets.numbers_of(agent)[from + coordinate]
-            }));
+            });
+            // A number that every coordinate has takes only one plane.
+            let graph = &self.system.graph;
+            for node in vector {
+                let piece = graph.unspread(node);
+                arguments.extend(repeat_n(piece, graph.length(node) / graph.length(piece)));
+            }
         }
         arguments
     }

@@ -76,6 +76,11 @@ impl Lane for X4 {
         let mask = Self::token().cmp_lt_f64x4(self.0, other.0);
         Self(Self::token().select_f64x4(mask, then.0, otherwise.0))
     }
+    #[inline(always)]
+    fn if_equal(self, other: Self, value: Self) -> Self {
+        let mask = Self::token().cmp_eq_f64x4(self.0, other.0);
+        Self(Self::token().and_f64x4(cast(mask), value.0))
+    }
     // Between equals, or with a NaN, these instructions give their second operand.
     #[inline(always)]
     fn lesser(self, other: Self) -> Self {

@@ -16,6 +16,9 @@ pub(super) static CONSTANTS: [[f64; 4]; 5] = [
 ];
 const ALL_BUT_THE_SIGN: f64 = f64::from_bits(u64::MAX >> 1);
 
+/// A program up to this long would wait for its running sum, so it adds the terms of an unrolled body first.
+const TINY_PROGRAM: usize = 8;
+
 /// The number of a value. Each is made once.
 pub(super) type Value = usize;
 
@@ -51,6 +54,13 @@ impl Action {
     }
 }
 
+/// A term of the running sum.
+#[derive(Clone, Copy)]
+enum Term {
+    Plain(Value),
+    Square(Value),
+}
+
 /// The body of a loop, unrolled over several vectors.
 #[derive(Default)]
 pub(super) struct Body {
@@ -75,6 +85,7 @@ impl Body {
         let mut body = Self::default();
         let mut written: FxHashMap<(Place, usize), Value> = FxHashMap::default();
         for &Instruction { operation, result } in &program.instructions {
+            let mut terms = Vec::new();
             for vector in 0..vectors {
                 let operation = operation.map(|place| match written.get(&(place, vector)) {
                     Some(&value) => value,
@@ -82,7 +93,7 @@ impl Body {
                 });
                 if let Place::Sum(_) = result {
                     let mask = has_padding.then(|| body.in_memory(address(result, vector)));
-                    body.accumulate(operation, mask);
+                    terms.push(body.term(operation, mask));
                     continue;
                 }
                 // Even a copy is a new value, so that none outlives the place that it is kept in.
@@ -91,6 +102,15 @@ impl Body {
                     body.push(Action::Store(address(result, vector), value));
                 }
                 written.insert((result, vector), value);
+            }
+            if program.instructions.len() <= TINY_PROGRAM {
+                terms = body.added_up(terms).into_iter().collect();
+            }
+            for term in terms {
+                body.push(match term {
+                    Term::Plain(value) => Action::Accumulate(value),
+                    Term::Square(value) => Action::AccumulateSquare(value),
+                });
             }
         }
         body.remove_dead_code();
@@ -172,15 +192,29 @@ impl Body {
         self.homes.len() - 1
     }
 
-    fn accumulate(&mut self, operation: Operation<Value>, mask: Option<Value>) {
-        let (mut term, action): (Value, fn(Value) -> Action) = match operation {
-            Operation::Unary(Unary::Square, a) => (a, Action::AccumulateSquare),
-            _ => (self.compute(operation), Action::Accumulate),
+    /// What `operation` adds to a sum. The lanes of the `mask` add nothing.
+    fn term(&mut self, operation: Operation<Value>, mask: Option<Value>) -> Term {
+        let (mut value, term): (Value, fn(Value) -> Term) = match operation {
+            Operation::Unary(Unary::Square, a) => (a, Term::Square),
+            _ => (self.compute(operation), Term::Plain),
         };
         if let Some(mask) = mask {
-            term = self.push(Action::Binary(BinaryOpcode::AndNot, mask, term));
+            value = self.push(Action::Binary(BinaryOpcode::AndNot, mask, value));
         }
-        self.push(action(term));
+        term(value)
+    }
+
+    fn added_up(&mut self, terms: Vec<Term>) -> Option<Term> {
+        terms.into_iter().reduce(|sum, term| {
+            let sum = match sum {
+                Term::Plain(sum) => sum,
+                Term::Square(a) => self.compute(Operation::Unary(Unary::Square, a)),
+            };
+            Term::Plain(self.compute(match term {
+                Term::Plain(a) => Operation::Binary(Binary::Add, sum, a),
+                Term::Square(a) => Operation::Fused(Combination::Sum, a, a, sum),
+            }))
+        })
     }
 
     fn compute(&mut self, operation: Operation<Value>) -> Value {

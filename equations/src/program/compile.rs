@@ -174,14 +174,13 @@ impl Compiler<'_> {
         else {
             unreachable!("a kernel's result differs from agent to agent")
         };
-        let pass = if let Some(product) = self.graph.data_product(task.id) {
-            let matrix = self
-                .given
-                .matrices
-                .iter()
-                .position(|&known| known == product.matrix);
+        let pass = if let Some(fusion) = &task.fusion {
+            let vector = self.in_planes(fusion.vector);
+            let matrix = self.number_of(fusion.matrix);
+            Pass::Fused(fusion.compile(self.graph, &self.given.places, matrix, vector, result))
+        } else if let Some(product) = self.graph.data_product(task.id) {
             Pass::Multiply {
-                matrix: matrix.expect("every constant is given"),
+                matrix: self.number_of(product.matrix),
                 is_transposed: product.is_transposed,
                 vector: self.in_planes(product.vector),
                 result,
@@ -199,6 +198,12 @@ impl Compiler<'_> {
         };
         self.passes.push(pass);
         self.given.places.insert(task.id, Place::Planes(result));
+    }
+
+    fn number_of(&self, matrix: DataMatrix) -> usize {
+        let mut matrices = self.given.matrices.iter();
+        let number = matrices.position(|&known| known == matrix);
+        number.expect("every constant is given")
     }
 
     /// Planes that hold a node, which is copied there if all agents share it.

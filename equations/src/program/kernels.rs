@@ -3,12 +3,10 @@
 use std::cell::Cell;
 use std::iter::zip;
 
-use pulp::bytemuck::cast_slice_mut;
-
 use super::layout::Layout;
 use super::pass::Operand;
 use super::place::{Place, Planes};
-use crate::aligned::Vector;
+use crate::aligned::{Aligned, Vector};
 use crate::graph::{Binary, Kernel};
 
 /// The memory of a block. Cells let one plane be written while another is read.
@@ -29,7 +27,7 @@ impl<V: Vector> Block<'_, V> {
         kernel: Kernel,
         operands: &[Operand],
         result: Planes,
-        scratch: &mut Vec<f64>,
+        scratch: &mut Aligned,
     ) {
         let out = |coordinate: usize| self.plane(Place::Planes(result), coordinate);
         let Operand { place, length } = operands[0];
@@ -102,11 +100,11 @@ impl<V: Vector> Block<'_, V> {
         kernel: Kernel,
         operands: &[Operand],
         result: Planes,
-        scratch: &mut Vec<f64>,
+        scratch: &mut Aligned,
     ) {
         let read: usize = operands.iter().map(|operand| operand.length).sum();
-        scratch.resize((read + result.count) * V::WIDTH, 0.0);
-        let (copies, out) = cast_slice_mut::<f64, V>(scratch).split_at_mut(read);
+        scratch.grow_to((read + result.count) * V::WIDTH);
+        let (copies, out) = scratch.view_mut::<V>()[..read + result.count].split_at_mut(read);
         for offset in 0..self.length {
             let mut slots = copies.iter_mut();
             for operand in operands {

@@ -5,12 +5,14 @@
 //! | `interpret`, `kernels` | Run a loop without the JIT, and a kernel. |
 //! | `compile` | Makes a program. |
 //! | `schedule` | Finds the pass of each node. |
-//! | `emit`, `order` | The instructions of one loop. |
-//! | `pass`, `instruction` | What a program is made of. |
+//! | `pass` | What a program is made of. |
+//! | `fusion` | Two products with one matrix, as one pass. |
+//! | `emit`, `order`, `instruction` | The instructions of one loop. |
 //! | `layout`, `place` | The memory that it works on. |
 
 mod compile;
 mod emit;
+mod fusion;
 mod instruction;
 mod interpret;
 mod kernels;
@@ -22,6 +24,7 @@ mod schedule;
 
 pub use compile::{Given, compile};
 pub use emit::Store;
+pub use fusion::{FusedProducts, Input};
 pub use instruction::{Instruction, Loop, Operation};
 pub(crate) use kernels::Block;
 pub use layout::Layout;

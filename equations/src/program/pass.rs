@@ -1,5 +1,6 @@
 //! A program, as the passes that it makes over the agents.
 
+use super::fusion::FusedProducts;
 use super::instruction::{Instruction, Loop};
 use super::place::{Place, Plane, Planes};
 use crate::graph::Kernel;
@@ -29,6 +30,8 @@ pub enum Pass {
         /// Where the product goes.
         result: Planes,
     },
+    /// Both of those products, with a loop between them.
+    Fused(FusedProducts),
 }
 
 /// An array that a kernel reads.
@@ -83,6 +86,13 @@ impl Program {
                     vector.first = new(vector.first);
                     result.first = new(result.first);
                 }
+                Pass::Fused(fused) => {
+                    fused.vector.first = new(fused.vector.first);
+                    fused.result.first = new(fused.result.first);
+                    for input in fused.numbers.iter_mut().chain(&mut fused.vectors) {
+                        moved(&mut input.outside);
+                    }
+                }
             }
         }
         program
@@ -93,6 +103,9 @@ impl Program {
         let work = |pass: &Pass| match pass {
             Pass::Loop(body) => body.instructions.len() * body.coordinates,
             Pass::Multiply { vector, result, .. } => vector.count * result.count,
+            Pass::Fused(fused) => {
+                fused.rows * (2 * fused.vector.count + fused.body.instructions.len())
+            }
             Pass::Kernel {
                 kernel,
                 operands,

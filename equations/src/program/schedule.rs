@@ -4,6 +4,7 @@
 //! Everything is computed as late as it can be, so that few values outlive their loop.
 
 use super::emit::Store;
+use super::fusion::Fusion;
 use crate::graph::{ExprGraph, Id, Kernel, Node};
 
 /// The part of a round.
@@ -40,6 +41,7 @@ impl Time {
 pub(super) struct Task {
     pub id: Id,
     pub operands: Vec<Id>,
+    pub fusion: Option<Fusion>,
     pub time: Time,
 }
 
@@ -109,12 +111,21 @@ fn tasks(graph: &ExprGraph, stores: &[Store], is_given: impl Fn(Id) -> bool) -> 
     for id in graph.ids().rev() {
         if is_needed[id] && !is_given(id) {
             let mut operands = Vec::new();
-            add_operands(graph, id, &is_given, &mut operands);
+            let fusion = Fusion::of(graph, id, &is_given);
+            match &fusion {
+                Some(fusion) => operands.extend(fusion.inputs.iter().chain([&fusion.vector])),
+                None => add_operands(graph, id, &is_given, &mut operands),
+            }
             for &operand in &operands {
                 is_needed[operand] = true;
             }
             let time = Time::default();
-            tasks.push(Task { id, operands, time });
+            tasks.push(Task {
+                id,
+                operands,
+                fusion,
+                time,
+            });
         }
     }
     tasks.reverse();

@@ -97,7 +97,7 @@ fn run(
         numbers,
         agents: 0..agents,
         matrices: &graph.packed(&constants.matrices, agents),
-        scratch: &mut Vec::new(),
+        scratch: &mut Aligned::default(),
     };
     executable.run(0, &mut memory);
     let read = |&place: &Place| {

@@ -36,7 +36,7 @@ thread_local! {
 #[derive(Default)]
 struct Room {
     memory: Aligned,
-    scratch: Vec<f64>,
+    scratch: Aligned,
 }
 
 /// The variables of a formula's graph.

@@ -34,16 +34,16 @@ impl<L: Lane> Clipped<L> {
     }
 }
 
-/// The level at which the terms sum to `total`, which their bounds must allow. The search begins at `guess`
-/// where that is finite. The terms at that level are left in `out`, which has a place for each.
+/// The level at which `count` terms sum to `total`, which their bounds must allow. The search begins at
+/// `guess` where that is finite. The terms at that level are the last that `write` is given.
 #[inline(always)]
 pub(super) fn level_for<L: Lane>(
     total: L,
     guess: L,
+    count: usize,
     term: impl Fn(usize) -> Clipped<L>,
-    out: &mut [L],
+    mut write: impl FnMut(usize, L),
 ) -> L {
-    let count = out.len();
     let zero = L::splat(0.0);
     let one = L::splat(1.0);
     let rounding = f64::EPSILON * (4.0 + count as f64).sqrt();
@@ -54,36 +54,79 @@ pub(super) fn level_for<L: Lane>(
             .abs()
             .if_less(infinity, guess, first_guess(total, count, &term));
     }
-    // It is 1 in the lanes that have their answer.
-    let mut is_found = zero;
-    for _ in 0..NEWTON_PASSES {
-        let mut sum = zero;
-        let mut open = zero;
-        for (j, slot) in out.iter_mut().enumerate() {
-            let coordinate = term(j);
-            let clipped = coordinate.at(level);
-            *slot = clipped;
-            sum += clipped;
-            let cut_off = (coordinate.unclipped(level) - clipped).abs();
-            open += zero.if_less(cut_off, zero, coordinate.rate);
-        }
-        let allowed = (total.abs() + open * level.abs()) * rounding;
-        is_found = (sum - total).abs().if_less(allowed, one, zero);
+    // It is 1 in the lanes that lack their answer.
+    let mut is_missing = one;
+    for pass in 0..NEWTON_PASSES {
+        let Piece { sum, open } = piece_at(level, count, &term);
+        is_missing =
+            allowed(total, open, level, rounding).if_less((sum - total).abs(), is_missing, zero);
         let newton = zero.if_less(open, level + (sum - total) / open, level);
-        let next = zero.if_less(is_found, level, newton);
-        if !differ(next, level) {
+        let next = zero.if_less(is_missing, newton, level);
+        let has_moved = differ(next, level);
+        level = next;
+        // From a good guess one step is enough, and writing the terms shows whether it was.
+        if pass == 0 {
+            let sum = write_terms(level, count, &term, &mut write);
+            is_missing = allowed(total, open, level, rounding).if_less(
+                (sum - total).abs(),
+                is_missing,
+                zero,
+            );
+            if !differ(is_missing, zero) {
+                return level;
+            }
+        }
+        if !has_moved {
             break;
         }
-        level = next;
     }
-    if !differ(is_found, one) {
-        return level;
+    if differ(is_missing, zero) {
+        level = zero.if_less(is_missing, by_variable_fixing(total, count, &term), level);
     }
-    level = zero.if_less(is_found, level, by_variable_fixing(total, count, &term));
-    for (j, slot) in out.iter_mut().enumerate() {
-        *slot = term(j).at(level);
-    }
+    write_terms(level, count, &term, &mut write);
     level
+}
+
+/// How far `rounding` may keep the sum from the total.
+#[inline(always)]
+fn allowed<L: Lane>(total: L, open: L, level: L, rounding: f64) -> L {
+    (total.abs() + open * level.abs()) * rounding
+}
+
+/// The sum at some level, and how fast it falls there.
+struct Piece<L> {
+    sum: L,
+    open: L,
+}
+
+#[inline(always)]
+fn piece_at<L: Lane>(level: L, count: usize, term: &impl Fn(usize) -> Clipped<L>) -> Piece<L> {
+    let mut sum = L::splat(0.0);
+    let mut open = L::splat(0.0);
+    for j in 0..count {
+        let coordinate = term(j);
+        let clipped = coordinate.at(level);
+        sum += clipped;
+        open += clipped.if_equal(coordinate.unclipped(level), coordinate.rate);
+    }
+    Piece { sum, open }
+}
+
+/// Writes the terms at `level`, and returns their sum.
+#[inline(always)]
+fn write_terms<L: Lane>(
+    level: L,
+    count: usize,
+    term: &impl Fn(usize) -> Clipped<L>,
+    write: &mut impl FnMut(usize, L),
+) -> L {
+    let mut sum = L::splat(0.0);
+    for j in 0..count {
+        let clipped = term(j).at(level);
+        write(j, clipped);
+        sum += clipped;
+    }
+    sum
 }
 
 #[inline(always)]

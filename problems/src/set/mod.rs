@@ -3,8 +3,10 @@
 //! `one` has the nearest point of each, and its point furthest against a gradient. `level` is the search
 //! that the projections onto a budget and an ℓ₁ ball have in common. `scaled` serves the reference solver.
 
+mod coordinates;
 mod level;
 mod one;
 mod scaled;
 
+pub use coordinates::Coordinates;
 pub use one::{Set, SetKind};

@@ -1,8 +1,8 @@
 //! One agent's set. Nothing here branches on a number, so every lane may hold another agent or run.
 
+use super::coordinates::Coordinates;
 use super::level::{Clipped, level_for};
 use crate::Lane;
-use crate::vector::squared_distance;
 
 /// Stands for a multiplier of which nothing is known.
 pub(super) const NO_GUESS: f64 = f64::INFINITY;
@@ -37,201 +37,240 @@ impl SetKind {
     }
 }
 
-/// A set, with the numbers that describe it.
+/// A set, with the numbers that describe it. Its methods hand each coordinate of their answer to `write`,
+/// perhaps more than once.
 #[derive(Clone, Copy)]
 #[allow(missing_docs)]
-pub enum Set<'a, L> {
-    Budget {
-        total: L,
-        lower: &'a [L],
-        upper: &'a [L],
-    },
-    Ball {
-        radius: L,
-        center: &'a [L],
-    },
-    L1Ball {
-        radius: L,
-        center: &'a [L],
-    },
+pub enum Set<L, C> {
+    Budget { total: L, lower: C, upper: C },
+    Ball { radius: L, center: C },
+    L1Ball { radius: L, center: C },
 }
 
-impl<'a, L: Lane> Set<'a, L> {
+impl<L: Lane, C: Coordinates<L>> Set<L, C> {
     /// The set whose fields, one after another, are `numbers`.
     #[inline(always)]
-    pub fn new(kind: SetKind, numbers: &'a [L]) -> Self {
-        let size = numbers[0];
-        let vectors = &numbers[1..];
+    pub fn new(kind: SetKind, numbers: C) -> Self {
+        let size = numbers.at(0);
+        let end = numbers.count();
+        let middle = end.div_ceil(2);
         match kind {
-            SetKind::Budget => {
-                let (lower, upper) = vectors.split_at(vectors.len() / 2);
-                Self::Budget {
-                    total: size,
-                    lower,
-                    upper,
-                }
-            }
+            SetKind::Budget => Self::Budget {
+                total: size,
+                lower: numbers.part(1..middle),
+                upper: numbers.part(middle..end),
+            },
             SetKind::Ball => Self::Ball {
                 radius: size,
-                center: vectors,
+                center: numbers.part(1..end),
             },
             SetKind::L1Ball => Self::L1Ball {
                 radius: size,
-                center: vectors,
+                center: numbers.part(1..end),
             },
         }
     }
 
     /// Writes the point of the set that is nearest to `point`.
     #[inline(always)]
-    pub fn project(self, point: &[L], out: &mut [L]) {
-        self.project_from(L::splat(NO_GUESS), point, out);
+    pub fn project(self, point: C, write: impl FnMut(usize, L)) {
+        self.project_from(L::splat(NO_GUESS), point, write);
     }
 
     /// As `project`, from a `guess` at the multiplier of the set's constraint, which it returns. That
     /// of a point nearby saves most of the search. One that is not finite is no guess.
     #[inline(always)]
-    pub fn project_from(self, guess: L, point: &[L], out: &mut [L]) -> L {
+    pub fn project_from(self, guess: L, point: C, write: impl FnMut(usize, L)) -> L {
         let rate = |_| L::splat(1.0);
         match self {
             Self::Budget {
                 total,
                 lower,
                 upper,
-            } => project_on_budget(total, lower, upper, point, rate, guess, out),
+            } => project_on_budget(total, lower, upper, point, rate, guess, write),
             Self::Ball { radius, center } => {
-                project_on_ball(radius, center, point, out);
+                project_on_ball(radius, center, point, write);
                 guess
             }
             Self::L1Ball { radius, center } => {
-                project_on_l1_ball(radius, center, point, rate, guess, out)
+                project_on_l1_ball(radius, center, point, rate, guess, write)
             }
         }
     }
 
     /// Writes a point `x` of the set that minimises `⟨gradient, x⟩`. A budget needs finite lower bounds.
     #[inline(always)]
-    pub fn vertex(self, gradient: &[L], out: &mut [L]) {
+    pub fn vertex(self, gradient: C, write: impl FnMut(usize, L)) {
         match self {
             Self::Budget {
                 total,
                 lower,
                 upper,
-            } => vertex_of_budget(total, lower, upper, gradient, out),
-            Self::Ball { radius, center } => vertex_of_ball(radius, center, gradient, out),
-            Self::L1Ball { radius, center } => vertex_of_l1_ball(radius, center, gradient, out),
+            } => vertex_of_budget(total, lower, upper, gradient, write),
+            Self::Ball { radius, center } => vertex_of_ball(radius, center, gradient, write),
+            Self::L1Ball { radius, center } => vertex_of_l1_ball(radius, center, gradient, write),
         }
     }
 }
 
 /// Every coordinate is lowered by one amount times its `rate`, and clipped.
 #[inline(always)]
-pub(super) fn project_on_budget<L: Lane>(
+pub(super) fn project_on_budget<L: Lane, C: Coordinates<L>>(
     total: L,
-    lower: &[L],
-    upper: &[L],
-    point: &[L],
+    lower: C,
+    upper: C,
+    point: C,
     rate: impl Fn(usize) -> L,
     guess: L,
-    out: &mut [L],
+    write: impl FnMut(usize, L),
 ) -> L {
-    let count = point.len();
+    let count = point.count();
     // With equal lengths, the loops need no checks of their indices.
-    let lower = &lower[..count];
-    let upper = &upper[..count];
-    let term = |j: usize| Clipped {
-        value: point[j],
-        rate: rate(j),
-        lower: lower[j],
-        upper: upper[j],
-    };
-    level_for(total, guess, term, &mut out[..count])
+    let lower = lower.part(0..count);
+    let upper = upper.part(0..count);
+    level_for(
+        total,
+        guess,
+        count,
+        #[inline(always)]
+        |j| Clipped {
+            value: point.at(j),
+            rate: rate(j),
+            lower: lower.at(j),
+            upper: upper.at(j),
+        },
+        write,
+    )
 }
 
 #[inline(always)]
-fn project_on_ball<L: Lane>(radius: L, center: &[L], point: &[L], out: &mut [L]) {
-    let distance = squared_distance(point, center).sqrt();
+fn project_on_ball<L: Lane, C: Coordinates<L>>(
+    radius: L,
+    center: C,
+    point: C,
+    mut write: impl FnMut(usize, L),
+) {
+    let mut square = L::splat(0.0);
+    for j in 0..point.count() {
+        let offset = point.at(j) - center.at(j);
+        square += offset * offset;
+    }
+    let distance = square.sqrt();
     let share = radius / distance;
-    for (j, slot) in out.iter_mut().enumerate() {
-        let on_the_edge = center[j] + (point[j] - center[j]) * share;
-        *slot = radius.if_less(distance, on_the_edge, point[j]);
+    for j in 0..point.count() {
+        let on_the_edge = center.at(j) + (point.at(j) - center.at(j)) * share;
+        write(j, radius.if_less(distance, on_the_edge, point.at(j)));
     }
 }
 
 /// The coordinates' distances from the centre are projected onto a budget (Duchi, Shalev-Shwartz,
 /// Singer and Chandra 2008). A level below zero means that the point is inside already.
 #[inline(always)]
-pub(super) fn project_on_l1_ball<L: Lane>(
+pub(super) fn project_on_l1_ball<L: Lane, C: Coordinates<L>>(
     radius: L,
-    center: &[L],
-    point: &[L],
+    center: C,
+    point: C,
     rate: impl Fn(usize) -> L,
     guess: L,
-    out: &mut [L],
+    mut write: impl FnMut(usize, L),
 ) -> L {
     let zero = L::splat(0.0);
-    let unbounded = L::splat(f64::INFINITY);
-    let term = |j: usize| Clipped {
-        value: (point[j] - center[j]).abs(),
-        rate: rate(j),
-        lower: zero,
-        upper: unbounded,
-    };
-    let level = level_for(radius, guess, term, &mut out[..point.len()]);
-    for (j, slot) in out.iter_mut().enumerate() {
-        let distance = *slot;
-        let offset = point[j].if_less(center[j], -distance, distance);
-        *slot = zero.if_less(level, center[j] + offset, point[j]);
+    let level = level_for(
+        radius,
+        guess,
+        point.count(),
+        #[inline(always)]
+        |j| distance_term(point.at(j) - center.at(j), rate(j)),
+        |_, _| (),
+    );
+    for j in 0..point.count() {
+        let given = point.at(j);
+        let middle = center.at(j);
+        let distance = distance_term(given - middle, rate(j)).at(level);
+        let offset = given.if_less(middle, -distance, distance);
+        write(j, zero.if_less(level, middle + offset, given));
     }
     level
+}
+
+#[inline(always)]
+fn distance_term<L: Lane>(offset: L, rate: L) -> Clipped<L> {
+    Clipped {
+        value: offset.abs(),
+        rate,
+        lower: L::splat(0.0),
+        upper: L::splat(f64::INFINITY),
+    }
 }
 
 /// The cheapest coordinates are filled first, and of two equal ones the earlier. Lanes cannot sort,
 /// so each coordinate adds up the room in those that come before it.
 #[inline(always)]
-fn vertex_of_budget<L: Lane>(total: L, lower: &[L], upper: &[L], gradient: &[L], out: &mut [L]) {
+fn vertex_of_budget<L: Lane, C: Coordinates<L>>(
+    total: L,
+    lower: C,
+    upper: C,
+    gradient: C,
+    mut write: impl FnMut(usize, L),
+) {
     let zero = L::splat(0.0);
+    let count = gradient.count();
     let mut to_place = total;
-    for &least in lower {
-        to_place = to_place - least;
+    for j in 0..count {
+        to_place = to_place - lower.at(j);
     }
-    for (j, slot) in out.iter_mut().enumerate() {
+    for j in 0..count {
+        let partial = gradient.at(j);
         let mut taken = zero;
         for k in 0..j {
-            taken += gradient[j].if_less(gradient[k], zero, upper[k] - lower[k]);
+            taken += partial.if_less(gradient.at(k), zero, upper.at(k) - lower.at(k));
         }
-        for k in j + 1..gradient.len() {
-            taken += gradient[k].if_less(gradient[j], upper[k] - lower[k], zero);
+        for k in j + 1..count {
+            taken += gradient
+                .at(k)
+                .if_less(partial, upper.at(k) - lower.at(k), zero);
         }
-        *slot = (lower[j] + (to_place - taken).greater(zero)).lesser(upper[j]);
+        let filled = lower.at(j) + (to_place - taken).greater(zero);
+        write(j, filled.lesser(upper.at(j)));
     }
 }
 
 #[inline(always)]
-fn vertex_of_ball<L: Lane>(radius: L, center: &[L], gradient: &[L], out: &mut [L]) {
+fn vertex_of_ball<L: Lane, C: Coordinates<L>>(
+    radius: L,
+    center: C,
+    gradient: C,
+    mut write: impl FnMut(usize, L),
+) {
     let zero = L::splat(0.0);
     let mut square = zero;
-    for &partial in gradient {
-        square += partial * partial;
+    for j in 0..gradient.count() {
+        square += gradient.at(j) * gradient.at(j);
     }
     let share = zero.if_less(square, radius / square.sqrt(), zero);
-    for (j, slot) in out.iter_mut().enumerate() {
-        *slot = center[j] - gradient[j] * share;
+    for j in 0..gradient.count() {
+        write(j, center.at(j) - gradient.at(j) * share);
     }
 }
 
 /// The whole radius goes to the first of the steepest coordinates.
 #[inline(always)]
-fn vertex_of_l1_ball<L: Lane>(radius: L, center: &[L], gradient: &[L], out: &mut [L]) {
+fn vertex_of_l1_ball<L: Lane, C: Coordinates<L>>(
+    radius: L,
+    center: C,
+    gradient: C,
+    mut write: impl FnMut(usize, L),
+) {
     let zero = L::splat(0.0);
     let mut steepest = zero;
-    for &partial in gradient {
-        steepest = steepest.greater(partial.abs());
+    for j in 0..gradient.count() {
+        steepest = steepest.greater(gradient.at(j).abs());
     }
     let mut left = radius;
-    for (j, slot) in out.iter_mut().enumerate() {
-        let distance = gradient[j].abs().if_less(steepest, zero, left);
+    for j in 0..gradient.count() {
+        let partial = gradient.at(j);
+        let distance = partial.abs().if_less(steepest, zero, left);
         left = left - distance;
-        *slot = center[j] + gradient[j].if_less(zero, distance, -distance);
+        write(j, center.at(j) + partial.if_less(zero, distance, -distance));
     }
 }

@@ -6,21 +6,22 @@ use crate::bound::Bound;
 /// Newton's method for a ball takes a few steps, and more where the rates differ by many digits.
 const MAX_NEWTON_STEPS: usize = 100;
 
-impl Set<'_, f64> {
+impl Set<f64, &[f64]> {
     /// Writes the point of the set at which `Σ (out − point)² / rate` is least.
     pub(crate) fn project_scaled(self, point: &[f64], rates: &[f64], out: &mut [f64]) {
         let rate = |j: usize| rates[j];
+        let write = |j: usize, value: f64| out[j] = value;
         match self {
             Self::Budget {
                 total,
                 lower,
                 upper,
             } => {
-                project_on_budget(total, lower, upper, point, rate, NO_GUESS, out);
+                project_on_budget(total, lower, upper, point, rate, NO_GUESS, write);
             }
             Self::Ball { radius, center } => project_on_ball(radius, center, point, rates, out),
             Self::L1Ball { radius, center } => {
-                project_on_l1_ball(radius, center, point, rate, NO_GUESS, out);
+                project_on_l1_ball(radius, center, point, rate, NO_GUESS, write);
             }
         }
     }

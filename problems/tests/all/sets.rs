@@ -16,13 +16,13 @@ fn vector(stream: &mut Stream, dim: usize, size: f64) -> Vec<f64> {
 
 fn project(kind: SetKind, numbers: &[f64], point: &[f64]) -> Vec<f64> {
     let mut out = vec![f64::NAN; point.len()];
-    Set::new(kind, numbers).project(point, &mut out);
+    Set::new(kind, numbers).project(point, |j, value| out[j] = value);
     out
 }
 
 fn vertex(kind: SetKind, numbers: &[f64], slope: &[f64]) -> Vec<f64> {
     let mut out = vec![f64::NAN; slope.len()];
-    Set::new(kind, numbers).vertex(slope, &mut out);
+    Set::new(kind, numbers).vertex(slope, |j, value| out[j] = value);
     out
 }
 
