@@ -3,15 +3,12 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use dagt_problems::internal::Goal;
-
 use super::monitor::{CancelToken, Progress};
 use super::sweep::Sweep;
+use crate::Result;
 use crate::files::writing;
-use crate::plan::{Builder, BuiltProblem, Columns, Group, GroupFinder, Population};
-use crate::spec::Spec;
-use crate::store::{Destination, Header, InstanceData, Numerics, Results, Shard, Writer};
-use crate::{Metric, Result};
+use crate::plan::{Builder, Columns, Group, GroupFinder, Population};
+use crate::store::{Destination, Header, Numerics, Results, Shard, Writer};
 
 /// The most graphs that are kept for drawing, which is as many as a figure has panels.
 const MAX_GRAPHS: usize = 12;
@@ -19,10 +16,6 @@ const MAX_GRAPHS: usize = 12;
 /// A drawing of a larger graph than this would be a blot.
 const MAX_DRAWN_AGENTS: usize = 400;
 const MAX_DRAWN_LINKS: usize = 6000;
-
-/// The search for an optimum can be long, so a problem with more variables than this is spared it,
-/// unless its runs needed the optimum anyway.
-const MAX_VARIABLES_FOR_OPTIMUM: usize = 10_000;
 
 impl Sweep<'_> {
     /// The results, once every run is finished. `numerics` are those that computed them.
@@ -77,28 +70,6 @@ impl Sweep<'_> {
     }
 }
 
-/// What the results of `spec` hold of one of its problems.
-pub(crate) fn instance_data<'a>(spec: &Spec, problem: &'a BuiltProblem) -> InstanceData<'a> {
-    let instance = problem.model.instance();
-    let is_small = instance.start.len() <= MAX_VARIABLES_FOR_OPTIMUM;
-    let is_needed = spec.uses_metric(Metric::Mse) || spec.uses_metric(Metric::Gap);
-    let solution = if is_small || is_needed {
-        instance.solution().ok()
-    } else {
-        None
-    };
-    let only_one = solution.filter(|solution| solution.is_definite());
-    // All the minimisers have one cost, but equilibria do not.
-    let with_the_cost = only_one.or(solution.filter(|_| instance.goal == Goal::Optimum));
-    InstanceData {
-        agents: instance.agents(),
-        aggregate_dim: instance.aggregate_dim,
-        optimum: only_one.map_or(&[], |solution| &solution.x),
-        objective: with_the_cost.map_or(f64::NAN, |solution| solution.cost),
-        columns: &problem.columns,
-    }
-}
-
 /// The problems and the graphs that have been written.
 struct Instances<'a> {
     builder: &'a Builder,
@@ -135,8 +106,7 @@ impl<'a> Instances<'a> {
         if let Some(&known) = self.numbers.get(&population) {
             return Ok(known);
         }
-        let problem = self.builder.problem(group)?;
-        let data = instance_data(group.spec, &problem);
+        let data = self.builder.stored_data(group)?;
         let number = writer.add_instance(&data).map_err(writing(self.path))?;
         self.numbers.insert(population, number);
         Ok(number)

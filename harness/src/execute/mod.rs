@@ -14,7 +14,6 @@ mod space;
 mod sweep;
 mod worker;
 
-pub(crate) use assemble::instance_data;
 pub(crate) use coordinator::Cluster;
 #[cfg(feature = "mpi")]
 pub(crate) use coordinator::Coordinator;

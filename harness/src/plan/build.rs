@@ -4,24 +4,18 @@ use std::sync::Arc;
 
 use dagt_algos::internal::{Choice, Plans, Simd, tune, tune_together};
 use dagt_equations::Interface;
-use dagt_problems::internal::{Field, Finished, Unfinished};
+use dagt_problems::internal::{Finished, Unfinished};
 
-use super::cache::Cache;
+use super::cache::{Cache, MAX_ENTRIES};
 use super::choices::Choices;
 use super::decoded::GraphChoice;
-use super::group::{Group, Population};
+use super::group::Group;
+use super::problems::{BuiltProblem, Kept, ProblemKey};
 use crate::settings::OrAuto;
 use crate::settings::network::{UsedGraph, Weighting};
 use crate::spec::HeldOut;
-use crate::{Data, Error, Model, Record, Result, Setup, Solver, Tuning, Weights};
-
-/// A problem, with the columns that it was made from.
-pub(crate) struct BuiltProblem {
-    pub model: Model,
-    pub columns: Vec<Field>,
-    /// Remarks on its table.
-    pub notes: Vec<String>,
-}
+use crate::store::InstanceData;
+use crate::{Data, Error, Record, Result, Setup, Solver, Tuning, Weights};
 
 #[derive(Clone)]
 pub(crate) struct BuiltNetwork {
@@ -34,24 +28,6 @@ pub(crate) struct BuiltNetwork {
 pub(crate) struct Tuned {
     pub solver: Solver,
     pub tuning: Tuning,
-}
-
-/// Groups of one spec that agree in this have the same problem.
-#[derive(PartialEq)]
-pub(crate) struct ProblemKey {
-    seed: u64,
-    place: u64,
-    population: Population,
-}
-
-impl ProblemKey {
-    pub(crate) fn of(group: &Group) -> Self {
-        Self {
-            seed: group.seed,
-            place: group.places.problem,
-            population: group.population(),
-        }
-    }
 }
 
 #[derive(PartialEq)]
@@ -67,6 +43,7 @@ struct NetworkKey {
 pub(crate) struct Builder {
     pinned: Option<Simd>,
     problems: Arc<Cache<ProblemKey, Arc<BuiltProblem>>>,
+    kept: Kept,
     networks: Cache<NetworkKey, BuiltNetwork>,
     plans: Plans,
     choices: Choices,
@@ -78,6 +55,7 @@ impl Builder {
         Self {
             pinned,
             problems: Arc::new(Cache::new()),
+            kept: Kept::default(),
             networks: Cache::new(),
             plans: Plans::default(),
             choices: Choices::default(),
@@ -99,10 +77,20 @@ impl Builder {
 
     pub(crate) fn problem(&self, group: &Group) -> Result<Arc<BuiltProblem>> {
         let key = ProblemKey::of(group);
-        let built = self
-            .problems
-            .get(key, group.agents, || build_problem(group).map(Arc::new));
+        let build = || build_problem(group).map(Arc::new);
+        let keep = |key, problem: &Arc<BuiltProblem>| self.kept.add(key, problem, group.spec);
+        let built =
+            self.problems
+                .get_within(room_for_problems(group), key, group.agents, build, keep);
         built.map_err(|error| blame_problem(group, error))
+    }
+
+    /// What the results hold of a group's problem.
+    pub(crate) fn stored_data(&self, group: &Group) -> Result<InstanceData> {
+        match self.kept.take(&ProblemKey::of(group)) {
+            Some(data) => Ok(data),
+            None => Ok(self.problem(group)?.stored_data(group.spec)),
+        }
     }
 
     pub(crate) fn network(&self, group: &Group) -> Result<BuiltNetwork> {
@@ -146,7 +134,8 @@ impl Builder {
         Ok(setup)
     }
 
-    fn unchecked_setup(&self, group: &Group) -> Result<Setup> {
+    /// The setup, for a caller that checks it.
+    pub(crate) fn unchecked_setup(&self, group: &Group) -> Result<Setup> {
         let method = &group.method;
         let weights = self.network(group)?.weights;
         let model = self.problem(group)?.model.clone();
@@ -211,6 +200,18 @@ impl Builder {
         };
         let place = run % group.spec.runs_per_seed();
         self.choices.get(place, search, cancelled)
+    }
+}
+
+/// If many seeds have one group each, no problem is needed again for long. Its memory is then best used
+/// again while it is in the processor's cache.
+fn room_for_problems(group: &Group) -> usize {
+    const PER_THREAD: usize = 4;
+    let is_alone = group.runs.end - group.runs.start == group.spec.runs_per_seed();
+    if is_alone && group.spec.seeds.len() > MAX_ENTRIES as u64 {
+        PER_THREAD * rayon::current_num_threads()
+    } else {
+        MAX_ENTRIES
     }
 }
 

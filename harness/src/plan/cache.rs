@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use crate::Result;
 
 /// Entries are searched one by one, so there are few.
-const MAX_ENTRIES: usize = 64;
+pub(super) const MAX_ENTRIES: usize = 64;
 
 /// The agents of all entries together, which bounds their memory. The newest is kept at any size.
 const MAX_AGENTS: usize = 100_000;
@@ -37,10 +37,30 @@ impl<K: PartialEq, V: Clone> Cache<K, V> {
         agents: usize,
         build: impl FnOnce() -> Result<V>,
     ) -> Result<V> {
-        self.slot(key, agents).get_or_init(build).clone()
+        self.get_within(MAX_ENTRIES, key, agents, build, |_, _| ())
     }
 
-    fn slot(&self, key: K, agents: usize) -> Arc<OnceLock<Result<V>>> {
+    /// The same, with `room` for only so many entries. `dropped` is shown those that must go.
+    pub(super) fn get_within(
+        &self,
+        room: usize,
+        key: K,
+        agents: usize,
+        build: impl FnOnce() -> Result<V>,
+        dropped: impl Fn(K, &V),
+    ) -> Result<V> {
+        self.slot(room, key, agents, dropped)
+            .get_or_init(build)
+            .clone()
+    }
+
+    fn slot(
+        &self,
+        room: usize,
+        key: K,
+        agents: usize,
+        dropped: impl Fn(K, &V),
+    ) -> Arc<OnceLock<Result<V>>> {
         let mut entries = self.entries.lock().unwrap_or_else(PoisonError::into_inner);
         let place = entries.iter().position(|entry| entry.key == key);
         let entry = match place.and_then(|place| entries.remove(place)) {
@@ -53,14 +73,18 @@ impl<K: PartialEq, V: Clone> Cache<K, V> {
         };
         let value = Arc::clone(&entry.value);
         entries.push_front(entry);
-        while entries.len() > 1 && is_too_full(&entries) {
-            entries.pop_back();
+        while entries.len() > 1 && is_too_full(&entries, room) {
+            if let Some(oldest) = entries.pop_back()
+                && let Some(Ok(value)) = oldest.value.get()
+            {
+                dropped(oldest.key, value);
+            }
         }
         value
     }
 }
 
-fn is_too_full<K, V>(entries: &VecDeque<Cached<K, V>>) -> bool {
+fn is_too_full<K, V>(entries: &VecDeque<Cached<K, V>>, room: usize) -> bool {
     let agents: usize = entries.iter().map(|entry| entry.agents).sum();
-    entries.len() > MAX_ENTRIES || agents > MAX_AGENTS
+    entries.len() > room.min(MAX_ENTRIES) || agents > MAX_AGENTS
 }

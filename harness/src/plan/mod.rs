@@ -15,14 +15,16 @@ mod memory;
 mod no_effect;
 mod perron_scaling;
 mod preflight;
+mod problems;
 mod selection;
 mod solution;
 mod typed;
 
-pub(crate) use build::{Builder, BuiltProblem, ProblemKey, Tuned, ask_formulas};
+pub(crate) use build::{Builder, Tuned, ask_formulas};
 pub(crate) use columns::Columns;
 pub(crate) use group::{Group, GroupFinder, Population};
 pub(crate) use memory::{Estimate, Work, has_room_for};
 pub(crate) use preflight::{Survey, preflight};
+pub(crate) use problems::ProblemKey;
 pub(crate) use selection::Selection;
 pub(crate) use solution::Anarchy;

@@ -3,7 +3,6 @@
 use dagt_problems::internal::Field;
 
 use super::rounding::{ACCURACY, ROUNDING, is_close, largest};
-use crate::execute::instance_data;
 use crate::plan::{Builder, Group, ProblemKey};
 use crate::store::{InstanceData, InstanceReader, Results, StoredInstance};
 use crate::{Metric, Result};
@@ -65,7 +64,7 @@ impl<'a> InstanceCheck<'a> {
             )))
         };
         let problem = self.builder.problem(group)?;
-        let rebuilt = instance_data(group.spec, &problem);
+        let rebuilt = problem.stored_data(group.spec);
         let Some(stored) = self.reader.instance(number)? else {
             return differs("agents");
         };
@@ -75,7 +74,7 @@ impl<'a> InstanceCheck<'a> {
         if stored.aggregate_dim != rebuilt.aggregate_dim as u64 {
             return differs("aggregate_dim");
         }
-        for field in rebuilt.columns {
+        for field in &rebuilt.columns {
             if let Some(path) = self.difference_in(number, field)? {
                 return differs(&path);
             }
@@ -87,8 +86,8 @@ impl<'a> InstanceCheck<'a> {
         }
 
         let instance = problem.model.instance();
-        let size = largest(&instance.start).max(largest(rebuilt.optimum));
-        if !self.agree(&stored.optimum, rebuilt.optimum, ACCURACY * size) {
+        let size = largest(&instance.start).max(largest(rebuilt.optimum()));
+        if !self.agree(&stored.optimum, rebuilt.optimum(), ACCURACY * size) {
             return differs("optimum");
         }
         let at_start = instance.objective().value(&instance.start);
@@ -130,6 +129,6 @@ impl<'a> InstanceCheck<'a> {
 }
 
 fn shift_of_optimum(stored: &StoredInstance, rebuilt: &InstanceData) -> f64 {
-    let pairs = stored.optimum.iter().zip(rebuilt.optimum);
+    let pairs = stored.optimum.iter().zip(rebuilt.optimum());
     pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use dagt_problems::internal::Field;
+use dagt_problems::internal::{Field, Solution};
 
 use super::cell::{Cell, Heading};
 use super::column;
@@ -46,14 +46,21 @@ pub(crate) struct Header<'a> {
 }
 
 /// One problem that some runs solve.
-pub(crate) struct InstanceData<'a> {
+pub(crate) struct InstanceData {
     pub agents: usize,
     pub aggregate_dim: usize,
-    /// Empty if it is not known, or not unique.
-    pub optimum: &'a [f64],
+    /// The solution, if it is known and unique.
+    pub solution: Option<Arc<Solution>>,
     /// The objective at a solution, or NaN.
     pub objective: f64,
-    pub columns: &'a [Field],
+    pub columns: Vec<Field>,
+}
+
+impl InstanceData {
+    /// Empty if it is not known, or not unique.
+    pub(crate) fn optimum(&self) -> &[f64] {
+        self.solution.as_ref().map_or(&[], |solution| &solution.x)
+    }
 }
 
 /// The datasets that get an entry for every run.
@@ -167,7 +174,7 @@ impl<'a> Writer<'a> {
 
     /// Adds a problem, and returns its number.
     pub(crate) fn add_instance(&mut self, instance: &InstanceData) -> io::Result<u64> {
-        for field in instance.columns {
+        for field in &instance.columns {
             if layout::is_stored_whole(field) {
                 self.add_to_instance_array(field)?;
                 continue;
@@ -177,7 +184,7 @@ impl<'a> Writer<'a> {
                 self.add_to_instance_list(path, &field.column(entry))?;
             }
         }
-        self.add_to_instance_list(layout::OPTIMUM.to_owned(), instance.optimum)?;
+        self.add_to_instance_list(layout::OPTIMUM.to_owned(), instance.optimum())?;
 
         let draft = &mut self.draft;
         let agents = draft.dataset(layout::INSTANCE_AGENTS, COUNTS);

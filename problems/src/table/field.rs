@@ -67,6 +67,9 @@ impl Field {
 
     /// One entry in every row.
     pub fn column(&self, entry: usize) -> Vec<f64> {
+        if self.size() == 1 {
+            return self.numbers.to_vec();
+        }
         let from_entry = self.numbers.iter().skip(entry);
         from_entry.step_by(self.size()).copied().collect()
     }

@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use dagt_problems::internal::Field;
 
-use crate::plan::build::{Builder, BuiltProblem};
+use crate::plan::build::Builder;
 use crate::plan::decoded::GraphChoice;
 use crate::plan::group::Group;
+use crate::plan::problems::BuiltProblem;
 use crate::settings::network::Weighting;
 use crate::settings::problem::AgentSize;
 use crate::settings::{Source, TableInput};
