@@ -177,6 +177,7 @@ impl Inside {
 fn copy_vectors<V: Vector>(from: &[f64], to: &mut [f64]) {
     for (from, to) in zip(from.chunks_exact(V::WIDTH), to.chunks_exact_mut(V::WIDTH)) {
         to.copy_from_slice(from);
+        // Or else the compiler makes that call.
         std::hint::black_box(());
     }
 }

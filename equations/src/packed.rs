@@ -258,6 +258,8 @@ impl<S: Simd> Panel<'_, S> {
             for (sum, entries) in sums.iter_mut().zip(columns) {
                 *sum = self.simd.mul_add_f64s(load(&entries[row]), factor, *sum);
             }
+            // The compiler would otherwise finish one column before it begins the next.
+            std::hint::black_box(());
         }
         for sum in sums {
             memory[*place] = sum;

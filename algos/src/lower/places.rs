@@ -49,8 +49,10 @@ impl Places {
         uniforms: &[Id],
         hoisted: &[Hoisted],
         errors: Option<Id>,
+        agents: usize,
     ) -> Self {
         let mut places = Self::default();
+        places.given.agents = agents;
         places.place_states(graph, flows);
         for &id in uniforms {
             places.given.give_uniforms(graph, id);

@@ -116,7 +116,7 @@ impl Plan {
         };
 
         let errors = ir.errors.map(|errors| errors.of_x);
-        let places = Places::new(&graph, &flows, &uniforms, &hoisted, errors);
+        let places = Places::new(&graph, &flows, &uniforms, &hoisted, errors, style.agents);
         let other_buffer = |plane: Plane| places.other_buffer(plane);
         let even_measure = places.measure(&graph, errors);
         let odd_measure = even_measure.with_planes(other_buffer);

@@ -21,6 +21,8 @@ pub struct Given {
     pub planes: usize,
     /// The uniforms that are taken.
     pub uniforms: usize,
+    /// The agents that it is run for. This changes no bit.
+    pub agents: usize,
 }
 
 impl Given {
@@ -53,7 +55,9 @@ impl Given {
 pub fn compile(graph: &ExprGraph, given: Given, stores: &[Store]) -> Program {
     let mut stores = stores.to_vec();
     stores.retain(|store| given.places.get(&store.node) != Some(&store.place));
-    let schedule = Schedule::new(graph, &stores, |id| given.places.contains_key(&id));
+    let schedule = Schedule::new(graph, &stores, given.agents, |id| {
+        given.places.contains_key(&id)
+    });
     let mut compiler = Compiler {
         graph,
         given,

@@ -9,6 +9,9 @@ use super::instruction::Loop;
 use super::place::{Place, Plane, Planes, Uniforms};
 use crate::graph::{DataMatrix, ExprGraph, Id};
 
+/// With fewer entries in all, the matrices stay near enough in the cache, and separate passes are quicker.
+const MIN_ENTRIES: usize = 1 << 17;
+
 /// Both products with a matrix, and the loop between them. They are made on a few rows at a time,
 /// so the matrix is fetched once.
 #[derive(Clone, Debug)]
@@ -59,9 +62,18 @@ pub(super) struct Fusion {
 }
 
 impl Fusion {
-    /// That which computes `id`, if there is one.
-    pub(super) fn of(graph: &ExprGraph, id: Id, is_given: impl Fn(Id) -> bool) -> Option<Self> {
+    /// That which computes `id`, if there is one and it pays for so many `agents`.
+    pub(super) fn of(
+        graph: &ExprGraph,
+        id: Id,
+        agents: usize,
+        is_given: impl Fn(Id) -> bool,
+    ) -> Option<Self> {
         let last = graph.data_product(id).filter(|last| last.is_transposed)?;
+        let is_shared = graph.is_shared(last.matrix.node);
+        if is_shared || agents * graph.length(last.matrix.node) < MIN_ENTRIES {
+            return None;
+        }
         let is_input = |id: Id| is_given(id) || graph.length(id) == 1 || graph.node(id).is_kernel();
         let mut inputs = Vec::new();
         let mut seen = FxHashSet::default();

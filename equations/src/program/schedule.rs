@@ -53,8 +53,13 @@ pub(super) struct Schedule {
 }
 
 impl Schedule {
-    pub(super) fn new(graph: &ExprGraph, stores: &[Store], is_given: impl Fn(Id) -> bool) -> Self {
-        let mut tasks = tasks(graph, stores, is_given);
+    pub(super) fn new(
+        graph: &ExprGraph,
+        stores: &[Store],
+        agents: usize,
+        is_given: impl Fn(Id) -> bool,
+    ) -> Self {
+        let mut tasks = tasks(graph, stores, agents, is_given);
         let phase = |id: Id| match graph.node(id) {
             Node::Kernel(..) => Phase::Kernels,
             _ => phase_of_loop(graph, id),
@@ -102,7 +107,12 @@ fn phase_of_loop(graph: &ExprGraph, id: Id) -> Phase {
 }
 
 /// The nodes that `stores` need and that are not given, in order.
-fn tasks(graph: &ExprGraph, stores: &[Store], is_given: impl Fn(Id) -> bool) -> Vec<Task> {
+fn tasks(
+    graph: &ExprGraph,
+    stores: &[Store],
+    agents: usize,
+    is_given: impl Fn(Id) -> bool,
+) -> Vec<Task> {
     let mut is_needed = vec![false; graph.size()];
     for store in stores {
         is_needed[store.node] = true;
@@ -111,7 +121,7 @@ fn tasks(graph: &ExprGraph, stores: &[Store], is_given: impl Fn(Id) -> bool) -> 
     for id in graph.ids().rev() {
         if is_needed[id] && !is_given(id) {
             let mut operands = Vec::new();
-            let fusion = Fusion::of(graph, id, &is_given);
+            let fusion = Fusion::of(graph, id, agents, &is_given);
             match &fusion {
                 Some(fusion) => operands.extend(fusion.inputs.iter().chain([&fusion.vector])),
                 None => add_operands(graph, id, &is_given, &mut operands),

@@ -42,7 +42,11 @@ fn run(
     uses_jit: bool,
 ) -> Values {
     let agents = values[0].len() / graph.length(inputs[0]);
-    let mut given = Given::default();
+    // So many agents would have their products fused. Single numbers show what separate ones give.
+    let mut given = Given {
+        agents: if widths.vector > 1 { 1 << 20 } else { 0 },
+        ..Given::default()
+    };
     let places: Vec<Place> = inputs
         .iter()
         .map(|&id| Place::Planes(given.give_planes(graph, id)))

@@ -117,7 +117,10 @@ impl Evaluator {
         });
         let roots: Vec<Id> = results.iter().map(|&result| copies[result]).collect();
 
-        let mut given = Given::default();
+        let mut given = Given {
+            agents: context.agents,
+            ..Given::default()
+        };
         let store = |&node: &Id| Store {
             node,
             place: Place::Planes(Planes::take(&mut given.planes, graph.length(node))),
