@@ -105,6 +105,14 @@ impl Method {
         }
     }
 
+    /// Whether both come from one text, and differ only in the values of their parameters.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let (Form::Equations(ours), Form::Equations(theirs)) = (&self.form, &other.form) else {
+            return false;
+        };
+        Arc::ptr_eq(ours, theirs) && self.central == other.central
+    }
+
     /// If it has a line `initial x = …`: a method with no network, whose one iteration goes there.
     pub(crate) fn to_the_start(&self) -> Option<Self> {
         let equations = Arc::new(self.equations()?.start()?.clone());

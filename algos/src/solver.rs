@@ -70,9 +70,9 @@ impl Solver {
 
     /// What lets the runs of `other` into its lanes, if they fit there.
     #[doc(hidden)]
-    pub fn admit(&self, other: &Self) -> Option<Guest> {
-        let fits = self.prepared.admits(&other.prepared);
-        fits.then(|| Guest(Arc::clone(&other.prepared)))
+    pub fn admit(&self, other: Setup) -> Option<Guest> {
+        let start = start_of(&other).ok()?;
+        self.prepared.admit(other, start)
     }
 
     /// One run.

@@ -1,6 +1,7 @@
 //! The numbers of the agents' data.
 
 use std::fmt;
+use std::iter::zip;
 use std::sync::{Arc, OnceLock};
 
 use crate::packed::PackedMatrix;
@@ -14,6 +15,13 @@ pub struct Array {
     numbers: Arc<[f64]>,
     /// The copy that products read, once one has. A number has none.
     packed: Option<Arc<OnceLock<Arc<PackedMatrix>>>>,
+}
+
+/// It is the same for the clones of an [`Array`], for as long as one of them lasts.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ArrayIdentity {
+    address: usize,
+    size: usize,
 }
 
 impl PartialEq for Array {
@@ -69,6 +77,34 @@ impl Array {
         let kept = self.packed.as_ref().map(|kept| kept.get_or_init(pack));
         let fitting = kept.filter(|kept| kept.columns() == columns);
         fitting.cloned().unwrap_or_else(pack)
+    }
+
+    /// What tells its clones from other arrays.
+    pub fn identity(&self) -> ArrayIdentity {
+        ArrayIdentity {
+            address: self.numbers.as_ptr().addr(),
+            size: self.shape.size(),
+        }
+    }
+
+    /// Whether `other` has the same shape, and the same numbers if all agents share them. Those are
+    /// written into expressions.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let mut pairs = zip(&*self.numbers, &*other.numbers);
+        self.shape == other.shape
+            && self.numbers.len() == other.numbers.len()
+            && (!self.is_shared() || pairs.all(|(a, b)| a.to_bits() == b.to_bits()))
+    }
+
+    /// Whether the coordinates in which some agent has a zero are those of `other`, which is like it. A product
+    /// with such a coordinate may be guarded.
+    pub fn has_the_zeros_of(&self, other: &Self) -> bool {
+        let size = self.shape.size();
+        let has_zero = |array: &Self, coordinate: usize| {
+            let mut column = array.numbers[coordinate..].iter().step_by(size);
+            column.any(|&number| number == 0.0)
+        };
+        (0..size).all(|coordinate| has_zero(self, coordinate) == has_zero(other, coordinate))
     }
 
     /// The numbers of one agent.

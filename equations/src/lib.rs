@@ -33,7 +33,7 @@ mod text;
 mod value;
 
 pub use aligned::{Aligned, MAX_LANES, Vector};
-pub use array::Array;
+pub use array::{Array, ArrayIdentity};
 pub use error::{Error, ErrorKind, Result};
 pub use executable::{Capacity, Executable, Memory};
 pub use formula::Formula;

@@ -24,8 +24,7 @@ impl Sets {
     /// Reads the sets of agents whose `x_i` have the lengths `dims`, and refuses one that is empty.
     pub(crate) fn read(kind: SetKind, data: &mut Data, dims: &[usize]) -> Result<Self> {
         let widest = dims.iter().copied().max().unwrap_or(0);
-        let vectors = if kind == SetKind::Budget { 2 } else { 1 };
-        let per_agent = 1 + vectors * widest;
+        let per_agent = 1 + kind.vectors() * widest;
         data.check_size(per_agent)?;
         let mut sets = Self {
             kind,

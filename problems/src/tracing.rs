@@ -187,14 +187,12 @@ struct Traced {
     stand_in: f64,
 }
 
-/// The hash of `parts` in their order. The multipliers are those of SplitMix64 (Steele, Lea and
-/// Flood 2014).
+/// The hash of `parts` in their order. Each step folds the halves of a product, as Wang Yi's wyhash does.
 #[inline(always)]
 fn hash_of<const N: usize>(parts: [u64; N]) -> u64 {
     parts.into_iter().fold(u64::MAX, |hash, part| {
-        let hash = (hash ^ part).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let hash = (hash ^ (hash >> 32)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        hash ^ (hash >> 31)
+        let product = u128::from(hash ^ part) * 0xbf58_476d_1ce4_e5b9;
+        product as u64 ^ (product >> 64) as u64
     })
 }
 

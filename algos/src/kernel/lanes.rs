@@ -1,9 +1,7 @@
 //! The loop that owns stopping: it watches each lane, and refills those that finish.
 
-use std::sync::Arc;
-
 use super::engine::Engine;
-use super::prepared::Prepared;
+use super::prepared::Guest;
 use super::recorder::{Progress, Recorder, append};
 use super::stopping::StoppingTest;
 use crate::erased::Width;
@@ -19,10 +17,6 @@ const FLUSH_EVERY: u64 = 1024;
 
 /// The queue is asked whether to go on after about this much arithmetic: a few milliseconds.
 const WORK_BETWEEN_POLLS: u64 = 1 << 22;
-
-/// Another setup, whose runs a solver can take into its own lanes.
-#[derive(Clone)]
-pub struct Guest(pub(crate) Arc<Prepared>);
 
 /// One run of a solver.
 #[derive(Clone)]
@@ -193,9 +187,10 @@ impl<L: Width> Lanes<'_, L> {
                 };
                 job.limit = job.limit.min(setup.stop.max_iterations);
                 let guest = job.guest.as_ref().map(|guest| &*guest.0);
-                let own = guest.unwrap_or(self.engine.prepared);
+                let start = guest.map_or(&self.engine.prepared.start, |guest| &guest.start);
                 if job.parameters.is_empty() {
-                    job.parameters.clone_from(&own.setup.method.parameters);
+                    let usual = guest.map_or(&setup.method.parameters, |guest| &guest.parameters);
+                    job.parameters.clone_from(usual);
                 }
                 self.engine.load(
                     lane,
@@ -206,10 +201,10 @@ impl<L: Width> Lanes<'_, L> {
                 self.slots[lane] = Some(Slot {
                     progress: Progress {
                         iteration: 0,
-                        error: own.start.error,
+                        error: start.error,
                         regret: 0.0,
                     },
-                    scale: own.start.scale,
+                    scale: start.scale,
                     job,
                     ceiling: f64::MAX,
                     samples: Vec::new(),

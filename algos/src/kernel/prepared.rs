@@ -3,10 +3,12 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use dagt_equations::Column;
+use dagt_equations::{Array, Column};
 use dagt_problems::Result;
 
-use crate::lower::{Action, Inputs, IterationIr, Plan, Purpose, Stencil, Style, build_ir};
+use crate::lower::{
+    Action, Inputs, IterationIr, Plan, Purpose, Reads, Started, Stencil, Style, build_ir_and_reads,
+};
 use crate::network::Links;
 use crate::reference_metrics::References;
 use crate::start::Start;
@@ -55,6 +57,16 @@ pub(crate) enum Ownership {
     Split,
 }
 
+/// What a lane needs of another setup, to run it beside those of a solver.
+#[derive(Clone)]
+pub struct Guest(pub(super) Arc<GuestNumbers>);
+
+pub(super) struct GuestNumbers {
+    pub inputs: Inputs,
+    pub start: Start,
+    pub parameters: Vec<f64>,
+}
+
 pub(crate) struct Prepared {
     pub setup: Setup,
     pub links: Links,
@@ -62,6 +74,9 @@ pub(crate) struct Prepared {
     pub inputs: Inputs,
     pub references: References,
     pub start: Start,
+    /// What its graph has read of the problem, and the arrays of that graph.
+    reads: Reads,
+    arrays: Vec<Array>,
 }
 
 impl Prepared {
@@ -74,7 +89,7 @@ impl Prepared {
     ) -> Result<Self> {
         setup.check_parts()?;
         let references = References::of(&setup)?;
-        let ir = build_ir(&setup, &x, Purpose::Running)?;
+        let (ir, reads) = build_ir_and_reads(&setup, &x, Purpose::Running)?;
         setup.check_size(&ir)?;
         let channel = if setup.method.central {
             Channel::default()
@@ -99,17 +114,16 @@ impl Prepared {
             may_sleep: channel.wake < 1.0,
             may_tile: may_inline,
         };
-        let (inputs, plan) = match plans.find(&ir, style) {
-            Some(plan) => (plan.inputs(&ir.system.graph), plan),
-            None => {
-                let plan = Plan::new(ir, style);
-                (plan.inputs(&plan.ir.system.graph), plans.add(plan))
-            }
-        };
+        let arrays = ir.system.graph.arrays().to_vec();
+        let plan = plans
+            .find(&ir, style)
+            .unwrap_or_else(|| plans.add(Plan::new(ir, style)));
         Ok(Self {
             links,
+            inputs: plan.inputs(&arrays),
             plan,
-            inputs,
+            reads,
+            arrays,
             start: Start::new(&setup, x, &references),
             references,
             setup,
@@ -142,9 +156,9 @@ impl Prepared {
                 Action::Term(_) | Action::RuleUpdate(_) | Action::Tracker
             )
         };
-        let needs_the_cost = |own: &Quantity| {
+        let needs_the_cost = |quantity: &Quantity| {
             use Quantity::{Gradient, ObjectiveGap, Regret, Violation};
-            matches!(own, Gradient | ObjectiveGap | Regret | Violation)
+            matches!(quantity, Gradient | ObjectiveGap | Regret | Violation)
         };
         self.setup.has_fixed_target()
             && !self.is_random()
@@ -158,15 +172,31 @@ impl Prepared {
             && !self.setup.record.traces.iter().any(needs_the_cost)
     }
 
-    /// Whether the runs of `other` would have the same bits in these lanes.
-    pub(crate) fn admits(&self, other: &Self) -> bool {
-        let (own, setup) = (&self.setup, &other.setup);
-        self.takes_guests()
-            && Arc::ptr_eq(&self.plan, &other.plan)
-            && Arc::ptr_eq(&own.weights, &setup.weights)
-            && (own.tracker(), own.gossip, own.channel)
-                == (setup.tracker(), setup.gossip, setup.channel)
-            && (own.stop, &own.record) == (setup.stop, &setup.record)
+    /// The numbers of a setup that begins at `x`, if its runs would have the same bits in these lanes. A setup
+    /// that has a mistake has none.
+    pub(crate) fn admit(&self, other: Setup, x: Column) -> Option<Guest> {
+        let host = &self.setup;
+        let is_alike = host.method.is_like(&other.method)
+            && Arc::ptr_eq(&host.weights, &other.weights)
+            && host.tracker() == other.tracker()
+            && host.gossip == other.gossip
+            && host.channel == other.channel
+            && host.stop == other.stop
+            && host.record == other.record;
+        if !(is_alike && self.takes_guests() && other.check_parts().is_ok()) {
+            return None;
+        }
+        let references = References::of(&other).ok()?;
+        let problem = Started {
+            instance: other.model.instance(),
+            start: &x,
+        };
+        let arrays = self.reads.arrays_of(problem, &self.arrays)?;
+        Some(Guest(Arc::new(GuestNumbers {
+            inputs: self.plan.inputs(&arrays),
+            start: Start::new(&other, x, &references),
+            parameters: other.method.parameters,
+        })))
     }
 
     /// About how many numbers one run holds.

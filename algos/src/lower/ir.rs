@@ -5,6 +5,7 @@ use dagt_problems::internal::Term;
 use dagt_problems::{Error, Result};
 
 use super::ir_builder::{IrBuilder, Purpose};
+use super::reads::{Constant, Reads};
 use super::step::{Action, ExternalStep};
 use crate::erased::AnyRule;
 use crate::method::Form;
@@ -68,6 +69,15 @@ impl Outputs<Id> {
 
 /// Fails if the method's equations do not fit the problem, or lack what is to be traced.
 pub(crate) fn build_ir(setup: &Setup, start: &Column, purpose: Purpose) -> Result<IterationIr> {
+    build_ir_and_reads(setup, start, purpose).map(|(ir, _)| ir)
+}
+
+/// The same, with what it has read of the problem.
+pub(crate) fn build_ir_and_reads(
+    setup: &Setup,
+    start: &Column,
+    purpose: Purpose,
+) -> Result<(IterationIr, Reads)> {
     let (mut builder, built) = match &setup.method.form {
         Form::Equations(equations) => equations.build(|| IrBuilder::new(setup, start, purpose))?,
         Form::Rule(rule) => {
@@ -97,10 +107,10 @@ pub(crate) fn build_ir(setup: &Setup, start: &Column, purpose: Purpose) -> Resul
             builder.system.advance_only_if(awake);
         }
         if setup.has_fixed_target() {
-            errors = Some(squared_errors(&mut builder, setup, &built.x));
+            errors = Some(squared_errors(&mut builder, &built.x));
         }
     }
-    Ok(IterationIr {
+    let ir = IterationIr {
         system: builder.system,
         steps: builder.steps.0,
         x: built.x,
@@ -111,12 +121,12 @@ pub(crate) fn build_ir(setup: &Setup, start: &Column, purpose: Purpose) -> Resul
         spare_states: builder.history.spare,
         read_once,
         counts: built.counts,
-    })
+    };
+    Ok((ir, builder.reads))
 }
 
-fn squared_errors(builder: &mut IrBuilder, setup: &Setup, x: &[Id]) -> Errors {
-    let optimum = setup.model.instance().reference_point();
-    let targets = builder.coordinates(|place| optimum[place]);
+fn squared_errors(builder: &mut IrBuilder, x: &[Id]) -> Errors {
+    let targets = builder.constant(Constant::Optimum);
     let presence = builder.presence();
     let next_x: Vec<Id> = x.iter().map(|&x| builder.system.next_of(x)).collect();
     let graph = &mut builder.system.graph;

@@ -3,9 +3,10 @@
 use std::iter::repeat_n;
 
 use dagt_equations::{Array, Binary, Column, Host, Id, Primitive, Shape, Sizes, System, Value};
-use dagt_problems::internal::{Bound, Instance, Sets, Term};
+use dagt_problems::internal::{SetKind, Term};
 use dagt_problems::{Error, Result};
 
+use super::reads::{Constant, Outline, Reads, Started};
 use super::recursions::{History, Recursions};
 use super::step::{Action, Steps};
 use crate::Setup;
@@ -33,12 +34,14 @@ pub(super) struct IrBuilder<'a> {
     pub system: System,
     pub steps: Steps,
     pub history: History,
+    /// The problem is read through this alone.
+    pub reads: Reads,
+    problem: Started<'a>,
+    outline: Outline,
     setup: &'a Setup,
-    instance: &'a Instance,
     purpose: Purpose,
     sizes: Sizes,
-    /// Where x starts, and the nodes of that once they are made.
-    start: &'a Column,
+    /// The nodes at which x starts, once they are made.
     start_nodes: Option<Vec<Id>>,
     intervals: Option<Vec<Interval>>,
     /// `t`, if the problem moves.
@@ -49,9 +52,8 @@ pub(super) struct IrBuilder<'a> {
 impl<'a> IrBuilder<'a> {
     pub(super) fn new(setup: &'a Setup, start: &'a Column, purpose: Purpose) -> Self {
         let instance = setup.model.instance();
-        let agents = instance.agents();
-        let widest = instance.widest();
-        let is_even = widest * agents == instance.start.len();
+        let problem = Started { instance, start };
+        let reads = Reads::new(problem);
         let mut system = System::default();
         // A rule in Rust works on one coordinate at a time.
         if purpose == Purpose::Analysis || matches!(setup.method.form, Form::Rule(_)) {
@@ -61,60 +63,45 @@ impl<'a> IrBuilder<'a> {
             system,
             steps: Steps::default(),
             history: History::default(),
-            start,
+            problem,
+            outline: reads.outline,
+            sizes: reads.outline.sizes,
+            reads,
             start_nodes: None,
             setup,
-            instance,
             purpose,
-            sizes: Sizes {
-                agents,
-                x: if is_even {
-                    Shape::vector(widest)
-                } else {
-                    Shape::Uneven(widest)
-                },
-                u: Shape::vector(instance.aggregate_dim),
-            },
             intervals: None,
             time: None,
             draws: 0,
         }
     }
 
-    /// The nodes of a vector like `x`. `value` takes a place in the flat `x`, and an agent that lacks a
-    /// coordinate gets 0.
+    /// The nodes of a vector like `x` that is no part of the problem. `value` takes a place in the flat `x`.
     pub(super) fn coordinates(&mut self, value: impl Fn(usize) -> f64) -> Vec<Id> {
-        let instance = self.instance;
-        self.constant(self.sizes.x, |agent, coordinate| {
-            instance.place(agent, coordinate).map_or(0.0, &value)
-        })
+        let lengths: Vec<usize> = self.system.graph.lengths_for(self.sizes.x).collect();
+        let pieces = self.problem.like_x(&lengths, value);
+        self.nodes_of(&pieces, &lengths)
     }
 
-    /// The nodes of a constant, whose `value` takes an agent and a coordinate.
-    fn constant(&mut self, shape: Shape, value: impl Fn(usize, usize) -> f64) -> Vec<Id> {
-        let mut nodes = Vec::new();
-        let mut from = 0;
-        for length in self.system.graph.lengths_for(shape) {
-            let places = 0..self.sizes.agents * length;
-            let numbers = places.map(|place| value(place / length, from + place % length));
-            nodes.push(self.node_for(length, &numbers.collect()));
-            from += length;
-        }
-        nodes
+    /// The nodes of one of the problem's constants.
+    pub(super) fn constant(&mut self, constant: Constant) -> Vec<Id> {
+        let shape = match constant {
+            Constant::SetSize => Shape::Number,
+            Constant::AggregateLower | Constant::AggregateUpper => self.sizes.u,
+            _ => self.sizes.x,
+        };
+        let lengths: Vec<usize> = self.system.graph.lengths_for(shape).collect();
+        let pieces = self.reads.constant(self.problem, constant, &lengths);
+        self.nodes_of(&pieces, &lengths)
     }
 
-    /// The node of `length` numbers at each agent. What all have in common is stored once.
-    fn node_for(&mut self, length: usize, numbers: &Column) -> Id {
+    fn nodes_of(&mut self, pieces: &[Array], lengths: &[usize]) -> Vec<Id> {
         let graph = &mut self.system.graph;
-        let first = &numbers[..length];
-        if numbers.iter().all(|&number| number == first[0]) {
-            let number = graph.number(first[0]);
-            graph.spread(number, length)
-        } else if numbers.chunks_exact(length).all(|row| row == first) {
-            graph.array(&Array::new(Shape::vector(length), first))
-        } else {
-            graph.array(&Array::new(Shape::vector(length), Column::clone(numbers)))
-        }
+        let node = |(piece, &length)| {
+            let whole = graph.array(piece);
+            graph.spread(whole, length)
+        };
+        pieces.iter().zip(lengths).map(node).collect()
     }
 
     /// Adds a step whose results make a value of this shape.
@@ -132,7 +119,7 @@ impl<'a> IrBuilder<'a> {
             _ => self.sizes.u,
         };
         let is_running = self.purpose == Purpose::Running;
-        if is_running && let Some(symbolic) = self.instance.symbolic(term) {
+        if is_running && let Some(symbolic) = self.reads.term(self.problem, term) {
             // No term that a method can call reads both u and s, so one list serves as both.
             let second = arguments.get(1).map_or(&[][..], Vec::as_slice);
             let variables = [&arguments[0][..], self.time.as_slice(), second, second].concat();
@@ -167,10 +154,10 @@ impl<'a> IrBuilder<'a> {
         trackers.track(signals)
     }
 
-    fn intervals(&mut self, bounds: &[Bound]) -> Vec<Interval> {
+    fn intervals(&mut self) -> Vec<Interval> {
         if self.intervals.is_none() {
-            let lower = self.coordinates(|place| bounds[place].lower);
-            let upper = self.coordinates(|place| bounds[place].upper);
+            let lower = self.constant(Constant::Lower);
+            let upper = self.constant(Constant::Upper);
             let interval = |(lower, upper)| Interval { lower, upper };
             self.intervals = Some(lower.into_iter().zip(upper).map(interval).collect());
         }
@@ -178,18 +165,16 @@ impl<'a> IrBuilder<'a> {
     }
 
     /// What a step on the agents' sets reads: `vector`, and then the numbers of the set.
-    fn beside_the_set(&mut self, sets: &Sets, vector: &[Id]) -> Vec<Id> {
+    fn beside_the_set(&mut self, kind: SetKind, vector: &[Id]) -> Vec<Id> {
         let mut arguments = Vec::new();
         let zero = self.system.graph.number(0.0);
         for (&value, is_present) in vector.iter().zip(self.presence()) {
             arguments.push(self.system.graph.select(is_present, value, zero));
         }
         // The total or the radius comes first, and vectors like x follow.
-        arguments.extend(self.constant(Shape::Number, |agent, _| sets.numbers_of(agent)[0]));
-        for from in (1..sets.numbers_of(0).len()).step_by(self.sizes.x.size()) {
-            let vector = self.constant(self.sizes.x, |agent, coordinate| {
-                sets.numbers_of(agent)[from + coordinate]
-            });
+        arguments.extend(self.constant(Constant::SetSize));
+        for number in 0..kind.vectors() {
+            let vector = self.constant(Constant::SetVector(number));
             // A number that every coordinate has takes only one plane.
             let graph = &self.system.graph;
             for node in vector {
@@ -201,8 +186,8 @@ impl<'a> IrBuilder<'a> {
     }
 
     /// The projection onto a set that is no box. It begins at the multiplier of the iteration before.
-    fn project_on_set(&mut self, sets: &Sets, x: &[Id]) -> Vec<Id> {
-        let mut arguments = self.beside_the_set(sets, x);
+    fn project_on_set(&mut self, kind: SetKind, x: &[Id]) -> Vec<Id> {
+        let mut arguments = self.beside_the_set(kind, x);
         let none_yet = self.system.graph.number(f64::INFINITY);
         let last_multiplier = self.system.state(none_yet);
         arguments.insert(x.len(), last_multiplier);
@@ -210,52 +195,44 @@ impl<'a> IrBuilder<'a> {
         let multiplier = self.system.graph.variable(1);
         self.system.set_next(last_multiplier, multiplier);
         let results = [&nearest[..], &[multiplier]].concat();
-        self.steps
-            .add(Action::Project(sets.kind), arguments, results);
+        self.steps.add(Action::Project(kind), arguments, results);
         nearest
     }
 
     fn project(&mut self, x: &[Id]) -> Vec<Id> {
-        if let Some(sets) = &self.instance.sets {
-            return self.project_on_set(sets, x);
+        if let Some(kind) = self.outline.set {
+            return self.project_on_set(kind, x);
         }
-        let Some(bounds) = &self.instance.bounds else {
+        if !self.outline.has_bounds {
             return x.to_vec();
-        };
-        let intervals = self.intervals(bounds);
+        }
+        let intervals = self.intervals();
         let graph = &mut self.system.graph;
         let clip = |(&x, ends): (&Id, Interval)| graph.clip(x, ends.lower, ends.upper);
         x.iter().zip(intervals).map(clip).collect()
     }
 
     fn project_aggregate(&mut self, u: &[Id]) -> Vec<Id> {
-        let Some(bounds) = &self.instance.aggregate_bounds else {
+        if !self.outline.has_aggregate_bounds {
             return u.to_vec();
-        };
-        let lower = self.constant(self.sizes.u, |_, coordinate| bounds[coordinate].lower);
-        let upper = self.constant(self.sizes.u, |_, coordinate| bounds[coordinate].upper);
+        }
+        let lower = self.constant(Constant::AggregateLower);
+        let upper = self.constant(Constant::AggregateUpper);
         let clip = |k: usize| self.system.graph.clip(u[k], lower[k], upper[k]);
         (0..u.len()).map(clip).collect()
     }
 
     /// The point of the set that lies furthest against `gradient`. In a box it is a corner.
     fn vertex(&mut self, gradient: &[Id]) -> Result<Vec<Id>> {
-        if let Some(sets) = self
-            .instance
-            .sets
-            .as_ref()
-            .filter(|sets| sets.are_bounded())
-        {
-            let arguments = self.beside_the_set(sets, gradient);
-            return Ok(self.step(Action::Vertex(sets.kind), arguments, self.sizes.x));
-        }
-        let is_finite = |bound: &Bound| bound.lower.is_finite() && bound.upper.is_finite();
-        let bounds = self.instance.bounds.as_ref();
-        let Some(bounds) = bounds.filter(|bounds| bounds.iter().all(is_finite)) else {
+        if !self.outline.is_bounded {
             let error = Error::new("`vertex` needs a bounded set, and this problem's is not");
             return Err(error.remedy("give every coordinate a finite `lower` and `upper`"));
-        };
-        let intervals = self.intervals(bounds);
+        }
+        if let Some(kind) = self.outline.set {
+            let arguments = self.beside_the_set(kind, gradient);
+            return Ok(self.step(Action::Vertex(kind), arguments, self.sizes.x));
+        }
+        let intervals = self.intervals();
         let graph = &mut self.system.graph;
         let zero = graph.number(0.0);
         let corner = |(&partial, ends): (&Id, Interval)| {
@@ -276,32 +253,25 @@ impl Host for IrBuilder<'_> {
     }
 
     fn start(&mut self, before: bool) -> Vec<Id> {
-        let instance = self.instance;
-        let start = self.start;
-        if before && *start == instance.start && instance.before_start != instance.start {
-            return self.coordinates(|place| instance.before_start[place]);
+        if before && self.outline.has_past {
+            return self.constant(Constant::BeforeStart);
         }
         if self.start_nodes.is_none() {
-            self.start_nodes = Some(if self.sizes.x.size() == 1 {
-                // A column of a million agents is worth sharing.
-                vec![self.node_for(1, start)]
-            } else {
-                self.coordinates(|place| start[place])
-            });
+            self.start_nodes = Some(self.constant(Constant::Start));
         }
         self.start_nodes.clone().unwrap_or_default()
     }
 
     fn set_clock(&mut self, iteration: Id) -> Option<Id> {
         let graph = &mut self.system.graph;
-        let time_step = graph.number(self.instance.time_step?);
+        let time_step = graph.number(self.outline.time_step?);
         self.time = Some(graph.binary(Binary::Multiply, iteration, time_step));
         self.time
     }
 
     fn presence(&mut self) -> Vec<Id> {
         match self.sizes.x {
-            Shape::Uneven(_) => self.coordinates(|_| 1.0),
+            Shape::Uneven(_) => self.constant(Constant::Presence),
             even => {
                 let graph = &mut self.system.graph;
                 vec![graph.number(1.0); graph.lengths_for(even).len()]
@@ -310,11 +280,11 @@ impl Host for IrBuilder<'_> {
     }
 
     fn data_names(&self) -> Vec<String> {
-        self.instance.columns.names()
+        self.problem.instance.columns.names()
     }
 
     fn data(&mut self, name: &str) -> Result<Option<Array>> {
-        self.instance.columns.find(name)
+        self.reads.data(self.problem, name)
     }
 
     fn call(

@@ -9,6 +9,7 @@
 //! | `flow` | Rewrites the graph for speed. |
 //! | `ir` | Builds the graph of a setup, from equations or from a rule in Rust. |
 //! | `ir_builder` | Answers the method's calls: with the problem's own nodes, or with a step. |
+//! | `reads` | What the graph reads of its problem, and whether another problem would give the same graph. |
 //! | `recursions` | The recursion of each tracker. |
 //! | `step` | The work that is no arithmetic on an agent's own numbers. |
 //!
@@ -19,14 +20,16 @@ mod ir;
 mod ir_builder;
 mod places;
 mod plan;
+mod reads;
 mod recursions;
 mod stages;
 mod step;
 mod timing;
 
 pub(crate) use flow::Stencil;
-pub(crate) use ir::{IterationIr, build_ir};
+pub(crate) use ir::{IterationIr, build_ir, build_ir_and_reads};
 pub(crate) use ir_builder::Purpose;
 pub(crate) use plan::{Fill, Inputs, Plan, Style};
+pub(crate) use reads::{Reads, Started};
 pub(crate) use stages::{Stage, Total};
 pub(crate) use step::{Action, ExternalStep, PlacedStep};

@@ -10,7 +10,7 @@ use dagt_equations::{
 
 use super::flow::{OptimisedIr, Stencil};
 use super::ir::{IterationIr, Outputs};
-use super::places::{Places, Source};
+use super::places::Places;
 use super::stages::{Routine, Stage};
 use crate::network::BLOCK;
 use crate::simd::{MAX_LANES, Simd};
@@ -163,29 +163,21 @@ impl Plan {
         }
     }
 
-    /// The numbers of a problem whose graph is equal to that of this plan's IR.
-    pub(crate) fn inputs(&self, problem: &ExprGraph) -> Inputs {
+    /// The numbers of a problem whose graph is equal to that of this plan's IR, but has these `arrays`.
+    pub(crate) fn inputs(&self, arrays: &[Array]) -> Inputs {
         let agents = self.style.agents;
-        let graph = self.graph.with_data_of(problem);
-        let fills = |sources: &[Source]| {
-            // A number that is spread fills every coordinate.
-            let nodes: Vec<Id> = sources
-                .iter()
-                .map(|source| self.graph.unspread(source.node))
-                .collect();
-            let fill = |(source, values): (&Source, Array)| Fill {
-                place: source.place,
-                values,
-            };
-            sources
-                .iter()
-                .zip(graph.tabulate(&nodes, agents))
-                .map(fill)
-                .collect()
-        };
+        let graph = self.graph.with_arrays(arrays);
+        let sources = self.places.starts.iter().chain(&self.places.constants);
+        // A number that is spread fills every coordinate.
+        let nodes = sources.clone().map(|source| graph.unspread(source.node));
+        let values = graph.tabulate(&nodes.collect::<Vec<Id>>(), agents);
+        let mut fills = sources.zip(values).map(|(source, values)| Fill {
+            place: source.place,
+            values,
+        });
         Inputs {
-            states: fills(&self.places.starts),
-            constants: fills(&self.places.constants),
+            states: fills.by_ref().take(self.places.starts.len()).collect(),
+            constants: fills.collect(),
             matrices: graph.packed(&self.places.given.matrices, agents),
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::node::{Id, Node};
-use crate::array::Array;
+use crate::array::{Array, ArrayIdentity};
 use crate::shape::Shape;
 use crate::{Error, Result};
 
@@ -41,8 +41,8 @@ pub struct ExprGraph {
     facts: Vec<Facts>,
     known: FxHashMap<Node, Id>,
     pub(super) arrays: Vec<Array>,
-    /// The place of each array, by the address of its numbers and by how many each agent has.
-    known_arrays: FxHashMap<(usize, usize), usize>,
+    /// The place of each array.
+    known_arrays: FxHashMap<ArrayIdentity, usize>,
     variables: usize,
     /// Of the variables that are known to have some.
     pub(super) bounds: FxHashMap<Id, Ends>,
@@ -83,13 +83,18 @@ impl ExprGraph {
         }
     }
 
-    /// Its nodes, with the numbers of a graph that is equal to the one that it began as. Nothing may be
-    /// added to the result.
-    pub fn with_data_of(&self, other: &Self) -> Self {
+    /// The arrays that its nodes read.
+    pub fn arrays(&self) -> &[Array] {
+        &self.arrays
+    }
+
+    /// Its nodes, with other `arrays` in the place of those that it began with. Nothing may be added to
+    /// the result.
+    pub fn with_arrays(&self, arrays: &[Array]) -> Self {
         Self {
             nodes: self.nodes.clone(),
             facts: self.facts.clone(),
-            arrays: other.arrays.clone(),
+            arrays: arrays.to_vec(),
             ..Self::default()
         }
     }
@@ -204,11 +209,13 @@ impl ExprGraph {
     /// The whole of an array. Its clones are one node, and its numbers are not copied.
     pub fn array(&mut self, array: &Array) -> Id {
         let length = array.shape().size();
-        let key = (array.numbers().as_ptr().addr(), length);
-        let place = *self.known_arrays.entry(key).or_insert_with(|| {
-            self.arrays.push(array.clone());
-            self.arrays.len() - 1
-        });
+        let place = *self
+            .known_arrays
+            .entry(array.identity())
+            .or_insert_with(|| {
+                self.arrays.push(array.clone());
+                self.arrays.len() - 1
+            });
         self.data(place, 0, length)
     }
 

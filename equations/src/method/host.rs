@@ -7,7 +7,7 @@ use crate::syntax::Primitive;
 use crate::{Array, Result};
 
 /// The sizes of a problem.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sizes {
     /// N.
     pub agents: usize,

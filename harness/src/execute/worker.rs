@@ -160,7 +160,9 @@ impl GroupQueue<'_> {
         let spare = self.guest.take().map(|(group, _)| group);
         let group = Group::reusing(spare, self.group.spec, run);
         // An error will be met again, when the run is left over.
-        let guest = self.solver.admit(&self.builder.solver(&group).ok()?)?;
+        let guest = self
+            .solver
+            .admit(self.builder.unchecked_setup(&group).ok()?)?;
         self.guest = Some((group, guest));
         Some(())
     }

@@ -28,6 +28,14 @@ impl SetKind {
         }
     }
 
+    /// How many vectors describe such a set, after its total or its radius.
+    pub fn vectors(self) -> usize {
+        match self {
+            Self::Budget => 2,
+            Self::Ball | Self::L1Ball => 1,
+        }
+    }
+
     /// The columns that only a problem with such a set reads.
     pub fn columns(self) -> &'static [&'static str] {
         match self {
