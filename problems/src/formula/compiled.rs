@@ -28,6 +28,9 @@ const NUMBERS: usize = 1 << 16;
 /// Machine code repays the time to make it from this many operations for all the agents.
 const MIN_WORK_FOR_JIT: usize = 5000;
 
+/// The interpreter takes as long to begin an operation as to make it for this many agents.
+const AGENTS_PER_DISPATCH: usize = 16;
+
 thread_local! {
     /// Evaluating takes no `&mut`, and must not allocate. Nothing is kept from one call to the next.
     static ROOM: RefCell<Room> = RefCell::default();
@@ -150,7 +153,7 @@ impl Evaluator {
             planes: program.planes,
             agents: batch.next_multiple_of(WIDTHS.vector),
         };
-        let uses_jit = program.work() * context.agents >= MIN_WORK_FOR_JIT
+        let uses_jit = program.work() * context.agents.max(AGENTS_PER_DISPATCH) >= MIN_WORK_FOR_JIT
             && Code::can_address(capacity.planes + graph.size(), capacity.agents);
         Self {
             results,

@@ -5,7 +5,7 @@
 //! show no way down.
 
 use super::failure::{not_found, variable_name};
-use super::group::{Group, Kind, SHORT};
+use super::group::{Group, Kind, SHORT, Variable};
 use super::leverage::sizes_by_row;
 use super::probe::Probe;
 use super::scaling::{LEAST_CURVATURE, LEAST_SIZE};
@@ -31,6 +31,9 @@ const BEYOND_A_KINK: f64 = 1e4;
 
 /// At a kink that secant is below this share of the first.
 const KINKED: f64 = 1e-2;
+
+/// Coupled variables can make each other seem kinked, so up to this many are tried alone.
+const MAX_KINKS_TRIED: usize = 8;
 
 /// The error that is as good as rounding in `posed`. That of a long sum grows with the root of its length.
 pub(super) fn exact_for(posed: &PosedProblem) -> f64 {
@@ -185,7 +188,7 @@ impl Verdict {
 
 /// Takes each variable's secants once more, over a longer move, and returns one that lies on a kink.
 fn look_further(probe: &mut Probe, groups: &[Group], surveys: &mut [Survey]) -> Option<usize> {
-    let mut kink = None;
+    let mut suspects = Vec::new();
     for group in groups {
         let resolutions = group
             .members
@@ -199,12 +202,44 @@ fn look_further(probe: &mut Probe, groups: &[Group], surveys: &mut [Survey]) -> 
                 survey.learn_the_secant(side);
             }
             if survey.steepest > 0.0 && survey.steepest < KINKED * near {
-                kink.get_or_insert(member.place);
+                suspects.push((member, survey.steepest / near));
             }
             None
         });
     }
-    kink
+    if groups[0].kind != Kind::Coupled {
+        return suspects.first().map(|(member, _)| member.place);
+    }
+    suspects.sort_by(|(_, a), (_, b)| a.total_cmp(b));
+    let likeliest = suspects.into_iter().take(MAX_KINKS_TRIED);
+    let mut members = likeliest.map(|(member, _)| member);
+    let kinked = members.find(|&member| is_kinked_alone(probe, member, &surveys[member.place]));
+    kinked.map(|member| member.place)
+}
+
+fn is_kinked_alone(probe: &mut Probe, variable: Variable, survey: &Survey) -> bool {
+    let posed = probe.objective.posed;
+    let coordinate = variable.place - posed.span(variable.agent..variable.agent + 1).start;
+    let group = Group::of_coordinate(posed, probe.x, coordinate);
+    let mut secant_over = |width: f64| {
+        let mut alone = Survey::default();
+        move_to_both_sides(
+            probe,
+            &group,
+            vec![width; group.members.len()],
+            |member, _, sides| {
+                if member.place == variable.place {
+                    sides
+                        .into_iter()
+                        .for_each(|side| alone.learn_the_secant(side));
+                }
+                None
+            },
+        );
+        alone.steepest
+    };
+    let resolution = survey.resolution.unwrap_or(0.0);
+    secant_over(BEYOND_A_KINK * resolution) < KINKED * secant_over(resolution)
 }
 
 /// By what share of their sizes the variables must move, for `u` to be within its bounds and on each

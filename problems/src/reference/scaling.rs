@@ -30,8 +30,8 @@ const SHORTEST_MOVE: f64 = 1e-10;
 /// Each variable is moved at most this often.
 const MAX_PROBES: usize = 16;
 
-/// Coupled variables that move at once show their curvatures only roughly. They move one at a time once
-/// the search has spent this many slow iterations for each coordinate, which is about what that costs.
+/// Coupled variables that move at once show their curvatures only roughly. They move one at a time whenever
+/// the search has spent this many more slow iterations for each coordinate, which is about what that costs.
 const SLOW_ITERATIONS_PER_COORDINATE: usize = 4;
 
 /// How one iterate leads to the next.
@@ -60,6 +60,8 @@ pub(super) struct Scaling {
     pub may_hurry: bool,
     /// The iterations after a descent's first round, in all the searches that share this.
     pub slow_iterations: Rc<Cell<usize>>,
+    /// That count when coupled variables last moved one at a time, if they have.
+    pub measured_singly_at: Option<usize>,
     /// For each bound on `u`, how many times as much as the costs its penalty curves.
     pub stiffness: Vec<f64>,
 }
@@ -76,6 +78,7 @@ impl Scaling {
             sizes: None,
             may_hurry: posed.widest() > SHORT,
             slow_iterations: Rc::default(),
+            measured_singly_at: None,
             negligible: 0.5 * f64::EPSILON,
             stiffness: Vec::new(),
         }
@@ -88,15 +91,10 @@ impl Scaling {
 
     /// Measures the curvatures at `x`, and gives `objective` the penalties that suit them.
     pub(super) fn measure(&mut self, objective: &mut Objective<f64>, x: &[f64]) {
-        let posed = objective.posed;
         let longest = length_of(x);
         let mut probe = Probe::at(objective, x);
         let gradient_terms = probe.gradient_terms();
-        let mut groups = probe.groups();
-        let is_slow = self.slow_iterations.get() > SLOW_ITERATIONS_PER_COORDINATE * posed.widest();
-        if is_slow && groups[0].kind == Kind::Coupled {
-            groups = probe.groups_by_coordinate();
-        }
+        let groups = self.groups_to_measure(&mut probe);
         for group in &groups {
             let mut searches = Vec::new();
             for &variable in &group.members {
@@ -136,6 +134,24 @@ impl Scaling {
         self.longest_step = 1.0;
         let gradient = probe.gradient;
         self.add_the_penalties(objective, x, &gradient);
+    }
+
+    /// There are none if those would be dear, and rough curvatures would replace good ones.
+    fn groups_to_measure(&mut self, probe: &mut Probe) -> Vec<Group> {
+        let groups = probe.groups();
+        if groups[0].kind != Kind::Coupled {
+            return groups;
+        }
+        let spent = self.slow_iterations.get();
+        let cost = SLOW_ITERATIONS_PER_COORDINATE * probe.objective.posed.widest();
+        if spent > self.measured_singly_at.unwrap_or(0) + cost {
+            self.measured_singly_at = Some(spent);
+            probe.groups_by_coordinate()
+        } else if self.measured_singly_at.is_none() {
+            groups
+        } else {
+            Vec::new()
+        }
     }
 
     /// Sets each penalty to its stiffness times the price that would move its `u` by 1, and adds its

@@ -128,6 +128,13 @@ impl Counted {
     }
 }
 
+#[test]
+fn a_smooth_cost_that_is_badly_conditioned_is_not_said_to_have_a_kink() {
+    let instance = long("sum(cumsum(cumsum(x - r))^2)", &[], Task::default());
+    let message = instance.optimum().unwrap_err().to_string();
+    assert!(message.contains("did not settle"), "{message}");
+}
+
 fn sum<L: Lane>(x: &[L]) -> L {
     x.iter().fold(L::splat(0.0), |total, &x| total + x)
 }
