@@ -64,6 +64,19 @@ impl Array {
         &self.numbers
     }
 
+    /// How many values it holds: one for each agent, or one for all.
+    pub(crate) fn agents(&self) -> usize {
+        self.numbers.len() / self.shape.size()
+    }
+
+    /// The words that say at which agent something was found, unless all share it.
+    pub(crate) fn at_agent(&self, agent: usize) -> String {
+        match self.is_shared() {
+            true => String::new(),
+            false => format!(" at agent {} (counting from 1)", agent + 1),
+        }
+    }
+
     /// Whether it holds only one value, which serves every agent.
     #[inline]
     pub fn is_shared(&self) -> bool {

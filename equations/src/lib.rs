@@ -40,7 +40,7 @@ pub use formula::Formula;
 pub use four::Four;
 pub use graph::{
     Binary, Column, Combination, Constants, DataMatrix, Direction, ExprGraph, Gradient, Id, Kernel,
-    Node, Partial, Unary,
+    MAX_NUMBERS, Node, Partial, Unary,
 };
 pub use jit::{Code, Widths};
 pub use lane::Lane;

@@ -18,7 +18,9 @@ pub trait Scope {
     /// The value of `name'`.
     fn next(&mut self, name: &str) -> Result<Value> {
         let cause = format!("`{name}'` is a next value, which only a method has");
-        Err(Error::new(cause).remedy("for a product of vectors, write `dot(v, w)`"))
+        Err(Error::new(cause).remedy(
+            "for a product of vectors, write `dot(v, w)`, and for a transpose `transpose(M)`",
+        ))
     }
 
     /// The value of a function that only methods have.

@@ -53,6 +53,17 @@ impl Shape {
             Ok(other)
         } else {
             let cause = format!("the shapes do not match: {self} and {other}");
+            let is_thin = |shape: Self| {
+                matches!(
+                    shape,
+                    Self::Matrix { rows: 1, .. } | Self::Matrix { columns: 1, .. }
+                )
+            };
+            if self.size() == other.size() && (is_thin(self) || is_thin(other)) {
+                let remedy =
+                    "a matrix of one row or column is no vector; `np.squeeze` makes it one";
+                return Err(Error::new(cause).remedy(remedy));
+            }
             Err(Error::new(cause).remedy(
                 "operations act on each coordinate, so give equal shapes, or a number; \
                  `@` multiplies by a matrix",

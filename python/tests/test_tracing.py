@@ -374,9 +374,7 @@ def test_an_argument_is_not_taken_for_a_name_in_another_letter_case(cost, proble
 @pytest.mark.parametrize(
     ("cost", "data", "expected"),
     [
-        (lambda x, X: np.sum((X @ x) ** 2), dict(X=np.ones((2, 3, 2))), "takes `X` for its own `x`"),
         (lambda x, e: np.sum((x - e) ** 2), dict(e=np.ones((2, 2))), "takes `e` for its own `e`"),
-        (lambda x, E=1: np.sum((x - E) ** 2), dict(E=np.ones((2, 2))), "takes `E` for its own `e`"),
         (lambda x, E: np.sum((x - E) ** 2), dict(energy=[1, 2]), "unknown name `E`"),
         (lambda x, n: np.sum((x - n) ** 2), dict(r=[1, 2]), "unknown name `n`"),
         (lambda x, r, R: np.sum((x - r - R) ** 2), dict(r=[1, 2]), "one name"),
@@ -386,6 +384,12 @@ def test_an_argument_is_not_taken_for_a_name_in_another_letter_case(cost, proble
 def test_a_name_that_a_formula_would_misread_is_refused(cost, data, expected):
     with pytest.raises(dagt.InputError, match=expected):
         solve(cost, dim=2, data=data)
+
+
+def test_arrays_may_be_called_x_and_e_in_capitals():
+    data = dict(X=np.stack([np.diag([2.0, 4.0])] * 2), E=np.array([[2.0, 8.0], [6.0, 16.0]]))
+    results = solve(lambda x, X, E: np.sum((X @ x - E) ** 2), dim=2, data=data)
+    np.testing.assert_allclose(np.ravel(results.solution(0)), [1, 2, 3, 4])
 
 
 def test_a_decorated_function_gets_its_arguments_in_order():

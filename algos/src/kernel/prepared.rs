@@ -163,6 +163,7 @@ impl Prepared {
         self.setup.has_fixed_target()
             && !self.is_random()
             && self.inputs.matrices.is_empty()
+            && !self.plan.ir.system.graph.has_inspected_data()
             && !self
                 .plan
                 .ir

@@ -38,13 +38,26 @@ fn row(graph: &mut ExprGraph, array: &Value, width: usize, index: &Value) -> Res
     if index.shape != Shape::Number {
         return Err(Error::new(format!("the index is {}", index.shape)).remedy(remedy));
     }
-    let Some(given) = graph.value(index.nodes[0]) else {
-        return chosen_row(graph, array, rows, index.nodes[0]);
-    };
-    if given.fract() != 0.0 || !(1.0..=rows as f64).contains(&given) {
-        let cause = format!("{} has no index {}", array.shape, number(given));
-        return Err(Error::new(cause).remedy(remedy));
+    let index = index.nodes[0];
+    if graph.varies(index) {
+        return chosen_row(graph, array, rows, index);
     }
+    let indices = graph.inspect(index)?;
+    for (agent, &given) in indices.numbers().iter().enumerate() {
+        if given.fract() != 0.0 || !(1.0..=rows as f64).contains(&given) {
+            let place = indices.at_agent(agent);
+            let cause = format!("{} has no index {}{place}", array.shape, number(given));
+            let hint = if indices.is_shared() {
+                ""
+            } else {
+                "; the agent's number `i` counts from 0"
+            };
+            return Err(Error::new(cause).remedy(remedy + hint));
+        }
+    }
+    let &[given] = &indices.numbers()[..] else {
+        return chosen_row(graph, array, rows, index);
+    };
     let pieces = array.part(graph, (given as usize - 1) * width, width);
     Ok(Value::vector(graph, &pieces))
 }

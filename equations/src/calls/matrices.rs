@@ -1,6 +1,7 @@
 //! Products, transposes and linear systems.
 
 use super::reductions::dot;
+use crate::array::Array;
 use crate::graph::{Binary, ExprGraph, Id};
 use crate::scope::Scope;
 use crate::shape::Shape;
@@ -12,6 +13,9 @@ const MAX_ENTRIES: usize = 10_000_000;
 
 /// The most multiplications of one product or one `solve`, at each agent. They take about a second.
 const MAX_MULTIPLICATIONS: usize = 1_000_000_000;
+
+/// A matrix whose condition number is beyond this may be singular but for rounding.
+const MAX_CONDITION: f64 = 1e14;
 
 /// `a @ b`. A vector is a row on the left and a column on the right, as in NumPy.
 pub(super) fn product(operands: &[Value], scope: &mut impl Scope) -> Result<Value> {
@@ -35,7 +39,7 @@ pub(super) fn product(operands: &[Value], scope: &mut impl Scope) -> Result<Valu
         (Matrix { .. }, _) | (_, Matrix { .. }) => {
             let cause = format!("the shapes do not match: {} @ {}", left.shape, right.shape);
             let remedy = "the left side needs as many columns as the right has rows; \
-                          `v @ M` is the transpose of M times v";
+                          `v @ M` is the transpose of M times v, and in a file the agent is the first axis";
             return Err(Error::new(cause).remedy(remedy));
         }
         _ => return dot(operands, scope),
@@ -126,11 +130,41 @@ pub(super) fn solve(operands: &[Value], scope: &mut impl Scope) -> Result<Value>
     check_size(matrix.shape, size)?;
     let graph = scope.graph();
     let whole = graph.join(&matrix.nodes);
-    let inverse = graph.inverse(whole);
+    let mut inverse = graph.inverse(whole);
+    if !graph.varies(whole) {
+        let inverses = graph.inspect(inverse)?;
+        check_condition(&graph.inspect(whole)?, &inverses, size)?;
+        inverse = graph.array(&inverses);
+    }
     let square = Shape::Matrix {
         rows: size,
         columns: size,
     };
     let inverse = Value::of_pieces(graph, square, &[inverse]);
     product(&[inverse, right.clone()], scope)
+}
+
+/// Fails at a matrix that is singular, or too nearly so. The measure is Skeel's (1979), `‖ |M⁻¹| |M| ‖∞`,
+/// in which the units of the rows do not count.
+fn check_condition(matrices: &Array, inverses: &Array, size: usize) -> Result<()> {
+    for agent in 0..matrices.agents() {
+        let rows = matrices.of_agent(agent).chunks(size);
+        let norms: Vec<f64> = rows
+            .map(|row| row.iter().map(|entry| entry.abs()).sum())
+            .collect();
+        let is_sound = |row: &[f64]| {
+            let terms = row
+                .iter()
+                .zip(&norms)
+                .map(|(entry, norm)| entry.abs() * norm);
+            terms.sum::<f64>() <= MAX_CONDITION
+        };
+        if !inverses.of_agent(agent).chunks(size).all(is_sound) {
+            let place = matrices.at_agent(agent);
+            let cause = format!("the matrix of `solve` is singular to working precision{place}");
+            let remedy = "add a multiple of the identity; `transpose(M) @ M` needs M to have independent columns";
+            return Err(Error::new(cause).remedy(remedy));
+        }
+    }
+    Ok(())
 }

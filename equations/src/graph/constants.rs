@@ -5,7 +5,12 @@ use std::sync::Arc;
 use super::kernel::Kernel;
 use super::node::{Id, Node};
 use super::nodes::ExprGraph;
+use crate::array::Array;
 use crate::packed::PackedMatrix;
+use crate::{Error, Result};
+
+/// The most numbers that one problem may store, which keeps a typing error from filling memory.
+pub const MAX_NUMBERS: usize = 500_000_000;
 
 /// A matrix that never changes, and multiplies a vector that does. It is stored once, outside the
 /// memory of the runs.
@@ -84,6 +89,23 @@ impl ExprGraph {
         let needed = self.needed_for(roots, |_| false).into_iter();
         let of_agents = needed.filter(|&id| !self.varies(id) && !self.is_shared(id));
         of_agents.map(|id| self.length(id)).max().unwrap_or(0)
+    }
+
+    /// The numbers of a node that never changes, for a caller that must check them.
+    pub(crate) fn inspect(&mut self, id: Id) -> Result<Array> {
+        let agents = self.arrays.iter().map(Array::agents).max().unwrap_or(1);
+        if self.largest_constant(&[id]).saturating_mul(agents) > MAX_NUMBERS {
+            let cause = format!("this would hold more than {MAX_NUMBERS} numbers");
+            return Err(Error::new(cause).remedy("lower the number of agents or the dimensions"));
+        }
+        self.has_inspected_data |= !self.is_shared(id);
+        Ok(self.tabulate(&[id], agents).remove(0))
+    }
+
+    /// Whether the agents' own numbers have been checked, or computed with, as the nodes were added.
+    /// Other numbers then cannot take their place.
+    pub fn has_inspected_data(&self) -> bool {
+        self.has_inspected_data
     }
 
     /// Copies of `roots` whose constants are computed, and are data from now on. So a matrix is inverted

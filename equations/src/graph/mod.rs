@@ -27,7 +27,7 @@ mod simplify;
 mod ties;
 mod zeros;
 
-pub use constants::{Constants, DataMatrix};
+pub use constants::{Constants, DataMatrix, MAX_NUMBERS};
 pub use derivative::Gradient;
 pub(crate) use function::select;
 pub use function::{Binary, Combination, Unary};

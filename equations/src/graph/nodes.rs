@@ -49,6 +49,7 @@ pub struct ExprGraph {
     operations: usize,
     /// Whether even long vectors get a node for each number.
     writes_all_out: bool,
+    pub(super) has_inspected_data: bool,
 }
 
 /// Graphs are equal if they differ in nothing but the numbers in their arrays.

@@ -246,7 +246,12 @@ impl<'a> Parser<'a> {
             .iter()
             .find(|(spelling, _)| spelling.eq_ignore_ascii_case(name));
         found.copied().ok_or_else(|| {
-            let error = Error::unknown("function", name, known.iter().map(|&(name, _)| name));
+            let mut error = Error::unknown("function", name, known.iter().map(|&(name, _)| name));
+            if matches!(name, "x" | "u") {
+                error = error.remedy(format!(
+                    "write `{name}[1]` for a coordinate, and `{name}*(…)` for a product"
+                ));
+            }
             source.point(at, error)
         })
     }

@@ -85,13 +85,22 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn expected_in_formula(&mut self, what: &str) -> Error {
-        let remedy = match self.peek() {
+        let next = self.peek();
+        let is_dot_and_name =
+            matches!(self.text[self.at..], ['.', letter, ..] if letter.is_alphabetic());
+        let remedy = match next {
             Some('=' | '!' | '<' | '>' | '≤' | '≥') => {
                 "compare two values at a time, with <, <=, >, >= or ==, and join comparisons with `and`, `or` and `not`"
             }
+            Some('.') if is_dot_and_name => {
+                "call each function by its bare name, as in `sum(v)` and `transpose(M)`"
+            }
+            Some('\\') => "write `solve(M, v)`",
             Some('.') => "operators act on each coordinate as they are: write `*`, and not `.*`",
             Some('·' | '⋅' | '×') => "write `*`, or `dot(v, w)` for the product of two vectors",
-            Some(':') => "an index is one number; for several coordinates, write `[v[1], v[2]]`",
+            Some(':') => {
+                "an index is one number; for several coordinates, write `[v[1], v[2]]`, and for a column `transpose(M)[1]`"
+            }
             Some('&' | '|') => "join comparisons with `and`, `or` and `not`",
             Some(';') => "leave it out, and give each equation a line of its own",
             Some(c) if c.is_alphanumeric() => {

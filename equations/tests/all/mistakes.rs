@@ -29,6 +29,13 @@ fn each_mistake_has_its_line_a_caret_and_a_remedy() {
             "x' = ¦solve(M @ transpose(M), x)",
             "a vector of 2 on the right",
         ),
+        (
+            "x' = ¦solve([[1, 2, 3], [4, 5, 6], [7, 8, 9]], x)",
+            "singular",
+        ),
+        ("x' = x + M¦.T", "`transpose(M)`"),
+        ("x' = M¦\\x", "`solve(M, v)`"),
+        ("x' = ¦x(1)", "`x[1]`"),
         ("x' = ¦diff(k)", "needs a vector"),
         ("x' = ¦cumsum(M)", "needs a vector"),
         ("x' = where(k < 1 ¦and x, x, 0)", "`and` needs comparisons"),

@@ -148,11 +148,42 @@ fn entries_and_rows_of_a_whole_array_have_the_names_of_numbered_columns() {
 
 #[test]
 fn an_array_called_like_a_variable_is_not_silently_passed_over() {
-    let dir = Workdir::with(&SPEC.replace("A @ x - b", "X @ x - 1"));
-    let fields = [Field::new("X", vec![2, 2], [1.0; 8])];
+    let dir = Workdir::with(&SPEC.replace("A @ x - b", "X @ x - E"));
+    let fields = [
+        Field::new("X", vec![2, 2], [2.0, 0.0, 0.0, 4.0].repeat(2)),
+        Field::new("E", vec![2], [2.0, 8.0, 6.0, 16.0]),
+    ];
     dir.write("d.npz", dagt_readers::write_npz(&fields).unwrap());
-    dir.dagt("run spec.toml")
-        .fails(2, &["takes `X` for its own `x`"]);
+    dir.dagt("run spec.toml").ok();
+    assert_near(&solution(&dir), &[1.0, 2.0, 3.0, 4.0], 1e-9);
+
+    dir.write("spec.toml", SPEC.replace("A @ x - b", "x - X1"));
+    let fields = [Field::new("X1", vec![2], [1.0; 4])];
+    dir.write("d.npz", dagt_readers::write_npz(&fields).unwrap());
+    dir.dagt("run spec.toml --dry-run")
+        .fails(2, &["takes `X1` for its own `x1`"]);
+}
+
+#[test]
+fn mistakes_in_the_data_name_their_agent_and_their_entry() {
+    let matrices = [2.0, 1.0, 1.0, 2.0, 0.1, 0.3, 0.7, 2.1];
+    let fields = [
+        Field::new("M", vec![2, 2], matrices),
+        Field::new("slot", vec![], [2.0, 3.0]),
+        Field::new("gap", vec![1, 2], [1.0, 2.0, 3.0, f64::NAN]),
+        Field::new("thin", vec![2, 1], [1.0; 4]),
+    ];
+    for (text, words) in [
+        ("x - solve(M, [1, 0])", ["singular", "agent 2"]),
+        ("x - max(0, M[slot, 1])", ["no index 3", "agent 2"]),
+        ("x - M[i]", ["no index 0", "counts from 0"]),
+        ("gap @ x", ["row 2", "`gap[1, 2]`"]),
+        ("x - thin", ["2 × 1 matrix", "squeeze"]),
+    ] {
+        let dir = Workdir::with(&SPEC.replace("A @ x - b", text));
+        dir.write("d.npz", dagt_readers::write_npz(&fields).unwrap());
+        dir.dagt("run spec.toml").fails(2, &words);
+    }
 }
 
 #[test]

@@ -152,6 +152,20 @@ fn shards_are_even_in_cost_and_may_be_empty() {
     assert!(dir.read("all.h5") == dir.read("spec.h5"));
 }
 
+/// Most of these problems are stored long after they were dropped. `verify` builds each of them again.
+#[test]
+fn many_seeds_are_stored_with_their_own_data_and_solutions() {
+    let dir = Workdir::with(
+        r#"
+        seed = { from = 1, to = 90 }
+        problem = { kind = "formula", agents = 3, cost = "(x - r)^2 + u^2", draw.r = "uniform(0, 1)" }
+        method = { name = "dagt", step = 0.1 }
+        "#,
+    );
+    dir.dagt("run spec.toml --threads 1").ok();
+    dir.dagt("verify spec.h5").ok();
+}
+
 /// With one thread, these seeds share lanes. With 64 there are too few for that, and each run is alone.
 #[test]
 fn seeds_that_share_lanes_give_the_bytes_of_runs_alone() {

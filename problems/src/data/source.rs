@@ -4,6 +4,8 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
+use dagt_equations::MAX_NUMBERS;
+
 use super::columns::Columns;
 use super::tables::Tables;
 use crate::bound::Bound;
@@ -15,9 +17,6 @@ use crate::{Error, Result};
 
 /// The most agents that a problem may have.
 pub const MAX_AGENTS: usize = 100_000_000;
-
-/// The most numbers that one problem may store, which keeps a typing error from filling memory.
-const MAX_NUMBERS: usize = 500_000_000;
 
 /// The source of a problem's columns, each with one number per agent.
 ///

@@ -113,7 +113,13 @@ impl Tables {
                 let name = field.title_of(place % field.size());
                 if !self.kept.as_ref().is_some_and(|kept| kept.has(&name)) {
                     let agent = place / field.size();
-                    return Err(self.bad_value(&name, agent, value, "a finite number"));
+                    let error = self.bad_value(&name, agent, value, "a finite number");
+                    return Err(match field.indexed(place % field.size()) {
+                        Some(entry) => error.remedy(format!(
+                            "it must be a finite number; this is `{entry}`, counting from 1"
+                        )),
+                        None => error,
+                    });
                 }
             }
         }

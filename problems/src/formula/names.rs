@@ -78,8 +78,10 @@ impl Scope for Names<'_> {
     fn name(&mut self, written: &str) -> Result<Value> {
         let folded = written.to_lowercase();
         let name = self.data.name(written);
+        if self.means_an_array(written)? {
+            return self.array(&name, written);
+        }
         self.written.insert(written.to_owned());
-        self.check_hides_no_array(written)?;
         if let Some(variable) = Variable::named(written) {
             return self.variable(&folded, &variable);
         }
@@ -202,16 +204,17 @@ impl<'a> Names<'a> {
         self.check_hidden_constants()
     }
 
-    /// Fails where `X` or `E` would be read as `x` or `e`, though the data has an array of just
-    /// that title. Files of arrays often do.
-    fn check_hides_no_array(&self, written: &str) -> Result<()> {
+    /// Whether `X`, `U` or `E` is the title of an array, as it often is in a file, and so no `x`, `u` or `e`.
+    /// It fails for one such as `X1`, which would also give x its length.
+    pub(super) fn means_an_array(&self, written: &str) -> Result<bool> {
         let folded = written.to_lowercase();
         let is_reserved = Variable::named(written).is_some() || folded == "e";
-        if is_reserved && folded != written && self.data.has_array_titled(written) {
+        let is_array = is_reserved && folded != written && self.data.has_array_titled(written);
+        if is_array && written.len() > 1 {
             let cause = format!("a formula takes `{written}` for its own `{folded}`");
             return Err(Error::new(cause).remedy("give that vector or matrix another name"));
         }
-        Ok(())
+        Ok(is_array)
     }
 
     /// The time, unless the user has another `t`. One that is written `T` is told from it.
@@ -301,6 +304,11 @@ impl<'a> Names<'a> {
             Some(number) => vec![number],
             None => self.data.column_as_spelt(&name)?.expect("the data has it"),
         };
+        // A loop leaves its counter in a saved workspace.
+        if name == "i" && numbers.len() > 1 && numbers.iter().all(|&other| other == numbers[0]) {
+            let remark = "`i` is one number of the data, and so is not each agent's own number";
+            self.data.remark = Some(remark.to_owned());
+        }
         let value = Value::of_array(&mut self.graph, &Array::new(Shape::Number, numbers));
         self.columns.insert(name, value.clone());
         Ok(value)
@@ -339,7 +347,9 @@ impl<'a> Names<'a> {
         }
         let array = field.array();
         let shape = array.shape();
-        if self.is_scalar_by_default && shape.size() > 1 {
+        // A matrix says more of the length of x than a vector does.
+        let says_most = self.data.remark.is_none() || matches!(shape, Shape::Matrix { .. });
+        if self.is_scalar_by_default && shape.size() > 1 && says_most {
             self.data.remark = Some(format!(
                 "`{written}` is {shape}, but x is one number; `dim` gives the length of x"
             ));

@@ -70,6 +70,9 @@ fn lengths(names: &mut Names, written: &str) -> Result<Lengths> {
 /// A formula reads `X` as `x`, and `E` as Euler's number. Whoever writes a program means no such
 /// thing, since letter case counts there.
 fn check_spelling(names: &Names, written: &str, is_array: bool) -> Result<()> {
+    if names.means_an_array(written)? {
+        return Ok(());
+    }
     let name = written.to_lowercase();
     let is_time = name == "t" && names.variables.time.is_some();
     let reserved = if is_time || Variable::named(written).is_some() {

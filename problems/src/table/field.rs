@@ -65,6 +65,16 @@ impl Field {
         }
     }
 
+    /// One entry of a vector or a matrix that was given whole, as in `M[2, 3]`.
+    pub(crate) fn indexed(&self, entry: usize) -> Option<String> {
+        let indices = match self.lengths[..] {
+            [_, width] => format!("{}, {}", entry / width + 1, entry % width + 1),
+            _ => (entry + 1).to_string(),
+        };
+        let is_whole = self.parts.is_none() && !self.lengths.is_empty();
+        is_whole.then(|| format!("{}[{indices}]", self.title))
+    }
+
     /// One entry in every row.
     pub fn column(&self, entry: usize) -> Vec<f64> {
         if self.size() == 1 {

@@ -98,10 +98,11 @@ fn lengths_per_agent(
         ([], _) => Ok(Vec::new()),
         ([first, rest @ ..], _) | (_, [first, rest @ ..]) if *first == agents => Ok(rest.to_vec()),
         _ => Err(Error::new(format!(
-            "the array {label} does not have the {agents} agents of the other arrays"
+            "the array {label} does not have the {agents} agents of most arrays in the file: {}",
+            variables.list()
         ))
         .remedy(
-            "make the agent the first axis of every array; \
+            "make the agent the first axis of every array, and leave out those that are not used; \
              what all agents have goes into a file of its own, under `shared`",
         )),
     }
