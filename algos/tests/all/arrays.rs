@@ -7,6 +7,7 @@ use dagt_problems::{Data, Formula, Scheme, Topology};
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
+use crate::split::split;
 use crate::support::*;
 
 const AGENTS: usize = 7;
@@ -89,6 +90,55 @@ fn a_matrix_with_the_step_in_it_is_inverted_for_each_run() {
             assert!(distance(x, &expected) < 1e-12);
         }
         assert_eq!(first.get_or_insert(points.clone()), &points);
+    }
+}
+
+/// So many entries are beyond the cache, and both products are then made in one pass.
+#[test]
+fn large_matrices_give_the_plain_products_on_every_path() {
+    const SIZE: usize = 143;
+    let model = model(Data::seeded(1, AGENTS), |data| {
+        let draws = [
+            ("A", "gaussian(0, 0.1, dim, dim)"),
+            ("x0", "gaussian(0, 1, dim)"),
+        ];
+        draw_columns(data, &draws, &[], Some(SIZE))?;
+        Formula::with_dim(data, SIZE, "dot(x, x) + sum(A @ x)", &[], &[])
+    });
+    let method = typed("x' = x - tanh((1 + i)*step*(A @ x) - mix(x)) @ A");
+    let mut setup = traced(setup(model, Topology::Ring, method), 3, &[]);
+
+    let instance = setup.model.instance();
+    let a = instance.columns.find("A").unwrap().unwrap();
+    let weights = dense(&setup.weights);
+    let mut x: Vec<Mat<f64>> = (0..AGENTS)
+        .map(|i| Mat::from_fn(SIZE, 1, |k, _| instance.start[i * SIZE + k]))
+        .collect();
+    for _ in 0..3 {
+        let next = |i: usize| {
+            let a = Mat::from_fn(SIZE, SIZE, |row, k| a.of_agent(i)[row * SIZE + k]);
+            let mixed = |k: usize| {
+                (0..AGENTS)
+                    .map(|j| weights[i][j] * x[j][(k, 0)])
+                    .sum::<f64>()
+            };
+            let product = &a * &x[i] * (0.3 * (1 + i) as f64);
+            let squashed = Mat::from_fn(SIZE, 1, |k, _| libm::tanh(product[(k, 0)] - mixed(k)));
+            &x[i] - a.transpose() * squashed
+        };
+        x = (0..AGENTS).map(next).collect();
+    }
+    let expected: Vec<f64> = x.iter().flat_map(|x| x.col(0).iter().copied()).collect();
+
+    let tuning = Tuning::new(0.3, 0.0);
+    let first = solve(&setup, 0.3, 0.0);
+    assert!(distance(&first.x, &expected) < 1e-11);
+    for simd in Simd::available() {
+        setup.simd = Some(simd);
+        let solver = Solver::new(setup.clone()).unwrap();
+        assert_eq!(solver.solve(tuning), first);
+        assert_eq!(solver.sweep(&[Tuning::new(0.1, 0.0), tuning])[1], first);
+        assert_eq!(split(&solver, tuning, 3).0, first);
     }
 }
 

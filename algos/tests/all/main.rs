@@ -4,6 +4,7 @@ mod allocation;
 mod arrays;
 mod catalogue;
 mod equations;
+mod guests;
 mod kernel;
 mod momentum;
 mod naive;

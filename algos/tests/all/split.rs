@@ -53,7 +53,7 @@ impl Peers for Thread {
     }
 }
 
-fn split(solver: &Solver, tuning: Tuning, count: usize) -> (Outcome, Traffic) {
+pub fn split(solver: &Solver, tuning: Tuning, count: usize) -> (Outcome, Traffic) {
     let mut threads: Vec<_> = (0..count)
         .map(|me| Thread {
             me,
