@@ -99,12 +99,16 @@ impl ExprGraph {
         }
     }
 
-    /// For a `rewrite`: node `id` as it is run, if that is another way. Its function is written out, or it
-    /// is fused with a product that `is_lone`.
+    /// For a `rewrite`: node `id` as it is run, if that is another way. Its function is written out, its
+    /// division is a product, or it is fused with a product that `is_lone`.
     pub fn lowered(&mut self, id: Id, copies: &[Id], is_lone: impl Fn(Id) -> bool) -> Option<Id> {
         match self.node(id) {
             Node::Unary(function, a) => self.written_out(function, copies[a]),
             Node::Binary(Binary::Power, a, b) => Some(self.power_written_out(copies[a], copies[b])),
+            Node::Binary(Binary::Divide, a, b) => {
+                let inverse = self.number(exact_inverse(self.value(b)?)?);
+                Some(self.intern(Node::Binary(Binary::Multiply, copies[a], inverse)))
+            }
             _ => self.fused(id, copies, is_lone),
         }
     }
@@ -141,4 +145,11 @@ impl ExprGraph {
             copies[other],
         )))
     }
+}
+
+/// The inverse of a power of two. A product with it has the bits of the quotient, and is several times quicker.
+fn exact_inverse(divisor: f64) -> Option<f64> {
+    const FRACTION: u64 = (1 << 52) - 1;
+    let inverse = 1.0 / divisor;
+    (divisor.to_bits() & FRACTION == 0 && inverse.is_normal()).then_some(inverse)
 }
