@@ -16,9 +16,6 @@ pub(crate) const GROUP: usize = 4;
 /// The rows of a full panel. So many sums keep a processor's multipliers busy.
 pub(crate) const PANEL: usize = 8;
 
-/// The transposed product adds to so many columns in turn, so that no sum waits for itself.
-const COLUMNS: usize = 4;
-
 /// One entry of the matrices of a group.
 type Entry = [f64; GROUP];
 
@@ -201,28 +198,19 @@ impl<S: Simd> Panel<'_, S> {
         let result = operands.result / S::F64_LANES + offset;
         let columns = self.entries.as_chunks::<HEIGHT>().0;
         let skipped = self.first_row - operands.rows.start;
-        let mut of_rows = [simd.splat_f64s(0.0); HEIGHT];
+        let zero = simd.splat_f64s(0.0);
+        let mut of_rows = [zero; HEIGHT];
         if operands.is_transposed {
             for (row, factor) in (skipped..).zip(&mut of_rows) {
                 *factor = memory[vector + row * pitch];
             }
-            let (several, rest) = columns.as_chunks::<COLUMNS>();
-            let (pairs, rest) = rest.as_chunks::<2>();
-            let mut place = result;
-            for columns in several {
-                self.add_to_columns(columns, &of_rows, memory, &mut place, &load);
-            }
-            for columns in pairs {
-                self.add_to_columns(columns, &of_rows, memory, &mut place, &load);
-            }
-            for column in rest {
-                self.add_to_columns(
-                    std::array::from_ref(column),
-                    &of_rows,
-                    memory,
-                    &mut place,
-                    &load,
-                );
+            for (column, entries) in columns.iter().enumerate() {
+                let slot = &mut memory[result + column * pitch];
+                let mut sum = if self.first_row == 0 { zero } else { *slot };
+                for k in 0..HEIGHT {
+                    sum = simd.mul_add_f64s(load(&entries[k]), of_rows[k], sum);
+                }
+                *slot = sum;
             }
         } else {
             for (column, entries) in columns.iter().enumerate() {
@@ -234,36 +222,6 @@ impl<S: Simd> Panel<'_, S> {
             for (row, sum) in (skipped..).zip(of_rows) {
                 memory[result + row * pitch] = sum;
             }
-        }
-    }
-
-    /// Adds its rows, times `factors`, to the sums of some columns. `place` moves past those sums.
-    #[inline(always)]
-    fn add_to_columns<const HEIGHT: usize, const WIDTH: usize>(
-        &self,
-        columns: &[[Entry; HEIGHT]; WIDTH],
-        factors: &[S::f64s; HEIGHT],
-        memory: &mut [S::f64s],
-        place: &mut usize,
-        load: &impl Fn(&Entry) -> S::f64s,
-    ) {
-        let pitch = self.operands.pitch / S::F64_LANES;
-        let mut sums = [self.simd.splat_f64s(0.0); WIDTH];
-        if self.first_row > 0 {
-            for (k, sum) in sums.iter_mut().enumerate() {
-                *sum = memory[*place + k * pitch];
-            }
-        }
-        for (row, &factor) in factors.iter().enumerate() {
-            for (sum, entries) in sums.iter_mut().zip(columns) {
-                *sum = self.simd.mul_add_f64s(load(&entries[row]), factor, *sum);
-            }
-            // The compiler would otherwise finish one column before it begins the next.
-            std::hint::black_box(());
-        }
-        for sum in sums {
-            memory[*place] = sum;
-            *place += pitch;
         }
     }
 }

@@ -10,7 +10,7 @@ use super::place::{Place, Plane, Planes, Uniforms};
 use crate::graph::{DataMatrix, ExprGraph, Id};
 
 /// With fewer entries in all, the matrices stay near enough in the cache, and separate passes are quicker.
-const MIN_ENTRIES: usize = 1 << 17;
+const MIN_ENTRIES: usize = 1 << 16;
 
 /// Both products with a matrix, and the loop between them. They are made on a few rows at a time,
 /// so the matrix is fetched once.
