@@ -43,8 +43,10 @@ impl Layout {
         // Each plane has a spare vector at both ends, for the neighbours of its first and last agent.
         // Long ones would otherwise lie a power of two apart, and fight over lines of the cache.
         let pitch = length.strict_add(if length > STRETCH { 10 } else { 2 });
+        // Two vectors of four fill a line, at which each plane then begins.
+        let pitch = pitch.strict_add(pitch % 2);
         let after_registers = uniforms.strict_add(registers.strict_mul(stretch));
-        let first_plane = after_registers.strict_add(1);
+        let first_plane = after_registers.strict_add(2 - after_registers % 2);
         Self {
             first_register: uniforms,
             first_plane,

@@ -46,10 +46,10 @@ pub(super) fn level_for<L: Lane>(
 ) -> L {
     let zero = L::splat(0.0);
     let one = L::splat(1.0);
+    let infinity = L::splat(f64::INFINITY);
     let rounding = f64::EPSILON * (4.0 + count as f64).sqrt();
     let mut level = guess;
-    if !guess.lanes().iter().all(|guess| guess.is_finite()) {
-        let infinity = L::splat(f64::INFINITY);
+    if any(guess.abs().if_less(infinity, zero, one)) {
         level = guess
             .abs()
             .if_less(infinity, guess, first_guess(total, count, &term));
@@ -62,8 +62,7 @@ pub(super) fn level_for<L: Lane>(
             allowed(total, open, level, rounding).if_less((sum - total).abs(), is_missing, zero);
         let newton = zero.if_less(open, level + (sum - total) / open, level);
         let next = zero.if_less(is_missing, newton, level);
-        let has_moved = differ(next, level);
-        level = next;
+        let last = std::mem::replace(&mut level, next);
         // From a good guess one step is enough, and writing the terms shows whether it was.
         if pass == 0 {
             let sum = write_terms(level, count, &term, &mut write);
@@ -72,15 +71,15 @@ pub(super) fn level_for<L: Lane>(
                 is_missing,
                 zero,
             );
-            if !differ(is_missing, zero) {
+            if !any(is_missing) {
                 return level;
             }
         }
-        if !has_moved {
+        if !differ(level, last) {
             break;
         }
     }
-    if differ(is_missing, zero) {
+    if any(is_missing) {
         level = zero.if_less(is_missing, by_variable_fixing(total, count, &term), level);
     }
     write_terms(level, count, &term, &mut write);
@@ -131,7 +130,15 @@ fn write_terms<L: Lane>(
 
 #[inline(always)]
 fn differ<L: Lane>(a: L, b: L) -> bool {
-    (a - b).abs().lanes().iter().any(|&gap| gap > 0.0)
+    let zero = L::splat(0.0);
+    any(zero.if_less((a - b).abs(), L::splat(1.0), zero))
+}
+
+/// Whether a flag is set in some lane. With no early exit, that takes a few vector instructions.
+#[inline(always)]
+fn any<L: Lane>(flags: L) -> bool {
+    let bits = flags.lanes().iter().map(|flag| flag.to_bits());
+    bits.fold(0, |all, bits| all | bits) != 0
 }
 
 /// The level if only the terms that have no room were clipped.
