@@ -1,11 +1,11 @@
 //! The agents' matrices, laid out so that a product reads them once from end to end.
 //!
 //! Four agents lie side by side, as they do in a vector of one run. Their rows are cut into panels, and
-//! a panel goes column by column, as in Goto and van de Geijn (2008). Every sum has its plain order.
+//! a panel goes column by column, as in Goto and van de Geijn (2008). Every sum has its plain order. A last group
+//! of one or two agents is stored only so wide, and so is a matrix that all share.
 
 use std::ops::Range;
 
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Scalar, Simd, WithSimd};
 
 use crate::aligned::Aligned;
@@ -16,14 +16,12 @@ pub(crate) const GROUP: usize = 4;
 /// The rows of a full panel. So many sums keep a processor's multipliers busy.
 pub(crate) const PANEL: usize = 8;
 
-/// One entry of the matrices of a group.
-type Entry = [f64; GROUP];
-
 /// A matrix for each agent, or one that all share.
 pub struct PackedMatrix {
     rows: usize,
     columns: usize,
-    is_shared: bool,
+    /// It is 1 if all share the matrix.
+    agents: usize,
     entries: Aligned,
 }
 
@@ -53,22 +51,30 @@ fn panels(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
+/// How many numbers lie side by side in a group, of so many `agents` in all.
+#[inline(always)]
+fn width_of(group: usize, agents: usize) -> usize {
+    (agents - group * GROUP).min(GROUP).next_power_of_two()
+}
+
 impl PackedMatrix {
     /// The `numbers` go agent by agent, and row by row. Those of one agent serve all.
     pub(crate) fn new(numbers: &[f64], rows: usize, columns: usize) -> Self {
         let size = rows * columns;
         let agents = numbers.len() / size;
-        let mut entries = Aligned::zeros(agents.next_multiple_of(GROUP) * size);
-        let groups = cast_slice_mut::<f64, Entry>(entries.view_mut()).chunks_exact_mut(size);
-        for (first, group) in (0..agents).step_by(GROUP).zip(groups) {
+        let last = (agents - 1) / GROUP;
+        let mut entries = Aligned::zeros((last * GROUP + width_of(last, agents)) * size);
+        let mut slots = entries.view_mut::<f64>().iter_mut();
+        for group in 0..=last {
             // The last agent fills its group.
-            let start = |lane: usize| (first + lane).min(agents - 1) * size;
-            let starts: [usize; GROUP] = std::array::from_fn(start);
-            let mut slots = group.iter_mut();
+            let start = |member: usize| (group * GROUP + member).min(agents - 1) * size;
+            let starts: Vec<usize> = (0..width_of(group, agents)).map(start).collect();
             for panel in panels(0..rows) {
                 for column in 0..columns {
-                    for (row, slot) in panel.clone().zip(slots.by_ref()) {
-                        *slot = starts.map(|start| numbers[start + row * columns + column]);
+                    for row in panel.clone() {
+                        for (start, slot) in starts.iter().zip(slots.by_ref()) {
+                            *slot = numbers[start + row * columns + column];
+                        }
                     }
                 }
             }
@@ -76,7 +82,7 @@ impl PackedMatrix {
         Self {
             rows,
             columns,
-            is_shared: agents == 1,
+            agents,
             entries,
         }
     }
@@ -113,47 +119,73 @@ impl WithSimd for Product<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self {
-            matrix, operands, ..
-        } = self;
-        let agents = &operands.agents;
-        let size = matrix.rows * matrix.columns;
-        let all_entries: &[Entry] = cast_slice(matrix.entries.view::<f64>());
+        let agents = &self.operands.agents;
         let memory = S::as_mut_simd_f64s(self.memory).0;
         for group in agents.start / GROUP..agents.end.div_ceil(GROUP) {
-            let first = if matrix.is_shared { 0 } else { group * size };
-            let members = agents.start.max(group * GROUP)..agents.end.min((group + 1) * GROUP);
-            for rows in panels(operands.rows.clone()) {
-                let from = first + rows.start * matrix.columns;
-                let panel = Panel {
-                    simd,
-                    entries: &all_entries[from..][..rows.len() * matrix.columns],
-                    first_row: rows.start,
-                    members: members.clone(),
-                    operands,
-                };
-                match rows.len() {
-                    PANEL => panel.multiply::<PANEL>(memory),
-                    4 => panel.multiply::<4>(memory),
-                    2 => panel.multiply::<2>(memory),
-                    _ => panel.multiply::<1>(memory),
-                }
+            let stored = if self.matrix.agents == 1 { 0 } else { group };
+            let group = Group {
+                simd,
+                matrix: self.matrix,
+                stored,
+                members: agents.start.max(group * GROUP)..agents.end.min((group + 1) * GROUP),
+                operands: self.operands,
+            };
+            match width_of(stored, self.matrix.agents) {
+                GROUP => group.multiply::<GROUP>(memory),
+                2 => group.multiply::<2>(memory),
+                _ => group.multiply::<1>(memory),
+            }
+        }
+    }
+}
+
+/// Agents whose matrices lie side by side.
+struct Group<'a, S> {
+    simd: S,
+    matrix: &'a PackedMatrix,
+    /// How many groups are stored before its own.
+    stored: usize,
+    /// Those of its agents that are in the block.
+    members: Range<usize>,
+    operands: &'a Operands,
+}
+
+impl<S: Simd> Group<'_, S> {
+    /// Each of its entries has `WIDTH` numbers.
+    #[inline(always)]
+    fn multiply<const WIDTH: usize>(&self, memory: &mut [S::f64s]) {
+        let PackedMatrix { rows, columns, .. } = *self.matrix;
+        let numbers = &self.matrix.entries.view::<f64>()[self.stored * GROUP * rows * columns..];
+        let entries = numbers.as_chunks::<WIDTH>().0;
+        for rows in panels(self.operands.rows.clone()) {
+            let panel = Panel {
+                simd: self.simd,
+                entries: &entries[rows.start * columns..rows.end * columns],
+                first_row: rows.start,
+                members: self.members.clone(),
+                operands: self.operands,
+            };
+            match rows.len() {
+                PANEL => panel.multiply::<PANEL>(memory),
+                4 => panel.multiply::<4>(memory),
+                2 => panel.multiply::<2>(memory),
+                _ => panel.multiply::<1>(memory),
             }
         }
     }
 }
 
 /// Some rows of the matrices of a group.
-struct Panel<'a, S> {
+struct Panel<'a, S, const WIDTH: usize> {
     simd: S,
-    entries: &'a [Entry],
+    entries: &'a [[f64; WIDTH]],
     first_row: usize,
     /// The agents of the group that are in the block.
     members: Range<usize>,
     operands: &'a Operands,
 }
 
-impl<S: Simd> Panel<'_, S> {
+impl<S: Simd, const WIDTH: usize> Panel<'_, S, WIDTH> {
     /// Its part in the products of all its agents. It has `HEIGHT` rows.
     #[inline(always)]
     fn multiply<const HEIGHT: usize>(&self, memory: &mut [S::f64s]) {
@@ -166,7 +198,10 @@ impl<S: Simd> Panel<'_, S> {
                     memory,
                     skipped(agent),
                     #[inline(always)]
-                    |entry| S::as_simd_f64s(entry).0[part],
+                    |entry| {
+                        let whole: [f64; GROUP] = std::array::from_fn(|k| entry[k % WIDTH]);
+                        S::as_simd_f64s(&whole).0[part % (GROUP / S::F64_LANES)]
+                    },
                 );
             }
             return;
@@ -178,7 +213,7 @@ impl<S: Simd> Panel<'_, S> {
                     memory,
                     offset,
                     #[inline(always)]
-                    |entry| self.simd.splat_f64s(entry[agent % GROUP]),
+                    |entry| self.simd.splat_f64s(entry[agent % WIDTH]),
                 );
             }
         }
@@ -190,7 +225,7 @@ impl<S: Simd> Panel<'_, S> {
         &self,
         memory: &mut [S::f64s],
         offset: usize,
-        load: impl Fn(&Entry) -> S::f64s,
+        load: impl Fn(&[f64; WIDTH]) -> S::f64s,
     ) {
         let Self { simd, operands, .. } = *self;
         let pitch = operands.pitch / S::F64_LANES;

@@ -96,8 +96,13 @@ fn a_matrix_with_the_step_in_it_is_inverted_for_each_run() {
 /// So many entries are beyond the cache, and both products are then made in one pass.
 #[test]
 fn large_matrices_give_the_plain_products_on_every_path() {
+    // The last group of matrices has each of its widths.
+    (5..=7).for_each(check_large_products);
+}
+
+fn check_large_products(agents: usize) {
     const SIZE: usize = 143;
-    let model = model(Data::seeded(1, AGENTS), |data| {
+    let model = model(Data::seeded(1, agents), |data| {
         let draws = [
             ("A", "gaussian(0, 0.1, dim, dim)"),
             ("x0", "gaussian(0, 1, dim)"),
@@ -111,14 +116,14 @@ fn large_matrices_give_the_plain_products_on_every_path() {
     let instance = setup.model.instance();
     let a = instance.columns.find("A").unwrap().unwrap();
     let weights = dense(&setup.weights);
-    let mut x: Vec<Mat<f64>> = (0..AGENTS)
+    let mut x: Vec<Mat<f64>> = (0..agents)
         .map(|i| Mat::from_fn(SIZE, 1, |k, _| instance.start[i * SIZE + k]))
         .collect();
     for _ in 0..3 {
         let next = |i: usize| {
             let a = Mat::from_fn(SIZE, SIZE, |row, k| a.of_agent(i)[row * SIZE + k]);
             let mixed = |k: usize| {
-                (0..AGENTS)
+                (0..agents)
                     .map(|j| weights[i][j] * x[j][(k, 0)])
                     .sum::<f64>()
             };
@@ -126,7 +131,7 @@ fn large_matrices_give_the_plain_products_on_every_path() {
             let squashed = Mat::from_fn(SIZE, 1, |k, _| libm::tanh(product[(k, 0)] - mixed(k)));
             &x[i] - a.transpose() * squashed
         };
-        x = (0..AGENTS).map(next).collect();
+        x = (0..agents).map(next).collect();
     }
     let expected: Vec<f64> = x.iter().flat_map(|x| x.col(0).iter().copied()).collect();
 

@@ -153,3 +153,24 @@ fn exact_inverse(divisor: f64) -> Option<f64> {
     let inverse = 1.0 / divisor;
     (divisor.to_bits() & FRACTION == 0 && inverse.is_normal()).then_some(inverse)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::exact_inverse;
+
+    #[test]
+    fn only_a_power_of_two_with_a_normal_inverse_becomes_a_factor() {
+        assert_eq!([2.0, -0.25].map(exact_inverse), [Some(0.5), Some(-4.0)]);
+        for divisor in [
+            3.0,
+            0.1,
+            0.0,
+            f64::INFINITY,
+            f64::NAN,
+            5e-324,
+            libm::exp2(1023.0),
+        ] {
+            assert_eq!(exact_inverse(divisor), None, "{divisor}");
+        }
+    }
+}
