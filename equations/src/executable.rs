@@ -9,7 +9,7 @@ use pulp::bytemuck::cast_slice_mut;
 
 use crate::aligned::{Aligned, Vector};
 use crate::four::Four;
-use crate::fused::{Inside, Outside};
+use crate::fused::{AgentBlock, RowBlock};
 use crate::jit::{Code, Widths};
 use crate::packed::{Operands, PackedMatrix};
 use crate::program::{Block, Layout, Pass, Program};
@@ -43,7 +43,7 @@ pub struct Executable {
     /// For each program, the number of its first loop among them all.
     first_loops: Vec<usize>,
     /// For each program, the small block of each pass that needs one.
-    insides: Vec<Vec<Option<Inside>>>,
+    row_blocks: Vec<Vec<Option<RowBlock>>>,
     layout: Layout,
     widths: Widths,
     code: Option<Code>,
@@ -65,13 +65,13 @@ impl Executable {
         let registers = interpreted.map(|body| body.registers).max().unwrap_or(0);
         let length = (capacity.agents * widths.agent).div_ceil(widths.vector);
         let layout = Layout::new(capacity.uniforms, registers, planes, length);
-        let inside = |pass: &Pass| match pass {
-            Pass::Fused(fused) => Some(Inside::new(fused, widths, uses_jit)),
+        let row_block = |pass: &Pass| match pass {
+            Pass::Fused(fused) => Some(RowBlock::new(fused, widths, uses_jit)),
             _ => None,
         };
-        let insides = |program: &Program| program.passes.iter().map(inside).collect();
+        let row_blocks = |program: &Program| program.passes.iter().map(row_block).collect();
         Self {
-            insides: programs.iter().map(insides).collect(),
+            row_blocks: programs.iter().map(row_blocks).collect(),
             code: uses_jit.then(|| Code::new(&loops, &layout, widths)),
             programs,
             first_loops,
@@ -108,16 +108,16 @@ impl Executable {
     pub fn run(&self, program: usize, memory: &mut Memory) {
         let length = (memory.agents.len() * self.widths.agent).div_ceil(self.widths.vector);
         let mut function = self.first_loops[program];
-        for (pass, inside) in zip(&self.programs[program].passes, &self.insides[program]) {
+        for (pass, row_block) in zip(&self.programs[program].passes, &self.row_blocks[program]) {
             match (pass, &self.code) {
                 (Pass::Loop(_), Some(code)) => {
                     code.run(function, memory.numbers, length);
                     function += 1;
                 }
                 _ if self.widths.vector == 1 => {
-                    self.run_in_rust::<f64>(pass, inside.as_ref(), memory, length)
+                    self.run_in_rust::<f64>(pass, row_block.as_ref(), memory, length)
                 }
-                _ => self.run_in_rust::<Four<f64>>(pass, inside.as_ref(), memory, length),
+                _ => self.run_in_rust::<Four<f64>>(pass, row_block.as_ref(), memory, length),
             }
         }
     }
@@ -125,7 +125,7 @@ impl Executable {
     fn run_in_rust<V: Vector>(
         &self,
         pass: &Pass,
-        inside: Option<&Inside>,
+        row_block: Option<&RowBlock>,
         memory: &mut Memory,
         length: usize,
     ) {
@@ -170,16 +170,16 @@ impl Executable {
                 memory.matrices[matrix].multiply(numbers, &operands);
             }
             Pass::Fused(fused) => {
-                let outside = Outside {
+                let agent_block = AgentBlock {
                     numbers,
                     layout,
                     agents: memory.agents.clone(),
                 };
-                let inside = inside.expect("such a pass has one");
+                let row_block = row_block.expect("such a pass has one");
                 let matrix = &memory.matrices[fused.matrix];
                 V::vectorize(
                     #[inline(always)]
-                    || inside.run::<V>(fused, matrix, outside, memory.scratch),
+                    || row_block.run::<V>(fused, matrix, agent_block, memory.scratch),
                 );
             }
         }

@@ -15,7 +15,7 @@ use crate::program::{FusedProducts, Input, Layout, Place};
 const NUMBERS_IN_CACHE: usize = 2560;
 
 /// The block of the agents.
-pub(crate) struct Outside<'a> {
+pub(crate) struct AgentBlock<'a> {
     pub numbers: &'a mut [f64],
     pub layout: &'a Layout,
     pub agents: Range<usize>,
@@ -23,7 +23,7 @@ pub(crate) struct Outside<'a> {
 
 /// The small block of one pass. The loop's places come first, then `x`, and then the result. Each of
 /// their coordinates has the numbers of one group of agents.
-pub(crate) struct Inside {
+pub(crate) struct RowBlock {
     layout: Layout,
     widths: Widths,
     /// How many rows are taken together.
@@ -33,13 +33,13 @@ pub(crate) struct Inside {
 
 /// The numbers that a group of agents has in each plane.
 #[derive(Clone, Copy)]
-struct Stretch {
+struct GroupPart {
     from: usize,
     /// The last group may have fewer than others.
     count: usize,
 }
 
-impl Inside {
+impl RowBlock {
     /// `widths` are those of the agents' block.
     pub(crate) fn new(pass: &FusedProducts, widths: Widths, uses_jit: bool) -> Self {
         let per_row = GROUP * (pass.vector.count + pass.planes * widths.agent);
@@ -62,7 +62,7 @@ impl Inside {
         &self,
         pass: &FusedProducts,
         matrix: &PackedMatrix,
-        outside: Outside,
+        outside: AgentBlock,
         scratch: &mut Aligned,
     ) {
         let Widths { vector, agent } = self.widths;
@@ -77,15 +77,15 @@ impl Inside {
         let filled = (outside.agents.len() * agent).next_multiple_of(vector);
         for (from, first) in zip((0..).step_by(pitch), outside.agents.clone().step_by(GROUP)) {
             let count = pitch.min(filled - from);
-            let stretch = Stretch { from, count };
+            let part = GroupPart { from, count };
             let of_x = Place::Planes(pass.vector);
-            self.copy::<V>(&outside, of_x, 0..columns, stretch, &mut inside[x..]);
-            self.copy_inputs::<V>(&outside, &pass.numbers, 0..self.rows, stretch, inside);
+            self.copy::<V>(&outside, of_x, 0..columns, part, &mut inside[x..]);
+            self.copy_inputs::<V>(&outside, &pass.numbers, 0..self.rows, part, inside);
 
             for row in (0..pass.rows).step_by(self.rows) {
                 let rows = row..pass.rows.min(row + self.rows);
                 let length = rows.len() * pitch / vector;
-                self.copy_inputs::<V>(&outside, &pass.vectors, rows.clone(), stretch, inside);
+                self.copy_inputs::<V>(&outside, &pass.vectors, rows.clone(), part, inside);
                 let mut operands = Operands {
                     is_transposed: false,
                     rows,
@@ -119,10 +119,10 @@ impl Inside {
     #[inline(always)]
     fn copy_inputs<V: Vector>(
         &self,
-        outside: &Outside,
+        outside: &AgentBlock,
         inputs: &[Input],
         rows: Range<usize>,
-        stretch: Stretch,
+        part: GroupPart,
         inside: &mut [f64],
     ) {
         let vector = self.widths.vector;
@@ -132,7 +132,7 @@ impl Inside {
                 let start = outside.layout.start(input.outside) * vector;
                 copy_vectors::<V>(&outside.numbers[start..][..vector], copies);
             } else {
-                self.copy::<V>(outside, input.outside, rows.clone(), stretch, copies);
+                self.copy::<V>(outside, input.outside, rows.clone(), part, copies);
             }
         }
     }
@@ -141,10 +141,10 @@ impl Inside {
     #[inline(always)]
     fn copy<V: Vector>(
         &self,
-        outside: &Outside,
+        outside: &AgentBlock,
         place: Place,
         coordinates: Range<usize>,
-        stretch: Stretch,
+        part: GroupPart,
         copies: &mut [f64],
     ) {
         let Widths { vector, agent } = self.widths;
@@ -152,9 +152,9 @@ impl Inside {
         let stride = outside.layout.start_of(place, 1) * vector - first;
         let rows = zip(coordinates, copies.chunks_mut(GROUP * agent));
         let first = match place {
-            Place::Before(_) => first + stretch.from - agent,
-            Place::After(_) => first + stretch.from + agent,
-            Place::Planes(_) => first + stretch.from,
+            Place::Before(_) => first + part.from - agent,
+            Place::After(_) => first + part.from + agent,
+            Place::Planes(_) => first + part.from,
             _ => {
                 for (coordinate, row) in rows {
                     let uniform = &outside.numbers[first + coordinate * stride..][..vector];
@@ -166,7 +166,7 @@ impl Inside {
             }
         };
         for (coordinate, row) in rows {
-            let numbers = &outside.numbers[first + coordinate * stride..][..stretch.count];
+            let numbers = &outside.numbers[first + coordinate * stride..][..part.count];
             copy_vectors::<V>(numbers, row);
         }
     }

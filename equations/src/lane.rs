@@ -60,7 +60,7 @@ pub trait Lane:
         self
     }
 
-    /// `value` in the lanes where `self` equals `other`, and 0 in the rest. Neither may be NaN.
+    /// `value` in the lanes where `self` equals `other`, and 0 in the rest. For NaN it may be either.
     #[doc(hidden)]
     #[inline(always)]
     fn if_equal(self, other: Self, value: Self) -> Self {

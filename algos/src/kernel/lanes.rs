@@ -16,7 +16,7 @@ const DIVERGENCE: f64 = 1e8;
 const FLUSH_EVERY: u64 = 1024;
 
 /// The queue is asked whether to go on after about this much arithmetic: a few milliseconds.
-const WORK_BETWEEN_POLLS: u64 = 1 << 22;
+const WORK_BETWEEN_POLLS: u64 = 1 << 24;
 
 /// One run of a solver.
 #[derive(Clone)]

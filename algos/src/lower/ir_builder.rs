@@ -34,7 +34,7 @@ pub(super) struct IrBuilder<'a> {
     pub system: System,
     pub steps: Steps,
     pub history: History,
-    /// The problem is read through this alone.
+    /// What the nodes depend on is read through this.
     pub reads: Reads,
     problem: Started<'a>,
     outline: Outline,

@@ -219,8 +219,11 @@ impl Reads {
                     lengths,
                     pieces,
                 } => {
-                    // The optimum is in no product, and its zeros often differ from seed to seed.
-                    let may_multiply = !matches!(constant, Constant::Optimum);
+                    // These are in no product, and their zeros often differ from seed to seed.
+                    let may_multiply = !matches!(
+                        constant,
+                        Constant::Optimum | Constant::SetSize | Constant::SetVector(_)
+                    );
                     pairs.add(pieces, &other.constant(*constant, lengths), may_multiply)?;
                 }
             }

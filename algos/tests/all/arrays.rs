@@ -148,6 +148,14 @@ fn check_large_products(agents: usize) {
 }
 
 #[test]
+fn a_message_that_is_solved_for_twice_is_sent_once() {
+    let message = "mix(solve(transpose(A) @ A, x))";
+    let numbers = |text: String| solve(&traced(ridge(typed(&text)), 1, &[]), 0.1, 0.0).numbers;
+    let once = numbers(format!("x' = {message}"));
+    assert_eq!(numbers(format!("x' = {message} + {message}")), once);
+}
+
+#[test]
 fn a_line_gives_the_start_of_x_and_the_first_error() {
     let method =
         typed("initial x = x + i + A[2]\ninitial z = x - x_before\nz' = z\nx' = x + z + 1");

@@ -42,7 +42,10 @@ fn row(graph: &mut ExprGraph, array: &Value, width: usize, index: &Value) -> Res
     if graph.varies(index) {
         return chosen_row(graph, array, rows, index);
     }
-    let indices = graph.inspect(index)?;
+    let indices = match graph.value(index) {
+        Some(given) => Array::new(Shape::Number, [given]),
+        None => graph.inspect(&[index])?.remove(0),
+    };
     for (agent, &given) in indices.numbers().iter().enumerate() {
         if given.fract() != 0.0 || !(1.0..=rows as f64).contains(&given) {
             let place = indices.at_agent(agent);
@@ -50,7 +53,7 @@ fn row(graph: &mut ExprGraph, array: &Value, width: usize, index: &Value) -> Res
             let hint = if indices.is_shared() {
                 ""
             } else {
-                "; the agent's number `i` counts from 0"
+                "; `i` counts from 0, and an index within `where` needs `clip` too"
             };
             return Err(Error::new(cause).remedy(remedy + hint));
         }

@@ -130,18 +130,29 @@ pub(super) fn solve(operands: &[Value], scope: &mut impl Scope) -> Result<Value>
     check_size(matrix.shape, size)?;
     let graph = scope.graph();
     let whole = graph.join(&matrix.nodes);
-    let mut inverse = graph.inverse(whole);
-    if !graph.varies(whole) {
-        let inverses = graph.inspect(inverse)?;
-        check_condition(&graph.inspect(whole)?, &inverses, size)?;
-        inverse = graph.array(&inverses);
-    }
+    let inverse = inverse_of(graph, whole, size)?;
     let square = Shape::Matrix {
         rows: size,
         columns: size,
     };
     let inverse = Value::of_pieces(graph, square, &[inverse]);
     product(&[inverse, right.clone()], scope)
+}
+
+/// That of data is computed and checked at once, and only once.
+fn inverse_of(graph: &mut ExprGraph, matrix: Id, size: usize) -> Result<Id> {
+    if let Some(&known) = graph.inverses.get(&matrix) {
+        return Ok(known);
+    }
+    let inverse = graph.inverse(matrix);
+    if graph.varies(matrix) {
+        return Ok(inverse);
+    }
+    let arrays = graph.inspect(&[matrix, inverse])?;
+    check_condition(&arrays[0], &arrays[1], size)?;
+    let computed = graph.array(&arrays[1]);
+    graph.inverses.insert(matrix, computed);
+    Ok(computed)
 }
 
 /// Fails at a matrix that is singular, or too nearly so. The measure is Skeel's (1979), `‖ |M⁻¹| |M| ‖∞`,

@@ -91,15 +91,15 @@ impl ExprGraph {
         of_agents.map(|id| self.length(id)).max().unwrap_or(0)
     }
 
-    /// The numbers of a node that never changes, for a caller that must check them.
-    pub(crate) fn inspect(&mut self, id: Id) -> Result<Array> {
+    /// The numbers of nodes that never change, for a caller that must check them.
+    pub(crate) fn inspect(&mut self, ids: &[Id]) -> Result<Vec<Array>> {
         let agents = self.arrays.iter().map(Array::agents).max().unwrap_or(1);
-        if self.largest_constant(&[id]).saturating_mul(agents) > MAX_NUMBERS {
+        if self.largest_constant(ids).saturating_mul(agents) > MAX_NUMBERS {
             let cause = format!("this would hold more than {MAX_NUMBERS} numbers");
             return Err(Error::new(cause).remedy("lower the number of agents or the dimensions"));
         }
-        self.has_inspected_data |= !self.is_shared(id);
-        Ok(self.tabulate(&[id], agents).remove(0))
+        self.has_inspected_data |= ids.iter().any(|&id| !self.is_shared(id));
+        Ok(self.tabulate(ids, agents))
     }
 
     /// Whether the agents' own numbers have been checked, or computed with, as the nodes were added.

@@ -50,6 +50,8 @@ pub struct ExprGraph {
     /// Whether even long vectors get a node for each number.
     writes_all_out: bool,
     pub(super) has_inspected_data: bool,
+    /// For each matrix of the data that has been inverted, the node of its inverse.
+    pub(crate) inverses: FxHashMap<Id, Id>,
 }
 
 /// Graphs are equal if they differ in nothing but the numbers in their arrays.

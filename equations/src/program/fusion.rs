@@ -94,6 +94,10 @@ impl Fusion {
         };
         let (product, vector) = inputs.iter().find_map(first_product)?;
         inputs.retain(|&id| id != product);
+        // Softmax, for one, needs a sum over all the rows before any weight.
+        if graph.needed_for(&inputs, &is_given).contains(&product) {
+            return None;
+        }
         Some(Self {
             matrix: last.matrix,
             vector,
