@@ -44,7 +44,11 @@ fn check_is_distinct(names: &Names, written: &str, earlier: &[&str]) -> Result<(
         return Ok(());
     }
     let name = names.data.name(written);
-    let is_same = |other: &&&str| **other != written && names.data.name(other) == name;
+    // An array `X` is told from the variable `x`.
+    let is_array = |spelling: &str| names.means_an_array(spelling).unwrap_or(false);
+    let is_same = |other: &&&str| {
+        **other != written && names.data.name(other) == name && is_array(other) == is_array(written)
+    };
     match earlier.iter().find(is_same) {
         Some(other) => {
             let cause = format!("`{other}` and `{written}` are one name, since only one is given");
