@@ -15,7 +15,7 @@ use crate::{Metric, Model};
 const MAX_VARIABLES_FOR_OPTIMUM: usize = 10_000;
 
 /// So many numbers wait to be stored: 32 MB. Further problems are built again.
-const MAX_NUMBERS_KEPT: usize = 4_000_000;
+pub(super) const MAX_NUMBERS_KEPT: usize = 4_000_000;
 
 /// What a column or a solution holds beside its numbers, counted in numbers.
 const OVERHEAD: usize = 30;

@@ -10,6 +10,7 @@ use sample::{Builders, Sample};
 
 use super::build::Builder;
 use super::group::Group;
+use super::problems::MAX_NUMBERS_KEPT;
 use crate::memory::{self, Need, Room, TRIFLE};
 use crate::spec::Spec;
 use crate::text::counted;
@@ -45,6 +46,8 @@ pub(crate) struct Estimate {
     footprint: Footprint,
     /// Whether all threads share one problem and one graph.
     is_shared: bool,
+    /// The bytes of the other problems that wait to be stored.
+    waiting: f64,
     /// How many runs there are to one thread's batch.
     batch: u64,
     /// The room before any problem was built, unless they are too small to count.
@@ -57,7 +60,10 @@ impl Estimate {
         let Largest { run, footprint } = largest(spec, builder);
         let group = Group::of(spec, run);
         let size = group.runs.end - group.runs.start;
+        let others = spec.seeds.len() * spec.grids.problem.len() - 1;
+        let most_waiting = (MAX_NUMBERS_KEPT * size_of::<f64>()) as f64;
         let estimate = Self {
+            waiting: most_waiting.min(others as f64 * footprint.kept),
             name: spec.name.clone(),
             is_shared: spec.seeds.len() * spec.grids.problem.len() * spec.grids.network.len() == 1,
             batch: if group.has_auto() {
@@ -119,7 +125,7 @@ impl Estimate {
             }
         };
         let peak = of_groups(self.traces(work));
-        let of_grid = work.runs as f64 * work.bytes_per_run;
+        let of_grid = work.runs as f64 * work.bytes_per_run + self.waiting;
         // A trace's room to grow has been counted already.
         let slack = (ADDRESSES_PER_BYTE - 1.0) * of_groups(0.0);
         let of_threads = (threads + HELPER_THREADS) as f64 * ADDRESSES_PER_THREAD;
