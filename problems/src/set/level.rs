@@ -47,7 +47,10 @@ pub(super) fn level_for<L: Lane>(
     let zero = L::splat(0.0);
     let one = L::splat(1.0);
     let infinity = L::splat(f64::INFINITY);
-    let rounding = f64::EPSILON * (4.0 + count as f64).sqrt();
+    let target = Target {
+        total,
+        rounding: f64::EPSILON * (4.0 + count as f64).sqrt(),
+    };
     let mut level = guess;
     if any(guess.abs().if_less(infinity, zero, one)) {
         level = guess
@@ -58,19 +61,14 @@ pub(super) fn level_for<L: Lane>(
     let mut is_missing = one;
     for pass in 0..NEWTON_PASSES {
         let Piece { sum, open } = piece_at(level, count, &term);
-        is_missing =
-            allowed(total, open, level, rounding).if_less((sum - total).abs(), is_missing, zero);
+        is_missing = is_missing * target.is_missed(sum, open, level);
         let newton = zero.if_less(open, level + (sum - total) / open, level);
         let next = zero.if_less(is_missing, newton, level);
         let last = std::mem::replace(&mut level, next);
         // From a good guess one step is enough, and writing the terms shows whether it was.
         if pass == 0 {
             let sum = write_terms(level, count, &term, &mut write);
-            is_missing = allowed(total, open, level, rounding).if_less(
-                (sum - total).abs(),
-                is_missing,
-                zero,
-            );
+            is_missing = is_missing * target.is_missed(sum, open, level);
             if !any(is_missing) {
                 return level;
             }
@@ -86,10 +84,20 @@ pub(super) fn level_for<L: Lane>(
     level
 }
 
-/// How far `rounding` may keep the sum from the total.
-#[inline(always)]
-fn allowed<L: Lane>(total: L, open: L, level: L, rounding: f64) -> L {
-    (total.abs() + open * level.abs()) * rounding
+/// The total, and the share of its terms by which a sum is rounded.
+#[derive(Clone, Copy)]
+struct Target<L> {
+    total: L,
+    rounding: f64,
+}
+
+impl<L: Lane> Target<L> {
+    /// 1 where `sum` is further off than rounding explains. It is 0 for NaN, which no search would mend.
+    #[inline(always)]
+    fn is_missed(self, sum: L, open: L, level: L) -> L {
+        let allowed = (self.total.abs() + open * level.abs()) * self.rounding;
+        allowed.if_less((sum - self.total).abs(), L::splat(1.0), L::splat(0.0))
+    }
 }
 
 /// The sum at some level, and how fast it falls there.
