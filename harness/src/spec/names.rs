@@ -1,7 +1,8 @@
 //! The letter case of the names that a problem gives its columns and constants.
 //!
 //! The keys of runs and the columns of results have these names in lower case. A name keeps its
-//! case only where that tells it from another, as it does `Q` from `q`, or `n` from the built-in `N`.
+//! case only where that tells it from another, as it does `Q` from `q`, `n` from the built-in `N`,
+//! or `X` from the variable `x`.
 
 use std::collections::HashSet;
 
@@ -48,7 +49,8 @@ fn settle(table: &mut Node, others: &[&str]) -> Result<()> {
     let mut seen = HashSet::new();
     for (name, node) in entries {
         let is_like = |built_in: &&str| built_in.eq_ignore_ascii_case(name);
-        if !BUILT_IN_NAMES.iter().any(is_like) {
+        let is_like_a_variable = matches!(name.as_str(), "X" | "U");
+        if !is_like_a_variable && !BUILT_IN_NAMES.iter().any(is_like) {
             *name = namesakes.name(name);
         }
         if !seen.insert(name.clone()) {

@@ -165,6 +165,21 @@ fn an_array_called_like_a_variable_is_not_silently_passed_over() {
 }
 
 #[test]
+fn nor_is_one_that_the_spec_gives_or_draws() {
+    for given in [
+        "shared = { X = [[2, 0], [0, 4]], U = [2, 8] }",
+        "data = { X = [[[2, 0], [0, 4]], [[2, 0], [0, 4]]], U = [[2, 8], [2, 8]] }",
+        "draw = { X = '[[2, 0], [0, 4]]', U = '[2, 8]' }",
+    ] {
+        let spec = SPEC.replace("A @ x - b", "X @ x - U");
+        let dir = Workdir::with(&spec.replace("data = \"d.npz\"", &format!("agents = 2\n{given}")));
+        dir.dagt("run spec.toml").ok();
+        assert_near(&solution(&dir), &[1.0, 2.0, 1.0, 2.0], 1e-9);
+        dir.dagt("verify spec.h5").ok();
+    }
+}
+
+#[test]
 fn mistakes_in_the_data_name_their_agent_and_their_entry() {
     let matrices = [2.0, 1.0, 1.0, 2.0, 0.1, 0.3, 0.7, 2.1];
     let fields = [
