@@ -6,7 +6,7 @@ use dagt_equations::{Array, Binary, Column, Host, Id, Primitive, Shape, Sizes, S
 use dagt_problems::internal::{SetKind, Term};
 use dagt_problems::{Error, Result};
 
-use super::reads::{Constant, Outline, Reads, Started};
+use super::reads::{Constant, Reads, Started};
 use super::recursions::{History, Recursions};
 use super::step::{Action, Steps};
 use crate::Setup;
@@ -37,7 +37,6 @@ pub(super) struct IrBuilder<'a> {
     /// What the nodes depend on is read through this.
     pub reads: Reads,
     problem: Started<'a>,
-    outline: Outline,
     setup: &'a Setup,
     purpose: Purpose,
     sizes: Sizes,
@@ -64,7 +63,6 @@ impl<'a> IrBuilder<'a> {
             steps: Steps::default(),
             history: History::default(),
             problem,
-            outline: reads.outline,
             sizes: reads.outline.sizes,
             reads,
             start_nodes: None,
@@ -200,10 +198,10 @@ impl<'a> IrBuilder<'a> {
     }
 
     fn project(&mut self, x: &[Id]) -> Vec<Id> {
-        if let Some(kind) = self.outline.set {
+        if let Some(kind) = self.reads.outline.set {
             return self.project_on_set(kind, x);
         }
-        if !self.outline.has_bounds {
+        if !self.reads.outline.has_bounds {
             return x.to_vec();
         }
         let intervals = self.intervals();
@@ -213,7 +211,7 @@ impl<'a> IrBuilder<'a> {
     }
 
     fn project_aggregate(&mut self, u: &[Id]) -> Vec<Id> {
-        if !self.outline.has_aggregate_bounds {
+        if !self.reads.outline.has_aggregate_bounds {
             return u.to_vec();
         }
         let lower = self.constant(Constant::AggregateLower);
@@ -224,11 +222,11 @@ impl<'a> IrBuilder<'a> {
 
     /// The point of the set that lies furthest against `gradient`. In a box it is a corner.
     fn vertex(&mut self, gradient: &[Id]) -> Result<Vec<Id>> {
-        if !self.outline.is_bounded {
+        if !self.reads.outline.is_bounded {
             let error = Error::new("`vertex` needs a bounded set, and this problem's is not");
             return Err(error.remedy("give every coordinate a finite `lower` and `upper`"));
         }
-        if let Some(kind) = self.outline.set {
+        if let Some(kind) = self.reads.outline.set {
             let arguments = self.beside_the_set(kind, gradient);
             return Ok(self.step(Action::Vertex(kind), arguments, self.sizes.x));
         }
@@ -253,7 +251,7 @@ impl Host for IrBuilder<'_> {
     }
 
     fn start(&mut self, before: bool) -> Vec<Id> {
-        if before && self.outline.has_past {
+        if before && self.reads.outline.has_past {
             return self.constant(Constant::BeforeStart);
         }
         if self.start_nodes.is_none() {
@@ -264,7 +262,7 @@ impl Host for IrBuilder<'_> {
 
     fn set_clock(&mut self, iteration: Id) -> Option<Id> {
         let graph = &mut self.system.graph;
-        let time_step = graph.number(self.outline.time_step?);
+        let time_step = graph.number(self.reads.outline.time_step?);
         self.time = Some(graph.binary(Binary::Multiply, iteration, time_step));
         self.time
     }

@@ -45,10 +45,6 @@ fn minimisers(setup: &Setup) -> Vec<f64> {
     (0..AGENTS).flat_map(of_agent).collect()
 }
 
-fn typed(equations: &str) -> Method {
-    Method::from_equations(equations, &[]).unwrap()
-}
-
 #[test]
 fn the_reference_and_a_run_reach_the_solution_of_the_normal_equations() {
     let mut setup = ridge(Method::heavy_ball());

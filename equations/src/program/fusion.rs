@@ -2,7 +2,7 @@
 //!
 //! That is the gradient of any loss that sums over the rows of some data.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::emit::{Store, emit};
 use super::instruction::Loop;
@@ -75,19 +75,8 @@ impl Fusion {
             return None;
         }
         let is_input = |id: Id| is_given(id) || graph.length(id) == 1 || graph.node(id).is_kernel();
-        let mut inputs = Vec::new();
-        let mut seen = FxHashSet::default();
-        let mut stack = vec![last.vector];
-        while let Some(id) = stack.pop() {
-            if !seen.insert(id) {
-                continue;
-            }
-            if is_input(id) {
-                inputs.push(id);
-            } else {
-                stack.extend(graph.node(id).operands());
-            }
-        }
+        let mut inputs = graph.needed_for(&[last.vector], is_input);
+        inputs.retain(|&id| is_input(id));
         let first_product = |&id: &Id| {
             let first = graph.data_product(id).filter(|_| !is_given(id))?;
             (first.matrix == last.matrix && !first.is_transposed).then_some((id, first.vector))

@@ -67,10 +67,7 @@ impl Field {
 
     /// One entry of a vector or a matrix that was given whole, as in `M[2, 3]`.
     pub(crate) fn indexed(&self, entry: usize) -> Option<String> {
-        let indices = match self.lengths[..] {
-            [_, width] => format!("{}, {}", entry / width + 1, entry % width + 1),
-            _ => (entry + 1).to_string(),
-        };
+        let indices = indices(&self.lengths, entry, ", ");
         let is_whole = self.parts.is_none() && !self.lengths.is_empty();
         is_whole.then(|| format!("{}[{indices}]", self.title))
     }
@@ -89,8 +86,15 @@ impl Field {
 pub(super) fn entry_name(name: &str, lengths: &[usize], entry: usize) -> String {
     match lengths {
         [] => name.to_owned(),
-        [_, width] => format!("{name}_{}_{}", entry / width + 1, entry % width + 1),
-        _ => format!("{name}_{}", entry + 1),
+        _ => format!("{name}_{}", indices(lengths, entry, "_")),
+    }
+}
+
+/// The index of one entry of a vector, or the two of a matrix with the `separator` between them.
+fn indices(lengths: &[usize], entry: usize, separator: &str) -> String {
+    match lengths {
+        [_, width] => format!("{}{separator}{}", entry / width + 1, entry % width + 1),
+        _ => (entry + 1).to_string(),
     }
 }
 
