@@ -7,9 +7,9 @@ use dagt_equations::Remedy;
 pub const STOP_ON_THE_GRADIENT: Remedy = Remedy::new(
     Spec,
     "stop on the gradient, which needs no optimum, \
-    or try another `x0`, or make the cost strongly convex",
+    or try another `x0`, or make the cost strongly convex and better conditioned",
     "set `metric = \"gradient\"` under [stop], which needs no optimum, \
-             or try another `x0`, or make the cost strongly convex",
+             or try another `x0`, or make the cost strongly convex and better conditioned",
 );
 
 /// For a start from which no descent moves.

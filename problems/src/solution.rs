@@ -8,7 +8,7 @@ use crate::{Error, Result, advice};
 const MAX_NAMED: usize = 10;
 
 /// Each variable of a solution is meant to be good to this share of its size.
-const ACCURACY: f64 = 1e-9;
+pub(crate) const ACCURACY: f64 = 1e-9;
 
 /// No distance is measured from a point that is worse than this.
 pub(crate) const TOLERATED: f64 = 1e-6;

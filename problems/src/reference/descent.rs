@@ -10,11 +10,11 @@
 
 use std::rc::Rc;
 
+use super::conjugate::ConjugateGradients;
 use super::failure::not_found;
 use super::poles::{can_move, crosses_a_pole};
 use super::probe::ROUNDING;
-use super::scaling::{Algorithm, LEAST_CURVATURE, LEAST_SIZE, Scaling};
-use super::spectral;
+use super::scaling::{Algorithm, LEAST_CURVATURE, LEAST_SIZE, Scaling, cost_of_measuring_singly};
 use crate::Result;
 use crate::objective::Objective;
 use crate::solution::TOLERATED;
@@ -91,14 +91,14 @@ pub(super) fn descend(
         rates: x.clone(),
         anchor: x.clone(),
         next_reach: 0.0,
+        left: (MAX_WORK / x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS),
         x,
     };
-    let mut left = (MAX_WORK / descent.x.len()).clamp(MIN_ITERATIONS, MAX_ITERATIONS);
-    let in_all = (SLOW_DESCENTS * left).max(MIN_ITERATIONS_IN_ALL);
+    let in_all = (SLOW_DESCENTS * descent.left).max(MIN_ITERATIONS_IN_ALL);
     let spent = Rc::clone(&descent.scaling.slow_iterations);
     let mut length = FIRST_ROUND;
     let mut next_length = SECOND_ROUND;
-    while left > 0 {
+    while descent.left > 0 {
         let has_settled = descent.round(length);
         let has_gone_on =
             descent.scaling.algorithm == Algorithm::Momentum && descent.continue_the_line();
@@ -109,7 +109,8 @@ pub(super) fn descend(
         if !has_settled {
             descent.scaling.measure(descent.objective, descent.x);
         }
-        left = left
+        descent.left = descent
+            .left
             .saturating_sub(length)
             .min(in_all.saturating_sub(spent.get()));
         spent.set(spent.get() + next_length);
@@ -146,6 +147,8 @@ struct Descent<'a, 'b> {
     anchor: Vec<f64>,
     /// How far the step after this one may move a variable.
     next_reach: f64,
+    /// The iterations that it may still take.
+    left: usize,
 }
 
 /// How far a step of 1 would move any variable, before its set holds it back.
@@ -169,6 +172,7 @@ impl Descent<'_, '_> {
         let mut streak = 0;
         let mut shortest = f64::INFINITY;
         let mut last_halved = 0;
+        let mut may_hurry = self.scaling.may_hurry;
         for iteration in 0..length {
             self.set_sizes(least_size);
             if !self.take_the_gradient() || !self.find_a_step(streak > 0, reach) {
@@ -200,23 +204,40 @@ impl Descent<'_, '_> {
             if is_negligible || is_jitter {
                 return true;
             }
-            if self.scaling.may_hurry && carried <= NEAR_THE_END {
-                if spectral::finish(
-                    self.objective,
-                    self.x,
-                    self.scaling,
-                    &self.rates,
-                    &self.sizes,
-                ) {
+            if may_hurry && carried <= NEAR_THE_END {
+                if self.hurry() {
                     self.anchor.copy_from_slice(self.x);
                     return true;
                 }
-                self.scaling.may_hurry = false;
+                may_hurry = false;
                 streak = 0;
                 self.y.copy_from_slice(self.x);
             }
         }
         false
+    }
+
+    /// Tries a quick end, and says whether only rounding is left.
+    fn hurry(&mut self) -> bool {
+        // Once it has taken as long as measuring the curvatures would, those get their turn.
+        let spent = self.scaling.slow_iterations.get();
+        let most = match spent {
+            0 => FIRST_ROUND.max(cost_of_measuring_singly(self.objective.posed)),
+            _ => self.left,
+        };
+        let search = ConjugateGradients {
+            objective: self.objective,
+            scaling: self.scaling,
+            rates: &self.rates,
+            sizes: &self.sizes,
+            scratch: &mut self.scratch,
+        };
+        let finish = search.finish(self.x, most.min(self.left));
+        self.left -= finish.steps;
+        if !finish.has_arrived {
+            self.scaling.slow_iterations.set(spent + finish.steps);
+        }
+        finish.has_arrived
     }
 
     /// Sets the gradient at `y`, and says whether it is finite.

@@ -10,7 +10,7 @@
 //! | `quadrature` | The one among many variables whose gradient they do not bear out. |
 //! | `multiplier` | The augmented Lagrangian method, for bounds on `u`. |
 //! | `descent` | Projected gradient descent, in rounds. |
-//! | `spectral` | The quick end of a descent of long vectors. |
+//! | `conjugate` | The quick end of a descent of long vectors. |
 //! | `scaling` | The curvature of each variable, which preconditions that descent. |
 //! | `leverage` | How strongly the variables move each coordinate of `u`. |
 //! | `probe` | What each variable's move does to its gradient and to the cost. |
@@ -22,6 +22,7 @@
 //! the same bits on every CPU.
 
 mod check;
+mod conjugate;
 mod descent;
 mod failure;
 mod find;
@@ -33,7 +34,6 @@ mod probe;
 mod quadrature;
 mod scaling;
 mod solve;
-mod spectral;
 mod ties;
 mod values;
 

@@ -56,7 +56,7 @@ pub(super) struct Scaling {
     pub sizes: Option<Vec<f64>>,
     /// A move below this share of a variable's size ends a round.
     pub negligible: f64,
-    /// Whether a descent may try a quick end. That is for long vectors, until it has once fallen short.
+    /// Whether a descent may try a quick end. That is for long vectors.
     pub may_hurry: bool,
     /// The iterations after a descent's first round, in all the searches that share this.
     pub slow_iterations: Rc<Cell<usize>>,
@@ -143,8 +143,8 @@ impl Scaling {
             return groups;
         }
         let spent = self.slow_iterations.get();
-        let cost = SLOW_ITERATIONS_PER_COORDINATE * probe.objective.posed.widest();
-        if spent > self.measured_singly_at.unwrap_or(0) + cost {
+        let cost = cost_of_measuring_singly(probe.objective.posed);
+        if spent >= self.measured_singly_at.unwrap_or(0) + cost {
             self.measured_singly_at = Some(spent);
             probe.groups_by_coordinate()
         } else if self.measured_singly_at.is_none() {
@@ -181,6 +181,11 @@ impl Scaling {
         add_the_curvature_of_penalties(objective, x, &penalties, &mut self.curvature);
         objective.penalty_term.penalty = penalties;
     }
+}
+
+/// In iterations of the descent.
+pub(super) fn cost_of_measuring_singly(posed: &PosedProblem) -> usize {
+    SLOW_ITERATIONS_PER_COORDINATE * posed.widest()
 }
 
 fn bisect(probe: &mut Probe, group: &Group, searches: &mut [Bisection]) {

@@ -5,7 +5,7 @@ use super::descent::Ending;
 use super::multiplier::search;
 use super::scaling::{Algorithm, LEAST_SIZE, Scaling};
 use crate::objective::Objective;
-use crate::solution::Solution;
+use crate::solution::{ACCURACY, Solution};
 use crate::task::Goal;
 use crate::{Error, Result, advice};
 
@@ -92,6 +92,8 @@ fn refine(
             Some(_) => false,
         };
         scaling.sizes = Some(verdict.sizes.clone());
+        // The rough curvatures of long vectors would only slow a search that has come so near.
+        let is_well_scaled = scaling.may_hurry && verdict.error <= ACCURACY;
         // A flawed answer is kept only for what it says of the last attempt.
         let has_a_sound_one = best
             .as_ref()
@@ -105,9 +107,8 @@ fn refine(
         if is_done || ending == Ending::OutOfIterations || idle_attempts == MAX_IDLE_ATTEMPTS {
             break;
         }
-        scaling.may_hurry = false;
         // With bounds on u, every search measures the curvatures for itself.
-        if posed.aggregate_bounds.is_none() {
+        if posed.aggregate_bounds.is_none() && !is_well_scaled {
             scaling.measure(objective, &solution.x);
         }
     }

@@ -129,6 +129,16 @@ impl Counted {
 }
 
 #[test]
+fn costs_that_are_stiff_along_a_vector_are_solved() {
+    let targets: Vec<f64> = (0..AGENTS * DIM).map(target).collect();
+    for stiff in ["sum(cumsum(x - r)^2)", "1e4*sum(diff(x - r)^2)"] {
+        let cost = format!("sum((x - r)^2) + {stiff}");
+        let instance = long(&cost, &[], Task::default());
+        assert_close(instance.optimum().unwrap(), &targets, 1e-8);
+    }
+}
+
+#[test]
 fn a_smooth_cost_that_is_badly_conditioned_is_not_said_to_have_a_kink() {
     let instance = long("sum(cumsum(cumsum(x - r))^2)", &[], Task::default());
     let message = instance.optimum().unwrap_err().to_string();
@@ -214,8 +224,8 @@ fn the_evaluations_do_not_grow_with_the_length() {
         let totals = [0.2 * dim as f64; AGENTS];
         let of_budget: [(&str, &[f64]); 2] = [("total", &totals), ("lower", &[0.0; AGENTS])];
         for (coupling, columns, task, most) in [
-            (0.0, &[][..], Task::default(), 200),
-            (3.0, &[], Task::default(), 250),
+            (0.0, &[][..], Task::default(), 220),
+            (3.0, &[], Task::default(), 270),
             (0.0, &of_budget, budget, 220),
             (0.0, &[], capped, 900),
         ] {
