@@ -6,7 +6,8 @@
 
 use super::function::Binary::{Add, Divide, Multiply, Power};
 use super::function::Unary::{
-    Abs, Acos, Asin, Cosh, Exp, Expm1, Log, Log1p, Log2, Log10, Negate, Sinh, Sqrt, Square,
+    Abs, Acos, Asin, Cos, Cosh, Exp, Expm1, Log, Log1p, Log2, Log10, Negate, Sinh, Sqrt, Square,
+    Tan,
 };
 use super::kernel::Kernel;
 use super::node::{Id, Node};
@@ -50,14 +51,20 @@ impl ExprGraph {
         roots.iter().map(|&root| copies[root]).collect()
     }
 
-    /// The factors that `root` divides by, as far as they vary and may change their sign.
-    pub fn denominators_of(&self, root: Id) -> Vec<Id> {
+    /// The factors that `root` divides by, as far as they vary and may change their sign. A tangent
+    /// divides by a cosine.
+    pub fn denominators_of(&mut self, root: Id) -> Vec<Id> {
         let mut is_factor = vec![false; self.size()];
         let mut factors = Vec::new();
         for id in self.needed_for(&[root], |_| false).into_iter().rev() {
             let node = self.node(id);
             if let Node::Binary(Divide, _, b) | Node::Binary(Power, b, _) = node {
                 is_factor[b] = true;
+            }
+            if let Node::Unary(Tan, angle) = node
+                && self.varies(angle)
+            {
+                factors.push(self.unary(Cos, angle));
             }
             match node {
                 _ if !is_factor[id] || !self.varies(id) => {}

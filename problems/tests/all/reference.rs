@@ -124,6 +124,9 @@ fn no_search_crosses_a_pole_and_any_may_cross_a_harmless_denominator() {
     assert_close(&switched_off, &[-1.0, -2.0, 1.0], 1e-13);
     let removable = solve("(x + r)^2 + sin(x)^2/x - sin(x)*(sin(x)/x)", &[from_above]).unwrap();
     assert_close(&removable, &[-1.0, -2.0, -3.0], 1e-13);
+    let first_branch = root(|x| x.tan() / x.cos().powi(2) + x - 9.0, 0.0, 1.5);
+    let tangent = solve("tan(x)^2 + (x - 9)^2 + 0*r", &[]).unwrap();
+    assert_close(&tangent, &[first_branch; 3], 1e-13);
 }
 
 #[test]
