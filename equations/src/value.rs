@@ -17,6 +17,8 @@ pub struct Value {
     pub(crate) rounds: usize,
     /// Whether it is made of comparisons, and so is 0 or 1.
     pub(crate) is_condition: bool,
+    /// Whether it is `transpose(v)`, which MATLAB takes for a row and NumPy for `v` itself.
+    pub(crate) is_transposed_vector: bool,
     /// For a number that comes from a lone column such as `r_1`, the name `r` that it was read by.
     /// It may be a vector whose other columns are missing.
     pub lone_vector: Option<String>,
@@ -30,6 +32,7 @@ impl Value {
             nodes,
             rounds: 0,
             is_condition: false,
+            is_transposed_vector: false,
             lone_vector: None,
         }
     }

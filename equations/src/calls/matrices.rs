@@ -42,6 +42,13 @@ pub(super) fn product(operands: &[Value], scope: &mut impl Scope) -> Result<Valu
                           `v @ M` is the transpose of M times v, and in a file the agent is the first axis";
             return Err(Error::new(cause).remedy(remedy));
         }
+        (Vector(_), Vector(_)) if right.is_transposed_vector && !left.is_transposed_vector => {
+            let cause =
+                "a vector times a transposed one is a matrix in MATLAB, but a number in NumPy";
+            let remedy =
+                "write `transpose([[v]]) @ [[w]]` for the matrix, or `dot(v, w)` for the number";
+            return Err(Error::new(cause).remedy(remedy));
+        }
         _ => return dot(operands, scope),
     };
     let shape = match (left.shape, right.shape) {
@@ -89,7 +96,10 @@ fn check_size(shape: Shape, terms: usize) -> Result<()> {
 /// A vector is its own transpose, as in NumPy.
 pub(super) fn transpose(graph: &mut ExprGraph, value: &Value) -> Value {
     let Shape::Matrix { rows, columns } = value.shape else {
-        return value.clone();
+        return Value {
+            is_transposed_vector: !value.is_transposed_vector,
+            ..value.clone()
+        };
     };
     let nodes: Vec<Id> = if graph.keeps_whole(value.shape) {
         vec![graph.transpose(value.nodes[0], rows)]

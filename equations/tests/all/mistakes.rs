@@ -33,6 +33,10 @@ fn each_mistake_has_its_line_a_caret_and_a_remedy() {
             "x' = ¦solve([[1, 2, 3], [4, 5, 6], [7, 8, 9]], x)",
             "singular",
         ),
+        (
+            "x' = (2*x ¦@ transpose(x)) @ x",
+            "`transpose([[v]]) @ [[w]]`",
+        ),
         ("x' = x + M¦.T", "`transpose(M)`"),
         ("x' = M¦\\x", "`solve(M, v)`"),
         ("x' = ¦x(1)", "`x[1]`"),
