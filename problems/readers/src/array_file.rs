@@ -83,6 +83,7 @@ fn read_sheet(name: &str, sheet: &Sheet, notes: &mut Vec<String>) -> Result<Fiel
     }
     if above.is_empty() {
         notes.extend(note_on_first_row(body));
+        notes.extend(note_on_first_column(body));
         notes.extend(note_on_commas(sheet));
     }
     notes.extend(note_on_gap(body));
@@ -138,6 +139,13 @@ fn note_on_first_row(body: &[Row]) -> Option<String> {
     let line = body[0].line;
     may_be_header
         .then(|| format!("took line {line} for numbers, though pandas writes such a header"))
+}
+
+/// A note if the first of several columns is `0, 1, 2, …`.
+fn note_on_first_column(body: &[Row]) -> Option<String> {
+    let first_cells = body.iter().map(|row| row.cell(0));
+    let may_be_index = body.len() > 2 && body[0].width() > 1 && counts_from_zero(first_cells);
+    may_be_index.then(|| "took column 1 for numbers, though pandas writes such an index".to_owned())
 }
 
 /// A note if each row, such as `4,5`, may be one number with a decimal comma.

@@ -251,6 +251,7 @@ fn a_shared_array_is_a_row_a_column_or_a_block_of_text() {
     assert_says(load("kW\n"), &["no numbers"]);
     for (doubtful, word) in [
         ("0\n1.5\n2.0\n", "pandas"),
+        ("0,1.5\n1,2.5\n2,0.5\n", "index"),
         ("4,5\n6,25\n", "decimal"),
         ("load\n(kW)\n1\n\n3\n", "line 4"),
     ] {
