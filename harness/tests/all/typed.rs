@@ -225,12 +225,14 @@ g = grad1(x, u) + jacobian(x, track(grad2(x, u)))
     let scalar = "cost = '(x - k)^2 + u^2', data.k = [1, 2, 4]";
     let bounded = &format!("{scalar}, upper = 1");
     let vectors = "cost = 'dot(x - r, x - r)', data = { r_1 = [0, 1, 2], r_2 = [3, 1, 0] }";
+    let with_leftover = &format!("{scalar}, phi = 'N*x', data.N = 9");
     let plain = "x' = x - step*g";
     for (problem, last_line, note) in [
         (scalar, "x' = x - step/(1 + k)*g", "`k` is the method's own"),
         (scalar, "x' = x - step*g/k", "nothing divides by 0"),
         (bounded, plain, "never calls `project`"),
         (vectors, plain, "x is one number"),
+        (with_leftover, plain, "not the number of agents"),
     ] {
         assert!(said(problem, last_line).contains(note), "{note}");
         assert!(!said(scalar, plain).contains(note), "{note}");

@@ -304,14 +304,27 @@ impl<'a> Names<'a> {
             Some(number) => vec![number],
             None => self.data.column_as_spelt(&name)?.expect("the data has it"),
         };
-        // A loop leaves its counter in a saved workspace.
-        if name == "i" && numbers.len() > 1 && numbers.iter().all(|&other| other == numbers[0]) {
-            let remark = "`i` is one number of the data, and so is not each agent's own number";
-            self.data.remark = Some(remark.to_owned());
-        }
+        self.remark_on_a_leftover(&name, &numbers);
         let value = Value::of_array(&mut self.graph, &Array::new(Shape::Number, numbers));
         self.columns.insert(name, value.clone());
         Ok(value)
+    }
+
+    /// A saved workspace may hold a loop's `i`, or an `N` that counts something else.
+    fn remark_on_a_leftover(&mut self, name: &str, numbers: &[f64]) {
+        let meaning = match name {
+            "i" => "each agent's own number",
+            "n" if self.data.has_title("N") => "the number of agents",
+            "e" if self.data.has_title("e") => "the base of `exp`",
+            "pi" => "π",
+            _ => return,
+        };
+        let is_one_number = numbers.len() > 1 && numbers.iter().all(|&other| other == numbers[0]);
+        if is_one_number && self.built_in(name) != Some(numbers[0]) {
+            let written = if name == "n" { "N" } else { name };
+            let remark = format!("`{written}` is one number of the data, and so is not {meaning}");
+            self.data.remark = Some(remark);
+        }
     }
 
     /// `i`, which counts the agents from 0.
@@ -331,6 +344,7 @@ impl<'a> Names<'a> {
         let Some(field) = self.data.array(name)? else {
             return match written {
                 "i" => Ok(self.agent_number()),
+                "dim" if self.dim() > 0 => Ok(Value::number(self.graph.number(self.dim() as f64))),
                 _ => Err(self.unknown(written)),
             };
         };
