@@ -225,7 +225,7 @@ g = grad1(x, u) + jacobian(x, track(grad2(x, u)))
     let scalar = "cost = '(x - k)^2 + u^2', data.k = [1, 2, 4]";
     let bounded = &format!("{scalar}, upper = 1");
     let vectors = "cost = 'dot(x - r, x - r)', data = { r_1 = [0, 1, 2], r_2 = [3, 1, 0] }";
-    let with_leftover = &format!("{scalar}, phi = 'N*x', data.N = 9");
+    let with_leftover = &format!("{scalar}, phi = 'N*x/dim', data.N = 9, data.n = 7");
     let plain = "x' = x - step*g";
     for (problem, last_line, note) in [
         (scalar, "x' = x - step/(1 + k)*g", "`k` is the method's own"),
@@ -237,6 +237,8 @@ g = grad1(x, u) + jacobian(x, track(grad2(x, u)))
         assert!(said(problem, last_line).contains(note), "{note}");
         assert!(!said(scalar, plain).contains(note), "{note}");
     }
+    let reads_the_other = with_leftover.replace("'N*x", "'n*x");
+    assert!(!said(&reads_the_other, plain).contains("one number"));
     assert!(!said(&format!("{vectors}, dim = 1"), plain).contains("one number"));
 }
 

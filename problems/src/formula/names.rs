@@ -96,7 +96,7 @@ impl Scope for Names<'_> {
             return Ok(Value::number(self.graph.number(value)));
         }
         if self.data.has(&name) {
-            return self.column(name);
+            return self.column(name, written);
         }
         if let Some(value) = self.constant(&name).or(self.built_in(&folded)) {
             return Ok(Value::number(self.graph.number(value)));
@@ -104,7 +104,7 @@ impl Scope for Names<'_> {
         if !self.data.has(&format!("{name}_1"))
             && let Some(column) = self.data.tables.called(&name)?
         {
-            return self.column(column);
+            return self.column(column, written);
         }
         self.array(&name, written)
     }
@@ -291,7 +291,7 @@ impl<'a> Names<'a> {
     }
 
     /// A column of numbers that the data has. It is read on first use.
-    fn column(&mut self, name: String) -> Result<Value> {
+    fn column(&mut self, name: String, written: &str) -> Result<Value> {
         if self.constant(&name).is_some() {
             return Err(also_a_constant(&name));
         }
@@ -304,24 +304,23 @@ impl<'a> Names<'a> {
             Some(number) => vec![number],
             None => self.data.column_as_spelt(&name)?.expect("the data has it"),
         };
-        self.remark_on_a_leftover(&name, &numbers);
+        self.remark_on_a_leftover(written, &numbers);
         let value = Value::of_array(&mut self.graph, &Array::new(Shape::Number, numbers));
         self.columns.insert(name, value.clone());
         Ok(value)
     }
 
     /// A saved workspace may hold a loop's `i`, or an `N` that counts something else.
-    fn remark_on_a_leftover(&mut self, name: &str, numbers: &[f64]) {
-        let meaning = match name {
+    fn remark_on_a_leftover(&mut self, written: &str, numbers: &[f64]) {
+        let meaning = match written {
             "i" => "each agent's own number",
-            "n" if self.data.has_title("N") => "the number of agents",
-            "e" if self.data.has_title("e") => "the base of `exp`",
+            "N" => "the number of agents",
+            "e" => "the base of `exp`",
             "pi" => "π",
             _ => return,
         };
         let is_one_number = numbers.len() > 1 && numbers.iter().all(|&other| other == numbers[0]);
-        if is_one_number && self.built_in(name) != Some(numbers[0]) {
-            let written = if name == "n" { "N" } else { name };
+        if is_one_number && self.built_in(&written.to_lowercase()) != Some(numbers[0]) {
             let remark = format!("`{written}` is one number of the data, and so is not {meaning}");
             self.data.remark = Some(remark);
         }
