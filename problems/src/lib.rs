@@ -61,7 +61,7 @@ pub mod internal {
     };
     pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;
-    pub use crate::network::{MAX_LINKS, MatrixEntries, MatrixEntry};
+    pub use crate::network::{MAX_LINKS, MatrixEntries, MatrixEntry, Reweighted};
     pub use crate::objective::{Objective, mean_into};
     pub use crate::posed::PosedProblem;
     pub use crate::problem::{Block, Evaluate, Term};

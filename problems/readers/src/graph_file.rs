@@ -40,6 +40,9 @@ pub struct GraphFile {
     pub(crate) notes: Vec<String>,
     /// Whether the ends of the edges were taken from where the user said.
     pub(crate) has_named_ends: bool,
+    /// If it joins files that take turns: the number of those, and the turn of each edge.
+    pub(crate) turns: usize,
+    pub(crate) turn_of_edge: Vec<usize>,
     /// The largest component if the edges are two-way, and if they are one-way. Every run asks
     /// for it, so it is found only once.
     largest: [OnceLock<Box<Component>>; 2],
@@ -127,7 +130,17 @@ impl GraphFile {
     }
 
     fn unchecked_graph(&self, directed: bool) -> Result<Graph> {
-        Graph::new(self.labels.len(), &self.edges, directed)
+        if self.turns == 0 {
+            return Graph::new(self.nodes(), &self.edges, directed);
+        }
+        let mut edges = vec![Vec::new(); self.turns];
+        for (&edge, &turn) in self.edges.iter().zip(&self.turn_of_edge) {
+            edges[turn].push(edge);
+        }
+        let graphs = edges
+            .iter()
+            .map(|edges| Graph::new(self.nodes(), edges, directed));
+        Graph::in_turns(&graphs.collect::<Result<Vec<_>>>()?)
     }
 
     /// The graph, with notes on what was merged or dropped. `directed` overrides the file.
@@ -182,6 +195,9 @@ impl GraphFile {
         if let Some(values) = &self.values {
             file.values = Some(kept_edges.iter().map(|&edge| values[edge]).collect());
         }
+        let turn_of = |&edge: &usize| self.turn_of_edge.get(edge).copied();
+        file.turn_of_edge = kept_edges.iter().filter_map(turn_of).collect();
+        file.turns = self.turns;
         file.directed = self.directed;
         file.notes.clone_from(&self.notes);
         file
@@ -216,7 +232,7 @@ impl GraphFile {
         };
         let parallel = (self.edges.len() - loops).saturating_sub(distinct);
         let mut notes = self.notes.clone();
-        if parallel > 0 {
+        if parallel > 0 && self.turns == 0 {
             notes.push(format!("merged {parallel} parallel edges"));
         }
         if loops > 0 {
@@ -231,6 +247,12 @@ impl GraphFile {
 
     /// The file's own numbers as mixing weights: row `i` holds the weights that agent `i` applies.
     pub fn weights(&self) -> Result<Weights> {
+        if self.turns > 0 {
+            return Err(
+                Error::new("graphs that take turns cannot bring their own weights")
+                    .remedy("name a rule under `weights`, and set `reweight = true`"),
+            );
+        }
         let values = self.values.as_ref().ok_or_else(|| {
             Error::new("taking a file's own weights needs a matrix, but this file lists edges")
                 .remedy("give the square weight matrix as CSV or Matrix Market")

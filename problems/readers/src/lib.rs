@@ -35,6 +35,7 @@ mod sheet;
 mod table_file;
 mod text;
 mod tuples;
+mod turns;
 mod workbook;
 
 pub use array_file::{ArrayFile, read_array};
@@ -43,3 +44,4 @@ pub use graph_file::{Component, GraphFile};
 pub use hints::{ColumnName, Ends, Hints, Layout};
 pub use table_file::{read_table, read_table_in_sheet};
 pub use text::decode;
+pub use turns::Turn;

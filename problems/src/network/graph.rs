@@ -20,6 +20,8 @@ pub struct Graph {
     directed: bool,
     /// `None` when the graph is complete.
     rows: Option<Rows>,
+    /// If it is the union of graphs that take turns: for each of those, whether it has each link.
+    turns: Vec<Vec<bool>>,
 }
 
 /// The links in compressed rows, one row for each agent that hears.
@@ -90,6 +92,7 @@ impl Graph {
             nodes,
             directed,
             rows: Some(Rows::new(nodes, &links)),
+            turns: Vec::new(),
         })
     }
 
@@ -98,7 +101,50 @@ impl Graph {
             nodes,
             directed: false,
             rows: None,
+            turns: Vec::new(),
         }
+    }
+
+    /// The union of some `graphs` that take turns. They must have the same nodes.
+    #[doc(hidden)]
+    pub fn in_turns(graphs: &[Self]) -> Result<Self> {
+        let reversed = |(to, from)| (from, to);
+        let edges: Edges = graphs.iter().flat_map(Self::pairs).map(reversed).collect();
+        let is_directed = graphs.iter().any(Self::is_directed);
+        let mut union = Self::new(graphs[0].nodes, &edges, is_directed)?;
+        for graph in graphs {
+            let is_on = |(to, from)| graph.link_between(from, to).is_some();
+            union.turns.push(union.pairs().map(is_on).collect());
+        }
+        Ok(union)
+    }
+
+    /// For each graph that takes a turn, whether it has each link.
+    #[doc(hidden)]
+    pub fn turns(&self) -> &[Vec<bool>] {
+        &self.turns
+    }
+
+    /// The number of the link on which `to` hears `from`, if there is one.
+    #[doc(hidden)]
+    pub fn link_between(&self, from: usize, to: usize) -> Option<usize> {
+        let links = self.links_of(to);
+        let place = match &self.rows {
+            Some(rows) => rows.sources[links.clone()]
+                .binary_search(&(from as u32))
+                .ok()?,
+            None if from == to => return None,
+            None => from - usize::from(from > to),
+        };
+        Some(links.start + place)
+    }
+
+    /// A link `(from, to)` that has none in the other direction, if there is any.
+    #[doc(hidden)]
+    pub fn one_way_link(&self) -> Option<(usize, usize)> {
+        let mut links = self.directed.then(|| self.pairs())?;
+        let (to, from) = links.find(|&(to, from)| self.link_between(to, from).is_none())?;
+        Some((from, to))
     }
 
     /// The number of agents.
@@ -146,7 +192,8 @@ impl Graph {
     }
 
     /// How many agents hear each agent.
-    pub(super) fn out_degrees(&self) -> Vec<usize> {
+    #[doc(hidden)]
+    pub fn out_degrees(&self) -> Vec<usize> {
         if !self.directed {
             return self.in_degrees();
         }

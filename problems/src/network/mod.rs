@@ -7,10 +7,12 @@ mod graph;
 mod matrix;
 mod mixing_rate;
 mod random_graphs;
+mod scheme;
 mod topology;
 mod weights;
 
 pub use entries::{MatrixEntries, MatrixEntry};
 pub use graph::{Graph, MAX_LINKS};
+pub use scheme::{Reweighted, Scheme};
 pub use topology::Topology;
-pub use weights::{Scheme, Weights};
+pub use weights::Weights;

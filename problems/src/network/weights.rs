@@ -6,6 +6,7 @@ use super::entries::{MatrixEntries, MatrixEntry};
 use super::graph::{Edges, Graph};
 use super::matrix::{Matrix, Stochastic};
 use super::mixing_rate;
+use super::scheme::{Degrees, Scheme};
 use crate::spectrum::Extremes;
 use crate::{Error, Result, advice};
 
@@ -15,28 +16,12 @@ const EXACT: f64 = 1e-12;
 /// How far from 1 a sum may be in a matrix that was saved with few digits.
 const PRINTED: f64 = 1e-4;
 
-/// A rule that gives each link of a graph its weight. An agent keeps the remainder for itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Scheme {
-    /// `1 / (1 + max(d_i, d_j))`.
-    Metropolis,
-    /// Half of Metropolis, which makes every eigenvalue positive.
-    LazyMetropolis,
-    /// `1 / d_max` on every edge (Xiao and Boyd 2004).
-    MaxDegree,
-    /// `2 / (λ₂ + λ_N)` of the Laplacian on every edge: the best single weight (the same source).
-    BestConstant,
-    /// A receiver weighs itself and each of its sources equally.
-    RowStochastic,
-    /// A sender splits its value equally among itself and its receivers.
-    ColumnStochastic,
-}
-
 /// A matrix `A` that mixes: agent `i` forms `Σ_j a_ij v_j` from what it hears.
 #[derive(Clone, Debug)]
 pub struct Weights {
     matrix: Matrix,
+    /// The rule that gave it, if one did.
+    scheme: Option<Scheme>,
     symmetric: bool,
     bad_row: Option<(usize, f64)>,
     bad_column: Option<(usize, f64)>,
@@ -47,8 +32,7 @@ impl Weights {
     /// The weights of `scheme` on `graph`. Fails if repeated mixing would not reach agreement.
     pub fn new(graph: Graph, scheme: Scheme) -> Result<Self> {
         graph.check_connected(|node| format!("agent {node}"))?;
-        let one_sided = matches!(scheme, Scheme::RowStochastic | Scheme::ColumnStochastic);
-        if graph.is_directed() && !one_sided {
+        if graph.is_directed() && scheme.is_symmetric() {
             return Err(Error::new(
                 "symmetric weights need two-way links, but the graph is directed",
             )
@@ -100,37 +84,31 @@ impl Weights {
     }
 
     fn from_scheme(graph: Graph, scheme: Scheme) -> Self {
-        let heard = graph.in_degrees();
-        let told = graph.out_degrees();
-        let max_degree = heard.iter().copied().max().unwrap_or(0).max(1) as f64;
+        let degrees = Degrees {
+            heard: graph.in_degrees(),
+            told: graph.out_degrees(),
+        };
         let constant = if scheme == Scheme::BestConstant && graph.nodes() > 1 {
-            best_constant(&graph, max_degree)
+            best_constant(&graph, degrees.greatest())
         } else {
-            1.0 / max_degree
+            1.0 / degrees.greatest()
         };
-        let share = |degree: usize| 1.0 / (1.0 + degree as f64);
-        let weight = |i: usize, j: usize| match scheme {
-            Scheme::Metropolis => share(heard[i].max(heard[j])),
-            Scheme::LazyMetropolis => 0.5 * share(heard[i].max(heard[j])),
-            Scheme::MaxDegree | Scheme::BestConstant => constant,
-            Scheme::RowStochastic => share(heard[i]),
-            Scheme::ColumnStochastic => share(told[j]),
-        };
+        let weight = |i: usize, j: usize| scheme.weight(&degrees, constant, i, j);
         // Every scheme treats all the links of a complete graph alike.
         if graph.is_complete() {
             return Self {
                 matrix: Matrix::uniform(graph, weight(0, 0)),
+                scheme: Some(scheme),
                 symmetric: true,
                 bad_row: None,
                 bad_column: None,
                 spectrum: OnceLock::new(),
             };
         }
-        let stochastic = match scheme {
-            Scheme::ColumnStochastic => Stochastic::Columns,
-            _ => Stochastic::Rows,
-        };
-        Self::from_links(graph, stochastic, weight)
+        Self {
+            scheme: Some(scheme),
+            ..Self::from_links(graph, scheme.stochastic(), weight)
+        }
     }
 
     /// Weighs each link, and notes what kind of matrix results.
@@ -145,6 +123,7 @@ impl Weights {
         let sums = matrix.sums();
         Self {
             matrix,
+            scheme: None,
             symmetric,
             bad_row: first_bad_sum(&sums.rows, EXACT),
             bad_column: first_bad_sum(&sums.columns, EXACT),
@@ -166,6 +145,12 @@ impl Weights {
     /// The graph.
     pub fn graph(&self) -> &Graph {
         &self.matrix.graph
+    }
+
+    /// The rule that gave the weights, unless they were given as numbers.
+    #[doc(hidden)]
+    pub fn scheme(&self) -> Option<Scheme> {
+        self.scheme
     }
 
     /// `a_ii`.

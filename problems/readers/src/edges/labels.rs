@@ -54,7 +54,7 @@ fn is_label(cell: &str) -> bool {
 }
 
 /// The nodes that the ends of the edges name.
-pub(super) struct Numbering {
+pub(crate) struct Numbering {
     /// The label of each node.
     pub labels: Vec<String>,
     /// The node at each end.
@@ -65,7 +65,7 @@ pub(super) struct Numbering {
 
 impl Numbering {
     /// Whole numbers count in numeric order, and names as they first appear.
-    pub(super) fn new(ends: &[&str]) -> Self {
+    pub(crate) fn new(ends: &[&str]) -> Self {
         Self::by_value(ends).unwrap_or_else(|| Self::by_appearance(ends))
     }
 
@@ -103,7 +103,7 @@ impl Numbering {
         })
     }
 
-    fn by_appearance(ends: &[&str]) -> Self {
+    pub(crate) fn by_appearance(ends: &[&str]) -> Self {
         let mut labels = Vec::new();
         let mut nodes = Vec::with_capacity(ends.len());
         let mut known = HashMap::new();

@@ -14,3 +14,5 @@ pub(super) mod lines;
 pub(super) mod list;
 pub(super) mod preamble;
 pub(crate) mod titles;
+
+pub(crate) use labels::Numbering;
