@@ -24,7 +24,14 @@ pub(crate) const MAKE_ROWS_SUM_TO_ONE: Remedy = Remedy::new(
     r#"use `tracker = "push-sum"`, or `weights = "row-stochastic"`"#,
 );
 
-/// For weights that a tracker cannot divide by.
+/// For the ADMM tracker on one-way links.
+pub(crate) const TRACK_ON_ONE_WAY_LINKS: Remedy = Remedy::new(
+    Spec,
+    "use the push-sum tracker, or an undirected graph",
+    r#"use `tracker = "push-sum"`, or an undirected graph"#,
+);
+
+/// For weights that a tracker cannot divide by, or that cannot be found anew in each round.
 pub(crate) const USE_POSITIVE_WEIGHTS: Remedy = Remedy::new(
     Spec,
     "use metropolis weights",

@@ -101,8 +101,18 @@ x' = project(y - step*(grad1(y, u) + jacobian(y, s)))
 ",
 };
 
+/// The parameters of the ADMM tracker.
+pub(crate) static ADMM_PARAMETERS: [Searched; 2] = [
+    searched("admm_penalty", 0.01, 30.0),
+    searched("admm_relaxation", 0.3, 1.0),
+];
+
+/// The first so many methods of the catalogue keep their names to themselves. Specs from before the others
+/// were listed may have typed a method under one of theirs, and so any spec may.
+pub const RESERVED_NAMES: usize = 14;
+
 /// The paper's three methods, and then others of the field.
-pub static CATALOGUE: [Listed; 14] = [
+pub static CATALOGUE: [Listed; 18] = [
     DAGT,
     HEAVY_BALL,
     NESTEROV,
@@ -177,11 +187,15 @@ w' = s - grad2(x, own_u)
 u = z + phi(x)
 s = w + grad2(x, u)
 x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
-level = scale*decay^k
-known_u' = known_u + level*round((u - known_u)/level)
-known_s' = known_s + level*round((s - known_s)/level)
-z' = z + mix(known_u') - known_u'
-w' = w + mix(known_s') - known_s'
+unit = max(scale*decay^k, 1e-100)
+news_u = quantize(u - known_u, unit)
+news_s = quantize(s - known_s, unit)
+known_u' = known_u + news_u
+known_s' = known_s + news_s
+heard_u' = heard_u + mix(news_u)
+heard_s' = heard_s + mix(news_s)
+z' = z + heard_u' - known_u'
+w' = w + heard_s' - known_s'
 ",
     },
     Listed {
@@ -278,6 +292,81 @@ s = w + grad2(x, u)
 x' = project(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)))
 z' = z + gain*(mix(u) - u) + inertia*(z - previous(z))
 w' = w + gain*(mix(s) - s) + inertia*(w - previous(w))
+",
+    },
+    Listed {
+        name: "triggered",
+        about: "DAGT-HB that sends only when its estimates have moved by a shrinking threshold",
+        source: "event-triggered communication, in both trackers",
+        standing: "ours",
+        seeks_nash: false,
+        parameters: &[
+            searched("decay", 0.5, 0.9999),
+            searched("gain", 0.1, 1.0),
+            searched("threshold", 0.01, 100.0).in_units_of(Unit::Aggregate),
+        ],
+        equations: "\
+u = z + phi(x)
+s = w + grad2(x, u)
+x' = project(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)))
+excess = norm(u - said_u) + norm(s - said_s) - threshold*decay^k*min(k, 1)
+said_u' = where(excess >= 0, u, said_u)
+said_s' = where(excess >= 0, s, said_s)
+z' = z + gain*(mix(said_u', when = excess >= 0) - said_u')
+w' = w + gain*(mix(said_s', when = excess >= 0) - said_s')
+",
+    },
+    Listed {
+        name: "top-k",
+        about: "DAGT that sends only the largest coordinates of what has changed",
+        source: "the compressed gossip of CHOCO (Koloskova, Stich and Jaggi 2019), in both trackers",
+        standing: "our reading",
+        seeks_nash: false,
+        parameters: &[searched("gain", 0.05, 1.0), searched("share", 0.05, 1.0)],
+        equations: "\
+u = z + phi(x)
+s = w + grad2(x, u)
+x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+count = max(1, round(share*sum(1 + 0*u)))
+news_u = top(u - known_u, count)
+news_s = top(s - known_s, count)
+known_u' = known_u + news_u
+known_s' = known_s + news_s
+heard_u' = heard_u + mix(news_u)
+heard_s' = heard_s + mix(news_s)
+z' = z + gain*(heard_u' - known_u')
+w' = w + gain*(heard_s' - known_s')
+",
+    },
+    Listed {
+        name: "tracked-price",
+        about: "prices bounds on the aggregate through the tracker, with momentum",
+        source: "`primal-dual` with momentum, and without its third message",
+        standing: "ours",
+        seeks_nash: false,
+        parameters: &[
+            searched("dual_step", 0.001, 1.0),
+            searched("penalty", 0.0001, 100.0).in_units_of(Unit::Penalty),
+        ],
+        equations: "\
+u = track(phi(x))
+shifted = u + multiplier/penalty
+price = penalty*(shifted - project_aggregate(shifted))
+s = track(grad2(x, u) + price)
+x' = project(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)))
+multiplier' = multiplier + dual_step*(price - multiplier)
+",
+    },
+    Listed {
+        name: "nash-momentum",
+        about: "seeks a Nash equilibrium, with heavy-ball momentum",
+        source: "`nash-tracking`, with momentum in place of its relaxation",
+        standing: "ours",
+        seeks_nash: true,
+        parameters: &[],
+        equations: "\
+u = track(phi(x))
+x' = project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N) + momentum*(x - previous(x)))
 ",
     },
 ];

@@ -1,6 +1,6 @@
 //! What happens to messages on their way.
 
-use dagt_problems::{Error, Result};
+use dagt_problems::{Error, Lane, Result};
 
 /// The faults of a network. The default has none.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +24,11 @@ pub struct Channel {
     pub switching: f64,
     /// The links are switched anew after this many rounds.
     pub period: usize,
+    /// Whether the rule of the weights is applied anew to the links that are on in each round.
+    pub reweight: bool,
+    /// Whether the graph is a union whose parts take turns, for `period` rounds each.
+    #[doc(hidden)]
+    pub takes_turns: bool,
 }
 
 impl Default for Channel {
@@ -38,6 +43,8 @@ impl Default for Channel {
             wake: 1.0,
             switching: 0.0,
             period: 1,
+            reweight: false,
+            takes_turns: false,
         }
     }
 }
@@ -46,11 +53,17 @@ impl Channel {
     /// Whether every message arrives at once and intact.
     #[doc(hidden)]
     pub fn is_perfect(&self) -> bool {
-        !(self.is_stale() || self.is_inexact() || self.is_intermittent())
+        self.is_timely() && !self.is_inexact()
+    }
+
+    /// Whether every link delivers in every round what is sent in that round.
+    pub(crate) fn is_timely(&self) -> bool {
+        !(self.is_stale() || self.is_intermittent())
     }
 
     /// Whether a receiver may have to use an old value.
-    pub(crate) fn is_stale(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_stale(&self) -> bool {
         self.delay > 0 || self.jitter > 0 || self.loss > 0.0
     }
 
@@ -70,8 +83,24 @@ impl Channel {
     }
 
     /// Whether a link may be out of use, as both its ends know.
-    pub(crate) fn is_intermittent(&self) -> bool {
-        self.wake < 1.0 || self.switching > 0.0
+    #[doc(hidden)]
+    pub fn is_intermittent(&self) -> bool {
+        self.wake < 1.0 || self.switching > 0.0 || self.takes_turns
+    }
+
+    /// Whether the weights differ from round to round.
+    pub(crate) fn is_reweighted(&self) -> bool {
+        self.reweight && self.is_intermittent()
+    }
+
+    /// `value` as it is sent.
+    #[inline(always)]
+    pub(crate) fn quantized<L: Lane>(&self, value: L) -> L {
+        // Adding this and taking it away again rounds a number below 2⁵¹ to the nearest integer.
+        const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+        let units = value / self.quantization;
+        let rounded = ((units + ROUNDER) - ROUNDER) * self.quantization;
+        units.abs().if_less(L::splat(ROUNDER / 3.0), rounded, value)
     }
 
     /// Whether the links differ in what they deliver, and so must be simulated one by one.

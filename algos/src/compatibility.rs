@@ -1,15 +1,13 @@
 //! Which trackers, weights and channels go together.
 
-use std::fmt;
-
 use dagt_equations::{Primitive, Remedy};
 use dagt_problems::advice::STOP_ON_THE_PSEUDO_GRADIENT;
 use dagt_problems::internal::Goal;
-use dagt_problems::{Error, Result};
+use dagt_problems::{Error, Result, Scheme};
 
 use crate::lower::{IterationIr, Purpose, build_ir};
 use crate::reference_metrics::References;
-use crate::tracker::Kind;
+use crate::tracker::{Kind, check_admm_parameter};
 use crate::{Metric, Setup, advice};
 
 /// The `row-stochastic` tracker keeps N numbers at each agent, which limits N.
@@ -20,40 +18,6 @@ pub(crate) const MAX_GOSSIP: usize = 100_000;
 
 /// The most numbers in the state of one run: 16 GB.
 const MAX_FOOTPRINT: f64 = 2e9;
-
-/// Why a tracker, or a method's own mixing, will not reach the optimum on its network.
-#[derive(Debug, PartialEq)]
-pub struct Bias {
-    /// What is wrong.
-    pub fault: String,
-    /// What suits instead.
-    pub repair: Repair,
-}
-
-/// A way to be free of a [`Bias`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Repair {
-    /// The `push-sum` tracker.
-    PushSum,
-    /// The `row-stochastic` tracker.
-    RowStochastic,
-    /// The `cumulative` tracker.
-    Cumulative,
-    /// A method that leaves its averages to a tracker.
-    Track,
-}
-
-impl fmt::Display for Bias {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let repair = match self.repair {
-            Repair::PushSum => r#"`tracker = "push-sum"`"#,
-            Repair::RowStochastic => r#"`tracker = "row-stochastic"`"#,
-            Repair::Cumulative => r#"`tracker = "cumulative"`"#,
-            Repair::Track => "a method that uses `track`, with a tracker that suits",
-        };
-        write!(f, "{}; consider {repair}", self.fault)
-    }
-}
 
 fn refuse(cause: &str, remedy: impl Into<Remedy>) -> Result<()> {
     Err(Error::new(cause).remedy(remedy))
@@ -80,10 +44,7 @@ impl Setup {
     }
 
     pub(crate) fn check_size(&self, ir: &IterationIr) -> Result<()> {
-        let states = ir.system.states().iter().map(|state| &state.now);
-        let kept = states.chain(ir.steps.iter().flat_map(|step| &step.results));
-        let planes = kept.map(|&id| ir.system.graph.length(id)).sum();
-        let footprint = self.footprint(planes, ir.counts);
+        let footprint = ir.footprint(self, ir.least_planes());
         if footprint <= MAX_FOOTPRINT {
             return Ok(());
         }
@@ -120,16 +81,70 @@ impl Setup {
                 STOP_ON_THE_PSEUDO_GRADIENT,
             );
         }
+        if self.stop.metric == Metric::Measure && self.measure.is_none() {
+            return refuse(
+                "the metric is a measure, but there is none",
+                "choose another metric",
+            );
+        }
         self.check_constraints()?;
         self.channel.check()?;
+        if self.method.central && self.method.calls(Primitive::Receive) {
+            return refuse(
+                "a centralized method has no neighbours to `receive` from",
+                "keep its network",
+            );
+        }
         if self.method.central {
             return Ok(());
         }
+        self.check_reweighting()?;
         // `mix` multiplies by any weights. A method that has only that may correct for them itself.
-        if self.method.tracks() {
-            self.check_weights()?;
+        match self.tracker() {
+            Some(Kind::Admm) => self.check_admm()?,
+            Some(_) => self.check_weights()?,
+            None => {}
         }
         self.check_gossip()
+    }
+
+    /// It reads no weights.
+    fn check_admm(&self) -> Result<()> {
+        self.check_two_way("the ADMM tracker")
+            .map_err(|error| error.remedy(advice::TRACK_ON_ONE_WAY_LINKS))?;
+        let mut parameters = self
+            .tracking
+            .searched()
+            .iter()
+            .zip(&self.tracking.parameters);
+        parameters.try_for_each(|(range, &value)| check_admm_parameter(range.name, value))
+    }
+
+    fn check_reweighting(&self) -> Result<()> {
+        if !self.channel.is_reweighted() {
+            return Ok(());
+        }
+        let is_push_sum = self.tracker() == Some(Kind::PushSum);
+        let needs_rows = !is_push_sum && !matches!(self.tracker(), None | Some(Kind::Admm));
+        match self.weights.scheme() {
+            None | Some(Scheme::BestConstant) => refuse(
+                "`reweight` needs a rule that can weigh any set of links, connected or not",
+                advice::USE_POSITIVE_WEIGHTS,
+            ),
+            Some(Scheme::RowStochastic) if is_push_sum => refuse(
+                "push-sum needs columns that sum to 1 in every round",
+                advice::MAKE_COLUMNS_SUM_TO_ONE,
+            ),
+            Some(Scheme::ColumnStochastic) if needs_rows => refuse(
+                "this tracker needs rows that sum to 1 in every round",
+                advice::MAKE_ROWS_SUM_TO_ONE,
+            ),
+            _ if is_push_sum && self.channel.is_stale() => refuse(
+                "push-sum makes up for late or lost messages only if each link keeps its weight",
+                "turn `reweight` off, and it also makes up for the links that are off",
+            ),
+            _ => Ok(()),
+        }
     }
 
     fn check_weights(&self) -> Result<()> {
@@ -180,7 +195,12 @@ impl Setup {
     /// Fails unless several rounds of Chebyshev gossip make sense here.
     #[doc(hidden)]
     pub fn check_gossip_applies(&self) -> Result<()> {
-        if !self.weights.is_symmetric() {
+        if self.method.receives() || self.tracker() == Some(Kind::Admm) {
+            refuse(
+                "Chebyshev gossip repeats a mixture, and so cannot serve `receive`, `when` or the ADMM tracker",
+                advice::GOSSIP_ONCE,
+            )
+        } else if !self.weights.is_symmetric() {
             refuse(
                 "Chebyshev gossip needs symmetric weights",
                 advice::GOSSIP_ONCE,
@@ -198,74 +218,5 @@ impl Setup {
         } else {
             Ok(())
         }
-    }
-
-    /// Why this setup will not reach the optimum, if that is known.
-    #[doc(hidden)]
-    pub fn bias(&self) -> Option<Bias> {
-        if self.weights.graph().nodes() == 1 {
-            return None;
-        }
-        self.bias_of_tracker().or_else(|| self.bias_of_mixing())
-    }
-
-    fn bias_of_mixing(&self) -> Option<Bias> {
-        // A method that tracks u, and knows its bounds, mixes only to agree on their multiplier.
-        // That needs no average to be kept, but equal multipliers must stay equal.
-        let has_bounds = self.model.instance().aggregate_bounds.is_some();
-        if self.method.tracks() && (has_bounds || self.method.calls(Primitive::ProjectAggregate)) {
-            let has_multipliers = self.method.mixes() && has_bounds;
-            return (has_multipliers && self.weights.bad_row().is_some()).then(|| Bias {
-                fault: "`mix` brings the agents to no common price where the weights' rows do not \
-                        sum to 1"
-                    .to_owned(),
-                repair: Repair::RowStochastic,
-            });
-        }
-        let fault = if !self.method.mixes() {
-            return None;
-        } else if self.channel.is_stale() || self.weights.bad_column().is_some() {
-            "`mix` keeps no average under delay or loss, or where the weights' columns do not sum to 1"
-        } else if self.channel.is_intermittent() && !self.weights.is_symmetric() {
-            "`mix` keeps no total under `switching` or `wake` unless the weights are symmetric, \
-             since an agent puts its own value in place of one that it does not hear"
-        } else {
-            return None;
-        };
-        Some(Bias {
-            fault: fault.to_owned(),
-            repair: Repair::Track,
-        })
-    }
-
-    /// The part of that which is the tracker's.
-    #[doc(hidden)]
-    pub fn bias_of_tracker(&self) -> Option<Bias> {
-        let (channel, kind) = (&self.channel, self.tracker()?);
-        let name = match kind {
-            Kind::PushSum | Kind::PlugIn => return None,
-            Kind::Plain => "plain",
-            Kind::RowStochastic => "row-stochastic",
-            Kind::Cumulative => "cumulative",
-        };
-        let keeps_average = kind != Kind::Cumulative && self.weights.is_symmetric();
-        let (fault, repair) = if channel.is_stale() {
-            ("is biased under delay or loss", Repair::PushSum)
-        } else if channel.is_intermittent() && !keeps_average {
-            ("is biased when these links come and go", Repair::PushSum)
-        } else if kind != Kind::RowStochastic && self.weights.bad_column().is_some() {
-            (
-                "is biased when the weights' columns do not sum to 1",
-                Repair::RowStochastic,
-            )
-        } else if channel.is_inexact() && kind != Kind::Cumulative {
-            ("drifts under noise or quantization", Repair::Cumulative)
-        } else {
-            return None;
-        };
-        Some(Bias {
-            fault: format!("the {name} tracker {fault}"),
-            repair,
-        })
     }
 }

@@ -8,6 +8,7 @@
 //! every width. Nothing here does I/O. Most programs use these items through the `dagt` crate.
 
 mod advice;
+mod bias;
 mod catalogue;
 mod channel;
 mod compatibility;
@@ -16,6 +17,7 @@ mod constraints;
 mod erased;
 mod kernel;
 mod lower;
+mod measure;
 mod method;
 mod model;
 mod network;
@@ -31,6 +33,7 @@ mod start;
 mod sum;
 #[doc(hidden)]
 pub mod theory;
+mod trace_size;
 mod tracker;
 mod trend;
 mod tune;
@@ -49,16 +52,21 @@ pub use tracker::{Tracker, Tracking};
 /// Plumbing between the workspace's crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::catalogue::{CATALOGUE, Listed, Searched};
-    pub use crate::compatibility::{Bias, MAX_PERRON_AGENTS, Repair};
+    pub use crate::bias::{Bias, Repair};
+    pub use crate::catalogue::{CATALOGUE, Listed, RESERVED_NAMES, Searched};
+    pub use crate::compatibility::MAX_PERRON_AGENTS;
     pub use crate::kernel::{Guest, Job, Plans, Queue, Usage};
+    pub use crate::measure::NamedMeasure;
     pub use crate::model::Precompiled;
     pub use crate::network::Mixer;
+    pub use crate::outcome::Cost;
     pub use crate::perron_scaling::PerronScaling;
     pub use crate::reference_metrics::MAX_PATH;
     pub use crate::simd::Simd;
     pub use crate::solver::{MAX_FOOTPRINT_IN_LANES, MAX_TRACE_IN_LANES};
     pub use crate::split::{Peers, Traffic, check_split, solve_split};
+    pub use crate::trace_size::SampleSize;
+    pub use crate::tracker::check_admm_parameter;
     pub use crate::trend::Trend;
     pub use crate::tune::{
         Budget, Choice, Effort, Free, Wanted, geometric_mean, tune, tune_together, tune_with,

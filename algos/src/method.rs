@@ -5,9 +5,10 @@ use std::sync::Arc;
 use dagt_equations::{Equations, Primitive};
 use dagt_problems::{Error, Result};
 
-use crate::Rule;
 use crate::catalogue::{DAGT, HEAVY_BALL, Listed, NESTEROV};
 use crate::erased::{AnyRule, Erased};
+use crate::outcome::Cost;
+use crate::rule::Rule;
 
 /// The rules of the paper, which its theory covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -192,7 +193,39 @@ impl Method {
                 .is_none_or(|equations| equations.calls(Primitive::Track))
     }
 
-    /// Whether it sends messages without a tracker.
+    /// Whether it needs each neighbour's message by itself.
+    #[doc(hidden)]
+    pub fn receives(&self) -> bool {
+        self.calls(Primitive::Receive) || (self.mixes() && self.has_trigger())
+    }
+
+    /// Whether it holds any value on links.
+    #[doc(hidden)]
+    pub fn uses_links(&self) -> bool {
+        let has_weights = |equations: &Equations| {
+            equations.reads("link_weight") && !equations.hides("link_weight")
+        };
+        self.receives()
+            || self.calls(Primitive::OnLinks)
+            || self.equations().is_some_and(has_weights)
+    }
+
+    fn has_trigger(&self) -> bool {
+        self.equations().is_some_and(Equations::has_trigger)
+    }
+
+    /// Whether what its iterations spend of a `cost` may depend on the run, and not only on the network.
+    #[doc(hidden)]
+    pub fn varies_in(&self, cost: Cost) -> bool {
+        match cost {
+            Cost::Rounds => self.has_trigger(),
+            Cost::Numbers => self.has_trigger() || self.calls(Primitive::Top),
+            Cost::Bits => self.varies_in(Cost::Numbers) || self.calls(Primitive::Quantize),
+            Cost::Gradients => false,
+        }
+    }
+
+    /// Whether it calls `mix`.
     #[doc(hidden)]
     pub fn mixes(&self) -> bool {
         !self.central && self.calls(Primitive::Mix)

@@ -25,7 +25,7 @@ impl References {
             return Ok(Self(Vec::new()));
         }
         let instance = setup.model.instance();
-        if setup.stop.metric == Metric::Mse {
+        if setup.needs_optimum() {
             instance.optimum()?;
         }
         let last = setup.stop.max_iterations;
@@ -41,7 +41,7 @@ impl References {
     }
 
     /// A run may go one iteration beyond its last, and is then not measured.
-    fn at(&self, iteration: u64) -> Option<&Solution> {
+    pub(crate) fn at(&self, iteration: u64) -> Option<&Solution> {
         let solution = self.0.get(iteration as usize).or(self.0.last());
         solution.map(Arc::as_ref)
     }
@@ -87,6 +87,7 @@ impl<'a, L: Width> ReferenceMetrics<'a, L> {
             Metric::Mse => squared_distance(x, &self.solution().x) / self.agents as f64,
             Metric::Gradient => self.objective.stationarity(x),
             Metric::Gap => self.objective.relative_gap(x, self.solution().cost),
+            Metric::Measure => unreachable!("only a run can find that"),
         }
     }
 

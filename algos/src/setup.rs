@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use dagt_equations::Counts;
-use dagt_problems::Weights;
 use dagt_problems::internal::Term;
+use dagt_problems::{Error, Result, Weights};
 
+use crate::measure::NamedMeasure;
+use crate::outcome::Cost;
 use crate::simd::Simd;
 use crate::tracker::Kind;
 use crate::{Channel, Method, Model, Quantity, Tracking};
@@ -22,6 +23,9 @@ pub enum Metric {
     /// `|F(x) − F*| / max(1, |F*|)`, which serves where the minimiser is not unique. If the
     /// violation of the bounds on `u` is greater, it is that.
     Gap,
+    /// The magnitude of a measure of the user's own, which only a spec can give.
+    #[doc(hidden)]
+    Measure,
 }
 
 /// When a run ends.
@@ -56,6 +60,15 @@ pub struct Record {
     pub traces: Vec<Quantity>,
     /// Traces hold the iterations that are multiples of this, and the last. The default is 1.
     pub every: u64,
+    /// The measures whose last values are kept.
+    #[doc(hidden)]
+    pub measures: Vec<NamedMeasure>,
+    /// The measures, and the names of the equations, that are traced too.
+    #[doc(hidden)]
+    pub names: Vec<String>,
+    /// The names that a method may lack. What reads one is then empty.
+    #[doc(hidden)]
+    pub optional: Vec<String>,
 }
 
 impl Default for Record {
@@ -64,7 +77,19 @@ impl Default for Record {
             state: true,
             traces: Vec::new(),
             every: 1,
+            measures: Vec::new(),
+            names: Vec::new(),
+            optional: Vec::new(),
         }
+    }
+}
+
+impl Record {
+    /// The names of all that is traced, in the order in which it is stored.
+    #[doc(hidden)]
+    pub fn traced(&self) -> impl Iterator<Item = &str> {
+        let quantities = self.traces.iter().map(|quantity| quantity.name());
+        quantities.chain(self.names.iter().map(String::as_str))
     }
 }
 
@@ -90,6 +115,12 @@ pub struct Setup {
     pub stop: Stop,
     /// What is kept of it.
     pub record: Record,
+    /// The metric, if that is [`Metric::Measure`].
+    #[doc(hidden)]
+    pub measure: Option<NamedMeasure>,
+    /// What a search for its parameters minimises.
+    #[doc(hidden)]
+    pub objective: Cost,
     /// Pins the instruction set.
     #[doc(hidden)]
     pub simd: Option<Simd>,
@@ -108,8 +139,95 @@ impl Setup {
             seed: 0,
             stop: Stop::default(),
             record: Record::default(),
+            measure: None,
+            objective: Cost::default(),
             simd: None,
         }
+    }
+
+    /// The values of the method's own parameters, and then those of its tracker.
+    #[doc(hidden)]
+    pub fn parameters(&self) -> Vec<f64> {
+        let of_tracker = self
+            .tracking
+            .parameters
+            .iter()
+            .filter(|_| self.method.tracks());
+        self.method
+            .parameters
+            .iter()
+            .chain(of_tracker)
+            .copied()
+            .collect()
+    }
+
+    /// Their names.
+    #[doc(hidden)]
+    pub fn parameter_names(&self) -> Vec<&str> {
+        let equations = self.method.equations();
+        let of_method = equations
+            .into_iter()
+            .flat_map(|equations| equations.parameters());
+        let of_tracker = self
+            .tracking
+            .searched()
+            .iter()
+            .filter(|_| self.method.tracks());
+        of_method
+            .map(String::as_str)
+            .chain(of_tracker.map(|range| range.name))
+            .collect()
+    }
+
+    /// Gives them all other values.
+    #[doc(hidden)]
+    pub fn set_parameters(&mut self, values: &[f64]) {
+        let (of_method, of_tracker) = values.split_at(self.method.parameters.len());
+        self.method.parameters.copy_from_slice(of_method);
+        if self.method.tracks() {
+            self.tracking.parameters.copy_from_slice(of_tracker);
+        }
+    }
+
+    /// The channel, which a centralized method does without.
+    pub(crate) fn channel_in_use(&self) -> Channel {
+        match self.method.central {
+            true => Channel::default(),
+            false => self.channel,
+        }
+    }
+
+    /// Fails if the graph has a one-way link, which `what` cannot do with.
+    pub(crate) fn check_two_way(&self, what: &str) -> Result<()> {
+        let Some((from, to)) = self.weights.graph().one_way_link() else {
+            return Ok(());
+        };
+        let cause = format!(
+            "{what} needs two-way links, but agent {to} hears agent {from} and is not heard by it \
+             (counting from 0)"
+        );
+        Err(Error::new(cause).remedy("use an undirected graph, or send all neighbours one value"))
+    }
+
+    /// The measure that is the metric, if one is.
+    pub(crate) fn stopping_measure(&self) -> Option<&NamedMeasure> {
+        self.measure
+            .as_ref()
+            .filter(|_| self.stop.metric == Metric::Measure)
+    }
+
+    /// Whether the method or its tracker holds values on links.
+    #[doc(hidden)]
+    pub fn uses_links(&self) -> bool {
+        self.method.uses_links() || self.tracker() == Some(Kind::Admm)
+    }
+
+    /// Whether a run is measured against the point of the reference solution, which must then be the
+    /// only one.
+    pub(crate) fn needs_optimum(&self) -> bool {
+        let mut measures = self.record.measures.iter().chain(self.stopping_measure());
+        self.stop.metric == Metric::Mse
+            || measures.any(|measure| measure.formula().reads_the_solution())
     }
 
     /// The instruction set that is pinned, or else the best.
@@ -133,44 +251,16 @@ impl Setup {
     pub fn needs_solution(&self) -> bool {
         let compares_costs =
             |quantity| matches!(quantity, &Quantity::ObjectiveGap | &Quantity::Regret);
-        self.stop.metric != Metric::Gradient
+        self.needs_optimum()
+            || self.stop.metric == Metric::Gap
             || self.model.instance().aggregate_bounds.is_some()
             || self.record.traces.iter().any(compares_costs)
-    }
-
-    /// About how many numbers one run holds, if each agent keeps `planes` of them.
-    pub(crate) fn footprint(&self, planes: usize, counts: Counts) -> f64 {
-        let agents = self.model.instance().agents() as f64;
-        if self.method.central {
-            return agents * planes as f64;
-        }
-        let sent = (counts.tracked + counts.mixed) as f64;
-        let depth = self.channel.depth() as f64;
-        let mut numbers = agents * (planes as f64 + sent * depth);
-        if self.channel.is_per_link() {
-            numbers += self.weights.graph().links() as f64 * (sent + depth + 6.0);
-        }
-        numbers
-    }
-
-    /// The most numbers that the traces of one run can hold, with their iterations.
-    #[doc(hidden)]
-    pub fn trace_size(&self) -> f64 {
-        let instance = self.model.instance();
-        let width = |quantity: &Quantity| match quantity {
-            Quantity::X => instance.start.len(),
-            Quantity::U => instance.agents() * instance.aggregate_dim,
-            _ => 1,
-        };
-        let sample = self.record.traces.iter().map(width).sum::<usize>()
-            + usize::from(!self.record.traces.is_empty());
-        sample as f64 * ((self.stop.max_iterations / self.record.every) as f64 + 2.0)
     }
 
     /// About how many arithmetic steps one iteration of one run takes.
     pub(crate) fn work(&self) -> u64 {
         let instance = self.model.instance();
-        let links = if self.channel.is_per_link() {
+        let links = if self.channel.is_per_link() || self.uses_links() {
             8 * self.weights.graph().links()
         } else if self.weights.complete_weight().is_some() {
             instance.agents()

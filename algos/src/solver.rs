@@ -1,6 +1,6 @@
 //! A checked setup, with what all its runs share.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use dagt_equations::Column;
 use dagt_problems::{Error, Result};
@@ -27,9 +27,13 @@ pub const MAX_TRACE_IN_LANES: f64 = 5e6;
 /// Rounding leaves a run at least this close to the optimum, as a share of the problem's scale.
 const TEN_DIGITS: f64 = 1e-10;
 
+/// The step at which the size of a measure is taken. It is not 0, since a measure may divide by it.
+const PROBING_STEP: f64 = 1e-3;
+
 /// Runs one [`Setup`] at any step and momentum.
 pub struct Solver {
     pub(crate) prepared: Arc<Prepared>,
+    trace_size: OnceLock<f64>,
 }
 
 impl Solver {
@@ -43,8 +47,25 @@ impl Solver {
     #[doc(hidden)]
     pub fn with_plans(setup: Setup, plans: &Plans) -> Result<Self> {
         let start = start_of(&setup)?;
-        let prepared = Arc::new(Prepared::new(setup, start, plans, Ownership::OneProcess)?);
-        Ok(Self { prepared })
+        Prepared::new(setup, start, plans, Ownership::OneProcess).map(Self::of)
+    }
+
+    fn of(prepared: Prepared) -> Self {
+        let mut solver = Self {
+            prepared: Arc::new(prepared),
+            trace_size: OnceLock::new(),
+        };
+        if solver.setup().stop.metric == Metric::Measure {
+            let job = Job {
+                limit: 0,
+                ..Job::new(Tuning::new(PROBING_STEP, 0.0))
+            };
+            let error = solver.run_list(JobList::new(vec![job], &|| false))[0].error;
+            let prepared = Arc::get_mut(&mut solver.prepared).expect("it is new");
+            prepared.start.error = error;
+            prepared.start.scale = error;
+        }
+        solver
     }
 
     /// The solver of another setup. It shares with this one what is dear to compute, where it can.
@@ -58,8 +79,7 @@ impl Solver {
         {
             *new = Arc::clone(known);
         }
-        let prepared = Arc::new(prepared);
-        Ok(Self { prepared })
+        Ok(Self::of(prepared))
     }
 
     /// Whether its lanes can hold the runs of other problems on the same network.
@@ -104,16 +124,17 @@ impl Solver {
     pub fn run(&self, queue: &mut dyn Queue, expected: usize) -> Usage {
         let setup = self.setup();
         let footprint = self.prepared.footprint();
-        let traces = setup.trace_size();
+        let traces = *self.trace_size.get_or_init(|| setup.trace_size());
         // A run that is alone fills its vectors with agents.
         let is_large = footprint > MAX_FOOTPRINT_IN_LANES || self.prepared.plan.is_tiled();
         if expected < 2 || is_large || traces > MAX_TRACE_IN_LANES {
             return self.run_at::<f64>(queue);
         }
-        // Where links are looked up one by one, more lanes share that cost. Elsewhere fewer are
-        // better, since they stay in the nearest cache.
+        // Where links are looked up one by one, more lanes share that cost. Elsewhere, and with
+        // states on links, fewer are better, since they stay in the nearest cache.
         let goes_wide = self.prepared.plan.uses_jit
             && !self.prepared.plan.is_inlined
+            && !setup.uses_links()
             && expected >= MIN_RUNS_IN_WIDE_LANES
             && footprint <= MAX_FOOTPRINT_IN_WIDE_LANES
             && 2.0 * traces <= MAX_TRACE_IN_LANES;
@@ -147,7 +168,7 @@ impl Solver {
     pub(crate) fn error_at(&self, share: f64) -> f64 {
         match self.setup().stop.metric {
             Metric::Mse => self.prepared.start.scale * (share * share),
-            Metric::Gradient | Metric::Gap => self.prepared.start.scale * share,
+            Metric::Gradient | Metric::Gap | Metric::Measure => self.prepared.start.scale * share,
         }
     }
 

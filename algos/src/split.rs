@@ -3,9 +3,11 @@
 //! Each process advances its own agents with the ordinary engine, and sends only the messages that
 //! another process's agents hear.
 
+use dagt_equations::Primitive;
 use dagt_problems::{Error, Result};
 
 use crate::kernel::{Engine, Job, JobList, Ownership, Plans, Prepared, StoppingTest, run_lanes};
+use crate::lower::Volume;
 use crate::network::Pair;
 use crate::sum::Sum;
 use crate::tracker::Kind;
@@ -37,15 +39,20 @@ pub struct Traffic {
 pub fn check_split(setup: &Setup, processes: usize) -> Result<()> {
     let traces_more = setup
         .record
-        .traces
-        .iter()
-        .any(|&quantity| quantity != Quantity::Error);
+        .traced()
+        .any(|name| name != Quantity::Error.name());
     let uncovered = [
         (setup.method.is_central(), "a centralized method"),
         (
             matches!(setup.tracker(), Some(Kind::PushSum | Kind::RowStochastic)),
             "this tracker",
         ),
+        (
+            setup.uses_links(),
+            "values on links, `when` or the ADMM tracker",
+        ),
+        (setup.method.calls(Primitive::Average), "`average`"),
+        (!setup.record.measures.is_empty(), "measures"),
         (!setup.channel.is_perfect(), "an imperfect channel"),
         (setup.gossip != 1, "several rounds of gossip"),
         (
@@ -93,8 +100,10 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
         traffic: Traffic::default(),
     };
 
+    let mut counted = Volume::default();
     let mut iterate = |engine: &mut Engine<f64>| {
         engine.advance(Some(&mut |sent, pairs| border.swap(peers, sent, pairs)));
+        counted = engine.counted(0);
         let sums = peers.relay(&mut |[mut total, open @ ..]| {
             let mut open = Sum(open);
             engine.continue_errors(&mut total, &mut open);
@@ -119,15 +128,11 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     let mut outcome = list.into_outcomes().remove(0);
 
     let sent = border.traffic;
-    let [messages, bytes, ..] = peers.relay(&mut |[messages, bytes, ..]| {
-        [
-            messages + sent.messages as f64,
-            bytes + sent.bytes as f64,
-            0.0,
-            0.0,
-            0.0,
-        ]
-    });
+    let ours = [sent.messages, sent.bytes, counted.numbers, counted.bits, 0];
+    let [messages, bytes, numbers, bits, _] =
+        peers.relay(&mut |sums| std::array::from_fn(|k| sums[k] + ours[k] as f64));
+    outcome.numbers += numbers as u64 - counted.numbers;
+    outcome.bits += bits as u64 - counted.bits;
     let traffic = Traffic {
         messages: messages as u64,
         bytes: bytes as u64,

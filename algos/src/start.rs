@@ -19,7 +19,8 @@ impl Setup {
     #[doc(hidden)]
     pub fn error_at_the_start(&self) -> Option<f64> {
         let is_still = self.model.instance().time_step.is_none();
-        let is_known = is_still && self.method.to_the_start().is_none();
+        let is_known =
+            is_still && self.method.to_the_start().is_none() && self.stop.metric != Metric::Measure;
         let references = is_known.then(|| References::of(self))?.ok()?;
         let mut reference_metrics = ReferenceMetrics::<f64>::new(self, &references);
         Some(reference_metrics.measure(self.stop.metric, &self.model.instance().start))
@@ -29,6 +30,14 @@ impl Setup {
 impl Start {
     pub(crate) fn new(setup: &Setup, x: Column, references: &References) -> Self {
         let metric = setup.stop.metric;
+        if metric == Metric::Measure {
+            // The solver makes a run to find these.
+            return Self {
+                x,
+                error: f64::NAN,
+                scale: f64::NAN,
+            };
+        }
         let mut reference_metrics = ReferenceMetrics::<f64>::new(setup, references);
         let error = reference_metrics.measure(metric, &x);
         let mut at_multiple = |factor: f64| {
@@ -38,7 +47,7 @@ impl Start {
         let scale = match metric {
             Metric::Mse => at_multiple(0.0),
             Metric::Gradient => at_multiple(1.001),
-            Metric::Gap => 1.0,
+            Metric::Gap | Metric::Measure => 1.0,
         };
         Self {
             x,

@@ -5,8 +5,9 @@
 
 use std::sync::Arc;
 
-use dagt_problems::Lane;
+use dagt_problems::{Error, Lane, Result};
 
+use crate::catalogue::{ADMM_PARAMETERS, Searched};
 use crate::simd::{Wide, X4};
 
 /// A tracker, applied to each coordinate of a signal on its own.
@@ -73,13 +74,14 @@ impl<T: Tracker> AnyTracker for T {
     }
 }
 
-/// Which tracker it is. `lower/recursions.rs` has the recursion of each.
+/// Which tracker it is. `lower/recursions.rs` has their recursions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Plain,
     RowStochastic,
     PushSum,
     Cumulative,
+    Admm,
     PlugIn,
 }
 
@@ -88,6 +90,8 @@ pub(crate) enum Kind {
 pub struct Tracking {
     pub(crate) kind: Kind,
     pub(crate) plug_in: Option<Arc<dyn AnyTracker>>,
+    /// The values of its own parameters.
+    pub(crate) parameters: Vec<f64>,
 }
 
 impl Tracking {
@@ -96,6 +100,7 @@ impl Tracking {
         Self {
             kind: Kind::PlugIn,
             plug_in: Some(Arc::new(tracker)),
+            parameters: Vec::new(),
         }
     }
 
@@ -103,6 +108,7 @@ impl Tracking {
         Self {
             kind,
             plug_in: None,
+            parameters: Vec::new(),
         }
     }
 
@@ -127,4 +133,37 @@ impl Tracking {
     pub fn cumulative() -> Self {
         Self::built_in(Kind::Cumulative)
     }
+
+    /// For two-way links that are poorly connected, late, lossy or intermittent: relaxed ADMM, with a
+    /// state on each link (Carnevale, Bastianello, Notarstefano and Carli, arXiv 2309.14142).
+    ///
+    /// The `penalty` must be above 0, and the `relaxation` above 0 and at most 1.
+    pub fn admm(penalty: f64, relaxation: f64) -> Self {
+        Self {
+            parameters: vec![penalty, relaxation],
+            ..Self::built_in(Kind::Admm)
+        }
+    }
+
+    /// Its own parameters, with the ranges that are searched for them.
+    #[doc(hidden)]
+    pub fn searched(&self) -> &'static [Searched] {
+        match self.kind {
+            Kind::Admm => &ADMM_PARAMETERS,
+            _ => &[],
+        }
+    }
+}
+
+/// Fails if a parameter of the ADMM tracker cannot have this `value`.
+pub fn check_admm_parameter(name: &str, value: f64) -> Result<()> {
+    let [penalty, _] = ADMM_PARAMETERS;
+    let (most, remedy) = match name == penalty.name {
+        true => (f64::MAX, "make it above 0"),
+        false => (1.0, "make it above 0 and at most 1"),
+    };
+    if value > 0.0 && value <= most {
+        return Ok(());
+    }
+    Err(Error::new(format!("`{name}` is {value}")).remedy(remedy))
 }

@@ -1,11 +1,13 @@
 //! From a parsed formula to its value in a graph.
 
+use std::borrow::Cow;
+
 use crate::calls::call;
 use crate::graph::ExprGraph;
 use crate::scope::Scope;
 use crate::shape::Shape;
 use crate::syntax::{Dialect, Function, Item, Source, Token, parse_formula};
-use crate::value::Value;
+use crate::value::{Domain, Value};
 use crate::{Error, Result};
 
 /// A formula that has been parsed.
@@ -72,12 +74,30 @@ pub(crate) fn evaluate(source: &Source, items: &[Item], scope: &mut impl Scope) 
 }
 
 fn apply(function: Function, operands: &[Value], scope: &mut impl Scope) -> Result<Value> {
-    let mut value = call(function, operands, scope)?;
+    let mut value = match function {
+        // It knows where each of its arguments belongs.
+        Function::Primitive(..) => call(function, operands, scope)?,
+        _ => {
+            let alike = in_one_domain(operands, scope)?;
+            call(function, &alike, scope)?.within(alike[0].domain)
+        }
+    };
     for operand in operands {
         value.rounds = value.rounds.max(operand.rounds);
     }
     value.lone_vector = lone_vector_in(function, operands, scope.graph())?;
     Ok(value)
+}
+
+/// Whatever is computed from a value on links is on links too.
+pub(crate) fn in_one_domain<'a>(
+    operands: &'a [Value],
+    scope: &mut impl Scope,
+) -> Result<Cow<'a, [Value]>> {
+    if operands.iter().all(|value| value.domain == Domain::Agents) {
+        return Ok(Cow::Borrowed(operands));
+    }
+    operands.iter().map(|value| scope.on_links(value)).collect()
 }
 
 /// The lone vector that the result of `function` still stands for. It fails if that would be spread

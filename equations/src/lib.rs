@@ -34,6 +34,7 @@ mod value;
 
 pub use aligned::{Aligned, MAX_LANES, Vector};
 pub use array::{Array, ArrayIdentity};
+pub use calls::Encoding;
 pub use error::{Error, ErrorKind, Result};
 pub use executable::{Capacity, Executable, Memory};
 pub use formula::Formula;
@@ -44,7 +45,9 @@ pub use graph::{
 };
 pub use jit::{Code, Widths};
 pub use lane::Lane;
-pub use method::{Built, Counts, Equations, Host, Sizes, State, System, Watched};
+pub use method::{
+    Built, Equations, Host, Measure, Message, Names, Sizes, State, Statement, System, Watched,
+};
 pub use numbered::Numbered;
 pub use packed::PackedMatrix;
 pub use pasted::{as_it_looks, is_invisible, look_alikes_in};
@@ -53,8 +56,8 @@ pub use program::{
     Uniform, Uniforms, compile,
 };
 pub use remedy::{Interface, Remedy};
-pub use scope::Scope;
+pub use scope::{Arguments, Scope};
 pub use shape::{MAX_DIM, Shape};
 pub use syntax::{Law, Primitive};
 pub use text::{excerpt, markup, nearest, number, printable, significant};
-pub use value::Value;
+pub use value::{Domain, Value};

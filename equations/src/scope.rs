@@ -7,6 +7,14 @@ use crate::syntax::{Law, Primitive};
 use crate::value::Value;
 use crate::{Error, Result};
 
+/// What a [`Primitive`] is called with.
+#[derive(Clone, Copy)]
+pub struct Arguments<'a> {
+    pub(crate) unnamed: &'a [Value],
+    pub(crate) otherwise: Option<&'a Value>,
+    pub(crate) when: Option<&'a Value>,
+}
+
 /// Gives the names of a formula their meaning.
 pub trait Scope {
     /// The graph that values are added to.
@@ -24,11 +32,16 @@ pub trait Scope {
     }
 
     /// The value of a function that only methods have.
-    fn primitive(&mut self, primitive: Primitive, _arguments: &[Value]) -> Result<Value> {
+    fn primitive(&mut self, primitive: Primitive, _arguments: Arguments) -> Result<Value> {
         Err(Error::new(format!(
             "only a method can call `{}`",
             primitive.name()
         )))
+    }
+
+    /// `value` on each link into its agent. Only a method has links.
+    fn on_links(&mut self, value: &Value) -> Result<Value> {
+        Ok(value.clone())
     }
 
     /// Standard random numbers for each agent, in this shape: on `[0, 1)`, or with mean 0 and variance 1.

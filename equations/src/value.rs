@@ -6,6 +6,15 @@ use crate::array::Array;
 use crate::graph::{ExprGraph, Id};
 use crate::shape::Shape;
 
+/// Where a value is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Domain {
+    /// At each agent.
+    Agents,
+    /// On each link into an agent.
+    Links,
+}
+
 /// The value of a formula.
 #[derive(Clone, Debug)]
 pub struct Value {
@@ -13,6 +22,8 @@ pub struct Value {
     pub shape: Shape,
     /// One node for it all if the graph [keeps it whole](ExprGraph::keeps_whole), or else one for each number.
     pub nodes: Vec<Id>,
+    /// Where it is held. A node that all agents share serves either domain.
+    pub domain: Domain,
     /// The rounds of messages, one after another, that must arrive before it is known.
     pub(crate) rounds: usize,
     /// Whether it is made of comparisons, and so is 0 or 1.
@@ -30,11 +41,18 @@ impl Value {
         Self {
             shape,
             nodes,
+            domain: Domain::Agents,
             rounds: 0,
             is_condition: false,
             is_transposed_vector: false,
             lone_vector: None,
         }
+    }
+
+    /// The same nodes, taken for a value in `domain`.
+    #[must_use]
+    pub fn within(self, domain: Domain) -> Self {
+        Self { domain, ..self }
     }
 
     /// A single number.

@@ -1,4 +1,4 @@
-//! The memory of some consecutive agents, and the programs that run on it.
+//! The memory of some consecutive agents or links, and the programs that run on it.
 //!
 //! Each value is a *plane*: a flat list, agent by agent and within an agent lane by lane. A program
 //! treats all the numbers of a plane alike. So a vector may hold one agent of several runs, or
@@ -7,13 +7,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use dagt_equations::{Code, Executable, Layout, Memory, PackedMatrix, Place, Plane, Uniform};
+use dagt_equations::{
+    Code, Domain, Executable, Layout, Memory, PackedMatrix, Place, Plane, Uniform,
+};
 use dagt_problems::Lane;
 use dagt_problems::internal::Instance;
 use rayon::prelude::*;
 
 use super::sets::BlockPlanes;
-use crate::lower::{Fill, Inputs, PlacedStep, Plan};
+use crate::lower::{Fill, Fills, PlacedStep, Plan};
 use crate::simd::{Aligned, Portable, Simd, Vector, Wide, X4};
 
 /// Numbers below this are set to zero now and then. They would soon be subnormal, or their squares
@@ -39,6 +41,7 @@ pub(super) fn rough_sum<L: Vector>(memory: &[L], start: usize) -> L {
 
 /// `L` holds one agent's number in every run.
 pub(super) struct Block<L> {
+    /// In a block of links, these are links.
     pub agents: Range<usize>,
     /// Room for a step to lay its numbers out agent by agent.
     pub scratch: Vec<L>,
@@ -56,9 +59,10 @@ pub(super) struct Block<L> {
 }
 
 impl<L: Vector> Block<L> {
-    pub(super) fn new(plan: &Plan, inputs: &Inputs, agents: Range<usize>, simd: Simd) -> Self {
+    pub(super) fn new(plan: &Plan, domain: Domain, inputs: &Fills, agents: Range<usize>) -> Self {
+        let simd = plan.style.simd;
         let width = L::WIDTH.max(simd.lanes());
-        let executable = plan.executable(L::WIDTH);
+        let executable = plan.executable(domain, L::WIDTH);
         let mut block = Self {
             length: (agents.len() * L::WIDTH).div_ceil(width),
             agents,
@@ -72,7 +76,7 @@ impl<L: Vector> Block<L> {
             per_vector: width / L::WIDTH,
         };
         block.load(&inputs.constants, 0..L::WIDTH);
-        let sum = block.span(plan.places.sum);
+        let sum = block.span(plan.storage(domain).places.sum);
         let padding = sum.end..sum.start + block.length * block.per_vector;
         block.memory.view_mut()[padding].fill(L::splat(f64::from_bits(u64::MAX)));
         block
@@ -184,7 +188,13 @@ impl<L: Vector> Block<L> {
     /// Sets the negligible numbers of `lane` in the first planes to zero, with those that only pad them.
     pub(super) fn flush(&mut self, planes: usize, lane: usize) {
         let states = self.start(Plane(0))..self.start(Plane(planes)) - 1;
-        for slot in &mut self.memory.view_mut::<L>()[states] {
+        // Links may have no states, and the range then ends before it begins.
+        for slot in self
+            .memory
+            .view_mut::<L>()
+            .get_mut(states)
+            .unwrap_or_default()
+        {
             let value = &mut slot.lanes_mut()[lane];
             if value.abs() < NEGLIGIBLE {
                 *value = 0.0;
@@ -317,6 +327,7 @@ impl<L: Vector> Block<L> {
 #[inline(always)]
 pub(super) fn each<L: Vector>(blocks: &mut [Block<L>], work: impl Fn(&mut Block<L>) + Send + Sync) {
     match blocks {
+        [] => {}
         [block] => work(block),
         _ => blocks.par_iter_mut().for_each(work),
     }

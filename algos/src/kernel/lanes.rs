@@ -25,7 +25,7 @@ pub struct Job {
     pub id: u64,
     /// Its step and momentum.
     pub tuning: Tuning,
-    /// Its method's other parameters, or none to take those of the setup.
+    /// The other parameters of its method and its tracker, or none to take those of the setup.
     pub parameters: Vec<f64>,
     /// Its setup, if that is not the solver's own.
     pub guest: Option<Guest>,
@@ -85,9 +85,11 @@ struct Slot {
     ceiling: f64,
     samples: Vec<u64>,
     traces: Vec<Vec<f64>>,
+    /// Whether it has yet to make the iteration by which the engine is ahead.
+    is_behind: bool,
     /// Whether its last sample lacks the estimates, which the next iteration gives.
     awaits_estimates: bool,
-    /// How it ended, without the traces, if it goes on only for those estimates.
+    /// How it ended, without the traces, if it goes on only for those estimates or for its measures.
     ending: Option<Outcome>,
 }
 
@@ -116,8 +118,7 @@ pub(crate) fn run_lanes<'a, L: Width>(
         exhausted: false,
     };
     let tolerance = prepared.setup.stop.tolerance;
-    let arithmetic = prepared.plan.work() * prepared.setup.model.instance().agents();
-    let work = prepared.setup.work().max(arithmetic as u64);
+    let work = prepared.setup.work().max(prepared.plan.work() as u64);
     let between_polls = (WORK_BETWEEN_POLLS / work).max(1);
     let mut since_poll = 0;
     loop {
@@ -153,7 +154,11 @@ pub(crate) fn run_lanes<'a, L: Width>(
         usage.total += steps * L::WIDTH as u64;
         for (lane, &error) in errors.lanes().iter().enumerate() {
             if let Some(slot) = &mut lanes.slots[lane] {
-                slot.progress.iteration += steps;
+                if std::mem::take(&mut slot.is_behind) {
+                    slot.scale = error;
+                } else {
+                    slot.progress.iteration += steps;
+                }
                 slot.progress.error = error;
                 usage.busy += steps;
                 lanes.inspect(lane, queue);
@@ -189,8 +194,8 @@ impl<L: Width> Lanes<'_, L> {
                 let guest = job.guest.as_ref().map(|guest| &*guest.0);
                 let start = guest.map_or(&self.engine.prepared.start, |guest| &guest.start);
                 if job.parameters.is_empty() {
-                    let usual = guest.map_or(&setup.method.parameters, |guest| &guest.parameters);
-                    job.parameters.clone_from(usual);
+                    job.parameters =
+                        guest.map_or_else(|| setup.parameters(), |guest| guest.parameters.clone());
                 }
                 self.engine.load(
                     lane,
@@ -208,11 +213,14 @@ impl<L: Width> Lanes<'_, L> {
                     job,
                     ceiling: f64::MAX,
                     samples: Vec::new(),
-                    traces: vec![Vec::new(); setup.record.traces.len()],
+                    traces: vec![Vec::new(); self.recorder.traces()],
+                    is_behind: self.engine.is_ahead(),
                     awaits_estimates: false,
                     ending: None,
                 });
-                self.inspect(lane, queue);
+                if !self.engine.is_ahead() {
+                    self.inspect(lane, queue);
+                }
             }
         }
     }
@@ -220,12 +228,12 @@ impl<L: Width> Lanes<'_, L> {
     /// How many iterations a run can go before `inspect` has work to do, unless it ends.
     fn horizon(&self, slot: &Slot) -> u64 {
         let k = slot.progress.iteration;
-        if k == 0 || slot.awaits_estimates || self.recorder.sums_regret() {
+        if k == 0 || slot.awaits_estimates || slot.ending.is_some() || self.recorder.sums_regret() {
             return 1;
         }
         let record = &self.engine.prepared.setup.record;
         let until = |every: u64| every - k % every;
-        let sample = if record.traces.is_empty() {
+        let sample = if slot.traces.is_empty() {
             u64::MAX
         } else {
             until(record.every)
@@ -279,13 +287,17 @@ impl<L: Width> Lanes<'_, L> {
                 .sample(&self.engine, lane, slot.progress, &mut slot.traces);
             slot.awaits_estimates = self.recorder.follows_estimates();
         }
+        if self.engine.is_ahead() && std::mem::take(&mut slot.awaits_estimates) {
+            self.recorder
+                .sample_estimates(&self.engine, lane, &mut slot.traces);
+        }
         let Some(status) = status else {
             if k > 0 && k % FLUSH_EVERY == 0 {
                 self.engine.flush(lane);
             }
             return;
         };
-        let costs = self.engine.costs(k);
+        let costs = self.engine.costs(lane, k);
         let mut x = Vec::new();
         if setup.record.state {
             x = self.engine.x(lane).into_iter().map(canonical).collect();
@@ -295,23 +307,29 @@ impl<L: Width> Lanes<'_, L> {
             iterations: k,
             rounds: costs.rounds,
             numbers: costs.numbers,
+            bits: costs.bits,
             gradients: costs.gradients,
             error: canonical(error),
             x,
             samples: std::mem::take(&mut slot.samples),
             traces: Vec::new(),
+            named_traces: Vec::new(),
+            measures: Vec::new(),
         });
-        if !slot.awaits_estimates {
+        let awaits_measures = !setup.record.measures.is_empty() && !self.engine.is_ahead();
+        if !slot.awaits_estimates && !awaits_measures {
             self.finish(lane, queue);
         }
     }
 
     /// Hands in the run of a lane, which has ended.
     fn finish(&mut self, lane: usize, queue: &mut dyn Queue) {
-        if let Some(slot) = self.slots[lane].take()
+        if let Some(mut slot) = self.slots[lane].take()
             && let Some(mut outcome) = slot.ending
         {
             let quantities = self.engine.prepared.setup.record.traces.iter().copied();
+            outcome.measures = self.recorder.measures(&self.engine, lane);
+            outcome.named_traces = slot.traces.split_off(quantities.len());
             outcome.traces = quantities.zip(slot.traces).collect();
             queue.finish(slot.job, outcome);
         }

@@ -1,10 +1,11 @@
 //! The steps that go over the network.
 
-use dagt_equations::Plane;
+use dagt_equations::{Binary, Plane};
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use super::block::Block;
+use super::blocks::whole;
 use crate::lower::{PlacedStep, Total};
 use crate::network::{BLOCK, Exchange, Links, Pair, Schedule};
 use crate::simd::Vector;
@@ -153,19 +154,44 @@ fn with_rows<L: Vector>(
     }
 }
 
-/// Writes the exact average of each argument of `step` to its result, at every agent.
+/// The sum, the greatest or the least of some `values`, taken in order. Any NaN makes it NaN.
 #[inline(always)]
-pub(super) fn average<L: Vector>(step: &PlacedStep, blocks: &mut [Block<L>], agents: usize) {
-    for (&argument, &result) in step.arguments.iter().zip(&step.results) {
+pub(super) fn combined<L: Vector>(operation: Binary, values: &[L]) -> L {
+    let infinity = L::splat(f64::INFINITY);
+    if operation == Binary::Add {
         let mut total = L::splat(0.0);
-        for block in blocks.iter() {
-            for &value in block.plane(argument) {
-                total += value;
-            }
+        for &value in values {
+            total += value;
         }
-        let mean = total / agents as f64;
+        return total;
+    }
+    let is_least = operation == Binary::Min;
+    let mut extreme = if is_least { infinity } else { -infinity };
+    for &value in values {
+        let so_far = if is_least {
+            extreme.lesser(value)
+        } else {
+            extreme.greater(value)
+        };
+        // Only NaN is neither below infinity nor above its opposite.
+        extreme = value.if_less(infinity, so_far, (-infinity).if_less(value, so_far, value));
+    }
+    extreme
+}
+
+/// Combines each argument of `step` over all the agents, and gives every agent that over the `divisor`.
+#[inline(always)]
+pub(super) fn over_agents<L: Vector>(
+    step: &PlacedStep,
+    blocks: &mut [Block<L>],
+    operation: Binary,
+    divisor: f64,
+    room: &mut Vec<L>,
+) {
+    for (&argument, &result) in step.arguments.iter().zip(&step.results) {
+        let value = combined(operation, whole(blocks, argument, room)) / divisor;
         for block in blocks.iter_mut() {
-            block.plane_mut(result).fill(mean);
+            block.plane_mut(result).fill(value);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The metric of each lane.
 
-use dagt_equations::Plane;
+use dagt_equations::{Domain, Plane};
 use rayon::prelude::*;
 
 use super::block::{Block, each};
@@ -23,7 +23,9 @@ impl<'a, L: Width> MetricEvaluator<'a, L> {
     pub(super) fn new(prepared: &'a Prepared) -> Self {
         let instance = prepared.setup.model.instance();
         let zero = L::splat(0.0);
-        let central = (!prepared.setup.has_fixed_target()).then(|| {
+        let setup = &prepared.setup;
+        let is_central = !setup.has_fixed_target() && setup.stopping_measure().is_none();
+        let central = is_central.then(|| {
             let reference_metrics = ReferenceMetrics::new(&prepared.setup, &prepared.references);
             (reference_metrics, vec![zero; instance.start.len()])
         });
@@ -40,7 +42,7 @@ impl<'a, L: Width> MetricEvaluator<'a, L> {
         let plan = &self.prepared.plan;
         let mut total = L::splat(0.0);
         for block in blocks {
-            total += block.rough_sum(plan.places.sum);
+            total += block.rough_sum(plan.agents.places.sum);
         }
         total / plan.style.agents as f64
     }
@@ -60,8 +62,11 @@ impl<'a, L: Width> MetricEvaluator<'a, L> {
         if self.central.is_some() {
             return self.central_metric(blocks, is_odd, clock);
         }
+        if let Some(&measure) = self.prepared.plan.outputs.metric.first() {
+            return blocks[0].plane(measure)[0].abs();
+        }
         self.measure(blocks, is_odd);
-        let plane = self.prepared.plan.places.errors;
+        let plane = self.prepared.plan.agents.places.errors;
         let agents = self.prepared.plan.style.agents as f64;
         match blocks {
             [_] => sum_of(blocks, plane) / agents,
@@ -79,7 +84,7 @@ impl<'a, L: Width> MetricEvaluator<'a, L> {
             );
         };
         // Tiles are added up as the block that they make would be.
-        let together = BLOCK / self.prepared.plan.block(L::WIDTH);
+        let together = BLOCK / self.prepared.plan.block(Domain::Agents, L::WIDTH);
         blocks
             .par_chunks(together)
             .zip(&mut self.errors)

@@ -8,10 +8,13 @@
 //! | `engine` | One iteration of all the agents: each stage's steps, and then its program. |
 //! | `tight` | An iteration that is one program, with nothing looked up. |
 //! | `metric` | The metric of each lane. |
+//! | `steps` | Makes each step for which an agent must wait. |
+//! | `meter` | The costs of each lane. |
+//! | `links` | The steps between the agents and their links. |
 //! | `messages` | The steps that go over the network. |
 //! | `bundles` | Those steps, for a run that is cut into tiles. |
 //! | `calls` | The steps that each agent makes alone: plug-ins and random numbers. |
-//! | `block` | The memory of some consecutive agents. |
+//! | `blocks`, `block` | The memory of all the agents and links, and of some consecutive ones. |
 //! | `sets` | The steps that take each agent to a point of its set. |
 //! | `prepared` | What all the runs of a setup share. |
 //! | `stopping` | The test that ends a stretch of iterations. |
@@ -19,16 +22,20 @@
 //! Each uses only those below it.
 
 mod block;
+mod blocks;
 mod bundles;
 mod calls;
 mod engine;
 mod job_list;
 mod lanes;
+mod links;
 mod messages;
+mod meter;
 mod metric;
 mod prepared;
 mod recorder;
 mod sets;
+mod steps;
 mod stopping;
 mod tight;
 

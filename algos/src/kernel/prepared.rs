@@ -7,13 +7,14 @@ use dagt_equations::{Array, Column};
 use dagt_problems::Result;
 
 use crate::lower::{
-    Action, Inputs, IterationIr, Plan, Purpose, Reads, Started, Stencil, Style, build_ir_and_reads,
+    Action, Inputs, IterationIr, Plan, Planes, Purpose, Reads, Started, Stencil, Style,
+    build_ir_and_reads,
 };
-use crate::network::Links;
+use crate::network::{Ends, Links};
 use crate::reference_metrics::References;
 use crate::start::Start;
 use crate::tracker::Kind;
-use crate::{Channel, Quantity, Setup};
+use crate::{Quantity, Setup};
 
 /// So many plans are kept. They are searched one by one.
 const MAX_PLANS: usize = 16;
@@ -91,24 +92,23 @@ impl Prepared {
         let references = References::of(&setup)?;
         let (ir, reads) = build_ir_and_reads(&setup, &x, Purpose::Running)?;
         setup.check_size(&ir)?;
-        let channel = if setup.method.central {
-            Channel::default()
-        } else {
-            setup.channel
-        };
+        let channel = setup.channel_in_use();
         let mut links = Links::new(&setup.weights, setup.gossip, channel, setup.seed);
         if setup.tracker() == Some(Kind::RowStochastic) {
             links.perron = Some(Default::default());
         }
+        let graph = setup.weights.graph();
+        links.ends = (ir.has_links() || setup.uses_links()).then(|| Ends::new(graph));
         let is_direct = channel.is_perfect()
             && links.chebyshev.is_none()
-            && setup.tracker() != Some(Kind::PushSum);
+            && !matches!(setup.tracker(), Some(Kind::PushSum | Kind::Admm));
         if is_direct {
             links.mixer.fuse();
         }
         let may_inline = is_direct && ownership == Ownership::OneProcess;
         let style = Style {
             agents: setup.model.instance().agents(),
+            links: ir.has_links().then(|| graph.links()),
             simd: setup.instructions(),
             stencil: Stencil::of(&links.mixer.0).filter(|_| may_inline),
             may_sleep: channel.wake < 1.0,
@@ -140,6 +140,7 @@ impl Prepared {
     /// the same events.
     pub(crate) fn has_clock(&self) -> bool {
         self.is_random()
+            || (self.links.ends.is_some() && !self.links.channel.is_timely())
             || self.setup.model.instance().time_step.is_some()
             || matches!(
                 self.setup.tracker(),
@@ -162,7 +163,8 @@ impl Prepared {
         };
         self.setup.has_fixed_target()
             && !self.is_random()
-            && self.inputs.matrices.is_empty()
+            && self.inputs.agents.matrices.is_empty()
+            && self.inputs.links.matrices.is_empty()
             && !self.plan.ir.system.graph.has_inspected_data()
             && !self
                 .plan
@@ -196,12 +198,16 @@ impl Prepared {
         Some(Guest(Arc::new(GuestNumbers {
             inputs: self.plan.inputs(&arrays),
             start: Start::new(&other, x, &references),
-            parameters: other.method.parameters,
+            parameters: other.parameters(),
         })))
     }
 
     /// About how many numbers one run holds.
     pub(crate) fn footprint(&self) -> f64 {
-        self.setup.footprint(self.plan.planes, self.plan.ir.counts)
+        let planes = Planes {
+            agents: self.plan.agents.planes,
+            links: self.plan.links.as_ref().map_or(0, |links| links.planes),
+        };
+        self.plan.ir.footprint(&self.setup, planes)
     }
 }

@@ -1,11 +1,12 @@
 //! The quantities that are traced along a run.
 
-use dagt_equations::Plane;
+use dagt_equations::{Domain, Plane};
 use dagt_problems::internal::mean_into;
 
 use super::engine::Engine;
 use super::prepared::Prepared;
 use crate::erased::Width;
+use crate::lower::{Holders, Named};
 use crate::outcome::canonical;
 use crate::reference_metrics::ReferenceMetrics;
 use crate::{Metric, Quantity, Setup};
@@ -68,11 +69,16 @@ impl<'a> Recorder<'a> {
             .excess(&engine.x(lane));
     }
 
-    /// Whether an estimate is traced. Those of an iteration are known only once it has been made.
+    /// How many traces a run has: those of the quantities, and then those of the names.
+    pub(super) fn traces(&self) -> usize {
+        self.setup.record.traces.len() + self.setup.record.names.len()
+    }
+
+    /// Whether an estimate or a name is traced. Those of an iteration are known only once it has been made.
     pub(super) fn follows_estimates(&self) -> bool {
         let estimates = [Quantity::U, Quantity::UTracking, Quantity::STracking];
         let mut traces = self.setup.record.traces.iter();
-        traces.any(|quantity| estimates.contains(quantity))
+        traces.any(|quantity| estimates.contains(quantity)) || !self.setup.record.names.is_empty()
     }
 
     /// Appends to the traces all that follows from the `x` of `lane`.
@@ -93,6 +99,10 @@ impl<'a> Recorder<'a> {
                 Quantity::Gradient => self.reference_metrics(k).measure(Metric::Gradient, x()),
                 Quantity::ObjectiveGap => self.reference_metrics(k).excess(x()),
                 Quantity::Violation => self.reference_metrics(k).objective.violation(x()),
+                Quantity::Rounds => engine.costs(lane, k).rounds as f64,
+                Quantity::Numbers => engine.costs(lane, k).numbers as f64,
+                Quantity::Bits => engine.costs(lane, k).bits as f64,
+                Quantity::Gradients => engine.costs(lane, k).gradients as f64,
                 Quantity::X => {
                     append(trace, x().iter().copied().map(canonical));
                     continue;
@@ -103,7 +113,7 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// Appends the estimates of the iteration that `lane` has just made.
+    /// Appends the estimates and the named values of the iteration that `lane` has just made.
     pub(super) fn sample_estimates<L: Width>(
         &self,
         engine: &Engine<L>,
@@ -112,23 +122,53 @@ impl<'a> Recorder<'a> {
     ) {
         let watches = &engine.prepared.plan.outputs;
         let distance = |estimate: &[Plane], signal: &[Plane]| {
-            let estimates = engine.read(estimate, lane);
+            let estimates = engine.read(Domain::Agents, estimate, lane);
             let mut means = vec![0.0; estimates.len()];
-            mean_into(&engine.read(signal, lane), signal.len(), &mut means);
+            mean_into(
+                &engine.read(Domain::Agents, signal, lane),
+                signal.len(),
+                &mut means,
+            );
             let errors = estimates.iter().zip(&means).map(|(own, mean)| own - mean);
             canonical(errors.map(|error| error * error).sum::<f64>().sqrt())
         };
+        let (traces, by_name) = traces.split_at_mut(self.setup.record.traces.len());
+        for (Named { parts, holders }, trace) in watches.named.iter().zip(by_name) {
+            let values = match holders {
+                Holders::OneAgent => Vec::from_iter(engine.measure(parts, lane)),
+                Holders::Agents => engine.read(Domain::Agents, parts, lane),
+                Holders::UnevenAgents => engine.like_x(parts, lane),
+                Holders::Links => engine.read(Domain::Links, parts, lane),
+            };
+            append(trace, values.into_iter().map(canonical));
+        }
         for (quantity, trace) in self.setup.record.traces.iter().zip(traces) {
             match quantity {
                 Quantity::U => append(
                     trace,
-                    engine.read(&watches.u, lane).into_iter().map(canonical),
+                    engine
+                        .read(Domain::Agents, &watches.u, lane)
+                        .into_iter()
+                        .map(canonical),
                 ),
                 Quantity::UTracking => append(trace, [distance(&watches.u, &watches.u_signal)]),
                 Quantity::STracking => append(trace, [distance(&watches.s, &watches.s_signal)]),
                 _ => {}
             }
         }
+    }
+
+    /// The measures of the iteration that `lane` has just made. One that the method lacks is NaN.
+    pub(super) fn measures<L: Width>(&self, engine: &Engine<L>, lane: usize) -> Vec<f64> {
+        let value =
+            |planes: &Vec<Plane>| canonical(engine.measure(planes, lane).unwrap_or(f64::NAN));
+        self.prepared
+            .plan
+            .outputs
+            .measures
+            .iter()
+            .map(value)
+            .collect()
     }
 
     fn reference_metrics(&mut self, iteration: u64) -> &mut ReferenceMetrics<'a, f64> {

@@ -59,12 +59,15 @@ impl TightLoop {
         let link = match plan.style.stencil? {
             Stencil::Ring { link, .. } | Stencil::Complete { link, .. } => link,
         };
-        let is_simple = plan.uses_jit && plan.ir.errors.is_some() && !plan.reads_iteration;
+        let is_simple = plan.uses_jit
+            && plan.ir.errors.is_some()
+            && !plan.reads_iteration
+            && plan.links.is_none();
         is_simple.then_some(Self {
             turns: [turn(false)?, turn(true)?],
             agents: plan.style.agents,
             link,
-            sum: block.start(plan.places.sum),
+            sum: block.start(plan.agents.places.sum),
         })
     }
 

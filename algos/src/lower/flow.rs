@@ -2,11 +2,11 @@
 //!
 //! Only `fuse` changes any bits, and it does the same for every way to run a setup.
 
-use dagt_equations::{Binary, ExprGraph, Id, Node, State};
+use dagt_equations::{Binary, Domain, ExprGraph, Id, Node, State};
 use rustc_hash::FxHashMap;
 
 use super::ir::IterationIr;
-use super::step::{Action, ExternalStep};
+use super::step::{Action, ExternalStep, Operands};
 use crate::network::Form;
 
 /// Mixing that can be written into the programs, so that no mixture is ever stored.
@@ -71,6 +71,7 @@ pub(super) struct OptimisedIr {
     pub steps: Vec<ExternalStep>,
     /// What the traces read once the iteration is over.
     pub outputs: Vec<Id>,
+    link_outputs: Vec<Id>,
     /// The errors of the next `x`, which machine code adds up as it goes.
     pub summed: Option<Id>,
 }
@@ -80,7 +81,8 @@ impl OptimisedIr {
         Self {
             states: ir.system.states().to_vec(),
             steps: ir.steps.clone(),
-            outputs: ir.outputs.all(),
+            outputs: ir.outputs.all(Domain::Agents),
+            link_outputs: ir.outputs.all(Domain::Links),
             summed: ir.errors.map(|errors| errors.of_next_x),
         }
     }
@@ -88,9 +90,44 @@ impl OptimisedIr {
     /// The nodes that are wanted for their own sake.
     pub(super) fn roots(&self) -> Vec<Id> {
         let mut roots: Vec<Id> = self.states.iter().map(|state| state.next).collect();
-        roots.extend(self.steps.iter().flat_map(|step| &step.arguments));
-        roots.extend(self.outputs.iter().chain(&self.summed));
+        roots.extend(self.steps.iter().flat_map(ExternalStep::all_arguments));
+        roots.extend(self.outputs.iter().chain(&self.link_outputs));
+        roots.extend(self.summed);
         roots
+    }
+
+    /// What one domain sees of it. Every step keeps its place, and has only its operands there.
+    pub(super) fn within(&self, domain: Domain) -> Self {
+        let mut part = self.clone();
+        part.states.retain(|state| state.domain == domain);
+        for step in &mut part.steps {
+            let Operands { arguments, results } = std::mem::take(&mut step.on_links);
+            if domain == Domain::Links {
+                step.arguments = arguments;
+                step.results = results;
+                step.messages.clear();
+            }
+        }
+        let link_outputs = std::mem::take(&mut part.link_outputs);
+        if domain == Domain::Links {
+            part.outputs = link_outputs;
+            part.summed = None;
+        }
+        part
+    }
+
+    /// Drops the steps that nothing reads, such as those that only a start needs.
+    pub(super) fn drop_idle_steps(&mut self, graph: &ExprGraph) {
+        while self.steps.iter().any(|step| step.action.is_pure()) {
+            let needed = graph.needed_for(&self.roots(), |_| false);
+            let is_read = |result: Id| needed.binary_search(&result).is_ok();
+            let before = self.steps.len();
+            self.steps
+                .retain(|step| !step.action.is_pure() || step.all_results().any(is_read));
+            if self.steps.len() == before {
+                return;
+            }
+        }
     }
 
     fn rewrite(
@@ -100,10 +137,16 @@ impl OptimisedIr {
     ) {
         let copies = graph.rewrite(&self.roots(), replace);
         let nexts = self.states.iter_mut().map(|state| &mut state.next);
-        let arguments = self.steps.iter_mut().flat_map(|step| &mut step.arguments);
+        let steps = self.steps.iter_mut();
+        let arguments = steps.flat_map(|step| {
+            step.arguments
+                .iter_mut()
+                .chain(&mut step.on_links.arguments)
+        });
         for id in nexts
             .chain(arguments)
             .chain(&mut self.outputs)
+            .chain(&mut self.link_outputs)
             .chain(&mut self.summed)
         {
             *id = copies[*id];
@@ -120,7 +163,11 @@ impl OptimisedIr {
     /// So a tracker and a momentum share one `x − previous(x)`.
     pub(super) fn merge_states(&mut self, graph: &mut ExprGraph, spare: &[Id]) {
         let is_spare = |state: &&State| spare.binary_search(&state.now).is_ok();
-        let needed = self.states.iter().filter(|state| !is_spare(state));
+        let at_agents = self
+            .states
+            .iter()
+            .filter(|state| state.domain == Domain::Agents);
+        let needed = at_agents.filter(|state| !is_spare(state));
         let holders: FxHashMap<Id, Id> = needed.map(|state| (state.next, state.now)).collect();
         let duplicate = |state: &State| Some((state.now, *holders.get(&state.next)?));
         let others = self

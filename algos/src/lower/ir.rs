@@ -1,15 +1,20 @@
 //! The iteration's intermediate representation (IR): one graph for a whole iteration of a setup.
 
-use dagt_equations::{Binary, Built, Column, Counts, Host, Id, Shape, System, Unary, Watched};
+use dagt_equations::{
+    Binary, Built, Column, Domain, Host, Id, Message, Shape, System, Unary, Value, Watched,
+};
+use dagt_problems::Result;
 use dagt_problems::internal::Term;
-use dagt_problems::{Error, Result};
 
 use super::ir_builder::{IrBuilder, Purpose};
+use super::outputs::Outputs;
 use super::reads::{Constant, Reads};
 use super::step::{Action, ExternalStep};
+use super::tariff::Tariff;
+use crate::Setup;
 use crate::erased::AnyRule;
 use crate::method::Form;
-use crate::{Quantity, Setup};
+use crate::tracker::Kind;
 
 /// An iteration: states, the arithmetic that gives their next values, and the steps between.
 #[derive(PartialEq)]
@@ -18,14 +23,14 @@ pub(crate) struct IterationIr {
     pub steps: Vec<ExternalStep>,
     /// The states that hold `x`.
     pub x: Vec<Id>,
-    /// The variables of the step, the momentum and the method's own parameters.
+    /// The variables of the step, the momentum, the method's own parameters and then its tracker's.
     pub parameters: Vec<Id>,
     /// The variable `k`.
     pub iteration: Id,
     pub outputs: Outputs<Id>,
     /// If that is the metric, and the optimum stands still.
     pub errors: Option<Errors>,
-    pub counts: Counts,
+    pub tariff: Tariff,
     /// The states whose start is never read, in order.
     pub spare_states: Vec<Id>,
     /// For each node of the method proper, whether it may be fused with the sum that reads it. What
@@ -41,29 +46,69 @@ pub(crate) struct Errors {
     pub of_next_x: Id,
 }
 
-/// What the traces read after an iteration, as nodes or as planes. What is not needed is empty.
-#[derive(Default, PartialEq)]
-pub(crate) struct Outputs<T> {
-    /// The estimates `u`, and the signal whose average they follow.
-    pub u: Vec<T>,
-    pub u_signal: Vec<T>,
-    pub s: Vec<T>,
-    pub s_signal: Vec<T>,
+/// How many numbers each agent has room for, and each link.
+#[derive(Clone, Copy)]
+pub(crate) struct Planes {
+    pub agents: usize,
+    pub links: usize,
 }
 
-impl Outputs<Id> {
-    pub(super) fn all(&self) -> Vec<Id> {
-        [&self.u[..], &self.u_signal, &self.s, &self.s_signal].concat()
+impl IterationIr {
+    /// Those that it needs in any plan.
+    pub(crate) fn least_planes(&self) -> Planes {
+        let planes = |domain| self.system.graph.total_length(&self.kept(domain));
+        Planes {
+            agents: planes(Domain::Agents),
+            links: planes(Domain::Links) + usize::from(self.has_links()),
+        }
     }
 
-    /// Applies `change` to each part, in the order of `all`.
-    pub(super) fn map<T>(&self, mut change: impl FnMut(&[Id]) -> Vec<T>) -> Outputs<T> {
-        Outputs {
-            u: change(&self.u),
-            u_signal: change(&self.u_signal),
-            s: change(&self.s),
-            s_signal: change(&self.s_signal),
+    /// About how many numbers one run of its `setup` holds.
+    pub(crate) fn footprint(&self, setup: &Setup, planes: Planes) -> f64 {
+        let channel = setup.channel_in_use();
+        let graph = setup.weights.graph();
+        let depth = channel.depth() as f64;
+        let mixed = self.tariff.mixed as f64;
+        let per_agent = planes.agents as f64 + mixed * depth;
+        let mut per_link = planes.links as f64;
+        if channel.is_per_link() {
+            per_link += mixed + depth + 6.0;
         }
+        if setup.tracker() == Some(Kind::Admm) {
+            per_link += mixed * depth + 1.0;
+        }
+        if setup.uses_links() {
+            // The lists of the links' ends.
+            per_link += 2.0;
+        }
+        for step in &self.steps {
+            if let Action::Receive(_) = step.action {
+                per_link += self.system.graph.total_length(&step.on_links.results) as f64 * depth;
+            }
+        }
+        graph.nodes() as f64 * per_agent + graph.links() as f64 * per_link
+    }
+
+    /// The states and the results of steps in one domain, which all need memory.
+    fn kept(&self, domain: Domain) -> Vec<Id> {
+        let states = self.system.states().iter();
+        let states = states.filter(|state| state.domain == domain);
+        let results = self.steps.iter().flat_map(|step| match domain {
+            Domain::Agents => &step.results,
+            Domain::Links => &step.on_links.results,
+        });
+        states
+            .map(|state| state.now)
+            .chain(results.copied())
+            .collect()
+    }
+
+    /// Whether anything is held or computed on links.
+    pub(crate) fn has_links(&self) -> bool {
+        let reads_links = |step: &ExternalStep| !step.on_links.arguments.is_empty();
+        !self.kept(Domain::Links).is_empty()
+            || self.steps.iter().any(reads_links)
+            || !self.outputs.all(Domain::Links).is_empty()
     }
 }
 
@@ -87,42 +132,52 @@ pub(crate) fn build_ir_and_reads(
         }
     };
     let nexts = builder.system.states().iter().map(|state| state.next);
-    let arguments = builder
-        .steps
-        .0
-        .iter()
-        .flat_map(|step| step.arguments.iter().copied());
+    let arguments = builder.steps.0.iter().flat_map(ExternalStep::all_arguments);
     let read_once = builder
         .system
         .graph
         .read_once(&nexts.chain(arguments).collect::<Vec<_>>());
     let mut errors = None;
-    let outputs = traced_outputs(&mut builder, &built, &setup.record.traces)?;
+    let may_sleep = setup.channel_in_use().wake < 1.0;
+    let tariff = match setup.method.central {
+        true => Tariff::of_points(&built),
+        false => Tariff::new(&built, &mut builder.links(), may_sleep),
+    };
+    let outputs = Outputs::new(&mut builder, &built, setup)?;
     if purpose == Purpose::Running {
         builder.steps.bundle_messages(&builder.system.graph);
-        if setup.channel.wake < 1.0 && !setup.method.central {
-            let awake = builder
-                .steps
-                .shared(&mut builder.system.graph, Action::Awake);
-            builder.system.advance_only_if(awake);
+        if may_sleep {
+            let_agents_sleep(&mut builder);
         }
         if setup.has_fixed_target() {
             errors = Some(squared_errors(&mut builder, &built.x));
         }
     }
     let ir = IterationIr {
+        parameters: [built.parameters, builder.of_tracker].concat(),
         system: builder.system,
         steps: builder.steps.0,
         x: built.x,
-        parameters: built.parameters,
         iteration: built.iteration,
         outputs,
         errors,
         spare_states: builder.history.spare,
         read_once,
-        counts: built.counts,
+        tariff,
     };
     Ok((ir, builder.reads))
+}
+
+/// An agent that sleeps keeps its states, and those of the links into it.
+fn let_agents_sleep(builder: &mut IrBuilder) {
+    let graph = &mut builder.system.graph;
+    let awake = builder.steps.shared(graph, Action::Awake);
+    builder.system.advance_only_if(Domain::Agents, awake);
+    let mut states = builder.system.states().iter();
+    if states.any(|state| state.domain == Domain::Links) {
+        let awake = builder.on_links(awake);
+        builder.system.advance_only_if(Domain::Links, awake);
+    }
 }
 
 fn squared_errors(builder: &mut IrBuilder, x: &[Id]) -> Errors {
@@ -148,60 +203,10 @@ fn squared_errors(builder: &mut IrBuilder, x: &[Id]) -> Errors {
     }
 }
 
-/// An estimate that no `track` gives is taken to follow `φ(x)`, or `∇₂f(x, u)`.
-fn traced_outputs(
-    builder: &mut IrBuilder,
-    built: &Built,
-    traces: &[Quantity],
-) -> Result<Outputs<Id>> {
-    let needed =
-        |name: &str, watched: &Option<Watched>, quantity: Quantity| {
-            watched.clone().ok_or_else(|| {
-                let trace = quantity.name();
-                Error::new(format!(
-                "the trace `{trace}` needs a value named `{name}`, in the shape of the aggregate"
-            ))
-            .remedy(format!("call the estimate `{name}` in the equations, or drop the trace"))
-            })
-        };
-    let mut outputs = Outputs::default();
-    for &quantity in traces {
-        match quantity {
-            Quantity::U => outputs.u = needed("u", &built.u, quantity)?.estimate,
-            Quantity::UTracking => {
-                let u = needed("u", &built.u, quantity)?;
-                outputs.u = u.estimate;
-                outputs.u_signal = match u.signal {
-                    Some(signal) => signal,
-                    None => builder.term(Term::Phi, std::slice::from_ref(&built.x)),
-                };
-            }
-            Quantity::STracking => {
-                let s = needed("s", &built.s, quantity)?;
-                outputs.s = s.estimate;
-                outputs.s_signal = match s.signal {
-                    Some(signal) => signal,
-                    None => {
-                        let u = needed("u", &built.u, quantity)?.estimate;
-                        builder.term(Term::GradU, &[built.x.clone(), u])
-                    }
-                };
-            }
-            _ => {}
-        }
-    }
-    Ok(outputs)
-}
-
 /// A rule in Rust is DAGT with two steps of its own: `p = point(x)`, and `x' = update(x, g(p))`.
 fn add_rule(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -> Built {
-    let kept = add_rule_states(builder, setup, rule);
-    let parameters = vec![
-        builder.system.graph.variable(1),
-        builder.system.graph.variable(1),
-    ];
-    let iteration = builder.system.graph.variable(1);
-    builder.set_clock(iteration);
+    let mut built = Built::begin(builder, &[]);
+    let kept = add_rule_states(builder, setup, rule, &built.x);
 
     let point_of = |row: &Vec<Id>| builder.step(Action::RulePoint, row.clone(), Shape::Number)[0];
     let point: Vec<Id> = kept.iter().map(point_of).collect();
@@ -217,33 +222,38 @@ fn add_rule(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -> Built
             .system
             .graph
             .binary(Binary::Add, grad_x[c], jacobian[c]);
-        let row = [states, &[gradient][..], &parameters].concat();
+        let row = [states, &[gradient][..], &built.parameters].concat();
         let nexts = builder.step(Action::RuleUpdate(c), row, Shape::vector(states.len()));
         for (&state, next) in states.iter().zip(nexts) {
             builder.system.set_next(state, next);
         }
     }
+    let shape = builder.sizes().u;
+    built.names.define("u", Value::new(shape, u.clone()));
+    built.names.define("s", Value::new(shape, s.clone()));
+    let next_x = built.x.iter().map(|&x| builder.system.next_of(x)).collect();
+    let next_x = Value::new(builder.sizes().x, next_x);
+    built.names.nexts.insert("x".to_owned(), next_x);
     let watched = |estimate, signal| Watched {
         estimate,
         signal: Some(signal),
     };
     Built {
-        x: kept.iter().map(|states| states[0]).collect(),
-        parameters,
-        iteration,
-        counts: Counts {
-            rounds: 1,
-            tracked: u.len() + s.len(),
-            mixed: 0,
-            gradients: 1,
-        },
+        messages: vec![Message::of_tracker(&phi), Message::of_tracker(&grad_u)],
+        points: 1,
         u: Some(watched(u, phi)),
         s: Some(watched(s, grad_u)),
+        ..built
     }
 }
 
 /// For each coordinate: the state `x`, and then those of the rule's memory.
-fn add_rule_states(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -> Vec<Vec<Id>> {
+fn add_rule_states(
+    builder: &mut IrBuilder,
+    setup: &Setup,
+    rule: &dyn AnyRule,
+    x: &[Id],
+) -> Vec<Vec<Id>> {
     let instance = setup.model.instance();
     let length = rule.memory();
     let mut memory = vec![0.0; instance.start.len() * length];
@@ -251,13 +261,13 @@ fn add_rule_states(builder: &mut IrBuilder, setup: &Setup, rule: &dyn AnyRule) -
         let kept = &mut memory[place * length..][..length];
         rule.start(x, instance.before_start[place], kept);
     }
-    let mut starts = vec![builder.start(false)];
+    let mut starts = Vec::new();
     for index in 0..length {
         starts.push(builder.coordinates(|place| memory[place * length + index]));
     }
     let states_of = |c: usize| {
         let states = starts.iter().map(|start| builder.system.state(start[c]));
-        states.collect()
+        [x[c]].into_iter().chain(states).collect()
     };
-    (0..starts[0].len()).map(states_of).collect()
+    (0..x.len()).map(states_of).collect()
 }

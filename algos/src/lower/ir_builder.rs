@@ -2,12 +2,15 @@
 
 use std::iter::repeat_n;
 
-use dagt_equations::{Array, Binary, Column, Host, Id, Primitive, Shape, Sizes, System, Value};
+use dagt_equations::{
+    Array, Binary, Column, Domain, Host, Id, Message, Primitive, Shape, Sizes, System, Value,
+};
 use dagt_problems::internal::{SetKind, Term};
 use dagt_problems::{Error, Result};
 
+use super::links::{Known, LinkBuilder};
 use super::reads::{Constant, Reads, Started};
-use super::recursions::{History, Recursions};
+use super::recursions::{History, Recursions, admm};
 use super::step::{Action, Steps};
 use crate::Setup;
 use crate::method::Form;
@@ -34,6 +37,9 @@ pub(super) struct IrBuilder<'a> {
     pub system: System,
     pub steps: Steps,
     pub history: History,
+    /// The variables of the tracker's parameters.
+    pub of_tracker: Vec<Id>,
+    known_links: Known,
     /// What the nodes depend on is read through this.
     pub reads: Reads,
     problem: Started<'a>,
@@ -43,6 +49,8 @@ pub(super) struct IrBuilder<'a> {
     /// The nodes at which x starts, once they are made.
     start_nodes: Option<Vec<Id>>,
     intervals: Option<Vec<Interval>>,
+    /// The variable `k`.
+    iteration: Id,
     /// `t`, if the problem moves.
     time: Option<Id>,
     draws: usize,
@@ -58,8 +66,15 @@ impl<'a> IrBuilder<'a> {
         if purpose == Purpose::Analysis || matches!(setup.method.form, Form::Rule(_)) {
             system.graph.write_all_out();
         }
+        let parameters = setup
+            .tracker()
+            .map_or(&[][..], |_| setup.tracking.searched());
+        let of_tracker = parameters.iter().map(|_| system.uniform()).collect();
         Self {
             system,
+            of_tracker,
+            known_links: Known::default(),
+            iteration: Id::default(),
             steps: Steps::default(),
             history: History::default(),
             problem,
@@ -128,6 +143,18 @@ impl<'a> IrBuilder<'a> {
         self.step(Action::Term(term), arguments.concat(), shape)
     }
 
+    pub(super) fn links(&mut self) -> LinkBuilder<'_> {
+        let channel = self.setup.channel_in_use();
+        LinkBuilder {
+            system: &mut self.system,
+            steps: &mut self.steps,
+            known: &mut self.known_links,
+            graph: self.setup.weights.graph(),
+            iteration: self.iteration,
+            is_timely: channel.is_timely(),
+        }
+    }
+
     pub(super) fn track(&mut self, signals: &[Id]) -> Vec<Id> {
         let graph = &mut self.system.graph;
         if self.setup.method.central {
@@ -136,6 +163,13 @@ impl<'a> IrBuilder<'a> {
         if self.purpose != Purpose::Running {
             return self.steps.map(graph, Action::Track, signals);
         }
+        if let [penalty, _] = self.of_tracker[..] {
+            let degree = self.links().degree();
+            let track =
+                |&signal: &Id| admm(&mut self.system, &mut self.steps, signal, penalty, degree);
+            return signals.iter().map(track).collect();
+        }
+        let graph = &mut self.system.graph;
         // A tracker in Rust works on one coordinate at a time.
         let signals = match self.setup.tracking.plug_in {
             Some(_) => &graph.entries(signals),
@@ -261,6 +295,7 @@ impl Host for IrBuilder<'_> {
     }
 
     fn set_clock(&mut self, iteration: Id) -> Option<Id> {
+        self.iteration = iteration;
         let graph = &mut self.system.graph;
         let time_step = graph.number(self.reads.outline.time_step?);
         self.time = Some(graph.binary(Binary::Multiply, iteration, time_step));
@@ -285,14 +320,37 @@ impl Host for IrBuilder<'_> {
         self.reads.data(self.problem, name)
     }
 
+    fn built_in(&mut self, name: &str) -> Result<Option<Value>> {
+        Ok(Some(match name {
+            "degree" => Value::number(self.links().degree()),
+            "link_weight" => Value::number(self.links().link_weight()).within(Domain::Links),
+            "x_star" if self.time.is_some() => {
+                let nodes = self.step(Action::Solution, Vec::new(), self.sizes.x);
+                Value::new(self.sizes.x, nodes)
+            }
+            "x_star" => Value::new(self.sizes.x, self.constant(Constant::Optimum)),
+            _ => return Ok(None),
+        }))
+    }
+
+    fn on_links(&mut self, node: Id) -> Id {
+        self.links().on_links(node)
+    }
+
     fn call(
         &mut self,
         primitive: Primitive,
         arguments: &[Vec<Id>],
-        rounds: usize,
+        domain: Domain,
     ) -> Result<Vec<Id>> {
+        use Binary::{Add, Max, Min};
         let first = &arguments[0];
+        let mut over_agents = |action| self.steps.map(&mut self.system.graph, action, first);
         Ok(match primitive {
+            Primitive::MeanAgents => over_agents(Action::Average),
+            Primitive::SumAgents => over_agents(Action::OverAgents(Add)),
+            Primitive::MinAgents => over_agents(Action::OverAgents(Min)),
+            Primitive::MaxAgents => over_agents(Action::OverAgents(Max)),
             Primitive::Phi => self.term(Term::Phi, arguments),
             Primitive::Cost => self.term(Term::Cost, arguments),
             Primitive::Grad1 => self.term(Term::GradX, arguments),
@@ -301,21 +359,39 @@ impl Host for IrBuilder<'_> {
             Primitive::Project => self.project(first),
             Primitive::ProjectAggregate => self.project_aggregate(first),
             Primitive::Vertex => self.vertex(first)?,
-            Primitive::Mix if !self.setup.method.central => {
-                self.steps
-                    .map(&mut self.system.graph, Action::Mix(rounds), first)
-            }
-            Primitive::Mix | Primitive::Track => self.track(first),
+            Primitive::SumLinks => self.links().reduce(Add, first),
+            Primitive::MinLinks => self.links().reduce(Min, first),
+            Primitive::MaxLinks => self.links().reduce(Max, first),
+            Primitive::TrimmedMean => self.links().trimmed_mean(arguments),
             Primitive::Normal | Primitive::Laplace | Primitive::Uniform => {
-                let action = Action::Draw {
+                let drawn = self.system.graph.variables_like(first);
+                let step = self.steps.begin(Action::Draw {
                     kind: primitive,
                     call: self.draws,
-                };
+                });
+                step.results_in(domain).extend(&drawn);
                 self.draws += 1;
-                let drawn = self.system.graph.variables_like(first);
-                self.steps.add(action, Vec::new(), drawn)
+                drawn
             }
-            Primitive::Previous => unreachable!("the equations keep their own past"),
+            _ => unreachable!("the equations make the others, or send them"),
         })
+    }
+
+    fn send(&mut self, message: &Message, otherwise: Option<&[Id]>) -> Result<Vec<Id>> {
+        let nodes = &message.nodes;
+        let action = match message.primitive {
+            Primitive::Track => return Ok(self.track(nodes)),
+            Primitive::Receive => {
+                if message.domain == Domain::Links {
+                    self.setup.check_two_way("a message for each neighbour")?;
+                }
+                return Ok(self.links().receive(message, otherwise));
+            }
+            Primitive::Mix if self.setup.method.central => Action::Average,
+            Primitive::Mix if message.when.is_some() => return Ok(self.links().mix(message)),
+            Primitive::Mix => Action::Mix(message.round),
+            _ => Action::Average,
+        };
+        Ok(self.steps.map(&mut self.system.graph, action, nodes))
     }
 }

@@ -3,14 +3,18 @@
 //! | file | job |
 //! |---|---|
 //! | `plan` | Puts the passes below together, and keeps what they make. |
+//! | `storage` | The memory of the agents, or of the links. |
 //! | `stages` | Compiles the program of each stage. |
 //! | `places` | Gives the states and the constants their places. |
 //! | `timing` | Finds when each value is computed. |
 //! | `flow` | Rewrites the graph for speed. |
 //! | `ir` | Builds the graph of a setup, from equations or from a rule in Rust. |
+//! | `outputs` | Adds what is traced or measured. |
 //! | `ir_builder` | Answers the method's calls: with the problem's own nodes, or with a step. |
 //! | `reads` | What the graph reads of its problem, and whether another problem would give the same graph. |
-//! | `recursions` | The recursion of each tracker. |
+//! | `tariff` | What an iteration costs. |
+//! | `recursions`, `admm` | The recursion of each tracker. |
+//! | `links` | The steps between the agents and their links. |
 //! | `step` | The work that is no arithmetic on an agent's own numbers. |
 //!
 //! Each uses only those below it.
@@ -18,18 +22,25 @@
 mod flow;
 mod ir;
 mod ir_builder;
+mod links;
+mod outputs;
 mod places;
 mod plan;
 mod reads;
 mod recursions;
 mod stages;
 mod step;
+mod storage;
+mod tariff;
 mod timing;
 
 pub(crate) use flow::Stencil;
-pub(crate) use ir::{IterationIr, build_ir, build_ir_and_reads};
+pub(crate) use ir::{IterationIr, Planes, build_ir, build_ir_and_reads};
 pub(crate) use ir_builder::Purpose;
-pub(crate) use plan::{Fill, Inputs, Plan, Style};
+pub(crate) use outputs::{Holders, Named};
+pub(crate) use plan::{Inputs, Plan, Style};
 pub(crate) use reads::{Reads, Started};
 pub(crate) use stages::{Stage, Total};
-pub(crate) use step::{Action, ExternalStep, PlacedStep};
+pub(crate) use step::{Action, ExternalStep, PlacedStep, Reception, Route};
+pub(crate) use storage::{Fill, Fills};
+pub(crate) use tariff::{FULL_BITS, Volume};

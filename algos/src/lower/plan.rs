@@ -1,17 +1,20 @@
 //! A method on a problem, ready to run. It holds none of the problem's numbers, so one plan serves
 //! every seed.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use dagt_equations::{
-    Array, Binary, Capacity, Code, Executable, ExprGraph, Id, PackedMatrix, Place, Plane, Program,
-    Uniform, Widths,
+    Array, Binary, Capacity, Code, Domain, Executable, ExprGraph, Id, Plane, Program, Uniform,
+    Widths,
 };
 
 use super::flow::{OptimisedIr, Stencil};
-use super::ir::{IterationIr, Outputs};
+use super::ir::IterationIr;
+use super::outputs::Outputs;
 use super::places::Places;
 use super::stages::{Routine, Stage};
+use super::storage::{Fills, Storage};
+use super::timing::Timing;
 use crate::network::BLOCK;
 use crate::simd::{MAX_LANES, Simd};
 
@@ -26,6 +29,8 @@ const TILE: usize = 128;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Style {
     pub agents: usize,
+    /// The links, if the method holds anything on them.
+    pub links: Option<usize>,
     pub simd: Simd,
     pub stencil: Option<Stencil>,
     /// Whether agents may sleep, and so make their first iterations at different times.
@@ -34,17 +39,10 @@ pub(crate) struct Style {
     pub may_tile: bool,
 }
 
-/// Some numbers of a problem, and where they go.
-pub(crate) struct Fill {
-    pub place: Place,
-    pub values: Array,
-}
-
 /// A problem's numbers, for the places of a plan.
 pub(crate) struct Inputs {
-    pub states: Vec<Fill>,
-    pub constants: Vec<Fill>,
-    pub matrices: Vec<Arc<PackedMatrix>>,
+    pub agents: Fills,
+    pub links: Fills,
 }
 
 /// The uniforms are `k`, the parameters, the constants, and then what is computed.
@@ -56,10 +54,9 @@ pub(crate) struct Plan {
     graph: ExprGraph,
     pub uses_jit: bool,
     pub is_inlined: bool,
-    pub places: Places,
-    /// How many of each a block has.
-    pub planes: usize,
-    uniforms: usize,
+    pub agents: Storage,
+    /// If the method holds anything on links.
+    pub links: Option<Storage>,
     /// The plane of each coordinate of `x`, after an even number of iterations and after an odd.
     pub x: [Vec<Plane>; 2],
     pub outputs: Outputs<Plane>,
@@ -69,8 +66,6 @@ pub(crate) struct Plan {
     measures: [Program; 2],
     /// The stages of later iterations, and then those of a first one if they differ.
     routines: Vec<[Vec<Stage>; 2]>,
-    /// For one lane, for a few, and for many. Each is made on first use.
-    executables: [OnceLock<Arc<Executable>>; 3],
 }
 
 impl Plan {
@@ -86,8 +81,11 @@ impl Plan {
         let wants_jit = style.simd == Simd::Avx2 && Code::is_available();
         let plan = Self::with(ir, style, wants_jit);
         // Runs share a block only if they are small. Each node may need a spill slot.
-        let planes = plan.planes + plan.graph.size();
-        if plan.uses_jit && !Code::can_address(planes, style.agents.min(plan.block(1))) {
+        let fits = |storage: &Storage, domain: Domain| {
+            Code::can_address(storage.planes + plan.graph.size(), plan.capacity(domain, 1))
+        };
+        let links_fit = plan.links.iter().all(|links| fits(links, Domain::Links));
+        if plan.uses_jit && !(fits(&plan.agents, Domain::Agents) && links_fit) {
             return Self::with(plan.ir, style, false);
         }
         plan
@@ -108,77 +106,74 @@ impl Plan {
         if let Some(stencil) = stencil {
             flow.inline(&mut graph, stencil);
         }
-        let flows = match ir.system.first_iteration() {
-            Some(is_first) if !style.may_sleep => {
+        let mut flows = match ir.system.first_iteration() {
+            is_first @ [_, ..] if !style.may_sleep => {
                 by_iteration(flow, &mut graph, is_first, ir.iteration)
             }
             _ => vec![flow],
         };
+        for flow in &mut flows {
+            flow.drop_idle_steps(&graph);
+        }
 
         let errors = ir.errors.map(|errors| errors.of_x);
-        let places = Places::new(&graph, &flows, &uniforms, &hoisted, errors, style.agents);
-        let other_buffer = |plane: Plane| places.other_buffer(plane);
-        let even_measure = places.measure(&graph, errors);
+        let storage = |domain: Domain, errors: Option<Id>, holders: usize| {
+            let parts: Vec<OptimisedIr> = flows.iter().map(|flow| flow.within(domain)).collect();
+            Storage::new(Places::new(
+                &graph, &parts, &uniforms, &hoisted, errors, holders,
+            ))
+        };
+        let mut agents = storage(Domain::Agents, errors, style.agents);
+        let mut links = style.links.map(|count| storage(Domain::Links, None, count));
+        let routine = |flow| routine_of(&graph, flow, &mut agents, links.as_mut());
+        let routines = flows.iter().map(routine).collect();
+
+        let even_measure = agents.places.measure(&graph, errors);
+        agents.planes = agents.planes.max(even_measure.planes);
+        let other_buffer = |plane: Plane| agents.places.other_buffer(plane);
         let odd_measure = even_measure.with_planes(other_buffer);
-        let mut planes = even_measure.planes.max(places.once.planes);
-        let mut uniforms = 0;
-        let mut routines = Vec::new();
-        for flow in &flows {
-            let even = Routine::new(&graph, flow, &places);
-            planes = planes.max(even.planes);
-            uniforms = uniforms.max(even.uniforms);
-            let odd = even
-                .stages
-                .iter()
-                .map(|stage| stage.with_planes(other_buffer));
-            let odd = odd.collect();
-            routines.push([even.stages, odd]);
-        }
-        let even_x: Vec<Plane> =
+        let of_x =
             ir.x.iter()
-                .flat_map(|&id| places.planes_of(id).each())
-                .collect();
+                .flat_map(|&id| agents.places.planes_of(id).each());
+        let even_x: Vec<Plane> = of_x.collect();
         let odd_x = even_x.iter().copied().map(other_buffer).collect();
-        let mut output_planes = places.outputs.iter();
-        let outputs = ir.outputs.map(|nodes| {
-            let of_nodes = output_planes.by_ref().take(nodes.len());
-            of_nodes.flat_map(|planes| planes.each()).collect()
-        });
         let read_later = graph.needed_for(&flows[0].roots(), |_| false);
         Self {
             style,
             graph,
             uses_jit,
             is_inlined: stencil.is_some(),
-            planes,
-            uniforms,
             x: [even_x, odd_x],
-            outputs,
+            outputs: placed(&ir.outputs, &agents, links.as_ref()),
             reads_iteration: read_later.contains(&ir.iteration),
             measures: [even_measure, odd_measure],
             routines,
-            executables: Default::default(),
-            places,
+            agents,
+            links,
             ir,
         }
     }
 
     /// The numbers of a problem whose graph is equal to that of this plan's IR, but has these `arrays`.
     pub(crate) fn inputs(&self, arrays: &[Array]) -> Inputs {
-        let agents = self.style.agents;
         let graph = self.graph.with_arrays(arrays);
-        let sources = self.places.starts.iter().chain(&self.places.constants);
-        // A number that is spread fills every coordinate.
-        let nodes = sources.clone().map(|source| graph.unspread(source.node));
-        let values = graph.tabulate(&nodes.collect::<Vec<Id>>(), agents);
-        let mut fills = sources.zip(values).map(|(source, values)| Fill {
-            place: source.place,
-            values,
-        });
+        let of_links = self.links.as_ref().map(|links| links.fills(&graph));
         Inputs {
-            states: fills.by_ref().take(self.places.starts.len()).collect(),
-            constants: fills.collect(),
-            matrices: graph.packed(&self.places.given.matrices, agents),
+            agents: self.agents.fills(&graph),
+            links: of_links.unwrap_or_default(),
+        }
+    }
+
+    /// # Panics
+    ///
+    /// For the links of a method that holds nothing there.
+    pub(crate) fn storage(&self, domain: Domain) -> &Storage {
+        match domain {
+            Domain::Agents => &self.agents,
+            Domain::Links => self
+                .links
+                .as_ref()
+                .expect("only such a plan has blocks of links"),
         }
     }
 
@@ -198,57 +193,113 @@ impl Plan {
         (stages, skipped)
     }
 
+    /// Whether anything is computed only when a run begins.
+    pub(crate) fn hoists(&self) -> bool {
+        let mut both = self.links.iter().chain([&self.agents]);
+        both.any(|storage| !storage.places.once.passes.is_empty())
+    }
+
     /// Whether a run that is alone keeps its agents in small blocks. With long vectors, a few hundred
     /// agents are already enough work for threads to share.
     pub(crate) fn is_tiled(&self) -> bool {
-        let planes = self.planes;
+        let planes = self.agents.planes;
         self.style.may_tile
             && planes >= MIN_PLANES_TO_TILE
             && planes * self.style.agents >= MIN_NUMBERS_TO_TILE
     }
 
-    /// The agents in a full block, if each has `lanes`.
-    pub(crate) fn block(&self, lanes: usize) -> usize {
-        if lanes == 1 && self.is_tiled() {
+    /// The agents or the links in a full block, if each has `lanes`.
+    pub(crate) fn block(&self, domain: Domain, lanes: usize) -> usize {
+        if domain == Domain::Agents && lanes == 1 && self.is_tiled() {
             TILE
         } else {
             BLOCK
         }
     }
 
-    /// Its programs, for blocks in which each agent has so many `lanes`.
-    pub(crate) fn executable(&self, lanes: usize) -> Arc<Executable> {
+    /// Those in the fullest block that there is.
+    fn capacity(&self, domain: Domain, lanes: usize) -> usize {
+        let holders = self.storage(domain).places.given.agents;
+        holders.clamp(1, self.block(domain, lanes))
+    }
+
+    /// The programs of one domain, for blocks with so many `lanes`. Both number theirs alike.
+    pub(crate) fn executable(&self, domain: Domain, lanes: usize) -> Arc<Executable> {
+        let storage = self.storage(domain);
         let new = || {
-            let stages = self.routines.iter().flatten().flatten();
-            let first = [&self.places.prologue, &self.places.once].into_iter();
-            let programs = first
-                .chain(&self.measures)
-                .chain(stages.map(|stage| &stage.program));
+            let places = &storage.places;
+            let mut programs = vec![places.prologue.clone(), places.once.clone()];
+            programs.extend(match domain {
+                Domain::Agents => self.measures.clone(),
+                Domain::Links => Default::default(),
+            });
+            for stage in self.routines.iter().flatten().flatten() {
+                programs.push(match domain {
+                    Domain::Agents => stage.program.clone(),
+                    Domain::Links => stage.link_program.clone(),
+                });
+            }
             let capacity = Capacity {
-                uniforms: self.uniforms,
-                planes: self.planes,
-                agents: self.style.agents.min(self.block(lanes)),
+                uniforms: storage.uniforms,
+                planes: storage.planes,
+                agents: self.capacity(domain, lanes),
             };
             let widths = Widths {
                 vector: lanes.max(self.style.simd.lanes()),
                 agent: lanes,
             };
-            Arc::new(Executable::new(
-                programs.cloned().collect(),
-                capacity,
-                widths,
-                self.uses_jit,
-            ))
+            Arc::new(Executable::new(programs, capacity, widths, self.uses_jit))
         };
-        let slot = &self.executables[usize::from(lanes > 1) + usize::from(lanes == MAX_LANES)];
+        let slot = &storage.executables[usize::from(lanes > 1) + usize::from(lanes == MAX_LANES)];
         Arc::clone(slot.get_or_init(new))
     }
 
-    /// About how many operations an agent makes in one iteration.
+    /// About how many operations all the agents and links make in one iteration.
     pub(crate) fn work(&self) -> usize {
-        let stages = self.routines[0][0].iter();
-        stages.map(|stage| stage.program.work()).sum()
+        let of_stage = |stage: &Stage| {
+            let on_links = stage.link_program.work() * self.style.links.unwrap_or(0);
+            stage.program.work() * self.style.agents + on_links
+        };
+        self.routines[0][0].iter().map(of_stage).sum()
     }
+}
+
+/// The stages of `flow`, after an even number of iterations and after an odd.
+fn routine_of(
+    graph: &ExprGraph,
+    flow: &OptimisedIr,
+    agents: &mut Storage,
+    links: Option<&mut Storage>,
+) -> [Vec<Stage>; 2] {
+    let timing = Timing::new(graph, flow);
+    let stages_in = |domain: Domain, storage: &mut Storage| {
+        let routine = Routine::new(graph, &flow.within(domain), &storage.places, &timing);
+        storage.admit(&routine);
+        routine.stages
+    };
+    let mut even = stages_in(Domain::Agents, agents);
+    let of_links = links.map(|links| stages_in(Domain::Links, links));
+    for (stage, of_links) in even.iter_mut().zip(of_links.into_iter().flatten()) {
+        stage.join(of_links);
+    }
+    let swapped = |stage: &Stage| stage.with_planes(|plane| agents.places.other_buffer(plane));
+    let odd = even.iter().map(swapped).collect();
+    [even, odd]
+}
+
+/// The planes of `outputs`.
+fn placed(outputs: &Outputs<Id>, agents: &Storage, links: Option<&Storage>) -> Outputs<Plane> {
+    let mut at_agents = agents.places.outputs.iter();
+    let mut on_links = links.map_or(&[][..], |links| &links.places.outputs).iter();
+    outputs.map(|domain, nodes| {
+        let rest = match domain {
+            Domain::Agents => &mut at_agents,
+            Domain::Links => &mut on_links,
+        };
+        rest.take(nodes.len())
+            .flat_map(|planes| planes.each())
+            .collect()
+    })
 }
 
 /// `flow` for the later iterations, which need not ask whether they are the first, and for an
@@ -256,7 +307,7 @@ impl Plan {
 fn by_iteration(
     flow: OptimisedIr,
     graph: &mut ExprGraph,
-    is_first: Id,
+    is_first: &[Id],
     iteration: Id,
 ) -> Vec<OptimisedIr> {
     let never = graph.number(0.0);
@@ -264,7 +315,10 @@ fn by_iteration(
     let at_zero = graph.binary(Binary::Less, iteration, one);
     let specialised = |answer: Id| {
         let mut copy = flow.clone();
-        copy.replace_states(graph, &[(is_first, answer)].into_iter().collect());
+        copy.replace_states(
+            graph,
+            &is_first.iter().map(|&state| (state, answer)).collect(),
+        );
         copy
     };
     [never, at_zero].map(specialised).into()

@@ -5,7 +5,7 @@
 //! first estimate is `v` itself.
 
 use dagt_equations::Binary::{Add, Divide, Multiply, Subtract};
-use dagt_equations::{ExprGraph, Id, Kernel, Node, System, Unary};
+use dagt_equations::{Domain, ExprGraph, Id, Kernel, Node, System, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::step::{Action, Steps};
@@ -163,13 +163,14 @@ impl Recursions<'_> {
 
     /// A new state as long as `model`, which starts at zero.
     fn state_like(&mut self, model: Id) -> Id {
-        self.system.state_at_zero(self.system.graph.length(model))
+        let length = self.system.graph.length(model);
+        self.system.state_at_zero(Domain::Agents, length)
     }
 
     /// `u⁺ = A u + v⁺ − v`. The signal's `change` is used if it is known.
     fn plain(&mut self, mixed: Id, signal: Id, change: Option<Id>) -> Tracked {
         let message = if let Some(change) = change {
-            let is_first = self.system.is_first();
+            let is_first = self.system.is_first(Domain::Agents);
             let later = self.system.graph.binary(Add, mixed, change);
             self.system.graph.select(is_first, signal, later)
         } else {
@@ -221,7 +222,11 @@ impl Recursions<'_> {
     /// A tracker in Rust keeps its last message, and `memory` more numbers.
     fn plug_in(&mut self, memory: usize, mixed: Id, signal: Id) -> Tracked {
         let kept: Vec<Id> = (0..=memory).map(|_| self.state_like(signal)).collect();
-        let row = [&kept[..], &[mixed, signal, self.system.is_first()]].concat();
+        let row = [
+            &kept[..],
+            &[mixed, signal, self.system.is_first(Domain::Agents)],
+        ]
+        .concat();
         let graph = &mut self.system.graph;
         let results = (0..memory + 2).map(|_| graph.variable(1)).collect();
         let results = self.steps.add(Action::Tracker, row, results);
@@ -233,6 +238,31 @@ impl Recursions<'_> {
             estimate: results[memory + 1],
         }
     }
+}
+
+/// The agents' side of the ADMM tracker: `u = (v + total)/(1 + penalty*degree)`. They offer their links
+/// `2*penalty*u`, and get the next total of the states there.
+pub(super) fn admm(
+    system: &mut System,
+    steps: &mut Steps,
+    signal: Id,
+    penalty: Id,
+    degree: Id,
+) -> Id {
+    let stiffness = system.graph.binary(Multiply, penalty, degree);
+    let first_total = system.graph.binary(Multiply, stiffness, signal);
+    let total = system.state(first_total);
+    let graph = &mut system.graph;
+    let one = graph.number(1.0);
+    let divisor = graph.binary(Add, one, stiffness);
+    let share = graph.binary(Divide, one, divisor);
+    let pulled = graph.binary(Add, signal, total);
+    let estimate = graph.binary(Multiply, share, pulled);
+    let twice_the_penalty = graph.binary(Add, penalty, penalty);
+    let offer = graph.binary(Multiply, twice_the_penalty, estimate);
+    let next_total = steps.map(graph, Action::Track, &[offer])[0];
+    system.set_next(total, next_total);
+    estimate
 }
 
 /// Whether an operation is linear in those of its operands that vary.

@@ -6,7 +6,7 @@ use dagt_equations::{
 
 use super::flow::OptimisedIr;
 use super::places::{Places, is_computed};
-use super::step::{Action, ExternalStep, PlacedStep};
+use super::step::{Action, ExternalStep, Operands, PlacedStep};
 use super::timing::Timing;
 
 /// What an agent must wait for, and then a program.
@@ -18,6 +18,8 @@ pub(crate) struct Stage {
     pub totals: Vec<Total>,
     pub steps: Vec<PlacedStep>,
     pub program: Program,
+    /// What the links compute meanwhile.
+    pub link_program: Program,
 }
 
 /// A plane, and the uniform that gets its weighted total.
@@ -39,6 +41,21 @@ impl Stage {
         !self.program.passes.is_empty() || self.steps.iter().any(|step| step.action.is_local())
     }
 
+    /// Takes in the same stage as the links see it.
+    pub(super) fn join(&mut self, of_links: Self) {
+        for (
+            step,
+            PlacedStep {
+                arguments, results, ..
+            },
+        ) in self.steps.iter_mut().zip(of_links.steps)
+        {
+            step.on_links = Operands { arguments, results };
+        }
+        self.link_program = of_links.program;
+    }
+
+    /// The same with other planes at the agents.
     pub(super) fn with_planes(&self, new: impl Fn(Plane) -> Plane) -> Self {
         let mut stage = self.clone();
         let of_totals = stage.totals.iter_mut().map(|total| &mut total.plane);
@@ -52,7 +69,7 @@ impl Stage {
     }
 }
 
-/// The stages of one flow, for an iteration that follows an even number of others.
+/// The stages of one flow in one domain, for an iteration that follows an even number of others.
 pub(super) struct Routine {
     pub stages: Vec<Stage>,
     /// The planes and the uniforms that a block needs for them.
@@ -61,19 +78,23 @@ pub(super) struct Routine {
 }
 
 impl Routine {
-    pub(super) fn new(graph: &ExprGraph, flow: &OptimisedIr, places: &Places) -> Self {
+    pub(super) fn new(
+        graph: &ExprGraph,
+        flow: &OptimisedIr,
+        places: &Places,
+        timing: &Timing,
+    ) -> Self {
         let needed = graph.needed_for(&flow.roots(), |id| !graph.varies(id));
-        let timing = Timing::new(graph, flow, &needed);
         let mut planner = Planner {
             graph,
             given: places.given.clone(),
             stores: vec![Vec::new(); timing.stages],
             timing,
         };
-        for (index, state) in flow.states.iter().enumerate() {
+        for state in &flow.states {
             let mut planes = places.planes_of(state.now);
             planes.first = places.other_buffer(planes.first);
-            planner.place_next(index, state, planes);
+            planner.place_next(state, planes);
         }
         let mut stages = planner.place_steps(flow);
         for (&output, &planes) in flow.outputs.iter().zip(&places.outputs) {
@@ -102,7 +123,7 @@ impl Routine {
 
 struct Planner<'a> {
     graph: &'a ExprGraph,
-    timing: Timing,
+    timing: &'a Timing,
     /// Where the nodes are that outlast a program.
     given: Given,
     /// What the program of each stage must leave in planes.
@@ -126,9 +147,9 @@ impl Planner<'_> {
     }
 
     /// Where it can, a next value is made in its state's `planes`, and is read there afterwards.
-    fn place_next(&mut self, index: usize, state: &State, planes: Planes) {
+    fn place_next(&mut self, state: &State, planes: Planes) {
         let State { now, next, .. } = *state;
-        let stage = self.timing.of_state[index];
+        let stage = self.timing.of_state[now];
         let is_made_then = self.timing.of_node[next] == stage;
         // A step comes before the program of its stage, which may still read the state.
         let is_by_step = !is_computed(self.graph, next);
@@ -168,6 +189,7 @@ impl Planner<'_> {
                     action,
                     arguments: step.in_sending_order(self.each_plane(&step.arguments)),
                     results: step.in_sending_order(self.each_plane(&step.results)),
+                    on_links: Operands::default(),
                 }),
             }
         }

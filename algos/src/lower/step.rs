@@ -1,6 +1,6 @@
 //! The work of an iteration that is no arithmetic on an agent's own numbers.
 
-use dagt_equations::{ExprGraph, Id, Plane, Primitive};
+use dagt_equations::{Binary, Domain, ExprGraph, Id, Plane, Primitive};
 use dagt_problems::internal::{SetKind, Term};
 
 /// What a step does.
@@ -31,6 +31,24 @@ pub(crate) enum Action {
     Total,
     /// The exact average over the agents.
     Average,
+    /// The sum, the greatest or the least over the agents.
+    OverAgents(Binary),
+    /// Copies what each agent has to the links into it.
+    OnLinks,
+    /// The sum, the greatest or the least over the links into each agent.
+    OverLinks(Binary),
+    /// `trimmed_mean`. It reads v on the links, and at the agents their own value and then f.
+    TrimmedMean,
+    /// Sends its arguments. On each link it gives whether a message has arrived, and then its numbers.
+    Receive(Reception),
+    /// Gives each link its weight in this round, which is 0 while it is down.
+    LinkWeight,
+    /// Gives each agent the weight of its own value in this round.
+    SelfWeight,
+    /// Adds to a run's costs. It reads the numbers that each sender sends, and then their bits.
+    Count { route: Route, round: usize },
+    /// The solution of this iteration, for a problem that moves.
+    Solution,
     /// 1 at the agents that are awake.
     Awake,
     /// The factor by which `row-stochastic` will multiply the signals of the next iteration.
@@ -39,7 +57,35 @@ pub(crate) enum Action {
     MassFactor,
 }
 
+/// Some messages that `receive` sends together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Reception {
+    /// How many such steps come before it.
+    pub number: usize,
+    /// On links, each neighbour gets a message of its own.
+    pub from: Domain,
+    /// Whether the first argument says who sends.
+    pub is_triggered: bool,
+    /// Whether a link on which nothing arrives must give the newest message that has.
+    pub holds: bool,
+}
+
+/// Who gets a message.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Route {
+    /// All the sender's neighbours.
+    Broadcast,
+    /// The neighbour on one link.
+    OneLink,
+    Coordinator,
+}
+
 impl Action {
+    /// Whether it may be left out if nothing reads its results.
+    pub(super) fn is_pure(self) -> bool {
+        matches!(self, Self::OnLinks | Self::OverLinks(_) | Self::TrimmedMean)
+    }
+
     /// Whether it needs nothing but an agent's own numbers.
     pub(crate) fn is_local(self) -> bool {
         matches!(
@@ -67,6 +113,15 @@ pub(crate) struct ExternalStep {
     pub results: Vec<Id>,
     /// If it sends several messages together, how many numbers each has.
     pub messages: Vec<usize>,
+    /// What it reads and fills on the links. The lists above are at the agents.
+    pub on_links: Operands<Id>,
+}
+
+/// What a step reads and fills in one domain.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Operands<T> {
+    pub arguments: Vec<T>,
+    pub results: Vec<T>,
 }
 
 /// A step of a plan, which has a plane for each number.
@@ -75,9 +130,48 @@ pub(crate) struct PlacedStep {
     pub action: Action,
     pub arguments: Vec<Plane>,
     pub results: Vec<Plane>,
+    pub on_links: Operands<Plane>,
 }
 
 impl ExternalStep {
+    /// A step that reads and fills nothing yet.
+    pub(super) fn new(action: Action) -> Self {
+        Self {
+            action,
+            arguments: Vec::new(),
+            results: Vec::new(),
+            messages: Vec::new(),
+            on_links: Operands::default(),
+        }
+    }
+
+    /// Its arguments in one domain.
+    pub(super) fn arguments_in(&mut self, domain: Domain) -> &mut Vec<Id> {
+        match domain {
+            Domain::Agents => &mut self.arguments,
+            Domain::Links => &mut self.on_links.arguments,
+        }
+    }
+
+    /// Its results in one domain.
+    pub(super) fn results_in(&mut self, domain: Domain) -> &mut Vec<Id> {
+        match domain {
+            Domain::Agents => &mut self.results,
+            Domain::Links => &mut self.on_links.results,
+        }
+    }
+
+    pub(crate) fn all_arguments(&self) -> impl Iterator<Item = Id> {
+        self.arguments
+            .iter()
+            .chain(&self.on_links.arguments)
+            .copied()
+    }
+
+    pub(crate) fn all_results(&self) -> impl Iterator<Item = Id> {
+        self.results.iter().chain(&self.on_links.results).copied()
+    }
+
     /// The planes of its arguments or of its results, in the order in which they are sent. Messages go
     /// coordinate by coordinate, which is the order in which a channel draws their noise.
     pub(super) fn in_sending_order(&self, planes: Vec<Plane>) -> Vec<Plane> {
@@ -99,12 +193,16 @@ impl Steps {
     /// Adds a step that fills the variables `results`, and returns them.
     pub(super) fn add(&mut self, action: Action, arguments: Vec<Id>, results: Vec<Id>) -> Vec<Id> {
         self.0.push(ExternalStep {
-            action,
             arguments,
             results: results.clone(),
-            messages: Vec::new(),
+            ..ExternalStep::new(action)
         });
         results
+    }
+
+    /// Adds a step that reads and fills nothing yet.
+    pub(super) fn begin(&mut self, action: Action) -> &mut ExternalStep {
+        self.0.push_mut(ExternalStep::new(action))
     }
 
     /// Adds a step that gives a result for each of its arguments, and of the same length.
@@ -130,12 +228,7 @@ impl Steps {
         let is_message = |step: &mut ExternalStep| step.action.sends();
         let mut messages: Vec<ExternalStep> = self.0.extract_if(.., is_message).collect();
         while let Some(action) = messages.first().map(|step| step.action) {
-            let mut bundle = ExternalStep {
-                action,
-                arguments: Vec::new(),
-                results: Vec::new(),
-                messages: Vec::new(),
-            };
+            let mut bundle = ExternalStep::new(action);
             for step in messages.extract_if(.., |step| step.action == action) {
                 bundle.messages.push(graph.total_length(&step.arguments));
                 bundle.arguments.extend(step.arguments);

@@ -13,7 +13,7 @@ pub(super) struct Timing {
     pub of_node: Vec<usize>,
     /// The stage of each step, which is after those of its arguments.
     pub of_step: Vec<usize>,
-    /// The stage in which each state takes its next value.
+    /// For the variable of each state, the stage in which it takes its next value.
     pub of_state: Vec<usize>,
     /// For each node, the last stage that reads it.
     pub last_read: Vec<usize>,
@@ -25,12 +25,12 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    /// `needed` are the nodes that matter, in order.
-    pub(super) fn new(graph: &ExprGraph, flow: &OptimisedIr, needed: &[Id]) -> Self {
+    pub(super) fn new(graph: &ExprGraph, flow: &OptimisedIr) -> Self {
+        let needed = &graph.needed_for(&flow.roots(), |id| !graph.varies(id));
         let mut timing = Self {
             of_node: vec![0; graph.size()],
             of_step: vec![0; flow.steps.len()],
-            of_state: vec![0; flow.states.len()],
+            of_state: vec![0; graph.size()],
             last_read: vec![0; graph.size()],
             is_total: vec![false; graph.size()],
             is_state: vec![false; graph.size()],
@@ -61,7 +61,7 @@ impl Timing {
             }
         }
         for (index, step) in flow.steps.iter().enumerate() {
-            for &argument in &step.arguments {
+            for argument in step.all_arguments() {
                 timing.note_read(argument, timing.of_step[index]);
             }
         }
@@ -86,15 +86,13 @@ impl Timing {
         let mut has_moved = false;
         for (step, stage) in flow.steps.iter().zip(&mut self.of_step) {
             // States and constants are there before the first program.
-            let computed = step
-                .arguments
-                .iter()
-                .filter(|&&id| !self.is_state[id] && graph.varies(id));
-            let after = computed.map(|&id| self.of_node[id] + 1);
+            let arguments = step.all_arguments();
+            let computed = arguments.filter(|&id| !self.is_state[id] && graph.varies(id));
+            let after = computed.map(|id| self.of_node[id] + 1);
             let earliest = after.max().unwrap_or(0);
             has_moved |= earliest > *stage;
             *stage = earliest;
-            for &result in &step.results {
+            for result in step.all_results() {
                 self.of_node[result] = earliest;
             }
         }
@@ -105,10 +103,10 @@ impl Timing {
     /// time. That may be by another state that takes it over. Says whether any had to wait longer.
     fn postpone_states(&mut self, flow: &OptimisedIr) -> bool {
         let mut has_moved = false;
-        for (index, state) in flow.states.iter().enumerate() {
+        for state in &flow.states {
             let earliest = self.of_node[state.next].max(self.last_read[state.now]);
-            has_moved |= earliest > self.of_state[index];
-            self.of_state[index] = earliest;
+            has_moved |= earliest > self.of_state[state.now];
+            self.of_state[state.now] = earliest;
             self.note_read(state.next, earliest);
         }
         has_moved

@@ -3,6 +3,7 @@
 use dagt_problems::Lane;
 use dagt_problems::internal::Stream;
 
+use super::admm::AdmmLinks;
 use super::links::Links;
 use super::mass::Mass;
 use super::pair::Pair;
@@ -15,6 +16,8 @@ enum Carrier<'a, L> {
     Values(Box<Wire<'a, L>>),
     /// Receivers add up the mass that reaches them.
     Mass(Box<Mass<'a, L>>),
+    /// Receivers add up the states of their links.
+    Admm(Box<AdmmLinks<'a, L>>),
 }
 
 pub(crate) struct Exchange<'a, L> {
@@ -52,6 +55,12 @@ impl<'a, L: Lane> Exchange<'a, L> {
         Self::new(links, width, Carrier::Mass(Box::new(mass)))
     }
 
+    /// For the ADMM tracker.
+    pub(crate) fn of_admm(links: &'a Links, width: usize) -> Self {
+        let admm = AdmmLinks::new(links, width, noise(links, None));
+        Self::new(links, width, Carrier::Admm(Box::new(admm)))
+    }
+
     fn new(links: &'a Links, width: usize, carrier: Carrier<'a, L>) -> Self {
         let spare = match links.chebyshev {
             Some(_) => vec![Pair::splat([0.0; 2]); links.weights.graph().nodes() * width],
@@ -66,9 +75,12 @@ impl<'a, L: Lane> Exchange<'a, L> {
         }
     }
 
-    /// Tells it that a new run starts in `lane`.
-    pub(crate) fn load(&mut self, lane: usize) {
-        if matches!(self.carrier, Carrier::Values(_)) && !self.new_lanes.contains(&lane) {
+    /// Tells it that a new run starts in `lane`, whose tracker has these `parameters`.
+    pub(crate) fn load(&mut self, lane: usize, parameters: &[f64]) {
+        if let (Carrier::Admm(admm), &[_, relaxation]) = (&mut self.carrier, parameters) {
+            admm.set_relaxation(lane, relaxation);
+        }
+        if !self.is_direct() && !self.new_lanes.contains(&lane) {
             self.new_lanes.push(lane);
         }
     }
@@ -94,9 +106,11 @@ impl<'a, L: Lane> Exchange<'a, L> {
         sent: &[Pair<L>],
         mixed: &mut Vec<Pair<L>>,
     ) {
-        if let Carrier::Values(wire) = &mut self.carrier {
-            for lane in self.new_lanes.drain(..) {
-                wire.load(lane, sent);
+        for lane in self.new_lanes.drain(..) {
+            match &mut self.carrier {
+                Carrier::Values(wire) => wire.load(lane, sent),
+                Carrier::Admm(admm) => admm.load(lane, sent),
+                Carrier::Perfect | Carrier::Mass(_) => {}
             }
         }
         let mut round = |values: &[Pair<L>], out: &mut [Pair<L>]| {
@@ -131,15 +145,9 @@ impl<L: Lane> Carrier<'_, L> {
     ) {
         match self {
             Self::Perfect => links.mixer.apply(values, width, 0, out),
-            Self::Values(wire) => {
-                wire.carry(schedule, true, values, out);
-                for (i, out) in out.chunks_exact_mut(width).enumerate() {
-                    for (out, &value) in out.iter_mut().zip(&values[i * width..]) {
-                        *out = *out + value * links.weights.own(i);
-                    }
-                }
-            }
+            Self::Values(wire) => wire.mix(schedule, values, out),
             Self::Mass(mass) => mass.round(schedule, values, out),
+            Self::Admm(admm) => admm.round(schedule, values, out),
         }
     }
 }

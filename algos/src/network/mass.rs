@@ -40,7 +40,7 @@ impl<'a, L: Lane> Ledger<'a, L> {
         let width = mass.len() / weights.graph().nodes();
         for (i, &share) in shares.iter().enumerate() {
             let of_agent = i * width..(i + 1) * width;
-            if schedule.is_some_and(|schedule| !schedule.awake[i]) {
+            if schedule.is_some_and(|schedule| !schedule.now().awake[i]) {
                 self.kept[of_agent.clone()].copy_from_slice(&mass[of_agent]);
                 continue;
             }
@@ -104,6 +104,13 @@ impl<'a, L: Lane> Mass<'a, L> {
         mass: &[Pair<L>],
         out: &mut [Pair<L>],
     ) {
+        if self.links.channel.is_reweighted() {
+            // Each round's columns sum to 1 and nothing is late or lost, so no totals are needed.
+            self.of_values.wire.mix(schedule, mass, out);
+            let next = &mut self.next_weights;
+            self.of_weights.wire.mix(schedule, &self.weights, next);
+            return std::mem::swap(&mut self.weights, next);
+        }
         let matrix = &*self.links.weights;
         if self.floor > 0.0 {
             for (i, (share, weight)) in self.shares.iter_mut().zip(&self.weights).enumerate() {

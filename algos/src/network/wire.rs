@@ -5,13 +5,11 @@ use std::hint::select_unpredictable;
 use dagt_problems::internal::Stream;
 use dagt_problems::{Lane, Weights};
 
+use super::draws::Event;
 use super::links::Links;
-use super::schedule::{Event, Schedule};
+use super::schedule::Schedule;
 use super::{Mixer, Pair};
 use crate::Channel;
-
-/// Adding this and taking it away again rounds a number below 2⁵¹ to the nearest integer.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
 pub(super) struct Wire<'a, L> {
     weights: &'a Weights,
@@ -71,6 +69,24 @@ impl<'a, L: Lane> Wire<'a, L> {
         }
     }
 
+    /// Sends `values`, and writes each agent's mixture of its own and the newest that it has.
+    #[inline(always)]
+    pub(super) fn mix(
+        &mut self,
+        schedule: Option<&Schedule>,
+        values: &[Pair<L>],
+        out: &mut [Pair<L>],
+    ) {
+        self.carry(schedule, true, values, out);
+        let reweighted = schedule.and_then(|schedule| schedule.reweighted.as_ref());
+        for (i, out) in out.chunks_exact_mut(self.width).enumerate() {
+            let weight = reweighted.map_or(self.weights.own(i), |weights| weights.diagonal[i]);
+            for (out, &value) in out.iter_mut().zip(&values[i * self.width..]) {
+                *out = *out + value * weight;
+            }
+        }
+    }
+
     /// Sends `values`, and writes for each receiver `Σ_{j≠i} a_ij h_j`, where `h_j` is the newest
     /// value that it has from `j`. If `stand_in` is set, its own value replaces that of a link that
     /// is down.
@@ -87,11 +103,7 @@ impl<'a, L: Lane> Wire<'a, L> {
         broadcast.copy_from_slice(values);
         if self.channel.quantization > 0.0 {
             for value in broadcast.iter_mut().flat_map(|pair| &mut pair.0) {
-                let units = *value / self.channel.quantization;
-                let rounded = ((units + ROUNDER) - ROUNDER) * self.channel.quantization;
-                *value = units
-                    .abs()
-                    .if_less(L::splat(ROUNDER / 3.0), rounded, *value);
+                *value = self.channel.quantized(*value);
             }
         }
         match schedule {
@@ -132,13 +144,16 @@ impl<'a, L: Lane> Wire<'a, L> {
         out: &mut [Pair<L>],
     ) {
         let (width, weights, size) = (self.width, self.weights, out.len());
+        let reweighted = schedule.reweighted.as_ref();
+        let events = &schedule.now().events[..];
+        let changed = reweighted.map_or(&[][..], |weights| &weights.links);
         for column in 0..width {
             let mut link = 0;
             for i in 0..weights.graph().nodes() {
                 let mut sum = Pair::splat([0.0; 2]);
                 for (j, weight) in weights.heard(i) {
                     // Events are random, so choosing between addresses beats branching.
-                    let (event, at) = (schedule.events[link], j * width + column);
+                    let (event, at) = (events[link], j * width + column);
                     let (held, age) = (link * width + column, event.age());
                     let fresh = &self.history[self.sent_at(age.unwrap_or(0), size) + at];
                     let mut value = *select_unpredictable(age.is_some(), fresh, &self.held[held]);
@@ -151,7 +166,7 @@ impl<'a, L: Lane> Wire<'a, L> {
                     if stand_in && event == Event::DOWN {
                         value = values[i * width + column];
                     }
-                    sum = sum + value * weight;
+                    sum = sum + value * changed.get(link).copied().unwrap_or(weight);
                     link += 1;
                 }
                 out[i * width + column] = sum;

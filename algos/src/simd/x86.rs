@@ -77,6 +77,10 @@ impl Lane for X4 {
         Self(Self::token().select_f64x4(mask, then.0, otherwise.0))
     }
     #[inline(always)]
+    fn fused_mul_add(self, factor: Self, term: Self) -> Self {
+        Self(Self::token().mul_add_f64x4(self.0, factor.0, term.0))
+    }
+    #[inline(always)]
     fn if_equal(self, other: Self, value: Self) -> Self {
         let mask = Self::token().cmp_eq_f64x4(self.0, other.0);
         Self(Self::token().and_f64x4(cast(mask), value.0))

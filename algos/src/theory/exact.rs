@@ -1,6 +1,6 @@
 //! The exact rate: the spectral radius of a method's equations, linearised at the optimum.
 
-use dagt_equations::{Id, Partial};
+use dagt_equations::{Id, Partial, Primitive};
 use dagt_problems::internal::{Argument, Blocks, Differences, Instance, Term};
 use faer::{Mat, c64};
 
@@ -88,6 +88,7 @@ impl<'a> Iteration<'a> {
         }
         let mut untraced = setup.clone();
         untraced.record = Record::default();
+        untraced.measure = None;
         let ir = build_ir(&untraced, &solver.prepared.start.x, Purpose::Analysis);
         let mut ir = ir.map_err(|error| error.message().to_owned())?;
 
@@ -204,7 +205,7 @@ impl<'a> Iteration<'a> {
     /// The same derivatives, but through the `initial` lines, as in the first iteration.
     fn at_the_start(&self, mut linear: Linear) -> Linear {
         let system = &self.ir.system;
-        if let Some(is_first) = system.first_iteration() {
+        for &is_first in system.first_iteration() {
             linear.values.set_column(is_first, std::iter::repeat(1.0));
         }
         // The nodes of the derivatives come after those of the iteration, which stay at rest.
@@ -370,6 +371,10 @@ fn check_applies(setup: &Setup) -> Result<(), &'static str> {
         Err("the costs move, so the error falls at no fixed rate")
     } else if instance.sets.is_some() {
         Err("of the agents' sets, only boxes are linearised")
+    } else if setup.uses_links() {
+        Err("values on links, `when` and the ADMM tracker are not linearised")
+    } else if method.calls(Primitive::Top) || method.calls(Primitive::Quantize) {
+        Err("`top` and `quantize` jump, and so cannot be linearised")
     } else if equations.reads("k") {
         Err("the equations depend on k, so the error falls at no fixed rate")
     } else if method.is_random() {

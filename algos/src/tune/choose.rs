@@ -6,11 +6,12 @@ use super::effort::{Budget, Effort};
 use super::evaluator::Evaluator;
 use super::evolution::evolve;
 use super::grid_search::grid_search;
-use super::score::{Score, Trial};
+use super::score::{Score, Trial, has_varying_cost};
 use super::space::{Choice, Free, Space};
 use super::tolerances::TOLERANCES;
 use crate::compatibility::MAX_GOSSIP;
 use crate::network::Chebyshev;
+use crate::outcome::Cost;
 use crate::{Record, Setup, Solver, Tuning};
 
 /// The rounds of gossip that are tried shrink disagreement by about these factors. The likeliest
@@ -21,11 +22,11 @@ const LEAST_GOSSIP_FACTOR: f64 = 0.15;
 /// A search within a budget needs about this many candidates for each number of rounds.
 const CANDIDATES_PER_OPTION: usize = 150;
 
-/// Chooses what is `free` for the fewest rounds of communication, among the parameters that stay
+/// Chooses what is `free` for the least of the setup's objective, among the parameters that stay
 /// converged. If there are none, it chooses for the least lasting error. After `cancelled` has returned
 /// true, the result means nothing.
 ///
-/// A free momentum never takes more rounds than momentum 0 would, with the rest chosen in this way.
+/// A free momentum never costs more than momentum 0 would, with the rest chosen in this way.
 pub fn tune(setup: &Setup, free: &Free, cancelled: &dyn Fn() -> bool) -> Result<Choice> {
     tune_with(Effort::on(setup), setup, free, cancelled)
 }
@@ -51,7 +52,7 @@ pub fn tune_with(
     // the very one that DAGT gets, and the run that the caller would make decides between them.
     let plain = chooser.rerun(chooser.choose(without_momentum)?)?;
     let mut rival = chooser.rerun(chooser.choose(free)?)?;
-    if plain.score.clearly_beats(rival.score) {
+    if plain.score.clearly_beats(rival.score) && !has_varying_cost(setup) {
         rival = chooser.rerun(chooser.refine(&plain.choice, free)?)?;
     }
     let winner = if rival.score < plain.score {
@@ -63,7 +64,7 @@ pub fn tune_with(
 }
 
 /// Makes one choice for all the `setups`, which differ only in their seed. It is the one that
-/// converges on all of them, in the fewest rounds on average.
+/// converges on all of them, at the least cost on average.
 ///
 /// Every method gets this one search, whichever of its parameters are `free`.
 pub fn tune_together(
@@ -123,7 +124,7 @@ impl Setup {
     }
 }
 
-/// A choice, with its score in rounds.
+/// A choice, with a score that can be compared across numbers of rounds of gossip.
 struct Scored {
     choice: Choice,
     score: Score,
@@ -151,7 +152,7 @@ impl<'a> Chooser<'a> {
             setup.sample_errors(setup.stop.max_iterations);
         }
         if !free.parameters.is_empty() {
-            setup.method = setup.method.with_parameters(&free.typical_parameters());
+            setup.set_parameters(&free.typical_parameters());
         }
         let solver = Solver::new(setup)?;
         let evaluator = Evaluator { solver, cancelled };
@@ -173,14 +174,15 @@ impl<'a> Chooser<'a> {
             let mut setup = self.setup_to_search(gossip);
             let to_beat = best.as_ref().map(|best| best.score);
             if let Some(score) = to_beat.filter(|score| score.has_converged()) {
-                let limit =
-                    TOLERANCES.gossip_slack.saturating_mul(score.cost as u64) / gossip as u64;
+                let allowed = TOLERANCES.gossip_slack.saturating_mul(score.cost as u64);
+                let limit = allowed / self.repeats(gossip) as u64;
                 setup.stop.max_iterations = setup.stop.max_iterations.min(limit);
             }
-            let is_best =
-                |trial: &Trial| to_beat.is_none_or(|best| trial.score.in_rounds(gossip) < best);
+            let is_best = |trial: &Trial| {
+                to_beat.is_none_or(|best| trial.score.times(self.repeats(gossip)) < best)
+            };
             let evaluator = self.evaluator.for_setup(setup)?;
-            let trial = if free.searches_own_parameters() {
+            let trial = if free.searches_own_parameters() || has_varying_cost(evaluator.setup()) {
                 evolve(&[evaluator], &space)?
             } else {
                 grid_search(&evaluator, &space, None, is_best)?
@@ -192,12 +194,19 @@ impl<'a> Chooser<'a> {
         Ok(best.expect("there is at least one option").choice)
     }
 
+    /// What a score's cost must be multiplied by, for so many rounds of `gossip`.
+    fn repeats(&self, gossip: usize) -> usize {
+        let setup = self.evaluator.setup();
+        let is_counted = setup.objective == Cost::Gradients || has_varying_cost(setup);
+        if is_counted { 1 } else { gossip }
+    }
+
     fn scored(&self, trial: Trial, gossip: usize) -> Scored {
         let mut choice = self.choice(trial.tuning(), gossip);
         if !trial.candidate.parameters.is_empty() {
             choice.parameters = trial.candidate.parameters;
         }
-        let score = trial.score.in_rounds(gossip);
+        let score = trial.score.times(self.repeats(gossip));
         Scored { choice, score }
     }
 
@@ -206,7 +215,7 @@ impl<'a> Chooser<'a> {
         Choice {
             tuning,
             gossip,
-            parameters: self.evaluator.setup().method.parameters.clone(),
+            parameters: self.evaluator.setup().parameters(),
         }
     }
 
@@ -235,14 +244,14 @@ impl<'a> Chooser<'a> {
         let trials = evaluator.race(vec![choice.tuning.into()], u64::MAX, false);
         let score = trials.first().map_or(Score::FAILED, |trial| trial.score);
         Ok(Scored {
-            score: score.in_rounds(choice.gossip),
+            score: score.times(self.repeats(choice.gossip)),
             choice,
         })
     }
 
     fn setup_for(&self, choice: &Choice) -> Setup {
         let mut setup = self.setup_to_search(choice.gossip);
-        setup.method = setup.method.with_parameters(&choice.parameters);
+        setup.set_parameters(&choice.parameters);
         setup
     }
 

@@ -49,7 +49,7 @@ impl Evaluator<'_> {
         }
         let runs = entrants.into_iter().zip(self.solver.run_list(list));
         let mut trials: Vec<Trial> = runs
-            .map(|(entrant, outcome)| Trial::new(entrant, &outcome))
+            .map(|(entrant, outcome)| Trial::new(self.setup(), entrant, &outcome))
             .collect();
         trials.sort_by(Trial::order);
         trials

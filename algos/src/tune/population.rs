@@ -4,13 +4,19 @@
 //! batch.
 
 use super::evaluator::Evaluator;
-use super::score::{Trial, geometric_mean, lasting_error, momentum_penalty};
+use super::score::{
+    Trial, geometric_mean, has_varying_cost, lasting_error, momentum_penalty, price_of_an_iteration,
+};
 use super::space::{Candidate, Space};
 use super::tolerances::TOLERANCES;
-use crate::{Outcome, Solver, Status};
+use crate::{Outcome, Setup, Solver, Status};
 
 /// A run whose error has grown counts as longer than this, and so than any whose error has fallen.
 const LOST_GROUND: f64 = 1e100;
+
+/// Where iterations differ in their cost, each of a run that has not converged counts for this much.
+/// A run that falls silent costs next to nothing, and would otherwise seem the best.
+const PRICE_OF_NOT_CONVERGING: f64 = 1e30;
 
 /// A candidate, and how its runs went.
 #[derive(Clone)]
@@ -19,11 +25,13 @@ pub(super) struct Member {
     pub place: Vec<f64>,
     /// The trial of its longest run, or of one that did not converge.
     pub trial: Trial,
-    /// The iterations that it took or would take, with fractions. Less is better. Over several batches
+    /// The iterations that it took or would take, with fractions, each at its price. Less is better. Over several batches
     /// it is their geometric mean, or the longest if any did not converge.
     pub length: f64,
     /// The length in each batch.
     lengths: Vec<f64>,
+    /// The most iterations that it took or would take in a batch.
+    iterations: f64,
 }
 
 impl Member {
@@ -33,6 +41,7 @@ impl Member {
             place,
             length: 0.0,
             lengths: Vec::new(),
+            iterations: 0.0,
         }
     }
 
@@ -54,7 +63,13 @@ impl Member {
         self.lengths.iter().copied().fold(0.0, f64::max)
     }
 
-    fn add_batch(&mut self, trial: Trial, length: f64) {
+    fn add_batch(&mut self, trial: Trial, iterations: f64, price: f64) {
+        let length = if iterations < LOST_GROUND {
+            iterations * price
+        } else {
+            iterations
+        };
+        self.iterations = self.iterations.max(iterations);
         if self.lengths.is_empty() || trial.score > self.trial.score {
             self.trial = trial;
         }
@@ -93,11 +108,16 @@ pub(super) enum Task<'a> {
 
 impl Task<'_> {
     /// The iteration at which the run of member `index` is cut off, in one of so many `batches`.
-    fn limit(self, index: usize, batches: usize) -> u64 {
+    fn limit(self, setup: &Setup, index: usize, batches: usize) -> u64 {
         let parents = match self {
             Self::Race { limit } => return limit,
             Self::Beat { parents } => parents,
         };
+        if has_varying_cost(setup) {
+            // A child may take longer than any parent, and yet spend less.
+            let usual = parents[0].iterations as u64;
+            return usual.saturating_add(1).saturating_mul(TOLERANCES.patience);
+        }
         let best = parents[0].longest().max(parents[0].length) as u64;
         let patient = best.saturating_add(1).saturating_mul(TOLERANCES.patience);
         if batches > 1 {
@@ -126,10 +146,11 @@ pub(super) fn run_batches(
         let is_in = |&index: &usize| members[index].length.is_finite();
         let entrants: Vec<usize> = (0..members.len()).filter(is_in).collect();
         let job_of = |&index: &usize| {
-            let mut job = members[index]
-                .trial
-                .candidate
-                .job(task.limit(index, batches));
+            let mut job =
+                members[index]
+                    .trial
+                    .candidate
+                    .job(task.limit(evaluator.setup(), index, batches));
             job.tuning.step *= step_factors[batch / evaluators.len()];
             job
         };
@@ -142,7 +163,12 @@ pub(super) fn run_batches(
             if space.effort.budget.is_some() {
                 length *= momentum_penalty(candidate.tuning);
             }
-            members[index].add_batch(Trial::new(candidate, &outcome), length);
+            let setup = evaluator.setup();
+            let price = match has_varying_cost(setup) && outcome.status != Status::Converged {
+                true => PRICE_OF_NOT_CONVERGING,
+                false => price_of_an_iteration(setup, &outcome),
+            };
+            members[index].add_batch(Trial::new(setup, candidate, &outcome), length, price);
             work = work.saturating_add(outcome.iterations.saturating_mul(work_of_an_iteration));
         }
     }

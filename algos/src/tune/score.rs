@@ -4,14 +4,15 @@ use std::cmp::Ordering;
 
 use super::space::{Candidate, reach_of};
 use super::tolerances::TOLERANCES;
-use crate::{Outcome, Quantity, Status, Tuning};
+use crate::{Outcome, Quantity, Setup, Status, Tuning};
 
 /// Less is better. Runs that converge come first, by their cost, and then the others, by their error.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) struct Score {
     /// Whether the run diverged, or its convergence was transient.
     pub failed: bool,
-    /// The iterations with the penalty on momentum, or infinity if it did not converge.
+    /// The iterations with the penalty on momentum, or infinity if it did not converge. Where iterations
+    /// differ in their cost, it is what they spent.
     pub cost: f64,
     pub error: f64,
 }
@@ -31,10 +32,10 @@ impl Score {
         self.cost < TOLERANCES.clear_gain * other.cost
     }
 
-    /// The score in rounds of communication, if each iteration has `gossip` of them.
-    pub(super) fn in_rounds(self, gossip: usize) -> Self {
+    /// The score if each iteration costs so many times as much.
+    pub(super) fn times(self, repeats: usize) -> Self {
         Self {
-            cost: self.cost * gossip as f64,
+            cost: self.cost * repeats as f64,
             ..self
         }
     }
@@ -56,6 +57,20 @@ pub(super) fn lasting_error(outcome: &Outcome) -> f64 {
         mean * overshoot
     } else {
         mean
+    }
+}
+
+/// Whether the runs of `setup` differ in what an iteration spends of the objective. If not, the run with the
+/// fewest iterations is the cheapest.
+pub(super) fn has_varying_cost(setup: &Setup) -> bool {
+    setup.method.varies_in(setup.objective)
+}
+
+/// What an iteration of a run counts for: its mean cost, if that varies.
+pub(super) fn price_of_an_iteration(setup: &Setup, outcome: &Outcome) -> f64 {
+    match has_varying_cost(setup) {
+        true => outcome.spent(setup.objective).max(1) as f64 / outcome.iterations.max(1) as f64,
+        false => 1.0,
     }
 }
 
@@ -81,7 +96,7 @@ pub(super) struct Trial {
 }
 
 impl Trial {
-    pub(super) fn new(candidate: Candidate, outcome: &Outcome) -> Self {
+    pub(super) fn new(setup: &Setup, candidate: Candidate, outcome: &Outcome) -> Self {
         if outcome.status == Status::Diverged {
             return Self::failed(candidate);
         }
@@ -89,7 +104,7 @@ impl Trial {
             iterations: outcome.iterations,
             score: Score {
                 failed: false,
-                cost: cost_of(candidate.tuning, outcome),
+                cost: cost_of(candidate.tuning, outcome) * price_of_an_iteration(setup, outcome),
                 error: lasting_error(outcome),
             },
             candidate,

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use dagt_algos::internal::Simd;
 use dagt_algos::{Method, Metric, Model, Quantity, Setup, Solver, Status, Tracking, Tuning};
 use dagt_problems::internal::Stream;
-use dagt_problems::{Data, Formula, Lane, Problem, Quadratic, Scheme, Topology};
+use dagt_problems::{Data, Formula, Graph, Lane, Problem, Quadratic, Scheme, Topology, Weights};
 use proptest::prelude::*;
 
-use crate::naive::{BOUND, Field, Program, World};
+use crate::naive::{ADMM_PENALTY, ADMM_RELAXATION, BOUND, Field, Network, Program, World};
 use crate::support::*;
 
 /// Vectors of the first length are written out, and those of the second are kept whole.
@@ -119,11 +119,78 @@ fn coupled_in(
         c,
         r,
         m,
-        weights: dense(&setup.weights),
+        network: Network::of(&setup),
+        has_admm: false,
         step: 0.0,
         gain: 0.4,
     };
     (setup, world)
+}
+
+/// Compares the engine, on every vector path, with the naive evaluator.
+fn check_against_naive(
+    setup: Setup,
+    mut world: World,
+    program: Program,
+    iterations: u64,
+) -> Result<(), TestCaseError> {
+    let text = program.to_string();
+    let mut setup = traced(setup, iterations, &[]);
+    let tunings: Vec<_> = (1..=33)
+        .map(|k| Tuning::new(0.1 * f64::from(k), 0.0))
+        .collect();
+    world.step = tunings[8].step;
+    world.network = Network::of(&setup);
+    let start = vec![vec![0.5; world.r[0].len()]; world.c.len()];
+    let expected = program.run(&mut world, start, iterations).concat();
+    prop_assume!(!world.network.has_met_a_tie.get());
+
+    let mut first = None;
+    for simd in Simd::available() {
+        setup.simd = Some(simd);
+        let solver = Solver::new(setup.clone())
+            .map_err(|error| TestCaseError::fail(format!("{error}\n{text}")))?;
+        // Many runs, a few and one each take lanes of their own width.
+        let ninth_of = |runs: usize| solver.sweep(&tunings[..runs]).remove(8);
+        for outcome in [ninth_of(33), ninth_of(9), solver.solve(tunings[8])] {
+            let apart = distance(&outcome.x, &expected);
+            prop_assert!(apart < 1e-7, "{apart} apart on {simd:?}:\n{text}");
+            prop_assert_eq!(&*first.get_or_insert(outcome.clone()), &outcome, "{}", text);
+        }
+    }
+    Ok(())
+}
+
+fn as_method(program: &Program) -> Method {
+    Method::from_equations(&program.to_string(), &[("gain", 0.4)]).unwrap()
+}
+
+/// Gives `setup` the faults whose bits are set in `faults`.
+fn add_faults(setup: &mut Setup, faults: u8) {
+    let has = |bit: u8| faults >> bit & 1 == 1;
+    let channel = &mut setup.channel;
+    channel.delay = usize::from(has(0));
+    channel.jitter = 2 * usize::from(has(1));
+    channel.loss = if has(2) { 0.3 } else { 0.0 };
+    channel.wake = if has(3) { 0.7 } else { 1.0 };
+    channel.switching = if has(4) { 0.3 } else { 0.0 };
+    channel.quantization = if has(5) { 0.01373 } else { 0.0 };
+    channel.takes_turns = has(6);
+    channel.period = 2;
+    channel.reweight = has(7);
+    let mut graph = setup.weights.graph().clone();
+    if channel.takes_turns {
+        let turn = |parity: usize| {
+            let into = |to: usize| graph.sources(to).map(move |from| (from, to));
+            let edges = (0..graph.nodes()).flat_map(into);
+            let edges: Vec<_> = edges
+                .filter(|&(from, to)| from.min(to) % 2 == parity)
+                .collect();
+            Graph::new(graph.nodes(), &edges, false).unwrap()
+        };
+        graph = Graph::in_turns(&[turn(0), turn(1)]).unwrap();
+    }
+    setup.weights = Weights::new(graph, Scheme::Metropolis).unwrap().into();
 }
 
 proptest! {
@@ -134,31 +201,28 @@ proptest! {
         seed in any::<u64>(), agents in prop::sample::select(vec![3, 8, 13, 13, 70]), graph in 0..4usize, form in 0..3usize,
         dim in prop::sample::select(vec![DIM, LONG]),
     ) {
-        const ITERATIONS: u64 = 5;
-        let text = Program::random(seed).to_string();
-        let method = Method::from_equations(&text, &[("gain", 0.4)]).unwrap();
+        let program = Program::random(seed, false);
         let written = match form {
             0 => Written::AsFormula,
             1 => Written::InRust(None),
             _ => Written::InRust(Some(Arc::default())),
         };
-        let (setup, mut world) = coupled_in(dim, agents, any_topology(graph), written, method);
-        let mut setup = traced(setup, ITERATIONS, &[]);
-        let tunings: Vec<_> = (1..=33).map(|k| Tuning::new(0.1 * f64::from(k), 0.0)).collect();
-        world.step = tunings[8].step;
-        let expected = Program::random(seed).run(&world, vec![vec![0.5; dim]; agents], ITERATIONS);
+        let (setup, world) = coupled_in(dim, agents, any_topology(graph), written, as_method(&program));
+        check_against_naive(setup, world, program, 5)?;
+    }
 
-        let mut first = None;
-        for simd in Simd::available() {
-            setup.simd = Some(simd);
-            let solver = Solver::new(setup.clone()).unwrap();
-            // Many runs, a few and one each take lanes of their own width.
-            let ninth_of = |runs: usize| solver.sweep(&tunings[..runs]).remove(8).x;
-            for x in [ninth_of(33), ninth_of(9), solver.solve(tunings[8]).x] {
-                prop_assert!(distance(&x, &expected.concat()) < 1e-7, "{text}");
-                prop_assert_eq!(first.get_or_insert(x.clone()), &x, "{}", text);
-            }
-        }
+    #[test]
+    fn random_programs_on_links_equal_a_naive_evaluator_under_any_faults(
+        seed in any::<u64>(), agents in prop::sample::select(vec![3, 8, 13]), graph in 0..4usize,
+        dim in prop::sample::select(vec![DIM, LONG]), faults in any::<[u8; 2]>(),
+    ) {
+        let program = Program::random(seed, true);
+        let (mut setup, mut world) = coupled_in(dim, agents, any_topology(graph), Written::AsFormula, as_method(&program));
+        // Each fault is in a quarter of the cases.
+        add_faults(&mut setup, faults[0] & faults[1]);
+        setup.tracking = Tracking::admm(ADMM_PENALTY, ADMM_RELAXATION);
+        world.has_admm = true;
+        check_against_naive(setup, world, program, 8)?;
     }
 }
 

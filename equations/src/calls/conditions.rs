@@ -58,7 +58,8 @@ pub(super) fn choose(graph: &mut ExprGraph, arguments: &[Value]) -> Result<Value
     })
 }
 
-fn is_condition(graph: &ExprGraph, value: &Value) -> bool {
+/// Whether `value` is known to be 0 or 1.
+pub(crate) fn is_condition(graph: &ExprGraph, value: &Value) -> bool {
     let is_zero_or_one = |&id: &Id| {
         matches!(graph.value(id), Some(0.0 | 1.0))
             || matches!(graph.node(id), Node::Binary(Less | LessOrEqual, ..))

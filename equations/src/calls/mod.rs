@@ -1,5 +1,6 @@
 //! What each function and operator of the language makes of its arguments.
 
+mod compression;
 mod conditions;
 mod elementwise;
 mod indexing;
@@ -7,11 +8,14 @@ mod matrices;
 mod random;
 mod reductions;
 
+pub use compression::Encoding;
+pub(crate) use compression::{quantize, top};
+pub(crate) use conditions::is_condition;
 use elementwise::each;
 
 use crate::Result;
 use crate::graph::{Binary, Unary};
-use crate::scope::Scope;
+use crate::scope::{Arguments, Scope};
 use crate::syntax::Function;
 use crate::value::Value;
 
@@ -53,7 +57,15 @@ pub(crate) fn call(
         Function::MatrixProduct => matrices::product(arguments, scope),
         Function::Transpose => Ok(matrices::transpose(graph, first)),
         Function::Solve => matrices::solve(arguments, scope),
-        Function::Primitive(primitive) => scope.primitive(primitive, arguments),
+        Function::Primitive(primitive, keywords) => {
+            let (unnamed, named) = arguments.split_at(primitive.arguments().len());
+            let arguments = Arguments {
+                unnamed,
+                otherwise: named.first().filter(|_| keywords.otherwise),
+                when: named.last().filter(|_| keywords.when),
+            };
+            scope.primitive(primitive, arguments)
+        }
         Function::Random { law, .. } => random::draw(law, arguments, scope),
     }
 }

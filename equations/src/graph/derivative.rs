@@ -179,6 +179,7 @@ impl Sweep<'_> {
             Kernel::Product { inner, skips_zeros } => {
                 return self.through_product([a, b], inner, skips_zeros, adjoint);
             }
+            Kernel::Top => unreachable!("only a method has it, and none with it is differentiated"),
             // For Y = M⁻¹, the adjoint of M is −Yᵀ Ȳ Yᵀ.
             Kernel::Inverse => {
                 let size = graph.length(id).isqrt();

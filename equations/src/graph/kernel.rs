@@ -33,6 +33,8 @@ pub enum Kernel {
     },
     /// The inverse of a square matrix.
     Inverse,
+    /// The first array, with 0 in all but its largest magnitudes. The second says how many stay.
+    Top,
 }
 
 /// The end at which cumulative sums begin.
@@ -69,7 +71,7 @@ impl Kernel {
             Self::Slice { length, .. } => length,
             Self::Join => first + second,
             Self::Reduce(_) => 1,
-            Self::Scan(_) | Self::Transpose { .. } | Self::Inverse => first,
+            Self::Scan(_) | Self::Transpose { .. } | Self::Inverse | Self::Top => first,
             Self::Product { inner, .. } => first / inner * (second / inner),
         }
     }
@@ -108,6 +110,24 @@ impl Kernel {
                 out.copy_from_slice(a);
                 invert(out);
             }
+            Self::Top => keep_largest(a, b[0], out),
+        }
+    }
+}
+
+/// The earlier coordinate wins a tie. NaN counts as the largest, so that it is never hidden.
+fn keep_largest<L: Lane>(values: &[L], counts: L, out: &mut [L]) {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    out.copy_from_slice(values);
+    for (lane, &count) in counts.lanes().iter().enumerate() {
+        let count = count as usize;
+        if count >= values.len() {
+            continue;
+        }
+        let size = |coordinate: usize| values[coordinate].lanes()[lane].abs();
+        order.select_nth_unstable_by(count, |&a, &b| size(b).total_cmp(&size(a)).then(a.cmp(&b)));
+        for &coordinate in &order[count..] {
+            out[coordinate].lanes_mut()[lane] = 0.0;
         }
     }
 }

@@ -265,6 +265,13 @@ impl ExprGraph {
         ))
     }
 
+    /// Whether `roots` are the same at every agent, if the nodes that are `common` are.
+    pub fn is_common(&self, roots: &[Id], common: impl Fn(Id) -> bool) -> bool {
+        let is_known = |id: Id| self.is_shared(id) || common(id);
+        let mut needed = self.needed_for(roots, is_known).into_iter();
+        needed.all(|id| is_known(id) || self.node(id).operands().next().is_some())
+    }
+
     /// `roots` and all that they read, in order. The walk ends at nodes that are `given`, which are
     /// listed too.
     pub fn needed_for(&self, roots: &[Id], given: impl Fn(Id) -> bool) -> Vec<Id> {

@@ -1,40 +1,43 @@
 //! Adds a method's equations to the graph of one problem.
 
 use std::collections::{HashMap, HashSet};
-use std::f64::consts::{E, PI};
 
 use super::equations::Equations;
-use super::host::{Built, Counts, Host, Watched};
+use super::host::{Built, Host, Names, Watched};
+use super::names::Namespace;
+use super::points::count_new;
+use super::primitives::MethodScope;
 use super::system::System;
 use crate::formula::{evaluate, names_in};
-use crate::graph::{Column, ExprGraph, Id};
+use crate::graph::Id;
 use crate::scope::Scope;
 use crate::shape::Shape;
-use crate::syntax::{Function, Line, Primitive, Role};
-use crate::value::Value;
+use crate::syntax::{Line, Role};
+use crate::value::{Domain, Value};
 use crate::{Error, Result};
 
-/// A message on an unknown name lists no more columns than this.
-const MAX_LISTED_COLUMNS: usize = 30;
-
-/// The shape of each state.
-type Shapes = HashMap<String, Shape>;
+/// What has been found out about the states.
+#[derive(Default)]
+struct Findings {
+    shapes: HashMap<String, Shape>,
+    on_links: HashSet<String>,
+}
 
 impl Equations {
     /// Adds the equations to the system of a host that `new_host` makes.
     ///
-    /// A state has the shape that its equation gives it, and that equation may read it. So every
-    /// state is first taken for a number, which goes with any shape. Where that proves wrong, the
-    /// work begins again with a new host. A shape changes only once, so this ends. A mistake
-    /// counts only when all shapes are known, since `z[2]` is one for as long as z is a number.
+    /// A state has the shape and the domain that its equation gives it, and that equation may read it. So
+    /// every state is first taken for a number at the agents, which goes with anything. Where that proves
+    /// wrong, the work begins again with a new host. Each changes only once, so this ends. A mistake
+    /// counts only when all are known, since `z[2]` is one for as long as z is a number.
     pub fn build<H: Host>(&self, new_host: impl Fn() -> H) -> Result<(H, Built)> {
-        let mut shapes = Shapes::new();
+        let mut findings = Findings::default();
         loop {
             let mut host = new_host();
-            let mut builder = Builder::new(self, &mut host, &mut shapes);
+            let mut builder = Builder::new(self, &mut host, &mut findings);
             let added = builder.add_lines();
             if !builder.has_misjudged {
-                builder.first_error.take().map_or(added, Err)?;
+                builder.scope.first_error.take().map_or(added, Err)?;
                 let built = builder.finish();
                 return Ok((host, built));
             }
@@ -42,71 +45,72 @@ impl Equations {
     }
 }
 
-/// A primitive with its arguments.
-type Call = (Primitive, Vec<Vec<Id>>);
+impl Built {
+    /// A method that has only its states `x`, and the variables `k`, `step`, `momentum` and then its
+    /// other `parameters`.
+    pub fn begin(host: &mut impl Host, parameters: &[String]) -> Self {
+        let sizes = host.sizes();
+        let start = Value::new(sizes.x, host.start(false));
+        let system = host.system();
+        let x = system.states_for(&start, System::state_in);
+        let iteration = system.uniform();
+        let declared = parameters.iter().map(String::as_str);
+        let mut names = Names::default();
+        let mut variables = Vec::new();
+        for name in ["step", "momentum"].into_iter().chain(declared) {
+            let variable = system.uniform();
+            variables.push(variable);
+            names.define(name, Value::number(variable));
+        }
+        names.define("k", Value::number(iteration));
+        names.define("N", Value::number(system.graph.number(sizes.agents as f64)));
+        names.define("x", x.clone());
+        names.time = host.set_clock(iteration);
+        Self {
+            x: x.nodes,
+            parameters: variables,
+            iteration,
+            u: None,
+            s: None,
+            messages: Vec::new(),
+            points: 0,
+            names,
+        }
+    }
+}
 
 struct Builder<'a, H> {
     equations: &'a Equations,
-    host: &'a mut H,
-    shapes: &'a mut Shapes,
-    /// Whether a state has turned out to be no number.
+    scope: MethodScope<'a, H>,
+    findings: &'a mut Findings,
+    /// Whether a state has turned out to be no number, or to be on links.
     has_misjudged: bool,
-    first_error: Option<Error>,
-    /// What each name stands for so far.
-    values: HashMap<&'a str, Value>,
-    /// The data that has been read.
-    data: HashMap<String, Value>,
-    /// The next values that have been given.
-    nexts: HashMap<&'a str, Value>,
-    parameters: Vec<Id>,
-    iteration: Id,
-    time: Option<Id>,
-    /// The results of the calls so far, so that none is made twice.
-    results: HashMap<Call, Value>,
-    /// Those that are made in every iteration, and not only for a start.
-    counted: HashSet<Call>,
-    is_in_initial_line: bool,
-    mixing_rounds: usize,
+    built: Built,
 }
 
 impl<'a, H: Host> Builder<'a, H> {
-    fn new(equations: &'a Equations, host: &'a mut H, shapes: &'a mut Shapes) -> Self {
-        let sizes = host.sizes();
-        let start = host.start(false);
-        let system = host.system();
-        let x = system.states_for(sizes.x, &start, System::state);
-        let graph = &mut system.graph;
-        let iteration = graph.variable(1);
-        let parameters = (0..2 + equations.parameters.len()).map(|_| graph.variable(1));
-        let parameters: Vec<Id> = parameters.collect();
-
-        let mut values = HashMap::from([
-            ("x", Value::new(sizes.x, x)),
-            ("k", Value::number(iteration)),
-            ("N", Value::number(graph.number(sizes.agents as f64))),
-        ]);
-        let declared = equations.parameters.iter().map(String::as_str);
-        let all = ["step", "momentum"].into_iter().chain(declared);
-        for (name, &id) in all.zip(&parameters) {
-            values.insert(name, Value::number(id));
-        }
+    fn new(equations: &'a Equations, host: &'a mut H, findings: &'a mut Findings) -> Self {
+        let mut built = Built::begin(host, &equations.parameters);
+        let mut declared = equations.parameters.clone();
+        declared.extend(equations.lines.iter().map(|line| line.name.clone()));
+        let names = std::mem::take(&mut built.names);
+        let mut scope = MethodScope::new(Namespace::new(host, names, declared));
+        scope.goes_on = true;
         Self {
-            time: host.set_clock(iteration),
             equations,
-            host,
-            shapes,
+            scope,
+            findings,
             has_misjudged: false,
-            first_error: None,
-            values,
-            data: HashMap::new(),
-            nexts: HashMap::new(),
-            parameters,
-            iteration,
-            results: HashMap::new(),
-            counted: HashSet::new(),
-            is_in_initial_line: false,
-            mixing_rounds: 0,
+            built,
         }
+    }
+
+    fn names(&mut self) -> &mut Names {
+        &mut self.scope.namespace.names
+    }
+
+    fn system(&mut self) -> &mut System {
+        self.scope.namespace.host.system()
     }
 
     fn add_lines(&mut self) -> Result<()> {
@@ -114,8 +118,8 @@ impl<'a, H: Host> Builder<'a, H> {
         for line in &equations.lines {
             let is_state = line.role == Role::Next && line.name != "x";
             if is_state && equations.find(Role::Initial, &line.name).is_none() {
-                let zero = Value::number(self.graph().number(0.0));
-                self.add_state(line, &zero)?;
+                let zero = Value::number(self.scope.graph().number(0.0));
+                self.add_state(line, zero)?;
             }
         }
         for (index, line) in equations.lines.iter().enumerate() {
@@ -126,16 +130,17 @@ impl<'a, H: Host> Builder<'a, H> {
                 .filter_map(|name| equations.find(Role::Initial, name));
             let last = starts.fold(index, usize::max);
             for earlier in &equations.lines[..=last] {
-                if earlier.role == Role::Initial && !self.values.contains_key(&*earlier.name) {
+                let is_known = self.names().values.contains_key(&earlier.name);
+                if earlier.role == Role::Initial && !is_known {
                     let start = self.evaluate(earlier)?;
-                    self.add_state(earlier, &start)?;
+                    self.add_state(earlier, start)?;
                 }
             }
             match line.role {
                 Role::Initial => {}
                 Role::Value => {
                     let value = self.evaluate(line)?;
-                    self.values.insert(&line.name, value);
+                    self.names().define(&line.name, value);
                 }
                 Role::Next => self.add_next(line)?,
             }
@@ -144,39 +149,63 @@ impl<'a, H: Host> Builder<'a, H> {
     }
 
     fn evaluate(&mut self, line: &Line) -> Result<Value> {
-        self.is_in_initial_line = line.role == Role::Initial;
-        evaluate(&self.equations.source, &line.formula, self)
+        self.scope.is_counted = line.role != Role::Initial;
+        evaluate(&self.equations.source, &line.formula, &mut self.scope)
     }
 
-    fn add_state(&mut self, line: &'a Line, start: &Value) -> Result<()> {
-        let shape = self.shapes.get(&line.name).copied().unwrap_or(start.shape);
-        let Some(starts) = start.spread(self.graph(), shape) else {
+    fn on_links(&mut self, line: &Line, value: &Value) -> Result<Value> {
+        let moved = self.scope.on_links(value);
+        moved.map_err(|error| self.equations.source.point(line.at, error))
+    }
+
+    fn add_state(&mut self, line: &Line, mut start: Value) -> Result<()> {
+        if self.findings.on_links.contains(&line.name) {
+            start = self.on_links(line, &start)?;
+        }
+        let shape = *self.findings.shapes.get(&line.name).unwrap_or(&start.shape);
+        let Some(nodes) = start.spread(self.scope.graph(), shape) else {
             return Err(self.misshapen(line, shape, start.shape));
         };
-        let system = self.host.system();
-        let nodes = system.states_for(shape, &starts, System::state);
-        let mut value = Value::new(shape, nodes);
+        let starts = Value::new(shape, nodes).within(start.domain);
+        let mut value = self.system().states_for(&starts, System::state_in);
         value.rounds = start.rounds;
-        self.values.insert(&line.name, value);
+        self.names().define(&line.name, value);
         Ok(())
     }
 
-    fn add_next(&mut self, line: &'a Line) -> Result<()> {
+    fn add_next(&mut self, line: &Line) -> Result<()> {
         let mut next = self.evaluate(line)?;
-        let state = self.values[&*line.name].clone();
-        if let Some(nodes) = next.spread(self.graph(), state.shape) {
+        let state = self.names().values[&line.name].clone();
+        if state.domain == Domain::Links {
+            next = self.on_links(line, &next)?;
+        } else if next.domain == Domain::Links {
+            self.move_to_links(line)?;
+        }
+        if let Some(nodes) = next.spread(self.scope.graph(), state.shape) {
             for (&value, &next) in state.nodes.iter().zip(&nodes) {
-                self.host.system().set_next(value, next);
+                self.system().set_next(value, next);
             }
             next.shape = state.shape;
             next.nodes = nodes;
         } else if state.shape == Shape::Number && line.name != "x" {
-            self.shapes.insert(line.name.clone(), next.shape);
+            self.findings.shapes.insert(line.name.clone(), next.shape);
             self.has_misjudged = true;
         } else {
             return Err(self.misshapen(line, state.shape, next.shape));
         }
-        self.nexts.insert(&line.name, next);
+        self.names().nexts.insert(line.name.clone(), next);
+        Ok(())
+    }
+
+    fn move_to_links(&mut self, line: &Line) -> Result<()> {
+        if line.name == "x" {
+            let error = Error::new("x is at agents, but this gives a value on links").remedy(
+                "combine the links with `sum_links`, `min_links`, `max_links` or `trimmed_mean`",
+            );
+            return Err(self.equations.source.point(line.at, error));
+        }
+        self.findings.on_links.insert(line.name.clone());
+        self.has_misjudged = true;
         Ok(())
     }
 
@@ -191,203 +220,30 @@ impl<'a, H: Host> Builder<'a, H> {
     fn finish(mut self) -> Built {
         let u = self.watched("u");
         let s = self.watched("s");
-        let graph = &self.host.system().graph;
-        let calls_of = |wanted: Primitive| {
-            let calls = self.counted.iter();
-            calls.filter(move |(primitive, _)| *primitive == wanted)
-        };
-        let numbers = |wanted| {
-            calls_of(wanted)
-                .map(|(_, given)| graph.total_length(&given[0]))
-                .sum()
-        };
-        let tracked: usize = numbers(Primitive::Track);
-        let gradients =
-            [Primitive::Grad1, Primitive::Grad2].map(|gradient| calls_of(gradient).count());
+        let MethodScope {
+            namespace,
+            messages,
+            points,
+            ..
+        } = self.scope;
         Built {
-            x: self.values["x"].nodes.clone(),
             u,
             s,
-            counts: Counts {
-                // What `track` sends is first needed in the next iteration, so it waits for no
-                // other message, and none waits for it.
-                rounds: self.mixing_rounds.max(usize::from(tracked > 0)),
-                tracked,
-                mixed: numbers(Primitive::Mix),
-                gradients: gradients[0].max(gradients[1]),
-            },
-            parameters: self.parameters,
-            iteration: self.iteration,
+            messages,
+            points: count_new(namespace.host.system(), &points, &self.built.parameters),
+            names: namespace.names,
+            ..self.built
         }
     }
 
     fn watched(&mut self, name: &str) -> Option<Watched> {
-        let shape = self.host.sizes().u;
-        let estimate = self
-            .values
-            .get(name)?
-            .spread(&mut self.host.system().graph, shape)?;
-        let mut results = self.results.iter();
-        let tracked = results.find(|((primitive, _), result)| {
-            *primitive == Primitive::Track && result.nodes == estimate
-        });
+        let shape = self.scope.namespace.host.sizes().u;
+        let value = self.names().values.get(name).cloned();
+        let value = value.filter(|value| value.domain == Domain::Agents)?;
+        let estimate: Vec<Id> = value.spread(self.scope.graph(), shape)?;
         Some(Watched {
-            signal: tracked.map(|((_, arguments), _)| arguments[0].clone()),
+            signal: self.scope.signal_of(&estimate),
             estimate,
         })
-    }
-
-    /// A number, a vector or a matrix of the data. Each is read once.
-    fn data(&mut self, name: &str) -> Result<Option<Value>> {
-        if !self.data.contains_key(name)
-            && let Some(array) = self.host.data(name)?
-        {
-            let value = Value::of_array(self.graph(), &array);
-            self.data.insert(name.to_owned(), value);
-        }
-        Ok(self.data.get(name).cloned())
-    }
-
-    /// The coordinate that a name such as `x2` or `u1` stands for.
-    fn coordinate(&mut self, name: &str) -> Option<Value> {
-        let (vector, digits) = name.split_at_checked(1)?;
-        let vector = self
-            .values
-            .get(vector)
-            .filter(|_| matches!(vector, "x" | "u"))?;
-        let index = digits.parse::<usize>().ok()?.checked_sub(1)?;
-        let is_even = matches!(vector.shape, Shape::Number | Shape::Vector(_));
-        if !is_even || index >= vector.shape.size() {
-            return None;
-        }
-        let mut value = Value::number(vector.part(&mut self.host.system().graph, index, 1)[0]);
-        value.rounds = vector.rounds;
-        Some(value)
-    }
-
-    fn unknown(&self, name: &str) -> Error {
-        let columns = self.host.data_names();
-        let mut valid = vec!["x", "k", "i", "N", "step", "momentum"];
-        valid.extend(self.equations.parameters.iter().map(String::as_str));
-        for line in &self.equations.lines {
-            if !valid.contains(&line.name.as_str()) {
-                valid.push(&line.name);
-            }
-        }
-        valid.extend(columns.iter().map(String::as_str).take(MAX_LISTED_COLUMNS));
-        Error::unknown("name", name, valid)
-    }
-
-    /// The shapes that the arguments of `primitive` must have, and the shape of its result.
-    fn signature(&self, primitive: Primitive, first: Shape) -> Result<(Vec<Shape>, Shape)> {
-        let sizes = self.host.sizes();
-        let (x, u) = (sizes.x, sizes.u);
-        Ok(match primitive {
-            Primitive::Phi => (vec![x], u),
-            Primitive::Cost => (vec![x, u], Shape::Number),
-            Primitive::Grad1 | Primitive::Jacobian => (vec![x, u], x),
-            Primitive::Grad2 => (vec![x, u], u),
-            Primitive::Project | Primitive::Vertex => (vec![x], x),
-            Primitive::ProjectAggregate => (vec![u], u),
-            Primitive::Mix | Primitive::Track if matches!(first, Shape::Uneven(_)) => {
-                let error = Error::new(format!("agents cannot average {first}"));
-                return Err(error.remedy("send something that all have alike, such as `phi(x)`"));
-            }
-            _ => (vec![first], first),
-        })
-    }
-}
-
-impl<H: Host> Scope for Builder<'_, H> {
-    fn graph(&mut self) -> &mut ExprGraph {
-        &mut self.host.system().graph
-    }
-
-    fn name(&mut self, name: &str) -> Result<Value> {
-        if let Some(value) = self.values.get(name) {
-            return Ok(value.clone());
-        }
-        if self.equations.find(Role::Value, name).is_some() {
-            let cause = format!("`{name}` is not known yet when this start is needed");
-            let remedy = "move this line, and what it reads, above the first use of its state";
-            return Err(Error::new(cause).remedy(remedy));
-        }
-        if name == "x_before" {
-            return Ok(Value::new(self.host.sizes().x, self.host.start(true)));
-        }
-        if let Some(value) = self.data(name)?.or_else(|| self.coordinate(name)) {
-            return Ok(value);
-        }
-        if let ("t", Some(time)) = (name, self.time) {
-            return Ok(Value::number(time));
-        }
-        match name {
-            "pi" => Ok(Value::number(self.graph().number(PI))),
-            "i" => {
-                let agents = 0..self.host.sizes().agents;
-                let numbers: Column = agents.map(|agent| agent as f64).collect();
-                let value = Value::number(self.graph().column(&numbers));
-                self.data.insert(name.to_owned(), value.clone());
-                Ok(value)
-            }
-            "e" => Ok(Value::number(self.graph().number(E))),
-            _ => Err(self.unknown(name)),
-        }
-    }
-
-    fn next(&mut self, name: &str) -> Result<Value> {
-        self.nexts.get(name).cloned().ok_or_else(|| {
-            Error::new(format!(
-                "`{name}'` is not known yet when this start is needed"
-            ))
-            .remedy("start from present values alone")
-        })
-    }
-
-    fn primitive(&mut self, primitive: Primitive, given: &[Value]) -> Result<Value> {
-        let (shapes, result_shape) = self.signature(primitive, given[0].shape)?;
-        let names = Function::Primitive(primitive).arguments();
-        let mut arguments = Vec::new();
-        for ((value, &shape), name) in given.iter().zip(&shapes).zip(names) {
-            arguments.push(value.spread(self.graph(), shape).ok_or_else(|| {
-                let call = format!("{}({})", primitive.name(), names.join(", "));
-                let cause = format!(
-                    "the shapes do not match: in `{call}`, {name} must be {shape}, not {}",
-                    value.shape
-                );
-                Error::new(cause).remedy("check the order of the arguments")
-            })?);
-        }
-        let call = (primitive, arguments);
-        if !self.is_in_initial_line {
-            self.counted.insert(call.clone());
-        }
-        if let Some(known) = self.results.get(&call).filter(|_| !primitive.is_random()) {
-            return Ok(known.clone());
-        }
-
-        let rounds = given.iter().map(|value| value.rounds).max().unwrap_or(0);
-        let nodes = if primitive == Primitive::Previous {
-            let system = self.host.system();
-            system.states_for(result_shape, &call.1[0], System::previous)
-        } else {
-            self.host.call(primitive, &call.1, rounds)?
-        };
-        let mut result = Value::of_pieces(self.graph(), result_shape, &nodes);
-        if primitive == Primitive::Mix {
-            result.rounds = rounds + 1;
-            self.mixing_rounds = self.mixing_rounds.max(result.rounds);
-        }
-        self.results.insert(call, result.clone());
-        Ok(result)
-    }
-
-    fn recover(&mut self, error: Error) -> Result<Value> {
-        self.first_error.get_or_insert(error);
-        Ok(Value::number(self.graph().variable(1)))
-    }
-
-    fn presence(&mut self) -> Vec<Id> {
-        self.host.presence()
     }
 }

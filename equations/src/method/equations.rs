@@ -1,7 +1,7 @@
 //! The text of a method, with every check that needs no problem.
 
 use crate::formula::names_in;
-use crate::syntax::{Function, Line, Primitive, Role, Source, Token, parse_equations};
+use crate::syntax::{Function, Keywords, Line, Primitive, Role, Source, Token, parse_equations};
 use crate::text::{excerpt, nearest};
 use crate::{Error, Result};
 
@@ -16,6 +16,19 @@ pub struct Equations {
     /// The names of its parameters, apart from the step and the momentum.
     pub(super) parameters: Vec<String>,
     start: Option<Box<Self>>,
+}
+
+/// The left side of one equation.
+#[derive(Clone, Copy, Debug)]
+pub struct Statement<'a> {
+    /// Its line in the text, counted from 1.
+    pub number: usize,
+    /// The name that it gives a value.
+    pub name: &'a str,
+    /// Whether it is `name' = …`.
+    pub is_next: bool,
+    /// Whether it is `initial name = …`.
+    pub is_initial: bool,
 }
 
 impl Equations {
@@ -110,10 +123,30 @@ impl Equations {
 
     /// Whether any line calls `primitive`.
     pub fn calls(&self, primitive: Primitive) -> bool {
-        let mut items = self.lines.iter().flat_map(|line| &line.formula);
-        items.any(
-            |item| matches!(item.token, Token::Call(Function::Primitive(called)) if called == primitive),
-        )
+        self.primitives().any(|(called, _)| called == primitive)
+    }
+
+    /// Whether any message has a `when`.
+    pub fn has_trigger(&self) -> bool {
+        self.primitives().any(|(_, keywords)| keywords.when)
+    }
+
+    fn primitives(&self) -> impl Iterator<Item = (Primitive, Keywords)> {
+        let items = self.lines.iter().flat_map(|line| &line.formula);
+        items.filter_map(|item| match item.token {
+            Token::Call(Function::Primitive(primitive, keywords)) => Some((primitive, keywords)),
+            _ => None,
+        })
+    }
+
+    /// Its lines, in order.
+    pub fn statements(&self) -> impl Iterator<Item = Statement<'_>> {
+        self.lines.iter().map(|line| Statement {
+            number: self.source.line_of(line.at),
+            name: &line.name,
+            is_next: line.role == Role::Next,
+            is_initial: line.role == Role::Initial,
+        })
     }
 
     /// The place of the line that gives `name` in this role.
@@ -219,9 +252,9 @@ impl Equations {
                     return too_early(format!("{name}'"), later, remedy);
                 }
             }
-            Token::Call(Function::Primitive(
-                primitive @ (Primitive::Mix | Primitive::Track | Primitive::Previous),
-            )) if is_initial => {
+            &Token::Call(Function::Primitive(primitive, _))
+                if is_initial && (primitive.sends() || primitive == Primitive::Previous) =>
+            {
                 let cause = format!("an `initial` line cannot call `{}`", primitive.name());
                 let remedy = "start from the agent's own values, such as `phi(x)`";
                 return Err(Error::new(cause).remedy(remedy));

@@ -1,9 +1,13 @@
 //! What a method's equations need from whoever runs them, and what they give back.
 
+use std::collections::HashMap;
+
 use super::system::System;
+use crate::calls::Encoding;
 use crate::graph::Id;
 use crate::shape::Shape;
 use crate::syntax::Primitive;
+use crate::value::{Domain, Value};
 use crate::{Array, Result};
 
 /// The sizes of a problem.
@@ -40,27 +44,74 @@ pub trait Host {
     /// The data that a method calls `name`, if there is any.
     fn data(&mut self, name: &str) -> Result<Option<Array>>;
 
-    /// The result of any primitive but `previous`, from arguments that have the shapes it needs.
-    /// `rounds` counts the rounds of messages that the arguments wait for. Its nodes may have any lengths.
+    /// The value of `degree`, `link_weight` or `x_star`. Any other name has none.
+    fn built_in(&mut self, name: &str) -> Result<Option<Value>>;
+
+    /// A node that has, on each link, what `node` has at the agent that the link leads to.
+    fn on_links(&mut self, node: Id) -> Id;
+
+    /// The result of a primitive that needs the problem, the seed, the links or all the agents. The
+    /// `arguments` have the shapes that it needs, and the first is in `domain`. Its nodes may have any
+    /// lengths.
     fn call(
         &mut self,
         primitive: Primitive,
         arguments: &[Vec<Id>],
-        rounds: usize,
+        domain: Domain,
     ) -> Result<Vec<Id>>;
+
+    /// What the agents make of a message. The nodes of `otherwise` are on links.
+    fn send(&mut self, message: &Message, otherwise: Option<&[Id]>) -> Result<Vec<Id>>;
 }
 
-/// What one iteration costs each agent.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counts {
-    /// The longest chain of messages that must wait for each other.
-    pub rounds: usize,
-    /// The numbers that `track` sends to each neighbour.
-    pub tracked: usize,
-    /// The numbers that `mix` sends.
-    pub mixed: usize,
-    /// The points at which `grad1` is evaluated, or `grad2` if those are more.
-    pub gradients: usize,
+/// What each agent sends in an iteration.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Message {
+    /// The function that sends it.
+    pub primitive: Primitive,
+    /// Its numbers.
+    pub nodes: Vec<Id>,
+    /// On links, each neighbour gets a message of its own.
+    pub domain: Domain,
+    /// The condition on which it is sent, in that domain.
+    pub when: Option<Id>,
+    /// How many rounds it must wait for.
+    pub round: usize,
+    /// How its numbers are written down.
+    pub encoding: Encoding,
+}
+
+impl Message {
+    /// What `track` sends. That is first needed in the next iteration, so it waits for no other message,
+    /// and none waits for it.
+    pub fn of_tracker(signal: &[Id]) -> Self {
+        Self {
+            primitive: Primitive::Track,
+            nodes: signal.to_vec(),
+            domain: Domain::Agents,
+            when: None,
+            round: 0,
+            encoding: Encoding::Full,
+        }
+    }
+}
+
+/// What the names of a method stand for.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    /// Its values, states and parameters.
+    pub values: HashMap<String, Value>,
+    /// The next values of its states.
+    pub nexts: HashMap<String, Value>,
+    /// `t`, if the problem moves.
+    pub time: Option<Id>,
+}
+
+impl Names {
+    /// Gives `name` its value.
+    pub fn define(&mut self, name: &str, value: Value) {
+        self.values.insert(name.to_owned(), value);
+    }
 }
 
 /// An estimate of an average, for the traces.
@@ -85,6 +136,10 @@ pub struct Built {
     pub u: Option<Watched>,
     /// The value named `s`, if there is one in the aggregate's shape.
     pub s: Option<Watched>,
-    /// The costs of an iteration.
-    pub counts: Counts,
+    /// What it sends in an iteration.
+    pub messages: Vec<Message>,
+    /// At how many new points an agent asks for its cost or a gradient in an iteration.
+    pub points: usize,
+    /// For the measures.
+    pub names: Names,
 }

@@ -1,13 +1,28 @@
 //! A method as its equations.
 //!
-//! `equations` parses the text and checks all that needs no problem. `build` then applies it
-//! to one problem, as a `system` of states whose next values are nodes of a graph.
+//! | file | job |
+//! |---|---|
+//! | `measure` | A formula in the names of a method that has been built. |
+//! | `build` | Applies the equations to one problem, line by line. |
+//! | `equations` | Parses the text, and checks all that needs no problem. |
+//! | `primitives` | The shapes and the domains of the functions that only a method has. |
+//! | `names` | What each name stands for. |
+//! | `points` | Counts the points at which gradients are asked for. |
+//! | `host` | What the equations need from whoever runs them, and what they give back. |
+//! | `system` | States, whose next values are nodes of a graph. |
+//!
+//! Each uses only those below it.
 
 mod build;
 mod equations;
 mod host;
+mod measure;
+mod names;
+mod points;
+mod primitives;
 mod system;
 
-pub use equations::Equations;
-pub use host::{Built, Counts, Host, Sizes, Watched};
+pub use equations::{Equations, Statement};
+pub use host::{Built, Host, Message, Names, Sizes, Watched};
+pub use measure::Measure;
 pub use system::{State, System};

@@ -1,15 +1,18 @@
 //! Numbers that last from one iteration to the next.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{ExprGraph, Id};
+use crate::graph::{ExprGraph, Id, Node};
 use crate::shape::Shape;
+use crate::value::{Domain, Value};
 
-/// A number or an array that each agent keeps.
+/// A number or an array that each agent keeps, or each link.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct State {
     /// The variable that holds it.
     pub now: Id,
+    /// Who keeps it.
+    pub domain: Domain,
     /// Its value before the first iteration, which depends on no variable.
     pub start: Id,
     /// Its value for the next iteration.
@@ -28,7 +31,10 @@ pub struct System {
     states: Vec<State>,
     /// The place in `states` of each variable, and of each node that stands for one.
     places: FxHashMap<Id, usize>,
-    first_iteration: Option<Id>,
+    /// The states that tell a first iteration, one for each domain that has needed it.
+    first_iteration: Vec<Id>,
+    /// The variables that all agents share: `k` and the parameters.
+    uniforms: Vec<Id>,
 }
 
 impl System {
@@ -37,16 +43,65 @@ impl System {
         &self.states
     }
 
-    /// The variable of [`is_first`](Self::is_first), if that was ever needed.
-    pub fn first_iteration(&self) -> Option<Id> {
-        self.first_iteration
+    /// The variables that [`is_first`](Self::is_first) has made.
+    pub fn first_iteration(&self) -> &[Id] {
+        &self.first_iteration
     }
 
-    /// Adds a state that equals the node `initial` in the first iteration, and returns its value.
+    /// A new variable that all agents share.
+    pub fn uniform(&mut self) -> Id {
+        let variable = self.graph.variable(1);
+        self.uniforms.push(variable);
+        variable
+    }
+
+    /// Whether a node is such a variable.
+    pub(super) fn is_uniform_variable(&self, id: Id) -> bool {
+        self.uniforms.contains(&id)
+    }
+
+    /// Whether some nodes follow from such variables and shared data alone, and so serve any domain.
+    pub fn is_uniform(&self, nodes: &[Id]) -> bool {
+        self.graph
+            .is_common(nodes, |id| self.is_uniform_variable(id))
+    }
+
+    /// Whether some nodes are the same everywhere in every iteration, as long as all states advance
+    /// together.
+    pub fn stays_common(&self, nodes: &[Id]) -> bool {
+        let mut seen: FxHashSet<Id> = self.uniforms.iter().copied().collect();
+        let mut waiting = nodes.to_vec();
+        while let Some(id) = waiting.pop() {
+            if self.graph.is_shared(id) || !seen.insert(id) {
+                continue;
+            }
+            match (self.graph.node(id), self.state_of(id)) {
+                (Node::Variable { .. }, Some(state)) => waiting.extend([state.start, state.next]),
+                (Node::Variable { .. } | Node::Data { .. }, _) => return false,
+                (node, _) => waiting.extend(node.operands()),
+            }
+        }
+        true
+    }
+
+    /// The state that a node holds, or stands for.
+    pub(super) fn state_of(&self, value: Id) -> Option<State> {
+        self.places.get(&value).map(|&place| self.states[place])
+    }
+
+    /// Adds a state at the agents that equals the node `initial` in the first iteration, and returns
+    /// its value.
     pub fn state(&mut self, initial: Id) -> Id {
-        let copied = self.places.get(&initial).map(|&place| self.states[place]);
-        if let Some(copied) = copied.filter(|copied| copied.now == initial) {
-            let value = self.state(copied.start);
+        self.state_in(Domain::Agents, initial)
+    }
+
+    /// The same in any domain, which must be that of `initial`.
+    pub fn state_in(&mut self, domain: Domain, initial: Id) -> Id {
+        if let Some(copied) = self
+            .state_of(initial)
+            .filter(|copied| copied.now == initial)
+        {
+            let value = self.state_in(domain, copied.start);
             self.states[self.places[&value]].origin = copied.origin;
             return value;
         }
@@ -55,6 +110,7 @@ impl System {
             self.places.insert(now, self.states.len());
             self.states.push(State {
                 now,
+                domain,
                 start: initial,
                 next: now,
                 origin: self.states.len(),
@@ -63,34 +119,34 @@ impl System {
             return now;
         }
         // Its start is only known within the first iteration, and so is chosen there.
-        let stored = self.state_at_zero(self.graph.length(initial));
-        let is_first = self.is_first();
+        let stored = self.state_at_zero(domain, self.graph.length(initial));
+        let is_first = self.is_first(domain);
         let value = self.graph.select(is_first, initial, stored);
         self.places.insert(value, self.places[&stored]);
         value
     }
 
     /// Adds a state of so many numbers that starts at zero, and returns its value.
-    pub fn state_at_zero(&mut self, length: usize) -> Id {
+    pub fn state_at_zero(&mut self, domain: Domain, length: usize) -> Id {
         let zero = self.graph.number(0.0);
         let zeros = self.graph.spread(zero, length);
-        self.state(zeros)
+        self.state_in(domain, zeros)
     }
 
-    /// Makes a state for each node of a value, with `make`, and returns their values.
+    /// Makes a state for each node of `model`, with `make`, and returns their value.
     pub(super) fn states_for(
         &mut self,
-        shape: Shape,
-        nodes: &[Id],
-        make: fn(&mut Self, Id) -> Id,
-    ) -> Vec<Id> {
-        let values: Vec<Id> = nodes.iter().map(|&node| make(self, node)).collect();
+        model: &Value,
+        make: fn(&mut Self, Domain, Id) -> Id,
+    ) -> Value {
+        let nodes = model.nodes.iter();
+        let values: Vec<Id> = nodes.map(|&node| make(self, model.domain, node)).collect();
         for (coordinate, value) in values.iter().enumerate() {
-            if let (Shape::Uneven(_), Some(&place)) = (shape, self.places.get(value)) {
+            if let (Shape::Uneven(_), Some(&place)) = (model.shape, self.places.get(value)) {
                 self.states[place].uneven_coordinate = Some(coordinate);
             }
         }
-        values
+        Value::new(model.shape, values).within(model.domain)
     }
 
     /// Sets the next value of the state that [`state`](Self::state) returned as `value`.
@@ -100,25 +156,27 @@ impl System {
     }
 
     /// `value` at the iteration before, and itself at the first.
-    pub(super) fn previous(&mut self, value: Id) -> Id {
+    pub(super) fn previous(&mut self, domain: Domain, value: Id) -> Id {
         if !self.graph.varies(value) {
             return value;
         }
-        let previous = self.state(value);
+        let previous = self.state_in(domain, value);
         self.set_next(previous, value);
         previous
     }
 
     /// A node that is 1 until the agent has made an iteration, and then 0.
-    pub fn is_first(&mut self) -> Id {
-        if let Some(known) = self.first_iteration {
+    pub fn is_first(&mut self, domain: Domain) -> Id {
+        let mut known = self.first_iteration.iter();
+        if let Some(&known) = known.find(|&id| self.states[self.places[id]].domain == domain) {
             return known;
         }
         let zero = self.graph.number(0.0);
         let one = self.graph.number(1.0);
-        let is_first = self.state(one);
+        let is_first = self.state_in(domain, one);
         self.set_next(is_first, zero);
-        *self.first_iteration.insert(is_first)
+        self.first_iteration.push(is_first);
+        is_first
     }
 
     /// The next value of a state.
@@ -126,9 +184,13 @@ impl System {
         self.states[self.places[&value]].next
     }
 
-    /// Makes every state stay as it is, except where `condition` is above zero.
-    pub fn advance_only_if(&mut self, condition: Id) {
-        for state in &mut self.states {
+    /// Makes every state of a `domain` stay as it is, except where `condition` is above zero.
+    pub fn advance_only_if(&mut self, domain: Domain, condition: Id) {
+        for state in self
+            .states
+            .iter_mut()
+            .filter(|state| state.domain == domain)
+        {
             state.next = self.graph.select(condition, state.next, state.now);
         }
     }

@@ -66,7 +66,7 @@ impl<V: Vector> Block<'_, V> {
                     }
                 }
             }
-            Kernel::Transpose { .. } | Kernel::Product { .. } | Kernel::Inverse => {
+            Kernel::Transpose { .. } | Kernel::Product { .. } | Kernel::Inverse | Kernel::Top => {
                 self.run_on_copies(kernel, operands, result, scratch);
             }
         }

@@ -2,11 +2,13 @@
 
 mod lines;
 mod parser;
+mod primitive;
 mod scanner;
 mod source;
 mod terms;
 
 pub(crate) use lines::{parse_equations, parse_formula};
+pub use primitive::Primitive;
 pub(crate) use source::Source;
-pub(crate) use terms::{Comparison, Dialect, Function, Item, Line, Logic, Role, Token};
-pub use terms::{Law, Primitive};
+pub use terms::Law;
+pub(crate) use terms::{Comparison, Dialect, Function, Item, Keywords, Line, Logic, Role, Token};

@@ -8,14 +8,17 @@
 //! sum        = product (("+" | "-") product)*
 //! product    = signed (("*" | "/" | "@") signed)*
 //! signed     = ("+" | "-") signed | atom ("[" list "]")* (("^" | "**") signed)?
-//! atom       = number | name | name "'" | name "(" list ")" | "(" formula ")" | "[" list "]"
+//! atom       = number | name | name "'" | name "(" arguments ")" | "(" formula ")" | "[" list "]"
 //! list       = formula ("," formula)*
+//! arguments  = list ("," name "=" formula)*
 //! ```
 
+use super::primitive::Primitive;
 use super::scanner::Scanner;
 use super::source::Source;
-use super::terms::{Comparison, Function, Item, Logic, Token};
+use super::terms::{Comparison, Function, Item, Keywords, Logic, Token};
 use crate::graph::{Binary, Unary};
+use crate::text::excerpt;
 use crate::{Error, Result};
 
 /// The deepest that brackets, signs and powers may nest.
@@ -259,8 +262,13 @@ impl<'a> Parser<'a> {
     /// The arguments and the closing bracket of the function `name`, which is written `at`.
     fn call(&mut self, name: &str, at: usize) -> Result<Token> {
         let (name, function) = self.function(name, at)?;
-        let given = self.list(")")?.len();
-        let function = function.for_arguments(given);
+        let mut given = 0;
+        while given == 0 || (!self.scanner.meets_a_named_argument() && self.scanner.eat(",")) {
+            self.formula()?;
+            given += 1;
+        }
+        let function = self.named_arguments(name, function.for_arguments(given))?;
+        self.close(")")?;
         let wanted = function.arguments();
         if given != wanted.len() {
             let plural = if wanted.len() == 1 { "" } else { "s" };
@@ -276,4 +284,58 @@ impl<'a> Parser<'a> {
         }
         Ok(Token::Call(function))
     }
+
+    /// Reads any `, when = …` and `, otherwise = …`, and returns the `function` that has them.
+    fn named_arguments(&mut self, name: &str, mut function: Function) -> Result<Function> {
+        let first_item = self.items.len();
+        while self.scanner.meets_a_named_argument() {
+            self.scanner.eat(",");
+            self.scanner.peek();
+            let at = self.scanner.at;
+            let word = self.scanner.word().unwrap_or_default();
+            self.scanner.eat("=");
+            let with_it = with_keyword(function, name, &word);
+            function = with_it.map_err(|error| self.scanner.source.point(at, error))?;
+            let earlier_items = self.items.len() - first_item;
+            self.formula()?;
+            if word == "otherwise" {
+                self.items[first_item..].rotate_left(earlier_items);
+            }
+        }
+        Ok(function)
+    }
+}
+
+/// The `function` called `name`, with one more named argument.
+fn with_keyword(function: Function, name: &str, word: &str) -> Result<Function> {
+    use Primitive::{Mix, Receive};
+    let (primitive, before, after) = match (function, word) {
+        (Function::Primitive(primitive @ (Mix | Receive), before), "when") => (
+            primitive,
+            before,
+            Keywords {
+                when: true,
+                ..before
+            },
+        ),
+        (Function::Primitive(Receive, before), "otherwise") => (
+            Receive,
+            before,
+            Keywords {
+                otherwise: true,
+                ..before
+            },
+        ),
+        _ => {
+            let cause = format!("`{name}` takes no argument named `{}`", excerpt(word));
+            return Err(Error::new(cause).remedy(
+                "only `mix` and `receive` take `when = …`, and `receive` takes `otherwise = …`; \
+                 to compare two values, write `==`",
+            ));
+        }
+    };
+    if before == after {
+        return Err(Error::new(format!("`{word}` is given twice")).remedy("remove one of the two"));
+    }
+    Ok(Function::Primitive(primitive, after))
 }

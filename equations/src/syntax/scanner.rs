@@ -133,6 +133,14 @@ impl<'a> Scanner<'a> {
         found
     }
 
+    /// Whether `, name =` comes next.
+    pub(super) fn meets_a_named_argument(&mut self) -> bool {
+        let start = self.at;
+        let found = self.eat(",") && self.word().is_some() && self.eat("=") && !self.eat("=");
+        self.at = start;
+        found
+    }
+
     pub(super) fn number(&mut self) -> Result<Token> {
         let start = self.at;
         self.skip(|c| c.is_ascii_digit() || c == '.');

@@ -1,5 +1,6 @@
 //! What the parser produces, and the functions that it knows.
 
+use super::primitive::Primitive;
 use crate::graph::{Binary, Unary};
 
 /// One line of a method.
@@ -72,12 +73,19 @@ pub(crate) enum Function {
     Mod,
     Clip,
     Where,
-    Primitive(Primitive),
+    Primitive(Primitive, Keywords),
     Random {
         law: Law,
         /// None, the length of a vector, or the rows and the columns of a matrix.
         lengths: usize,
     },
+}
+
+/// The named arguments that a call has. Their values follow the others, in this order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Keywords {
+    pub otherwise: bool,
+    pub when: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,6 +121,8 @@ pub(crate) enum Dialect {
     /// A formula that may draw random numbers.
     Draw,
     Method,
+    /// A formula in the names of a method.
+    Measure,
 }
 
 /// A distribution that a problem's data can be drawn from.
@@ -124,74 +134,20 @@ pub enum Law {
     Gaussian,
 }
 
-/// A function that only a method can call, since it needs a problem, a network or an iteration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Primitive {
-    /// `phi(x)`
-    Phi,
-    /// `cost(x, u)`
-    Cost,
-    /// `grad1(x, u)`
-    Grad1,
-    /// `grad2(x, u)`
-    Grad2,
-    /// `jacobian(x, s)`
-    Jacobian,
-    /// `project(x)`
-    Project,
-    /// `project_aggregate(u)`
-    ProjectAggregate,
-    /// `vertex(g)`
-    Vertex,
-    /// `mix(v)`
-    Mix,
-    /// `track(v)`
-    Track,
-    /// `previous(v)`
-    Previous,
-    /// `normal(v)`
-    Normal,
-    /// `laplace(v)`
-    Laplace,
-    /// `uniform(v)`
-    Uniform,
-}
-
-impl Primitive {
-    const NAMED: [(&str, Self); 14] = [
-        ("phi", Self::Phi),
-        ("cost", Self::Cost),
-        ("grad1", Self::Grad1),
-        ("grad2", Self::Grad2),
-        ("jacobian", Self::Jacobian),
-        ("project", Self::Project),
-        ("project_aggregate", Self::ProjectAggregate),
-        ("vertex", Self::Vertex),
-        ("mix", Self::Mix),
-        ("track", Self::Track),
-        ("previous", Self::Previous),
-        ("normal", Self::Normal),
-        ("laplace", Self::Laplace),
-        ("uniform", Self::Uniform),
-    ];
-
-    /// Its name in the language.
-    pub fn name(self) -> &'static str {
-        Self::NAMED[self as usize].0
-    }
-
-    /// Whether it draws random numbers.
-    pub fn is_random(self) -> bool {
-        matches!(self, Self::Normal | Self::Laplace | Self::Uniform)
-    }
-}
-
 impl Function {
     /// Those that a text may call.
     pub(super) fn named(dialect: Dialect) -> Vec<(&'static str, Self)> {
         let mut named = Vec::new();
-        if dialect == Dialect::Method {
-            named.extend(Primitive::NAMED.map(|(name, call)| (name, Self::Primitive(call))));
+        for (name, primitive) in Primitive::NAMED {
+            let is_known = match dialect {
+                Dialect::Method => !primitive.is_over_agents(),
+                // Looking at a run must not change it.
+                Dialect::Measure => !primitive.sends() && !primitive.is_random(),
+                Dialect::Formula | Dialect::Draw => false,
+            };
+            if is_known {
+                named.push((name, Self::Primitive(primitive, Keywords::default())));
+            }
         }
         if dialect == Dialect::Draw {
             for (name, law) in [("uniform", Law::Uniform), ("gaussian", Law::Gaussian)] {
@@ -235,20 +191,18 @@ impl Function {
         match self {
             Self::Index(indices) => 1 + indices,
             Self::Join(count) | Self::Rows(count) => count,
+            Self::Primitive(primitive, Keywords { otherwise, when }) => {
+                primitive.arguments().len() + usize::from(otherwise) + usize::from(when)
+            }
             _ => self.arguments().len(),
         }
     }
 
     /// What its arguments are called in a message.
     pub(crate) fn arguments(self) -> &'static [&'static str] {
-        use Primitive::{Cost, Grad1, Grad2, Jacobian, Phi, Project, ProjectAggregate, Vertex};
         match self {
-            Self::Primitive(Phi | Project) => &["x"],
-            Self::Primitive(Cost | Grad1 | Grad2) => &["x", "u"],
-            Self::Primitive(Jacobian) => &["x", "s"],
-            Self::Primitive(ProjectAggregate) => &["u"],
-            Self::Primitive(Vertex) => &["g"],
-            Self::Primitive(_) | Self::Unary(_) | Self::Sum | Self::Norm => &["v"],
+            Self::Primitive(primitive, _) => primitive.arguments(),
+            Self::Unary(_) | Self::Sum | Self::Norm => &["v"],
             Self::Binary(_) | Self::Dot | Self::Mod => &["a", "b"],
             Self::Mean | Self::Extreme(_) | Self::Cumsum | Self::Diff => &["v"],
             Self::Logic(Logic::Not) => &["a"],

@@ -113,14 +113,19 @@ fn comments_broken_lines_and_typeset_signs_are_read() {
              − step*jacobian(x,
                              mix(a)) + x2*e
     ";
-    assert_eq!(build(text, &[]).unwrap().mixed, 2);
-    assert_eq!(build(&text.replace('\n', "\r\n"), &[]).unwrap().mixed, 2);
+    assert_eq!(build(text, &[]).unwrap().messages[0].nodes.len(), 2);
+    assert_eq!(
+        build(&text.replace('\n', "\r\n"), &[]).unwrap().messages[0]
+            .nodes
+            .len(),
+        2
+    );
 }
 
 #[test]
 fn a_state_may_be_taken_apart_before_its_equation_gives_its_shape() {
     let text = "y = mix(diff(z))\nz' = z[3]*z + x\nx' = x + sum(y)";
-    assert_eq!(build(text, &[]).unwrap().mixed, 2);
+    assert_eq!(build(text, &[]).unwrap().messages[0].nodes.len(), 2);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 use dagt_equations::{
-    Array, Counts, Equations, Host, Id, Numbered, Primitive, Result, Shape, Sizes, System,
+    Array, Built, Domain, Equations, Host, Id, Message, Numbered, Primitive, Result, Shape, Sizes,
+    System, Value,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -50,7 +51,19 @@ impl Host for Plain {
         Ok(shape.map(|shape| Array::new(shape, [1.0, 2.0].repeat(shape.size()))))
     }
 
-    fn call(&mut self, primitive: Primitive, arguments: &[Vec<Id>], _: usize) -> Result<Vec<Id>> {
+    fn built_in(&mut self, _name: &str) -> Result<Option<Value>> {
+        Ok(None)
+    }
+
+    fn on_links(&mut self, node: Id) -> Id {
+        self.0.graph.variables_like(&[node])[0]
+    }
+
+    fn send(&mut self, message: &Message, _: Option<&[Id]>) -> Result<Vec<Id>> {
+        Ok(self.0.graph.variables_like(&message.nodes))
+    }
+
+    fn call(&mut self, primitive: Primitive, arguments: &[Vec<Id>], _: Domain) -> Result<Vec<Id>> {
         let count = match primitive {
             Primitive::Cost => 1,
             Primitive::Phi | Primitive::Grad2 => 2,
@@ -60,9 +73,9 @@ impl Host for Plain {
     }
 }
 
-pub fn build(text: &str, parameters: &[&str]) -> Result<Counts> {
+pub fn build(text: &str, parameters: &[&str]) -> Result<Built> {
     let (_, built) = Equations::new(text, parameters)?.build(Plain::default)?;
-    Ok(built.counts)
+    Ok(built)
 }
 
 /// So many cases from a fixed seed, unless `PROPTEST_CASES` asks for another number.

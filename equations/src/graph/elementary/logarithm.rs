@@ -3,13 +3,18 @@
 use std::f64::consts::{LN_2, SQRT_2};
 
 use super::series::{BIAS, economized};
-use crate::graph::function::Binary::{Add, And, Divide, Less, LessOrEqual, Multiply, Or, Subtract};
+use crate::graph::function::Binary::{
+    Add, And, Divide, Less, LessOrEqual, Max, Multiply, Or, Subtract,
+};
 use crate::graph::function::{Combination, Unary};
 use crate::graph::node::Id;
 use crate::graph::nodes::ExprGraph;
 
 /// With so many terms after the first, the series is within a tenth of the last place.
 const TERMS: usize = 7;
+
+/// In the last bits of this number, a small whole one is written as it is.
+const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// The largest `s` of [`Logarithm`].
 const MAX_RATIO: f64 = (SQRT_2 - 1.0) / (SQRT_2 + 1.0);
@@ -25,9 +30,17 @@ pub(super) struct Logarithm {
 }
 
 impl ExprGraph {
+    /// The binary digits of the whole number `|a|`, which is `⌈log₂(|a| + 1)⌉`. Infinity and NaN have 1,025.
+    pub fn binary_digits(&mut self, a: Id) -> Id {
+        let size = self.unary(Unary::Abs, a);
+        let exponent_bits = self.unary(Unary::ShiftDown, size);
+        let in_last_bits = self.by_number(Or, exponent_bits, TWO_TO_52);
+        let digits = self.by_number(Subtract, in_last_bits, TWO_TO_52 + BIAS - 1.0);
+        self.by_number(Max, digits, 0.0)
+    }
+
     /// The parts of the logarithm of a positive, normal number.
     pub(super) fn logarithm(&mut self, x: Id) -> Logarithm {
-        const TWO_TO_52: f64 = (1u64 << 52) as f64;
         let fraction = self.by_number(And, x, f64::from_bits((1 << 52) - 1));
         let mantissa = self.by_number(Or, fraction, 1.0);
         let root = self.number(SQRT_2);
