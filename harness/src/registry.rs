@@ -172,5 +172,11 @@ fn built_in_trackers() -> NamedList<Tracking> {
         "for noise and quantization",
         Tracking::cumulative(),
     );
+    trackers.add(
+        method::ADMM,
+        "for two-way links that mix slowly, with delay, loss, sleep or switching",
+        // A spec gives each run its own values.
+        Tracking::admm(1.0, 1.0),
+    );
     trackers
 }

@@ -32,6 +32,7 @@ def run(
     tuning: Mapping[str, Any] | None = None,
     stop: Any = None,
     record: Mapping[str, Any] | None = None,
+    measures: Mapping[str, str] | None = None,
     seed: Any = None,
     output: str | os.PathLike[str] | None = None,
     force: bool = False,
@@ -53,11 +54,14 @@ def run(
         spec: A TOML or JSON file, its text, or a dict of sections. It may be left out.
         problem: What is solved. `data` may be a DataFrame or a dict of arrays. `cost` and `phi` may be
             functions of NumPy operations, whose arguments are named `x`, `u`, or after the data.
-        network: Who hears whom. `graph` may be a networkx graph, or a dense or sparse matrix.
+        network: Who hears whom. `graph` may be a networkx graph, or a dense or sparse matrix, and
+            `sequence` a list of those that take turns.
         method: The methods, each by its `name` or as its `equations`.
-        tuning: Seeds that are set aside for `"auto"`: `seed`, `budget` and `margin`.
+        tuning: How `"auto"` searches: `objective`, and the `seed`, `budget` and `margin` to tune with.
         stop: When a run ends: `metric`, `tolerance` and `max_iterations`.
         record: What is kept beside the table: `state`, `traces` and `every`.
+        measures: Numbers of your own, as formulas by their names. Each is a column, and may be a trace or
+            the metric.
         seed: The seeds.
         output: An HDF5 file to store the results in. Runs that it already holds are reused.
         force: Whether `output` may be replaced even if some of its runs are lost.
@@ -77,7 +81,7 @@ def run(
     count = _threads(threads)
     file = None if output is None else path(output, "output")
     sections = dict(problem=problem, network=network, method=method, tuning=tuning, stop=stop, record=record)
-    prepared = experiment(spec, seed=seed, **sections, **unknown)
+    prepared = experiment(spec, seed=seed, measures=measures, **sections, **unknown)
     with closing(Observer(progress)) as observer:
         stored = prepared.run(observer, count, file, flag(force, "force"), flag(diagnose, "diagnose"))
     results = Results(stored, file)
@@ -96,6 +100,7 @@ def analyze(
     tuning: Mapping[str, Any] | None = None,
     stop: Any = None,
     record: Mapping[str, Any] | None = None,
+    measures: Mapping[str, str] | None = None,
     seed: Any = None,
     threads: int | None = None,
     progress: bool | None = None,
@@ -110,7 +115,7 @@ def analyze(
     """
     count = _threads(threads)
     sections = dict(problem=problem, network=network, method=method, tuning=tuning, stop=stop, record=record)
-    prepared = experiment(spec, seed=seed, **sections, **unknown)
+    prepared = experiment(spec, seed=seed, measures=measures, **sections, **unknown)
     with closing(Observer(progress)) as observer:
         table = pd.json_normalize(json.loads(prepared.analyze(observer, count)))
     for name in list(table.columns):

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args, overload
 
 import numpy as np
 import pandas as pd
@@ -25,8 +25,7 @@ if TYPE_CHECKING:
 
 Row: TypeAlias = "int | np.integer[Any]"
 
-# These traces hold a vector for each agent, and all others one number.
-VECTOR_TRACES = ("x", "u")
+Against: TypeAlias = Literal["iterations", "rounds", "numbers", "bits", "gradients"]
 
 FORMATS = (".h5", ".csv", ".xlsx", ".xls", ".json", ".mat", ".npy", ".npz", ".parquet", ".pkl")
 
@@ -113,17 +112,28 @@ class Results:
     def trace(self, row: Row, name: str = "error") -> Any:
         """A quantity along a run, as a Series indexed by iteration. It needs `record=dict(traces=[name])`.
 
-        The traces `x` and `u` are DataFrames, with a column for each agent and coordinate.
+        The traces `x` and `u`, and the names of a method's equations, are DataFrames with a column for each
+        agent and coordinate. A value on links has one for each link, numbered by receiver and then by sender.
+        Where a run's method lacks the name, the trace is empty.
         """
         row = self._row(row)
         name = self._traced(name)
         iterations, values = map(_unpack, self._stored.trace(row, name))
-        index = pd.Index(iterations, name="iteration", copy=False)
-        if name not in VECTOR_TRACES:
+        index = pd.Index(iterations if len(values) else iterations[:0], name="iteration", copy=False)
+        holders = self._stored.holders(row, name)
+        if holders is None:
             return pd.Series(values, index=index, name=name, copy=False)
+        if not len(values):
+            return pd.DataFrame(index=index)
         samples = values.reshape(len(index), -1)
-        places = np.nonzero(self._layout(row, samples.shape[1], is_x=name == "x"))
-        columns = pd.MultiIndex.from_arrays(places, names=["agent", "coordinate"])
+        numbers = samples.shape[1]
+        if holders == self._cell("agents", row):
+            # Only a value in the shape of x can differ in length between agents.
+            is_x = name == "x" or (name != "u" and numbers == self._lengths(row).sum())
+            holder, layout = "agent", self._layout(row, numbers, is_x=is_x)
+        else:
+            holder, layout = "link", np.ones((holders, numbers // holders), dtype=bool)
+        columns = pd.MultiIndex.from_arrays(np.nonzero(layout), names=[holder, "coordinate"])
         return pd.DataFrame(samples, index=index, columns=columns, copy=False)
 
     def plot(
@@ -133,7 +143,7 @@ class Results:
         ax: "Axes | None" = None,
         rows: Iterable[Any] | None = None,
         by: str | Iterable[str] = (),
-        against: Literal["iterations", "numbers"] = "iterations",
+        against: Against = "iterations",
         **style: Any,
     ) -> "Axes":
         """Draws convergence curves, and returns the matplotlib axes for you to restyle.
@@ -146,16 +156,18 @@ class Results:
             ax: The axes to draw on. By default there is a new figure.
             rows: The runs to choose from, by their rows or as a mask such as `results.table.loss == 0`.
             by: Columns whose every value gets its own curve, such as "step" or "seed".
-            against: What the x axis counts: iterations, or the numbers that were sent.
+            against: What the x axis counts: "iterations", "rounds", "numbers", "bits" or "gradients".
             style: Options for every line, as `Axes.plot` takes them.
         """
-        if against not in ("iterations", "numbers"):
-            raise refusal(f"`against` is {describe(against)}", 'give "iterations" or "numbers"')
-        scalars = [trace for trace in self._stored.traces() if trace not in VECTOR_TRACES]
+        if against not in get_args(Against):
+            valid = ", ".join(f'"{cost}"' for cost in get_args(Against))
+            raise refusal(f"`against` is {describe(against)}", f"give one of {valid}")
+        scalars = [trace for trace in self._stored.traces() if self._stored.is_one_number(trace)]
+        scalars.sort(key=lambda trace: trace in get_args(Against))
         traced = self._traced(name or (scalars or ["error"])[0])
         settings = [text(str(setting), "by") for setting in ([by] if np.ndim(by) == 0 else by)]  # type: ignore[arg-type]
         chosen = None if rows is None else self._rows(rows)
-        curves = self._stored.convergence(traced, against == "numbers", chosen, settings, _plot.MAX_CURVES)
+        curves = self._stored.convergence(traced, against, chosen, settings, _plot.MAX_CURVES)
         return _plot.draw(curves, ax, style)
 
     def save(self, file: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -241,20 +253,27 @@ class Results:
         if not isinstance(name, str):
             raise refusal(f"the trace's name is {describe(name)}", 'give text, such as "error"')
         recorded = self._stored.traces()
+        if name in recorded:
+            return name
         if name.lower() not in recorded:
             others = f", or choose among {', '.join(recorded)}" if recorded else ""
             raise refusal(f"{name!r} was not traced", f"run it with `record=dict(traces=[{name!r}])`{others}")
         return name.lower()
 
+    def _lengths(self, row: int) -> NDArray[np.int_]:
+        """The length of each agent's x, if they take some in turn as those of `quadratic` may."""
+        if "dims" not in self._stored.column_names() or self._cell("problem", row) != "quadratic":
+            return np.array([], dtype=int)
+        dims = [int(digits) for digits in re.findall(r"\d+", self._cell("dims", row))]
+        return np.resize(np.array(dims, dtype=int), int(self._cell("agents", row)) if dims else 0)
+
     def _layout(self, row: int, numbers: int, *, is_x: bool) -> NDArray[np.bool_]:
         """For each agent, which coordinates it has."""
         agents = int(self._cell("agents", row))
-        # The agents of `quadratic` may take some lengths in turn.
-        has_dims = (
-            is_x and "dims" in self._stored.column_names() and self._cell("problem", row) == "quadratic"
-        )
-        dims = [int(digits) for digits in re.findall(r"\d+", self._cell("dims", row))] if has_dims else []
-        lengths = np.resize(dims or numbers // agents, agents) if 0 < agents <= numbers else None
+        lengths = None
+        if 0 < agents <= numbers:
+            uneven = self._lengths(row)
+            lengths = uneven if is_x and uneven.size else np.full(agents, numbers // agents)
         if lengths is None or lengths.sum() != numbers:
             raise refusal(
                 f"the file is damaged: {agents} agents cannot have {numbers} numbers", "copy it again"

@@ -20,7 +20,7 @@ from ._warnings import warnings_on
 # A section may be given by the value of this key alone.
 SHORTHANDS = {"problem": "kind", "network": "topology", "method": "name"}
 
-SECTIONS = (*SHORTHANDS, "tuning", "stop", "record", "seed")
+SECTIONS = (*SHORTHANDS, "tuning", "stop", "record", "measures", "seed")
 
 
 def experiment(spec: Any = None, /, **sections: Any) -> Experiment:
@@ -102,7 +102,7 @@ class _Reader:
         _check_sections(given)
         sections = {key: _blocks(key, given[key]) for key in SHORTHANDS if key in given}
         for block in [*sections.get("problem", []), *sections.get("network", [])]:
-            for key in ("data", "file", "graph", "topology"):
+            for key in ("data", "file", "graph", "topology", "sequence"):
                 self._taken.update(item for item in listed(block.get(key)) if isinstance(item, str))
 
         spec = {key: plain(value, key) for key, value in given.items() if key not in SHORTHANDS}
@@ -123,6 +123,8 @@ class _Reader:
     def _experiment(self, spec: Block) -> Experiment:
         named = [listed(block.get("data")) for block in spec.get("problem", [])]
         named += [listed(block.get("file")) for block in spec.get("network", [])]
+        sequences = [listed(block.get("sequence")) for block in spec.get("network", [])]
+        named += [listed(turns) for given in sequences for turns in given]
         names = {name for given in named for name in given if isinstance(name, str)}
         return Experiment(spec, [content for name, content in self._inputs.items() if name in names])
 
@@ -154,10 +156,13 @@ class _Reader:
 
     def _network(self, given: Block) -> Block:
         for key, value in given.items():
-            if key != "graph" and is_networkx(value):
+            if key not in ("graph", "sequence") and is_networkx(value):
                 remedy = "give it as `graph`; for several under names, write `graph=dict(a=…, b=…)`"
                 raise refusal(f"`network.{key}` is a networkx graph", remedy)
-        block: Block = plain({key: setting for key, setting in given.items() if key != "graph"}, "network")
+        others = {key: setting for key, setting in given.items() if key not in ("graph", "sequence")}
+        block: Block = plain(others, "network")
+        if "sequence" in given:
+            block["sequence"] = self._turns(given["sequence"])
         if "graph" not in given:
             return block
         graphs = given["graph"]
@@ -172,6 +177,16 @@ class _Reader:
         if not names:
             raise refusal("`network.graph` is empty", "give at least one graph")
         return {**block, "file": [*listed(block.get("file")), *names]}
+
+    def _turns(self, given: Any) -> Any:
+        """A file's name or a graph, or a list of those, or a list of such lists."""
+        if isinstance(given, str | os.PathLike):
+            return path(given, "network.sequence")
+        if is_graph(given):
+            return self._graph("", given, uses_numbers=False)
+        if not isinstance(given, list | tuple | np.ndarray):
+            raise refusal(f"`network.sequence` has {describe(given)}", "give a list of graphs or of files' names")
+        return [self._turns(item) for item in given]
 
     def _graph(self, wanted: str, graph: Any, uses_numbers: bool) -> str:
         if not is_graph(graph):

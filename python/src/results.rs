@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use dagt::bindings::{self, Convergence, Selection, Stored};
-use dagt::{Error, Quantity};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
@@ -92,11 +91,17 @@ impl Results {
         bindings::has_state(&self.0)
     }
 
-    fn traces(&self) -> Vec<&'static str> {
+    fn traces(&self) -> &[String] {
         bindings::traces(&self.0)
-            .iter()
-            .map(|trace| trace.name())
-            .collect()
+    }
+
+    fn is_one_number(&self, name: &str) -> PyResult<bool> {
+        bindings::is_one_number(&self.0, name).map_err(raised)
+    }
+
+    fn holders(&self, py: Python, row: usize, name: &str) -> PyResult<Option<u64>> {
+        py.detach(|| bindings::holders(&self.0, row, name))
+            .map_err(raised)
     }
 
     fn column(&self, py: Python, name: &str) -> PyResult<Packed> {
@@ -118,10 +123,9 @@ impl Results {
 
     /// The iterations, and the values.
     fn trace(&self, py: Python, row: usize, name: &str) -> PyResult<[Packed; 2]> {
-        let quantity = quantity(name).map_err(raised)?;
-        let samples = py.detach(|| bindings::samples(&self.0, row, quantity));
+        let samples = py.detach(|| bindings::samples(&self.0, row, name));
         let iterations = pack_counts(py, &samples.map_err(raised)?)?;
-        let values = bindings::trace_pieces(&self.0, row, quantity).map_err(raised)?;
+        let values = bindings::trace_pieces(&self.0, row, name).map_err(raised)?;
         Ok([iterations, pack_pieces(py, values)?])
     }
 
@@ -159,16 +163,15 @@ impl Results {
     fn convergence<'py>(
         &self,
         py: Python<'py>,
-        name: &str,
-        against_numbers: bool,
+        name: String,
+        against: String,
         rows: Option<Vec<usize>>,
         by: Vec<String>,
         limit: usize,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let quantity = quantity(name).map_err(raised)?;
         let selection = Selection {
-            quantity,
-            against_numbers,
+            name,
+            against,
             rows,
             by,
             limit,
@@ -191,13 +194,6 @@ impl Results {
         let output = path.clone();
         watched(py, Some(&output), || Ok(()), move |_| work(&results, &path))
     }
-}
-
-fn quantity(name: &str) -> dagt::Result<Quantity> {
-    let found = Quantity::ALL.into_iter().find(|(known, _)| *known == name);
-    let (_, quantity) =
-        found.ok_or_else(|| Error::unknown("trace", name, Quantity::ALL.map(|named| named.0)))?;
-    Ok(quantity)
 }
 
 fn as_dict(py: Python, convergence: Convergence) -> PyResult<Bound<PyDict>> {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::plan::{Builder, Columns, Group};
 use crate::spec::Spec;
 use crate::store::Cell;
-use crate::{Constants, Method, Result, Solver, Tuning};
+use crate::{Constants, Result, Setup, Solver, Tuning};
 
 /// Beyond this many agents, `auto` is left unsettled: its trial runs would take minutes.
 const MAX_AGENTS_TO_TUNE: usize = 1000;
@@ -132,9 +132,7 @@ impl Analysis {
             settings: settings_of(group, run),
             gossip: setup.gossip,
             tuning,
-            parameters: tuning
-                .map(|_| named_parameters(&setup.method))
-                .unwrap_or_default(),
+            parameters: tuning.map(|_| named_parameters(setup)).unwrap_or_default(),
             rho: setup.weights.rho(),
             mixing_rate,
             as_written: curvature.constants(1.0),
@@ -229,13 +227,9 @@ fn solver_and_tuning(
     Ok((tuned.solver, Some(tuned.tuning)))
 }
 
-pub(super) fn named_parameters(method: &Method) -> Vec<(String, f64)> {
-    let names = method
-        .equations()
-        .map(|equations| equations.parameters())
-        .unwrap_or_default();
-    let values = method.parameters().iter().copied();
-    names.iter().cloned().zip(values).collect()
+pub(super) fn named_parameters(setup: &Setup) -> Vec<(String, f64)> {
+    let names = setup.parameter_names().into_iter().map(str::to_owned);
+    names.zip(setup.parameters()).collect()
 }
 
 fn settings_of(group: &Group, run: u64) -> Vec<(String, Cell)> {

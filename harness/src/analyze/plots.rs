@@ -62,7 +62,7 @@ impl StabilityPlots {
             group.network.graph.name(),
             group.seed
         );
-        for (name, value) in named_parameters(&solver.setup().method) {
+        for (name, value) in named_parameters(solver.setup()) {
             title += &format!(", {name} {}", significant(value, 3));
         }
         match stability_figure(&format!("stability-{first}"), &title, &solver, &given) {

@@ -15,7 +15,8 @@ pub use formulas::{formula_samples, shapes};
 pub use inputs::Input;
 pub use pickling::{Provenance, Stored, restore, to_bytes};
 pub use postprocess::{
-    cell, check, column_pieces, export, has_state, report, samples, summary, trace_pieces, traces,
+    cell, check, column_pieces, export, has_state, holders, is_one_number, report, samples,
+    summary, trace_pieces, traces,
 };
 use registry::REGISTRY;
 

@@ -8,7 +8,8 @@ use crate::execute::thread_pool;
 use crate::files::{check_is_no_input, read_regular_file, write_whole};
 use crate::postprocess::csv_pieces;
 use crate::report::{self, Page};
-use crate::store::Pieces;
+use crate::spec::Outline;
+use crate::store::{Pieces, column};
 use crate::{CancelToken, Column, Error, Quantity, Result, Results, advice};
 
 /// Whether the runs' final `x` was recorded.
@@ -16,8 +17,8 @@ pub fn has_state(results: &Results) -> bool {
     results.has_state
 }
 
-/// The quantities that were traced.
-pub fn traces(results: &Results) -> &[Quantity] {
+/// The names of all that was traced.
+pub fn traces(results: &Results) -> &[String] {
     &results.traces
 }
 
@@ -34,13 +35,36 @@ pub fn cell(results: &Results, name: &str, row: u64) -> Result<Column> {
 }
 
 /// The iterations of a run's trace.
-pub fn samples(results: &Results, row: usize, quantity: Quantity) -> Result<Vec<u64>> {
-    results.samples(row, quantity)
+pub fn samples(results: &Results, row: usize, name: &str) -> Result<Vec<u64>> {
+    results.samples(row, name)
 }
 
 /// The values of that trace.
-pub fn trace_pieces(results: &Results, row: usize, quantity: Quantity) -> Result<Pieces<'_>> {
-    results.trace_pieces(row, quantity)
+pub fn trace_pieces<'a>(results: &'a Results, row: usize, name: &str) -> Result<Pieces<'a>> {
+    results.trace_pieces(row, name)
+}
+
+/// How many agents or links have a part in each sample of a run's trace. `None` if that is one number.
+pub fn holders(results: &Results, row: usize, name: &str) -> Result<Option<u64>> {
+    match Quantity::named(name) {
+        Some(Quantity::X | Quantity::U) => match cell(results, column::AGENTS, row as u64)? {
+            Column::Counts(agents) => Ok(agents.first().copied()),
+            _ => Err(results.damage("its agents are not counts")),
+        },
+        _ if is_one_number(results, name)? => Ok(None),
+        _ => results.holders(row, name).map(Some),
+    }
+}
+
+/// Whether each sample of a trace is one number.
+pub fn is_one_number(results: &Results, name: &str) -> Result<bool> {
+    if let Some(quantity) = Quantity::named(name) {
+        return Ok(!matches!(quantity, Quantity::X | Quantity::U));
+    }
+    let measures = Outline::parse(&results.name, &results.spec)?
+        .record
+        .measures;
+    Ok(measures.iter().any(|measure| measure.name() == name))
 }
 
 /// Checks every run, which reading a column would otherwise do on one core and with no way to stop.

@@ -2,12 +2,12 @@
 
 use dagt_algos::internal::Searched;
 
-use crate::Registry;
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::ProblemSettings;
 use crate::settings::run::{RecordSettings, StopSettings, seed_key, tuning_keys};
 use crate::settings::task;
-use crate::settings::{Key, NamedList, Settings, method};
+use crate::settings::{Key, NamedList, Settings, Type, method};
+use crate::{Quantity, Registry};
 
 /// The column at which every description begins.
 const MARGIN: usize = 28;
@@ -52,6 +52,38 @@ fn entry_lines<T>(list: &NamedList<T>, keys_of: impl Fn(&T) -> &[Key]) -> String
     text
 }
 
+fn parameter_line(
+    Searched {
+        name,
+        low,
+        high,
+        unit,
+    }: &Searched,
+) -> String {
+    let mut range = format!("a parameter; auto searches from {low} to {high}");
+    if unit.is_some() {
+        range += ", moved to suit the problem's units";
+    }
+    line(INNER, &format!("{name} = \"auto\""), &range)
+}
+
+fn tracker_lines(registry: &Registry) -> String {
+    let mut lines = Vec::new();
+    for entry in &registry.trackers.entries {
+        lines.push(line(OUTER, entry.name, entry.about));
+        lines.extend(entry.item.searched().iter().map(parameter_line));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn record_lines() -> String {
+    let mut keys = RecordSettings::keys();
+    for key in keys.iter_mut().filter(|key| key.name == "traces") {
+        key.kind = Type::Name(Quantity::ALL.map(|(name, _)| name).to_vec());
+    }
+    key_lines(&keys, OUTER)
+}
+
 /// Each method, and for those of the catalogue their source, their standing and their parameters.
 fn method_lines(registry: &Registry) -> String {
     let mut lines = Vec::new();
@@ -62,19 +94,7 @@ fn method_lines(registry: &Registry) -> String {
         };
         lines.push(line(INNER, "", &format!("source: {}", listed.source)));
         lines.push(line(INNER, "", &format!("standing: {}", listed.standing)));
-        for Searched {
-            name,
-            low,
-            high,
-            unit,
-        } in listed.parameters
-        {
-            let mut range = format!("a parameter; auto searches from {low} to {high}");
-            if unit.is_some() {
-                range += ", moved to suit the problem's units";
-            }
-            lines.push(line(INNER, &format!("{name} = \"auto\""), &range));
-        }
+        lines.extend(listed.parameters.iter().map(parameter_line));
     }
     lines.push(
         "  `dagt init NAME` writes the equations of a method with a source, to copy and change."
@@ -110,19 +130,27 @@ pub(super) fn list(registry: &Registry) -> String {
     );
     section(
         "Trackers, for `tracker` under [[method]]",
-        entry_lines(&registry.trackers, |_| &[]),
+        tracker_lines(registry),
     );
     section(
         "Settings of every method",
         settings(method::keys(registry.trackers.names())),
     );
     section(
-        "Settings under [tuning], which sets seeds aside for \"auto\"",
+        "Settings under [tuning], which says how \"auto\" searches",
         settings(tuning_keys()),
     );
     section("Settings under [stop]", settings(StopSettings::keys()));
-    section("Settings under [record]", settings(RecordSettings::keys()));
+    section("Settings under [record]", record_lines());
+    section(
+        "Under [measures]",
+        line(
+            OUTER,
+            "NAME = \"formula\"",
+            "a number of your own, such as \"max_agents(norm(x - x_star))\"\n",
+        ),
+    );
     section("At the top of a spec", settings(vec![seed_key()]));
-    text + "Outside [tuning] and [record], any setting may be a list, and any number a range: \
+    text + "Outside [tuning], [record] and [measures], any setting may be a list, and any number a range: \
             each is an axis of the grid.\n"
 }

@@ -200,8 +200,8 @@ impl<'a> Suspect<'a> {
 impl<'a> Case<'a> {
     /// The first seed of `[tuning]`, if any of its parameters was chosen on those.
     pub(super) fn tuning_seed(&self) -> Option<u64> {
-        let held_out = self.group.spec.held_out.as_ref()?;
-        self.given.given().is_none().then(|| held_out.seeds[0])
+        let &first = self.group.spec.tuning.seeds.first()?;
+        self.given.given().is_none().then_some(first)
     }
 
     fn of(spec: &'a Spec, Failure { run, row, .. }: Failure, results: &Results) -> Result<Self> {

@@ -20,7 +20,9 @@ const FLAT: f64 = 1e-6;
 
 /// Whether a run can fail by settling elsewhere.
 pub(super) fn is_possible(instance: &Instance, metric: Metric) -> bool {
-    metric != Metric::Gradient && !instance.quadratic && instance.time_step.is_none()
+    matches!(metric, Metric::Mse | Metric::Gap)
+        && !instance.quadratic
+        && instance.time_step.is_none()
 }
 
 /// The cause of a run that ended at `x`, if that is such a point.

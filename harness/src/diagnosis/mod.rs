@@ -9,12 +9,15 @@
 //! | `elsewhere` | Whether a run has settled at another stationary point. |
 //! | `continued` | What becomes of a run if it is allowed to go on. |
 //! | `changes` | The changes to a tracker that may cure it. |
+//! | `admm` | Whether the ADMM tracker would serve. |
+//! | `not_finite` | The line of a method that first gave NaN or infinity. |
 //! | `trials` | Makes the runs, within a budget. |
 //! | `cause` | The causes and the remedies, in words. |
 //!
 //! Nothing here changes a result, and budgets count arithmetic, so the notes are the same on every
 //! machine.
 
+mod admm;
 mod cases;
 mod cause;
 mod changes;
@@ -22,6 +25,7 @@ mod continued;
 mod elsewhere;
 mod examine;
 mod mixing;
+mod not_finite;
 mod notes;
 mod trials;
 

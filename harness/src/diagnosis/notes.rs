@@ -5,10 +5,11 @@ use std::mem::discriminant;
 use dagt_algos::internal::Wanted;
 
 use super::cases::{Case, MAX_CASES, find_cases};
-use super::cause::Cause;
-use super::elsewhere;
+use super::cause::{Cause, Remedy};
 use super::examine::examine;
+use super::not_finite::{FirstFault, first_fault};
 use super::trials::{Budget, Trials};
+use super::{admm, elsewhere};
 use crate::plan::Builder;
 use crate::spec::Spec;
 use crate::store::Results;
@@ -26,6 +27,9 @@ const STEEP_START: f64 = 1e4;
 struct Finding {
     subject: String,
     cause: Cause,
+    fault: Option<FirstFault>,
+    /// A second remedy.
+    admm: Option<Remedy>,
     /// What else may be to blame.
     aside: Option<String>,
     other_runs: Vec<u64>,
@@ -54,7 +58,7 @@ pub(crate) fn diagnose(
         if cancelled() {
             break;
         }
-        findings.add(case, trials.setup(), cause);
+        findings.add(case, &trials, cause);
     }
     for case in &found.strays {
         let model = &builder.problem(&case.group)?.model;
@@ -65,7 +69,7 @@ pub(crate) fn diagnose(
         if trials.can_repeat_the_run()
             && let Some(cause) = elsewhere::cause_of(case, &trials)
         {
-            findings.add(case, trials.setup(), cause);
+            findings.add(case, &trials, cause);
         }
     }
     Ok(findings.0.iter().map(Finding::line).chain(ending).collect())
@@ -75,14 +79,22 @@ pub(crate) fn diagnose(
 struct Findings(Vec<Finding>);
 
 impl Findings {
-    fn add(&mut self, case: &Case, setup: &Setup, cause: Cause) {
-        let is_alike = |known: &&mut Finding| discriminant(&known.cause) == discriminant(&cause);
+    fn add(&mut self, case: &Case, trials: &Trials, cause: Cause) {
+        let setup = trials.setup();
+        let fault = first_fault(case, trials);
+        let is_alike = |known: &&mut Finding| {
+            let [ours, theirs] =
+                [&fault, &known.fault].map(|fault| fault.as_ref().map(|fault| &fault.culprit));
+            discriminant(&known.cause) == discriminant(&cause) && ours == theirs
+        };
         match self.0.iter_mut().find(is_alike) {
             Some(known) => known.other_runs.push(case.run),
             None => self.0.push(Finding {
                 subject: subject(case),
                 aside: on_a_narrow_range(case, setup).or_else(|| on_a_steep_start(setup, &cause)),
+                admm: admm::offer(case, trials, &cause),
                 cause,
+                fault,
                 other_runs: Vec::new(),
             }),
         }
@@ -100,7 +112,7 @@ fn subject(case: &Case) -> String {
 
 /// A parameter with a wide range has units, and the problem's own may put its best value outside.
 fn on_a_narrow_range(case: &Case, setup: &Setup) -> Option<String> {
-    let names = case.group.method.chosen.method.equations()?.parameters();
+    let names = setup.parameter_names();
     let searched = case.given.for_setup(setup).parameters;
     for (place, (wanted, &value)) in searched.iter().zip(&case.parameters).enumerate() {
         let &Wanted::Between { low, high } = wanted else {
@@ -147,6 +159,19 @@ impl Finding {
             runs => format!(", like runs {}", runs.join(", ")),
         };
         let aside = self.aside.as_deref().unwrap_or_default();
-        format!("{}{like_others}: {}{aside}", self.subject, self.cause)
+        let fault = self
+            .fault
+            .as_ref()
+            .map(|fault| format!("{fault}; "))
+            .unwrap_or_default();
+        let admm = self
+            .admm
+            .as_ref()
+            .map(|remedy| format!(", or {remedy}"))
+            .unwrap_or_default();
+        format!(
+            "{}{like_others}: {fault}{}{admm}{aside}",
+            self.subject, self.cause
+        )
     }
 }

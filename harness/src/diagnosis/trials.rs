@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use dagt_algos::internal::{Effort, Free, tune_with};
+use dagt_algos::internal::{self, Effort, Free, tune_together, tune_with};
 
 use super::cases::Case;
 use super::cause::{Evidence, Remedy, room_for};
@@ -25,6 +25,14 @@ const MIN_ITERATIONS: u64 = 1000;
 
 /// A run that is allowed to go on gets this many times its limit, and at least the usual limit.
 const STRETCH: u64 = 8;
+
+/// A search of several parameters tries so many candidates. They share lanes, and most are cut short, so
+/// it costs about as much as so many whole runs.
+const SMALL_SEARCH: internal::Budget = internal::Budget {
+    candidates: 200,
+    margin: 0.0,
+};
+const RUNS_OF_A_SEARCH: u64 = 40;
 
 /// The arithmetic that all the cases have spent.
 pub(super) struct Budget {
@@ -119,6 +127,42 @@ impl<'a> Trials<'a> {
         let outcome = solver.sweep_unless(&[tuning], self.cancelled).pop()?;
         self.budget.spend(setup, outcome.iterations);
         Some(outcome)
+    }
+
+    /// The case's own run on a `setup` that records more. It takes no longer than that did.
+    pub(super) fn repeat(&self, setup: &Setup) -> Option<Outcome> {
+        if self.case.iterations > affordable_iterations(setup).max(MIN_ITERATIONS) {
+            return None;
+        }
+        let solver = self.solver.for_setup(setup.clone()).ok()?;
+        solver
+            .sweep_unless(&[self.case.tuning], self.cancelled)
+            .pop()
+    }
+
+    /// How soon `setup` converges, if it does after a small search of what is `free`.
+    pub(super) fn converges_when_tuned(&self, setup: &Setup, free: &Free) -> Option<Evidence> {
+        let mut setup = setup.clone();
+        let affordable = affordable_iterations(&setup) / RUNS_OF_A_SEARCH;
+        if affordable < MIN_ITERATIONS.min(setup.stop.max_iterations) {
+            return None;
+        }
+        setup.stop.max_iterations = setup.stop.max_iterations.min(affordable);
+        let choice = tune_together(
+            std::slice::from_ref(&setup),
+            free,
+            SMALL_SEARCH,
+            self.cancelled,
+        )
+        .ok()?;
+        setup.set_parameters(&choice.parameters);
+        let Attempt {
+            has_converged,
+            iterations,
+            ..
+        } = self.attempt(&setup, choice.tuning)?;
+        self.budget.spend(&setup, RUNS_OF_A_SEARCH * iterations);
+        has_converged.then_some(Evidence::Converged { iterations })
     }
 
     /// How the case fares on `setup`, if its step is changed only where it is `"auto"`.

@@ -29,6 +29,9 @@ impl Sweep<'_> {
         let spec = self.spec;
         let path = destination.path();
         let mut columns = Columns::new(spec);
+        if !self.counts_bits {
+            columns.headings.pop();
+        }
         let files = spec.files();
         let inputs: Vec<_> = files
             .iter()
@@ -48,6 +51,7 @@ impl Sweep<'_> {
         let mut groups = GroupFinder::new(spec);
         let mut group_end = 0;
         let mut instance = 0;
+        let mut sizes = Vec::new();
         for row in 0..self.selection.len() {
             if token.is_cancelled() {
                 return Err(Progress::all(self.selection.len() as u64).cancellation());
@@ -58,12 +62,15 @@ impl Sweep<'_> {
                 group_end = group.runs.end;
                 instance = instances.number_of(group, &mut writer)?;
                 instances.keep_graph(group, &mut writer)?;
+                if !spec.record.names.is_empty() {
+                    sizes = self.builder.unchecked_setup(group)?.named_sizes();
+                }
             }
             let key = group.key_of(run);
             let finished = self.read(row, key)?;
             let cells = columns.cells(group, run, &finished);
             writer
-                .add_run(key, instance, &cells, &finished)
+                .add_run(key, instance, &cells, &finished, &sizes)
                 .map_err(writing(&path))?;
         }
         writer.finish(&|| self.journal.check_is_ours())

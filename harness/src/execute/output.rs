@@ -127,7 +127,9 @@ impl<'a> Output<'a> {
             let numerics = &earlier.results.numerics;
             self.has_other_plug_ins = numerics.plug_ins != self.numerics.plug_ins;
             // Only then would a run with the same key get the same row now.
-            if *numerics == self.numerics && earlier.record == self.sweep.spec.record {
+            if *numerics == self.numerics
+                && record_toml(&earlier.record) == record_toml(&self.sweep.spec.record)
+            {
                 self.import(&earlier.results, &mut wanted)?;
             }
         }
@@ -172,7 +174,7 @@ impl<'a> Output<'a> {
             let ours = part_in_words(self.shard);
             format!("it holds {theirs}, with {runs} that {ours} of this spec lacks")
         } else if lacking > 0 {
-            let parts = if self.sweep.spec.held_out.is_some() {
+            let parts = if !self.sweep.spec.tuning.toml().is_empty() {
                 "tuning, equations or input files"
             } else if self.sweep.spec.methods().any(|method| method.is_typed) {
                 "equations or input files"
@@ -187,6 +189,8 @@ impl<'a> Output<'a> {
             )
         } else if !records_all_of(&self.sweep.spec.record, &earlier.record) {
             "it holds states or traces that this spec does not record".to_owned()
+        } else if let Some(measure) = lost_measure(&self.sweep.spec.record, &earlier.record) {
+            format!("it holds the measure `{measure}`, which this spec lacks or has changed")
         } else {
             return Ok(());
         };
@@ -225,10 +229,18 @@ fn part_in_words(shard: Shard) -> String {
 /// Whether `new` keeps every state and every sample that `old` does.
 fn records_all_of(new: &Record, old: &Record) -> bool {
     let keeps_state = new.state || !old.state;
-    let keeps_quantities = old
-        .traces
+    let keeps_traces = old
+        .traced()
+        .all(|name| new.traced().any(|kept| kept == name));
+    let keeps_samples = old.traced().next().is_none() || old.every.is_multiple_of(new.every);
+    keeps_state && keeps_traces && keeps_samples
+}
+
+/// The name of a measure that `old` has, and `new` has not.
+fn lost_measure<'a>(new: &Record, old: &'a Record) -> Option<&'a str> {
+    let lost = old
+        .measures
         .iter()
-        .all(|quantity| new.traces.contains(quantity));
-    let keeps_samples = old.traces.is_empty() || old.every.is_multiple_of(new.every);
-    keeps_state && keeps_quantities && keeps_samples
+        .find(|measure| !new.measures.contains(measure))?;
+    Some(lost.name())
 }

@@ -30,6 +30,8 @@ pub(crate) struct Sweep<'a> {
     pub(super) journal: Journal,
     /// For each selected run, its place in the journal.
     pub(super) offsets: Vec<u64>,
+    /// Not so if its runs come from a release that counted none.
+    pub counts_bits: bool,
 }
 
 /// What it took to finish a sweep.
@@ -53,6 +55,7 @@ impl<'a> Sweep<'a> {
             offsets: vec![UNFINISHED; selection.len()],
             selection,
             journal,
+            counts_bits: true,
         }
     }
 

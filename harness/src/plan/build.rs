@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_algos::internal::{Choice, Plans, Simd, tune, tune_together};
+use dagt_algos::internal::{Budget, Choice, Plans, Simd, tune, tune_together};
 use dagt_equations::Interface;
 use dagt_problems::internal::{Finished, Unfinished};
 
@@ -13,7 +13,6 @@ use super::group::Group;
 use super::problems::{BuiltProblem, Kept, ProblemKey};
 use crate::settings::OrAuto;
 use crate::settings::network::{UsedGraph, Weighting};
-use crate::spec::HeldOut;
 use crate::store::InstanceData;
 use crate::{Data, Error, Record, Result, Setup, Solver, Tuning, Weights};
 
@@ -128,7 +127,7 @@ impl Builder {
     ) -> Result<Setup> {
         let mut setup = self.setup(group)?;
         setup.gossip = gossip;
-        setup.method = setup.method.with_parameters(parameters);
+        setup.set_parameters(parameters);
         setup.record = Record::default();
         setup.record.state = false;
         Ok(setup)
@@ -140,18 +139,17 @@ impl Builder {
         let weights = self.network(group)?.weights;
         let model = self.problem(group)?.model.clone();
         let parameters = group.free(group.runs.start).typical_parameters();
-        let mut setup = Setup::new(
-            model,
-            weights,
-            method.chosen.method.with_parameters(&parameters),
-        );
+        let mut setup = Setup::new(model, weights, method.chosen.method.clone());
         if let Some(tracker) = method.tracker {
             setup.tracking = tracker.item.clone();
         }
+        setup.set_parameters(&parameters);
         setup.gossip = method.gossip.given().unwrap_or(1);
-        setup.channel = group.network.common.channel();
+        setup.channel = group.network.channel();
         setup.seed = group.seed;
         setup.stop = group.stop;
+        setup.measure = group.measure.cloned();
+        setup.objective = group.spec.tuning.objective;
         setup.record = group.spec.record.clone();
         setup.simd = self.pinned;
         Ok(setup)
@@ -172,13 +170,17 @@ impl Builder {
     ) -> Result<Tuned> {
         let mut setup = self.setup(group)?;
         let free = group.free(run);
-        let choice = match (free.given(), &group.spec.held_out) {
+        let rules = &group.spec.tuning;
+        let choice = match (free.given(), rules.budget) {
             (Some(given), _) => given,
-            (None, Some(held_out)) => self.shared_choice(group, run, held_out, cancelled)?,
+            (None, Some(budget)) if rules.seeds.is_empty() => {
+                tune_together(std::slice::from_ref(&setup), &free, budget, cancelled)?
+            }
+            (None, Some(budget)) => self.shared_choice(group, run, budget, cancelled)?,
             (None, None) => tune(&setup, &free, cancelled)?,
         };
         setup.gossip = choice.gossip;
-        setup.method = setup.method.with_parameters(&choice.parameters);
+        setup.set_parameters(&choice.parameters);
         Ok(Tuned {
             solver: Solver::with_plans(setup, &self.plans)?,
             tuning: choice.tuning,
@@ -190,13 +192,19 @@ impl Builder {
         &self,
         group: &Group,
         run: u64,
-        held_out: &HeldOut,
+        budget: Budget,
         cancelled: &dyn Fn() -> bool,
     ) -> Result<Choice> {
         let search = || {
             let setup_of = |&seed: &u64| self.setup(&group.under_seed(seed));
-            let setups: Vec<Setup> = held_out.seeds.iter().map(setup_of).collect::<Result<_>>()?;
-            tune_together(&setups, &group.free(run), held_out.budget, cancelled)
+            let setups: Vec<Setup> = group
+                .spec
+                .tuning
+                .seeds
+                .iter()
+                .map(setup_of)
+                .collect::<Result<_>>()?;
+            tune_together(&setups, &group.free(run), budget, cancelled)
         };
         let place = run % group.spec.runs_per_seed();
         self.choices.get(place, search, cancelled)
@@ -228,7 +236,7 @@ fn blame_method(group: &Group, error: Error) -> Error {
 /// Says which part of the spec an error belongs to.
 fn blame(group: &Group, subject: &str, error: Error) -> Error {
     let error = error.worded_for(Interface::Spec);
-    let error = if group.spec.seeds.len() > 1 || group.spec.held_out.is_some() {
+    let error = if group.spec.seeds.len() > 1 || !group.spec.tuning.seeds.is_empty() {
         error.about(format_args!("{subject}, seed {}", group.seed))
     } else {
         error.about(subject)
@@ -285,7 +293,12 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
     let model = problem.family.build(&mut data, &problem.common)?;
     let methods = group.spec.methods();
     let typed = methods.filter_map(|chosen| chosen.method.equations());
-    for name in typed.flat_map(|equations| equations.names()) {
+    let measures = group.spec.record.measures.iter();
+    let measured = measures.flat_map(|measure| measure.formula().names());
+    for name in typed
+        .flat_map(|equations| equations.names())
+        .chain(measured)
+    {
         data.mark_as_read(name);
     }
     let Finished { columns, notes } = data.finish()?;
@@ -299,9 +312,13 @@ fn build_problem(group: &Group) -> Result<BuiltProblem> {
 fn build_network(group: &Group) -> Result<BuiltNetwork> {
     match (&group.network.graph, group.weighting) {
         (GraphChoice::File(settings), _) => {
-            let name = &settings.file.source.name;
+            let name = &settings.input().source.name;
             let graph = settings.used(group.network.common.weights);
-            network_from_file(name, &graph, group).map_err(|error| error.in_file(name))
+            let whose = |error: Error| match settings.sequence {
+                Some(_) => error.about("the union of the sequence"),
+                None => error,
+            };
+            network_from_file(name, &graph, group).map_err(|error| whose(error).in_file(name))
         }
         (GraphChoice::BuiltIn { topology, .. }, Weighting::Scheme(scheme)) => {
             let graph = topology.build(group.agents, group.seed)?;

@@ -7,9 +7,10 @@ use dagt_algos::internal::Free;
 
 use super::group::Group;
 use crate::Status;
+use crate::settings::run::MEASURES;
 use crate::settings::task::{AGGREGATE_BOUNDS, DRAW};
 use crate::settings::{Choice, Value, method};
-use crate::spec::{Branch, Dimension, Grid, Section, Spec};
+use crate::spec::{Dimension, Grid, Section, Spec};
 use crate::store::{Cell, Heading, Kind, Row, column};
 
 /// The columns before those of the further settings. `Columns::of_group` fills them.
@@ -31,7 +32,8 @@ const TUNABLE: [(&str, Kind); 3] = [
     (column::MOMENTUM, Kind::Real),
 ];
 
-/// The last columns. `Columns::cells` fills these, and those above.
+/// The last of the fixed columns, which the bits and the measures follow. `Columns::cells` fills these,
+/// and those above.
 const TRAILING: [(&str, Kind); 8] = [
     (column::TUNED, Kind::Text),
     (column::STATUS, Kind::Text),
@@ -50,9 +52,10 @@ struct Further {
     kind: Kind,
 }
 
-/// A parameter that some method has.
+/// A parameter that some method or tracker has.
 struct Parameter {
     name: String,
+    is_of_tracker: bool,
     column: String,
 }
 
@@ -60,7 +63,7 @@ struct Parameter {
 pub(crate) struct Columns {
     pub headings: Vec<Heading>,
     further: Vec<Further>,
-    /// The parameters of all the methods, in the order of their names.
+    /// The parameters of all the methods in the order of their names, and then those of the trackers.
     parameters: Vec<Parameter>,
     /// The first run of the group last seen, and the cells that its runs share.
     latest_group: Option<u64>,
@@ -84,15 +87,26 @@ impl Columns {
         }
         headings.extend(TUNABLE.map(heading));
         let mut parameters = Vec::new();
-        for name in parameter_names(spec) {
+        for (is_of_tracker, name) in parameter_names(spec) {
             let column = free_name(&headings, method::PARAMETERS, name);
             headings.push(heading((&column, Kind::Real)));
             parameters.push(Parameter {
                 name: name.to_owned(),
+                is_of_tracker,
                 column,
             });
         }
         headings.extend(TRAILING.map(heading));
+        // Settings that were called `bits` before there was such a count keep their columns.
+        let bits = match headings.iter().any(|heading| heading.name == column::BITS) {
+            true => free_name(&headings, "count", column::BITS_SENT),
+            false => column::BITS.to_owned(),
+        };
+        headings.push(heading((&bits, Kind::Count)));
+        for measure in &spec.record.measures {
+            let name = free_name(&headings, MEASURES, measure.name());
+            headings.push(heading((&name, Kind::Real)));
+        }
         Self {
             headings,
             further,
@@ -156,7 +170,9 @@ impl Columns {
             Cell::Count(row.gradients),
             Cell::Real(row.error),
             Cell::Real(row.rho),
+            Cell::Count(row.bits),
         ]);
+        cells.extend(row.measures.iter().copied().map(Cell::Real));
         cells
     }
 
@@ -187,18 +203,24 @@ impl Columns {
     }
 }
 
-/// The place of a parameter among those of a group's method, if that has it.
+/// The place of a parameter among those of a group, if that has it.
 fn place_of(parameter: &Parameter, group: &Group) -> Option<usize> {
     let mut parameters = group.parameters.iter();
-    parameters.position(|(name, _)| *name == parameter.name)
+    let place = parameters.position(|(name, _)| *name == parameter.name)?;
+    let is_of_tracker = place >= group.method.chosen.method.parameters().len();
+    (is_of_tracker == parameter.is_of_tracker).then_some(place)
 }
 
-fn parameter_names(spec: &Spec) -> BTreeSet<&str> {
-    let branches = spec.grids.method.branches.iter();
-    branches
-        .flat_map(Branch::parameters)
-        .map(|(name, _)| name)
-        .collect()
+/// Each with whether it is a tracker's.
+fn parameter_names(spec: &Spec) -> BTreeSet<(bool, &str)> {
+    let mut names = BTreeSet::new();
+    for branch in &spec.grids.method.branches {
+        let of_method = branch.chosen_method().method.parameters().len();
+        for (place, (name, _)) in branch.parameters().enumerate() {
+            names.insert((place >= of_method, name));
+        }
+    }
+    names
 }
 
 /// A setting of the user's own may have the name of another column, and then gets a `prefix`.

@@ -15,7 +15,9 @@ pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
     // A multiplier must be found first, and a target that moves may leave its corner.
     let is_simple = instance.aggregate_bounds.is_none() && instance.time_step.is_none();
     let bounds = instance.bounds.as_ref().filter(|_| is_simple)?;
-    if setup.stop.metric == Metric::Gradient && bounds.len() > MAX_VARIABLES_TO_SEARCH {
+    if !matches!(setup.stop.metric, Metric::Mse | Metric::Gap)
+        && bounds.len() > MAX_VARIABLES_TO_SEARCH
+    {
         return None;
     }
     let optimum = &instance.solution().ok()?.x;

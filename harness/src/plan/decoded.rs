@@ -5,7 +5,7 @@ use crate::settings::network::{self, FileSettings, NetworkSettings, UsedGraph};
 use crate::settings::problem::{self, BuildProblem, ProblemSettings};
 use crate::settings::task::TaskSettings;
 use crate::settings::{NamedItem, NamedList, OrAuto, Point, Settings};
-use crate::{Registry, Topology, Tracking};
+use crate::{Channel, Registry, Topology, Tracking};
 
 /// The entry that a point picks under `key`, if it has that key.
 fn picked<'a, T>(point: &Point, key: &str, list: &'a NamedList<T>) -> Option<&'a NamedItem<T>> {
@@ -62,6 +62,13 @@ impl NetworkChoice {
         }
     }
 
+    pub(crate) fn channel(&self) -> Channel {
+        let mut channel = self.common.channel();
+        channel.takes_turns =
+            matches!(&self.graph, GraphChoice::File(file) if file.sequence.is_some());
+        channel
+    }
+
     /// The graph, if it comes from a file. Its nodes then do not follow the problem's agents.
     pub(super) fn used_file(&self) -> Option<UsedGraph<'_>> {
         match &self.graph {
@@ -76,7 +83,7 @@ impl GraphChoice {
     pub(crate) fn name(&self) -> &str {
         match self {
             Self::BuiltIn { name, .. } => name,
-            Self::File(settings) => &settings.file.source.name,
+            Self::File(settings) => &settings.input().source.name,
         }
     }
 
@@ -85,7 +92,7 @@ impl GraphChoice {
             Self::BuiltIn { topology, .. } => topology.is_directed(),
             Self::File(settings) => settings
                 .directed
-                .unwrap_or(settings.file.contents.is_directed()),
+                .unwrap_or(settings.input().contents.is_directed()),
         }
     }
 
@@ -103,6 +110,12 @@ pub(crate) struct MethodChoice<'a> {
 }
 
 impl<'a> MethodChoice<'a> {
+    /// Whether the method or its tracker holds values on links.
+    pub(crate) fn uses_links(&self) -> bool {
+        let is_admm = |tracker: &NamedItem<_>| tracker.name == method::ADMM && !tracker.is_plug_in;
+        self.chosen.method.uses_links() || self.tracker.is_some_and(is_admm)
+    }
+
     pub(super) fn decode(point: &Point, chosen: &'a ChosenMethod, registry: &'a Registry) -> Self {
         let gossip = if method::uses_network(&chosen.method) {
             MixingSettings::decode(point).gossip

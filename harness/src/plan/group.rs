@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use dagt_algos::internal::{Free, Wanted};
+use dagt_algos::internal::{Free, NamedMeasure, Wanted};
 use dagt_problems::internal::Goal;
 
 use super::decoded::{MethodChoice, NetworkChoice, ProblemChoice};
@@ -21,6 +21,8 @@ pub(crate) struct Group<'a> {
     pub network: NetworkChoice,
     pub method: MethodChoice<'a>,
     pub stop: Stop,
+    /// The measure that is the metric, if one is.
+    pub measure: Option<&'a NamedMeasure>,
     /// The number of agents, whatever it follows from.
     pub agents: usize,
     /// The weights, with `auto` settled.
@@ -29,7 +31,7 @@ pub(crate) struct Group<'a> {
     pub places: BySection<u64>,
     /// The settings as they are written, for the columns of the results.
     pub(super) points: BySection<Point>,
-    /// The method's own parameters, each with its name.
+    /// The method's own parameters and then its tracker's, each with its name.
     pub(super) parameters: Vec<(&'a str, &'a Axis)>,
     /// `None` for a method that has no step.
     steps: Option<&'a Axis>,
@@ -73,7 +75,10 @@ impl<'a> Group<'a> {
         let problem = ProblemChoice::decode(&points.problem, &spec.registry);
         let network = NetworkChoice::decode(&points.network, &spec.registry);
         let method = MethodChoice::decode(&points.method, branch.chosen_method(), &spec.registry);
+        let stop = StopSettings::decode(&points.stop);
+        let mut measures = spec.record.measures.iter();
         let settled = Settled {
+            measure: measures.find(|measure| measure.name() == &*stop.metric),
             agents: settle_agents(&problem, &network),
             is_bare_placement: problem.kind == families::PLACEMENT
                 && problem.common.leaves_agents_open(),
@@ -87,7 +92,8 @@ impl<'a> Group<'a> {
             problem,
             network,
             method,
-            stop: StopSettings::decode(&points.stop).stop(),
+            stop: stop.stop(),
+            measure: settled.measure,
             agents: settled.agents,
             weighting: settled.weighting,
             places,
@@ -207,13 +213,13 @@ impl<'a> Group<'a> {
 
     /// Whether its graph and its channel are the same under every seed.
     pub(crate) fn has_fixed_network(&self) -> bool {
-        let channel = self.network.common.channel();
+        let channel = self.network.channel();
         !(self.network.graph.is_random() || channel.is_per_link() || channel.noise > 0.0)
     }
 
     /// The content key of a run.
     pub(crate) fn key_of(&self, run: u64) -> u128 {
-        run_key(self.key, &self.free(run), self.spec.held_out.as_ref())
+        run_key(self.key, &self.free(run), &self.spec.tuning)
     }
 }
 

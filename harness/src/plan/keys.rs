@@ -4,12 +4,12 @@
 
 use std::fmt::Write;
 
-use dagt_algos::internal::{Free, Wanted};
+use dagt_algos::internal::{Free, NamedMeasure, Wanted};
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::settings::network::Weighting;
 use crate::settings::{Choice, Point, method};
-use crate::spec::{BySection, HeldOut, Section};
+use crate::spec::{BySection, Section, TuningRules};
 
 /// The first two are hashed as they were settled, so that writing out what would follow anyway
 /// finds the same runs. The others are hashed run by run. A plug-in's problem may have a setting of
@@ -22,11 +22,13 @@ const HASHED_APART: [(Section, &str); 4] = [
 ];
 
 /// What a group's key holds apart from its settings as they are written.
-pub(super) struct Settled {
+pub(super) struct Settled<'a> {
     pub agents: usize,
     /// Whether the problem may be the paper's own placement instance, and not a drawn one.
     pub is_bare_placement: bool,
     pub weighting: Weighting,
+    /// The measure that is the metric, if one is.
+    pub measure: Option<&'a NamedMeasure>,
 }
 
 /// A hash of all that decides a group's outcomes, apart from the values of its method's parameters.
@@ -58,11 +60,14 @@ pub(super) fn settings_text(settled: &Settled, points: &BySection<Point>) -> Str
             let _ = write!(text, "\n{number} {} {value}", setting.name);
         }
     }
+    if let Some(measure) = settled.measure {
+        let _ = write!(text, "\n{}", measure.text());
+    }
     text
 }
 
 /// The key of the group's run that has these parameters.
-pub(super) fn run_key(group_key: u128, free: &Free, held_out: Option<&HeldOut>) -> u128 {
+pub(super) fn run_key(group_key: u128, free: &Free, tuning: &TuningRules) -> u128 {
     // All ones is a NaN, which no spec can give, and so can stand for "auto".
     let bits = |value: Option<f64>| u128::from(value.map_or(u64::MAX, f64::to_bits));
     let parameters = bits(free.step) << 64 | bits(free.momentum);
@@ -75,11 +80,12 @@ pub(super) fn run_key(group_key: u128, free: &Free, held_out: Option<&HeldOut>) 
         key = combined(key, bits(Some(low)) << 64 | bits(Some(high)));
     }
     // A run with nothing to search for is the same, however the others are tuned.
-    match held_out {
-        Some(held_out) if free.given().is_none() => {
-            combined(key, xxh3_128(held_out.toml().as_bytes()))
-        }
-        _ => key,
+    if free.given().is_some() {
+        return key;
+    }
+    match tuning.toml().as_bytes() {
+        [] => key,
+        rules => combined(key, xxh3_128(rules)),
     }
 }
 

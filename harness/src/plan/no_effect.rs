@@ -8,8 +8,12 @@ use crate::settings::network::{self, NetworkSettings};
 use crate::settings::{Settings, Value, task, topologies};
 use crate::spec::{Branch, Dimension, Grid, Spec};
 
-/// Settings of a network, each with the one that it only modifies.
-const MODIFIERS: [(&str, &str); 2] = [("burst", "loss"), ("period", "switching")];
+/// Settings of a network, each with those that it only modifies.
+const MODIFIERS: [(&str, &[&str]); 3] = [
+    ("burst", &["loss"]),
+    ("period", &["switching", network::SEQUENCE]),
+    ("reweight", &["switching", network::SEQUENCE, "wake"]),
+];
 
 /// Settings of a problem, each with the column of `data` that takes its place.
 const COLUMNS: [(&str, &str); 5] = [
@@ -34,7 +38,7 @@ pub(super) const ON_THE_SEEDS: &str =
 pub(super) fn notes(spec: &Spec) -> Vec<String> {
     let mut notes = network_notes(spec);
     notes.extend(problem_notes(&spec.grids.problem));
-    if spec.record.every != 1 && spec.record.traces.is_empty() {
+    if spec.record.every != 1 && spec.record.traced().next().is_none() {
         notes.push("`record.every` has no effect without `traces`".to_owned());
     }
     notes.extend(on_held_out_seeds(spec));
@@ -42,14 +46,15 @@ pub(super) fn notes(spec: &Spec) -> Vec<String> {
 }
 
 fn on_held_out_seeds(spec: &Spec) -> Option<String> {
-    let held_out = spec.held_out.as_ref()?;
+    // An objective alone still decides which runs a report calls the best.
+    spec.tuning.budget?;
     let is_searched = |value: &Value| matches!(value, Value::Auto | Value::Search { .. });
     if !spec.grids.method.values().any(is_searched) {
         return Some("`[tuning]` has no effect, since nothing is \"auto\"".to_owned());
     }
     let mut seeds =
         (0..spec.seeds.len().min(MAX_SEEDS_TO_COMPARE)).map(|k| spec.seeds.at(k).decode());
-    let seen = seeds.find(|seed| held_out.seeds.contains(seed))?;
+    let seen = seeds.find(|seed| spec.tuning.seeds.contains(seed))?;
     Some(format!(
         "seed {seen} is also in `tuning.seed`, so its runs are no test of the tuning"
     ))
@@ -68,9 +73,12 @@ fn network_notes(spec: &Spec) -> Vec<String> {
     }
     let mut notes = Vec::new();
     for (modifier, modified) in MODIFIERS {
-        if is_idle(grid, modifier, |branch| !sets(branch, modified)) {
+        if is_idle(grid, modifier, |branch| {
+            !modified.iter().any(|key| sets(branch, key))
+        }) {
             notes.push(format!(
-                "`network.{modifier}` has no effect without `{modified}`"
+                "`network.{modifier}` has no effect without `{}`",
+                modified.join("` or `")
             ));
         }
     }

@@ -95,6 +95,7 @@ fn check_each_method(spec: &Spec, builder: &Builder, seen: &mut Seen) -> Result<
         let group = Group::of(spec, first_run);
         seen.note(solution::on_another_goal(&group));
         if branch.chosen_method().method.paper_rule().is_none()
+            || !spec.record.measures.is_empty()
             || !builder.problem(&group)?.model.instance().is_plain()
         {
             builder.setup(&group)?;

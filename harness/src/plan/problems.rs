@@ -33,7 +33,9 @@ impl BuiltProblem {
     pub(crate) fn stored_data(&self, spec: &Spec) -> InstanceData {
         let instance = self.model.instance();
         let is_small = instance.start.len() <= MAX_VARIABLES_FOR_OPTIMUM;
-        let is_needed = spec.uses_metric(Metric::Mse) || spec.uses_metric(Metric::Gap);
+        let is_needed = spec.uses_metric(Metric::Mse)
+            || spec.uses_metric(Metric::Gap)
+            || spec.measures_read_the_solution();
         let solution = if is_small || is_needed {
             instance.solution().ok()
         } else {

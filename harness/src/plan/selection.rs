@@ -112,7 +112,7 @@ fn expected_cost(group: &Group, run: u64) -> f64 {
 }
 
 fn work_per_iteration(group: &Group) -> f64 {
-    let is_per_link = group.network.common.channel().is_per_link();
+    let is_per_link = group.network.channel().is_per_link();
     let degree = match &group.network.graph {
         // Mixing on the complete graph takes one mean, whatever the number of neighbours.
         GraphChoice::BuiltIn {
@@ -121,7 +121,7 @@ fn work_per_iteration(group: &Group) -> f64 {
         } if !is_per_link => 1.0,
         GraphChoice::BuiltIn { topology, .. } => topology.mean_degree(group.agents),
         GraphChoice::File(settings) => {
-            let file = &settings.file.contents;
+            let file = &settings.input().contents;
             2.0 * file.edges() as f64 / file.nodes() as f64
         }
     };

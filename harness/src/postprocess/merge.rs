@@ -10,7 +10,7 @@ use crate::execute::{Monitor, Output, Replace, Sweep};
 use crate::files::{NamedBytes, check_is_no_input};
 use crate::plan::{Builder, Estimate, GroupFinder};
 use crate::spec::Spec;
-use crate::store::{Numerics, Results, Shard};
+use crate::store::{Numerics, Results, Shard, column};
 use crate::text::counted;
 use crate::{Error, Registry, Result};
 
@@ -36,6 +36,7 @@ pub(crate) fn merge(
     let numerics = first.numerics.clone();
     let is_own = numerics == Numerics::current(spec.uses_plug_ins());
     let mut output = Output::open(&spec, &builder, Shard::WHOLE, path, replace, numerics)?;
+    output.sweep.counts_bits = column::bits(&first.columns).is_some();
     for part in parts {
         let part = Results::open_unchecked(part)?;
         runs_of(&part, &spec)?;

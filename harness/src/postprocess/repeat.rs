@@ -32,12 +32,22 @@ pub(super) enum Verdict {
     Differs(String),
 }
 
-/// The verdicts on some runs of one group, which have the same `gossip`. `shift` is how far the
-/// optimum has moved. Once `token` is cancelled, they mean nothing.
+/// What is known to differ between the two builds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Leeway {
+    /// How far the optimum has moved.
+    pub shift: f64,
+    /// The releases that counted no bits counted a round in which nobody sends, and one gradient for each
+    /// iteration.
+    pub has_old_counts: bool,
+}
+
+/// The verdicts on some runs of one group, which have the same `gossip`. Once `token` is cancelled, they
+/// mean nothing.
 pub(super) fn judge(
     group: &Group,
     runs: &[StoredRun],
-    shift: f64,
+    leeway: Leeway,
     builder: &Builder,
     token: &CancelToken,
 ) -> Result<Vec<Verdict>> {
@@ -55,8 +65,8 @@ pub(super) fn judge(
     };
     for alike in runs.chunk_by(|a, b| parameters_of(a) == parameters_of(b)) {
         let mut setup = builder.setup(group)?;
-        setup.method = setup.method.with_parameters(&parameters_of(&alike[0]));
-        verdicts.extend(judge_on(setup, group, alike, shift, token)?);
+        setup.set_parameters(&parameters_of(&alike[0]));
+        verdicts.extend(judge_on(setup, group, alike, leeway, token)?);
     }
     Ok(verdicts)
 }
@@ -66,7 +76,7 @@ fn judge_on(
     mut setup: Setup,
     group: &Group,
     runs: &[StoredRun],
-    shift: f64,
+    leeway: Leeway,
     token: &CancelToken,
 ) -> Result<Vec<Verdict>> {
     if group.method.gossip.given().is_none() {
@@ -83,7 +93,8 @@ fn judge_on(
     let tunings: Vec<Tuning> = runs.iter().map(tuning_of).collect();
     let judge = Judge {
         solver: &solver,
-        scales: Scales::new(solver.setup(), shift),
+        scales: Scales::new(solver.setup(), leeway.shift),
+        has_old_counts: leeway.has_old_counts,
         token,
     };
     let repeats = repeat(&solver, &tunings, token);
@@ -96,6 +107,7 @@ fn judge_on(
 struct Judge<'a> {
     solver: &'a Solver,
     scales: Scales<'a>,
+    has_old_counts: bool,
     token: &'a CancelToken,
 }
 
@@ -135,11 +147,17 @@ impl Judge<'_> {
     /// For runs of the same length.
     fn difference_in_values(&self, stored: &Row, again: &Row, nudged: &[Row]) -> Option<String> {
         let costs = [
-            ("rounds", stored.rounds, again.rounds),
             ("numbers", stored.numbers, again.numbers),
+            ("rounds", stored.rounds, again.rounds),
+            ("bits", stored.bits, again.bits),
             ("gradients", stored.gradients, again.gradients),
         ];
-        if let Some((name, old, new)) = costs.into_iter().find(|(_, old, new)| old != new) {
+        let compared = if self.has_old_counts { 1 } else { costs.len() };
+        if let Some((name, old, new)) = costs
+            .into_iter()
+            .take(compared)
+            .find(|(_, old, new)| old != new)
+        {
             return Some(in_words(name, old, new));
         }
         match self.scales.final_difference(stored, again, nudged) {
@@ -153,10 +171,10 @@ impl Judge<'_> {
             return Some("its traces hold other iterations".to_owned());
         }
         let samples = stored.samples.len();
-        let quantity = self
+        let name = self
             .scales
             .trace_difference(stored, again, nudged, samples)?;
-        Some(format!("its trace of {} differs", quantity.name()))
+        Some(format!("its trace of {name} differs"))
     }
 
     /// Whether one run stopped just within the tolerance, where the other just missed it.

@@ -94,11 +94,24 @@ impl<'a> Scales<'a> {
                 let least = instance.objective().value(instance.reference_point());
                 plain(self.objective / least.abs().max(1.0))
             }
+            Quantity::Error if self.setup.stop.metric == Metric::Measure => self.of_any_value(),
+            Quantity::Rounds | Quantity::Numbers | Quantity::Bits | Quantity::Gradients => {
+                plain(0.0)
+            }
             Quantity::X => plain(self.x),
             Quantity::U => plain(self.u),
             Quantity::UTracking => plain(self.u * self.variables.sqrt()),
             Quantity::ObjectiveGap => plain(self.objective),
             _ => plain(self.gradient),
+        }
+    }
+
+    /// A value of the user's own may be in any of the problem's units.
+    fn of_any_value(&self) -> Measure {
+        Measure {
+            size: self.u.max(self.gradient).max(self.objective),
+            slack: self.shift,
+            is_squared: false,
         }
     }
 
@@ -127,6 +140,12 @@ impl<'a> Scales<'a> {
         if !error.agrees(&self.measure(Quantity::Error), stored) {
             return Some("error");
         }
+        let measures = Series::of(stored, again, nudged, 1, |row| &row.measures);
+        if stored.measures.len() != again.measures.len()
+            || !measures.agrees(&self.of_any_value(), stored)
+        {
+            return Some("last value of a measure");
+        }
         let state = Series::of(stored, again, nudged, again.x.len(), |row| &row.x);
         let is_alike = stored.x.len() == again.x.len();
         (!is_alike || !state.agrees(&self.measure(Quantity::X), stored)).then_some("state")
@@ -139,18 +158,20 @@ impl<'a> Scales<'a> {
         again: &Row,
         nudged: &[Row],
         samples: usize,
-    ) -> Option<Quantity> {
-        for (place, &quantity) in self.setup.record.traces.iter().enumerate() {
+    ) -> Option<&'a str> {
+        for (place, name) in self.setup.record.traced().enumerate() {
             let width = again.traces[place].len() / again.samples.len().max(1);
             let length = stored.traces.get(place).map(Vec::len);
             if length != Some(width * stored.samples.len()) {
-                return Some(quantity);
+                return Some(name);
             }
             let series = Series::of(stored, again, nudged, width, |row| {
                 &row.traces[place][..width * samples]
             });
-            if !series.agrees(&self.measure(quantity), stored) {
-                return Some(quantity);
+            let measure =
+                Quantity::named(name).map_or(self.of_any_value(), |known| self.measure(known));
+            if !series.agrees(&measure, stored) {
+                return Some(name);
             }
         }
         None

@@ -8,11 +8,11 @@ use rayon::prelude::*;
 
 use super::instances::{Finding, InstanceCheck};
 use super::origin::{runs_of, spec_of};
-use super::repeat::{Verdict, in_words, judge};
+use super::repeat::{Leeway, Verdict, in_words, judge};
 use crate::execute::{Monitor, Progress, Sweep, pool_that_fits, sweep_work};
 use crate::plan::{Builder, Columns, Estimate, Group, GroupFinder, Selection};
 use crate::spec::Spec;
-use crate::store::{Cell, Heading, Journal, Numerics, Results, Row, StoredRun};
+use crate::store::{Cell, Heading, Journal, Numerics, Results, Row, StoredRun, column};
 use crate::{Registry, Result};
 
 /// This many of the runs that differ are described.
@@ -151,10 +151,15 @@ impl Verifier<'_> {
             }
             let Self { spec, builder, .. } = *self;
             let token = &monitor.token;
+            let has_old_counts = column::bits(&self.results.columns).is_none();
             let judge_batch = |batch: &Batch| {
                 let runs = &runs[batch.places.clone()];
                 let group = Group::of(spec, runs[0].run);
-                judge(&group, runs, batch.shift, builder, token)
+                let leeway = Leeway {
+                    shift: batch.shift,
+                    has_old_counts,
+                };
+                judge(&group, runs, leeway, builder, token)
             };
             let verdicts: Result<Vec<_>> = pool.install(|| {
                 batches

@@ -1,5 +1,6 @@
 //! The table of each method's best settings, as HTML, CSV and LaTeX.
 
+use dagt_algos::internal::Cost;
 use dagt_plot::Interval;
 
 use super::ranking::{MethodRuns, Ranking, all_parameters};
@@ -7,7 +8,7 @@ use super::sheets::{cost_text, csv_file, latex_table, percentage};
 use super::statistics::{Sample, costs};
 use crate::Status;
 use crate::store::column::{ERROR, ITERATIONS, METHOD, ROUNDS};
-use crate::store::{Cell, Table};
+use crate::store::{Cell, Results, Table};
 use crate::text::significant;
 
 /// The names of the numbers that end each row of the CSV file.
@@ -36,6 +37,8 @@ pub(super) struct BestTable<'a> {
     settings: Vec<&'a str>,
     /// The step, the momentum, and the methods' own parameters.
     parameters: Vec<&'a str>,
+    /// The columns of the further costs that the spec traces or minimises, which come last.
+    further: Vec<&'a str>,
     rows: Vec<Row>,
 }
 
@@ -52,26 +55,40 @@ struct Row {
     interval: Interval,
     rounds: f64,
     error: f64,
+    further: Vec<f64>,
 }
 
 impl<'a> BestTable<'a> {
-    pub(super) fn new(ranking: &Ranking<'a>) -> Self {
+    pub(super) fn new(results: &Results, ranking: &Ranking<'a>) -> Self {
+        let costs = [Cost::Numbers, Cost::Bits, Cost::Gradients].into_iter();
+        let costs =
+            costs.filter(|&cost| cost == ranking.objective || results.has_trace(cost.name()));
+        let further: Vec<&str> = costs
+            .filter_map(|cost| ranking.table.column_of(cost))
+            .collect();
         let mut settings = ranking.axes.clone();
         settings.push(METHOD);
         let rows = ranking
             .entries()
-            .map(|entry| Row::new(ranking, entry))
+            .map(|entry| Row::new(ranking, entry, &further))
             .collect();
         Self {
             settings,
             parameters: all_parameters(ranking.table),
+            further,
             rows,
         }
     }
 
     /// The titles of the columns of `readable_rows`.
     pub(super) fn titles(&self) -> Vec<&str> {
-        [&self.settings[..], &self.parameters, &READABLE_NUMBERS].concat()
+        [
+            &self.settings[..],
+            &self.parameters,
+            &READABLE_NUMBERS,
+            &self.further,
+        ]
+        .concat()
     }
 
     pub(super) fn readable_rows(&self) -> Vec<Vec<String>> {
@@ -83,9 +100,15 @@ impl<'a> BestTable<'a> {
     }
 
     pub(super) fn csv(&self) -> Vec<u8> {
-        let titles = [&self.settings[..], &self.parameters, &CSV_NUMBERS].concat();
+        let titles = [
+            &self.settings[..],
+            &self.parameters,
+            &CSV_NUMBERS,
+            &self.further,
+        ]
+        .concat();
         let cells = |row: &Row| {
-            let numbers = [&row.parameters[..], &row.csv_numbers()].concat();
+            let numbers = [&row.parameters[..], &row.csv_numbers(), &row.further].concat();
             let numbers = numbers.into_iter().map(Cell::Real);
             row.settings.iter().cloned().chain(numbers).collect()
         };
@@ -94,7 +117,7 @@ impl<'a> BestTable<'a> {
 }
 
 impl Row {
-    fn new(ranking: &Ranking, entry: &MethodRuns) -> Self {
+    fn new(ranking: &Ranking, entry: &MethodRuns, further: &[&str]) -> Self {
         let table = ranking.table;
         let runs = &entry.best;
         let mut settings: Vec<Cell> = ranking
@@ -122,6 +145,10 @@ impl Row {
                 .unwrap_or(Interval::new(f64::NAN, f64::NAN)),
             rounds: costs(table, runs, ROUNDS).median(),
             error: errors.median(),
+            further: further
+                .iter()
+                .map(|column| costs(table, runs, column).median())
+                .collect(),
         }
     }
 
@@ -157,6 +184,7 @@ impl Row {
             .map(Cell::to_string)
             .chain(self.parameters.iter().map(|&value| parameter_text(value)))
             .chain(numbers)
+            .chain(self.further.iter().copied().map(cost_text))
             .collect()
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use dagt_algos::internal::Cost;
 use dagt_plot::Figure;
 
 use super::best::BestTable;
@@ -15,7 +16,7 @@ use crate::files::NamedBytes;
 use crate::folder::Folder;
 use crate::render::{Rendered, render_all};
 use crate::spec::Outline;
-use crate::store::column::TUNED;
+use crate::store::column::{ITERATIONS, TUNED};
 use crate::store::{Results, Table};
 use crate::text::{count, counted};
 use crate::{Registry, Result, Status};
@@ -36,9 +37,9 @@ pub(crate) fn write(
     let mut folder = Folder::open(directory, "report", force, &results.sources)?;
     let table = Table::read(results)?;
     let outline = Outline::parse(&results.name, &results.spec)?;
-    let ranking = Ranking::new(&table, outline.weights_are_auto);
+    let ranking = Ranking::new(&table, &outline);
 
-    let mut figures = curves::figures(results, &ranking)?;
+    let mut figures = curves::figures(results, &outline.record, &ranking)?;
     let has_curves = !figures.is_empty();
     let scenes = Scenes::of(results, &ranking, registry);
     figures.extend(scenes.figures());
@@ -46,14 +47,14 @@ pub(crate) fn write(
     figures.retain(|figure| !figure.panels.is_empty());
     let Rendered { svgs, mut files } = render_all(&figures)?;
 
-    let best = BestTable::new(&ranking);
+    let best = BestTable::new(results, &ranking);
     files.push(NamedBytes::new(CSV_FILE, best.csv()));
     files.push(NamedBytes::new(LATEX_FILE, best.latex()));
 
     let name = Path::new(&results.name).file_name().unwrap_or_default();
     let mut page = Page::new(&format!("Report on {}", name.to_string_lossy()));
     page.paragraph(&overview(results, &table));
-    add_best_settings(&mut page, &best);
+    add_best_settings(&mut page, &best, outline.objective);
     scenes.add_games(&mut page);
     page.heading("Figures");
     if !has_curves {
@@ -109,14 +110,18 @@ fn overview(results: &Results, table: &Table) -> String {
     text
 }
 
-fn add_best_settings(page: &mut Page, best: &BestTable) {
+fn add_best_settings(page: &mut Page, best: &BestTable, objective: Cost) {
     page.heading("Best settings");
-    page.paragraph(
+    let cost = match objective {
+        Cost::Rounds => ITERATIONS,
+        other => other.name(),
+    };
+    page.paragraph(&format!(
         "The best parameters are those at which most seeds converge, and then in the fewest \
-         iterations. Figures are medians over seeds, and a run that did not converge counts as \
+         {cost}. Figures are medians over seeds, and a run that did not converge counts as \
          infinitely long. The interval is the bootstrap's. Tuned parameters are those of the \
          median seed.",
-    );
+    ));
     let rows = best.readable_rows();
     let total = rows.len();
     let shown = &rows[..total.min(MAX_ROWS)];

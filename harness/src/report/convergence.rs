@@ -2,19 +2,20 @@
 
 use dagt_plot::on_baseline;
 
-use super::curves::{Cost, Curve, Plot};
+use super::against::Against;
+use super::curves::{Curve, Plot};
 use super::ranking::{Ranking, axes_of};
 use crate::spec::Outline;
-use crate::store::column::{METHOD, OUTCOMES, RUN, TRACKER};
+use crate::store::column::{METHOD, RUN, TRACKER, is_outcome};
 use crate::store::{Results, Table};
-use crate::{Error, Quantity, Result};
+use crate::{Error, Result};
 
 /// Which curves are wanted.
 pub struct Selection {
-    /// What they show. It must have been traced.
-    pub quantity: Quantity,
-    /// Whether the x axis counts the numbers sent, and not the iterations.
-    pub against_numbers: bool,
+    /// The trace that they show.
+    pub name: String,
+    /// What the x axis counts: `iterations`, or one of the four costs.
+    pub against: String,
     /// The runs to choose from, or `None` for all. Each must be a row of the results.
     pub rows: Option<Vec<usize>>,
     /// Settings whose every value gets a curve, where otherwise only the best would.
@@ -72,10 +73,12 @@ impl Line {
 impl Convergence {
     /// Each method at its best settings among the selected runs.
     pub fn of(results: &Results, selection: &Selection) -> Result<Self> {
-        let plot = plot_of(selection)?;
+        let outline = Outline::parse(&results.name, &results.spec)?;
+        let plot = plot_of(selection, &outline)?;
         let table = Table::read(results)?;
         let rows = selection.rows.clone().unwrap_or_else(|| table.rows());
-        let ranking = Ranking::along(&table, &rows, axes(results, &table, &rows, &selection.by)?);
+        let axes = axes(results, &outline, &table, &rows, &selection.by)?;
+        let ranking = Ranking::along(&table, &rows, axes, outline.objective);
         let Some(first) = ranking.scenarios.first() else {
             return Err(Error::new("there is no run to draw").remedy("choose at least one row"));
         };
@@ -96,8 +99,10 @@ impl Convergence {
                 }
             }
         }
+        let values = lines.iter().flat_map(|line| line.y.iter().copied());
+        y_axis.log &= plot.suits_logarithms(values);
         Ok(Self {
-            x_label: plot.cost.axis().label,
+            x_label: plot.against.axis().label,
             y_label: on_baseline(&y_axis.label),
             is_log: y_axis.log,
             lines,
@@ -106,14 +111,9 @@ impl Convergence {
     }
 }
 
-fn plot_of(selection: &Selection) -> Result<Plot> {
-    let cost = if selection.against_numbers {
-        Cost::NumbersSent
-    } else {
-        Cost::Iterations
-    };
-    Plot::of(selection.quantity, cost).ok_or_else(|| {
-        let name = selection.quantity.name();
+fn plot_of(selection: &Selection, outline: &Outline) -> Result<Plot> {
+    let name = &selection.name;
+    Plot::of(name, &outline.record, Against::named(&selection.against)?).ok_or_else(|| {
         Error::new(format!("`{name}` is many numbers, and makes no curve"))
             .remedy("draw one run's `trace` of it yourself")
     })
@@ -122,16 +122,20 @@ fn plot_of(selection: &Selection) -> Result<Plot> {
 /// The settings that tell the curves of one method apart.
 fn axes<'a>(
     results: &Results,
+    outline: &Outline,
     table: &'a Table,
     rows: &[usize],
     by: &'a [String],
 ) -> Result<Vec<&'a str>> {
-    let outline = Outline::parse(&results.name, &results.spec)?;
     let mut axes = axes_of(table, outline.weights_are_auto);
     axes.retain(|&axis| table.group(rows, &[axis]).len() > 1);
 
-    let is_setting = |name: &&str| *name != RUN && !OUTCOMES.contains(name);
-    let settings: Vec<&str> = results.column_names().filter(is_setting).collect();
+    let mut settings = Vec::new();
+    for (place, name) in results.column_names().enumerate() {
+        if name != RUN && !is_outcome(&results.columns, place) {
+            settings.push(name);
+        }
+    }
     for name in by.iter().map(String::as_str) {
         if !settings.contains(&name) {
             return Err(Error::unknown("setting", name, settings));

@@ -1,59 +1,28 @@
 //! Convergence curves: the median and the range over seeds, at each method's best settings.
 
+use dagt_algos::internal::Cost;
 use dagt_plot::{Axis, Figure, Panel, Series, math};
 
+use super::against::Against;
 use super::panels::{MAX_METHODS, MAX_PANELS, truncation_note};
 use super::ranking::{MethodRuns, Ranking, Scenario};
 use super::statistics::Sample;
 use crate::settings::families::TIME_STEP;
-use crate::store::column::{ITERATIONS, NUMBERS};
+use crate::settings::run::METRIC;
 use crate::store::{Results, Table, Trace};
-use crate::{Quantity, Result, Status};
+use crate::{Quantity, Record, Result, Status};
 
 /// The most seeds in a curve, and the most points.
 const MAX_SEEDS: usize = 100;
 const MAX_POINTS: usize = 1500;
 
-/// Methods whose numbers sent per iteration are within this factor would give the same picture
-/// against communication as against iterations.
-const SIMILAR_TRAFFIC: f64 = 1.05;
-
-/// What the x axis counts.
-#[derive(Clone, Copy)]
-pub(super) enum Cost {
-    Iterations,
-    NumbersSent,
-}
-
-impl Cost {
-    pub(super) fn axis(self) -> Axis {
-        match self {
-            Self::Iterations => Axis::linear("iteration"),
-            Self::NumbersSent => Axis::linear("numbers sent"),
-        }
-    }
-
-    /// What one iteration of some runs costs, unless it costs nothing.
-    fn per_iteration(self, table: &Table, rows: &[usize]) -> Option<f64> {
-        match self {
-            Self::Iterations => Some(1.0),
-            Self::NumbersSent => {
-                let sent = |&row: &usize| {
-                    table.number(NUMBERS, row) / table.number(ITERATIONS, row).max(1.0)
-                };
-                let median = rows.iter().map(sent).collect::<Sample>().median();
-                (median > 0.0).then_some(median)
-            }
-        }
-    }
-}
-
 /// What one figure shows.
 pub(super) struct Plot {
-    pub quantity: Quantity,
+    /// The trace.
+    name: String,
     /// Of the y axis.
     pub label: String,
-    pub cost: Cost,
+    pub against: Against,
 }
 
 /// One method in one scenario.
@@ -77,16 +46,22 @@ impl Curve {
     }
 }
 
-/// One figure for each traced scalar, and the first of them again against communication.
-pub(super) fn figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure>> {
+/// One figure for each traced number, and the first of them again against what was spent.
+pub(super) fn figures(
+    results: &Results,
+    record: &Record,
+    ranking: &Ranking,
+) -> Result<Vec<Figure>> {
     let mut plots: Vec<Plot> = Vec::new();
-    for &quantity in &results.traces {
-        plots.extend(Plot::of(quantity, Cost::Iterations));
+    for name in &results.traces {
+        if Cost::ALL.iter().all(|cost| cost.name() != name) {
+            plots.extend(Plot::of(name, record, Against::Iterations));
+        }
     }
-    if let Some(first) = plots.first()
-        && traffic_differs(ranking)
-    {
-        plots.extend(Plot::of(first.quantity, Cost::NumbersSent));
+    if let Some(first) = plots.first().map(|plot| plot.name.clone()) {
+        for against in Against::worth_drawing(results, ranking) {
+            plots.extend(Plot::of(&first, record, against));
+        }
     }
     plots
         .iter()
@@ -94,21 +69,20 @@ pub(super) fn figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure
         .collect()
 }
 
-/// Whether some methods send more numbers in an iteration than others.
-fn traffic_differs(ranking: &Ranking) -> bool {
-    let table = ranking.table;
-    let traffic: Sample = ranking
-        .entries()
-        .map(|entry| entry.best[0])
-        .map(|row| table.number(NUMBERS, row) / table.number(ITERATIONS, row))
-        .filter(|&sent| sent > 0.0)
-        .collect();
-    traffic.greatest() > SIMILAR_TRAFFIC * traffic.least()
-}
-
 impl Plot {
-    /// `None` unless the quantity is one number, and so makes a curve.
-    pub(super) fn of(quantity: Quantity, cost: Cost) -> Option<Self> {
+    /// `None` unless the trace is one number, and so makes a curve.
+    pub(super) fn of(name: &str, record: &Record, against: Against) -> Option<Self> {
+        let plot = |label: String| Self {
+            name: name.to_owned(),
+            label,
+            against,
+        };
+        let Some(quantity) = Quantity::named(name) else {
+            let mut measures = record.measures.iter();
+            return measures
+                .any(|measure| measure.name() == name)
+                .then(|| plot(name.to_owned()));
+        };
         let label = match quantity {
             Quantity::Error => "stopping metric",
             Quantity::ObjectiveGap => "F(x_{k}) − F(x*)",
@@ -117,13 +91,10 @@ impl Plot {
             Quantity::STracking => "tracking error of s",
             Quantity::Violation => "violation of the bounds on u",
             Quantity::Regret => "dynamic regret",
+            Quantity::Rounds | Quantity::Numbers | Quantity::Bits | Quantity::Gradients => name,
             _ => return None,
         };
-        Some(Self {
-            quantity,
-            label: math(label),
-            cost,
-        })
+        Some(plot(math(label)))
     }
 
     fn figure(&self, results: &Results, ranking: &Ranking) -> Result<Figure> {
@@ -135,13 +106,12 @@ impl Plot {
                     series.extend(curve.into_series(entry.style));
                 }
             }
-            let y = self.y_axis(ranking.table, scenario);
-            panels.push(Panel::new(&scenario.label, self.cost.axis(), y, series));
+            let mut y = self.y_axis(ranking.table, scenario);
+            let points = series.iter().flat_map(|line| &line.points);
+            y.log &= self.suits_logarithms(points.map(|&(_, y)| y));
+            panels.push(Panel::new(&scenario.label, self.against.axis(), y, series));
         }
-        let name = match self.cost {
-            Cost::Iterations => format!("convergence-{}", self.quantity.name()),
-            Cost::NumbersSent => "communication".to_owned(),
-        };
+        let name = self.against.figure_name(&self.name);
         let caption = format!(
             "Each method at its best settings: the median over seeds, and their range. A cross \
              ends a curve unless every seed converged.{}",
@@ -152,19 +122,26 @@ impl Plot {
 
     /// The error is named after the metric that the scenario stops by.
     pub(super) fn y_axis(&self, table: &Table, scenario: &Scenario) -> Axis {
-        match self.quantity {
-            Quantity::Error => {}
-            // It grows, and in a game or outside the bounds on u it may be negative.
-            Quantity::Regret => return Axis::linear(&self.label),
+        match Quantity::named(&self.name) {
+            Some(Quantity::Error) => {}
+            // These grow, and in a game or outside the bounds on u the regret may be negative.
+            Some(quantity) if quantity >= Quantity::Regret => return Axis::linear(&self.label),
             _ => return Axis::log(&self.label),
         }
         let row = scenario.entries[0].best[0];
-        Axis::log(match &*table.text("metric", row) {
+        Axis::log(match &*table.text(METRIC, row) {
             "gradient" => "gradient norm",
             "gap" => "relative gap in the cost",
-            _ if table.number(TIME_STEP, row) > 0.0 => "mean squared tracking error",
-            _ => "mean squared error",
+            "" | "mse" if table.number(TIME_STEP, row) > 0.0 => "mean squared tracking error",
+            "" | "mse" => "mean squared error",
+            measure => measure,
         })
+    }
+
+    /// A measure may have any sign, or be 0 throughout.
+    pub(super) fn suits_logarithms(&self, mut values: impl Iterator<Item = f64> + Clone) -> bool {
+        let is_built_in = Quantity::named(&self.name).is_some();
+        is_built_in || (values.clone().any(|y| y > 0.0) && !values.any(|y| y < 0.0))
     }
 
     /// `None` if the entry has nothing to show.
@@ -175,23 +152,28 @@ impl Plot {
         entry: &MethodRuns,
     ) -> Result<Option<Curve>> {
         let rows = &entry.best[..entry.best.len().min(MAX_SEEDS)];
-        let traces = traces_by_length(results, rows, self.quantity)?;
+        let traces = traces_by_length(results, rows, &self.name)?;
         // The curve ends with the median run.
         let Some(median_run) = traces.get(traces.len() / 2) else {
             return Ok(None);
         };
-        let Some(cost_per_iteration) = self.cost.per_iteration(ranking.table, rows) else {
+        let cost_per_iteration = self.against.per_iteration(ranking.table, rows)?;
+        if cost_per_iteration == 0.0 {
             return Ok(None);
+        }
+        let spent = match self.against.trace(results) {
+            Some(name) => traces_by_length(results, rows, name)?,
+            None => Vec::new(),
         };
         let mut line = Series::line(ranking.label(entry), entry.style, Vec::new());
         let iterations = &median_run.iterations;
         let every = iterations.len().div_ceil(MAX_POINTS);
         for &iteration in iterations.iter().step_by(every).chain(iterations.last()) {
-            let x = iteration as f64 * cost_per_iteration;
-            let values: Sample = traces
-                .iter()
-                .map(|trace| value_at(trace, iteration))
-                .collect();
+            let x = match spent.is_empty() {
+                true => iteration as f64 * cost_per_iteration,
+                false => values_at(&spent, iteration).median(),
+            };
+            let values = values_at(&traces, iteration);
             line.points.push((x, values.median()));
             if traces.len() > 1 {
                 line.band.push(values.band_at(x));
@@ -208,10 +190,10 @@ impl Plot {
 
 /// The traces of some runs that have one value for each sample, from the shortest run to the
 /// longest.
-fn traces_by_length(results: &Results, rows: &[usize], quantity: Quantity) -> Result<Vec<Trace>> {
+fn traces_by_length(results: &Results, rows: &[usize], name: &str) -> Result<Vec<Trace>> {
     let mut traces = Vec::new();
     for &row in rows {
-        let trace = results.trace(row, quantity)?;
+        let trace = results.named_trace(row, name)?;
         if !trace.iterations.is_empty() && trace.iterations.len() == trace.values.len() {
             traces.push(trace);
         }
@@ -220,8 +202,11 @@ fn traces_by_length(results: &Results, rows: &[usize], quantity: Quantity) -> Re
     Ok(traces)
 }
 
-/// The last value that was sampled by `iteration`. So a run that has ended keeps its last value.
-fn value_at(trace: &Trace, iteration: u64) -> f64 {
-    let samples = trace.iterations.partition_point(|&k| k <= iteration);
-    trace.values[samples.saturating_sub(1)]
+/// The last value that each run had sampled by `iteration`. So a run that has ended keeps its last value.
+fn values_at(traces: &[Trace], iteration: u64) -> Sample {
+    let value = |trace: &Trace| {
+        let samples = trace.iterations.partition_point(|&k| k <= iteration);
+        trace.values[samples.saturating_sub(1)]
+    };
+    traces.iter().map(value).collect()
 }

@@ -3,6 +3,7 @@
 //! `ranking` finds each method's best settings. Most other modules make one kind of figure or table
 //! from that, and `contents` puts them on a page.
 
+mod against;
 mod best;
 mod by_axis;
 mod contents;

@@ -1,8 +1,11 @@
 //! Sorts runs into scenarios and methods, and finds each method's best settings.
 
+use dagt_algos::internal::Cost;
+
 use super::statistics::{Sample, costs};
 use crate::Status;
 use crate::settings::method::PLAIN;
+use crate::spec::Outline;
 use crate::store::Table;
 use crate::store::column::{
     ERROR, GOSSIP, ITERATIONS, METHOD, MOMENTUM, NO_TRACKER, PROBLEM, SEED, STEP, TOPOLOGY,
@@ -44,21 +47,34 @@ pub(super) struct Ranking<'a> {
     pub scenarios: Vec<Scenario>,
     /// The methods' labels.
     pub labels: Vec<String>,
+    /// The best parameters spend the least of this.
+    pub objective: Cost,
 }
 
 impl<'a> Ranking<'a> {
-    pub(super) fn new(table: &'a Table, weights_are_auto: bool) -> Self {
-        Self::along(table, &table.rows(), axes_of(table, weights_are_auto))
+    pub(super) fn new(table: &'a Table, outline: &Outline) -> Self {
+        let axes = axes_of(table, outline.weights_are_auto);
+        Self::along(table, &table.rows(), axes, outline.objective)
     }
 
     /// The ranking of some `rows`, with a scenario for each combination of values on `axes`.
-    pub(super) fn along(table: &'a Table, rows: &[usize], axes: Vec<&'a str>) -> Self {
+    pub(super) fn along(
+        table: &'a Table,
+        rows: &[usize],
+        axes: Vec<&'a str>,
+        objective: Cost,
+    ) -> Self {
+        // The runs of one entry have the same rounds in an iteration, or nearly.
+        let column = table
+            .column_of(objective)
+            .filter(|_| objective != Cost::Rounds);
+        let column = column.unwrap_or(ITERATIONS);
         let mut labels = Vec::new();
         let mut scenarios = Vec::new();
         for rows in table.group(rows, &axes) {
             scenarios.push(Scenario {
                 label: describe(table, rows[0], &axes),
-                entries: entries(table, &rows, &mut labels),
+                entries: entries(table, &rows, column, &mut labels),
             });
         }
         Self {
@@ -66,6 +82,7 @@ impl<'a> Ranking<'a> {
             axes,
             scenarios,
             labels,
+            objective,
         }
     }
 
@@ -119,8 +136,9 @@ pub(super) fn all_parameters(table: &Table) -> Vec<&str> {
     [vec![STEP, MOMENTUM], table.parameters()].concat()
 }
 
-/// Sorts the `rows` of one scenario into its entries, and adds their labels to `labels`.
-fn entries(table: &Table, rows: &[usize], labels: &mut Vec<String>) -> Vec<MethodRuns> {
+/// Sorts the `rows` of one scenario into its entries, and adds their labels to `labels`. The best
+/// runs have the least in the column `cost`.
+fn entries(table: &Table, rows: &[usize], cost: &str, labels: &mut Vec<String>) -> Vec<MethodRuns> {
     let variants = table.group(rows, &[METHOD, TRACKER, TUNED]);
     let mut entries = Vec::new();
     for variant in &variants {
@@ -139,7 +157,7 @@ fn entries(table: &Table, rows: &[usize], labels: &mut Vec<String>) -> Vec<Metho
             }
             entries.push(MethodRuns {
                 style: style_of(label, labels),
-                best: best_runs(table, &rows, &given_parameters),
+                best: best_runs(table, &rows, &given_parameters, cost),
                 rows,
             });
         }
@@ -205,11 +223,11 @@ fn style_of(label: String, labels: &mut Vec<String>) -> usize {
 }
 
 /// The runs, one for each seed, at the best values of `settings`. Of equals, the first wins.
-fn best_runs(table: &Table, rows: &[usize], settings: &[&str]) -> Vec<usize> {
+fn best_runs(table: &Table, rows: &[usize], settings: &[&str], cost: &str) -> Vec<usize> {
     let mut best = Vec::new();
     let mut best_score = None;
     for candidate in table.group(rows, settings) {
-        let score = Score::of(table, &candidate);
+        let score = Score::of(table, &candidate, cost);
         if best_score.is_none_or(|best_score| score < best_score) {
             best = candidate;
             best_score = Some(score);
@@ -227,12 +245,12 @@ fn best_runs(table: &Table, rows: &[usize], settings: &[&str]) -> Vec<usize> {
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Score {
     failure_rate: f64,
-    median_iterations: f64,
+    median_cost: f64,
     median_error: f64,
 }
 
 impl Score {
-    fn of(table: &Table, rows: &[usize]) -> Self {
+    fn of(table: &Table, rows: &[usize], cost: &str) -> Self {
         let error = table.numbers(ERROR);
         let diverged = table.has_status(Status::Diverged);
         // How large an error was when it was cut off says nothing.
@@ -248,7 +266,7 @@ impl Score {
             .collect();
         Self {
             failure_rate: 1.0 - table.success_rate(rows),
-            median_iterations: costs(table, rows, ITERATIONS).median(),
+            median_cost: costs(table, rows, cost).median(),
             median_error: errors.median(),
         }
     }

@@ -1,6 +1,6 @@
 //! The short table that `dagt run` ends with, and that Python shows for some results.
 
-use crate::store::{Cell, Results, column};
+use crate::store::{Cell, Results, Row, column};
 use crate::text::{aligned, count, counted, significant};
 use crate::{Result, Status};
 
@@ -26,6 +26,7 @@ struct Score {
 struct Listed {
     score: Score,
     cells: Vec<Cell>,
+    row: Row,
 }
 
 /// The runs to show, and a count of how all ended.
@@ -92,7 +93,7 @@ impl Summary<'_> {
                     // This makes NaN the worst error.
                     error: row.error.min(f64::INFINITY),
                 };
-                self.consider(Listed { score, cells }, &rivalry);
+                self.consider(Listed { score, cells, row }, &rivalry);
             }
         }
         Ok(())
@@ -123,6 +124,17 @@ impl Summary<'_> {
         table
     }
 
+    /// Whether some method compresses, or is silent at times, so that its iterations do not tell its bits.
+    fn is_sending_uneven(&self) -> bool {
+        let mut names = self.results.column_names();
+        let has_uneven_network = names.any(|name| ["switching", "wake"].contains(&name));
+        let is_uneven = |Listed { row, .. }: &Listed| {
+            row.is_compressed()
+                || !(has_uneven_network || row.numbers.is_multiple_of(row.iterations))
+        };
+        self.listed.iter().any(is_uneven)
+    }
+
     fn is_worth_showing(&self, name: &str) -> bool {
         use column::*;
         let place = self.place(name);
@@ -131,6 +143,8 @@ impl Summary<'_> {
             TOPOLOGY | METHOD | STEP | MOMENTUM | STATUS | ITERATIONS | ERROR => true,
             RUN | TUNED | NUMBERS | GRADIENTS | RHO => false,
             ROUNDS => rows.any(|cells| cells[place] != cells[self.place(ITERATIONS)]),
+            _ if bits(&self.results.columns) == Some(place) => self.is_sending_uneven(),
+            _ if measures(&self.results.columns).contains(&place) => true,
             _ if parameters(&self.results.columns).contains(&place) => true,
             _ => rows.any(|cells| cells[place] != self.listed[0].cells[place]),
         }

@@ -122,6 +122,15 @@ pub(super) fn graph() -> Allowed<Arc<GraphInput>> {
     allowed(Type::Graph)
 }
 
+pub(super) fn graphs() -> Allowed<Arc<GraphInput>> {
+    allowed(Type::Graphs)
+}
+
+/// A [`choice`] among the names of `T`, to which the spec's reader may add names of the user's own.
+pub(super) fn open_choice<T: Choice>() -> Allowed<Arc<str>> {
+    allowed(Type::Name(T::names()))
+}
+
 /// Named numbers. There are none unless the spec gives some.
 pub(super) fn named_reals() -> Field<Named<f64>> {
     allowed::<()>(Type::NamedReals).field(None)

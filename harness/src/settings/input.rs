@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use dagt_problems::internal::Table;
-use dagt_readers::GraphFile;
+use dagt_readers::{GraphFile, Turn};
 use xxhash_rust::xxh3::xxh3_128;
+
+use crate::Result;
 
 /// The bytes behind an input. Results store them, and runs are keyed by their hash.
 #[derive(Debug)]
@@ -62,6 +64,31 @@ pub(crate) struct ArrayInput {
 pub(crate) struct GraphInput {
     pub source: Source,
     pub contents: GraphFile,
+    /// If it is a sequence, the graphs that take turns.
+    pub turns: Vec<Arc<Self>>,
+}
+
+impl GraphInput {
+    /// The graphs of a sequence as one. Its source stands for theirs, and is not stored.
+    pub(crate) fn in_turns(turns: Vec<Arc<Self>>) -> Result<Self> {
+        let files: Vec<Turn> = turns.iter().map(|input| input.as_turn()).collect();
+        let names: Vec<&str> = files.iter().map(|turn| turn.name).collect();
+        let hashes = turns
+            .iter()
+            .flat_map(|input| input.source.hash.to_le_bytes());
+        Ok(Self {
+            source: Source::new(&names.join(", "), hashes.collect()),
+            contents: GraphFile::in_turns(&files)?,
+            turns,
+        })
+    }
+
+    fn as_turn(&self) -> Turn<'_> {
+        Turn {
+            name: &self.source.name,
+            file: &self.contents,
+        }
+    }
 }
 
 impl PartialEq for TableInput {

@@ -33,6 +33,8 @@ pub(crate) enum Type {
     Table,
     /// The name of a graph's file.
     Graph,
+    /// A list of such names, which is one value. A list of such lists is an axis.
+    Graphs,
     /// Numbers under names of the user's choosing. Each is a setting, called `KEY.NAME`.
     NamedReals,
     /// Formulas or numbers under names of the user's choosing, each a setting called `KEY.NAME`.
@@ -101,6 +103,7 @@ impl Type {
             Self::Text => "text".to_owned(),
             Self::Column => "a column's title, or its number from 1".to_owned(),
             Self::Table | Self::Graph => "a file's name".to_owned(),
+            Self::Graphs => "a list of files' names".to_owned(),
             Self::NamedReals => "a table, such as { c = 2.0 }".to_owned(),
             Self::NamedFormulas => "a table, such as { c = \"uniform(1, 2)\" }".to_owned(),
             Self::Row => "a table, such as { load = [1.7, 1.9] }".to_owned(),

@@ -30,6 +30,9 @@ pub(crate) const PLAIN: &str = "plain";
 /// The one tracker that needs the columns of the weights, and not their rows, to sum to 1.
 pub(crate) const PUSH_SUM: &str = "push-sum";
 
+/// The one tracker that has parameters.
+pub(crate) const ADMM: &str = "admm";
+
 settings! {
     /// The settings of a method that uses the network.
     pub(crate) struct MixingSettings {
@@ -100,9 +103,9 @@ pub(crate) fn tracker_key(trackers: Vec<&'static str>) -> Key {
     }
 }
 
-/// Whether a method sends anything, and so has [`MixingSettings`].
+/// Whether a method sends anything to its neighbours, and so has [`MixingSettings`].
 pub(crate) fn uses_network(method: &Method) -> bool {
-    method.tracks() || method.mixes()
+    method.tracks() || method.mixes() || method.receives()
 }
 
 pub(crate) fn seeks_key() -> Key {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dagt_readers::{ColumnName, Ends, GraphFile, Hints, Layout};
 
-use super::declare::{Settings, choice, column, flag, graph, real, settings, size, text};
+use super::declare::{Settings, choice, column, flag, graph, graphs, real, settings, size, text};
 use super::decode::{Choice, OrAuto};
 use super::input::GraphInput;
 use super::key::{ABOVE_ZERO, BELOW_ONE, Key};
@@ -15,6 +15,9 @@ pub(crate) const TOPOLOGY: &str = "topology";
 
 /// The key that names a graph's file, and so makes `FileSettings` apply.
 pub(crate) const FILE: &str = "file";
+
+/// The key that names several, which take turns.
+pub(crate) const SEQUENCE: &str = "sequence";
 
 settings! {
     pub(crate) struct NetworkSettings {
@@ -36,8 +39,10 @@ settings! {
         wake: f64 = real(ABOVE_ZERO..=1.0).or(1.0),
         /// the chance that a link is switched off
         switching: f64 = real(0.0..=BELOW_ONE).or(0.0),
-        /// the rounds between switches
+        /// the rounds between switches, and those of each turn in a sequence
         period: usize = size(1..=u32::MAX as usize).or(1),
+        /// applies the rule of `weights` to the links that are on in each round
+        reweight: Option<bool> = flag().optional(),
     }
 }
 
@@ -53,6 +58,7 @@ impl NetworkSettings {
         channel.wake = self.wake;
         channel.switching = self.switching;
         channel.period = self.period;
+        channel.reweight = self.reweight == Some(true);
         channel
     }
 }
@@ -81,7 +87,9 @@ impl Choice for Weighting {
 settings! {
     pub(crate) struct FileSettings {
         /// an edge list, a matrix, GraphML, GML, node-link JSON, Matrix Market, .npy, .npz or .mat
-        file: Arc<GraphInput> = graph().required().in_fixed_column(),
+        file: Option<Arc<GraphInput>> = graph().optional().in_fixed_column(),
+        /// a list of such files, whose graphs take turns
+        sequence: Option<Arc<GraphInput>> = graphs().optional().in_fixed_column(),
         /// whether its edges are one-way; otherwise as the file says
         directed: Option<bool> = flag().optional(),
         /// "largest" keeps only the largest connected part of the graph
@@ -112,8 +120,14 @@ pub(crate) struct UsedGraph<'a> {
 }
 
 impl FileSettings {
+    /// The file, or the sequence as one.
+    pub(crate) fn input(&self) -> &GraphInput {
+        let given = self.file.as_ref().or(self.sequence.as_ref());
+        given.expect("only a network with one of them has these settings")
+    }
+
     pub(crate) fn used(&self, weights: OrAuto<Weighting>) -> UsedGraph<'_> {
-        let whole = &self.file.contents;
+        let whole = &self.input().contents;
         // A matrix of weights says for itself who hears whom.
         let directed = self
             .directed

@@ -1,16 +1,23 @@
 //! The settings of a run as a whole: its seed, how it is tuned, when it stops, and what is kept of it.
 
-use super::declare::{Settings, choice, count, flag, real, settings, size, vector};
-use super::decode::Choice;
+use std::sync::Arc;
+
+use dagt_algos::internal::Cost;
+
+use super::declare::{
+    Settings, choice, count, flag, open_choice, real, settings, size, text, vector,
+};
+use super::decode::{Choice, FromValue};
 use super::key::{Key, MAX_COUNT};
-use crate::{Metric, Quantity, Record, Stop};
+use super::value::quoted;
+use crate::{Metric, Record, Stop};
 
 pub(crate) fn seed_key() -> Key {
     let field = count(0..=u64::MAX).or(1);
     field.key("seed", "keys the random problem, graph and channel")
 }
 
-/// The section that sets seeds aside for tuning.
+/// The section that says how `"auto"` searches.
 pub(crate) const TUNING: &str = "tuning";
 
 pub(crate) fn tuning_seed_key() -> Key {
@@ -27,17 +34,34 @@ settings! {
         budget: usize = size(100..=1_000_000).or(2000),
         /// a chosen step must also do well when it is longer by this share
         margin: f64 = real(0.0..=1.0).or(0.1),
+        /// the cost that "auto" minimises
+        objective: Cost = choice().or(Cost::default()),
     }
+}
+
+impl Choice for Cost {
+    const NAMES: &[(&str, Self)] = &[
+        (Self::Rounds.name(), Self::Rounds),
+        (Self::Numbers.name(), Self::Numbers),
+        (Self::Bits.name(), Self::Bits),
+        (Self::Gradients.name(), Self::Gradients),
+    ];
 }
 
 pub(crate) fn tuning_keys() -> Vec<Key> {
     [vec![tuning_seed_key()], TuningSettings::keys()].concat()
 }
 
+/// The key that says what a run stops by.
+pub(crate) const METRIC: &str = "metric";
+
+/// The section of the user's own measures.
+pub(crate) const MEASURES: &str = "measures";
+
 settings! {
     pub(crate) struct StopSettings {
-        /// (1/N) Σ |x_i − x_i*|², |∇F(x)|, or |F(x) − F*| / max(1, |F*|)
-        metric: Metric = choice().or(Stop::default().metric),
+        /// (1/N) Σ |x_i − x_i*|², |∇F(x)|, |F(x) − F*| / max(1, |F*|), or the name of a measure
+        metric: Arc<str> = open_choice::<Metric>().or(Stop::default().metric.name().into()),
         /// a run has converged below this; 0 runs to the end
         tolerance: f64 = real(0.0..=f64::MAX).or(Stop::default().tolerance),
         /// a run ends here at the latest
@@ -48,7 +72,8 @@ settings! {
 impl StopSettings {
     pub(crate) fn stop(&self) -> Stop {
         let mut stop = Stop::default();
-        stop.metric = self.metric;
+        let named = Metric::from_value(&Arc::clone(&self.metric).into());
+        stop.metric = named.unwrap_or(Metric::Measure);
         stop.tolerance = self.tolerance;
         stop.max_iterations = self.max_iterations;
         stop
@@ -68,35 +93,27 @@ settings! {
     pub(crate) struct RecordSettings {
         /// keep each run's final x
         state: bool = flag().or(false),
-        /// what to keep along each run
-        traces: Option<Vec<Quantity>> = vector(choice()).optional(),
+        /// what to keep along each run: a name below, a measure, or a name of the equations
+        traces: Option<Vec<Arc<str>>> = vector(text()).optional(),
         /// traces keep each such iteration, and the last
         every: u64 = count(1..=MAX_COUNT).or(1),
     }
 }
 
-impl RecordSettings {
-    pub(crate) fn record(self) -> Record {
-        let mut record = Record::default();
-        record.state = self.state;
-        record.every = self.every;
-        // In one order and each once, so that equal wishes give equal files.
-        record.traces = self.traces.unwrap_or_default();
-        record.traces.sort();
-        record.traces.dedup();
-        record
-    }
-}
-
-impl Choice for Quantity {
-    const NAMES: &[(&str, Self)] = &Self::ALL;
-}
-
-/// What follows `[record]` in a resolved spec.
+/// What follows `[record]` in a resolved spec, with the measures.
 pub(crate) fn record_toml(record: &Record) -> String {
-    let traces: Vec<&str> = record.traces.iter().map(|trace| trace.name()).collect();
-    format!(
-        "\nstate = {}\ntraces = {traces:?}\nevery = {}\n",
-        record.state, record.every
-    )
+    let traces: Vec<String> = record.traced().map(quoted).collect();
+    let mut text = format!(
+        "\nstate = {}\ntraces = [{}]\nevery = {}\n",
+        record.state,
+        traces.join(", "),
+        record.every
+    );
+    if !record.measures.is_empty() {
+        text += &format!("\n[{MEASURES}]\n");
+    }
+    for measure in &record.measures {
+        text += &format!("{} = {}\n", quoted(measure.name()), quoted(measure.text()));
+    }
+    text
 }

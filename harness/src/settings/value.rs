@@ -54,6 +54,12 @@ impl From<&str> for Value {
     }
 }
 
+impl From<Arc<str>> for Value {
+    fn from(text: Arc<str>) -> Self {
+        Self::Text(text)
+    }
+}
+
 impl Value {
     /// Any number, whole or not.
     pub(crate) fn real(&self) -> Option<f64> {
@@ -88,6 +94,16 @@ impl Value {
         }
     }
 
+    /// The same, but for a sequence what each of its graphs was read from.
+    pub(crate) fn sources(&self) -> Vec<&Source> {
+        match self {
+            Self::Graph(input) if !input.turns.is_empty() => {
+                input.turns.iter().map(|turn| &turn.source).collect()
+            }
+            _ => Vec::from_iter(self.source()),
+        }
+    }
+
     /// As a spec would write it.
     pub(crate) fn toml(&self) -> String {
         match self {
@@ -98,6 +114,9 @@ impl Value {
             Self::Table(input) if input.source.is_inline() => {
                 String::from_utf8_lossy(&input.source.bytes).into_owned()
             }
+            Self::Graph(input) if !input.turns.is_empty() => toml_list(&Vec::from_iter(
+                input.turns.iter().cloned().map(Self::Graph),
+            )),
             Self::Auto | Self::Text(_) | Self::Table(_) | Self::Graph(_) => {
                 quoted(&self.to_string())
             }

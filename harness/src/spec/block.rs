@@ -114,10 +114,13 @@ impl Block<'_> {
                 shared_rows(key, node, &place, &source)?
             }
             Type::Table => self.inputs.tables(node, &place, self.sheet()?.as_deref())?,
-            Type::Graph => {
+            Type::Graph | Type::Graphs => {
                 let reading: ReadingSettings = read_single(self.section, self.node)?;
                 let hints = reading.hints().map_err(|error| error.at_line(node.line))?;
-                self.inputs.graphs(node, &place, &hints)?
+                match key.kind {
+                    Type::Graph => self.inputs.graphs(node, &place, &hints)?,
+                    _ => self.inputs.sequences(node, &place, &hints)?,
+                }
             }
             _ => read_axis(key, node, &place)?,
         };

@@ -82,7 +82,7 @@ impl Branch {
             .expect("each branch of the methods has one")
     }
 
-    /// The method's own parameters, in the order of their names, each with that name.
+    /// The method's own parameters in the order of their names, and then its tracker's, each with its name.
     pub(crate) fn parameters(&self) -> impl Iterator<Item = (&str, &Axis)> {
         let dimensions = self.dimensions.iter();
         dimensions.filter_map(|dimension| {

@@ -51,6 +51,25 @@ impl Inputs<'_> {
         })
     }
 
+    /// Reads a list of graphs' names, or a list of such lists.
+    pub(super) fn sequences(&self, node: &Node, place: &str, hints: &Hints) -> Result<Axis> {
+        let sequence = |list: &Node| {
+            let graphs = self.graphs(list, place, hints)?;
+            let turns = graphs.written().iter().map(Value::decode).collect();
+            let joined = GraphInput::in_turns(turns);
+            let joined = joined.map_err(|error| error.about(place).at_line(list.line))?;
+            Ok(Value::Graph(Arc::new(joined)))
+        };
+        match node
+            .items()
+            .iter()
+            .any(|item| matches!(item.shape, Shape::List(_)))
+        {
+            true => each_item(node, place, sequence),
+            false => sequence(node).map(Axis::one),
+        }
+    }
+
     fn table_file(&self, source: Source, sheet: Option<&str>) -> Result<Value> {
         let mut table = read_table_in_sheet(&source.name, &source.bytes, sheet)?;
         if matches!(self, Self::Stored(_)) {
@@ -163,5 +182,9 @@ fn input_name<'a>(node: &'a Node, place: &str) -> Result<&'a str> {
 pub(super) fn graph_file(source: Source, hints: &Hints) -> Result<Value> {
     let contents =
         GraphFile::read(&source.bytes, hints).map_err(|error| error.in_file(&source.name))?;
-    Ok(Value::Graph(Arc::new(GraphInput { source, contents })))
+    Ok(Value::Graph(Arc::new(GraphInput {
+        source,
+        contents,
+        turns: Vec::new(),
+    })))
 }

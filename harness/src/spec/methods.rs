@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use dagt_algos::internal::Searched;
+use dagt_algos::internal::{CATALOGUE, RESERVED_NAMES};
 
 use super::block::{Block, selection};
 use super::grid::{Branch, Dimension};
+use super::parameters::{TrackerPart, Trackers, given_parameters, parameter};
 use super::tree::{Node, Shape};
-use super::values::{read_axis, read_value};
+use super::values::read_value;
 use crate::settings::method::{self, ChosenMethod, MixingSettings, TextPlace};
-use crate::settings::{Axis, Key, Settings, Type, Value};
+use crate::settings::{Axis, Key, Settings};
 use crate::{Error, Method, Registry, Result};
 
 /// The most characters in a typed method's name, which labels rows and curves.
@@ -33,12 +34,13 @@ pub(super) fn read_methods(
     let selector = Key::selector(method::NAME, registry.methods.names());
     let trackers = registry.trackers.names();
     block.check_keys(&[vec![selector.clone()], method::keys(trackers.clone())].concat())?;
+    let tracker = block.dimensions(&[method::tracker_key(trackers)])?;
+    let trackers = Trackers::read(block, &tracker[0], registry)?;
     let candidates = match block.node.get(method::EQUATIONS) {
-        Some(equations) => vec![typed(block, equations, registry)?],
-        None => named(block, &selector, registry, usual)?,
+        Some(equations) => vec![typed(block, equations, registry, &trackers)?],
+        None => named(block, &selector, registry, usual, &trackers)?,
     };
 
-    let tracker = block.dimensions(&[method::tracker_key(trackers)])?;
     let gossip = block.dimensions(&MixingSettings::keys())?;
     let step = block.dimensions(&[method::step_key()])?;
     let momentum = block.dimensions(&[method::momentum_key()])?;
@@ -48,21 +50,29 @@ pub(super) fn read_methods(
     for candidate in &candidates {
         let of_method = &candidate.chosen.method;
         let uses_network = method::uses_network(of_method);
-        // What a group of runs may differ in comes last, so that its runs are adjacent.
-        let mut branch = Branch::of(&[
-            &candidate.definition,
-            if of_method.tracks() { &tracker } else { &[] },
-            if uses_network { &gossip } else { &[] },
-            &candidate.parameters,
-            if of_method.has_step() { &step } else { &[] },
-            if of_method.has_momentum() {
-                &momentum
-            } else {
-                &no_momentum
-            },
-        ]);
-        branch.method = Some(Arc::clone(&candidate.chosen));
-        branches.push(branch);
+        let without = [TrackerPart::default()];
+        for part in if of_method.tracks() {
+            &trackers.parts[..]
+        } else {
+            &without
+        } {
+            // What a group of runs may differ in comes last, so that its runs are adjacent.
+            let mut branch = Branch::of(&[
+                &candidate.definition,
+                &part.names,
+                if uses_network { &gossip } else { &[] },
+                &candidate.parameters,
+                &part.parameters,
+                if of_method.has_step() { &step } else { &[] },
+                if of_method.has_momentum() {
+                    &momentum
+                } else {
+                    &no_momentum
+                },
+            ]);
+            branch.method = Some(Arc::clone(&candidate.chosen));
+            branches.push(branch);
+        }
     }
     notes.extend(check_tracker(block, &candidates)?);
     let settings = [tracker, gossip, step, momentum].concat();
@@ -76,6 +86,7 @@ fn named(
     selector: &Key,
     registry: &Registry,
     usual: &[&'static str],
+    trackers: &Trackers,
 ) -> Result<Vec<Candidate>> {
     if let Some(node) = block.node.get(method::SEEKS) {
         let error =
@@ -86,7 +97,7 @@ fn named(
     }
     let given = given_parameters(block)?;
     let table = block.node.get(method::PARAMETERS);
-    let mut known = Vec::new();
+    let mut known = trackers.parameter_names.clone();
     let mut candidates = Vec::new();
     for name in block.chosen(selector, usual)? {
         let listed = registry.listed(name);
@@ -115,7 +126,12 @@ fn named(
         return Ok(candidates);
     };
     let mut error = Error::unknown("parameter", name, known.iter().copied());
-    if known.is_empty() || [method::STEP, method::MOMENTUM].contains(&name.as_str()) {
+    if name.starts_with(method::ADMM) && trackers.parameter_names.is_empty() {
+        error = error.remedy(format!(
+            "set `tracker = \"{}\"`, or remove it",
+            method::ADMM
+        ));
+    } else if known.is_empty() || [method::STEP, method::MOMENTUM].contains(&name.as_str()) {
         error = error.remedy(
             "`dagt list` shows each method's parameters; \
              `step` and `momentum` are keys of their own",
@@ -125,13 +141,19 @@ fn named(
 }
 
 /// The method that a block gives the `equations` of.
-fn typed(block: &Block, equations: &Node, registry: &Registry) -> Result<Candidate> {
+fn typed(
+    block: &Block,
+    equations: &Node,
+    registry: &Registry,
+    trackers: &Trackers,
+) -> Result<Candidate> {
     let Shape::Text(text) = &equations.shape else {
         let expected = "one text, between lines of \"\"\"; give each method its own [[method]]";
         return Err(equations.mismatch("method.equations", expected));
     };
     let name = label(block, equations, registry)?;
     let mut given: Vec<_> = given_parameters(block)?.iter().collect();
+    given.retain(|(name, _)| !trackers.parameter_names.contains(&name.as_str()));
     given.sort_by_key(|(name, _)| name);
     let place = match equations.first_line_of_text() {
         Some(line) => TextPlace::From(line),
@@ -198,7 +220,9 @@ fn label(block: &Block, equations: &Node, registry: &Registry) -> Result<String>
             return Err(node.mismatch("method.name", &expected));
         }
     };
-    let taken = registry.methods.names();
+    let mut taken = registry.methods.names();
+    let free = &CATALOGUE[RESERVED_NAMES..];
+    taken.retain(|&name| free.iter().all(|listed| listed.name != name));
     if taken.iter().any(|other| other.eq_ignore_ascii_case(name)) {
         let error = Error::new(format!("`{name}` is already the name of a method"));
         let remedy =
@@ -216,7 +240,7 @@ pub(super) fn check_names_are_distinct(branches: &[Branch]) -> Result<()> {
         let clashes = |other: &Branch| {
             other.chosen_method().name == chosen.name && text_of(other) != text_of(branch)
         };
-        if text_of(branch).is_some() && branches[..index].iter().any(clashes) {
+        if branches[..index].iter().any(clashes) {
             let cause = format!(
                 "two methods named `{}` have different equations",
                 chosen.name
@@ -227,60 +251,6 @@ pub(super) fn check_names_are_distinct(branches: &[Branch]) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn given_parameters<'a>(block: &Block<'a>) -> Result<&'a [(String, Node)]> {
-    match block.node.get(method::PARAMETERS) {
-        None => Ok(&[]),
-        Some(node) if matches!(node.shape, Shape::Table(_)) => Ok(node.entries()),
-        Some(node) => Err(node.mismatch("method.parameters", "a table, such as { gain = 2.0 }")),
-    }
-}
-
-/// The values that `node` gives a parameter. `"auto"` is the `listed` range, and so is no value.
-fn parameter(name: &str, node: Option<&Node>, listed: Option<&Searched>) -> Result<Dimension> {
-    let place = format!("method.parameters.{name}");
-    let automatic = listed.map(|range| Value::Search {
-        low: range.low,
-        high: range.high,
-    });
-    let number = Key::new(method::PARAMETERS, Type::ANY_REAL);
-    let read_one = |node: &Node| match (&node.shape, &automatic) {
-        (Shape::Text(text), Some(range)) if text.eq_ignore_ascii_case("auto") => Ok(range.clone()),
-        (Shape::Table(_), _) => search(node, &place),
-        _ => read_value(&number, node, &place).map_err(|error| {
-            error.remedy("give a number, a list, a range, or { search = [low, high] }")
-        }),
-    };
-    let axis = match node {
-        None => Axis::List(automatic.iter().cloned().collect()),
-        Some(node) if node.items().is_empty() || node.get("from").is_some() => {
-            read_axis(&number, node, &place)?
-        }
-        Some(node) => Axis::List(node.items().iter().map(read_one).collect::<Result<_>>()?),
-    };
-    Ok(Dimension {
-        name: format!("{}.{name}", method::PARAMETERS).into(),
-        axis,
-        default: None,
-        has_fixed_column: true,
-        lists_are_axes: false,
-    })
-}
-
-/// Reads `{ search = [low, high] }`.
-fn search(node: &Node, place: &str) -> Result<Value> {
-    node.check_keys(place, &["search"])?;
-    let ends = node.get("search").map(Node::items).unwrap_or_default();
-    let ends: Vec<Option<f64>> = ends.iter().map(Node::number).collect();
-    match ends[..] {
-        [Some(low), Some(high)] if low < high && (high - low).is_finite() => {
-            Ok(Value::Search { low, high })
-        }
-        _ => Err(Error::new(format!("`{place}` has no range to search"))
-            .remedy("write it as { search = [low, high] }, with two finite numbers in order")
-            .at_line(node.line)),
-    }
 }
 
 /// Refuses a tracker that none of the block's methods can use, and remarks on one that some cannot.

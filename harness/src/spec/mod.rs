@@ -4,7 +4,6 @@ mod block;
 mod document;
 mod embedded;
 mod grid;
-mod held_out;
 mod inline;
 mod inputs;
 mod json_comments;
@@ -12,11 +11,14 @@ mod memory;
 mod methods;
 mod names;
 mod outline;
+mod parameters;
 mod pasted;
 mod reader;
 mod readings;
+mod record;
 mod sections;
 mod tree;
+mod tuning;
 mod usual;
 mod values;
 mod whole;
@@ -24,7 +26,6 @@ mod whole;
 pub(crate) use document::{Document, NAMELESS};
 pub(crate) use embedded::{EmbeddedSpec, embedded};
 pub(crate) use grid::{Branch, Dimension, Grid, toml_name};
-pub(crate) use held_out::HeldOut;
 pub(crate) use inputs::Inputs;
 pub(crate) use memory::{
     graph_from_text, graph_in_memory, matrix_in_memory, stored_table, table_in_memory,
@@ -32,6 +33,7 @@ pub(crate) use memory::{
 pub(crate) use outline::Outline;
 pub(crate) use sections::{BySection, Section};
 pub(crate) use tree::Node;
+pub(crate) use tuning::TuningRules;
 pub(crate) use whole::Spec;
 
 #[cfg(test)]

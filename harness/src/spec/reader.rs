@@ -1,20 +1,22 @@
 //! From the tree of a spec to the grid of each section.
 
-use super::block::{Block, distinct_names, read_single, selection};
-use super::grid::{Branch, Grid};
+use dagt_algos::internal::NamedMeasure;
+
+use super::block::{Block, distinct_names, selection};
+use super::grid::{Branch, Dimension, Grid};
 use super::inputs::Inputs;
 use super::methods::{check_names_are_distinct, read_methods};
 use super::names;
 use super::sections::{BySection, Section};
-use super::tree::Node;
+use super::tree::{Node, Shape};
 use super::usual::Needs;
-use super::values::read_axis;
+use super::values::{read_axis, read_value};
 use crate::settings::network::{self, NetworkSettings};
 use crate::settings::problem::{self, ProblemSettings};
-use crate::settings::run::{RecordSettings, StopSettings, seed_key};
+use crate::settings::run::{METRIC, StopSettings, seed_key};
 use crate::settings::task;
 use crate::settings::{Axis, Key, Settings, Value, topologies};
-use crate::{Error, Metric, Record, Registry, Result};
+use crate::{Error, Metric, Registry, Result};
 
 static EMPTY: Node = Node::EMPTY;
 
@@ -22,6 +24,7 @@ pub(super) struct Reader<'a> {
     pub root: &'a Node,
     pub inputs: &'a Inputs<'a>,
     pub registry: &'a Registry,
+    pub measures: &'a [NamedMeasure],
     /// Remarks on keys that have no effect.
     pub notes: Vec<String>,
 }
@@ -138,16 +141,23 @@ impl<'a> Reader<'a> {
         block.check_keys(&valid)?;
 
         let common = block.dimensions(&common_keys)?;
-        let has_file = block.node.get(network::FILE).is_some();
-        let usual: &[&str] = if has_file { &[] } else { &[topologies::USUAL] };
+        let mut files = vec![network::FILE, network::SEQUENCE];
+        files.retain(|key| block.node.get(key).is_some());
+        let usual: &[&str] = if files.is_empty() {
+            &[topologies::USUAL]
+        } else {
+            &[]
+        };
         let mut branches = Vec::new();
         for topology in block.chosen(&selector, usual)? {
             let of_family = block.dimensions(&families.get(topology).item.keys)?;
             let chosen = selection(&selector, topology);
             branches.push(Branch::of(&[&chosen, &of_family, &common]));
         }
-        if has_file {
-            let of_file = block.dimensions(&network::file_keys())?;
+        for &chosen in &files {
+            let mut keys = network::file_keys();
+            keys.retain(|key| key.name == chosen || !files.contains(&key.name));
+            let of_file = block.dimensions(&keys)?;
             branches.push(Branch::of(&[&of_file, &common]));
         }
 
@@ -164,7 +174,19 @@ impl<'a> Reader<'a> {
     fn stop(&mut self, block: &Block, needs: &Needs) -> Result<Vec<Branch>> {
         let keys = StopSettings::keys();
         block.check_keys(&keys)?;
-        let mut dimensions = block.dimensions(&keys)?;
+        let mut dimensions = Vec::new();
+        for key in &keys {
+            match block.node.get(key.name) {
+                Some(node) if key.name == METRIC && !node.items().is_empty() => {
+                    let metrics = node.items().iter().map(|item| self.metric(key, item));
+                    dimensions.push(Dimension::new(
+                        key,
+                        Axis::List(metrics.collect::<Result<_>>()?),
+                    ));
+                }
+                _ => dimensions.extend(block.dimensions(std::slice::from_ref(key))?),
+            }
+        }
         for dimension in &mut dimensions {
             let is_given = block.node.get(&dimension.name).is_some();
             if let Some(value) = needs.stop_value(&dimension.name).filter(|_| !is_given) {
@@ -176,10 +198,24 @@ impl<'a> Reader<'a> {
         }
         Ok(vec![Branch::of(&[&dimensions])])
     }
-}
 
-pub(super) fn read_record(root: &Node) -> Result<Record> {
-    let node = root.get("record").unwrap_or(&EMPTY);
-    node.check_keys("record", &distinct_names(&RecordSettings::keys()))?;
-    Ok(read_single::<RecordSettings>("record", node)?.record())
+    /// A metric that is built in, or a measure.
+    fn metric(&self, key: &Key, node: &Node) -> Result<Value> {
+        let place = "stop.metric";
+        let read = read_value(key, node, place);
+        let (Err(_), Shape::Text(text)) = (&read, &node.shape) else {
+            return read;
+        };
+        let mut measures = self.measures.iter().map(NamedMeasure::name);
+        let valid = key.kind.names().iter().copied().chain(measures.clone());
+        let unknown = || {
+            Error::unknown(METRIC, text, valid)
+                .about(place)
+                .at_line(node.line)
+        };
+        measures
+            .find(|&name| name == text.trim())
+            .map(Value::from)
+            .ok_or_else(unknown)
+    }
 }

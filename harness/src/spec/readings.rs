@@ -6,7 +6,13 @@ use crate::settings::network::{self, FileSettings, NetworkSettings};
 use crate::settings::{Axis, Settings};
 
 /// The keys that decide what is made of a graph's file.
-const GRAPH_KEYS: [&str; 4] = [network::FILE, "directed", "component", "weights"];
+const GRAPH_KEYS: [&str; 5] = [
+    network::FILE,
+    network::SEQUENCE,
+    "directed",
+    "component",
+    "weights",
+];
 
 impl Spec {
     /// One line for each file, such as "links.txt: an edge list with 4 nodes and 4 links, two-way".
@@ -29,7 +35,7 @@ impl Spec {
 }
 
 fn graph_readings(branch: &Branch) -> Vec<String> {
-    if branch.axis(network::FILE).is_none() {
+    if branch.axis(network::TOPOLOGY).is_some() {
         return Vec::new();
     }
     // The other axes may be very long, and one value of each will do.
@@ -43,7 +49,7 @@ fn graph_readings(branch: &Branch) -> Vec<String> {
         let point = ways.at(index);
         let settings = FileSettings::decode(&point);
         let used = settings.used(NetworkSettings::decode(&point).weights);
-        let name = &settings.file.source.name;
+        let name = &settings.input().source.name;
         format!("{name}: {}", used.contents.describe(used.directed))
     };
     (0..ways.len()).map(describe).collect()

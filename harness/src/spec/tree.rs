@@ -10,6 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{json_comments, pasted};
 use crate::settings::method::PARAMETERS;
+use crate::settings::run::MEASURES;
 use crate::{Error, Result};
 
 /// An error quotes at most this many characters of the user's text.
@@ -64,7 +65,7 @@ impl Node {
         Ok(root)
     }
 
-    /// Puts every key in lower case, except the parameters of a method, and the names of columns
+    /// Puts every key in lower case, except measures, the parameters of a method, and the names of columns
     /// and constants, which are settled once the problem's files have been read.
     /// `own_key` is the key that this node is under.
     fn fold_case(&mut self, own_key: &str) -> Result<()> {
@@ -81,7 +82,7 @@ impl Node {
                         return Err(node.given_twice(&folded));
                     }
                     node.fold_case(if are_names { "" } else { &folded })?;
-                    if !are_names && own_key != PARAMETERS {
+                    if !are_names && ![PARAMETERS, MEASURES].contains(&own_key) {
                         *key = folded;
                     }
                 }

@@ -7,11 +7,12 @@ use dagt_equations::Interface;
 use dagt_readers::decode;
 
 use super::grid::{Branch, Grid};
-use super::held_out::HeldOut;
 use super::inputs::Inputs;
-use super::reader::{Reader, read_record};
+use super::reader::Reader;
+use super::record::{add_names, read_record, trace_uneven_costs};
 use super::sections::{BySection, Section};
 use super::tree::Node;
+use super::tuning::TuningRules;
 use crate::files::{NamedBytes, read_file};
 use crate::settings::method::ChosenMethod;
 use crate::settings::run::record_toml;
@@ -22,8 +23,8 @@ use crate::{Error, Metric, Record, Registry, Result};
 /// The most runs in one spec.
 const MAX_RUNS: u64 = 1_000_000_000;
 
-const TOP_LEVEL_KEYS: [&str; 7] = [
-    "seed", "problem", "network", "method", "tuning", "stop", "record",
+const TOP_LEVEL_KEYS: [&str; 8] = [
+    "seed", "problem", "network", "method", "tuning", "stop", "record", "measures",
 ];
 
 /// The first bytes of every HDF5 file.
@@ -35,7 +36,7 @@ pub(crate) struct Spec {
     pub registry: Arc<Registry>,
     pub seeds: Axis,
     pub grids: BySection<Grid>,
-    pub held_out: Option<HeldOut>,
+    pub tuning: TuningRules,
     pub record: Record,
     /// Remarks on keys that have no effect, and on how tables were read.
     pub notes: Vec<String>,
@@ -72,20 +73,30 @@ impl Spec {
     ) -> Result<Self> {
         let read = || {
             Self::check_sections(root)?;
+            let mut record = read_record(root)?;
             let mut reader = Reader {
                 root,
                 inputs,
                 registry,
+                measures: &record.measures,
                 notes: Vec::new(),
             };
+            let seeds = reader.seeds()?;
+            let grids = reader.grids()?;
+            let notes = reader.notes;
+            // A stored spec lists all that its file holds.
+            if !matches!(inputs, Inputs::Stored(_)) {
+                trace_uneven_costs(&mut record, &grids.method);
+            }
+            add_names(&mut record, root, &grids.method)?;
             let mut spec = Self {
                 name: name.to_owned(),
                 registry: Arc::clone(registry),
-                seeds: reader.seeds()?,
-                grids: reader.grids()?,
-                held_out: HeldOut::read(root)?,
-                record: read_record(root)?,
-                notes: reader.notes,
+                seeds,
+                grids,
+                tuning: TuningRules::read(root)?,
+                record,
+                notes,
             };
             spec.notes.extend(spec.notes_on_tables());
             spec.check_size()?;
@@ -151,7 +162,7 @@ impl Spec {
         let sections = Section::ALL.into_iter();
         let values = sections.flat_map(|section| self.grids.get(section).values());
         let of_arrays = self.array_files().map(|file| &file.source);
-        for source in values.filter_map(Value::source).chain(of_arrays) {
+        for source in values.flat_map(Value::sources).chain(of_arrays) {
             if !source.is_inline() && files.iter().all(|known| known.name != source.name) {
                 files.push(source);
             }
@@ -207,6 +218,12 @@ impl Spec {
             .any(|value| *value == metric.into())
     }
 
+    /// Whether a measure reads `x_star`.
+    pub(crate) fn measures_read_the_solution(&self) -> bool {
+        let mut measures = self.record.measures.iter();
+        measures.any(|measure| measure.formula().reads_the_solution())
+    }
+
     /// Its methods. One may come more than once.
     pub(crate) fn methods(&self) -> impl Iterator<Item = &ChosenMethod> {
         self.grids.method.branches.iter().map(Branch::chosen_method)
@@ -229,9 +246,7 @@ impl Spec {
         for section in Section::ALL {
             self.grids.get(section).write_toml(section, &mut text);
         }
-        if let Some(held_out) = &self.held_out {
-            text += &held_out.toml();
-        }
+        text += &self.tuning.toml();
         text + "\n[record]" + &record_toml(&self.record)
     }
 }

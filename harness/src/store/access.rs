@@ -15,8 +15,8 @@ use crate::{Error, Quantity, Result};
 pub struct Trace {
     /// The iterations at which it was sampled.
     pub iterations: Vec<u64>,
-    /// One value for each sample. For [`Quantity::X`] and [`Quantity::U`] a sample is many values,
-    /// agent by agent, and the samples follow one another.
+    /// One value for each sample. For [`Quantity::X`], [`Quantity::U`] and a name of the equations,
+    /// a sample is many values, agent by agent or link by link, and the samples follow one another.
     pub values: Vec<f64>,
 }
 
@@ -108,17 +108,36 @@ impl Results {
 
     /// A quantity along a run. The spec must list it in `traces` under `[record]`.
     pub fn trace(&self, row: usize, quantity: Quantity) -> Result<Trace> {
-        let iterations = self.samples(row, quantity)?;
+        self.named_trace(row, quantity.name())
+    }
+
+    /// The same for anything that `traces` lists, such as a measure or a name of the equations.
+    ///
+    /// It has no values if the run's method lacks that name.
+    pub fn named_trace(&self, row: usize, name: &str) -> Result<Trace> {
+        let iterations = self.samples(row, name)?;
         let rows = row as u64..row as u64 + 1;
-        let values = only(self.entries_of(&layout::trace(quantity), rows, Datasets::reals)?);
+        let values = only(self.entries_of(&layout::trace(name), rows, Datasets::reals)?);
         Ok(Trace { iterations, values })
     }
 
-    /// The iterations at which a run's `quantity` was sampled.
-    pub(crate) fn samples(&self, row: usize, quantity: Quantity) -> Result<Vec<u64>> {
+    /// Whether `name` was traced.
+    pub(crate) fn has_trace(&self, name: &str) -> bool {
+        self.traces.iter().any(|traced| traced == name)
+    }
+
+    /// How many agents or links have a part in each sample of a name of the user's own.
+    pub(crate) fn holders(&self, row: usize, name: &str) -> Result<u64> {
         let row = self.check_row(row)?;
-        if !self.traces.contains(&quantity) {
-            let name = quantity.name();
+        let path = layout::holders(name);
+        self.check_datasets(&path)?;
+        Ok(self.rows_of(&path, row..row + 1, Datasets::counts)?[0])
+    }
+
+    /// The iterations at which a run's trace was sampled.
+    pub(crate) fn samples(&self, row: usize, name: &str) -> Result<Vec<u64>> {
+        let row = self.check_row(row)?;
+        if !self.has_trace(name) {
             let error = Error::new(format!("`{name}` was not traced"))
                 .remedy(format!("add \"{name}\" to `traces` under [record]"));
             return Err(self.error(error));
@@ -131,9 +150,9 @@ impl Results {
     }
 
     /// The values of that trace, for a caller that has room of its own for them.
-    pub(crate) fn trace_pieces(&self, row: usize, quantity: Quantity) -> Result<Pieces<'_>> {
+    pub(crate) fn trace_pieces(&self, row: usize, name: &str) -> Result<Pieces<'_>> {
         let row = self.check_row(row)?;
-        let list = layout::trace(quantity);
+        let list = layout::trace(name);
         let ends = self.offsets_of(&list, row..row + 1)?;
         let path = layout::values(&list);
         let read = move |rows| self.rows_of(&path, rows, Datasets::reals);

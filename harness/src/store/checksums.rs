@@ -27,8 +27,8 @@ impl Results {
                 .transpose()?,
             self.has_state.then(|| stream(layout::STATE)).transpose()?,
         ];
-        for &quantity in &self.traces {
-            lists.push(Some(stream(&layout::trace(quantity))?));
+        for name in &self.traces {
+            lists.push(Some(stream(&layout::trace(name))?));
         }
         let checksums = self.rows_of(layout::CHECKSUM, rows, Datasets::counts)?;
         let mut verdicts = Vec::new();

@@ -64,9 +64,6 @@ impl Results {
             attributes.count(attribute::SHARD)?,
             attributes.count(attribute::SHARDS)?,
         );
-        let quantities = Quantity::ALL.into_iter().map(|(_, quantity)| quantity);
-        let is_traced =
-            |quantity: &Quantity| datasets.has(&layout::values(&layout::trace(*quantity)));
         Ok(Self {
             name: name.to_owned(),
             numerics: Numerics {
@@ -79,7 +76,7 @@ impl Results {
             len,
             columns: read_headings(&*datasets, len)?,
             has_state: datasets.has(&layout::values(layout::STATE)),
-            traces: quantities.filter(is_traced).collect(),
+            traces: read_traces(&*datasets)?,
             notes: Vec::new(),
             sources: Vec::new(),
             guard: None,
@@ -88,6 +85,22 @@ impl Results {
             contents,
         })
     }
+}
+
+/// The names of all that is traced: the quantities, and then the user's own.
+fn read_traces(datasets: &dyn Datasets) -> Result<Vec<String>> {
+    let mut names = Quantity::ALL.map(|(name, _)| name.to_owned()).to_vec();
+    names.retain(|name| datasets.has(&layout::values(&layout::trace(name))));
+    if datasets.has(layout::TRACED_NAMES) {
+        let count = datasets.len(layout::TRACED_NAMES)?;
+        names.extend(
+            datasets
+                .texts(layout::TRACED_NAMES, 0..count)?
+                .iter()
+                .map(Arc::to_string),
+        );
+    }
+    Ok(names)
 }
 
 /// The columns, in their order. Each must have `len` rows.

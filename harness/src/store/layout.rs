@@ -6,8 +6,6 @@
 
 use dagt_problems::internal::Field;
 
-use crate::Quantity;
-
 /// A change that a reader of this layout would trip on needs a new number, a way to read the old
 /// one, and a fixture of each. A further attribute or column does not.
 ///
@@ -18,8 +16,8 @@ pub(super) const FIRST_VERSION: u64 = 1;
 /// This version adds the parameters of methods to the runs' checksums.
 pub(super) const VERSION_WITH_PARAMETERS: u64 = 2;
 
-/// This version adds arrays.
-pub(super) const VERSION_WITH_ARRAYS: u64 = 3;
+/// This version adds arrays, and adds bits, measures and further traces to the runs' checksums.
+pub(super) const THIRD_VERSION: u64 = 3;
 
 /// A vector or a matrix with more entries than this is an array. A smaller one has a list for each.
 const MAX_LISTED_ENTRIES: usize = 1000;
@@ -40,6 +38,8 @@ pub(super) mod attribute {
 }
 
 pub(super) const COLUMN_ORDER: &str = "schema/columns";
+/// The names of the user's own that are traced, if there are any.
+pub(super) const TRACED_NAMES: &str = "schema/traces";
 pub(super) const KEY_HIGH: &str = "integrity/key_high";
 pub(super) const KEY_LOW: &str = "integrity/key_low";
 pub(super) const CHECKSUM: &str = "integrity/checksum";
@@ -54,6 +54,7 @@ pub(super) const INSTANCE_OBJECTIVE: &str = "instances/objective";
 // Each dataset in these groups has a checksum of its own.
 pub(super) const INSTANCES: &str = "instances/";
 pub(super) const GRAPHS: &str = "graphs/";
+pub(super) const HOLDERS: &str = "holders/";
 
 // These are lists.
 pub(super) const STATE: &str = "state";
@@ -67,9 +68,17 @@ pub(super) fn column(name: &str) -> String {
     format!("runs/{name}")
 }
 
-/// The list of a quantity's traces.
-pub(super) fn trace(quantity: Quantity) -> String {
-    format!("traces/{}", quantity.name())
+/// No trace can have this name, which the samples have.
+pub(crate) const SAMPLES_NAME: &str = "iteration";
+
+/// The list of the traces of one name.
+pub(super) fn trace(name: &str) -> String {
+    format!("traces/{name}")
+}
+
+/// For each run, how many agents or links have a part in a sample of one of the user's names.
+pub(super) fn holders(name: &str) -> String {
+    format!("{HOLDERS}{name}")
 }
 
 /// The list of one column of the problems' data. A slash in its name would make a group.

@@ -35,7 +35,7 @@ pub use cell::Column;
 pub(crate) use cell::{Cell, Heading, Kind};
 pub(crate) use instances::{InstanceReader, StoredInstance};
 pub(crate) use journal::{Journal, Recovered};
-pub(crate) use layout::is_stored_whole;
+pub(crate) use layout::{SAMPLES_NAME, is_stored_whole};
 pub(crate) use numerics::Numerics;
 pub use results::Results;
 pub(crate) use results::{Guard, StoredGraph, StoredRun};

@@ -15,7 +15,7 @@ use super::row::{Row, RowColumns};
 use super::shard::Shard;
 use super::sums::Sums;
 use crate::files::NamedBytes;
-use crate::{Error, Quantity, Result, memory};
+use crate::{Error, Result, memory};
 
 /// One column is read this many rows at a time.
 const COLUMN_WINDOW: u64 = 1 << 16;
@@ -58,7 +58,8 @@ pub struct Results {
     pub(crate) len: u64,
     pub(crate) columns: Vec<Heading>,
     pub(crate) has_state: bool,
-    pub(crate) traces: Vec<Quantity>,
+    /// The names of all that is traced.
+    pub(crate) traces: Vec<String>,
     pub(crate) notes: Vec<String>,
     /// Its own file and those that its experiment read, which nothing made from it may replace.
     pub(crate) sources: Vec<PathBuf>,
@@ -271,8 +272,8 @@ impl Results {
         if self.has_state {
             numbers += self.length_of(&layout::values(layout::STATE))?;
         }
-        for &quantity in &self.traces {
-            numbers += self.length_of(&layout::values(&layout::trace(quantity)))?;
+        for name in &self.traces {
+            numbers += self.length_of(&layout::values(&layout::trace(name)))?;
         }
         let per_run = (numbers / self.len.max(1)).max(1);
         Ok((NUMBERS_IN_WINDOW / per_run).clamp(1, RUN_WINDOW))
@@ -382,8 +383,8 @@ impl Results {
                 run.row.samples = samples;
             }
         }
-        for &quantity in &self.traces {
-            let all = self.entries_of(&layout::trace(quantity), rows.clone(), Datasets::reals)?;
+        for name in &self.traces {
+            let all = self.entries_of(&layout::trace(name), rows.clone(), Datasets::reals)?;
             for (run, values) in runs.iter_mut().zip(all) {
                 run.row.traces.push(values);
             }

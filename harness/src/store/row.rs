@@ -21,6 +21,12 @@ const BARE_BYTES: usize = 96;
 /// The bytes of one number.
 pub(super) const WORD: usize = 8;
 
+/// The bits of a number that is sent whole.
+const FULL_BITS: u64 = 64;
+
+/// This bit of the status's word says that the bits and the measures follow the parameters.
+const HAS_MORE: u64 = 1 << 31;
+
 /// Bytes that are no row give the error that too few bytes do.
 const MALFORMED: io::ErrorKind = io::ErrorKind::UnexpectedEof;
 
@@ -29,20 +35,23 @@ pub(crate) struct Row {
     pub gossip: u64,
     pub step: f64,
     pub momentum: f64,
-    /// The method's own, in the order of their names.
+    /// The method's own in the order of their names, and then the tracker's.
     pub parameters: Vec<f64>,
     pub status: Status,
     pub iterations: u64,
     pub rounds: u64,
     pub numbers: u64,
+    pub bits: u64,
     pub gradients: u64,
     pub error: f64,
     /// NaN if it is not defined, or not computed.
     pub rho: f64,
+    /// The last value of each, or NaN where the method lacks a name that it reads.
+    pub measures: Vec<f64>,
     pub x: Vec<f64>,
     /// The iterations that the traces hold.
     pub samples: Vec<u64>,
-    /// In the order of `Record::traces`.
+    /// In the order of `Record::traced`.
     pub traces: Vec<Vec<f64>>,
 }
 
@@ -55,13 +64,18 @@ impl Row {
             None
         };
         let traced = setup.record.traces.iter();
-        let traces = traced.map(|&quantity| outcome.take_trace(quantity));
+        let mut traces: Vec<_> = traced
+            .map(|&quantity| outcome.take_trace(quantity))
+            .collect();
+        traces.extend(outcome.named_traces);
         Self {
-            traces: traces.collect(),
+            traces,
+            measures: outcome.measures,
+            bits: outcome.bits,
             gossip: setup.gossip as u64,
             step: tuning.step,
             momentum: tuning.momentum,
-            parameters: setup.method.parameters().to_vec(),
+            parameters: setup.parameters(),
             status: outcome.status,
             iterations: outcome.iterations,
             rounds: outcome.rounds,
@@ -99,13 +113,24 @@ impl Row {
         self.pieces().concat()
     }
 
-    /// Ten scalars, and the method's own parameters. The high half of the status's word counts the
-    /// parameters, so a row that has none is as it was in format version 1.
+    /// Whether its bits do not follow from its numbers.
+    pub(crate) fn is_compressed(&self) -> bool {
+        self.bits != self.numbers.saturating_mul(FULL_BITS)
+    }
+
+    /// Whether it has measures, or bits that must be stored.
+    pub(super) fn has_more(&self) -> bool {
+        self.is_compressed() || !self.measures.is_empty()
+    }
+
+    /// Ten scalars, the parameters, and what [more](Self::has_more) it has. The status's word says how
+    /// much follows the ten, so a row that needs no more is as it was in the earlier formats.
     pub(super) fn head(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(BARE_BYTES);
         let mut put = |word: u64| bytes.extend_from_slice(&word.to_le_bytes());
         put(self.gossip);
-        put(self.status as u64 | (self.parameters.len() as u64) << 32);
+        let more = if self.has_more() { HAS_MORE } else { 0 };
+        put(self.status as u64 | more | (self.parameters.len() as u64) << 32);
         put(self.iterations);
         put(self.rounds);
         put(self.numbers);
@@ -117,6 +142,13 @@ impl Row {
         for value in &self.parameters {
             put(value.to_bits());
         }
+        if self.has_more() {
+            put(self.bits);
+            put(self.measures.len() as u64);
+            for value in &self.measures {
+                put(value.to_bits());
+            }
+        }
         bytes
     }
 
@@ -126,18 +158,30 @@ impl Row {
         // The fields are read in the order that they are written here, which is that of `pieces`.
         let gossip = words.count()?;
         let status = words.count()?;
+        let has_more = status & HAS_MORE != 0;
+        let iterations = words.count()?;
+        let rounds = words.count()?;
+        let numbers = words.count()?;
         Ok(Self {
             gossip,
-            status: *Status::ALL.get(status as u32 as usize).ok_or(MALFORMED)?,
-            iterations: words.count()?,
-            rounds: words.count()?,
-            numbers: words.count()?,
+            status: *Status::ALL
+                .get((status % HAS_MORE) as usize)
+                .ok_or(MALFORMED)?,
+            iterations,
+            rounds,
+            numbers,
             gradients: words.count()?,
             step: words.real()?,
             momentum: words.real()?,
             error: words.real()?,
             rho: words.real()?,
             parameters: words.several(status >> 32)?,
+            bits: if has_more {
+                words.count()?
+            } else {
+                numbers.saturating_mul(FULL_BITS)
+            },
+            measures: if has_more { words.list()? } else { Vec::new() },
             samples: words.list()?,
             x: words.list()?,
             traces: words.all_lists()?,
@@ -232,6 +276,8 @@ pub(super) struct RowColumns {
     gradients: usize,
     error: usize,
     rho: usize,
+    bits: Option<usize>,
+    measures: Range<usize>,
 }
 
 impl RowColumns {
@@ -250,6 +296,8 @@ impl RowColumns {
             gradients: find(column::GRADIENTS)?,
             error: find(column::ERROR)?,
             rho: find(column::RHO)?,
+            bits: column::bits(columns),
+            measures: column::measures(columns),
         })
     }
 
@@ -259,7 +307,15 @@ impl RowColumns {
         let of_any_method = cells[self.parameters.clone()].iter().map(Cell::as_real);
         let mut parameters: Vec<f64> = of_any_method.collect::<Option<_>>()?;
         parameters.retain(|value| !value.is_nan());
+        let numbers = cells[self.numbers].as_count()?;
+        let measures = cells[self.measures.clone()].iter().map(Cell::as_real);
         Some(Row {
+            numbers,
+            bits: match self.bits {
+                Some(place) => cells[place].as_count()?,
+                None => numbers.saturating_mul(FULL_BITS),
+            },
+            measures: measures.collect::<Option<_>>()?,
             parameters,
             gossip: cells[self.gossip].as_count()?,
             step: cells[self.step].as_real()?,
@@ -269,7 +325,6 @@ impl RowColumns {
                 .find(|known| known.name() == status)?,
             iterations: cells[self.iterations].as_count()?,
             rounds: cells[self.rounds].as_count()?,
-            numbers: cells[self.numbers].as_count()?,
             gradients: cells[self.gradients].as_count()?,
             error: cells[self.error].as_real()?,
             rho: cells[self.rho].as_real()?,

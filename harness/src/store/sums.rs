@@ -40,8 +40,10 @@ fn checksum(datasets: &dyn Datasets, path: &str) -> Result<u64> {
 
 /// Adds the checksums to a draft whose problems and graphs are complete.
 pub(super) fn add_to(draft: &mut Draft) -> io::Result<()> {
-    let is_summed =
-        |path: &&str| path.starts_with(layout::INSTANCES) || path.starts_with(layout::GRAPHS);
+    let is_summed = |path: &&str| {
+        let groups = [layout::INSTANCES, layout::GRAPHS, layout::HOLDERS];
+        groups.iter().any(|group| path.starts_with(group))
+    };
     let summed = draft.by_path().map(|(path, _)| path).filter(is_summed);
     let summed: Vec<String> = summed.map(str::to_owned).collect();
     let paths = draft.dataset(layout::SUMMED_PATHS, TEXTS);

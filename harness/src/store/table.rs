@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use dagt_algos::internal::Cost;
+
 use super::cell::{Cell, Heading};
-use super::column::{self, OUTCOMES, RUN, STATUS};
+use super::column::{self, RUN, STATUS};
 use super::results::Results;
 use crate::{Result, Status, memory};
 
@@ -16,6 +18,8 @@ pub(crate) struct Table {
     columns: Vec<Column>,
     /// The places of the methods' own parameters.
     parameters: Range<usize>,
+    /// The place of the count of bits.
+    bits: Option<usize>,
 }
 
 struct Column {
@@ -39,9 +43,10 @@ impl Table {
         let fits = memory::check(cells * BYTES_PER_CELL, "its table");
         fits.map_err(|error| results.error(error))?;
         let mut columns = Vec::new();
-        for heading in &results.columns {
+        for (place, heading) in results.columns.iter().enumerate() {
             let name = heading.name.clone();
-            let differs_by_run = name == RUN || (OUTCOMES.contains(&&name[..]) && name != STATUS);
+            let differs_by_run =
+                name == RUN || (column::is_outcome(&results.columns, place) && name != STATUS);
             let values = if differs_by_run {
                 read_numbers(results, heading)?
             } else {
@@ -53,6 +58,7 @@ impl Table {
             len: results.len as usize,
             columns,
             parameters: column::parameters(&results.columns),
+            bits: column::bits(&results.columns),
         })
     }
 
@@ -65,6 +71,14 @@ impl Table {
     pub(crate) fn parameters(&self) -> Vec<&str> {
         let columns = self.columns[self.parameters.clone()].iter();
         columns.map(|column| column.name.as_str()).collect()
+    }
+
+    /// The column that counts a `cost`, unless the file is older than that count.
+    pub(crate) fn column_of(&self, cost: Cost) -> Option<&str> {
+        match cost {
+            Cost::Bits => Some(&self.columns[self.bits?].name),
+            _ => Some(cost.name()),
+        }
     }
 
     pub(crate) fn rows(&self) -> Vec<usize> {

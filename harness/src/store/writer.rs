@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use dagt_algos::internal::SampleSize;
 use dagt_problems::internal::{Field, Solution};
 
 use super::cell::{Cell, Heading};
@@ -19,7 +20,7 @@ use super::row::Row;
 use super::shard::Shard;
 use super::sums;
 use crate::files::{directory_of, writing};
-use crate::{Graph, Record, Result};
+use crate::{Graph, Quantity, Record, Result};
 
 /// Results with no file take about this much memory. The rest goes into nameless temporary files.
 const MAX_IN_MEMORY: usize = 1 << 25;
@@ -73,6 +74,8 @@ struct PerRun {
     state: Option<List>,
     samples: Option<List>,
     traces: Vec<List>,
+    /// One for each name of the user's own.
+    holders: Vec<Handle>,
 }
 
 impl PerRun {
@@ -90,17 +93,25 @@ impl PerRun {
             state: None,
             samples: None,
             traces: Vec::new(),
+            holders: Vec::new(),
         };
         if header.record.state {
             datasets.state = Some(List::at(draft, layout::STATE, REALS)?);
         }
-        if !header.record.traces.is_empty() {
+        if header.record.traced().next().is_some() {
             datasets.samples = Some(List::at(draft, layout::SAMPLES, COUNTS)?);
         }
-        for &quantity in &header.record.traces {
+        for name in header.record.traced() {
             datasets
                 .traces
-                .push(List::at(draft, &layout::trace(quantity), REALS)?);
+                .push(List::at(draft, &layout::trace(name), REALS)?);
+        }
+        for name in &header.record.names {
+            let names = draft.dataset(layout::TRACED_NAMES, TEXTS);
+            draft.push(names, &Cell::text(name))?;
+            datasets
+                .holders
+                .push(draft.dataset(&layout::holders(name), COUNTS));
         }
         Ok(datasets)
     }
@@ -110,6 +121,8 @@ pub(crate) struct Writer<'a> {
     destination: Destination<'a>,
     draft: Draft,
     per_run: PerRun,
+    /// Whether it holds anything that a reader of the second format would trip on.
+    needs_third_version: bool,
     instances: u64,
     /// The lists with an entry for every instance, by path. Not every problem has every column.
     instance_lists: HashMap<String, List>,
@@ -134,7 +147,10 @@ impl<'a> Writer<'a> {
             Destination::Memory(_) => Draft::new(std::env::temp_dir(), MAX_IN_MEMORY),
         };
         write_header(&mut draft, header)?;
+        let mut quantities = header.record.traces.iter();
         Ok(Self {
+            needs_third_version: !header.record.names.is_empty()
+                || quantities.any(|&quantity| quantity >= Quantity::Rounds),
             destination,
             per_run: PerRun::new(&mut draft, header)?,
             draft,
@@ -144,15 +160,21 @@ impl<'a> Writer<'a> {
         })
     }
 
-    /// Adds a run, which solves the problem that `add_instance` numbered `instance`.
+    /// Adds a run, which solves the problem that `add_instance` numbered `instance`. The `sizes` are
+    /// those of its traces of the user's own names.
     pub(crate) fn add_run(
         &mut self,
         key: u128,
         instance: u64,
         cells: &[Cell],
         row: &Row,
+        sizes: &[SampleSize],
     ) -> io::Result<()> {
+        self.needs_third_version |= row.has_more();
         let Self { draft, per_run, .. } = self;
+        for (&dataset, size) in per_run.holders.iter().zip(sizes) {
+            draft.push(dataset, &Cell::Count(size.holders as u64))?;
+        }
         for (&dataset, cell) in per_run.table.iter().zip(cells) {
             draft.push(dataset, cell)?;
         }
@@ -243,11 +265,11 @@ impl<'a> Writer<'a> {
             array.pad_to(&mut self.draft, self.instances)?;
         }
         let mut attributes = self.draft.attributes.iter_mut();
-        if !self.instance_arrays.is_empty()
+        if (self.needs_third_version || !self.instance_arrays.is_empty())
             && let Some((_, version)) =
                 attributes.find(|(name, _)| *name == attribute::FORMAT_VERSION)
         {
-            *version = Cell::Count(layout::VERSION_WITH_ARRAYS);
+            *version = Cell::Count(layout::THIRD_VERSION);
         }
         sums::add_to(&mut self.draft)
     }

@@ -106,7 +106,7 @@ fn lead_run(
     order.put_word(run);
     order.put_word(tuning.step.to_bits());
     order.put_word(tuning.momentum.to_bits());
-    for value in solver.setup().method.parameters() {
+    for value in solver.setup().parameters() {
         order.put_word(value.to_bits());
     }
     broadcast(world, order);
@@ -132,7 +132,7 @@ pub(super) fn follow(world: &SimpleCommunicator, spec: &Spec, builder: &Builder)
             .map(f64::from_bits)
             .collect();
         let mut setup = builder.setup(&Group::of(spec, run))?;
-        setup.method = setup.method.with_parameters(&parameters);
+        setup.set_parameters(&parameters);
         let solver = Solver::new(setup)?;
         solve_split(&solver, tuning, &mut MpiPeers { world });
     }

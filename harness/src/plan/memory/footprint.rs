@@ -69,7 +69,7 @@ impl Footprint {
         let agents = group.agents as f64;
         let size = sample.agent;
         let vector = NUMBER * agents * size.dim;
-        let channel = group.network.common.channel();
+        let channel = group.network.channel();
         let links = links(group);
         // The arrays of a table are in memory already, and gain only the engine's copy.
         let table = group.problem.common.data.as_ref();
@@ -82,9 +82,9 @@ impl Footprint {
             None => 0.0,
         };
         // A search on seeds that are set aside holds all their problems.
-        let problems = match &spec.held_out {
-            Some(held_out) if group.has_auto() => 1.0 + held_out.seeds.len() as f64,
-            _ => 1.0,
+        let problems = match group.has_auto() {
+            true => 1.0 + spec.tuning.seeds.len() as f64,
+            false => 1.0,
         };
 
         let per_new_link = if group.network.graph.is_directed() {
@@ -159,7 +159,7 @@ fn links(group: &Group) -> f64 {
         }
         graph @ GraphChoice::File(settings) => {
             let ways = if graph.is_directed() { 1.0 } else { 2.0 };
-            ways * settings.file.contents.edges() as f64
+            ways * settings.input().contents.edges() as f64
         }
     }
 }
@@ -195,7 +195,8 @@ fn perron_bytes(group: &Group) -> f64 {
 fn needs_solution(group: &Group) -> bool {
     let task = &group.problem.task;
     let compares_costs = |quantity| matches!(quantity, &Quantity::ObjectiveGap | &Quantity::Regret);
-    group.stop.metric != Metric::Gradient
+    matches!(group.stop.metric, Metric::Mse | Metric::Gap)
+        || group.spec.measures_read_the_solution()
         || task.aggregate_lower.is_some()
         || task.aggregate_upper.is_some()
         || group.spec.record.traces.iter().any(compares_costs)
@@ -204,7 +205,7 @@ fn needs_solution(group: &Group) -> bool {
 /// The traces of one run that goes to `max_iterations`, with their iterations.
 fn trace_bytes(group: &Group, sample: &Sample) -> f64 {
     let record = &group.spec.record;
-    if record.traces.is_empty() {
+    if record.traced().next().is_none() {
         return 0.0;
     }
     let width = |quantity: &Quantity| match quantity {
@@ -212,6 +213,7 @@ fn trace_bytes(group: &Group, sample: &Sample) -> f64 {
         Quantity::U => group.agents as f64 * sample.agent.aggregate_dim,
         _ => 1.0,
     };
-    let numbers = 1.0 + record.traces.iter().map(width).sum::<f64>();
+    let named = group.agents as f64 * sample.named.per_agent + links(group) * sample.named.per_link;
+    let numbers = 1.0 + record.traces.iter().map(width).sum::<f64>() + named;
     NUMBER * numbers * ((group.stop.max_iterations / record.every) as f64 + 2.0)
 }

@@ -3,6 +3,7 @@
 //! A formula, a draw or a plug-in tells its size only by being built, and a method only by being
 //! compiled. So the group is built with a few agents.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use dagt_problems::internal::Field;
@@ -14,7 +15,7 @@ use crate::plan::problems::BuiltProblem;
 use crate::settings::network::Weighting;
 use crate::settings::problem::AgentSize;
 use crate::settings::{Source, TableInput};
-use crate::{Metric, Scheme, Solver, Topology};
+use crate::{Metric, Record, Scheme, Solver, Topology};
 
 /// A problem with no more variables than this is simply built, since the builder then keeps it.
 const FEW_VARIABLES: usize = 256;
@@ -38,10 +39,12 @@ pub(super) struct Sample {
     /// Whether the solution has a closed form.
     pub is_solved: bool,
     pub run: RunSize,
+    /// One sample of all the names of the equations that are traced.
+    pub named: RunSize,
 }
 
 /// What one run holds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct RunSize {
     pub per_agent: f64,
     pub per_link: f64,
@@ -65,6 +68,13 @@ impl<'a> Builders<'a> {
 impl Sample {
     /// A mistake in the spec leaves only a guess here, and is reported when the group is built.
     pub(super) fn of(group: &Group, builders: &Builders) -> Self {
+        Self {
+            named: named_size(group, builders).unwrap_or_default(),
+            ..Self::without_names(group, builders)
+        }
+    }
+
+    fn without_names(group: &Group, builders: &Builders) -> Self {
         if let Some(agent) = group.problem.family.agent_size() {
             return Self::with_usual_run(group, agent, false);
         }
@@ -99,14 +109,16 @@ impl Sample {
     }
 
     fn with_usual_run(group: &Group, agent: AgentSize, is_solved: bool) -> Self {
-        let channel = group.network.common.channel();
+        let channel = group.network.channel();
         let sent = 2.0 * agent.aggregate_dim;
         let rounds = (channel.delay + channel.jitter) as f64;
         let run = RunSize {
             per_agent: USUAL_PLANES * (agent.dim + agent.aggregate_dim)
                 + agent.data
                 + sent * rounds,
-            per_link: if channel.is_per_link() {
+            per_link: if group.method.uses_links() {
+                sent * (USUAL_PLANES + rounds) + 2.0 * (rounds + USUAL_LINK_STATE)
+            } else if channel.is_per_link() {
                 sent + rounds + USUAL_LINK_STATE
             } else {
                 0.0
@@ -117,6 +129,7 @@ impl Sample {
             arrays: 0.0,
             is_solved,
             run,
+            named: RunSize::default(),
         }
     }
 }
@@ -166,13 +179,13 @@ fn run_size(group: &Group, builder: &Builder) -> Option<RunSize> {
         // These would only start a search for the solution.
         setup.stop.metric = Metric::Gradient;
         setup.stop.max_iterations = 0;
-        setup.record.traces.clear();
+        setup.record = Record::default();
         Some(Solver::new(setup).ok()?.footprint())
     };
     let on_path = footprint(Topology::Path)?;
     let links_of_path = 2.0 * (agents - 1.0);
     let mut per_link = 0.0;
-    if group.network.common.channel().is_per_link() {
+    if group.network.channel().is_per_link() || group.method.uses_links() {
         let more_links = agents * (agents - 1.0) - links_of_path;
         per_link = (footprint(Topology::Complete)? - on_path) / more_links;
     }
@@ -180,6 +193,24 @@ fn run_size(group: &Group, builder: &Builder) -> Option<RunSize> {
         per_agent: (on_path - per_link * links_of_path) / agents,
         per_link,
     })
+}
+
+/// A group with few agents has small traces, and is spared the look.
+fn named_size(group: &Group, builders: &Builders) -> Option<RunSize> {
+    if group.spec.record.names.is_empty() || group.agents <= SAMPLED_AGENTS {
+        return None;
+    }
+    let builder = Builder::new(Some(builders.real.simd()));
+    let small = in_miniature(group, SAMPLED_AGENTS, Topology::Path);
+    let mut size = RunSize::default();
+    for named in builder.unchecked_setup(&small).ok()?.named_sizes() {
+        match named.holders.cmp(&SAMPLED_AGENTS) {
+            Ordering::Less => {}
+            Ordering::Equal => size.per_agent += named.coordinates as f64,
+            Ordering::Greater => size.per_link += named.coordinates as f64,
+        }
+    }
+    Some(size)
 }
 
 /// The group with only its first agents, on another graph.

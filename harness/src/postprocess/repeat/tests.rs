@@ -12,7 +12,16 @@ fn verdicts(stored: &str, spec: &str) -> Vec<Verdict> {
     for stored in results.runs(0..results.len).unwrap() {
         let group = Group::of(&prepared.spec, stored.run);
         let token = CancelToken::new();
-        verdicts.extend(judge(&group, &[stored], 0.0, &prepared.builder, &token).unwrap());
+        verdicts.extend(
+            judge(
+                &group,
+                &[stored],
+                Leeway::default(),
+                &prepared.builder,
+                &token,
+            )
+            .unwrap(),
+        );
     }
     verdicts
 }

@@ -51,7 +51,7 @@ impl Scene {
         let is_sound = stored.is_intact && stored.run < spec.runs();
         let group = is_sound.then(|| Group::of(spec, stored.run))?;
         let run = stored.row;
-        let fits = run.parameters.len() == group.method.chosen.method.parameters().len();
+        let fits = run.parameters.len() == group.free(stored.run).parameters.len();
         if !fits || group.agents > MAX_AGENTS || !crate::plan::has_room_for(&group, builder) {
             return None;
         }

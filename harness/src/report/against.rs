@@ -1,0 +1,104 @@
+//! What the x axis of a convergence curve counts.
+
+use dagt_algos::internal::Cost;
+use dagt_plot::Axis;
+
+use super::ranking::Ranking;
+use super::statistics::Sample;
+use crate::store::column::ITERATIONS;
+use crate::store::{Results, Table};
+use crate::{Error, Result};
+
+/// Two counts that are within this factor of proportional, over all methods, give the same picture.
+const SIMILAR: f64 = 1.05;
+
+#[derive(Clone, Copy)]
+pub(super) enum Against {
+    Iterations,
+    Spent(Cost),
+}
+
+impl Against {
+    pub(super) fn named(name: &str) -> Result<Self> {
+        match Cost::ALL.into_iter().find(|cost| cost.name() == name) {
+            Some(cost) => Ok(Self::Spent(cost)),
+            None if name == ITERATIONS => Ok(Self::Iterations),
+            None => {
+                let valid = [ITERATIONS].into_iter().chain(Cost::ALL.map(Cost::name));
+                Err(Error::unknown("cost", name, valid).about("against"))
+            }
+        }
+    }
+
+    /// The costs that deserve a figure: those that are traced, and those that show something new.
+    pub(super) fn worth_drawing(results: &Results, ranking: &Ranking) -> Vec<Self> {
+        let is_worth_it = |&cost: &Cost| {
+            let likest = match cost {
+                Cost::Bits => Cost::Numbers.name(),
+                _ => ITERATIONS,
+            };
+            let column = ranking.table.column_of(cost);
+            let differs = column.is_some_and(|column| !is_proportional(ranking, column, likest));
+            differs
+                || cost == ranking.objective && cost != Cost::default()
+                || results.has_trace(cost.name())
+        };
+        Cost::ALL
+            .into_iter()
+            .filter(is_worth_it)
+            .map(Self::Spent)
+            .collect()
+    }
+
+    pub(super) fn axis(self) -> Axis {
+        Axis::linear(match self {
+            Self::Iterations => "iteration",
+            Self::Spent(Cost::Rounds) => "rounds",
+            Self::Spent(Cost::Numbers) => "numbers sent",
+            Self::Spent(Cost::Bits) => "bits sent",
+            Self::Spent(Cost::Gradients) => "gradients",
+        })
+    }
+
+    /// The name of the figure of a `trace`.
+    pub(super) fn figure_name(self, trace: &str) -> String {
+        match self {
+            Self::Iterations => format!("convergence-{trace}"),
+            Self::Spent(Cost::Numbers) => "communication".to_owned(),
+            Self::Spent(cost) => format!("against-{}", cost.name()),
+        }
+    }
+
+    /// The trace that has it, if that was recorded.
+    pub(super) fn trace(self, results: &Results) -> Option<&'static str> {
+        match self {
+            Self::Spent(cost) if results.has_trace(cost.name()) => Some(cost.name()),
+            _ => None,
+        }
+    }
+
+    /// What one iteration of some runs costs on average.
+    pub(super) fn per_iteration(self, table: &Table, rows: &[usize]) -> Result<f64> {
+        let Self::Spent(cost) = self else {
+            return Ok(1.0);
+        };
+        let column = table.column_of(cost).ok_or_else(|| {
+            Error::new("these results come from a release that counted no bits")
+                .remedy("run their spec again, or draw them against \"numbers\"")
+        })?;
+        let spent =
+            |&row: &usize| table.number(column, row) / table.number(ITERATIONS, row).max(1.0);
+        Ok(rows.iter().map(spent).collect::<Sample>().median())
+    }
+}
+
+fn is_proportional(ranking: &Ranking, column: &str, other: &str) -> bool {
+    let table = ranking.table;
+    let ratios: Sample = ranking
+        .entries()
+        .map(|entry| entry.best[0])
+        .map(|row| table.number(column, row) / table.number(other, row))
+        .filter(|&ratio| ratio > 0.0)
+        .collect();
+    ratios.len() == 0 || ratios.greatest() <= SIMILAR * ratios.least()
+}
