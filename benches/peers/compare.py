@@ -22,6 +22,7 @@ if hasattr(os, "sched_setaffinity"):
 
 import h5py
 import numpy as np
+from admm import admm_peers
 from charging import charging_peers
 from logistic import logistic_peers
 from market import market_peers
@@ -59,6 +60,7 @@ ROWS = [
     Row("softplus", "exp and tanh, a grid", softplus_peers),
     Row("random", "Cournot on a random graph, a grid", market_peers),
     Row("complete", "Cournot on the complete graph, a grid", market_peers),
+    Row("admm", "ADMM with loss, 4-regular, a grid", admm_peers),
     Row("trigonometric", "sin and cos, a grid", trigonometric_peers),
     Row("logistic", "logistic, 20 of 200 x 30, one run", logistic_peers),
     Row("logistic-large", "logistic, 10 of 1,000 x 100, one run", logistic_peers),
@@ -72,6 +74,7 @@ class Dagt:
     """The whole `dagt run` process on one spec, as a peer."""
 
     def __init__(self, program: str, spec: str, directory: Path) -> None:
+        self.program = Path(program).resolve()
         self.output = directory / f"{spec}.h5"
         self.spec = SPECS / f"{spec}.toml"
         self.command: list[str | Path] = [program, "run", self.spec, "-o", self.output]
@@ -86,7 +89,7 @@ class Dagt:
     def work(self) -> Work:
         """What it does, found by doing it once."""
         self()
-        return read_work(self.output, self.spec)
+        return read_work(self.output, self.program, self.spec)
 
 
 def outrun(times: dict[str, float]) -> set[str]:

@@ -24,6 +24,9 @@ AGENTS = 50
 class Work:
     """Each of `columns` and `optima` has one row for each seed."""
 
+    # The `dagt` command, and the spec that it ran.
+    program: Path
+    spec: Path
     topology: str
     columns: dict[str, Array]
     # The vectors and matrices of the first seed, with the agent as their first axis, and the shared ones.
@@ -56,7 +59,7 @@ def _arrays(instances: Any, agents: int) -> dict[str, Array]:
     return arrays
 
 
-def read_work(path: Path, spec: Path) -> Work:
+def read_work(path: Path, program: Path, spec: Path) -> Work:
     """The work of a results file, whose weights must be Metropolis's."""
     shared = tomllib.loads(spec.read_text())["problem"].get("shared", {})
     with h5py.File(path) as file:
@@ -68,6 +71,8 @@ def read_work(path: Path, spec: Path) -> Work:
         weights = np.zeros((agents, agents))
         weights[receivers, sources] = 1 / (1 + np.maximum(degrees[sources], degrees[receivers]))
         return Work(
+            program=program,
+            spec=spec,
             topology=file["runs/topology"].asstr()[0],
             columns={name: data[name]["values"][:].reshape(seeds, -1) for name in data},
             arrays=_arrays(file["instances"], agents) | {name: np.array(shared[name]) for name in shared},
