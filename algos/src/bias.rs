@@ -76,6 +76,13 @@ impl Setup {
         self.weights.is_symmetric() && self.reweighting().is_none_or(Scheme::is_symmetric)
     }
 
+    /// A trigger does, and so do the methods of the catalogue that compress.
+    fn sends_only_news(&self) -> bool {
+        let compresses =
+            self.method.calls(Primitive::Top) || self.method.calls(Primitive::Quantize);
+        self.method.has_trigger() || (compresses && self.method.listed.is_some())
+    }
+
     fn bias_of_mixing(&self) -> Option<Bias> {
         // A method that tracks u, and knows its bounds, mixes only to agree on their multiplier.
         // That needs no average to be kept, but equal multipliers must stay equal.
@@ -99,6 +106,9 @@ impl Setup {
             "`mix` keeps no total under `switching`, `sequence` or `wake` unless the weights are \
              symmetric, or column-stochastic with `reweight = true`, since an agent puts its own \
              value in place of one that it does not hear"
+        } else if self.channel.is_intermittent() && self.sends_only_news() {
+            "this method sends only what has changed, which a neighbour can miss under \
+             `switching`, `sequence` or `wake`"
         } else {
             return None;
         };
@@ -117,8 +127,9 @@ impl Setup {
             Kind::PushSum | Kind::PlugIn => return None,
             Kind::Admm => {
                 return channel.is_inexact().then(|| Bias {
-                    fault: "the ADMM tracker passes noise and quantization on to its estimates"
-                        .to_owned(),
+                    fault:
+                        "the ADMM tracker stays short of the solution under noise or quantization"
+                            .to_owned(),
                     repair: Repair::Cumulative,
                     suits_admm: false,
                 });

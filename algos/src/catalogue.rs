@@ -370,3 +370,23 @@ x' = project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N) + momentum*(x -
 ",
     },
 ];
+
+/// `quantized` as it was before bits were counted, by which the results of those releases are repeated.
+/// It sent what it knew, and not the news, which differs if a message is missed.
+pub fn earlier_quantized() -> Listed {
+    let mut methods = CATALOGUE.iter();
+    let present = methods.find(|listed| listed.name == "quantized");
+    Listed {
+        equations: "\
+u = z + phi(x)
+s = w + grad2(x, u)
+x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+level = scale*decay^k
+known_u' = known_u + level*round((u - known_u)/level)
+known_s' = known_s + level*round((s - known_s)/level)
+z' = z + mix(known_u') - known_u'
+w' = w + mix(known_s') - known_s'
+",
+        ..*present.expect("it is in the catalogue")
+    }
+}

@@ -210,7 +210,7 @@ impl Method {
             || self.equations().is_some_and(has_weights)
     }
 
-    fn has_trigger(&self) -> bool {
+    pub(crate) fn has_trigger(&self) -> bool {
         self.equations().is_some_and(Equations::has_trigger)
     }
 

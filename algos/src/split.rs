@@ -57,7 +57,7 @@ pub fn check_split(setup: &Setup, processes: usize) -> Result<()> {
         (setup.gossip != 1, "several rounds of gossip"),
         (
             setup.stop.metric != Metric::Mse,
-            "stopping on the gradient or the gap",
+            "stopping on the gradient, the gap or a measure",
         ),
         (
             setup.model.instance().time_step.is_some(),

@@ -37,7 +37,9 @@ traces = ["arrived"]
 
 
 @njit(fastmath=True)
-def one_by_one(market: Market, links: Links, arrivals: Arrivals, admm: Admm, steps: Array, momenta: Array) -> Array:
+def one_by_one(
+    market: Market, links: Links, arrivals: Arrivals, admm: Admm, steps: Array, momenta: Array
+) -> Array:
     """Each run on its own: the usual way to write it."""
     starts, back = links
     penalty, relaxation = admm
@@ -73,7 +75,9 @@ def one_by_one(market: Market, links: Links, arrivals: Arrivals, admm: Admm, ste
 
 
 @njit(fastmath=True)
-def side_by_side(market: Market, links: Links, arrivals: Arrivals, admm: Admm, steps: Array, momenta: Array) -> Array:
+def side_by_side(
+    market: Market, links: Links, arrivals: Arrivals, admm: Admm, steps: Array, momenta: Array
+) -> Array:
     """Vectorised over a block of runs, which all meet the same losses."""
     starts, back = links
     penalty, relaxation = admm

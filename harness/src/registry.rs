@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_algos::internal::{CATALOGUE, Listed};
+use dagt_algos::internal::{CATALOGUE, Listed, earlier_quantized};
 
 use crate::settings::problem::{BuildProblem, Family, ProblemSettings, Traits};
 use crate::settings::topologies::{self, GraphFamily};
@@ -58,6 +58,18 @@ impl Registry {
         let mut entries = self.methods.entries.iter();
         entries.find(|entry| entry.name == name && !entry.is_plug_in)?;
         CATALOGUE.iter().find(|listed| listed.name == name)
+    }
+
+    /// The same, with the catalogue as it was in the releases that counted no bits.
+    pub(crate) fn before_bits(&self) -> Self {
+        let earlier = earlier_quantized();
+        let mut registry = self.clone();
+        for entry in &mut registry.methods.entries {
+            if entry.name == earlier.name && !entry.is_plug_in {
+                entry.item = Method::listed(&earlier);
+            }
+        }
+        registry
     }
 
     /// Adds an update rule, for `name` under `[[method]]`. `about` is its line in `dagt list`.

@@ -185,7 +185,9 @@ class _Reader:
         if is_graph(given):
             return self._graph("", given, uses_numbers=False)
         if not isinstance(given, list | tuple | np.ndarray):
-            raise refusal(f"`network.sequence` has {describe(given)}", "give a list of graphs or of files' names")
+            raise refusal(
+                f"`network.sequence` has {describe(given)}", "give a list of graphs or of files' names"
+            )
         return [self._turns(item) for item in given]
 
     def _graph(self, wanted: str, graph: Any, uses_numbers: bool) -> str:

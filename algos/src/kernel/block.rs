@@ -4,6 +4,7 @@
 //! treats all the numbers of a plane alike. So a vector may hold one agent of several runs, or
 //! several agents of one run, and the same code serves both.
 
+use std::iter::zip;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -144,10 +145,15 @@ impl<L: Vector> Block<L> {
     /// One plane to read, and another to write.
     #[inline(always)]
     pub(super) fn two_planes(&mut self, from: Plane, to: Plane) -> (&[L], &mut [L]) {
-        let spans = [self.span(from), self.span(to)];
-        let planes = self.memory.view_mut().get_disjoint_mut(spans);
-        let [from, to] = planes.expect("no step writes a plane that it reads");
+        let [from, to] = self.two_planes_mut(from, to);
         (from, to)
+    }
+
+    #[inline(always)]
+    fn two_planes_mut(&mut self, first: Plane, second: Plane) -> [&mut [L]; 2] {
+        let spans = [self.span(first), self.span(second)];
+        let planes = self.memory.view_mut().get_disjoint_mut(spans);
+        planes.expect("each result of a step has a plane of its own")
     }
 
     /// Gives each agent a number in all lanes of a plane.
@@ -179,7 +185,11 @@ impl<L: Vector> Block<L> {
                 let slots = &mut self.memory.view_mut::<L>()[start..][..count];
                 let numbers = &values.numbers()[first * stride + coordinate % size..];
                 for (k, slot) in slots.iter_mut().enumerate() {
-                    slot.lanes_mut()[lanes.clone()].fill(numbers[k * stride]);
+                    // Each run loads one lane, for which a loop would be most of the work.
+                    match &mut slot.lanes_mut()[lanes.clone()] {
+                        [lane] => *lane = numbers[k * stride],
+                        several => several.fill(numbers[k * stride]),
+                    }
                 }
             }
         }
@@ -255,6 +265,14 @@ impl<L: Vector> Block<L> {
         rows: &mut [L],
         width: usize,
     ) {
+        // Most messages are one pair, whose rows are then written in one pass.
+        if let (&[first, second], 2) = (planes, width) {
+            let pairs = zip(&self.plane(first)[some.clone()], &self.plane(second)[some]);
+            for (row, (&first, &second)) in zip(rows.as_chunks_mut().0, pairs) {
+                *row = [first, second];
+            }
+            return;
+        }
         for (column, &plane) in planes.iter().enumerate() {
             let values = &self.plane(plane)[some.clone()];
             for (row, &value) in rows.chunks_exact_mut(width).zip(values) {
@@ -272,6 +290,14 @@ impl<L: Vector> Block<L> {
         rows: &[L],
         width: usize,
     ) {
+        if let (&[first, second], 2) = (planes, width) {
+            let [first, second] = self.two_planes_mut(first, second);
+            let slots = zip(&mut first[some.clone()], &mut second[some]);
+            for (row, (first, second)) in zip(rows.as_chunks().0, slots) {
+                [*first, *second] = *row;
+            }
+            return;
+        }
         for (column, &plane) in planes.iter().enumerate() {
             let slots = &mut self.plane_mut(plane)[some.clone()];
             for (row, slot) in rows.chunks_exact(width).zip(slots) {

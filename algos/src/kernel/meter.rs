@@ -132,7 +132,7 @@ impl<'a, L: Vector> Meter<'a, L> {
     fn answers(&mut self, schedule: &Schedule) -> &[f64] {
         let reverses = &self.prepared.links.ends().reverses;
         self.answers.resize(reverses.len(), 0.0);
-        for (&reverse, fate) in reverses.iter().zip(&schedule.now().fates) {
+        for (&reverse, fate) in reverses.iter().zip(schedule.now().fates) {
             self.answers[reverse as usize] = f64::from(u8::from(fate.is_sent));
         }
         &self.answers

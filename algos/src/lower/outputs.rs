@@ -102,7 +102,9 @@ impl Outputs<Id> {
             outputs.named.push(named);
         }
         if let Some(measure) = setup.stopping_measure() {
-            outputs.metric = Vec::from_iter(measure.build(builder, built, &[])?);
+            let node = measure.build(builder, built, &[]);
+            let why = "the `metric`, whose names every method must have";
+            outputs.metric = Vec::from_iter(node.map_err(|error| error.about(why))?);
             outputs.x = built.x.clone();
         }
         Ok(outputs)

@@ -42,6 +42,8 @@ pub(super) struct AdmmLinks<'a, L> {
     gains: [L; 2],
     /// The rounds so far.
     round: usize,
+    /// The place of this round in the rings below.
+    now: usize,
     /// The states of all the rounds whose messages may be on their way, as a ring. Within a round
     /// they go pair by pair, and then edge by edge.
     states: Vec<States<L>>,
@@ -86,6 +88,7 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
             width,
             gains: [L::splat(0.0); 2],
             round: 0,
+            now: 0,
             noise,
         }
     }
@@ -98,7 +101,7 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
     /// agent's first iteration is the first in which it is awake.
     pub(super) fn load(&mut self, lane: usize, offers: &[Pair<L>]) {
         let size = self.edges.len() * self.width;
-        let present = &mut self.states[self.round % self.channel.depth() * size..][..size];
+        let present = &mut self.states[self.now * size..][..size];
         for (place, states) in present.iter_mut().enumerate() {
             let column = place / self.edges.len();
             for (state, agent) in states
@@ -115,6 +118,15 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
                     }
                 }
             }
+        }
+    }
+
+    #[inline(always)]
+    fn next_slot(&self) -> usize {
+        if self.now + 1 < self.channel.depth() {
+            self.now + 1
+        } else {
+            0
         }
     }
 
@@ -153,9 +165,9 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
     ) {
         let round = schedule.map(Schedule::now);
         if let (Some(round), false) = (round, self.is_unwoken.is_empty()) {
-            self.wake(&round.awake, offers);
+            self.wake(round.awake, offers);
         }
-        let events = round.map(|round| &round.events[..]);
+        let events = round.map(|round| round.events);
         let channel = self.channel;
         if channel.depth() > 1 || channel.is_inexact() || channel.wake < 1.0 {
             let delay = Some(channel.delay).filter(|&delay| delay <= self.round);
@@ -169,22 +181,27 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
             self.relax_at_once(width, |_| true, offers);
         }
         self.round += 1;
+        self.now = self.next_slot();
         self.add_up(width, totals);
     }
 
     #[inline(always)]
     fn add_up(&self, width: usize, totals: &mut [Pair<L>]) {
         let size = self.edges.len();
-        let present = self.round % self.channel.depth() * width;
+        let present = self.now * width;
         for column in 0..width {
             let states = self.states[(present + column) * size..][..size].as_flattened();
-            let mut places = self.places.iter();
             for (totals, &[first, end]) in totals
                 .chunks_exact_mut(width)
                 .zip(self.starts.array_windows())
             {
                 let mut total = Pair::splat([0.0; 2]);
-                for &place in places.by_ref().take((end - first) as usize) {
+                // Two at a time, since the loop itself costs as much as its additions.
+                let (twos, last) = self.places[first as usize..end as usize].as_chunks();
+                for &[a, b] in twos {
+                    total = total + (states[a as usize] + states[b as usize]);
+                }
+                if let &[place] = last {
                     total = total + states[place as usize];
                 }
                 totals[column] = total;
@@ -195,19 +212,16 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
     /// The usual case, in which a message arrives as it is and at once, or never.
     #[inline(always)]
     fn relax_at_once(&mut self, width: usize, arrives: impl Fn(usize) -> bool, offers: &[Pair<L>]) {
-        for (column, states) in self
-            .states
-            .chunks_exact_mut(self.edges.len().max(1))
-            .enumerate()
-        {
+        for column in 0..width {
+            let states = &mut self.states[column * self.edges.len()..];
             let offers = &offers[column..];
             for (edge, states) in self.edges.iter().zip(states) {
                 let both = states[0] + states[1];
-                for side in 0..2 {
+                for (side, state) in states.iter_mut().enumerate() {
                     // Losses are random, so looking the gain up beats a branch.
                     let gain = self.gains[usize::from(arrives(edge.links[side] as usize))];
                     let offer = offers[edge.agents[1 - side] as usize * width];
-                    states[side] = moved(states[side], offer - both, gain);
+                    *state = moved(*state, offer - both, gain);
                 }
             }
         }
@@ -217,8 +231,8 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
     #[inline(always)]
     fn relax(&mut self, age: impl Fn(usize) -> Option<usize>, offers: &[Pair<L>]) {
         let depth = self.channel.depth();
-        let now = self.round % depth;
-        let next = (now + 1) % depth;
+        let now = self.now;
+        let next = self.next_slot();
         if depth > 1 {
             self.offers[now * offers.len()..][..offers.len()].copy_from_slice(offers);
         }
@@ -227,7 +241,7 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
         for column in 0..self.width {
             for (place, edge) in (column * self.edges.len()..).zip(&self.edges) {
                 let mut states = self.states[now * size + place];
-                for side in 0..2 {
+                for (side, state) in states.iter_mut().enumerate() {
                     if let Some(age) = age(edge.links[side] as usize) {
                         let then = if age > now {
                             now + depth - age
@@ -240,7 +254,7 @@ impl<'a, L: Lane> AdmmLinks<'a, L> {
                         for value in &mut heard.0 {
                             *value = distorted(*value, &self.channel, &mut self.noise);
                         }
-                        states[side] = moved(states[side], heard - states[side], self.gains[1]);
+                        *state = moved(*state, heard - *state, self.gains[1]);
                     }
                 }
                 self.states[next * size + place] = states;

@@ -66,15 +66,23 @@ pub(crate) struct Tally {
 }
 
 /// What happens in one round.
-#[derive(Clone)]
-pub(crate) struct Round {
-    pub awake: Vec<bool>,
+#[derive(Clone, Copy)]
+pub(crate) struct Round<'a> {
+    pub awake: &'a [bool],
     /// In the order of `Graph::sources`, receiver by receiver.
-    pub(super) events: Vec<Event>,
+    pub(super) events: &'a [Event],
     /// In the same order. It is empty unless they are wanted.
-    pub fates: Vec<Fate>,
+    pub fates: &'a [Fate],
     /// With this round.
     pub tally: Tally,
+}
+
+/// Those of one round or of many, end to end.
+#[derive(Clone, Default)]
+pub(super) struct Lists {
+    pub awake: Vec<bool>,
+    pub events: Vec<Event>,
+    pub fates: Vec<Fate>,
 }
 
 /// Draws one round after another.
@@ -88,7 +96,8 @@ pub(super) struct Draws {
     /// For waking, switching, loss and jitter.
     streams: [Stream; 4],
     round: u64,
-    pub latest: Round,
+    pub latest: Lists,
+    pub tally: Tally,
 }
 
 impl Link {
@@ -135,11 +144,10 @@ impl Draws {
         }
         let awake = vec![true; graph.nodes()];
         let wanted = links.iter().filter(|_| wants_fates);
-        let latest = Round {
+        let latest = Lists {
             events: vec![Event::SILENT; links.len()],
             fates: wanted.map(|link| link.fate(&awake)).collect(),
             awake,
-            tally: Tally::default(),
         };
         Self {
             weights: Arc::clone(weights),
@@ -150,6 +158,7 @@ impl Draws {
             round: 0,
             links,
             latest,
+            tally: Tally::default(),
         }
     }
 
@@ -165,12 +174,8 @@ impl Draws {
             self.switch();
         }
         let sent = self.send();
-        let Round {
-            awake,
-            fates,
-            tally,
-            ..
-        } = &mut self.latest;
+        let Lists { awake, fates, .. } = &mut self.latest;
+        let tally = &mut self.tally;
         tally.wakings += awake.iter().filter(|&&awake| awake).count() as u64;
         tally.messages += sent;
         tally.busy_rounds += u64::from(sent > 0);
@@ -201,7 +206,7 @@ impl Draws {
 
     /// Draws what each link loses, delays and delivers, and returns how many can send.
     fn send(&mut self) -> u64 {
-        let Round { awake, events, .. } = &mut self.latest;
+        let Lists { awake, events, .. } = &mut self.latest;
         let (channel, [.., loss, jitter]) = (&self.channel, &mut self.streams);
         let mut sent = 0;
         // The first round draws from the stationary distribution of the loss chain.

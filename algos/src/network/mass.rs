@@ -38,9 +38,10 @@ impl<'a, L: Lane> Ledger<'a, L> {
         out: &mut [Pair<L>],
     ) {
         let width = mass.len() / weights.graph().nodes();
+        let round = schedule.map(Schedule::now);
         for (i, &share) in shares.iter().enumerate() {
             let of_agent = i * width..(i + 1) * width;
-            if schedule.is_some_and(|schedule| !schedule.now().awake[i]) {
+            if round.is_some_and(|round| !round.awake[i]) {
                 self.kept[of_agent.clone()].copy_from_slice(&mass[of_agent]);
                 continue;
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dagt_problems::Weights;
 use dagt_problems::internal::Reweighted;
 
-use super::draws::{Draws, Event, Round, Tally};
+use super::draws::{Draws, Event, Lists, Round, Tally};
 use crate::Channel;
 
 /// The first rounds are kept for the next batch, in up to this many bytes.
@@ -16,8 +16,9 @@ pub(crate) struct Schedule {
     channel: Channel,
     seed: u64,
     draws: Draws,
-    /// The first rounds, and how many it may keep. A single batch keeps none.
-    kept: Vec<Round>,
+    /// The first rounds, the tally after each, and how many it may keep. A single batch keeps none.
+    kept: Lists,
+    tallies: Vec<Tally>,
     room: usize,
     /// The draws as they stood when no more rounds could be kept.
     after_kept: Option<Draws>,
@@ -40,7 +41,8 @@ impl Schedule {
             channel,
             seed,
             draws: Draws::new(weights, channel, seed, wants_fates),
-            kept: Vec::new(),
+            kept: Lists::default(),
+            tallies: Vec::new(),
             room: 0,
             after_kept: None,
             rounds: 0,
@@ -54,39 +56,58 @@ impl Schedule {
         if let Some(draws) = &self.after_kept {
             self.draws.clone_from(draws);
         }
-        if !self.kept.is_empty() {
+        if !self.tallies.is_empty() {
             return self;
         }
-        let Round {
+        let Lists {
             awake,
             events,
             fates,
-            ..
         } = &self.draws.latest;
         let bytes =
-            size_of::<Round>() + awake.len() + size_of_val(&events[..]) + size_of_val(&fates[..]);
+            size_of::<Tally>() + awake.len() + size_of_val(&events[..]) + size_of_val(&fates[..]);
+        let room = MAX_KEPT_BYTES / bytes;
+        let kept = Lists {
+            awake: Vec::with_capacity(room * awake.len()),
+            events: Vec::with_capacity(room * events.len()),
+            fates: Vec::with_capacity(room * fates.len()),
+        };
         let wants_fates = !fates.is_empty();
         // The old links go first, or both would be in memory together.
         drop(self.draws);
         Self {
-            room: MAX_KEPT_BYTES / bytes,
+            kept,
+            tallies: Vec::with_capacity(room),
+            room,
             ..Self::new(&self.weights, self.channel, self.seed, wants_fates)
         }
     }
 
+    fn keep_latest(&mut self) {
+        let Lists {
+            awake,
+            events,
+            fates,
+        } = &self.draws.latest;
+        self.kept.awake.extend_from_slice(awake);
+        self.kept.events.extend_from_slice(events);
+        self.kept.fates.extend_from_slice(fates);
+        self.tallies.push(self.draws.tally);
+        self.after_kept = (self.tallies.len() == self.room).then(|| self.draws.clone());
+    }
+
     /// Begins the next round.
     pub(crate) fn advance(&mut self) {
-        if self.rounds >= self.kept.len() {
+        if self.rounds >= self.tallies.len() {
             self.draws.advance();
             if self.rounds < self.room {
-                self.kept.push(self.draws.latest.clone());
-                self.after_kept = (self.kept.len() == self.room).then(|| self.draws.clone());
+                self.keep_latest();
             }
         }
         let may_change = self.channel.wake < 1.0 || self.rounds.is_multiple_of(self.channel.period);
         self.rounds += 1;
         if may_change && let Some(mut reweighted) = self.reweighted.take() {
-            let events = &self.now().events;
+            let events = self.now().events;
             reweighted.renew(self.weights.graph(), |link| events[link] != Event::DOWN);
             self.reweighted = Some(reweighted);
         }
@@ -94,10 +115,20 @@ impl Schedule {
 
     /// The round that has begun.
     #[inline(always)]
-    pub(crate) fn now(&self) -> &Round {
-        self.kept
-            .get(self.rounds.wrapping_sub(1))
-            .unwrap_or(&self.draws.latest)
+    pub(crate) fn now(&self) -> Round<'_> {
+        let latest = &self.draws.latest;
+        let index = self.rounds.wrapping_sub(1);
+        let (lists, index, tally) = match self.tallies.get(index) {
+            Some(&tally) => (&self.kept, index, tally),
+            None => (latest, 0, self.draws.tally),
+        };
+        let part = |length: usize| index * length..(index + 1) * length;
+        Round {
+            awake: &lists.awake[part(latest.awake.len())],
+            events: &lists.events[part(latest.events.len())],
+            fates: &lists.fates[part(latest.fates.len())],
+            tally,
+        }
     }
 
     /// What has happened so far.
@@ -113,7 +144,7 @@ impl Schedule {
         out.fill(0.0);
         let graph = self.weights.graph();
         let senders = (0..graph.nodes()).flat_map(|agent| graph.sources(agent));
-        for (sender, fate) in senders.zip(&self.now().fates) {
+        for (sender, fate) in senders.zip(self.now().fates) {
             out[sender] += f64::from(u8::from(fate.is_sent));
         }
     }

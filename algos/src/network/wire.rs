@@ -145,7 +145,7 @@ impl<'a, L: Lane> Wire<'a, L> {
     ) {
         let (width, weights, size) = (self.width, self.weights, out.len());
         let reweighted = schedule.reweighted.as_ref();
-        let events = &schedule.now().events[..];
+        let events = schedule.now().events;
         let changed = reweighted.map_or(&[][..], |weights| &weights.links);
         for column in 0..width {
             let mut link = 0;

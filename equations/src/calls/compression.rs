@@ -31,20 +31,24 @@ pub(crate) struct Compressed {
     pub encoding: Encoding,
 }
 
+/// Fails if `count` is plainly no whole number. One that a run computes is rounded down.
+pub(crate) fn check_count(graph: &ExprGraph, count: &Value, what: &str) -> Result<()> {
+    let is_unfit = |count: &f64| count.fract() != 0.0 || *count < 0.0;
+    let found = match graph.value(count.nodes[0]).filter(is_unfit) {
+        _ if count.shape != Shape::Number => count.shape.to_string(),
+        Some(given) => number(given),
+        None => return Ok(()),
+    };
+    Err(Error::new(format!("{what} is {found}")).remedy("give a whole number that is 0 or more"))
+}
+
 /// `top(v, count)`
 pub(crate) fn top(graph: &mut ExprGraph, v: &Value, count: &Value) -> Result<Compressed> {
     if matches!(v.shape, Shape::Uneven(_)) {
         let error = Error::new(format!("`top` cannot pick from {}", v.shape));
         return Err(error.remedy("give it something that all have alike, such as `phi(x)`"));
     }
-    let remedy = "give a whole number that is 0 or more";
-    if count.shape != Shape::Number {
-        return Err(Error::new(format!("the count of `top` is {}", count.shape)).remedy(remedy));
-    }
-    let is_unfit = |count: &f64| count.fract() != 0.0 || *count < 0.0;
-    if let Some(given) = graph.value(count.nodes[0]).filter(is_unfit) {
-        return Err(Error::new(format!("the count of `top` is {}", number(given))).remedy(remedy));
-    }
+    check_count(graph, count, "the count of `top`")?;
     let zero = graph.number(0.0);
     let all = graph.number(v.shape.size() as f64);
     let whole = graph.unary(Unary::Floor, count.nodes[0]);
@@ -63,8 +67,10 @@ pub(crate) fn top(graph: &mut ExprGraph, v: &Value, count: &Value) -> Result<Com
 /// `quantize(v, unit)`
 pub(crate) fn quantize(graph: &mut ExprGraph, v: &Value, unit: &Value) -> Result<Compressed> {
     let shape = v.shape.with(unit.shape)?;
-    if unit.nodes.iter().any(|&id| graph.value(id) == Some(0.0)) {
-        return Err(Error::new("the unit of `quantize` is 0").remedy("give one above 0"));
+    let mut units = unit.nodes.iter().filter_map(|&id| graph.value(id));
+    if let Some(given) = units.find(|&unit| unit <= 0.0) {
+        let cause = format!("the unit of `quantize` is {}", number(given));
+        return Err(Error::new(cause).remedy("give one above 0"));
     }
     let mut multiples = Vec::new();
     let mut nodes = Vec::new();

@@ -9,7 +9,7 @@ mod random;
 mod reductions;
 
 pub use compression::Encoding;
-pub(crate) use compression::{quantize, top};
+pub(crate) use compression::{check_count, quantize, top};
 pub(crate) use conditions::is_condition;
 use elementwise::each;
 

@@ -1,7 +1,7 @@
 //! The text of a method, with every check that needs no problem.
 
 use crate::formula::names_in;
-use crate::syntax::{Function, Keywords, Line, Primitive, Role, Source, Token, parse_equations};
+use crate::syntax::{Function, Item, Line, Primitive, Role, Source, Token, parse_equations};
 use crate::text::{excerpt, nearest};
 use crate::{Error, Result};
 
@@ -16,9 +16,33 @@ pub struct Equations {
     /// The names of its parameters, apart from the step and the momentum.
     pub(super) parameters: Vec<String>,
     start: Option<Box<Self>>,
+    /// What its lines call. A search asks about that for every trial.
+    calls: Calls,
 }
 
-/// The left side of one equation.
+#[derive(Clone, Debug, Default)]
+struct Calls {
+    /// Each once.
+    primitives: Vec<Primitive>,
+    has_trigger: bool,
+}
+
+impl Calls {
+    fn of(lines: &[Line]) -> Self {
+        let mut calls = Self::default();
+        for item in lines.iter().flat_map(|line| &line.formula) {
+            if let Token::Call(Function::Primitive(primitive, keywords)) = item.token {
+                calls.has_trigger |= keywords.when;
+                if !calls.primitives.contains(&primitive) {
+                    calls.primitives.push(primitive);
+                }
+            }
+        }
+        calls
+    }
+}
+
+/// One equation.
 #[derive(Clone, Copy, Debug)]
 pub struct Statement<'a> {
     /// Its line in the text, counted from 1.
@@ -29,6 +53,18 @@ pub struct Statement<'a> {
     pub is_next: bool,
     /// Whether it is `initial name = …`.
     pub is_initial: bool,
+    formula: &'a [Item],
+}
+
+impl Statement<'_> {
+    /// Whether its right side reads `name`, with a prime or without one as `is_next` says.
+    pub fn reads(&self, name: &str, is_next: bool) -> bool {
+        self.formula.iter().any(|item| match &item.token {
+            Token::Name(read) => !is_next && read == name,
+            Token::Next(read) => is_next && read == name,
+            _ => false,
+        })
+    }
 }
 
 impl Equations {
@@ -37,6 +73,7 @@ impl Equations {
         let (source, lines) = parse_equations(text)?;
         let mut equations = Self {
             source,
+            calls: Calls::of(&lines),
             lines,
             parameters: parameters.iter().map(|&name| name.to_owned()).collect(),
             start: None,
@@ -93,12 +130,14 @@ impl Equations {
             }
         }
         let role = Role::Next;
+        let lines = vec![Line {
+            role,
+            ..line.clone()
+        }];
         Ok(Self {
             source: self.source.clone(),
-            lines: vec![Line {
-                role,
-                ..line.clone()
-            }],
+            calls: Calls::of(&lines),
+            lines,
             parameters: Vec::new(),
             start: None,
         })
@@ -123,20 +162,12 @@ impl Equations {
 
     /// Whether any line calls `primitive`.
     pub fn calls(&self, primitive: Primitive) -> bool {
-        self.primitives().any(|(called, _)| called == primitive)
+        self.calls.primitives.contains(&primitive)
     }
 
     /// Whether any message has a `when`.
     pub fn has_trigger(&self) -> bool {
-        self.primitives().any(|(_, keywords)| keywords.when)
-    }
-
-    fn primitives(&self) -> impl Iterator<Item = (Primitive, Keywords)> {
-        let items = self.lines.iter().flat_map(|line| &line.formula);
-        items.filter_map(|item| match item.token {
-            Token::Call(Function::Primitive(primitive, keywords)) => Some((primitive, keywords)),
-            _ => None,
-        })
+        self.calls.has_trigger
     }
 
     /// Its lines, in order.
@@ -146,6 +177,7 @@ impl Equations {
             name: &line.name,
             is_next: line.role == Role::Next,
             is_initial: line.role == Role::Initial,
+            formula: &line.formula,
         })
     }
 

@@ -6,7 +6,7 @@ use super::host::{Host, Message};
 use super::names::Namespace;
 use super::points::Point;
 use super::system::System;
-use crate::calls::{Encoding, is_condition, quantize, top};
+use crate::calls::{Encoding, check_count, is_condition, quantize, top};
 use crate::formula::in_one_domain;
 use crate::graph::{ExprGraph, Id};
 use crate::scope::{Arguments, Scope};
@@ -159,6 +159,13 @@ impl<'a, H: Host> MethodScope<'a, H> {
         shapes: &[Shape],
     ) -> Result<Call> {
         check_domains(primitive, given.unnamed)?;
+        if let (TrimmedMean, [_, _, trimmed]) = (primitive, given.unnamed) {
+            check_count(
+                &self.namespace.host.system().graph,
+                trimmed,
+                "the f of `trimmed_mean`",
+            )?;
+        }
         let mut values = given.unnamed.to_vec();
         let mut when = None;
         if let Some(condition) = given.when {

@@ -254,6 +254,9 @@ impl<'a> Parser<'a> {
                 error = error.remedy(format!(
                     "write `{name}[1]` for a coordinate, and `{name}*(…)` for a product"
                 ));
+            } else if name.ends_with("_agents") && source.dialect == super::Dialect::Method {
+                error = error
+                    .remedy("only a measure can look at all the agents; a method has `average`");
             }
             source.point(at, error)
         })

@@ -41,7 +41,8 @@ pub(crate) struct Analysis {
     /// Whether the constants hold everywhere, and not only at the optimum.
     pub(super) is_global: bool,
     pub(super) is_quadratic: bool,
-    has_perfect_channel: bool,
+    /// Whether the network acts only through its weights, so that they can be told from the conditioning.
+    is_plain_mixing: bool,
     pub(super) certificate: OrWhyNot<Certificate>,
     pub(super) exact_rate: OrWhyNot<f64>,
     pub(super) ideal: Option<Ideal>,
@@ -138,7 +139,7 @@ impl Analysis {
             as_written: curvature.constants(1.0),
             is_global: global,
             is_quadratic: instance.quadratic,
-            has_perfect_channel: setup.channel.is_perfect(),
+            is_plain_mixing: (setup.channel.is_perfect()) && !setup.uses_links(),
             certificate: certificate(&solver, tuning),
             exact_rate: exact_rate(&solver, tuning),
             ideal: None,
@@ -197,7 +198,7 @@ impl Analysis {
     /// `None` for a run that is unstable, or whose channel has faults that no rate here allows for.
     pub(super) fn limit(&self) -> Option<Limit> {
         let is_unstable = self.exact_rate.as_ref().is_ok_and(|&rate| rate >= 1.0);
-        if is_unstable || !self.has_perfect_channel {
+        if is_unstable || !self.is_plain_mixing {
             return None;
         }
         let is_network = self

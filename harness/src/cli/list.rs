@@ -146,7 +146,7 @@ pub(super) fn list(registry: &Registry) -> String {
         "Under [measures]",
         line(
             OUTER,
-            "NAME = \"formula\"",
+            "name = \"formula\"",
             "a number of your own, such as \"max_agents(norm(x - x_star))\"\n",
         ),
     );

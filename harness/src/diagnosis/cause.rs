@@ -51,6 +51,8 @@ pub(super) enum Cause {
     MovingTarget {
         error: f64,
     },
+    /// The measure of this name, which is the metric, is NaN or infinite though x is not.
+    UndefinedMeasure(String),
     /// It diverges at every step that was tried.
     Unbounded,
     /// It diverges at every step that was tried, on equations that the spec gives.
@@ -195,6 +197,11 @@ impl fmt::Display for Cause {
                 "the solution moves, and the run follows it with an error of {}; \
                  try `tolerance = 0`, and trace `error` or `regret`",
                 significant(*error, 2)
+            ),
+            Self::UndefinedMeasure(name) => write!(
+                f,
+                "the metric `{name}` is NaN or infinite, though x is finite; \
+                 check its formula for a division by 0, or the root or logarithm of a negative number"
             ),
             Self::Unbounded => f.write_str(
                 "no step that was tried brings the error down; \

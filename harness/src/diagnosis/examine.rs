@@ -12,7 +12,7 @@ use super::trials::{Attempt, Trials, has_converged, longer_limit};
 use super::{changes, elsewhere, mixing};
 use crate::settings::method::{MOMENTUM, STEP};
 use crate::text::significant;
-use crate::{Setup, Tuning};
+use crate::{Metric, Setup, Status, Tuning};
 
 /// A change names the cause only if it is this many times quicker than simply running on.
 const CLEAR_GAIN: u64 = 4;
@@ -34,6 +34,7 @@ pub(super) fn examine(case: &Case, trials: &Trials) -> Cause {
         continued: may_try.then(|| Continued::of(case, trials)),
     };
     let causes = [
+        Examination::undefined_measure,
         Examination::moving_target,
         Examination::rounding,
         Examination::other_point,
@@ -114,6 +115,21 @@ impl Examination<'_> {
             Some(Continued::Stalls { level, .. }) => Some(level),
             _ => None,
         }
+    }
+
+    /// The metric is a measure that is NaN or infinite, at an x that is sound by another metric.
+    fn undefined_measure(&self) -> Option<Cause> {
+        let measure = self
+            .case
+            .group
+            .measure
+            .filter(|_| !self.case.error.is_finite())?;
+        let mut setup = self.setup.clone();
+        setup.stop.metric = Metric::Gradient;
+        setup.stop.tolerance = 0.0;
+        setup.stop.max_iterations = self.case.iterations;
+        let is_sound = self.trials.repeat(&setup)?.status != Status::Diverged;
+        is_sound.then(|| Cause::UndefinedMeasure(measure.name().to_owned()))
     }
 
     fn moving_target(&self) -> Option<Cause> {

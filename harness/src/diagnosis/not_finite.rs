@@ -1,6 +1,7 @@
 //! The line of a method that first gave NaN or infinity.
 //!
-//! The run is made again with a measure for each line, which is NaN once the line's value is not finite.
+//! The run is made again with a measure for each line, which is NaN once the line's value is not finite. The
+//! fault is then followed back from `x'`, so that one which never reaches x is not blamed.
 
 use std::fmt;
 
@@ -64,19 +65,76 @@ pub(super) fn first_fault(case: &Case, trials: &Trials) -> Option<FirstFault> {
         watch(&mut setup, &lines);
     }
     let traces = trials.repeat(&setup)?.named_traces;
-    let culprit_at = |iteration: usize| {
-        let applies = |line: &Statement| iteration == 0 || !line.is_initial;
-        let is_wrong = |trace: &[f64]| trace.get(iteration).is_some_and(|value| value.is_nan());
-        let mut watched = lines.iter().zip(&traces);
-        let (line, _) = watched.find(|(line, trace)| applies(line) && is_wrong(trace))?;
-        Some(FirstFault {
-            culprit: culprit(case, line),
-            iteration,
-        })
+    let watched = Watched { lines, traces };
+    let mut lines = watched.lines.iter();
+    let next_x = lines.position(|line| line.is_next && line.name == "x")?;
+    let mut fault = Spot {
+        line: next_x,
+        iteration: (case.iterations as usize).checked_sub(1)?,
     };
-    // An infinity that went away again, as `1/k` does, did no harm.
-    let made = 0..case.iterations.max(1) as usize;
-    made.rev().map_while(culprit_at).last()
+    if !watched.is_wrong(fault) {
+        return None;
+    }
+    while let Some(earlier) = watched.source_of(fault) {
+        fault = earlier;
+    }
+    Some(FirstFault {
+        culprit: culprit(case, &watched.lines[fault.line]),
+        iteration: fault.iteration,
+    })
+}
+
+/// One line in one iteration.
+#[derive(Clone, Copy)]
+struct Spot {
+    line: usize,
+    iteration: usize,
+}
+
+/// The lines in the order in which they are evaluated, each with the trace of its measure.
+struct Watched<'a> {
+    lines: Vec<Statement<'a>>,
+    traces: Vec<Vec<f64>>,
+}
+
+impl Watched<'_> {
+    fn is_wrong(&self, spot: Spot) -> bool {
+        let value = self.traces[spot.line].get(spot.iteration);
+        value.is_some_and(|value| value.is_nan())
+    }
+
+    /// An earlier spot that is wrong too, and that this one has read.
+    fn source_of(&self, spot: Spot) -> Option<Spot> {
+        let reader = self.lines[spot.line];
+        let now = |line: usize| Spot { line, ..spot };
+        let before = |line: usize| {
+            Some(Spot {
+                line,
+                iteration: spot.iteration.checked_sub(1)?,
+            })
+        };
+        let mut sources = Vec::new();
+        for (place, line) in self.lines.iter().enumerate() {
+            let applies = spot.iteration == 0 || !line.is_initial;
+            if place < spot.line && applies && reader.reads(line.name, line.is_next) {
+                sources.push(now(place));
+            }
+            // A state has its value from the iteration before, and so may `previous` and the channel.
+            if !line.is_initial && (reader.reads(line.name, false) || place == spot.line) {
+                sources.extend(before(place));
+            }
+        }
+        // One that was wrong before without doing harm, as in a branch of `where`, is the last suspect.
+        let was_harmless = |&source: &Spot| self.was_wrong(source) && !self.was_wrong(spot);
+        sources.retain(|&source| self.is_wrong(source));
+        sources.into_iter().min_by_key(was_harmless)
+    }
+
+    /// Whether it was wrong in the iteration before.
+    fn was_wrong(&self, spot: Spot) -> bool {
+        let before = spot.iteration.checked_sub(1);
+        before.is_some_and(|iteration| self.is_wrong(Spot { iteration, ..spot }))
+    }
 }
 
 /// Makes `setup` trace the measures of these `lines`, and nothing else.

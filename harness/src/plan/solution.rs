@@ -1,11 +1,12 @@
 //! Notes on the solution that a group is measured against.
 
+use dagt_algos::internal::Cost;
 use dagt_problems::internal::{Goal, Instance};
 
 use super::group::Group;
 use crate::settings::task::AGGREGATE_BOUNDS;
 use crate::text::significant;
-use crate::{Metric, Setup};
+use crate::{Metric, Setup, Solver};
 
 /// The total costs of a game's equilibrium and of its optimum.
 pub(crate) struct Anarchy {
@@ -66,6 +67,12 @@ pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
     let mut notes = Vec::from_iter(on_another_goal(group));
     notes.extend(on_a_list_of_bounds(group, instance));
     notes.extend(on_a_start_within_the_tolerance(group, setup));
+    if instance.time_step.is_some()
+        && setup.objective != Cost::default()
+        && setup.stop.tolerance == 0.0
+    {
+        notes.push("`tuning.objective` has no effect on costs that move, where \"auto\" minimises the error".to_owned());
+    }
     // No solution is searched for just to remark on it.
     let Some(Ok(solution)) = setup.needs_solution().then(|| instance.solution()) else {
         return notes;
@@ -88,9 +95,13 @@ pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
 
 fn on_a_start_within_the_tolerance(group: &Group, setup: &Setup) -> Option<String> {
     let tolerance = setup.stop.tolerance;
-    let error = setup
-        .error_at_the_start()
-        .filter(|&error| tolerance > 0.0 && error <= tolerance)?;
+    // A measure is known only from an iteration.
+    let measured = || Some(Solver::new(setup.clone()).ok()?.first_error());
+    let error = match group.measure {
+        Some(_) => measured(),
+        None => setup.error_at_the_start(),
+    };
+    let error = error.filter(|&error| tolerance > 0.0 && error <= tolerance)?;
     let spec = group.spec;
     // In a grid, one note serves all the problems.
     let start = match spec.seeds.len() == 1 && spec.grids.problem.len() == 1 {
@@ -102,6 +113,7 @@ fn on_a_start_within_the_tolerance(group: &Group, setup: &Setup) -> Option<Strin
             "the gap is relative to the cost, so take any large constant out of that, \
                         or lower `tolerance`, or give another `x0`"
         }
+        Metric::Measure => "stop on a measure that is not 0 at first, as one of `x' - x` is not",
         _ => "lower `tolerance` to suit the problem's units, or give another `x0`",
     };
     Some(format!(

@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use crate::spec::Spec;
-use crate::store::{Results, Shard};
+use crate::store::{Results, Shard, column};
 use crate::{Error, Registry, Result};
 
 pub(crate) fn spec_of(results: &Results, registry: &Arc<Registry>) -> Result<Spec> {
-    Spec::stored(&results.name, &results.spec, &results.inputs()?, registry)
+    let registry = match column::bits(&results.columns) {
+        Some(_) => Arc::clone(registry),
+        None => Arc::new(registry.before_bits()),
+    };
+    Spec::stored(&results.name, &results.spec, &results.inputs()?, &registry)
 }
 
 /// The runs that a file holds, which must be among those of its spec.

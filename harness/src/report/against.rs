@@ -69,26 +69,29 @@ impl Against {
         }
     }
 
-    /// The trace that has it, if that was recorded.
-    pub(super) fn trace(self, results: &Results) -> Option<&'static str> {
-        match self {
-            Self::Spent(cost) if results.has_trace(cost.name()) => Some(cost.name()),
-            _ => None,
-        }
-    }
-
-    /// What one iteration of some runs costs on average.
-    pub(super) fn per_iteration(self, table: &Table, rows: &[usize]) -> Result<f64> {
-        let Self::Spent(cost) = self else {
-            return Ok(1.0);
+    /// What the run in `row` had spent at each of its sampled `iterations`. Without a trace of that, it is
+    /// taken to have spent evenly.
+    pub(super) fn spent(
+        self,
+        results: &Results,
+        table: &Table,
+        row: usize,
+        iterations: &[u64],
+    ) -> Result<Vec<f64>> {
+        let in_each = match self {
+            Self::Iterations => 1.0,
+            Self::Spent(cost) if results.has_trace(cost.name()) => {
+                return Ok(results.trace(row, cost.quantity())?.values);
+            }
+            Self::Spent(cost) => {
+                let column = table.column_of(cost).ok_or_else(|| {
+                    Error::new("these results come from a release that counted no bits")
+                        .remedy("run their spec again, or draw them against \"numbers\"")
+                })?;
+                table.number(column, row) / table.number(ITERATIONS, row).max(1.0)
+            }
         };
-        let column = table.column_of(cost).ok_or_else(|| {
-            Error::new("these results come from a release that counted no bits")
-                .remedy("run their spec again, or draw them against \"numbers\"")
-        })?;
-        let spent =
-            |&row: &usize| table.number(column, row) / table.number(ITERATIONS, row).max(1.0);
-        Ok(rows.iter().map(spent).collect::<Sample>().median())
+        Ok(iterations.iter().map(|&k| k as f64 * in_each).collect())
     }
 }
 

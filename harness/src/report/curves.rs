@@ -16,6 +16,9 @@ use crate::{Quantity, Record, Result, Status};
 const MAX_SEEDS: usize = 100;
 const MAX_POINTS: usize = 1500;
 
+/// Values that differ by more than this factor need a logarithmic axis.
+const WIDE_RANGE: f64 = 1e3;
+
 /// What one figure shows.
 pub(super) struct Plot {
     /// The trace.
@@ -138,10 +141,11 @@ impl Plot {
         })
     }
 
-    /// A measure may have any sign, or be 0 throughout.
-    pub(super) fn suits_logarithms(&self, mut values: impl Iterator<Item = f64> + Clone) -> bool {
-        let is_built_in = Quantity::named(&self.name).is_some();
-        is_built_in || (values.clone().any(|y| y > 0.0) && !values.any(|y| y < 0.0))
+    /// A measure gets them only if it is never negative, and spans some decades.
+    pub(super) fn suits_logarithms(&self, values: impl Iterator<Item = f64>) -> bool {
+        let sizes: Sample = values.filter(|&y| y != 0.0 && y.is_finite()).collect();
+        let spans_decades = sizes.least() > 0.0 && sizes.greatest() > WIDE_RANGE * sizes.least();
+        Quantity::named(&self.name).is_some() || spans_decades
     }
 
     /// `None` if the entry has nothing to show.
@@ -152,30 +156,21 @@ impl Plot {
         entry: &MethodRuns,
     ) -> Result<Option<Curve>> {
         let rows = &entry.best[..entry.best.len().min(MAX_SEEDS)];
-        let traces = traces_by_length(results, rows, &self.name)?;
+        let courses = self.courses(results, ranking.table, rows)?;
         // The curve ends with the median run.
-        let Some(median_run) = traces.get(traces.len() / 2) else {
+        let Some(median_run) = courses.get(courses.len() / 2) else {
             return Ok(None);
         };
-        let cost_per_iteration = self.against.per_iteration(ranking.table, rows)?;
-        if cost_per_iteration == 0.0 {
+        if median_run.end() == 0.0 && matches!(self.against, Against::Spent(_)) {
             return Ok(None);
         }
-        let spent = match self.against.trace(results) {
-            Some(name) => traces_by_length(results, rows, name)?,
-            None => Vec::new(),
-        };
         let mut line = Series::line(ranking.label(entry), entry.style, Vec::new());
-        let iterations = &median_run.iterations;
-        let every = iterations.len().div_ceil(MAX_POINTS);
-        for &iteration in iterations.iter().step_by(every).chain(iterations.last()) {
-            let x = match spent.is_empty() {
-                true => iteration as f64 * cost_per_iteration,
-                false => values_at(&spent, iteration).median(),
-            };
-            let values = values_at(&traces, iteration);
+        let spent = &median_run.spent;
+        let every = spent.len().div_ceil(MAX_POINTS);
+        for &x in spent.iter().step_by(every).chain(spent.last()) {
+            let values: Sample = courses.iter().map(|course| course.value_at(x)).collect();
             line.points.push((x, values.median()));
-            if traces.len() > 1 {
+            if courses.len() > 1 {
                 line.band.push(values.band_at(x));
             }
         }
@@ -186,27 +181,36 @@ impl Plot {
         let has_failed = !has_followed && !ranking.table.all_converged(&entry.best);
         Ok(Some(Curve { line, has_failed }))
     }
-}
 
-/// The traces of some runs that have one value for each sample, from the shortest run to the
-/// longest.
-fn traces_by_length(results: &Results, rows: &[usize], name: &str) -> Result<Vec<Trace>> {
-    let mut traces = Vec::new();
-    for &row in rows {
-        let trace = results.named_trace(row, name)?;
-        if !trace.iterations.is_empty() && trace.iterations.len() == trace.values.len() {
-            traces.push(trace);
+    /// Those of some runs that have one value for each sample, from the cheapest run to the dearest.
+    fn courses(&self, results: &Results, table: &Table, rows: &[usize]) -> Result<Vec<Course>> {
+        let mut courses = Vec::new();
+        for &row in rows {
+            let Trace { iterations, values } = results.named_trace(row, &self.name)?;
+            let spent = self.against.spent(results, table, row, &iterations)?;
+            if !spent.is_empty() && spent.len() == values.len() {
+                courses.push(Course { spent, values });
+            }
         }
+        courses.sort_by(|a, b| a.end().total_cmp(&b.end()));
+        Ok(courses)
     }
-    traces.sort_by_key(|trace| trace.iterations.last().copied());
-    Ok(traces)
 }
 
-/// The last value that each run had sampled by `iteration`. So a run that has ended keeps its last value.
-fn values_at(traces: &[Trace], iteration: u64) -> Sample {
-    let value = |trace: &Trace| {
-        let samples = trace.iterations.partition_point(|&k| k <= iteration);
-        trace.values[samples.saturating_sub(1)]
-    };
-    traces.iter().map(value).collect()
+/// One run's trace, with what it had spent at each sample.
+struct Course {
+    spent: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Course {
+    fn end(&self) -> f64 {
+        self.spent[self.spent.len() - 1]
+    }
+
+    /// The last value that it had for this `cost`. So a run that has ended keeps its last value.
+    fn value_at(&self, cost: f64) -> f64 {
+        let samples = self.spent.partition_point(|&spent| spent <= cost);
+        self.values[samples.saturating_sub(1)]
+    }
 }

@@ -117,7 +117,7 @@ pub(crate) fn seeks_key() -> Key {
 
 pub(crate) fn step_key() -> Key {
     let field = real(ABOVE_ZERO..=f64::MAX).or_auto().in_fixed_column();
-    field.key(STEP, "α; auto searches for the fewest iterations")
+    field.key(STEP, "α; auto searches for the fewest rounds")
 }
 
 pub(crate) fn momentum_key() -> Key {

@@ -54,6 +54,9 @@ impl Inputs<'_> {
     /// Reads a list of graphs' names, or a list of such lists.
     pub(super) fn sequences(&self, node: &Node, place: &str, hints: &Hints) -> Result<Axis> {
         let sequence = |list: &Node| {
+            if list.items().is_empty() {
+                return Err(list.mismatch(place, "a list of files' names"));
+            }
             let graphs = self.graphs(list, place, hints)?;
             let turns = graphs.written().iter().map(Value::decode).collect();
             let joined = GraphInput::in_turns(turns);

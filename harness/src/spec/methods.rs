@@ -287,7 +287,10 @@ fn idle_settings(candidates: &[Candidate], settings: &[Dimension]) -> Vec<String
             method::STEP => (any(Method::has_step), "a method without a step"),
             method::MOMENTUM => (any(Method::has_momentum), "a method without momentum"),
             _ if any(Method::is_central) => (any(method::uses_network), "centralized methods"),
-            _ => (any(method::uses_network), "a method that sends nothing"),
+            _ => (
+                any(method::uses_network),
+                "a method that sends nothing to its neighbours",
+            ),
         };
         let is_set = dimension
             .changed_values()
