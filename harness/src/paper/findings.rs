@@ -1,6 +1,7 @@
 //! The few lines that open the page. Like the verdicts, they follow from the runs.
 
 use super::acceleration::{GRAPHS, gain};
+use super::admm;
 use super::audit::{Claim, Kind, Verdict};
 use super::methods::{DAGT, HEAVY_BALL};
 use super::runs::{Runs, RunsBySpec};
@@ -42,6 +43,7 @@ pub(super) fn findings(claims: &[Claim], by_spec: &RunsBySpec) -> Result<Vec<Str
             verdict("fig9-noise")?
         ),
         double_momentum(by_spec.get("acceleration-unseen")?),
+        admm::finding(by_spec)?,
     ])
 }
 

@@ -3,6 +3,7 @@
 //! Each figure is an ordinary spec. It is run, stored, and then drawn from the stored file alone.
 
 mod acceleration;
+mod admm;
 mod audit;
 mod experiments;
 mod extensions;

@@ -8,7 +8,7 @@ use super::audit::{self, Claim};
 use super::experiments::FIGURE_SPECS;
 use super::findings::{findings, tally};
 use super::runs::RunsBySpec;
-use super::{acceleration, extensions, figures, next_steps};
+use super::{acceleration, admm, extensions, figures, next_steps};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
 use crate::render::{Rendered, file_names, render_all};
@@ -31,6 +31,10 @@ const CLAIMS_SECTION: Section = Section {
 const ACCELERATION_SECTION: Section = Section {
     id: "double-momentum",
     title: "Momentum in the trackers too",
+};
+const ADMM_SECTION: Section = Section {
+    id: "admm-tracker",
+    title: "The ADMM tracker",
 };
 const BEYOND_SECTION: Section = Section {
     id: "beyond",
@@ -76,6 +80,7 @@ pub(super) fn write(by_spec: &RunsBySpec, folder: &mut Folder) -> Result<String>
 fn draw(by_spec: &RunsBySpec) -> Result<Drawings> {
     let mut figures = Vec::from(figures::all(by_spec)?);
     figures.extend(acceleration::figures(by_spec)?);
+    figures.extend(admm::figures(by_spec)?);
     figures.extend(extensions::all(by_spec)?);
     figures.extend(next_steps::all(by_spec)?);
     let rendered = render_all(&figures)?;
@@ -104,25 +109,29 @@ fn page(
         PAPER_SECTION,
         CLAIMS_SECTION,
         ACCELERATION_SECTION,
+        ADMM_SECTION,
         BEYOND_SECTION,
     ]);
     let add_figures = |page: &mut Page, places: Range<usize>| {
         page.figures(&figures[places.clone()], &svgs[places]);
     };
     let end_of_acceleration = figures::COUNT + acceleration::COUNT;
+    let end_of_admm = end_of_acceleration + admm::COUNT;
 
     page.section(PAPER_SECTION);
     add_figures(&mut page, 0..figures::COUNT);
     add_claims(&mut page, claims);
     add_acceleration(&mut page, by_spec)?;
     add_figures(&mut page, figures::COUNT..end_of_acceleration);
+    add_admm(&mut page, by_spec)?;
+    add_figures(&mut page, end_of_acceleration..end_of_admm);
 
     page.section(BEYOND_SECTION);
     page.paragraph(
         "These figures are ours. The paper's theorems do not cover the other trackers, gossip \
          under faults, bounds, games or costs that are not convex: those results are measured.",
     );
-    add_figures(&mut page, end_of_acceleration..figures.len());
+    add_figures(&mut page, end_of_admm..figures.len());
     Ok(page)
 }
 
@@ -159,5 +168,16 @@ fn add_acceleration(page: &mut Page, by_spec: &RunsBySpec) -> Result<()> {
     );
     let rows = acceleration::on_unseen_seeds(by_spec.get("acceleration-unseen")?);
     page.table(TableStyle::Plain, &acceleration::UNSEEN_TITLES, &rows);
+    Ok(())
+}
+
+fn add_admm(page: &mut Page, by_spec: &RunsBySpec) -> Result<()> {
+    page.section(ADMM_SECTION);
+    page.paragraph(
+        "This tracker keeps a state on each link, and so needs no message to arrive on time (ADMM \
+         tracking, arXiv 2309.14142). These are the median rounds of DAGT-HB to an error of 1e-6 in the \
+         Cournot market, tuned on five seeds and run on twenty others. The speed-up is over push-sum.",
+    );
+    page.table(TableStyle::Plain, &admm::TITLES, &admm::table(by_spec)?);
     Ok(())
 }
