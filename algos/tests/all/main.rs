@@ -3,9 +3,11 @@
 mod allocation;
 mod arrays;
 mod catalogue;
+mod costs;
 mod equations;
 mod guests;
 mod kernel;
+mod links;
 mod momentum;
 mod naive;
 mod networks;

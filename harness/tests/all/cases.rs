@@ -61,3 +61,35 @@ fn the_cases_of_the_field_match_in_their_states_and_their_solutions() {
         }
     }
 }
+
+#[test]
+fn the_cases_of_communication_match_in_their_states_and_their_costs() {
+    for name in [
+        "admm-tracker",
+        "admm-typed",
+        "coordinator",
+        "nash-momentum",
+        "quantized",
+        "top-k",
+        "tracked-price",
+        "triggered",
+    ] {
+        let case = workspace(&format!("harness/tests/cases/{name}.toml"));
+        let expected = std::fs::read(case.with_extension("expected.json")).unwrap();
+        let expected: Value = serde_json::from_slice(&expected).unwrap();
+        let results = Experiment::from_file(&case).run().unwrap();
+        assert_near(&results.state(0).unwrap(), &numbers(&expected["x"]), 1e-8);
+        assert_near(
+            &results.solution(0).unwrap(),
+            &numbers(&expected["solution"]),
+            1e-5,
+        );
+        for cost in ["rounds", "numbers", "bits"] {
+            assert_eq!(
+                results.numbers(cost).unwrap(),
+                [expected[cost].as_f64().unwrap()],
+                "{name}: {cost}"
+            );
+        }
+    }
+}

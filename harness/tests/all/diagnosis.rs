@@ -349,3 +349,20 @@ fn the_command_prints_the_cause_with_the_summary_or_beside_the_json() {
     assert!(json.err.contains(cause));
     assert_eq!(json.rows().len(), 1);
 }
+
+#[test]
+fn the_admm_tracker_is_offered_on_a_faulty_ring() {
+    let spec = json!({
+        "problem": { "kind": "cournot" },
+        "network": { "delay": 1, "loss": 0.2 },
+        "method": { "name": "dagt-hb", "tracker": "push-sum", "step": 0.2, "momentum": 0.1 },
+        "stop": { "max_iterations": 500 },
+    });
+    let lines = diagnosis(&spec);
+    let (_, offer) = lines[0].split_once(", or ").unwrap();
+    assert_contains(offer, &["tracker = \"admm\""]);
+    assert_eq!(
+        run(&with_remedy(&spec, offer)).texts("status").unwrap(),
+        ["converged"]
+    );
+}

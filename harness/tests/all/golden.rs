@@ -27,7 +27,9 @@ fn counts(dir: &Workdir, results: &str) -> String {
     let rows: Vec<Vec<&str>> = export.lines().map(cells).collect();
     let shown = |&column: &usize| match rows[0][column] {
         "method" | "step" | "momentum" | "status" | "iterations" | "error" => true,
-        "run" | "tuned" | "numbers" | "gradients" | "rho" | "rounds" | "probability" => false,
+        "run" | "tuned" | "numbers" | "bits" | "gradients" | "rho" | "rounds" | "probability" => {
+            false
+        }
         _ => rows[1..].iter().any(|row| row[column] != rows[1][column]),
     };
     let columns: Vec<usize> = (0..rows[0].len()).filter(shown).collect();

@@ -8,6 +8,7 @@ mod cases;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod commands;
+mod communication;
 mod damage;
 mod diagnosis;
 mod docs;
@@ -21,6 +22,7 @@ mod held_out;
 mod in_memory;
 mod interrupts;
 mod library;
+mod measures;
 mod memory;
 mod names;
 mod other_builds;

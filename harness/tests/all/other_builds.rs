@@ -23,13 +23,16 @@ fn disown(dir: &Workdir, name: &str) {
 #[test]
 fn stored_results_of_every_format_version_open_whole() {
     let dir = fixtures();
-    for name in ["results-v1", "typed-v2", "arrays-v3"] {
+    for name in ["results-v1", "typed-v2", "arrays-v3", "links-v3"] {
         let table = dir.dagt(&format!("export {name}.h5")).ok().out;
         assert_eq!(table, dir.text(&format!("{name}.csv")));
         dir.dagt(&format!("report {name}.h5")).ok();
     }
     dir.dagt("verify typed-v2.h5").ok();
     dir.dagt("verify arrays-v3.h5").ok();
+    dir.dagt("verify links-v3.h5").ok();
+    // Its method has had another text since, and its rounds and gradients are counted otherwise.
+    dir.dagt("verify quantized-v2.h5").ok();
     for name in ["results-v1", "formula-v1", "faults-v1", "auto-v1.1-of-2"] {
         let said = dir.dagt(&format!("verify {name}.h5")).ok().err;
         assert!(said.contains("stored parameters"), "{said}");
