@@ -49,17 +49,15 @@ fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
     assert!(specs >= 5);
 }
 
-/// A line that ends in `...` need only begin as the output does, since times differ.
-#[test]
-fn the_tutorial_shows_what_its_commands_print() {
-    let page = std::fs::read_to_string(workspace("docs/tutorial.md")).unwrap();
-    let dir = benchmarked();
+/// Runs the commands of a page in `dir`, and returns how many there are. A line that ends in `...` need
+/// only begin as the output does, since times differ.
+fn follow(page: &str, dir: &Workdir) -> usize {
+    let page = std::fs::read_to_string(workspace(page)).unwrap();
     for (name, spec) in blocks(&page, "toml ") {
         dir.write(name, spec);
     }
     let sessions = blocks(&page, "console");
-    assert!(sessions.len() >= 4);
-    for (_, session) in sessions {
+    for (_, session) in &sessions {
         let (command, shown) = session.split_once('\n').unwrap();
         let output = dir.dagt(command.strip_prefix("$ dagt ").unwrap()).ok();
         let printed = output.err + &output.out;
@@ -72,9 +70,31 @@ fn the_tutorial_shows_what_its_commands_print() {
             assert!(lines.any(matches), "{command} lacks: {wanted}\n{printed}");
         }
     }
-    let figure = dir.text("idea-report/convergence-error.svg");
-    let shown = std::fs::read_to_string(workspace("docs/idea.svg")).unwrap();
-    assert!(figure == shown, "docs/idea.svg is out of date");
+    sessions.len()
+}
+
+#[track_caller]
+fn assert_is_shown(dir: &Workdir, made: &str, shown: &str) {
+    let in_the_docs = std::fs::read_to_string(workspace(shown)).unwrap();
+    assert!(dir.text(made) == in_the_docs, "{shown} is out of date");
+}
+
+#[test]
+fn the_tutorial_shows_what_its_commands_print() {
+    let dir = benchmarked();
+    assert!(follow("docs/tutorial.md", &dir) >= 4);
+    assert_is_shown(&dir, "idea-report/convergence-error.svg", "docs/idea.svg");
+}
+
+#[test]
+fn a_triggered_method_goes_from_its_equations_to_a_figure_against_bits() {
+    let dir = Workdir::new();
+    assert_eq!(follow("docs/communication.md", &dir), 2);
+    assert_is_shown(
+        &dir,
+        "events-report/against-bits.svg",
+        "docs/against-bits.svg",
+    );
 }
 
 #[test]
