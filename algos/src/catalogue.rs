@@ -371,9 +371,9 @@ x' = project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N) + momentum*(x -
     },
 ];
 
-/// `quantized` as it was before bits were counted, by which the results of those releases are repeated.
-/// It sent what it knew, and not the news, which differs if a message is missed.
-pub fn earlier_quantized() -> Listed {
+/// `quantized` for a channel with faults. It mixes all that it knows, in full, and not only the news, of
+/// which none may be missed. The releases that counted no bits ran this on every channel.
+pub fn quantized_in_full() -> Listed {
     let mut methods = CATALOGUE.iter();
     let present = methods.find(|listed| listed.name == "quantized");
     Listed {

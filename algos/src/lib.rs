@@ -53,7 +53,7 @@ pub use tracker::{Tracker, Tracking};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::bias::{Bias, Repair};
-    pub use crate::catalogue::{CATALOGUE, Listed, RESERVED_NAMES, Searched, earlier_quantized};
+    pub use crate::catalogue::{CATALOGUE, Listed, RESERVED_NAMES, Searched, quantized_in_full};
     pub use crate::compatibility::MAX_PERRON_AGENTS;
     pub use crate::kernel::{Guest, Job, Plans, Queue, Usage};
     pub use crate::measure::NamedMeasure;

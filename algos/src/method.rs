@@ -1,11 +1,11 @@
 //! A method, whether it is written as equations or in Rust.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use dagt_equations::{Equations, Primitive};
 use dagt_problems::{Error, Result};
 
-use crate::catalogue::{DAGT, HEAVY_BALL, Listed, NESTEROV};
+use crate::catalogue::{DAGT, HEAVY_BALL, Listed, NESTEROV, quantized_in_full};
 use crate::erased::{AnyRule, Erased};
 use crate::outcome::Cost;
 use crate::rule::Rule;
@@ -104,6 +104,14 @@ impl Method {
             listed: Some(*listed),
             ..method.expect("every text of the catalogue is tested")
         }
+    }
+
+    /// The form that it takes on a channel with faults, if that is another.
+    #[doc(hidden)]
+    pub fn under_faults(&self) -> Option<Self> {
+        static IN_FULL: LazyLock<Method> = LazyLock::new(|| Method::listed(&quantized_in_full()));
+        let is_quantized = self.listed?.name == quantized_in_full().name;
+        (is_quantized && self.calls(Primitive::Quantize)).then(|| IN_FULL.clone())
     }
 
     /// Whether both come from one text, and differ only in the values of their parameters.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_algos::internal::{CATALOGUE, Listed, earlier_quantized};
+use dagt_algos::internal::{CATALOGUE, Listed, quantized_in_full};
 
 use crate::settings::problem::{BuildProblem, Family, ProblemSettings, Traits};
 use crate::settings::topologies::{self, GraphFamily};
@@ -62,7 +62,7 @@ impl Registry {
 
     /// The same, with the catalogue as it was in the releases that counted no bits.
     pub(crate) fn before_bits(&self) -> Self {
-        let earlier = earlier_quantized();
+        let earlier = quantized_in_full();
         let mut registry = self.clone();
         for entry in &mut registry.methods.entries {
             if entry.name == earlier.name && !entry.is_plug_in {

@@ -19,7 +19,7 @@ MINE = dict(
 
 def test_it_returns_the_leaderboard_of_the_command(command):
     table = dagt.benchmark(MINE, output="out", quick=True)
-    assert len(table) == 15
+    assert len(table) == 19
     assert table.set_index("method").rounds_ratio[["dagt", "=mine"]].tolist() == [1, 1]
 
     Path("mine.toml").write_text(f'[[method]]\nname = "=mine"\nequations = """{MINE["equations"]}"""')

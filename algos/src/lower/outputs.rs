@@ -1,6 +1,6 @@
 //! What is read of an iteration once it has been made: estimates, measures and named values.
 
-use dagt_equations::{Built, Domain, Id, Shape, Watched};
+use dagt_equations::{Binary, Built, Domain, Id, Shape, Watched};
 use dagt_problems::internal::Term;
 use dagt_problems::{Error, Result};
 
@@ -104,7 +104,12 @@ impl Outputs<Id> {
         if let Some(measure) = setup.stopping_measure() {
             let node = measure.build(builder, built, &[]);
             let why = "the `metric`, whose names every method must have";
-            outputs.metric = Vec::from_iter(node.map_err(|error| error.about(why))?);
+            let node = node.map_err(|error| error.about(why))?;
+            // A comparison can hide a NaN, so this adds 0 for a finite x, and NaN for any other.
+            let guard =
+                NamedMeasure::new("", "sum_agents(sum(x - x))")?.build(builder, built, &[])?;
+            let guarded = |(node, guard)| builder.system.graph.binary(Binary::Add, node, guard);
+            outputs.metric = Vec::from_iter(node.zip(guard).map(guarded));
             outputs.x = built.x.clone();
         }
         Ok(outputs)

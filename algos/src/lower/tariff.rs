@@ -75,19 +75,20 @@ impl Tariff {
         if self.rounds.len() <= message.round {
             self.rounds.resize(message.round + 1, Round::default());
         }
+        let mut volume = volume_of(message, links, may_sleep);
+        let fixed_numbers = links.system.graph.value(volume.numbers);
         let round = &mut self.rounds[message.round];
         if route == Route::Coordinator {
             round.has_coordinator = true;
             // The average comes back in full, however its terms were sent.
             self.per_agent.add(length as u64, FULL_BITS * length as u64);
-        } else if message.when.is_none() {
+        } else if message.when.is_none() && fixed_numbers != Some(0.0) {
             round.has_neighbours = true;
         }
         if matches!(message.primitive, Primitive::Mix | Primitive::Track) {
             self.mixed += length;
         }
 
-        let mut volume = volume_of(message, links, may_sleep);
         if let Some(when) = message.when {
             let is_sent = links.is_sent(when);
             let graph = &mut links.system.graph;

@@ -38,6 +38,19 @@ fn only_what_is_sent_is_counted() {
         ("average(x)", whole(10, 2 * 5 * ITERATIONS * AGENTS)),
         // Five coordinates take three bits to tell apart.
         ("mix(top(x, 2))", [10, 2 * messages, 2 * 67 * messages]),
+        ("mix(top(x, 0))", [0, 0, 0]),
+        (
+            "sum_links(receive(top(x, 2), when = link_weight > 0))",
+            [10, 2 * messages, 2 * 67 * messages],
+        ),
+        (
+            "sum_links(receive(on_links(quantize(x, 1))))",
+            [10, 5 * messages, 5 * 3 * messages],
+        ),
+        (
+            "mix(quantize(x, average(sum(x))/5))",
+            [20, 6 * messages, (5 * 3 + 64) * messages],
+        ),
         ("mix(2*top(x, 2))", whole(10, 5 * messages)),
         // The multiples 0, 1, −2, 4 and 7 take 1, 3, 5, 7 and 7 bits.
         (

@@ -25,6 +25,20 @@ pub enum Encoding {
     },
 }
 
+impl Encoding {
+    /// The same with `new` nodes for all that decides its length.
+    pub(crate) fn moved(&self, mut new: impl FnMut(Id) -> Id) -> Self {
+        match self {
+            Self::Full => Self::Full,
+            &Self::Sparse { count } => Self::Sparse { count: new(count) },
+            Self::Multiples { multiples, unit } => Self::Multiples {
+                multiples: multiples.iter().copied().map(new).collect(),
+                unit: unit.clone(),
+            },
+        }
+    }
+}
+
 /// The result of a compression, and how it can be sent.
 pub(crate) struct Compressed {
     pub value: Value,

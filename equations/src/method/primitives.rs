@@ -239,6 +239,9 @@ impl<'a, H: Host> MethodScope<'a, H> {
         if matches!(primitive, Mix | Receive | Average) {
             result.rounds = round + 1;
         }
+        if primitive == Average {
+            self.namespace.host.system().agree_on(&result.nodes);
+        }
         if primitive.is_over_agents() {
             self.totals.extend(&result.nodes);
         }
@@ -317,7 +320,14 @@ impl<H: Host> Scope for MethodScope<'_, H> {
     }
 
     fn on_links(&mut self, value: &Value) -> Result<Value> {
-        self.namespace.on_links(value)
+        let copy = self.namespace.on_links(value)?;
+        // A copy of what is compressed is as short.
+        if let (Some(encoding), Domain::Agents) = (self.encodings.get(&value.nodes), value.domain) {
+            let host = &mut *self.namespace.host;
+            let encoding = encoding.moved(|node| host.on_links(node));
+            self.encodings.insert(copy.nodes.clone(), encoding);
+        }
+        Ok(copy)
     }
 
     fn recover(&mut self, error: Error) -> Result<Value> {

@@ -35,6 +35,8 @@ pub struct System {
     first_iteration: Vec<Id>,
     /// The variables that all agents share: `k` and the parameters.
     uniforms: Vec<Id>,
+    /// The nodes that a coordinator gives to all agents alike.
+    agreed: Vec<Id>,
 }
 
 impl System {
@@ -66,10 +68,15 @@ impl System {
             .is_common(nodes, |id| self.is_uniform_variable(id))
     }
 
+    /// Notes that all agents are given these `nodes` alike.
+    pub(super) fn agree_on(&mut self, nodes: &[Id]) {
+        self.agreed.extend(nodes);
+    }
+
     /// Whether some nodes are the same everywhere in every iteration, as long as all states advance
     /// together.
     pub fn stays_common(&self, nodes: &[Id]) -> bool {
-        let mut seen: FxHashSet<Id> = self.uniforms.iter().copied().collect();
+        let mut seen: FxHashSet<Id> = self.uniforms.iter().chain(&self.agreed).copied().collect();
         let mut waiting = nodes.to_vec();
         while let Some(id) = waiting.pop() {
             if self.graph.is_shared(id) || !seen.insert(id) {

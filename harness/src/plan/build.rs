@@ -139,7 +139,10 @@ impl Builder {
         let weights = self.network(group)?.weights;
         let model = self.problem(group)?.model.clone();
         let parameters = group.free(group.runs.start).typical_parameters();
-        let mut setup = Setup::new(model, weights, method.chosen.method.clone());
+        let equations = group
+            .method_under_faults()
+            .unwrap_or_else(|| method.chosen.method.clone());
+        let mut setup = Setup::new(model, weights, equations);
         if let Some(tracker) = method.tracker {
             setup.tracking = tracker.item.clone();
         }

@@ -11,7 +11,7 @@ use crate::settings::network::Weighting;
 use crate::settings::run::StopSettings;
 use crate::settings::{Axis, OrAuto, Point, Settings, Value, families, method};
 use crate::spec::{BySection, Spec};
-use crate::{Scheme, Stop};
+use crate::{Method, Scheme, Stop};
 
 pub(crate) struct Group<'a> {
     pub spec: &'a Spec,
@@ -215,6 +215,14 @@ impl<'a> Group<'a> {
     pub(crate) fn has_fixed_network(&self) -> bool {
         let channel = self.network.channel();
         !(self.network.graph.is_random() || channel.is_per_link() || channel.noise > 0.0)
+    }
+
+    /// The form that its method takes in place of the usual one, if the channel's faults call for that.
+    pub(super) fn method_under_faults(&self) -> Option<Method> {
+        if self.network.channel().is_perfect() {
+            return None;
+        }
+        self.method.chosen.method.under_faults()
     }
 
     /// The content key of a run.

@@ -127,6 +127,10 @@ impl Seen {
                         agents; numbers for `step` and `momentum` skip it";
             notes.push(note.to_owned());
         }
+        if group.method_under_faults().is_some() {
+            let name = &group.method.chosen.name;
+            notes.push(format!("on a channel with faults, `{name}` sends its whole estimates, at 64 bits for each number"));
+        }
         notes.extend(typed::notes(group, &setup));
         notes.extend(solution::notes(group, &setup));
         notes.extend(corner::note(group, &setup));

@@ -223,11 +223,27 @@ fn runs_on_links_shard_resume_and_verify() {
 
 #[test]
 fn a_method_that_sends_only_news_gets_a_note_where_links_come_and_go() {
-    for method in ["triggered", "top-k", "quantized"] {
+    for method in ["triggered", "top-k"] {
         let spec = format!("{MARKET}network.switching = 0.2\nmethod.name = '{method}'");
         Workdir::with(&spec)
             .dagt("run spec.toml --dry-run")
             .ok()
             .says(&["only what has changed"]);
+    }
+}
+
+#[test]
+fn quantized_converges_under_faults_and_is_then_charged_in_full() {
+    let dir = Workdir::with(&format!(
+        "{MARKET}network = [{{}}, {{ switching = 0.2 }}, {{ wake = 0.8 }}, {{ noise = 1e-4 }}]
+         method = {{ name = 'quantized', step = 0.02, parameters = {{ decay = 0.995, scale = 10 }} }}"
+    ));
+    let rows = dir
+        .dagt("run spec.toml --json")
+        .says(&["whole estimates"])
+        .rows();
+    for (place, row) in rows.iter().enumerate() {
+        assert_eq!(row["status"], "converged");
+        assert_eq!(count(row, "bits") == 64 * count(row, "numbers"), place > 0);
     }
 }

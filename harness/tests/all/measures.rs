@@ -144,3 +144,12 @@ fn a_metric_that_is_nan_or_starts_at_zero_is_named() {
         assert_contains(&results.notes().concat(), &[words]);
     }
 }
+
+#[test]
+fn a_run_that_blows_up_has_diverged_whatever_its_measure_says() {
+    let spec = SPEC.replace("step = 0.1", "step = 50");
+    let rows = rows_of(&format!(
+        "{spec}measures.far = 'sum_agents(abs(x - x_star) > 0.01)'\nstop.metric = 'far'"
+    ));
+    assert!(rows.iter().all(|row| row["status"] == "diverged"));
+}
