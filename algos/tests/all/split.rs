@@ -129,3 +129,12 @@ fn only_the_values_at_the_cuts_of_a_ring_travel() {
         }
     );
 }
+
+#[test]
+fn a_split_run_counts_the_bits_of_all_its_parts() {
+    let method = typed("x' = x - step*(mix(quantize(x, 0.1)) + mix(top(x, mod(i + k, 3))))");
+    let setup = setup(any_model(1, 1, 11), Topology::Star, method);
+    let solver = Solver::new(traced(setup, 20, &[])).unwrap();
+    let tuning = Tuning::new(0.02, 0.0);
+    assert_eq!(split(&solver, tuning, 3).0, solver.solve(tuning));
+}
