@@ -23,7 +23,7 @@ def test_it_returns_the_leaderboard_of_the_command(command):
     assert table.set_index("method").rounds_ratio[["dagt", "=mine"]].tolist() == [1, 1]
 
     Path("mine.toml").write_text(f'[[method]]\nname = "=mine"\nequations = """{MINE["equations"]}"""')
-    assert len(dagt.benchmark("mine.toml", output="out", quick=True)) == 15
+    assert len(dagt.benchmark("mine.toml", output="out", quick=True)) == 19
 
     assert "(0 runs computed" in command("benchmark", "--quick", "-o", "out")
     written = pd.read_csv("out/leaderboard.csv")
