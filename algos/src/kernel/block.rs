@@ -184,12 +184,16 @@ impl<L: Vector> Block<L> {
                 let start = self.layout.start_of(*place, coordinate) * self.per_vector;
                 let slots = &mut self.memory.view_mut::<L>()[start..][..count];
                 let numbers = &values.numbers()[first * stride + coordinate % size..];
-                for (k, slot) in slots.iter_mut().enumerate() {
-                    // Each run loads one lane, for which a loop would be most of the work.
-                    match &mut slot.lanes_mut()[lanes.clone()] {
-                        [lane] => *lane = numbers[k * stride],
-                        several => several.fill(numbers[k * stride]),
+                // Each run loads one lane, for which a loop over the lanes would be most of the work.
+                if lanes.len() == 1 {
+                    let lane = lanes.start % L::WIDTH;
+                    for (k, slot) in slots.iter_mut().enumerate() {
+                        slot.lanes_mut()[lane] = numbers[k * stride];
                     }
+                    continue;
+                }
+                for (k, slot) in slots.iter_mut().enumerate() {
+                    slot.lanes_mut()[lanes.clone()].fill(numbers[k * stride]);
                 }
             }
         }
