@@ -78,9 +78,7 @@ impl Setup {
 
     /// A trigger does, and so do the methods of the catalogue that compress.
     fn sends_only_news(&self) -> bool {
-        let compresses =
-            self.method.calls(Primitive::Top) || self.method.calls(Primitive::Quantize);
-        self.method.has_trigger() || (compresses && self.method.listed.is_some())
+        self.method.has_trigger() || (self.method.compresses() && self.method.listed.is_some())
     }
 
     fn bias_of_mixing(&self) -> Option<Bias> {

@@ -111,6 +111,12 @@ pub(crate) static ADMM_PARAMETERS: [Searched; 2] = [
 /// were listed may have typed a method under one of theirs, and so any spec may.
 pub const RESERVED_NAMES: usize = 14;
 
+/// The parameters of the methods that price bounds on the aggregate.
+const DUAL_STEP_AND_PENALTY: &[Searched] = &[
+    searched("dual_step", 0.001, 1.0),
+    searched("penalty", 0.0001, 100.0).in_units_of(Unit::Penalty),
+];
+
 /// The paper's three methods, and then others of the field.
 pub static CATALOGUE: [Listed; 18] = [
     DAGT,
@@ -248,10 +254,7 @@ x' = x + relaxation*(project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N)
         source: "the augmented Lagrangian method, with a multiplier that the agents agree on by mixing",
         standing: "ours",
         seeks_nash: false,
-        parameters: &[
-            searched("dual_step", 0.001, 1.0),
-            searched("penalty", 0.0001, 100.0).in_units_of(Unit::Penalty),
-        ],
+        parameters: DUAL_STEP_AND_PENALTY,
         equations: "\
 u = track(phi(x))
 s = track(grad2(x, u))
@@ -267,10 +270,7 @@ multiplier' = mix(multiplier) + dual_step*(price - multiplier)
         source: "`primal-dual`, with each agent's own gradient in place of the common one",
         standing: "ours",
         seeks_nash: true,
-        parameters: &[
-            searched("dual_step", 0.001, 1.0),
-            searched("penalty", 0.0001, 100.0).in_units_of(Unit::Penalty),
-        ],
+        parameters: DUAL_STEP_AND_PENALTY,
         equations: "\
 u = track(phi(x))
 shifted = u + multiplier/penalty
@@ -344,10 +344,7 @@ w' = w + gain*(heard_s' - known_s')
         source: "`primal-dual` with momentum, and without its third message",
         standing: "ours",
         seeks_nash: false,
-        parameters: &[
-            searched("dual_step", 0.001, 1.0),
-            searched("penalty", 0.0001, 100.0).in_units_of(Unit::Penalty),
-        ],
+        parameters: DUAL_STEP_AND_PENALTY,
         equations: "\
 u = track(phi(x))
 shifted = u + multiplier/penalty

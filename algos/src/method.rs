@@ -218,6 +218,10 @@ impl Method {
             || self.equations().is_some_and(has_weights)
     }
 
+    pub(crate) fn compresses(&self) -> bool {
+        self.calls(Primitive::Top) || self.calls(Primitive::Quantize)
+    }
+
     pub(crate) fn has_trigger(&self) -> bool {
         self.equations().is_some_and(Equations::has_trigger)
     }

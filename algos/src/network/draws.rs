@@ -88,8 +88,8 @@ pub(super) struct Lists {
 /// Draws one round after another.
 #[derive(Clone)]
 pub(super) struct Draws {
-    weights: Arc<Weights>,
-    channel: Channel,
+    pub weights: Arc<Weights>,
+    pub channel: Channel,
     links: Vec<Link>,
     /// For each link and each round to come, the round of the newest message that arrives then.
     due: Vec<u64>,

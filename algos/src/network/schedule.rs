@@ -12,8 +12,6 @@ use crate::Channel;
 const MAX_KEPT_BYTES: usize = 4 << 20;
 
 pub(crate) struct Schedule {
-    weights: Arc<Weights>,
-    channel: Channel,
     seed: u64,
     draws: Draws,
     /// The first rounds, the tally after each, and how many it may keep. A single batch keeps none.
@@ -37,8 +35,6 @@ impl Schedule {
     ) -> Self {
         let scheme = weights.scheme().filter(|_| channel.is_reweighted());
         Self {
-            weights: Arc::clone(weights),
-            channel,
             seed,
             draws: Draws::new(weights, channel, seed, wants_fates),
             kept: Lists::default(),
@@ -73,13 +69,15 @@ impl Schedule {
             fates: Vec::with_capacity(room * fates.len()),
         };
         let wants_fates = !fates.is_empty();
+        let weights = Arc::clone(&self.draws.weights);
+        let channel = self.draws.channel;
         // The old links go first, or both would be in memory together.
         drop(self.draws);
         Self {
             kept,
             tallies: Vec::with_capacity(room),
             room,
-            ..Self::new(&self.weights, self.channel, self.seed, wants_fates)
+            ..Self::new(&weights, channel, self.seed, wants_fates)
         }
     }
 
@@ -104,11 +102,13 @@ impl Schedule {
                 self.keep_latest();
             }
         }
-        let may_change = self.channel.wake < 1.0 || self.rounds.is_multiple_of(self.channel.period);
+        let channel = &self.draws.channel;
+        let may_change = channel.wake < 1.0 || self.rounds.is_multiple_of(channel.period);
         self.rounds += 1;
         if may_change && let Some(mut reweighted) = self.reweighted.take() {
             let events = self.now().events;
-            reweighted.renew(self.weights.graph(), |link| events[link] != Event::DOWN);
+            let graph = self.draws.weights.graph();
+            reweighted.renew(graph, |link| events[link] != Event::DOWN);
             self.reweighted = Some(reweighted);
         }
     }
@@ -142,7 +142,7 @@ impl Schedule {
     /// Writes on how many links each agent can send in this round.
     pub(crate) fn count_receivers(&self, out: &mut [f64]) {
         out.fill(0.0);
-        let graph = self.weights.graph();
+        let graph = self.draws.weights.graph();
         let senders = (0..graph.nodes()).flat_map(|agent| graph.sources(agent));
         for (sender, fate) in senders.zip(self.now().fates) {
             out[sender] += f64::from(u8::from(fate.is_sent));
@@ -164,13 +164,9 @@ impl Schedule {
         if let Some(reweighted) = &self.reweighted {
             return reweighted.diagonal[agent];
         }
-        let links = self
-            .weights
-            .heard(agent)
-            .zip(&self.now().events[first_link..]);
+        let weights = &self.draws.weights;
+        let links = weights.heard(agent).zip(&self.now().events[first_link..]);
         let down = links.filter(|&(_, &event)| event == Event::DOWN);
-        down.fold(self.weights.own(agent), |sum, ((_, weight), _)| {
-            sum + weight
-        })
+        down.fold(weights.own(agent), |sum, ((_, weight), _)| sum + weight)
     }
 }

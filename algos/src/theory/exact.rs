@@ -1,6 +1,6 @@
 //! The exact rate: the spectral radius of a method's equations, linearised at the optimum.
 
-use dagt_equations::{Id, Partial, Primitive};
+use dagt_equations::{Id, Partial};
 use dagt_problems::internal::{Argument, Blocks, Differences, Instance, Term};
 use faer::{Mat, c64};
 
@@ -373,7 +373,7 @@ fn check_applies(setup: &Setup) -> Result<(), &'static str> {
         Err("of the agents' sets, only boxes are linearised")
     } else if setup.uses_links() {
         Err("values on links, `when` and the ADMM tracker are not linearised")
-    } else if method.calls(Primitive::Top) || method.calls(Primitive::Quantize) {
+    } else if method.compresses() {
         Err("`top` and `quantize` jump, and so cannot be linearised")
     } else if equations.reads("k") {
         Err("the equations depend on k, so the error falls at no fixed rate")

@@ -139,7 +139,7 @@ impl Analysis {
             as_written: curvature.constants(1.0),
             is_global: global,
             is_quadratic: instance.quadratic,
-            is_plain_mixing: (setup.channel.is_perfect()) && !setup.uses_links(),
+            is_plain_mixing: setup.channel.is_perfect() && !setup.uses_links(),
             certificate: certificate(&solver, tuning),
             exact_rate: exact_rate(&solver, tuning),
             ideal: None,
