@@ -11,7 +11,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-from market import LANES, OMEGA1, OMEGA2, Indices, Market
+from market import LANES, OMEGA2, Indices, Market, market_of
 from numba import njit
 from numpy.typing import NDArray
 from work import Array, Peer, Work
@@ -143,8 +143,7 @@ def admm_peers(work: Work) -> dict[str, Peer]:
     links = starts.astype(np.uint32), np.lexsort((receivers, sources)).astype(np.uint32)
     given = tomllib.loads(work.spec.read_text())["method"][0]["parameters"]
     admm = given["admm_penalty"], given["admm_relaxation"]
-    columns = work.columns
-    market = 2 * columns["kappa"], columns["theta"] - OMEGA1, columns["x0"], work.optima
+    market = market_of(work)
     arrivals = _arrivals(work)
     loops = {"Numba, run by run": one_by_one, "Numba, across runs": side_by_side}
     for loop in loops.values():

@@ -108,14 +108,19 @@ def side_by_side(
     return least
 
 
+def market_of(work: Work) -> Market:
+    """The data of the work, as the loops take it."""
+    columns = work.columns
+    return 2 * columns["kappa"], columns["theta"] - OMEGA1, columns["x0"], work.optima
+
+
 def market_peers(work: Work) -> dict[str, Peer]:
     """The loops that apply, compiled before they are timed."""
     receivers, sources = np.nonzero(work.weights)
     starts = np.searchsorted(receivers, np.arange(AGENTS + 1))
     rows = starts.astype(np.uint32), sources.astype(np.uint32), work.weights[receivers, sources]
     shape = {"ring": RING, "complete": COMPLETE}.get(work.topology, SPARSE)
-    columns = work.columns
-    market = 2 * columns["kappa"], columns["theta"] - OMEGA1, columns["x0"], work.optima
+    market = market_of(work)
     arguments = market, shape, rows, work.steps, work.momenta
     loops = {"Numba, run by run": one_by_one}
     if len(work.optima) == 1 and len(work.steps) % LANES == 0:

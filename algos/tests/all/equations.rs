@@ -398,16 +398,8 @@ fn many_agents_get_the_same_bits_on_every_path() {
     for topology in [Topology::Ring, Topology::Complete, Topology::Torus] {
         let method = typed("u = track(phi(x))\nx' = mix(x) - step*tanh(grad1(x, u))");
         let setup = setup(cournot(1, 8195), topology, method);
-        let mut setup = traced(setup, 6, &[Quantity::Error]);
-        let mut first = None;
-        for simd in Simd::available() {
-            setup.simd = Some(simd);
-            let solver = Solver::new(setup.clone()).unwrap();
-            let tuning = Tuning::new(0.1, 0.0);
-            for outcome in [solver.solve(tuning), solver.sweep(&[tuning; 2]).remove(1)] {
-                assert!(*first.get_or_insert(outcome.clone()) == outcome);
-            }
-        }
+        let setup = traced(setup, 6, &[Quantity::Error]);
+        assert_same_bits_on_every_path(setup, Tuning::new(0.1, 0.0));
     }
 }
 

@@ -1,6 +1,5 @@
 //! Values on links and the ADMM tracker, where the naive evaluator does not reach.
 
-use dagt_algos::internal::Simd;
 use dagt_algos::{Channel, Method, Quantity, Setup, Solver, Status, Tracking, Tuning};
 use dagt_problems::Topology;
 
@@ -96,15 +95,7 @@ fn many_links_get_the_same_bits_on_every_path() {
         &[Quantity::Bits],
     );
     setup.channel.jitter = 1;
-    let mut first = None;
-    for simd in Simd::available() {
-        setup.simd = Some(simd);
-        let solver = Solver::new(setup.clone()).unwrap();
-        let tuning = Tuning::new(0.1, 0.0);
-        for outcome in [solver.solve(tuning), solver.sweep(&[tuning; 2]).remove(1)] {
-            assert!(*first.get_or_insert(outcome.clone()) == outcome);
-        }
-    }
+    assert_same_bits_on_every_path(setup, Tuning::new(0.1, 0.0));
 }
 
 #[test]

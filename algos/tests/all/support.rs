@@ -1,4 +1,4 @@
-use dagt_algos::internal::{Free, Precompiled};
+use dagt_algos::internal::{Free, Precompiled, Simd};
 use dagt_algos::{Method, Model, Outcome, Quantity, Setup, Solver, Tuning};
 use dagt_problems::internal::Stream;
 use dagt_problems::{
@@ -150,4 +150,16 @@ pub fn distance(a: &[f64], b: &[f64]) -> f64 {
         .map(|(a, b)| (a - b) * (a - b))
         .sum::<f64>()
         .sqrt()
+}
+
+/// With every instruction set, both for a run alone and for one of a sweep.
+pub fn assert_same_bits_on_every_path(mut setup: Setup, tuning: Tuning) {
+    let mut first = None;
+    for simd in Simd::available() {
+        setup.simd = Some(simd);
+        let solver = Solver::new(setup.clone()).unwrap();
+        for outcome in [solver.solve(tuning), solver.sweep(&[tuning; 2]).remove(1)] {
+            assert!(*first.get_or_insert(outcome.clone()) == outcome);
+        }
+    }
 }

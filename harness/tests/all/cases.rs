@@ -1,9 +1,16 @@
 //! Results of a separate NumPy implementation.
 
+use std::path::Path;
+
 use dagt::Experiment;
 use serde_json::Value;
 
 use crate::support::*;
+
+fn expected_of(case: &Path) -> Value {
+    let text = std::fs::read(case.with_extension("expected.json")).unwrap();
+    serde_json::from_slice(&text).unwrap()
+}
 
 #[test]
 fn every_reference_case_matches() {
@@ -47,8 +54,7 @@ fn the_cases_of_the_field_match_in_their_states_and_their_solutions() {
         "wavy",
     ] {
         let case = workspace(&format!("harness/tests/cases/{name}.toml"));
-        let expected = std::fs::read(case.with_extension("expected.json")).unwrap();
-        let expected: Value = serde_json::from_slice(&expected).unwrap();
+        let expected = expected_of(&case);
         let results = Experiment::from_file(&case).run().unwrap();
         assert_eq!(results.len(), expected["x"].as_object().unwrap().len());
         for (row, method) in results.texts("method").unwrap().iter().enumerate() {
@@ -75,8 +81,7 @@ fn the_cases_of_communication_match_in_their_states_and_their_costs() {
         "triggered",
     ] {
         let case = workspace(&format!("harness/tests/cases/{name}.toml"));
-        let expected = std::fs::read(case.with_extension("expected.json")).unwrap();
-        let expected: Value = serde_json::from_slice(&expected).unwrap();
+        let expected = expected_of(&case);
         let results = Experiment::from_file(&case).run().unwrap();
         assert_near(&results.state(0).unwrap(), &numbers(&expected["x"]), 1e-8);
         assert_near(
