@@ -1,4 +1,4 @@
-"""Measures how the `dagt` process scales: with threads, ranks, runs, agents and vehicles.
+"""Measures how the `dagt` process scales: with threads, ranks, runs, agents, vehicles and homes.
 
 Usage: scale.py PATH_TO_DAGT [PATH_TO_DAGT_WITH_MPI]. Each time is the least of three.
 """
@@ -64,6 +64,26 @@ departure = "uniform(18, 21)"
 upper = "where(hour < arrival, 0, where(hour > departure, 0, 3.3))\""""
 
 
+def neighbourhood(homes: int) -> str:
+    """Homes with batteries, under a capacity that they share. Its one method is tuned."""
+    load = [round(1.6 + math.cos((hour - 19) * math.pi / 12), 3) for hour in range(24)]
+    return f"""network = {{ topology = "regular", degree = 8 }}
+[problem]
+kind = "formula"
+agents = {homes}
+dim = 24
+cost = "loss*dot(x, x) + 0.5*dot(load + u, x)"
+subject_to = ["charge + cumsum(x) >= 0", "charge + cumsum(x) <= capacity", "sum(x) == 0"]
+lower = -0.8
+upper = 0.8
+aggregate_upper = 0.25
+shared.load = {load}
+[problem.draw]
+loss = "uniform(0.05, 0.2)"
+capacity = "uniform(2, 5)"
+charge = "capacity*uniform(0.2, 0.6)\""""
+
+
 def once(spec: str, command: list[str]) -> Cost:
     """Runs a spec in an empty directory."""
     with tempfile.TemporaryDirectory() as directory:
@@ -111,6 +131,7 @@ def main(dagt: str, with_mpi: str | None) -> None:
         *((one_run(10**6, "torus", 1000), c) for c in (two, one)),
     )
     compare("100 vehicles with 96 slots, and 1,000: tuned", *((fleet(n, 96), run) for n in (100, 1000)))
+    compare("100 homes with batteries and a shared capacity: tuned", (neighbourhood(100), run))
     if with_mpi:
         ranks = [[*MPIRUN.split(), count, with_mpi, "run", "--threads", "1"] for count in "21"]
         compare("A grid on two one-thread ranks, and on one", *((long, command) for command in ranks))

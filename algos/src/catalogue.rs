@@ -1,5 +1,7 @@
 //! The methods that are built in, each as the text of its equations.
 
+use dagt_problems::internal::Goal;
+
 use crate::units::Unit;
 
 /// A method that is built in.
@@ -13,8 +15,8 @@ pub struct Listed {
     pub source: &'static str,
     /// How far the equations were checked against that source.
     pub standing: &'static str,
-    /// Whether it looks for a Nash equilibrium, and not for the optimum.
-    pub seeks_nash: bool,
+    /// The point that it looks for.
+    pub seeks: Goal,
     /// In the order of their names.
     pub parameters: &'static [Searched],
     /// Its text.
@@ -52,7 +54,7 @@ impl Searched {
 
 const THE_PAPER: &str =
     "Liu, Chen, Cai, Xu and Chu, Accelerated Distributed Aggregative Optimization";
-const AS_PRINTED: &str = "the paper's equations, with a projection added";
+const AS_PRINTED: &str = "the paper's equations, with a proximal step added";
 const FROM_PUBLIC_CODE: &str = "follows public code by others";
 const UNCHECKED: &str = "our reading; the authors' equations were not at hand";
 
@@ -60,13 +62,13 @@ pub(crate) const DAGT: Listed = Listed {
     name: "dagt",
     about: "gradient steps on tracked averages",
     source: "Li, Xie and Hong (2022)",
-    standing: "as Liu, Chen, Cai, Xu and Chu state it, with a projection added",
-    seeks_nash: false,
+    standing: "as Liu, Chen, Cai, Xu and Chu state it, with a proximal step added",
+    seeks: Goal::Optimum,
     parameters: &[],
     equations: "\
 u = track(phi(x))
 s = track(grad2(x, u))
-x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, s)), step)
 ",
 };
 
@@ -75,13 +77,13 @@ pub(crate) const HEAVY_BALL: Listed = Listed {
     about: "DAGT with heavy-ball momentum",
     source: THE_PAPER,
     standing: AS_PRINTED,
-    seeks_nash: false,
+    seeks: Goal::Optimum,
     parameters: &[],
     equations: "\
 initial before = x_before
 u = track(phi(x))
 s = track(grad2(x, u))
-x' = project(x + momentum*(x - before) - step*(grad1(x, u) + jacobian(x, s)))
+x' = prox(x + momentum*(x - before) - step*(grad1(x, u) + jacobian(x, s)), step)
 before' = x
 ",
 };
@@ -91,13 +93,42 @@ pub(crate) const NESTEROV: Listed = Listed {
     about: "DAGT with Nesterov's momentum",
     source: THE_PAPER,
     standing: AS_PRINTED,
-    seeks_nash: false,
+    seeks: Goal::Optimum,
     parameters: &[],
     equations: "\
 y = x + momentum*(x - previous(x))
 u = track(phi(y))
 s = track(grad2(y, u))
-x' = project(y - step*(grad1(y, u) + jacobian(y, s)))
+x' = prox(y - step*(grad1(y, u) + jacobian(y, s)), step)
+",
+};
+
+pub(crate) const TRACKING_ADMM: Listed = Listed {
+    name: "tracking-admm",
+    about: "meets an equation on the aggregate by local solves, where the costs do not depend on u",
+    source: "Falsone, Notarnicola, Notarstefano and Prandini, Tracking-ADMM (2020)",
+    standing: UNCHECKED,
+    seeks: Goal::Optimum,
+    parameters: &[searched("penalty", 0.001, 1000.0).in_units_of(Unit::Penalty)],
+    equations: "\
+initial excess = phi(x) - project_aggregate(phi(x))
+average_excess = mix(excess)
+price = mix(multiplier)
+x' = argmin(z, cost(z, phi(x)) + dot(price, phi(z)) + penalty/2*sum((phi(z) - phi(x) + average_excess)^2))
+excess' = average_excess + phi(x') - phi(x)
+multiplier' = price + penalty*excess'
+",
+};
+
+pub(crate) const GRADIENT_TRACKING: Listed = Listed {
+    name: "gradient-tracking",
+    about: "seeks a consensus, with steps on the tracked average of the gradients",
+    source: "DIGing (Nedić, Olshevsky and Shi 2017)",
+    standing: "our reading, with a proximal step added",
+    seeks: Goal::Consensus,
+    parameters: &[],
+    equations: "\
+x' = prox(mix(x) - step*track(grad1(x, x)), step)
 ",
 };
 
@@ -118,7 +149,7 @@ const DUAL_STEP_AND_PENALTY: &[Searched] = &[
 ];
 
 /// The paper's three methods, and then others of the field.
-pub static CATALOGUE: [Listed; 18] = [
+pub static CATALOGUE: [Listed; 22] = [
     DAGT,
     HEAVY_BALL,
     NESTEROV,
@@ -127,12 +158,12 @@ pub static CATALOGUE: [Listed; 18] = [
         about: "DAGT that moves only part of the way to its projected step",
         source: "Carnevale, Camisa and Notarstefano, projected aggregative tracking (arXiv 2104.09847)",
         standing: FROM_PUBLIC_CODE,
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[searched("relaxation", 0.05, 1.0)],
         equations: "\
 u = track(phi(x))
 s = track(grad2(x, u))
-x' = x + relaxation*(project(x - step*(grad1(x, u) + jacobian(x, s))) - x)
+x' = x + relaxation*(prox(x - step*(grad1(x, u) + jacobian(x, s)), step) - x)
 ",
     },
     Listed {
@@ -140,12 +171,12 @@ x' = x + relaxation*(project(x - step*(grad1(x, u) + jacobian(x, s))) - x)
         about: "DAGT with a step that shrinks as 1/√k",
         source: "Li, Yi and Xie, online gradient tracking (arXiv 2007.06844)",
         standing: UNCHECKED,
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[],
         equations: "\
 u = track(phi(x))
 s = track(grad2(x, u))
-x' = project(x - step/sqrt(k + 1)*(grad1(x, u) + jacobian(x, s)))
+x' = prox(x - step/sqrt(k + 1)*(grad1(x, u) + jacobian(x, s)), step/sqrt(k + 1))
 ",
     },
     Listed {
@@ -153,13 +184,13 @@ x' = project(x - step/sqrt(k + 1)*(grad1(x, u) + jacobian(x, s)))
         about: "DAGT with Nesterov's and heavy-ball momentum together",
         source: "the method that public code calls MDGT, where it runs with the row-stochastic tracker",
         standing: FROM_PUBLIC_CODE,
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[],
         equations: "\
 y = x + momentum*(x - previous(x))
 u = track(phi(y))
 s = track(grad2(y, u))
-x' = project(y - step*(grad1(y, u) + jacobian(y, s)) + momentum*(x - previous(x)))
+x' = prox(y - step*(grad1(y, u) + jacobian(y, s)) + momentum*(x - previous(x)), step)
 ",
     },
     Listed {
@@ -167,7 +198,7 @@ x' = project(y - step*(grad1(y, u) + jacobian(y, s)) + momentum*(x - previous(x)
         about: "moves towards a vertex of the set, with no projection",
         source: "Wang and Yi, Frank-Wolfe with gradient tracking",
         standing: UNCHECKED,
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[searched("offset", 1.0, 10.0)],
         equations: "\
 own_u = z + phi(x)
@@ -184,7 +215,7 @@ w' = s - grad2(x, own_u)
         about: "sends whole multiples of a shrinking unit",
         source: "Chen and Liang, aggregative optimization with quantized communication",
         standing: UNCHECKED,
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[
             searched("decay", 0.9, 0.9999),
             searched("scale", 0.1, 100.0).in_units_of(Unit::Aggregate),
@@ -192,7 +223,7 @@ w' = s - grad2(x, own_u)
         equations: "\
 u = z + phi(x)
 s = w + grad2(x, u)
-x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, s)), step)
 unit = max(scale*decay^k, 1e-100)
 news_u = quantize(u - known_u, unit)
 news_s = quantize(s - known_s, unit)
@@ -209,7 +240,7 @@ w' = w + heard_s' - known_s'
         about: "DAGT-HB on a convex surrogate, which is renewed every `inner` iterations",
         source: "the remark on non-convex costs in the Discussion of Liu, Chen, Cai, Xu and Chu, with a proximal surrogate",
         standing: "our reading",
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[
             searched("inner", 1.0, 100.0),
             searched("proximity", 0.01, 100.0).in_units_of(Unit::Curvature),
@@ -219,7 +250,7 @@ initial anchor = x
 u = track(phi(x))
 s = track(grad2(x, u))
 g = grad1(x, u) + jacobian(x, s) + proximity*(x - anchor)
-x' = project(x - step*g + momentum*(x - previous(x)))
+x' = prox(x - step*g + momentum*(x - previous(x)), step)
 anchor' = where(mod(k + 1, round(inner)) < 1, x', anchor)
 ",
     },
@@ -228,11 +259,11 @@ anchor' = where(mod(k + 1, round(inner)) < 1, x', anchor)
         about: "seeks a Nash equilibrium, with a shrinking step",
         source: "Koshal, Nedić and Shanbhag (arXiv 1605.00267)",
         standing: "follows a public transcription of its equations",
-        seeks_nash: true,
+        seeks: Goal::Nash,
         parameters: &[searched("decay", 0.51, 1.0)],
         equations: "\
 u = mix(z + phi(x))
-x' = project(x - step/(k + 1)^decay*(grad1(x, u) + jacobian(x, grad2(x, u))/N))
+x' = prox(x - step/(k + 1)^decay*(grad1(x, u) + jacobian(x, grad2(x, u))/N), step/(k + 1)^decay)
 z' = u - phi(x)
 ",
     },
@@ -241,11 +272,11 @@ z' = u - phi(x)
         about: "seeks a Nash equilibrium, with a constant step",
         source: "Carnevale, Fabiani, Fele, Margellos and Notarstefano, TRADES (arXiv 2210.14547)",
         standing: UNCHECKED,
-        seeks_nash: true,
+        seeks: Goal::Nash,
         parameters: &[searched("relaxation", 0.05, 1.0)],
         equations: "\
 u = track(phi(x))
-x' = x + relaxation*(project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N)) - x)
+x' = x + relaxation*(prox(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N), step) - x)
 ",
     },
     Listed {
@@ -253,14 +284,14 @@ x' = x + relaxation*(project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N)
         about: "prices bounds on the aggregate; without them it is DAGT",
         source: "the augmented Lagrangian method, with a multiplier that the agents agree on by mixing",
         standing: "ours",
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: DUAL_STEP_AND_PENALTY,
         equations: "\
 u = track(phi(x))
 s = track(grad2(x, u))
 shifted = u + multiplier/penalty
 price = penalty*(shifted - project_aggregate(shifted))
-x' = project(x - step*(grad1(x, u) + jacobian(x, s + price)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, s + price)), step)
 multiplier' = mix(multiplier) + dual_step*(price - multiplier)
 ",
     },
@@ -269,13 +300,13 @@ multiplier' = mix(multiplier) + dual_step*(price - multiplier)
         about: "seeks a Nash equilibrium under bounds on the aggregate",
         source: "`primal-dual`, with each agent's own gradient in place of the common one",
         standing: "ours",
-        seeks_nash: true,
+        seeks: Goal::Nash,
         parameters: DUAL_STEP_AND_PENALTY,
         equations: "\
 u = track(phi(x))
 shifted = u + multiplier/penalty
 price = penalty*(shifted - project_aggregate(shifted))
-x' = project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u)/N + price)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, grad2(x, u)/N + price)), step)
 multiplier' = mix(multiplier) + dual_step*(price - multiplier)
 ",
     },
@@ -284,12 +315,12 @@ multiplier' = mix(multiplier) + dual_step*(price - multiplier)
         about: "DAGT-HB with momentum in the trackers too",
         source: "DAGT-HB, with second-order mixing (Muthukrishnan, Ghosh and Schultz 1998) in both trackers",
         standing: "ours",
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[searched("gain", 0.3, 4.0), searched("inertia", 0.0, 0.99)],
         equations: "\
 u = z + phi(x)
 s = w + grad2(x, u)
-x' = project(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)), step)
 z' = z + gain*(mix(u) - u) + inertia*(z - previous(z))
 w' = w + gain*(mix(s) - s) + inertia*(w - previous(w))
 ",
@@ -299,7 +330,7 @@ w' = w + gain*(mix(s) - s) + inertia*(w - previous(w))
         about: "DAGT-HB that sends only when its estimates have moved by a shrinking threshold",
         source: "event-triggered communication, in both trackers",
         standing: "ours",
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[
             searched("decay", 0.5, 0.9999),
             searched("gain", 0.1, 1.0),
@@ -308,7 +339,7 @@ w' = w + gain*(mix(s) - s) + inertia*(w - previous(w))
         equations: "\
 u = z + phi(x)
 s = w + grad2(x, u)
-x' = project(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)), step)
 excess = norm(u - said_u) + norm(s - said_s) - threshold*decay^k*min(k, 1)
 said_u' = where(excess >= 0, u, said_u)
 said_s' = where(excess >= 0, s, said_s)
@@ -321,12 +352,12 @@ w' = w + gain*(mix(said_s', when = excess >= 0) - said_s')
         about: "DAGT that sends only the largest coordinates of what has changed",
         source: "the compressed gossip of CHOCO (Koloskova, Stich and Jaggi 2019), in both trackers",
         standing: "our reading",
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: &[searched("gain", 0.05, 1.0), searched("share", 0.05, 1.0)],
         equations: "\
 u = z + phi(x)
 s = w + grad2(x, u)
-x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, s)), step)
 count = max(1, round(share*sum(1 + 0*u)))
 news_u = top(u - known_u, count)
 news_s = top(s - known_s, count)
@@ -343,14 +374,14 @@ w' = w + gain*(heard_s' - known_s')
         about: "prices bounds on the aggregate through the tracker, with momentum",
         source: "`primal-dual` with momentum, and without its third message",
         standing: "ours",
-        seeks_nash: false,
+        seeks: Goal::Optimum,
         parameters: DUAL_STEP_AND_PENALTY,
         equations: "\
 u = track(phi(x))
 shifted = u + multiplier/penalty
 price = penalty*(shifted - project_aggregate(shifted))
 s = track(grad2(x, u) + price)
-x' = project(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, s)) + momentum*(x - previous(x)), step)
 multiplier' = multiplier + dual_step*(price - multiplier)
 ",
     },
@@ -359,11 +390,38 @@ multiplier' = multiplier + dual_step*(price - multiplier)
         about: "seeks a Nash equilibrium, with heavy-ball momentum",
         source: "`nash-tracking`, with momentum in place of its relaxation",
         standing: "ours",
-        seeks_nash: true,
+        seeks: Goal::Nash,
         parameters: &[],
         equations: "\
 u = track(phi(x))
-x' = project(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N) + momentum*(x - previous(x)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, grad2(x, u))/N) + momentum*(x - previous(x)), step)
+",
+    },
+    Listed {
+        name: "implicit",
+        about: "DAGT whose agents solve their local problems",
+        source: "DAGT, with the local solve of proximal best-response methods",
+        standing: "ours",
+        seeks: Goal::Optimum,
+        parameters: &[],
+        equations: "\
+u = track(phi(x))
+s = track(grad2(x, u))
+x' = argmin(z, cost(z, u) + dot(s, phi(z)) + dot(z - x, z - x)/(2*step))
+",
+    },
+    TRACKING_ADMM,
+    GRADIENT_TRACKING,
+    Listed {
+        name: "extra",
+        about: "seeks a consensus, and corrects each gradient step by the disagreements so far",
+        source: "EXTRA and its proximal form PG-EXTRA (Shi, Ling, Wu and Yin 2015)",
+        standing: UNCHECKED,
+        seeks: Goal::Consensus,
+        parameters: &[],
+        equations: "\
+x' = prox(mix(x) - step*grad1(x, x) + correction, step)
+correction' = correction + (mix(x) - x)/2
 ",
     },
 ];
@@ -377,7 +435,7 @@ pub fn quantized_in_full() -> Listed {
         equations: "\
 u = z + phi(x)
 s = w + grad2(x, u)
-x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
+x' = prox(x - step*(grad1(x, u) + jacobian(x, s)), step)
 level = scale*decay^k
 known_u' = known_u + level*round((u - known_u)/level)
 known_s' = known_s + level*round((s - known_s)/level)

@@ -116,10 +116,10 @@ fn check_gradient(instance: &Instance) -> Result<()> {
             .remedy("check `grad_x`, `grad_u` and `add_jacobian` against `cost` and `phi`"));
         }
     }
-    let at_start = objective.stationarity(x);
+    let at_start = instance.stationarity(x);
     match instance
         .optimum()
-        .map(|optimum| objective.stationarity(optimum))
+        .map(|optimum| instance.stationarity(optimum))
     {
         Ok(residual) if residual > 1e-6 * at_start.max(1.0) => Err(Error::new(format!(
             "the gradient at the stated optimum has norm {residual:e}"

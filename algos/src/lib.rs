@@ -8,6 +8,7 @@
 //! every width. Nothing here does I/O. Most programs use these items through the `dagt` crate.
 
 mod advice;
+mod argmin;
 mod bias;
 mod catalogue;
 mod channel;
@@ -52,6 +53,7 @@ pub use tracker::{Tracker, Tracking};
 /// Plumbing between the workspace's crates. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::argmin::{ArgminFailure, Flaw};
     pub use crate::bias::{Bias, Repair};
     pub use crate::catalogue::{CATALOGUE, Listed, RESERVED_NAMES, Searched, quantized_in_full};
     pub use crate::compatibility::MAX_PERRON_AGENTS;

@@ -233,8 +233,14 @@ impl Method {
             Cost::Rounds => self.has_trigger(),
             Cost::Numbers => self.has_trigger() || self.calls(Primitive::Top),
             Cost::Bits => self.varies_in(Cost::Numbers) || self.calls(Primitive::Quantize),
-            Cost::Gradients => false,
+            Cost::Gradients => self.calls(Primitive::Argmin),
         }
+    }
+
+    /// Whether it calls `argmin`.
+    #[doc(hidden)]
+    pub fn minimises(&self) -> bool {
+        self.calls(Primitive::Argmin)
     }
 
     /// Whether it calls `mix`.

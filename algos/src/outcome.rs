@@ -1,12 +1,15 @@
 //! What a run produces.
 
+use crate::argmin::ArgminFailure;
+
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
     /// The metric fell below the tolerance.
     Converged,
-    /// The metric stopped being finite, or `x` strayed 10⁸ times further than the problem's scale.
+    /// The metric stopped being finite, or `x` strayed 10⁸ times further than the problem's scale, or an
+    /// `argmin` had no answer.
     Diverged,
     /// Neither happened in the iterations allowed.
     MaxIterations,
@@ -122,6 +125,7 @@ impl Cost {
 }
 
 /// What a run has spent.
+#[derive(Default)]
 pub(crate) struct Costs {
     pub rounds: u64,
     pub numbers: u64,
@@ -158,6 +162,9 @@ pub struct Outcome {
     /// The last value of each of the record's measures.
     #[doc(hidden)]
     pub measures: Vec<f64>,
+    /// The `argmin` that ended it, if one had no answer.
+    #[doc(hidden)]
+    pub failure: Option<ArgminFailure>,
 }
 
 impl Outcome {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dagt_problems::internal::{Objective, Solution};
+use dagt_problems::internal::{Residuals, Solution};
 use dagt_problems::{Error, Lane, Result};
 
 use crate::erased::Width;
@@ -21,10 +21,11 @@ pub(crate) struct References(Vec<Arc<Solution>>);
 impl References {
     /// Fails if a solution is needed and cannot be found.
     pub(crate) fn of(setup: &Setup) -> Result<Self> {
+        let instance = setup.model.instance();
         if !setup.needs_solution() {
+            instance.check_local_problems(setup.stop.max_iterations)?;
             return Ok(Self(Vec::new()));
         }
-        let instance = setup.model.instance();
         if setup.needs_optimum() {
             instance.optimum()?;
         }
@@ -48,7 +49,7 @@ impl References {
 }
 
 pub(crate) struct ReferenceMetrics<'a, L> {
-    pub objective: Objective<'a, L>,
+    pub residuals: Residuals<'a, L>,
     references: &'a References,
     solution: Option<&'a Solution>,
     agents: usize,
@@ -59,7 +60,7 @@ impl<'a, L: Width> ReferenceMetrics<'a, L> {
     pub(crate) fn new(setup: &'a Setup, references: &'a References) -> Self {
         let instance = setup.model.instance();
         let mut metrics = Self {
-            objective: Objective::new(instance, L::problem(&*setup.model.problem)),
+            residuals: instance.residuals(L::problem(&*setup.model.problem)),
             references,
             solution: None,
             agents: instance.agents(),
@@ -69,10 +70,10 @@ impl<'a, L: Width> ReferenceMetrics<'a, L> {
     }
 
     pub(crate) fn go_to(&mut self, iteration: u64) {
-        self.objective.go_to(iteration);
+        self.residuals.objective.go_to(iteration);
         self.solution = self.references.at(iteration);
         if let Some(solution) = self.solution {
-            self.objective.set_multiplier(solution);
+            self.residuals.objective.set_multiplier(solution);
         }
     }
 
@@ -85,15 +86,15 @@ impl<'a, L: Width> ReferenceMetrics<'a, L> {
     pub(crate) fn measure(&mut self, metric: Metric, x: &[L]) -> L {
         match metric {
             Metric::Mse => squared_distance(x, &self.solution().x) / self.agents as f64,
-            Metric::Gradient => self.objective.stationarity(x),
-            Metric::Gap => self.objective.relative_gap(x, self.solution().cost),
+            Metric::Gradient => self.residuals.stationarity(x),
+            Metric::Gap => self.residuals.relative_gap(x, self.solution().cost),
             Metric::Measure => unreachable!("only a run can find that"),
         }
     }
 
     /// `F(x) − F(x*)`.
     pub(crate) fn excess(&mut self, x: &[L]) -> L {
-        self.objective.value(x) - self.solution().cost
+        self.residuals.objective.value(x) - self.solution().cost
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use dagt_equations::Primitive;
 use dagt_problems::internal::Term;
 use dagt_problems::{Error, Result, Weights};
 
@@ -10,6 +11,9 @@ use crate::outcome::Cost;
 use crate::simd::Simd;
 use crate::tracker::Kind;
 use crate::{Channel, Method, Model, Quantity, Tracking};
+
+/// An `argmin` takes about as long as this many gradient steps.
+const EVALUATIONS_OF_ARGMIN: usize = 20;
 
 /// The measure of a run's error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -269,7 +273,13 @@ impl Setup {
         };
         // Products with a matrix handle four entries in the time of one other step.
         let products = instance.agents() * self.matrix_entries() / 4;
-        (8 * instance.start.len() + products + links * instance.aggregate_dim * self.gossip) as u64
+        let local = 8 * instance.start.len() + products + instance.agents() * instance.local.work();
+        let evaluations = if self.method.calls(Primitive::Argmin) {
+            EVALUATIONS_OF_ARGMIN
+        } else {
+            1
+        };
+        (evaluations * local + links * instance.aggregate_dim * self.gossip) as u64
     }
 
     /// The entries of the matrices of data that an agent's gradient multiplies by.

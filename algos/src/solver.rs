@@ -127,7 +127,8 @@ impl Solver {
         let traces = *self.trace_size.get_or_init(|| setup.trace_size());
         // A run that is alone fills its vectors with agents.
         let is_large = footprint > MAX_FOOTPRINT_IN_LANES || self.prepared.plan.is_tiled();
-        if expected < 2 || is_large || traces > MAX_TRACE_IN_LANES {
+        let is_alone = expected < 2 || self.prepared.needs_one_lane();
+        if is_alone || is_large || traces > MAX_TRACE_IN_LANES {
             return self.run_at::<f64>(queue);
         }
         // Where links are looked up one by one, more lanes share that cost. Elsewhere, and with

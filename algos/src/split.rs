@@ -7,8 +7,8 @@ use dagt_equations::Primitive;
 use dagt_problems::{Error, Result};
 
 use crate::kernel::{Engine, Job, JobList, Ownership, Plans, Prepared, StoppingTest, run_lanes};
-use crate::lower::Volume;
 use crate::network::Pair;
+use crate::outcome::Costs;
 use crate::sum::Sum;
 use crate::tracker::Kind;
 use crate::{Metric, Outcome, Quantity, Setup, Solver, Tuning};
@@ -100,7 +100,7 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
         traffic: Traffic::default(),
     };
 
-    let mut counted = Volume::default();
+    let mut counted = Costs::default();
     let mut iterate = |engine: &mut Engine<f64>| {
         engine.advance(Some(&mut |sent, pairs| border.swap(peers, sent, pairs)));
         counted = engine.counted(0);
@@ -128,11 +128,18 @@ pub fn solve_split(solver: &Solver, tuning: Tuning, peers: &mut dyn Peers) -> (O
     let mut outcome = list.into_outcomes().remove(0);
 
     let sent = border.traffic;
-    let ours = [sent.messages, sent.bytes, counted.numbers, counted.bits, 0];
-    let [messages, bytes, numbers, bits, _] =
+    let ours = [
+        sent.messages,
+        sent.bytes,
+        counted.numbers,
+        counted.bits,
+        counted.gradients,
+    ];
+    let [messages, bytes, numbers, bits, gradients] =
         peers.relay(&mut |sums| std::array::from_fn(|k| sums[k] + ours[k] as f64));
     outcome.numbers += numbers as u64 - counted.numbers;
     outcome.bits += bits as u64 - counted.bits;
+    outcome.gradients += gradients as u64 - counted.gradients;
     let traffic = Traffic {
         messages: messages as u64,
         bytes: bytes as u64,

@@ -1,4 +1,4 @@
-"""Runs the same work in dagt and in Numba or JAX on one core, and prints the ratios.
+"""Runs the same work in dagt and in Numba, JAX or DAQP on one core, and prints the ratios.
 
 Usage: compare.py PATH_TO_DAGT [WORD...]. Words choose the rows whose titles have them.
 
@@ -23,6 +23,7 @@ if hasattr(os, "sched_setaffinity"):
 import h5py
 import numpy as np
 from admm import admm_peers
+from battery import replay
 from charging import charging_peers
 from logistic import logistic_peers
 from market import market_peers
@@ -32,6 +33,9 @@ from trigonometric import trigonometric_peers
 from work import Array, Peer, Work, read_work
 
 ROUNDS = 7
+
+# Python calls DAQP for each projection, which takes far longer than the solve that counts.
+ROUNDS_OF_DAQP = 3
 
 # A peer that takes this many times as long as another is not run again.
 OUTRUN = 2
@@ -68,6 +72,8 @@ ROWS = [
     Row("charging", "charging, 200 of 96 slots, one run", charging_peers),
     Row("charging-grid", "charging, 100 of 24 slots, 32 runs", charging_peers),
 ]
+
+BATTERIES = "batteries, 100 of 24 slots, one run"
 
 
 class Dagt:
@@ -130,6 +136,19 @@ def race(row: Row, ours: Dagt) -> None:
     print(f"{row.title:40}{figures}  {name}", flush=True)
 
 
+def race_with_daqp(title: str, ours: Dagt) -> None:
+    """Prints the speed of dagt's whole process, as a multiple of that of DAQP's solves alone."""
+    work = ours.work()
+    took = theirs = np.inf
+    for _ in range(ROUNDS_OF_DAQP):
+        took = min(took, least_seconds({"dagt": ours}, None)["dagt"])
+        replayed = replay(work)
+        np.testing.assert_allclose(replayed.error, ours(), rtol=1e-6, err_msg="DAQP disagrees with dagt")
+        theirs = min(theirs, replayed.seconds)
+    figures = f"{nanoseconds(took, work):10.2f}{nanoseconds(theirs, work):10.2f}{theirs / took:8.2f}x"
+    print(f"{title:40}{figures}  DAQP's solves alone", flush=True)
+
+
 def price_of_faults(perfect: Dagt, faulty: Dagt) -> None:
     """Prints the cost of an iteration under push-sum with faults, as a multiple of one without."""
     sides = {"perfect": perfect, "faulty": faulty}
@@ -153,6 +172,8 @@ def main(program: str, words: list[str]) -> None:
         for row in ROWS:
             if is_chosen(row.title):
                 race(row, Dagt(program, row.spec, directory))
+        if is_chosen(BATTERIES):
+            race_with_daqp(BATTERIES, Dagt(program, "battery", directory))
         if is_chosen("push-sum with faults"):
             for specs in (("grid", "lossy"), ("random", "lossy-random")):
                 price_of_faults(*(Dagt(program, spec, directory) for spec in specs))

@@ -12,8 +12,8 @@ use crate::{Error, Result};
 
 /// A formula that has been parsed.
 pub struct Formula {
-    source: Source,
-    items: Vec<Item>,
+    pub(crate) source: Source,
+    pub(crate) items: Vec<Item>,
 }
 
 impl Formula {
@@ -48,6 +48,27 @@ pub(crate) fn names_in(items: &[Item]) -> impl Iterator<Item = &str> {
 }
 
 pub(crate) fn evaluate(source: &Source, items: &[Item], scope: &mut impl Scope) -> Result<Value> {
+    evaluate_with(source, items, scope, |call, scope| {
+        apply(call.function, call.operands, scope)
+    })
+}
+
+/// A function or an operator, with its operands.
+#[derive(Clone, Copy)]
+pub(crate) struct Call<'a> {
+    pub function: Function,
+    pub operands: &'a [Value],
+    /// The character at which it was written.
+    pub at: usize,
+}
+
+/// As `evaluate`, for a caller that has a say in each call.
+pub(crate) fn evaluate_with<S: Scope>(
+    source: &Source,
+    items: &[Item],
+    scope: &mut S,
+    mut make: impl FnMut(Call, &mut S) -> Result<Value>,
+) -> Result<Value> {
     let mut stack: Vec<Value> = Vec::new();
     let mut lines: Vec<Value> = Vec::new();
     for item in items {
@@ -56,13 +77,20 @@ pub(crate) fn evaluate(source: &Source, items: &[Item], scope: &mut impl Scope) 
             Token::Name(name) => scope.name(name),
             Token::Next(name) => scope.next(name),
             Token::Line(index) => Ok(lines[*index].clone()),
+            Token::Bind => scope.bind(source.line_of(item.at)),
+            Token::Bound => scope.bound(),
             Token::EndOfLine => {
                 lines.extend(stack.pop());
                 continue;
             }
             &Token::Call(function) => {
                 let operands = stack.split_off(stack.len() - function.arity());
-                apply(function, &operands, scope)
+                let call = Call {
+                    function,
+                    operands: &operands,
+                    at: item.at,
+                };
+                make(call, scope)
             }
         };
         let value = value.or_else(|error| scope.recover(source.point(item.at, error)))?;
@@ -73,7 +101,11 @@ pub(crate) fn evaluate(source: &Source, items: &[Item], scope: &mut impl Scope) 
     Ok(stack.pop().expect("the parser gives no empty formula"))
 }
 
-fn apply(function: Function, operands: &[Value], scope: &mut impl Scope) -> Result<Value> {
+pub(crate) fn apply(
+    function: Function,
+    operands: &[Value],
+    scope: &mut impl Scope,
+) -> Result<Value> {
     let mut value = match function {
         // It knows where each of its arguments belongs.
         Function::Primitive(..) => call(function, operands, scope)?,

@@ -9,6 +9,7 @@
 //! Nothing here knows a problem or a network. This crate serves the others of its workspace:
 //! only [`Error`], [`ErrorKind`], [`Result`] and [`Lane`], which `dagt` exports, are stable.
 
+mod affine;
 mod aligned;
 mod array;
 mod calls;
@@ -32,6 +33,7 @@ mod syntax;
 mod text;
 mod value;
 
+pub use affine::{Kink, Relation, SumOfKinks};
 pub use aligned::{Aligned, MAX_LANES, Vector};
 pub use array::{Array, ArrayIdentity};
 pub use calls::Encoding;
@@ -46,7 +48,8 @@ pub use graph::{
 pub use jit::{Code, Widths};
 pub use lane::Lane;
 pub use method::{
-    Built, Equations, Host, Measure, Message, Names, Sizes, State, Statement, System, Watched,
+    Built, Equations, Host, Measure, Message, Minimisation, Names, Sizes, State, Statement, System,
+    Watched,
 };
 pub use numbered::Numbered;
 pub use packed::PackedMatrix;

@@ -39,6 +39,16 @@ pub trait Scope {
         )))
     }
 
+    /// Makes the variable of an `argmin` that begins in this line of the text.
+    fn bind(&mut self, _line: usize) -> Result<Value> {
+        Err(Error::new("only a method can call `argmin`"))
+    }
+
+    /// The variable of the `argmin` under way.
+    fn bound(&mut self) -> Result<Value> {
+        Err(Error::new("only a method can call `argmin`"))
+    }
+
     /// `value` on each link into its agent. Only a method has links.
     fn on_links(&mut self, value: &Value) -> Result<Value> {
         Ok(value.clone())

@@ -20,7 +20,8 @@ pub const START_ELSEWHERE: Remedy = Remedy::new(
 );
 
 /// For a solution that lies on a kink.
-pub const SMOOTH_THE_KINK: &str = "the methods need a smooth cost too, so round the kink off: \
+pub const SMOOTH_THE_KINK: &str = "move a term such as `w*sum(abs(x - c))`, `w*sum(max(x - c, 0))` or \
+    `w*norm(x - c)` from `cost` to `nonsmooth`; round any other kink off: \
     write `sqrt(z^2 + 1e-6)` for `abs(z)`, or `softplus(100*z)/100` for `max(z, 0)`";
 
 /// For a problem with many minimisers.
@@ -38,7 +39,7 @@ pub const STOP_ON_THE_PSEUDO_GRADIENT: Remedy = Remedy::new(
     r#"set `metric = "gradient"` under [stop], which is zero at every equilibrium"#,
 );
 
-/// For a set whose total or radius is missing.
+/// For a set whose total or radius is missing, or a solution that is.
 pub const GIVE_THE_COLUMN: Remedy = Remedy::new(
     Spec,
     "add that column to the data",

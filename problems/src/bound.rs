@@ -3,7 +3,7 @@
 use crate::Lane;
 
 /// The interval that one coordinate of `x` or `u` must stay in.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bound {
     /// The least value, or −∞.
     pub lower: f64,
@@ -17,6 +17,14 @@ impl Bound {
         lower: f64::NEG_INFINITY,
         upper: f64::INFINITY,
     };
+
+    /// The numbers within `radius` of `center`.
+    pub(crate) fn around(center: f64, radius: f64) -> Self {
+        Self {
+            lower: center - radius,
+            upper: center + radius,
+        }
+    }
 
     /// The nearest point of the interval. NaN stays NaN.
     #[inline(always)]
@@ -33,6 +41,24 @@ impl Bound {
         partial
             .greater(value - self.upper)
             .lesser(value - self.lower)
+    }
+
+    /// The end at which a linear cost with this slope is least.
+    pub(crate) fn furthest_against(self, slope: f64) -> f64 {
+        if slope < 0.0 { self.upper } else { self.lower }
+    }
+
+    /// What it has in common with another. That may be nothing, and `lower` is then above `upper`.
+    pub(crate) fn within(self, other: Self) -> Self {
+        Self {
+            lower: self.lower.greater(other.lower),
+            upper: self.upper.lesser(other.upper),
+        }
+    }
+
+    /// Whether both ends are finite.
+    pub(crate) fn is_finite(self) -> bool {
+        self.lower.is_finite() && self.upper.is_finite()
     }
 
     /// The steps from `value` that stay within it.

@@ -3,23 +3,27 @@
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use crate::consensus::{pooled, shared_out};
 use crate::data::Columns;
 use crate::linearization::Linearization;
 use crate::objective::Objective;
 use crate::posed::PosedProblem;
-use crate::problem::Term;
-use crate::reference::{Stationary, checked, extend_path, find, stationary};
+use crate::problem::{Evaluate, Term};
+use crate::reference::{Stationary, checked, find, follow, stationary};
+use crate::residuals::Residuals;
 use crate::solution::Solution;
 use crate::symbolic::Symbolic;
 use crate::task::Goal;
 use crate::tracing::trace;
 use crate::vector::all_finite;
-use crate::{Curvature, Data, Error, Problem, Result};
+use crate::{Curvature, Data, Error, Lane, Problem, Result};
 
 /// One problem, ready to be solved. The fields and methods of its [`PosedProblem`], such as
 /// `start` and `span`, can be used on it directly.
 pub struct Instance {
     posed: PosedProblem,
+    /// In a consensus, the problem of one agent that stands for all.
+    pooled: Option<Arc<PosedProblem>>,
     /// At time 0.
     solution: OnceLock<Result<Arc<Solution>>>,
     /// For a problem that moves, those of the iterations so far.
@@ -64,7 +68,10 @@ impl Instance {
                 ),
             );
         }
+        let pooled = (posed.goal == Goal::Consensus).then(|| pooled(&posed).map(Arc::new));
+        let pooled = pooled.transpose()?;
         let solution = match (closed_form, problem.constrained_optimum()) {
+            _ if posed.given.is_some() => given_at(&posed, 0).transpose()?,
             // A closed form knows nothing of constraints or games.
             (Some(x), _) if posed.is_plain() && posed.bounds.is_none() && all_finite(&x) => {
                 Some(Solution {
@@ -73,7 +80,7 @@ impl Instance {
                     ..Solution::default()
                 })
             }
-            (_, Some(stated)) if posed.sets.is_none() => checked(&posed, stated).ok(),
+            (_, Some(stated)) if posed.local.are_boxes() => checked(&posed, stated).ok(),
             _ => None,
         };
         drop(objective);
@@ -86,6 +93,7 @@ impl Instance {
         };
         Ok(Self {
             posed,
+            pooled,
             solution: solution.map_or_else(OnceLock::new, |solution| Ok(Arc::new(solution)).into()),
             path: Arc::default(),
             social_optimum: OnceLock::new(),
@@ -101,6 +109,7 @@ impl Instance {
     pub fn started_at(&self, start: Vec<f64>) -> Self {
         Self {
             posed: self.posed.started_at(start),
+            pooled: self.pooled.clone(),
             solution: self.solution.clone(),
             path: Arc::clone(&self.path),
             social_optimum: OnceLock::new(),
@@ -109,6 +118,16 @@ impl Instance {
             symbolic: Arc::clone(&self.symbolic),
             columns: Arc::clone(&self.columns),
         }
+    }
+
+    /// Whether any cost depends on `u`.
+    pub fn costs_read_u(&self) -> bool {
+        let Some(Symbolic { graph, results }) = self.symbolic(Term::GradU) else {
+            return Objective::scalar(self).costs_read_u();
+        };
+        // The data may switch a term off.
+        let is_zero = results.iter().all(|&slope| graph.value(slope) == Some(0.0));
+        !is_zero && Objective::scalar(self).costs_read_u()
     }
 
     /// A term as a graph, if it can be one. It is found on first use.
@@ -127,11 +146,27 @@ impl Instance {
         objective
     }
 
+    /// How far `x` is from the first-order conditions of a solution at time 0.
+    pub fn stationarity(&self, x: &[f64]) -> f64 {
+        Residuals::of(self.objective(), self.pooled.as_deref()).stationarity(x)
+    }
+
+    /// The [`Residuals`] at a lane type, at which its problem is `problem`.
+    pub fn residuals<'a, L: Lane>(&'a self, problem: &'a dyn Evaluate<L>) -> Residuals<'a, L> {
+        Residuals::of(Objective::new(self, problem), self.pooled.as_deref())
+    }
+
     /// The optimum or the equilibrium at time 0, or one of them if there are many. It is found on
     /// first use.
     pub fn solution(&self) -> Result<&Arc<Solution>> {
-        let search = || find(&self.posed).map(Arc::new);
-        let found = self.solution.get_or_init(search).as_ref();
+        let search = || match &self.pooled {
+            Some(pooled) => find(pooled).map(|found| shared_out(found, self.agents())),
+            None => find(&self.posed),
+        };
+        let found = self
+            .solution
+            .get_or_init(|| search().map(Arc::new))
+            .as_ref();
         found.map_err(Error::clone)
     }
 
@@ -156,6 +191,7 @@ impl Instance {
 
     /// What `x` is, if it is stationary under the multiplier of that solution.
     pub fn stationary(&self, x: &[f64]) -> Option<Stationary> {
+        self.pooled.is_none().then_some(())?;
         let point = Solution {
             x: x.to_vec(),
             multiplier: self.solution().ok()?.multiplier.clone(),
@@ -174,8 +210,33 @@ impl Instance {
         if path.is_empty() {
             path.push(first);
         }
-        extend_path(&self.posed, &mut path, last)?;
+        for iteration in path.len() as u64..=last {
+            self.check_local_problems(iteration)?;
+            let next = self.solution_after(&path[path.len() - 1], iteration)?;
+            path.push(Arc::new(next));
+        }
         Ok(path[..=last as usize].to_vec())
+    }
+
+    /// The solution of an `iteration`, from that of the one `before`.
+    fn solution_after(&self, before: &Solution, iteration: u64) -> Result<Solution> {
+        let Some(pooled) = &self.pooled else {
+            let search = || follow(&self.posed, before.clone(), iteration);
+            return given_at(&self.posed, iteration).unwrap_or_else(search);
+        };
+        let of_one = Solution {
+            x: before.x[self.span(0..1)].to_vec(),
+            ..Solution::default()
+        };
+        follow(pooled, of_one, iteration).map(|found| shared_out(found, self.agents()))
+    }
+
+    /// Fails if a set that moves is empty in some iteration up to `last`.
+    pub fn check_local_problems(&self, last: u64) -> Result<()> {
+        let time_step = self.time_step.unwrap_or(0.0);
+        self.local.check_until(last, time_step)?;
+        let mut pooled = self.pooled.iter();
+        pooled.try_for_each(|pooled| pooled.local.check_until(last, time_step))
     }
 
     /// The point of least total cost under the same constraints, whatever the goal is.
@@ -222,4 +283,24 @@ impl Instance {
             },
         }
     }
+}
+
+/// The solution with its cost in an `iteration`, if it is given. No multiplier comes with it.
+fn given_at(posed: &PosedProblem, iteration: u64) -> Option<Result<Solution>> {
+    let x = posed.given.as_ref()?.to_vec();
+    let mut objective = Objective::scalar(posed);
+    objective.go_to(iteration);
+    let cost = objective.value(&x);
+    if !cost.is_finite() {
+        let error = Error::new("the cost is not finite at `x_star`");
+        return Some(Err(
+            error.remedy("give a solution within the domain of the cost")
+        ));
+    }
+    Some(Ok(Solution {
+        x,
+        cost,
+        multiplier: vec![0.0; posed.aggregate_bounds.as_ref().map_or(0, Vec::len)],
+        ..Solution::default()
+    }))
 }

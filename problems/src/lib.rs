@@ -10,15 +10,17 @@
 
 #[doc(hidden)]
 pub mod advice;
-mod agent_sets;
 mod bound;
 mod built_in;
+mod compiled;
+mod consensus;
 mod constants;
 mod data;
 mod differences;
 mod formula;
 mod instance;
 mod linearization;
+mod local;
 mod network;
 mod objective;
 mod posed;
@@ -26,7 +28,8 @@ mod problem;
 mod products;
 mod random;
 mod reference;
-mod set;
+mod residuals;
+mod set_kind;
 mod solution;
 mod spectrum;
 mod spelling;
@@ -50,9 +53,9 @@ pub use problem::Problem;
 pub mod internal {
     pub use dagt_equations::nearest;
 
-    pub use crate::agent_sets::Sets;
     pub use crate::bound::Bound;
     pub use crate::built_in::Dispatch;
+    pub use crate::compiled::{Compiled, Context, Variables};
     pub use crate::data::{Columns, Finished, MAX_AGENTS};
     pub use crate::differences::{Argument, Blocks, Differences};
     pub use crate::formula::{
@@ -61,13 +64,15 @@ pub mod internal {
     };
     pub use crate::instance::{Instance, Measured};
     pub use crate::linearization::Linearization;
+    pub use crate::local::{Coordinates, LocalProblems, LocalSolver, Pieces, Set, Sets, Step};
     pub use crate::network::{MAX_LINKS, MatrixEntries, MatrixEntry, Reweighted};
     pub use crate::objective::{Objective, mean_into};
     pub use crate::posed::PosedProblem;
     pub use crate::problem::{Block, Evaluate, Term};
     pub use crate::random::Stream;
     pub use crate::reference::Stationary;
-    pub use crate::set::{Coordinates, Set, SetKind};
+    pub use crate::residuals::Residuals;
+    pub use crate::set_kind::SetKind;
     pub use crate::solution::Solution;
     pub use crate::spectrum::Extremes;
     pub use crate::spelling::Namesakes;

@@ -2,11 +2,13 @@
 
 use crate::Lane;
 use crate::bound::Bound;
+use crate::local::{LocalSolver, Step};
 use crate::posed::PosedProblem;
 use crate::problem::{Block, Evaluate, Term};
+use crate::random::Stream;
 use crate::solution::Solution;
 use crate::task::Goal;
-use crate::vector::{all_finite, norm, squared_distance};
+use crate::vector::{all_finite, norm};
 
 /// What the bounds on `u` add to the agents' gradients: a multiplier, and in the augmented Lagrangian
 /// the violation times a penalty. Each has a number for every coordinate of `u`, or none at all.
@@ -28,8 +30,8 @@ pub struct Objective<'a, L> {
     pub s: Vec<L>,
     pub(crate) time: f64,
     pub(crate) penalty_term: PenaltyTerm,
-    out: Vec<L>,
-    set_scratch: Vec<L>,
+    pub(crate) out: Vec<L>,
+    pub(crate) local: LocalSolver,
 }
 
 impl<'a> Objective<'a, f64> {
@@ -52,7 +54,7 @@ impl<'a, L: Lane> Objective<'a, L> {
             out: zeros(shared.max(posed.start.len())),
             time: 0.0,
             penalty_term: PenaltyTerm::default(),
-            set_scratch: Vec::new(),
+            local: LocalSolver::new(&posed.local, 0..posed.agents()),
         }
     }
 
@@ -91,16 +93,35 @@ impl<'a, L: Lane> Objective<'a, L> {
         mean_into(phi, self.posed.aggregate_dim, &mut self.u);
     }
 
-    /// `F(x)`.
+    /// `F(x)`, with the nonsmooth terms.
     #[inline(always)]
     pub fn value(&mut self, x: &[L]) -> L {
         self.aggregate(x);
         self.write(Term::Cost, x);
+        let smooth = self.total_of_agents();
+        match self.posed.local.has_term() {
+            true => smooth + self.nonsmooth(x),
+            false => smooth,
+        }
+    }
+
+    #[inline(always)]
+    fn total_of_agents(&self) -> L {
         let mut total = L::splat(0.0);
         for &cost in &self.out[..self.posed.agents()] {
             total += cost;
         }
         total
+    }
+
+    /// The sum of the nonsmooth terms at `x`, where the costs count.
+    pub(crate) fn nonsmooth(&mut self, x: &[L]) -> L {
+        if !self.posed.local.has_term() || !self.counts_costs() {
+            return L::splat(0.0);
+        }
+        let each = &mut self.out[..self.posed.agents()];
+        self.posed.local.write_terms(x, self.time, each);
+        self.total_of_agents()
     }
 
     /// Each agent's `term` at `x` and at the present `u` and `s`.
@@ -112,32 +133,6 @@ impl<'a, L: Lane> Objective<'a, L> {
             _ => self.u.len(),
         };
         &self.out[..length]
-    }
-
-    /// `|F(x) − F*| / max(1, |F*|)`, where `F*` is `least`, or the violation if that is greater.
-    #[inline(always)]
-    pub fn relative_gap(&mut self, x: &[L], least: f64) -> L {
-        let gap = (self.value(x) - least).abs() / least.abs().max(1.0);
-        gap.greater(self.squared_miss(&[]).sqrt())
-    }
-
-    /// The distance of `u(x)` from its bounds.
-    pub fn violation(&mut self, x: &[L]) -> L {
-        self.aggregate(x);
-        self.squared_miss(&[]).sqrt()
-    }
-
-    /// `‖u − P(u + multiplier)‖²`. It is zero just if `u` is within its bounds, and only a bound that is
-    /// reached has a multiplier.
-    #[inline(always)]
-    fn squared_miss(&self, multiplier: &[f64]) -> L {
-        let mut total = L::splat(0.0);
-        for (c, bound) in self.posed.aggregate_bounds.iter().flatten().enumerate() {
-            let miss =
-                bound.clamp_gradient(self.u[c], L::splat(-multiplier.get(c).unwrap_or(&0.0)));
-            total += miss * miss;
-        }
-        total
     }
 
     /// `∇F(x)`.
@@ -171,7 +166,9 @@ impl<'a, L: Lane> Objective<'a, L> {
         self.write(Term::GradU, x);
         let grad_u = &self.out[..self.s.len()];
         match self.posed.goal {
-            Goal::Optimum => mean_into(grad_u, self.posed.aggregate_dim, &mut self.s),
+            Goal::Optimum | Goal::Consensus => {
+                mean_into(grad_u, self.posed.aggregate_dim, &mut self.s)
+            }
             // An agent has one part in N of u, and minds what that does to its own cost alone.
             Goal::Nash => {
                 for (s, &partial) in self.s.iter_mut().zip(grad_u) {
@@ -206,43 +203,46 @@ impl<'a, L: Lane> Objective<'a, L> {
             }
         }
     }
-
-    /// `‖x − P(x − gradient)‖`, where `P` projects onto the agents' sets.
-    #[inline(always)]
-    fn projected_step(&mut self, x: &[L]) -> L {
-        self.lagrangian_gradient(x);
-        let moves = &mut self.out[..x.len()];
-        if self.posed.sets.is_some() {
-            for (slot, &x) in moves.iter_mut().zip(x) {
-                *slot = x - *slot;
-            }
-            self.posed.project(moves, &mut self.set_scratch);
-            return squared_distance(x, moves).sqrt();
-        }
-        let mut total = L::splat(0.0);
-        for (k, &gradient) in moves.iter().enumerate() {
-            let moved = match &self.posed.bounds {
-                Some(bounds) => bounds[k].clamp_gradient(x[k], gradient),
-                None => gradient,
-            };
-            total += moved * moved;
-        }
-        total.sqrt()
-    }
-
-    /// How far `x` is from the first-order conditions of a solution. With no constraints, and for
-    /// the optimum, that is `‖∇F(x)‖`.
-    #[inline(always)]
-    pub fn stationarity(&mut self, x: &[L]) -> L {
-        let of_x = self.projected_step(x);
-        if self.posed.aggregate_bounds.is_none() {
-            return of_x;
-        }
-        (of_x * of_x + self.squared_miss(&self.penalty_term.multiplier)).sqrt()
-    }
 }
 
 impl Objective<'_, f64> {
+    /// Moves `x` to the nearest point of the agents' sets.
+    pub(crate) fn project(&mut self, x: &mut [f64]) {
+        self.prox(x, Step::PROJECTION);
+    }
+
+    /// As `project`, but in the norm in which each variable gives way at its own rate:
+    /// `Σ distance² / rate` is least.
+    pub(crate) fn project_scaled(&mut self, x: &mut [f64], rates: &[f64]) {
+        self.prox_scaled(x, 0.0, rates);
+    }
+
+    /// Moves `x` by a proximal step of this `size`, in that norm.
+    pub(crate) fn prox_scaled(&mut self, x: &mut [f64], size: f64, rates: &[f64]) {
+        let size = if self.counts_costs() { size } else { 0.0 };
+        let rates = Some(rates);
+        self.prox(x, Step { size, rates });
+    }
+
+    fn prox(&mut self, x: &mut [f64], step: Step) {
+        self.local.go_to(self.time);
+        self.local.prox_all(x, step);
+    }
+
+    /// Whether any cost has a slope in `u`, at the start or at some points around it.
+    pub(crate) fn costs_read_u(&mut self) -> bool {
+        let mut stream = Stream::new(0, "slopes in u");
+        [0.0, 1.0, -1.0, 100.0, -100.0].into_iter().any(|reach| {
+            let start = self.posed.start.iter();
+            let mut x: Vec<f64> = start.map(|x| x + reach * stream.unit()).collect();
+            self.project(&mut x);
+            self.aggregate(&x);
+            self.terms(Term::GradU, &x)
+                .iter()
+                .any(|slope| slope.abs() > 0.0)
+        })
+    }
+
     /// Whether every cost that counts is finite at `x`, whose gradient must have been taken last.
     pub(crate) fn has_a_value(&mut self, x: &[f64]) -> bool {
         !self.counts_costs() || all_finite(self.terms(Term::Cost, x))

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::agent_sets::Sets;
 use crate::bound::Bound;
+use crate::local::{LocalProblems, LocalSolver, Step};
 use crate::problem::{Block, Evaluate};
 use crate::task::Goal;
-use crate::{Data, Error, Lane, Problem, Result};
+use crate::{Data, Error, Problem, Result};
 
 type WriteDenominators = dyn Fn(&Block<f64>, &mut [f64]) + Send + Sync;
 
@@ -22,14 +22,16 @@ pub struct PosedProblem {
     pub start: Arc<[f64]>,
     /// `x_{-1}`, within the agents' sets. Where it is the start, the two share their memory.
     pub before_start: Arc<[f64]>,
-    /// One bound per coordinate, if the agents' sets are boxes and any bound is finite.
-    pub bounds: Option<Vec<Bound>>,
-    /// The agents' sets, if they are no boxes.
-    pub sets: Option<Arc<Sets>>,
+    /// One bound per coordinate, if any is finite and the agents' sets are no budgets or balls alone.
+    pub bounds: Option<Arc<[Bound]>>,
+    /// The agents' sets and nonsmooth terms.
+    pub local: Arc<LocalProblems>,
     /// One bound per coordinate of `u`, if any is finite.
     pub aggregate_bounds: Option<Vec<Bound>>,
     /// The point that is wanted.
     pub goal: Goal,
+    /// That point, if it is given.
+    pub given: Option<Arc<[f64]>>,
     /// The time from one iteration to the next, if the costs move.
     pub time_step: Option<f64>,
     /// Whether the curvature is the same everywhere.
@@ -38,8 +40,8 @@ pub struct PosedProblem {
     pub(crate) denominators: usize,
     pub(crate) write_denominators: Arc<WriteDenominators>,
     /// Where each agent's variables begin in the flat `x`, and then the length of `x`.
-    pub(crate) offsets: Vec<usize>,
-    widest: usize,
+    pub(crate) offsets: Arc<[usize]>,
+    pub(crate) widest: usize,
 }
 
 impl PosedProblem {
@@ -55,108 +57,75 @@ impl PosedProblem {
             .collect();
         let mut start = problem.start();
         let mut before_start = problem.before_start();
-        let source = Arc::clone(problem);
-        let mut posed = Self {
-            problem: Arc::<P>::clone(problem),
-            aggregate_dim: problem.aggregate_dim(),
-            start: Arc::default(),
-            before_start: Arc::default(),
-            bounds: None,
-            sets: None,
-            aggregate_bounds: data.task.aggregate_bounds(problem.aggregate_dim())?,
-            goal: data.task.goal,
-            time_step: data.task.time_step,
-            quadratic: P::QUADRATIC,
-            denominators: problem.denominators(),
-            write_denominators: Arc::new(move |block, out| source.write_denominators(block, out)),
-            offsets: offsets(&dims),
-            widest: dims.iter().copied().max().unwrap_or(0),
-        };
-        posed.check_dims(&dims, data.agents())?;
-        posed.check_length(&start)?;
-        posed.check_length(&before_start)?;
-        if let Some(optimum) = optimum {
-            posed.check_length(optimum)?;
+        let offsets: Arc<[usize]> = offsets(&dims).into();
+        let size = offsets[dims.len()];
+        let aggregate_dim = problem.aggregate_dim();
+        let aggregate_bounds = data.task.aggregate_bounds(aggregate_dim)?;
+        check_dims(&dims, aggregate_dim, data.agents())?;
+        for point in [&start[..], &before_start].into_iter().chain(optimum) {
+            check_length(point, size)?;
         }
-        if P::SCALAR && (posed.size() != dims.len() || posed.aggregate_dim != 1) {
+        if P::SCALAR && (size != dims.len() || aggregate_dim != 1) {
             return Err(Error::new(
                 "the problem sets `SCALAR`, but x_i or u is a vector",
             ));
         }
-        match data.task.set {
-            Some(kind) => posed.sets = Some(Arc::new(Sets::read(kind, data, &dims)?)),
-            None => posed.bounds = data.bounds(&dims)?,
-        }
-        posed.project(&mut start, &mut Vec::new());
-        posed.project(&mut before_start, &mut Vec::new());
-        posed.start = start.into();
-        posed.before_start = if before_start == *posed.start {
-            Arc::clone(&posed.start)
-        } else {
-            before_start.into()
-        };
-        Ok(posed)
+        let local = Arc::new(LocalProblems::read(data, Arc::clone(&offsets))?);
+        project(&local, &mut start);
+        project(&local, &mut before_start);
+        let start: Arc<[f64]> = start.into();
+        let source = Arc::clone(problem);
+        Ok(Self {
+            problem: Arc::<P>::clone(problem),
+            aggregate_dim,
+            before_start: if before_start == *start {
+                Arc::clone(&start)
+            } else {
+                before_start.into()
+            },
+            start,
+            bounds: local.bounds().cloned(),
+            local,
+            aggregate_bounds,
+            goal: data.task.goal,
+            given: data.given_solution(&dims)?.map(Arc::from),
+            time_step: data.task.time_step,
+            quadratic: P::QUADRATIC,
+            denominators: problem.denominators(),
+            write_denominators: Arc::new(move |block, out| source.write_denominators(block, out)),
+            offsets,
+            widest: dims.iter().copied().max().unwrap_or(0),
+        })
     }
 
     /// The same problem from the nearest point to `start` within the agents' sets.
     pub(crate) fn started_at(&self, mut start: Vec<f64>) -> Self {
-        self.project(&mut start, &mut Vec::new());
+        project(&self.local, &mut start);
         Self {
             start: start.into(),
             ..self.clone()
         }
     }
 
-    /// Moves `x` to the nearest point within the agents' sets. `scratch` grows as it is needed.
-    #[inline(always)]
-    pub fn project<L: Lane>(&self, x: &mut [L], scratch: &mut Vec<L>) {
-        if let Some(bounds) = &self.bounds {
-            for (value, bound) in x.iter_mut().zip(bounds) {
-                *value = bound.project(*value);
-            }
-        }
-        if let Some(sets) = &self.sets {
-            scratch.resize(sets.scratch(), L::splat(0.0));
-            for agent in 0..self.agents() {
-                sets.project(agent, &mut x[self.span(agent..agent + 1)], scratch);
-            }
-        }
-    }
-
-    /// As `project`, but in the norm in which each variable gives way at its own rate:
-    /// `Σ distance² / rate` is least.
-    pub(crate) fn project_scaled(&self, x: &mut [f64], rates: &[f64], scratch: &mut Vec<f64>) {
-        let Some(sets) = &self.sets else {
-            return self.project(x, scratch);
-        };
-        for agent in 0..self.agents() {
-            let span = self.span(agent..agent + 1);
-            scratch.clear();
-            scratch.extend_from_slice(&x[span.clone()]);
-            let set = sets.of_agent(agent);
-            set.project_scaled(scratch, &rates[span.clone()], &mut x[span]);
-        }
-    }
-
     /// An interval that holds one coordinate of an agent's set.
     pub(crate) fn interval(&self, agent: usize, coordinate: usize) -> Bound {
-        match (&self.bounds, &self.sets) {
-            (Some(bounds), _) => bounds[self.offsets[agent] + coordinate],
-            (_, Some(sets)) => sets.of_agent(agent).interval(coordinate),
-            _ => Bound::OPEN,
+        match &self.bounds {
+            Some(bounds) if self.local.are_boxes() => bounds[self.offsets[agent] + coordinate],
+            _ => self.local.interval(agent, coordinate),
         }
     }
 
-    /// Whether anything restricts `x` or `u`.
+    /// Whether anything restricts `x` or `u`, or the cost has a nonsmooth term.
     pub fn is_constrained(&self) -> bool {
-        self.bounds.is_some() || self.sets.is_some() || self.aggregate_bounds.is_some()
+        self.bounds.is_some() || !self.local.are_boxes() || self.aggregate_bounds.is_some()
     }
 
     /// Whether it asks only for the optimum of costs that stand still, at most within boxes.
     pub fn is_plain(&self) -> bool {
-        self.sets.is_none()
+        self.local.are_boxes()
             && self.aggregate_bounds.is_none()
             && self.goal == Goal::Optimum
+            && self.given.is_none()
             && self.time_step.is_none()
     }
 
@@ -194,35 +163,34 @@ impl PosedProblem {
     pub fn widest(&self) -> usize {
         self.widest
     }
+}
 
-    /// The length of the flat `x`.
-    fn size(&self) -> usize {
-        self.offsets[self.agents()]
-    }
+/// Moves `x` to the nearest point of the agents' sets at time 0.
+fn project(local: &Arc<LocalProblems>, x: &mut [f64]) {
+    LocalSolver::new(local, 0..local.offsets.len() - 1).prox_all(x, Step::PROJECTION);
+}
 
-    fn check_dims(&self, dims: &[usize], expected_agents: usize) -> Result<()> {
-        let agents = dims.len();
-        if agents != expected_agents {
-            let cause = format!("the problem has {agents} agents, not {expected_agents}");
-            return Err(Error::new(cause).remedy("take the count from `Data::agents`"));
-        }
-        if dims.contains(&0) || self.aggregate_dim == 0 {
-            return Err(Error::new(
-                "every x_i, and u, needs at least one coordinate",
-            ));
-        }
-        Ok(())
+fn check_dims(dims: &[usize], aggregate_dim: usize, expected_agents: usize) -> Result<()> {
+    let agents = dims.len();
+    if agents != expected_agents {
+        let cause = format!("the problem has {agents} agents, not {expected_agents}");
+        return Err(Error::new(cause).remedy("take the count from `Data::agents`"));
     }
+    if dims.contains(&0) || aggregate_dim == 0 {
+        return Err(Error::new(
+            "every x_i, and u, needs at least one coordinate",
+        ));
+    }
+    Ok(())
+}
 
-    fn check_length(&self, point: &[f64]) -> Result<()> {
-        let size = self.size();
-        if point.len() != size {
-            return Err(Error::new(format!(
-                "the start and the optimum must each hold {size} numbers"
-            )));
-        }
-        Ok(())
+fn check_length(point: &[f64], size: usize) -> Result<()> {
+    if point.len() != size {
+        return Err(Error::new(format!(
+            "the start and the optimum must each hold {size} numbers"
+        )));
     }
+    Ok(())
 }
 
 /// The running totals of `dims`, from zero.

@@ -50,7 +50,7 @@ impl Stream {
 
     /// 1 or −1, with equal chances.
     #[inline]
-    pub(crate) fn sign(&mut self) -> f64 {
+    pub fn sign(&mut self) -> f64 {
         if self.chance(0.5) { 1.0 } else { -1.0 }
     }
 

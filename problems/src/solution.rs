@@ -38,7 +38,7 @@ impl Solution {
             _ => format!("agents {} are tied, and can move", listed(&self.tied)),
         };
         let how = match goal {
-            Goal::Optimum => "at no change in the cost",
+            Goal::Optimum | Goal::Consensus => "at no change in the cost",
             Goal::Nash => "to another equilibrium",
         };
         Some(format!(
@@ -69,7 +69,7 @@ impl Solution {
             return Ok(&self.x);
         };
         let (noun, remedy) = match goal {
-            Goal::Optimum => ("optimum", advice::STOP_ON_THE_GAP),
+            Goal::Optimum | Goal::Consensus => ("optimum", advice::STOP_ON_THE_GAP),
             Goal::Nash => ("equilibrium", advice::STOP_ON_THE_PSEUDO_GRADIENT),
         };
         Err(Error::new(format!("there is no reference {noun}, since {why}")).remedy(remedy))

@@ -35,3 +35,13 @@ pub(crate) fn briefly(value: f64) -> String {
         format!("{rounded:e}")
     }
 }
+
+/// `x1 to x4, x7` for the `numbers` 1, 2, 3, 4 and 7, which must be in order, and the `prefix` `x`.
+pub(crate) fn list_numbers(prefix: &str, numbers: &[usize]) -> String {
+    let stretch = |numbers: &[usize]| match numbers {
+        [first, .., last] => format!("{prefix}{first} to {prefix}{last}"),
+        _ => format!("{prefix}{}", numbers[0]),
+    };
+    let stretches: Vec<String> = numbers.chunk_by(|a, b| a + 1 == *b).map(stretch).collect();
+    list_names(stretches.iter().map(String::as_str))
+}

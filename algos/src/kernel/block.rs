@@ -16,6 +16,7 @@ use dagt_problems::internal::Instance;
 use rayon::prelude::*;
 
 use super::sets::BlockPlanes;
+use super::warm_starts::Searches;
 use crate::lower::{Fill, Fills, PlacedStep, Plan};
 use crate::simd::{Aligned, Portable, Simd, Vector, Wide, X4};
 
@@ -46,6 +47,7 @@ pub(super) struct Block<L> {
     pub agents: Range<usize>,
     /// Room for a step to lay its numbers out agent by agent.
     pub scratch: Vec<L>,
+    pub searches: Searches,
     memory: Aligned,
     /// Room for the programs' kernels.
     kernel_scratch: Aligned,
@@ -68,6 +70,7 @@ impl<L: Vector> Block<L> {
             length: (agents.len() * L::WIDTH).div_ceil(width),
             agents,
             scratch: Vec::new(),
+            searches: Searches::default(),
             memory: Aligned::zeros(executable.block_size()),
             kernel_scratch: Aligned::default(),
             layout: *executable.layout(),

@@ -7,6 +7,7 @@ use dagt_equations::{Plane, Primitive};
 use dagt_problems::internal::{Block as Arguments, Stream, Term};
 
 use super::block::Block;
+use super::prepared::Prepared;
 use crate::Setup;
 use crate::erased::Width;
 use crate::lower::{Action, PlacedStep, Stage};
@@ -20,12 +21,13 @@ const DRAWS_PER_NUMBER: usize = 2;
 
 impl<L: Width> Block<L> {
     /// Makes the local steps and runs the programs of some `stages`. The first program has this `number`.
-    pub(super) fn advance(&mut self, setup: &Setup, stages: &[Stage], number: usize) {
+    pub(super) fn advance(&mut self, prepared: &Prepared, stages: &[Stage], number: usize) {
         for (number, stage) in (number..).zip(stages) {
             for step in stage.steps.iter().filter(|step| step.action.is_local()) {
                 match step.action {
                     Action::Project(_) | Action::Vertex(_) => self.meet_sets(step),
-                    _ => self.call(setup, step),
+                    Action::Solve { problem, call } => self.search(prepared, problem, call, step),
+                    _ => self.call(&prepared.setup, step),
                 }
             }
             self.run(number);

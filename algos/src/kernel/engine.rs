@@ -14,8 +14,9 @@ use super::steps::Network;
 use super::stopping::StoppingTest;
 use super::tight::TightLoop;
 use crate::Tuning;
+use crate::argmin::ArgminFailure;
 use crate::erased::Width;
-use crate::lower::{Inputs, Plan, Stage, Stencil, Volume};
+use crate::lower::{Inputs, Plan, Stage, Stencil};
 use crate::network::BLOCK;
 use crate::outcome::Costs;
 use crate::simd::{MAX_LANES, Simd};
@@ -97,12 +98,14 @@ impl<'a, L: Width> Engine<'a, L> {
                 Domain::Links => &inputs.links,
             };
             block.load(&fills.states, lane..lane + 1);
+            block.searches.forget();
             if had_guest || guest.is_some() {
                 block.load(&fills.constants, lane..lane + 1);
             }
         });
         self.network.load(lane, parameters);
         self.meter.load(lane);
+        self.metric.forget();
     }
 
     /// Sets the negligible numbers of `lane` to zero.
@@ -153,8 +156,26 @@ impl<'a, L: Width> Engine<'a, L> {
             .costs(lane, iteration, self.network.schedule.as_ref())
     }
 
+    /// The first `argmin` of its run that has had no answer.
+    #[inline(always)]
+    pub(super) fn failure(&self) -> Option<ArgminFailure> {
+        if self.prepared.expressions.is_empty() {
+            return None;
+        }
+        self.blocks
+            .agents
+            .iter()
+            .find_map(|block| block.searches.failure)
+    }
+
+    /// A failure ends its run at once, even if no NaN has reached x yet.
+    #[inline(always)]
+    fn unless_failed(&self, errors: L) -> L {
+        self.failure().map_or(errors, |_| L::splat(f64::NAN))
+    }
+
     /// The part of those costs that covers only this process's agents.
-    pub(crate) fn counted(&self, lane: usize) -> Volume<u64> {
+    pub(crate) fn counted(&self, lane: usize) -> Costs {
         self.meter.counted(lane)
     }
 
@@ -181,7 +202,7 @@ impl<'a, L: Width> Engine<'a, L> {
                         || {
                             self.advance(None);
                             if is_rough {
-                                self.metric.rough_metric(&self.blocks.agents)
+                                self.unless_failed(self.metric.rough_metric(&self.blocks.agents))
                             } else {
                                 self.metric()
                             }
@@ -214,7 +235,7 @@ impl<'a, L: Width> Engine<'a, L> {
             schedule.advance();
         }
         let (stages, mut number) = plan.routine(has_new_run, self.is_odd);
-        let setup = &self.prepared.setup;
+        let prepared = self.prepared;
         // A block goes on for as long as it need not wait for others, while it is in the cache.
         for together in stages.chunk_by(|_, next| next.is_local()) {
             let first = &together[0];
@@ -229,7 +250,7 @@ impl<'a, L: Width> Engine<'a, L> {
             }
             if together.iter().any(Stage::has_local_work) {
                 each(&mut self.blocks.agents, |block| {
-                    block.advance(setup, together, number)
+                    block.advance(prepared, together, number)
                 });
             }
             for stage in together {
@@ -255,14 +276,17 @@ impl<'a, L: Width> Engine<'a, L> {
 
     #[inline(always)]
     fn metric(&mut self) -> L {
-        self.metric
-            .metric(&mut self.blocks.agents, self.is_odd, self.network.clock)
+        let metric = self
+            .metric
+            .metric(&mut self.blocks.agents, self.is_odd, self.network.clock);
+        self.unless_failed(metric)
     }
 
     /// Carries the sum of squared errors through this process's agents, in the order that a single
     /// process would. `total` is that of the finished blocks, and `open` that of the one under way.
     pub(crate) fn continue_errors(&mut self, total: &mut L, open: &mut Sum<L>) {
         self.metric.measure(&mut self.blocks.agents, self.is_odd);
+        *total = self.unless_failed(*total);
         let plan = &self.prepared.plan;
         for block in &self.blocks.agents {
             open.add_all(block.plane(plan.agents.places.errors));

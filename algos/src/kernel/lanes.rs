@@ -315,6 +315,7 @@ impl<L: Width> Lanes<'_, L> {
             traces: Vec::new(),
             named_traces: Vec::new(),
             measures: Vec::new(),
+            failure: self.engine.failure(),
         });
         let awaits_measures = !setup.record.measures.is_empty() && !self.engine.is_ahead();
         if !slot.awaits_estimates && !awaits_measures {

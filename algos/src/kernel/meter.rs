@@ -5,7 +5,7 @@ use dagt_equations::Plane;
 use super::block::Block;
 use super::blocks::Blocks;
 use super::prepared::Prepared;
-use crate::lower::{FULL_BITS, PlacedStep, Route, Volume};
+use crate::lower::{FULL_BITS, PlacedStep, Route};
 use crate::network::{Schedule, Tally};
 use crate::outcome::Costs;
 use crate::simd::Vector;
@@ -31,6 +31,7 @@ struct Counted<L> {
     rounds: L,
     numbers: L,
     bits: L,
+    gradients: L,
 }
 
 #[derive(Clone, Copy)]
@@ -55,6 +56,7 @@ impl<'a, L: Vector> Meter<'a, L> {
                 rounds: zero,
                 numbers: zero,
                 bits: zero,
+                gradients: zero,
             },
             earlier: None,
             in_round: vec![zero; rounds],
@@ -69,8 +71,9 @@ impl<'a, L: Vector> Meter<'a, L> {
             rounds,
             numbers,
             bits,
+            gradients,
         } = &mut self.counted;
-        for total in [rounds, numbers, bits] {
+        for total in [rounds, numbers, bits, gradients] {
             total.lanes_mut()[lane] = 0.0;
         }
     }
@@ -118,6 +121,11 @@ impl<'a, L: Vector> Meter<'a, L> {
         }
     }
 
+    /// Makes a step that counts gradients.
+    pub(super) fn count_gradients(&mut self, step: &PlacedStep, blocks: &Blocks<L>) {
+        self.counted.gradients += total(&blocks.agents, step.arguments[0], None);
+    }
+
     fn receivers(&mut self, schedule: Option<&Schedule>) -> &[f64] {
         if self.receivers.is_empty() {
             let degrees = self.prepared.links.weights.graph().out_degrees();
@@ -153,11 +161,14 @@ impl<'a, L: Vector> Meter<'a, L> {
         }
     }
 
-    /// The part of a lane's numbers and bits that steps have counted, among this process's agents.
-    pub(super) fn counted(&self, lane: usize) -> Volume<u64> {
-        Volume {
-            numbers: self.counted.numbers.lanes()[lane] as u64,
-            bits: self.counted.bits.lanes()[lane] as u64,
+    /// The part of a lane's costs that steps have counted, among this process's agents.
+    pub(super) fn counted(&self, lane: usize) -> Costs {
+        let whole = |total: L| total.lanes()[lane] as u64;
+        Costs {
+            rounds: whole(self.counted.rounds),
+            numbers: whole(self.counted.numbers),
+            bits: whole(self.counted.bits),
+            gradients: whole(self.counted.gradients),
         }
     }
 
@@ -213,7 +224,8 @@ impl<'a, L: Vector> Meter<'a, L> {
                 per_agent.bits,
                 counted.bits,
             ),
-            gradients: tally.wakings.saturating_mul(tariff.points as u64),
+            gradients: (tally.wakings.saturating_mul(tariff.points as u64))
+                .saturating_add(counted.gradients.lanes()[lane] as u64),
         }
     }
 }

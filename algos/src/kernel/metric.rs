@@ -36,6 +36,13 @@ impl<'a, L: Width> MetricEvaluator<'a, L> {
         }
     }
 
+    /// Tells it that a new run starts.
+    pub(super) fn forget(&mut self) {
+        if let Some((reference_metrics, _)) = &mut self.central {
+            reference_metrics.residuals.forget();
+        }
+    }
+
     /// The mean squared error as machine code has added it up, in an order that depends on the lanes.
     #[inline(always)]
     pub(super) fn rough_metric(&self, blocks: &[Block<L>]) -> L {

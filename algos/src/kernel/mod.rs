@@ -14,8 +14,10 @@
 //! | `messages` | The steps that go over the network. |
 //! | `bundles` | Those steps, for a run that is cut into tiles. |
 //! | `calls` | The steps that each agent makes alone: plug-ins and random numbers. |
+//! | `searches` | Those in which it solves a problem of its own. |
 //! | `blocks`, `block` | The memory of all the agents and links, and of some consecutive ones. |
 //! | `sets` | The steps that take each agent to a point of its set. |
+//! | `warm_starts` | What the searches keep. |
 //! | `prepared` | What all the runs of a setup share. |
 //! | `stopping` | The test that ends a stretch of iterations. |
 //!
@@ -34,10 +36,12 @@ mod meter;
 mod metric;
 mod prepared;
 mod recorder;
+mod searches;
 mod sets;
 mod steps;
 mod stopping;
 mod tight;
+mod warm_starts;
 
 pub(crate) use engine::Engine;
 pub(crate) use job_list::JobList;

@@ -6,9 +6,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use dagt_equations::{Array, Column};
 use dagt_problems::Result;
 
+use crate::argmin::Expression;
 use crate::lower::{
-    Action, Inputs, IterationIr, Plan, Planes, Purpose, Reads, Started, Stencil, Style,
-    build_ir_and_reads,
+    Action, Inputs, IterationIr, Lowered, Plan, Planes, Purpose, Reads, Started, Stencil, Style,
+    lower,
 };
 use crate::network::{Ends, Links};
 use crate::reference_metrics::References;
@@ -75,6 +76,8 @@ pub(crate) struct Prepared {
     pub inputs: Inputs,
     pub references: References,
     pub start: Start,
+    /// That of each `argmin`.
+    pub expressions: Vec<Expression>,
     /// What its graph has read of the problem, and the arrays of that graph.
     reads: Reads,
     arrays: Vec<Array>,
@@ -90,7 +93,11 @@ impl Prepared {
     ) -> Result<Self> {
         setup.check_parts()?;
         let references = References::of(&setup)?;
-        let (ir, reads) = build_ir_and_reads(&setup, &x, Purpose::Running)?;
+        let Lowered {
+            ir,
+            reads,
+            expressions,
+        } = lower(&setup, &x, Purpose::Running)?;
         setup.check_size(&ir)?;
         let channel = setup.channel_in_use();
         let mut links = Links::new(&setup.weights, setup.gossip, channel, setup.seed);
@@ -122,6 +129,7 @@ impl Prepared {
             links,
             inputs: plan.inputs(&arrays),
             plan,
+            expressions,
             reads,
             arrays,
             start: Start::new(&setup, x, &references),
@@ -148,6 +156,11 @@ impl Prepared {
             )
     }
 
+    /// Whether its runs go one at a time, since they or their metrics keep warm starts for each agent.
+    pub(crate) fn needs_one_lane(&self) -> bool {
+        self.plan.ir.has_searches() || self.setup.model.instance().local.has_constraints()
+    }
+
     /// Whether all that a lane needs of its problem is in its planes. Its neighbours may then hold
     /// other problems.
     pub(crate) fn takes_guests(&self) -> bool {
@@ -163,6 +176,7 @@ impl Prepared {
         };
         self.setup.has_fixed_target()
             && !self.is_random()
+            && !self.needs_one_lane()
             && self.inputs.agents.matrices.is_empty()
             && self.inputs.links.matrices.is_empty()
             && !self.plan.ir.system.graph.has_inspected_data()

@@ -92,13 +92,16 @@ impl<'a> Recorder<'a> {
         let known_x = std::cell::OnceCell::new();
         let x = || known_x.get_or_init(|| engine.x(lane));
         let k = progress.iteration;
+        if let (0, Some(reference_metrics)) = (k, &mut self.reference_metrics) {
+            reference_metrics.residuals.forget();
+        }
         for (quantity, trace) in self.setup.record.traces.iter().zip(traces) {
             let value = match quantity {
                 Quantity::Error => progress.error,
                 Quantity::Regret => progress.regret,
                 Quantity::Gradient => self.reference_metrics(k).measure(Metric::Gradient, x()),
                 Quantity::ObjectiveGap => self.reference_metrics(k).excess(x()),
-                Quantity::Violation => self.reference_metrics(k).objective.violation(x()),
+                Quantity::Violation => self.reference_metrics(k).residuals.violation(x()),
                 Quantity::Rounds => engine.costs(lane, k).rounds as f64,
                 Quantity::Numbers => engine.costs(lane, k).numbers as f64,
                 Quantity::Bits => engine.costs(lane, k).bits as f64,

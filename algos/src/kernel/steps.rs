@@ -153,6 +153,7 @@ impl<'a, L: Width> Network<'a, L> {
                 over_agents(step, agents, operation, 1.0, &mut self.room)
             }
             Action::Count { route, round } => meter.count(step, route, round, blocks, schedule),
+            Action::CountGradients => meter.count_gradients(step, blocks),
             Action::Draw { kind, call } => {
                 let stream = Stream::new(self.prepared.setup.seed, &format!("method/{call}"));
                 let (holders, planes) = match step.results.is_empty() {

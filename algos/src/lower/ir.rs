@@ -12,6 +12,7 @@ use super::reads::{Constant, Reads};
 use super::step::{Action, ExternalStep};
 use super::tariff::Tariff;
 use crate::Setup;
+use crate::argmin::Expression;
 use crate::erased::AnyRule;
 use crate::method::Form;
 use crate::tracker::Kind;
@@ -103,6 +104,11 @@ impl IterationIr {
             .collect()
     }
 
+    /// Whether agents make searches of their own, which gain nothing from lanes.
+    pub(crate) fn has_searches(&self) -> bool {
+        self.steps.iter().any(|step| step.action.is_search())
+    }
+
     /// Whether anything is held or computed on links.
     pub(crate) fn has_links(&self) -> bool {
         let reads_links = |step: &ExternalStep| !step.on_links.arguments.is_empty();
@@ -114,15 +120,19 @@ impl IterationIr {
 
 /// Fails if the method's equations do not fit the problem, or lack what is to be traced.
 pub(crate) fn build_ir(setup: &Setup, start: &Column, purpose: Purpose) -> Result<IterationIr> {
-    build_ir_and_reads(setup, start, purpose).map(|(ir, _)| ir)
+    lower(setup, start, purpose).map(|lowered| lowered.ir)
 }
 
-/// The same, with what it has read of the problem.
-pub(crate) fn build_ir_and_reads(
-    setup: &Setup,
-    start: &Column,
-    purpose: Purpose,
-) -> Result<(IterationIr, Reads)> {
+/// An iteration, with what belongs to its own problem alone.
+pub(crate) struct Lowered {
+    pub ir: IterationIr,
+    pub reads: Reads,
+    /// That of each `argmin`.
+    pub expressions: Vec<Expression>,
+}
+
+/// As `build_ir`, with all else that is made on the way.
+pub(crate) fn lower(setup: &Setup, start: &Column, purpose: Purpose) -> Result<Lowered> {
     let (mut builder, built) = match &setup.method.form {
         Form::Equations(equations) => equations.build(|| IrBuilder::new(setup, start, purpose))?,
         Form::Rule(rule) => {
@@ -165,7 +175,11 @@ pub(crate) fn build_ir_and_reads(
         read_once,
         tariff,
     };
-    Ok((ir, builder.reads))
+    Ok(Lowered {
+        ir,
+        reads: builder.reads,
+        expressions: builder.expressions,
+    })
 }
 
 /// An agent that sleeps keeps its states, and those of the links into it.

@@ -1,18 +1,14 @@
-//! Answers a method's calls, for the problem and the tracker of a setup.
+//! The graph of an iteration as it is built, for the problem and the tracker of a setup.
 
-use std::iter::repeat_n;
-
-use dagt_equations::{
-    Array, Binary, Column, Domain, Host, Id, Message, Primitive, Shape, Sizes, System, Value,
-};
-use dagt_problems::internal::{SetKind, Term};
-use dagt_problems::{Error, Result};
+use dagt_equations::{Array, Column, Id, Primitive, Shape, Sizes, System, Value};
+use dagt_problems::internal::Term;
 
 use super::links::{Known, LinkBuilder};
 use super::reads::{Constant, Reads, Started};
 use super::recursions::{History, Recursions, admm};
 use super::step::{Action, Steps};
 use crate::Setup;
+use crate::argmin::Expression;
 use crate::method::Form;
 
 /// What a graph is built for.
@@ -26,13 +22,6 @@ pub(crate) enum Purpose {
     Analysis,
 }
 
-/// The nodes of the bounds on one node of a vector.
-#[derive(Clone, Copy)]
-struct Interval {
-    lower: Id,
-    upper: Id,
-}
-
 pub(super) struct IrBuilder<'a> {
     pub system: System,
     pub steps: Steps,
@@ -42,18 +31,21 @@ pub(super) struct IrBuilder<'a> {
     known_links: Known,
     /// What the nodes depend on is read through this.
     pub reads: Reads,
-    problem: Started<'a>,
-    setup: &'a Setup,
-    purpose: Purpose,
-    sizes: Sizes,
+    pub problem: Started<'a>,
+    pub setup: &'a Setup,
+    pub purpose: Purpose,
+    pub sizes: Sizes,
     /// The nodes at which x starts, once they are made.
-    start_nodes: Option<Vec<Id>>,
-    intervals: Option<Vec<Interval>>,
+    pub start_nodes: Option<Vec<Id>>,
+    /// The nodes of the lower and the upper bounds, once they are made.
+    pub intervals: Option<[Vec<Id>; 2]>,
     /// The variable `k`.
-    iteration: Id,
+    pub iteration: Id,
     /// `t`, if the problem moves.
-    time: Option<Id>,
-    draws: usize,
+    pub time: Option<Id>,
+    pub draws: usize,
+    /// The expression of each `argmin`, if the graph is for running.
+    pub expressions: Vec<Expression>,
 }
 
 impl<'a> IrBuilder<'a> {
@@ -86,6 +78,7 @@ impl<'a> IrBuilder<'a> {
             intervals: None,
             time: None,
             draws: 0,
+            expressions: Vec::new(),
         }
     }
 
@@ -131,8 +124,10 @@ impl<'a> IrBuilder<'a> {
             _ if term.is_like_x() => self.sizes.x,
             _ => self.sizes.u,
         };
-        let is_running = self.purpose == Purpose::Running;
-        if is_running && let Some(symbolic) = self.reads.term(self.problem, term) {
+        // The expression of an `argmin` must be seen to read its variable, even in a check.
+        let is_written_out =
+            self.purpose == Purpose::Running || self.setup.method.calls(Primitive::Argmin);
+        if is_written_out && let Some(symbolic) = self.reads.term(self.problem, term) {
             // No term that a method can call reads both u and s, so one list serves as both.
             let second = arguments.get(1).map_or(&[][..], Vec::as_slice);
             let variables = [&arguments[0][..], self.time.as_slice(), second, second].concat();
@@ -186,123 +181,8 @@ impl<'a> IrBuilder<'a> {
         trackers.track(signals)
     }
 
-    fn intervals(&mut self) -> Vec<Interval> {
-        if self.intervals.is_none() {
-            let lower = self.constant(Constant::Lower);
-            let upper = self.constant(Constant::Upper);
-            let interval = |(lower, upper)| Interval { lower, upper };
-            self.intervals = Some(lower.into_iter().zip(upper).map(interval).collect());
-        }
-        self.intervals.clone().unwrap_or_default()
-    }
-
-    /// What a step on the agents' sets reads: `vector`, and then the numbers of the set.
-    fn beside_the_set(&mut self, kind: SetKind, vector: &[Id]) -> Vec<Id> {
-        let mut arguments = Vec::new();
-        let zero = self.system.graph.number(0.0);
-        for (&value, is_present) in vector.iter().zip(self.presence()) {
-            arguments.push(self.system.graph.select(is_present, value, zero));
-        }
-        // The total or the radius comes first, and vectors like x follow.
-        arguments.extend(self.constant(Constant::SetSize));
-        for number in 0..kind.vectors() {
-            let vector = self.constant(Constant::SetVector(number));
-            // A number that every coordinate has takes only one plane.
-            let graph = &self.system.graph;
-            for node in vector {
-                let piece = graph.unspread(node);
-                arguments.extend(repeat_n(piece, graph.length(node) / graph.length(piece)));
-            }
-        }
-        arguments
-    }
-
-    /// The projection onto a set that is no box. It begins at the multiplier of the iteration before.
-    fn project_on_set(&mut self, kind: SetKind, x: &[Id]) -> Vec<Id> {
-        let mut arguments = self.beside_the_set(kind, x);
-        let none_yet = self.system.graph.number(f64::INFINITY);
-        let last_multiplier = self.system.state(none_yet);
-        arguments.insert(x.len(), last_multiplier);
-        let nearest = self.system.graph.variables(self.sizes.x);
-        let multiplier = self.system.graph.variable(1);
-        self.system.set_next(last_multiplier, multiplier);
-        let results = [&nearest[..], &[multiplier]].concat();
-        self.steps.add(Action::Project(kind), arguments, results);
-        nearest
-    }
-
-    fn project(&mut self, x: &[Id]) -> Vec<Id> {
-        if let Some(kind) = self.reads.outline.set {
-            return self.project_on_set(kind, x);
-        }
-        if !self.reads.outline.has_bounds {
-            return x.to_vec();
-        }
-        let intervals = self.intervals();
-        let graph = &mut self.system.graph;
-        let clip = |(&x, ends): (&Id, Interval)| graph.clip(x, ends.lower, ends.upper);
-        x.iter().zip(intervals).map(clip).collect()
-    }
-
-    fn project_aggregate(&mut self, u: &[Id]) -> Vec<Id> {
-        if !self.reads.outline.has_aggregate_bounds {
-            return u.to_vec();
-        }
-        let lower = self.constant(Constant::AggregateLower);
-        let upper = self.constant(Constant::AggregateUpper);
-        let clip = |k: usize| self.system.graph.clip(u[k], lower[k], upper[k]);
-        (0..u.len()).map(clip).collect()
-    }
-
-    /// The point of the set that lies furthest against `gradient`. In a box it is a corner.
-    fn vertex(&mut self, gradient: &[Id]) -> Result<Vec<Id>> {
-        if !self.reads.outline.is_bounded {
-            let error = Error::new("`vertex` needs a bounded set, and this problem's is not");
-            return Err(error.remedy("give every coordinate a finite `lower` and `upper`"));
-        }
-        if let Some(kind) = self.reads.outline.set {
-            let arguments = self.beside_the_set(kind, gradient);
-            return Ok(self.step(Action::Vertex(kind), arguments, self.sizes.x));
-        }
-        let intervals = self.intervals();
-        let graph = &mut self.system.graph;
-        let zero = graph.number(0.0);
-        let corner = |(&partial, ends): (&Id, Interval)| {
-            let falls = graph.binary(Binary::Less, partial, zero);
-            graph.select(falls, ends.upper, ends.lower)
-        };
-        Ok(gradient.iter().zip(intervals).map(corner).collect())
-    }
-}
-
-impl Host for IrBuilder<'_> {
-    fn system(&mut self) -> &mut System {
-        &mut self.system
-    }
-
-    fn sizes(&self) -> Sizes {
-        self.sizes
-    }
-
-    fn start(&mut self, before: bool) -> Vec<Id> {
-        if before && self.reads.outline.has_past {
-            return self.constant(Constant::BeforeStart);
-        }
-        if self.start_nodes.is_none() {
-            self.start_nodes = Some(self.constant(Constant::Start));
-        }
-        self.start_nodes.clone().unwrap_or_default()
-    }
-
-    fn set_clock(&mut self, iteration: Id) -> Option<Id> {
-        self.iteration = iteration;
-        let graph = &mut self.system.graph;
-        let time_step = graph.number(self.reads.outline.time_step?);
-        self.time = Some(graph.binary(Binary::Multiply, iteration, time_step));
-        self.time
-    }
-
-    fn presence(&mut self) -> Vec<Id> {
+    /// For each coordinate of an uneven `x`, 1 at the agents that have it.
+    pub(super) fn presence_of_x(&mut self) -> Vec<Id> {
         match self.sizes.x {
             Shape::Uneven(_) => self.constant(Constant::Presence),
             even => {
@@ -310,88 +190,5 @@ impl Host for IrBuilder<'_> {
                 vec![graph.number(1.0); graph.lengths_for(even).len()]
             }
         }
-    }
-
-    fn data_names(&self) -> Vec<String> {
-        self.problem.instance.columns.names()
-    }
-
-    fn data(&mut self, name: &str) -> Result<Option<Array>> {
-        self.reads.data(self.problem, name)
-    }
-
-    fn built_in(&mut self, name: &str) -> Result<Option<Value>> {
-        Ok(Some(match name {
-            "degree" => Value::number(self.links().degree()),
-            "link_weight" => Value::number(self.links().link_weight()).within(Domain::Links),
-            "x_star" if self.time.is_some() => {
-                let nodes = self.step(Action::Solution, Vec::new(), self.sizes.x);
-                Value::new(self.sizes.x, nodes)
-            }
-            "x_star" => Value::new(self.sizes.x, self.constant(Constant::Optimum)),
-            _ => return Ok(None),
-        }))
-    }
-
-    fn on_links(&mut self, node: Id) -> Id {
-        self.links().on_links(node)
-    }
-
-    fn call(
-        &mut self,
-        primitive: Primitive,
-        arguments: &[Vec<Id>],
-        domain: Domain,
-    ) -> Result<Vec<Id>> {
-        use Binary::{Add, Max, Min};
-        let first = &arguments[0];
-        let mut over_agents = |action| self.steps.map(&mut self.system.graph, action, first);
-        Ok(match primitive {
-            Primitive::MeanAgents => over_agents(Action::Average),
-            Primitive::SumAgents => over_agents(Action::OverAgents(Add)),
-            Primitive::MinAgents => over_agents(Action::OverAgents(Min)),
-            Primitive::MaxAgents => over_agents(Action::OverAgents(Max)),
-            Primitive::Phi => self.term(Term::Phi, arguments),
-            Primitive::Cost => self.term(Term::Cost, arguments),
-            Primitive::Grad1 => self.term(Term::GradX, arguments),
-            Primitive::Grad2 => self.term(Term::GradU, arguments),
-            Primitive::Jacobian => self.term(Term::Jacobian, arguments),
-            Primitive::Project => self.project(first),
-            Primitive::ProjectAggregate => self.project_aggregate(first),
-            Primitive::Vertex => self.vertex(first)?,
-            Primitive::SumLinks => self.links().reduce(Add, first),
-            Primitive::MinLinks => self.links().reduce(Min, first),
-            Primitive::MaxLinks => self.links().reduce(Max, first),
-            Primitive::TrimmedMean => self.links().trimmed_mean(arguments),
-            Primitive::Normal | Primitive::Laplace | Primitive::Uniform => {
-                let drawn = self.system.graph.variables_like(first);
-                let step = self.steps.begin(Action::Draw {
-                    kind: primitive,
-                    call: self.draws,
-                });
-                step.results_in(domain).extend(&drawn);
-                self.draws += 1;
-                drawn
-            }
-            _ => unreachable!("the equations make the others, or send them"),
-        })
-    }
-
-    fn send(&mut self, message: &Message, otherwise: Option<&[Id]>) -> Result<Vec<Id>> {
-        let nodes = &message.nodes;
-        let action = match message.primitive {
-            Primitive::Track => return Ok(self.track(nodes)),
-            Primitive::Receive => {
-                if message.domain == Domain::Links {
-                    self.setup.check_two_way("a message for each neighbour")?;
-                }
-                return Ok(self.links().receive(message, otherwise));
-            }
-            Primitive::Mix if self.setup.method.central => Action::Average,
-            Primitive::Mix if message.when.is_some() => return Ok(self.links().mix(message)),
-            Primitive::Mix => Action::Mix(message.round),
-            _ => Action::Average,
-        };
-        Ok(self.steps.map(&mut self.system.graph, action, nodes))
     }
 }

@@ -10,7 +10,9 @@
 //! | `flow` | Rewrites the graph for speed. |
 //! | `ir` | Builds the graph of a setup, from equations or from a rule in Rust. |
 //! | `outputs` | Adds what is traced or measured. |
-//! | `ir_builder` | Answers the method's calls: with the problem's own nodes, or with a step. |
+//! | `host` | Answers the method's calls. |
+//! | `local` | Those that concern an agent's set and its nonsmooth term. |
+//! | `ir_builder` | The graph so far, with the problem's own nodes and the trackers. |
 //! | `reads` | What the graph reads of its problem, and whether another problem would give the same graph. |
 //! | `tariff` | What an iteration costs. |
 //! | `recursions`, `admm` | The recursion of each tracker. |
@@ -20,9 +22,11 @@
 //! Each uses only those below it.
 
 mod flow;
+mod host;
 mod ir;
 mod ir_builder;
 mod links;
+mod local;
 mod outputs;
 mod places;
 mod plan;
@@ -35,12 +39,12 @@ mod tariff;
 mod timing;
 
 pub(crate) use flow::Stencil;
-pub(crate) use ir::{IterationIr, Planes, build_ir, build_ir_and_reads};
+pub(crate) use ir::{IterationIr, Lowered, Planes, build_ir, lower};
 pub(crate) use ir_builder::Purpose;
 pub(crate) use outputs::{Holders, Named};
 pub(crate) use plan::{Inputs, Plan, Style};
 pub(crate) use reads::{Reads, Started};
 pub(crate) use stages::{Stage, Total};
-pub(crate) use step::{Action, ExternalStep, PlacedStep, Reception, Route};
+pub(crate) use step::{Action, ExternalStep, Local, PlacedStep, Reception, Route};
 pub(crate) use storage::{Fill, Fills};
-pub(crate) use tariff::{FULL_BITS, Volume};
+pub(crate) use tariff::FULL_BITS;

@@ -7,7 +7,7 @@ use std::iter::zip;
 
 use dagt_equations::{Array, ArrayIdentity, Column, Shape, Sizes};
 use dagt_problems::Result;
-use dagt_problems::internal::{Bound, Instance, SetKind, Symbolic, Term};
+use dagt_problems::internal::{Goal, Instance, SetKind, Symbolic, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A problem, and where its runs begin.
@@ -27,8 +27,14 @@ pub(super) struct Outline {
     pub has_bounds: bool,
     pub has_aggregate_bounds: bool,
     pub set: Option<SetKind>,
-    /// Whether every agent's set or box is bounded.
-    pub is_bounded: bool,
+    /// Whether the sets are polytopes.
+    pub has_constraints: bool,
+    /// Whether the costs have a nonsmooth term.
+    pub has_term: bool,
+    /// In how many pieces that is linear, if each agent has only a box beside it.
+    pub pieces: Option<usize>,
+    /// Whether every agent's set or box is bounded, unless it takes a search to tell.
+    pub is_bounded: Option<bool>,
 }
 
 /// A number or a vector that each agent has.
@@ -47,6 +53,9 @@ pub(super) enum Constant {
     SetSize,
     /// The vectors like `x` that follow that, counted from 0.
     SetVector(usize),
+    /// Where a piece of its nonsmooth term begins, and the slope there.
+    Kink(usize),
+    Slope(usize),
 }
 
 impl Started<'_> {
@@ -55,7 +64,8 @@ impl Started<'_> {
         let agents = instance.agents();
         let widest = instance.widest();
         let is_even = widest * agents == instance.start.len();
-        let is_finite = |bound: &Bound| bound.lower.is_finite() && bound.upper.is_finite();
+        let local = &instance.local;
+        let mut pieces = (0..agents).map(|agent| local.pieces(agent));
         Outline {
             sizes: Sizes {
                 agents,
@@ -65,17 +75,17 @@ impl Started<'_> {
                     Shape::Uneven(widest)
                 },
                 u: Shape::vector(instance.aggregate_dim),
+                costs_read_u: instance.goal != Goal::Consensus,
             },
             time_step: instance.time_step,
             has_past: *start == instance.start && instance.before_start != instance.start,
             has_bounds: instance.bounds.is_some(),
             has_aggregate_bounds: instance.aggregate_bounds.is_some(),
-            set: instance.sets.as_ref().map(|sets| sets.kind),
-            is_bounded: match (&instance.sets, &instance.bounds) {
-                (Some(sets), _) => sets.are_bounded(),
-                (None, Some(bounds)) => bounds.iter().all(is_finite),
-                (None, None) => false,
-            },
+            set: local.sets().map(|sets| sets.kind),
+            has_constraints: local.has_constraints(),
+            has_term: local.has_term(),
+            pieces: pieces.try_fold(1, |most, own| Some(own?.count.max(most))),
+            is_bounded: (!local.has_constraints()).then(|| local.are_bounded()),
         }
     }
 
@@ -85,8 +95,14 @@ impl Started<'_> {
         let bounds = instance.bounds.as_deref().unwrap_or_default();
         let of_u = instance.aggregate_bounds.as_deref().unwrap_or_default();
         let of_set = |agent: usize| {
-            let sets = instance.sets.as_ref().expect("the outline has a set");
+            let sets = instance.local.sets().expect("the outline has a set");
             sets.numbers_of(agent)
+        };
+        let of_term = |agent: usize| {
+            instance
+                .local
+                .pieces(agent)
+                .expect("the outline has pieces")
         };
         match constant {
             // A column of a million agents is worth sharing.
@@ -103,6 +119,12 @@ impl Started<'_> {
             Constant::AggregateLower => self.pieces(lengths, |_, j| of_u[j].lower),
             Constant::AggregateUpper => self.pieces(lengths, |_, j| of_u[j].upper),
             Constant::SetSize => self.pieces(lengths, |agent, _| of_set(agent)[0]),
+            Constant::Kink(piece) => {
+                self.pieces(lengths, |agent, j| of_term(agent).start(j, piece))
+            }
+            Constant::Slope(piece) => {
+                self.pieces(lengths, |agent, j| of_term(agent).slope(j, piece))
+            }
             Constant::SetVector(number) => {
                 let from = 1 + number * instance.widest();
                 self.pieces(lengths, |agent, j| of_set(agent)[from + j])

@@ -13,6 +13,11 @@ pub(crate) enum Action {
     Project(SetKind),
     /// The point of a set that is no box that lies furthest against a gradient.
     Vertex(SetKind),
+    /// A problem that each agent solves by a search of its own, from its answer before. Each `call` has its
+    /// own warm starts. It reads the time first, and gives a point.
+    Solve { problem: Local, call: usize },
+    /// Adds to a run's gradients. It reads how many each agent has asked for.
+    CountGradients,
     /// `Rule::point`, for one coordinate.
     RulePoint,
     /// `Rule::update`, for this coordinate.
@@ -57,6 +62,18 @@ pub(crate) enum Action {
     MassFactor,
 }
 
+/// What an agent solves alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Local {
+    /// It reads a point and a size.
+    Prox,
+    /// It reads a gradient.
+    Vertex,
+    /// The `argmin` that has so many before it. It reads the inputs of its expression, and also gives how
+    /// often it has evaluated that.
+    Argmin(usize),
+}
+
 /// Some messages that `receive` sends together.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Reception {
@@ -83,7 +100,10 @@ pub(crate) enum Route {
 impl Action {
     /// Whether it may be left out if nothing reads its results.
     pub(super) fn is_pure(self) -> bool {
-        matches!(self, Self::OnLinks | Self::OverLinks(_) | Self::TrimmedMean)
+        matches!(
+            self,
+            Self::OnLinks | Self::OverLinks(_) | Self::TrimmedMean | Self::Solve { .. }
+        )
     }
 
     /// Whether it needs nothing but an agent's own numbers.
@@ -93,10 +113,16 @@ impl Action {
             Self::Term(_)
                 | Self::Project(_)
                 | Self::Vertex(_)
+                | Self::Solve { .. }
                 | Self::RulePoint
                 | Self::RuleUpdate(_)
                 | Self::Tracker
         )
+    }
+
+    /// Whether each agent makes it by a search of its own.
+    pub(crate) fn is_search(self) -> bool {
+        matches!(self, Self::Solve { .. })
     }
 
     /// Whether it mixes its arguments over the network.

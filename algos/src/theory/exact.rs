@@ -1,6 +1,6 @@
 //! The exact rate: the spectral radius of a method's equations, linearised at the optimum.
 
-use dagt_equations::{Id, Partial};
+use dagt_equations::{Id, Partial, Primitive};
 use dagt_problems::internal::{Argument, Blocks, Differences, Instance, Term};
 use faer::{Mat, c64};
 
@@ -111,7 +111,7 @@ impl<'a> Iteration<'a> {
             setup,
             links,
             optimum,
-            residual: instance.objective().stationarity(optimum),
+            residual: instance.stationarity(optimum),
             tasks: tasks(&ir, instance.agents()),
             ir,
             partials,
@@ -369,8 +369,12 @@ fn check_applies(setup: &Setup) -> Result<(), &'static str> {
     let instance = setup.model.instance();
     if instance.time_step.is_some() {
         Err("the costs move, so the error falls at no fixed rate")
-    } else if instance.sets.is_some() {
+    } else if instance.local.has_term() {
+        Err("a nonsmooth term is not linearised")
+    } else if !instance.local.are_boxes() {
         Err("of the agents' sets, only boxes are linearised")
+    } else if method.calls(Primitive::Argmin) {
+        Err("`argmin` is not linearised")
     } else if setup.uses_links() {
         Err("values on links, `when` and the ADMM tracker are not linearised")
     } else if method.compresses() {

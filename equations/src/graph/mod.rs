@@ -18,6 +18,7 @@ mod elementary;
 mod evaluate;
 mod function;
 mod kernel;
+mod linear;
 mod node;
 mod nodes;
 mod overflow;

@@ -40,8 +40,25 @@ impl ExprGraph {
     pub fn import(&mut self, other: &Self, roots: &[Id], arguments: &[Id]) -> Vec<Id> {
         let variables = other.ids().filter(|&id| other.node(id).is_variable());
         let variables = self.regroup(arguments, variables.map(|id| other.length(id)));
+        self.import_with(other, roots, |id| match other.node(id) {
+            Node::Variable { index, .. } => Some(variables[index]),
+            _ => None,
+        })
+    }
+
+    /// Copies `roots` of another graph into this one, down to the nodes for which `given` has one of ours.
+    pub fn import_with(
+        &mut self,
+        other: &Self,
+        roots: &[Id],
+        given: impl Fn(Id) -> Option<Id>,
+    ) -> Vec<Id> {
         let mut copies = vec![Id::default(); other.size()];
-        for id in other.needed_for(roots, |_| false) {
+        for id in other.needed_for(roots, |id| given(id).is_some()) {
+            if let Some(ours) = given(id) {
+                copies[id] = ours;
+                continue;
+            }
             copies[id] = match other.node(id).map(|operand| copies[operand]) {
                 Node::Data {
                     array,
@@ -51,7 +68,6 @@ impl ExprGraph {
                     let whole = self.array(&other.arrays[array]);
                     self.slice(whole, from, length)
                 }
-                Node::Variable { index, .. } => variables[index],
                 node => self.add(node),
             };
         }

@@ -19,6 +19,20 @@ pub struct Sizes {
     pub x: Shape,
     /// The shape of the aggregate.
     pub u: Shape,
+    /// Whether the costs read it. If not, its place in their calls may hold anything.
+    pub costs_read_u: bool,
+}
+
+/// A call of `argmin`.
+pub struct Minimisation {
+    /// The variables that it is over, in the shape of `x`.
+    pub variables: Vec<Id>,
+    /// What it minimises.
+    pub expression: Id,
+    /// At how many points one evaluation of that asks for the cost or a gradient, if they are counted.
+    pub points: usize,
+    /// Its line in the text, counted from 1.
+    pub line: usize,
 }
 
 /// Supplies the problem and the network.
@@ -59,6 +73,9 @@ pub trait Host {
         arguments: &[Vec<Id>],
         domain: Domain,
     ) -> Result<Vec<Id>>;
+
+    /// The nodes of the minimiser.
+    fn argmin(&mut self, call: &Minimisation) -> Result<Vec<Id>>;
 
     /// What the agents make of a message. The nodes of `otherwise` are on links.
     fn send(&mut self, message: &Message, otherwise: Option<&[Id]>) -> Result<Vec<Id>>;

@@ -6,6 +6,7 @@
 //! | `build` | Applies the equations to one problem, line by line. |
 //! | `equations` | Parses the text, and checks all that needs no problem. |
 //! | `primitives` | The shapes and the domains of the functions that only a method has. |
+//! | `argmin` | What the expression of an `argmin` may do with its variable. |
 //! | `names` | What each name stands for. |
 //! | `points` | Counts the points at which gradients are asked for. |
 //! | `host` | What the equations need from whoever runs them, and what they give back. |
@@ -13,6 +14,7 @@
 //!
 //! Each uses only those below it.
 
+mod argmin;
 mod build;
 mod equations;
 mod host;
@@ -23,6 +25,6 @@ mod primitives;
 mod system;
 
 pub use equations::{Equations, Statement};
-pub use host::{Built, Host, Message, Names, Sizes, Watched};
+pub use host::{Built, Host, Message, Minimisation, Names, Sizes, Watched};
 pub use measure::Measure;
 pub use system::{State, System};

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::argmin::Unknown;
 use super::host::{Host, Message};
 use super::names::Namespace;
 use super::points::Point;
@@ -12,8 +13,9 @@ use crate::graph::{ExprGraph, Id};
 use crate::scope::{Arguments, Scope};
 use crate::shape::Shape;
 use crate::syntax::Primitive::{
-    self, Average, Cost, Grad1, Grad2, Jacobian, MaxLinks, MinLinks, Mix, OnLinks, Phi, Previous,
-    Project, ProjectAggregate, Quantize, Receive, SumLinks, Top, Track, TrimmedMean, Vertex,
+    self, Argmin, Average, Cost, Grad1, Grad2, Jacobian, MaxLinks, MinLinks, Mix, OnLinks, Phi,
+    Previous, Project, ProjectAggregate, Prox, Quantize, Receive, SumLinks, Top, Track,
+    TrimmedMean, Vertex,
 };
 use crate::value::{Domain, Value};
 use crate::{Error, Result};
@@ -47,6 +49,8 @@ pub(super) struct MethodScope<'a, H> {
     pub points: Vec<Point>,
     /// The results of the reductions over the agents.
     pub totals: Vec<Id>,
+    /// The variable of the `argmin` under way.
+    unknown: Option<Unknown>,
     results: HashMap<Call, Value>,
     /// Of the nodes that `top` and `quantize` have given.
     encodings: HashMap<Vec<Id>, Encoding>,
@@ -62,6 +66,7 @@ impl<'a, H: Host> MethodScope<'a, H> {
             messages: Vec::new(),
             points: Vec::new(),
             totals: Vec::new(),
+            unknown: None,
             results: HashMap::new(),
             encodings: HashMap::new(),
         }
@@ -87,6 +92,7 @@ impl<'a, H: Host> MethodScope<'a, H> {
             Grad1 | Jacobian => (vec![x, u], x),
             Grad2 => (vec![x, u], u),
             Project | Vertex => (vec![x], x),
+            Prox => (vec![x, Shape::Number], x),
             ProjectAggregate => (vec![u], u),
             TrimmedMean => {
                 let shape = first.with(given[1].shape)?;
@@ -127,6 +133,13 @@ impl<'a, H: Host> MethodScope<'a, H> {
         self.encodings
             .insert(value.nodes.clone(), compressed.encoding);
         Ok(value)
+    }
+
+    fn argmin(&mut self, expression: &Value) -> Result<Value> {
+        let unknown = self.unknown.take().expect("the parser binds it first");
+        let call = unknown.minimising(expression, self.graph())?;
+        let nodes = self.namespace.host.argmin(&call)?;
+        Ok(Value::new(self.namespace.host.sizes().x, nodes))
     }
 
     fn check_when(&mut self, primitive: Primitive, when: &Value) -> Result<()> {
@@ -298,7 +311,22 @@ impl<H: Host> Scope for MethodScope<'_, H> {
     }
 
     fn primitive(&mut self, primitive: Primitive, given: Arguments) -> Result<Value> {
+        let graph = &self.namespace.host.system().graph;
+        let is_inner = match &self.unknown {
+            Some(unknown) => unknown.is_read_by(primitive, given, graph)?,
+            None => false,
+        };
+        let is_without_u = !self.namespace.host.sizes().costs_read_u;
+        let mut unnamed = given.unnamed.to_vec();
+        if is_without_u && matches!(primitive, Cost | Grad1 | Grad2) {
+            unnamed[1] = Value::number(self.graph().number(0.0));
+        }
+        let given = Arguments {
+            unnamed: &unnamed,
+            ..given
+        };
         match primitive {
+            Argmin => return self.argmin(&given.unnamed[1]),
             OnLinks => return self.on_links(&given.unnamed[0]),
             Top | Quantize => return self.compress(primitive, given.unnamed),
             _ => {}
@@ -307,8 +335,12 @@ impl<H: Host> Scope for MethodScope<'_, H> {
         let call = self.checked(primitive, given, &signature.arguments)?;
         if self.is_counted && matches!(primitive, Cost | Grad1 | Grad2) {
             let point = call.arguments.concat();
-            if !self.points.contains(&point) {
-                self.points.push(point);
+            let points = match &mut self.unknown {
+                Some(unknown) if is_inner => &mut unknown.points,
+                _ => &mut self.points,
+            };
+            if !points.contains(&point) {
+                points.push(point);
             }
         }
         if let Some(known) = self.results.get(&call).filter(|_| !primitive.is_random()) {
@@ -319,7 +351,22 @@ impl<H: Host> Scope for MethodScope<'_, H> {
         Ok(result)
     }
 
+    fn bind(&mut self, line: usize) -> Result<Value> {
+        let shape = self.namespace.host.sizes().x;
+        self.unknown = Some(Unknown::new(self.graph().variables(shape), line));
+        self.bound()
+    }
+
+    fn bound(&mut self) -> Result<Value> {
+        let shape = self.namespace.host.sizes().x;
+        let unknown = self.unknown.as_ref().expect("the parser binds it first");
+        Ok(Value::new(shape, unknown.variables.clone()))
+    }
+
     fn on_links(&mut self, value: &Value) -> Result<Value> {
+        if let Some(unknown) = &self.unknown {
+            unknown.check_stays_at_agents(value, &self.namespace.host.system().graph)?;
+        }
         let copy = self.namespace.on_links(value)?;
         // A copy of what is compressed is as short.
         if let (Some(encoding), Domain::Agents) = (self.encodings.get(&value.nodes), value.domain) {

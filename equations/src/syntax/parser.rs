@@ -52,6 +52,8 @@ pub(super) struct Parser<'a> {
     pub items: Vec<Item>,
     /// The names of its lines so far.
     pub lines: Vec<String>,
+    /// Within `argmin`, the name of its variable.
+    bound: Option<String>,
     depth: usize,
 }
 
@@ -61,6 +63,7 @@ impl<'a> Parser<'a> {
             scanner: Scanner::new(source),
             items: Vec::new(),
             lines: Vec::new(),
+            bound: None,
             depth: 0,
         }
     }
@@ -205,6 +208,8 @@ impl<'a> Parser<'a> {
             self.call(&name, at)
         } else if self.scanner.eat("'") {
             Ok(Token::Next(name))
+        } else if self.bound.as_ref() == Some(&name) {
+            Ok(Token::Bound)
         } else {
             let line = self.lines.iter().position(|known| *known == name);
             Ok(line.map_or(Token::Name(name), Token::Line))
@@ -265,11 +270,17 @@ impl<'a> Parser<'a> {
     /// The arguments and the closing bracket of the function `name`, which is written `at`.
     fn call(&mut self, name: &str, at: usize) -> Result<Token> {
         let (name, function) = self.function(name, at)?;
+        let binds = matches!(function, Function::Primitive(Primitive::Argmin, _));
         let mut given = 0;
+        if binds {
+            self.bind(at)?;
+            given += 1;
+        }
         while given == 0 || (!self.scanner.meets_a_named_argument() && self.scanner.eat(",")) {
             self.formula()?;
             given += 1;
         }
+        self.bound.take_if(|_| binds);
         let function = self.named_arguments(name, function.for_arguments(given))?;
         self.close(")")?;
         let wanted = function.arguments();
@@ -286,6 +297,26 @@ impl<'a> Parser<'a> {
                 .point(at, Error::new(cause).remedy(remedy)));
         }
         Ok(Token::Call(function))
+    }
+
+    /// The first argument of the `argmin` that is written `at`. Its name hides any other until the call ends.
+    fn bind(&mut self, at: usize) -> Result<()> {
+        let source = self.scanner.source;
+        if self.bound.is_some() {
+            let error = Error::new("one `argmin` cannot be within another");
+            return Err(source.point(at, error.remedy("give this one a line of its own")));
+        }
+        self.scanner.peek();
+        let at = self.scanner.at;
+        self.bound = self.scanner.word();
+        if self.bound.is_none() || self.scanner.peek() != Some(',') {
+            let error = Error::new("`argmin` begins with a name for its variable")
+                .remedy("write it as in `argmin(z, cost(z, u) + dot(z - x, z - x)/(2*step))`");
+            return Err(source.point(at, error));
+        }
+        let token = Token::Bind;
+        self.items.push(Item { token, at });
+        Ok(())
     }
 
     /// Reads any `, when = …` and `, otherwise = …`, and returns the `function` that has them.

@@ -15,6 +15,10 @@ pub enum Primitive {
     Jacobian,
     /// `project(x)`
     Project,
+    /// `prox(v, size)`
+    Prox,
+    /// `argmin(z, expression)`
+    Argmin,
     /// `project_aggregate(u)`
     ProjectAggregate,
     /// `vertex(g)`
@@ -60,13 +64,15 @@ pub enum Primitive {
 }
 
 impl Primitive {
-    pub(super) const NAMED: [(&str, Self); 27] = [
+    pub(super) const NAMED: [(&str, Self); 29] = [
         ("phi", Self::Phi),
         ("cost", Self::Cost),
         ("grad1", Self::Grad1),
         ("grad2", Self::Grad2),
         ("jacobian", Self::Jacobian),
         ("project", Self::Project),
+        ("prox", Self::Prox),
+        ("argmin", Self::Argmin),
         ("project_aggregate", Self::ProjectAggregate),
         ("vertex", Self::Vertex),
         ("mix", Self::Mix),
@@ -103,6 +109,8 @@ impl Primitive {
             Self::Jacobian => &["x", "s"],
             Self::ProjectAggregate => &["u"],
             Self::Vertex => &["g"],
+            Self::Prox => &["v", "size"],
+            Self::Argmin => &["z", "expression"],
             Self::TrimmedMean => &["v", "own", "f"],
             Self::Top => &["v", "count"],
             Self::Quantize => &["v", "unit"],

@@ -42,6 +42,10 @@ pub(crate) enum Token {
     Line(usize),
     /// Ends a named line, whose value comes before it.
     EndOfLine,
+    /// The first argument of `argmin`, which makes its variable.
+    Bind,
+    /// That variable, within the second.
+    Bound,
     /// A function or an operator.
     Call(Function),
 }
@@ -142,7 +146,9 @@ impl Function {
             let is_known = match dialect {
                 Dialect::Method => !primitive.is_over_agents(),
                 // Looking at a run must not change it.
-                Dialect::Measure => !primitive.sends() && !primitive.is_random(),
+                Dialect::Measure => {
+                    !primitive.sends() && !primitive.is_random() && primitive != Primitive::Argmin
+                }
                 Dialect::Formula | Dialect::Draw => false,
             };
             if is_known {

@@ -1,6 +1,6 @@
 use dagt_equations::{
-    Array, Built, Domain, Equations, Host, Id, Message, Numbered, Primitive, Result, Shape, Sizes,
-    System, Value,
+    Array, Built, Domain, Equations, Host, Id, Message, Minimisation, Numbered, Primitive, Result,
+    Shape, Sizes, System, Value,
 };
 use proptest::test_runner::{Config, RngSeed};
 
@@ -18,6 +18,7 @@ impl Host for Plain {
             agents: 2,
             x: Shape::Vector(3),
             u: Shape::Vector(2),
+            costs_read_u: true,
         }
     }
 
@@ -49,6 +50,10 @@ impl Host for Plain {
             Numbered::find(&name, names.iter().map(String::as_str))?.map(|found| found.shape)
         };
         Ok(shape.map(|shape| Array::new(shape, [1.0, 2.0].repeat(shape.size()))))
+    }
+
+    fn argmin(&mut self, call: &Minimisation) -> Result<Vec<Id>> {
+        Ok(self.0.graph.variables_like(&call.variables))
     }
 
     fn built_in(&mut self, _name: &str) -> Result<Option<Value>> {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::CATALOGUE;
+use dagt_problems::internal::Goal;
 
 use super::suite::Scenario;
 use crate::execute::Monitor;
@@ -22,7 +23,7 @@ const LABEL_DIGITS: usize = 6;
 pub(super) struct Entrant {
     /// What the tables call it.
     pub label: String,
-    pub seeks_nash: bool,
+    pub seeks: Goal,
     /// Whether it calls `track`, and leaves the tracker to the suite.
     pub needs_a_tracker: bool,
     /// Its line in the user's file, and `None` for a method of the catalogue.
@@ -50,7 +51,7 @@ impl Entrant {
         let settings = point.settings.iter().filter(is_settled);
         Self {
             label: chosen.name.clone(),
-            seeks_nash: chosen.seeks_nash,
+            seeks: chosen.seeks,
             needs_a_tracker: chosen.method.tracks() && !has_own_tracker,
             line: Some(chosen.place.line()),
             name: chosen.name.clone(),
@@ -74,7 +75,11 @@ impl Reader<'_> {
         methods: Option<&Document>,
         monitor: &mut Monitor,
     ) -> Result<Vec<Entrant>> {
-        let names: Vec<&str> = CATALOGUE.iter().map(|listed| listed.name).collect();
+        // The suite has no consensus to seek.
+        let aggregative = CATALOGUE
+            .iter()
+            .filter(|listed| listed.seeks != Goal::Consensus);
+        let names: Vec<&str> = aggregative.map(|listed| listed.name).collect();
         let block = Node::from_text(&format!("name = {names:?}"))?;
         let mut entrants = self.of_block("the catalogue", &block, monitor)?;
         for entrant in &mut entrants {

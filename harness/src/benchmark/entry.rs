@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use dagt_problems::internal::Goal;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::entrants::Entrant;
@@ -54,7 +55,7 @@ impl Fit {
 
 /// Why a method is not run in a scenario.
 pub(super) enum Exclusion {
-    /// It seeks an equilibrium where the optimum is wanted, or the reverse.
+    /// It seeks another point than is wanted.
     OtherGoal,
     /// It is known to reach a wrong point on this network.
     Biased(String),
@@ -75,8 +76,11 @@ impl Exclusion {
     /// One line for the tables.
     pub(super) fn reason(&self, entrant: &Entrant) -> String {
         match self {
-            Self::OtherGoal if entrant.seeks_nash => "it seeks an equilibrium".to_owned(),
-            Self::OtherGoal => "it seeks the optimum".to_owned(),
+            Self::OtherGoal => match entrant.seeks {
+                Goal::Optimum => "it seeks the optimum".to_owned(),
+                Goal::Nash => "it seeks an equilibrium".to_owned(),
+                Goal::Consensus => "it seeks a consensus".to_owned(),
+            },
             Self::Biased(fault) => fault.clone(),
             Self::Refused(error) => {
                 let first_line = error.message().lines().next().unwrap_or_default();

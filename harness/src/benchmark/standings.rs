@@ -48,7 +48,7 @@ pub(super) fn standings<'a>(
         });
     }
     all.sort_by(|a, b| a.ratios[0].median().total_cmp(&b.ratios[0].median()));
-    all.sort_by_key(|row| (row.entrant.seeks_nash, row.rank.unwrap_or(usize::MAX)));
+    all.sort_by_key(|row| (row.entrant.seeks, row.rank.unwrap_or(usize::MAX)));
     all
 }
 

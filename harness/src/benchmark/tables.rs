@@ -8,7 +8,6 @@ use super::scores::{COSTS, Contest, Runs, Score};
 use super::standings::Standing;
 use super::suite::Suite;
 use crate::report::{Sample, cost_text, csv_file, percentage};
-use crate::settings::method::NASH;
 use crate::store::Cell;
 use crate::text::significant;
 
@@ -59,10 +58,6 @@ fn estimate(sample: &Sample) -> [f64; 3] {
     [sample.median(), low, high]
 }
 
-fn goal(entrant: &Entrant) -> &'static str {
-    if entrant.seeks_nash { NASH } else { "optimum" }
-}
-
 pub(super) fn leaderboard(standings: &[Standing], suite: Suite) -> Sheet {
     let before = [
         "method",
@@ -78,7 +73,7 @@ pub(super) fn leaderboard(standings: &[Standing], suite: Suite) -> Sheet {
     for standing in standings {
         let mut row = vec![
             Cell::text(&standing.entrant.label),
-            Cell::text(goal(standing.entrant)),
+            Cell::text(standing.entrant.seeks.name()),
             standing
                 .rank
                 .map_or(Cell::Real(f64::NAN), |rank| Cell::Count(rank as u64)),
@@ -130,7 +125,7 @@ pub(super) fn standing_titles() -> Vec<&'static str> {
 
 pub(super) fn readable_standing(standing: &Standing) -> Vec<String> {
     let mut row = vec![
-        goal(standing.entrant).to_owned(),
+        standing.entrant.seeks.name().to_owned(),
         standing.rank.map_or(String::new(), |rank| rank.to_string()),
         standing.entrant.label.clone(),
         format!(

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use dagt_algos::internal::{CATALOGUE, Listed, Searched};
+use dagt_problems::internal::Goal;
 
 use super::failure::CommandResult;
 use crate::files::writing;
@@ -11,15 +12,37 @@ use crate::paper::{FIGURE_SPECS, READING_SPECS};
 use crate::spec::{EmbeddedSpec, embedded};
 use crate::{Error, Method};
 
-const STARTERS: [EmbeddedSpec; 7] = embedded!(
+const STARTERS: [EmbeddedSpec; 9] = embedded!(
     "starters/": "spec",
     "formula",
     "charging",
+    "battery",
+    "learning",
     "dispatch",
     "demand-response",
     "pursuit",
     "market-game"
 );
+
+/// The problems on which the methods of the catalogue are shown.
+const MARKET: &str = r#"kind = "cournot"
+agents = 10
+lower = 0
+upper = 100
+"#;
+const DISPATCH: &str = r#"kind = "dispatch"
+agents = 10
+demand = 400
+lower = 10
+upper = 80
+"#;
+const REGRESSION: &str = r#"kind = "formula"
+agents = 10
+dim = 4
+cost = "sum((A @ x - b)^2)"
+draw = { A = "gaussian(0, 1, 8, dim)", b = "gaussian(1, 1, 8)" }
+solution = "consensus"
+"#;
 
 pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) -> CommandResult {
     let embedded = STARTERS.iter().chain(&FIGURE_SPECS).chain(&READING_SPECS);
@@ -48,6 +71,41 @@ pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) ->
     Ok(())
 }
 
+/// The keys of a problem, and a method that solves it.
+struct Contest {
+    problem: String,
+    rival: &'static str,
+}
+
+fn contest_for(listed: &Listed) -> Contest {
+    let has_bounds = listed.equations.contains("project_aggregate");
+    let (problem, rival) = match listed.seeks {
+        Goal::Consensus => (REGRESSION.to_owned(), listed.name),
+        _ if listed.name == "tracking-admm" => (DISPATCH.to_owned(), "primal-dual"),
+        goal => {
+            let is_a_game = goal == Goal::Nash;
+            let solution = if is_a_game {
+                "solution = \"nash\"\n"
+            } else {
+                ""
+            };
+            let bounds = if has_bounds {
+                "aggregate_upper = 500\n"
+            } else {
+                ""
+            };
+            let usual = if is_a_game {
+                "nash-tracking"
+            } else {
+                "dagt-hb"
+            };
+            let rival = if has_bounds { listed.name } else { usual };
+            ([MARKET, solution, bounds].concat(), rival)
+        }
+    };
+    Contest { problem, rival }
+}
+
 /// A spec that runs a copy of a listed method beside a rival, on a problem that suits both.
 fn method_spec(listed: &Listed) -> String {
     let Listed {
@@ -72,28 +130,17 @@ fn method_spec(listed: &Listed) -> String {
     {
         keys += &format!("parameters.{name} = {{ search = [{low:?}, {high:?}] }}\n");
     }
-    let mut task = String::new();
-    let mut rival = "dagt-hb";
-    if listed.seeks_nash {
-        keys += "seeks = \"nash\"\n";
-        task += "solution = \"nash\"\n";
-        rival = "nash-tracking";
+    if listed.seeks != Goal::Optimum {
+        keys += &format!("seeks = \"{}\"\n", listed.seeks.name());
     }
-    if equations.contains("project_aggregate") {
-        task += "aggregate_upper = 500\n";
-        rival = name;
-    }
+    let Contest { problem, rival } = contest_for(listed);
     format!(
         r#"# {name}: {about}.
 # Source: {source}.
 # Standing: {standing}.
 
 [problem]
-kind = "cournot"
-agents = 10
-lower = 0
-upper = 100
-{task}
+{problem}
 [network]
 topology = "random"
 

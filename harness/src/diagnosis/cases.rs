@@ -36,6 +36,8 @@ pub(super) struct Found<'a> {
     pub cases: Vec<Case<'a>>,
     /// Runs that reached their limit, in groups in which others converged.
     pub strays: Vec<Case<'a>>,
+    /// Runs that an `argmin` may have ended, in any group.
+    pub unsolved: Vec<Case<'a>>,
 }
 
 /// A run that did not converge.
@@ -91,6 +93,11 @@ pub(super) fn find_cases<'a>(spec: &'a Spec, results: &Results) -> Result<Found<
                 }
             };
             current.add(failure);
+            let may_be_unsolved =
+                failure.error.is_infinite() && current.group.method.chosen.method.minimises();
+            if may_be_unsolved && found.unsolved.len() < MAX_CASES {
+                found.unsolved.push(Case::of(spec, failure, results)?);
+            }
             let repeats = found.cases.iter().any(|case| current.repeats(case));
             if !current.has_failed_whole() {
                 suspect = Some(current);

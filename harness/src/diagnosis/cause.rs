@@ -1,6 +1,9 @@
 //! The causes and the remedies, in words.
 
 use std::fmt;
+use std::mem::discriminant;
+
+use dagt_algos::internal::{ArgminFailure, Flaw};
 
 use crate::text::{count, counted, significant};
 
@@ -53,6 +56,11 @@ pub(super) enum Cause {
     },
     /// The measure of this name, which is the metric, is NaN or infinite though x is not.
     UndefinedMeasure(String),
+    /// An `argmin` had no answer in this iteration.
+    Unsolved {
+        failure: ArgminFailure,
+        iteration: u64,
+    },
     /// It diverges at every step that was tried.
     Unbounded,
     /// It diverges at every step that was tried, on equations that the spec gives.
@@ -78,6 +86,21 @@ pub(super) enum Cause {
     Stalled {
         level: f64,
     },
+}
+
+impl Cause {
+    /// Whether one line of a note can speak for both.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (
+                Self::Unsolved { failure: ours, .. },
+                Self::Unsolved {
+                    failure: theirs, ..
+                },
+            ) => ours.flaw == theirs.flaw,
+            _ => discriminant(self) == discriminant(other),
+        }
+    }
 }
 
 /// An error, and when a run had it.
@@ -153,6 +176,27 @@ pub(super) fn named(key: &str, name: &str) -> String {
     format!("{key} = \"{name}\"")
 }
 
+fn what_it_did(flaw: Flaw) -> &'static str {
+    match flaw {
+        Flaw::NotConvex => "is not convex",
+        Flaw::Unsettled => "does not settle",
+        Flaw::NotFinite => "has an expression that is NaN or infinite",
+    }
+}
+
+fn cure_for(flaw: Flaw) -> &'static str {
+    match flaw {
+        Flaw::NotConvex => "give a term such as `dot(z - x, z - x)/(2*step)` more weight",
+        Flaw::Unsettled => {
+            "it must be smooth and strongly convex, so move any kink to `nonsmooth`, \
+             or give a term such as `dot(z - x, z - x)/(2*step)` more weight"
+        }
+        Flaw::NotFinite => {
+            "keep the set within the domain of the cost, and check the lines that it reads"
+        }
+    }
+}
+
 impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -191,6 +235,14 @@ impl fmt::Display for Cause {
                 significant(excess.abs(), 3),
                 if *excess < 0.0 { "lower" } else { "higher" },
                 place(reference)
+            ),
+            Self::Unsolved { failure, iteration } => write!(
+                f,
+                "the `argmin` in line {} of its equations {} at agent {} (counting from 1), at k = {iteration}; {}",
+                failure.line,
+                what_it_did(failure.flaw),
+                failure.agent + 1,
+                cure_for(failure.flaw)
             ),
             Self::MovingTarget { error } => write!(
                 f,

@@ -85,7 +85,7 @@ fn kind_of(instance: &Instance, x: &[f64]) -> Option<Kind> {
     let mut objective = instance.objective();
     let is_lowest_nearby = objective.value(x) <= objective.value(&nearby);
     Some(match instance.goal {
-        Goal::Nash => Kind::Unknown,
+        Goal::Nash | Goal::Consensus => Kind::Unknown,
         // A constraint may bar the way down that the curvature shows.
         Goal::Optimum if falls || (curves_down && !instance.is_constrained()) => Kind::Saddle,
         Goal::Optimum if curvatures.least > FLAT * curvatures.radius() && is_lowest_nearby => {

@@ -10,6 +10,7 @@
 //! | `continued` | What becomes of a run if it is allowed to go on. |
 //! | `changes` | The changes to a tracker that may cure it. |
 //! | `admm` | Whether the ADMM tracker would serve. |
+//! | `argmin` | The `argmin` that had no answer. |
 //! | `not_finite` | The line of a method that first gave NaN or infinity. |
 //! | `trials` | Makes the runs, within a budget. |
 //! | `cause` | The causes and the remedies, in words. |
@@ -18,6 +19,7 @@
 //! machine.
 
 mod admm;
+mod argmin;
 mod cases;
 mod cause;
 mod changes;

@@ -1,7 +1,5 @@
 //! Examines a few cases, and gives one line for each cause.
 
-use std::mem::discriminant;
-
 use dagt_algos::internal::Wanted;
 
 use super::cases::{Case, MAX_CASES, find_cases};
@@ -9,7 +7,7 @@ use super::cause::{Cause, Remedy};
 use super::examine::examine;
 use super::not_finite::{FirstFault, first_fault};
 use super::trials::{Budget, Trials};
-use super::{admm, elsewhere};
+use super::{admm, argmin, elsewhere};
 use crate::plan::Builder;
 use crate::spec::Spec;
 use crate::store::Results;
@@ -53,12 +51,19 @@ pub(crate) fn diagnose(
             break;
         }
         let trials = Trials::new(case, builder, &budget, cancelled)?;
-        let cause = examine(case, &trials);
+        let cause = argmin::cause_of(case, &trials).unwrap_or_else(|| examine(case, &trials));
         // Trials that were cut short prove nothing.
         if cancelled() {
             break;
         }
         findings.add(case, &trials, cause);
+    }
+    let is_new = |case: &&Case| found.cases.iter().all(|known| known.run != case.run);
+    for case in found.unsolved.iter().filter(is_new) {
+        let trials = Trials::new(case, builder, &budget, cancelled)?;
+        if let Some(cause) = argmin::cause_of(case, &trials) {
+            findings.add(case, &trials, cause);
+        }
     }
     for case in &found.strays {
         let model = &builder.problem(&case.group)?.model;
@@ -81,11 +86,12 @@ struct Findings(Vec<Finding>);
 impl Findings {
     fn add(&mut self, case: &Case, trials: &Trials, cause: Cause) {
         let setup = trials.setup();
-        let fault = first_fault(case, trials);
+        let is_unsolved = matches!(cause, Cause::Unsolved { .. });
+        let fault = (!is_unsolved).then(|| first_fault(case, trials)).flatten();
         let is_alike = |known: &&mut Finding| {
             let [ours, theirs] =
                 [&fault, &known.fault].map(|fault| fault.as_ref().map(|fault| &fault.culprit));
-            discriminant(&known.cause) == discriminant(&cause) && ours == theirs
+            known.cause.is_like(&cause) && ours == theirs
         };
         match self.0.iter_mut().find(is_alike) {
             Some(known) => known.other_runs.push(case.run),

@@ -140,6 +140,13 @@ impl<'a> Trials<'a> {
             .pop()
     }
 
+    /// The run itself, however long it is.
+    pub(super) fn repeat_at_any_cost(&self) -> Option<Outcome> {
+        self.solver
+            .sweep_unless(&[self.case.tuning], self.cancelled)
+            .pop()
+    }
+
     /// How soon `setup` converges, if it does after a small search of what is `free`.
     pub(super) fn converges_when_tuned(&self, setup: &Setup, free: &Free) -> Option<Evidence> {
         let mut setup = setup.clone();

@@ -2,6 +2,8 @@
 //!
 //! A long step is clipped onto such an optimum, so the iterations say nothing about a method.
 
+use dagt_problems::internal::Goal;
+
 use super::group::Group;
 use crate::settings::problem::Corner;
 use crate::{Metric, Setup};
@@ -13,7 +15,10 @@ const MAX_VARIABLES_TO_SEARCH: usize = 1000;
 pub(super) fn note(group: &Group, setup: &Setup) -> Option<String> {
     let instance = setup.model.instance();
     // A multiplier must be found first, and a target that moves may leave its corner.
-    let is_simple = instance.aggregate_bounds.is_none() && instance.time_step.is_none();
+    let is_simple = instance.aggregate_bounds.is_none()
+        && instance.time_step.is_none()
+        && instance.local.are_boxes()
+        && instance.goal != Goal::Consensus;
     let bounds = instance.bounds.as_ref().filter(|_| is_simple)?;
     if !matches!(setup.stop.metric, Metric::Mse | Metric::Gap)
         && bounds.len() > MAX_VARIABLES_TO_SEARCH

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use dagt_algos::internal::{Free, NamedMeasure, Wanted};
-use dagt_problems::internal::Goal;
 
 use super::decoded::{MethodChoice, NetworkChoice, ProblemChoice};
 use super::keys::{Settled, group_key, run_key, settings_text};
@@ -205,10 +204,10 @@ impl<'a> Group<'a> {
         self.method.gossip == OrAuto::Auto || values.any(|value| value.real().is_none())
     }
 
-    /// Whether its method looks for an optimum where the problem asks for an equilibrium, or the
-    /// reverse.
+    /// Whether its method looks for another point than the problem asks for. One that is given may be any.
     pub(crate) fn seeks_another_point(&self) -> bool {
-        self.method.chosen.seeks_nash != (self.problem.task.goal() == Goal::Nash)
+        let goal = self.problem.task.goal();
+        goal.is_some_and(|goal| goal != self.method.chosen.seeks)
     }
 
     /// Whether its graph and its channel are the same under every seed.

@@ -141,7 +141,8 @@ fn has_column(branch: &Branch, column: &str) -> bool {
 fn uses_constant(branch: &Branch, constant: &str) -> bool {
     let constant = constant.to_lowercase();
     let has_formulas = |dimension: &&Dimension| {
-        ["cost", "phi"].contains(&&*dimension.name) || dimension.name.starts_with(task::DRAW)
+        ["cost", "phi", task::SUBJECT_TO, task::NONSMOOTH].contains(&&*dimension.name)
+            || dimension.name.starts_with(task::DRAW)
     };
     let axes = branch.dimensions.iter().filter(has_formulas);
     let mut formulas = axes

@@ -52,9 +52,15 @@ impl Anarchy {
 /// The note on a method that will not find what its problem asks for.
 pub(super) fn on_another_goal(group: &Group) -> Option<String> {
     let chosen = group.method.chosen;
-    let (sought, measured) = match chosen.seeks_nash {
-        true => ("a Nash equilibrium", "the optimum"),
-        false => ("the optimum", "the Nash equilibrium"),
+    let sought = match chosen.seeks {
+        Goal::Optimum => "the optimum",
+        Goal::Nash => "a Nash equilibrium",
+        Goal::Consensus => "a consensus",
+    };
+    let measured = match group.problem.task.goal()? {
+        Goal::Optimum => "the optimum",
+        Goal::Nash => "the Nash equilibrium",
+        Goal::Consensus => "the best common x",
     };
     group.seeks_another_point().then(|| {
         let name = &chosen.name;

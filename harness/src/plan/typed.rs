@@ -1,7 +1,5 @@
 //! Notes on equations that may not mean, on this problem, what their author meant.
 
-use dagt_equations::Primitive;
-
 use super::group::Group;
 use crate::Setup;
 
@@ -27,8 +25,7 @@ pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
             .doubt_on_constraints()
             .map(|doubt| format!("`{method}` {doubt}")),
     );
-    let uses_bounds = equations.calls(Primitive::Project) || equations.calls(Primitive::Vertex);
-    if instance.bounds.is_some() && !uses_bounds {
+    if instance.bounds.is_some() && !chosen.method.keeps_to_sets() {
         notes.push(format!(
             "`{method}` never calls `project`, so nothing keeps x within its bounds"
         ));

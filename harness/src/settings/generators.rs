@@ -32,7 +32,7 @@ impl BuildProblem for CournotSettings {
         for (&partial, bound) in objective
             .lagrangian_gradient(optimum)
             .iter()
-            .zip(instance.bounds.as_ref()?)
+            .zip(instance.bounds.as_deref()?)
         {
             let release = self.omega1 + partial;
             if bound.lower == bound.upper {

@@ -3,8 +3,10 @@
 //! The step, the momentum and a method's own parameters are no fields of a struct. They differ from
 //! run to run within a group, which keeps their whole axes.
 
+use dagt_problems::internal::Goal;
+
 use super::declare::{Settings, real, settings, size};
-use super::decode::OrAuto;
+use super::decode::{Choice, OrAuto};
 use super::key::{ABOVE_ZERO, Key, Type};
 use crate::{Error, Method};
 
@@ -17,9 +19,6 @@ pub(crate) const MOMENTUM: &str = "momentum";
 pub(crate) const EQUATIONS: &str = "equations";
 pub(crate) const PARAMETERS: &str = "parameters";
 pub(crate) const SEEKS: &str = "seeks";
-
-/// What a method seeks, if it is not the optimum.
-pub(crate) const NASH: &str = "nash";
 
 /// The methods of a spec that names none, wherever they suit: the paper's three.
 pub(crate) const USUAL: [&str; 3] = ["dagt", "dagt-hb", "dagt-nes"];
@@ -48,7 +47,7 @@ pub(crate) struct ChosenMethod {
     pub is_plug_in: bool,
     /// Whether the spec gives its equations.
     pub is_typed: bool,
-    pub seeks_nash: bool,
+    pub seeks: Goal,
     pub place: TextPlace,
 }
 
@@ -108,10 +107,18 @@ pub(crate) fn uses_network(method: &Method) -> bool {
     method.tracks() || method.mixes() || method.receives()
 }
 
+impl Choice for Goal {
+    const NAMES: &[(&str, Self)] = &[
+        (Self::Optimum.name(), Self::Optimum),
+        (Self::Nash.name(), Self::Nash),
+        (Self::Consensus.name(), Self::Consensus),
+    ];
+}
+
 pub(crate) fn seeks_key() -> Key {
     Key {
         about: "what those equations look for",
-        ..Key::new(SEEKS, Type::Name(vec!["optimum", NASH]))
+        ..Key::new(SEEKS, Type::Name(Goal::names()))
     }
 }
 

@@ -4,17 +4,21 @@ use std::sync::Arc;
 
 use dagt_problems::internal::{Goal, SetKind, Task, draw_columns};
 
-use super::declare::{Settings, choice, each_coordinate, named_formulas, row, settings, text};
+use super::declare::{
+    Settings, choice, each_coordinate, named_formulas, row, settings, text, vector,
+};
 use super::decode::{Choice, Coordinates, Named};
 use super::input::TableInput;
 use super::key::Key;
-use super::method::NASH;
 use super::point::Point;
 use super::problem::{BuildProblem, Family};
 use super::value::Value;
 use crate::{Data, Result};
 
 pub(crate) const SOLUTION: &str = "solution";
+pub(crate) const SET: &str = "set";
+pub(crate) const SUBJECT_TO: &str = "subject_to";
+pub(crate) const NONSMOOTH: &str = "nonsmooth";
 pub(crate) const DRAW: &str = "draw";
 pub(crate) const AGGREGATE_BOUNDS: [&str; 2] = ["aggregate_lower", "aggregate_upper"];
 
@@ -31,8 +35,17 @@ impl Choice for SetChoice {
     ];
 }
 
-impl Choice for Goal {
-    const NAMES: &[(&str, Self)] = &[("optimum", Self::Optimum), (NASH, Self::Nash)];
+/// What is sought, where `None` is the column `x_star`.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct SolutionChoice(pub Option<Goal>);
+
+impl Choice for SolutionChoice {
+    const NAMES: &[(&str, Self)] = &[
+        (Goal::Optimum.name(), Self(Some(Goal::Optimum))),
+        (Goal::Nash.name(), Self(Some(Goal::Nash))),
+        (Goal::Consensus.name(), Self(Some(Goal::Consensus))),
+        ("given", Self(None)),
+    ];
 }
 
 settings! {
@@ -43,12 +56,16 @@ settings! {
         draw: Named<Value> = named_formulas(),
         /// where each x_i stays; a budget needs `total`, and a ball `radius`
         set: Option<SetChoice> = choice().optional(),
+        /// affine constraints on each x_i, such as ["sum(x) == 0", "cumsum(x) <= capacity"]
+        subject_to: Option<Vec<Arc<str>>> = vector(text()).optional(),
+        /// added to each cost: a sum of w*abs(x - c), w*max(x - c, 0) and w*norm(x - c)
+        nonsmooth: Option<Arc<str>> = text().optional(),
         /// a lower bound on every coordinate of u, or [[one for each]]
         aggregate_lower: Option<Coordinates> = each_coordinate(f64::NEG_INFINITY..=f64::MAX).optional(),
         /// an upper bound on every coordinate of u, or [[one for each]]
         aggregate_upper: Option<Coordinates> = each_coordinate(f64::MIN..=f64::INFINITY).optional(),
-        /// the least total cost, or the point at which no agent gains alone
-        solution: Option<Goal> = choice().optional(),
+        /// the least total cost, a point where no agent gains alone, the best common x, or `x_star`
+        solution: Option<SolutionChoice> = choice().optional(),
     }
 }
 
@@ -85,17 +102,31 @@ impl Family {
 }
 
 impl TaskSettings {
-    pub(crate) fn goal(&self) -> Goal {
-        self.solution.unwrap_or_default()
+    /// What is sought, unless the solution is given.
+    pub(crate) fn goal(&self) -> Option<Goal> {
+        self.solution.map_or(Some(Goal::Optimum), |choice| choice.0)
     }
 
     /// Puts all of it into the `data` that a problem of `family` will be built from.
     pub(crate) fn apply(&self, data: &mut Data, family: &dyn BuildProblem) -> Result<()> {
+        let constants = family.constants();
         data.set_task(Task {
             set: self.set.and_then(|choice| choice.0),
             aggregate_lower: self.aggregate_lower.clone().unwrap_or_default().0,
             aggregate_upper: self.aggregate_upper.clone().unwrap_or_default().0,
-            goal: self.goal(),
+            subject_to: self
+                .subject_to
+                .iter()
+                .flatten()
+                .map(|text| text.to_string())
+                .collect(),
+            nonsmooth: self.nonsmooth.as_deref().map(str::to_owned),
+            constants: constants
+                .iter()
+                .map(|&(name, value)| (name.to_owned(), value))
+                .collect(),
+            goal: self.goal().unwrap_or_default(),
+            is_given: self.goal().is_none(),
             time_step: family.time_step(),
         });
         if let Some(shared) = &self.shared {
@@ -105,6 +136,6 @@ impl TaskSettings {
         let texts: Vec<String> = formulas.iter().map(|(_, text)| text.to_string()).collect();
         let names = formulas.iter().map(|(name, _)| name.as_str());
         let draws: Vec<_> = names.zip(texts.iter().map(String::as_str)).collect();
-        draw_columns(data, &draws, &family.constants(), family.dim())
+        draw_columns(data, &draws, &constants, family.dim())
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use dagt_algos::internal::{CATALOGUE, RESERVED_NAMES};
+use dagt_problems::internal::Goal;
 
 use super::block::{Block, selection};
 use super::grid::{Branch, Dimension};
@@ -10,7 +11,7 @@ use super::parameters::{TrackerPart, Trackers, given_parameters, parameter};
 use super::tree::{Node, Shape};
 use super::values::read_value;
 use crate::settings::method::{self, ChosenMethod, MixingSettings, TextPlace};
-use crate::settings::{Axis, Key, Settings};
+use crate::settings::{Axis, Choice, Key, Settings};
 use crate::{Error, Method, Registry, Result};
 
 /// The most characters in a typed method's name, which labels rows and curves.
@@ -114,7 +115,7 @@ fn named(
                 method: entry.item.clone(),
                 is_plug_in: entry.is_plug_in,
                 is_typed: false,
-                seeks_nash: listed.is_some_and(|listed| listed.seeks_nash),
+                seeks: listed.map(|listed| listed.seeks).unwrap_or_default(),
                 place: TextPlace::Within(block.node.line),
             }),
             definition: selection(selector, name).to_vec(),
@@ -181,9 +182,12 @@ fn typed(
         Some(node) => Some(read_value(&method::seeks_key(), node, "method.seeks")?),
         None => None,
     };
-    let seeks_nash = seeks == Some(method::NASH.into());
-    if seeks_nash {
-        definition.push(fixed(method::SEEKS, method::NASH));
+    let mut goals = Goal::NAMES.iter().map(|&(_, goal)| goal);
+    let seeks = goals
+        .find(|&goal| seeks == Some(goal.into()))
+        .unwrap_or_default();
+    if seeks != Goal::Optimum {
+        definition.push(fixed(method::SEEKS, seeks.name()));
     }
     let parameters = given
         .iter()
@@ -196,7 +200,7 @@ fn typed(
             method,
             is_plug_in: false,
             is_typed: true,
-            seeks_nash,
+            seeks,
             place,
         }),
     })

@@ -4,7 +4,9 @@ use dagt_problems::internal::Goal;
 
 use super::grid::{Branch, Grid};
 use crate::settings::problem::KIND;
-use crate::settings::task::{AGGREGATE_BOUNDS, SOLUTION};
+use crate::settings::task::{
+    AGGREGATE_BOUNDS, NONSMOOTH, SET, SOLUTION, SUBJECT_TO, SolutionChoice,
+};
 use crate::settings::{Value, method};
 use crate::{Metric, Registry};
 
@@ -16,7 +18,10 @@ const ITERATIONS_IN_MOTION: u64 = 2000;
 pub(super) struct Needs {
     optimum: bool,
     equilibrium: bool,
+    consensus: bool,
     aggregate_bounds: bool,
+    /// Whether any has a set or a term that may differ between agents.
+    local_problems: bool,
     /// Whether any of them stands still.
     at_rest: bool,
     /// Why any of them may have several minimisers.
@@ -42,8 +47,13 @@ impl Needs {
             false => &[],
         };
         let goals = of_task(SOLUTION);
-        self.optimum |= goals.is_empty() || goals.contains(&Goal::Optimum.into());
-        self.equilibrium |= goals.contains(&Goal::Nash.into());
+        let asks_for = |goal| goals.contains(&SolutionChoice(goal).into());
+        self.optimum |= goals.is_empty() || asks_for(Some(Goal::Optimum)) || asks_for(None);
+        self.equilibrium |= asks_for(Some(Goal::Nash));
+        self.consensus |= asks_for(Some(Goal::Consensus));
+        self.local_problems |= [SET, SUBJECT_TO, NONSMOOTH]
+            .iter()
+            .any(|key| !of_task(key).is_empty());
 
         let restricts = |value: &Value| value.real().is_none_or(f64::is_finite);
         let mut bounds = AGGREGATE_BOUNDS.into_iter().flat_map(of_task);
@@ -73,6 +83,11 @@ impl Needs {
         match (self.equilibrium, self.aggregate_bounds) {
             (true, true) => names.push("nash-primal-dual"),
             (true, false) => names.push("nash-tracking"),
+            (false, _) => {}
+        }
+        match (self.consensus, self.local_problems) {
+            (true, true) => names.push("extra"),
+            (true, false) => names.extend(["gradient-tracking", "extra"]),
             (false, _) => {}
         }
         names

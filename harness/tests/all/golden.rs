@@ -71,7 +71,7 @@ fn every_method_of_the_catalogue_reaches_its_solution() {
     for listed in &CATALOGUE {
         let task = match listed.name {
             "nash-primal-dual" => "aggregate_upper = 0.9\nsolution = 'nash'",
-            _ if listed.seeks_nash => "solution = 'nash'",
+            _ if listed.seeks.name() == "nash" => "solution = 'nash'",
             "primal-dual" => "aggregate_upper = 0.9",
             _ => "",
         };

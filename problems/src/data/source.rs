@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use dagt_equations::MAX_NUMBERS;
+use dagt_equations::{MAX_NUMBERS, Numbered};
 
 use super::columns::Columns;
 use super::tables::Tables;
@@ -17,6 +17,9 @@ use crate::{Error, Result};
 
 /// The most agents that a problem may have.
 pub const MAX_AGENTS: usize = 100_000_000;
+
+/// The column of a solution that is given.
+pub(super) const SOLUTION: &str = "x_star";
 
 /// The source of a problem's columns, each with one number per agent.
 ///
@@ -157,12 +160,18 @@ impl Data {
             .in_file(table.source()))
     }
 
-    /// Whether the user's table has more in it than starting points and the agents' sets.
+    /// Whether the user's table has more in it than starting points, the solution, and the agents' sets and terms.
     pub(crate) fn defines_problem(&self) -> bool {
         let of_set = self.task.set.map_or(&[][..], |kind| kind.columns());
+        let of_formulas = self.task.names();
         let is_incidental = |name: &str| {
             let stem = name.split('_').next().unwrap_or(name);
-            matches!(stem, "x0" | "lower" | "upper") || of_set.contains(&stem)
+            let whole = Numbered::stem_of(name);
+            let is_read = |read: &String| [name, whole].contains(&self.name(read).as_str());
+            matches!(stem, "x0" | "lower" | "upper")
+                || of_set.contains(&stem)
+                || (self.task.is_given && whole == SOLUTION)
+                || of_formulas.iter().any(is_read)
         };
         let mut names = self.tables.given.iter().flat_map(|table| table.names());
         names.any(|name| !is_incidental(name))

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::source::Data;
+use super::source::{Data, SOLUTION};
 use crate::bound::Bound;
 use crate::table::Field;
-use crate::{Error, Result};
+use crate::{Error, Result, advice};
 
 impl Data {
     /// The column for one coordinate of a vector: `name_1`, `name_2`, ..., or else `name` for all.
@@ -70,6 +70,19 @@ impl Data {
             }
         }
         Ok(())
+    }
+
+    /// The solution, if it is said to be given.
+    pub(crate) fn given_solution(&mut self, dims: &[usize]) -> Result<Option<Vec<f64>>> {
+        let column = |data: &mut Self, name: &str| {
+            let cause = format!("the solution is to be given, but the column `{name}` is missing");
+            let values = data.column(name)?;
+            values.ok_or_else(|| Error::new(cause).remedy(advice::GIVE_THE_COLUMN))
+        };
+        let is_given = self.task.is_given;
+        is_given
+            .then(|| self.vectors(SOLUTION, dims, column))
+            .transpose()
     }
 
     /// The bound of every coordinate, or `None` when nothing is bounded.

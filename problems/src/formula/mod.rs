@@ -1,6 +1,5 @@
 //! Problems whose cost and `φ` are written as formulas, and differentiated exactly.
 
-mod compiled;
 mod draw;
 mod names;
 mod samples;
@@ -10,8 +9,8 @@ use std::sync::Arc;
 
 use dagt_equations::{Array, Binary, Formula as Text, Gradient, Id, Shape, Value};
 
-use compiled::{Compiled, Context, Variables};
-use names::{Names, parse_phi};
+pub(crate) use names::Names;
+use names::parse_phi;
 
 pub use draw::draw_columns;
 pub use names::{BUILT_IN_NAMES, MAX_DIM};
@@ -19,6 +18,7 @@ pub use samples::{Rounded, Sample};
 pub use shapes::{Lengths, Unfinished};
 
 use crate::bound::Bound;
+use crate::compiled::{Compiled, Context, Variables};
 use crate::problem::{Block, Term};
 use crate::symbolic::Symbolic;
 use crate::table::Table;

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use dagt_equations::{Array, ExprGraph, Formula as Text, Id, Numbered, Scope, Shape, Value};
 
-use super::compiled::Variables;
+use crate::compiled::Variables;
 use crate::spelling::identifier;
+use crate::task::Goal;
 use crate::{Data, Error, Result};
 
 /// The most coordinates that `x_i` or `u` may have.
@@ -46,7 +47,7 @@ fn also_a_constant(name: &str) -> Error {
 }
 
 /// Gives the names of the formulas their meaning.
-pub(super) struct Names<'a> {
+pub(crate) struct Names<'a> {
     pub graph: ExprGraph,
     /// `u` is empty until `φ` is known.
     pub variables: Variables,
@@ -55,6 +56,8 @@ pub(super) struct Names<'a> {
     pub data: &'a mut Data,
     /// The names that the formula has beside the data, the constants and the built-in ones.
     pub reserved: Vec<&'static str>,
+    /// The error for a formula that reads `u` where there is none.
+    pub without_u: fn() -> Error,
     constants: &'a [(&'a str, f64)],
     /// The columns of numbers that have been read.
     columns: HashMap<String, Value>,
@@ -111,7 +114,7 @@ impl Scope for Names<'_> {
 }
 
 impl<'a> Names<'a> {
-    pub(super) fn new(data: &'a mut Data, constants: &'a [(&'a str, f64)]) -> Result<Self> {
+    pub(crate) fn new(data: &'a mut Data, constants: &'a [(&'a str, f64)]) -> Result<Self> {
         let names: Vec<&str> = constants.iter().map(|&(name, _)| name).collect();
         data.tables.tell_apart(&names)?;
         Ok(Self {
@@ -120,6 +123,10 @@ impl<'a> Names<'a> {
             phi_lengths: Vec::new(),
             data,
             reserved: vec!["x", "u"],
+            without_u: || {
+                Error::new("`phi` cannot depend on u, which is its own average")
+                    .remedy("write it in x alone")
+            },
             constants,
             columns: HashMap::new(),
             arrays: HashMap::new(),
@@ -131,16 +138,20 @@ impl<'a> Names<'a> {
 
     /// Makes the variables of `x`: `dim` of them, or else as many as the formulas name. `others`
     /// are the names that are read outside `phi`.
-    pub(super) fn make_x<'b>(
+    pub(crate) fn make_x<'b>(
         &mut self,
         dim: Option<usize>,
         others: impl Iterator<Item = &'b str>,
         phi: &'b [Text],
     ) -> Result<()> {
+        let of_task = self.data.task.names();
         let names = phi.iter().flat_map(Text::names).chain(others);
+        let names = names
+            .map(Variable::named)
+            .chain(of_task.iter().map(|name| Variable::named(name)));
         // Where φ(x) = x, u is as long as x.
         let of_x = names
-            .filter_map(Variable::named)
+            .flatten()
             .filter(|variable| variable.is_x || phi.is_empty());
         let highest = of_x.filter_map(|variable| variable.coordinate).max();
         self.is_scalar_by_default = dim.or(highest).is_none();
@@ -183,7 +194,7 @@ impl<'a> Names<'a> {
     }
 
     /// The length of `x`.
-    pub(super) fn dim(&self) -> usize {
+    pub(crate) fn dim(&self) -> usize {
         self.graph.total_length(&self.variables.x)
     }
 
@@ -194,9 +205,9 @@ impl<'a> Names<'a> {
             let error = Error::new("neither `cost` nor `phi` depends on x");
             return Err(error.remedy("call the agent's own variable `x`"));
         }
-        if self.variables.time.is_some()
-            && !self.written.iter().any(|name| name == "t" || name == "T")
-        {
+        let of_task = self.data.task.names();
+        let mut written = self.written.iter().chain(&of_task);
+        if self.variables.time.is_some() && !written.any(|name| name == "t" || name == "T") {
             let error =
                 Error::new("there is a `time_step`, but neither `cost` nor `phi` reads `t`");
             return Err(error.remedy("call the time `t`, or remove `time_step`"));
@@ -384,9 +395,12 @@ impl<'a> Names<'a> {
         let vector = if variable.is_x { x } else { u };
         let length = self.graph.total_length(vector);
         let whole = Value::new(Shape::vector(length), vector.clone());
+        if self.data.task.goal == Goal::Consensus && !variable.is_x {
+            let error = Error::new("a cost has no u where the agents seek a consensus");
+            return Err(error.remedy("write it in x alone, or remove `solution = \"consensus\"`"));
+        }
         if length == 0 {
-            let error = Error::new("`phi` cannot depend on u, which is its own average");
-            return Err(error.remedy("write it in x alone"));
+            return Err((self.without_u)());
         }
         match variable.coordinate {
             None => Ok(whole),

@@ -1,6 +1,6 @@
 //! Whether a point is a solution. Nothing here knows where the search began, or what it met.
 //!
-//! The conditions of Karush, Kuhn and Tucker are put as a distance for each variable: the projected
+//! The conditions of Karush, Kuhn and Tucker are put as a distance for each variable: the proximal
 //! Newton step that it would take alone, as a share of its own size. The cost's values must then
 //! show no way down.
 
@@ -176,8 +176,7 @@ impl Verdict {
         let rates: Vec<f64> = self.curvature.iter().map(|h| 1.0 / h).collect();
         let step = |k: usize| x[k] - rates[k] * probe.gradient[k];
         let mut next: Vec<f64> = (0..x.len()).map(step).collect();
-        let posed = probe.objective.posed;
-        posed.project_scaled(&mut next, &rates, &mut Vec::new());
+        probe.objective.prox_scaled(&mut next, 1.0, &rates);
         let error = |k: usize| (next[k] - x[k]).abs() / self.sizes[k];
         let worst = (0..x.len()).max_by(|&a, &b| error(a).total_cmp(&error(b)));
         let worst = worst.expect("every agent has a variable");

@@ -45,8 +45,6 @@ pub(super) struct ConjugateGradients<'a, 'b> {
     /// The inverse of each variable's curvature.
     pub rates: &'a [f64],
     pub sizes: &'a [f64],
-    /// Room for the projections.
-    pub scratch: &'a mut Vec<f64>,
 }
 
 /// A point within the sets, and the move that a projected gradient step makes from there.
@@ -178,18 +176,17 @@ impl ConjugateGradients<'_, '_> {
         for (k, x) in to.x.iter_mut().enumerate() {
             *x = from.x[k] + step * direction[k];
         }
-        let posed = self.objective.posed;
-        posed.project_scaled(&mut to.x, self.rates, self.scratch);
+        self.objective.project_scaled(&mut to.x, self.rates);
         self.set_the_descent(to);
     }
 
     fn set_the_descent(&mut self, Iterate { x, descent }: &mut Iterate) {
-        let posed = self.objective.posed;
         let gradient = self.objective.lagrangian_gradient(x);
         for (k, target) in descent.iter_mut().enumerate() {
             *target = x[k] - self.scaling.step * self.rates[k] * gradient[k];
         }
-        posed.project_scaled(descent, self.rates, self.scratch);
+        self.objective
+            .prox_scaled(descent, self.scaling.step, self.rates);
         for (descent, x) in descent.iter_mut().zip(&*x) {
             *descent -= x;
         }

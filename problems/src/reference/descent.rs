@@ -1,6 +1,6 @@
 //! The descent to a point where the agents' gradients vanish, or their sets hold them.
 //!
-//! The method is accelerated projected gradient descent (Beck and Teboulle's FISTA) with
+//! The method is accelerated proximal gradient descent (Beck and Teboulle's FISTA) with
 //! O'Donoghue and Candès's gradient restart. The step is found from gradients alone, because
 //! values of `F` stop telling points apart at half the digits that gradients resolve.
 //! A game's gradients can circle around its equilibrium. Korpelevich's extragradient method follows those.
@@ -83,7 +83,6 @@ pub(super) fn descend(
     let mut descent = Descent {
         objective,
         scaling,
-        scratch: Vec::new(),
         y: x.clone(),
         gradient: x.clone(),
         next: x.clone(),
@@ -130,14 +129,13 @@ enum StepTest {
 struct Descent<'a, 'b> {
     objective: &'a mut Objective<'b, f64>,
     scaling: &'a mut Scaling,
-    scratch: Vec<f64>,
     /// The current iterate.
     x: &'a mut Vec<f64>,
     /// `x` carried on by momentum, from where the next step is taken.
     y: Vec<f64>,
     /// `∇F(y)`.
     gradient: Vec<f64>,
-    /// `P(y − step · rates · ∇F(y))`, the next iterate.
+    /// `prox(y − step · rates · ∇F(y))`, the next iterate.
     next: Vec<f64>,
     /// The size of each variable, against which its moves are small.
     sizes: Vec<f64>,
@@ -230,7 +228,6 @@ impl Descent<'_, '_> {
             scaling: self.scaling,
             rates: &self.rates,
             sizes: &self.sizes,
-            scratch: &mut self.scratch,
         };
         let finish = search.finish(self.x, most.min(self.left));
         self.left -= finish.steps;
@@ -294,8 +291,8 @@ impl Descent<'_, '_> {
         for (k, next) in self.next.iter_mut().enumerate() {
             *next = self.y[k] - step * self.rates[k] * self.gradient[k];
         }
-        let posed = self.objective.posed;
-        posed.project_scaled(&mut self.next, &self.rates, &mut self.scratch);
+        self.objective
+            .prox_scaled(&mut self.next, step, &self.rates);
     }
 
     /// Whether `step ≤ 1/L`, for the Lipschitz constant `L` that the move to `next` shows.
@@ -371,14 +368,13 @@ impl Descent<'_, '_> {
     /// Goes on from the anchor through `x`, in doubling strides, for as long as the cost falls. That
     /// crosses a long valley at once (Hooke and Jeeves's pattern move). Says whether it went far.
     fn continue_the_line(&mut self) -> bool {
-        let posed = self.objective.posed;
         let from = self.x.clone();
         let mut stride = 1.0;
         while largest_magnitude(self.x) <= RUNAWAY {
             for (k, y) in self.y.iter_mut().enumerate() {
                 *y = from[k] + stride * (from[k] - self.anchor[k]);
             }
-            posed.project_scaled(&mut self.y, &self.rates, &mut self.scratch);
+            self.objective.project_scaled(&mut self.y, &self.rates);
             if !self.take_the_gradient()
                 || !self.objective.has_a_value(&self.y)
                 || crosses_a_pole(self.objective, self.x, &self.y)
@@ -386,7 +382,9 @@ impl Descent<'_, '_> {
                 break;
             }
             // If a convex cost is still falling at the end of a move, it fell all the way.
-            let mut slope = 0.0;
+            let nonsmooth = self.objective.nonsmooth(&self.y);
+            let mut slope =
+                nonsmooth - self.objective.nonsmooth(self.x) + ROUNDING * nonsmooth.abs();
             for (k, gradient) in self.gradient.iter().enumerate() {
                 let moved = self.y[k] - self.x[k];
                 if moved != 0.0 {

@@ -6,7 +6,7 @@ use crate::{Error, advice};
 
 pub(super) fn not_found(posed: &PosedProblem, why: &str) -> Error {
     let sought = match posed.goal {
-        Goal::Optimum => "optimum",
+        Goal::Optimum | Goal::Consensus => "optimum",
         Goal::Nash => "equilibrium",
     };
     let error = Error::new(format!("no reference {sought} was found: {why}"));

@@ -1,7 +1,5 @@
 //! The one driver, for optima and equilibria, under any constraints and at any time.
 
-use std::sync::Arc;
-
 use super::check::check;
 use super::failure::not_found;
 use super::multiplier::{reach_the_bounds, search};
@@ -35,7 +33,7 @@ pub(crate) fn find(posed: &PosedProblem) -> Result<Solution> {
     // Far out, rounding can hide the way back. So 0 gets a turn too.
     let mut objective = Objective::scalar(posed);
     let mut origin = vec![0.0; posed.start.len()];
-    posed.project(&mut origin, &mut Vec::new());
+    objective.project(&mut origin);
     if origin == *posed.start || !can_move(&mut objective, &posed.start, &origin) {
         return from_the_start;
     }
@@ -90,37 +88,37 @@ pub(crate) fn checked(posed: &PosedProblem, solution: Solution) -> Result<Soluti
     Ok(accepted(&mut objective, Answer { solution, verdict })?.solution)
 }
 
-/// Adds to `path`, which has the solution at iteration 0, until it has that at `last`.
-///
-/// Each is searched for from the one before. So it depends on its iteration alone, and where there
-/// are several, the path follows one of them.
-pub(crate) fn extend_path(
+/// The solution of an `iteration`, searched for from that of the one `before`. So it depends on its iteration
+/// alone, and where there are several, the path follows one of them.
+pub(crate) fn follow(
     posed: &PosedProblem,
-    path: &mut Vec<Arc<Solution>>,
-    last: u64,
-) -> Result<()> {
+    mut before: Solution,
+    iteration: u64,
+) -> Result<Solution> {
     let mut objective = Objective::scalar(posed);
-    for iteration in path.len() as u64..=last {
-        objective.go_to(iteration);
-        let before = &path[path.len() - 1];
-        let mut guess = Solution::clone(before);
-        // The domain of the cost may have moved on.
-        if !objective.is_defined_at(&guess.x) {
-            guess.x = posed.start.to_vec();
+    objective.go_to(iteration);
+    // The sets, and the domain of the cost, may have moved on.
+    let settle = |objective: &mut Objective<f64>, x: &mut [f64]| {
+        if posed.local.moves() {
+            objective.project(x);
         }
-        let mut scaling = Scaling::uniform(posed);
-        let answer = solve(&mut objective, &guess, &mut scaling).map_err(|error| {
-            // Bounds that can no longer be met are the likelier cause, and the more useful one.
-            let out_of_reach = posed.aggregate_bounds.as_ref().and_then(|bounds| {
-                reach_the_bounds(&mut objective, &mut before.x.clone(), bounds).err()
-            });
-            let time = briefly(objective.time);
-            let error = out_of_reach.unwrap_or(error);
-            error.about(format_args!("at t = {time}, in iteration {iteration}"))
-        })?;
-        path.push(Arc::new(answer.solution));
+    };
+    settle(&mut objective, &mut before.x);
+    let mut guess = before.clone();
+    if !objective.is_defined_at(&guess.x) {
+        guess.x = posed.start.to_vec();
+        settle(&mut objective, &mut guess.x);
     }
-    Ok(())
+    let answer = solve(&mut objective, &guess, &mut Scaling::uniform(posed));
+    answer.map(|answer| answer.solution).map_err(|error| {
+        // Bounds that can no longer be met are the likelier cause, and the more useful one.
+        let bounds = posed.aggregate_bounds.as_ref();
+        let out_of_reach =
+            bounds.and_then(|bounds| reach_the_bounds(&mut objective, &mut before.x, bounds).err());
+        let time = briefly(objective.time);
+        let error = out_of_reach.unwrap_or(error);
+        error.about(format_args!("at t = {time}, in iteration {iteration}"))
+    })
 }
 
 /// Where a push leads, if that is better than `answer`. Otherwise its ties and its spread are filled in.

@@ -39,4 +39,4 @@ mod values;
 
 pub use check::Stationary;
 pub(crate) use check::stationary;
-pub(crate) use find::{checked, extend_path, find};
+pub(crate) use find::{checked, find, follow};

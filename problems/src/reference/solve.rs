@@ -121,7 +121,7 @@ fn round_to_zero(objective: &mut Objective<f64>, x: &mut Vec<f64>) {
     if x.iter().copied().any(is_left_over) {
         let rounded = x.iter().map(|&x| if is_left_over(x) { 0.0 } else { x });
         let mut rounded: Vec<f64> = rounded.collect();
-        objective.posed.project(&mut rounded, &mut Vec::new());
+        objective.project(&mut rounded);
         if objective.is_defined_at(&rounded) {
             *x = rounded;
         }

@@ -68,7 +68,7 @@ pub(super) fn pushed(
                 };
         }
     }
-    posed.project(&mut aside, &mut Vec::new());
+    objective.project(&mut aside);
     // It goes at most halfway to the edge of a set, where a cost such as `log(x)` has no value.
     for _ in 0..f64::MAX_EXP {
         aside = between(x, &aside, 0.5);
@@ -170,6 +170,7 @@ fn cost_rounding(objective: &mut Objective<f64>, at: &Solution, verdict: &Verdic
     }
     let costs = objective.terms(Term::Cost, &at.x);
     terms += costs.iter().map(|cost| cost.abs()).sum::<f64>();
+    terms += objective.nonsmooth(&at.x).abs();
     let unseen_in_the_gap = SAME_GAP * at.cost.abs().max(1.0);
     SAME_COST * terms + unseen_in_the_gap.min(ROUNDING * of_curvature)
 }
@@ -189,9 +190,9 @@ impl Line {
     ) -> Self {
         objective.set_multiplier(first);
         let at_other = objective.lagrangian_gradient(&other.x).to_vec();
+        let mut slope = objective.nonsmooth(&other.x) - objective.nonsmooth(&first.x);
         let mut probe = Probe::at(objective, &first.x);
         let terms = probe.gradient_terms();
-        let mut slope = 0.0;
         let mut change = 0.0;
         let mut of_terms = 0.0;
         let mut of_curvature = 0.0;

@@ -242,8 +242,9 @@ pub(super) fn find_a_fall(
     // A cost may lie below its tangent and still rise, where a bound holds the variable.
     let change = |k: usize| surveys[k].suspect.excess + gradient[k] * surveys[k].suspect.step;
     let mut suspects: Vec<usize> = (0..surveys.len()).collect();
-    suspects
-        .retain(|&k| surveys[k].suspect.excess < 0.0 && (posed.sets.is_some() || change(k) < 0.0));
+    suspects.retain(|&k| {
+        surveys[k].suspect.excess < 0.0 && (!posed.local.are_boxes() || change(k) < 0.0)
+    });
     suspects.sort_by(|&a, &b| {
         surveys[a]
             .suspect
@@ -264,10 +265,11 @@ pub(super) fn find_a_fall(
     for &suspect in &suspects {
         onwards[suspect] += step(suspect);
     }
-    posed.project(&mut onwards, &mut Vec::new());
+    let is_hilltop = falls(place, -1.0);
+    objective.project(&mut onwards);
     Some(Fall {
         place,
-        is_hilltop: falls(place, -1.0),
+        is_hilltop,
         onwards,
     })
 }
@@ -282,7 +284,7 @@ fn falls_steadily(
     let posed = objective.posed;
     let agent = posed.agent_of(place);
     let counted = match posed.goal {
-        Goal::Optimum => 0..posed.agents(),
+        Goal::Optimum | Goal::Consensus => 0..posed.agents(),
         Goal::Nash => agent..agent + 1,
     };
     let width = posed.aggregate_dim;
@@ -296,6 +298,7 @@ fn falls_steadily(
     objective.aggregate(&from.x);
     let costs = objective.terms(Term::Cost, &from.x).to_vec();
     let price = price_of(objective, &from.x);
+    let nonsmooth = objective.nonsmooth(&from.x);
 
     let mut gains = vec![0.0];
     let mut rounding = 0.0;
@@ -303,9 +306,9 @@ fn falls_steadily(
         let mut x = from.x.clone();
         // Even spacing could keep time with the steps of rounding.
         x[place] += step * (point as f64 / POINTS as f64).sqrt();
-        posed.project(&mut x, &mut Vec::new());
-        let mut gain = price - price_of(objective, &x);
-        rounding = ROUNDING * price.abs();
+        objective.project(&mut x);
+        let mut gain = price - price_of(objective, &x) + (nonsmooth - objective.nonsmooth(&x));
+        rounding = ROUNDING * (price.abs() + nonsmooth.abs());
         objective.aggregate(&x);
         let new_costs = objective.terms(Term::Cost, &x);
         for other in counted

@@ -126,7 +126,7 @@ fn a_quadratic_has_the_condition_number_asked_for() {
         });
         let dense = ends(&hessian(&problem, &problem.start, 1.0));
         assert_close(&[dense.least, dense.greatest], &[1.0, condition], 1e-7);
-        let residual = problem.objective().stationarity(problem.optimum().unwrap());
+        let residual = problem.stationarity(problem.optimum().unwrap());
         assert!(residual < 1e-12 * condition, "{residual} at {condition}");
     }
 }
@@ -147,7 +147,7 @@ fn surveillance_stays_within_its_stated_curvature() {
             (at_start.greatest - at_optimum.greatest).abs() > 0.1,
             "the cost should not be quadratic"
         );
-        assert!(robots.objective().stationarity(robots.optimum().unwrap()) < 1e-13);
+        assert!(robots.stationarity(robots.optimum().unwrap()) < 1e-13);
     }
 }
 
@@ -164,7 +164,7 @@ fn a_bounded_optimum_satisfies_the_merit_order() {
         Cournot::new(data, 30.0, 0.5)
     });
     assert_close(market.optimum().unwrap(), &[5.0, 4.0, 2.0, 1.0, 6.0], 1e-12);
-    assert!(market.objective().stationarity(&[5.0, 4.0, 2.0, 1.0, 6.0]) < 1e-12);
+    assert!(market.stationarity(&[5.0, 4.0, 2.0, 1.0, 6.0]) < 1e-12);
 }
 
 #[test]

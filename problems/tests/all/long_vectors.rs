@@ -244,7 +244,7 @@ fn the_evaluations_do_not_grow_with_the_length() {
                 "{for_the_solution}: {dim}, {task:?}"
             );
             assert!(for_the_step <= 200, "{for_the_step}: {dim}, {task:?}");
-            assert!(instance.objective().stationarity(x) < 1e-10);
+            assert!(instance.stationarity(x) < 1e-10);
         }
     }
 }

@@ -5,6 +5,7 @@ mod drawn_costs;
 mod formulas;
 mod long_vectors;
 mod networks;
+mod polytopes;
 mod reference;
 mod sets;
 mod slopes;

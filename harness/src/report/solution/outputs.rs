@@ -34,7 +34,14 @@ pub(crate) fn panel(scene: &Scene) -> Option<Panel> {
     let outputs = Interval::spanning(scene.solution.x.iter().copied());
     let reach = FAR_OFF * outputs.low.abs().max(outputs.high.abs());
     let mut limits: Vec<Point> = Vec::new();
-    for (agent, bound) in instance.bounds.iter().flatten().take(agents).enumerate() {
+    for (agent, bound) in instance
+        .bounds
+        .as_deref()
+        .unwrap_or_default()
+        .iter()
+        .take(agents)
+        .enumerate()
+    {
         let at = place(agent);
         let output = scene.solution.x[agent];
         for limit in [bound.lower, bound.upper] {

@@ -9,6 +9,9 @@
 
 use crate::Lane;
 
+/// Stands for a level of which nothing is known.
+pub(super) const NO_GUESS: f64 = f64::INFINITY;
+
 /// Newton's method is given up after this many passes.
 const NEWTON_PASSES: usize = 10;
 

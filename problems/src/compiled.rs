@@ -1,6 +1,6 @@
-//! One term of a formula, for callers that hold their numbers agent by agent.
+//! Some nodes of a graph, for callers that hold their numbers agent by agent.
 //!
-//! It is compiled as it is in a method, and runs on the same loops and kernels.
+//! They are compiled as they are in a method, and run on the same loops and kernels.
 
 use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};
@@ -44,29 +44,37 @@ struct Room {
 
 /// The variables of a formula's graph.
 #[derive(Default)]
-pub(super) struct Variables {
+pub struct Variables {
+    /// Those that a block's `x` fills.
     pub x: Vec<Id>,
+    /// Those that its `u` fills.
     pub u: Vec<Id>,
+    /// Those that its `s` fills.
     pub s: Vec<Id>,
     /// `t`, if the problem moves.
     pub time: Option<Id>,
 }
 
 /// All that the terms of a formula have in common.
-pub(super) struct Context {
+pub struct Context {
+    /// The graph.
     pub graph: Arc<ExprGraph>,
+    /// Its variables.
     pub variables: Variables,
+    /// N.
     pub agents: usize,
 }
 
 /// Some nodes, which are compiled when they are first evaluated.
-pub(super) struct Compiled {
+pub struct Compiled {
+    /// The nodes.
     pub results: Vec<Id>,
     evaluator: OnceLock<Evaluator>,
 }
 
 impl Compiled {
-    pub(super) fn new(results: Vec<Id>) -> Self {
+    /// Nothing is compiled yet.
+    pub fn new(results: Vec<Id>) -> Self {
         Self {
             results,
             evaluator: OnceLock::new(),
@@ -74,7 +82,7 @@ impl Compiled {
     }
 
     /// Writes the results of every agent of `block`, agent by agent.
-    pub(super) fn run<L: Lane>(&self, context: &Context, block: &Block<L>, out: &mut [L]) {
+    pub fn run<L: Lane>(&self, context: &Context, block: &Block<L>, out: &mut [L]) {
         if self.results.is_empty() {
             return;
         }

@@ -1,13 +1,14 @@
-//! The sets of all the agents, as the data gives them.
+//! The budgets or the balls of all the agents, as the data gives them.
 
+use super::lanes::Set;
 use crate::bound::Bound;
-use crate::set::{Set, SetKind};
+use crate::set_kind::SetKind;
 use crate::vector::splat_into;
 use crate::words::briefly;
 use crate::{Data, Error, Lane, Result, advice};
 
 /// A total may lie beyond the sum of its bounds by this share, since sums of decimals are rounded.
-const ROUNDING: f64 = 1e-12;
+pub(super) const ROUNDING: f64 = 1e-12;
 
 /// One set of the same kind for each agent.
 pub struct Sets {
@@ -108,8 +109,14 @@ impl Sets {
     }
 
     /// Whether no agent's set reaches to infinity.
-    pub fn are_bounded(&self) -> bool {
+    pub(super) fn are_bounded(&self) -> bool {
         !self.numbers.contains(&f64::NEG_INFINITY)
+    }
+
+    /// Whether all agents have the same.
+    pub(super) fn are_alike(&self) -> bool {
+        let mut each = self.numbers.chunks_exact(self.per_agent);
+        each.all(|numbers| numbers == self.numbers_of(0))
     }
 
     /// The length of the scratch memory that `project` needs.
@@ -137,7 +144,7 @@ impl Sets {
     }
 }
 
-fn empty(agent: usize, why: &str) -> Error {
+pub(super) fn empty(agent: usize, why: &str) -> Error {
     let number = agent + 1;
     Error::new(format!(
         "the set of agent {number} (counting from 1) is empty: {why}"

@@ -1,0 +1,70 @@
+//! Which expressions are affine in some variables, and their linear parts.
+
+use super::function::{Binary, Unary};
+use super::kernel::Kernel;
+use super::node::{Id, Node};
+use super::nodes::ExprGraph;
+
+impl Node {
+    /// Whether it is affine in those of its operands that are `unknown`, with the others held fixed.
+    pub(crate) fn is_affine(self, unknown: impl Fn(Id) -> bool) -> bool {
+        match self {
+            Self::Unary(Unary::Negate, _)
+            | Self::Binary(Binary::Add | Binary::Subtract, ..)
+            | Self::Spread(..)
+            | Self::Kernel(
+                Kernel::Slice { .. }
+                | Kernel::Join
+                | Kernel::Reduce(Binary::Add)
+                | Kernel::Scan(_)
+                | Kernel::Transpose { .. },
+                ..,
+            ) => true,
+            Self::Binary(Binary::Multiply, a, b)
+            | Self::Kernel(Kernel::Product { .. }, a, Some(b)) => !(unknown(a) && unknown(b)),
+            Self::Binary(Binary::Divide, _, fixed) | Self::Select(fixed, ..) => !unknown(fixed),
+            _ => !self.operands().any(unknown),
+        }
+    }
+}
+
+impl ExprGraph {
+    /// For each node, whether it reads any of the `variables`.
+    pub fn readers_of(&self, variables: &[Id]) -> Vec<bool> {
+        let mut reads = vec![false; self.size()];
+        for &variable in variables {
+            reads[variable] = true;
+        }
+        for id in self.ids() {
+            reads[id] |= self.node(id).operands().any(|operand| reads[operand]);
+        }
+        reads
+    }
+
+    /// Some `roots` that are affine in the `variables`, without their constant terms. A difference of two
+    /// values would lose digits to those.
+    pub fn linear_parts(&mut self, roots: &[Id], variables: &[Id]) -> Vec<Id> {
+        let reads = self.readers_of(variables);
+        let zero = self.number(0.0);
+        let mut parts = vec![zero; reads.len()];
+        for id in self.needed_for(roots, |id| !reads[id]) {
+            let node = self.node(id);
+            let factor_or_part = |operand: Id| {
+                if reads[operand] {
+                    parts[operand]
+                } else {
+                    operand
+                }
+            };
+            parts[id] = match node {
+                _ if !reads[id] => self.spread(zero, self.length(id)),
+                Node::Select(condition, a, b) => self.select(condition, parts[a], parts[b]),
+                Node::Spread(a, length) => self.spread(parts[a], length),
+                Node::Binary(Binary::Multiply | Binary::Divide, ..)
+                | Node::Kernel(Kernel::Product { .. }, ..) => self.add(node.map(factor_or_part)),
+                _ => self.add(node.map(|operand| parts[operand])),
+            };
+        }
+        roots.iter().map(|&root| parts[root]).collect()
+    }
+}
