@@ -48,6 +48,7 @@ pub(super) fn search(
     scaling.stiffness = vec![FIRST_STIFFNESS; bounds.len()];
     scaling.measure(objective, &solution.x);
     let mut last_changes = vec![f64::INFINITY; bounds.len()];
+    let mut least_changes = last_changes.clone();
     for _ in 0..MAX_UPDATES {
         if descend(objective, &mut solution.x, scaling)? == Ending::OutOfIterations {
             return Ok(Ending::OutOfIterations);
@@ -59,13 +60,15 @@ pub(super) fn search(
             let penalty = &mut objective.penalty_term.penalty;
             let change = (updated - *multiplier).abs() / penalty[c];
             let is_small = change <= NEARLY_SETTLED * sizes[c];
-            has_settled &= change <= SETTLED * sizes[c] || (is_small && change >= last_changes[c]);
+            has_settled &= change <= SETTLED * sizes[c] || (is_small && change >= least_changes[c]);
             let is_slow = !is_small && change > QUICK_FALL * last_changes[c];
             if is_slow && scaling.stiffness[c] < MAX_STIFFNESS {
                 scaling.stiffness[c] *= PENALTY_GROWTH;
                 penalty[c] *= PENALTY_GROWTH;
             }
-            last_changes[c] = last_changes[c].min(change);
+            // A bound that has only just come into play has not been slow.
+            last_changes[c] = if is_small { f64::INFINITY } else { change };
+            least_changes[c] = least_changes[c].min(change);
             *multiplier = updated;
         }
         if has_settled {

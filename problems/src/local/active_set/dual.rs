@@ -5,7 +5,7 @@
 
 use std::iter::zip;
 
-use super::quads::{add_multiple, sum_of};
+use super::quads::{add_multiple, place_of_greatest, sum_of};
 use super::search::{FEASIBLE, Failure, Normal, SHARE_OF_THE_WAY, Search, Side};
 use super::working_set::Position;
 use crate::Lane;
@@ -158,29 +158,18 @@ impl Search<'_> {
     fn worst_miss(&mut self) -> Option<Miss> {
         let count = self.room.values.len();
         let (low, high) = (&self.working.low[..count], &self.working.high[..count]);
-        let (values, excesses) = (&self.room.values[..count], &mut self.room.changes[..count]);
-        let mut has_any = false;
+        let (values, distances) = (&self.room.values[..count], &mut self.room.scores[..count]);
+        let inverse_norms = &self.constraints.rows.inverse_norms[..count];
         for c in 0..count {
             let excess = (low[c] - values[c]).greater(values[c] - high[c]);
-            excesses[c] = excess - FEASIBLE * values[c].abs();
-            has_any |= excesses[c] > 0.0;
-        }
-        if !has_any {
-            return None;
+            distances[c] = (excess - FEASIBLE * values[c].abs()) * inverse_norms[c];
         }
         loop {
-            let mut worst = None;
-            let mut distance = 0.0;
-            for (c, &excess) in self.room.changes.iter().enumerate() {
-                if excess > 0.0 && excess > distance * self.norm_of(c) {
-                    worst = Some(c);
-                    distance = excess / self.norm_of(c);
-                }
-            }
-            let constraint = worst?;
-            let excess = std::mem::take(&mut self.room.changes[constraint]);
+            let constraint = place_of_greatest(&self.room.scores, 0.0)?;
+            let excess =
+                std::mem::take(&mut self.room.scores[constraint]) / inverse_norms[constraint];
             if excess > self.tolerance(constraint) && !self.room.excused.contains(&constraint) {
-                let sign = (self.room.values[constraint] - self.working.high[constraint]).signum();
+                let sign = (self.room.values[constraint] - high[constraint]).signum();
                 return Some(Miss { constraint, sign });
             }
         }
@@ -258,22 +247,23 @@ impl Search<'_> {
         let count = self.room.changes.len();
         let (least, most) = (&self.working.least[..count], &self.working.most[..count]);
         let (multipliers, changes) = (&self.room.multipliers[..count], &self.room.changes[..count]);
-        let mut first = Blocker {
-            constraint: 0,
-            step: f64::INFINITY,
-        };
-        for c in (0..count).filter(|&c| changes[c] != 0.0) {
+        let scores = &mut self.room.scores[..count];
+        for c in 0..count {
             let change = sign * changes[c];
-            let limit = if change > 0.0 { most[c] } else { least[c] };
+            let (least, most) = (least[c], most[c]);
+            let limit = if change > 0.0 { most } else { least };
             let step = ((limit - multipliers[c]) / change).greater(0.0);
-            if step < first.step {
-                first = Blocker {
-                    constraint: c,
-                    step,
-                };
-            }
+            scores[c] = if change == 0.0 {
+                f64::NEG_INFINITY
+            } else {
+                -step
+            };
         }
-        first
+        let first = place_of_greatest(scores, f64::NEG_INFINITY);
+        Blocker {
+            constraint: first.unwrap_or_default(),
+            step: first.map_or(f64::INFINITY, |first| -scores[first]),
+        }
     }
 
     /// Adds `step` to the multiplier of the normal that was taken apart last.

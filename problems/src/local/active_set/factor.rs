@@ -3,6 +3,8 @@
 //! Its columns are the rows of the polytope that are held, and its rows are the coordinates that are free.
 //! Each change is a few Givens rotations (Daniel, Gragg, Kaufman and Stewart 1976).
 
+use std::iter::zip;
+
 use super::quads::{add_multiple, dot, padded, rotate};
 
 /// Each *line* is a column of Q, followed by the row of R that goes with it, so one rotation turns both.
@@ -66,14 +68,18 @@ impl Factor {
     }
 
     /// Takes from `v` its part along each column of Q, writes those `parts`, and returns the length of the rest.
+    /// It overwrites as much of `room`.
     #[inline(always)]
-    pub(super) fn orthogonalise(&self, v: &mut [f64], parts: &mut [f64]) -> f64 {
+    pub(super) fn orthogonalise(&self, v: &mut [f64], parts: &mut [f64], room: &mut [f64]) -> f64 {
+        let found = &mut room[..self.count];
         parts[..self.count].fill(0.0);
         let mut square = dot(v, v);
         // A second pass removes what rounding has left, which matters only if much has cancelled.
         for _ in 0..2 {
-            for (column, total) in parts[..self.count].iter_mut().enumerate() {
-                let part = dot(self.q(column), v);
+            for (column, part) in found.iter_mut().enumerate() {
+                *part = dot(self.q(column), v);
+            }
+            for (column, (&part, total)) in zip(&*found, &mut *parts).enumerate() {
                 add_multiple(v, -part, self.q(column));
                 *total += part;
             }

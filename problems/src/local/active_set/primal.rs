@@ -90,10 +90,11 @@ impl Search<'_> {
 
     #[inline(always)]
     fn first_stop(&self, noise: f64) -> Option<Stop> {
+        let inverse_norms = &self.constraints.rows.inverse_norms;
         let mut first: Option<Stop> = None;
         for (constraint, &fall) in self.room.changes.iter().enumerate() {
             let is_idle = fall == 0.0 || self.working.is_held(constraint);
-            if is_idle || fall.abs() <= UNCHANGED * noise * self.norm_of(constraint) {
+            if is_idle || fall.abs() * inverse_norms[constraint] <= UNCHANGED * noise {
                 continue;
             }
             let is_upper = fall < 0.0;
@@ -124,7 +125,7 @@ impl Search<'_> {
         let is_wrong =
             |&c: &usize| multipliers[c] < working.least[c] || multipliers[c] > working.most[c];
         let mut wrong = (0..multipliers.len()).filter(is_wrong);
-        let pull = |c: usize| multipliers[c].abs() * self.norm_of(c);
+        let pull = |c: usize| multipliers[c].abs() / self.constraints.rows.inverse_norms[c];
         match has_stalled {
             true => wrong.next(),
             false => wrong.max_by(|&a, &b| pull(a).total_cmp(&pull(b))),

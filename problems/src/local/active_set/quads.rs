@@ -2,6 +2,8 @@
 
 use std::iter::zip;
 
+use crate::Lane;
+
 pub(super) type Quad = [f64; 4];
 
 /// The length that holds `count` numbers.
@@ -36,12 +38,28 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     sum_of(a, b, |a, b| a * b)
 }
 
+/// The place of the first of the greatest numbers, if that is above `floor`.
+#[inline(always)]
+pub(super) fn place_of_greatest(v: &[f64], floor: f64) -> Option<usize> {
+    let mut greatest = [floor; 4];
+    for quad in quads(v) {
+        for k in 0..4 {
+            greatest[k] = greatest[k].greater(quad[k]);
+        }
+    }
+    let greatest = greatest[0]
+        .greater(greatest[2])
+        .greater(greatest[1].greater(greatest[3]));
+    (greatest > floor).then(|| v.iter().position(|&value| value == greatest))?
+}
+
 /// Adds `factor · v` to `total`.
 #[inline(always)]
 pub(super) fn add_multiple(total: &mut [f64], factor: f64, v: &[f64]) {
     for (total, &v) in zip(quads_mut(total), quads(v)) {
-        let before = *total;
-        *total = std::array::from_fn(|k| before[k] + factor * v[k]);
+        for k in 0..4 {
+            total[k] += factor * v[k];
+        }
     }
 }
 
@@ -58,8 +76,10 @@ pub(super) fn rotate(kept: &mut [f64], cleared: &mut [f64], place: usize) {
         let sine = cleared[place] / length;
         for (kept, cleared) in zip(quads_mut(kept), quads_mut(cleared)) {
             let (a, b) = (*kept, *cleared);
-            *kept = std::array::from_fn(|k| cosine * a[k] + sine * b[k]);
-            *cleared = std::array::from_fn(|k| cosine * b[k] - sine * a[k]);
+            for k in 0..4 {
+                kept[k] = cosine * a[k] + sine * b[k];
+                cleared[k] = cosine * b[k] - sine * a[k];
+            }
         }
     }
     cleared[place] = 0.0;

@@ -39,7 +39,8 @@ pub struct Rows {
     pub count: usize,
     entries: Vec<f64>,
     blocks: Vec<Block>,
-    pub(super) norms: Vec<f64>,
+    /// One over the length of the normal of each coordinate, and then of each row. Both are padded.
+    pub(super) inverse_norms: Vec<f64>,
     /// For each of the written constraints that it was made from.
     pub origins: Vec<Origin>,
 }
@@ -52,7 +53,7 @@ impl Rows {
             count: 0,
             entries: Vec::new(),
             blocks: Vec::new(),
-            norms: Vec::new(),
+            inverse_norms: vec![1.0; padded(dim)],
             origins: Vec::new(),
         };
         let mut known = FxHashMap::default();
@@ -62,6 +63,7 @@ impl Rows {
         }
         let firsts = (0..rows.count).step_by(BLOCK);
         rows.blocks = firsts.map(|first| rows.block_from(first)).collect();
+        rows.inverse_norms.resize(rows.width + rows.height(), 1.0);
         rows
     }
 
@@ -89,8 +91,8 @@ impl Rows {
             self.count += 1;
             self.entries.extend(row);
             self.entries.resize(self.count * self.width, 0.0);
-            self.norms
-                .push(dot(self.row(place), self.row(place)).sqrt());
+            let norm = dot(self.row(place), self.row(place)).sqrt();
+            self.inverse_norms.push(1.0 / norm);
         }
         Origin {
             target: Target::Row(place),

@@ -57,8 +57,9 @@ pub(super) struct Room {
     /// For each held row: the part of the direction along its column of Q, and its share of the direction.
     parts: Vec<f64>,
     pub shares: Vec<f64>,
-    /// Room for a vector like the point.
+    /// Room for a vector like the point, and for a number at each constraint.
     pub sum: Vec<f64>,
+    pub scores: Vec<f64>,
     /// Constraints that only rounding keeps from being met.
     pub excused: Vec<usize>,
 }
@@ -213,13 +214,6 @@ impl Search<'_> {
         self.constraints.rows.multiply(point, of_rows);
     }
 
-    /// The Euclidean length of a constraint's normal.
-    #[inline(always)]
-    pub(super) fn norm_of(&self, constraint: usize) -> f64 {
-        let row = constraint.checked_sub(self.width);
-        row.map_or(1.0, |row| self.constraints.rows.norms[row])
-    }
-
     /// Sets `rest` and `shares` for a normal, and `changes` to what a unit of its multiplier adds to the held ones.
     #[inline(always)]
     pub(super) fn take_apart(&mut self, normal: Normal) -> Direction {
@@ -242,9 +236,10 @@ impl Search<'_> {
                 entry * scale
             };
         }
-        let length = working
-            .factor
-            .orthogonalise(&mut room.rest, &mut room.parts);
+        let length =
+            working
+                .factor
+                .orthogonalise(&mut room.rest, &mut room.parts, &mut room.shares);
         let count = working.held.len();
         room.shares[..count].copy_from_slice(&room.parts[..count]);
         working.factor.solve(&mut room.shares);
@@ -304,7 +299,12 @@ impl Room {
         if self.given.len() == width && self.values.len() == count {
             return;
         }
-        for list in [&mut self.values, &mut self.multipliers, &mut self.changes] {
+        for list in [
+            &mut self.values,
+            &mut self.multipliers,
+            &mut self.changes,
+            &mut self.scores,
+        ] {
             list.resize(count, 0.0);
         }
         let like_the_point = [&mut self.given, &mut self.rest, &mut self.sum];
