@@ -10,6 +10,9 @@ use super::search::{FEASIBLE, Failure, Normal, SHARE_OF_THE_WAY, Search, Side};
 use super::working_set::Position;
 use crate::Lane;
 
+/// If one in so many coordinates has a wrong multiplier, it is quicker to begin afresh.
+const FAR_OFF: usize = 3;
+
 /// A held row that rounding has moved the point off is corrected at most this often in a row.
 const MAX_CORRECTIONS: usize = 2;
 
@@ -41,8 +44,13 @@ impl Search<'_> {
         }
         loop {
             self.solve_for_the_held();
-            if !self.release_wrong_multipliers() {
-                break;
+            match self.wrong_multipliers() {
+                0 => break,
+                wrong if wrong > self.width / FAR_OFF && !self.working.held.is_empty() => {
+                    self.release_the_rows();
+                    self.place_the_coordinates();
+                }
+                _ => self.release_wrong_multipliers(),
             }
         }
         let mut corrections = 0;
@@ -112,22 +120,32 @@ impl Search<'_> {
         }
     }
 
-    /// Lets go of all that pull the wrong way, and says whether there were any.
+    /// How many held constraints pull the wrong way.
     #[inline(always)]
-    fn release_wrong_multipliers(&mut self) -> bool {
+    fn wrong_multipliers(&self) -> usize {
         let count = self.room.multipliers.len();
         let working = &*self.working;
         let (least, most) = (&working.least[..count], &working.most[..count]);
         let (multipliers, positions) =
             (&self.room.multipliers[..count], &working.positions[..count]);
-        let mut has_any = false;
+        let mut wrong = 0;
         for c in 0..count {
-            has_any |= (positions[c] % 2 == 0)
-                & ((multipliers[c] < least[c]) | (multipliers[c] > most[c]));
+            let is_outside = (multipliers[c] < least[c]) | (multipliers[c] > most[c]);
+            wrong += usize::from(is_outside & (positions[c] % 2 == 0));
         }
-        if !has_any {
-            return false;
+        wrong
+    }
+
+    fn release_the_rows(&mut self) {
+        for held in self.working.take_rows() {
+            self.working
+                .place(self.constraints, self.width + held.row, 1);
         }
+    }
+
+    #[inline(always)]
+    fn release_wrong_multipliers(&mut self) {
+        let count = self.room.multipliers.len();
         // Rows go first, which leaves less to update for each coordinate.
         for c in (0..count).rev() {
             let multiplier = self.room.multipliers[c];
@@ -136,7 +154,6 @@ impl Search<'_> {
                 self.working.release(self.constraints, c, is_upwards);
             }
         }
-        true
     }
 
     /// By how much rounding alone may make a constraint miss.
