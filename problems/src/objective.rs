@@ -224,6 +224,12 @@ impl Objective<'_, f64> {
         self.prox(x, Step { size, rates });
     }
 
+    /// Raises the size of each variable to that of the terms of the constraints that hold it at `x`.
+    pub(crate) fn widen_to_constraints(&mut self, x: &[f64], sizes: &mut [f64]) {
+        self.local.go_to(self.time);
+        self.local.widen(x, sizes);
+    }
+
     fn prox(&mut self, x: &mut [f64], step: Step) {
         self.local.go_to(self.time);
         self.local.prox_all(x, step);

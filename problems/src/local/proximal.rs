@@ -41,4 +41,7 @@ pub(super) trait Proximal: Send + Sync {
 
     /// An interval that holds one coordinate of the set.
     fn interval(&self, coordinate: usize) -> Bound;
+
+    /// Raises the `sizes` of those coordinates of `x` that a step rounds as it would larger numbers.
+    fn widen(&self, _x: &[f64], _sizes: &mut [f64]) {}
 }

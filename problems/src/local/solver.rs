@@ -98,6 +98,17 @@ impl LocalSolver {
         self.with_agent(agent, out, |own, warm, out| own.vertex(gradient, warm, out));
     }
 
+    /// As [`Proximal::widen`], for the flat `x` of all the agents.
+    pub(crate) fn widen(&mut self, x: &[f64], sizes: &mut [f64]) {
+        for agent in self.agents.clone() {
+            let span = self.problems.span(agent);
+            let own_x = &x[span.clone()];
+            self.with_agent(agent, &mut sizes[span], |own, _, sizes| {
+                own.widen(own_x, sizes)
+            });
+        }
+    }
+
     /// Moves the flat `x` of all the agents by a step, whose rates are flat too.
     pub(crate) fn prox_all(&mut self, x: &mut [f64], step: Step) {
         if self.problems.are_boxes() {

@@ -98,6 +98,7 @@ pub(super) fn check(objective: &mut Objective<f64>, solution: &Solution) -> Verd
     }
 
     verdict.widen_to_coupled_variables(&mut probe, &surveys);
+    probe.objective.widen_to_constraints(x, &mut verdict.sizes);
 
     let mut worst = verdict.take_newton_steps(&mut probe, &surveys);
     let mut kink = None;
@@ -160,28 +161,6 @@ impl Verdict {
         }
     }
 
-    /// The same holds among the variables of a constraint, so they are as large as the change of their `next`
-    /// values, when the point that those come from changes by its own size.
-    fn widen_to_shared_rows(
-        &mut self,
-        objective: &mut Objective<f64>,
-        from: &[f64],
-        next: &[f64],
-        rates: &[f64],
-    ) {
-        let length = length_of(next);
-        let mut stream = Stream::new(0, "rows");
-        // In one trial, the changes may cancel in some variable.
-        for _ in 0..2 {
-            let change = |x: &f64| x + x * SMALL_CHANGE * stream.normal();
-            let mut changed: Vec<f64> = from.iter().map(change).collect();
-            objective.prox_scaled(&mut changed, 1.0, rates);
-            for (k, size) in self.sizes.iter_mut().enumerate() {
-                *size = size.max(((changed[k] - next[k]).abs() / SMALL_CHANGE).min(length));
-            }
-        }
-    }
-
     /// Sets the curvatures and the error, and returns the variable that has that error.
     fn take_newton_steps(&mut self, probe: &mut Probe, surveys: &[Survey]) -> usize {
         let x = probe.x;
@@ -198,11 +177,7 @@ impl Verdict {
         let rates: Vec<f64> = self.curvature.iter().map(|h| 1.0 / h).collect();
         let step = |k: usize| x[k] - rates[k] * probe.gradient[k];
         let mut next: Vec<f64> = (0..x.len()).map(step).collect();
-        let stepped = next.clone();
         probe.objective.prox_scaled(&mut next, 1.0, &rates);
-        if probe.objective.posed.local.has_constraints() {
-            self.widen_to_shared_rows(probe.objective, &stepped, &next, &rates);
-        }
         let error = |k: usize| (next[k] - x[k]).abs() / self.sizes[k];
         let worst = (0..x.len()).max_by(|&a, &b| error(a).total_cmp(&error(b)));
         let worst = worst.expect("every agent has a variable");
