@@ -10,6 +10,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ AGENTS = 7
 DIM = 6
 LOAD = np.array([2.0, 2.4, 1.5, 0.7, 0.9, 1.6])
 CAP = 1.15
+ROWS = 8
 
 # Clarabel is asked for more digits than are compared.
 ACCURACY = 1e-9
@@ -88,6 +90,32 @@ def dispatch(instance: Instance, x: cp.Variable) -> Posed:
     return Posed(cost, [output >= 0, output <= instance.column("upper"), cp.sum(output) == 20])
 
 
+def polytope(instance: Instance, x: cp.Variable, capped: bool, game: bool) -> Posed:
+    """Random rows of each agent's own, with the redundant and the degenerate ones left out, and two kinks."""
+    total = cp.sum(x, axis=0)
+    common = cp.sum_squares(x - instance.vectors("r")) + 0.3 * cp.sum(cp.pos(x - 0.2))
+    common += instance.column("w") @ cp.sum(cp.abs(x), axis=1)
+    constraints = [cp.abs(x) <= 1.5, cp.sum(x, axis=1) == 0]
+    for row in range(1, ROWS + 1):
+        products = cp.sum(cp.multiply(instance.vectors(f"a_{row}"), x), axis=1)
+        constraints.append(products <= instance.column(f"b_{row}"))
+    if capped:
+        constraints.append(total / AGENTS <= 0.05)
+    potential = common + 0.5 / AGENTS * (cp.sum_squares(total) + cp.sum_squares(x))
+    return Posed(common + cp.sum_squares(total) / AGENTS, constraints, potential if game else None)
+
+
+def sparse(instance: Instance, x: cp.Variable, term: str) -> Posed:
+    """Logistic losses with an l1 term: alone, with a norm, on a budget, or for one x that all share."""
+    cost = 0.1 * cp.sum_squares(x - instance.vectors("r")) + instance.column("w") @ cp.sum(cp.abs(x), axis=1)
+    for row in range(1, ROWS + 1):
+        cost += cp.sum(cp.logistic(cp.sum(cp.multiply(instance.vectors(f"a_{row}"), x), axis=1)))
+    if term == "norm":
+        cost += 0.7 * cp.sum(cp.norm(x, 2, axis=1))
+    constraints = {"budget": [cp.sum(x, axis=1) == 1, x >= -0.5], "consensus": [x[1:] == x[:-1]]}
+    return Posed(cost, constraints.get(term, []))
+
+
 CHARGING = f"""kind = "formula"
 dim = {DIM}
 cost = "wear*dot(x, x) + 0.5*dot(load + u, x)"
@@ -108,6 +136,23 @@ demand = 20
 lower = 0
 draw = { kappa = "mod(i, 3)*uniform(0.1, 1)", upper = "uniform(4, 8)" }
 """
+DRAWN = f"""kind = "formula"
+dim = {DIM}
+draw.r = "gaussian(0, 1.5, dim)"
+draw.w = "uniform(0, 0.5)"
+draw.a = "gaussian(0, 1, {ROWS}, dim)"
+"""
+# Several rows pass through 0, and the last two constraints follow from the first two.
+POLYTOPE = f"""{DRAWN}draw.b = "max(uniform(-0.5, 1.5, {ROWS}), 0)"
+cost = "dot(x - r, x - r) + dot(u, x)"
+nonsmooth = "w*sum(abs(x)) + 0.3*sum(max(x - 0.2, 0))"
+subject_to = ["a @ x <= b", "sum(x) == 0", "3*a @ x <= 3*b + sum(x)", "sum(a @ x) <= sum(b)"]
+lower = -1.5
+upper = 1.5
+"""
+SPARSE = f"""{DRAWN}cost = "sum(softplus(a @ x)) + 0.1*dot(x - r, x - r)"
+nonsmooth = "w*sum(abs(x))"
+"""
 CAPPED = f"aggregate_upper = {CAP}\n"
 GAME = 'solution = "nash"\n'
 
@@ -119,6 +164,19 @@ PROBLEMS: dict[str, tuple[str, Callable[[Instance, cp.Variable], Posed]]] = {
     "ball": (TETHERED + 'set = "ball"', lambda instance, x: tethered(instance, x, 2)),
     "l1-ball": (TETHERED + 'set = "l1-ball"', lambda instance, x: tethered(instance, x, 1)),
     "dispatch": (DISPATCH, dispatch),
+    "polytope": (POLYTOPE, partial(polytope, capped=False, game=False)),
+    "polytope, capped": (POLYTOPE + "aggregate_upper = 0.05", partial(polytope, capped=True, game=False)),
+    "polytope, a game": (
+        POLYTOPE + GAME + "aggregate_upper = 0.05",
+        partial(polytope, capped=True, game=True),
+    ),
+    "l1": (SPARSE, partial(sparse, term="")),
+    "l1 and a norm": (SPARSE.replace('abs(x))"', 'abs(x)) + 0.7*norm(x)"'), partial(sparse, term="norm")),
+    "l1 on a budget": (
+        SPARSE + 'set = "budget"\nshared.total = 1\nlower = -0.5',
+        partial(sparse, term="budget"),
+    ),
+    "l1 in a consensus": (SPARSE + 'solution = "consensus"', partial(sparse, term="consensus")),
 }
 
 
@@ -132,7 +190,7 @@ def differences(instance: Instance, pose: Callable[[Instance, cp.Variable], Pose
     in_x = float(np.abs(x.value - stored).max())
 
     x.value = stored
-    violation = max(float(np.max(constraint.violation())) for constraint in posed.constraints)
+    violation = max((float(np.max(constraint.violation())) for constraint in posed.constraints), default=0)
     of_the_cost = abs(posed.cost.value - instance.file["instances/objective"][instance.number])
     return in_x, max(violation, max(abs(minimised.value - least), of_the_cost) / max(1, abs(least)))
 

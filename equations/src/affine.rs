@@ -6,7 +6,7 @@ use crate::formula::{Call, Formula, apply, evaluate_with};
 use crate::graph::{Binary, ExprGraph, Id, Unary};
 use crate::scope::Scope;
 use crate::shape::Shape;
-use crate::syntax::{Comparison, Function, Logic, Token};
+use crate::syntax::{Comparison, Function, Logic};
 use crate::value::Value;
 use crate::{Error, Result};
 
@@ -115,12 +115,17 @@ impl Formula {
             .expect("the parser gives no empty formula");
         let mut degrees = Degrees::new(scope.graph(), x);
         let mut relations = Vec::new();
+        // The constraints that nothing has joined to another.
+        let mut loose = 0;
         let value = evaluate_with(&self.source, &self.items, scope, |call, scope| {
             let degree = degrees.of(scope.graph(), call.operands);
             let mut operands = call.operands.chunks(1);
             match call.function {
-                Function::Logic(Logic::And)
-                    if operands.all(|one| degrees.of(scope.graph(), one) == Degree::Marked) => {}
+                Function::Logic(Logic::And) | Function::Join(_) | Function::Rows(_)
+                    if operands.all(|one| degrees.of(scope.graph(), one) == Degree::Marked) =>
+                {
+                    loose -= call.operands.len() as isize;
+                }
                 _ if degree == Degree::Marked => {
                     let error = Error::new("constraints on x can be joined only by `and`");
                     return Err(error.remedy("give each one a place of its own in the list"));
@@ -131,13 +136,17 @@ impl Formula {
                 }
                 _ => return degrees.apply(call, scope)?.ok_or_else(not_affine),
             }
+            loose += 1;
             Ok(degrees.mark(scope.graph(), Shape::Number))
         })?;
-        let is_joined = matches!(last.token, Token::Call(_));
-        if is_joined && degrees.of(scope.graph(), &[value]) == Degree::Marked {
+        let error = if degrees.of(scope.graph(), &[value]) != Degree::Marked {
+            Error::new("this is no comparison").remedy(WRITE_A_CONSTRAINT)
+        } else if loose > 1 {
+            Error::new("a line above compares x, but this leaves it out")
+                .remedy("join them with `and`")
+        } else {
             return Ok(relations);
-        }
-        let error = Error::new("this is no comparison").remedy(WRITE_A_CONSTRAINT);
+        };
         Err(self.source.point(last.at, error))
     }
 

@@ -52,8 +52,9 @@ def run(
 
     Args:
         spec: A TOML or JSON file, its text, or a dict of sections. It may be left out.
-        problem: What is solved. `data` may be a DataFrame or a dict of arrays. `cost` and `phi` may be
-            functions of NumPy operations, whose arguments are named `x`, `u`, or after the data.
+        problem: What is solved. `data` may be a DataFrame or a dict of arrays. `cost`, `phi`,
+            `nonsmooth` and each of `subject_to` may be functions of NumPy operations, whose arguments are
+            named `x`, `u`, or after the data.
         network: Who hears whom. `graph` may be a networkx graph, or a dense or sparse matrix, and
             `sequence` a list of those that take turns.
         method: The methods, each by its `name` or as its `equations`.

@@ -1,4 +1,4 @@
-"""A problem whose `cost` or `phi` is a Python function, as the same problem with formulas."""
+"""A problem that has Python functions, as the same problem with formulas."""
 
 import itertools
 import re
@@ -20,7 +20,9 @@ Block = dict[str, Any]
 # The experiment with just this problem, which the library can be asked about.
 Ask = Callable[[Block], Experiment]
 
-KEYS = ("cost", "phi")
+# Those that concern an agent alone, and then all whose values may be functions.
+LOCAL = ("subject_to", "nonsmooth")
+KEYS = ("cost", "phi", *LOCAL)
 
 # The values of an axis of one of these may differ in shape, and then need formulas of their own.
 SHAPING = ("dim", "data", "shared")
@@ -41,7 +43,7 @@ def spellings_in(given: Block) -> Spellings:
 
 
 def prepare(value: Any, key: str, spellings: Spellings, depth: int = 0) -> Any:
-    """The value of `cost` or `phi`, made plain except for its functions."""
+    """The value of one of the `KEYS`, made plain except for its functions."""
     if callable(value):
         return Function(value, key, spellings)
     if isinstance(value, list | tuple) and depth < 2:
@@ -75,25 +77,36 @@ def _has_function(value: Any) -> bool:
 def _is_axis(key: str, value: Any) -> bool:
     if not isinstance(value, list) or not value:
         return False
-    # A flat list of `phi` is one value, with a formula for each part of u.
-    return key != "phi" or any(isinstance(item, list) for item in value)
+    # A flat list of these is one value: the parts of u, or all the constraints.
+    return key not in ("phi", "subject_to") or any(isinstance(item, list) for item in value)
 
 
 @dataclass(frozen=True)
 class _Part:
-    """A function, and the place of its formula among the cost and then those of `phi`."""
+    """A function, and the place of its formula among those of its `key`."""
 
     function: Function
     traced: Traced
+    key: str
     place: int
 
 
 @dataclass(frozen=True)
 class _Written:
-    """The `cost` and the `phi` of one problem as text, and the functions that they come from."""
+    """The formulas of one problem, and the functions that they come from."""
 
     texts: Block
     parts: list[_Part]
+
+
+def _check_local(function: Function, key: str, traced: Traced) -> None:
+    value = traced.value
+    if key == "subject_to" and not (value.is_truth and value.has_whole):
+        remedy = "return one such as `np.cumsum(x) <= capacity`, or a list of them"
+        raise refusal(f"{function} gives no comparison of numbers or vectors", remedy)
+    if key == "nonsmooth" and value.size != 1:
+        remedy = "add its coordinates up, as in `w * np.sum(np.abs(x))`"
+        raise refusal(f"{function} must give one number, but gives the shape {value.shape}", remedy)
 
 
 class _Tracer:
@@ -107,8 +120,9 @@ class _Tracer:
     def formulas(self, block: Block) -> _Written:
         """Traces the functions of one problem."""
         cost = block.get("cost")
-        written: Block = {}
         parts: list[_Part] = []
+        written = self._local(block, parts)
+        block = {**block, **written}
         # The shape of u, where the library would not tell a vector of one from a number.
         u_shape: Shape | None = None
         if "phi" in block:
@@ -124,7 +138,7 @@ class _Tracer:
                     "agent's own numbers through `data`, to arguments of the same names",
                 )
             written["cost"] = value.whole.written
-            parts.append(_Part(cost, traced, 0))
+            parts.append(_Part(cost, traced, "cost", 0))
         elif cost is not None:
             written["cost"] = cost
         return _Written(written, parts)
@@ -137,16 +151,47 @@ class _Tracer:
         samples = self._experiment({**block, **written.texts}).samples(names)
         every = [dict(zip(names, map(np.array, sample["arguments"]), strict=True)) for sample in samples]
         for part in written.parts:
+            # The library gives the values of all the formulas, in the order of the keys.
+            earlier = KEYS[1 : KEYS.index(part.key)]
+            place = sum(len(listed(written.texts.get(key))) for key in earlier) + part.place
+            place += part.key != "cost"
             points = [
                 Point(
                     sample["agent"],
                     {name: arguments[name] for name in part.traced.shapes},
-                    np.array(sample["values"][part.place]),
-                    np.array(sample["roundings"][part.place]),
+                    np.array(sample["values"][place]),
+                    np.array(sample["roundings"][place]),
                 )
                 for sample, arguments in zip(samples, every, strict=True)
             ]
             check(part.function, part.traced, points)
+
+    def _local(self, block: Block, parts: list[_Part]) -> Block:
+        """The constraints and the nonsmooth term as text. Their functions are added to `parts`."""
+        given = {key: listed(block[key]) for key in LOCAL if key in block}
+        if not any(map(_has_function, given.values())):
+            return {key: block[key] for key in given}
+        every = [part for key in KEYS for part in listed(block.get(key))]
+        names = [name for part in every if isinstance(part, Function) for name in part.names]
+        others = {key: value for key, value in block.items() if key not in LOCAL}
+        others["subject_to"] = [part for part in given.get("subject_to", []) if isinstance(part, str)]
+        if "phi" in block:
+            others["phi"] = [*(part for part in listed(block["phi"]) if isinstance(part, str)), "0"]
+        shapes = self._shapes(others, names, None)
+        written: Block = {}
+        for key, items in given.items():
+            texts: list[Any] = []
+            for item in items:
+                if not isinstance(item, Function):
+                    texts.append(item)
+                    continue
+                for function in item.each_result(shapes) if key == "subject_to" else [item]:
+                    traced = self._trace(function, shapes)
+                    _check_local(function, key, traced)
+                    parts.append(_Part(function, traced, key, len(texts)))
+                    texts.append(traced.value.whole.written)
+            written[key] = texts if key == "subject_to" else texts[0]
+        return written
 
     def _phi(self, block: Block, traced_parts: list[_Part]) -> tuple[Any, Shape | None]:
         """Its formulas and its shape. Its functions are added to `traced_parts`."""
@@ -177,7 +222,7 @@ class _Tracer:
             if len(value.shape) > 1 or value.size == 0:
                 raise refusal(f"`phi` gives the shape {value.shape}", "give a number or a vector")
             formulas.append(value.whole.written)
-            traced_parts.append(_Part(part, traced, len(formulas)))
+            traced_parts.append(_Part(part, traced, "phi", len(formulas) - 1))
             shape = value.shape
         return formulas, shape if len(parts) == 1 else None
 

@@ -19,11 +19,11 @@ MINE = dict(
 
 def test_it_returns_the_leaderboard_of_the_command(command):
     table = dagt.benchmark(MINE, output="out", quick=True)
-    assert len(table) == 19
+    assert len(table) == 21
     assert table.set_index("method").rounds_ratio[["dagt", "=mine"]].tolist() == [1, 1]
 
     Path("mine.toml").write_text(f'[[method]]\nname = "=mine"\nequations = """{MINE["equations"]}"""')
-    assert len(dagt.benchmark("mine.toml", output="out", quick=True)) == 19
+    assert len(dagt.benchmark("mine.toml", output="out", quick=True)) == 21
 
     assert "(0 runs computed" in command("benchmark", "--quick", "-o", "out")
     written = pd.read_csv("out/leaderboard.csv")

@@ -39,8 +39,10 @@ fn at_both_ends<T>(
         answers.extend(ask_formulas(&Group::of(&spec, run), &ask)?);
     }
     if answers.is_empty() {
-        let error = Error::new("only the kind `formula` has `cost` and `phi`");
-        return Err(error.remedy("give that kind a problem of its own"));
+        let error = Error::new("only the kind `formula` can have functions");
+        return Err(error.remedy(
+            "give that kind a problem of its own, or write `subject_to` and `nonsmooth` as text",
+        ));
     }
     Ok(answers)
 }

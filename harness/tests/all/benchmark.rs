@@ -126,7 +126,7 @@ fn a_new_method_computes_only_its_own_runs_and_changes_no_other_figure() {
         format!("[[method]]\nname = '{name}'\n{DAGT_AS_TEXT}"),
     );
     let output = dir.dagt("benchmark mine.toml --quick").ok();
-    output.prints(&["(30 runs computed, 385 reused)"]);
+    output.prints(&["(30 runs computed, 420 reused)"]);
 
     let after = table(&dir, "leaderboard");
     let figures = |row: &Row| {
@@ -148,7 +148,7 @@ fn a_new_method_computes_only_its_own_runs_and_changes_no_other_figure() {
     );
 
     let again = dir.dagt("benchmark --quick").ok();
-    assert!(again.out.contains("(0 runs computed, 385 reused)"));
+    assert!(again.out.contains("(0 runs computed, 420 reused)"));
     assert_eq!(table(&dir, "leaderboard"), before);
 }
 
@@ -250,7 +250,7 @@ fn shards_and_a_damaged_file_give_the_same_bytes_in_the_end() {
         .unwrap();
     dir.write(damaged, &bytes[..bytes.len() / 2]);
     let output = dir.dagt("benchmark --quick --threads 3").ok();
-    output.prints(&["(5 runs computed, 380 reused)"]);
+    output.prints(&["(5 runs computed, 415 reused)"]);
     assert!(contents(&dir, "benchmark") == *CATALOGUE_ALONE);
 }
 
@@ -298,7 +298,7 @@ fn lists_and_settings_make_entrants_that_can_be_told_apart() {
     let output = dir.dagt("benchmark mine.toml --quick").ok();
     output.says(&["only the methods", "`central-gd` is left out"]);
     let rows = table(&dir, "leaderboard");
-    assert_eq!(rows.len(), 20);
+    assert_eq!(rows.len(), 22);
     assert_eq!(
         ["dagt", "dagt, step 0.01", "dagt, step 0.02"].map(|name| of_method(&rows, name).len()),
         [1; 3]

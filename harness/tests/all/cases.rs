@@ -69,7 +69,7 @@ fn the_cases_of_the_field_match_in_their_states_and_their_solutions() {
 }
 
 #[test]
-fn the_cases_of_communication_match_in_their_states_and_their_costs() {
+fn the_cases_of_communication_and_of_local_problems_match_in_their_states_and_their_costs() {
     for name in [
         "admm-tracker",
         "admm-typed",
@@ -79,6 +79,12 @@ fn the_cases_of_communication_match_in_their_states_and_their_costs() {
         "top-k",
         "tracked-price",
         "triggered",
+        "battery",
+        "battery-implicit",
+        "extra",
+        "gradient-tracking",
+        "lasso",
+        "tracking-admm",
     ] {
         let case = workspace(&format!("harness/tests/cases/{name}.toml"));
         let expected = expected_of(&case);

@@ -65,29 +65,42 @@ fn problem_by_topology_by_method() {
     snapshot("grid", &counts(&dir, "spec.h5"));
 }
 
-#[test]
-fn every_method_of_the_catalogue_reaches_its_solution() {
+/// The iterations of each method of the catalogue, tuned, on a problem with these keys beside its cost.
+fn catalogue_on(keys: &str, tuning: &str, takes_part: impl Fn(&str) -> bool) -> String {
     let mut table = String::new();
-    for listed in &CATALOGUE {
-        let task = match listed.name {
-            "nash-primal-dual" => "aggregate_upper = 0.9\nsolution = 'nash'",
-            _ if listed.seeks.name() == "nash" => "solution = 'nash'",
-            "primal-dual" => "aggregate_upper = 0.9",
-            _ => "",
+    for listed in CATALOGUE.iter().filter(|listed| takes_part(listed.name)) {
+        let price = "0.5*dot(load + u, x)";
+        let (price, task) = match (listed.name, listed.seeks.name()) {
+            ("nash-primal-dual", _) => (price, "aggregate_upper = 0.9\nsolution = 'nash'"),
+            (_, "nash") => (price, "solution = 'nash'"),
+            (_, "consensus") => ("0.5*dot(load, x)", "solution = 'consensus'"),
+            ("primal-dual", _) => (price, "aggregate_upper = 0.9"),
+            ("tracking-admm", _) => (
+                "0.5*dot(load, x)",
+                "aggregate_lower = 0.5\naggregate_upper = 0.5\nphi = 'x1'",
+            ),
+            _ => (price, ""),
+        };
+        // In a consensus, all have one budget.
+        let total = if task.contains("consensus") {
+            "3"
+        } else {
+            "uniform(2, 4)"
         };
         let spec = format!(
             "method.name = '{}'
             network.topology = 'random'
+            {tuning}
             [problem]
             kind = 'formula'
             agents = 8
             dim = 4
-            cost = 'wear*dot(x, x) + 0.5*dot(load + u, x)'
+            cost = 'wear*dot(x, x) + {price}'
             shared.load = [2.2, 1.0, 1.4, 1.9]
-            draw = {{ wear = 'uniform(0.2, 0.4)', total = 'uniform(2, 4)' }}
-            set = 'budget'
+            draw = {{ wear = 'uniform(0.2, 0.4)', total = '{total}' }}
             lower = 0
             upper = 1.5
+            {keys}
             {task}",
             listed.name
         );
@@ -100,7 +113,22 @@ fn every_method_of_the_catalogue_reaches_its_solution() {
             row["iterations"]
         );
     }
-    snapshot("catalogue", &table);
+    table
+}
+
+#[test]
+fn every_method_of_the_catalogue_reaches_its_solution() {
+    snapshot("catalogue", &catalogue_on("set = 'budget'", "", |_| true));
+}
+
+#[test]
+fn every_proximal_method_reaches_its_solution_with_constraints_and_kinks() {
+    let keys =
+        "subject_to = ['sum(x) == total', 'diff(x) <= 0.5']\nnonsmooth = '0.1*sum(abs(x - 0.75))'";
+    snapshot(
+        "catalogue-local",
+        &catalogue_on(keys, "tuning = { seed = 0, budget = 300 }", |name| name != "frank-wolfe"),
+    );
 }
 
 #[test]
@@ -187,7 +215,7 @@ fn the_figures_and_the_verdicts() {
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let is_used = |name: &str| {
-        ["grid", "catalogue", "claims", "benchmark"].contains(&name)
+        ["grid", "catalogue", "catalogue-local", "claims", "benchmark"].contains(&name)
             || dir.path(&format!("a/{name}.h5")).exists()
     };
     let orphans: Vec<_> = snapshots

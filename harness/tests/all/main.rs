@@ -22,6 +22,7 @@ mod held_out;
 mod in_memory;
 mod interrupts;
 mod library;
+mod local_problems;
 mod measures;
 mod memory;
 mod names;

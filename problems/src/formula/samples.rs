@@ -46,7 +46,7 @@ pub struct Sample {
     pub agent: usize,
     /// The numbers of each name that was asked for, a matrix going row by row.
     pub arguments: Vec<Vec<f64>>,
-    /// The cost, and then each formula of `φ`.
+    /// The cost, each formula of `φ`, each constraint as 1 or 0, and the nonsmooth term.
     pub results: Vec<Vec<Rounded>>,
 }
 
@@ -72,6 +72,14 @@ impl Unfinished<'_> {
         let mut results = vec![cost.map_err(|error| error.about("`cost`"))?.nodes];
         let of_phi = names.graph.regroup(&phi, names.phi_lengths.clone());
         results.extend(of_phi.into_iter().map(|node| vec![node]));
+        let task = names.data.task.clone();
+        let constraints = task.subject_to.iter().map(|text| ("`subject_to`", text));
+        for (key, text) in
+            constraints.chain(task.nonsmooth.iter().map(|text| ("`nonsmooth`", text)))
+        {
+            let value = Text::parse(text).and_then(|text| text.evaluate(&mut names));
+            results.push(value.map_err(|error| error.about(key))?.nodes);
+        }
         let arguments = wanted.iter().map(|name| Ok(names.name(name)?.nodes));
         let arguments: Vec<Vec<Id>> = arguments.collect::<Result<_>>()?;
 

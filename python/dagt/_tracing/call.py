@@ -1,5 +1,6 @@
 """Calling a user's function on symbols, and saying what to write where that fails."""
 
+import copy
 import functools
 import inspect
 import re
@@ -53,11 +54,13 @@ class Traced:
 
 
 class Function:
-    """A `cost` or a `phi`. Each argument gets the variable, the data or the constant of its name."""
+    """A formula as a function. Each argument gets the variable, the data or the constant of its name."""
 
     def __init__(self, function: Callable[..., Any], key: str, spellings: Spellings) -> None:
         self._function = function
         self._key = key
+        # Which of its results counts, if it gives several.
+        self._index: int | None = None
         self.booleans = spellings.booleans
         self._parameters = _parameters(function, key)
         self._defaults = {arg.name: arg.default for arg in self._parameters if arg.default is not arg.empty}
@@ -79,7 +82,22 @@ class Function:
         # A decorator's wrapper may take no keywords.
         in_order = [arguments[arg.name] for arg in self._parameters if arg.kind is not arg.KEYWORD_ONLY]
         by_name = {arg.name: arguments[arg.name] for arg in self._parameters if arg.kind is arg.KEYWORD_ONLY}
-        return self._function(*in_order, **by_name)
+        result = self._function(*in_order, **by_name)
+        return result if self._index is None else result[self._index]
+
+    def each_result(self, shapes: Mapping[str, Shape | str]) -> list["Function"]:
+        """A function for each of its results, if it gives a list or a tuple, and otherwise itself."""
+        symbols = self._symbols(shapes, Captured())
+        try:
+            result = self.call(symbols)
+        except (UntraceableError, Exception) as error:
+            raise self._explained(error) from error
+        if not isinstance(result, list | tuple):
+            return [self]
+        parts = [copy.copy(self) for _ in result]
+        for index, part in enumerate(parts):
+            part._index = index
+        return parts
 
     def trace(self, shapes: Mapping[str, Shape | str], captured: Captured) -> Traced:
         """What it computes. `shapes` has the shape of each name, or the reason why there is none."""
