@@ -308,11 +308,11 @@ fn rows_that_are_nearly_parallel_are_told_apart() {
         let instance = subject_to(&[&rows[0], &rows[1]], 3, &[]).unwrap();
         let mut solver = LocalSolver::new(&instance.local, 0..1);
         let mut found = [0.0; 3];
-        for side in [1.0, -1.0, 0.5] {
+        for side in [1.0, -1.0, 0.5_f64] {
             let answer = [1.0 - angle * f64::abs(side), side, 0.5];
             solver.prox(
                 0,
-                &[answer[0] + 2.0, side + 2.0 * angle * side, 0.5],
+                &[answer[0] + 2.0, side + 2.0 * angle * side.signum(), 0.5],
                 Step::PROJECTION,
                 &mut found,
             );
