@@ -127,7 +127,9 @@ fn every_proximal_method_reaches_its_solution_with_constraints_and_kinks() {
         "subject_to = ['sum(x) == total', 'diff(x) <= 0.5']\nnonsmooth = '0.1*sum(abs(x - 0.75))'";
     snapshot(
         "catalogue-local",
-        &catalogue_on(keys, "tuning = { seed = 0, budget = 300 }", |name| name != "frank-wolfe"),
+        &catalogue_on(keys, "tuning = { seed = 0, budget = 300 }", |name| {
+            name != "frank-wolfe"
+        }),
     );
 }
 
@@ -215,7 +217,14 @@ fn the_figures_and_the_verdicts() {
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let is_used = |name: &str| {
-        ["grid", "catalogue", "catalogue-local", "claims", "benchmark"].contains(&name)
+        [
+            "grid",
+            "catalogue",
+            "catalogue-local",
+            "claims",
+            "benchmark",
+        ]
+        .contains(&name)
             || dir.path(&format!("a/{name}.h5")).exists()
     };
     let orphans: Vec<_> = snapshots

@@ -7,7 +7,7 @@ use std::iter::zip;
 
 use super::quads::{add_multiple, place_of_greatest, sum_of};
 use super::search::{FEASIBLE, Failure, Normal, SHARE_OF_THE_WAY, Search, Side};
-use super::working_set::Position;
+use super::working_set::{HeldRow, Position};
 use crate::Lane;
 
 /// If one in so many coordinates has a wrong multiplier, it is quicker to begin afresh.
@@ -38,7 +38,6 @@ impl Search<'_> {
     #[inline(always)]
     pub fn prox(&mut self, size: f64, rates: &[f64]) -> Result<(), Failure> {
         self.adapt(size, rates);
-        self.working.vertex.clear();
         if self.working.held.is_empty() {
             self.place_the_coordinates();
         }
@@ -53,6 +52,13 @@ impl Search<'_> {
                 _ => self.release_wrong_multipliers(),
             }
         }
+        self.enforce_all()
+    }
+
+    /// Enforces constraints until none is missed. The held multipliers must be within their limits.
+    #[inline(always)]
+    pub(super) fn enforce_all(&mut self) -> Result<(), Failure> {
+        self.room.excused.clear();
         let mut corrections = 0;
         loop {
             self.evaluate_the_rows();
@@ -224,7 +230,7 @@ impl Search<'_> {
             } else {
                 1.0
             };
-            let is_implied = square == 0.0 && raised == 0.0;
+            let is_implied = square == 0.0 && (raised == 0.0 || step == f64::INFINITY);
             if is_implied && excess <= slack * self.inherited_tolerance(constraint) {
                 self.room.excused.push(constraint);
                 return Ok(());
@@ -254,8 +260,12 @@ impl Search<'_> {
 
     /// A constraint that follows from the held ones is met no better than they are.
     fn inherited_tolerance(&self, constraint: usize) -> f64 {
-        let held = zip(&self.room.shares, &self.working.held);
-        let of_rows = held.map(|(share, held)| share.abs() * self.tolerance(self.width + held.row));
+        let of_row = |(share, held): (&f64, &HeldRow)| {
+            let row = self.width + held.row;
+            let miss = (self.room.values[row] - self.working.low[row]).abs();
+            share.abs() * (miss + self.tolerance(row))
+        };
+        let of_rows = zip(&self.room.shares, &self.working.held).map(of_row);
         2.0 * (self.tolerance(constraint) + of_rows.sum::<f64>())
     }
 

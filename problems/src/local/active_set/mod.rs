@@ -6,9 +6,9 @@
 //!
 //! | file | job |
 //! |---|---|
+//! | `vertex` | The vertex, by a few projections. |
 //! | `dual` | The proximal step, by the dual method of Goldfarb and Idnani (1983). |
-//! | `primal` | The vertex, by the simplex method. |
-//! | `search` | What the two share: the point, the multipliers and the directions. |
+//! | `search` | The point, the multipliers and the directions. |
 //! | `working_set` | Which constraints are held. It lasts from one search to the next. |
 //! | `factor` | The QR factors of the rows that are held. |
 //! | `rows` | The coefficients of the rows. |
@@ -19,10 +19,10 @@
 
 mod dual;
 mod factor;
-mod primal;
 mod quads;
 mod rows;
 mod search;
+mod vertex;
 mod working_set;
 
 pub(super) use rows::{Origin, Rows, Target};

@@ -50,7 +50,7 @@ pub(super) struct Room {
     /// For each constraint. The first values are the point itself.
     pub values: Vec<f64>,
     pub multipliers: Vec<f64>,
-    /// How fast each held multiplier changes along the direction, or each value along an edge.
+    /// How fast each held multiplier changes along the direction.
     pub changes: Vec<f64>,
     /// The part of the direction that keeps all held constraints, in the units of the step.
     pub rest: Vec<f64>,
@@ -78,8 +78,6 @@ pub(super) struct Direction {
     pub length: f64,
     /// The length of the whole.
     norm: f64,
-    /// What is smaller than this is rounding.
-    pub noise: f64,
 }
 
 /// One search on one agent's polytope.
@@ -249,7 +247,6 @@ impl Search<'_> {
         Direction {
             length: if length > noise { length } else { 0.0 },
             norm,
-            noise,
         }
     }
 
@@ -278,7 +275,7 @@ impl Search<'_> {
     pub(super) fn hold(&mut self, constraint: usize, position: Position, direction: Direction) {
         let (working, room) = (&mut *self.working, &mut *self.room);
         working.place(self.constraints, constraint, position);
-        let Direction { length, norm, .. } = direction;
+        let Direction { length, norm } = direction;
         match constraint.checked_sub(self.width) {
             Some(row) => {
                 working.factor.add_column(&room.parts, &room.rest, length);
@@ -295,7 +292,6 @@ impl Search<'_> {
 impl Room {
     #[inline(always)]
     fn fit(&mut self, width: usize, count: usize) {
-        self.excused.clear();
         if self.given.len() == width && self.values.len() == count {
             return;
         }

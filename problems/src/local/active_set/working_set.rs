@@ -107,7 +107,7 @@ pub struct WorkingSet {
     pub(super) held: Vec<HeldRow>,
     pub(super) factor: Factor,
     changes: usize,
-    /// The last vertex, if that was the last answer.
+    /// The last vertex, if there has been one.
     pub(super) vertex: Vec<f64>,
 }
 
@@ -186,9 +186,8 @@ impl WorkingSet {
             *self = Self::new(constraints);
         }
         let mut is_stale = !Arc::ptr_eq(&self.rows, &constraints.rows);
-        if !self.is_current {
+        if is_stale {
             self.rows = Arc::clone(&constraints.rows);
-            self.vertex.clear();
         }
         self.is_current = true;
         self.size = size;
