@@ -253,7 +253,7 @@ fn steps_and_vertices_are_exact_whatever_came_before() {
                 drawn.assert_holds(&found, &case);
                 let above = dot(&gradient, &found) - dot(&gradient, &drawn.answer);
                 assert!(
-                    above.abs() <= 1e-10,
+                    above.abs() <= 1e-10 * dot(&gradient, &gradient).sqrt(),
                     "{case}: the vertex is {above} above the least"
                 );
             }

@@ -4,12 +4,16 @@
 //! stall where many rows meet.
 
 use super::search::{Failure, Normal, Search};
-use crate::vector::{greatest, largest_magnitude};
+use crate::bound::Bound;
+use crate::vector::largest_magnitude;
 
-/// The moves, as multiples of the size of the set. The long ones settle near ties, and are seldom needed.
-const REACHES: [f64; 9] = [1e2, 1e2, 1e4, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
+/// The first move is this many times the size of the last vertex, and each later one this many times as long.
+const GROWTH: f64 = 100.0;
 
-/// A point that ends this many times that size away has met nothing.
+/// Long moves settle near ties. They end at this many times the largest limit.
+const LONGEST: f64 = 1e14;
+
+/// A point that is still falling at this many times that limit has met nothing.
 const UNBOUNDED: f64 = 1e9;
 
 impl Search<'_> {
@@ -18,26 +22,28 @@ impl Search<'_> {
     pub fn vertex(&mut self) -> Result<(), Failure> {
         let gradient = self.room.given.clone();
         let slope = largest_magnitude(&gradient);
-        let size = self.size_of_the_set();
+        let limits = self.sizes_of_the_limits();
         let mut point = std::mem::take(&mut self.working.vertex);
         point.resize(self.width, 0.0);
-        for reach in REACHES {
+        let mut reach = largest_magnitude(&point).max(limits.lower);
+        let longest = LONGEST * limits.upper.max(reach);
+        let mut is_lowest = false;
+        while !is_lowest && reach < longest {
+            reach *= GROWTH;
             for (j, slot) in self.room.given.iter_mut().enumerate() {
                 let share = if slope > 0.0 {
                     gradient[j] / slope
                 } else {
                     0.0
                 };
-                *slot = point[j] - reach * size * share;
+                *slot = point[j] - reach * share;
             }
             self.prox(0.0, &[])?;
             point.copy_from_slice(&self.room.values[..self.width]);
             self.room.given.copy_from_slice(&gradient);
-            if self.is_lowest() {
-                break;
-            }
+            is_lowest = self.is_lowest();
         }
-        if largest_magnitude(&point) > UNBOUNDED * size {
+        if !is_lowest && largest_magnitude(&point) > UNBOUNDED * limits.upper {
             return Err(Failure::NoAnswer);
         }
         // The long way has left more rounding than the point's own size excuses.
@@ -48,14 +54,17 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// The largest finite limit, or 1 for a cone.
-    fn size_of_the_set(&self) -> f64 {
+    /// The least and the greatest size of a limit that is finite and not 0. For a cone both are 1.
+    fn sizes_of_the_limits(&self) -> Bound {
         let pieces = &self.constraints.coordinates;
         let of_coordinates = (0..pieces.dim()).map(|j| pieces.domain(j));
         let all = of_coordinates.chain(self.constraints.limits.iter().copied());
         let ends = all.flat_map(|bound| [bound.lower.abs(), bound.upper.abs()]);
-        let size = greatest(ends.filter(|end| end.is_finite()));
-        if size > 0.0 { size } else { 1.0 }
+        let sizes = ends.filter(|end| end.is_normal());
+        Bound {
+            lower: sizes.clone().reduce(f64::min).unwrap_or(1.0),
+            upper: sizes.reduce(f64::max).unwrap_or(1.0),
+        }
     }
 
     /// Whether the held constraints balance the gradient, each pulling the right way.
