@@ -9,6 +9,7 @@ use super::quads::{add_multiple, place_of_greatest, sum_of};
 use super::search::{FEASIBLE, Failure, Normal, SHARE_OF_THE_WAY, Search, Side};
 use super::working_set::{HeldRow, Position};
 use crate::Lane;
+use crate::vector::largest_magnitude;
 
 /// If one in so many coordinates has a wrong multiplier, it is quicker to begin afresh.
 const FAR_OFF: usize = 3;
@@ -25,6 +26,7 @@ struct Miss {
     constraint: usize,
     /// 1 above the piece, and −1 below it.
     sign: f64,
+    excess: f64,
 }
 
 /// The held constraint whose multiplier first reaches its limit, and the step at which it does.
@@ -67,7 +69,10 @@ impl Search<'_> {
             };
             self.count_a_step()?;
             if !self.working.is_held(miss.constraint) {
-                corrections = 0;
+                // Moves that are themselves rounding could take turns with corrections for ever.
+                if miss.excess > FEASIBLE * largest_magnitude(&self.room.values[..self.width]) {
+                    corrections = 0;
+                }
                 self.enforce(miss)?;
             } else if corrections < MAX_CORRECTIONS {
                 corrections += 1;
@@ -193,7 +198,11 @@ impl Search<'_> {
                 std::mem::take(&mut self.room.scores[constraint]) / inverse_norms[constraint];
             if excess > self.tolerance(constraint) && !self.room.excused.contains(&constraint) {
                 let sign = (self.room.values[constraint] - high[constraint]).signum();
-                return Some(Miss { constraint, sign });
+                return Some(Miss {
+                    constraint,
+                    sign,
+                    excess,
+                });
             }
         }
     }
@@ -201,7 +210,12 @@ impl Search<'_> {
     /// Raises the multiplier of a constraint until it is met, or has passed a kink. Held constraints whose own
     /// multipliers run out on the way are let go.
     #[inline(always)]
-    fn enforce(&mut self, Miss { constraint, sign }: Miss) -> Result<(), Failure> {
+    fn enforce(
+        &mut self,
+        Miss {
+            constraint, sign, ..
+        }: Miss,
+    ) -> Result<(), Failure> {
         let position = self.working.positions[constraint];
         let breakpoint = position.wrapping_add_signed(sign as i32);
         let limit = self.constraints.start(constraint, breakpoint as usize / 2);
