@@ -32,6 +32,8 @@ pub struct Objective<'a, L> {
     pub(crate) penalty_term: PenaltyTerm,
     pub(crate) out: Vec<L>,
     pub(crate) local: LocalSolver,
+    /// A point that is projected is usually on its face already, and so would undo the warm start of the steps.
+    projector: LocalSolver,
 }
 
 impl<'a> Objective<'a, f64> {
@@ -55,6 +57,7 @@ impl<'a, L: Lane> Objective<'a, L> {
             time: 0.0,
             penalty_term: PenaltyTerm::default(),
             local: LocalSolver::new(&posed.local, 0..posed.agents()),
+            projector: LocalSolver::new(&posed.local, 0..posed.agents()),
         }
     }
 
@@ -208,31 +211,30 @@ impl<'a, L: Lane> Objective<'a, L> {
 impl Objective<'_, f64> {
     /// Moves `x` to the nearest point of the agents' sets.
     pub(crate) fn project(&mut self, x: &mut [f64]) {
-        self.prox(x, Step::PROJECTION);
+        self.projector.go_to(self.time);
+        self.projector.prox_all(x, Step::PROJECTION);
     }
 
     /// As `project`, but in the norm in which each variable gives way at its own rate:
     /// `Σ distance² / rate` is least.
     pub(crate) fn project_scaled(&mut self, x: &mut [f64], rates: &[f64]) {
-        self.prox_scaled(x, 0.0, rates);
+        let rates = Some(rates);
+        self.projector.go_to(self.time);
+        self.projector.prox_all(x, Step { size: 0.0, rates });
     }
 
     /// Moves `x` by a proximal step of this `size`, in that norm.
     pub(crate) fn prox_scaled(&mut self, x: &mut [f64], size: f64, rates: &[f64]) {
         let size = if self.counts_costs() { size } else { 0.0 };
         let rates = Some(rates);
-        self.prox(x, Step { size, rates });
+        self.local.go_to(self.time);
+        self.local.prox_all(x, Step { size, rates });
     }
 
     /// Raises the size of each variable to that of the terms of the constraints that hold it at `x`.
     pub(crate) fn widen_to_constraints(&mut self, x: &[f64], sizes: &mut [f64]) {
         self.local.go_to(self.time);
         self.local.widen(x, sizes);
-    }
-
-    fn prox(&mut self, x: &mut [f64], step: Step) {
-        self.local.go_to(self.time);
-        self.local.prox_all(x, step);
     }
 
     /// Whether any cost has a slope in `u`, at the start or at some points around it.

@@ -7,6 +7,7 @@ import dagt
 
 LOAD = np.array([2.0, 2.7, 2.7, 2.1, 1.2, 0.5, 0.5, 1.1, 1.9, 2.4])
 HOMES = dict(
+    kind="formula",
     dim=10,
     cost=lambda x, u, loss: loss * x @ x + 0.5 * (LOAD + u) @ x,
     data=dict(loss=[0.1, 0.2, 0.15], charge=[0.5, 0.9, 0.2], capacity=[1.0, 1.5, 2.0]),
@@ -60,7 +61,10 @@ def test_a_nonsmooth_term_may_be_a_function(function, text):
 def test_a_list_of_lists_of_constraints_is_an_axis():
     results = dagt.run(
         problem=dict(
-            agents=3, cost=lambda x1: (x1 - 2) ** 2, subject_to=[[lambda x1: x1 <= 1], ["x1 == 0.5"]]
+            kind="formula",
+            agents=3,
+            cost=lambda x1: (x1 - 2) ** 2,
+            subject_to=[[lambda x1: x1 <= 1], ["x1 == 0.5"]],
         ),
         method=dict(name="dagt", step=0.1),
         progress=False,
@@ -78,5 +82,5 @@ def test_a_list_of_lists_of_constraints_is_an_axis():
     ],
 )
 def test_what_is_no_constraint_or_term_is_refused(keys, words):
-    with pytest.raises(dagt.Error, match=words):
+    with pytest.raises(dagt.InputError, match=words):
         solution(**keys)
