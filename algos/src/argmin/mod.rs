@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `minimiser` | Takes some agents to their answers together. |
 //! | `descent` | One agent's search. |
+//! | `secants` | What it has learnt of the curvature. |
 //! | `expression` | The expression and its gradient, as a program of their own. |
 //! | `failure` | Why there may be no answer. |
 //!
@@ -13,6 +14,7 @@ mod descent;
 mod expression;
 mod failure;
 mod minimiser;
+mod secants;
 
 pub(crate) use expression::Expression;
 pub use failure::{ArgminFailure, Flaw};

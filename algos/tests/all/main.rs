@@ -1,6 +1,7 @@
 //! The kernel, the networks, the tuner and the theory, against references of their own.
 
 mod allocation;
+mod argmin;
 mod arrays;
 mod catalogue;
 mod costs;

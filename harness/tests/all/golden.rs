@@ -66,7 +66,7 @@ fn problem_by_topology_by_method() {
 }
 
 /// The iterations of each method of the catalogue, tuned, on a problem with these keys beside its cost.
-fn catalogue_on(keys: &str, tuning: &str, takes_part: impl Fn(&str) -> bool) -> String {
+fn catalogue_on(keys: &str, takes_part: impl Fn(&str) -> bool) -> String {
     let mut table = String::new();
     for listed in CATALOGUE.iter().filter(|listed| takes_part(listed.name)) {
         let price = "0.5*dot(load + u, x)";
@@ -90,7 +90,6 @@ fn catalogue_on(keys: &str, tuning: &str, takes_part: impl Fn(&str) -> bool) -> 
         let spec = format!(
             "method.name = '{}'
             network.topology = 'random'
-            {tuning}
             [problem]
             kind = 'formula'
             agents = 8
@@ -118,7 +117,7 @@ fn catalogue_on(keys: &str, tuning: &str, takes_part: impl Fn(&str) -> bool) -> 
 
 #[test]
 fn every_method_of_the_catalogue_reaches_its_solution() {
-    snapshot("catalogue", &catalogue_on("set = 'budget'", "", |_| true));
+    snapshot("catalogue", &catalogue_on("set = 'budget'", |_| true));
 }
 
 #[test]
@@ -127,9 +126,7 @@ fn every_proximal_method_reaches_its_solution_with_constraints_and_kinks() {
         "subject_to = ['sum(x) == total', 'diff(x) <= 0.5']\nnonsmooth = '0.1*sum(abs(x - 0.75))'";
     snapshot(
         "catalogue-local",
-        &catalogue_on(keys, "tuning = { seed = 0, budget = 300 }", |name| {
-            name != "frank-wolfe"
-        }),
+        &catalogue_on(keys, |name| name != "frank-wolfe"),
     );
 }
 
