@@ -174,7 +174,8 @@ class _Tracer:
         every = [part for key in KEYS for part in listed(block.get(key))]
         names = [name for part in every if isinstance(part, Function) for name in part.names]
         others = {key: value for key, value in block.items() if key not in LOCAL}
-        others["subject_to"] = [part for part in given.get("subject_to", []) if isinstance(part, str)]
+        if constraints := [part for part in given.get("subject_to", []) if isinstance(part, str)]:
+            others["subject_to"] = constraints
         if "phi" in block:
             others["phi"] = [*(part for part in listed(block["phi"]) if isinstance(part, str)), "0"]
         shapes = self._shapes(others, names, None)

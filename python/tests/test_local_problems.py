@@ -17,7 +17,7 @@ CONSTRAINTS = ["charge + cumsum(x) >= 0", "charge + cumsum(x) <= capacity", "sum
 
 def solution(**keys):
     results = dagt.run(problem={**HOMES, **keys}, method=dict(name="dagt", step=0.3), progress=False)
-    assert list(results["status"]) == ["converged"]
+    assert list(results.table.status) == ["converged"]
     return np.ravel(results.solution(0))
 
 
