@@ -37,7 +37,7 @@ impl fmt::Display for Bias {
         let repair = match self.repair {
             Repair::PushSum if self.suits_admm => r#"`tracker = "push-sum"` or `tracker = "admm"`"#,
             Repair::Track if self.suits_admm => {
-                r#"a method that uses `track`, such as `dagt-hb` with `tracker = "admm"`"#
+                r#"a method that uses `track`, with `tracker = "admm"`"#
             }
             Repair::PushSum => r#"`tracker = "push-sum"`"#,
             Repair::RowStochastic => r#"`tracker = "row-stochastic"`"#,

@@ -5,6 +5,9 @@ use super::kernel::Kernel;
 use super::node::{Id, Node};
 use super::nodes::ExprGraph;
 
+/// A sum is rounded by at most this share of its terms, unless it is long.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
 impl Node {
     /// Whether it is affine in those of its operands that are `unknown`, with the others held fixed.
     pub(crate) fn is_affine(self, unknown: impl Fn(Id) -> bool) -> bool {
@@ -66,5 +69,32 @@ impl ExprGraph {
             };
         }
         roots.iter().map(|&root| parts[root]).collect()
+    }
+
+    /// The `roots`, but 0 where their terms cancel up to rounding, as those of `0.1 + 0.2 - 0.3` do.
+    pub fn without_residues(&mut self, roots: &[Id]) -> Vec<Id> {
+        let zero = self.number(0.0);
+        let mut sizes = vec![zero; self.size()];
+        for id in self.needed_for(roots, |_| false) {
+            sizes[id] = match self.node(id) {
+                Node::Unary(Unary::Negate, a) => sizes[a],
+                Node::Binary(Binary::Add | Binary::Subtract, a, b) => {
+                    self.binary(Binary::Add, sizes[a], sizes[b])
+                }
+                Node::Select(condition, a, b) => self.select(condition, sizes[a], sizes[b]),
+                node if node.is_affine(|_| true) && node.operands().next().is_some() => {
+                    self.add(node.map(|operand| sizes[operand]))
+                }
+                _ => self.unary(Unary::Abs, id),
+            };
+        }
+        let share = self.number(ROUNDING);
+        let cleared = |&root: &Id| {
+            let magnitude = self.unary(Unary::Abs, root);
+            let rounding = self.binary(Binary::Multiply, share, sizes[root]);
+            let is_a_residue = self.binary(Binary::Less, magnitude, rounding);
+            self.select(is_a_residue, zero, root)
+        };
+        roots.iter().map(cleared).collect()
     }
 }

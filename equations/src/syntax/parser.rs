@@ -290,7 +290,10 @@ impl<'a> Parser<'a> {
                 "`{name}` takes {} argument{plural}, not {given}",
                 wanted.len()
             );
-            let remedy = format!("write it as `{name}({})`", wanted.join(", "));
+            let mut remedy = format!("write it as `{name}({})`", wanted.join(", "));
+            if function == Function::Norm {
+                remedy += "; other norms are `sum(abs(v))` and `max(abs(v))`";
+            }
             return Err(self
                 .scanner
                 .source

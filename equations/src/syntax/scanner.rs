@@ -90,7 +90,7 @@ impl<'a> Scanner<'a> {
             matches!(self.text[self.at..], ['.', letter, ..] if letter.is_alphabetic());
         let remedy = match next {
             Some('=' | '!' | '<' | '>' | '≤' | '≥') => {
-                "compare two values at a time, with <, <=, >, >= or ==, and join comparisons with `and`, `or` and `not`"
+                "compare two values at a time, with <, <=, >, >= or ==, as in `a == b` and `0 <= v and v <= c`"
             }
             Some('.') if is_dot_and_name => {
                 "call each function by its bare name, as in `sum(v)` and `transpose(M)`"

@@ -111,8 +111,8 @@ pub(super) enum Command {
     /// Write a commented spec to start from
     #[command(after_help = INIT_EXAMPLES)]
     Init {
-        /// `spec`, `formula`, `charging`, `dispatch`, `demand-response`, `pursuit`, `market-game`,
-        /// a method of `dagt list`, `fig1` to `fig9`, or any other figure of `reproduce`
+        /// `spec`, `formula`, `charging`, `battery`, `learning`, `dispatch`, `demand-response`, `pursuit`,
+        /// `market-game`, a method of `dagt list`, `fig1` to `fig9`, or any other figure of `reproduce`
         #[arg(default_value = "spec")]
         name: String,
         /// The file to write, or `-` for standard output [default: NAME.toml]

@@ -19,6 +19,11 @@ pub(super) const CLEARLY_MORE: f64 = 1.1;
 const LOOK_AT_THE_TRACES: &str =
     "`traces = [\"error\", \"u_tracking\"]` under [record] shows whether the agents agree";
 
+const ACCEPT_ANY_POINT: &str =
+    "try `metric = \"gradient\"`, which accepts any stationary point, or another `x0`";
+
+const DOUBT_THE_GIVEN: &str = "check that `x_star` is a solution, since nothing else does";
+
 /// Why a run did not converge.
 pub(super) enum Cause {
     StepTooLarge(Remedy),
@@ -49,6 +54,8 @@ pub(super) enum Cause {
         x: Vec<f64>,
         reference: Vec<f64>,
         excess: f64,
+        /// Whether the reference is the spec's own `x_star`.
+        is_given: bool,
     },
     /// It lags behind a solution that moves, by this `error` at its end.
     MovingTarget {
@@ -227,14 +234,19 @@ impl fmt::Display for Cause {
                 x,
                 reference,
                 excess,
+                is_given,
             } => write!(
                 f,
-                "it settled at {kind}, x = {}, whose cost is {} {} than at the reference, \
-                 x* = {}; try `metric = \"gradient\"`, which accepts any stationary point, or another `x0`",
+                "it settled at {kind}, x = {}, whose cost is {} {} than at the reference, x* = {}; {}",
                 place(x),
                 significant(excess.abs(), 3),
                 if *excess < 0.0 { "lower" } else { "higher" },
-                place(reference)
+                place(reference),
+                if *is_given {
+                    DOUBT_THE_GIVEN
+                } else {
+                    ACCEPT_ANY_POINT
+                }
             ),
             Self::Unsolved { failure, iteration } => write!(
                 f,

@@ -45,6 +45,7 @@ pub(super) fn cause_at(setup: &Setup, x: &[f64]) -> Option<Cause> {
         excess: objective.value(x) - objective.value(reference),
         x: x.to_vec(),
         reference: reference.to_vec(),
+        is_given: instance.given.is_some(),
     })
 }
 

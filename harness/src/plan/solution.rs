@@ -71,6 +71,7 @@ pub(super) fn on_another_goal(group: &Group) -> Option<String> {
 pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
     let instance = setup.model.instance();
     let mut notes = Vec::from_iter(on_another_goal(group));
+    notes.extend(on_the_gradient_at_a_given_point(group, setup));
     notes.extend(on_a_list_of_bounds(group, instance));
     notes.extend(on_a_start_within_the_tolerance(group, setup));
     if instance.time_step.is_some()
@@ -97,6 +98,19 @@ pub(super) fn notes(group: &Group, setup: &Setup) -> Vec<String> {
         notes.push(whose + &anarchy.describe());
     }
     notes
+}
+
+fn on_the_gradient_at_a_given_point(group: &Group, setup: &Setup) -> Option<String> {
+    let chosen = group.method.chosen;
+    let is_given = group.problem.task.goal().is_none();
+    (is_given && setup.stop.metric == Metric::Gradient && chosen.seeks != Goal::Optimum).then(|| {
+        format!(
+            "beside a given solution, `gradient` is 0 only at the optimum, which `{}` does not seek; \
+             use `mse`, or `solution = \"{}\"`",
+            chosen.name,
+            chosen.seeks.name()
+        )
+    })
 }
 
 fn on_a_start_within_the_tolerance(group: &Group, setup: &Setup) -> Option<String> {

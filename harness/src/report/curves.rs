@@ -92,7 +92,7 @@ impl Plot {
             Quantity::Gradient => "‖∇F(x_{k})‖",
             Quantity::UTracking => "tracking error of u",
             Quantity::STracking => "tracking error of s",
-            Quantity::Violation => "violation of the bounds on u",
+            Quantity::Violation => "constraint violation",
             Quantity::Regret => "dynamic regret",
             Quantity::Rounds | Quantity::Numbers | Quantity::Bits | Quantity::Gradients => name,
             _ => return None,

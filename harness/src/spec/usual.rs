@@ -5,7 +5,7 @@ use dagt_problems::internal::Goal;
 use super::grid::{Branch, Grid};
 use crate::settings::problem::KIND;
 use crate::settings::task::{
-    AGGREGATE_BOUNDS, NONSMOOTH, SET, SOLUTION, SUBJECT_TO, SolutionChoice,
+    AGGREGATE_BOUNDS, DRAW, NONSMOOTH, SET, SOLUTION, SUBJECT_TO, SolutionChoice,
 };
 use crate::settings::{Value, method};
 use crate::{Metric, Registry};
@@ -54,6 +54,8 @@ impl Needs {
         self.local_problems |= [SET, SUBJECT_TO, NONSMOOTH]
             .iter()
             .any(|key| !of_task(key).is_empty());
+        let is_drawn = |name| !written(&format!("{DRAW}.{name}")).is_empty();
+        self.local_problems |= ["lower", "upper"].into_iter().any(is_drawn);
 
         let restricts = |value: &Value| value.real().is_none_or(f64::is_finite);
         let mut bounds = AGGREGATE_BOUNDS.into_iter().flat_map(of_task);

@@ -43,7 +43,7 @@ fn group_shrunk(v: [f64; 3], by: f64) -> [f64; 3] {
 #[test]
 fn prox_argmin_and_the_reference_give_the_closed_form_of_each_term() {
     type ClosedForm = fn([f64; 3]) -> [f64; 3];
-    let terms: [(&str, ClosedForm); 7] = [
+    let terms: [(&str, ClosedForm); 8] = [
         ("nonsmooth = '0.5*sum(abs(x - 0.2))'", |r| {
             r.map(|r| 0.2 + shrunk(r - 0.2, 0.5))
         }),
@@ -56,6 +56,9 @@ fn prox_argmin_and_the_reference_give_the_closed_form_of_each_term() {
         }),
         ("nonsmooth = 'sum(max(0, x - 1) - min(x + 1, 0))'", |r| {
             r.map(|r| r.signum() * r.abs().min((r.abs() - 1.0).max(1.0)))
+        }),
+        ("nonsmooth = 'sum(0.5*max(x, 0) + 0.1*min(x, 0))'", |r| {
+            r.map(|r| shrunk(r - 0.3, 0.2))
         }),
         ("nonsmooth = 'abs(x2)'", |[a, b, c]| [a, shrunk(b, 1.0), c]),
         ("nonsmooth = '2.2*norm(x)'", |r| group_shrunk(r, 2.2)),
@@ -129,6 +132,14 @@ fn a_term_that_has_no_exact_prox_is_refused() {
             "nonsmooth = 'dot(r, abs(x))'",
             ["concave at agent 1", "weights of 0 or more"],
         ),
+        (
+            "nonsmooth = 'abs(x1) - abs(x1 - 1)/2'",
+            ["concave", "\n              ^"],
+        ),
+        (
+            "nonsmooth = 'abs(x1) - norm(x)'",
+            ["concave", "\n              ^"],
+        ),
         ("nonsmooth = 'abs(x)'", ["must be a number", "sum(abs(x))"]),
         (
             "nonsmooth = 'sum(abs(x - u))'",
@@ -184,6 +195,23 @@ fn a_method_that_ignores_a_part_of_its_problem_is_refused_or_remarked_on() {
     dir.dagt("run spec.toml")
         .ok()
         .says(&["never calls `prox` or `argmin`"]);
+}
+
+#[test]
+fn a_limit_that_cancels_up_to_rounding_leaves_its_set_whole() {
+    let with_rows = |rows: &str| {
+        let keys =
+            format!("lower = 0\nshared = {{ a = 0.1, b = 0.2, c = 0.3 }}\nsubject_to = ['{rows}']");
+        spec(&keys, &typed("x' = project(r)", 1))
+    };
+    for rows in ["a + b + sum(x) <= c", "0 <= c - (a + cumsum(x) + b)"] {
+        assert_near(
+            &results_of(&with_rows(rows)).state(0).unwrap(),
+            &[0.0; 9],
+            1e-15,
+        );
+    }
+    assert_refused(&with_rows("a + b + sum(x) <= c - 1e-12"), &["cannot hold"]);
 }
 
 #[test]
@@ -375,6 +403,11 @@ fn a_consensus_has_the_one_x_that_is_best_for_all() {
     for (keys, methods, wanted) in [
         ("", &["gradient-tracking", "extra"][..], mean),
         (
+            "draw.lower = 'i/4'",
+            &["extra"],
+            mean.map(|mean| mean.max(0.5)),
+        ),
+        (
             "nonsmooth = '0.2*(i + 1)*sum(abs(x))'",
             &["extra"],
             mean.map(|mean| shrunk(mean, 0.4)),
@@ -426,6 +459,18 @@ fn a_given_solution_is_measured_from_and_never_searched_for() {
     assert_eq!(results.solution(0).unwrap(), [1.0, 2.0, 2.0].repeat(3));
     assert_eq!(results.numbers("error").unwrap(), [9.0]);
     assert_refused(&spec("solution = 'given'", ""), &["`x_star_1` is missing"]);
+    let wrong = "cost = 'sum(cosh(x - r))'\nsolution = 'given'\nshared.x_star = [1, 2, 2]";
+    Workdir::with(&spec(wrong, "method = { name = 'dagt', step = 0.1 }"))
+        .dagt("run spec.toml")
+        .ok()
+        .prints(&["check that `x_star` is a solution"]);
+    Workdir::with(&spec(
+        wrong,
+        "method = { name = 'extra', step = 0.1 }\nstop.metric = 'gradient'",
+    ))
+    .dagt("run spec.toml")
+    .ok()
+    .says(&["`extra` does not seek", "`solution = \"consensus\"`"]);
     let priced = format!("{keys}\naggregate_upper = 5");
     assert_refused(
         &spec(&priced, "stop.metric = 'gradient'"),

@@ -201,7 +201,8 @@ impl<'a> Names<'a> {
     /// Fails if the formulas, now that all are read, leave out what they need.
     pub(super) fn check_use(&self, phi_is_x: bool) -> Result<()> {
         let mut variables = self.written.iter().filter_map(|name| Variable::named(name));
-        if !variables.any(|variable| variable.is_x || phi_is_x) {
+        let has_a_term = self.data.task.nonsmooth.is_some();
+        if !has_a_term && !variables.any(|variable| variable.is_x || phi_is_x) {
             let error = Error::new("neither `cost` nor `phi` depends on x");
             return Err(error.remedy("call the agent's own variable `x`"));
         }

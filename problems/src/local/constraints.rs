@@ -69,6 +69,8 @@ impl SubjectTo {
                 }
             }
             let linear = names.graph.linear_parts(&excess, &x);
+            // A battery that is exactly full must not be over its limit by a last bit.
+            let excess = names.graph.without_residues(&excess);
             let graph = &names.graph;
             let is_shared = graph.is_common(&linear, |id| graph.node(id).is_variable());
             check_size(written.len(), dim)?;

@@ -6,7 +6,7 @@ use dagt_equations::{Formula as Text, Gradient, Id, Kink};
 
 use super::formulas::{Formulas, move_with_time, with_names};
 use super::norm::Norm;
-use super::pieces::Hinge;
+use super::pieces::{Hinge, merge};
 use crate::compiled::Compiled;
 use crate::problem::Block;
 use crate::random::Stream;
@@ -167,6 +167,7 @@ impl Nonsmooth {
             ..Terms::default()
         };
         let mut from = 0;
+        let mut first_concave = None;
         for kink in &self.kinks {
             let places = from..from + graph.total_length(&kink.argument);
             from = places.end;
@@ -175,11 +176,7 @@ impl Nonsmooth {
             let refusal =
                 |cause: String, remedy| self.text.point(kink.at, Error::new(cause).remedy(remedy));
             if own.iter().any(|&weight| weight < 0.0) {
-                let cause = format!("this makes the term concave {}", whose());
-                return Err(refusal(
-                    cause,
-                    "give `abs`, `max` and `norm` weights of 0 or more",
-                ));
+                first_concave = first_concave.or(Some(kink.at));
             }
             let entries: Option<Vec<Entry>> = places.map(|place| probed.entry(place)).collect();
             let Some(entries) = entries else {
@@ -199,6 +196,15 @@ impl Nonsmooth {
                 ));
             }
         }
+        // Another kink at the same place may outweigh a concave one.
+        merge(&mut terms.hinges);
+        let of_hinges = terms.hinges.iter().map(|hinge| hinge.weight);
+        let mut all = of_hinges.chain(terms.norms.iter().map(|norm| norm.weight));
+        if let Some(at) = first_concave.filter(|_| all.any(|weight| weight < 0.0)) {
+            let error = Error::new(format!("this makes the term concave {}", whose()))
+                .remedy("give `abs`, `max` and `norm` weights of 0 or more");
+            return Err(self.text.point(at, error));
+        }
         Ok(terms)
     }
 }
@@ -206,16 +212,15 @@ impl Nonsmooth {
 impl Terms {
     fn add_hinges(&mut self, entries: &[Entry], weights: &[f64]) {
         for (entry, weight) in entries.iter().zip(weights) {
-            let slope = weight * entry.slope;
-            if slope == 0.0 {
+            if weight * entry.slope == 0.0 {
                 continue;
             }
             // max(−a, 0) = max(a, 0) − a
-            self.first_slopes[entry.coordinate] += slope.min(0.0);
+            self.first_slopes[entry.coordinate] += weight * entry.slope.min(0.0);
             self.hinges.push(Hinge {
                 coordinate: entry.coordinate,
                 at: entry.at,
-                weight: slope.abs(),
+                weight: weight * entry.slope.abs(),
             });
         }
     }
@@ -228,7 +233,7 @@ impl Terms {
             entry.slope.abs() == slope && (entry.coordinate == j || slope == 0.0)
         });
         (is_even && entries.len() == self.first_slopes.len()).then_some(())?;
-        if weight * slope > 0.0 {
+        if weight * slope != 0.0 {
             self.norms.push(Norm {
                 weight: weight * slope,
                 center: entries.iter().map(|entry| entry.at).collect(),

@@ -11,6 +11,18 @@ pub(super) struct Hinge {
     pub weight: f64,
 }
 
+/// Puts `hinges` in order, and adds up those at one place.
+pub(super) fn merge(hinges: &mut Vec<Hinge>) {
+    hinges.sort_by(|a, b| a.coordinate.cmp(&b.coordinate).then(a.at.total_cmp(&b.at)));
+    hinges.dedup_by(|later, earlier| {
+        let is_same = later.coordinate == earlier.coordinate && later.at == earlier.at;
+        if is_same {
+            earlier.weight += later.weight;
+        }
+        is_same
+    });
+}
+
 /// One such function for each coordinate. All have equally many pieces, of which some may have no width.
 #[derive(Clone, PartialEq)]
 pub struct Pieces {
@@ -24,14 +36,7 @@ pub struct Pieces {
 impl Pieces {
     /// Sums of `hinges`, whose slopes to the left of all are `first_slopes`, or 0 where those end.
     pub(super) fn new(bounds: &[Bound], first_slopes: &[f64], mut hinges: Vec<Hinge>) -> Self {
-        hinges.sort_by(|a, b| a.coordinate.cmp(&b.coordinate).then(a.at.total_cmp(&b.at)));
-        hinges.dedup_by(|later, earlier| {
-            let is_same = later.coordinate == earlier.coordinate && later.at == earlier.at;
-            if is_same {
-                earlier.weight += later.weight;
-            }
-            is_same
-        });
+        merge(&mut hinges);
         let by_coordinate = hinges.chunk_by(|a, b| a.coordinate == b.coordinate);
         let count = 1 + by_coordinate.map(<[Hinge]>::len).max().unwrap_or(0);
         let mut breakpoints = Vec::with_capacity(bounds.len() * (count + 1));
