@@ -64,7 +64,7 @@ def test_a_list_of_lists_of_constraints_is_an_axis():
             kind="formula",
             agents=3,
             cost=lambda x1: (x1 - 2) ** 2,
-            subject_to=[[lambda x1: x1 <= 1], ["x1 == 0.5"]],
+            subject_to=[[lambda x1: x1 <= 1], ["x1 <= 0.5"]],
         ),
         method=dict(name="dagt", step=0.1),
         progress=False,
