@@ -79,6 +79,6 @@ pub mod internal {
     pub use crate::symbolic::Symbolic;
     pub use crate::table::{Column, Field, Origin, Table, filled, with_shape};
     pub use crate::task::{Goal, Task};
-    pub use crate::vector::between;
+    pub use crate::vector::{between, largest_magnitude};
     pub use crate::words::{counted, list_names};
 }

@@ -38,7 +38,8 @@ pub(crate) fn greatest(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// The largest absolute value, or zero if there is none.
-pub(crate) fn largest_magnitude(v: &[f64]) -> f64 {
+#[inline]
+pub fn largest_magnitude(v: &[f64]) -> f64 {
     greatest(v.iter().map(|value| value.abs()))
 }
 

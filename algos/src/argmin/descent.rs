@@ -8,7 +8,7 @@
 use std::iter::zip;
 
 use dagt_problems::Lane;
-use dagt_problems::internal::{LocalSolver, Step, Stream};
+use dagt_problems::internal::{LocalSolver, Step, Stream, largest_magnitude};
 
 use super::failure::Flaw;
 use super::secants::{Secants, dot};
@@ -124,14 +124,10 @@ struct Move {
     length: f64,
 }
 
-fn largest(v: &[f64]) -> f64 {
-    v.iter().fold(0.0, |most, value| most.greater(value.abs()))
-}
-
 impl Descent {
     /// Puts the `trial` a little aside from a run's `start`.
     pub(super) fn new(start: &[f64], trial: Trial) -> Self {
-        let reach = ASIDE * largest(start).greater(1.0);
+        let reach = ASIDE * largest_magnitude(start).greater(1.0);
         let mut point = start.to_vec();
         trial
             .local
@@ -206,7 +202,8 @@ impl Descent {
             (_, _) => {
                 self.phase = Phase::TriesAMove;
                 if self.step == 0.0 {
-                    let step = ASIDE * largest(trial.point).greater(1.0) / largest(gradient);
+                    let step = ASIDE * largest_magnitude(trial.point).greater(1.0)
+                        / largest_magnitude(gradient);
                     self.step = if step.is_normal() { step } else { 1.0 };
                 }
                 self.accept(gradient, value, &mut trial);
@@ -219,7 +216,7 @@ impl Descent {
         self.point.copy_from_slice(trial.point);
         self.gradient.copy_from_slice(gradient);
         self.value = value;
-        self.steepest = self.steepest.greater(largest(gradient));
+        self.steepest = self.steepest.greater(largest_magnitude(gradient));
         self.step_plainly(trial);
     }
 
@@ -272,7 +269,7 @@ impl Descent {
             change,
             length,
         } = self.move_to(trial.point, gradient);
-        let size = largest(&self.point);
+        let size = largest_magnitude(&self.point);
         if curve < -RESOLVED * terms && length > TELLING * size.greater(1.0) {
             return Err(Flaw::NotConvex);
         }
@@ -328,8 +325,8 @@ impl Descent {
 
     /// Puts the trial at the end of a step that leads downhill, with at most this `share` of the bend.
     fn try_bending(&mut self, mut share: f64, trial: &mut Trial) {
-        let plain = self.step * largest(&self.residual);
-        let least = (0.5 * plain / largest(&self.bend))
+        let plain = self.step * largest_magnitude(&self.residual);
+        let least = (0.5 * plain / largest_magnitude(&self.bend))
             .lesser(0.5)
             .greater(f64::EPSILON);
         while share > least {
@@ -346,15 +343,15 @@ impl Descent {
     fn go_on(&mut self, mut trial: Trial) -> Result<(), Flaw> {
         self.bend.copy_from_slice(&self.residual);
         self.secants.apply(&mut self.bend, self.step);
-        let residual = largest(&self.residual);
+        let residual = largest_magnitude(&self.residual);
         let plain = self.step * residual;
-        let error = largest(&self.bend).greater(plain);
-        let size = largest(&self.point);
+        let error = largest_magnitude(&self.bend).greater(plain);
+        let size = largest_magnitude(&self.point);
         if !(dot(&self.bend, &self.bend) < RUNAWAY * RUNAWAY && size < RUNAWAY) {
             return Err(Flaw::Unsettled);
         }
         // What the set or the term cancels of a step is rounded with it.
-        let size = size + ASIDE * self.step * largest(&self.gradient);
+        let size = size + ASIDE * self.step * largest_magnitude(&self.gradient);
         if residual <= BALANCED * self.steepest {
             let is_rounding = plain <= f64::EPSILON * size && error <= ROUGH * size;
             if error <= EXACT * size || is_rounding {
@@ -367,15 +364,16 @@ impl Descent {
                 self.best.copy_from_slice(trial.point);
             }
             // While a search finds a flat direction, its residual does not fall.
-            if self.secants.flatness() > 2.0 * self.flatness {
-                self.flatness = self.secants.flatness();
+            let flatness = self.secants.flatness();
+            if flatness > 2.0 * self.flatness {
+                self.flatness = flatness;
                 self.last_progress = self.evaluations;
             }
         }
         for (bend, residual) in zip(&mut self.bend, &self.residual) {
             *bend = self.step * residual - *bend;
         }
-        if largest(&self.bend) > SHORTEST_SECANT * size {
+        if largest_magnitude(&self.bend) > SHORTEST_SECANT * size {
             self.try_bending(1.0, &mut trial);
         }
         self.end_if_stuck(trial)
@@ -386,7 +384,7 @@ impl Descent {
         let has_waited = self.evaluations > PATIENCE + self.last_progress + self.last_progress / 2;
         let least_error = || self.least_residual * self.secants.flatness().greater(self.step);
         if (has_waited || is_out_of_steps)
-            && least_error() <= ROUGH * largest(&self.best).greater(1.0)
+            && least_error() <= ROUGH * largest_magnitude(&self.best).greater(1.0)
         {
             trial.point.copy_from_slice(&self.best);
             self.phase = Phase::HasEnded;
