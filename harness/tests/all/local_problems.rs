@@ -1,11 +1,11 @@
-//! Constraints, nonsmooth terms, `argmin`, and solutions that are given or shared, against closed forms.
+//! Constraints and nonsmooth terms, against closed forms.
 
 use crate::support::*;
 
-const R: [[f64; 3]; 3] = [[2.0, -0.3, 0.9], [-1.5, 0.1, 3.0], [0.4, -2.0, -0.6]];
+pub const R: [[f64; 3]; 3] = [[2.0, -0.3, 0.9], [-1.5, 0.1, 3.0], [0.4, -2.0, -0.6]];
 
 /// Three agents, each drawn to its own row of `R` unless `keys` give another cost.
-fn spec(keys: &str, rest: &str) -> String {
+pub fn spec(keys: &str, rest: &str) -> String {
     let cost = if keys.contains("cost =") {
         ""
     } else {
@@ -16,7 +16,7 @@ fn spec(keys: &str, rest: &str) -> String {
     )
 }
 
-fn typed(equations: &str, iterations: u64) -> String {
+pub fn typed(equations: &str, iterations: u64) -> String {
     format!(
         "method = {{ name = 'mine', equations = \"\"\"{equations}\"\"\" }}
         stop = {{ tolerance = 0, max_iterations = {iterations} }}"
@@ -24,14 +24,14 @@ fn typed(equations: &str, iterations: u64) -> String {
 }
 
 #[track_caller]
-fn assert_refused(spec: &str, words: &[&str]) {
+pub fn assert_refused(spec: &str, words: &[&str]) {
     Workdir::with(spec)
         .dagt("run spec.toml")
         .fails(2, words)
         .fails(2, &["spec.toml", "help"]);
 }
 
-fn shrunk(value: f64, by: f64) -> f64 {
+pub fn shrunk(value: f64, by: f64) -> f64 {
     value.signum() * (value.abs() - by).max(0.0)
 }
 
@@ -273,208 +273,6 @@ fn frank_wolfe_goes_to_the_vertices_of_a_polytope() {
             "method.name = 'frank-wolfe'",
         ),
         &["bounded set"],
-    );
-}
-
-#[test]
-fn argmin_solves_an_expression_that_is_badly_conditioned_or_far_from_quadratic() {
-    for (expression, wanted) in [
-        (
-            "dot([1, 1e3, 1e6], (z - r)^2) + (sum(z) - sum(r))^2",
-            R.concat(),
-        ),
-        ("sum(exp(20*(z - r)) - 20*z)", R.concat()),
-        (
-            "sum(sqrt(1e-6 + (z - r)^2)) + 1e-6*dot(z - r, z - r)",
-            R.concat(),
-        ),
-        (
-            "dot(z - 1e9*r, z - 1e9*r)",
-            R.concat().iter().map(|r| 1e9 * r).collect(),
-        ),
-        (
-            "dot(z + 0.1, z + 0.1) + dot(z - 0.3, z - 0.3)/3",
-            vec![0.0; 9],
-        ),
-    ] {
-        let results = results_of(&spec(
-            "",
-            &typed(&format!("x' = argmin(z, {expression})"), 3),
-        ));
-        let size = wanted[0].abs().max(1.0);
-        assert_near(&results.state(0).unwrap(), &wanted, 1e-8 * size);
-    }
-}
-
-#[test]
-fn an_argmin_without_an_answer_ends_its_run_with_the_reason() {
-    for (keys, expression, reason) in [
-        ("", "-dot(z, z)", "is not convex"),
-        ("lower = 0\nupper = 1", "-dot(z, z)", "is not convex"),
-        ("", "dot([1, -1, 1], z^2)", "is not convex"),
-        ("", "dot(r, z)", "does not settle"),
-        (
-            "",
-            "dot(z - r, z - r) + 9*sum(abs(diff(z)))",
-            "does not settle",
-        ),
-        ("", "sum(log(-1 - z^2))", "has an expression that is NaN"),
-    ] {
-        // Its result never reaches x.
-        let equations = format!("y' = y\nw' = argmin(z, {expression})\nx' = project(r)");
-        let dir = Workdir::with(&spec(keys, &typed(&equations, 1000)));
-        let note = format!("the `argmin` in line 2 of its equations {reason}");
-        let rows = dir
-            .dagt("run spec.toml --json")
-            .ok()
-            .says(&[&note, "at k = 0"])
-            .rows();
-        assert_eq!(
-            (&rows[0]["status"], &rows[0]["iterations"]),
-            (&"diverged".into(), &1.into())
-        );
-    }
-}
-
-#[test]
-fn the_reason_is_also_given_beside_runs_that_converge() {
-    let keys = "cost = 'sum(x^4/4 - x^2) + dot(r, x)/100'\nx0 = 0.5";
-    let dir = Workdir::with(&spec(
-        keys,
-        "method = { name = 'implicit', step = [0.1, 50] }",
-    ));
-    dir.dagt("run spec.toml")
-        .ok()
-        .prints(&["1 converged, 1 diverged"])
-        .prints(&["run 1", "is not convex"]);
-}
-
-#[test]
-fn mistakes_in_an_argmin_get_a_caret() {
-    for (equations, words) in [
-        ("x' = argmin(z, z - x)", "minimises a number"),
-        ("x' = argmin(z, dot(x, x))", "does not read its variable"),
-        ("x' = argmin(z + 1, dot(z, z))", "begins with a name"),
-        (
-            "x' = argmin(z, dot(z, mix(z)))",
-            "`mix` cannot read the variable",
-        ),
-        (
-            "x' = argmin(z, sum_links(dot(z, receive(x))))",
-            "cannot be put on links",
-        ),
-        (
-            "x' = argmin(z, dot(z, argmin(w, dot(w, w))))",
-            "within another",
-        ),
-        ("x' = argmin(z, dot(z, z)) + z", "unknown name `z`"),
-    ] {
-        assert_refused(&spec("", &typed(equations, 1)), &[words, "^"]);
-    }
-}
-
-#[test]
-fn gradients_are_the_points_at_which_an_argmin_asks_for_the_cost() {
-    let gradients = |equations: &str, iterations: u64| {
-        results_of(&spec("", &typed(equations, iterations)))
-            .numbers("gradients")
-            .unwrap()[0]
-    };
-    // The variable hides the state of its name. A model of the cost needs only the one gradient.
-    assert_eq!(
-        gradients(
-            "g = grad1(x, x)\nx' = argmin(z, dot(g, z) + dot(z - x, z - x))\nz' = x",
-            5
-        ),
-        15.0
-    );
-    // With one curvature, which the first search finds, each later one takes a step and confirms it.
-    let proximal = "x' = argmin(z, cost(z, x) + dot(z - x, z - x))";
-    assert_eq!(
-        gradients(proximal, 6) - gradients(proximal, 1),
-        3.0 * 2.0 * 5.0
-    );
-}
-
-#[test]
-fn a_consensus_has_the_one_x_that_is_best_for_all() {
-    let mean = [0, 1, 2].map(|j| R.iter().map(|r| r[j]).sum::<f64>() / 3.0);
-    let excess = (mean.iter().sum::<f64>() + 1.0) / 3.0;
-    for (keys, methods, wanted) in [
-        ("", &["gradient-tracking", "extra"][..], mean),
-        (
-            "draw.lower = 'i/4'",
-            &["extra"],
-            mean.map(|mean| mean.max(0.5)),
-        ),
-        (
-            "nonsmooth = '0.2*(i + 1)*sum(abs(x))'",
-            &["extra"],
-            mean.map(|mean| shrunk(mean, 0.4)),
-        ),
-        (
-            "subject_to = ['(i + 1)*sum(x) <= 3*(i - 1)/(3 - i)']",
-            &["extra"],
-            mean.map(|mean| mean - excess),
-        ),
-    ] {
-        for metric in ["mse", "gradient", "gap"] {
-            let stop = format!("stop = {{ metric = '{metric}', tolerance = 1e-12 }}");
-            let results = results_of(&spec(&format!("solution = 'consensus'\n{keys}"), &stop));
-            assert_eq!(results.texts("method").unwrap(), methods);
-            assert_near(&results.solution(0).unwrap(), &wanted.repeat(3), 1e-12);
-            for row in 0..methods.len() {
-                assert_near(&results.state(row).unwrap(), &wanted.repeat(3), 1e-5);
-            }
-        }
-    }
-    for (keys, words) in [
-        ("cost = 'dot(x - r, x - u)'", "has no u"),
-        ("aggregate_upper = 1", "no u to bound"),
-        ("subject_to = ['x1 == i']", "no point in common"),
-    ] {
-        assert_refused(
-            &spec(&format!("solution = 'consensus'\n{keys}"), ""),
-            &[words],
-        );
-    }
-    assert_refused(
-        "problem = { kind = 'cournot', solution = 'consensus' }",
-        &["do not depend on u"],
-    );
-    let dir = Workdir::with(&spec(
-        "solution = 'consensus'",
-        "method = { name = 'dagt', step = 0.5 }",
-    ));
-    dir.dagt("run spec.toml")
-        .ok()
-        .says(&["`dagt` seeks the optimum", "the best common x"]);
-}
-
-#[test]
-fn a_given_solution_is_measured_from_and_never_searched_for() {
-    // The search would refuse this cost, which has no minimum.
-    let keys = "cost = 'dot(r, x)'\nsolution = 'given'\nshared.x_star = [1, 2, 2]";
-    let results = results_of(&spec(keys, &typed("x' = x", 1)));
-    assert_eq!(results.solution(0).unwrap(), [1.0, 2.0, 2.0].repeat(3));
-    assert_eq!(results.numbers("error").unwrap(), [9.0]);
-    assert_refused(&spec("solution = 'given'", ""), &["`x_star_1` is missing"]);
-    let wrong = "cost = 'sum(cosh(x - r))'\nsolution = 'given'\nshared.x_star = [1, 2, 2]";
-    Workdir::with(&spec(wrong, "method = { name = 'dagt', step = 0.1 }"))
-        .dagt("run spec.toml")
-        .ok()
-        .prints(&["check that `x_star` is a solution"]);
-    Workdir::with(&spec(
-        wrong,
-        "method = { name = 'extra', step = 0.1 }\nstop.metric = 'gradient'",
-    ))
-    .dagt("run spec.toml")
-    .ok()
-    .says(&["`extra` does not seek", "`solution = \"consensus\"`"]);
-    let priced = format!("{keys}\naggregate_upper = 5");
-    assert_refused(
-        &spec(&priced, "stop.metric = 'gradient'"),
-        &["needs their multiplier"],
     );
 }
 

@@ -1,6 +1,7 @@
 //! The `dagt` command and library, as their users meet them.
 
 mod analyze;
+mod argmin;
 mod arrays;
 mod bad_input;
 mod benchmark;
@@ -9,6 +10,7 @@ mod cases;
 mod cluster;
 mod commands;
 mod communication;
+mod consensus_and_given;
 mod damage;
 mod diagnosis;
 mod docs;
