@@ -37,7 +37,7 @@ fn ignored_by(method: &Method, instance: &Instance) -> Option<Ignored> {
             .then_some("`subject_to`")?
             .to_owned(),
     };
-    ignored(&set, "`project` or `vertex`, nor `prox` or `argmin`")
+    ignored(&set, "`project` or `vertex` or `prox` or `argmin`")
 }
 
 /// What a method of the catalogue needs of its problem, if `instance` lacks that.
