@@ -73,6 +73,10 @@ pub struct Record {
     /// The names that a method may lack. What reads one is then empty.
     #[doc(hidden)]
     pub optional: Vec<String>,
+    /// Values of the metric, which fall to the tolerance. If there are any, a run goes on to its limit,
+    /// is sampled wherever it crosses one, and counts up to its last crossing of the tolerance.
+    #[doc(hidden)]
+    pub targets: Vec<f64>,
 }
 
 impl Default for Record {
@@ -84,6 +88,7 @@ impl Default for Record {
             measures: Vec::new(),
             names: Vec::new(),
             optional: Vec::new(),
+            targets: Vec::new(),
         }
     }
 }
@@ -94,6 +99,12 @@ impl Record {
     pub fn traced(&self) -> impl Iterator<Item = &str> {
         let quantities = self.traces.iter().map(|quantity| quantity.name());
         quantities.chain(self.names.iter().map(String::as_str))
+    }
+
+    /// How many of the targets an `error` is below.
+    pub(crate) fn targets_met(&self, error: f64) -> usize {
+        let is_met = |target: &&f64| error < **target;
+        self.targets.iter().filter(is_met).count()
     }
 }
 

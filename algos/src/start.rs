@@ -1,6 +1,7 @@
 //! The point and the metric at iteration 0, which every run of a setup shares.
 
 use dagt_equations::Column;
+use dagt_problems::Result;
 
 use crate::reference_metrics::{ReferenceMetrics, References};
 use crate::{Metric, Setup};
@@ -21,9 +22,15 @@ impl Setup {
         let is_still = self.model.instance().time_step.is_none();
         let is_known =
             is_still && self.method.to_the_start().is_none() && self.stop.metric != Metric::Measure;
-        let references = is_known.then(|| References::of(self))?.ok()?;
+        is_known.then(|| self.error_at_the_problems_start().ok())?
+    }
+
+    /// The same, wherever the method begins, and at time 0. The metric must not be a measure.
+    #[doc(hidden)]
+    pub fn error_at_the_problems_start(&self) -> Result<f64> {
+        let references = References::of(self)?;
         let mut reference_metrics = ReferenceMetrics::<f64>::new(self, &references);
-        Some(reference_metrics.measure(self.stop.metric, &self.model.instance().start))
+        Ok(reference_metrics.measure(self.stop.metric, &self.model.instance().start))
     }
 }
 

@@ -28,7 +28,12 @@ impl Setup {
                 .map(|size| size.holders * size.coordinates)
                 .sum::<usize>()
             + usize::from(self.record.traced().next().is_some());
-        sample as f64 * ((self.stop.max_iterations / self.record.every) as f64 + 2.0)
+        // A run may cross a target in every iteration.
+        let every = match self.record.targets[..] {
+            [] => self.record.every,
+            _ => 1,
+        };
+        sample as f64 * ((self.stop.max_iterations / every) as f64 + 2.0)
     }
 
     /// The size of one sample of each name that is traced. A setup with a mistake has none.

@@ -5,7 +5,7 @@ use super::prepared::Guest;
 use super::recorder::{Progress, Recorder, append};
 use super::stopping::StoppingTest;
 use crate::erased::Width;
-use crate::outcome::canonical;
+use crate::outcome::{Costs, canonical};
 use crate::simd::MAX_LANES;
 use crate::{Metric, Outcome, Status, Tuning};
 
@@ -91,6 +91,16 @@ struct Slot {
     awaits_estimates: bool,
     /// How it ended, without the traces, if it goes on only for those estimates or for its measures.
     ending: Option<Outcome>,
+    /// How many of the record's targets its metric is below.
+    targets_met: usize,
+    /// Where it last came to meet them all.
+    arrival: Option<Arrival>,
+}
+
+/// The iteration up to which a run counts, and what it had spent by then.
+struct Arrival {
+    iteration: u64,
+    costs: Costs,
 }
 
 struct Lanes<'a, L> {
@@ -217,6 +227,8 @@ impl<L: Width> Lanes<'_, L> {
                     is_behind: self.engine.is_ahead(),
                     awaits_estimates: false,
                     ending: None,
+                    targets_met: 0,
+                    arrival: None,
                 });
                 if !self.engine.is_ahead() {
                     self.inspect(lane, queue);
@@ -228,10 +240,11 @@ impl<L: Width> Lanes<'_, L> {
     /// How many iterations a run can go before `inspect` has work to do, unless it ends.
     fn horizon(&self, slot: &Slot) -> u64 {
         let k = slot.progress.iteration;
-        if k == 0 || slot.awaits_estimates || slot.ending.is_some() || self.recorder.sums_regret() {
+        let record = &self.engine.prepared.setup.record;
+        let is_watched = self.recorder.sums_regret() || !record.targets.is_empty();
+        if k == 0 || slot.awaits_estimates || slot.ending.is_some() || is_watched {
             return 1;
         }
-        let record = &self.engine.prepared.setup.record;
         let until = |every: u64| every - k % every;
         let sample = if slot.traces.is_empty() {
             u64::MAX
@@ -274,14 +287,26 @@ impl<L: Width> Lanes<'_, L> {
                 factor
             };
         }
-        let status = if error < setup.stop.tolerance {
+        let here = || Arrival {
+            iteration: k,
+            costs: self.engine.costs(lane, k),
+        };
+        let targets_met = setup.record.targets_met(error);
+        let has_crossed = std::mem::replace(&mut slot.targets_met, targets_met) != targets_met;
+        if has_crossed {
+            slot.arrival = (targets_met == setup.record.targets.len()).then(here);
+        }
+        let is_at_the_limit = k >= slot.job.limit;
+        let may_converge = setup.record.targets.is_empty() || is_at_the_limit;
+        let status = if error < setup.stop.tolerance && may_converge {
             Some(Status::Converged)
         } else if error.is_nan() || error > slot.ceiling {
             Some(Status::Diverged)
         } else {
-            (k >= slot.job.limit).then_some(Status::MaxIterations)
+            is_at_the_limit.then_some(Status::MaxIterations)
         };
-        if !slot.traces.is_empty() && (status.is_some() || k % setup.record.every == 0) {
+        let is_sampled = status.is_some() || has_crossed || k % setup.record.every == 0;
+        if is_sampled && !slot.traces.is_empty() {
             append(&mut slot.samples, [k]);
             self.recorder
                 .sample(&self.engine, lane, slot.progress, &mut slot.traces);
@@ -297,14 +322,14 @@ impl<L: Width> Lanes<'_, L> {
             }
             return;
         };
-        let costs = self.engine.costs(lane, k);
+        let Arrival { iteration, costs } = slot.arrival.take().unwrap_or_else(here);
         let mut x = Vec::new();
         if setup.record.state {
             x = self.engine.x(lane).into_iter().map(canonical).collect();
         }
         slot.ending = Some(Outcome {
             status,
-            iterations: k,
+            iterations: iteration,
             rounds: costs.rounds,
             numbers: costs.numbers,
             bits: costs.bits,

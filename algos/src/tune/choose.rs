@@ -67,12 +67,41 @@ pub fn tune_with(
 /// converges on all of them, at the least cost on average.
 ///
 /// Every method gets this one search, whichever of its parameters are `free`.
+///
+/// A search is dearest where nothing converges. So if the setups have targets, a cheap sample on one seed
+/// first finds the last target that is within reach, and the search aims for that one.
 pub fn tune_together(
     setups: &[Setup],
     free: &Free,
     budget: Budget,
     cancelled: &dyn Fn() -> bool,
 ) -> Result<Choice> {
+    let search = |setups, effort| search_together(setups, free, budget, effort, cancelled);
+    let record = &setups[0].record;
+    let targets = record.targets.len();
+    if targets == 0 {
+        return Ok(search(setups, Effort::within)?.choice);
+    }
+    let sample = search(&setups[..1], Effort::sample_within)?;
+    let within_reach = record.targets_met(sample.score.error);
+    if within_reach == 0 {
+        return Ok(sample.choice);
+    }
+    let mut setups = setups.to_vec();
+    for Setup { stop, record, .. } in &mut setups {
+        stop.tolerance = record.targets[within_reach - 1];
+        stop.max_iterations = (stop.max_iterations * within_reach as u64).div_ceil(targets as u64);
+    }
+    Ok(search(&setups, Effort::for_targets_within)?.choice)
+}
+
+fn search_together(
+    setups: &[Setup],
+    free: &Free,
+    budget: Budget,
+    effort_within: fn(Budget) -> Effort,
+    cancelled: &dyn Fn() -> bool,
+) -> Result<Scored> {
     let free = &free.for_setup(&setups[0]);
     let chooser_of = |setup| Chooser::new(setup, free, Effort::THOROUGH, cancelled);
     let choosers: Vec<Chooser> = setups.iter().map(chooser_of).collect::<Result<_>>()?;
@@ -80,7 +109,7 @@ pub fn tune_together(
     // A small budget goes to a single round, and to the likeliest other numbers.
     options.sort_by_key(|&rounds| rounds != 1);
     options.truncate((budget.candidates / CANDIDATES_PER_OPTION).max(2));
-    let effort = Effort::within(Budget {
+    let effort = effort_within(Budget {
         candidates: budget.candidates / options.len(),
         ..budget
     });
@@ -97,7 +126,7 @@ pub fn tune_together(
             best = Some(found);
         }
     }
-    Ok(best.expect("there is at least one option").choice)
+    Ok(best.expect("there is at least one option"))
 }
 
 impl Solver {

@@ -43,6 +43,10 @@ pub struct Effort {
     pub(super) members_per_parameter: usize,
     /// Without one, evolution goes on for as long as its arithmetic allows.
     pub(super) budget: Option<Budget>,
+    /// Within one, it ends once all its members are within this share of the best.
+    pub(super) agreement: f64,
+    /// Whether it goes on at all after its initial sample.
+    pub(super) breeds: bool,
 }
 
 impl Effort {
@@ -60,6 +64,8 @@ impl Effort {
         min_runs_per_parameter: 8,
         members_per_parameter: 16,
         budget: None,
+        agreement: 1e-3,
+        breeds: true,
     };
 
     /// The effort for costly iterations.
@@ -74,7 +80,7 @@ impl Effort {
         work_on_a_line: 0,
         min_runs_per_parameter: 4,
         members_per_parameter: 6,
-        budget: None,
+        ..Self::THOROUGH
     };
 
     /// The coarse grid alone, for a step that merely works. Even one that only makes progress will do.
@@ -90,6 +96,25 @@ impl Effort {
             members_per_parameter: 8,
             budget: Some(budget),
             ..Self::THOROUGH
+        }
+    }
+
+    /// The same, for runs that are scored on other targets too. A closer search would not show there.
+    pub(super) fn for_targets_within(budget: Budget) -> Self {
+        Self {
+            agreement: 0.02,
+            ..Self::within(budget)
+        }
+    }
+
+    /// Its initial sample alone, with no margin.
+    pub(super) fn sample_within(budget: Budget) -> Self {
+        Self {
+            breeds: false,
+            ..Self::within(Budget {
+                margin: 0.0,
+                ..budget
+            })
         }
     }
 

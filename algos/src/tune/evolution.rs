@@ -83,6 +83,7 @@ impl Evolution<'_> {
         loop {
             let length = self.members[0].length;
             let is_over = match self.space.effort.budget {
+                _ if !self.space.effort.breeds => true,
                 Some(budget) => {
                     self.tried + self.members.len() > budget.candidates || self.has_agreed()
                 }
@@ -112,7 +113,7 @@ impl Evolution<'_> {
     fn has_agreed(&self) -> bool {
         let best = &self.members[0];
         let worst = &self.members[self.members.len() - 1];
-        best.has_gained() && worst.length <= (1.0 + TOLERANCES.agreement) * best.length
+        best.has_gained() && worst.length <= (1.0 + self.space.effort.agreement) * best.length
     }
 
     /// Short races come first, since a long one is needed only if nothing finishes them. The worse

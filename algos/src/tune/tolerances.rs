@@ -21,8 +21,6 @@ pub(super) struct Tolerances {
     pub far_behind: f64,
     /// Evolution is idle while the best length stays above this share of what it was.
     pub little_gain: f64,
-    /// Evolution within a budget ends once all its members are within this share of the best.
-    pub agreement: f64,
     /// The stability check moves the start by up to this share of the problem's length: far above
     /// rounding, and far below the usual stopping tolerances.
     pub perturbation: f64,
@@ -49,7 +47,6 @@ pub(super) const TOLERANCES: Tolerances = Tolerances {
     patience: 2,
     far_behind: 1.1,
     little_gain: 0.99,
-    agreement: 1e-3,
     perturbation: 1e-7,
     amplification: 10.0,
     grace: 2,

@@ -11,6 +11,7 @@ use super::choices::Choices;
 use super::decoded::GraphChoice;
 use super::group::Group;
 use super::problems::{BuiltProblem, Kept, ProblemKey};
+use super::targets;
 use crate::settings::OrAuto;
 use crate::settings::network::{UsedGraph, Weighting};
 use crate::store::InstanceData;
@@ -155,6 +156,8 @@ impl Builder {
         setup.objective = group.spec.tuning.objective;
         setup.record = group.spec.record.clone();
         setup.simd = self.pinned;
+        let settled = targets::settle(&group.stop_settings, &mut setup);
+        settled.map_err(|error| blame_problem(group, error))?;
         Ok(setup)
     }
 
@@ -262,6 +265,15 @@ pub(crate) fn ask_formulas<T>(
 /// All that a group's problem is built from, beside its own settings.
 fn data_of(group: &Group) -> Result<Data> {
     let settings = &group.problem.common;
+    if let Some(most) = group.problem.task.max_agents
+        && (settings.data.is_some()
+            || group.network.used_file().is_some()
+            || settings.agents.is_none_or(|least| least > most))
+    {
+        let cause = "`max_agents` is the upper end of a draw, of which `agents` is the lower";
+        let remedy = "give an `agents` that is no greater, and neither `data` nor a graph's file";
+        return Err(Error::new(cause).remedy(remedy));
+    }
     let data = match &settings.data {
         None => Data::seeded(group.seed, group.agents),
         Some(input) => {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use dagt_algos::internal::{Free, NamedMeasure, Wanted};
+use dagt_problems::internal::Stream;
 
 use super::decoded::{MethodChoice, NetworkChoice, ProblemChoice};
 use super::keys::{Settled, group_key, run_key, settings_text};
@@ -19,7 +20,9 @@ pub(crate) struct Group<'a> {
     pub problem: ProblemChoice,
     pub network: NetworkChoice,
     pub method: MethodChoice<'a>,
+    /// A relative tolerance is still a share here.
     pub stop: Stop,
+    pub(super) stop_settings: StopSettings,
     /// The measure that is the metric, if one is.
     pub measure: Option<&'a NamedMeasure>,
     /// The number of agents, whatever it follows from.
@@ -51,8 +54,12 @@ pub(crate) struct Population {
 impl<'a> Group<'a> {
     /// The group that holds a run.
     pub(crate) fn of(spec: &'a Spec, run: u64) -> Self {
+        let (seed, places) = locate(spec, run);
+        Self::at(spec, run, seed, places)
+    }
+
+    fn at(spec: &'a Spec, run: u64, seed: u64, mut places: BySection<u64>) -> Self {
         let grids = &spec.grids;
-        let (seed, mut places) = locate(spec, run);
 
         let (branch, place_in_branch) = grids.method.locate(places.method);
         let parameters: Vec<_> = branch.parameters().collect();
@@ -78,7 +85,7 @@ impl<'a> Group<'a> {
         let mut measures = spec.record.measures.iter();
         let settled = Settled {
             measure: measures.find(|measure| measure.name() == &*stop.metric),
-            agents: settle_agents(&problem, &network),
+            agents: settle_agents(&problem, &network, seed),
             is_bare_placement: problem.kind == families::PLACEMENT
                 && problem.common.leaves_agents_open(),
             weighting: settle_weighting(&network, &method),
@@ -93,6 +100,7 @@ impl<'a> Group<'a> {
             method,
             stop: stop.stop(),
             measure: settled.measure,
+            stop_settings: stop,
             agents: settled.agents,
             weighting: settled.weighting,
             places,
@@ -117,7 +125,7 @@ impl<'a> Group<'a> {
         if self.runs.contains(&run) {
             return;
         }
-        if !self.is_like_that_of(run) {
+        if !self.is_like_that_of(run) || self.draws_its_agents() {
             *self = Self::of(self.spec, run);
             return;
         }
@@ -138,10 +146,13 @@ impl<'a> Group<'a> {
     /// This group under a seed that the spec need not have. It serves to build a setup, and its runs
     /// keep their numbers and keys.
     pub(crate) fn under_seed(&self, seed: u64) -> Self {
-        Self {
-            seed,
-            ..Self::of(self.spec, self.runs.start)
-        }
+        let (_, places) = locate(self.spec, self.runs.start);
+        Self::at(self.spec, self.runs.start, seed, places)
+    }
+
+    /// Whether the number of agents depends on the seed.
+    fn draws_its_agents(&self) -> bool {
+        self.problem.task.max_agents.is_some()
     }
 
     /// The rows of the table that are agents, if the graph leaves some of them out.
@@ -213,7 +224,8 @@ impl<'a> Group<'a> {
     /// Whether its graph and its channel are the same under every seed.
     pub(crate) fn has_fixed_network(&self) -> bool {
         let channel = self.network.channel();
-        !(self.network.graph.is_random() || channel.is_per_link() || channel.noise > 0.0)
+        let is_drawn = self.network.graph.is_random() || self.draws_its_agents();
+        !(is_drawn || channel.is_per_link() || channel.noise > 0.0)
     }
 
     /// The form that its method takes in place of the usual one, if the channel's faults call for that.
@@ -263,9 +275,13 @@ fn kept_rows<'a>(problem: &ProblemChoice, network: &'a NetworkChoice) -> Option<
     graph.kept.filter(|_| rows == graph.all_nodes)
 }
 
-fn settle_agents(problem: &ProblemChoice, network: &NetworkChoice) -> usize {
+fn settle_agents(problem: &ProblemChoice, network: &NetworkChoice, seed: u64) -> usize {
     if let Some(kept) = kept_rows(problem, network) {
         return kept.len();
+    }
+    if let (Some(least), Some(most)) = (problem.common.agents, problem.task.max_agents) {
+        let choices = most.saturating_sub(least) + 1;
+        return least + Stream::new(seed, "agents").below(choices);
     }
     let rows = problem.common.data.as_ref().map(|data| data.table.rows());
     rows.or(problem.common.agents)

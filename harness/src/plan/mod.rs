@@ -18,6 +18,7 @@ mod preflight;
 mod problems;
 mod selection;
 mod solution;
+mod targets;
 mod typed;
 
 pub(crate) use build::{Builder, Tuned, ask_formulas};
@@ -28,3 +29,4 @@ pub(crate) use preflight::{Survey, preflight};
 pub(crate) use problems::ProblemKey;
 pub(crate) use selection::Selection;
 pub(crate) use solution::Anarchy;
+pub(crate) use targets::targets;

@@ -58,6 +58,9 @@ pub(crate) const METRIC: &str = "metric";
 /// The section of the user's own measures.
 pub(crate) const MEASURES: &str = "measures";
 
+/// A metric has no more digits than this.
+const MAX_TARGETS: usize = 32;
+
 settings! {
     pub(crate) struct StopSettings {
         /// (1/N) Σ |x_i − x_i*|², |∇F(x)|, |F(x) − F*| / max(1, |F*|), or the name of a measure
@@ -66,6 +69,10 @@ settings! {
         tolerance: f64 = real(0.0..=f64::MAX).or(Stop::default().tolerance),
         /// a run ends here at the latest
         max_iterations: u64 = count(0..=MAX_COUNT).or(Stop::default().max_iterations),
+        /// the tolerance is a share of the metric at the problem's start
+        relative: Option<bool> = flag().optional(),
+        /// so many steps down to the tolerance; runs go on to the end, and count to their last crossing
+        targets: Option<usize> = size(1..=MAX_TARGETS).optional(),
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use dagt_problems::internal::{Goal, SetKind, Task, draw_columns};
+use dagt_problems::internal::{Goal, MAX_AGENTS, SetKind, Task, draw_columns};
 
 use super::declare::{
-    Settings, choice, each_coordinate, named_formulas, row, settings, text, vector,
+    Settings, choice, each_coordinate, named_formulas, row, settings, size, text, vector,
 };
 use super::decode::{Choice, Coordinates, Named};
 use super::input::TableInput;
@@ -50,6 +50,8 @@ impl Choice for SolutionChoice {
 
 settings! {
     pub(crate) struct TaskSettings {
+        /// each seed draws its number of agents, from `agents` up to this
+        max_agents: Option<usize> = size(1..=MAX_AGENTS).optional(),
         /// a table of numbers, vectors and matrices that all agents have, or of their files
         shared: Option<Arc<TableInput>> = row().optional(),
         /// a table of columns to draw from the seed, such as { c = "uniform(1, 2)" }

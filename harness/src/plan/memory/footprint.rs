@@ -215,5 +215,7 @@ fn trace_bytes(group: &Group, sample: &Sample) -> f64 {
     };
     let named = group.agents as f64 * sample.named.per_agent + links(group) * sample.named.per_link;
     let numbers = 1.0 + record.traces.iter().map(width).sum::<f64>() + named;
-    NUMBER * numbers * ((group.stop.max_iterations / record.every) as f64 + 2.0)
+    // A run may cross a target in every iteration.
+    let every = group.stop_settings.targets.map_or(record.every, |_| 1);
+    NUMBER * numbers * ((group.stop.max_iterations / every) as f64 + 2.0)
 }

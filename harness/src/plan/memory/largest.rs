@@ -48,7 +48,9 @@ struct Search<'a> {
 impl Search<'_> {
     fn footprint(&mut self, run: u64) -> &Footprint {
         self.known.entry(run).or_insert_with(|| {
-            let group = Group::of(self.spec, run);
+            let mut group = Group::of(self.spec, run);
+            // Another seed may draw more agents.
+            group.agents = group.agents.max(group.problem.task.max_agents.unwrap_or(0));
             Footprint::of(&group, &Sample::of(&group, &self.builders))
         })
     }
