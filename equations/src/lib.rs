@@ -48,8 +48,8 @@ pub use graph::{
 pub use jit::{Code, Widths};
 pub use lane::Lane;
 pub use method::{
-    Built, Equations, Host, Measure, Message, Minimisation, Names, Sizes, State, Statement, System,
-    Watched,
+    Built, Equations, Host, Measure, Message, Minimisation, Names, Notation, Sizes, State,
+    Statement, System, Typeset, Watched,
 };
 pub use numbered::Numbered;
 pub use packed::PackedMatrix;

@@ -1,6 +1,6 @@
 //! Figures as files.
 
-use dagt_plot::{Figure, Formats, render};
+use dagt_plot::{Figure, Formats, Width, render};
 use rayon::prelude::*;
 
 use crate::files::NamedBytes;
@@ -19,8 +19,32 @@ pub(crate) struct Rendered {
     pub files: Vec<NamedBytes>,
 }
 
-pub(crate) fn render_all(figures: &[Figure]) -> Result<Rendered> {
-    let drawn: Vec<_> = figures.par_iter().with_max_len(1).map(render).collect();
+/// The same panels, in figures that each fit on a page at this `width`. The further parts of a figure
+/// have `-part-2` and so on after its name.
+pub(crate) fn split_to_fit(figures: Vec<Figure>, width: Option<Width>) -> Vec<Figure> {
+    let Some(width) = width else {
+        return figures;
+    };
+    let mut parts = Vec::new();
+    for figure in figures {
+        for (index, panels) in figure.panels.chunks(width.max_panels()).enumerate() {
+            let name = match index {
+                0 => figure.name.clone(),
+                _ => format!("{}-part-{}", figure.name, index + 1),
+            };
+            parts.push(Figure {
+                columns: if width == Width::Column { 1 } else { 2 },
+                ..Figure::new(&name, &figure.caption, panels.to_vec())
+            });
+        }
+    }
+    parts
+}
+
+/// For a screen, or at a `width` for a paper.
+pub(crate) fn render_all(figures: &[Figure], width: Option<Width>) -> Result<Rendered> {
+    let draw = |figure| render(figure, width);
+    let drawn: Vec<_> = figures.par_iter().with_max_len(1).map(draw).collect();
     let mut all = Rendered::default();
     for (Figure { name, .. }, formats) in figures.iter().zip(drawn) {
         let failure = || Error::new(format!("cannot render {name}")).of_kind(ErrorKind::System);

@@ -1,5 +1,6 @@
 //! Numbers and tables for people to read, and users' text made safe for each place that it goes.
 
+use dagt_equations::{Error, Result};
 pub(crate) use dagt_equations::{markup, number, printable, significant};
 
 /// One very long cell must not pad every other line of its column.
@@ -106,4 +107,11 @@ mod tests {
             ["' =1+1", "'-x^2", "a=b"]
         );
     }
+}
+
+/// What `name` stands for among those that are `named`. An error calls it a `what`.
+pub(crate) fn by_name<T: Copy>(what: &str, name: &str, named: &[(&str, T)]) -> Result<T> {
+    let found = named.iter().find(|&&(known, _)| known == name);
+    let unknown = || Error::unknown(what, name, named.iter().map(|&(known, _)| known));
+    found.map(|&(_, value)| value).ok_or_else(unknown)
 }

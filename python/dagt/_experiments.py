@@ -13,14 +13,16 @@ import pandas as pd
 
 from ._errors import refusal
 from ._observer import Observer
-from ._plain import describe, flag, path
+from ._plain import Width, describe, flag, paper_width, path
 from ._results import Results
-from ._spec import experiment, methods_to_rank
+from ._spec import experiment, methods_to_rank, problems_to_rank_on
 
 Spec = str | os.PathLike[str] | Mapping[str, Any] | None
 
 # The library has a lower limit of its own.
 MAX_THREADS = 2**31
+
+MAX_REDRAW = 2**32 - 1
 
 
 def run(
@@ -130,8 +132,12 @@ def analyze(
 def benchmark(
     method: Any = None,
     *,
+    problems: Spec = None,
     output: str | os.PathLike[str] | None = None,
     quick: bool = False,
+    suite: int = 2,
+    redraw: int = 0,
+    width: Width | None = None,
     force: bool = False,
     threads: int | None = None,
     progress: bool | None = None,
@@ -142,9 +148,14 @@ def benchmark(
 
     Args:
         method: Your methods: a dict or a list of dicts as for `run`, or a spec's file or text.
-        output: A directory for the runs, the page and the tables, among them `scenarios.csv`. Runs that it
-            already holds are reused. Without it nothing is kept.
+        problems: A spec whose problems and networks take the place of the suite's: a file, its text, or a
+            dict of sections such as `dict(problem=…, network=…)`, which are as for `run`.
+        output: A directory for the runs, the page and the tables, among them `leagues.csv` and
+            `scenarios.csv`. Runs that it already holds are reused. Without it nothing is kept.
         quick: Whether to use fewer scenarios and seeds, and a smaller budget.
+        suite: The version of the suite and of its rules, 1 or 2.
+        redraw: Any number but 0 draws every scenario from other seeds.
+        width: "column" or "page" sizes the figures and tables for a two-column paper, with 8-point text.
         force: Whether files in `output` that dagt did not write may be replaced.
         threads: How many threads work. The default is one for each core.
         progress: Whether to show a bar. By default there is one in a terminal or a notebook.
@@ -153,14 +164,23 @@ def benchmark(
         InputError: Something that was given is wrong.
         KeyboardInterrupt: On Ctrl-C. With an `output`, the same call resumes.
     """
-    count = _threads(threads)
+    if not isinstance(redraw, int | np.integer) or not 0 <= redraw <= MAX_REDRAW:
+        raise refusal(f"`redraw` is {describe(redraw)}", f"give a whole number from 0 to {MAX_REDRAW:,}")
+    options = dict(
+        problems=None if problems is None else problems_to_rank_on(problems),
+        suite=str(suite),
+        quick=flag(quick, "quick"),
+        redraw=int(redraw),
+        width=paper_width(width),
+        force=flag(force, "force"),
+        threads=_threads(threads),
+    )
     prepared = methods_to_rank(method)
     with ExitStack() as stack:
         if output is None:
             output = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
         observer = stack.enter_context(closing(Observer(progress)))
-        directory = path(output, "output")
-        rows = prepared.benchmark(observer, count, directory, flag(quick, "quick"), flag(force, "force"))
+        rows = prepared.benchmark(observer, {**options, "output": path(output, "output")})
     return pd.DataFrame(json.loads(rows))
 
 

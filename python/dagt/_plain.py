@@ -4,12 +4,14 @@ import numbers
 import os
 from collections.abc import Collection, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
 from ._errors import refusal
+
+Width: TypeAlias = Literal["column", "page"]
 
 # No spec nests deeper, so a value that does may well contain itself.
 MAX_DEPTH = 8
@@ -141,3 +143,16 @@ def _check_count(count: int, place: str) -> None:
     if count > MAX_VALUES:
         remedy = 'give a range, as in {"from": 0.1, "to": 1.0, "count": 1000}'
         raise refusal(f"`{place}` has {count:,} values, and the limit is {MAX_VALUES:,}", remedy)
+
+
+def one_of(names: Any, value: Any, place: str) -> str:
+    """The value, if it is among those of the `Literal` that `names` is."""
+    if not isinstance(value, str) or value not in get_args(names):
+        valid = ", ".join(f'"{name}"' for name in get_args(names))
+        raise refusal(f"`{place}` is {describe(value)}", f"give one of {valid}")
+    return value
+
+
+def paper_width(value: Any) -> str | None:
+    """The width of figures and tables in a paper, if one is given."""
+    return None if value is None else one_of(Width, value, "width")

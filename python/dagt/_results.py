@@ -18,7 +18,7 @@ from _dagt import native
 from . import _plot
 from ._errors import refusal
 from ._pickling import File, Pickled
-from ._plain import describe, flag, path, text
+from ._plain import Width, describe, flag, one_of, paper_width, path, text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 Row: TypeAlias = "int | np.integer[Any]"
 
 Against: TypeAlias = Literal["iterations", "rounds", "numbers", "bits", "gradients"]
+Band: TypeAlias = Literal["quartiles", "range"]
 
 FORMATS = (".h5", ".csv", ".xlsx", ".xls", ".json", ".mat", ".npy", ".npz", ".parquet", ".pkl")
 
@@ -144,12 +145,13 @@ class Results:
         rows: Iterable[Any] | None = None,
         by: str | Iterable[str] = (),
         against: Against = "iterations",
+        band: Band = "quartiles",
         **style: Any,
     ) -> "Axes":
         """Draws convergence curves, and returns the matplotlib axes for you to restyle.
 
         Each method gets a curve on each problem and network, at its best settings. The curve is the median
-        over the seeds, and a band shows their range. A cross ends it unless every seed converged.
+        over the seeds, and a band shows their spread. A cross ends it unless every seed converged.
 
         Args:
             name: The trace to draw. The default is the error, or else the first that was recorded.
@@ -157,17 +159,17 @@ class Results:
             rows: The runs to choose from, by their rows or as a mask such as `results.table.loss == 0`.
             by: Columns whose every value gets its own curve, such as "step" or "seed".
             against: What the x axis counts: "iterations", "rounds", "numbers", "bits" or "gradients".
+            band: What the bands show: the seeds' "quartiles", or their whole "range".
             style: Options for every line, as `Axes.plot` takes them.
         """
-        if against not in get_args(Against):
-            valid = ", ".join(f'"{cost}"' for cost in get_args(Against))
-            raise refusal(f"`against` is {describe(against)}", f"give one of {valid}")
+        one_of(Against, against, "against")
         scalars = [trace for trace in self._stored.traces() if self._stored.is_one_number(trace)]
         scalars.sort(key=lambda trace: trace in get_args(Against))
         traced = self._traced(name or (scalars or ["error"])[0])
         settings = [text(str(setting), "by") for setting in ([by] if np.ndim(by) == 0 else by)]  # type: ignore[arg-type]
         chosen = None if rows is None else self._rows(rows)
-        curves = self._stored.convergence(traced, against, chosen, settings, _plot.MAX_CURVES)
+        wanted = dict(name=traced, against=against, rows=chosen, by=settings, limit=_plot.MAX_CURVES)
+        curves = self._stored.convergence({**wanted, "band": one_of(Band, band, "band")})
         return _plot.draw(curves, ax, style)
 
     def save(self, file: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -184,12 +186,24 @@ class Results:
         """
         self._stored.export(_named_as(file, ".csv"), flag(force, "force"))
 
-    def report(self, directory: str | os.PathLike[str], *, force: bool = False) -> Path:
+    def report(
+        self,
+        directory: str | os.PathLike[str],
+        *,
+        width: Width | None = None,
+        band: Band = "quartiles",
+        force: bool = False,
+    ) -> Path:
         """Writes the page, the figures and the tables of `dagt report`, and returns the page's path.
 
-        It replaces the files of an earlier report, but any other only with `force`.
+        Args:
+            directory: Where they go.
+            width: "column" or "page" sizes them for a two-column paper, with 8-point text.
+            band: What the bands show: the seeds' "quartiles", or their whole "range".
+            force: Whether files may be replaced that are not those of an earlier report.
         """
-        return self._stored.report(path(directory, "directory"), flag(force, "force"))
+        place = path(directory, "directory")
+        return self._stored.report(place, flag(force, "force"), paper_width(width), one_of(Band, band, "band"))
 
     def __repr__(self) -> str:
         return f"<closed results of {len(self):,} runs>" if self._native is None else self._summary

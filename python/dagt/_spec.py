@@ -51,6 +51,15 @@ def methods_to_rank(given: Any) -> Experiment:
     return experiment(given) if is_spec else experiment(method=given)
 
 
+def problems_to_rank_on(given: Any) -> Experiment:
+    """The experiment of a benchmark's own problems. A dict with a `kind` or a `cost` is one problem."""
+    if not isinstance(given, str | os.PathLike | Mapping):
+        remedy = "give a spec's file or text, or a dict such as dict(problem=…, network=…)"
+        raise refusal(f"`problems` is {describe(given)}", remedy)
+    is_one_problem = isinstance(given, Mapping) and {"kind", "cost"} & set(given)
+    return experiment(problem=given) if is_one_problem else experiment(given)
+
+
 def _check_sections(given: Block) -> None:
     for key in given:
         if key not in SECTIONS:

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use dagt::bindings::{self, Lengths};
+use dagt::bindings::{self, BenchmarkOptions, Lengths};
 use dagt::{Event, Progress};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -31,6 +31,20 @@ struct News {
 enum Answer {
     Shape(Lengths),
     Refusal(String),
+}
+
+/// The dict of `dagt.benchmark`'s options.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Benchmark {
+    problems: Option<Py<Experiment>>,
+    suite: String,
+    quick: bool,
+    redraw: u32,
+    width: Option<String>,
+    output: PathBuf,
+    force: bool,
+    threads: usize,
 }
 
 #[pymethods]
@@ -85,17 +99,23 @@ impl Experiment {
         )
     }
 
-    fn benchmark(
-        &self,
-        observer: &Bound<PyAny>,
-        threads: usize,
-        output: PathBuf,
-        quick: bool,
-        force: bool,
-    ) -> PyResult<String> {
-        let directory = output.clone();
+    fn benchmark(&self, observer: &Bound<PyAny>, options: Benchmark) -> PyResult<String> {
+        let output = options.output;
+        let options = BenchmarkOptions {
+            problems: options
+                .problems
+                .map(|given| given.get().take())
+                .transpose()?,
+            suite: options.suite,
+            quick: options.quick,
+            redraw: options.redraw,
+            width: options.width,
+            directory: output.clone(),
+            force: options.force,
+            threads: options.threads,
+        };
         observed(self.take()?, observer, Some(&output), move |experiment| {
-            bindings::benchmark(experiment, &directory, quick, force, threads)
+            bindings::benchmark(experiment, &options)
         })
     }
 

@@ -24,6 +24,18 @@ struct Provenance {
     sources: Vec<PathBuf>,
 }
 
+/// The dict that says which curves are wanted.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Curves {
+    name: String,
+    against: String,
+    rows: Option<Vec<usize>>,
+    by: Vec<String>,
+    band: String,
+    limit: usize,
+}
+
 #[pymethods]
 impl Results {
     #[new]
@@ -154,30 +166,36 @@ impl Results {
         })
     }
 
-    fn report(&self, py: Python, directory: PathBuf, force: bool) -> PyResult<PathBuf> {
+    fn report(
+        &self,
+        py: Python,
+        directory: PathBuf,
+        force: bool,
+        width: Option<String>,
+        band: String,
+    ) -> PyResult<PathBuf> {
         self.write(py, directory, move |results, path| {
-            bindings::report(results, path, force)
+            let layout = bindings::Layout {
+                width: bindings::width(width.as_deref())?,
+                spread: bindings::spread(&band)?,
+            };
+            bindings::report(results, path, force, layout)
         })
     }
 
-    fn convergence<'py>(
-        &self,
-        py: Python<'py>,
-        name: String,
-        against: String,
-        rows: Option<Vec<usize>>,
-        by: Vec<String>,
-        limit: usize,
-    ) -> PyResult<Bound<'py, PyDict>> {
-        let selection = Selection {
-            name,
-            against,
-            rows,
-            by,
-            limit,
-        };
+    fn convergence<'py>(&self, py: Python<'py>, curves: Curves) -> PyResult<Bound<'py, PyDict>> {
         let results = Arc::clone(&self.0);
-        let convergence = quietly(py, move || Convergence::of(&results, &selection))?;
+        let convergence = quietly(py, move || {
+            let selection = Selection {
+                name: curves.name,
+                against: curves.against,
+                rows: curves.rows,
+                by: curves.by,
+                spread: bindings::spread(&curves.band)?,
+                limit: curves.limit,
+            };
+            Convergence::of(&results, &selection)
+        })?;
         as_dict(py, convergence)
     }
 }

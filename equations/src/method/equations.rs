@@ -8,6 +8,9 @@ use crate::{Error, Result};
 /// The names that every method has. `e` and `pi` are not among them, since a line may hide those.
 pub(super) const RESERVED: [&str; 6] = ["x", "x_before", "k", "N", "step", "momentum"];
 
+/// The names that a line or a column may hide.
+const BUILT_IN: [&str; 6] = ["i", "t", "e", "pi", "degree", "link_weight"];
+
 /// The equations of a method.
 #[derive(Clone, Debug)]
 pub struct Equations {
@@ -146,6 +149,17 @@ impl Equations {
     /// The names that it reads, as they are written.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.lines.iter().flat_map(|line| names_in(&line.formula))
+    }
+
+    /// Those of them that only the problem's data can supply.
+    pub fn data_names(&self) -> impl Iterator<Item = &str> {
+        let is_coordinate = |name: &str| {
+            let digits = name.strip_prefix(['x', 'u']);
+            digits.is_some_and(|digits| digits.parse::<usize>().is_ok_and(|index| index > 0))
+        };
+        self.names().filter(move |name| {
+            !(self.hides(name) || BUILT_IN.contains(name) || is_coordinate(name))
+        })
     }
 
     /// Whether any line reads `name`.

@@ -2,6 +2,7 @@
 //!
 //! | file | job |
 //! |---|---|
+//! | `typeset`, `notation` | The equations as LaTeX. |
 //! | `measure` | A formula in the names of a method that has been built. |
 //! | `build` | Applies the equations to one problem, line by line. |
 //! | `equations` | Parses the text, and checks all that needs no problem. |
@@ -20,11 +21,15 @@ mod equations;
 mod host;
 mod measure;
 mod names;
+mod notation;
 mod points;
 mod primitives;
 mod system;
+mod typeset;
 
 pub use equations::{Equations, Statement};
 pub use host::{Built, Host, Message, Minimisation, Names, Sizes, Watched};
 pub use measure::Measure;
+pub use notation::Notation;
 pub use system::{State, System};
+pub use typeset::Typeset;

@@ -11,4 +11,4 @@ pub(crate) use lines::{parse_equations, parse_formula};
 pub use primitive::Primitive;
 pub(crate) use source::Source;
 pub use terms::Law;
-pub(crate) use terms::{Comparison, Dialect, Function, Item, Line, Logic, Role, Token};
+pub(crate) use terms::{Comparison, Dialect, Function, Item, Keywords, Line, Logic, Role, Token};

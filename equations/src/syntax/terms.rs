@@ -178,6 +178,17 @@ impl Function {
         named
     }
 
+    /// What a method calls it, unless it is an operator.
+    pub(crate) fn name(self) -> &'static str {
+        let function = match self {
+            Self::Extreme(extreme) => Self::Binary(extreme),
+            _ => self,
+        };
+        let mut named = Self::named(Dialect::Method).into_iter();
+        let found = named.find(|&(_, known)| known == function);
+        found.map_or("", |(name, _)| name)
+    }
+
     /// The function of this name that comes nearest to taking so many arguments.
     pub(super) fn for_arguments(self, given: usize) -> Self {
         match self {

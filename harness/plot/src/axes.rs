@@ -1,7 +1,7 @@
 //! The frame around a view, with its ticks and their labels.
 
 use crate::canvas::{Anchor, Canvas, Stroke};
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Interval, Point, Rect};
 use crate::label::{fitted, text_width};
 use crate::scale::Tick;
 
@@ -35,6 +35,23 @@ impl Axes {
         } else {
             0.0
         }
+    }
+
+    pub(crate) fn shorten_y_labels(&mut self, room: f64) {
+        for label in self.y_ticks.iter_mut().flat_map(|tick| &mut tick.label) {
+            *label = fitted(label, self.font_size, room);
+        }
+    }
+
+    /// Drops labels until those along the sides of `rect` stand clear of each other.
+    pub(crate) fn thin_out(&mut self, rect: Rect) {
+        let size = self.font_size;
+        let is_slanted = self.slanted;
+        thin_out(&mut self.y_ticks, rect.height, |_| 1.1 * size);
+        thin_out(&mut self.x_ticks, rect.width, |label| match is_slanted {
+            true => size / libm::sin(SLANT_DEGREES.to_radians()).abs(),
+            false => text_width(label, size) + 0.5 * size,
+        });
     }
 
     fn widest_label(&self, ticks: &[Tick]) -> f64 {
@@ -89,4 +106,28 @@ impl Axes {
 
 fn length(tick: &Tick) -> f64 {
     if tick.label.is_some() { 4.0 } else { 2.0 }
+}
+
+/// Keeps every second label, or third and so on, if on an axis so long they would overlap by their `extent`.
+fn thin_out(ticks: &mut [Tick], length: f64, extent: impl Fn(&str) -> f64) {
+    let mut spans = Vec::new();
+    for tick in ticks.iter() {
+        let centre = Interval::new(tick.share * length, tick.share * length);
+        spans.extend(
+            tick.label
+                .as_ref()
+                .map(|label| centre.widened(0.5 * extent(label))),
+        );
+    }
+    let is_clear = |&every: &usize| {
+        let kept: Vec<&Interval> = spans.iter().step_by(every).collect();
+        kept.windows(2).all(|pair| pair[0].high <= pair[1].low)
+    };
+    let every = (1..).find(is_clear).unwrap_or(1);
+    let labelled = ticks.iter_mut().filter(|tick| tick.label.is_some());
+    for (place, tick) in labelled.enumerate() {
+        if place % every != 0 {
+            tick.label = None;
+        }
+    }
 }

@@ -11,11 +11,7 @@ use resvg::usvg::{Options, Tree, fontdb};
 
 use crate::figure::Figure;
 use crate::layout;
-
-/// Pixels of the PNG, and points of the PDF, to a unit of the SVG. A two-panel figure then spans a
-/// two-column page, at about 340 dots to the inch.
-const PNG_SCALE: f32 = 3.0;
-const PDF_SCALE: f32 = 0.64;
+use crate::medium::{Medium, Width};
 
 static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
     let mut fonts = fontdb::Database::new();
@@ -33,13 +29,15 @@ pub struct Formats {
     pub pdf: Vec<u8>,
 }
 
-/// Draws `figure`. It fails only if the machine does, as when memory runs out.
-pub fn render(figure: &Figure) -> Option<Formats> {
-    let svg = layout::svg(figure);
+/// Draws `figure` for a screen, or at a `width` for a paper. It fails only if the machine does, as when
+/// memory runs out.
+pub fn render(figure: &Figure, width: Option<Width>) -> Option<Formats> {
+    let svg = layout::svg(figure, width);
     let tree = parse(&svg)?;
+    let medium = Medium::of(width);
     Some(Formats {
-        png: png(&tree)?,
-        pdf: pdf(&tree)?,
+        png: png(&tree, medium.png_pixels_in_unit)?,
+        pdf: pdf(&tree, medium.pdf_points_in_unit as f32)?,
         svg,
     })
 }
@@ -52,21 +50,18 @@ fn parse(svg: &str) -> Option<Tree> {
     Tree::from_str(svg, &options).ok()
 }
 
-fn png(tree: &Tree) -> Option<Vec<u8>> {
-    let size = tree.size().to_int_size().scale_by(PNG_SCALE)?;
+fn png(tree: &Tree, scale: f32) -> Option<Vec<u8>> {
+    let size = tree.size().to_int_size().scale_by(scale)?;
     let mut pixels = Pixmap::new(size.width(), size.height())?;
     // Writing fresh pages before they are read spares the system a fault and a copy for each.
     pixels.fill(resvg::tiny_skia::Color::WHITE);
-    let enlargement = Transform::from_scale(PNG_SCALE, PNG_SCALE);
+    let enlargement = Transform::from_scale(scale, scale);
     resvg::render(tree, enlargement, &mut pixels.as_mut());
     pixels.encode_png().ok()
 }
 
-fn pdf(tree: &Tree) -> Option<Vec<u8>> {
-    let size = Size::from_wh(
-        tree.size().width() * PDF_SCALE,
-        tree.size().height() * PDF_SCALE,
-    )?;
+fn pdf(tree: &Tree, scale: f32) -> Option<Vec<u8>> {
+    let size = Size::from_wh(tree.size().width() * scale, tree.size().height() * scale)?;
     let mut document = Document::new();
     let mut page = document.start_page_with(PageSettings::new(size));
     let mut surface = page.surface();

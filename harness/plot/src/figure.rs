@@ -53,6 +53,8 @@ pub struct Panel {
     pub heatmap: Option<Heatmap>,
     /// Whether to leave out the axes, and give both the same scale.
     pub bare: bool,
+    /// The labels of what it does not show. The figure names them under its legend.
+    pub left_out: Vec<String>,
 }
 
 impl Panel {
@@ -65,6 +67,18 @@ impl Panel {
             series,
             ..Self::default()
         }
+    }
+
+    /// Counts those of `labels` as left out that have no point on its axes.
+    pub fn note_the_missing(&mut self, labels: &[String]) {
+        let fits = |axis: &Axis, value: f64| value.is_finite() && (value > 0.0 || !axis.log);
+        let is_drawn = |series: &&Series| {
+            let mut points = series.points.iter();
+            points.any(|&(x, y)| fits(&self.x, x) && fits(&self.y, y))
+        };
+        let drawn: Vec<&Series> = self.series.iter().filter(is_drawn).collect();
+        let is_missing = |label: &&String| drawn.iter().all(|series| series.label != **label);
+        self.left_out = labels.iter().filter(is_missing).cloned().collect();
     }
 }
 

@@ -9,6 +9,9 @@ use ttf_parser::Face;
 pub(crate) const FONT: f64 = 12.0;
 pub(crate) const SMALL_FONT: f64 = 10.5;
 
+/// From one line of text to the next.
+pub(crate) const LINE_HEIGHT: f64 = 13.0;
+
 /// Within a label, these private-use characters move the text off the baseline and back.
 const SUBSCRIPT: &str = "\u{e000}";
 const SUPERSCRIPT: &str = "\u{e001}";
@@ -101,4 +104,19 @@ pub(crate) fn fitted(label: &str, size: f64, room: f64) -> String {
         }
     }
     String::new()
+}
+
+/// The words of `text`, in lines that are no wider than `room`.
+pub(crate) fn wrapped(text: &str, size: f64, room: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if text_width(&format!("{line} {word}"), size) <= room => {
+                *line += " ";
+                *line += word;
+            }
+            _ => lines.push(fitted(word, size, room)),
+        }
+    }
+    lines
 }

@@ -12,28 +12,23 @@ use crate::files::{directory_of, writing};
 use crate::store::{Results, StoredRun};
 use crate::{Error, ErrorKind, Result, advice};
 
-/// Stores the results of all `entries`, each of which has so many `runs`. An entry is one search,
-/// so it takes one thread, and it is what an interruption can lose.
+/// Stores the results of all `entries`, and adds their runs to the finished ones of `progress`. An entry is
+/// one search, so it takes one thread, and it is what an interruption can lose.
 pub(super) fn compute(
     entries: &[&Entry],
-    runs: u64,
+    mut progress: Progress,
     request: &Request,
     monitor: &mut Monitor,
 ) -> Result<Progress> {
-    let stored = entries
-        .par_iter()
-        .map(|entry| is_stored(entry, runs, request));
+    let stored = entries.par_iter().map(|entry| is_stored(entry, request));
     let stored: Vec<bool> = stored.collect::<Result<_>>()?;
-    let missing = entries
-        .iter()
-        .zip(stored)
-        .filter(|(_, is_stored)| !is_stored);
-    let missing: Vec<&Entry> = missing.map(|(&entry, _)| entry).collect();
-    let progress = Progress {
-        computed: 0,
-        reused: runs * (entries.len() - missing.len()) as u64,
-        total: runs * entries.len() as u64,
-    };
+    let mut missing = Vec::new();
+    for (&entry, is_stored) in entries.iter().zip(stored) {
+        match is_stored {
+            true => progress.reused += entry.runs,
+            false => missing.push(entry),
+        }
+    }
     monitor.progress(progress);
 
     let token = monitor.token.clone();
@@ -43,7 +38,7 @@ pub(super) fn compute(
     let outcome = missing.into_iter().par_bridge().try_for_each(|entry| {
         store(entry, request, &token)?;
         let (progress, monitor) = &mut *lock();
-        progress.computed += runs;
+        progress.computed += entry.runs;
         monitor.progress(*progress);
         Result::Ok(())
     });
@@ -55,7 +50,7 @@ pub(super) fn compute(
 }
 
 /// Whether its file is there, with all its runs undamaged. It fails if other results have its name.
-fn is_stored(entry: &Entry, runs: u64, request: &Request) -> Result<bool> {
+fn is_stored(entry: &Entry, request: &Request) -> Result<bool> {
     let Ok(results) = Results::open_unchecked(request.directory.join(&entry.file)) else {
         return Ok(false);
     };
@@ -68,15 +63,15 @@ fn is_stored(entry: &Entry, runs: u64, request: &Request) -> Result<bool> {
     }
     let is_whole = |all: Vec<StoredRun>| all.iter().all(|run| run.is_intact);
     Ok(results.spec() == entry.spec
-        && results.len == runs
-        && results.runs(0..runs).is_ok_and(is_whole))
+        && results.len == entry.runs
+        && results.runs(0..entry.runs).is_ok_and(is_whole))
 }
 
 fn store(entry: &Entry, request: &Request, token: &CancelToken) -> Result<()> {
     let path = request.directory.join(&entry.file);
     let directory = directory_of(&path);
     std::fs::create_dir_all(directory).map_err(writing(directory))?;
-    let experiment = Experiment::from_text(&entry.spec)
+    let experiment = Experiment::from_stored(&entry.spec, &entry.inputs)
         .registry(request.registry.clone())
         .afresh()
         .builder(entry.builder.for_the_same_problems())

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dagt_algos::internal::CATALOGUE;
 use dagt_problems::internal::Goal;
 
-use super::suite::Scenario;
+use super::scenario::Scenario;
 use crate::execute::Monitor;
 use crate::settings::method::{self, ChosenMethod};
 use crate::settings::{Point, Setting};
@@ -18,6 +18,12 @@ const MAX_OWN_ENTRANTS: u64 = 50;
 
 /// A label gives a number to this many digits.
 const LABEL_DIGITS: usize = 6;
+
+/// The strongest known rivals that are settings of a listed method. The first suite has no rows for them.
+const RIVALS: [&str; 2] = [
+    "name = 'dagt-hb'\ngossip = 'auto'",
+    "name = 'dagt-hb'\ntracker = 'admm'",
+];
 
 /// One method, with one value for each of its settings.
 pub(super) struct Entrant {
@@ -34,6 +40,17 @@ pub(super) struct Entrant {
 }
 
 impl Entrant {
+    /// Whether it is the user's.
+    pub(super) fn is_own(&self) -> bool {
+        self.line.is_some()
+    }
+
+    /// Its label, after a star if it is the user's.
+    pub(super) fn marked_label(&self) -> String {
+        let mark = if self.is_own() { "★ " } else { "" };
+        format!("{mark}{}", self.label)
+    }
+
     /// Its section of a spec, with this `tracker` if it needs one.
     pub(super) fn toml(&self, tracker: Option<&str>) -> String {
         let mut text = "\n[[method]]\n".to_owned();
@@ -62,9 +79,10 @@ impl Entrant {
     }
 }
 
-/// Reads methods as a spec would, by setting them in a scenario of the suite.
+/// Reads methods as a spec would, by setting them in the first of the scenarios.
 pub(super) struct Reader<'a> {
-    pub scenario: &'a Scenario,
+    pub scenarios: &'a [Scenario],
+    pub has_rivals: bool,
     pub registry: &'a Arc<Registry>,
 }
 
@@ -75,28 +93,37 @@ impl Reader<'_> {
         methods: Option<&Document>,
         monitor: &mut Monitor,
     ) -> Result<Vec<Entrant>> {
-        // The suite has no consensus to seek.
-        let aggregative = CATALOGUE
-            .iter()
-            .filter(|listed| listed.seeks != Goal::Consensus);
-        let names: Vec<&str> = aggregative.map(|listed| listed.name).collect();
-        let block = Node::from_text(&format!("name = {names:?}"))?;
-        let mut entrants = self.of_block("the catalogue", &block, monitor)?;
-        for entrant in &mut entrants {
-            entrant.line = None;
-        }
-        let Some(document) = methods else {
-            return Ok(entrants);
-        };
-        for block in self.blocks_of(document, monitor)? {
-            for entrant in self.of_block(&document.name, block, monitor)? {
-                let is_repeat = |known: &Entrant| known.settings == entrant.settings;
-                if !entrants.iter().any(is_repeat) {
-                    entrants.push(entrant);
+        let mut entrants = self.listed(monitor)?;
+        if let Some(document) = methods {
+            for block in self.blocks_of(document, monitor)? {
+                for entrant in self.of_block(&document.name, block, monitor)? {
+                    let is_repeat = |known: &Entrant| known.settings == entrant.settings;
+                    if !entrants.iter().any(is_repeat) {
+                        entrants.push(entrant);
+                    }
                 }
             }
         }
         tell_apart(&mut entrants);
+        Ok(entrants)
+    }
+
+    /// The methods of the catalogue that seek what some scenario asks for, and the rivals.
+    fn listed(&self, monitor: &mut Monitor) -> Result<Vec<Entrant>> {
+        let is_sought = |goal| self.scenarios.iter().any(|scenario| scenario.goal == goal);
+        let wanted = CATALOGUE.iter().filter(|listed| is_sought(listed.seeks));
+        let names: Vec<&str> = wanted.map(|listed| listed.name).collect();
+        let mut blocks = vec![format!("name = {names:?}")];
+        if self.has_rivals && is_sought(Goal::Optimum) {
+            blocks.extend(RIVALS.map(str::to_owned));
+        }
+        let mut entrants = Vec::new();
+        for block in blocks {
+            entrants.extend(self.of_block("the catalogue", &Node::from_text(&block)?, monitor)?);
+        }
+        for entrant in &mut entrants {
+            entrant.line = None;
+        }
         Ok(entrants)
     }
 
@@ -120,11 +147,6 @@ impl Reader<'_> {
             return Err(Error::new(cause)
                 .remedy("give \"auto\" or { search = [low, high] } in place of them, to be tuned")
                 .in_file(name));
-        }
-        if root.entries().len() > 1 {
-            monitor.note(format!(
-                "only the methods of {name} are read, since the suite fixes all else"
-            ));
         }
         for note in spec.notes {
             monitor.note(note);
@@ -150,13 +172,19 @@ impl Reader<'_> {
     }
 
     fn spec_with(&self, file: &str, methods: &Node) -> Result<Spec> {
-        let root = Node::from_text(&self.scenario.spec)?;
+        let scenario = &self.scenarios[0];
+        let root = Node::from_text(&scenario.spec)?;
         let root = root.with(Section::Method.name(), methods.clone());
-        Spec::read(file, &root, &Inputs::Stored(&[]), self.registry)
+        Spec::read(
+            file,
+            &root,
+            &Inputs::Stored(&scenario.inputs),
+            self.registry,
+        )
     }
 }
 
-/// Adds to the label of each of the user's entrants the settings that others of its name lack.
+/// Adds to the label of each entrant the settings that others of its name lack.
 fn tell_apart(entrants: &mut [Entrant]) {
     let label_of = |entrant| label(entrant, entrants);
     let labels: Vec<String> = entrants.iter().map(label_of).collect();
@@ -168,15 +196,22 @@ fn tell_apart(entrants: &mut [Entrant]) {
 fn label(entrant: &Entrant, all: &[Entrant]) -> String {
     let is_namesake = |other: &&Entrant| other.name == entrant.name;
     let mut namesakes: Vec<&Entrant> = all.iter().filter(is_namesake).collect();
+    let mut listed = namesakes.clone();
+    listed.retain(|namesake| !namesake.is_own());
     // A variant of a listed method is described by what it changes.
-    if namesakes[0].line.is_none() {
+    if !listed.is_empty() {
         namesakes.truncate(1);
     }
     let mut label = entrant.name.clone();
     for setting in &entrant.settings {
+        let (key, value) = setting;
         let lacks_it = |namesake: &&Entrant| !namesake.settings.contains(setting);
-        if namesakes.iter().any(lacks_it) {
-            let (key, value) = setting;
+        // A tracker's parameters go without saying, if they are as the catalogue has them.
+        let is_usual = method::parameter_name(key).is_some()
+            && listed
+                .iter()
+                .any(|namesake| namesake.settings.contains(setting));
+        if namesakes.iter().any(lacks_it) && !is_usual {
             let key = method::parameter_name(key).unwrap_or(key);
             let value = match value.parse() {
                 Ok(number) => significant(number, LABEL_DIGITS),

@@ -2,34 +2,43 @@
 
 use std::sync::Arc;
 
+use dagt_equations::Primitive;
 use dagt_problems::internal::Goal;
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::entrants::Entrant;
 use super::request::Request;
-use super::suite::Scenario;
+use super::scenario::{League, Scenario};
+use super::suite::Version;
+use crate::files::NamedBytes;
 use crate::plan::{Builder, Group};
 use crate::settings::method::{PLAIN, PUSH_SUM};
+use crate::settings::{OrAuto, Value};
 use crate::spec::Spec;
+use crate::store::column::GOSSIP;
 use crate::store::{Numerics, Shard};
-use crate::{Error, Registry, Result};
+use crate::{Error, Method, Registry, Result};
 
 /// A method that leaves its tracker open gets the first of these that fits it best.
-const TRACKERS: [&str; 3] = [PLAIN, PUSH_SUM, "row-stochastic"];
+const TRACKERS: [&str; 4] = [PLAIN, "cumulative", PUSH_SUM, "row-stochastic"];
 
 /// The directory that holds the results of every entry.
 pub(super) const RUNS: &str = "runs";
 
-/// A file's name takes this many characters from its method's label.
+/// A file's name takes this many characters from its method's name, and a directory's from its scenario's.
 const MAX_STEM: usize = 40;
 
 /// One method in one scenario.
 pub(super) struct Entry {
     /// An ordinary spec, as its results store it.
     pub spec: String,
-    /// Its results, within the benchmark's directory. The name ends in a hash of the spec and the
-    /// build, so a changed method never takes the place, or the runs, of an earlier one.
+    /// The files that it names.
+    pub inputs: Arc<[NamedBytes]>,
+    /// Its results, within the benchmark's directory. The name ends in a hash of the spec, its inputs and
+    /// the build, so a changed method never takes the place, or the runs, of an earlier one.
     pub file: String,
+    /// How many runs it has, which is one for each seed.
+    pub runs: u64,
     pub max_iterations: u64,
     /// Why it is expected to reach a wrong point, if it is.
     pub doubt: Option<String>,
@@ -59,6 +68,8 @@ pub(super) enum Exclusion {
     OtherGoal,
     /// It is known to reach a wrong point on this network.
     Biased(String),
+    /// It does what no agent could, or what would let it know the problem by heart.
+    Shortcut(String),
     /// It ignores a constraint, say, or reads a column that the problem lacks.
     Refused(Error),
 }
@@ -81,7 +92,7 @@ impl Exclusion {
                 Goal::Nash => "it seeks an equilibrium".to_owned(),
                 Goal::Consensus => "it seeks a consensus".to_owned(),
             },
-            Self::Biased(fault) => fault.clone(),
+            Self::Biased(cause) | Self::Shortcut(cause) => cause.clone(),
             Self::Refused(error) => {
                 let first_line = error.message().lines().next().unwrap_or_default();
                 // The table says already which method and which network this is about.
@@ -113,10 +124,12 @@ pub(super) fn admit_all(
             }
         }
         admissions.push(match admission {
-            // The user's method may correct for the fault in its own equations, so it gets a try.
+            // The first suite tries only the user's, which may correct for the fault in its own equations.
             Ok(Entry {
                 doubt: Some(fault), ..
-            }) if entrant.line.is_none() => Err(Exclusion::Biased(fault)),
+            }) if request.version == Version::First && !entrant.is_own() => {
+                Err(Exclusion::Biased(fault))
+            }
             other => other,
         });
     }
@@ -131,21 +144,41 @@ fn admit(
     builder: &Arc<Builder>,
 ) -> Result<Admission> {
     let text = scenario.spec.clone() + &entrant.toml(tracker);
-    let spec = Spec::stored(&scenario.name(), &text, &[], registry)?;
+    let mut spec = Spec::stored(&scenario.name(), &text, &scenario.inputs, registry)?;
     let group = Group::of(&spec, 0);
     if group.seeks_another_point() {
         return Ok(Err(Exclusion::OtherGoal));
     }
-    let setup = match builder.setup(&group) {
-        Ok(setup) => setup,
-        Err(error) => return Ok(Err(Exclusion::Refused(error))),
-    };
-    // A method written for other problems must not lose for ignoring this one's constraints.
-    if let Err(error) = setup.check_calls_for_constraints() {
-        return Ok(Err(Exclusion::Refused(
-            error.about(&group.method.chosen.name),
-        )));
+    if !scenario.allows_shortcuts
+        && let Some(shortcut) = shortcut_of(&group.method.chosen.method)
+    {
+        return Ok(Err(Exclusion::Shortcut(shortcut)));
     }
+    // There the search would buy a lower error with more rounds, which the score charges for.
+    let is_charged = scenario.league == League::Moving && group.stop.tolerance == 0.0;
+    if is_charged && group.method.gossip == OrAuto::Auto {
+        spec.grids.method.set(GOSSIP, &Value::Count(1));
+    }
+    Ok(entry_of(scenario, &spec, builder))
+}
+
+fn shortcut_of(method: &Method) -> Option<String> {
+    let equations = method.equations()?;
+    if let Some(column) = equations.data_names().next() {
+        return Some(format!("it reads `{column}` from the problem's data"));
+    }
+    let has_coordinator = equations.calls(Primitive::Average);
+    has_coordinator.then(|| "it calls `average`, which needs a coordinator".to_owned())
+}
+
+/// The entry for a `spec` with one method, unless that cannot run there.
+pub(super) fn entry_of(scenario: &Scenario, spec: &Spec, builder: &Arc<Builder>) -> Admission {
+    let group = Group::of(spec, 0);
+    let setup = builder.setup(&group).map_err(Exclusion::Refused)?;
+    // Its own arithmetic cannot be trusted to keep to a constraint that it never asks about.
+    let name = &group.method.chosen.name;
+    let keeps_to_them = setup.check_calls_for_constraints();
+    keeps_to_them.map_err(|error| Exclusion::Refused(error.about(name)))?;
     let doubt = setup.bias().map(|bias| bias.fault);
     let fit = match (setup.bias_of_tracker(), &doubt) {
         (Some(_), _) => Fit::BiasedByItsTracker,
@@ -154,16 +187,26 @@ fn admit(
     };
     let resolved = spec.resolved();
     let numerics = Numerics::current(spec.uses_plug_ins());
-    let hash = xxh3_64(format!("{numerics}\n{resolved}").as_bytes());
-    let stem = file_stem(&group.method.chosen.name);
-    Ok(Ok(Entry {
-        file: format!("{RUNS}/{}/{stem}.{hash:016x}.h5", scenario.name()),
+    let mut hash = Xxh3::new();
+    hash.update(format!("{numerics}\n{resolved}").as_bytes());
+    for file in spec.files() {
+        hash.update(&file.hash.to_le_bytes());
+    }
+    let directory = file_stem(&scenario.name());
+    Ok(Entry {
+        file: format!(
+            "{RUNS}/{directory}/{}.{:016x}.h5",
+            file_stem(name),
+            hash.digest()
+        ),
         spec: resolved,
+        inputs: Arc::clone(&scenario.inputs),
+        runs: spec.runs(),
         max_iterations: setup.stop.max_iterations,
         builder: Arc::clone(builder),
         doubt,
         fit,
-    }))
+    })
 }
 
 /// The user's text, with only what any file system takes.

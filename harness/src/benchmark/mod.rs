@@ -2,38 +2,52 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `page`, `profiles`, `tables` | Show the standings and the scores. |
-//! | `mistakes` | Looks for signs that a method of the user's is wrong. |
-//! | `standings` | Ranks the methods over all their scenarios. |
-//! | `scores` | Reads what each method achieved in each scenario. |
+//! | `leagues`, `first` | Rank the methods by the rules of the second suite, or of the first, and show that. |
+//! | `details`, `profiles`, `outcome`, `sheet` | The tables, figures and files that both have. |
+//! | `mistakes` | Looks for signs that a method or a problem of the user's is wrong. |
+//! | `contests`, `cases` | Read what each method achieved in each scenario, and in each run. |
 //! | `compute` | Runs the entries that are not stored yet. |
-//! | `entry` | Makes an ordinary spec of one method in one scenario, if it applies. |
-//! | `entrants`, `suite`, `request` | The methods, the scenarios, and the caller's options. |
+//! | `doubled` | Makes an entry's spec at twice the faults. |
+//! | `entry` | Makes an ordinary spec of one method in one scenario, unless it is refused. |
+//! | `entrants`, `request` | The methods, and the caller's options. |
+//! | `own_problems`, `suite`, `scenario` | The scenarios. |
 
+mod cases;
 mod compute;
+mod contests;
+mod details;
+mod doubled;
 mod entrants;
 mod entry;
+mod first;
+mod leagues;
 mod mistakes;
-mod page;
+mod outcome;
+mod own_problems;
 mod profiles;
 mod request;
-mod scores;
-mod standings;
+mod scenario;
+mod sheet;
 mod suite;
-mod tables;
 
+use contests::{Contest, baseline_of};
 use entrants::{Entrant, Reader};
 use entry::{Admission, Entry};
-use page::Outcome;
+use outcome::{LEADERBOARD_CSV, LEADERBOARD_LATEX, Outcome, SCENARIOS_CSV};
+pub(crate) use own_problems::OwnProblems;
 use rayon::prelude::*;
 pub(crate) use request::Request;
-use scores::{Contest, Score};
-use suite::{Scenario, Suite};
+use scenario::Scenario;
+use suite::Suite;
+pub(crate) use suite::Version;
 
-use crate::Result;
 use crate::execute::{Monitor, Progress, thread_pool};
 use crate::folder::Folder;
+use crate::render::file_names;
+use crate::report::Page;
+use crate::spec::Spec;
 use crate::store::Shard;
+use crate::{Error, Result};
 
 pub(crate) struct Finished {
     pub progress: Progress,
@@ -50,84 +64,214 @@ pub(crate) struct Leaderboard {
 
 /// Computes whatever the directory lacks, and unless this is a shard writes the tables and the page.
 pub(crate) fn run(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
-    thread_pool(request.threads)?.install(|| run_in_pool(request, monitor))
-}
-
-fn run_in_pool(request: &Request, monitor: &mut Monitor) -> Result<Finished> {
-    let suite = if request.quick {
-        Suite::QUICK
-    } else {
-        Suite::WHOLE
-    };
-    let scenarios = suite.scenarios();
-    let reader = Reader {
-        scenario: &scenarios[0],
-        registry: request.registry,
-    };
-    let entrants = reader.entrants(request.methods.as_ref(), monitor)?;
-    let admit = |scenario| entry::admit_all(scenario, &entrants, request);
-    let admissions: Vec<_> = scenarios.par_iter().map(admit).collect::<Result<_>>()?;
-    if let Some(document) = &request.methods {
-        mistakes::check_each_runs_somewhere(document, &entrants, &admissions)?;
-    }
-
-    let methods = request.methods.as_ref();
-    let inputs = Vec::from_iter(methods.and_then(|document| document.path.clone()));
-    let open_folder = || Folder::open(request.directory, "benchmark", request.force, &inputs);
-    let is_whole = request.shard == Shard::WHOLE;
-    if is_whole {
-        page::check(&open_folder()?)?;
-    }
-    let mut entries: Vec<&Entry> = admissions.iter().flatten().flatten().collect();
-    entries.retain(|entry| entry.is_in(request.shard));
-    let progress = compute::compute(&entries, suite.seeds, request, monitor)?;
-
-    let mut leaderboard = None;
-    if is_whole {
-        let contests = read_contests(&scenarios, &entrants, &admissions, request)?;
-        let standings = standings::standings(&entrants, &contests, suite.seeds as usize);
-        for note in standings
-            .iter()
-            .filter_map(|standing| mistakes::remark_on(standing, &admissions))
-        {
-            monitor.note(note);
+    thread_pool(request.threads)?.install(|| {
+        let benchmark = Benchmark::new(request, monitor)?;
+        let is_whole = request.shard == Shard::WHOLE;
+        if is_whole {
+            benchmark.check_the_folder()?;
         }
-        let outcome = Outcome {
-            suite,
-            entrants: &entrants,
-            contests: &contests,
-            standings: &standings,
-        };
-        outcome.write(&mut open_folder()?)?;
-        leaderboard = Some(Leaderboard {
-            text: outcome.text(),
-            json: tables::leaderboard(&standings, suite).json(),
-        });
-    }
-    Ok(Finished {
-        progress,
-        leaderboard,
+        let Computed { progress, doubled } = benchmark.compute(monitor)?;
+        let leaderboard = is_whole.then(|| benchmark.show(&doubled, monitor));
+        Ok(Finished {
+            progress,
+            leaderboard: leaderboard.transpose()?,
+        })
     })
 }
 
-fn read_contests<'a>(
-    scenarios: &'a [Scenario],
-    entrants: &[Entrant],
-    admissions: &[Vec<Admission>],
-    request: &Request,
-) -> Result<Vec<Contest<'a>>> {
-    let mut contests = Vec::new();
-    for (scenario, admissions) in scenarios.iter().zip(admissions) {
-        let read = |(entrant, admission)| Score::read(entrant, admission, request.directory);
-        let scores = entrants.iter().zip(admissions).map(read);
-        let baseline = entrants
-            .iter()
-            .position(|entrant| entrant.label == scenario.baseline());
-        contests.push(Contest {
-            scenario,
-            baseline: baseline.expect("every baseline is in the catalogue"),
-            scores: scores.collect::<Result<_>>()?,
-        });
+/// Who runs where.
+struct Benchmark<'a> {
+    request: &'a Request<'a>,
+    suite: Suite,
+    scenarios: Vec<Scenario>,
+    entrants: Vec<Entrant>,
+    /// By scenario, and then by entrant.
+    admissions: Vec<Vec<Admission>>,
+}
+
+struct Computed {
+    progress: Progress,
+    /// The entries at twice the faults, in the order of the admissions.
+    doubled: Vec<Vec<Option<Entry>>>,
+}
+
+impl<'a> Benchmark<'a> {
+    fn new(request: &'a Request, monitor: &mut Monitor) -> Result<Self> {
+        let suite = Suite {
+            version: request.version,
+            is_quick: request.quick,
+            redraw: request.redraw,
+        };
+        let scenarios = scenarios(suite, request, monitor)?;
+        let reader = Reader {
+            scenarios: &scenarios,
+            has_rivals: suite.version != Version::First,
+            registry: request.registry,
+        };
+        let entrants = reader.entrants(request.methods.as_ref(), monitor)?;
+        let admit = |scenario| entry::admit_all(scenario, &entrants, request);
+        let admissions: Vec<_> = scenarios.par_iter().map(admit).collect::<Result<_>>()?;
+        if let Some(OwnProblems { document, .. }) = &request.problems {
+            for (scenario, admissions) in scenarios.iter().zip(&admissions) {
+                let baseline = &admissions[baseline_of(scenario, &entrants)];
+                for note in mistakes::check_scenario(document, scenario, baseline, request)? {
+                    monitor.note(note);
+                }
+            }
+        }
+        if let Some(document) = &request.methods {
+            mistakes::check_each_runs_somewhere(document, &entrants, &admissions, request)?;
+        }
+        Ok(Self {
+            request,
+            suite,
+            scenarios,
+            entrants,
+            admissions,
+        })
     }
-    Ok(contests)
+
+    fn folder(&self) -> Result<Folder> {
+        let Request {
+            methods, problems, ..
+        } = self.request;
+        let mut inputs = Vec::from_iter(methods.as_ref().and_then(|file| file.path.clone()));
+        inputs.extend(problems.iter().flat_map(|problems| problems.paths.clone()));
+        Folder::open(
+            self.request.directory,
+            "benchmark",
+            self.request.force,
+            &inputs,
+        )
+    }
+
+    /// Fails if a file could not be written, which is better known before the runs than after.
+    fn check_the_folder(&self) -> Result<()> {
+        let folder = self.folder()?;
+        let of_suite = match self.suite.version {
+            Version::First => first::FIGURES.into_iter().flat_map(file_names).collect(),
+            Version::Second => leagues::file_names(),
+        };
+        let names = [
+            Page::NAME,
+            LEADERBOARD_CSV,
+            LEADERBOARD_LATEX,
+            SCENARIOS_CSV,
+        ]
+        .into_iter();
+        names
+            .chain(of_suite.iter().map(String::as_str))
+            .try_for_each(|name| folder.check(name))
+    }
+
+    /// Tunes and runs this shard's entries, and then runs those with faults again at twice the faults.
+    fn compute(&self, monitor: &mut Monitor) -> Result<Computed> {
+        let request = self.request;
+        let in_this_shard = |admission: &'_ Admission| -> bool {
+            admission
+                .as_ref()
+                .is_ok_and(|entry| entry.is_in(request.shard))
+        };
+        let is_doubled =
+            |scenario: &Scenario| scenario.has_faults && request.version != Version::First;
+        let mut entries: Vec<&Entry> = Vec::new();
+        let mut total = 0;
+        for (scenario, admissions) in self.scenarios.iter().zip(&self.admissions) {
+            for entry in admissions.iter().filter(|one| in_this_shard(one)).flatten() {
+                entries.push(entry);
+                total += entry.runs * (1 + u64::from(is_doubled(scenario)));
+            }
+        }
+        let progress = compute::compute(&entries, Progress::none_of(total), request, monitor)?;
+
+        let of_scenario = |(scenario, admissions): (&Scenario, &Vec<Admission>)| {
+            let double = |admission: &Admission| match admission {
+                Ok(entry) if is_doubled(scenario) && in_this_shard(admission) => {
+                    doubled::entry(scenario, entry, request)
+                }
+                _ => Ok(None),
+            };
+            admissions.iter().map(double).collect()
+        };
+        let doubled = self
+            .scenarios
+            .par_iter()
+            .zip(&self.admissions)
+            .map(of_scenario);
+        let doubled: Vec<Vec<Option<Entry>>> = doubled.collect::<Result<_>>()?;
+        let entries: Vec<&Entry> = doubled.iter().flatten().flatten().collect();
+        let total = progress.finished() + entries.iter().map(|entry| entry.runs).sum::<u64>();
+        let progress =
+            compute::compute(&entries, Progress { total, ..progress }, request, monitor)?;
+        Ok(Computed { progress, doubled })
+    }
+
+    /// Reads the stored runs, and writes the tables and the page.
+    fn show(&self, doubled: &[Vec<Option<Entry>>], monitor: &mut Monitor) -> Result<Leaderboard> {
+        let Self {
+            request,
+            suite,
+            entrants,
+            admissions,
+            ..
+        } = self;
+        let read = |(place, scenario): (usize, _)| {
+            Contest::read(
+                scenario,
+                entrants,
+                &admissions[place],
+                &doubled[place],
+                request,
+            )
+        };
+        let contests = self.scenarios.par_iter().enumerate().map(read);
+        let contests: Vec<Contest> = contests.collect::<Result<_>>()?;
+        for (index, entrant) in entrants.iter().enumerate().filter(|(_, one)| one.is_own()) {
+            for note in mistakes::remarks_on(index, entrant, &contests, admissions, suite.version) {
+                monitor.note(note);
+            }
+        }
+        let any = &self.scenarios[0];
+        let outcome = Outcome {
+            suite: suite.name(if request.problems.is_some() {
+                "own-"
+            } else {
+                ""
+            }),
+            is_quick: suite.is_quick,
+            spec: Spec::stored(&any.name(), &any.spec, &any.inputs, request.registry)?,
+            entrants,
+            contests: &contests,
+            width: request.width,
+        };
+        let shown = match suite.version {
+            Version::First => first::show(&outcome)?,
+            Version::Second => leagues::show(&outcome)?,
+        };
+        self.folder()?.write(&shown.files)?;
+        Ok(Leaderboard {
+            text: shown.text,
+            json: sheet::json(&shown.leaderboard),
+        })
+    }
+}
+
+/// The suite's, or the user's own.
+fn scenarios(suite: Suite, request: &Request, monitor: &mut Monitor) -> Result<Vec<Scenario>> {
+    let methods = request.methods.as_ref();
+    let Some(problems) = &request.problems else {
+        if let Some(file) = methods.filter(|file| file.root.entries().len() > 1) {
+            let name = &file.name;
+            monitor.note(format!(
+                "only the methods of {name} are read, since the suite fixes all else"
+            ));
+        }
+        return suite.scenarios(request.registry);
+    };
+    if suite.version == Version::First {
+        let error = Error::new("your own problems are ranked by the rules of suite 2");
+        return Err(error.remedy("leave the choice of a suite out"));
+    }
+    problems.remark(methods, monitor);
+    problems.scenarios(suite)
 }

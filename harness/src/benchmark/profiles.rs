@@ -1,75 +1,78 @@
-//! Performance profiles (Dolan and Moré 2002), each over the cases to which its method applies.
+//! Performance profiles (Dolan and Moré 2002).
 
-use dagt_plot::{Figure, Panel};
-use dagt_problems::internal::Goal;
+use dagt_algos::internal::Cost;
+use dagt_plot::Panel;
 
-use super::scores::{COSTS, Contest, Cost};
-use super::standings::Standing;
-use super::suite::NETWORKS;
+use super::cases::Rule;
+use super::contests::Contest;
+use super::entrants::Entrant;
 use crate::report::{Profile, profile_panel};
 
-/// The names of the figures.
-pub(super) const NAMES: [&str; 3] = ["profiles", "profiles-by-network", "profiles-game"];
+/// A method of the user's has a line this many times as thick as the others.
+const EMPHASIS: f64 = 2.2;
 
-pub(super) fn figures(standings: &[Standing], contests: &[Contest], seeds: usize) -> Vec<Figure> {
-    let panel = |title: &str, cost: Cost, seeks: Goal, network: Option<&str>| -> Panel {
-        let is_shown =
-            |contest: &&Contest| network.is_none_or(|name| contest.scenario.network == name);
-        let shown: Vec<&Contest> = contests.iter().filter(is_shown).collect();
-        let profiles = standings
-            .iter()
-            .filter(|standing| standing.entrant.seeks == seeks)
-            .filter_map(|standing| profile(standing, &shown, cost, seeds));
-        profile_panel(title, "multiple of the fewest", profiles.collect())
-    };
-    let by_cost = |seeks| {
-        COSTS
-            .map(|cost| panel(cost.title, cost, seeks, None))
-            .to_vec()
-    };
-    let by_network = NETWORKS.map(|network| {
-        let title = format!("rounds, on {} networks", network.name);
-        panel(&title, COSTS[0], Goal::Optimum, Some(network.name))
-    });
-    let [of_optimum, of_networks, of_game] = NAMES;
-    vec![
-        Figure::new(
-            of_optimum,
-            "The methods that seek the optimum. A case is one seed of one scenario, and a curve \
-             gives the share of cases that a method solves within that multiple of the best. Each \
-             method has only the cases to which it applies.",
-            by_cost(Goal::Optimum),
-        ),
-        Figure::new(
-            of_networks,
-            "Their rounds, on each kind of network.",
-            by_network.to_vec(),
-        ),
-        Figure::new(
-            of_game,
-            "The methods that seek an equilibrium.",
-            by_cost(Goal::Nash),
-        ),
-    ]
-}
-
-/// There is none for a method that has no case among `contests`.
-fn profile<'a>(
-    standing: &'a Standing,
+/// A curve for each of the entrants that are `shown`, which come with their places among all.
+pub(super) fn panel(
+    title: &str,
+    shown: &[(usize, &Entrant)],
     contests: &[&Contest],
     cost: Cost,
-    seeds: usize,
-) -> Option<Profile<'a>> {
-    let mut ratios = Vec::new();
-    for contest in contests {
-        ratios.extend((0..seeds).filter_map(|row| contest.over_least(standing.index, cost, row)));
+) -> Panel {
+    let labels: Vec<String> = shown
+        .iter()
+        .map(|(_, entrant)| entrant.marked_label())
+        .collect();
+    let mut profiles = Vec::new();
+    for (&(index, _), label) in shown.iter().zip(&labels) {
+        // The first suite holds no refusal against a method.
+        let counts = |contest: &&&Contest| {
+            contest.rule != Rule::Tolerance || contest.scores[index].runs().is_some()
+        };
+        let of_contests = contests.iter().filter(counts);
+        let mut ratios: Vec<f64> = of_contests
+            .flat_map(|contest| contest.over_least(index, cost))
+            .collect();
+        let cases = ratios.len();
+        ratios.retain(|ratio| ratio.is_finite());
+        if cases > 0 {
+            profiles.push(Profile {
+                label,
+                style: index,
+                ratios,
+                cases,
+            });
+        }
     }
-    let cases = ratios.len();
-    ratios.retain(|ratio| ratio.is_finite());
-    (cases > 0).then_some(Profile {
-        label: &standing.entrant.label,
-        style: standing.index,
-        ratios,
-        cases,
-    })
+    let mut panel = profile_panel(title, "multiple of the best", profiles);
+    for ((_, entrant), label) in shown.iter().zip(&labels) {
+        let place = panel
+            .series
+            .iter()
+            .position(|series| series.label == *label);
+        if let Some(place) = place.filter(|_| entrant.is_own()) {
+            // Drawn last, it lies on top.
+            let line = panel.series.remove(place);
+            panel.series.push(line.thinned(EMPHASIS));
+        }
+    }
+    panel.note_the_missing(&labels);
+    panel
+}
+
+/// The networks of some `contests`, each once.
+pub(super) fn networks<'a>(contests: &[&Contest<'a>]) -> Vec<&'a str> {
+    let mut names = Vec::new();
+    for contest in contests {
+        if !names.contains(&&*contest.scenario.network) {
+            names.push(&*contest.scenario.network);
+        }
+    }
+    names
+}
+
+/// Those of them that are on one `network`.
+pub(super) fn on<'a>(network: &str, contests: &[&'a Contest<'a>]) -> Vec<&'a Contest<'a>> {
+    let mut chosen = contests.to_vec();
+    chosen.retain(|contest| contest.scenario.network == network);
+    chosen
 }

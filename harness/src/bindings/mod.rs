@@ -7,7 +7,7 @@ mod postprocess;
 mod registry;
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use dagt_problems::internal::{Field, Lengths, Rounded, Sample};
@@ -15,16 +15,17 @@ pub use formulas::{formula_samples, shapes};
 pub use inputs::Input;
 pub use pickling::{Provenance, Stored, restore, to_bytes};
 pub use postprocess::{
-    cell, check, column_pieces, export, has_state, holders, is_one_number, report, samples,
-    summary, trace_pieces, traces,
+    cell, check, column_pieces, export, has_state, holders, is_one_number, report, samples, spread,
+    summary, trace_pieces, traces, width,
 };
 use registry::REGISTRY;
 
-use crate::benchmark::{self, Request};
-pub use crate::report::{Convergence, Line, Selection};
+use crate::benchmark::{self, OwnProblems, Request, Version};
+pub use crate::report::{Convergence, Layout, Line, Selection, Spread};
 use crate::spec::Node;
 pub use crate::store::Pieces;
 use crate::store::Shard;
+use crate::text::by_name;
 use crate::{Experiment, Result, cli, spec};
 
 /// What errors call a spec that has no file.
@@ -58,21 +59,43 @@ pub fn analyze(experiment: Experiment) -> Result<String> {
     Ok(serde_json::Value::Array(experiment.analyze()?).to_string())
 }
 
+/// What Python asks of the benchmark, beside the methods.
+pub struct BenchmarkOptions {
+    /// The spec whose problems and networks take the place of the suite's.
+    pub problems: Option<Experiment<'static>>,
+    /// The version of the suite.
+    pub suite: String,
+    /// Whether it is the quick one.
+    pub quick: bool,
+    /// Which seeds are used.
+    pub redraw: u32,
+    /// The name of a width in a paper.
+    pub width: Option<String>,
+    /// Where the files go.
+    pub directory: PathBuf,
+    /// Whether they may replace others'.
+    pub force: bool,
+    /// 0 stands for one for each core.
+    pub threads: usize,
+}
+
 /// Runs the benchmark with the methods of `experiment`, and returns its leaderboard as a JSON list.
-pub fn benchmark(
-    experiment: Experiment,
-    directory: &Path,
-    quick: bool,
-    force: bool,
-    threads: usize,
-) -> Result<String> {
+pub fn benchmark(experiment: Experiment, options: &BenchmarkOptions) -> Result<String> {
     let request = Request {
         methods: Some(experiment.document()?),
-        directory,
-        quick,
-        force,
+        problems: options
+            .problems
+            .as_ref()
+            .map(OwnProblems::read)
+            .transpose()?,
+        version: by_name("suite", &options.suite, &Version::NAMED)?,
+        quick: options.quick,
+        redraw: options.redraw,
+        directory: &options.directory,
+        width: width(options.width.as_deref())?,
+        force: options.force,
         shard: Shard::WHOLE,
-        threads,
+        threads: options.threads,
         simd: None,
         registry: &REGISTRY,
     };

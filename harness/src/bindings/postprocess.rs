@@ -3,13 +3,16 @@
 use std::iter::once;
 use std::path::{Path, PathBuf};
 
+use dagt_plot::Width;
+
 use super::registry::REGISTRY;
 use crate::execute::thread_pool;
 use crate::files::{check_is_no_input, read_regular_file, write_whole};
 use crate::postprocess::csv_pieces;
-use crate::report::{self, Page};
+use crate::report::{self, Layout, Page, Spread};
 use crate::spec::Outline;
 use crate::store::{Pieces, column};
+use crate::text::by_name;
 use crate::{CancelToken, Column, Error, Quantity, Result, Results, advice};
 
 /// Whether the runs' final `x` was recorded.
@@ -98,8 +101,19 @@ pub fn export(results: &Results, path: &Path, force: bool) -> Result<()> {
     write_whole(path, &text)
 }
 
+/// The width in a paper that has this name, if one is given.
+pub fn width(name: Option<&str>) -> Result<Option<Width>> {
+    name.map(|name| by_name("width", name, &Width::NAMED))
+        .transpose()
+}
+
+/// What a band of this name shows.
+pub fn spread(name: &str) -> Result<Spread> {
+    by_name("band", name, &Spread::NAMED)
+}
+
 /// Writes what `dagt report` does, and returns the path of the page.
-pub fn report(results: &Results, directory: &Path, force: bool) -> Result<PathBuf> {
-    thread_pool(0)?.install(|| report::write(results, &REGISTRY, directory, force))?;
+pub fn report(results: &Results, directory: &Path, force: bool, layout: Layout) -> Result<PathBuf> {
+    thread_pool(0)?.install(|| report::write(results, &REGISTRY, directory, force, layout))?;
     Ok(directory.join(Page::NAME))
 }

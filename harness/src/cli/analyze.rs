@@ -84,7 +84,7 @@ fn plot(
     for note in &plots.notes {
         terminal::note(note);
     }
-    let rendered = pool.install(|| render_all(&plots.figures))?;
+    let rendered = pool.install(|| render_all(&plots.figures, None))?;
     folder.write(&rendered.files)?;
     for figure in &plots.figures {
         let path = folder.path(&format!("{}.svg", figure.name));

@@ -2,11 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::RangedU64ValueParser;
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
+use dagt_plot::Width;
 
+use crate::benchmark::Version;
 use crate::execute::MAX_THREADS;
+use crate::report::Spread;
 use crate::store::Shard;
+use crate::text::by_name;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,6 +29,7 @@ const BENCHMARK_EXAMPLES: &str = "\
 Examples:
   dagt benchmark --quick                 then open benchmark/index.html
   dagt benchmark mine.toml               adds your methods, and computes only what is new
+  dagt benchmark --problems spec.toml    ranks on your own problems and networks
   dagt benchmark mine.toml --shard 3/16  one job of an array";
 
 const INIT_EXAMPLES: &str = "\
@@ -188,6 +193,17 @@ pub(super) struct Benchmark {
     /// Use fewer scenarios and seeds, and a smaller budget
     #[arg(long)]
     pub quick: bool,
+    /// The version of the suite and of its rules
+    #[arg(long, value_name = "VERSION", default_value = "2", value_parser = one_of(&Version::NAMED))]
+    pub suite: Version,
+    /// Rank on the problems and the networks of this spec, in place of the suite's
+    #[arg(long, value_name = "SPEC")]
+    pub problems: Option<PathBuf>,
+    /// Draw every scenario from other seeds, to check that a method has not learnt the usual ones
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    pub redraw: u32,
+    #[command(flatten)]
+    pub paper: Paper,
     /// Compute only part I of N, counted from 1, and write no tables
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
@@ -208,6 +224,24 @@ pub(super) struct Report {
     /// Replace files there that this command did not write, or that have changed since
     #[arg(long)]
     pub force: bool,
+    #[command(flatten)]
+    pub paper: Paper,
+    /// What the bands around the medians show
+    #[arg(long, value_name = "SPREAD", default_value = "quartiles", value_parser = one_of(&Spread::NAMED))]
+    pub band: Spread,
+}
+
+#[derive(Args)]
+pub(super) struct Paper {
+    /// Size the figures and the tables for a two-column paper (IEEEtran), with 8-point text
+    #[arg(long, value_parser = one_of(&Width::NAMED))]
+    pub width: Option<Width>,
+}
+
+/// Reads one of the names, and gives what it stands for.
+fn one_of<T: Copy + Send + Sync>(named: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    let names = named.iter().map(|&(name, _)| name);
+    PossibleValuesParser::new(names).try_map(|name| by_name("value", &name, named))
 }
 
 #[derive(Args)]

@@ -8,13 +8,13 @@ use super::arguments::Benchmark;
 use super::failure::CommandResult;
 use super::signals::Resuming;
 use super::{signals, simd};
-use crate::Registry;
-use crate::benchmark::{self, Request};
+use crate::benchmark::{self, OwnProblems, Request};
 use crate::execute::Monitor;
 use crate::report::Page;
 use crate::spec::Document;
 use crate::store::Shard;
 use crate::text::{count, significant};
+use crate::{Experiment, Registry};
 
 pub(super) fn benchmark(
     arguments: &Benchmark,
@@ -23,8 +23,14 @@ pub(super) fn benchmark(
 ) -> CommandResult {
     let began = Instant::now();
     let methods = arguments.methods.as_deref().map(Document::of_file);
+    let read =
+        |path| OwnProblems::read(&Experiment::from_file(path).registry(Arc::clone(registry)));
     let request = Request {
         methods: methods.transpose()?,
+        problems: arguments.problems.as_deref().map(read).transpose()?,
+        version: arguments.suite,
+        redraw: arguments.redraw,
+        width: arguments.paper.width,
         directory: &arguments.output,
         quick: arguments.quick,
         force: arguments.force,

@@ -26,7 +26,11 @@ pub(super) fn report(
     let default = named_after(path, "-report");
     let directory = arguments.output.as_ref().unwrap_or(&default);
     let results = Results::open_whole(path)?;
-    let write = || report::write(&results, registry, directory, arguments.force);
+    let layout = report::Layout {
+        width: arguments.paper.width,
+        spread: arguments.band,
+    };
+    let write = || report::write(&results, registry, directory, arguments.force, layout);
     let figures = thread_pool(0)?.install(write)?;
     let figures = counted(figures as u64, "figure");
     let page = directory.join(Page::NAME);

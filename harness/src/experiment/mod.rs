@@ -10,7 +10,7 @@ use prepared::Target;
 pub(crate) use prepared::{Finished, Prepared};
 
 use crate::execute::{CancelToken, Event, Monitor, Replace};
-use crate::files::behind_link;
+use crate::files::{NamedBytes, behind_link};
 use crate::plan::Builder;
 use crate::settings::Value;
 use crate::spec::{
@@ -45,6 +45,8 @@ use crate::{Graph, Registry, Result};
 pub struct Experiment<'a> {
     source: Source,
     in_memory: Vec<Value>,
+    /// The files of a spec that is as results store it.
+    stored: Option<Arc<[NamedBytes]>>,
     registry: Option<Arc<Registry>>,
     threads: usize,
     builder: Builder,
@@ -63,6 +65,7 @@ impl<'a> Experiment<'a> {
         Self {
             source,
             in_memory: Vec::new(),
+            stored: None,
             registry: None,
             threads: 0,
             builder: Builder::new(None),
@@ -201,6 +204,14 @@ impl<'a> Experiment<'a> {
         Self::new(Source::Parsed(root))
     }
 
+    /// A spec from its text and the contents of its files, as results store them.
+    pub(crate) fn from_stored(text: &str, files: &Arc<[NamedBytes]>) -> Self {
+        Self {
+            stored: Some(Arc::clone(files)),
+            ..Self::from_text(text)
+        }
+    }
+
     /// Gives a table or a graph that has been read already.
     pub(crate) fn input(mut self, input: Value) -> Self {
         self.in_memory.push(input);
@@ -240,9 +251,12 @@ impl<'a> Experiment<'a> {
     pub(crate) fn read(&self) -> Result<(Spec, Vec<PathBuf>)> {
         let Document { name, root, path } = self.document()?;
         let directory = path.as_deref().and_then(Path::parent);
-        let inputs = Inputs::Given {
-            in_memory: &self.in_memory,
-            directory: directory.unwrap_or(Path::new("")),
+        let inputs = match &self.stored {
+            Some(files) => Inputs::Stored(files),
+            None => Inputs::Given {
+                in_memory: &self.in_memory,
+                directory: directory.unwrap_or(Path::new("")),
+            },
         };
         let registry = self.registry.clone().unwrap_or_default();
         let spec = Spec::read(&name, &root, &inputs, &registry)?;

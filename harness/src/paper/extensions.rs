@@ -6,6 +6,7 @@ use dagt_plot::{Axis, BLACK, Figure, LINE_BREAK, Panel, Point, Series};
 use super::figures::{error_panel, iterations_to_converge_axis};
 use super::methods::{DAGT, HEAVY_BALL, METHODS, NESTEROV};
 use super::runs::{Conditions, Runs, RunsBySpec, rate_between};
+use crate::report::Spread;
 use crate::store::column::{GOSSIP, METHOD, TOPOLOGY, TRACKER, TUNED};
 use crate::{Quantity, Result};
 
@@ -55,7 +56,7 @@ pub(super) fn by_topology(runs: &Runs, methods: &[(&str, &str, usize)]) -> Panel
             let iterations = runs.iterations(&[(METHOD, name), (TOPOLOGY, topology)]);
             let x = place as f64 + offset;
             medians.push((x, iterations.median()));
-            ranges.push(iterations.band_at(x));
+            ranges.push(iterations.band_at(x, Spread::Range));
         }
         series.push(Series::marks(label, style, medians).banded(ranges));
     }

@@ -83,7 +83,7 @@ fn draw(by_spec: &RunsBySpec) -> Result<Drawings> {
     figures.extend(admm::figures(by_spec)?);
     figures.extend(extensions::all(by_spec)?);
     figures.extend(next_steps::all(by_spec)?);
-    let rendered = render_all(&figures)?;
+    let rendered = render_all(&figures, None)?;
     Ok(Drawings { figures, rendered })
 }
 

@@ -1,11 +1,12 @@
 //! The table of each method's best settings, as HTML, CSV and LaTeX.
 
 use dagt_algos::internal::Cost;
-use dagt_plot::Interval;
+use dagt_plot::{Interval, Width};
 
 use super::ranking::{MethodRuns, Ranking, all_parameters};
-use super::sheets::{cost_text, csv_file, latex_table, percentage};
+use super::sheets::{cost_text, csv_file, percentage};
 use super::statistics::{Sample, costs};
+use super::tabular::latex_table;
 use crate::Status;
 use crate::store::column::{ERROR, ITERATIONS, METHOD, ROUNDS};
 use crate::store::{Cell, Results, Table};
@@ -95,8 +96,9 @@ impl<'a> BestTable<'a> {
         self.rows.iter().map(Row::readable).collect()
     }
 
-    pub(super) fn latex(&self) -> String {
-        latex_table(&self.titles(), self.settings.len(), &self.readable_rows())
+    pub(super) fn latex(&self, width: Option<Width>) -> String {
+        let rows = self.readable_rows();
+        latex_table(&self.titles(), self.settings.len(), &rows, width)
     }
 
     pub(super) fn csv(&self) -> Vec<u8> {

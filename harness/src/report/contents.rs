@@ -4,17 +4,19 @@ use std::path::Path;
 use std::sync::Arc;
 
 use dagt_algos::internal::Cost;
-use dagt_plot::Figure;
+use dagt_plot::{Figure, Width};
 
 use super::best::BestTable;
 use super::page::{Page, TableStyle};
 use super::panels::MAX_METHODS;
 use super::ranking::Ranking;
 use super::solution::Scenes;
-use super::{by_axis, curves, graphs, outcomes, profile, spectral_gap, tuning};
+use super::statistics::Spread;
+use super::{by_axis, curves, graphs, methods, outcomes, profile, spectral_gap, tuning};
 use crate::files::NamedBytes;
 use crate::folder::Folder;
-use crate::render::{Rendered, render_all};
+use crate::postprocess::spec_of;
+use crate::render::{Rendered, render_all, split_to_fit};
 use crate::spec::Outline;
 use crate::store::column::{ITERATIONS, TUNED};
 use crate::store::{Results, Table};
@@ -26,6 +28,16 @@ const MAX_ROWS: usize = 200;
 
 const CSV_FILE: &str = "best.csv";
 const LATEX_FILE: &str = "best.tex";
+const METHODS_FILE: &str = "methods.tex";
+
+/// How the figures and the tables of a report look.
+#[derive(Clone, Copy, Default)]
+pub struct Layout {
+    /// Their width in a paper. Without one they are made for a screen.
+    pub width: Option<Width>,
+    /// What the bands show.
+    pub spread: Spread,
+}
 
 /// Writes the report into `directory`, and returns how many figures it has.
 pub(crate) fn write(
@@ -33,23 +45,28 @@ pub(crate) fn write(
     registry: &Arc<Registry>,
     directory: &Path,
     force: bool,
+    Layout { width, spread }: Layout,
 ) -> Result<usize> {
     let mut folder = Folder::open(directory, "report", force, &results.sources)?;
     let table = Table::read(results)?;
     let outline = Outline::parse(&results.name, &results.spec)?;
     let ranking = Ranking::new(&table, &outline);
 
-    let mut figures = curves::figures(results, &outline.record, &ranking)?;
+    let mut figures = curves::figures(results, &outline.record, &ranking, spread)?;
     let has_curves = !figures.is_empty();
-    let scenes = Scenes::of(results, &ranking, registry);
+    let spec = spec_of(results, registry);
+    let scenes = Scenes::of(results, &ranking, &spec);
     figures.extend(scenes.figures());
-    figures.extend(other_figures(results, &ranking)?);
+    figures.extend(other_figures(results, &ranking, spread)?);
     figures.retain(|figure| !figure.panels.is_empty());
-    let Rendered { svgs, mut files } = render_all(&figures)?;
+    let figures = split_to_fit(figures, width);
+    let Rendered { svgs, mut files } = render_all(&figures, width)?;
 
     let best = BestTable::new(results, &ranking);
     files.push(NamedBytes::new(CSV_FILE, best.csv()));
-    files.push(NamedBytes::new(LATEX_FILE, best.latex()));
+    files.push(NamedBytes::new(LATEX_FILE, best.latex(width)));
+    let equations = methods::typeset(&spec, &table);
+    files.push(NamedBytes::new(METHODS_FILE, equations));
 
     let name = Path::new(&results.name).file_name().unwrap_or_default();
     let mut page = Page::new(&format!("Report on {}", name.to_string_lossy()));
@@ -70,6 +87,7 @@ pub(crate) fn write(
     }
     page.figures(&figures, &svgs);
     page.heading("Spec");
+    page.links("Its methods are typeset in", &[METHODS_FILE]);
     page.code(&results.spec);
     files.push(page.file());
     folder.write(&files)?;
@@ -77,9 +95,9 @@ pub(crate) fn write(
 }
 
 /// The figures that need no traces. Some may have no panels.
-fn other_figures(results: &Results, ranking: &Ranking) -> Result<Vec<Figure>> {
+fn other_figures(results: &Results, ranking: &Ranking, spread: Spread) -> Result<Vec<Figure>> {
     let mut figures = tuning::figures(ranking);
-    figures.extend(by_axis::figures(ranking));
+    figures.extend(by_axis::figures(ranking, spread));
     figures.extend(spectral_gap::figure(ranking));
     figures.extend(profile::figure(ranking));
     figures.push(outcomes::figure(ranking.table));

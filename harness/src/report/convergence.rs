@@ -5,6 +5,7 @@ use dagt_plot::on_baseline;
 use super::against::Against;
 use super::curves::{Curve, Plot};
 use super::ranking::{Ranking, axes_of};
+use super::statistics::Spread;
 use crate::spec::Outline;
 use crate::store::column::{METHOD, RUN, TRACKER, is_outcome};
 use crate::store::{Results, Table};
@@ -20,6 +21,8 @@ pub struct Selection {
     pub rows: Option<Vec<usize>>,
     /// Settings whose every value gets a curve, where otherwise only the best would.
     pub by: Vec<String>,
+    /// What their bands show.
+    pub spread: Spread,
     /// The most curves.
     pub limit: usize,
 }
@@ -38,7 +41,7 @@ pub struct Convergence {
     pub left_out: usize,
 }
 
-/// The median over the seeds, and their range.
+/// The median over the seeds, and their spread.
 pub struct Line {
     /// The method and the scenario.
     pub label: String,
@@ -46,9 +49,9 @@ pub struct Line {
     pub x: Vec<f64>,
     /// The median at each.
     pub y: Vec<f64>,
-    /// The least value at each, or nothing if there is one seed.
+    /// The lower edge of the band at each, or nothing if there is one seed.
     pub low: Vec<f64>,
-    /// The greatest value at each, or nothing if there is one seed.
+    /// The upper edge, or nothing if there is one seed.
     pub high: Vec<f64>,
     /// Whether some seed did not converge, though it was meant to.
     pub has_failed: bool,
@@ -113,7 +116,8 @@ impl Convergence {
 
 fn plot_of(selection: &Selection, outline: &Outline) -> Result<Plot> {
     let name = &selection.name;
-    Plot::of(name, &outline.record, Against::named(&selection.against)?).ok_or_else(|| {
+    let against = Against::named(&selection.against)?;
+    Plot::of(name, &outline.record, against, selection.spread).ok_or_else(|| {
         Error::new(format!("`{name}` is many numbers, and makes no curve"))
             .remedy("draw one run's `trace` of it yourself")
     })

@@ -1,4 +1,4 @@
-//! Convergence curves: the median and the range over seeds, at each method's best settings.
+//! Convergence curves: the median and the spread over seeds, at each method's best settings.
 
 use dagt_algos::internal::Cost;
 use dagt_plot::{Axis, Figure, Panel, Series, math};
@@ -6,7 +6,7 @@ use dagt_plot::{Axis, Figure, Panel, Series, math};
 use super::against::Against;
 use super::panels::{MAX_METHODS, MAX_PANELS, truncation_note};
 use super::ranking::{MethodRuns, Ranking, Scenario};
-use super::statistics::Sample;
+use super::statistics::{Sample, Spread};
 use crate::settings::families::TIME_STEP;
 use crate::settings::run::METRIC;
 use crate::store::{Results, Table, Trace};
@@ -26,6 +26,7 @@ pub(super) struct Plot {
     /// Of the y axis.
     pub label: String,
     pub against: Against,
+    spread: Spread,
 }
 
 /// One method in one scenario.
@@ -54,16 +55,17 @@ pub(super) fn figures(
     results: &Results,
     record: &Record,
     ranking: &Ranking,
+    spread: Spread,
 ) -> Result<Vec<Figure>> {
     let mut plots: Vec<Plot> = Vec::new();
     for name in &results.traces {
         if Cost::ALL.iter().all(|cost| cost.name() != name) {
-            plots.extend(Plot::of(name, record, Against::Iterations));
+            plots.extend(Plot::of(name, record, Against::Iterations, spread));
         }
     }
     if let Some(first) = plots.first().map(|plot| plot.name.clone()) {
         for against in Against::worth_drawing(results, ranking) {
-            plots.extend(Plot::of(&first, record, against));
+            plots.extend(Plot::of(&first, record, against, spread));
         }
     }
     plots
@@ -74,11 +76,17 @@ pub(super) fn figures(
 
 impl Plot {
     /// `None` unless the trace is one number, and so makes a curve.
-    pub(super) fn of(name: &str, record: &Record, against: Against) -> Option<Self> {
+    pub(super) fn of(
+        name: &str,
+        record: &Record,
+        against: Against,
+        spread: Spread,
+    ) -> Option<Self> {
         let plot = |label: String| Self {
             name: name.to_owned(),
             label,
             against,
+            spread,
         };
         let Some(quantity) = Quantity::named(name) else {
             let mut measures = record.measures.iter();
@@ -112,12 +120,15 @@ impl Plot {
             let mut y = self.y_axis(ranking.table, scenario);
             let points = series.iter().flat_map(|line| &line.points);
             y.log &= self.suits_logarithms(points.map(|&(_, y)| y));
-            panels.push(Panel::new(&scenario.label, self.against.axis(), y, series));
+            let mut panel = Panel::new(&scenario.label, self.against.axis(), y, series);
+            panel.note_the_missing(&ranking.labels_in([scenario]));
+            panels.push(panel);
         }
         let name = self.against.figure_name(&self.name);
         let caption = format!(
-            "Each method at its best settings: the median over seeds, and their range. A cross \
+            "Each method at its best settings: the median over seeds, and their {}. A cross \
              ends a curve unless every seed converged.{}",
+            self.spread.name(),
             truncation_note(ranking.scenarios.len(), "scenarios")
         );
         Ok(Figure::new(&name, &caption, panels))
@@ -171,7 +182,7 @@ impl Plot {
             let values: Sample = courses.iter().map(|course| course.value_at(x)).collect();
             line.points.push((x, values.median()));
             if courses.len() > 1 {
-                line.band.push(values.band_at(x));
+                line.band.push(values.band_at(x, self.spread));
             }
         }
         // No run is meant to converge to a solution that moves.

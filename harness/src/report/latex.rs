@@ -10,7 +10,7 @@ const MATH: &str = r"α=\alpha β=\beta γ=\gamma δ=\delta ε=\varepsilon ϵ=\e
     σ=\sigma ς=\varsigma τ=\tau υ=\upsilon φ=\varphi ϕ=\phi χ=\chi ψ=\psi ω=\omega Γ=\Gamma Δ=\Delta
     Θ=\Theta Λ=\Lambda Ξ=\Xi Π=\Pi Σ=\Sigma Υ=\Upsilon Φ=\Phi Ψ=\Psi Ω=\Omega Α=A Β=B Ε=E Ζ=Z Η=H Ι=I Κ=K
     Μ=M Ν=N Ο=O Ρ=P Τ=T Χ=X ℓ=\ell ∇=\nabla ∂=\partial ∞=\infty √=\surd ∑=\sum ±=\pm ×=\times ÷=\div
-    ·=\cdot −=- ≤=\leq ≥=\geq ≈=\approx ∈=\in →=\to ←=\gets ‖=\| ′=' °=^\circ ⁰=^0 ¹=^1 ²=^2 ³=^3 ⁴=^4
+    ·=\cdot −=- ≤=\leq ≥=\geq ≈=\approx ∈=\in →=\to ←=\gets ‖=\| ★=\star ′=' °=^\circ ⁰=^0 ¹=^1 ²=^2 ³=^3 ⁴=^4
     ⁵=^5 ⁶=^6 ⁷=^7 ⁸=^8 ⁹=^9 ⁺=^+ ⁻=^- ₀=_0 ₁=_1 ₂=_2 ₃=_3 ₄=_4 ₅=_5 ₆=_6 ₇=_7 ₈=_8 ₉=_9";
 
 /// Characters that have a command of their own in text.

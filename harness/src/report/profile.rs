@@ -61,7 +61,8 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
          converge never counts.",
         cases.len()
     );
-    let panel = profile_panel("", "iterations, as a multiple of the fewest", profiles);
+    let mut panel = profile_panel("", "iterations, as a multiple of the fewest", profiles);
+    panel.note_the_missing(&ranking.labels);
     Some(Figure::new("profile", &caption, vec![panel]))
 }
 

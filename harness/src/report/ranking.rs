@@ -1,5 +1,7 @@
 //! Sorts runs into scenarios and methods, and finds each method's best settings.
 
+use std::collections::BTreeSet;
+
 use dagt_algos::internal::Cost;
 
 use super::statistics::{Sample, costs};
@@ -88,6 +90,17 @@ impl<'a> Ranking<'a> {
 
     pub(super) fn label(&self, entry: &MethodRuns) -> &str {
         &self.labels[entry.style]
+    }
+
+    /// The labels of the methods that ran in any of some `scenarios`.
+    pub(super) fn labels_in<'s>(
+        &self,
+        scenarios: impl IntoIterator<Item = &'s Scenario>,
+    ) -> Vec<String> {
+        let entries = scenarios.into_iter().flat_map(|scenario| &scenario.entries);
+        let styles: BTreeSet<usize> = entries.map(|entry| entry.style).collect();
+        let label = |style: usize| self.labels[style].clone();
+        styles.into_iter().map(label).collect()
     }
 
     /// The entries of all the scenarios.

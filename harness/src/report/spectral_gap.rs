@@ -36,7 +36,8 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
         return None;
     }
     let x = Axis::log("spectral gap 1 − ρ");
-    let panel = Panel::new("", x, iterations_axis(), series);
+    let mut panel = Panel::new("", x, iterations_axis(), series);
+    panel.note_the_missing(&ranking.labels);
     let caption =
         "Iterations against how well the graph mixes, for each seed at the best settings.";
     Some(Figure::new("spectral-gap", caption, vec![panel]))

@@ -8,6 +8,25 @@ use crate::store::Table;
 const LOWER_LEVEL: f64 = 0.025;
 const UPPER_LEVEL: f64 = 0.975;
 
+/// What a band around a median shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Spread {
+    /// The middle half of the seeds.
+    #[default]
+    Quartiles,
+    /// All of them.
+    Range,
+}
+
+impl Spread {
+    pub(crate) const NAMED: [(&str, Self); 2] =
+        [("quartiles", Self::Quartiles), ("range", Self::Range)];
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMED[self as usize].0
+    }
+}
+
 /// A statistical sample: the values of one quantity over several runs. Its statistics are NaN if it
 /// is empty.
 pub(crate) struct Sample {
@@ -52,12 +71,16 @@ impl Sample {
         self.quantile(1.0)
     }
 
-    /// Its whole range, to be drawn at `x`.
-    pub(crate) fn band_at(&self, x: f64) -> Band {
+    /// Its `spread`, to be drawn at `x`.
+    pub(crate) fn band_at(&self, x: f64, spread: Spread) -> Band {
+        let tail = match spread {
+            Spread::Quartiles => 0.25,
+            Spread::Range => 0.0,
+        };
         Band {
             x,
-            low: self.least(),
-            high: self.greatest(),
+            low: self.quantile(tail),
+            high: self.quantile(1.0 - tail),
         }
     }
 

@@ -59,7 +59,9 @@ pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
             let lines: Vec<Series> = entries.map(|entry| line(ranking, entry, name)).collect();
             if !lines.is_empty() {
                 let x = x_axis_for(name, &lines);
-                panels.push(Panel::new(&scenario.label, x, iterations_axis(), lines));
+                let mut panel = Panel::new(&scenario.label, x, iterations_axis(), lines);
+                panel.note_the_missing(&ranking.labels_in([scenario]));
+                panels.push(panel);
             }
         }
         figures.push(line_figure(name, index, panels));
@@ -70,6 +72,7 @@ pub(super) fn figures(ranking: &Ranking) -> Vec<Figure> {
 fn heatmap_figure(ranking: &Ranking) -> Figure {
     let mut panels = Vec::new();
     let mut count = 0;
+    let mut drawn = Vec::new();
     for scenario in &ranking.scenarios {
         for entry in &scenario.entries {
             let varied = varied(ranking.table, entry);
@@ -79,10 +82,16 @@ fn heatmap_figure(ranking: &Ranking) -> Figure {
                     if panels.len() < MAX_PANELS {
                         let panel = heatmap_panel(ranking, scenario, entry, [across, up], &varied);
                         panels.push(panel);
+                        drawn.push(ranking.label(entry));
                     }
                 }
             }
         }
+    }
+    let mut left_out = ranking.labels.clone();
+    left_out.retain(|label| !drawn.contains(&label.as_str()));
+    for panel in &mut panels {
+        panel.left_out.clone_from(&left_out);
     }
     let subject = if ranking.table.parameters().is_empty() {
         "step and momentum"

@@ -151,6 +151,28 @@ impl Grid {
         branch.at(index)
     }
 
+    /// The grid of one point.
+    pub(crate) fn only(&self, index: u64) -> Self {
+        let (branch, index) = self.locate(index);
+        let mut single = branch.clone();
+        for (dimension, setting) in single.dimensions.iter_mut().zip(branch.at(index).settings) {
+            dimension.axis = Axis::one(setting.value);
+        }
+        Self {
+            branches: vec![single],
+        }
+    }
+
+    /// Gives `key` this one `value`, in the branches that have it.
+    pub(crate) fn set(&mut self, key: &str, value: &Value) {
+        for branch in &mut self.branches {
+            let mut dimensions = branch.dimensions.iter_mut();
+            if let Some(dimension) = dimensions.find(|dimension| &*dimension.name == key) {
+                dimension.axis = Axis::one(value.clone());
+            }
+        }
+    }
+
     pub(crate) fn dimensions(&self) -> impl Iterator<Item = &Dimension> {
         self.branches.iter().flat_map(|branch| &branch.dimensions)
     }
@@ -169,7 +191,7 @@ impl Grid {
     }
 
     /// One block for each branch, with the defaults written out.
-    pub(super) fn write_toml(&self, section: Section, out: &mut String) {
+    pub(crate) fn write_toml(&self, section: Section, out: &mut String) {
         let is_list = self.branches.len() > 1 || section == Section::Method;
         let header = if is_list {
             format!("[[{}]]", section.name())

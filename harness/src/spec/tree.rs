@@ -23,7 +23,7 @@ pub(super) const TABLES_OF_NAMES: [&str; 4] = ["data", "constants", "shared", "d
 pub(crate) struct Node {
     pub(super) shape: Shape,
     /// Counted from 1, and 0 if it is unknown.
-    pub(super) line: usize,
+    pub(crate) line: usize,
     /// The line on which it ends, or 0 if that is unknown.
     last_line: usize,
 }

@@ -15,17 +15,15 @@ mod scene;
 pub(crate) use outputs::panel as outputs_panel;
 pub(crate) use scene::Scene;
 
-use std::sync::Arc;
-
 use dagt_plot::{Figure, Panel};
 
 use super::page::{Page, TableStyle};
 use super::panels::MAX_PANELS;
 use super::ranking::{Ranking, Scenario, describe};
 use super::statistics::costs;
-use crate::Registry;
+use crate::Result;
 use crate::plan::{Anarchy, Builder};
-use crate::postprocess::spec_of;
+use crate::spec::Spec;
 use crate::store::column::{ERROR, ITERATIONS, PROBLEM};
 use crate::store::{Results, Table};
 use crate::text::significant;
@@ -60,8 +58,8 @@ pub(super) struct Scenes(Vec<Scene>);
 
 impl Scenes {
     /// There are none if the spec cannot be read, as when it names a plug-in of another program.
-    pub(super) fn of(results: &Results, ranking: &Ranking, registry: &Arc<Registry>) -> Self {
-        let Ok(spec) = spec_of(results, registry) else {
+    pub(super) fn of(results: &Results, ranking: &Ranking, spec: &Result<Spec>) -> Self {
+        let Ok(spec) = spec else {
             return Self(Vec::new());
         };
         let builder = Builder::new(None);
@@ -81,7 +79,7 @@ impl Scenes {
             let row = best_row(ranking.table, scenario);
             let label = describe(ranking.table, row, &axes);
             if labels.len() < MAX_PANELS && !labels.contains(&label) {
-                scenes.extend(Scene::of(results, row, &label, &spec, &builder));
+                scenes.extend(Scene::of(results, row, &label, spec, &builder));
                 labels.push(label);
             }
         }
