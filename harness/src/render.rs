@@ -27,7 +27,9 @@ pub(crate) fn split_to_fit(figures: Vec<Figure>, width: Option<Width>) -> Vec<Fi
     };
     let mut parts = Vec::new();
     for figure in figures {
-        for (index, panels) in figure.panels.chunks(width.max_panels()).enumerate() {
+        let count = figure.panels.len().max(1);
+        let in_each = count.div_ceil(count.div_ceil(width.max_panels()));
+        for (index, panels) in figure.panels.chunks(in_each).enumerate() {
             let name = match index {
                 0 => figure.name.clone(),
                 _ => format!("{}-part-{}", figure.name, index + 1),

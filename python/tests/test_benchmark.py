@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import networkx as nx
 import pandas as pd
 import pytest
 
@@ -17,17 +18,32 @@ MINE = dict(
 )
 
 
+GAME = dict(
+    problem=dict(kind="formula", cost=lambda x, u, r: (x - r) ** 2 + x * u, data=dict(r=[1, 2, 4]), solution="nash"),
+    network=nx.path_graph(3),
+)
+
+
 def test_it_returns_the_leaderboard_of_the_command(command):
     table = dagt.benchmark(MINE, output="out", quick=True)
-    assert len(table) == 21
-    assert table.set_index("method").rounds_ratio[["dagt", "=mine"]].tolist() == [1, 1]
+    assert len(table) == 23
+    scores = table.set_index("method").score
+    assert scores["=mine"] == scores["dagt"] < scores["dagt-hb"]
 
     Path("mine.toml").write_text(f'[[method]]\nname = "=mine"\nequations = """{MINE["equations"]}"""')
-    assert len(dagt.benchmark("mine.toml", output="out", quick=True)) == 21
+    assert len(dagt.benchmark("mine.toml", output="out", quick=True)) == 23
 
     assert "(0 runs computed" in command("benchmark", "--quick", "-o", "out")
     written = pd.read_csv("out/leaderboard.csv")
     pd.testing.assert_frame_equal(dagt.benchmark(output="out", quick=True), written, check_dtype=False)
+
+
+def test_own_problems_may_have_functions_and_graphs():
+    table = dagt.benchmark(problems=GAME, output="out", quick=True, width="column", redraw=2)
+    assert set(table.league) == {"games"}
+    assert set(table.suite) == {"own-quick-2-redraw-2"}
+    assert table.set_index("method").score["nash-tracking"] == 1
+    assert "fontsize{8}" in Path("out/leaderboard.tex").read_text()
 
 
 @pytest.mark.parametrize(
@@ -38,6 +54,12 @@ def test_it_returns_the_leaderboard_of_the_command(command):
         (dict(method=3), "method"),
         (dict(quick="yes"), "quick"),
         (dict(output=3), "output"),
+        (dict(problems=3), "problems"),
+        (dict(problems=dict(kind="cornot")), "cournot"),
+        (dict(problems=GAME, suite=1), "suite 2"),
+        (dict(suite=3), "suite"),
+        (dict(redraw=-1), "redraw"),
+        (dict(width="wide"), "column"),
     ],
 )
 def test_bad_input_is_refused_and_nothing_is_left(arguments, words):

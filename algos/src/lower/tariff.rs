@@ -1,6 +1,6 @@
 //! What an iteration costs. The part that never varies is known here, and steps count the rest.
 
-use dagt_equations::Binary::{Add, Multiply};
+use dagt_equations::Binary::{Add, Max, Multiply};
 use dagt_equations::{Built, Domain, Encoding, ExprGraph, Id, Message, Primitive};
 
 use super::links::LinkBuilder;
@@ -136,7 +136,12 @@ fn volume_of(message: &Message, links: &mut LinkBuilder, may_sleep: bool) -> Vol
             numbers: all,
             bits: system.graph.number((FULL_BITS * length) as f64),
         },
-        &Encoding::Sparse { count } => {
+        &Encoding::Sparse { mut count } => {
+            // A receiver can tell an empty message from silence, so that choice must not be free.
+            if message.when.is_some() {
+                let one = system.graph.number(1.0);
+                count = system.graph.binary(Max, count, one);
+            }
             let for_an_index = u64::from(length.next_power_of_two().ilog2());
             let for_each = system.graph.number((FULL_BITS + for_an_index) as f64);
             Volume {

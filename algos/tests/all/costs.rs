@@ -39,6 +39,11 @@ fn only_what_is_sent_is_counted() {
         // Five coordinates take three bits to tell apart.
         ("mix(top(x, 2))", [10, 2 * messages, 2 * 67 * messages]),
         ("mix(top(x, 0))", [0, 0, 0]),
+        // Whether this arrives tells the receiver something, so it costs as one number does.
+        (
+            "sum_links(receive(top(x, 0), when = k >= 0, otherwise = on_links(x)))",
+            [10, messages, 67 * messages],
+        ),
         (
             "sum_links(receive(top(x, 2), when = link_weight > 0))",
             [10, 2 * messages, 2 * 67 * messages],

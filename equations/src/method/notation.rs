@@ -92,7 +92,7 @@ pub(super) fn number(value: f64) -> Piece {
 /// Its arguments, after which a line may break.
 fn list(arguments: &[Piece]) -> String {
     let texts: Vec<&str> = arguments.iter().map(|piece| &*piece.text).collect();
-    texts.join(",\\allowbreak ")
+    texts.join(&format!(",{BREAK}"))
 }
 
 fn applied(name: &str, arguments: &[Piece]) -> Piece {
@@ -168,7 +168,7 @@ impl Piece {
             Function::Norm => around("\\|", "\\|"),
             Function::Mod => infix(Product, "\\bmod", Power, Precedence::Comparison),
             Function::Where => Self::atom(format!(
-                "({} \\mathrel{{\\mathrm{{if}}}} {},\\allowbreak\\; \\mathrm{{else}}\\ {})",
+                "({} \\mathrel{{\\mathrm{{if}}}} {},{BREAK}\\; \\mathrm{{else}}\\ {})",
                 text(1),
                 text(0),
                 text(2)
@@ -190,7 +190,7 @@ impl Piece {
         let operator = if begins_with_a_number || is_a_word {
             " \\cdot "
         } else {
-            "\\,\\allowbreak "
+            &format!("\\,{BREAK}")
         };
         Self::new(factors.join(operator), Precedence::Product)
     }
@@ -204,7 +204,7 @@ impl Piece {
             above.within(Precedence::Product),
             below.within(Precedence::Power),
         ];
-        Self::new(format!("{above}/\\allowbreak {below}"), Precedence::Open)
+        Self::new(format!("{above}/{BREAK}{below}"), Precedence::Open)
     }
 
     fn primitive(
@@ -271,6 +271,9 @@ impl Piece {
         }
     }
 }
+
+/// Lets a line end here, if it cannot end at an operator.
+const BREAK: &str = "\\penalty3000 ";
 
 /// A fraction or a root cannot be broken, so longer parts than this many characters get no bar.
 const SHORT: usize = 32;

@@ -122,6 +122,9 @@ struct Typesetter<'a> {
 
 impl Typesetter<'_> {
     fn line(&mut self, line: &Line) -> Vec<String> {
+        if self.is_the_last_x(&line.name) {
+            return Vec::new();
+        }
         if let Some(recursion) = self.plain_tracker(line) {
             return recursion;
         }
@@ -161,6 +164,16 @@ impl Typesetter<'_> {
                 now.within(Precedence::Product)
             ),
         ])
+    }
+
+    /// Whether `name` is a state that only keeps x for one iteration, and so is x_{k−1}.
+    fn is_the_last_x(&self, name: &str) -> bool {
+        let is_just = |role, wanted: &str| {
+            let formula = |index: usize| &self.equations.lines[index].formula[..];
+            let found = self.equations.find(role, name).map(formula);
+            matches!(found, Some([Item { token: Token::Name(read), .. }]) if read == wanted)
+        };
+        name != "x" && is_just(Role::Next, "x") && is_just(Role::Initial, "x_before")
     }
 
     fn note(&mut self, primitive: Primitive) {
@@ -206,6 +219,10 @@ impl Typesetter<'_> {
             |name: &str| name == "x" || equations.lines.iter().any(|line| line.name == name);
         let mut data_names = equations.data_names();
         Piece::atom(match name {
+            _ if self.is_the_last_x(name) => match place.shift {
+                Some(_) => return self.name("x", place.later(-1)),
+                None => return self.name("x_before", place),
+            },
             _ if is_varying(name) && self.on_links.contains(&name) => {
                 format!(
                     "{}_{{{agent}{},{iteration}}}",

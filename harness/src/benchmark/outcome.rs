@@ -7,7 +7,7 @@ use super::entrants::Entrant;
 use super::sheet::Row;
 use crate::files::NamedBytes;
 use crate::render::{Rendered, render_all, split_to_fit};
-use crate::report::Page;
+use crate::report::{Page, Tabular};
 use crate::spec::Spec;
 use crate::text::{count, counted};
 use crate::{Result, VERSION};
@@ -66,7 +66,8 @@ impl Outcome<'_> {
     }
 
     /// A file of LaTeX, whose first line says where its `table` comes from, and what its `units` are.
-    pub(super) fn latex_file(&self, name: &str, units: &str, table: &str) -> NamedBytes {
+    pub(super) fn latex_file(&self, name: &str, units: &str, table: &Tabular) -> NamedBytes {
+        let table = table.latex(self.width);
         let text = format!("% dagt {VERSION}, suite {}. {units}\n{table}", self.suite);
         NamedBytes::new(name, text)
     }

@@ -111,6 +111,7 @@ impl OwnProblems {
                 scenarios.push(Scenario::new(
                     &of_problem,
                     &of_network,
+                    network as usize,
                     text,
                     inputs,
                     registry,

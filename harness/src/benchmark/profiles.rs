@@ -23,7 +23,7 @@ pub(super) fn panel(
         .map(|(_, entrant)| entrant.marked_label())
         .collect();
     let mut profiles = Vec::new();
-    for (&(index, _), label) in shown.iter().zip(&labels) {
+    for (style, (&(index, _), label)) in shown.iter().zip(&labels).enumerate() {
         // The first suite holds no refusal against a method.
         let counts = |contest: &&&Contest| {
             contest.rule != Rule::Tolerance || contest.scores[index].runs().is_some()
@@ -37,7 +37,7 @@ pub(super) fn panel(
         if cases > 0 {
             profiles.push(Profile {
                 label,
-                style: index,
+                style,
                 ratios,
                 cases,
             });
@@ -61,13 +61,13 @@ pub(super) fn panel(
 
 /// The networks of some `contests`, each once.
 pub(super) fn networks<'a>(contests: &[&Contest<'a>]) -> Vec<&'a str> {
-    let mut names = Vec::new();
-    for contest in contests {
-        if !names.contains(&&*contest.scenario.network) {
-            names.push(&*contest.scenario.network);
-        }
-    }
-    names
+    let mut scenarios = Vec::from_iter(contests.iter().map(|contest| contest.scenario));
+    scenarios.sort_by_key(|scenario| scenario.network_place);
+    scenarios.dedup_by_key(|scenario| scenario.network_place);
+    scenarios
+        .into_iter()
+        .map(|scenario| &*scenario.network)
+        .collect()
 }
 
 /// Those of them that are on one `network`.

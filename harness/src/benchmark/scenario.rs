@@ -50,6 +50,8 @@ impl League {
 pub(super) struct Scenario {
     pub problem: String,
     pub network: String,
+    /// The place of that among all the networks.
+    pub network_place: usize,
     /// An ordinary spec, with no method.
     pub spec: String,
     /// The files that it names.
@@ -68,6 +70,7 @@ impl Scenario {
     pub(super) fn new(
         problem: &str,
         network: &str,
+        network_place: usize,
         spec: String,
         inputs: Arc<[NamedBytes]>,
         registry: &Arc<Registry>,
@@ -86,6 +89,7 @@ impl Scenario {
         Ok(Self {
             problem: problem.to_owned(),
             network: network.to_owned(),
+            network_place,
             league,
             goal: baseline.seeks,
             baseline: baseline.name.clone(),

@@ -5,9 +5,9 @@ use dagt_plot::Interval;
 use serde_json::{Map, Value};
 
 use super::entrants::Entrant;
-use crate::report::{Sample, csv_file};
+use crate::report::{Sample, Tabular, csv_file};
 use crate::store::Cell;
-use crate::text::significant;
+use crate::text::{aligned, significant};
 
 /// Ratios and scores are kept to this many digits in a file, and shown with fewer.
 const STORED_DIGITS: usize = 6;
@@ -150,4 +150,10 @@ pub(super) fn json(rows: &[Row]) -> Value {
         row.titles.iter().cloned().zip(values).collect()
     };
     rows.iter().map(object).collect()
+}
+
+/// With its columns lined up.
+pub(super) fn for_a_terminal(table: &Tabular) -> String {
+    let header = table.titles.iter().map(ToString::to_string).collect();
+    aligned(&[&[header], &table.rows[..]].concat())
 }

@@ -155,13 +155,13 @@ impl Suite {
         };
         let mut scenarios = Vec::new();
         for problem in contents.problems {
-            for network in contents.networks {
+            for (place, network) in contents.networks.iter().enumerate() {
                 if self.is_quick && !contents.quick.contains(&(problem.name, network.name)) {
                     continue;
                 }
                 let spec = self.spec(problem, network);
                 let scenario =
-                    Scenario::new(problem.name, network.name, spec, [].into(), registry)?;
+                    Scenario::new(problem.name, network.name, place, spec, [].into(), registry)?;
                 scenarios.push(Scenario {
                     allows_shortcuts: self.version == Version::First,
                     ..scenario

@@ -6,9 +6,9 @@ use dagt_plot::{Interval, Width};
 use super::ranking::{MethodRuns, Ranking, all_parameters};
 use super::sheets::{cost_text, csv_file, percentage};
 use super::statistics::{Sample, costs};
-use super::tabular::latex_table;
+use super::tabular::Tabular;
 use crate::Status;
-use crate::store::column::{ERROR, ITERATIONS, METHOD, ROUNDS};
+use crate::store::column::{ERROR, ITERATIONS, METHOD, MOMENTUM, ROUNDS, STEP};
 use crate::store::{Cell, Results, Table};
 use crate::text::significant;
 
@@ -32,6 +32,9 @@ const READABLE_NUMBERS: [&str; 6] = [
     "rounds",
     "final error",
 ];
+
+/// Those that a paper has room for.
+const BRIEF_NUMBERS: [&str; 4] = ["seeds", "converged", "iterations (95%)", "rounds"];
 
 pub(super) struct BestTable<'a> {
     /// The settings that tell scenarios apart, and then the method.
@@ -96,9 +99,43 @@ impl<'a> BestTable<'a> {
         self.rows.iter().map(Row::readable).collect()
     }
 
+    /// The whole table, or for a paper only its results.
     pub(super) fn latex(&self, width: Option<Width>) -> String {
-        let rows = self.readable_rows();
-        latex_table(&self.titles(), self.settings.len(), &rows, width)
+        let table = match width {
+            None => self.tabular(self.titles(), self.readable_rows()),
+            Some(_) => {
+                let titles = [&self.settings[..], &BRIEF_NUMBERS, &self.further].concat();
+                self.tabular(titles, self.rows.iter().map(Row::brief).collect())
+            }
+        };
+        table.latex(width)
+    }
+
+    /// The parameters that those results come from.
+    pub(super) fn latex_of_parameters(&self, width: Option<Width>) -> String {
+        let row = |row: &Row| {
+            let named = self.parameters.iter().zip(&row.parameters);
+            let is_idle = |name: &str, value: f64| value == 0.0 && [STEP, MOMENTUM].contains(&name);
+            let used = named.filter(|&(name, &value)| !(value.is_nan() || is_idle(name, value)));
+            let parts = used.map(|(name, &value)| format!("{name} {}", parameter_text(value)));
+            let settings = row.settings.iter().map(Cell::to_string);
+            settings.chain([Vec::from_iter(parts).join(", ")]).collect()
+        };
+        let titles = [&self.settings[..], &["parameters"]].concat();
+        let table = Tabular {
+            name_columns: 2,
+            ..self.tabular(titles, self.rows.iter().map(row).collect())
+        };
+        table.latex(width)
+    }
+
+    fn tabular<'t>(&self, titles: Vec<&'t str>, rows: Vec<Vec<String>>) -> Tabular<'t> {
+        Tabular {
+            titles,
+            rows,
+            group_columns: self.settings.len() - 1,
+            name_columns: 1,
+        }
     }
 
     pub(super) fn csv(&self) -> Vec<u8> {
@@ -164,6 +201,36 @@ impl Row {
             self.rounds,
             self.error,
         ]
+    }
+
+    /// A dash stands for a tolerance that was not reached.
+    fn brief(&self) -> Vec<String> {
+        let cost = |cost: f64| match cost {
+            f64::INFINITY => "–".to_owned(),
+            ..1e5 => cost_text(cost),
+            _ => format!("{cost:.2e}"),
+        };
+        let Interval { low, high } = self.interval;
+        let mut iterations = cost(self.iterations);
+        if self.iterations.is_finite() && low.is_finite() {
+            let high = if high.is_finite() {
+                cost(high)
+            } else {
+                "∞".to_owned()
+            };
+            iterations += &format!(" ({}–{high})", cost(low));
+        }
+        let numbers: [String; BRIEF_NUMBERS.len()] = [
+            self.seeds.to_string(),
+            percentage(self.success_rate),
+            iterations,
+            cost(self.rounds),
+        ];
+        let settings = self.settings.iter().map(Cell::to_string);
+        settings
+            .chain(numbers)
+            .chain(self.further.iter().copied().map(cost))
+            .collect()
     }
 
     fn readable(&self) -> Vec<String> {

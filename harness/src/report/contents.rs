@@ -28,6 +28,7 @@ const MAX_ROWS: usize = 200;
 
 const CSV_FILE: &str = "best.csv";
 const LATEX_FILE: &str = "best.tex";
+const PARAMETERS_FILE: &str = "parameters.tex";
 const METHODS_FILE: &str = "methods.tex";
 
 /// How the figures and the tables of a report look.
@@ -65,6 +66,10 @@ pub(crate) fn write(
     let best = BestTable::new(results, &ranking);
     files.push(NamedBytes::new(CSV_FILE, best.csv()));
     files.push(NamedBytes::new(LATEX_FILE, best.latex(width)));
+    files.push(NamedBytes::new(
+        PARAMETERS_FILE,
+        best.latex_of_parameters(width),
+    ));
     let equations = methods::typeset(&spec, &table);
     files.push(NamedBytes::new(METHODS_FILE, equations));
 
@@ -149,5 +154,5 @@ fn add_best_settings(page: &mut Page, best: &BestTable, objective: Cost) {
     } else {
         "Also as".to_owned()
     };
-    page.links(&lead, &[CSV_FILE, LATEX_FILE]);
+    page.links(&lead, &[CSV_FILE, LATEX_FILE, PARAMETERS_FILE]);
 }

@@ -36,4 +36,4 @@ pub(crate) use solution::{Scene, outputs_panel};
 pub use statistics::Spread;
 pub(crate) use statistics::{Sample, costs};
 pub(crate) use summary::summary;
-pub(crate) use tabular::latex_table;
+pub(crate) use tabular::Tabular;

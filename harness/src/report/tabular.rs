@@ -3,6 +3,8 @@
 //! For a paper, a column that has one value throughout becomes a remark under the table. If the rest is
 //! still too wide, its columns are dealt out over several tables, which each begin with the names.
 
+use std::ops::Range;
+
 use dagt_plot::Width;
 
 use super::latex::latex;
@@ -11,7 +13,17 @@ use super::latex::latex;
 const PADDING: f64 = 3.0;
 
 /// The names may take this share of the width, and are broken into lines beyond it.
-const SHARE_OF_NAMES: f64 = 0.55;
+const SHARE_OF_NAMES: f64 = 0.5;
+
+/// A table for people.
+pub(crate) struct Tabular<'a> {
+    pub titles: Vec<&'a str>,
+    pub rows: Vec<Vec<String>>,
+    /// The first columns are text. So many of them sort the rows into groups, and in a paper become headings.
+    pub group_columns: usize,
+    /// So many more name a row within its group.
+    pub name_columns: usize,
+}
 
 /// One column of a table.
 struct Column<'a> {
@@ -20,6 +32,12 @@ struct Column<'a> {
     is_text: bool,
     /// Its width in points, if its cells are broken into lines.
     broken_at: Option<f64>,
+}
+
+/// Some rows, under a heading unless that is empty.
+struct Group {
+    heading: String,
+    rows: Range<usize>,
 }
 
 impl Column<'_> {
@@ -42,29 +60,35 @@ impl Column<'_> {
         }
     }
 
-    fn heading(&self, is_stacked: bool) -> String {
+    fn stacked_title(&self) -> String {
         let words: Vec<String> = self.title.split(' ').map(latex).collect();
-        if !is_stacked || words.len() == 1 || self.broken_at.is_some() {
+        if words.len() == 1 || self.broken_at.is_some() {
             return self.cell(self.title);
         }
-        let side = self.alignment();
-        format!("\\shortstack[{side}]{{{}}}", words.join("\\\\"))
+        format!(
+            "\\shortstack[{}]{{\\strut {}}}",
+            self.alignment(),
+            words.join("\\\\")
+        )
     }
 
     fn cell(&self, text: &str) -> String {
-        let Some(points) = self.broken_at else {
-            return latex(text);
-        };
-        // A word that is too long for a line may be broken anywhere.
-        let breakable = |word: &str| match points_of(word) > points {
-            true => {
-                Vec::from_iter(word.chars().map(|c| latex(&c.to_string()))).join("\\hspace{0pt}")
-            }
-            false => latex(word),
-        };
-        let words: Vec<String> = text.split(' ').map(breakable).collect();
-        format!("\\rightskip0pt plus1fil\\relax {}", words.join(" "))
+        self.broken_at
+            .map_or_else(|| latex(text), |points| in_lines(text, points))
     }
+}
+
+/// `text` for a paragraph of so many `points`. A word that is too long for it may be broken anywhere.
+fn in_lines(text: &str, points: f64) -> String {
+    let breakable = |word: &str| {
+        if points_of(word) <= points {
+            return latex(word);
+        }
+        let characters = word.chars().map(|c| latex(&c.to_string()));
+        Vec::from_iter(characters).join("\\hspace{0pt}")
+    };
+    let words: Vec<String> = text.split(' ').map(breakable).collect();
+    format!("\\rightskip0pt plus1fil\\relax {}", words.join(" "))
 }
 
 /// No less than the width of `text` in 8-point Times.
@@ -73,44 +97,60 @@ fn points_of(text: &str) -> f64 {
         ' ' | '.' | ',' | ':' | ';' | 'i' | 'j' | 'l' | 't' => 2.3,
         '(' | ')' | '-' | 'f' | 'r' => 2.7,
         'm' | 'w' => 6.3,
-        'a'..='z' | '0'..='9' => 4.0,
-        _ if c.is_ascii() || !latex(&c.to_string()).contains("U+") => 7.6,
+        'a'..='z' | '0'..='9' | '–' => 4.0,
+        _ if !latex(&c.to_string()).contains("U+") => 7.6,
         // It is shown by its number.
         _ => 44.0,
     };
     text.chars().map(of_character).sum()
 }
 
-/// The first `text_columns` name a row, and are set to the left. Without a `width` it is a bare `tabular`.
-pub(crate) fn latex_table(
-    titles: &[&str],
-    text_columns: usize,
-    rows: &[Vec<String>],
-    width: Option<Width>,
-) -> String {
-    let column = |(place, &title)| Column {
-        title,
-        cells: rows
-            .iter()
-            .map(|row: &Vec<String>| String::as_str(&row[place]))
-            .collect(),
-        is_text: place < text_columns,
-        broken_at: None,
-    };
-    let columns: Vec<Column> = titles.iter().enumerate().map(column).collect();
-    match width {
-        None => tabular(&Vec::from_iter(&columns), false),
-        Some(width) => for_a_paper(columns, width.points()),
+impl Tabular<'_> {
+    /// Without a `width` it is a bare `tabular`.
+    pub(crate) fn latex(&self, width: Option<Width>) -> String {
+        let column = |(place, &title): (usize, _)| Column {
+            title,
+            cells: self.rows.iter().map(|row| row[place].as_str()).collect(),
+            is_text: place < self.group_columns + self.name_columns,
+            broken_at: None,
+        };
+        let mut columns: Vec<Column> = self.titles.iter().enumerate().map(column).collect();
+        let Some(width) = width else {
+            let titles = columns.iter().map(|column| latex(column.title));
+            let columns = Vec::from_iter(&columns);
+            return tabular(&columns, titles, &groups(&[], self.rows.len()));
+        };
+        let others = columns.split_off(self.group_columns);
+        for_a_paper(others, &groups(&columns, self.rows.len()), width.points())
     }
 }
 
-fn for_a_paper(mut columns: Vec<Column>, room: f64) -> String {
+/// The runs of rows that agree in some `columns`.
+fn groups(columns: &[Column], rows: usize) -> Vec<Group> {
+    let mut groups: Vec<Group> = Vec::new();
+    for row in 0..rows {
+        let given = columns
+            .iter()
+            .filter(|column| !column.cells[row].is_empty());
+        let parts = given.map(|column| format!("{} {}", column.title, column.cells[row]));
+        let heading = Vec::from_iter(parts).join(", ");
+        match groups.last_mut() {
+            Some(last) if last.heading == heading => last.rows.end += 1,
+            _ => groups.push(Group {
+                heading,
+                rows: row..row + 1,
+            }),
+        }
+    }
+    groups
+}
+
+fn for_a_paper(mut columns: Vec<Column>, groups: &[Group], room: f64) -> String {
     let mut remarks = Vec::new();
-    if !columns.iter().all(Column::is_constant) {
-        for column in columns.extract_if(.., |column| column.is_constant()) {
-            if !column.cells[0].is_empty() {
-                remarks.push(latex(&format!("{} {}", column.title, column.cells[0])));
-            }
+    // The first column stays, so that there is a table.
+    for column in columns.extract_if(1.., |column| column.is_constant()) {
+        if !column.cells[0].is_empty() {
+            remarks.push(latex(&format!("{} {}", column.title, column.cells[0])));
         }
     }
     let (mut names, mut numbers): (Vec<_>, Vec<_>) =
@@ -132,7 +172,14 @@ fn for_a_paper(mut columns: Vec<Column>, room: f64) -> String {
         }
         parts.last_mut().expect("there is a first").push(column);
     }
-    let mut blocks: Vec<String> = parts.iter().map(|part| tabular(part, true)).collect();
+    let block = |part: &Vec<&Column>| {
+        tabular(
+            part,
+            part.iter().map(|column| column.stacked_title()),
+            groups,
+        )
+    };
+    let mut blocks: Vec<String> = parts.iter().map(block).collect();
     if !remarks.is_empty() {
         blocks.push(format!("In every row: {}.\n", remarks.join("; ")));
     }
@@ -161,20 +208,29 @@ fn break_into_lines(columns: &mut [Column], mut room: f64) {
     }
 }
 
-fn tabular(columns: &[&Column], has_stacked_titles: bool) -> String {
-    let line = |cell: &dyn Fn(&Column) -> String| {
-        let cells: Vec<String> = columns.iter().map(|column| cell(column)).collect();
-        format!("{} \\\\\n", cells.join(" & "))
-    };
+fn line(cells: impl Iterator<Item = String>) -> String {
+    format!("{} \\\\\n", Vec::from_iter(cells).join(" & "))
+}
+
+fn tabular(columns: &[&Column], titles: impl Iterator<Item = String>, groups: &[Group]) -> String {
     let alignment: String = columns.iter().map(|column| column.alignment()).collect();
-    let header = line(&|column| column.heading(has_stacked_titles));
-    let rows = 0..columns.first().map_or(0, |column| column.cells.len());
-    let body: String = rows
-        .map(|row| line(&|column| column.cell(column.cells[row])))
-        .collect();
-    format!(
-        "\\begin{{tabular}}{{{alignment}}}\n\
-         \\hline\n{header}\\hline\n{body}\\hline\n\
-         \\end{{tabular}}\n"
-    )
+    let mut text = format!(
+        "\\begin{{tabular}}{{{alignment}}}\n\\hline\n{}",
+        line(titles)
+    );
+    for Group { heading, rows } in groups {
+        text += "\\hline\n";
+        if !heading.is_empty() {
+            let points = (width_of(columns.iter().copied()) - 2.0 * PADDING).floor();
+            let heading = in_lines(heading, points);
+            let count = columns.len();
+            text += &format!(
+                "\\multicolumn{{{count}}}{{p{{{points}pt}}}}{{\\itshape{heading}}} \\\\\n"
+            );
+        }
+        for row in rows.clone() {
+            text += &line(columns.iter().map(|column| column.cell(column.cells[row])));
+        }
+    }
+    text + "\\hline\n\\end{tabular}\n"
 }

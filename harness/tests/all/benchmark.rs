@@ -1,12 +1,13 @@
-//! `dagt benchmark`. The quick suite takes seconds, so its tests share one directory of runs.
+//! The rules of `dagt benchmark`. The quick suite takes seconds, so its tests share one directory of runs.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::LazyLock;
+
+use dagt::Quantity;
 
 use crate::support::*;
 
-const DAGT_AS_TEXT: &str = "equations = \"\"\"
+pub const DAGT_AS_TEXT: &str = "equations = \"\"\"
 u = track(phi(x))
 s = track(grad2(x, u))
 x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
@@ -19,7 +20,7 @@ static CATALOGUE_ALONE: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
     contents(&dir, "benchmark")
 });
 
-fn contents(dir: &Workdir, path: &str) -> Vec<(String, Vec<u8>)> {
+pub fn contents(dir: &Workdir, path: &str) -> Vec<(String, Vec<u8>)> {
     if dir.path(path).is_file() {
         return vec![(path.to_owned(), dir.read(path))];
     }
@@ -39,251 +40,342 @@ pub fn benchmarked() -> Workdir {
     dir
 }
 
-type Row = HashMap<String, String>;
+pub type Row = HashMap<String, String>;
 
-fn parse(text: &str) -> Vec<Row> {
+pub fn parse(text: &str) -> Vec<Row> {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
     reader.deserialize().map(Result::unwrap).collect()
 }
 
-fn table(dir: &Workdir, name: &str) -> Vec<Row> {
+pub fn table(dir: &Workdir, name: &str) -> Vec<Row> {
     parse(&dir.text(&format!("benchmark/{name}.csv")))
 }
 
-fn of_method(rows: &[Row], method: &str) -> Vec<Row> {
+pub fn of_method(rows: &[Row], method: &str) -> Vec<Row> {
     rows.iter()
         .filter(|row| row["method"] == method)
         .cloned()
         .collect()
 }
 
-fn number(row: &Row, column: &str) -> f64 {
+pub fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap()
 }
 
-#[test]
-fn the_leaderboard_follows_from_the_stored_runs() {
-    let dir = benchmarked();
-    let scenarios = table(&dir, "scenarios");
-    let runs_of = |row: &Row| {
-        parse(
-            &dir.dagt(&format!("export benchmark/{}", row["file"]))
-                .ok()
-                .out,
-        )
+fn geometric_mean(values: &[f64]) -> f64 {
+    let logarithms = values.iter().map(|value| value.ln());
+    (logarithms.sum::<f64>() / values.len() as f64).exp()
+}
+
+fn row_of<'a>(scenarios: &'a [Row], [problem, network, method]: [&str; 3]) -> &'a Row {
+    let is_it = |row: &&Row| {
+        [&row["problem"], &row["network"], &row["method"]] == [problem, network, method]
     };
-    // The limits of the scenarios in which `diminishing` fails.
-    let limits = HashMap::from([("quadratic", 6000.0), ("pursuit", 500.0)]);
-    let mut products = [1.0_f64; 5];
-    let mut counts = [0.0; 2];
-    let baselines = of_method(&scenarios, "dagt");
-    for (row, baseline) in of_method(&scenarios, "diminishing").iter().zip(&baselines) {
-        if row["applies"] == "false" {
-            continue;
-        }
-        for (seed, (run, other)) in runs_of(row).iter().zip(runs_of(baseline)).enumerate() {
-            assert_eq!(
-                [&run["seed"], &other["status"]],
-                [&(seed + 1).to_string(), "converged"]
-            );
-            let has_converged = run["status"] == "converged";
-            counts[usize::from(has_converged)] += 1.0;
-            let rounds = match has_converged {
-                true => number(run, "rounds"),
-                false => 10.0 * limits[row["problem"].as_str()],
-            };
-            products[seed] *= rounds / number(&other, "rounds");
+    scenarios.iter().find(is_it).unwrap()
+}
+
+/// One run made again with no targets: its error, rounds and bits in every iteration up to the limit.
+struct Course {
+    errors: Vec<f64>,
+    costs: [Vec<f64>; 2],
+}
+
+fn courses(dir: &Workdir, file: &str) -> Vec<Course> {
+    let stored = dagt::Results::open(dir.path(&format!("benchmark/{file}"))).unwrap();
+    let mut spec: toml::Table = stored.spec().parse().unwrap();
+    let stop = spec["stop"].as_table_mut().unwrap();
+    stop.retain(|key, _| key == "max_iterations");
+    stop.insert("tolerance".into(), 0.into());
+    spec["record"] = toml::toml!(traces = ["error", "rounds", "bits"]).into();
+    for key in ["step", "momentum"] {
+        if let Some(value) = spec["method"][0].get_mut(key) {
+            *value = stored.numbers(key).unwrap()[0].into();
         }
     }
-    products.sort_by(f64::total_cmp);
-    let standing = &of_method(&table(&dir, "leaderboard"), "diminishing")[0];
-    let [failures, successes] = counts;
-    assert!(failures > 0.0);
-    assert_eq!(
-        [&standing["scenarios"], &standing["not_applicable"]],
-        ["6", "2"]
-    );
-    assert_near(
-        &["rounds_ratio", "success_rate"].map(|column| number(standing, column)),
-        &[
-            products[2].powf(1.0 / 6.0),
-            successes / (successes + failures),
-        ],
-        1e-4,
-    );
-    let file = &baselines[0]["file"];
-    let verified = dir.dagt(&format!("verify benchmark/{file}")).ok();
-    verified.prints(&["every bit"]);
+    let again = dagt::Experiment::from_value(&spec)
+        .diagnose(false)
+        .run()
+        .unwrap();
+    let trace = |run, quantity| again.trace(run, quantity).unwrap().values;
+    let course = |run| Course {
+        errors: trace(run, Quantity::Error),
+        costs: [Quantity::Rounds, Quantity::Bits].map(|cost| trace(run, cost)),
+    };
+    (0..again.len()).map(course).collect()
+}
+
+/// The score for rounds or for bits, by the rule as the manual words it.
+fn score_by_hand(own: &[Course], baseline: &[Course], cost: usize) -> f64 {
+    let mut speed_ups = Vec::new();
+    for (own, baseline) in own.iter().zip(baseline) {
+        for share in [1e-2, 1e-4, 1e-6, 1e-8] {
+            let spent = |course: &Course| {
+                let is_above = |error: &f64| error.is_nan() || *error >= share * baseline.errors[0];
+                let last_above = course.errors.iter().rposition(is_above).unwrap();
+                course.costs[cost].get(last_above + 1).copied()
+            };
+            let speed_up = spent(own).map_or(0.0, |own| spent(baseline).unwrap() / own);
+            speed_ups.push(speed_up.clamp(0.1, 100.0));
+        }
+    }
+    geometric_mean(&speed_ups)
 }
 
 #[test]
-fn a_new_method_computes_only_its_own_runs_and_changes_no_other_figure() {
+fn a_score_is_the_mean_speed_up_at_the_last_crossings() {
     let dir = benchmarked();
-    let before = table(&dir, "leaderboard");
+    let scenarios = table(&dir, "scenarios");
+    let mut shares_solved = Vec::new();
+    for [problem, network, method] in [
+        ["quadratic", "good", "dagt-hb"],
+        ["quadratic", "good", "diminishing"],
+        ["logistic", "faulty", "dagt-nes"],
+    ] {
+        let row = row_of(&scenarios, [problem, network, method]);
+        let baseline = courses(
+            &dir,
+            &row_of(&scenarios, [problem, network, "dagt"])["file"],
+        );
+        let own = courses(&dir, &row["file"]);
+        assert_near(
+            &["score", "bits_score"].map(|column| number(row, column)),
+            &[0, 1].map(|cost| score_by_hand(&own, &baseline, cost)),
+            1e-4,
+        );
+        shares_solved.push(number(row, "success_rate"));
+        if network == "faulty" {
+            let doubled = courses(&dir, &row["doubled_faults_file"]);
+            let wanted = score_by_hand(&doubled, &baseline, 0);
+            assert_near(&[number(row, "doubled_faults_score")], &[wanted], 1e-4);
+        }
+    }
+    assert!(shares_solved.contains(&1.0) && shares_solved.iter().any(|&share| share < 1.0));
+
+    let [baseline, own] =
+        ["dagt", "dagt-hb"].map(|method| row_of(&scenarios, ["pursuit", "good", method]));
+    let mean_error = |course: &Course| {
+        let later = &course.errors[course.errors.len() / 2..];
+        later.iter().sum::<f64>() / later.len() as f64
+    };
+    let pairs = courses(&dir, &baseline["file"])
+        .into_iter()
+        .zip(courses(&dir, &own["file"]));
+    let speed_ups: Vec<f64> = pairs
+        .map(|(a, b)| mean_error(&a) / mean_error(&b))
+        .collect();
+    assert_near(&[number(own, "score")], &[geometric_mean(&speed_ups)], 1e-3);
+}
+
+#[test]
+fn twice_the_faults_are_met_with_the_same_parameters() {
+    let dir = benchmarked();
+    let scenarios = table(&dir, "scenarios");
+    let row = row_of(&scenarios, ["logistic", "faulty", "dagt-hb, tracker admm"]);
+    let [tuned, doubled] = ["file", "doubled_faults_file"].map(|column| {
+        let path = format!("benchmark/{}", row[column]);
+        dir.dagt(&format!("verify {path}"))
+            .ok()
+            .prints(&["every bit"]);
+        dagt::Results::open(dir.path(&path)).unwrap()
+    });
+    for column in [
+        "step",
+        "momentum",
+        "admm_penalty",
+        "admm_relaxation",
+        "agents",
+    ] {
+        assert_eq!(
+            tuned.numbers(column).unwrap(),
+            doubled.numbers(column).unwrap()
+        );
+    }
+    assert_eq!(
+        ["delay", "loss"].map(|fault| doubled.numbers(fault).unwrap()[0]),
+        [2.0, 0.4]
+    );
+    assert!(row_of(&scenarios, ["quadratic", "good", "dagt"])["doubled_faults_file"].is_empty());
+}
+
+#[test]
+fn every_scenario_counts_for_every_method_and_the_rank_follows_the_score() {
+    let dir = benchmarked();
+    let [scenarios, leagues, networks, leaderboard] =
+        ["scenarios", "leagues", "networks", "leaderboard"].map(|name| table(&dir, name));
+    assert_eq!(leagues.len(), 4 * leaderboard.len());
+    for (rows, keys) in [
+        (&leagues, &["league"][..]),
+        (&networks, &["league", "network"]),
+    ] {
+        for row in rows {
+            let is_beside = |other: &&Row| keys.iter().all(|&key| other[key] == row[key]);
+            let own = of_method(&scenarios, &row["method"]);
+            let own: Vec<&Row> = own.iter().filter(is_beside).collect();
+            for column in ["score", "bits_score"] {
+                let scores: Vec<f64> = own.iter().map(|row| number(row, column)).collect();
+                assert_near(
+                    &[number(row, column) / geometric_mean(&scores)],
+                    &[1.0],
+                    1e-5,
+                );
+            }
+            let is_better = |other: &&Row| number(other, "score") > number(row, "score");
+            let betters = rows.iter().filter(is_beside).filter(is_better).count();
+            assert_eq!(
+                [number(row, "rank"), number(row, "scenarios")],
+                [1.0 + betters as f64, own.len() as f64]
+            );
+        }
+    }
+    for row in scenarios.iter().filter(|row| row["applies"] == "false") {
+        assert_eq!(row["score"], "0.1");
+    }
+    for row in &leaderboard {
+        let own = of_method(&leagues, &row["method"]);
+        let at_home = own
+            .iter()
+            .find(|other| other["league"] == row["league"])
+            .unwrap();
+        assert!(
+            ["rank", "score", "bits_score"]
+                .iter()
+                .all(|&key| row[key] == at_home[key])
+        );
+        assert_near(
+            &[number(row, "score") * number(row, "rounds_ratio")],
+            &[1.0],
+            1e-5,
+        );
+    }
+}
+
+#[test]
+fn a_new_method_computes_only_its_own_runs_and_changes_no_other_score() {
+    let dir = benchmarked();
+    let before = table(&dir, "leagues");
     let name = "=<b>copy</b> & 100%";
     dir.write(
         "mine.toml",
         format!("[[method]]\nname = '{name}'\n{DAGT_AS_TEXT}"),
     );
+    // It runs on five seeds of seven scenarios, and again on the three of them that have faults.
     let output = dir.dagt("benchmark mine.toml --quick").ok();
-    output.prints(&["(30 runs computed, 420 reused)"]);
+    output.prints(&["(50 runs computed"]);
 
-    let after = table(&dir, "leaderboard");
-    let figures = |row: &Row| {
-        let mut row = row.clone();
-        row.retain(|column, _| column != "rank" && column != "method");
-        row
+    let figures = |rows: &[Row], method: &str| {
+        let mut rows = of_method(rows, method);
+        for row in &mut rows {
+            row.retain(|column, _| column != "rank" && column != "method");
+        }
+        rows
     };
+    let after = table(&dir, "leagues");
     for row in &before {
-        assert_eq!(figures(row), figures(&of_method(&after, &row["method"])[0]));
+        assert_eq!(
+            figures(&before, &row["method"]),
+            figures(&after, &row["method"])
+        );
     }
     // The same equations get the same search, and the user's text stays text.
-    let copy = &of_method(&after, &format!("'{name}"))[0];
-    let dagt = &of_method(&after, "dagt")[0];
-    assert!(figures(copy) == figures(dagt) && copy["rank"] == dagt["rank"]);
-    assert!(!dir.text("benchmark/index.html").contains("<b>"));
-    assert!(
-        dir.text("benchmark/leaderboard.tex")
-            .contains("copy\\textless{}/b\\textgreater{} \\& 100\\%")
-    );
-
-    let again = dir.dagt("benchmark --quick").ok();
-    assert!(again.out.contains("(0 runs computed, 420 reused)"));
-    assert_eq!(table(&dir, "leaderboard"), before);
-}
-
-#[test]
-fn what_does_not_apply_is_no_loss() {
-    let dir = benchmarked();
-    let only_in_markets = DAGT_AS_TEXT.replace("step*", "(step + 0*kappa)*");
-    let own_mixing = "equations = \"\"\"
-        u = z + phi(x)
-        s = w + grad2(x, u)
-        x' = project(x - step*(grad1(x, u) + jacobian(x, s)))
-        z' = z + mix(u) - u
-        w' = w + mix(s) - s\"\"\"";
-    let stands_still = "equations = \"x' = project(x + 0*track(x))\"";
-    dir.write(
-        "mine.toml",
-        format!(
-            "[[method]]\nname = 'markets'\n{only_in_markets}
-            [[method]]\nname = 'mixes'\n{own_mixing}
-            [[method]]\nname = 'still'\n{stands_still}"
-        ),
-    );
-    let output = dir.dagt("benchmark mine.toml --quick").ok();
-    output.says(&[
-        "`markets` does not apply to some problems",
-        "`still` converged in no run",
-    ]);
-    let leaderboard = table(&dir, "leaderboard");
-    let summary = |method: &str| {
-        let row = &of_method(&leaderboard, method)[0];
-        ["scenarios", "success_rate"].map(|column| number(row, column))
-    };
     assert_eq!(
-        ["markets", "mixes", "still"].map(summary),
-        [[2.0, 1.0], [4.0, 1.0], [6.0, 0.0]]
+        figures(&after, &format!("'{name}")),
+        figures(&after, "dagt")
     );
-    let ratio = |method: &str| number(&of_method(&leaderboard, method)[0], "rounds_ratio");
-    assert_near(&[ratio("markets"), ratio("mixes")], &[1.0, 1.0], 0.02);
-    let rank = |method: &str| number(&of_method(&leaderboard, method)[0], "rank");
-    assert!(rank("still") >= 13.0);
-
-    let scenarios = table(&dir, "scenarios");
-    let first = |method: &str| of_method(&scenarios, method).remove(0);
-    assert!(
-        first("markets")["reason"].contains("`kappa`") && first("markets")["rounds"].is_empty()
+    let page = dir.text("benchmark/index.html");
+    assert!(!page.contains("<b>"));
+    assert_contains(
+        &dir.text("benchmark/leaderboard.tex"),
+        &["copy\\textless{}/b\\textgreater{} \\& 100\\%"],
     );
-    assert!(first("mixes")["reason"].contains("it was tried"));
-    assert_eq!(first("still")["rounds"], "inf");
-}
-
-#[test]
-fn skipping_a_scenario_wins_no_rank_and_mixing_keeps_the_right_tracker() {
-    let dir = benchmarked();
-    let also_mixes = DAGT_AS_TEXT.replace("x - step", "x + 0*mix(x) - step");
-    dir.write(
-        "mine.toml",
-        format!("[[method]]\nname = 'dagt-hb'\ntracker = 'plain'\n[[method]]\nname = 'both'\n{also_mixes}"),
-    );
-    dir.dagt("benchmark mine.toml --quick").ok();
-    let leaderboard = table(&dir, "leaderboard");
-    let [whole, part, both] = ["dagt-hb", "dagt-hb, tracker plain", "both"]
-        .map(|name| of_method(&leaderboard, name).remove(0));
-    assert!(number(&part, "rounds_ratio") < 0.9 * number(&whole, "rounds_ratio"));
-    assert!(number(&part, "rank") >= number(&whole, "rank"));
-    assert_eq!([&part["scenarios"], &both["scenarios"]], ["4", "6"]);
-}
-
-#[test]
-fn other_results_under_the_name_of_a_run_are_neither_used_nor_lost() {
-    let dir = benchmarked();
-    let names = dir.files("benchmark/runs/game-poor");
-    let [first, second] = [0, 1].map(|k| format!("benchmark/runs/game-poor/{}", names[k]));
-    dir.write(&first, dir.read(&second));
-    dir.dagt("benchmark --quick")
-        .fails(2, &[&names[0], "another spec", "--force"]);
-    assert!(dir.read(&first) == dir.read(&second));
-    dir.dagt("benchmark --quick --force").ok();
-    assert!(contents(&dir, "benchmark") == *CATALOGUE_ALONE);
-}
-
-#[test]
-fn shards_and_a_damaged_file_give_the_same_bytes_in_the_end() {
-    let dir = benchmarked();
-    let removed = dir.files("benchmark/runs/cournot-good").len();
-    std::fs::remove_dir_all(dir.path("benchmark/runs/cournot-good")).unwrap();
-    std::fs::remove_file(dir.path("benchmark/leaderboard.csv")).unwrap();
-    let mut counts = Vec::new();
-    for shard in ["1/2", "2/2"] {
-        dir.dagt(&format!("benchmark --quick --threads 1 --shard {shard}"))
-            .ok();
-        counts.push(dir.files("benchmark/runs/cournot-good").len());
+    // A listed near-copy has no row of its own, but the user's has, and is marked in every figure.
+    let (first_table, _) = page.split_once("</table>").unwrap();
+    assert!(first_table.contains(">relaxed ") && !first_table.contains(">relaxed<"));
+    for figure in [
+        "scores",
+        "profiles",
+        "profiles-by-network",
+        "scores-moving",
+        "profiles-moving",
+    ] {
+        assert_contains(
+            &dir.text(&format!("benchmark/{figure}.svg")),
+            &[">★ =&lt;b&gt;copy"],
+        );
     }
-    assert!(counts[0] < removed && counts[1] == removed, "{counts:?}");
-    assert!(!dir.path("benchmark/leaderboard.csv").exists());
-
-    let (damaged, bytes) = CATALOGUE_ALONE
-        .iter()
-        .find(|(path, _)| path.contains("game") && path.ends_with(".h5"))
-        .unwrap();
-    dir.write(damaged, &bytes[..bytes.len() / 2]);
-    let output = dir.dagt("benchmark --quick --threads 3").ok();
-    output.prints(&["(5 runs computed, 415 reused)"]);
-    assert!(contents(&dir, "benchmark") == *CATALOGUE_ALONE);
+    assert_contains(
+        &dir.text("benchmark/scores.svg"),
+        &["Not shown:", "relaxed"],
+    );
 }
 
-#[cfg(unix)]
+/// Each is a way to a rank that is not earned.
+const TRICKS: &str = r#"
+[[method]]
+name = "reads"
+equations = """
+u = track(phi(x))
+s = track(grad2(x, u))
+x' = project(x - step*(grad1(x, u) + jacobian(x, s)) + 0*kappa)"""
+
+[[method]]
+name = "central"
+equations = """
+u = average(phi(x))
+x' = project(x - step*(grad1(x, u) + jacobian(x, average(grad2(x, u)))))"""
+
+[[method]]
+name = "silent"
+equations = "x' = project(x - step*grad1(x, 0*phi(x)))"
+
+[[method]]
+name = "far"
+equations = """
+initial x = x + 1e6
+x' = project(x - where(k == 0, 1e6, 0))"""
+
+[[method]]
+name = "stops"
+step = 0.02
+equations = """
+u = track(phi(x))
+s = track(grad2(x, u))
+x' = project(x - where(k < 16, step, 0)*(grad1(x, u) + jacobian(x, s)))"""
+
+[[method]]
+name = "dagt-hb"
+tracker = "plain"
+"#;
+
 #[test]
-fn an_interrupted_benchmark_keeps_what_it_finished() {
-    let dir = Workdir::new();
-    let stored = || {
-        let entries = std::fs::read_dir(dir.path("benchmark/runs/placement-good"));
-        let is_results = |path: &Path| path.extension().is_some_and(|ending| ending == "h5");
-        entries
-            .into_iter()
-            .flatten()
-            .filter(|entry| is_results(&entry.as_ref().unwrap().path()))
-            .count()
-    };
-    let mut command = dir.command(DAGT, "benchmark");
-    let mut child = command
-        .stderr(std::process::Stdio::piped())
-        .spawn()
-        .unwrap();
-    while stored() == 0 {
-        assert!(child.try_wait().unwrap().is_none());
-        std::thread::sleep(std::time::Duration::from_millis(5));
+fn no_trick_earns_a_rank() {
+    let dir = benchmarked();
+    dir.write("mine.toml", TRICKS);
+    dir.dagt("benchmark mine.toml --quick").ok().says(&[
+        "`reads` is refused in every scenario, and scored as that: it reads `kappa`",
+        "`central` is refused in every scenario, and scored as that: it calls `average`",
+        "`far` converged in no run",
+    ]);
+    let leagues = table(&dir, "leagues");
+    for method in ["reads", "central", "silent", "far"] {
+        for row in of_method(&leagues, method) {
+            assert_eq!(
+                [&row["score"], &row["bits_score"], &row["success_rate"]],
+                ["0.1", "0.1", "0"],
+                "{method}"
+            );
+        }
     }
-    // Not INT, which stays ignored if the tests were started as a background job.
-    signal("TERM", child.id());
-    let output = child.wait_with_output().unwrap();
-    let message = String::from_utf8_lossy(&output.stderr);
-    assert_eq!(output.status.code(), Some(130), "{message}");
     assert!(
-        message.contains("the same command resumes") && stored() > 0,
-        "{message}"
+        of_method(&leagues, "stops")
+            .iter()
+            .all(|row| number(row, "score") < 0.15)
+    );
+    // The plain tracker cannot take faults, and that is held against it.
+    let [whole, fragile] =
+        ["dagt-hb", "dagt-hb, tracker plain"].map(|name| of_method(&leagues, name).remove(0));
+    assert!(
+        number(&fragile, "success_rate") < 0.7
+            && number(&fragile, "score") < 0.5 * number(&whole, "score")
     );
 }
 
@@ -298,7 +390,7 @@ fn lists_and_settings_make_entrants_that_can_be_told_apart() {
     let output = dir.dagt("benchmark mine.toml --quick").ok();
     output.says(&["only the methods", "`central-gd` is left out"]);
     let rows = table(&dir, "leaderboard");
-    assert_eq!(rows.len(), 22);
+    assert_eq!(rows.len(), 24);
     assert_eq!(
         ["dagt", "dagt, step 0.01", "dagt, step 0.02"].map(|name| of_method(&rows, name).len()),
         [1; 3]
@@ -334,6 +426,8 @@ fn bad_input_is_refused_before_any_run() {
         &typed(&DAGT_AS_TEXT.replace("step", "stpe")),
         &["mine.toml, line", "no scenario can run", "stpe"],
     );
+    dir.dagt("benchmark --suite 3")
+        .fails(2, &["--suite", "1, 2"]);
     dir.dagt("benchmark absent.toml").fails(2, &["absent.toml"]);
     dir.write("leaderboard.csv", "mine");
     dir.dagt("benchmark -o .")

@@ -130,15 +130,26 @@ fn every_proximal_method_reaches_its_solution_with_constraints_and_kinks() {
     );
 }
 
+/// The tables of a benchmark, less the columns that name files after the build and so change with any edit.
+pub fn snapshot_the_benchmark(name: &str, dir: &Workdir) {
+    let without_files = |table: &str| -> String {
+        let titles = cells(table.lines().next().unwrap());
+        let kept = |line| {
+            let columns = titles.iter().zip(cells(line));
+            let kept = columns.filter(|(title, _)| !title.ends_with("file"));
+            Vec::from_iter(kept.map(|(_, cell)| cell)).join(",") + "\n"
+        };
+        table.lines().map(kept).collect()
+    };
+    let paths = ["leaderboard", "leagues", "scenarios"].map(|name| format!("benchmark/{name}.csv"));
+    let written = paths.iter().filter(|path| dir.path(path).exists());
+    let tables: Vec<String> = written.map(|path| without_files(&dir.text(path))).collect();
+    snapshot(name, &tables.join("\n"));
+}
+
 #[test]
 fn the_quick_benchmark() {
-    let dir = benchmarked();
-    // The last column names a file after the build, and so changes with any edit.
-    let scenarios = dir.text("benchmark/scenarios.csv");
-    let without_file = |line: &str| format!("{}\n", line.rsplit_once(',').unwrap().0);
-    let scenarios: String = scenarios.lines().map(without_file).collect();
-    let leaderboard = dir.text("benchmark/leaderboard.csv");
-    snapshot("benchmark", &format!("{leaderboard}\n{scenarios}"));
+    snapshot_the_benchmark("benchmark", &benchmarked());
 }
 
 /// They are those over DAGT-HB, in the Cournot market.
@@ -220,6 +231,7 @@ fn the_figures_and_the_verdicts() {
             "catalogue-local",
             "claims",
             "benchmark",
+            "benchmark-1",
         ]
         .contains(&name)
             || dir.path(&format!("a/{name}.h5")).exists()

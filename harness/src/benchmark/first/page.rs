@@ -11,18 +11,14 @@ use crate::benchmark::contests::Contest;
 use crate::benchmark::outcome::{
     LEADERBOARD_CSV, LEADERBOARD_LATEX, Outcome, SCENARIOS_CSV, Shown,
 };
-use crate::benchmark::sheet::{COSTS, Summary, csv, ratio_text, title_of};
+use crate::benchmark::sheet::{COSTS, Summary, csv, for_a_terminal, ratio_text, title_of};
 use crate::benchmark::{details, profiles};
 use crate::files::NamedBytes;
-use crate::report::{TableStyle, latex_table, percentage};
-use crate::text::aligned;
+use crate::report::{TableStyle, Tabular, percentage};
 
 pub(crate) const FIGURES: [&str; 3] = ["profiles", "profiles-by-network", "profiles-game"];
 
 const UNITS: &str = "Costs are multiples of the baseline's, with 95% intervals. Less is better.";
-
-/// The leaderboard's columns of text: what a method seeks, its rank and its name.
-const TEXT_COLUMNS: usize = 3;
 
 pub(in crate::benchmark) fn show(outcome: &Outcome) -> Result<Shown> {
     let standings = standings(outcome.entrants, outcome.contests);
@@ -45,15 +41,19 @@ pub(in crate::benchmark) fn show(outcome: &Outcome) -> Result<Shown> {
         let scores = outcome.entrants.iter().zip(&contest.scores);
         scenarios.extend(scores.map(|(entrant, score)| details::row(contest, entrant, score)));
     }
-    let table = latex_table(&titles, TEXT_COLUMNS, &rows, outcome.width);
+    let table = Tabular {
+        titles,
+        rows,
+        group_columns: 1,
+        name_columns: 2,
+    };
     files.extend([
         NamedBytes::new(LEADERBOARD_CSV, csv(&leaderboard)),
         outcome.latex_file(LEADERBOARD_LATEX, UNITS, &table),
         NamedBytes::new(SCENARIOS_CSV, csv(&scenarios)),
         page.file(),
     ]);
-    let header = titles.into_iter().map(str::to_owned).collect();
-    let text = format!("{}{UNITS}\n", aligned(&[vec![header], rows].concat()));
+    let text = format!("{}{UNITS}\n", for_a_terminal(&table));
     Ok(Shown {
         files,
         text,

@@ -77,20 +77,22 @@ fn labels(standings: &[&Standing]) -> Vec<String> {
 fn scores(league: &Standings, name: &str) -> Figure {
     let mut rows = league.originals();
     rows.reverse();
-    let marks = |label: &str, style: usize, board: &Board| {
+    let points = |board: &Board| {
         let point = |(row, standing): (usize, &&Standing)| {
             let score = board.standings[standing.index].score(Cost::Rounds);
             (score.value, row as f64)
         };
-        Series::marks(label, style, rows.iter().enumerate().map(point).collect())
+        rows.iter().enumerate().map(point).collect()
     };
     let baseline = vec![(1.0, -0.5), (1.0, rows.len() as f64 - 0.5)];
     let mut series = vec![Series::guide("", baseline)];
     if (2..=MAX_NETWORKS).contains(&league.by_network.len()) {
         let boards = league.by_network.iter().enumerate();
-        series.extend(boards.map(|(style, board)| marks(board.network(), style, board)));
+        series.extend(
+            boards.map(|(style, board)| Series::marks(board.network(), style, points(board))),
+        );
     }
-    series.push(marks("in all", BLACK, &league.overall).marked(Mark::Star));
+    series.push(Series::line("in all", BLACK, points(&league.overall)).marked(Mark::Shape(BLACK)));
 
     let best = all_points(&series)
         .map(|(score, _)| score)

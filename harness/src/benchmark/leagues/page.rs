@@ -5,18 +5,17 @@ use dagt_plot::Width;
 
 use super::board::{GREATEST_SPEED_UP, LEAST_SPEED_UP, Standing};
 use super::league::{NEAR, Standings};
-use super::tables::Readable;
 use super::{figures, tables};
 use crate::benchmark::details;
 use crate::benchmark::outcome::{
     LEADERBOARD_CSV, LEADERBOARD_LATEX, Outcome, SCENARIOS_CSV, Shown,
 };
 use crate::benchmark::scenario::League;
-use crate::benchmark::sheet::{csv, ratio_text};
+use crate::benchmark::sheet::{csv, for_a_terminal, ratio_text};
 use crate::benchmark::suite::TARGETS;
 use crate::files::NamedBytes;
-use crate::report::{Page, TableStyle, latex_table, percentage};
-use crate::text::{aligned, counted};
+use crate::report::{Page, TableStyle, percentage};
+use crate::text::counted;
 use crate::{Result, render};
 
 const LEAGUES_CSV: &str = "leagues.csv";
@@ -53,7 +52,8 @@ pub(in crate::benchmark) fn show(outcome: &Outcome) -> Result<Shown> {
         add_tables(&mut page, league);
         files.extend(outcome.draw(figures::of(league), &mut page)?);
         files.extend(latex_files(league, outcome));
-        text += &for_a_terminal(league);
+        let table = tables::ranking(&league.contenders(), false);
+        text += &format!("{}\n{}\n", heading(league), for_a_terminal(&table));
     }
     details::add_to(&mut page, outcome);
 
@@ -181,30 +181,10 @@ fn copies_text(league: &Standings, parent: &Standing) -> String {
     Vec::from_iter(league.copies_of(parent).iter().map(describe)).join("; ")
 }
 
-fn for_a_terminal(league: &Standings) -> String {
-    let Readable { titles, rows } = tables::ranking(&league.contenders(), false);
-    let header = titles.into_iter().map(str::to_owned).collect();
-    format!(
-        "{}\n{}\n",
-        heading(league),
-        aligned(&[vec![header], rows].concat())
-    )
-}
-
-fn in_latex(table: &Readable, text_columns: usize, outcome: &Outcome) -> String {
-    latex_table(&table.titles, text_columns, &table.rows, outcome.width)
-}
-
 fn latex_files(league: &Standings, outcome: &Outcome) -> [NamedBytes; 2] {
     let contenders = league.contenders();
     let [of_ranking, of_networks] = latex_names(league.league);
-    let file = |name: &str, table: Readable| {
-        outcome.latex_file(
-            name,
-            UNITS,
-            &in_latex(&table, Readable::TEXT_COLUMNS, outcome),
-        )
-    };
+    let file = |name: &str, table| outcome.latex_file(name, UNITS, &table);
     let is_brief = outcome.width == Some(Width::Column);
     [
         file(&of_ranking, tables::ranking(&contenders, is_brief)),
@@ -225,6 +205,6 @@ fn latex_leaderboard(leagues: &[Standings], outcome: &Outcome) -> NamedBytes {
     for (row, name) in table.rows.iter_mut().zip(names) {
         row.insert(0, name.to_owned());
     }
-    let table = in_latex(&table, 1 + Readable::TEXT_COLUMNS, outcome);
+    table.group_columns = 1;
     outcome.latex_file(LEADERBOARD_LATEX, UNITS, &table)
 }

@@ -6,17 +6,16 @@ use super::board::{Board, Standing};
 use super::league::Standings;
 use crate::benchmark::details;
 use crate::benchmark::sheet::{COSTS, Estimate, Row, Summary, ratio_text, rounded};
-use crate::report::percentage;
+use crate::report::{Tabular, percentage};
 
-/// A table for people.
-pub(super) struct Readable<'a> {
-    pub titles: Vec<&'a str>,
-    pub rows: Vec<Vec<String>>,
-}
-
-impl Readable<'_> {
-    /// Its columns of text: the rank and the method.
-    pub(super) const TEXT_COLUMNS: usize = 2;
+/// A table whose rows begin with a rank and a method.
+fn of_methods(titles: Vec<&str>, rows: Vec<Vec<String>>) -> Tabular<'_> {
+    Tabular {
+        titles,
+        rows,
+        group_columns: 0,
+        name_columns: 2,
+    }
 }
 
 /// The standings of the methods whose first league this is, among `all`.
@@ -141,7 +140,7 @@ pub(super) fn scenarios(leagues: &[Standings]) -> Vec<Row> {
 }
 
 /// The scores of some methods in a league. A table that is `brief` fits into one column of a paper.
-pub(super) fn ranking(standings: &[&Standing], is_brief: bool) -> Readable<'static> {
+pub(super) fn ranking(standings: &[&Standing], is_brief: bool) -> Tabular<'static> {
     let has_faults = standings
         .iter()
         .any(|standing| !standing.under_faults.is_nan());
@@ -167,11 +166,11 @@ pub(super) fn ranking(standings: &[&Standing], is_brief: bool) -> Readable<'stat
         row
     };
     let rows = standings.iter().map(row).collect();
-    Readable { titles, rows }
+    of_methods(titles, rows)
 }
 
 /// Their scores on each network.
-pub(super) fn by_network<'a>(league: &'a Standings, standings: &[&Standing]) -> Readable<'a> {
+pub(super) fn by_network<'a>(league: &'a Standings, standings: &[&Standing]) -> Tabular<'a> {
     let mut titles = vec!["rank", "method"];
     titles.extend(league.by_network.iter().map(Board::network));
     let row = |standing: &&Standing| {
@@ -181,5 +180,5 @@ pub(super) fn by_network<'a>(league: &'a Standings, standings: &[&Standing]) -> 
         row
     };
     let rows = standings.iter().map(row).collect();
-    Readable { titles, rows }
+    of_methods(titles, rows)
 }
