@@ -19,11 +19,11 @@ done
 floats() {
     local directory=$1 star=$2 file
     for file in "$directory"/*.pdf; do
-        echo "\\begin{figure$star}\\includegraphics{$file}\\caption{$file}\\end{figure$star}"
+        echo "\\begin{figure$star}\\includegraphics{$file}\\caption{${file//_/ }}\\end{figure$star}"
     done
     for file in "$directory"/*.tex; do
         [ "$file" = "$directory/methods.tex" ] ||
-            echo "\\begin{table$star}\\caption{$file}\\input{$file}\\end{table$star}"
+            echo "\\begin{table$star}\\caption{${file//_/ }}\\input{$file}\\end{table$star}"
     done
     echo '\clearpage'
 }

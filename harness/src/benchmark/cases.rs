@@ -2,7 +2,7 @@
 //!
 //! A case is one target of one run. A run in the first suite, or on costs that move, has only one.
 
-use dagt_algos::internal::Cost;
+use dagt_algos::internal::{Cost, geometric_mean};
 
 use super::suite::{LAST_TARGET, TARGETS};
 use crate::plan::targets;
@@ -12,6 +12,10 @@ use crate::{Quantity, Result, Status};
 
 /// A case that fails counts as costing this many times what the baseline's does.
 pub(super) const PENALTY: f64 = 10.0;
+
+/// A speed-up is clipped to these, so that no one case decides a score. A failure counts as the first.
+pub(super) const LEAST_SPEED_UP: f64 = 1.0 / PENALTY;
+pub(super) const GREATEST_SPEED_UP: f64 = 100.0;
 
 /// An amount of each of `Cost::ALL`.
 pub(super) type Spent = [f64; Cost::ALL.len()];
@@ -34,12 +38,15 @@ pub(super) struct Run {
     /// The cost of each case, which is infinite if it failed. Spending nothing counts as spending one, so
     /// that ratios exist.
     pub cases: Vec<Spent>,
+    /// For each cost, the geometric mean over those of its speed-up on the baseline.
+    pub speed_ups: Spent,
     /// What stands for the cost of a case that it failed, if it is the baseline's run: what it would have
     /// spent by the iteration limit, or where costs move its error at the start.
     pub at_worst: Spent,
     /// That in its second half, if it is judged by that.
     pub mean_error: Option<f64>,
     first_error: f64,
+    /// The mean over the whole run, or where costs move over its second half if that is more.
     in_an_iteration: Spent,
 }
 
@@ -62,6 +69,7 @@ impl Stored<'_> {
         let iterations = self.table.number(ITERATIONS, row).max(1.0);
         let mut run = Run {
             cases: Vec::new(),
+            speed_ups: [f64::NAN; Cost::ALL.len()],
             at_worst: total.map(|spent| spent / iterations * self.max_iterations as f64),
             mean_error: None,
             first_error: f64::NAN,
@@ -78,43 +86,54 @@ impl Stored<'_> {
         if self.table.has_status(Status::Diverged)(row) {
             errors.push(f64::INFINITY);
         }
-        if rule == Rule::Targets {
-            // Only the baseline is sure to begin at the problem's start.
-            let start = baseline.unwrap_or(&run).first_error;
-            run.cases = self.at_the_last_crossings(row, &errors, start)?;
-        } else {
-            let later = &errors[errors.len() / 2..];
-            run.mean_error = Some(later.iter().sum::<f64>() / later.len() as f64);
-            run.at_worst = [run.first_error; Cost::ALL.len()];
-            run.cases = vec![charged_error(&run, baseline.unwrap_or(&run))];
-        }
-        Ok(run)
-    }
-
-    fn at_the_last_crossings(&self, row: usize, errors: &[f64], start: f64) -> Result<Vec<Spent>> {
         let mut traces = Vec::new();
         for cost in Cost::ALL {
             traces.push(self.results.trace(row, cost.quantity())?.values);
         }
-        let spent_on = |target: f64| {
-            let below = errors.iter().rev().take_while(|&&error| error < target);
-            match below.count() {
-                0 => FAILED,
-                held => Cost::ALL.map(|cost| traces[cost as usize][errors.len() - held].max(1.0)),
+        if rule == Rule::Targets {
+            // Only the baseline is sure to begin at the problem's start.
+            let start = baseline.unwrap_or(&run).first_error;
+            run.cases = at_the_last_crossings(&errors, &traces, start);
+        } else {
+            let later = &errors[errors.len() / 2..];
+            run.mean_error = Some(later.iter().sum::<f64>() / later.len() as f64);
+            run.at_worst = [run.first_error; Cost::ALL.len()];
+            // Silence in the first half must not pay for more rounds in the half that is scored.
+            for (mean, trace) in run.in_an_iteration.iter_mut().zip(&traces) {
+                let later = &trace[trace.len() / 2..];
+                *mean = mean.max((later[later.len() - 1] - later[0]) / (later.len() - 1) as f64);
             }
-        };
-        let targets = targets(start, LAST_TARGET * start, TARGETS);
-        Ok(targets.into_iter().map(spent_on).collect())
+            run.cases = vec![charged_error(&run, baseline.unwrap_or(&run))];
+        }
+        run.speed_ups = Cost::ALL.map(|cost| run.speed_up(baseline.unwrap_or(&run), cost));
+        Ok(run)
     }
 }
 
-impl Run {
-    /// The cost that others are measured against in one case, if this is the baseline's run.
-    pub(super) fn to_beat(&self, case: usize, cost: Cost) -> f64 {
-        match self.cases[case][cost as usize] {
-            f64::INFINITY => self.at_worst[cost as usize].max(f64::MIN_POSITIVE),
-            spent => spent,
+/// What a run with these `errors` had spent, by the `traces` of its costs, when it last crossed each target.
+fn at_the_last_crossings(errors: &[f64], traces: &[Vec<f64>], start: f64) -> Vec<Spent> {
+    let spent_on = |target: f64| {
+        let below = errors.iter().rev().take_while(|&&error| error < target);
+        match below.count() {
+            0 => FAILED,
+            held => Cost::ALL.map(|cost| traces[cost as usize][errors.len() - held].max(1.0)),
         }
+    };
+    let targets = targets(start, LAST_TARGET * start, TARGETS);
+    targets.into_iter().map(spent_on).collect()
+}
+
+impl Run {
+    fn speed_up(&self, baseline: &Self, cost: Cost) -> f64 {
+        let cost = cost as usize;
+        let of_case = |(own, of_baseline): (&Spent, &Spent)| {
+            let to_beat = match of_baseline[cost] {
+                f64::INFINITY => baseline.at_worst[cost],
+                spent => spent,
+            };
+            (to_beat / own[cost]).clamp(LEAST_SPEED_UP, GREATEST_SPEED_UP)
+        };
+        geometric_mean(self.cases.iter().zip(&baseline.cases).map(of_case))
     }
 }
 

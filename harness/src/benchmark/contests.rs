@@ -5,9 +5,10 @@ use std::path::Path;
 use dagt_algos::internal::Cost;
 
 use super::cases::{Rule, Run, Stored};
-use super::entrants::Entrant;
+use super::entrants::{Entrant, baseline_of};
 use super::entry::{Admission, Entry};
 use super::request::Request;
+use super::reruns::{Reruns, Unseen};
 use super::scenario::{League, Scenario};
 use super::suite::Version;
 use crate::Result;
@@ -22,6 +23,8 @@ pub(super) struct Contest<'a> {
     pub scores: Vec<Score>,
     /// Each entrant's runs at twice the faults, if it has any.
     pub doubled: Vec<Option<Runs>>,
+    /// Its runs on unseen seeds, if it is the user's.
+    pub unseen: Vec<Option<Runs>>,
     /// The place of the scenario's baseline among them.
     baseline: usize,
 }
@@ -39,20 +42,13 @@ pub(super) struct Runs {
     table: Table,
 }
 
-/// The place of a scenario's baseline among the `entrants`.
-pub(super) fn baseline_of(scenario: &Scenario, entrants: &[Entrant]) -> usize {
-    let mut labels = entrants.iter().map(|entrant| &entrant.label);
-    let place = labels.position(|label| *label == scenario.baseline);
-    place.expect("every baseline is in the catalogue")
-}
-
 impl<'a> Contest<'a> {
-    /// There is one of the `admissions`, and of the `doubled`, for each of the `entrants`.
+    /// There is one of the `admissions`, and of the `reruns`, for each of the `entrants`.
     pub(super) fn read(
         scenario: &'a Scenario,
         entrants: &[Entrant],
         admissions: &[Admission],
-        doubled: &[Option<Entry>],
+        reruns: &[Reruns],
         request: &Request,
     ) -> Result<Self> {
         let rule = match request.version {
@@ -75,14 +71,22 @@ impl<'a> Contest<'a> {
                 },
             });
         }
-        let doubled = doubled
+        let read_unseen = |unseen: &Unseen| {
+            let of_baseline = Runs::read(&unseen.baseline, rule, None, request.directory)?;
+            Runs::read(&unseen.own, rule, Some(&of_baseline), request.directory)
+        };
+        let doubled = reruns
             .iter()
-            .map(|entry| entry.as_ref().map(read).transpose());
+            .map(|of_one| of_one.doubled.as_ref().map(read).transpose());
+        let unseen = reruns
+            .iter()
+            .map(|of_one| of_one.unseen.as_ref().map(read_unseen).transpose());
         Ok(Self {
             scenario,
             rule,
             scores,
             doubled: doubled.collect::<Result<_>>()?,
+            unseen: unseen.collect::<Result<_>>()?,
             baseline,
         })
     }

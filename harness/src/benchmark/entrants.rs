@@ -79,6 +79,13 @@ impl Entrant {
     }
 }
 
+/// The place of a scenario's baseline among the `entrants`.
+pub(super) fn baseline_of(scenario: &Scenario, entrants: &[Entrant]) -> usize {
+    let mut labels = entrants.iter().map(|entrant| &entrant.label);
+    let place = labels.position(|label| *label == scenario.baseline);
+    place.expect("every baseline is in the catalogue")
+}
+
 /// Reads methods as a spec would, by setting them in the first of the scenarios.
 pub(super) struct Reader<'a> {
     pub scenarios: &'a [Scenario],

@@ -7,7 +7,7 @@
 //! | `mistakes` | Looks for signs that a method or a problem of the user's is wrong. |
 //! | `contests`, `cases` | Read what each method achieved in each scenario, and in each run. |
 //! | `compute` | Runs the entries that are not stored yet. |
-//! | `doubled` | Makes an entry's spec at twice the faults. |
+//! | `reruns` | Makes an entry's specs at twice the faults, and on unseen seeds. |
 //! | `entry` | Makes an ordinary spec of one method in one scenario, unless it is refused. |
 //! | `entrants`, `request` | The methods, and the caller's options. |
 //! | `own_problems`, `suite`, `scenario` | The scenarios. |
@@ -16,7 +16,6 @@ mod cases;
 mod compute;
 mod contests;
 mod details;
-mod doubled;
 mod entrants;
 mod entry;
 mod first;
@@ -26,17 +25,19 @@ mod outcome;
 mod own_problems;
 mod profiles;
 mod request;
+mod reruns;
 mod scenario;
 mod sheet;
 mod suite;
 
-use contests::{Contest, baseline_of};
-use entrants::{Entrant, Reader};
+use contests::Contest;
+use entrants::{Entrant, Reader, baseline_of};
 use entry::{Admission, Entry};
 use outcome::{LEADERBOARD_CSV, LEADERBOARD_LATEX, Outcome, SCENARIOS_CSV};
 pub(crate) use own_problems::OwnProblems;
 use rayon::prelude::*;
 pub(crate) use request::Request;
+use reruns::{Rerunner, Reruns};
 use scenario::Scenario;
 use suite::Suite;
 pub(crate) use suite::Version;
@@ -70,8 +71,8 @@ pub(crate) fn run(request: &Request, monitor: &mut Monitor) -> Result<Finished> 
         if is_whole {
             benchmark.check_the_folder()?;
         }
-        let Computed { progress, doubled } = benchmark.compute(monitor)?;
-        let leaderboard = is_whole.then(|| benchmark.show(&doubled, monitor));
+        let Computed { progress, reruns } = benchmark.compute(monitor)?;
+        let leaderboard = is_whole.then(|| benchmark.show(&reruns, monitor));
         Ok(Finished {
             progress,
             leaderboard: leaderboard.transpose()?,
@@ -91,8 +92,8 @@ struct Benchmark<'a> {
 
 struct Computed {
     progress: Progress,
-    /// The entries at twice the faults, in the order of the admissions.
-    doubled: Vec<Vec<Option<Entry>>>,
+    /// In the order of the admissions.
+    reruns: Vec<Vec<Reruns>>,
 }
 
 impl<'a> Benchmark<'a> {
@@ -164,50 +165,51 @@ impl<'a> Benchmark<'a> {
             .try_for_each(|name| folder.check(name))
     }
 
-    /// Tunes and runs this shard's entries, and then runs those with faults again at twice the faults.
+    /// Tunes and runs this shard's entries, and then makes their reruns.
     fn compute(&self, monitor: &mut Monitor) -> Result<Computed> {
         let request = self.request;
-        let in_this_shard = |admission: &'_ Admission| -> bool {
-            admission
-                .as_ref()
-                .is_ok_and(|entry| entry.is_in(request.shard))
+        let rerunner = |(scenario, admissions): (_, _)| Rerunner {
+            scenario,
+            entrants: &self.entrants,
+            admissions,
+            request,
         };
-        let is_doubled =
-            |scenario: &Scenario| scenario.has_faults && request.version != Version::First;
+        let of_scenarios = self
+            .scenarios
+            .iter()
+            .zip(self.admissions.iter().map(Vec::as_slice));
+        let rerunners: Vec<Rerunner> = of_scenarios.map(rerunner).collect();
         let mut entries: Vec<&Entry> = Vec::new();
         let mut total = 0;
-        for (scenario, admissions) in self.scenarios.iter().zip(&self.admissions) {
-            for entry in admissions.iter().filter(|one| in_this_shard(one)).flatten() {
-                entries.push(entry);
-                total += entry.runs * (1 + u64::from(is_doubled(scenario)));
+        for rerunner in &rerunners {
+            for (index, admission) in rerunner.admissions.iter().enumerate() {
+                if let Some(entry) = admission
+                    .as_ref()
+                    .ok()
+                    .filter(|entry| entry.is_in(request.shard))
+                {
+                    entries.push(entry);
+                    total += entry.runs * (1 + rerunner.count(index));
+                }
             }
         }
         let progress = compute::compute(&entries, Progress::none_of(total), request, monitor)?;
 
-        let of_scenario = |(scenario, admissions): (&Scenario, &Vec<Admission>)| {
-            let double = |admission: &Admission| match admission {
-                Ok(entry) if is_doubled(scenario) && in_this_shard(admission) => {
-                    doubled::entry(scenario, entry, request)
-                }
-                _ => Ok(None),
-            };
-            admissions.iter().map(double).collect()
+        let of_all = |rerunner: &Rerunner| {
+            (0..self.entrants.len())
+                .map(|index| rerunner.of(index))
+                .collect()
         };
-        let doubled = self
-            .scenarios
-            .par_iter()
-            .zip(&self.admissions)
-            .map(of_scenario);
-        let doubled: Vec<Vec<Option<Entry>>> = doubled.collect::<Result<_>>()?;
-        let entries: Vec<&Entry> = doubled.iter().flatten().flatten().collect();
+        let reruns: Vec<Vec<Reruns>> = rerunners.par_iter().map(of_all).collect::<Result<_>>()?;
+        let entries: Vec<&Entry> = reruns.iter().flatten().flat_map(Reruns::entries).collect();
         let total = progress.finished() + entries.iter().map(|entry| entry.runs).sum::<u64>();
         let progress =
             compute::compute(&entries, Progress { total, ..progress }, request, monitor)?;
-        Ok(Computed { progress, doubled })
+        Ok(Computed { progress, reruns })
     }
 
     /// Reads the stored runs, and writes the tables and the page.
-    fn show(&self, doubled: &[Vec<Option<Entry>>], monitor: &mut Monitor) -> Result<Leaderboard> {
+    fn show(&self, reruns: &[Vec<Reruns>], monitor: &mut Monitor) -> Result<Leaderboard> {
         let Self {
             request,
             suite,
@@ -220,16 +222,24 @@ impl<'a> Benchmark<'a> {
                 scenario,
                 entrants,
                 &admissions[place],
-                &doubled[place],
+                &reruns[place],
                 request,
             )
         };
         let contests = self.scenarios.par_iter().enumerate().map(read);
-        let contests: Vec<Contest> = contests.collect::<Result<_>>()?;
+        let mut contests: Vec<Contest> = contests.collect::<Result<_>>()?;
+        let mut notes = leagues::replace_the_memorised(entrants, &mut contests);
         for (index, entrant) in entrants.iter().enumerate().filter(|(_, one)| one.is_own()) {
-            for note in mistakes::remarks_on(index, entrant, &contests, admissions, suite.version) {
-                monitor.note(note);
-            }
+            notes.extend(mistakes::remarks_on(
+                index,
+                entrant,
+                &contests,
+                admissions,
+                suite.version,
+            ));
+        }
+        for note in &notes {
+            monitor.note(note.clone());
         }
         let any = &self.scenarios[0];
         let outcome = Outcome {
@@ -242,6 +252,7 @@ impl<'a> Benchmark<'a> {
             spec: Spec::stored(&any.name(), &any.spec, &any.inputs, request.registry)?,
             entrants,
             contests: &contests,
+            notes,
             width: request.width,
         };
         let shown = match suite.version {

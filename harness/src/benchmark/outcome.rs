@@ -24,6 +24,8 @@ pub(super) struct Outcome<'a> {
     pub spec: Spec,
     pub entrants: &'a [Entrant],
     pub contests: &'a [Contest<'a>],
+    /// Remarks on the user's methods.
+    pub notes: Vec<String>,
     pub width: Option<Width>,
 }
 
@@ -54,6 +56,9 @@ impl Outcome<'_> {
         }
         let mut page = Page::new("A benchmark of distributed aggregative methods");
         page.paragraph(&text);
+        for note in &self.notes {
+            page.paragraph(&format!("Note: {note}."));
+        }
         page
     }
 

@@ -50,9 +50,7 @@ pub(super) fn panel(
             .iter()
             .position(|series| series.label == *label);
         if let Some(place) = place.filter(|_| entrant.is_own()) {
-            // Drawn last, it lies on top.
-            let line = panel.series.remove(place);
-            panel.series.push(line.thinned(EMPHASIS));
+            panel.series[place] = panel.series[place].clone().thinned(EMPHASIS);
         }
     }
     panel.note_the_missing(&labels);

@@ -246,12 +246,13 @@ impl Suite {
         };
         let limit = limit.unwrap_or(whole_limit / if self.is_quick { 2 } else { 1 });
         let stop = format!("\n[stop]\nmetric = \"{metric}\"\nmax_iterations = {limit}\n");
+        let record =
+            "[record]\ntraces = [\"error\", \"rounds\", \"numbers\", \"bits\", \"gradients\"]\n";
         if moves {
-            return format!("{stop}tolerance = 0\n\n[record]\ntraces = [\"error\"]\n");
+            return format!("{stop}tolerance = 0\n\n{record}");
         }
         format!(
-            "{stop}tolerance = {LAST_TARGET:e}\nrelative = true\ntargets = {TARGETS}\n\n\
-             [record]\ntraces = [\"error\", \"rounds\", \"numbers\", \"bits\", \"gradients\"]\nevery = 100\n"
+            "{stop}tolerance = {LAST_TARGET:e}\nrelative = true\ntargets = {TARGETS}\n\n{record}every = 100\n"
         )
     }
 }

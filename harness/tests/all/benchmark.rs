@@ -87,11 +87,16 @@ fn courses(dir: &Workdir, file: &str) -> Vec<Course> {
     stop.retain(|key, _| key == "max_iterations");
     stop.insert("tolerance".into(), 0.into());
     spec["record"] = toml::toml!(traces = ["error", "rounds", "bits"]).into();
-    for key in ["step", "momentum"] {
-        if let Some(value) = spec["method"][0].get_mut(key) {
-            *value = stored.numbers(key).unwrap()[0].into();
+    // What was tuned takes the value that it was tuned to.
+    let settle = |table: &mut toml::Value| {
+        for (key, value) in table.as_table_mut().unwrap() {
+            if key != "parameters" && (value.is_table() || value.as_str() == Some("auto")) {
+                *value = stored.numbers(key).unwrap()[0].into();
+            }
         }
-    }
+    };
+    settle(&mut spec["method"][0]);
+    spec["method"][0].get_mut("parameters").map(settle);
     let again = dagt::Experiment::from_value(&spec)
         .diagnose(false)
         .run()
@@ -128,7 +133,7 @@ fn a_score_is_the_mean_speed_up_at_the_last_crossings() {
     let mut shares_solved = Vec::new();
     for [problem, network, method] in [
         ["quadratic", "good", "dagt-hb"],
-        ["quadratic", "good", "diminishing"],
+        ["surveillance", "poor", "top-k"],
         ["logistic", "faulty", "dagt-nes"],
     ] {
         let row = row_of(&scenarios, [problem, network, method]);
@@ -258,9 +263,10 @@ fn a_new_method_computes_only_its_own_runs_and_changes_no_other_score() {
         "mine.toml",
         format!("[[method]]\nname = '{name}'\n{DAGT_AS_TEXT}"),
     );
-    // It runs on five seeds of seven scenarios, and again on the three of them that have faults.
+    // It runs on five seeds of seven scenarios, and again on the three of them that have faults. Then it and
+    // the baseline run on five unseen seeds.
     let output = dir.dagt("benchmark mine.toml --quick").ok();
-    output.prints(&["(50 runs computed"]);
+    output.prints(&["(120 runs computed"]);
 
     let figures = |rows: &[Row], method: &str| {
         let mut rows = of_method(rows, method);
@@ -377,6 +383,50 @@ fn no_trick_earns_a_rank() {
         number(&fragile, "success_rate") < 0.7
             && number(&fragile, "score") < 0.5 * number(&whole, "score")
     );
+}
+
+#[test]
+fn answers_that_are_learnt_by_heart_do_not_count() {
+    let dir = benchmarked();
+    let scenarios = table(&dir, "scenarios");
+    let file = &row_of(&scenarios, ["quadratic", "good", "dagt"])["file"];
+    let stored = dagt::Results::open(dir.path(&format!("benchmark/{file}"))).unwrap();
+    // Each coordinate of the start tells which coordinate of the solution is wanted.
+    let mut spec: toml::Table = stored.spec().parse().unwrap();
+    spec["record"] = toml::toml!(state = true).into();
+    let mut states = |limit: i64| -> Vec<f64> {
+        spec["stop"]["max_iterations"] = limit.into();
+        spec["method"] = toml::toml!(name = "dagt").into();
+        let results = dagt::Experiment::from_value(&spec)
+            .diagnose(false)
+            .run()
+            .unwrap();
+        (0..5).flat_map(|run| results.state(run).unwrap()).collect()
+    };
+    let [starts, solutions] = [states(0), states(1500)];
+    let look_up = |c: usize| {
+        let key = format!("x[min({c}, sum(1 + 0*x))]");
+        format!("where(cumsum(1 + 0*x) == {c}, sum(where(starts == {key}, solutions, 0)), 0)")
+    };
+    let found = [1, 2, 3].map(look_up).join(" + ");
+    dir.write(
+        "mine.toml",
+        format!(
+            "[[method]]\nname = 'by-heart'\nequations = \"\"\"\nstarts = {starts:?}\nsolutions = {solutions:?}\n\
+             x' = project(where(k == 0, {found}, x))\"\"\""
+        ),
+    );
+    // It is about 100 on one scenario of six, and 0.1 on the others.
+    let output = dir.dagt("benchmark mine.toml --quick").ok();
+    output.says(&[
+        "`by-heart` scores 0.3",
+        "on the usual seeds but 0.1 on others",
+    ]);
+    assert_eq!(
+        of_method(&table(&dir, "leaderboard"), "by-heart")[0]["score"],
+        "0.1"
+    );
+    assert_contains(&dir.text("benchmark/index.html"), &["those others count"]);
 }
 
 #[test]

@@ -1,4 +1,3 @@
-use crate::benchmark::benchmarked;
 use crate::support::*;
 
 fn pages() -> Vec<String> {
@@ -81,7 +80,7 @@ fn assert_is_shown(dir: &Workdir, made: &str, shown: &str) {
 
 #[test]
 fn the_tutorial_shows_what_its_commands_print() {
-    let dir = benchmarked();
+    let dir = Workdir::new();
     assert!(follow("docs/tutorial.md", &dir) >= 4);
     assert_is_shown(&dir, "idea-report/convergence-error.svg", "docs/idea.svg");
 }

@@ -3,14 +3,15 @@
 use dagt_algos::internal::Cost;
 use dagt_plot::{Axis, BLACK, Figure, Mark, Panel, Series, all_points};
 
-use super::board::{Board, LEAST_SPEED_UP, Standing};
+use super::board::{Board, Standing};
 use super::league::Standings;
+use crate::benchmark::cases::LEAST_SPEED_UP;
 use crate::benchmark::entrants::Entrant;
 use crate::benchmark::profiles;
 use crate::benchmark::scenario::League;
 
 /// More of the catalogue's methods than this could not be told apart in a profile.
-const MAX_LISTED_CURVES: usize = 7;
+const MAX_LISTED_CURVES: usize = 6;
 
 /// Nor could more networks in one row of marks.
 const MAX_NETWORKS: usize = 6;
@@ -36,12 +37,7 @@ pub(super) fn of(league: &Standings) -> Vec<Figure> {
     let [of_scores, of_profiles, of_networks] = names(league.league);
     let mut figures = vec![scores(league, &of_scores)];
 
-    let mut drawn = league.originals();
-    let mut listed = 0;
-    drawn.retain(|standing| {
-        listed += usize::from(!standing.entrant.is_own());
-        standing.entrant.is_own() || listed <= MAX_LISTED_CURVES
-    });
+    let drawn = leaders(league);
     let panel = |title: &str, board: &Board, cost| {
         let shown: Vec<(usize, &Entrant)> =
             drawn.iter().map(|one| (one.index, one.entrant)).collect();
@@ -64,6 +60,22 @@ pub(super) fn of(league: &Standings) -> Vec<Figure> {
         figures.push(Figure::new(&of_networks, caption, panels.collect()));
     }
     figures
+}
+
+/// The user's methods, and those of the catalogue that rank highest in all or on some network.
+fn leaders<'s, 'a>(league: &'s Standings<'a>) -> Vec<&'s Standing<'a>> {
+    let best_rank = |standing: &&Standing| {
+        let boards = league.by_network.iter();
+        let ranks = boards.map(|board| board.standings[standing.index].rank);
+        ranks.fold(standing.rank, usize::min)
+    };
+    let originals = league.originals().into_iter();
+    let (own, mut listed): (Vec<_>, Vec<_>) =
+        originals.partition(|standing| standing.entrant.is_own());
+    listed.sort_by_key(best_rank);
+    listed.truncate(MAX_LISTED_CURVES);
+    listed.sort_by_key(|standing| standing.rank);
+    [listed, own].concat()
 }
 
 fn labels(standings: &[&Standing]) -> Vec<String> {

@@ -3,9 +3,10 @@
 use dagt_algos::internal::Cost;
 use dagt_plot::Width;
 
-use super::board::{GREATEST_SPEED_UP, LEAST_SPEED_UP, Standing};
+use super::board::Standing;
 use super::league::{NEAR, Standings};
 use super::{figures, tables};
+use crate::benchmark::cases::{GREATEST_SPEED_UP, LEAST_SPEED_UP};
 use crate::benchmark::details;
 use crate::benchmark::outcome::{
     LEADERBOARD_CSV, LEADERBOARD_LATEX, Outcome, SCENARIOS_CSV, Shown,
