@@ -31,7 +31,7 @@ floats() {
 for width in column page; do
     star=$([ $width = column ] || echo '*')
     "$dagt" report comparison.h5 --width $width -o report-$width
-    "$dagt" benchmark "$specs/comparison.toml" --quick --width $width -o benchmark-$width >/dev/null
+    "$dagt" benchmark "$specs/mine.toml" --quick --width $width -o benchmark-$width >/dev/null
     floats report-$width "$star" >>floats.tex
     floats benchmark-$width "$star" >>floats.tex
     # The second width reuses the runs of the first.

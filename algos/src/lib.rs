@@ -16,6 +16,7 @@ mod compatibility;
 mod conformance;
 mod constraints;
 mod erased;
+mod first_rounds;
 mod kernel;
 mod lower;
 mod measure;

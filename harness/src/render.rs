@@ -28,7 +28,7 @@ pub(crate) fn split_to_fit(figures: Vec<Figure>, width: Option<Width>) -> Vec<Fi
     let mut parts = Vec::new();
     for figure in figures {
         let count = figure.panels.len().max(1);
-        let in_each = count.div_ceil(count.div_ceil(width.max_panels()));
+        let in_each = count.div_ceil(count.div_ceil(width.max_panels(&figure)));
         for (index, panels) in figure.panels.chunks(in_each).enumerate() {
             let name = match index {
                 0 => figure.name.clone(),

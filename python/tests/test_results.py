@@ -242,3 +242,23 @@ def test_the_users_text_stays_text():
     ax = results.plot()
     ax.figure.savefig("figure.png")
     assert len(ax.get_legend().get_texts()) == 1
+
+
+def test_a_report_for_a_paper_and_the_choice_of_a_band():
+    results = dagt.run(
+        problem=dict(kind="cournot", agents=6),
+        method=dict(name="dagt", step=0.05),
+        record=dict(traces=["error"]),
+        seed=range(5),
+    )
+    results.report("paper", width="column", band="range")
+    assert 'width="329"' in Path("paper/convergence-error.svg").read_text()
+
+    def top_at_the_start(**band):
+        corners = results.plot(**band).collections[0].get_paths()[0].vertices
+        return corners[corners[:, 0] == 0, 1].max()
+
+    starts = sorted(results.trace(row, "error").iloc[0] for row in range(5))
+    assert [top_at_the_start(), top_at_the_start(band="range")] == starts[3:]
+    with pytest.raises(dagt.InputError, match="quartiles"):
+        results.plot(band="all")

@@ -14,6 +14,9 @@ use crate::{Outcome, Setup, Solver, Status};
 /// A run whose error has grown counts as longer than this, and so than any whose error has fallen.
 const LOST_GROUND: f64 = 1e100;
 
+/// A run may start on a solution that moves. Its error there counts as this, so that later ones have a ratio to it.
+const LEAST_FIRST_ERROR: f64 = 1e-200;
+
 /// Where iterations differ in their cost, each of a run that has not converged counts for this much.
 /// A run that falls silent costs next to nothing, and would otherwise seem the best.
 const PRICE_OF_NOT_CONVERGING: f64 = 1e30;
@@ -187,8 +190,9 @@ fn drop_the_beaten(children: &mut [Member], parents: &[Member]) {
 /// fraction tells apart runs that end at the same iteration.
 fn length_of(solver: &Solver, outcome: &Outcome) -> f64 {
     let iterations = outcome.iterations as f64;
-    let wanted = libm::log(solver.first_error() / solver.setup().stop.tolerance);
-    let gained = libm::log(solver.first_error() / lasting_error(outcome));
+    let first_error = solver.first_error().max(LEAST_FIRST_ERROR);
+    let wanted = libm::log(first_error / solver.setup().stop.tolerance);
+    let gained = libm::log(first_error / lasting_error(outcome));
     let estimate = iterations * wanted / gained;
     match outcome.status {
         Status::Converged if iterations == 0.0 => 0.0,

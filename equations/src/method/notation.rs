@@ -242,7 +242,7 @@ impl Piece {
             Primitive::ProjectAggregate => applied("P_U", arguments),
             Primitive::Prox => applied(&format!("\\mathrm{{prox}}_{i}"), arguments),
             Primitive::Argmin => Self::atom(format!(
-                "\\mathop{{\\mathrm{{argmin}}}}_{{{z} \\in X_{i}}} \\{{{} + g_{i}({z})\\}}",
+                "\\mathop{{\\mathrm{{argmin}}}}_{{{z} \\in X_{i}}} \\{{{} + \\mathrm{{g}}_{i}({z})\\}}",
                 text(1),
                 z = text(0)
             )),
@@ -258,9 +258,8 @@ impl Piece {
             Primitive::Average => over(format!("\\frac{{1}}{{N}} \\sum_{{{j}=1}}^N")),
             Primitive::Track => applied(&format!("T_{i}"), arguments),
             Primitive::Receive => Self::atom(format!("R_{{{i}{j}}}({})", message(arguments))),
-            Primitive::Previous | Primitive::OnLinks => {
-                Self::new(text(0).clone(), arguments[0].precedence)
-            }
+            Primitive::Previous => Self::new(format!("({})^-", text(0)), Precedence::Power),
+            Primitive::OnLinks => Self::new(text(0).clone(), arguments[0].precedence),
             Primitive::SumLinks => over(format!("\\sum{neighbours}")),
             Primitive::MinLinks => over(format!("\\min{neighbours}")),
             Primitive::MaxLinks => over(format!("\\max{neighbours}")),

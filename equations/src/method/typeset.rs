@@ -176,7 +176,13 @@ impl Typesetter<'_> {
         name != "x" && is_just(Role::Next, "x") && is_just(Role::Initial, "x_before")
     }
 
+    /// The random functions share one definition.
     fn note(&mut self, primitive: Primitive) {
+        let primitive = if primitive.is_random() {
+            Primitive::Normal
+        } else {
+            primitive
+        };
         if !self.symbols.contains(&primitive) {
             self.symbols.push(primitive);
         }
@@ -184,7 +190,10 @@ impl Typesetter<'_> {
 
     fn formula(&mut self, items: &[Item], place: Place) -> Piece {
         let mut stack: Vec<Piece> = Vec::new();
-        for (item, place) in items.iter().zip(places(items, place)) {
+        for (index, (item, place)) in items.iter().zip(places(items, place)).enumerate() {
+            if is_previous_of_a_name(items, index) {
+                continue;
+            }
             let piece = match &item.token {
                 &Token::Number(value) => number(value),
                 Token::Name(name) => self.name(name, place),
@@ -263,13 +272,13 @@ impl Typesetter<'_> {
     }
 }
 
-/// The place of each item of a formula that is `here`. Within `previous` it is an iteration earlier, and
+/// The place of each item of a formula that is `here`. A name within `previous` is an iteration earlier, and
 /// within a message it is at the sender.
 fn places(items: &[Item], here: Place) -> Vec<Place> {
     let mut places = vec![here; items.len()];
     // Read backwards, each item is the last argument that is still awaited.
     let mut awaited = vec![here];
-    for (item, slot) in items.iter().zip(&mut places).rev() {
+    for (index, (item, slot)) in items.iter().zip(&mut places).enumerate().rev() {
         let place = awaited
             .pop()
             .expect("each item is an argument, or the value");
@@ -280,7 +289,7 @@ fn places(items: &[Item], here: Place) -> Vec<Place> {
         let first = awaited.len();
         awaited.resize(first + function.arity(), place);
         match function {
-            Function::Primitive(Primitive::Previous, _) => awaited[first] = place.later(-1),
+            _ if is_previous_of_a_name(items, index) => awaited[first] = place.later(-1),
             Function::Primitive(Primitive::Mix | Primitive::Average, _) => {
                 awaited[first..].fill(place.sender())
             }
@@ -316,4 +325,13 @@ fn is_on_links(items: &[Item], names: &[&str]) -> bool {
         stack.push(is_on_links);
     }
     stack == [true]
+}
+
+/// Whether the item at `index` is `previous` of one name, which is then written with k − 1. For anything else,
+/// such as `k` or a next value, that would be wrong in the first iteration.
+fn is_previous_of_a_name(items: &[Item], index: usize) -> bool {
+    matches!(
+        items[index].token,
+        Token::Call(Function::Primitive(Primitive::Previous, _))
+    ) && matches!(&items[index - 1].token, Token::Name(name) if name != "k")
 }

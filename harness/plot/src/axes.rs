@@ -22,6 +22,10 @@ impl Axes {
         self.widest_label(&self.y_ticks)
     }
 
+    pub(crate) fn widest_x_label(&self) -> f64 {
+        self.widest_label(&self.x_ticks)
+    }
+
     /// The width that the labels of x need to stand side by side.
     pub(crate) fn width_of_x_labels(&self) -> f64 {
         let labelled = self.x_ticks.iter().filter(|tick| tick.label.is_some());

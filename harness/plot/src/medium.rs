@@ -1,5 +1,8 @@
 //! The sizes of a figure on a screen, and in a two-column paper.
 
+use std::collections::HashSet;
+
+use crate::figure::Figure;
 use crate::label::{FONT, SMALL_FONT};
 
 /// The size of all text in a paper, in points.
@@ -7,6 +10,9 @@ const POINTS_OF_TEXT: f64 = 8.0;
 
 /// TeX has 72.27 points to the inch, and PDF 72.
 const PDF_POINTS_IN_TEX_POINT: f64 = 72.0 / 72.27;
+
+/// In a column, a legend of so many lines fits under three panels.
+const SHORT_LEGEND: usize = 9;
 
 /// The room that a figure or a table has in a paper of the class IEEEtran.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,9 +35,12 @@ impl Width {
         }
     }
 
-    /// The most panels that leave room on the page for a legend and a caption.
-    pub fn max_panels(self) -> usize {
+    /// The most panels of `figure` that leave room on the page for its legend and a caption.
+    pub fn max_panels(self, figure: &Figure) -> usize {
+        let series = figure.panels.iter().flat_map(|panel| &panel.series);
+        let labels: HashSet<&str> = series.map(|series| &*series.label).collect();
         match self {
+            Self::Column if labels.len() > SHORT_LEGEND => 2,
             Self::Column => 3,
             Self::Page => 6,
         }

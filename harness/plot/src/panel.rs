@@ -123,6 +123,9 @@ fn data_area(panel: &Panel, cell: Rect, axes: &Axes, title: &Title, medium: Medi
     };
     let right = if panel.heatmap.is_some() {
         72.0
+    } else if panel.x.names.is_empty() {
+        // The last number may stand at the very end of the axis.
+        medium.right.max(0.5 * axes.widest_x_label() + 1.0)
     } else {
         medium.right
     };

@@ -9,7 +9,7 @@ use super::entrants::{Entrant, baseline_of};
 use super::entry::{Admission, Entry};
 use super::request::Request;
 use super::reruns::{Reruns, Unseen};
-use super::scenario::{League, Scenario};
+use super::scenario::Scenario;
 use super::suite::Version;
 use crate::Result;
 use crate::report::{Sample, costs};
@@ -53,7 +53,7 @@ impl<'a> Contest<'a> {
     ) -> Result<Self> {
         let rule = match request.version {
             Version::First => Rule::Tolerance,
-            Version::Second if scenario.league == League::Moving => Rule::MeanError,
+            Version::Second if scenario.league.moves() => Rule::MeanError,
             Version::Second => Rule::Targets,
         };
         let baseline = baseline_of(scenario, entrants);

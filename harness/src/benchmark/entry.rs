@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::entrants::Entrant;
 use super::request::Request;
-use super::scenario::{League, Scenario};
+use super::scenario::Scenario;
 use super::suite::Version;
 use crate::files::NamedBytes;
 use crate::plan::{Builder, Group};
@@ -21,6 +21,9 @@ use crate::{Error, Method, Registry, Result};
 
 /// A method that leaves its tracker open gets the first of these that fits it best.
 const TRACKERS: [&str; 4] = [PLAIN, "cumulative", PUSH_SUM, "row-stochastic"];
+
+/// With more, a method could do all its work in the first iteration, which no delay or loss reaches.
+const MAX_ROUNDS_SPARED: usize = 4;
 
 /// The directory that holds the results of every entry.
 pub(super) const RUNS: &str = "runs";
@@ -45,6 +48,7 @@ pub(super) struct Entry {
     fit: Fit,
     /// It holds the problems that all the entries of the scenario share.
     pub builder: Arc<Builder>,
+    rounds_spared_by_faults: usize,
 }
 
 /// How well a method suits a network, best first.
@@ -130,6 +134,16 @@ pub(super) fn admit_all(
             }) if request.version == Version::First && !entrant.is_own() => {
                 Err(Exclusion::Biased(fault))
             }
+            Ok(entry)
+                if request.version != Version::First
+                    && entry.rounds_spared_by_faults > MAX_ROUNDS_SPARED =>
+            {
+                let cause = format!(
+                    "under delay or loss an iteration may have {MAX_ROUNDS_SPARED} rounds, but this one has {}",
+                    entry.rounds_spared_by_faults
+                );
+                Err(Exclusion::Refused(Error::new(cause)))
+            }
             other => other,
         });
     }
@@ -155,7 +169,7 @@ fn admit(
         return Ok(Err(Exclusion::Shortcut(shortcut)));
     }
     // There the search would buy a lower error with more rounds, which the score charges for.
-    let is_charged = scenario.league == League::Moving && group.stop.tolerance == 0.0;
+    let is_charged = scenario.league.moves() && group.stop.tolerance == 0.0;
     if is_charged && group.method.gossip == OrAuto::Auto {
         spec.grids.method.set(GOSSIP, &Value::Count(1));
     }
@@ -204,6 +218,7 @@ pub(super) fn entry_of(scenario: &Scenario, spec: &Spec, builder: &Arc<Builder>)
         runs: spec.runs(),
         max_iterations: setup.stop.max_iterations,
         builder: Arc::clone(builder),
+        rounds_spared_by_faults: setup.rounds_spared_by_faults(),
         doubt,
         fit,
     })

@@ -6,6 +6,7 @@ use super::entry::{Admission, Exclusion, admit_all};
 use super::request::Request;
 use super::scenario::{League, Scenario};
 use super::suite::{Suite, Version};
+use crate::plan::ON_THE_SEEDS;
 use crate::spec::Document;
 use crate::{Event, Experiment, Result};
 
@@ -92,6 +93,12 @@ pub(super) fn check_scenario(
             .about(format_args!("`{problem}` on `{network}`"))
             .in_file(&document.name)
     })?;
+    if let Some(note) = notes.iter_mut().find(|note| *note == ON_THE_SEEDS) {
+        *note = format!(
+            "nothing is random in `{}` on `{}`, so all seeds are one instance, which the tuning has seen",
+            scenario.problem, scenario.network
+        );
+    }
     Ok(notes)
 }
 

@@ -116,7 +116,9 @@ impl<'a> Benchmark<'a> {
             for (scenario, admissions) in scenarios.iter().zip(&admissions) {
                 let baseline = &admissions[baseline_of(scenario, &entrants)];
                 for note in mistakes::check_scenario(document, scenario, baseline, request)? {
-                    monitor.note(note);
+                    if !monitor.notes.contains(&note) {
+                        monitor.note(note);
+                    }
                 }
             }
         }

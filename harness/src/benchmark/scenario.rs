@@ -17,32 +17,53 @@ pub(super) enum League {
     Bounds,
     Games,
     Moving,
-    /// Only a user's own problems seek one.
+    // Only a user's own problems are in the rest.
     Consensus,
+    MovingGames,
+    MovingConsensus,
 }
 
 impl League {
-    pub(super) const ALL: [Self; 5] = [
+    pub(super) const ALL: [Self; 7] = [
         Self::Optimum,
         Self::Bounds,
         Self::Games,
         Self::Moving,
         Self::Consensus,
+        Self::MovingGames,
+        Self::MovingConsensus,
     ];
 
     /// What the files call it.
     pub(super) fn name(self) -> &'static str {
-        ["optimum", "bounds", "games", "moving", "consensus"][self as usize]
+        match self {
+            Self::Optimum => "optimum",
+            Self::Bounds => "bounds",
+            Self::Games => "games",
+            Self::Moving => "moving",
+            Self::Consensus => "consensus",
+            Self::MovingGames => "moving-games",
+            Self::MovingConsensus => "moving-consensus",
+        }
     }
 
     pub(super) fn title(self) -> &'static str {
-        [
-            "The optimum",
-            "Bounds on u",
-            "Games",
-            "Costs that move",
-            "Consensus",
-        ][self as usize]
+        match self {
+            Self::Optimum => "The optimum",
+            Self::Bounds => "Bounds on u",
+            Self::Games => "Games",
+            Self::Moving => "Costs that move",
+            Self::Consensus => "Consensus",
+            Self::MovingGames => "Games that move",
+            Self::MovingConsensus => "A consensus that moves",
+        }
+    }
+
+    pub(super) fn moves(self) -> bool {
+        matches!(
+            self,
+            Self::Moving | Self::MovingGames | Self::MovingConsensus
+        )
     }
 }
 
@@ -79,12 +100,17 @@ impl Scenario {
         let group = Group::of(&read, 0);
         let baseline = group.method.chosen;
         let equations = baseline.method.equations();
+        let moves = group.problem.family.time_step().is_some();
         let league = match baseline.seeks {
-            _ if group.problem.family.time_step().is_some() => League::Moving,
-            Goal::Nash => League::Games,
-            Goal::Consensus => League::Consensus,
-            _ if equations.is_some_and(|all| all.calls(ProjectAggregate)) => League::Bounds,
+            Goal::Optimum if moves => League::Moving,
+            Goal::Optimum if equations.is_some_and(|all| all.calls(ProjectAggregate)) => {
+                League::Bounds
+            }
             Goal::Optimum => League::Optimum,
+            Goal::Nash if moves => League::MovingGames,
+            Goal::Nash => League::Games,
+            Goal::Consensus if moves => League::MovingConsensus,
+            Goal::Consensus => League::Consensus,
         };
         Ok(Self {
             problem: problem.to_owned(),

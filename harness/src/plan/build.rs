@@ -265,15 +265,7 @@ pub(crate) fn ask_formulas<T>(
 /// All that a group's problem is built from, beside its own settings.
 fn data_of(group: &Group) -> Result<Data> {
     let settings = &group.problem.common;
-    if let Some(most) = group.problem.task.max_agents
-        && (settings.data.is_some()
-            || group.network.used_file().is_some()
-            || settings.agents.is_none_or(|least| least > most))
-    {
-        let cause = "`max_agents` is the upper end of a draw, of which `agents` is the lower";
-        let remedy = "give an `agents` that is no greater, and neither `data` nor a graph's file";
-        return Err(Error::new(cause).remedy(remedy));
-    }
+    group.check_the_draw_of_agents()?;
     let data = match &settings.data {
         None => Data::seeded(group.seed, group.agents),
         Some(input) => {

@@ -11,7 +11,7 @@ use crate::settings::network::Weighting;
 use crate::settings::run::StopSettings;
 use crate::settings::{Axis, OrAuto, Point, Settings, Value, families, method};
 use crate::spec::{BySection, Spec};
-use crate::{Method, Scheme, Stop};
+use crate::{Error, Method, Result, Scheme, Stop};
 
 pub(crate) struct Group<'a> {
     pub spec: &'a Spec,
@@ -78,14 +78,15 @@ impl<'a> Group<'a> {
             stop: grids.stop.at(places.stop),
             method: grids.method.at(places.method),
         };
-        let problem = ProblemChoice::decode(&points.problem, &spec.registry);
+        let mut problem = ProblemChoice::decode(&points.problem, &spec.registry);
+        problem.common.agents = problem.common.agents.or(drawn_agents(&problem, seed));
         let network = NetworkChoice::decode(&points.network, &spec.registry);
         let method = MethodChoice::decode(&points.method, branch.chosen_method(), &spec.registry);
         let stop = StopSettings::decode(&points.stop);
         let mut measures = spec.record.measures.iter();
         let settled = Settled {
             measure: measures.find(|measure| measure.name() == &*stop.metric),
-            agents: settle_agents(&problem, &network, seed),
+            agents: settle_agents(&problem, &network),
             is_bare_placement: problem.kind == families::PLACEMENT
                 && problem.common.leaves_agents_open(),
             weighting: settle_weighting(&network, &method),
@@ -153,6 +154,27 @@ impl<'a> Group<'a> {
     /// Whether the number of agents depends on the seed.
     fn draws_its_agents(&self) -> bool {
         self.problem.task.max_agents.is_some()
+    }
+
+    /// Fails if the number of agents is to be drawn, and cannot be.
+    pub(super) fn check_the_draw_of_agents(&self) -> Result<()> {
+        let task = &self.problem.task;
+        if task.min_agents.is_none() && task.max_agents.is_none() {
+            return Ok(());
+        }
+        if drawn_agents(&self.problem, self.seed).is_none() {
+            let error = Error::new("`min_agents` and `max_agents` are the two ends of a draw");
+            return Err(error.remedy("give both, with the first no greater than the second"));
+        }
+        let is_given =
+            self.points.problem.get("agents").is_some() || self.problem.common.data.is_some();
+        if is_given || self.network.used_file().is_some() {
+            let error = Error::new("the number of agents is both drawn and given");
+            return Err(
+                error.remedy("beside `max_agents`, give no `agents`, `data` or graph's file")
+            );
+        }
+        Ok(())
     }
 
     /// The rows of the table that are agents, if the graph leaves some of them out.
@@ -275,13 +297,15 @@ fn kept_rows<'a>(problem: &ProblemChoice, network: &'a NetworkChoice) -> Option<
     graph.kept.filter(|_| rows == graph.all_nodes)
 }
 
-fn settle_agents(problem: &ProblemChoice, network: &NetworkChoice, seed: u64) -> usize {
+fn drawn_agents(problem: &ProblemChoice, seed: u64) -> Option<usize> {
+    let least = problem.task.min_agents?;
+    let choices = problem.task.max_agents?.checked_sub(least)? + 1;
+    Some(least + Stream::new(seed, "agents").below(choices))
+}
+
+fn settle_agents(problem: &ProblemChoice, network: &NetworkChoice) -> usize {
     if let Some(kept) = kept_rows(problem, network) {
         return kept.len();
-    }
-    if let (Some(least), Some(most)) = (problem.common.agents, problem.task.max_agents) {
-        let choices = most.saturating_sub(least) + 1;
-        return least + Stream::new(seed, "agents").below(choices);
     }
     let rows = problem.common.data.as_ref().map(|data| data.table.rows());
     rows.or(problem.common.agents)

@@ -25,6 +25,7 @@ pub(crate) use build::{Builder, Tuned, ask_formulas};
 pub(crate) use columns::Columns;
 pub(crate) use group::{Group, GroupFinder, Population};
 pub(crate) use memory::{Estimate, Work, has_room_for};
+pub(crate) use no_effect::ON_THE_SEEDS;
 pub(crate) use preflight::{Survey, preflight};
 pub(crate) use problems::ProblemKey;
 pub(crate) use selection::Selection;

@@ -31,7 +31,7 @@ const MAX_AGENTS_TO_COMPARE: usize = 10_000;
 const MAX_SEEDS_TO_COMPARE: u64 = 100_000;
 
 /// The note for a spec in none of whose groups the [seed matters](seed_matters).
-pub(super) const ON_THE_SEEDS: &str =
+pub(crate) const ON_THE_SEEDS: &str =
     "`seed` has no effect, since nothing in these runs is random; every seed repeats the first";
 
 /// The notes that follow from the spec alone.

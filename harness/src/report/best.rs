@@ -8,6 +8,7 @@ use super::sheets::{cost_text, csv_file, percentage};
 use super::statistics::{Sample, costs};
 use super::tabular::Tabular;
 use crate::Status;
+use crate::settings::method::parameter_name;
 use crate::store::column::{ERROR, ITERATIONS, METHOD, MOMENTUM, ROUNDS, STEP};
 use crate::store::{Cell, Results, Table};
 use crate::text::significant;
@@ -117,7 +118,13 @@ impl<'a> BestTable<'a> {
             let named = self.parameters.iter().zip(&row.parameters);
             let is_idle = |name: &str, value: f64| value == 0.0 && [STEP, MOMENTUM].contains(&name);
             let used = named.filter(|&(name, &value)| !(value.is_nan() || is_idle(name, value)));
-            let parts = used.map(|(name, &value)| format!("{name} {}", parameter_text(value)));
+            let parts = used.map(|(name, &value)| {
+                format!(
+                    "{} {}",
+                    parameter_name(name).unwrap_or(name),
+                    parameter_text(value)
+                )
+            });
             let settings = row.settings.iter().map(Cell::to_string);
             settings.chain([Vec::from_iter(parts).join(", ")]).collect()
         };

@@ -18,7 +18,15 @@ const FORMULA: &str = "\\providecommand{\\dagtformula}[1]{{\\par\\nobreak\\small
                        \\parindent-2em\\indent\\lineskiplimit2pt\\lineskip3pt$#1$\\par\\penalty0}}\n";
 
 /// What each symbol stands for, where the paper does not have it.
-const DEFINITIONS: [(Primitive, &str); 10] = [
+const DEFINITIONS: [(Primitive, &str); 12] = [
+    (
+        Primitive::Previous,
+        "$(v)^-$ is what $v$ was one iteration earlier, and in the first iteration it is $v$.",
+    ),
+    (
+        Primitive::Normal,
+        "Each $\\mathrm{normal}(v)$, $\\mathrm{laplace}(v)$ or $\\mathrm{uniform}(v)$ draws standard random numbers of its own, in the shape of $v$.",
+    ),
     (
         Primitive::Project,
         "$P_{X_i}$ projects onto agent $i$'s set $X_i$.",
@@ -29,12 +37,12 @@ const DEFINITIONS: [(Primitive, &str); 10] = [
     ),
     (
         Primitive::Prox,
-        "$\\mathrm{prox}_i(v, c)$ minimises $c\\,g_i(z) + \\|z - v\\|^2/2$ over agent $i$'s set, where \
-         $g_i$ is its nonsmooth term. With neither, it is $v$.",
+        "$\\mathrm{prox}_i(v, c)$ minimises $c\\,\\mathrm{g}_i(z) + \\|z - v\\|^2/2$ over agent $i$'s set, where \
+         $\\mathrm{g}_i$ is its nonsmooth term. With neither, it is $v$.",
     ),
     (
         Primitive::Argmin,
-        "$X_i$ is agent $i$'s set, and $g_i$ its nonsmooth term, if it has them.",
+        "$X_i$ is agent $i$'s set, and $\\mathrm{g}_i$ its nonsmooth term, if it has them.",
     ),
     (
         Primitive::Vertex,
@@ -189,9 +197,9 @@ fn describe(
 
 /// Such as `, with the step $\alpha$`.
 fn parameters(equations: &Equations, notation: &Notation) -> String {
-    let usual = ["step", "momentum"]
-        .into_iter()
-        .filter(|name| equations.reads(name));
+    let is_a_letter =
+        |name: &&str| equations.reads(name) && !notation.parameter(name, equations).contains(name);
+    let usual = ["step", "momentum"].into_iter().filter(is_a_letter);
     let phrase = |name| format!("the {name} ${}$", notation.parameter(name, equations));
     match Vec::from_iter(usual.map(phrase)).join(" and ") {
         phrases if phrases.is_empty() => phrases,
@@ -200,12 +208,10 @@ fn parameters(equations: &Equations, notation: &Notation) -> String {
 }
 
 fn notation(symbols: &[Primitive], spec: &Spec) -> String {
-    let mut sentences = vec!["Agent $i$ evaluates these in each iteration $k$."];
-    if symbols.contains(&Primitive::Previous) {
-        sentences.push(
-            "Where a value from before the start is read, and not given, it is that at the start.",
-        );
-    }
+    let mut sentences = vec![
+        "Agent $i$ evaluates these in each iteration $k$.",
+        "A value at $k = -1$ is that at $k = 0$, unless the problem gives $x_{i,-1}$ and the method reads it.",
+    ];
     if symbols.contains(&Primitive::Mix) && has_faults(spec) {
         sentences.push("A neighbour's value is the one that the channel delivers.");
     }

@@ -7,10 +7,11 @@ use dagt_algos::internal::Cost;
 use super::statistics::{Sample, costs};
 use crate::Status;
 use crate::settings::method::PLAIN;
+use crate::settings::task::MAX_DRAWN_AGENTS;
 use crate::spec::Outline;
 use crate::store::Table;
 use crate::store::column::{
-    ERROR, GOSSIP, ITERATIONS, METHOD, MOMENTUM, NO_TRACKER, PROBLEM, SEED, STEP, TOPOLOGY,
+    AGENTS, ERROR, GOSSIP, ITERATIONS, METHOD, MOMENTUM, NO_TRACKER, PROBLEM, SEED, STEP, TOPOLOGY,
     TRACKER, TUNED, WEIGHTS,
 };
 
@@ -115,10 +116,20 @@ pub(super) fn axes_of(table: &Table, weights_are_auto: bool) -> Vec<&str> {
     let mut axes = table.varying();
     axes.retain(|name| !OF_METHOD.contains(name) && *name != SEED);
     axes.retain(|name| !table.parameters().contains(name));
+    // A number of agents that is drawn belongs to the seed.
+    if !table.levels(MAX_DRAWN_AGENTS).is_empty() && is_drawn_wherever_it_differs(table) {
+        axes.retain(|&name| name != AGENTS);
+    }
     if weights_are_auto {
         axes.retain(|&name| name != WEIGHTS);
     }
     axes
+}
+
+fn is_drawn_wherever_it_differs(table: &Table) -> bool {
+    let mut given = table.rows();
+    given.retain(|&row| table.number(MAX_DRAWN_AGENTS, row).is_nan());
+    table.group(&given, &[AGENTS]).len() <= 1
 }
 
 /// The values that a row has on some axes.

@@ -5,7 +5,7 @@ use dagt_plot::{Axis, Figure, Panel, Series, all_points};
 use super::panels::{MAX_METHODS, iterations_axis};
 use super::ranking::Ranking;
 use crate::Status;
-use crate::store::column::{ITERATIONS, NO_TRACKER, RHO, TRACKER};
+use crate::store::column::{ITERATIONS, RHO, ROUNDS};
 
 /// Gaps whose ratio is this close to 1 count as the same.
 const SAME_GAP: f64 = 1e-6;
@@ -20,7 +20,8 @@ pub(super) fn figure(ranking: &Ranking) -> Option<Figure> {
         let mut successes = Vec::new();
         for row in rows {
             let gap = 1.0 - table.number(RHO, row);
-            if gap > 0.0 && table.text(TRACKER, row) != NO_TRACKER {
+            // The graph means nothing to a method that sends nothing.
+            if gap > 0.0 && table.number(ROUNDS, row) > 0.0 {
                 let points = if converged(row) {
                     &mut successes
                 } else {

@@ -13,7 +13,7 @@ use super::latex::latex;
 const PADDING: f64 = 3.0;
 
 /// The names may take this share of the width, and are broken into lines beyond it.
-const SHARE_OF_NAMES: f64 = 0.5;
+const SHARE_OF_NAMES: f64 = 0.35;
 
 /// A table for people.
 pub(crate) struct Tabular<'a> {
@@ -43,9 +43,13 @@ struct Group {
 impl Column<'_> {
     /// With its padding. In a paper, each word of its title has a line of its own.
     fn width(&self) -> f64 {
-        let pieces = self.cells.iter().copied().chain(self.title.split(' '));
+        let pieces = self.cells.iter().copied().chain(self.words_of_title());
         let natural = pieces.map(points_of).fold(0.0, f64::max);
         self.broken_at.unwrap_or(natural) + 2.0 * PADDING
+    }
+
+    fn words_of_title(&self) -> impl Iterator<Item = &str> {
+        self.title.split_inclusive([' ', '-']).map(str::trim_end)
     }
 
     fn is_constant(&self) -> bool {
@@ -61,7 +65,7 @@ impl Column<'_> {
     }
 
     fn stacked_title(&self) -> String {
-        let words: Vec<String> = self.title.split(' ').map(latex).collect();
+        let words: Vec<String> = self.words_of_title().map(latex).collect();
         if words.len() == 1 || self.broken_at.is_some() {
             return self.cell(self.title);
         }
@@ -225,7 +229,7 @@ fn tabular(columns: &[&Column], titles: impl Iterator<Item = String>, groups: &[
             let heading = in_lines(heading, points);
             let count = columns.len();
             text += &format!(
-                "\\multicolumn{{{count}}}{{p{{{points}pt}}}}{{\\itshape{heading}}} \\\\\n"
+                "\\multicolumn{{{count}}}{{p{{{points}pt}}}}{{\\rule{{0pt}}{{8pt}}\\itshape{heading}}} \\\\\n"
             );
         }
         for row in rows.clone() {

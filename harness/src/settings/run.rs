@@ -71,7 +71,7 @@ settings! {
         max_iterations: u64 = count(0..=MAX_COUNT).or(Stop::default().max_iterations),
         /// the tolerance is a share of the metric at the problem's start
         relative: Option<bool> = flag().optional(),
-        /// so many steps down to the tolerance; runs go on to the end, and count to their last crossing
+        /// how many targets lead down to the tolerance; runs go on to the end, and count to their last crossing
         targets: Option<usize> = size(1..=MAX_TARGETS).optional(),
     }
 }

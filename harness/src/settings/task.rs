@@ -16,6 +16,7 @@ use super::value::Value;
 use crate::{Data, Result};
 
 pub(crate) const SOLUTION: &str = "solution";
+pub(crate) const MAX_DRAWN_AGENTS: &str = "max_agents";
 pub(crate) const SET: &str = "set";
 pub(crate) const SUBJECT_TO: &str = "subject_to";
 pub(crate) const NONSMOOTH: &str = "nonsmooth";
@@ -50,7 +51,9 @@ impl Choice for SolutionChoice {
 
 settings! {
     pub(crate) struct TaskSettings {
-        /// each seed draws its number of agents, from `agents` up to this
+        /// in place of `agents`, each seed draws their number, from this
+        min_agents: Option<usize> = size(1..=MAX_AGENTS).optional(),
+        /// up to this
         max_agents: Option<usize> = size(1..=MAX_AGENTS).optional(),
         /// a table of numbers, vectors and matrices that all agents have, or of their files
         shared: Option<Arc<TableInput>> = row().optional(),

@@ -99,6 +99,56 @@ fn where_costs_move_more_rounds_buy_no_score() {
 }
 
 #[test]
+fn a_moving_game_has_its_own_league_and_may_start_on_its_solution() {
+    let dir = Workdir::with(
+        r#"
+        seed = [1, 2]
+        [problem]
+        kind = "formula"
+        agents = 4
+        cost = "(x - r*sin(t))^2 + u*x"
+        time_step = 0.01
+        draw.r = "uniform(1, 2)"
+        solution = ["optimum", "nash"]
+        "#,
+    );
+    dir.dagt(COMMAND).ok();
+    assert_eq!(
+        distinct(&table(&dir, "leagues"), "league"),
+        ["moving", "moving-games"]
+    );
+    // One that stood still would be off by 0.2 or more.
+    for method in ["dagt", "dagt-hb"] {
+        assert!(
+            number(
+                &of_method(&table(&dir, "scenarios"), method)[0],
+                "mean_error"
+            ) < 0.01
+        );
+    }
+}
+
+#[test]
+fn no_method_may_outrun_the_faults_within_its_first_iteration() {
+    let dir = with_problems();
+    dir.write(
+        "mine.toml",
+        r#"[[method]]
+        name = "unrolled"
+        seeks = "nash"
+        equations = "x' = x - step*grad1(x, mix(mix(mix(mix(mix(phi(x)))))))""#,
+    );
+    dir.dagt(&format!("{COMMAND} mine.toml"))
+        .ok()
+        .says(&["may have 4 rounds, but this one has 5"]);
+    let rows = of_method(&table(&dir, "scenarios"), "unrolled");
+    assert_eq!(
+        Vec::from_iter(rows.iter().map(|row| &row["applies"])),
+        ["true", "true", "false"]
+    );
+}
+
+#[test]
 fn a_consensus_has_a_league_and_a_redraw_has_other_seeds() {
     let dir = Workdir::with(
         r#"problem = { kind = "formula", agents = 4, cost = "(x - r)^2", draw.r = "gaussian(1, 1)", solution = "consensus" }"#,

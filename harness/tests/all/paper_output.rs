@@ -83,6 +83,14 @@ fn a_figure_names_the_methods_that_it_leaves_out() {
 }
 
 #[test]
+fn a_method_that_mixes_for_itself_is_drawn_against_the_spectral_gap() {
+    let dir = Workdir::with_results(&SPEC.replace(r#"["dagt", "#, r#"["double-momentum", "#));
+    dir.dagt("report spec.h5").ok();
+    let figure = dir.text("spec-report/spectral-gap.svg");
+    assert_contains(&figure, &[">double-momentum<", ">Not shown: central-gd.<"]);
+}
+
+#[test]
 fn a_band_shows_the_quartiles_or_the_range() {
     let results = results_of(SPEC);
     let rows: Vec<usize> = (0..5).map(|seed| 8 * seed).collect();
@@ -153,7 +161,7 @@ fn brackets_agents_and_iterations_are_those_of_the_equations() {
         r#"name = "a & b"
         equations = """
         b = x - (kappa - (x + 1)*-2)^2
-        c = (x^2)^k - previous(x*k)
+        c = (x^2)^k - previous(x*k) + previous(b)
         d = mix(mix(phi(x)) + 1)*1e-7
         z' = receive(z + b, otherwise = z)
         x' = sum_links(z') + c + d""""#,
@@ -163,7 +171,7 @@ fn brackets_agents_and_iterations_are_those_of_the_equations() {
         &[
             r"\textbf{a \& b}",
             r"{b_{i,k} = x_{i,k} - (\kappa_i - (x_{i,k} + 1) (-2))^{2}}",
-            r"{c_{i,k} = (x_{i,k}^{2})^{k} - x_{i,k-1} (k-1)}",
+            r"{c_{i,k} = (x_{i,k}^{2})^{k} - (x_{i,k} k)^- + b_{i,k-1}}",
             r"{d_{i,k} = (\sum_{j=1}^N a_{ij} (\sum_{l=1}^N a_{jl} \phi_l(x_{l,k}) + 1)) \cdot 10^{-7}}",
             r"{z_{ij,k+1} = R_{ij}(z_{ji,k} + b_{j,k},z_{ij,k})}",
             r"\sum_{j \in \mathcal{N}_i} z_{ij,k+1} + c_{i,k}",

@@ -84,7 +84,7 @@ fn each_seed_draws_its_number_of_agents_and_is_then_an_ordinary_run() {
             "seed = {seeds}\nproblem = {{ kind = 'cournot', {agents} }}\nmethod = {{ name = 'dagt', step = 0.05 }}"
         )
     };
-    let drawn = spec("{ from = 1, to = 40 }", "agents = 3, max_agents = 6");
+    let drawn = spec("{ from = 1, to = 40 }", "min_agents = 3, max_agents = 6");
     let rows = rows_of(&drawn);
     let mut counts: Vec<u64> = rows
         .iter()
@@ -100,17 +100,25 @@ fn each_seed_draws_its_number_of_agents_and_is_then_an_ordinary_run() {
     counts.sort_unstable();
     counts.dedup();
     assert_eq!(counts, [3, 4, 5, 6]);
-    Workdir::with_results(&drawn)
-        .dagt("verify spec.h5")
-        .ok()
-        .prints(&["every bit"]);
+    let dir = Workdir::with_results(&drawn);
+    dir.dagt("verify spec.h5").ok().prints(&["every bit"]);
+    // All the seeds are one scenario, which has one line under the titles.
+    dir.dagt("report spec.h5").ok();
+    assert_eq!(dir.text("spec-report/best.csv").lines().count(), 2);
 }
 
 #[test]
 fn what_cannot_be_meant_is_refused() {
     for (keys, words) in [
-        ("problem.max_agents = 9", "`agents`"),
-        ("problem.agents = 10\nproblem.max_agents = 9", "no greater"),
+        ("problem.max_agents = 9", "give both"),
+        (
+            "problem.min_agents = 10\nproblem.max_agents = 9",
+            "no greater",
+        ),
+        (
+            "problem.min_agents = 3\nproblem.max_agents = 9\nproblem.agents = 5",
+            "both drawn and given",
+        ),
         (
             "stop = { targets = 2, tolerance = 0 }",
             "positive `tolerance`",

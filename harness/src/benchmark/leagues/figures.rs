@@ -10,8 +10,9 @@ use crate::benchmark::entrants::Entrant;
 use crate::benchmark::profiles;
 use crate::benchmark::scenario::League;
 
-/// More of the catalogue's methods than this could not be told apart in a profile.
+/// More of the catalogue's methods than this, or of the user's, could not be told apart in a profile.
 const MAX_LISTED_CURVES: usize = 6;
+const MAX_OWN_CURVES: usize = 6;
 
 /// Nor could more networks in one row of marks.
 const MAX_NETWORKS: usize = 6;
@@ -62,7 +63,7 @@ pub(super) fn of(league: &Standings) -> Vec<Figure> {
     figures
 }
 
-/// The user's methods, and those of the catalogue that rank highest in all or on some network.
+/// The user's best methods, and those of the catalogue that rank highest in all or on some network.
 fn leaders<'s, 'a>(league: &'s Standings<'a>) -> Vec<&'s Standing<'a>> {
     let best_rank = |standing: &&Standing| {
         let boards = league.by_network.iter();
@@ -70,11 +71,12 @@ fn leaders<'s, 'a>(league: &'s Standings<'a>) -> Vec<&'s Standing<'a>> {
         ranks.fold(standing.rank, usize::min)
     };
     let originals = league.originals().into_iter();
-    let (own, mut listed): (Vec<_>, Vec<_>) =
+    let (mut own, mut listed): (Vec<_>, Vec<_>) =
         originals.partition(|standing| standing.entrant.is_own());
     listed.sort_by_key(best_rank);
     listed.truncate(MAX_LISTED_CURVES);
     listed.sort_by_key(|standing| standing.rank);
+    own.truncate(MAX_OWN_CURVES);
     [listed, own].concat()
 }
 

@@ -123,9 +123,9 @@ fn heading(league: &Standings) -> String {
 
 fn add_tables(page: &mut Page, league: &Standings) {
     page.heading(&heading(league));
-    if league.league == League::Moving {
+    if league.league.moves() {
         page.paragraph(
-            "Here a run's cost is its mean error in the second half. If it spends m times the baseline's \
+            "Here a run's cost is its mean error in the second half. If it spends m > 1 times the baseline's \
              rounds or bits, that is multiplied by m². A run is solved if its error is at most ten times \
              the baseline's.",
         );
@@ -193,12 +193,12 @@ fn latex_files(league: &Standings, outcome: &Outcome) -> [NamedBytes; 2] {
     ]
 }
 
-/// The rows of `leaderboard.csv`, each after the name of its league.
+/// All the leagues in one table.
 fn latex_leaderboard(leagues: &[Standings], outcome: &Outcome) -> NamedBytes {
     let mut names = Vec::new();
     let mut standings = Vec::new();
     for league in leagues {
-        standings.extend(tables::at_home(league, leagues));
+        standings.extend(league.contenders());
         names.resize(standings.len(), league.league.name());
     }
     let mut table = tables::ranking(&standings, outcome.width == Some(Width::Column));

@@ -19,10 +19,7 @@ fn of_methods(titles: Vec<&str>, rows: Vec<Vec<String>>) -> Tabular<'_> {
 }
 
 /// The standings of the methods whose first league this is, among `all`.
-pub(super) fn at_home<'s, 'a>(
-    league: &'s Standings<'a>,
-    all: &[Standings],
-) -> Vec<&'s Standing<'a>> {
+fn at_home<'s, 'a>(league: &'s Standings<'a>, all: &[Standings]) -> Vec<&'s Standing<'a>> {
     let mut standings = league.overall.ranked();
     standings.retain(|standing| {
         let home = all.iter().find(|other| other.suits(standing.entrant));
