@@ -17,6 +17,7 @@ Module = tuple[str, ...]
 
 STRING_OR_COMMENT = re.compile(r'r(#+)".*?"\1|\'(?:[^\'\\]|\\.)\'|"(?:[^"\\]|\\.)*"|//[^\n]*', re.DOTALL)
 USE = re.compile(r"(pub(?:\(\w+\))? )?\buse ([^;]+);")
+VISIBILITY = re.compile(r"pub\(in [\w:]+\)")
 PATH = re.compile(r"(?<![\w:])\w+(?:::\w+)+")
 
 
@@ -67,7 +68,7 @@ def definition(modules: dict[Module, str], module: Module, path: Module) -> Modu
 
 def dependencies(modules: dict[Module, str], module: Module) -> set[Module]:
     """The other modules whose items a module uses. Passing an item on is no use of it."""
-    code = modules[module]
+    code = VISIBILITY.sub("", modules[module])
     paths = [tuple(path.split("::")) for path in PATH.findall(USE.sub("", code))]
     for public, tree in USE.findall(code):
         if not public:

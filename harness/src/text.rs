@@ -75,6 +75,13 @@ pub(crate) fn csv_lines(records: impl Iterator<Item = impl Iterator<Item = Strin
     writer.into_inner().expect(INFALLIBLE)
 }
 
+/// What `name` stands for among those that are `named`. An error calls it a `what`.
+pub(crate) fn by_name<T: Copy>(what: &str, name: &str, named: &[(&str, T)]) -> Result<T> {
+    let found = named.iter().find(|&&(known, _)| known == name);
+    let unknown = || Error::unknown(what, name, named.iter().map(|&(known, _)| known));
+    found.map(|&(_, value)| value).ok_or_else(unknown)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -107,11 +114,4 @@ mod tests {
             ["' =1+1", "'-x^2", "a=b"]
         );
     }
-}
-
-/// What `name` stands for among those that are `named`. An error calls it a `what`.
-pub(crate) fn by_name<T: Copy>(what: &str, name: &str, named: &[(&str, T)]) -> Result<T> {
-    let found = named.iter().find(|&&(known, _)| known == name);
-    let unknown = || Error::unknown(what, name, named.iter().map(|&(known, _)| known));
-    found.map(|&(_, value)| value).ok_or_else(unknown)
 }

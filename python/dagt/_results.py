@@ -203,7 +203,9 @@ class Results:
             force: Whether files may be replaced that are not those of an earlier report.
         """
         place = path(directory, "directory")
-        return self._stored.report(place, flag(force, "force"), paper_width(width), one_of(Band, band, "band"))
+        return self._stored.report(
+            place, flag(force, "force"), paper_width(width), one_of(Band, band, "band")
+        )
 
     def __repr__(self) -> str:
         return f"<closed results of {len(self):,} runs>" if self._native is None else self._summary

@@ -19,7 +19,9 @@ MINE = dict(
 
 
 GAME = dict(
-    problem=dict(kind="formula", cost=lambda x, u, r: (x - r) ** 2 + x * u, data=dict(r=[1, 2, 4]), solution="nash"),
+    problem=dict(
+        kind="formula", cost=lambda x, u, r: (x - r) ** 2 + x * u, data=dict(r=[1, 2, 4]), solution="nash"
+    ),
     network=nx.path_graph(3),
 )
 

@@ -5,16 +5,66 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::entry::Entry;
+use super::lineup::Lineup;
 use super::request::Request;
+use super::reruns::{Rerunner, Reruns};
 use crate::execute::{CancelToken, Monitor, Progress, thread_pool};
 use crate::experiment::Experiment;
 use crate::files::{directory_of, writing};
 use crate::store::{Results, StoredRun};
 use crate::{Error, ErrorKind, Result, advice};
 
+pub(super) struct Computed {
+    pub progress: Progress,
+    /// In the order of the admissions.
+    pub reruns: Vec<Vec<Reruns>>,
+}
+
+/// Tunes and runs this shard's entries, and then makes their reruns.
+pub(super) fn all(lineup: &Lineup, monitor: &mut Monitor) -> Result<Computed> {
+    let request = lineup.request;
+    let rerunner = |(scenario, admissions): (_, _)| Rerunner {
+        scenario,
+        entrants: &lineup.entrants,
+        admissions,
+        request,
+    };
+    let of_scenarios = lineup
+        .scenarios
+        .iter()
+        .zip(lineup.admissions.iter().map(Vec::as_slice));
+    let rerunners: Vec<Rerunner> = of_scenarios.map(rerunner).collect();
+    let mut entries: Vec<&Entry> = Vec::new();
+    let mut total = 0;
+    for rerunner in &rerunners {
+        for (index, admission) in rerunner.admissions.iter().enumerate() {
+            if let Some(entry) = admission
+                .as_ref()
+                .ok()
+                .filter(|entry| entry.is_in(request.shard))
+            {
+                entries.push(entry);
+                total += entry.runs * (1 + rerunner.count(index));
+            }
+        }
+    }
+    let progress = compute(&entries, Progress::none_of(total), request, monitor)?;
+
+    let of_all = |rerunner: &Rerunner| {
+        (0..lineup.entrants.len())
+            .map(|index| rerunner.of(index))
+            .collect()
+    };
+    let reruns: Vec<Vec<Reruns>> = rerunners.par_iter().map(of_all).collect::<Result<_>>()?;
+    let entries: Vec<&Entry> = reruns.iter().flatten().flat_map(Reruns::entries).collect();
+    let total = progress.finished() + entries.iter().map(|entry| entry.runs).sum::<u64>();
+    let progress = compute(&entries, Progress { total, ..progress }, request, monitor)?;
+    Ok(Computed { progress, reruns })
+}
+
 /// Stores the results of all `entries`, and adds their runs to the finished ones of `progress`. An entry is
 /// one search, so it takes one thread, and it is what an interruption can lose.
-pub(super) fn compute(
+fn compute(
     entries: &[&Entry],
     mut progress: Progress,
     request: &Request,

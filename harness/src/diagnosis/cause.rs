@@ -46,6 +46,10 @@ pub(super) enum Cause {
     TooFewIterations {
         needed: u64,
     },
+    /// It is below the tolerance after so many iterations, but not at its end.
+    Transient {
+        iterations: u64,
+    },
     NoiseFloor(Floor),
     RoundingFloor(Floor),
     /// It came to rest at `x`, whose cost is `excess` above the reference optimum's.
@@ -220,6 +224,12 @@ impl fmt::Display for Cause {
             Self::TunedElsewhere => f.write_str(
                 "the parameters that were tuned on other seeds fail on this one; \
                  try more seeds, or a larger `margin`, under [tuning]",
+            ),
+            Self::Transient { iterations } => write!(
+                f,
+                "it is below the tolerance after {}, but does not stay there; `traces = [\"error\"]` under \
+                 [record] shows why",
+                counted(*iterations, "iteration")
             ),
             Self::TooFewIterations { needed } => write!(
                 f,

@@ -36,6 +36,7 @@ pub(super) fn examine(case: &Case, trials: &Trials) -> Cause {
     let causes = [
         Examination::undefined_measure,
         Examination::moving_target,
+        Examination::transient,
         Examination::rounding,
         Examination::other_point,
         Examination::wrong_point,
@@ -136,6 +137,14 @@ impl Examination<'_> {
         self.setup.model.instance().time_step?;
         let error = self.case.error;
         (error < self.first_error()).then_some(Cause::MovingTarget { error })
+    }
+
+    /// A trial ends at its first crossing of the tolerance, where a run with `targets` goes on.
+    fn transient(&self) -> Option<Cause> {
+        let Some(Continued::Converges { iterations }) = self.continued else {
+            return None;
+        };
+        (iterations < self.case.iterations).then_some(Cause::Transient { iterations })
     }
 
     fn rounding(&self) -> Option<Cause> {

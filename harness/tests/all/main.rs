@@ -8,6 +8,7 @@ mod benchmark;
 mod benchmark_files;
 mod benchmark_first;
 mod benchmark_own;
+mod benchmark_tricks;
 mod cases;
 #[cfg(feature = "mpi")]
 mod cluster;

@@ -75,6 +75,10 @@ fn a_run_that_only_passes_through_its_tolerance_has_not_converged() {
         ["converged", "max-iterations"]
     );
     assert_eq!(results.numbers("iterations").unwrap(), [3.0, 10.0]);
+    assert_contains(
+        &results.notes().concat(),
+        &["after 3 iterations, but does not stay there"],
+    );
 }
 
 #[test]
