@@ -41,7 +41,9 @@ def test_it_returns_the_leaderboard_of_the_command(command):
 
 
 def test_own_problems_may_have_functions_and_graphs():
-    table = dagt.benchmark(problems=GAME, output="out", quick=True, width="column", redraw=2)
+    with pytest.warns(dagt.Note) as notes:
+        table = dagt.benchmark(problems=GAME, output="out", quick=True, width="column", redraw=2)
+    assert any("all seeds are one instance" in str(note.message) for note in notes)
     assert set(table.league) == {"games"}
     assert set(table.suite) == {"own-quick-2-redraw-2"}
     assert table.set_index("method").score["nash-tracking"] == 1

@@ -70,7 +70,7 @@ pub(crate) fn write(
         PARAMETERS_FILE,
         best.latex_of_parameters(width),
     ));
-    let equations = methods::typeset(&spec, &table);
+    let equations = methods::typeset(&spec, &table, &results.numerics);
     files.push(NamedBytes::new(METHODS_FILE, equations));
 
     let name = Path::new(&results.name).file_name().unwrap_or_default();

@@ -8,8 +8,8 @@ use crate::settings::Settings;
 use crate::settings::method::{ChosenMethod, PLAIN};
 use crate::settings::network::NetworkSettings;
 use crate::spec::Spec;
-use crate::store::Table;
 use crate::store::column::{GOSSIP, METHOD, NO_TRACKER, TRACKER};
+use crate::store::{Numerics, Table};
 use crate::text::printable;
 use crate::{Method, Result, VERSION};
 
@@ -72,11 +72,13 @@ const DEFINITIONS: [(Primitive, &str); 12] = [
     ),
 ];
 
-/// The text of the file, for results whose runs are in `table`.
-pub(super) fn typeset(spec: &Result<Spec>, table: &Table) -> String {
-    let mut text = format!(
-        "% The methods as dagt {VERSION} ran them. \\input this file; it needs no package.\n"
-    );
+/// The text of the file, for results whose runs are in `table` and were computed with these `numerics`.
+pub(super) fn typeset(spec: &Result<Spec>, table: &Table, numerics: &Numerics) -> String {
+    let mut text =
+        format!("% Typeset by dagt {VERSION}. \\input this file; it needs no package.\n");
+    if !numerics.is_same_dagt(&Numerics::current(false)) {
+        text += "% Another build made the runs, and its catalogue may have had other equations.\n";
+    }
     let spec = match spec {
         Ok(spec) => spec,
         Err(error) => {
