@@ -203,10 +203,8 @@ fn tell_apart(entrants: &mut [Entrant]) {
 fn label(entrant: &Entrant, all: &[Entrant]) -> String {
     let is_namesake = |other: &&Entrant| other.name == entrant.name;
     let mut namesakes: Vec<&Entrant> = all.iter().filter(is_namesake).collect();
-    let mut listed = namesakes.clone();
-    listed.retain(|namesake| !namesake.is_own());
     // A variant of a listed method is described by what it changes.
-    if !listed.is_empty() {
+    if !namesakes[0].is_own() {
         namesakes.truncate(1);
     }
     let mut label = entrant.name.clone();
@@ -215,9 +213,9 @@ fn label(entrant: &Entrant, all: &[Entrant]) -> String {
         let lacks_it = |namesake: &&Entrant| !namesake.settings.contains(setting);
         // A tracker's parameters go without saying, if they are as the catalogue has them.
         let is_usual = method::parameter_name(key).is_some()
-            && listed
+            && all
                 .iter()
-                .any(|namesake| namesake.settings.contains(setting));
+                .any(|other| !other.is_own() && other.settings.contains(setting));
         if namesakes.iter().any(lacks_it) && !is_usual {
             let key = method::parameter_name(key).unwrap_or(key);
             let value = match value.parse() {

@@ -15,7 +15,7 @@ use crate::{Method, Result, VERSION};
 
 /// Each formula is a paragraph, whose further lines are indented. It needs no package, and fits any width.
 const FORMULA: &str = "\\providecommand{\\dagtformula}[1]{{\\par\\nobreak\\smallskip\\raggedright\\leftskip3em\
-                       \\parindent-2em\\indent\\lineskiplimit2pt\\lineskip3pt$#1$\\par\\penalty0}}\n";
+                       \\parindent-2em\\indent\\lineskiplimit2pt\\lineskip3pt\\relpenalty5000$#1$\\par\\penalty0}}\n";
 
 /// What each symbol stands for, where the paper does not have it.
 const DEFINITIONS: [(Primitive, &str); 12] = [

@@ -320,12 +320,14 @@ fn lists_and_settings_make_entrants_that_can_be_told_apart() {
     dir.write(
         "mine.toml",
         "problem.kind = 'cournot'
-        method = [{ name = 'dagt', step = [0.01, 0.02] }, { name = ['dagt-hb', 'central-gd'] }]",
+        method = [{ name = 'dagt', step = [0.01, 0.02] }, { name = ['dagt-hb', 'central-gd'] },
+            { name = 'nash-momentum', tracker = 'admm' }]",
     );
     let output = dir.dagt("benchmark mine.toml --quick").ok();
     output.says(&["only the methods", "`central-gd` is left out"]);
     let rows = table(&dir, "leaderboard");
-    assert_eq!(rows.len(), 24);
+    assert_eq!(rows.len(), 25);
+    assert_eq!(of_method(&rows, "nash-momentum, tracker admm").len(), 1);
     assert_eq!(
         ["dagt", "dagt, step 0.01", "dagt, step 0.02"].map(|name| of_method(&rows, name).len()),
         [1; 3]
