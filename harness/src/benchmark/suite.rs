@@ -23,7 +23,7 @@ impl Version {
 
 /// The scenarios of one version.
 struct Contents {
-    /// Each has a spec's `[problem]`. Only in the first suite has it its agents, and its `[stop]`.
+    /// Each has a spec's `[problem]`, and in the first suite its `[stop]`.
     problems: &'static [EmbeddedSpec],
     /// Each has the keys of a spec's `[network]`.
     networks: &'static [EmbeddedSpec],
@@ -172,19 +172,16 @@ impl Suite {
     }
 
     fn spec(self, problem: &EmbeddedSpec, network: &EmbeddedSpec) -> String {
-        let mut text = problem.text.to_owned();
-        let mut rules = String::new();
-        if self.version == Version::Second {
-            let [least, most] = if self.is_quick { [7, 11] } else { [10, 16] };
-            let agents = format!("[problem]\nmin_agents = {least}\nmax_agents = {most}\n");
-            text = text.replace("[problem]\n", &agents);
-            rules = self.stop_and_record(text.contains(TIME_STEP), "mse", None);
-        }
-        let seeds = self.seeds();
-        let tuning = self.tuning();
+        let rules = match self.version {
+            Version::First => String::new(),
+            Version::Second => self.stop_and_record(problem.text.contains(TIME_STEP), "mse", None),
+        };
         format!(
-            "seed = {seeds}\n\n{text}\n[network]\n{}{tuning}{rules}",
-            network.text
+            "seed = {}\n\n{}\n[network]\n{}{}{rules}",
+            self.seeds(),
+            problem.text,
+            network.text,
+            self.tuning()
         )
     }
 
