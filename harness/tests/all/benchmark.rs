@@ -263,10 +263,10 @@ fn a_new_method_computes_only_its_own_runs_and_changes_no_other_score() {
         "mine.toml",
         format!("[[method]]\nname = '{name}'\n{DAGT_AS_TEXT}"),
     );
-    // It runs on five seeds of seven scenarios, and again on the three of them that have faults. Then it and
+    // It runs on five seeds of six scenarios, and again on the two of them that have faults. Then it and
     // the baseline run on five unseen seeds.
     let output = dir.dagt("benchmark mine.toml --quick").ok();
-    output.prints(&["(120 runs computed"]);
+    output.prints(&["(100 runs computed"]);
 
     let figures = |rows: &[Row], method: &str| {
         let mut rows = of_method(rows, method);

@@ -104,7 +104,7 @@ fn answers_that_are_learnt_by_heart_do_not_count() {
              x' = project(where(k == 0, {found}, x))\"\"\""
         ),
     );
-    // It is about 100 on one scenario of six, and 0.1 on the others.
+    // It is about 100 on one scenario of five, and 0.1 on the others.
     let output = dir.dagt("benchmark mine.toml --quick").ok();
     output.says(&[
         "`by-heart` scores 0.3",
