@@ -48,8 +48,8 @@ pub use graph::{
 pub use jit::{Code, Widths};
 pub use lane::Lane;
 pub use method::{
-    Built, Equations, Host, Measure, Message, Minimisation, Names, Notation, Sizes, State,
-    Statement, System, Typeset, Watched,
+    Built, Equations, Host, Measure, Message, Minimisation, Names, Notation, OtherFunction,
+    Postfix, Sizes, State, Statement, System, Typeset, Watched,
 };
 pub use numbered::Numbered;
 pub use packed::PackedMatrix;

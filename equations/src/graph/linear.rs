@@ -44,6 +44,12 @@ impl ExprGraph {
         reads
     }
 
+    /// Whether the `roots` are affine in all the variables together, by the form of their operations.
+    pub fn are_affine(&self, roots: &[Id]) -> bool {
+        let mut needed = self.needed_for(roots, |_| false).into_iter();
+        needed.all(|id| self.node(id).is_affine(|operand| self.varies(operand)))
+    }
+
     /// Some `roots` that are affine in the `variables`, without their constant terms. A difference of two
     /// values would lose digits to those.
     pub fn linear_parts(&mut self, roots: &[Id], variables: &[Id]) -> Vec<Id> {

@@ -1,5 +1,6 @@
 //! The text of a method, with every check that needs no problem.
 
+use super::postfix::Postfix;
 use crate::formula::names_in;
 use crate::syntax::{Function, Item, Line, Primitive, Role, Source, Token, parse_equations};
 use crate::text::{excerpt, nearest};
@@ -59,7 +60,12 @@ pub struct Statement<'a> {
     formula: &'a [Item],
 }
 
-impl Statement<'_> {
+impl<'a> Statement<'a> {
+    /// Its right side.
+    pub fn postfix(&self) -> impl Iterator<Item = Postfix<'a>> + use<'a> {
+        self.formula.iter().map(|item| Postfix::of(&item.token))
+    }
+
     /// Whether its right side reads `name`, with a prime or without one as `is_next` says.
     pub fn reads(&self, name: &str, is_next: bool) -> bool {
         self.formula.iter().any(|item| match &item.token {
@@ -101,6 +107,13 @@ impl Equations {
     /// The names of its parameters, apart from the step and the momentum.
     pub fn parameters(&self) -> &[String] {
         &self.parameters
+    }
+
+    /// Its text, line for line, without the comments.
+    pub fn text(&self) -> String {
+        let whole: String = self.source.characters.iter().collect();
+        let lines = whole.lines().map(|line| format!("{}\n", line.trim_end()));
+        lines.collect()
     }
 
     /// If it has a line `initial x = …`: equations whose one iteration takes x from the problem's start
