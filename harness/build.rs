@@ -10,7 +10,7 @@ use std::{env, fs, io};
 
 /// The parts of this crate that only show or compare finished runs. A new part counts until it is
 /// listed here, since a needless recomputation does less harm than a stale result.
-const PRESENTATION: [&str; 10] = [
+const PRESENTATION: [&str; 11] = [
     "dagt/analyze",
     "dagt/benchmark",
     "dagt/bindings",
@@ -19,6 +19,7 @@ const PRESENTATION: [&str; 10] = [
     "dagt/folder",
     "dagt/paper",
     "dagt/postprocess",
+    "dagt/prove",
     "dagt/render",
     "dagt/report",
 ];

@@ -61,6 +61,7 @@ mod memory;
 mod paper;
 mod plan;
 mod postprocess;
+mod prove;
 mod registry;
 mod render;
 mod report;

@@ -1,4 +1,4 @@
-"""`run`, `analyze` and `benchmark`."""
+"""`run`, `analyze`, `prove` and `benchmark`."""
 
 import json
 import operator
@@ -127,6 +127,61 @@ def analyze(
             is_group = any(other.startswith(f"{name}.") for other in table.columns)
             table = table.drop(columns=name) if is_group else table.assign(**{name: np.nan})
     return table
+
+
+def prove(
+    spec: Spec = None,
+    *,
+    class_: Mapping[str, Any] | None = None,
+    problem: Any = None,
+    network: Any = None,
+    method: Any = None,
+    seed: Any = None,
+    output: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **others: Any,
+) -> pd.DataFrame:
+    """Proves a linear rate for each method, on a whole class of costs and graphs, as `dagt prove` does.
+
+    There is one row for each run, with the keys of `dagt prove --json` as columns. Where `proved_rate` is
+    NaN, `no_proof` says why. `theorem` has the result in words, and `latex` the same for a paper.
+
+    >>> table = dagt.prove(problem="cournot", network="complete", method=dict(name="dagt", step=0.1))
+    >>> bool(table.proved_rate[0] < 0.95)
+    True
+
+    Args:
+        spec: A TOML or JSON file, its text, or a dict of sections. It may be left out.
+        class_: The keys of `[class]`: `hessian_lower`, `hessian_upper`, `phi` or `phi_norm`, `curvature`,
+            `sets`, `nonsmooth` and `spectrum`. What it lacks is derived from the problem and the network.
+        problem: As for `run`. Bounds can be derived only from quadratic costs.
+        network: As for `run`.
+        method: As for `run`. Whatever is `"auto"` is searched for the best proved rate.
+        seed: The seeds of the problem and the network.
+        output: A JSON file to store the certificates in, for `dagt verify`.
+        force: Whether `output` may be replaced even if it holds something else.
+        threads: How many threads work. The default is one for each core.
+        progress: Whether to show a bar. By default a long search has one in a terminal or a notebook.
+        others: Any other sections, which no proof reads.
+
+    Raises:
+        InputError: Something that was given is wrong, or a class is needed. To find no proof is no error.
+    """
+    count = _threads(threads)
+    file = None if output is None else path(output, "output")
+    if class_ is not None:
+        if "class" in others:
+            raise refusal("both `class_` and `class` are given", "keep one of them")
+        others["class"] = class_
+    prepared = experiment(spec, problem=problem, network=network, method=method, seed=seed, **others)
+    with closing(Observer(progress)) as observer:
+        rows = json.loads(prepared.prove(observer, count, file, flag(force, "force")))
+    # A class stays one dict, so that it can be given again.
+    classes = [row.pop("class") for row in rows]
+    table = pd.json_normalize(rows).assign(**{"class": classes})
+    return table.astype(dict.fromkeys(["step", "momentum", "proved_rate", "longest_step"], float))
 
 
 def benchmark(

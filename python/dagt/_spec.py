@@ -1,4 +1,4 @@
-"""From the arguments of `run`, `analyze` and `benchmark` to an experiment."""
+"""From the arguments of `run`, `analyze`, `prove` and `benchmark` to an experiment."""
 
 import difflib
 import os
@@ -20,7 +20,7 @@ from ._warnings import warnings_on
 # A section may be given by the value of this key alone.
 SHORTHANDS = {"problem": "kind", "network": "topology", "method": "name"}
 
-SECTIONS = (*SHORTHANDS, "tuning", "stop", "record", "measures", "seed")
+SECTIONS = (*SHORTHANDS, "tuning", "stop", "record", "measures", "seed", "class")
 
 
 def experiment(spec: Any = None, /, **sections: Any) -> Experiment:

@@ -99,6 +99,20 @@ impl Experiment {
         )
     }
 
+    fn prove(
+        &self,
+        observer: &Bound<PyAny>,
+        threads: usize,
+        output: Option<PathBuf>,
+        force: bool,
+    ) -> PyResult<String> {
+        let mut experiment = self.take()?.threads(threads).force(force);
+        if let Some(path) = &output {
+            experiment = experiment.output(path);
+        }
+        observed(experiment, observer, None, bindings::prove)
+    }
+
     fn benchmark(&self, observer: &Bound<PyAny>, options: Benchmark) -> PyResult<String> {
         let output = options.output;
         let options = BenchmarkOptions {

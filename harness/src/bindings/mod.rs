@@ -21,6 +21,7 @@ pub use postprocess::{
 use registry::REGISTRY;
 
 use crate::benchmark::{self, OwnProblems, Request, Version};
+use crate::prove::Answer;
 pub use crate::report::{Convergence, Layout, Line, Selection, Spread};
 use crate::spec::Node;
 pub use crate::store::Pieces;
@@ -57,6 +58,13 @@ pub fn experiment<'de>(
 /// What the theory says of each run: a JSON list of what `dagt analyze --json` prints.
 pub fn analyze(experiment: Experiment) -> Result<String> {
     Ok(serde_json::Value::Array(experiment.analyze()?).to_string())
+}
+
+/// What is proved of each run: a JSON list of what `dagt prove --json` prints.
+pub fn prove(experiment: Experiment) -> Result<String> {
+    let rows: serde_json::Value =
+        experiment.prove(|answers| answers.iter().map(Answer::json).collect())?;
+    Ok(rows.to_string())
 }
 
 /// What Python asks of the benchmark, beside the methods.

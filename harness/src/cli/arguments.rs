@@ -55,6 +55,12 @@ Examples:
   dagt analyze spec.toml
   dagt analyze spec.toml -o plots        also draws the certified and the stable regions";
 
+const PROVE_EXAMPLES: &str = "\
+Examples:
+  dagt init proof && dagt prove proof.toml
+  dagt prove spec.toml --latex > theorems.tex
+  dagt prove spec.toml -o proofs.json    then `dagt verify proofs.json` checks them again";
+
 const REPORT_EXAMPLES: &str = "\
 Example:
   dagt report grid.h5        then open grid-report/index.html";
@@ -64,8 +70,9 @@ Example:
   dagt export grid.h5 > grid.csv";
 
 const VERIFY_EXAMPLES: &str = "\
-Example:
-  dagt verify grid.h5        exits 0 if all match, and 1 if not";
+Examples:
+  dagt verify grid.h5        exits 0 if all match, and 1 if not
+  dagt verify proofs.json    exits 0 if every certificate holds, and 1 if not";
 
 const DIFF_EXAMPLES: &str = "\
 Example:
@@ -117,7 +124,7 @@ pub(super) enum Command {
     #[command(after_help = INIT_EXAMPLES)]
     Init {
         /// `spec`, `formula`, `charging`, `battery`, `learning`, `dispatch`, `demand-response`, `pursuit`,
-        /// `market-game`, a method of `dagt list`, `fig1` to `fig9`, or any other figure of `reproduce`
+        /// `market-game`, `proof`, a method of `dagt list`, `fig1` to `fig9`, or any other figure of `reproduce`
         #[arg(default_value = "spec")]
         name: String,
         /// The file to write, or `-` for standard output [default: NAME.toml]
@@ -133,6 +140,9 @@ pub(super) enum Command {
     /// Give each run's constants, certified rate and exact rate
     #[command(after_help = ANALYZE_EXAMPLES)]
     Analyze(Analyze),
+    /// Prove a linear rate for each method, on a whole class of costs and graphs
+    #[command(after_help = PROVE_EXAMPLES)]
+    Prove(Prove),
     /// Draw plots, tables and a web page for any results
     #[command(after_help = REPORT_EXAMPLES)]
     Report(Report),
@@ -143,10 +153,10 @@ pub(super) enum Command {
         results: PathBuf,
     },
     /// Repeat a file's runs from that file alone, and compare every bit. Another build's runs may
-    /// differ by rounding
+    /// differ by rounding. For a file of proofs, check their certificates
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify {
-        /// A file that `run` wrote
+        /// A file that `run` or `prove` wrote
         results: PathBuf,
         #[command(flatten)]
         threads: Threads,
@@ -287,6 +297,26 @@ pub(super) struct Analyze {
     #[arg(short, long, value_name = "DIR")]
     pub output: Option<PathBuf>,
     /// Replace files there that this command did not write, or that have changed since
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub threads: Threads,
+}
+
+#[derive(Args)]
+pub(super) struct Prove {
+    /// A TOML or JSON spec, with a [class] or a quadratic [problem]
+    pub spec: PathBuf,
+    /// Print one JSON object for each run
+    #[arg(long)]
+    pub json: bool,
+    /// Print the theorems and their methods as LaTeX
+    #[arg(long, conflicts_with = "json")]
+    pub latex: bool,
+    /// Store the certificates in this JSON file, for `verify`
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Replace that file even if it holds something else
     #[arg(long)]
     pub force: bool,
     #[command(flatten)]

@@ -12,7 +12,7 @@ use crate::paper::{FIGURE_SPECS, READING_SPECS};
 use crate::spec::{EmbeddedSpec, embedded};
 use crate::{Error, Method};
 
-const STARTERS: [EmbeddedSpec; 9] = embedded!(
+const STARTERS: [EmbeddedSpec; 10] = embedded!(
     "starters/": "spec",
     "formula",
     "charging",
@@ -21,7 +21,8 @@ const STARTERS: [EmbeddedSpec; 9] = embedded!(
     "dispatch",
     "demand-response",
     "pursuit",
-    "market-game"
+    "market-game",
+    "proof"
 );
 
 /// The problems on which the methods of the catalogue are shown.
@@ -67,7 +68,16 @@ pub(super) fn init(name: &str, output: Option<PathBuf>, out: &mut impl Write) ->
         return Err(error.into());
     }
     std::fs::write(&path, text).map_err(writing(&path))?;
-    writeln!(out, "Wrote {0}. Run it with: dagt run {0}", path.display())?;
+    let command = if text.contains("\n[class]") {
+        "prove"
+    } else {
+        "run"
+    };
+    writeln!(
+        out,
+        "Wrote {0}. Run it with: dagt {command} {0}",
+        path.display()
+    )?;
     Ok(())
 }
 

@@ -7,6 +7,7 @@ use crate::settings::problem::ProblemSettings;
 use crate::settings::run::{RecordSettings, StopSettings, seed_key, tuning_keys};
 use crate::settings::task;
 use crate::settings::{Key, NamedList, Settings, Type, method};
+use crate::spec::CLASS_KEYS;
 use crate::{Quantity, Registry};
 
 /// The column at which every description begins.
@@ -150,7 +151,13 @@ pub(super) fn list(registry: &Registry) -> String {
             "a number of your own, such as \"max_agents(norm(x - x_star))\"\n",
         ),
     );
+    let class_line =
+        |[key, example, about]: [&str; 3]| line(OUTER, &format!("{key} = {example}"), about) + "\n";
+    section(
+        "Under [class], for `dagt prove`; the values are examples",
+        CLASS_KEYS.map(class_line).concat(),
+    );
     section("At the top of a spec", settings(vec![seed_key()]));
-    text + "Outside [tuning], [record] and [measures], any setting may be a list, and any number a range: \
+    text + "Outside [tuning], [record], [measures] and [class], any setting may be a list, and any number a range: \
             each is an axis of the grid.\n"
 }

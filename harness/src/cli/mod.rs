@@ -12,6 +12,7 @@ mod init;
 mod launch;
 mod list;
 mod postprocess;
+mod prove;
 mod rows;
 mod run;
 mod signals;
@@ -30,6 +31,7 @@ use signals::Resuming;
 
 use crate::execute::{CancelToken, thread_pool};
 use crate::folder::Folder;
+use crate::prove::ProofFile;
 use crate::report::Page;
 use crate::store::Results;
 use crate::{Registry, paper};
@@ -77,10 +79,14 @@ fn dispatch(command: Command, registry: &Arc<Registry>, out: &mut impl Write) ->
     match command {
         Command::Run(arguments) => run::run(&arguments, registry, out),
         Command::Analyze(arguments) => analyze::analyze(&arguments, registry, out),
+        Command::Prove(arguments) => prove::prove(&arguments, registry, out),
         Command::Reproduce(arguments) => reproduce(&arguments, out),
         Command::Benchmark(arguments) => benchmark::benchmark(&arguments, registry, out),
         Command::Report(arguments) => postprocess::report(&arguments, registry, out),
         Command::Export { results } => rows::csv(&Results::open_whole(results)?, out),
+        Command::Verify { results, .. } if ProofFile::may_be_at(&results) => {
+            prove::verify(&results, out)
+        }
         Command::Verify { results, threads } => {
             postprocess::verify(&results, threads.count(), registry, out)
         }

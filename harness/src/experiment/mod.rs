@@ -9,9 +9,10 @@ use dagt_algos::internal::Simd;
 use prepared::Target;
 pub(crate) use prepared::{Finished, Prepared};
 
-use crate::execute::{CancelToken, Event, Monitor, Replace};
-use crate::files::{NamedBytes, behind_link};
+use crate::execute::{CancelToken, Event, Monitor, Replace, thread_pool};
+use crate::files::{NamedBytes, behind_link, check_is_no_input};
 use crate::plan::Builder;
+use crate::prove::{Answer, ProofFile, Questions, answers};
 use crate::settings::Value;
 use crate::spec::{
     Document, Inputs, Node, Spec, graph_in_memory, matrix_in_memory, table_in_memory,
@@ -200,6 +201,38 @@ impl<'a> Experiment<'a> {
         self.prepare()?.analyze(threads)
     }
 
+    /// Proves a rate for each run, and has `show` look at the answers. Their certificates then go to the output.
+    pub(crate) fn prove<T>(mut self, show: impl FnOnce(&[Answer]) -> T) -> Result<T> {
+        let mut document = self.document()?;
+        let has_problem = Questions::complete(&mut document)?;
+        let (spec, inputs) = self.read_from(document)?;
+        let force = self.target.replace != Replace::IfCovered;
+        if let Some(path) = &self.target.path {
+            check_is_no_input(path, &inputs)?;
+            ProofFile::check_place(path, force)?;
+        }
+        for reading in spec.readings() {
+            (self.monitor.observer)(Event::Read(&reading));
+        }
+        let questions = Questions::of(&spec, &self.builder, has_problem)?;
+        for note in &questions.notes {
+            self.monitor.note(note.clone());
+        }
+        let answers = answers(&questions, &thread_pool(self.threads)?, &mut self.monitor)?;
+        let shown = show(&answers);
+        if let Some(path) = &self.target.path {
+            let file = ProofFile::of(&answers);
+            match file.theorems().len() {
+                0 => self.monitor.note(format!(
+                    "nothing was proved, so {} was not written",
+                    path.display()
+                )),
+                _ => file.write(path, force)?,
+            }
+        }
+        Ok(shown)
+    }
+
     pub(crate) fn from_tree(root: Result<Node>) -> Self {
         Self::new(Source::Parsed(root))
     }
@@ -249,7 +282,10 @@ impl<'a> Experiment<'a> {
 
     /// The spec, and the files that were read for it.
     pub(crate) fn read(&self) -> Result<(Spec, Vec<PathBuf>)> {
-        let Document { name, root, path } = self.document()?;
+        self.read_from(self.document()?)
+    }
+
+    fn read_from(&self, Document { name, root, path }: Document) -> Result<(Spec, Vec<PathBuf>)> {
         let directory = path.as_deref().and_then(Path::parent);
         let inputs = match &self.stored {
             Some(files) => Inputs::Stored(files),

@@ -87,7 +87,7 @@ impl GraphChoice {
         }
     }
 
-    pub(super) fn is_directed(&self) -> bool {
+    pub(crate) fn is_directed(&self) -> bool {
         match self {
             Self::BuiltIn { topology, .. } => topology.is_directed(),
             Self::File(settings) => settings

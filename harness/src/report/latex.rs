@@ -24,7 +24,7 @@ const ACCENTS: &str =
     \u{308}=\\\" \u{30a}=\\r \u{30b}=\\H \u{30c}=\\v \u{323}=\\d \u{327}=\\c";
 
 /// For a table cell. A character that plain LaTeX lacks is shown by its number, as `[U+4E2D]`.
-pub(super) fn latex(text: &str) -> String {
+pub(crate) fn latex(text: &str) -> String {
     let mut pieces: Vec<String> = Vec::new();
     let mut may_take_an_accent = false;
     for c in printable(text).nfd() {

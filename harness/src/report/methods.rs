@@ -14,7 +14,7 @@ use crate::text::printable;
 use crate::{Method, Result, VERSION};
 
 /// Each formula is a paragraph, whose further lines are indented. It needs no package, and fits any width.
-const FORMULA: &str = "\\providecommand{\\dagtformula}[1]{{\\par\\nobreak\\smallskip\\raggedright\\leftskip3em\
+pub(crate) const FORMULA: &str = "\\providecommand{\\dagtformula}[1]{{\\par\\nobreak\\smallskip\\raggedright\\leftskip3em\
                        \\parindent-2em\\indent\\lineskiplimit2pt\\lineskip3pt\\relpenalty5000$#1$\\par\\penalty0}}\n";
 
 /// What each symbol stands for, where the paper does not have it.
@@ -217,9 +217,14 @@ fn notation(symbols: &[Primitive], spec: &Spec) -> String {
     if symbols.contains(&Primitive::Mix) && has_faults(spec) {
         sentences.push("A neighbour's value is the one that the channel delivers.");
     }
+    sentences.extend(definitions(symbols));
+    format!("\n\\medskip\\noindent {}\\par\n", sentences.join("\n"))
+}
+
+/// The sentences that explain some `symbols`.
+pub(crate) fn definitions(symbols: &[Primitive]) -> impl Iterator<Item = &'static str> {
     let needed = DEFINITIONS
         .iter()
         .filter(|(symbol, _)| symbols.contains(symbol));
-    sentences.extend(needed.map(|&(_, sentence)| sentence));
-    format!("\n\\medskip\\noindent {}\\par\n", sentences.join("\n"))
+    needed.map(|&(_, sentence)| sentence)
 }

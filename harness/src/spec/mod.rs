@@ -1,6 +1,7 @@
 //! Specs: from TOML, JSON or a value to checked grids of settings.
 
 mod block;
+mod class;
 mod document;
 mod embedded;
 mod grid;
@@ -23,6 +24,7 @@ mod usual;
 mod values;
 mod whole;
 
+pub(crate) use class::CLASS_KEYS;
 pub(crate) use document::{Document, NAMELESS};
 pub(crate) use embedded::{EmbeddedSpec, embedded};
 pub(crate) use grid::{Branch, Dimension, Grid, toml_name};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use dagt_equations::Interface;
 use dagt_readers::decode;
 
+use super::class::{CLASS, GivenClass};
 use super::grid::{Branch, Grid};
 use super::inputs::Inputs;
 use super::reader::Reader;
@@ -23,8 +24,8 @@ use crate::{Error, Metric, Record, Registry, Result};
 /// The most runs in one spec.
 const MAX_RUNS: u64 = 1_000_000_000;
 
-const TOP_LEVEL_KEYS: [&str; 8] = [
-    "seed", "problem", "network", "method", "tuning", "stop", "record", "measures",
+const TOP_LEVEL_KEYS: [&str; 9] = [
+    "seed", "problem", "network", "method", "tuning", "stop", "record", "measures", CLASS,
 ];
 
 /// The first bytes of every HDF5 file.
@@ -38,6 +39,8 @@ pub(crate) struct Spec {
     pub grids: BySection<Grid>,
     pub tuning: TuningRules,
     pub record: Record,
+    /// Only a proof reads it.
+    pub class: GivenClass,
     /// Remarks on keys that have no effect, and on how tables were read.
     pub notes: Vec<String>,
 }
@@ -96,6 +99,7 @@ impl Spec {
                 grids,
                 tuning: TuningRules::read(root)?,
                 record,
+                class: GivenClass::read(root)?,
                 notes,
             };
             spec.notes.extend(spec.notes_on_tables());
