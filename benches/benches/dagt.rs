@@ -10,7 +10,8 @@ use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use dagt::{
     Cournot, Data, Experiment, Method, Model, Scheme, Setup, Solver, Topology, Tuning, Weights,
 };
-use dagt_algos::internal::Mixer;
+use dagt_algos::internal::{CATALOGUE, Mixer};
+use dagt_proofs::{Claim, Class, Goal};
 
 const AGENTS: usize = 50;
 const GRAPHS: [(&str, Topology); 3] = [
@@ -109,6 +110,56 @@ fn sweep(criterion: &mut Criterion) {
         });
 }
 
+/// One rate of `double-momentum`, from its equations to a certificate that has been checked.
+fn prove(criterion: &mut Criterion) {
+    let market = Class {
+        hessian_lower: [[1.0, 0.5], [0.5, 0.0]],
+        hessian_upper: [[5.0, 0.5], [0.5, 0.0]],
+        phi: Some(1.0),
+        phi_norm: None,
+        curvature: None,
+        sets: false,
+        nonsmooth: false,
+        spectrum: [-0.3, 0.5],
+    };
+    let on_the_ring = Class {
+        spectrum: [-0.33334, 0.994744],
+        ..market.clone()
+    };
+    let joint_with_sets = Class {
+        hessian_lower: [[1.0, 0.0], [0.0, 1.0]],
+        hessian_upper: [[10.0, 0.0], [0.0, 10.0]],
+        phi: None,
+        phi_norm: Some(1.0),
+        sets: true,
+        ..market.clone()
+    };
+    let listed = CATALOGUE
+        .iter()
+        .find(|listed| listed.name == "double-momentum");
+    let names = ["step", "momentum", "gain", "inertia"].map(str::to_owned);
+    for (name, class, values) in [
+        ("market", market, [0.2, 0.2, 1.2, 0.3]),
+        ("ring", on_the_ring, [0.09495, 0.1887, 2.555, 0.8678]),
+        ("joint", joint_with_sets, [0.015, 0.2, 1.2, 0.3]),
+    ] {
+        let claim = Claim {
+            equations: listed.unwrap().equations.to_owned(),
+            parameters: names.iter().cloned().zip(values).collect(),
+            gossip: 1,
+            central: false,
+            goal: Goal::Optimum,
+            agents: None,
+            class,
+        };
+        criterion
+            .benchmark_group("prove")
+            .bench_function(name, |bencher| {
+                bencher.iter(|| dagt_proofs::prove(&claim).unwrap())
+            });
+    }
+}
+
 fn quick() -> Criterion {
     let second = std::time::Duration::from_secs(1);
     Criterion::default()
@@ -117,5 +168,5 @@ fn quick() -> Criterion {
         .measurement_time(2 * second)
 }
 
-criterion_group! { name = benches; config = quick(); targets = rows, mixing, solve, sweep }
+criterion_group! { name = benches; config = quick(); targets = rows, mixing, solve, sweep, prove }
 criterion_main!(benches);

@@ -38,7 +38,7 @@ def test_the_examples_of_a_page_run_in_order(checkout, page):
     assert examples
 
 
-@pytest.mark.parametrize("item", [dagt, dagt.run])
+@pytest.mark.parametrize("item", [dagt, dagt.run, dagt.prove])
 def test_the_examples_of_a_docstring_are_true(item):
     examples = doctest.DocTestParser().get_doctest(item.__doc__, {"dagt": dagt}, item.__name__, None, 0)
     failed, tried = doctest.DocTestRunner().run(examples)

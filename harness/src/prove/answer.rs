@@ -137,7 +137,7 @@ impl<'a> Answer<'a> {
         let mut theorems = self.theorems();
         let Some(theorem) = theorems.next() else {
             let reason = printable(&self.no_proof().unwrap_or_default());
-            return text + &format!("{comment}No proof: {reason}.\n");
+            return text + &format!("{comment}Not proved: {reason}.\n");
         };
         let assumptions = |answer: &Self| Some(answer.theorems().next()?.assumptions(style));
         text += &match style == Style::Words && before.and_then(assumptions) == assumptions(self) {

@@ -172,8 +172,8 @@ impl Theorem<'_> {
             ));
         }
         items.push(String::from(match (class.nonsmooth, class.sets) {
-            (true, _) => "each agent may have any closed convex set, and any convex term in $x_i$ added to its cost",
-            (false, true) => "each agent may have any closed convex set",
+            (true, _) => "each agent may have any closed convex set and any convex term in $x_i$ added to its cost, but $u$ has no bounds",
+            (false, true) => "each agent may have any closed convex set, but $u$ has no bounds",
             (false, false) => "there are no constraints",
         }));
         items
@@ -224,8 +224,13 @@ impl Theorem<'_> {
                 Vec::from_iter(parameters.into_iter().map(written)).join(", ")
             );
         }
+        let class = &self.claim().class;
         let solution = match self.claim().goal {
             Goal::Nash => "an equilibrium",
+            // Sets that barely meet may leave a minimiser without any.
+            Goal::Consensus if class.sets || class.nonsmooth => {
+                "a minimiser with Lagrange multipliers"
+            }
             _ => "a minimiser",
         };
         let rate = style.number(self.certificate.rate);

@@ -99,6 +99,7 @@ fn every_help_text_has_an_example_and_no_colour_in_a_pipe() {
         "list",
         "run",
         "analyze",
+        "prove",
         "report",
         "export",
         "verify",

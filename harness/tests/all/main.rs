@@ -37,6 +37,8 @@ mod own_inputs;
 mod paper_output;
 mod plug_ins;
 mod preflight;
+mod proofs;
+mod proofs_hold;
 mod report;
 mod resume;
 mod same_bytes;
