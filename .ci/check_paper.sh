@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Sets every figure and table of a report and of the benchmark in IEEEtran, at both widths, with the
-# equations of the catalogue. It fails if LaTeX finds an error, or anything too wide or too tall.
+# equations of the catalogue and some theorems. It fails if LaTeX finds an error, or anything too wide or too tall.
 # It needs pdflatex with IEEEtran, and leaves paper.pdf in DIRECTORY to be looked at.
 # Usage: check_paper.sh DAGT DIRECTORY
 set -euo pipefail
@@ -14,6 +14,8 @@ for spec in comparison catalogue; do
     "$dagt" run "$specs/$spec.toml" -o $spec.h5 --no-diagnosis >/dev/null 2>&1
 done
 "$dagt" report catalogue.h5 -o catalogue
+"$dagt" init proved
+"$dagt" prove proved.toml --latex >theorems.tex
 
 # The floats of a directory's figures and tables. A star after the environment spans both columns.
 floats() {
@@ -46,6 +48,7 @@ cat >paper.tex <<'END'
 \begin{document}
 \input{report-column/methods.tex}
 \input{catalogue/methods.tex}
+\input{theorems.tex}
 \clearpage
 \input{floats.tex}
 \end{document}

@@ -8,3 +8,4 @@ mod words;
 
 pub(crate) use analysis::Analysis;
 pub(crate) use plots::StabilityPlots;
+pub(crate) use stability::{certified_edge, largest_stable_step, region};

@@ -81,7 +81,7 @@ fn point(tuning: &Tuning) -> Point {
 }
 
 /// The area below an edge, and the line along it. Both reach below the `floor` of the axis.
-fn region(label: &str, style: usize, edge: &[Tuning], floor: f64) -> [Series; 2] {
+pub(crate) fn region(label: &str, style: usize, edge: &[Tuning], floor: f64) -> [Series; 2] {
     let low = floor / 2.0;
     let line: Vec<Point> = edge
         .iter()
@@ -98,7 +98,7 @@ fn region(label: &str, style: usize, edge: &[Tuning], floor: f64) -> [Series; 2]
 }
 
 /// The largest certified step at the momenta 0, 0.005, ..., 0.99.
-fn certified_edge(theorem: &Theorem) -> Vec<Tuning> {
+pub(crate) fn certified_edge(theorem: &Theorem) -> Vec<Tuning> {
     let edge_at = |k: i32| {
         let momentum = f64::from(k) / 200.0;
         let (step, _) = theorem.largest_step(momentum);
@@ -111,11 +111,15 @@ fn certified_edge(theorem: &Theorem) -> Vec<Tuning> {
 fn stable_edge(solver: &Solver, iteration: &Iteration, top: f64) -> Vec<Tuning> {
     let momenta: Vec<f64> = (0..20).map(|k| f64::from(k) / 20.0).chain([0.99]).collect();
     if solver.setup().method.has_momentum() {
-        let edge_at =
-            |&momentum: &f64| Tuning::new(largest_stable_step(iteration, momentum, top), momentum);
+        let edge_at = |&momentum: &f64| {
+            Tuning::new(
+                largest_stable_step(iteration, momentum, top, BISECTIONS),
+                momentum,
+            )
+        };
         momenta.par_iter().map(edge_at).collect()
     } else {
-        let step = largest_stable_step(iteration, 0.0, top);
+        let step = largest_stable_step(iteration, 0.0, top, BISECTIONS);
         momenta
             .iter()
             .map(|&momentum| Tuning::new(step, momentum))
@@ -123,8 +127,13 @@ fn stable_edge(solver: &Solver, iteration: &Iteration, top: f64) -> Vec<Tuning> 
     }
 }
 
-/// The largest stable step below `top`, to about 2%, taking the stable steps to form an interval.
-fn largest_stable_step(iteration: &Iteration, momentum: f64, top: f64) -> f64 {
+/// The largest stable step below `top`, taking the stable steps to form an interval.
+pub(crate) fn largest_stable_step(
+    iteration: &Iteration,
+    momentum: f64,
+    top: f64,
+    bisections: usize,
+) -> f64 {
     let is_stable = |step: f64| {
         let rate = iteration.rate(Tuning::new(step, momentum));
         rate.is_some_and(|rate| rate < 1.0)
@@ -134,7 +143,7 @@ fn largest_stable_step(iteration: &Iteration, momentum: f64, top: f64) -> f64 {
         return 0.0;
     };
     let mut factor: f64 = 2.0;
-    for _ in 0..BISECTIONS {
+    for _ in 0..bisections {
         if is_stable(step * factor) {
             step *= factor;
         }

@@ -21,7 +21,7 @@ use crate::{Error, Result, Solver, Tuning};
 /// How many figures it has.
 pub(super) const COUNT: usize = 3;
 
-const DOUBLE_MOMENTUM: &str = "double-momentum";
+pub(super) const DOUBLE_MOMENTUM: &str = "double-momentum";
 
 /// Each has its name, its label and its style.
 const RIVALS: [(&str, &str, usize); 2] = [
@@ -93,7 +93,7 @@ pub(super) fn on_own_seed(runs: &Runs) -> Result<Vec<Vec<String>>> {
     Ok(table)
 }
 
-fn exact_rate(runs: &Runs, row: usize, spec: &Spec, builder: &Builder) -> Result<f64> {
+pub(super) fn exact_rate(runs: &Runs, row: usize, spec: &Spec, builder: &Builder) -> Result<f64> {
     let run = row as u64;
     let (_, stored) = runs.results.rows(run..run + 1)?.remove(0);
     let group = Group::of(spec, run);

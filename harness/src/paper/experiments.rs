@@ -40,7 +40,7 @@ fn is_of_first_release(path: &Path) -> bool {
 }
 
 /// The spec of each figure: the paper's nine, and then ours.
-pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 23] = embedded!(
+pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 24] = embedded!(
     "specs/": "fig1",
     "fig2",
     "fig3",
@@ -54,6 +54,7 @@ pub(crate) const FIGURE_SPECS: [EmbeddedSpec; 23] = embedded!(
     "acceleration",
     "acceleration-unseen",
     "acceleration-faults",
+    "proved",
     "admm",
     "admm-faults",
     "rates",

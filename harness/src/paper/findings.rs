@@ -4,6 +4,7 @@ use super::acceleration::{GRAPHS, gain};
 use super::admm;
 use super::audit::{Claim, Kind, Verdict};
 use super::methods::{DAGT, HEAVY_BALL};
+use super::proved::Proved;
 use super::runs::{Runs, RunsBySpec};
 use crate::store::column::{METHOD, TOPOLOGY};
 use crate::text::significant;
@@ -22,7 +23,11 @@ pub(super) fn tally(claims: &[Claim]) -> String {
     format!("Of {} claims: {}.", claims.len(), counts.join(", "))
 }
 
-pub(super) fn findings(claims: &[Claim], by_spec: &RunsBySpec) -> Result<Vec<String>> {
+pub(super) fn findings(
+    claims: &[Claim],
+    by_spec: &RunsBySpec,
+    proved: &Proved,
+) -> Result<Vec<String>> {
     let verdict = |id: &str| match claims.iter().find(|claim| claim.id == id) {
         Some(claim) => Ok(claim.verdict.name()),
         None => Err(Error::new(format!("no claim is named {id}"))),
@@ -43,6 +48,7 @@ pub(super) fn findings(claims: &[Claim], by_spec: &RunsBySpec) -> Result<Vec<Str
             verdict("fig9-noise")?
         ),
         double_momentum(by_spec.get("acceleration-unseen")?),
+        proofs(proved),
         admm::finding(by_spec)?,
     ])
 }
@@ -93,7 +99,17 @@ fn double_momentum(runs: &Runs) -> String {
     let [ring, path, star] = GRAPHS.map(|graph| significant(gain(runs, &[], graph), 2));
     format!(
         "Beyond the paper, our method double-momentum divides DAGT-HB's rounds by {ring} on the \
-         ring, {path} on the path and {star} on the star, on seeds that the tuning never saw. That \
-         is measured, and not proved."
+         ring, {path} on the path and {star} on the star, on seeds that the tuning never saw."
+    )
+}
+
+fn proofs(proved: &Proved) -> String {
+    let [ours, papers] = proved.steps;
+    format!(
+        "On the ring, a semidefinite program proves steps of DAGT up to {}, which is {} times as long as the \
+         paper's theorems allow. It also proves a rate of {} for double-momentum.",
+        significant(ours, 3),
+        significant(ours / papers, 2),
+        proved.rate
     )
 }

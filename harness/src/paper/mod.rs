@@ -12,6 +12,7 @@ mod findings;
 mod methods;
 mod next_steps;
 mod page;
+mod proved;
 mod runs;
 
 use dagt_algos::internal::Simd;

@@ -7,6 +7,7 @@ use dagt_plot::Figure;
 use super::audit::{self, Claim};
 use super::experiments::FIGURE_SPECS;
 use super::findings::{findings, tally};
+use super::proved::{self, Proved};
 use super::runs::RunsBySpec;
 use super::{acceleration, admm, extensions, figures, next_steps};
 use crate::files::NamedBytes;
@@ -32,6 +33,10 @@ const ACCELERATION_SECTION: Section = Section {
     id: "double-momentum",
     title: "Momentum in the trackers too",
 };
+const PROVED_SECTION: Section = Section {
+    id: "proofs",
+    title: "Sharper proofs",
+};
 const ADMM_SECTION: Section = Section {
     id: "admm-tracker",
     title: "The ADMM tracker",
@@ -45,6 +50,7 @@ const BEYOND_SECTION: Section = Section {
 struct Drawings {
     figures: Vec<Figure>,
     rendered: Rendered,
+    proved: Proved,
 }
 
 /// Fails if `write` would be refused, which is better known before the runs than after.
@@ -62,12 +68,16 @@ pub(super) fn check(folder: &Folder) -> Result<()> {
 /// Writes the figures, the claims and the page into `folder`, and returns a summary.
 pub(super) fn write(by_spec: &RunsBySpec, folder: &mut Folder) -> Result<String> {
     let (drawings, claims) = rayon::join(|| draw(by_spec), || audit::claims(by_spec));
-    let Drawings { figures, rendered } = drawings?;
+    let Drawings {
+        figures,
+        rendered,
+        proved,
+    } = drawings?;
     let Rendered { svgs, mut files } = rendered;
     let claims = claims?;
     let json: serde_json::Value = claims.iter().map(Claim::json).collect();
     files.push(NamedBytes::new(CLAIMS_FILE, format!("{json:#}\n")));
-    files.push(page(by_spec, &figures, &svgs, &claims)?.file());
+    files.push(page(by_spec, &figures, &svgs, &claims, &proved)?.file());
     folder.write(&files)?;
     Ok(format!(
         "Drew the paper's {} figures and {} more. {}",
@@ -80,11 +90,16 @@ pub(super) fn write(by_spec: &RunsBySpec, folder: &mut Folder) -> Result<String>
 fn draw(by_spec: &RunsBySpec) -> Result<Drawings> {
     let mut figures = Vec::from(figures::all(by_spec)?);
     figures.extend(acceleration::figures(by_spec)?);
+    let proved = Proved::of(by_spec.get(proved::NAME)?, &mut figures)?;
     figures.extend(admm::figures(by_spec)?);
     figures.extend(extensions::all(by_spec)?);
     figures.extend(next_steps::all(by_spec)?);
     let rendered = render_all(&figures, None)?;
-    Ok(Drawings { figures, rendered })
+    Ok(Drawings {
+        figures,
+        rendered,
+        proved,
+    })
 }
 
 fn page(
@@ -92,9 +107,10 @@ fn page(
     figures: &[Figure],
     svgs: &[String],
     claims: &[Claim],
+    proved: &Proved,
 ) -> Result<Page> {
     let mut page = Page::new("Accelerated Distributed Aggregative Optimization, reproduced");
-    page.list(&findings(claims, by_spec)?);
+    page.list(&findings(claims, by_spec, proved)?);
     page.paragraph(&format!(
         "This page regenerates the figures of {PAPER}, and checks the paper's claims. It was made \
          by dagt {VERSION}."
@@ -109,6 +125,7 @@ fn page(
         PAPER_SECTION,
         CLAIMS_SECTION,
         ACCELERATION_SECTION,
+        PROVED_SECTION,
         ADMM_SECTION,
         BEYOND_SECTION,
     ]);
@@ -116,15 +133,18 @@ fn page(
         page.figures(&figures[places.clone()], &svgs[places]);
     };
     let end_of_acceleration = figures::COUNT + acceleration::COUNT;
-    let end_of_admm = end_of_acceleration + admm::COUNT;
+    let end_of_proved = end_of_acceleration + 1;
+    let end_of_admm = end_of_proved + admm::COUNT;
 
     page.section(PAPER_SECTION);
     add_figures(&mut page, 0..figures::COUNT);
     add_claims(&mut page, claims);
     add_acceleration(&mut page, by_spec)?;
     add_figures(&mut page, figures::COUNT..end_of_acceleration);
+    add_proved(&mut page, proved);
+    add_figures(&mut page, end_of_acceleration..end_of_proved);
     add_admm(&mut page, by_spec)?;
-    add_figures(&mut page, end_of_acceleration..end_of_admm);
+    add_figures(&mut page, end_of_proved..end_of_admm);
 
     page.section(BEYOND_SECTION);
     page.paragraph(
@@ -157,8 +177,8 @@ fn add_acceleration(page: &mut Page, by_spec: &RunsBySpec) -> Result<()> {
         "Where mixing is the limit, the paper's momentum cannot help. Our method double-momentum \
          gives the trackers a momentum too, and still has one round in each iteration. These are \
          the rounds to an error of 1e-6 with 50 agents, with both methods tuned on the seed that \
-         they run on. An exact rate is the spectral radius of that run's iteration. Nothing here is \
-         proved.",
+         they run on. An exact rate is the spectral radius of that run's iteration. These figures are \
+         measured, and the next section has what is proved.",
     );
     let rows = acceleration::on_own_seed(by_spec.get("acceleration")?)?;
     page.table(TableStyle::Plain, &acceleration::SEEN_TITLES, &rows);
@@ -169,6 +189,26 @@ fn add_acceleration(page: &mut Page, by_spec: &RunsBySpec) -> Result<()> {
     let rows = acceleration::on_unseen_seeds(by_spec.get("acceleration-unseen")?);
     page.table(TableStyle::Plain, &acceleration::UNSEEN_TITLES, &rows);
     Ok(())
+}
+
+fn add_proved(page: &mut Page, proved: &Proved) {
+    page.section(PROVED_SECTION);
+    page.paragraph(
+        "The command “dagt prove” turns a method's equations into a small semidefinite program, whose \
+         solution proves a rate for a whole class of costs and graphs. This class holds every market of the \
+         paper's ranges on the ring of 50, and costs that are not quadratic too. “dagt init proved” writes its spec.",
+    );
+    let mut lines = proved.theorem.lines();
+    page.paragraph(lines.next().unwrap_or_default());
+    let conclusion = lines.next_back().unwrap_or_default();
+    page.list(&Vec::from_iter(
+        lines.map(|item| item.trim_start_matches([' ', '-']).to_owned()),
+    ));
+    page.paragraph(conclusion);
+    page.paragraph(
+        "The exact rates and the rounds to an error of 1e-6 are those of one market of the class.",
+    );
+    page.table(TableStyle::Plain, &proved::TITLES, &proved.table);
 }
 
 fn add_admm(page: &mut Page, by_spec: &RunsBySpec) -> Result<()> {
