@@ -35,6 +35,10 @@ fn every_spec_in_the_docs_runs_and_has_a_run_that_converges() {
             .filter(|(_, text)| !text.starts_with("[dependencies]"))
         {
             dir.write("spec.toml", spec);
+            // The page's own commands prove it.
+            if !spec.contains("problem") && spec.contains("[class]") {
+                continue;
+            }
             assert!(
                 dir.dagt("run spec.toml --json")
                     .rows()
@@ -94,6 +98,11 @@ fn a_triggered_method_goes_from_its_equations_to_a_figure_against_bits() {
         "events-report/against-bits.svg",
         "docs/against-bits.svg",
     );
+}
+
+#[test]
+fn a_theorem_is_proved_and_checked_as_its_page_shows() {
+    assert_eq!(follow("docs/proofs.md", &Workdir::new()), 2);
 }
 
 #[test]
