@@ -55,7 +55,7 @@ pub struct Mistake {
     /// The key.
     pub key: &'static str,
     /// The cause and the remedy.
-    pub error: Error,
+    pub error: Box<Error>,
 }
 
 /// `upper − lower = L diag(d) Lᵀ`, where L has ones on its diagonal.
@@ -72,7 +72,7 @@ impl Class {
             let about = |error: Error| error.about(format_args!("`class.{key}`"));
             checked.map_err(|error| Mistake {
                 key,
-                error: about(error),
+                error: Box::new(about(error)),
             })
         };
         of("hessian_lower", self.check_bound(&self.hessian_lower))?;

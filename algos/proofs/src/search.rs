@@ -201,7 +201,7 @@ impl Search<'_> {
     /// The first sample has no momentum of any kind. The others are Weyl's sequence.
     fn share(&self, coordinate: usize, sample: usize) -> f64 {
         match (&self.searched[coordinate], sample) {
-            (&Searched::Between { low, .. }, 0) if low == 0.0 => 0.0,
+            (&Searched::Between { low: 0.0, .. }, 0) => 0.0,
             (_, 0) => 0.5,
             _ => (sample as f64 * libm::log(coordinate as f64 + 2.0).sqrt()).fract(),
         }

@@ -1,18 +1,17 @@
 //! What is to be proved of each run of a spec, or why a run is out of scope.
 
-use std::collections::HashMap;
-
 use dagt_algos::internal::Wanted;
 use dagt_equations::Equations;
 use dagt_problems::internal::{self, Instance, Term};
-use dagt_proofs::{Claim, Class, Goal, NoProof, Searched};
+use dagt_proofs::{Claim, Goal, NoProof, Searched};
 
-use super::derive::{class_of, is_affine, spectrum};
+use super::classes::Classes;
+use super::derive::is_affine;
 use crate::plan::{Builder, Columns, Estimate, Group};
 use crate::settings::method::{MOMENTUM, PLAIN, STEP, TextPlace};
 use crate::spec::{Document, Node, Spec};
 use crate::store::{Cell, column};
-use crate::text::{count, significant};
+use crate::text::count;
 use crate::{Error, Result};
 
 /// Each takes a semidefinite program or hundreds, and all their theorems are kept.
@@ -84,8 +83,7 @@ impl Questions {
         let mut asker = Asker {
             builder,
             has_problem,
-            classes: HashMap::new(),
-            notes: spec.notes.clone(),
+            classes: Classes::new(builder),
         };
         let mut columns = Columns::new(spec);
         let mut all = Vec::new();
@@ -102,24 +100,15 @@ impl Questions {
         }
         Ok(Self {
             all,
-            notes: asker.notes,
+            notes: [spec.notes.clone(), asker.classes.notes].concat(),
         })
     }
-}
-
-/// A run's place among the seeds, the problems and the networks.
-#[derive(PartialEq, Eq, Hash)]
-struct Place {
-    seed: u64,
-    problem: u64,
-    network: u64,
 }
 
 struct Asker<'a> {
     builder: &'a Builder,
     has_problem: bool,
-    classes: HashMap<Place, Class>,
-    notes: Vec<String>,
+    classes: Classes<'a>,
 }
 
 impl Asker<'_> {
@@ -169,7 +158,7 @@ impl Asker<'_> {
             central: chosen.method.is_central(),
             goal,
             agents: (needs_agents && self.has_problem).then_some(group.agents),
-            class: self.class(group, instance)?.for_goal(goal),
+            class: self.classes.of(group, instance)?.for_goal(goal),
         });
         Ok(question)
     }
@@ -212,73 +201,6 @@ impl Asker<'_> {
         let mismatch =
             || format!("the method seeks \"{seeks}\", but the problem's `solution` is \"{asked}\"");
         Ok(group.seeks_another_point().then(mismatch))
-    }
-
-    fn class(&mut self, group: &Group, instance: Option<&Instance>) -> Result<Class> {
-        let place = Place {
-            seed: group.seed,
-            problem: group.places.problem,
-            network: group.places.network,
-        };
-        if let Some(known) = self.classes.get(&place) {
-            return Ok(known.clone());
-        }
-        let given = &group.spec.class;
-        let blame =
-            |subject: String| move |error: Error| error.about(subject).in_file(&group.spec.name);
-        let spectrum = match given.spectrum {
-            Some(spectrum) => spectrum,
-            None => spectrum(&self.builder.network(group)?.weights)
-                .map_err(blame(format!("network `{}`", group.network.graph.name())))?,
-        };
-        let mut class = match (&given.costs, instance) {
-            (Some(costs), _) => Class {
-                spectrum,
-                ..costs.clone()
-            },
-            (None, Some(instance)) => class_of(instance, spectrum)
-                .map_err(blame(format!("problem `{}`", group.problem.kind)))?,
-            (None, None) => unreachable!("a spec with no problem has a whole class"),
-        };
-        class.curvature = given.curvature.or(class.curvature);
-        class.sets = given.sets.unwrap_or(class.sets);
-        class.nonsmooth = given.nonsmooth.unwrap_or(class.nonsmooth);
-        if let Some(instance) = instance {
-            self.compare(group, instance, &class)?;
-        }
-        self.classes.insert(place, class.clone());
-        Ok(class)
-    }
-
-    /// Notes where the theorem on a given class need not hold for the spec's own runs.
-    fn compare(&mut self, group: &Group, instance: &Instance, class: &Class) -> Result<()> {
-        // The estimate lies within the true spectrum, up to rounding.
-        const ROUNDING: f64 = 1e-9;
-        let given = &group.spec.class;
-        let mut remarks = Vec::new();
-        if given.costs.is_some() || given.curvature.is_some() {
-            remarks.push("the bounds of [class] are taken as they are, and the problem is not checked against them".to_owned());
-        }
-        if instance.local.has_term() && !class.nonsmooth {
-            remarks.push("the problem has a nonsmooth term, which the class covers only with `nonsmooth = true`".to_owned());
-        } else if instance.is_constrained() && !(class.sets || class.nonsmooth) {
-            remarks.push(
-                "the problem has sets, which the class covers only with `sets = true`".to_owned(),
-            );
-        }
-        if let Some([low, high]) = given.spectrum
-            && let Some(ends) = self.builder.network(group)?.weights.spectrum()
-            && (ends.least < low - ROUNDING || ends.greatest > high + ROUNDING)
-        {
-            let [least, greatest] = [ends.least, ends.greatest].map(|end| significant(end, 6));
-            remarks.push(format!(
-                "the network `{}` is outside the class: its eigenvalues go from {least} to {greatest}",
-                group.network.graph.name()
-            ));
-        }
-        remarks.retain(|remark| !self.notes.contains(remark));
-        self.notes.extend(remarks);
-        Ok(())
     }
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::answer::Answer;
 use super::theorem::Theorem;
-use crate::files::{read_file, write_whole};
+use crate::files::{directory_of, read_file, write_whole, writing};
 use crate::{Error, Result, VERSION, advice};
 
 const FORMAT: &str = "dagt proofs";
@@ -110,8 +110,9 @@ impl ProofFile {
         }
     }
 
-    /// Fails if `path` holds something that is not proofs, which is better known before the work than after.
+    /// Fails if `path` is in no folder or holds something else, which is better known before the work than after.
     pub(crate) fn check_place(path: &Path, force: bool) -> Result<()> {
+        directory_of(path).read_dir().map_err(writing(path))?;
         match path.exists() && !(force && path.is_file()) && Self::read(path).is_err() {
             true => Err(would_lose("something else is there", path)),
             false => Ok(()),

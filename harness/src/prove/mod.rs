@@ -6,10 +6,12 @@
 //! | `answer` | The search for each run, and its row. |
 //! | `theorem` | A certificate in words, and in LaTeX. |
 //! | `claims` | What is to be proved of a run, or why it is out of scope. |
+//! | `classes` | The class of a run. |
 //! | `derive` | The matrices of a quadratic problem, and the spectrum of a network. |
 
 mod answer;
 mod claims;
+mod classes;
 mod derive;
 mod file;
 mod theorem;

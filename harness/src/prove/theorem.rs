@@ -250,12 +250,23 @@ impl Theorem<'_> {
         let Some(equations) = self.equations() else {
             return String::new();
         };
-        let typeset = equations.typeset(&NOTATION);
+        let Claim {
+            central, gossip, ..
+        } = *self.claim();
+        let typeset = equations.typeset(&Notation {
+            has_the_papers_tracker: !central,
+            ..NOTATION
+        });
         let mut text = "Here agent $i$ evaluates, in each iteration $k$,\n".to_owned();
         for formula in typeset.formulas {
             text += &format!("\\dagtformula{{{formula}}}\n");
         }
         let mut remarks = vec!["A value at $k = -1$ is that at $k = 0$.".to_owned()];
+        remarks.push(String::from(match (central, gossip) {
+            (true, _) => "Any weight $a_{ij}$ is $1/N$.",
+            (false, ..=1) => "The $a_{ij}$ are the weights.",
+            (false, _) => "The $a_{ij}$ are the entries of that polynomial.",
+        }));
         if !typeset.at_zero.is_empty() {
             remarks.push(format!(
                 "It starts from ${} = 0$.",

@@ -3,6 +3,7 @@
 use dagt_algos::internal::NamedMeasure;
 
 use super::block::{Block, distinct_names, selection};
+use super::class::CLASS;
 use super::grid::{Branch, Dimension, Grid};
 use super::inputs::Inputs;
 use super::methods::{check_names_are_distinct, read_methods};
@@ -98,7 +99,10 @@ impl<'a> Reader<'a> {
         block.check_keys(&valid)?;
         if kinds.is_empty() {
             let error = Error::new("`problem.kind` is missing");
-            let remedy = format!("under [problem], set `kind` to {}", selector.expected());
+            let mut remedy = format!("under [problem], set `kind` to {}", selector.expected());
+            if self.root.get(CLASS).is_some() {
+                remedy += "; a [class] alone serves only `dagt prove`";
+            }
             return Err(error.remedy(remedy).at_line(block.node.line));
         }
 

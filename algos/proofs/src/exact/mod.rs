@@ -3,7 +3,7 @@
 //! | file | job |
 //! |---|---|
 //! | `close` | Replaces each oracle by what the class knows of it. |
-//! | `rest` | Proves that the method rests at the solution. |
+//! | `rest`, `solution` | Proves that the method rests at the solution. |
 //! | `minimal` | Removes conserved averages and running totals. |
 //! | `modes`, `shapes` | Splits the system along the eigenvectors of the weights. |
 //! | `retime`, `starts` | Finds the calls that are repeated, and how the starts are tied together. |
@@ -19,6 +19,7 @@ mod rest;
 mod retime;
 mod shapes;
 mod signal;
+mod solution;
 mod starts;
 mod value;
 

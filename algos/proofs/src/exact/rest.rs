@@ -11,21 +11,9 @@ use num_traits::{One, Signed, Zero};
 use super::feedback::{Call, Feedback, Oracle};
 use super::modes::Mode;
 use super::signal::{Mixing, Signal, Variable};
+use super::solution::{AtSolution, PHI, THROUGH_U, VALUES};
 use crate::claim::{Claim, NoProof};
-use crate::class::Goal;
-use crate::model::Space;
 use crate::rational::{Rational, Span, decimal, whole};
-
-/// The values at the solution that may be anything, as variables of a signal.
-const SOLUTION: Variable = Variable::Free(0);
-const PHI: Variable = Variable::Free(1);
-/// ∇₂f, or in a consensus ∇f.
-const PARTIAL: Variable = Variable::Free(2);
-/// Hᵀ times the price, where H is unknown.
-const THROUGH_U: Variable = Variable::Free(3);
-/// A normal of the set, or a subgradient of the nonsmooth term.
-const NORMAL: Variable = Variable::Free(4);
-const VALUES: [Variable; 5] = [SOLUTION, PHI, PARTIAL, THROUGH_U, NORMAL];
 
 /// Fails, with the line to blame, unless the minimal `modes` rest at the solution.
 pub(super) fn check_rest(claim: &Claim, system: &Feedback, modes: &[Mode]) -> Result<(), NoProof> {
@@ -61,62 +49,6 @@ fn eigenvalues(claim: &Claim, mode: &Mode) -> Vec<Rational> {
     }
     let at = |step| &low + (&high - &low) * whole(step) / whole(steps);
     (0..=steps).map(at).collect()
-}
-
-/// The parts that a mode has of the values at the solution.
-struct AtSolution {
-    x: Signal,
-    u: Signal,
-    grad1: Signal,
-    grad2: Signal,
-    /// What Hᵀ multiplies in the first-order conditions.
-    price: Signal,
-    normal: Signal,
-}
-
-impl AtSolution {
-    fn of(claim: &Claim, space: Space) -> Result<Self, NoProof> {
-        let only_if = |condition: bool, variable| match condition {
-            true => Signal::of(variable),
-            false => Signal::default(),
-        };
-        let is_average = space == Space::Average;
-        let normal = only_if(claim.class.has_prox(), NORMAL);
-        let price = match (claim.goal, claim.agents) {
-            (Goal::Optimum, _) => only_if(is_average, PARTIAL),
-            (Goal::Nash, Some(agents)) => {
-                Signal::of(PARTIAL).times(&decimal(agents as f64).recip())
-            }
-            (Goal::Nash, None) => {
-                return Err(NoProof::new(
-                    "an equilibrium depends on N, and the spec has no [problem] that fixes it",
-                ));
-            }
-            (Goal::Consensus, _) => {
-                // All agree, and the gradients cancel only in their sum.
-                return Ok(Self {
-                    x: only_if(is_average, SOLUTION),
-                    u: Signal::default(),
-                    grad1: only_if(!is_average, PARTIAL) - normal.clone(),
-                    grad2: Signal::default(),
-                    price: Signal::default(),
-                    normal,
-                });
-            }
-        };
-        let through_u = match claim.class.phi {
-            Some(multiple) => price.times(&decimal(multiple)),
-            None => Signal::of(THROUGH_U),
-        };
-        Ok(Self {
-            x: Signal::of(SOLUTION),
-            u: only_if(is_average, PHI),
-            grad1: Signal::default() - through_u - normal.clone(),
-            grad2: Signal::of(PARTIAL),
-            price,
-            normal,
-        })
-    }
 }
 
 /// A projection may be given any positive multiple of the normal, and `jacobian` any multiple of the

@@ -28,16 +28,16 @@ impl Unknowns {
         columns: usize,
         form: Form,
     ) -> Places {
-        let mut places = vec![vec![0; columns]; rows];
+        let mut places: Places = Vec::new();
         for row in 0..rows {
-            for column in 0..columns {
-                places[row][column] = if form == Form::Symmetric && column < row {
-                    places[column][row]
-                } else {
-                    self.count += 1;
-                    self.count - 1
-                };
-            }
+            let mut entries: Vec<usize> = match form {
+                Form::Symmetric => places.iter().map(|above| above[row]).collect(),
+                Form::General => Vec::new(),
+            };
+            let new = columns - entries.len();
+            entries.extend(self.count..self.count + new);
+            self.count += new;
+            places.push(entries);
         }
         self.named.insert(name, places.clone());
         places
