@@ -80,7 +80,7 @@ impl Class {
         of("hessian_upper", self.check_order())?;
         of("phi", check_sizes(self.phi.as_slice()))?;
         of("phi_norm", self.check_phi_norm())?;
-        of("curvature", self.curvature.map_or(Ok(()), check_curvature))?;
+        of("curvature", self.check_curvature())?;
         of("spectrum", check_spectrum(self.spectrum))
     }
 
@@ -142,6 +142,35 @@ impl Class {
         self.factors().map(drop).ok_or_else(unordered)
     }
 
+    fn check_curvature(&self) -> Result<()> {
+        let Some([least, greatest]) = self.curvature else {
+            return Ok(());
+        };
+        check_sizes(&[least, greatest])?;
+        if least > greatest {
+            return Err(Error::new("its ends are not in order").remedy("write it as [μ, L]"));
+        }
+        // A move of x may leave u as it is, or move it as far as φ can.
+        let h = self.phi.or(self.phi_norm).unwrap_or(0.0);
+        let along = |bound: &Bound| {
+            [
+                bound[0][0],
+                bound[0][0] + 2.0 * h * bound[0][1] + h * h * bound[1][1],
+            ]
+        };
+        let is_too_high = along(&self.hessian_upper).iter().all(|&most| least > most);
+        let is_too_low = along(&self.hessian_lower)
+            .iter()
+            .all(|&fewest| greatest < fewest);
+        if is_too_high || is_too_low {
+            return Err(Error::new(
+                "no costs within the bounds give F such a curvature, so the class is empty",
+            )
+            .remedy("correct it, or leave it out"));
+        }
+        Ok(())
+    }
+
     fn check_phi_norm(&self) -> Result<()> {
         check_sizes(self.phi_norm.as_slice())?;
         match (self.phi, self.phi_norm) {
@@ -162,14 +191,6 @@ fn check_sizes(numbers: &[f64]) -> Result<()> {
             .remedy("give 0, or a size from 1e-30 to 1e30")),
         None => Ok(()),
     }
-}
-
-fn check_curvature([least, greatest]: [f64; 2]) -> Result<()> {
-    check_sizes(&[least, greatest])?;
-    if least > greatest {
-        return Err(Error::new("its ends are not in order").remedy("write it as [μ, L]"));
-    }
-    Ok(())
 }
 
 fn check_spectrum([low, high]: [f64; 2]) -> Result<()> {

@@ -41,6 +41,11 @@ impl Span {
         vector
     }
 
+    /// The places, of so many, that are no pivot.
+    pub(crate) fn free_places(&self, length: usize) -> impl Iterator<Item = usize> {
+        (0..length).filter(|&place| self.rows.iter().all(|row| row.pivot != place))
+    }
+
     /// Adds `vector`. If that enlarges the subspace, it returns the new row.
     pub(crate) fn insert(&mut self, vector: Vec<Rational>) -> Option<&Row> {
         let mut entries = self.remainder(vector);

@@ -8,7 +8,7 @@ use super::arguments::Prove;
 use super::failure::{CommandResult, Failure};
 use super::terminal;
 use crate::experiment::Experiment;
-use crate::prove::{Answer, ProofFile, Style};
+use crate::prove::{Answer, ProofFile, Style, Theorem};
 use crate::text::{counted, printable};
 use crate::{Error, Registry};
 
@@ -69,6 +69,11 @@ pub(super) fn verify(path: &Path, out: &mut impl Write) -> CommandResult {
             Ok(()) => {
                 let lines = theorem.certificate.claim.equations.lines();
                 text.extend(lines.map(|line| format!("    {}\n", printable(line))));
+                // Nothing has checked the label.
+                let theorem = Theorem {
+                    method: "the method above",
+                    ..theorem
+                };
                 text += &format!("{}\n", theorem.whole(Style::Words));
             }
             Err(reason) => {

@@ -64,7 +64,7 @@ impl Questions {
             };
             return refuse(
                 format!("the spec has neither {lacking} nor a [problem] to derive that from"),
-                "add one of the two; `dagt list` shows the keys of [class]",
+                "add one of the two, since a [network] alone has no number of agents; `dagt list` shows the keys of [class]",
             );
         }
         let runs = if spec.class.is_whole() {
@@ -86,6 +86,11 @@ impl Questions {
             classes: Classes::new(builder),
         };
         let mut columns = Columns::new(spec);
+        // Without a problem, these columns would be those of its stand-in.
+        let mut unsettled = vec![column::RUN, column::SEED, column::PROBLEM, column::AGENTS];
+        if spec.grids.network.len() == 1 {
+            unsettled.extend([column::TOPOLOGY, column::WEIGHTS]);
+        }
         let mut all = Vec::new();
         for run in 0..runs {
             let group = Group::of(spec, run);
@@ -95,7 +100,7 @@ impl Questions {
             let cells = columns.settings(&group, run);
             let names = columns.headings.iter().map(|heading| heading.name.clone());
             let mut settings: Vec<(String, Cell)> = names.zip(cells).collect();
-            settings.retain(|(name, _)| has_problem || name == column::METHOD);
+            settings.retain(|(name, _)| has_problem || !unsettled.contains(&name.as_str()));
             all.push(asker.question(&group, run, settings)?);
         }
         Ok(Self {
@@ -175,14 +180,15 @@ impl Asker<'_> {
         if method.gossip.given().is_none() {
             return not_covered("`gossip = \"auto\"`; give a number of rounds");
         }
-        if !group.network.channel().is_perfect() {
+        let uses_network = !method.chosen.method.is_central();
+        if uses_network && !group.network.channel().is_perfect() {
             return not_covered("a channel with faults, or a graph that changes");
         }
         let is_symmetric = match instance {
             Some(_) => self.builder.network(group)?.weights.is_symmetric(),
             None => !group.network.graph.is_directed(),
         };
-        if !is_symmetric {
+        if uses_network && !is_symmetric {
             return not_covered("one-way links, or weights that are not symmetric");
         }
         let Some(instance) = instance else {
@@ -196,6 +202,12 @@ impl Asker<'_> {
         }
         if is_affine(instance, Term::Phi) == Some(false) {
             return not_covered("a `phi` that is not affine");
+        }
+        if method.chosen.seeks == internal::Goal::Consensus
+            && !group.seeks_another_point()
+            && instance.costs_read_u()
+        {
+            return not_covered("a consensus on costs that read u");
         }
         let [seeks, asked] = [method.chosen.seeks, instance.goal].map(|goal| goal.name());
         let mismatch =

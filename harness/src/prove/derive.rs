@@ -1,6 +1,7 @@
 //! The class of a problem and a network, where it can be known exactly. No curvature is ever measured for it.
 
-use dagt_problems::internal::{Block, Instance, Term};
+use dagt_equations::{Binary, Node, Unary};
+use dagt_problems::internal::{Block, Instance, Symbolic, Term};
 use dagt_proofs::{Class, QuadraticAgent, spectrum_of};
 
 use crate::text::{count, significant};
@@ -27,14 +28,26 @@ pub(super) fn is_affine(instance: &Instance, term: Term) -> Option<bool> {
     Some(symbolic.graph.are_affine(&symbolic.results))
 }
 
+/// Whether the cost is known to have no jump, of which its gradients would show nothing.
+fn is_continuous(instance: &Instance) -> bool {
+    let has_no_jump = |Symbolic { graph, results }| {
+        let jumps = |id| match graph.node(id) {
+            Node::Unary(Unary::Sign | Unary::Round | Unary::Floor, _)
+            | Node::Binary(Binary::Less | Binary::LessOrEqual, ..) => graph.varies(id),
+            Node::Select(condition, ..) => graph.varies(condition),
+            _ => false,
+        };
+        !graph.needed_for(&results, |_| false).into_iter().any(jumps)
+    };
+    instance.quadratic || instance.symbolic(Term::Cost).is_some_and(has_no_jump)
+}
+
 /// A class that holds a quadratic problem on any graph with this `spectrum`.
 pub(super) fn class_of(instance: &Instance, spectrum: [f64; 2]) -> Result<Class> {
     let refuse = |cause: &str| Err(Error::new(cause).remedy(GIVE_BOUNDS));
     let terms = [Term::Phi, Term::GradX, Term::GradU];
-    if terms
-        .iter()
-        .any(|&term| is_affine(instance, term) != Some(true))
-    {
+    let has_affine = |&term: &Term| is_affine(instance, term) == Some(true);
+    if !terms.iter().all(has_affine) || !is_continuous(instance) {
         return refuse(
             "the costs are not known to be quadratic, so no bounds on their Hessians follow from them",
         );

@@ -19,4 +19,4 @@ mod theorem;
 pub(crate) use answer::{Answer, answers};
 pub(crate) use claims::Questions;
 pub(crate) use file::ProofFile;
-pub(crate) use theorem::Style;
+pub(crate) use theorem::{Style, Theorem};

@@ -1,6 +1,6 @@
 //! What a certificate proves, in words or in LaTeX. One text serves both, so that they cannot differ.
 
-use dagt_equations::{Equations, Notation};
+use dagt_equations::{Equations, Notation, Primitive};
 use dagt_proofs::{Bound, Certificate, Claim, Goal};
 
 use crate::report::{FORMULA, definitions, latex};
@@ -235,8 +235,8 @@ impl Theorem<'_> {
         };
         let rate = style.number(self.certificate.rate);
         let bound = style.render(&format!(
-            "converges linearly from every start: if $x*$ is {solution}, then $‖x_k − x*‖ ≤ C·{rate}^k$ for all $k$. \
-             The constant $C$ depends on the problem, the graph and the start."
+            "converges linearly from every $x_0$: if $x*$ is {solution}, then $‖x_k − x*‖ ≤ C·{rate}^k$ for all $k$. \
+             The constant $C$ depends on the problem, the graph and $x_0$, and any other state starts as the method says."
         ));
         format!("Then {subject} {bound}")
     }
@@ -272,6 +272,12 @@ impl Theorem<'_> {
                 "It starts from ${} = 0$.",
                 typeset.at_zero.join(" = ")
             ));
+        }
+        if typeset.symbols.contains(&Primitive::Track) {
+            remarks.push(String::from(match central {
+                true => "The tracker gives the exact average.",
+                false => "The tracker of $v$ has $T_{i,0} = v_{i,0}$ and $T_{i,k+1} = \\sum_j a_{ij} T_{j,k} + v_{i,k+1} - v_{i,k}$.",
+            }));
         }
         remarks.extend(definitions(&typeset.symbols).map(str::to_owned));
         text + &format!("\\smallskip\\noindent {}\\par\n", remarks.join("\n"))

@@ -75,10 +75,11 @@ impl GivenClass {
             nonsmooth: read(section, "nonsmooth", flag)?,
             spectrum: read(section, "spectrum", pair)?,
         };
-        // Zeros stand in for what is not given, and pass the check.
+        // What stands in for a key that is not given passes the check, whatever the others are.
+        let wide = |size: f64| [[size, 0.0], [0.0, size]];
         let class = Class {
-            hessian_lower: lower.unwrap_or_default(),
-            hessian_upper: upper.unwrap_or_default(),
+            hessian_lower: lower.unwrap_or(wide(-1e30)),
+            hessian_upper: upper.unwrap_or(wide(1e30)),
             phi: if lower.is_some() { phi } else { Some(0.0) },
             phi_norm,
             curvature: given.curvature,

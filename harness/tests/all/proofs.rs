@@ -63,6 +63,17 @@ fn a_class_needs_no_problem_and_each_method_gets_a_row() {
     );
 }
 
+/// The paper's recursion with weights of 1/N would be another method, which lags.
+#[test]
+fn a_central_method_needs_no_network_and_is_typeset_with_exact_averages() {
+    let spec = "problem.kind = \"cournot\"\nnetwork.topology = \"directed-ring\"\nmethod = { name = \"central-gd\", step = 0.1 }";
+    let latex = proved(spec)[0]["latex"].as_str().unwrap().to_owned();
+    assert!(
+        latex.contains("the exact average") && !latex.contains("\\sum_{j"),
+        "{latex}"
+    );
+}
+
 #[test]
 fn the_starter_has_a_proof_for_every_method() {
     let dir = Workdir::new();
@@ -101,6 +112,12 @@ fn a_curvature_is_never_measured() {
         problem,
         &["spec.toml", "not known to be quadratic", "[class]"],
     );
+    for jump in ["where(x > 0, 10, 0)", "floor(u)", "sign(x)"] {
+        ask(
+            &problem.replace("softplus(x + u)", jump),
+            &["not known to be quadratic"],
+        );
+    }
     ask(DAGT_METHOD, &["neither a [class]"]);
     ask(
         &MARKET.replace("spectrum", "# spectrum"),
@@ -163,6 +180,12 @@ fn what_is_out_of_scope_gets_its_reason() {
             format!("{formula}cost = \"x^2 + u^2\"\nphi = \"x^2\"\n{MARKET}{DAGT_METHOD}"),
             "not affine",
         ),
+        (
+            format!(
+                "{formula}cost = \"x^2 + x*u\"\nsolution = \"given\"\ndraw.x_star = \"0\"\n[[method]]\nname = \"extra\""
+            ),
+            "costs that read u",
+        ),
     ] {
         let row = &proved(&spec)[0];
         assert!(row["proved_rate"].is_null(), "{spec}");
@@ -199,6 +222,11 @@ fn a_wrong_class_is_named_with_its_line() {
             "phi = 1",
             "phi = 1\ncurvature = [6, 1]",
             ["line 5", "order"],
+        ),
+        (
+            "phi = 1",
+            "phi = 1\ncurvature = [7, 8]",
+            ["line 5", "empty"],
         ),
         ("-0.3, 0.5", "-0.3, 1", ["line 5", "agreement"]),
         ("-0.3, 0.5", "0.5, -0.3", ["line 5", "order"]),

@@ -98,6 +98,10 @@ impl Feedback {
         calls.find_map(|(&number, call)| is_equal(call).then_some(number))
     }
 
+    pub(super) fn has_call(&self, is_wanted: impl Fn(&Oracle) -> bool) -> bool {
+        self.calls.values().any(|call| is_wanted(&call.oracle))
+    }
+
     /// Hᵀs, where H is this multiple of the identity or else unknown.
     pub(super) fn jacobian(&mut self, s: Signal, common: Option<&Rational>, line: usize) -> Signal {
         match common {

@@ -4,15 +4,15 @@
 //! |---|---|
 //! | `close` | Replaces each oracle by what the class knows of it. |
 //! | `rest`, `solution` | Proves that the method rests at the solution. |
-//! | `minimal` | Removes conserved averages and running totals. |
+//! | `conserved` | Removes conserved averages and running totals. |
 //! | `modes`, `shapes` | Splits the system along the eigenvectors of the weights. |
 //! | `retime`, `starts` | Finds the calls that are repeated, and how the starts are tied together. |
 //! | `read`, `value` | Reads the equations. |
 //! | `feedback`, `signal` | States and calls, and their linear combinations. |
 
 mod close;
+mod conserved;
 mod feedback;
-mod minimal;
 mod modes;
 mod read;
 mod rest;
@@ -44,7 +44,11 @@ pub(crate) fn model(claim: &Claim) -> Result<Model, NoProof> {
     }
     system.check_size()?;
     let mut modes = modes::modes(&system, class.phi.is_none())?;
-    modes.iter_mut().for_each(minimal::make_minimal);
+    modes.iter_mut().for_each(conserved::remove_conserved);
+    modes.iter_mut().for_each(conserved::remove_running_totals);
     rest::check_rest(claim, &system, &modes)?;
+    modes
+        .iter()
+        .try_for_each(conserved::check_starts_are_forgotten)?;
     close::close(&class, &system, &modes)
 }

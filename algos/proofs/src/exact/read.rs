@@ -276,6 +276,7 @@ fn unknown_name(name: &str) -> String {
         "k" | "t" => format!(
             "`{name}` changes from one iteration to the next, and a proof needs them all alike"
         ),
+        "pi" | "e" => format!("`{name}` could be a column of the data, so write its digits"),
         "N" => "`N` is not known, since the spec has no [problem] that fixes it".to_owned(),
         _ => format!(
             "`{name}` is no parameter, state or value of the method, and a proof knows nothing of the data"

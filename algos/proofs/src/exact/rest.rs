@@ -8,15 +8,19 @@ use std::collections::BTreeMap;
 
 use num_traits::{One, Signed, Zero};
 
-use super::feedback::{Call, Feedback, Oracle};
+use super::feedback::{Call, Feedback, Oracle, X};
 use super::modes::Mode;
 use super::signal::{Mixing, Signal, Variable};
 use super::solution::{AtSolution, PHI, THROUGH_U, VALUES};
 use crate::claim::{Claim, NoProof};
 use crate::rational::{Rational, Span, decimal, whole};
 
-/// Fails, with the line to blame, unless the minimal `modes` rest at the solution.
+/// Fails, with the line to blame, unless the `modes` rest at the solution.
 pub(super) fn check_rest(claim: &Claim, system: &Feedback, modes: &[Mode]) -> Result<(), NoProof> {
+    if claim.class.has_prox() && !system.has_call(|oracle| matches!(oracle, Oracle::Prox { .. })) {
+        let reason = "the class has sets or nonsmooth terms, but the method calls neither `project` nor `prox`";
+        return Err(NoProof::at(system.states[&X].line, reason));
+    }
     let mut scales = Scales::of(claim, system);
     for mode in modes {
         let at_solution = AtSolution::of(claim, mode.space)?;
@@ -123,6 +127,16 @@ impl Equations<'_> {
             for (part, argument) in arguments.iter().enumerate() {
                 let Some(argument) = argument else { continue };
                 let (wanted, scaled, fault) = match (&call.oracle, part) {
+                    (Oracle::Gradient, 1)
+                        if !self.system.has_call(|oracle| *oracle == Oracle::Phi) =>
+                    {
+                        (
+                            at.u.clone(),
+                            None,
+                            "the gradient's u is not the average of `phi`, which it never calls; \
+                         a method for a consensus must say so in `seeks`",
+                        )
+                    }
                     (Oracle::Gradient, 1) => (
                         at.u.clone(),
                         None,

@@ -28,7 +28,7 @@ pub(super) fn retime(system: &mut Feedback) {
             let output = Variable::Output { call, part };
             let number = system.new_number();
             let state = State {
-                name: "the result of a call".to_owned(),
+                name: "what this line's call gave an iteration earlier".to_owned(),
                 line,
                 next: Signal::of(Variable::Output {
                     call: earlier,

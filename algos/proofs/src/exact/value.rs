@@ -15,6 +15,8 @@ const MAX_DEGREE: usize = 8;
 /// A whole exponent up to this size is applied exactly.
 const MAX_EXPONENT: i64 = 16;
 
+const JUMPING: [&str; 5] = ["sign", "round", "floor", "mod", "where"];
+
 #[derive(Clone, Debug)]
 pub(super) enum Value {
     /// It is the same at every agent and in every iteration.
@@ -67,7 +69,8 @@ impl Value {
         })
     }
 
-    /// A function of the parameters alone has the rounded value that a run would use.
+    /// A function of the parameters alone is rounded to a float. One that jumps is refused, since a run
+    /// rounds its operands too, and could land on the other side.
     pub(super) fn other(function: OtherFunction, operands: &[Self]) -> Linear<Self> {
         let name = match function.name() {
             Some(name) => format!("`{name}`"),
@@ -82,6 +85,11 @@ impl Value {
                 "a proof covers sums and multiples of the values that change, but not {name}"
             ));
         };
+        if function.name().is_none_or(|name| JUMPING.contains(&name)) {
+            return Err(format!(
+                "a proof covers continuous functions of the parameters, but not {name}"
+            ));
+        }
         match function.of_numbers(&numbers) {
             Some(value) => Ok(Self::Number(decimal(value))),
             None => Err(format!("{name} does not give one finite number here")),

@@ -32,7 +32,7 @@ fn a_method_that_rests_elsewhere_gets_no_proof() {
         );
         refused(&DAGT.replace("prox(x -", "prox(0.999*x -"), 3);
         refused(&DAGT.replace("track(phi(x))", "mix(mix(phi(x)))"), 2);
-        refused(&DAGT.replace("track(phi(x))", "track(phi(x/2))*2"), 2);
+        refused(&DAGT.replace("grad2(x, u)", "grad2(x/2, u)"), 2);
         refused(&own("z' = 0.99999999999999*z + mix(u) - u"), 4);
     }
     // The class has offsets in φ.
@@ -45,13 +45,30 @@ fn a_tracker_must_start_on_its_average() {
     let tracker = "u = z + phi(x)\ns = track(grad2(x, u))\nx' = x - step*(grad1(x, u) + jacobian(x, s))\nz' = z + mix(u) - u";
     for start in ["1", "phi(x)", "1e-20*x", "normal(x)", "kappa"] {
         let equations = format!("initial z = {start}\n{tracker}");
-        assert!(
-            prove(&claim(&equations, &[0.1], &MARKET)).is_err(),
-            "{start}"
-        );
+        assert_is_refused(&equations, &MARKET, 5, "does not forget its start");
     }
     let equations = format!("initial z = phi(x) - phi(x)\n{tracker}");
     assert!(prove(&claim(&equations, &[0.1], &MARKET)).is_ok());
+}
+
+/// The average of z − previous(z) starts at zero, and each iteration multiplies it by the inertia.
+#[test]
+fn what_only_rounding_excites_must_obey_the_rate_too() {
+    let complete = Class {
+        spectrum: [0.0, 0.0],
+        ..MARKET
+    };
+    let at = |inertia: f64| {
+        let rest = DAGT.split_once('\n').unwrap().1;
+        let next = format!("z' = z + mix(u) - u + {inertia}*mix(z - previous(z))");
+        claim(
+            &format!("u = z + phi(x)\n{rest}\n{next}"),
+            &[0.1],
+            &complete,
+        )
+    };
+    assert_is_tight(&at(0.99), 0.99);
+    assert!(prove(&at(1.0)).is_err() && prove(&at(1.3)).is_err());
 }
 
 #[test]
@@ -85,7 +102,7 @@ fn sets_and_nonsmooth_terms_need_the_right_step() {
     };
     let free = DAGT.replace("prox(", "(").replace(", step)", ")");
     assert!(prove(&claim(&free, &[0.1], &MARKET)).is_ok());
-    assert_is_refused(&free, &with_sets, 3, "`x` would move");
+    assert_is_refused(&free, &with_sets, 3, "neither `project`");
     assert_is_refused(
         &DAGT.replace("x - step", "x + step"),
         &with_sets,
@@ -114,6 +131,8 @@ fn what_is_not_linear_is_named_with_its_line() {
         ("sum_links(receive(x))", "`sum_links`"),
         ("argmin(z, dot(z - x, z - x))", "`argmin`"),
         ("mix(x, when = norm(x) > 1)", "`when`"),
+        ("floor(0.03/step)*x", "continuous"),
+        ("where(3*step <= 0.03, 1, 2)*x", "continuous"),
         ("x/(step - step)", "zero"),
         ("log(-step)*x", "finite"),
         ("((step/3)^16)^16*x", "digits"),
