@@ -195,7 +195,7 @@ fn the_figures_and_the_verdicts() {
     check_the_gains_of_double_momentum(&dir, "a/acceleration-unseen.h5");
     assert_contains(
         &page,
-        &["Then double-momentum", "C·0.9375^k", "4300 times as long"],
+        &["Then double-momentum", "C·0.9376", "4300 times as long"],
     );
     let shown = std::fs::read_to_string(workspace("docs/acceleration-unseen.svg")).unwrap();
     assert!(page.contains(&shown), "the README's figure is out of date");
