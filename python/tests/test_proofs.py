@@ -26,7 +26,7 @@ def test_a_class_gives_a_row_for_each_method(tmp_path):
 
 
 def test_a_derived_class_can_be_given_again():
-    problem = dict(kind="formula", cost=lambda x, u, r: r * x**2 + x * u, data=dict(r=[1, 2, 3]))
+    problem = dict(kind="formula", cost=lambda x, u, r: r * (x - 1) ** 2 + x * u, data=dict(r=[1, 2, 3]))
     derived = dagt.prove(problem=problem, method="dagt")
     assert derived["class"][0]["hessian_upper"] == [[6, 1], [1, 0]]
     assert derived.step[0] < derived.longest_step[0]
