@@ -19,9 +19,20 @@ struct Place {
     network: Option<u64>,
 }
 
+/// What the weights depend on.
+#[derive(PartialEq, Eq, Hash)]
+struct GraphKey {
+    /// `None` for a graph that all seeds share.
+    seed: Option<u64>,
+    network: u64,
+    agents: usize,
+}
+
 pub(super) struct Classes<'a> {
     builder: &'a Builder,
     known: HashMap<Place, Class>,
+    /// Each takes a dense eigenvalue problem, and many problems may share a graph.
+    spectra: HashMap<GraphKey, [f64; 2]>,
     pub notes: Vec<String>,
 }
 
@@ -30,6 +41,7 @@ impl<'a> Classes<'a> {
         Self {
             builder,
             known: HashMap::new(),
+            spectra: HashMap::new(),
             notes: Vec::new(),
         }
     }
@@ -45,13 +57,10 @@ impl<'a> Classes<'a> {
             return Ok(known.clone());
         }
         let given = &group.spec.class;
-        let blame =
-            |subject: String| move |error: Error| error.about(subject).in_file(&group.spec.name);
         let spectrum = match given.spectrum {
             Some(spectrum) => spectrum,
             None if !uses_network => [0.0, 0.0],
-            None => spectrum(&self.builder.network(group)?.weights)
-                .map_err(blame(format!("network `{}`", group.network.graph.name())))?,
+            None => self.spectrum(group)?,
         };
         let mut class = match (&given.costs, instance) {
             (Some(costs), _) => Class {
@@ -59,7 +68,7 @@ impl<'a> Classes<'a> {
                 ..costs.clone()
             },
             (None, Some(instance)) => class_of(instance, spectrum)
-                .map_err(blame(format!("problem `{}`", group.problem.kind)))?,
+                .map_err(|error| blame(group, "problem", group.problem.kind, error))?,
             (None, None) => unreachable!("a spec with no problem has a whole class"),
         };
         class.curvature = given.curvature.or(class.curvature);
@@ -70,6 +79,22 @@ impl<'a> Classes<'a> {
         }
         self.known.insert(place, class.clone());
         Ok(class)
+    }
+
+    fn spectrum(&mut self, group: &Group) -> Result<[f64; 2]> {
+        let key = GraphKey {
+            seed: (!group.has_fixed_network()).then_some(group.seed),
+            network: group.places.network,
+            agents: group.agents,
+        };
+        if let Some(&known) = self.spectra.get(&key) {
+            return Ok(known);
+        }
+        let found = spectrum(&self.builder.network(group)?.weights);
+        let found =
+            found.map_err(|error| blame(group, "network", group.network.graph.name(), error))?;
+        self.spectra.insert(key, found);
+        Ok(found)
     }
 
     /// Notes where the theorem on a given class need not hold for the spec's own runs.
@@ -102,4 +127,10 @@ impl<'a> Classes<'a> {
         self.notes.extend(remarks);
         Ok(())
     }
+}
+
+fn blame(group: &Group, section: &str, name: &str, error: Error) -> Error {
+    error
+        .about(format_args!("{section} `{name}`"))
+        .in_file(&group.spec.name)
 }

@@ -86,11 +86,15 @@ fn matrices(instance: &Instance) -> Vec<QuadraticAgent> {
     let u_dim = instance.aggregate_dim;
     let origin = Point::origin(instance);
     let far = libm::ldexp(1.0, FAR);
+    let [grad_x, grad_u, of_phi] = [Term::GradX, Term::GradU, Term::Phi].map(|term| Affine {
+        term,
+        at_origin: origin.value(term),
+    });
     for coordinate in 0..instance.widest() {
         let mut point = origin.clone();
         let places = (0..agents.len()).filter_map(|agent| instance.place(agent, coordinate));
         places.for_each(|place| point.x[place] = far);
-        let [xx, ux, phi] = [Term::GradX, Term::GradU, Term::Phi].map(|term| point.slopes(term));
+        let [xx, ux, phi] = [&grad_x, &grad_u, &of_phi].map(|term| term.slopes(&point));
         for (number, agent) in agents.iter_mut().enumerate() {
             if instance.place(number, coordinate).is_some() {
                 agent.xx.extend(&xx[instance.span(number..number + 1)]);
@@ -105,7 +109,7 @@ fn matrices(instance: &Instance) -> Vec<QuadraticAgent> {
             .iter_mut()
             .step_by(u_dim)
             .for_each(|u| *u = far);
-        let uu = point.slopes(Term::GradU);
+        let uu = grad_u.slopes(&point);
         for (agent, column) in agents.iter_mut().zip(uu.chunks(u_dim)) {
             agent.uu.extend(column);
         }
@@ -143,13 +147,17 @@ impl<'a> Point<'a> {
         self.instance.problem.write(term, &block, &mut out);
         out
     }
+}
 
-    /// Those of a term, from the origin to this point, which is far along one coordinate.
-    fn slopes(&self, term: Term) -> Vec<f64> {
-        let changes = self
-            .value(term)
-            .into_iter()
-            .zip(Self::origin(self.instance).value(term));
+struct Affine {
+    term: Term,
+    at_origin: Vec<f64>,
+}
+
+impl Affine {
+    /// From the origin to a `point` that is far along one coordinate.
+    fn slopes(&self, point: &Point) -> Vec<f64> {
+        let changes = point.value(self.term).into_iter().zip(&self.at_origin);
         changes
             .map(|(here, there)| libm::ldexp(here - there, -FAR) + 0.0)
             .collect()
