@@ -26,7 +26,7 @@ mod lmi;
 mod model;
 mod prove;
 mod rational;
-pub mod rounding;
+mod rounding;
 pub mod sdp;
 mod search;
 mod simplex;

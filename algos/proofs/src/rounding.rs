@@ -7,17 +7,17 @@ const DIGITS: i32 = 5;
 const DIGITS_OF_THE_GAP: i32 = 4;
 
 /// The least short decimal that is at least `value`.
-pub fn up(value: f64) -> f64 {
+pub(crate) fn up(value: f64) -> f64 {
     up_to_decimals(value, DIGITS - 1 - exponent(value))
 }
 
 /// The greatest short decimal that is at most `value`.
-pub fn down(value: f64) -> f64 {
+pub(crate) fn down(value: f64) -> f64 {
     0.0 - up(-value)
 }
 
 /// As [`up`], for a number that matters by its distance from 1.
-pub fn up_below_one(value: f64) -> f64 {
+pub(crate) fn up_below_one(value: f64) -> f64 {
     let for_the_gap = DIGITS_OF_THE_GAP - 1 - exponent(1.0 - value);
     up_to_decimals(value, DIGITS.max(for_the_gap))
 }

@@ -130,7 +130,7 @@ impl Analysis {
         };
 
         let mut analysis = Self {
-            settings: settings_of(group, run),
+            settings: Columns::new(group.spec).named_settings(group, run),
             gossip: setup.gossip,
             tuning,
             parameters: tuning.map(|_| named_parameters(setup)).unwrap_or_default(),
@@ -231,13 +231,6 @@ fn solver_and_tuning(
 pub(super) fn named_parameters(setup: &Setup) -> Vec<(String, f64)> {
     let names = setup.parameter_names().into_iter().map(str::to_owned);
     names.zip(setup.parameters()).collect()
-}
-
-fn settings_of(group: &Group, run: u64) -> Vec<(String, Cell)> {
-    let mut columns = Columns::new(group.spec);
-    let cells = columns.settings(group, run);
-    let names = columns.headings.into_iter().map(|heading| heading.name);
-    names.zip(cells).collect()
 }
 
 fn known(tuning: Option<Tuning>) -> OrWhyNot<Tuning> {

@@ -15,7 +15,7 @@ use crate::analyze::{certified_edge, largest_stable_step, region};
 use crate::experiment::Experiment;
 use crate::plan::{Builder, Group};
 use crate::postprocess::spec_of;
-use crate::prove::{Answer, Style};
+use crate::prove::{self, Answer, Style};
 use crate::report::cost_text;
 use crate::settings::method::{MOMENTUM, STEP};
 use crate::store::column::METHOD;
@@ -54,11 +54,6 @@ pub(super) struct Proved {
     pub steps: [f64; 2],
 }
 
-struct Proof {
-    certificate: Certificate,
-    theorem: String,
-}
-
 /// The longest steps at each momentum.
 struct Edges {
     stable: Vec<Tuning>,
@@ -74,12 +69,12 @@ impl Proved {
         let proofs = proofs()?;
         let mut table = Vec::new();
         for (row, proof) in proofs.iter().enumerate() {
-            let parameters = proof.certificate.claim.parameters.iter().rev();
+            let parameters = proof.claim.parameters.iter().rev();
             let written = parameters.map(|(name, value)| format!("{name} {}", number(*value)));
             table.push(vec![
                 runs.table.text(METHOD, row),
                 Vec::from_iter(written).join(", "),
-                number(proof.certificate.rate),
+                number(proof.rate),
                 significant(exact_rate(runs, row, &spec, &builder)?, 6),
                 cost_text(runs.iterations_of(row)),
             ]);
@@ -88,7 +83,7 @@ impl Proved {
         let mut steps = None;
         for method in ACCELERATED {
             let row = runs.first(&[(METHOD, method.name)])?;
-            let certificate = &proofs[row].certificate;
+            let certificate = &proofs[row];
             let edges = Edges::of(&builder.solver(&Group::of(&spec, row as u64))?, certificate)?;
             // Without momentum, both methods are DAGT.
             steps.get_or_insert([edges.proved[0].step, edges.certified[0].step]);
@@ -99,27 +94,25 @@ impl Proved {
                        the paper's ranges, and the other two regions are those of one.";
         figures.push(Figure::new(NAME, caption, panels));
         let double = &proofs[runs.first(&[(METHOD, DOUBLE_MOMENTUM)])?];
+        let theorem = prove::Theorem {
+            method: DOUBLE_MOMENTUM,
+            certificate: double,
+        };
         Ok(Self {
             table,
-            theorem: double.theorem.clone(),
-            rate: double.certificate.rate,
+            theorem: theorem.whole(Style::Words),
+            rate: double.rate,
             steps: steps.expect("the paper has two methods"),
         })
     }
 }
 
 /// One for each run. Results do not keep a spec's class, so this reads the spec itself.
-fn proofs() -> Result<Vec<Proof>> {
+fn proofs() -> Result<Vec<Certificate>> {
     let spec = FIGURE_SPECS.iter().find(|spec| spec.name == NAME);
-    let proof = |answer: &Answer| {
-        let theorem = answer.theorems().next()?;
-        Some(Proof {
-            certificate: theorem.certificate.clone(),
-            theorem: theorem.whole(Style::Words),
-        })
-    };
+    let proof = |answer: &Answer| Some(answer.theorems().next()?.certificate.clone());
     let experiment = Experiment::from_text(spec.expect("it is listed").text).threads(1);
-    let proofs: Option<Vec<Proof>> =
+    let proofs: Option<Vec<Certificate>> =
         experiment.prove(|answers| answers.iter().map(proof).collect())?;
     proofs.ok_or_else(|| Error::new("a method has no proof").in_file(NAME))
 }

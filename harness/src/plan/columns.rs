@@ -130,6 +130,13 @@ impl Columns {
         cells
     }
 
+    /// The same, each with the name of its column.
+    pub(crate) fn named_settings(&mut self, group: &Group, run: u64) -> Vec<(String, Cell)> {
+        let cells = self.settings(group, run);
+        let names = self.headings.iter().map(|heading| heading.name.clone());
+        names.zip(cells).collect()
+    }
+
     fn of_group(&self, group: &Group) -> Vec<Cell> {
         let tracker = group.method.tracker;
         let mut cells = vec![

@@ -87,14 +87,14 @@ impl<'a> Answer<'a> {
     }
 
     fn no_proof(&self) -> Option<String> {
-        let NoProof { line, reason } = self.proof.as_ref().err()?;
-        Some(match (line, self.question.first_line) {
+        let no_proof = self.proof.as_ref().err()?;
+        Some(match (no_proof.line, self.question.first_line) {
             (Some(line), Some(first)) => format!(
-                "line {line} of the equations (line {} of the spec): {reason}",
-                first + line - 1
+                "line {line} of the equations (line {} of the spec): {}",
+                first + line - 1,
+                no_proof.reason
             ),
-            (Some(line), None) => format!("line {line} of the equations: {reason}"),
-            (None, _) => reason.clone(),
+            _ => no_proof.to_string(),
         })
     }
 

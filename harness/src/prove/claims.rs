@@ -97,9 +97,7 @@ impl Questions {
             if group.places.stop > 0 {
                 continue;
             }
-            let cells = columns.settings(&group, run);
-            let names = columns.headings.iter().map(|heading| heading.name.clone());
-            let mut settings: Vec<(String, Cell)> = names.zip(cells).collect();
+            let mut settings = columns.named_settings(&group, run);
             settings.retain(|(name, _)| has_problem || !unsettled.contains(&name.as_str()));
             all.push(asker.question(&group, run, settings)?);
         }

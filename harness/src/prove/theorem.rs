@@ -3,7 +3,7 @@
 use dagt_equations::{Equations, Notation, Primitive};
 use dagt_proofs::{Bound, Certificate, Claim, Goal};
 
-use crate::report::{FORMULA, definitions, latex};
+use crate::report::{FORMULA, definitions, formula_lines, latex, zero_starts};
 use crate::settings::method::{MOMENTUM, STEP};
 use crate::text::{number, printable};
 
@@ -15,7 +15,7 @@ pub(crate) enum Style {
 }
 
 /// What LaTeX has in place of each symbol. In the text, formulas stand between dollar signs.
-const SYMBOLS: [(&str, &str); 10] = [
+const SYMBOLS: [(&str, &str); 9] = [
     ("Σ ", "\\sum_i "),
     ("φ", "\\phi"),
     ("‖", "\\|"),
@@ -25,7 +25,6 @@ const SYMBOLS: [(&str, &str); 10] = [
     ("x*", "x^*"),
     ("∇²", "\\nabla^2 "),
     ("⪯", "\\preceq"),
-    ("∈", "\\in"),
 ];
 
 const NOTATION: Notation = Notation {
@@ -257,22 +256,15 @@ impl Theorem<'_> {
             has_the_papers_tracker: !central,
             ..NOTATION
         });
-        let mut text = "Here agent $i$ evaluates, in each iteration $k$,\n".to_owned();
-        for formula in typeset.formulas {
-            text += &format!("\\dagtformula{{{formula}}}\n");
-        }
+        let text = "Here agent $i$ evaluates, in each iteration $k$,\n".to_owned()
+            + &formula_lines(&typeset);
         let mut remarks = vec!["A value at $k = -1$ is that at $k = 0$.".to_owned()];
         remarks.push(String::from(match (central, gossip) {
             (true, _) => "Any weight $a_{ij}$ is $1/N$.",
             (false, ..=1) => "The $a_{ij}$ are the weights.",
             (false, _) => "The $a_{ij}$ are the entries of that polynomial.",
         }));
-        if !typeset.at_zero.is_empty() {
-            remarks.push(format!(
-                "It starts from ${} = 0$.",
-                typeset.at_zero.join(" = ")
-            ));
-        }
+        remarks.extend(zero_starts(&typeset));
         if typeset.symbols.contains(&Primitive::Track) {
             remarks.push(String::from(match central {
                 true => "The tracker gives the exact average.",

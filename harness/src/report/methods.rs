@@ -164,22 +164,13 @@ fn describe(
         },
         has_the_papers_tracker: trackers == [PLAIN],
     };
-    let Typeset {
-        formulas,
-        symbols: used,
-        at_zero,
-    } = equations.typeset(&notation);
-    symbols.extend(used);
+    let typeset = equations.typeset(&notation);
+    symbols.extend(&typeset.symbols);
     symbols.extend(equations.has_trigger().then_some(Primitive::Receive));
 
     let mut text = format!("{heading}{}:\n", parameters(equations, &notation));
-    for formula in formulas {
-        text += &format!("\\dagtformula{{{formula}}}\n");
-    }
-    let mut remarks = Vec::new();
-    if !at_zero.is_empty() {
-        remarks.push(format!("It starts from ${} = 0$.", at_zero.join(" = ")));
-    }
+    text += &formula_lines(&typeset);
+    let mut remarks = Vec::from_iter(zero_starts(&typeset));
     if form.method.is_central() {
         remarks.push("It uses no network, and every average is exact.".to_owned());
     } else if !trackers.is_empty() && !notation.has_the_papers_tracker {
@@ -195,6 +186,17 @@ fn describe(
         text += &format!("\\smallskip\\noindent {}\\par\n", remarks.join(" "));
     }
     text
+}
+
+/// A paragraph for each formula. They need [`FORMULA`].
+pub(crate) fn formula_lines(typeset: &Typeset) -> String {
+    let line = |formula| format!("\\dagtformula{{{formula}}}\n");
+    typeset.formulas.iter().map(line).collect()
+}
+
+/// The sentence on the states that start at zero, if any do.
+pub(crate) fn zero_starts(Typeset { at_zero, .. }: &Typeset) -> Option<String> {
+    (!at_zero.is_empty()).then(|| format!("It starts from ${} = 0$.", at_zero.join(" = ")))
 }
 
 /// Such as `, with the step $\alpha$`.

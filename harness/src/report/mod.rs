@@ -30,7 +30,7 @@ pub use contents::Layout;
 pub(crate) use contents::write;
 pub use convergence::{Convergence, Line, Selection};
 pub(crate) use latex::latex;
-pub(crate) use methods::{FORMULA, definitions};
+pub(crate) use methods::{FORMULA, definitions, formula_lines, zero_starts};
 pub(crate) use page::{Page, Section, TableStyle};
 pub(crate) use profile::{Profile, profile_panel};
 pub(crate) use sheets::{cost_text, csv_file, percentage};

@@ -92,7 +92,7 @@ impl Feedback {
         (0..parts).map(output).collect()
     }
 
-    pub(super) fn find(&self, oracle: &Oracle, arguments: &[Signal]) -> Option<usize> {
+    fn find(&self, oracle: &Oracle, arguments: &[Signal]) -> Option<usize> {
         let is_equal = |call: &Call| call.oracle == *oracle && call.arguments == arguments;
         let mut calls = self.calls.iter();
         calls.find_map(|(&number, call)| is_equal(call).then_some(number))

@@ -127,56 +127,49 @@ impl Inequalities {
 
     /// The Gram matrix of the results is below that of the arguments.
     fn add_norm(&mut self, name: &str, calls: &[Product]) {
-        let window = in_window(calls);
-        if window.is_empty() {
-            return;
-        }
-        let multipliers =
-            self.unknowns
-                .matrix(name.to_owned(), window.len(), window.len(), Form::Symmetric);
-        self.blocks.push(Block::of(&multipliers));
-        for (&(time_i, i), row) in window.iter().zip(&multipliers) {
-            for (&(time_j, j), &unknown) in window.iter().zip(row) {
-                self.supply(
-                    unknown,
-                    Interval::ONE,
-                    [(time_i, i.argument), (time_j, j.argument)],
-                );
-                self.supply(
-                    unknown,
-                    -Interval::ONE,
-                    [(time_i, i.result), (time_j, j.result)],
-                );
-            }
-        }
+        let arguments_less_results =
+            |i: &Product, j: &Product| [[i.argument, j.argument], [i.result, j.result]];
+        let multipliers = self.add_pairs(
+            name,
+            Form::Symmetric,
+            [calls, calls],
+            arguments_less_results,
+        );
+        self.blocks.extend(multipliers.as_deref().map(Block::of));
     }
 
     /// ⟨Hx, s⟩ = ⟨x, Hᵀs⟩, so its multipliers may have either sign.
     fn add_adjoint(&mut self, phi: &[Product], jacobian: &[Product]) {
-        let [phi, jacobian] = [phi, jacobian].map(in_window);
-        if phi.is_empty() || jacobian.is_empty() {
-            return;
+        let both_sides =
+            |i: &Product, j: &Product| [[i.result, j.argument], [i.argument, j.result]];
+        self.add_pairs("adjoint", Form::General, [phi, jacobian], both_sides);
+    }
+
+    /// Gives each pair of calls a multiplier, for the `difference` of two inner products of their signals.
+    /// It returns those multipliers, unless there are no such pairs.
+    fn add_pairs(
+        &mut self,
+        name: &str,
+        form: Form,
+        calls: [&[Product]; 2],
+        difference: fn(&Product, &Product) -> [[usize; 2]; 2],
+    ) -> Option<Places> {
+        let [rows, columns] = calls.map(in_window);
+        if rows.is_empty() || columns.is_empty() {
+            return None;
         }
-        let multipliers = self.unknowns.matrix(
-            "adjoint".to_owned(),
-            phi.len(),
-            jacobian.len(),
-            Form::General,
-        );
-        for (&(time_i, i), row) in phi.iter().zip(&multipliers) {
-            for (&(time_j, j), &unknown) in jacobian.iter().zip(row) {
-                self.supply(
-                    unknown,
-                    Interval::ONE,
-                    [(time_i, i.result), (time_j, j.argument)],
-                );
-                self.supply(
-                    unknown,
-                    -Interval::ONE,
-                    [(time_i, i.argument), (time_j, j.result)],
-                );
+        let multipliers = self
+            .unknowns
+            .matrix(name.to_owned(), rows.len(), columns.len(), form);
+        for (&(time_i, i), row) in rows.iter().zip(&multipliers) {
+            for (&(time_j, j), &unknown) in columns.iter().zip(row) {
+                let signs = [Interval::ONE, -Interval::ONE];
+                for (sign, [first, second]) in signs.into_iter().zip(difference(i, j)) {
+                    self.supply(unknown, sign, [(time_i, first), (time_j, second)]);
+                }
             }
         }
+        Some(multipliers)
     }
 
     fn add_mode(&mut self, mode: &Mode, cuts: &[f64]) -> Result<(), NoProof> {
